@@ -1,0 +1,1 @@
+//! Internal to tlars: state-space search, liveness and simulation.

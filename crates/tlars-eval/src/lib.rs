@@ -1,0 +1,1 @@
+//! Internal to tlars: a model compiled to code.

@@ -1,0 +1,1 @@
+//! Internal to tlars: modules and a configuration resolved to one model.

@@ -1,0 +1,1 @@
+//! Internal to tlars: PlusCal to TLA+.

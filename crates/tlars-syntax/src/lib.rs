@@ -1,0 +1,1 @@
+//! Internal to tlars: TLA+ and .cfg text to syntax trees.

@@ -1,0 +1,1 @@
+//! Internal to tlars: interned TLA+ values.

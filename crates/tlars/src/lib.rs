@@ -1,0 +1,1 @@
+//! A fast TLA+ model checker that gives TLC's answers.
