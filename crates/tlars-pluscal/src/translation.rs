@@ -1,0 +1,82 @@
+//! The result of translating: the text, its place in the module and its source map.
+
+use std::ops::Range;
+
+/// The TLA+ translation of a module's algorithm.
+#[derive(Debug, Clone)]
+pub struct Translation {
+    /// What to put in place of [`Self::replaces`]: whole lines, with the `BEGIN TRANSLATION` and
+    /// `END TRANSLATION` markers if the module has none yet.
+    pub text: String,
+    /// The bytes of the module that [`Self::text`] replaces: the lines between the markers, or an
+    /// empty range after the algorithm's comment.
+    pub replaces: Range<usize>,
+    /// How the translation already in the module relates to the algorithm.
+    pub status: Status,
+    /// The keyword that opens the algorithm, as bytes of the module.
+    pub algorithm: Range<usize>,
+    /// Where the parts of [`Self::text`] come from.
+    pub source_map: SourceMap,
+}
+
+impl Translation {
+    /// The module that was translated, with this translation in it.
+    pub fn apply(&self, module: &str) -> String {
+        [&module[..self.replaces.start], &self.text, &module[self.replaces.end..]].concat()
+    }
+
+    /// Maps bytes of the text that [`Self::apply`] returns to bytes of the original module.
+    /// Generated text maps into the algorithm, and everything else to itself.
+    pub fn original_range(&self, applied: Range<usize>) -> Range<usize> {
+        let start = self.replaces.start;
+        let end = start + self.text.len();
+        if (start..end).contains(&applied.start) {
+            let generated = applied.start - start..applied.end.clamp(applied.start, end) - start;
+            return self.source_map.origin(generated).unwrap_or_else(|| self.algorithm.clone());
+        }
+        let shift = |offset: usize| {
+            if offset < end { offset.min(start) } else { offset - end + self.replaces.end }
+        };
+        shift(applied.start)..shift(applied.end)
+    }
+}
+
+/// Whether a module holds a translation of its algorithm.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    /// There are no markers, or only comments between them.
+    Missing,
+    /// The translation says what the algorithm says, whichever translator wrote it.
+    Current,
+    /// The algorithm or the translation was edited since.
+    Stale,
+}
+
+/// Links ranges of generated text to the ranges of the algorithm they stand for.
+///
+/// Links nest: a token lies in a statement, which lies in the action of a label.
+#[derive(Debug, Clone, Default)]
+pub struct SourceMap {
+    pub(crate) links: Vec<Link>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Link {
+    pub(crate) generated: Range<usize>,
+    pub(crate) source: Range<usize>,
+}
+
+impl SourceMap {
+    /// The bytes of the module that gave rise to these bytes of [`Translation::text`], or `None`
+    /// for text that stands for the algorithm as a whole.
+    pub fn origin(&self, generated: Range<usize>) -> Option<Range<usize>> {
+        self.innermost(&generated).map(|link| link.source.clone())
+    }
+
+    fn innermost(&self, range: &Range<usize>) -> Option<&Link> {
+        self.links
+            .iter()
+            .filter(|link| link.generated.start <= range.start && range.end <= link.generated.end)
+            .min_by_key(|link| link.generated.len())
+    }
+}
