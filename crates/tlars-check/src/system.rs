@@ -1,0 +1,96 @@
+//! What the search needs to know of the thing it searches.
+
+use std::io;
+
+use crate::{Labels, Successors};
+
+/// One column of a state. Each column numbers its values densely from zero, so states pack
+/// into few bits. The numbers depend on timing and must never decide an order.
+pub type Code = u32;
+
+/// The index of one of the system's actions.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ActionId(pub u32);
+
+/// A transition system and the safety properties that it should have.
+pub trait System: Sync {
+    /// A violated property or a failed evaluation. The search only passes it on.
+    type Fault: Send;
+    type Worker<'a>: Worker<Fault = Self::Fault>
+    where
+        Self: 'a;
+
+    fn shape(&self) -> Shape;
+
+    /// Workers hold caches, so make one for each thread and keep it.
+    fn worker(&self) -> Self::Worker<'_>;
+
+    /// The memory that the system holds and cannot give back.
+    fn resident_bytes(&self) -> usize;
+
+    /// Writes what the codes handed out so far stand for.
+    fn save_codes(&self, out: &mut dyn io::Write) -> io::Result<()>;
+
+    /// Gives a system that has handed out no code the meanings that `save_codes` wrote.
+    fn restore_codes(&self, input: &mut dyn io::Read) -> io::Result<()>;
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Shape {
+    /// May be zero.
+    pub state_columns: usize,
+    /// Present when states are told apart by a key (a view, or a form under symmetry). The
+    /// first state found with each key stands for all of them.
+    pub key_columns: Option<usize>,
+    pub actions: usize,
+    /// The system observes the search or keeps registers, so one worker must take one state
+    /// at a time and be given an exact [`Position`].
+    pub sequential: bool,
+}
+
+pub trait Worker: Send {
+    type Fault;
+
+    /// Adds the initial states in order. Those added before an error count.
+    fn initial_states(&mut self, out: &mut Successors<Self::Fault>) -> Result<(), Self::Fault>;
+
+    /// Adds the successors of `state` in order. Those added before an error count.
+    fn successors(
+        &mut self,
+        state: &[Code],
+        position: &Position,
+        out: &mut Successors<Self::Fault>,
+    ) -> Result<(), Self::Fault>;
+
+    /// Checks the invariants of a state that has not been seen before.
+    fn check_state(&mut self, state: &[Code], position: &Position) -> Checked<Self::Fault>;
+
+    /// Sets the temporal formulas' state predicates that hold in `state`.
+    fn label_state(&mut self, state: &[Code], out: &mut Labels) -> Result<(), Self::Fault>;
+
+    /// Sets the temporal formulas' action predicates that hold of a step.
+    fn label_step(
+        &mut self,
+        from: &[Code],
+        to: &[Code],
+        out: &mut Labels,
+    ) -> Result<(), Self::Fault>;
+}
+
+pub enum Checked<Fault> {
+    Fine,
+    /// A property is false. The search can go on if it was asked to.
+    Violated(Fault),
+    /// The check itself failed, which ends the search.
+    Failed(Fault),
+}
+
+/// Where the search is. Unless the system is sequential, only `level` is exact.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Position {
+    /// The level of the state at hand. Initial states have level 1.
+    pub level: u64,
+    pub generated: u64,
+    pub distinct: u64,
+    pub queued: u64,
+}

@@ -1,0 +1,137 @@
+//! Expressions in which every name has been replaced by what it stands for.
+
+use tlars_syntax::Span;
+
+use crate::{ConstantId, DefinitionId, InstanceId, LocalId, Symbol, VariableId};
+
+/// An expression. `LET` leaves no trace: its definitions are ordinary
+/// [`Definition`](crate::Definition)s that may mention the locals around them.
+#[derive(Debug, Clone)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone)]
+pub enum ExprKind {
+    Bool(bool),
+    Int(i64),
+    /// A decimal, or an integer past 64 bits: an error only if it is evaluated.
+    UnsupportedNumber,
+    String(Symbol),
+    /// Written only in a configuration.
+    ModelValue(Symbol),
+    /// A name, with arguments if it takes any.
+    Apply(Operator, Vec<Expr>),
+    /// An operator passed as an argument. A `LAMBDA` is a nameless definition.
+    Operator(Operator),
+    /// An expression of an instantiated module, under that instance's substitutions.
+    Instantiated(InstanceId, Box<Expr>),
+    /// A bulleted list, or a run of infix `/\` without parentheses.
+    And(Vec<Expr>),
+    Or(Vec<Expr>),
+    If(Box<[Expr; 3]>),
+    Case { arms: Vec<(Expr, Expr)>, other: Option<Box<Expr>> },
+    /// `x, y \in S` is two bounds with the same set. No set sees the other bounds' names.
+    Bind { binder: Binder, bounds: Vec<Bound>, body: Box<Expr> },
+    Set(Vec<Expr>),
+    Tuple(Vec<Expr>),
+    /// `A \X B \X C`.
+    Product(Vec<Expr>),
+    /// Fields in the order written.
+    Record(Vec<(Symbol, Expr)>),
+    RecordSet(Vec<(Symbol, Expr)>),
+    /// `f[x]`. `f[x, y]` has a tuple as its index, and `r.field` a string.
+    Index { function: Box<Expr>, index: Box<Expr> },
+    Except { function: Box<Expr>, clauses: Vec<ExceptClause> },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Operator {
+    Definition(DefinitionId),
+    Constant(ConstantId),
+    Variable(VariableId),
+    Local(LocalId),
+    Primitive(Primitive),
+}
+
+/// An operator of the language itself, as opposed to one of a standard module.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Primitive {
+    /// `/\` passed as an argument; applied, it is [`ExprKind::And`].
+    And,
+    Or,
+    Not,
+    Implies,
+    Equivalent,
+    Equal,
+    NotEqual,
+    In,
+    NotIn,
+    SubsetEq,
+    Union,
+    Intersect,
+    Difference,
+    /// `SUBSET S`.
+    PowerSet,
+    /// `UNION S`.
+    BigUnion,
+    Domain,
+    /// `[S -> T]`.
+    FunctionSet,
+    Booleans,
+    Strings,
+    Prime,
+    Unchanged,
+    Enabled,
+    /// `A \cdot B`.
+    Compose,
+    /// `[A]_v`, with the arguments `A`, `v`, as in the next three.
+    ActionOrStutter,
+    /// `<<A>>_v`.
+    ActionAndChange,
+    WeakFairness,
+    StrongFairness,
+    Always,
+    Eventually,
+    LeadsTo,
+    /// `-+->`.
+    WhilePlus,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Binder {
+    ForAll,
+    Exists,
+    Choose,
+    /// `{x \in S : body}`.
+    Filter,
+    /// `{body : x \in S}`.
+    Map,
+    /// `[x \in S |-> body]`.
+    Function,
+    TemporalForAll,
+    TemporalExists,
+}
+
+#[derive(Debug, Clone)]
+pub struct Bound {
+    pub pattern: Pattern,
+    /// Absent in `\A x : P` and `CHOOSE x : P`.
+    pub set: Option<Expr>,
+}
+
+#[derive(Debug, Clone)]
+pub enum Pattern {
+    Name(LocalId),
+    Tuple(Vec<LocalId>),
+}
+
+/// `![a].b = value`.
+#[derive(Debug, Clone)]
+pub struct ExceptClause {
+    pub path: Vec<Expr>,
+    /// The local that `@` stands for in `value`.
+    pub old_value: LocalId,
+    pub value: Expr,
+}

@@ -1,0 +1,52 @@
+//! A specification together with what its configuration says about it.
+
+use indexmap::IndexMap;
+
+use crate::{Expr, Operator, Spec, VariableId};
+
+#[derive(Debug, Clone)]
+pub struct Model {
+    pub spec: Spec,
+    /// The root module's variables, in declaration order.
+    pub variables: Vec<VariableId>,
+    /// What the configuration puts in place of constants and definitions. Every constant of
+    /// the root module is here, and no replacement leads back to itself.
+    pub replacements: IndexMap<Operator, Replacement>,
+    /// The assumptions that TLC checks, in its order.
+    pub assumptions: Vec<Formula>,
+    pub behavior: Behavior,
+    pub invariants: Vec<Formula>,
+    pub properties: Vec<Formula>,
+    pub constraints: Vec<Formula>,
+    pub action_constraints: Vec<Formula>,
+    pub postconditions: Vec<Formula>,
+    pub view: Option<Formula>,
+    pub alias: Option<Formula>,
+    pub symmetry: Option<Formula>,
+    pub check_deadlock: bool,
+}
+
+#[derive(Debug, Clone)]
+pub enum Replacement {
+    /// `C = value`.
+    Value(Expr),
+    /// `C <- D`. `D` is of the root module, so no instance's substitutions apply within it.
+    Operator(Operator),
+    /// `Op(1, 2) = value`, once for each point.
+    Points(Vec<(Vec<Expr>, Expr)>),
+}
+
+#[derive(Debug, Clone)]
+pub enum Behavior {
+    /// Only the assumptions are checked.
+    None,
+    InitNext { init: Formula, next: Formula },
+    Specification(Formula),
+}
+
+/// An expression without free locals, and the name to report it by.
+#[derive(Debug, Clone)]
+pub struct Formula {
+    pub name: Box<str>,
+    pub expr: Expr,
+}
