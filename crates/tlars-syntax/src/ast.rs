@@ -1,0 +1,362 @@
+//! The syntax tree of TLA+.
+//!
+//! Every application, whether written `F(a, b)`, `a + b`, `~a` or `a'`, is one
+//! [`ExprKind::Apply`], because users may define or replace most symbols like any other name.
+//!
+//! Runs of `/\`, `\/` and `\X` are flat. Other runs (`1 + 1 + ...`, `ELSE IF ... ELSE IF ...`)
+//! nest as deeply as they are long, so a pass that recurses over expressions must wrap its
+//! recursion in [`with_stack`](crate::with_stack).
+
+use std::{fmt, sync::Arc};
+
+use crate::{Span, with_stack};
+
+/// An identifier, or an operator symbol in its canonical spelling.
+///
+/// The symbols with several spellings (Unicode included) are canonically
+/// `~ -. [] <> /\ \/ <=> /= <= >= \cap \cup \X \o \oplus \ominus \odot \oslash \otimes`,
+/// where `-.` is the prefix minus. `ℕ`, `ℤ` and `ℝ` become `Nat`, `Int` and `Real`.
+/// The other operators of the language itself are `= => \in \notin \subseteq \ ' ~> -+-> \cdot`,
+/// `SUBSET UNION DOMAIN ENABLED UNCHANGED`, `BOOLEAN` and `STRING`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Name {
+    pub text: Arc<str>,
+    pub span: Span,
+}
+
+impl Name {
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+/// A token that can fix the rank of a string in TLC's order of values.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Word {
+    /// An identifier, a field name or a keyword.
+    Identifier(Arc<str>),
+    /// The contents of a string literal.
+    String(Arc<str>),
+}
+
+#[derive(Debug)]
+pub struct Module {
+    pub name: Name,
+    pub extends: Vec<Name>,
+    pub units: Vec<Unit>,
+    /// From the first dash of the header to the end of the closing `====`.
+    pub span: Span,
+    /// Each distinct word in order of first occurrence, proofs included and comments excluded.
+    /// Empty in a nested module, whose words are listed by the outermost one.
+    pub words: Vec<Word>,
+}
+
+/// A top-level item. `USE`, `HIDE` and separator lines leave no unit.
+#[derive(Debug)]
+pub enum Unit {
+    Constants(Vec<Declaration>),
+    Variables(Vec<Name>),
+    Recursive(Vec<Declaration>),
+    Definition(Visibility, Definition),
+    Instance(Visibility, Instance),
+    /// `ASSUME`, `ASSUMPTION` or `AXIOM`.
+    Assumption(Assumption),
+    /// `THEOREM`, `LEMMA`, `PROPOSITION` or `COROLLARY`, without its proof.
+    Theorem(Theorem),
+    Module(Module),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Visibility {
+    Exported,
+    Local,
+}
+
+/// A name with its number of arguments: `x`, `F(_, _)`, `_ + _` or `-. _`.
+#[derive(Debug, Clone)]
+pub struct Declaration {
+    pub name: Name,
+    pub arity: usize,
+}
+
+#[derive(Debug)]
+pub struct Definition {
+    pub name: Name,
+    pub kind: DefinitionKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum DefinitionKind {
+    /// `F(a, G(_)) == body`, and also `a + b == body`, `-. a == body` and `a^+ == body`.
+    Operator { parameters: Vec<Declaration>, body: Expr },
+    /// `f[x \in S] == body`.
+    Function { bounds: Vec<Bound>, body: Expr },
+    /// `I(a) == INSTANCE M WITH ...`.
+    Instance { parameters: Vec<Declaration>, instance: Instance },
+}
+
+/// `INSTANCE M WITH a <- e`.
+#[derive(Debug)]
+pub struct Instance {
+    pub module: Name,
+    pub substitutions: Vec<(Name, Expr)>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Assumption {
+    pub name: Option<Name>,
+    pub body: Expr,
+    /// Written with `AXIOM`, which TLC does not check.
+    pub is_axiom: bool,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Theorem {
+    pub name: Option<Name>,
+    pub statement: Statement,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum Statement {
+    Expr(Expr),
+    AssumeProve(AssumeProve),
+}
+
+#[derive(Debug)]
+pub struct AssumeProve {
+    /// The label of a nested `lab :: ASSUME ... PROVE ...`.
+    pub label: Option<Name>,
+    pub hypotheses: Vec<Hypothesis>,
+    pub goal: Expr,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum Hypothesis {
+    Statement(Statement),
+    /// `NEW x \in S`, `NEW VARIABLE v`, `ACTION A(_)`.
+    New {
+        kind: NewKind,
+        declaration: Declaration,
+        domain: Option<Expr>,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum NewKind {
+    Constant,
+    Variable,
+    State,
+    Action,
+    Temporal,
+}
+
+/// An expression. Parentheses leave no node: they widen the span of what they enclose.
+#[derive(Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+impl Drop for Expr {
+    fn drop(&mut self) {
+        let kind = std::mem::replace(&mut self.kind, ExprKind::At);
+        with_stack(|| drop(kind));
+    }
+}
+
+#[derive(Debug)]
+pub enum ExprKind {
+    Boolean(bool),
+    Integer(i64),
+    /// A numeral that is legal TLA+ but no `i64`: a decimal fraction, or too large. As written.
+    OtherNumber(Arc<str>),
+    /// With its escapes decoded.
+    String(Arc<str>),
+    /// A name or symbol with its arguments or operands, if any. A symbol passed as an operator,
+    /// as in `Fold(+, 0, s)`, has none.
+    Apply {
+        name: Name,
+        arguments: Vec<Expr>,
+    },
+    /// `I(a)!Op(b)` or `Op!lab!2`: two selectors or more, the first a [`SelectorKind::Name`].
+    /// (A proof step such as `<1>2` is a name too, and is defined nowhere outside a proof.)
+    Path(Vec<Selector>),
+    /// A bulleted list of one item or more, or an infix run of two or more.
+    Junction {
+        kind: Junction,
+        bulleted: bool,
+        items: Vec<Expr>,
+    },
+    /// `A \X B \X C`.
+    Product(Vec<Expr>),
+    /// `\A x \in S : body`, and the unbounded and temporal forms.
+    Quantified {
+        quantifier: Quantifier,
+        bounds: Vec<Bound>,
+        body: Box<Expr>,
+    },
+    /// The bound has exactly one pattern.
+    Choose {
+        bound: Box<Bound>,
+        body: Box<Expr>,
+    },
+    If {
+        condition: Box<Expr>,
+        then: Box<Expr>,
+        otherwise: Box<Expr>,
+    },
+    /// Arms are (guard, value).
+    Case {
+        arms: Vec<(Expr, Expr)>,
+        other: Option<Box<Expr>>,
+    },
+    /// The units are [`Unit::Definition`] and [`Unit::Recursive`] only.
+    Let {
+        units: Vec<Unit>,
+        body: Box<Expr>,
+    },
+    Lambda {
+        parameters: Vec<Name>,
+        body: Box<Expr>,
+    },
+    /// `lab(a, b) :: body`.
+    Label {
+        name: Name,
+        parameters: Vec<Name>,
+        body: Box<Expr>,
+    },
+    /// `{a, b}`.
+    Set(Vec<Expr>),
+    /// `{x \in S : predicate}`. The bound has exactly one pattern.
+    SetFilter {
+        bound: Box<Bound>,
+        predicate: Box<Expr>,
+    },
+    /// `{element : x \in S}`.
+    SetMap {
+        element: Box<Expr>,
+        bounds: Vec<Bound>,
+    },
+    /// `<<a, b>>`.
+    Tuple(Vec<Expr>),
+    /// `[x \in S |-> body]`.
+    Function {
+        bounds: Vec<Bound>,
+        body: Box<Expr>,
+    },
+    /// `[domain -> range]`.
+    FunctionSet {
+        domain: Box<Expr>,
+        range: Box<Expr>,
+    },
+    /// `[a |-> 1]`.
+    Record(Vec<(Name, Expr)>),
+    /// `[a : S]`.
+    RecordSet(Vec<(Name, Expr)>),
+    /// `f[a, b]` or `r.field`.
+    Access {
+        base: Box<Expr>,
+        key: Key,
+    },
+    /// `[base EXCEPT ![a].b = e]`.
+    Except {
+        base: Box<Expr>,
+        updates: Vec<Update>,
+    },
+    /// `@`.
+    At,
+    /// `[A]_v`, `<<A>>_v`, `WF_v(A)` or `SF_v(A)`.
+    Subscripted {
+        kind: Subscripted,
+        action: Box<Expr>,
+        subscript: Box<Expr>,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Junction {
+    And,
+    Or,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Quantifier {
+    ForAll,
+    Exists,
+    TemporalForAll,
+    TemporalExists,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Subscripted {
+    /// `[A]_v`.
+    OrUnchanged,
+    /// `<<A>>_v`.
+    AndChanged,
+    WeakFairness,
+    StrongFairness,
+}
+
+/// `x, y \in S` or `<<x, y>> \in S`. Only quantifiers and `CHOOSE` may lack the domain.
+#[derive(Debug)]
+pub struct Bound {
+    pub patterns: Vec<Pattern>,
+    pub domain: Option<Expr>,
+}
+
+#[derive(Debug, Clone)]
+pub enum Pattern {
+    Name(Name),
+    Tuple(Vec<Name>),
+}
+
+#[derive(Debug)]
+pub enum Key {
+    /// `[a]`, or `[a, b]`, which stands for `[<<a, b>>]`.
+    Index(Vec<Expr>),
+    Field(Name),
+}
+
+/// `![a].b = value`.
+#[derive(Debug)]
+pub struct Update {
+    pub path: Vec<Key>,
+    pub value: Expr,
+    pub span: Span,
+}
+
+/// One part of a name with `!` in it.
+#[derive(Debug)]
+pub struct Selector {
+    pub kind: SelectorKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum SelectorKind {
+    /// An instance, a definition or a label.
+    Name { name: Name, arguments: Vec<Expr> },
+    /// `!2`, counted from 1.
+    Operand(usize),
+    /// `!<<`.
+    Left,
+    /// `!>>`.
+    Right,
+    /// `!(a, b)`: the body of a binder, with values for its variables.
+    Bind(Vec<Expr>),
+    /// `!@`: the body of a binder, as an operator.
+    At,
+    /// `!:`.
+    Colon,
+}

@@ -1,0 +1,88 @@
+//! The syntax tree of a model configuration (a .cfg file).
+
+use std::sync::Arc;
+
+use crate::{
+    Span,
+    ast::{Name, Word},
+};
+
+/// A configuration. Names of the form `I!Op` are one [`Name`], spelt without spaces.
+///
+/// The parser refuses a repeated INIT, NEXT and the like; how the entries fit each other
+/// (SPECIFICATION beside INIT, say) and the specification is for its caller to check.
+#[derive(Debug, Clone, Default)]
+pub struct Config {
+    pub constants: Vec<Constant>,
+    pub init: Option<Name>,
+    pub next: Option<Name>,
+    pub specification: Option<Name>,
+    pub view: Option<Name>,
+    pub alias: Option<Name>,
+    /// The operands of a union; empty without SYMMETRY.
+    pub symmetry: Vec<Symmetry>,
+    pub invariants: Vec<Name>,
+    pub properties: Vec<Name>,
+    pub constraints: Vec<Name>,
+    pub action_constraints: Vec<Name>,
+    pub postconditions: Vec<Name>,
+    pub check_deadlock: Option<bool>,
+    /// `_PERIODIC`.
+    pub periodic: Option<Name>,
+    /// `_RL_REWARD`.
+    pub reward: Option<Name>,
+    /// `_POSSIBLE`.
+    pub possible: Vec<Name>,
+    /// The distinct model values, strings and field names of all values, in textual order.
+    pub words: Vec<Word>,
+}
+
+/// One entry under CONSTANT.
+#[derive(Debug, Clone)]
+pub struct Constant {
+    pub name: Name,
+    /// The point defined by `Op(1, 2) = v`; otherwise empty.
+    pub arguments: Vec<Value>,
+    /// The module of `F <-[Mod] D` or `F = [Mod] v`.
+    pub module: Option<Name>,
+    pub binding: Binding,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone)]
+pub enum Binding {
+    /// `= value`.
+    Value(Value),
+    /// `<- Definition`.
+    Replacement(Name),
+}
+
+#[derive(Debug, Clone)]
+pub enum Symmetry {
+    /// A definition whose value is a set of permutations.
+    Definition(Name),
+    /// `Permutations(RM)`, of a constant or a definition.
+    PermutationsOf(Name),
+    /// `Permutations({a, b})`.
+    PermutationsOfValue(Value),
+}
+
+#[derive(Debug, Clone)]
+pub struct Value {
+    pub kind: ValueKind,
+    pub span: Span,
+}
+
+#[derive(Debug, Clone)]
+pub enum ValueKind {
+    Boolean(bool),
+    Integer(i64),
+    /// As in TLC, escapes are not decoded.
+    String(Arc<str>),
+    ModelValue(Arc<str>),
+    Set(Vec<Value>),
+    Tuple(Vec<Value>),
+    Record(Vec<(Name, Value)>),
+    /// `low..high`.
+    Range(i64, i64),
+}
