@@ -48,6 +48,10 @@ pub enum Status {
     Missing,
     /// The translation says what the algorithm says, whichever translator wrote it.
     Current,
+    /// The translation is current, except that `Spec` has fairness which the algorithm does not
+    /// ask for. Either it was written with a command-line option of the reference translator, such
+    /// as `-wf`, or a `fair` was removed since: the text cannot tell which.
+    ExtraFairness,
     /// The algorithm or the translation was edited since.
     Stale,
 }
