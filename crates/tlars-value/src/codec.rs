@@ -1,0 +1,184 @@
+//! Values as bytes that do not depend on the run that wrote them.
+//!
+//! Checkpoints hold these bytes, so the format must stay readable: see `docs/long-runs.md`.
+
+use std::io::{self, Read, Write};
+
+use rustc_hash::FxHashMap;
+
+use crate::{Heap, MAX_ITEMS, Value, View};
+
+const FALSE: u8 = 0;
+const TRUE: u8 = 1;
+const INT: u8 = 2;
+const STRING: u8 = 3;
+const MODEL_VALUE: u8 = 4;
+const SET: u8 = 5;
+const SEQUENCE: u8 = 6;
+const FUNCTION: u8 = 7;
+const EARLIER: u8 = 8;
+
+/// Deeper than any value that a search can store and still print.
+const MAX_DEPTH: usize = 10_000;
+
+/// Writes canonical values. A string, model value, set or function is spelled out once, and
+/// from then on named by how many of those were finished before it.
+pub struct Encoder<W> {
+    out: W,
+    earlier: FxHashMap<Value, u64>,
+}
+
+impl<W: Write> Encoder<W> {
+    pub fn new(out: W) -> Self {
+        Self { out, earlier: FxHashMap::default() }
+    }
+
+    pub fn value(&mut self, value: Value) -> io::Result<()> {
+        if let Some(&index) = self.earlier.get(&value) {
+            return self.head(EARLIER, index);
+        }
+        match value.view() {
+            View::Bool(truth) => return self.out.write_all(&[if truth { TRUE } else { FALSE }]),
+            View::Int(number) => return self.head(INT, (number << 1 ^ number >> 63) as u64),
+            View::String(text) => self.text(STRING, text)?,
+            View::ModelValue(name) => self.text(MODEL_VALUE, name)?,
+            View::Set(set) => self.list(SET, &set)?,
+            View::Function(function) => match function.explicit_domain() {
+                None => self.list(SEQUENCE, function.values())?,
+                Some(keys) => {
+                    self.list(FUNCTION, function.values())?;
+                    self.value(keys.value())?;
+                }
+            },
+            View::Lazy(..) | View::Placeholder(_) => {
+                return Err(invalid("a value is not written out"));
+            }
+        }
+        self.earlier.insert(value, self.earlier.len() as u64);
+        Ok(())
+    }
+
+    /// Writes seven bits a byte, least first, with the high bit set on all but the last.
+    pub fn number(&mut self, mut number: u64) -> io::Result<()> {
+        while number >= 0x80 {
+            self.out.write_all(&[number as u8 | 0x80])?;
+            number >>= 7;
+        }
+        self.out.write_all(&[number as u8])
+    }
+
+    fn head(&mut self, kind: u8, number: u64) -> io::Result<()> {
+        self.out.write_all(&[kind])?;
+        self.number(number)
+    }
+
+    fn text(&mut self, kind: u8, text: &str) -> io::Result<()> {
+        self.head(kind, text.len() as u64)?;
+        self.out.write_all(text.as_bytes())
+    }
+
+    fn list(&mut self, kind: u8, items: &[Value]) -> io::Result<()> {
+        self.head(kind, items.len() as u64)?;
+        items.iter().try_for_each(|&item| self.value(item))
+    }
+}
+
+/// Reads what an [`Encoder`] wrote, giving canonical values.
+pub struct Decoder<'a, R> {
+    input: R,
+    heap: &'a mut Heap,
+    earlier: Vec<Value>,
+}
+
+impl<'a, R: Read> Decoder<'a, R> {
+    pub fn new(input: R, heap: &'a mut Heap) -> Self {
+        Self { input, heap, earlier: Vec::new() }
+    }
+
+    pub fn value(&mut self) -> io::Result<Value> {
+        let mark = self.heap.mark();
+        let value = self.nested(0);
+        self.heap.release(mark);
+        value
+    }
+
+    pub fn number(&mut self) -> io::Result<u64> {
+        let mut number = 0;
+        for shift in (0..64).step_by(7) {
+            let byte = self.byte()?;
+            number |= u64::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Ok(number);
+            }
+        }
+        Err(invalid("a number is too long"))
+    }
+
+    fn nested(&mut self, depth: usize) -> io::Result<Value> {
+        if depth > MAX_DEPTH {
+            return Err(invalid("a value is nested too deeply"));
+        }
+        let mixed = |_| invalid("a set holds values of different kinds");
+        let value = match self.byte()? {
+            FALSE => return Ok(Value::FALSE),
+            TRUE => return Ok(Value::TRUE),
+            INT => {
+                let folded = self.number()?;
+                return Ok(self.heap.int((folded >> 1) as i64 ^ -((folded & 1) as i64)));
+            }
+            EARLIER => {
+                let index = usize::try_from(self.number()?).unwrap_or(usize::MAX);
+                return self
+                    .earlier
+                    .get(index)
+                    .copied()
+                    .ok_or_else(|| invalid("a value is missing"));
+            }
+            STRING => self.text().map(|text| self.heap.store().string(&text))?,
+            MODEL_VALUE => self.text().map(|name| self.heap.store().model_value(&name))?,
+            SET => self.list(depth).and_then(|items| self.heap.set(&items).map_err(mixed))?,
+            SEQUENCE => self.list(depth).map(|items| self.heap.tuple(&items))?,
+            FUNCTION => self.function(depth)?,
+            _ => return Err(invalid("a value is of no known kind")),
+        };
+        let value = self.heap.intern(value);
+        self.earlier.push(value);
+        Ok(value)
+    }
+
+    fn function(&mut self, depth: usize) -> io::Result<Value> {
+        let values = self.list(depth)?;
+        let domain = self.nested(depth + 1)?.as_set().filter(|keys| keys.len() == values.len());
+        let domain = domain.ok_or_else(|| invalid("a function does not fit its domain"))?;
+        let start = self.heap.begin();
+        self.heap.extend(&values);
+        Ok(self.heap.finish_function(start, domain))
+    }
+
+    fn list(&mut self, depth: usize) -> io::Result<Vec<Value>> {
+        match self.number()? {
+            length if length > MAX_ITEMS as u64 => Err(invalid("a value is too large")),
+            length => (0..length).map(|_| self.nested(depth + 1)).collect(),
+        }
+    }
+
+    fn text(&mut self) -> io::Result<String> {
+        let length = self.number()?;
+        let mut text = String::new();
+        if self.input.by_ref().take(length).read_to_string(&mut text)? as u64 == length {
+            Ok(text)
+        } else {
+            Err(io::ErrorKind::UnexpectedEof.into())
+        }
+    }
+
+    fn byte(&mut self) -> io::Result<u8> {
+        let mut byte = [0];
+        self.input.read_exact(&mut byte)?;
+        Ok(byte[0])
+    }
+}
+
+fn invalid(reason: &'static str) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, reason)
+}

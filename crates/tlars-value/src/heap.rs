@@ -1,0 +1,225 @@
+//! One worker's place to make values.
+
+use std::sync::Arc;
+
+use crate::memory::{Arena, Mark};
+use crate::store::is_node;
+use crate::value::{Tag, code};
+use crate::{Form, Store, Value};
+
+const RECENT_NODES: usize = 1 << 14;
+/// What the store's table spends on a node, at its average load.
+const TABLE_BYTES_PER_NODE: usize = 20;
+const REPORT_EVERY_BYTES: usize = 1 << 16;
+
+pub struct Heap {
+    store: Arc<Store>,
+    scratch: Arena,
+    permanent: Arena,
+    /// The items of the values being built, innermost last.
+    pub(crate) stack: Vec<Value>,
+    /// Recently interned nodes by hash, which spare most trips to the store's locks.
+    recent: Vec<(u32, Value)>,
+    unreported_bytes: usize,
+}
+
+/// Where the items of a value being built begin. See [`Heap::begin`].
+#[derive(Clone, Copy)]
+#[must_use]
+pub struct Start(pub(crate) usize);
+
+impl Heap {
+    pub fn new(store: Arc<Store>) -> Self {
+        Self {
+            store,
+            scratch: Arena::default(),
+            permanent: Arena::default(),
+            stack: Vec::new(),
+            recent: vec![(0, Value::FALSE); 64],
+            unreported_bytes: 0,
+        }
+    }
+
+    pub fn store(&self) -> &Arc<Store> {
+        &self.store
+    }
+
+    #[inline]
+    pub fn int(&mut self, number: i64) -> Value {
+        Value::narrow_int(number).unwrap_or_else(|| self.wide_int(number))
+    }
+
+    #[cold]
+    fn wide_int(&mut self, number: i64) -> Value {
+        let halves = [Value::int((number >> 32) as i32), Value::int(number as i32)];
+        let node = self.node(code::WIDE_INT, &halves);
+        self.intern(node)
+    }
+
+    pub fn lazy(&mut self, form: Form, parts: &[Value]) -> Value {
+        let address = self.scratch.allocate(code::FIRST_FORM + form as u8, 0, parts, |_| {});
+        Value::pointing_to(address, Tag::Lazy)
+    }
+
+    /// Starts a value whose items are then [pushed](Self::push), and which one of the `finish`
+    /// methods makes. Other values may be built in between. The caller keeps to
+    /// [`MAX_ITEMS`](crate::MAX_ITEMS).
+    #[inline]
+    pub fn begin(&mut self) -> Start {
+        // A function keeps its domain in front of its values.
+        self.stack.push(Value::SEQUENCE_DOMAIN);
+        Start(self.stack.len())
+    }
+
+    #[inline]
+    pub fn push(&mut self, item: Value) {
+        self.stack.push(item);
+    }
+
+    #[inline]
+    pub fn extend(&mut self, items: &[Value]) {
+        self.stack.extend_from_slice(items);
+    }
+
+    #[inline]
+    pub fn pushed(&self, start: Start) -> &[Value] {
+        &self.stack[start.0..]
+    }
+
+    /// Gives up the value begun at `start`, and any begun since.
+    #[inline]
+    pub fn abandon(&mut self, start: Start) {
+        self.stack.truncate(start.0 - 1);
+    }
+
+    #[inline]
+    pub fn mark(&self) -> Mark {
+        self.scratch.mark()
+    }
+
+    #[inline]
+    pub fn bytes_since(&self, mark: Mark) -> usize {
+        self.scratch.bytes_since(mark)
+    }
+
+    /// Whether releasing to `mark` would end the life of `value`. It does not read the value.
+    pub fn is_after(&self, mark: Mark, value: Value) -> bool {
+        !value.is_canonical() && self.scratch.is_after(mark, value.address())
+    }
+
+    /// Frees the scratch values made since `mark`.
+    #[inline]
+    pub fn release(&mut self, mark: Mark) {
+        self.scratch.release(mark);
+    }
+
+    /// Frees all scratch values, and gives up any value being built.
+    #[inline]
+    pub fn reset(&mut self) {
+        self.scratch.release(Mark::default());
+        self.stack.clear();
+    }
+
+    /// The permanent copy of a value, which is canonical unless the value is lazy.
+    #[inline]
+    pub fn intern(&mut self, value: Value) -> Value {
+        if value.is_permanent() { value } else { self.intern_node(value) }
+    }
+
+    fn intern_node(&mut self, node: Value) -> Value {
+        let items = node.items();
+        if items.iter().all(|item| item.is_canonical()) {
+            return self.stored(node.what(), items);
+        }
+        let mut stored: smallvec::SmallVec<[Value; 16]> = smallvec::SmallVec::from_slice(items);
+        for item in &mut stored {
+            *item = self.intern(*item);
+        }
+        self.stored(node.what(), &stored)
+    }
+
+    #[inline]
+    fn stored(&mut self, what: u8, items: &[Value]) -> Value {
+        let hash = hash_node(what, items);
+        let place = hash as usize & (self.recent.len() - 1);
+        let (recent_hash, recent) = self.recent[place];
+        if recent_hash == hash && recent.is_node() && is_node(recent, what, items) {
+            return recent;
+        }
+        let before = self.permanent.mark();
+        let value = self.store.node(&mut self.permanent, what, hash, items);
+        self.recent[place] = (hash, value);
+        match self.permanent.bytes_since(before) {
+            0 => self.grow_recent(),
+            bytes => self.count_bytes(bytes + TABLE_BYTES_PER_NODE),
+        }
+        value
+    }
+
+    /// The cache starts small, so that a small model does not pay for clearing it.
+    fn grow_recent(&mut self) {
+        if self.recent.len() < RECENT_NODES {
+            self.recent.extend_from_within(..);
+        }
+    }
+
+    fn count_bytes(&mut self, bytes: usize) {
+        self.unreported_bytes += bytes;
+        if self.unreported_bytes >= REPORT_EVERY_BYTES {
+            self.store.count_bytes(std::mem::take(&mut self.unreported_bytes));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn node(&mut self, what: u8, items: &[Value]) -> Value {
+        Value::pointing_to(self.scratch.allocate(what, 0, items, |_| {}), scratch_tag(items))
+    }
+
+    /// A node of the stack's items from `first` on. The stack is cut back to before `start`.
+    #[inline]
+    pub(crate) fn finish(&mut self, what: u8, start: Start, first: usize) -> Value {
+        let items = &self.stack[first..];
+        let node =
+            Value::pointing_to(self.scratch.allocate(what, 0, items, |_| {}), scratch_tag(items));
+        self.abandon(start);
+        node
+    }
+
+    /// A copy of a node with one item changed.
+    #[inline]
+    pub(crate) fn edited(&mut self, node: Value, index: usize, item: Value) -> Value {
+        let mut tag = Tag::Scratch;
+        let address = self.scratch.allocate(node.what(), 0, node.items(), |items| {
+            items[index] = item;
+            if node.is_lazy() || item.is_lazy() {
+                tag = scratch_tag(items);
+            }
+        });
+        Value::pointing_to(address, tag)
+    }
+}
+
+impl Drop for Heap {
+    fn drop(&mut self) {
+        self.store.retire(std::mem::take(&mut self.permanent));
+    }
+}
+
+#[inline]
+fn scratch_tag(items: &[Value]) -> Tag {
+    let lazy = items.iter().fold(false, |lazy, item| lazy | item.is_lazy());
+    if lazy { Tag::Lazy } else { Tag::Scratch }
+}
+
+#[inline]
+fn hash_node(what: u8, items: &[Value]) -> u32 {
+    let mix = |a: u64, b: u64| {
+        let product = u128::from(a ^ 0x243f_6a88_85a3_08d3) * u128::from(b ^ 0x9e37_79b9_7f4a_7c15);
+        product as u64 ^ (product >> 64) as u64
+    };
+    let seed = (items.len() as u64) << 8 | u64::from(what);
+    let hash = items.chunks(2).fold(seed, |hash, pair| {
+        mix(hash ^ pair[0].bits(), pair.get(1).map_or(0, |item| item.bits()))
+    });
+    (mix(hash, 0) >> 32) as u32
+}

@@ -1,0 +1,197 @@
+//! The memory behind values. All of this crate's `unsafe` is here.
+//!
+//! A node is a header followed by its items, in a chunk that never moves. Reaching the items
+//! straight from the word, with no table and no bounds check, is what the evaluator does most.
+//! Every access relies on the rule in the crate's documentation.
+
+#![allow(unsafe_code)]
+
+use std::alloc::{self, Layout};
+use std::ptr::{self, NonNull};
+use std::sync::atomic::AtomicU64;
+
+use crate::Value;
+
+const WORD: usize = size_of::<u64>();
+const HEADER_WORDS: usize = size_of::<Header>() / WORD;
+const FIRST_CHUNK_WORDS: usize = 1 << 10;
+const LARGEST_CHUNK_WORDS: usize = 1 << 17;
+
+#[repr(C, align(8))]
+pub(crate) struct Header {
+    /// The number of items above a byte that says what the node is.
+    length_and_code: u32,
+    pub(crate) hash: u32,
+    pub(crate) note: AtomicU64,
+}
+
+impl Header {
+    #[inline]
+    pub(crate) fn code(&self) -> u8 {
+        self.length_and_code as u8
+    }
+}
+
+/// A string or model value. Atoms are boxed, and kept until their store is dropped.
+#[repr(align(8))]
+pub(crate) struct Atom {
+    pub(crate) rank: u32,
+    pub(crate) text: Box<str>,
+}
+
+#[inline]
+pub(crate) fn header<'a>(address: usize) -> &'a Header {
+    // SAFETY: callers take the address from a word tagged as a node, which only
+    // `Arena::allocate` makes, and the node lives as long as the value may be used.
+    unsafe { &*ptr::with_exposed_provenance(address) }
+}
+
+#[inline]
+pub(crate) fn items<'a>(address: usize) -> &'a [Value] {
+    let length = (header(address).length_and_code >> 8) as usize;
+    let first = ptr::with_exposed_provenance(address + size_of::<Header>());
+    // SAFETY: `Arena::allocate` wrote this many items after the header, and none changes.
+    unsafe { std::slice::from_raw_parts(first, length) }
+}
+
+#[inline]
+pub(crate) fn atom<'a>(address: usize) -> &'a Atom {
+    // SAFETY: callers take the address from a word tagged as an atom, which points into an
+    // allocation that the store keeps.
+    unsafe { &*ptr::with_exposed_provenance(address) }
+}
+
+/// A bump allocator for nodes.
+#[derive(Default)]
+pub(crate) struct Arena {
+    chunks: Vec<Chunk>,
+    /// How many chunks are in use. The last of those is being filled.
+    used_chunks: usize,
+    next: usize,
+    end: usize,
+    /// Words handed out and not released.
+    words: usize,
+}
+
+/// A point in a heap's scratch space to go back to.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Mark {
+    used_chunks: usize,
+    next: usize,
+    words: usize,
+}
+
+impl Arena {
+    /// Makes a node whose items are `items`, with `edit` applied, and returns its address.
+    #[inline]
+    pub(crate) fn allocate(
+        &mut self,
+        code: u8,
+        hash: u32,
+        items: &[Value],
+        edit: impl FnOnce(&mut [Value]),
+    ) -> usize {
+        assert!(items.len() < 1 << 24, "callers keep to MAX_ITEMS");
+        let words = HEADER_WORDS + items.len();
+        if self.end - self.next < words * WORD {
+            self.open_chunk(words);
+        }
+        let address = self.next;
+        self.next += words * WORD;
+        self.words += words;
+        let length_and_code = (items.len() as u32) << 8 | u32::from(code);
+        let header = ptr::with_exposed_provenance_mut::<Header>(address);
+        // SAFETY: the chunk has `words` aligned words free at `address`, which nothing else
+        // refers to, so `items` cannot overlap them.
+        unsafe {
+            header.write(Header { length_and_code, hash, note: AtomicU64::new(0) });
+            let first = header.add(1).cast::<Value>();
+            first.copy_from_nonoverlapping(items.as_ptr(), items.len());
+            edit(std::slice::from_raw_parts_mut(first, items.len()));
+        }
+        address
+    }
+
+    #[cold]
+    fn open_chunk(&mut self, words: usize) {
+        if self.chunks.get(self.used_chunks).is_none_or(|chunk| chunk.words < words) {
+            let usual = (FIRST_CHUNK_WORDS << self.used_chunks.min(16)).min(LARGEST_CHUNK_WORDS);
+            self.chunks.truncate(self.used_chunks);
+            self.chunks.push(Chunk::new(usual.max(words)));
+        }
+        let range = self.chunks[self.used_chunks].addresses();
+        (self.next, self.end) = (range.start, range.end);
+        self.used_chunks += 1;
+    }
+
+    #[inline]
+    pub(crate) fn mark(&self) -> Mark {
+        Mark { used_chunks: self.used_chunks, next: self.next, words: self.words }
+    }
+
+    #[inline]
+    pub(crate) fn bytes_since(&self, mark: Mark) -> usize {
+        (self.words - mark.words) * WORD
+    }
+
+    pub(crate) fn is_after(&self, mark: Mark, address: usize) -> bool {
+        self.ranges_after(mark).any(|range| range.contains(&address))
+    }
+
+    #[inline]
+    pub(crate) fn release(&mut self, mark: Mark) {
+        if cfg!(debug_assertions) {
+            for range in self.ranges_after(mark) {
+                let start = ptr::with_exposed_provenance_mut::<u8>(range.start);
+                // SAFETY: the range lies within one of this arena's chunks.
+                unsafe { start.write_bytes(0xff, range.len()) };
+            }
+        }
+        if self.used_chunks != mark.used_chunks {
+            self.used_chunks = mark.used_chunks;
+            self.end = self.chunks[..mark.used_chunks].last().map_or(0, |c| c.addresses().end);
+        }
+        (self.next, self.words) = (mark.next, mark.words);
+    }
+
+    fn ranges_after(&self, mark: Mark) -> impl Iterator<Item = std::ops::Range<usize>> {
+        (mark.used_chunks.saturating_sub(1)..self.used_chunks).map(move |index| {
+            let whole = self.chunks[index].addresses();
+            let start = if index + 1 == mark.used_chunks { mark.next } else { whole.start };
+            start..if index + 1 == self.used_chunks { self.next } else { whole.end }
+        })
+    }
+}
+
+struct Chunk {
+    start: NonNull<u8>,
+    words: usize,
+}
+
+// SAFETY: a chunk owns its allocation, which holds only plain words and atomics.
+unsafe impl Send for Chunk {}
+
+impl Chunk {
+    fn new(words: usize) -> Self {
+        let layout = Self::layout(words);
+        // SAFETY: a chunk holds at least a header, so the size is not zero.
+        let start = NonNull::new(unsafe { alloc::alloc(layout) });
+        Self { start: start.unwrap_or_else(|| alloc::handle_alloc_error(layout)), words }
+    }
+
+    fn layout(words: usize) -> Layout {
+        Layout::from_size_align(words * WORD, WORD).expect("a node has at most 2^24 items")
+    }
+
+    fn addresses(&self) -> std::ops::Range<usize> {
+        let start = self.start.as_ptr().expose_provenance();
+        start..start + self.words * WORD
+    }
+}
+
+impl Drop for Chunk {
+    fn drop(&mut self) {
+        // SAFETY: `new` allocated this pointer with this layout.
+        unsafe { alloc::dealloc(self.start.as_ptr(), Self::layout(self.words)) }
+    }
+}

@@ -1,0 +1,123 @@
+//! The values that all workers share. Each exists once, and none changes or goes away.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+use rustc_hash::FxHashMap;
+
+use crate::Value;
+use crate::memory::{Arena, Atom};
+use crate::value::{Tag, code};
+
+const SHARDS: usize = 64;
+
+/// The rank of atoms that order by their text, after all others.
+pub(crate) const UNRANKED: u32 = u32::MAX;
+
+pub struct Store {
+    shards: [Shard; SHARDS],
+    atoms: Mutex<FxHashMap<Box<str>, Arc<Atom>>>,
+    /// The nodes of heaps that are gone.
+    retired: Mutex<Vec<Arena>>,
+    ranks_closed: AtomicBool,
+    bytes: AtomicUsize,
+}
+
+#[derive(Default)]
+#[repr(align(64))]
+struct Shard(Mutex<HashTable<Stored>>);
+
+/// The hash is kept beside the value so that growing a table touches no node.
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+struct Stored {
+    value: Value,
+    hash: u32,
+}
+
+impl Store {
+    pub fn new() -> Arc<Self> {
+        Arc::new(Self {
+            shards: std::array::from_fn(|_| Shard::default()),
+            atoms: Mutex::default(),
+            retired: Mutex::default(),
+            ranks_closed: AtomicBool::new(false),
+            bytes: AtomicUsize::new(0),
+        })
+    }
+
+    /// Strings and model values order by when their text was first seen, as in TLC.
+    pub fn string(&self, text: &str) -> Value {
+        self.atom(text, Tag::String)
+    }
+
+    pub fn model_value(&self, name: &str) -> Value {
+        let mut rest = name.chars().skip(1);
+        let is_typed = rest.next() == Some('_') && rest.next().is_some();
+        self.atom(name, if is_typed { Tag::TypedModelValue } else { Tag::ModelValue })
+    }
+
+    /// Makes text first seen from now on order alphabetically. Call it before workers run side
+    /// by side, when which of them sees a text first is a matter of timing.
+    pub fn close_ranks(&self) {
+        self.ranks_closed.store(true, Relaxed);
+    }
+
+    /// Roughly the memory in use.
+    pub fn bytes(&self) -> usize {
+        self.bytes.load(Relaxed)
+    }
+
+    fn atom(&self, text: &str, tag: Tag) -> Value {
+        let mut atoms = lock(&self.atoms);
+        if !atoms.contains_key(text) {
+            let closed = self.ranks_closed.load(Relaxed);
+            let rank = if closed { UNRANKED } else { atoms.len() as u32 };
+            atoms.insert(text.into(), Arc::new(Atom { rank, text: text.into() }));
+            self.count_bytes(96 + 2 * text.len());
+        }
+        Value::pointing_to(Arc::as_ptr(&atoms[text]).expose_provenance(), tag)
+    }
+
+    /// The stored node with these permanent items, made in `arena` if it is new.
+    pub(crate) fn node(&self, arena: &mut Arena, what: u8, hash: u32, items: &[Value]) -> Value {
+        let spread =
+            |hash: u32| u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(32);
+        let is_match = |stored: &Stored| stored.hash == hash && is_node(stored.value, what, items);
+        let mut table = lock(&self.shards[(hash >> 26) as usize % SHARDS].0);
+        match table.entry(spread(hash), is_match, |stored| spread(stored.hash)) {
+            Entry::Occupied(entry) => entry.get().value,
+            Entry::Vacant(entry) => {
+                let named = items.iter().any(|item| item.has_model_value());
+                let code = what | code::STORED | if named { code::HAS_MODEL_VALUE } else { 0 };
+                let lazy = what >= code::FIRST_FORM || items.iter().any(|item| item.is_lazy());
+                let address = arena.allocate(code, hash, items, |_| {});
+                let value =
+                    Value::pointing_to(address, if lazy { Tag::Lazy } else { Tag::Interned });
+                entry.insert(Stored { value, hash });
+                value
+            }
+        }
+    }
+
+    pub(crate) fn count_bytes(&self, bytes: usize) {
+        self.bytes.fetch_add(bytes, Relaxed);
+    }
+
+    pub(crate) fn retire(&self, arena: Arena) {
+        lock(&self.retired).push(arena);
+    }
+}
+
+#[inline]
+pub(crate) fn is_node(node: Value, what: u8, items: &[Value]) -> bool {
+    let own = node.items();
+    node.what() == what && own.len() == items.len() && own.iter().zip(items).all(|(a, b)| a == b)
+}
+
+/// The tables are whole between any two steps, so a panic elsewhere leaves them usable.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
