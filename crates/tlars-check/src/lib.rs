@@ -1,1 +1,26 @@
 //! Internal to tlars: state-space search, liveness and simulation.
+//!
+//! The crate searches an abstract transition [`System`]. It knows no syntax or values, and it
+//! prints nothing.
+
+mod labels;
+
+mod options;
+mod outcome;
+mod search;
+mod simulate;
+mod states;
+mod successors;
+mod system;
+
+pub use labels::Labels;
+pub use options::{Checkpointing, Options, Progress};
+pub use outcome::{
+    Counterexample, Counts, Coverage, DiskError, Ending, Incomplete, Outcome, Refusal, SearchError,
+    Step, Trace, Verdict,
+};
+pub use search::search;
+pub use simulate::{Simulation, SimulationCounts, SimulationOptions, simulate};
+pub use states::{StateIndex, States};
+pub use successors::{Successor, Successors};
+pub use system::{ActionId, Checked, Code, Position, Shape, System, Worker};

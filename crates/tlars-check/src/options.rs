@@ -1,0 +1,73 @@
+//! What a caller can ask of a search, and what it hears while the search runs.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use crate::Counts;
+
+#[derive(Clone)]
+pub struct Options<'a> {
+    /// The number of threads. Zero means one for each core.
+    pub workers: usize,
+    pub check_deadlock: bool,
+    /// Go on past violated invariants, violated action properties and deadlocks.
+    pub keep_going: bool,
+    /// The most violations to keep under `keep_going`. At least one is kept.
+    pub max_violations: usize,
+    /// Stop before the first state whose successors would take the distinct states past this.
+    pub max_states: Option<u64>,
+    pub max_time: Option<Duration>,
+    /// Stop as soon as this is true.
+    pub interrupt: Option<Arc<AtomicBool>>,
+    /// The memory budget in bytes. The default is most of what the machine allows.
+    pub memory: Option<usize>,
+    /// Where states go past the budget. The default is the system's temporary folder.
+    pub scratch: Option<PathBuf>,
+    pub checkpoint: Option<Checkpointing>,
+    /// The folder of a checkpoint to go on from. The system must not have handed out a code.
+    pub resume: Option<PathBuf>,
+    /// Names the specification and configuration. A checkpoint resumes only under the same.
+    pub identity: Vec<u8>,
+    pub progress: Option<&'a (dyn Fn(Progress) + Sync)>,
+}
+
+impl Default for Options<'_> {
+    fn default() -> Self {
+        Self {
+            workers: 0,
+            check_deadlock: true,
+            keep_going: false,
+            max_violations: 100,
+            max_states: None,
+            max_time: None,
+            interrupt: None,
+            memory: None,
+            scratch: None,
+            checkpoint: None,
+            resume: None,
+            identity: Vec::new(),
+            progress: None,
+        }
+    }
+}
+
+/// Checkpoints are written periodically, and when a search stops incomplete.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Checkpointing {
+    pub folder: PathBuf,
+    pub every: Duration,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Progress {
+    /// Sent about ten times a second, and never by a search that ends sooner.
+    Searching(Counts),
+    /// A checkpoint was loaded. The search goes on from the depth in the counts.
+    Resumed(Counts),
+    Checkpointed(Counts),
+    /// States are about to go to disk for the first time.
+    Spilling(Counts),
+    CheckingLiveness(Counts),
+}

@@ -1,0 +1,162 @@
+//! What a search found.
+
+use std::io;
+use std::path::PathBuf;
+
+use thiserror::Error;
+
+use crate::{ActionId, Code, States};
+
+#[derive(Debug)]
+pub struct Outcome<Fault> {
+    /// Under keep-going, a violation takes precedence over an incomplete search.
+    pub verdict: Verdict<Fault>,
+    /// Under keep-going, what was found after the verdict's violation, in order. Each is a
+    /// `Fault`, a `Deadlock` or a `Liveness`. One that ended the search comes last.
+    pub further_violations: Vec<Verdict<Fault>>,
+    /// The violations past [`Options::max_violations`](crate::Options::max_violations).
+    pub violations_left_out: u64,
+    /// Why the search was cut short, when the verdict is a violation found before that.
+    pub cut_short: Option<Incomplete>,
+    pub counts: Counts,
+    /// Indexed by action.
+    pub coverage: Vec<Coverage>,
+    /// The temporal properties hold only because no behaviour is fair.
+    pub no_fair_behaviour: bool,
+    /// The search stopped early and its checkpoint folder can be resumed from.
+    pub resumable: bool,
+    pub states: States,
+}
+
+#[derive(Debug)]
+pub enum Verdict<Fault> {
+    /// Every reachable state was explored and nothing is wrong.
+    Complete,
+    /// The trace ends at the state checked, or at the source of the step being generated.
+    /// It is empty for a fault raised while generating initial states.
+    Fault { fault: Fault, trace: Trace },
+    Deadlock { trace: Trace },
+    Liveness(Counterexample),
+    Incomplete(Incomplete),
+    /// The search could not start, or cannot vouch for what it found.
+    Error(SearchError),
+}
+
+pub type Trace = Vec<Step>;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Step {
+    /// The first action that leads here from the state before. An initial state has none,
+    /// and neither has a step of a sequential system that could not be repeated.
+    pub action: Option<ActionId>,
+    pub state: Box<[Code]>,
+}
+
+/// A fair behaviour that violates a temporal property.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Counterexample {
+    /// The index of the property.
+    pub property: usize,
+    pub trace: Trace,
+    pub ending: Ending,
+    /// The state predicates that hold in each state of the trace.
+    pub state_labels: Vec<crate::Labels>,
+    /// The action predicates that hold of the step that leaves each state of the trace.
+    pub step_labels: Vec<crate::Labels>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    /// The last state repeats for ever.
+    Stuttering,
+    /// The last state leads back to the state at this index of the trace.
+    BackTo { index: usize, action: Option<ActionId> },
+}
+
+/// The figures of TLC's two summary lines.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Counts {
+    pub generated: u64,
+    pub distinct: u64,
+    pub queued: u64,
+    pub depth: u64,
+    /// The distinct initial states.
+    pub initial: u64,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Coverage {
+    /// The successors that the action generated.
+    pub fired: u64,
+    /// Those of them that were not added as unchanged.
+    pub changed: u64,
+    /// The distinct states that it was first to reach.
+    pub found: u64,
+}
+
+#[derive(Debug, Error)]
+pub enum Incomplete {
+    #[error("the limit on the number of states was reached")]
+    MaxStates,
+    #[error("the time limit was reached")]
+    MaxTime,
+    #[error("the search was interrupted")]
+    Interrupted,
+    #[error(
+        "what must stay in memory takes {} MiB, which leaves too little of the {} MiB allowed",
+        needed >> 20,
+        budget >> 20
+    )]
+    OutOfMemory { needed: usize, budget: usize },
+    #[error("the model has more than {} distinct states, the most that tlars can number", u32::MAX)]
+    TooManyStates,
+    #[error(transparent)]
+    Disk(#[from] DiskError),
+}
+
+/// A failure to use the scratch or the checkpoint folder.
+#[derive(Debug, Error)]
+#[error("cannot use {}: {error}", folder.display())]
+pub struct DiskError {
+    pub folder: PathBuf,
+    pub error: io::Error,
+}
+
+impl DiskError {
+    pub fn is_full(&self) -> bool {
+        use io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
+        matches!(self.error.kind(), StorageFull | QuotaExceeded | FileTooLarge)
+    }
+}
+
+#[derive(Debug, Error)]
+pub enum SearchError {
+    #[error("cannot resume from {}: {reason}", folder.display())]
+    Resume { folder: PathBuf, reason: Refusal },
+    #[error("cannot write checkpoints to {}: {reason}", folder.display())]
+    Checkpoint { folder: PathBuf, reason: Refusal },
+    #[error("cannot start a worker thread: {0}")]
+    Threads(io::Error),
+    /// A bug in the search or in the system, unless the system is impure.
+    #[error("internal error: a counterexample was found but does not replay at state {state}")]
+    Replay { state: usize },
+}
+
+/// Why a checkpoint folder cannot be used.
+#[derive(Debug, Error)]
+pub enum Refusal {
+    #[error("there is no checkpoint in that folder")]
+    Missing,
+    #[error("its file `{0}` was not written by tlars")]
+    Foreign(String),
+    #[error("another search is using that folder")]
+    InUse,
+    #[error("the checkpoint has format version {0}, which needs a later release of tlars")]
+    Version(u32),
+    #[error("the checkpoint is damaged: {0}")]
+    Damaged(&'static str),
+    #[error("the checkpoint was made for a different specification or configuration")]
+    Mismatched,
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}

@@ -1,0 +1,178 @@
+//! The buffer into which a system writes initial states and successors.
+
+use crate::{ActionId, Code, Shape};
+
+/// Generated states in order, and the violations seen among them.
+///
+/// The action given with an initial state is ignored.
+#[derive(Debug)]
+pub struct Successors<Fault> {
+    shape: Shape,
+    pub(crate) steps: Vec<Generated>,
+    /// One row for each recorded step.
+    pub(crate) states: Vec<Code>,
+    /// One row for each recorded step, if the shape has keys.
+    keys: Vec<Code>,
+    pub(crate) recorded: usize,
+    /// Each with the number of steps generated before it was raised.
+    pub(crate) violations: Vec<(usize, Fault)>,
+}
+
+/// One generated state, as [`Successors::iter`] shows it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Successor<'a> {
+    /// `key` is the state itself when the shape has no key columns.
+    State { action: ActionId, state: &'a [Code], key: &'a [Code] },
+    Unchanged { action: ActionId },
+    Discarded { action: ActionId },
+}
+
+impl<Fault> Successors<Fault> {
+    pub fn new(shape: Shape) -> Self {
+        Self {
+            shape,
+            steps: Vec::new(),
+            states: Vec::new(),
+            keys: Vec::new(),
+            recorded: 0,
+            violations: Vec::new(),
+        }
+    }
+
+    /// Adds a state of a system without keys. Coverage takes it to differ from its source.
+    #[inline]
+    pub fn push(&mut self, action: ActionId, state: &[Code]) {
+        debug_assert!(self.shape.key_columns.is_none());
+        self.record(action, state);
+    }
+
+    /// Adds a state of a system with keys.
+    #[inline]
+    pub fn push_keyed(&mut self, action: ActionId, state: &[Code], key: &[Code]) {
+        debug_assert_eq!(self.shape.key_columns, Some(key.len()));
+        self.record(action, state);
+        append(&mut self.keys, key);
+    }
+
+    /// Adds a successor equal to its source. It counts and prevents deadlock.
+    #[inline]
+    pub fn push_unchanged(&mut self, action: ActionId) {
+        self.steps.push(Generated::new(action, Fate::Unchanged));
+    }
+
+    /// Adds a state outside the constraints. It counts and prevents deadlock, but is not
+    /// recorded, so the system must check its invariants.
+    #[inline]
+    pub fn discard(&mut self, action: ActionId) {
+        self.steps.push(Generated::new(action, Fate::Discarded));
+    }
+
+    /// Reports that a property is false of the state added last. If that state is new and
+    /// breaks an invariant, the invariant comes first.
+    #[cold]
+    pub fn violation(&mut self, fault: Fault) {
+        self.violations.push((self.steps.len(), fault));
+    }
+
+    /// The number of states generated, whether recorded or not.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.steps.len()
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.steps.is_empty()
+    }
+
+    pub fn clear(&mut self) {
+        self.steps.clear();
+        self.states.clear();
+        self.keys.clear();
+        self.recorded = 0;
+        self.violations.clear();
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Successor<'_>> {
+        let mut rows = 0;
+        self.steps.iter().map(move |step| {
+            let action = step.action();
+            match step.fate() {
+                Fate::Recorded => {
+                    rows += 1;
+                    Successor::State {
+                        action,
+                        state: self.state(rows - 1),
+                        key: self.key(rows - 1),
+                    }
+                }
+                Fate::Unchanged => Successor::Unchanged { action },
+                Fate::Discarded => Successor::Discarded { action },
+            }
+        })
+    }
+
+    /// Removes the violations. Each comes with the number of states generated when it was
+    /// reported, so it concerns the item of [`iter`](Self::iter) before that index.
+    pub fn take_violations(&mut self) -> impl Iterator<Item = (usize, Fault)> + '_ {
+        self.violations.drain(..)
+    }
+
+    #[inline]
+    pub(crate) fn state(&self, row: usize) -> &[Code] {
+        &self.states[row * self.shape.state_columns..][..self.shape.state_columns]
+    }
+
+    #[inline]
+    pub(crate) fn key(&self, row: usize) -> &[Code] {
+        match self.shape.key_columns {
+            Some(columns) => &self.keys[row * columns..][..columns],
+            None => self.state(row),
+        }
+    }
+
+    #[inline]
+    fn record(&mut self, action: ActionId, state: &[Code]) {
+        debug_assert_eq!(state.len(), self.shape.state_columns);
+        self.steps.push(Generated::new(action, Fate::Recorded));
+        append(&mut self.states, state);
+        self.recorded += 1;
+    }
+}
+
+#[inline]
+fn append(rows: &mut Vec<Code>, row: &[Code]) {
+    rows.extend_from_slice(row);
+}
+
+/// An action and what became of the state that it generated, in one word.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Generated(pub(crate) u32);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Fate {
+    Recorded,
+    Unchanged,
+    Discarded,
+}
+
+impl Generated {
+    #[inline]
+    pub(crate) fn new(action: ActionId, fate: Fate) -> Self {
+        Self(action.0 << 2 | fate as u32)
+    }
+
+    #[inline]
+    pub(crate) fn action(self) -> ActionId {
+        ActionId(self.0 >> 2)
+    }
+
+    #[inline]
+    pub(crate) fn fate(self) -> Fate {
+        match self.0 & 3 {
+            0 => Fate::Recorded,
+            1 => Fate::Unchanged,
+            _ => Fate::Discarded,
+        }
+    }
+}
