@@ -1,0 +1,143 @@
+//! Finds fair behaviours of a state graph that violate temporal properties.
+//!
+//! A counterexample satisfies the fairness and the negation of a property. That formula is split
+//! into cases, and each case into two parts. What is built from `[]<>p` and `<>[]p` alone
+//! depends only on which edges a cycle uses, so it is decided by refining strongly connected
+//! components, at a cost that does not grow exponentially with the number of fairness
+//! conditions. Only the remainder becomes a tableau.
+//!
+//! Most properties that hold never need the tableau's product with the graph: the components
+//! that can be fair are found once, and a case ends early if its cycle fits in none of them.
+
+mod bits;
+mod budget;
+mod components;
+mod condition;
+mod cycle;
+mod formula;
+mod graph;
+mod lasso;
+mod normal;
+mod plan;
+mod product;
+mod refine;
+mod tableau;
+#[cfg(test)]
+mod tests;
+
+use std::sync::atomic::AtomicBool;
+
+use rayon::prelude::*;
+
+use budget::Budget;
+use condition::{Condition, Marks};
+pub use formula::{Formula, Problem};
+pub use graph::{Graph, StateLabel, StepLabel};
+use lasso::Path;
+pub use lasso::{Ending, Lasso, Visit};
+use plan::{Case, Plan};
+use product::Product;
+use refine::Search;
+
+/// A fair behaviour of which a property is false.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Violation {
+    /// An index into [`Problem::properties`].
+    pub property: usize,
+    pub lasso: Lasso,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    #[error("the liveness check was interrupted")]
+    Interrupted,
+    /// `property` is absent when the fairness was being examined on its own.
+    #[error("the temporal formula has too many interacting alternatives to be checked")]
+    TooComplex { property: Option<usize> },
+}
+
+/// Finds the first of the problem's properties that a fair behaviour of `graph` violates.
+///
+/// The result is the same for any number of threads. Setting `interrupt` ends the check early.
+pub fn check(
+    graph: &Graph,
+    problem: &Problem,
+    interrupt: &AtomicBool,
+) -> Result<Option<Violation>, Error> {
+    let plan = Plan::new(&problem.fairness, &problem.properties);
+    let checker = Checker::new(graph, &plan, interrupt)?;
+    let violation = |case: &Case| {
+        let budget = Budget::new(graph, interrupt, Some(case.property));
+        let path = checker.behaviour(case, &budget)?;
+        Ok(path.map(|path| Violation {
+            property: case.property,
+            lasso: path.shorten(graph, |lasso| problem.is_violated_by(case.property, lasso)),
+        }))
+    };
+    plan.cases.par_iter().find_map_first(|case| violation(case).transpose()).transpose()
+}
+
+/// Whether any behaviour of `graph` is fair. If none is, every property holds vacuously.
+pub fn has_fair_behaviour(
+    graph: &Graph,
+    problem: &Problem,
+    interrupt: &AtomicBool,
+) -> Result<bool, Error> {
+    let plan = Plan::new(&problem.fairness, &[Formula::Constant(false)]);
+    let checker = Checker::new(graph, &plan, interrupt)?;
+    for case in &plan.cases {
+        if checker.has_behaviour(case, &Budget::new(graph, interrupt, None))? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// What all the cases share.
+struct Checker<'a> {
+    graph: &'a Graph,
+    plan: &'a Plan,
+    marks: Marks,
+    /// Every fair cycle stays within these states.
+    fair_states: Vec<u32>,
+}
+
+impl<'a> Checker<'a> {
+    fn new(graph: &'a Graph, plan: &'a Plan, interrupt: &AtomicBool) -> Result<Self, Error> {
+        let budget = Budget::new(graph, interrupt, None);
+        let marks = plan.marks(graph, &budget)?;
+        let fair_states = Search::new(graph.edges(), &marks, &[&plan.fairness], &budget)
+            .candidates((0..graph.states()).collect())?;
+        Ok(Self { graph, plan, marks, fair_states })
+    }
+
+    fn behaviour(&self, case: &Case, budget: &Budget) -> Result<Option<Path>, Error> {
+        let candidates =
+            self.search(&case.necessary, budget).candidates(self.fair_states.clone())?;
+        if candidates.is_empty() {
+            return Ok(None);
+        }
+        let tableau = tableau::Tableau::new(&self.plan.terms, &case.remainder);
+        let product = Product::build(self.graph, &self.marks, tableau, &candidates, budget)?;
+        let conditions = [&case.limit, &product.acceptance, &self.plan.fairness];
+        let search = Search::new(&product.edges, &product.marks, &conditions, budget);
+        let Some(component) = search.earliest_accepting(product.candidates.clone())? else {
+            return Ok(None);
+        };
+        let cycle =
+            cycle::through(&component, &product.edges, &product.marks, &conditions, budget)?;
+        Ok(Some(product.path(&cycle)))
+    }
+
+    fn has_behaviour(&self, case: &Case, budget: &Budget) -> Result<bool, Error> {
+        if !case.remainder.is_empty() {
+            return Ok(self.behaviour(case, budget)?.is_some());
+        }
+        // Every state is reachable, so the cycle is all that matters.
+        Ok(self.search(&case.limit, budget).earliest_accepting(self.fair_states.clone())?.is_some())
+    }
+
+    fn search<'b>(&'b self, condition: &'b Condition, budget: &'b Budget) -> Search<'b> {
+        Search::new(self.graph.edges(), &self.marks, &[condition, &self.plan.fairness], budget)
+    }
+}
