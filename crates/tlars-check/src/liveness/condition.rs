@@ -58,16 +58,22 @@ impl Condition {
     }
 
     /// Adds the marks that would help a cycle which has only `met`, out of an `available` set
-    /// that satisfies the condition. It adds none exactly when `met` satisfies it too.
-    pub(super) fn wants(&self, met: &[u64], available: &[u64], wanted: &mut Labels) {
-        if self.holds(met) || !self.holds(available) {
+    /// that satisfies the condition. It adds none exactly when the cycle needs no help.
+    pub(super) fn wants(
+        &self,
+        met: &[u64],
+        not_avoided: &[u64],
+        available: &[u64],
+        wanted: &mut Labels,
+    ) {
+        if self.evaluate(met, not_avoided) || !self.holds(available) {
             return;
         }
         match self {
             Self::Meets(mark) => wanted.set(*mark),
             Self::Avoids(_) => {}
             Self::All(parts) | Self::Any(parts) => {
-                parts.iter().for_each(|part| part.wants(met, available, wanted));
+                parts.iter().for_each(|part| part.wants(met, not_avoided, available, wanted));
             }
         }
     }

@@ -24,33 +24,21 @@ pub(super) fn through(
     for &node in &component.nodes {
         places[node as usize] = Place::Inside;
     }
-    let mut walk = Walk { component, edges, marks, places, here: component.entry };
-    let mut moves = Vec::new();
-    let mut met = vec![0; marks.width];
-    loop {
-        let mut wanted = Labels::default();
-        for condition in conditions {
-            condition.wants(&met, &component.marks, &mut wanted);
-        }
-        let leg = if !wanted.words().is_empty() {
-            walk.advance(budget, |edge| bits::intersects(wanted.words(), marks.of(edge.letter)))?
-        } else if moves.is_empty() || walk.here != component.entry {
-            // The way home can enable a strongly fair action, and so add to what is wanted.
-            walk.advance(budget, |edge| edge.target == component.entry)?
-        } else {
-            return Ok(moves);
-        };
-        leg.iter().for_each(|step| bits::unite(&mut met, marks.of(step.letter)));
-        moves.extend(leg);
-    }
+    let mut walk = Walk { component, edges, marks, conditions, places, budget };
+    // A short cycle often enables few of the strongly fair actions, and so need take few. But
+    // paying only for what has been enabled so far can mean many laps, so both ways are tried.
+    let thorough = walk.tour(&component.marks, usize::MAX)?;
+    let thrifty = walk.tour(&[], thorough.len())?;
+    Ok(if thrifty.len() < thorough.len() { thrifty } else { thorough })
 }
 
 struct Walk<'a> {
     component: &'a Accepting,
     edges: &'a Edges,
     marks: &'a Marks,
+    conditions: &'a [&'a Condition],
     places: Vec<Place>,
-    here: u32,
+    budget: &'a Budget<'a>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -68,18 +56,47 @@ struct Reached {
 }
 
 impl Walk<'_> {
-    /// Goes by a shortest way along the nearest edge of the component that is a goal.
+    /// Builds a cycle without counting on avoiding the `feared` marks. Stops short, with no
+    /// cycle, once it has `give_up_at` moves.
+    fn tour(&mut self, feared: &[u64], give_up_at: usize) -> Result<Vec<Move>, Error> {
+        let (marks, entry) = (self.marks, self.component.entry);
+        let (mut met, mut not_avoided) = (vec![0; marks.width], vec![0; marks.width]);
+        bits::unite(&mut not_avoided, feared);
+        let mut moves = Vec::new();
+        let mut here = entry;
+        while moves.len() < give_up_at {
+            let mut wanted = Labels::new();
+            for condition in self.conditions {
+                condition.wants(&met, &not_avoided, &self.component.marks, &mut wanted);
+            }
+            let (wanted, walked) = (wanted.words(), moves.len());
+            let is_wanted = |edge: Edge| bits::intersects(wanted, marks.of(edge.letter));
+            here = if !wanted.is_empty() {
+                self.advance(here, is_wanted, &mut moves)?
+            } else if moves.is_empty() || here != entry {
+                self.advance(here, |edge| edge.target == entry, &mut moves)?
+            } else {
+                break;
+            };
+            moves[walked..].iter().for_each(|step| bits::unite(&mut met, marks.of(step.letter)));
+            bits::unite(&mut not_avoided, &met);
+        }
+        Ok(moves)
+    }
+
+    /// Goes by a shortest way along the nearest edge that is a goal, and returns its target.
     fn advance(
         &mut self,
-        budget: &Budget,
+        from: u32,
         is_goal: impl Fn(Edge) -> bool,
-    ) -> Result<Vec<Move>, Error> {
-        let mut queue = vec![Reached { node: self.here, parent: 0, letter: 0 }];
-        self.places[self.here as usize] = Place::Queued;
+        moves: &mut Vec<Move>,
+    ) -> Result<u32, Error> {
+        let mut queue = vec![Reached { node: from, parent: 0, letter: 0 }];
+        self.places[from as usize] = Place::Queued;
         let avoid = self.component.avoid.words();
         let mut position = 0;
         let goal = 'search: loop {
-            budget.poll()?;
+            self.budget.poll()?;
             // The component is strongly connected and has a goal, so the queue cannot run out.
             for &edge in self.edges.of(queue[position].node) {
                 let place = &mut self.places[edge.target as usize];
@@ -100,13 +117,13 @@ impl Walk<'_> {
         };
 
         queue.iter().for_each(|reached| self.places[reached.node as usize] = Place::Inside);
-        self.here = goal.node;
         let earlier =
             |reached: &&Reached| (reached.parent != 0).then(|| &queue[reached.parent as usize]);
-        let mut leg: Vec<_> = std::iter::successors(Some(&goal), earlier)
-            .map(|step| Move { from: queue[step.parent as usize].node, letter: step.letter })
-            .collect();
-        leg.reverse();
-        Ok(leg)
+        let as_move =
+            |step: &Reached| Move { from: queue[step.parent as usize].node, letter: step.letter };
+        let walked = moves.len();
+        moves.extend(std::iter::successors(Some(&goal), earlier).map(as_move));
+        moves[walked..].reverse();
+        Ok(goal.node)
     }
 }
