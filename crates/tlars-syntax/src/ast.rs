@@ -39,7 +39,7 @@ impl fmt::Display for Name {
 /// A token that can fix the rank of a string in TLC's order of values.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Word {
-    /// An identifier, a field name or a keyword.
+    /// Any token but a string: a name, a keyword, a number or a symbol.
     Identifier(Arc<str>),
     /// The contents of a string literal.
     String(Arc<str>),

@@ -1,5 +1,7 @@
 //! The syntax tree of a model configuration (a .cfg file).
 
+pub(crate) mod parse;
+
 use std::sync::Arc;
 
 use crate::{
@@ -85,4 +87,36 @@ pub enum ValueKind {
     Record(Vec<(Name, Value)>),
     /// `low..high`.
     Range(i64, i64),
+}
+
+/// The keyword that `word` may be a misspelling of.
+///
+/// Inside a list, such a slip reads as one more name and shows only when that is looked up.
+pub fn nearest_keyword(word: &str) -> Option<&'static str> {
+    const KEYWORDS: &[&str] = &[
+        "CONSTANT",
+        "CONSTANTS",
+        "INIT",
+        "NEXT",
+        "SPECIFICATION",
+        "INVARIANT",
+        "INVARIANTS",
+        "PROPERTY",
+        "PROPERTIES",
+        "CONSTRAINT",
+        "CONSTRAINTS",
+        "ACTION_CONSTRAINT",
+        "ACTION_CONSTRAINTS",
+        "SYMMETRY",
+        "VIEW",
+        "ALIAS",
+        "POSTCONDITION",
+        "POSTCONDITIONS",
+        "CHECK_DEADLOCK",
+    ];
+    match word {
+        "SPEC" => Some("SPECIFICATION"),
+        "DEADLOCK" => Some("CHECK_DEADLOCK"),
+        _ => crate::nearest(word, KEYWORDS.iter().copied()),
+    }
 }

@@ -1,0 +1,253 @@
+//! Parses a model configuration.
+
+use std::sync::Arc;
+
+use pest::{error::Error, iterators::Pair};
+use pest_derive::Parser;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Binding, Config, Constant, Symmetry, Value, ValueKind, nearest_keyword};
+use crate::{
+    Diagnostic, Sources, Span,
+    ast::{Name, Word},
+    mismatch::Mismatch,
+    operators::canonical,
+    text::Code,
+    with_stack,
+};
+
+type Result<T> = std::result::Result<T, Diagnostic>;
+type Node<'a> = Pair<'a, Rule>;
+
+#[derive(Parser)]
+#[grammar = "config/grammar.pest"]
+struct Grammar;
+
+/// Parses a configuration: all of [`Sources::file_span`], or what
+/// [`find_embedded_config`](crate::find_embedded_config) found.
+pub fn parse_config(sources: &Sources, span: Span) -> Result<Config> {
+    let code = Code::new(sources, span, |_| {})?;
+    let nodes = code.parse::<Grammar, _>(Rule::config).map_err(|error| explain(&code, &error))?;
+    let mut builder = Builder {
+        code: &code,
+        config: Config::default(),
+        words: FxHashSet::default(),
+        single_keywords: FxHashMap::default(),
+    };
+    for section in nodes.filter(|node| node.as_rule() == Rule::section) {
+        builder.section(&children(&section))?;
+    }
+    Ok(builder.config)
+}
+
+struct Builder<'a> {
+    code: &'a Code,
+    config: Config,
+    words: FxHashSet<Word>,
+    /// Where each keyword that may appear only once did.
+    single_keywords: FxHashMap<&'a str, Span>,
+}
+
+/// The children of a node, without its separators and closing bracket.
+fn children<'a>(node: &Node<'a>) -> Vec<Node<'a>> {
+    use Rule::{close_angles, close_brace, close_bracket, close_paren, comma, maps_to, union};
+    let punctuation =
+        [comma, union, maps_to, close_paren, close_bracket, close_brace, close_angles];
+    node.clone().into_inner().filter(|child| !punctuation.contains(&child.as_rule())).collect()
+}
+
+impl<'a> Builder<'a> {
+    fn section(&mut self, parts: &[Node<'a>]) -> Result<()> {
+        let (keyword, entries) = (&parts[0], &parts[1..]);
+        match keyword.as_rule() {
+            Rule::constant_keyword => {
+                for entry in entries {
+                    let constant = self.constant(entry)?;
+                    self.config.constants.push(constant);
+                }
+            }
+            Rule::list_keyword => {
+                let names: Vec<_> = entries.iter().map(|entry| self.name(entry)).collect();
+                match keyword.as_str().trim_end_matches('S') {
+                    "INVARIANT" => &mut self.config.invariants,
+                    "CONSTRAINT" => &mut self.config.constraints,
+                    "ACTION_CONSTRAINT" => &mut self.config.action_constraints,
+                    "POSTCONDITION" => &mut self.config.postconditions,
+                    "_POSSIBLE" => &mut self.config.possible,
+                    _ => &mut self.config.properties,
+                }
+                .extend(names);
+            }
+            Rule::single_keyword => {
+                self.refuse_repeat(keyword)?;
+                let name = Some(self.name(&entries[0]));
+                match keyword.as_str() {
+                    "INIT" => self.config.init = name,
+                    "NEXT" => self.config.next = name,
+                    "SPECIFICATION" => self.config.specification = name,
+                    "VIEW" => self.config.view = name,
+                    "ALIAS" => self.config.alias = name,
+                    "_PERIODIC" => self.config.periodic = name,
+                    _ => self.config.reward = name,
+                }
+            }
+            Rule::symmetry_keyword => {
+                self.refuse_repeat(keyword)?;
+                self.config.symmetry =
+                    entries.iter().map(|entry| self.symmetry(entry)).collect::<Result<_>>()?;
+            }
+            _ => self.config.check_deadlock = Some(entries[0].as_str() == "TRUE"),
+        }
+        Ok(())
+    }
+
+    fn refuse_repeat(&mut self, keyword: &Node<'a>) -> Result<()> {
+        let span = self.code.place(keyword);
+        match self.single_keywords.insert(keyword.as_str(), span) {
+            None => Ok(()),
+            Some(first) => Err(Diagnostic::error(format!("{} is given twice", keyword.as_str()))
+                .at(span)
+                .label(first, "first given here")
+                .help("a configuration can have only one; remove the other")),
+        }
+    }
+
+    fn constant(&mut self, node: &Node<'_>) -> Result<Constant> {
+        let parts = children(node);
+        let find = |rule| parts.iter().find(|part| part.as_rule() == rule);
+        let arguments = find(Rule::arguments).map_or(Ok(Vec::new()), |list| self.values(list))?;
+        let right = &parts[parts.len() - 1];
+        Ok(Constant {
+            name: self.name(&parts[0]),
+            arguments,
+            module: find(Rule::module).map(|module| self.name(module)),
+            binding: match right.as_rule() {
+                Rule::name => Binding::Replacement(self.name(right)),
+                _ => Binding::Value(self.value(right)?),
+            },
+            span: self.code.place(node),
+        })
+    }
+
+    fn symmetry(&mut self, node: &Node<'_>) -> Result<Symmetry> {
+        let first = &children(node)[0];
+        Ok(match first.as_rule() {
+            Rule::name => Symmetry::PermutationsOf(self.name(first)),
+            Rule::set => Symmetry::PermutationsOfValue(self.value(first)?),
+            _ => Symmetry::Definition(self.name(node)),
+        })
+    }
+
+    /// Joins the parts of `I!Op`.
+    fn name(&self, node: &Node<'_>) -> Name {
+        let parts = children(node);
+        let span = self.code.place(&parts[0]).to(self.code.place(&parts[parts.len() - 1]));
+        let parts: Vec<_> = parts.iter().map(|part| canonical(part.as_str())).collect();
+        Name { text: parts.join("!").into(), span }
+    }
+
+    fn values(&mut self, node: &Node<'_>) -> Result<Vec<Value>> {
+        with_stack(|| children(node).iter().map(|child| self.value(child)).collect())
+    }
+
+    fn value(&mut self, node: &Node<'_>) -> Result<Value> {
+        let text = node.as_str();
+        let kind = match node.as_rule() {
+            Rule::boolean => ValueKind::Boolean(text == "TRUE"),
+            Rule::integer => ValueKind::Integer(self.integer(node)?),
+            Rule::string => ValueKind::String(self.word(Word::String, &text[1..text.len() - 1])),
+            Rule::model_value => ValueKind::ModelValue(self.word(Word::Identifier, text)),
+            Rule::set => ValueKind::Set(self.values(node)?),
+            Rule::tuple => ValueKind::Tuple(self.values(node)?),
+            Rule::range => {
+                let ends = children(node);
+                ValueKind::Range(self.integer(&ends[0])?, self.integer(&ends[1])?)
+            }
+            _ => ValueKind::Record(with_stack(|| self.fields(node))?),
+        };
+        Ok(Value { kind, span: self.code.place(node) })
+    }
+
+    fn fields(&mut self, record: &Node<'_>) -> Result<Vec<(Name, Value)>> {
+        let mut seen = FxHashSet::default();
+        let mut fields = Vec::new();
+        for field in children(record) {
+            let sides = children(&field);
+            let text = self.word(Word::Identifier, sides[0].as_str());
+            let name = Name { text, span: self.code.place(&sides[0]) };
+            if !seen.insert(name.text.clone()) {
+                return Err(
+                    Diagnostic::error(format!("the field `{name}` is given twice")).at(name.span)
+                );
+            }
+            fields.push((name, self.value(&sides[1])?));
+        }
+        Ok(fields)
+    }
+
+    fn integer(&self, node: &Node<'_>) -> Result<i64> {
+        node.as_str().parse().map_err(|_| {
+            Diagnostic::error("this number does not fit in 64 bits").at(self.code.place(node))
+        })
+    }
+
+    fn word(&mut self, kind: fn(Arc<str>) -> Word, text: &str) -> Arc<str> {
+        let text: Arc<str> = text.into();
+        if self.words.insert(kind(text.clone())) {
+            self.config.words.push(kind(text.clone()));
+        }
+        text
+    }
+}
+
+const DESCRIPTIONS: &[(&[Rule], &str)] = &[
+    (&[Rule::model_value], "a value"),
+    (&[Rule::name, Rule::part, Rule::constant, Rule::word, Rule::field], "a name"),
+    (&[Rule::section], "a keyword such as CONSTANT, SPECIFICATION or INVARIANT"),
+    (&[Rule::equals], "`=`"),
+    (&[Rule::gets], "`<-`"),
+    (&[Rule::maps_to], "`|->`"),
+    (&[Rule::comma], "`,`"),
+    (&[Rule::close_paren], "`)`"),
+    (&[Rule::close_bracket], "`]`"),
+    (&[Rule::close_brace], "`}`"),
+    (&[Rule::close_angles], "`>>`"),
+];
+
+#[cold]
+fn explain(code: &Code, error: &Error<Rule>) -> Diagnostic {
+    let mismatch = match Mismatch::new(code, error) {
+        Ok(mismatch) => mismatch,
+        Err(diagnostic) => return diagnostic,
+    };
+    if mismatch.expected == [Rule::boolean] {
+        return mismatch.diagnostic(&["TRUE", "FALSE"]);
+    }
+    let mut expected = mismatch.describe(DESCRIPTIONS);
+    if expected.is_empty() && mismatch.before.is_empty() {
+        expected.push(DESCRIPTIONS[2].1);
+    }
+    let diagnostic = mismatch.diagnostic(&expected);
+    // Under CONSTANT, a misspelt keyword passes for a name, and the error comes one token later.
+    let misspelt =
+        mismatch.recent(usize::from(mismatch.expects(Rule::equals))).filter_map(|token| {
+            Some((
+                token.text,
+                nearest_keyword(token.text).filter(|&keyword| keyword != token.text)?,
+            ))
+        });
+    if let Some((written, keyword)) = misspelt.last() {
+        return diagnostic.help(format!("did you mean `{keyword}` for `{written}`?"));
+    }
+    if let Some(opener) = mismatch.open_construct() {
+        return diagnostic.label(mismatch.span(opener), "inside this bracket");
+    }
+    diagnostic.help(match mismatch.found_text() {
+        "," | ";" => "entries are separated by spaces or line breaks alone",
+        "==" => "a constant is given a value with a single `=`",
+        _ => {
+            "a configuration holds names and literal values, not formulas: define a formula in the \
+             module and name it here, as in `INVARIANT Safe` or `CONSTANT Limit <- MyLimit`"
+        }
+    })
+}

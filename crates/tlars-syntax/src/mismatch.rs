@@ -1,0 +1,97 @@
+//! The place where a grammar stopped matching, described in tokens instead of pest's terms.
+
+use pest::{
+    RuleType,
+    error::{Error, ErrorVariant, InputLocation},
+};
+
+use crate::{
+    Diagnostic, Span,
+    text::{Code, Kind, Token, tokens, too_deep},
+};
+
+pub(crate) struct Mismatch<'a, R> {
+    code: &'a Code,
+    pub(crate) expected: &'a [R],
+    pub(crate) before: Vec<Token<'a>>,
+    /// Nothing at the end of the text.
+    pub(crate) found: Option<Token<'a>>,
+}
+
+impl<'a, R: RuleType> Mismatch<'a, R> {
+    /// Fails with the finished diagnostic if pest stopped for lack of stack instead.
+    pub(crate) fn new(code: &'a Code, error: &'a Error<R>) -> Result<Self, Diagnostic> {
+        let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
+        let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
+            return Err(too_deep(code.span_of(offset..offset)));
+        };
+        let mut rest = tokens(&code.text).filter(|token| token.kind != Kind::Space).peekable();
+        let before = std::iter::from_fn(|| rest.next_if(|token| token.end() <= offset)).collect();
+        Ok(Self { code, expected: positives, before, found: rest.next() })
+    }
+
+    /// "expected A, B or C, found D", at D.
+    pub(crate) fn diagnostic(&self, expected: &[&str]) -> Diagnostic {
+        let found = match self.found {
+            None => "the end of the text".to_owned(),
+            Some(token) if token.kind == Kind::ModuleEnd => "the end of the module".to_owned(),
+            Some(token) if token.kind == Kind::String => "a string".to_owned(),
+            Some(token) => match token.text.chars().next() {
+                Some(odd) if odd.is_control() => format!("the character U+{:04X}", u32::from(odd)),
+                _ => format!("`{:.40}`", token.text),
+            },
+        };
+        let message = match expected {
+            [] => format!("did not expect {found} here"),
+            [only] => format!("expected {only}, found {found}"),
+            [others @ .., last] => {
+                format!("expected {} or {last}, found {found}", others.join(", "))
+            }
+        };
+        match (self.found, self.before.last()) {
+            (Some(token), _) => Diagnostic::error(message).at(self.span(&token)),
+            (None, Some(last)) => Diagnostic::error(message).label(self.span(last), "after this"),
+            (None, None) => Diagnostic::error(message).at(self.code.span_of(0..0)),
+        }
+    }
+
+    /// The descriptions, in the table's order, of the rules that were expected.
+    pub(crate) fn describe(&self, table: &[(&[R], &'static str)]) -> Vec<&'static str> {
+        let rows = table.iter().filter(|(rules, _)| rules.iter().any(|&rule| self.expects(rule)));
+        rows.map(|&(_, description)| description).collect()
+    }
+
+    pub(crate) fn expects(&self, rule: R) -> bool {
+        self.expected.contains(&rule)
+    }
+
+    pub(crate) fn found_text(&self) -> &'a str {
+        self.found.map_or("", |token| token.text)
+    }
+
+    /// The token that was found and up to `count` before it, last first.
+    pub(crate) fn recent(&self, count: usize) -> impl Iterator<Item = &Token<'a>> {
+        self.found.iter().chain(self.before.iter().rev().take(count))
+    }
+
+    pub(crate) fn text_from(&self, token: &Token<'_>) -> &'a str {
+        &self.code.text[token.start..]
+    }
+
+    pub(crate) fn span(&self, token: &Token<'_>) -> Span {
+        self.code.span_of(token.range())
+    }
+
+    /// The innermost bracket, IF or LET that is still open.
+    pub(crate) fn open_construct(&self) -> Option<&Token<'a>> {
+        let mut open: Vec<&Token<'a>> = Vec::new();
+        for token in &self.before {
+            if token.closer().is_some() {
+                open.push(token);
+            } else {
+                open.pop_if(|opener| opener.closer() == token.closes());
+            }
+        }
+        open.pop()
+    }
+}

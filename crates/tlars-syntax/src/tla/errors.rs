@@ -1,0 +1,225 @@
+//! Says in plain words why text is not TLA+, and guesses what its author meant.
+
+use pest::error::Error;
+
+use super::{Rule, runs::Pending};
+use crate::{
+    Diagnostic,
+    ast::{Expr, ExprKind},
+    mismatch, nearest, operators,
+    text::{Code, Kind, Token},
+};
+
+type Mismatch<'a> = mismatch::Mismatch<'a, Rule>;
+
+/// The things worth listing as expected. The many ways to prolong an expression are not.
+const DESCRIPTIONS: &[(&[Rule], &str)] = &[
+    (&[Rule::expression, Rule::bounds, Rule::reference], "an expression"),
+    (&[Rule::definition], "a definition"),
+    (&[Rule::variables], "a declaration"),
+    (&[Rule::identifier, Rule::declaration, Rule::substitution], "a name"),
+    (&[Rule::field, Rule::record_field, Rule::field_set], "a field name"),
+    (&[Rule::update, Rule::update_bang], "`!`"),
+    (&[Rule::step, Rule::step_number], "a proof step"),
+    (&[Rule::placeholder], "`_`"),
+    (&[Rule::defined_as], "`==`"),
+    (&[Rule::equals], "`=`"),
+    (&[Rule::gets], "`<-`"),
+    (&[Rule::comma], "`,`"),
+    (&[Rule::colon], "`:`"),
+    (&[Rule::maps_to], "`|->`"),
+    (&[Rule::arrow], "`->`"),
+    (&[Rule::EXCEPT], "`EXCEPT`"),
+    (&[Rule::THEN], "`THEN`"),
+    (&[Rule::ELSE], "`ELSE`"),
+    (&[Rule::IN], "`IN`"),
+    (&[Rule::PROVE], "`PROVE`"),
+    (&[Rule::close_paren], "`)`"),
+    (&[Rule::close_bracket], "`]`"),
+    (&[Rule::close_bracket_sub], "`]_`"),
+    (&[Rule::close_brace], "`}`"),
+    (&[Rule::close_angles], "`>>`"),
+    (&[Rule::dashes], "`----`"),
+    (&[Rule::EOI], "the end of the expression"),
+];
+
+/// Keywords that people write in lower case, or slightly wrong.
+const KEYWORDS: &[&str] = &[
+    "ASSUME",
+    "CASE",
+    "CHOOSE",
+    "CONSTANT",
+    "CONSTANTS",
+    "DOMAIN",
+    "ELSE",
+    "ENABLED",
+    "EXCEPT",
+    "EXTENDS",
+    "IF",
+    "IN",
+    "INSTANCE",
+    "LET",
+    "LOCAL",
+    "RECURSIVE",
+    "SUBSET",
+    "THEN",
+    "THEOREM",
+    "UNCHANGED",
+    "UNION",
+    "VARIABLE",
+    "VARIABLES",
+    "WITH",
+];
+
+const LOGIC_HINT: &str = r"in TLA+, `/\` is and, `\/` is or, and `~` is not";
+
+#[cold]
+pub(super) fn explain(code: &Code, error: &Error<Rule>) -> Diagnostic {
+    let mismatch = match Mismatch::new(code, error) {
+        Ok(mismatch) => mismatch,
+        Err(diagnostic) => return diagnostic,
+    };
+    if let Some(diagnostic) = missing_end(&mismatch).or_else(|| single_equals(&mismatch)) {
+        return diagnostic;
+    }
+    let mut expected = mismatch.describe(DESCRIPTIONS);
+    if expected.first() == Some(&"an expression") {
+        expected.truncate(1);
+    } else if mismatch.expects(Rule::infix) && !mismatch.expects(Rule::defined_as) {
+        expected.insert(0, "an operator");
+    }
+    let mut diagnostic = mismatch.diagnostic(&expected);
+    if let Some(opener) = mismatch.open_construct() {
+        let closer = opener.closer().unwrap_or_default();
+        diagnostic =
+            diagnostic.label(mismatch.span(opener), format!("still waiting for its `{closer}`"));
+    }
+    let hint = misspelt_operator(&mismatch)
+        .or_else(|| foreign_syntax(&mismatch).map(str::to_owned))
+        .or_else(|| misspelt_keyword(&mismatch))
+        .or_else(|| general_hint(&mismatch));
+    hint.into_iter().fold(diagnostic, Diagnostic::help)
+}
+
+fn missing_end(mismatch: &Mismatch<'_>) -> Option<Diagnostic> {
+    let is_cut_short = mismatch.found.is_none()
+        || mismatch.text_from(&mismatch.found?).trim_matches(['=', '`', ' ', '\n']).is_empty();
+    let last = mismatch.before.last()?;
+    (is_cut_short && mismatch.expects(Rule::module_end)).then(|| {
+        Diagnostic::error("the module has no closing line")
+            .label(mismatch.span(last), "expected `====` after this")
+            .help("end every module with a line of four or more `=`")
+    })
+}
+
+/// `Init = x = 0` reads as the start of a definition of `=` itself, and fails a little later.
+fn single_equals(mismatch: &Mismatch<'_>) -> Option<Diagnostic> {
+    let recent: Vec<_> = mismatch.recent(3).collect();
+    let equals = match recent[..] {
+        [_, _, equals, _] if mismatch.expects(Rule::defined_as) && equals.text == "=" => equals,
+        [equals, ..] if mismatch.expects(Rule::defined_as) => equals,
+        [_, equals, ..] if mismatch.expected == [Rule::identifier] => equals,
+        _ => return None,
+    };
+    matches!(equals.text, "=" | ":=").then(|| {
+        Diagnostic::error(format!("expected `==`, found `{}`", equals.text))
+            .at(mismatch.span(equals))
+            .help(r"a definition is written `Name == ...`; if this continues the formula above, put `/\` before it")
+    })
+}
+
+fn misspelt_operator(mismatch: &Mismatch<'_>) -> Option<String> {
+    mismatch.recent(4).find_map(|token| {
+        let rest = mismatch.text_from(token).strip_prefix('\\')?;
+        let letters = rest.bytes().take_while(u8::is_ascii_alphabetic).count();
+        let word = format!(r"\{}", &rest[..letters]);
+        let known =
+            || operators::spellings().chain([r"\A", r"\E", r"\AA", r"\EE", r"\forall", r"\exists"]);
+        if letters == 0 || known().any(|spelling| spelling == word) {
+            return None;
+        }
+        let suggestion = if word == r"\neq" { Some("#") } else { nearest(&word, known()) };
+        Some(format!("`{word}` is not an operator; did you mean `{}`?", suggestion?))
+    })
+}
+
+/// Habits from programming languages.
+fn foreign_syntax(mismatch: &Mismatch<'_>) -> Option<&'static str> {
+    let previous = mismatch.before.last().map_or("", |token| token.text);
+    Some(match (previous, mismatch.found_text()) {
+        (_, "!=") | ("/=", "=") | (_, "<>") => "inequality is written `#` or `/=`",
+        ("&&" | "||" | "and" | "or" | "not", _) | (_, "and" | "or") => LOGIC_HINT,
+        (_, "!") if mismatch.expects(Rule::reference) => LOGIC_HINT,
+        (_, "==") => {
+            "`==` starts a definition and `=` compares; if a definition starts here, the one before it is unfinished"
+        }
+        (_, "//") | ("//", _) | ("/", "*") => {
+            r"comments are written `\* to the end of the line` or `(* like this *)`"
+        }
+        ("*", ")") => "this `*)` closes no comment",
+        (_, ";") => r"TLA+ has no semicolons; join formulas with `/\`",
+        (_, "'") if mismatch.expects(Rule::reference) => "strings are written in double quotes",
+        ("(", ")") => "an operator without parameters is written without parentheses",
+        (_, "]") if mismatch.expects(Rule::close_bracket_sub) => {
+            r"a sequence is written `<<a, b>>`, a record `[field |-> value]` and a function `[x \in S |-> value]`"
+        }
+        (_, "EXTENDS") => {
+            "EXTENDS comes once, right after the module's header, and lists modules with commas"
+        }
+        _ => return None,
+    })
+}
+
+fn misspelt_keyword(mismatch: &Mismatch<'_>) -> Option<String> {
+    mismatch.recent(2).find_map(|token| {
+        let keyword = nearest(token.text, KEYWORDS.iter().copied())?;
+        let is_likely = token.text.eq_ignore_ascii_case(keyword) || is_upper_case(token);
+        (is_likely && keyword != token.text)
+            .then(|| format!("did you mean `{keyword}` for `{}`?", token.text))
+    })
+}
+
+fn general_hint(mismatch: &Mismatch<'_>) -> Option<String> {
+    let Some(found) = mismatch.found else {
+        return mismatch
+            .before
+            .first()
+            .filter(|first| first.kind == Kind::ModuleStart)
+            .map(|_| "the file ends in the middle of a module; was it cut short?".to_owned());
+    };
+    let wants_name = mismatch.expects(Rule::identifier) || mismatch.expects(Rule::declaration);
+    Some(
+        if found.text.chars().any(|character| character.is_alphabetic() && !character.is_ascii()) {
+            "names are made of the letters A to Z, digits and `_`".to_owned()
+        } else if wants_name && is_upper_case(&found) {
+            format!("`{}` is a reserved word, and cannot be a name", found.text)
+        } else if mismatch.expects(Rule::ELSE) {
+            "every IF needs an ELSE".to_owned()
+        } else if mismatch.expects(Rule::defined_as) && !mismatch.expects(Rule::reference) {
+            r"what comes before this reads as the start of a definition; is a `,`, `/\` or other operator missing?".to_owned()
+        } else {
+            return None;
+        },
+    )
+}
+
+fn is_upper_case(token: &Token<'_>) -> bool {
+    token.text.bytes().all(|byte| byte.is_ascii_uppercase())
+}
+
+/// Two operators compete for the operand `between` them.
+#[cold]
+pub(super) fn precedence_conflict(left: Pending, right: Pending, between: &Expr) -> Diagnostic {
+    let (first, second) = (left.operator.name, right.operator.name);
+    let error = Diagnostic::error(format!("`{first}` followed by `{second}` needs parentheses"))
+        .at(right.span)
+        .label(left.span, "neither operator binds more tightly");
+    let is_junction = |name| matches!(name, r"/\" | r"\/");
+    error.help(match &between.kind {
+        ExprKind::Apply { name, .. } if matches!(name.as_str(), "&&" | "||" | "&" | "|") => LOGIC_HINT,
+        _ if is_junction(first) && is_junction(second) => {
+            "add parentheses or, if these are bullets, put those of one list in exactly the same column"
+        }
+        _ => "add parentheses to say which applies first",
+    })
+}

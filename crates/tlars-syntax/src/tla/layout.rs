@@ -1,0 +1,69 @@
+//! Columns, which decide where bulleted lists end.
+
+use super::{Parsed, Result, builder::Builder};
+use crate::{Diagnostic, Sources, Span, text::Code};
+
+/// The distance between tab stops in TLC's parser.
+const TAB_WIDTH: u32 = 8;
+/// What editors commonly show instead.
+const OTHER_TAB_WIDTHS: [u32; 2] = [4, 2];
+
+/// The column, from 0, of every byte of a piece of code.
+pub(super) struct Columns(Vec<u32>);
+
+impl Columns {
+    fn new(sources: &Sources, span: Span, tab_width: u32) -> Self {
+        let mut column = sources.position(span.file, span.start).column - 1;
+        let columns = sources.text(span).bytes().map(|byte| {
+            let here = column;
+            column = match byte {
+                b'\n' => 0,
+                b'\t' => (column / tab_width + 1).saturating_mul(tab_width),
+                // These bytes continue a character.
+                0x80..=0xBF => column,
+                _ => column.saturating_add(1),
+            };
+            here
+        });
+        Self(columns.collect())
+    }
+
+    pub(super) fn at(&self, offset: usize) -> u32 {
+        self.0[offset]
+    }
+}
+
+/// Builds the tree as TLC would, and tells the user if their editor may show them another.
+pub(super) fn build_with_tab_check<T>(
+    sources: &Sources,
+    code: &Code,
+    build: impl Fn(&mut Builder<'_>) -> Result<T>,
+) -> Result<Parsed<T>> {
+    let attempt = |tab_width| {
+        let mut builder = Builder::new(code, Columns::new(sources, code.span, tab_width));
+        (build(&mut builder), builder.bulleted)
+    };
+    let (tree, bulleted) = attempt(TAB_WIDTH);
+    let widths = if sources.text(code.span).contains('\t') { &OTHER_TAB_WIDTHS[..] } else { &[] };
+    let mut others = widths.iter().map(|&width| (width, attempt(width)));
+    let advice =
+        format!("a tab moves to the next multiple of {TAB_WIDTH} columns; use spaces instead");
+    match tree {
+        Err(error) if others.any(|(_, (tree, _))| tree.is_ok()) => {
+            Err(error.help(format!("tabs may make this look aligned when it is not: {advice}")))
+        }
+        Err(error) => Err(error),
+        Ok(tree) => {
+            let difference = others.find_map(|(width, (_, other))| {
+                let same = bulleted.iter().zip(&other).take_while(|(a, b)| a == b).count();
+                Some((width, *bulleted.get(same)?))
+            });
+            let warning = difference.map(|(width, span)| {
+                Diagnostic::warning("tabs make the alignment of these bullets ambiguous")
+                    .label(span, format!("grouped differently if tabs are {width} columns wide"))
+                    .help(advice)
+            });
+            Ok(Parsed { tree, warnings: warning.into_iter().collect() })
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Parses TLA+: pest matches the grammar, then one pass builds the tree from bullet columns and
+//! precedence ranges.
+
+mod bounds;
+mod builder;
+mod errors;
+mod layout;
+mod operands;
+mod proofs;
+mod runs;
+mod units;
+
+use pest_derive::Parser;
+use rustc_hash::FxHashSet;
+
+use self::builder::{Builder, Node};
+use crate::{
+    Diagnostic, ModuleText, Sources, Span,
+    ast::{Expr, Module, Word},
+    text::{Code, Kind},
+};
+
+type Result<T> = std::result::Result<T, Diagnostic>;
+
+#[derive(Parser)]
+#[grammar = "tla/grammar.pest"]
+struct Grammar;
+
+/// A tree, with the warnings met on the way.
+#[derive(Debug)]
+pub struct Parsed<T> {
+    pub tree: T,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Parses a module found by [`find_modules`](crate::find_modules).
+pub fn parse_module(sources: &Sources, module: &ModuleText) -> Result<Parsed<Module>> {
+    let mut seen = FxHashSet::default();
+    let mut words = Vec::new();
+    let code = Code::new(sources, module.span, |token| match token.kind {
+        _ if !seen.insert(token.text) => {}
+        // A bad escape is reported when the tree is built.
+        Kind::String => words.extend(operands::unquote(token.text).ok().map(Word::String)),
+        _ => words.push(Word::Identifier(token.text.into())),
+    })?;
+    let mut parsed =
+        parse(sources, &code, Rule::whole_module, |builder, node| builder.module(node))?;
+    parsed.tree.words = words;
+    Ok(parsed)
+}
+
+/// Parses text that is one expression, such as all of [`Sources::file_span`].
+pub fn parse_expression(sources: &Sources, span: Span) -> Result<Parsed<Expr>> {
+    let code = Code::new(sources, span, |_| {})?;
+    parse(sources, &code, Rule::whole_expression, |builder, node| builder.expression(node))
+}
+
+fn parse<T>(
+    sources: &Sources,
+    code: &Code,
+    rule: Rule,
+    build: impl Fn(&mut Builder<'_>, &Node<'_>) -> Result<T>,
+) -> Result<Parsed<T>> {
+    let mut nodes =
+        code.parse::<Grammar, _>(rule).map_err(|error| errors::explain(code, &error))?;
+    let root = nodes.next().expect("a match has a root");
+    layout::build_with_tab_check(sources, code, |builder| build(builder, &root))
+}

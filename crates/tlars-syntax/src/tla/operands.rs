@@ -1,0 +1,245 @@
+//! Builds operands: literals, references and everything in brackets.
+
+use std::sync::Arc;
+
+use super::{
+    Result, Rule,
+    bounds::only_child,
+    builder::{Builder, Node, Parts},
+    runs::apply,
+};
+use crate::{
+    Diagnostic,
+    ast::{Expr, ExprKind, Key, Name, Selector, SelectorKind, Subscripted, Update},
+};
+
+impl Builder<'_> {
+    pub(super) fn operand(&mut self, node: &Node<'_>) -> Result<Expr> {
+        let (parts, span) = (self.parts(node)?, self.span(node));
+        let kind = match node.as_rule() {
+            Rule::number => number(node.as_str()),
+            Rule::boolean => ExprKind::Boolean(node.as_str() == "TRUE"),
+            Rule::at => ExprKind::At,
+            Rule::string => {
+                ExprKind::String(unquote(node.as_str()).map_err(|error| error.at(span))?)
+            }
+            Rule::reference => self.reference(&parts.0)?,
+            Rule::braces => self.braces(&parts)?,
+            Rule::brackets => self.brackets(&parts)?,
+            Rule::angles if parts.has(Rule::close_angles) => {
+                ExprKind::Tuple(self.expressions(&parts)?)
+            }
+            Rule::angles => self.subscripted(Subscripted::AndChanged, node, parts.last())?,
+            Rule::fairness => self.fairness(node, &parts)?,
+            _ => {
+                let mut inner = self.sole_expression(node, "a tuple is written `<<a, b>>`")?;
+                inner.span = span;
+                return Ok(inner);
+            }
+        };
+        Ok(Expr { kind, span })
+    }
+
+    fn expressions(&mut self, parts: &Parts<'_>) -> Result<Vec<Expr>> {
+        self.each(parts, Rule::expression, Self::expression)
+    }
+
+    /// The expression in a node where the grammar let a list of them pass.
+    fn sole_expression(&mut self, node: &Node<'_>, hint: &str) -> Result<Expr> {
+        let parts = self.parts(node)?;
+        match parts.find(Rule::expression) {
+            Some(only) if !parts.has(Rule::comma) => self.expression(only),
+            _ => Err(Diagnostic::error("expected exactly one expression here")
+                .at(self.span(node))
+                .help(hint)),
+        }
+    }
+
+    /// The expressions and bare operator symbols among a node's children.
+    pub(super) fn arguments(&mut self, node: &Node<'_>) -> Result<Vec<Expr>> {
+        let mut parts = self.parts(node)?.0;
+        parts.retain(|part| matches!(part.as_rule(), Rule::expression | Rule::symbol));
+        parts.iter().map(|part| self.argument(part)).collect()
+    }
+
+    pub(super) fn argument(&mut self, node: &Node<'_>) -> Result<Expr> {
+        match node.as_rule() {
+            Rule::symbol => Ok(apply(self.name(node), Vec::new())),
+            _ => self.expression(node),
+        }
+    }
+
+    fn reference(&mut self, parts: &[Node<'_>]) -> Result<ExprKind> {
+        let mut steps = parts.split(|part| part.as_rule() == Rule::bang);
+        let head = self.selector(steps.next().unwrap_or(parts))?;
+        let mut path = Vec::new();
+        for step in steps {
+            // `WF_I!v(A)` hands over its last selector already taken apart.
+            path.push(match step[0].as_rule() {
+                Rule::selector => self.selector(&self.parts(&step[0])?.0)?,
+                _ => self.selector(step)?,
+            });
+        }
+        Ok(match head.kind {
+            SelectorKind::Name { name, arguments } if path.is_empty() => {
+                ExprKind::Apply { name, arguments }
+            }
+            _ => ExprKind::Path(std::iter::once(head).chain(path).collect()),
+        })
+    }
+
+    fn selector(&mut self, parts: &[Node<'_>]) -> Result<Selector> {
+        let first = &parts[0];
+        let span = self.span(first).to(self.span(&parts[parts.len() - 1]));
+        let kind = match (first.as_rule(), first.as_str()) {
+            (Rule::arguments, _) => SelectorKind::Bind(self.arguments(first)?),
+            (Rule::position, "<<" | "⟨") => SelectorKind::Left,
+            (Rule::position, ">>" | "⟩") => SelectorKind::Right,
+            (Rule::position, "@") => SelectorKind::At,
+            (Rule::position, ":") => SelectorKind::Colon,
+            // Nothing has so many operands, which is reported when the name is resolved.
+            (Rule::position, digits) => SelectorKind::Operand(digits.parse().unwrap_or(usize::MAX)),
+            _ => SelectorKind::Name {
+                name: self.name(first),
+                arguments: parts.get(1).map_or(Ok(Vec::new()), |list| self.arguments(list))?,
+            },
+        };
+        Ok(Selector { kind, span })
+    }
+
+    fn braces(&mut self, parts: &Parts<'_>) -> Result<ExprKind> {
+        let Some(after_colon) = parts.find(Rule::bounds) else {
+            return Ok(ExprKind::Set(self.expressions(parts)?));
+        };
+        let before_colon = parts.get(Rule::expression);
+        Ok(match self.as_bound(before_colon)? {
+            Some(bound) => {
+                let hint = r"join the conditions of `{x \in S : ...}` with `/\`";
+                let predicate = Box::new(self.sole_expression(after_colon, hint)?);
+                ExprKind::SetFilter { bound: Box::new(bound), predicate }
+            }
+            None => ExprKind::SetMap {
+                element: self.boxed(before_colon)?,
+                bounds: self.bounds(after_colon)?,
+            },
+        })
+    }
+
+    fn brackets(&mut self, parts: &Parts<'_>) -> Result<ExprKind> {
+        const HINT: &str = r"only a function `[x \in S, y \in T |-> e]` has a list in this place";
+        let first = &parts.0[1];
+        Ok(match (first.as_rule(), parts.0[2].as_rule()) {
+            (Rule::record_field, _) => {
+                ExprKind::Record(self.each(parts, Rule::record_field, Self::field)?)
+            }
+            (Rule::field_set, _) => {
+                ExprKind::RecordSet(self.each(parts, Rule::field_set, Self::field)?)
+            }
+            (_, Rule::maps_to) => ExprKind::Function {
+                bounds: self.bounds(first)?,
+                body: self.boxed(parts.get(Rule::expression))?,
+            },
+            (_, Rule::arrow) => ExprKind::FunctionSet {
+                domain: Box::new(self.sole_expression(first, HINT)?),
+                range: self.boxed(parts.get(Rule::expression))?,
+            },
+            (_, Rule::EXCEPT) => ExprKind::Except {
+                base: Box::new(self.sole_expression(first, HINT)?),
+                updates: self.each(parts, Rule::update, Self::update)?,
+            },
+            _ => self.subscripted(Subscripted::OrUnchanged, first, parts.last())?,
+        })
+    }
+
+    fn field(&mut self, node: &Node<'_>) -> Result<(Name, Expr)> {
+        let parts = self.parts(node)?;
+        Ok((self.name(&parts.0[0]), self.expression(parts.last())?))
+    }
+
+    fn update(&mut self, node: &Node<'_>) -> Result<Update> {
+        let parts = self.parts(node)?;
+        let keys =
+            parts.0.iter().filter(|part| matches!(part.as_rule(), Rule::index | Rule::dot_field));
+        let path = keys.map(|key| self.key(key)).collect::<Result<_>>()?;
+        Ok(Update { path, value: self.expression(parts.last())?, span: self.span(node) })
+    }
+
+    pub(super) fn key(&mut self, node: &Node<'_>) -> Result<Key> {
+        let parts = self.parts(node)?;
+        Ok(match parts.find(Rule::field) {
+            Some(field) => Key::Field(self.name(field)),
+            None => Key::Index(self.expressions(&parts)?),
+        })
+    }
+
+    fn subscripted(
+        &mut self,
+        kind: Subscripted,
+        action: &Node<'_>,
+        subscript: &Node<'_>,
+    ) -> Result<ExprKind> {
+        let action = Box::new(self.sole_expression(action, "a subscript belongs to one action")?);
+        let subscript = Box::new(self.nested(subscript, |builder| builder.operand(subscript))?);
+        Ok(ExprKind::Subscripted { kind, action, subscript })
+    }
+
+    fn fairness(&mut self, node: &Node<'_>, parts: &Parts<'_>) -> Result<ExprKind> {
+        let kind = match node.as_str().starts_with("WF_") {
+            true => Subscripted::WeakFairness,
+            false => Subscripted::StrongFairness,
+        };
+        if let [subscript, action] = &parts.0[..] {
+            return self.subscripted(kind, action, subscript);
+        }
+        // The grammar read `vars(A)` in `WF_vars(A)` as an application.
+        let mut name = self.parts(parts.last())?.0;
+        if let Some(last) =
+            name.pop_if(|last| last.as_rule() == Rule::selector && only_child(last).is_none())
+        {
+            name.extend(last.into_inner());
+        }
+        let Some(action) = name.pop_if(|last| last.as_rule() == Rule::arguments) else {
+            return Err(Diagnostic::error("this fairness condition has no action")
+                .at(self.span(node))
+                .help("write `WF_vars(Action)`"));
+        };
+        let span = self.span(&name[0]).to(self.span(&name[name.len() - 1]));
+        let subscript = Box::new(Expr { kind: self.reference(&name)?, span });
+        let action = Box::new(self.sole_expression(&action, "fairness is of one action")?);
+        Ok(ExprKind::Subscripted { kind, action, subscript })
+    }
+}
+
+fn number(text: &str) -> ExprKind {
+    let (radix, digits) = match text.as_bytes() {
+        [b'\\', b'b' | b'B', ..] => (2, &text[2..]),
+        [b'\\', b'o' | b'O', ..] => (8, &text[2..]),
+        [b'\\', ..] => (16, &text[2..]),
+        _ => (10, text),
+    };
+    i64::from_str_radix(digits, radix)
+        .map_or_else(|_| ExprKind::OtherNumber(text.into()), ExprKind::Integer)
+}
+
+/// The contents of a string literal.
+pub(super) fn unquote(literal: &str) -> Result<Arc<str>> {
+    let mut characters = literal.chars();
+    characters.next();
+    characters.next_back();
+    let mut contents = String::new();
+    while let Some(character) = characters.next() {
+        contents.push(match (character == '\\').then(|| characters.next()).flatten() {
+            None => character,
+            Some('n') => '\n',
+            Some('t') => '\t',
+            Some('r') => '\r',
+            Some('f') => '\u{C}',
+            Some(itself @ ('"' | '\\')) => itself,
+            Some(other) => {
+                return Err(Diagnostic::error(format!(r"`\{other}` is not an escape of TLA+"))
+                    .help(r#"write `\\` for a backslash; the other escapes are \" \n \t \r \f"#));
+            }
+        });
+    }
+    Ok(contents.into())
+}

@@ -1,0 +1,123 @@
+//! Builds the statements of theorems, and checks the syntax of their proofs.
+
+use super::{
+    Result, Rule,
+    builder::{Builder, Node, Parts},
+};
+use crate::{
+    Diagnostic,
+    ast::{AssumeProve, Hypothesis, NewKind, Statement, Theorem},
+};
+
+/// A sequence of steps that may still go on.
+struct OpenProof {
+    level: u64,
+    /// Its QED has been read, so only that step's own proof can follow.
+    concluded: bool,
+}
+
+impl Builder<'_> {
+    pub(super) fn theorem(&mut self, node: &Node<'_>) -> Result<Theorem> {
+        let parts = self.parts(node)?;
+        let name = self.naming(&parts);
+        let stated = &parts.0[1 + usize::from(name.is_some())];
+        let statement = self.statement(stated)?;
+        for proof in parts.all(Rule::leaf_proof).chain(parts.all(Rule::step)) {
+            self.check_and_discard(proof)?;
+        }
+        self.check_levels(&parts)?;
+        Ok(Theorem { name, statement, span: self.span(&parts.0[0]).to(self.span(stated)) })
+    }
+
+    fn statement(&mut self, node: &Node<'_>) -> Result<Statement> {
+        if node.as_rule() == Rule::expression {
+            return self.expression(node).map(Statement::Expr);
+        }
+        let parts = self.parts(node)?;
+        let mut hypotheses = Vec::new();
+        for part in &parts.0[..parts.0.len() - 1] {
+            hypotheses.push(match part.as_rule() {
+                Rule::new => self.new_symbol(part)?,
+                Rule::expression | Rule::assume_prove => {
+                    Hypothesis::Statement(self.nested(part, |builder| builder.statement(part))?)
+                }
+                _ => continue,
+            });
+        }
+        Ok(Statement::AssumeProve(AssumeProve {
+            label: self.identifiers(&parts).pop(),
+            hypotheses,
+            goal: self.expression(parts.last())?,
+            span: self.span(node),
+        }))
+    }
+
+    fn new_symbol(&mut self, node: &Node<'_>) -> Result<Hypothesis> {
+        let parts = self.parts(node)?;
+        let kind = parts.0.iter().find_map(|part| match part.as_rule() {
+            Rule::VARIABLE => Some(NewKind::Variable),
+            Rule::STATE => Some(NewKind::State),
+            Rule::ACTION => Some(NewKind::Action),
+            Rule::TEMPORAL => Some(NewKind::Temporal),
+            _ => None,
+        });
+        Ok(Hypothesis::New {
+            kind: kind.unwrap_or(NewKind::Constant),
+            declaration: self.declaration(parts.get(Rule::declaration))?,
+            domain: self.each(&parts, Rule::expression, Self::expression)?.pop(),
+        })
+    }
+
+    /// Builds what is inside a part of a proof only for the errors that brings to light.
+    pub(super) fn check_and_discard(&mut self, node: &Node<'_>) -> Result<()> {
+        match node.as_rule() {
+            Rule::expression | Rule::assume_prove => self.statement(node).map(drop),
+            Rule::definition => self.definition(node).map(drop),
+            Rule::bounds => self.any_bounds(node).map(drop),
+            _ => self.parts(node)?.0.iter().try_for_each(|part| self.check_and_discard(part)),
+        }
+    }
+
+    /// Checks that the steps nest, and that each sequence of them ends with one QED.
+    fn check_levels(&self, theorem: &Parts<'_>) -> Result<()> {
+        let mut open: Vec<OpenProof> = Vec::new();
+        // Whether the next step may begin a proof of what came before it, and whether it must.
+        let (mut may_begin, mut must_begin) = (true, true);
+        for step in theorem.all(Rule::step) {
+            let parts = self.parts(step)?;
+            let number = parts.get(Rule::step_number);
+            let error = |message| Diagnostic::error(message).at(self.span(number));
+            let current = open.last().map(|proof| proof.level);
+            let deeper = current.map_or(0, |level| level.saturating_add(1));
+            let written = number.as_str()[1..].split('>').next().unwrap_or_default();
+            let level = match written {
+                "+" => Some(deeper),
+                "*" if must_begin => Some(deeper),
+                "*" => None,
+                digits => {
+                    Some(digits.parse().map_err(|_| error("this step's level is too large"))?)
+                }
+            };
+            if let Some(level) = level.filter(|&level| may_begin && level >= deeper) {
+                open.push(OpenProof { level, concluded: false });
+            }
+            while open.pop_if(|proof| proof.concluded).is_some() {}
+            let Some(proof) = open.last_mut() else {
+                return Err(error("this step comes after the QED that ends the proof"));
+            };
+            if level.is_some_and(|level| level != proof.level) {
+                return Err(error("this step is not at the level of the proof it is in").help(
+                    format!("the steps of level <{}> must end with a QED step first", proof.level),
+                ));
+            }
+            proof.concluded = parts.has(Rule::QED);
+            (may_begin, must_begin) = (!parts.has(Rule::leaf_proof), parts.has(Rule::PROOF));
+        }
+        match open.iter().rfind(|proof| !proof.concluded) {
+            Some(proof) => Err(Diagnostic::error("this proof has no QED step")
+                .label(self.first_token(theorem.last()), "its last step")
+                .help(format!("end it with `<{}> QED`", proof.level))),
+            None => Ok(()),
+        }
+    }
+}
