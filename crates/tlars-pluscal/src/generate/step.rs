@@ -1,0 +1,345 @@
+//! Turns the statements from one label to the next into an action.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::outline::{Step, steps};
+use super::scope::{Assigned, Scope, subscripted};
+use super::{DONE, conjunction, string};
+use crate::Error;
+use crate::ast::{Assignment, Binding, Block, Kind, Name, Relation, Statement};
+use crate::names::VariableId;
+use crate::text::Text;
+
+/// The label of a procedure that ran past its last statement.
+const ERROR: &str = "Error";
+/// Up to this length a name is shorter as `x' = x` than after `UNCHANGED`.
+const SHORT_NAME: usize = 5;
+
+/// One way through a step, so far.
+#[derive(Default)]
+pub(super) struct Path {
+    pub conjuncts: Vec<Text>,
+    pub assigned: Assigned,
+    /// The end of the last statement passed, as a byte of the module.
+    reach: usize,
+}
+
+impl Path {
+    fn branch(&self) -> Path {
+        Path { conjuncts: Vec::new(), assigned: self.assigned.clone(), reach: self.reach }
+    }
+}
+
+/// A translated assignment.
+pub(super) struct Update {
+    pub variable: VariableId,
+    pub path: Text,
+    pub value: Text,
+    /// The variable's name in the algorithm, or else the statement.
+    pub range: Range<usize>,
+}
+
+impl<'a> Scope<'a> {
+    pub(super) fn actions(&self) -> Result<Vec<Text>, Error> {
+        let action =
+            |step: Step<'a>| Ok(self.label_action(step.label) + " == " + self.step(&step)?);
+        steps(&self.routine.body).into_iter().map(action).collect()
+    }
+
+    pub(super) fn loop_without_pc(&self, statement: &'a Statement) -> Result<Text, Error> {
+        let mut path = Path::default();
+        self.sequence(&statement.blocks()[0], None, &mut path)?;
+        self.leave_unchanged(&mut path, 0..self.generator.names.variables.len());
+        let start =
+            statement.label.as_ref().map_or(&statement.range, |label| &label.name.range).start;
+        Ok(conjunction(path.conjuncts).standing_for(start..statement.range.end))
+    }
+
+    fn step(&self, &Step { label, first, rest, exit }: &Step<'a>) -> Result<Text, Error> {
+        if [DONE, ERROR].contains(&label.text.as_str()) {
+            let message = format!("`{}` cannot be used as a label", label.text);
+            let hint = "the translation uses it for the end of a body; pick another";
+            return Err(Error::new(message, label.range.clone(), hint));
+        }
+        let end_of_body = if self.routine.is_procedure() { ERROR } else { DONE };
+        let (here, exit) = (self.label(label), exit.map_or(end_of_body, |exit| self.label(exit)));
+        let guard = self.read(self.built_in("pc")) + " = " + string(here);
+        let mut path = Path { reach: label.range.end, ..Path::default() };
+        path.conjuncts.push(guard.standing_for(label.range.clone()));
+        match &first.kind {
+            Kind::While { body, .. } if first.loops_forever() => {
+                self.sequence(body, Some(here), &mut path)?;
+            }
+            Kind::While { condition, body } => {
+                let branches = [(body.as_slice(), Some(here)), (rest, Some(exit))];
+                let test = self.conditional(condition, branches, &mut path)?;
+                path.conjuncts.push(test.standing_for(first.range.clone()));
+            }
+            _ => {
+                if self.advance(first, rest.first(), Some(exit), &mut path)? {
+                    self.sequence(rest, Some(exit), &mut path)?;
+                }
+            }
+        }
+        self.leave_unchanged(&mut path, 0..self.generator.names.variables.len());
+        Ok(Text::list("/\\ ", path.conjuncts).standing_for(label.range.start..path.reach))
+    }
+
+    /// Follows a block up to its first label. Without an `exit` the step goes on after the block.
+    fn sequence(
+        &self,
+        block: &'a [Statement],
+        exit: Option<&'a str>,
+        path: &mut Path,
+    ) -> Result<(), Error> {
+        for (position, statement) in block.iter().enumerate() {
+            if let Some(label) = self.label_of(Some(statement)) {
+                return self.jump(string(label), &statement.range, path);
+            }
+            if !self.advance(statement, block.get(position + 1), exit, path)? {
+                return Ok(());
+            }
+        }
+        exit.map_or(Ok(()), |exit| self.jump(string(exit), &self.routine.name.range, path))
+    }
+
+    /// Adds one statement to the path, and tells whether the step goes on after it.
+    fn advance(
+        &self,
+        statement: &'a Statement,
+        following: Option<&'a Statement>,
+        exit: Option<&'a str>,
+        path: &mut Path,
+    ) -> Result<bool, Error> {
+        let ends_step = statement.can_end_step();
+        let exit = self.label_of(following).or(exit).filter(|_| ends_step);
+        let mut own = path.branch();
+        self.statement(statement, exit, &mut own)?;
+        let conjuncts = own.conjuncts.into_iter();
+        path.conjuncts.extend(conjuncts.map(|one| one.standing_for(statement.range.clone())));
+        path.assigned = own.assigned;
+        let has_inner_steps = ends_step && !statement.blocks().is_empty();
+        path.reach = own.reach.max(if has_inner_steps { 0 } else { statement.site().end });
+        Ok(!ends_step)
+    }
+
+    fn statement(
+        &self,
+        statement: &'a Statement,
+        exit: Option<&'a str>,
+        path: &mut Path,
+    ) -> Result<(), Error> {
+        let range = &statement.range;
+        let conjunct = match &statement.kind {
+            Kind::Assign(assignments) => {
+                let updates = assignments.iter().map(|one| self.update(one, &path.assigned));
+                return self.assign(updates.collect::<Result<_, _>>()?, path);
+            }
+            Kind::Goto(target) => return self.jump(string(self.goto_target(target)?), range, path),
+            Kind::Return => return self.return_to_caller(range, path),
+            Kind::Call { procedure, arguments, after } => {
+                return self.call(
+                    procedure,
+                    arguments,
+                    self.return_point(after, exit, range)?,
+                    path,
+                );
+            }
+            Kind::If { condition, branches } => {
+                self.conditional(condition, [(&branches[0], exit), (&branches[1], exit)], path)?
+            }
+            Kind::Either(branches) => {
+                let branches = branches.iter().map(|branch| (branch.as_slice(), exit));
+                Text::list("\\/ ", self.alternatives(branches, path)?)
+            }
+            Kind::With { bindings, body } => self.with(bindings, body, exit, path)?,
+            Kind::Await(condition) => self.expression(condition, &path.assigned),
+            Kind::Print(value) => {
+                Text::from("PrintT(") + self.expression(value, &path.assigned) + ")"
+            }
+            Kind::Assert(condition) => {
+                let condition = self.expression(condition, &path.assigned) + ",";
+                Text::from("Assert(") + condition.hang(0, string(&self.failure(statement))) + ")"
+            }
+            Kind::Skip => Text::from("TRUE"),
+            Kind::While { .. } | Kind::Macro { .. } => {
+                unreachable!("a loop starts its step, and macros are expanded")
+            }
+        };
+        path.conjuncts.push(conjunct);
+        Ok(())
+    }
+
+    fn conditional(
+        &self,
+        condition: &Text,
+        branches: [(&'a [Statement], Option<&'a str>); 2],
+        path: &mut Path,
+    ) -> Result<Text, Error> {
+        let test = Text::from("IF ") + self.expression(condition, &path.assigned);
+        let branches = ["THEN ", "ELSE "].into_iter().zip(self.alternatives(branches, path)?);
+        Ok(test
+            .hang(3, Text::lines(branches.map(|(keyword, branch)| Text::from(keyword) + branch))))
+    }
+
+    /// Translates branches so that all of them give a value to the same variables.
+    fn alternatives(
+        &self,
+        branches: impl IntoIterator<Item = (&'a [Statement], Option<&'a str>)>,
+        path: &mut Path,
+    ) -> Result<Vec<Text>, Error> {
+        let mut ways = Vec::new();
+        for (block, exit) in branches {
+            let mut way = path.branch();
+            self.sequence(block, exit, &mut way)?;
+            if way.conjuncts.is_empty() {
+                way.conjuncts.push(Text::from("TRUE"));
+            }
+            ways.push(way);
+        }
+        for way in &ways {
+            path.assigned.extend(&way.assigned);
+            path.reach = path.reach.max(way.reach);
+        }
+        let complete = |mut way: Path| {
+            self.leave_unchanged(&mut way, path.assigned.iter().copied());
+            Text::list("/\\ ", way.conjuncts)
+        };
+        Ok(ways.into_iter().map(complete).collect())
+    }
+
+    fn with(
+        &self,
+        bindings: &[(Name, Binding)],
+        body: &'a Block,
+        exit: Option<&'a str>,
+        path: &mut Path,
+    ) -> Result<Text, Error> {
+        let mut scope = self.clone();
+        let mut text = Text::default();
+        for (depth, (name, Binding { relation, value })) in bindings.iter().enumerate() {
+            if self.variable(name).is_ok() {
+                return Err(Error::declared_twice(name));
+            }
+            let bound = Text::from(&name.text).written_at(Some(&name.range));
+            let value = scope.expression(value, &path.assigned);
+            let head = match relation {
+                Relation::Equal => Text::from("LET ") + bound + " == " + value + " IN",
+                Relation::In => Text::from("\\E ") + bound + " \\in " + value + ":",
+            };
+            text = text.hang(2 * depth, head);
+            scope.own_identity.take_if(|_| name.text == "self");
+        }
+        let mut inside = path.branch();
+        scope.sequence(body, exit, &mut inside)?;
+        (path.assigned, path.reach) = (inside.assigned, inside.reach);
+        Ok(text.hang(2 * bindings.len(), conjunction(inside.conjuncts)))
+    }
+
+    fn update(&self, assignment: &Assignment, assigned: &Assigned) -> Result<Update, Error> {
+        let Assignment { variable: name, path, value } = assignment;
+        let variable = self.variable(name)?;
+        if self.generator.has_pc && variable == self.built_in("pc") {
+            return Err(Error::new("`pc` cannot be assigned", name.range.clone(), "use `goto`"));
+        }
+        if path.is_empty() {
+            let value = self.whole_value(variable, value, assigned);
+            return Ok(Update::whole(variable, value, &name.range));
+        }
+        let (path, value) = (self.expression(path, assigned), self.expression(value, assigned));
+        Ok(Update { variable, path, value, range: name.range.clone() })
+    }
+
+    /// Makes the updates at once: one equation for each variable, in the order of their names.
+    pub(super) fn assign(&self, updates: Vec<Update>, path: &mut Path) -> Result<(), Error> {
+        let mut by_name: BTreeMap<&str, Vec<Update>> = BTreeMap::new();
+        for update in updates {
+            let name = self.generator.names.variables[update.variable].name.text.as_str();
+            let earlier = by_name.entry(name).or_default();
+            let clashes = match earlier.first() {
+                Some(first) => first.path.is_empty() || update.path.is_empty(),
+                None => !path.assigned.insert(update.variable),
+            };
+            if clashes {
+                let hint =
+                    "put a label between the two; `||` may only join parts such as `x[1]`, `x[2]`";
+                let message = format!("`{name}` is assigned twice in one step");
+                return Err(Error::new(message, update.range, hint));
+            }
+            earlier.push(update);
+        }
+        if !by_name.is_empty() {
+            path.conjuncts
+                .push(conjunction(by_name.into_values().map(|one| self.equation(one)).collect()));
+        }
+        Ok(())
+    }
+
+    fn equation(&self, mut updates: Vec<Update>) -> Text {
+        let variable = updates[0].variable;
+        let (name, subscript) = (self.generator.name(variable), self.subscript(variable));
+        let left = name.clone() + "' = ";
+        if subscript.is_none() && updates[0].path.is_empty() {
+            return left + updates.remove(0).value;
+        }
+        let last = updates.len() - 1;
+        let clauses = updates.into_iter().enumerate().map(|(index, Update { path, value, .. })| {
+            let clause = subscripted(Text::from("!"), subscript) + path + " = " + value;
+            clause + if index == last { "]" } else { "," }
+        });
+        left + "[" + name + " EXCEPT " + Text::lines(clauses)
+    }
+
+    pub(super) fn set(
+        &self,
+        variable: VariableId,
+        value: Text,
+        range: &Range<usize>,
+        path: &mut Path,
+    ) -> Result<(), Error> {
+        self.assign(vec![Update::whole(variable, value, range)], path)
+    }
+
+    pub(super) fn jump(
+        &self,
+        label: Text,
+        range: &Range<usize>,
+        path: &mut Path,
+    ) -> Result<(), Error> {
+        self.set(self.built_in("pc"), label, range, path)
+    }
+
+    fn leave_unchanged(&self, path: &mut Path, variables: impl Iterator<Item = VariableId>) {
+        let generator = self.generator;
+        let rest: Vec<_> = variables.filter(|id| !path.assigned.contains(id)).collect();
+        path.conjuncts.push(match rest[..] {
+            [] => return,
+            [id] if generator.names.variables[id].name.text.len() <= SHORT_NAME => {
+                generator.name(id) + "' = " + generator.name(id)
+            }
+            [id] => Text::from("UNCHANGED ") + generator.name(id),
+            _ => Text::from("UNCHANGED ") + generator.tuple(rest.into_iter()),
+        });
+    }
+
+    fn label_of(&self, statement: Option<&'a Statement>) -> Option<&'a str> {
+        Some(self.label(&statement?.label.as_ref()?.name))
+    }
+
+    fn failure(&self, assertion: &Statement) -> String {
+        let place = |range: &Range<usize>| {
+            let (line, column) = self.generator.source.position(range.start);
+            format!("line {}, column {}", line + 1, column + 1)
+        };
+        let call = assertion.macro_call.as_ref().map(place);
+        let call = call.map_or(String::new(), |call| format!(" of macro called at {call}"));
+        format!("{} {}{call}.", crate::compare::ASSERTION_MESSAGE, place(&assertion.range))
+    }
+}
+
+impl Update {
+    pub(super) fn whole(variable: VariableId, value: Text, range: &Range<usize>) -> Self {
+        Update { variable, path: Text::default(), value, range: range.clone() }
+    }
+}

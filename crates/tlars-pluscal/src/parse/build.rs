@@ -1,0 +1,223 @@
+//! Turns pest's pairs into the syntax tree, in which the two syntaxes look the same.
+
+use std::ops::Range;
+
+use pest::iterators::Pair;
+
+use super::{Rule, text_of};
+use crate::Error;
+use crate::ast::{
+    AfterCall, Algorithm, Assignment, Binding, Block, Declaration, Fairness, Kind, Label, Modifier,
+    Name, Relation, Role, Routine, Statement,
+};
+use crate::source::Source;
+use crate::text::Text;
+
+type Node<'a> = Pair<'a, Rule>;
+
+pub(super) struct Builder<'a> {
+    pub(super) source: &'a Source,
+}
+
+impl Builder<'_> {
+    pub(super) fn algorithm(&self, node: Node) -> Result<Algorithm, Error> {
+        let mut algorithm = Algorithm::default();
+        for part in node.clone().into_inner() {
+            match part.as_rule() {
+                Rule::kw_fair => algorithm.fair = true,
+                Rule::variables => algorithm.globals = self.declarations(Some(part)),
+                Rule::c_define | Rule::p_define => algorithm.definitions = self.definitions(part),
+                Rule::c_macro | Rule::p_macro => algorithm.macros.push(self.routine(&part)?),
+                Rule::c_procedure | Rule::p_procedure | Rule::c_process | Rule::p_process => {
+                    algorithm.routines.push(self.routine(&part)?);
+                }
+                Rule::c_body | Rule::p_body => algorithm.routines.push(Routine {
+                    name: Name { text: String::new(), range: self.name(&node).range },
+                    role: Role::Main,
+                    parameters: Vec::new(),
+                    locals: Vec::new(),
+                    body: self.block(part)?,
+                }),
+                _ => {}
+            }
+        }
+        Ok(algorithm)
+    }
+
+    fn definitions(&self, node: Node) -> Text {
+        let mut parts: Vec<_> = node.into_inner().collect();
+        let end = parts
+            .iter()
+            .rposition(|part| matches!(part.as_rule(), Rule::close_brace | Rule::kw_end));
+        parts.truncate(end.unwrap_or(parts.len()));
+        let braced = parts.get(1).is_some_and(|part| part.as_rule() == Rule::open_brace);
+        text_of(parts.into_iter().skip(1 + usize::from(braced)), self.source)
+    }
+
+    fn routine(&self, node: &Node) -> Result<Routine, Error> {
+        let (name, role) = match child(node, Rule::binding) {
+            None => (self.name(node), Role::Procedure),
+            Some(identity) => {
+                let fairness = child(node, Rule::fairness).map(|fair| {
+                    child(&fair, Rule::plus).map_or(Fairness::Weak, |_| Fairness::Strong)
+                });
+                (
+                    self.name(&identity),
+                    Role::Process { identity: self.binding(&identity), fairness },
+                )
+            }
+        };
+        Ok(Routine {
+            name,
+            role,
+            parameters: self.declarations(child(node, Rule::parameters)),
+            locals: self.declarations(child(node, Rule::variables)),
+            body: self.blocks(node)?.pop().unwrap_or_default(),
+        })
+    }
+
+    fn declarations(&self, list: Option<Node>) -> Vec<Declaration> {
+        let declaration = |node: Node| Declaration {
+            name: self.name(&node),
+            initial: child(&node, Rule::expression).map(|_| self.binding(&node)),
+        };
+        list.iter().flat_map(|list| children(list, Rule::declaration)).map(declaration).collect()
+    }
+
+    fn binding(&self, node: &Node) -> Binding {
+        let relation = child(node, Rule::member).map_or(Relation::Equal, |_| Relation::In);
+        Binding { relation, value: self.text(node, Rule::expression) }
+    }
+
+    /// The blocks directly under `node`, an `elsif` being a block with one `if` in it.
+    fn blocks(&self, node: &Node) -> Result<Vec<Block>, Error> {
+        let blocks = node.clone().into_inner().filter_map(|part| match part.as_rule() {
+            Rule::c_body | Rule::c_branch | Rule::p_body => Some(self.block(part)),
+            Rule::p_elsif => Some(self.statement(&part).map(Vec::from_iter)),
+            _ => None,
+        });
+        blocks.collect()
+    }
+
+    fn block(&self, node: Node) -> Result<Block, Error> {
+        let mut block = Block::new();
+        for labelled in node.into_inner() {
+            if !matches!(labelled.as_rule(), Rule::c_statement | Rule::p_statement) {
+                continue;
+            }
+            let mut statements = self.blocks(&labelled)?.concat();
+            for part in labelled.clone().into_inner() {
+                statements.extend(self.statement(&part)?);
+            }
+            if let Some(label) = child(&labelled, Rule::label)
+                && let Some(second) = statements[0].label.replace(self.label(&label))
+            {
+                let hint = "a statement takes one label: remove one of them";
+                return Err(Error::new("two labels in a row", second.name.range, hint));
+            }
+            statements.into_iter().for_each(|statement| append(&mut block, statement));
+        }
+        Ok(block)
+    }
+
+    fn label(&self, node: &Node) -> Label {
+        let modifier = node.clone().into_inner().find_map(|part| match part.as_rule() {
+            Rule::plus => Some(Modifier::Strong),
+            Rule::minus => Some(Modifier::Unfair),
+            _ => None,
+        });
+        Label { name: self.name(node), modifier }
+    }
+
+    /// Gives `None` for a node that is not a statement, such as punctuation.
+    fn statement(&self, node: &Node) -> Result<Option<Statement>, Error> {
+        let expression = || self.text(node, Rule::expression);
+        let arguments = || {
+            let texts = children(node, Rule::expression);
+            texts.map(|argument| text_of(argument.into_inner(), self.source)).collect()
+        };
+        let kind = match node.as_rule() {
+            Rule::c_if | Rule::p_if | Rule::p_elsif => {
+                let mut blocks = self.blocks(node)?;
+                blocks.resize_with(2, Block::new);
+                Kind::If { condition: expression(), branches: blocks }
+            }
+            Rule::c_either | Rule::p_either => Kind::Either(self.blocks(node)?),
+            Rule::c_while | Rule::p_while => {
+                Kind::While { condition: expression(), body: self.blocks(node)?.remove(0) }
+            }
+            Rule::c_with | Rule::p_with => {
+                let bindings = children(node, Rule::binding);
+                let bindings = bindings.map(|one| (self.name(&one), self.binding(&one))).collect();
+                Kind::With { bindings, body: self.blocks(node)?.remove(0) }
+            }
+            Rule::assignments => Kind::Assign(
+                children(node, Rule::assignment).map(|one| self.assignment(&one)).collect(),
+            ),
+            Rule::await_statement => Kind::Await(expression()),
+            Rule::print_statement => Kind::Print(expression()),
+            Rule::assert_statement => Kind::Assert(expression()),
+            Rule::goto_statement => Kind::Goto(self.name(node)),
+            Rule::kw_skip => Kind::Skip,
+            Rule::kw_return => Kind::Return,
+            Rule::call_statement => Kind::Call {
+                procedure: self.name(node),
+                arguments: arguments(),
+                after: AfterCall::Continue,
+            },
+            Rule::macro_call => Kind::Macro { name: self.name(node), arguments: arguments() },
+            _ => return Ok(None),
+        };
+        Ok(Some(Statement { label: None, kind, range: self.range(node), macro_call: None }))
+    }
+
+    fn assignment(&self, node: &Node) -> Assignment {
+        Assignment {
+            variable: self.name(node),
+            path: self.text(node, Rule::path),
+            value: self.text(node, Rule::expression),
+        }
+    }
+
+    fn text(&self, parent: &Node, rule: Rule) -> Text {
+        text_of(child(parent, rule).into_iter().flat_map(Pair::into_inner), self.source)
+    }
+
+    fn name(&self, parent: &Node) -> Name {
+        let node = child(parent, Rule::name).expect("the grammar puts a name here");
+        Name { text: node.as_str().to_owned(), range: self.range(&node) }
+    }
+
+    fn range(&self, node: &Node) -> Range<usize> {
+        let start = node.as_span().start();
+        self.source.range(start..start + node.as_str().trim_end().len())
+    }
+}
+
+/// A `return` or `goto` straight after a `call` belongs to the call: it says where to return to.
+fn append(block: &mut Block, statement: Statement) {
+    let continuation = match &statement.kind {
+        Kind::Return if statement.label.is_none() => AfterCall::Return,
+        Kind::Goto(target) if statement.label.is_none() => AfterCall::Goto(target.clone()),
+        _ => return block.push(statement),
+    };
+    match block.last_mut() {
+        Some(Statement {
+            kind: Kind::Call { after: after @ AfterCall::Continue, .. },
+            range,
+            ..
+        }) => {
+            *after = continuation;
+            range.end = statement.range.end;
+        }
+        _ => block.push(statement),
+    }
+}
+
+fn child<'a>(node: &Node<'a>, rule: Rule) -> Option<Node<'a>> {
+    children(node, rule).next()
+}
+
+fn children<'a>(node: &Node<'a>, rule: Rule) -> impl Iterator<Item = Node<'a>> + use<'a> {
+    node.clone().into_inner().filter(move |part| part.as_rule() == rule)
+}

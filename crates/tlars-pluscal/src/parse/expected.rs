@@ -1,0 +1,88 @@
+//! Puts a parse failure into words.
+
+use pest::error::{ErrorVariant, InputLocation};
+
+use super::{MAX_NESTING, Rule};
+use crate::Error;
+use crate::source::Source;
+
+pub(super) fn explain(error: &pest::error::Error<Rule>, source: &Source) -> Error {
+    let (InputLocation::Pos(start) | InputLocation::Span((start, _))) = error.location;
+    let found = first_token(&source.code()[start..]);
+    let range = source.range(start..start + found.len());
+    let rules = match &error.variant {
+        ErrorVariant::ParsingError { positives, .. } => positives.as_slice(),
+        ErrorVariant::CustomError { .. } => &[],
+    };
+    if rules.contains(&Rule::shallow) {
+        return Error::too_deep(range, MAX_NESTING);
+    }
+
+    let mut expected = Vec::new();
+    for description in rules.iter().filter_map(|&rule| describe(rule, rules)) {
+        if !expected.contains(&description) {
+            expected.push(description);
+        }
+    }
+    let shown = match found {
+        "" => "the end of the algorithm's comment".to_owned(),
+        _ => format!("`{}`", found.escape_debug().to_string().replace("\\\"", "\"")),
+    };
+    let message = match expected.split_last() {
+        None => format!("did not expect {shown} here"),
+        Some((only, [])) => format!("expected {only}, found {shown}"),
+        Some((last, rest)) => format!("expected {} or {last}, found {shown}", rest.join(", ")),
+    };
+    Error::new(message, range, hint(found, rules))
+}
+
+fn first_token(text: &str) -> &str {
+    let word = text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len());
+    let symbol = match text.starts_with(":=") {
+        true => 2,
+        false => text.chars().next().map_or(0, char::len_utf8),
+    };
+    &text[..word.max(symbol)]
+}
+
+/// Leaves out the ways in which an expression could go on, which would drown the rest.
+fn describe(rule: Rule, all: &[Rule]) -> Option<String> {
+    let in_expression = all.contains(&Rule::token);
+    let description = match rule {
+        Rule::open_paren | Rule::open_brace | Rule::comma if in_expression => return None,
+        Rule::open_paren => "`(`",
+        Rule::open_brace => "`{`",
+        Rule::comma => "`,`",
+        Rule::close_paren => "`)`",
+        Rule::close_bracket => "`]`",
+        Rule::close_brace => "`}`",
+        Rule::close_tuple => "`>>`",
+        Rule::semicolon => "`;`",
+        Rule::equals => "`=`",
+        Rule::member => "`\\in`",
+        Rule::becomes => "`:=`",
+        Rule::expression => "an expression",
+        Rule::name | Rule::word | Rule::declaration | Rule::binding => "a name",
+        Rule::c_statement | Rule::c_branch | Rule::p_statement | Rule::p_body => "a statement",
+        Rule::c_body => "`{`",
+        Rule::c_process | Rule::p_process => "a process",
+        _ => return format!("{rule:?}").strip_prefix("kw_").map(|keyword| format!("`{keyword}`")),
+    };
+    Some(description.to_owned())
+}
+
+fn hint(found: &str, expected: &[Rule]) -> &'static str {
+    match found {
+        "" => "something that was opened is not closed",
+        "\"" => "a string must end on the line where it starts",
+        "=" if expected.contains(&Rule::becomes) => "an assignment is written `x := value`",
+        ":=" if expected.contains(&Rule::equals) => "an initial value is written `x = value`",
+        "variable" | "variables" | "define" | "macro" | "procedure" => {
+            "an algorithm has, in this order: variables, define, macros, procedures, processes"
+        }
+        _ if expected.contains(&Rule::semicolon) => {
+            "is a `;` missing after the previous statement?"
+        }
+        _ => "check that the brackets and blocks before this point are closed",
+    }
+}
