@@ -3,17 +3,22 @@
 //! The crate searches an abstract transition [`System`]. It knows no syntax or values, and it
 //! prints nothing.
 
+mod checkpoint;
 mod labels;
-
+pub mod liveness;
+mod machine;
 mod options;
 mod outcome;
 mod search;
 mod simulate;
 mod states;
+mod store;
 mod successors;
 mod system;
+mod threads;
 
 pub use labels::Labels;
+pub use machine::default_memory;
 pub use options::{Checkpointing, Options, Progress};
 pub use outcome::{
     Counterexample, Counts, Coverage, DiskError, Ending, Incomplete, Outcome, Refusal, SearchError,

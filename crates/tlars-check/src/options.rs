@@ -6,12 +6,15 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use crate::Counts;
+use crate::liveness::Problem;
 
 #[derive(Clone)]
 pub struct Options<'a> {
     /// The number of threads. Zero means one for each core.
     pub workers: usize,
     pub check_deadlock: bool,
+    /// The temporal properties to check, over the predicates that workers label with.
+    pub temporal: Option<&'a Problem>,
     /// Go on past violated invariants, violated action properties and deadlocks.
     pub keep_going: bool,
     /// The most violations to keep under `keep_going`. At least one is kept.
@@ -38,6 +41,7 @@ impl Default for Options<'_> {
         Self {
             workers: 0,
             check_deadlock: true,
+            temporal: None,
             keep_going: false,
             max_violations: 100,
             max_states: None,

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use thiserror::Error;
 
-use crate::{ActionId, Code, States};
+use crate::successors::{Fate, Generated};
+use crate::{ActionId, Code, Labels, States};
 
 #[derive(Debug)]
 pub struct Outcome<Fault> {
@@ -34,8 +35,13 @@ pub enum Verdict<Fault> {
     Complete,
     /// The trace ends at the state checked, or at the source of the step being generated.
     /// It is empty for a fault raised while generating initial states.
-    Fault { fault: Fault, trace: Trace },
-    Deadlock { trace: Trace },
+    Fault {
+        fault: Fault,
+        trace: Trace,
+    },
+    Deadlock {
+        trace: Trace,
+    },
     Liveness(Counterexample),
     Incomplete(Incomplete),
     /// The search could not start, or cannot vouch for what it found.
@@ -46,8 +52,8 @@ pub type Trace = Vec<Step>;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Step {
-    /// The first action that leads here from the state before. An initial state has none,
-    /// and neither has a step of a sequential system that could not be repeated.
+    /// The first action that leads here from the state before. There is none for an initial
+    /// state, a stuttering step, or a step of a sequential system that could not be repeated.
     pub action: Option<ActionId>,
     pub state: Box<[Code]>,
 }
@@ -60,9 +66,9 @@ pub struct Counterexample {
     pub trace: Trace,
     pub ending: Ending,
     /// The state predicates that hold in each state of the trace.
-    pub state_labels: Vec<crate::Labels>,
+    pub state_labels: Vec<Labels>,
     /// The action predicates that hold of the step that leaves each state of the trace.
-    pub step_labels: Vec<crate::Labels>,
+    pub step_labels: Vec<Labels>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -92,6 +98,14 @@ pub struct Coverage {
     pub changed: u64,
     /// The distinct states that it was first to reach.
     pub found: u64,
+}
+
+impl Coverage {
+    #[inline]
+    pub(crate) fn count(&mut self, step: Generated, times: u64) {
+        self.fired += times;
+        self.changed += if step.fate() == Fate::Unchanged { 0 } else { times };
+    }
 }
 
 #[derive(Debug, Error)]
@@ -137,6 +151,9 @@ pub enum SearchError {
     Checkpoint { folder: PathBuf, reason: Refusal },
     #[error("cannot start a worker thread: {0}")]
     Threads(io::Error),
+    /// `property` is absent when the fairness alone is to blame.
+    #[error("the temporal formula has too many interacting alternatives to be checked")]
+    TooComplex { property: Option<usize> },
     /// A bug in the search or in the system, unless the system is impure.
     #[error("internal error: a counterexample was found but does not replay at state {state}")]
     Replay { state: usize },
@@ -151,6 +168,8 @@ pub enum Refusal {
     Foreign(String),
     #[error("another search is using that folder")]
     InUse,
+    #[error("the model reads the state of the search or keeps registers, which are not saved")]
+    Sequential,
     #[error("the checkpoint has format version {0}, which needs a later release of tlars")]
     Version(u32),
     #[error("the checkpoint is damaged: {0}")]

@@ -1,5 +1,211 @@
-use crate::{Options, Outcome, System};
+//! Breadth-first search whose result is that of one thread taking one state at a time.
+//!
+//! A level is taken in *batches* small enough to stay in cache, and a batch in *chunks* of
+//! consecutive states. Threads expand chunks, then insert into shards of the table, then check
+//! the new states of chunks (`batch`). Nothing counts until the chunks' findings are committed
+//! to the `ledger`, in order, which stops exactly where a single thread would have. So the
+//! sizes of batches and chunks may follow the clock (`pace`) without showing in any result.
 
-pub fn search<S: System>(_system: &S, _options: Options<'_>) -> Outcome<S::Fault> {
-    unimplemented!()
+mod batch;
+mod chunk;
+mod conclude;
+mod ledger;
+mod pace;
+mod replay;
+mod resume;
+mod spill;
+mod temporal;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use rayon::ThreadPool;
+
+use crate::checkpoint::Writer;
+use crate::store::{Encoding, Log, Number, Table};
+use crate::threads::{self, Halt, REPORT_INTERVAL};
+use crate::{
+    Code, Counterexample, DiskError, Incomplete, Options, Outcome, Progress, SearchError, Shape,
+    System, Verdict,
+};
+use batch::Fresh;
+use chunk::{Chunk, Hand};
+use ledger::Ledger;
+use pace::Pace;
+use spill::Spill;
+
+/// Explores the system's reachable states, until they run out or something is wrong.
+pub fn search<S: System>(system: &S, options: Options<'_>) -> Outcome<S::Fault> {
+    let halt = Halt::new(options.interrupt.clone(), options.max_time);
+    let outcome = halt.watch(|| {
+        let mut search = Search::new(system, &options, &halt);
+        let end = search.start().and_then(|()| search.explore());
+        search.conclude(end)
+    });
+    outcome.unwrap_or_else(|error| {
+        let shape = system.shape();
+        Ledger::new(shape, &options, Log::new(0, Default::default()))
+            .into_outcome(shape, Verdict::Error(error))
+    })
+}
+
+/// Why a search ends before it is complete.
+enum Stop {
+    /// The ledger holds it.
+    Violation,
+    Liveness(Counterexample),
+    Incomplete(Incomplete),
+    Error(SearchError),
+}
+
+struct Search<'a, S: System> {
+    system: &'a S,
+    shape: Shape,
+    options: &'a Options<'a>,
+    halt: &'a Halt,
+
+    ledger: Ledger<S::Fault>,
+    /// The first state not yet expanded. It runs ahead of the ledger while findings are pending.
+    cursor: Number,
+    table: Table,
+    encoding: Encoding,
+    /// The bits that states use in each column, when the table sees only their keys.
+    seen: Vec<Code>,
+    spill: Spill<S::Fault>,
+    checkpoints: Option<Writer>,
+    no_fair_behaviour: bool,
+
+    workers: usize,
+    /// Started by the first batch that is worth it, like all hands but the first.
+    pool: Option<Arc<ThreadPool>>,
+    hands: Vec<Hand<S::Worker<'a>>>,
+    chunks: Vec<Chunk<S::Fault>>,
+    fresh: Vec<Fresh>,
+    pace: Pace,
+    reported: Instant,
+}
+
+impl<'a, S: System> Search<'a, S> {
+    fn new(system: &'a S, options: &'a Options<'a>, halt: &'a Halt) -> Self {
+        let shape = system.shape();
+        let workers = threads::worker_count(options.workers, shape);
+        let budget = options.memory.unwrap_or_else(crate::default_memory);
+        let scratch = options.scratch.clone().unwrap_or_else(std::env::temp_dir);
+        let table = Table::new(shape.columns_of_key(), workers, options.temporal.is_some());
+        Self {
+            system,
+            shape,
+            options,
+            halt,
+            ledger: Ledger::new(shape, options, Log::new((budget / 64).min(1 << 20), scratch)),
+            cursor: 0,
+            encoding: Encoding::new(shape, &table),
+            seen: vec![0; shape.state_columns],
+            spill: Spill::new(budget),
+            checkpoints: None,
+            no_fair_behaviour: false,
+            workers,
+            pool: None,
+            hands: Vec::new(),
+            chunks: Vec::new(),
+            fresh: (0..table.shard_count()).map(|_| Fresh::default()).collect(),
+            pace: Pace::new(shape, workers, budget),
+            reported: Instant::now(),
+            table,
+        }
+    }
+
+    fn start(&mut self) -> Result<(), Stop> {
+        self.open_checkpoints()?;
+        self.hire(1);
+        if self.ledger.log.len() == 0 {
+            self.add_initial_states()?;
+        }
+        Ok(())
+    }
+
+    fn explore(&mut self) -> Result<(), Stop> {
+        while self.cursor < self.ledger.log.len() {
+            let level = self.ledger.log.level(self.cursor);
+            let end = self.ledger.log.end_of_level(level);
+            let plan = self.pace.plan((end - self.cursor) as usize);
+            if plan.threads > 1 && !self.is_in_pool() {
+                return self.in_pool(Self::explore);
+            }
+            self.ledger.check_limit()?;
+            self.check_liveness_if_due(level)?;
+            self.expand_batch(level, plan)?;
+            if self.cursor == end {
+                self.settle()?;
+            }
+            self.between_batches()?;
+        }
+        self.check_liveness_finally()
+    }
+
+    fn between_batches(&mut self) -> Result<(), Stop> {
+        let now = Instant::now();
+        let report_is_due = now - self.reported >= REPORT_INTERVAL;
+        if report_is_due {
+            self.reported = now;
+            self.report(Progress::Searching(self.ledger.counts()));
+        }
+        // Nothing more will be stored, so neither memory nor a checkpoint can matter.
+        if self.ledger.expanded == self.ledger.log.len() {
+            return Ok(());
+        }
+        if self.pace.has_filled_a_batch() || report_is_due {
+            self.keep_within_budget()?;
+        }
+        if self.checkpoints.as_ref().is_some_and(|writer| writer.is_due(now)) {
+            self.settle()?;
+            self.write_checkpoint()?;
+        }
+        Ok(())
+    }
+
+    fn report(&self, progress: Progress) {
+        if let Some(listener) = self.options.progress {
+            listener(progress);
+        }
+    }
+
+    fn hire(&mut self, count: usize) {
+        while self.hands.len() < count {
+            self.hands.push(Hand::new(self.system.worker(), self.shape));
+        }
+    }
+
+    fn is_in_pool(&self) -> bool {
+        self.pool.as_ref().is_some_and(|pool| pool.current_thread_index().is_some())
+    }
+
+    fn in_pool<T: Send>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, Stop> + Send,
+    ) -> Result<T, Stop> {
+        let pool = match &self.pool {
+            Some(pool) => pool.clone(),
+            None => self.pool.insert(Arc::new(threads::pool(self.workers)?)).clone(),
+        };
+        pool.install(|| work(self))
+    }
+}
+
+impl From<Incomplete> for Stop {
+    fn from(reason: Incomplete) -> Self {
+        Self::Incomplete(reason)
+    }
+}
+
+impl From<DiskError> for Stop {
+    fn from(error: DiskError) -> Self {
+        Self::Incomplete(error.into())
+    }
+}
+
+impl From<SearchError> for Stop {
+    fn from(error: SearchError) -> Self {
+        Self::Error(error)
+    }
 }

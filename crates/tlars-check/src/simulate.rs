@@ -1,8 +1,37 @@
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::Duration;
+//! Random walks, for models too large to search.
+//!
+//! Each walk draws from a generator of its own, seeded by its number, and results are added up
+//! in that order. So a seed gives the same walks and the same failure with any number of workers.
 
+mod walk;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::time::{Duration, Instant};
+
+use crate::threads::{self, Halt, REPORT_INTERVAL, share};
 use crate::{Coverage, System, Verdict};
+use walk::{Course, Walker};
+
+/// Runs of walks in a round, for each worker. More of them even out walks of unequal cost.
+const RUNS_PER_WORKER: u64 = 8;
+
+/// Checks every initial state, then walks from them, choosing uniformly among the successors
+/// that leave a state and meet the constraints.
+pub fn simulate<S: System>(system: &S, options: SimulationOptions<'_>) -> Simulation<S::Fault> {
+    let halt = Halt::new(options.interrupt.clone(), options.max_time);
+    let mut total = Simulation::new(system.shape().actions);
+    let finished = halt.watch(|| {
+        let workers = threads::worker_count(options.workers, system.shape());
+        threads::pool(workers)
+            .map(|pool| pool.install(|| take_walks(system, &options, workers, &halt, &mut total)))
+    });
+    total.verdict = match finished.and_then(|finished| finished) {
+        Ok(verdict) => verdict.err().unwrap_or(Verdict::Complete),
+        Err(error) => Verdict::Error(error),
+    };
+    total
+}
 
 #[derive(Clone)]
 pub struct SimulationOptions<'a> {
@@ -56,6 +85,61 @@ pub struct SimulationCounts {
     pub depth: u64,
 }
 
-pub fn simulate<S: System>(_system: &S, _options: SimulationOptions<'_>) -> Simulation<S::Fault> {
-    unimplemented!()
+impl<Fault> Simulation<Fault> {
+    fn new(actions: usize) -> Self {
+        let coverage = vec![Coverage::default(); actions];
+        Self { verdict: Verdict::Complete, counts: SimulationCounts::default(), coverage }
+    }
+
+    /// Adds the next run of walks, and fails with its verdict if that ends the simulation.
+    fn add(&mut self, run: Self) -> Result<(), Verdict<Fault>> {
+        self.counts.traces += run.counts.traces;
+        self.counts.states += run.counts.states;
+        self.counts.generated += run.counts.generated;
+        self.counts.depth = self.counts.depth.max(run.counts.depth);
+        for (total, part) in self.coverage.iter_mut().zip(run.coverage) {
+            total.fired += part.fired;
+            total.changed += part.changed;
+            total.found += part.found;
+        }
+        if matches!(run.verdict, Verdict::Complete) { Ok(()) } else { Err(run.verdict) }
+    }
+}
+
+fn take_walks<S: System>(
+    system: &S,
+    options: &SimulationOptions,
+    workers: usize,
+    halt: &Halt,
+    total: &mut Simulation<S::Fault>,
+) -> Result<(), Verdict<S::Fault>> {
+    let shape = system.shape();
+    let mut walkers: Vec<_> = (0..workers).map(|_| Walker::new(system.worker(), shape)).collect();
+    let initial = walkers[0].initial_states(halt, &mut total.counts)?;
+    let first_failure = AtomicU64::new(u64::MAX);
+    let course = Course { initial, options, halt, first_failure };
+    let walks = if course.initial.is_empty() { 0 } else { options.traces.unwrap_or(u64::MAX) };
+
+    let (mut run_length, mut reported) = (1u64, Instant::now());
+    while total.counts.traces < walks {
+        let (first, started) = (total.counts.traces, Instant::now());
+        let boundary = |run: u64| first.saturating_add(run * run_length).min(walks);
+        let count = RUNS_PER_WORKER * workers as u64;
+        let mut runs: Vec<_> = (0..count).map(|_| None).collect();
+        let before = total.counts;
+        share(&mut walkers, (0..).zip(&mut runs), |walker, (run, result)| {
+            *result = Some(walker.run(&course, boundary(run)..boundary(run + 1), before));
+        });
+        runs.into_iter().flatten().try_for_each(|run| total.add(run))?;
+
+        // A sequential system sees the counts, so its rounds must not follow the clock.
+        if started.elapsed() < REPORT_INTERVAL / 4 && !shape.sequential {
+            run_length *= 2;
+        }
+        if let Some(listener) = options.progress.filter(|_| reported.elapsed() >= REPORT_INTERVAL) {
+            reported = Instant::now();
+            listener(total.counts);
+        }
+    }
+    Ok(())
 }

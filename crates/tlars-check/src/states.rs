@@ -1,24 +1,68 @@
 //! The states that a search found.
 
-use crate::{Code, DiskError};
+use crate::store::{Log, Number, Table};
+use crate::{Code, DiskError, Shape};
 
 /// The distinct states, numbered from zero in the order of their discovery.
+///
+/// Some may be in the scratch file, which lasts as long as this value. They are quickest to
+/// read in order.
 #[derive(Debug)]
-pub struct States {}
-
-impl States {
-    pub fn len(&self) -> usize { unimplemented!() }
-    pub fn is_empty(&self) -> bool { unimplemented!() }
-    pub fn get(&self, _number: usize) -> Result<Vec<Code>, DiskError> { unimplemented!() }
-    /// Initial states have level 1.
-    pub fn level(&self, _number: usize) -> u64 { unimplemented!() }
-    /// Builds an index, in memory, from keys to numbers.
-    pub fn index(&self) -> Result<StateIndex, DiskError> { unimplemented!() }
+pub struct States {
+    pub(crate) shape: Shape,
+    pub(crate) log: Log,
 }
 
-pub struct StateIndex {}
+impl States {
+    pub fn len(&self) -> usize {
+        self.log.len() as usize
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// # Panics
+    /// If there is no state with that number.
+    pub fn get(&self, number: usize) -> Result<Vec<Code>, DiskError> {
+        assert!(number < self.len());
+        let (block, row) = self.log.locate(number as Number)?;
+        let mut state = vec![0; self.shape.state_columns];
+        block.state(row, &mut state);
+        Ok(state)
+    }
+
+    /// Initial states have level 1.
+    pub fn level(&self, number: usize) -> u64 {
+        self.log.level(number as Number)
+    }
+
+    /// Builds an index from keys to numbers. It is held in memory, whatever the budget.
+    pub fn index(&self) -> Result<StateIndex, DiskError> {
+        let mut table = Table::new(self.shape.columns_of_key(), 1, true);
+        for index in 0..self.log.blocks_before(self.log.len()) {
+            let first = self.log.first_of_block(index);
+            self.log.block(index)?.for_each_run_of_keys(|row, keys, count| {
+                table.load(keys, count, first + row as Number);
+            });
+        }
+        Ok(StateIndex(table))
+    }
+}
+
+#[derive(Debug)]
+pub struct StateIndex(Table);
 
 impl StateIndex {
-    /// Takes the `key` of a `Successor::State`.
-    pub fn number(&self, _key: &[Code]) -> Option<usize> { unimplemented!() }
+    /// Takes the `key` of a [`Successor::State`](crate::Successor::State).
+    pub fn number(&self, key: &[Code]) -> Option<usize> {
+        self.0.number(key).map(|number| number as usize)
+    }
+}
+
+impl Shape {
+    /// The columns that tell states apart.
+    pub(crate) fn columns_of_key(&self) -> usize {
+        self.key_columns.unwrap_or(self.state_columns)
+    }
 }

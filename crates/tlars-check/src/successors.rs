@@ -10,7 +10,7 @@ pub struct Successors<Fault> {
     shape: Shape,
     pub(crate) steps: Vec<Generated>,
     /// One row for each recorded step.
-    pub(crate) states: Vec<Code>,
+    states: Vec<Code>,
     /// One row for each recorded step, if the shape has keys.
     keys: Vec<Code>,
     pub(crate) recorded: usize,
@@ -22,9 +22,17 @@ pub struct Successors<Fault> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Successor<'a> {
     /// `key` is the state itself when the shape has no key columns.
-    State { action: ActionId, state: &'a [Code], key: &'a [Code] },
-    Unchanged { action: ActionId },
-    Discarded { action: ActionId },
+    State {
+        action: ActionId,
+        state: &'a [Code],
+        key: &'a [Code],
+    },
+    Unchanged {
+        action: ActionId,
+    },
+    Discarded {
+        action: ActionId,
+    },
 }
 
 impl<Fault> Successors<Fault> {
@@ -116,6 +124,26 @@ impl<Fault> Successors<Fault> {
     /// reported, so it concerns the item of [`iter`](Self::iter) before that index.
     pub fn take_violations(&mut self) -> impl Iterator<Item = (usize, Fault)> + '_ {
         self.violations.drain(..)
+    }
+
+    pub(crate) fn add(&mut self, successor: Successor) {
+        match successor {
+            Successor::State { action, state, key } if self.shape.key_columns.is_some() => {
+                self.push_keyed(action, state, key);
+            }
+            Successor::State { action, state, .. } => self.push(action, state),
+            Successor::Unchanged { action } => self.push_unchanged(action),
+            Successor::Discarded { action } => self.discard(action),
+        }
+    }
+
+    /// The keys of the recorded states, end to end.
+    pub(crate) fn keys(&self) -> &[Code] {
+        if self.shape.key_columns.is_some() { &self.keys } else { &self.states }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        (self.steps.capacity() + self.states.capacity() + self.keys.capacity()) * size_of::<Code>()
     }
 
     #[inline]

@@ -1,0 +1,68 @@
+//! Numbers as unsigned LEB128, and checksums as CRC-32.
+
+use std::io::{self, BufRead, Read, Write};
+
+use crate::Refusal;
+
+pub(super) const TRUNCATED: Refusal = Refusal::Damaged("it ends too soon");
+
+#[inline]
+pub(super) fn put(out: &mut Vec<u8>, mut number: u64) {
+    while number >= 0x80 {
+        out.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    out.push(number as u8);
+}
+
+#[inline]
+pub(super) fn get<T: TryFrom<u64>>(input: &mut impl BufRead) -> Result<T, Refusal> {
+    let mut number = 0;
+    for shift in (0..64).step_by(7) {
+        let &byte = input.fill_buf()?.first().ok_or(TRUNCATED)?;
+        input.consume(1);
+        number |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            return T::try_from(number).map_err(|_| Refusal::Damaged("a number is out of range"));
+        }
+    }
+    Err(Refusal::Damaged("a number is too long"))
+}
+
+/// Passes bytes on, and keeps their count and checksum.
+pub(super) struct Summing<W> {
+    pub(super) inner: W,
+    pub(super) bytes: u64,
+    hasher: crc32fast::Hasher,
+}
+
+impl<W> Summing<W> {
+    /// Goes on from earlier bytes with this count and checksum, which are zero for none.
+    pub(super) fn new(inner: W, bytes: u64, checksum: u32) -> Self {
+        Self { inner, bytes, hasher: crc32fast::Hasher::new_with_initial(checksum) }
+    }
+
+    pub(super) fn checksum(&self) -> u32 {
+        self.hasher.clone().finalize()
+    }
+}
+
+impl<W: Write> Write for Summing<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.inner.write(bytes)?;
+        self.hasher.update(&bytes[..written]);
+        self.bytes += written as u64;
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush()
+    }
+}
+
+/// The checksum of the next `bytes` bytes.
+pub(super) fn checksum(input: impl Read, bytes: u64) -> Result<u32, Refusal> {
+    let mut sink = Summing::new(io::sink(), 0, 0);
+    io::copy(&mut input.take(bytes), &mut sink)?;
+    if sink.bytes == bytes { Ok(sink.checksum()) } else { Err(TRUNCATED) }
+}

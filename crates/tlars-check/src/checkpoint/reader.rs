@@ -1,0 +1,209 @@
+//! Reads a checkpoint. Both checksums are verified before anything reaches the system.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Take};
+use std::path::Path;
+
+use smallvec::SmallVec;
+
+use super::bytes::{TRUNCATED, checksum, get};
+use super::{Extent, MAGIC, MANIFEST, Model, STATE_FILES, Site, Summary, VERSION};
+use crate::liveness::Graph;
+use crate::store::Number;
+use crate::{Code, Coverage, Refusal, Shape, System};
+
+const INCONSISTENT: Refusal = Refusal::Damaged("its parts contradict each other");
+
+type Input = BufReader<Take<File>>;
+
+/// The states of a checkpoint that are still to be read.
+pub(crate) struct Reader {
+    input: Input,
+    shape: Shape,
+    expanded: Number,
+    read: Number,
+    pub(super) extent: Extent,
+}
+
+pub(crate) struct Record {
+    pub(crate) parent: Number,
+    /// The state, then its key if it has one.
+    codes: SmallVec<[Code; 8]>,
+    shape: (usize, bool),
+}
+
+impl Record {
+    pub(crate) fn state(&self) -> &[Code] {
+        &self.codes[..self.shape.0]
+    }
+
+    pub(crate) fn key(&self) -> &[Code] {
+        if self.shape.1 { &self.codes[self.shape.0..] } else { &self.codes }
+    }
+}
+
+impl Reader {
+    /// Reads the manifest, and gives the system back the meanings of its codes.
+    pub(crate) fn open(
+        folder: &Path,
+        model: &Model,
+        system: &impl System,
+    ) -> Result<(Self, Summary, Option<Graph>), Refusal> {
+        let (mut manifest, extent) = open_manifest(folder)?;
+        read_model(&mut manifest, model)?;
+        let summary = read_summary(&mut manifest, model.shape, extent.states)?;
+        let input = open_states(folder, extent)?;
+
+        let mut graph = None;
+        if model.temporal.is_some() && summary.expanded > 0 {
+            let restored = Graph::restore(&mut manifest).map_err(content_error)?;
+            if restored.states() != summary.expanded {
+                return Err(INCONSISTENT);
+            }
+            graph = Some(restored);
+        }
+        system.restore_codes(&mut manifest).map_err(content_error)?;
+        let reader =
+            Self { input, shape: model.shape, expanded: summary.expanded, read: 0, extent };
+        Ok((reader, summary, graph))
+    }
+
+    /// Replaces `records` with up to `most` further states. None are left at the end.
+    pub(crate) fn read_states(
+        &mut self,
+        most: usize,
+        records: &mut Vec<Record>,
+    ) -> Result<(), Refusal> {
+        records.clear();
+        let Shape { state_columns, key_columns, .. } = self.shape;
+        while records.len() < most && self.read < self.extent.states {
+            // A parent was found before its child, and has been expanded.
+            let link = self.extent.link.checked_add(get(&mut self.input)?);
+            let link = link.filter(|&link| link <= self.read.min(self.expanded));
+            self.extent.link = link.ok_or(INCONSISTENT)?;
+            let mut codes = SmallVec::new();
+            for _ in 0..state_columns + key_columns.unwrap_or(0) {
+                codes.push(get(&mut self.input)?);
+            }
+            let parent = self.extent.link.wrapping_sub(1);
+            records.push(Record { parent, codes, shape: (state_columns, key_columns.is_some()) });
+            self.read += 1;
+        }
+        if records.is_empty() && !self.input.fill_buf()?.is_empty() {
+            return Err(INCONSISTENT);
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn state_file_in_use(folder: &Path) -> Result<usize, Refusal> {
+    Ok(open_manifest(folder)?.1.file)
+}
+
+fn open_manifest(folder: &Path) -> Result<(Input, Extent), Refusal> {
+    let mut file = open(&folder.join(MANIFEST), Refusal::Missing)?;
+    let start = (MAGIC.len() + size_of_val(&VERSION)) as u64;
+    let end = file.metadata()?.len().checked_sub(4).filter(|&end| end >= start).ok_or(TRUNCATED)?;
+    if read_array(&mut file)? != *MAGIC {
+        return Err(Refusal::Foreign(MANIFEST.to_owned()));
+    }
+    let version = u32::from_le_bytes(read_array(&mut file)?);
+    file.rewind()?;
+    if checksum(&file, end)? != u32::from_le_bytes(read_array(&mut file)?) {
+        return Err(Refusal::Damaged("the checksum of its manifest is wrong"));
+    }
+    if version != VERSION {
+        return Err(Refusal::Version(version));
+    }
+    let mut input = section(file, start, end)?;
+    let extent = Extent {
+        file: get(&mut input)?,
+        bytes: get(&mut input)?,
+        checksum: get(&mut input)?,
+        states: get(&mut input)?,
+        link: 0,
+    };
+    if extent.file >= STATE_FILES.len() || extent.bytes < MAGIC.len() as u64 {
+        return Err(INCONSISTENT);
+    }
+    Ok((input, extent))
+}
+
+fn read_model(input: &mut Input, model: &Model) -> Result<(), Refusal> {
+    let length = get(input)?;
+    let mut identity = Vec::new();
+    input.take(length).read_to_end(&mut identity)?;
+    if identity != model.identity {
+        return Err(Refusal::Mismatched);
+    }
+    for expected in model.outline() {
+        if get::<u64>(input)? != expected {
+            return Err(Refusal::Mismatched);
+        }
+    }
+    Ok(())
+}
+
+fn read_summary(input: &mut Input, shape: Shape, states: Number) -> Result<Summary, Refusal> {
+    // Counts that no search could reach would overflow when added to.
+    let count = |input: &mut Input| get::<i64>(input).map(i64::unsigned_abs);
+    let (expanded, generated) = (get(input)?, count(input)?);
+    let mut coverage = Vec::new();
+    for _ in 0..shape.actions {
+        let [fired, changed, found] = [count(input)?, count(input)?, count(input)?];
+        coverage.push(Coverage { fired, changed, found });
+    }
+    let left_out = count(input)?;
+    let mut violations = Vec::new();
+    for _ in 0..count(input)? {
+        let link: Number = get(input)?;
+        let state = link.wrapping_sub(1);
+        violations.push(match get(input)? {
+            _ if link > states => return Err(INCONSISTENT),
+            kind @ 2usize.. => Site::Step { source: state, index: kind - 2 },
+            _ if link == 0 => return Err(INCONSISTENT),
+            0 => Site::State(state),
+            _ => Site::Deadlock(state),
+        });
+    }
+    if expanded > states {
+        return Err(INCONSISTENT);
+    }
+    // Without states the search starts over, and would count these a second time.
+    if states == 0 {
+        return Ok(Summary { expanded, generated: 0, coverage, violations: vec![], left_out: 0 });
+    }
+    Ok(Summary { expanded, generated, coverage, violations, left_out })
+}
+
+fn open_states(folder: &Path, extent: Extent) -> Result<Input, Refusal> {
+    let missing = Refusal::Damaged("its file of states is missing");
+    let file = open(&folder.join(STATE_FILES[extent.file]), missing)?;
+    if checksum(&file, extent.bytes)? != extent.checksum {
+        return Err(Refusal::Damaged("the checksum of its states is wrong"));
+    }
+    Ok(section(file, MAGIC.len() as u64, extent.bytes)?)
+}
+
+/// Opens only a plain file, since opening a pipe would wait for ever.
+fn open(path: &Path, missing: Refusal) -> Result<File, Refusal> {
+    match path.metadata() {
+        Ok(metadata) if metadata.is_file() => Ok(File::open(path)?),
+        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error.into()),
+        _ => Err(missing),
+    }
+}
+
+fn section(mut file: File, start: u64, end: u64) -> io::Result<Input> {
+    file.seek(SeekFrom::Start(start))?;
+    Ok(BufReader::with_capacity(1 << 16, file.take(end - start)))
+}
+
+fn read_array<const LENGTH: usize>(file: &mut File) -> io::Result<[u8; LENGTH]> {
+    let mut bytes = [0; LENGTH];
+    file.read_exact(&mut bytes).map(|()| bytes)
+}
+
+fn content_error(error: io::Error) -> Refusal {
+    if error.kind() == io::ErrorKind::UnexpectedEof { TRUNCATED } else { error.into() }
+}

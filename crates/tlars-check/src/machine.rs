@@ -1,0 +1,53 @@
+//! How much memory a search may take when nobody says.
+
+use std::fs;
+use std::path::Path;
+
+use sysinfo::{MemoryRefreshKind, System};
+
+/// Three quarters of the machine's memory, or of its cgroup's limit if that is lower.
+pub fn default_memory() -> usize {
+    let mut machine = System::new();
+    machine.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+    let physical = Some(machine.total_memory()).filter(|&bytes| bytes > 0);
+    let membership = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let limit = cgroup_limit(Path::new("/sys/fs/cgroup"), &membership);
+    let allowed = physical.into_iter().chain(limit).min().unwrap_or(4 << 30);
+    usize::try_from(allowed / 4 * 3).unwrap_or(usize::MAX / 2)
+}
+
+/// The lowest limit on the process's groups and their ancestors, in either version of cgroups.
+fn cgroup_limit(root: &Path, membership: &str) -> Option<u64> {
+    let limit_of_group = |line: &str| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+        let (hierarchy, file) = match controllers {
+            "" => (root.to_owned(), "memory.max"),
+            "memory" => (root.join("memory"), "memory.limit_in_bytes"),
+            _ => return None,
+        };
+        let limit = |group: &Path| {
+            fs::read_to_string(hierarchy.join(group).join(file)).ok()?.trim().parse().ok()
+        };
+        Path::new(group.trim_start_matches('/')).ancestors().filter_map(limit).min()
+    };
+    membership.lines().filter_map(limit_of_group).min()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_limit_of_an_enclosing_cgroup_applies() {
+        let root = tempfile::tempdir().unwrap();
+        let root = root.path();
+        fs::create_dir_all(root.join("jobs/one")).unwrap();
+        fs::create_dir_all(root.join("memory")).unwrap();
+        fs::write(root.join("jobs/one/memory.max"), "max\n").unwrap();
+        fs::write(root.join("jobs/memory.max"), "5000\n").unwrap();
+        fs::write(root.join("memory/memory.limit_in_bytes"), "7000\n").unwrap();
+        assert_eq!(cgroup_limit(root, "0::/jobs/one\n"), Some(5000));
+        assert_eq!(cgroup_limit(root, "3:cpu:/jobs\n4:memory:/elsewhere\n"), Some(7000));
+        assert_eq!(cgroup_limit(root, "0::/\n"), None);
+    }
+}

@@ -1,0 +1,178 @@
+//! The phases of a batch: expand, insert, check and commit.
+
+use std::time::Instant;
+
+use super::chunk::{Chunk, Sources, note_events};
+use super::pace::Plan;
+use super::{Search, Stop};
+use crate::store::{Block, NO_PARENT, Number, Table, note_codes};
+use crate::threads::share;
+use crate::{Position, Shape, Successors, System, Worker};
+
+/// The successors that one shard had not seen, as rows of each chunk in turn.
+#[derive(Default)]
+#[repr(align(128))]
+pub(super) struct Fresh {
+    rows: Vec<u32>,
+    ends: Vec<usize>,
+}
+
+impl Fresh {
+    fn of_chunk(&self, chunk: usize) -> &[u32] {
+        let start = if chunk == 0 { 0 } else { self.ends[chunk - 1] };
+        &self.rows[start..self.ends[chunk]]
+    }
+}
+
+impl<'a, S: System> Search<'a, S> {
+    /// Takes all the initial states as one batch, so that a checkpoint has all or none.
+    pub(super) fn add_initial_states(&mut self) -> Result<(), Stop> {
+        let mut initial = Successors::new(self.shape);
+        let result = self.hands[0].worker.initial_states(&mut initial);
+        let mut events = Vec::new();
+        note_events(&mut events, NO_PARENT, &mut initial, false, result);
+
+        let plan = self.pace.plan_initial(initial.len());
+        self.equip(plan);
+        let (mut steps, mut events) = (initial.iter(), events.into_iter().peekable());
+        for (index, chunk) in self.chunks[..plan.chunks].iter_mut().enumerate() {
+            let [start, end] = [index, index + 1].map(|index| index * initial.len() / plan.chunks);
+            chunk.reset(0..0);
+            steps.by_ref().take(end - start).for_each(|step| chunk.successors.add(step));
+            while let Some(mut event) = events.next_if(|event| event.after <= end) {
+                event.after -= start;
+                chunk.findings.events.push(event);
+            }
+            prepare(chunk, &self.table, self.shape);
+        }
+        drop(steps);
+        drop(initial);
+
+        let absorb = |search: &mut Self| search.absorb(plan, Position::default());
+        if plan.threads > 1 {
+            self.in_pool(absorb)?
+        } else {
+            absorb(self)?
+        }
+        // These buffers can be far larger than a batch will need.
+        self.chunks.clear();
+        self.fresh.fill_with(Fresh::default);
+        Ok(())
+    }
+
+    pub(super) fn expand_batch(&mut self, level: u64, mut plan: Plan) -> Result<(), Stop> {
+        let start = self.cursor;
+        let (block, row) = self.ledger.log.locate(start)?;
+        plan.sources = plan.sources.min(block.len() - row);
+        plan.chunks = plan.chunks.min(plan.sources);
+        self.equip(plan);
+
+        let sources = self.sources(&block, start - row as Number, level);
+        let (table, shape, position) = (&self.table, self.shape, sources.position);
+        let boundary = |index: usize| start + (index * plan.sources / plan.chunks) as Number;
+        let chunks = self.chunks[..plan.chunks].iter_mut().enumerate();
+        share(&mut self.hands[..plan.threads], chunks, |hand, (index, chunk)| {
+            let started = Instant::now();
+            chunk.reset(boundary(index)..boundary(index + 1));
+            chunk.expand(hand, &sources);
+            prepare(chunk, table, shape);
+            chunk.busy = started.elapsed();
+        });
+        // The log appends in place only to a block that nobody else holds.
+        drop(block);
+        self.cursor += plan.sources as Number;
+        self.absorb(plan, position)?;
+
+        let chunks = &self.chunks[..plan.chunks];
+        let steps = chunks.iter().map(|chunk| chunk.successors.len()).sum();
+        self.pace.record(plan.sources, steps, chunks.iter().map(|chunk| chunk.busy).sum());
+        Ok(())
+    }
+
+    pub(super) fn sources<'b>(&self, block: &'b Block, first: Number, level: u64) -> Sources<'b>
+    where
+        'a: 'b,
+    {
+        Sources {
+            block,
+            first,
+            position: self.ledger.position(level),
+            check_deadlock: self.options.check_deadlock,
+            keep_going: self.options.keep_going,
+            halt: self.halt,
+        }
+    }
+
+    fn equip(&mut self, plan: Plan) {
+        self.hire(plan.threads);
+        while self.chunks.len() < plan.chunks {
+            let labelled = self.options.temporal.is_some();
+            self.chunks.push(Chunk::new(self.shape, &self.encoding, labelled));
+        }
+    }
+
+    /// Finds the new states among the chunks' successors, and accounts for them.
+    fn absorb(&mut self, plan: Plan, position: Position) -> Result<(), Stop> {
+        self.halt.check()?;
+        self.insert(plan);
+
+        let deferred = self.spill.defers_findings();
+        let (fresh, encoding, halt) = (&self.fresh, &self.encoding, self.halt);
+        let keep_going = self.options.keep_going;
+        let chunks = self.chunks[..plan.chunks].iter_mut().enumerate();
+        share(&mut self.hands[..plan.threads], chunks, |hand, (index, chunk)| {
+            let started = Instant::now();
+            let rows = fresh.iter().flat_map(|shard| shard.of_chunk(index)).copied();
+            chunk.gather(hand, encoding, rows);
+            if !deferred {
+                chunk.findings.check(hand, position, keep_going, halt);
+            }
+            chunk.busy += started.elapsed();
+        });
+        self.halt.check()?;
+        if deferred {
+            return self.defer(plan.chunks);
+        }
+
+        if self.options.temporal.is_some() {
+            self.resolve_edges(plan);
+        }
+        for chunk in &mut self.chunks[..plan.chunks] {
+            let cut = self.ledger.find_cut(&chunk.findings);
+            let cut = cut.map(|cut| (cut, &chunk.successors.steps[..], &chunk.ends[..]));
+            self.ledger.commit(&mut chunk.findings, cut, chunk.labelling.as_ref())?;
+        }
+        Ok(())
+    }
+
+    fn insert(&mut self, plan: Plan) {
+        let (hands, chunks) = (&mut self.hands[..plan.threads], &mut self.chunks[..plan.chunks]);
+        if self.table.admit(chunks.iter().map(|chunk| chunk.probes.seen())) {
+            share(hands, chunks.iter_mut(), |_, chunk| prepare(chunk, &self.table, self.shape));
+        }
+        if self.shape.key_columns.is_some() {
+            chunks.iter().for_each(|chunk| note_codes(&mut self.seen, &chunk.seen));
+        }
+        self.encoding.update(&self.table, &self.seen);
+
+        let probes: smallvec::SmallVec<[_; 16]> = chunks.iter().map(|c| &c.probes).collect();
+        let (layout, shards) = self.table.shards_mut();
+        let shards = shards.iter_mut().zip(&mut self.fresh).enumerate();
+        share(hands, shards, |_, (index, (shard, fresh))| {
+            fresh.rows.clear();
+            fresh.ends.clear();
+            for probes in &probes {
+                shard.insert_all(layout, probes.bucket(index), &mut fresh.rows);
+                fresh.ends.push(fresh.rows.len());
+            }
+        });
+    }
+}
+
+fn prepare<Fault>(chunk: &mut Chunk<Fault>, table: &Table, shape: Shape) {
+    let successors = &chunk.successors;
+    table.prepare(successors.keys(), successors.recorded, &mut chunk.probes);
+    if shape.key_columns.is_some() {
+        (0..successors.recorded).for_each(|row| note_codes(&mut chunk.seen, successors.state(row)));
+    }
+}

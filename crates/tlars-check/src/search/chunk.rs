@@ -1,0 +1,251 @@
+//! What one thread does with a run of consecutive states.
+
+use std::ops::Range;
+use std::time::Duration;
+
+use super::ledger::{Event, Findings, Origin, Severity, Violation};
+use super::temporal::Labelling;
+use crate::checkpoint::Site;
+use crate::store::{Block, Encoding, NO_PARENT, Number, Probes};
+use crate::successors::{Fate, Generated};
+use crate::threads::Halt;
+use crate::{Checked, Code, Labels, Position, Shape, Successors, Worker};
+
+/// A worker and its thread's scratch space, on cache lines of their own.
+#[repr(align(128))]
+pub(super) struct Hand<W> {
+    pub(super) worker: W,
+    pub(super) state: Vec<Code>,
+    pub(super) labels: Labels,
+    pub(super) probes: Probes,
+    /// Indexed by [`Generated`]. All zero between chunks.
+    tally: Vec<u32>,
+    /// For each recorded successor of a chunk, its index among all those generated.
+    steps_of_rows: Vec<u32>,
+    /// A bit for each recorded successor that is new.
+    fresh: Vec<u64>,
+}
+
+impl<W> Hand<W> {
+    pub(super) fn new(worker: W, shape: Shape) -> Self {
+        Self {
+            worker,
+            state: vec![0; shape.state_columns],
+            labels: Labels::new(),
+            probes: Probes::default(),
+            tally: vec![0; 4 * shape.actions],
+            steps_of_rows: Vec::new(),
+            fresh: Vec::new(),
+        }
+    }
+}
+
+/// What all the chunks of a batch are expanded from.
+pub(super) struct Sources<'a> {
+    pub(super) block: &'a Block,
+    /// The number of the block's first state.
+    pub(super) first: Number,
+    pub(super) position: Position,
+    pub(super) check_deadlock: bool,
+    pub(super) keep_going: bool,
+    pub(super) halt: &'a Halt,
+}
+
+/// Buffers that are reused from batch to batch.
+#[repr(align(128))]
+pub(super) struct Chunk<Fault> {
+    pub(super) successors: Successors<Fault>,
+    /// For each source, how many steps had been generated once it was expanded.
+    pub(super) ends: Vec<u32>,
+    pub(super) probes: Probes,
+    /// The bits that states use in each column, when the probes hold only their keys.
+    pub(super) seen: Vec<Code>,
+    pub(super) labelling: Option<Labelling>,
+    pub(super) findings: Findings<Fault>,
+    pub(super) busy: Duration,
+}
+
+impl<Fault> Chunk<Fault> {
+    pub(super) fn new(shape: Shape, encoding: &Encoding, labelled: bool) -> Self {
+        Self {
+            successors: Successors::new(shape),
+            ends: Vec::new(),
+            probes: Probes::default(),
+            seen: vec![0; shape.state_columns],
+            labelling: labelled.then(Labelling::default),
+            findings: Findings::new(encoding),
+            busy: Duration::ZERO,
+        }
+    }
+
+    /// Starts afresh. A chunk of initial states has no sources.
+    pub(super) fn reset(&mut self, sources: Range<Number>) {
+        self.successors.clear();
+        self.ends.clear();
+        self.findings.sources = sources;
+        self.findings.events.clear();
+        self.busy = Duration::ZERO;
+        if let Some(labelling) = &mut self.labelling {
+            labelling.clear();
+        }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.successors.bytes() + self.probes.bytes() + self.findings.bytes()
+    }
+
+    /// Generates the successors of the chunk's sources, up to one that ends the search.
+    pub(super) fn expand(&mut self, hand: &mut Hand<impl Worker<Fault = Fault>>, from: &Sources) {
+        for source in self.findings.sources.clone() {
+            if from.halt.is_set() {
+                return;
+            }
+            from.block.state((source - from.first) as usize, &mut hand.state);
+            let (steps, rows) = (self.successors.len(), self.successors.recorded);
+            let mut result =
+                hand.worker.successors(&hand.state, &from.position, &mut self.successors);
+            self.ends.push(self.successors.len() as u32);
+            let deadlock = from.check_deadlock && self.successors.len() == steps && result.is_ok();
+            if let (Some(labelling), Ok(())) = (&mut self.labelling, &result) {
+                result = labelling.label(hand, &self.successors, rows);
+            }
+            if deadlock || result.is_err() || !self.successors.violations.is_empty() {
+                let fatal = result.is_err();
+                let events = &mut self.findings.events;
+                note_events(events, source, &mut self.successors, deadlock, result);
+                if fatal || !from.keep_going {
+                    return;
+                }
+            }
+        }
+    }
+
+    /// Packs the successors at `rows`, which the table had not seen, and counts the steps.
+    pub(super) fn gather<W>(
+        &mut self,
+        hand: &mut Hand<W>,
+        encoding: &Encoding,
+        rows: impl Iterator<Item = u32>,
+    ) {
+        self.count_steps(hand);
+        hand.fresh.clear();
+        hand.fresh.resize(self.successors.recorded.div_ceil(64), 0);
+        rows.for_each(|row| hand.fresh[row as usize / 64] |= 1 << (row % 64));
+
+        let Findings { sources, states, origins, .. } = &mut self.findings;
+        states.reset(encoding);
+        origins.clear();
+        let mut finished = 0;
+        for (index, mut bits) in hand.fresh.iter().copied().enumerate() {
+            while bits != 0 {
+                let row = index * 64 + bits.trailing_zeros() as usize;
+                bits &= bits - 1;
+                let step = hand.steps_of_rows[row];
+                while self.ends.get(finished).is_some_and(|&end| end <= step) {
+                    finished += 1;
+                }
+                let parent =
+                    if self.ends.is_empty() { NO_PARENT } else { sources.start + finished as u32 };
+                states.push(parent, self.successors.state(row), self.successors.key(row));
+                origins
+                    .push(Origin { step, action: self.successors.steps[step as usize].action() });
+            }
+        }
+    }
+
+    fn count_steps<W>(&mut self, hand: &mut Hand<W>) {
+        let steps = &self.successors.steps;
+        hand.steps_of_rows.resize(self.successors.recorded + 1, 0);
+        let (steps_of_rows, mut row) = (&mut hand.steps_of_rows[..], 0);
+        let mut note_row = |index: usize, step: Generated| {
+            steps_of_rows[row] = index as u32;
+            row += usize::from(step.fate() == Fate::Recorded);
+        };
+        self.findings.generated = steps.len();
+        let tally = &mut self.findings.tally;
+        tally.clear();
+        if self.ends.is_empty() || steps.len() < hand.tally.len() {
+            steps.iter().enumerate().for_each(|(index, &step)| note_row(index, step));
+            if !self.ends.is_empty() {
+                tally.extend(steps.iter().map(|&step| (step, 1)));
+            }
+            return;
+        }
+        let counts = &mut hand.tally[..];
+        for (index, &step) in steps.iter().enumerate() {
+            note_row(index, step);
+            counts[step.0 as usize] += 1;
+        }
+        for (step, count) in counts.iter_mut().enumerate().filter(|(_, count)| **count > 0) {
+            tally.push((Generated(step as u32), std::mem::take(count)));
+        }
+    }
+}
+
+/// Turns what went wrong in generating the successors of `source` into events.
+#[cold]
+pub(super) fn note_events<Fault>(
+    events: &mut Vec<Event<Fault>>,
+    source: Number,
+    successors: &mut Successors<Fault>,
+    deadlock: bool,
+    result: Result<(), Fault>,
+) {
+    let end = successors.len();
+    let mut note = |after, severity, site, fault| {
+        events.push(Event { source, after, severity, violation: Violation { site, fault } });
+    };
+    for (index, (after, fault)) in successors.take_violations().enumerate() {
+        note(after, Severity::Violation, Site::Step { source, index }, Some(fault));
+    }
+    if deadlock {
+        note(end, Severity::Violation, Site::Deadlock(source), None);
+    }
+    if let Err(fault) = result {
+        note(end, Severity::Failure, Site::Step { source, index: 0 }, Some(fault));
+    }
+}
+
+impl<Fault> Findings<Fault> {
+    /// Checks the invariants of the new states. `before` is the position ahead of the chunk.
+    pub(super) fn check(
+        &mut self,
+        hand: &mut Hand<impl Worker<Fault = Fault>>,
+        before: Position,
+        keep_going: bool,
+        halt: &Halt,
+    ) {
+        let ending = self.events.iter().find(|event| event.ends_search(keep_going));
+        let steps = ending.map_or(usize::MAX, |event| event.after);
+        let events = self.events.len();
+        for (row, origin) in self.origins.iter().enumerate() {
+            let after = origin.step as usize + 1;
+            if after > steps || halt.is_set() {
+                break;
+            }
+            self.states.state(row, &mut hand.state);
+            let position = Position {
+                level: before.level + 1,
+                generated: before.generated + after as u64,
+                distinct: before.distinct + row as u64 + 1,
+                queued: before.queued + row as u64,
+            };
+            let (severity, fault) = match hand.worker.check_state(&hand.state, &position) {
+                Checked::Fine => continue,
+                Checked::Violated(fault) => (Severity::Violation, fault),
+                Checked::Failed(fault) => (Severity::Failure, fault),
+            };
+            let violation = Violation { site: Site::State(row as Number), fault: Some(fault) };
+            let event = Event { source: self.states.parents()[row], after, severity, violation };
+            let ends_search = event.ends_search(keep_going);
+            self.events.push(event);
+            if ends_search {
+                break;
+            }
+        }
+        if self.events.len() > events {
+            let is_state = |event: &Event<Fault>| matches!(event.violation.site, Site::State(_));
+            self.events.sort_by_key(|event| (event.after, !is_state(event)));
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! Sizes batches and chunks from what earlier ones cost.
+
+use std::time::Duration;
+
+use crate::Shape;
+
+/// The memory for one worker's share of a batch's successors.
+const BYTES_PER_WORKER: usize = 1 << 20;
+/// Bounds the work done past a violation, and the time between looks at the memory in use.
+const BATCH_NANOS: f64 = 20e6;
+/// Less work than this is over before another thread would have woken.
+const THREAD_NANOS: f64 = 40e3;
+const CHUNK_NANOS: f64 = 50e3;
+const CHUNKS_PER_THREAD: usize = 64;
+
+pub(super) struct Pace {
+    workers: usize,
+    sequential: bool,
+    /// The successors that a batch should have.
+    steps: usize,
+    nanos_per_source: f64,
+    steps_per_source: f64,
+    /// Estimates from a few states say little about many, so batches grow gradually.
+    most_sources: usize,
+    unreviewed_steps: usize,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Plan {
+    pub(super) sources: usize,
+    pub(super) chunks: usize,
+    pub(super) threads: usize,
+}
+
+impl Pace {
+    pub(super) fn new(shape: Shape, workers: usize, budget: usize) -> Self {
+        let step_bytes = 20 + 5 * (shape.state_columns + shape.key_columns.unwrap_or(0));
+        let bytes = (BYTES_PER_WORKER * workers).min(budget / 64);
+        Self {
+            workers,
+            sequential: shape.sequential,
+            steps: (bytes / step_bytes).max(1),
+            nanos_per_source: 0.0,
+            steps_per_source: 1.0,
+            most_sources: 4,
+            unreviewed_steps: 0,
+        }
+    }
+
+    pub(super) fn steps(&self) -> usize {
+        self.steps
+    }
+
+    pub(super) fn plan(&self, available: usize) -> Plan {
+        if self.sequential || available == 1 {
+            return Plan { sources: 1, chunks: 1, threads: 1 };
+        }
+        let by_memory = self.steps as f64 / self.steps_per_source.max(1.0);
+        let by_time = BATCH_NANOS * self.workers as f64 / self.nanos_per_source.max(1.0);
+        let wanted = (by_memory.min(by_time) as usize).min(self.most_sources).max(self.workers);
+        // Equal batches leave no sliver at the end of a level.
+        let sources = available.div_ceil(available.div_ceil(wanted));
+        let nanos = sources as f64 * self.nanos_per_source;
+        let threads = ((nanos / THREAD_NANOS) as usize).clamp(1, self.workers.min(sources));
+        let rounds = (nanos / CHUNK_NANOS) as usize / threads;
+        let chunks = (rounds.clamp(1, CHUNKS_PER_THREAD) * threads).min(sources);
+        Plan { sources, chunks: if threads == 1 { chunks.min(8) } else { chunks }, threads }
+    }
+
+    pub(super) fn plan_initial(&self, states: usize) -> Plan {
+        let chunks = if self.sequential { 1 } else { (states / 256).clamp(1, 16 * self.workers) };
+        Plan { sources: 0, chunks, threads: self.workers.min(chunks) }
+    }
+
+    pub(super) fn record(&mut self, sources: usize, steps: usize, busy: Duration) {
+        let blend = |old: f64, total: f64| (old + total / sources as f64) / 2.0;
+        self.nanos_per_source = blend(self.nanos_per_source, busy.as_secs_f64() * 1e9);
+        self.steps_per_source = blend(self.steps_per_source, steps as f64);
+        self.most_sources = self.most_sources.max(4 * sources);
+        self.unreviewed_steps += steps + sources;
+    }
+
+    /// Whether the batches since this last said so add up to a fair part of a full one.
+    pub(super) fn has_filled_a_batch(&mut self) -> bool {
+        let filled = self.unreviewed_steps >= self.steps / 8;
+        if filled {
+            self.unreviewed_steps = 0;
+        }
+        filled
+    }
+}

@@ -1,0 +1,109 @@
+//! Moves the ledger to and from checkpoints.
+
+use std::path::Path;
+
+use super::ledger::Violation;
+use super::{Search, Stop};
+use crate::checkpoint::{Model, Reader, Record, Summary, Writer};
+use crate::store::{Block, note_codes};
+use crate::{DiskError, Progress, Refusal, SearchError, System};
+
+impl<'a, S: System> Search<'a, S> {
+    /// Loads the checkpoint to resume from, and claims the folder to write to.
+    pub(super) fn open_checkpoints(&mut self) -> Result<(), Stop> {
+        let mut writer = None;
+        if let Some(settings) = &self.options.checkpoint {
+            let refuse =
+                |reason| SearchError::Checkpoint { folder: settings.folder.clone(), reason };
+            writer = Some(self.model().and_then(|_| Writer::open(settings)).map_err(refuse)?);
+        }
+        if let Some(folder) = &self.options.resume {
+            self.resume(folder, writer.as_mut())?;
+        }
+        // Only now, so that a load cut short never replaces the checkpoint it came from.
+        self.checkpoints = writer;
+        // A run that is killed early can then be resumed like any other.
+        if self.checkpoints.as_ref().is_some_and(Writer::has_no_checkpoint) {
+            self.write_checkpoint()?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn write_checkpoint(&mut self) -> Result<(), DiskError> {
+        let (Ok(model), Some(writer)) = (self.model(), &mut self.checkpoints) else {
+            return Ok(());
+        };
+        let ledger = &self.ledger;
+        let summary = Summary {
+            expanded: ledger.expanded,
+            generated: ledger.generated,
+            coverage: ledger.coverage.clone(),
+            violations: ledger.violations.iter().map(|violation| violation.site).collect(),
+            left_out: ledger.left_out,
+        };
+        writer.write(&model, &summary, &ledger.log, ledger.graph.as_ref(), self.system)?;
+        self.report(Progress::Checkpointed(self.ledger.counts()));
+        Ok(())
+    }
+
+    fn model(&self) -> Result<Model<'a>, Refusal> {
+        if self.shape.sequential {
+            return Err(Refusal::Sequential);
+        }
+        Ok(Model {
+            identity: &self.options.identity,
+            shape: self.shape,
+            check_deadlock: self.options.check_deadlock,
+            temporal: self.options.temporal,
+        })
+    }
+
+    fn resume(&mut self, folder: &Path, writer: Option<&mut Writer>) -> Result<(), Stop> {
+        let refuse = |reason| SearchError::Resume { folder: folder.to_owned(), reason };
+        let opened = self.model().and_then(|model| Reader::open(folder, &model, self.system));
+        let (mut reader, summary, graph) = opened.map_err(refuse)?;
+        self.ledger.graph = graph;
+
+        let mut records = Vec::new();
+        loop {
+            reader.read_states(self.pace.steps(), &mut records).map_err(refuse)?;
+            if records.is_empty() {
+                break;
+            }
+            if !self.restore_states(&records) {
+                return Err(refuse(Refusal::Damaged("a state appears twice")).into());
+            }
+            self.halt.check()?;
+            self.keep_within_budget()?;
+        }
+        self.cursor = summary.expanded;
+        self.ledger.expanded = summary.expanded;
+        self.ledger.generated = summary.generated;
+        self.ledger.coverage = summary.coverage;
+        self.ledger.left_out = summary.left_out;
+        for site in summary.violations {
+            let fault = self.replay().fault(site)?;
+            self.ledger.violations.push(Violation { site, fault });
+        }
+        if let Some(writer) = writer {
+            writer.continue_from(folder, &reader);
+        }
+        self.report(Progress::Resumed(self.ledger.counts()));
+        if !self.options.keep_going && !self.ledger.violations.is_empty() {
+            return Err(Stop::Violation);
+        }
+        Ok(())
+    }
+
+    /// Returns whether the states were all new to the table.
+    fn restore_states(&mut self, records: &[Record]) -> bool {
+        let keys: Vec<_> = records.iter().flat_map(Record::key).copied().collect();
+        let fresh = self.table.load(&keys, records.len(), self.ledger.log.len());
+        records.iter().for_each(|record| note_codes(&mut self.seen, record.state()));
+        self.encoding.update(&self.table, &self.seen);
+        let mut block = Block::new(&self.encoding, records.len());
+        records.iter().for_each(|record| block.push(record.parent, record.state(), record.key()));
+        self.ledger.log.append(&block);
+        fresh == records.len()
+    }
+}

@@ -1,0 +1,190 @@
+//! Keeps a search within its memory budget.
+//!
+//! First the log's blocks go to disk. When the table alone grows too large it is emptied, and
+//! from then on a state that is new to the table may be one that it has forgotten. Chunks'
+//! findings then wait until one sequential scan of the forgotten states settles them all.
+
+use std::sync::OnceLock;
+
+use super::chunk::Chunk;
+use super::ledger::Findings;
+use super::{Search, Stop};
+use crate::store::{Marks, Number};
+use crate::threads::share;
+use crate::{DiskError, Incomplete, Progress, System};
+
+/// What checking a liveness graph takes for each state, beside the graph itself.
+const CHECKING_BYTES_PER_STATE: usize = 24;
+
+pub(super) struct Spill<Fault> {
+    budget: usize,
+    /// The states numbered below this are in the log and may be missing from the table.
+    forgotten: Number,
+    pending: Vec<Findings<Fault>>,
+    pending_bytes: usize,
+    announced: bool,
+}
+
+impl<Fault> Spill<Fault> {
+    pub(super) fn new(budget: usize) -> Self {
+        Self { budget, forgotten: 0, pending: Vec::new(), pending_bytes: 0, announced: false }
+    }
+
+    pub(super) fn defers_findings(&self) -> bool {
+        self.forgotten > 0
+    }
+}
+
+impl<S: System> Search<'_, S> {
+    /// Leaves room for another batch.
+    pub(super) fn keep_within_budget(&mut self) -> Result<(), Stop> {
+        let budget = self.spill.budget;
+        let mut table = self.table.bytes_with(self.pace.steps());
+        // A shard that doubles or changes its layout briefly exists twice.
+        let transient = table / self.table.shard_count();
+        let mut needed = self.fixed_bytes();
+        // Edges need every state's number at once, and so does an exact position.
+        let can_forget = self.options.temporal.is_none() && !self.shape.sequential;
+        if !can_forget {
+            needed += std::mem::take(&mut table) + transient;
+        }
+        // With next to no room, nearly every batch would scan the disk.
+        let room = budget.saturating_sub(needed);
+        if room < if can_forget { budget / 8 } else { 1 } {
+            self.settle()?;
+            return Err(Incomplete::OutOfMemory { needed, budget }.into());
+        }
+
+        if table > room / 4 * 3 {
+            self.announce_spilling();
+            self.settle()?;
+            self.table.clear();
+            self.spill.forgotten = self.ledger.log.len();
+            table = self.table.bytes_with(self.pace.steps());
+        }
+        let room = room.saturating_sub(table + table / self.table.shard_count());
+        self.spill_log_to_fit(room)?;
+        // Settling copies the new states to the log before the pending ones are all freed.
+        if self.spill.pending_bytes > room / 3 * 2 {
+            self.settle()?;
+            self.spill_log_to_fit(room)?;
+        }
+        Ok(())
+    }
+
+    /// Sets the findings of a batch aside until they can be settled.
+    pub(super) fn defer(&mut self, chunks: usize) -> Result<(), Stop> {
+        let mut may_end = false;
+        for chunk in &mut self.chunks[..chunks] {
+            let findings = chunk.findings.take();
+            let keep_going = self.options.keep_going;
+            may_end |= findings.events.iter().any(|event| event.ends_search(keep_going));
+            self.spill.pending_bytes += findings.bytes();
+            self.spill.pending.push(findings);
+        }
+        if may_end { self.settle() } else { Ok(()) }
+    }
+
+    /// Drops the pending states that had been found before, then checks and commits the rest.
+    pub(super) fn settle(&mut self) -> Result<(), Stop> {
+        if self.spill.pending.is_empty() {
+            return Ok(());
+        }
+        let mut pending = std::mem::take(&mut self.spill.pending);
+        self.spill.pending_bytes = 0;
+        let level = self.ledger.log.level(self.ledger.expanded);
+        if pending.iter().any(|findings| findings.states.len() > 0) {
+            self.in_pool(|search| search.sift(&mut pending, level))?;
+        }
+        for mut findings in pending {
+            match self.ledger.find_cut(&findings) {
+                None => self.ledger.commit(&mut findings, None, None)?,
+                Some(cut) => {
+                    let chunk = self.expand_again(&findings, level)?;
+                    let ending = (cut, &chunk.successors.steps[..], &chunk.ends[..]);
+                    self.ledger.commit(&mut findings, Some(ending), None)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn sift(&mut self, pending: &mut [Findings<S::Fault>], level: u64) -> Result<(), Stop> {
+        self.hire(self.workers);
+        let marks = self.mark_forgotten()?;
+        let position = self.ledger.position(level);
+        let (table, halt, keep_going) = (&self.table, self.halt, self.options.keep_going);
+        share(&mut self.hands, pending.iter_mut(), |hand, findings| {
+            let mut known = vec![false; findings.states.len()];
+            findings.states.for_each_run_of_keys(|row, keys, count| {
+                table.prepare(keys, count, &mut hand.probes);
+                table.read_marks(&hand.probes, &marks, &mut known[row..]);
+            });
+            findings.states.remove(&known);
+            let mut known = known.into_iter();
+            findings.origins.retain(|_| known.next() == Some(false));
+            findings.check(hand, position, keep_going, halt);
+        });
+        Ok(self.halt.check()?)
+    }
+
+    /// Marks the keys in the table that belong to forgotten states.
+    fn mark_forgotten(&mut self) -> Result<Marks, DiskError> {
+        let (table, log, halt) = (&self.table, &self.ledger.log, self.halt);
+        let marks = table.no_marks();
+        let failure = OnceLock::new();
+        let blocks = 0..log.blocks_before(self.spill.forgotten);
+        let blocks = blocks.take_while(|_| !halt.is_set() && failure.get().is_none());
+        share(&mut self.hands, blocks, |hand, index| match log.block(index) {
+            Ok(block) => block.for_each_run_of_keys(|_, keys, count| {
+                table.prepare(keys, count, &mut hand.probes);
+                table.mark(&hand.probes, &marks);
+            }),
+            Err(error) => drop(failure.set(error)),
+        });
+        failure.into_inner().map_or(Ok(marks), Err)
+    }
+
+    /// Pending findings do not keep their steps, which exact counts at a cut need.
+    fn expand_again(
+        &mut self,
+        findings: &Findings<S::Fault>,
+        level: u64,
+    ) -> Result<Chunk<S::Fault>, Stop> {
+        let start = findings.sources.start;
+        let (block, row) = self.ledger.log.locate(start)?;
+        let sources = self.sources(&block, start - row as Number, level);
+        let mut chunk = Chunk::new(self.shape, &self.encoding, false);
+        chunk.reset(findings.sources.clone());
+        chunk.expand(&mut self.hands[0], &sources);
+        self.halt.check()?;
+        Ok(chunk)
+    }
+
+    fn fixed_bytes(&self) -> usize {
+        let graph = self.ledger.graph.as_ref().map_or(0, |graph| {
+            graph.size_in_bytes() + graph.states() as usize * CHECKING_BYTES_PER_STATE
+        });
+        let buffers: usize = self.chunks.iter().map(Chunk::bytes).sum();
+        // Buffers follow the budget, and only a state with very many successors takes them past
+        // their share.
+        let buffers = buffers.min(self.spill.budget / 4);
+        self.system.resident_bytes() + graph + buffers + self.ledger.log.fixed_bytes()
+    }
+
+    fn spill_log_to_fit(&mut self, room: usize) -> Result<(), DiskError> {
+        let movable = self.ledger.log.spillable_bytes();
+        let excess = (movable + self.spill.pending_bytes / 2 * 3).saturating_sub(room);
+        if excess.min(movable) > 0 {
+            self.announce_spilling();
+            self.ledger.log.spill(excess)?;
+        }
+        Ok(())
+    }
+
+    fn announce_spilling(&mut self) {
+        if !std::mem::replace(&mut self.spill.announced, true) {
+            self.report(Progress::Spilling(self.ledger.counts()));
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! Builds the labelled graph during the search, and decides when to check it.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::chunk::Hand;
+use super::pace::Plan;
+use super::{Search, Stop};
+use crate::liveness::{self, Graph, Problem};
+use crate::store::Number;
+use crate::threads::share;
+use crate::{Labels, Progress, SearchError, Successors, System, Worker};
+
+/// Smaller graphs are checked only once they are whole.
+const FIRST_CHECK: Number = 1 << 12;
+
+/// The nodes and edges of one chunk. Labels are numbered within the chunk.
+#[derive(Default)]
+pub(super) struct Labelling {
+    state_labels: LabelSet,
+    step_labels: LabelSet,
+    nodes: Vec<Node>,
+    /// The label of the step to each recorded successor.
+    labels_of_rows: Vec<u32>,
+    targets: Vec<Number>,
+    edges: Vec<(Number, u32)>,
+}
+
+type LabelSet = IndexSet<Labels, FxBuildHasher>;
+
+struct Node {
+    label: u32,
+    stutter: u32,
+    /// Where the node's rows end and, once they are resolved, where its edges do.
+    end: usize,
+}
+
+impl Labelling {
+    pub(super) fn clear(&mut self) {
+        self.state_labels.clear();
+        self.step_labels.clear();
+        self.nodes.clear();
+        self.labels_of_rows.clear();
+        self.edges.clear();
+    }
+
+    /// Labels the hand's state and the steps to its successors, which start at `first_row`.
+    pub(super) fn label<W: Worker>(
+        &mut self,
+        hand: &mut Hand<W>,
+        successors: &Successors<W::Fault>,
+        first_row: usize,
+    ) -> Result<(), W::Fault> {
+        let Hand { worker, state, labels, .. } = hand;
+        let label = intern(&mut self.state_labels, labels, |out| worker.label_state(state, out))?;
+        let mut label_step =
+            |to| intern(&mut self.step_labels, labels, |out| worker.label_step(state, to, out));
+        let stutter = label_step(state)?;
+        for row in first_row..successors.recorded {
+            self.labels_of_rows.push(label_step(successors.state(row))?);
+        }
+        self.nodes.push(Node { label, stutter, end: successors.recorded });
+        Ok(())
+    }
+
+    /// Adds the first `count` nodes to the graph.
+    pub(super) fn add_to(&self, graph: &mut Graph, count: usize) {
+        let states: Vec<_> = self.state_labels.iter().map(|l| graph.state_label(l)).collect();
+        let steps: Vec<_> = self.step_labels.iter().map(|l| graph.step_label(l)).collect();
+        let mut start = 0;
+        for node in &self.nodes[..count] {
+            let edges = self.edges[start..node.end].iter();
+            let edges = edges.map(|&(target, label)| (target, steps[label as usize]));
+            graph.push_state(states[node.label as usize], steps[node.stutter as usize], edges);
+            start = node.end;
+        }
+    }
+
+    /// Turns rows into edges, keeping the first of each that are equal.
+    fn resolve(&mut self) {
+        let mut start = 0;
+        let mut distinct = IndexSet::with_hasher(FxBuildHasher);
+        for node in &mut self.nodes {
+            let rows = start..node.end;
+            start = node.end;
+            let edges = rows.clone().map(|row| (self.targets[row], self.labels_of_rows[row]));
+            if rows.len() > 32 {
+                distinct.extend(edges);
+                self.edges.extend(distinct.drain(..));
+            } else {
+                let first = self.edges.len();
+                for edge in edges {
+                    if !self.edges[first..].contains(&edge) {
+                        self.edges.push(edge);
+                    }
+                }
+            }
+            node.end = self.edges.len();
+        }
+    }
+}
+
+fn intern<Fault>(
+    set: &mut LabelSet,
+    labels: &mut Labels,
+    compute: impl FnOnce(&mut Labels) -> Result<(), Fault>,
+) -> Result<u32, Fault> {
+    labels.clear();
+    compute(labels)?;
+    Ok(set.get_index_of(labels).unwrap_or_else(|| set.insert_full(labels.clone()).0) as u32)
+}
+
+impl<S: System> Search<'_, S> {
+    /// Gives a batch's new states their numbers, then looks up the target of every step.
+    pub(super) fn resolve_edges(&mut self, plan: Plan) {
+        let chunks = &mut self.chunks[..plan.chunks];
+        let mut key = smallvec::SmallVec::<[_; 32]>::from_elem(0, self.shape.columns_of_key());
+        let mut number = self.ledger.log.len();
+        for states in chunks.iter().map(|chunk| &chunk.findings.states) {
+            for row in 0..states.len() {
+                states.key(row, &mut key);
+                self.table.set_number(&key, number);
+                // The ledger stops the search before the numbers run out.
+                number = number.saturating_add(1);
+            }
+        }
+        share(&mut self.hands[..plan.threads], chunks.iter_mut(), |_, chunk| {
+            if let Some(labelling) = chunk.labelling.as_mut().filter(|_| plan.sources > 0) {
+                labelling.targets.resize(chunk.successors.recorded, 0);
+                self.table.numbers(&chunk.probes, &mut labelling.targets);
+                labelling.resolve();
+            }
+        });
+    }
+
+    /// Checks before a level if the one just expanded took the graph past a power of four.
+    /// That depends on the graph alone, so a resumed search checks at the same points.
+    pub(super) fn check_liveness_if_due(&mut self, level: u64) -> Result<(), Stop> {
+        // A violation would end the search, which keep-going asks not to happen.
+        let Some(problem) = self.options.temporal.filter(|_| !self.options.keep_going) else {
+            return Ok(());
+        };
+        let log = &self.ledger.log;
+        if self.cursor < FIRST_CHECK || self.cursor != log.end_of_level(level - 1) {
+            return Ok(());
+        }
+        let before = log.end_of_level(level - 2);
+        if before.checked_ilog(4) == self.cursor.checked_ilog(4) {
+            return Ok(());
+        }
+        self.check_liveness(problem)
+    }
+
+    pub(super) fn check_liveness_finally(&mut self) -> Result<(), Stop> {
+        let Some(problem) = self.options.temporal else { return Ok(()) };
+        self.check_liveness(problem)?;
+        if let Some(graph) = self.ledger.graph.as_ref().filter(|_| !problem.fairness.is_empty()) {
+            match liveness::has_fair_behaviour(graph, problem, self.halt.flag()) {
+                Ok(exists) => self.no_fair_behaviour = !exists,
+                Err(error) => return Err(self.stop_for(error)),
+            }
+        }
+        Ok(())
+    }
+
+    fn check_liveness(&mut self, problem: &Problem) -> Result<(), Stop> {
+        self.report(Progress::CheckingLiveness(self.ledger.counts()));
+        self.in_pool(|search| {
+            let Some(graph) = &search.ledger.graph else { return Ok(()) };
+            match liveness::check(graph, problem, search.halt.flag()) {
+                Ok(None) => Ok(()),
+                Ok(Some(violation)) => {
+                    Err(Stop::Liveness(search.replay().lasso(problem, &violation)?))
+                }
+                Err(error) => Err(search.stop_for(error)),
+            }
+        })
+    }
+
+    fn stop_for(&self, error: liveness::Error) -> Stop {
+        match error {
+            liveness::Error::Interrupted => self.halt.reason().into(),
+            liveness::Error::TooComplex { property } => SearchError::TooComplex { property }.into(),
+        }
+    }
+}

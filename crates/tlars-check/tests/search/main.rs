@@ -1,0 +1,9 @@
+//! The search on toy systems, against a plain sequential one.
+
+mod checkpoints;
+mod liveness;
+mod oracle;
+mod safety;
+mod simulation;
+mod spilling;
+mod toy;

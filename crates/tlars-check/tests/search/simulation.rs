@@ -1,0 +1,45 @@
+use std::time::Duration;
+
+use tlars_check::{Checked, Incomplete, SimulationOptions, Verdict, simulate};
+
+use crate::toy::{Fault, Move, Toy};
+
+#[test]
+fn a_seed_gives_the_same_failing_walk_with_any_number_of_workers() {
+    let run = |seed, workers| {
+        let mut toy = Toy::new(|state| (1..4).map(|k| Move::To(k as u32, state * 3 + k)).collect());
+        toy.check = Box::new(|state| match state % 500 {
+            499 => Checked::Violated(Fault::Invariant(state)),
+            _ => Checked::Fine,
+        });
+        let result =
+            simulate(&toy, SimulationOptions { seed, workers, depth: 8, ..<_>::default() });
+        let Verdict::Fault { fault, trace } = result.verdict else { panic!() };
+        let trace = toy.decode_trace(&trace);
+        assert_eq!(fault, Fault::Invariant(trace.last().unwrap().1));
+        assert!(trace.windows(2).all(|w| w[1].1 == w[0].1 * 3 + u64::from(w[1].0.unwrap())));
+        (trace, result.counts, result.coverage)
+    };
+    for seed in 0..4 {
+        assert_eq!(run(seed, 1), run(seed, 2));
+        assert_eq!(run(seed, 1), run(seed, 8));
+        assert_ne!(run(seed, 1), run(seed + 1, 1));
+    }
+}
+
+#[test]
+fn walks_end_at_their_depth_or_in_a_deadlock() {
+    let options = |depth| SimulationOptions { traces: Some(100), depth, ..<_>::default() };
+    let short = simulate(&Toy::chain(9), options(5));
+    assert!(matches!(short.verdict, Verdict::Complete));
+    assert_eq!((short.counts.traces, short.counts.states, short.counts.depth), (100, 500, 5));
+    let long = simulate(&Toy::chain(9), options(50));
+    assert!(matches!(long.verdict, Verdict::Deadlock { trace } if trace.len() == 10));
+}
+
+#[test]
+fn an_endless_simulation_stops_at_its_time_limit() {
+    let options = SimulationOptions { max_time: Some(Duration::from_millis(20)), ..<_>::default() };
+    let result = simulate(&Toy::random(1, 100, 0), options);
+    assert!(matches!(result.verdict, Verdict::Incomplete(Incomplete::MaxTime)));
+}

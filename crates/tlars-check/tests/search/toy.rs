@@ -1,0 +1,225 @@
+//! A system over integer states that is defined by closures.
+//!
+//! Like a real one, it hands out codes in the order in which threads meet values.
+
+use std::io;
+use std::sync::Mutex;
+
+use indexmap::IndexSet;
+use tlars_check::{
+    ActionId, Checked, Code, Labels, Position, Shape, Successors, System, Trace, Worker,
+};
+
+pub(crate) const ACTIONS: usize = 4;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Move {
+    To(u32, u64),
+    Discard(u32),
+    Violation,
+    Fail,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Fault {
+    Invariant(u64),
+    Step(Option<u64>),
+    Failure(Option<u64>),
+}
+
+type Rule<T> = Box<dyn Fn(u64) -> T + Sync>;
+
+pub(crate) struct Toy {
+    pub(crate) initial: Vec<Move>,
+    pub(crate) moves: Rule<Vec<Move>>,
+    pub(crate) check: Rule<Checked<Fault>>,
+    /// State predicate 0. Step predicate 0 is that the state changes.
+    pub(crate) goal: Rule<bool>,
+    /// States with the same remainder have the same key.
+    pub(crate) modulus: Option<u64>,
+    /// The first column holds the code, and the others depend on it.
+    pub(crate) columns: usize,
+    pub(crate) sequential: bool,
+    pub(crate) resident_bytes: usize,
+    /// Fails `save_codes` as a full disk would.
+    pub(crate) disk_is_full: Box<dyn Fn() -> bool + Sync>,
+    /// The positions given to a sequential system.
+    pub(crate) positions: Mutex<Vec<Position>>,
+    values: Mutex<IndexSet<u64>>,
+}
+
+impl Toy {
+    /// Starts in state 0.
+    pub(crate) fn new(moves: impl Fn(u64) -> Vec<Move> + Sync + 'static) -> Self {
+        Self {
+            initial: vec![Move::To(0, 0)],
+            moves: Box::new(moves),
+            check: Box::new(|_| Checked::Fine),
+            goal: Box::new(|_| false),
+            modulus: None,
+            columns: 1,
+            sequential: false,
+            resident_bytes: 0,
+            disk_is_full: Box::new(|| false),
+            positions: Mutex::default(),
+            values: Mutex::default(),
+        }
+    }
+
+    /// Counts from 0 to `last`, and deadlocks there.
+    pub(crate) fn chain(last: u64) -> Self {
+        Self::new(move |state| if state < last { vec![Move::To(0, state + 1)] } else { vec![] })
+    }
+
+    /// A random graph in which each kind of trouble befalls one state in `rarity`, or none if
+    /// that is zero. The seed also picks the shape.
+    pub(crate) fn random(seed: u64, size: u64, rarity: u64) -> Self {
+        let random = move |state: u64| fastrand::Rng::with_seed(seed << 32 | state);
+        let rare = move |random: &mut fastrand::Rng, times: u64| {
+            rarity > 0 && random.u64(..rarity * times) == 0
+        };
+        let moves = move |state| {
+            let random = &mut random(state);
+            let mut moves = Vec::new();
+            for _ in 0..if rare(random, 1) { 0 } else { random.usize(2..7) } {
+                let action = random.u32(..ACTIONS as u32);
+                moves.push(match random.u8(..10) {
+                    0 => Move::To(action, state),
+                    1 => Move::Discard(action),
+                    _ => Move::To(action, random.u64(..size)),
+                });
+                moves.extend(rare(random, 4).then_some(Move::Violation));
+                moves.extend(rare(random, 16).then_some(Move::Fail));
+            }
+            moves
+        };
+        let check = move |state| {
+            let random = &mut random(state + size);
+            match (rare(random, 1), rare(random, 8)) {
+                (true, _) => Checked::Violated(Fault::Invariant(state)),
+                (_, true) => Checked::Failed(Fault::Failure(Some(state))),
+                _ => Checked::Fine,
+            }
+        };
+        Self {
+            initial: [3, 1, 3, 2, 0].map(|state| Move::To(0, state)).into(),
+            check: Box::new(check),
+            modulus: seed.is_multiple_of(3).then_some(size * 2 / 3),
+            columns: [1, 3, 6, 12][seed as usize % 4],
+            ..Self::new(moves)
+        }
+    }
+
+    pub(crate) fn key(&self, state: u64) -> u64 {
+        self.modulus.map_or(state, |modulus| state % modulus)
+    }
+
+    pub(crate) fn encode(&self, state: u64) -> Vec<Code> {
+        let code = self.values.lock().unwrap().insert_full(state).0 as Code;
+        (0..self.columns).map(|column| code >> (column % 3)).collect()
+    }
+
+    pub(crate) fn decode(&self, codes: &[Code]) -> u64 {
+        self.values.lock().unwrap()[codes.first().map_or(0, |&code| code as usize)]
+    }
+
+    pub(crate) fn decode_trace(&self, trace: &Trace) -> Vec<(Option<u32>, u64)> {
+        trace.iter().map(|step| (step.action.map(|id| id.0), self.decode(&step.state))).collect()
+    }
+
+    fn add(&self, from: Option<u64>, moves: &[Move], out: &mut Successors<Fault>) -> Answer {
+        for &step in moves {
+            match step {
+                Move::To(action, to) if Some(to) == from => out.push_unchanged(ActionId(action)),
+                Move::To(action, to) if self.modulus.is_some() => {
+                    let key = [self.key(to) as Code % 7, self.key(to) as Code / 7];
+                    out.push_keyed(ActionId(action), &self.encode(to), &key);
+                }
+                Move::To(action, to) => out.push(ActionId(action), &self.encode(to)),
+                Move::Discard(action) => out.discard(ActionId(action)),
+                Move::Violation => out.violation(Fault::Step(from)),
+                Move::Fail => return Err(Fault::Failure(from)),
+            }
+        }
+        Ok(())
+    }
+
+    fn note(&self, position: &Position) {
+        if self.sequential {
+            self.positions.lock().unwrap().push(*position);
+        }
+    }
+}
+
+type Answer = Result<(), Fault>;
+
+impl System for Toy {
+    type Fault = Fault;
+    type Worker<'a> = &'a Toy;
+
+    fn shape(&self) -> Shape {
+        Shape {
+            state_columns: self.columns,
+            key_columns: self.modulus.map(|_| 2),
+            actions: ACTIONS,
+            sequential: self.sequential,
+        }
+    }
+
+    fn worker(&self) -> &Toy {
+        self
+    }
+
+    fn resident_bytes(&self) -> usize {
+        self.resident_bytes
+    }
+
+    fn save_codes(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        if (self.disk_is_full)() {
+            return Err(io::ErrorKind::StorageFull.into());
+        }
+        self.values.lock().unwrap().iter().try_for_each(|value| out.write_all(&value.to_le_bytes()))
+    }
+
+    fn restore_codes(&self, input: &mut dyn io::Read) -> io::Result<()> {
+        let mut bytes = Vec::new();
+        input.read_to_end(&mut bytes)?;
+        let mut values = self.values.lock().unwrap();
+        assert!(values.is_empty());
+        values.extend(bytes.as_chunks().0.iter().map(|&bytes| u64::from_le_bytes(bytes)));
+        Ok(())
+    }
+}
+
+impl Worker for &Toy {
+    type Fault = Fault;
+
+    fn initial_states(&mut self, out: &mut Successors<Fault>) -> Answer {
+        self.add(None, &self.initial, out)
+    }
+
+    fn successors(&mut self, state: &[Code], at: &Position, out: &mut Successors<Fault>) -> Answer {
+        self.note(at);
+        let state = self.decode(state);
+        self.add(Some(state), &(self.moves)(state), out)
+    }
+
+    fn check_state(&mut self, state: &[Code], at: &Position) -> Checked<Fault> {
+        self.note(at);
+        (self.check)(self.decode(state))
+    }
+
+    fn label_state(&mut self, state: &[Code], out: &mut Labels) -> Answer {
+        if (self.goal)(self.decode(state)) {
+            out.set(0);
+        }
+        Ok(())
+    }
+
+    fn label_step(&mut self, from: &[Code], to: &[Code], out: &mut Labels) -> Answer {
+        if from != to {
+            out.set(0);
+        }
+        Ok(())
+    }
+}
