@@ -21,6 +21,7 @@ mod order;
 mod print;
 mod set;
 mod store;
+mod symmetry;
 mod value;
 
 pub use codec::{Decoder, Encoder};
@@ -30,4 +31,5 @@ pub use memory::Mark;
 pub use order::{Incomparable, compare, equal};
 pub use set::Set;
 pub use store::Store;
+pub use symmetry::{Canonicalizer, Group, GroupError, Permutation};
 pub use value::{Form, Kind, MAX_ITEMS, Value, View};
