@@ -1,14 +1,23 @@
 //! Modules, names, `INSTANCE`, levels and the configuration, resolved to one flat [`Model`]
 //! in which no name is looked up again.
 //!
+//! A [`Loader`] finds and parses the modules (`library`), replaces their names (`resolve`), checks
+//! their levels (`levels`) and applies the configuration (`configure`).
+//!
 //! This crate is internal to tlars, and its API changes without notice.
 
+mod configure;
 mod expr;
 mod failure;
+mod levels;
+mod library;
 mod loader;
 mod model;
+mod primitive;
 mod request;
+mod resolve;
 mod spec;
+mod tree;
 
 pub use expr::*;
 pub use failure::{Failure, FailureKind};

@@ -1,58 +1,127 @@
 //! The entry points.
 
-use std::path::{Path, PathBuf};
+use std::{
+    mem::{swap, take},
+    path::{Path, PathBuf},
+    rc::Rc,
+};
 
-use tlars_syntax::{Diagnostic, Sources};
+use tlars_syntax::{Diagnostic, FileKind, Sources};
 
-use crate::{Expr, Failure, FailureKind, Files, Model, Request};
+use crate::{
+    Expr, Failure, Files, Model, ModuleId, Request,
+    configure::{Completeness, Settings, configure},
+    library::{Library, Reader, Strictness},
+    resolve::Resolver,
+};
 
-/// Loads one specification. Its sources and warnings outlast success and failure alike.
+/// The modules that an expression may use without the specification extending them.
+const ALWAYS_AT_HAND: &[&str] = &["Integers", "Sequences", "FiniteSets", "TLC", "Bags"];
+
+/// Loads a specification. Its sources and warnings outlast success and failure alike.
 pub struct Loader {
-    sources: Sources,
+    files: Rc<dyn Files>,
+    libraries: Vec<PathBuf>,
+    workspace: Workspace,
+}
+
+/// The modules of one specification.
+pub(crate) struct Workspace {
+    pub(crate) library: Library,
+    pub(crate) resolver: Resolver,
+    pub(crate) root: ModuleId,
 }
 
 impl Loader {
     /// `libraries` are folders to search for modules, after the specification's own.
-    pub fn new(_files: impl Files + 'static, _libraries: Vec<PathBuf>) -> Self {
-        Self { sources: Sources::default() }
+    pub fn new(files: impl Files + 'static, libraries: Vec<PathBuf>) -> Self {
+        let files = Rc::new(files);
+        Self { workspace: Workspace::new(files.clone(), &libraries), files, libraries }
     }
 
-    /// Checks the syntax, names, arities and levels of a module and all it imports.
-    pub fn check_modules(&mut self, _spec: &Path) -> Result<(), Failure> {
-        Err(unfinished())
+    /// Checks the syntax, names, arities and levels of a module and all it imports. Unlike the
+    /// other entry points, this refuses a .tla file whose one module has an unrelated name.
+    pub fn check_modules(&mut self, spec: &Path) -> Result<(), Failure> {
+        let workspace = self.start_afresh();
+        let file = workspace.library.reader.read(spec, FileKind::Modules)?;
+        let batch = workspace.library.load_root(spec, file, Strictness::Strict)?;
+        workspace.resolver.add_root(batch).map(drop)
     }
 
     /// Loads a model that is ready to be checked.
-    pub fn load_model(&mut self, _request: &Request) -> Result<Model, Failure> {
-        Err(unfinished())
+    pub fn load_model(&mut self, request: &Request) -> Result<Model, Failure> {
+        self.start_afresh().load(request, Completeness::Complete)
     }
 
     /// Loads a model to evaluate expressions in: constants may lack values, and there need be no
     /// behavior. Without a request, the model is empty.
-    pub fn load_partial_model(&mut self, _request: Option<&Request>) -> Result<Model, Failure> {
-        Err(unfinished())
+    pub fn load_partial_model(&mut self, request: Option<&Request>) -> Result<Model, Failure> {
+        let workspace = self.start_afresh();
+        if let Some(request) = request {
+            return workspace.load(request, Completeness::Partial);
+        }
+        workspace.root = workspace.resolver.add_empty_root();
+        configure(workspace, &Settings::default(), Completeness::Partial)
     }
 
     /// Resolves an expression in the scope of the root module and the standard modules. `model`
     /// is the one this loader gave last; its tables grow, and nothing already in them changes.
-    pub fn expression(&mut self, _model: &mut Model, _text: &str) -> Result<Expr, Failure> {
-        Err(unfinished())
+    pub fn expression(&mut self, model: &mut Model, text: &str) -> Result<Expr, Failure> {
+        swap(&mut model.spec, &mut self.workspace.resolver.spec);
+        let expr = self.workspace.expression("<expression>", text);
+        swap(&mut model.spec, &mut self.workspace.resolver.spec);
+        expr
     }
 
     pub fn sources(&self) -> &Sources {
-        &self.sources
+        &self.workspace.library.reader.sources
     }
 
     pub fn into_sources(self) -> Sources {
-        self.sources
+        self.workspace.library.reader.sources
     }
 
     /// The warnings since the last call.
     pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
-        Vec::new()
+        let mut warnings = take(&mut self.workspace.library.reader.warnings);
+        warnings.append(&mut self.workspace.resolver.warnings);
+        warnings
+    }
+
+    fn start_afresh(&mut self) -> &mut Workspace {
+        self.workspace = Workspace::new(self.files.clone(), &self.libraries);
+        &mut self.workspace
     }
 }
 
-fn unfinished() -> Failure {
-    FailureKind::Unsupported.with([Diagnostic::error("loading is not written yet")])
+impl Workspace {
+    fn new(files: Rc<dyn Files>, libraries: &[PathBuf]) -> Self {
+        let library = Library::new(Reader::new(files), libraries);
+        Self { library, resolver: Resolver::default(), root: ModuleId(0) }
+    }
+
+    fn load(&mut self, request: &Request, completeness: Completeness) -> Result<Model, Failure> {
+        let file = self.library.reader.read(&request.spec, FileKind::Modules)?;
+        let settings = Settings::read(&mut self.library.reader, request, file)?;
+        settings.prepare(&mut self.resolver);
+        let batch = self.library.load_root(&request.spec, file, Strictness::Lenient)?;
+        self.root = self.resolver.add_root(batch)?;
+        configure(self, &settings, completeness)
+    }
+
+    /// `source` names the text in diagnostics.
+    pub(crate) fn expression(&mut self, source: &str, text: &str) -> Result<Expr, Failure> {
+        let expr = self.library.reader.parse_expression(source, text)?;
+        let mut fallback = Vec::new();
+        for name in ALWAYS_AT_HAND {
+            fallback.extend(self.built_in(name)?);
+        }
+        self.resolver.stand_alone(&expr, self.root, fallback)
+    }
+
+    /// A built-in module, whether or not the specification imports it.
+    pub(crate) fn built_in(&mut self, name: &str) -> Result<Option<ModuleId>, Failure> {
+        let batch = self.library.load_built_in(name)?;
+        self.resolver.add_built_in(name, batch)
+    }
 }

@@ -40,7 +40,10 @@ pub enum Replacement {
 pub enum Behavior {
     /// Only the assumptions are checked.
     None,
-    InitNext { init: Formula, next: Formula },
+    InitNext {
+        init: Formula,
+        next: Formula,
+    },
     Specification(Formula),
 }
 

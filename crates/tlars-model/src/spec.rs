@@ -5,7 +5,7 @@ use std::ops::Index;
 use indexmap::IndexSet;
 use tlars_syntax::Span;
 
-use crate::{Expr, Operator};
+use crate::{Expr, ExprKind, Operator};
 
 #[derive(Debug, Default, Clone)]
 pub struct Spec {
@@ -22,13 +22,59 @@ pub struct Spec {
     pub symbols: IndexSet<Box<str>>,
 }
 
+impl Spec {
+    /// The symbol for `text`. A new one comes after all the others.
+    pub fn intern(&mut self, text: &str) -> Symbol {
+        let known = self.symbols.get_index_of(text);
+        Symbol(known.unwrap_or_else(|| self.symbols.insert_full(text.into()).0) as u32)
+    }
+
+    pub fn name(&self, operator: Operator) -> &str {
+        match operator {
+            Operator::Definition(id) => &self[id].name,
+            Operator::Constant(id) => &self[id].name,
+            Operator::Variable(id) => &self[id].name,
+            Operator::Local(id) => &self[id].name,
+            Operator::Primitive(primitive) => primitive.name(),
+        }
+    }
+
+    pub fn arity(&self, operator: Operator) -> usize {
+        match operator {
+            Operator::Definition(id) => self[id].parameters.len(),
+            Operator::Constant(id) => self[id].arity,
+            Operator::Variable(_) => 0,
+            Operator::Local(id) => self[id].arity,
+            Operator::Primitive(primitive) => primitive.arity(),
+        }
+    }
+
+    /// For each parameter, how many arguments it takes itself.
+    pub(crate) fn parameter_arities(&self, operator: Operator) -> Vec<usize> {
+        match operator {
+            Operator::Definition(id) => {
+                self[id].parameters.iter().map(|&it| self[it].arity).collect()
+            }
+            _ => vec![0; self.arity(operator)],
+        }
+    }
+
+    /// An operator as an argument: its value, unless it takes arguments itself.
+    pub(crate) fn pass(&self, operator: Operator, span: Span) -> Expr {
+        match self.arity(operator) {
+            0 => Expr::name(operator, span),
+            _ => Expr { kind: ExprKind::Operator(operator), span },
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Module {
     pub name: Box<str>,
     pub origin: ModuleOrigin,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum ModuleOrigin {
     User,
     BuiltIn,
@@ -78,8 +124,9 @@ pub struct Instance {
     pub substitutions: Vec<(Operator, Expr)>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Default, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Level {
+    #[default]
     Constant,
     State,
     Action,

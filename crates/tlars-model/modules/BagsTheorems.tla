@@ -1,0 +1,4 @@
+---- MODULE BagsTheorems ----
+\* A library of the proof system. Proofs are not checked, so its theorems are left out.
+EXTENDS Integers, Bags, FiniteSets
+====

@@ -1,0 +1,4 @@
+---- MODULE SequenceTheorems ----
+\* A library of the proof system. Proofs are not checked, so its theorems are left out.
+EXTENDS Sequences, Functions, NaturalsInduction
+====

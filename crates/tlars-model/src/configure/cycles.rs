@@ -1,0 +1,95 @@
+//! Finds replacements that lead back to what they replace, which could never be evaluated.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashSet;
+use tlars_syntax::{Diagnostic, Span};
+
+use crate::{Body, Expr, ExprKind, InstanceId, Operator, Replacement, Spec};
+
+type Replacements = IndexMap<Operator, Replacement>;
+
+/// The instances around an expression: an index into a table of (innermost, the rest).
+type Environment = Option<usize>;
+
+pub(super) fn find(spec: &Spec, replacements: &Replacements) -> Vec<Diagnostic> {
+    let mentions: IndexMap<Operator, IndexMap<Operator, Span>> = replacements
+        .iter()
+        .filter_map(|(&target, replacement)| match replacement {
+            &Replacement::Operator(other) => {
+                Some((target, replaced_within(spec, replacements, other)))
+            }
+            _ => None,
+        })
+        .collect();
+    let error = |&target: &Operator| {
+        let name = spec.name(target);
+        let error = Diagnostic::error(format!("what replaces `{name}` uses `{name}` itself"))
+            .label(way_back(&mentions, target)?, "this is replaced too, without end")
+            .help(format!("to reach the original, write `Old == INSTANCE ...` and `Old!{name}`"));
+        Some(error)
+    };
+    mentions.keys().filter_map(error).collect()
+}
+
+/// The place where following replacements from `start` meets it again.
+fn way_back(
+    mentions: &IndexMap<Operator, IndexMap<Operator, Span>>,
+    start: Operator,
+) -> Option<Span> {
+    let mut reached = IndexSet::from([start]);
+    for index in 0.. {
+        let Some(mentioned) = mentions.get(reached.get_index(index)?) else { continue };
+        if let Some(&span) = mentioned.get(&start) {
+            return Some(span);
+        }
+        reached.extend(mentioned.keys());
+    }
+    None
+}
+
+/// The replaced operators that evaluating `start` may meet, each with a place where it does.
+fn replaced_within(
+    spec: &Spec,
+    replacements: &Replacements,
+    start: Operator,
+) -> IndexMap<Operator, Span> {
+    let body = |operator| match operator {
+        Operator::Definition(id) => match &spec[id].body {
+            Body::Expr(body) => Some(body),
+            Body::Native => None,
+        },
+        _ => None,
+    };
+    let mut found = IndexMap::new();
+    let mut environments: IndexSet<(InstanceId, Environment)> = IndexSet::new();
+    let mut seen = FxHashSet::default();
+    let start = body(start).filter(|_| !replacements.contains_key(&start));
+    let mut work: Vec<(&Expr, Environment)> = start.map(|body| (body, None)).into_iter().collect();
+    while let Some((expr, mut environment)) = work.pop() {
+        match expr.kind {
+            ExprKind::Instantiated(instance, _) => {
+                environment = Some(environments.insert_full((instance, environment)).0);
+            }
+            ExprKind::Apply(operator, _) | ExprKind::Operator(operator)
+                if seen.insert((operator, environment)) =>
+            {
+                let mut around = std::iter::successors(environment, |&index| environments[index].1);
+                let substitute = around.find_map(|index| {
+                    let (instance, outer) = environments[index];
+                    let mut substitutions = spec[instance].substitutions.iter();
+                    substitutions
+                        .find(|(name, _)| *name == operator)
+                        .map(|(_, value)| (value, outer))
+                });
+                if substitute.is_none() && replacements.contains_key(&operator) {
+                    found.entry(operator).or_insert(expr.span);
+                } else {
+                    work.extend(substitute.or(body(operator).map(|body| (body, environment))));
+                }
+            }
+            _ => {}
+        }
+        expr.for_each_child(|child| work.push((child, environment)));
+    }
+    found
+}

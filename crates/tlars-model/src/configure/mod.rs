@@ -1,0 +1,178 @@
+//! Applies a configuration to resolved modules, which gives a [`Model`].
+
+mod cycles;
+mod formulas;
+mod replacements;
+mod settings;
+mod starter;
+mod values;
+
+use std::mem::take;
+
+use indexmap::IndexMap;
+use tlars_syntax::{Diagnostic, ast::Name, nearest};
+
+pub(crate) use self::settings::Settings;
+use crate::{
+    Behavior, Failure, FailureKind, Level, Model, ModuleId, Operator, Replacement, Spec,
+    loader::Workspace,
+};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Completeness {
+    /// Fit to be checked.
+    Complete,
+    /// Fit for evaluating expressions: constants may lack values, and variables a behavior.
+    Partial,
+}
+
+struct Configurer<'a> {
+    workspace: &'a mut Workspace,
+    settings: &'a Settings,
+    replacements: IndexMap<Operator, Replacement>,
+    /// Holds every error, and is of the kind of the first.
+    failure: Option<Failure>,
+}
+
+/// Moves the workspace's tables into the model.
+pub(crate) fn configure(
+    workspace: &mut Workspace,
+    settings: &Settings,
+    completeness: Completeness,
+) -> Result<Model, Failure> {
+    let mut this = Configurer { workspace, settings, replacements: IndexMap::new(), failure: None };
+    this.refuse_unsupported();
+    this.replace_constants();
+    if completeness == Completeness::Complete {
+        this.require_values();
+    }
+    let mut model = this.model();
+    if completeness == Completeness::Complete && matches!(model.behavior, Behavior::None) {
+        this.require_no_behavior(&model);
+    }
+    for error in cycles::find(this.spec(), &this.replacements) {
+        this.fail(FailureKind::CyclicReplacement, error);
+    }
+    if let Some(mut failure) = this.failure.take() {
+        if !settings.has_file && failure.kind == FailureKind::ConfigMismatch {
+            failure.starter_config = Some(starter::config(this.workspace));
+        }
+        return Err(failure);
+    }
+    model.replacements = this.replacements;
+    model.spec = take(&mut workspace.resolver.spec);
+    Ok(model)
+}
+
+impl Configurer<'_> {
+    /// The model, less its tables and replacements.
+    fn model(&mut self) -> Model {
+        let config = &self.settings.config;
+        let (resolver, root) = (&self.workspace.resolver, self.workspace.root);
+        let variables = resolver.declared_in(root).iter().filter_map(|declared| match declared {
+            Operator::Variable(id) => Some(*id),
+            _ => None,
+        });
+        Model {
+            spec: Spec::default(),
+            replacements: IndexMap::new(),
+            variables: variables.collect(),
+            assumptions: resolver.assumptions_of(root),
+            behavior: self.behavior(),
+            invariants: self.invariants(),
+            properties: self.formulas("PROPERTY", &config.properties, Level::Temporal),
+            constraints: self.formulas("CONSTRAINT", &config.constraints, Level::State),
+            action_constraints: self.formulas(
+                "ACTION_CONSTRAINT",
+                &config.action_constraints,
+                Level::Action,
+            ),
+            postconditions: self.formulas("POSTCONDITION", &config.postconditions, Level::Action),
+            view: config.view.as_ref().and_then(|it| self.formula("VIEW", it, Level::State)),
+            alias: config.alias.as_ref().and_then(|it| self.formula("ALIAS", it, Level::Action)),
+            symmetry: self.symmetry(),
+            check_deadlock: config.check_deadlock.unwrap_or(true),
+        }
+    }
+
+    fn refuse_unsupported(&mut self) {
+        let config = &self.settings.config;
+        let entries = [
+            ("_PERIODIC", config.periodic.as_ref()),
+            ("_RL_REWARD", config.reward.as_ref()),
+            ("_POSSIBLE", config.possible.first()),
+        ];
+        for (keyword, name) in entries {
+            if let Some(name) = name {
+                let error = Diagnostic::error(format!("tlars does not support {keyword}"));
+                self.fail(FailureKind::Unsupported, error.at(name.span).help("remove this entry"));
+            }
+        }
+    }
+
+    fn require_no_behavior(&mut self, model: &Model) {
+        let config = &self.settings.config;
+        let was_named =
+            config.specification.is_some() || config.init.is_some() || config.next.is_some();
+        let is_needed = !(model.variables.is_empty()
+            && model.invariants.is_empty()
+            && model.properties.is_empty());
+        if is_needed && !was_named {
+            self.mismatch(if self.settings.has_file {
+                Diagnostic::error("the configuration does not say which behaviors to check").help(
+                    "add `SPECIFICATION Spec`, or `INIT Init` and `NEXT Next`, with your own names",
+                )
+            } else {
+                Diagnostic::error("there is no configuration, and no `Spec`, or `Init` and `Next`")
+                    .help("write a .cfg file, or name them with `--init` and `--next`")
+            });
+        }
+    }
+
+    /// The operator that a name stands for in the root module. Reports the name if there is none.
+    fn operator(&mut self, name: &Name) -> Option<Operator> {
+        let root = self.workspace.root;
+        let operator = self.workspace.resolver.operator_named(root, name.as_str());
+        if operator.is_none() {
+            self.mismatch(self.unknown(Diagnostic::error, root, name));
+        }
+        operator
+    }
+
+    fn unknown(
+        &self,
+        report: fn(String) -> Diagnostic,
+        module: ModuleId,
+        name: &Name,
+    ) -> Diagnostic {
+        let names = self.workspace.resolver.names_in(module).filter(|&it| it != name.as_str());
+        let help =
+            nearest(name.as_str(), names).map(|similar| format!("did you mean `{similar}`?"));
+        let module = &self.spec()[module].name;
+        let message = format!("the module `{module}` has no constant or definition `{name}`");
+        Diagnostic { help, ..report(message).at(name.span) }
+    }
+
+    fn spec(&self) -> &Spec {
+        &self.workspace.resolver.spec
+    }
+
+    fn mismatch(&mut self, error: Diagnostic) {
+        self.fail(FailureKind::ConfigMismatch, error);
+    }
+
+    fn fail(&mut self, kind: FailureKind, error: Diagnostic) {
+        self.failure.get_or_insert_with(|| kind.with([])).errors.push(error);
+    }
+
+    /// Keeps the errors of a step that could not be taken.
+    fn attempt<T>(&mut self, result: Result<T, Failure>) -> Option<T> {
+        let report =
+            |Failure { kind, errors, .. }| errors.into_iter().for_each(|it| self.fail(kind, it));
+        result.map_err(report).ok()
+    }
+
+    fn warn(&mut self, warning: Diagnostic) {
+        self.workspace.resolver.warnings.push(warning);
+    }
+}

@@ -1,0 +1,180 @@
+//! The entries under `CONSTANT`.
+
+use tlars_syntax::{
+    Diagnostic, Severity,
+    ast::Name,
+    config::{Binding, Constant, Value},
+    nearest,
+};
+
+use super::{Configurer, starter};
+use crate::{Expr, Level, ModuleId, Operator, Replacement, resolve::arguments};
+
+impl Configurer<'_> {
+    pub(super) fn replace_constants(&mut self) {
+        let constants = &self.settings.config.constants;
+        let first_typed = constants.len() - self.settings.typed_constants;
+        // As in TLC, `<-` prevails over `=`, and what names a module comes last.
+        let mut entries: Vec<_> = constants.iter().enumerate().collect();
+        entries.sort_by_key(|(_, it)| {
+            (it.module.is_some(), matches!(it.binding, Binding::Replacement(_)))
+        });
+        let mut substitutes = Vec::new();
+        for (index, entry) in entries {
+            let is_ignorable = index < first_typed && matches!(entry.binding, Binding::Value(_));
+            let if_unknown = if is_ignorable { Severity::Warning } else { Severity::Error };
+            let Some(target) = self.target(entry, if_unknown) else { continue };
+            let replacement = match &entry.binding {
+                Binding::Value(value) => self.given_value(entry, target, value),
+                Binding::Replacement(name) => {
+                    let other = self.substitute(entry, target, name);
+                    substitutes.extend(other.map(|other| (target, other, name)));
+                    other.map(Replacement::Operator)
+                }
+            };
+            // A faulty entry still counts as one, so that its constant is not reported again.
+            self.record(entry, target, replacement.unwrap_or(Replacement::Points(Vec::new())));
+        }
+        for &(_, other, name) in &substitutes {
+            if substitutes.iter().any(|&(target, ..)| target == other) {
+                let error =
+                    Diagnostic::error(format!("`{name}` is itself replaced, so it cannot replace"));
+                self.mismatch(
+                    error.at(name.span).help("name the final replacement in both entries"),
+                );
+            }
+        }
+    }
+
+    pub(super) fn require_values(&mut self) {
+        for declared in self.workspace.resolver.declared_in(self.workspace.root).clone() {
+            let Operator::Constant(id) = declared else { continue };
+            if !self.replacements.contains_key(&declared) {
+                let constant = &self.spec()[id];
+                let help = format!(
+                    "add a line such as `CONSTANT {}` to the .cfg",
+                    starter::entry(constant)
+                );
+                let error =
+                    Diagnostic::error(format!("the constant `{}` has no value", constant.name));
+                self.mismatch(error.at(constant.span).help(help));
+            }
+        }
+    }
+
+    fn record(&mut self, entry: &Constant, target: Operator, new: Replacement) {
+        match (self.replacements.get_mut(&target), new) {
+            (Some(Replacement::Points(points)), Replacement::Points(more)) => points.extend(more),
+            (known, new) => {
+                // Entries that name different modules may well reach one shared definition.
+                if known.is_some() && entry.module.is_none() {
+                    let warning = Diagnostic::warning(format!("`{}` is given twice", entry.name));
+                    self.warn(warning.label(entry.span, "this is the one that counts"));
+                }
+                self.replacements.insert(target, new);
+            }
+        }
+    }
+
+    /// The constant or definition on the left side.
+    fn target(&mut self, entry: &Constant, if_unknown: Severity) -> Option<Operator> {
+        let name = &entry.name;
+        let module = match &entry.module {
+            Some(module) => self.module(module)?,
+            None => self.workspace.root,
+        };
+        let resolver = &mut self.workspace.resolver;
+        let error = match resolver.operator_named(module, name.as_str()) {
+            Some(Operator::Definition(id)) if entry.module.is_some() => {
+                return Some(Operator::Definition(resolver.shared_body(id)));
+            }
+            Some(Operator::Definition(id)) => {
+                resolver.keep_original(id);
+                return Some(Operator::Definition(id));
+            }
+            Some(Operator::Variable(_)) => Diagnostic::error(format!("`{name}` is a variable"))
+                .at(name.span)
+                .help("a configuration gives values only to constants and definitions"),
+            Some(constant) if resolver.declared_in(self.workspace.root).contains(&constant) => {
+                return Some(constant);
+            }
+            Some(_) => {
+                Diagnostic::error(format!("`{name}` gets its value from an INSTANCE")).at(name.span)
+            }
+            None if if_unknown == Severity::Warning => {
+                self.warn(
+                    self.unknown(Diagnostic::warning, module, name).help("this entry is ignored"),
+                );
+                return None;
+            }
+            None => self.unknown(Diagnostic::error, module, name),
+        };
+        self.mismatch(error);
+        None
+    }
+
+    fn module(&mut self, name: &Name) -> Option<ModuleId> {
+        let module = self.workspace.resolver.module_named(name.as_str());
+        if module.is_none() {
+            let names = self.spec().modules.iter().map(|module| &*module.name);
+            let help =
+                nearest(name.as_str(), names).map(|similar| format!("did you mean `{similar}`?"));
+            let error =
+                Diagnostic::error(format!("the specification does not use a module `{name}`"));
+            self.mismatch(Diagnostic { help, ..error.at(name.span) });
+        }
+        module
+    }
+
+    fn given_value(
+        &mut self,
+        entry: &Constant,
+        target: Operator,
+        value: &Value,
+    ) -> Option<Replacement> {
+        let (arity, given) = (self.spec().arity(target), entry.arguments.len());
+        let value = self.value(value);
+        match (arity, given) {
+            (0, 0) => Some(Replacement::Value(value)),
+            (_, 0) => {
+                let constant = self.workspace.resolver.constant_operator(target, value);
+                Some(Replacement::Operator(Operator::Definition(constant)))
+            }
+            _ if arity == given => {
+                Some(Replacement::Points(vec![(self.values(&entry.arguments), value)]))
+            }
+            _ => {
+                let error =
+                    Diagnostic::error(format!("`{}` takes {}", entry.name, arguments(arity)));
+                self.mismatch(error.label(entry.span, format!("given {}", arguments(given))));
+                None
+            }
+        }
+    }
+
+    /// The operator on the right side of `<-`.
+    fn substitute(&mut self, entry: &Constant, target: Operator, name: &Name) -> Option<Operator> {
+        let other = self.operator(name)?;
+        let (spec, replaced) = (self.spec(), &entry.name);
+        let error = Diagnostic::error(format!("`{name}` cannot replace `{replaced}`"));
+        let error = if spec.arity(target) != spec.arity(other) {
+            error
+                .label(name.span, format!("takes {}", arguments(spec.arity(other))))
+                .label(replaced.span, format!("takes {}", arguments(spec.arity(target))))
+        } else if spec.parameter_arities(target) != spec.parameter_arities(other) {
+            error.at(name.span).help("they differ in which of their parameters are operators")
+        } else if matches!(target, Operator::Constant(_)) && spec.arity(target) == 0 {
+            let level = self.workspace.resolver.level_of(&Expr::name(other, name.span));
+            if level == Level::Constant {
+                return Some(other);
+            }
+            error
+                .label(name.span, format!("this is {}", level.describe()))
+                .label(replaced.span, "a constant")
+        } else {
+            return Some(other);
+        };
+        self.mismatch(error);
+        None
+    }
+}

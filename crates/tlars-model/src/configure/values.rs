@@ -1,0 +1,55 @@
+//! The values written in a configuration.
+
+use indexmap::IndexMap;
+use tlars_syntax::{
+    Diagnostic,
+    config::{Value, ValueKind},
+    with_stack,
+};
+
+use super::Configurer;
+use crate::{Expr, ExprKind, FailureKind};
+
+impl Configurer<'_> {
+    pub(super) fn value(&mut self, value: &Value) -> Expr {
+        let span = value.span;
+        let integer = |value| Expr { kind: ExprKind::Int(value), span };
+        let spec = &mut self.workspace.resolver.spec;
+        let kind = match &value.kind {
+            ValueKind::Boolean(value) => ExprKind::Bool(*value),
+            ValueKind::Integer(value) => ExprKind::Int(*value),
+            ValueKind::String(text) => ExprKind::String(spec.intern(text)),
+            ValueKind::ModelValue(name) => ExprKind::ModelValue(spec.intern(name)),
+            ValueKind::Set(elements) => ExprKind::Set(self.values(elements)),
+            ValueKind::Tuple(elements) => ExprKind::Tuple(self.values(elements)),
+            ValueKind::Record(written) => {
+                let mut fields = IndexMap::new();
+                for (name, value) in written {
+                    let symbol = self.workspace.resolver.spec.intern(name.as_str());
+                    if fields.insert(symbol, with_stack(|| self.value(value))).is_some() {
+                        let error = Diagnostic::error(format!("the field `{name}` is given twice"));
+                        self.fail(FailureKind::ConfigSyntax, error.at(name.span));
+                    }
+                }
+                ExprKind::Record(fields.into_iter().collect())
+            }
+            &ValueKind::Range(low, high) => {
+                self.standard("Naturals", "..", vec![integer(low), integer(high)])
+            }
+        };
+        Expr { kind, span }
+    }
+
+    pub(super) fn values(&mut self, values: &[Value]) -> Vec<Expr> {
+        values.iter().map(|value| with_stack(|| self.value(value))).collect()
+    }
+
+    /// Applies an operator of a standard module, which the specification need not extend.
+    pub(super) fn standard(&mut self, module: &str, name: &str, arguments: Vec<Expr>) -> ExprKind {
+        let module = self.workspace.built_in(module);
+        let module = self.attempt(module).flatten();
+        let operator =
+            module.and_then(|module| self.workspace.resolver.operator_named(module, name));
+        ExprKind::Apply(operator.expect("a standard module defines its operators"), arguments)
+    }
+}

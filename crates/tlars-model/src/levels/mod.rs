@@ -1,0 +1,145 @@
+//! Levels: constant, state, action or temporal, and the rules that forbid the likes of `x''`.
+//!
+//! Each definition is visited once and leaves a [`Summary`] of how it uses its parameters and the
+//! declared names. An application or an `INSTANCE` is then checked against the summary alone.
+
+mod summary;
+mod visitor;
+
+use rustc_hash::FxHashMap;
+use tlars_syntax::Diagnostic;
+
+use self::{
+    summary::{Summary, Use},
+    visitor::Visitor,
+};
+use crate::{Body, DefinitionId, Expr, InstanceId, Level, LocalId, ModuleId, Operator, Spec};
+
+/// Something whose levels are to be checked, once all that it mentions is defined.
+pub(crate) enum Check {
+    Definition(DefinitionId),
+    /// A definition made of parts that are checked elsewhere, which needs only its summary.
+    Derived(DefinitionId),
+    /// An instance of the given module.
+    Instance(InstanceId, ModuleId),
+    Assumption(Expr),
+    Formula(Expr),
+}
+
+#[derive(Default)]
+pub(crate) struct Levels {
+    /// Indexed by definition.
+    definitions: Vec<Summary>,
+    /// What all of a module's definitions and assumptions together ask of its declared names.
+    modules: FxHashMap<ModuleId, Summary>,
+    /// The locals that are not parameters.
+    fixed: FxHashMap<LocalId, Level>,
+    /// Nothing is substituted for this module's names, so their uses need no record.
+    pub(crate) root: Option<ModuleId>,
+}
+
+impl Levels {
+    pub(crate) fn fix(&mut self, local: LocalId, level: Level) {
+        self.fixed.insert(local, level);
+    }
+
+    pub(crate) fn extend(&mut self, module: ModuleId, extended: ModuleId) {
+        let inherited = self.modules.get(&extended).cloned().unwrap_or_default();
+        self.modules.entry(module).or_default().absorb(&inherited);
+    }
+
+    /// Checks a group from `module`, in which each item follows those it uses unless `recursive`
+    /// names them, and stores the level of each definition.
+    pub(crate) fn check(
+        &mut self,
+        spec: &mut Spec,
+        module: ModuleId,
+        group: &[Check],
+        recursive: &[DefinitionId],
+    ) -> Vec<Diagnostic> {
+        self.definitions.resize_with(spec.definitions.len(), Summary::default);
+        let mut errors = Vec::new();
+        // Summaries only grow, so repeating settles those that depend on themselves.
+        while self.check_once(spec, module, group, &mut errors) && !recursive.is_empty() {
+            errors.clear();
+        }
+        errors.extend(recursive.iter().filter_map(|&id| self.primed_parameter(spec, id)));
+        errors
+    }
+
+    /// The level of an expression whose definitions have all been checked.
+    pub(crate) fn level_of(&self, spec: &Spec, expr: &Expr) -> Level {
+        Visitor::new(self, spec, &mut Vec::new()).summarise(expr).level
+    }
+
+    /// Returns whether any definition's summary changed.
+    fn check_once(
+        &mut self,
+        spec: &mut Spec,
+        module: ModuleId,
+        group: &[Check],
+        errors: &mut Vec<Diagnostic>,
+    ) -> bool {
+        let mut changed = false;
+        for check in group {
+            let summary = self.summarise(spec, check, errors);
+            if Some(module) != self.root {
+                self.modules.entry(module).or_default().absorb_declared(&summary);
+            }
+            if let &(Check::Definition(id) | Check::Derived(id)) = check {
+                let stored = &mut self.definitions[id.0 as usize];
+                changed |= stored.absorb(&summary);
+                spec.definitions[id.0 as usize].level = stored.level;
+            }
+        }
+        changed
+    }
+
+    fn summarise(&self, spec: &Spec, check: &Check, errors: &mut Vec<Diagnostic>) -> Summary {
+        let mut unreported = Vec::new();
+        let errors = if matches!(check, Check::Derived(_)) { &mut unreported } else { errors };
+        let visitor = Visitor::new(self, spec, errors);
+        match check {
+            &(Check::Definition(id) | Check::Derived(id)) => match &spec[id].body {
+                Body::Expr(body) => visitor.summarise(body),
+                Body::Native => Summary::of_native(&spec[id].parameters),
+            },
+            &Check::Instance(instance, module) => visitor.check_instance(instance, module),
+            Check::Assumption(expr) => visitor.check_assumption(expr),
+            Check::Formula(expr) => visitor.summarise(expr),
+        }
+    }
+
+    fn primed_parameter(&self, spec: &Spec, id: DefinitionId) -> Option<Diagnostic> {
+        let summary = &self.definitions[id.0 as usize];
+        let limit = |local| summary.use_of(Operator::Local(local)).unwrap_or(Use::UNUSED).limit;
+        let &primed = spec[id].parameters.iter().find(|&&local| limit(local) < Level::Action)?;
+        let message = format!(
+            "the recursive operator `{}` primes its parameter `{}`",
+            spec[id].name, spec[primed].name
+        );
+        Some(Diagnostic::error(message).at(spec[primed].span).help("pass the primed value instead"))
+    }
+}
+
+impl Level {
+    /// A noun phrase for an expression of this level.
+    pub(crate) fn describe(self) -> &'static str {
+        match self {
+            Self::Constant => "a constant expression",
+            Self::State => "a state expression (it depends on variables)",
+            Self::Action => "an action (it has primes or UNCHANGED)",
+            Self::Temporal => "a temporal formula",
+        }
+    }
+
+    /// A noun phrase for the expressions of this level or a lower one.
+    pub(crate) fn describe_at_most(self) -> &'static str {
+        match self {
+            Self::Constant => "a constant expression",
+            Self::State => "an expression about one state",
+            Self::Action => "an expression about one state or one step",
+            Self::Temporal => "any expression",
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! What an expression asks of the names that may be replaced within it.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+
+use crate::{Level, LocalId, Operator, Primitive};
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Summary {
+    /// The level when every parameter is a constant.
+    pub(super) level: Level,
+    /// For parameters, constants and variables.
+    pub(super) uses: IndexMap<Operator, Use, FxBuildHasher>,
+    pub(super) calls: IndexSet<Call, FxBuildHasher>,
+}
+
+/// How a place in an expression treats what is put there.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Use {
+    /// Whether its level raises that of the whole.
+    pub(super) flows: bool,
+    /// The highest level it may have.
+    pub(super) limit: Level,
+    /// Whether it is evaluated in other states, so that equal values need not be interchangeable.
+    pub(super) shifted: bool,
+}
+
+/// An argument that is given to an operator not yet known, such as a parameter `F(_)`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Call {
+    pub(super) operator: Operator,
+    pub(super) position: usize,
+    pub(super) argument: Argument,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Argument {
+    OfLevel(Level),
+    Mentioning(Operator),
+}
+
+impl Summary {
+    pub(super) fn of_native(parameters: &[LocalId]) -> Self {
+        let uses = parameters.iter().map(|&local| (Operator::Local(local), Use::PLAIN)).collect();
+        Self { uses, ..Self::default() }
+    }
+
+    pub(super) fn use_of(&self, name: Operator) -> Option<Use> {
+        self.uses.get(&name).copied()
+    }
+
+    /// Returns whether that is news.
+    pub(super) fn record(&mut self, name: Operator, new: Use) -> bool {
+        let known = self.use_of(name);
+        let both = known.map_or(new, |known| known.and(new));
+        self.uses.insert(name, both) != Some(both)
+    }
+
+    /// Returns whether anything was added.
+    pub(super) fn absorb(&mut self, other: &Self) -> bool {
+        let before = (self.level, self.calls.len());
+        self.level = self.level.max(other.level);
+        self.calls.extend(&other.calls);
+        let uses = other.uses.iter();
+        uses.fold(before != (self.level, self.calls.len()), |changed, (&name, &new)| {
+            self.record(name, new) | changed
+        })
+    }
+
+    /// Adds only what concerns constants and variables.
+    pub(super) fn absorb_declared(&mut self, other: &Self) {
+        let is_declared = |name: Operator| !matches!(name, Operator::Local(_));
+        self.level = self.level.max(other.level);
+        self.calls.extend(other.calls.iter().filter(|call| is_declared(call.operator)));
+        for (&name, &new) in other.uses.iter().filter(|&(&name, _)| is_declared(name)) {
+            self.record(name, new);
+        }
+    }
+}
+
+impl Use {
+    pub(super) const UNUSED: Self = Self { flows: false, limit: Level::Temporal, shifted: false };
+    pub(super) const PLAIN: Self = Self { flows: true, ..Self::UNUSED };
+    /// An operand of `=`, an element of a set and the like: anything but a temporal formula.
+    pub(super) const VALUE: Self = Self::PLAIN.at_most(Level::Action);
+
+    pub(super) const fn at_most(self, limit: Level) -> Self {
+        Self { limit: if (limit as u8) < self.limit as u8 { limit } else { self.limit }, ..self }
+    }
+
+    /// The use of something that stands in both places.
+    fn and(self, other: Self) -> Self {
+        Self {
+            flows: self.flows || other.flows,
+            limit: self.limit.min(other.limit),
+            shifted: self.shifted || other.shifted,
+        }
+    }
+
+    /// The use of a place `inner` within an expression that stands in this place.
+    pub(super) fn around(self, inner: Self) -> Self {
+        Self {
+            flows: self.flows && inner.flows,
+            limit: if inner.flows { self.limit.min(inner.limit) } else { inner.limit },
+            shifted: self.shifted || inner.shifted,
+        }
+    }
+
+    /// The level of a primitive when applied to constants, and its use of one operand.
+    pub(super) fn of_primitive(primitive: Primitive, position: usize) -> (Level, Self) {
+        use Primitive as P;
+        let shifting = |level, limit| (level, Self { flows: false, limit, shifted: true });
+        let subscripted = if position == 0 { Level::Action } else { Level::State };
+        match primitive {
+            P::And | P::Or | P::Not | P::Implies | P::Equivalent => (Level::Constant, Self::PLAIN),
+            P::Enabled => shifting(Level::State, Level::Action),
+            P::Prime | P::Unchanged => shifting(Level::Action, Level::State),
+            P::Compose => shifting(Level::Action, Level::Action),
+            P::ActionOrStutter | P::ActionAndChange => shifting(Level::Action, subscripted),
+            P::WeakFairness | P::StrongFairness => shifting(Level::Temporal, subscripted),
+            P::Always | P::Eventually | P::LeadsTo | P::WhilePlus => {
+                shifting(Level::Temporal, Level::Temporal)
+            }
+            _ => (Level::Constant, Self::VALUE),
+        }
+    }
+}

@@ -1,0 +1,311 @@
+//! One pass over an expression, which yields its summary and its level errors.
+
+use smallvec::SmallVec;
+use tlars_syntax::{Diagnostic, Span, with_stack};
+
+use super::{
+    Levels,
+    summary::{Argument, Call, Summary, Use},
+};
+use crate::{
+    Binder, Bound, Expr, ExprKind, InstanceId, Level, ModuleId, Operator, Primitive, Spec,
+};
+
+pub(super) struct Visitor<'a> {
+    levels: &'a Levels,
+    spec: &'a Spec,
+    errors: &'a mut Vec<Diagnostic>,
+    summary: Summary,
+}
+
+/// Where the expression being visited stands within the whole.
+#[derive(Clone, Copy)]
+struct Place {
+    usage: Use,
+    /// The innermost unknown operator that it is passed to, and at which position.
+    passed_to: Option<(Operator, usize)>,
+}
+
+/// Names, each with what is put in its place.
+type Actuals<'e> = [(Operator, &'e Expr)];
+
+impl Place {
+    const WHOLE: Self = Self { usage: Use::PLAIN, passed_to: None };
+
+    fn inner(self, inner: Use) -> Self {
+        Self { usage: self.usage.around(inner), passed_to: self.passed_to.filter(|_| inner.flows) }
+    }
+}
+
+impl<'a> Visitor<'a> {
+    pub(super) fn new(levels: &'a Levels, spec: &'a Spec, errors: &'a mut Vec<Diagnostic>) -> Self {
+        Self { levels, spec, errors, summary: Summary::default() }
+    }
+
+    pub(super) fn summarise(mut self, expr: &Expr) -> Summary {
+        self.summary.level = self.visit(expr, Place::WHOLE);
+        self.summary
+    }
+
+    pub(super) fn check_assumption(mut self, expr: &Expr) -> Summary {
+        self.operand(expr, Place::WHOLE, Use::PLAIN.at_most(Level::Constant), "ASSUME");
+        self.summary
+    }
+
+    pub(super) fn check_instance(mut self, instance: InstanceId, module: ModuleId) -> Summary {
+        let (spec, empty) = (self.spec, Summary::default());
+        let summary = self.levels.modules.get(&module).unwrap_or(&empty);
+        let actuals = substitutions(spec, instance);
+        // Only a module that is constant throughout may have state put in place of its constants.
+        let is_constant = summary.level == Level::Constant
+            && !actuals.iter().any(|(name, _)| matches!(name, Operator::Variable(_)));
+        let mut uses = self.uses_given(summary, &actuals);
+        for (&(name, actual), usage) in actuals.iter().zip(&mut uses) {
+            let limit = match name {
+                Operator::Variable(_) => Level::State,
+                _ if is_constant => Level::Temporal,
+                _ => Level::Constant,
+            };
+            let usage = usage.unwrap_or(Use::UNUSED);
+            let level = self.visit(actual, Place::WHOLE.inner(usage));
+            let role = format!("`{}` of the module `{}`", spec.name(name), spec[module].name);
+            self.require(actual.span, level, usage.limit.min(limit), &role);
+            if let ExprKind::Operator(operator) = actual.kind
+                && (0..spec.arity(operator)).any(|at| self.parameter_use(operator, at).shifted)
+            {
+                let message = format!("`{}` cannot be put in place of {role}", spec.name(operator));
+                self.errors.push(Diagnostic::error(message).at(actual.span).help(
+                    "it primes an argument, or applies ENABLED or a temporal operator to one",
+                ));
+            }
+        }
+        self.summary
+    }
+
+    fn visit(&mut self, expr: &Expr, place: Place) -> Level {
+        with_stack(|| match &expr.kind {
+            ExprKind::Apply(operator, arguments) => self.apply(*operator, arguments, place),
+            ExprKind::Operator(operator) => self.apply(*operator, &[], place),
+            ExprKind::Instantiated(instance, body) => {
+                let summary = Visitor::new(self.levels, self.spec, self.errors).summarise(body);
+                let mut actuals = substitutions(self.spec, *instance);
+                actuals.retain(|&(name, _)| summary.uses.contains_key(&name));
+                self.substitute(&summary, &actuals, |_| false, "INSTANCE", place)
+            }
+            ExprKind::And(items) => self.primitive(Primitive::And, items, place),
+            ExprKind::Or(items) => self.primitive(Primitive::Or, items, place),
+            ExprKind::Bind { binder, bounds, body } => self.bind(*binder, bounds, body, place),
+            kind => {
+                let is_choice = matches!(kind, ExprKind::If(_) | ExprKind::Case { .. });
+                let usage = if is_choice { Use::PLAIN } else { Use::VALUE };
+                let mut level = Level::Constant;
+                expr.for_each_child(|child| {
+                    level = level.max(self.operand(child, place, usage, "a value"));
+                });
+                level
+            }
+        })
+    }
+
+    /// Visits an operand of `role`, and returns its level.
+    fn operand(&mut self, expr: &Expr, place: Place, usage: Use, role: &str) -> Level {
+        let level = self.visit(expr, place.inner(usage));
+        self.require(expr.span, level, usage.limit, role);
+        level
+    }
+
+    fn require(&mut self, span: Span, level: Level, limit: Level, role: &str) {
+        if level > limit {
+            let error = Diagnostic::error(format!("{role} needs {}", limit.describe_at_most()))
+                .label(span, format!("this is {}", level.describe()));
+            self.errors.push(match (level, limit) {
+                (Level::Action, Level::State) => error.help("an expression cannot be primed twice"),
+                _ => error,
+            });
+        }
+    }
+
+    fn apply(&mut self, operator: Operator, arguments: &[Expr], place: Place) -> Level {
+        let (spec, levels) = (self.spec, self.levels);
+        let (mut level, is_replaceable) = match operator {
+            Operator::Primitive(primitive) => return self.primitive(primitive, arguments, place),
+            Operator::Definition(id) => {
+                let parameters = spec[id].parameters.iter().map(|&local| Operator::Local(local));
+                let actuals: SmallVec<[_; 4]> = parameters.clone().zip(arguments).collect();
+                let is_own = |name| parameters.clone().any(|parameter| parameter == name);
+                let role = if arguments.is_empty() { "" } else { &argument_of(&spec[id].name) };
+                let summary = &levels.definitions[id.0 as usize];
+                return self.substitute(summary, &actuals, is_own, role, place);
+            }
+            Operator::Constant(id) => (Level::Constant, Some(spec[id].module) != levels.root),
+            Operator::Variable(id) => (Level::State, Some(spec[id].module) != levels.root),
+            Operator::Local(id) => {
+                levels.fixed.get(&id).map_or((Level::Constant, true), |&level| (level, false))
+            }
+        };
+        if is_replaceable {
+            self.record(operator, place);
+        }
+        for (position, argument) in arguments.iter().enumerate() {
+            let inner = Place { passed_to: Some((operator, position)), ..place };
+            let found = self.visit(argument, inner);
+            self.summary.calls.insert(Call {
+                operator,
+                position,
+                argument: Argument::OfLevel(found),
+            });
+            level = level.max(found);
+        }
+        level
+    }
+
+    fn record(&mut self, name: Operator, place: Place) {
+        self.summary.record(name, place.usage);
+        if let Some((operator, position)) = place.passed_to {
+            self.summary.calls.insert(Call {
+                operator,
+                position,
+                argument: Argument::Mentioning(name),
+            });
+        }
+    }
+
+    /// The level of what `summary` describes once `actuals` are put in. The names that are not
+    /// replaced, and not private to it, count as used here.
+    fn substitute(
+        &mut self,
+        summary: &Summary,
+        actuals: &Actuals,
+        is_private: impl Fn(Operator) -> bool,
+        role: &str,
+        place: Place,
+    ) -> Level {
+        let is_free = |name| !is_private(name) && !actuals.iter().any(|actual| actual.0 == name);
+        for (&name, &usage) in summary.uses.iter().filter(|&(&name, _)| is_free(name)) {
+            self.record(name, place.inner(usage));
+        }
+        let is_open = |call: &&Call| match call.argument {
+            Argument::Mentioning(name) => is_free(call.operator) && is_free(name),
+            Argument::OfLevel(_) => is_free(call.operator),
+        };
+        self.summary.calls.extend(summary.calls.iter().filter(is_open));
+
+        let mut level = summary.level;
+        for (&(_, actual), usage) in actuals.iter().zip(self.uses_given(summary, actuals)) {
+            let usage = usage.unwrap_or(Use::UNUSED);
+            let found = self.operand(actual, place, usage, role);
+            if usage.flows {
+                level = level.max(found);
+            }
+        }
+        level
+    }
+
+    /// How each actual is used, now that it is known which operators it will be passed to.
+    fn uses_given(&mut self, summary: &Summary, actuals: &Actuals) -> SmallVec<[Option<Use>; 4]> {
+        let mut uses: SmallVec<[_; 4]> = actuals.iter().map(|it| summary.use_of(it.0)).collect();
+        let index_of = |name| actuals.iter().position(|actual| actual.0 == name);
+        for call in &summary.calls {
+            let Some(callee) = index_of(call.operator).map(|index| actuals[index].1) else {
+                continue;
+            };
+            let ExprKind::Operator(operator) = callee.kind else { continue };
+            let limit = self.parameter_use(operator, call.position).limit;
+            match call.argument {
+                Argument::OfLevel(level) if level > limit => {
+                    let name = self.spec.name(operator);
+                    let message = format!("`{name}` needs {}", limit.describe_at_most());
+                    let label = format!("this is applied to {}", level.describe());
+                    self.errors.push(Diagnostic::error(message).label(callee.span, label));
+                }
+                Argument::OfLevel(_) => {}
+                Argument::Mentioning(name) => {
+                    if let Some(index) = index_of(name) {
+                        uses[index] = uses[index].map(|usage| usage.at_most(limit));
+                    }
+                }
+            }
+        }
+        uses
+    }
+
+    fn parameter_use(&self, operator: Operator, position: usize) -> Use {
+        match operator {
+            Operator::Primitive(primitive) => Use::of_primitive(primitive, position).1,
+            Operator::Definition(id) => {
+                let summary = &self.levels.definitions[id.0 as usize];
+                let parameter = self.spec[id].parameters.get(position);
+                parameter.and_then(|&it| summary.use_of(Operator::Local(it))).unwrap_or(Use::UNUSED)
+            }
+            _ => Use::PLAIN,
+        }
+    }
+
+    fn primitive(&mut self, primitive: Primitive, operands: &[Expr], place: Place) -> Level {
+        let mut level = Use::of_primitive(primitive, 0).0;
+        let mut action = None;
+        for (position, operand) in operands.iter().enumerate() {
+            let usage = Use::of_primitive(primitive, position).1;
+            let found = self.visit(operand, place.inner(usage));
+            if found > usage.limit {
+                self.require(operand.span, found, usage.limit, &format!("`{}`", primitive.name()));
+            }
+            if usage.flows {
+                level = level.max(found);
+            }
+            action = action.or((found == Level::Action).then_some(operand));
+        }
+        if let Some(action) = action.filter(|_| level == Level::Temporal) {
+            self.errors.extend(misplaced_action(primitive, action));
+        }
+        level
+    }
+
+    fn bind(&mut self, binder: Binder, bounds: &[Bound], body: &Expr, place: Place) -> Level {
+        let (least, usage) = match binder {
+            Binder::ForAll | Binder::Exists => (Level::Constant, Use::PLAIN),
+            Binder::TemporalForAll | Binder::TemporalExists => (Level::Temporal, Use::PLAIN),
+            _ => (Level::Constant, Use::VALUE),
+        };
+        let of_body = least.max(self.operand(body, place, usage, "a value"));
+        let sets = bounds.iter().filter_map(|bound| bound.set.as_ref());
+        sets.fold(of_body, |level, set| {
+            let found = self.operand(set, place, Use::VALUE, "a bound");
+            if found == Level::Action && of_body == Level::Temporal {
+                self.require(set.span, found, Level::State, "the bound of a temporal formula");
+            }
+            level.max(found)
+        })
+    }
+}
+
+fn substitutions(spec: &Spec, instance: InstanceId) -> Vec<(Operator, &Expr)> {
+    spec[instance].substitutions.iter().map(|(name, value)| (*name, value)).collect()
+}
+
+fn argument_of(name: &str) -> String {
+    format!("this argument of `{name}`")
+}
+
+/// The error, if any, for an action among the operands of a temporal formula.
+fn misplaced_action(primitive: Primitive, action: &Expr) -> Option<Diagnostic> {
+    use Primitive as P;
+    let form = match action.kind {
+        ExprKind::Apply(Operator::Primitive(form), _) => Some(form),
+        _ => None,
+    };
+    let help = match (primitive, form) {
+        (P::Always, Some(P::ActionOrStutter)) | (P::Eventually, Some(P::ActionAndChange)) => {
+            return None;
+        }
+        (P::Always, _) => "write `[][A]_vars`, which also allows steps that change nothing",
+        (P::Eventually, _) => "write `<><<A>>_vars`, which asks for a step that changes something",
+        (P::And | P::Or | P::Implies | P::Equivalent | P::LeadsTo | P::WhilePlus, _) => {
+            "an action enters a temporal formula as `[][A]_vars` or `<><<A>>_vars`"
+        }
+        _ => return None,
+    };
+    let message = format!("`{}` cannot make a temporal formula of a bare action", primitive.name());
+    let label = format!("this is {}", Level::Action.describe());
+    Some(Diagnostic::error(message).label(action.span, label).help(help))
+}

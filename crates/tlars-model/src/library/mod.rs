@@ -1,0 +1,328 @@
+//! Finds and parses a module and everything it imports.
+//!
+//! All modules are parsed before any is resolved, because the order of strings depends on the
+//! identifiers of every module, in the order in which TLC would read them.
+
+pub(crate) mod built_in;
+mod pluscal;
+mod reader;
+mod registry;
+
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use indexmap::{IndexMap, IndexSet};
+use tlars_syntax::{
+    Diagnostic, FileId, FileKind, ModuleText,
+    ast::{self, Name, Word},
+    nearest, with_stack,
+};
+
+pub(crate) use self::reader::{Reader, Strictness, file_stem};
+use crate::{Failure, FailureKind, ModuleOrigin, tree};
+
+/// Tells top-level modules apart. A user's module and a built-in one may share a name.
+pub(crate) type ModuleKey = (Arc<str>, ModuleOrigin);
+
+/// Modules that were not loaded before.
+#[derive(Default)]
+pub(crate) struct Batch {
+    /// Each after those it imports.
+    pub(crate) modules: Vec<ParsedModule>,
+    /// Their identifiers and then their strings, in TLC's order.
+    pub(crate) words: Vec<Arc<str>>,
+}
+
+pub(crate) struct ParsedModule {
+    pub(crate) key: ModuleKey,
+    pub(crate) tree: ast::Module,
+    /// The top-level modules that it names, each with the first place where it does.
+    pub(crate) imports: Vec<(Name, ModuleKey)>,
+    /// The built-in module of which this is a user's copy.
+    pub(crate) copy_of: Option<ModuleKey>,
+}
+
+pub(crate) struct Library {
+    pub(crate) reader: Reader,
+    /// The root's folder comes first.
+    folders: Vec<PathBuf>,
+    /// The modules that share a file with one that was loaded.
+    neighbours: Vec<ModuleText>,
+    finished: IndexSet<ModuleKey>,
+    /// In the order read.
+    pending: IndexMap<ModuleKey, Pending>,
+    missing: Vec<Name>,
+    errors: Vec<Diagnostic>,
+}
+
+struct Pending {
+    /// Absent after a syntax error.
+    module: Option<ParsedModule>,
+    explored: bool,
+}
+
+impl Library {
+    pub(crate) fn new(reader: Reader, libraries: &[PathBuf]) -> Self {
+        Self {
+            reader,
+            folders: libraries.to_vec(),
+            neighbours: Vec::new(),
+            finished: IndexSet::new(),
+            pending: IndexMap::new(),
+            missing: Vec::new(),
+            errors: Vec::new(),
+        }
+    }
+
+    /// Loads the main module of a file that `path` was read into. It is the last of the batch.
+    pub(crate) fn load_root(
+        &mut self,
+        path: &Path,
+        file: FileId,
+        strictness: Strictness,
+    ) -> Result<Batch, Failure> {
+        self.folders.insert(0, path.parent().unwrap_or(Path::new("")).to_owned());
+        let tree = self.main_module(path, file, strictness);
+        let tree = tree.map_err(|errors| FailureKind::Module.with(errors))?;
+        let key = (tree.name.text.clone(), ModuleOrigin::User);
+        self.admit(key.clone(), Ok(tree));
+        self.complete(&key)
+    }
+
+    pub(crate) fn load_built_in(&mut self, name: &str) -> Result<Batch, Failure> {
+        match self.find_built_in(name) {
+            Some(key) => self.complete(&key),
+            None => Ok(Batch::default()),
+        }
+    }
+
+    fn complete(&mut self, root: &ModuleKey) -> Result<Batch, Failure> {
+        self.explore(root);
+        // TLC never reads the modules that follow, so their words rank nothing.
+        let ranked = self.pending.len();
+        self.find_originals();
+        self.report_missing();
+
+        let mut order = IndexSet::new();
+        self.sort(root, &mut IndexSet::new(), &mut order);
+        let mut pending = std::mem::take(&mut self.pending);
+        if !self.errors.is_empty() {
+            return Err(FailureKind::Module.with(self.errors.drain(..)));
+        }
+
+        let module = |index: usize| pending[index].module.as_ref();
+        let mut words: Vec<_> = (0..ranked).filter_map(module).flat_map(identifiers).collect();
+        let literals = order.iter().filter(|&&index| index < ranked).filter_map(|&i| module(i));
+        words.extend(literals.flat_map(strings));
+        self.finished.extend(pending.keys().cloned());
+        let modules = order.into_iter().filter_map(|index| pending[index].module.take()).collect();
+        Ok(Batch { modules, words })
+    }
+
+    /// Reads a module's own imports, and only then theirs.
+    fn explore(&mut self, key: &ModuleKey) {
+        let Some(pending) = self.pending.get_mut(key).filter(|pending| !pending.explored) else {
+            return;
+        };
+        pending.explored = true;
+        let Some(mut module) = pending.module.take() else { return };
+        for name in imported_names(&module.tree) {
+            // A built-in module means the same whatever files lie around.
+            let found = match key.1 {
+                ModuleOrigin::User => self.find(&name),
+                ModuleOrigin::BuiltIn => self.find_built_in(name.as_str()),
+            };
+            match found {
+                Some(import) => module.imports.push((name, import)),
+                None => self.missing.push(name),
+            }
+        }
+        for (_, import) in &module.imports {
+            with_stack(|| self.explore(import));
+        }
+        self.pending[key].module = Some(module);
+    }
+
+    fn find(&mut self, name: &Name) -> Option<ModuleKey> {
+        let key = (name.text.clone(), ModuleOrigin::User);
+        if self.is_known(&key) {
+            return Some(key);
+        }
+        let neighbour = self.neighbours.iter().find(|text| text.name.text == name.text).cloned();
+        let tree = match (self.find_file(name), neighbour) {
+            (Some(tree), neighbour) => {
+                self.reader.warnings.extend(neighbour.map(|hidden| hidden_by_file(&hidden.name)));
+                tree
+            }
+            (None, Some(neighbour)) => self.reader.parse(&neighbour),
+            (None, None) => return self.find_built_in(name.as_str()),
+        };
+        self.admit(key.clone(), tree);
+        Some(key)
+    }
+
+    fn find_file(&mut self, name: &Name) -> Option<Result<ast::Module, Vec<Diagnostic>>> {
+        for index in 0..self.folders.len() {
+            let path = self.folders[index].join(format!("{name}.tla"));
+            match self.reader.read_if_present(&path, FileKind::Modules) {
+                Ok(None) => {}
+                Ok(Some(file)) => return Some(self.main_module(&path, file, Strictness::Lenient)),
+                Err(failure) => return Some(Err(failure.errors)),
+            }
+        }
+        None
+    }
+
+    fn find_built_in(&mut self, name: &str) -> Option<ModuleKey> {
+        let key = (Arc::from(name), ModuleOrigin::BuiltIn);
+        if !self.is_known(&key) {
+            let tree = self.reader.parse_built_in(name, built_in::text(name)?);
+            self.admit(key.clone(), tree.map_err(|error| vec![error]));
+        }
+        Some(key)
+    }
+
+    fn main_module(
+        &mut self,
+        path: &Path,
+        file: FileId,
+        strictness: Strictness,
+    ) -> Result<ast::Module, Vec<Diagnostic>> {
+        let mut texts =
+            tlars_syntax::find_modules(&self.reader.sources, file).map_err(|error| vec![error])?;
+        let main = texts.remove(self.reader.choose_main(path, &texts, strictness)?);
+        self.neighbours.append(&mut texts);
+        self.reader.parse(&main)
+    }
+
+    fn is_known(&self, key: &ModuleKey) -> bool {
+        self.finished.contains(key) || self.pending.contains_key(key)
+    }
+
+    fn admit(&mut self, key: ModuleKey, tree: Result<ast::Module, Vec<Diagnostic>>) {
+        let module = tree
+            .map(|tree| ParsedModule { key: key.clone(), tree, imports: Vec::new(), copy_of: None })
+            .map_err(|errors| self.errors.extend(errors))
+            .ok();
+        self.pending.insert(key, Pending { module, explored: false });
+    }
+
+    /// Loads the built-in modules whose native definitions stand in for those of users' copies.
+    fn find_originals(&mut self) {
+        for index in 0..self.pending.len() {
+            let Some(module) = &self.pending[index].module else { continue };
+            if module.key.1 == ModuleOrigin::User && built_in::has_copy_in(&module.tree) {
+                let original = self.find_built_in(&module.tree.name.text.clone());
+                original.iter().for_each(|original| self.explore(original));
+                if let Some(module) = &mut self.pending[index].module {
+                    module.copy_of = original;
+                }
+            }
+        }
+    }
+
+    fn report_missing(&mut self) {
+        for name in std::mem::take(&mut self.missing) {
+            // `EXTENDS` passes nested modules on. Resolution will tell whether this one is visible.
+            let modules = self.pending.values().filter_map(|pending| pending.module.as_ref());
+            let is_nested = modules.flat_map(|module| &module.tree.units).any(
+                |unit| matches!(unit, ast::Unit::Module(nested) if nested.name.text == name.text),
+            );
+            if !is_nested {
+                self.errors.push(self.missing_module(&name));
+            }
+        }
+    }
+
+    fn missing_module(&self, name: &Name) -> Diagnostic {
+        let mut error = Diagnostic::error(format!("cannot find the module `{name}`")).at(name.span);
+        let neighbours = self.neighbours.iter().map(|text| text.name.as_str());
+        if let Some(similar) = nearest(name.as_str(), neighbours.chain(built_in::names())) {
+            error = error.help(format!("did you mean `{similar}`?"));
+        }
+        let folder = self.folders.first().cloned().unwrap_or_default();
+        error.help(format!(
+            "save it as {}, or name the folder that holds it with `--lib`",
+            folder.join(format!("{name}.tla")).display()
+        ))
+    }
+
+    /// Adds the indices of pending modules to `order`, imports first.
+    fn sort(&mut self, key: &ModuleKey, path: &mut IndexSet<usize>, order: &mut IndexSet<usize>) {
+        let Some((index, _, Pending { module: Some(module), .. })) = self.pending.get_full(key)
+        else {
+            return;
+        };
+        if order.contains(&index) {
+            return;
+        }
+        let (imports, original) = (module.imports.clone(), module.copy_of.clone());
+        path.insert(index);
+        for (name, import) in imports {
+            match self.pending.get_index_of(&import).and_then(|index| path.get_index_of(&index)) {
+                Some(start) => self.errors.push(self.import_cycle(&name, path.iter().skip(start))),
+                None => with_stack(|| self.sort(&import, path, order)),
+            }
+        }
+        original.iter().for_each(|original| self.sort(original, path, order));
+        path.pop();
+        order.insert(index);
+    }
+
+    fn import_cycle<'a>(&self, name: &Name, cycle: impl Iterator<Item = &'a usize>) -> Diagnostic {
+        let keys = cycle.filter_map(|&index| self.pending.get_index(index));
+        let names: Vec<&str> = keys.map(|(key, _)| &*key.0).chain([name.as_str()]).collect();
+        Diagnostic::error(format!("the module `{name}` imports itself: {}", names.join(" -> ")))
+            .label(name.span, "this closes the cycle")
+            .help("move what the modules share into a module that imports none of them")
+    }
+}
+
+/// The modules named by `EXTENDS` and then by `INSTANCE`, less those nested in this one.
+fn imported_names(module: &ast::Module) -> Vec<Name> {
+    let mut names = module.extends.clone();
+    let mut of_nested = Vec::new();
+    let mut nested = IndexSet::new();
+    for unit in &module.units {
+        if let ast::Unit::Module(inner) = unit {
+            let imported = with_stack(|| imported_names(inner));
+            of_nested.extend(imported.into_iter().filter(|name| !nested.contains(&name.text)));
+            nested.insert(inner.name.text.clone());
+        }
+        tree::for_each_unit(unit, &mut |unit| {
+            let name = tree::instance_in(unit).map(|instance| &instance.module);
+            names.extend(name.filter(|name| !nested.contains(&name.text)).cloned());
+        });
+    }
+    let mut seen = IndexSet::new();
+    names.into_iter().chain(of_nested).filter(|name| seen.insert(name.text.clone())).collect()
+}
+
+fn identifiers(module: &ParsedModule) -> Vec<Arc<str>> {
+    let (name, origin) = &module.key;
+    if *origin == ModuleOrigin::BuiltIn
+        && let Some(words) = built_in::identifiers_in_tlc(name)
+    {
+        return words.map(Arc::from).collect();
+    }
+    let identifier = |word: &Word| match word {
+        Word::Identifier(text) => Some(text.clone()),
+        Word::String(_) => None,
+    };
+    module.tree.words.iter().filter_map(identifier).collect()
+}
+
+fn strings(module: &ParsedModule) -> impl Iterator<Item = Arc<str>> {
+    module.tree.words.iter().filter_map(|word| match word {
+        Word::String(text) => Some(text.clone()),
+        Word::Identifier(_) => None,
+    })
+}
+
+fn hidden_by_file(name: &Name) -> Diagnostic {
+    Diagnostic::warning(format!("this module is not used, because there is a file {name}.tla"))
+        .at(name.span)
+        .help("delete the one you do not mean")
+}

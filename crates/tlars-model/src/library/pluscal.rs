@@ -1,0 +1,98 @@
+//! Gives a module that has an algorithm but no translation its translation, in memory.
+
+use std::ops::Range;
+
+use tlars_pluscal::{Status, Translation};
+use tlars_syntax::{Diagnostic, ModuleText, Origin, Parsed, Span, ast};
+
+use super::Reader;
+use crate::tree::exported_definitions;
+
+impl Reader {
+    /// The module with its algorithm translated, or `None` if `written` is to be used as it is.
+    pub(super) fn translate_pluscal(
+        &mut self,
+        module: &ModuleText,
+        written: &ast::Module,
+    ) -> Result<Option<Parsed<ast::Module>>, Vec<Diagnostic>> {
+        let offset = module.span.start as usize;
+        let span = |range: &Range<usize>| Span::new(module.span.file, shift(range, offset));
+        let has_behavior = exported_definitions(written).any(|it| it.name.as_str() == "Next");
+        let text = self.sources.text(module.span);
+
+        let translation = match tlars_pluscal::translate(text) {
+            Ok(None) => return Ok(None),
+            Ok(Some(translation)) => translation,
+            Err(errors) if has_behavior => {
+                let warning = |error: &tlars_pluscal::Error| {
+                    Diagnostic::warning(format!("the algorithm cannot be translated: {error}"))
+                        .at(span(&error.range))
+                        .help("the TLA+ already in the module is checked instead")
+                };
+                self.warnings.extend(errors.first().map(warning));
+                return Ok(None);
+            }
+            Err(errors) => {
+                let diagnostic = |error: tlars_pluscal::Error| Diagnostic {
+                    help: error.hint,
+                    ..Diagnostic::error(error.message).at(span(&error.range))
+                };
+                return Err(errors.into_iter().map(diagnostic).collect());
+            }
+        };
+
+        let warning = match translation.status {
+            Status::Missing if !has_behavior => {
+                let derived = translation.apply(text);
+                let pieces = pieces(&translation, module.span);
+                let file = self.sources.derive(module.span.file, derived, pieces);
+                return self.parse_first(file).map(Some).map_err(|error| vec![error]);
+            }
+            Status::Current => return Ok(None),
+            Status::Missing => Diagnostic::warning("the algorithm is not checked")
+                .help("the module defines its own `Next`, which a translation would define again"),
+            Status::ExtraFairness => Diagnostic::warning(
+                "the translation assumes more fairness than the algorithm asks for",
+            )
+            .help(
+                "the translation is what is checked; write `fair` in the algorithm if you mean it",
+            ),
+            Status::Stale => Diagnostic::warning("the translation no longer matches the algorithm")
+                .help("the translation is what is checked; `tlars translate` brings it up to date"),
+        };
+        self.warnings.push(warning.at(span(&translation.algorithm)));
+        Ok(None)
+    }
+}
+
+/// Where each part of the translated module comes from in the file that holds `module`.
+fn pieces(translation: &Translation, module: Span) -> Vec<Origin> {
+    let narrow = |range: Range<usize>| range.start as u32..range.end as u32;
+    let piece = |derived: Range<usize>, original: Range<usize>| Origin {
+        derived: narrow(derived),
+        original: narrow(shift(&original, module.start as usize)),
+    };
+    let Range { start, end } = translation.replaces;
+    let rest = end..module.range().len();
+    let generated = tokens(&translation.text).map(|token| {
+        let token = shift(&token, start);
+        piece(token.clone(), translation.original_range(token))
+    });
+    let after = shift(&(0..rest.len()), start + translation.text.len());
+    [piece(0..start, 0..start), piece(after, rest)].into_iter().chain(generated).collect()
+}
+
+/// The ranges of words and of single marks, which is as finely as a span can be cut.
+fn tokens(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let is_word = |c: char| c.is_alphanumeric() || c == '_';
+    let mut characters = text.char_indices().peekable();
+    std::iter::from_fn(move || {
+        let (start, first) = characters.find(|(_, c)| !c.is_whitespace())?;
+        while characters.next_if(|&(_, c)| is_word(first) && is_word(c)).is_some() {}
+        Some(start..characters.peek().map_or(text.len(), |&(end, _)| end))
+    })
+}
+
+fn shift(range: &Range<usize>, by: usize) -> Range<usize> {
+    range.start + by..range.end + by
+}

@@ -1,0 +1,153 @@
+//! From a path to the syntax tree of the module that its file is about.
+
+use std::{collections::HashSet, io, path::Path, rc::Rc};
+
+use tlars_syntax::{Diagnostic, FileId, FileKind, ModuleText, Sources, ast};
+
+use super::imported_names;
+use crate::{Failure, FailureKind, Files};
+
+pub(crate) struct Reader {
+    files: Rc<dyn Files>,
+    pub(crate) sources: Sources,
+    pub(crate) warnings: Vec<Diagnostic>,
+}
+
+/// What to do about a .tla file whose only module has another name altogether.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Strictness {
+    Lenient,
+    Strict,
+}
+
+impl Reader {
+    pub(crate) fn new(files: Rc<dyn Files>) -> Self {
+        Self { files, sources: Sources::default(), warnings: Vec::new() }
+    }
+
+    pub(crate) fn read(&mut self, path: &Path, kind: FileKind) -> Result<FileId, Failure> {
+        self.read_if_present(path, kind)?.ok_or_else(|| unreadable(path, "there is no such file"))
+    }
+
+    pub(crate) fn read_if_present(
+        &mut self,
+        path: &Path,
+        kind: FileKind,
+    ) -> Result<Option<FileId>, Failure> {
+        let bytes = match self.files.read(path) {
+            Ok(bytes) => bytes,
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+            Err(error) => return Err(unreadable(path, &error.to_string())),
+        };
+        let failure = match kind {
+            FileKind::Modules => FailureKind::Module,
+            FileKind::Fragment => FailureKind::ConfigSyntax,
+        };
+        let loaded = tlars_syntax::load(&mut self.sources, &path.to_string_lossy(), &bytes, kind)
+            .map_err(|error| failure.with([error]))?;
+        self.warnings.extend(loaded.warnings);
+        Ok(Some(loaded.file))
+    }
+
+    /// Parses text that was typed rather than read. `source` names it in diagnostics.
+    pub(crate) fn parse_expression(
+        &mut self,
+        source: &str,
+        text: &str,
+    ) -> Result<ast::Expr, Failure> {
+        let file = self.sources.add(source, text);
+        let parsed = tlars_syntax::parse_expression(&self.sources, self.sources.file_span(file))
+            .map_err(|error| FailureKind::Module.with([error]))?;
+        self.warnings.extend(parsed.warnings);
+        Ok(parsed.tree)
+    }
+
+    pub(super) fn parse(&mut self, text: &ModuleText) -> Result<ast::Module, Vec<Diagnostic>> {
+        let written =
+            tlars_syntax::parse_module(&self.sources, text).map_err(|error| vec![error])?;
+        let parsed = self.translate_pluscal(text, &written.tree)?.unwrap_or(written);
+        self.warnings.extend(parsed.warnings);
+        Ok(parsed.tree)
+    }
+
+    pub(super) fn parse_built_in(
+        &mut self,
+        name: &str,
+        text: &str,
+    ) -> Result<ast::Module, Diagnostic> {
+        let file = self.sources.add(format!("<built-in>/{name}.tla"), text);
+        Ok(self.parse_first(file)?.tree)
+    }
+
+    pub(super) fn parse_first(
+        &self,
+        file: FileId,
+    ) -> Result<tlars_syntax::Parsed<ast::Module>, Diagnostic> {
+        let texts = tlars_syntax::find_modules(&self.sources, file)?;
+        tlars_syntax::parse_module(&self.sources, &texts[0])
+    }
+
+    /// The index of the module named like the file, else of the one that no other imports.
+    pub(super) fn choose_main(
+        &mut self,
+        path: &Path,
+        texts: &[ModuleText],
+        strictness: Strictness,
+    ) -> Result<usize, Vec<Diagnostic>> {
+        let stem = file_stem(path);
+        if let Some(index) = texts.iter().position(|text| text.name.as_str() == stem) {
+            return Ok(index);
+        }
+        let alike = texts.iter().position(|text| text.name.as_str().eq_ignore_ascii_case(&stem));
+        let index = match alike {
+            Some(index) => index,
+            None if texts.len() == 1 => 0,
+            None => self.only_unimported(texts).map_err(|error| vec![error])?,
+        };
+        // Notes that hold modules are not expected to be named after one.
+        if path.extension().is_some_and(|extension| extension == "tla") {
+            let name = &texts[index].name;
+            let is_error = strictness == Strictness::Strict && alike.is_none() && texts.len() == 1;
+            let report = if is_error { Diagnostic::error } else { Diagnostic::warning };
+            let mismatch = report(format!("the module `{name}` is in a file named {stem}.tla"))
+                .at(name.span)
+                .help(format!("rename the module to `{stem}`, or the file to {name}.tla"));
+            if is_error {
+                return Err(vec![mismatch]);
+            }
+            self.warnings.push(mismatch);
+        }
+        Ok(index)
+    }
+
+    fn only_unimported(&self, texts: &[ModuleText]) -> Result<usize, Diagnostic> {
+        let mut imported = HashSet::new();
+        for text in texts {
+            let module = tlars_syntax::parse_module(&self.sources, text)?.tree;
+            imported.extend(imported_names(&module).into_iter().map(|name| name.text));
+        }
+        let roots: Vec<usize> =
+            (0..texts.len()).filter(|&index| !imported.contains(&texts[index].name.text)).collect();
+        match roots[..] {
+            // They import each other, which loading any of them will show.
+            [] => Ok(0),
+            [root] => Ok(root),
+            _ => {
+                let error = Diagnostic::error("it is ambiguous which module of this file to check");
+                let label = |error: Diagnostic, &root: &usize| {
+                    error.label(texts[root].name.span, "no other module imports this one")
+                };
+                Err(roots.iter().fold(error, label).help("name the file after the one you mean"))
+            }
+        }
+    }
+}
+
+pub(crate) fn file_stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+fn unreadable(path: &Path, reason: &str) -> Failure {
+    let error = Diagnostic::error(format!("cannot read {}: {reason}", path.display()));
+    FailureKind::UnreadableFile.with([error])
+}

@@ -1,0 +1,31 @@
+//! The list of built-in modules. To add one, put `modules/Name.tla` in place and name it here.
+//!
+//! In these modules a definition whose body is the word `NATIVE` is left to the evaluator.
+
+macro_rules! modules {
+    ($($name:ident),* $(,)?) => {
+        &[$((stringify!($name), include_str!(concat!("../../modules/", stringify!($name), ".tla")))),*]
+    };
+}
+
+/// Names and texts. A hint suggests the first module that defines a name.
+pub(super) const MODULES: &[(&str, &str)] = modules![
+    Naturals,
+    Integers,
+    Reals,
+    Sequences,
+    FiniteSets,
+    TLC,
+    RealTime,
+    Toolbox,
+    TLAPS,
+    NaturalsInduction,
+    WellFoundedInduction,
+    FunctionTheorems,
+    FiniteSetTheorems,
+    SequenceTheorems,
+    SequencesExtTheorems,
+    FiniteSetsExtTheorems,
+    FoldsTheorems,
+    BagsTheorems,
+];

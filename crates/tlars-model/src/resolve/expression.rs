@@ -1,0 +1,245 @@
+//! Expressions other than names and their applications.
+
+use rustc_hash::FxHashMap;
+use tlars_syntax::{
+    Diagnostic, Span,
+    ast::{self, ExprKind as Syntax, Junction, Key, Name, Quantifier, Subscripted},
+    with_stack,
+};
+
+use super::{Resolver, application::Expected, arguments, label::Labels};
+use crate::{
+    Binder, Bound, ExceptClause, Expr, ExprKind, Level, Operator, Pattern, Primitive, Symbol,
+    tree::bound_names,
+};
+
+impl Resolver {
+    pub(super) fn expression(&mut self, expr: &ast::Expr) -> Expr {
+        self.argument(expr, Expected::Value)
+    }
+
+    /// Resolves an expression, or an operator that is passed as an argument.
+    pub(super) fn argument(&mut self, expr: &ast::Expr, expected: Expected) -> Expr {
+        let span = expr.span;
+        with_stack(|| match (&expr.kind, expected) {
+            (Syntax::Apply { name, arguments }, _) => {
+                self.application(name, arguments, expected, span)
+            }
+            (Syntax::Path(selectors), _) => self.path(selectors, expected, span),
+            (Syntax::Lambda { parameters, body }, Expected::Operator(_) | Expected::Anything) => {
+                let lambda = Operator::Definition(self.lambda(parameters, body, span));
+                self.apply(lambda, "LAMBDA", &[], expected, span)
+            }
+            (_, Expected::Operator(arity)) => {
+                self.expression(expr);
+                self.fail(Expected::not_an_operator(arity, span), span)
+            }
+            (Syntax::Lambda { .. }, _) => {
+                let error =
+                    Diagnostic::error("a LAMBDA is an operator, but a value is needed here");
+                self.fail(error.at(span).help("a function is written `[x \\in S |-> ...]`"), span)
+            }
+            (Syntax::Let { units, body }, _) => self.scoped(|this| {
+                this.let_units(units);
+                this.expression(body)
+            }),
+            (Syntax::Label { name, parameters, body }, _) => self.labelled(name, parameters, body),
+            (kind, _) => Expr { kind: self.construct(kind, span), span },
+        })
+    }
+
+    fn construct(&mut self, kind: &Syntax, span: Span) -> ExprKind {
+        let one = std::slice::from_ref;
+        match kind {
+            Syntax::Boolean(value) => ExprKind::Bool(*value),
+            Syntax::Integer(value) => ExprKind::Int(*value),
+            Syntax::OtherNumber(_) => ExprKind::UnsupportedNumber,
+            Syntax::String(text) => ExprKind::String(self.spec.intern(text)),
+            Syntax::Junction { kind, items, .. } => self.junction(*kind, items),
+            Syntax::Product(factors) => ExprKind::Product(self.expressions(factors)),
+            Syntax::Set(elements) => ExprKind::Set(self.expressions(elements)),
+            Syntax::Tuple(elements) => ExprKind::Tuple(self.expressions(elements)),
+            Syntax::Quantified { quantifier, bounds, body } => {
+                let binder = match quantifier {
+                    Quantifier::ForAll => Binder::ForAll,
+                    Quantifier::Exists => Binder::Exists,
+                    Quantifier::TemporalForAll => Binder::TemporalForAll,
+                    Quantifier::TemporalExists => Binder::TemporalExists,
+                };
+                self.binder(binder, bounds, body)
+            }
+            Syntax::Choose { bound, body } => self.binder(Binder::Choose, one(bound), body),
+            Syntax::SetFilter { bound, predicate } => {
+                self.binder(Binder::Filter, one(bound), predicate)
+            }
+            Syntax::SetMap { element, bounds } => self.binder(Binder::Map, bounds, element),
+            Syntax::Function { bounds, body } => self.binder(Binder::Function, bounds, body),
+            Syntax::If { condition, then, otherwise } => {
+                ExprKind::If(Box::new([condition, then, otherwise].map(|it| self.expression(it))))
+            }
+            Syntax::Case { arms, other } => ExprKind::Case {
+                arms: arms
+                    .iter()
+                    .map(|it| (self.expression(&it.0), self.expression(&it.1)))
+                    .collect(),
+                other: other.as_ref().map(|other| Box::new(self.expression(other))),
+            },
+            Syntax::FunctionSet { domain, range } => {
+                self.primitive(Primitive::FunctionSet, domain, range)
+            }
+            Syntax::Record(fields) => ExprKind::Record(self.fields(fields)),
+            Syntax::RecordSet(fields) => ExprKind::RecordSet(self.fields(fields)),
+            Syntax::Access { base, key } => self.access(base, key, span),
+            Syntax::Except { base, updates } => ExprKind::Except {
+                function: Box::new(self.expression(base)),
+                clauses: updates.iter().map(|update| self.except_clause(update)).collect(),
+            },
+            Syntax::At => self.old_value(span),
+            Syntax::Subscripted { kind, action, subscript } => {
+                let primitive = match kind {
+                    Subscripted::OrUnchanged => Primitive::ActionOrStutter,
+                    Subscripted::AndChanged => Primitive::ActionAndChange,
+                    Subscripted::WeakFairness => Primitive::WeakFairness,
+                    Subscripted::StrongFairness => Primitive::StrongFairness,
+                };
+                self.primitive(primitive, action, subscript)
+            }
+            Syntax::Apply { .. }
+            | Syntax::Path(_)
+            | Syntax::Lambda { .. }
+            | Syntax::Let { .. }
+            | Syntax::Label { .. } => unreachable!("`argument` resolves these itself"),
+        }
+    }
+
+    pub(super) fn junction(&mut self, kind: Junction, items: &[ast::Expr]) -> ExprKind {
+        match kind {
+            Junction::And => ExprKind::And(self.expressions(items)),
+            Junction::Or => ExprKind::Or(self.expressions(items)),
+        }
+    }
+
+    pub(super) fn binder(
+        &mut self,
+        binder: Binder,
+        written: &[ast::Bound],
+        body: &ast::Expr,
+    ) -> ExprKind {
+        // Every set is resolved before any name is bound.
+        let sets: Vec<_> = written
+            .iter()
+            .map(|bound| bound.domain.as_ref().map(|it| self.expression(it)))
+            .collect();
+        self.scoped(|this| {
+            let mut bounds = Vec::new();
+            for (bound, set) in written.iter().zip(sets) {
+                for (pattern, set) in
+                    bound.patterns.iter().zip(this.share(set, bound.patterns.len()))
+                {
+                    let mut bind = |name| this.bind_fixed(name, 0, Level::Constant);
+                    let pattern = match pattern {
+                        ast::Pattern::Name(name) => Pattern::Name(bind(name)),
+                        ast::Pattern::Tuple(names) => {
+                            Pattern::Tuple(names.iter().map(bind).collect())
+                        }
+                    };
+                    bounds.push(Bound { pattern, set });
+                }
+            }
+            let body = this.with_bound_names(bound_names(written), |this| this.expression(body));
+            ExprKind::Bind { binder, bounds, body: Box::new(body) }
+        })
+    }
+
+    /// The set of `x, y \in S`, once for each name. One that binds names of its own becomes a
+    /// definition, so that no binding place is copied and nested copies do not multiply.
+    fn share(&mut self, set: Option<Expr>, count: usize) -> std::iter::RepeatN<Option<Expr>> {
+        let set = set.map(|set| if count > 1 && binds_names(&set) { self.hoist(set) } else { set });
+        std::iter::repeat_n(set, count)
+    }
+
+    pub(super) fn key(&mut self, key: &Key) -> Expr {
+        match key {
+            Key::Field(name) => {
+                Expr { kind: ExprKind::String(self.spec.intern(name.as_str())), span: name.span }
+            }
+            Key::Index(indices) => match &indices[..] {
+                [first, .., last] => {
+                    let span = first.span.to(last.span);
+                    Expr { kind: ExprKind::Tuple(self.expressions(indices)), span }
+                }
+                _ => self.expression(&indices[0]),
+            },
+        }
+    }
+
+    fn expressions(&mut self, exprs: &[ast::Expr]) -> Vec<Expr> {
+        exprs.iter().map(|expr| self.expression(expr)).collect()
+    }
+
+    fn primitive(
+        &mut self,
+        primitive: Primitive,
+        first: &ast::Expr,
+        second: &ast::Expr,
+    ) -> ExprKind {
+        let operands = vec![self.expression(first), self.expression(second)];
+        ExprKind::Apply(Operator::Primitive(primitive), operands)
+    }
+
+    fn fields(&mut self, fields: &[(Name, ast::Expr)]) -> Vec<(Symbol, Expr)> {
+        let mut seen = FxHashMap::default();
+        let mut resolved = Vec::with_capacity(fields.len());
+        for (name, value) in fields {
+            let symbol = self.spec.intern(name.as_str());
+            if let Some(first) = seen.insert(symbol, name.span) {
+                let error = Diagnostic::error(format!("the field `{name}` is given twice"));
+                self.errors.push(error.at(name.span).label(first, "the first is here"));
+            }
+            resolved.push((symbol, self.expression(value)));
+        }
+        resolved
+    }
+
+    fn access(&mut self, base: &ast::Expr, key: &Key, span: Span) -> ExprKind {
+        let function = Box::new(self.expression(base));
+        // One argument may be a tuple of any length, so only a longer list can be told wrong.
+        if let (&ExprKind::Apply(Operator::Definition(id), _), Key::Index(given)) =
+            (&function.kind, key)
+            && let Some(arity) = self.definitions[id.0 as usize].function_arity
+            && given.len() > 1
+            && given.len() != arity
+        {
+            let message =
+                format!("the function `{}` takes {}", self.spec[id].name, arguments(arity));
+            let label = format!("given {}", arguments(given.len()));
+            self.errors.push(Diagnostic::error(message).label(span, label));
+        }
+        ExprKind::Index { function, index: Box::new(self.key(key)) }
+    }
+
+    fn except_clause(&mut self, update: &ast::Update) -> ExceptClause {
+        let path = update.path.iter().map(|key| self.key(key)).collect();
+        let old_value = self.new_local("@", update.span, 0);
+        self.levels.fix(old_value, Level::Constant);
+        let outer = self.context.old_value.replace(old_value);
+        let value = self.with_labels(Labels::default(), |this| this.expression(&update.value));
+        self.context.old_value = outer;
+        ExceptClause { path, old_value, value }
+    }
+
+    fn old_value(&mut self, span: Span) -> ExprKind {
+        if let Some(local) = self.context.old_value {
+            return ExprKind::Apply(Operator::Local(local), Vec::new());
+        }
+        let error = Diagnostic::error("`@` has no meaning here").at(span);
+        self.errors.push(error.help("it stands for the old value in `[f EXCEPT ![x] = @ + 1]`"));
+        ExprKind::Bool(true)
+    }
+}
+
+fn binds_names(expr: &Expr) -> bool {
+    let mut found = matches!(expr.kind, ExprKind::Bind { .. } | ExprKind::Except { .. });
+    expr.for_each_child(|child| found = found || with_stack(|| binds_names(child)));
+    found
+}

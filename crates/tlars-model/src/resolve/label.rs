@@ -1,0 +1,75 @@
+//! The rules for `label(x) :: expression`. Labels leave no trace in a resolved expression.
+
+use std::mem::replace;
+
+use indexmap::IndexSet;
+use tlars_syntax::{
+    Diagnostic,
+    ast::{self, Name},
+};
+
+use super::Resolver;
+use crate::Expr;
+
+/// What has been met since the innermost definition or label began.
+#[derive(Default)]
+pub(super) struct Labels {
+    are_allowed: bool,
+    seen: IndexSet<std::sync::Arc<str>>,
+    bound: Vec<Name>,
+}
+
+impl Labels {
+    pub(super) fn allowed() -> Self {
+        Self { are_allowed: true, ..Self::default() }
+    }
+}
+
+impl Resolver {
+    pub(super) fn labelled(&mut self, name: &Name, parameters: &[Name], body: &ast::Expr) -> Expr {
+        let labels = &mut self.context.labels;
+        let bound: Vec<&str> = labels.bound.iter().map(Name::as_str).collect();
+        let lists_all = parameters.len() == bound.len()
+            && bound.iter().all(|&bound| parameters.iter().any(|it| it.as_str() == bound));
+        let fault = if self.replaying {
+            None
+        } else if !labels.are_allowed {
+            Some(Diagnostic::error("a label can stand only in a definition, and outside EXCEPT"))
+        } else if !labels.seen.insert(name.text.clone()) {
+            Some(Diagnostic::error(format!("the label `{name}` is used twice in one definition")))
+        } else if !lists_all {
+            let list =
+                if bound.is_empty() { String::new() } else { format!("({})", bound.join(", ")) };
+            let message = "a label's parameters must be exactly the names bound around it";
+            Some(Diagnostic::error(message).help(format!("write `{name}{list} ::`")))
+        } else {
+            None
+        };
+        self.errors.extend(fault.map(|error| error.at(name.span)));
+        self.with_labels(Labels::allowed(), |this| this.expression(body))
+    }
+
+    pub(super) fn with_labels<T>(
+        &mut self,
+        labels: Labels,
+        inner: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = replace(&mut self.context.labels, labels);
+        let result = inner(self);
+        self.context.labels = outer;
+        result
+    }
+
+    /// Runs `inner` where a label must list `names` among its parameters.
+    pub(super) fn with_bound_names<'a, T>(
+        &mut self,
+        names: impl Iterator<Item = &'a Name>,
+        inner: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let count = self.context.labels.bound.len();
+        self.context.labels.bound.extend(names.cloned());
+        let result = inner(self);
+        self.context.labels.bound.truncate(count);
+        result
+    }
+}

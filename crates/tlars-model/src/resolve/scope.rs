@@ -1,0 +1,278 @@
+//! Which names are visible, and what happens when two are spelt alike.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+use tlars_syntax::{
+    Diagnostic, Span,
+    ast::{Name, Visibility},
+    nearest,
+};
+
+use super::Resolver;
+use crate::{
+    Declaration, InstanceId, Level, LocalId, Module, ModuleOrigin, Operator, Primitive, Scope,
+    library::built_in,
+};
+
+/// Searching for a similar name takes as long as the module is large, so only the first errors do.
+const HINTED_ERRORS: usize = 100;
+
+pub(super) type Names = IndexMap<Arc<str>, Entry, FxBuildHasher>;
+
+#[derive(Debug, Clone)]
+pub(super) struct Entry {
+    pub(super) target: Target,
+    /// The unnamed instances that brought the name here, outermost first.
+    pub(super) through: SmallVec<[InstanceId; 2]>,
+    pub(super) visibility: Visibility,
+    pub(super) span: Span,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Target {
+    Operator(Operator),
+    Instance(InstanceId),
+}
+
+/// The names bound within a unit.
+#[derive(Default)]
+pub(super) struct Locals {
+    visible: FxHashMap<Arc<str>, Entry>,
+    /// Each name bound, with what it hid.
+    history: Vec<(Arc<str>, Option<Entry>)>,
+}
+
+impl Entry {
+    pub(super) fn new(target: Target, visibility: Visibility, span: Span) -> Self {
+        Self { target, through: SmallVec::new(), visibility, span }
+    }
+
+    /// Whether it is a constant or a variable.
+    pub(super) fn is_declared(&self) -> bool {
+        matches!(self.target, Target::Operator(Operator::Constant(_) | Operator::Variable(_)))
+    }
+}
+
+impl Locals {
+    fn bind(&mut self, name: &Arc<str>, entry: Entry) {
+        self.history.push((name.clone(), self.visible.insert(name.clone(), entry)));
+    }
+
+    fn forget_after(&mut self, count: usize) {
+        for (name, hidden) in self.history.drain(count..).rev() {
+            match hidden {
+                Some(entry) => self.visible.insert(name, entry),
+                None => self.visible.remove(&name),
+            };
+        }
+    }
+}
+
+impl Resolver {
+    pub(super) fn look_up(&self, name: &str) -> Option<&Entry> {
+        let fallback = self.context.fallback.iter().map(|id| &self.modules[id.0 as usize].names);
+        self.look_up_own(name).or_else(|| {
+            let mut found = fallback.filter_map(|names| names.get(name));
+            found.find(|entry| entry.visibility == Visibility::Exported)
+        })
+    }
+
+    fn look_up_own(&self, name: &str) -> Option<&Entry> {
+        let local = self.context.locals.visible.get(name);
+        local.or_else(|| self.enclosing_modules().find_map(|module| module.names.get(name)))
+    }
+
+    /// Runs `inner`, and then forgets the names that it bound.
+    pub(super) fn scoped<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
+        let count = self.context.locals.history.len();
+        let result = inner(self);
+        self.context.locals.forget_after(count);
+        result
+    }
+
+    pub(super) fn new_local(&mut self, name: &str, span: Span, arity: usize) -> LocalId {
+        let module = self.context.module;
+        self.spec.locals.push(Declaration { name: name.into(), module, span, arity });
+        LocalId(self.spec.locals.len() as u32 - 1)
+    }
+
+    /// Binds a name for which an application will supply an argument.
+    pub(super) fn bind_parameter(&mut self, name: &Name, arity: usize) -> LocalId {
+        let local = self.new_local(name.as_str(), name.span, arity);
+        self.check_unused(name);
+        let target = Target::Operator(Operator::Local(local));
+        self.context.locals.bind(&name.text, Entry::new(target, Visibility::Local, name.span));
+        local
+    }
+
+    /// Binds a name whose level is known, like that of a quantifier.
+    pub(super) fn bind_fixed(&mut self, name: &Name, arity: usize, level: Level) -> LocalId {
+        let local = self.bind_parameter(name, arity);
+        self.levels.fix(local, level);
+        local
+    }
+
+    /// Adds a name to the innermost module or `LET`.
+    pub(super) fn declare(&mut self, name: &Name, target: Target, visibility: Visibility) {
+        let hidden = self.look_up_own(name.as_str()).and_then(|entry| self.library_of(entry));
+        if let Some(library) = hidden.filter(|_| self.is_in_user_module() && !self.replaying) {
+            self.warnings.push(hides(name.as_str(), library).at(name.span));
+        }
+        if self.check_unused(name) || self.context.scope == Scope::Nested {
+            self.insert(&name.text, Entry::new(target, visibility, name.span));
+        }
+    }
+
+    /// Adds a name that an `EXTENDS` or `INSTANCE` at `span` brings along.
+    pub(super) fn import(&mut self, name: &Arc<str>, entry: Entry, span: Span) {
+        let Some(known) = self.look_up_own(name) else { return self.insert(name, entry) };
+        if self.is_same(known, &entry) {
+            if (known.visibility, entry.visibility) == (Visibility::Local, Visibility::Exported) {
+                self.insert(name, entry);
+            }
+            return;
+        }
+        let is_compatible = self.shape(known) == self.shape(&entry);
+        let (first, second) = (self.module_of(known), self.module_of(&entry));
+        let is_namesake = first.zip(second).is_some_and(|(a, b)| a.name == b.name);
+        match (self.library_of(known), self.library_of(&entry)) {
+            (Some(_), Some(_)) => {}
+            (Some(library), None) | (None, Some(library)) if is_namesake || !is_compatible => {
+                let is_hidden = self.library_of(known).is_some();
+                self.warnings.extend((!is_namesake).then(|| hides(name, library).at(span)));
+                if is_hidden {
+                    self.insert(name, entry);
+                }
+            }
+            _ => {
+                let report = if is_compatible { Diagnostic::warning } else { Diagnostic::error };
+                let clash = report(format!("this brings in a second `{name}`")).at(span);
+                let clash =
+                    self.point_at(self.point_at(clash, known, "the first"), &entry, "the second");
+                if is_compatible {
+                    self.warnings.push(clash.help("the first is the one that counts"));
+                } else {
+                    self.errors.push(clash.help("rename one, or use `Name == INSTANCE ...`"));
+                }
+            }
+        }
+    }
+
+    pub(super) fn report_unknown(&mut self, name: &Name) {
+        let shown =
+            if name.as_str() == "-." { "prefix `-`".to_owned() } else { format!("`{name}`") };
+        let help = (self.errors.len() < HINTED_ERRORS).then(|| self.hint_for(name.as_str()));
+        let error = Diagnostic::error(format!("{shown} is not defined")).at(name.span);
+        self.unknown.push((name.text.clone(), self.errors.len()));
+        self.errors.push(Diagnostic { help: help.flatten(), ..error });
+    }
+
+    /// Improves the errors for names that the current module did define in the end.
+    pub(super) fn explain_late_definitions(&mut self) {
+        let names = &self.modules[self.context.module.0 as usize].names;
+        for (name, index) in self.unknown.drain(..) {
+            let (Some(entry), Some(error)) = (names.get(&name), self.errors.get_mut(index)) else {
+                continue;
+            };
+            if error.span().is_some_and(|span| span.file == entry.span.file) {
+                error.message = format!("`{name}` is used before it is defined");
+                error.help = None;
+                *error = error.clone().label(entry.span, "defined here").help(
+                    "move the definition up, or declare it RECURSIVE if it needs to use itself",
+                );
+            }
+        }
+    }
+
+    fn hint_for(&self, name: &str) -> Option<String> {
+        if let Some(module) = built_in::module_defining(name).filter(|it| built_in::is_standard(it))
+        {
+            return Some(format!("add `EXTENDS {module}` at the top of the module"));
+        }
+        let locals = self.context.locals.history.iter().map(|(name, _)| name);
+        let visible = locals.chain(self.enclosing_modules().flat_map(|module| module.names.keys()));
+        let words = visible.map(|name| &**name).chain(["TRUE", "FALSE", "BOOLEAN", "STRING"]);
+        let similar = nearest(name, words).map(|similar| format!("did you mean `{similar}`?"));
+        similar.or_else(|| {
+            let module = built_in::module_defining(name)?;
+            Some(format!("the module {module} defines it; add `EXTENDS {module}` to use that"))
+        })
+    }
+
+    /// Returns whether the name is free to be defined, having reported it if not.
+    fn check_unused(&mut self, name: &Name) -> bool {
+        let error = if Primitive::named(name.as_str()).is_some() {
+            Diagnostic::error(format!("`{name}` is part of TLA+ and cannot be redefined"))
+                .at(name.span)
+        } else {
+            // A library may have gained the name since the user's module was written.
+            let known = self.look_up_own(name.as_str());
+            let Some(known) =
+                known.filter(|entry| !self.replaying && self.library_of(entry).is_none())
+            else {
+                return true;
+            };
+            let error = Diagnostic::error(format!("`{name}` is already defined")).at(name.span);
+            self.point_at(error, known, "the first")
+                .help("choose another name: TLA+ has no shadowing")
+        };
+        self.errors.push(error);
+        false
+    }
+
+    /// Shows where a name comes from, without quoting a built-in module.
+    fn point_at(&self, diagnostic: Diagnostic, entry: &Entry, which: &str) -> Diagnostic {
+        match self.module_of(entry).filter(|module| module.origin == ModuleOrigin::BuiltIn) {
+            Some(module) => diagnostic.help(format!("{which} is in the module {}", module.name)),
+            None => diagnostic.label(entry.span, format!("{which} is here")),
+        }
+    }
+
+    fn insert(&mut self, name: &Arc<str>, entry: Entry) {
+        match self.context.scope {
+            Scope::Nested => self.context.locals.bind(name, entry),
+            Scope::Module => {
+                self.current_module().names.insert(name.clone(), entry);
+            }
+        }
+    }
+
+    fn is_same(&self, first: &Entry, second: &Entry) -> bool {
+        first.target == second.target && self.substituting(first).eq(self.substituting(second))
+    }
+
+    /// Names of equal shape may hide each other with no more than a warning.
+    pub(super) fn shape(&self, entry: &Entry) -> Option<(std::mem::Discriminant<Operator>, usize)> {
+        match entry.target {
+            Target::Operator(it) => Some((std::mem::discriminant(&it), self.spec.arity(it))),
+            Target::Instance(_) => None,
+        }
+    }
+
+    fn module_of(&self, entry: &Entry) -> Option<&Module> {
+        match entry.target {
+            Target::Operator(Operator::Definition(id)) => Some(&self.spec[self.spec[id].module]),
+            _ => None,
+        }
+    }
+
+    /// The module of a definition, if it is built in but not one of TLC's own.
+    fn library_of(&self, entry: &Entry) -> Option<&str> {
+        let module = self.module_of(entry)?;
+        let is_library =
+            module.origin == ModuleOrigin::BuiltIn && !built_in::is_standard(&module.name);
+        is_library.then_some(&module.name)
+    }
+
+    pub(super) fn is_in_user_module(&self) -> bool {
+        self.spec[self.context.module].origin == ModuleOrigin::User
+    }
+}
+
+fn hides(name: &str, library: &str) -> Diagnostic {
+    Diagnostic::warning(format!("your `{name}` hides the one in the module {library}"))
+        .help("TLC refuses this if its copy of that module defines the name too")
+}

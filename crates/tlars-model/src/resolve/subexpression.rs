@@ -1,0 +1,363 @@
+//! Names for parts of a definition, such as `Op(a)!label(x)!2`.
+//!
+//! The part becomes a definition whose parameters are the names bound on the way to it. It is
+//! resolved afresh from the syntax tree, which alone still has the labels and the `LET`s.
+
+use std::mem::replace;
+
+use tlars_syntax::{
+    Diagnostic, Span,
+    ast::{
+        self, DefinitionKind, ExprKind as Syntax, Hypothesis, Junction, Key, Name, Selector,
+        SelectorKind, Statement, Subscripted, Unit,
+    },
+    with_stack,
+};
+
+use super::{Context, Resolver, definition::Source};
+use crate::{Binder, DefinitionId, Expr, LocalId, Scope, levels::Check, tree};
+
+#[derive(Clone)]
+pub(super) struct Subexpression {
+    pub(super) definition: DefinitionId,
+    /// How many arguments each selector takes.
+    pub(super) arities: Vec<usize>,
+}
+
+/// A place that selectors can reach.
+#[derive(Clone, Copy)]
+enum Part<'a> {
+    Expr(&'a ast::Expr),
+    /// The right side of `f[x \in S] == body`.
+    Function(&'a [ast::Bound], &'a ast::Expr),
+    /// The start of an infix run, which nests to the left.
+    Run(Junction, &'a [ast::Expr]),
+    Key(&'a Key),
+    /// An arm of a `CASE`. `OTHER` has no guard.
+    Arm(Option<&'a ast::Expr>, &'a ast::Expr),
+    AssumeProve(&'a ast::AssumeProve),
+}
+
+impl Resolver {
+    /// Reports the path if it selects nothing. `span` is that of the whole name.
+    pub(super) fn subexpression(
+        &mut self,
+        id: DefinitionId,
+        selectors: &[Selector],
+        span: Span,
+    ) -> Option<Subexpression> {
+        if let Some(known) = self.selected.get(&span) {
+            return Some(known.clone());
+        }
+        let unit = match self.definitions[id.0 as usize].source.clone() {
+            Source::Within(unit) => unit,
+            Source::Faulty => return None,
+            Source::None => {
+                let message = format!("the parts of `{}` cannot be named here", self.spec[id].name);
+                self.errors.push(Diagnostic::error(message).at(span));
+                return None;
+            }
+        };
+        // A `LET` definition is named only within its scope, so what it sees is visible here too.
+        let is_top_level = self.spec[id].scope == Scope::Module;
+        let context = Context { unit: Some(unit.clone()), ..Context::of(self.spec[id].module) };
+        let outer = is_top_level.then(|| replace(&mut self.context, context));
+        let was_replaying = replace(&mut self.replaying, true);
+        let result = self.scoped(|this| this.select(id, &unit, selectors, span));
+        self.replaying = was_replaying;
+        if let Some(outer) = outer {
+            self.context = outer;
+        }
+        let result = result.map_err(|error| self.errors.push(error)).ok()?;
+        if is_top_level {
+            self.selected.insert(span, result.clone());
+        }
+        Some(result)
+    }
+
+    fn select(
+        &mut self,
+        id: DefinitionId,
+        unit: &Unit,
+        selectors: &[Selector],
+        span: Span,
+    ) -> Result<Subexpression, Diagnostic> {
+        let mut found = None;
+        tree::for_each_unit(unit, &mut |unit| {
+            found = found.or(opening(unit).filter(|(name, ..)| name.span == self.spec[id].span));
+        });
+        let (_, own, mut part) = found.ok_or_else(|| no_such_part(span))?;
+        let mut parameters = self.bind_parameters(own);
+        let mut arities = Vec::new();
+        let mut name = self.spec[id].name.to_string();
+        for selector in selectors {
+            let count = parameters.len();
+            part = self
+                .step(part, &selector.kind, &mut parameters)
+                .ok_or_else(|| no_such_part(selector.span))?;
+            arities.push(parameters.len() - count);
+            name = format!("{name}!{}", spelling(&selector.kind));
+        }
+        let body = self.resolve_part(part).ok_or_else(|| {
+            Diagnostic::error("this part of a definition is not an expression").at(span)
+        })?;
+        let definition = self.add_definition(&name, body.span, parameters, body);
+        self.spec.definitions[definition.0 as usize].scope = self.spec[id].scope;
+        self.unchecked.push(Check::Derived(definition));
+        Ok(Subexpression { definition, arities })
+    }
+
+    /// Follows one selector, adding the names that it binds to `parameters`.
+    fn step<'a>(
+        &mut self,
+        part: Part<'a>,
+        selector: &SelectorKind,
+        parameters: &mut Vec<LocalId>,
+    ) -> Option<Part<'a>> {
+        let position = match selector {
+            SelectorKind::Colon => return Some(part),
+            SelectorKind::Name { name, .. } => {
+                return match route_to_label(part, name) {
+                    Some(route) => self.enter_label(&route, parameters),
+                    None => self.enter_let_definition(part.unlabelled(), name, parameters),
+                };
+            }
+            SelectorKind::Bind(_) | SelectorKind::At => {
+                let (names, body) = part.unlabelled().binder()?;
+                parameters.extend(names.into_iter().map(|name| self.bind_parameter(name, 0)));
+                return Some(Part::Expr(body));
+            }
+            SelectorKind::Operand(number) => number.checked_sub(1)?,
+            SelectorKind::Left => 0,
+            SelectorKind::Right => 1,
+        };
+        let part = part.unlabelled();
+        let operands = part.operands();
+        if matches!(selector, SelectorKind::Right) && operands.len() != 2 {
+            return None;
+        }
+        self.let_units(part.let_units());
+        operands.get(position).copied().flatten()
+    }
+
+    /// `route` ends with the label.
+    fn enter_label<'a>(
+        &mut self,
+        route: &[Part<'a>],
+        parameters: &mut Vec<LocalId>,
+    ) -> Option<Part<'a>> {
+        let mut bound = Vec::new();
+        for (outer, inner) in route.iter().zip(&route[1..]) {
+            self.let_units(outer.let_units());
+            if let (Some((names, body)), Part::Expr(inner)) = (outer.binder(), inner)
+                && std::ptr::eq(body, *inner)
+            {
+                bound.extend(
+                    names.into_iter().map(|name| (name.as_str(), self.bind_parameter(name, 0))),
+                );
+            }
+        }
+        let Part::Expr(label) = *route.last()? else { return route.last().copied() };
+        let Syntax::Label { parameters: listed, body, .. } = &label.kind else { return None };
+        for name in listed {
+            parameters.push(bound.iter().find(|(text, _)| *text == name.as_str())?.1);
+        }
+        Some(Part::Expr(body))
+    }
+
+    fn enter_let_definition<'a>(
+        &mut self,
+        part: Part<'a>,
+        name: &Name,
+        parameters: &mut Vec<LocalId>,
+    ) -> Option<Part<'a>> {
+        let units = part.let_units();
+        let (_, own, body) = units.iter().filter_map(opening).find(|it| it.0.text == name.text)?;
+        self.let_units(units);
+        parameters.extend(self.bind_parameters(own));
+        Some(body)
+    }
+
+    fn resolve_part(&mut self, part: Part) -> Option<Expr> {
+        match part {
+            Part::Expr(expr) if matches!(expr.kind, Syntax::Lambda { .. }) => None,
+            Part::Expr(expr) => Some(self.expression(expr)),
+            Part::Function(bounds, body) => {
+                Some(Expr { kind: self.binder(Binder::Function, bounds, body), span: body.span })
+            }
+            Part::Run(kind, items) => {
+                let span = items.first()?.span.to(items.last()?.span);
+                Some(Expr { kind: self.junction(kind, items), span })
+            }
+            Part::Key(key) => Some(self.key(key)),
+            Part::Arm(..) | Part::AssumeProve(_) => None,
+        }
+    }
+}
+
+impl<'a> Part<'a> {
+    fn of(statement: &'a Statement) -> Self {
+        match statement {
+            Statement::Expr(expr) => Self::Expr(expr),
+            Statement::AssumeProve(sequent) => Self::AssumeProve(sequent),
+        }
+    }
+
+    fn syntax(self) -> Option<&'a Syntax> {
+        if let Self::Expr(expr) = self { Some(&expr.kind) } else { None }
+    }
+
+    fn label(self) -> Option<&'a Name> {
+        match (self, self.syntax()) {
+            (_, Some(Syntax::Label { name, .. })) => Some(name),
+            (Self::AssumeProve(sequent), _) => sequent.label.as_ref(),
+            _ => None,
+        }
+    }
+
+    fn unlabelled(mut self) -> Self {
+        while let Some(Syntax::Label { body, .. }) = self.syntax() {
+            self = Self::Expr(body);
+        }
+        self
+    }
+
+    fn let_units(self) -> &'a [Unit] {
+        if let Some(Syntax::Let { units, .. }) = self.syntax() { units } else { &[] }
+    }
+
+    /// The names that it binds, and the body in which it binds them.
+    fn binder(self) -> Option<(Vec<&'a Name>, &'a ast::Expr)> {
+        let (bounds, body) = match (self, self.syntax()) {
+            (_, Some(Syntax::Lambda { parameters, body })) => {
+                return Some((parameters.iter().collect(), body));
+            }
+            (Self::Function(bounds, body), _) => (bounds, body),
+            (Self::Expr(expr), _) => tree::as_binder(expr)?,
+            _ => return None,
+        };
+        Some((tree::bound_names(bounds).collect(), body))
+    }
+
+    /// What `!1`, `!2` and so on select. Some operands have a number but cannot be named.
+    fn operands(self) -> Vec<Option<Self>> {
+        let expr = |expr| Some(Self::Expr(expr));
+        match self {
+            Self::Expr(whole) => operands_of(whole),
+            Self::Function(bounds, _) => tree::domains(bounds).map(expr).collect(),
+            Self::Run(_, [left, right]) => vec![expr(left), expr(right)],
+            Self::Run(kind, [left @ .., right]) => vec![Some(Self::Run(kind, left)), expr(right)],
+            Self::Key(Key::Index(indices)) => indices.iter().map(expr).collect(),
+            Self::Run(_, []) | Self::Key(Key::Field(_)) => Vec::new(),
+            Self::Arm(guard, value) => vec![guard.map(Self::Expr), expr(value)],
+            Self::AssumeProve(sequent) => {
+                // What follows a `NEW` may mention it, and so means nothing outside.
+                let mut operands = Vec::new();
+                for hypothesis in &sequent.hypotheses {
+                    match hypothesis {
+                        Hypothesis::Statement(statement) => {
+                            operands.push(Some(Self::of(statement)))
+                        }
+                        Hypothesis::New { domain, .. } => {
+                            operands.push(domain.as_ref().map(Self::Expr));
+                            return operands;
+                        }
+                    }
+                }
+                operands.into_iter().chain([expr(&sequent.goal)]).collect()
+            }
+        }
+    }
+
+    /// The parts directly within, in which a label may stand.
+    fn children(self) -> Vec<Self> {
+        let Self::Expr(expr) = self else {
+            let body = self.binder().map(|(_, body)| Self::Expr(body));
+            return self.operands().into_iter().flatten().chain(body).collect();
+        };
+        let mut children = Vec::new();
+        tree::for_each_child(expr, &mut |child| children.push(Self::Expr(child)));
+        children
+    }
+}
+
+fn operands_of(whole: &ast::Expr) -> Vec<Option<Part<'_>>> {
+    let expr = |expr| Some(Part::Expr(expr));
+    if let Some((bounds, _)) = tree::as_binder(whole) {
+        return tree::domains(bounds).map(expr).collect();
+    }
+    match &whole.kind {
+        Syntax::Junction { kind, bulleted: false, items } => Part::Run(*kind, items).operands(),
+        Syntax::Case { arms, other } => {
+            let arms = arms.iter().map(|(guard, value)| Part::Arm(Some(guard), value));
+            arms.chain(other.as_deref().map(|value| Part::Arm(None, value))).map(Some).collect()
+        }
+        Syntax::Access { base, key: Key::Index(indices) } if indices.len() == 1 => {
+            vec![expr(base), expr(&indices[0])]
+        }
+        Syntax::Access { base, key } => vec![expr(base), Some(Part::Key(key))],
+        Syntax::Except { base, .. } => vec![expr(base)],
+        Syntax::Subscripted {
+            kind: Subscripted::WeakFairness | Subscripted::StrongFairness,
+            action,
+            subscript,
+        } => vec![expr(subscript), expr(action)],
+        Syntax::Lambda { .. } => Vec::new(),
+        _ => Part::Expr(whole).children().into_iter().map(Some).collect(),
+    }
+}
+
+/// The parts from `part` down to the label, which no other label may enclose.
+fn route_to_label<'a>(part: Part<'a>, name: &Name) -> Option<Vec<Part<'a>>> {
+    fn search<'a>(part: Part<'a>, name: &Name, route: &mut Vec<Part<'a>>) -> bool {
+        route.push(part);
+        // A labelled ASSUME ... PROVE is both the label and its body, so the search may start in one.
+        let is_start = route.len() == 1 && part.syntax().is_none();
+        let is_found = match part.label().filter(|_| !is_start) {
+            Some(label) => label.text == name.text,
+            None => part.children().into_iter().any(|it| with_stack(|| search(it, name, route))),
+        };
+        if !is_found {
+            route.pop();
+        }
+        is_found
+    }
+    let mut route = Vec::new();
+    search(part, name, &mut route).then_some(route)
+}
+
+/// The name, parameters and right side of a unit that has them.
+fn opening(unit: &Unit) -> Option<(&Name, &[ast::Declaration], Part<'_>)> {
+    match unit {
+        Unit::Definition(_, ast::Definition { name, kind, .. }) => match kind {
+            DefinitionKind::Operator { parameters, body } => {
+                Some((name, parameters, Part::Expr(body)))
+            }
+            DefinitionKind::Function { bounds, body } => {
+                Some((name, &[], Part::Function(bounds, body)))
+            }
+            DefinitionKind::Instance { .. } => None,
+        },
+        Unit::Assumption(it) => Some((it.name.as_ref()?, &[], Part::Expr(&it.body))),
+        Unit::Theorem(it) => Some((it.name.as_ref()?, &[], Part::of(&it.statement))),
+        _ => None,
+    }
+}
+
+fn spelling(selector: &SelectorKind) -> String {
+    match selector {
+        SelectorKind::Name { name, .. } => name.to_string(),
+        SelectorKind::Operand(number) => number.to_string(),
+        SelectorKind::Left => "<<".to_owned(),
+        SelectorKind::Right => ">>".to_owned(),
+        SelectorKind::Bind(_) | SelectorKind::At => "@".to_owned(),
+        SelectorKind::Colon => ":".to_owned(),
+    }
+}
+
+fn no_such_part(span: Span) -> Diagnostic {
+    Diagnostic::error("the definition has no such part").at(span).help(
+        "after a definition, `!` takes a label, an operand's number, a name from a LET, \
+         or values for bound names",
+    )
+}
