@@ -16,6 +16,7 @@ mod classes;
 mod group;
 mod permutation;
 mod profile;
+mod recent;
 mod rename;
 mod search;
 mod structure;
@@ -30,6 +31,7 @@ pub use group::{Group, GroupError};
 pub use permutation::Permutation;
 use permutation::total_order;
 use profile::{Profile, mix};
+use recent::Recent;
 use rename::Renamer;
 
 use crate::{Heap, Value};
@@ -42,6 +44,31 @@ type Point = usize;
 
 /// Holds caches, so make one for each worker and keep it.
 pub struct Canonicalizer {
+    recent: Recent,
+    sorter: Sorter,
+}
+
+impl Canonicalizer {
+    pub fn new(group: &Group) -> Self {
+        Self { recent: Recent::default(), sorter: Sorter::new(group) }
+    }
+
+    /// Writes to `out` an interned image of `state` under an element of the group. Two states
+    /// get the same image exactly when an element maps one to the other.
+    ///
+    /// The state's values must be interned, and `out` must be as long as `state`.
+    pub fn canonicalize(&mut self, heap: &mut Heap, state: &[Value], out: &mut [Value]) {
+        debug_assert!(state.iter().all(|value| value.is_permanent()));
+        let (known, form) = self.recent.slot(state);
+        if known != state {
+            self.sorter.canonicalize(heap, state, form);
+            known.copy_from_slice(state);
+        }
+        out.copy_from_slice(form);
+    }
+}
+
+struct Sorter {
     group: Group,
     renamer: Renamer,
     /// Of the state's variables.
@@ -54,8 +81,8 @@ pub struct Canonicalizer {
     renamings: Vec<Point>,
 }
 
-impl Canonicalizer {
-    pub fn new(group: &Group) -> Self {
+impl Sorter {
+    fn new(group: &Group) -> Self {
         Self {
             group: group.clone(),
             renamer: Renamer::new(group),
@@ -66,12 +93,7 @@ impl Canonicalizer {
         }
     }
 
-    /// Writes to `out` an interned image of `state` under an element of the group. Two states
-    /// get the same image exactly when an element maps one to the other.
-    ///
-    /// The state's values must be interned, and `out` must be as long as `state`.
-    pub fn canonicalize(&mut self, heap: &mut Heap, state: &[Value], out: &mut [Value]) {
-        debug_assert!(state.iter().all(|value| value.is_permanent()));
+    fn canonicalize(&mut self, heap: &mut Heap, state: &[Value], out: &mut [Value]) {
         out.copy_from_slice(state);
         if self.group.is_trivial() {
             return;

@@ -116,6 +116,18 @@ fn the_form_does_not_depend_on_the_store_or_on_what_came_before() {
 }
 
 #[test]
+fn forms_stay_as_existing_checkpoints_have_them() {
+    let mut world = World::new(7);
+    let mut canonicalizer = world.fully_symmetric();
+    let forms = [[0, 0, 1, 2, 3, 3, 6], [1, 0, 3, 4, 5, 6, 2]].map(|images| {
+        let function = world.function(|point| images[point]);
+        let form = world.form(&mut canonicalizer, &[function])[0].as_function().unwrap();
+        form.values().iter().map(Value::to_string).collect::<String>()
+    });
+    assert_eq!(forms, ["p1p4p6p6p4p5p0", "p1p0p4p2p5p6p3"]);
+}
+
+#[test]
 fn a_set_whose_image_tlc_could_not_sort_still_has_a_form() {
     let mut world = World::new(2);
     let (a, b) = (world.names[0], world.names[1]);
