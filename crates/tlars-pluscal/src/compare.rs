@@ -47,7 +47,7 @@ impl Essence {
                 "vars" => sorted_names(unit),
                 "Init" => without_outer_parentheses(unit),
                 "Spec" => {
-                    essence.spec = conjuncts(unit);
+                    essence.spec = conjuncts(unit.get(2..).unwrap_or_default());
                     continue;
                 }
                 // It follows from the rest, but a user's definition in its place would not.

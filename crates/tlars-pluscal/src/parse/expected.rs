@@ -47,9 +47,12 @@ fn first_token(text: &str) -> &str {
 
 /// Leaves out the ways in which an expression could go on, which would drown the rest.
 fn describe(rule: Rule, all: &[Rule]) -> Option<String> {
-    let in_expression = all.contains(&Rule::token);
+    let in_expression = all.contains(&Rule::open_tuple);
     let description = match rule {
         Rule::open_paren | Rule::open_brace | Rule::comma if in_expression => return None,
+        Rule::kw_else | Rule::kw_elsif | Rule::kw_or if all.contains(&Rule::semicolon) => {
+            return None;
+        }
         Rule::open_paren => "`(`",
         Rule::open_brace => "`{`",
         Rule::comma => "`,`",
