@@ -10,7 +10,8 @@ pub struct Model {
     /// The root module's variables, in declaration order.
     pub variables: Vec<VariableId>,
     /// What the configuration puts in place of constants and definitions. Every constant of
-    /// the root module is here, and no replacement leads back to itself.
+    /// the root module is here, unless the model is partial. A replacement may close a recursion,
+    /// but an operator that replaces another is not replaced by an operator in turn.
     pub replacements: IndexMap<Operator, Replacement>,
     /// The assumptions that TLC checks, in its order.
     pub assumptions: Vec<Formula>,

@@ -98,7 +98,8 @@ pub struct Definition {
 pub enum Body {
     /// For `f[x \in S] == e` this is `[x \in S |-> e]`, in which `f` may occur.
     Expr(Expr),
-    /// The evaluator implements it, and finds it by its name and its module's.
+    /// The evaluator implements it, and finds it by its name and its module's. A symbol's name is
+    /// its canonical spelling: see [`Name`](tlars_syntax::ast::Name).
     Native,
 }
 

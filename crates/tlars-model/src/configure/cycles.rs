@@ -1,10 +1,14 @@
-//! Finds replacements that lead back to what they replace, which could never be evaluated.
+//! Finds replacements that lead straight back to what they replace, as `Init <- MyInit` does when
+//! `MyInit == Init /\ ...`.
+//!
+//! A replacement may also close a sound recursion, so only the ways back that pass no condition and
+//! compute no argument count here. The evaluator stops any other recursion that runs away.
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 use tlars_syntax::{Diagnostic, Span};
 
-use crate::{Body, Expr, ExprKind, InstanceId, Operator, Replacement, Spec};
+use crate::{Body, Expr, ExprKind, InstanceId, Operator, Primitive, Replacement, Spec};
 
 type Replacements = IndexMap<Operator, Replacement>;
 
@@ -47,7 +51,7 @@ fn way_back(
     None
 }
 
-/// The replaced operators that evaluating `start` may meet, each with a place where it does.
+/// The replaced operators that evaluating `start` goes straight to, each with a place.
 fn replaced_within(
     spec: &Spec,
     replacements: &Replacements,
@@ -70,8 +74,8 @@ fn replaced_within(
             ExprKind::Instantiated(instance, _) => {
                 environment = Some(environments.insert_full((instance, environment)).0);
             }
-            ExprKind::Apply(operator, _) | ExprKind::Operator(operator)
-                if seen.insert((operator, environment)) =>
+            ExprKind::Apply(operator, _)
+                if is_repeatable(expr) && seen.insert((operator, environment)) =>
             {
                 let mut around = std::iter::successors(environment, |&index| environments[index].1);
                 let substitute = around.find_map(|index| {
@@ -89,7 +93,31 @@ fn replaced_within(
             }
             _ => {}
         }
-        expr.for_each_child(|child| work.push((child, environment)));
+        if evaluates_its_parts(spec, expr) {
+            expr.for_each_child(|child| work.push((child, environment)));
+        }
     }
     found
+}
+
+/// Whether it only passes on the arguments that it was given.
+fn is_repeatable(application: &Expr) -> bool {
+    let mut all = true;
+    application.for_each_child(|argument| {
+        all &= matches!(&argument.kind, ExprKind::Apply(Operator::Local(_), of) if of.is_empty());
+    });
+    all
+}
+
+fn evaluates_its_parts(spec: &Spec, expr: &Expr) -> bool {
+    match expr.kind {
+        ExprKind::Apply(Operator::Primitive(primitive), _) => primitive != Primitive::Implies,
+        ExprKind::Apply(Operator::Definition(id), _) => matches!(spec[id].body, Body::Native),
+        ExprKind::Apply(..)
+        | ExprKind::Or(_)
+        | ExprKind::If(_)
+        | ExprKind::Case { .. }
+        | ExprKind::Bind { .. } => false,
+        _ => true,
+    }
 }

@@ -83,7 +83,13 @@ impl Settings {
             let Some(text) = text else { continue };
             let file = reader.sources.add(source, text);
             *name = Some(Name { text: text.trim().into(), span: reader.sources.file_span(file) });
-            config.specification = None;
+            reader.warnings.extend(config.specification.take().map(|specification| {
+                Diagnostic::warning(format!(
+                    "`{specification}` is set aside, with any fairness in it"
+                ))
+                .at(specification.span)
+                .help("`--init` and `--next` say what to check; one left out is `Init` or `Next`")
+            }));
             self.has_typed_behavior = true;
         }
         self.typed_invariants.clone_from(&overrides.invariants);

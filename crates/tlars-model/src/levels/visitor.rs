@@ -96,8 +96,9 @@ impl<'a> Visitor<'a> {
             ExprKind::Or(items) => self.primitive(Primitive::Or, items, place),
             ExprKind::Bind { binder, bounds, body } => self.bind(*binder, bounds, body, place),
             kind => {
-                let is_choice = matches!(kind, ExprKind::If(_) | ExprKind::Case { .. });
-                let usage = if is_choice { Use::PLAIN } else { Use::VALUE };
+                let may_be_temporal =
+                    matches!(kind, ExprKind::If(_) | ExprKind::Case { .. } | ExprKind::Record(_));
+                let usage = if may_be_temporal { Use::PLAIN } else { Use::VALUE };
                 let mut level = Level::Constant;
                 expr.for_each_child(|child| {
                     level = level.max(self.operand(child, place, usage, "a value"));
@@ -263,7 +264,7 @@ impl<'a> Visitor<'a> {
 
     fn bind(&mut self, binder: Binder, bounds: &[Bound], body: &Expr, place: Place) -> Level {
         let (least, usage) = match binder {
-            Binder::ForAll | Binder::Exists => (Level::Constant, Use::PLAIN),
+            Binder::ForAll | Binder::Exists | Binder::Function => (Level::Constant, Use::PLAIN),
             Binder::TemporalForAll | Binder::TemporalExists => (Level::Temporal, Use::PLAIN),
             _ => (Level::Constant, Use::VALUE),
         };

@@ -15,10 +15,11 @@ impl Reader {
         module: &ModuleText,
         written: &ast::Module,
     ) -> Result<Option<Parsed<ast::Module>>, Vec<Diagnostic>> {
-        let offset = module.span.start as usize;
-        let span = |range: &Range<usize>| Span::new(module.span.file, shift(range, offset));
+        let region = self.region(module.span);
+        let span =
+            |range: &Range<usize>| Span::new(region.file, shift(range, region.start as usize));
         let has_behavior = exported_definitions(written).any(|it| it.name.as_str() == "Next");
-        let text = self.sources.text(module.span);
+        let text = self.sources.text(region);
 
         let translation = match tlars_pluscal::translate(text) {
             Ok(None) => return Ok(None),
@@ -44,9 +45,12 @@ impl Reader {
         let warning = match translation.status {
             Status::Missing if !has_behavior => {
                 let derived = translation.apply(text);
-                let pieces = pieces(&translation, module.span);
-                let file = self.sources.derive(module.span.file, derived, pieces);
-                return self.parse_first(file).map(Some).map_err(|error| vec![error]);
+                let pieces = pieces(&translation, region);
+                let file = self.sources.derive(region.file, derived, pieces);
+                return self
+                    .parse_named(file, module.name.as_str())
+                    .map(Some)
+                    .map_err(|error| vec![error]);
             }
             Status::Current => return Ok(None),
             Status::Missing => Diagnostic::warning("the algorithm is not checked")
@@ -63,17 +67,28 @@ impl Reader {
         self.warnings.push(warning.at(span(&translation.algorithm)));
         Ok(None)
     }
+
+    /// The text to translate. An algorithm may stand outside a module that has markers for it.
+    fn region(&self, module: Span) -> Span {
+        let text = self.sources.text(module);
+        let has_algorithm = text.contains("--algorithm") || text.contains("--fair");
+        if !has_algorithm && text.contains("BEGIN TRANSLATION") {
+            self.sources.file_span(module.file)
+        } else {
+            module
+        }
+    }
 }
 
-/// Where each part of the translated module comes from in the file that holds `module`.
-fn pieces(translation: &Translation, module: Span) -> Vec<Origin> {
+/// Where each part of the translated text comes from in the file that holds `region`.
+fn pieces(translation: &Translation, region: Span) -> Vec<Origin> {
     let narrow = |range: Range<usize>| range.start as u32..range.end as u32;
     let piece = |derived: Range<usize>, original: Range<usize>| Origin {
         derived: narrow(derived),
-        original: narrow(shift(&original, module.start as usize)),
+        original: narrow(shift(&original, region.start as usize)),
     };
     let Range { start, end } = translation.replaces;
-    let rest = end..module.range().len();
+    let rest = end..region.range().len();
     let generated = tokens(&translation.text).map(|token| {
         let token = shift(&token, start);
         piece(token.clone(), translation.original_range(token))

@@ -76,15 +76,17 @@ impl Reader {
         text: &str,
     ) -> Result<ast::Module, Diagnostic> {
         let file = self.sources.add(format!("<built-in>/{name}.tla"), text);
-        Ok(self.parse_first(file)?.tree)
+        Ok(self.parse_named(file, name)?.tree)
     }
 
-    pub(super) fn parse_first(
+    pub(super) fn parse_named(
         &self,
         file: FileId,
+        name: &str,
     ) -> Result<tlars_syntax::Parsed<ast::Module>, Diagnostic> {
         let texts = tlars_syntax::find_modules(&self.sources, file)?;
-        tlars_syntax::parse_module(&self.sources, &texts[0])
+        let named = texts.iter().find(|text| text.name.as_str() == name);
+        tlars_syntax::parse_module(&self.sources, named.unwrap_or(&texts[0]))
     }
 
     /// The index of the module named like the file, else of the one that no other imports.
