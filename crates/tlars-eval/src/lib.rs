@@ -1,1 +1,36 @@
-//! Internal to tlars: a model compiled to code.
+//! A model compiled to code: expressions, built-in modules, initial states and successors.
+//!
+//! Data flows through the modules in this order:
+//!
+//! - `lower` expands the model's definitions into the graph of `ir`, folding constants;
+//! - `compile` turns the graph into closures and walks, and places caches;
+//! - `runtime` and `library` are what that code runs on;
+//! - `system` presents it to the search as a [`Program`], whose states are vectors of codes.
+//!
+//! Evaluation recurses as deeply as the specification does. Call this crate from
+//! [`with_large_stack`], or from a thread with as much.
+//!
+//! This crate is internal to tlars, and its API changes without notice.
+
+mod compile;
+mod error;
+mod ir;
+mod library;
+mod lower;
+mod runtime;
+mod system;
+
+pub use error::{Error, ErrorKind};
+pub use ir::Fairness;
+pub use runtime::{Printer, Settings};
+pub use system::{
+    Action, Cause, CompileError, Explorer, FairnessCondition, Fault, Label, Program, Stage,
+    Temporal, Violation,
+};
+
+/// Address space rather than memory: only the pages that a recursion reaches are ever touched.
+const STACK_BYTES: usize = 256 << 20;
+
+pub fn with_large_stack<T>(body: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, body)
+}

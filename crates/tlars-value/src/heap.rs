@@ -126,6 +126,12 @@ impl Heap {
         if value.is_permanent() { value } else { self.intern_node(value) }
     }
 
+    /// The bytes of the nodes that this heap has added to the store.
+    #[inline]
+    pub fn interned_bytes(&self) -> usize {
+        self.permanent.bytes_since(Mark::default())
+    }
+
     fn intern_node(&mut self, node: Value) -> Value {
         let items = node.items();
         if items.iter().all(|item| item.is_canonical()) {

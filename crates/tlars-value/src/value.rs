@@ -285,6 +285,12 @@ impl Value {
         self.0
     }
 
+    /// The value whose [`bits`](Self::bits) these are. The crate's rule on lifetimes applies.
+    #[inline]
+    pub const fn from_bits(bits: u64) -> Self {
+        Self(bits)
+    }
+
     #[inline]
     pub(crate) fn tag(self) -> Tag {
         match self.0 & 7 {

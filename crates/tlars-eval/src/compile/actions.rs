@@ -1,0 +1,176 @@
+//! The operators that speak of the next state, as values rather than as walks.
+
+use smallvec::SmallVec;
+use tlars_value::Value;
+
+use super::{Compiler, Goal, run};
+use crate::error::{Error, Result};
+use crate::ir::{Op, Term};
+use crate::runtime::{Flow, Machine, Run, UNASSIGNED};
+
+impl Compiler {
+    /// `e'` runs the code of `e` on the primed variables, and so shares its memos.
+    pub(super) fn prime(&mut self, term: Term) -> Run {
+        let (layout, inner) = (self.graph.layout, self.graph.children(term)[0]);
+        let inputs = self.graph.facts(inner).inputs.iter().copied();
+        let variables: Vec<_> = inputs.filter(|&input| layout.is_variable(input)).collect();
+        let inner = self.step(inner);
+        run(move |machine| {
+            let primed = variables.iter().map(|&variable| machine.peek(layout.primed(variable)));
+            let values: SmallVec<[Value; 8]> = primed.collect();
+            machine.with_all(&variables, &values, |machine| inner.value(machine))
+        })
+    }
+
+    pub(super) fn stuttering(&mut self, term: Term) -> Run {
+        let (span, children) = (self.graph.node(term).span, self.graph.children(term));
+        let subscript = *children.last().expect("there is a subscript");
+        let components = self.components(subscript).into_iter();
+        let same: Vec<_> = components.map(|component| self.is_unchanged(component, term)).collect();
+        let same = self.build(Op::And, &same, span);
+        let test = match (self.graph.op(term), &children[..]) {
+            (Op::Changed, _) => self.build(Op::Not, &[same], span),
+            // A stuttering step needs no look at the action, which is the costly half.
+            (_, &[action, _]) if self.graph.facts(action).effects.is_pure() => {
+                self.build(Op::Or, &[same, action], span)
+            }
+            (_, &[action, _]) => self.build(Op::Or, &[action, same], span),
+            _ => same,
+        };
+        let test = self.operand(term, test);
+        run(move |machine| test.value(machine))
+    }
+
+    /// The parts of a subscript: tuples are taken apart, however they nest.
+    pub(crate) fn components(&mut self, subscript: Term) -> Vec<Term> {
+        let (mut components, mut pending) = (Vec::new(), vec![subscript]);
+        while let Some(term) = pending.pop() {
+            match self.graph.op(term) {
+                Op::Tuple | Op::Mapped(_) => {
+                    pending.extend(self.graph.children(term).into_iter().rev())
+                }
+                _ => components.push(term),
+            }
+        }
+        components
+    }
+
+    pub(crate) fn is_unchanged(&mut self, component: Term, within: Term) -> Term {
+        let span = self.graph.node(within).span;
+        let primed = self.build(Op::Prime, &[component], span);
+        self.build(Op::Equal, &[primed, component], span)
+    }
+
+    pub(super) fn enabled(&mut self, term: Term) -> Run {
+        let (layout, action) = (self.graph.layout, self.graph.children(term)[0]);
+        let inputs = self.graph.facts(action).inputs.iter().copied();
+        let primed: Vec<_> = inputs.filter(|&input| layout.unprimed(input).is_some()).collect();
+        let open = vec![UNASSIGNED; primed.len()];
+        let action = self.edge(action, Goal::Enabled);
+        run(move |machine| {
+            machine
+                .with_all(&primed, &open, |machine| action.is_satisfiable(machine))
+                .map(Value::bool)
+        })
+    }
+
+    pub(super) fn composition(&mut self, term: Term) -> Run {
+        let layout = self.graph.layout;
+        let walk = self.edge(term, Goal::Enabled);
+        run(move |machine| {
+            layout
+                .state()
+                .try_for_each(|variable| machine.read(layout.primed(variable)).map(drop))?;
+            walk.is_satisfiable(machine).map(Value::bool)
+        })
+    }
+
+    /// Counts by sums and products, so that every part can be memoised.
+    pub(super) fn ways(&mut self, term: Term) -> Run {
+        let formula = self.graph.children(term)[0];
+        let parts = self.graph.parts(formula);
+        let count = |this: &mut Self, part| {
+            let ways = this.ways_of(part);
+            this.operand(term, ways)
+        };
+        match self.graph.op(formula).clone() {
+            op @ (Op::And | Op::Every | Op::Or) if self.graph.facts(formula).branches => {
+                let parts: Vec<_> = parts.into_iter().map(|part| count(self, part)).collect();
+                let start = Tally::new(op == Op::Or);
+                run(move |machine| {
+                    let mut tally = start;
+                    for part in &parts {
+                        if tally.add(part.value(machine)?)? == Flow::Stop {
+                            break;
+                        }
+                    }
+                    Ok(tally.value())
+                })
+            }
+            ref op @ (Op::Exists(ref variable) | Op::ForAll(ref variable))
+                if self.graph.facts(formula).branches =>
+            {
+                let (variable, start) = (variable.clone(), Tally::new(matches!(op, Op::Exists(_))));
+                let (set, body) = (self.operand(formula, parts[0]), count(self, parts[1]));
+                run(move |machine| {
+                    let (set, mut tally) = (set.value(machine)?, start);
+                    machine.for_each_bound(&variable, set, |machine, _| {
+                        tally.add(body.value(machine)?)
+                    })?;
+                    Ok(tally.value())
+                })
+            }
+            _ => {
+                let walk = self.edge(formula, Goal::Count);
+                run(move |machine: &mut Machine| {
+                    let outer = std::mem::replace(&mut machine.unassigned, u32::MAX);
+                    let mut tally = Tally::new(true);
+                    let result = walk.solve(machine, &mut |_| tally.add(Value::TRUE));
+                    machine.unassigned = outer;
+                    result.map(|_| tally.value())
+                })
+            }
+        }
+    }
+
+    /// A term whose value is a number of ways, or a Boolean that stands for zero or one.
+    pub(crate) fn ways_of(&mut self, formula: Term) -> Term {
+        let op = if self.graph.facts(formula).branches { Op::Ways } else { Op::And };
+        let is_boolean = matches!(self.graph.op(formula), Op::Equal | Op::In | Op::Not | Op::And);
+        if op == Op::And && is_boolean {
+            return formula;
+        }
+        self.build(op, &[formula], self.graph.node(formula).span)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Tally {
+    is_sum: bool,
+    total: u32,
+}
+
+impl Tally {
+    fn new(is_sum: bool) -> Self {
+        Self { is_sum, total: u32::from(!is_sum) }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, ways: Value) -> Result<Flow> {
+        let ways = ways.as_int().map_or(u32::from(ways == Value::TRUE), |ways| ways as u32);
+        let total =
+            if self.is_sum { self.total.checked_add(ways) } else { self.total.checked_mul(ways) };
+        self.total = total.ok_or_else(too_many_ways)?;
+        Ok(Flow::stop_if(!self.is_sum && self.total == 0))
+    }
+
+    fn value(self) -> Value {
+        Value::count(self.total as usize)
+    }
+}
+
+#[cold]
+fn too_many_ways() -> Error {
+    Error::new("this condition holds in billions of ways, and each would generate a successor")
+        .help("write it as `(...) = TRUE`, which holds in one way at most")
+}

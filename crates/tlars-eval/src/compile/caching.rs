@@ -1,0 +1,246 @@
+//! Where caches go.
+//!
+//! A *cell* keeps the last value of an expression that is used twice or stands in a loop that
+//! it does not depend on. A *memo* is a table from what an expression reads to its value. It
+//! goes where an expression reads less than the one around it, because few inputs take few
+//! values. An expression that reads only `pc[p]` of `pc` is keyed by just that part.
+
+use std::sync::Arc;
+
+use tlars_value::Value;
+
+use super::{Compiler, run};
+use crate::error::Result;
+use crate::ir::{Op, Term};
+use crate::runtime::{Code, Machine, Register, Run, Worth};
+
+const CELL_COST: u32 = 3;
+const MEMO_COST: u32 = 6;
+/// From this cost on, a memo may grow large, and a key is worth interning.
+const HIGH_COST: u32 = 25;
+const MAX_KEY_WIDTH: usize = 6;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Caching {
+    cell: bool,
+    memo: bool,
+}
+
+impl Caching {
+    pub(super) const NONE: Self = Self { cell: false, memo: false };
+}
+
+/// For each input of a node, the constant arguments that every use applies it to.
+pub(super) type Paths = Arc<[Vec<Value>]>;
+
+pub(crate) fn worth(cost: u32) -> Worth {
+    if cost >= HIGH_COST { Worth::High } else { Worth::Low }
+}
+
+impl Compiler {
+    /// Code for a term whose caller remembers results by whole variables, or not at all.
+    pub(crate) fn root(&mut self, term: Term) -> Code {
+        let reads_parts = self.paths(term).iter().any(|path| !path.is_empty());
+        self.with_caches(term, self.graph.is_shared(term), reads_parts)
+    }
+
+    /// Code for a term that is evaluated in the course of a walk.
+    pub(super) fn step(&mut self, term: Term) -> Code {
+        self.with_caches(term, self.graph.is_shared(term), true)
+    }
+
+    pub(super) fn operand(&mut self, parent: Term, child: Term) -> Code {
+        let (outer, inner) = (self.graph.facts(parent), self.graph.facts(child));
+        let is_body = self.graph.node(parent).children.last() == Some(&child);
+        let is_repeated = is_body && self.graph.op(parent).is_loop();
+        // Bound names come last among the inputs, the innermost last of all.
+        let innermost = outer.inputs.last().filter(|&&last| last >= self.graph.layout.first_slot());
+        let is_invariant = match innermost {
+            _ if is_repeated => {
+                !self.graph.op(parent).bound().iter().any(|&bound| inner.reads(bound))
+            }
+            Some(&bound) => !inner.reads(bound),
+            None => false,
+        };
+        let is_shared = self.graph.is_shared(child);
+        let is_new_key = outer.inputs != inner.inputs
+            || !outer.effects.is_pure()
+            || outer.inputs.is_empty() && is_repeated
+            || self.paths(parent) != self.paths(child);
+        let is_call = matches!(self.graph.op(child), Op::Call(_));
+        self.with_caches(child, is_shared || is_invariant, is_shared || is_new_key || is_call)
+    }
+
+    fn with_caches(&mut self, term: Term, cell: bool, memo: bool) -> Code {
+        let facts = self.graph.facts(term);
+        let width = facts.inputs.len();
+        let caching = Caching {
+            cell: cell && facts.cost >= CELL_COST,
+            memo: memo && facts.cost >= MEMO_COST + width as u32 && width <= MAX_KEY_WIDTH,
+        };
+        self.code(term, if facts.effects.is_pure() { caching } else { Caching::NONE })
+    }
+
+    pub(super) fn cached(&mut self, term: Term, caching: Caching) -> Run {
+        let inputs = self.graph.facts(term).inputs.clone();
+        if caching.cell {
+            let inner = self.run(term, Caching { cell: false, ..caching });
+            let cell = self.tables.cells;
+            self.tables.cells += 1;
+            return run(move |machine| machine.once(cell, &inputs, |machine| inner(machine)));
+        }
+        let inner = self.run(term, Caching::NONE);
+        let worth =
+            if inputs.is_empty() { Worth::High } else { worth(self.graph.facts(term).cost) };
+        let paths = self.paths(term);
+        let parts = inputs
+            .iter()
+            .zip(&*paths)
+            .map(|(&register, path)| Part { register, path: (**path).into() });
+        let memo = Memo { index: self.tables.memos.len(), worth, inner };
+        self.tables.memos.push((inputs.len().max(1), worth));
+        match inputs.len() {
+            0 => run(move |machine| memo.recall(machine, &[0])),
+            1 => memo.keyed::<1>(parts),
+            2 => memo.keyed::<2>(parts),
+            3 => memo.keyed::<3>(parts),
+            4 => memo.keyed::<4>(parts),
+            5 => memo.keyed::<5>(parts),
+            _ => memo.keyed::<MAX_KEY_WIDTH>(parts),
+        }
+    }
+
+    fn paths(&mut self, term: Term) -> Paths {
+        if let Some(paths) = self.paths.get(&term.node) {
+            return paths.clone();
+        }
+        let paths = tlars_syntax::with_stack(|| self.derive_paths(term));
+        self.paths.insert(term.node, paths.clone());
+        paths
+    }
+
+    fn derive_paths(&mut self, term: Term) -> Paths {
+        if let Some((_, path)) = self.as_part(term) {
+            return [path].into();
+        }
+        let inputs = self.graph.facts(term).inputs.clone();
+        let reads_more_than_its_children = matches!(
+            self.graph.op(term),
+            Op::Call(_)
+                | Op::Prime
+                | Op::Unchanged
+                | Op::Changed
+                | Op::ActionOrStutter
+                | Op::Compose
+        );
+        let mut paths: Vec<Option<Vec<Value>>> = vec![None; inputs.len()];
+        for child in self.graph.children(term).into_iter().filter(|_| !reads_more_than_its_children)
+        {
+            let child_inputs = self.graph.facts(child).inputs.clone();
+            for (input, path) in child_inputs.iter().zip(&*self.paths(child)) {
+                let Ok(place) = inputs.binary_search(input) else { continue };
+                let common = paths[place].get_or_insert_with(|| path.clone());
+                common.truncate(common.iter().zip(path).take_while(|(a, b)| a == b).count());
+            }
+        }
+        paths.into_iter().map(Option::unwrap_or_default).collect()
+    }
+
+    /// A register applied to constants, such as `network[1][2]`.
+    fn as_part(&self, term: Term) -> Option<(Register, Vec<Value>)> {
+        let (mut whole, mut path) = (term, Vec::new());
+        while let (Op::Index, &[function, argument]) =
+            (self.graph.op(whole), &*self.graph.node(whole).children)
+        {
+            path.push(self.graph.constant(argument).filter(|key| key.is_canonical())?);
+            whole = function;
+        }
+        path.reverse();
+        Some((self.graph.as_read(whole)?, path))
+    }
+}
+
+struct Part {
+    register: Register,
+    path: Box<[Value]>,
+}
+
+impl Part {
+    /// Absent if there is no such part, which the expression may well be guarding against.
+    #[inline(always)]
+    fn read(&self, machine: &Machine) -> Option<Value> {
+        let mut value = machine.peek(self.register);
+        for &key in &self.path {
+            value = value.as_function()?.get(key).ok()??;
+        }
+        Some(value).filter(|value| !value.is_placeholder())
+    }
+}
+
+struct Memo {
+    index: usize,
+    worth: Worth,
+    inner: Run,
+}
+
+impl Memo {
+    fn keyed<const WIDTH: usize>(self, parts: impl Iterator<Item = Part>) -> Run {
+        let parts: [Part; WIDTH] = parts
+            .collect::<Vec<_>>()
+            .try_into()
+            .unwrap_or_else(|_| unreachable!("one part for each input"));
+        run(move |machine| {
+            if machine.memos[self.index].is_asleep() {
+                return (self.inner)(machine);
+            }
+            let mut key = [0; WIDTH];
+            for (word, part) in key.iter_mut().zip(&parts) {
+                let value = match part.read(machine) {
+                    Some(value) if value.is_canonical() => Some(value),
+                    Some(value) if self.worth == Worth::High => intern_for_cache(machine, value),
+                    _ => None,
+                };
+                let Some(value) = value else {
+                    machine.memos[self.index].decline(&machine.budget);
+                    return (self.inner)(machine);
+                };
+                *word = value.bits();
+            }
+            self.recall(machine, &key)
+        })
+    }
+
+    #[inline(always)]
+    fn recall(&self, machine: &mut Machine, key: &[u64]) -> Result<Value> {
+        match machine.memos[self.index].get(key) {
+            Some(bits) => Ok(Value::from_bits(bits)),
+            None => self.learn(machine, key),
+        }
+    }
+
+    #[inline(never)]
+    fn learn(&self, machine: &mut Machine, key: &[u64]) -> Result<Value> {
+        let value = (self.inner)(machine)?;
+        let Some(value) = intern_for_cache(machine, value) else {
+            machine.memos[self.index].note_miss(&machine.budget);
+            return Ok(value);
+        };
+        machine.memos[self.index].insert(key, &[value.bits()], &machine.budget);
+        Ok(value)
+    }
+}
+
+#[inline]
+fn intern_for_cache(machine: &mut Machine, value: Value) -> Option<Value> {
+    if value.is_permanent() {
+        return Some(value);
+    }
+    if machine.budget.spare_value_bytes == 0 {
+        return None;
+    }
+    let before = machine.heap.interned_bytes();
+    let value = machine.heap.intern(value);
+    let spare = &mut machine.budget.spare_value_bytes;
+    *spare = spare.saturating_sub(machine.heap.interned_bytes() - before);
+    Some(value)
+}

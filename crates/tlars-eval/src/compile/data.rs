@@ -1,0 +1,104 @@
+//! Making sets, tuples and records, and taking them apart.
+
+use tlars_value::{Start, Value};
+
+use super::{Compiler, run};
+use crate::error::{Brief, Error, Result};
+use crate::ir::Term;
+use crate::runtime::{Code, Machine, Register, Run};
+
+impl Compiler {
+    pub(super) fn set(&mut self, term: Term) -> Run {
+        let elements = self.operands(term);
+        run(move |machine| {
+            let start = machine.heap.begin();
+            for element in &elements {
+                let element = element.value(machine)?;
+                let element = machine.element(element)?;
+                machine.heap.push(element);
+            }
+            Ok(machine.heap.finish_set(start)?)
+        })
+    }
+
+    pub(super) fn union_of_list(&mut self, term: Term) -> Run {
+        let sets = self.operands(term);
+        run(move |machine| {
+            let start = push_values(machine, &sets)?;
+            machine.finish_union(start)
+        })
+    }
+
+    pub(super) fn tuple(&mut self, term: Term) -> Run {
+        let values = self.operands(term);
+        run(move |machine| {
+            let start = push_values(machine, &values)?;
+            Ok(machine.heap.finish_tuple(start))
+        })
+    }
+
+    pub(super) fn record(&mut self, term: Term, fields: Value) -> Run {
+        let values = self.operands(term);
+        let fields = fields.as_set().expect("the fields are a set");
+        run(move |machine| {
+            let start = push_values(machine, &values)?;
+            Ok(machine.heap.finish_function(start, fields))
+        })
+    }
+
+    pub(super) fn index(&mut self, term: Term) -> Run {
+        let [function, argument] = self.array(term);
+        run(move |machine| {
+            let (function, argument) = (function.value(machine)?, argument.value(machine)?);
+            machine.apply(function, argument)
+        })
+    }
+
+    pub(super) fn component(&mut self, term: Term, index: usize, length: usize) -> Run {
+        let [tuple] = self.array(term);
+        run(move |machine| {
+            let tuple = tuple.value(machine)?;
+            match machine.sequence(tuple)? {
+                components if components.len() == length => Ok(components[index]),
+                _ => Err(Error::new(format!(
+                    "{} does not fit a pattern of {length} names",
+                    Brief(tuple)
+                ))),
+            }
+        })
+    }
+
+    pub(super) fn except(&mut self, term: Term, old: Register) -> Run {
+        let reads_old = self.graph.facts(self.graph.children(term)[2]).reads(old);
+        let [function, argument, new] = self.array(term);
+        run(move |machine| {
+            let (function, argument) = (function.value(machine)?, argument.value(machine)?);
+            machine.update(function, argument, |machine, value| {
+                if reads_old {
+                    machine.with(old, value, |machine| new.value(machine))
+                } else {
+                    new.value(machine)
+                }
+            })
+        })
+    }
+
+    pub(super) fn in_domain(&mut self, term: Term) -> Run {
+        let [domain, argument, result] = self.array(term);
+        run(move |machine| {
+            let (domain, argument) = (domain.value(machine)?, argument.value(machine)?);
+            machine.require_in_domain(domain, argument)?;
+            result.value(machine)
+        })
+    }
+}
+
+#[inline(always)]
+fn push_values(machine: &mut Machine, codes: &[Code]) -> Result<Start> {
+    let start = machine.heap.begin();
+    for code in codes {
+        let value = code.value(machine)?;
+        machine.heap.push(value);
+    }
+    Ok(start)
+}

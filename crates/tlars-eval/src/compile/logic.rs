@@ -1,0 +1,195 @@
+//! Boolean operators, comparisons, conditionals and calls.
+
+use std::sync::{Arc, OnceLock};
+
+use smallvec::SmallVec;
+use tlars_value::Value;
+
+use super::{Caching, Compiler, run};
+use crate::ir::{Op, RoutineId, Term};
+use crate::library::{self, Implementation, Native};
+use crate::runtime::{Code, Lambda, Register, Run};
+
+impl Compiler {
+    pub(super) fn not(&mut self, term: Term) -> Run {
+        let inner = self.graph.children(term)[0];
+        if *self.graph.op(inner) == Op::Equal
+            && self.graph.node(inner).span == self.graph.node(term).span
+        {
+            return self.equality::<false>(inner);
+        }
+        let [inner] = self.array(term);
+        run(move |machine| Ok(Value::bool(!inner.truth(machine)?)))
+    }
+
+    /// A disjunction if `DECISIVE` is true, and a conjunction if it is false.
+    pub(super) fn junction<const DECISIVE: bool>(&mut self, term: Term) -> Run {
+        let mut parts = self.operands(term);
+        parts.retain(
+            |part| !matches!(part, Code::Constant(value, _) if *value == Value::bool(!DECISIVE)),
+        );
+        run(move |machine| {
+            for part in &parts {
+                if part.truth(machine)? == DECISIVE {
+                    return Ok(Value::bool(DECISIVE));
+                }
+            }
+            Ok(Value::bool(!DECISIVE))
+        })
+    }
+
+    pub(super) fn implies(&mut self, term: Term) -> Run {
+        let [condition, result] = self.array(term);
+        run(move |machine| Ok(Value::bool(!condition.truth(machine)? || result.truth(machine)?)))
+    }
+
+    pub(super) fn equivalent(&mut self, term: Term) -> Run {
+        let [left, right] = self.array(term);
+        run(move |machine| Ok(Value::bool(left.truth(machine)? == right.truth(machine)?)))
+    }
+
+    pub(super) fn conditional(&mut self, term: Term) -> Run {
+        let [condition, then, otherwise] = self.array(term);
+        run(
+            move |machine| {
+                if condition.truth(machine)? {
+                    then.value(machine)
+                } else {
+                    otherwise.value(machine)
+                }
+            },
+        )
+    }
+
+    pub(super) fn equality<const EQUAL: bool>(&mut self, term: Term) -> Run {
+        let [left, right] = self.array(term);
+        run(move |machine| {
+            let (left, right) = (left.value(machine)?, right.value(machine)?);
+            Ok(Value::bool(machine.equal(left, right)? == EQUAL))
+        })
+    }
+
+    pub(super) fn membership(&mut self, term: Term) -> Run {
+        let [element, set] = self.graph.children(term)[..] else { unreachable!("two operands") };
+        let element = self.operand(term, element);
+        let parts = |this: &mut Self| {
+            let parts = this.graph.parts(set).into_iter();
+            parts.map(|part| this.operand(term, part)).collect::<Vec<_>>()
+        };
+        match *self.graph.op(set) {
+            // As in TLC, the set is not sorted for this, so its elements need not be comparable.
+            Op::Set => {
+                let candidates = parts(self);
+                run(move |machine| {
+                    let element = element.value(machine)?;
+                    let values = candidates.iter().map(|candidate| candidate.value(machine));
+                    for candidate in values.collect::<Result<SmallVec<[Value; 8]>, _>>()? {
+                        if machine.equal(element, candidate)? {
+                            return Ok(Value::TRUE);
+                        }
+                    }
+                    Ok(Value::FALSE)
+                })
+            }
+            Op::Native(native) if *native == library::DOMAIN => {
+                let function = parts(self).remove(0);
+                run(move |machine| {
+                    let (key, function) = (element.value(machine)?, function.value(machine)?);
+                    if let Some(function) =
+                        function.as_function().filter(|f| !f.value().is_lazy() && !key.is_lazy())
+                    {
+                        return Ok(Value::bool(function.position(key)?.is_some()));
+                    }
+                    let domain = machine.domain(function)?;
+                    machine.contains(domain, key).map(Value::bool)
+                })
+            }
+            _ => {
+                let set = self.operand(term, set);
+                run(move |machine| {
+                    let (element, set) = (element.value(machine)?, set.value(machine)?);
+                    machine.contains(set, element).map(Value::bool)
+                })
+            }
+        }
+    }
+
+    pub(super) fn inclusion(&mut self, term: Term) -> Run {
+        let [part, whole] = self.array(term);
+        run(move |machine| {
+            let (part, whole) = (part.value(machine)?, whole.value(machine)?);
+            machine.is_subset(part, whole).map(Value::bool)
+        })
+    }
+
+    pub(super) fn let_in(&mut self, term: Term, register: Register) -> Run {
+        let [value, body] = self.array(term);
+        run(move |machine| {
+            let value = machine.argument(&value)?;
+            machine.with(register, value, |machine| body.value(machine))
+        })
+    }
+
+    pub(super) fn call(&mut self, term: Term, routine: RoutineId) -> Run {
+        let arguments = self.operands(term);
+        let parameters = self.graph.routine(routine).parameters.clone();
+        let body = self.routine(routine);
+        run(move |machine| {
+            let mut values = SmallVec::<[Value; 4]>::new();
+            for argument in &arguments {
+                values.push(machine.argument(argument)?);
+            }
+            let body = body.get().expect("an operator is compiled before it runs");
+            machine.call(|machine| {
+                machine.with_all(&parameters, &values, |machine| body.value(machine))
+            })
+        })
+    }
+
+    fn routine(&mut self, routine: RoutineId) -> Arc<OnceLock<Code>> {
+        if let Some(code) = self.routines.get(&routine) {
+            return code.clone();
+        }
+        let code = self.routines.entry(routine).or_default().clone();
+        let body = self.graph.routine(routine).body.expect("only finished routines are compiled");
+        // Each call is memoised where it is made.
+        let body = self.code(body, Caching::NONE);
+        code.get_or_init(|| body);
+        code
+    }
+
+    pub(super) fn native(&mut self, term: Term, native: &'static Native) -> Run {
+        match native.implementation {
+            Implementation::Unary(operation) => {
+                let [operand] = self.array(term);
+                run(move |machine| {
+                    let operand = operand.value(machine)?;
+                    operation(machine, operand)
+                })
+            }
+            Implementation::Binary(operation) => {
+                let [left, right] = self.array(term);
+                run(move |machine| {
+                    let (left, right) = (left.value(machine)?, right.value(machine)?);
+                    operation(machine, left, right)
+                })
+            }
+            Implementation::General(operation) => {
+                let (mut operands, mut operators) = (Vec::new(), Vec::new());
+                for child in self.graph.children(term) {
+                    if let Op::Lambda(parameters) = self.graph.op(child).clone() {
+                        let [body] = self.array(child);
+                        operators.push(Lambda { parameters, body });
+                    } else {
+                        operands.push(self.operand(term, child));
+                    }
+                }
+                run(move |machine| {
+                    let values = operands.iter().map(|operand| operand.value(machine));
+                    let values = values.collect::<Result<SmallVec<[Value; 4]>, _>>()?;
+                    operation(machine, &values, &operators)
+                })
+            }
+        }
+    }
+}

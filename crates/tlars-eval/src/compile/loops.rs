@@ -1,0 +1,198 @@
+//! The constructs that go through a set.
+
+use tlars_value::{Form, Start, Value, View};
+
+use super::{Compiler, run};
+use crate::error::{Brief, Error, Result};
+use crate::ir::Term;
+use crate::runtime::{Closure, Code, Flow, Machine, Register, Run, Variable, size_of_set};
+
+/// A filter or function over a lazy set up to this size is worked out at once.
+const EAGER_MEMBERS: usize = 1 << 12;
+
+impl Compiler {
+    /// `\E` if `DECISIVE` is true, and `\A` if it is false.
+    pub(super) fn quantifier<const DECISIVE: bool>(
+        &mut self,
+        term: Term,
+        variable: Variable,
+    ) -> Run {
+        let [set, body] = self.array(term);
+        run(move |machine| {
+            let set = set.value(machine)?;
+            let flow = machine.for_each_bound(&variable, set, |machine, _| {
+                Ok(Flow::stop_if(body.truth(machine)? == DECISIVE))
+            })?;
+            Ok(Value::bool((flow == Flow::Stop) == DECISIVE))
+        })
+    }
+
+    pub(super) fn choose(&mut self, term: Term, variable: Variable) -> Run {
+        let [set, body] = self.array(term);
+        run(move |machine| {
+            let (set, mut chosen) = (set.value(machine)?, None);
+            machine.for_each_bound(&variable, set, |machine, member| {
+                chosen = body.truth(machine)?.then_some(member);
+                Ok(Flow::stop_if(chosen.is_some()))
+            })?;
+            chosen.ok_or_else(|| {
+                Error::new(format!("CHOOSE finds no element of {} that fits", Brief(set)))
+            })
+        })
+    }
+
+    pub(super) fn filter(&mut self, term: Term, variable: Variable) -> Run {
+        let [set, body] = self.array(term);
+        let lazy = self.lazy(term, Form::Filter, &variable, &body);
+        run(move |machine| {
+            let set = set.value(machine)?;
+            lazy.unless_affordable(machine, set, |machine| {
+                let start = machine.heap.begin();
+                let kept = if set.is_lazy() { Flow::Keep } else { Flow::Next };
+                machine.for_each_bound(&variable, set, |machine, member| {
+                    if !body.truth(machine)? {
+                        return Ok(Flow::Next);
+                    }
+                    machine.heap.push(member);
+                    Ok(kept)
+                })?;
+                Ok(match set.as_set() {
+                    Some(set) => machine.heap.finish_unless_same(start, set),
+                    None => machine.heap.finish_sorted_set(start),
+                })
+            })
+        })
+    }
+
+    pub(super) fn function(&mut self, term: Term, variable: Variable, is_recursive: bool) -> Run {
+        let [domain, body] = self.array(term);
+        let lazy = self.lazy(term, Form::Function, &variable, &body);
+        run(move |machine| {
+            let domain = domain.value(machine)?;
+            if is_recursive {
+                return Ok(lazy.make(machine, domain));
+            }
+            lazy.unless_affordable(machine, domain, |machine| {
+                let domain = machine.set(domain)?;
+                let start = machine.heap.begin();
+                machine.for_each_bound(&variable, domain.value(), |machine, _| {
+                    let value = body.value(machine)?;
+                    machine.heap.push(value);
+                    Ok(Flow::Keep)
+                })?;
+                Ok(machine.heap.finish_function(start, domain))
+            })
+        })
+    }
+
+    fn lazy(&mut self, term: Term, form: Form, variable: &Variable, body: &Code) -> Lazy {
+        let inputs = self.graph.facts(self.graph.children(term)[1]).inputs.iter().copied();
+        let captured: Box<[_]> = inputs.filter(|&input| input != variable.register).collect();
+        let closure = Value::count(self.tables.closures.len());
+        self.tables.closures.push(Closure {
+            parameter: variable.register,
+            captured: captured.clone(),
+            body: body.clone(),
+        });
+        Lazy { form, closure, captured }
+    }
+
+    pub(super) fn map(&mut self, term: Term, variables: Box<[Variable]>) -> Run {
+        let images = self.images(term, variables);
+        run(move |machine| {
+            let start = images.push_all(machine, Machine::element)?;
+            Ok(machine.heap.finish_set(start)?)
+        })
+    }
+
+    pub(super) fn union_of_map(&mut self, term: Term, variables: Box<[Variable]>) -> Run {
+        let images = self.images(term, variables);
+        run(move |machine| {
+            let start = images.push_all(machine, |_, set| Ok(set))?;
+            machine.finish_union(start)
+        })
+    }
+
+    fn images(&mut self, term: Term, variables: Box<[Variable]>) -> Images {
+        let mut sets = self.operands(term);
+        let body = sets.pop().expect("a body follows the sets");
+        Images { variables, sets, body }
+    }
+}
+
+/// What it takes to make a lazy filter or function.
+struct Lazy {
+    form: Form,
+    closure: Value,
+    captured: Box<[Register]>,
+}
+
+impl Lazy {
+    fn make(&self, machine: &mut Machine, set: Value) -> Value {
+        let mut parts = vec![set, self.closure];
+        parts.extend(self.captured.iter().map(|&register| machine.peek(register)));
+        machine.heap.lazy(self.form, &parts)
+    }
+
+    #[inline(always)]
+    fn unless_affordable(
+        &self,
+        machine: &mut Machine,
+        set: Value,
+        eager: impl FnOnce(&mut Machine) -> Result<Value>,
+    ) -> Result<Value> {
+        if set.as_set().is_some() || machine.plain_set(set)?.is_some() {
+            return eager(machine);
+        }
+        // TLC would be lazy here, so an error at a member that nobody asks about is none. And
+        // a filter of a union keeps that union's repeats.
+        let has_repeats =
+            self.form == Form::Filter && matches!(set.view(), View::Lazy(Form::Union, _));
+        if !has_repeats
+            && size_of_set(set).is_at_most(EAGER_MEMBERS)
+            && let Ok(value) = machine.attempt(eager)?
+        {
+            return Ok(value);
+        }
+        Ok(self.make(machine, set))
+    }
+}
+
+/// The values of a body for all members of some sets.
+struct Images {
+    variables: Box<[Variable]>,
+    sets: Vec<Code>,
+    body: Code,
+}
+
+type Prepare = fn(&mut Machine, Value) -> Result<Value>;
+
+impl Images {
+    fn push_all(&self, machine: &mut Machine, prepare: Prepare) -> Result<Start> {
+        let sets = self.sets.iter().map(|set| set.value(machine));
+        let sets = sets.collect::<Result<smallvec::SmallVec<[Value; 2]>>>()?;
+        let start = machine.heap.begin();
+        self.push_from(machine, &sets, start, prepare)?;
+        Ok(start)
+    }
+
+    fn push_from(
+        &self,
+        machine: &mut Machine,
+        sets: &[Value],
+        start: Start,
+        prepare: Prepare,
+    ) -> Result<Flow> {
+        let (&set, inner) = sets.split_last().expect("there is a set for each name");
+        machine.for_each_bound(&self.variables[inner.len()], set, |machine, _| {
+            if inner.is_empty() {
+                let image = self.body.value(machine)?;
+                let image = if image.is_lazy() { prepare(machine, image)? } else { image };
+                machine.push(start, image)?;
+            } else {
+                self.push_from(machine, inner, start, prepare)?;
+            }
+            Ok(Flow::Keep)
+        })
+    }
+}

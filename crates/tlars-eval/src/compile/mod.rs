@@ -1,0 +1,167 @@
+//! From the graph to closures, with a cache wherever one is likely to pay.
+
+mod actions;
+mod caching;
+mod data;
+mod logic;
+mod loops;
+mod simplify;
+mod unmap;
+mod walks;
+
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+use tlars_model::Model;
+use tlars_value::{Store, Value};
+
+pub(crate) use caching::worth;
+pub(crate) use walks::Goal;
+
+use self::caching::{Caching, Paths};
+use crate::error::{Error, Result};
+use crate::ir::{Graph, NodeId, Op, RoutineId, Term};
+use crate::lower::variables_in_order;
+use crate::runtime::{
+    Budget, Code, Edge, Layout, Machine, Register, Run, Settings, Site, Tables, Walk,
+};
+
+pub(crate) struct Compiler {
+    pub(crate) graph: Graph,
+    pub(crate) tables: Tables,
+    /// Evaluates constants and assumptions.
+    pub(crate) machine: Machine,
+    runs: FxHashMap<(NodeId, Caching), Run>,
+    paths: FxHashMap<NodeId, Paths>,
+    walks: FxHashMap<(NodeId, Goal), Arc<Walk>>,
+    /// A routine's code holds the cell that holds it, so these are never freed. That is the
+    /// price of a call that touches no reference count.
+    routines: FxHashMap<RoutineId, Arc<OnceLock<Code>>>,
+    routine_walks: FxHashMap<(RoutineId, Goal), Arc<OnceLock<Edge>>>,
+}
+
+impl Compiler {
+    pub(crate) fn new(model: &Model, settings: &Settings) -> Self {
+        let names: Arc<[_]> =
+            variables_in_order(model).map(|id| model.spec[id].name.clone()).collect();
+        let layout =
+            Layout { state_variables: model.variables.len() as u32, variables: names.len() as u32 };
+        let tables = Tables {
+            layout,
+            variable_names: names,
+            registers: layout.first_slot().0 as usize,
+            cells: 0,
+            memos: Vec::new(),
+            closures: Vec::new(),
+        };
+        let budget = Budget::new(settings.cache_bytes, settings.workers);
+        Self {
+            graph: Graph::new(layout),
+            machine: Machine::new(Store::new(), settings, &tables, budget),
+            tables,
+            runs: FxHashMap::default(),
+            paths: FxHashMap::default(),
+            walks: FxHashMap::default(),
+            routines: FxHashMap::default(),
+            routine_walks: FxHashMap::default(),
+        }
+    }
+
+    pub(crate) fn reserve(&mut self, register: Register) {
+        self.tables.registers = self.tables.registers.max(register.0 as usize + 1);
+    }
+
+    /// Evaluates a term on the compiler's own machine, to a permanent value.
+    pub(crate) fn evaluate(&mut self, term: Term) -> Result<Value> {
+        let code = self.code(term, Caching::NONE);
+        self.machine.catch_up(&self.tables);
+        self.machine.reset();
+        let value = code.value(&mut self.machine)?;
+        Ok(self.machine.heap.intern(value))
+    }
+
+    fn code(&mut self, term: Term, caching: Caching) -> Code {
+        let site = Arc::new(Site {
+            span: self.graph.node(term).span,
+            trail: self.graph.trail(term).clone(),
+        });
+        match (self.graph.constant(term), self.graph.as_read(term)) {
+            (Some(value), _) => Code::Constant(value, site),
+            (_, Some(register)) => Code::Read(register, site),
+            _ => Code::Run(self.run(term, caching), site),
+        }
+    }
+
+    fn run(&mut self, term: Term, caching: Caching) -> Run {
+        if let Some(run) = self.runs.get(&(term.node, caching)) {
+            return run.clone();
+        }
+        let run = tlars_syntax::with_stack(|| match caching {
+            Caching::NONE => self.generate(term.bare()),
+            _ => self.cached(term, caching),
+        });
+        self.runs.insert((term.node, caching), run.clone());
+        run
+    }
+
+    fn operands(&mut self, term: Term) -> Vec<Code> {
+        self.graph.children(term).into_iter().map(|child| self.operand(term, child)).collect()
+    }
+
+    fn array<const N: usize>(&mut self, term: Term) -> [Code; N] {
+        self.operands(term)
+            .try_into()
+            .unwrap_or_else(|_| unreachable!("the operator has {N} operands"))
+    }
+
+    fn generate(&mut self, term: Term) -> Run {
+        match self.graph.op(term).clone() {
+            Op::Constant(_) | Op::Read(_) => unreachable!("a leaf needs no closure"),
+            Op::Mapped(_) | Op::Opaque | Op::Lambda(_) => {
+                let [inner] = self.array(term);
+                run(move |machine| inner.value(machine))
+            }
+            Op::Fail(message) => run(move |_| Err(Error::new(&*message))),
+            Op::Not => self.not(term),
+            Op::And | Op::Every => self.junction::<false>(term),
+            Op::Or => self.junction::<true>(term),
+            Op::Implies => self.implies(term),
+            Op::Equivalent => self.equivalent(term),
+            Op::If => self.conditional(term),
+            Op::Equal => self.equality::<true>(term),
+            Op::In => self.membership(term),
+            Op::SubsetEq => self.inclusion(term),
+            Op::Set => self.set(term),
+            Op::Tuple => self.tuple(term),
+            Op::Record(fields) => self.record(term, fields),
+            Op::Index => self.index(term),
+            Op::Component { index, length } => self.component(term, index, length),
+            Op::Except(old) => self.except(term, old),
+            Op::InDomain => self.in_domain(term),
+            Op::Native(native) => self.native(term, native),
+            Op::Call(routine) => self.call(term, routine),
+            Op::Let(register) => self.let_in(term, register),
+            Op::ForAll(variable) => self.quantifier::<false>(term, variable),
+            Op::Exists(variable) => self.quantifier::<true>(term, variable),
+            Op::Choose(variable) => self.choose(term, variable),
+            Op::Filter(variable) => self.filter(term, variable),
+            Op::Function { variable, is_recursive } => self.function(term, variable, is_recursive),
+            Op::Map(variables) => self.map(term, variables),
+            Op::UnionOfMap(variables) => self.union_of_map(term, variables),
+            Op::UnionOfList => self.union_of_list(term),
+            Op::Ways => self.ways(term),
+            Op::Prime => self.prime(term),
+            Op::Unchanged | Op::Changed | Op::ActionOrStutter => self.stuttering(term),
+            Op::Enabled => self.enabled(term),
+            Op::Compose => self.composition(term),
+            Op::Always | Op::Eventually | Op::Fair(_) | Op::Unsupported(_) => run(|_| {
+                Err(Error::new("a temporal formula has no value in a state")
+                    .help("it can be checked as a PROPERTY"))
+            }),
+        }
+    }
+}
+
+fn run(body: impl Fn(&mut Machine) -> Result<Value> + Send + Sync + 'static) -> Run {
+    Arc::new(body)
+}

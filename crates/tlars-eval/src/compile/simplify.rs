@@ -1,0 +1,172 @@
+//! Building nodes: constants are folded, and forms that need not be built in full are rewritten.
+//!
+//! No rewrite may change how often a walk gets through a formula. `TRUE \/ TRUE` is true, and
+//! still doubles the successors that TLC counts.
+
+use tlars_syntax::Span;
+use tlars_value::Value;
+
+use super::Compiler;
+use crate::ir::{Op, Term};
+use crate::library;
+
+/// A constant that takes more steps is left for the search, which may never reach it.
+const FOLDING_FUEL: u64 = 300_000;
+
+impl Compiler {
+    pub(crate) fn build(&mut self, op: Op, children: &[Term], span: Option<Span>) -> Term {
+        let term = match self.rewrite(&op, children, span) {
+            Some(term) => term,
+            None => self.graph.add(op, children, span),
+        };
+        let facts = self.graph.facts(term);
+        if facts.resists_folding || facts.has_mapped || !facts.effects.is_pure() {
+            return term;
+        }
+        self.fold(term, FOLDING_FUEL)
+    }
+
+    /// TLC evaluates a constant definition once, at the start, and never walks into it.
+    pub(crate) fn named_constant(&mut self, term: Term) -> Term {
+        let term = if self.graph.facts(term).effects.can_happen_once() {
+            self.fold(term, u64::MAX)
+        } else {
+            term
+        };
+        match self.graph.constant(term) {
+            _ if !self.graph.facts(term).branches || self.graph.facts(term).is_temporal => term,
+            Some(value) => self.graph.literal(value),
+            None => self.graph.add(Op::Opaque, &[term], self.graph.node(term).span),
+        }
+    }
+
+    /// An error stays in the code, to be raised if the expression is reached.
+    fn fold(&mut self, term: Term, fuel: u64) -> Term {
+        let facts = self.graph.facts(term);
+        let is_code = matches!(self.graph.op(term), Op::Lambda(_));
+        if !facts.inputs.is_empty() || facts.is_temporal || facts.is_provisional || is_code {
+            return term;
+        }
+        let value = facts.constant.map_or_else(
+            || {
+                self.machine.fuel = fuel;
+                let value = self.evaluate(term);
+                self.machine.fuel = u64::MAX;
+                value
+            },
+            Ok,
+        );
+        match value {
+            Ok(Value::TRUE) if self.graph.facts(term).branches => {
+                self.graph.facts_mut(term).constant = Some(Value::TRUE);
+                term
+            }
+            Ok(_) if matches!(self.graph.op(term), Op::Constant(_)) => term,
+            Ok(value) => self.graph.literal(value),
+            Err(_) => {
+                self.graph.facts_mut(term).resists_folding = true;
+                term
+            }
+        }
+    }
+
+    fn rewrite(&mut self, op: &Op, children: &[Term], span: Option<Span>) -> Option<Term> {
+        let truth = |this: &Self, term| this.graph.constant(term).and_then(Value::as_bool);
+        if children.iter().any(|&child| self.graph.facts(child).is_temporal) {
+            return None;
+        }
+        match (op, children) {
+            (Op::And | Op::Every, _) => self.rewrite_conjunction(op, children, span),
+            (Op::Implies, &[condition, _]) if truth(self, condition) == Some(false) => {
+                Some(self.graph.literal(Value::TRUE))
+            }
+            (Op::Implies, &[condition, result]) if truth(self, condition) == Some(true) => {
+                Some(self.build(Op::And, &[result], span))
+            }
+            (Op::Prime, &[inner]) => self.rewrite_prime(inner, span),
+            (Op::Index, &[function, argument]) => {
+                self.rewrite_application(function, argument, span)
+            }
+            (Op::In, &[element, set]) => self.rewrite_membership(element, set, span),
+            (Op::Native(native), &[sets]) if **native == library::BIG_UNION => {
+                let op = match self.graph.op(sets) {
+                    Op::Set => Op::UnionOfList,
+                    Op::Map(variables) => Op::UnionOfMap(variables.clone()),
+                    _ => return None,
+                };
+                let parts = self.graph.parts(sets);
+                Some(self.build(op, &parts, span))
+            }
+            _ => None,
+        }
+    }
+
+    fn rewrite_conjunction(
+        &mut self,
+        op: &Op,
+        children: &[Term],
+        span: Option<Span>,
+    ) -> Option<Term> {
+        let graph = &self.graph;
+        let is_idle = |child: &Term| *graph.op(*child) == Op::Constant(Value::TRUE);
+        // `Every` is walked in an order that depends on which copy is its first.
+        let fixed = usize::from(*op == Op::Every).min(children.len());
+        let mut kept = children[..fixed].to_vec();
+        kept.extend(children[fixed..].iter().filter(|child| !is_idle(child)));
+        if let Some(last) =
+            kept.iter().position(|&child| graph.constant(child) == Some(Value::FALSE))
+        {
+            kept.truncate(last + 1);
+        }
+        (kept.len() < children.len()).then(|| self.graph.add(op.clone(), &kept, span))
+    }
+
+    fn rewrite_prime(&mut self, inner: Term, span: Option<Span>) -> Option<Term> {
+        let (layout, facts) = (self.graph.layout, self.graph.facts(inner));
+        let reads_state = facts.inputs.iter().any(|&input| layout.is_variable(input));
+        if !reads_state && !facts.is_provisional && !facts.has_mapped && !facts.branches {
+            return Some(inner);
+        }
+        match self.graph.op(inner).clone() {
+            Op::Read(variable) => Some(self.graph.read(layout.primed(variable))),
+            op @ (Op::Index | Op::Tuple) => {
+                let parts = self.graph.parts(inner).into_iter();
+                let parts: Vec<_> =
+                    parts.map(|part| self.build(Op::Prime, &[part], span)).collect();
+                Some(self.build(op, &parts, self.graph.node(inner).span))
+            }
+            _ => None,
+        }
+    }
+
+    /// `[x \in S |-> e][a]` evaluates `e` at `a` only.
+    fn rewrite_application(
+        &mut self,
+        function: Term,
+        argument: Term,
+        span: Option<Span>,
+    ) -> Option<Term> {
+        let Op::Function { variable, .. } = self.graph.op(function) else { return None };
+        let register = variable.register;
+        let [domain, body] = self.graph.parts(function)[..] else { return None };
+        let read = self.graph.read(register);
+        let checked = self.build(Op::InDomain, &[domain, read, body], span);
+        Some(self.build(Op::Let(register), &[argument, checked], span))
+    }
+
+    fn rewrite_membership(&mut self, element: Term, set: Term, span: Option<Span>) -> Option<Term> {
+        // A variable on the left may be assigned, which takes the set itself.
+        let first_slot = self.graph.layout.first_slot();
+        let may_be_target = |term| self.graph.as_read(term).is_some_and(|read| read < first_slot);
+        if may_be_target(element) || self.graph.facts(element).has_mapped {
+            return None;
+        }
+        let Op::Filter(variable) = self.graph.op(set) else { return None };
+        let register = variable.register;
+        let [base, predicate] = self.graph.parts(set)[..] else { return None };
+        let in_base = self.build(Op::In, &[element, base], span);
+        let passes = self.build(Op::Let(register), &[element, predicate], span);
+        let both = self.build(Op::And, &[in_base, passes], span);
+        Some(self.build(Op::Opaque, &[both], span))
+    }
+}

@@ -1,0 +1,201 @@
+//! What is known of a node without running it. Every cache relies on `inputs` and `effects`.
+
+use std::ops::BitOr;
+use std::sync::Arc;
+
+use tlars_value::Value;
+
+use super::{Graph, Node, Op, Term};
+use crate::runtime::Register;
+
+/// A guess at how often a loop goes round.
+const LOOP_ROUNDS: u32 = 5;
+const CALL_COST: u32 = 40;
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Facts {
+    /// The registers that the value may depend on, in order.
+    pub(crate) inputs: Arc<[Register]>,
+    pub(crate) effects: Effects,
+    /// The value, if it is known. A true formula that branches keeps its form beside it.
+    pub(crate) constant: Option<Value>,
+    /// Whether a walk may get through the formula in more than one way.
+    pub(crate) branches: bool,
+    pub(crate) is_temporal: bool,
+    /// Whether it calls a routine that is not finished, so that these facts may yet grow.
+    pub(crate) is_provisional: bool,
+    /// Whether evaluating a part of it at compile time failed, or must not be tried.
+    pub(crate) resists_folding: bool,
+    /// Whether an `Op::Mapped` is within it.
+    pub(crate) has_mapped: bool,
+    /// A rough cost, in simple operations.
+    pub(crate) cost: u32,
+}
+
+/// The ways in which an expression is more than a function of its inputs.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Effects(u8);
+
+impl Effects {
+    pub(crate) const NONE: Self = Self(0);
+    /// Prints, or touches a file or another program.
+    pub(crate) const OUTPUT: Self = Self(1);
+    pub(crate) const RANDOM: Self = Self(2);
+    /// Reads the level of the state at hand, or the clock.
+    pub(crate) const LEVEL: Self = Self(4);
+    /// Reads or writes anything else about the search, such as a register.
+    pub(crate) const SEARCH: Self = Self(8);
+    /// Reads the states that led to the one at hand.
+    pub(crate) const TRACE: Self = Self(16);
+
+    pub(crate) fn is_pure(self) -> bool {
+        self == Self::NONE
+    }
+
+    pub(crate) fn has_any(self, others: Self) -> bool {
+        self.0 & others.0 != 0
+    }
+
+    /// Whether a constant definition with these effects is evaluated once, at the start.
+    pub(crate) fn can_happen_once(self) -> bool {
+        !self.has_any(Self::LEVEL | Self::SEARCH | Self::TRACE)
+    }
+
+    /// Whether the result depends on the order in which states are taken.
+    pub(crate) fn needs_one_worker(self) -> bool {
+        self.has_any(Self::RANDOM | Self::SEARCH | Self::TRACE)
+    }
+}
+
+impl BitOr for Effects {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl Facts {
+    fn reading(mut inputs: Vec<Register>) -> Self {
+        inputs.sort_unstable();
+        inputs.dedup();
+        Self {
+            inputs: inputs.into(),
+            effects: Effects::NONE,
+            constant: None,
+            branches: false,
+            is_temporal: false,
+            is_provisional: false,
+            resists_folding: false,
+            has_mapped: false,
+            cost: 0,
+        }
+    }
+
+    pub(super) fn provisional(captured: Vec<Register>) -> Self {
+        Self { is_provisional: true, cost: CALL_COST, ..Self::reading(captured) }
+    }
+
+    /// The facts of a routine, given those of its body.
+    pub(super) fn with_body(&self, body: &Self, parameters: &[Register]) -> Self {
+        let free = body.inputs.iter().filter(|input| !parameters.contains(input));
+        Self {
+            effects: body.effects,
+            branches: body.branches,
+            is_temporal: body.is_temporal,
+            has_mapped: body.has_mapped,
+            cost: CALL_COST,
+            ..Self::reading(free.chain(&*self.inputs).copied().collect())
+        }
+    }
+
+    pub(crate) fn reads(&self, register: Register) -> bool {
+        self.inputs.binary_search(&register).is_ok()
+    }
+}
+
+impl Graph {
+    pub(super) fn derive_facts(&self, node: &Node) -> Facts {
+        let mut facts = Facts::reading(self.inputs(node));
+        let routine = match node.op {
+            Op::Call(id) => Some(&self.routine(id).facts),
+            _ => None,
+        };
+        for part in node.children.iter().map(|&child| self.facts(child)).chain(routine) {
+            if part.constant.is_none() {
+                facts.effects = facts.effects | part.effects;
+                facts.is_temporal |= part.is_temporal;
+                facts.is_provisional |= part.is_provisional;
+                facts.resists_folding |= part.resists_folding;
+                facts.has_mapped |= part.has_mapped;
+                facts.cost = facts.cost.saturating_add(part.cost);
+            }
+        }
+        facts.branches = self.branches(node);
+        facts.cost = facts.cost.saturating_add(self.own_cost(node));
+        match &node.op {
+            Op::Constant(value) => facts.constant = Some(*value),
+            Op::Native(native) => facts.effects = facts.effects | native.effects,
+            Op::Fail(_) | Op::ActionOrStutter => facts.resists_folding = true,
+            Op::Mapped(_) => facts.has_mapped = true,
+            Op::Always | Op::Eventually | Op::Fair(_) | Op::Unsupported(_) => {
+                facts.is_temporal = true
+            }
+            _ => {}
+        }
+        facts
+    }
+
+    fn inputs(&self, node: &Node) -> Vec<Register> {
+        let layout = self.layout;
+        let of = |child: &Term| self.facts(*child).inputs.iter().copied();
+        let all = || node.children.iter().flat_map(of);
+        let prime = |input| if layout.is_variable(input) { layout.primed(input) } else { input };
+        match &node.op {
+            Op::Read(register) => vec![*register],
+            Op::Prime => all().map(prime).collect(),
+            Op::Unchanged | Op::Changed => all().chain(all().map(prime)).collect(),
+            Op::ActionOrStutter => all().chain(of(&node.children[1]).map(prime)).collect(),
+            Op::Enabled => all().filter(|&input| layout.unprimed(input).is_none()).collect(),
+            Op::Compose => all().chain(layout.state()).chain(layout.state().map(prime)).collect(),
+            Op::Call(id) => all().chain(self.routine(*id).facts.inputs.iter().copied()).collect(),
+            op => {
+                let Some((body, others)) = node.children.split_last() else { return Vec::new() };
+                let bound = op.bound();
+                let free = of(body).filter(|input| !bound.contains(input));
+                others.iter().flat_map(of).chain(free).collect()
+            }
+        }
+    }
+
+    fn branches(&self, node: &Node) -> bool {
+        let any = |children: &[Term]| children.iter().any(|&child| self.facts(child).branches);
+        let children = &*node.children;
+        match &node.op {
+            Op::Or => {
+                let is_possible = |child: &&Term| self.constant(**child) != Some(Value::FALSE);
+                children.iter().filter(is_possible).count() > 1 || any(children)
+            }
+            Op::Exists(_) | Op::ActionOrStutter | Op::Compose => true,
+            Op::And | Op::Every | Op::Mapped(_) => any(children),
+            Op::If | Op::Implies | Op::ForAll(_) | Op::Let(_) => any(&children[1..]),
+            Op::InDomain => any(&children[2..]),
+            Op::Call(id) => self.routine(*id).facts.branches,
+            _ => false,
+        }
+    }
+
+    fn own_cost(&self, node: &Node) -> u32 {
+        match &node.op {
+            Op::Constant(_) | Op::Read(_) | Op::Mapped(_) | Op::Opaque => 0,
+            Op::Native(native) => native.cost,
+            Op::Set | Op::Tuple | Op::Record(_) | Op::Except(_) | Op::In | Op::InDomain => 4,
+            Op::SubsetEq | Op::UnionOfList | Op::Enabled | Op::Compose => 10,
+            op if op.is_loop() => {
+                let body = node.children.last().map_or(0, |&body| self.facts(body).cost);
+                body.saturating_add(2).saturating_mul(LOOP_ROUNDS)
+            }
+            _ => 1,
+        }
+    }
+}

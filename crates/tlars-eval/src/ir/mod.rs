@@ -1,0 +1,220 @@
+//! The form between the model and code: a graph in which equal expressions are one node.
+//!
+//! Definitions are expanded, except recursive ones, so an argument stands where its parameter
+//! stood. That is call by name, and it lets constants flow to where they are used.
+
+mod facts;
+mod op;
+mod trail;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use tlars_syntax::Span;
+use tlars_value::Value;
+
+pub(crate) use facts::{Effects, Facts};
+pub use op::Fairness;
+pub(crate) use op::Op;
+pub(crate) use trail::{Call, Frame, Trail};
+
+use crate::runtime::{Layout, Register};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct NodeId(u32);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct RoutineId(u32);
+
+/// The definitions entered on an edge: an index into the graph's trails.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(crate) struct TrailId(u32);
+
+/// An expression: a node, and the definitions entered to reach it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Term {
+    pub(crate) node: NodeId,
+    trail: TrailId,
+}
+
+impl Term {
+    pub(crate) fn bare(self) -> Self {
+        Self { node: self.node, trail: TrailId::default() }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Node {
+    pub(crate) op: Op,
+    pub(crate) children: Box<[Term]>,
+    pub(crate) span: Option<Span>,
+}
+
+/// A recursive operator or function, specialised to all but its value arguments.
+pub(crate) struct Routine {
+    pub(crate) parameters: Box<[Register]>,
+    /// Absent while the body is being built.
+    pub(crate) body: Option<Term>,
+    facts: Facts,
+}
+
+pub(crate) struct Graph {
+    pub(crate) layout: Layout,
+    nodes: IndexSet<Node, FxBuildHasher>,
+    facts: Vec<Facts>,
+    uses: Vec<u32>,
+    links: IndexSet<(Frame, TrailId), FxBuildHasher>,
+    trails: Vec<Trail>,
+    routines: Vec<Routine>,
+    /// While a routine is being built: how many are, and the first node and routine since.
+    unsettled: Option<(usize, usize, usize)>,
+}
+
+impl Graph {
+    pub(crate) fn new(layout: Layout) -> Self {
+        Self {
+            layout,
+            nodes: IndexSet::default(),
+            facts: Vec::new(),
+            uses: Vec::new(),
+            links: IndexSet::default(),
+            trails: vec![Trail::default()],
+            routines: Vec::new(),
+            unsettled: None,
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Adds a node as it is. [`Compiler::build`](crate::compile::Compiler::build) simplifies.
+    pub(crate) fn add(&mut self, op: Op, children: &[Term], span: Option<Span>) -> Term {
+        let (index, is_new) = self.nodes.insert_full(Node { op, children: children.into(), span });
+        if is_new {
+            self.facts.push(self.derive_facts(&self.nodes[index]));
+            self.uses.push(0);
+            children.iter().for_each(|child| self.uses[child.node.0 as usize] += 1);
+        }
+        Term { node: NodeId(index as u32), trail: TrailId::default() }
+    }
+
+    /// The value must be permanent.
+    pub(crate) fn literal(&mut self, value: Value) -> Term {
+        debug_assert!(value.is_permanent());
+        self.add(Op::Constant(value), &[], None)
+    }
+
+    pub(crate) fn read(&mut self, register: Register) -> Term {
+        self.add(Op::Read(register), &[], None)
+    }
+
+    pub(crate) fn node(&self, term: Term) -> &Node {
+        &self.nodes[term.node.0 as usize]
+    }
+
+    pub(crate) fn op(&self, term: Term) -> &Op {
+        &self.node(term).op
+    }
+
+    pub(crate) fn children(&self, term: Term) -> Vec<Term> {
+        self.node(term).children.to_vec()
+    }
+
+    pub(crate) fn facts(&self, term: Term) -> &Facts {
+        &self.facts[term.node.0 as usize]
+    }
+
+    pub(crate) fn facts_mut(&mut self, term: Term) -> &mut Facts {
+        &mut self.facts[term.node.0 as usize]
+    }
+
+    pub(crate) fn constant(&self, term: Term) -> Option<Value> {
+        self.facts(term).constant
+    }
+
+    pub(crate) fn as_read(&self, term: Term) -> Option<Register> {
+        match self.op(term) {
+            Op::Read(register) => Some(*register),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_shared(&self, term: Term) -> bool {
+        self.uses[term.node.0 as usize] > 1
+    }
+
+    pub(crate) fn reads_primed(&self, term: Term) -> bool {
+        self.facts(term).inputs.iter().any(|&input| self.layout.unprimed(input).is_some())
+    }
+
+    pub(crate) fn trail(&self, term: Term) -> &Trail {
+        &self.trails[term.trail.0 as usize]
+    }
+
+    /// The same expression, reached through one more frame.
+    pub(crate) fn entered(&mut self, frame: Frame, term: Term) -> Term {
+        let (index, is_new) = self.links.insert_full((frame.clone(), term.trail));
+        if is_new {
+            self.trails.push(self.trail(term).within(frame));
+        }
+        Term { node: term.node, trail: TrailId(index as u32 + 1) }
+    }
+
+    /// A part of `whole`, reached through the frames of both.
+    pub(crate) fn inside(&mut self, whole: Term, part: Term) -> Term {
+        let frames: Vec<_> = self.trail(whole).frames().cloned().collect();
+        frames.into_iter().rev().fold(part, |term, frame| self.entered(frame, term))
+    }
+
+    /// The children, each reached through the frames of `term` as well as its own.
+    pub(crate) fn parts(&mut self, term: Term) -> Vec<Term> {
+        self.children(term).into_iter().map(|part| self.inside(term, part)).collect()
+    }
+
+    pub(crate) fn routine(&self, id: RoutineId) -> &Routine {
+        &self.routines[id.0 as usize]
+    }
+
+    /// Starts a routine that may read the bound names in `captured`.
+    pub(crate) fn open_routine(
+        &mut self,
+        parameters: Box<[Register]>,
+        captured: Vec<Register>,
+    ) -> RoutineId {
+        self.unsettled.get_or_insert((0, self.nodes.len(), self.routines.len())).0 += 1;
+        self.routines.push(Routine { parameters, body: None, facts: Facts::provisional(captured) });
+        RoutineId(self.routines.len() as u32 - 1)
+    }
+
+    pub(crate) fn close_routine(&mut self, id: RoutineId, body: Term) {
+        self.routines[id.0 as usize].body = Some(body);
+        let (open, first_node, first_routine) = self.unsettled.take().expect("a routine is open");
+        if open > 1 {
+            self.unsettled = Some((open - 1, first_node, first_routine));
+        } else {
+            self.settle(first_node, first_routine);
+        }
+    }
+
+    /// What a routine reads depends on its body, which calls it: iterate to a fixed point.
+    fn settle(&mut self, first_node: usize, first_routine: usize) {
+        loop {
+            let mut changed = false;
+            for index in first_routine..self.routines.len() {
+                let routine = &self.routines[index];
+                let body = self.facts(routine.body.expect("every routine is closed"));
+                let facts = routine.facts.with_body(body, &routine.parameters);
+                changed |= facts != routine.facts;
+                self.routines[index].facts = facts;
+            }
+            if !changed {
+                return;
+            }
+            for index in first_node..self.nodes.len() {
+                if self.facts[index].constant.is_none() {
+                    self.facts[index] = self.derive_facts(&self.nodes[index]);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! What a node does. Each variant says what its children are.
+
+use std::sync::Arc;
+
+use tlars_value::Value;
+
+use super::RoutineId;
+use crate::library::Native;
+use crate::runtime::{Register, Variable};
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    Constant(Value),
+    Read(Register),
+    /// A variable of an instantiated module: the expression that replaces it. `ENABLED` inside
+    /// that module must treat it as a variable again.
+    Mapped(Register),
+    /// An error, should evaluation get here.
+    Fail(Arc<str>),
+    /// A formula that is only ever tested, never walked.
+    Opaque,
+
+    Not,
+    And,
+    /// The body of `\A` once for each member of a constant set. It is walked in `\A`'s order.
+    Every,
+    Or,
+    Implies,
+    Equivalent,
+    If,
+    Equal,
+    In,
+    SubsetEq,
+
+    Set,
+    Tuple,
+    /// The values of a record with these field names, in their order.
+    Record(Value),
+    /// The function and the argument.
+    Index,
+    /// A tuple that a pattern takes apart.
+    Component {
+        index: usize,
+        length: usize,
+    },
+    /// The function, the argument, and the new value, in which the register holds the old one.
+    Except(Register),
+    /// A domain, an argument that must be in it, and the result.
+    InDomain,
+    /// The value arguments and `Lambda`s, in the order written.
+    Native(&'static Native),
+    Lambda(Box<[Register]>),
+    Call(RoutineId),
+    /// A value, and the body in which the register holds it.
+    Let(Register),
+
+    /// This and the next four have the set and the body.
+    ForAll(Variable),
+    Exists(Variable),
+    Choose(Variable),
+    Filter(Variable),
+    Function {
+        variable: Variable,
+        is_recursive: bool,
+    },
+    /// A set for each variable, and the body.
+    Map(Box<[Variable]>),
+    /// `UNION {body : ...}`, like `Map`. The sets that it joins need not be comparable.
+    UnionOfMap(Box<[Variable]>),
+    /// `UNION {a, b, ...}`.
+    UnionOfList,
+
+    /// How many times a walk gets through a formula that assigns nothing.
+    Ways,
+    Prime,
+    Unchanged,
+    Changed,
+    Enabled,
+    Compose,
+    /// The action and the subscript.
+    ActionOrStutter,
+
+    Always,
+    Eventually,
+    /// When the action is enabled, and when it is taken.
+    Fair(Fairness),
+    /// A temporal operator that cannot be checked.
+    Unsupported(&'static str),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Fairness {
+    Weak,
+    Strong,
+}
+
+impl Op {
+    /// The registers that are bound in the last child.
+    pub(crate) fn bound(&self) -> Vec<Register> {
+        match self {
+            Self::Except(register) | Self::Let(register) => vec![*register],
+            Self::Lambda(registers) => registers.to_vec(),
+            Self::ForAll(variable)
+            | Self::Exists(variable)
+            | Self::Choose(variable)
+            | Self::Filter(variable)
+            | Self::Function { variable, .. } => vec![variable.register],
+            Self::Map(variables) | Self::UnionOfMap(variables) => {
+                variables.iter().map(|variable| variable.register).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Whether the last child is evaluated many times.
+    pub(crate) fn is_loop(&self) -> bool {
+        !matches!(self, Self::Except(_) | Self::Let(_)) && !self.bound().is_empty()
+    }
+}

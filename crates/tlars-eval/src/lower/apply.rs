@@ -1,0 +1,383 @@
+//! Applying an operator: whatever a name stands for, given its arguments.
+
+use std::rc::Rc;
+
+use tlars_model::{
+    Binder, Body, Definition, DefinitionId, Expr, ExprKind, InstanceId, Level, Operator,
+    Replacement, Scope,
+};
+use tlars_syntax::Span;
+
+use super::{Binding, Callee, Env, Lowerer, Substitution, SubstitutionId};
+use crate::ir::{Call, Frame, Op, RoutineId, Term};
+use crate::library::{self, Native};
+use crate::runtime::Variable;
+
+/// Definitions that use one another this deeply are taken to be circular.
+const MAX_DEPTH: usize = 200_000;
+/// A recursive operator that keeps passing itself a new operator would be specialised for ever.
+const MAX_OPEN_ROUTINES: usize = 16;
+/// The most nodes that a model may expand to.
+const MAX_NODES: usize = 5_000_000;
+
+impl Lowerer<'_> {
+    pub(super) fn application(
+        &mut self,
+        operator: Operator,
+        arguments: &[Expr],
+        env: &Env,
+        span: Span,
+    ) -> Term {
+        match self.resolve(operator, env, span) {
+            Binding::Term(term) => term,
+            Binding::Operator(callee) => {
+                let arguments =
+                    arguments.iter().map(|argument| self.binding(argument, env)).collect();
+                self.apply(&callee, arguments, env, span)
+            }
+        }
+    }
+
+    fn binding(&mut self, argument: &Expr, env: &Env) -> Binding {
+        if let ExprKind::Operator(operator) = argument.kind {
+            return self.resolve(operator, env, argument.span);
+        }
+        let term = self.lower(argument, env);
+        // Without their trails, equal arguments let an expansion be shared.
+        let is_leaf = self.compiler.graph.node(term).span.is_none();
+        Binding::Term(if is_leaf { term.bare() } else { term })
+    }
+
+    fn resolve(&mut self, operator: Operator, env: &Env, span: Span) -> Binding {
+        let model = self.model;
+        if let Some(binding) = self.substitutions[env.substitution.0].bindings.get(&operator) {
+            return binding.clone();
+        }
+        let mut callee = Callee { operator, captured: Vec::new(), substitution: env.substitution };
+        match (model.replacements.get(&operator), operator) {
+            (Some(Replacement::Operator(other)), _) => {
+                return self.resolve(*other, &self.env(SubstitutionId::default(), []), span);
+            }
+            (Some(_), _) | (None, Operator::Constant(_) | Operator::Primitive(_)) => {}
+            (None, Operator::Local(id)) => {
+                return env.locals.get(&id).cloned().unwrap_or_else(|| {
+                    Binding::Term(
+                        self.fail(&format!("{} has no value here", model.spec[id].name), span),
+                    )
+                });
+            }
+            (None, Operator::Variable(id)) => {
+                return Binding::Term(match self.variables.get(&id) {
+                    Some(&register) => self.compiler.graph.read(register),
+                    None => self.fail(&format!("{} has no value here", model.spec[id].name), span),
+                });
+            }
+            (None, Operator::Definition(id)) => {
+                let free = self.definitions.get(model, id).free_locals.iter();
+                callee.captured =
+                    free.filter_map(|id| Some((*id, env.locals.get(id)?.clone()))).collect();
+            }
+        }
+        Binding::Operator(Rc::new(callee))
+    }
+
+    /// `env` is the caller's scope.
+    fn apply(&mut self, callee: &Callee, arguments: Vec<Binding>, env: &Env, span: Span) -> Term {
+        let model = self.model;
+        match (model.replacements.get(&callee.operator), callee.operator) {
+            (Some(Replacement::Value(value)), _) => self.formula(value),
+            (Some(Replacement::Points(points)), _) => self.points(points, &arguments, env, span),
+            (_, Operator::Primitive(primitive)) => {
+                let arguments = self.terms(&arguments, env, span);
+                self.primitive(primitive, &arguments, callee.substitution, span)
+            }
+            (_, Operator::Definition(id)) => match &model.spec[id].body {
+                Body::Native => self.native(&model.spec[id], &arguments, env, span),
+                Body::Expr(body) => self.definition(callee, id, body, arguments, span),
+            },
+            (_, Operator::Constant(id)) => {
+                self.fail(&format!("the constant {} has no value", model.spec[id].name), span)
+            }
+            (_, Operator::Variable(_) | Operator::Local(_)) => {
+                unreachable!("these resolve to terms")
+            }
+        }
+    }
+
+    fn terms(&mut self, arguments: &[Binding], env: &Env, span: Span) -> Vec<Term> {
+        let term = |argument: &Binding| match argument {
+            Binding::Term(term) => *term,
+            Binding::Operator(callee) => self.apply(callee, Vec::new(), env, span),
+        };
+        arguments.iter().map(term).collect()
+    }
+
+    /// An operator that the configuration gives point by point.
+    fn points(
+        &mut self,
+        points: &[(Vec<Expr>, Expr)],
+        arguments: &[Binding],
+        env: &Env,
+        span: Span,
+    ) -> Term {
+        let arguments = self.terms(arguments, env, span);
+        let arguments = self.build(Op::Tuple, &arguments, span);
+        let missing =
+            self.fail("the configuration gives this operator no value for these arguments", span);
+        points.iter().fold(missing, |rest, (point, value)| {
+            let point = self.lower_all(point, env);
+            let point = self.build(Op::Tuple, &point, span);
+            let parts =
+                [self.build(Op::Equal, &[arguments, point], span), self.formula(value), rest];
+            self.build(Op::If, &parts, span)
+        })
+    }
+
+    fn native(
+        &mut self,
+        definition: &Definition,
+        arguments: &[Binding],
+        env: &Env,
+        span: Span,
+    ) -> Term {
+        let spec = &self.model.spec;
+        let module = &spec[definition.module].name;
+        let Some(native) = library::find(module, &definition.name) else {
+            return self.fail(
+                &format!("tlars cannot evaluate {} of module {module}", definition.name),
+                span,
+            );
+        };
+        let mut children = Vec::new();
+        for (index, (argument, &parameter)) in
+            arguments.iter().zip(&definition.parameters).enumerate()
+        {
+            let mut env = env.clone();
+            let registers: Box<[_]> =
+                (0..spec[parameter].arity).map(|_| self.new_slot(&mut env)).collect();
+            let reads = registers.iter().map(|&slot| Binding::Term(self.compiler.graph.read(slot)));
+            let reads = reads.collect();
+            let term = match argument {
+                Binding::Term(term) => *term,
+                Binding::Operator(callee) => self.apply(callee, reads, &env, span),
+            };
+            let is_passed_as_code = !registers.is_empty() || native.unevaluated.contains(&index);
+            children.push(if is_passed_as_code {
+                self.build(Op::Lambda(registers), &[term], span)
+            } else {
+                term
+            });
+        }
+        let first = children.first().and_then(|&first| self.compiler.graph.constant(first));
+        self.build(Op::Native(Native::for_first_argument(native, first)), &children, span)
+    }
+
+    fn definition(
+        &mut self,
+        callee: &Callee,
+        id: DefinitionId,
+        body: &Expr,
+        arguments: Vec<Binding>,
+        span: Span,
+    ) -> Term {
+        let definition = &self.model.spec[id];
+        let graph = &self.compiler.graph;
+        let constants = arguments.iter().map(|argument| match argument {
+            Binding::Term(term) => graph.constant(*term),
+            Binding::Operator(_) => None,
+        });
+        let call = Call {
+            name: (*definition.name).into(),
+            arguments: constants.collect::<Option<_>>().unwrap_or_default(),
+            span,
+            body: body.span,
+        };
+        if self.depth > MAX_DEPTH || graph.len() > MAX_NODES {
+            return self.fail("the definitions used here expand to too large an expression", span);
+        }
+        self.depth += 1;
+        let key = (callee.clone(), arguments);
+        let term = match self.expanded.get(&key) {
+            Some(&term) => term,
+            None => {
+                let term = self.expand(callee, id, body, &key.1, span);
+                if !self.is_routine(id) {
+                    self.expanded.insert(key, term);
+                }
+                term
+            }
+        };
+        self.depth -= 1;
+        self.compiler.graph.entered(Frame::Call(call), term)
+    }
+
+    fn is_routine(&mut self, id: DefinitionId) -> bool {
+        self.definitions.get(self.model, id).closes_cycle
+    }
+
+    fn expand(
+        &mut self,
+        callee: &Callee,
+        id: DefinitionId,
+        body: &Expr,
+        arguments: &[Binding],
+        span: Span,
+    ) -> Term {
+        let definition = &self.model.spec[id];
+        let term = if !self.is_routine(id) {
+            let parameters = definition.parameters.iter().copied().zip(arguments.iter().cloned());
+            let env =
+                self.env(callee.substitution, callee.captured.iter().cloned().chain(parameters));
+            self.lower(body, &env)
+        } else if let (ExprKind::Bind { binder: Binder::Function, .. }, []) =
+            (&body.kind, arguments)
+        {
+            self.recursive_function(callee, id, body)
+        } else {
+            self.recursive_call(callee, id, body, arguments, span)
+        };
+        let is_named_constant = definition.scope == Scope::Module
+            && arguments.is_empty()
+            && definition.level == Level::Constant;
+        if is_named_constant { self.compiler.named_constant(term) } else { term }
+    }
+
+    fn recursive_call(
+        &mut self,
+        callee: &Callee,
+        id: DefinitionId,
+        body: &Expr,
+        arguments: &[Binding],
+        span: Span,
+    ) -> Term {
+        let graph = &self.compiler.graph;
+        // A variable stays a variable, so that the routine can assign it.
+        let passed = |argument: &Binding| match argument {
+            Binding::Term(term)
+                if graph.as_read(*term).is_none_or(|read| read >= graph.layout.first_slot()) =>
+            {
+                Some(*term)
+            }
+            _ => None,
+        };
+        let values: Vec<_> = arguments.iter().filter_map(passed).collect();
+        let fixed: Vec<_> =
+            arguments.iter().map(|a| passed(a).is_none().then(|| a.clone())).collect();
+        let parameters = &self.model.spec[id].parameters;
+        let known =
+            parameters.iter().zip(&fixed).filter_map(|(id, fixed)| Some((*id, fixed.clone()?)));
+        let env = self.env(callee.substitution, callee.captured.iter().cloned().chain(known));
+        let routine = self.routine(
+            (callee.clone(), fixed.clone()),
+            id,
+            env,
+            values.len(),
+            |this, mut env, reads| {
+                let open = parameters.iter().zip(&fixed).filter(|(_, fixed)| fixed.is_none());
+                env.locals
+                    .extend(open.zip(reads).map(|((id, _), read)| (*id, Binding::Term(read))));
+                this.lower(body, &env)
+            },
+        );
+        match routine {
+            Some(routine) => self.build(Op::Call(routine), &values, span),
+            None => self.endless_recursion(span),
+        }
+    }
+
+    /// `f[x \in S] == e` is `[x \in S |-> Apply(x)]`, where the routine `Apply` evaluates `e`.
+    fn recursive_function(&mut self, callee: &Callee, id: DefinitionId, function: &Expr) -> Term {
+        let ExprKind::Bind { bounds, body, .. } = &function.kind else {
+            unreachable!("a function")
+        };
+        let mut env = self.env(callee.substitution, callee.captured.iter().cloned());
+        let domain = self.domain(bounds, &env, function.span);
+        let routine = self.routine(
+            (callee.clone(), Vec::new()),
+            id,
+            env.clone(),
+            1,
+            |this, mut env, reads| {
+                this.destructure(bounds, reads[0], &mut env, function.span);
+                this.lower(body, &env)
+            },
+        );
+        let Some(routine) = routine else { return self.endless_recursion(function.span) };
+        let variable = Variable { register: self.new_slot(&mut env), name: self.names(bounds) };
+        let argument = self.compiler.graph.read(variable.register);
+        let call = self.build(Op::Call(routine), &[argument], function.span);
+        self.build(Op::Function { variable, is_recursive: true }, &[domain, call], function.span)
+    }
+
+    fn routine(
+        &mut self,
+        key: (Callee, Vec<Option<Binding>>),
+        id: DefinitionId,
+        mut env: Env,
+        arity: usize,
+        body: impl FnOnce(&mut Self, Env, Vec<Term>) -> Term,
+    ) -> Option<RoutineId> {
+        if let Some(&routine) = self.routines.get(&key) {
+            return Some(routine);
+        }
+        let open = self.open_routines.get(&id).copied().unwrap_or(0);
+        if open == MAX_OPEN_ROUTINES {
+            return None;
+        }
+        let captured = self.slots(env.substitution, env.locals.values());
+        let parameters: Box<[_]> = (0..arity).map(|_| self.new_slot(&mut env)).collect();
+        let reads = parameters.iter().map(|&register| self.compiler.graph.read(register)).collect();
+        let routine = self.compiler.graph.open_routine(parameters, captured);
+        self.routines.insert(key, routine);
+        self.open_routines.insert(id, open + 1);
+        let body = body(self, env, reads);
+        self.open_routines.insert(id, open);
+        self.compiler.graph.close_routine(routine, body);
+        Some(routine)
+    }
+
+    fn endless_recursion(&mut self, span: Span) -> Term {
+        let message = format!(
+            "a recursive operator may pass itself a new operator only {MAX_OPEN_ROUTINES} times"
+        );
+        self.fail(&message, span)
+    }
+
+    pub(super) fn instantiate(&mut self, instance: InstanceId, env: &Env) -> Env {
+        let substitutions = &self.model.spec[instance].substitutions;
+        let bindings: Vec<_> =
+            substitutions.iter().map(|(_, expr)| self.binding(expr, env)).collect();
+        let key = (instance, env.substitution, bindings);
+        if let Some(&substitution) = self.instantiated.get(&key) {
+            return Env { substitution, ..env.clone() };
+        }
+        let mut inner = Substitution {
+            bindings: self.substitutions[env.substitution.0].bindings.clone(),
+            mapped: Vec::new(),
+            slots: self.slots(env.substitution, &key.2),
+        };
+        let mut variables_taken = Vec::new();
+        for ((operator, expr), binding) in substitutions.iter().zip(&key.2) {
+            let mut binding = binding.clone();
+            if let (Operator::Variable(id), Binding::Term(term)) = (operator, &mut binding)
+                && let Some(&register) = self.variables.get(id)
+            {
+                let graph = &mut self.compiler.graph;
+                match graph.as_read(*term).filter(|&read| graph.layout.is_variable(read)) {
+                    Some(variable) if !variables_taken.contains(&variable) => {
+                        variables_taken.push(variable)
+                    }
+                    _ => {
+                        *term = graph.add(Op::Mapped(register), &[*term], Some(expr.span));
+                        inner.mapped.push(*term);
+                    }
+                }
+            }
+            inner.bindings.insert(*operator, binding);
+        }
+        self.substitutions.push(inner);
+        let substitution = SubstitutionId(self.substitutions.len() - 1);
+        self.instantiated.insert(key, substitution);
+        Env { substitution, ..env.clone() }
+    }
+}

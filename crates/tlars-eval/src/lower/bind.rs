@@ -1,0 +1,185 @@
+//! Quantifiers and the other constructs that bind names.
+
+use std::sync::Arc;
+
+use tlars_model::{Binder, Bound, Expr, LocalId, Pattern};
+use tlars_syntax::Span;
+use tlars_value::Value;
+
+use super::{Binding, Env, Lowerer};
+use crate::ir::{Frame, Op, Term};
+use crate::library;
+use crate::runtime::{Variable, size_of_set};
+
+/// Unrolling makes guards and updates functions of the state alone, which caches well. These
+/// bound the members of one set, the copies of one expression and the size of the whole graph.
+const UNROLLED_MEMBERS: usize = 32;
+const UNROLLED_COPIES: usize = 512;
+const UNROLLED_NODES: usize = 60_000;
+/// A temporal formula has to be unrolled, whatever that costs.
+const TEMPORAL_MEMBERS: usize = 100_000;
+
+impl Lowerer<'_> {
+    pub(super) fn binder(
+        &mut self,
+        binder: Binder,
+        bounds: &[Bound],
+        body: &Expr,
+        env: &Env,
+        span: Span,
+    ) -> Term {
+        let mut inner = env.clone();
+        let op = match binder {
+            Binder::TemporalForAll => return self.build(Op::Unsupported("\\AA"), &[], span),
+            Binder::TemporalExists => return self.build(Op::Unsupported("\\EE"), &[], span),
+            Binder::ForAll | Binder::Exists => {
+                let sets = self.sets(bounds, env, span);
+                return self.quantifier(binder, bounds, &sets, body, env, span);
+            }
+            Binder::Map => {
+                let mut children = self.sets(bounds, env, span);
+                let variables =
+                    bounds.chunks(1).map(|bound| self.variable(bound, &mut inner, span)).collect();
+                children.push(self.lower(body, &inner));
+                return self.build(Op::Map(variables), &children, span);
+            }
+            Binder::Choose => Op::Choose(self.variable(bounds, &mut inner, span)),
+            Binder::Filter => Op::Filter(self.variable(bounds, &mut inner, span)),
+            Binder::Function => Op::Function {
+                variable: self.variable(bounds, &mut inner, span),
+                is_recursive: false,
+            },
+        };
+        let children = [self.domain(bounds, env, span), self.lower(body, &inner)];
+        self.build(op, &children, span)
+    }
+
+    /// The first name varies fastest, so the last is bound outermost.
+    fn quantifier(
+        &mut self,
+        binder: Binder,
+        bounds: &[Bound],
+        sets: &[Term],
+        body: &Expr,
+        env: &Env,
+        span: Span,
+    ) -> Term {
+        let Some((&set, inner_sets)) = sets.split_last() else { return self.lower(body, env) };
+        let (inner_bounds, bound) = bounds.split_at(inner_sets.len());
+        let instance = |this: &mut Self, env: &Env| {
+            this.quantifier(binder, inner_bounds, inner_sets, body, env, span)
+        };
+
+        let is_affordable = self.compiler.graph.len() < UNROLLED_NODES;
+        let limit =
+            if is_affordable { UNROLLED_MEMBERS.min(UNROLLED_COPIES / self.copies) } else { 0 };
+        let members = match self.constant_members(set, limit) {
+            Some(members) => members,
+            None => {
+                let mut inner = env.clone();
+                let variable = self.variable(bound, &mut inner, span);
+                let body = instance(self, &inner);
+                let is_temporal = self.compiler.graph.facts(body).is_temporal;
+                let set = if is_temporal { self.compiler.named_constant(set) } else { set };
+                match self.constant_members(set, TEMPORAL_MEMBERS * usize::from(is_temporal)) {
+                    Some(members) => members,
+                    None if binder == Binder::ForAll => {
+                        return self.build(Op::ForAll(variable), &[set, body], span);
+                    }
+                    None => return self.build(Op::Exists(variable), &[set, body], span),
+                }
+            }
+        };
+        let outer_copies = self.copies;
+        self.copies = self.copies.saturating_mul(members.len().max(1));
+        let name = self.names(bound);
+        let copy = |&member: &Value| {
+            let mut inner = env.clone();
+            let literal = self.literal(member);
+            self.destructure(bound, literal, &mut inner, span);
+            let copy = instance(self, &inner);
+            self.compiler.graph.entered(Frame::Bound(name.clone(), member), copy)
+        };
+        let copies: Vec<_> = members.iter().map(copy).collect();
+        self.copies = outer_copies;
+        self.build(if binder == Binder::ForAll { Op::Every } else { Op::Or }, &copies, span)
+    }
+
+    fn constant_members(&mut self, set: Term, limit: usize) -> Option<&'static [Value]> {
+        let set =
+            self.compiler.graph.constant(set).filter(|&set| size_of_set(set).is_at_most(limit))?;
+        let machine = &mut self.compiler.machine;
+        let listed = machine.set(set).ok()?.value();
+        Some(machine.heap.intern(listed).as_set()?.elements())
+    }
+
+    fn sets(&mut self, bounds: &[Bound], env: &Env, span: Span) -> Vec<Term> {
+        let set = |bound: &Bound| match &bound.set {
+            Some(set) => self.lower(set, env),
+            None => self.fail(
+                "a name that ranges over all values cannot be enumerated: give it a set, as in \
+                 `x \\in S`, or replace the definition in the .cfg, as in `CONSTANT Nil = Nil`",
+                span,
+            ),
+        };
+        bounds.iter().map(set).collect()
+    }
+
+    /// The one set that `bounds` range over together.
+    pub(super) fn domain(&mut self, bounds: &[Bound], env: &Env, span: Span) -> Term {
+        match *self.sets(bounds, env, span) {
+            [set] => set,
+            ref sets => {
+                let factors = self.build(Op::Tuple, sets, span);
+                self.build(Op::Native(&library::PRODUCT), &[factors], span)
+            }
+        }
+    }
+
+    /// A new register for a member of the [`domain`](Self::domain) of `bounds`.
+    fn variable(&mut self, bounds: &[Bound], env: &mut Env, span: Span) -> Variable {
+        let register = self.new_slot(env);
+        let read = self.compiler.graph.read(register);
+        self.destructure(bounds, read, env, span);
+        Variable { register, name: self.names(bounds) }
+    }
+
+    pub(super) fn destructure(
+        &mut self,
+        bounds: &[Bound],
+        member: Term,
+        env: &mut Env,
+        span: Span,
+    ) {
+        for (index, bound) in bounds.iter().enumerate() {
+            let part = match bounds.len() {
+                1 => member,
+                length => self.build(Op::Component { index, length }, &[member], span),
+            };
+            match &bound.pattern {
+                Pattern::Name(id) => _ = env.locals.insert(*id, Binding::Term(part)),
+                Pattern::Tuple(ids) => {
+                    for (index, id) in ids.iter().enumerate() {
+                        let component =
+                            self.build(Op::Component { index, length: ids.len() }, &[part], span);
+                        env.locals.insert(*id, Binding::Term(component));
+                    }
+                }
+            }
+        }
+    }
+
+    /// How a message names a member of the domain of `bounds`.
+    pub(super) fn names(&self, bounds: &[Bound]) -> Arc<str> {
+        let tuple = |names: Vec<String>| format!("<<{}>>", names.join(", "));
+        let local = |id: &LocalId| self.model.spec[*id].name.to_string();
+        let pattern = |bound: &Bound| match &bound.pattern {
+            Pattern::Name(id) => local(id),
+            Pattern::Tuple(ids) => tuple(ids.iter().map(local).collect()),
+        };
+        match bounds {
+            [bound] => pattern(bound).into(),
+            _ => tuple(bounds.iter().map(pattern).collect()).into(),
+        }
+    }
+}

@@ -1,0 +1,314 @@
+//! From the model's expressions to the graph: a partial evaluator that expands definitions,
+//! applies substitutions and replacements, and unrolls quantifiers over small constant sets.
+
+mod apply;
+mod bind;
+mod definitions;
+mod primitive;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use tlars_model::{
+    DefinitionId, ExceptClause, Expr, ExprKind, InstanceId, LocalId, Model, Operator, Symbol,
+    VariableId,
+};
+use tlars_syntax::Span;
+use tlars_value::Value;
+
+use self::definitions::Definitions;
+use crate::compile::Compiler;
+use crate::ir::{Op, RoutineId, Term};
+use crate::library;
+use crate::runtime::Register;
+
+/// What a parameter or bound name stands for.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Binding {
+    Term(Term),
+    Operator(Rc<Callee>),
+}
+
+/// An operator, with all that its meaning depends on where it was named.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Callee {
+    operator: Operator,
+    captured: Vec<(LocalId, Binding)>,
+    substitution: SubstitutionId,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct SubstitutionId(usize);
+
+/// What the constants and variables of instantiated modules stand for.
+#[derive(Clone, Default)]
+struct Substitution {
+    bindings: im::HashMap<Operator, Binding>,
+    /// The `Op::Mapped` terms of the innermost instance.
+    mapped: Vec<Term>,
+    /// The bound names that the bindings read.
+    slots: Vec<Register>,
+}
+
+#[derive(Clone)]
+struct Env {
+    locals: im::OrdMap<LocalId, Binding>,
+    substitution: SubstitutionId,
+    /// A register that nothing in scope reads, nor any above it.
+    free_slot: Register,
+}
+
+pub(crate) struct Lowerer<'a> {
+    pub(crate) compiler: &'a mut Compiler,
+    pub(crate) model: &'a Model,
+    definitions: Definitions,
+    variables: FxHashMap<VariableId, Register>,
+    substitutions: Vec<Substitution>,
+    instantiated: FxHashMap<(InstanceId, SubstitutionId, Vec<Binding>), SubstitutionId>,
+    expanded: FxHashMap<(Callee, Vec<Binding>), Term>,
+    /// By the arguments that are not passed at run time.
+    routines: FxHashMap<(Callee, Vec<Option<Binding>>), RoutineId>,
+    /// The definitions being expanded.
+    depth: usize,
+    /// How many routines of each definition are being built.
+    open_routines: FxHashMap<DefinitionId, usize>,
+    /// How many copies unrolling makes of the expression at hand.
+    copies: usize,
+}
+
+impl<'a> Lowerer<'a> {
+    pub(crate) fn new(compiler: &'a mut Compiler, model: &'a Model) -> Self {
+        // The symbols come in TLC's order, and the store ranks text as it first sees it.
+        model.spec.symbols.iter().for_each(|text| _ = compiler.machine.string(text));
+        let known = compiler.graph.layout.variables as usize;
+        Self {
+            variables: variables_in_order(model).take(known).zip((0..).map(Register)).collect(),
+            definitions: Definitions::new(model),
+            compiler,
+            model,
+            substitutions: vec![Substitution::default()],
+            instantiated: FxHashMap::default(),
+            expanded: FxHashMap::default(),
+            routines: FxHashMap::default(),
+            depth: 0,
+            open_routines: FxHashMap::default(),
+            copies: 1,
+        }
+    }
+
+    /// Lowers an expression of the root module. What cannot be evaluated becomes a node that
+    /// fails, since it may never be reached.
+    pub(crate) fn formula(&mut self, expr: &Expr) -> Term {
+        let env = self.env(SubstitutionId::default(), []);
+        self.lower(expr, &env)
+    }
+
+    fn lower(&mut self, expr: &Expr, env: &Env) -> Term {
+        tlars_syntax::with_stack(|| self.lower_kind(&expr.kind, env, expr.span))
+    }
+
+    fn lower_all<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>, env: &Env) -> Vec<Term> {
+        exprs.into_iter().map(|expr| self.lower(expr, env)).collect()
+    }
+
+    fn lower_kind(&mut self, kind: &ExprKind, env: &Env, span: Span) -> Term {
+        let listed = |this: &mut Self, op, parts: &[Expr]| {
+            let parts = this.lower_all(parts, env);
+            this.build(op, &parts, span)
+        };
+        match kind {
+            ExprKind::Bool(truth) => self.literal(Value::bool(*truth)),
+            ExprKind::Int(number) => {
+                let value = self.compiler.machine.heap.int(*number);
+                self.literal(value)
+            }
+            ExprKind::UnsupportedNumber => {
+                self.fail("only integers that fit in 64 bits can be evaluated", span)
+            }
+            ExprKind::String(symbol) => self.literal(self.string(*symbol)),
+            ExprKind::ModelValue(symbol) => self
+                .literal(self.compiler.machine.heap.store().model_value(&self.model.spec[*symbol])),
+            ExprKind::Apply(operator, arguments) => {
+                self.application(*operator, arguments, env, span)
+            }
+            ExprKind::Operator(operator) => self.application(*operator, &[], env, span),
+            ExprKind::Instantiated(instance, body) => {
+                let env = self.instantiate(*instance, env);
+                self.lower(body, &env)
+            }
+            ExprKind::And(parts) => listed(self, Op::And, parts),
+            ExprKind::Or(parts) => listed(self, Op::Or, parts),
+            ExprKind::If(parts) => {
+                let [condition, then, otherwise] = &**parts;
+                self.cases([(condition, then)], Some(otherwise), env, span)
+            }
+            ExprKind::Case { arms, other } => self.cases(
+                arms.iter().map(|(guard, arm)| (guard, arm)),
+                other.as_deref(),
+                env,
+                span,
+            ),
+            ExprKind::Bind { binder, bounds, body } => {
+                self.binder(*binder, bounds, body, env, span)
+            }
+            ExprKind::Set(parts) => listed(self, Op::Set, parts),
+            ExprKind::Tuple(parts) => listed(self, Op::Tuple, parts),
+            ExprKind::Product(parts) => {
+                let factors = listed(self, Op::Tuple, parts);
+                self.build(Op::Native(&library::PRODUCT), &[factors], span)
+            }
+            ExprKind::Record(fields) => self.record(fields, env, span),
+            ExprKind::RecordSet(fields) => {
+                let factors = self.record(fields, env, span);
+                self.build(Op::Native(&library::PRODUCT), &[factors], span)
+            }
+            ExprKind::Index { function, index } => {
+                let parts = self.lower_all([&**function, &**index], env);
+                self.build(Op::Index, &parts, span)
+            }
+            ExprKind::Except { function, clauses } => {
+                let function = self.lower(function, env);
+                clauses.iter().fold(function, |function, clause| {
+                    self.except(function, &clause.path, clause, env, span)
+                })
+            }
+        }
+    }
+
+    /// Leaves out the arms that constants rule out, which may not even be well defined.
+    fn cases<'e>(
+        &mut self,
+        arms: impl IntoIterator<Item = (&'e Expr, &'e Expr)>,
+        mut other: Option<&'e Expr>,
+        env: &Env,
+        span: Span,
+    ) -> Term {
+        let mut open = Vec::new();
+        for (guard, arm) in arms {
+            let guard_span = guard.span;
+            let guard = self.lower(guard, env);
+            match self.compiler.graph.constant(guard).and_then(Value::as_bool) {
+                Some(true) => {
+                    other = Some(arm);
+                    break;
+                }
+                Some(false) => {}
+                None => open.push((guard, self.lower(arm, env), guard_span)),
+            }
+        }
+        let last = match other {
+            Some(other) => self.lower(other, env),
+            None => self.fail("no arm of this CASE applies, and it has no OTHER", span),
+        };
+        open.into_iter()
+            .rev()
+            .fold(last, |rest, (guard, arm, span)| self.build(Op::If, &[guard, arm, rest], span))
+    }
+
+    fn record(&mut self, fields: &[(Symbol, Expr)], env: &Env, span: Span) -> Term {
+        let names: Vec<_> = fields.iter().map(|(name, _)| self.string(*name)).collect();
+        let heap = &mut self.compiler.machine.heap;
+        let domain = heap.set(&names).expect("strings are comparable");
+        let domain = heap.intern(domain);
+        let in_order = domain.as_set().expect("a set").elements().iter().map(|name| {
+            &fields[names.iter().position(|own| own == name).expect("the name of a field")].1
+        });
+        let values = self.lower_all(in_order, env);
+        self.build(Op::Record(domain), &values, span)
+    }
+
+    /// `[f EXCEPT ![a][b] = e]` is `[f EXCEPT ![a] = [@ EXCEPT ![b] = e]]`.
+    fn except(
+        &mut self,
+        function: Term,
+        path: &[Expr],
+        clause: &ExceptClause,
+        env: &Env,
+        span: Span,
+    ) -> Term {
+        let (key, rest) = path.split_first().expect("a clause has a path");
+        let key = self.lower(key, env);
+        let mut env = env.clone();
+        let register = self.new_slot(&mut env);
+        let old = self.compiler.graph.read(register);
+        let new = if rest.is_empty() {
+            env.locals.insert(clause.old_value, Binding::Term(old));
+            self.lower(&clause.value, &env)
+        } else {
+            self.except(old, rest, clause, &env, span)
+        };
+        self.build(Op::Except(register), &[function, key, new], span)
+    }
+
+    /// The scope of a definition's body.
+    fn env(
+        &self,
+        substitution: SubstitutionId,
+        locals: impl IntoIterator<Item = (LocalId, Binding)>,
+    ) -> Env {
+        let locals: im::OrdMap<_, _> = locals.into_iter().collect();
+        let free_slot = self.slots(substitution, locals.values()).into_iter().max();
+        let first = self.compiler.graph.layout.first_slot();
+        Env {
+            locals,
+            substitution,
+            free_slot: free_slot.map_or(first, |last| Register(last.0 + 1)),
+        }
+    }
+
+    /// The bound names that a scope reads.
+    fn slots<'b>(
+        &self,
+        substitution: SubstitutionId,
+        bindings: impl IntoIterator<Item = &'b Binding>,
+    ) -> Vec<Register> {
+        let graph = &self.compiler.graph;
+        let mut slots = self.substitutions[substitution.0].slots.clone();
+        for binding in bindings {
+            match binding {
+                Binding::Term(term) => {
+                    let inputs = graph.facts(*term).inputs.iter();
+                    slots.extend(inputs.filter(|&&input| input >= graph.layout.first_slot()));
+                }
+                Binding::Operator(callee) => {
+                    let captured: Vec<_> =
+                        callee.captured.iter().map(|(_, binding)| binding).collect();
+                    slots.extend(self.slots(callee.substitution, captured));
+                }
+            }
+        }
+        slots.sort_unstable();
+        slots.dedup();
+        slots
+    }
+
+    fn new_slot(&mut self, env: &mut Env) -> Register {
+        let register = env.free_slot;
+        env.free_slot.0 += 1;
+        self.compiler.reserve(register);
+        register
+    }
+
+    fn build(&mut self, op: Op, children: &[Term], span: Span) -> Term {
+        self.compiler.build(op, children, Some(span))
+    }
+
+    fn literal(&mut self, value: Value) -> Term {
+        self.compiler.graph.literal(value)
+    }
+
+    fn string(&self, symbol: Symbol) -> Value {
+        self.compiler.machine.string(&self.model.spec[symbol])
+    }
+
+    fn fail(&mut self, message: &str, span: Span) -> Term {
+        self.build(Op::Fail(message.into()), &[], span)
+    }
+}
+
+/// The root module's variables, then those of the modules that it instantiates.
+pub(crate) fn variables_in_order(model: &Model) -> impl Iterator<Item = VariableId> {
+    let state: rustc_hash::FxHashSet<_> = model.variables.iter().copied().collect();
+    let all = (0..model.spec.variables.len() as u32).map(VariableId);
+    model.variables.iter().copied().chain(all.filter(move |id| !state.contains(id)))
+}

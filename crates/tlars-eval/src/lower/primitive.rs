@@ -1,0 +1,103 @@
+//! The operators of the language itself.
+
+use tlars_model::Primitive;
+use tlars_syntax::Span;
+use tlars_value::Value;
+
+use super::{Lowerer, SubstitutionId};
+use crate::ir::{Fairness, Op, Term};
+use crate::library;
+
+impl Lowerer<'_> {
+    pub(super) fn primitive(
+        &mut self,
+        primitive: Primitive,
+        arguments: &[Term],
+        within: SubstitutionId,
+        span: Span,
+    ) -> Term {
+        let op = match primitive {
+            Primitive::And => Op::And,
+            Primitive::Or => Op::Or,
+            Primitive::Not => Op::Not,
+            Primitive::Implies => Op::Implies,
+            Primitive::Equivalent => Op::Equivalent,
+            Primitive::Equal => Op::Equal,
+            Primitive::In => Op::In,
+            Primitive::NotEqual | Primitive::NotIn => {
+                let op = if primitive == Primitive::NotIn { Op::In } else { Op::Equal };
+                let positive = self.build(op, arguments, span);
+                return self.build(Op::Not, &[positive], span);
+            }
+            Primitive::SubsetEq => Op::SubsetEq,
+            Primitive::Union => Op::Native(&library::UNION),
+            Primitive::Intersect => Op::Native(&library::INTERSECTION),
+            Primitive::Difference => Op::Native(&library::DIFFERENCE),
+            Primitive::PowerSet => Op::Native(&library::POWER_SET),
+            Primitive::BigUnion => Op::Native(&library::BIG_UNION),
+            Primitive::Domain => Op::Native(&library::DOMAIN),
+            Primitive::FunctionSet => Op::Native(&library::FUNCTION_SET),
+            Primitive::Strings => Op::Native(&library::STRINGS),
+            Primitive::Booleans => {
+                let both = [self.literal(Value::FALSE), self.literal(Value::TRUE)];
+                return self.build(Op::Set, &both, span);
+            }
+            Primitive::Prime => Op::Prime,
+            Primitive::Unchanged => Op::Unchanged,
+            Primitive::Enabled => return self.enabled(arguments[0], within, span),
+            Primitive::Compose => Op::Compose,
+            Primitive::ActionOrStutter => Op::ActionOrStutter,
+            Primitive::ActionAndChange => {
+                let changed = self.build(Op::Changed, &arguments[1..], span);
+                return self.build(Op::And, &[arguments[0], changed], span);
+            }
+            Primitive::WeakFairness => return self.fair(Fairness::Weak, arguments, within, span),
+            Primitive::StrongFairness => {
+                return self.fair(Fairness::Strong, arguments, within, span);
+            }
+            Primitive::Always => Op::Always,
+            Primitive::Eventually => Op::Eventually,
+            Primitive::LeadsTo => {
+                let later = self.build(Op::Eventually, &arguments[1..], span);
+                let response = self.build(Op::Implies, &[arguments[0], later], span);
+                return self.build(Op::Always, &[response], span);
+            }
+            Primitive::WhilePlus => Op::Unsupported("-+->"),
+        };
+        self.build(op, arguments, span)
+    }
+
+    fn fair(
+        &mut self,
+        fairness: Fairness,
+        arguments: &[Term],
+        within: SubstitutionId,
+        span: Span,
+    ) -> Term {
+        let action = arguments[0];
+        let changed = self.build(Op::Changed, &arguments[1..], span);
+        let step = self.build(Op::And, &[action, changed], span);
+        let enabled = self.enabled(step, within, span);
+        // Of a known step, the cheap half can be asked first.
+        let taken = self.build(Op::And, &[changed, action], span);
+        let named = self.compiler.graph.inside(action, taken.bare());
+        self.build(Op::Fair(fairness), &[enabled, named], span)
+    }
+
+    /// `ENABLED` is taken before an instance's substitutions are made: it asks for values of
+    /// the instantiated module's own variables, whatever expressions replace them.
+    fn enabled(&mut self, action: Term, within: SubstitutionId, span: Span) -> Term {
+        let mapped = self.substitutions[within.0].mapped.clone();
+        let action = self.compiler.unmap(action, &mapped);
+        let enabled = self.build(Op::Enabled, &[action], span);
+        mapped.into_iter().fold(enabled, |body, variable| {
+            let graph = &self.compiler.graph;
+            match *graph.op(variable) {
+                Op::Mapped(register) if graph.facts(body).reads(register) => {
+                    self.build(Op::Let(register), &[variable, body], span)
+                }
+                _ => body,
+            }
+        })
+    }
+}

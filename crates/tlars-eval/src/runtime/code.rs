@@ -1,0 +1,85 @@
+//! A compiled expression.
+
+use std::sync::Arc;
+
+use tlars_syntax::Span;
+use tlars_value::Value;
+
+use super::{Machine, Register};
+use crate::error::{Error, Result};
+use crate::ir::Trail;
+
+pub(crate) type Run = Arc<dyn Fn(&mut Machine) -> Result<Value> + Send + Sync>;
+
+/// Constants and reads are most operands, so they cost no call.
+#[derive(Clone)]
+pub(crate) enum Code {
+    Constant(Value, Arc<Site>),
+    Read(Register, Arc<Site>),
+    Run(Run, Arc<Site>),
+}
+
+/// What an error learns on leaving an expression.
+pub(crate) struct Site {
+    pub(crate) span: Option<Span>,
+    pub(crate) trail: Trail,
+}
+
+impl Site {
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn locate(&self, error: Error) -> Error {
+        error.at(self.span).through(&self.trail)
+    }
+}
+
+impl Code {
+    #[inline(always)]
+    pub(crate) fn value(&self, machine: &mut Machine) -> Result<Value> {
+        match self {
+            Self::Constant(value, _) => Ok(*value),
+            Self::Read(register, site) => machine.read(*register).map_err(|e| site.locate(e)),
+            Self::Run(run, site) => run(machine).map_err(|error| site.locate(error)),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn truth(&self, machine: &mut Machine) -> Result<bool> {
+        let value = self.value(machine)?;
+        value.as_bool().ok_or_else(|| self.locate(Error::expected("TRUE or FALSE", value)))
+    }
+
+    /// The same code, with a place if it had none.
+    pub(crate) fn or_at(mut self, span: Option<Span>) -> Self {
+        let (Self::Constant(_, site) | Self::Read(_, site) | Self::Run(_, site)) = &mut self;
+        *site = Arc::new(Site { span: site.span.or(span), trail: site.trail.clone() });
+        self
+    }
+
+    /// Places an error that this expression's value caused.
+    #[cold]
+    pub(crate) fn locate(&self, error: Error) -> Error {
+        let (Self::Constant(_, site) | Self::Read(_, site) | Self::Run(_, site)) = self;
+        site.locate(error)
+    }
+}
+
+/// An operator passed to a native one. Without parameters it is an unevaluated argument.
+#[derive(Clone)]
+pub(crate) struct Lambda {
+    pub(crate) parameters: Box<[Register]>,
+    pub(crate) body: Code,
+}
+
+impl Lambda {
+    pub(crate) fn call(&self, machine: &mut Machine, arguments: &[Value]) -> Result<Value> {
+        debug_assert_eq!(arguments.len(), self.parameters.len());
+        machine.spend(1)?;
+        machine.with_all(&self.parameters, arguments, |machine| self.body.value(machine))
+    }
+
+    pub(crate) fn holds(&self, machine: &mut Machine, arguments: &[Value]) -> Result<bool> {
+        let value = self.call(machine, arguments)?;
+        value.as_bool().ok_or_else(|| self.body.locate(Error::expected("TRUE or FALSE", value)))
+    }
+}

@@ -1,0 +1,98 @@
+//! Applying and updating functions, tuples and records.
+
+use tlars_value::{Form, Function, Value, View};
+
+use super::Machine;
+use crate::error::{Brief, Error, Result};
+
+impl Machine {
+    #[inline(always)]
+    pub(crate) fn apply(&mut self, function: Value, key: Value) -> Result<Value> {
+        if let Some(listed) = function.as_function()
+            && let Ok(Some(value)) = listed.get(key)
+        {
+            return Ok(value);
+        }
+        self.apply_slowly(function, key)
+    }
+
+    #[inline(never)]
+    fn apply_slowly(&mut self, function: Value, key: Value) -> Result<Value> {
+        let key = self.element(key)?;
+        match self.known_contents(function).unwrap_or(function).view() {
+            View::Function(listed) => match listed.get(key) {
+                Ok(Some(value)) => Ok(value),
+                _ => Err(not_in_domain(listed, key)),
+            },
+            View::Lazy(Form::Function, parts) => {
+                self.require_in_domain(parts[0], key)?;
+                self.run_closure(parts, key)
+            }
+            View::Lazy(Form::Patched, &[_, point, value]) if self.equal(key, point)? => Ok(value),
+            View::Lazy(Form::Patched, parts) => self.call(|machine| machine.apply(parts[0], key)),
+            _ if key.as_str().is_some() => Err(Error::expected("a record", function)),
+            _ => Err(Error::expected("a function", function)),
+        }
+    }
+
+    pub(crate) fn require_in_domain(&mut self, domain: Value, key: Value) -> Result<()> {
+        if self.contains(domain, key)? {
+            return Ok(());
+        }
+        Err(Error::new(format!(
+            "{} is not in the function's domain, {}",
+            Brief(key),
+            Brief(domain)
+        )))
+    }
+
+    pub(crate) fn domain(&mut self, function: Value) -> Result<Value> {
+        match function.view() {
+            View::Function(listed) => Ok(self.heap.domain(listed)),
+            View::Lazy(Form::Function, parts) => Ok(parts[0]),
+            View::Lazy(Form::Patched, parts) => self.domain(parts[0]),
+            _ => Err(Error::expected("a function", function)),
+        }
+    }
+
+    /// `[function EXCEPT ![key] = change(@)]`. Outside the domain nothing is changed.
+    #[inline(always)]
+    pub(crate) fn update(
+        &mut self,
+        function: Value,
+        key: Value,
+        change: impl FnOnce(&mut Self, Value) -> Result<Value>,
+    ) -> Result<Value> {
+        let key = self.element(key)?;
+        let Some(listed) = function.as_function() else {
+            let domain = self.domain(function)?;
+            if !self.contains(domain, key)? {
+                return Ok(function);
+            }
+            let old = self.apply(function, key)?;
+            let new = change(self, old)?;
+            return Ok(self.heap.lazy(Form::Patched, &[function, key, new]));
+        };
+        let Some(position) = listed.position(key)? else { return Ok(function) };
+        let new = change(self, listed.values()[position])?;
+        Ok(self.heap.replace(listed, position, new))
+    }
+}
+
+#[cold]
+fn not_in_domain(function: Function, key: Value) -> Error {
+    let (whole, shown) = (Brief(function.value()), Brief(key));
+    match (function.explicit_domain(), key.as_str()) {
+        (None, _) => Error::new(format!("{shown} is not an index of the sequence {whole}"))
+            .help(format!("its indices are 1..{}", function.len())),
+        (Some(fields), Some(name)) if function.is_record() => {
+            let error = Error::new(format!("the record {whole} has no field {name}"));
+            match tlars_syntax::nearest(name, fields.iter().filter_map(|field| field.as_str())) {
+                Some(field) => error.help(format!("did you mean {field}?")),
+                None => error,
+            }
+        }
+        (Some(keys), _) => Error::new(format!("{shown} is not in the domain of {whole}"))
+            .help(format!("the domain is {}", Brief(keys.value()))),
+    }
+}

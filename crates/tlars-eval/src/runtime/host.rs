@@ -1,0 +1,89 @@
+//! What a specification can reach beyond its own values: output, files, registers, the search.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Instant;
+
+use tlars_check::Position;
+use tlars_value::Value;
+
+/// Receives each line that `Print` writes, from any worker.
+pub type Printer = Arc<dyn Fn(&str) + Send + Sync>;
+
+#[derive(Clone)]
+pub struct Settings {
+    pub printer: Printer,
+    /// Whether the specification may write files and run programs.
+    pub allow_io: bool,
+    /// Where the specification's relative paths start.
+    pub directory: PathBuf,
+    /// The seed of `RandomElement` and its kin.
+    pub seed: u64,
+    /// The memory that the caches of all workers may take together.
+    pub cache_bytes: usize,
+    pub workers: usize,
+    /// What `TLCGet("config")` reports.
+    pub check_deadlock: bool,
+    pub is_simulation: bool,
+    /// Whether to use the configuration's `SYMMETRY`.
+    pub use_symmetry: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            printer: Arc::new(|_| {}),
+            allow_io: false,
+            directory: PathBuf::from("."),
+            seed: 0,
+            cache_bytes: 512 << 20,
+            workers: 1,
+            check_deadlock: true,
+            is_simulation: false,
+            use_symmetry: true,
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum RegisterKey {
+    Number(i64),
+    Name(Box<str>),
+}
+
+#[derive(Clone)]
+pub(crate) struct Host {
+    pub(crate) settings: Settings,
+    pub(crate) started: Instant,
+    pub(crate) random: fastrand::Rng,
+    /// The registers of `TLCSet`. They hold permanent values.
+    pub(crate) registers: BTreeMap<RegisterKey, Value>,
+    pub(crate) position: Position,
+    pub(crate) initial_states: u64,
+    pub(crate) diameter: u64,
+    /// The name of the action being taken, if any.
+    pub(crate) action: Option<Arc<str>>,
+    /// The states that led to the one at hand and that state itself, as permanent records.
+    /// Kept up only if the model reads it.
+    pub(crate) trace: Vec<Value>,
+    /// Set by `TLCSet("exit", TRUE)`.
+    pub(crate) wants_exit: bool,
+}
+
+impl Host {
+    pub(crate) fn new(settings: Settings) -> Self {
+        Self {
+            random: fastrand::Rng::with_seed(settings.seed),
+            settings,
+            started: Instant::now(),
+            registers: BTreeMap::new(),
+            position: Position::default(),
+            initial_states: 0,
+            diameter: 0,
+            action: None,
+            trace: Vec::new(),
+            wants_exit: false,
+        }
+    }
+}

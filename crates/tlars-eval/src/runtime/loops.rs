@@ -1,0 +1,133 @@
+//! Running code once for each member of a set.
+
+use std::sync::Arc;
+
+use tlars_value::{Form, Mark, Value, View};
+
+use super::members::sieve_of;
+use super::{Machine, Register};
+use crate::error::Result;
+
+/// A loop frees its scratch values whenever they come to this much.
+const GARBAGE_BYTES: usize = 1 << 18;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Flow {
+    /// Go on. Nothing made in this round is needed any more.
+    Next,
+    /// Go on, and keep what was made in this round.
+    Keep,
+    Stop,
+}
+
+impl Flow {
+    #[inline(always)]
+    pub(crate) fn stop_if(condition: bool) -> Self {
+        if condition { Self::Stop } else { Self::Next }
+    }
+}
+
+/// A bound name.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Variable {
+    pub(crate) register: Register,
+    pub(crate) name: Arc<str>,
+}
+
+pub(super) struct LoopScratch {
+    mark: Mark,
+    since: u64,
+}
+
+impl LoopScratch {
+    #[inline(always)]
+    pub(super) fn tidy(&mut self, machine: &mut Machine) {
+        if machine.heap.bytes_since(self.mark) > GARBAGE_BYTES {
+            self.mark = machine.collect(self.mark, self.since);
+        }
+    }
+}
+
+impl Machine {
+    #[inline(always)]
+    pub(super) fn loop_scratch(&self) -> LoopScratch {
+        LoopScratch { mark: self.heap.mark(), since: self.now() }
+    }
+
+    /// Runs `body` with `variable` bound to each member in order. The result is `Stop` if the
+    /// body stopped the loop.
+    #[inline(always)]
+    pub(crate) fn for_each_bound(
+        &mut self,
+        variable: &Variable,
+        set: Value,
+        mut body: impl FnMut(&mut Self, Value) -> Result<Flow>,
+    ) -> Result<Flow> {
+        let saved = self.save(variable.register);
+        let result = self.for_each(set, |machine, member| {
+            machine.bind(variable.register, member);
+            body(machine, member).map_err(|error| error.with_binding(&variable.name, member))
+        });
+        self.restore(variable.register, saved);
+        result
+    }
+
+    #[inline(always)]
+    pub(crate) fn for_each(
+        &mut self,
+        set: Value,
+        mut body: impl FnMut(&mut Self, Value) -> Result<Flow>,
+    ) -> Result<Flow> {
+        let Some(set) = set.as_set() else { return self.for_each_lazy(set, &mut body) };
+        self.spend(set.len())?;
+        let mut scratch = self.loop_scratch();
+        for &member in set.elements() {
+            match body(self, member)? {
+                Flow::Next => scratch.tidy(self),
+                Flow::Keep => scratch.mark = self.heap.mark(),
+                Flow::Stop => return Ok(Flow::Stop),
+            }
+        }
+        Ok(Flow::Next)
+    }
+
+    #[inline(never)]
+    fn for_each_lazy(
+        &mut self,
+        set: Value,
+        body: &mut dyn FnMut(&mut Self, Value) -> Result<Flow>,
+    ) -> Result<Flow> {
+        let mut members = self.members(set)?;
+        let mut scratch = self.loop_scratch();
+        while let Some(member) = members.next(self)? {
+            match body(self, member)? {
+                Flow::Next => scratch.tidy(self),
+                Flow::Keep => scratch.mark = self.heap.mark(),
+                Flow::Stop => return Ok(Flow::Stop),
+            }
+        }
+        Ok(Flow::Next)
+    }
+
+    /// Goes through a set as `x' \in S` does in TLC, which takes the parts of a lazy union one
+    /// after the other, so that a value in two of them is generated twice.
+    pub(crate) fn for_each_with_repeats(
+        &mut self,
+        set: Value,
+        body: &mut dyn FnMut(&mut Self, Value) -> Result<Flow>,
+    ) -> Result<Flow> {
+        let View::Lazy(form, parts) = set.view() else { return self.for_each(set, body) };
+        if form == Form::Union {
+            for &part in parts {
+                if self.for_each_with_repeats(part, body)? == Flow::Stop {
+                    return Ok(Flow::Stop);
+                }
+            }
+            return Ok(Flow::Next);
+        }
+        let Some((base, sieve)) = sieve_of(form, parts) else { return self.for_each(set, body) };
+        self.for_each_with_repeats(base, &mut |machine, member| {
+            if machine.passes(sieve, member)? { body(machine, member) } else { Ok(Flow::Next) }
+        })
+    }
+}

@@ -1,0 +1,151 @@
+//! The next-state relation, split into the actions that traces and coverage name.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use tlars_syntax::Span;
+
+use super::Label;
+use super::lookup::Lookups;
+use super::plan::{Plan, Planner};
+use crate::compile::{Compiler, Goal};
+use crate::ir::{Op, Term};
+
+/// The conjuncts that may be planned for all actions together, and the least and most for one.
+const PLANNED_CONJUNCTS: usize = 40_000;
+const ALLOWANCE: std::ops::RangeInclusive<usize> = 16..=2_000;
+const MAX_ACTIONS: usize = 20_000;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Action {
+    /// The last definition entered, with its arguments if they are constants: `Prepare(r1)`.
+    pub name: Arc<str>,
+    /// That definition's name alone. All of its instances and disjuncts share it.
+    pub definition: Arc<str>,
+    /// The disjunct.
+    pub span: Span,
+    /// Whether it says in so many words that every variable is unchanged.
+    pub is_stuttering: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Actions {
+    pub(super) descriptions: Vec<Action>,
+    pub(super) plans: Vec<GatedPlan>,
+    pub(super) gates: Vec<Gate>,
+    /// The actions that are behind no gate, one bit each.
+    pub(super) ungated: Box<[u32]>,
+    /// The key width of each search in the plans.
+    pub(super) searches: Vec<usize>,
+}
+
+pub(super) struct GatedPlan {
+    pub(super) plan: Plan,
+    /// How many of its first steps its gate has tested.
+    pub(super) guards: usize,
+}
+
+/// The actions whose first guards read only one variable. One lookup by that variable's code
+/// says which of them are worth trying.
+pub(super) struct Gate {
+    pub(super) column: usize,
+    pub(super) actions: Vec<usize>,
+}
+
+impl Actions {
+    pub(super) fn new(
+        compiler: &mut Compiler,
+        lookups: &mut Lookups,
+        next: Term,
+        whole: &Label,
+    ) -> Self {
+        let terms = split(compiler, next);
+        let descriptions = terms.iter().map(|&term| describe(compiler, term, whole)).collect();
+        let allowance =
+            (PLANNED_CONJUNCTS / terms.len().max(1)).clamp(*ALLOWANCE.start(), *ALLOWANCE.end());
+        let mut planner = Planner::new(compiler, lookups);
+        let mut ungated = vec![0; terms.len().div_ceil(32)];
+        let mut gates = BTreeMap::<usize, Vec<usize>>::new();
+        let plans = terms.iter().enumerate().map(|(index, &term)| {
+            let plan = planner.plan(term, allowance);
+            let guard = |step: &super::plan::Step| {
+                step.lookup.only_input().filter(|_| step.assigns.is_none())
+            };
+            let column = plan.steps.first().and_then(guard);
+            match column {
+                Some(column) => gates.entry(column).or_default().push(index),
+                None => ungated[index / 32] |= u32::from(!plan.is_impossible()) << (index % 32),
+            }
+            let guards = plan
+                .steps
+                .iter()
+                .take_while(|step| column.is_some() && guard(step) == column)
+                .count();
+            GatedPlan { plan, guards }
+        });
+        let plans = plans.collect();
+        let gates = gates.into_iter().map(|(column, actions)| Gate { column, actions }).collect();
+        Self { descriptions, plans, gates, ungated: ungated.into(), searches: planner.searches }
+    }
+}
+
+fn split(compiler: &mut Compiler, next: Term) -> Vec<Term> {
+    let (mut actions, mut pending) = (Vec::new(), vec![next]);
+    while let Some(term) = pending.pop() {
+        let has_room = actions.len() + pending.len() < MAX_ACTIONS;
+        match compiler.graph.op(term) {
+            Op::Or if has_room && compiler.graph.layout.state_variables > 0 => {
+                pending.extend(compiler.graph.parts(term).into_iter().rev());
+            }
+            _ => actions.push(term),
+        }
+    }
+    actions
+}
+
+fn describe(compiler: &mut Compiler, mut term: Term, whole: &Label) -> Action {
+    let is_stuttering = is_stuttering(compiler, term);
+    // A constant set that was too large to unroll should not hide the action's name.
+    while let (Op::Exists(_), &[set, body]) =
+        (compiler.graph.op(term), &*compiler.graph.node(term).children)
+        && compiler.graph.constant(set).is_some()
+        && (compiler.graph.trail(body).calls().next().is_some()
+            || matches!(compiler.graph.op(body), Op::Exists(_)))
+    {
+        term = compiler.graph.inside(term, body);
+    }
+    let calls: Vec<_> = compiler.graph.trail(term).calls().collect();
+    let Some(last) = calls.last() else {
+        let span = compiler.graph.node(term).span.unwrap_or(whole.span);
+        return Action { name: "Action".into(), definition: "Action".into(), span, is_stuttering };
+    };
+    let instances = calls
+        .iter()
+        .filter_map(|call| call.name.rsplit_once('!'))
+        .map(|(instance, _)| format!("{instance}!"));
+    let prefix: String = instances.collect();
+    Action {
+        name: format!("{prefix}{last}").into(),
+        definition: format!("{prefix}{}", last.name).into(),
+        span: compiler.graph.node(term).span.unwrap_or(last.body),
+        is_stuttering,
+    }
+}
+
+fn is_stuttering(compiler: &Compiler, action: Term) -> bool {
+    let graph = &compiler.graph;
+    let mut pending = vec![action];
+    while let Some(term) = pending.pop() {
+        match (graph.op(term), &*graph.node(term).children) {
+            _ if !graph.reads_primed(term) => {}
+            (Op::Unchanged, _) => {}
+            (Op::And | Op::Every | Op::Exists(_) | Op::ForAll(_), parts) => pending.extend(parts),
+            (Op::Equal, &[left, right])
+                if compiler.target(left, Goal::Step).is_some_and(|target| {
+                    graph.layout.unprimed(target) == graph.as_read(right)
+                }) => {}
+            _ => return false,
+        }
+    }
+    graph.reads_primed(action)
+}

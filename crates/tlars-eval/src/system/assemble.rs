@@ -1,0 +1,248 @@
+//! Putting a [`Program`] together from a model.
+
+use std::sync::Mutex;
+
+use tlars_model::{Body, ExprKind, Formula, Level, Model, Operator};
+use tlars_syntax::Diagnostic;
+use tlars_value::{Group, Value};
+
+use super::actions::Actions;
+use super::checks::Checks;
+use super::columns::Columns;
+use super::formulas::{Behavior, Properties};
+use super::keys::{self, Keys};
+use super::lookup::Lookups;
+use super::{CompileError, Label, Program, Temporal};
+use crate::compile::{Compiler, Goal};
+use crate::error::Error;
+use crate::ir::{Effects, Term};
+use crate::lower::Lowerer;
+use crate::runtime::Settings;
+
+type Labelled = (Label, Term);
+
+/// The model's formulas as terms.
+struct Lowered {
+    behavior: Option<Behavior>,
+    properties: Properties,
+    constraints: Vec<Labelled>,
+    action_constraints: Vec<Labelled>,
+    postconditions: Vec<Labelled>,
+    view: Option<Labelled>,
+    alias: Option<Labelled>,
+    symmetry: Option<Labelled>,
+}
+
+impl Program {
+    /// Compiles a model, having checked its assumptions.
+    pub fn compile(model: &Model, settings: &Settings) -> Result<Self, CompileError> {
+        let mut compiler = Compiler::new(model, settings);
+        let mut lowerer = Lowerer::new(&mut compiler, model);
+        model.assumptions.iter().try_for_each(|assumption| assume(&mut lowerer, assumption))?;
+        let lowered = Lowered::new(&mut lowerer)?;
+        let mut warnings = lowered.liveness_warnings();
+        let group = lowered.group(&mut compiler, settings, &mut warnings)?;
+        let effects = lowered.effects(&compiler);
+        let Lowered { behavior, properties, .. } = lowered;
+
+        let mut lookups = Lookups::default();
+        let fairness = behavior.as_ref().map_or(&[][..], |behavior| &behavior.fairness);
+        let temporal = match properties.liveness {
+            liveness if liveness.is_empty() => None,
+            liveness => Some(Temporal::new(&mut compiler, &mut lookups, fairness, liveness)?),
+        };
+        let actions = behavior.as_ref().map(|Behavior { next, .. }| {
+            Actions::new(&mut compiler, &mut lookups, next.1, &next.0)
+        });
+        let initial = behavior
+            .map(|Behavior { initial, .. }| (initial.0, compiler.edge(initial.1, Goal::Initial)));
+        let keys = Keys::new(&mut compiler, &mut lookups, lowered.view.map(|view| view.1), group);
+        let mut checks = |formulas| Checks::new(&mut compiler, &mut lookups, formulas);
+        let (invariants, constraints) =
+            (checks(properties.invariants), checks(lowered.constraints));
+        let (action_constraints, action_properties) =
+            (checks(lowered.action_constraints), checks(properties.actions));
+        let initial_properties = checks(properties.initial);
+
+        let store = compiler.machine.heap.store().clone();
+        if !effects.needs_one_worker() {
+            store.close_ranks();
+        }
+        Ok(Self {
+            store,
+            settings: settings.clone(),
+            tables: compiler.tables.clone(),
+            budget: compiler.machine.budget.clone(),
+            columns: Columns::new(model.variables.len() + keys.extra_columns()),
+            lookups,
+            initial,
+            actions: actions.unwrap_or_default(),
+            invariants,
+            constraints,
+            initial_properties,
+            action_constraints,
+            action_properties,
+            keys,
+            temporal,
+            alias: lowered.alias.map(|alias| alias.1),
+            postconditions: lowered.postconditions,
+            effects,
+            warnings,
+            host: Mutex::new(compiler.machine.host.clone()),
+            parents: Mutex::default(),
+            compiler: Mutex::new(compiler),
+        })
+    }
+}
+
+fn assume(lowerer: &mut Lowerer, assumption: &Formula) -> Result<(), CompileError> {
+    let (label, term) = labelled(lowerer, assumption);
+    match lowerer.compiler.evaluate(term) {
+        Ok(Value::TRUE) => Ok(()),
+        Ok(Value::FALSE) => Err(CompileError::FalseAssumption(label)),
+        Ok(other) => {
+            let error = Error::expected("TRUE or FALSE", other).at(Some(label.span));
+            Err(CompileError::FailedAssumption(label, error))
+        }
+        Err(error) => Err(CompileError::FailedAssumption(label, error)),
+    }
+}
+
+/// A formula that is just a name is placed at that name's definition.
+fn labelled(lowerer: &mut Lowerer, formula: &Formula) -> Labelled {
+    let span = match named_definition(lowerer.model, formula).map(|definition| &definition.body) {
+        Some(Body::Expr(body)) => body.span,
+        _ => formula.expr.span,
+    };
+    (Label { name: (*formula.name).into(), span }, lowerer.formula(&formula.expr))
+}
+
+fn named_definition<'a>(
+    model: &'a Model,
+    formula: &Formula,
+) -> Option<&'a tlars_model::Definition> {
+    match &formula.expr.kind {
+        ExprKind::Apply(Operator::Definition(id), arguments) if arguments.is_empty() => {
+            Some(&model.spec[*id])
+        }
+        _ => None,
+    }
+}
+
+impl Lowered {
+    fn new(lowerer: &mut Lowerer) -> Result<Self, CompileError> {
+        let model = lowerer.model;
+        let behavior = match &model.behavior {
+            tlars_model::Behavior::None => None,
+            tlars_model::Behavior::InitNext { init, next } => Some(Behavior {
+                initial: labelled(lowerer, init),
+                next: labelled(lowerer, next),
+                fairness: Vec::new(),
+            }),
+            tlars_model::Behavior::Specification(formula) => {
+                let (label, term) = labelled(lowerer, formula);
+                Some(Behavior::of_specification(lowerer.compiler, label, term)?)
+            }
+        };
+        let mut properties = Properties::default();
+        for invariant in &model.invariants {
+            let (label, term) = labelled(lowerer, invariant);
+            let is_constant =
+                named_definition(model, invariant).is_some_and(|own| own.level == Level::Constant);
+            if is_constant && lowerer.compiler.graph.constant(term) == Some(Value::FALSE) {
+                let message =
+                    format!("the invariant {} mentions no variable and is FALSE", label.name);
+                let error = Diagnostic::error(message)
+                    .at(label.span)
+                    .help("to check a constant, use ASSUME");
+                return Err(CompileError::Configuration(error));
+            }
+            properties.invariants.push((label, term));
+        }
+        for property in &model.properties {
+            let (label, term) = labelled(lowerer, property);
+            properties.add(lowerer.compiler, label, term)?;
+        }
+        let mut all = |formulas: &[Formula]| {
+            formulas.iter().map(|formula| labelled(lowerer, formula)).collect::<Vec<_>>()
+        };
+        Ok(Self {
+            behavior,
+            properties,
+            constraints: all(&model.constraints),
+            action_constraints: all(&model.action_constraints),
+            postconditions: all(&model.postconditions),
+            view: all(model.view.as_slice()).pop(),
+            alias: all(model.alias.as_slice()).pop(),
+            symmetry: all(model.symmetry.as_slice()).pop(),
+        })
+    }
+
+    fn effects(&self, compiler: &Compiler) -> Effects {
+        let Properties { initial, invariants, actions, liveness } = &self.properties;
+        let lists =
+            [initial, invariants, actions, liveness, &self.constraints, &self.action_constraints];
+        let behavior =
+            self.behavior.iter().flat_map(|behavior| [&behavior.initial, &behavior.next]);
+        let fairness = self
+            .behavior
+            .iter()
+            .flat_map(|behavior| &behavior.fairness)
+            .filter(|_| !liveness.is_empty());
+        let terms =
+            lists.into_iter().flatten().chain(behavior).chain(&self.view).map(|formula| &formula.1);
+        terms
+            .chain(fairness)
+            .fold(Effects::NONE, |effects, &term| effects | compiler.graph.facts(term).effects)
+    }
+
+    fn liveness_warnings(&self) -> Vec<Diagnostic> {
+        if self.properties.liveness.is_empty() {
+            return Vec::new();
+        }
+        let warn = |kind: &str, (label, _): &Labelled, reason: &str| {
+            let message =
+                format!("the {kind} {} can hide violations of liveness properties", label.name);
+            Diagnostic::warning(message).at(label.span).help(reason)
+        };
+        let constraint = self.constraints.iter().chain(&self.action_constraints).next().map(|constraint| {
+            warn("constraint", constraint, "a behaviour that leaves the constraint is not looked at, and fairness may force all to leave it")
+        });
+        let view = self.view.as_ref().map(|view| {
+            warn(
+                "view",
+                view,
+                "states with one view count as one, which can change the cycles of the state graph",
+            )
+        });
+        constraint.into_iter().chain(view).collect()
+    }
+
+    fn group(
+        &self,
+        compiler: &mut Compiler,
+        settings: &Settings,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Option<Group>, CompileError> {
+        let Some((label, term)) = self.symmetry.as_ref().filter(|_| settings.use_symmetry) else {
+            return Ok(None);
+        };
+        if !self.properties.liveness.is_empty() {
+            let warning = Diagnostic::warning(format!(
+                "the symmetry {} is not used, because there are liveness properties",
+                label.name
+            ));
+            warnings.push(
+                warning
+                    .at(label.span)
+                    .help("merging symmetric states could hide a violation or invent one"),
+            );
+            return Ok(None);
+        }
+        let group =
+            compiler.evaluate(*term).and_then(|set| keys::group(&mut compiler.machine, set));
+        group
+            .map(Some)
+            .map_err(|error| CompileError::Evaluation(label.clone(), error.at(Some(label.span))))
+    }
+}

@@ -1,0 +1,130 @@
+//! Invariants, constraints and safety properties, each split into conjuncts that read little.
+
+use tlars_check::Code;
+use tlars_syntax::Span;
+use tlars_value::Value;
+
+use super::lookup::{Answer, Evaluator, Lookup, Lookups};
+use super::{Label, Violation};
+use crate::compile::Compiler;
+use crate::error::Error;
+use crate::ir::{Op, Term, Trail};
+
+const MAX_PIECES: usize = 256;
+
+#[derive(Default)]
+pub(super) struct Checks {
+    pieces: Vec<Piece>,
+    labels: Vec<Label>,
+}
+
+struct Piece {
+    lookup: Lookup,
+    label: usize,
+    span: Option<Span>,
+    trail: Trail,
+}
+
+pub(super) enum Failure {
+    False(Violation),
+    Failed(Label, Error),
+}
+
+impl Checks {
+    pub(super) fn new(
+        compiler: &mut Compiler,
+        lookups: &mut Lookups,
+        formulas: Vec<(Label, Term)>,
+    ) -> Self {
+        let mut checks = Self::default();
+        for (label, term) in formulas {
+            for piece in split(compiler, term, &mut MAX_PIECES.clone()) {
+                checks.pieces.push(Piece {
+                    lookup: lookups.add(compiler, piece, Answer::Truth),
+                    label: checks.labels.len(),
+                    span: compiler.graph.node(piece).span,
+                    trail: compiler.graph.trail(piece).clone(),
+                });
+            }
+            checks.labels.push(label);
+        }
+        checks
+    }
+
+    pub(super) fn is_declared(&self) -> bool {
+        !self.labels.is_empty()
+    }
+
+    /// The position of the first piece that is false or fails, with the error if it fails.
+    #[inline(always)]
+    fn first_unmet(
+        &self,
+        evaluator: &mut Evaluator,
+        frame: &[Code],
+    ) -> Option<(&Piece, Option<Error>)> {
+        self.pieces.iter().find_map(|piece| match evaluator.holds(piece.lookup, frame) {
+            Ok(true) => None,
+            unmet => Some((piece, unmet.err())),
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn check(
+        &self,
+        evaluator: &mut Evaluator,
+        frame: &[Code],
+    ) -> Result<(), Box<Failure>> {
+        match self.first_unmet(evaluator, frame) {
+            None => Ok(()),
+            Some((piece, error)) => Err(self.failure(piece, error)),
+        }
+    }
+
+    /// For constraints, which are often false.
+    #[inline(always)]
+    pub(super) fn hold(
+        &self,
+        evaluator: &mut Evaluator,
+        frame: &[Code],
+    ) -> Result<bool, (Label, Error)> {
+        match self.first_unmet(evaluator, frame) {
+            Some((piece, Some(error))) => {
+                Err((self.labels[piece.label].clone(), error.through(&piece.trail)))
+            }
+            unmet => Ok(unmet.is_none()),
+        }
+    }
+
+    #[cold]
+    fn failure(&self, piece: &Piece, error: Option<Error>) -> Box<Failure> {
+        let property = self.labels[piece.label].clone();
+        Box::new(match error {
+            Some(error) => Failure::Failed(property, error.through(&piece.trail)),
+            None => Failure::False(Violation { property, conjunct: piece.span }),
+        })
+    }
+}
+
+/// The conjuncts in order. A conjunction stays whole if its parts read no less than it does, or
+/// if they are many for the variables they read.
+fn split(compiler: &mut Compiler, term: Term, allowance: &mut usize) -> Vec<Term> {
+    let graph = &compiler.graph;
+    if graph.constant(term) == Some(Value::TRUE) {
+        return Vec::new();
+    }
+    let (inputs, children) = (graph.facts(term).inputs.len(), graph.children(term));
+    let is_written_out = *graph.op(term) == Op::And && children.len() <= 2 * inputs.max(4);
+    let narrows = children.iter().any(|&child| graph.facts(child).inputs.len() < inputs);
+    let is_worth_it = is_written_out
+        || matches!(graph.op(term), Op::And | Op::Every) && narrows && children.len() <= 32;
+    if !is_worth_it || children.len() > *allowance {
+        return vec![term];
+    }
+    *allowance -= children.len();
+    compiler
+        .graph
+        .parts(term)
+        .into_iter()
+        .flat_map(|part| split(compiler, part, allowance))
+        .collect()
+}

@@ -1,0 +1,169 @@
+//! The states that only a walk can find: the initial ones, and those of an action's search.
+
+use tlars_check::{ActionId, Code};
+
+use super::{Explored, Explorer, Out};
+use crate::error::Error;
+use crate::runtime::{Cache, Edge, Flow, Register, UNASSIGNED, Worth};
+use crate::system::lookup::key_of;
+use crate::system::plan::Search;
+use crate::system::{Cause, Fault, Stage};
+
+/// All the solutions of one walk are held in memory.
+const MOST_SOLUTIONS: usize = 200_000_000;
+const FIRST_CODES: usize = 1 << 8;
+const MOST_CODES: usize = 1 << 21;
+
+/// The solutions of one search, by the codes that it reads.
+pub(super) struct SolutionCache {
+    /// Where in `codes` a key's solutions start, and how many there are.
+    places: Cache<Code>,
+    codes: Vec<Code>,
+    /// How many codes the budget has been charged for.
+    allowed: usize,
+}
+
+impl SolutionCache {
+    pub(super) fn new(key_width: usize) -> Self {
+        Self {
+            places: Cache::new(key_width, 2, Worth::High),
+            codes: Vec::new(),
+            allowed: FIRST_CODES,
+        }
+    }
+}
+
+impl Explorer<'_> {
+    pub(super) fn start(&mut self, out: &mut Out) -> Explored {
+        let Some((_, edge)) = &self.program.initial else { return Ok(()) };
+        let width = self.program.width();
+        let open: Vec<_> = (0..width as u32).collect();
+        let every_place: Vec<_> = (0..2 * width as u32).collect();
+        self.evaluator.unload(&every_place);
+        let mut codes = Vec::new();
+        let (count, ending) = self.solve(edge, None, &open, &open, &mut codes);
+        for index in 0..count {
+            self.frame[width..].copy_from_slice(&codes[index * width..][..width]);
+            self.admit(None, false, out)?;
+        }
+        self.evaluator.machine.host.initial_states = count as u64;
+        ending
+    }
+
+    pub(super) fn search(&mut self, search: &Search, action: ActionId, out: &mut Out) -> Explored {
+        let cache = &mut self.solutions[search.index];
+        let key = search
+            .key
+            .as_ref()
+            .filter(|_| !cache.places.is_asleep())
+            .map(|key| key_of(key, &self.frame));
+        if let Some(&[start, count]) = key.as_ref().and_then(|key| cache.places.get_wide(key, 2)) {
+            return self.emit_solutions(search, start as usize, count as usize, action, out);
+        }
+        let mut codes = std::mem::take(&mut cache.codes);
+        if codes.len() > cache.allowed {
+            if cache.allowed < MOST_CODES
+                && self.evaluator.machine.budget.take(cache.allowed * size_of::<Code>())
+            {
+                cache.allowed *= 2;
+            } else {
+                cache.places.forget();
+                codes.clear();
+            }
+        }
+        let start = codes.len();
+        self.evaluator.load(&search.inputs, &self.frame);
+        self.evaluator.unload(&search.open);
+        let (count, ending) =
+            self.solve(&search.edge, Some(action), &search.open, &search.outputs, &mut codes);
+        self.solutions[search.index].codes = codes;
+        let emitted = self.emit_solutions(search, start, count, action, out);
+        let cache = &mut self.solutions[search.index];
+        match key.filter(|_| ending.is_ok()) {
+            Some(key) => cache.places.insert(
+                &key,
+                &[start as Code, count as Code],
+                &self.evaluator.machine.budget,
+            ),
+            None => cache.codes.truncate(start),
+        }
+        emitted.and(ending)
+    }
+
+    fn emit_solutions(
+        &mut self,
+        search: &Search,
+        start: usize,
+        count: usize,
+        action: ActionId,
+        out: &mut Out,
+    ) -> Explored {
+        if count == 0 {
+            return Ok(());
+        }
+        let (width, stride) = (self.frame.len() / 2, search.outputs.len());
+        for index in 0..count {
+            let codes = &self.solutions[search.index].codes[start + index * stride..][..stride];
+            for (&place, &code) in search.outputs.iter().zip(codes) {
+                self.frame[place as usize] = code;
+            }
+            self.emit(action, out)?;
+        }
+        for &place in &search.outputs {
+            self.frame[place as usize] = self.frame[place as usize - width];
+        }
+        Ok(())
+    }
+
+    /// Appends the codes at `outputs` for each solution. Returns their number, and how the walk
+    /// ended, since the solutions before an error count.
+    fn solve(
+        &mut self,
+        edge: &Edge,
+        action: Option<ActionId>,
+        open: &[u32],
+        outputs: &[u32],
+        codes: &mut Vec<Code>,
+    ) -> (usize, Explored) {
+        let evaluator = &mut self.evaluator;
+        let (layout, width) = (evaluator.machine.layout, self.frame.len() as u32 / 2);
+        let locate = |place: u32| match place.checked_sub(width) {
+            Some(column) => (column as usize, layout.primed(Register(column))),
+            None => (place as usize, Register(place)),
+        };
+        let (mut count, mut missing) = (0, Vec::new());
+        evaluator.machine.unassigned = open.len() as u32;
+        let walked = edge.solve(&mut evaluator.machine, &mut |machine| {
+            if machine.unassigned > 0 {
+                let places = open.iter().map(|&place| locate(place));
+                let columns = places.filter(|&(_, register)| machine.peek(register) == UNASSIGNED);
+                missing.extend(columns.map(|(column, _)| machine.variable_names[column].clone()));
+                return Ok(Flow::Stop);
+            }
+            for (column, register) in outputs.iter().map(|&place| locate(place)) {
+                let value = machine.peek(register);
+                codes.push(evaluator.columns.code(
+                    column,
+                    machine.heap.intern(value),
+                    &mut evaluator.recent,
+                ));
+            }
+            count += 1;
+            if count > MOST_SOLUTIONS { Err(too_many_solutions()) } else { Ok(Flow::Next) }
+        });
+        let ending = match walked {
+            Ok(Flow::Stop) => Err(Fault::new(Cause::Unassigned { action, variables: missing })),
+            Ok(_) => Ok(()),
+            Err(error) => {
+                Err(Fault::evaluation(action.map_or(Stage::Initial, Stage::Action), error))
+            }
+        };
+        (count, ending)
+    }
+}
+
+#[cold]
+fn too_many_solutions() -> Error {
+    Error::new(format!("this formula has more than {MOST_SOLUTIONS} solutions"))
+        .help("use smaller constants")
+}

@@ -1,0 +1,150 @@
+//! Taking a `SPECIFICATION` and each `PROPERTY` apart into the kinds of thing that are checked.
+
+use tlars_syntax::{Diagnostic, Span};
+use tlars_value::Value;
+
+use super::{CompileError, Label};
+use crate::compile::Compiler;
+use crate::ir::{Op, Term};
+
+pub(super) struct Behavior {
+    pub(super) initial: (Label, Term),
+    pub(super) next: (Label, Term),
+    pub(super) fairness: Vec<Term>,
+}
+
+#[derive(Default)]
+pub(super) struct Properties {
+    pub(super) initial: Vec<(Label, Term)>,
+    pub(super) invariants: Vec<(Label, Term)>,
+    pub(super) actions: Vec<(Label, Term)>,
+    pub(super) liveness: Vec<(Label, Term)>,
+}
+
+enum Conjunct {
+    State(Term),
+    Action,
+    /// `[]P`, as `P`.
+    AlwaysState(Term),
+    /// `[][A]_v`, as `[A]_v`.
+    AlwaysAction(Term),
+    Temporal(Term),
+}
+
+impl Behavior {
+    pub(super) fn of_specification(
+        compiler: &mut Compiler,
+        label: Label,
+        term: Term,
+    ) -> Result<Self, CompileError> {
+        let (mut initial, mut next, mut fairness) = (Vec::new(), None, Vec::new());
+        let refuse = |span, problem: &str| {
+            let error =
+                Diagnostic::error(format!("the specification {} {problem}", label.name)).at(span);
+            CompileError::Configuration(
+                error.help("a specification has the form `Init /\\ [][Next]_vars /\\ Fairness`"),
+            )
+        };
+        for (conjunct, span) in conjuncts(compiler, term, label.span) {
+            match conjunct {
+                Conjunct::State(term) => initial.push(term),
+                Conjunct::Action => {
+                    return Err(refuse(span, "has an action that is not inside `[][...]_vars`"));
+                }
+                Conjunct::AlwaysState(_) => {
+                    return Err(refuse(
+                        span,
+                        "has a conjunct `[]P`, which cannot be used to generate states",
+                    ));
+                }
+                Conjunct::AlwaysAction(_) if next.is_some() => {
+                    return Err(refuse(
+                        span,
+                        "has more than one conjunct of the form `[][Next]_vars`",
+                    ));
+                }
+                Conjunct::AlwaysAction(step) => {
+                    next =
+                        Some((Label { span, ..label.clone() }, compiler.graph.children(step)[0]));
+                }
+                Conjunct::Temporal(term) => fairness.push(term),
+            }
+        }
+        let next =
+            next.ok_or_else(|| refuse(label.span, "has no conjunct of the form `[][Next]_vars`"))?;
+        let Some(&first) = initial.first() else {
+            return Err(refuse(label.span, "has no initial predicate"));
+        };
+        let named = compiler
+            .graph
+            .trail(first)
+            .calls()
+            .last()
+            .map(|call| Label { name: call.name.clone(), span: call.body });
+        let initial = (named.unwrap_or(label), compiler.graph.add(Op::And, &initial, None));
+        Ok(Self { initial, next, fairness })
+    }
+}
+
+impl Properties {
+    pub(super) fn add(
+        &mut self,
+        compiler: &mut Compiler,
+        label: Label,
+        term: Term,
+    ) -> Result<(), CompileError> {
+        let mut liveness = Vec::new();
+        for (conjunct, span) in conjuncts(compiler, term, label.span) {
+            match conjunct {
+                Conjunct::State(term) => self.initial.push((label.clone(), term)),
+                Conjunct::AlwaysState(term) => self.invariants.push((label.clone(), term)),
+                Conjunct::AlwaysAction(term) => self.actions.push((label.clone(), term)),
+                Conjunct::Temporal(term) => liveness.push(term),
+                Conjunct::Action => {
+                    let error = Diagnostic::error(format!(
+                        "the property {} is an action, not a temporal formula",
+                        label.name
+                    ));
+                    return Err(CompileError::Configuration(
+                        error.at(span).help("to check every step, write `[][A]_vars`"),
+                    ));
+                }
+            }
+        }
+        if !liveness.is_empty() {
+            self.liveness.push((label, compiler.graph.add(Op::And, &liveness, None)));
+        }
+        Ok(())
+    }
+}
+
+fn conjuncts(compiler: &mut Compiler, formula: Term, whole: Span) -> Vec<(Conjunct, Span)> {
+    let graph = &mut compiler.graph;
+    let (mut conjuncts, mut pending) = (Vec::new(), vec![formula]);
+    while let Some(term) = pending.pop() {
+        let is_temporal = graph.facts(term).is_temporal;
+        let parts = graph.parts(term);
+        let conjunct = match (graph.op(term), &parts[..]) {
+            _ if !is_temporal && graph.reads_primed(term) => Conjunct::Action,
+            _ if !is_temporal => Conjunct::State(term),
+            (Op::And | Op::Every, _) => {
+                pending.extend(parts.iter().rev());
+                continue;
+            }
+            (Op::Implies, &[condition, result])
+                if graph.constant(condition) == Some(Value::TRUE) =>
+            {
+                pending.push(result);
+                continue;
+            }
+            (Op::Always, &[inner]) if graph.facts(inner).is_temporal => Conjunct::Temporal(term),
+            (Op::Always, &[inner]) if *graph.op(inner) == Op::ActionOrStutter => {
+                Conjunct::AlwaysAction(inner)
+            }
+            (Op::Always, &[inner]) if !graph.reads_primed(inner) => Conjunct::AlwaysState(inner),
+            _ => Conjunct::Temporal(term),
+        };
+        conjuncts.push((conjunct, graph.node(term).span.unwrap_or(whole)));
+    }
+    conjuncts
+}

@@ -1,0 +1,133 @@
+//! What tells states apart: the state itself, its view, or either up to symmetry.
+
+use tlars_check::Code;
+use tlars_value::{Canonicalizer, Form, Group, Value, View};
+
+use super::lookup::{Answer, Evaluator, Lookup, Lookups};
+use crate::compile::Compiler;
+use crate::error::{Brief, Error, Result};
+use crate::ir::Term;
+use crate::runtime::Machine;
+
+pub(super) struct Keys {
+    parts: Vec<Part>,
+    has_view: bool,
+    pub(super) group: Option<Group>,
+}
+
+struct Part {
+    column: usize,
+    /// Absent if the part is the variable of that column.
+    lookup: Option<Lookup>,
+}
+
+impl Keys {
+    pub(super) fn new(
+        compiler: &mut Compiler,
+        lookups: &mut Lookups,
+        view: Option<Term>,
+        group: Option<Group>,
+    ) -> Self {
+        let width = compiler.graph.layout.state_variables as usize;
+        let mut columns = width..;
+        let parts = match view {
+            None => (0..width).map(|column| Part { column, lookup: None }).collect(),
+            Some(view) => {
+                let parts = compiler.components(view).into_iter().map(|part| {
+                    match compiler.graph.as_read(part) {
+                        Some(variable) => Part { column: variable.0 as usize, lookup: None },
+                        None => {
+                            let column = columns.next().expect("the range has no end");
+                            Part {
+                                column,
+                                lookup: Some(lookups.add(compiler, part, Answer::Column(column))),
+                            }
+                        }
+                    }
+                });
+                parts.collect()
+            }
+        };
+        Self { parts, has_view: view.is_some(), group: group.filter(|group| !group.is_trivial()) }
+    }
+
+    /// Absent if a state is its own key.
+    pub(super) fn width(&self) -> Option<usize> {
+        (self.has_view || self.group.is_some()).then_some(self.parts.len())
+    }
+
+    /// The columns needed beyond those of the variables.
+    pub(super) fn extra_columns(&self) -> usize {
+        self.parts.iter().filter(|part| part.lookup.is_some()).count()
+    }
+}
+
+/// One worker's means to compute keys.
+pub(super) struct KeyMaker<'a> {
+    parts: &'a [Part],
+    canonicalizer: Option<Canonicalizer>,
+    key: Vec<Code>,
+    values: Vec<Value>,
+    canonical: Vec<Value>,
+}
+
+impl<'a> KeyMaker<'a> {
+    pub(super) fn new(keys: &'a Keys) -> Self {
+        let values = vec![Value::FALSE; keys.parts.len()];
+        Self {
+            parts: &keys.parts,
+            canonicalizer: keys.group.as_ref().map(Canonicalizer::new),
+            key: vec![0; keys.parts.len()],
+            canonical: values.clone(),
+            values,
+        }
+    }
+
+    pub(super) fn key(&mut self, evaluator: &mut Evaluator, state: &[Code]) -> Result<&[Code]> {
+        for (code, part) in self.key.iter_mut().zip(self.parts) {
+            *code = match part.lookup {
+                Some(lookup) => evaluator.get(lookup, state)?,
+                None => state[part.column],
+            };
+        }
+        if let Some(canonicalizer) = &mut self.canonicalizer {
+            for ((value, part), &code) in self.values.iter_mut().zip(self.parts).zip(&self.key) {
+                *value = evaluator.columns.value(part.column, code);
+            }
+            evaluator.machine.tidy();
+            canonicalizer.canonicalize(
+                &mut evaluator.machine.heap,
+                &self.values,
+                &mut self.canonical,
+            );
+            for ((code, part), &value) in self.key.iter_mut().zip(self.parts).zip(&self.canonical) {
+                *code = evaluator.columns.code(part.column, value, &mut evaluator.recent);
+            }
+        }
+        Ok(&self.key)
+    }
+}
+
+/// The group that the value of a `SYMMETRY` generates. `Permutations(S)` is never enumerated.
+pub(super) fn group(machine: &mut Machine, permutations: Value) -> Result<Group> {
+    let (mut full, mut listed, mut pending) = (Vec::new(), Vec::new(), vec![permutations]);
+    while let Some(set) = pending.pop() {
+        match set.view() {
+            View::Lazy(Form::Union, parts) => pending.extend(parts),
+            View::Lazy(Form::Permutations, parts) => full.push(machine.set(parts[0])?.to_vec()),
+            _ => {
+                for &permutation in machine.set(set)?.elements() {
+                    let permutation = machine.function(permutation).map_err(|_| {
+                        Error::new(format!(
+                            "a symmetry is a set of permutations, and {} is not one",
+                            Brief(permutation)
+                        ))
+                        .help("write `Permutations(S)` for a set S of model values")
+                    })?;
+                    listed.push(permutation.points().collect());
+                }
+            }
+        }
+    }
+    Group::new(full, listed).map_err(|error| Error::new(error.to_string()))
+}

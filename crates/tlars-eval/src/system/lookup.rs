@@ -1,0 +1,234 @@
+//! Expressions as functions from codes to a code.
+//!
+//! A *frame* is the codes of a state followed, during a step, by those of its successor.
+//! A lookup first asks a table keyed by the codes that it reads, and only on a miss loads
+//! values into the machine and evaluates.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use tlars_check::Code;
+use tlars_value::Value;
+
+use super::columns::{Columns, RecentCodes};
+use super::{Program, lock};
+use crate::compile::{Compiler, worth};
+use crate::error::Result;
+use crate::ir::{NodeId, Term};
+use crate::runtime::{self, Cache, Layout, Machine, Register, UNASSIGNED, Worth};
+
+/// A wider key is all but unique to a state.
+pub(super) const MAX_KEY_WIDTH: usize = 8;
+const NO_CODE: Code = Code::MAX;
+
+/// What a lookup makes of its expression's value.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Answer {
+    /// Zero or one.
+    Truth,
+    /// A number of ways.
+    Count,
+    /// Its code in this column.
+    Column(usize),
+}
+
+/// The part of a lookup that a hit needs.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Lookup {
+    index: u32,
+    key: Key,
+}
+
+/// The places in the frame that make the key.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Key {
+    One(u32),
+    Two(u32, u32),
+    Other,
+    /// The expression has effects, or reads too much.
+    Uncached,
+}
+
+impl Lookup {
+    /// The one place in the frame that decides the answer, if there is just one.
+    pub(super) fn only_input(self) -> Option<usize> {
+        if let Key::One(place) = self.key { Some(place as usize) } else { None }
+    }
+}
+
+struct Definition {
+    inputs: Box<[u32]>,
+    code: runtime::Code,
+    answer: Answer,
+    worth: Worth,
+}
+
+#[derive(Default)]
+pub(super) struct Lookups {
+    definitions: Vec<Definition>,
+    known: FxHashMap<(NodeId, Answer), Lookup>,
+}
+
+impl Lookups {
+    /// The lookup does not know the term's trail: whoever uses it adds that to errors.
+    pub(super) fn add(&mut self, compiler: &mut Compiler, term: Term, answer: Answer) -> Lookup {
+        if let Some(&lookup) = self.known.get(&(term.node, answer)) {
+            return lookup;
+        }
+        let facts = compiler.graph.facts(term);
+        let inputs = places(compiler.graph.layout, &facts.inputs);
+        let key = match *inputs {
+            _ if !facts.effects.is_pure() || inputs.len() > MAX_KEY_WIDTH => Key::Uncached,
+            [place] => Key::One(place),
+            [first, second] => Key::Two(first, second),
+            _ => Key::Other,
+        };
+        // Even a trivial expression has to load its inputs, and to intern what it assigns.
+        let overhead =
+            if matches!(answer, Answer::Column(_)) || inputs.len() == 1 { 25 } else { 8 };
+        let worth = worth(facts.cost.saturating_add(overhead));
+        let lookup = Lookup { index: self.definitions.len() as u32, key };
+        self.definitions.push(Definition {
+            inputs,
+            code: compiler.root(term.bare()),
+            answer,
+            worth,
+        });
+        self.known.insert((term.node, answer), lookup);
+        lookup
+    }
+}
+
+/// The places in a frame of those registers that have one.
+pub(super) fn places(layout: Layout, registers: &[Register]) -> Box<[u32]> {
+    let width = layout.state_variables;
+    let place = |&register: &Register| match layout.unprimed(register) {
+        Some(variable) => (variable.0 < width).then_some(width + variable.0),
+        None => (register.0 < width).then_some(register.0),
+    };
+    registers.iter().filter_map(place).collect()
+}
+
+/// One worker's means to answer lookups.
+pub(super) struct Evaluator<'a> {
+    pub(super) machine: Machine,
+    pub(super) columns: &'a Columns,
+    pub(super) recent: RecentCodes,
+    definitions: &'a [Definition],
+    caches: Box<[Cache<Code>]>,
+    /// The frame that the machine's registers hold.
+    loaded: Box<[Code]>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn new(program: &'a Program) -> Self {
+        let mut machine = Machine::new(
+            program.store.clone(),
+            &program.settings,
+            &program.tables,
+            program.budget.clone(),
+        );
+        machine.host = lock(&program.host).clone();
+        let caches = program
+            .lookups
+            .definitions
+            .iter()
+            .map(|lookup| Cache::new(lookup.inputs.len().max(1), 1, lookup.worth));
+        Self {
+            machine,
+            columns: &program.columns,
+            recent: RecentCodes::default(),
+            definitions: &program.lookups.definitions,
+            caches: caches.collect(),
+            loaded: vec![NO_CODE; 2 * program.width()].into(),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn holds(&mut self, lookup: Lookup, frame: &[Code]) -> Result<bool> {
+        Ok(self.get(lookup, frame)? != 0)
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&mut self, lookup: Lookup, frame: &[Code]) -> Result<Code> {
+        let cache = &mut self.caches[lookup.index as usize];
+        let hit = match lookup.key {
+            Key::One(place) => cache.get(&[frame[place as usize]]),
+            Key::Two(first, second) => cache.get(&[frame[first as usize], frame[second as usize]]),
+            Key::Other | Key::Uncached => None,
+        };
+        match hit {
+            Some(answer) => Ok(answer),
+            None => self.get_slowly(lookup, frame),
+        }
+    }
+
+    #[inline(never)]
+    fn get_slowly(&mut self, lookup: Lookup, frame: &[Code]) -> Result<Code> {
+        let index = lookup.index as usize;
+        let definition = &self.definitions[index];
+        if lookup.key == Key::Uncached || self.caches[index].is_asleep() {
+            return self.evaluate(definition, frame);
+        }
+        let key = key_of(&definition.inputs, frame);
+        if lookup.key == Key::Other
+            && let Some(answer) = self.caches[index].get(&key)
+        {
+            return Ok(answer);
+        }
+        let answer = self.evaluate(definition, frame)?;
+        self.caches[index].insert(&key, &[answer], &self.machine.budget);
+        Ok(answer)
+    }
+
+    fn evaluate(&mut self, definition: &Definition, frame: &[Code]) -> Result<Code> {
+        self.load(&definition.inputs, frame);
+        let (code, machine) = (&definition.code, &mut self.machine);
+        match definition.answer {
+            Answer::Truth => Ok(code.truth(machine)?.into()),
+            Answer::Count => {
+                let ways = code.value(machine)?;
+                Ok(ways.as_int().map_or((ways == Value::TRUE).into(), |ways| ways as Code))
+            }
+            Answer::Column(column) => {
+                let value = code.value(machine)?;
+                let value = machine.written(value).map_err(|error| code.locate(error))?;
+                Ok(self.columns.code(column, machine.heap.intern(value), &mut self.recent))
+            }
+        }
+    }
+
+    /// Gets the machine ready to evaluate something that reads these places.
+    #[inline]
+    pub(super) fn load(&mut self, places: &[u32], frame: &[Code]) {
+        self.machine.tidy();
+        for &place in places {
+            self.load_place(place as usize, frame[place as usize]);
+        }
+    }
+
+    /// Leaves these places without a value, for a walk to assign.
+    pub(super) fn unload(&mut self, places: &[u32]) {
+        places.iter().for_each(|&place| self.load_place(place as usize, NO_CODE));
+    }
+
+    #[inline(always)]
+    fn load_place(&mut self, place: usize, code: Code) {
+        if std::mem::replace(&mut self.loaded[place], code) == code {
+            return;
+        }
+        let (layout, width) = (self.machine.layout, self.loaded.len() / 2);
+        let (column, register) = match place.checked_sub(width) {
+            Some(column) => (column, layout.primed(Register(column as u32))),
+            None => (place, Register(place as u32)),
+        };
+        let value = if code == NO_CODE { UNASSIGNED } else { self.columns.value(column, code) };
+        self.machine.bind(register, value);
+    }
+}
+
+#[inline]
+pub(super) fn key_of(places: &[u32], frame: &[Code]) -> SmallVec<[Code; MAX_KEY_WIDTH]> {
+    let mut key = [0; MAX_KEY_WIDTH];
+    key.iter_mut().zip(places).for_each(|(code, &place)| *code = frame[place as usize]);
+    SmallVec::from_buf_and_len(key, places.len().max(1))
+}

@@ -1,0 +1,154 @@
+//! A compiled model as the transition system that the search explores.
+//!
+//! A state is one small code for each variable. Most of what the search asks is answered by
+//! tables from codes to codes, so that for most states no value is ever looked at.
+
+mod actions;
+mod assemble;
+mod checks;
+mod columns;
+mod explorer;
+mod fault;
+mod formulas;
+mod inspect;
+mod keys;
+mod lookup;
+mod plan;
+mod temporal;
+mod trace;
+
+use std::io;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use tlars_check::{Code, Shape, System};
+use tlars_syntax::{Diagnostic, Span};
+use tlars_value::{Store, Value};
+
+pub use actions::Action;
+pub use explorer::Explorer;
+pub use fault::{Cause, CompileError, Fault, Stage, Violation};
+pub use temporal::{FairnessCondition, Temporal};
+
+use self::actions::Actions;
+use self::checks::Checks;
+use self::columns::Columns;
+use self::keys::Keys;
+use self::lookup::Lookups;
+use self::trace::Parents;
+use crate::compile::Compiler;
+use crate::ir::{Effects, Term};
+use crate::runtime::{Budget, Edge, Host, Settings, Tables};
+
+/// A formula as a report names it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Label {
+    pub name: Arc<str>,
+    pub span: Span,
+}
+
+pub struct Program {
+    store: Arc<Store>,
+    settings: Settings,
+    tables: Tables,
+    budget: Budget,
+    columns: Columns,
+    lookups: Lookups,
+    initial: Option<(Label, Edge)>,
+    actions: Actions,
+    invariants: Checks,
+    constraints: Checks,
+    initial_properties: Checks,
+    action_constraints: Checks,
+    action_properties: Checks,
+    keys: Keys,
+    temporal: Option<Temporal>,
+    alias: Option<Term>,
+    postconditions: Vec<(Label, Term)>,
+    /// Of all that the search evaluates.
+    effects: Effects,
+    warnings: Vec<Diagnostic>,
+    /// What the specification has stored outside its state. A sequential search borrows it.
+    host: Mutex<Host>,
+    parents: Mutex<Parents>,
+    /// Kept for what is evaluated after the search.
+    compiler: Mutex<Compiler>,
+}
+
+impl Program {
+    /// The names of the variables, in declaration order.
+    pub fn variables(&self) -> &[Box<str>] {
+        &self.tables.variable_names[..self.width()]
+    }
+
+    /// The values of the variables. They live as long as the program.
+    pub fn values(&self, state: &[Code]) -> Vec<Value> {
+        state.iter().enumerate().map(|(column, &code)| self.columns.value(column, code)).collect()
+    }
+
+    /// Indexed by `ActionId`.
+    pub fn actions(&self) -> &[Action] {
+        &self.actions.descriptions
+    }
+
+    /// The initial predicate, unless the model has only assumptions.
+    pub fn initial_predicate(&self) -> Option<&Label> {
+        self.initial.as_ref().map(|initial| &initial.0)
+    }
+
+    /// The properties that need a search for cycles, if there are any.
+    pub fn temporal(&self) -> Option<&Temporal> {
+        self.temporal.as_ref()
+    }
+
+    /// Whether there is an invariant, a property or a postcondition.
+    pub fn has_properties(&self) -> bool {
+        let safety = [&self.invariants, &self.initial_properties, &self.action_properties];
+        safety.iter().any(|checks| checks.is_declared())
+            || self.temporal.is_some()
+            || !self.postconditions.is_empty()
+    }
+
+    /// What users should know about how the model is checked.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    fn width(&self) -> usize {
+        self.tables.layout.state_variables as usize
+    }
+}
+
+impl System for Program {
+    type Fault = Box<Fault>;
+    type Worker<'a> = Explorer<'a>;
+
+    fn shape(&self) -> Shape {
+        Shape {
+            state_columns: self.width(),
+            key_columns: self.keys.width(),
+            actions: self.actions().len(),
+            sequential: self.effects.needs_one_worker(),
+        }
+    }
+
+    fn worker(&self) -> Explorer<'_> {
+        Explorer::new(self)
+    }
+
+    fn resident_bytes(&self) -> usize {
+        self.store.bytes() + self.columns.bytes() + self.budget.used()
+    }
+
+    fn save_codes(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        self.columns.save(out)
+    }
+
+    fn restore_codes(&self, input: &mut dyn io::Read) -> io::Result<()> {
+        self.columns.restore(&self.store, input)
+    }
+}
+
+/// What these locks guard is whole between any two steps, so a panic elsewhere leaves it usable.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,286 @@
+//! An action as a tree of lookups.
+//!
+//! As long as it is known at compile time which variables are assigned, each conjunct of an
+//! action is a lookup of its own, keyed by only what it reads. What is left, such as `\E` over a
+//! set in the state, is a *search*: a walk whose list of solutions is cached as a whole.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+use tlars_value::Value;
+
+use super::lookup::{Answer, Lookup, Lookups, MAX_KEY_WIDTH, places};
+use crate::compile::{Compiler, Goal};
+use crate::ir::{NodeId, Op, Term, Trail};
+use crate::runtime::{Edge, Register};
+
+pub(super) struct Plan {
+    pub(super) steps: Box<[Step]>,
+    pub(super) end: End,
+}
+
+pub(super) struct Step {
+    pub(super) lookup: Lookup,
+    /// The column that gets the answer. Without one, the answer must be true.
+    pub(super) assigns: Option<u32>,
+    pub(super) trail: Trail,
+}
+
+pub(super) enum End {
+    Fail,
+    /// The successor is complete. Variables that no step assigned are unchanged.
+    Emit,
+    If(Step, Box<[Plan; 2]>),
+    Repeat(Step, Box<Plan>),
+    Any(Box<[Plan]>),
+    Search(Box<Search>),
+}
+
+pub(super) struct Search {
+    /// Numbers the searches of a program, for their caches.
+    pub(super) index: usize,
+    pub(super) edge: Edge,
+    /// The places in the frame that the walk reads, and those that it must assign.
+    pub(super) inputs: Box<[u32]>,
+    pub(super) open: Box<[u32]>,
+    /// The open places that may get another value than the variable had.
+    pub(super) outputs: Box<[u32]>,
+    /// The inputs that decide the outputs, if the search may be cached.
+    pub(super) key: Option<Box<[u32]>>,
+}
+
+pub(super) struct Planner<'a> {
+    pub(super) compiler: &'a mut Compiler,
+    pub(super) lookups: &'a mut Lookups,
+    /// The key width of each search.
+    pub(super) searches: Vec<usize>,
+    exposed: FxHashMap<NodeId, BTreeSet<Register>>,
+    /// How many more conjuncts may be planned before branches, which copy what follows them,
+    /// are left to a search.
+    allowance: usize,
+}
+
+/// A way through an action, as far as it has been planned.
+#[derive(Clone)]
+struct Path {
+    /// The next conjunct is last.
+    pending: Vec<Term>,
+    assigned: Vec<bool>,
+}
+
+impl<'a> Planner<'a> {
+    pub(super) fn new(compiler: &'a mut Compiler, lookups: &'a mut Lookups) -> Self {
+        Self {
+            compiler,
+            lookups,
+            searches: Vec::new(),
+            exposed: FxHashMap::default(),
+            allowance: 0,
+        }
+    }
+
+    pub(super) fn plan(&mut self, action: Term, allowance: usize) -> Plan {
+        self.allowance = allowance;
+        let assigned = vec![false; self.compiler.graph.layout.state_variables as usize];
+        self.follow(Path { pending: vec![action], assigned })
+    }
+
+    fn follow(&mut self, mut path: Path) -> Plan {
+        let mut steps = Vec::new();
+        let end = loop {
+            let Some(term) = path.pending.pop() else {
+                break if path.is_complete() { End::Emit } else { self.search(&path) };
+            };
+            self.allowance = self.allowance.saturating_sub(1);
+            if let Some(end) =
+                tlars_syntax::with_stack(|| self.conjunct(term, &mut path, &mut steps))
+            {
+                break end;
+            }
+        };
+        Plan { steps: steps.into(), end }
+    }
+
+    /// Adds the steps for one conjunct, or ends the plan with it.
+    fn conjunct(&mut self, term: Term, path: &mut Path, steps: &mut Vec<Step>) -> Option<End> {
+        let graph = &self.compiler.graph;
+        let (op, branches) =
+            (graph.op(term).clone(), graph.facts(term).branches && !path.is_complete());
+        match graph.constant(term) {
+            Some(Value::FALSE) => return Some(End::Fail),
+            Some(Value::TRUE) if !branches => return None,
+            _ => {}
+        }
+        let is_known = self.is_known(term, path);
+        let is_whole = is_known && (self.allowance == 0 || graph.facts(term).inputs.len() <= 1);
+        if matches!(op, Op::And | Op::Every | Op::Mapped(_)) && !is_whole {
+            let conjuncts = if path.is_complete() {
+                self.compiler.graph.parts(term)
+            } else {
+                self.compiler.conjuncts(term)
+            };
+            path.pending.extend(conjuncts.into_iter().rev());
+            return None;
+        }
+        if is_known && branches {
+            let ways = self.compiler.ways_of(term);
+            let step = Step {
+                trail: self.compiler.graph.trail(term).clone(),
+                ..self.step(ways, Answer::Count)
+            };
+            return Some(End::Repeat(step, Box::new(self.follow(path.clone()))));
+        } else if is_known {
+            steps.push(self.step(term, Answer::Truth));
+            return None;
+        }
+        let parts = self.compiler.graph.parts(term);
+        match (op, &parts[..]) {
+            (Op::Equal, &[left, right]) if self.is_known(right, path) => {
+                if let Some(target) = self.compiler.target(left, Goal::Step) {
+                    self.assign(target, right, path, steps);
+                    return None;
+                }
+            }
+            (Op::Unchanged, &[subscript]) => {
+                if let Some(variables) = self.compiler.kept_variables(subscript) {
+                    variables
+                        .into_iter()
+                        .for_each(|variable| self.keep(variable, term, path, steps));
+                    return None;
+                }
+            }
+            (Op::If | Op::Implies, &[condition, ref arms @ ..])
+                if self.allowance > 0 && self.is_known(condition, path) =>
+            {
+                let plans =
+                    [self.branch(path, Some(arms[0])), self.branch(path, arms.get(1).copied())];
+                return Some(End::If(self.step(condition, Answer::Truth), Box::new(plans)));
+            }
+            (Op::Or, _) if self.allowance > parts.len() => {
+                let plans = parts.iter().map(|&part| self.branch(path, Some(part)));
+                return Some(End::Any(plans.filter(|plan| !plan.is_impossible()).collect()));
+            }
+            _ => {}
+        }
+        path.pending.push(term);
+        Some(self.search(path))
+    }
+
+    fn branch(&mut self, path: &Path, first: Option<Term>) -> Plan {
+        let mut path = path.clone();
+        path.pending.extend(first);
+        self.follow(path)
+    }
+
+    fn assign(&mut self, target: Register, value: Term, path: &mut Path, steps: &mut Vec<Step>) {
+        let variable =
+            self.compiler.graph.layout.unprimed(target).expect("a step assigns primed variables");
+        path.assigned[variable.0 as usize] = true;
+        if self.compiler.graph.as_read(value) != Some(variable) {
+            steps.push(Step {
+                assigns: Some(variable.0),
+                ..self.step(value, Answer::Column(variable.0 as usize))
+            });
+        }
+    }
+
+    fn keep(&mut self, variable: Register, within: Term, path: &mut Path, steps: &mut Vec<Step>) {
+        if std::mem::replace(&mut path.assigned[variable.0 as usize], true) {
+            let variable = self.compiler.graph.read(variable);
+            let same = self.compiler.is_unchanged(variable, within);
+            steps.push(self.step(same, Answer::Truth));
+        }
+    }
+
+    /// Whether the term reads no variable that is yet to be assigned.
+    fn is_known(&self, term: Term, path: &Path) -> bool {
+        let graph = &self.compiler.graph;
+        let mut primed =
+            graph.facts(term).inputs.iter().filter_map(|&input| graph.layout.unprimed(input));
+        primed.all(|variable| path.assigned[variable.0 as usize])
+    }
+
+    fn step(&mut self, term: Term, answer: Answer) -> Step {
+        let lookup = self.lookups.add(self.compiler, term, answer);
+        Step { lookup, assigns: None, trail: self.compiler.graph.trail(term).clone() }
+    }
+
+    fn search(&mut self, path: &Path) -> End {
+        let conjuncts: Vec<_> = path.pending.iter().rev().copied().collect();
+        let term = self.compiler.graph.add(Op::And, &conjuncts, None);
+        let (layout, facts) = (self.compiler.graph.layout, self.compiler.graph.facts(term).clone());
+        let exposed = self.exposed(term);
+        let (mut inputs, mut open, mut outputs, mut key) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for variable in layout.state() {
+            let (primed, is_assigned) =
+                (layout.primed(variable), path.assigned[variable.0 as usize]);
+            if facts.reads(variable) {
+                inputs.push(variable);
+                if is_assigned || exposed.contains(&variable) || exposed.contains(&primed) {
+                    key.push(variable);
+                }
+            }
+            if !is_assigned {
+                open.push(primed);
+                outputs.extend(exposed.get(&primed));
+            } else if facts.reads(primed) {
+                inputs.push(primed);
+                key.push(primed);
+            }
+        }
+        let is_cached = facts.effects.is_pure() && key.len() <= MAX_KEY_WIDTH;
+        self.searches.push(key.len().max(1));
+        End::Search(Box::new(Search {
+            index: self.searches.len() - 1,
+            edge: self.compiler.edge(term, Goal::Step),
+            inputs: places(layout, &inputs),
+            open: places(layout, &open),
+            outputs: places(layout, &outputs),
+            key: is_cached.then(|| places(layout, &key)),
+        }))
+    }
+
+    /// What a walk reads or assigns other than by `UNCHANGED`. A variable that it does nothing
+    /// but keep has no bearing on its solutions.
+    fn exposed(&mut self, term: Term) -> BTreeSet<Register> {
+        if let Some(exposed) = self.exposed.get(&term.node) {
+            return exposed.clone();
+        }
+        let children = self.compiler.graph.children(term);
+        let evaluated = match self.compiler.graph.op(term) {
+            Op::And | Op::Every | Op::Or => Some(0),
+            Op::If | Op::Implies | Op::Exists(_) | Op::ForAll(_) => Some(1),
+            _ => None,
+        };
+        let is_keep = *self.compiler.graph.op(term) == Op::Unchanged
+            && self.compiler.kept_variables(children[0]).is_some();
+        let mut exposed = BTreeSet::new();
+        match evaluated {
+            Some(count) => {
+                for &child in &children[..count] {
+                    exposed.extend(&*self.compiler.graph.facts(child).inputs);
+                }
+                for &child in &children[count..] {
+                    exposed.append(&mut tlars_syntax::with_stack(|| self.exposed(child)));
+                }
+            }
+            None if is_keep => {}
+            None => exposed.extend(&*self.compiler.graph.facts(term).inputs),
+        }
+        self.exposed.insert(term.node, exposed.clone());
+        exposed
+    }
+}
+
+impl Plan {
+    pub(super) fn is_impossible(&self) -> bool {
+        self.steps.is_empty() && matches!(self.end, End::Fail)
+    }
+}
+
+impl Path {
+    fn is_complete(&self) -> bool {
+        self.assigned.iter().all(|&is_assigned| is_assigned)
+    }
+}

@@ -1,0 +1,199 @@
+//! Liveness properties and fairness, as formulas over numbered predicates.
+
+use indexmap::IndexMap;
+use tlars_check::liveness::{Formula, Problem};
+use tlars_syntax::{Diagnostic, Span};
+
+use super::lookup::{Answer, Lookup, Lookups};
+use super::{CompileError, Label};
+use crate::compile::Compiler;
+use crate::ir::{Fairness, NodeId, Op, Term};
+
+/// Formulas are trees, so one that uses its parts many times over could be enormous.
+const MAX_FORMULA_SIZE: usize = 1_000_000;
+const MAX_FORMULA_DEPTH: usize = 1_000;
+
+pub struct Temporal {
+    pub problem: Problem,
+    /// One for each of the problem's properties.
+    pub properties: Vec<Label>,
+    /// The `WF` and `SF` formulas of the specification.
+    pub conditions: Vec<FairnessCondition>,
+    pub(super) state_predicates: Vec<Lookup>,
+    pub(super) step_predicates: Vec<Lookup>,
+}
+
+#[derive(Debug, Clone)]
+pub struct FairnessCondition {
+    pub fairness: Fairness,
+    /// The action with its arguments, if it has a name.
+    pub action: Option<String>,
+    pub span: Span,
+    /// The state predicate that says that the action is enabled.
+    pub enabled: usize,
+    /// The step predicate that says that it is taken.
+    pub taken: usize,
+}
+
+impl Temporal {
+    pub(super) fn new(
+        compiler: &mut Compiler,
+        lookups: &mut Lookups,
+        fairness: &[Term],
+        properties: Vec<(Label, Term)>,
+    ) -> Result<Self, CompileError> {
+        let mut translator = Translator {
+            compiler,
+            lookups,
+            states: IndexMap::new(),
+            steps: IndexMap::new(),
+            conditions: Vec::new(),
+            span: properties[0].0.span,
+            size: 0,
+        };
+        let fairness = translator.all(fairness, 0)?;
+        let conditions = std::mem::take(&mut translator.conditions);
+        let (labels, terms): (Vec<_>, Vec<_>) = properties.into_iter().unzip();
+        let properties = translator.all(&terms, 0)?;
+        let Translator { states, steps, .. } = translator;
+        Ok(Self {
+            problem: Problem {
+                fairness,
+                properties,
+                state_predicates: states.len(),
+                step_predicates: steps.len(),
+            },
+            properties: labels,
+            conditions,
+            state_predicates: states.into_values().collect(),
+            step_predicates: steps.into_values().collect(),
+        })
+    }
+}
+
+struct Translator<'a> {
+    compiler: &'a mut Compiler,
+    lookups: &'a mut Lookups,
+    states: IndexMap<NodeId, Lookup>,
+    steps: IndexMap<NodeId, Lookup>,
+    conditions: Vec<FairnessCondition>,
+    /// The last place seen.
+    span: Span,
+    size: usize,
+}
+
+impl Translator<'_> {
+    fn all(&mut self, terms: &[Term], depth: usize) -> Result<Vec<Formula>, CompileError> {
+        terms.iter().map(|&term| self.formula(term, depth + 1)).collect()
+    }
+
+    fn formula(&mut self, term: Term, depth: usize) -> Result<Formula, CompileError> {
+        let graph = &self.compiler.graph;
+        self.span = graph.node(term).span.unwrap_or(self.span);
+        self.size += 1;
+        if self.size > MAX_FORMULA_SIZE || depth > MAX_FORMULA_DEPTH {
+            return Err(self.refuse("a temporal formula of this size"));
+        }
+        if let Some(truth) = graph.constant(term).and_then(|value| value.as_bool()) {
+            return Ok(Formula::Constant(truth));
+        } else if !graph.facts(term).is_temporal {
+            let is_step = graph.reads_primed(term);
+            return Ok(if is_step {
+                Formula::Step(self.step(term))
+            } else {
+                Formula::State(self.state(term))
+            });
+        }
+        let (op, children) = (graph.op(term).clone(), graph.children(term));
+        match op {
+            Op::Fair(fairness) => return Ok(self.fair(fairness, children[0], children[1])),
+            Op::And
+            | Op::Every
+            | Op::Or
+            | Op::Not
+            | Op::Implies
+            | Op::Equivalent
+            | Op::If
+            | Op::Always
+            | Op::Eventually => {}
+            Op::Unsupported(operator) => {
+                return Err(self.refuse(&format!("the temporal operator `{operator}`")));
+            }
+            Op::Call(_) => return Err(self.refuse("a recursive temporal operator")),
+            Op::ForAll(_) | Op::Exists(_) => {
+                return Err(self.refuse(
+                    "a temporal formula under a quantifier whose set is not a finite constant",
+                ));
+            }
+            _ => return Err(self.refuse("a temporal formula in this position")),
+        }
+        let size_before = self.size;
+        let mut parts = self.all(&children, depth)?;
+        if matches!(op, Op::Equivalent | Op::If) {
+            // These two copy their parts.
+            self.size += self.size - size_before;
+            if self.size > MAX_FORMULA_SIZE {
+                return Err(self.refuse("a temporal formula of this size"));
+            }
+        }
+        let mut next = || parts.remove(0);
+        Ok(match op {
+            Op::Not => not(next()),
+            Op::Always => Formula::Always(Box::new(next())),
+            Op::Eventually => Formula::Eventually(Box::new(next())),
+            Op::Implies => Formula::Or(vec![not(next()), next()]),
+            Op::Equivalent => {
+                let (left, right) = (next(), next());
+                choice(left, right.clone(), not(right))
+            }
+            Op::If => choice(next(), next(), next()),
+            Op::Or => Formula::Or(parts),
+            _ => Formula::And(parts),
+        })
+    }
+
+    fn fair(&mut self, fairness: Fairness, enabled: Term, taken: Term) -> Formula {
+        let action = self.compiler.graph.trail(taken).calls().next().map(ToString::to_string);
+        let (enabled, taken) = (self.state(enabled), self.step(taken));
+        self.conditions.push(FairnessCondition {
+            fairness,
+            action,
+            span: self.span,
+            enabled,
+            taken,
+        });
+        let again_and_again =
+            |formula| Formula::Always(Box::new(Formula::Eventually(Box::new(formula))));
+        let disabled = not(Formula::State(enabled));
+        let excused = match fairness {
+            Fairness::Weak => again_and_again(disabled),
+            Fairness::Strong => Formula::Eventually(Box::new(Formula::Always(Box::new(disabled)))),
+        };
+        Formula::Or(vec![excused, again_and_again(Formula::Step(taken))])
+    }
+
+    fn state(&mut self, term: Term) -> usize {
+        self.states.insert_full(term.node, self.lookups.add(self.compiler, term, Answer::Truth)).0
+    }
+
+    fn step(&mut self, term: Term) -> usize {
+        self.steps.insert_full(term.node, self.lookups.add(self.compiler, term, Answer::Truth)).0
+    }
+
+    fn refuse(&self, what: &str) -> CompileError {
+        CompileError::Unsupported(
+            Diagnostic::error(format!("tlars cannot check {what}")).at(self.span),
+        )
+    }
+}
+
+fn not(formula: Formula) -> Formula {
+    Formula::Not(Box::new(formula))
+}
+
+fn choice(condition: Formula, then: Formula, otherwise: Formula) -> Formula {
+    Formula::And(vec![
+        Formula::Or(vec![not(condition.clone()), then]),
+        Formula::Or(vec![condition, otherwise]),
+    ])
+}
