@@ -244,6 +244,7 @@ fn explain(code: &Code, error: &Error<Rule>) -> Diagnostic {
     }
     diagnostic.help(match mismatch.found_text() {
         "," | ";" => "entries are separated by spaces or line breaks alone",
+        _ if mismatch.expects(Rule::equals) => "give the constant a value, as in `N = 3`",
         "==" => "a constant is given a value with a single `=`",
         _ => {
             "a configuration holds names and literal values, not formulas: define a formula in the \

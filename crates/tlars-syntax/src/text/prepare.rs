@@ -23,7 +23,7 @@ impl Code {
         mut visit: impl FnMut(Token<'a>),
     ) -> Result<Self, Diagnostic> {
         let mut code = Self { text: String::with_capacity(span.range().len()), span };
-        let mut depth = 0_usize;
+        let (mut depth, mut previous) = (0_usize, "");
         for token in tokens(sources.text(span)) {
             let place = code.span_of(token.range());
             match token.kind {
@@ -33,7 +33,10 @@ impl Code {
                 Kind::Space => code.text.push_str(token.text),
                 _ => {
                     code.text.push_str(token.text);
-                    depth += usize::from(token.closer().is_some());
+                    // `Op!<<` names an operand and `r.IF` a field: they open nothing.
+                    let selects = previous == "." || (previous == "!" && token.text != "[");
+                    previous = token.text;
+                    depth += usize::from(token.closer().is_some() && !selects);
                     depth = depth.saturating_sub(usize::from(token.closes().is_some()));
                     if depth > MAX_NESTING {
                         return Err(too_deep(place));

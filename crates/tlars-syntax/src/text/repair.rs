@@ -76,7 +76,8 @@ impl Repaired {
         let holds_code =
             ["--algorithm", "--fair", "- CONFIG"].iter().any(|mark| text.contains(mark));
         while let Some(character) = text.chars().next() {
-            let string = is_quote(character).then(|| string_length(text)).flatten();
+            let opens = is_quote(character) && !self.text.ends_with('\\');
+            let string = opens.then(|| string_length(text)).flatten();
             match string {
                 Some(length) => self.string(&text[..length], holds_code),
                 None => self.character(character),

@@ -68,6 +68,7 @@ fn next_heading(text: &str, mut from: usize, keyword: &str) -> Option<Heading> {
         let Some(length) = heading_length(&text[start..], keyword) else { continue };
         let after = start + length;
         let name = tokens(&text[after..]).find(|t| !matches!(t.kind, Kind::Space | Kind::Comment));
+        from = name.filter(|t| t.kind == Kind::UnclosedComment).map_or(from, |t| after + t.end());
         let name_start = after + name.map_or(0, |token| token.start);
         let name = name_start..name_start + run(&text[name_start..], is_word_part);
         // Notes may quote a header in passing, as `---- MODULE Name ----`.

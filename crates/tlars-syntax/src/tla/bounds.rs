@@ -121,7 +121,7 @@ impl Builder<'_> {
     }
 }
 
-pub(super) fn only_child<'a>(node: &Node<'a>) -> Option<Node<'a>> {
+fn only_child<'a>(node: &Node<'a>) -> Option<Node<'a>> {
     let mut children = node.clone().into_inner();
     children.next().filter(|_| children.next().is_none())
 }

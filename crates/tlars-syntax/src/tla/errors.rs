@@ -4,7 +4,7 @@ use pest::error::Error;
 
 use super::{Rule, runs::Pending};
 use crate::{
-    Diagnostic,
+    Diagnostic, Span,
     ast::{Expr, ExprKind},
     mismatch, nearest, operators,
     text::{Code, Kind, Token},
@@ -14,9 +14,6 @@ type Mismatch<'a> = mismatch::Mismatch<'a, Rule>;
 
 /// The things worth listing as expected. The many ways to prolong an expression are not.
 const DESCRIPTIONS: &[(&[Rule], &str)] = &[
-    (&[Rule::expression, Rule::bounds, Rule::reference], "an expression"),
-    (&[Rule::definition], "a definition"),
-    (&[Rule::variables], "a declaration"),
     (&[Rule::identifier, Rule::declaration, Rule::substitution], "a name"),
     (&[Rule::field, Rule::record_field, Rule::field_set], "a field name"),
     (&[Rule::update, Rule::update_bang], "`!`"),
@@ -40,6 +37,7 @@ const DESCRIPTIONS: &[(&[Rule], &str)] = &[
     (&[Rule::close_brace], "`}`"),
     (&[Rule::close_angles], "`>>`"),
     (&[Rule::dashes], "`----`"),
+    (&[Rule::definition], "a new definition"),
     (&[Rule::EOI], "the end of the expression"),
 ];
 
@@ -79,12 +77,14 @@ pub(super) fn explain(code: &Code, error: &Error<Rule>) -> Diagnostic {
         Ok(mismatch) => mismatch,
         Err(diagnostic) => return diagnostic,
     };
-    if let Some(diagnostic) = missing_end(&mismatch).or_else(|| single_equals(&mismatch)) {
+    let special = [missing_end, single_equals, unknown_operator];
+    if let Some(diagnostic) = special.iter().find_map(|recognise| recognise(&mismatch)) {
         return diagnostic;
     }
     let mut expected = mismatch.describe(DESCRIPTIONS);
-    if expected.first() == Some(&"an expression") {
-        expected.truncate(1);
+    expected.retain(|&it| it != "`----`" || !mismatch.expects(Rule::definition));
+    if wants_expression(&mismatch) {
+        expected = vec!["an expression"];
     } else if mismatch.expects(Rule::infix) && !mismatch.expects(Rule::defined_as) {
         expected.insert(0, "an operator");
     }
@@ -94,8 +94,8 @@ pub(super) fn explain(code: &Code, error: &Error<Rule>) -> Diagnostic {
         diagnostic =
             diagnostic.label(mismatch.span(opener), format!("still waiting for its `{closer}`"));
     }
-    let hint = misspelt_operator(&mismatch)
-        .or_else(|| foreign_syntax(&mismatch).map(str::to_owned))
+    let hint = foreign_syntax(&mismatch)
+        .map(str::to_owned)
         .or_else(|| misspelt_keyword(&mismatch))
         .or_else(|| general_hint(&mismatch));
     hint.into_iter().fold(diagnostic, Diagnostic::help)
@@ -128,18 +128,31 @@ fn single_equals(mismatch: &Mismatch<'_>) -> Option<Diagnostic> {
     })
 }
 
-fn misspelt_operator(mismatch: &Mismatch<'_>) -> Option<String> {
+/// `x \inn S` reads as `x \in n` and a stray `S`, and fails a little later.
+fn unknown_operator(mismatch: &Mismatch<'_>) -> Option<Diagnostic> {
+    let known =
+        || operators::spellings().chain([r"\A", r"\E", r"\AA", r"\EE", r"\forall", r"\exists"]);
     mismatch.recent(4).find_map(|token| {
         let rest = mismatch.text_from(token).strip_prefix('\\')?;
-        let letters = rest.bytes().take_while(u8::is_ascii_alphabetic).count();
+        let letters = rest.bytes().take_while(u8::is_ascii_lowercase).count();
         let word = format!(r"\{}", &rest[..letters]);
-        let known =
-            || operators::spellings().chain([r"\A", r"\E", r"\AA", r"\EE", r"\forall", r"\exists"]);
-        if letters == 0 || known().any(|spelling| spelling == word) {
+        // `S\t` is a difference and `\hff` a number, unless an operand follows at once.
+        let operand_follows = rest[letters..]
+            .trim_start_matches(' ')
+            .starts_with(|c: char| c.is_alphanumeric() || c == '{');
+        if letters < 2 || !operand_follows || known().any(|spelling| spelling == word) {
             return None;
         }
+        let start = mismatch.span(token);
+        let error = Diagnostic::error(format!("`{word:.40}` is not an operator of TLA+"))
+            .at(Span { end: start.start + word.len() as u32, ..start });
         let suggestion = if word == r"\neq" { Some("#") } else { nearest(&word, known()) };
-        Some(format!("`{word}` is not an operator; did you mean `{}`?", suggestion?))
+        Some(
+            suggestion
+                .map(|it| format!("did you mean `{it}`?"))
+                .into_iter()
+                .fold(error, Diagnostic::help),
+        )
     })
 }
 
@@ -149,7 +162,7 @@ fn foreign_syntax(mismatch: &Mismatch<'_>) -> Option<&'static str> {
     Some(match (previous, mismatch.found_text()) {
         (_, "!=") | ("/=", "=") | (_, "<>") => "inequality is written `#` or `/=`",
         ("&&" | "||" | "and" | "or" | "not", _) | (_, "and" | "or") => LOGIC_HINT,
-        (_, "!") if mismatch.expects(Rule::reference) => LOGIC_HINT,
+        (_, "!") if wants_expression(mismatch) => LOGIC_HINT,
         (_, "==") => {
             "`==` starts a definition and `=` compares; if a definition starts here, the one before it is unfinished"
         }
@@ -158,7 +171,7 @@ fn foreign_syntax(mismatch: &Mismatch<'_>) -> Option<&'static str> {
         }
         ("*", ")") => "this `*)` closes no comment",
         (_, ";") => r"TLA+ has no semicolons; join formulas with `/\`",
-        (_, "'") if mismatch.expects(Rule::reference) => "strings are written in double quotes",
+        (_, "'") if wants_expression(mismatch) => "strings are written in double quotes",
         ("(", ")") => "an operator without parameters is written without parentheses",
         (_, "]") if mismatch.expects(Rule::close_bracket_sub) => {
             r"a sequence is written `<<a, b>>`, a record `[field |-> value]` and a function `[x \in S |-> value]`"
@@ -187,20 +200,29 @@ fn general_hint(mismatch: &Mismatch<'_>) -> Option<String> {
             .filter(|first| first.kind == Kind::ModuleStart)
             .map(|_| "the file ends in the middle of a module; was it cut short?".to_owned());
     };
-    let wants_name = mismatch.expects(Rule::identifier) || mismatch.expects(Rule::declaration);
+    let wants_name = mismatch.expects(Rule::identifier)
+        || mismatch.expects(Rule::declaration)
+        || mismatch.text_from(&found)[found.text.len()..].trim_start().starts_with("==");
     Some(
         if found.text.chars().any(|character| character.is_alphabetic() && !character.is_ascii()) {
             "names are made of the letters A to Z, digits and `_`".to_owned()
         } else if wants_name && is_upper_case(&found) {
             format!("`{}` is a reserved word, and cannot be a name", found.text)
+        } else if mismatch.expected == [Rule::dashes] {
+            "a module's name has only letters, digits and `_`, and four or more dashes follow it"
+                .to_owned()
         } else if mismatch.expects(Rule::ELSE) {
             "every IF needs an ELSE".to_owned()
-        } else if mismatch.expects(Rule::defined_as) && !mismatch.expects(Rule::reference) {
+        } else if mismatch.expects(Rule::defined_as) && !wants_expression(mismatch) {
             r"what comes before this reads as the start of a definition; is a `,`, `/\` or other operator missing?".to_owned()
         } else {
             return None;
         },
     )
+}
+
+fn wants_expression(mismatch: &Mismatch<'_>) -> bool {
+    [Rule::expression, Rule::bounds, Rule::reference].iter().any(|&rule| mismatch.expects(rule))
 }
 
 fn is_upper_case(token: &Token<'_>) -> bool {

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::{
     Result, Rule,
-    bounds::only_child,
     builder::{Builder, Node, Parts},
     runs::apply,
 };
@@ -72,14 +71,7 @@ impl Builder<'_> {
     fn reference(&mut self, parts: &[Node<'_>]) -> Result<ExprKind> {
         let mut steps = parts.split(|part| part.as_rule() == Rule::bang);
         let head = self.selector(steps.next().unwrap_or(parts))?;
-        let mut path = Vec::new();
-        for step in steps {
-            // `WF_I!v(A)` hands over its last selector already taken apart.
-            path.push(match step[0].as_rule() {
-                Rule::selector => self.selector(&self.parts(&step[0])?.0)?,
-                _ => self.selector(step)?,
-            });
-        }
+        let path = steps.map(|step| self.selector(step)).collect::<Result<Vec<_>>>()?;
         Ok(match head.kind {
             SelectorKind::Name { name, arguments } if path.is_empty() => {
                 ExprKind::Apply { name, arguments }
@@ -188,24 +180,19 @@ impl Builder<'_> {
             true => Subscripted::WeakFairness,
             false => Subscripted::StrongFairness,
         };
-        if let [subscript, action] = &parts.0[..] {
-            return self.subscripted(kind, action, subscript);
-        }
-        // The grammar read `vars(A)` in `WF_vars(A)` as an application.
-        let mut name = self.parts(parts.last())?.0;
-        if let Some(last) =
-            name.pop_if(|last| last.as_rule() == Rule::selector && only_child(last).is_none())
-        {
-            name.extend(last.into_inner());
-        }
-        let Some(action) = name.pop_if(|last| last.as_rule() == Rule::arguments) else {
-            return Err(Diagnostic::error("this fairness condition has no action")
+        let (action, subscript) = (parts.last(), &parts.0[..parts.0.len() - 1]);
+        let is_call = |part: &Node<'_>| part.as_rule() == Rule::arguments;
+        if !is_call(action) || subscript.windows(2).any(|pair| pair.iter().all(is_call)) {
+            return Err(Diagnostic::error("a fairness condition has a subscript and one action")
                 .at(self.span(node))
                 .help("write `WF_vars(Action)`"));
-        };
-        let span = self.span(&name[0]).to(self.span(&name[name.len() - 1]));
-        let subscript = Box::new(Expr { kind: self.reference(&name)?, span });
-        let action = Box::new(self.sole_expression(&action, "fairness is of one action")?);
+        }
+        if subscript[0].as_rule() != Rule::identifier {
+            return self.subscripted(kind, action, &subscript[0]);
+        }
+        let span = self.span(&subscript[0]).to(self.span(&subscript[subscript.len() - 1]));
+        let subscript = Box::new(Expr { kind: self.reference(subscript)?, span });
+        let action = Box::new(self.sole_expression(action, "fairness is of one action")?);
         Ok(ExprKind::Subscripted { kind, action, subscript })
     }
 }
@@ -235,6 +222,11 @@ pub(super) fn unquote(literal: &str) -> Result<Arc<str>> {
             Some('r') => '\r',
             Some('f') => '\u{C}',
             Some(itself @ ('"' | '\\')) => itself,
+            // Not an escape, but `"\*"` is accepted as a string and stands for itself.
+            Some('*') => {
+                contents.push('\\');
+                '*'
+            }
             Some(other) => {
                 return Err(Diagnostic::error(format!(r"`\{other}` is not an escape of TLA+"))
                     .help(r#"write `\\` for a backslash; the other escapes are \" \n \t \r \f"#));
