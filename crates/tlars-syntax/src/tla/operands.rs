@@ -215,7 +215,7 @@ pub(super) fn unquote(literal: &str) -> Result<Arc<str>> {
     characters.next_back();
     let mut contents = String::new();
     while let Some(character) = characters.next() {
-        contents.push(match (character == '\\').then(|| characters.next()).flatten() {
+        let decoded = match (character == '\\').then(|| characters.next()).flatten() {
             None => character,
             Some('n') => '\n',
             Some('t') => '\t',
@@ -231,7 +231,8 @@ pub(super) fn unquote(literal: &str) -> Result<Arc<str>> {
                 return Err(Diagnostic::error(format!(r"`\{other}` is not an escape of TLA+"))
                     .help(r#"write `\\` for a backslash; the other escapes are \" \n \t \r \f"#));
             }
-        });
+        };
+        contents.push(decoded);
     }
     Ok(contents.into())
 }
