@@ -11,8 +11,10 @@ mod walks;
 
 use std::sync::{Arc, OnceLock};
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use tlars_model::Model;
+use tlars_syntax::Span;
 use tlars_value::{Store, Value};
 
 pub(crate) use caching::worth;
@@ -26,11 +28,20 @@ use crate::runtime::{
     Budget, Code, Edge, Layout, Machine, Register, Run, Settings, Site, Tables, Walk,
 };
 
+/// Something that could make a specification treat model values unequally.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Culprit {
+    /// A `CHOOSE`, with its value if that is constant.
+    Choice(Span, Option<Value>),
+    Constant(Span, Value),
+}
+
 pub(crate) struct Compiler {
     pub(crate) graph: Graph,
     pub(crate) tables: Tables,
     /// Evaluates constants and assumptions.
     pub(crate) machine: Machine,
+    pub(crate) culprits: IndexSet<Culprit>,
     runs: FxHashMap<(NodeId, Caching), Run>,
     paths: FxHashMap<NodeId, Paths>,
     walks: FxHashMap<(NodeId, Goal), Arc<Walk>>,
@@ -59,6 +70,7 @@ impl Compiler {
             graph: Graph::new(layout),
             machine: Machine::new(Store::new(), settings, &tables, budget),
             tables,
+            culprits: IndexSet::new(),
             runs: FxHashMap::default(),
             paths: FxHashMap::default(),
             walks: FxHashMap::default(),

@@ -9,6 +9,7 @@ use tlars_model::{
 use tlars_syntax::Span;
 
 use super::{Binding, Callee, Env, Lowerer, Substitution, SubstitutionId};
+use crate::compile::Culprit;
 use crate::ir::{Call, Frame, Op, RoutineId, Term};
 use crate::library::{self, Native};
 use crate::runtime::Variable;
@@ -85,7 +86,13 @@ impl Lowerer<'_> {
     fn apply(&mut self, callee: &Callee, arguments: Vec<Binding>, env: &Env, span: Span) -> Term {
         let model = self.model;
         match (model.replacements.get(&callee.operator), callee.operator) {
-            (Some(Replacement::Value(value)), _) => self.formula(value),
+            (Some(Replacement::Value(value)), _) => {
+                let term = self.formula(value);
+                let value =
+                    self.compiler.graph.constant(term).filter(|value| value.has_model_value());
+                self.compiler.culprits.extend(value.map(|value| Culprit::Constant(span, value)));
+                term
+            }
             (Some(Replacement::Points(points)), _) => self.points(points, &arguments, env, span),
             (_, Operator::Primitive(primitive)) => {
                 let arguments = self.terms(&arguments, env, span);

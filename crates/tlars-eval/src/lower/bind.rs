@@ -7,6 +7,7 @@ use tlars_syntax::Span;
 use tlars_value::Value;
 
 use super::{Binding, Env, Lowerer};
+use crate::compile::Culprit;
 use crate::ir::{Frame, Op, Term};
 use crate::library;
 use crate::runtime::{Variable, size_of_set};
@@ -51,7 +52,12 @@ impl Lowerer<'_> {
             },
         };
         let children = [self.domain(bounds, env, span), self.lower(body, &inner)];
-        self.build(op, &children, span)
+        let term = self.build(op, &children, span);
+        let value = self.compiler.graph.constant(term);
+        if binder == Binder::Choose && value.is_none_or(Value::has_model_value) {
+            self.compiler.culprits.insert(Culprit::Choice(span, value));
+        }
+        term
     }
 
     /// The first name varies fastest, so the last is bound outermost.

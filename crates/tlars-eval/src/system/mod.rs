@@ -8,6 +8,7 @@ mod assemble;
 mod checks;
 mod columns;
 mod explorer;
+mod false_symmetry;
 mod fault;
 mod formulas;
 mod inspect;

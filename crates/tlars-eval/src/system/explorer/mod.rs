@@ -58,6 +58,11 @@ impl<'a> Explorer<'a> {
         }
     }
 
+    /// Keeps `Print` quiet, for work that is no part of the search.
+    pub(super) fn silence(&mut self) {
+        self.evaluator.machine.host.settings.printer = std::sync::Arc::new(|_| {});
+    }
+
     /// Hands over the successor in the frame.
     #[inline(always)]
     fn emit(&mut self, action: ActionId, out: &mut Out) -> Explored {
