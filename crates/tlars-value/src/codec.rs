@@ -46,8 +46,8 @@ impl<W: Write> Encoder<W> {
             View::Function(function) => match function.explicit_domain() {
                 None => self.list(SEQUENCE, function.values())?,
                 Some(keys) => {
-                    self.list(FUNCTION, function.values())?;
-                    self.value(keys.value())?;
+                    self.list(FUNCTION, &keys)?;
+                    function.values().iter().try_for_each(|&value| self.value(value))?;
                 }
             },
             View::Lazy(..) | View::Placeholder(_) => {
@@ -146,13 +146,11 @@ impl<'a, R: Read> Decoder<'a, R> {
         Ok(value)
     }
 
+    /// Keys are paired with values before they are sorted, as this store may order them otherwise.
     fn function(&mut self, depth: usize) -> io::Result<Value> {
-        let values = self.list(depth)?;
-        let domain = self.nested(depth + 1)?.as_set().filter(|keys| keys.len() == values.len());
-        let domain = domain.ok_or_else(|| invalid("a function does not fit its domain"))?;
-        let start = self.heap.begin();
-        self.heap.extend(&values);
-        Ok(self.heap.finish_function(start, domain))
+        let points = self.list(depth)?.into_iter().map(|key| Ok((key, self.nested(depth + 1)?)));
+        let points = points.collect::<io::Result<Vec<_>>>()?;
+        self.heap.function(&points).map_err(|_| invalid("a domain holds values of different kinds"))
     }
 
     fn list(&mut self, depth: usize) -> io::Result<Vec<Value>> {
