@@ -71,7 +71,7 @@ pub enum Progress {
     /// A checkpoint was loaded. The search goes on from the depth in the counts.
     Resumed(Counts),
     Checkpointed(Counts),
-    /// States are about to go to disk for the first time.
+    /// The search has outgrown its memory budget, and will be slower from here on.
     Spilling(Counts),
     CheckingLiveness(Counts),
 }

@@ -59,7 +59,7 @@ impl<Fault> Successors<Fault> {
     pub fn push_keyed(&mut self, action: ActionId, state: &[Code], key: &[Code]) {
         debug_assert_eq!(self.shape.key_columns, Some(key.len()));
         self.record(action, state);
-        append(&mut self.keys, key);
+        self.keys.extend_from_slice(key);
     }
 
     /// Adds a successor equal to its source. It counts and prevents deadlock.
@@ -163,14 +163,9 @@ impl<Fault> Successors<Fault> {
     fn record(&mut self, action: ActionId, state: &[Code]) {
         debug_assert_eq!(state.len(), self.shape.state_columns);
         self.steps.push(Generated::new(action, Fate::Recorded));
-        append(&mut self.states, state);
+        self.states.extend_from_slice(state);
         self.recorded += 1;
     }
-}
-
-#[inline]
-fn append(rows: &mut Vec<Code>, row: &[Code]) {
-    rows.extend_from_slice(row);
 }
 
 /// An action and what became of the state that it generated, in one word.

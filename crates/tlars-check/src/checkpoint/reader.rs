@@ -29,16 +29,17 @@ pub(crate) struct Record {
     pub(crate) parent: Number,
     /// The state, then its key if it has one.
     codes: SmallVec<[Code; 8]>,
-    shape: (usize, bool),
+    state_columns: usize,
+    key_start: usize,
 }
 
 impl Record {
     pub(crate) fn state(&self) -> &[Code] {
-        &self.codes[..self.shape.0]
+        &self.codes[..self.state_columns]
     }
 
     pub(crate) fn key(&self) -> &[Code] {
-        if self.shape.1 { &self.codes[self.shape.0..] } else { &self.codes }
+        &self.codes[self.key_start..]
     }
 }
 
@@ -86,7 +87,8 @@ impl Reader {
                 codes.push(get(&mut self.input)?);
             }
             let parent = self.extent.link.wrapping_sub(1);
-            records.push(Record { parent, codes, shape: (state_columns, key_columns.is_some()) });
+            let key_start = key_columns.map_or(0, |_| state_columns);
+            records.push(Record { parent, codes, state_columns, key_start });
             self.read += 1;
         }
         if records.is_empty() && !self.input.fill_buf()?.is_empty() {
@@ -98,6 +100,13 @@ impl Reader {
 
 pub(super) fn state_file_in_use(folder: &Path) -> Result<usize, Refusal> {
     Ok(open_manifest(folder)?.1.file)
+}
+
+/// The number of states in the folder's checkpoint, if that is sound and of this model.
+pub(super) fn resumable_states(folder: &Path, model: &Model) -> Result<Number, Refusal> {
+    let (mut manifest, extent) = open_manifest(folder)?;
+    read_model(&mut manifest, model)?;
+    open_states(folder, extent).map(|_| extent.states)
 }
 
 fn open_manifest(folder: &Path) -> Result<(Input, Extent), Refusal> {

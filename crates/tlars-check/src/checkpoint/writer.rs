@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::bytes::{Summing, put};
-use super::reader::{Reader, state_file_in_use};
+use super::reader::{Reader, resumable_states, state_file_in_use};
 use super::{DRAFT, Extent, LOCK, MAGIC, MANIFEST, Model, STATE_FILES, Site, Summary, VERSION};
 use crate::liveness::Graph;
-use crate::store::Log;
+use crate::store::{Log, Number};
 use crate::{Checkpointing, DiskError, Refusal, Shape, System};
 
 pub(crate) struct Writer {
@@ -18,6 +18,8 @@ pub(crate) struct Writer {
     due: Option<Instant>,
     /// What the state file holds so far.
     extent: Extent,
+    /// The states in a checkpoint of the same model that an earlier search left, once read.
+    earlier_states: Option<Number>,
     _lock: File,
 }
 
@@ -30,11 +32,7 @@ impl Writer {
                 return Err(Refusal::Foreign(name.to_owned()));
             }
         }
-        let lock = File::options().create(true).append(true).open(folder.join(LOCK))?;
-        // A file system without locks is still a place for checkpoints.
-        if let Err(fs4::TryLockError::WouldBlock) = fs4::FileExt::try_lock(&lock) {
-            return Err(Refusal::InUse);
-        }
+        let lock = lock(&folder)?;
         let file = match state_file_in_use(&folder) {
             Err(later @ Refusal::Version(_)) => return Err(later),
             in_use => in_use.map_or(0, |file| 1 - file),
@@ -44,6 +42,7 @@ impl Writer {
             every: settings.every,
             due: Instant::now().checked_add(settings.every),
             extent: Extent { file, bytes: 0, checksum: 0, states: 0, link: 0 },
+            earlier_states: None,
             _lock: lock,
         })
     }
@@ -54,6 +53,17 @@ impl Writer {
 
     pub(crate) fn is_due(&self, now: Instant) -> bool {
         self.due.is_some_and(|due| now >= due)
+    }
+
+    /// Whether the folder holds a later point of this very search, which must not be lost
+    /// because someone forgot to resume from it.
+    pub(crate) fn is_behind(&mut self, model: &Model, states: Number) -> bool {
+        let earlier_states = *self.earlier_states.get_or_insert_with(|| {
+            let is_first = self.extent.bytes == 0;
+            if is_first { resumable_states(&self.folder, model).unwrap_or(0) } else { 0 }
+        });
+        self.due = Instant::now().checked_add(self.every);
+        states < earlier_states
     }
 
     /// Appends to the states just read, if they came from this writer's folder.
@@ -180,6 +190,19 @@ impl Writer {
     fn failure(&self, error: io::Error) -> DiskError {
         DiskError { folder: self.folder.clone(), error }
     }
+}
+
+/// Waits a little, since a process that has just been killed may still be holding the lock.
+fn lock(folder: &Path) -> Result<File, Refusal> {
+    let file = File::options().create(true).append(true).open(folder.join(LOCK))?;
+    for _ in 0..20 {
+        // A file system without locks is still a place for checkpoints.
+        if !matches!(fs4::FileExt::try_lock(&file), Err(fs4::TryLockError::WouldBlock)) {
+            return Ok(file);
+        }
+        std::thread::sleep(Duration::from_millis(25));
+    }
+    Err(Refusal::InUse)
 }
 
 /// Our files are plain ones that start with the magic bytes, or with as many as were written.

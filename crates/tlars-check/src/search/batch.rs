@@ -1,6 +1,6 @@
 //! The phases of a batch: expand, insert, check and commit.
 
-use std::time::Instant;
+use std::time::Duration;
 
 use super::chunk::{Chunk, Sources, note_events};
 use super::pace::Plan;
@@ -18,6 +18,7 @@ pub(super) struct Fresh {
 }
 
 impl Fresh {
+    #[inline]
     fn of_chunk(&self, chunk: usize) -> &[u32] {
         let start = if chunk == 0 { 0 } else { self.ends[chunk - 1] };
         &self.rows[start..self.ends[chunk]]
@@ -72,11 +73,11 @@ impl<'a, S: System> Search<'a, S> {
         let boundary = |index: usize| start + (index * plan.sources / plan.chunks) as Number;
         let chunks = self.chunks[..plan.chunks].iter_mut().enumerate();
         share(&mut self.hands[..plan.threads], chunks, |hand, (index, chunk)| {
-            let started = Instant::now();
+            let started = plan.start_clock();
             chunk.reset(boundary(index)..boundary(index + 1));
             chunk.expand(hand, &sources);
             prepare(chunk, table, shape);
-            chunk.busy = started.elapsed();
+            chunk.busy = started.map_or(Duration::ZERO, |time| time.elapsed());
         });
         // The log appends in place only to a block that nobody else holds.
         drop(block);
@@ -121,13 +122,13 @@ impl<'a, S: System> Search<'a, S> {
         let keep_going = self.options.keep_going;
         let chunks = self.chunks[..plan.chunks].iter_mut().enumerate();
         share(&mut self.hands[..plan.threads], chunks, |hand, (index, chunk)| {
-            let started = Instant::now();
+            let started = plan.start_clock();
             let rows = fresh.iter().flat_map(|shard| shard.of_chunk(index)).copied();
             chunk.gather(hand, encoding, rows);
             if !deferred {
                 chunk.findings.check(hand, position, keep_going, halt);
             }
-            chunk.busy += started.elapsed();
+            chunk.busy += started.map_or(Duration::ZERO, |time| time.elapsed());
         });
         self.halt.check()?;
         if deferred {

@@ -1,6 +1,6 @@
 //! Sizes batches and chunks from what earlier ones cost.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::Shape;
 
@@ -32,6 +32,13 @@ pub(super) struct Plan {
     pub(super) threads: usize,
 }
 
+impl Plan {
+    /// Lone sources are not timed: along a chain, the clock would cost more than the states.
+    pub(super) fn start_clock(self) -> Option<Instant> {
+        (self.sources > 1).then(Instant::now)
+    }
+}
+
 impl Pace {
     pub(super) fn new(shape: Shape, workers: usize, budget: usize) -> Self {
         let step_bytes = 20 + 5 * (shape.state_columns + shape.key_columns.unwrap_or(0));
@@ -57,7 +64,8 @@ impl Pace {
         }
         let by_memory = self.steps as f64 / self.steps_per_source.max(1.0);
         let by_time = BATCH_NANOS * self.workers as f64 / self.nanos_per_source.max(1.0);
-        let wanted = (by_memory.min(by_time) as usize).min(self.most_sources).max(self.workers);
+        let wanted =
+            (by_memory.min(by_time) as usize).min(self.most_sources).max(self.workers.max(2));
         // Equal batches leave no sliver at the end of a level.
         let sources = available.div_ceil(available.div_ceil(wanted));
         let nanos = sources as f64 * self.nanos_per_source;
@@ -74,7 +82,9 @@ impl Pace {
 
     pub(super) fn record(&mut self, sources: usize, steps: usize, busy: Duration) {
         let blend = |old: f64, total: f64| (old + total / sources as f64) / 2.0;
-        self.nanos_per_source = blend(self.nanos_per_source, busy.as_secs_f64() * 1e9);
+        if sources > 1 {
+            self.nanos_per_source = blend(self.nanos_per_source, busy.as_secs_f64() * 1e9);
+        }
         self.steps_per_source = blend(self.steps_per_source, steps as f64);
         self.most_sources = self.most_sources.max(4 * sources);
         self.unreviewed_steps += steps + sources;

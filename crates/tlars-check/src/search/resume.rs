@@ -34,6 +34,9 @@ impl<'a, S: System> Search<'a, S> {
             return Ok(());
         };
         let ledger = &self.ledger;
+        if writer.is_behind(&model, ledger.log.len()) {
+            return Ok(());
+        }
         let summary = Summary {
             expanded: ledger.expanded,
             generated: ledger.generated,

@@ -20,6 +20,9 @@ pub(super) struct Spill<Fault> {
     budget: usize,
     /// The states numbered below this are in the log and may be missing from the table.
     forgotten: Number,
+    /// The size of the table when it was last emptied. It is kept free for the table, since the
+    /// allocator may not give back what was lent to anything else.
+    table_reserve: usize,
     pending: Vec<Findings<Fault>>,
     pending_bytes: usize,
     announced: bool,
@@ -27,7 +30,14 @@ pub(super) struct Spill<Fault> {
 
 impl<Fault> Spill<Fault> {
     pub(super) fn new(budget: usize) -> Self {
-        Self { budget, forgotten: 0, pending: Vec::new(), pending_bytes: 0, announced: false }
+        Self {
+            budget,
+            forgotten: 0,
+            table_reserve: 0,
+            pending: Vec::new(),
+            pending_bytes: 0,
+            announced: false,
+        }
     }
 
     pub(super) fn defers_findings(&self) -> bool {
@@ -55,13 +65,15 @@ impl<S: System> Search<'_, S> {
             return Err(Incomplete::OutOfMemory { needed, budget }.into());
         }
 
-        if table > room / 4 * 3 {
+        if table > room / 3 * 2 {
             self.announce_spilling();
             self.settle()?;
+            self.spill.table_reserve = self.table.bytes_with(0);
             self.table.clear();
             self.spill.forgotten = self.ledger.log.len();
             table = self.table.bytes_with(self.pace.steps());
         }
+        let table = table.max(self.spill.table_reserve.min(room / 3 * 2));
         let room = room.saturating_sub(table + table / self.table.shard_count());
         self.spill_log_to_fit(room)?;
         // Settling copies the new states to the log before the pending ones are all freed.

@@ -89,6 +89,7 @@ impl Block {
         &self.encoding
     }
 
+    #[inline]
     pub(crate) fn len(&self) -> usize {
         self.parents.len()
     }
@@ -103,6 +104,12 @@ impl Block {
 
     #[inline]
     pub(crate) fn push(&mut self, parent: Number, state: &[Code], key: &[Code]) {
+        self.parents.push(parent);
+        if self.encoding.stride() == 1 {
+            let mut word = [0];
+            self.encoding.states.pack(state, &mut word);
+            return self.words.push(word[0]);
+        }
         let start = self.words.len();
         self.words.resize(start + self.encoding.stride(), 0);
         let (states, keys) = self.words[start..].split_at_mut(self.encoding.states.words());
@@ -110,7 +117,6 @@ impl Block {
         if let Some(layout) = &self.encoding.keys {
             layout.pack(key, keys);
         }
-        self.parents.push(parent);
     }
 
     #[inline]

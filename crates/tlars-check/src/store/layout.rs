@@ -2,7 +2,7 @@
 //!
 //! Columns follow each other in one stream of bits, after a first bit that is always set so
 //! that zero can mean an empty slot. The hash is taken of the codes and not of the packed
-//! words, so a key keeps its slot when the layout changes.
+//! words, so a key need not move when the layout changes.
 
 use std::cmp::Reverse;
 
@@ -52,10 +52,12 @@ impl Layout {
         Self { fields: fields.collect(), words: words as usize }
     }
 
+    #[inline]
     pub(crate) fn columns(&self) -> usize {
         self.fields.len()
     }
 
+    #[inline]
     pub(crate) fn words(&self) -> usize {
         self.words
     }

@@ -61,7 +61,11 @@ impl Log {
 
     /// Initial states have level 1.
     pub(crate) fn level(&self, number: Number) -> u64 {
-        self.levels.partition_point(|&first| first <= number) as u64
+        // The search asks only about the last two, however many there are.
+        let recent = self.levels.len().saturating_sub(2);
+        let skipped =
+            if self.levels.get(recent).is_some_and(|&first| first <= number) { recent } else { 0 };
+        (skipped + self.levels[skipped..].partition_point(|&first| first <= number)) as u64
     }
 
     /// The number after those of the states known so far at this level or before.

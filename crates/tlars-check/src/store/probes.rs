@@ -30,6 +30,7 @@ impl Probes {
         }
     }
 
+    #[inline]
     pub(crate) fn bucket(&self, shard: usize) -> &[u64] {
         &self.buckets[shard]
     }

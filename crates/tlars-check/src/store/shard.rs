@@ -3,12 +3,14 @@
 //! One thread at a time writes to a shard, so there are no atomics, and of equal keys the
 //! first in its input wins.
 
+use std::hint::select_unpredictable;
+
 use super::layout::Layout;
 use super::memory::{Words, prefetch};
 use crate::store::Number;
 
 /// How many lookups are in flight at once.
-const LOOKAHEAD: usize = 16;
+const LOOKAHEAD: usize = 24;
 /// Where a slot is one word, probing starts at a multiple of this many slots, which are compared
 /// without branching.
 const GROUP: usize = 4;
@@ -62,7 +64,7 @@ impl Shard {
         let (slots, geometry) = (self.slots.get_mut(), self.geometry);
         // Constant sizes let the compiler drop the loops over words.
         match (geometry.key_words, geometry.stride) {
-            (1, 1) => insert_single_words(slots, geometry.capacity, bucket, fresh),
+            (1, 1) => insert_single_words(slots, bucket, fresh),
             (1, 2) => Geometry { key_words: 1, stride: 2, ..geometry }.insert(slots, bucket, fresh),
             (2, 2) => Geometry { key_words: 2, stride: 2, ..geometry }.insert(slots, bucket, fresh),
             _ => geometry.insert(slots, bucket, fresh),
@@ -77,16 +79,20 @@ impl Shard {
             return;
         }
         let slots = self.slots.get();
-        let mut run = |geometry: Geometry| {
-            let mut ahead = geometry.start_prefetching(slots, bucket);
-            for entry in bucket.chunks_exact(geometry.key_words + 1) {
-                geometry.prefetch_next(slots, &mut ahead);
-                if let Ok(slot) = geometry.probe(slots, entry[0], &entry[1..]) {
-                    found(entry[0] as u32 as usize, slot);
+        let geometry = self.geometry;
+        let mut ahead = geometry.start_prefetching(slots, bucket);
+        for entry in bucket.chunks_exact(geometry.key_words + 1) {
+            geometry.prefetch_next(slots, &mut ahead);
+            let slot = match *entry {
+                [header, key] if geometry.stride == 1 => {
+                    Some(probe_groups(slots, header, key)).filter(|&slot| slots[slot] != 0)
                 }
+                _ => geometry.probe(slots, entry[0], &entry[1..]).ok(),
+            };
+            if let Some(slot) = slot {
+                found(entry[0] as u32 as usize, slot);
             }
-        };
-        run(self.geometry);
+        }
     }
 
     pub(super) fn find(&self, hash: u64, key: &[u64]) -> Option<usize> {
@@ -141,14 +147,26 @@ impl Shard {
         let Geometry { key_words, stride, .. } = self.geometry;
         let mut grown = Words::zeroed(capacity * stride);
         let slots = grown.get_mut();
-        for entry in self.slots.get().chunks_exact(stride).filter(|entry| entry[0] != 0) {
-            let mut slot = self.geometry.home(layout.hash_of_packed(&entry[..key_words]));
-            while slots[slot * stride] != 0 {
-                slot = (slot + 1) & (capacity - 1);
+        // Which slots are full cannot be predicted, so they are first listed without a branch.
+        let mut full = [0; 256];
+        for run in self.slots.get().chunks(full.len() * stride) {
+            let mut count = 0;
+            for start in (0..run.len()).step_by(stride) {
+                full[count] = start;
+                count += usize::from(run[start] != 0);
             }
-            match entry {
-                [word] => slots[slot] = *word,
-                _ => slots[slot * stride..][..stride].copy_from_slice(entry),
+            for entry in full[..count].iter().map(|&start| &run[start..start + stride]) {
+                let mut slot = self.geometry.home(layout.hash_of_packed(&entry[..key_words]));
+                if stride == 1 {
+                    slot += slots[slot..slot + GROUP - 1].iter().filter(|&&key| key != 0).count();
+                }
+                while slots[slot * stride] != 0 {
+                    slot = (slot + 1) & (capacity - 1);
+                }
+                match entry {
+                    [word] => slots[slot] = *word,
+                    _ => slots[slot * stride..][..stride].copy_from_slice(entry),
+                }
             }
         }
         self.slots = grown;
@@ -158,6 +176,11 @@ impl Shard {
 type Lookahead<'a> = std::slice::ChunksExact<'a, u64>;
 
 impl Geometry {
+    #[inline(always)]
+    fn of_single_words(slots: &[u64]) -> Self {
+        Self { capacity: slots.len(), key_words: 1, stride: 1 }
+    }
+
     #[inline(always)]
     fn insert(self, slots: &mut [u64], bucket: &[u64], fresh: &mut Vec<u32>) {
         let mut ahead = self.start_prefetching(slots, bucket);
@@ -211,32 +234,39 @@ impl Geometry {
 }
 
 /// [`Geometry::insert`] for one word in a slot. Whether a key is new cannot be predicted, so
-/// the only branch is the rare one to the next group.
-fn insert_single_words(slots: &mut [u64], capacity: usize, bucket: &[u64], fresh: &mut Vec<u32>) {
-    let geometry = Geometry { capacity, key_words: 1, stride: 1 };
+/// nothing branches on it.
+fn insert_single_words(slots: &mut [u64], bucket: &[u64], fresh: &mut Vec<u32>) {
+    let geometry = Geometry::of_single_words(slots);
     let entries = bucket.as_chunks::<2>().0;
     let mut count = fresh.len();
     fresh.resize(count + entries.len(), 0);
-    let rows = &mut fresh[..];
+    let (rows, mut unused) = (&mut fresh[..], 0);
     let mut ahead = geometry.start_prefetching(slots, bucket);
     for &[header, key] in entries {
         geometry.prefetch_next(slots, &mut ahead);
-        let mut start = geometry.home(header);
-        loop {
-            let group = &mut slots[start..start + GROUP];
-            // Bit i is set if probing ends at slot i. The lowest one counts.
-            let mut stops = 0u32;
-            for (index, &held) in group.iter().enumerate() {
-                stops |= u32::from((held == key) | (held == 0)) << index;
-            }
-            if stops != 0 {
-                let held = std::mem::replace(&mut group[stops.trailing_zeros() as usize], key);
-                rows[count] = header as u32;
-                count += usize::from(held == 0);
-                break;
-            }
-            start = (start + GROUP) & (capacity - 1);
-        }
+        let slot = &mut slots[probe_groups(slots, header, key)];
+        let is_new = *slot == 0;
+        // Writing a key over itself would have its cache line written back to memory.
+        *select_unpredictable(is_new, slot, &mut unused) = key;
+        rows[count] = header as u32;
+        count += usize::from(is_new);
     }
     fresh.truncate(count);
+}
+
+/// The slot that holds the key, or else the empty one where it belongs, when a slot is one word.
+#[inline(always)]
+fn probe_groups(slots: &[u64], hash: u64, key: u64) -> usize {
+    let mut start = Geometry::of_single_words(slots).home(hash);
+    loop {
+        let mut offset = GROUP;
+        for (index, &held) in slots[start..start + GROUP].iter().enumerate().rev() {
+            offset = select_unpredictable(held == 0, index, offset);
+            offset = select_unpredictable(held == key, index, offset);
+        }
+        if offset < GROUP {
+            return start + offset;
+        }
+        start = (start + GROUP) & (slots.len() - 1);
+    }
 }

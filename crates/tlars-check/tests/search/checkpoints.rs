@@ -156,6 +156,19 @@ fn a_checkpoint_of_another_model_or_none_at_all_is_refused() {
 }
 
 #[test]
+fn starting_over_by_mistake_does_not_replace_a_later_checkpoint() {
+    let folder = stopped_at(10, &Toy::chain(20), Options::default());
+    let manifest = || fs::read(folder.path().join(MANIFEST)).unwrap();
+    let before = manifest();
+    for (states, replaced) in [(5, false), (15, true)] {
+        let options = saving(folder.path(), Duration::ZERO);
+        assert!(search(&Toy::chain(20), Options { max_states: Some(states), ..options }).resumable);
+        assert_eq!(manifest() != before, replaced);
+        compare(&Toy::chain(20), resuming(folder.path()));
+    }
+}
+
+#[test]
 fn other_people_s_files_are_left_alone() {
     let folder = tempdir().unwrap();
     fs::write(folder.path().join(STATES), "my notes").unwrap();
