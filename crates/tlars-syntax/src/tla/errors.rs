@@ -94,6 +94,11 @@ pub(super) fn explain(code: &Code, error: &Error<Rule>) -> Diagnostic {
         diagnostic =
             diagnostic.label(mismatch.span(opener), format!("still waiting for its `{closer}`"));
     }
+    if let Some(name) =
+        mismatch.before.last().filter(|last| last.kind == Kind::Word && expected == ["`==`"])
+    {
+        diagnostic = diagnostic.label(mismatch.span(name), "read as the start of a new definition");
+    }
     let hint = foreign_syntax(&mismatch)
         .map(str::to_owned)
         .or_else(|| misspelt_keyword(&mismatch))
@@ -214,7 +219,7 @@ fn general_hint(mismatch: &Mismatch<'_>) -> Option<String> {
         } else if mismatch.expects(Rule::ELSE) {
             "every IF needs an ELSE".to_owned()
         } else if mismatch.expects(Rule::defined_as) && !wants_expression(mismatch) {
-            r"what comes before this reads as the start of a definition; is a `,`, `/\` or other operator missing?".to_owned()
+            r"if no definition starts there, a `,`, `/\` or other operator is missing".to_owned()
         } else {
             return None;
         },
