@@ -1,0 +1,135 @@
+//! Starting TLC.
+//!
+//! TLC writes beside the module it is given, and the flags that stop it differ between versions.
+//! So it gets a copy of the root module in a scratch folder, and the original's folder as a
+//! library in which to find the other modules.
+
+use std::ffi::{OsStr, OsString};
+use std::path::{self, Path, PathBuf};
+use std::process::Command;
+use std::{env, fs, io};
+
+use miette::Diagnostic;
+use thiserror::Error;
+
+use crate::{Measurement, measure};
+
+/// A TLC jar that is known to exist.
+#[derive(Debug, Clone)]
+pub struct Tlc {
+    jar: PathBuf,
+}
+
+/// One model for TLC to check.
+#[derive(Debug, Clone, Copy)]
+pub struct Job<'a> {
+    pub spec: &'a Path,
+    pub config: &'a Path,
+    pub workers: usize,
+    /// More folders in which to look for modules.
+    pub libraries: &'a [PathBuf],
+    pub check_deadlock: bool,
+    /// Where TLC is to write every state. The name must end in `.dump`.
+    pub dump: Option<&'a Path>,
+}
+
+#[derive(Debug, Error, Diagnostic)]
+pub enum TlcError {
+    #[error("no TLC jar was given")]
+    #[diagnostic(help("pass --tlc-jar path/to/tla2tools.jar, or set TLC_JAR"))]
+    NoJar,
+    #[error("there is no TLC jar at {}", .0.display())]
+    #[diagnostic(help("--tlc-jar and TLC_JAR name the file tla2tools.jar of a TLA+ release"))]
+    MissingJar(PathBuf),
+    #[error("TLC needs Java, and there is no `java` on the PATH")]
+    #[diagnostic(help("install Java 11 or later"))]
+    MissingJava,
+    #[error("Java could not start TLC from {}:\n{output}", jar.display())]
+    #[diagnostic(help("check that the file is tla2tools.jar and that `java -version` works"))]
+    DidNotStart { jar: PathBuf, output: String },
+    #[error("could not read {}", .0.display())]
+    Unreadable(PathBuf, #[source] io::Error),
+    #[error("could not run TLC")]
+    Io(#[from] io::Error),
+}
+
+impl Tlc {
+    /// Uses `jar`, or else the one that the variable `TLC_JAR` names.
+    pub fn locate(jar: Option<&Path>) -> Result<Self, TlcError> {
+        let from_environment = || env::var_os("TLC_JAR").filter(|jar| !jar.is_empty());
+        let jar = jar.map(Path::to_owned).or_else(|| from_environment().map(PathBuf::from));
+        let jar = jar.ok_or(TlcError::NoJar)?;
+        if !jar.is_file() {
+            return Err(TlcError::MissingJar(jar));
+        }
+        Ok(Self { jar: path::absolute(jar)? })
+    }
+
+    /// Checks a model. A violation, or an error in the model, is an `Ok` with TLC's exit code.
+    pub fn run(&self, job: &Job) -> Result<Measurement, TlcError> {
+        let scratch = tempfile::Builder::new().prefix("tlars-tlc-").tempdir()?;
+        let mut command = self.command(job, scratch.path())?;
+        let run = measure(&mut command).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => TlcError::MissingJava,
+            _ => TlcError::Io(error),
+        })?;
+        if !run.stdout.contains("TLC2 Version") {
+            return Err(TlcError::DidNotStart { jar: self.jar.clone(), output: run.last_lines() });
+        }
+        Ok(run)
+    }
+
+    fn command(&self, job: &Job, scratch: &Path) -> Result<Command, TlcError> {
+        let spec_name = job.spec.file_name().unwrap_or_default();
+        let spec = scratch.join(spec_name);
+        copy(job.spec, &spec)?;
+        // Older versions take the configuration by name only, and search several folders for it.
+        let embedded = job.config == job.spec;
+        let config = if embedded { spec_name } else { OsStr::new("tlars-compare.cfg") };
+        copy(job.config, &scratch.join(config))?;
+        let mut folder = path::absolute(job.spec)?;
+        folder.pop();
+
+        let mut command = Command::new("java");
+        // A spec that reads a data file names it relative to its own folder.
+        command.current_dir(&folder);
+        command.args(["-XX:+UseParallelGC", "-Xmx8g"]);
+        command.arg(property("TLA-Library", search_path(folder, job.libraries)?));
+        // TLC unpacks its standard modules there and does not always remove them.
+        command.arg(property("java.io.tmpdir", scratch.into()));
+        command.arg("-cp").arg(&self.jar).arg("tlc2.TLC");
+        command.args(["-workers", &job.workers.to_string(), "-lncheck", "final"]);
+        command.arg("-metadir").arg(scratch.join("states"));
+        if !job.check_deadlock {
+            command.arg("-deadlock");
+        }
+        if let Some(dump) = job.dump {
+            command.arg("-dump").arg(path::absolute(dump)?);
+        }
+        command.arg("-config").arg(config).arg(spec);
+        Ok(command)
+    }
+}
+
+impl<'a> Job<'a> {
+    /// A plain check, with deadlock detection.
+    pub fn new(spec: &'a Path, config: &'a Path, workers: usize) -> Self {
+        Self { spec, config, workers, libraries: &[], check_deadlock: true, dump: None }
+    }
+}
+
+fn copy(file: &Path, destination: &Path) -> Result<(), TlcError> {
+    let bytes = fs::read(file).map_err(|error| TlcError::Unreadable(file.to_owned(), error))?;
+    Ok(fs::write(destination, bytes)?)
+}
+
+fn search_path(first: PathBuf, others: &[PathBuf]) -> io::Result<OsString> {
+    let others = others.iter().map(path::absolute).collect::<io::Result<Vec<_>>>()?;
+    env::join_paths([first].into_iter().chain(others)).map_err(io::Error::other)
+}
+
+fn property(name: &str, value: OsString) -> OsString {
+    let mut argument = OsString::from(format!("-D{name}="));
+    argument.push(value);
+    argument
+}

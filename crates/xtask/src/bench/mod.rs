@@ -1,0 +1,115 @@
+//! `cargo xtask bench`: whole processes are timed, and a time counts only if the answer is right.
+//!
+//! Tables go to standard output as Markdown, a row at a time, so that an interrupted run still
+//! leaves its figures. A wrong answer fails the command; a missed target is only marked.
+
+mod beside_tlc;
+mod corpus;
+mod generated;
+mod runner;
+mod table;
+mod targets;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::ValueEnum;
+use tlars_tlc::Tlc;
+
+use crate::binary::{Binary, repository};
+use runner::Runner;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// What to measure
+    #[arg(value_enum, default_value = "tlc")]
+    sections: Vec<Section>,
+    /// Measure every section
+    #[arg(long, conflicts_with = "sections")]
+    all: bool,
+    /// In `tlc` and `workers`, only the models whose name contains this; may be repeated
+    #[arg(long, value_name = "TEXT")]
+    only: Vec<String>,
+    /// The folder with cases.jsonl [default: ../shared/corpus]
+    #[arg(long, value_name = "DIR")]
+    corpus: Option<PathBuf>,
+    /// TLC's tla2tools.jar [default: $TLC_JAR]
+    #[arg(long, value_name = "JAR")]
+    tlc_jar: Option<PathBuf>,
+    /// Take the median of this many runs of tlars (fewer, once they have taken a minute)
+    #[arg(long, default_value = "3")]
+    runs: NonZeroUsize,
+    #[command(flatten)]
+    binary: Binary,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Section {
+    /// The models tagged `bench`, beside TLC
+    Tlc,
+    /// TwoPhase with three resource managers
+    Startup,
+    /// Two workers against one
+    Workers,
+    /// Peak memory on TwoPhase9
+    Memory,
+    /// Time per successor on TwoPhase10 against TwoPhase8
+    Scale,
+    /// Symmetry over 8, 12 and 20 values
+    Symmetry,
+    /// TwoPhase9 under `--memory 128M`
+    Spill,
+    /// `tlars parse` on long and on deeply nested modules
+    Parse,
+    /// A liveness violation whose cycle has up to a million states
+    Liveness,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    let sections = if arguments.all { Section::value_variants() } else { &arguments.sections };
+    if sections.contains(&Section::Tlc) {
+        // A missing jar should not wait for the build to be noticed.
+        arguments.tlc()?;
+    }
+    let runner = Runner::new(arguments.binary.obtain("release")?, arguments.runs);
+
+    let mut failures = 0;
+    for &section in sections {
+        if let Err(error) = measure(section, arguments, &runner) {
+            eprintln!("error: {error:#}");
+            failures += 1;
+        }
+        println!();
+    }
+    ensure!(failures == 0, "{failures} of {} sections failed", sections.len());
+    Ok(())
+}
+
+fn measure(section: Section, arguments: &Arguments, runner: &Runner) -> Result<()> {
+    let corpus = || arguments.corpus();
+    let models = || corpus()?.benchmarks(&arguments.only);
+    match section {
+        Section::Tlc => beside_tlc::measure(runner, &arguments.tlc()?, &models()?),
+        Section::Startup => targets::startup(runner, &corpus()?),
+        Section::Workers => targets::workers(runner, &models()?),
+        Section::Memory => targets::memory(runner, &corpus()?),
+        Section::Scale => targets::scale(runner, &corpus()?),
+        Section::Symmetry => targets::symmetry(runner, &corpus()?),
+        Section::Spill => targets::spill(runner, &corpus()?),
+        Section::Parse => generated::parse(runner),
+        Section::Liveness => generated::liveness(runner),
+    }
+}
+
+impl Arguments {
+    fn tlc(&self) -> Result<Tlc> {
+        let hint = "the `tlc` section needs --tlc-jar or TLC_JAR";
+        Tlc::locate(self.tlc_jar.as_deref()).map_err(|error| anyhow::anyhow!("{error}: {hint}"))
+    }
+
+    fn corpus(&self) -> Result<corpus::Corpus> {
+        let default = || repository().join("../shared/corpus");
+        corpus::Corpus::load(&self.corpus.clone().unwrap_or_else(default))
+    }
+}

@@ -1,0 +1,111 @@
+//! Repeated, verified runs of tlars.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use tlars_tlc::{Measurement, Summary, measure};
+
+use super::corpus::Model;
+
+/// Both checkers get this many workers, unless a section says otherwise.
+pub(super) const WORKERS: usize = 2;
+
+/// A measurement is not repeated once it has taken this many seconds in all.
+const PATIENCE: f64 = 60.0;
+
+pub(super) struct Runner {
+    binary: PathBuf,
+    runs: NonZeroUsize,
+}
+
+/// The median time and the highest peak of memory over some runs.
+#[derive(Clone, Copy)]
+pub(super) struct Cost {
+    pub(super) seconds: f64,
+    pub(super) bytes: f64,
+}
+
+impl Runner {
+    pub(super) fn new(binary: PathBuf, runs: NonZeroUsize) -> Self {
+        Self { binary, runs }
+    }
+
+    pub(super) fn check(&self, model: &Model) -> Result<Cost> {
+        self.check_with(model, WORKERS, &[])
+    }
+
+    pub(super) fn check_with(&self, model: &Model, workers: usize, flags: &[&str]) -> Result<Cost> {
+        let mut command = self.command("check", &model.spec);
+        command.arg(&model.config).args(["--workers", &workers.to_string()]).args(flags);
+        self.repeat(command, |run| verify(run, model))
+            .with_context(|| format!("tlars on {}", model.name))
+    }
+
+    /// `tlars SUBCOMMAND SPEC`, in the spec's folder.
+    pub(super) fn command(&self, subcommand: &str, spec: &Path) -> Command {
+        let mut command = Command::new(&self.binary);
+        command.current_dir(spec.parent().unwrap_or(spec)).arg(subcommand).arg(spec);
+        command
+    }
+
+    pub(super) fn repeat(
+        &self,
+        mut command: Command,
+        verify: impl Fn(&Measurement) -> Result<()>,
+    ) -> Result<Cost> {
+        let mut times = Vec::new();
+        let mut bytes = 0.0_f64;
+        while times.len() < self.runs.get() && times.iter().sum::<f64>() < PATIENCE {
+            let run = measure(&mut command).context("could not run tlars")?;
+            verify(&run)?;
+            let cost = Cost::of(&run);
+            times.push(cost.seconds);
+            bytes = bytes.max(cost.bytes);
+        }
+        Ok(Cost { seconds: median(times), bytes })
+    }
+}
+
+impl Cost {
+    pub(super) fn of(run: &Measurement) -> Self {
+        Self { seconds: run.time.as_secs_f64(), bytes: run.peak_memory as f64 }
+    }
+
+    pub(super) fn megabytes(self) -> f64 {
+        self.bytes / 1e6
+    }
+}
+
+/// Fails unless a run of either checker found no error, with the model's counts.
+pub(super) fn verify(run: &Measurement, model: &Model) -> Result<()> {
+    expect_exit(run, 0)?;
+    let counts = Summary::parse(&run.stdout).counts.context("no counts were printed")?;
+    ensure!(counts == model.counts, "expected {:?}, found {counts:?}", model.counts);
+    Ok(())
+}
+
+pub(super) fn expect_exit(run: &Measurement, expected: i32) -> Result<()> {
+    let found = run.exit_code.map_or("a signal".to_owned(), |code| code.to_string());
+    ensure!(
+        run.exit_code == Some(expected),
+        "expected exit code {expected}, found {found}:\n{}",
+        run.last_lines()
+    );
+    Ok(())
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_median_of_an_even_number_of_runs_lies_between_the_middle_two() {
+        assert_eq!(super::median(vec![9.0, 1.0, 2.0]), 2.0);
+        assert_eq!(super::median(vec![9.0, 1.0, 2.0, 4.0]), 3.0);
+    }
+}
