@@ -1,0 +1,85 @@
+//! `tlars check`
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tlars_check::Checkpointing;
+
+use super::arguments::{self, Model};
+use super::console;
+use crate::run::{self, Event, Job, Mode, Search};
+
+const EXAMPLES: &str = "\
+Examples:
+  tlars check TwoPhase.tla
+  tlars check TwoPhase.tla TwoPhaseSymmetry.cfg --coverage
+  tlars check TwoPhase.tla --const 'RM={r1,r2}' --inv 'tmState # \"committed\"'
+  tlars check Big.tla --memory 4G --checkpoint saved
+  tlars check Big.tla --memory 4G --checkpoint saved --resume saved";
+
+/// Explore every reachable state of a model and check its properties
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    model: Model,
+    /// Ignore the configuration's SYMMETRY
+    #[arg(long)]
+    no_symmetry: bool,
+    /// Go on after a violation, and report the others too
+    #[arg(long = "continue")]
+    keep_going: bool,
+    #[command(flatten, next_help_heading = "Long runs")]
+    long_run: LongRun,
+    /// Show how often each action fired, and the new states it found
+    #[arg(long, help_heading = "Output")]
+    coverage: bool,
+}
+
+#[derive(clap::Args)]
+struct LongRun {
+    /// Stop, incomplete, rather than find more distinct states than this
+    #[arg(long, value_name = "N")]
+    max_states: Option<u64>,
+    /// Move states to disk past this much memory: 512M, 8G [default: most of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = arguments::size)]
+    memory: Option<usize>,
+    /// The folder for those states [default: the temporary folder]
+    #[arg(long, value_name = "DIR")]
+    scratch: Option<PathBuf>,
+    /// Save the search in this folder from time to time, and if it stops early
+    #[arg(long, value_name = "DIR")]
+    checkpoint: Option<PathBuf>,
+    /// The time between checkpoints
+    #[arg(long, value_name = "DURATION", default_value = "10m", requires = "checkpoint")]
+    #[arg(value_parser = arguments::duration)]
+    checkpoint_every: Duration,
+    /// Go on from the checkpoint in this folder
+    #[arg(long, value_name = "DIR")]
+    resume: Option<PathBuf>,
+}
+
+pub(super) fn run(arguments: Arguments) -> u8 {
+    let LongRun { max_states, memory, scratch, checkpoint, checkpoint_every: every, resume } =
+        arguments.long_run;
+    let checkpoint = checkpoint.map(|folder| Checkpointing { folder, every });
+    let search =
+        Search { keep_going: arguments.keep_going, max_states, scratch, checkpoint, resume };
+    let job = Job {
+        mode: Mode::Search(search),
+        use_symmetry: !arguments.no_symmetry,
+        memory,
+        printer: Arc::new(console::say),
+        ..arguments.model.job()
+    };
+    let run = run::run(&job, &|event| {
+        if let Event::Warning(warning, sources) = event {
+            console::diagnose(warning, sources);
+        }
+    });
+    // The operating system takes the memory back far faster than it could be freed.
+    let run = Box::leak(Box::new(run));
+    console::report(&run.report, arguments.coverage);
+    run.report.exit_code()
+}

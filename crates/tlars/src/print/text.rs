@@ -1,0 +1,146 @@
+//! The parts of a report, as people read them.
+
+use std::io::{self, Write};
+
+use tlars_check::{Counts, SimulationCounts};
+use tlars_eval::Fairness;
+use tlars_syntax::Sources;
+
+use super::{Paint, Style, printable, wrap};
+use crate::report::{
+    Coverage, Cut, Ending, FairAction, Finding, InLoop, Lasso, Report, Tally, Trace, Verdict,
+};
+
+pub(crate) struct Text<'a> {
+    pub(crate) out: &'a mut dyn Write,
+    pub(crate) style: Style,
+}
+
+impl Text<'_> {
+    /// The headline and the trace. A violation is explained here; errors are left to the caller,
+    /// who has another stream for them.
+    pub(crate) fn finding(&mut self, finding: &Finding, sources: &Sources) -> io::Result<()> {
+        self.line(Paint::Bad, &finding.headline)?;
+        for diagnostic in finding.diagnostics.iter().filter(|_| finding.kind.is_violation()) {
+            write!(self.out, "\n{}", self.style.diagnostic(diagnostic, sources))?;
+        }
+        finding.trace.as_ref().map_or(Ok(()), |trace| self.trace(trace))
+    }
+
+    /// What follows the findings: the verdict if they have not given it, and the counts.
+    pub(crate) fn conclusion(&mut self, report: &Report) -> io::Result<()> {
+        if report.findings_left_out > 0 {
+            writeln!(self.out, "{} more violations are not shown.", report.findings_left_out)?;
+        }
+        match (report.verdict(), &report.cut) {
+            (Verdict::Success, _) => self.line(Paint::Good, &report.headline())?,
+            (Verdict::Warned, _) => self.line(Paint::Bad, &report.headline())?,
+            _ => {}
+        }
+        match &report.cut {
+            Some(cut @ Cut::Incomplete(_)) => self.line(Paint::Bad, &cut.to_string())?,
+            Some(cut) => self.line(Paint::Heading, &cut.to_string())?,
+            None => {}
+        }
+        if let Some(folder) = &report.resumable_from {
+            let folder = folder.display();
+            writeln!(
+                self.out,
+                "A checkpoint is saved. To go on from it, add `--resume {folder}`."
+            )?;
+        }
+        match report.tally {
+            Some(Tally::Search(Counts { generated, distinct, queued, depth, .. })) => writeln!(
+                self.out,
+                "{generated} states generated, {distinct} distinct states found, \
+                 {queued} states left on queue.\n\
+                 The depth of the complete state graph search is {depth}."
+            ),
+            Some(Tally::Simulation { seed, counts }) => {
+                let SimulationCounts { traces, states, generated, depth } = counts;
+                writeln!(
+                    self.out,
+                    "{traces} traces walked, {states} states visited, {generated} states \
+                     generated. The longest has {depth} states.\n\
+                     To repeat this simulation, pass `--seed {seed}`."
+                )
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn coverage(&mut self, rows: &[Coverage], last_column: &str) -> io::Result<()> {
+        let width =
+            rows.iter().map(|row| row.name.chars().count()).fold("Action".len(), usize::max);
+        let heading = format!("{:width$} {:>12} {last_column:>12}  Where", "Action", "Fired");
+        self.line(Paint::Heading, &heading)?;
+        for Coverage { name, place, fired, found, .. } in rows {
+            let (module, line) = (&place.module, place.start.line);
+            writeln!(self.out, "{name:width$} {fired:>12} {found:>12}  {module}, line {line}")?;
+        }
+        writeln!(self.out)
+    }
+
+    fn trace(&mut self, trace: &Trace) -> io::Result<()> {
+        let legend =
+            if trace.states.len() > 1 { ", with * beside what each step changes" } else { "" };
+        writeln!(self.out, "\nThe behavior{legend}:")?;
+        for index in 0..trace.states.len() {
+            writeln!(self.out)?;
+            self.state(trace, index)?;
+        }
+        trace.lasso.as_ref().map_or(Ok(()), |lasso| self.lasso(lasso))
+    }
+
+    pub(crate) fn state(&mut self, trace: &Trace, index: usize) -> io::Result<()> {
+        self.line(Paint::Heading, &format!("State {}: <{}>", index + 1, trace.label(index)))?;
+        let style = Style { width: self.style.width.saturating_sub("* ".len()), ..self.style };
+        for binding in &trace.states[index].bindings {
+            let before = index.checked_sub(1).filter(|_| binding.is_changed);
+            let old = before.and_then(|before| trace.states[before].value_of(&binding.name));
+            let prefix = format!("/\\ {} = ", printable(&binding.name));
+            for line in wrap(&prefix, &binding.value, old, style) {
+                let is_marked = line.is_changed || (binding.is_changed && old.is_none());
+                let mark =
+                    if is_marked { style.paint(Paint::Changed, "*") } else { " ".to_owned() };
+                writeln!(self.out, "{mark} {}", line.text)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn lasso(&mut self, lasso: &Lasso) -> io::Result<()> {
+        writeln!(self.out)?;
+        let ending = match &lasso.ending {
+            Ending::Stuttering => "Stuttering".to_owned(),
+            Ending::BackTo { index, action: None } => format!("Back to state {}", index + 1),
+            Ending::BackTo { index, action: Some(action) } => {
+                format!("Back to state {}: <{action}>", index + 1)
+            }
+        };
+        self.line(Paint::Heading, &ending)?;
+        if !lasso.fairness.is_empty() {
+            let what = match lasso.ending {
+                Ending::Stuttering => "staying in the last state",
+                Ending::BackTo { .. } => "going round this loop",
+            };
+            writeln!(self.out, "\nFairness allows {what} for ever:")?;
+        }
+        for FairAction { fairness, name, in_loop } in &lasso.fairness {
+            let reason = match (in_loop, &lasso.ending) {
+                (InLoop::TakenFrom(index), _) => format!("is taken from state {}", index + 1),
+                (InLoop::AlwaysDisabled, Ending::Stuttering) => "is disabled".to_owned(),
+                (InLoop::AlwaysDisabled, _) => "is disabled throughout".to_owned(),
+                (InLoop::DisabledIn(index), _) => format!("is disabled in state {}", index + 1),
+                (InLoop::Neglected, _) => "is enabled, but its fairness is not required".to_owned(),
+            };
+            let strength = if *fairness == Fairness::Weak { "WF" } else { "SF" };
+            writeln!(self.out, "  {strength}: {} {reason}", printable(name))?;
+        }
+        Ok(())
+    }
+
+    fn line(&mut self, paint: Paint, text: &str) -> io::Result<()> {
+        writeln!(self.out, "{}", self.style.paint(paint, &printable(text)))
+    }
+}

@@ -1,0 +1,248 @@
+//! What a run found, as owned data that knows nothing of how it will be shown.
+
+mod trace;
+mod value;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use tlars_check::{Counts, Incomplete, SimulationCounts};
+use tlars_syntax::{Diagnostic, Position, Sources, Span};
+
+use crate::exit;
+pub(crate) use trace::{Action, Binding, Ending, FairAction, InLoop, Lasso, State, Trace};
+pub(crate) use value::Value;
+
+#[derive(Debug)]
+pub(crate) struct Report {
+    pub(crate) spec: PathBuf,
+    /// What every span in the report points into.
+    pub(crate) sources: Sources,
+    /// The first decides the verdict.
+    pub(crate) findings: Vec<Finding>,
+    /// The violations that `--continue` counted but did not keep.
+    pub(crate) findings_left_out: u64,
+    /// Why the run ended early, unless a finding is the reason.
+    pub(crate) cut: Option<Cut>,
+    /// Absent if nothing was explored because of an error.
+    pub(crate) tally: Option<Tally>,
+    pub(crate) coverage: Vec<Coverage>,
+    pub(crate) warnings: Vec<Diagnostic>,
+    /// Whether a warning fails the run.
+    pub(crate) is_strict: bool,
+    /// The checkpoint that the run can be resumed from.
+    pub(crate) resumable_from: Option<PathBuf>,
+    /// A .cfg to start from, if there is none and one is needed.
+    pub(crate) starter_config: Option<String>,
+    pub(crate) elapsed: Duration,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Tally {
+    Search(Counts),
+    Simulation { seed: u64, counts: SimulationCounts },
+}
+
+/// A violation or an error.
+#[derive(Debug)]
+pub(crate) struct Finding {
+    pub(crate) kind: Kind,
+    pub(crate) exit_code: u8,
+    /// The invariant, property or action at fault.
+    pub(crate) name: Option<Arc<str>>,
+    /// One sentence: `Invariant TypeOK is violated.`
+    pub(crate) headline: String,
+    /// For a violation, the formula that is false. Otherwise, the errors.
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) trace: Option<Trace>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Assumption,
+    Deadlock,
+    Invariant,
+    /// A property without temporal operators is false of an initial state.
+    InitialProperty,
+    ActionProperty,
+    Liveness,
+    Postcondition,
+    /// An `Assert` failed.
+    Assertion,
+    /// An action or the initial predicate leaves a variable without a value.
+    Unassigned,
+    Evaluation,
+    /// The modules or the configuration are faulty, or ask for what tlars cannot check.
+    Input,
+    /// A checkpoint was refused, a file could not be written, or the like.
+    System,
+}
+
+#[derive(Debug)]
+pub(crate) enum Cut {
+    Incomplete(Incomplete),
+    /// By `TLCSet("exit", TRUE)`.
+    BySpecification,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Success,
+    Violation,
+    Error,
+    Incomplete,
+    StoppedBySpecification,
+    /// Nothing is wrong but warnings, under `--strict`.
+    Warned,
+}
+
+/// What one disjunct of the next-state relation did, over all values of its arguments.
+#[derive(Debug, Clone)]
+pub(crate) struct Coverage {
+    /// The name of its definition, without arguments.
+    pub(crate) name: Arc<str>,
+    pub(crate) place: Place,
+    pub(crate) fired: u64,
+    /// The steps that changed the state.
+    pub(crate) changed: u64,
+    /// The new states it found. In a simulation, the steps that walks took.
+    pub(crate) found: u64,
+}
+
+/// A range of source. It displays as TLC's `line 1, col 2 to line 3, col 4 of module M`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Place {
+    /// In a file that the user wrote, even for translated PlusCal.
+    pub(crate) span: Span,
+    pub(crate) module: Arc<str>,
+    pub(crate) start: Position,
+    pub(crate) end: Position,
+}
+
+impl Report {
+    pub(crate) fn new(spec: &Path) -> Self {
+        Self {
+            spec: spec.to_owned(),
+            sources: Sources::default(),
+            findings: Vec::new(),
+            findings_left_out: 0,
+            cut: None,
+            tally: None,
+            coverage: Vec::new(),
+            warnings: Vec::new(),
+            is_strict: false,
+            resumable_from: None,
+            starter_config: None,
+            elapsed: Duration::ZERO,
+        }
+    }
+
+    pub(crate) fn verdict(&self) -> Verdict {
+        match (self.findings.first(), &self.cut) {
+            (Some(finding), _) if finding.kind.is_violation() => Verdict::Violation,
+            (Some(_), _) => Verdict::Error,
+            (None, Some(Cut::Incomplete(_))) => Verdict::Incomplete,
+            _ if self.is_strict && !self.warnings.is_empty() => Verdict::Warned,
+            (None, Some(Cut::BySpecification)) => Verdict::StoppedBySpecification,
+            (None, None) => Verdict::Success,
+        }
+    }
+
+    pub(crate) fn exit_code(&self) -> u8 {
+        match (self.findings.first(), &self.cut) {
+            (Some(finding), _) => finding.exit_code,
+            (None, Some(Cut::Incomplete(Incomplete::Interrupted))) => exit::INTERRUPTED,
+            (None, Some(Cut::Incomplete(Incomplete::Disk(_)))) => exit::SYSTEM,
+            (None, Some(Cut::Incomplete(_))) => exit::INCOMPLETE,
+            _ if self.verdict() == Verdict::Warned => exit::FAILURE,
+            _ => exit::SUCCESS,
+        }
+    }
+
+    /// The verdict as one sentence.
+    pub(crate) fn headline(&self) -> String {
+        match (self.findings.first(), &self.cut, self.tally) {
+            (Some(finding), ..) => finding.headline.clone(),
+            (None, Some(cut @ Cut::Incomplete(_)), _) => cut.to_string(),
+            _ if self.verdict() == Verdict::Warned => {
+                "No error has been found, but there are warnings and the run is strict.".to_owned()
+            }
+            (None, Some(cut), _) => cut.to_string(),
+            (None, None, Some(Tally::Simulation { .. })) => {
+                "Simulation completed. No error has been found on the walks taken.".to_owned()
+            }
+            (None, None, _) => "Model checking completed. No error has been found.".to_owned(),
+        }
+    }
+
+    /// The counts of a search.
+    pub(crate) fn counts(&self) -> Option<Counts> {
+        match self.tally? {
+            Tally::Search(counts) => Some(counts),
+            Tally::Simulation { .. } => None,
+        }
+    }
+
+    /// The trace of the finding that decides the verdict.
+    pub(crate) fn trace(&self) -> Option<&Trace> {
+        self.findings.first()?.trace.as_ref()
+    }
+}
+
+impl Finding {
+    pub(crate) fn new(kind: Kind, exit_code: u8, headline: impl Into<String>) -> Self {
+        let headline = headline.into();
+        Self { kind, exit_code, name: None, headline, diagnostics: Vec::new(), trace: None }
+    }
+
+    pub(crate) fn unwritable(path: &Path, error: &std::io::Error) -> Self {
+        Self::new(Kind::System, exit::SYSTEM, "A file could not be written.")
+            .with(Diagnostic::error(format!("cannot write {}: {error}", path.display())))
+    }
+
+    #[must_use]
+    pub(crate) fn with(mut self, diagnostic: Diagnostic) -> Self {
+        self.diagnostics.push(diagnostic);
+        self
+    }
+
+    #[must_use]
+    pub(crate) fn named(self, name: &Arc<str>) -> Self {
+        Self { name: Some(name.clone()), ..self }
+    }
+}
+
+impl Kind {
+    /// Whether the model was checked and is wrong, as opposed to not checked.
+    pub(crate) fn is_violation(self) -> bool {
+        !matches!(self, Self::Unassigned | Self::Evaluation | Self::Input | Self::System)
+    }
+}
+
+impl fmt::Display for Cut {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Incomplete(Incomplete::Disk(error)) if error.is_full() => {
+                write!(out, "The check is incomplete: the disk is full ({error}).")
+            }
+            Self::Incomplete(reason) => write!(out, "The check is incomplete: {reason}."),
+            Self::BySpecification => out.write_str(
+                "The specification cut the search short with TLCSet(\"exit\", TRUE). \
+                 States not yet reached have not been checked.",
+            ),
+        }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Self { start, end, module, .. } = self;
+        write!(
+            out,
+            "line {}, col {} to line {}, col {} of module {module}",
+            start.line, start.column, end.line, end.column
+        )
+    }
+}

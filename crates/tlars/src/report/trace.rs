@@ -1,0 +1,105 @@
+//! A behaviour that shows what went wrong.
+
+use std::fmt;
+use std::sync::Arc;
+
+use tlars_check::Code;
+use tlars_eval::Fairness;
+
+use super::{Place, Value};
+
+#[derive(Debug)]
+pub(crate) struct Trace {
+    /// At least one.
+    pub(crate) states: Vec<State>,
+    /// How the behaviour goes on for ever, if it violates a liveness property.
+    pub(crate) lasso: Option<Lasso>,
+}
+
+#[derive(Debug)]
+pub(crate) struct State {
+    /// What led here. The first state has none, nor has a step that no action is known for.
+    pub(crate) action: Option<Arc<Action>>,
+    /// The variables in declaration order, or the fields of the `ALIAS`.
+    pub(crate) bindings: Vec<Binding>,
+    /// The state as the run's program knows it.
+    pub(crate) codes: Box<[Code]>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Binding {
+    pub(crate) name: Arc<str>,
+    pub(crate) value: Arc<Value>,
+    /// Whether the state before has another value. Never so in the first state.
+    pub(crate) is_changed: bool,
+}
+
+/// It displays as `Prepare(r1) line 1, col 2 to line 3, col 4 of module M`.
+#[derive(Debug)]
+pub(crate) struct Action {
+    /// With its arguments.
+    pub(crate) name: Arc<str>,
+    pub(crate) place: Place,
+}
+
+#[derive(Debug)]
+pub(crate) struct Lasso {
+    pub(crate) ending: Ending,
+    /// Why each `WF` and `SF` of the specification allows the loop.
+    pub(crate) fairness: Vec<FairAction>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Ending {
+    Stuttering,
+    /// `index` counts from zero, whereas states are shown numbered from one.
+    BackTo {
+        index: usize,
+        action: Option<Arc<Action>>,
+    },
+}
+
+#[derive(Debug)]
+pub(crate) struct FairAction {
+    pub(crate) fairness: Fairness,
+    pub(crate) name: String,
+    pub(crate) in_loop: InLoop,
+}
+
+/// Each index is of a state of the trace.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum InLoop {
+    TakenFrom(usize),
+    AlwaysDisabled,
+    DisabledIn(usize),
+    /// Enabled throughout and never taken, in a condition that the specification makes optional.
+    Neglected,
+}
+
+impl Trace {
+    /// What stands between the angle brackets of `State N: <...>`.
+    pub(crate) fn label(&self, index: usize) -> String {
+        let state = &self.states[index];
+        match (&state.action, index.checked_sub(1)) {
+            (Some(action), _) => action.to_string(),
+            (None, None) => "Initial predicate".to_owned(),
+            (None, Some(before)) if self.states[before].codes == state.codes => {
+                "Stuttering step".to_owned()
+            }
+            (None, Some(_)) => "Unknown action".to_owned(),
+        }
+    }
+}
+
+impl State {
+    pub(crate) fn value_of(&self, name: &str) -> Option<&Value> {
+        let binding = self.bindings.iter().find(|binding| &*binding.name == name)?;
+        Some(&binding.value)
+    }
+}
+
+impl fmt::Display for Action {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{} {}", self.name, self.place)
+    }
+}

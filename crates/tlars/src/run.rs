@@ -1,0 +1,225 @@
+//! From a [`Job`] to a [`Report`]: load, compile, explore, explain. Nothing here prints.
+
+mod findings;
+mod identity;
+mod job;
+mod traces;
+mod warnings;
+
+use std::time::Instant;
+
+use tlars_check::{Code, Counts, Options, Progress, SimulationCounts, SimulationOptions, States};
+use tlars_eval::{Fault, Program, Settings};
+use tlars_model::{Behavior, Loader, Model};
+use tlars_syntax::{Diagnostic, Sources};
+
+use crate::report::{Cut, Report, Tally};
+pub(crate) use findings::{Explainer, of_compile_error, of_load_failure};
+use identity::FilesRead;
+pub(crate) use job::{Job, Mode, Search, Simulation};
+pub(crate) use traces::Narrator;
+
+type Verdict = tlars_check::Verdict<Box<Fault>>;
+
+pub(crate) struct Run {
+    pub(crate) report: Report,
+    /// Absent if the model could not be compiled.
+    pub(crate) program: Option<Program>,
+    /// What a search found, whatever its verdict. A simulation keeps no states.
+    pub(crate) states: Option<States>,
+}
+
+/// What is worth telling before the run ends.
+pub(crate) enum Event<'a> {
+    /// Each of the report's warnings is announced once.
+    Warning(&'a Diagnostic, &'a Sources),
+    Search(Progress),
+    Simulation(SimulationCounts),
+    /// Exploring is over. What remains is to explain the result.
+    Explored,
+}
+
+pub(crate) type Listener<'a> = &'a (dyn Fn(Event) + Sync);
+
+/// Call this, and use its result, within [`tlars_eval::with_large_stack`].
+pub(crate) fn run(job: &Job, listener: Listener) -> Run {
+    let started = Instant::now();
+    let files = FilesRead::default();
+    let mut loader = Loader::new(files.clone(), job.libraries.clone());
+    let loaded = loader.load_model(&job.request);
+    let warnings = loader.take_warnings();
+    let report = Report {
+        sources: loader.into_sources(),
+        is_strict: job.is_strict,
+        ..Report::new(&job.request.spec)
+    };
+    let mut runner = Runner { job, listener, started, files, report };
+    runner.warn(warnings);
+    let (program, states) = match loaded {
+        Ok(model) => runner.check(&model),
+        Err(mut failure) => {
+            runner.report.starter_config = failure.starter_config.take();
+            runner.report.findings.push(of_load_failure(failure));
+            (None, None)
+        }
+    };
+    Run { report: Report { elapsed: started.elapsed(), ..runner.report }, program, states }
+}
+
+struct Runner<'a> {
+    job: &'a Job,
+    listener: Listener<'a>,
+    started: Instant,
+    files: FilesRead,
+    report: Report,
+}
+
+impl Runner<'_> {
+    fn check(&mut self, model: &Model) -> (Option<Program>, Option<States>) {
+        let settings = self.job.settings(model);
+        let program = match Program::compile(model, &settings) {
+            Ok(program) => program,
+            Err(error) => {
+                self.report.findings.push(of_compile_error(error, &self.report.sources));
+                return (None, None);
+            }
+        };
+        self.warn(program.warnings().iter().cloned());
+        self.warn(warnings::nothing_to_check(model, &program, &settings));
+        let states = match &self.job.mode {
+            Mode::Search(search) => Some(self.search(model, &program, &settings, search)),
+            Mode::Simulation(simulation) => {
+                self.simulate(model, &program, &settings, simulation);
+                None
+            }
+        };
+        (Some(program), states)
+    }
+
+    fn search(
+        &mut self,
+        model: &Model,
+        program: &Program,
+        settings: &Settings,
+        search: &Search,
+    ) -> States {
+        let (job, listener) = (self.job, self.listener);
+        let uses_checkpoints = search.checkpoint.is_some() || search.resume.is_some();
+        let identity = uses_checkpoints.then(|| self.files.identity(job, model, program));
+        let options = Options {
+            workers: settings.workers,
+            check_deadlock: settings.check_deadlock,
+            temporal: program.temporal().map(|temporal| &temporal.problem),
+            keep_going: search.keep_going,
+            max_states: search.max_states,
+            max_time: job.max_time.map(|limit| limit.saturating_sub(self.started.elapsed())),
+            interrupt: job.interrupt.clone(),
+            memory: job.memory,
+            scratch: search.scratch.clone(),
+            checkpoint: search.checkpoint.clone(),
+            resume: search.resume.clone(),
+            identity: identity.unwrap_or_default(),
+            progress: Some(&|progress| listener(Event::Search(progress))),
+            ..Options::default()
+        };
+        let outcome = tlars_check::search(program, options);
+        listener(Event::Explored);
+
+        let is_complete = matches!(outcome.verdict, Verdict::Complete);
+        let has_started =
+            outcome.counts != Counts::default() || !matches!(outcome.verdict, Verdict::Error(_));
+        let report = &mut self.report;
+        report.tally = has_started.then_some(Tally::Search(outcome.counts));
+        report.findings_left_out = outcome.violations_left_out;
+        report.cut = outcome.cut_short.map(Cut::Incomplete);
+        let checkpoint = search.checkpoint.as_ref().filter(|_| outcome.resumable);
+        report.resumable_from = checkpoint.map(|checkpoint| checkpoint.folder.clone());
+        let verdicts = std::iter::once(outcome.verdict).chain(outcome.further_violations);
+        self.explain(model, program, verdicts, &outcome.coverage, &outcome.counts);
+
+        if is_complete && !matches!(model.behavior, Behavior::None) {
+            if outcome.counts.initial == 0 {
+                self.warn([warnings::no_initial_state(program, outcome.counts.generated)]);
+            } else {
+                self.warn(warnings::idle_actions(program, &outcome.coverage));
+                self.warn(outcome.no_fair_behaviour.then(|| warnings::no_fair_behaviour(model)));
+            }
+        }
+        if program.uses_symmetry() && !job.is_interrupted() {
+            self.warn(program.test_symmetry(&outcome.states));
+        }
+        outcome.states
+    }
+
+    fn simulate(
+        &mut self,
+        model: &Model,
+        program: &Program,
+        settings: &Settings,
+        simulation: &Simulation,
+    ) {
+        self.warn(warnings::liveness_in_simulation(program));
+        let (job, listener) = (self.job, self.listener);
+        let options = SimulationOptions {
+            workers: settings.workers,
+            traces: simulation.traces,
+            depth: simulation.depth,
+            seed: job.seed,
+            check_deadlock: settings.check_deadlock,
+            max_time: job.max_time.map(|limit| limit.saturating_sub(self.started.elapsed())),
+            interrupt: job.interrupt.clone(),
+            progress: Some(&|counts| listener(Event::Simulation(counts))),
+        };
+        let tlars_check::Simulation { verdict, counts, coverage } =
+            tlars_check::simulate(program, options);
+        listener(Event::Explored);
+
+        let has_behavior = !matches!(model.behavior, Behavior::None);
+        if has_behavior && counts.traces == 0 && matches!(verdict, Verdict::Complete) {
+            self.warn([warnings::no_initial_state(program, counts.generated)]);
+        }
+        self.report.tally = Some(Tally::Simulation { seed: job.seed, counts });
+        let counts =
+            Counts { generated: counts.generated, depth: counts.depth, ..Counts::default() };
+        self.explain(model, program, [verdict], &coverage, &counts);
+    }
+
+    /// Records the verdicts and the coverage, then checks the postconditions.
+    fn explain(
+        &mut self,
+        model: &Model,
+        program: &Program,
+        verdicts: impl IntoIterator<Item = Verdict>,
+        coverage: &[tlars_check::Coverage],
+        counts: &Counts,
+    ) {
+        let Report { sources, findings, cut, .. } = &mut self.report;
+        let mut explainer = Explainer::new(model, program, sources);
+        for verdict in verdicts {
+            match explainer.verdict(verdict) {
+                Ok(finding) => findings.extend(finding),
+                Err(reason) => *cut = Some(reason),
+            }
+        }
+        let has_ended = !matches!(cut, Some(Cut::Incomplete(_)))
+            && findings.iter().all(|finding| finding.kind.is_violation());
+        if has_ended {
+            let trace = findings.first().and_then(|finding| finding.trace.as_ref());
+            let states = trace.into_iter().flat_map(|trace| &trace.states);
+            let trace: Vec<&[Code]> = states.map(|state| &*state.codes).collect();
+            if let Err(fault) = program.check_postconditions(counts, &trace) {
+                findings.extend(explainer.fault(*fault, Vec::new()).ok());
+            }
+        }
+        let alias_failure = explainer.narrator.alias_failure.take();
+        self.report.coverage = explainer.narrator.coverage(coverage);
+        self.warn(alias_failure);
+    }
+
+    fn warn(&mut self, warnings: impl IntoIterator<Item = Diagnostic>) {
+        for warning in warnings {
+            (self.listener)(Event::Warning(&warning, &self.report.sources));
+            self.report.warnings.push(warning);
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! Puts each way of failing into words, and gives it TLC's exit code.
+
+use tlars_check::{ActionId, Counterexample, Refusal, SearchError, Step};
+use tlars_eval::{Cause, CompileError, Error, ErrorKind, Fault, Label, Program, Stage, Violation};
+use tlars_model::{Failure, FailureKind, Model};
+use tlars_syntax::{Diagnostic, Sources};
+
+use super::{Narrator, Verdict};
+use crate::exit;
+use crate::report::{Cut, Finding, Kind};
+
+const BAD_CONFIGURATION: &str = "Nothing was checked: the configuration has an error.";
+
+pub(crate) fn of_load_failure(failure: Failure) -> Finding {
+    let headline = match failure.kind {
+        FailureKind::UnreadableFile => "Nothing was checked: a file cannot be read.",
+        FailureKind::Module => "Nothing was checked: the specification has an error.",
+        _ if failure.starter_config.is_some() => "Nothing was checked: a configuration is needed.",
+        _ => BAD_CONFIGURATION,
+    };
+    let finding = Finding::new(Kind::Input, failure.kind.exit_code(), headline);
+    Finding { diagnostics: failure.errors, ..finding }
+}
+
+pub(crate) fn of_compile_error(error: CompileError, sources: &Sources) -> Finding {
+    match error {
+        CompileError::Configuration(error) => {
+            Finding::new(Kind::Input, exit::CONFIGURATION, BAD_CONFIGURATION).with(error)
+        }
+        CompileError::Unsupported(error) => {
+            let headline = "Nothing was checked: a formula is not supported.";
+            Finding::new(Kind::Input, exit::OTHER, headline).with(error)
+        }
+        CompileError::FalseAssumption(label) => {
+            let error = Diagnostic::error("the constants do not meet this assumption");
+            Finding::new(Kind::Assumption, exit::ASSUMPTION, "An assumption is false.")
+                .named(&label.name)
+                .with(error.label(label.span, "this is FALSE"))
+        }
+        CompileError::FailedAssumption(label, error) => {
+            of_error("an assumption", &error, exit::ASSUMPTION, sources).named(&label.name)
+        }
+        CompileError::Evaluation(label, error) => {
+            of_error(&label.name, &error, exit::EVALUATION, sources).named(&label.name)
+        }
+    }
+}
+
+fn of_error(subject: &str, error: &Error, exit_code: u8, sources: &Sources) -> Finding {
+    let (kind, headline) = match error.kind() {
+        ErrorKind::Assertion => (Kind::Assertion, format!("An assertion fails in {subject}.")),
+        _ => (Kind::Evaluation, format!("Evaluating {subject} failed.")),
+    };
+    Finding::new(kind, exit_code, headline).with(error.diagnostic(sources))
+}
+
+/// Explains what exploring a program has found.
+pub(crate) struct Explainer<'a> {
+    program: &'a Program,
+    sources: &'a Sources,
+    pub(crate) narrator: Narrator<'a>,
+}
+
+impl<'a> Explainer<'a> {
+    pub(crate) fn new(model: &Model, program: &'a Program, sources: &'a Sources) -> Self {
+        Self { program, sources, narrator: Narrator::new(model, program, sources) }
+    }
+
+    pub(super) fn verdict(&mut self, verdict: Verdict) -> Result<Option<Finding>, Cut> {
+        Ok(Some(match verdict {
+            Verdict::Complete => return Ok(None),
+            Verdict::Incomplete(reason) => return Err(Cut::Incomplete(reason)),
+            Verdict::Fault { fault, trace } => self.fault(*fault, trace)?,
+            Verdict::Deadlock { trace } => {
+                let explanation = Diagnostic::error("no action is enabled in the last state").help(
+                    "if the system is meant to stop there, pass --no-deadlock or put \
+                     `CHECK_DEADLOCK FALSE` in the .cfg",
+                );
+                let finding = Finding::new(Kind::Deadlock, exit::DEADLOCK, "Deadlock reached.");
+                Finding { trace: self.narrator.trace(trace), ..finding.with(explanation) }
+            }
+            Verdict::Liveness(counterexample) => self.liveness(counterexample),
+            Verdict::Error(error) => self.search_error(&error),
+        }))
+    }
+
+    pub(crate) fn fault(&mut self, fault: Fault, mut trace: Vec<Step>) -> Result<Finding, Cut> {
+        trace.extend(fault.step);
+        let finding = match fault.cause {
+            Cause::Exit => return Err(Cut::BySpecification),
+            Cause::Invariant(it) => {
+                violated(Kind::Invariant, exit::SAFETY, "Invariant", &it, "in the last state")
+            }
+            Cause::InitialProperty(it) => violated(
+                Kind::InitialProperty,
+                exit::PROPERTY,
+                "Property",
+                &it,
+                "in an initial state",
+            ),
+            Cause::ActionProperty(it) => violated(
+                Kind::ActionProperty,
+                exit::PROPERTY,
+                "Action property",
+                &it,
+                "of the last step",
+            ),
+            Cause::Postcondition(it) => violated(
+                Kind::Postcondition,
+                exit::ASSUMPTION,
+                "Postcondition",
+                &it,
+                "after the search",
+            ),
+            Cause::Unassigned { action, variables } => self.unassigned(action, &variables),
+            Cause::Evaluation { stage, error } => self.evaluation(stage, &error, trace.len()),
+        };
+        Ok(Finding { trace: self.narrator.trace(trace), ..finding })
+    }
+
+    fn liveness(&mut self, counterexample: Counterexample) -> Finding {
+        let temporal = self.program.temporal().expect("only a temporal property has a lasso");
+        let Label { name, span } = &temporal.properties[counterexample.property];
+        let mut explanation = Diagnostic::error(format!("{name} is false of an infinite behavior"))
+            .label(*span, "this is FALSE");
+        if temporal.problem.fairness.is_empty() {
+            explanation = explanation.help(
+                "the specification has no fairness condition, such as WF_vars(Next), so it may \
+                 stop in any state",
+            );
+        }
+        let headline = format!("Temporal property {name} is violated.");
+        let finding = Finding::new(Kind::Liveness, exit::PROPERTY, headline).named(name);
+        Finding { trace: self.narrator.lasso(counterexample), ..finding.with(explanation) }
+    }
+
+    fn unassigned(&self, action: Option<ActionId>, variables: &[Box<str>]) -> Finding {
+        let (list, first) = (variables.join(", "), &variables[0]);
+        let (subject, label, help) = match action {
+            Some(id) => {
+                let action = &self.program.actions()[id.0 as usize];
+                let tuple = if variables.len() == 1 { list.clone() } else { format!("<<{list}>>") };
+                let help = format!(
+                    "every action must say what becomes of every variable; to keep the old \
+                     value, add `/\\ UNCHANGED {tuple}`"
+                );
+                let label = Label { name: action.name.clone(), span: action.span };
+                (format!("action {}", action.name), Some(label), help)
+            }
+            None => (
+                "initial predicate".to_owned(),
+                self.program.initial_predicate().cloned(),
+                format!("add `/\\ {first} = ...` or `/\\ {first} \\in ...`"),
+            ),
+        };
+        let message = format!("{subject} gives no value to {list}");
+        let mut finding =
+            Finding::new(Kind::Unassigned, exit::EVALUATION, format!("The {message}."));
+        let mut error = Diagnostic::error(format!("the {message}")).help(help);
+        if let Some(label) = label {
+            error = error.at(label.span);
+            finding = finding.named(&label.name);
+        }
+        finding.with(error)
+    }
+
+    fn evaluation(&self, stage: Stage, error: &Error, trace_length: usize) -> Finding {
+        let code = match stage {
+            Stage::Action(_) if error.kind() == ErrorKind::Assertion => exit::ASSERTION,
+            Stage::Invariant(_) if trace_length > 1 => exit::INVARIANT_EVALUATION,
+            Stage::Postcondition(_) => exit::ASSUMPTION,
+            _ => exit::EVALUATION,
+        };
+        let (subject, name) = match stage {
+            Stage::Initial => ("the initial predicate", None),
+            Stage::Action(id) => {
+                ("the action", Some(self.program.actions()[id.0 as usize].name.clone()))
+            }
+            Stage::Invariant(label) => ("the invariant", Some(label.name)),
+            Stage::Property(label) => ("the property", Some(label.name)),
+            Stage::Constraint(label) => ("the constraint", Some(label.name)),
+            Stage::Postcondition(label) => ("the postcondition", Some(label.name)),
+            Stage::View => ("the view", None),
+            Stage::Temporal => ("a temporal formula", None),
+        };
+        let subject = name.as_ref().map_or(subject.to_owned(), |name| format!("{subject} {name}"));
+        Finding { name, ..of_error(&subject, error, code, self.sources) }
+    }
+
+    fn search_error(&self, error: &SearchError) -> Finding {
+        let mut diagnostic = Diagnostic::error(error.to_string());
+        let (kind, code, headline) = match error {
+            SearchError::Resume { reason, .. } => {
+                if matches!(reason, Refusal::Mismatched) {
+                    diagnostic = diagnostic.help(
+                        "the modules, the .cfg, --const, --inv, --init, --next, --no-deadlock \
+                         and --no-symmetry must be as they were",
+                    );
+                }
+                (Kind::System, exit::SYSTEM, "Nothing was checked: the checkpoint is refused.")
+            }
+            SearchError::TooComplex { property } => {
+                if let (Some(temporal), Some(index)) = (self.program.temporal(), property) {
+                    diagnostic = diagnostic.at(temporal.properties[*index].span);
+                }
+                (Kind::Input, exit::OTHER, "A temporal formula cannot be checked.")
+            }
+            _ => (Kind::System, exit::SYSTEM, "The search failed."),
+        };
+        Finding::new(kind, code, headline).with(diagnostic)
+    }
+}
+
+fn violated(kind: Kind, code: u8, noun: &str, violation: &Violation, when: &str) -> Finding {
+    let Label { name, span } = &violation.property;
+    let explanation = Diagnostic::error(format!("{name} is false {when}"))
+        .label(violation.conjunct.unwrap_or(*span), "this is FALSE");
+    Finding::new(kind, code, format!("{noun} {name} is violated.")).named(name).with(explanation)
+}

@@ -1,0 +1,68 @@
+//! What ties a checkpoint to its model.
+//!
+//! Every later release must compute the same bytes from the same input, so nothing here may ever
+//! change, and nothing of a release goes in: no version, no built-in module, no compiled form.
+//! Nor do paths, the order in which files are read, or whether lines end in CRLF.
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use sha2::{Digest, Sha256};
+use tlars_eval::Program;
+use tlars_model::{Files, Model, ModuleOrigin, Overrides};
+
+use super::Job;
+
+/// The file system, remembering what the loader was given so that a later edit cannot slip in.
+#[derive(Clone, Default)]
+pub(super) struct FilesRead(Rc<RefCell<BTreeMap<PathBuf, Vec<u8>>>>);
+
+impl Files for FilesRead {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let bytes = tlars_model::Disk.read(path)?;
+        self.0.borrow_mut().insert(path.to_owned(), bytes.clone());
+        Ok(bytes)
+    }
+}
+
+impl FilesRead {
+    pub(super) fn identity(&self, job: &Job, model: &Model, program: &Program) -> Vec<u8> {
+        let files = self.0.borrow();
+        let texts: BTreeSet<_> = files.values().map(|bytes| without_crlf(bytes)).collect();
+        // One file may hold several modules, and its name chooses among them.
+        let modules = model.spec.modules.iter().filter(|it| it.origin == ModuleOrigin::User);
+        let modules: BTreeSet<&str> = modules.map(|module| &*module.name).collect();
+        let Overrides { constants, invariants, init, next } = &job.request.overrides;
+
+        let mut hasher = Sha256::new();
+        add(&mut hasher, texts);
+        add(&mut hasher, modules);
+        add(&mut hasher, constants);
+        add(&mut hasher, invariants);
+        add(&mut hasher, init);
+        add(&mut hasher, next);
+        // States explored without the deadlock check, or up to symmetry, were checked for less.
+        hasher.update(
+            [job.check_deadlock && model.check_deadlock, program.uses_symmetry()].map(u8::from),
+        );
+        hasher.update(job.seed.to_le_bytes());
+        hasher.finalize().to_vec()
+    }
+}
+
+/// Adds a list so that no other list gives the same bytes.
+fn add(hasher: &mut Sha256, items: impl IntoIterator<Item = impl AsRef<[u8]>>) {
+    for item in items {
+        hasher.update((item.as_ref().len() as u64).to_le_bytes());
+        hasher.update(item);
+    }
+    hasher.update(u64::MAX.to_le_bytes());
+}
+
+fn without_crlf(bytes: &[u8]) -> Vec<u8> {
+    let kept = (0..bytes.len()).filter(|&at| !bytes[at..].starts_with(b"\r\n"));
+    kept.map(|at| bytes[at]).collect()
+}

@@ -1,0 +1,107 @@
+//! Everything that a run can be asked to do.
+
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use tlars_check::Checkpointing;
+use tlars_eval::{Printer, Settings};
+use tlars_model::{Behavior, Model, Request};
+
+use crate::files::folder_of;
+
+/// The evaluator's caches get one part in this many of the memory budget, up to a most.
+const CACHE_SHARE: usize = 8;
+const MAX_CACHE_BYTES: usize = 512 << 20;
+
+#[derive(Clone)]
+pub(crate) struct Job {
+    pub(crate) request: Request,
+    pub(crate) libraries: Vec<PathBuf>,
+    pub(crate) mode: Mode,
+    /// Zero means one for each core.
+    pub(crate) workers: usize,
+    pub(crate) allow_io: bool,
+    /// False overrules the configuration. True leaves it to decide.
+    pub(crate) check_deadlock: bool,
+    pub(crate) use_symmetry: bool,
+    pub(crate) is_strict: bool,
+    /// Of a simulation's walks, and of `RandomElement` and its kin.
+    pub(crate) seed: u64,
+    pub(crate) memory: Option<usize>,
+    pub(crate) max_time: Option<Duration>,
+    pub(crate) interrupt: Option<Arc<AtomicBool>>,
+    /// Receives what the specification prints.
+    pub(crate) printer: Printer,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Mode {
+    Search(Search),
+    Simulation(Simulation),
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Search {
+    pub(crate) keep_going: bool,
+    pub(crate) max_states: Option<u64>,
+    pub(crate) scratch: Option<PathBuf>,
+    pub(crate) checkpoint: Option<Checkpointing>,
+    pub(crate) resume: Option<PathBuf>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Simulation {
+    /// Without it, only a violation, the time limit or an interrupt ends the simulation.
+    pub(crate) traces: Option<u64>,
+    pub(crate) depth: u64,
+}
+
+impl Job {
+    /// A complete search on all cores, which drops what the specification prints.
+    pub(crate) fn new(request: Request) -> Self {
+        Self {
+            request,
+            libraries: Vec::new(),
+            mode: Mode::Search(Search::default()),
+            workers: 0,
+            allow_io: false,
+            check_deadlock: true,
+            use_symmetry: true,
+            is_strict: false,
+            seed: 0,
+            memory: None,
+            max_time: None,
+            interrupt: None,
+            printer: Arc::new(|_| {}),
+        }
+    }
+
+    pub(crate) fn settings(&self, model: &Model) -> Settings {
+        let is_simulation = matches!(self.mode, Mode::Simulation(_));
+        let budget = self.memory.unwrap_or_else(tlars_check::default_memory);
+        let has_behavior = !matches!(model.behavior, Behavior::None);
+        Settings {
+            printer: self.printer.clone(),
+            allow_io: self.allow_io,
+            directory: folder_of(&self.request.spec).to_owned(),
+            seed: self.seed,
+            cache_bytes: (budget / CACHE_SHARE).min(MAX_CACHE_BYTES),
+            workers: match self.workers {
+                0 => std::thread::available_parallelism().map_or(1, NonZero::get),
+                workers => workers,
+            },
+            check_deadlock: self.check_deadlock && model.check_deadlock && has_behavior,
+            is_simulation,
+            // Walks never compare states.
+            use_symmetry: self.use_symmetry && !is_simulation,
+            ..Settings::default()
+        }
+    }
+
+    pub(super) fn is_interrupted(&self) -> bool {
+        self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+}

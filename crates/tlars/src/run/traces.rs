@@ -1,0 +1,179 @@
+//! Turns the search's codes and numbers into names, places and values.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+use tlars_check::{ActionId, Code, Counterexample, Step};
+use tlars_eval::{FairnessCondition, Program};
+use tlars_model::Model;
+use tlars_syntax::{Diagnostic, Severity, Sources, Span};
+
+use crate::report::{
+    Action, Binding, Coverage, Ending, FairAction, InLoop, Lasso, Place, State, Trace, Value,
+};
+
+pub(crate) struct Narrator<'a> {
+    program: &'a Program,
+    sources: &'a Sources,
+    /// Where each definition is and its module, in order. Spans do not know their modules.
+    definitions: Vec<(Span, Arc<str>)>,
+    variables: Vec<Arc<str>>,
+    /// A long trace repeats few actions and values, so its states share them.
+    actions: HashMap<u32, Arc<Action>>,
+    values: HashMap<u64, Arc<Value>>,
+    /// A warning about the first state whose `ALIAS` could not be evaluated.
+    pub(super) alias_failure: Option<Diagnostic>,
+}
+
+impl<'a> Narrator<'a> {
+    pub(crate) fn new(model: &Model, program: &'a Program, sources: &'a Sources) -> Self {
+        let spec = &model.spec;
+        let modules: Vec<Arc<str>> = spec.modules.iter().map(|it| (*it.name).into()).collect();
+        let mut definitions: Vec<_> = (spec.definitions.iter())
+            .map(|definition| (definition.span, modules[definition.module.0 as usize].clone()))
+            .collect();
+        definitions.sort_by_key(|definition| definition.0);
+        Self {
+            program,
+            sources,
+            definitions,
+            variables: program.variables().iter().map(|name| (**name).into()).collect(),
+            actions: HashMap::new(),
+            values: HashMap::new(),
+            alias_failure: None,
+        }
+    }
+
+    /// There is none without a step.
+    pub(crate) fn trace(&mut self, steps: Vec<Step>) -> Option<Trace> {
+        let last = steps.len().checked_sub(1)?;
+        Some(Trace { states: self.states(steps, last), lasso: None })
+    }
+
+    pub(super) fn lasso(&mut self, counterexample: Counterexample) -> Option<Trace> {
+        let (start, ending) = match counterexample.ending {
+            tlars_check::Ending::Stuttering => {
+                (counterexample.trace.len().checked_sub(1)?, Ending::Stuttering)
+            }
+            tlars_check::Ending::BackTo { index, action } => {
+                (index, Ending::BackTo { index, action: action.map(|id| self.action(id)) })
+            }
+        };
+        let conditions = self.program.temporal().into_iter().flat_map(|it| &it.conditions);
+        let fairness = conditions
+            .map(|condition| FairAction {
+                fairness: condition.fairness,
+                name: condition
+                    .action
+                    .clone()
+                    .unwrap_or_else(|| format!("the action at {}", self.place(condition.span))),
+                in_loop: in_loop(condition, &counterexample, start),
+            })
+            .collect();
+        let states = self.states(counterexample.trace, start);
+        Some(Trace { states, lasso: Some(Lasso { ending, fairness }) })
+    }
+
+    /// Adds up the instances of each disjunct.
+    pub(super) fn coverage(&self, counts: &[tlars_check::Coverage]) -> Vec<Coverage> {
+        let (mut rows, mut indices) = (Vec::new(), HashMap::new());
+        for (action, counts) in self.program.actions().iter().zip(counts) {
+            let index = *indices.entry((&action.definition, action.span)).or_insert_with(|| {
+                let (name, place) = (action.definition.clone(), self.place(action.span));
+                rows.push(Coverage { name, place, fired: 0, changed: 0, found: 0 });
+                rows.len() - 1
+            });
+            rows[index].fired += counts.fired;
+            rows[index].changed += counts.changed;
+            rows[index].found += counts.found;
+        }
+        rows
+    }
+
+    /// The last of the steps is followed by the one at `after_last`.
+    fn states(&mut self, steps: Vec<Step>, after_last: usize) -> Vec<State> {
+        let codes: Vec<&[Code]> = steps.iter().map(|step| &*step.state).collect();
+        let mut states: Vec<State> = Vec::with_capacity(steps.len());
+        for (index, step) in steps.iter().enumerate() {
+            let next = codes.get(index + 1).unwrap_or(&codes[after_last]);
+            let shown = self.alias(&codes, index, next).unwrap_or_else(|| {
+                self.variables.iter().cloned().zip(self.program.values(&step.state)).collect()
+            });
+            let binding = |(name, value): (Arc<str>, _)| {
+                let value = self.value(value);
+                let is_changed = states.last().is_some_and(|it| it.value_of(&name) != Some(&value));
+                Binding { name, value, is_changed }
+            };
+            let bindings = shown.into_iter().map(binding).collect();
+            let action = step.action.map(|id| self.action(id));
+            states.push(State { action, bindings, codes: step.state.clone() });
+        }
+        states
+    }
+
+    fn alias(
+        &mut self,
+        trace: &[&[Code]],
+        index: usize,
+        next: &[Code],
+    ) -> Option<Vec<(Arc<str>, tlars_value::Value)>> {
+        match self.program.alias(trace, index, next)? {
+            Ok(fields) => Some(fields.into_iter().map(|(name, it)| (name.into(), it)).collect()),
+            Err(error) => {
+                self.alias_failure.get_or_insert_with(|| Diagnostic {
+                    severity: Severity::Warning,
+                    message: format!(
+                        "the ALIAS fails in state {}, so its variables are shown: {error}",
+                        index + 1
+                    ),
+                    ..error.diagnostic(self.sources)
+                });
+                None
+            }
+        }
+    }
+
+    fn value(&mut self, value: tlars_value::Value) -> Arc<Value> {
+        match self.values.entry(value.bits()) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(slot) => slot.insert(Arc::new(value.into())).clone(),
+        }
+    }
+
+    fn action(&mut self, id: ActionId) -> Arc<Action> {
+        if let Some(known) = self.actions.get(&id.0) {
+            return known.clone();
+        }
+        let action = &self.program.actions()[id.0 as usize];
+        let action = Arc::new(Action { name: action.name.clone(), place: self.place(action.span) });
+        self.actions.insert(id.0, action.clone());
+        action
+    }
+
+    fn place(&self, span: Span) -> Place {
+        let before = self
+            .definitions
+            .partition_point(|it| (it.0.file, it.0.start) <= (span.file, span.start));
+        let definition = self.definitions[..before].last().filter(|it| it.0.file == span.file);
+        Place {
+            span: self.sources.origin(span),
+            module: definition
+                .map_or_else(|| self.sources.path(span.file).into(), |it| it.1.clone()),
+            start: self.sources.start(span),
+            end: self.sources.end(span),
+        }
+    }
+}
+
+fn in_loop(condition: &FairnessCondition, lasso: &Counterexample, start: usize) -> InLoop {
+    let indices = || start..lasso.trace.len();
+    let is_disabled = |index: &usize| !lasso.state_labels[*index].contains(condition.enabled);
+    if let Some(index) = indices().find(|&it| lasso.step_labels[it].contains(condition.taken)) {
+        InLoop::TakenFrom(index)
+    } else if indices().all(|index| is_disabled(&index)) {
+        InLoop::AlwaysDisabled
+    } else {
+        indices().find(is_disabled).map_or(InLoop::Neglected, InLoop::DisabledIn)
+    }
+}

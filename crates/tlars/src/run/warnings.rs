@@ -1,0 +1,95 @@
+//! Signs that "no error" may mean less than the user hopes.
+
+use std::collections::HashMap;
+
+use tlars_check::Coverage;
+use tlars_eval::{Action, Program, Settings};
+use tlars_model::{Behavior, Model};
+use tlars_syntax::Diagnostic;
+
+pub(super) fn nothing_to_check(
+    model: &Model,
+    program: &Program,
+    settings: &Settings,
+) -> Option<Diagnostic> {
+    let (message, help) = match model.behavior {
+        Behavior::None if !model.assumptions.is_empty() || program.has_properties() => return None,
+        Behavior::None => (
+            "there is nothing to check: the model has no behavior and no assumption",
+            "name a SPECIFICATION, or INIT and NEXT, in the .cfg",
+        ),
+        _ if program.has_properties() => return None,
+        _ => (
+            match settings.check_deadlock {
+                true => {
+                    "there is nothing to check but deadlock: the model has no invariant or property"
+                }
+                false => "there is nothing to check: the model has no invariant or property",
+            },
+            "add `INVARIANT Name` or `PROPERTY Name` to the .cfg, or pass --inv",
+        ),
+    };
+    Some(Diagnostic::warning(message).help(help))
+}
+
+pub(super) fn no_initial_state(program: &Program, generated: u64) -> Diagnostic {
+    let warning = Diagnostic::warning("there is no initial state, so every property holds");
+    let text = match generated {
+        0 => "no state satisfies this",
+        _ => "every state that satisfies this is outside the CONSTRAINT",
+    };
+    match program.initial_predicate() {
+        Some(initial) => warning.label(initial.span, text),
+        None => warning,
+    }
+}
+
+pub(super) fn no_fair_behaviour(model: &Model) -> Diagnostic {
+    let warning = Diagnostic::warning(
+        "the liveness properties hold only because no behavior is fair",
+    )
+    .help("the fairness conditions contradict each other, the next-state relation or a constraint");
+    match &model.behavior {
+        Behavior::Specification(formula) => warning.at(formula.expr.span),
+        _ => warning,
+    }
+}
+
+pub(super) fn liveness_in_simulation(program: &Program) -> Option<Diagnostic> {
+    let properties = &program.temporal()?.properties;
+    let mut names: Vec<&str> = properties.iter().map(|label| &*label.name).collect();
+    names.dedup();
+    let message = format!("a simulation does not check the liveness part of {}", names.join(", "));
+    Some(Diagnostic::warning(message).help("only `tlars check` looks for cycles"))
+}
+
+/// An action is judged over all its arguments and disjuncts, since many are idle for some: under
+/// symmetry, one process may do what all of them could.
+pub(super) fn idle_actions(program: &Program, coverage: &[Coverage]) -> Vec<Diagnostic> {
+    let mut totals: HashMap<&str, Coverage> = HashMap::new();
+    let actions = || program.actions().iter().zip(coverage).filter(|(it, _)| !it.is_stuttering);
+    for (action, coverage) in actions() {
+        let total = totals.entry(&action.definition).or_default();
+        total.fired += coverage.fired;
+        total.changed += coverage.changed;
+    }
+    let judge = |(action, _): (&Action, _)| idle(action, totals.remove(&*action.definition)?);
+    actions().filter_map(judge).collect()
+}
+
+fn idle(action: &Action, total: Coverage) -> Option<Diagnostic> {
+    let (fault, help) = match total {
+        Coverage { fired: 0, .. } => (
+            "is never enabled",
+            "no reachable state meets its conditions; look for a slip in them, or in the constants",
+        ),
+        Coverage { changed: 0, .. } => (
+            "never changes the state",
+            "whenever it is enabled, every variable already has the value that it assigns; \
+             look for a slip in its conditions",
+        ),
+        _ => return None,
+    };
+    let message = format!("the action {} {fault}", action.definition);
+    Some(Diagnostic::warning(message).at(action.span).help(help))
+}
