@@ -1,6 +1,6 @@
 //! The entries of a configuration that name formulas.
 
-use tlars_syntax::{Diagnostic, ast::Name, config::Symmetry};
+use tlars_syntax::{Diagnostic, Severity, ast::Name, config::Symmetry};
 
 use super::Configurer;
 use crate::{
@@ -9,6 +9,7 @@ use crate::{
 };
 
 const INVARIANT: &str = "INVARIANT";
+const NEXT: &str = "NEXT";
 
 impl Configurer<'_> {
     pub(super) fn behavior(&mut self) -> Behavior {
@@ -32,7 +33,7 @@ impl Configurer<'_> {
             }
             (None, Some(init), Some(next)) => {
                 let init = self.formula("INIT", init, Level::State);
-                let both = init.zip(self.formula("NEXT", next, Level::Action));
+                let both = init.zip(self.formula(NEXT, next, Level::Action));
                 return both
                     .map_or(Behavior::None, |(init, next)| Behavior::InitNext { init, next });
             }
@@ -108,7 +109,7 @@ impl Configurer<'_> {
         Some(Formula { name: format!("Permutations({})", set.name).into(), expr })
     }
 
-    /// Reports a formula whose level is too high.
+    /// Returns whether a formula's level lets it be used, having reported it if not.
     fn has_level(&mut self, keyword: &str, Formula { name, expr }: &Formula, limit: Level) -> bool {
         let level = self.level_once_replaced(expr);
         if level <= limit {
@@ -120,16 +121,17 @@ impl Configurer<'_> {
             (INVARIANT, Level::Temporal) => Some("list it under PROPERTY"),
             (INVARIANT, _) => Some("to check every step, list `[][A]_vars` under PROPERTY"),
             ("CONSTRAINT", Level::Action) => Some("list it under ACTION_CONSTRAINT"),
-            ("INIT" | "NEXT", Level::Temporal) => Some("name it with SPECIFICATION"),
+            ("INIT" | NEXT, Level::Temporal) => Some("name it with SPECIFICATION"),
             _ => None,
         };
-        let kind = if keyword == INVARIANT {
-            FailureKind::InvariantLevel
-        } else {
-            FailureKind::ConfigMismatch
-        };
-        self.fail(kind, Diagnostic { help: help.map(str::to_owned), ..error });
-        false
+        let error = Diagnostic { help: help.map(str::to_owned), ..error };
+        match keyword {
+            // TLC objects only when it takes a step, and without initial states it takes none.
+            NEXT => self.warn(Diagnostic { severity: Severity::Warning, ..error }),
+            INVARIANT => self.fail(FailureKind::InvariantLevel, error),
+            _ => self.mismatch(error),
+        }
+        keyword == NEXT
     }
 
     fn level_once_replaced(&self, expr: &Expr) -> Level {

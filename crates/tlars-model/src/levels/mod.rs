@@ -59,9 +59,12 @@ impl Levels {
     ) -> Vec<Diagnostic> {
         self.definitions.resize_with(spec.definitions.len(), Summary::default);
         let mut errors = Vec::new();
-        // Summaries only grow, so repeating settles those that depend on themselves.
-        while self.check_once(spec, module, group, &mut errors) && !recursive.is_empty() {
+        // Summaries only grow, so repeating settles those that depend on themselves. Going back
+        // and forth carries news along a chain in one round, whichever way the chain runs.
+        let mut group: Vec<&Check> = group.iter().collect();
+        while self.check_once(spec, module, &group, &mut errors) && !recursive.is_empty() {
             errors.clear();
+            group.reverse();
         }
         errors.extend(recursive.iter().filter_map(|&id| self.primed_parameter(spec, id)));
         errors
@@ -77,11 +80,11 @@ impl Levels {
         &mut self,
         spec: &mut Spec,
         module: ModuleId,
-        group: &[Check],
+        group: &[&Check],
         errors: &mut Vec<Diagnostic>,
     ) -> bool {
         let mut changed = false;
-        for check in group {
+        for &check in group {
             let summary = self.summarise(spec, check, errors);
             if Some(module) != self.root {
                 self.modules.entry(module).or_default().absorb_declared(&summary);

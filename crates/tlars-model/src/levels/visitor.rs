@@ -69,7 +69,7 @@ impl<'a> Visitor<'a> {
             let usage = usage.unwrap_or(Use::UNUSED);
             let level = self.visit(actual, Place::WHOLE.inner(usage));
             let role = format!("`{}` of the module `{}`", spec.name(name), spec[module].name);
-            self.require(actual.span, level, usage.limit.min(limit), &role);
+            self.errors.extend(too_high(actual.span, level, usage.limit.min(limit), &role));
             if let ExprKind::Operator(operator) = actual.kind
                 && (0..spec.arity(operator)).any(|at| self.parameter_use(operator, at).shifted)
             {
@@ -101,7 +101,7 @@ impl<'a> Visitor<'a> {
                 let usage = if may_be_temporal { Use::PLAIN } else { Use::VALUE };
                 let mut level = Level::Constant;
                 expr.for_each_child(|child| {
-                    level = level.max(self.operand(child, place, usage, "a value"));
+                    level = level.max(self.operand(child, place, usage, "this place"));
                 });
                 level
             }
@@ -111,19 +111,15 @@ impl<'a> Visitor<'a> {
     /// Visits an operand of `role`, and returns its level.
     fn operand(&mut self, expr: &Expr, place: Place, usage: Use, role: &str) -> Level {
         let level = self.visit(expr, place.inner(usage));
-        self.require(expr.span, level, usage.limit, role);
+        self.require_of_operand(expr.span, level, usage.limit, role);
         level
     }
 
-    fn require(&mut self, span: Span, level: Level, limit: Level, role: &str) {
-        if level > limit {
-            let error = Diagnostic::error(format!("{role} needs {}", limit.describe_at_most()))
-                .label(span, format!("this is {}", level.describe()));
-            self.errors.push(match (level, limit) {
-                (Level::Action, Level::State) => error.help("an expression cannot be primed twice"),
-                _ => error,
-            });
-        }
+    fn require_of_operand(&mut self, span: Span, level: Level, limit: Level, role: &str) {
+        self.errors.extend(too_high(span, level, limit, role).map(|error| match (level, limit) {
+            (Level::Action, Level::State) => error.help("an expression cannot be primed twice"),
+            _ => error,
+        }));
     }
 
     fn apply(&mut self, operator: Operator, arguments: &[Expr], place: Place) -> Level {
@@ -249,7 +245,12 @@ impl<'a> Visitor<'a> {
             let usage = Use::of_primitive(primitive, position).1;
             let found = self.visit(operand, place.inner(usage));
             if found > usage.limit {
-                self.require(operand.span, found, usage.limit, &format!("`{}`", primitive.name()));
+                self.require_of_operand(
+                    operand.span,
+                    found,
+                    usage.limit,
+                    &format!("`{}`", primitive.name()),
+                );
             }
             if usage.flows {
                 level = level.max(found);
@@ -268,12 +269,13 @@ impl<'a> Visitor<'a> {
             Binder::TemporalForAll | Binder::TemporalExists => (Level::Temporal, Use::PLAIN),
             _ => (Level::Constant, Use::VALUE),
         };
-        let of_body = least.max(self.operand(body, place, usage, "a value"));
+        let of_body = least.max(self.operand(body, place, usage, "this place"));
         let sets = bounds.iter().filter_map(|bound| bound.set.as_ref());
         sets.fold(of_body, |level, set| {
             let found = self.operand(set, place, Use::VALUE, "a bound");
             if found == Level::Action && of_body == Level::Temporal {
-                self.require(set.span, found, Level::State, "the bound of a temporal formula");
+                let role = "the bound of a temporal formula";
+                self.errors.extend(too_high(set.span, found, Level::State, role));
             }
             level.max(found)
         })
@@ -282,6 +284,13 @@ impl<'a> Visitor<'a> {
 
 fn substitutions(spec: &Spec, instance: InstanceId) -> Vec<(Operator, &Expr)> {
     spec[instance].substitutions.iter().map(|(name, value)| (*name, value)).collect()
+}
+
+fn too_high(span: Span, level: Level, limit: Level, role: &str) -> Option<Diagnostic> {
+    (level > limit).then(|| {
+        Diagnostic::error(format!("{role} needs {}", limit.describe_at_most()))
+            .label(span, format!("this is {}", level.describe()))
+    })
 }
 
 fn argument_of(name: &str) -> String {

@@ -94,3 +94,25 @@ fn parse_apart(module: &str) -> Option<ast::Module> {
     let found = tlars_syntax::find_modules(&sources, file).ok()?;
     Some(tlars_syntax::parse_module(&sources, found.first()?).ok()?.tree)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn is_copy(body: &str) -> bool {
+        let mut sources = Sources::default();
+        let file = sources.add("", format!("---- MODULE NaturalsInduction ----\n{body}\n===="));
+        let found = tlars_syntax::find_modules(&sources, file).unwrap();
+        has_copy_in(&tlars_syntax::parse_module(&sources, &found[0]).unwrap().tree)
+    }
+
+    #[test]
+    fn a_namesake_is_a_copy_only_if_it_shares_most_names_and_signatures() {
+        let one = "NatInductiveDefConclusion(a, b, F(_, _)) == 1";
+        let two = format!("{one}  NatInductiveDefHypothesis(a, b, F(_, _)) == 1");
+        assert!(is_copy(&format!("{two}  Newer == 1")));
+        assert!(!is_copy(one));
+        assert!(!is_copy(&format!("{two}  Mine == 1  AlsoMine == 1")));
+        assert!(!is_copy(&two.replace("F(_, _)", "c")));
+    }
+}

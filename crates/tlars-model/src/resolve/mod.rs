@@ -175,9 +175,11 @@ impl Resolver {
         Some(operator)
     }
 
-    /// The names visible at the end of `module`, in the order they became so.
+    /// The names visible at the end of `module`, variables apart, in the order they became so.
     pub(crate) fn names_in(&self, module: ModuleId) -> impl Iterator<Item = &str> {
-        self.modules[module.0 as usize].names.keys().map(|name| &**name)
+        let names = self.modules[module.0 as usize].names.iter();
+        let is_variable = |target| matches!(target, Target::Operator(Operator::Variable(_)));
+        names.filter(move |(_, entry)| !is_variable(entry.target)).map(|(name, _)| &**name)
     }
 
     /// The module of that name, a user's rather than a built-in one.
