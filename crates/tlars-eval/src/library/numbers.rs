@@ -21,9 +21,9 @@ pub(super) static NATIVES: &[Native] = &[
     Native::binary("/", exact_quotient).cheap(),
     Native::binary("<", |machine, a, b| Ok(Value::bool(machine.int(a)? < machine.int(b)?))).cheap(),
     Native::binary(">", |machine, a, b| Ok(Value::bool(machine.int(a)? > machine.int(b)?))).cheap(),
-    Native::binary("\\leq", |machine, a, b| Ok(Value::bool(machine.int(a)? <= machine.int(b)?)))
+    Native::binary("<=", |machine, a, b| Ok(Value::bool(machine.int(a)? <= machine.int(b)?)))
         .cheap(),
-    Native::binary("\\geq", |machine, a, b| Ok(Value::bool(machine.int(a)? >= machine.int(b)?)))
+    Native::binary(">=", |machine, a, b| Ok(Value::bool(machine.int(a)? >= machine.int(b)?)))
         .cheap(),
     Native::binary("..", interval).cheap(),
 ];
