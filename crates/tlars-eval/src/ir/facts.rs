@@ -47,6 +47,8 @@ impl Effects {
     pub(crate) const SEARCH: Self = Self(8);
     /// Reads the states that led to the one at hand.
     pub(crate) const TRACE: Self = Self(16);
+    /// Touches a file or a program that, like the clock, may answer differently each time.
+    pub(crate) const OUTSIDE: Self = Self(Self::OUTPUT.0 | Self::LEVEL.0);
 
     pub(crate) fn is_pure(self) -> bool {
         self == Self::NONE

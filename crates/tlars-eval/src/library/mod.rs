@@ -3,11 +3,32 @@
 //! A native gets its arguments as they are, possibly lazy, and asks the machine for the kind
 //! that it needs. It fails without a place: the caller attaches one.
 
+mod bags;
+mod bitwise;
+mod combinatorics;
+mod csv;
+mod dyadic_rationals;
+mod files;
 mod finite_sets;
+mod finite_sets_ext;
+mod folds;
+mod functions;
+mod graphs;
+mod io_utils;
+mod json;
 mod language;
 mod numbers;
+mod randomization;
+mod runs;
 mod sequences;
+mod sequences_ext;
+mod statistics;
+mod support;
+mod svg;
+mod text;
 mod tlc;
+mod tlc_ext;
+mod vector_clocks;
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -30,6 +51,26 @@ pub(crate) fn find(module: &str, name: &str) -> Option<&'static Native> {
         "Sequences" => sequences::NATIVES,
         "FiniteSets" => finite_sets::NATIVES,
         "TLC" => tlc::NATIVES,
+        "Bags" => bags::NATIVES,
+        "BagsExt" => bags::EXT_NATIVES,
+        "Randomization" => randomization::NATIVES,
+        "TLCExt" => tlc_ext::NATIVES,
+        "Json" => json::NATIVES,
+        "Folds" => folds::NATIVES,
+        "Functions" => functions::NATIVES,
+        "FiniteSetsExt" => finite_sets_ext::NATIVES,
+        "SequencesExt" => sequences_ext::NATIVES,
+        "Bitwise" => bitwise::NATIVES,
+        "Combinatorics" => combinatorics::NATIVES,
+        "DyadicRationals" => dyadic_rationals::NATIVES,
+        "Relation" => graphs::RELATION_NATIVES,
+        "Graphs" => graphs::DIRECTED_NATIVES,
+        "UndirectedGraphs" => graphs::UNDIRECTED_NATIVES,
+        "Statistics" => statistics::NATIVES,
+        "VectorClocks" => vector_clocks::NATIVES,
+        "CSV" => csv::NATIVES,
+        "IOUtils" => io_utils::NATIVES,
+        "SVG" => svg::NATIVES,
         _ => &[],
     };
     natives.iter().find(|native| native.name == name)

@@ -34,7 +34,7 @@ pub(super) static GET_WITHOUT_SEARCH: Native =
     Native::unary("TLCGet", get).with_effects(Effects::LEVEL);
 
 /// A value as TLC prints it: an interval stays one, and other finite values are written out.
-fn shown(machine: &mut Machine, value: Value) -> Result<String> {
+pub(super) fn shown(machine: &mut Machine, value: Value) -> Result<String> {
     match value.view() {
         View::Lazy(Form::Interval, _) => Ok(value.to_string()),
         _ => Ok(machine.element(value)?.to_string()),
@@ -62,7 +62,7 @@ fn now(machine: &mut Machine) -> Value {
     machine.heap.int(seconds as i64)
 }
 
-fn register_key(key: Value) -> Option<RegisterKey> {
+pub(super) fn register_key(key: Value) -> Option<RegisterKey> {
     match key.view() {
         View::Int(number @ 0..) => Some(RegisterKey::Number(number)),
         View::String(name) if name.starts_with("s:") => Some(RegisterKey::Name(name.into())),
@@ -70,7 +70,7 @@ fn register_key(key: Value) -> Option<RegisterKey> {
     }
 }
 
-fn get(machine: &mut Machine, key: Value) -> Result<Value> {
+pub(super) fn get(machine: &mut Machine, key: Value) -> Result<Value> {
     if let Some(register) = register_key(key) {
         let value = machine.host.registers.get(&register).copied();
         return value.ok_or_else(|| {
@@ -127,7 +127,7 @@ fn all_registers(machine: &mut Machine) -> Result<Value> {
     Ok(machine.heap.function(&points)?)
 }
 
-fn set(machine: &mut Machine, key: Value, value: Value) -> Result<Value> {
+pub(super) fn set(machine: &mut Machine, key: Value, value: Value) -> Result<Value> {
     match register_key(key) {
         Some(register) => {
             let value = machine.element(value)?;

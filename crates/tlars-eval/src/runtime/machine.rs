@@ -94,6 +94,8 @@ pub(crate) struct Machine {
     pub(crate) budget: Budget,
     /// Recent answers to whether a canonical value is in a permanent lazy set.
     pub(super) memberships: Box<[(Value, Value, bool)]>,
+    /// The functions within recursive definitions whose points are being worked out.
+    pub(super) being_listed: Vec<Value>,
     /// How many variables the state being built still lacks.
     pub(crate) unassigned: u32,
     /// Steps left. Only constant folding sets a limit.
@@ -127,6 +129,7 @@ impl Machine {
             memos: Vec::new(),
             budget,
             memberships: vec![(UNASSIGNED, UNASSIGNED, false); MEMBERSHIP_ANSWERS].into(),
+            being_listed: Vec::new(),
             unassigned: 0,
             fuel: u64::MAX,
             registers: Vec::new(),
@@ -305,7 +308,7 @@ impl Machine {
     /// Frees what a loop that began at `since` has made after `mark`, unless a cell that
     /// outlives the loop holds some of it. Returns the mark to go on with.
     #[cold]
-    pub(super) fn collect(&mut self, mark: Mark, since: u64) -> Mark {
+    pub(crate) fn collect(&mut self, mark: Mark, since: u64) -> Mark {
         let outlives = |cell: &&Stamped| (self.epoch..=since).contains(&cell.stamp);
         if !self.cells.iter().filter(outlives).any(|cell| self.heap.is_after(mark, cell.value)) {
             self.heap.release(mark);

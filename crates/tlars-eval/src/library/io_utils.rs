@@ -1,0 +1,197 @@
+//! The module IOUtils.
+//!
+//! As in TLC, `Serialize` and `Deserialize` report a file that fails them in their result. A
+//! missing permission is an error all the same: a specification cannot go on without noticing.
+
+use tlars_value::{Decoder, Encoder, Value};
+
+use super::files::Destination;
+use super::text::{fill, unquoted};
+use super::{Native, json};
+use crate::error::{Brief, Error, Result};
+use crate::ir::Effects;
+use crate::runtime::{Lambda, Machine};
+
+/// What a file of `IOSerialize` starts with.
+const SIGNATURE: &[u8] = b"tlars value 1\n";
+
+pub(super) static NATIVES: &[Native] = &[
+    Native::general("IOSerialize", save_value).with_effects(Effects::OUTPUT),
+    Native::binary("IODeserialize", |machine, path, _| load_value(machine, path))
+        .with_effects(Effects::OUTPUT),
+    Native::general("Serialize", save_text).with_effects(Effects::OUTPUT),
+    Native::binary("Deserialize", load_text).with_effects(Effects::OUTPUT),
+    Native::unary("IOExec", |machine, command| execute(machine, None, command, None))
+        .with_effects(Effects::OUTSIDE),
+    Native::binary("IOEnvExec", |machine, variables, command| {
+        execute(machine, Some(variables), command, None)
+    })
+    .with_effects(Effects::OUTSIDE),
+    Native::binary("IOExecTemplate", |machine, command, parameters| {
+        execute(machine, None, command, Some(parameters))
+    })
+    .with_effects(Effects::OUTSIDE),
+    Native::general("IOEnvExecTemplate", |machine, arguments, _| {
+        execute(machine, Some(arguments[0]), arguments[1], Some(arguments[2]))
+    })
+    .with_effects(Effects::OUTSIDE),
+    Native::general("IOEnv", environment),
+    Native::unary("atoi", |machine, digits| match machine.text(digits)?.parse() {
+        Ok(number) => Ok(machine.heap.int(number)),
+        Err(_) => {
+            Err(Error::new(format!("{} does not spell an integer of 64 bits", Brief(digits))))
+        }
+    }),
+];
+
+fn save_value(machine: &mut Machine, arguments: &[Value], _: &[Lambda]) -> Result<Value> {
+    let (file, value) = (machine.destination(arguments[1])?, machine.written(arguments[0])?);
+    let mut bytes = SIGNATURE.to_vec();
+    Encoder::new(&mut bytes)
+        .value(machine.heap.intern(value))
+        .map_err(|error| file.unwritable(error))?;
+    file.replace(&bytes).map(|()| Value::TRUE)
+}
+
+fn load_value(machine: &mut Machine, path: Value) -> Result<Value> {
+    let file = machine.source(path)?;
+    let bytes = file.bytes()?;
+    let encoded = bytes.strip_prefix(SIGNATURE).ok_or_else(|| {
+        file.unreadable("it was not written by the IOSerialize of tlars").help(
+            "TLC has a binary format of its own; exchange values with it through the module Json",
+        )
+    })?;
+    Decoder::new(encoded, &mut machine.heap).value().map_err(|error| file.unreadable(error))
+}
+
+fn save_text(machine: &mut Machine, arguments: &[Value], _: &[Lambda]) -> Result<Value> {
+    let (value, file) = (arguments[0], machine.destination(arguments[1])?);
+    let options = Options::read(machine, arguments[2])?;
+    match options.format {
+        Format::Text => match options.write(&file, machine.text(value)?) {
+            Ok(()) => outcome(machine, 0, "", ""),
+            Err(error) => outcome(machine, 1, "", &error.to_string()),
+        },
+        Format::JsonLines => {
+            let values = machine.sequence(value)?;
+            options.write(&file, json::lines(machine, values)?.as_str()).map(|()| Value::TRUE)
+        }
+    }
+}
+
+fn load_text(machine: &mut Machine, path: Value, options: Value) -> Result<Value> {
+    if let Format::JsonLines = Options::read(machine, options)?.format {
+        return Err(Error::new("Deserialize reads only the format \"TXT\"")
+            .help("use ndJsonDeserialize of the module Json"));
+    }
+    match machine.source(path)?.text() {
+        Ok(text) => outcome(machine, 0, &text, ""),
+        Err(error) => outcome(machine, 1, "", &error.to_string()),
+    }
+}
+
+fn execute(
+    machine: &mut Machine,
+    variables: Option<Value>,
+    command: Value,
+    parameters: Option<Value>,
+) -> Result<Value> {
+    let mut command = strings(machine, command)?;
+    if let Some(parameters) = parameters {
+        let parameters = strings(machine, parameters)?;
+        for word in &mut command {
+            *word = fill(word, &parameters)?.as_str().to_owned();
+        }
+    }
+    let mut environment = Vec::new();
+    if let Some(variables) = variables {
+        for (name, value) in machine.function(variables)?.points() {
+            environment.push((machine.text(name)?.to_owned(), unquoted(machine, value)?));
+        }
+    }
+    let finished = machine.run_program(&command, &environment)?;
+    let [stdout, stderr] =
+        [&finished.stdout, &finished.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    outcome(machine, finished.status.code().unwrap_or(-1), &stdout, &stderr)
+}
+
+fn environment(machine: &mut Machine, _: &[Value], _: &[Lambda]) -> Result<Value> {
+    let string = |text: std::ffi::OsString| machine.string(&text.to_string_lossy());
+    let points: Vec<_> =
+        std::env::vars_os().map(|(name, value)| (string(name), string(value))).collect();
+    Ok(machine.heap.function(&points)?)
+}
+
+fn strings(machine: &mut Machine, sequence: Value) -> Result<Vec<String>> {
+    machine.sequence(sequence)?.iter().map(|&word| Ok(machine.text(word)?.to_owned())).collect()
+}
+
+fn outcome(machine: &mut Machine, code: i32, stdout: &str, stderr: &str) -> Result<Value> {
+    let (stdout, stderr) = (machine.string(stdout), machine.string(stderr));
+    machine.record(&[("exitValue", Value::int(code)), ("stdout", stdout), ("stderr", stderr)])
+}
+
+struct Options {
+    format: Format,
+    appends: bool,
+    /// Whether the file must exist beforehand, or must not.
+    must_exist: Option<bool>,
+}
+
+enum Format {
+    Text,
+    JsonLines,
+}
+
+impl Options {
+    fn read(machine: &mut Machine, record: Value) -> Result<Self> {
+        let format = machine.field(record, "format")?;
+        let format = match machine.text(format)? {
+            "TXT" => Format::Text,
+            "NDJSON" => Format::JsonLines,
+            other => return Err(unsupported("format", other, "\"TXT\" or \"NDJSON\"")),
+        };
+        let record = machine.function(record)?;
+        if let Some(charset) = record.get(machine.string("charset"))? {
+            let charset = machine.text(charset)?;
+            if !["UTF-8", "UTF8"].iter().any(|name| name.eq_ignore_ascii_case(charset)) {
+                return Err(unsupported("charset", charset, "\"UTF-8\""));
+            }
+        }
+        let flags = record.get(machine.string("openOptions"))?;
+        let flags = flags.map_or(Ok(Vec::new()), |flags| strings(machine, flags))?;
+        let (mut appends, mut must_exist) = (false, (!flags.is_empty()).then_some(true));
+        for flag in &flags {
+            match flag.as_str() {
+                "APPEND" => appends = true,
+                "CREATE" => must_exist = must_exist.filter(|must_exist| !must_exist),
+                "CREATE_NEW" => must_exist = Some(false),
+                "READ" | "WRITE" | "TRUNCATE_EXISTING" | "SYNC" | "DSYNC" | "SPARSE" => {}
+                other => {
+                    return Err(unsupported(
+                        "open option",
+                        other,
+                        "\"CREATE\", \"APPEND\" or the like",
+                    ));
+                }
+            }
+        }
+        Ok(Self { format, appends, must_exist })
+    }
+
+    fn write(&self, file: &Destination, text: &str) -> Result<()> {
+        match (self.must_exist, file.exists()) {
+            (Some(true), false) => {
+                Err(file.unwritable("it does not exist, and \"CREATE\" is not among the options"))
+            }
+            (Some(false), true) => Err(file.unwritable("it exists already")),
+            _ if self.appends => file.append(text.as_bytes()),
+            _ => file.replace(text.as_bytes()),
+        }
+    }
+}
+
+#[cold]
+fn unsupported(option: &str, found: &str, supported: &str) -> Error {
+    Error::new(format!("the {option} {found:?} is not supported")).help(format!("use {supported}"))
+}
