@@ -4,7 +4,7 @@ use tlars_value::{Form, Start, Value, View};
 
 use super::{Compiler, run};
 use crate::error::{Brief, Error, Result};
-use crate::ir::Term;
+use crate::ir::{Recursion, Term};
 use crate::runtime::{Closure, Code, Flow, Machine, Register, Run, Variable, size_of_set};
 
 /// A filter or function over a lazy set up to this size is worked out at once.
@@ -64,24 +64,24 @@ impl Compiler {
         })
     }
 
-    pub(super) fn function(&mut self, term: Term, variable: Variable, is_recursive: bool) -> Run {
+    pub(super) fn function(&mut self, term: Term, variable: Variable, recursion: Recursion) -> Run {
         let [domain, body] = self.array(term);
         let lazy = self.lazy(term, Form::Function, &variable, &body);
         run(move |machine| {
             let domain = domain.value(machine)?;
-            if is_recursive {
-                return Ok(lazy.make(machine, domain));
+            let listed = |machine: &mut Machine| {
+                lazy.unless_affordable(machine, domain, |machine| {
+                    tabulate(machine, &variable, domain, &body)
+                })
+            };
+            match recursion {
+                Recursion::None => listed(machine),
+                Recursion::Direct => Ok(lazy.make(machine, domain)),
+                Recursion::Possible => {
+                    let function = lazy.make(machine, domain);
+                    machine.list_unless_circular(function, listed)
+                }
             }
-            lazy.unless_affordable(machine, domain, |machine| {
-                let domain = machine.set(domain)?;
-                let start = machine.heap.begin();
-                machine.for_each_bound(&variable, domain.value(), |machine, _| {
-                    let value = body.value(machine)?;
-                    machine.heap.push(value);
-                    Ok(Flow::Keep)
-                })?;
-                Ok(machine.heap.finish_function(start, domain))
-            })
         })
     }
 
@@ -118,6 +118,23 @@ impl Compiler {
         let body = sets.pop().expect("a body follows the sets");
         Images { variables, sets, body }
     }
+}
+
+#[inline]
+fn tabulate(
+    machine: &mut Machine,
+    variable: &Variable,
+    domain: Value,
+    body: &Code,
+) -> Result<Value> {
+    let domain = machine.set(domain)?;
+    let start = machine.heap.begin();
+    machine.for_each_bound(variable, domain.value(), |machine, _| {
+        let value = body.value(machine)?;
+        machine.heap.push(value);
+        Ok(Flow::Keep)
+    })?;
+    Ok(machine.heap.finish_function(start, domain))
 }
 
 /// What it takes to make a lazy filter or function.

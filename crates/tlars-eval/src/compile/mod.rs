@@ -157,7 +157,7 @@ impl Compiler {
             Op::Exists(variable) => self.quantifier::<true>(term, variable),
             Op::Choose(variable) => self.choose(term, variable),
             Op::Filter(variable) => self.filter(term, variable),
-            Op::Function { variable, is_recursive } => self.function(term, variable, is_recursive),
+            Op::Function { variable, recursion } => self.function(term, variable, recursion),
             Op::Map(variables) => self.map(term, variables),
             Op::UnionOfMap(variables) => self.union_of_map(term, variables),
             Op::UnionOfList => self.union_of_list(term),

@@ -14,7 +14,7 @@ use tlars_value::Value;
 
 pub(crate) use facts::{Effects, Facts};
 pub use op::Fairness;
-pub(crate) use op::Op;
+pub(crate) use op::{Op, Recursion};
 pub(crate) use trail::{Call, Frame, Trail};
 
 use crate::runtime::{Layout, Register};

@@ -61,7 +61,7 @@ pub(crate) enum Op {
     Filter(Variable),
     Function {
         variable: Variable,
-        is_recursive: bool,
+        recursion: Recursion,
     },
     /// A set for each variable, and the body.
     Map(Box<[Variable]>),
@@ -86,6 +86,16 @@ pub(crate) enum Op {
     Fair(Fairness),
     /// A temporal operator that cannot be checked.
     Unsupported(&'static str),
+}
+
+/// How the body of a function leads back to the function.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Recursion {
+    None,
+    /// It is defined in terms of itself, and is evaluated point by point.
+    Direct,
+    /// It stands inside a recursive definition, through which it may come to need itself.
+    Possible,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 use std::sync::Arc;
 
+use tlars_model::Level;
 use tlars_syntax::Span;
 use tlars_value::Value;
 
@@ -26,6 +27,7 @@ pub(crate) struct Call {
     pub(crate) span: Span,
     /// Where its body is written.
     pub(crate) body: Span,
+    pub(crate) level: Level,
 }
 
 impl Trail {

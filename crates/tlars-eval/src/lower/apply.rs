@@ -10,7 +10,7 @@ use tlars_syntax::Span;
 
 use super::{Binding, Callee, Env, Lowerer, Substitution, SubstitutionId};
 use crate::compile::Culprit;
-use crate::ir::{Call, Frame, Op, RoutineId, Term};
+use crate::ir::{Call, Frame, Op, Recursion, RoutineId, Term};
 use crate::library::{self, Native};
 use crate::runtime::Variable;
 
@@ -198,6 +198,7 @@ impl Lowerer<'_> {
             arguments: constants.collect::<Option<_>>().unwrap_or_default(),
             span,
             body: body.span,
+            level: definition.level,
         };
         if self.depth > MAX_DEPTH || graph.len() > MAX_NODES {
             return self.fail("the definitions used here expand to too large an expression", span);
@@ -313,7 +314,11 @@ impl Lowerer<'_> {
         let variable = Variable { register: self.new_slot(&mut env), name: self.names(bounds) };
         let argument = self.compiler.graph.read(variable.register);
         let call = self.build(Op::Call(routine), &[argument], function.span);
-        self.build(Op::Function { variable, is_recursive: true }, &[domain, call], function.span)
+        self.build(
+            Op::Function { variable, recursion: Recursion::Direct },
+            &[domain, call],
+            function.span,
+        )
     }
 
     fn routine(

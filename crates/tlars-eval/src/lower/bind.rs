@@ -8,7 +8,7 @@ use tlars_value::Value;
 
 use super::{Binding, Env, Lowerer};
 use crate::compile::Culprit;
-use crate::ir::{Frame, Op, Term};
+use crate::ir::{Frame, Op, Recursion, Term};
 use crate::library;
 use crate::runtime::{Variable, size_of_set};
 
@@ -46,10 +46,13 @@ impl Lowerer<'_> {
             }
             Binder::Choose => Op::Choose(self.variable(bounds, &mut inner, span)),
             Binder::Filter => Op::Filter(self.variable(bounds, &mut inner, span)),
-            Binder::Function => Op::Function {
-                variable: self.variable(bounds, &mut inner, span),
-                is_recursive: false,
-            },
+            Binder::Function => {
+                let variable = self.variable(bounds, &mut inner, span);
+                let children = [self.domain(bounds, env, span), self.lower(body, &inner)];
+                let may_recur = self.compiler.graph.facts(children[1]).is_provisional;
+                let recursion = if may_recur { Recursion::Possible } else { Recursion::None };
+                return self.build(Op::Function { variable, recursion }, &children, span);
+            }
         };
         let children = [self.domain(bounds, env, span), self.lower(body, &inner)];
         let term = self.build(op, &children, span);

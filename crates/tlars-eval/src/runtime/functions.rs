@@ -1,9 +1,12 @@
 //! Applying and updating functions, tuples and records.
 
-use tlars_value::{Form, Function, Value, View};
+use tlars_value::{Form, Function, Value, View, equal};
 
 use super::Machine;
 use crate::error::{Brief, Error, Result};
+
+/// A longer circle of functions ends as a recursion that is too deep.
+const LONGEST_CIRCLE: usize = 64;
 
 impl Machine {
     #[inline(always)]
@@ -53,6 +56,23 @@ impl Machine {
             View::Lazy(Form::Patched, parts) => self.domain(parts[0]),
             _ => Err(Error::expected("a function", function)),
         }
+    }
+
+    /// The points of a lazy function, listed by `list`. It stays lazy if that fails, or if it is
+    /// being listed already: its points may then depend on one another, one at a time.
+    pub(crate) fn list_unless_circular(
+        &mut self,
+        function: Value,
+        list: impl FnOnce(&mut Self) -> Result<Value>,
+    ) -> Result<Value> {
+        let mut recent = self.being_listed.iter().rev().take(LONGEST_CIRCLE);
+        if recent.any(|&other| equal(other, function) == Ok(true)) {
+            return Ok(function);
+        }
+        self.being_listed.push(function);
+        let listed = self.attempt(list);
+        self.being_listed.pop();
+        Ok(listed?.unwrap_or(function))
     }
 
     /// `[function EXCEPT ![key] = change(@)]`. Outside the domain nothing is changed.

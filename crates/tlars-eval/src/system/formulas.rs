@@ -1,11 +1,12 @@
 //! Taking a `SPECIFICATION` and each `PROPERTY` apart into the kinds of thing that are checked.
 
+use tlars_model::Level;
 use tlars_syntax::{Diagnostic, Span};
 use tlars_value::Value;
 
 use super::{CompileError, Label};
 use crate::compile::Compiler;
-use crate::ir::{Op, Term};
+use crate::ir::{Graph, Op, Term};
 
 pub(super) struct Behavior {
     pub(super) initial: (Label, Term),
@@ -47,6 +48,12 @@ impl Behavior {
         };
         for (conjunct, span) in conjuncts(compiler, term, label.span) {
             match conjunct {
+                Conjunct::State(term) if is_constantly_false(&compiler.graph, term) => {
+                    return Err(refuse(
+                        span,
+                        "has a conjunct that mentions no variable and is FALSE",
+                    ));
+                }
                 Conjunct::State(term) => initial.push(term),
                 Conjunct::Action => {
                     return Err(refuse(span, "has an action that is not inside `[][...]_vars`"));
@@ -116,6 +123,12 @@ impl Properties {
         }
         Ok(())
     }
+}
+
+/// An initial predicate that merely turns out to be false is not meant: it gives no states.
+fn is_constantly_false(graph: &Graph, conjunct: Term) -> bool {
+    graph.constant(conjunct) == Some(Value::FALSE)
+        && graph.trail(conjunct).calls().last().is_none_or(|call| call.level == Level::Constant)
 }
 
 fn conjuncts(compiler: &mut Compiler, formula: Term, whole: Span) -> Vec<(Conjunct, Span)> {
