@@ -104,7 +104,7 @@ const TABLE: &[Row] = &[
     (9, 13, CHAINS, &["$", "$$", "?? ⁇", "##", r"\uplus ⊎", r"\sqcap ⊓", r"\sqcup ⊔"]),
     (9, 14, ALONE, &[r"\wr ≀"]),
     (10, 10, CHAINS, &["+", "++", r"\oplus (+) ⊕"]),
-    (10, 11, ALONE, &[r"% \mod"]),
+    (10, 11, ALONE, &["%"]),
     (10, 11, CHAINS, &["%%", "|", "|| ‖"]),
     (10, 13, ALONE, &["SUBSET", "UNION", "DOMAIN"]),
     (10, 13, CHAINS, &[r"\X \times ×"]),

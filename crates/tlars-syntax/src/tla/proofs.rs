@@ -4,6 +4,7 @@ use super::{
     Result, Rule,
     builder::{Builder, Node, Parts},
 };
+use crate::ast::ExprKind;
 use crate::{
     Diagnostic,
     ast::{AssumeProve, Hypothesis, NewKind, Statement, Theorem},
@@ -74,8 +75,19 @@ impl Builder<'_> {
             Rule::expression | Rule::assume_prove => self.statement(node).map(drop),
             Rule::definition => self.definition(node).map(drop),
             Rule::bounds => self.any_bounds(node).map(drop),
+            Rule::use_or_hide if node.as_str().starts_with("HIDE") => self.check_hidden(node),
             _ => self.parts(node)?.0.iter().try_for_each(|part| self.check_and_discard(part)),
         }
+    }
+
+    fn check_hidden(&mut self, hide: &Node<'_>) -> Result<()> {
+        for fact in self.parts(hide)?.all(Rule::expression) {
+            if !matches!(self.expression(fact)?.kind, ExprKind::Apply { .. } | ExprKind::Path(_)) {
+                return Err(Diagnostic::error("only a named fact or definition can be hidden")
+                    .at(self.span(fact)));
+            }
+        }
+        Ok(())
     }
 
     /// Checks that the steps nest, and that each sequence of them ends with one QED.
