@@ -2,10 +2,14 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
 use std::time::{Duration, Instant};
 
-use wait4::Wait4;
+use wait4::{ResUse, Wait4};
+
+const POLL_INTERVAL: Duration = Duration::from_millis(5);
 
 /// What a finished process printed, and what it cost.
 #[derive(Debug, Clone)]
@@ -19,15 +23,16 @@ pub struct Measurement {
     pub peak_memory: u64,
 }
 
-/// Runs `command` to its end.
-pub fn measure(command: &mut Command) -> io::Result<Measurement> {
+/// Runs `command` to its end, or kills it and fails once `interrupt` is set. The time is exact
+/// only without an `interrupt` to watch.
+pub fn measure(command: &mut Command, interrupt: Option<&AtomicBool>) -> io::Result<Measurement> {
     // Unlike pipes, files never block the child and need no threads to drain them.
     let stdout = tempfile::tempfile()?;
     let stderr = tempfile::tempfile()?;
     command.stdin(Stdio::null()).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
 
     let start = Instant::now();
-    let usage = command.spawn()?.wait4()?;
+    let usage = wait(command.spawn()?, interrupt)?;
     let time = start.elapsed();
 
     Ok(Measurement {
@@ -48,6 +53,32 @@ impl Measurement {
     }
 }
 
+fn wait(mut child: Child, interrupt: Option<&AtomicBool>) -> io::Result<ResUse> {
+    let Some(interrupt) = interrupt else { return child.wait4() };
+    while !interrupt.load(Ordering::Relaxed) {
+        if has_exited(&mut child)? {
+            return child.wait4();
+        }
+        thread::sleep(POLL_INTERVAL);
+    }
+    child.kill()?;
+    child.wait()?;
+    Err(io::ErrorKind::Interrupted.into())
+}
+
+/// Unlike `try_wait`, this does not reap the child, which would lose its peak memory.
+#[cfg(unix)]
+fn has_exited(child: &mut Child) -> io::Result<bool> {
+    use rustix::process::{Pid, WaitId, WaitIdOptions, waitid};
+    let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+    Ok(waitid(WaitId::Pid(Pid::from_child(child)), options)?.is_some())
+}
+
+#[cfg(not(unix))]
+fn has_exited(child: &mut Child) -> io::Result<bool> {
+    Ok(child.try_wait()?.is_some())
+}
+
 fn read_back(mut file: File) -> io::Result<String> {
     let mut bytes = Vec::new();
     file.rewind()?;
@@ -61,10 +92,16 @@ mod tests {
 
     #[test]
     fn a_measurement_has_both_streams_the_exit_code_and_memory_in_bytes() {
-        let run = measure(Command::new("sh").args(["-c", "echo out; echo err >&2; exit 3"]));
+        let run = measure(Command::new("sh").args(["-c", "echo out; echo err >&2; exit 3"]), None);
         let run = run.unwrap();
         assert_eq!(run.exit_code, Some(3));
         assert_eq!(run.last_lines(), "out\nerr");
         assert!(run.peak_memory > 200_000, "{}", run.peak_memory);
+    }
+
+    #[test]
+    fn an_interrupt_ends_the_child() {
+        let run = measure(Command::new("sleep").arg("1000"), Some(&AtomicBool::new(true)));
+        assert_eq!(run.unwrap_err().kind(), io::ErrorKind::Interrupted);
     }
 }

@@ -7,6 +7,7 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{self, Path, PathBuf};
 use std::process::Command;
+use std::sync::atomic::AtomicBool;
 use std::{env, fs, io};
 
 use miette::Diagnostic;
@@ -31,6 +32,8 @@ pub struct Job<'a> {
     pub check_deadlock: bool,
     /// Where TLC is to write every state. The name must end in `.dump`.
     pub dump: Option<&'a Path>,
+    /// Once this is set, TLC is killed and its scratch folder removed.
+    pub interrupt: Option<&'a AtomicBool>,
 }
 
 #[derive(Debug, Error, Diagnostic)]
@@ -69,7 +72,7 @@ impl Tlc {
     pub fn run(&self, job: &Job) -> Result<Measurement, TlcError> {
         let scratch = tempfile::Builder::new().prefix("tlars-tlc-").tempdir()?;
         let mut command = self.command(job, scratch.path())?;
-        let run = measure(&mut command).map_err(|error| match error.kind() {
+        let run = measure(&mut command, job.interrupt).map_err(|error| match error.kind() {
             io::ErrorKind::NotFound => TlcError::MissingJava,
             _ => TlcError::Io(error),
         })?;
@@ -114,7 +117,15 @@ impl Tlc {
 impl<'a> Job<'a> {
     /// A plain check, with deadlock detection.
     pub fn new(spec: &'a Path, config: &'a Path, workers: usize) -> Self {
-        Self { spec, config, workers, libraries: &[], check_deadlock: true, dump: None }
+        Self {
+            spec,
+            config,
+            workers,
+            libraries: &[],
+            check_deadlock: true,
+            dump: None,
+            interrupt: None,
+        }
     }
 }
 

@@ -8,6 +8,8 @@ pub struct Summary {
     pub depth: Option<u64>,
     /// The number of states in the counterexample, without a closing stuttering step.
     pub trace_length: Option<u64>,
+    /// Whether the counterexample goes on for ever, by a loop or by stuttering.
+    pub has_lasso: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -23,6 +25,7 @@ impl Summary {
             counts: last_first().find_map(counts),
             depth: last_first().find_map(depth),
             trace_length: last_first().find_map(state_number),
+            has_lasso: last_first().any(closes_lasso),
         }
     }
 }
@@ -47,6 +50,12 @@ fn state_number(line: &str) -> Option<u64> {
     number.parse().ok().filter(|_| step.trim() != "Stuttering")
 }
 
+fn closes_lasso(line: &str) -> bool {
+    let unnumbered = line.strip_prefix("State ").and_then(|rest| rest.split_once(": "));
+    let step = unnumbered.map_or(line, |(_, step)| step);
+    step == "Stuttering" || step.starts_with("Back to state ")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -60,7 +69,10 @@ mod tests {
              The depth of the complete state graph search is 3.\n",
         );
         let counts = Some(Counts { generated: 9, distinct: 4 });
-        assert_eq!(summary, Summary { counts, depth: Some(3), trace_length: Some(2) });
+        assert_eq!(
+            summary,
+            Summary { counts, depth: Some(3), trace_length: Some(2), has_lasso: true }
+        );
     }
 
     #[test]

@@ -14,6 +14,7 @@ class GraphView {
     this.drawEdges();
     this.drawNodes();
     this.camera = new Camera(size, (target) => this.select(this.shapes.indexOf(target.parentNode)));
+    document.querySelector(".key.unexplored").hidden = graph.nodes.every((node) => node.explored);
     this.select(0);
   }
 
@@ -38,7 +39,7 @@ class GraphView {
 
   drawEdges() {
     byId("edges").setAttribute("d", this.path(this.edges));
-    byId("edges").style.opacity = Math.max(0.2, Math.min(1, 15 / Math.sqrt(this.edges.length)));
+    byId("edges").style.opacity = Math.max(0.4, Math.min(1, 15 / Math.sqrt(this.edges.length)));
     if (this.edges.length > LABELLED_EDGES) return;
     const parallel = Map.groupBy(this.edges, ({ from, to }) => `${from} ${to}`);
     fill(byId("edge-labels"), [...parallel.values()].map((edges) => {
@@ -63,7 +64,7 @@ class GraphView {
   // Edges to the next level are straight. The others bend, so as not to hide behind those.
   curve({ from, to }) {
     const [start, end] = [this.points[from], this.points[to]];
-    const bend = this.graph.nodes[to].level > this.graph.nodes[from].level ? 0 : 0.22;
+    const bend = this.graph.nodes[to].level > this.graph.nodes[from].level ? 0 : 0.13;
     const beside = (distance) => ({
       x: (start.x + end.x) / 2 + (end.y - start.y) * distance,
       y: (start.y + end.y) / 2 - (end.x - start.x) * distance,

@@ -5,6 +5,7 @@ function showReport(report) {
   showCoverage(report.coverage);
   for (const message of report.messages) byId("messages").append(element("pre", "", message));
   byId("messages").hidden = report.messages.length === 0;
+  if (!report.traces.length) byId("summary").after(byId("messages"));
 
   const graph = report.graph.nodes ? new GraphView(report.graph) : explainNoGraph(report.graph.absent);
   if (report.traces.length) new TraceView(report.traces, report.sources, graph);

@@ -17,7 +17,8 @@ function showState(list, variables, before) {
 }
 
 function markChanges(before, after, depth) {
-  if (before === after) return [after];
+  // The outermost level is taken apart even so, for lines to break between its items.
+  if (before === after && (depth > 0 || !takeApart(after)?.items.length)) return [after];
   const [old, now] = [takeApart(before), takeApart(after)];
   if (!old || !now || old.open !== now.open || depth > MAX_DEPTH) {
     return [element("del", "", before), " ", element("mark", "", after)];
@@ -28,8 +29,9 @@ function markChanges(before, after, depth) {
     ? now.items.map(({ key, value }, i) => [key, ...markChanges(old.items[i].value, value, depth + 1)])
     : markMembers(old.items, now.items);
   const separator = now.open === "(" ? " @@ " : ", ";
-  const parts = items.flatMap((item, index) => (index ? [separator, ...item] : item));
-  return [now.open, ...parts, CLOSERS.get(now.open)];
+  const closer = CLOSERS.get(now.open);
+  return items.map((item, index) => fill(element("span", "item"),
+    [index ? "" : now.open, ...item, index < items.length - 1 ? separator : closer]));
 }
 
 // Items that came are marked and items that went are struck out, each in its place.

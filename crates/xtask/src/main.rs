@@ -1,7 +1,9 @@
 //! Internal to tlars: chores that need more than Rust, or a quiet machine. Run `cargo xtask`.
 
+mod agreement;
 mod bench;
 mod binary;
+mod page;
 
 use std::process::ExitCode;
 
@@ -12,11 +14,17 @@ use clap::Parser;
 enum Task {
     /// Time tlars beside TLC, and measure its other performance targets
     Bench(bench::Arguments),
+    /// Test the pages that `--html` writes, in headless Chromium
+    CheckPage(page::Arguments),
+    /// Compare tlars with a real TLC on a few small models
+    CheckTlc(agreement::Arguments),
 }
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Bench(arguments) => bench::run(&arguments),
+        Task::CheckPage(arguments) => page::run(&arguments),
+        Task::CheckTlc(arguments) => agreement::run(&arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

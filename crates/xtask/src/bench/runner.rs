@@ -58,7 +58,7 @@ impl Runner {
         let mut times = Vec::new();
         let mut bytes = 0.0_f64;
         while times.len() < self.runs.get() && times.iter().sum::<f64>() < PATIENCE {
-            let run = measure(&mut command).context("could not run tlars")?;
+            let run = measure(&mut command, None).context("could not run tlars")?;
             verify(&run)?;
             let cost = Cost::of(&run);
             times.push(cost.seconds);

@@ -1,0 +1,39 @@
+//! The flags of `tlars check` that write what was checked to a file.
+
+use std::path::PathBuf;
+
+use crate::export::{Dialect, Format};
+use crate::files::folder_of;
+
+#[derive(clap::Args)]
+pub(super) struct Exports {
+    /// Write a page with the verdict, the trace, coverage and the graph of a small model
+    #[arg(long, value_name = "FILE", value_parser = output_file)]
+    html: Option<PathBuf>,
+    /// Write the state graph for Graphviz
+    #[arg(long, value_name = "FILE", value_parser = output_file)]
+    dot: Option<PathBuf>,
+    /// Write every distinct state
+    #[arg(long, value_name = "FILE", value_parser = output_file)]
+    dump: Option<PathBuf>,
+}
+
+impl Exports {
+    pub(super) fn files(self) -> Vec<(Format, PathBuf)> {
+        let formats = [Format::Html, Format::Dot(Dialect::Own), Format::Dump];
+        let paths = [self.html, self.dot, self.dump];
+        formats.into_iter().zip(paths).filter_map(|(format, path)| Some((format, path?))).collect()
+    }
+}
+
+/// A mistyped path should not come to light only after hours of searching.
+pub(super) fn output_file(text: &str) -> Result<PathBuf, String> {
+    let path = PathBuf::from(text);
+    if path.is_dir() {
+        Err("that is a folder, and the name of a file is needed".to_owned())
+    } else if !folder_of(&path).is_dir() {
+        Err(format!("there is no folder {}", folder_of(&path).display()))
+    } else {
+        Ok(path)
+    }
+}

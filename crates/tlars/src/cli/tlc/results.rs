@@ -1,0 +1,181 @@
+//! Violations, errors and traces in TLC's words.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use indexmap::IndexSet;
+use tlars_check::Counts;
+use tlars_syntax::{Diagnostic, Sources, Span};
+
+use super::messages::{Code, Messages};
+use super::transcript::parsing_file;
+use crate::export::conjunct;
+use crate::report::{Ending, Finding, Kind, Place, Report, State, Trace};
+
+pub(super) struct Results<'a> {
+    pub(super) messages: Messages,
+    pub(super) report: &'a Report,
+    pub(super) difftrace: bool,
+}
+
+impl Results<'_> {
+    /// Whether the search ended at a violation in an initial state.
+    pub(super) fn ends_initially(&self, counts: &Counts) -> bool {
+        matches!(&self.report.findings[..], [only] if is_initial(only) && counts.generated <= counts.initial + 1)
+    }
+
+    pub(super) fn is_about_liveness(&self) -> bool {
+        self.report.findings.first().is_some_and(|finding| finding.kind == Kind::Liveness)
+    }
+
+    /// In the layout of TLC's parser, from which editors take the places to underline.
+    pub(super) fn module_errors(&self) {
+        let sources = &self.report.sources;
+        let errors: Vec<_> = self.report.findings.iter().flat_map(|it| &it.diagnostics).collect();
+        let spans = errors.iter().filter_map(|error| main_span(error));
+        let files: IndexSet<_> =
+            spans.map(|span| sources.path(sources.origin(span).file)).collect();
+        for file in files {
+            self.messages.bare(&parsing_file(Path::new(file)));
+        }
+        self.messages.bare(&format!("Semantic errors:\n\n*** Errors: {}\n", errors.len()));
+        for error in errors {
+            let place = main_span(error).map(|span| place(span, sources).to_string());
+            let place = place.unwrap_or_else(|| "Unknown location".to_owned());
+            let help = error.help.as_ref().map_or(String::new(), |help| format!("\n{help}"));
+            self.messages.bare(&format!("{place}\n\n{}{help}\n\n", error.message));
+        }
+        self.messages.for_tools(Code::ParsingEnd, "SANY finished.");
+        self.messages.error(Code::ParsingFailed, "Parsing or semantic analysis failed.");
+    }
+
+    pub(super) fn findings(&self) {
+        for finding in &self.report.findings {
+            let (code, text) = self.headline(finding);
+            match &finding.trace {
+                Some(trace) if is_initial(finding) => {
+                    self.messages.error(
+                        code,
+                        &format!("{text}\n{}", self.variables(&trace.states[0], true)),
+                    );
+                }
+                trace => {
+                    self.messages.error(code, &text);
+                    trace.iter().for_each(|trace| self.trace(trace));
+                }
+            }
+        }
+        if self.report.findings_left_out > 0 {
+            let count = self.report.findings_left_out;
+            self.messages.error(Code::General, &format!("{count} more violations are not shown."));
+        }
+    }
+
+    fn headline(&self, finding: &Finding) -> (Code, String) {
+        let sources = &self.report.sources;
+        let name = finding.name.as_deref().unwrap_or_default();
+        let errors = finding.diagnostics.iter().map(|error| describe(error, sources));
+        let errors = errors.collect::<Vec<_>>().join("\n");
+        let details = || format!("{}\n{errors}", finding.headline);
+        let initially = |noun| format!("{noun} {name} is violated by the initial state:");
+        match (finding.kind, finding.diagnostics.first().and_then(main_span)) {
+            (Kind::Invariant, _) if is_initial(finding) => {
+                (Code::InvariantViolatedInitially, initially("Invariant"))
+            }
+            (Kind::InitialProperty, _) => (Code::PropertyViolatedInitially, initially("Property")),
+            (Kind::Invariant, _) => {
+                (Code::InvariantViolated, format!("Invariant {name} is violated."))
+            }
+            (Kind::ActionProperty, _) => {
+                (Code::ActionPropertyViolated, format!("Action property {name} is violated."))
+            }
+            (Kind::Liveness, _) => (
+                Code::TemporalPropertyViolated,
+                format!("Temporal property {name} was violated.\n"),
+            ),
+            (Kind::Deadlock, _) => (Code::Deadlock, "Deadlock reached.".to_owned()),
+            (Kind::Assumption, Some(span)) => {
+                (Code::AssumptionFalse, format!("Assumption {} is false.", place(span, sources)))
+            }
+            (Kind::Unassigned, _) if finding.trace.is_some() => {
+                let action = name.split('(').next().unwrap_or(name);
+                let text = format!(
+                    "Successor state is not completely specified by action {action} of the \
+                     next-state relation:\n{errors}\n"
+                );
+                (Code::IncompleteSuccessor, text)
+            }
+            (Kind::Unassigned, _) => (Code::IncompleteInitialState, details()),
+            (Kind::Assertion, _) => (Code::AssertionFailed, details()),
+            _ => (Code::General, details()),
+        }
+    }
+
+    fn trace(&self, trace: &Trace) {
+        let messages = self.messages;
+        match trace.lasso {
+            Some(_) => messages.error(
+                Code::Counterexample,
+                "The following behavior constitutes a counter-example:\n",
+            ),
+            None => {
+                messages.error(Code::BehaviorUpToThisPoint, "The behavior up to this point is:")
+            }
+        }
+        for (index, state) in trace.states.iter().enumerate() {
+            let variables = self.variables(state, index == 0);
+            messages.state(
+                Code::State,
+                &format!("{}: <{}>\n{variables}", index + 1, trace.label(index)),
+            );
+        }
+        match trace.lasso.as_ref().map(|lasso| &lasso.ending) {
+            None => {}
+            Some(Ending::Stuttering) => {
+                messages
+                    .state(Code::Stuttering, &format!("{}: Stuttering", trace.states.len() + 1));
+            }
+            Some(Ending::BackTo { index, action }) => {
+                let action = action.as_ref().map_or(String::new(), |it| format!(": <{it}>"));
+                let text = match index + 1 {
+                    number if messages.has_codes => format!("{number}: Back to state{action}\n"),
+                    number => format!("Back to state {number}{action}\n"),
+                };
+                messages.state(Code::BackToState, &text);
+            }
+        }
+    }
+
+    /// Each line ends in a line break.
+    fn variables(&self, state: &State, is_first: bool) -> String {
+        let shown = state.bindings.iter().filter(|it| is_first || it.is_changed || !self.difftrace);
+        shown.map(|it| conjunct(&it.name, &it.value, state.bindings.len()) + "\n").collect()
+    }
+}
+
+/// A diagnostic as plain lines, with its places in the form that editors turn into links.
+pub(super) fn describe(diagnostic: &Diagnostic, sources: &Sources) -> String {
+    let mut text = diagnostic.message.clone();
+    for label in &diagnostic.labels {
+        let remark = label.text.as_ref().map_or(String::new(), |remark| format!(": {remark}"));
+        let _ = write!(text, "\n{}{remark}", place(label.span, sources));
+    }
+    diagnostic.help.iter().fold(text, |text, help| format!("{text}\n{help}"))
+}
+
+fn is_initial(finding: &Finding) -> bool {
+    matches!(finding.kind, Kind::Invariant | Kind::InitialProperty)
+        && finding.trace.as_ref().is_some_and(|trace| trace.states.len() == 1)
+}
+
+fn main_span(diagnostic: &Diagnostic) -> Option<Span> {
+    diagnostic.labels.first().map(|label| label.span)
+}
+
+/// For TLC, a module is named like its file.
+fn place(span: Span, sources: &Sources) -> Place {
+    let origin = sources.origin(span);
+    let module = Path::new(sources.path(origin.file)).file_stem().unwrap_or_default();
+    let (start, end) = (sources.start(span), sources.end(span));
+    Place { span: origin, module: module.to_string_lossy().into(), start, end }
+}

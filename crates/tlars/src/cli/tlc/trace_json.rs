@@ -1,0 +1,50 @@
+//! A trace in the format of TLC's `-dumpTrace json`.
+
+use serde_json::{Map, Value as Json, json};
+
+use crate::report::{Action, Ending, Lasso, Trace, Value};
+
+pub(super) fn of(trace: &Trace) -> Json {
+    let states: Vec<Json> = (trace.states.iter().zip(1..))
+        .map(|(state, number): (_, u64)| {
+            let variables = state.bindings.iter().map(|it| (it.name.to_string(), value(&it.value)));
+            json!([number, Map::from_iter(variables)])
+        })
+        .collect();
+    let step =
+        |from: usize, by: Option<&Action>, to: usize| json!([states[from], action(by), states[to]]);
+    let mut steps: Vec<Json> =
+        (1..states.len()).map(|to| step(to - 1, trace.states[to].action.as_deref(), to)).collect();
+    if let Some(Lasso { ending: Ending::BackTo { index, action }, .. }) = &trace.lasso {
+        steps.push(step(states.len() - 1, action.as_deref(), *index));
+    }
+    let variables: Vec<&str> = trace.states[0].bindings.iter().map(|it| &*it.name).collect();
+    json!({ "counterexample": { "action": steps, "state": states }, "vars": variables })
+}
+
+fn action(action: Option<&Action>) -> Json {
+    let Some(Action { name, place }) = action else { return json!({ "name": "Unknown" }) };
+    json!({
+        "name": name.split('(').next(),
+        "location": {
+            "beginLine": place.start.line,
+            "beginColumn": place.start.column,
+            "endLine": place.end.line,
+            "endColumn": place.end.column,
+            "module": *place.module,
+        },
+    })
+}
+
+fn value(shown: &Value) -> Json {
+    match shown {
+        Value::Bool(truth) => json!(truth),
+        Value::Int(number) => json!(number),
+        Value::String(text) | Value::Model(text) | Value::Symbolic(text) => json!(text),
+        Value::Set(items) | Value::Sequence(items) => items.iter().map(value).collect(),
+        Value::Record(fields) => fields.iter().map(|(name, it)| (&**name, value(it))).collect(),
+        Value::Function(points) => {
+            points.iter().map(|(key, it)| (key.to_string(), value(it))).collect()
+        }
+    }
+}

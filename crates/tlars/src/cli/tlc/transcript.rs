@@ -1,0 +1,282 @@
+//! The course of a run in TLC's words, from the version line to `Finished in`.
+
+use std::path::{self, Path};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use indexmap::IndexSet;
+use tlars_check::{Counts, Progress, SimulationCounts};
+use tlars_model::{Model, ModuleOrigin};
+use tlars_syntax::{Diagnostic, Sources};
+
+use super::flags::Display;
+use super::messages::{Code, Messages};
+use super::results::{self, Results};
+use crate::exit;
+use crate::report::{Report, Tally, Verdict};
+use crate::run::{Event, Job, Mode, Search};
+
+const FIRST_PROGRESS: Duration = Duration::from_secs(3);
+const PROGRESS_INTERVAL: Duration = Duration::from_secs(60);
+
+pub(super) struct Transcript {
+    messages: Messages,
+    display: Display,
+    mode: Mode,
+    started: Instant,
+    is_loaded: AtomicBool,
+    has_counted_initial_states: AtomicBool,
+    next_progress: Mutex<Duration>,
+}
+
+impl Transcript {
+    pub(super) fn begin(messages: Messages, display: Display, job: &Job) -> Self {
+        messages.info(Code::Version, concat!("TLC2 Version tlars-", env!("CARGO_PKG_VERSION")));
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let workers = if job.workers == 0 { cores } else { job.workers };
+        let (code, mode) = match job.mode {
+            Mode::Search(_) => {
+                (Code::SearchMode, "breadth-first search Model-Checking with fp 0 and")
+            }
+            Mode::Simulation(_) => (Code::SimulationMode, "Random Simulation with"),
+        };
+        let (seed, workers) = (job.seed.cast_signed(), plural(workers as u64, "worker"));
+        messages
+            .info(code, &format!("Running {mode} seed {seed} with {workers} on {cores} cores."));
+        messages.for_tools(Code::ParsingStart, "Starting SANY...");
+        Self {
+            messages,
+            display,
+            mode: job.mode.clone(),
+            started: Instant::now(),
+            is_loaded: AtomicBool::new(false),
+            has_counted_initial_states: AtomicBool::new(false),
+            next_progress: Mutex::new(FIRST_PROGRESS),
+        }
+    }
+
+    pub(super) fn event(&self, event: Event) {
+        match event {
+            Event::Loaded(model, sources) => self.loaded(model, sources),
+            Event::Warning(warning, sources) => self.warning(warning, sources),
+            Event::Search(Progress::Searching(counts)) if self.is_progress_due() => {
+                self.progress(counts);
+            }
+            Event::Simulation(counts) if self.is_progress_due() => self.simulation_progress(counts),
+            Event::Search(Progress::Checkpointed(_)) => self.checkpointed(),
+            Event::Search(Progress::Resumed(counts)) => self.resumed(counts),
+            _ => {}
+        }
+    }
+
+    pub(super) fn warning(&self, warning: &Diagnostic, sources: &Sources) {
+        if !self.display.no_warnings {
+            self.messages.warning(&results::describe(warning, sources));
+        }
+    }
+
+    pub(super) fn end(&self, report: &Report, trace_file: Option<&Path>) {
+        let results =
+            Results { messages: self.messages, report, difftrace: self.display.difftrace };
+        let is_loaded = self.is_loaded.load(Ordering::Relaxed);
+        if !is_loaded && report.exit_code() == exit::MODULE {
+            results.module_errors();
+        } else {
+            if !is_loaded {
+                self.start();
+            }
+            // TLC prints no counts for an error among the initial states.
+            let counts = report.counts().filter(|counts| !results.ends_initially(counts));
+            let checked = counts.filter(|_| results.is_about_liveness());
+            counts.inspect(|counts| self.count_initial_states(counts));
+            checked.inspect(|counts| self.checking_liveness(counts));
+            results.findings();
+            if checked.is_some() {
+                let text = format!(
+                    "Finished checking temporal properties in {} at {}",
+                    self.elapsed(),
+                    now()
+                );
+                self.messages.info(Code::TemporalPropertiesChecked, &text);
+            }
+            if let Some(path) = trace_file {
+                self.messages.bare(&format!("\"CounterExample written: {}\"", path.display()));
+            }
+            self.conclude(report, counts);
+        }
+        let elapsed = self.elapsed();
+        self.messages.info(Code::Finished, &format!("Finished in {elapsed} at ({})", now()));
+    }
+
+    fn loaded(&self, model: &Model, sources: &Sources) {
+        let spec = &model.spec;
+        let modules = (spec.definitions.iter())
+            .map(|it| (&spec.modules[it.module.0 as usize], sources.origin(it.span).file))
+            .filter(|(module, _)| module.origin == ModuleOrigin::User);
+        let files: IndexSet<_> = modules.map(|(_, file)| Path::new(sources.path(file))).collect();
+        for file in files.into_iter().filter(|file| file.is_file()) {
+            self.messages.bare(&parsing_file(file));
+        }
+        for module in &spec.modules {
+            self.messages.bare(&format!("Semantic processing of module {}", module.name));
+        }
+        self.is_loaded.store(true, Ordering::Relaxed);
+        self.start();
+        if let Mode::Search(Search { resume: Some(folder), .. }) = &self.mode {
+            let text = format!("Starting recovery from checkpoint {}", folder.display());
+            self.messages.info(Code::RecoveryStart, &text);
+            self.has_counted_initial_states.store(true, Ordering::Relaxed);
+        } else {
+            self.messages.info(Code::ComputingInitialStates, "Computing initial states...");
+        }
+    }
+
+    fn start(&self) {
+        self.messages.for_tools(Code::ParsingEnd, "SANY finished.");
+        self.messages.info(Code::Starting, &format!("Starting... ({})", now()));
+    }
+
+    fn count_initial_states(&self, counts: &Counts) {
+        if !self.has_counted_initial_states.swap(true, Ordering::Relaxed) {
+            let states = plural(counts.initial, "distinct state");
+            let text =
+                format!("Finished computing initial states: {states} generated at {}.", now());
+            self.messages.info(Code::InitialStatesComputed, &text);
+        }
+    }
+
+    fn is_progress_due(&self) -> bool {
+        let (Ok(mut next), elapsed) = (self.next_progress.lock(), self.started.elapsed()) else {
+            return false;
+        };
+        let is_due = elapsed >= *next;
+        if is_due {
+            *next = elapsed + PROGRESS_INTERVAL;
+        }
+        is_due
+    }
+
+    fn progress(&self, counts: Counts) {
+        self.count_initial_states(&counts);
+        let minutes = self.started.elapsed().as_secs_f64() / 60.0;
+        let rate = |count| grouped((count as f64 / minutes) as u64);
+        let text = format!(
+            "Progress({}) at {}: {} states generated ({} s/min), {} distinct states found \
+             ({} ds/min), {} states left on queue.",
+            counts.depth,
+            now(),
+            grouped(counts.generated),
+            rate(counts.generated),
+            grouped(counts.distinct),
+            rate(counts.distinct),
+            grouped(counts.queued),
+        );
+        self.messages.info(Code::Progress, &text);
+    }
+
+    fn simulation_progress(&self, SimulationCounts { generated, traces, .. }: SimulationCounts) {
+        let text = format!("Progress: {generated} states checked, {traces} traces generated.");
+        self.messages.info(Code::SimulationProgress, &text);
+    }
+
+    fn checkpointed(&self) {
+        if let Mode::Search(Search { checkpoint: Some(checkpoint), .. }) = &self.mode {
+            let text = format!("Checkpointing of run {}", checkpoint.folder.display());
+            self.messages.info(Code::CheckpointStart, &text);
+            self.messages
+                .info(Code::CheckpointEnd, &format!("Checkpointing completed at ({})", now()));
+        }
+    }
+
+    fn resumed(&self, Counts { distinct, queued, .. }: Counts) {
+        let text =
+            format!("Recovery completed. {distinct} states examined. {queued} states on queue.");
+        self.messages.info(Code::RecoveryEnd, &text);
+    }
+
+    fn checking_liveness(&self, counts: &Counts) {
+        let space = if counts.queued == 0 { "complete" } else { "current" };
+        let text = format!(
+            "Checking temporal properties for the {space} state space with {} total distinct \
+             states at ({})",
+            counts.distinct,
+            now()
+        );
+        self.messages.info(Code::CheckingTemporalProperties, &text);
+    }
+
+    fn conclude(&self, report: &Report, counts: Option<Counts>) {
+        let messages = self.messages;
+        match (report.verdict(), &report.cut) {
+            (Verdict::Success, _) => messages.info(Code::Success, &report.headline()),
+            (Verdict::StoppedBySpecification, Some(cut)) => messages.warning(&cut.to_string()),
+            (_, Some(cut)) => messages.error(Code::General, &cut.to_string()),
+            _ => {}
+        }
+        if let Some(folder) = &report.resumable_from {
+            messages.bare(&format!("To go on, add `-recover {}`.", folder.display()));
+        }
+        if self.display.coverage && report.tally.is_some() {
+            messages.info(Code::CoverageStart, &format!("The coverage statistics at {}", now()));
+            for row in &report.coverage {
+                let text = format!("<{} {}>: {}:{}", row.name, row.place, row.found, row.fired);
+                messages.info(Code::ActionCoverage, &text);
+            }
+            messages.info(Code::CoverageEnd, "End of statistics.");
+        }
+        if let Some(counts @ Counts { generated, distinct, queued, depth, .. }) = counts {
+            if messages.has_codes {
+                self.progress(counts);
+            }
+            let text = format!(
+                "{generated} states generated, {distinct} distinct states found, \
+                 {queued} states left on queue."
+            );
+            messages.info(Code::Counts, &text);
+            let text = format!("The depth of the complete state graph search is {depth}.");
+            messages.info(Code::Depth, &text);
+        }
+        if let Some(Tally::Simulation { seed, counts }) = report.tally {
+            self.simulation_progress(counts);
+            let text = format!(
+                "The number of states generated: {}\nSimulation using seed {} and aril 0",
+                counts.generated,
+                seed.cast_signed()
+            );
+            messages.info(Code::SimulationCounts, &text);
+        }
+    }
+
+    fn elapsed(&self) -> String {
+        let elapsed = self.started.elapsed();
+        let seconds = elapsed.as_secs();
+        match seconds {
+            _ if self.messages.has_codes => format!("{}ms", elapsed.as_millis()),
+            0..60 => format!("{seconds:02}s"),
+            60..3600 => format!("{:02}min {:02}s", seconds / 60, seconds % 60),
+            _ => format!("{:02}h {:02}min", seconds / 3600, seconds / 60 % 60),
+        }
+    }
+}
+
+/// Editors learn from these lines which file holds a module.
+pub(super) fn parsing_file(file: &Path) -> String {
+    format!("Parsing file {}", path::absolute(file).as_deref().unwrap_or(file).display())
+}
+
+fn now() -> String {
+    chrono::Local::now().format("%Y-%m-%d %H:%M:%S").to_string()
+}
+
+fn plural(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// With a comma before each three digits.
+fn grouped(count: u64) -> String {
+    match count {
+        0..1000 => count.to_string(),
+        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
+}

@@ -1,0 +1,73 @@
+//! The state graph in Graphviz's language. States have the numbers that they have in a dump.
+
+use std::collections::HashMap;
+use std::io::{self, Write};
+
+use super::graph::Graph;
+use crate::print::printable;
+
+/// Graphviz refuses a string with 16 KiB on one line, and ignores an escaped line break.
+const LONGEST_RUN: usize = 2000;
+/// The size of Graphviz's colour scheme `dark28`.
+const COLOURS: usize = 8;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    /// Left-aligned labels, and an edge for each action.
+    Own,
+    /// What scripts written for TLC's files expect.
+    Tlc { has_colour: bool },
+}
+
+pub(super) fn write(out: &mut dyn Write, graph: &Graph, dialect: Dialect) -> io::Result<()> {
+    let (header, line_end, label_end) = match dialect {
+        Dialect::Own => {
+            let header = "digraph States {\nnode [shape=box,style=rounded,fontname=monospace]";
+            (header, "\\l", "\\l")
+        }
+        Dialect::Tlc { .. } => {
+            ("strict digraph DiskGraph {\nnode [shape=box,style=rounded]", "\\n", "")
+        }
+    };
+    writeln!(out, "{header}")?;
+    let mut colours = HashMap::new();
+    for node in graph.nodes()? {
+        let node = node?;
+        let (id, label) = (node.number + 1, escape(&graph.text(&node.state), line_end));
+        let style = match (node.level, node.is_explored) {
+            (1, _) => ",style = filled",
+            (_, false) => ",style = dashed",
+            _ => "",
+        };
+        writeln!(out, "{id} [label=\"{label}{label_end}\"{style}];")?;
+        for (target, action) in node.edges {
+            let label = escape(&action.name, line_end);
+            write!(out, "{id} -> {} [label=\"{label}\"", target + 1)?;
+            if dialect == (Dialect::Tlc { has_colour: true }) {
+                let unused = colours.len() % COLOURS + 1;
+                let colour = colours.entry(&action.definition).or_insert(unused);
+                write!(out, ",color=\"/dark28/{colour}\",fontcolor=\"/dark28/{colour}\"")?;
+            }
+            writeln!(out, "];")?;
+        }
+    }
+    writeln!(out, "}}")
+}
+
+/// The inside of a quoted label that shows exactly `text`.
+fn escape(text: &str, line_end: &str) -> String {
+    let mut escaped = String::new();
+    for (index, character) in printable(text).chars().enumerate() {
+        if index > 0 && index % LONGEST_RUN == 0 {
+            escaped.push_str("\\\n");
+        }
+        match character {
+            '"' | '\\' => escaped.extend(['\\', character]),
+            // Labels may hold HTML entities.
+            '&' => escaped.push_str("&amp;"),
+            '\n' => escaped.push_str(line_end),
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}

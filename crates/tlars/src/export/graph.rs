@@ -1,0 +1,90 @@
+//! The state graph of a finished search, read a state at a time so that it need not fit in memory.
+
+use std::collections::HashSet;
+use std::io;
+
+use tlars_check::{Code, Position, States, Successor, Successors, System, Worker};
+use tlars_eval::{Action, Program};
+use tlars_syntax::Diagnostic;
+
+use super::conjunct;
+use crate::run::Run;
+
+pub(super) struct Graph<'a> {
+    pub(super) program: &'a Program,
+    states: &'a States,
+    /// The search took this many states off its queue. The others are not expanded here either:
+    /// the specification may well make no sense past a violation.
+    expanded: usize,
+}
+
+pub(super) struct Node<'a> {
+    /// From zero, in the order of discovery.
+    pub(super) number: usize,
+    /// Initial states have level 1.
+    pub(super) level: u64,
+    pub(super) state: Vec<Code>,
+    /// The number of each successor, once for each name of an action that leads to it.
+    pub(super) edges: Vec<(usize, &'a Action)>,
+    /// Whether those are all of its successors within the constraints.
+    pub(super) is_explored: bool,
+}
+
+impl<'a> Graph<'a> {
+    /// There is none if the run did not get as far as a search.
+    pub(super) fn of(run: &'a Run) -> Option<Self> {
+        let (program, states) = (run.program.as_ref()?, run.states.as_ref()?);
+        let expanded = states.len().saturating_sub(run.report.counts()?.queued as usize);
+        Some(Self { program, states, expanded })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.states.len()
+    }
+
+    pub(super) fn state(&self, number: usize) -> io::Result<Vec<Code>> {
+        self.states.get(number).map_err(io::Error::other)
+    }
+
+    pub(super) fn text(&self, state: &[Code]) -> String {
+        let names = self.program.variables();
+        let bindings = names.iter().zip(self.program.values(state));
+        let lines = bindings.map(|(name, value)| conjunct(name, value, names.len()));
+        lines.collect::<Vec<_>>().join("\n")
+    }
+
+    pub(super) fn nodes(&self) -> io::Result<impl Iterator<Item = io::Result<Node<'a>>>> {
+        let program = self.program;
+        let index = self.states.index().map_err(io::Error::other)?;
+        let mut worker = program.worker();
+        let mut successors = Successors::new(program.shape());
+        Ok((0..self.len()).map(move |number| {
+            let (state, level) = (self.state(number)?, self.states.level(number));
+            let position = Position { level, ..Position::default() };
+            successors.clear();
+            let mut is_explored = number < self.expanded
+                && worker.successors(&state, &position, &mut successors).is_ok();
+            let (mut edges, mut seen) = (Vec::new(), HashSet::new());
+            for successor in successors.iter() {
+                let (target, action) = match successor {
+                    Successor::State { action, key, .. } => (index.number(key), action),
+                    Successor::Unchanged { action } => (Some(number), action),
+                    Successor::Discarded { .. } => continue,
+                };
+                let action = &program.actions()[action.0 as usize];
+                is_explored &= target.is_some();
+                let target = target.filter(|&target| seen.insert((target, &action.name)));
+                edges.extend(target.map(|target| (target, action)));
+            }
+            Ok(Node { number, level, state, edges, is_explored })
+        }))
+    }
+
+    /// Why the edges might not be those that the search followed.
+    pub(super) fn caveat(&self) -> Option<Diagnostic> {
+        self.program.shape().sequential.then(|| {
+            Diagnostic::warning("the edges of the graph may differ from the steps that were checked")
+                .help("they are generated again after the search, and this model depends on more than its state")
+        })
+    }
+}

@@ -1,0 +1,110 @@
+//! `cargo xtask check-page`: uses the pages that `--html` writes, in headless Chromium.
+//!
+//! A script is appended to each page. It presses keys, clicks and drags as a reader would, and
+//! leaves its result in the document, which Chromium then prints. No driver is needed.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use anyhow::{Context, Result, bail, ensure};
+use tlars_tlc::measure;
+
+use crate::binary::Binary;
+
+const SPEC: &str = include_str!("Hostile.tla");
+const CHECKS: &str = include_str!("checks.js");
+
+/// The name of a function in `checks.js`, and the flags that make its page.
+const SCENARIOS: [(&str, &[&str]); 6] = [
+    ("violation", &["--const", "Size=2", "--inv", "NeverFull"]),
+    ("lasso", &["Live.cfg", "--const", "Size=1"]),
+    ("largestGraph", &["--const", "Size=43"]),
+    ("tooLarge", &["--const", "Size=44"]),
+    ("severalViolations", &["--const", "Size=2", "--inv", "row < 2", "--continue"]),
+    ("faultySpec", &["--const", "Size=2", "--inv", "Missing"]),
+];
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// The browser [default: chromium, chromium-browser or google-chrome on the PATH]
+    #[arg(long, value_name = "FILE")]
+    chromium: Option<PathBuf>,
+    #[command(flatten)]
+    binary: Binary,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    let chromium = arguments.chromium.clone().map_or_else(find_chromium, Ok)?;
+    let tlars = arguments.binary.obtain("dev")?;
+    let folder = tempfile::tempdir()?;
+    let folder = folder.path();
+    fs::write(folder.join("Hostile.tla"), SPEC)?;
+    fs::write(folder.join("Live.cfg"), "SPECIFICATION Spec\nPROPERTY Settles\n")?;
+
+    for (scenario, flags) in SCENARIOS {
+        let page = folder.join(format!("{scenario}.html"));
+        let mut check = Command::new(&tlars);
+        check
+            .current_dir(folder)
+            .args(["check", "Hostile.tla"])
+            .args(flags)
+            .arg("--html")
+            .arg(&page);
+        let run = measure(&mut check, None).context("could not run tlars")?;
+        let html = fs::read_to_string(&page)
+            .with_context(|| format!("{scenario}: no page was written:\n{}", run.last_lines()))?;
+        fs::write(&page, format!("{html}<script>{CHECKS}\nrunScenario({scenario});</script>"))?;
+        open(&chromium, &page).with_context(|| format!("the page of `{scenario}` is wrong"))?;
+        println!("ok: {scenario}");
+    }
+    Ok(())
+}
+
+fn open(chromium: &Path, page: &Path) -> Result<()> {
+    let profile = tempfile::tempdir()?;
+    let mut command = Command::new(chromium);
+    command.args([
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        "--window-size=1280,1000",
+        "--dump-dom",
+    ]);
+    if is_root(profile.path())? {
+        // Chromium refuses to start as root with its sandbox.
+        command.arg("--no-sandbox");
+    }
+    command.arg(format!("--user-data-dir={}", profile.path().display())).arg(page);
+    let run = measure(&mut command, None).context("could not run Chromium")?;
+    let result =
+        run.stdout.split_once(" data-result=\"").and_then(|(_, rest)| rest.split_once('"'));
+    let Some((result, _)) = result else { bail!("the checks did not run:\n{}", run.stderr) };
+    ensure!(result == "passed", "{}", result.replace("&quot;", "\""));
+    Ok(())
+}
+
+fn find_chromium() -> Result<PathBuf> {
+    let folders: Vec<PathBuf> =
+        env::split_paths(&env::var_os("PATH").unwrap_or_default()).collect();
+    ["chromium", "chromium-browser", "google-chrome"]
+        .iter()
+        .flat_map(|name| folders.iter().map(move |folder| folder.join(name)))
+        .find(|path| path.is_file())
+        .context("there is no Chromium on the PATH: install it, or pass --chromium")
+}
+
+#[cfg(unix)]
+fn is_root(own_file: &Path) -> Result<bool> {
+    Ok(std::os::unix::fs::MetadataExt::uid(&own_file.metadata()?) == 0)
+}
+
+#[cfg(not(unix))]
+fn is_root(_: &Path) -> Result<bool> {
+    Ok(false)
+}
