@@ -3,16 +3,36 @@
 
 mod arguments;
 mod check;
+mod compare;
+mod completions;
 mod console;
+mod eval;
+mod export;
 mod parse;
+mod repl;
+mod reporting;
+mod simulate;
+mod tlc;
+mod translate;
+mod watchdog;
+mod workbench;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+const EXAMPLES: &str = "\
+Examples:
+  tlars check TwoPhase.tla                    Check with TwoPhase.cfg
+  tlars check TwoPhase.tla --const 'RM={a,b}' Check with another constant
+  tlars simulate TwoPhase.tla --depth 50      Take random walks
+  tlars repl TwoPhase.tla                     Step through by hand
+  tlars eval 'SUBSET {1, 2}'                  Print a value
+  tlars help check                            See the options of a command";
+
 /// A fast TLA+ model checker that gives TLC's answers
 #[derive(Parser)]
-#[command(name = "tlars", version)]
+#[command(name = "tlars", version, after_help = EXAMPLES)]
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
@@ -21,13 +41,32 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     Check(Box<check::Arguments>),
+    Simulate(Box<simulate::Arguments>),
     Parse(parse::Arguments),
+    Compare(compare::Arguments),
+    Tlc(tlc::Arguments),
+    Translate(translate::Arguments),
+    Eval(eval::Arguments),
+    Repl(repl::Arguments),
+    Completions(completions::Arguments),
 }
 
+/// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     let CommandLine { command } = CommandLine::parse();
-    ExitCode::from(tlars_eval::with_large_stack(|| match command {
+    // Handled, a limit on the size of files fails a write as a full disk does, and is reported.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
+    let code = tlars_eval::with_large_stack(|| match command {
         Command::Check(arguments) => check::run(*arguments),
+        Command::Simulate(arguments) => simulate::run(*arguments),
         Command::Parse(arguments) => parse::run(arguments),
-    }))
+        Command::Compare(arguments) => compare::run(arguments),
+        Command::Tlc(arguments) => tlc::run(arguments),
+        Command::Translate(arguments) => translate::run(arguments),
+        Command::Eval(arguments) => eval::run(arguments),
+        Command::Repl(arguments) => repl::run(arguments),
+        Command::Completions(arguments) => completions::run(arguments),
+    });
+    ExitCode::from(console::exit_code(code))
 }

@@ -1,5 +1,7 @@
 //! A report as text for people, and as JSON for programs.
 
+pub(crate) mod itf;
+pub(crate) mod json;
 pub(crate) mod text;
 mod wrap;
 

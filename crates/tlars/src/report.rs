@@ -202,6 +202,11 @@ impl Finding {
             .with(Diagnostic::error(format!("cannot write {}: {error}", path.display())))
     }
 
+    /// The diagnostics, unless they explain a violation.
+    pub(crate) fn errors(&self) -> &[Diagnostic] {
+        if self.kind.is_violation() { &[] } else { &self.diagnostics }
+    }
+
     #[must_use]
     pub(crate) fn with(mut self, diagnostic: Diagnostic) -> Self {
         self.diagnostics.push(diagnostic);

@@ -31,6 +31,8 @@ pub(crate) struct Run {
 
 /// What is worth telling before the run ends.
 pub(crate) enum Event<'a> {
+    /// The modules and the configuration have been read, and have no error.
+    Loaded(&'a Model, &'a Sources),
     /// Each of the report's warnings is announced once.
     Warning(&'a Diagnostic, &'a Sources),
     Search(Progress),
@@ -57,8 +59,8 @@ pub(crate) fn run(job: &Job, listener: Listener) -> Run {
     runner.warn(warnings);
     let (program, states) = match loaded {
         Ok(model) => runner.check(&model),
-        Err(mut failure) => {
-            runner.report.starter_config = failure.starter_config.take();
+        Err(failure) => {
+            runner.report.starter_config.clone_from(&failure.starter_config);
             runner.report.findings.push(of_load_failure(failure));
             (None, None)
         }
@@ -76,6 +78,7 @@ struct Runner<'a> {
 
 impl Runner<'_> {
     fn check(&mut self, model: &Model) -> (Option<Program>, Option<States>) {
+        (self.listener)(Event::Loaded(model, &self.report.sources));
         let settings = self.job.settings(model);
         let program = match Program::compile(model, &settings) {
             Ok(program) => program,
@@ -123,6 +126,7 @@ impl Runner<'_> {
             ..Options::default()
         };
         let outcome = tlars_check::search(program, options);
+        listener(Event::Search(Progress::Searching(outcome.counts)));
         listener(Event::Explored);
 
         let is_complete = matches!(outcome.verdict, Verdict::Complete);

@@ -1,14 +1,14 @@
 //! `tlars check`
 
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Duration;
 
 use tlars_check::Checkpointing;
 
 use super::arguments::{self, Model};
-use super::console;
-use crate::run::{self, Event, Job, Mode, Search};
+use super::export::Exports;
+use super::reporting::Reporting;
+use crate::run::{Job, Mode, Search};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,9 +32,10 @@ pub(super) struct Arguments {
     keep_going: bool,
     #[command(flatten, next_help_heading = "Long runs")]
     long_run: LongRun,
-    /// Show how often each action fired, and the new states it found
-    #[arg(long, help_heading = "Output")]
-    coverage: bool,
+    #[command(flatten)]
+    reporting: Reporting,
+    #[command(flatten)]
+    exports: Exports,
 }
 
 #[derive(clap::Args)]
@@ -70,16 +71,7 @@ pub(super) fn run(arguments: Arguments) -> u8 {
         mode: Mode::Search(search),
         use_symmetry: !arguments.no_symmetry,
         memory,
-        printer: Arc::new(console::say),
         ..arguments.model.job()
     };
-    let run = run::run(&job, &|event| {
-        if let Event::Warning(warning, sources) = event {
-            console::diagnose(warning, sources);
-        }
-    });
-    // The operating system takes the memory back far faster than it could be freed.
-    let run = Box::leak(Box::new(run));
-    console::report(&run.report, arguments.coverage);
-    run.report.exit_code()
+    arguments.reporting.run(job, arguments.exports.files())
 }

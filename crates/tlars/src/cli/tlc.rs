@@ -54,7 +54,7 @@ pub(super) fn run(Arguments { words }: Arguments) -> u8 {
         transcript.warning(&caveat, &run.report.sources);
     }
     let trace_file = write_trace(&flags, &mut run.report);
-    watchdog.dismiss();
+    watchdog.dismiss(run);
     transcript.end(&run.report, trace_file);
     run.report.exit_code()
 }

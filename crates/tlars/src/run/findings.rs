@@ -213,7 +213,10 @@ impl<'a> Explainer<'a> {
 
 fn violated(kind: Kind, code: u8, noun: &str, violation: &Violation, when: &str) -> Finding {
     let Label { name, span } = &violation.property;
-    let explanation = Diagnostic::error(format!("{name} is false {when}"))
+    // One from the command line is named by its text.
+    let is_name = name.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '!'));
+    let shown = if is_name { name.to_string() } else { format!("`{name}`") };
+    let explanation = Diagnostic::error(format!("{shown} is false {when}"))
         .label(violation.conjunct.unwrap_or(*span), "this is FALSE");
-    Finding::new(kind, code, format!("{noun} {name} is violated.")).named(name).with(explanation)
+    Finding::new(kind, code, format!("{noun} {shown} is violated.")).named(name).with(explanation)
 }

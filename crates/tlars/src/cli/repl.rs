@@ -1,0 +1,178 @@
+//! `tlars repl`
+
+mod input;
+mod stepper;
+
+use std::path::PathBuf;
+
+use tlars_syntax::{Diagnostic, Sources, nearest};
+
+use super::arguments::Environment;
+use super::console;
+use super::workbench::{Purpose, Workbench};
+use crate::exit;
+use input::Input;
+use stepper::Stepper;
+
+const EXAMPLES: &str = "\
+Examples:
+  tlars repl
+  tlars repl TwoPhase.tla
+  printf ':take TMAbort\\ntmState\\n' | tlars repl TwoPhase.tla";
+
+const HELP: &str = "\
+EXPR          Print a value. Variables have their values in the current state
+Name == EXPR  Define a name, with or without parameters
+:actions      List the steps that can be taken from the current state
+:take N       Take the step with that number in the list
+:take NAME    Take the step with that name, such as Prepare(r1)
+:back [N]     Go back one step, or N
+:state        Show the current state
+:trace        Show the steps taken so far
+:reset        Go back to the start
+:help         Show this
+:quit         Leave, as does Ctrl-D
+A command may be shortened to its first letters: :a, :t 2, :b.";
+
+/// Where two start alike, the earlier has the short form.
+const COMMANDS: [(&str, Command); 8] = [
+    ("actions", Command::Actions),
+    ("take", Command::Take),
+    ("back", Command::Back),
+    ("state", Command::State),
+    ("trace", Command::Trace),
+    ("reset", Command::Reset),
+    ("help", Command::Help),
+    ("quit", Command::Quit),
+];
+
+/// Evaluate expressions, and step through a specification by hand
+#[derive(clap::Args)]
+#[command(after_help = format!("At the prompt:\n  {}\n\n{EXAMPLES}", HELP.replace('\n', "\n  ")))]
+pub(super) struct Arguments {
+    /// The root module
+    spec: Option<PathBuf>,
+    /// The configuration [default: SPEC with .cfg for .tla]
+    #[arg(value_name = "CFG")]
+    config: Option<PathBuf>,
+    #[command(flatten)]
+    environment: Environment,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Command {
+    Actions,
+    Take,
+    Back,
+    State,
+    Trace,
+    Reset,
+    Help,
+    Quit,
+}
+
+pub(super) fn run(Arguments { spec, config, environment }: Arguments) -> u8 {
+    let workbench = match Workbench::open(spec, config, environment, Purpose::Stepping) {
+        Ok(workbench) => workbench,
+        Err(code) => return code,
+    };
+    let mut repl = Repl { workbench, stepper: Stepper::default(), definitions: Vec::new() };
+    let mut input = Input::open();
+    let mut first_failure = None;
+    while let Some(line) = input.line() {
+        let result = match line.trim().strip_prefix(':').map(parse_command) {
+            Some(Ok((Command::Quit, _))) => break,
+            Some(parsed) => parsed.and_then(|(command, argument)| repl.obey(command, argument)),
+            None if line.trim().is_empty() || line.trim().starts_with("\\*") => Ok(()),
+            None => repl.enter(&line),
+        };
+        first_failure = first_failure.or(result.err());
+    }
+    // A script must learn of a failure. A person has seen it, and moved on.
+    first_failure.filter(|_| !input.is_interactive()).unwrap_or(exit::SUCCESS)
+}
+
+fn parse_command(text: &str) -> Result<(Command, &str), u8> {
+    let (word, argument) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+    match COMMANDS.iter().find(|(name, _)| !word.is_empty() && name.starts_with(word)) {
+        Some((_, command)) => Ok((*command, argument.trim())),
+        None => Err(match nearest(word, COMMANDS.map(|(name, _)| name)) {
+            Some(name) => refuse(
+                format!("there is no command `:{word}`"),
+                &format!("did you mean `:{name}`?"),
+            ),
+            None => refuse(format!("there is no command `:{word}`"), "`:help` lists them"),
+        }),
+    }
+}
+
+/// Shows why a command cannot be obeyed, and gives the exit code for that.
+fn refuse(message: impl Into<String>, help: &str) -> u8 {
+    console::diagnose(&Diagnostic::error(message).help(help), &Sources::default());
+    exit::FAILURE
+}
+
+struct Repl {
+    workbench: Workbench,
+    stepper: Stepper,
+    /// Those typed so far. Every expression is evaluated within a `LET` of them.
+    definitions: Vec<String>,
+}
+
+impl Repl {
+    fn obey(&mut self, command: Command, argument: &str) -> Result<(), u8> {
+        let Self { workbench, stepper, .. } = self;
+        match command {
+            Command::Take => stepper.take(workbench, argument),
+            Command::Back if argument.is_empty() => stepper.back(workbench, 1),
+            Command::Back => match argument.parse() {
+                Ok(count) => stepper.back(workbench, count),
+                Err(_) => Err(refuse("`:back` takes a number of steps", "for example, `:back 2`")),
+            },
+            _ if !argument.is_empty() => {
+                Err(refuse("this command takes no argument", "see `:help`"))
+            }
+            Command::Actions => stepper.list(workbench),
+            Command::State => stepper.show_state(workbench),
+            Command::Trace => stepper.show_trace(workbench),
+            Command::Reset => stepper.reset(workbench),
+            Command::Help | Command::Quit => {
+                console::say(HELP);
+                Ok(())
+            }
+        }
+    }
+
+    fn enter(&mut self, line: &str) -> Result<(), u8> {
+        let Some(name) = defined_name(line) else {
+            let state = self.stepper.state_for_expressions(&self.workbench);
+            return self.workbench.print(&within(&self.definitions, line), state);
+        };
+        let mut definitions = self.definitions.clone();
+        match definitions.iter_mut().find(|earlier| defined_name(earlier) == Some(name)) {
+            Some(earlier) => line.clone_into(earlier),
+            None => definitions.push(line.to_owned()),
+        }
+        self.workbench.resolve(&within(&definitions, "TRUE"))?;
+        self.definitions = definitions;
+        Ok(())
+    }
+}
+
+/// The name that a line such as `Double(n) == 2 * n` defines.
+fn defined_name(line: &str) -> Option<&str> {
+    let (head, _) = line.split_once("==").or_else(|| line.split_once('≜'))?;
+    let head = head.trim().strip_prefix("RECURSIVE ").unwrap_or(head).trim();
+    let end = head.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(head.len());
+    let (name, parameters) = head.split_at(end);
+    let is_head = parameters.is_empty() || parameters.trim_start().starts_with(['(', '[']);
+    let has_more = parameters.contains("LET ") || parameters.contains('"');
+    (!name.is_empty() && is_head && !has_more).then_some(name)
+}
+
+fn within(definitions: &[String], expression: &str) -> String {
+    match definitions {
+        [] => expression.to_owned(),
+        _ => format!("LET\n{}\nIN\n{expression}", definitions.join("\n")),
+    }
+}

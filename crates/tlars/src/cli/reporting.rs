@@ -1,0 +1,97 @@
+//! Runs a job in front of a user: progress and warnings as they come, then the report.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tlars_check::{Counts, Progress};
+
+use super::console;
+use super::watchdog::Watchdog;
+use crate::export::{Exporter, Format};
+use crate::files::write_atomically;
+use crate::print::{itf, json};
+use crate::report::{Finding, Report};
+use crate::run::{Event, Job};
+
+/// A run that ends sooner shows no progress, which would only flicker.
+const QUIET_START: Duration = Duration::from_millis(300);
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Reporting {
+    /// Show how often each action fired, and what came of it
+    #[arg(long)]
+    coverage: bool,
+    /// Print the result as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Write the trace, if there is one, to this file in the ITF format
+    #[arg(long, value_name = "FILE", value_parser = super::export::output_file)]
+    trace_out: Option<PathBuf>,
+}
+
+impl Reporting {
+    /// Gives the exit code. The `exports` are written before the report is shown.
+    pub(super) fn run(self, mut job: Job, exports: Vec<(Format, PathBuf)>) -> u8 {
+        let Self { coverage, json, trace_out } = self;
+        let show = move |report: &Report| match json {
+            true => console::say(&format!("{:#}", json::report(report))),
+            false => console::report(report, coverage),
+        };
+        job.printer = Arc::new(if json { console::print_aside } else { console::print });
+        let exporter = Exporter::new(exports, &mut job);
+        let started = Instant::now();
+        let watchdog = Watchdog::start(&mut job, show);
+        let run = watchdog.run(&job, &|event| announce(event, started));
+        if let Some(caveat) = exporter.write(run) {
+            console::diagnose(&caveat, &run.report.sources);
+        }
+        if let Some(path) = trace_out {
+            write_trace(&path, &mut run.report);
+        }
+        watchdog.dismiss(run);
+        show(&run.report);
+        run.report.exit_code()
+    }
+}
+
+fn write_trace(path: &Path, report: &mut Report) {
+    let Some(trace) = itf::trace(report) else {
+        return console::note(&format!("There is no trace, so {} is not written.", path.display()));
+    };
+    if let Err(error) = write_atomically(path, |out| writeln!(out, "{trace:#}")) {
+        report.findings.push(Finding::unwritable(path, &error));
+    }
+}
+
+fn announce(event: Event, started: Instant) {
+    let status = |text: String| {
+        if started.elapsed() >= QUIET_START {
+            console::status(&format!("{} s: {text}", started.elapsed().as_secs()));
+        }
+    };
+    let figures = |Counts { generated, distinct, queued, depth, .. }| {
+        format!("depth {depth}, {distinct} distinct, {queued} on queue, {generated} generated")
+    };
+    match event {
+        Event::Loaded(..) => {}
+        Event::Warning(warning, sources) => console::diagnose(warning, sources),
+        Event::Search(Progress::Searching(counts) | Progress::Checkpointed(counts)) => {
+            status(figures(counts));
+        }
+        Event::Search(Progress::CheckingLiveness(counts)) => {
+            status(format!("checking liveness at {}", figures(counts)));
+        }
+        Event::Search(Progress::Resumed(Counts { depth, distinct, .. })) => console::note(
+            &format!("Resuming from depth {depth}, with {distinct} distinct states found."),
+        ),
+        Event::Search(Progress::Spilling(Counts { distinct, .. })) => console::note(&format!(
+            "The memory budget is used up at {distinct} distinct states. Going on with the disk."
+        )),
+        Event::Simulation(counts) => {
+            status(format!("{} traces, {} states", counts.traces, counts.states));
+        }
+        Event::Explored => console::status(""),
+    }
+}

@@ -1,0 +1,143 @@
+//! `tlars translate`
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use tlars_pluscal::{Status, Translation};
+use tlars_syntax::{Diagnostic, FileId, FileKind, Sources, Span, replace_lines};
+
+use super::{arguments, console};
+use crate::exit;
+use crate::files::write_atomically;
+
+const EXAMPLES: &str = "\
+Examples:
+  tlars translate Algorithm.tla
+  tlars translate Algorithm.tla --check";
+
+/// Write the TLA+ translation of a PlusCal algorithm into its module
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    /// The module
+    file: PathBuf,
+    /// Change nothing, and fail unless the translation is current
+    #[arg(long)]
+    check: bool,
+}
+
+/// An exit code, and the errors behind it.
+struct Failure(u8, Vec<Diagnostic>);
+
+impl From<Diagnostic> for Failure {
+    fn from(error: Diagnostic) -> Self {
+        Self(exit::MODULE, vec![error])
+    }
+}
+
+pub(super) fn run(Arguments { file, check }: Arguments) -> u8 {
+    let mut sources = Sources::default();
+    let result = translate(&arguments::with_extension(file, "tla"), check, &mut sources);
+    result.unwrap_or_else(|Failure(code, errors)| {
+        errors.iter().for_each(|error| console::diagnose(error, &sources));
+        code
+    })
+}
+
+fn translate(path: &Path, only_check: bool, sources: &mut Sources) -> Result<u8, Failure> {
+    let name = path.to_string_lossy();
+    let cannot = |code, verb, error| {
+        Failure(code, vec![Diagnostic::error(format!("cannot {verb} {name}: {error}"))])
+    };
+    let mut bytes = fs::read(path).map_err(|error| cannot(exit::OTHER, "read", error))?;
+    let loaded = tlars_syntax::load(sources, &name, &bytes, FileKind::Modules)?;
+    loaded.warnings.iter().for_each(|warning| console::diagnose(warning, sources));
+
+    let mut outdated = translations(sources, loaded.file)?;
+    outdated.retain(|(_, translation)| translation.status != Status::Current);
+    let Some((_, first)) = outdated.first() else {
+        console::say(&format!("The translation in {name} is current."));
+        return Ok(exit::SUCCESS);
+    };
+    if only_check {
+        let reason = match first.status {
+            Status::Missing => "the algorithm has not been translated",
+            Status::ExtraFairness => {
+                "it assumes more fairness than the algorithm asks for. If you mean that, write \
+                 `fair` in the algorithm"
+            }
+            _ => "it no longer matches the algorithm",
+        };
+        console::say(&format!("The translation in {name} is not current: {reason}."));
+        return Ok(exit::FAILURE);
+    }
+    // From the end, so that no edit moves the lines of the next.
+    for (region, translation) in outdated.iter().rev() {
+        bytes = splice(&bytes, sources, *region, translation)?;
+    }
+    let written = write_atomically(path, |out| out.write_all(&bytes));
+    written.map_err(|error| cannot(exit::SYSTEM, "write", error))?;
+    for (region, translation) in outdated.iter().filter(|it| it.1.status == Status::ExtraFairness) {
+        let warning = Diagnostic::warning("the new translation assumes less fairness than the old")
+            .at(within(*region, &translation.algorithm))
+            .help("write `fair` in the algorithm if you want it back");
+        console::diagnose(&warning, sources);
+    }
+    console::say(&format!("Translated the algorithm in {name}."));
+    Ok(exit::SUCCESS)
+}
+
+/// The translation of each module's algorithm, with the text that its offsets count in.
+fn translations(sources: &Sources, file: FileId) -> Result<Vec<(Span, Translation)>, Failure> {
+    let translate = |region: Span| {
+        let diagnostic = |error: tlars_pluscal::Error| Diagnostic {
+            help: error.hint,
+            ..Diagnostic::error(error.message).at(within(region, &error.range))
+        };
+        let translation = tlars_pluscal::translate(sources.text(region)).map_err(|errors| {
+            Failure(exit::MODULE, errors.into_iter().map(diagnostic).collect())
+        })?;
+        Ok::<_, Failure>(translation.map(|translation| (region, translation)))
+    };
+    let mut translations = Vec::new();
+    for module in tlars_syntax::find_modules(sources, file)? {
+        translations.extend(translate(module.span)?);
+    }
+    if translations.is_empty() {
+        // An algorithm may stand outside the module that has the markers.
+        translations.push(translate(sources.file_span(file))?.ok_or_else(|| {
+            Diagnostic::error(format!("{} has no PlusCal algorithm", sources.path(file)))
+                .help("an algorithm starts with `--algorithm Name`, in a comment")
+        })?);
+    }
+    Ok(translations)
+}
+
+/// Puts a translation into the file's bytes, which are not those of its decoded, repaired text.
+fn splice(
+    bytes: &[u8],
+    sources: &Sources,
+    region: Span,
+    translation: &Translation,
+) -> Result<Vec<u8>, Diagnostic> {
+    let (text, span) = (sources.file_text(region.file), within(region, &translation.replaces));
+    let line_at = |offset: u32| text[..offset as usize].matches('\n').count();
+    let (line, offset) = (line_at(span.start), span.start as usize);
+    let before = text[..offset].rsplit('\n').next().unwrap_or_default();
+    if before.is_empty() {
+        return replace_lines(bytes, line..line_at(span.end), &translation.text);
+    }
+    // More follows the algorithm's comment on its line, which must therefore be split.
+    let after = text[offset..].split('\n').next().unwrap_or_default();
+    let with =
+        |middle: &str| replace_lines(bytes, line..line + 1, &format!("{before}{middle}{after}\n"));
+    if !with("")?.starts_with(bytes) {
+        let error = Diagnostic::error("the translation cannot go here without changing this line");
+        return Err(error.at(span).help("start a new line after the algorithm's comment"));
+    }
+    with(&translation.text)
+}
+
+fn within(region: Span, range: &std::ops::Range<usize>) -> Span {
+    Span::new(region.file, region.start as usize + range.start..region.start as usize + range.end)
+}

@@ -1,0 +1,184 @@
+//! Makes Ctrl-C, SIGTERM and the time limit take effect, whatever the specification is doing.
+//!
+//! A search looks for them between states, stops in good order and writes its checkpoint. But one
+//! evaluation can take for ever, and looking within it would slow every other. So a thread stands
+//! by, and if the run has not stopped soon, reports the last counts heard and ends the process.
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::time::{Duration, Instant, SystemTime};
+use std::{fs, process, thread};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use tlars_check::{Counts, Incomplete, Progress, SimulationCounts};
+
+use crate::report::{Cut, Report, Tally};
+use crate::run::{self, Event, Job, Listener, Mode, Run};
+use crate::{exit, files};
+
+/// How long a run has to stop by itself.
+const GRACE: Duration = Duration::from_secs(1);
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
+/// How long the last report may take. Its stream may be a pipe that nobody reads.
+const REPORT_TIME: Duration = Duration::from_millis(500);
+
+pub(super) struct Watchdog(Arc<Watch>);
+
+struct Watch {
+    interrupt: Arc<AtomicBool>,
+    started: Instant,
+    checkpoints: Option<PathBuf>,
+    seed: u64,
+    news: Mutex<News>,
+}
+
+/// The last that was heard of the run.
+struct News {
+    /// What to say if the run is abandoned. It is taken once the run says something itself.
+    report: Option<Report>,
+    time_limit: Option<Duration>,
+    /// When the search last spoke, which it never does while it writes a checkpoint.
+    heard: SystemTime,
+    /// When the run was first seen to be due to stop, or last made progress in stopping.
+    stopping_since: Option<Instant>,
+}
+
+impl Watchdog {
+    /// Makes the job heed signals. `show` prints the report of a run that had to be abandoned.
+    pub(super) fn start(job: &mut Job, show: impl FnOnce(&Report) + Send + 'static) -> Self {
+        let interrupt = job.interrupt.get_or_insert_default().clone();
+        let (checkpoints, tally) = match &job.mode {
+            Mode::Search(search) => (search.checkpoint.clone(), Tally::Search(Counts::default())),
+            Mode::Simulation(_) => {
+                (None, Tally::Simulation { seed: job.seed, counts: SimulationCounts::default() })
+            }
+        };
+        let watch = Arc::new(Watch {
+            interrupt: interrupt.clone(),
+            started: Instant::now(),
+            checkpoints: checkpoints.map(|checkpoints| checkpoints.folder),
+            seed: job.seed,
+            news: Mutex::new(News {
+                report: Some(Report { tally: Some(tally), ..Report::new(&job.request.spec) }),
+                time_limit: job.max_time,
+                heard: SystemTime::now(),
+                stopping_since: None,
+            }),
+        });
+        let guard = watch.clone();
+        // Without the thread, signals keep their default effect, which at least is prompt.
+        if thread::Builder::new().spawn(move || guard.stand_by(show)).is_ok() {
+            for signal in [SIGINT, SIGTERM] {
+                let _ = signal_hook::flag::register(signal, interrupt.clone());
+            }
+        }
+        Self(watch)
+    }
+
+    /// The run is never freed: the operating system takes its memory back far faster.
+    pub(super) fn run(&self, job: &Job, listener: Listener) -> &'static mut Run {
+        let run = run::run(job, &|event| {
+            self.0.hear(&event);
+            listener(event);
+        });
+        self.0.news().time_limit = None;
+        Box::leak(Box::new(run))
+    }
+
+    /// Call this before printing the run's own report, so that there are never two.
+    pub(super) fn dismiss(self, run: &mut Run) {
+        // Unlike memory, a scratch folder would outlast the process.
+        run.states = None;
+        let mut news = self.0.news();
+        (news.report, news.stopping_since) = (None, None);
+    }
+}
+
+impl Watch {
+    fn hear(&self, event: &Event) {
+        let news = &mut *self.news();
+        let Some(report) = &mut news.report else { return };
+        news.heard = SystemTime::now();
+        match *event {
+            Event::Loaded(..) => {}
+            Event::Warning(warning, sources) => {
+                if report.warnings.is_empty() {
+                    report.sources = sources.clone();
+                }
+                report.warnings.push(warning.clone());
+            }
+            Event::Search(Progress::Checkpointed(counts)) => {
+                report.tally = Some(Tally::Search(counts));
+                report.resumable_from.clone_from(&self.checkpoints);
+                news.stopping_since = None;
+            }
+            Event::Search(
+                Progress::Searching(counts)
+                | Progress::Resumed(counts)
+                | Progress::Spilling(counts)
+                | Progress::CheckingLiveness(counts),
+            ) => report.tally = Some(Tally::Search(counts)),
+            Event::Simulation(counts) => {
+                report.tally = Some(Tally::Simulation { seed: self.seed, counts });
+            }
+            Event::Explored => news.stopping_since = None,
+        }
+    }
+
+    fn stand_by(&self, show: impl FnOnce(&Report) + Send + 'static) -> ! {
+        loop {
+            thread::sleep(POLL_INTERVAL);
+            let mut news = self.news();
+            let reason = if self.interrupt.load(Ordering::Relaxed) {
+                Incomplete::Interrupted
+            } else if news.time_limit.is_some_and(|limit| self.started.elapsed() >= limit) {
+                Incomplete::MaxTime
+            } else {
+                continue;
+            };
+            let is_overdue =
+                news.stopping_since.get_or_insert_with(Instant::now).elapsed() >= GRACE;
+            let is_saving = |folder: &Path| was_written_since(folder, news.heard);
+            if is_overdue && !self.checkpoints.as_deref().is_some_and(is_saving) {
+                // The lock stays held, so the run cannot go on to print a report of its own.
+                self.abandon(news.report.take(), reason, show);
+            }
+        }
+    }
+
+    fn abandon(
+        &self,
+        report: Option<Report>,
+        reason: Incomplete,
+        show: impl FnOnce(&Report) + Send + 'static,
+    ) -> ! {
+        let mut code = exit::INTERRUPTED;
+        if let Some(report) = report {
+            let cut = Some(Cut::Incomplete(reason));
+            let report = Report { cut, elapsed: self.started.elapsed(), ..report };
+            code = report.exit_code();
+            let (done, wait) = mpsc::channel();
+            let _ = thread::Builder::new().spawn(move || {
+                show(&report);
+                done.send(())
+            });
+            let _ = wait.recv_timeout(REPORT_TIME);
+        }
+        files::discard_draft();
+        process::exit(code.into())
+    }
+
+    fn news(&self) -> MutexGuard<'_, News> {
+        self.news.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn was_written_since(folder: &Path, time: SystemTime) -> bool {
+    let files = fs::read_dir(folder).into_iter().flatten().flatten();
+    // The folder's lock is an empty file, and making it is no part of a checkpoint.
+    let files = files.filter_map(|file| file.metadata().ok().filter(|it| it.len() > 0));
+    let mut times = files.filter_map(|file| file.modified().ok());
+    // A time in the future is another machine's clock, and would be waited on for ever.
+    times.any(|modified| modified > time && modified <= SystemTime::now())
+}

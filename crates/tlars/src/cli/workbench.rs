@@ -1,0 +1,131 @@
+//! A model in which to evaluate what the user types. Failures are shown here, and only their exit
+//! codes are passed on.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use tlars_check::Code;
+use tlars_eval::{Program, Settings};
+use tlars_model::{Behavior, Disk, Expr, Failure, Loader, Model};
+use tlars_syntax::{Diagnostic, Sources};
+
+use super::arguments::Environment;
+use super::console;
+use crate::exit;
+use crate::print::wrap;
+use crate::report::Value;
+use crate::run::of_compile_error;
+
+pub(super) struct Workbench {
+    loader: Loader,
+    pub(super) model: Model,
+    pub(super) program: Program,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Evaluating,
+    /// Also taking steps, if the model allows.
+    Stepping,
+}
+
+impl Workbench {
+    pub(super) fn open(
+        spec: Option<PathBuf>,
+        config: Option<PathBuf>,
+        environment: Environment,
+        purpose: Purpose,
+    ) -> Result<Self, u8> {
+        let has_spec = spec.is_some();
+        let job = environment.job(spec.unwrap_or_default(), config);
+        let mut loader = Loader::new(Disk, job.libraries.clone());
+        if !has_spec && !job.request.overrides.constants.is_empty() {
+            let error =
+                Diagnostic::error("--const needs a specification that declares the constant");
+            console::diagnose(&error, loader.sources());
+            return Err(exit::CONFIGURATION);
+        }
+        let loaded = loader.load_partial_model(has_spec.then_some(&job.request));
+        let model = steps_only(shown(&mut loader, loaded)?);
+        let settings =
+            Settings { printer: Arc::new(console::print), workers: 1, ..job.settings(&model) };
+        let compile = |model: &Model| {
+            Program::compile(model, &settings).map_err(|error| {
+                let finding = of_compile_error(error, loader.sources());
+                finding.diagnostics.iter().for_each(|it| console::diagnose(it, loader.sources()));
+                finding.exit_code
+            })
+        };
+        if purpose == Purpose::Stepping && !matches!(model.behavior, Behavior::None) {
+            match compile(&model) {
+                Ok(program) => return Ok(Self { loader, model, program }),
+                Err(_) => console::note("No steps can be taken, but expressions can be evaluated."),
+            }
+        }
+        let model = definitions_only(model);
+        let program = compile(&model)?;
+        Ok(Self { loader, model, program })
+    }
+
+    /// Prints the value of an expression, in a state if one is given.
+    pub(super) fn print(&mut self, text: &str, state: Option<&[Code]>) -> Result<(), u8> {
+        let expr = self.resolve(text)?;
+        let value = self.program.evaluate(&self.model, &expr, state).map_err(|error| {
+            let error = error.diagnostic(self.sources());
+            let error = self.lack_of_state(&error).filter(|_| state.is_none()).unwrap_or(error);
+            console::diagnose(&error, self.sources());
+            exit::EVALUATION
+        })?;
+        console::out(|text| {
+            let lines = wrap("", &Value::from(value), None, text.style);
+            lines.iter().try_for_each(|line| writeln!(text.out, "{}", line.text))
+        });
+        Ok(())
+    }
+
+    pub(super) fn resolve(&mut self, text: &str) -> Result<Expr, u8> {
+        let expr = self.loader.expression(&mut self.model, text);
+        shown(&mut self.loader, expr)
+    }
+
+    pub(super) fn sources(&self) -> &Sources {
+        self.loader.sources()
+    }
+
+    /// An error at a variable, reworded for a user who is not writing an initial predicate.
+    fn lack_of_state(&self, error: &Diagnostic) -> Option<Diagnostic> {
+        let (subject, _) = error.message.split_once(" is used before")?;
+        let name = self.program.variables().iter().find(|name| ***name == *subject)?;
+        Some(Diagnostic {
+            message: format!("the variable {name} has a value only in a state"),
+            help: Some("in `tlars repl SPEC`, `:actions` and `:take` lead to one".to_owned()),
+            ..error.clone()
+        })
+    }
+}
+
+fn shown<T>(loader: &mut Loader, result: Result<T, Failure>) -> Result<T, u8> {
+    let warnings = loader.take_warnings();
+    let errors = result.as_ref().err().into_iter().flat_map(|failure| &failure.errors);
+    warnings.iter().chain(errors).for_each(|it| console::diagnose(it, loader.sources()));
+    result.map_err(|failure| failure.kind.exit_code())
+}
+
+/// Leaves out what bounds or reduces a search, and what only a search can check.
+fn steps_only(model: Model) -> Model {
+    Model {
+        properties: Vec::new(),
+        constraints: Vec::new(),
+        action_constraints: Vec::new(),
+        postconditions: Vec::new(),
+        view: None,
+        symmetry: None,
+        ..model
+    }
+}
+
+/// Leaves out all that could fail for want of a constant that the user has no use for.
+fn definitions_only(model: Model) -> Model {
+    let (assumptions, invariants) = (Vec::new(), Vec::new());
+    Model { assumptions, invariants, behavior: Behavior::None, alias: None, ..model }
+}

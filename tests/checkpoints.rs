@@ -1,0 +1,99 @@
+//! Spilling, and what a checkpoint accepts and refuses.
+
+use std::fs;
+
+use crate::sandbox::{Sandbox, repository};
+
+/// With a checkpoint of TwoPhase under symmetry in `saved`.
+fn with_checkpoint() -> Sandbox {
+    let sandbox = Sandbox::new();
+    let run =
+        sandbox.run("check TwoPhase.tla TwoPhaseSymmetry.cfg --max-states 40 --checkpoint saved");
+    run.exits(152).says("--resume saved");
+    sandbox
+}
+
+const RESUME: &str = "check TwoPhase.tla TwoPhaseSymmetry.cfg --resume saved";
+
+#[test]
+fn a_violation_found_after_spilling_is_the_one_found_in_memory() {
+    let sandbox = Sandbox::new();
+    let line = "check Grid.tla --const N=22 --inv NotInFarCorner --coverage";
+    let spilled = sandbox.run(&format!("{line} --memory 256K --scratch spill"));
+    spilled.exits(12).has_trace_of(67).complains("Going on with the disk");
+    assert_eq!(spilled.stdout, sandbox.run(line).stdout);
+    assert!(!sandbox.path("spill").exists());
+}
+
+#[test]
+fn what_cannot_fit_in_memory_ends_incomplete() {
+    let run = Sandbox::new().run("check Grid.tla GridLoop.cfg --const N=100 --memory 256K");
+    run.exits(152).says("must stay in memory").says("states generated");
+}
+
+#[test]
+fn a_checkpoint_outlasts_a_move_other_line_ends_and_other_workers() {
+    let sandbox = with_checkpoint();
+    for name in ["TwoPhase.tla", "TCommit.tla", "TwoPhaseSymmetry.cfg"] {
+        sandbox.write(&format!("moved/{name}"), sandbox.read(name).replace('\n', "\r\n"));
+    }
+    let run = sandbox.run(&format!("{} --workers 3", RESUME.replace(" Two", " moved/Two")));
+    run.exits(0).complains("Resuming from depth").finishes(318, 80, 11);
+}
+
+#[test]
+fn a_checkpoint_is_refused_for_any_other_model() {
+    let sandbox = with_checkpoint();
+    for option in ["--const RM={a,b,c}", "--inv votes#RM", "--no-deadlock", "--no-symmetry"] {
+        let run = sandbox.run(&format!("{RESUME} {option}"));
+        run.exits(153).complains("a different specification").never_says("states generated");
+    }
+    for (name, old, new) in [
+        ("TCommit.tla", "Agreement ==", "Agreement == TRUE \\/"),
+        ("TwoPhaseSymmetry.cfg", "TypeOK", ""),
+    ] {
+        let sandbox = with_checkpoint();
+        sandbox.edit(name, old, new);
+        sandbox.run(RESUME).exits(153).complains("a different specification");
+    }
+}
+
+#[test]
+fn a_truncated_altered_or_missing_checkpoint_is_refused() {
+    let sandbox = with_checkpoint();
+    for name in ["saved/tlars.checkpoint", "saved/tlars.states-0"] {
+        let whole = fs::read(sandbox.path(name)).unwrap();
+        let mut altered = whole.clone();
+        altered[whole.len() / 2] ^= 1;
+        for damaged in [&whole[..whole.len() - 1], &whole[..whole.len() / 2], &whole[..9], &altered]
+        {
+            sandbox.write(name, damaged);
+            sandbox.run(RESUME).exits(153).complains("damaged");
+        }
+        sandbox.write(name, whole);
+    }
+    sandbox.run(RESUME).exits(0);
+    sandbox.run("check TwoPhase.tla --resume absent").exits(153).complains("no checkpoint");
+}
+
+/// See tests/fixtures/checkpoints/README.md before touching these.
+#[test]
+fn the_checkpoints_of_earlier_releases_still_resume() {
+    let mut resumed = 0;
+    for entry in fs::read_dir(repository("tests/fixtures/checkpoints")).unwrap() {
+        let entry = entry.unwrap();
+        if !entry.path().is_dir() {
+            continue;
+        }
+        let name = entry.file_name().into_string().unwrap();
+        let sandbox = Sandbox::empty();
+        sandbox.copy_in(&format!("tests/fixtures/checkpoints/{name}"), "");
+        let run = sandbox.run("check Model.tla --resume .");
+        run.complains("Resuming from depth");
+        let fresh = sandbox.run("check Model.tla");
+        assert_eq!((run.code, run.stdout), (fresh.code, fresh.stdout), "{name}");
+        assert!(matches!(fresh.code, Some(0 | 12 | 13)), "{name}");
+        resumed += 1;
+    }
+    assert!(resumed >= 3);
+}

@@ -1,0 +1,19 @@
+//! Tests of the product as users meet it: the real binary, and the library's public API.
+//!
+//! They are one executable, since linking takes longer than running them.
+
+mod api;
+mod check;
+mod checkpoints;
+mod commands;
+#[cfg(unix)]
+mod docs;
+mod formats;
+mod pasted;
+mod repl;
+mod sandbox;
+#[cfg(unix)]
+mod survival;
+mod traces;
+mod translate;
+mod warnings;

@@ -1,0 +1,44 @@
+//! `tlars repl`, fed from a pipe.
+
+use crate::sandbox::Sandbox;
+
+#[test]
+fn definitions_last_and_can_be_replaced() {
+    let input = "Twice(n) == 2 * n\nk == 3\nTwice(k)\n\nk == 4\nLET a == k IN Twice(a)\n:quit\n1";
+    let run = Sandbox::empty().run_with_input("repl", input);
+    assert_eq!(run.exits(0).has_no_complaint().stdout, "6\n8\n");
+}
+
+#[test]
+fn a_failure_does_not_end_the_session_but_decides_the_exit_code() {
+    let run =
+        Sandbox::empty().run_with_input("repl", "1 \\div 0\nk == nope\n:actoins\n:a\n1 + 1\n");
+    run.exits(75).says("2\n").complains("`nope`").complains("did you mean `:actions`?");
+    run.complains("no behavior to step through");
+}
+
+#[test]
+fn steps_are_listed_taken_and_taken_back() {
+    let input = ":actions\n:take 2\n:t Up\n<<x, y, z>>\n:back\n<<x, y, z>>\n:reset\nx + y + z\n";
+    let run = Sandbox::new().run_with_input("repl Grid.tla", input);
+    run.exits(0).says("  1. East: x' = 1\n  2. North: y' = 1\n  3. Up: z' = 1\n");
+    run.says("State 3: <Up line 11").says("* /\\ z = 1\n<<0, 1, 1>>\n").says("<<0, 1, 0>>\n");
+    assert!(run.stdout.ends_with("\n0\n"));
+}
+
+#[test]
+fn a_step_that_is_disabled_ambiguous_or_before_the_start_is_refused() {
+    let input = ":take Commit\n:take Prepare\n:back\n:take Prepare(r2)\n:trace\n";
+    let run = Sandbox::new().run_with_input("repl TwoPhase.tla TwoPhaseSymmetry.cfg", input);
+    run.exits(1).complains("no step `Commit`").complains("any of 3 steps");
+    run.complains("before the start").says("State 2: <Prepare(r2)").never_says("State 3");
+}
+
+#[test]
+fn one_of_several_initial_states_is_chosen_and_invariants_are_watched() {
+    let model = "VARIABLE x\nInit == x \\in 1..2\nNext == x < 3 /\\ x' = x + 1\nInv == x < 3";
+    let sandbox = Sandbox::with_model(model, "INIT Init NEXT Next INVARIANT Inv");
+    let run = sandbox.run_with_input("repl M.tla", ":a\n:t 2\n:t\n:a\n");
+    run.exits(12).says("The initial states:\n  1. x = 1\n  2. x = 2\n");
+    run.says("Invariant Inv is violated.").says("No action is enabled.");
+}

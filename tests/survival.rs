@@ -1,0 +1,148 @@
+//! Signals, full disks and closed pipes.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command};
+use std::thread::sleep;
+use std::time::Duration;
+
+use crate::sandbox::{Run, Sandbox};
+
+const ENDLESS: &str = "check Grid.tla --const N=1000000";
+
+/// Returns false if the process ends first.
+fn wait_until(child: &mut Child, mut condition: impl FnMut() -> bool) -> bool {
+    while !condition() {
+        if child.try_wait().unwrap().is_some() {
+            return false;
+        }
+        sleep(Duration::from_micros(50));
+    }
+    true
+}
+
+fn signal(child: Child, name: &str) -> Run {
+    let script = format!("kill -{name} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
+    child.wait_with_output().unwrap().into()
+}
+
+/// The size of the file that states are appended to, which is how a checkpoint begins.
+fn saved_bytes(sandbox: &Sandbox) -> u64 {
+    let size = |name| sandbox.path(name).metadata().map_or(0, |file| file.len());
+    size("saved/tlars.states-0") + size("saved/tlars.states-1")
+}
+
+#[test]
+fn a_run_killed_at_any_moment_resumes_to_the_same_counts_and_trace() {
+    for model in
+        ["Grid.tla --const N=32 --inv NotInFarCorner", "Grid.tla GridLoop.cfg --const N=16"]
+    {
+        let sandbox = Sandbox::new();
+        let unbroken = sandbox.run(&format!("check {model} --coverage"));
+        let line = format!("check {model} --coverage --checkpoint saved");
+        sandbox.run(&format!("{line} --max-states 1")).exits(152);
+
+        let mut kills = 0;
+        for round in 0..12 {
+            let options =
+                format!("--resume saved --checkpoint-every 1ms --workers {}", round % 2 + 1);
+            let mut child = sandbox.command(&format!("{line} {options}")).spawn().unwrap();
+            let before = saved_bytes(&sandbox);
+            wait_until(&mut child, || saved_bytes(&sandbox) > before);
+            match round % 3 {
+                // While the states are being saved, while the manifest is, and some time after.
+                0 => {}
+                1 => drop(wait_until(&mut child, || {
+                    sandbox.path("saved/tlars.checkpoint.new").exists()
+                })),
+                _ => sleep(Duration::from_millis(round)),
+            }
+            child.kill().unwrap();
+            let run = Run::from(child.wait_with_output().unwrap());
+            assert!(run.code.is_none() || run.stdout == unbroken.stdout, "{run:?}");
+            kills += usize::from(run.code.is_none());
+        }
+        assert!(kills > 0);
+        let resumed = sandbox.run(&format!("{line} --resume saved"));
+        resumed.complains("Resuming from depth");
+        assert_eq!((resumed.code, resumed.stdout), (unbroken.code, unbroken.stdout));
+    }
+}
+
+#[test]
+fn a_signal_prints_the_counts_and_saves_a_checkpoint() {
+    for name in ["INT", "TERM"] {
+        let sandbox = Sandbox::new();
+        let line = format!("{ENDLESS} --checkpoint saved");
+        let mut child = sandbox.command(&format!("{line} --checkpoint-every 1ms")).spawn().unwrap();
+        assert!(wait_until(&mut child, || saved_bytes(&sandbox) > 100));
+        let run = signal(child, name);
+        run.exits(130).says("interrupted").says("--resume saved");
+        let distinct =
+            run.stdout.split(", ").find_map(|it| it.strip_suffix(" distinct states found"));
+        let resumed = sandbox.run(&format!("{line} --resume saved --max-states 1"));
+        resumed.exits(152).complains(&format!("with {} distinct", distinct.unwrap()));
+    }
+}
+
+#[test]
+fn a_signal_ends_an_evaluation_that_would_never_end() {
+    let sandbox = Sandbox::new();
+    let start =
+        |place| sandbox.command(&format!("check Stuck.tla --const At={place}")).spawn().unwrap();
+    for mut child in [0, 3].map(start) {
+        let mut line = String::new();
+        BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut line).unwrap();
+        assert!(line.contains("stuck"));
+        signal(child, "INT").exits(130).says("interrupted").says("states generated");
+    }
+}
+
+#[test]
+fn the_time_limit_ends_an_evaluation_that_would_never_end() {
+    let json = Sandbox::new().run("check Stuck.tla --max-time 200ms --json").exits(152).json();
+    assert_eq!(json["stopped"]["reason"], "time");
+}
+
+#[test]
+fn a_full_scratch_disk_ends_incomplete_with_the_counts() {
+    let sandbox = Sandbox::new();
+    let run = sandbox.shell(&format!("ulimit -f 8; tlars {ENDLESS} --memory 256K --scratch spill"));
+    run.exits(153).says("the disk is full").says("states generated").never_says("No error");
+    assert!(!sandbox.path("spill").exists());
+}
+
+#[test]
+fn a_disk_that_fills_in_mid_checkpoint_leaves_the_one_before() {
+    let sandbox = Sandbox::new();
+    let line = "check Grid.tla --checkpoint saved";
+    sandbox.run(&format!("{line} --max-states 100")).exits(152);
+    let run =
+        sandbox.shell(&format!("ulimit -f 8; tlars {line} --resume saved --max-states 20000"));
+    run.exits(153).says("the disk is full");
+    sandbox.run(&format!("{line} --resume saved")).exits(0).finishes(86492, 29791, 91);
+}
+
+#[test]
+fn a_closed_pipe_changes_no_exit_code() {
+    let sandbox = Sandbox::new();
+    for (line, code) in [
+        ("check TwoPhase.tla TwoPhaseHasty.cfg", 12),
+        ("check TwoPhase.tla --json", 0),
+        ("check Absent.tla", 255),
+        ("eval PrintT(1)", 0),
+        ("completions bash", 0),
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut command = sandbox.command(line);
+        command.stdout(writer.try_clone().unwrap()).stderr(writer);
+        assert_eq!(command.status().unwrap().code(), Some(code), "{line}");
+    }
+}
+
+#[test]
+fn a_result_that_cannot_be_written_is_no_success() {
+    let run = Sandbox::new().shell("ulimit -f 0; tlars check TwoPhase.tla --json > result.json");
+    run.exits(153).complains("cannot write to standard output");
+}

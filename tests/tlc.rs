@@ -1,0 +1,158 @@
+//! `tlars tlc`: TLC's flags, wording and message codes.
+
+use serde_json::{Value, json};
+
+use crate::sandbox::{Run, Sandbox};
+
+const RING: &str = "VARIABLES x, y
+Init == x = 0 /\\ y = {\"@!@!@ENDMSG 2217 @!@!@\"}
+Turn == x' = (x + 1) % 3 /\\ UNCHANGED y
+Halt == x < 1 /\\ Turn
+Partial == x' = 1
+Checked == Assert(x < 1, \"large\") /\\ Turn
+Fair == Init /\\ [][Turn]_x /\\ WF_x(Turn)
+Low == x < 2
+Zero == x = 0
+One == x = 1
+Still == [][x' = x]_x
+Settles == <>[](x > 0)";
+
+fn ring(config: &str) -> Sandbox {
+    Sandbox::with_model(RING, config)
+}
+
+/// The `code:class` of each message after `Computing initial states...`.
+fn codes(run: &Run) -> String {
+    let count = |marker| run.stdout.matches(marker).count();
+    assert_eq!(count("@!@!@STARTMSG"), count("@!@!@ENDMSG"));
+    let starts = run.stdout.lines().filter_map(|line| line.strip_prefix("@!@!@STARTMSG "));
+    let codes: Vec<_> = starts.map(|start| start.trim_end_matches(" @!@!@")).collect();
+    codes.join(" ").trim_start_matches("2262:0 2187:0 2220:0 2219:0 2185:0 2189:0 ").to_owned()
+}
+
+#[test]
+fn each_result_has_its_message_codes_and_exit_code() {
+    let cases = [
+        ("NEXT Turn INVARIANT Low", 12, "2110:1 2121:1 2217:4 2217:4 2217:4"),
+        ("NEXT Turn PROPERTY Still", 13, "2112:1 2121:1 2217:4 2217:4"),
+        ("NEXT Halt INVARIANT Low", 11, "2114:1 2121:1 2217:4 2217:4"),
+        ("NEXT Checked INVARIANT Low", 14, "2132:1 2121:1 2217:4 2217:4"),
+        ("NEXT Partial INVARIANT Low", 75, "2109:1 2121:1 2217:4"),
+        ("NEXT Turn PROPERTY Settles", 13, "2192:0 2116:1 2264:1 2217:4 2218:4 2267:0"),
+    ];
+    for (config, exit_code, middle) in cases {
+        let run = ring(&format!("INIT Init {config}")).run("tlc -tool M");
+        let expected = format!("2190:0 {middle} 2200:0 2199:0 2194:0 2186:0");
+        assert_eq!(codes(run.exits(exit_code)), expected, "{config}");
+    }
+    let run = ring("INIT Init NEXT Turn INVARIANT One").run("tlc -tool M");
+    assert_eq!(codes(run.exits(12)), "2107:1 2186:0");
+}
+
+#[test]
+fn a_script_with_flags_for_the_jvm_gets_its_counts() {
+    let sandbox = Sandbox::empty();
+    sandbox.copy_in("specs", "models");
+    let flags =
+        "-fp 3 -fpmem 0.5 -metadir meta -cleanup -lncheck final -modelcheck -noGenerateSpecTE";
+    sandbox
+        .run(&format!("tlc {flags} -workers auto models/TwoPhase.tla -config TwoPhaseSymmetry"))
+        .exits(0)
+        .says("\nModel checking completed. No error has been found.\n")
+        .says("\n318 states generated, 80 distinct states found, 0 states left on queue.\n")
+        .has_no_complaint();
+    assert_eq!(sandbox.files(), [sandbox.path("models")]);
+}
+
+#[test]
+fn other_flags_and_bad_values_are_refused_by_name() {
+    let sandbox = ring("SPECIFICATION Fair");
+    for (arguments, message) in [
+        ("-dfid 3 M", "does not support the flag -dfid"),
+        ("M -workers", "-workers needs a value"),
+        ("-depth 0 M", "-depth cannot take `0`"),
+        ("-simulate num=1,file=walks M", "cannot take `file=walks`"),
+        ("-simulate -dump all M", "-dump with -simulate"),
+        ("-dump dot,snapshot graph M", "cannot take `snapshot`"),
+        ("-dumpTrace tla trace M", "cannot take `tla`"),
+        ("-deadlock", "No module is named"),
+        ("M N", "Two modules are named"),
+    ] {
+        sandbox.run(&format!("tlc {arguments}")).exits(1).says(message);
+    }
+}
+
+#[test]
+fn difftrace_leaves_out_what_a_step_does_not_change() {
+    let run = ring("INIT Init NEXT Turn INVARIANT Zero").run("tlc -difftrace M");
+    run.exits(12)
+        .says("Error: Invariant Zero is violated.\nError: The behavior up to this point is:\n");
+    run.says("\nState 2: <Turn line 5, col 9 to line 5, col 39 of module M>\n/\\ x = 1\n\n");
+}
+
+#[test]
+fn a_lasso_goes_back_to_a_state_in_the_output_and_in_the_json_trace() {
+    let sandbox = ring("SPECIFICATION Fair PROPERTY Settles");
+    sandbox.run("tlc -tool M").exits(13).says("2122:4 @!@!@\n1: Back to state: <Turn line 5");
+    sandbox
+        .run("tlc -dumpTrace json trace.json M")
+        .exits(13)
+        .says("\nBack to state 1: <Turn line 5");
+    let trace: Value = serde_json::from_str(&sandbox.read("trace.json")).unwrap();
+    let closing = &trace["counterexample"]["action"][2];
+    assert_eq!(closing[0], json!([3, { "x": 2, "y": ["@!@!@ENDMSG 2217 @!@!@"] }]));
+    assert_eq!((&closing[1]["name"], &closing[2][0]), (&json!("Turn"), &json!(1)));
+    assert_eq!(trace["vars"], json!(["x", "y"]));
+}
+
+#[test]
+fn deadlock_continue_coverage_and_nowarning_do_what_they_do_in_tlc() {
+    let sandbox = ring("INIT Init NEXT Halt");
+    sandbox.run("tlc -deadlock M").exits(0).says("Warning: ");
+    let run = sandbox.run("tlc -deadlock -nowarning -coverage 1 -tool M");
+    let expected = "2190:0 2193:0 2201:0 2772:0 2202:0 2200:0 2199:0 2194:0 2186:0";
+    assert_eq!(codes(run.exits(0).says("of module M>: 1:1\n")), expected);
+    let run = ring("INIT Init NEXT Turn INVARIANT Zero").run("tlc -continue M");
+    assert_eq!(run.exits(12).stdout.matches("Invariant Zero is violated.").count(), 2);
+}
+
+#[test]
+fn dumps_get_their_suffixes() {
+    let sandbox = ring("SPECIFICATION Fair");
+    sandbox.run("tlc -dump all -dump dot,actionlabels,colorize graph M").exits(0);
+    assert_eq!(sandbox.read("all.dump").matches("State ").count(), 3);
+    let graph = sandbox.read("graph.dot");
+    assert!(graph.starts_with("strict digraph DiskGraph {\n"), "{graph}");
+    assert!(graph.contains("\n3 -> 1 [label=\"Turn\",color="), "{graph}");
+}
+
+#[test]
+fn a_simulation_walks_as_deep_as_it_is_told_and_prints_its_seed() {
+    let sandbox = ring("INIT Init NEXT Turn INVARIANT Low");
+    sandbox.run("tlc -simulate num=4 -depth 2 -seed -7 M").exits(0).says("using seed -7 ");
+    sandbox.run("tlc -simulate M -depth 3").exits(12).has_trace_of(3);
+}
+
+#[test]
+fn a_checkpoint_is_written_where_the_output_says_and_can_be_recovered() {
+    let sandbox = ring("SPECIFICATION Fair");
+    let run = sandbox.run("tlc -checkpoint 30 -metadir saved M");
+    let mut lines = run.exits(0).stdout.lines();
+    let folder = lines.find_map(|line| line.strip_prefix("Checkpointing of run ")).unwrap();
+    assert!(folder.starts_with("saved"), "{folder}");
+    let recover = format!("tlc -recover {folder} M");
+    sandbox
+        .run(&recover)
+        .exits(0)
+        .says("Recovery completed.")
+        .says("4 states generated, 3 distinct");
+    sandbox.edit("M.tla", "% 3", "% 4");
+    sandbox.run(&recover).exits(153).says("different specification");
+}
+
+#[test]
+fn an_error_in_a_module_is_placed_where_editors_look_for_it() {
+    let run = Sandbox::with_model("One == Missing", "").run("tlc -tool M");
+    run.exits(150).says("*** Errors: 1\n\nline 3, col 8 to line 3, col 14 of module M\n");
+    assert_eq!(codes(&run), "2262:0 2187:0 2220:0 2219:0 3002:1 2186:0");
+}

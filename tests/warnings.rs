@@ -1,0 +1,87 @@
+//! The warnings that say a success may mean little.
+
+use crate::sandbox::Sandbox;
+
+const CONFIG: &str = "INIT Init NEXT Next INVARIANT Inv";
+
+fn model(actions: &str) -> Sandbox {
+    let rest = "VARIABLE x\nInit == x = 0\nInv == x < 9\nFlip == x' = 1 - x";
+    Sandbox::with_model(&format!("{rest}\n{actions}"), CONFIG)
+}
+
+#[test]
+fn a_slip_in_a_guard_draws_one_warning_that_fails_a_strict_run() {
+    let sandbox = Sandbox::new();
+    sandbox.edit(
+        "TwoPhase.tla",
+        "GiveUp(r) == /\\ phase[r] = \"working\"",
+        "GiveUp(r) == /\\ phase[r] = \"aborted\"",
+    );
+    let run = sandbox.run("check TwoPhase.tla");
+    run.exits(0).complains("the action GiveUp never changes the state");
+    assert_eq!(run.stderr.matches("warning:").count(), 1);
+    sandbox.run("check TwoPhase.tla --strict").exits(1).says("there are warnings");
+}
+
+#[test]
+fn an_action_that_is_never_enabled_is_reported_only_after_a_complete_search() {
+    let sandbox = model("Jump == x = 7 /\\ x' = 8\nNext == Flip \\/ Jump");
+    sandbox.run("check M.tla").exits(0).complains("the action Jump is never enabled");
+    sandbox.run("check M.tla --max-states 1").exits(152).has_no_complaint();
+    sandbox.run("check M.tla --inv x=0 --strict").exits(12).has_no_complaint();
+}
+
+#[test]
+fn an_action_that_works_for_some_argument_or_stutters_on_purpose_is_fine() {
+    let actions = "\
+Leave(n) == x = n /\\ x' = 0
+Rest == x = 1 /\\ UNCHANGED x
+Next == Flip \\/ Rest \\/ \\E n \\in 0..5 : Leave(n)";
+    model(actions).run("check M.tla").exits(0).has_no_complaint();
+}
+
+#[test]
+fn having_no_initial_state_is_the_only_warning_about_it() {
+    let run = model("Never == x \\in {}\nNext == Flip").run("check M.tla --init Never");
+    run.exits(0).finishes(0, 0, 0).complains("there is no initial state");
+    assert_eq!(run.stderr.matches("warning:").count(), 1);
+}
+
+#[test]
+fn having_nothing_to_check_draws_a_warning() {
+    let sandbox = model("Next == Flip");
+    sandbox.write("M.cfg", "INIT Init NEXT Next");
+    sandbox.run("check M.tla").exits(0).complains("nothing to check but deadlock");
+    sandbox.run("check M.tla --no-deadlock").exits(0).complains("nothing to check:");
+    Sandbox::with_model("A == 1", "").run("check M.tla").exits(0).complains("nothing to check:");
+}
+
+#[test]
+fn a_false_symmetry_is_shown_up_and_can_be_switched_off() {
+    let model = "\
+CONSTANT Seat
+VARIABLE taken
+Reserved == CHOOSE s \\in Seat : \\E t \\in Seat : s # t
+Init == taken = {}
+Next == \\E s \\in Seat : taken' = {s}
+Inv == taken \\subseteq {Reserved}";
+    let config = format!("CONSTANT Seat = {{a, b}} SYMMETRY Permutations(Seat) {CONFIG}");
+    let sandbox = Sandbox::with_model(model, &config);
+    sandbox.run("check M.tla").exits(0).complains("symmetry is false").complains("CHOOSE");
+    sandbox.run("check M.tla --no-symmetry").exits(12).has_no_complaint();
+}
+
+#[test]
+fn liveness_under_symmetry_says_that_the_symmetry_is_not_used() {
+    let sandbox = Sandbox::new();
+    sandbox.edit("TwoPhaseFair.cfg", "PROPERTY", "SYMMETRY Permutations(RM) PROPERTY");
+    let run = sandbox.run("check TwoPhase.tla TwoPhaseFair.cfg");
+    run.exits(0).finishes(1146, 288, 11).complains("is not used");
+}
+
+#[test]
+fn a_property_that_holds_for_want_of_a_fair_behavior_draws_a_warning() {
+    let sandbox = model("Spec == Init /\\ [][Flip]_x /\\ WF_x(x' = 5)\nP == <>(x = 9)");
+    sandbox.write("M.cfg", "SPECIFICATION Spec PROPERTY P");
+    sandbox.run("check M.tla").exits(0).complains("no behavior is fair");
+}
