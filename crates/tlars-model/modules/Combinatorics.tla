@@ -5,6 +5,6 @@ EXTENDS Naturals
 LOCAL ProductUpTo(n) == NATIVE
 factorial[n \in Nat] == ProductUpTo(n)
 
-\* The binomial coefficient, for k in 0..n.
+\* The binomial coefficient, which is 0 if k exceeds n.
 choose(n, k) == NATIVE
 ====

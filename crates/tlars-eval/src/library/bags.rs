@@ -14,10 +14,7 @@ use crate::runtime::{Lambda, Machine};
 
 pub(super) static NATIVES: &[Native] = &[
     Native::unary("IsABag", is_bag),
-    Native::binary("CopiesIn", |machine, element, bag| {
-        Ok(copies_in(machine, element, bag)?.unwrap_or(Value::int(0)))
-    })
-    .cheap(),
+    Native::binary("CopiesIn", copies_in).cheap(),
     Native::binary("\\oplus", |machine, a, b| {
         let b = counts(machine, b)?;
         combine(machine, a, &b, Change::Add)
@@ -77,9 +74,9 @@ fn is_bag(machine: &mut Machine, value: Value) -> Result<Value> {
     ))
 }
 
-fn copies_in(machine: &mut Machine, element: Value, bag: Value) -> Result<Option<Value>> {
+fn copies_in(machine: &mut Machine, element: Value, bag: Value) -> Result<Value> {
     let (bag, element) = (machine.function(bag)?, machine.element(element)?);
-    Ok(bag.get(element)?)
+    Ok(bag.get(element)?.unwrap_or(Value::int(0)))
 }
 
 fn by_one(machine: &mut Machine, bag: Value, element: Value, change: Change) -> Result<Value> {
@@ -132,9 +129,9 @@ fn union(machine: &mut Machine, bags: Value) -> Result<Value> {
 fn is_subbag(machine: &mut Machine, part: Value, whole: Value) -> Result<Value> {
     let whole = machine.function(whole)?.value();
     for (element, count) in counts(machine, part)? {
-        match copies_in(machine, element, whole)? {
-            Some(copies) if count <= machine.int(copies)? => {}
-            _ => return Ok(Value::FALSE),
+        let copies = copies_in(machine, element, whole)?;
+        if count > machine.int(copies)? {
+            return Ok(Value::FALSE);
         }
     }
     Ok(Value::TRUE)

@@ -3,7 +3,7 @@
 use tlars_value::Value;
 
 use super::Native;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::runtime::Machine;
 
 pub(super) static NATIVES: &[Native] = &[
@@ -16,15 +16,13 @@ pub(super) static NATIVES: &[Native] = &[
 
 fn choose(machine: &mut Machine, n: Value, k: Value) -> Result<Value> {
     let (n, k) = (machine.natural(n)?, machine.natural(k)?);
-    if k > n {
-        return Err(Error::new(format!("choose({n}, {k}) is undefined: {k} is more than {n}")));
-    }
     machine.fitting(binomial(n, k))
 }
 
-/// The number of ways to pick `k` of `n` things, for `k` up to `n`, unless it overflows.
+/// The number of ways to pick `k` of `n` things, unless it overflows.
 pub(super) fn binomial(n: usize, k: usize) -> Option<i64> {
-    (0..k.min(n - k)).try_fold(1_i64, |ways, taken| {
+    let Some(left_out) = n.checked_sub(k) else { return Some(0) };
+    (0..k.min(left_out)).try_fold(1_i64, |ways, taken| {
         i64::try_from(i128::from(ways) * (n - taken) as i128 / (taken + 1) as i128).ok()
     })
 }

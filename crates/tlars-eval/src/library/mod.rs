@@ -25,6 +25,8 @@ mod sequences_ext;
 mod statistics;
 mod support;
 mod svg;
+#[cfg(test)]
+mod tests;
 mod text;
 mod tlc;
 mod tlc_ext;

@@ -1,0 +1,191 @@
+//! The built-in modules. Each has a file of assumptions in `modules/`; the tests here add what a
+//! specification cannot see for itself.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+use tlars_eval::{CompileError, Program, Settings, with_large_stack};
+use tlars_model::{Disk, Loader, Request};
+
+macro_rules! assumptions_hold {
+    ($($test:ident: $module:ident),* $(,)?) => {
+        mod assumptions_hold {
+            $(#[test]
+            fn $test() {
+                super::assert_assumptions_hold(stringify!($module));
+            })*
+        }
+    };
+}
+
+assumptions_hold! {
+    for_naturals: Naturals,
+    for_integers: Integers,
+    for_reals: Reals,
+    for_sequences: Sequences,
+    for_finite_sets: FiniteSets,
+    for_tlc: TLC,
+    for_bags: Bags,
+    for_randomization: Randomization,
+    for_tlc_ext: TLCExt,
+    for_json: Json,
+    for_folds: Folds,
+    for_functions: Functions,
+    for_finite_sets_ext: FiniteSetsExt,
+    for_sequences_ext: SequencesExt,
+    for_bags_ext: BagsExt,
+    for_bitwise: Bitwise,
+    for_combinatorics: Combinatorics,
+    for_dyadic_rationals: DyadicRationals,
+    for_relation: Relation,
+    for_graphs: Graphs,
+    for_undirected_graphs: UndirectedGraphs,
+    for_statistics: Statistics,
+    for_vector_clocks: VectorClocks,
+    for_csv: CSV,
+    for_io_utils: IOUtils,
+    for_svg: SVG,
+}
+
+#[test]
+fn writing_and_running_need_permission() {
+    for expression in [
+        r#"JsonSerialize("folder/out", 1)"#,
+        r#"ndJsonSerialize("out", <<1>>)"#,
+        r#"CSVWrite("%s", <<1>>, "out")"#,
+        r#"CSVWriteRecord([k |-> 1], ",", TRUE, "out")"#,
+        r#"IOSerialize(1, "out", FALSE)"#,
+        r#"Serialize("text", "out", [format |-> "TXT"]).exitValue = 0"#,
+        r#"Serialize(<<1>>, "out", [format |-> "NDJSON"])"#,
+        r#"SVGSerialize(Group(<<>>, <<>>), "out", 1).exitValue = 0"#,
+        r#"IOExec(<<"touch", "out">>).exitValue = 0"#,
+        r#"IOEnvExec(<<>>, <<"touch", "out">>).exitValue = 0"#,
+        r#"IOExecTemplate(<<"touch", "%s">>, <<"out">>).exitValue = 0"#,
+        r#"IOEnvExecTemplate(<<>>, <<"touch", "%s">>, <<"out">>).exitValue = 0"#,
+    ] {
+        let folder = Folder::without_permission();
+        let error = folder.assume(expression).unwrap_err();
+        assert!(error.contains("--allow-io"), "{expression}: {error}");
+        assert_eq!(folder.file_count(), 0, "{expression}");
+    }
+}
+
+#[test]
+fn reading_needs_no_permission() {
+    let folder = Folder::without_permission();
+    fs::write(folder.path("in"), "{\"k\": 1, \"k\": 2}\n\n").unwrap();
+    for expression in [
+        r#"JsonDeserialize("in") = [k |-> 2]"#,
+        r#"ndJsonDeserialize("in") = <<[k |-> 2]>>"#,
+        r#"CSVRecords("in") = 2"#,
+        r#"Deserialize("in", [format |-> "TXT"]).exitValue = 0"#,
+        r#"DOMAIN IOEnv # {}"#,
+    ] {
+        assert_eq!(folder.assume(expression), Ok(()), "{expression}");
+    }
+}
+
+#[test]
+fn json_that_has_no_value_is_refused_with_its_line() {
+    let folder = Folder::without_permission();
+    for bad in ["null", "[1.5]", "9223372036854775808", "{\"k\":", &"[".repeat(100_000)] {
+        fs::write(folder.path("in"), format!("1\n\n{bad}\n")).unwrap();
+        let error = folder.assume(r#"ndJsonDeserialize("in") = <<>>"#).unwrap_err();
+        assert!(error.contains("cannot read") && error.contains("at line 3 "), "{error}");
+    }
+}
+
+#[test]
+fn a_write_that_fails_leaves_the_old_file() {
+    let folder = Folder::with_permission();
+    fs::write(folder.path("out"), "old").unwrap();
+    let error = folder.assume(r#"ndJsonSerialize("out", <<1, STRING>>)"#).unwrap_err();
+    assert!(error.contains("infinite"), "{error}");
+    assert_eq!(fs::read_to_string(folder.path("out")).unwrap(), "old");
+    assert_eq!(folder.file_count(), 1);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_program_gets_its_arguments_and_environment_as_they_are() {
+    let folder = Folder::with_permission();
+    fs::write(folder.path("in"), "found").unwrap();
+    for expression in [
+        r#"IOExec(<<"echo", "a  b; $PWD *">>).stdout = "a  b; $PWD *\n""#,
+        r#"IOExec(<<"cat", "in">>) = [exitValue |-> 0, stdout |-> "found", stderr |-> ""]"#,
+        r#"LET cat == IOExec(<<"cat", "absent">>) IN cat.exitValue = 1 /\ cat.stderr # """#,
+        r#"IOExecTemplate(<<"echo", "%2$s-%1$s">>, <<"%s", "b">>).stdout = "b-%s\n""#,
+        r#"IOEnvExec([SIZE |-> 4], <<"printenv", "SIZE">>).stdout = "4\n""#,
+        r#"IOEnvExecTemplate([K |-> "v"], <<"printenv", "%s">>, <<"K">>).stdout = "v\n""#,
+    ] {
+        assert_eq!(folder.assume(expression), Ok(()), "{expression}");
+    }
+}
+
+#[test]
+fn the_runner_notices_a_false_assumption() {
+    assert_eq!(Folder::with_permission().assume("1 = 2"), Err("line 3 is false".to_owned()));
+}
+
+fn assert_assumptions_hold(module: &str) {
+    let spec =
+        Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/modules/{module}Test.tla"));
+    if let Err(error) = Folder::with_permission().check(&spec) {
+        panic!("{}: {error}", spec.display());
+    }
+}
+
+/// An empty folder for a specification's relative paths to start in.
+struct Folder {
+    directory: TempDir,
+    allow_io: bool,
+}
+
+impl Folder {
+    fn with_permission() -> Self {
+        Self { directory: TempDir::new().unwrap(), allow_io: true }
+    }
+
+    fn without_permission() -> Self {
+        Self { allow_io: false, ..Self::with_permission() }
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.directory.path().join(name)
+    }
+
+    fn file_count(&self) -> usize {
+        fs::read_dir(&self.directory).unwrap().count()
+    }
+
+    fn assume(&self, expression: &str) -> Result<(), String> {
+        let elsewhere = TempDir::new().unwrap();
+        let spec = elsewhere.path().join("M.tla");
+        let text = format!(
+            "---- MODULE M ----\nEXTENDS Json, CSV, IOUtils, SVG\nASSUME {expression}\n===="
+        );
+        fs::write(&spec, text).unwrap();
+        self.check(&spec)
+    }
+
+    fn check(&self, spec: &Path) -> Result<(), String> {
+        let directory = self.directory.path().to_owned();
+        let settings = Settings { allow_io: self.allow_io, directory, ..Settings::default() };
+        let mut loader = Loader::new(Disk, Vec::new());
+        let request = Request { spec: spec.to_owned(), ..Request::default() };
+        let model = loader.load_model(&request).unwrap_or_else(|failure| panic!("{failure:#?}"));
+        assert!(!model.assumptions.is_empty());
+        let line = |span| loader.sources().start(span).line;
+        with_large_stack(|| match Program::compile(&model, &settings) {
+            Ok(_) => Ok(()),
+            Err(CompileError::FalseAssumption(label)) => {
+                Err(format!("line {} is false", line(label.span)))
+            }
+            Err(CompileError::FailedAssumption(label, error)) => {
+                Err(format!("line {} fails: {error}", line(label.span)))
+            }
+            Err(other) => panic!("{other:?}"),
+        })
+    }
+}

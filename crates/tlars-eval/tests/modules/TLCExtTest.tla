@@ -1,0 +1,18 @@
+---- MODULE TLCExtTest ----
+EXTENDS TLCExt, Integers, TLC, Checks
+
+ASSUME AssertEq(1..2, {2, 1}) /\ ~AssertEq(1, 2)
+ASSUME AssertError("any words", <<>>[1]) /\ ~AssertError("", FALSE)
+
+ASSUME TLCGetOrDefault(3, "unset") = "unset" /\ TLCGetOrDefault("level", 9) = 0
+ASSUME TLCGetAndSet(3, -, 4, 10) = 10 /\ TLCGetAndSet(3, -, 4, 10) = 6 /\ TLCGet(3) = 2
+ASSUME Fails(TLCGetOrDefault("no such key", 0))
+
+ASSUME Trace = <<>> /\ CounterExample = [state |-> {}, action |-> {}]
+ASSUME ToTrace([state |-> {<<2, "late">>, <<1, "early">>}]) = <<"early", "late">>
+
+ASSUME TLCModelValue("m") = TLCModelValue("m") /\ TLCModelValue("m") # "m"
+ASSUME TLCDefer(1 \div 0) /\ TLCNoOp(4) = 4 /\ TLCCache(4, {}) = 4
+ASSUME TLCFP(1..3) = TLCFP({3, 2, 1}) /\ TLCFP(1..3) # TLCFP(1..4)
+ASSUME PickSuccessor(TRUE) /\ Fails(PickSuccessor(FALSE)) /\ Fails(TLCEvalDefinition("Fails"))
+====
