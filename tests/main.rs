@@ -7,13 +7,17 @@ mod check;
 mod checkpoints;
 mod commands;
 #[cfg(unix)]
+mod compare;
+#[cfg(unix)]
 mod docs;
+mod exports;
 mod formats;
 mod pasted;
 mod repl;
 mod sandbox;
 #[cfg(unix)]
 mod survival;
+mod tlc;
 mod traces;
 mod translate;
 mod warnings;

@@ -4,6 +4,8 @@
 
 const RADIUS = 13;
 const LABELLED_EDGES = 30;
+// Stretched further, a long thin graph would show one state at a time when zoomed in.
+const MAX_STRETCH = 12;
 
 class GraphView {
   constructor(graph) {
@@ -28,7 +30,8 @@ class GraphView {
     const sideways = levels * levelGap > slots * slotGap;
     const { clientWidth, clientHeight } = byId("drawing");
     const x = Math.max(slots * slotGap, levels * levelGap);
-    const y = Math.max(Math.min(slots * slotGap, levels * levelGap), (x * clientHeight) / clientWidth);
+    const least = Math.min(slots * slotGap, levels * levelGap);
+    const y = Math.max(least, Math.min((x * clientHeight) / clientWidth, least * MAX_STRETCH));
     const share = (part, whole) => (whole ? part / whole : 0.5);
     this.points = nodes.map((node) => {
       const [across, down] = [share(node.slot, slots), share(node.level - 1, levels)];
