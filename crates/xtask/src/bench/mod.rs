@@ -67,7 +67,10 @@ enum Section {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let sections = if arguments.all { Section::value_variants() } else { &arguments.sections };
+    // Always in this order. Reading the long trace of `liveness` makes this process large, and
+    // Linux would count that into the peak memory of every later child.
+    let mut sections = Section::value_variants().to_vec();
+    sections.retain(|section| arguments.all || arguments.sections.contains(section));
     if sections.contains(&Section::Tlc) {
         // A missing jar should not wait for the build to be noticed.
         arguments.tlc()?;
@@ -75,7 +78,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let runner = Runner::new(arguments.binary.obtain("release")?, arguments.runs);
 
     let mut failures = 0;
-    for &section in sections {
+    for &section in &sections {
         if let Err(error) = measure(section, arguments, &runner) {
             eprintln!("error: {error:#}");
             failures += 1;
