@@ -42,11 +42,11 @@ pub(super) struct Model {
     /// Check this invariant too
     #[arg(long = "inv", value_name = "EXPR", allow_hyphen_values = true)]
     invariants: Vec<String>,
-    /// Use this initial predicate
-    #[arg(long, value_name = "EXPR")]
+    /// Use this definition as the initial predicate
+    #[arg(long, value_name = "NAME")]
     init: Option<String>,
-    /// Use this next-state relation
-    #[arg(long, value_name = "EXPR")]
+    /// Use this definition as the next-state relation
+    #[arg(long, value_name = "NAME")]
     next: Option<String>,
     /// Allow states in which no action is enabled
     #[arg(long)]

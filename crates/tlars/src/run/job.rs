@@ -97,7 +97,6 @@ impl Job {
             is_simulation,
             // Walks never compare states.
             use_symmetry: self.use_symmetry && !is_simulation,
-            ..Settings::default()
         }
     }
 
