@@ -3,6 +3,7 @@
 //! A function is its domain followed by its values in the domain's order. The domain `1..n` is
 //! always a marker, never a set, so a tuple has one form however it was written.
 
+use crate::set::SCAN_LIMIT;
 use crate::value::code;
 use crate::{Heap, Incomparable, Set, Start, Value, equal};
 
@@ -93,6 +94,18 @@ impl<'a> Function<'a> {
             (None, None) if self.is_empty() || key.is_untyped_model_value() => Ok(None),
             (None, None) => Err(Incomparable(key, Value::int(1))),
         }
+    }
+
+    /// The value at `key`, if that is quickly found: in a sequence, or as this very word in a
+    /// small domain.
+    #[inline(always)]
+    pub fn get_quickly(self, key: Value) -> Option<Value> {
+        let position = match self.explicit_domain() {
+            Some(keys) if keys.len() <= SCAN_LIMIT => keys.iter().position(|&own| own == key)?,
+            Some(_) => return None,
+            None => usize::try_from(key.as_narrow_int()? - 1).ok()?,
+        };
+        self.values.get(position).copied()
     }
 
     #[inline]

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use crate::store::UNRANKED;
 use crate::value::{Tag, code};
-use crate::{Function, Value, View};
+use crate::{Form, Function, Value, View};
 
 /// The innermost two values that a comparison failed on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -23,7 +23,8 @@ pub fn equal(a: Value, b: Value) -> Result<bool, Incomparable> {
     }
 }
 
-/// Lazy values are equal if they are written alike, and otherwise incomparable.
+/// Lazy values are equal if they are written alike. Others are incomparable, except that
+/// `Nat`, `Int` and `Real` come in this order.
 #[inline]
 pub fn compare(a: Value, b: Value) -> Result<Ordering, Incomparable> {
     if a == b {
@@ -35,33 +36,63 @@ pub fn compare(a: Value, b: Value) -> Result<Ordering, Incomparable> {
     }
 }
 
+#[inline(always)]
 fn compare_distinct(a: Value, b: Value) -> Result<Ordering, Incomparable> {
-    if a.is_node() && b.is_node() {
-        match (a.what(), b.what()) {
-            (code::SET, code::SET) => return compare_items(a.items(), b.items()),
-            (code::FUNCTION, code::FUNCTION) => {
-                return compare_functions(Function::new(a), Function::new(b));
-            }
-            _ => {}
-        }
+    match compare_alike(a, b) {
+        Some(order) => Ok(order),
+        None => compare_unlike(a, b),
     }
-    match (a.tag(), b.tag()) {
-        (Tag::String, Tag::String)
-        | (Tag::ModelValue, Tag::ModelValue | Tag::TypedModelValue)
-        | (Tag::TypedModelValue, Tag::ModelValue) => Ok(compare_atoms(a, b)),
-        (Tag::ModelValue, _) => Ok(Ordering::Less),
-        (_, Tag::ModelValue) => Ok(Ordering::Greater),
-        _ => compare_rare(a, b),
+}
+
+/// The usual case: two different words, with like parts in like places. Where two parts are
+/// different canonical words they decide, so the comparison goes down in a loop.
+fn compare_alike(mut a: Value, mut b: Value) -> Option<Ordering> {
+    'descend: while a.is_node() && b.is_node() {
+        let (left, right) = (a.items(), b.items());
+        if a.what() != b.what() || a.what() > code::FUNCTION {
+            return None;
+        } else if left.len() != right.len() {
+            return Some(left.len().cmp(&right.len()));
+        }
+        for (&x, &y) in left.iter().zip(right).filter(|(x, y)| x != y) {
+            if x.is_canonical() && y.is_canonical() {
+                (a, b) = (x, y);
+                continue 'descend;
+            }
+            match compare_alike(x, y)? {
+                Ordering::Equal => {}
+                order => return Some(order),
+            }
+        }
+        return Some(Ordering::Equal);
+    }
+    match a.tag() {
+        tag if tag != b.tag() => None,
+        Tag::Int => Some((a.bits() as i64).cmp(&(b.bits() as i64))),
+        Tag::String | Tag::ModelValue => Some(compare_atoms(a, b)),
+        _ => Some(a.as_bool()?.cmp(&b.as_bool()?)),
     }
 }
 
 #[inline(never)]
-fn compare_rare(a: Value, b: Value) -> Result<Ordering, Incomparable> {
+fn compare_unlike(a: Value, b: Value) -> Result<Ordering, Incomparable> {
+    match (a.tag(), b.tag()) {
+        (Tag::ModelValue, Tag::TypedModelValue) | (Tag::TypedModelValue, Tag::ModelValue) => {
+            return Ok(compare_atoms(a, b));
+        }
+        (Tag::ModelValue, _) => return Ok(Ordering::Less),
+        (_, Tag::ModelValue) => return Ok(Ordering::Greater),
+        _ => {}
+    }
     match (a.view(), b.view()) {
-        (View::Bool(x), View::Bool(y)) => Ok(x.cmp(&y)),
+        (View::Set(x), View::Set(y)) => compare_items(&x, &y),
+        (View::Function(x), View::Function(y)) => compare_functions(x, y),
         (View::Int(x), View::Int(y)) => Ok(x.cmp(&y)),
         (View::ModelValue(x), View::ModelValue(y)) if x.chars().next() == y.chars().next() => {
             Ok(compare_atoms(a, b))
+        }
+        (View::Lazy(x, []), View::Lazy(y, [])) if is_of_numbers(x) && is_of_numbers(y) => {
+            Ok((x as u8).cmp(&(y as u8)))
         }
         (View::Lazy(x, parts), View::Lazy(y, others))
             if x == y && compare_items(parts, others) == Ok(Ordering::Equal) =>
@@ -70,6 +101,10 @@ fn compare_rare(a: Value, b: Value) -> Result<Ordering, Incomparable> {
         }
         _ => Err(Incomparable(a, b)),
     }
+}
+
+fn is_of_numbers(form: Form) -> bool {
+    matches!(form, Form::Nat | Form::Int | Form::Real)
 }
 
 #[inline]

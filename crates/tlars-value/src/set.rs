@@ -7,7 +7,7 @@ use crate::value::{Tag, code};
 use crate::{Heap, Incomparable, Start, Value, compare};
 
 /// Up to this size, comparing words one by one beats a binary search.
-const SCAN_LIMIT: usize = 48;
+pub(crate) const SCAN_LIMIT: usize = 48;
 
 #[derive(Clone, Copy)]
 pub struct Set<'a> {
@@ -38,13 +38,22 @@ impl<'a> Set<'a> {
 
     #[inline]
     pub fn position(self, element: Value) -> Result<Option<usize>, Incomparable> {
-        if self.len() <= SCAN_LIMIT && element.is_canonical() {
-            if let Some(index) = self.iter().position(|&own| own == element) {
-                return Ok(Some(index));
-            }
-            if self.is_all_like(element) {
-                return Ok(None);
-            }
+        match self.scan(element) {
+            Some(index) => Ok(Some(index)),
+            None => self.position_unseen(element),
+        }
+    }
+
+    /// Finds this very word in a small set.
+    #[inline]
+    fn scan(self, element: Value) -> Option<usize> {
+        let is_worth_it = self.len() <= SCAN_LIMIT && element.is_canonical();
+        is_worth_it.then(|| self.iter().position(|&own| own == element))?
+    }
+
+    fn position_unseen(self, element: Value) -> Result<Option<usize>, Incomparable> {
+        if self.len() <= SCAN_LIMIT && self.is_all_like(element) {
+            return Ok(None);
         }
         Ok(self.search(element)?.ok())
     }
@@ -138,6 +147,9 @@ impl Heap {
     }
 
     pub fn insert(&mut self, set: Set, element: Value) -> Result<Value, Incomparable> {
+        if set.scan(element).is_some() {
+            return Ok(set.value);
+        }
         let Err(place) = set.search(element)? else { return Ok(set.value) };
         let start = self.begin();
         self.extend(&set[..place]);

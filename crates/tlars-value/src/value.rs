@@ -129,6 +129,7 @@ impl Value {
     pub(crate) const SEQUENCE_DOMAIN: Self = Self::special(2);
     const FIRST_PLACEHOLDER: u64 = 3;
 
+    #[inline]
     const fn special(index: u64) -> Self {
         Self(index << 3 | Tag::Special as u64)
     }
@@ -209,6 +210,11 @@ impl Value {
         } else {
             self.is_node_of(code::WIDE_INT).then(|| self.wide_int())
         }
+    }
+
+    #[inline]
+    pub(crate) fn as_narrow_int(self) -> Option<i64> {
+        (self.tag() == Tag::Int).then_some(self.0 as i64 >> 3)
     }
 
     #[inline]
@@ -307,7 +313,9 @@ impl Value {
 
     #[inline]
     pub(crate) fn is_node(self) -> bool {
-        matches!(self.tag(), Tag::Interned | Tag::Scratch | Tag::Lazy)
+        const NODE_TAGS: u8 =
+            1 << Tag::Interned as u8 | 1 << Tag::Scratch as u8 | 1 << Tag::Lazy as u8;
+        NODE_TAGS >> (self.0 & 7) & 1 != 0
     }
 
     #[inline]

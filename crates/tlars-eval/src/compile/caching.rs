@@ -171,7 +171,8 @@ impl Part {
     fn read(&self, machine: &Machine) -> Option<Value> {
         let mut value = machine.peek(self.register);
         for &key in &self.path {
-            value = value.as_function()?.get(key).ok()??;
+            let function = value.as_function()?;
+            value = function.get_quickly(key).or_else(|| function.get(key).ok()?)?;
         }
         Some(value).filter(|value| !value.is_placeholder())
     }

@@ -4,7 +4,7 @@ use tlars_value::{Form, Start, Value, View};
 
 use super::{Compiler, run};
 use crate::error::{Brief, Error, Result};
-use crate::ir::{Recursion, Term};
+use crate::ir::{Op, Recursion, Term};
 use crate::runtime::{Closure, Code, Flow, Machine, Register, Run, Variable, size_of_set};
 
 /// A filter or function over a lazy set up to this size is worked out at once.
@@ -29,15 +29,21 @@ impl Compiler {
 
     pub(super) fn choose(&mut self, term: Term, variable: Variable) -> Run {
         let [set, body] = self.array(term);
+        let as_written = match self.graph.children(term)[0] {
+            sieve if matches!(self.graph.op(sieve), Op::Sieve(_)) => self.operands(sieve).remove(0),
+            _ => set.clone(),
+        };
         run(move |machine| {
-            let (set, mut chosen) = (set.value(machine)?, None);
-            machine.for_each_bound(&variable, set, |machine, member| {
+            let (members, mut chosen) = (set.value(machine)?, None);
+            machine.for_each_bound(&variable, members, |machine, member| {
                 chosen = body.truth(machine)?.then_some(member);
                 Ok(Flow::stop_if(chosen.is_some()))
             })?;
-            chosen.ok_or_else(|| {
-                Error::new(format!("CHOOSE finds no element of {} that fits", Brief(set)))
-            })
+            let Some(chosen) = chosen else {
+                let set = Brief(as_written.value(machine)?);
+                return Err(Error::new(format!("CHOOSE finds no element of {set} that fits")));
+            };
+            Ok(chosen)
         })
     }
 

@@ -5,6 +5,7 @@ mod caching;
 mod data;
 mod logic;
 mod loops;
+mod sieve;
 mod simplify;
 mod unmap;
 mod walks;
@@ -161,6 +162,7 @@ impl Compiler {
             Op::Map(variables) => self.map(term, variables),
             Op::UnionOfMap(variables) => self.union_of_map(term, variables),
             Op::UnionOfList => self.union_of_list(term),
+            Op::Sieve(register) => self.sieve(term, register),
             Op::Ways => self.ways(term),
             Op::Prime => self.prime(term),
             Op::Unchanged | Op::Changed | Op::ActionOrStutter => self.stuttering(term),

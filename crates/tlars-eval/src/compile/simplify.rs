@@ -97,6 +97,7 @@ impl Compiler {
                 let parts = self.graph.parts(sets);
                 Some(self.build(op, &parts, span))
             }
+            (_, &[set, body]) => self.sieved(op, set, body, span),
             _ => None,
         }
     }
@@ -164,6 +165,10 @@ impl Compiler {
         let Op::Filter(variable) = self.graph.op(set) else { return None };
         let register = variable.register;
         let [base, predicate] = self.graph.parts(set)[..] else { return None };
+        let base = match self.graph.op(base) {
+            Op::Sieve(_) => self.graph.parts(base)[0],
+            _ => base,
+        };
         let in_base = self.build(Op::In, &[element, base], span);
         let passes = self.build(Op::Let(register), &[element, predicate], span);
         let both = self.build(Op::And, &[in_base, passes], span);

@@ -67,6 +67,8 @@ pub(crate) enum Op {
     Map(Box<[Variable]>),
     /// `UNION {body : ...}`, like `Map`. The sets that it joins need not be comparable.
     UnionOfMap(Box<[Variable]>),
+    /// A set and a guard: the set, less any members for which the guard is known to be false.
+    Sieve(Register),
     /// `UNION {a, b, ...}`.
     UnionOfList,
 
@@ -108,7 +110,7 @@ impl Op {
     /// The registers that are bound in the last child.
     pub(crate) fn bound(&self) -> Vec<Register> {
         match self {
-            Self::Except(register) | Self::Let(register) => vec![*register],
+            Self::Except(register) | Self::Let(register) | Self::Sieve(register) => vec![*register],
             Self::Lambda(registers) => registers.to_vec(),
             Self::ForAll(variable)
             | Self::Exists(variable)

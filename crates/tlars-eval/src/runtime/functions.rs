@@ -12,7 +12,7 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn apply(&mut self, function: Value, key: Value) -> Result<Value> {
         if let Some(listed) = function.as_function()
-            && let Ok(Some(value)) = listed.get(key)
+            && let Some(value) = listed.get_quickly(key)
         {
             return Ok(value);
         }
@@ -21,6 +21,9 @@ impl Machine {
 
     #[inline(never)]
     fn apply_slowly(&mut self, function: Value, key: Value) -> Result<Value> {
+        if let Some(Ok(Some(value))) = function.as_function().map(|listed| listed.get(key)) {
+            return Ok(value);
+        }
         let key = self.element(key)?;
         match self.known_contents(function).unwrap_or(function).view() {
             View::Function(listed) => match listed.get(key) {

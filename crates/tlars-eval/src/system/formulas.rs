@@ -6,7 +6,7 @@ use tlars_value::Value;
 
 use super::{CompileError, Label};
 use crate::compile::Compiler;
-use crate::ir::{Graph, Op, Term};
+use crate::ir::{Op, Term};
 
 pub(super) struct Behavior {
     pub(super) initial: (Label, Term),
@@ -48,7 +48,7 @@ impl Behavior {
         };
         for (conjunct, span) in conjuncts(compiler, term, label.span) {
             match conjunct {
-                Conjunct::State(term) if is_constantly_false(&compiler.graph, term) => {
+                Conjunct::State(term) if is_constantly_false(compiler, term) => {
                     return Err(refuse(
                         span,
                         "has a conjunct that mentions no variable and is FALSE",
@@ -126,9 +126,13 @@ impl Properties {
 }
 
 /// An initial predicate that merely turns out to be false is not meant: it gives no states.
-fn is_constantly_false(graph: &Graph, conjunct: Term) -> bool {
-    graph.constant(conjunct) == Some(Value::FALSE)
-        && graph.trail(conjunct).calls().last().is_none_or(|call| call.level == Level::Constant)
+fn is_constantly_false(compiler: &mut Compiler, conjunct: Term) -> bool {
+    let (facts, trail) = (compiler.graph.facts(conjunct), compiler.graph.trail(conjunct));
+    let is_constant = match facts.constant {
+        Some(_) => trail.calls().last().is_none_or(|call| call.level == Level::Constant),
+        None => facts.inputs.is_empty() && facts.effects.is_pure(),
+    };
+    is_constant && compiler.evaluate(conjunct).is_ok_and(|value| value == Value::FALSE)
 }
 
 fn conjuncts(compiler: &mut Compiler, formula: Term, whole: Span) -> Vec<(Conjunct, Span)> {
