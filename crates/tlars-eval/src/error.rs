@@ -34,6 +34,8 @@ struct Details {
 pub enum ErrorKind {
     /// The expression has no value, or none that can be computed.
     Undefined,
+    /// A variable was read that has no value yet.
+    Unassigned,
     /// An `Assert` failed.
     Assertion,
     /// The stack or the allowed number of steps ran out. Nothing may put this error off.

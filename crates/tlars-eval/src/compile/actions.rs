@@ -1,5 +1,6 @@
 //! The operators that speak of the next state, as values rather than as walks.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use tlars_value::Value;
 
@@ -18,7 +19,10 @@ impl Compiler {
         run(move |machine| {
             let primed = variables.iter().map(|&variable| machine.peek(layout.primed(variable)));
             let values: SmallVec<[Value; 8]> = primed.collect();
-            machine.with_all(&variables, &values, |machine| inner.value(machine))
+            machine.host.position.level += 1;
+            let value = machine.with_all(&variables, &values, |machine| inner.value(machine));
+            machine.host.position.level -= 1;
+            value
         })
     }
 
@@ -44,8 +48,10 @@ impl Compiler {
     /// The parts of a subscript: tuples are taken apart, however they nest.
     pub(crate) fn components(&mut self, subscript: Term) -> Vec<Term> {
         let (mut components, mut pending) = (Vec::new(), vec![subscript]);
+        let mut seen = FxHashSet::default();
         while let Some(term) = pending.pop() {
             match self.graph.op(term) {
+                _ if !seen.insert(term.node) => {}
                 Op::Tuple | Op::Mapped(_) => {
                     pending.extend(self.graph.children(term).into_iter().rev())
                 }

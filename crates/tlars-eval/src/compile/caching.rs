@@ -85,8 +85,7 @@ impl Compiler {
         let inputs = self.graph.facts(term).inputs.clone();
         if caching.cell {
             let inner = self.run(term, Caching { cell: false, ..caching });
-            let cell = self.tables.cells;
-            self.tables.cells += 1;
+            let cell = self.new_cell();
             return run(move |machine| machine.once(cell, &inputs, |machine| inner(machine)));
         }
         let inner = self.run(term, Caching::NONE);
@@ -108,6 +107,11 @@ impl Compiler {
             5 => memo.keyed::<5>(parts),
             _ => memo.keyed::<MAX_KEY_WIDTH>(parts),
         }
+    }
+
+    pub(super) fn new_cell(&mut self) -> usize {
+        self.tables.cells += 1;
+        self.tables.cells - 1
     }
 
     fn paths(&mut self, term: Term) -> Paths {

@@ -122,6 +122,12 @@ impl Compiler {
         })
     }
 
+    pub(super) fn draw(&mut self, term: Term) -> Run {
+        let (inputs, cell) = (self.graph.facts(term).inputs.clone(), self.new_cell());
+        let drawn = self.operands(term).remove(0);
+        run(move |machine| machine.once(cell, &inputs, |machine| drawn.value(machine)))
+    }
+
     pub(super) fn let_in(&mut self, term: Term, register: Register) -> Run {
         let [value, body] = self.array(term);
         run(move |machine| {
@@ -133,16 +139,23 @@ impl Compiler {
     pub(super) fn call(&mut self, term: Term, routine: RoutineId) -> Run {
         let arguments = self.operands(term);
         let parameters = self.graph.routine(routine).parameters.clone();
-        let body = self.routine(routine);
+        let (names, body) = (self.graph.routine(routine).names.clone(), self.routine(routine));
         run(move |machine| {
             let mut values = SmallVec::<[Value; 4]>::new();
             for argument in &arguments {
                 values.push(machine.argument(argument)?);
             }
             let body = body.get().expect("an operator is compiled before it runs");
-            machine.call(|machine| {
-                machine.with_all(&parameters, &values, |machine| body.value(machine))
-            })
+            machine
+                .call(|machine| {
+                    machine.with_all(&parameters, &values, |machine| body.value(machine))
+                })
+                .map_err(|error| {
+                    names
+                        .iter()
+                        .zip(&values)
+                        .fold(error, |error, (name, &value)| error.with_binding(name, value))
+                })
         })
     }
 

@@ -135,6 +135,7 @@ impl Compiler {
                 run(move |machine| inner.value(machine))
             }
             Op::Fail(message) => run(move |_| Err(Error::new(&*message))),
+            Op::Draw(_) => self.draw(term),
             Op::Not => self.not(term),
             Op::And | Op::Every => self.junction::<false>(term),
             Op::Or => self.junction::<true>(term),

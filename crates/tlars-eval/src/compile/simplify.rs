@@ -125,7 +125,12 @@ impl Compiler {
     fn rewrite_prime(&mut self, inner: Term, span: Option<Span>) -> Option<Term> {
         let (layout, facts) = (self.graph.layout, self.graph.facts(inner));
         let reads_state = facts.inputs.iter().any(|&input| layout.is_variable(input));
-        if !reads_state && !facts.is_provisional && !facts.has_mapped && !facts.branches {
+        if !reads_state
+            && facts.effects.can_happen_once()
+            && !facts.is_provisional
+            && !facts.has_mapped
+            && !facts.branches
+        {
             return Some(inner);
         }
         match self.graph.op(inner).clone() {
@@ -147,12 +152,33 @@ impl Compiler {
         argument: Term,
         span: Option<Span>,
     ) -> Option<Term> {
-        let Op::Function { variable, .. } = self.graph.op(function) else { return None };
-        let register = variable.register;
+        let register = match *self.graph.op(function) {
+            Op::Function { ref variable, .. } => variable.register,
+            // So does `f[a][b]`, where `f[a]` has become one of these around a function.
+            ref op @ (Op::Let(_) | Op::InDomain) if self.ends_in_function(function, argument) => {
+                let (op, mut parts) = (op.clone(), self.graph.parts(function));
+                let inner = parts.pop()?;
+                parts.push(self.build(Op::Index, &[inner, argument], span));
+                return Some(self.build(op, &parts, span));
+            }
+            _ => return None,
+        };
         let [domain, body] = self.graph.parts(function)[..] else { return None };
         let read = self.graph.read(register);
         let checked = self.build(Op::InDomain, &[domain, read, body], span);
         Some(self.build(Op::Let(register), &[argument, checked], span))
+    }
+
+    /// Whether `term` is a function constructor inside scopes that `argument` could move into.
+    fn ends_in_function(&self, mut term: Term, argument: Term) -> bool {
+        loop {
+            match *self.graph.op(term) {
+                Op::Let(register) if !self.graph.facts(argument).reads(register) => {}
+                Op::InDomain => {}
+                ref op => return matches!(op, Op::Function { .. }),
+            }
+            term = *self.graph.node(term).children.last().expect("a scope has a body");
+        }
     }
 
     fn rewrite_membership(&mut self, element: Term, set: Term, span: Option<Span>) -> Option<Term> {

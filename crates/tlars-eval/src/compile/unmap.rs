@@ -69,7 +69,11 @@ impl Compiler {
         let is_captured =
             |input: &_| *input >= self.graph.layout.first_slot() && !parameters.contains(input);
         let captured = inputs.filter(is_captured).collect();
-        let copy = self.graph.open_routine(parameters, captured);
+        let copy = self.graph.open_routine(
+            parameters,
+            self.graph.routine(routine).names.clone(),
+            captured,
+        );
         unmapping.routines.insert(routine, copy);
         let body = self.unmap_term(body, unmapping);
         self.graph.close_routine(copy, body);

@@ -51,19 +51,27 @@ impl Compiler {
                 possible.retain(|&child| self.graph.constant(child) != Some(Value::FALSE));
                 Walk::Any(possible.into_iter().map(|child| self.edge(child, goal)).collect())
             }
-            (Op::If, &[condition, then, otherwise], _) => {
-                Walk::If(self.step(condition), self.edge(then, goal), self.edge(otherwise, goal))
-            }
+            (Op::If, &[condition, then, otherwise], _) => Walk::If(
+                self.placed(condition, term),
+                self.edge(then, goal),
+                self.edge(otherwise, goal),
+            ),
             (Op::Implies, &[condition, then], _) => {
                 let otherwise = self.graph.literal(Value::TRUE);
-                Walk::If(self.step(condition), self.edge(then, goal), self.edge(otherwise, goal))
+                Walk::If(
+                    self.placed(condition, term),
+                    self.edge(then, goal),
+                    self.edge(otherwise, goal),
+                )
             }
             (Op::Exists(variable), &[set, body], _) => {
-                Walk::Exists { variable, set: self.step(set), body: self.edge(body, goal) }
+                Walk::Exists { variable, set: self.placed(set, term), body: self.edge(body, goal) }
             }
-            (Op::ForAll(variable), &[set, body], _) => {
-                Walk::ForAll { variable, set: self.step(set), body: self.conjunct(body, goal) }
-            }
+            (Op::ForAll(variable), &[set, body], _) => Walk::ForAll {
+                variable,
+                set: self.placed(set, term),
+                body: self.conjunct(body, goal),
+            },
             (Op::Let(register), &[value, body], _) => Walk::Call {
                 parameters: [register].into(),
                 arguments: [self.step(value)].into(),
@@ -104,6 +112,27 @@ impl Compiler {
         }
     }
 
+    /// Whether a walk of the term could assign a primed variable.
+    pub(crate) fn is_action(&self, term: Term) -> bool {
+        use Op::*;
+        self.graph.reads_primed(term)
+            && matches!(
+                self.graph.op(term),
+                And | Every
+                    | Or
+                    | Implies
+                    | Exists(_)
+                    | ForAll(_)
+                    | Equal
+                    | In
+                    | SubsetEq
+                    | Unchanged
+                    | ActionOrStutter
+                    | Compose
+                    | If
+            )
+    }
+
     fn is_target(&self, register: Register, goal: Goal) -> bool {
         let layout = self.graph.layout;
         match goal {
@@ -141,7 +170,7 @@ impl Compiler {
         conjuncts
     }
 
-    /// Code for the right side of `whole`. A constant has no place of its own to be blamed at.
+    /// Code for a part of `whole`. A constant or variable has no place of its own to be blamed at.
     fn placed(&mut self, part: Term, whole: Term) -> crate::runtime::Code {
         self.step(part).or_at(self.graph.node(whole).span)
     }

@@ -7,6 +7,8 @@ mod facts;
 mod op;
 mod trail;
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use tlars_syntax::Span;
@@ -18,6 +20,9 @@ pub(crate) use op::{Op, Recursion};
 pub(crate) use trail::{Call, Frame, Trail};
 
 use crate::runtime::{Layout, Register};
+
+/// A part keeps only the innermost frames of its whole, so that long chains stay linear.
+const INHERITED_FRAMES: usize = 16;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NodeId(u32);
@@ -52,6 +57,7 @@ pub(crate) struct Node {
 /// A recursive operator or function, specialised to all but its value arguments.
 pub(crate) struct Routine {
     pub(crate) parameters: Box<[Register]>,
+    pub(crate) names: Arc<[Arc<str>]>,
     /// Absent while the body is being built.
     pub(crate) body: Option<Term>,
     facts: Facts,
@@ -163,7 +169,11 @@ impl Graph {
     /// A part of `whole`, reached through the frames of both.
     pub(crate) fn inside(&mut self, whole: Term, part: Term) -> Term {
         let frames: Vec<_> = self.trail(whole).frames().cloned().collect();
-        frames.into_iter().rev().fold(part, |term, frame| self.entered(frame, term))
+        frames
+            .into_iter()
+            .rev()
+            .take(INHERITED_FRAMES)
+            .fold(part, |term, frame| self.entered(frame, term))
     }
 
     /// The children, each reached through the frames of `term` as well as its own.
@@ -179,10 +189,16 @@ impl Graph {
     pub(crate) fn open_routine(
         &mut self,
         parameters: Box<[Register]>,
+        names: Arc<[Arc<str>]>,
         captured: Vec<Register>,
     ) -> RoutineId {
         self.unsettled.get_or_insert((0, self.nodes.len(), self.routines.len())).0 += 1;
-        self.routines.push(Routine { parameters, body: None, facts: Facts::provisional(captured) });
+        self.routines.push(Routine {
+            parameters,
+            names,
+            body: None,
+            facts: Facts::provisional(captured),
+        });
         RoutineId(self.routines.len() as u32 - 1)
     }
 

@@ -17,6 +17,8 @@ pub(crate) enum Op {
     Mapped(Register),
     /// An error, should evaluation get here.
     Fail(Arc<str>),
+    /// A random expression that is evaluated once while the other children, all reads, stay bound.
+    Draw(usize),
     /// A formula that is only ever tested, never walked.
     Opaque,
 

@@ -1,6 +1,7 @@
 //! Applying an operator: whatever a name stands for, given its arguments.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use tlars_model::{
     Binder, Body, Definition, DefinitionId, Expr, ExprKind, InstanceId, Level, Operator,
@@ -19,7 +20,7 @@ const MAX_DEPTH: usize = 200_000;
 /// A recursive operator that keeps passing itself a new operator would be specialised for ever.
 const MAX_OPEN_ROUTINES: usize = 16;
 /// The most nodes that a model may expand to.
-const MAX_NODES: usize = 5_000_000;
+const MAX_NODES: usize = 2_000_000;
 
 impl Lowerer<'_> {
     pub(super) fn application(
@@ -32,8 +33,16 @@ impl Lowerer<'_> {
         match self.resolve(operator, env, span) {
             Binding::Term(term) => term,
             Binding::Operator(callee) => {
-                let arguments =
+                let mut arguments: Vec<_> =
                     arguments.iter().map(|argument| self.binding(argument, env)).collect();
+                if matches!(callee.operator, Operator::Definition(id) if matches!(self.model.spec[id].body, Body::Expr(_)))
+                {
+                    for argument in &mut arguments {
+                        if let Binding::Term(term) = argument {
+                            *term = self.drawn_argument(*term);
+                        }
+                    }
+                }
                 self.apply(&callee, arguments, env, span)
             }
         }
@@ -209,7 +218,8 @@ impl Lowerer<'_> {
             Some(&term) => term,
             None => {
                 let term = self.expand(callee, id, body, &key.1, span);
-                if !self.is_routine(id) {
+                // Each use of a random operator makes draws of its own.
+                if !self.is_routine(id) && !self.is_random(term) {
                     self.expanded.insert(key, term);
                 }
                 term
@@ -232,11 +242,15 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Term {
         let definition = &self.model.spec[id];
+        let is_named_constant = definition.scope == Scope::Module
+            && arguments.is_empty()
+            && definition.level == Level::Constant;
+        let outer_scopes = is_named_constant.then(|| std::mem::take(&mut self.draws.scopes));
         let term = if !self.is_routine(id) {
             let parameters = definition.parameters.iter().copied().zip(arguments.iter().cloned());
             let env =
                 self.env(callee.substitution, callee.captured.iter().cloned().chain(parameters));
-            self.lower(body, &env)
+            self.body(body, &env)
         } else if let (ExprKind::Bind { binder: Binder::Function, .. }, []) =
             (&body.kind, arguments)
         {
@@ -244,10 +258,19 @@ impl Lowerer<'_> {
         } else {
             self.recursive_call(callee, id, body, arguments, span)
         };
-        let is_named_constant = definition.scope == Scope::Module
-            && arguments.is_empty()
-            && definition.level == Level::Constant;
-        if is_named_constant { self.compiler.named_constant(term) } else { term }
+        match outer_scopes {
+            Some(scopes) => {
+                self.draws.scopes = scopes;
+                self.compiler.named_constant(term)
+            }
+            None if definition.scope == Scope::Nested
+                && arguments.is_empty()
+                && self.is_random(term) =>
+            {
+                self.drawn_definition(id, term)
+            }
+            None => term,
+        }
     }
 
     fn recursive_call(
@@ -258,14 +281,21 @@ impl Lowerer<'_> {
         arguments: &[Binding],
         span: Span,
     ) -> Term {
-        let graph = &self.compiler.graph;
-        // A variable stays a variable, so that the routine can assign it.
-        let passed = |argument: &Binding| match argument {
-            Binding::Term(term)
-                if graph.as_read(*term).is_none_or(|read| read >= graph.layout.first_slot()) =>
-            {
-                Some(*term)
+        let (compiler, graph) = (&*self.compiler, &self.compiler.graph);
+        // Variables and actions stay what they are, so that the routine can assign and walk them.
+        // An action that grows with each call is soon passed by value like anything else.
+        let keeps_formulas =
+            self.open_routines.get(&id).is_none_or(|&open| open < MAX_OPEN_ROUTINES / 4);
+        let stays = |term: Term| match graph.as_read(term) {
+            Some(register) => register < graph.layout.first_slot(),
+            None => {
+                let facts = graph.facts(term);
+                let is_of_state = facts.inputs.iter().all(|&input| graph.layout.is_variable(input));
+                keeps_formulas && (compiler.is_action(term) || facts.branches && is_of_state)
             }
+        };
+        let passed = |argument: &Binding| match argument {
+            Binding::Term(term) if !stays(*term) => Some(*term),
             _ => None,
         };
         let values: Vec<_> = arguments.iter().filter_map(passed).collect();
@@ -275,16 +305,17 @@ impl Lowerer<'_> {
         let known =
             parameters.iter().zip(&fixed).filter_map(|(id, fixed)| Some((*id, fixed.clone()?)));
         let env = self.env(callee.substitution, callee.captured.iter().cloned().chain(known));
+        let open =
+            parameters.iter().zip(&fixed).filter(|(_, fixed)| fixed.is_none()).map(|(id, _)| *id);
+        let names = open.clone().map(|id| (*self.model.spec[id].name).into()).collect();
         let routine = self.routine(
             (callee.clone(), fixed.clone()),
             id,
             env,
-            values.len(),
+            names,
             |this, mut env, reads| {
-                let open = parameters.iter().zip(&fixed).filter(|(_, fixed)| fixed.is_none());
-                env.locals
-                    .extend(open.zip(reads).map(|((id, _), read)| (*id, Binding::Term(read))));
-                this.lower(body, &env)
+                env.locals.extend(open.zip(reads).map(|(id, read)| (id, Binding::Term(read))));
+                this.body(body, &env)
             },
         );
         match routine {
@@ -304,10 +335,10 @@ impl Lowerer<'_> {
             (callee.clone(), Vec::new()),
             id,
             env.clone(),
-            1,
+            [self.names(bounds)].into(),
             |this, mut env, reads| {
                 this.destructure(bounds, reads[0], &mut env, function.span);
-                this.lower(body, &env)
+                this.body(body, &env)
             },
         );
         let Some(routine) = routine else { return self.endless_recursion(function.span) };
@@ -326,7 +357,7 @@ impl Lowerer<'_> {
         key: (Callee, Vec<Option<Binding>>),
         id: DefinitionId,
         mut env: Env,
-        arity: usize,
+        names: Arc<[Arc<str>]>,
         body: impl FnOnce(&mut Self, Env, Vec<Term>) -> Term,
     ) -> Option<RoutineId> {
         if let Some(&routine) = self.routines.get(&key) {
@@ -337,9 +368,9 @@ impl Lowerer<'_> {
             return None;
         }
         let captured = self.slots(env.substitution, env.locals.values());
-        let parameters: Box<[_]> = (0..arity).map(|_| self.new_slot(&mut env)).collect();
+        let parameters: Box<[_]> = names.iter().map(|_| self.new_slot(&mut env)).collect();
         let reads = parameters.iter().map(|&register| self.compiler.graph.read(register)).collect();
-        let routine = self.compiler.graph.open_routine(parameters, captured);
+        let routine = self.compiler.graph.open_routine(parameters, names, captured);
         self.routines.insert(key, routine);
         self.open_routines.insert(id, open + 1);
         let body = body(self, env, reads);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tlars_model::{Binder, Bound, Expr, LocalId, Pattern};
+use tlars_model::{Binder, Bound, Expr, ExprKind, LocalId, Pattern};
 use tlars_syntax::Span;
 use tlars_value::Value;
 
@@ -37,30 +37,52 @@ impl Lowerer<'_> {
                 let sets = self.sets(bounds, env, span);
                 return self.quantifier(binder, bounds, &sets, body, env, span);
             }
-            Binder::Map => {
-                let mut children = self.sets(bounds, env, span);
-                let variables =
-                    bounds.chunks(1).map(|bound| self.variable(bound, &mut inner, span)).collect();
-                children.push(self.lower(body, &inner));
-                return self.build(Op::Map(variables), &children, span);
-            }
+            Binder::Map => return self.images(Op::Map, bounds, body, env, span),
             Binder::Choose => Op::Choose(self.variable(bounds, &mut inner, span)),
             Binder::Filter => Op::Filter(self.variable(bounds, &mut inner, span)),
             Binder::Function => {
                 let variable = self.variable(bounds, &mut inner, span);
-                let children = [self.domain(bounds, env, span), self.lower(body, &inner)];
+                let children = [self.domain(bounds, env, span), self.body(body, &inner)];
                 let may_recur = self.compiler.graph.facts(children[1]).is_provisional;
                 let recursion = if may_recur { Recursion::Possible } else { Recursion::None };
                 return self.build(Op::Function { variable, recursion }, &children, span);
             }
         };
-        let children = [self.domain(bounds, env, span), self.lower(body, &inner)];
+        let children = [self.domain(bounds, env, span), self.body(body, &inner)];
         let term = self.build(op, &children, span);
         let value = self.compiler.graph.constant(term);
         if binder == Binder::Choose && value.is_none_or(Value::has_model_value) {
             self.compiler.culprits.insert(Culprit::Choice(span, value));
         }
         term
+    }
+
+    fn images(
+        &mut self,
+        op: fn(Box<[Variable]>) -> Op,
+        bounds: &[Bound],
+        body: &Expr,
+        env: &Env,
+        span: Span,
+    ) -> Term {
+        let (mut children, mut inner) = (self.sets(bounds, env, span), env.clone());
+        let variables =
+            bounds.chunks(1).map(|bound| self.variable(bound, &mut inner, span)).collect();
+        children.push(self.body(body, &inner));
+        self.build(op(variables), &children, span)
+    }
+
+    /// `UNION sets`. Sets that are written right there are joined without being compared, and so
+    /// without being written out.
+    pub(super) fn big_union(&mut self, sets: &Expr, env: &Env, span: Span) -> Term {
+        let (op, children) = match &sets.kind {
+            ExprKind::Bind { binder: Binder::Map, bounds, body } => {
+                return self.images(Op::UnionOfMap, bounds, body, env, span);
+            }
+            ExprKind::Set(parts) => (Op::UnionOfList, self.lower_all(parts, env)),
+            _ => (Op::Native(&library::BIG_UNION), vec![self.lower(sets, env)]),
+        };
+        self.build(op, &children, span)
     }
 
     /// The first name varies fastest, so the last is bound outermost.
@@ -73,7 +95,7 @@ impl Lowerer<'_> {
         env: &Env,
         span: Span,
     ) -> Term {
-        let Some((&set, inner_sets)) = sets.split_last() else { return self.lower(body, env) };
+        let Some((&set, inner_sets)) = sets.split_last() else { return self.body(body, env) };
         let (inner_bounds, bound) = bounds.split_at(inner_sets.len());
         let instance = |this: &mut Self, env: &Env| {
             this.quantifier(binder, inner_bounds, inner_sets, body, env, span)

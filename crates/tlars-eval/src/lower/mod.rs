@@ -4,19 +4,21 @@
 mod apply;
 mod bind;
 mod definitions;
+mod draws;
 mod primitive;
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use tlars_model::{
-    DefinitionId, ExceptClause, Expr, ExprKind, InstanceId, LocalId, Model, Operator, Symbol,
-    VariableId,
+    DefinitionId, ExceptClause, Expr, ExprKind, InstanceId, LocalId, Model, Operator, Primitive,
+    Symbol, VariableId,
 };
 use tlars_syntax::Span;
 use tlars_value::Value;
 
 use self::definitions::Definitions;
+use self::draws::Draws;
 use crate::compile::Compiler;
 use crate::ir::{Op, RoutineId, Term};
 use crate::library;
@@ -62,6 +64,7 @@ pub(crate) struct Lowerer<'a> {
     pub(crate) compiler: &'a mut Compiler,
     pub(crate) model: &'a Model,
     definitions: Definitions,
+    draws: Draws,
     variables: FxHashMap<VariableId, Register>,
     substitutions: Vec<Substitution>,
     instantiated: FxHashMap<(InstanceId, SubstitutionId, Vec<Binding>), SubstitutionId>,
@@ -84,6 +87,7 @@ impl<'a> Lowerer<'a> {
         Self {
             variables: variables_in_order(model).take(known).zip((0..).map(Register)).collect(),
             definitions: Definitions::new(model),
+            draws: Draws::default(),
             compiler,
             model,
             substitutions: vec![Substitution::default()],
@@ -128,6 +132,9 @@ impl<'a> Lowerer<'a> {
             ExprKind::String(symbol) => self.literal(self.string(*symbol)),
             ExprKind::ModelValue(symbol) => self
                 .literal(self.compiler.machine.heap.store().model_value(&self.model.spec[*symbol])),
+            ExprKind::Apply(Operator::Primitive(Primitive::BigUnion), sets) => {
+                self.big_union(&sets[0], env, span)
+            }
             ExprKind::Apply(operator, arguments) => {
                 self.application(*operator, arguments, env, span)
             }

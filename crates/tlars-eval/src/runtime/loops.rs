@@ -41,6 +41,11 @@ pub(super) struct LoopScratch {
 
 impl LoopScratch {
     #[inline(always)]
+    fn keep(&mut self, machine: &Machine) -> Result<()> {
+        self.mark = machine.heap.mark();
+        machine.check_scratch()
+    }
+    #[inline(always)]
     pub(super) fn tidy(&mut self, machine: &mut Machine) {
         if machine.heap.bytes_since(self.mark) > GARBAGE_BYTES {
             self.mark = machine.collect(self.mark, self.since);
@@ -84,7 +89,7 @@ impl Machine {
         for &member in set.elements() {
             match body(self, member)? {
                 Flow::Next => scratch.tidy(self),
-                Flow::Keep => scratch.mark = self.heap.mark(),
+                Flow::Keep => scratch.keep(self)?,
                 Flow::Stop => return Ok(Flow::Stop),
             }
         }
@@ -102,7 +107,7 @@ impl Machine {
         while let Some(member) = members.next(self)? {
             match body(self, member)? {
                 Flow::Next => scratch.tidy(self),
-                Flow::Keep => scratch.mark = self.heap.mark(),
+                Flow::Keep => scratch.keep(self)?,
                 Flow::Stop => return Ok(Flow::Stop),
             }
         }

@@ -20,6 +20,7 @@ pub(crate) const UNASSIGNED: Value = Value::placeholder(0);
 const STACK_RESERVE: usize = 1 << 20;
 /// Small enough to stay in the processor's first cache.
 const SCRATCH_BYTES: usize = 16 << 10;
+const MOST_SCRATCH_BYTES: usize = 1 << 30;
 const MEMBERSHIP_ANSWERS: usize = 1 << 12;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -200,7 +201,11 @@ impl Machine {
         }
         let (variable, prime) = self.layout.unprimed(register).map_or((register, ""), |v| (v, "'"));
         let name = &self.variable_names[variable.0 as usize];
-        Error::new(format!("{name}{prime} is used before it has a value")).help(format!(
+        Error::of_kind(
+            ErrorKind::Unassigned,
+            format!("{name}{prime} is used before it has a value"),
+        )
+        .help(format!(
             "conjuncts are taken in order, so `{name}{prime} = ...` or `{name}{prime} \\in ...` \
              must come before any other use"
         ))
@@ -275,7 +280,17 @@ impl Machine {
             return Err(Error::of_kind(ErrorKind::Exhausted, "the recursion is too deep")
                 .help("check that every recursive call comes closer to a case that makes none"));
         }
+        self.check_scratch()?;
         self.spend(4)
+    }
+
+    #[inline]
+    pub(super) fn check_scratch(&self) -> Result<()> {
+        if self.heap.bytes_since(Mark::default()) <= MOST_SCRATCH_BYTES {
+            Ok(())
+        } else {
+            Err(out_of_scratch())
+        }
     }
 
     #[inline(always)]
@@ -310,7 +325,8 @@ impl Machine {
     #[cold]
     pub(crate) fn collect(&mut self, mark: Mark, since: u64) -> Mark {
         let outlives = |cell: &&Stamped| (self.epoch..=since).contains(&cell.stamp);
-        if !self.cells.iter().filter(outlives).any(|cell| self.heap.is_after(mark, cell.value)) {
+        let cells = self.cells.iter().chain(self.overwritten.iter().map(|(_, cell)| cell));
+        if !cells.filter(outlives).any(|cell| self.heap.is_after(mark, cell.value)) {
             self.heap.release(mark);
         }
         self.heap.mark()
@@ -355,4 +371,13 @@ impl Machine {
 #[cold]
 fn out_of_fuel() -> Error {
     Error::of_kind(ErrorKind::Exhausted, "the evaluation takes too many steps")
+}
+
+#[cold]
+fn out_of_scratch() -> Error {
+    Error::of_kind(
+        ErrorKind::Exhausted,
+        "the values made for this one evaluation take more than 1 GiB",
+    )
+    .help("look for a recursion that does not end, or use smaller constants")
 }

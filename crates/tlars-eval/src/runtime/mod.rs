@@ -21,4 +21,4 @@ pub use host::{Printer, Settings};
 pub(crate) use loops::{Flow, Variable};
 pub(crate) use machine::{Closure, Layout, Machine, Register, Tables, UNASSIGNED};
 pub(crate) use size::{Size, size_of_set};
-pub(crate) use walk::{Component, Conjunct, Edge, Walk};
+pub(crate) use walk::{Component, Conjunct, Edge, MOST_SOLUTIONS, Walk};

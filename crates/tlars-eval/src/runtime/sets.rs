@@ -27,9 +27,9 @@ impl Machine {
         Ok(self.heap.lazy(form, parts))
     }
 
-    /// The product or record set for a function to sets.
+    /// The product or record set for a function to sets. As in TLC, a factor that is no set is an
+    /// error only once it is used.
     pub(crate) fn product(&mut self, factors: Value) -> Result<Value> {
-        self.function(factors)?.values().iter().try_for_each(|&factor| require_set(factor))?;
         Ok(self.heap.lazy(Form::Product, &[factors]))
     }
 

@@ -10,9 +10,13 @@ use std::sync::{Arc, OnceLock};
 use smallvec::SmallVec;
 use tlars_value::Value;
 
-use super::{Code, Flow, Machine, Register, UNASSIGNED, Variable};
+use super::members::too_large;
+use super::{Code, Flow, Machine, Register, Size, UNASSIGNED, Variable, size_of_set};
 use crate::error::{Error, Result};
 use crate::ir::Trail;
+
+/// All the solutions of one walk are held in memory.
+pub(crate) const MOST_SOLUTIONS: usize = 100_000_000;
 
 pub(crate) enum Walk {
     Test(Code),
@@ -269,15 +273,25 @@ fn all(
     proceed(machine, place.pending, sink)
 }
 
+/// Takes `member` and then `rest` from the back. Only a member that may branch nests a call.
 fn member(
     machine: &mut Machine,
     variable: &Variable,
-    member: Value,
-    rest: &[Value],
+    mut member: Value,
+    mut rest: &[Value],
     body: &Conjunct,
     place: Place,
     sink: &mut Sink,
 ) -> Result<Flow> {
+    while body.is_test(machine) {
+        if !machine.with(variable.register, member, |machine| place.truth(&body.test, machine))? {
+            return Ok(Flow::Next);
+        }
+        let Some((&last, others)) = rest.split_last() else {
+            return proceed(machine, place.pending, sink);
+        };
+        (member, rest) = (last, others);
+    }
     machine.check_depth().map_err(|error| place.locate(error))?;
     let (registers, outer) = ([variable.register], [machine.peek(variable.register)]);
     let members = Pending::Members(variable, rest, body, place);
@@ -312,6 +326,11 @@ fn assign_from(
     if old != UNASSIGNED {
         let holds = machine.contains(set, old).map_err(|error| place.locate(code.locate(error)))?;
         return proceed_if(holds, machine, place, sink);
+    }
+    if machine.unassigned <= machine.layout.state_variables
+        && matches!(size_of_set(set), Size::Exactly(size) if size > MOST_SOLUTIONS as u64)
+    {
+        return Err(place.locate(code.locate(too_large(set))));
     }
     blaming_set(code, place, |entered| {
         machine.for_each_with_repeats(set, &mut |machine, member| {

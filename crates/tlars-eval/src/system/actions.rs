@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use tlars_syntax::Span;
 
 use super::Label;
@@ -134,10 +135,10 @@ fn describe(compiler: &mut Compiler, mut term: Term, whole: &Label) -> Action {
 
 fn is_stuttering(compiler: &Compiler, action: Term) -> bool {
     let graph = &compiler.graph;
-    let mut pending = vec![action];
+    let (mut pending, mut seen) = (vec![action], FxHashSet::default());
     while let Some(term) = pending.pop() {
         match (graph.op(term), &*graph.node(term).children) {
-            _ if !graph.reads_primed(term) => {}
+            _ if !graph.reads_primed(term) || !seen.insert(term.node) => {}
             (Op::Unchanged, _) => {}
             (Op::And | Op::Every | Op::Exists(_) | Op::ForAll(_), parts) => pending.extend(parts),
             (Op::Equal, &[left, right])

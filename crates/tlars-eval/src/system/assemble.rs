@@ -41,6 +41,9 @@ impl Program {
         model.assumptions.iter().try_for_each(|assumption| assume(&mut lowerer, assumption))?;
         let lowered = Lowered::new(&mut lowerer)?;
         let mut warnings = lowered.liveness_warnings();
+        warnings.extend(
+            lowered.behavior.as_ref().and_then(|behavior| behavior.warnings(&compiler.graph)),
+        );
         let group = lowered.group(&mut compiler, settings, &mut warnings)?;
         let effects = lowered.effects(&compiler);
         let Lowered { behavior, properties, .. } = lowered;
@@ -141,7 +144,7 @@ impl Lowered {
             }),
             tlars_model::Behavior::Specification(formula) => {
                 let (label, term) = labelled(lowerer, formula);
-                Some(Behavior::of_specification(lowerer.compiler, label, term)?)
+                Behavior::of_specification(lowerer.compiler, label, term)?
             }
         };
         let mut properties = Properties::default();

@@ -1,12 +1,13 @@
 //! Taking a `SPECIFICATION` and each `PROPERTY` apart into the kinds of thing that are checked.
 
+use rustc_hash::FxHashSet;
 use tlars_model::Level;
 use tlars_syntax::{Diagnostic, Span};
 use tlars_value::Value;
 
 use super::{CompileError, Label};
 use crate::compile::Compiler;
-use crate::ir::{Op, Term};
+use crate::ir::{Graph, Op, Term};
 
 pub(super) struct Behavior {
     pub(super) initial: (Label, Term),
@@ -33,11 +34,12 @@ enum Conjunct {
 }
 
 impl Behavior {
+    /// There is none if there is neither a variable nor an initial predicate.
     pub(super) fn of_specification(
         compiler: &mut Compiler,
         label: Label,
         term: Term,
-    ) -> Result<Self, CompileError> {
+    ) -> Result<Option<Self>, CompileError> {
         let (mut initial, mut next, mut fairness) = (Vec::new(), None, Vec::new());
         let refuse = |span, problem: &str| {
             let error =
@@ -80,7 +82,12 @@ impl Behavior {
         let next =
             next.ok_or_else(|| refuse(label.span, "has no conjunct of the form `[][Next]_vars`"))?;
         let Some(&first) = initial.first() else {
-            return Err(refuse(label.span, "has no initial predicate"));
+            let has_variables = compiler.graph.layout.state_variables > 0;
+            return if has_variables {
+                Err(refuse(label.span, "has no initial predicate"))
+            } else {
+                Ok(None)
+            };
         };
         let named = compiler
             .graph
@@ -89,7 +96,27 @@ impl Behavior {
             .last()
             .map(|call| Label { name: call.name.clone(), span: call.body });
         let initial = (named.unwrap_or(label), compiler.graph.add(Op::And, &initial, None));
-        Ok(Self { initial, next, fairness })
+        Ok(Some(Self { initial, next, fairness }))
+    }
+
+    /// Warns of a `[][A]_v` that looks like a rule for steps but can only be taken as fairness.
+    pub(super) fn warnings(&self, graph: &Graph) -> Option<Diagnostic> {
+        let (mut pending, mut seen) = (self.fairness.clone(), FxHashSet::default());
+        while let Some(term) = pending.pop() {
+            let node = graph.node(term);
+            match (&node.op, &*node.children) {
+                _ if !graph.facts(term).is_temporal || !seen.insert(term.node) => {}
+                (Op::Always, &[inner]) if *graph.op(inner) == Op::ActionOrStutter => {
+                    let warning = Diagnostic::warning(
+                        "this formula does not restrict the steps that are explored",
+                    );
+                    return Some(warning.at(node.span?).help("only a `[][Next]_vars` that is a conjunct of the specification itself does"));
+                }
+                (Op::Always | Op::Eventually, _) => {}
+                (_, parts) => pending.extend(parts),
+            }
+        }
+        None
     }
 }
 
@@ -129,7 +156,7 @@ impl Properties {
 fn is_constantly_false(compiler: &mut Compiler, conjunct: Term) -> bool {
     let (facts, trail) = (compiler.graph.facts(conjunct), compiler.graph.trail(conjunct));
     let is_constant = match facts.constant {
-        Some(_) => trail.calls().last().is_none_or(|call| call.level == Level::Constant),
+        Some(_) => trail.calls().last().is_none_or(|call| call.level != Level::State),
         None => facts.inputs.is_empty() && facts.effects.is_pure(),
     };
     is_constant && compiler.evaluate(conjunct).is_ok_and(|value| value == Value::FALSE)
@@ -138,8 +165,12 @@ fn is_constantly_false(compiler: &mut Compiler, conjunct: Term) -> bool {
 fn conjuncts(compiler: &mut Compiler, formula: Term, whole: Span) -> Vec<(Conjunct, Span)> {
     let graph = &mut compiler.graph;
     let (mut conjuncts, mut pending) = (Vec::new(), vec![formula]);
+    let mut seen = FxHashSet::default();
     while let Some(term) = pending.pop() {
         let is_temporal = graph.facts(term).is_temporal;
+        if is_temporal && !seen.insert(term.node) {
+            continue;
+        }
         let parts = graph.parts(term);
         let conjunct = match (graph.op(term), &parts[..]) {
             _ if !is_temporal && graph.reads_primed(term) => Conjunct::Action,

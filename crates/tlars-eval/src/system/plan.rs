@@ -7,12 +7,13 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
+use tlars_syntax::Span;
 use tlars_value::Value;
 
 use super::lookup::{Answer, Lookup, Lookups, MAX_KEY_WIDTH, places};
 use crate::compile::{Compiler, Goal};
-use crate::ir::{NodeId, Op, Term, Trail};
-use crate::runtime::{Edge, Register};
+use crate::ir::{NodeId, Op, Term};
+use crate::runtime::{Edge, Register, Site};
 
 pub(super) struct Plan {
     pub(super) steps: Box<[Step]>,
@@ -23,7 +24,7 @@ pub(super) struct Step {
     pub(super) lookup: Lookup,
     /// The column that gets the answer. Without one, the answer must be true.
     pub(super) assigns: Option<u32>,
-    pub(super) trail: Trail,
+    pub(super) site: Site,
 }
 
 pub(super) enum End {
@@ -58,6 +59,10 @@ pub(super) struct Planner<'a> {
     /// How many more conjuncts may be planned before branches, which copy what follows them,
     /// are left to a search.
     allowance: usize,
+    /// How many more conjunctions may be taken apart. Shared ones can be exponentially many.
+    conjunctions: usize,
+    /// The place of the last conjunct that had one.
+    span: Option<Span>,
 }
 
 /// A way through an action, as far as it has been planned.
@@ -76,11 +81,13 @@ impl<'a> Planner<'a> {
             searches: Vec::new(),
             exposed: FxHashMap::default(),
             allowance: 0,
+            conjunctions: 0,
+            span: None,
         }
     }
 
     pub(super) fn plan(&mut self, action: Term, allowance: usize) -> Plan {
-        self.allowance = allowance;
+        (self.allowance, self.conjunctions) = (allowance, 4 * allowance);
         let assigned = vec![false; self.compiler.graph.layout.state_variables as usize];
         self.follow(Path { pending: vec![action], assigned })
     }
@@ -111,9 +118,11 @@ impl<'a> Planner<'a> {
             Some(Value::TRUE) if !branches => return None,
             _ => {}
         }
+        self.span = graph.node(term).span.or(self.span);
         let is_known = self.is_known(term, path);
         let is_whole = is_known && (self.allowance == 0 || graph.facts(term).inputs.len() <= 1);
-        if matches!(op, Op::And | Op::Every | Op::Mapped(_)) && !is_whole {
+        if matches!(op, Op::And | Op::Every | Op::Mapped(_)) && !is_whole && self.conjunctions > 0 {
+            self.conjunctions -= 1;
             let conjuncts = if path.is_complete() {
                 self.compiler.graph.parts(term)
             } else {
@@ -124,10 +133,8 @@ impl<'a> Planner<'a> {
         }
         if is_known && branches {
             let ways = self.compiler.ways_of(term);
-            let step = Step {
-                trail: self.compiler.graph.trail(term).clone(),
-                ..self.step(ways, Answer::Count)
-            };
+            let ways = self.compiler.graph.inside(term, ways.bare());
+            let step = self.step(ways, Answer::Count);
             return Some(End::Repeat(step, Box::new(self.follow(path.clone()))));
         } else if is_known {
             steps.push(self.step(term, Answer::Truth));
@@ -152,9 +159,10 @@ impl<'a> Planner<'a> {
             (Op::If | Op::Implies, &[condition, ref arms @ ..])
                 if self.allowance > 0 && self.is_known(condition, path) =>
             {
+                let condition = self.step(condition, Answer::Truth);
                 let plans =
                     [self.branch(path, Some(arms[0])), self.branch(path, arms.get(1).copied())];
-                return Some(End::If(self.step(condition, Answer::Truth), Box::new(plans)));
+                return Some(End::If(condition, Box::new(plans)));
             }
             (Op::Or, _) if self.allowance > parts.len() => {
                 let plans = parts.iter().map(|&part| self.branch(path, Some(part)));
@@ -202,7 +210,11 @@ impl<'a> Planner<'a> {
 
     fn step(&mut self, term: Term, answer: Answer) -> Step {
         let lookup = self.lookups.add(self.compiler, term, answer);
-        Step { lookup, assigns: None, trail: self.compiler.graph.trail(term).clone() }
+        Step {
+            lookup,
+            assigns: None,
+            site: Site { span: self.span, trail: self.compiler.graph.trail(term).clone() },
+        }
     }
 
     fn search(&mut self, path: &Path) -> End {

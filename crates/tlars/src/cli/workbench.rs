@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use tlars_check::Code;
-use tlars_eval::{Program, Settings};
+use tlars_eval::{ErrorKind, Program, Settings};
 use tlars_model::{Behavior, Disk, Expr, Failure, Loader, Model};
 use tlars_syntax::{Diagnostic, Sources};
 
@@ -71,9 +71,13 @@ impl Workbench {
     pub(super) fn print(&mut self, text: &str, state: Option<&[Code]>) -> Result<(), u8> {
         let expr = self.resolve(text)?;
         let value = self.program.evaluate(&self.model, &expr, state).map_err(|error| {
-            let error = error.diagnostic(self.sources());
-            let error = self.lack_of_state(&error).filter(|_| state.is_none()).unwrap_or(error);
-            console::diagnose(&error, self.sources());
+            let mut diagnostic = error.diagnostic(self.sources());
+            if state.is_none() && error.kind() == ErrorKind::Unassigned {
+                // The usual hint is for someone who is writing an initial predicate.
+                let hint = "a variable has a value only in a state; in `tlars repl SPEC`, `:actions` and `:take` lead to one";
+                diagnostic.help = Some(hint.to_owned());
+            }
+            console::diagnose(&diagnostic, self.sources());
             exit::EVALUATION
         })?;
         console::out(|text| {
@@ -90,17 +94,6 @@ impl Workbench {
 
     pub(super) fn sources(&self) -> &Sources {
         self.loader.sources()
-    }
-
-    /// An error at a variable, reworded for a user who is not writing an initial predicate.
-    fn lack_of_state(&self, error: &Diagnostic) -> Option<Diagnostic> {
-        let (subject, _) = error.message.split_once(" is used before")?;
-        let name = self.program.variables().iter().find(|name| ***name == *subject)?;
-        Some(Diagnostic {
-            message: format!("the variable {name} has a value only in a state"),
-            help: Some("in `tlars repl SPEC`, `:actions` and `:take` lead to one".to_owned()),
-            ..error.clone()
-        })
     }
 }
 

@@ -135,5 +135,5 @@ impl Explorer<'_> {
 
 #[cold]
 fn failed(step: &Step, action: ActionId, error: Error) -> Box<Fault> {
-    Fault::evaluation(Stage::Action(action), error.through(&step.trail))
+    Fault::evaluation(Stage::Action(action), step.site.locate(error))
 }

@@ -153,6 +153,8 @@ impl<'a> Explorer<'a> {
             self.evaluator.machine.host.position.level = position.level;
             return body(self);
         }
+        // Nothing drawn for one state may be kept for the next.
+        self.evaluator.machine.reset();
         let mut shared = lock(&self.program.host);
         std::mem::swap(&mut *shared, &mut self.evaluator.machine.host);
         let host = &mut self.evaluator.machine.host;

@@ -4,13 +4,11 @@ use tlars_check::{ActionId, Code};
 
 use super::{Explored, Explorer, Out};
 use crate::error::Error;
-use crate::runtime::{Cache, Edge, Flow, Register, UNASSIGNED, Worth};
+use crate::runtime::{Cache, Edge, Flow, MOST_SOLUTIONS, Register, UNASSIGNED, Worth};
 use crate::system::lookup::key_of;
 use crate::system::plan::Search;
 use crate::system::{Cause, Fault, Stage};
 
-/// All the solutions of one walk are held in memory.
-const MOST_SOLUTIONS: usize = 200_000_000;
 const FIRST_CODES: usize = 1 << 8;
 const MOST_CODES: usize = 1 << 21;
 
