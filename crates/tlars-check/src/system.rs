@@ -62,6 +62,9 @@ pub trait Worker: Send {
         out: &mut Successors<Self::Fault>,
     ) -> Result<(), Self::Fault>;
 
+    /// A hint that `state` is to be expanded soon.
+    fn anticipate(&self, _state: &[Code]) {}
+
     /// Checks the invariants of a state that has not been seen before.
     fn check_state(&mut self, state: &[Code], position: &Position) -> Checked<Self::Fault>;
 

@@ -16,6 +16,8 @@ use crate::{Checked, Code, Labels, Position, Shape, Successors, Worker};
 pub(super) struct Hand<W> {
     pub(super) worker: W,
     pub(super) state: Vec<Code>,
+    /// The state to be expanded after `state`.
+    upcoming: Vec<Code>,
     pub(super) labels: Labels,
     pub(super) probes: Probes,
     /// Indexed by [`Generated`]. All zero between chunks.
@@ -31,6 +33,7 @@ impl<W> Hand<W> {
         Self {
             worker,
             state: vec![0; shape.state_columns],
+            upcoming: vec![0; shape.state_columns],
             labels: Labels::new(),
             probes: Probes::default(),
             tally: vec![0; 4 * shape.actions],
@@ -96,11 +99,20 @@ impl<Fault> Chunk<Fault> {
 
     /// Generates the successors of the chunk's sources, up to one that ends the search.
     pub(super) fn expand(&mut self, hand: &mut Hand<impl Worker<Fault = Fault>>, from: &Sources) {
-        for source in self.findings.sources.clone() {
+        let sources = self.findings.sources.clone();
+        let look_ahead = |hand: &mut Hand<_>, source: Number| {
+            if source < sources.end {
+                from.block.state((source - from.first) as usize, &mut hand.upcoming);
+                Worker::anticipate(&hand.worker, &hand.upcoming);
+            }
+        };
+        look_ahead(hand, sources.start);
+        for source in sources.clone() {
             if from.halt.is_set() {
                 return;
             }
-            from.block.state((source - from.first) as usize, &mut hand.state);
+            std::mem::swap(&mut hand.state, &mut hand.upcoming);
+            look_ahead(hand, source + 1);
             let (steps, rows) = (self.successors.len(), self.successors.recorded);
             let mut result =
                 hand.worker.successors(&hand.state, &from.position, &mut self.successors);

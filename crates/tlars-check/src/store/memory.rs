@@ -46,11 +46,11 @@ impl Words {
     }
 }
 
-/// Starts loading `words[index]` into the cache.
+/// Starts loading `item` into the processor's cache.
 #[inline(always)]
 #[allow(unsafe_code, unused_variables)]
-pub(super) fn prefetch(words: &[u64], index: usize) {
-    let address = words.as_ptr().wrapping_add(index);
+pub fn prefetch<T>(item: &T) {
+    let address = std::ptr::from_ref(item);
     #[cfg(target_arch = "x86_64")]
     // SAFETY: SSE is part of x86-64, and a prefetch neither faults nor changes any memory.
     unsafe {

@@ -220,7 +220,7 @@ impl Geometry {
     fn start_prefetching<'a>(self, slots: &[u64], bucket: &'a [u64]) -> Lookahead<'a> {
         let mut ahead = bucket.chunks_exact(self.key_words + 1);
         for entry in ahead.by_ref().take(LOOKAHEAD) {
-            prefetch(slots, self.home(entry[0]) * self.stride);
+            prefetch(&slots[self.home(entry[0]) * self.stride]);
         }
         ahead
     }
@@ -228,7 +228,7 @@ impl Geometry {
     #[inline(always)]
     fn prefetch_next(self, slots: &[u64], ahead: &mut Lookahead<'_>) {
         if let Some(entry) = ahead.next() {
-            prefetch(slots, self.home(entry[0]) * self.stride);
+            prefetch(&slots[self.home(entry[0]) * self.stride]);
         }
     }
 }

@@ -13,31 +13,18 @@ const FIRST_SLEEP: u64 = 1 << 15;
 /// A word of a key or result. `VACANT` begins no key.
 pub(crate) trait Word: Copy + Eq + Into<u64> {
     const VACANT: Self;
-
-    fn hash(key: &[Self]) -> usize;
 }
 
 impl Word for u64 {
     const VACANT: Self = u64::MAX;
-
-    #[inline(always)]
-    fn hash(key: &[Self]) -> usize {
-        mix(key)
-    }
 }
 
 impl Word for u32 {
     const VACANT: Self = u32::MAX;
-
-    /// Codes are dense, so a single one is its own perfect hash.
-    #[inline(always)]
-    fn hash(key: &[Self]) -> usize {
-        if let [code] = key { *code as usize } else { mix(key) }
-    }
 }
 
 #[inline(always)]
-fn mix<W: Word>(key: &[W]) -> usize {
+fn hash<W: Word>(key: &[W]) -> usize {
     let step = |hash: u64, &word: &W| {
         (hash.rotate_left(29) ^ word.into()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
     };
@@ -68,7 +55,8 @@ impl Worth {
     }
 }
 
-/// The memory that all workers' caches may take together.
+/// The memory that all workers' caches may take together: a quarter of the limit for their tables,
+/// a quarter for values that only they need, and the rest left for the shared rows.
 #[derive(Clone)]
 pub(crate) struct Budget {
     limit: usize,
@@ -80,9 +68,9 @@ pub(crate) struct Budget {
 impl Budget {
     pub(crate) fn new(limit: usize, workers: usize) -> Self {
         Self {
-            limit: limit / 2,
+            limit: limit / 4,
             tables: Arc::default(),
-            spare_value_bytes: limit / 2 / workers.max(1),
+            spare_value_bytes: limit / 4 / workers.max(1),
         }
     }
 
@@ -154,7 +142,7 @@ impl<W: Word> Cache<W> {
         );
         self.lookups += 1;
         let stride = key.len() + result_width;
-        let start = (W::hash(key) & self.mask) * stride;
+        let start = (hash(key) & self.mask) * stride;
         let (own, result) = self.words.get(start..start + stride)?.split_at(key.len());
         own.iter().zip(key).all(|(a, b)| a == b).then_some(result)
     }
@@ -165,7 +153,7 @@ impl<W: Word> Cache<W> {
         if !self.note_miss(budget) {
             return;
         }
-        let start = (W::hash(key) & self.mask) * (key.len() + result.len());
+        let start = (hash(key) & self.mask) * (key.len() + result.len());
         for (place, &word) in self.words[start..].iter_mut().zip(key.iter().chain(result)) {
             *place = word;
         }
@@ -228,7 +216,7 @@ impl<W: Word> Cache<W> {
         let old = std::mem::replace(&mut self.words, vec![W::VACANT; entries * stride].into());
         self.mask = entries - 1;
         for entry in old.chunks_exact(stride).filter(|entry| entry[0] != W::VACANT) {
-            let start = (W::hash(&entry[..key_width]) & self.mask) * stride;
+            let start = (hash(&entry[..key_width]) & self.mask) * stride;
             self.words[start..start + stride].copy_from_slice(entry);
         }
         budget.give_back(size_of_val(&*old));

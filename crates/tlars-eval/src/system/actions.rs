@@ -50,6 +50,8 @@ pub(super) struct GatedPlan {
 /// says which of them are worth trying.
 pub(super) struct Gate {
     pub(super) column: usize,
+    /// The first of the slots in that column's rows that hold the answer, one bit for each action.
+    pub(super) slot: u32,
     pub(super) actions: Vec<usize>,
 }
 
@@ -85,8 +87,14 @@ impl Actions {
             GatedPlan { plan, guards }
         });
         let plans = plans.collect();
-        let gates = gates.into_iter().map(|(column, actions)| Gate { column, actions }).collect();
-        Self { descriptions, plans, gates, ungated: ungated.into(), searches: planner.searches }
+        let searches = planner.searches;
+        let gate = |(column, actions)| Gate {
+            column,
+            slot: lookups.add_slots(column, ungated.len()),
+            actions,
+        };
+        let gates = gates.into_iter().map(gate).collect();
+        Self { descriptions, plans, gates, ungated: ungated.into(), searches }
     }
 }
 

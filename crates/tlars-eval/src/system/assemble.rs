@@ -12,6 +12,7 @@ use super::columns::Columns;
 use super::formulas::{Behavior, Properties};
 use super::keys::{self, Keys};
 use super::lookup::Lookups;
+use super::rows::Rows;
 use super::{CompileError, Label, Program, Temporal};
 use crate::compile::{Compiler, Goal};
 use crate::error::Error;
@@ -48,7 +49,7 @@ impl Program {
         let effects = lowered.effects(&compiler);
         let Lowered { behavior, properties, .. } = lowered;
 
-        let mut lookups = Lookups::default();
+        let mut lookups = Lookups::new(model.variables.len());
         let fairness = behavior.as_ref().map_or(&[][..], |behavior| &behavior.fairness);
         let temporal = match properties.liveness {
             liveness if liveness.is_empty() => None,
@@ -77,6 +78,7 @@ impl Program {
             tables: compiler.tables.clone(),
             budget: compiler.machine.budget.clone(),
             columns: Columns::new(model.variables.len() + keys.extra_columns()),
+            rows: Rows::new(&lookups.row_widths, settings.cache_bytes / 2),
             lookups,
             initial,
             actions: actions.unwrap_or_default(),

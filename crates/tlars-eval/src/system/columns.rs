@@ -89,8 +89,13 @@ impl Columns {
         code
     }
 
+    /// How many codes each column has.
+    pub(super) fn counts(&self) -> impl Iterator<Item = usize> {
+        self.columns.iter().map(|column| column.values.count())
+    }
+
     pub(super) fn bytes(&self) -> usize {
-        let values: usize = self.columns.iter().map(|column| column.values.count()).sum();
+        let values: usize = self.counts().sum();
         values * 2 * size_of::<Value>() + self.mapped.load(Ordering::Relaxed) * MAP_ENTRY_BYTES
     }
 

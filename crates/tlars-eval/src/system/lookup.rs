@@ -10,6 +10,7 @@ use tlars_check::Code;
 use tlars_value::Value;
 
 use super::columns::{Columns, RecentCodes};
+use super::rows::Rows;
 use super::{Program, lock};
 use crate::compile::{Compiler, worth};
 use crate::error::Result;
@@ -41,7 +42,8 @@ pub(super) struct Lookup {
 /// The places in the frame that make the key.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Key {
-    One(u32),
+    /// The place, and the slot in that column's rows.
+    One(u32, u32),
     Two(u32, u32),
     Other,
     /// The expression has effects, or reads too much.
@@ -51,7 +53,7 @@ enum Key {
 impl Lookup {
     /// The one place in the frame that decides the answer, if there is just one.
     pub(super) fn only_input(self) -> Option<usize> {
-        if let Key::One(place) = self.key { Some(place as usize) } else { None }
+        if let Key::One(place, _) = self.key { Some(place as usize) } else { None }
     }
 }
 
@@ -62,13 +64,28 @@ struct Definition {
     worth: Worth,
 }
 
-#[derive(Default)]
 pub(super) struct Lookups {
+    /// The slots in each column's rows.
+    pub(super) row_widths: Vec<u32>,
     definitions: Vec<Definition>,
     known: FxHashMap<(NodeId, Answer), Lookup>,
 }
 
 impl Lookups {
+    pub(super) fn new(variables: usize) -> Self {
+        Self {
+            row_widths: vec![0; variables],
+            definitions: Vec::new(),
+            known: FxHashMap::default(),
+        }
+    }
+
+    /// Adds slots to the rows of the variable at `place`, and returns the first.
+    pub(super) fn add_slots(&mut self, place: usize, count: usize) -> u32 {
+        let column = place % self.row_widths.len();
+        self.row_widths[column] += count as u32;
+        self.row_widths[column] - count as u32
+    }
     /// The lookup does not know the term's trail: whoever uses it adds that to errors.
     pub(super) fn add(&mut self, compiler: &mut Compiler, term: Term, answer: Answer) -> Lookup {
         if let Some(&lookup) = self.known.get(&(term.node, answer)) {
@@ -78,13 +95,12 @@ impl Lookups {
         let inputs = places(compiler.graph.layout, &facts.inputs);
         let key = match *inputs {
             _ if !facts.effects.is_pure() || inputs.len() > MAX_KEY_WIDTH => Key::Uncached,
-            [place] => Key::One(place),
+            [place] => Key::One(place, self.add_slots(place as usize, 1)),
             [first, second] => Key::Two(first, second),
             _ => Key::Other,
         };
         // Even a trivial expression has to load its inputs, and to intern what it assigns.
-        let overhead =
-            if matches!(answer, Answer::Column(_)) || inputs.len() == 1 { 25 } else { 8 };
+        let overhead = if matches!(answer, Answer::Column(_)) { 25 } else { 8 };
         let worth = worth(facts.cost.saturating_add(overhead));
         let lookup = Lookup { index: self.definitions.len() as u32, key };
         self.definitions.push(Definition {
@@ -113,6 +129,7 @@ pub(super) struct Evaluator<'a> {
     pub(super) machine: Machine,
     pub(super) columns: &'a Columns,
     pub(super) recent: RecentCodes,
+    rows: &'a Rows,
     definitions: &'a [Definition],
     caches: Box<[Cache<Code>]>,
     /// The frame that the machine's registers hold.
@@ -137,6 +154,7 @@ impl<'a> Evaluator<'a> {
             machine,
             columns: &program.columns,
             recent: RecentCodes::default(),
+            rows: &program.rows,
             definitions: &program.lookups.definitions,
             caches: caches.collect(),
             loaded: vec![NO_CODE; 2 * program.width()].into(),
@@ -150,10 +168,10 @@ impl<'a> Evaluator<'a> {
 
     #[inline(always)]
     pub(super) fn get(&mut self, lookup: Lookup, frame: &[Code]) -> Result<Code> {
-        let cache = &mut self.caches[lookup.index as usize];
         let hit = match lookup.key {
-            Key::One(place) => cache.get(&[frame[place as usize]]),
-            Key::Two(first, second) => cache.get(&[frame[first as usize], frame[second as usize]]),
+            Key::One(place, slot) => self.rows.row(place as usize, frame[place as usize]).get(slot),
+            Key::Two(first, second) => self.caches[lookup.index as usize]
+                .get(&[frame[first as usize], frame[second as usize]]),
             Key::Other | Key::Uncached => None,
         };
         match hit {
@@ -166,6 +184,11 @@ impl<'a> Evaluator<'a> {
     fn get_slowly(&mut self, lookup: Lookup, frame: &[Code]) -> Result<Code> {
         let index = lookup.index as usize;
         let definition = &self.definitions[index];
+        if let Key::One(place, slot) = lookup.key {
+            let answer = self.evaluate(definition, frame)?;
+            self.rows.row(place as usize, frame[place as usize]).set(slot, answer);
+            return Ok(answer);
+        }
         if lookup.key == Key::Uncached || self.caches[index].is_asleep() {
             return self.evaluate(definition, frame);
         }

@@ -15,6 +15,7 @@ mod inspect;
 mod keys;
 mod lookup;
 mod plan;
+mod rows;
 mod temporal;
 mod trace;
 
@@ -35,6 +36,7 @@ use self::checks::Checks;
 use self::columns::Columns;
 use self::keys::Keys;
 use self::lookup::Lookups;
+use self::rows::Rows;
 use self::trace::Parents;
 use crate::compile::Compiler;
 use crate::ir::{Effects, Term};
@@ -54,6 +56,7 @@ pub struct Program {
     budget: Budget,
     columns: Columns,
     lookups: Lookups,
+    rows: Rows,
     initial: Option<(Label, Edge)>,
     actions: Actions,
     invariants: Checks,
@@ -137,7 +140,10 @@ impl System for Program {
     }
 
     fn resident_bytes(&self) -> usize {
-        self.store.bytes() + self.columns.bytes() + self.budget.used()
+        self.store.bytes()
+            + self.columns.bytes()
+            + self.rows.bytes(self.columns.counts())
+            + self.budget.used()
     }
 
     fn save_codes(&self, out: &mut dyn io::Write) -> io::Result<()> {

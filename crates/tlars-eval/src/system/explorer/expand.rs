@@ -46,21 +46,21 @@ impl Explorer<'_> {
             .iter_mut()
             .zip(&actions.ungated)
             .for_each(|(open, &ungated)| *open = ungated);
-        for (index, gate) in actions.gates.iter().enumerate() {
-            match self.gates[index].get_wide(&[self.frame[gate.column]], self.open_actions.len()) {
-                Some(passed) => self
-                    .open_actions
-                    .iter_mut()
-                    .zip(passed)
-                    .for_each(|(open, passed)| *open |= passed),
-                None => self.test_guards(index, gate)?,
+        'gates: for gate in &actions.gates {
+            let row = self.program.rows.row(gate.column, self.frame[gate.column]);
+            for (open, slot) in self.open_actions.iter_mut().zip(gate.slot..) {
+                let Some(passed) = row.get(slot) else {
+                    self.test_guards(gate)?;
+                    continue 'gates;
+                };
+                *open |= passed;
             }
         }
         Ok(())
     }
 
     #[inline(never)]
-    fn test_guards(&mut self, index: usize, gate: &Gate) -> Result<()> {
+    fn test_guards(&mut self, gate: &Gate) -> Result<()> {
         let mut passed = smallvec::SmallVec::<[u32; 16]>::from_elem(0, self.open_actions.len());
         'actions: for &action in &gate.actions {
             let gated = &self.program.actions.plans[action];
@@ -71,13 +71,10 @@ impl Explorer<'_> {
             }
             passed[action / 32] |= 1 << (action % 32);
         }
-        self.open_actions.iter_mut().zip(&passed).for_each(|(open, passed)| *open |= passed);
-        if !self.gates[index].is_asleep() {
-            self.gates[index].insert(
-                &[self.frame[gate.column]],
-                &passed,
-                &self.evaluator.machine.budget,
-            );
+        let row = self.program.rows.row(gate.column, self.frame[gate.column]);
+        for ((open, passed), slot) in self.open_actions.iter_mut().zip(passed).zip(gate.slot..) {
+            *open |= passed;
+            row.set(slot, passed);
         }
         Ok(())
     }

@@ -11,7 +11,6 @@ use super::keys::KeyMaker;
 use super::lookup::{Evaluator, Lookup};
 use super::{Cause, Fault, Label, Program, Stage, Violation, lock};
 use crate::ir::Effects;
-use crate::runtime::{Cache, Worth};
 
 type Out = Successors<Box<Fault>>;
 type Explored<T = ()> = Result<T, Box<Fault>>;
@@ -22,7 +21,7 @@ pub struct Explorer<'a> {
     /// The state being expanded, then the successor being built.
     frame: Box<[Code]>,
     keys: Option<KeyMaker<'a>>,
-    gates: Box<[Cache<Code>]>,
+
     /// The actions worth trying in the state being expanded, one bit each.
     open_actions: Box<[u32]>,
     solutions: Box<[SolutionCache]>,
@@ -40,11 +39,6 @@ impl<'a> Explorer<'a> {
             program,
             evaluator: Evaluator::new(program),
             frame: vec![0; 2 * program.width()].into(),
-            gates: actions
-                .gates
-                .iter()
-                .map(|_| Cache::new(1, actions.ungated.len(), Worth::High))
-                .collect(),
             open_actions: actions.ungated.clone(),
             solutions: actions
                 .searches
@@ -205,6 +199,11 @@ impl Worker for Explorer<'_> {
     fn successors(&mut self, state: &[Code], position: &Position, out: &mut Out) -> Explored {
         self.set_frame(state, state);
         self.at(position, Some(state), |explorer| explorer.expand(out))
+    }
+
+    #[inline]
+    fn anticipate(&self, state: &[Code]) {
+        self.program.rows.prefetch(state);
     }
 
     #[inline]
