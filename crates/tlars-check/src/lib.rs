@@ -27,6 +27,6 @@ pub use outcome::{
 pub use search::search;
 pub use simulate::{Simulation, SimulationCounts, SimulationOptions, simulate};
 pub use states::{StateIndex, States};
-pub use store::prefetch;
+pub use store::{prefer_huge_pages, prefetch};
 pub use successors::{Successor, Successors};
 pub use system::{ActionId, Checked, Code, Position, Shape, System, Worker};

@@ -12,6 +12,6 @@ mod table;
 pub(crate) use block::{Block, Encoding, NO_PARENT, Number};
 pub(crate) use layout::note_codes;
 pub(crate) use log::Log;
-pub use memory::prefetch;
+pub use memory::{prefer_huge_pages, prefetch};
 pub(crate) use probes::Probes;
 pub(crate) use table::{Marks, Table};

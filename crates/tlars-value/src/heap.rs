@@ -3,13 +3,12 @@
 use std::sync::Arc;
 
 use crate::memory::{Arena, Mark};
-use crate::store::is_node;
+
 use crate::value::{Tag, code};
 use crate::{Form, Store, Value};
 
-const RECENT_NODES: usize = 1 << 14;
 /// What the store's table spends on a node, at its average load.
-const TABLE_BYTES_PER_NODE: usize = 20;
+const TABLE_BYTES_PER_NODE: usize = 34;
 const REPORT_EVERY_BYTES: usize = 1 << 16;
 
 pub struct Heap {
@@ -18,8 +17,6 @@ pub struct Heap {
     permanent: Arena,
     /// The items of the values being built, innermost last.
     pub(crate) stack: Vec<Value>,
-    /// Recently interned nodes by hash, which spare most trips to the store's locks.
-    recent: Vec<(u32, Value)>,
     unreported_bytes: usize,
 }
 
@@ -35,7 +32,7 @@ impl Heap {
             scratch: Arena::default(),
             permanent: Arena::default(),
             stack: Vec::new(),
-            recent: vec![(0, Value::FALSE); 64],
+
             unreported_bytes: 0,
         }
     }
@@ -146,27 +143,12 @@ impl Heap {
 
     #[inline]
     fn stored(&mut self, what: u8, items: &[Value]) -> Value {
-        let hash = hash_node(what, items);
-        let place = hash as usize & (self.recent.len() - 1);
-        let (recent_hash, recent) = self.recent[place];
-        if recent_hash == hash && recent.is_node() && is_node(recent, what, items) {
-            return recent;
-        }
         let before = self.permanent.mark();
-        let value = self.store.node(&mut self.permanent, what, hash, items);
-        self.recent[place] = (hash, value);
-        match self.permanent.bytes_since(before) {
-            0 => self.grow_recent(),
-            bytes => self.count_bytes(bytes + TABLE_BYTES_PER_NODE),
+        let value = self.store.node(&mut self.permanent, what, hash_node(what, items), items);
+        if let bytes @ 1.. = self.permanent.bytes_since(before) {
+            self.count_bytes(bytes + TABLE_BYTES_PER_NODE);
         }
         value
-    }
-
-    /// The cache starts small, so that a small model does not pay for clearing it.
-    fn grow_recent(&mut self) {
-        if self.recent.len() < RECENT_NODES {
-            self.recent.extend_from_within(..);
-        }
     }
 
     fn count_bytes(&mut self, bytes: usize) {

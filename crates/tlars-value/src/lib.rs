@@ -22,6 +22,7 @@ mod print;
 mod set;
 mod store;
 mod symmetry;
+mod table;
 mod value;
 
 pub use codec::{Decoder, Encoder};

@@ -3,21 +3,18 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 use rustc_hash::FxHashMap;
 
 use crate::Value;
 use crate::memory::{Arena, Atom};
+use crate::table::Table;
 use crate::value::{Tag, code};
-
-const SHARDS: usize = 64;
 
 /// The rank of atoms that order by their text, after all others.
 pub(crate) const UNRANKED: u32 = u32::MAX;
 
 pub struct Store {
-    shards: [Shard; SHARDS],
+    nodes: Table,
     atoms: Mutex<FxHashMap<Box<str>, Arc<Atom>>>,
     /// The nodes of heaps that are gone.
     retired: Mutex<Vec<Arena>>,
@@ -25,22 +22,10 @@ pub struct Store {
     bytes: AtomicUsize,
 }
 
-#[derive(Default)]
-#[repr(align(64))]
-struct Shard(Mutex<HashTable<Stored>>);
-
-/// The hash is kept beside the value so that growing a table touches no node.
-#[derive(Clone, Copy)]
-#[repr(C, packed(4))]
-struct Stored {
-    value: Value,
-    hash: u32,
-}
-
 impl Store {
     pub fn new() -> Arc<Self> {
         Arc::new(Self {
-            shards: std::array::from_fn(|_| Shard::default()),
+            nodes: Table::default(),
             atoms: Mutex::default(),
             retired: Mutex::default(),
             ranks_closed: AtomicBool::new(false),
@@ -82,24 +67,16 @@ impl Store {
     }
 
     /// The stored node with these permanent items, made in `arena` if it is new.
+    #[inline]
     pub(crate) fn node(&self, arena: &mut Arena, what: u8, hash: u32, items: &[Value]) -> Value {
-        let spread =
-            |hash: u32| u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(32);
-        let is_match = |stored: &Stored| stored.hash == hash && is_node(stored.value, what, items);
-        let mut table = lock(&self.shards[(hash >> 26) as usize % SHARDS].0);
-        match table.entry(spread(hash), is_match, |stored| spread(stored.hash)) {
-            Entry::Occupied(entry) => entry.get().value,
-            Entry::Vacant(entry) => {
-                let named = items.iter().any(|item| item.has_model_value());
-                let code = what | code::STORED | if named { code::HAS_MODEL_VALUE } else { 0 };
-                let lazy = what >= code::FIRST_FORM || items.iter().any(|item| item.is_lazy());
-                let address = arena.allocate(code, hash, items, |_| {});
-                let value =
-                    Value::pointing_to(address, if lazy { Tag::Lazy } else { Tag::Interned });
-                entry.insert(Stored { value, hash });
-                value
-            }
-        }
+        let make = || {
+            let named = items.iter().any(|item| item.has_model_value());
+            let code = what | code::STORED | if named { code::HAS_MODEL_VALUE } else { 0 };
+            let lazy = what >= code::FIRST_FORM || items.iter().any(|item| item.is_lazy());
+            let address = arena.allocate(code, hash, items, |_| {});
+            Value::pointing_to(address, if lazy { Tag::Lazy } else { Tag::Interned })
+        };
+        self.nodes.find_or_add(hash, |node| is_node(node, what, items), make)
     }
 
     pub(crate) fn count_bytes(&self, bytes: usize) {
@@ -112,12 +89,12 @@ impl Store {
 }
 
 #[inline]
-pub(crate) fn is_node(node: Value, what: u8, items: &[Value]) -> bool {
+fn is_node(node: Value, what: u8, items: &[Value]) -> bool {
     let own = node.items();
     node.what() == what && own.len() == items.len() && own.iter().zip(items).all(|(a, b)| a == b)
 }
 
 /// The tables are whole between any two steps, so a panic elsewhere leaves them usable.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -46,6 +46,24 @@ impl Words {
     }
 }
 
+/// Asks for huge pages behind as much of `items` as they can cover. Zeroed memory that is read
+/// before it is written otherwise faults twice a page, and the second fault stops every thread.
+#[allow(unsafe_code, unused_variables)]
+pub fn prefer_huge_pages<T>(items: &[T]) {
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let range = items.as_ptr_range();
+        let (start, end) =
+            (range.start.addr().next_multiple_of(HUGE_PAGE), range.end.addr() & !(HUGE_PAGE - 1));
+        if start < end {
+            let address = range.start.with_addr(start).cast_mut().cast();
+            // SAFETY: the pages lie within `items`, and this advice changes none of their bytes.
+            unsafe { libc::madvise(address, end - start, libc::MADV_HUGEPAGE) };
+        }
+    }
+}
+
 /// Starts loading `item` into the processor's cache.
 #[inline(always)]
 #[allow(unsafe_code, unused_variables)]

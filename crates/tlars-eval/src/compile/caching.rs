@@ -18,6 +18,7 @@ const CELL_COST: u32 = 3;
 const MEMO_COST: u32 = 6;
 /// From this cost on, a memo may grow large, and a key is worth interning.
 const HIGH_COST: u32 = 25;
+const IMMENSE_COST: u32 = 400;
 const MAX_KEY_WIDTH: usize = 6;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -34,7 +35,11 @@ impl Caching {
 pub(super) type Paths = Arc<[Vec<Value>]>;
 
 pub(crate) fn worth(cost: u32) -> Worth {
-    if cost >= HIGH_COST { Worth::High } else { Worth::Low }
+    match cost {
+        ..HIGH_COST => Worth::Low,
+        HIGH_COST..IMMENSE_COST => Worth::High,
+        _ => Worth::Immense,
+    }
 }
 
 impl Compiler {
@@ -89,8 +94,12 @@ impl Compiler {
             return run(move |machine| machine.once(cell, &inputs, |machine| inner(machine)));
         }
         let inner = self.run(term, Caching::NONE);
-        let worth =
-            if inputs.is_empty() { Worth::High } else { worth(self.graph.facts(term).cost) };
+        let worth = match self.graph.op(term) {
+            // A hit may cut off a whole tree of calls.
+            Op::Call(_) => Worth::Immense,
+            _ if inputs.is_empty() => Worth::Immense,
+            _ => worth(self.graph.facts(term).cost),
+        };
         let paths = self.paths(term);
         let parts = inputs
             .iter()
@@ -202,7 +211,7 @@ impl Memo {
             for (word, part) in key.iter_mut().zip(&parts) {
                 let value = match part.read(machine) {
                     Some(value) if value.is_canonical() => Some(value),
-                    Some(value) if self.worth == Worth::High => intern_for_cache(machine, value),
+                    Some(value) if self.worth > Worth::Low => intern_for_cache(machine, value),
                     _ => None,
                 };
                 let Some(value) = value else {

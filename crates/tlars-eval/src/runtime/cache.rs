@@ -33,24 +33,28 @@ fn hash<W: Word>(key: &[W]) -> usize {
 }
 
 /// How much a hit saves, which decides how large a cache may get and how often it must hit.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// A table that outgrows the processor's caches costs as much to ask as a cheap expression does.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Worth {
     Low,
     High,
+    Immense,
 }
 
 impl Worth {
     fn most_entries(self) -> usize {
         match self {
-            Self::Low => 1 << 14,
-            Self::High => 1 << 18,
+            Self::Low => 1 << 12,
+            Self::High => 1 << 14,
+            Self::Immense => 1 << 18,
         }
     }
 
     fn least_hit_percent(self) -> u64 {
         match self {
             Self::Low => 60,
-            Self::High => 20,
+            Self::High => 30,
+            Self::Immense => 15,
         }
     }
 }

@@ -7,11 +7,13 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use tlars_check::{Code, prefetch};
+use tlars_check::{Code, prefer_huge_pages, prefetch};
 
 const MOST_ROWS: usize = 1 << 20;
 /// Codes below this are so few that their rows stay in the processor's cache.
 const HOT_ROWS: Code = 128;
+/// A small model should not pay for clearing a huge page for each variable.
+const SMALL_MODEL_SLOTS: usize = 1 << 15;
 const SLOTS_PER_LINE: usize = 8;
 const MOST_PREFETCHED_SLOTS: usize = 8 * SLOTS_PER_LINE;
 
@@ -48,8 +50,13 @@ impl Rows {
             length += rows * width as usize;
             Table { start: length - rows * width as usize, mask: rows as Code - 1, width }
         });
-        let tables = tables.collect::<Vec<_>>().repeat(2).into();
-        Self { slots: bytemuck::zeroed_slice_box(length), tables }
+        let tables: Vec<_> = tables.collect();
+        let slots: Box<[AtomicU64]> = bytemuck::zeroed_slice_box(length);
+        for table in &tables {
+            let own = &slots[table.start..][..rows * table.width as usize];
+            prefer_huge_pages(own.get(SMALL_MODEL_SLOTS..).unwrap_or_default());
+        }
+        Self { slots, tables: tables.repeat(2).into() }
     }
 
     #[inline(always)]
