@@ -27,12 +27,19 @@ impl Compiler {
     }
 
     pub(super) fn stuttering(&mut self, term: Term) -> Run {
+        let test = self.spell_out_stuttering(term);
+        let test = self.operand(term, test);
+        run(move |machine| test.value(machine))
+    }
+
+    /// `UNCHANGED v`, its negation or `[A]_v`, in terms of equations.
+    pub(crate) fn spell_out_stuttering(&mut self, term: Term) -> Term {
         let (span, children) = (self.graph.node(term).span, self.graph.children(term));
         let subscript = *children.last().expect("there is a subscript");
         let components = self.components(subscript).into_iter();
         let same: Vec<_> = components.map(|component| self.is_unchanged(component, term)).collect();
         let same = self.build(Op::And, &same, span);
-        let test = match (self.graph.op(term), &children[..]) {
+        match (self.graph.op(term), &children[..]) {
             (Op::Changed, _) => self.build(Op::Not, &[same], span),
             // A stuttering step needs no look at the action, which is the costly half.
             (_, &[action, _]) if self.graph.facts(action).effects.is_pure() => {
@@ -40,9 +47,7 @@ impl Compiler {
             }
             (_, &[action, _]) => self.build(Op::Or, &[action, same], span),
             _ => same,
-        };
-        let test = self.operand(term, test);
-        run(move |machine| test.value(machine))
+        }
     }
 
     /// The parts of a subscript: tuples are taken apart, however they nest.

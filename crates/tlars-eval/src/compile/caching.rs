@@ -80,7 +80,7 @@ impl Compiler {
         let facts = self.graph.facts(term);
         let width = facts.inputs.len();
         let caching = Caching {
-            cell: cell && facts.cost >= CELL_COST,
+            cell: cell && facts.cost >= CELL_COST + width as u32 / 2,
             memo: memo && facts.cost >= MEMO_COST + width as u32 && width <= MAX_KEY_WIDTH,
         };
         self.code(term, if facts.effects.is_pure() { caching } else { Caching::NONE })

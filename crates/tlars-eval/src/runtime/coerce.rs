@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use tlars_value::{Form, Function, Kind, MAX_ITEMS, Set, Start, Value, View};
 
 use super::members::{infinite, too_large};
-use super::{Flow, Machine, Size, size_of_set};
+use super::{Machine, Size, size_of_set};
 use crate::error::{Brief, Error, Result};
 
 impl Machine {
@@ -160,7 +160,11 @@ impl Machine {
             }
             return Ok(self.heap.finish_set(start)?);
         }
-        self.for_each(set, |machine, member| machine.push(start, member).map(|()| Flow::Keep))?;
+        let mut members = self.members_afresh(set)?;
+        while let Some(member) = members.next(self)? {
+            self.push(start, member)?;
+            self.check_scratch()?;
+        }
         Ok(self.heap.finish_sorted_set(start))
     }
 

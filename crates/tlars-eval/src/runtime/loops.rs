@@ -83,7 +83,9 @@ impl Machine {
         set: Value,
         mut body: impl FnMut(&mut Self, Value) -> Result<Flow>,
     ) -> Result<Flow> {
-        let Some(set) = set.as_set() else { return self.for_each_lazy(set, &mut body) };
+        let Some(set) = set.as_set().or_else(|| self.known_contents(set)?.as_set()) else {
+            return self.for_each_lazy(set, &mut body);
+        };
         self.spend(set.len())?;
         let mut scratch = self.loop_scratch();
         for &member in set.elements() {

@@ -11,6 +11,8 @@ use crate::error::{Brief, Error, Result};
 const ENORMOUS: u64 = 1 << 32;
 const ENORMOUS_TRIES: u64 = 1 << 20;
 
+const LISTED_ONCE: u64 = 1 << 12;
+
 pub(crate) struct Members {
     set: Value,
     cursor: Cursor,
@@ -48,6 +50,17 @@ pub(super) enum Sieve {
 
 impl Machine {
     pub(crate) fn members(&mut self, set: Value) -> Result<Members> {
+        if set.is_permanent()
+            && self.known_contents(set).is_none()
+            && matches!(size_of_set(set), Size::Exactly(..=LISTED_ONCE))
+        {
+            // Its members are then interned, which is what caches need, and never made again.
+            self.set(set)?;
+        }
+        self.members_afresh(set)
+    }
+
+    pub(super) fn members_afresh(&mut self, set: Value) -> Result<Members> {
         let size = size_of_set(set);
         let cursor = match self.known_contents(set).unwrap_or(set).view() {
             View::Set(set) => Cursor::Listed(set.elements().iter()),

@@ -114,10 +114,9 @@ fn split(compiler: &mut Compiler, next: Term) -> Vec<Term> {
 
 fn describe(compiler: &mut Compiler, mut term: Term, whole: &Label) -> Action {
     let is_stuttering = is_stuttering(compiler, term);
-    // A constant set that was too large to unroll should not hide the action's name.
-    while let (Op::Exists(_), &[set, body]) =
+    // A quantifier that was not unrolled should not hide the name of the action under it.
+    while let (Op::Exists(_), &[_, body]) =
         (compiler.graph.op(term), &*compiler.graph.node(term).children)
-        && compiler.graph.constant(set).is_some()
         && (compiler.graph.trail(body).calls().next().is_some()
             || matches!(compiler.graph.op(body), Op::Exists(_)))
     {

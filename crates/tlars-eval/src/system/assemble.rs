@@ -50,14 +50,14 @@ impl Program {
         let Lowered { behavior, properties, .. } = lowered;
 
         let mut lookups = Lookups::new(model.variables.len());
+        let actions = behavior.as_ref().map(|Behavior { next, .. }| {
+            Actions::new(&mut compiler, &mut lookups, next.1, &next.0)
+        });
         let fairness = behavior.as_ref().map_or(&[][..], |behavior| &behavior.fairness);
         let temporal = match properties.liveness {
             liveness if liveness.is_empty() => None,
             liveness => Some(Temporal::new(&mut compiler, &mut lookups, fairness, liveness)?),
         };
-        let actions = behavior.as_ref().map(|Behavior { next, .. }| {
-            Actions::new(&mut compiler, &mut lookups, next.1, &next.0)
-        });
         let initial = behavior
             .map(|Behavior { initial, .. }| (initial.0, compiler.edge(initial.1, Goal::Initial)));
         let keys = Keys::new(&mut compiler, &mut lookups, lowered.view.map(|view| view.1), group);

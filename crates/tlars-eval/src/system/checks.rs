@@ -4,11 +4,12 @@ use tlars_check::Code;
 use tlars_syntax::Span;
 use tlars_value::Value;
 
-use super::lookup::{Answer, Evaluator, Lookup, Lookups};
+use super::lookup::{Evaluator, Lookups};
+use super::predicate::Predicate;
 use super::{Label, Violation};
 use crate::compile::Compiler;
 use crate::error::Error;
-use crate::ir::{Op, Term, Trail};
+use crate::ir::{Op, Term};
 
 const MAX_PIECES: usize = 256;
 
@@ -19,10 +20,9 @@ pub(super) struct Checks {
 }
 
 struct Piece {
-    lookup: Lookup,
+    predicate: Predicate,
     label: usize,
     span: Option<Span>,
-    trail: Trail,
 }
 
 pub(super) enum Failure {
@@ -40,10 +40,9 @@ impl Checks {
         for (label, term) in formulas {
             for piece in split(compiler, term, &mut MAX_PIECES.clone()) {
                 checks.pieces.push(Piece {
-                    lookup: lookups.add(compiler, piece, Answer::Truth),
+                    predicate: Predicate::new(compiler, lookups, piece),
                     label: checks.labels.len(),
                     span: compiler.graph.node(piece).span,
-                    trail: compiler.graph.trail(piece).clone(),
                 });
             }
             checks.labels.push(label);
@@ -55,17 +54,20 @@ impl Checks {
         !self.labels.is_empty()
     }
 
-    /// The position of the first piece that is false or fails, with the error if it fails.
+    /// The first piece that is false or fails, with the error if it fails.
     #[inline(always)]
     fn first_unmet(
         &self,
         evaluator: &mut Evaluator,
         frame: &[Code],
     ) -> Option<(&Piece, Option<Error>)> {
-        self.pieces.iter().find_map(|piece| match evaluator.holds(piece.lookup, frame) {
-            Ok(true) => None,
-            unmet => Some((piece, unmet.err())),
-        })
+        for piece in &self.pieces {
+            match piece.predicate.holds(evaluator, frame) {
+                Ok(true) => {}
+                unmet => return Some((piece, unmet.err())),
+            }
+        }
+        None
     }
 
     #[inline(always)]
@@ -88,9 +90,7 @@ impl Checks {
         frame: &[Code],
     ) -> Result<bool, (Label, Error)> {
         match self.first_unmet(evaluator, frame) {
-            Some((piece, Some(error))) => {
-                Err((self.labels[piece.label].clone(), error.through(&piece.trail)))
-            }
+            Some((piece, Some(error))) => Err((self.labels[piece.label].clone(), error)),
             unmet => Ok(unmet.is_none()),
         }
     }
@@ -99,7 +99,7 @@ impl Checks {
     fn failure(&self, piece: &Piece, error: Option<Error>) -> Box<Failure> {
         let property = self.labels[piece.label].clone();
         Box::new(match error {
-            Some(error) => Failure::Failed(property, error.through(&piece.trail)),
+            Some(error) => Failure::Failed(property, error),
             None => Failure::False(Violation { property, conjunct: piece.span }),
         })
     }

@@ -45,6 +45,7 @@ enum Key {
     /// The place, and the slot in that column's rows.
     One(u32, u32),
     Two(u32, u32),
+    Three(u32, u32, u32),
     Other,
     /// The expression has effects, or reads too much.
     Uncached,
@@ -86,9 +87,13 @@ impl Lookups {
         self.row_widths[column] += count as u32;
         self.row_widths[column] - count as u32
     }
+    pub(super) fn known(&self, term: Term, answer: Answer) -> Option<Lookup> {
+        self.known.get(&(term.node, answer)).copied()
+    }
+
     /// The lookup does not know the term's trail: whoever uses it adds that to errors.
     pub(super) fn add(&mut self, compiler: &mut Compiler, term: Term, answer: Answer) -> Lookup {
-        if let Some(&lookup) = self.known.get(&(term.node, answer)) {
+        if let Some(lookup) = self.known(term, answer) {
             return lookup;
         }
         let facts = compiler.graph.facts(term);
@@ -97,6 +102,7 @@ impl Lookups {
             _ if !facts.effects.is_pure() || inputs.len() > MAX_KEY_WIDTH => Key::Uncached,
             [place] => Key::One(place, self.add_slots(place as usize, 1)),
             [first, second] => Key::Two(first, second),
+            [first, second, third] => Key::Three(first, second, third),
             _ => Key::Other,
         };
         // Even a trivial expression has to load its inputs, and to intern what it assigns.
@@ -172,6 +178,8 @@ impl<'a> Evaluator<'a> {
             Key::One(place, slot) => self.rows.row(place as usize, frame[place as usize]).get(slot),
             Key::Two(first, second) => self.caches[lookup.index as usize]
                 .get(&[frame[first as usize], frame[second as usize]]),
+            Key::Three(first, second, third) => self.caches[lookup.index as usize]
+                .get(&[first, second, third].map(|place| frame[place as usize])),
             Key::Other | Key::Uncached => None,
         };
         match hit {

@@ -15,6 +15,7 @@ mod inspect;
 mod keys;
 mod lookup;
 mod plan;
+mod predicate;
 mod rows;
 mod temporal;
 mod trace;

@@ -4,7 +4,8 @@ use indexmap::IndexMap;
 use tlars_check::liveness::{Formula, Problem};
 use tlars_syntax::{Diagnostic, Span};
 
-use super::lookup::{Answer, Lookup, Lookups};
+use super::lookup::Lookups;
+use super::predicate::Predicate;
 use super::{CompileError, Label};
 use crate::compile::Compiler;
 use crate::ir::{Fairness, NodeId, Op, Term};
@@ -19,8 +20,8 @@ pub struct Temporal {
     pub properties: Vec<Label>,
     /// The `WF` and `SF` formulas of the specification.
     pub conditions: Vec<FairnessCondition>,
-    pub(super) state_predicates: Vec<Lookup>,
-    pub(super) step_predicates: Vec<Lookup>,
+    pub(super) state_predicates: Vec<Predicate>,
+    pub(super) step_predicates: Vec<Predicate>,
 }
 
 #[derive(Debug, Clone)]
@@ -74,8 +75,8 @@ impl Temporal {
 struct Translator<'a> {
     compiler: &'a mut Compiler,
     lookups: &'a mut Lookups,
-    states: IndexMap<NodeId, Lookup>,
-    steps: IndexMap<NodeId, Lookup>,
+    states: IndexMap<NodeId, Predicate>,
+    steps: IndexMap<NodeId, Predicate>,
     conditions: Vec<FairnessCondition>,
     /// The last place seen.
     span: Span,
@@ -173,11 +174,11 @@ impl Translator<'_> {
     }
 
     fn state(&mut self, term: Term) -> usize {
-        self.states.insert_full(term.node, self.lookups.add(self.compiler, term, Answer::Truth)).0
+        number(&mut self.states, term, || Predicate::new(self.compiler, self.lookups, term))
     }
 
     fn step(&mut self, term: Term) -> usize {
-        self.steps.insert_full(term.node, self.lookups.add(self.compiler, term, Answer::Truth)).0
+        number(&mut self.steps, term, || Predicate::new(self.compiler, self.lookups, term))
     }
 
     fn refuse(&self, what: &str) -> CompileError {
@@ -185,6 +186,15 @@ impl Translator<'_> {
             Diagnostic::error(format!("tlars cannot check {what}")).at(self.span),
         )
     }
+}
+
+/// Checkpoints store these numbers, so the order in which predicates get them must not change.
+fn number(
+    known: &mut IndexMap<NodeId, Predicate>,
+    term: Term,
+    new: impl FnOnce() -> Predicate,
+) -> usize {
+    known.get_index_of(&term.node).unwrap_or_else(|| known.insert_full(term.node, new()).0)
 }
 
 fn not(formula: Formula) -> Formula {

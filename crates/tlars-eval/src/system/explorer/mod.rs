@@ -8,7 +8,8 @@ use tlars_check::{ActionId, Checked, Code, Labels, Position, Successors, Worker}
 use self::solutions::SolutionCache;
 use super::checks::{Checks, Failure};
 use super::keys::KeyMaker;
-use super::lookup::{Evaluator, Lookup};
+use super::lookup::Evaluator;
+use super::predicate::Predicate;
 use super::{Cause, Fault, Label, Program, Stage, Violation, lock};
 use crate::ir::Effects;
 
@@ -164,11 +165,10 @@ impl<'a> Explorer<'a> {
         }
     }
 
-    fn label(&mut self, predicates: &[Lookup], out: &mut Labels) -> Explored {
-        for (index, &predicate) in predicates.iter().enumerate() {
-            if self
-                .evaluator
-                .holds(predicate, &self.frame)
+    fn label(&mut self, predicates: &[Predicate], out: &mut Labels) -> Explored {
+        for (index, predicate) in predicates.iter().enumerate() {
+            if predicate
+                .holds(&mut self.evaluator, &self.frame)
                 .map_err(|error| Fault::evaluation(Stage::Temporal, error))?
             {
                 out.set(index);
