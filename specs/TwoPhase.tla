@@ -5,7 +5,7 @@
 (* A coordinator collects a vote from each resource manager (RM), and then *)
 (* announces the outcome. A message, once sent, stays in `sent` for ever:  *)
 (* it may be read late, many times, or never.                              *)
-
+EXTENDS TLC
 CONSTANT RM
 
 VARIABLES phase,    \* How far each RM has come.
@@ -86,6 +86,8 @@ Agreement == Abstract!Agreement
 Refinement == Abstract!Spec
 
 Termination == <>Abstract!AllDecided
+
+Symmetry == Permutations(RM)
 
 \* A mistake, which TwoPhaseHasty.cfg puts in place of HasEnoughVotes.
 HasAnyVote == votes # {}

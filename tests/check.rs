@@ -96,6 +96,34 @@ fn a_search_that_the_specification_cuts_succeeds_but_says_so() {
 }
 
 #[test]
+fn a_search_that_the_specification_ends_is_still_searched_for_cycles() {
+    let model = "VARIABLE x\nNext == (x' = (x + 1) % 2 \\/ x' = x + 2) /\\ TLCSet(\"exit\", x > 30)\n\
+                 Spec == x = 0 /\\ [][Next]_x /\\ WF_x(x' = (x + 1) % 2)\nFar == <>(x = 100)";
+    let run = Sandbox::with_model(model, "SPECIFICATION Spec PROPERTY Far").run("check M.tla");
+    run.exits(13).says("Back to state");
+}
+
+#[test]
+fn an_output_option_does_not_overwrite_the_model() {
+    let sandbox = Sandbox::new();
+    let before = sandbox.read("TwoPhase.cfg");
+    for option in ["--html", "--dot", "--dump", "--trace-out"] {
+        sandbox
+            .run(&format!("check TwoPhase.tla {option} TwoPhase.cfg"))
+            .exits(2)
+            .complains("file to write");
+    }
+    assert_eq!(sandbox.read("TwoPhase.cfg"), before);
+}
+
+#[test]
+fn slips_on_the_command_line_are_named() {
+    let sandbox = Sandbox::new();
+    sandbox.run("check TwoPhase.tla --lib nowhere").exits(2).complains("no such folder");
+    sandbox.run("check TwoPhaseHasty.cfg").exits(150).complains("name the .tla file first");
+}
+
+#[test]
 fn the_command_line_overrules_the_configuration() {
     let definitions = "CONSTANT N\nFrom == x = N\nDown == x > 0 /\\ x' = x - 1";
     let sandbox = Sandbox::with_model(

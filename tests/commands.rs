@@ -70,8 +70,15 @@ fn a_simulation_claims_no_more_than_it_has_seen() {
     let run = sandbox.run("simulate Grid.tla --traces 7 --depth 5");
     run.exits(0).says("on the walks taken").says("7 traces walked, 35 states visited");
     let run = sandbox.run("simulate TwoPhase.tla TwoPhaseUnfair.cfg --traces 1");
-    run.exits(0).complains("does not check the liveness part of Termination");
+    run.exits(0).says("liveness was not checked").complains("the liveness part of Termination");
     sandbox.run("simulate Grid.tla --max-time 50ms").exits(152).says("incomplete");
+}
+
+#[test]
+fn a_random_walk_goes_on_after_a_step_that_changes_nothing() {
+    let model = "VARIABLE x\nInit == x = 0\nNext == x' = x + RandomElement({0, 1})";
+    let sandbox = Sandbox::with_model(model, "INIT Init NEXT Next");
+    sandbox.run("simulate M.tla --inv x<20 --traces 1 --seed 1").exits(12);
 }
 
 #[test]

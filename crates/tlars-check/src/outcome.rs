@@ -117,15 +117,23 @@ pub enum Incomplete {
     #[error("the search was interrupted")]
     Interrupted,
     #[error(
-        "what must stay in memory takes {} MiB, which leaves too little of the {} MiB allowed",
-        needed >> 20,
-        budget >> 20
+        "what must stay in memory takes {}, which leaves too little of the {} allowed",
+        size(*needed),
+        size(*budget)
     )]
     OutOfMemory { needed: usize, budget: usize },
     #[error("the model has more than {} distinct states, the most that tlars can number", u32::MAX)]
     TooManyStates,
     #[error(transparent)]
     Disk(#[from] DiskError),
+}
+
+fn size(bytes: usize) -> String {
+    if bytes < 10 << 20 {
+        format!("{} KiB", bytes.div_ceil(1 << 10))
+    } else {
+        format!("{} MiB", bytes >> 20)
+    }
 }
 
 /// A failure to use the scratch or the checkpoint folder.

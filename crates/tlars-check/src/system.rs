@@ -25,6 +25,12 @@ pub trait System: Sync {
     /// Workers hold caches, so make one for each thread and keep it.
     fn worker(&self) -> Self::Worker<'_>;
 
+    /// Whether a fault is only the system's wish to end the search. What has been explored by
+    /// then is still searched for liveness violations.
+    fn is_request_to_stop(&self, _fault: &Self::Fault) -> bool {
+        false
+    }
+
     /// The memory that the system holds and cannot give back.
     fn resident_bytes(&self) -> usize;
 

@@ -22,7 +22,7 @@ mod system;
 
 pub use error::{Error, ErrorKind};
 pub use ir::Fairness;
-pub use runtime::{Printer, Settings};
+pub use runtime::{Printer, Settings, Walks};
 pub use system::{
     Action, Cause, CompileError, Explorer, FairnessCondition, Fault, Label, Program, Stage,
     Temporal, Violation,

@@ -24,7 +24,7 @@ pub fn equal(a: Value, b: Value) -> Result<bool, Incomparable> {
 }
 
 /// Lazy values are equal if they are written alike. Others are incomparable, except that
-/// `Nat`, `Int` and `Real` come in this order.
+/// `Nat`, `Int` and `Real` come in this order, and `Seq(S)` as `S` does.
 #[inline]
 pub fn compare(a: Value, b: Value) -> Result<Ordering, Incomparable> {
     if a == b {
@@ -94,6 +94,7 @@ fn compare_unlike(a: Value, b: Value) -> Result<Ordering, Incomparable> {
         (View::Lazy(x, []), View::Lazy(y, [])) if is_of_numbers(x) && is_of_numbers(y) => {
             Ok((x as u8).cmp(&(y as u8)))
         }
+        (View::Lazy(Form::Sequences, &[x]), View::Lazy(Form::Sequences, &[y])) => compare(x, y),
         (View::Lazy(x, parts), View::Lazy(y, others))
             if x == y && compare_items(parts, others) == Ok(Ordering::Equal) =>
         {

@@ -163,6 +163,7 @@ impl Runner<'_> {
         simulation: &Simulation,
     ) {
         self.warn(warnings::liveness_in_simulation(program));
+        self.report.leaves_out_liveness = program.temporal().is_some();
         let (job, listener) = (self.job, self.listener);
         let options = SimulationOptions {
             workers: settings.workers,

@@ -7,6 +7,13 @@ use crate::{Incomplete, Outcome, System, Verdict};
 
 impl<S: System> Search<'_, S> {
     pub(super) fn conclude(mut self, mut end: Result<(), Stop>) -> Outcome<S::Fault> {
+        if let (Err(Stop::Violation), Some(problem)) = (&end, self.options.temporal)
+            && self.was_asked_to_stop()
+            && let Err(stop) = self.check_liveness(problem)
+        {
+            self.ledger.violations.pop();
+            end = Err(stop);
+        }
         // Traces and checkpoints need only the log.
         self.table.clear();
         let mut resumable = false;
@@ -35,6 +42,11 @@ impl<S: System> Search<'_, S> {
             resumable,
             ..self.ledger.into_outcome(self.shape, verdict)
         }
+    }
+
+    fn was_asked_to_stop(&self) -> bool {
+        let last = self.ledger.violations.last().and_then(|violation| violation.fault.as_ref());
+        last.is_some_and(|fault| self.system.is_request_to_stop(fault))
     }
 
     fn explain_violations(&mut self) -> Vec<Verdict<S::Fault>> {

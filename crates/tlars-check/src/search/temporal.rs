@@ -163,7 +163,7 @@ impl<S: System> Search<'_, S> {
         Ok(())
     }
 
-    fn check_liveness(&mut self, problem: &Problem) -> Result<(), Stop> {
+    pub(super) fn check_liveness(&mut self, problem: &Problem) -> Result<(), Stop> {
         self.report(Progress::CheckingLiveness(self.ledger.counts()));
         self.in_pool(|search| {
             let Some(graph) = &search.ledger.graph else { return Ok(()) };

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use tlars_value::Value;
 
 use super::{Compiler, Goal, run};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::ir::{Op, Term};
 use crate::runtime::{Flow, Machine, Run, UNASSIGNED};
 
@@ -22,7 +22,13 @@ impl Compiler {
             machine.host.position.level += 1;
             let value = machine.with_all(&variables, &values, |machine| inner.value(machine));
             machine.host.position.level -= 1;
-            value
+            value.map_err(|error| match error.kind() {
+                ErrorKind::Unassigned => error.help(
+                    "this expression is primed, so it reads the primed variable, which must be \
+                     assigned by an earlier conjunct",
+                ),
+                _ => error,
+            })
         })
     }
 

@@ -63,6 +63,11 @@ impl Effects {
         !self.has_any(Self::LEVEL | Self::SEARCH | Self::TRACE)
     }
 
+    /// Whether the result is the same whenever the inputs are.
+    pub(crate) fn is_repeatable(self) -> bool {
+        self.can_happen_once() && !self.has_any(Self::RANDOM)
+    }
+
     /// Whether the result depends on the order in which states are taken.
     pub(crate) fn needs_one_worker(self) -> bool {
         self.has_any(Self::RANDOM | Self::SEARCH | Self::TRACE)

@@ -9,6 +9,10 @@ use crate::error::{Brief, Error, ErrorKind, Result};
 use crate::ir::Effects;
 use crate::runtime::{Lambda, Machine, RegisterKey};
 
+/// April 2026, the age of the TLC whose behaviour tlars follows. Specifications ask it in order
+/// to know which features they can use.
+const FOLLOWED_REVISION: i32 = 1_775_001_600;
+
 pub(super) static NATIVES: &[Native] = &[
     Native::binary("Print", print).with_effects(Effects::OUTPUT),
     Native::unary("PrintT", |machine, shown| print(machine, shown, Value::TRUE))
@@ -87,24 +91,24 @@ pub(super) fn get(machine: &mut Machine, key: Value) -> Result<Value> {
         ("duration", count(host.started.elapsed().as_secs())),
         ("initial", count(host.initial_states)),
         ("worker", Value::int(0)),
+        ("traces", count(host.walks)),
     ];
     match key.as_str().unwrap_or_default() {
         "level" => Ok(count(host.position.level)),
-        "stats" => machine.record(&progress),
-        "config" => {
-            let settings = &host.settings;
-            machine.record(&[
-                ("mode", machine.string(if settings.is_simulation { "simulate" } else { "bfs" })),
-                ("deadlock", Value::bool(settings.check_deadlock)),
-                ("worker", Value::count(settings.workers)),
-                ("seed", machine.string(&settings.seed.to_string())),
-            ])
-        }
+        "stats" if host.settings.simulation.is_some() => machine.record(&progress),
+"stats" => machine.record(&progress[..progress.len() - 1]),
+        "config" => configuration(machine),
         "action" => {
-            let name = host.action.as_deref().unwrap_or("Init");
+            let name = host.action.as_deref().ok_or_else(|| {
+                Error::new("TLCGet(\"action\") is known only while a step is taken")
+                    .help("it can be used in an action, a constraint or an action property")
+            })?;
             machine.record(&[("name", machine.string(name))])
         }
-        "revision" => machine.record(&[("tag", machine.string(concat!("tlars ", env!("CARGO_PKG_VERSION"))))]),
+        "revision" => machine.record(&[
+            ("tag", machine.string(concat!("tlars ", env!("CARGO_PKG_VERSION")))),
+            ("timestamp", Value::int(FOLLOWED_REVISION)),
+        ]),
         "all" => all_registers(machine),
         name => progress[..5].iter().find(|entry| entry.0 == name).map(|entry| entry.1).ok_or_else(|| {
             Error::new(format!("TLCGet({}) is not supported", Brief(key))).help(
@@ -114,6 +118,25 @@ pub(super) fn get(machine: &mut Machine, key: Value) -> Result<Value> {
             )
         }),
     }
+}
+
+fn configuration(machine: &mut Machine) -> Result<Value> {
+    let settings = machine.host.settings.clone();
+    let mode = if settings.simulation.is_some() { "simulate" } else { "bfs" };
+    let mut fields = vec![
+        ("mode", machine.string(mode)),
+        ("deadlock", Value::bool(settings.check_deadlock)),
+        ("worker", Value::count(settings.workers)),
+        ("seed", machine.string(&settings.seed.to_string())),
+    ];
+    if let Some(walks) = settings.simulation {
+        // As in TLC, -1 stands for no limit.
+        let mut limit = |limit: Option<u64>| {
+            machine.heap.int(limit.and_then(|limit| limit.try_into().ok()).unwrap_or(-1))
+        };
+        fields.extend([("depth", limit(Some(walks.depth))), ("traces", limit(walks.count))]);
+    }
+    machine.record(&fields)
 }
 
 /// Each numbered register's values, as a sequence with an entry for the one worker.

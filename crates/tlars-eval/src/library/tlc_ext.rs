@@ -51,7 +51,7 @@ fn get_and_set(machine: &mut Machine, arguments: &[Value], op: &[Lambda]) -> Res
 
 /// TLC evaluates the expression only in a simulation, once it has picked a successor.
 fn defer(machine: &mut Machine, _: &[Value], _: &[Lambda]) -> Result<Value> {
-    if machine.host.settings.is_simulation {
+    if machine.host.settings.simulation.is_some() {
         return Err(Error::new("TLCDefer is not supported in a simulation"));
     }
     Ok(Value::TRUE)

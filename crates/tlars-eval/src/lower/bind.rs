@@ -42,13 +42,13 @@ impl Lowerer<'_> {
             Binder::Filter => Op::Filter(self.variable(bounds, &mut inner, span)),
             Binder::Function => {
                 let variable = self.variable(bounds, &mut inner, span);
-                let children = [self.domain(bounds, env, span), self.body(body, &inner)];
+                let children = [self.domain(bounds, env, span), self.body(body, &inner, span)];
                 let may_recur = self.compiler.graph.facts(children[1]).is_provisional;
                 let recursion = if may_recur { Recursion::Possible } else { Recursion::None };
                 return self.build(Op::Function { variable, recursion }, &children, span);
             }
         };
-        let children = [self.domain(bounds, env, span), self.body(body, &inner)];
+        let children = [self.domain(bounds, env, span), self.body(body, &inner, span)];
         let term = self.build(op, &children, span);
         let value = self.compiler.graph.constant(term);
         if binder == Binder::Choose && value.is_none_or(Value::has_model_value) {
@@ -68,7 +68,7 @@ impl Lowerer<'_> {
         let (mut children, mut inner) = (self.sets(bounds, env, span), env.clone());
         let variables =
             bounds.chunks(1).map(|bound| self.variable(bound, &mut inner, span)).collect();
-        children.push(self.body(body, &inner));
+        children.push(self.body(body, &inner, span));
         self.build(op(variables), &children, span)
     }
 
@@ -95,7 +95,7 @@ impl Lowerer<'_> {
         env: &Env,
         span: Span,
     ) -> Term {
-        let Some((&set, inner_sets)) = sets.split_last() else { return self.body(body, env) };
+        let Some((&set, inner_sets)) = sets.split_last() else { return self.body(body, env, span) };
         let (inner_bounds, bound) = bounds.split_at(inner_sets.len());
         let instance = |this: &mut Self, env: &Env| {
             this.quantifier(binder, inner_bounds, inner_sets, body, env, span)

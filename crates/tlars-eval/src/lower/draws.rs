@@ -29,13 +29,14 @@ pub(super) struct Scope {
 }
 
 impl Lowerer<'_> {
-    /// Lowers the body of a definition or of a construct that binds names.
-    pub(super) fn body(&mut self, body: &Expr, env: &Env) -> Term {
+    /// Lowers the body of a definition or of a construct that binds names. `whole` includes the
+    /// `LET`s around the body.
+    pub(super) fn body(&mut self, body: &Expr, env: &Env, whole: Span) -> Term {
         let draws = &mut self.draws;
         draws.serials += 1;
         let free_slot =
             draws.scopes.last().map_or(env.free_slot, |outer| outer.free_slot.max(env.free_slot));
-        draws.scopes.push(Scope { serial: draws.serials, span: body.span, free_slot });
+        draws.scopes.push(Scope { serial: draws.serials, span: whole, free_slot });
         let term = self.lower(body, env);
         self.draws.scopes.pop();
         term
@@ -68,7 +69,7 @@ impl Lowerer<'_> {
 
     fn draw(&mut self, term: Term, scope: Option<usize>) -> Term {
         let graph = &self.compiler.graph;
-        let is_formula = graph.facts(term).branches || self.compiler.is_action(term);
+        let is_formula = graph.facts(term).is_temporal || self.compiler.is_action(term);
         if !self.is_random(term) || is_formula || matches!(graph.op(term), Op::Draw(_)) {
             return term;
         }

@@ -5,7 +5,9 @@ mod apply;
 mod bind;
 mod definitions;
 mod draws;
+mod instance;
 mod primitive;
+mod recursion;
 
 use std::rc::Rc;
 

@@ -25,9 +25,16 @@ pub struct Settings {
     pub workers: usize,
     /// What `TLCGet("config")` reports.
     pub check_deadlock: bool,
-    pub is_simulation: bool,
+    pub simulation: Option<Walks>,
     /// Whether to use the configuration's `SYMMETRY`.
     pub use_symmetry: bool,
+}
+
+/// What a simulation was asked for.
+#[derive(Debug, Clone, Copy)]
+pub struct Walks {
+    pub count: Option<u64>,
+    pub depth: u64,
 }
 
 impl Default for Settings {
@@ -40,7 +47,7 @@ impl Default for Settings {
             cache_bytes: 512 << 20,
             workers: 1,
             check_deadlock: true,
-            is_simulation: false,
+            simulation: None,
             use_symmetry: true,
         }
     }
@@ -62,6 +69,8 @@ pub(crate) struct Host {
     pub(crate) position: Position,
     pub(crate) initial_states: u64,
     pub(crate) diameter: u64,
+    /// How often an initial state has been expanded: in a simulation, the walks begun.
+    pub(crate) walks: u64,
     /// The name of the action being taken, if any.
     pub(crate) action: Option<Arc<str>>,
     /// The states that led to the one at hand and that state itself, as permanent records.
@@ -81,6 +90,7 @@ impl Host {
             position: Position::default(),
             initial_states: 0,
             diameter: 0,
+            walks: 0,
             action: None,
             trace: Vec::new(),
             wants_exit: false,

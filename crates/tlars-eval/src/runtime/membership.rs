@@ -22,7 +22,10 @@ impl Machine {
         if a.kind() != b.kind() {
             return Err(Incomparable(a, b).into());
         }
-        match (size_of_set(a), size_of_set(b)) {
+        let sizes = (size_of_set(a), size_of_set(b));
+        // Sets of functions that are not empty are equal only if their parts are.
+        let are_infinite = sizes == (Size::Infinite, Size::Infinite);
+        match sizes {
             (Size::Exactly(x), Size::Exactly(y)) if x != y || x == 0 => return Ok(x == y),
             (Size::Infinite, other) | (other, Size::Infinite) if other.bound().is_some() => {
                 return Ok(false);
@@ -37,6 +40,20 @@ impl Machine {
             {
                 self.equal(x[0], y[0])
             }
+            (View::Lazy(Form::FunctionSet, x), View::Lazy(Form::FunctionSet, y))
+                if are_infinite =>
+            {
+                Ok(self.equal(x[0], y[0])? && self.equal(x[1], y[1])?)
+            }
+            (View::Lazy(Form::Product, x), View::Lazy(Form::Product, y)) if are_infinite => {
+                self.equal(x[0], y[0])
+            }
+            (View::Lazy(Form::Function | Form::Patched, _), _)
+            | (_, View::Lazy(Form::Function | Form::Patched, _))
+                if !self.have_one_domain(a, b)? =>
+            {
+                Ok(false)
+            }
             (View::Function(x), View::Function(y)) => {
                 Ok(x.has_same_domain_as(y)?
                     && self.all_pairs(x.values(), y.values(), Self::equal)?)
@@ -46,6 +63,11 @@ impl Machine {
             }
             _ => Err(Incomparable(a, b).into()),
         }
+    }
+
+    fn have_one_domain(&mut self, a: Value, b: Value) -> Result<bool> {
+        let (a, b) = (self.domain(a)?, self.domain(b)?);
+        self.equal(a, b)
     }
 
     #[inline(always)]
@@ -156,6 +178,14 @@ impl Machine {
                 self.is_subset(x[0], y[0])
             }
             _ if equal(part, whole) == Ok(true) => Ok(true),
+            (View::Lazy(Form::Difference | Form::Filter, parts), _)
+                if size_of_set(part).bound().is_none()
+                    && self
+                        .attempt(|machine| machine.is_subset(parts[0], whole))?
+                        .unwrap_or(false) =>
+            {
+                Ok(true)
+            }
             _ => {
                 let outside = |machine: &mut Self, member| {
                     machine.contains(whole, member).map(|is_in| Flow::stop_if(!is_in))

@@ -17,7 +17,7 @@ mod walk;
 pub(crate) use cache::{Budget, Cache, Worth};
 pub(crate) use code::{Code, Lambda, Run, Site};
 pub(crate) use host::{Host, RegisterKey};
-pub use host::{Printer, Settings};
+pub use host::{Printer, Settings, Walks};
 pub(crate) use loops::{Flow, Variable};
 pub(crate) use machine::{Closure, Layout, Machine, Register, Tables, UNASSIGNED};
 pub(crate) use size::{Size, size_of_set};

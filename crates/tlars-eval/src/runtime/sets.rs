@@ -1,13 +1,16 @@
 //! The operators that make sets. A result is lazy where TLC's is, since that decides both what
 //! may be infinite and how often `x' \in S` generates a value.
 
+use smallvec::SmallVec;
 use tlars_value::{Form, Kind, Set, Start, Value, View, equal};
 
-use super::{Flow, Machine, size_of_set};
+use super::{Flow, Machine, Size, size_of_set};
 use crate::error::{Error, Result};
 
 /// An interval up to this size is listed by an operation that would list a written set.
 const LISTED_INTERVAL: usize = 1 << 20;
+
+const SMALL_FACTOR: u64 = 64;
 
 impl Machine {
     /// The set of these values, which may be lazy, in any order.
@@ -24,12 +27,36 @@ impl Machine {
     /// The lazy set of this form, whose parts must be sets.
     pub(crate) fn lazy_set(&mut self, form: Form, parts: &[Value]) -> Result<Value> {
         parts.iter().try_for_each(|&part| require_set(part))?;
-        Ok(self.heap.lazy(form, parts))
+        match *parts {
+            [domain, range] if form == Form::FunctionSet => {
+                let parts = self.with_exact_sizes(&[domain, range])?;
+                Ok(self.heap.lazy(form, &parts))
+            }
+            _ => Ok(self.heap.lazy(form, parts)),
+        }
+    }
+
+    /// The factors, with those of uncertain size listed if another is infinite. Whether one of
+    /// them is empty then decides whether their product can be enumerated.
+    fn with_exact_sizes(&mut self, factors: &[Value]) -> Result<SmallVec<[Value; 4]>> {
+        let has_infinite = factors.iter().any(|&factor| size_of_set(factor) == Size::Infinite);
+        let exact = |&factor: &Value| match size_of_set(factor) {
+            Size::AtMost(..=SMALL_FACTOR) if has_infinite => {
+                Ok(self.attempt(|machine| machine.set(factor))?.map_or(factor, Set::value))
+            }
+            _ => Ok(factor),
+        };
+        factors.iter().map(exact).collect()
     }
 
     /// The product or record set for a function to sets. As in TLC, a factor that is no set is an
     /// error only once it is used.
     pub(crate) fn product(&mut self, factors: Value) -> Result<Value> {
+        let written = self.function(factors)?;
+        let exact = self.with_exact_sizes(written.values())?;
+        let start = self.heap.begin();
+        self.heap.extend(&exact);
+        let factors = self.heap.finish_function_like(start, written);
         Ok(self.heap.lazy(Form::Product, &[factors]))
     }
 

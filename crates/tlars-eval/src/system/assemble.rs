@@ -211,7 +211,7 @@ impl Lowered {
             Diagnostic::warning(message).at(label.span).help(reason)
         };
         let constraint = self.constraints.iter().chain(&self.action_constraints).next().map(|constraint| {
-            warn("constraint", constraint, "a behaviour that leaves the constraint is not looked at, and fairness may force all to leave it")
+            warn("constraint", constraint, "a behavior that leaves the constraint is not looked at, and fairness may force all to leave it")
         });
         let view = self.view.as_ref().map(|view| {
             warn(

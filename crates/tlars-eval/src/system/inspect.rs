@@ -76,6 +76,7 @@ impl Program {
         if !compiler.graph.facts(term).effects.is_pure() {
             let machine = &mut compiler.machine;
             machine.host = lock(&self.host).clone();
+            machine.host.action = None;
             machine.host.trace = trace.iter().map(|state| self.record(machine, state)).collect();
         }
     }

@@ -140,6 +140,10 @@ impl System for Program {
         Explorer::new(self)
     }
 
+    fn is_request_to_stop(&self, fault: &Box<Fault>) -> bool {
+        matches!(fault.cause, Cause::Exit)
+    }
+
     fn resident_bytes(&self) -> usize {
         self.store.bytes()
             + self.columns.bytes()

@@ -83,6 +83,9 @@ fn no_module(sources: &Sources, file: FileId) -> Diagnostic {
     let (path, text) = (sources.path(file), sources.file_text(file));
     let error = if text.trim_matches(is_space).is_empty() {
         Diagnostic::error(format!("{path} is empty"))
+    } else if path.ends_with(".cfg") {
+        return Diagnostic::error(format!("{path} is a configuration, not a module"))
+            .help("name the .tla file first, and its .cfg second");
     } else {
         Diagnostic::error(format!("{path} has no module header"))
     };

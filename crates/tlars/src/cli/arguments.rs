@@ -12,7 +12,7 @@ const MAX_WORKERS: usize = 1024;
 #[derive(clap::Args)]
 pub(super) struct Libraries {
     /// Also look for modules in this folder
-    #[arg(long = "lib", value_name = "DIR")]
+    #[arg(long = "lib", value_name = "DIR", value_parser = existing_folder)]
     pub(super) folders: Vec<PathBuf>,
 }
 
@@ -121,6 +121,13 @@ pub(super) fn duration(text: &str) -> Result<Duration, String> {
     let seconds = seconds.filter(|&seconds| seconds <= u32::MAX.into());
     let duration = seconds.map(Duration::from_secs_f64);
     duration.ok_or_else(|| "expected a duration such as 500ms, 30s, 10m, 2h or 1d".to_owned())
+}
+
+/// A mistyped folder could let a built-in module stand in for the user's own.
+fn existing_folder(text: &str) -> Result<PathBuf, String> {
+    Some(PathBuf::from(text))
+        .filter(|path| path.is_dir())
+        .ok_or_else(|| "there is no such folder".to_owned())
 }
 
 /// In bytes. Every unit is a power of 1024.

@@ -29,7 +29,11 @@ impl Exports {
 /// A mistyped path should not come to light only after hours of searching.
 pub(super) fn output_file(text: &str) -> Result<PathBuf, String> {
     let path = PathBuf::from(text);
-    if path.is_dir() {
+    let has_extension = |kind| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(kind));
+    if has_extension("tla") || has_extension("cfg") {
+        // The option is easily taken for a switch, and put before SPEC or CFG.
+        Err("this option names a file to write, which may not be a .tla or .cfg".to_owned())
+    } else if path.is_dir() {
         Err("that is a folder, and the name of a file is needed".to_owned())
     } else if !folder_of(&path).is_dir() {
         Err(format!("there is no folder {}", folder_of(&path).display()))

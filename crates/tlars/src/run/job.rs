@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use tlars_check::Checkpointing;
-use tlars_eval::{Printer, Settings};
+use tlars_eval::{Printer, Settings, Walks};
 use tlars_model::{Behavior, Model, Request};
 
 use crate::files::folder_of;
@@ -80,7 +80,10 @@ impl Job {
     }
 
     pub(crate) fn settings(&self, model: &Model) -> Settings {
-        let is_simulation = matches!(self.mode, Mode::Simulation(_));
+        let simulation = match self.mode {
+            Mode::Simulation(Simulation { traces, depth }) => Some(Walks { count: traces, depth }),
+            Mode::Search(_) => None,
+        };
         let budget = self.memory.unwrap_or_else(tlars_check::default_memory);
         let has_behavior = !matches!(model.behavior, Behavior::None);
         Settings {
@@ -94,9 +97,9 @@ impl Job {
                 workers => workers,
             },
             check_deadlock: self.check_deadlock && model.check_deadlock && has_behavior,
-            is_simulation,
+            simulation,
             // Walks never compare states.
-            use_symmetry: self.use_symmetry && !is_simulation,
+            use_symmetry: self.use_symmetry && simulation.is_none(),
         }
     }
 

@@ -28,6 +28,9 @@ pub struct Explorer<'a> {
     solutions: Box<[SolutionCache]>,
     /// Whether a successor needs nothing but handing over.
     is_plain: bool,
+    /// A walk through an impure model may go elsewhere from the same state the next time, so a
+    /// step that changes nothing is a step like any other.
+    stutters_count: bool,
 }
 
 impl<'a> Explorer<'a> {
@@ -50,6 +53,8 @@ impl<'a> Explorer<'a> {
                 && !on_steps.iter().any(|checks| checks.is_declared())
                 && !program.effects.has_any(Effects::TRACE),
             keys,
+            stutters_count: program.settings.simulation.is_some()
+                && !program.effects.is_repeatable(),
         }
     }
 
@@ -62,7 +67,8 @@ impl<'a> Explorer<'a> {
     #[inline(always)]
     fn emit(&mut self, action: ActionId, out: &mut Out) -> Explored {
         let (state, successor) = self.frame.split_at(self.frame.len() / 2);
-        let is_unchanged = state.iter().zip(successor).all(|(old, new)| old == new);
+        let is_unchanged =
+            state.iter().zip(successor).all(|(old, new)| old == new) && !self.stutters_count;
         if is_unchanged && (self.is_plain || self.program.effects.is_pure()) {
             // The state is recorded already, and every `[A]_v` allows the step.
             out.push_unchanged(action);
@@ -154,6 +160,7 @@ impl<'a> Explorer<'a> {
         std::mem::swap(&mut *shared, &mut self.evaluator.machine.host);
         let host = &mut self.evaluator.machine.host;
         host.position = *position;
+        host.action = state.is_none().then(|| "Init".into());
         host.diameter = host.diameter.max(position.level);
         self.program.recall_trace(&mut self.evaluator, state);
         let result = body(self);
@@ -198,7 +205,10 @@ impl Worker for Explorer<'_> {
     #[inline]
     fn successors(&mut self, state: &[Code], position: &Position, out: &mut Out) -> Explored {
         self.set_frame(state, state);
-        self.at(position, Some(state), |explorer| explorer.expand(out))
+        self.at(position, Some(state), |explorer| {
+            explorer.evaluator.machine.host.walks += u64::from(position.level == 1);
+            explorer.expand(out)
+        })
     }
 
     #[inline]

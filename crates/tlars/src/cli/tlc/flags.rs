@@ -36,13 +36,25 @@ Flags:
   --lib DIR, --allow-io As for `tlars check`
 
 Accepted, and without effect:
-  -fp -fpbits -fpmem -lncheck -maxSetSize -cleanup -gzip -modelcheck -noGenerateSpecTE -noTE
+  -fp -fpbits -fpmem -lncheck -maxSetSize -cleanup -gzip -modelcheck -debug -terse
+  -noGenerateSpecTE -noGenerateSpecTEBin -noTE -noTEBin -teSpecOutDir
 
 Example:
   tlars tlc -workers auto -config Small.cfg TwoPhase.tla";
 
-const IGNORED: [&str; 5] = ["-cleanup", "-gzip", "-modelcheck", "-noGenerateSpecTE", "-noTE"];
-const IGNORED_WITH_VALUE: [&str; 5] = ["-fp", "-fpbits", "-fpmem", "-lncheck", "-maxSetSize"];
+const IGNORED: [&str; 9] = [
+    "-cleanup",
+    "-debug",
+    "-gzip",
+    "-modelcheck",
+    "-noGenerateSpecTE",
+    "-noGenerateSpecTEBin",
+    "-noTE",
+    "-noTEBin",
+    "-terse",
+];
+const IGNORED_WITH_VALUE: [&str; 6] =
+    ["-fp", "-fpbits", "-fpmem", "-lncheck", "-maxSetSize", "-teSpecOutDir"];
 const DEFAULT_DEPTH: u64 = 100;
 
 /// The flags that change only what is printed.

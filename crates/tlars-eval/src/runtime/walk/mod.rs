@@ -5,11 +5,14 @@
 //! conjuncts still to be met on the Rust stack. It reaches a state once for each way of
 //! satisfying the formula, exactly as TLC does, because that is what "generated" counts.
 
+mod compose;
+
 use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 use tlars_value::Value;
 
+use self::compose::compose;
 use super::members::too_large;
 use super::{Code, Flow, Machine, Register, Size, UNASSIGNED, Variable, size_of_set};
 use crate::error::{Error, Result};
@@ -400,48 +403,4 @@ fn is_done(pending: &Pending) -> bool {
         Pending::Leave(_, _, outer) => is_done(outer),
         Pending::Conjuncts(..) | Pending::Members(..) => false,
     }
-}
-
-/// `first \cdot second`: a step of each, through a state that is then forgotten.
-fn compose(
-    machine: &mut Machine,
-    first: &Edge,
-    second: &Edge,
-    place: Place,
-    sink: &mut Sink,
-) -> Result<Flow> {
-    let layout = machine.layout;
-    let current: Vec<_> = layout.state().collect();
-    let primed: Vec<_> = layout.state().map(|variable| layout.primed(variable)).collect();
-    let solutions = |machine: &mut Machine, edge: &Edge| {
-        let mut states = Vec::new();
-        let mut record = |machine: &mut Machine| {
-            let values = primed.iter().map(|&register| machine.peek(register)).collect::<Vec<_>>();
-            states.push(
-                values.into_iter().map(|value| machine.heap.intern(value)).collect::<Vec<_>>(),
-            );
-            Ok(Flow::Next)
-        };
-        edge.solve(machine, &mut record).map_err(|error| place.locate(error))?;
-        Ok::<_, Error>(states)
-    };
-    let outer = std::mem::replace(&mut machine.unassigned, layout.state_variables);
-    let open = vec![UNASSIGNED; primed.len()];
-    let middles = machine.with_all(&primed, &open, |machine| solutions(machine, first));
-    machine.unassigned = outer;
-    let was_open = |machine: &Machine| {
-        primed.iter().filter(|&&p| machine.peek(p) == UNASSIGNED).count() as u32
-    };
-    until_stop(middles?, |middle| {
-        let ends = machine.with_all(&current, &middle, |machine| solutions(machine, second))?;
-        until_stop(ends, |end| {
-            let before = was_open(machine);
-            machine.with_all(&primed, &end, |machine| {
-                machine.unassigned = outer - (before - was_open(machine));
-                let flow = proceed(machine, place.pending, sink);
-                machine.unassigned = outer;
-                flow
-            })
-        })
-    })
 }
