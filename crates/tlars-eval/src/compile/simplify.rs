@@ -36,6 +36,8 @@ impl Compiler {
         match self.graph.constant(term) {
             _ if !self.graph.facts(term).branches || self.graph.facts(term).is_temporal => term,
             Some(value) => self.graph.literal(value),
+            // The configuration or an instance has put variables where its constants were.
+            None if !self.graph.facts(term).inputs.is_empty() => term,
             None => self.graph.add(Op::Opaque, &[term], self.graph.node(term).span),
         }
     }

@@ -91,7 +91,7 @@ impl Lowerer<'_> {
         let model = self.model;
         match (model.replacements.get(&callee.operator), callee.operator) {
             (Some(Replacement::Value(value)), _) => {
-                let term = self.formula(value);
+                let term = self.at_root(value);
                 let value =
                     self.compiler.graph.constant(term).filter(|value| value.has_model_value());
                 self.compiler.culprits.extend(value.map(|value| Culprit::Constant(span, value)));
@@ -139,7 +139,7 @@ impl Lowerer<'_> {
             let point = self.lower_all(point, env);
             let point = self.build(Op::Tuple, &point, span);
             let parts =
-                [self.build(Op::Equal, &[arguments, point], span), self.formula(value), rest];
+                [self.build(Op::Equal, &[arguments, point], span), self.at_root(value), rest];
             self.build(Op::If, &parts, span)
         })
     }

@@ -13,10 +13,10 @@ use crate::library;
 use crate::runtime::{Variable, size_of_set};
 
 /// Unrolling makes guards and updates functions of the state alone, which caches well. These
-/// bound the members of one set, the copies of one expression and the size of the whole graph.
+/// bound the members of one set and the copies of one expression.
 const UNROLLED_MEMBERS: usize = 32;
 const UNROLLED_COPIES: usize = 512;
-const UNROLLED_NODES: usize = 60_000;
+
 /// A temporal formula has to be unrolled, whatever that costs.
 const TEMPORAL_MEMBERS: usize = 100_000;
 
@@ -101,7 +101,7 @@ impl Lowerer<'_> {
             this.quantifier(binder, inner_bounds, inner_sets, body, env, span)
         };
 
-        let is_affordable = self.compiler.graph.len() < UNROLLED_NODES;
+        let is_affordable = self.compiler.graph.len() < self.unroll_until;
         let limit =
             if is_affordable { UNROLLED_MEMBERS.min(UNROLLED_COPIES / self.copies) } else { 0 };
         let members = match self.constant_members(set, limit) {

@@ -26,6 +26,9 @@ use crate::ir::{Op, RoutineId, Term};
 use crate::library;
 use crate::runtime::Register;
 
+/// The nodes that one formula may come to before its quantifiers are no longer unrolled.
+const UNROLLED_NODES: usize = 60_000;
+
 /// What a parameter or bound name stands for.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Binding {
@@ -79,6 +82,8 @@ pub(crate) struct Lowerer<'a> {
     open_routines: FxHashMap<DefinitionId, usize>,
     /// How many copies unrolling makes of the expression at hand.
     copies: usize,
+    /// The size of the graph at which unrolling stops.
+    unroll_until: usize,
 }
 
 impl<'a> Lowerer<'a> {
@@ -99,12 +104,24 @@ impl<'a> Lowerer<'a> {
             depth: 0,
             open_routines: FxHashMap::default(),
             copies: 1,
+            unroll_until: 0,
         }
     }
 
     /// Lowers an expression of the root module. What cannot be evaluated becomes a node that
     /// fails, since it may never be reached.
     pub(crate) fn formula(&mut self, expr: &Expr) -> Term {
+        self.unroll_until = self.compiler.graph.len() + UNROLLED_NODES;
+        self.at_root(expr)
+    }
+
+    /// Lowers an expression that is evaluated just once, so that unrolling would gain nothing.
+    pub(crate) fn assumption(&mut self, expr: &Expr) -> Term {
+        self.unroll_until = 0;
+        self.at_root(expr)
+    }
+
+    fn at_root(&mut self, expr: &Expr) -> Term {
         let env = self.env(SubstitutionId::default(), []);
         self.lower(expr, &env)
     }

@@ -101,7 +101,7 @@ impl Program {
 }
 
 fn assume(lowerer: &mut Lowerer, assumption: &Formula) -> Result<(), CompileError> {
-    let (label, term) = labelled(lowerer, assumption);
+    let (label, term) = (label(lowerer.model, assumption), lowerer.assumption(&assumption.expr));
     match lowerer.compiler.evaluate(term) {
         Ok(Value::TRUE) => Ok(()),
         Ok(Value::FALSE) => Err(CompileError::FalseAssumption(label)),
@@ -113,13 +113,17 @@ fn assume(lowerer: &mut Lowerer, assumption: &Formula) -> Result<(), CompileErro
     }
 }
 
-/// A formula that is just a name is placed at that name's definition.
 fn labelled(lowerer: &mut Lowerer, formula: &Formula) -> Labelled {
-    let span = match named_definition(lowerer.model, formula).map(|definition| &definition.body) {
+    (label(lowerer.model, formula), lowerer.formula(&formula.expr))
+}
+
+/// A formula that is just a name is placed at that name's definition.
+fn label(model: &Model, formula: &Formula) -> Label {
+    let span = match named_definition(model, formula).map(|definition| &definition.body) {
         Some(Body::Expr(body)) => body.span,
         _ => formula.expr.span,
     };
-    (Label { name: (*formula.name).into(), span }, lowerer.formula(&formula.expr))
+    Label { name: (*formula.name).into(), span }
 }
 
 fn named_definition<'a>(

@@ -178,7 +178,17 @@ impl Translator<'_> {
     }
 
     fn step(&mut self, term: Term) -> usize {
-        number(&mut self.steps, term, || Predicate::new(self.compiler, self.lookups, term))
+        number(&mut self.steps, term, || {
+            // `<<A>>_v` is asked of every stuttering step, on which `A` need not make sense.
+            let graph = &mut self.compiler.graph;
+            let term = match (graph.op(term).clone(), &graph.parts(term)[..]) {
+                (Op::And, &[action, changed]) if *graph.op(changed) == Op::Changed => {
+                    graph.add(Op::And, &[changed, action], graph.node(term).span)
+                }
+                _ => term,
+            };
+            Predicate::new(self.compiler, self.lookups, term)
+        })
     }
 
     fn refuse(&self, what: &str) -> CompileError {
