@@ -39,6 +39,10 @@ pub trait System: Sync {
 
     /// Gives a system that has handed out no code the meanings that `save_codes` wrote.
     fn restore_codes(&self, input: &mut dyn io::Read) -> io::Result<()>;
+
+    /// Whether every code of a state and its key stands for something. Without key columns, the
+    /// key is the state.
+    fn knows_codes(&self, state: &[Code], key: &[Code]) -> bool;
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

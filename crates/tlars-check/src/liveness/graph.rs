@@ -142,6 +142,24 @@ impl Graph {
         Ok(graph)
     }
 
+    /// Whether a search that has found so many states, the first of them initial, could have
+    /// built this graph: its edges lead to those states, and reach them all in order.
+    pub(crate) fn fits(&self, initial: u32, found: u32) -> bool {
+        let mut reached = initial;
+        for state in 0..self.states() {
+            if state >= reached {
+                return false;
+            }
+            for edge in self.edges.of(state) {
+                if edge.target > reached || edge.target >= found {
+                    return false;
+                }
+                reached += u32::from(edge.target == reached);
+            }
+        }
+        self.initial_states == initial && reached == found
+    }
+
     pub(super) fn initial_states(&self) -> u32 {
         self.initial_states.min(self.states())
     }

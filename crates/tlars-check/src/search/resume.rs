@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::ledger::Violation;
+use super::ledger::{Ledger, Violation};
 use super::{Search, Stop};
 use crate::checkpoint::{Model, Reader, Record, Summary, Writer};
 use crate::store::{Block, note_codes};
@@ -73,11 +73,18 @@ impl<'a, S: System> Search<'a, S> {
             if records.is_empty() {
                 break;
             }
+            if !records.iter().all(|record| self.system.knows_codes(record.state(), record.key())) {
+                return Err(refuse(Refusal::Damaged("a state has a value that is missing")).into());
+            }
             if !self.restore_states(&records) {
                 return Err(refuse(Refusal::Damaged("a state appears twice")).into());
             }
             self.halt.check()?;
             self.keep_within_budget()?;
+        }
+        let Ledger { log, graph, .. } = &self.ledger;
+        if graph.as_ref().is_some_and(|graph| !graph.fits(log.end_of_level(1), log.len())) {
+            return Err(refuse(Refusal::Damaged("its graph is not that of its states")).into());
         }
         self.cursor = summary.expanded;
         self.ledger.expanded = summary.expanded;

@@ -189,6 +189,11 @@ impl System for Toy {
         values.extend(bytes.as_chunks().0.iter().map(|&bytes| u64::from_le_bytes(bytes)));
         Ok(())
     }
+
+    fn knows_codes(&self, state: &[Code], _key: &[Code]) -> bool {
+        let known = self.values.lock().unwrap().len();
+        state.iter().all(|&code| (code as usize) < known)
+    }
 }
 
 impl Worker for &Toy {

@@ -52,6 +52,10 @@ impl Columns {
         self.columns[column].values[code as usize]
     }
 
+    pub(super) fn has(&self, column: usize, code: Code) -> bool {
+        (code as usize) < self.columns[column].values.count()
+    }
+
     /// The value must be canonical.
     #[inline]
     pub(super) fn code(&self, column: usize, value: Value, recent: &mut RecentCodes) -> Code {

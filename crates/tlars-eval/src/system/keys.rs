@@ -56,6 +56,11 @@ impl Keys {
         (self.has_view || self.group.is_some()).then_some(self.parts.len())
     }
 
+    /// The column from which each part of a key takes its codes.
+    pub(super) fn columns(&self) -> impl Iterator<Item = usize> {
+        self.parts.iter().map(|part| part.column)
+    }
+
     /// The columns needed beyond those of the variables.
     pub(super) fn extra_columns(&self) -> usize {
         self.parts.iter().filter(|part| part.lookup.is_some()).count()

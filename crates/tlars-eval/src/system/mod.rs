@@ -158,6 +158,11 @@ impl System for Program {
     fn restore_codes(&self, input: &mut dyn io::Read) -> io::Result<()> {
         self.columns.restore(&self.store, input)
     }
+
+    fn knows_codes(&self, state: &[Code], key: &[Code]) -> bool {
+        let mut codes = (0..).zip(state).chain(self.keys.columns().zip(key));
+        codes.all(|(column, &code)| self.columns.has(column, code))
+    }
 }
 
 /// What these locks guard is whole between any two steps, so a panic elsewhere leaves it usable.
