@@ -1,0 +1,99 @@
+//! What each fuzz target does with its input. This crate is internal to tlars.
+//!
+//! Any input may be refused, but the refusal must be printable, and nothing may panic.
+
+#[path = "../../tlars-eval/tests/engine/hostile/explore.rs"]
+mod explore;
+#[path = "../../tlars-eval/tests/engine/hostile/forge.rs"]
+mod forge;
+
+use miette::{GraphicalReportHandler, GraphicalTheme};
+use tempfile::TempDir;
+use tlars_eval::{CompileError, with_large_stack};
+use tlars_syntax::{Diagnostic, FileKind, Sources, find_modules, load, parse_config, parse_module};
+
+use forge::{CONFIGURATIONS, Original};
+
+pub fn tla(input: &[u8]) {
+    parse(|sources| {
+        let loaded = load(sources, "M.tla", input, FileKind::Modules)?;
+        let mut warnings = loaded.warnings;
+        for module in find_modules(sources, loaded.file)? {
+            warnings.extend(parse_module(sources, &module)?.warnings);
+        }
+        Ok(warnings)
+    });
+}
+
+pub fn cfg(input: &[u8]) {
+    parse(|sources| {
+        let loaded = load(sources, "M.cfg", input, FileKind::Fragment)?;
+        parse_config(sources, sources.file_span(loaded.file)).map(|_| loaded.warnings)
+    });
+}
+
+pub fn pluscal(input: &[u8]) {
+    let module = String::from_utf8_lossy(input).replace('\r', "");
+    match tlars_pluscal::translate(&module) {
+        Ok(None) => {}
+        Ok(Some(translation)) => {
+            let applied = translation.apply(&module);
+            for (start, character) in applied.char_indices().step_by(37) {
+                let origin = translation.original_range(start..start + character.len_utf8());
+                assert!(module.get(origin).is_some());
+            }
+        }
+        Err(errors) => {
+            assert!(!errors.is_empty());
+            assert!(errors.into_iter().all(|error| module.get(error.range).is_some()));
+        }
+    }
+}
+
+/// The first byte chooses a checkpoint, and the others edit it.
+pub fn checkpoint(input: &[u8]) {
+    thread_local! {
+        static FOLDER: TempDir = TempDir::new().unwrap();
+        static ORIGINALS: [Original; CONFIGURATIONS.len()] = CONFIGURATIONS.map(Original::new);
+    }
+    let Some((&choice, edits)) = input.split_first() else { return };
+    ORIGINALS.with(|originals| {
+        let original = &originals[usize::from(choice) % originals.len()];
+        FOLDER.with(|folder| with_large_stack(|| original.resume_edited(edits, folder.path())));
+    });
+}
+
+pub fn model(input: &[u8]) {
+    with_large_stack(|| {
+        let (mut loader, model) = explore::load(input);
+        let mut diagnostics = loader.take_warnings();
+        match model.map(|model| (explore::compile(&model), model)) {
+            Ok((Ok(program), model)) => {
+                diagnostics.extend_from_slice(program.warnings());
+                let options = explore::tiny_search(&model, &program);
+                explore::explain(&program, &tlars_check::search(&program, options));
+            }
+            Ok((Err(CompileError::Configuration(error) | CompileError::Unsupported(error)), _)) => {
+                diagnostics.push(error);
+            }
+            Ok((Err(_), _)) => {}
+            Err(failure) => diagnostics.extend(failure.errors),
+        }
+        print(loader.sources(), &diagnostics);
+    });
+}
+
+fn parse(parser: impl FnOnce(&mut Sources) -> Result<Vec<Diagnostic>, Diagnostic>) {
+    let mut sources = Sources::default();
+    let diagnostics = parser(&mut sources).unwrap_or_else(|error| vec![error]);
+    print(&sources, &diagnostics);
+}
+
+fn print(sources: &Sources, diagnostics: &[Diagnostic]) {
+    let handler = GraphicalReportHandler::new_themed(GraphicalTheme::none()).with_wrap_lines(false);
+    for diagnostic in diagnostics {
+        let mut text = String::new();
+        handler.render_report(&mut text, &diagnostic.render(sources)).unwrap();
+        assert!(!text.contains("Failed to read contents"), "{text}");
+    }
+}
