@@ -124,6 +124,14 @@ fn slips_on_the_command_line_are_named() {
 }
 
 #[test]
+fn a_module_can_hide_only_what_has_a_name() {
+    let parse = |body| Sandbox::with_model(body, "").run("parse M.tla");
+    parse("THEOREM Plain == TRUE\nHIDE Plain").exits(0);
+    parse("THEOREM TRUE\n<1>1. HIDE 1\n<1>2. QED").exits(0);
+    parse("HIDE 1").exits(150).complains("only a named fact");
+}
+
+#[test]
 fn the_command_line_overrules_the_configuration() {
     let definitions = "CONSTANT N\nFrom == x = N\nDown == x > 0 /\\ x' = x - 1";
     let sandbox = Sandbox::with_model(

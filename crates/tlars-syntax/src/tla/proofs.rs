@@ -75,12 +75,12 @@ impl Builder<'_> {
             Rule::expression | Rule::assume_prove => self.statement(node).map(drop),
             Rule::definition => self.definition(node).map(drop),
             Rule::bounds => self.any_bounds(node).map(drop),
-            Rule::use_or_hide if node.as_str().starts_with("HIDE") => self.check_hidden(node),
             _ => self.parts(node)?.0.iter().try_for_each(|part| self.check_and_discard(part)),
         }
     }
 
-    fn check_hidden(&mut self, hide: &Node<'_>) -> Result<()> {
+    /// Only for a `HIDE` among a module's units: within a proof, nothing but syntax is checked.
+    pub(super) fn check_hidden(&mut self, hide: &Node<'_>) -> Result<()> {
         for fact in self.parts(hide)?.all(Rule::expression) {
             if !matches!(self.expression(fact)?.kind, ExprKind::Apply { .. } | ExprKind::Path(_)) {
                 return Err(Diagnostic::error("only a named fact or definition can be hidden")

@@ -48,6 +48,9 @@ impl Builder<'_> {
             Rule::assumption => Unit::Assumption(self.assumption(node)?),
             Rule::theorem => Unit::Theorem(self.theorem(node)?),
             Rule::module => Unit::Module(self.module(node)?),
+            Rule::use_or_hide if node.as_str().starts_with("HIDE") => {
+                return self.check_hidden(node).map(|()| None);
+            }
             Rule::use_or_hide => return self.check_and_discard(node).map(|()| None),
             _ => return Ok(None),
         }))
