@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tlars_value::{Form, Mark, Value, View};
 
-use super::members::sieve_of;
+use super::members::as_subset;
 use super::{Machine, Register};
 use crate::error::Result;
 
@@ -132,9 +132,11 @@ impl Machine {
             }
             return Ok(Flow::Next);
         }
-        let Some((base, sieve)) = sieve_of(form, parts) else { return self.for_each(set, body) };
+        let Some((base, criterion)) = as_subset(form, parts) else {
+            return self.for_each(set, body);
+        };
         self.for_each_with_repeats(base, &mut |machine, member| {
-            if machine.passes(sieve, member)? { body(machine, member) } else { Ok(Flow::Next) }
+            if machine.passes(criterion, member)? { body(machine, member) } else { Ok(Flow::Next) }
         })
     }
 }

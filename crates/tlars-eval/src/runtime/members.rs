@@ -38,11 +38,11 @@ enum Cursor {
         order: Option<Vec<usize>>,
     },
     /// Those members of another set that belong to this one.
-    Sifted(Box<Members>, Sieve),
+    Sifted(Box<Members>, Criterion),
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Sieve {
+pub(super) enum Criterion {
     Predicate(&'static [Value]),
     Within(Value),
     Outside(Value),
@@ -74,8 +74,8 @@ impl Machine {
     }
 
     fn cursor(&mut self, set: Value, form: Form, parts: &'static [Value]) -> Result<Cursor> {
-        if let Some((base, sieve)) = sieve_of(form, parts) {
-            return Ok(Cursor::Sifted(Box::new(self.members(base)?), sieve));
+        if let Some((base, criterion)) = as_subset(form, parts) {
+            return Ok(Cursor::Sifted(Box::new(self.members(base)?), criterion));
         }
         Ok(match form {
             Form::Interval => {
@@ -109,27 +109,27 @@ impl Machine {
         })
     }
 
-    pub(super) fn passes(&mut self, sieve: Sieve, value: Value) -> Result<bool> {
-        match sieve {
-            Sieve::Predicate(parts) => {
+    pub(super) fn passes(&mut self, criterion: Criterion, value: Value) -> Result<bool> {
+        match criterion {
+            Criterion::Predicate(parts) => {
                 let answer = self.run_closure(parts, value)?;
                 answer.as_bool().ok_or_else(|| Error::expected("TRUE or FALSE", answer))
             }
-            Sieve::Within(set) => self.contains(set, value),
-            Sieve::Outside(set) => Ok(!self.contains(set, value)?),
+            Criterion::Within(set) => self.contains(set, value),
+            Criterion::Outside(set) => Ok(!self.contains(set, value)?),
         }
     }
 }
 
 /// A set that is part of another: that other, and what decides.
-pub(super) fn sieve_of(form: Form, parts: &'static [Value]) -> Option<(Value, Sieve)> {
+pub(super) fn as_subset(form: Form, parts: &'static [Value]) -> Option<(Value, Criterion)> {
     match form {
-        Form::Filter => Some((parts[0], Sieve::Predicate(parts))),
-        Form::Difference => Some((parts[0], Sieve::Outside(parts[1]))),
+        Form::Filter => Some((parts[0], Criterion::Predicate(parts))),
+        Form::Difference => Some((parts[0], Criterion::Outside(parts[1]))),
         Form::Intersection if size_of_set(parts[0]).bound().is_none() => {
-            Some((parts[1], Sieve::Within(parts[0])))
+            Some((parts[1], Criterion::Within(parts[0])))
         }
-        Form::Intersection => Some((parts[0], Sieve::Within(parts[1]))),
+        Form::Intersection => Some((parts[0], Criterion::Within(parts[1]))),
         _ => None,
     }
 }
@@ -173,11 +173,11 @@ impl Members {
                 },
                 |digits| next_digits(digits, ranges),
             ),
-            Cursor::Sifted(base, sieve) => {
+            Cursor::Sifted(base, criterion) => {
                 let mut scratch = machine.loop_scratch();
                 loop {
                     match base.next(machine)? {
-                        Some(value) if !machine.passes(*sieve, value)? => scratch.tidy(machine),
+                        Some(value) if !machine.passes(*criterion, value)? => scratch.tidy(machine),
                         found => break found,
                     }
                 }

@@ -3,7 +3,7 @@
 use tlars_value::{Form, Function, Incomparable, Kind, Value, View, equal};
 
 use super::coerce::can_be_written;
-use super::members::sieve_of;
+use super::members::as_subset;
 use super::size::bounds;
 use super::{Flow, Machine, Size, size_of_set};
 use crate::error::{Brief, Error, Result};
@@ -107,8 +107,8 @@ impl Machine {
             View::Lazy(form, parts) if set.kind() == Kind::Set => (form, parts),
             _ => return Err(Error::expected("a set", set)),
         };
-        if let Some((base, sieve)) = sieve_of(form, parts) {
-            return Ok(self.contains(base, value)? && self.passes(sieve, value)?);
+        if let Some((base, criterion)) = as_subset(form, parts) {
+            return Ok(self.contains(base, value)? && self.passes(criterion, value)?);
         }
         match (form, value.view()) {
             (Form::Any, _) => Ok(true),

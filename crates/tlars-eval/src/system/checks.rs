@@ -38,7 +38,8 @@ impl Checks {
     ) -> Self {
         let mut checks = Self::default();
         for (label, term) in formulas {
-            for piece in split(compiler, term, &mut MAX_PIECES.clone()) {
+            let mut allowance = MAX_PIECES;
+            for piece in split(compiler, term, &mut allowance) {
                 checks.pieces.push(Piece {
                     predicate: Predicate::new(compiler, lookups, piece),
                     label: checks.labels.len(),
@@ -105,8 +106,8 @@ impl Checks {
     }
 }
 
-/// The conjuncts in order. A conjunction stays whole if its parts read no less than it does, or
-/// if they are many for the variables they read.
+/// The conjuncts in order, so that a violation can name the false one. A long conjunction, or an
+/// unrolled `\A`, is split only if a part reads less than the whole.
 fn split(compiler: &mut Compiler, term: Term, allowance: &mut usize) -> Vec<Term> {
     let graph = &compiler.graph;
     if graph.constant(term) == Some(Value::TRUE) {
