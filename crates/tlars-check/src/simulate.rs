@@ -124,7 +124,8 @@ fn take_walks<S: System>(
     while total.counts.traces < walks {
         let (first, started) = (total.counts.traces, Instant::now());
         let boundary = |run: u64| first.saturating_add(run * run_length).min(walks);
-        let count = RUNS_PER_WORKER * workers as u64;
+        // A sequential system must see the counts of all the walks before.
+        let count = if shape.sequential { 1 } else { RUNS_PER_WORKER * workers as u64 };
         let mut runs: Vec<_> = (0..count).map(|_| None).collect();
         let before = total.counts;
         share(&mut walkers, (0..).zip(&mut runs), |walker, (run, result)| {

@@ -78,14 +78,21 @@ pub trait Worker: Send {
     /// Checks the invariants of a state that has not been seen before.
     fn check_state(&mut self, state: &[Code], position: &Position) -> Checked<Self::Fault>;
 
-    /// Sets the temporal formulas' state predicates that hold in `state`.
-    fn label_state(&mut self, state: &[Code], out: &mut Labels) -> Result<(), Self::Fault>;
+    /// Sets the temporal formulas' state predicates that hold in `state`. At `position`, its
+    /// successors have been counted and queued.
+    fn label_state(
+        &mut self,
+        state: &[Code],
+        position: &Position,
+        out: &mut Labels,
+    ) -> Result<(), Self::Fault>;
 
     /// Sets the temporal formulas' action predicates that hold of a step.
     fn label_step(
         &mut self,
         from: &[Code],
         to: &[Code],
+        position: &Position,
         out: &mut Labels,
     ) -> Result<(), Self::Fault>;
 }
@@ -106,4 +113,6 @@ pub struct Position {
     pub generated: u64,
     pub distinct: u64,
     pub queued: u64,
+    /// The walks that a simulation has begun.
+    pub walks: u64,
 }

@@ -1,10 +1,10 @@
-//! A model compiled to code: expressions, built-in modules, initial states and successors.
+//! A model compiled to code: expressions, initial states and successors.
 //!
 //! Data flows through the modules in this order:
 //!
 //! - `lower` expands the model's definitions into the graph of `ir`, folding constants;
 //! - `compile` turns the graph into closures and walks, and places caches;
-//! - `runtime` and `library` are what that code runs on;
+//! - `runtime` is what that code runs on;
 //! - `system` presents it to the search as a [`Program`], whose states are vectors of codes.
 //!
 //! Evaluation recurses as deeply as the specification does. Call this crate from
@@ -13,20 +13,17 @@
 //! This crate is internal to tlars, and its API changes without notice.
 
 mod compile;
-mod error;
 mod ir;
-mod library;
 mod lower;
 mod runtime;
 mod system;
 
-pub use error::{Error, ErrorKind};
 pub use ir::Fairness;
-pub use runtime::{Printer, Settings, Walks};
 pub use system::{
     Action, Cause, CompileError, Explorer, FairnessCondition, Fault, Label, Program, Stage,
     Temporal, Violation,
 };
+pub use tlars_operators::{Error, ErrorKind, Printer, Settings, Walks};
 
 /// Address space rather than memory: only the pages that a recursion reaches are ever touched.
 const STACK_BYTES: usize = 256 << 20;

@@ -34,7 +34,9 @@ TLCDefer(expression) == NATIVE
 
 TLCNoOp(value) == value
 PickSuccessor(condition) == NATIVE
-TLCCache(expression, key) == expression
+
+\* The expression, which is evaluated once for each key.
+TLCCache(expression, key) == NATIVE
 
 \* A 32-bit hash.
 TLCFP(value) == NATIVE

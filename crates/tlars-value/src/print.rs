@@ -91,6 +91,7 @@ fn write_lazy(out: &mut Formatter, form: Form, parts: &[Value]) -> fmt::Result {
         Form::Any => out.write_str("Any"),
         Form::Sequences => write!(out, "Seq({})", parts[0]),
         Form::PowerSet => write!(out, "SUBSET {}", parts[0]),
+        Form::SubsetsOfSize => write!(out, "kSubset({}, {})", parts[1], parts[0]),
         Form::FunctionSet => write!(out, "[{} -> {}]", parts[0], parts[1]),
         Form::Product => {
             let factors = Function::new(parts[0]);

@@ -85,9 +85,11 @@ pub enum Form {
     Function,
     /// A lazy function, a point, and the value that `EXCEPT` gave it there.
     Patched,
+    /// The base set and a natural number.
+    SubsetsOfSize,
 }
 
-const FORMS: [Form; 17] = {
+const FORMS: [Form; 18] = {
     use Form::*;
     [
         Interval,
@@ -107,6 +109,7 @@ const FORMS: [Form; 17] = {
         Filter,
         Function,
         Patched,
+        SubsetsOfSize,
     ]
 };
 

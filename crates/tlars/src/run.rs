@@ -139,7 +139,8 @@ impl Runner<'_> {
         let checkpoint = search.checkpoint.as_ref().filter(|_| outcome.resumable);
         report.resumable_from = checkpoint.map(|checkpoint| checkpoint.folder.clone());
         let verdicts = std::iter::once(outcome.verdict).chain(outcome.further_violations);
-        self.explain(model, program, verdicts, &outcome.coverage, &outcome.counts);
+        program.conclude(&outcome.counts, None);
+        self.explain(model, program, verdicts, &outcome.coverage);
 
         if is_complete && !matches!(model.behavior, Behavior::None) {
             if outcome.counts.initial == 0 {
@@ -184,9 +185,9 @@ impl Runner<'_> {
             self.warn([warnings::no_initial_state(program, counts.generated)]);
         }
         self.report.tally = Some(Tally::Simulation { seed: job.seed, counts });
-        let counts =
-            Counts { generated: counts.generated, depth: counts.depth, ..Counts::default() };
-        self.explain(model, program, [verdict], &coverage, &counts);
+        let SimulationCounts { traces, states: distinct, generated, depth } = counts;
+        program.conclude(&Counts { generated, distinct, depth, ..Counts::default() }, Some(traces));
+        self.explain(model, program, [verdict], &coverage);
     }
 
     /// Records the verdicts and the coverage, then checks the postconditions.
@@ -196,7 +197,6 @@ impl Runner<'_> {
         program: &Program,
         verdicts: impl IntoIterator<Item = Verdict>,
         coverage: &[tlars_check::Coverage],
-        counts: &Counts,
     ) {
         let Report { sources, findings, cut, .. } = &mut self.report;
         let mut explainer = Explainer::new(model, program, sources);
@@ -212,7 +212,7 @@ impl Runner<'_> {
             let trace = findings.first().and_then(|finding| finding.trace.as_ref());
             let states = trace.into_iter().flat_map(|trace| &trace.states);
             let trace: Vec<&[Code]> = states.map(|state| &*state.codes).collect();
-            if let Err(fault) = program.check_postconditions(counts, &trace) {
+            if let Err(fault) = program.check_postconditions(&trace) {
                 findings.extend(explainer.fault(*fault, Vec::new()).ok());
             }
         }

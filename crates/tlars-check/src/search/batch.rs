@@ -68,7 +68,10 @@ impl<'a, S: System> Search<'a, S> {
         plan.chunks = plan.chunks.min(plan.sources);
         self.equip(plan);
 
-        let sources = self.sources(&block, start - row as Number, level);
+        let sources = Sources {
+            known: self.shape.sequential.then_some(&self.table),
+            ..self.sources(&block, start - row as Number, level)
+        };
         let (table, shape, position) = (&self.table, self.shape, sources.position);
         let boundary = |index: usize| start + (index * plan.sources / plan.chunks) as Number;
         let chunks = self.chunks[..plan.chunks].iter_mut().enumerate();
@@ -98,6 +101,7 @@ impl<'a, S: System> Search<'a, S> {
             block,
             first,
             position: self.ledger.position(level),
+            known: None,
             check_deadlock: self.options.check_deadlock,
             keep_going: self.options.keep_going,
             halt: self.halt,

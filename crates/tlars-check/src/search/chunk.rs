@@ -3,10 +3,12 @@
 use std::ops::Range;
 use std::time::Duration;
 
+use rustc_hash::FxHashSet;
+
 use super::ledger::{Event, Findings, Origin, Severity, Violation};
 use super::temporal::Labelling;
 use crate::checkpoint::Site;
-use crate::store::{Block, Encoding, NO_PARENT, Number, Probes};
+use crate::store::{Block, Encoding, NO_PARENT, Number, Probes, Table};
 use crate::successors::{Fate, Generated};
 use crate::threads::Halt;
 use crate::{Checked, Code, Labels, Position, Shape, Successors, Worker};
@@ -49,9 +51,26 @@ pub(super) struct Sources<'a> {
     /// The number of the block's first state.
     pub(super) first: Number,
     pub(super) position: Position,
+    /// Present if the position must be exact, and so a chunk has one source.
+    pub(super) known: Option<&'a Table>,
     pub(super) check_deadlock: bool,
     pub(super) keep_going: bool,
     pub(super) halt: &'a Halt,
+}
+
+impl Sources<'_> {
+    /// The position once these successors are counted and queued.
+    fn position_after<Fault>(&self, successors: &Successors<Fault>) -> Position {
+        let Some(known) = self.known else { return self.position };
+        let keys = (0..successors.recorded).map(|row| successors.key(row));
+        let new = keys.filter(|key| known.number(key).is_none()).collect::<FxHashSet<_>>().len();
+        Position {
+            generated: self.position.generated + successors.len() as u64,
+            distinct: self.position.distinct + new as u64,
+            queued: self.position.queued + new as u64,
+            ..self.position
+        }
+    }
 }
 
 /// Buffers that are reused from batch to batch.
@@ -119,7 +138,8 @@ impl<Fault> Chunk<Fault> {
             self.ends.push(self.successors.len() as u32);
             let deadlock = from.check_deadlock && self.successors.len() == steps && result.is_ok();
             if let (Some(labelling), Ok(())) = (&mut self.labelling, &result) {
-                result = labelling.label(hand, &self.successors, rows);
+                let position = from.position_after(&self.successors);
+                result = labelling.label(hand, &position, &self.successors, rows);
             }
             if deadlock || result.is_err() || !self.successors.violations.is_empty() {
                 let fatal = result.is_err();
@@ -241,6 +261,7 @@ impl<Fault> Findings<Fault> {
                 generated: before.generated + after as u64,
                 distinct: before.distinct + row as u64 + 1,
                 queued: before.queued + row as u64,
+                ..before
             };
             let (severity, fault) = match hand.worker.check_state(&hand.state, &position) {
                 Checked::Fine => continue,

@@ -118,7 +118,7 @@ impl<Fault> Ledger<Fault> {
     /// The position once the next state, which is at this level, has left the queue.
     pub(super) fn position(&self, level: u64) -> Position {
         let Counts { generated, distinct, queued, .. } = self.counts();
-        Position { level, generated, distinct, queued: queued.saturating_sub(1) }
+        Position { level, generated, distinct, queued: queued.saturating_sub(1), walks: 0 }
     }
 
     /// Initial states and a checkpoint are taken whole, so they can pass the limit.

@@ -66,8 +66,9 @@ impl<W: Worker> Replay<'_, W> {
             if index == 0 {
                 self.confirm_initial(&state)?;
             }
-            let labelled =
-                self.has_labels(&visit.state_labels, |w, out| w.label_state(&state, out));
+            let position = self.position(visit.state);
+            let labelled = self
+                .has_labels(&visit.state_labels, |w, out| w.label_state(&state, &position, out));
             let next = lasso.visits.get(index + 1).unwrap_or(&lasso.visits[lasso.loop_start()]);
             let step = self.step(visit, &state, next.state)?;
             self.confirm(labelled && step.is_some(), index)?;
@@ -97,7 +98,7 @@ impl<W: Worker> Replay<'_, W> {
         let fault = match site {
             Site::Deadlock(_) => return Ok(None),
             Site::State(number) => {
-                let position = Position { level: self.log.level(number), ..Position::default() };
+                let position = self.position(number);
                 match self.worker.check_state(&self.load(number)?.0, &position) {
                     Checked::Fine => None,
                     Checked::Violated(fault) | Checked::Failed(fault) => Some(fault),
@@ -121,8 +122,9 @@ impl<W: Worker> Replay<'_, W> {
         from: &[Code],
         target: Number,
     ) -> Result<Option<Option<ActionId>>, DiskError> {
-        let labels = &visit.step_labels;
-        if target == visit.state && self.has_labels(labels, |w, out| w.label_step(from, from, out))
+        let (labels, position) = (&visit.step_labels, &self.position(visit.state));
+        if target == visit.state
+            && self.has_labels(labels, |w, out| w.label_step(from, from, position, out))
         {
             return Ok(Some(None));
         }
@@ -132,9 +134,9 @@ impl<W: Worker> Replay<'_, W> {
         self.expand(from, self.log.level(visit.state));
         let successors = std::mem::replace(&mut self.successors, Successors::new(self.shape));
         let action = successors.iter().find_map(|successor| match successor {
-            Successor::State { action, state, key } if key == wanted => {
-                self.has_labels(labels, |w, out| w.label_step(from, state, out)).then_some(action)
-            }
+            Successor::State { action, state, key } if key == wanted => self
+                .has_labels(labels, |w, out| w.label_step(from, state, position, out))
+                .then_some(action),
             _ => None,
         });
         self.successors = successors;
@@ -177,6 +179,10 @@ impl<W: Worker> Replay<'_, W> {
         self.successors.clear();
         let position = Position { level, ..Position::default() };
         let _ = self.worker.successors(state, &position, &mut self.successors);
+    }
+
+    fn position(&self, number: Number) -> Position {
+        Position { level: self.log.level(number), ..Position::default() }
     }
 
     /// A state and its parent.

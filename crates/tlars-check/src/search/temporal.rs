@@ -9,7 +9,7 @@ use super::{Search, Stop};
 use crate::liveness::{self, Graph, Problem};
 use crate::store::Number;
 use crate::threads::share;
-use crate::{Labels, Progress, SearchError, Successors, System, Worker};
+use crate::{Labels, Position, Progress, SearchError, Successors, System, Worker};
 
 /// Smaller graphs are checked only once they are whole.
 const FIRST_CHECK: Number = 1 << 12;
@@ -48,13 +48,16 @@ impl Labelling {
     pub(super) fn label<W: Worker>(
         &mut self,
         hand: &mut Hand<W>,
+        position: &Position,
         successors: &Successors<W::Fault>,
         first_row: usize,
     ) -> Result<(), W::Fault> {
         let Hand { worker, state, labels, .. } = hand;
-        let label = intern(&mut self.state_labels, labels, |out| worker.label_state(state, out))?;
-        let mut label_step =
-            |to| intern(&mut self.step_labels, labels, |out| worker.label_step(state, to, out));
+        let label =
+            intern(&mut self.state_labels, labels, |out| worker.label_state(state, position, out))?;
+        let mut label_step = |to| {
+            intern(&mut self.step_labels, labels, |out| worker.label_step(state, to, position, out))
+        };
         let stutter = label_step(state)?;
         for row in first_row..successors.recorded {
             self.labels_of_rows.push(label_step(successors.state(row))?);

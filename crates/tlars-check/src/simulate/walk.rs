@@ -90,6 +90,7 @@ impl<W: Worker> Walker<W> {
         let so_far = |run: &Simulation<W::Fault>| SimulationCounts {
             generated: before.generated + run.counts.generated,
             states: before.states + run.counts.states,
+            traces: number + 1,
             ..before
         };
         loop {
@@ -151,7 +152,8 @@ impl<W: Worker> Walker<W> {
 
     fn position(&self, counts: SimulationCounts) -> Position {
         let level = self.actions.len() as u64;
-        Position { level, generated: counts.generated, distinct: counts.states, queued: 0 }
+        let SimulationCounts { generated, states, traces, .. } = counts;
+        Position { level, generated, distinct: states, queued: 0, walks: traces }
     }
 
     fn trace(&self) -> Trace {

@@ -214,14 +214,14 @@ impl Worker for &Toy {
         (self.check)(self.decode(state))
     }
 
-    fn label_state(&mut self, state: &[Code], out: &mut Labels) -> Answer {
+    fn label_state(&mut self, state: &[Code], _: &Position, out: &mut Labels) -> Answer {
         if (self.goal)(self.decode(state)) {
             out.set(0);
         }
         Ok(())
     }
 
-    fn label_step(&mut self, from: &[Code], to: &[Code], out: &mut Labels) -> Answer {
+    fn label_step(&mut self, from: &[Code], to: &[Code], _: &Position, out: &mut Labels) -> Answer {
         if from != to {
             out.set(0);
         }

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
+use tlars_operators::{Error, ErrorKind, Flow, Result};
 use tlars_value::Value;
 
 use super::{Compiler, Goal, run};
-use crate::error::{Error, ErrorKind, Result};
 use crate::ir::{Op, Term};
-use crate::runtime::{Flow, Machine, Run, UNASSIGNED};
+use crate::runtime::{Machine, Registers, Run, UNASSIGNED};
 
 impl Compiler {
     /// `e'` runs the code of `e` on the primed variables, and so shares its memos.
@@ -19,9 +19,9 @@ impl Compiler {
         run(move |machine| {
             let primed = variables.iter().map(|&variable| machine.peek(layout.primed(variable)));
             let values: SmallVec<[Value; 8]> = primed.collect();
-            machine.host.position.level += 1;
+            machine.host.level += 1;
             let value = machine.with_all(&variables, &values, |machine| inner.value(machine));
-            machine.host.position.level -= 1;
+            machine.host.level -= 1;
             value.map_err(|error| match error.kind() {
                 ErrorKind::Unassigned => error.help(
                     "this expression is primed, so it reads the primed variable, which must be \
@@ -140,10 +140,10 @@ impl Compiler {
             _ => {
                 let walk = self.edge(formula, Goal::Count);
                 run(move |machine: &mut Machine| {
-                    let outer = std::mem::replace(&mut machine.unassigned, u32::MAX);
+                    let outer = std::mem::replace(&mut machine.evaluator.unassigned, u32::MAX);
                     let mut tally = Tally::new(true);
                     let result = walk.solve(machine, &mut |_| tally.add(Value::TRUE));
-                    machine.unassigned = outer;
+                    machine.evaluator.unassigned = outer;
                     result.map(|_| tally.value())
                 })
             }

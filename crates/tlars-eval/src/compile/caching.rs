@@ -7,12 +7,12 @@
 
 use std::sync::Arc;
 
+use tlars_operators::Result;
 use tlars_value::Value;
 
 use super::{Compiler, run};
-use crate::error::Result;
 use crate::ir::{Op, Term};
-use crate::runtime::{Code, Machine, Register, Run, Worth};
+use crate::runtime::{Code, Machine, Register, Registers, Run, Worth};
 
 const CELL_COST: u32 = 3;
 const MEMO_COST: u32 = 6;
@@ -91,7 +91,9 @@ impl Compiler {
         if caching.cell {
             let inner = self.run(term, Caching { cell: false, ..caching });
             let cell = self.new_cell();
-            return run(move |machine| machine.once(cell, &inputs, |machine| inner(machine)));
+            return run(move |machine| {
+                machine.once(cell, &inputs, |machine| machine.watching(&*inner))
+            });
         }
         let inner = self.run(term, Caching::NONE);
         let worth = match self.graph.op(term) {
@@ -204,7 +206,7 @@ impl Memo {
             .try_into()
             .unwrap_or_else(|_| unreachable!("one part for each input"));
         run(move |machine| {
-            if machine.memos[self.index].is_asleep() {
+            if machine.evaluator.memos[self.index].is_asleep() {
                 return (self.inner)(machine);
             }
             let mut key = [0; WIDTH];
@@ -215,7 +217,7 @@ impl Memo {
                     _ => None,
                 };
                 let Some(value) = value else {
-                    machine.memos[self.index].decline(&machine.budget);
+                    machine.evaluator.memos[self.index].decline(&machine.evaluator.budget);
                     return (self.inner)(machine);
                 };
                 *word = value.bits();
@@ -226,7 +228,7 @@ impl Memo {
 
     #[inline(always)]
     fn recall(&self, machine: &mut Machine, key: &[u64]) -> Result<Value> {
-        match machine.memos[self.index].get(key) {
+        match machine.evaluator.memos[self.index].get(key) {
             Some(bits) => Ok(Value::from_bits(bits)),
             None => self.learn(machine, key),
         }
@@ -234,12 +236,12 @@ impl Memo {
 
     #[inline(never)]
     fn learn(&self, machine: &mut Machine, key: &[u64]) -> Result<Value> {
-        let value = (self.inner)(machine)?;
-        let Some(value) = intern_for_cache(machine, value) else {
-            machine.memos[self.index].note_miss(&machine.budget);
+        let (value, may_keep) = machine.watching(&*self.inner)?;
+        let Some(value) = may_keep.then(|| intern_for_cache(machine, value)).flatten() else {
+            machine.evaluator.memos[self.index].note_miss(&machine.evaluator.budget);
             return Ok(value);
         };
-        machine.memos[self.index].insert(key, &[value.bits()], &machine.budget);
+        machine.evaluator.memos[self.index].insert(key, &[value.bits()], &machine.evaluator.budget);
         Ok(value)
     }
 }
@@ -249,12 +251,12 @@ fn intern_for_cache(machine: &mut Machine, value: Value) -> Option<Value> {
     if value.is_permanent() {
         return Some(value);
     }
-    if machine.budget.spare_value_bytes == 0 {
+    if machine.evaluator.budget.spare_value_bytes == 0 {
         return None;
     }
     let before = machine.heap.interned_bytes();
     let value = machine.heap.intern(value);
-    let spare = &mut machine.budget.spare_value_bytes;
+    let spare = &mut machine.evaluator.budget.spare_value_bytes;
     *spare = spare.saturating_sub(machine.heap.interned_bytes() - before);
     Some(value)
 }

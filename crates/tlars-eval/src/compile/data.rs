@@ -1,11 +1,11 @@
 //! Making sets, tuples and records, and taking them apart.
 
+use tlars_operators::Result;
 use tlars_value::{Start, Value};
 
 use super::{Compiler, run};
-use crate::error::{Brief, Error, Result};
 use crate::ir::Term;
-use crate::runtime::{Code, Machine, Register, Run};
+use crate::runtime::{Code, Machine, Register, Registers, Run};
 
 impl Compiler {
     pub(super) fn set(&mut self, term: Term) -> Run {
@@ -58,13 +58,7 @@ impl Compiler {
         let [tuple] = self.array(term);
         run(move |machine| {
             let tuple = tuple.value(machine)?;
-            match machine.sequence(tuple)? {
-                components if components.len() == length => Ok(components[index]),
-                _ => Err(Error::new(format!(
-                    "{} does not fit a pattern of {length} names",
-                    Brief(tuple)
-                ))),
-            }
+            Ok(machine.components(tuple, length)?[index])
         })
     }
 
@@ -73,13 +67,15 @@ impl Compiler {
         let [function, argument, new] = self.array(term);
         run(move |machine| {
             let (function, argument) = (function.value(machine)?, argument.value(machine)?);
-            machine.update(function, argument, |machine, value| {
-                if reads_old {
-                    machine.with(old, value, |machine| new.value(machine))
-                } else {
-                    new.value(machine)
-                }
-            })
+            machine
+                .update(function, argument, |machine, value| {
+                    if reads_old {
+                        machine.with(old, value, |machine| new.value(machine))
+                    } else {
+                        new.value(machine)
+                    }
+                })
+                .map(|changed| changed.unwrap_or(function))
         })
     }
 

@@ -3,12 +3,12 @@
 use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
+use tlars_operators::{Implementation, SetOperator};
 use tlars_value::Value;
 
 use super::{Caching, Compiler, run};
 use crate::ir::{Op, RoutineId, Term};
-use crate::library::{self, Implementation, Native};
-use crate::runtime::{Code, Lambda, Register, Run};
+use crate::runtime::{Code, Lambda, Native, Register, Registers, Run};
 
 impl Compiler {
     pub(super) fn not(&mut self, term: Term) -> Run {
@@ -91,7 +91,7 @@ impl Compiler {
                     Ok(Value::FALSE)
                 })
             }
-            Op::Native(native) if *native == library::DOMAIN => {
+            Op::Native(native) if native.is(SetOperator::Domain) => {
                 let function = parts(self).remove(0);
                 run(move |machine| {
                     let (key, function) = (element.value(machine)?, function.value(machine)?);
@@ -125,7 +125,7 @@ impl Compiler {
     pub(super) fn draw(&mut self, term: Term) -> Run {
         let (inputs, cell) = (self.graph.facts(term).inputs.clone(), self.new_cell());
         let drawn = self.operands(term).remove(0);
-        run(move |machine| machine.once(cell, &inputs, |machine| drawn.value(machine)))
+        run(move |machine| machine.once(cell, &inputs, |machine| Ok((drawn.value(machine)?, true))))
     }
 
     pub(super) fn let_in(&mut self, term: Term, register: Register) -> Run {
@@ -171,7 +171,7 @@ impl Compiler {
         code
     }
 
-    pub(super) fn native(&mut self, term: Term, native: &'static Native) -> Run {
+    pub(super) fn native(&mut self, term: Term, native: Native) -> Run {
         match native.implementation {
             Implementation::Unary(operation) => {
                 let [operand] = self.array(term);

@@ -1,14 +1,11 @@
 //! The constructs that go through a set.
 
-use tlars_value::{Form, Start, Value, View};
+use tlars_operators::{Brief, Error, Flow, Result};
+use tlars_value::{Form, Start, Value};
 
 use super::{Compiler, run};
-use crate::error::{Brief, Error, Result};
 use crate::ir::{Op, Recursion, Term};
-use crate::runtime::{Closure, Code, Flow, Machine, Register, Run, Variable, size_of_set};
-
-/// A filter or function over a lazy set up to this size is worked out at once.
-const EAGER_MEMBERS: usize = 1 << 12;
+use crate::runtime::{Closure, Code, Machine, Register, Registers, Run, Variable};
 
 impl Compiler {
     /// `\E` if `DECISIVE` is true, and `\A` if it is false.
@@ -53,18 +50,10 @@ impl Compiler {
         run(move |machine| {
             let set = set.value(machine)?;
             lazy.unless_affordable(machine, set, |machine| {
-                let start = machine.heap.begin();
-                let kept = if set.is_lazy() { Flow::Keep } else { Flow::Next };
-                machine.for_each_bound(&variable, set, |machine, member| {
-                    if !body.truth(machine)? {
-                        return Ok(Flow::Next);
-                    }
-                    machine.heap.push(member);
-                    Ok(kept)
-                })?;
-                Ok(match set.as_set() {
-                    Some(set) => machine.heap.finish_unless_same(start, set),
-                    None => machine.heap.finish_sorted_set(start),
+                machine.restoring(variable.register, |machine| {
+                    machine.select(set, |machine, member| {
+                        machine.round(&variable, member, |machine| body.truth(machine))
+                    })
                 })
             })
         })
@@ -92,13 +81,15 @@ impl Compiler {
     }
 
     fn lazy(&mut self, term: Term, form: Form, variable: &Variable, body: &Code) -> Lazy {
-        let inputs = self.graph.facts(self.graph.children(term)[1]).inputs.iter().copied();
+        let facts = self.graph.facts(self.graph.children(term)[1]);
+        let (inputs, is_pure) = (facts.inputs.iter().copied(), facts.effects.is_pure());
         let captured: Box<[_]> = inputs.filter(|&input| input != variable.register).collect();
         let closure = Value::count(self.tables.closures.len());
         self.tables.closures.push(Closure {
             parameter: variable.register,
             captured: captured.clone(),
             body: body.clone(),
+            is_pure,
         });
         Lazy { form, closure, captured }
     }
@@ -133,14 +124,11 @@ fn tabulate(
     domain: Value,
     body: &Code,
 ) -> Result<Value> {
-    let domain = machine.set(domain)?;
-    let start = machine.heap.begin();
-    machine.for_each_bound(variable, domain.value(), |machine, _| {
-        let value = body.value(machine)?;
-        machine.heap.push(value);
-        Ok(Flow::Keep)
-    })?;
-    Ok(machine.heap.finish_function(start, domain))
+    machine.restoring(variable.register, |machine| {
+        machine.tabulate(domain, |machine, point| {
+            machine.round(variable, point, |machine| body.value(machine))
+        })
+    })
 }
 
 /// What it takes to make a lazy filter or function.
@@ -152,9 +140,8 @@ struct Lazy {
 
 impl Lazy {
     fn make(&self, machine: &mut Machine, set: Value) -> Value {
-        let mut parts = vec![set, self.closure];
-        parts.extend(self.captured.iter().map(|&register| machine.peek(register)));
-        machine.heap.lazy(self.form, &parts)
+        let captured: Vec<_> = self.captured.iter().map(|&input| machine.peek(input)).collect();
+        machine.with_closure(self.form, set, std::iter::once(self.closure).chain(captured))
     }
 
     #[inline(always)]
@@ -164,20 +151,8 @@ impl Lazy {
         set: Value,
         eager: impl FnOnce(&mut Machine) -> Result<Value>,
     ) -> Result<Value> {
-        if set.as_set().is_some() || machine.plain_set(set)?.is_some() {
-            return eager(machine);
-        }
-        // TLC would be lazy here, so an error at a member that nobody asks about is none. And
-        // a filter of a union keeps that union's repeats.
-        let has_repeats =
-            self.form == Form::Filter && matches!(set.view(), View::Lazy(Form::Union, _));
-        if !has_repeats
-            && size_of_set(set).is_at_most(EAGER_MEMBERS)
-            && let Ok(value) = machine.attempt(eager)?
-        {
-            return Ok(value);
-        }
-        Ok(self.make(machine, set))
+        let listed = machine.unless_lazy(self.form, set, eager)?;
+        Ok(listed.unwrap_or_else(|| self.make(machine, set)))
     }
 }
 

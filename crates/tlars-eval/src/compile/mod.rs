@@ -15,6 +15,7 @@ use std::sync::{Arc, OnceLock};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use tlars_model::Model;
+use tlars_operators::{Error, Host, Result, Settings};
 use tlars_syntax::Span;
 use tlars_value::{Store, Value};
 
@@ -22,11 +23,10 @@ pub(crate) use caching::worth;
 pub(crate) use walks::Goal;
 
 use self::caching::{Caching, Paths};
-use crate::error::{Error, Result};
 use crate::ir::{Graph, NodeId, Op, RoutineId, Term};
 use crate::lower::variables_in_order;
 use crate::runtime::{
-    Budget, Code, Edge, Layout, Machine, Register, Run, Settings, Site, Tables, Walk,
+    Budget, Code, Edge, Engine, Layout, Machine, Register, Registers, Run, Site, Tables, Walk,
 };
 
 /// Something that could make a specification treat model values unequally.
@@ -69,7 +69,11 @@ impl Compiler {
         let budget = Budget::new(settings.cache_bytes, settings.workers);
         Self {
             graph: Graph::new(layout),
-            machine: Machine::new(Store::new(), settings, &tables, budget),
+            machine: Machine::new(
+                Store::new(),
+                Host::new(settings.clone()),
+                Engine::new(&tables, budget),
+            ),
             tables,
             culprits: IndexSet::new(),
             runs: FxHashMap::default(),
@@ -87,7 +91,7 @@ impl Compiler {
     /// Evaluates a term on the compiler's own machine, to a permanent value.
     pub(crate) fn evaluate(&mut self, term: Term) -> Result<Value> {
         let code = self.code(term, Caching::NONE);
-        self.machine.catch_up(&self.tables);
+        self.machine.evaluator.catch_up(&self.tables);
         self.machine.reset();
         let value = code.value(&mut self.machine)?;
         Ok(self.machine.heap.intern(value))

@@ -5,13 +5,13 @@
 //! hands the quantifier only those that it cannot rule out. The body is left whole, so a member
 //! on which the guard fails to evaluate still raises its error in its turn.
 
+use tlars_operators::Result;
 use tlars_syntax::Span;
 use tlars_value::Value;
 
 use super::{Compiler, run};
-use crate::error::Result;
 use crate::ir::{Op, Term};
-use crate::runtime::{Code, Machine, Register, Run, Worth};
+use crate::runtime::{Code, Machine, Register, Registers, Run, Worth};
 
 /// A guard that does less is no dearer than remembering it. One that does more may be a
 /// recursion, which must not be run on members that the quantifier would never reach.
@@ -93,13 +93,14 @@ impl Compiler {
         self.tables.memos.push((1, Worth::High));
         run(move |machine| {
             let set = set.value(machine)?;
-            let Some(members) = set.as_set().filter(|_| !machine.memos[sieve.memo].is_asleep())
+            let Some(members) =
+                set.as_set().filter(|_| !machine.evaluator.memos[sieve.memo].is_asleep())
             else {
                 return Ok(set);
             };
             let start = machine.heap.begin();
             for &member in members.elements() {
-                let may_pass = match machine.memos[sieve.memo].get(&[member.bits()]) {
+                let may_pass = match machine.evaluator.memos[sieve.memo].get(&[member.bits()]) {
                     Some(verdict) => verdict != 0,
                     None => sieve.learn(machine, member)?,
                 };
@@ -122,14 +123,19 @@ impl Sieve {
     #[inline(never)]
     fn learn(&self, machine: &mut Machine, member: Value) -> Result<bool> {
         if !member.is_canonical() {
-            machine.memos[self.memo].note_miss(&machine.budget);
+            machine.evaluator.memos[self.memo].note_miss(&machine.evaluator.budget);
             return Ok(true);
         }
+        // A canonical member holds no lazy value, and so no hidden effect.
         let verdict = machine.attempt(|machine| {
             machine.with(self.register, member, |machine| self.guard.truth(machine))
         })?;
         let may_pass = verdict.unwrap_or(true);
-        machine.memos[self.memo].insert(&[member.bits()], &[may_pass.into()], &machine.budget);
+        machine.evaluator.memos[self.memo].insert(
+            &[member.bits()],
+            &[may_pass.into()],
+            &machine.evaluator.budget,
+        );
         Ok(may_pass)
     }
 }

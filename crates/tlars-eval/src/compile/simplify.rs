@@ -3,12 +3,12 @@
 //! No rewrite may change how often a walk gets through a formula. `TRUE \/ TRUE` is true, and
 //! still doubles the successors that TLC counts.
 
+use tlars_operators::SetOperator;
 use tlars_syntax::Span;
 use tlars_value::Value;
 
 use super::Compiler;
 use crate::ir::{Op, Term};
-use crate::library;
 
 /// A constant that takes more steps is left for the search, which may never reach it.
 const FOLDING_FUEL: u64 = 300_000;
@@ -90,7 +90,7 @@ impl Compiler {
                 self.rewrite_application(function, argument, span)
             }
             (Op::In, &[element, set]) => self.rewrite_membership(element, set, span),
-            (Op::Native(native), &[sets]) if **native == library::BIG_UNION => {
+            (Op::Native(native), &[sets]) if native.is(SetOperator::BigUnion) => {
                 let op = match self.graph.op(sets) {
                     Op::Set => Op::UnionOfList,
                     Op::Map(variables) => Op::UnionOfMap(variables.clone()),

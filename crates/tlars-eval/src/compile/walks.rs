@@ -2,11 +2,11 @@
 
 use std::sync::{Arc, OnceLock};
 
+use tlars_operators::SetOperator;
 use tlars_value::Value;
 
 use super::Compiler;
 use crate::ir::{Op, RoutineId, Term};
-use crate::library;
 use crate::runtime::{Component, Conjunct, Edge, Register, Walk};
 
 /// What a walk is for, which decides what it assigns and whether repeats matter.
@@ -94,7 +94,7 @@ impl Compiler {
                 Walk::AssignFrom { target, set: self.placed(set, term) }
             }
             (Op::SubsetEq, &[_, set], Some(target)) => {
-                let subsets = self.build(Op::Native(&library::POWER_SET), &[set], span);
+                let subsets = self.build(SetOperator::PowerSet.into(), &[set], span);
                 Walk::AssignFrom { target, set: self.placed(subsets, term) }
             }
             (Op::Unchanged, &[subscript], _) => self.unchanged(term, subscript, goal),

@@ -1,8 +1,8 @@
 //! What is known of a node without running it. Every cache relies on `inputs` and `effects`.
 
-use std::ops::BitOr;
 use std::sync::Arc;
 
+use tlars_operators::Effects;
 use tlars_value::Value;
 
 use super::{Graph, Node, Op, Term};
@@ -32,63 +32,13 @@ pub(crate) struct Facts {
     pub(crate) cost: u32,
 }
 
-/// The ways in which an expression is more than a function of its inputs.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Effects(u8);
-
-impl Effects {
-    pub(crate) const NONE: Self = Self(0);
-    /// Prints, or touches a file or another program.
-    pub(crate) const OUTPUT: Self = Self(1);
-    pub(crate) const RANDOM: Self = Self(2);
-    /// Reads the level of the state at hand, or the clock.
-    pub(crate) const LEVEL: Self = Self(4);
-    /// Reads or writes anything else about the search, such as a register.
-    pub(crate) const SEARCH: Self = Self(8);
-    /// Reads the states that led to the one at hand.
-    pub(crate) const TRACE: Self = Self(16);
-    /// Touches a file or a program that, like the clock, may answer differently each time.
-    pub(crate) const OUTSIDE: Self = Self(Self::OUTPUT.0 | Self::LEVEL.0);
-
-    pub(crate) fn is_pure(self) -> bool {
-        self == Self::NONE
-    }
-
-    pub(crate) fn has_any(self, others: Self) -> bool {
-        self.0 & others.0 != 0
-    }
-
-    /// Whether a constant definition with these effects is evaluated once, at the start.
-    pub(crate) fn can_happen_once(self) -> bool {
-        !self.has_any(Self::LEVEL | Self::SEARCH | Self::TRACE)
-    }
-
-    /// Whether the result is the same whenever the inputs are.
-    pub(crate) fn is_repeatable(self) -> bool {
-        self.can_happen_once() && !self.has_any(Self::RANDOM)
-    }
-
-    /// Whether the result depends on the order in which states are taken.
-    pub(crate) fn needs_one_worker(self) -> bool {
-        self.has_any(Self::RANDOM | Self::SEARCH | Self::TRACE)
-    }
-}
-
-impl BitOr for Effects {
-    type Output = Self;
-
-    fn bitor(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-}
-
 impl Facts {
     fn reading(mut inputs: Vec<Register>) -> Self {
         inputs.sort_unstable();
         inputs.dedup();
         Self {
             inputs: inputs.into(),
-            effects: Effects::NONE,
+            effects: Effects::empty(),
             constant: None,
             branches: false,
             is_temporal: false,

@@ -14,7 +14,7 @@ use rustc_hash::FxBuildHasher;
 use tlars_syntax::Span;
 use tlars_value::Value;
 
-pub(crate) use facts::{Effects, Facts};
+pub(crate) use facts::Facts;
 pub use op::Fairness;
 pub(crate) use op::{Op, Recursion};
 pub(crate) use trail::{Call, Frame, Trail};

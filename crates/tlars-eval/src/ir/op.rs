@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use tlars_operators::SetOperator;
 use tlars_value::Value;
 
 use super::RoutineId;
-use crate::library::Native;
-use crate::runtime::{Register, Variable};
+use crate::runtime::{Native, Register, Variable};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
@@ -50,7 +50,7 @@ pub(crate) enum Op {
     /// A domain, an argument that must be in it, and the result.
     InDomain,
     /// The value arguments and `Lambda`s, in the order written.
-    Native(&'static Native),
+    Native(Native),
     Lambda(Box<[Register]>),
     Call(RoutineId),
     /// A value, and the body in which the register holds it.
@@ -106,6 +106,12 @@ pub(crate) enum Recursion {
 pub enum Fairness {
     Weak,
     Strong,
+}
+
+impl From<SetOperator> for Op {
+    fn from(operator: SetOperator) -> Self {
+        Self::Native(operator.native())
+    }
 }
 
 impl Op {

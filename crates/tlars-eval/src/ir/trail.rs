@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 use std::sync::Arc;
 
 use tlars_model::Level;
+use tlars_operators::{Brief, Error};
 use tlars_syntax::Span;
 use tlars_value::Value;
 
@@ -39,6 +40,16 @@ impl Trail {
         std::iter::successors(self.0.as_deref(), |(_, rest)| rest.0.as_deref()).map(|link| &link.0)
     }
 
+    /// The error, having left through these frames.
+    #[cold]
+    pub(crate) fn locate(&self, error: Error) -> Error {
+        let frames: Vec<_> = self.frames().collect();
+        frames.into_iter().rev().fold(error, |error, frame| match frame {
+            Frame::Call(call) => error.within(call, call.span),
+            Frame::Bound(name, value) => error.with_binding(name, *value),
+        })
+    }
+
     pub(crate) fn calls(&self) -> impl Iterator<Item = &Call> {
         self.frames().filter_map(|frame| match frame {
             Frame::Call(call) => Some(call),
@@ -49,7 +60,7 @@ impl Trail {
 
 impl Display for Call {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let arguments = self.arguments.iter().map(|&value| crate::error::Brief(value).to_string());
+        let arguments = self.arguments.iter().map(|&value| Brief(value).to_string());
         match arguments.collect::<Vec<_>>().join(",").as_str() {
             "" => out.write_str(&self.name),
             arguments => write!(out, "{}({arguments})", self.name),

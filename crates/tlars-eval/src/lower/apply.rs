@@ -10,7 +10,7 @@ use tlars_syntax::Span;
 use super::{Binding, Callee, Env, Lowerer, SubstitutionId};
 use crate::compile::Culprit;
 use crate::ir::{Call, Frame, Op, Term};
-use crate::library::{self, Native};
+use crate::runtime::Native;
 
 /// Definitions that use one another this deeply are taken to be circular.
 const MAX_DEPTH: usize = 200_000;
@@ -153,7 +153,7 @@ impl Lowerer<'_> {
     ) -> Term {
         let spec = &self.model.spec;
         let module = &spec[definition.module].name;
-        let Some(native) = library::find(module, &definition.name) else {
+        let Some(native) = Native::find(module, &definition.name) else {
             return self.fail(
                 &format!("tlars cannot evaluate {} of module {module}", definition.name),
                 span,
@@ -180,7 +180,11 @@ impl Lowerer<'_> {
             });
         }
         let first = children.first().and_then(|&first| self.compiler.graph.constant(first));
-        self.build(Op::Native(Native::for_first_argument(native, first)), &children, span)
+        self.build(
+            Op::Native(first.map_or(native, |first| native.for_first_argument(first))),
+            &children,
+            span,
+        )
     }
 
     fn definition(

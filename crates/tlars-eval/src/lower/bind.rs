@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use tlars_model::{Binder, Bound, Expr, ExprKind, LocalId, Pattern};
+use tlars_operators::{SetOperator, size_of_set};
 use tlars_syntax::Span;
 use tlars_value::Value;
 
 use super::{Binding, Env, Lowerer};
 use crate::compile::Culprit;
 use crate::ir::{Frame, Op, Recursion, Term};
-use crate::library;
-use crate::runtime::{Variable, size_of_set};
+use crate::runtime::Variable;
 
 /// Unrolling makes guards and updates functions of the state alone, which caches well. These
 /// bound the members of one set and the copies of one expression.
@@ -80,7 +80,7 @@ impl Lowerer<'_> {
                 return self.images(Op::UnionOfMap, bounds, body, env, span);
             }
             ExprKind::Set(parts) => (Op::UnionOfList, self.lower_all(parts, env)),
-            _ => (Op::Native(&library::BIG_UNION), vec![self.lower(sets, env)]),
+            _ => (SetOperator::BigUnion.into(), vec![self.lower(sets, env)]),
         };
         self.build(op, &children, span)
     }
@@ -162,7 +162,7 @@ impl Lowerer<'_> {
             [set] => set,
             ref sets => {
                 let factors = self.build(Op::Tuple, sets, span);
-                self.build(Op::Native(&library::PRODUCT), &[factors], span)
+                self.build(SetOperator::Product.into(), &[factors], span)
             }
         }
     }

@@ -6,10 +6,11 @@
 
 use rustc_hash::FxHashMap;
 use tlars_model::{DefinitionId, Expr};
+use tlars_operators::Effects;
 use tlars_syntax::Span;
 
 use super::{Env, Lowerer};
-use crate::ir::{Effects, Op, Term};
+use crate::ir::{Op, Term};
 use crate::runtime::Register;
 
 #[derive(Default)]
@@ -43,7 +44,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn is_random(&self, term: Term) -> bool {
-        self.compiler.graph.facts(term).effects.has_any(Effects::RANDOM)
+        self.compiler.graph.facts(term).effects.intersects(Effects::RANDOM)
     }
 
     /// An argument, named where it is passed.

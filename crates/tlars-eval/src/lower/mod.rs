@@ -16,6 +16,7 @@ use tlars_model::{
     DefinitionId, ExceptClause, Expr, ExprKind, InstanceId, LocalId, Model, Operator, Primitive,
     Symbol, VariableId,
 };
+use tlars_operators::SetOperator;
 use tlars_syntax::Span;
 use tlars_value::Value;
 
@@ -23,7 +24,6 @@ use self::definitions::Definitions;
 use self::draws::Draws;
 use crate::compile::Compiler;
 use crate::ir::{Op, RoutineId, Term};
-use crate::library;
 use crate::runtime::Register;
 
 /// The nodes that one formula may come to before its quantifiers are no longer unrolled.
@@ -181,12 +181,12 @@ impl<'a> Lowerer<'a> {
             ExprKind::Tuple(parts) => listed(self, Op::Tuple, parts),
             ExprKind::Product(parts) => {
                 let factors = listed(self, Op::Tuple, parts);
-                self.build(Op::Native(&library::PRODUCT), &[factors], span)
+                self.build(SetOperator::Product.into(), &[factors], span)
             }
             ExprKind::Record(fields) => self.record(fields, env, span),
             ExprKind::RecordSet(fields) => {
                 let factors = self.record(fields, env, span);
-                self.build(Op::Native(&library::PRODUCT), &[factors], span)
+                self.build(SetOperator::Product.into(), &[factors], span)
             }
             ExprKind::Index { function, index } => {
                 let parts = self.lower_all([&**function, &**index], env);

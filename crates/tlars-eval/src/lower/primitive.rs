@@ -1,12 +1,12 @@
 //! The operators of the language itself.
 
 use tlars_model::Primitive;
+use tlars_operators::SetOperator;
 use tlars_syntax::Span;
 use tlars_value::Value;
 
 use super::{Lowerer, SubstitutionId};
 use crate::ir::{Fairness, Op, Term};
-use crate::library;
 
 impl Lowerer<'_> {
     pub(super) fn primitive(
@@ -30,14 +30,14 @@ impl Lowerer<'_> {
                 return self.build(Op::Not, &[positive], span);
             }
             Primitive::SubsetEq => Op::SubsetEq,
-            Primitive::Union => Op::Native(&library::UNION),
-            Primitive::Intersect => Op::Native(&library::INTERSECTION),
-            Primitive::Difference => Op::Native(&library::DIFFERENCE),
-            Primitive::PowerSet => Op::Native(&library::POWER_SET),
-            Primitive::BigUnion => Op::Native(&library::BIG_UNION),
-            Primitive::Domain => Op::Native(&library::DOMAIN),
-            Primitive::FunctionSet => Op::Native(&library::FUNCTION_SET),
-            Primitive::Strings => Op::Native(&library::STRINGS),
+            Primitive::Union => SetOperator::Union.into(),
+            Primitive::Intersect => SetOperator::Intersection.into(),
+            Primitive::Difference => SetOperator::Difference.into(),
+            Primitive::PowerSet => SetOperator::PowerSet.into(),
+            Primitive::BigUnion => SetOperator::BigUnion.into(),
+            Primitive::Domain => SetOperator::Domain.into(),
+            Primitive::FunctionSet => SetOperator::FunctionSet.into(),
+            Primitive::Strings => SetOperator::Strings.into(),
             Primitive::Booleans => {
                 let both = [self.literal(Value::FALSE), self.literal(Value::TRUE)];
                 return self.build(Op::Set, &both, span);

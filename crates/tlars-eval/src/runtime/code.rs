@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use tlars_operators::{Error, Result};
 use tlars_syntax::Span;
 use tlars_value::Value;
 
-use super::{Machine, Register};
-use crate::error::{Error, Result};
+use super::{Engine, Machine, Register, Registers};
 use crate::ir::Trail;
 
 pub(crate) type Run = Arc<dyn Fn(&mut Machine) -> Result<Value> + Send + Sync>;
@@ -29,7 +29,7 @@ impl Site {
     #[cold]
     #[inline(never)]
     pub(crate) fn locate(&self, error: Error) -> Error {
-        error.at(self.span).through(&self.trail)
+        self.trail.locate(error.at(self.span))
     }
 }
 
@@ -71,14 +71,14 @@ pub(crate) struct Lambda {
     pub(crate) body: Code,
 }
 
-impl Lambda {
-    pub(crate) fn call(&self, machine: &mut Machine, arguments: &[Value]) -> Result<Value> {
+impl tlars_operators::Lambda<Engine> for Lambda {
+    fn call(&self, machine: &mut Machine, arguments: &[Value]) -> Result<Value> {
         debug_assert_eq!(arguments.len(), self.parameters.len());
         machine.spend(1)?;
         machine.with_all(&self.parameters, arguments, |machine| self.body.value(machine))
     }
 
-    pub(crate) fn holds(&self, machine: &mut Machine, arguments: &[Value]) -> Result<bool> {
+    fn holds(&self, machine: &mut Machine, arguments: &[Value]) -> Result<bool> {
         let value = self.call(machine, arguments)?;
         value.as_bool().ok_or_else(|| self.body.locate(Error::expected("TRUE or FALSE", value)))
     }

@@ -9,19 +9,25 @@
 use std::sync::Arc;
 
 use smallvec::SmallVec;
-use tlars_value::{Heap, Mark, Store, Value};
+use tlars_operators::{Context, Error, Evaluator, Flow, Result};
+use tlars_value::{Heap, Mark, Value, View};
 
-use super::{Budget, Cache, Code, Host, Settings, Worth};
-use crate::error::{Error, ErrorKind, Result};
+use super::{Budget, Cache, Code, Lambda, Worth};
 
 pub(crate) const UNASSIGNED: Value = Value::placeholder(0);
 
-/// Room left for the deepest expression between two checks of the stack.
-const STACK_RESERVE: usize = 1 << 20;
 /// Small enough to stay in the processor's first cache.
 const SCRATCH_BYTES: usize = 16 << 10;
-const MOST_SCRATCH_BYTES: usize = 1 << 30;
-const MEMBERSHIP_ANSWERS: usize = 1 << 12;
+
+pub(crate) type Machine = Context<Engine>;
+pub(crate) type Native = tlars_operators::Native<Engine>;
+
+/// A bound name.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Variable {
+    pub(crate) register: Register,
+    pub(crate) name: Arc<str>,
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Register(pub(crate) u32);
@@ -76,6 +82,7 @@ pub(crate) struct Closure {
     pub(crate) parameter: Register,
     pub(crate) captured: Box<[Register]>,
     pub(crate) body: Code,
+    pub(crate) is_pure: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -86,21 +93,14 @@ pub(crate) struct Stamped {
 
 const EMPTY: Stamped = Stamped { value: UNASSIGNED, stamp: 0 };
 
-pub(crate) struct Machine {
-    pub(crate) heap: Heap,
-    pub(crate) host: Host,
+/// The part of a machine that only compiled code needs.
+pub(crate) struct Engine {
     pub(crate) layout: Layout,
     pub(crate) variable_names: Arc<[Box<str>]>,
     pub(crate) memos: Vec<Cache<u64>>,
     pub(crate) budget: Budget,
-    /// Recent answers to whether a canonical value is in a permanent lazy set.
-    pub(super) memberships: Box<[(Value, Value, bool)]>,
-    /// The functions within recursive definitions whose points are being worked out.
-    pub(super) being_listed: Vec<Value>,
     /// How many variables the state being built still lacks.
     pub(crate) unassigned: u32,
-    /// Steps left. Only constant folding sets a limit.
-    pub(crate) fuel: u64,
     registers: Vec<Stamped>,
     clock: u64,
     /// The time of the last reset, before which no cell is valid.
@@ -115,24 +115,14 @@ pub(crate) struct Machine {
     closures: Vec<Arc<Closure>>,
 }
 
-impl Machine {
-    pub(crate) fn new(
-        store: Arc<Store>,
-        settings: &Settings,
-        tables: &Tables,
-        budget: Budget,
-    ) -> Self {
-        let mut machine = Self {
-            heap: Heap::new(store),
-            host: Host::new(settings.clone()),
+impl Engine {
+    pub(crate) fn new(tables: &Tables, budget: Budget) -> Self {
+        let mut engine = Self {
             layout: tables.layout,
             variable_names: tables.variable_names.clone(),
             memos: Vec::new(),
             budget,
-            memberships: vec![(UNASSIGNED, UNASSIGNED, false); MEMBERSHIP_ANSWERS].into(),
-            being_listed: Vec::new(),
             unassigned: 0,
-            fuel: u64::MAX,
             registers: Vec::new(),
             clock: 1,
             epoch: 1,
@@ -142,8 +132,8 @@ impl Machine {
             deferred: Vec::new(),
             closures: Vec::new(),
         };
-        machine.catch_up(tables);
-        machine
+        engine.catch_up(tables);
+        engine
     }
 
     /// Makes room for the code compiled since the last call.
@@ -155,94 +145,201 @@ impl Machine {
         self.closures.extend(tables.closures[self.closures.len()..].iter().cloned().map(Arc::new));
     }
 
-    /// Frees all scratch values. Call it only between evaluations.
-    #[inline]
-    pub(crate) fn reset(&mut self) {
-        self.heap.reset();
-        self.deferred.clear();
-        self.epoch = self.tick();
-    }
-
-    /// Resets if that is due. Until then, cells stay valid from one evaluation to the next.
-    #[inline]
-    pub(crate) fn tidy(&mut self) {
-        if self.heap.bytes_since(Mark::default()) > SCRATCH_BYTES || !self.deferred.is_empty() {
-            self.reset();
-        }
-    }
-
     #[inline(always)]
     fn tick(&mut self) -> u64 {
         self.clock += 1;
         self.clock
     }
 
+    /// Sets a register, and returns what it held.
     #[inline(always)]
-    pub(crate) fn now(&self) -> u64 {
-        self.clock
+    pub(crate) fn bind(&mut self, register: Register, value: Value) -> Stamped {
+        let stamp = self.tick();
+        std::mem::replace(self.register(register), Stamped { value, stamp })
     }
 
     #[inline(always)]
-    pub(crate) fn peek(&self, register: Register) -> Value {
-        self.registers[register.0 as usize].value
-    }
-
-    #[inline(always)]
-    pub(crate) fn read(&self, register: Register) -> Result<Value> {
-        let value = self.peek(register);
-        if value.is_placeholder() { Err(self.unreadable(register, value)) } else { Ok(value) }
+    fn register(&mut self, register: Register) -> &mut Stamped {
+        &mut self.registers[register.0 as usize]
     }
 
     #[cold]
     fn unreadable(&self, register: Register, value: Value) -> Error {
-        if let tlars_value::View::Placeholder(index @ 1..) = value.view() {
+        if let View::Placeholder(index @ 1..) = value.view() {
             let error = self.deferred.get(index as usize - 1).cloned();
             return error.unwrap_or_else(|| Error::new("an argument could not be evaluated"));
         }
         let (variable, prime) = self.layout.unprimed(register).map_or((register, ""), |v| (v, "'"));
-        let name = &self.variable_names[variable.0 as usize];
-        Error::of_kind(
-            ErrorKind::Unassigned,
-            format!("{name}{prime} is used before it has a value"),
-        )
-        .help(format!(
-            "conjuncts are taken in order, so `{name}{prime} = ...` or `{name}{prime} \\in ...` \
-             must come before any other use"
-        ))
+        Error::unassigned(&format!("{}{prime}", self.variable_names[variable.0 as usize]))
     }
+}
 
-    /// Sets a register, and returns what to [`restore`](Self::restore) it to.
-    #[inline(always)]
-    pub(crate) fn bind(&mut self, register: Register, value: Value) -> Stamped {
-        let stamp = self.tick();
-        std::mem::replace(&mut self.registers[register.0 as usize], Stamped { value, stamp })
-    }
+impl Evaluator for Engine {
+    type Lambda = Lambda;
 
-    #[inline(always)]
-    pub(crate) fn save(&self, register: Register) -> Stamped {
-        self.registers[register.0 as usize]
-    }
-
-    #[inline(always)]
-    pub(crate) fn restore(&mut self, register: Register, saved: Stamped) {
-        self.registers[register.0 as usize] = saved;
+    /// The closure is an index into the table, then the contents of the captured registers.
+    fn run_closure(machine: &mut Machine, parts: &[Value], point: Value) -> Result<Value> {
+        let index = parts[0].as_int().expect("a closure starts with its index");
+        let closure = machine.evaluator.closures[index as usize].clone();
+        if !closure.is_pure {
+            machine.note_hidden_effect();
+        }
+        machine.call(|machine| {
+            machine.with_all(&closure.captured, &parts[1..], |machine| {
+                machine.with(closure.parameter, point, |machine| closure.body.value(machine))
+            })
+        })
     }
 
     #[inline(always)]
-    pub(crate) fn with<T>(
+    fn now(&self) -> u64 {
+        self.clock
+    }
+
+    fn holds_scratch(&self, heap: &Heap, mark: Mark, since: u64) -> bool {
+        let outlives = |cell: &&Stamped| (self.epoch..=since).contains(&cell.stamp);
+        let cells = self.cells.iter().chain(self.overwritten.iter().map(|(_, cell)| cell));
+        cells.filter(outlives).any(|cell| heap.is_after(mark, cell.value))
+    }
+}
+
+/// What compiled code does with a machine's registers and cells.
+pub(crate) trait Registers {
+    /// Frees all scratch values. Call it only between evaluations.
+    fn reset(&mut self);
+
+    /// Resets if that is due. Until then, cells stay valid from one evaluation to the next.
+    fn tidy(&mut self);
+
+    /// What the register holds, which may be a placeholder.
+    fn peek(&self, register: Register) -> Value;
+
+    fn read(&self, register: Register) -> Result<Value>;
+
+    /// Runs `body`, which may bind the register as often as it likes.
+    fn restoring<T>(&mut self, register: Register, body: impl FnOnce(&mut Self) -> T) -> T;
+
+    /// One round of a loop, within [`restoring`](Self::restoring).
+    fn round<T>(
+        &mut self,
+        variable: &Variable,
+        member: Value,
+        body: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T>;
+
+    fn for_each_bound(
+        &mut self,
+        variable: &Variable,
+        set: Value,
+        body: impl FnMut(&mut Self, Value) -> Result<Flow>,
+    ) -> Result<Flow>;
+
+    fn with<T>(&mut self, register: Register, value: Value, body: impl FnOnce(&mut Self) -> T)
+    -> T;
+
+    fn with_all<T>(
+        &mut self,
+        registers: &[Register],
+        values: &[Value],
+        body: impl FnOnce(&mut Self) -> T,
+    ) -> T;
+
+    /// Runs the body of a recursive operator.
+    fn call<T>(&mut self, body: impl FnOnce(&mut Self) -> Result<T>) -> Result<T>;
+
+    /// The value in `cell` if none of `inputs` has been bound since, or else a new one.
+    /// `compute` also says whether its value may be kept.
+    fn once(
+        &mut self,
+        cell: usize,
+        inputs: &[Register],
+        compute: impl FnOnce(&mut Self) -> Result<(Value, bool)>,
+    ) -> Result<Value>;
+
+    /// Evaluates an argument that may never be used, and then must not fail.
+    fn argument(&mut self, code: &Code) -> Result<Value>;
+}
+
+impl Registers for Machine {
+    #[inline]
+    fn reset(&mut self) {
+        self.heap.reset();
+        self.evaluator.deferred.clear();
+        self.evaluator.epoch = self.evaluator.tick();
+    }
+
+    #[inline]
+    fn tidy(&mut self) {
+        let is_full = self.heap.bytes_since(Mark::default()) > SCRATCH_BYTES;
+        if is_full || !self.evaluator.deferred.is_empty() {
+            self.reset();
+        }
+    }
+
+    #[inline(always)]
+    fn peek(&self, register: Register) -> Value {
+        self.evaluator.registers[register.0 as usize].value
+    }
+
+    #[inline(always)]
+    fn read(&self, register: Register) -> Result<Value> {
+        let value = self.peek(register);
+        if value.is_placeholder() {
+            Err(self.evaluator.unreadable(register, value))
+        } else {
+            Ok(value)
+        }
+    }
+
+    #[inline(always)]
+    fn restoring<T>(&mut self, register: Register, body: impl FnOnce(&mut Self) -> T) -> T {
+        let saved = *self.evaluator.register(register);
+        let result = body(self);
+        *self.evaluator.register(register) = saved;
+        result
+    }
+
+    #[inline(always)]
+    fn round<T>(
+        &mut self,
+        variable: &Variable,
+        member: Value,
+        body: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        self.evaluator.bind(variable.register, member);
+        body(self).map_err(|error| error.with_binding(&variable.name, member))
+    }
+
+    #[inline(always)]
+    fn for_each_bound(
+        &mut self,
+        variable: &Variable,
+        set: Value,
+        mut body: impl FnMut(&mut Self, Value) -> Result<Flow>,
+    ) -> Result<Flow> {
+        let saved = *self.evaluator.register(variable.register);
+        let result = self.for_each(set, |machine, member| {
+            machine.round(variable, member, |machine| body(machine, member))
+        });
+        *self.evaluator.register(variable.register) = saved;
+        result
+    }
+
+    #[inline(always)]
+    fn with<T>(
         &mut self,
         register: Register,
         value: Value,
         body: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let saved = self.bind(register, value);
+        let saved = self.evaluator.bind(register, value);
         let result = body(self);
-        self.restore(register, saved);
+        *self.evaluator.register(register) = saved;
         result
     }
 
     #[inline]
-    pub(crate) fn with_all<T>(
+    fn with_all<T>(
         &mut self,
         registers: &[Register],
         values: &[Value],
@@ -250,134 +347,60 @@ impl Machine {
     ) -> T {
         let mut saved = SmallVec::<[Stamped; 4]>::new();
         for (&register, &value) in registers.iter().zip(values) {
-            saved.push(self.bind(register, value));
+            saved.push(self.evaluator.bind(register, value));
         }
         let result = body(self);
         for (&register, &saved) in registers.iter().zip(&saved) {
-            self.restore(register, saved);
+            *self.evaluator.register(register) = saved;
         }
         result
     }
 
-    /// Runs the body of a recursive operator.
     #[inline]
-    pub(crate) fn call<T>(&mut self, body: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    fn call<T>(&mut self, body: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.check_depth()?;
-        let outer = std::mem::replace(&mut self.call_time, self.clock + 1);
-        let kept = self.overwritten.len();
+        let engine = &mut self.evaluator;
+        let outer = std::mem::replace(&mut engine.call_time, engine.clock + 1);
+        let kept = engine.overwritten.len();
         let result = body(self);
-        while self.overwritten.len() > kept {
-            let (cell, content) = self.overwritten.pop().expect("the length was just checked");
-            self.cells[cell] = content;
+        let engine = &mut self.evaluator;
+        while engine.overwritten.len() > kept {
+            let (cell, content) = engine.overwritten.pop().expect("the length was just checked");
+            engine.cells[cell] = content;
         }
-        self.call_time = outer;
+        engine.call_time = outer;
         result
     }
 
-    #[inline]
-    pub(crate) fn check_depth(&mut self) -> Result<()> {
-        if stacker::remaining_stack().is_some_and(|bytes| bytes < STACK_RESERVE) {
-            return Err(Error::of_kind(ErrorKind::Exhausted, "the recursion is too deep")
-                .help("check that every recursive call comes closer to a case that makes none"));
-        }
-        self.check_scratch()?;
-        self.spend(4)
-    }
-
-    #[inline]
-    pub(super) fn check_scratch(&self) -> Result<()> {
-        if self.heap.bytes_since(Mark::default()) <= MOST_SCRATCH_BYTES {
-            Ok(())
-        } else {
-            Err(out_of_scratch())
-        }
-    }
-
     #[inline(always)]
-    pub(crate) fn spend(&mut self, steps: usize) -> Result<()> {
-        self.fuel = self.fuel.checked_sub(steps as u64).ok_or_else(out_of_fuel)?;
-        Ok(())
-    }
-
-    /// The value in `cell` if none of `inputs` has been bound since, or else a new one.
-    #[inline(always)]
-    pub(crate) fn once(
+    fn once(
         &mut self,
         cell: usize,
         inputs: &[Register],
-        compute: impl FnOnce(&mut Self) -> Result<Value>,
+        compute: impl FnOnce(&mut Self) -> Result<(Value, bool)>,
     ) -> Result<Value> {
-        let stamp =
-            inputs.iter().fold(self.epoch, |stamp, &input| stamp.max(self.save(input).stamp));
-        if self.cells[cell].stamp == stamp {
-            return Ok(self.cells[cell].value);
+        let engine = &self.evaluator;
+        let stamps = inputs.iter().map(|input| engine.registers[input.0 as usize].stamp);
+        let stamp = stamps.fold(engine.epoch, u64::max);
+        if engine.cells[cell].stamp == stamp {
+            return Ok(engine.cells[cell].value);
         }
-        let value = compute(self)?;
-        let old = std::mem::replace(&mut self.cells[cell], Stamped { value, stamp });
-        if old.stamp < self.call_time && self.call_time <= stamp {
-            self.overwritten.push((cell, old));
+        let (value, may_keep) = compute(self)?;
+        if may_keep {
+            let engine = &mut self.evaluator;
+            let old = std::mem::replace(&mut engine.cells[cell], Stamped { value, stamp });
+            if old.stamp < engine.call_time && engine.call_time <= stamp {
+                engine.overwritten.push((cell, old));
+            }
         }
         Ok(value)
     }
 
-    /// Frees what a loop that began at `since` has made after `mark`, unless a cell that
-    /// outlives the loop holds some of it. Returns the mark to go on with.
-    #[cold]
-    pub(crate) fn collect(&mut self, mark: Mark, since: u64) -> Mark {
-        let outlives = |cell: &&Stamped| (self.epoch..=since).contains(&cell.stamp);
-        let cells = self.cells.iter().chain(self.overwritten.iter().map(|(_, cell)| cell));
-        if !cells.filter(outlives).any(|cell| self.heap.is_after(mark, cell.value)) {
-            self.heap.release(mark);
-        }
-        self.heap.mark()
-    }
-
-    /// Runs `body`, whose failure the caller has an answer to. Only exhaustion is passed on.
     #[inline]
-    pub(crate) fn attempt<T>(
-        &mut self,
-        body: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<Result<T>> {
-        let start = self.heap.begin();
-        let result = body(self);
-        self.heap.abandon(start);
-        match result {
-            Err(error) if error.kind() == ErrorKind::Exhausted => Err(error),
-            result => Ok(result),
-        }
-    }
-
-    /// Evaluates an argument that may never be used, and then must not fail.
-    #[inline]
-    pub(crate) fn argument(&mut self, code: &Code) -> Result<Value> {
+    fn argument(&mut self, code: &Code) -> Result<Value> {
         Ok(self.attempt(|machine| code.value(machine))?.unwrap_or_else(|error| {
-            self.deferred.push(error);
-            Value::placeholder(self.deferred.len() as u32)
+            self.evaluator.deferred.push(error);
+            Value::placeholder(self.evaluator.deferred.len() as u32)
         }))
     }
-
-    /// Runs the code of a lazy filter or function with these parts.
-    pub(super) fn run_closure(&mut self, parts: &[Value], argument: Value) -> Result<Value> {
-        let index = parts[1].as_int().expect("a closure's index follows its set");
-        let closure = self.closures[index as usize].clone();
-        self.call(|machine| {
-            machine.with_all(&closure.captured, &parts[2..], |machine| {
-                machine.with(closure.parameter, argument, |machine| closure.body.value(machine))
-            })
-        })
-    }
-}
-
-#[cold]
-fn out_of_fuel() -> Error {
-    Error::of_kind(ErrorKind::Exhausted, "the evaluation takes too many steps")
-}
-
-#[cold]
-fn out_of_scratch() -> Error {
-    Error::of_kind(
-        ErrorKind::Exhausted,
-        "the values made for this one evaluation take more than 1 GiB",
-    )
-    .help("look for a recursion that does not end, or use smaller constants")
 }

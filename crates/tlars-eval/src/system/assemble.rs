@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 
 use tlars_model::{Body, ExprKind, Formula, Level, Model, Operator};
+use tlars_operators::{Effects, Error, Settings};
 use tlars_syntax::Diagnostic;
 use tlars_value::{Group, Value};
 
@@ -15,10 +16,8 @@ use super::lookup::Lookups;
 use super::rows::Rows;
 use super::{CompileError, Label, Program, Temporal};
 use crate::compile::{Compiler, Goal};
-use crate::error::Error;
-use crate::ir::{Effects, Term};
+use crate::ir::Term;
 use crate::lower::Lowerer;
-use crate::runtime::Settings;
 
 type Labelled = (Label, Term);
 
@@ -76,7 +75,7 @@ impl Program {
             store,
             settings: settings.clone(),
             tables: compiler.tables.clone(),
-            budget: compiler.machine.budget.clone(),
+            budget: compiler.machine.evaluator.budget.clone(),
             columns: Columns::new(model.variables.len() + keys.extra_columns()),
             rows: Rows::new(&lookups.row_widths, settings.cache_bytes / 2),
             lookups,
@@ -202,7 +201,7 @@ impl Lowered {
             lists.into_iter().flatten().chain(behavior).chain(&self.view).map(|formula| &formula.1);
         terms
             .chain(fairness)
-            .fold(Effects::NONE, |effects, &term| effects | compiler.graph.facts(term).effects)
+            .fold(Effects::empty(), |effects, &term| effects | compiler.graph.facts(term).effects)
     }
 
     fn liveness_warnings(&self) -> Vec<Diagnostic> {

@@ -1,6 +1,7 @@
 //! Invariants, constraints and safety properties, each split into conjuncts that read little.
 
 use tlars_check::Code;
+use tlars_operators::Error;
 use tlars_syntax::Span;
 use tlars_value::Value;
 
@@ -8,7 +9,6 @@ use super::lookup::{Evaluator, Lookups};
 use super::predicate::Predicate;
 use super::{Label, Violation};
 use crate::compile::Compiler;
-use crate::error::Error;
 use crate::ir::{Op, Term};
 
 const MAX_PIECES: usize = 256;

@@ -8,13 +8,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use tlars_check::{Checked, Code, Position, States, Successor, Successors, System, Worker};
+use tlars_operators::Brief;
 use tlars_syntax::Diagnostic;
 use tlars_value::{Heap, Permutation};
 
 use super::columns::RecentCodes;
 use super::{Cause, Explorer, Fault, Program, lock};
 use crate::compile::Culprit;
-use crate::error::Brief;
 
 /// The expansions to spend: a small part of what the search did, within these bounds.
 const EXPANSIONS: std::ops::RangeInclusive<usize> = 400..=4_000;

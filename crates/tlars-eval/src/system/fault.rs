@@ -1,10 +1,10 @@
 //! What can go wrong in compiling a model, and in exploring it.
 
 use tlars_check::{ActionId, Step};
+use tlars_operators::Error;
 use tlars_syntax::Diagnostic;
 
 use super::Label;
-use crate::Error;
 
 #[derive(Debug)]
 pub enum CompileError {

@@ -1,12 +1,12 @@
 //! What is evaluated beside the search: expressions, aliases and postconditions.
 
-use tlars_check::{Code, Counts, Position};
+use tlars_check::{Code, Counts};
 use tlars_model::{Expr, Model};
+use tlars_operators::{Error, Result, Statistics};
 use tlars_value::Value;
 
 use super::{Cause, Fault, Program, Stage, Violation, lock};
 use crate::compile::Compiler;
-use crate::error::{Error, Result};
 use crate::ir::Term;
 use crate::lower::Lowerer;
 use crate::runtime::UNASSIGNED;
@@ -30,7 +30,7 @@ impl Program {
     ) -> Option<Result<Vec<(String, Value)>>> {
         let (compiler, alias) = (&mut *lock(&self.compiler), self.alias?);
         self.show_search(compiler, alias, &trace[..=index]);
-        compiler.machine.host.position.level = index as u64 + 1;
+        compiler.machine.host.level = index as u64 + 1;
         match self.evaluate_in(compiler, alias, Some(trace[index]), Some(next)) {
             Ok(record) => {
                 let fields = record.as_function().filter(|function| function.is_record())?.points();
@@ -42,19 +42,22 @@ impl Program {
         }
     }
 
-    /// Checks the `POSTCONDITION`s, given the counts at the end and the counterexample, if any.
-    pub fn check_postconditions(
-        &self,
-        counts: &Counts,
-        trace: &[&[Code]],
-    ) -> std::result::Result<(), Box<Fault>> {
+    /// Tells the `ALIAS` and the `POSTCONDITION`s how the search or simulation ended.
+    pub fn conclude(&self, counts: &Counts, walks: Option<u64>) {
+        let Counts { generated, distinct, queued, depth: diameter, initial } = *counts;
+        let statistics = &mut lock(&self.host).statistics;
+        // A simulation does not tell initial states apart.
+        let initial_states = if walks.is_some() { statistics.initial_states } else { initial };
+        let walks = walks.unwrap_or(0);
+        *statistics = Statistics { generated, distinct, queued, diameter, initial_states, walks };
+    }
+
+    /// Checks the `POSTCONDITION`s, given the counterexample, if there is one.
+    pub fn check_postconditions(&self, trace: &[&[Code]]) -> std::result::Result<(), Box<Fault>> {
         let compiler = &mut *lock(&self.compiler);
         for (label, term) in &self.postconditions {
             self.show_search(compiler, *term, trace);
-            let Counts { generated, distinct, queued, depth, initial } = *counts;
-            let host = &mut compiler.machine.host;
-            host.position = Position { level: 0, generated, distinct, queued };
-            (host.diameter, host.initial_states) = (depth, initial);
+            compiler.machine.host.level = 0;
             let error = match self.evaluate_in(compiler, *term, None, None) {
                 Ok(Value::TRUE) => continue,
                 Ok(Value::FALSE) => {
@@ -94,8 +97,8 @@ impl Program {
             let value = |state: Option<&[Code]>| {
                 state.map_or(UNASSIGNED, |state| self.columns.value(column, state[column]))
             };
-            compiler.machine.bind(variable, value(state));
-            compiler.machine.bind(layout.primed(variable), value(next));
+            compiler.machine.evaluator.bind(variable, value(state));
+            compiler.machine.evaluator.bind(layout.primed(variable), value(next));
         }
         let value = compiler.evaluate(term)?;
         let value = compiler.machine.element(value)?;

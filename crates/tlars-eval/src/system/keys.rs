@@ -1,13 +1,13 @@
 //! What tells states apart: the state itself, its view, or either up to symmetry.
 
 use tlars_check::Code;
+use tlars_operators::{Brief, Error, Result};
 use tlars_value::{Canonicalizer, Form, Group, Value, View};
 
 use super::lookup::{Answer, Evaluator, Lookup, Lookups};
 use crate::compile::Compiler;
-use crate::error::{Brief, Error, Result};
 use crate::ir::Term;
-use crate::runtime::Machine;
+use crate::runtime::{Machine, Registers};
 
 pub(super) struct Keys {
     parts: Vec<Part>,

@@ -7,15 +7,17 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use tlars_check::Code;
+use tlars_operators::Result;
 use tlars_value::Value;
 
 use super::columns::{Columns, RecentCodes};
 use super::rows::Rows;
 use super::{Program, lock};
 use crate::compile::{Compiler, worth};
-use crate::error::Result;
 use crate::ir::{NodeId, Term};
-use crate::runtime::{self, Cache, Layout, Machine, Register, UNASSIGNED, Worth};
+use crate::runtime::{
+    self, Cache, Engine, Layout, Machine, Register, Registers, UNASSIGNED, Worth,
+};
 
 /// A wider key is all but unique to a state.
 pub(super) const MAX_KEY_WIDTH: usize = 8;
@@ -144,13 +146,8 @@ pub(super) struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     pub(super) fn new(program: &'a Program) -> Self {
-        let mut machine = Machine::new(
-            program.store.clone(),
-            &program.settings,
-            &program.tables,
-            program.budget.clone(),
-        );
-        machine.host = lock(&program.host).clone();
+        let engine = Engine::new(&program.tables, program.budget.clone());
+        let machine = Machine::new(program.store.clone(), lock(&program.host).clone(), engine);
         let caches = program
             .lookups
             .definitions
@@ -207,7 +204,7 @@ impl<'a> Evaluator<'a> {
             return Ok(answer);
         }
         let answer = self.evaluate(definition, frame)?;
-        self.caches[index].insert(&key, &[answer], &self.machine.budget);
+        self.caches[index].insert(&key, &[answer], &self.machine.evaluator.budget);
         Ok(answer)
     }
 
@@ -247,13 +244,13 @@ impl<'a> Evaluator<'a> {
         if std::mem::replace(&mut self.loaded[place], code) == code {
             return;
         }
-        let (layout, width) = (self.machine.layout, self.loaded.len() / 2);
+        let (layout, width) = (self.machine.evaluator.layout, self.loaded.len() / 2);
         let (column, register) = match place.checked_sub(width) {
             Some(column) => (column, layout.primed(Register(column as u32))),
             None => (place, Register(place as u32)),
         };
         let value = if code == NO_CODE { UNASSIGNED } else { self.columns.value(column, code) };
-        self.machine.bind(register, value);
+        self.machine.evaluator.bind(register, value);
     }
 }
 

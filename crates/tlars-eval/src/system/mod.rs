@@ -24,6 +24,7 @@ use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tlars_check::{Code, Shape, System};
+use tlars_operators::{Effects, Host, Settings};
 use tlars_syntax::{Diagnostic, Span};
 use tlars_value::{Store, Value};
 
@@ -40,8 +41,8 @@ use self::lookup::Lookups;
 use self::rows::Rows;
 use self::trace::Parents;
 use crate::compile::Compiler;
-use crate::ir::{Effects, Term};
-use crate::runtime::{Budget, Edge, Host, Settings, Tables};
+use crate::ir::Term;
+use crate::runtime::{Budget, Edge, Tables};
 
 /// A formula as a report names it.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -4,11 +4,11 @@
 //! So its Boolean structure is followed here, on codes, down to parts that tables can answer.
 
 use tlars_check::Code;
+use tlars_operators::Result;
 use tlars_value::{Value, equal};
 
 use super::lookup::{Answer, Evaluator, Lookup, Lookups};
 use crate::compile::Compiler;
-use crate::error::Result;
 use crate::ir::{Op, Term};
 use crate::runtime::Site;
 

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 use tlars_check::Code;
+use tlars_operators::Effects;
 use tlars_value::Value;
 
 use super::lookup::Evaluator;
 use super::{Program, lock};
-use crate::ir::Effects;
 use crate::runtime::Machine;
 
 /// The state that each state was first reached from. Filled only if the model reads its trace.
@@ -23,15 +23,15 @@ impl Program {
         state: &[Code],
         body: impl FnOnce(&mut Evaluator<'a>) -> T,
     ) -> T {
-        let has_trace = self.effects.has_any(Effects::TRACE);
+        let has_trace = self.effects.intersects(Effects::TRACE);
         if has_trace {
             self.recall_trace(evaluator, source);
             let record = self.record(&mut evaluator.machine, state);
             evaluator.machine.host.trace.push(record);
         }
-        evaluator.machine.host.position.level += 1;
+        evaluator.machine.host.level += 1;
         let result = body(evaluator);
-        evaluator.machine.host.position.level -= 1;
+        evaluator.machine.host.level -= 1;
         if has_trace {
             evaluator.machine.host.trace.pop();
         }
@@ -40,13 +40,13 @@ impl Program {
 
     #[inline]
     pub(super) fn note_parent(&self, source: Option<&[Code]>, state: &[Code]) {
-        if self.effects.has_any(Effects::TRACE) {
+        if self.effects.intersects(Effects::TRACE) {
             lock(&self.parents).0.entry(state.into()).or_insert_with(|| source.map(Box::from));
         }
     }
 
     pub(super) fn recall_trace(&self, evaluator: &mut Evaluator, state: Option<&[Code]>) {
-        if self.effects.has_any(Effects::TRACE) {
+        if self.effects.intersects(Effects::TRACE) {
             let parents = lock(&self.parents);
             let states = std::iter::successors(state, |&state| parents.0.get(state)?.as_deref());
             let mut trace: Vec<_> =

@@ -44,6 +44,7 @@ impl Loaded {
                 ..Options::default()
             };
             let outcome = tlars_check::search(&program, options);
+            program.conclude(&outcome.counts, None);
             Ok((program, outcome))
         })
     }
@@ -55,12 +56,10 @@ impl Loaded {
             Err(error) => return refusal(&error),
         };
         match verdict {
-            Verdict::Complete => {
-                match with_large_stack(|| program.check_postconditions(&counts, &[])) {
-                    Ok(()) => format!("ok; {}", tally(counts)),
-                    Err(fault) => cause(&fault.cause),
-                }
-            }
+            Verdict::Complete => match with_large_stack(|| program.check_postconditions(&[])) {
+                Ok(()) => format!("ok; {}", tally(counts)),
+                Err(fault) => cause(&fault.cause),
+            },
             Verdict::Deadlock { trace } => violation("deadlock", trace.len(), counts),
             Verdict::Fault { fault, trace } => match fault.cause {
                 Cause::Invariant(_) | Cause::ActionProperty(_) => {

@@ -1,10 +1,10 @@
 //! `first \cdot second`: a step of each, through a state that is then forgotten.
 
+use tlars_operators::{Flow, Result};
 use tlars_value::Value;
 
 use super::{Edge, Place, Sink, proceed, until_stop};
-use crate::error::Result;
-use crate::runtime::{Flow, Machine, Register, UNASSIGNED};
+use crate::runtime::{Machine, Register, Registers, UNASSIGNED};
 
 pub(super) fn compose(
     machine: &mut Machine,
@@ -13,7 +13,7 @@ pub(super) fn compose(
     place: Place,
     sink: &mut Sink,
 ) -> Result<Flow> {
-    let layout = machine.layout;
+    let layout = machine.evaluator.layout;
     let current: Vec<_> = layout.state().collect();
     let primed: Vec<_> = layout.state().map(|variable| layout.primed(variable)).collect();
     let solve = |machine: &mut Machine, edge| {
@@ -23,18 +23,18 @@ pub(super) fn compose(
         primed.iter().filter(|&&register| machine.peek(register) == UNASSIGNED).count() as u32
     };
 
-    let outer = std::mem::replace(&mut machine.unassigned, layout.state_variables);
+    let outer = std::mem::replace(&mut machine.evaluator.unassigned, layout.state_variables);
     let middles =
         machine.with_all(&primed, &vec![UNASSIGNED; primed.len()], |machine| solve(machine, first));
-    machine.unassigned = outer;
+    machine.evaluator.unassigned = outer;
     let open_before = count_open(machine);
     until_stop(middles?, |middle| {
         let ends = machine.with_all(&current, &middle, |machine| solve(machine, second))?;
         until_stop(ends, |end| {
             machine.with_all(&primed, &end, |machine| {
-                machine.unassigned = outer - (open_before - count_open(machine));
+                machine.evaluator.unassigned = outer - (open_before - count_open(machine));
                 let flow = proceed(machine, place.pending, sink);
-                machine.unassigned = outer;
+                machine.evaluator.unassigned = outer;
                 flow
             })
         })

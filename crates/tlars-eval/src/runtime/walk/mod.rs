@@ -10,12 +10,11 @@ mod compose;
 use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
+use tlars_operators::{Error, Flow, Result, Size, size_of_set, too_large};
 use tlars_value::Value;
 
 use self::compose::compose;
-use super::members::too_large;
-use super::{Code, Flow, Machine, Register, Size, UNASSIGNED, Variable, size_of_set};
-use crate::error::{Error, Result};
+use super::{Code, Machine, Register, Registers, UNASSIGNED, Variable};
 use crate::ir::Trail;
 
 /// All the solutions of one walk are held in memory.
@@ -107,7 +106,7 @@ impl<'a> Place<'a> {
     #[cold]
     fn locate(self, error: Error) -> Error {
         std::iter::successors(self.context, |context| context.outer)
-            .fold(error, |error, context| error.through(context.trail))
+            .fold(error, |error, context| context.trail.locate(error))
     }
 
     #[inline(always)]
@@ -137,9 +136,9 @@ impl Edge {
 
     /// Whether there is a solution. Variables may be left without a value.
     pub(crate) fn is_satisfiable(&self, machine: &mut Machine) -> Result<bool> {
-        let outer = std::mem::replace(&mut machine.unassigned, u32::MAX);
+        let outer = std::mem::replace(&mut machine.evaluator.unassigned, u32::MAX);
         let flow = self.solve(machine, &mut |_| Ok(Flow::Stop));
-        machine.unassigned = outer;
+        machine.evaluator.unassigned = outer;
         Ok(flow? == Flow::Stop)
     }
 
@@ -252,7 +251,7 @@ fn until_stop<T>(
 impl Conjunct {
     #[inline(always)]
     fn is_test(&self, machine: &Machine) -> bool {
-        machine.unassigned == 0 || matches!(*self.edge.walk, Walk::Test(_))
+        machine.evaluator.unassigned == 0 || matches!(*self.edge.walk, Walk::Test(_))
     }
 }
 
@@ -311,9 +310,9 @@ fn assign<T>(
     value: Value,
     then: impl FnOnce(&mut Machine) -> T,
 ) -> T {
-    machine.unassigned -= 1;
+    machine.evaluator.unassigned -= 1;
     let result = machine.with(target, value, then);
-    machine.unassigned += 1;
+    machine.evaluator.unassigned += 1;
     result
 }
 
@@ -330,7 +329,7 @@ fn assign_from(
         let holds = machine.contains(set, old).map_err(|error| place.locate(code.locate(error)))?;
         return proceed_if(holds, machine, place, sink);
     }
-    if machine.unassigned <= machine.layout.state_variables
+    if machine.evaluator.unassigned <= machine.evaluator.layout.state_variables
         && matches!(size_of_set(set), Size::Exactly(size) if size > MOST_SOLUTIONS as u64)
     {
         return Err(place.locate(code.locate(too_large(set))));
@@ -376,7 +375,7 @@ fn keep(
         return proceed(machine, place.pending, sink);
     };
     let value = machine.read(variable).map_err(|error| place.locate(error))?;
-    let target = machine.layout.primed(variable);
+    let target = machine.evaluator.layout.primed(variable);
     match machine.peek(target) {
         UNASSIGNED => assign(machine, target, value, |machine| keep(machine, rest, place, sink)),
         old if machine.equal(old, value).map_err(|error| place.locate(error))? => {

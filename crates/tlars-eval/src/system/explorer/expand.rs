@@ -1,9 +1,9 @@
 //! Generating the successors of a state by running the actions' plans.
 
 use tlars_check::ActionId;
+use tlars_operators::{Error, Result};
 
 use super::{Explored, Explorer, Out};
-use crate::error::{Error, Result};
 use crate::system::actions::Gate;
 use crate::system::plan::{End, Plan, Step};
 use crate::system::{Fault, Stage};

@@ -4,6 +4,7 @@ mod expand;
 mod solutions;
 
 use tlars_check::{ActionId, Checked, Code, Labels, Position, Successors, Worker};
+use tlars_operators::{Effects, Statistics};
 
 use self::solutions::SolutionCache;
 use super::checks::{Checks, Failure};
@@ -11,7 +12,7 @@ use super::keys::KeyMaker;
 use super::lookup::Evaluator;
 use super::predicate::Predicate;
 use super::{Cause, Fault, Label, Program, Stage, Violation, lock};
-use crate::ir::Effects;
+use crate::runtime::Registers;
 
 type Out = Successors<Box<Fault>>;
 type Explored<T = ()> = Result<T, Box<Fault>>;
@@ -51,7 +52,7 @@ impl<'a> Explorer<'a> {
                 .collect(),
             is_plain: keys.is_none()
                 && !on_steps.iter().any(|checks| checks.is_declared())
-                && !program.effects.has_any(Effects::TRACE),
+                && !program.effects.intersects(Effects::TRACE),
             keys,
             stutters_count: program.settings.simulation.is_some()
                 && !program.effects.is_repeatable(),
@@ -151,7 +152,7 @@ impl<'a> Explorer<'a> {
         body: impl FnOnce(&mut Self) -> Explored<T>,
     ) -> Explored<T> {
         if !self.program.effects.needs_one_worker() {
-            self.evaluator.machine.host.position.level = position.level;
+            self.evaluator.machine.host.level = position.level;
             return body(self);
         }
         // Nothing drawn for one state may be kept for the next.
@@ -159,9 +160,12 @@ impl<'a> Explorer<'a> {
         let mut shared = lock(&self.program.host);
         std::mem::swap(&mut *shared, &mut self.evaluator.machine.host);
         let host = &mut self.evaluator.machine.host;
-        host.position = *position;
+        let Position { level, generated, distinct, queued, walks } = *position;
+        let diameter = host.statistics.diameter.max(level);
+        host.level = level;
+        host.statistics =
+            Statistics { generated, distinct, queued, diameter, walks, ..host.statistics };
         host.action = state.is_none().then(|| "Init".into());
-        host.diameter = host.diameter.max(position.level);
         self.program.recall_trace(&mut self.evaluator, state);
         let result = body(self);
         std::mem::swap(&mut *shared, &mut self.evaluator.machine.host);
@@ -199,16 +203,15 @@ impl Worker for Explorer<'_> {
     type Fault = Box<Fault>;
 
     fn initial_states(&mut self, out: &mut Out) -> Explored {
-        self.at(&Position::default(), None, |explorer| explorer.start(out))
+        let ending = self.at(&Position::default(), None, |explorer| explorer.start(out));
+        lock(&self.program.host).statistics.initial_states = out.len() as u64;
+        ending
     }
 
     #[inline]
     fn successors(&mut self, state: &[Code], position: &Position, out: &mut Out) -> Explored {
         self.set_frame(state, state);
-        self.at(position, Some(state), |explorer| {
-            explorer.evaluator.machine.host.walks += u64::from(position.level == 1);
-            explorer.expand(out)
-        })
+        self.at(position, Some(state), |explorer| explorer.expand(out))
     }
 
     #[inline]
@@ -224,20 +227,22 @@ impl Worker for Explorer<'_> {
         self.at(position, Some(state), check).unwrap_or_else(Checked::Failed)
     }
 
-    fn label_state(&mut self, state: &[Code], out: &mut Labels) -> Explored {
+    fn label_state(&mut self, state: &[Code], position: &Position, out: &mut Labels) -> Explored {
+        let Some(temporal) = &self.program.temporal else { return Ok(()) };
         self.set_frame(state, state);
-        self.label(
-            self.program.temporal.as_ref().map_or(&[], |temporal| &temporal.state_predicates),
-            out,
-        )
+        self.at(position, Some(state), |explorer| explorer.label(&temporal.state_predicates, out))
     }
 
-    fn label_step(&mut self, from: &[Code], to: &[Code], out: &mut Labels) -> Explored {
+    fn label_step(
+        &mut self,
+        from: &[Code],
+        to: &[Code],
+        position: &Position,
+        out: &mut Labels,
+    ) -> Explored {
+        let Some(temporal) = &self.program.temporal else { return Ok(()) };
         self.set_frame(from, to);
-        self.label(
-            self.program.temporal.as_ref().map_or(&[], |temporal| &temporal.step_predicates),
-            out,
-        )
+        self.at(position, Some(from), |explorer| explorer.label(&temporal.step_predicates, out))
     }
 }
 

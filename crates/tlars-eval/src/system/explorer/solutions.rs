@@ -1,10 +1,10 @@
 //! The states that only a walk can find: the initial ones, and those of an action's search.
 
 use tlars_check::{ActionId, Code};
+use tlars_operators::{Error, Flow};
 
 use super::{Explored, Explorer, Out};
-use crate::error::Error;
-use crate::runtime::{Cache, Edge, Flow, MOST_SOLUTIONS, Register, UNASSIGNED, Worth};
+use crate::runtime::{Cache, Edge, MOST_SOLUTIONS, Register, Registers, UNASSIGNED, Worth};
 use crate::system::lookup::key_of;
 use crate::system::plan::Search;
 use crate::system::{Cause, Fault, Stage};
@@ -44,7 +44,6 @@ impl Explorer<'_> {
             self.frame[width..].copy_from_slice(&codes[index * width..][..width]);
             self.admit(None, false, out)?;
         }
-        self.evaluator.machine.host.initial_states = count as u64;
         ending
     }
 
@@ -61,7 +60,7 @@ impl Explorer<'_> {
         let mut codes = std::mem::take(&mut cache.codes);
         if codes.len() > cache.allowed {
             if cache.allowed < MOST_CODES
-                && self.evaluator.machine.budget.take(cache.allowed * size_of::<Code>())
+                && self.evaluator.machine.evaluator.budget.take(cache.allowed * size_of::<Code>())
             {
                 cache.allowed *= 2;
             } else {
@@ -81,7 +80,7 @@ impl Explorer<'_> {
             Some(key) => cache.places.insert(
                 &key,
                 &[start as Code, count as Code],
-                &self.evaluator.machine.budget,
+                &self.evaluator.machine.evaluator.budget,
             ),
             None => cache.codes.truncate(start),
         }
@@ -124,18 +123,20 @@ impl Explorer<'_> {
         codes: &mut Vec<Code>,
     ) -> (usize, Explored) {
         let evaluator = &mut self.evaluator;
-        let (layout, width) = (evaluator.machine.layout, self.frame.len() as u32 / 2);
+        let (layout, width) = (evaluator.machine.evaluator.layout, self.frame.len() as u32 / 2);
         let locate = |place: u32| match place.checked_sub(width) {
             Some(column) => (column as usize, layout.primed(Register(column))),
             None => (place as usize, Register(place)),
         };
         let (mut count, mut missing) = (0, Vec::new());
-        evaluator.machine.unassigned = open.len() as u32;
+        evaluator.machine.evaluator.unassigned = open.len() as u32;
         let walked = edge.solve(&mut evaluator.machine, &mut |machine| {
-            if machine.unassigned > 0 {
+            if machine.evaluator.unassigned > 0 {
                 let places = open.iter().map(|&place| locate(place));
                 let columns = places.filter(|&(_, register)| machine.peek(register) == UNASSIGNED);
-                missing.extend(columns.map(|(column, _)| machine.variable_names[column].clone()));
+                missing.extend(
+                    columns.map(|(column, _)| machine.evaluator.variable_names[column].clone()),
+                );
                 return Ok(Flow::Stop);
             }
             for (column, register) in outputs.iter().map(|&place| locate(place)) {

@@ -57,7 +57,7 @@ pub(crate) fn explain(program: &Program, outcome: &Outcome<Box<Fault>>) {
             let _ = program.alias(&states, index, states.get(index + 1).unwrap_or(state));
             assert!(program.values(state).iter().all(|value| !value.to_string().is_empty()));
         }
-        let _ = program.check_postconditions(&outcome.counts, &states);
+        let _ = program.check_postconditions(&states);
     }
     if program.uses_symmetry() {
         let _ = program.test_symmetry(&outcome.states);

@@ -1,0 +1,193 @@
+//! Getting the kind of value that an operation needs, writing lazy values out if it must.
+
+use std::sync::atomic::Ordering;
+
+use tlars_value::{Form, Function, Kind, MAX_ITEMS, Set, Start, Value, View};
+
+use crate::members::{infinite, too_large};
+use crate::{Brief, Context, Error, Evaluator, Result, Size, size_of_set};
+
+impl<E: Evaluator> Context<E> {
+    #[inline(always)]
+    pub fn int(&self, value: Value) -> Result<i64> {
+        value.as_int().ok_or_else(|| Error::expected("an integer", value))
+    }
+
+    pub fn text(&self, value: Value) -> Result<&'static str> {
+        value.as_str().ok_or_else(|| Error::expected("a string", value))
+    }
+
+    /// The permanent string with this text.
+    pub fn string(&self, text: &str) -> Value {
+        self.heap.store().string(text)
+    }
+
+    /// The set with its elements listed.
+    #[inline]
+    pub fn set(&mut self, value: Value) -> Result<Set<'static>> {
+        match value.as_set() {
+            Some(set) => Ok(set),
+            None => Ok(self.listed(value, Kind::Set)?.as_set().expect("a listed set")),
+        }
+    }
+
+    /// The function with its points listed.
+    #[inline]
+    pub fn function(&mut self, value: Value) -> Result<Function<'static>> {
+        match value.as_function() {
+            Some(function) => Ok(function),
+            None => {
+                Ok(self.listed(value, Kind::Function)?.as_function().expect("a listed function"))
+            }
+        }
+    }
+
+    #[inline]
+    pub fn sequence(&mut self, value: Value) -> Result<&'static [Value]> {
+        match value.as_sequence() {
+            Some(elements) => Ok(elements),
+            None if value.kind() != Kind::Function => Err(Error::expected("a sequence", value)),
+            None => self.function(value)?.as_sequence().ok_or_else(|| {
+                Error::new(format!(
+                    "expected a sequence, but the domain of {} is not 1..n",
+                    Brief(value)
+                ))
+            }),
+        }
+    }
+
+    /// The value with nothing lazy left in it, as a state needs it.
+    #[inline]
+    pub fn written(&mut self, value: Value) -> Result<Value> {
+        if value.is_lazy() { self.write_out(value) } else { Ok(value) }
+    }
+
+    /// The value as an element of a set or a domain: written out, unless it cannot be.
+    #[inline]
+    pub fn element(&mut self, value: Value) -> Result<Value> {
+        if value.is_lazy() && can_be_written(value) { self.write_out(value) } else { Ok(value) }
+    }
+
+    /// Adds to the value being built, unless that would make it too large.
+    #[inline]
+    pub fn push(&mut self, start: Start, item: Value) -> Result<()> {
+        self.heap.push(item);
+        self.check_length(self.heap.pushed(start).len())
+    }
+
+    #[inline]
+    pub fn check_length(&self, length: usize) -> Result<()> {
+        if length <= MAX_ITEMS {
+            return Ok(());
+        }
+        Err(Error::new(format!("this value would have more than {MAX_ITEMS} elements"))
+            .help("use smaller constants"))
+    }
+
+    fn write_out(&mut self, value: Value) -> Result<Value> {
+        self.check_depth()?;
+        match value.view() {
+            View::Set(set) => {
+                let start = self.push_written(&set)?;
+                Ok(self.heap.finish_set(start)?)
+            }
+            View::Function(function) => {
+                if let Some(keys) = function.explicit_domain() {
+                    // Keys are lazy only if they cannot be written out, so this just fails.
+                    self.written(keys.value())?;
+                }
+                let start = self.push_written(function.values())?;
+                Ok(self.heap.finish_function_like(start, function))
+            }
+            _ => {
+                let listed = self.listed(value, value.kind())?;
+                self.written(listed)
+            }
+        }
+    }
+
+    fn push_written(&mut self, items: &[Value]) -> Result<Start> {
+        let start = self.heap.begin();
+        for &item in items {
+            let item = self.written(item)?;
+            self.heap.push(item);
+        }
+        Ok(start)
+    }
+
+    /// What a permanent lazy value came to when it was last listed.
+    #[inline]
+    pub(crate) fn known_contents(&self, value: Value) -> Option<Value> {
+        if !value.is_lazy() {
+            return None;
+        }
+        let bits = value.note()?.load(Ordering::Acquire);
+        (bits != 0).then(|| Value::from_bits(bits))
+    }
+
+    /// Lists the elements or points of a lazy value, which must be of this kind.
+    #[inline(never)]
+    fn listed(&mut self, value: Value, kind: Kind) -> Result<Value> {
+        let (View::Lazy(form, parts), true) = (value.view(), value.kind() == kind) else {
+            return Err(Error::expected(&kind.to_string(), value));
+        };
+        if let Some(known) = self.known_contents(value) {
+            return Ok(known);
+        }
+        let (listed, may_keep) = self.watching(|context| match kind {
+            Kind::Set => context.list_set(value, form, parts),
+            _ => context.list_function(value),
+        })?;
+        let Some(note) = value.note().filter(|_| may_keep && value.is_permanent()) else {
+            return Ok(listed);
+        };
+        let listed = self.heap.intern(listed);
+        note.store(listed.bits(), Ordering::Release);
+        Ok(listed)
+    }
+
+    fn list_set(&mut self, set: Value, form: Form, parts: &[Value]) -> Result<Value> {
+        match size_of_set(set) {
+            Size::Infinite => return Err(infinite(set)),
+            Size::Exactly(size) if size > MAX_ITEMS as u64 => return Err(too_large(set)),
+            _ => {}
+        }
+        let start = self.heap.begin();
+        if form == Form::Union {
+            for &part in parts {
+                let part = self.set(part)?;
+                self.heap.extend(&part);
+                self.check_length(self.heap.pushed(start).len())?;
+            }
+            return Ok(self.heap.finish_set(start)?);
+        }
+        let mut members = self.members_afresh(set)?;
+        while let Some(member) = members.next(self)? {
+            self.push(start, member)?;
+            self.check_scratch()?;
+        }
+        Ok(self.heap.finish_sorted_set(start))
+    }
+
+    fn list_function(&mut self, function: Value) -> Result<Value> {
+        let domain = self.domain(function)?;
+        let domain = self.set(domain)?;
+        let start = self.heap.begin();
+        for &key in domain.elements() {
+            let value = self.apply(function, key)?;
+            self.heap.push(value);
+        }
+        Ok(self.heap.finish_function(start, domain))
+    }
+}
+
+/// Whether every lazy part of a value is known to be finite and not too large.
+pub(crate) fn can_be_written(value: Value) -> bool {
+    match value.view() {
+        _ if !value.is_lazy() => true,
+        View::Set(set) => set.iter().copied().all(can_be_written),
+        View::Function(function) => function.values().iter().copied().all(can_be_written),
+        View::Lazy(Form::Function | Form::Patched, parts) => can_be_written(parts[0]),
+        _ => size_of_set(value).is_at_most(MAX_ITEMS),
+    }
+}

@@ -1,0 +1,192 @@
+//! Evaluation errors. An operation fails without knowing where it is; the place, the bound
+//! names and the chain of definitions are attached as the error travels outwards.
+
+use std::fmt::{self, Display, Write};
+
+use tlars_syntax::{Diagnostic, Sources, Span};
+use tlars_value::{Incomparable, Value};
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+const SHOWN_CHARACTERS: usize = 300;
+const SHOWN_FRAMES: usize = 12;
+const SHOWN_BINDINGS: usize = 8;
+
+/// Why an expression has no value.
+#[derive(Debug, Clone)]
+pub struct Error(Box<Details>);
+
+#[derive(Debug, Clone)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    help: Option<String>,
+    span: Option<Span>,
+    /// Innermost first, as are the bindings.
+    calls: Vec<(String, Span)>,
+    omitted_calls: usize,
+    bindings: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ErrorKind {
+    /// The expression has no value, or none that can be computed.
+    Undefined,
+    /// A variable was read that has no value yet.
+    Unassigned,
+    /// An `Assert` failed.
+    Assertion,
+    /// The stack or the allowed number of steps ran out. Nothing may put this error off.
+    Exhausted,
+}
+
+impl Error {
+    #[cold]
+    pub fn new(message: impl Into<String>) -> Self {
+        Self::of_kind(ErrorKind::Undefined, message)
+    }
+
+    #[cold]
+    pub fn of_kind(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details {
+            kind,
+            message: message.into(),
+            help: None,
+            span: None,
+            calls: Vec::new(),
+            omitted_calls: 0,
+            bindings: Vec::new(),
+        }))
+    }
+
+    /// `wanted` is a noun phrase such as "a sequence".
+    #[cold]
+    pub fn expected(wanted: &str, found: Value) -> Self {
+        Self::new(format!("expected {wanted}, but {} is {}", Brief(found), found.kind()))
+    }
+
+    /// `name` is that of a variable, with its prime if it has one.
+    #[cold]
+    pub fn unassigned(name: &str) -> Self {
+        Self::of_kind(ErrorKind::Unassigned, format!("{name} is used before it has a value")).help(
+            format!(
+                "conjuncts are taken in order, so `{name} = ...` or `{name} \\in ...` must come \
+                 before any other use"
+            ),
+        )
+    }
+
+    #[must_use]
+    pub fn help(mut self, text: impl Into<String>) -> Self {
+        self.0.help = Some(text.into());
+        self
+    }
+
+    /// Gives the error a place, unless it has a closer one.
+    #[cold]
+    pub fn at(mut self, span: Option<Span>) -> Self {
+        self.0.span = self.0.span.or(span);
+        self
+    }
+
+    /// Notes the use of a definition on the way to the error.
+    #[cold]
+    pub fn within(mut self, call: &dyn Display, span: Span) -> Self {
+        if self.0.calls.len() == SHOWN_FRAMES {
+            self.0.omitted_calls += 1;
+        } else {
+            self.0.calls.push((call.to_string(), span));
+        }
+        self
+    }
+
+    #[cold]
+    pub fn with_binding(mut self, name: &str, value: Value) -> Self {
+        if self.0.bindings.len() < SHOWN_BINDINGS && !value.is_placeholder() {
+            self.0.bindings.push(format!("{name} = {}", Brief(value)));
+        }
+        self
+    }
+
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    pub fn diagnostic(&self, sources: &Sources) -> Diagnostic {
+        let details = &self.0;
+        let mut diagnostic = Diagnostic::error(&details.message);
+        if let Some(span) = details.span.or(details.calls.first().map(|call| call.1)) {
+            diagnostic = diagnostic.label(span, "while evaluating this");
+        }
+        if let Some(help) = &details.help {
+            diagnostic = diagnostic.help(help);
+        }
+        for binding in &details.bindings {
+            diagnostic = diagnostic.help(format!("with {binding}"));
+        }
+        for (call, span) in &details.calls {
+            let span = sources.origin(*span);
+            let (path, line) = (sources.path(span.file), sources.start(span).line);
+            diagnostic = diagnostic.help(format!("in {call}, used at {path}:{line}"));
+        }
+        if details.omitted_calls > 0 {
+            diagnostic = diagnostic.help(format!("and {} more", details.omitted_calls));
+        }
+        diagnostic
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.0.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<Incomparable> for Error {
+    #[cold]
+    fn from(Incomparable(a, b): Incomparable) -> Self {
+        let (left, right) = (Brief(a), Brief(b));
+        if a.is_model_value() || b.is_model_value() {
+            Self::new(format!("cannot compare {left} with {right}")).help(
+                "a model value named like `T_name` has the type T, and can be compared only \
+                 with model values of that type or of none",
+            )
+        } else if a.kind() == b.kind() {
+            Self::new(format!("cannot decide whether {left} equals {right}"))
+                .help("values are compared by writing them out, and these are too large for that")
+        } else {
+            Self::new(format!("cannot compare {left}, {}, with {right}, {}", a.kind(), b.kind()))
+                .help(
+                    "TLA+ does not say whether values of different kinds are equal; for a value \
+                     such as \"none\" that differs from all others, use a model value",
+                )
+        }
+    }
+}
+
+/// Prints a value, cut short if it is long.
+pub struct Brief(pub Value);
+
+impl Display for Brief {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        struct Bounded(String);
+
+        impl Write for Bounded {
+            fn write_str(&mut self, text: &str) -> fmt::Result {
+                for character in text.chars() {
+                    if self.0.len() >= SHOWN_CHARACTERS {
+                        return Err(fmt::Error);
+                    }
+                    self.0.push(character);
+                }
+                Ok(())
+            }
+        }
+
+        let mut text = Bounded(String::new());
+        let ending = if write!(text, "{}", self.0).is_ok() { "" } else { " ..." };
+        write!(out, "{}{ending}", text.0)
+    }
+}

@@ -1,0 +1,109 @@
+//! What a specification can reach beyond its own values: output, files, registers, the search.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Instant;
+
+use tlars_value::Value;
+
+/// Receives each line that `Print` writes, from any worker.
+pub type Printer = Arc<dyn Fn(&str) + Send + Sync>;
+
+#[derive(Clone)]
+pub struct Settings {
+    pub printer: Printer,
+    /// Whether the specification may write files and run programs.
+    pub allow_io: bool,
+    /// Where the specification's relative paths start.
+    pub directory: PathBuf,
+    /// The seed of `RandomElement` and its kin.
+    pub seed: u64,
+    /// The memory that the caches of all workers may take together.
+    pub cache_bytes: usize,
+    pub workers: usize,
+    /// What `TLCGet("config")` reports.
+    pub check_deadlock: bool,
+    pub simulation: Option<Walks>,
+    /// Whether to use the configuration's `SYMMETRY`.
+    pub use_symmetry: bool,
+}
+
+/// What a simulation was asked for.
+#[derive(Debug, Clone, Copy)]
+pub struct Walks {
+    pub count: Option<u64>,
+    pub depth: u64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            printer: Arc::new(|_| {}),
+            allow_io: false,
+            directory: PathBuf::from("."),
+            seed: 0,
+            cache_bytes: 512 << 20,
+            workers: 1,
+            check_deadlock: true,
+            simulation: None,
+            use_symmetry: true,
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum RegisterKey {
+    Number(i64),
+    Name(Box<str>),
+}
+
+/// What `TLCGet` tells of the progress of a search or a simulation.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Statistics {
+    pub generated: u64,
+    pub distinct: u64,
+    pub queued: u64,
+    pub diameter: u64,
+    pub initial_states: u64,
+    /// The walks that a simulation has begun.
+    pub walks: u64,
+}
+
+#[derive(Clone)]
+pub struct Host {
+    pub settings: Settings,
+    /// The level of the state at hand. Initial states have level 1.
+    pub level: u64,
+    pub statistics: Statistics,
+    /// The name of the action being taken, if any.
+    pub action: Option<Arc<str>>,
+    /// The states that led to the one at hand and that state itself, as permanent records.
+    /// Kept up only if the model reads it.
+    pub trace: Vec<Value>,
+    /// Set by `TLCSet("exit", TRUE)`.
+    pub wants_exit: bool,
+    pub(crate) started: Instant,
+    pub(crate) random: fastrand::Rng,
+    /// The registers of `TLCSet`. They hold permanent values.
+    pub(crate) registers: BTreeMap<RegisterKey, Value>,
+    /// What `TLCCache` has evaluated, by its key. Both are permanent.
+    pub(crate) evaluated: HashMap<Value, Value>,
+}
+
+impl Host {
+    pub fn new(settings: Settings) -> Self {
+        Self {
+            random: fastrand::Rng::with_seed(settings.seed),
+            settings,
+            level: 0,
+            statistics: Statistics::default(),
+            action: None,
+            trace: Vec::new(),
+            wants_exit: false,
+            started: Instant::now(),
+            registers: BTreeMap::new(),
+            evaluated: HashMap::new(),
+        }
+    }
+}

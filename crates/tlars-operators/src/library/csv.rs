@@ -1,0 +1,83 @@
+//! The module CSV. As in TLC, a row is a line and a delimiter always ends a field: there is no
+//! quoting, and a string is written with the quotes of its TLA+ notation.
+
+use tlars_value::Value;
+
+use super::Native;
+use super::text::{fill, unquoted};
+use super::tlc::shown;
+use crate::{Context, Effects, Error, Evaluator, Result};
+
+pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
+    vec![
+        Native::general("CSVWrite", write).with_effects(Effects::OUTSIDE),
+        Native::general("CSVWriteRecord", write_record).with_effects(Effects::OUTSIDE),
+        Native::general("CSVRead", read).with_effects(Effects::OUTSIDE),
+        Native::unary("CSVRecords", |context, path| {
+            Ok(Value::count(contents(context, path)?.lines().count()))
+        })
+        .with_effects(Effects::OUTSIDE),
+    ]
+}
+
+fn write<E: Evaluator>(
+    context: &mut Context<E>,
+    arguments: &[Value],
+    _: &[E::Lambda],
+) -> Result<Value> {
+    let (template, file) = (context.text(arguments[0])?, context.destination(arguments[2])?);
+    let values = context.sequence(arguments[1])?;
+    let mut row = fill(template, &fields(context, values)?)?;
+    row.push("\n")?;
+    file.append(row.as_str().as_bytes()).map(|()| Value::TRUE)
+}
+
+fn write_record<E: Evaluator>(
+    context: &mut Context<E>,
+    arguments: &[Value],
+    _: &[E::Lambda],
+) -> Result<Value> {
+    let (record, delimiter) = (context.function(arguments[0])?, context.text(arguments[1])?);
+    let (has_header, file) = (context.truth(arguments[2])?, context.destination(arguments[3])?);
+    let mut rows = Vec::new();
+    if has_header {
+        rows.push(record.points().map(|(name, _)| unquoted(context, name)).collect::<Result<_>>()?);
+    }
+    rows.push(fields(context, record.values())?);
+    let text: String = rows.iter().map(|row| row.join(delimiter) + "\n").collect();
+    file.append(text.as_bytes()).map(|()| Value::TRUE)
+}
+
+fn fields<E: Evaluator>(context: &mut Context<E>, values: &[Value]) -> Result<Vec<String>> {
+    values.iter().map(|&value| shown(context, value)).collect()
+}
+
+fn read<E: Evaluator>(
+    context: &mut Context<E>,
+    arguments: &[Value],
+    _: &[E::Lambda],
+) -> Result<Value> {
+    let columns = context.sequence(arguments[0])?.iter().map(|&column| context.text(column));
+    let columns = columns.collect::<Result<Vec<_>>>()?;
+    let (delimiter, path) = (context.text(arguments[1])?, arguments[2]);
+    if delimiter.is_empty() {
+        return Err(Error::new("the delimiter of CSVRead is empty"));
+    }
+    let start = context.heap.begin();
+    for (number, line) in (1..).zip(contents(context, path)?.lines()) {
+        let cells = line.split(delimiter).map(|cell| context.string(cell));
+        let fields: Vec<_> = columns.iter().copied().zip(cells).collect();
+        if fields.len() < columns.len() {
+            let reason = format!("line {number} has {} of {} fields", fields.len(), columns.len());
+            return Err(context.source(path)?.unreadable(reason));
+        }
+        let row = context.record(&fields)?;
+        context.push(start, row)?;
+    }
+    Ok(context.heap.finish_tuple(start))
+}
+
+fn contents<E: Evaluator>(context: &Context<E>, path: Value) -> Result<String> {
+    let file = context.source(path)?;
+    if file.is_missing() { Ok(String::new()) } else { file.text() }
+}

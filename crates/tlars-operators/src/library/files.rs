@@ -1,0 +1,146 @@
+//! The only way for a specification to reach files and programs, and so the place of the guard.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitStatus, Stdio};
+
+use crate::{Context, Error, Evaluator, Result};
+use tlars_value::Value;
+
+/// The most that is read from a file or a program, which may have no end.
+const MAX_INPUT_BYTES: u64 = 1 << 29;
+
+pub(super) struct Source(PathBuf);
+
+/// A file that the user has allowed to be written.
+pub(super) struct Destination(PathBuf);
+
+pub(super) struct Finished {
+    pub(super) status: ExitStatus,
+    pub(super) stdout: Vec<u8>,
+    pub(super) stderr: Vec<u8>,
+}
+
+impl<E: Evaluator> Context<E> {
+    pub(super) fn source(&self, path: Value) -> Result<Source> {
+        Ok(Source(self.host.settings.directory.join(self.text(path)?)))
+    }
+
+    pub(super) fn destination(&self, path: Value) -> Result<Destination> {
+        let Source(path) = self.source(path)?;
+        self.require_permission(&format!("write the file {}", path.display()))?;
+        Ok(Destination(path))
+    }
+
+    /// Runs a program to its end, in the folder where relative paths start.
+    pub(super) fn run_program(
+        &self,
+        command: &[String],
+        environment: &[(String, String)],
+    ) -> Result<Finished> {
+        let Some((program, arguments)) = command.split_first() else {
+            return Err(
+                Error::new("the command is empty").help("its first string names the program")
+            );
+        };
+        self.require_permission(&format!("run the program {program}"))?;
+        let run = || {
+            let directory =
+                std::path::absolute(Path::new(".").join(&self.host.settings.directory))?;
+            let is_path = program.contains(std::path::is_separator);
+            let mut command =
+                Command::new(if is_path { directory.join(program) } else { program.into() });
+            command.args(arguments).envs(environment.iter().cloned()).current_dir(directory);
+            finish(command)
+        };
+        run().map_err(|error| Error::new(format!("cannot run the program {program}: {error}")))
+    }
+
+    fn require_permission(&self, deed: &str) -> Result<()> {
+        if self.host.settings.allow_io {
+            return Ok(());
+        }
+        Err(Error::new(format!("the specification may not {deed} without `--allow-io`"))
+            .help("pass that flag only for a specification that you trust"))
+    }
+}
+
+impl Source {
+    pub(super) fn is_missing(&self) -> bool {
+        matches!(self.0.try_exists(), Ok(false))
+    }
+
+    pub(super) fn bytes(&self) -> Result<Vec<u8>> {
+        File::open(&self.0).and_then(read_bounded).map_err(|error| self.unreadable(error))
+    }
+
+    pub(super) fn text(&self) -> Result<String> {
+        String::from_utf8(self.bytes()?).map_err(|_| self.unreadable("it is not UTF-8 text"))
+    }
+
+    pub(super) fn unreadable(&self, reason: impl std::fmt::Display) -> Error {
+        Error::new(format!("cannot read {}: {reason}", self.0.display()))
+    }
+}
+
+impl Destination {
+    pub(super) fn exists(&self) -> bool {
+        self.0.exists()
+    }
+
+    pub(super) fn create_folder(&self) -> Result<()> {
+        self.0.parent().map_or(Ok(()), fs::create_dir_all).map_err(|error| self.unwritable(error))
+    }
+
+    /// Afterwards the file has either all of `contents` or what it had before.
+    pub(super) fn replace(&self, contents: &[u8]) -> Result<()> {
+        replace(&self.0, contents).map_err(|error| self.unwritable(error))
+    }
+
+    /// One write, so that the lines of different workers do not mix.
+    pub(super) fn append(&self, contents: &[u8]) -> Result<()> {
+        let file = File::options().create(true).append(true).open(&self.0);
+        file.and_then(|mut file| file.write_all(contents)).map_err(|error| self.unwritable(error))
+    }
+
+    pub(super) fn unwritable(&self, reason: impl std::fmt::Display) -> Error {
+        Error::new(format!("cannot write {}: {reason}", self.0.display()))
+    }
+}
+
+fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
+    let old = fs::metadata(path).ok();
+    // A device or a pipe is written to, never replaced.
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        return fs::write(path, contents);
+    }
+    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let folder = path.parent().unwrap_or(&path);
+    let mut draft = tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?;
+    if let Some(old) = old {
+        draft.as_file().set_permissions(old.permissions())?;
+    }
+    draft.write_all(contents)?;
+    draft.persist(&path).map(drop).map_err(|failure| failure.error)
+}
+
+fn finish(mut command: Command) -> io::Result<Finished> {
+    let mut child =
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+    let (stdout, stderr) = child.stdout.take().zip(child.stderr.take()).expect("both are piped");
+    // Both are read at once, or the program could wait for ever on the one that is full.
+    let (stdout, stderr) = std::thread::scope(|scope| {
+        let stderr = scope.spawn(|| read_bounded(stderr));
+        (read_bounded(stdout), stderr.join().expect("reading does not panic"))
+    });
+    Ok(Finished { status: child.wait()?, stdout: stdout?, stderr: stderr? })
+}
+
+fn read_bounded(input: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if input.take(MAX_INPUT_BYTES).read_to_end(&mut bytes)? as u64 == MAX_INPUT_BYTES {
+        return Err(io::Error::other(format!("it comes to {} MB or more", MAX_INPUT_BYTES >> 20)));
+    }
+    Ok(bytes)
+}

@@ -1,0 +1,90 @@
+//! The module FiniteSetsExt.
+
+use tlars_value::{Form, Value, View};
+
+use super::Native;
+use super::folds::{fold_members, item_first};
+use super::support::add;
+use crate::{Brief, Context, Error, Evaluator, Flow, Lambda, Result};
+
+pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
+    vec![
+        Native::general("FoldSet", |context, arguments, op| {
+            fold_members(context, arguments[0], arguments[1], item_first(&op[0]))
+        }),
+        Native::unary("SumSet", sum),
+        Native::general("Quantify", count),
+        Native::binary("kSubset", subsets_of_size),
+        Native::unary("Max", |context, set| Ok(extremes(context, set)?.1)).cheap(),
+        Native::unary("Min", |context, set| Ok(extremes(context, set)?.0)).cheap(),
+        Native::general("ChooseUnique", choose_unique),
+    ]
+}
+
+fn sum<E: Evaluator>(context: &mut Context<E>, set: Value) -> Result<Value> {
+    let mut sum = 0;
+    context.for_each(set, |context, member| {
+        sum = add(sum, context.int(member)?)?;
+        Ok(Flow::Next)
+    })?;
+    Ok(context.heap.int(sum))
+}
+
+fn count<E: Evaluator>(
+    context: &mut Context<E>,
+    set: &[Value],
+    test: &[E::Lambda],
+) -> Result<Value> {
+    let mut count = 0;
+    context.for_each(set[0], |context, member| {
+        count += i64::from(test[0].holds(context, &[member])?);
+        Ok(Flow::Next)
+    })?;
+    Ok(context.heap.int(count))
+}
+
+fn subsets_of_size<E: Evaluator>(
+    context: &mut Context<E>,
+    size: Value,
+    set: Value,
+) -> Result<Value> {
+    let (is_negative, base) = (context.int(size)? < 0, context.set(set)?.value());
+    if is_negative {
+        return Ok(context.heap.sorted_set(&[]));
+    }
+    Ok(context.heap.lazy(Form::SubsetsOfSize, &[base, size]))
+}
+
+/// The least and the greatest of a set of integers.
+fn extremes<E: Evaluator>(context: &mut Context<E>, set: Value) -> Result<(Value, Value)> {
+    let ends = match set.view() {
+        View::Lazy(Form::Interval, ends) if ends[0].as_int() <= ends[1].as_int() => ends,
+        _ => context.set(set)?.elements(),
+    };
+    let (Some(&least), Some(&greatest)) = (ends.first(), ends.last()) else {
+        return Err(Error::new("the empty set has no least or greatest element")
+            .help("test `S # {}` first, or add a default, as in `Max(S \\cup {0})`"));
+    };
+    // Only model values mix with other kinds, and they come first.
+    context.int(least)?;
+    Ok((least, greatest))
+}
+
+fn choose_unique<E: Evaluator>(
+    context: &mut Context<E>,
+    set: &[Value],
+    test: &[E::Lambda],
+) -> Result<Value> {
+    let mut chosen = None;
+    context.for_each(set[0], |context, member| {
+        if !test[0].holds(context, &[member])? {
+            return Ok(Flow::Next);
+        }
+        let Some(first) = chosen.replace(member) else { return Ok(Flow::Keep) };
+        let (first, second) = (Brief(first), Brief(member));
+        Err(Error::new(format!("ChooseUnique finds that both {first} and {second} fit")))
+    })?;
+    chosen.ok_or_else(|| {
+        Error::new(format!("ChooseUnique finds no element of {} that fits", Brief(set[0])))
+    })
+}

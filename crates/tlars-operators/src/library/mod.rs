@@ -1,0 +1,199 @@
+//! The operators that built-in modules declare as `NATIVE`, one file for each module.
+//!
+//! A native gets its arguments as they are, possibly lazy, and asks the context for the kind
+//! that it needs. It fails without a place: the caller attaches one.
+
+mod bags;
+mod bitwise;
+mod combinatorics;
+mod csv;
+mod dyadic_rationals;
+mod files;
+mod finite_sets;
+mod finite_sets_ext;
+mod folds;
+mod functions;
+mod graphs;
+mod io_utils;
+mod json;
+mod language;
+mod numbers;
+mod randomization;
+mod runs;
+mod sequences;
+mod sequences_ext;
+mod statistics;
+mod support;
+mod svg;
+#[cfg(test)]
+mod tests;
+mod text;
+mod tlc;
+mod tlc_ext;
+mod vector_clocks;
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+
+use tlars_value::Value;
+
+pub use language::SetOperator;
+
+use crate::{Context, Effects, Evaluator, Result};
+
+/// A guess at the cost of a native that goes through its arguments.
+const LINEAR_COST: u32 = 8;
+const HIGHER_ORDER_COST: u32 = 25;
+
+pub struct Native<E: Evaluator> {
+    /// Absent for an operator of TLA+ itself.
+    module: Option<&'static str>,
+    name: &'static str,
+    pub implementation: Implementation<E>,
+    /// Any keeps it, and all that uses it, out of caches.
+    pub effects: Effects,
+    pub cost: u32,
+    /// The positions of value parameters that are passed as operators without parameters.
+    pub unevaluated: &'static [usize],
+}
+
+type Unary<E> = fn(&mut Context<E>, Value) -> Result<Value>;
+type Binary<E> = fn(&mut Context<E>, Value, Value) -> Result<Value>;
+/// Takes the value arguments and the operator arguments, each in the order written.
+type General<E> = fn(&mut Context<E>, &[Value], &[<E as Evaluator>::Lambda]) -> Result<Value>;
+type Natives<E> = fn() -> Vec<Native<E>>;
+
+pub enum Implementation<E: Evaluator> {
+    Unary(Unary<E>),
+    Binary(Binary<E>),
+    General(General<E>),
+}
+
+impl<E: Evaluator> Native<E> {
+    /// The operator `name` of a built-in module.
+    pub fn find(module: &str, name: &str) -> Option<Self> {
+        let (module, natives) = modules().into_iter().find(|entry| entry.0 == module)?;
+        let native = natives().into_iter().find(|native| native.name == name)?;
+        Some(Self { module: Some(module), ..native })
+    }
+
+    /// The same operator, with only the effects that it has on this first argument.
+    #[must_use]
+    pub fn for_first_argument(self, first: Value) -> Self {
+        if self.is_named("TLC", "TLCGet") {
+            self.with_effects(tlc::effects_of_get(first))
+        } else {
+            self
+        }
+    }
+
+    pub fn is_named(&self, module: &str, name: &str) -> bool {
+        (self.module, self.name) == (Some(module), name)
+    }
+
+    pub fn is(&self, operator: SetOperator) -> bool {
+        *self == operator.native()
+    }
+
+    fn new(name: &'static str, implementation: Implementation<E>, cost: u32) -> Self {
+        Self {
+            module: None,
+            name,
+            implementation,
+            effects: Effects::empty(),
+            cost,
+            unevaluated: &[],
+        }
+    }
+
+    fn unary(name: &'static str, run: Unary<E>) -> Self {
+        Self::new(name, Implementation::Unary(run), LINEAR_COST)
+    }
+
+    fn binary(name: &'static str, run: Binary<E>) -> Self {
+        Self::new(name, Implementation::Binary(run), LINEAR_COST)
+    }
+
+    fn general(name: &'static str, run: General<E>) -> Self {
+        Self::new(name, Implementation::General(run), HIGHER_ORDER_COST)
+    }
+
+    /// For a native that takes constant time.
+    fn cheap(self) -> Self {
+        Self { cost: 1, ..self }
+    }
+
+    fn with_effects(self, effects: Effects) -> Self {
+        Self { effects, ..self }
+    }
+
+    fn unevaluated(self, unevaluated: &'static [usize]) -> Self {
+        Self { unevaluated, ..self }
+    }
+}
+
+fn modules<E: Evaluator>() -> Vec<(&'static str, Natives<E>)> {
+    vec![
+        ("Naturals", numbers::natives),
+        ("Integers", numbers::natives),
+        ("Reals", numbers::natives),
+        ("Sequences", sequences::natives),
+        ("FiniteSets", finite_sets::natives),
+        ("TLC", tlc::natives),
+        ("Bags", bags::natives),
+        ("BagsExt", bags::ext_natives),
+        ("Randomization", randomization::natives),
+        ("TLCExt", tlc_ext::natives),
+        ("Json", json::natives),
+        ("Folds", folds::natives),
+        ("Functions", functions::natives),
+        ("FiniteSetsExt", finite_sets_ext::natives),
+        ("SequencesExt", sequences_ext::natives),
+        ("Bitwise", bitwise::natives),
+        ("Combinatorics", combinatorics::natives),
+        ("DyadicRationals", dyadic_rationals::natives),
+        ("Relation", graphs::relation_natives),
+        ("Graphs", graphs::directed_natives),
+        ("UndirectedGraphs", graphs::undirected_natives),
+        ("Statistics", statistics::natives),
+        ("VectorClocks", vector_clocks::natives),
+        ("CSV", csv::natives),
+        ("IOUtils", io_utils::natives),
+        ("SVG", svg::natives),
+    ]
+}
+
+// Deriving these would ask the same of `E`.
+impl<E: Evaluator> Copy for Implementation<E> {}
+impl<E: Evaluator> Copy for Native<E> {}
+impl<E: Evaluator> Eq for Native<E> {}
+
+impl<E: Evaluator> Clone for Implementation<E> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<E: Evaluator> Clone for Native<E> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<E: Evaluator> PartialEq for Native<E> {
+    fn eq(&self, other: &Self) -> bool {
+        (self.module, self.name, self.effects) == (other.module, other.name, other.effects)
+    }
+}
+
+impl<E: Evaluator> Hash for Native<E> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
+    }
+}
+
+impl<E: Evaluator> fmt::Debug for Native<E> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(self.name)
+    }
+}

@@ -1,0 +1,158 @@
+//! The module SequencesExt. The operators that also take strings are in [`super::runs`].
+
+use std::ops::{Range, RangeInclusive};
+
+use itertools::Itertools;
+use tlars_value::{Set, Value};
+
+use super::folds::{fold, item_first, result_first};
+use super::{Native, bags, functions, runs};
+use crate::{Brief, Context, Error, Evaluator, Lambda, Result};
+
+pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
+    vec![
+        Native::unary("ToSet", functions::range),
+        Native::unary("ToBag", |context, sequence| {
+            let elements = context.function(sequence)?.values();
+            bags::tally(context, elements.iter().map(|&element| (element, 1)).collect())
+        }),
+        Native::unary("SetToSeq", |context, set| {
+            let set = context.set(set)?;
+            Ok(context.heap.tuple(&set))
+        }),
+        Native::unary("SetToSeqs", |context, set| {
+            let set = context.set(set)?;
+            arrangements(context, set, set.len()..=set.len())
+        }),
+        Native::unary("SetToAllKPermutations", |context, set| {
+            let set = context.set(set)?;
+            arrangements(context, set, 0..=set.len())
+        }),
+        Native::unary("AllSubSeqs", scattered_subsequences),
+        Native::binary("Contains", contains),
+        Native::unary("Reverse", runs::reverse),
+        Native::general("SelectInSeq", first_index),
+        Native::general("SelectInSubSeq", first_index),
+        Native::general("SelectLastInSeq", last_index),
+        Native::general("SelectLastInSubSeq", last_index),
+        Native::general("FoldSeq", functions::fold_values),
+        Native::general("FoldLeft", |context, arguments, op| {
+            let elements = context.sequence(arguments[1])?.iter().copied();
+            fold(context, arguments[0], elements, result_first(&op[0]))
+        }),
+        Native::general("FoldRight", |context, arguments, op| {
+            let elements = context.sequence(arguments[0])?.iter().copied();
+            fold(context, arguments[1], elements.rev(), item_first(&op[0]))
+        }),
+        Native::general("FoldLeftDomain", |context, arguments, op| {
+            let indices = (1..=context.sequence(arguments[1])?.len()).map(Value::count);
+            fold(context, arguments[0], indices, result_first(&op[0]))
+        }),
+        Native::general("FoldRightDomain", |context, arguments, op| {
+            let indices = (1..=context.sequence(arguments[0])?.len()).map(Value::count);
+            fold(context, arguments[1], indices.rev(), item_first(&op[0]))
+        }),
+        Native::binary("IsPrefix", runs::is_prefix),
+        Native::binary("IsSuffix", runs::is_suffix),
+        Native::unary("LongestCommonPrefix", runs::longest_common_prefix),
+        Native::unary("FlattenSeq", runs::flatten),
+        Native::binary("IndexFirstSubSeq", runs::index_of),
+        Native::general("ReplaceFirstSubSeq", |context, arguments, _| {
+            runs::replace(context, arguments, 1)
+        }),
+        Native::general("ReplaceAllSubSeqs", |context, arguments, _| {
+            runs::replace(context, arguments, usize::MAX)
+        }),
+    ]
+}
+
+/// The sequences of these lengths in which no element of `set` occurs twice.
+fn arrangements<E: Evaluator>(
+    context: &mut Context<E>,
+    set: Set,
+    lengths: RangeInclusive<usize>,
+) -> Result<Value> {
+    // No length has more arrangements than the full one, and all together have under three times.
+    let longest = (1..=set.len()).fold(1, usize::saturating_mul);
+    let count = if lengths.start() == lengths.end() { longest } else { longest.saturating_mul(3) };
+    context.reserve(count, set.len())?;
+    let start = context.heap.begin();
+    for elements in lengths.flat_map(|length| set.iter().copied().permutations(length)) {
+        let sequence = context.heap.tuple(&elements);
+        context.heap.push(sequence);
+    }
+    Ok(context.heap.finish_sorted_set(start))
+}
+
+fn scattered_subsequences<E: Evaluator>(
+    context: &mut Context<E>,
+    sequence: Value,
+) -> Result<Value> {
+    let elements = context.sequence(sequence)?;
+    context.reserve(2_usize.saturating_pow(elements.len() as u32), elements.len() / 2)?;
+    let subsequences = elements.iter().copied().powerset();
+    let subsequences: Vec<_> = subsequences.map(|kept| context.heap.tuple(&kept)).collect();
+    Ok(context.set_of(&subsequences)?.value())
+}
+
+fn contains<E: Evaluator>(
+    context: &mut Context<E>,
+    sequence: Value,
+    wanted: Value,
+) -> Result<Value> {
+    for &element in context.sequence(sequence)? {
+        if context.equal(element, wanted)? {
+            return Ok(Value::TRUE);
+        }
+    }
+    Ok(Value::FALSE)
+}
+
+fn first_index<E: Evaluator>(
+    context: &mut Context<E>,
+    arguments: &[Value],
+    test: &[E::Lambda],
+) -> Result<Value> {
+    let (elements, positions) = window(context, arguments)?;
+    select(context, elements, positions, &test[0])
+}
+
+fn last_index<E: Evaluator>(
+    context: &mut Context<E>,
+    arguments: &[Value],
+    test: &[E::Lambda],
+) -> Result<Value> {
+    let (elements, positions) = window(context, arguments)?;
+    select(context, elements, positions.rev(), &test[0])
+}
+
+/// A sequence, and the positions between the two indices that may follow it.
+fn window<E: Evaluator>(
+    context: &mut Context<E>,
+    arguments: &[Value],
+) -> Result<(&'static [Value], Range<usize>)> {
+    let elements = context.sequence(arguments[0])?;
+    let &[sequence, first, last] = arguments else { return Ok((elements, 0..elements.len())) };
+    match (context.int(first)?, context.int(last)?) {
+        (first, last) if first > last => Ok((elements, 0..0)),
+        (first @ 1.., last) if last <= elements.len() as i64 => {
+            Ok((elements, first as usize - 1..last as usize))
+        }
+        _ => Err(Error::new(format!("cannot search {first}..{last} in {}", Brief(sequence)))
+            .help(format!("its indices are 1..{}", elements.len()))),
+    }
+}
+
+fn select<E: Evaluator>(
+    context: &mut Context<E>,
+    elements: &[Value],
+    positions: impl Iterator<Item = usize>,
+    test: &E::Lambda,
+) -> Result<Value> {
+    for position in positions {
+        if test.holds(context, &[elements[position]])? {
+            return Ok(Value::count(position + 1));
+        }
+    }
+    Ok(Value::int(0))
+}

@@ -1,0 +1,236 @@
+//! The module TLC.
+
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use tlars_value::{Form, Value, View};
+
+use super::Native;
+use crate::host::RegisterKey;
+use crate::{
+    Brief, Context, Effects, Error, ErrorKind, Evaluator, Host, Lambda, Result, Statistics,
+};
+
+/// April 2026, the age of the TLC whose behaviour tlars follows. Specifications ask it in order
+/// to know which features they can use.
+const FOLLOWED_REVISION: i32 = 1_775_001_600;
+
+pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
+    vec![
+        Native::binary("Print", print).with_effects(Effects::PRINT),
+        Native::unary("PrintT", |context, shown| print(context, shown, Value::TRUE))
+            .with_effects(Effects::PRINT),
+        Native::general("Assert", assert).unevaluated(&[1]).cheap(),
+        Native::general("JavaTime", |context, _, _| Ok(now(context))).with_effects(Effects::CLOCK),
+        Native::unary("TLCGet", get).with_effects(Effects::SEARCH),
+        Native::binary("TLCSet", set).with_effects(Effects::UPDATE),
+        Native::binary(":>", single_point),
+        Native::binary("@@", merge),
+        Native::unary("Permutations", |context, set| context.lazy_set(Form::Permutations, &[set])),
+        Native::general("SortSeq", sort),
+        Native::unary("RandomElement", random_element).with_effects(Effects::RANDOM),
+        Native::general("Any", |context, _, _| context.lazy_set(Form::Any, &[])),
+        Native::unary("ToString", |context, value| {
+            shown(context, value).map(|text| context.string(&text))
+        }),
+        Native::unary("TLCEval", Context::element),
+    ]
+}
+
+/// The effects of `TLCGet` with this key. Any number of workers can answer some.
+pub(super) fn effects_of_get(key: Value) -> Effects {
+    match key.as_str() {
+        Some("duration") => Effects::CLOCK,
+        Some("level" | "config" | "revision") => Effects::LEVEL,
+        _ => Effects::SEARCH,
+    }
+}
+
+/// A value as TLC prints it: an interval stays one, and other finite values are written out.
+pub(super) fn shown<E: Evaluator>(context: &mut Context<E>, value: Value) -> Result<String> {
+    match value.view() {
+        View::Lazy(Form::Interval, _) => Ok(value.to_string()),
+        _ => Ok(context.element(value)?.to_string()),
+    }
+}
+
+fn print<E: Evaluator>(context: &mut Context<E>, value: Value, result: Value) -> Result<Value> {
+    let text = shown(context, value)?;
+    (context.host.settings.printer)(&text);
+    Ok(result)
+}
+
+fn assert<E: Evaluator>(
+    context: &mut Context<E>,
+    condition: &[Value],
+    message: &[E::Lambda],
+) -> Result<Value> {
+    if condition[0].as_bool().ok_or_else(|| Error::expected("TRUE or FALSE", condition[0]))? {
+        return Ok(Value::TRUE);
+    }
+    let message = message[0].call(context, &[])?;
+    let message =
+        message.as_str().map_or_else(|| shown(context, message), |text| Ok(text.to_owned()))?;
+    Err(Error::of_kind(ErrorKind::Assertion, format!("an assertion failed: {message}")))
+}
+
+fn now<E: Evaluator>(context: &mut Context<E>) -> Value {
+    let seconds = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_secs());
+    context.heap.int(seconds as i64)
+}
+
+pub(super) fn register_key(key: Value) -> Option<RegisterKey> {
+    match key.view() {
+        View::Int(number @ 0..) => Some(RegisterKey::Number(number)),
+        View::String(name) if name.starts_with("s:") => Some(RegisterKey::Name(name.into())),
+        _ => None,
+    }
+}
+
+pub(super) fn get<E: Evaluator>(context: &mut Context<E>, key: Value) -> Result<Value> {
+    if let Some(register) = register_key(key) {
+        let value = context.host.registers.get(&register).copied();
+        return value.ok_or_else(|| {
+            Error::new(format!("TLCGet({key}) is read before any TLCSet({key}, ...)"))
+        });
+    }
+    match key.as_str().unwrap_or_default() {
+        "level" => Ok(Value::count(context.host.level as usize)),
+        "stats" => context.record(&statistics(&context.host)),
+        "config" => configuration(context),
+        "action" => {
+            let name = context.host.action.as_deref().ok_or_else(|| {
+                Error::new("TLCGet(\"action\") is known only while a step is taken")
+                    .help("it can be used in an action, a constraint or an action property")
+            })?;
+            context.record(&[("name", context.string(name))])
+        }
+        "revision" => context.record(&[
+            ("tag", context.string(concat!("tlars ", env!("CARGO_PKG_VERSION")))),
+            ("timestamp", Value::int(FOLLOWED_REVISION)),
+        ]),
+        "all" => all_registers(context),
+        name @ ("generated" | "distinct" | "queue" | "diameter" | "duration") => {
+            let field = statistics(&context.host).into_iter().find(|field| field.0 == name);
+            Ok(field.expect("each of these is a field").1)
+        }
+        _ => Err(unknown_key(key)),
+    }
+}
+
+fn statistics(host: &Host) -> Vec<(&'static str, Value)> {
+    let Statistics { generated, distinct, queued, diameter, initial_states, walks } =
+        host.statistics;
+    let is_simulation = host.settings.simulation.is_some();
+    let mut fields = vec![
+        ("generated", generated),
+        ("distinct", distinct),
+        ("queue", queued),
+        // In a simulation, TLC answers with the number of the walk.
+        ("diameter", if is_simulation { walks } else { diameter }),
+        ("duration", host.started.elapsed().as_secs()),
+        ("initial", initial_states),
+        ("worker", 0),
+    ];
+    fields.extend(is_simulation.then_some(("traces", walks)));
+    fields.into_iter().map(|(name, number)| (name, Value::count(number as usize))).collect()
+}
+
+#[cold]
+fn unknown_key(key: Value) -> Error {
+    Error::new(format!("TLCGet({}) is not supported", Brief(key))).help(
+        "the keys are natural numbers, strings that start with \"s:\", and \"level\", \
+         \"generated\", \"distinct\", \"queue\", \"diameter\", \"duration\", \"stats\", \
+         \"config\", \"action\", \"revision\" and \"all\"",
+    )
+}
+
+fn configuration<E: Evaluator>(context: &mut Context<E>) -> Result<Value> {
+    let settings = context.host.settings.clone();
+    let mode = if settings.simulation.is_some() { "simulate" } else { "bfs" };
+    let mut fields = vec![
+        ("mode", context.string(mode)),
+        ("deadlock", Value::bool(settings.check_deadlock)),
+        ("worker", Value::count(settings.workers)),
+        ("seed", context.string(&settings.seed.to_string())),
+    ];
+    if let Some(walks) = settings.simulation {
+        // As in TLC, -1 stands for no limit.
+        let mut limit = |limit: Option<u64>| {
+            context.heap.int(limit.and_then(|limit| limit.try_into().ok()).unwrap_or(-1))
+        };
+        fields.extend([("depth", limit(Some(walks.depth))), ("traces", limit(walks.count))]);
+    }
+    context.record(&fields)
+}
+
+/// Each numbered register's values, as a sequence with an entry for the one worker.
+fn all_registers<E: Evaluator>(context: &mut Context<E>) -> Result<Value> {
+    let mut points = Vec::new();
+    for (key, value) in context.host.registers.clone() {
+        if let RegisterKey::Number(number) = key {
+            points.push((context.heap.int(number), context.heap.tuple(&[value])));
+        }
+    }
+    Ok(context.heap.function(&points)?)
+}
+
+pub(super) fn set<E: Evaluator>(
+    context: &mut Context<E>,
+    key: Value,
+    value: Value,
+) -> Result<Value> {
+    match register_key(key) {
+        Some(register) => {
+            let value = context.element(value)?;
+            let value = context.heap.intern(value);
+            context.host.registers.insert(register, value);
+        }
+        None if key.as_str() == Some("exit") => context.host.wants_exit |= value == Value::TRUE,
+        None => return Err(Error::new(format!("TLCSet({}, ...) is not supported", Brief(key)))),
+    }
+    Ok(Value::TRUE)
+}
+
+fn single_point<E: Evaluator>(context: &mut Context<E>, key: Value, value: Value) -> Result<Value> {
+    let domain = context.set_of(&[key])?;
+    let start = context.heap.begin();
+    context.heap.push(value);
+    Ok(context.heap.finish_function(start, domain))
+}
+
+/// `first @@ second`.
+fn merge<E: Evaluator>(context: &mut Context<E>, first: Value, second: Value) -> Result<Value> {
+    let (first, second) = (context.function(first)?, context.function(second)?);
+    let domains = (context.heap.domain(first), context.heap.domain(second));
+    let domain = context.union(domains.0, domains.1)?;
+    let domain = context.set(domain)?;
+    let start = context.heap.begin();
+    let (mut in_first, mut in_second) = (first.points().peekable(), second.points().peekable());
+    for &key in domain.elements() {
+        let is_key = |point: &(Value, Value)| tlars_value::equal(point.0, key) == Ok(true);
+        let point = in_first.next_if(is_key).or(in_second.next_if(is_key));
+        context.heap.push(point.expect("each key comes from one of the two").1);
+    }
+    Ok(context.heap.finish_function(start, domain))
+}
+
+/// An insertion sort, since the order is the user's and may be no order at all.
+fn sort<E: Evaluator>(
+    context: &mut Context<E>,
+    sequence: &[Value],
+    is_before: &[E::Lambda],
+) -> Result<Value> {
+    let mut sorted = context.sequence(sequence[0])?.to_vec();
+    for index in 1..sorted.len() {
+        let mut place = index;
+        while place > 0 && is_before[0].holds(context, &[sorted[place], sorted[place - 1]])? {
+            sorted.swap(place, place - 1);
+            place -= 1;
+        }
+    }
+    Ok(context.heap.tuple(&sorted))
+}
+
+fn random_element<E: Evaluator>(context: &mut Context<E>, set: Value) -> Result<Value> {
+    context.random_member(set)?.ok_or_else(|| Error::new("the empty set has no element to pick"))
+}
