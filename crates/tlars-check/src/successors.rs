@@ -120,8 +120,13 @@ impl<Fault> Successors<Fault> {
         })
     }
 
-    /// Removes the violations. Each comes with the number of states generated when it was
-    /// reported, so it concerns the item of [`iter`](Self::iter) before that index.
+    /// Each comes with the number of states generated when it was reported, so it concerns the
+    /// item of [`iter`](Self::iter) before that index.
+    pub fn violations(&self) -> impl Iterator<Item = (usize, &Fault)> {
+        self.violations.iter().map(|(after, fault)| (*after, fault))
+    }
+
+    /// Removes the [`violations`](Self::violations).
     pub fn take_violations(&mut self) -> impl Iterator<Item = (usize, Fault)> + '_ {
         self.violations.drain(..)
     }

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use tlars_audit::Audit;
 use tlars_check::{Counts, Incomplete, SimulationCounts};
 use tlars_syntax::{Diagnostic, Position, Sources, Span};
 
@@ -31,6 +32,8 @@ pub(crate) struct Report {
     /// The model has liveness properties, which a simulation cannot check.
     pub(crate) leaves_out_liveness: bool,
     pub(crate) coverage: Vec<Coverage>,
+    /// Its difference, if any, is among the findings.
+    pub(crate) audit: Option<Audit>,
     pub(crate) warnings: Vec<Diagnostic>,
     /// Whether a warning fails the run.
     pub(crate) is_strict: bool,
@@ -78,7 +81,7 @@ pub(crate) enum Kind {
     Evaluation,
     /// The modules or the configuration are faulty, or ask for what tlars cannot check.
     Input,
-    /// A checkpoint was refused, a file could not be written, or the like.
+    /// A checkpoint was refused, a file could not be written, or tlars itself is at fault.
     System,
 }
 
@@ -134,6 +137,7 @@ impl Report {
             tally: None,
             leaves_out_liveness: false,
             coverage: Vec::new(),
+            audit: None,
             warnings: Vec::new(),
             is_strict: false,
             resumable_from: None,

@@ -8,12 +8,16 @@ mod warnings;
 
 use std::time::Instant;
 
-use tlars_check::{Code, Counts, Options, Progress, SimulationCounts, SimulationOptions, States};
+use tlars_audit::{Auditor, Recorder, Sample};
+use tlars_check::{
+    Code, Counts, Incomplete, Options, Progress, SimulationCounts, SimulationOptions, States,
+};
 use tlars_eval::{Fault, Program, Settings};
 use tlars_model::{Behavior, Loader, Model};
 use tlars_syntax::{Diagnostic, Sources};
 
 use crate::report::{Cut, Report, Tally};
+use findings::of_difference;
 pub(crate) use findings::{Explainer, of_compile_error, of_load_failure};
 use identity::FilesRead;
 pub(crate) use job::{Job, Mode, Search, Simulation};
@@ -39,6 +43,7 @@ pub(crate) enum Event<'a> {
     Simulation(SimulationCounts),
     /// Exploring is over. What remains is to explain the result.
     Explored,
+    Auditing,
 }
 
 pub(crate) type Listener<'a> = &'a (dyn Fn(Event) + Sync);
@@ -125,10 +130,12 @@ impl Runner<'_> {
             progress: Some(&|progress| listener(Event::Search(progress))),
             ..Options::default()
         };
-        let outcome = tlars_check::search(program, options);
+        let mut sample = job.audit.map(Sample::new);
+        let outcome = tlars_check::search(&Recorder { program, sample: sample.as_ref() }, options);
         listener(Event::Search(Progress::Searching(outcome.counts)));
         listener(Event::Explored);
 
+        self.warn(program.slips());
         let is_complete = matches!(outcome.verdict, Verdict::Complete);
         let has_started =
             outcome.counts != Counts::default() || !matches!(outcome.verdict, Verdict::Error(_));
@@ -141,6 +148,11 @@ impl Runner<'_> {
         let verdicts = std::iter::once(outcome.verdict).chain(outcome.further_violations);
         program.conclude(&outcome.counts, None);
         self.explain(model, program, verdicts, &outcome.coverage);
+        if let Some(sample) = sample.as_mut().filter(|_| !is_complete) {
+            // If the disk fails here, the sample merely has fewer states.
+            _ = sample.restrict_to(&outcome.states);
+        }
+        self.audit(model, program, sample.filter(|_| has_started));
 
         if is_complete && !matches!(model.behavior, Behavior::None) {
             if outcome.counts.initial == 0 {
@@ -176,10 +188,12 @@ impl Runner<'_> {
             interrupt: job.interrupt.clone(),
             progress: Some(&|counts| listener(Event::Simulation(counts))),
         };
+        let sample = job.audit.map(Sample::new);
         let tlars_check::Simulation { verdict, counts, coverage } =
-            tlars_check::simulate(program, options);
+            tlars_check::simulate(&Recorder { program, sample: sample.as_ref() }, options);
         listener(Event::Explored);
 
+        self.warn(program.slips());
         let has_behavior = !matches!(model.behavior, Behavior::None);
         if has_behavior && counts.traces == 0 && matches!(verdict, Verdict::Complete) {
             self.warn([warnings::no_initial_state(program, counts.generated)]);
@@ -188,6 +202,19 @@ impl Runner<'_> {
         let SimulationCounts { traces, states: distinct, generated, depth } = counts;
         program.conclude(&Counts { generated, distinct, depth, ..Counts::default() }, Some(traces));
         self.explain(model, program, [verdict], &coverage);
+        self.audit(model, program, sample);
+    }
+
+    fn audit(&mut self, model: &Model, program: &Program, sample: Option<Sample>) {
+        let Some(sample) = sample else { return };
+        (self.listener)(Event::Auditing);
+        let mut audit = Auditor::new(model, program).audit(sample, || self.job.is_interrupted());
+        self.report.findings.splice(..0, audit.difference.take().map(of_difference));
+        if self.job.is_interrupted() {
+            self.report.cut.get_or_insert(Cut::Incomplete(Incomplete::Interrupted));
+        }
+        self.report.audit = Some(audit);
+        (self.listener)(Event::Explored);
     }
 
     /// Records the verdicts and the coverage, then checks the postconditions.
@@ -200,7 +227,9 @@ impl Runner<'_> {
     ) {
         let Report { sources, findings, cut, .. } = &mut self.report;
         let mut explainer = Explainer::new(model, program, sources);
+        let mut auditor = Auditor::new(model, program);
         for verdict in verdicts {
+            findings.splice(..0, auditor.replay(&verdict).map(of_difference));
             match explainer.verdict(verdict) {
                 Ok(finding) => findings.extend(finding),
                 Err(reason) => *cut = Some(reason),

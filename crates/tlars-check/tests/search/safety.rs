@@ -92,7 +92,13 @@ fn a_sequential_system_is_told_its_exact_position() {
     compare(&toy, Options { workers: 8, ..<_>::default() });
     let expected =
         [(1, 1, 1, 0), (1, 1, 1, 0), (2, 2, 2, 0), (2, 4, 3, 1), (2, 4, 3, 1), (2, 5, 3, 0)].map(
-            |(level, generated, distinct, queued)| Position { level, generated, distinct, queued },
+            |(level, generated, distinct, queued)| Position {
+                level,
+                generated,
+                distinct,
+                queued,
+                walks: 0,
+            },
         );
     assert_eq!(*toy.positions.lock().unwrap(), expected);
 }

@@ -37,6 +37,21 @@ impl Compiler {
         })
     }
 
+    pub(super) fn snapshot(&mut self, term: Term) -> Run {
+        let parts = self.operands(term);
+        run(move |machine| {
+            let start = machine.heap.begin();
+            for part in &parts {
+                let content = match part {
+                    Code::Read(register, _) => machine.peek(*register),
+                    _ => part.value(machine)?,
+                };
+                machine.heap.push(content);
+            }
+            Ok(machine.heap.finish_tuple(start))
+        })
+    }
+
     pub(super) fn record(&mut self, term: Term, fields: Value) -> Run {
         let values = self.operands(term);
         let fields = fields.as_set().expect("the fields are a set");
@@ -65,17 +80,20 @@ impl Compiler {
     pub(super) fn except(&mut self, term: Term, old: Register) -> Run {
         let reads_old = self.graph.facts(self.graph.children(term)[2]).reads(old);
         let [function, argument, new] = self.array(term);
+        let watch = self.slips.watch(self.graph.node(term).span);
         run(move |machine| {
             let (function, argument) = (function.value(machine)?, argument.value(machine)?);
-            machine
-                .update(function, argument, |machine, value| {
-                    if reads_old {
-                        machine.with(old, value, |machine| new.value(machine))
-                    } else {
-                        new.value(machine)
-                    }
-                })
-                .map(|changed| changed.unwrap_or(function))
+            let changed = machine.update(function, argument, |machine, value| {
+                if reads_old {
+                    machine.with(old, value, |machine| new.value(machine))
+                } else {
+                    new.value(machine)
+                }
+            })?;
+            Ok(changed.unwrap_or_else(|| {
+                watch.iter().for_each(|watch| watch.outside_domain(machine, function, argument));
+                function
+            }))
         })
     }
 

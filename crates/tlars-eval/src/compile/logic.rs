@@ -63,8 +63,10 @@ impl Compiler {
 
     pub(super) fn equality<const EQUAL: bool>(&mut self, term: Term) -> Run {
         let [left, right] = self.array(term);
+        let watch = self.slips.watch_comparison(self.graph.node(term).span);
         run(move |machine| {
             let (left, right) = (left.value(machine)?, right.value(machine)?);
+            watch.iter().for_each(|watch| watch.equality(machine, left, right));
             Ok(Value::bool(machine.equal(left, right)? == EQUAL))
         })
     }
@@ -72,6 +74,7 @@ impl Compiler {
     pub(super) fn membership(&mut self, term: Term) -> Run {
         let [element, set] = self.graph.children(term)[..] else { unreachable!("two operands") };
         let element = self.operand(term, element);
+        let watch = self.slips.watch_comparison(self.graph.node(term).span);
         let parts = |this: &mut Self| {
             let parts = this.graph.parts(set).into_iter();
             parts.map(|part| this.operand(term, part)).collect::<Vec<_>>()
@@ -83,10 +86,14 @@ impl Compiler {
                 run(move |machine| {
                     let element = element.value(machine)?;
                     let values = candidates.iter().map(|candidate| candidate.value(machine));
-                    for candidate in values.collect::<Result<SmallVec<[Value; 8]>, _>>()? {
+                    let values = values.collect::<Result<SmallVec<[Value; 8]>, _>>()?;
+                    for &candidate in &values {
                         if machine.equal(element, candidate)? {
                             return Ok(Value::TRUE);
                         }
+                    }
+                    if let Some(watch) = &watch {
+                        values.iter().for_each(|&other| watch.equality(machine, element, other));
                     }
                     Ok(Value::FALSE)
                 })
@@ -97,10 +104,12 @@ impl Compiler {
                     let (key, function) = (element.value(machine)?, function.value(machine)?);
                     if let Some(function) =
                         function.as_function().filter(|f| !f.value().is_lazy() && !key.is_lazy())
+                        && watch.is_none()
                     {
                         return Ok(Value::bool(function.position(key)?.is_some()));
                     }
                     let domain = machine.domain(function)?;
+                    watch.iter().for_each(|watch| watch.membership(machine, key, domain));
                     machine.contains(domain, key).map(Value::bool)
                 })
             }
@@ -108,6 +117,7 @@ impl Compiler {
                 let set = self.operand(term, set);
                 run(move |machine| {
                     let (element, set) = (element.value(machine)?, set.value(machine)?);
+                    watch.iter().for_each(|watch| watch.membership(machine, element, set));
                     machine.contains(set, element).map(Value::bool)
                 })
             }
@@ -116,8 +126,10 @@ impl Compiler {
 
     pub(super) fn inclusion(&mut self, term: Term) -> Run {
         let [part, whole] = self.array(term);
+        let watch = self.slips.watch_comparison(self.graph.node(term).span);
         run(move |machine| {
             let (part, whole) = (part.value(machine)?, whole.value(machine)?);
+            watch.iter().for_each(|watch| watch.equality(machine, part, whole));
             machine.is_subset(part, whole).map(Value::bool)
         })
     }
@@ -151,10 +163,10 @@ impl Compiler {
                     machine.with_all(&parameters, &values, |machine| body.value(machine))
                 })
                 .map_err(|error| {
-                    names
-                        .iter()
-                        .zip(&values)
-                        .fold(error, |error, (name, &value)| error.with_binding(name, value))
+                    names.iter().zip(&values).fold(error, |error, (name, &value)| match name {
+                        Some(name) => error.with_binding(name, value),
+                        None => error,
+                    })
                 })
         })
     }
@@ -182,6 +194,15 @@ impl Compiler {
             }
             Implementation::Binary(operation) => {
                 let [left, right] = self.array(term);
+                if (native.is(SetOperator::Difference) || native.is(SetOperator::Intersection))
+                    && let Some(watch) = self.slips.watch_comparison(self.graph.node(term).span)
+                {
+                    return run(move |machine| {
+                        let (left, right) = (left.value(machine)?, right.value(machine)?);
+                        watch.equality(machine, left, right);
+                        operation(machine, left, right)
+                    });
+                }
                 run(move |machine| {
                     let (left, right) = (left.value(machine)?, right.value(machine)?);
                     operation(machine, left, right)

@@ -7,6 +7,7 @@ mod logic;
 mod loops;
 mod sieve;
 mod simplify;
+mod slips;
 mod unmap;
 mod walks;
 
@@ -23,6 +24,8 @@ pub(crate) use caching::worth;
 pub(crate) use walks::Goal;
 
 use self::caching::{Caching, Paths};
+use self::slips::Slips;
+use self::unmap::Copies;
 use crate::ir::{Graph, NodeId, Op, RoutineId, Term};
 use crate::lower::variables_in_order;
 use crate::runtime::{
@@ -43,6 +46,10 @@ pub(crate) struct Compiler {
     /// Evaluates constants and assumptions.
     pub(crate) machine: Machine,
     pub(crate) culprits: IndexSet<Culprit>,
+    pub(crate) slips: Slips,
+    /// The uses of `TLCCache`, which are told apart by their numbers.
+    pub(crate) once_evaluated: IndexSet<Span>,
+    copies: Copies,
     runs: FxHashMap<(NodeId, Caching), Run>,
     paths: FxHashMap<NodeId, Paths>,
     walks: FxHashMap<(NodeId, Goal), Arc<Walk>>,
@@ -55,7 +62,7 @@ pub(crate) struct Compiler {
 impl Compiler {
     pub(crate) fn new(model: &Model, settings: &Settings) -> Self {
         let names: Arc<[_]> =
-            variables_in_order(model).map(|id| model.spec[id].name.clone()).collect();
+            variables_in_order(model).map(|(_, id)| model.spec[id].name.clone()).collect();
         let layout =
             Layout { state_variables: model.variables.len() as u32, variables: names.len() as u32 };
         let tables = Tables {
@@ -66,14 +73,16 @@ impl Compiler {
             memos: Vec::new(),
             closures: Vec::new(),
         };
+        let store = Store::new();
+        // The symbols come in TLC's order, and the store ranks text as it first sees it.
+        model.spec.symbols.iter().for_each(|text| _ = store.string(text));
         let budget = Budget::new(settings.cache_bytes, settings.workers);
         Self {
             graph: Graph::new(layout),
-            machine: Machine::new(
-                Store::new(),
-                Host::new(settings.clone()),
-                Engine::new(&tables, budget),
-            ),
+            slips: Slips::new(model, &store),
+            once_evaluated: IndexSet::new(),
+            copies: Copies::default(),
+            machine: Machine::new(store, Host::new(settings.clone()), Engine::new(&tables, budget)),
             tables,
             culprits: IndexSet::new(),
             runs: FxHashMap::default(),
@@ -140,6 +149,7 @@ impl Compiler {
             }
             Op::Fail(message) => run(move |_| Err(Error::new(&*message))),
             Op::Draw(_) => self.draw(term),
+            Op::Snapshot => self.snapshot(term),
             Op::Not => self.not(term),
             Op::And | Op::Every => self.junction::<false>(term),
             Op::Or => self.junction::<true>(term),

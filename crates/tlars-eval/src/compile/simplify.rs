@@ -3,12 +3,12 @@
 //! No rewrite may change how often a walk gets through a formula. `TRUE \/ TRUE` is true, and
 //! still doubles the successors that TLC counts.
 
-use tlars_operators::SetOperator;
+use tlars_operators::{Effects, SetOperator};
 use tlars_syntax::Span;
-use tlars_value::Value;
+use tlars_value::{Form, Value, View};
 
 use super::Compiler;
-use crate::ir::{Op, Term};
+use crate::ir::{Facts, Op, Term};
 
 /// A constant that takes more steps is left for the search, which may never reach it.
 const FOLDING_FUEL: u64 = 300_000;
@@ -34,11 +34,8 @@ impl Compiler {
             term
         };
         match self.graph.constant(term) {
-            _ if !self.graph.facts(term).branches || self.graph.facts(term).is_temporal => term,
-            Some(value) => self.graph.literal(value),
-            // The configuration or an instance has put variables where its constants were.
-            None if !self.graph.facts(term).inputs.is_empty() => term,
-            None => self.graph.add(Op::Opaque, &[term], self.graph.node(term).span),
+            Some(value) if self.graph.facts(term).branches => self.graph.literal(value),
+            _ => term,
         }
     }
 
@@ -64,12 +61,18 @@ impl Compiler {
                 term
             }
             Ok(_) if matches!(self.graph.op(term), Op::Constant(_)) => term,
+            // It may draw whenever it is used, which the search has to know.
+            Ok(value) if self.is_random(term) && holds_closure(value) => term,
             Ok(value) => self.graph.literal(value),
             Err(_) => {
                 self.graph.facts_mut(term).resists_folding = true;
                 term
             }
         }
+    }
+
+    pub(crate) fn is_random(&self, term: Term) -> bool {
+        self.graph.facts(term).effects.contains(Effects::RANDOM)
     }
 
     fn rewrite(&mut self, op: &Op, children: &[Term], span: Option<Span>) -> Option<Term> {
@@ -185,14 +188,18 @@ impl Compiler {
 
     fn rewrite_membership(&mut self, element: Term, set: Term, span: Option<Span>) -> Option<Term> {
         // A variable on the left may be assigned, which takes the set itself.
-        let first_slot = self.graph.layout.first_slot();
-        let may_be_target = |term| self.graph.as_read(term).is_some_and(|read| read < first_slot);
-        if may_be_target(element) || self.graph.facts(element).has_mapped {
+        if self.graph.is_variable(element) || self.graph.facts(element).has_mapped {
             return None;
         }
         let Op::Filter(variable) = self.graph.op(set) else { return None };
         let register = variable.register;
         let [base, predicate] = self.graph.parts(set)[..] else { return None };
+        // TLC evaluates the predicate for every member, and the element once.
+        let (asked, tested) = (self.graph.facts(element), self.graph.facts(predicate));
+        let is_silent = |facts: &Facts| facts.effects.is_pure() && !facts.is_provisional;
+        if tested.may_assert || !is_silent(tested) || !is_silent(asked) {
+            return None;
+        }
         let base = match self.graph.op(base) {
             Op::Sieve(_) => self.graph.parts(base)[0],
             _ => base,
@@ -201,5 +208,19 @@ impl Compiler {
         let passes = self.build(Op::Let(register), &[element, predicate], span);
         let both = self.build(Op::And, &[in_base, passes], span);
         Some(self.build(Op::Opaque, &[both], span))
+    }
+}
+
+/// Whether a lazy filter or function is within the value.
+fn holds_closure(value: Value) -> bool {
+    let any =
+        |parts: &[Value]| tlars_syntax::with_stack(|| parts.iter().copied().any(holds_closure));
+    match value.view() {
+        _ if !value.is_lazy() => false,
+        View::Lazy(Form::Filter | Form::Function, _) => true,
+        View::Lazy(_, parts) => any(parts),
+        View::Set(set) => any(&set),
+        View::Function(function) => any(function.values()),
+        _ => false,
     }
 }

@@ -114,23 +114,8 @@ impl Compiler {
 
     /// Whether a walk of the term could assign a primed variable.
     pub(crate) fn is_action(&self, term: Term) -> bool {
-        use Op::*;
-        self.graph.reads_primed(term)
-            && matches!(
-                self.graph.op(term),
-                And | Every
-                    | Or
-                    | Implies
-                    | Exists(_)
-                    | ForAll(_)
-                    | Equal
-                    | In
-                    | SubsetEq
-                    | Unchanged
-                    | ActionOrStutter
-                    | Compose
-                    | If
-            )
+        let assigns = &self.graph.facts(term).assigns;
+        assigns.iter().any(|&target| self.graph.layout.unprimed(target).is_some())
     }
 
     fn is_target(&self, register: Register, goal: Goal) -> bool {
@@ -146,19 +131,8 @@ impl Compiler {
     }
 
     /// The register that `left = ...` would assign.
-    pub(crate) fn target(&self, mut left: Term, goal: Goal) -> Option<Register> {
-        let mut is_primed = false;
-        while let op @ (Op::Prime | Op::Mapped(_)) = self.graph.op(left) {
-            is_primed |= *op == Op::Prime;
-            left = self.graph.node(left).children[0];
-        }
-        let (layout, register) = (self.graph.layout, self.graph.as_read(left)?);
-        let register = if is_primed && layout.is_variable(register) {
-            layout.primed(register)
-        } else {
-            register
-        };
-        self.is_target(register, goal).then_some(register)
+    pub(crate) fn target(&self, left: Term, goal: Goal) -> Option<Register> {
+        self.graph.assignable(left).filter(|&register| self.is_target(register, goal))
     }
 
     /// The conjuncts of a conjunction, in the order in which a walk takes them.

@@ -21,7 +21,11 @@ pub(crate) struct Facts {
     pub(crate) constant: Option<Value>,
     /// Whether a walk may get through the formula in more than one way.
     pub(crate) branches: bool,
+    /// The variables, primed or not, that a walk of the formula may assign, in order.
+    pub(crate) assigns: Arc<[Register]>,
     pub(crate) is_temporal: bool,
+    /// Whether an `Assert` is within it.
+    pub(crate) may_assert: bool,
     /// Whether it calls a routine that is not finished, so that these facts may yet grow.
     pub(crate) is_provisional: bool,
     /// Whether evaluating a part of it at compile time failed, or must not be tried.
@@ -41,7 +45,9 @@ impl Facts {
             effects: Effects::empty(),
             constant: None,
             branches: false,
+            assigns: Arc::default(),
             is_temporal: false,
+            may_assert: false,
             is_provisional: false,
             resists_folding: false,
             has_mapped: false,
@@ -59,7 +65,9 @@ impl Facts {
         Self {
             effects: body.effects,
             branches: body.branches,
+            assigns: body.assigns.clone(),
             is_temporal: body.is_temporal,
+            may_assert: body.may_assert,
             has_mapped: body.has_mapped,
             cost: CALL_COST,
             ..Self::reading(free.chain(&*self.inputs).copied().collect())
@@ -80,8 +88,9 @@ impl Graph {
         };
         for part in node.children.iter().map(|&child| self.facts(child)).chain(routine) {
             if part.constant.is_none() {
-                facts.effects = facts.effects | part.effects;
+                facts.effects |= part.effects;
                 facts.is_temporal |= part.is_temporal;
+                facts.may_assert |= part.may_assert;
                 facts.is_provisional |= part.is_provisional;
                 facts.resists_folding |= part.resists_folding;
                 facts.has_mapped |= part.has_mapped;
@@ -89,10 +98,14 @@ impl Graph {
             }
         }
         facts.branches = self.branches(node);
+        facts.assigns = self.assigns(node);
         facts.cost = facts.cost.saturating_add(self.own_cost(node));
         match &node.op {
             Op::Constant(value) => facts.constant = Some(*value),
-            Op::Native(native) => facts.effects = facts.effects | native.effects,
+            Op::Native(native) => {
+                facts.effects |= native.effects;
+                facts.may_assert |= native.is_named("TLC", "Assert");
+            }
             Op::Fail(_) | Op::ActionOrStutter => facts.resists_folding = true,
             Op::Mapped(_) => facts.has_mapped = true,
             Op::Always | Op::Eventually | Op::Fair(_) | Op::Unsupported(_) => {
@@ -125,21 +138,49 @@ impl Graph {
         }
     }
 
-    fn branches(&self, node: &Node) -> bool {
-        let any = |children: &[Term]| children.iter().any(|&child| self.facts(child).branches);
-        let children = &*node.children;
-        match &node.op {
-            Op::Or => {
-                let is_possible = |child: &&Term| self.constant(**child) != Some(Value::FALSE);
-                children.iter().filter(is_possible).count() > 1 || any(children)
+    /// What a walk of the node goes on into, rather than evaluates.
+    fn walked_parts<'a>(&'a self, node: &'a Node) -> impl Iterator<Item = &'a Facts> {
+        let children = match node.op {
+            Op::And | Op::Every | Op::Or | Op::Mapped(_) | Op::Compose => &node.children[..],
+            Op::If | Op::Implies | Op::Exists(_) | Op::ForAll(_) | Op::Let(_) => {
+                &node.children[1..]
             }
+            Op::InDomain => &node.children[2..],
+            Op::ActionOrStutter => &node.children[..1],
+            _ => &[],
+        };
+        let routine = if let Op::Call(id) = node.op { Some(&self.routine(id).facts) } else { None };
+        children.iter().map(|&child| self.facts(child)).chain(routine)
+    }
+
+    fn branches(&self, node: &Node) -> bool {
+        let is_possible = |child: &&Term| self.constant(**child) != Some(Value::FALSE);
+        match node.op {
             Op::Exists(_) | Op::ActionOrStutter | Op::Compose => true,
-            Op::And | Op::Every | Op::Mapped(_) => any(children),
-            Op::If | Op::Implies | Op::ForAll(_) | Op::Let(_) => any(&children[1..]),
-            Op::InDomain => any(&children[2..]),
-            Op::Call(id) => self.routine(*id).facts.branches,
-            _ => false,
+            Op::Or if node.children.iter().filter(is_possible).count() > 1 => true,
+            _ => self.walked_parts(node).any(|part| part.branches),
         }
+    }
+
+    fn assigns(&self, node: &Node) -> Arc<[Register]> {
+        let layout = self.layout;
+        let mut targets: Vec<_> =
+            self.walked_parts(node).flat_map(|part| part.assigns.iter().copied()).collect();
+        match (&node.op, &*node.children) {
+            (Op::Equal | Op::In | Op::SubsetEq, &[left, _]) => {
+                targets.extend(self.assignable(left).into_iter().chain(self.as_mapped(left)));
+            }
+            (Op::Unchanged | Op::Changed | Op::ActionOrStutter, &[.., subscript]) => {
+                let facts = self.facts(subscript);
+                let mapped = layout.of_instances().filter(|_| facts.has_mapped);
+                let variables = facts.inputs.iter().copied().filter(|&it| layout.is_variable(it));
+                targets.extend(variables.chain(mapped).map(|variable| layout.primed(variable)));
+            }
+            _ => {}
+        }
+        targets.sort_unstable();
+        targets.dedup();
+        if targets.is_empty() { Arc::default() } else { targets.into() }
     }
 
     fn own_cost(&self, node: &Node) -> u32 {

@@ -16,7 +16,7 @@ use tlars_value::Value;
 
 pub(crate) use facts::Facts;
 pub use op::Fairness;
-pub(crate) use op::{Op, Recursion};
+pub(crate) use op::{Mapping, Op, Recursion};
 pub(crate) use trail::{Call, Frame, Trail};
 
 use crate::runtime::{Layout, Register};
@@ -57,10 +57,11 @@ pub(crate) struct Node {
 /// A recursive operator or function, specialised to all but its value arguments.
 pub(crate) struct Routine {
     pub(crate) parameters: Box<[Register]>,
-    pub(crate) names: Arc<[Arc<str>]>,
+    /// Of those parameters that an error should show.
+    pub(crate) names: Arc<[Option<Arc<str>>]>,
     /// Absent while the body is being built.
     pub(crate) body: Option<Term>,
-    facts: Facts,
+    pub(crate) facts: Facts,
 }
 
 pub(crate) struct Graph {
@@ -145,6 +146,40 @@ impl Graph {
         }
     }
 
+    /// The variable, primed or not, that `term = ...` could assign.
+    pub(crate) fn assignable(&self, mut term: Term) -> Option<Register> {
+        let mut is_primed = false;
+        while let op @ (Op::Prime | Op::Mapped(_)) = self.op(term) {
+            is_primed |= *op == Op::Prime;
+            term = self.node(term).children[0];
+        }
+        let register = self.as_read(term).filter(|&read| read < self.layout.first_slot())?;
+        let is_unprimed = self.layout.is_variable(register);
+        Some(if is_primed && is_unprimed { self.layout.primed(register) } else { register })
+    }
+
+    /// Whether the term is a variable of some module, primed or not.
+    pub(crate) fn is_variable(&self, term: Term) -> bool {
+        self.assignable(term).is_some() || self.as_mapped(term).is_some()
+    }
+
+    /// The register of an instantiated module's variable, if the term is one, primed or not.
+    fn as_mapped(&self, term: Term) -> Option<Register> {
+        match self.op(term) {
+            Op::Mapped(mapping) => Some(mapping.register),
+            Op::Prime => match self.op(self.node(term).children[0]) {
+                Op::Mapped(mapping) => Some(self.layout.primed(mapping.register)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// Whether no routine is being built.
+    pub(crate) fn is_settled(&self) -> bool {
+        self.unsettled.is_none()
+    }
+
     pub(crate) fn is_shared(&self, term: Term) -> bool {
         self.uses[term.node.0 as usize] > 1
     }
@@ -189,7 +224,7 @@ impl Graph {
     pub(crate) fn open_routine(
         &mut self,
         parameters: Box<[Register]>,
-        names: Arc<[Arc<str>]>,
+        names: Arc<[Option<Arc<str>>]>,
         captured: Vec<Register>,
     ) -> RoutineId {
         self.unsettled.get_or_insert((0, self.nodes.len(), self.routines.len())).0 += 1;

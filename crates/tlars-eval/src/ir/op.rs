@@ -14,11 +14,13 @@ pub(crate) enum Op {
     Read(Register),
     /// A variable of an instantiated module: the expression that replaces it. `ENABLED` inside
     /// that module must treat it as a variable again.
-    Mapped(Register),
+    Mapped(Mapping),
     /// An error, should evaluation get here.
     Fail(Arc<str>),
     /// A random expression that is evaluated once while the other children, all reads, stay bound.
     Draw(usize),
+    /// A tuple that takes a register's content as it is, even if that stands for an error.
+    Snapshot,
     /// A formula that is only ever tested, never walked.
     Opaque,
 
@@ -88,8 +90,15 @@ pub(crate) enum Op {
     Eventually,
     /// When the action is enabled, and when it is taken.
     Fair(Fairness),
-    /// A temporal operator that cannot be checked.
+    /// A temporal formula that cannot be checked, as a noun phrase.
     Unsupported(&'static str),
+}
+
+/// A variable of an instantiated module, in one use of the instance.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Mapping {
+    pub(crate) register: Register,
+    pub(crate) scope: usize,
 }
 
 /// How the body of a function leads back to the function.

@@ -6,6 +6,7 @@ use tlars_model::{
     Binder, Body, Definition, DefinitionId, Expr, ExprKind, Level, Operator, Replacement, Scope,
 };
 use tlars_syntax::Span;
+use tlars_value::Value;
 
 use super::{Binding, Callee, Env, Lowerer, SubstitutionId};
 use crate::compile::Culprit;
@@ -72,7 +73,7 @@ impl Lowerer<'_> {
                 });
             }
             (None, Operator::Variable(id)) => {
-                return Binding::Term(match self.variables.get(&id) {
+                return Binding::Term(match self.variables.get(&(None, id)) {
                     Some(&register) => self.compiler.graph.read(register),
                     None => self.fail(&format!("{} has no value here", model.spec[id].name), span),
                 });
@@ -159,6 +160,10 @@ impl Lowerer<'_> {
                 span,
             );
         };
+        if native.is_named("TLCExt", "TLCCache") {
+            let arguments = self.terms(arguments, env, span);
+            return self.evaluated_once(native, arguments[0], arguments[1], span);
+        }
         let mut children = Vec::new();
         for (index, (argument, &parameter)) in
             arguments.iter().zip(&definition.parameters).enumerate()
@@ -185,6 +190,25 @@ impl Lowerer<'_> {
             &children,
             span,
         )
+    }
+
+    /// `TLCCache(expression, key)`. Evaluating an expression again shows only if it has effects.
+    /// As in TLC, one that reads variables is evaluated once in each state.
+    fn evaluated_once(&mut self, native: Native, expression: Term, key: Term, span: Span) -> Term {
+        let graph = &mut self.compiler.graph;
+        let facts = graph.facts(expression);
+        if facts.effects.is_pure() || facts.is_temporal || graph.reads_primed(expression) {
+            return expression;
+        }
+        let reads_state = facts.inputs.iter().any(|&input| graph.layout.is_variable(input));
+        let place = self.compiler.once_evaluated.insert_full(span).0;
+        let mut keys = vec![graph.literal(Value::count(place)), key];
+        if reads_state {
+            keys.extend(graph.layout.state().map(|variable| graph.read(variable)));
+        }
+        let key = graph.add(Op::Snapshot, &keys, None);
+        let expression = self.build(Op::Lambda([].into()), &[expression], span);
+        self.build(Op::Native(native), &[expression, key], span)
     }
 
     fn definition(
@@ -218,7 +242,7 @@ impl Lowerer<'_> {
             None => {
                 let term = self.expand(callee, id, body, &key.1, span);
                 // Each use of a random operator makes draws of its own.
-                if !self.is_routine(id) && !self.is_random(term) {
+                if !self.is_routine(id) && !self.compiler.is_random(term) {
                     self.expanded.insert(key, term);
                 }
                 term
@@ -245,17 +269,19 @@ impl Lowerer<'_> {
             && arguments.is_empty()
             && definition.level == Level::Constant;
         let outer_scopes = is_named_constant.then(|| std::mem::take(&mut self.draws.scopes));
-        let term = if !self.is_routine(id) {
+        let inline = |this: &mut Self| {
             let parameters = definition.parameters.iter().copied().zip(arguments.iter().cloned());
             let env =
-                self.env(callee.substitution, callee.captured.iter().cloned().chain(parameters));
-            self.body(body, &env, self.extent(id, body))
-        } else if let (ExprKind::Bind { binder: Binder::Function, .. }, []) =
-            (&body.kind, arguments)
-        {
-            self.recursive_function(callee, id, body)
-        } else {
-            self.recursive_call(callee, id, body, arguments, span)
+                this.env(callee.substitution, callee.captured.iter().cloned().chain(parameters));
+            this.body(body, &env, this.extent(id, body))
+        };
+        let term = match (&body.kind, arguments) {
+            _ if !self.is_routine(id) => inline(self),
+            (ExprKind::Bind { binder: Binder::Function, .. }, []) => {
+                self.recursion(|this| this.recursive_function(callee, id, body))
+            }
+            _ if self.is_temporal_call(id, arguments) => self.unrolled(id, span, inline),
+            _ => self.recursion(|this| this.recursive_call(callee, id, body, arguments, span)),
         };
         match outer_scopes {
             Some(scopes) => {
@@ -264,7 +290,7 @@ impl Lowerer<'_> {
             }
             None if definition.scope == Scope::Nested
                 && arguments.is_empty()
-                && self.is_random(term) =>
+                && self.compiler.is_random(term) =>
             {
                 self.drawn_definition(id, term)
             }

@@ -31,8 +31,12 @@ impl Lowerer<'_> {
     ) -> Term {
         let mut inner = env.clone();
         let op = match binder {
-            Binder::TemporalForAll => return self.build(Op::Unsupported("\\AA"), &[], span),
-            Binder::TemporalExists => return self.build(Op::Unsupported("\\EE"), &[], span),
+            Binder::TemporalForAll => {
+                return self.build(Op::Unsupported("the temporal operator `\\AA`"), &[], span);
+            }
+            Binder::TemporalExists => {
+                return self.build(Op::Unsupported("the temporal operator `\\EE`"), &[], span);
+            }
             Binder::ForAll | Binder::Exists => {
                 let sets = self.sets(bounds, env, span);
                 return self.quantifier(binder, bounds, &sets, body, env, span);
@@ -102,8 +106,11 @@ impl Lowerer<'_> {
         };
 
         let is_affordable = self.compiler.graph.len() < self.unroll_until;
-        let limit =
-            if is_affordable { UNROLLED_MEMBERS.min(UNROLLED_COPIES / self.copies) } else { 0 };
+        let limit = match is_affordable {
+            _ if self.goes_on_unrolling(body) => TEMPORAL_MEMBERS,
+            true => UNROLLED_MEMBERS.min(UNROLLED_COPIES / self.copies),
+            false => 0,
+        };
         let members = match self.constant_members(set, limit) {
             Some(members) => members,
             None => {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 use tlars_model::{
-    Body, DefinitionId, Expr, ExprKind, LocalId, Model, Operator, Pattern, Replacement,
+    Body, DefinitionId, Expr, ExprKind, LocalId, Model, Operator, Pattern, Primitive, Replacement,
 };
 
 /// Worked out on demand, one strongly connected component of the call graph at a time.
@@ -18,11 +18,15 @@ pub(super) struct Definitions {
     path: FxHashMap<DefinitionId, bool>,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub(super) struct Entry {
     /// Every recursion goes through such a definition, so all others can be expanded.
     pub(super) closes_cycle: bool,
     pub(super) free_locals: BTreeSet<LocalId>,
+    /// Whether it leads to `ENABLED`, or to a fairness condition, which hides one.
+    pub(super) has_enabled: bool,
+    /// The same for all definitions that lead to one another.
+    component: Option<DefinitionId>,
 }
 
 #[derive(Default)]
@@ -31,6 +35,7 @@ struct Mentions {
     bound: BTreeSet<LocalId>,
     definitions: BTreeSet<DefinitionId>,
     closes_cycle: bool,
+    has_enabled: bool,
 }
 
 impl Definitions {
@@ -51,14 +56,28 @@ impl Definitions {
         self.entries[id.0 as usize].as_ref().expect("a visit settles its definition")
     }
 
+    /// The entry that a definition with this body would have.
+    pub(super) fn of_expr(&mut self, model: &Model, expr: &Expr) -> Entry {
+        let mentions = Mentions::of(model, expr);
+        mentions.definitions.iter().for_each(|&id| _ = self.get(model, id));
+        self.entry(&mentions)
+    }
+
+    /// Whether the expression mentions a definition that recurs together with `id`.
+    pub(super) fn leads_back(&mut self, model: &Model, expr: &Expr, id: DefinitionId) -> bool {
+        let component = self.get(model, id).component;
+        let mut mentioned = Mentions::of(model, expr).definitions.into_iter();
+        mentioned.any(|other| self.get(model, other).component == component)
+    }
+
     /// Returns the lowest place on the stack that the definition leads back to.
     fn visit(&mut self, model: &Model, id: DefinitionId) -> usize {
         let place = self.stack.len();
-        let mut mentions = Mentions::default();
+        let mut mentions = match &model.spec[id].body {
+            Body::Expr(body) => Mentions::of(model, body),
+            Body::Native => Mentions::default(),
+        };
         mentions.bound.extend(&model.spec[id].parameters);
-        if let Body::Expr(body) = &model.spec[id].body {
-            mentions.scan(model, body);
-        }
         let callees: Vec<_> = mentions.definitions.iter().copied().collect();
         self.stack.push((id, mentions));
         self.places.insert(id, place);
@@ -81,80 +100,57 @@ impl Definitions {
     }
 
     fn settle(&mut self, component: &[(DefinitionId, Mentions)]) {
-        for (id, mentions) in component {
-            let entry = Entry { closes_cycle: mentions.closes_cycle, ..Entry::default() };
-            self.entries[id.0 as usize] = Some(entry);
+        for (id, _) in component {
+            self.entries[id.0 as usize] = Some(Entry::default());
             self.places.remove(id);
         }
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for (id, mentions) in component {
-                let callees =
-                    mentions.definitions.iter().flat_map(|id| &self.entries[id.0 as usize]);
-                let used = callees.flat_map(|entry| &entry.free_locals).chain(&mentions.locals);
-                let free: BTreeSet<_> =
-                    used.filter(|id| !mentions.bound.contains(id)).copied().collect();
-                let entry = self.entries[id.0 as usize].as_mut().expect("just made");
-                changed |= free != entry.free_locals;
-                entry.free_locals = free;
+                let entry = Some(Entry { component: Some(component[0].0), ..self.entry(mentions) });
+                changed |= entry != self.entries[id.0 as usize];
+                self.entries[id.0 as usize] = entry;
             }
+        }
+    }
+
+    fn entry(&self, mentions: &Mentions) -> Entry {
+        let callees = || mentions.definitions.iter().flat_map(|id| &self.entries[id.0 as usize]);
+        let used = callees().flat_map(|entry| &entry.free_locals).chain(&mentions.locals);
+        Entry {
+            closes_cycle: mentions.closes_cycle,
+            free_locals: used.filter(|id| !mentions.bound.contains(id)).copied().collect(),
+            has_enabled: mentions.has_enabled || callees().any(|entry| entry.has_enabled),
+            component: None,
         }
     }
 }
 
 impl Mentions {
-    fn scan(&mut self, model: &Model, expr: &Expr) {
-        let mut pending = vec![expr];
+    fn of(model: &Model, expr: &Expr) -> Self {
+        let (mut mentions, mut pending) = (Self::default(), vec![expr]);
         while let Some(expr) = pending.pop() {
             match &expr.kind {
-                ExprKind::Bool(_)
-                | ExprKind::Int(_)
-                | ExprKind::UnsupportedNumber
-                | ExprKind::String(_)
-                | ExprKind::ModelValue(_) => {}
-                ExprKind::Apply(operator, arguments) => {
-                    self.mention(model, *operator);
-                    pending.extend(arguments);
+                ExprKind::Apply(operator, _) | ExprKind::Operator(operator) => {
+                    mentions.mention(model, *operator);
                 }
-                ExprKind::Operator(operator) => self.mention(model, *operator),
-                ExprKind::Instantiated(instance, body) => {
-                    pending
-                        .extend(model.spec[*instance].substitutions.iter().map(|(_, expr)| expr));
-                    pending.push(body);
+                ExprKind::Instantiated(instance, _) => {
+                    pending.extend(model.spec[*instance].substitutions.iter().map(|it| &it.1));
                 }
-                ExprKind::And(parts)
-                | ExprKind::Or(parts)
-                | ExprKind::Set(parts)
-                | ExprKind::Tuple(parts)
-                | ExprKind::Product(parts) => pending.extend(parts),
-                ExprKind::If(parts) => pending.extend(&**parts),
-                ExprKind::Case { arms, other } => {
-                    pending.extend(arms.iter().flat_map(|(guard, arm)| [guard, arm]));
-                    pending.extend(other.as_deref());
+                ExprKind::Bind { bounds, .. } => {
+                    mentions.bound.extend(bounds.iter().flat_map(|bound| match &bound.pattern {
+                        Pattern::Name(id) => std::slice::from_ref(id),
+                        Pattern::Tuple(ids) => ids,
+                    }));
                 }
-                ExprKind::Bind { bounds, body, .. } => {
-                    for bound in bounds {
-                        match &bound.pattern {
-                            Pattern::Name(id) => self.bound.extend([id]),
-                            Pattern::Tuple(ids) => self.bound.extend(ids),
-                        }
-                        pending.extend(&bound.set);
-                    }
-                    pending.push(body);
+                ExprKind::Except { clauses, .. } => {
+                    mentions.bound.extend(clauses.iter().map(|clause| clause.old_value));
                 }
-                ExprKind::Record(fields) | ExprKind::RecordSet(fields) => {
-                    pending.extend(fields.iter().map(|(_, value)| value));
-                }
-                ExprKind::Index { function, index } => pending.extend([&**function, &**index]),
-                ExprKind::Except { function, clauses } => {
-                    self.bound.extend(clauses.iter().map(|clause| clause.old_value));
-                    pending.push(function);
-                    pending.extend(
-                        clauses.iter().flat_map(|clause| clause.path.iter().chain([&clause.value])),
-                    );
-                }
+                _ => {}
             }
+            expr.for_each_child(|child| pending.push(child));
         }
+        mentions
     }
 
     fn mention(&mut self, model: &Model, operator: Operator) {
@@ -163,6 +159,10 @@ impl Mentions {
             (Some(_), _) => {}
             (None, Operator::Definition(id)) => _ = self.definitions.insert(id),
             (None, Operator::Local(id)) => _ = self.locals.insert(id),
+            (None, Operator::Primitive(primitive)) => {
+                use Primitive::{Enabled, StrongFairness, WeakFairness};
+                self.has_enabled |= matches!(primitive, Enabled | WeakFairness | StrongFairness);
+            }
             (None, _) => {}
         }
     }

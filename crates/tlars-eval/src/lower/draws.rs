@@ -6,7 +6,6 @@
 
 use rustc_hash::FxHashMap;
 use tlars_model::{DefinitionId, Expr};
-use tlars_operators::Effects;
 use tlars_syntax::Span;
 
 use super::{Env, Lowerer};
@@ -43,10 +42,6 @@ impl Lowerer<'_> {
         term
     }
 
-    pub(super) fn is_random(&self, term: Term) -> bool {
-        self.compiler.graph.facts(term).effects.intersects(Effects::RANDOM)
-    }
-
     /// An argument, named where it is passed.
     pub(super) fn drawn_argument(&mut self, term: Term) -> Term {
         self.draw(term, self.draws.scopes.len().checked_sub(1))
@@ -71,7 +66,7 @@ impl Lowerer<'_> {
     fn draw(&mut self, term: Term, scope: Option<usize>) -> Term {
         let graph = &self.compiler.graph;
         let is_formula = graph.facts(term).is_temporal || self.compiler.is_action(term);
-        if !self.is_random(term) || is_formula || matches!(graph.op(term), Op::Draw(_)) {
+        if !self.compiler.is_random(term) || is_formula || matches!(graph.op(term), Op::Draw(_)) {
             return term;
         }
         let first = graph.layout.first_slot();

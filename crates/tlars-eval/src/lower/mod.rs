@@ -6,24 +6,33 @@ mod bind;
 mod definitions;
 mod draws;
 mod instance;
+mod passing;
 mod primitive;
 mod recursion;
+mod shifted;
+mod thunks;
+mod unrolling;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use tlars_model::{
-    DefinitionId, ExceptClause, Expr, ExprKind, InstanceId, LocalId, Model, Operator, Primitive,
-    Symbol, VariableId,
+    ExceptClause, Expr, ExprKind, InstanceId, LocalId, Model, Operator, Primitive, Symbol,
+    VariableId,
 };
 use tlars_operators::SetOperator;
 use tlars_syntax::Span;
 use tlars_value::Value;
 
+pub(crate) use instance::variables_in_order;
+
 use self::definitions::Definitions;
 use self::draws::Draws;
+use self::recursion::Routines;
+use self::unrolling::Unrolling;
 use crate::compile::Compiler;
-use crate::ir::{Op, RoutineId, Term};
+use crate::ir::{Mapping, Op, Term};
 use crate::runtime::Register;
 
 /// The nodes that one formula may come to before its quantifiers are no longer unrolled.
@@ -51,8 +60,8 @@ struct SubstitutionId(usize);
 #[derive(Clone, Default)]
 struct Substitution {
     bindings: im::HashMap<Operator, Binding>,
-    /// The `Op::Mapped` terms of the innermost instance.
-    mapped: Vec<Term>,
+    /// The `Op::Mapped` terms of all the instances entered.
+    mapped: Vec<(Mapping, Term)>,
     /// The bound names that the bindings read.
     slots: Vec<Register>,
 }
@@ -70,16 +79,14 @@ pub(crate) struct Lowerer<'a> {
     pub(crate) model: &'a Model,
     definitions: Definitions,
     draws: Draws,
-    variables: FxHashMap<VariableId, Register>,
+    variables: FxHashMap<(Option<InstanceId>, VariableId), Register>,
     substitutions: Vec<Substitution>,
     instantiated: FxHashMap<(InstanceId, SubstitutionId, Vec<Binding>), SubstitutionId>,
-    expanded: FxHashMap<(Callee, Vec<Binding>), Term>,
-    /// By the arguments that are not passed at run time.
-    routines: FxHashMap<(Callee, Vec<Option<Binding>>), RoutineId>,
+    expanded: IndexMap<(Callee, Vec<Binding>), Term, FxBuildHasher>,
+    routines: Routines,
+    unrolling: Unrolling,
     /// The definitions being expanded.
     depth: usize,
-    /// How many routines of each definition are being built.
-    open_routines: FxHashMap<DefinitionId, usize>,
     /// How many copies unrolling makes of the expression at hand.
     copies: usize,
     /// The size of the graph at which unrolling stops.
@@ -88,7 +95,7 @@ pub(crate) struct Lowerer<'a> {
 
 impl<'a> Lowerer<'a> {
     pub(crate) fn new(compiler: &'a mut Compiler, model: &'a Model) -> Self {
-        // The symbols come in TLC's order, and the store ranks text as it first sees it.
+        // An expression that was typed later may have brought new ones.
         model.spec.symbols.iter().for_each(|text| _ = compiler.machine.string(text));
         let known = compiler.graph.layout.variables as usize;
         Self {
@@ -99,10 +106,10 @@ impl<'a> Lowerer<'a> {
             model,
             substitutions: vec![Substitution::default()],
             instantiated: FxHashMap::default(),
-            expanded: FxHashMap::default(),
-            routines: FxHashMap::default(),
+            expanded: IndexMap::default(),
+            routines: Routines::default(),
+            unrolling: Unrolling::default(),
             depth: 0,
-            open_routines: FxHashMap::default(),
             copies: 1,
             unroll_until: 0,
         }
@@ -154,16 +161,19 @@ impl<'a> Lowerer<'a> {
             ExprKind::Apply(Operator::Primitive(Primitive::BigUnion), sets) => {
                 self.big_union(&sets[0], env, span)
             }
+            ExprKind::Apply(Operator::Primitive(Primitive::Implies), parts) => {
+                self.junction(Op::Implies, parts, env, span)
+            }
             ExprKind::Apply(operator, arguments) => {
                 self.application(*operator, arguments, env, span)
             }
             ExprKind::Operator(operator) => self.application(*operator, &[], env, span),
             ExprKind::Instantiated(instance, body) => {
-                let env = self.instantiate(*instance, env);
+                let env = self.instantiate(*instance, body, env);
                 self.lower(body, &env)
             }
-            ExprKind::And(parts) => listed(self, Op::And, parts),
-            ExprKind::Or(parts) => listed(self, Op::Or, parts),
+            ExprKind::And(parts) => self.junction(Op::And, parts, env, span),
+            ExprKind::Or(parts) => self.junction(Op::Or, parts, env, span),
             ExprKind::If(parts) => {
                 let [condition, then, otherwise] = &**parts;
                 self.cases([(condition, then)], Some(otherwise), env, span)
@@ -199,6 +209,25 @@ impl<'a> Lowerer<'a> {
                 })
             }
         }
+    }
+
+    /// `/\`, `\/` or `=>`. What follows a constant that decides it is kept, since a walk takes
+    /// every disjunct, unless it would unroll a recursion that the constant is there to end.
+    fn junction(&mut self, op: Op, parts: &[Expr], env: &Env, span: Span) -> Term {
+        let decisive = Value::bool(op == Op::Or);
+        let was_dead = self.compiler.machine.evaluator.is_in_dead_code;
+        let (mut terms, mut is_decided) = (Vec::new(), false);
+        for part in parts {
+            let term = match is_decided && self.goes_on_unrolling(part) {
+                true => self.literal(decisive),
+                false => self.lower(part, env),
+            };
+            is_decided |= self.compiler.graph.constant(term) == Some(decisive);
+            self.compiler.machine.evaluator.is_in_dead_code = was_dead || is_decided;
+            terms.push(term);
+        }
+        self.compiler.machine.evaluator.is_in_dead_code = was_dead;
+        self.build(op, &terms, span)
     }
 
     /// Leaves out the arms that constants rule out, which may not even be well defined.
@@ -330,11 +359,4 @@ impl<'a> Lowerer<'a> {
     fn fail(&mut self, message: &str, span: Span) -> Term {
         self.build(Op::Fail(message.into()), &[], span)
     }
-}
-
-/// The root module's variables, then those of the modules that it instantiates.
-pub(crate) fn variables_in_order(model: &Model) -> impl Iterator<Item = VariableId> {
-    let state: rustc_hash::FxHashSet<_> = model.variables.iter().copied().collect();
-    let all = (0..model.spec.variables.len() as u32).map(VariableId);
-    model.variables.iter().copied().chain(all.filter(move |id| !state.contains(id)))
 }

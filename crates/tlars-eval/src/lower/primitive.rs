@@ -45,7 +45,7 @@ impl Lowerer<'_> {
             Primitive::Prime => Op::Prime,
             Primitive::Unchanged => Op::Unchanged,
             Primitive::Enabled => return self.enabled(arguments[0], within, span),
-            Primitive::Compose => Op::Compose,
+            Primitive::Compose => return self.composition(arguments, within, span),
             Primitive::ActionOrStutter => Op::ActionOrStutter,
             Primitive::ActionAndChange => {
                 let changed = self.build(Op::Changed, &arguments[1..], span);
@@ -62,7 +62,7 @@ impl Lowerer<'_> {
                 let response = self.build(Op::Implies, &[arguments[0], later], span);
                 return self.build(Op::Always, &[response], span);
             }
-            Primitive::WhilePlus => Op::Unsupported("-+->"),
+            Primitive::WhilePlus => Op::Unsupported("the temporal operator `-+->`"),
         };
         self.build(op, arguments, span)
     }
@@ -82,22 +82,5 @@ impl Lowerer<'_> {
         let taken = self.build(Op::And, &[changed, action], span);
         let named = self.compiler.graph.inside(action, taken.bare());
         self.build(Op::Fair(fairness), &[enabled, named], span)
-    }
-
-    /// `ENABLED` is taken before an instance's substitutions are made: it asks for values of
-    /// the instantiated module's own variables, whatever expressions replace them.
-    fn enabled(&mut self, action: Term, within: SubstitutionId, span: Span) -> Term {
-        let mapped = self.substitutions[within.0].mapped.clone();
-        let action = self.compiler.unmap(action, &mapped);
-        let enabled = self.build(Op::Enabled, &[action], span);
-        mapped.into_iter().fold(enabled, |body, variable| {
-            let graph = &self.compiler.graph;
-            match *graph.op(variable) {
-                Op::Mapped(register) if graph.facts(body).reads(register) => {
-                    self.build(Op::Let(register), &[variable, body], span)
-                }
-                _ => body,
-            }
-        })
     }
 }

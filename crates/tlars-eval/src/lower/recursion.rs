@@ -1,13 +1,18 @@
 //! Recursive operators and functions, which cannot be expanded and become routines instead.
 //!
-//! Their value arguments are evaluated before the call. An error in one is put off until the
-//! parameter is read, so that an unused argument still cannot fail.
+//! An argument is evaluated before the call wherever `passing` finds that this cannot be told
+//! from call by name. An error in it is put off until the parameter is read. Any other argument
+//! is built into the routine or, if it changes from call to call, passed as a thunk.
 
 use std::sync::Arc;
 
-use tlars_model::{DefinitionId, Expr, ExprKind};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use tlars_model::{DefinitionId, Expr, ExprKind, LocalId};
 use tlars_syntax::Span;
 
+use super::passing::Passing;
+use super::thunks::Thunks;
 use super::{Binding, Callee, Env, Lowerer};
 use crate::ir::{Op, Recursion, RoutineId, Term};
 use crate::runtime::Variable;
@@ -15,7 +20,47 @@ use crate::runtime::Variable;
 /// A recursive operator that keeps passing itself a new operator would be specialised for ever.
 const MAX_OPEN_ROUTINES: usize = 16;
 
+#[derive(Default)]
+pub(super) struct Routines {
+    known: IndexMap<Signature, RoutineId, FxBuildHasher>,
+    /// Those being built, outermost first.
+    open: Vec<Signature>,
+    /// For the parameters of those.
+    thunks: FxHashMap<LocalId, Thunks>,
+    passing: Passing,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Signature {
+    callee: Callee,
+    parameters: Vec<Parameter>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Parameter {
+    Value,
+    /// The routine is specialised to this argument.
+    Fixed(Binding),
+    /// The routine that runs its thunks.
+    Thunk(RoutineId),
+}
+
 impl Lowerer<'_> {
+    /// What a recursive call reads and assigns is known only once the outermost one is built. If
+    /// an argument then turns out to have been evaluated too early, all is built again.
+    pub(super) fn recursion(&mut self, build: impl Fn(&mut Self) -> Term) -> Term {
+        let (expanded, known) = (self.expanded.len(), self.routines.known.len());
+        loop {
+            let term = build(self);
+            if !self.routines.open.is_empty() || self.routines.passing.confirm(&self.compiler.graph)
+            {
+                return term;
+            }
+            self.expanded.truncate(expanded);
+            self.routines.known.truncate(known);
+        }
+    }
+
     pub(super) fn recursive_call(
         &mut self,
         callee: &Callee,
@@ -24,47 +69,71 @@ impl Lowerer<'_> {
         arguments: &[Binding],
         span: Span,
     ) -> Term {
-        let (compiler, graph) = (&*self.compiler, &self.compiler.graph);
-        // Variables and actions stay what they are, so that the routine can assign and walk them.
-        // An action that grows with each call is soon passed by value like anything else.
-        let keeps_formulas =
-            self.open_routines.get(&id).is_none_or(|&open| open < MAX_OPEN_ROUTINES / 4);
-        let stays = |term: Term| match graph.as_read(term) {
-            Some(register) => register < graph.layout.first_slot(),
-            None => {
-                let facts = graph.facts(term);
-                let is_of_state = facts.inputs.iter().all(|&input| graph.layout.is_variable(input));
-                keeps_formulas && (compiler.is_action(term) || facts.branches && is_of_state)
-            }
-        };
-        let passed = |argument: &Binding| match argument {
-            Binding::Term(term) if !stays(*term) => Some(*term),
-            _ => None,
-        };
-        let values: Vec<_> = arguments.iter().filter_map(passed).collect();
-        let fixed: Vec<_> =
-            arguments.iter().map(|a| passed(a).is_none().then(|| a.clone())).collect();
-        let parameters = &self.model.spec[id].parameters;
-        let known =
-            parameters.iter().zip(&fixed).filter_map(|(id, fixed)| Some((*id, fixed.clone()?)));
-        let env = self.env(callee.substitution, callee.captured.iter().cloned().chain(known));
-        let open =
-            parameters.iter().zip(&fixed).filter(|(_, fixed)| fixed.is_none()).map(|(id, _)| *id);
-        let names = open.clone().map(|id| (*self.model.spec[id].name).into()).collect();
-        let routine = self.routine(
-            (callee.clone(), fixed.clone()),
-            id,
-            env,
-            names,
-            |this, mut env, reads| {
-                env.locals.extend(open.zip(reads).map(|(id, read)| (id, Binding::Term(read))));
-                this.body(body, &env, this.extent(id, body))
-            },
-        );
-        match routine {
-            Some(routine) => self.build(Op::Call(routine), &values, span),
-            None => self.endless_recursion(span),
+        let (mut parameters, mut passed, mut early) = (Vec::new(), Vec::new(), Vec::new());
+        for (&local, argument) in self.model.spec[id].parameters.iter().zip(arguments) {
+            parameters.push(match *argument {
+                Binding::Term(term) if !self.compiler.graph.is_variable(term) => {
+                    let (graph, passing) = (&self.compiler.graph, &mut self.routines.passing);
+                    let (model, definitions) = (self.model, &mut self.definitions);
+                    if passing.allows_value(model, definitions, graph, (local, span), term) {
+                        passed.push(term);
+                        early.push((local, term));
+                        Parameter::Value
+                    } else if self.routines.may_fix(callee, argument) {
+                        Parameter::Fixed(argument.clone())
+                    } else {
+                        let thunks = self.routines.thunks.entry(local);
+                        let thunks = thunks.or_insert_with(|| Thunks::open(self.compiler));
+                        passed.push(thunks.suspend(self.compiler, term));
+                        Parameter::Thunk(thunks.runner())
+                    }
+                }
+                _ => Parameter::Fixed(argument.clone()),
+            });
         }
+        let signature = Signature { callee: callee.clone(), parameters };
+        let Some(routine) = self.operator_routine(signature, id, body) else {
+            return self.endless_recursion(span);
+        };
+        for (local, term) in early {
+            self.routines.passing.note_value((local, span), term, routine);
+        }
+        self.build(Op::Call(routine), &passed, span)
+    }
+
+    fn operator_routine(
+        &mut self,
+        signature: Signature,
+        id: DefinitionId,
+        body: &Expr,
+    ) -> Option<RoutineId> {
+        let spec = &self.model.spec;
+        let mut locals = signature.callee.captured.clone();
+        let (mut open, mut names) = (Vec::new(), Vec::new());
+        for (&local, parameter) in spec[id].parameters.iter().zip(&signature.parameters) {
+            match *parameter {
+                Parameter::Fixed(ref binding) => locals.push((local, binding.clone())),
+                Parameter::Value => {
+                    open.push((local, None));
+                    names.push(Some((*spec[local].name).into()));
+                }
+                Parameter::Thunk(runner) => {
+                    open.push((local, Some(runner)));
+                    names.push(None);
+                }
+            }
+        }
+        let env = self.env(signature.callee.substitution, locals);
+        self.routine(signature, env, names.into(), |this, mut env, reads| {
+            for ((local, runner), read) in open.into_iter().zip(reads) {
+                let term = match runner {
+                    Some(runner) => this.build(Op::Call(runner), &[read], spec[local].span),
+                    None => read,
+                };
+                env.locals.insert(local, Binding::Term(term));
+            }
+            this.body(body, &env, this.extent(id, body))
+        })
     }
 
     /// `f[x \in S] == e` is `[x \in S |-> Apply(x)]`, where the routine `Apply` evaluates `e`.
@@ -80,10 +149,9 @@ impl Lowerer<'_> {
         let mut env = self.env(callee.substitution, callee.captured.iter().cloned());
         let domain = self.domain(bounds, &env, function.span);
         let routine = self.routine(
-            (callee.clone(), Vec::new()),
-            id,
+            Signature { callee: callee.clone(), parameters: Vec::new() },
             env.clone(),
-            [self.names(bounds)].into(),
+            [Some(self.names(bounds))].into(),
             |this, mut env, reads| {
                 this.destructure(bounds, reads[0], &mut env, function.span);
                 this.body(body, &env, this.extent(id, body))
@@ -102,28 +170,30 @@ impl Lowerer<'_> {
 
     fn routine(
         &mut self,
-        key: (Callee, Vec<Option<Binding>>),
-        id: DefinitionId,
+        signature: Signature,
         mut env: Env,
-        names: Arc<[Arc<str>]>,
+        names: Arc<[Option<Arc<str>>]>,
         body: impl FnOnce(&mut Self, Env, Vec<Term>) -> Term,
     ) -> Option<RoutineId> {
-        if let Some(&routine) = self.routines.get(&key) {
+        if let Some(&routine) = self.routines.known.get(&signature) {
             return Some(routine);
         }
-        let open = self.open_routines.get(&id).copied().unwrap_or(0);
-        if open == MAX_OPEN_ROUTINES {
+        if self.routines.open_for(&signature.callee).count() == MAX_OPEN_ROUTINES {
             return None;
         }
         let captured = self.slots(env.substitution, env.locals.values());
         let parameters: Box<[_]> = names.iter().map(|_| self.new_slot(&mut env)).collect();
         let reads = parameters.iter().map(|&register| self.compiler.graph.read(register)).collect();
         let routine = self.compiler.graph.open_routine(parameters, names, captured);
-        self.routines.insert(key, routine);
-        self.open_routines.insert(id, open + 1);
+        self.routines.known.insert(signature.clone(), routine);
+        self.routines.open.push(signature);
         let body = body(self, env, reads);
-        self.open_routines.insert(id, open);
+        self.routines.open.pop();
         self.compiler.graph.close_routine(routine, body);
+        if self.routines.open.is_empty() {
+            self.routines.thunks.drain().for_each(|(_, thunks)| thunks.close(self.compiler));
+            self.compiler.finish_unmapping();
+        }
         Some(routine)
     }
 
@@ -132,5 +202,18 @@ impl Lowerer<'_> {
             "a recursive operator may pass itself a new operator only {MAX_OPEN_ROUTINES} times"
         );
         self.fail(&message, span)
+    }
+}
+
+impl Routines {
+    fn open_for(&self, callee: &Callee) -> impl Iterator<Item = &Signature> {
+        self.open.iter().filter(|open| open.callee.operator == callee.operator)
+    }
+
+    /// Whether specialising to the argument comes to an end: it is given from outside the
+    /// recursion, or merely handed on.
+    fn may_fix(&self, callee: &Callee, argument: &Binding) -> bool {
+        let fixed = Parameter::Fixed(argument.clone());
+        self.open_for(callee).next().is_none_or(|first| first.parameters.contains(&fixed))
     }
 }

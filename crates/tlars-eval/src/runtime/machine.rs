@@ -59,6 +59,15 @@ impl Layout {
         Register(2 * self.variables)
     }
 
+    /// Whether the register is that of an instantiated module's variable, primed or not.
+    pub(crate) fn is_of_instance(self, register: Register) -> bool {
+        register < self.first_slot() && register.0 % self.variables >= self.state_variables
+    }
+
+    pub(crate) fn of_instances(self) -> impl Iterator<Item = Register> {
+        (self.state_variables..self.variables).map(Register)
+    }
+
     pub(crate) fn state(self) -> impl Iterator<Item = Register> {
         (0..self.state_variables).map(Register)
     }
@@ -101,6 +110,8 @@ pub(crate) struct Engine {
     pub(crate) budget: Budget,
     /// How many variables the state being built still lacks.
     pub(crate) unassigned: u32,
+    /// Set while constants are folded in code that can never be reached.
+    pub(crate) is_in_dead_code: bool,
     registers: Vec<Stamped>,
     clock: u64,
     /// The time of the last reset, before which no cell is valid.
@@ -123,6 +134,7 @@ impl Engine {
             memos: Vec::new(),
             budget,
             unassigned: 0,
+            is_in_dead_code: false,
             registers: Vec::new(),
             clock: 1,
             epoch: 1,

@@ -25,6 +25,7 @@ type Labelled = (Label, Term);
 struct Lowered {
     behavior: Option<Behavior>,
     properties: Properties,
+    temporal_formulas: Vec<Term>,
     constraints: Vec<Labelled>,
     action_constraints: Vec<Labelled>,
     postconditions: Vec<Labelled>,
@@ -88,6 +89,7 @@ impl Program {
             action_properties,
             keys,
             temporal,
+            temporal_formulas: lowered.temporal_formulas,
             alias: lowered.alias.map(|alias| alias.1),
             postconditions: lowered.postconditions,
             effects,
@@ -140,6 +142,7 @@ fn named_definition<'a>(
 impl Lowered {
     fn new(lowerer: &mut Lowerer) -> Result<Self, CompileError> {
         let model = lowerer.model;
+        let mut temporal_formulas = Vec::new();
         let behavior = match &model.behavior {
             tlars_model::Behavior::None => None,
             tlars_model::Behavior::InitNext { init, next } => Some(Behavior {
@@ -149,6 +152,7 @@ impl Lowered {
             }),
             tlars_model::Behavior::Specification(formula) => {
                 let (label, term) = labelled(lowerer, formula);
+                temporal_formulas.push(term);
                 Behavior::of_specification(lowerer.compiler, label, term)?
             }
         };
@@ -169,6 +173,7 @@ impl Lowered {
         }
         for property in &model.properties {
             let (label, term) = labelled(lowerer, property);
+            temporal_formulas.push(term);
             properties.add(lowerer.compiler, label, term)?;
         }
         let mut all = |formulas: &[Formula]| {
@@ -177,6 +182,7 @@ impl Lowered {
         Ok(Self {
             behavior,
             properties,
+            temporal_formulas,
             constraints: all(&model.constraints),
             action_constraints: all(&model.action_constraints),
             postconditions: all(&model.postconditions),

@@ -31,7 +31,7 @@ use tlars_value::{Store, Value};
 pub use actions::Action;
 pub use explorer::Explorer;
 pub use fault::{Cause, CompileError, Fault, Stage, Violation};
-pub use temporal::{FairnessCondition, Temporal};
+pub use temporal::{Atom, FairnessCondition, Temporal};
 
 use self::actions::Actions;
 use self::checks::Checks;
@@ -68,6 +68,8 @@ pub struct Program {
     action_properties: Checks,
     keys: Keys,
     temporal: Option<Temporal>,
+    /// The `SPECIFICATION` and each `PROPERTY`, whole.
+    temporal_formulas: Vec<Term>,
     alias: Option<Term>,
     postconditions: Vec<(Label, Term)>,
     /// Of all that the search evaluates.
@@ -106,6 +108,20 @@ impl Program {
         self.temporal.as_ref()
     }
 
+    /// What the search labels each part of the temporal formulas with.
+    pub fn temporal_atoms(&self) -> Vec<Atom> {
+        let graph = &lock(&self.compiler).graph;
+        self.temporal.iter().flat_map(|it| it.atoms(graph, &self.temporal_formulas)).collect()
+    }
+
+    pub fn store(&self) -> &Arc<Store> {
+        &self.store
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
     /// Whether there is an invariant, a property or a postcondition.
     pub fn has_properties(&self) -> bool {
         let safety = [&self.invariants, &self.initial_properties, &self.action_properties];
@@ -117,6 +133,11 @@ impl Program {
     /// What users should know about how the model is checked.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    /// Warnings about what has been evaluated so far.
+    pub fn slips(&self) -> Vec<Diagnostic> {
+        lock(&self.compiler).slips.warnings()
     }
 
     fn width(&self) -> usize {

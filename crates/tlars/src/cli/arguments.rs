@@ -1,5 +1,6 @@
 //! The arguments that several subcommands share.
 
+use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -54,6 +55,9 @@ pub(super) struct Model {
     /// Fail if there is a warning
     #[arg(long)]
     strict: bool,
+    /// Have a second, plain evaluator confirm the answers for up to this many states
+    #[arg(long, value_name = "N")]
+    audit: Option<NonZero<usize>>,
     /// The number of threads, or `auto` for one on each core
     #[arg(long, value_name = "N", default_value = "auto", value_parser = workers)]
     workers: usize,
@@ -78,6 +82,7 @@ impl Model {
         let mut job = Job {
             check_deadlock: !self.no_deadlock,
             is_strict: self.strict,
+            audit: self.audit.map(NonZero::get),
             workers: self.workers,
             max_time: self.max_time,
             ..self.environment.job(self.spec, self.config)

@@ -92,6 +92,7 @@ fn announce(event: Event, started: Instant) {
         Event::Simulation(counts) => {
             status(format!("{} traces, {} states", counts.traces, counts.states));
         }
+        Event::Auditing => status("auditing".to_owned()),
         Event::Explored => console::status(""),
     }
 }

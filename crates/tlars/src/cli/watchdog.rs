@@ -123,6 +123,8 @@ impl Watch {
                 report.tally = Some(Tally::Simulation { seed: self.seed, counts });
             }
             Event::Explored => news.stopping_since = None,
+            // The limit is on the search.
+            Event::Auditing => news.time_limit = None,
         }
     }
 

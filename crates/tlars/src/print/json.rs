@@ -1,6 +1,7 @@
 //! The object that `--json` prints. Programs rely on it, so fields may be added but never changed.
 
 use serde_json::{Value as Json, json};
+use tlars_audit::Audit;
 use tlars_check::{Counts, Incomplete, SimulationCounts};
 use tlars_eval::Fairness;
 use tlars_syntax::{Diagnostic, Sources, Span};
@@ -26,6 +27,7 @@ pub(crate) fn report(report: &Report) -> Json {
         "spec": report.spec.to_string_lossy(),
         "counts": report.counts().map(counts),
         "simulation": report.tally.and_then(simulation),
+        "audit": report.audit.as_ref().map(audit),
         "finding": first,
         "trace": trace,
         "further_findings": findings.collect::<Json>(),
@@ -78,6 +80,15 @@ fn cut(cut: &Cut) -> Json {
         Cut::Incomplete(Incomplete::Disk(_)) => "disk",
     };
     json!({ "reason": reason, "message": cut.to_string() })
+}
+
+fn audit(audit: &Audit) -> Json {
+    json!({
+        "audited": audit.audited,
+        "unevaluated": audit.unevaluated,
+        "omits_initial_states": audit.omits_initial_states,
+        "obstacle": audit.obstacle,
+    })
 }
 
 fn counts(Counts { generated, distinct, queued, depth, initial }: Counts) -> Json {

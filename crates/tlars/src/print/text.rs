@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use tlars_audit::Audit;
 use tlars_check::{Counts, SimulationCounts};
 use tlars_eval::Fairness;
 use tlars_syntax::Sources;
@@ -49,6 +50,7 @@ impl Text<'_> {
                 "A checkpoint is saved. To go on from it, add `--resume {folder}`."
             )?;
         }
+        report.audit.as_ref().map_or(Ok(()), |audit| self.audit(audit))?;
         match report.tally {
             Some(Tally::Search(Counts { generated, distinct, queued, depth, .. })) => writeln!(
                 self.out,
@@ -66,6 +68,18 @@ impl Text<'_> {
                 )
             }
             None => Ok(()),
+        }
+    }
+
+    fn audit(&mut self, audit: &Audit) -> io::Result<()> {
+        let Audit { audited, unevaluated, .. } = audit;
+        write!(self.out, "Audited {audited} states; {unevaluated} more could not be evaluated")?;
+        if audit.omits_initial_states {
+            write!(self.out, ", nor could the list of initial states")?;
+        }
+        match &audit.obstacle {
+            Some(obstacle) => writeln!(self.out, ": {}.", printable(obstacle)),
+            None => writeln!(self.out, "."),
         }
     }
 

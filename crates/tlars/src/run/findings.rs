@@ -1,5 +1,6 @@
 //! Puts each way of failing into words, and gives it TLC's exit code.
 
+use tlars_audit::Difference;
 use tlars_check::{ActionId, Counterexample, Refusal, SearchError, Step};
 use tlars_eval::{Cause, CompileError, Error, ErrorKind, Fault, Label, Program, Stage, Violation};
 use tlars_model::{Failure, FailureKind, Model};
@@ -44,6 +45,17 @@ pub(crate) fn of_compile_error(error: CompileError, sources: &Sources) -> Findin
             of_error(&label.name, &error, exit::EVALUATION, sources).named(&label.name)
         }
     }
+}
+
+pub(super) fn of_difference(difference: Difference) -> Finding {
+    let Difference { subject, state, engine, interpreter } = difference;
+    let message = format!("internal error: the two evaluators of tlars differ on {subject}");
+    let place = state.map(|state| format!("in the state {state}"));
+    let answers = [format!("the engine: {engine}"), format!("the interpreter: {interpreter}")];
+    let error = place.into_iter().chain(answers).fold(Diagnostic::error(message), Diagnostic::help);
+    let headline = "Internal error: this result cannot be trusted.";
+    Finding::new(Kind::System, exit::SYSTEM, headline)
+        .with(error.help("this is a fault in tlars; please report it, with the specification"))
 }
 
 fn of_error(subject: &str, error: &Error, exit_code: u8, sources: &Sources) -> Finding {

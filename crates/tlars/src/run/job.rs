@@ -28,6 +28,8 @@ pub(crate) struct Job {
     pub(crate) check_deadlock: bool,
     pub(crate) use_symmetry: bool,
     pub(crate) is_strict: bool,
+    /// How many states the reference interpreter evaluates again.
+    pub(crate) audit: Option<usize>,
     /// Of a simulation's walks, and of `RandomElement` and its kin.
     pub(crate) seed: u64,
     pub(crate) memory: Option<usize>,
@@ -71,6 +73,7 @@ impl Job {
             check_deadlock: true,
             use_symmetry: true,
             is_strict: false,
+            audit: None,
             seed: 0,
             memory: None,
             max_time: None,

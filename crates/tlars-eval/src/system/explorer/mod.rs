@@ -3,6 +3,7 @@
 mod expand;
 mod solutions;
 
+use indexmap::IndexMap;
 use tlars_check::{ActionId, Checked, Code, Labels, Position, Successors, Worker};
 use tlars_operators::{Effects, Statistics};
 
@@ -12,6 +13,7 @@ use super::keys::KeyMaker;
 use super::lookup::Evaluator;
 use super::predicate::Predicate;
 use super::{Cause, Fault, Label, Program, Stage, Violation, lock};
+use crate::ir::NodeId;
 use crate::runtime::Registers;
 
 type Out = Successors<Box<Fault>>;
@@ -176,8 +178,8 @@ impl<'a> Explorer<'a> {
         }
     }
 
-    fn label(&mut self, predicates: &[Predicate], out: &mut Labels) -> Explored {
-        for (index, predicate) in predicates.iter().enumerate() {
+    fn label(&mut self, predicates: &IndexMap<NodeId, Predicate>, out: &mut Labels) -> Explored {
+        for (index, predicate) in predicates.values().enumerate() {
             if predicate
                 .holds(&mut self.evaluator, &self.frame)
                 .map_err(|error| Fault::evaluation(Stage::Temporal, error))?

@@ -1,0 +1,87 @@
+//! An engine and an interpreter for one model, and what can come of comparing them.
+
+use itertools::Itertools;
+use tlars_check::Code;
+use tlars_eval::Program;
+use tlars_model::Model;
+use tlars_operators::{Effects, Error, ErrorKind};
+use tlars_reference::{Interpreter, Limits};
+use tlars_value::Value;
+
+/// The interpreter's steps for taking the model's formulas apart.
+const SETUP_FUEL: u64 = 20_000_000;
+
+pub struct Auditor<'a> {
+    pub(crate) model: &'a Model,
+    pub(crate) program: &'a Program,
+    /// Made when it is first needed.
+    interpreter: Option<Result<Interpreter<'a>, Error>>,
+    /// What all replays together may still spend, once the first has begun.
+    pub(crate) replay_fuel: Option<u64>,
+}
+
+/// The two evaluators disagree, so one of them is faulty.
+#[derive(Debug)]
+pub struct Difference {
+    /// What was asked, such as "the invariants".
+    pub subject: String,
+    /// Absent for a question about all initial states.
+    pub state: Option<String>,
+    pub engine: String,
+    pub interpreter: String,
+}
+
+/// Why a comparison does not end in agreement.
+pub(crate) enum Discord {
+    Difference(Difference),
+    /// One side has no answer, for this reason.
+    NoAnswer(String),
+}
+
+pub(crate) type Compared<T = ()> = Result<T, Discord>;
+
+impl<'a> Auditor<'a> {
+    pub fn new(model: &'a Model, program: &'a Program) -> Self {
+        Self { model, program, interpreter: None, replay_fuel: None }
+    }
+
+    pub(crate) fn interpreter(&mut self) -> Compared<&mut Interpreter<'a>> {
+        let (model, program) = (self.model, self.program);
+        let limits = Limits { fuel: SETUP_FUEL, effects: Effects::LEVEL };
+        let new = || Interpreter::new(model, program.store().clone(), program.settings(), limits);
+        let made = self.interpreter.get_or_insert_with(new);
+        made.as_mut().map_err(|error| Discord::NoAnswer(error.to_string()))
+    }
+
+    pub(crate) fn values(&self, state: &[Code]) -> Vec<Value> {
+        self.program.values(state)
+    }
+
+    pub(crate) fn show(&self, state: &[Value]) -> String {
+        let pairs = self.program.variables().iter().zip(state);
+        pairs.map(|(name, value)| format!("{name} = {value}")).join(" /\\ ")
+    }
+
+    pub(crate) fn differ(
+        &self,
+        subject: &str,
+        state: &[Value],
+        engine: impl ToString,
+        interpreter: impl ToString,
+    ) -> Discord {
+        Discord::Difference(Difference {
+            subject: subject.to_owned(),
+            state: (!state.is_empty()).then(|| self.show(state)),
+            engine: engine.to_string(),
+            interpreter: interpreter.to_string(),
+        })
+    }
+}
+
+/// The interpreter's error in words, if it is one of the model's.
+pub(crate) fn failure(error: &Error) -> Compared<String> {
+    match error.kind() {
+        ErrorKind::Exhausted => Err(Discord::NoAnswer(error.to_string())),
+        _ => Ok(format!("an error: {error}")),
+    }
+}

@@ -1,0 +1,163 @@
+//! The engine as the search sees it, with a copy kept of what it says about sampled states.
+
+use std::io;
+
+use tlars_check::{Checked, Code, Labels, Position, Shape, Successor, Successors, System, Worker};
+use tlars_eval::{Cause, Explorer, Fault, Program};
+
+use crate::sample::{Answer, Generated, Produced, Record, Sample};
+
+type Out = Successors<Box<Fault>>;
+type Explored = Result<(), Box<Fault>>;
+
+/// Without a sample, it is just the program.
+pub struct Recorder<'a> {
+    pub program: &'a Program,
+    pub sample: Option<&'a Sample>,
+}
+
+pub struct RecordingWorker<'a> {
+    explorer: Explorer<'a>,
+    sample: Option<&'a Sample>,
+}
+
+impl System for Recorder<'_> {
+    type Fault = Box<Fault>;
+    type Worker<'a>
+        = RecordingWorker<'a>
+    where
+        Self: 'a;
+
+    fn shape(&self) -> Shape {
+        self.program.shape()
+    }
+
+    fn worker(&self) -> RecordingWorker<'_> {
+        RecordingWorker { explorer: self.program.worker(), sample: self.sample }
+    }
+
+    fn is_request_to_stop(&self, fault: &Box<Fault>) -> bool {
+        self.program.is_request_to_stop(fault)
+    }
+
+    fn resident_bytes(&self) -> usize {
+        self.program.resident_bytes()
+    }
+
+    fn save_codes(&self, out: &mut dyn io::Write) -> io::Result<()> {
+        self.program.save_codes(out)
+    }
+
+    fn restore_codes(&self, input: &mut dyn io::Read) -> io::Result<()> {
+        self.program.restore_codes(input)
+    }
+
+    fn knows_codes(&self, state: &[Code], key: &[Code]) -> bool {
+        self.program.knows_codes(state, key)
+    }
+}
+
+impl RecordingWorker<'_> {
+    #[inline(always)]
+    fn record(&self, state: &[Code], change: impl FnOnce(&mut Record)) {
+        if let Some(sample) = self.sample {
+            sample.update(state, change);
+        }
+    }
+}
+
+/// Of two answers to one question the first is kept, since it is the one that the search used.
+impl Worker for RecordingWorker<'_> {
+    type Fault = Box<Fault>;
+
+    fn initial_states(&mut self, out: &mut Out) -> Explored {
+        let ending = self.explorer.initial_states(out);
+        if let Some(sample) = self.sample {
+            sample.initial.get_or_init(|| generated(&[], out, 0, &ending));
+        }
+        ending
+    }
+
+    #[inline]
+    fn successors(&mut self, state: &[Code], position: &Position, out: &mut Out) -> Explored {
+        let first = out.len();
+        let ending = self.explorer.successors(state, position, out);
+        self.record(state, |record| {
+            let answer = || (position.level, generated(state, out, first, &ending));
+            record.successors.get_or_insert_with(answer);
+        });
+        ending
+    }
+
+    #[inline]
+    fn anticipate(&self, state: &[Code]) {
+        self.explorer.anticipate(state);
+    }
+
+    #[inline]
+    fn check_state(&mut self, state: &[Code], position: &Position) -> Checked<Box<Fault>> {
+        let checked = self.explorer.check_state(state, position);
+        self.record(state, |record| {
+            let answer = match &checked {
+                Checked::Fine => Answer::AllHold,
+                Checked::Violated(fault) | Checked::Failed(fault) => answer(fault),
+            };
+            record.invariants.get_or_insert((position.level, answer));
+        });
+        checked
+    }
+
+    fn label_state(&mut self, state: &[Code], position: &Position, out: &mut Labels) -> Explored {
+        self.explorer.label_state(state, position, out)?;
+        self.record(state, |it| _ = it.labels.get_or_insert_with(|| (position.level, out.clone())));
+        Ok(())
+    }
+
+    fn label_step(
+        &mut self,
+        from: &[Code],
+        to: &[Code],
+        position: &Position,
+        out: &mut Labels,
+    ) -> Explored {
+        self.explorer.label_step(from, to, position, out)?;
+        self.record(from, |it| _ = it.step_labels.entry(to.into()).or_insert_with(|| out.clone()));
+        Ok(())
+    }
+}
+
+/// What `out` has from its item `first` on.
+#[cold]
+fn generated(source: &[Code], out: &Out, first: usize, ending: &Explored) -> Generated {
+    let produced = |successor| Produced {
+        state: match successor {
+            Successor::State { state, .. } => Some(state.into()),
+            Successor::Unchanged { .. } => Some(source.into()),
+            Successor::Discarded { .. } => None,
+        },
+        invariants: Answer::AllHold,
+        properties: Answer::AllHold,
+    };
+    let mut states: Vec<_> = out.iter().skip(first).map(produced).collect();
+    for (after, fault) in out.violations().filter(|violation| violation.0 > first) {
+        let produced = &mut states[after - first - 1];
+        match fault.cause {
+            Cause::Invariant(_) => produced.invariants = answer(fault),
+            _ => produced.properties = answer(fault),
+        }
+    }
+    // The checks of the last state may be what failed.
+    if let (Err(_), Some(last)) = (ending, states.last_mut()) {
+        (last.invariants, last.properties) = (Answer::Failed, Answer::Failed);
+    }
+    Generated { states, has_failed: ending.is_err() }
+}
+
+fn answer(fault: &Fault) -> Answer {
+    match &fault.cause {
+        Cause::Invariant(violation)
+        | Cause::InitialProperty(violation)
+        | Cause::ActionProperty(violation) => Answer::False(violation.property.name.clone()),
+        _ => Answer::Failed,
+    }
+}

@@ -1,0 +1,140 @@
+//! Having the interpreter confirm a counterexample.
+//!
+//! Only a definite answer to the contrary refutes one. What the interpreter cannot evaluate
+//! within its budget rests on the engine, which has replayed every step itself.
+
+use tlars_check::{Counterexample, Ending, Step, Verdict};
+use tlars_eval::{Cause, Fault, Violation};
+use tlars_operators::{Effects, Result};
+use tlars_reference::{Check, Lasso, Limits, Moment};
+use tlars_value::Value;
+
+use crate::auditor::{Auditor, Compared, Difference, Discord};
+
+/// The interpreter's steps for all the counterexamples of a run: about a second.
+const REPLAY_FUEL: u64 = 20_000_000;
+
+impl Auditor<'_> {
+    pub fn replay(&mut self, verdict: &Verdict<Box<Fault>>) -> Option<Difference> {
+        let replayed = match verdict {
+            Verdict::Fault { fault, trace } => self.fault(fault, trace),
+            Verdict::Deadlock { trace } => self.deadlock(trace),
+            Verdict::Liveness(counterexample) => self.lasso(counterexample),
+            Verdict::Complete | Verdict::Incomplete(_) | Verdict::Error(_) => return None,
+        };
+        self.replay_fuel = self.interpreter().ok().map(|interpreter| interpreter.fuel());
+        match replayed {
+            Err(Discord::Difference(difference)) => Some(difference),
+            _ => None,
+        }
+    }
+
+    fn fault(&mut self, fault: &Fault, trace: &[Step]) -> Compared {
+        let states = self.path(trace.iter().chain(&fault.step), Effects::LEVEL)?;
+        let last = |back: usize| {
+            let index = states.len().checked_sub(back + 1)?;
+            Some(Moment { state: &states[index], level: index as u64 + 1, next: None })
+        };
+        match (&fault.cause, last(1), last(0)) {
+            (Cause::Invariant(broken), _, Some(at)) => self.violated(Check::Invariant, at, broken),
+            (Cause::InitialProperty(broken), _, Some(at)) => {
+                self.violated(Check::InitialProperty, Moment { level: 0, ..at }, broken)
+            }
+            (Cause::ActionProperty(broken), Some(from), Some(to)) => self.violated(
+                Check::ActionProperty,
+                Moment { next: Some(to.state), ..from },
+                broken,
+            ),
+            _ => Ok(()),
+        }
+    }
+
+    fn violated(&mut self, check: Check, at: Moment, violation: &Violation) -> Compared {
+        if answer(self.interpreter()?.first_false(check, at))?.is_some() {
+            return Ok(());
+        }
+        let found = format!("{} is false", violation.property.name);
+        Err(self.differ(&check.to_string(), at.state, found, "all hold"))
+    }
+
+    fn deadlock(&mut self, trace: &[Step]) -> Compared {
+        let states = self.path(trace, Effects::LEVEL)?;
+        let Some(last) = states.last() else { return Ok(()) };
+        match self.interpreter()?.successors(last, states.len() as u64).states.first() {
+            Some(it) => Err(self.differ("the successors", last, "there is none", self.show(it))),
+            None => Ok(()),
+        }
+    }
+
+    fn lasso(&mut self, counterexample: &Counterexample) -> Compared {
+        // Under a view, a step may lead to another state than the one that stands for it.
+        let Some(temporal) = self.program.temporal().filter(|_| self.model.view.is_none()) else {
+            return Ok(());
+        };
+        // A state's place in a lasso is not its level.
+        let states = self.path(&counterexample.trace, Effects::empty())?;
+        let Some(last) = states.last() else { return Ok(()) };
+        let loop_start = match counterexample.ending {
+            Ending::Stuttering => states.len() - 1,
+            Ending::BackTo { index, .. } => index,
+        };
+        self.step(last, 0, &states[loop_start])?;
+        let (lasso, name) = (
+            Lasso { states: &states, loop_start },
+            &temporal.properties[counterexample.property].name,
+        );
+        let subject = "the behavior that loops from this state";
+        if !answer(self.interpreter()?.is_fair(lasso))? {
+            Err(self.differ(subject, &states[loop_start], "it is fair", "it is not"))
+        } else if answer(self.interpreter()?.satisfies(name, lasso))? {
+            Err(self.differ(subject, &states[loop_start], format!("{name} is false"), "it holds"))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Confirms that the steps start a behavior, and gives their states.
+    fn path<'s>(
+        &mut self,
+        steps: impl IntoIterator<Item = &'s Step>,
+        effects: Effects,
+    ) -> Compared<Vec<Vec<Value>>> {
+        let states: Vec<_> = steps.into_iter().map(|step| self.values(&step.state)).collect();
+        let fuel = self.replay_fuel.unwrap_or(REPLAY_FUEL);
+        let interpreter = self.interpreter()?;
+        interpreter.refuel(Limits { fuel, effects });
+        let Some(first) = states.first() else { return Ok(states) };
+        // Testing a state is far quicker than finding it, but may compare what has no order.
+        let tested =
+            interpreter.first_false(Check::Initial, Moment { state: first, level: 0, next: None });
+        if !matches!(tested, Ok(None)) {
+            let initial = interpreter.initial_states();
+            if !initial.states.contains(first) {
+                answer(initial.ending)?;
+                return Err(self.differ("the initial predicate", first, "TRUE", "FALSE"));
+            }
+        }
+        for (level, pair) in (1..).zip(states.windows(2)) {
+            self.step(&pair[0], level, &pair[1])?;
+        }
+        Ok(states)
+    }
+
+    fn step(&mut self, state: &[Value], level: u64, next: &[Value]) -> Compared {
+        let interpreter = self.interpreter()?;
+        let at = Moment { state, level, next: Some(next) };
+        if state == next || matches!(interpreter.first_false(Check::Next, at), Ok(None)) {
+            return Ok(());
+        }
+        let successors = interpreter.successors(state, level);
+        if successors.states.iter().any(|successor| successor == next) {
+            return Ok(());
+        }
+        answer(successors.ending)?;
+        Err(self.differ("the successors", state, self.show(next), "that is none of them"))
+    }
+}
+
+fn answer<T>(result: Result<T>) -> Compared<T> {
+    result.map_err(|error| Discord::NoAnswer(error.to_string()))
+}

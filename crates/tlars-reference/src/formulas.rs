@@ -1,0 +1,134 @@
+//! The model's formulas, sorted by how they are checked.
+
+use std::fmt;
+
+use tlars_model::{Behavior, Expr, Model, Primitive};
+use tlars_operators::Result;
+
+use crate::evaluate::unfold;
+use crate::memory::{Cx, no_opinion};
+use crate::names::{Argument, Head, Term};
+use crate::temporal::{Atom, Formula};
+
+/// A kind of formula that must hold of a state or a step.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Check {
+    Initial,
+    Next,
+    /// Invariants, and properties of the form `[]P`.
+    Invariant,
+    InitialProperty,
+    ActionProperty,
+    Constraint,
+    ActionConstraint,
+}
+
+impl fmt::Display for Check {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(match self {
+            Self::Initial => "the initial predicate",
+            Self::Next => "the next-state action",
+            Self::Invariant => "the invariants",
+            Self::InitialProperty => "the properties of initial states",
+            Self::ActionProperty => "the action properties",
+            Self::Constraint => "the constraints",
+            Self::ActionConstraint => "the action constraints",
+        })
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Formulas<'m> {
+    pub(crate) checks: Vec<(Check, &'m str, Argument<'m>)>,
+    pub(crate) fairness: Vec<Formula<'m>>,
+    pub(crate) liveness: Vec<(&'m str, Formula<'m>)>,
+    /// Those of the specification, then those of each property.
+    pub(crate) atoms: Vec<Atom<'m>>,
+}
+
+/// A conjunct of a specification or a property.
+enum Conjunct<'m> {
+    State(Argument<'m>),
+    AlwaysState(Argument<'m>),
+    /// `[][A]_v`, as `[A]_v` and `A`.
+    AlwaysAction(Argument<'m>, Argument<'m>),
+    Temporal(Formula<'m>),
+}
+
+impl<'m> Formulas<'m> {
+    pub(crate) fn new(cx: &mut Cx<'m>, model: &'m Model) -> Result<Self> {
+        let mut this = Self::default();
+        this.add(Check::Invariant, &model.invariants);
+        this.add(Check::Constraint, &model.constraints);
+        this.add(Check::ActionConstraint, &model.action_constraints);
+        match &model.behavior {
+            Behavior::None => {}
+            Behavior::InitNext { init, next } => {
+                this.add(Check::Initial, [init]);
+                this.add(Check::Next, [next]);
+            }
+            Behavior::Specification(formula) => this.add_specification(cx, formula)?,
+        }
+        for property in &model.properties {
+            let name = &*property.name;
+            for conjunct in this.conjuncts(cx, &property.expr)? {
+                match conjunct {
+                    Conjunct::State(it) => this.checks.push((Check::InitialProperty, name, it)),
+                    Conjunct::AlwaysState(it) => this.checks.push((Check::Invariant, name, it)),
+                    Conjunct::AlwaysAction(it, _) => {
+                        this.checks.push((Check::ActionProperty, name, it));
+                    }
+                    Conjunct::Temporal(it) => this.liveness.push((name, it)),
+                }
+            }
+        }
+        Ok(this)
+    }
+
+    fn add(&mut self, check: Check, formulas: impl IntoIterator<Item = &'m tlars_model::Formula>) {
+        let entries = formulas.into_iter().map(|it| (check, &*it.name, Term::at_root(&it.expr)));
+        self.checks.extend(entries);
+    }
+
+    fn add_specification(
+        &mut self,
+        cx: &mut Cx<'m>,
+        whole: &'m tlars_model::Formula,
+    ) -> Result<()> {
+        let mut next = None;
+        for conjunct in self.conjuncts(cx, &whole.expr)? {
+            match conjunct {
+                Conjunct::State(it) => self.checks.push((Check::Initial, &whole.name, it)),
+                // The engine has refused a second one, unless it is the same.
+                Conjunct::AlwaysAction(_, action) => next = Some(action),
+                Conjunct::Temporal(it) => self.fairness.push(it),
+                Conjunct::AlwaysState(_) => return Err(no_opinion("[]P generates no states")),
+            }
+        }
+        let next = next.ok_or_else(|| no_opinion("the specification has no next-state action"))?;
+        self.checks.push((Check::Next, &whole.name, next));
+        Ok(())
+    }
+
+    fn conjuncts(&mut self, cx: &mut Cx<'m>, expr: &'m Expr) -> Result<Vec<Conjunct<'m>>> {
+        let formula = Formula::new(cx, &Term::at_root(expr))?;
+        formula.add_atoms(&mut self.atoms);
+        let conjuncts = formula.conjuncts(cx)?.into_iter().map(|conjunct| {
+            let inner = match &conjunct {
+                Formula::Atom(Atom::Written(it)) => return Ok(Conjunct::State(it.clone())),
+                Formula::Apply(Primitive::Always, parts) => parts.first(),
+                _ => None,
+            };
+            let Some(Formula::Atom(Atom::Written(inner))) = inner else {
+                return Ok(Conjunct::Temporal(conjunct));
+            };
+            Ok(match unfold(cx, inner)? {
+                Head::Primitive(Primitive::ActionOrStutter, operands, _) => {
+                    Conjunct::AlwaysAction(inner.clone(), operands[0].clone())
+                }
+                _ => Conjunct::AlwaysState(inner.clone()),
+            })
+        });
+        conjuncts.collect()
+    }
+}

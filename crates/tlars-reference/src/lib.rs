@@ -1,0 +1,30 @@
+//! The reference interpreter: what a model means, with no regard for speed.
+//!
+//! It walks the resolved model as it is written and passes arguments by name. It shares values
+//! and the operators on them with the compiled engine, and nothing else.
+//!
+//! - `names` says what a name stands for, and `state` what a variable holds;
+//! - `evaluate`, `primitives` and `binders` give an expression its value;
+//! - `walk` finds the states that satisfy a formula, in TLC's order and with TLC's repeats;
+//! - `temporal` takes temporal formulas apart, and evaluates them on a lasso;
+//! - `formulas` sorts what a model checks, and `interpreter` answers questions about it.
+//!
+//! Where tlars may either meet an error or never evaluate the faulty part, the interpreter does
+//! not meet it. So whenever the engine has an answer, the interpreter has the same one, or else
+//! fails with [`ErrorKind::Exhausted`](tlars_operators::ErrorKind), which says nothing of the model.
+//!
+//! This crate is internal to tlars, and its API changes without notice.
+
+mod binders;
+mod evaluate;
+mod formulas;
+mod interpreter;
+mod memory;
+mod names;
+mod primitives;
+mod state;
+mod temporal;
+mod walk;
+
+pub use formulas::Check;
+pub use interpreter::{Interpreter, Lasso, Limits, Moment, Solutions};

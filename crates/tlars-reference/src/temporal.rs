@@ -1,0 +1,245 @@
+//! Temporal formulas, as trees whose leaves speak of one state or one step.
+
+use tlars_model::{Binder, Expr, ExprKind, Level, Operator, Primitive, Replacement};
+use tlars_operators::{Flow, Result};
+
+use crate::binders::{bind_all, domain};
+use crate::evaluate::{arms, constant_truth, of_head, truth, unfold};
+use crate::memory::{Cx, no_opinion};
+use crate::names::{Argument, Env, Head, Term};
+use crate::state::Step;
+use crate::walk::is_satisfiable;
+
+#[derive(Clone)]
+pub(crate) enum Formula<'m> {
+    Atom(Atom<'m>),
+    /// A Boolean or temporal operator. A fairness condition has the parts "enabled" and "taken".
+    Apply(Primitive, Vec<Self>),
+    If(Box<[Self; 3]>),
+}
+
+#[derive(Clone)]
+pub(crate) enum Atom<'m> {
+    Written(Argument<'m>),
+    /// `ENABLED <<A>>_v`, of these two operands of a fairness condition.
+    Enabled(Vec<Argument<'m>>, Env<'m>),
+    /// `<<A>>_v`.
+    Taken(Vec<Argument<'m>>, Env<'m>),
+}
+
+impl<'m> Atom<'m> {
+    pub(crate) fn holds(&self, cx: &mut Cx<'m>, step: &Step<'m>) -> Result<bool> {
+        let changing = |operands: &Vec<_>, env: &Env<'m>| {
+            Head::Primitive(Primitive::ActionAndChange, operands.clone(), env.clone())
+        };
+        match self {
+            Self::Written(formula) => truth(cx, formula, step),
+            Self::Enabled(operands, env) => {
+                is_satisfiable(cx, changing(operands, env), &step.opened(env))
+            }
+            Self::Taken(operands, env) => {
+                of_head(cx, changing(operands, env), step).and_then(|value| cx.truth(value))
+            }
+        }
+    }
+}
+
+impl<'m> Formula<'m> {
+    pub(crate) fn new(cx: &mut Cx<'m>, formula: &Argument<'m>) -> Result<Self> {
+        use Primitive as P;
+        let atom = Self::Atom(Atom::Written(formula.clone()));
+        if !may_be_temporal(cx, formula)? {
+            return Ok(atom);
+        }
+        let tree = match unfold(cx, formula)? {
+            Head::Primitive(operator @ (P::WeakFairness | P::StrongFairness), operands, env) => {
+                let enabled = Atom::Enabled(operands.clone(), env.clone());
+                let parts = [enabled, Atom::Taken(operands, env)].map(Self::Atom);
+                return Ok(Self::Apply(operator, parts.into()));
+            }
+            Head::Primitive(operator @ (P::Always | P::Eventually | P::LeadsTo), operands, _) => {
+                return Ok(Self::Apply(operator, Self::parts(cx, operator, &operands)?));
+            }
+            Head::Primitive(
+                operator @ (P::And | P::Or | P::Not | P::Implies | P::Equivalent),
+                operands,
+                _,
+            ) => match Self::parts(cx, operator, &operands)? {
+                parts if parts.len() < operands.len() => return Ok(Self::Apply(operator, parts)),
+                parts => Self::Apply(operator, parts),
+            },
+            Head::Form(term) => match Self::of_form(cx, &term)? {
+                Some(tree) => tree,
+                None => return Ok(atom),
+            },
+            _ => return Ok(atom),
+        };
+        Ok(if tree.children().iter().all(|part| matches!(part, Self::Atom(_))) {
+            atom
+        } else {
+            tree
+        })
+    }
+
+    /// The operands up to a constant that decides the whole. A recursion may end that way.
+    fn parts(cx: &mut Cx<'m>, operator: Primitive, operands: &[Argument<'m>]) -> Result<Vec<Self>> {
+        let decisive = match operator {
+            Primitive::And | Primitive::Implies => Some(false),
+            Primitive::Or => Some(true),
+            _ => None,
+        };
+        let mut parts = Vec::new();
+        for operand in operands {
+            parts.push(Self::new(cx, operand)?);
+            let is_atom = matches!(parts.last(), Some(Self::Atom(_)));
+            if decisive.is_some() && is_atom && constant_truth(cx, operand)? == decisive {
+                break;
+            }
+        }
+        Ok(parts)
+    }
+
+    fn of_form(cx: &mut Cx<'m>, Term { expr, env }: &Term<'m>) -> Result<Option<Self>> {
+        if let Some((arms, other)) = arms(expr) {
+            let other = other.ok_or_else(|| no_opinion("a temporal CASE has no OTHER"))?;
+            let mut tree = Self::new(cx, &env.pass(other))?;
+            for (guard, arm) in arms.into_iter().rev() {
+                let [guard, arm] = [guard, arm].map(|part| Self::new(cx, &env.pass(part)));
+                tree = Self::If(Box::new([guard?, arm?, tree]));
+            }
+            return Ok(Some(tree));
+        }
+        let ExprKind::Bind { binder, bounds, body } = &expr.kind else { return Ok(None) };
+        let operator = match binder {
+            Binder::ForAll => Primitive::And,
+            Binder::Exists => Primitive::Or,
+            _ => return Ok(None),
+        };
+        let mut scopes = vec![env.clone()];
+        for bound in bounds.chunks(1).rev() {
+            let set = cx.attempt(|cx| domain(cx, bound, env, &Step::default()))?;
+            let Ok(set) = set else { return Ok(None) };
+            for outer in std::mem::take(&mut scopes) {
+                cx.for_each(set, |cx, member| {
+                    // The tree outlives scratch values.
+                    let member = cx.element(member).map(|member| cx.heap.intern(member))?;
+                    scopes.push(bind_all(cx, bound, member, &outer)?);
+                    Ok(Flow::Next)
+                })?;
+            }
+        }
+        let copies: Vec<_> = scopes.iter().map(|env| env.pass(body)).collect();
+        Ok(Some(Self::Apply(operator, Self::parts(cx, operator, &copies)?)))
+    }
+
+    fn children(&self) -> &[Self] {
+        match self {
+            Self::Atom(_) => &[],
+            Self::Apply(_, parts) => parts,
+            Self::If(parts) => &**parts,
+        }
+    }
+
+    /// The leaves from left to right.
+    pub(crate) fn add_atoms(&self, atoms: &mut Vec<Atom<'m>>) {
+        if let Self::Atom(atom) = self {
+            atoms.push(atom.clone());
+        }
+        self.children().iter().for_each(|part| part.add_atoms(atoms));
+    }
+
+    pub(crate) fn conjuncts(self, cx: &mut Cx<'m>) -> Result<Vec<Self>> {
+        let parts = match self {
+            Self::Apply(Primitive::And, parts) => parts,
+            Self::Apply(Primitive::Implies, ref parts) => match &parts[..] {
+                [Self::Atom(Atom::Written(condition)), result]
+                    if constant_truth(cx, condition)? == Some(true) =>
+                {
+                    vec![result.clone()]
+                }
+                _ => return Ok(vec![self]),
+            },
+            _ => return Ok(vec![self]),
+        };
+        let nested = parts.into_iter().map(|part| part.conjuncts(cx));
+        Ok(nested.collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    /// Whether the formula holds from each step on, where the last leads back to `loop_start`.
+    pub(crate) fn holds(
+        &self,
+        cx: &mut Cx<'m>,
+        steps: &[Step<'m>],
+        loop_start: usize,
+    ) -> Result<Vec<bool>> {
+        use Primitive as P;
+        if let Self::Atom(atom) = self {
+            return steps.iter().map(|step| atom.holds(cx, step)).collect();
+        }
+        let parts = self.children().iter().map(|part| part.holds(cx, steps, loop_start));
+        let parts = parts.collect::<Result<Vec<_>>>()?;
+        let each = |holds: &dyn Fn(usize) -> bool| (0..steps.len()).map(holds).collect::<Vec<_>>();
+        // Whether `part` is `wanted` now or later.
+        let ever = |wanted: bool, part: &[bool]| {
+            let last = part.iter().rposition(|&holds| holds == wanted);
+            each(&|at| last.is_some_and(|last| last >= at.min(loop_start)))
+        };
+        let always = |part: &[bool]| ever(false, part).into_iter().map(|it| !it).collect();
+        let recurs = |wanted: bool, part: &[bool]| part[loop_start..].contains(&wanted);
+        let Self::Apply(operator, _) = self else {
+            return Ok(each(&|at| parts[if parts[0][at] { 1 } else { 2 }][at]));
+        };
+        Ok(match (operator, &parts[..]) {
+            (P::And, _) => each(&|at| parts.iter().all(|part| part[at])),
+            (P::Or, _) => each(&|at| parts.iter().any(|part| part[at])),
+            (P::Not, [inner]) => each(&|at| !inner[at]),
+            (P::Implies, [first, rest @ ..]) => each(&|at| !first[at] || rest[0][at]),
+            (P::Equivalent, [left, right]) => each(&|at| left[at] == right[at]),
+            (P::Always, [inner]) => always(inner),
+            (P::Eventually, [inner]) => ever(true, inner),
+            (P::LeadsTo, [cause, effect]) => {
+                let later = ever(true, effect);
+                always(&each(&|at| !cause[at] || later[at]))
+            }
+            (P::WeakFairness, [enabled, taken]) => {
+                vec![recurs(false, enabled) || recurs(true, taken); steps.len()]
+            }
+            (P::StrongFairness, [enabled, taken]) => {
+                vec![!recurs(true, enabled) || recurs(true, taken); steps.len()]
+            }
+            _ => unreachable!("a tree has no other operator"),
+        })
+    }
+}
+
+/// Errs towards yes, as for a temporal argument that is never used.
+fn may_be_temporal<'m>(cx: &mut Cx<'m>, formula: &Argument<'m>) -> Result<bool> {
+    use Primitive as P;
+    let model = cx.evaluator.model;
+    let Argument::Term(term) = formula else { return Ok(false) };
+    let mut pending: Vec<&Expr> = vec![term.expr];
+    while let Some(expr) = pending.pop() {
+        cx.check_depth()?;
+        expr.for_each_child(|child| pending.push(child));
+        let (ExprKind::Apply(operator, _) | ExprKind::Operator(operator)) = expr.kind else {
+            continue;
+        };
+        let is_temporal = match (model.replacements.get(&operator), operator) {
+            (Some(&Replacement::Operator(Operator::Definition(id))), _)
+            | (None, Operator::Definition(id)) => model.spec[id].level == Level::Temporal,
+            (_, Operator::Local(id)) => match term.env.local(id) {
+                Some(argument) => may_be_temporal(cx, argument)?,
+                None => false,
+            },
+            (_, Operator::Primitive(primitive)) => matches!(
+                primitive,
+                P::Always | P::Eventually | P::LeadsTo | P::WeakFairness | P::StrongFairness
+            ),
+            _ => false,
+        };
+        if is_temporal {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
