@@ -2,7 +2,7 @@
 
 use pest::iterators::Pair;
 
-use super::{Result, Rule, layout::Columns};
+use super::{Result, Rule, layout::Columns, strays::Strays};
 use crate::{
     Diagnostic, MAX_NESTING, Span,
     ast::Name,
@@ -20,6 +20,9 @@ pub(super) struct Builder<'a> {
     pub(super) bullet: Option<Bullet>,
     /// The extent of every list item and list so far, to compare two readings of tabs.
     pub(super) bulleted: Vec<Span>,
+    /// The near misses in the run being read.
+    pub(super) strays: Strays,
+    pub(super) warnings: Vec<Diagnostic>,
     depth: usize,
 }
 
@@ -56,7 +59,15 @@ impl<'a> Parts<'a> {
 
 impl<'a> Builder<'a> {
     pub(super) fn new(code: &'a Code, columns: Columns) -> Self {
-        Self { code, columns, bullet: None, bulleted: Vec::new(), depth: 0 }
+        Self {
+            code,
+            columns,
+            bullet: None,
+            bulleted: Vec::new(),
+            strays: Strays::default(),
+            warnings: Vec::new(),
+            depth: 0,
+        }
     }
 
     /// The children of a node, none of which may stick out of the current list item.

@@ -41,20 +41,20 @@ pub(super) fn build_with_tab_check<T>(
 ) -> Result<Parsed<T>> {
     let attempt = |tab_width| {
         let mut builder = Builder::new(code, Columns::new(sources, code.span, tab_width));
-        (build(&mut builder), builder.bulleted)
+        (build(&mut builder), builder.bulleted, builder.warnings)
     };
-    let (tree, bulleted) = attempt(TAB_WIDTH);
+    let (tree, bulleted, mut warnings) = attempt(TAB_WIDTH);
     let widths = if sources.text(code.span).contains('\t') { &OTHER_TAB_WIDTHS[..] } else { &[] };
     let mut others = widths.iter().map(|&width| (width, attempt(width)));
     let advice =
         format!("a tab moves to the next multiple of {TAB_WIDTH} columns; use spaces instead");
     match tree {
-        Err(error) if others.any(|(_, (tree, _))| tree.is_ok()) => {
+        Err(error) if others.any(|(_, (tree, ..))| tree.is_ok()) => {
             Err(error.help(format!("tabs may make this look aligned when it is not: {advice}")))
         }
         Err(error) => Err(error),
         Ok(tree) => {
-            let difference = others.find_map(|(width, (_, other))| {
+            let difference = others.find_map(|(width, (_, other, _))| {
                 let same = bulleted.iter().zip(&other).take_while(|(a, b)| a == b).count();
                 Some((width, *bulleted.get(same)?))
             });
@@ -63,7 +63,8 @@ pub(super) fn build_with_tab_check<T>(
                     .label(span, format!("grouped differently if tabs are {width} columns wide"))
                     .help(advice)
             });
-            Ok(Parsed { tree, warnings: warning.into_iter().collect() })
+            warnings.extend(warning);
+            Ok(Parsed { tree, warnings })
         }
     }
 }

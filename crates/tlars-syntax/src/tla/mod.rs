@@ -8,6 +8,7 @@ mod layout;
 mod operands;
 mod proofs;
 mod runs;
+mod strays;
 mod units;
 
 use pest_derive::Parser;

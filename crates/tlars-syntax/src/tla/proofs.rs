@@ -23,9 +23,12 @@ impl Builder<'_> {
         let name = self.naming(&parts);
         let stated = &parts.0[1 + usize::from(name.is_some())];
         let statement = self.statement(stated)?;
+        let warnings = self.warnings.len();
         for proof in parts.all(Rule::leaf_proof).chain(parts.all(Rule::step)) {
             self.check_and_discard(proof)?;
         }
+        // Proofs are ignored, so their layout cannot change a result.
+        self.warnings.truncate(warnings);
         self.check_levels(&parts)?;
         Ok(Theorem { name, statement, span: self.span(&parts.0[0]).to(self.span(stated)) })
     }

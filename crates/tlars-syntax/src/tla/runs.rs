@@ -3,6 +3,8 @@
 //! This is precedence climbing with one more rule: while a list item is being read, the run seems
 //! to end at the first node that is not to the right of the item's bullet.
 
+use std::mem::{replace, take};
+
 use pest::iterators::Pairs;
 
 use super::{
@@ -34,7 +36,11 @@ impl Builder<'_> {
 
     /// Builds one expression from what is left of `node`'s run.
     pub(super) fn rest_of_run(&mut self, node: &Node<'_>, mut run: Run<'_>) -> Result<Expr> {
+        // A bullet within brackets cannot have been meant for a list outside them.
+        let outer = take(&mut self.strays);
         let expression = self.nested(node, |builder| builder.climb(&mut run, None))?;
+        let strays = replace(&mut self.strays, outer);
+        self.warnings.extend(strays.warnings(node, &expression));
         match run.next() {
             None => Ok(expression),
             Some(left_over) if !self.is_inside_item(&left_over) => Err(self.misaligned(&left_over)),
@@ -61,6 +67,7 @@ impl Builder<'_> {
                         }
                     }
                     run.next();
+                    self.note_operator(&node);
                     let operand = self.climb(run, Some(right))?;
                     expression = join(expression, right, operand, top == Some(right.operator));
                     top = Some(right.operator);
@@ -114,6 +121,7 @@ impl Builder<'_> {
         let outer = self.bullet;
         let mut items = Vec::new();
         let mut bullet = self.span(first);
+        let list = self.strays.open(symbol, bullet, column);
         let span = loop {
             self.bullet = Some(Bullet { span: bullet, column });
             let item = self.climb(run, None)?;
@@ -124,6 +132,7 @@ impl Builder<'_> {
                 |node: &Node<'_>| self.column(node) == column && canonical(node.as_str()) == symbol;
             let Some(next) = run.peek().filter(is_next_bullet) else { break span };
             bullet = self.span(&next);
+            self.strays.next_item(list, bullet);
             run.next();
         };
         self.bullet = outer;
@@ -191,6 +200,7 @@ impl Builder<'_> {
                 Some(next) if next.as_rule() == Rule::case_arm && other.is_none() => arm = next,
                 _ => return Ok(Expr { kind: ExprKind::Case { arms, other }, span }),
             }
+            self.note_operator(&arm);
             run.next();
         }
     }

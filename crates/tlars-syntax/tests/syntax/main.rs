@@ -8,6 +8,7 @@ mod outline;
 mod pasted;
 mod robustness;
 mod sources;
+mod strays;
 
 use tlars_syntax::{
     Diagnostic, FileKind, Parsed, Sources, ast::Module, config::Config, find_modules, load,
