@@ -21,6 +21,24 @@ impl Expr {
         Self { kind: ExprKind::Apply(operator, Vec::new()), span }
     }
 
+    /// The operator that it applies or passes on.
+    pub(crate) fn operator(&self) -> Option<Operator> {
+        match self.kind {
+            ExprKind::Apply(operator, _) | ExprKind::Operator(operator) => Some(operator),
+            _ => None,
+        }
+    }
+
+    /// The expression itself, and its subexpressions at any depth.
+    pub(crate) fn descendants(&self) -> impl Iterator<Item = &Expr> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let expr = pending.pop()?;
+            expr.for_each_child(|child| pending.push(child));
+            Some(expr)
+        })
+    }
+
     /// Visits the direct subexpressions. These include neither the bodies of the definitions that
     /// it mentions nor the substitutions of an instance.
     pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {

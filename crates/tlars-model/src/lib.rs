@@ -7,6 +7,7 @@
 //! This crate is internal to tlars, and its API changes without notice.
 
 mod configure;
+mod dependencies;
 mod expr;
 mod failure;
 mod levels;

@@ -27,6 +27,29 @@ pub struct Model {
     pub check_deadlock: bool,
 }
 
+impl Model {
+    /// Every formula that a run may evaluate.
+    pub(crate) fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        let behavior = match &self.behavior {
+            Behavior::None => vec![],
+            Behavior::InitNext { init, next } => vec![init, next],
+            Behavior::Specification(formula) => vec![formula],
+        };
+        let lists = [
+            &self.assumptions,
+            &self.invariants,
+            &self.properties,
+            &self.constraints,
+            &self.action_constraints,
+            &self.postconditions,
+        ];
+        let singles = [&self.view, &self.alias, &self.symmetry];
+        behavior.into_iter().chain(lists.into_iter().flatten()).chain(singles.into_iter().flatten())
+    }
+}
+
+pub(crate) type Replacements = IndexMap<Operator, Replacement>;
+
 #[derive(Debug, Clone)]
 pub enum Replacement {
     /// `C = value`.

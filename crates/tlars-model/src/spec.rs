@@ -90,7 +90,7 @@ pub struct Definition {
     pub parameters: Vec<LocalId>,
     pub body: Body,
     pub scope: Scope,
-    /// The level when every parameter is a constant.
+    /// The level when every parameter is a constant, with a model's replacements in place.
     pub level: Level,
 }
 

@@ -8,9 +8,9 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 use tlars_syntax::{Diagnostic, Span};
 
-use crate::{Body, Expr, ExprKind, InstanceId, Operator, Primitive, Replacement, Spec};
-
-type Replacements = IndexMap<Operator, Replacement>;
+use crate::{
+    Body, Expr, ExprKind, InstanceId, Operator, Primitive, Replacement, Replacements, Spec,
+};
 
 /// The instances around an expression: an index into a table of (innermost, the rest).
 type Environment = Option<usize>;

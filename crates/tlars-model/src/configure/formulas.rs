@@ -1,15 +1,12 @@
 //! The entries of a configuration that name formulas.
 
-use tlars_syntax::{Diagnostic, Severity, ast::Name, config::Symmetry};
+use tlars_syntax::{Diagnostic, ast::Name, config::Symmetry};
 
-use super::Configurer;
-use crate::{
-    Behavior, Expr, ExprKind, FailureKind, Formula, Level, Operator, Primitive, Replacement,
-    resolve::arguments,
-};
+use super::{Configurer, values::predefined};
+use crate::{Behavior, Expr, ExprKind, Formula, Level, Operator, Primitive, resolve::arguments};
 
-const INVARIANT: &str = "INVARIANT";
-const NEXT: &str = "NEXT";
+pub(super) const INVARIANT: &str = "INVARIANT";
+pub(super) const NEXT: &str = "NEXT";
 
 impl Configurer<'_> {
     pub(super) fn behavior(&mut self) -> Behavior {
@@ -61,6 +58,18 @@ impl Configurer<'_> {
         invariants
     }
 
+    /// An alias only changes how a trace is printed, so the search can do without it.
+    pub(super) fn alias(&mut self) -> Option<Formula> {
+        let (name, root) = (self.settings.config.alias.as_ref()?, self.workspace.root);
+        if self.workspace.resolver.operator_named(root, name.as_str()).is_none() {
+            let help =
+                "ALIAS is ignored, and traces show the variables: define it, or remove the entry";
+            self.warn(self.unknown(Diagnostic::warning, root, name).help(help));
+            return None;
+        }
+        self.formula("ALIAS", name, Level::Action)
+    }
+
     pub(super) fn symmetry(&mut self) -> Option<Formula> {
         let parts: Vec<_> =
             self.settings.config.symmetry.iter().map(|it| self.permutations(it)).collect();
@@ -81,6 +90,9 @@ impl Configurer<'_> {
 
     /// The formula that follows `keyword`, whose level must not pass `limit`.
     pub(super) fn formula(&mut self, keyword: &str, name: &Name, limit: Level) -> Option<Formula> {
+        if let Some(expr) = predefined(name) {
+            return Some(Formula { name: name.as_str().into(), expr });
+        }
         let operator = self.operator(name)?;
         let arity = self.spec().arity(operator);
         if arity > 0 {
@@ -107,43 +119,6 @@ impl Configurer<'_> {
         let span = set.expr.span;
         let expr = Expr { kind: self.standard("TLC", "Permutations", vec![set.expr]), span };
         Some(Formula { name: format!("Permutations({})", set.name).into(), expr })
-    }
-
-    /// Returns whether a formula's level lets it be used, having reported it if not.
-    fn has_level(&mut self, keyword: &str, Formula { name, expr }: &Formula, limit: Level) -> bool {
-        let level = self.level_once_replaced(expr);
-        if level <= limit {
-            return true;
-        }
-        let error = Diagnostic::error(format!("{keyword} needs {}", limit.describe_at_most()))
-            .label(expr.span, format!("`{name}` is {}", level.describe()));
-        let help = match (keyword, level) {
-            (INVARIANT, Level::Temporal) => Some("list it under PROPERTY"),
-            (INVARIANT, _) => Some("to check every step, list `[][A]_vars` under PROPERTY"),
-            ("CONSTRAINT", Level::Action) => Some("list it under ACTION_CONSTRAINT"),
-            ("INIT" | NEXT, Level::Temporal) => Some("name it with SPECIFICATION"),
-            _ => None,
-        };
-        let error = Diagnostic { help: help.map(str::to_owned), ..error };
-        match keyword {
-            // TLC objects only when it takes a step, and without initial states it takes none.
-            NEXT => self.warn(Diagnostic { severity: Severity::Warning, ..error }),
-            INVARIANT => self.fail(FailureKind::InvariantLevel, error),
-            _ => self.mismatch(error),
-        }
-        keyword == NEXT
-    }
-
-    fn level_once_replaced(&self, expr: &Expr) -> Level {
-        let resolver = &self.workspace.resolver;
-        let ExprKind::Apply(operator, _) = &expr.kind else { return resolver.level_of(expr) };
-        match self.replacements.get(operator) {
-            Some(&Replacement::Operator(other)) if self.spec().arity(other) == 0 => {
-                resolver.level_of(&Expr::name(other, expr.span))
-            }
-            Some(Replacement::Value(_)) => Level::Constant,
-            _ => resolver.level_of(expr),
-        }
     }
 
     /// The definition of this name, as if a configuration had named it.

@@ -2,6 +2,8 @@
 
 mod cycles;
 mod formulas;
+mod ineffective;
+mod levels;
 mod replacements;
 mod settings;
 mod starter;
@@ -10,12 +12,13 @@ mod values;
 use std::mem::take;
 
 use indexmap::IndexMap;
-use tlars_syntax::{Diagnostic, ast::Name, nearest};
+use rustc_hash::FxHashSet;
+use tlars_syntax::{Diagnostic, ast::Name, config::Constant, nearest};
 
 pub(crate) use self::settings::Settings;
 use crate::{
-    Behavior, Failure, FailureKind, Level, Model, ModuleId, Operator, Replacement, Spec,
-    loader::Workspace,
+    Behavior, Failure, FailureKind, Level, Model, ModuleId, Operator, Replacements, Spec,
+    dependencies::Dependencies, loader::Workspace,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,7 +32,13 @@ pub(crate) enum Completeness {
 struct Configurer<'a> {
     workspace: &'a mut Workspace,
     settings: &'a Settings,
-    replacements: IndexMap<Operator, Replacement>,
+    replacements: Replacements,
+    /// The entry that counts for each replaced operator.
+    entries: IndexMap<Operator, &'a Constant>,
+    /// The entries `name = value` whose name stands for nothing.
+    ignored: Vec<(&'a Constant, ModuleId)>,
+    /// The operators whose replacement is of a higher level.
+    raised: FxHashSet<Operator>,
     /// Holds every error, and is of the kind of the first.
     failure: Option<Failure>,
 }
@@ -40,9 +49,18 @@ pub(crate) fn configure(
     settings: &Settings,
     completeness: Completeness,
 ) -> Result<Model, Failure> {
-    let mut this = Configurer { workspace, settings, replacements: IndexMap::new(), failure: None };
+    let mut this = Configurer {
+        workspace,
+        settings,
+        replacements: IndexMap::new(),
+        entries: IndexMap::new(),
+        ignored: Vec::new(),
+        raised: FxHashSet::default(),
+        failure: None,
+    };
     this.refuse_unsupported();
     this.replace_constants();
+    this.recompute_levels();
     if completeness == Completeness::Complete {
         this.require_values();
     }
@@ -50,6 +68,8 @@ pub(crate) fn configure(
     if completeness == Completeness::Complete && matches!(model.behavior, Behavior::None) {
         this.require_no_behavior(&model);
     }
+    this.recheck_levels(&model);
+    this.report_ineffective_entries(&model);
     for error in cycles::find(this.spec(), &this.replacements) {
         this.fail(FailureKind::CyclicReplacement, error);
     }
@@ -89,7 +109,7 @@ impl Configurer<'_> {
             ),
             postconditions: self.formulas("POSTCONDITION", &config.postconditions, Level::Action),
             view: config.view.as_ref().and_then(|it| self.formula("VIEW", it, Level::State)),
-            alias: config.alias.as_ref().and_then(|it| self.formula("ALIAS", it, Level::Action)),
+            alias: self.alias(),
             symmetry: self.symmetry(),
             check_deadlock: config.check_deadlock.unwrap_or(true),
         }
@@ -155,6 +175,10 @@ impl Configurer<'_> {
 
     fn spec(&self) -> &Spec {
         &self.workspace.resolver.spec
+    }
+
+    fn dependencies(&self) -> Dependencies<'_> {
+        Dependencies { spec: self.spec(), replacements: &self.replacements }
     }
 
     fn mismatch(&mut self, error: Diagnostic) {

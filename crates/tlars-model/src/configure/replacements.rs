@@ -3,14 +3,14 @@
 use tlars_syntax::{
     Diagnostic, Severity,
     ast::Name,
-    config::{Binding, Constant, Value},
+    config::{Binding, Constant},
     nearest,
 };
 
-use super::{Configurer, starter};
-use crate::{Expr, Level, ModuleId, Operator, Replacement, resolve::arguments};
+use super::{Configurer, starter, values::predefined};
+use crate::{Expr, ModuleId, Operator, Replacement, resolve::arguments};
 
-impl Configurer<'_> {
+impl<'a> Configurer<'a> {
     pub(super) fn replace_constants(&mut self) {
         let constants = &self.settings.config.constants;
         let first_typed = constants.len() - self.settings.typed_constants;
@@ -25,23 +25,31 @@ impl Configurer<'_> {
             let if_unknown = if is_ignorable { Severity::Warning } else { Severity::Error };
             let Some(target) = self.target(entry, if_unknown) else { continue };
             let replacement = match &entry.binding {
-                Binding::Value(value) => self.given_value(entry, target, value),
-                Binding::Replacement(name) => {
-                    let other = self.substitute(entry, target, name);
-                    substitutes.extend(other.map(|other| (target, other, name)));
-                    other.map(Replacement::Operator)
+                Binding::Value(value) => {
+                    let value = self.value(value);
+                    self.given_value(entry, target, value)
                 }
+                Binding::Replacement(name) => match predefined(name) {
+                    Some(value) => self.given_value(entry, target, value),
+                    None => {
+                        let other = self.substitute(entry, target, name);
+                        substitutes.extend(other.map(|other| (target, other, name)));
+                        other.map(Replacement::Operator)
+                    }
+                },
             };
             // A faulty entry still counts as one, so that its constant is not reported again.
             self.record(entry, target, replacement.unwrap_or(Replacement::Points(Vec::new())));
         }
-        for &(_, other, name) in &substitutes {
+        for &(target, other, name) in &substitutes {
             if substitutes.iter().any(|&(target, ..)| target == other) {
                 let error =
                     Diagnostic::error(format!("`{name}` is itself replaced, so it cannot replace"));
                 self.mismatch(
                     error.at(name.span).help("name the final replacement in both entries"),
                 );
+                // Such entries may form a loop, which nothing later must follow.
+                self.replacements.insert(target, Replacement::Points(Vec::new()));
             }
         }
     }
@@ -62,7 +70,8 @@ impl Configurer<'_> {
         }
     }
 
-    fn record(&mut self, entry: &Constant, target: Operator, new: Replacement) {
+    fn record(&mut self, entry: &'a Constant, target: Operator, new: Replacement) {
+        self.entries.insert(target, entry);
         match (self.replacements.get_mut(&target), new) {
             (Some(Replacement::Points(points)), Replacement::Points(more)) => points.extend(more),
             (known, new) => {
@@ -77,7 +86,7 @@ impl Configurer<'_> {
     }
 
     /// The constant or definition on the left side.
-    fn target(&mut self, entry: &Constant, if_unknown: Severity) -> Option<Operator> {
+    fn target(&mut self, entry: &'a Constant, if_unknown: Severity) -> Option<Operator> {
         let name = &entry.name;
         let module = match &entry.module {
             Some(module) => self.module(module)?,
@@ -102,12 +111,10 @@ impl Configurer<'_> {
                 Diagnostic::error(format!("`{name}` gets its value from an INSTANCE")).at(name.span)
             }
             None if if_unknown == Severity::Warning => {
-                self.warn(
-                    self.unknown(Diagnostic::warning, module, name).help("this entry is ignored"),
-                );
+                self.ignored.push((entry, module));
                 return None;
             }
-            None => self.unknown(Diagnostic::error, module, name),
+            None => self.unknown_target(Diagnostic::error, entry, module),
         };
         self.mismatch(error);
         None
@@ -130,10 +137,9 @@ impl Configurer<'_> {
         &mut self,
         entry: &Constant,
         target: Operator,
-        value: &Value,
+        value: Expr,
     ) -> Option<Replacement> {
         let (arity, given) = (self.spec().arity(target), entry.arguments.len());
-        let value = self.value(value);
         match (arity, given) {
             (0, 0) => Some(Replacement::Value(value)),
             (_, 0) => {
@@ -163,14 +169,6 @@ impl Configurer<'_> {
                 .label(replaced.span, format!("takes {}", arguments(spec.arity(target))))
         } else if spec.parameter_arities(target) != spec.parameter_arities(other) {
             error.at(name.span).help("they differ in which of their parameters are operators")
-        } else if matches!(target, Operator::Constant(_)) && spec.arity(target) == 0 {
-            let level = self.workspace.resolver.level_of(&Expr::name(other, name.span));
-            if level == Level::Constant {
-                return Some(other);
-            }
-            error
-                .label(name.span, format!("this is {}", level.describe()))
-                .label(replaced.span, "a constant")
         } else {
             return Some(other);
         };

@@ -3,12 +3,13 @@
 use indexmap::IndexMap;
 use tlars_syntax::{
     Diagnostic,
+    ast::Name,
     config::{Value, ValueKind},
     with_stack,
 };
 
 use super::Configurer;
-use crate::{Expr, ExprKind, FailureKind};
+use crate::{Expr, ExprKind, FailureKind, Operator, Primitive};
 
 impl Configurer<'_> {
     pub(super) fn value(&mut self, value: &Value) -> Expr {
@@ -52,4 +53,17 @@ impl Configurer<'_> {
             module.and_then(|module| self.workspace.resolver.operator_named(module, name));
         ExprKind::Apply(operator.expect("a standard module defines its operators"), arguments)
     }
+}
+
+/// The value of a name that TLA+ itself defines, which may stand wherever a definition's may.
+pub(super) fn predefined(name: &Name) -> Option<Expr> {
+    let kind = match name.as_str() {
+        "TRUE" => ExprKind::Bool(true),
+        "FALSE" => ExprKind::Bool(false),
+        text => {
+            let set = Primitive::named(text).filter(|primitive| primitive.arity() == 0)?;
+            ExprKind::Apply(Operator::Primitive(set), Vec::new())
+        }
+    };
+    Some(Expr { kind, span: name.span })
 }

@@ -2,14 +2,17 @@
 //!
 //! Each definition is visited once and leaves a [`Summary`] of how it uses its parameters and the
 //! declared names. An application or an `INSTANCE` is then checked against the summary alone.
+//! The summaries are made anew once a configuration has replaced definitions.
 
+mod replaced;
 mod summary;
 mod visitor;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tlars_syntax::Diagnostic;
 
 use self::{
+    replaced::StandIn,
     summary::{Summary, Use},
     visitor::Visitor,
 };
@@ -36,6 +39,10 @@ pub(crate) struct Levels {
     fixed: FxHashMap<LocalId, Level>,
     /// Nothing is substituted for this module's names, so their uses need no record.
     pub(crate) root: Option<ModuleId>,
+    /// What the configuration puts in place of constants and definitions, once that is known.
+    stand_ins: FxHashMap<Operator, StandIn>,
+    /// The replaced constants that mean something else within an instance.
+    substituted: FxHashSet<Operator>,
 }
 
 impl Levels {
@@ -72,7 +79,37 @@ impl Levels {
 
     /// The level of an expression whose definitions have all been checked.
     pub(crate) fn level_of(&self, spec: &Spec, expr: &Expr) -> Level {
-        Visitor::new(self, spec, &mut Vec::new()).summarise(expr).level
+        self.at_root(spec, &Visitor::new(self, spec, &mut Vec::new()).summarise(expr))
+    }
+
+    /// The level of what `summary` describes, outside any instance and with constant parameters.
+    fn at_root(&self, spec: &Spec, summary: &Summary) -> Level {
+        let flowing = summary.uses.iter().filter(|(_, usage)| usage.flows);
+        flowing.map(|(&name, _)| self.of_declared(spec, name)).fold(summary.least, Level::max)
+    }
+
+    fn parameter_use(&self, spec: &Spec, operator: Operator, position: usize) -> Use {
+        let operator = match self.stand_in_anywhere(operator) {
+            Some(StandIn::Operator(other)) => other,
+            Some(StandIn::Values) => return Use::PLAIN,
+            None => operator,
+        };
+        match operator {
+            Operator::Primitive(primitive) => Use::of_primitive(primitive, position).1,
+            Operator::Definition(id) => {
+                let summary = &self.definitions[id.0 as usize];
+                let parameter = spec[id].parameters.get(position);
+                parameter.and_then(|&it| summary.use_of(Operator::Local(it))).unwrap_or(Use::UNUSED)
+            }
+            _ => Use::PLAIN,
+        }
+    }
+
+    /// Adds to what is known of a definition, and returns whether that is news.
+    fn store(&mut self, spec: &mut Spec, id: DefinitionId, summary: &Summary) -> bool {
+        let has_grown = self.definitions[id.0 as usize].absorb(summary);
+        let level = self.at_root(spec, &self.definitions[id.0 as usize]);
+        std::mem::replace(&mut spec.definitions[id.0 as usize].level, level) != level || has_grown
     }
 
     /// Returns whether any definition's summary changed.
@@ -90,9 +127,7 @@ impl Levels {
                 self.modules.entry(module).or_default().absorb_declared(&summary);
             }
             if let &(Check::Definition(id) | Check::Derived(id)) = check {
-                let stored = &mut self.definitions[id.0 as usize];
-                changed |= stored.absorb(&summary);
-                spec.definitions[id.0 as usize].level = stored.level;
+                changed |= self.store(spec, id, &summary);
             }
         }
         changed

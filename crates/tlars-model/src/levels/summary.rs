@@ -7,8 +7,8 @@ use crate::{Level, LocalId, Operator, Primitive};
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Summary {
-    /// The level when every parameter is a constant.
-    pub(super) level: Level,
+    /// The level when everything in `uses` is a constant, as even a variable may be in an instance.
+    pub(super) least: Level,
     /// For parameters, constants and variables.
     pub(super) uses: IndexMap<Operator, Use, FxBuildHasher>,
     pub(super) calls: IndexSet<Call, FxBuildHasher>,
@@ -58,11 +58,11 @@ impl Summary {
 
     /// Returns whether anything was added.
     pub(super) fn absorb(&mut self, other: &Self) -> bool {
-        let before = (self.level, self.calls.len());
-        self.level = self.level.max(other.level);
+        let before = (self.least, self.calls.len());
+        self.least = self.least.max(other.least);
         self.calls.extend(&other.calls);
         let uses = other.uses.iter();
-        uses.fold(before != (self.level, self.calls.len()), |changed, (&name, &new)| {
+        uses.fold(before != (self.least, self.calls.len()), |changed, (&name, &new)| {
             self.record(name, new) | changed
         })
     }
@@ -70,7 +70,7 @@ impl Summary {
     /// Adds only what concerns constants and variables.
     pub(super) fn absorb_declared(&mut self, other: &Self) {
         let is_declared = |name: Operator| !matches!(name, Operator::Local(_));
-        self.level = self.level.max(other.level);
+        self.least = self.least.max(other.least);
         self.calls.extend(other.calls.iter().filter(|call| is_declared(call.operator)));
         for (&name, &new) in other.uses.iter().filter(|&(&name, _)| is_declared(name)) {
             self.record(name, new);

@@ -5,6 +5,7 @@ use tlars_syntax::{Diagnostic, Span, with_stack};
 
 use super::{
     Levels,
+    replaced::StandIn,
     summary::{Argument, Call, Summary, Use},
 };
 use crate::{
@@ -16,6 +17,7 @@ pub(super) struct Visitor<'a> {
     spec: &'a Spec,
     errors: &'a mut Vec<Diagnostic>,
     summary: Summary,
+    allows_bare_actions: bool,
 }
 
 /// Where the expression being visited stands within the whole.
@@ -39,17 +41,24 @@ impl Place {
 
 impl<'a> Visitor<'a> {
     pub(super) fn new(levels: &'a Levels, spec: &'a Spec, errors: &'a mut Vec<Diagnostic>) -> Self {
-        Self { levels, spec, errors, summary: Summary::default() }
+        Self { levels, spec, errors, summary: Summary::default(), allows_bare_actions: false }
+    }
+
+    /// Lets any action stand in a temporal formula. Only the text of a module may not have that.
+    pub(super) fn allowing_bare_actions(self) -> Self {
+        Self { allows_bare_actions: true, ..self }
     }
 
     pub(super) fn summarise(mut self, expr: &Expr) -> Summary {
-        self.summary.level = self.visit(expr, Place::WHOLE);
+        self.visit(expr, Place::WHOLE);
         self.summary
     }
 
     pub(super) fn check_assumption(mut self, expr: &Expr) -> Summary {
-        self.operand(expr, Place::WHOLE, Use::PLAIN.at_most(Level::Constant), "ASSUME");
-        self.summary
+        // An instance's assumptions are not checked, so they put no limit on its substitutions.
+        let level = self.visit(expr, Place::WHOLE);
+        self.errors.extend(too_high(expr.span, level, Level::Constant, "ASSUME"));
+        Summary { least: Level::Constant, ..self.summary }
     }
 
     pub(super) fn check_instance(mut self, instance: InstanceId, module: ModuleId) -> Summary {
@@ -57,7 +66,7 @@ impl<'a> Visitor<'a> {
         let summary = self.levels.modules.get(&module).unwrap_or(&empty);
         let actuals = substitutions(spec, instance);
         // Only a module that is constant throughout may have state put in place of its constants.
-        let is_constant = summary.level == Level::Constant
+        let is_constant = self.levels.at_root(spec, summary) == Level::Constant
             && !actuals.iter().any(|(name, _)| matches!(name, Operator::Variable(_)));
         let mut uses = self.uses_given(summary, &actuals);
         for (&(name, actual), usage) in actuals.iter().zip(&mut uses) {
@@ -71,7 +80,8 @@ impl<'a> Visitor<'a> {
             let role = format!("`{}` of the module `{}`", spec.name(name), spec[module].name);
             self.errors.extend(too_high(actual.span, level, usage.limit.min(limit), &role));
             if let ExprKind::Operator(operator) = actual.kind
-                && (0..spec.arity(operator)).any(|at| self.parameter_use(operator, at).shifted)
+                && (0..spec.arity(operator))
+                    .any(|at| self.levels.parameter_use(spec, operator, at).shifted)
             {
                 let message = format!("`{}` cannot be put in place of {role}", spec.name(operator));
                 self.errors.push(Diagnostic::error(message).at(actual.span).help(
@@ -79,7 +89,7 @@ impl<'a> Visitor<'a> {
                 ));
             }
         }
-        self.summary
+        Summary { least: Level::Constant, ..self.summary }
     }
 
     fn visit(&mut self, expr: &Expr, place: Place) -> Level {
@@ -87,7 +97,8 @@ impl<'a> Visitor<'a> {
             ExprKind::Apply(operator, arguments) => self.apply(*operator, arguments, place),
             ExprKind::Operator(operator) => self.apply(*operator, &[], place),
             ExprKind::Instantiated(instance, body) => {
-                let summary = Visitor::new(self.levels, self.spec, self.errors).summarise(body);
+                let visitor = Visitor { summary: Summary::default(), errors: self.errors, ..*self };
+                let summary = visitor.summarise(body);
                 let mut actuals = substitutions(self.spec, *instance);
                 actuals.retain(|&(name, _)| summary.uses.contains_key(&name));
                 self.substitute(&summary, &actuals, |_| false, "INSTANCE", place)
@@ -124,6 +135,14 @@ impl<'a> Visitor<'a> {
 
     fn apply(&mut self, operator: Operator, arguments: &[Expr], place: Place) -> Level {
         let (spec, levels) = (self.spec, self.levels);
+        let (operator, is_replacement) = match levels.stand_in_anywhere(operator) {
+            Some(StandIn::Operator(other)) => (other, true),
+            Some(StandIn::Values) => {
+                let levels = arguments.iter().map(|it| self.visit(it, place));
+                return levels.max().unwrap_or_default();
+            }
+            None => (operator, false),
+        };
         let (mut level, is_replaceable) = match operator {
             Operator::Primitive(primitive) => return self.primitive(primitive, arguments, place),
             Operator::Definition(id) => {
@@ -132,6 +151,11 @@ impl<'a> Visitor<'a> {
                 let is_own = |name| parameters.clone().any(|parameter| parameter == name);
                 let role = if arguments.is_empty() { "" } else { &argument_of(&spec[id].name) };
                 let summary = &levels.definitions[id.0 as usize];
+                if is_replacement {
+                    // It is of the root module, so no instance substitutes for the names in it.
+                    let level = self.raise(spec[id].level, place);
+                    return level.max(self.substitute(summary, &actuals, |_| true, role, place));
+                }
                 return self.substitute(summary, &actuals, is_own, role, place);
             }
             Operator::Constant(id) => (Level::Constant, Some(spec[id].module) != levels.root),
@@ -140,8 +164,10 @@ impl<'a> Visitor<'a> {
                 levels.fixed.get(&id).map_or((Level::Constant, true), |&level| (level, false))
             }
         };
-        if is_replaceable {
+        if is_replaceable && !is_replacement {
             self.record(operator, place);
+        } else {
+            self.raise(level, place);
         }
         for (position, argument) in arguments.iter().enumerate() {
             let inner = Place { passed_to: Some((operator, position)), ..place };
@@ -152,6 +178,14 @@ impl<'a> Visitor<'a> {
                 argument: Argument::OfLevel(found),
             });
             level = level.max(found);
+        }
+        level
+    }
+
+    /// Notes a level that no substitution can lower, and returns it.
+    fn raise(&mut self, level: Level, place: Place) -> Level {
+        if place.usage.flows {
+            self.summary.least = self.summary.least.max(level);
         }
         level
     }
@@ -178,8 +212,12 @@ impl<'a> Visitor<'a> {
         place: Place,
     ) -> Level {
         let is_free = |name| !is_private(name) && !actuals.iter().any(|actual| actual.0 == name);
+        let mut level = self.raise(summary.least, place);
         for (&name, &usage) in summary.uses.iter().filter(|&(&name, _)| is_free(name)) {
             self.record(name, place.inner(usage));
+            if usage.flows && matches!(name, Operator::Variable(_)) {
+                level = level.max(Level::State);
+            }
         }
         let is_open = |call: &&Call| match call.argument {
             Argument::Mentioning(name) => is_free(call.operator) && is_free(name),
@@ -187,7 +225,6 @@ impl<'a> Visitor<'a> {
         };
         self.summary.calls.extend(summary.calls.iter().filter(is_open));
 
-        let mut level = summary.level;
         for (&(_, actual), usage) in actuals.iter().zip(self.uses_given(summary, actuals)) {
             let usage = usage.unwrap_or(Use::UNUSED);
             let found = self.operand(actual, place, usage, role);
@@ -207,7 +244,7 @@ impl<'a> Visitor<'a> {
                 continue;
             };
             let ExprKind::Operator(operator) = callee.kind else { continue };
-            let limit = self.parameter_use(operator, call.position).limit;
+            let limit = self.levels.parameter_use(self.spec, operator, call.position).limit;
             match call.argument {
                 Argument::OfLevel(level) if level > limit => {
                     let name = self.spec.name(operator);
@@ -226,20 +263,8 @@ impl<'a> Visitor<'a> {
         uses
     }
 
-    fn parameter_use(&self, operator: Operator, position: usize) -> Use {
-        match operator {
-            Operator::Primitive(primitive) => Use::of_primitive(primitive, position).1,
-            Operator::Definition(id) => {
-                let summary = &self.levels.definitions[id.0 as usize];
-                let parameter = self.spec[id].parameters.get(position);
-                parameter.and_then(|&it| summary.use_of(Operator::Local(it))).unwrap_or(Use::UNUSED)
-            }
-            _ => Use::PLAIN,
-        }
-    }
-
     fn primitive(&mut self, primitive: Primitive, operands: &[Expr], place: Place) -> Level {
-        let mut level = Use::of_primitive(primitive, 0).0;
+        let mut level = self.raise(Use::of_primitive(primitive, 0).0, place);
         let mut action = None;
         for (position, operand) in operands.iter().enumerate() {
             let usage = Use::of_primitive(primitive, position).1;
@@ -257,7 +282,9 @@ impl<'a> Visitor<'a> {
             }
             action = action.or((found == Level::Action).then_some(operand));
         }
-        if let Some(action) = action.filter(|_| level == Level::Temporal) {
+        if let Some(action) =
+            action.filter(|_| level == Level::Temporal && !self.allows_bare_actions)
+        {
             self.errors.extend(misplaced_action(primitive, action));
         }
         level
@@ -269,7 +296,7 @@ impl<'a> Visitor<'a> {
             Binder::TemporalForAll | Binder::TemporalExists => (Level::Temporal, Use::PLAIN),
             _ => (Level::Constant, Use::VALUE),
         };
-        let of_body = least.max(self.operand(body, place, usage, "this place"));
+        let of_body = self.raise(least, place).max(self.operand(body, place, usage, "this place"));
         let sets = bounds.iter().filter_map(|bound| bound.set.as_ref());
         sets.fold(of_body, |level, set| {
             let found = self.operand(set, place, Use::VALUE, "a bound");
@@ -286,7 +313,7 @@ fn substitutions(spec: &Spec, instance: InstanceId) -> Vec<(Operator, &Expr)> {
     spec[instance].substitutions.iter().map(|(name, value)| (*name, value)).collect()
 }
 
-fn too_high(span: Span, level: Level, limit: Level, role: &str) -> Option<Diagnostic> {
+pub(super) fn too_high(span: Span, level: Level, limit: Level, role: &str) -> Option<Diagnostic> {
     (level > limit).then(|| {
         Diagnostic::error(format!("{role} needs {}", limit.describe_at_most()))
             .label(span, format!("this is {}", level.describe()))

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 use tlars_syntax::{
     Diagnostic, Span,
     ast::{self, Name, Visibility},
@@ -132,6 +133,11 @@ impl Resolver {
             Some((&(_, inner), _)) => self.shared_body(inner),
             None => self.originals.get(&id).copied().unwrap_or(id),
         }
+    }
+
+    /// Each definition that an instance gave rise to, with that instance and what it stands for.
+    pub(crate) fn wrappers(&self) -> FxHashMap<DefinitionId, (InstanceId, DefinitionId)> {
+        self.instantiated.iter().map(|(&wrapped, &wrapper)| (wrapper, wrapped)).collect()
     }
 
     /// Whether the instance can change the meaning of a definition of the module `home`.

@@ -61,7 +61,7 @@ pub(crate) struct Resolver {
     /// Names found undefined in the current module, each with the index of its error.
     unknown: Vec<(Arc<str>, usize)>,
 
-    levels: Levels,
+    pub(crate) levels: Levels,
     unchecked: Vec<Check>,
     /// The recursive definitions among `unchecked`.
     recursive: Vec<DefinitionId>,

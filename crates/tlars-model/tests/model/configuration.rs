@@ -1,5 +1,7 @@
 use insta::assert_snapshot;
-use tlars_model::{Behavior, Body, ExprKind, FailureKind, Model, Operator, Overrides, Replacement};
+use tlars_model::{
+    Behavior, Body, Expr, ExprKind, FailureKind, Model, Operator, Overrides, Replacement,
+};
 
 use crate::support::*;
 
@@ -58,6 +60,31 @@ fn constants_take_values_points_and_replacements() {
     let expected =
         [r#"A = Set(@r1, "s")"#, "B = Tuple(-1, ..(2, 3))", "E = 4", "F at 2 points", "C <- D"];
     assert_eq!(replacements(&model), expected);
+}
+
+#[test]
+fn the_names_that_the_language_defines_may_replace_and_be_checked() {
+    let model = load(
+        "CONSTANTS A, B  VARIABLE v  Fail == v' = 0  Test(e) == e  Same == v = v",
+        "CONSTANTS A <- TRUE  B <- BOOLEAN  Fail <- FALSE  Test <- TRUE
+         INIT Same  NEXT Fail  CONSTRAINT TRUE",
+    )
+    .model();
+    assert_eq!(replacements(&model), ["A = Bool", "B = BOOLEAN", "Fail = Bool", "Test <- Test"]);
+    let values = model.replacements.values().filter_map(|it| match it {
+        Replacement::Value(Expr { kind: ExprKind::Bool(value), .. }) => Some(*value),
+        _ => None,
+    });
+    assert_eq!(values.collect::<Vec<_>>(), [true, false]);
+}
+
+#[test]
+fn an_unknown_alias_is_ignored_with_a_warning() {
+    let mut loaded = load(CLOCK, "CONSTANTS Hours = {} MaxDay = 1 SPECIFICATION Spec ALIAS Face");
+    assert!(
+        loaded.report().starts_with("Warning: the module `M` has no constant or definition `Face`")
+    );
+    assert!(loaded.model().alias.is_none());
 }
 
 #[test]

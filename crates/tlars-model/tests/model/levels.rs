@@ -35,6 +35,30 @@ fn levels_follow_arguments_recursion_and_substitutions() {
 }
 
 #[test]
+fn an_assumption_does_not_keep_a_variable_from_standing_for_a_constant() {
+    let model = resolve(
+        "---- MODULE N ----  CONSTANT c  ASSUME c = c  Boxed == {c}  ====
+         VARIABLE v  I == INSTANCE N WITH c <- v  A == I!Boxed",
+    )
+    .model();
+    assert_eq!(definition(&model.spec, "A").level, Level::State);
+}
+
+#[test]
+fn a_constant_that_stands_for_a_variable_makes_state_expressions_constant() {
+    let model = resolve(
+        "---- MODULE N ----  VARIABLES a, b  One == {a}  Both == {a, b}  Can == ENABLED a  ====
+         VARIABLE v  I == INSTANCE N WITH a <- 1, b <- v  J(p) == INSTANCE N WITH a <- p, b <- p
+         A == I!One  B == I!Both  C == I!Can  D == J(1)!Both  E == J(v)!One  ASSUME A = D",
+    )
+    .model();
+    assert_eq!(
+        ["A", "B", "C", "D", "E"].map(|name| definition(&model.spec, name).level),
+        [Level::Constant, Level::State, Level::State, Level::Constant, Level::State]
+    );
+}
+
+#[test]
 fn priming_twice_is_found_through_operators() {
     assert_snapshot!(reports(&[
         "VARIABLE v  Later(e) == {e}'  A == <<v'', Later(v')>>",

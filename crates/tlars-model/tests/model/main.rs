@@ -2,8 +2,10 @@
 
 mod built_in;
 mod configuration;
+mod ineffective;
 mod levels;
 mod modules;
 mod names;
+mod replaced_levels;
 mod scale;
 mod support;

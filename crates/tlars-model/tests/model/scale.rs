@@ -12,6 +12,17 @@ fn a_long_chain_of_definitions_keeps_its_level() {
 }
 
 #[test]
+fn a_level_climbs_a_long_chain_of_replacements() {
+    let links = || 1..=1_000;
+    let text: String = links().map(|n| format!("Hook{n} == 0  D{n} == {{Hook{n}}}\n")).collect();
+    let config: String = links().map(|n| format!("Hook{n} <- D{}\n", n + 1)).collect();
+    let root = module("M", &format!("VARIABLE v\n{text}D1001 == v"));
+    let model =
+        resolve_files(&[("M.tla", &root), ("M.cfg", &format!("CONSTANT {config}"))]).model();
+    assert_eq!(definition(&model.spec, "D1").level, Level::State);
+}
+
+#[test]
 fn a_deep_expression_is_resolved_cloned_and_dropped() {
     let model =
         resolve(&format!("EXTENDS Naturals  VARIABLE v  Sum == v{}", "+1".repeat(10_000))).model();
