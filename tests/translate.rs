@@ -87,6 +87,53 @@ fn fairness_that_the_algorithm_does_not_ask_for_is_not_current() {
 }
 
 #[test]
+fn slips_are_warned_of_with_and_without_a_translation() {
+    let sandbox = sandbox();
+    let helpers = "define { Low == n < 3 } macro Up() { n := n + 1 } macro Go(n) { Up() }";
+    sandbox.edit("Count.tla", "n := n + 1", "Go(m); n := n + 1; await Low");
+    sandbox.edit("Count.tla", "n = 0;", &format!("n = 0, m = 0; {helpers}"));
+    let check = "check Count.tla --inv Small";
+    for command in [check, "translate Count.tla", "translate Count.tla --check", check] {
+        sandbox
+            .run(command)
+            .exits(0)
+            .complains("the macro `Go` captures the `n` that `Up` uses")
+            .complains("`Low` reads the old value of `n`");
+    }
+}
+
+#[test]
+fn a_recursive_procedure_keeps_its_parameter_across_a_tail_call() {
+    let sandbox = Sandbox::empty();
+    let module = "\
+---- MODULE Unwind ----
+EXTENDS Naturals, Sequences
+(* --algorithm Unwind {
+  variable seen = <<>>;
+  procedure Rest() { rest: return }
+  procedure Down(n = 0) {
+    down: if (n > 1) call Down(n - 1);
+    note: seen := Append(seen, n); call Rest(); return
+  }
+  { start: call Down(3) }
+} *)
+Ordered == pc = \"Done\" => seen = <<1, 2, 3>>
+====";
+    sandbox.write("Unwind.tla", module);
+    let check = "check Unwind.tla --inv Ordered";
+    sandbox.run(check).exits(0).has_no_complaint().finishes(12, 11, 11);
+
+    // What the reference translator writes.
+    sandbox.run("translate Unwind.tla").exits(0).has_no_complaint();
+    sandbox.edit("Unwind.tla", "/\\ /\\ n' = Head(stack).n\n           /\\ stack'", "/\\ stack'");
+    sandbox.edit("Unwind.tla", "pc' = \"rest\"\n", "pc' = \"rest\"\n        /\\ n' = n\n");
+    sandbox.run(check).exits(12).complains("does not restore `n`").complains("[Unwind.tla:8:");
+    sandbox.run("translate Unwind.tla --check").exits(1).says("a tail call does not restore");
+    sandbox.run("translate Unwind.tla").exits(0).complains("the old translation did not restore");
+    sandbox.run(check).exits(0).has_no_complaint().finishes(12, 11, 11);
+}
+
+#[test]
 fn an_error_changes_nothing() {
     let sandbox = sandbox();
     sandbox.edit("Count.tla", "n := n + 1", "n := 1; n := 2");

@@ -25,6 +25,10 @@ fn run() -> Result<(), String> {
         .map_err(|errors| errors.iter().map(describe).collect::<Vec<_>>().join("\n"))?
         .ok_or_else(|| format!("{path}: no PlusCal algorithm"))?;
     eprintln!("{path}: {:?}", translation.status);
+    for warning in translation.faulty_calls.iter().chain(&translation.warnings) {
+        let line = module[..warning.range.start].matches('\n').count() + 1;
+        eprintln!("{path}:{line}: warning: {}", warning.message);
+    }
     print!("{}", translation.apply(&module));
     Ok(())
 }

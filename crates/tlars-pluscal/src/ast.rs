@@ -229,7 +229,29 @@ impl Statement {
         }
     }
 
+    pub(crate) fn assignments(&self) -> &[Assignment] {
+        match &self.kind {
+            Kind::Assign(all) => all,
+            _ => &[],
+        }
+    }
+
     /// Its own expressions, not those of the statements in it.
+    pub(crate) fn expressions(&self) -> Vec<&Text> {
+        match &self.kind {
+            Kind::Assign(all) => all.iter().flat_map(|one| [&one.path, &one.value]).collect(),
+            Kind::If { condition, .. } | Kind::While { condition, .. } => vec![condition],
+            Kind::Await(value) | Kind::Print(value) | Kind::Assert(value) => vec![value],
+            Kind::With { bindings, .. } => {
+                bindings.iter().map(|(_, binding)| &binding.value).collect()
+            }
+            Kind::Call { arguments, .. } | Kind::Macro { arguments, .. } => {
+                arguments.iter().collect()
+            }
+            Kind::Either(_) | Kind::Skip | Kind::Goto(_) | Kind::Return => Vec::new(),
+        }
+    }
+
     pub(crate) fn expressions_mut(&mut self) -> Vec<&mut Text> {
         match &mut self.kind {
             Kind::Assign(all) => {

@@ -4,7 +4,7 @@
 //! translator, or with the line width and the algorithm's place in the file. Of the layout, only
 //! which bullets line up is kept, since that is all that has meaning.
 
-use crate::expression::{closes, is_word, outer_words};
+use crate::expression::{ends_operand, is_word, outer_words};
 use crate::parse;
 use crate::source::Source;
 use crate::text::Token;
@@ -74,6 +74,18 @@ impl Essence {
     pub(crate) fn same(&self, other: &Self) -> bool {
         self.same_but_for_spec(other) && self.spec == other.spec
     }
+
+    /// How often the definition of `action` reads a field of the top frame, as in `Head(stack).pc`.
+    pub(crate) fn frame_reads(&self, action: &str, field: &str) -> usize {
+        let mut units = self.definitions.chunk_by(|_, next| !next.starts_unit);
+        let unit = units.find(|unit| unit[0].text == action).unwrap_or_default();
+        let is_read = |at: &usize| {
+            let outer = outer_words(texts(&unit[*at..])).map(|(_, word)| word);
+            texts(&unit[*at..]).take(3).eq(["Head", "(", "stack"])
+                && outer.take(5).eq(["Head", "(", ")", ".", field])
+        };
+        (0..unit.len()).filter(is_read).count()
+    }
 }
 
 fn words(tokens: &[Token]) -> Vec<Word> {
@@ -102,11 +114,6 @@ fn words(tokens: &[Token]) -> Vec<Word> {
         words.push(Word { text: text.to_owned(), starts_unit: token.column == 0, bullet });
     }
     words
-}
-
-fn ends_operand(word: &str) -> bool {
-    let is_keyword = matches!(word, "IF" | "THEN" | "ELSE" | "IN" | "CASE" | "ENABLED");
-    (is_word(word) && !is_keyword) || closes(word) || word.starts_with(['"', '\'', '@'])
 }
 
 fn plain(text: &str) -> Word {

@@ -21,6 +21,11 @@ pub(crate) fn is_word(word: &str) -> bool {
     word.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '_')
 }
 
+pub(crate) fn ends_operand(word: &str) -> bool {
+    let is_keyword = matches!(word, "IF" | "THEN" | "ELSE" | "IN" | "CASE" | "ENABLED");
+    (is_word(word) && !is_keyword) || closes(word) || word.starts_with(['"', '\'', '@'])
+}
+
 /// The words that no bracket encloses, with their positions. Outermost brackets are among them.
 pub(crate) fn outer_words<'a>(
     words: impl Iterator<Item = &'a str>,
@@ -47,26 +52,11 @@ fn binds_loosely(expression: &Text) -> bool {
     })
 }
 
-/// Whether the expression introduces `name` itself, as in `\E name \in S` or `LET name ==`.
-pub(crate) fn introduces(expression: &Text, name: &str) -> bool {
-    let words: Vec<_> = expression.words().collect();
-    words.windows(3).enumerate().any(|(index, window)| match window {
-        [_, word, _] if *word != name => false,
-        ["\\A" | "\\E" | "∀" | "∃" | "CHOOSE", _, _] | [_, _, "==" | "≜"] => true,
-        ["[" | "{" | ":" | ",", _, "\\in" | "∈"] => index == 0 || words[index - 1] != "IF",
-        _ => false,
-    })
-}
-
-/// Replaces identifiers. The names of record fields are not identifiers.
-pub(crate) fn substitute(
-    expression: &Text,
-    mut lookup: impl FnMut(&Token) -> Option<Text>,
-) -> Text {
-    let tokens = expression.tokens();
+/// The positions of the identifiers. The names of record fields are not identifiers.
+pub(crate) fn identifiers(tokens: &[Token]) -> impl Iterator<Item = usize> {
     let word = |index: Option<usize>| index.and_then(|at| tokens.get(at)).map(|token| &*token.text);
     let mut brackets = Vec::new();
-    expression.replace(|index| {
+    (0..tokens.len()).filter(move |&index| {
         let token = &tokens[index];
         if opens(&token.text) {
             brackets.push(&*token.text);
@@ -78,8 +68,18 @@ pub(crate) fn substitute(
             (Some("[" | ","), Some("|->" | "↦" | ":")) => brackets.last() == Some(&"["),
             _ => false,
         };
-        if is_word(&token.text) && !is_field { lookup(token) } else { None }
+        is_word(&token.text) && !is_field
     })
+}
+
+/// Replaces identifiers.
+pub(crate) fn substitute(
+    expression: &Text,
+    mut lookup: impl FnMut(&Token) -> Option<Text>,
+) -> Text {
+    let tokens = expression.tokens();
+    let mut identifiers = identifiers(tokens).peekable();
+    expression.replace(|index| lookup(&tokens[identifiers.next_if_eq(&index)?]))
 }
 
 /// An expression made safe to stand inside another.

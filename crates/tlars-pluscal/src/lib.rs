@@ -3,6 +3,7 @@
 //! The passes, in order: `locate` finds the algorithm and the markers, `parse` builds the tree,
 //! `macros` expands calls, `labels` enforces the labelling rules, `names` settles clashes,
 //! `generate` writes the formulas, and `compare` tells whether the module already has them.
+//! `warnings` looks for what is valid but probably not meant.
 //! Expressions are never parsed. They pass through as blocks of tokens (`text`), and the TLA+ parser
 //! reports their faults by way of the [`SourceMap`].
 //!
@@ -16,6 +17,7 @@
 //! ```
 
 mod ast;
+mod binders;
 mod compare;
 mod error;
 mod expression;
@@ -26,12 +28,15 @@ mod macros;
 mod names;
 mod options;
 mod parse;
+mod recursion;
 mod source;
 mod text;
 mod translation;
+mod warnings;
 
 pub use error::Error;
 pub use translation::{SourceMap, Status, Translation};
+pub use warnings::Warning;
 
 use ast::Fairness;
 use compare::Essence;
@@ -47,11 +52,15 @@ const STACK_SIZE: usize = 32 << 20;
 /// Translates the algorithm in `module`, whose lines end in LF. Gives `None` if there is none.
 pub fn translate(module: &str) -> Result<Option<Translation>, Vec<Error>> {
     let Some(Location { keyword, slot }) = locate::locate(module)? else { return Ok(None) };
-    let options = Options::read(module)?;
+    let mut options = Options::read(module)?;
     let source = Source::new(module, keyword.start..module.len());
+    let present = Essence::of(match &slot {
+        Slot::Marked(lines) => &module[lines.clone()],
+        Slot::Unmarked(_) => "",
+    });
     let (text, replaces, status) = match slot {
         Slot::Marked(lines) => {
-            let (text, status) = retranslate(&source, options, &module[lines.clone()])?;
+            let (text, status) = retranslate(&source, &mut options, &present)?;
             (text, lines, status)
         }
         Slot::Unmarked(offset) => {
@@ -64,7 +73,18 @@ pub fn translate(module: &str) -> Result<Option<Translation>, Vec<Error>> {
     let text =
         if module[..replaces.start].ends_with('\n') { text } else { Text::from("").hang(0, text) };
     let (text, source_map) = text.render();
-    Ok(Some(Translation { text, replaces, status, algorithm: keyword, source_map }))
+    let Review { warnings, faulty_calls, corrects_tail_calls } =
+        review(module, &source, &options, &present)?;
+    Ok(Some(Translation {
+        text,
+        replaces,
+        status,
+        algorithm: keyword,
+        source_map,
+        warnings,
+        faulty_calls,
+        corrects_tail_calls,
+    }))
 }
 
 /// Translates, and compares with the translation that the module has.
@@ -73,36 +93,50 @@ pub fn translate(module: &str) -> Result<Option<Translation>, Vec<Error>> {
 /// no trace in the file, so the usual ones are tried before it is called stale.
 fn retranslate(
     source: &Source,
-    mut options: Options,
-    present: &str,
+    options: &mut Options,
+    present: &Essence,
 ) -> Result<(Text, Status), Vec<Error>> {
-    let present = Essence::of(present);
-    let essence = |text: &Text| Essence::of(&text.render().0);
-    let text = generate(source, &options).or_else(|errors| {
+    let text = generate(source, options).or_else(|errors| {
         options.add_labels = true;
-        let labelled = generate(source, &options).ok();
-        labelled.filter(|text| essence(text).same_but_for_spec(&present)).ok_or(errors)
+        let labelled = generate(source, options).ok();
+        labelled.filter(|text| recognise(source, options, text, present).is_some()).ok_or(errors)
     })?;
-
-    let fresh = essence(&text);
-    let matches_with = |fairness| {
-        let options = Options { fairness: Some(fairness), ..options.clone() };
-        generate(source, &options).is_ok_and(|text| essence(&text).same(&present))
-    };
-    let flags = [Fairness::Weak, Fairness::Strong].map(FairnessOption::Processes);
     let status = if present.is_empty() {
         Status::Missing
-    } else if fresh.same(&present) {
-        Status::Current
-    } else if fresh.same_but_for_spec(&present)
-        && options.fairness.is_none()
+    } else {
+        recognise(source, options, &text, present).unwrap_or(Status::Stale)
+    };
+    Ok((text.hang(0, Text::from("")), status))
+}
+
+/// The status of `present`, if all of it but `Spec` is what one of the two translators writes.
+fn recognise(source: &Source, options: &Options, text: &Text, present: &Essence) -> Option<Status> {
+    let fresh = essence(text);
+    if !fresh.same_but_for_spec(present) {
+        if options.faulty_tail_calls {
+            return None;
+        }
+        let faulty = Options { faulty_tail_calls: true, ..options.clone() };
+        return recognise(source, &faulty, &generate(source, &faulty).ok()?, present);
+    }
+    let matches_with = |fairness| {
+        let options = Options { fairness: Some(fairness), ..options.clone() };
+        generate(source, &options).is_ok_and(|text| essence(&text).same(present))
+    };
+    let flags = [Fairness::Weak, Fairness::Strong].map(FairnessOption::Processes);
+    Some(if fresh.same(present) {
+        if options.faulty_tail_calls { Status::FaultyTailCalls } else { Status::Current }
+    } else if options.fairness.is_none()
         && flags.into_iter().chain([FairnessOption::Next]).any(matches_with)
     {
         Status::ExtraFairness
     } else {
         Status::Stale
-    };
-    Ok((text.hang(0, Text::from("")), status))
+    })
+}
+
+fn essence(text: &Text) -> Essence {
+    Essence::of(&text.render().0)
 }
 
 fn generate(source: &Source, options: &Options) -> Result<Text, Vec<Error>> {
@@ -111,5 +145,33 @@ fn generate(source: &Source, options: &Options) -> Result<Text, Vec<Error>> {
         macros::expand(&mut algorithm)?;
         labels::enforce(&mut algorithm, options)?;
         Generator::new(&algorithm, options, source)?.translation()
+    })
+}
+
+struct Review {
+    warnings: Vec<Warning>,
+    faulty_calls: Vec<Warning>,
+    corrects_tail_calls: bool,
+}
+
+/// Goes through the passes once more, to look at an algorithm that is known to translate.
+fn review(
+    module: &str,
+    source: &Source,
+    options: &Options,
+    present: &Essence,
+) -> Result<Review, Vec<Error>> {
+    stacker::grow(STACK_SIZE, || {
+        let mut algorithm = parse::algorithm(source)?;
+        let mut found = warnings::capture::find(module, &algorithm);
+        macros::expand(&mut algorithm)?;
+        labels::enforce(&mut algorithm, options)?;
+        found.extend(warnings::old_values::find(&algorithm));
+        let names = Generator::new(&algorithm, options, source)?.names;
+        Ok(Review {
+            warnings: warnings::tidied(found),
+            faulty_calls: warnings::tidied(warnings::tail_calls::find(&algorithm, &names, present)),
+            corrects_tail_calls: !recursion::restoring_procedures(&algorithm).is_empty(),
+        })
     })
 }

@@ -11,6 +11,9 @@ pub(crate) struct Options {
     /// Whether `Next` lets a finished algorithm stutter.
     pub done_disjunct: bool,
     pub line_width: usize,
+    /// Translates every tail call as the reference translator does, in order to recognise its text.
+    /// No option in the file sets this.
+    pub faulty_tail_calls: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,6 +38,7 @@ impl Options {
             label_root: "Lbl_".to_owned(),
             done_disjunct: true,
             line_width: 78,
+            faulty_tail_calls: false,
         };
         let Some((start, list)) = find_list(module) else { return Ok(options) };
         let error = |message: String| Error::new(message, start..start + list.len(), KNOWN);

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::Warning;
+
 /// The TLA+ translation of a module's algorithm.
 #[derive(Debug, Clone)]
 pub struct Translation {
@@ -17,6 +19,13 @@ pub struct Translation {
     pub algorithm: Range<usize>,
     /// Where the parts of [`Self::text`] come from.
     pub source_map: SourceMap,
+    /// Likely slips in the algorithm, whichever translation is used.
+    pub warnings: Vec<Warning>,
+    /// The tail calls that the translation already in the module gets wrong.
+    pub faulty_calls: Vec<Warning>,
+    /// Whether [`Self::text`] restores parameters at a tail call, where the reference translator
+    /// does not. Only then may its state graph differ from the reference's.
+    pub corrects_tail_calls: bool,
 }
 
 impl Translation {
@@ -52,6 +61,9 @@ pub enum Status {
     /// ask for. Either it was written with a command-line option of the reference translator, such
     /// as `-wf`, or a `fair` was removed since: the text cannot tell which.
     ExtraFairness,
+    /// The translation is the reference translator's, which is wrong for this algorithm: see
+    /// [`Translation::faulty_calls`].
+    FaultyTailCalls,
     /// The algorithm or the translation was edited since.
     Stale,
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use tlars_pluscal::{Status, Translation};
+use tlars_pluscal::{Status, Translation, Warning};
 use tlars_syntax::{Diagnostic, ModuleText, Origin, Parsed, Span, ast};
 
 use super::Reader;
@@ -42,6 +42,16 @@ impl Reader {
             }
         };
 
+        let diagnostic = |warning: &Warning| {
+            let main = Diagnostic::warning(&warning.message).at(span(&warning.range));
+            let related = warning.related.iter();
+            related
+                .fold(main, |all, (range, role)| all.label(span(range), role))
+                .help(&warning.hint)
+        };
+        let found = translation.faulty_calls.iter().chain(&translation.warnings);
+        self.warnings.extend(found.map(diagnostic));
+
         let warning = match translation.status {
             Status::Missing if !has_behavior => {
                 let derived = translation.apply(text);
@@ -52,7 +62,7 @@ impl Reader {
                     .map(Some)
                     .map_err(|error| vec![error]);
             }
-            Status::Current => return Ok(None),
+            Status::Current | Status::FaultyTailCalls => return Ok(None),
             Status::Missing => Diagnostic::warning("the algorithm is not checked")
                 .help("the module defines its own `Next`, which a translation would define again"),
             Status::ExtraFairness => Diagnostic::warning(

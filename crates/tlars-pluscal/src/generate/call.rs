@@ -68,8 +68,10 @@ impl<'a> Scope<'a> {
             }
             ReturnPoint::CallersCaller if callee.index == self.index => {}
             ReturnPoint::CallersCaller => {
-                for local in &self.routine.locals {
-                    let id = self.variable(&local.name)?;
+                let restores = self.generator.restoring.contains(&self.index);
+                let parameters = self.routine.parameters.iter().filter(|_| restores);
+                for own in self.routine.locals.iter().chain(parameters) {
+                    let id = self.variable(&own.name)?;
                     updates.push(Update::whole(id, self.saved(id), range));
                 }
                 let pushed = callee.push(self.saved(self.built_in("pc")), self.popped())?;

@@ -10,10 +10,13 @@ mod scope;
 mod spec;
 mod step;
 
+use std::collections::HashSet;
+
 use crate::Error;
 use crate::ast::{Algorithm, Binding, DEFAULT_VALUE, Kind, Relation, Role, Routine, Statement};
 use crate::names::{Names, VariableId};
 use crate::options::Options;
+use crate::recursion::restoring_procedures;
 use crate::source::Source;
 use crate::text::Text;
 use scope::Scope;
@@ -26,8 +29,10 @@ pub(crate) struct Generator<'a> {
     algorithm: &'a Algorithm,
     options: &'a Options,
     source: &'a Source,
-    names: Names,
+    pub names: Names,
     has_pc: bool,
+    /// The procedures whose tail calls restore their parameters.
+    restoring: HashSet<usize>,
 }
 
 impl<'a> Generator<'a> {
@@ -38,7 +43,13 @@ impl<'a> Generator<'a> {
         source: &'a Source,
     ) -> Result<Self, Error> {
         let has_pc = needs_pc(algorithm);
-        Ok(Generator { algorithm, options, source, names: Names::new(algorithm, has_pc)?, has_pc })
+        let names = Names::new(algorithm, has_pc)?;
+        let restoring = if options.faulty_tail_calls {
+            HashSet::new()
+        } else {
+            restoring_procedures(algorithm)
+        };
+        Ok(Generator { algorithm, options, source, names, has_pc, restoring })
     }
 
     pub(crate) fn translation(&self) -> Result<Text, Vec<Error>> {

@@ -6,7 +6,8 @@ use super::outline::steps;
 use super::{DONE, Generator};
 use crate::Error;
 use crate::ast::{Name, Relation, Routine};
-use crate::expression::{enclosed, introduces, right_side, substitute};
+use crate::binders::introduces;
+use crate::expression::{enclosed, right_side, substitute};
 use crate::names::VariableId;
 use crate::text::Text;
 

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use tlars_pluscal::{Status, Translation};
+use tlars_pluscal::{Status, Translation, Warning};
 use tlars_syntax::{Diagnostic, FileId, FileKind, Sources, Span, replace_lines};
 
 use super::{arguments, console};
@@ -54,6 +54,12 @@ fn translate(path: &Path, only_check: bool, sources: &mut Sources) -> Result<u8,
     loaded.warnings.iter().for_each(|warning| console::diagnose(warning, sources));
 
     let mut outdated = translations(sources, loaded.file)?;
+    for (region, translation) in &outdated {
+        let faulty_calls = translation.faulty_calls.iter().filter(|_| only_check);
+        for warning in faulty_calls.chain(&translation.warnings) {
+            console::diagnose(&diagnostic(*region, warning), sources);
+        }
+    }
     outdated.retain(|(_, translation)| translation.status != Status::Current);
     let Some((_, first)) = outdated.first() else {
         console::say(&format!("The translation in {name} is current."));
@@ -66,6 +72,7 @@ fn translate(path: &Path, only_check: bool, sources: &mut Sources) -> Result<u8,
                 "it assumes more fairness than the algorithm asks for. If you mean that, write \
                  `fair` in the algorithm"
             }
+            Status::FaultyTailCalls => "a tail call does not restore the caller's parameters",
             _ => "it no longer matches the algorithm",
         };
         console::say(&format!("The translation in {name} is not current: {reason}."));
@@ -77,14 +84,37 @@ fn translate(path: &Path, only_check: bool, sources: &mut Sources) -> Result<u8,
     }
     let written = write_atomically(path, |out| out.write_all(&bytes));
     written.map_err(|error| cannot(exit::SYSTEM, "write", error))?;
-    for (region, translation) in outdated.iter().filter(|it| it.1.status == Status::ExtraFairness) {
-        let warning = Diagnostic::warning("the new translation assumes less fairness than the old")
-            .at(within(*region, &translation.algorithm))
-            .help("write `fair` in the algorithm if you want it back");
-        console::diagnose(&warning, sources);
+    for (region, translation) in &outdated {
+        changes(*region, translation).for_each(|warning| console::diagnose(&warning, sources));
     }
     console::say(&format!("Translated the algorithm in {name}."));
     Ok(exit::SUCCESS)
+}
+
+/// How the new translation means something else than the old, though the algorithm is the same.
+fn changes(region: Span, translation: &Translation) -> impl Iterator<Item = Diagnostic> {
+    let fairness = (translation.status == Status::ExtraFairness).then(|| {
+        Diagnostic::warning("the new translation assumes less fairness than the old")
+            .at(within(region, &translation.algorithm))
+            .help("write `fair` in the algorithm if you want it back")
+    });
+    let calls = translation.faulty_calls.iter().map(move |call| {
+        Diagnostic::warning("the old translation did not restore the parameters at this tail call")
+            .at(within(region, &call.range))
+            .help(
+                "the new one does, so check the model again; `pcal.trans` brings the fault back \
+                 unless you put a label before the `return`",
+            )
+    });
+    fairness.into_iter().chain(calls)
+}
+
+fn diagnostic(region: Span, warning: &Warning) -> Diagnostic {
+    let main = Diagnostic::warning(&warning.message).at(within(region, &warning.range));
+    let related = warning.related.iter();
+    related
+        .fold(main, |all, (range, role)| all.label(within(region, range), role))
+        .help(&warning.hint)
 }
 
 /// The translation of each module's algorithm, with the text that its offsets count in.

@@ -1,0 +1,253 @@
+//! Macros that capture a name.
+//!
+//! Expansion replaces words without regard to scope. So a name that a macro binds captures the same
+//! name in an argument, and a parameter replaces its name even where that is bound, or is written
+//! in another macro that this one calls. Where the name can mean nothing else, the capture is how
+//! the author hands over a value, and passes in silence.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::ops::Range;
+
+use super::Warning;
+use super::module_names::ModuleNames;
+use crate::ast::{Algorithm, Kind, Name, Routine, Statement, descendants};
+use crate::binders::bound_names;
+use crate::expression::identifiers;
+use crate::text::Text;
+
+/// Takes an algorithm whose macros are not yet expanded.
+pub(crate) fn find(module: &str, algorithm: &Algorithm) -> Vec<Warning> {
+    if algorithm.macros.is_empty() {
+        return Vec::new();
+    }
+    let routines = || algorithm.macros.iter().chain(&algorithm.routines);
+    let statements = routines().flat_map(|routine| descendants(&routine.body));
+    let mut search = Search {
+        known: ModuleNames::of(module, algorithm),
+        chosen: statements.flat_map(with_names).map(|name| name.text.as_str()).collect(),
+        macros: HashMap::new(),
+        warnings: Vec::new(),
+    };
+    for definition in &algorithm.macros {
+        let summary = search.routine(definition, true);
+        search.macros.insert(&definition.name.text, summary);
+    }
+    for routine in &algorithm.routines {
+        search.routine(routine, false);
+    }
+    search.warnings
+}
+
+/// A name as it is written in some macro.
+#[derive(Clone)]
+struct Mention<'a> {
+    name: &'a str,
+    range: Range<usize>,
+    owner: &'a str,
+    kind: MentionKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum MentionKind {
+    /// Where a `with` binds it. Expansion replaces the uses and leaves this.
+    With,
+    /// Where an expression binds it. Expansion replaces this along with the uses.
+    Quantified,
+    Free,
+}
+
+type Mentions<'a> = BTreeMap<(&'a str, MentionKind), Mention<'a>>;
+
+fn insert<'a>(mentions: &mut Mentions<'a>, mention: &Mention<'a>) {
+    mentions.entry((mention.name, mention.kind)).or_insert_with(|| mention.clone());
+}
+
+/// What the callers of a macro need to know about its expansion.
+#[derive(Default)]
+struct Summary<'a> {
+    parameters: Vec<&'a Name>,
+    /// For each parameter that is used, the names bound around its uses.
+    binders: HashMap<&'a str, Mentions<'a>>,
+    /// The names in the expansion that do not stand for a parameter.
+    mentions: Mentions<'a>,
+}
+
+impl Summary<'_> {
+    fn has_parameter(&self, name: &str) -> bool {
+        self.parameters.iter().any(|parameter| parameter.text == name)
+    }
+}
+
+struct Search<'a> {
+    known: ModuleNames,
+    /// The names that any `with` binds.
+    chosen: HashSet<&'a str>,
+    macros: HashMap<&'a str, Summary<'a>>,
+    warnings: Vec<Warning>,
+}
+
+/// A place in a body, and what was learnt on the way to it.
+struct Walk<'a> {
+    owner: &'a str,
+    /// The names bound here, outermost first.
+    scope: Vec<Mention<'a>>,
+    summary: Summary<'a>,
+}
+
+impl<'a> Search<'a> {
+    fn routine(&mut self, routine: &'a Routine, is_macro: bool) -> Summary<'a> {
+        let parameters = routine.parameters.iter().filter(|_| is_macro).map(|one| &one.name);
+        let summary = Summary { parameters: parameters.collect(), ..Summary::default() };
+        let mut walk = Walk { owner: &routine.name.text, scope: Vec::new(), summary };
+        self.block(&routine.body, &mut walk);
+        walk.summary
+    }
+
+    fn block(&mut self, block: &'a [Statement], walk: &mut Walk<'a>) {
+        for statement in block {
+            let depth = walk.scope.len();
+            match &statement.kind {
+                Kind::Macro { name, arguments } => self.call(name, arguments, walk),
+                Kind::With { bindings, .. } => {
+                    for (name, binding) in bindings {
+                        walk.expression(&binding.value, &Mentions::new());
+                        walk.scope.push(walk.mention(&name.text, &name.range, MentionKind::With));
+                    }
+                }
+                _ => {
+                    for name in statement.assignments().iter().map(|one| &one.variable) {
+                        walk.name(&name.text, &name.range, &Mentions::new());
+                    }
+                    for expression in statement.expressions() {
+                        walk.expression(expression, &Mentions::new());
+                    }
+                }
+            }
+            statement.blocks().iter().for_each(|inner| self.block(inner, walk));
+            walk.scope.truncate(depth);
+        }
+    }
+
+    fn call(&mut self, name: &Name, arguments: &'a [Text], walk: &mut Walk<'a>) {
+        let Some(callee) = self.macros.get(name.text.as_str()) else { return };
+        let is_visible = |walk: &Walk, name: &str| {
+            self.known.contains(name) || walk.scope.iter().any(|bound| bound.name == name)
+        };
+        for mention in callee.mentions.values() {
+            let mut given = callee.parameters.iter().zip(arguments);
+            let replacement = given.find(|(parameter, _)| parameter.text == mention.name);
+            // A name that is replaced by itself stays, for a macro further out to replace.
+            let Some((parameter, argument)) =
+                replacement.filter(|(_, argument)| !argument.words().eq([mention.name]))
+            else {
+                insert(&mut walk.summary.mentions, mention);
+                continue;
+            };
+            let is_meant = match mention.kind {
+                MentionKind::With => false,
+                // A new name for a bound one changes nothing.
+                MentionKind::Quantified => matches!(argument.tokens(), [new]
+                    if new.text.starts_with(char::is_alphabetic) && !is_visible(walk, &new.text)),
+                MentionKind::Free => {
+                    !self.known.has_imports
+                        && !self.known.contains(mention.name)
+                        && !self.chosen.contains(mention.name)
+                }
+            };
+            self.warnings.extend((!is_meant).then(|| replaced(mention, parameter, name)));
+        }
+        for (parameter, argument) in callee.parameters.iter().zip(arguments) {
+            let Some(binders) = callee.binders.get(parameter.text.as_str()) else { continue };
+            for (word, range) in placed_identifiers(argument) {
+                let binder = binders.values().find(|binder| binder.name == word);
+                let binder = binder.filter(|_| is_visible(walk, word));
+                self.warnings.extend(binder.map(|binder| captured(binder, range)));
+            }
+            walk.expression(argument, binders);
+        }
+    }
+}
+
+impl<'a> Walk<'a> {
+    /// `around` holds the names that a called macro binds around the expression.
+    ///
+    /// A quantifier counts for its whole expression: TLA+ lets no name hide another, so one of the
+    /// same spelling outside its scope could only be bound as well.
+    fn expression(&mut self, expression: &'a Text, around: &Mentions<'a>) {
+        let mut around = around.clone();
+        let tokens = expression.tokens();
+        for at in bound_names(&expression.words().collect::<Vec<_>>()) {
+            let Some(range) = &tokens[at].origin else { continue };
+            insert(&mut around, &self.mention(&tokens[at].text, range, MentionKind::Quantified));
+        }
+        for (name, range) in placed_identifiers(expression) {
+            self.name(name, range, &around);
+        }
+    }
+
+    fn name(&mut self, name: &'a str, range: &Range<usize>, around: &Mentions<'a>) {
+        let bound = || around.values().chain(self.scope.iter().rev());
+        if let Some(binder) = bound().find(|binder| binder.name == name) {
+            insert(&mut self.summary.mentions, binder);
+        } else if !self.summary.has_parameter(name) {
+            let free = self.mention(name, range, MentionKind::Free);
+            insert(&mut self.summary.mentions, &free);
+        }
+        if self.summary.has_parameter(name) {
+            let is_renamed = |binder: &Mention| {
+                binder.kind == MentionKind::Quantified && self.summary.has_parameter(binder.name)
+            };
+            let kept: Vec<_> = bound().filter(|binder| !is_renamed(binder)).collect();
+            let binders = self.summary.binders.entry(name).or_default();
+            kept.into_iter().for_each(|binder| insert(binders, binder));
+        }
+    }
+
+    fn mention(&self, name: &'a str, range: &Range<usize>, kind: MentionKind) -> Mention<'a> {
+        Mention { name, range: range.clone(), owner: self.owner, kind }
+    }
+}
+
+fn with_names(statement: &Statement) -> impl Iterator<Item = &Name> {
+    let bindings = match &statement.kind {
+        Kind::With { bindings, .. } => bindings.as_slice(),
+        _ => &[],
+    };
+    bindings.iter().map(|(name, _)| name)
+}
+
+fn placed_identifiers(expression: &Text) -> impl Iterator<Item = (&str, &Range<usize>)> {
+    let tokens = expression.tokens();
+    identifiers(tokens).filter_map(|at| Some((&*tokens[at].text, tokens[at].origin.as_ref()?)))
+}
+
+fn replaced(mention: &Mention, parameter: &Name, call: &Name) -> Warning {
+    let (Mention { name, owner, .. }, outer) = (mention, &call.text);
+    let (verb, hint) = match mention.kind {
+        MentionKind::Free => (
+            "uses",
+            format!(
+                "rename the parameter; if `{owner}` is meant to get it, pass it as an argument"
+            ),
+        ),
+        _ => ("binds", format!("rename the parameter or the bound `{name}`")),
+    };
+    Warning {
+        message: format!(
+            "the parameter `{name}` of the macro `{outer}` captures the `{name}` that `{owner}` {verb}"
+        ),
+        range: mention.range.clone(),
+        related: vec![(parameter.range.clone(), "its argument takes that name's place".to_owned())],
+        hint,
+    }
+}
+
+fn captured(binder: &Mention, argument: &Range<usize>) -> Warning {
+    let Mention { name, owner, .. } = binder;
+    Warning {
+        message: format!("the macro `{owner}` captures the `{name}` of this argument"),
+        range: argument.clone(),
+        related: vec![(binder.range.clone(), format!("in the macro it means this `{name}`"))],
+        hint: format!("rename the `{name}` that `{owner}` binds"),
+    }
+}
