@@ -158,7 +158,7 @@ impl Runner<'_> {
             if outcome.counts.initial == 0 {
                 self.warn([warnings::no_initial_state(program, outcome.counts.generated)]);
             } else {
-                self.warn(warnings::idle_actions(program, &outcome.coverage));
+                self.warn(warnings::idle_actions(model, program, &outcome.coverage));
                 self.warn(outcome.no_fair_behaviour.then(|| warnings::no_fair_behaviour(model)));
             }
         }

@@ -8,6 +8,7 @@ use tlars_syntax::Span;
 
 use super::Label;
 use super::lookup::Lookups;
+use super::missing_prime::{self, MissingPrime};
 use super::plan::{Plan, Planner};
 use crate::compile::{Compiler, Goal};
 use crate::ir::{Op, Term};
@@ -27,6 +28,7 @@ pub struct Action {
     pub span: Span,
     /// Whether it says in so many words that every variable is unchanged.
     pub is_stuttering: bool,
+    pub missing_prime: Option<MissingPrime>,
 }
 
 #[derive(Default)]
@@ -114,6 +116,7 @@ fn split(compiler: &mut Compiler, next: Term) -> Vec<Term> {
 
 fn describe(compiler: &mut Compiler, mut term: Term, whole: &Label) -> Action {
     let is_stuttering = is_stuttering(compiler, term);
+    let missing_prime = missing_prime::find(&compiler.graph, term);
     // A quantifier that was not unrolled should not hide the name of the action under it.
     while let (Op::Exists(_), &[_, body]) =
         (compiler.graph.op(term), &*compiler.graph.node(term).children)
@@ -125,7 +128,7 @@ fn describe(compiler: &mut Compiler, mut term: Term, whole: &Label) -> Action {
     let calls: Vec<_> = compiler.graph.trail(term).calls().collect();
     let Some(last) = calls.last() else {
         let span = compiler.graph.node(term).span.unwrap_or(whole.span);
-        return Action { name: "Action".into(), definition: "Action".into(), span, is_stuttering };
+        return Action { name: "Action".into(), definition: "Action".into(), span, is_stuttering, missing_prime };
     };
     let instances = calls
         .iter()
@@ -137,6 +140,7 @@ fn describe(compiler: &mut Compiler, mut term: Term, whole: &Label) -> Action {
         definition: format!("{prefix}{}", last.name).into(),
         span: compiler.graph.node(term).span.unwrap_or(last.body),
         is_stuttering,
+        missing_prime,
     }
 }
 
@@ -155,5 +159,6 @@ fn is_stuttering(compiler: &Compiler, action: Term) -> bool {
             _ => return false,
         }
     }
-    graph.reads_primed(action)
+    let is_kept = |variable| graph.facts(action).reads(graph.layout.primed(variable));
+    graph.reads_primed(action) && graph.layout.state().all(is_kept)
 }

@@ -42,9 +42,8 @@ impl Program {
         model.assumptions.iter().try_for_each(|assumption| assume(&mut lowerer, assumption))?;
         let lowered = Lowered::new(&mut lowerer)?;
         let mut warnings = lowered.liveness_warnings();
-        warnings.extend(
-            lowered.behavior.as_ref().and_then(|behavior| behavior.warnings(&compiler.graph)),
-        );
+        warnings.extend(lowered.behavior.iter().flat_map(|it| it.warnings(&compiler)));
+        warnings.extend(model.properties.iter().filter_map(|it| state_property(model, it)));
         let group = lowered.group(&mut compiler, settings, &mut warnings)?;
         let effects = lowered.effects(&compiler);
         let Lowered { behavior, properties, .. } = lowered;
@@ -114,6 +113,16 @@ fn assume(lowerer: &mut Lowerer, assumption: &Formula) -> Result<(), CompileErro
     }
 }
 
+fn state_property(model: &Model, property: &Formula) -> Option<Diagnostic> {
+    named_definition(model, property).filter(|definition| definition.level == Level::State)?;
+    let name = &property.name;
+    let warning =
+        Diagnostic::warning(format!("the property {name} is checked only in the initial states"));
+    Some(warning.label(property.expr.span, "a state predicate").help(format!(
+        "to check it in every state, list it under INVARIANT, or make a property of `[]{name}`"
+    )))
+}
+
 fn labelled(lowerer: &mut Lowerer, formula: &Formula) -> Labelled {
     (label(lowerer.model, formula), lowerer.formula(&formula.expr))
 }
@@ -149,6 +158,7 @@ impl Lowered {
                 initial: labelled(lowerer, init),
                 next: labelled(lowerer, next),
                 fairness: Vec::new(),
+                subscript: None,
             }),
             tlars_model::Behavior::Specification(formula) => {
                 let (label, term) = labelled(lowerer, formula);

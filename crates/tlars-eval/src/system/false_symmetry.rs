@@ -1,8 +1,9 @@
 //! Testing the claim that a `SYMMETRY` makes, on a sample of the states that were reached.
 //!
-//! If the claim is true, renaming model values maps initial states to initial states, keeps
-//! every property, and carries the successors of a state to those of its image. A state for
-//! which any of that fails proves that the search may have skipped states that matter.
+//! If the claim is true, renaming model values keeps every property, and carries the successors
+//! of a state to those of its image. A state for which either fails proves that the search may
+//! have skipped states that matter. The initial states need not be symmetric: a skipped state is
+//! still the image of one that was explored.
 
 use std::sync::Arc;
 
@@ -19,7 +20,6 @@ use crate::compile::Culprit;
 /// The expansions to spend: a small part of what the search did, within these bounds.
 const EXPANSIONS: std::ops::RangeInclusive<usize> = 400..=4_000;
 const STATES_PER_EXPANSION: usize = 50;
-const MOST_INITIAL_IMAGES: usize = 20_000;
 
 type State = Vec<Code>;
 
@@ -57,13 +57,12 @@ impl Program {
             heap: Heap::new(self.store.clone()),
             recent: RecentCodes::default(),
         };
-        let (permutation, witness) = tester.test_initial_states(generators).or_else(|| {
-            let expansions =
-                (states.len() / STATES_PER_EXPANSION).clamp(*EXPANSIONS.start(), *EXPANSIONS.end());
-            sample(states.len(), expansions.div_ceil(generators.len() + 1)).find_map(|number| {
-                let position = Position { level: states.level(number), ..Position::default() };
-                tester.test_state(&states.get(number).ok()?, &position, generators)
-            })
+        let expansions =
+            (states.len() / STATES_PER_EXPANSION).clamp(*EXPANSIONS.start(), *EXPANSIONS.end());
+        let mut numbers = sample(states.len(), expansions.div_ceil(generators.len() + 1));
+        let (permutation, witness) = numbers.find_map(|number| {
+            let position = Position { level: states.level(number), ..Position::default() };
+            tester.test_state(&states.get(number).ok()?, &position, generators)
         })?;
         Some(self.false_symmetry(permutation, &witness))
     }
@@ -112,29 +111,6 @@ fn sample(states: usize, wanted: usize) -> impl Iterator<Item = usize> {
 }
 
 impl Tester<'_> {
-    fn test_initial_states<'p>(
-        &mut self,
-        generators: &'p [Permutation],
-    ) -> Option<(&'p Permutation, String)> {
-        let mut out = Successors::new(self.program.shape());
-        self.explorer.initial_states(&mut out).ok()?;
-        let initial = recorded(&out, &[]);
-        let all: FxHashSet<_> = initial.iter().collect();
-        sample(initial.len(), MOST_INITIAL_IMAGES / generators.len().max(1)).find_map(|index| {
-            generators.iter().find_map(|permutation| {
-                let image = self.image(permutation, &initial[index]);
-                let witness = || {
-                    format!(
-                        "{} is an initial state, but {} is not",
-                        self.show(&initial[index]),
-                        self.show(&image)
-                    )
-                };
-                (!all.contains(&image)).then(|| (permutation, witness()))
-            })
-        })
-    }
-
     fn test_state<'p>(
         &mut self,
         state: &[Code],

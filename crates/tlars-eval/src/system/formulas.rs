@@ -13,6 +13,8 @@ pub(super) struct Behavior {
     pub(super) initial: (Label, Term),
     pub(super) next: (Label, Term),
     pub(super) fairness: Vec<Term>,
+    /// The `v` of `[][Next]_v`.
+    pub(super) subscript: Option<Term>,
 }
 
 #[derive(Default)]
@@ -73,13 +75,13 @@ impl Behavior {
                     ));
                 }
                 Conjunct::AlwaysAction(step) => {
-                    next =
-                        Some((Label { span, ..label.clone() }, compiler.graph.children(step)[0]));
+                    let parts = compiler.graph.children(step);
+                    next = Some(((Label { span, ..label.clone() }, parts[0]), parts[1]));
                 }
                 Conjunct::Temporal(term) => fairness.push(term),
             }
         }
-        let next =
+        let (next, subscript) =
             next.ok_or_else(|| refuse(label.span, "has no conjunct of the form `[][Next]_vars`"))?;
         let Some(&first) = initial.first() else {
             let has_variables = compiler.graph.layout.state_variables > 0;
@@ -96,11 +98,30 @@ impl Behavior {
             .last()
             .map(|call| Label { name: call.name.clone(), span: call.body });
         let initial = (named.unwrap_or(label), compiler.graph.add(Op::And, &initial, None));
-        Ok(Some(Self { initial, next, fairness }))
+        Ok(Some(Self { initial, next, fairness, subscript: Some(subscript) }))
+    }
+
+    pub(super) fn warnings(&self, compiler: &Compiler) -> impl Iterator<Item = Diagnostic> {
+        self.incomplete_subscript(compiler).into_iter().chain(self.idle_step_rule(&compiler.graph))
+    }
+
+    fn incomplete_subscript(&self, compiler: &Compiler) -> Option<Diagnostic> {
+        let (graph, names) = (&compiler.graph, &compiler.tables.variable_names);
+        let subscript = self.subscript?;
+        let lacking = graph.layout.state().filter(|&it| !graph.facts(subscript).reads(it));
+        let lacking: Vec<_> = lacking.map(|variable| &*names[variable.0 as usize]).collect();
+        let list = (!lacking.is_empty()).then(|| lacking.join(", "))?;
+        let span = graph.node(subscript).span.unwrap_or(self.next.0.span);
+        let warning =
+            Diagnostic::warning(format!("the subscript of the next-state action lacks {list}"));
+        Some(warning.at(span).help(format!(
+            "add {list} to it: a step that changes nothing else counts as stuttering for every \
+             property and fairness condition with this subscript"
+        )))
     }
 
     /// Warns of a `[][A]_v` that looks like a rule for steps but can only be taken as fairness.
-    pub(super) fn warnings(&self, graph: &Graph) -> Option<Diagnostic> {
+    fn idle_step_rule(&self, graph: &Graph) -> Option<Diagnostic> {
         let (mut pending, mut seen) = (self.fairness.clone(), FxHashSet::default());
         while let Some(term) = pending.pop() {
             let node = graph.node(term);

@@ -14,6 +14,7 @@ mod formulas;
 mod inspect;
 mod keys;
 mod lookup;
+mod missing_prime;
 mod plan;
 mod predicate;
 mod rows;
@@ -31,6 +32,7 @@ use tlars_value::{Store, Value};
 pub use actions::Action;
 pub use explorer::Explorer;
 pub use fault::{Cause, CompileError, Fault, Stage, Violation};
+pub use missing_prime::MissingPrime;
 pub use temporal::{Atom, FairnessCondition, Temporal};
 
 use self::actions::Actions;

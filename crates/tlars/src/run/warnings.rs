@@ -1,10 +1,10 @@
 //! Signs that "no error" may mean less than the user hopes.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use tlars_check::Coverage;
-use tlars_eval::{Action, Program, Settings};
-use tlars_model::{Behavior, Model};
+use tlars_eval::{Action, MissingPrime, Program, Settings};
+use tlars_model::{Behavior, Expr, ExprKind, Model, Replacement};
 use tlars_syntax::Diagnostic;
 
 pub(super) fn nothing_to_check(
@@ -65,7 +65,11 @@ pub(super) fn liveness_in_simulation(program: &Program) -> Option<Diagnostic> {
 
 /// An action is judged over all its arguments and disjuncts, since many are idle for some: under
 /// symmetry, one process may do what all of them could.
-pub(super) fn idle_actions(program: &Program, coverage: &[Coverage]) -> Vec<Diagnostic> {
+pub(super) fn idle_actions(
+    model: &Model,
+    program: &Program,
+    coverage: &[Coverage],
+) -> Vec<Diagnostic> {
     let mut totals: HashMap<&str, Coverage> = HashMap::new();
     let actions = || program.actions().iter().zip(coverage).filter(|(it, _)| !it.is_stuttering);
     for (action, coverage) in actions() {
@@ -73,8 +77,41 @@ pub(super) fn idle_actions(program: &Program, coverage: &[Coverage]) -> Vec<Diag
         total.fired += coverage.fired;
         total.changed += coverage.changed;
     }
-    let judge = |(action, _): (&Action, _)| idle(action, totals.remove(&*action.definition)?);
-    actions().filter_map(judge).collect()
+    let (mut warnings, mut places) = (Vec::new(), HashSet::new());
+    for (action, _) in actions() {
+        if let Some(missing) = action.missing_prime.filter(|it| places.insert(it.span)) {
+            let total = totals.remove(&*action.definition);
+            let is_dead = total.is_some_and(|total| total.fired == 0);
+            warnings.push(missing_prime(program, action, missing, is_dead));
+        }
+    }
+    let judge = |(action, _): (&Action, _)| {
+        idle(action, totals.remove(&*action.definition)?).filter(|_| !is_switched_off(model, action))
+    };
+    warnings.extend(actions().filter_map(judge));
+    warnings
+}
+
+/// By `Action <- FALSE` in the .cfg.
+fn is_switched_off(model: &Model, action: &Action) -> bool {
+    let last_name = |name| str::rsplit(name, '!').next();
+    model.replacements.iter().any(|(&replaced, replacement)| {
+        matches!(replacement, Replacement::Value(Expr { kind: ExprKind::Bool(false), .. }))
+            && last_name(model.spec.name(replaced)) == last_name(&action.definition)
+    })
+}
+
+fn missing_prime(
+    program: &Program,
+    action: &Action,
+    missing: MissingPrime,
+    is_dead: bool,
+) -> Diagnostic {
+    let (action, variable) = (&action.definition, &program.variables()[missing.variable]);
+    let subject = if is_dead { "the action" } else { "a branch of the action" };
+    Diagnostic::warning(format!("{subject} {action} is never enabled, and gives {variable} no value"))
+        .label(missing.span, format!("this only tests the old value of {variable}"))
+        .help(format!("to give it a new value, write `{variable}'` with a prime"))
 }
 
 fn idle(action: &Action, total: Coverage) -> Option<Diagnostic> {
