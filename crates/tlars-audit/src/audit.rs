@@ -13,8 +13,8 @@ use crate::auditor::{Auditor, Compared, Difference, Discord, failure};
 use crate::sample::{Answer, Generated, Produced, Record, Sample};
 
 /// The interpreter's steps for one state, and for all the initial states: some seconds each.
-const STATE_LIMITS: Limits = Limits { fuel: 100_000_000, effects: Effects::LEVEL };
-const INITIAL_LIMITS: Limits = Limits { fuel: 500_000_000, ..STATE_LIMITS };
+const STATE_LIMITS: Limits = Limits { fuel: 40_000_000, effects: Effects::LEVEL };
+const INITIAL_LIMITS: Limits = Limits { fuel: 200_000_000, ..STATE_LIMITS };
 
 #[derive(Debug, Default)]
 pub struct Audit {

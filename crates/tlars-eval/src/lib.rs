@@ -20,8 +20,8 @@ mod system;
 
 pub use ir::Fairness;
 pub use system::{
-    Action, Atom, Cause, CompileError, Explorer, FairnessCondition, Fault, Label, MissingPrime, Program, Stage,
-    Temporal, Violation,
+    Action, Atom, Cause, CompileError, Explorer, FairnessCondition, Fault, Label, MissingPrime,
+    Program, Stage, Temporal, Violation,
 };
 pub use tlars_operators::{Error, ErrorKind, Printer, Settings, Walks};
 

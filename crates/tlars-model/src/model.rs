@@ -25,6 +25,9 @@ pub struct Model {
     pub alias: Option<Formula>,
     pub symmetry: Option<Formula>,
     pub check_deadlock: bool,
+    /// Whether an algorithm was translated in memory, with other steps for `call P(); return`
+    /// than the reference translator gives it.
+    pub corrects_tail_calls: bool,
 }
 
 impl Model {

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
-use tlars_value::{Form, Function, Kind, MAX_ITEMS, Set, Start, Value, View};
+use tlars_value::{Form, Function, Kind, MAX_ITEMS, Set, Start, Value, View, descend};
 
 use crate::members::{infinite, too_large};
 use crate::{Brief, Context, Error, Evaluator, Result, Size, size_of_set};
@@ -134,6 +134,7 @@ impl<E: Evaluator> Context<E> {
         if let Some(known) = self.known_contents(value) {
             return Ok(known);
         }
+        self.check_stack()?;
         let (listed, may_keep) = self.watching(|context| match kind {
             Kind::Set => context.list_set(value, form, parts),
             _ => context.list_function(value),
@@ -183,11 +184,12 @@ impl<E: Evaluator> Context<E> {
 
 /// Whether every lazy part of a value is known to be finite and not too large.
 pub(crate) fn can_be_written(value: Value) -> bool {
+    let all = |parts: &[Value]| descend(|| parts.iter().copied().all(can_be_written));
     match value.view() {
         _ if !value.is_lazy() => true,
-        View::Set(set) => set.iter().copied().all(can_be_written),
-        View::Function(function) => function.values().iter().copied().all(can_be_written),
-        View::Lazy(Form::Function | Form::Patched, parts) => can_be_written(parts[0]),
+        View::Set(set) => all(&set),
+        View::Function(function) => all(function.values()),
+        View::Lazy(Form::Function | Form::Patched, parts) => all(&parts[..1]),
         _ => size_of_set(value).is_at_most(MAX_ITEMS),
     }
 }

@@ -92,11 +92,16 @@ impl<E: Evaluator> Context<E> {
 
     #[inline]
     pub fn check_depth(&mut self) -> Result<()> {
-        if stacker::remaining_stack().is_some_and(|bytes| bytes < STACK_RESERVE) {
-            return Err(too_deep());
-        }
+        self.check_stack()?;
         self.check_scratch()?;
         self.spend(4)
+    }
+
+    /// Every recursion into a lazy value asks this, since one can be millions of levels deep.
+    #[inline]
+    pub(crate) fn check_stack(&self) -> Result<()> {
+        let is_short = stacker::remaining_stack().is_some_and(|bytes| bytes < STACK_RESERVE);
+        if is_short { Err(too_deep()) } else { Ok(()) }
     }
 
     #[inline]

@@ -67,7 +67,9 @@ impl<E: Evaluator> Context<E> {
         match function.view() {
             View::Function(listed) => Ok(self.heap.domain(listed)),
             View::Lazy(Form::Function, parts) => Ok(parts[0]),
-            View::Lazy(Form::Patched, parts) => self.domain(parts[0]),
+            View::Lazy(Form::Patched, parts) => {
+                self.check_stack().and_then(|()| self.domain(parts[0]))
+            }
             _ => Err(Error::expected("a function", function)),
         }
     }

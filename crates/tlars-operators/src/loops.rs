@@ -97,6 +97,7 @@ impl<E: Evaluator> Context<E> {
         body: &mut dyn FnMut(&mut Self, Value) -> Result<Flow>,
     ) -> Result<Flow> {
         let View::Lazy(form, parts) = set.view() else { return self.for_each(set, body) };
+        self.check_stack()?;
         if form == Form::Union {
             for &part in parts {
                 if self.for_each_with_repeats(part, body)? == Flow::Stop {

@@ -74,6 +74,7 @@ impl<E: Evaluator> Context<E> {
     }
 
     fn cursor(&mut self, set: Value, form: Form, parts: &'static [Value]) -> Result<Cursor> {
+        self.check_stack()?;
         if let Some((base, criterion)) = as_subset(form, parts) {
             return Ok(Cursor::Sifted(Box::new(self.members(base)?), criterion));
         }
@@ -180,6 +181,7 @@ impl Members {
                 |digits| next_digits(digits, ranges),
             ),
             Cursor::Sifted(base, criterion) => {
+                context.check_stack()?;
                 let mut scratch = context.loop_scratch();
                 loop {
                     match base.next(context)? {

@@ -29,6 +29,7 @@ impl<E: Evaluator> Context<E> {
         if let Ok(answer) = equal(a, b) {
             return Ok(answer);
         }
+        self.check_stack()?;
         if a.kind() != b.kind() {
             return Err(Incomparable(a, b).into());
         }
@@ -119,6 +120,7 @@ impl<E: Evaluator> Context<E> {
             View::Lazy(form, parts) if set.kind() == Kind::Set => (form, parts),
             _ => return Err(Error::expected("a set", set)),
         };
+        self.check_stack()?;
         if let Some((base, criterion)) = as_subset(form, parts) {
             return Ok(self.contains(base, value)? && self.passes(criterion, value)?);
         }
@@ -177,6 +179,9 @@ impl<E: Evaluator> Context<E> {
     pub fn is_subset(&mut self, part: Value, whole: Value) -> Result<bool> {
         if whole.kind() != Kind::Set {
             return Err(Error::expected("a set", whole));
+        }
+        if part.is_lazy() {
+            self.check_stack()?;
         }
         match (part.view(), whole.view()) {
             _ if part == whole => Ok(true),

@@ -11,6 +11,7 @@ impl<E: Evaluator> Context<E> {
         let (View::Lazy(form, parts), Size::Exactly(1..)) = (set.view(), size_of_set(set)) else {
             return self.random_element(set);
         };
+        self.check_stack()?;
         let (domain, ranges) = match form {
             Form::Interval => {
                 let (low, high) = bounds(parts);

@@ -1,6 +1,6 @@
 //! How large a set is, found without enumerating it.
 
-use tlars_value::{Form, Value, View};
+use tlars_value::{Form, Value, View, descend};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Size {
@@ -63,7 +63,8 @@ pub fn size_of_set(set: Value) -> Size {
         View::Lazy(form, parts) => (form, parts),
         _ => return Size::Unknown,
     };
-    let part = |index: usize| size_of_set(parts[index]);
+    let inner = |set| descend(|| size_of_set(set));
+    let part = |index: usize| inner(parts[index]);
     match form {
         Form::Interval => {
             let (low, high) = bounds(parts);
@@ -82,20 +83,19 @@ pub fn size_of_set(set: Value) -> Size {
         Form::FunctionSet => functions(part(0), part(1)),
         Form::Product => {
             let factors = parts[0].as_function().expect("a product holds a function").values();
-            factors.iter().fold(Size::Exactly(1), |size, &factor| size.times(size_of_set(factor)))
+            factors.iter().fold(Size::Exactly(1), |size, &factor| size.times(inner(factor)))
         }
-        Form::Union => {
-            parts.iter().fold(Size::Exactly(0), |size, &set| size.joined(size_of_set(set)))
-        }
+        Form::Union => parts.iter().fold(Size::Exactly(0), |size, &set| size.joined(inner(set))),
         Form::Intersection => [part(0), part(1)]
             .into_iter()
             .filter_map(Size::bound)
             .min()
             .map_or(Size::Unknown, Size::AtMost),
-        Form::Difference if part(0) == Size::Infinite && part(1).bound().is_some() => {
-            Size::Infinite
-        }
-        Form::Difference | Form::Filter => part(0).part(),
+        Form::Difference => match part(0) {
+            Size::Infinite if part(1).bound().is_some() => Size::Infinite,
+            whole => whole.part(),
+        },
+        Form::Filter => part(0).part(),
         Form::Permutations => part(0).map(|size| (1..=size.min(21)).fold(1, u64::saturating_mul)),
         Form::Function | Form::Patched => Size::Unknown,
     }

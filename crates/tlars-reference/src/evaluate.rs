@@ -1,6 +1,6 @@
 //! The value of an expression.
 
-use tlars_model::{Binder, DefinitionId, ExceptClause, Expr, ExprKind, Symbol};
+use tlars_model::{Binder, DefinitionId, ExceptClause, Expr, ExprKind, Operator, Symbol};
 use tlars_operators::{Effects, Error, Implementation, Native, Result};
 use tlars_value::Value;
 
@@ -13,7 +13,9 @@ use crate::state::{Step, read};
 pub(crate) fn value<'m>(cx: &mut Cx<'m>, of: &Argument<'m>, step: &Step<'m>) -> Result<Value> {
     match of {
         Argument::Value(value) => Ok(*value),
-        Argument::Term(term) => evaluate(cx, term.expr, &term.env, step),
+        Argument::Term(term, last) => {
+            last.or_else(cx, step, |cx| evaluate(cx, term.expr, &term.env, step))
+        }
     }
 }
 
@@ -28,6 +30,12 @@ pub(crate) fn evaluate<'m>(
     env: &Env<'m>,
     step: &Step<'m>,
 ) -> Result<Value> {
+    if let ExprKind::Apply(Operator::Local(local), ref operands) = expr.kind
+        && let Some(argument) = env.local(local).filter(|_| operands.is_empty())
+    {
+        cx.check_depth()?;
+        return value(cx, argument, step);
+    }
     let head = expand(cx, expr, env);
     head.and_then(|head| of_head(cx, head, step)).map_err(|error| error.at(Some(expr.span)))
 }
@@ -272,6 +280,7 @@ fn native<'m>(
     if !(cx.evaluator.permitted | Effects::PRINT).contains(effects) {
         return Err(no_opinion(format!("{name} need not give the same answer again")));
     }
+    cx.evaluator.effects += u64::from(effects.contains(Effects::WRITE));
     match native.implementation {
         Implementation::Unary(run) => run(cx, values[0]),
         Implementation::Binary(run) => run(cx, values[0], values[1]),

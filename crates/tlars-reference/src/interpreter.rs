@@ -132,7 +132,7 @@ impl<'m> Interpreter<'m> {
         let conjuncts: Vec<_> = own.map(|entry| entry.2.clone()).collect();
         let mut states = Vec::new();
         let mut record = |cx: &mut Cx<'m>, step: &Step<'m>| {
-            let (model, values) = (cx.evaluator.model, &goal.state(step).values);
+            let (model, values) = (cx.evaluator.model, goal.state(step).values());
             let state = model.variables.iter().map(|&variable| {
                 let value = values.get(&Slot { instance: None, variable });
                 let missing = || Error::new(format!("{} gets no value", model.spec[variable].name));
@@ -170,7 +170,7 @@ impl<'m> Interpreter<'m> {
         let variables = self.cx.evaluator.model.variables.iter();
         let slots = variables.map(|&variable| Slot { instance: None, variable });
         let mut state = State::default();
-        state.values.extend(slots.zip(values.iter().copied()));
+        slots.zip(values).for_each(|(slot, &value)| state.assign(slot, value));
         state
     }
 }

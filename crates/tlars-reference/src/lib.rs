@@ -19,6 +19,7 @@ mod binders;
 mod evaluate;
 mod formulas;
 mod interpreter;
+mod last_value;
 mod memory;
 mod names;
 mod primitives;

@@ -25,6 +25,8 @@ pub(crate) struct Memory<'m> {
     pub(crate) natives: FxHashMap<DefinitionId, Native<Self>>,
     /// The code of lazy values, by a number that is never used again.
     closures: FxHashMap<i64, Closure<'m>>,
+    /// Counts what can change a value though the states are the same.
+    pub(crate) effects: u64,
     /// Numbers closures and the uses of instances.
     pub(crate) serial: i64,
 }
@@ -38,6 +40,7 @@ impl<'m> Memory<'m> {
             constants: FxHashMap::default(),
             natives: FxHashMap::default(),
             closures: FxHashMap::default(),
+            effects: 0,
             serial: 0,
         }
     }
@@ -48,6 +51,7 @@ impl<'m> Memory<'m> {
 
     /// Forgets all that may refer to scratch values.
     pub(crate) fn forget_scratch(&mut self) {
+        self.effects += 1;
         self.closures.clear();
         self.constants.retain(|_, value| value.is_none_or(Value::is_permanent));
     }

@@ -11,6 +11,7 @@ use tlars_value::Value;
 
 use crate::binders::lazy_function;
 use crate::evaluate::{constant, value};
+use crate::last_value::LastValue;
 use crate::memory::Cx;
 use crate::state::Step;
 
@@ -32,7 +33,7 @@ pub(crate) struct Env<'m> {
 #[derive(Clone)]
 pub(crate) enum Argument<'m> {
     Value(Value),
-    Term(Rc<Term<'m>>),
+    Term(Rc<Term<'m>>, LastValue),
 }
 
 /// One use of an `INSTANCE`.
@@ -73,7 +74,7 @@ impl<'m> Term<'m> {
 
 impl<'m> Env<'m> {
     pub(crate) fn pass(&self, expr: &'m Expr) -> Argument<'m> {
-        Argument::Term(Rc::new(Term { expr, env: self.clone() }))
+        Argument::Term(Rc::new(Term { expr, env: self.clone() }), LastValue::default())
     }
 
     pub(crate) fn pass_all(&self, exprs: &'m [Expr]) -> Vec<Argument<'m>> {
@@ -123,7 +124,7 @@ pub(crate) fn call<'m>(
 ) -> Result<Head<'m>> {
     match callee {
         Argument::Value(value) => Ok(Head::Value(*value)),
-        Argument::Term(term) => match term.expr.kind {
+        Argument::Term(term, _) => match term.expr.kind {
             ExprKind::Operator(operator) => apply(cx, operator, operands, &term.env),
             _ => expand(cx, term.expr, &term.env),
         },

@@ -19,9 +19,20 @@ pub(crate) const ANYTHING_NEW: Value = Value::placeholder(0);
 
 #[derive(Clone, Default)]
 pub(crate) struct State<'m> {
-    pub(crate) values: im::OrdMap<Slot, Value>,
+    values: im::OrdMap<Slot, Value>,
+    identity: Identity,
     /// The instances whose own variables are part of this state.
     instances: Rc<[Rc<Instance<'m>>]>,
+}
+
+/// Equal for a state and its clones, and for no other.
+#[derive(Clone, Default)]
+pub(crate) struct Identity(Rc<()>);
+
+impl PartialEq for Identity {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,13 +63,26 @@ impl<'m> Step<'m> {
     pub(crate) fn opened(&self, env: &Env<'m>) -> Self {
         let outer = self.next.instances.iter().chain(&*self.current.instances);
         let instances = env.instances().chain(outer).cloned().collect();
-        Self { current: self.current.clone(), next: State { values: im::OrdMap::new(), instances } }
+        Self { current: self.current.clone(), next: State { instances, ..State::default() } }
     }
 }
 
 impl<'m> State<'m> {
     pub(crate) fn emptied(&self) -> Self {
-        Self { values: im::OrdMap::new(), instances: self.instances.clone() }
+        Self { instances: self.instances.clone(), ..Self::default() }
+    }
+
+    pub(crate) fn identity(&self) -> Identity {
+        self.identity.clone()
+    }
+
+    pub(crate) fn values(&self) -> &im::OrdMap<Slot, Value> {
+        &self.values
+    }
+
+    pub(crate) fn assign(&mut self, slot: Slot, value: Value) {
+        self.values.insert(slot, value);
+        self.identity = Identity::default();
     }
 
     pub(crate) fn locate(&self, cx: &mut Cx<'m>, variable: Variable<'m>) -> Result<Location<'m>> {

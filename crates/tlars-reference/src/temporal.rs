@@ -84,7 +84,7 @@ impl<'m> Formula<'m> {
     /// The operands up to a constant that decides the whole. A recursion may end that way.
     fn parts(cx: &mut Cx<'m>, operator: Primitive, operands: &[Argument<'m>]) -> Result<Vec<Self>> {
         let decisive = match operator {
-            Primitive::And | Primitive::Implies => Some(false),
+            Primitive::And | Primitive::Implies | Primitive::LeadsTo => Some(false),
             Primitive::Or => Some(true),
             _ => None,
         };
@@ -197,6 +197,7 @@ impl<'m> Formula<'m> {
             (P::Equivalent, [left, right]) => each(&|at| left[at] == right[at]),
             (P::Always, [inner]) => always(inner),
             (P::Eventually, [inner]) => ever(true, inner),
+            (P::LeadsTo, [_never]) => vec![true; steps.len()],
             (P::LeadsTo, [cause, effect]) => {
                 let later = ever(true, effect);
                 always(&each(&|at| !cause[at] || later[at]))
@@ -216,7 +217,7 @@ impl<'m> Formula<'m> {
 fn may_be_temporal<'m>(cx: &mut Cx<'m>, formula: &Argument<'m>) -> Result<bool> {
     use Primitive as P;
     let model = cx.evaluator.model;
-    let Argument::Term(term) = formula else { return Ok(false) };
+    let Argument::Term(term, _) = formula else { return Ok(false) };
     let mut pending: Vec<&Expr> = vec![term.expr];
     while let Some(expr) = pending.pop() {
         cx.check_depth()?;

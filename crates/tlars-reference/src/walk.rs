@@ -197,7 +197,7 @@ impl Goal {
             }
             Head::Variable(variable) if is_in_target_state => match state.locate(cx, variable)? {
                 Location::Substitute(substitute) => self.target(cx, &substitute, true, step),
-                Location::Slot(slot) => Ok((!state.values.contains_key(&slot)).then_some(slot)),
+                Location::Slot(slot) => Ok((!state.values().contains_key(&slot)).then_some(slot)),
             },
             _ => Ok(None),
         }
@@ -286,12 +286,12 @@ impl Goal {
     fn assigned<'m>(self, step: &Step<'m>, slot: Slot, value: Value) -> Step<'m> {
         let mut step = step.clone();
         let state = if self == Self::Initial { &mut step.current } else { &mut step.next };
-        state.values.insert(slot, value);
+        state.assign(slot, value);
         step
     }
 
     fn is_complete(self, cx: &Cx, step: &Step) -> bool {
-        let assigned = self.state(step).values.keys().filter(|slot| slot.instance.is_none());
+        let assigned = self.state(step).values().keys().filter(|slot| slot.instance.is_none());
         self != Self::Enabled && assigned.count() == cx.evaluator.model.variables.len()
     }
 }

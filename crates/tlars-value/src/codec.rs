@@ -6,7 +6,7 @@ use std::io::{self, Read, Write};
 
 use rustc_hash::FxHashMap;
 
-use crate::{Heap, MAX_ITEMS, Value, View};
+use crate::{Heap, MAX_ITEMS, Value, View, descend};
 
 const FALSE: u8 = 0;
 const TRUE: u8 = 1;
@@ -18,8 +18,8 @@ const SEQUENCE: u8 = 6;
 const FUNCTION: u8 = 7;
 const EARLIER: u8 = 8;
 
-/// Deeper than any value that a search can store and still print.
-const MAX_DEPTH: usize = 10_000;
+/// Bounds the stack that a damaged file can ask for.
+const MAX_DEPTH: usize = MAX_ITEMS;
 
 /// Writes canonical values. A string, model value, set or function is spelled out once, and
 /// from then on named by how many of those were finished before it.
@@ -47,7 +47,10 @@ impl<W: Write> Encoder<W> {
                 None => self.list(SEQUENCE, function.values())?,
                 Some(keys) => {
                     self.list(FUNCTION, &keys)?;
-                    function.values().iter().try_for_each(|&value| self.value(value))?;
+                    function
+                        .values()
+                        .iter()
+                        .try_for_each(|&value| descend(|| self.value(value)))?;
                 }
             },
             View::Lazy(..) | View::Placeholder(_) => {
@@ -79,7 +82,7 @@ impl<W: Write> Encoder<W> {
 
     fn list(&mut self, kind: u8, items: &[Value]) -> io::Result<()> {
         self.head(kind, items.len() as u64)?;
-        items.iter().try_for_each(|&item| self.value(item))
+        items.iter().try_for_each(|&item| descend(|| self.value(item)))
     }
 }
 
@@ -148,7 +151,8 @@ impl<'a, R: Read> Decoder<'a, R> {
 
     /// Keys are paired with values before they are sorted, as this store may order them otherwise.
     fn function(&mut self, depth: usize) -> io::Result<Value> {
-        let points = self.list(depth)?.into_iter().map(|key| Ok((key, self.nested(depth + 1)?)));
+        let points =
+            self.list(depth)?.into_iter().map(|key| Ok((key, descend(|| self.nested(depth + 1))?)));
         let points = points.collect::<io::Result<Vec<_>>>()?;
         self.heap.function(&points).map_err(|_| invalid("a domain holds values of different kinds"))
     }
@@ -156,7 +160,7 @@ impl<'a, R: Read> Decoder<'a, R> {
     fn list(&mut self, depth: usize) -> io::Result<Vec<Value>> {
         match self.number()? {
             length if length > MAX_ITEMS as u64 => Err(invalid("a value is too large")),
-            length => (0..length).map(|_| self.nested(depth + 1)).collect(),
+            length => (0..length).map(|_| descend(|| self.nested(depth + 1))).collect(),
         }
     }
 

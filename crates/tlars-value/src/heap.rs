@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::memory::{Arena, Mark};
 
 use crate::value::{Tag, code};
-use crate::{Form, Store, Value};
+use crate::{Form, Store, Value, descend};
 
 /// What the store's table spends on a node, at its average load.
 const TABLE_BYTES_PER_NODE: usize = 34;
@@ -135,9 +135,7 @@ impl Heap {
             return self.stored(node.what(), items);
         }
         let mut stored: smallvec::SmallVec<[Value; 16]> = smallvec::SmallVec::from_slice(items);
-        for item in &mut stored {
-            *item = self.intern(*item);
-        }
+        descend(|| stored.iter_mut().for_each(|item| *item = self.intern(*item)));
         self.stored(node.what(), &stored)
     }
 

@@ -34,3 +34,10 @@ pub use set::Set;
 pub use store::Store;
 pub use symmetry::{Canonicalizer, Group, GroupError, Permutation};
 pub use value::{Form, Kind, MAX_ITEMS, Value, View};
+
+/// Runs one level of a recursion into a value, on a new stack segment if the current one is nearly
+/// full. A fold can nest a value millions of levels deep.
+#[inline]
+pub fn descend<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(64 << 10, 8 << 20, level)
+}

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use crate::store::UNRANKED;
 use crate::value::{Tag, code};
-use crate::{Form, Function, Value, View};
+use crate::{Form, Function, Value, View, descend};
 
 /// The innermost two values that a comparison failed on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,7 +40,7 @@ pub fn compare(a: Value, b: Value) -> Result<Ordering, Incomparable> {
 fn compare_distinct(a: Value, b: Value) -> Result<Ordering, Incomparable> {
     match compare_alike(a, b) {
         Some(order) => Ok(order),
-        None => compare_unlike(a, b),
+        None => descend(|| compare_unlike(a, b)),
     }
 }
 
@@ -59,7 +59,7 @@ fn compare_alike(mut a: Value, mut b: Value) -> Option<Ordering> {
                 (a, b) = (x, y);
                 continue 'descend;
             }
-            match compare_alike(x, y)? {
+            match descend(|| compare_alike(x, y))? {
                 Ordering::Equal => {}
                 order => return Some(order),
             }

@@ -2,11 +2,11 @@
 
 use std::fmt::{self, Debug, Display, Formatter, Write};
 
-use crate::{Form, Function, Kind, Value, View};
+use crate::{Form, Function, Kind, Value, View, descend};
 
 impl Display for Value {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        match self.view() {
+        descend(|| match self.view() {
             View::Bool(truth) => out.write_str(if truth { "TRUE" } else { "FALSE" }),
             View::Int(number) => write!(out, "{number}"),
             View::String(text) => write_string(out, text),
@@ -17,7 +17,7 @@ impl Display for Value {
             View::Function(function) => write_function(out, function),
             View::Lazy(form, parts) => write_lazy(out, form, parts),
             View::Placeholder(_) => out.write_str("null"),
-        }
+        })
     }
 }
 

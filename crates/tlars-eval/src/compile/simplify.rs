@@ -213,8 +213,7 @@ impl Compiler {
 
 /// Whether a lazy filter or function is within the value.
 fn holds_closure(value: Value) -> bool {
-    let any =
-        |parts: &[Value]| tlars_syntax::with_stack(|| parts.iter().copied().any(holds_closure));
+    let any = |parts: &[Value]| tlars_value::descend(|| parts.iter().copied().any(holds_closure));
     match value.view() {
         _ if !value.is_lazy() => false,
         View::Lazy(Form::Filter | Form::Function, _) => true,

@@ -128,7 +128,13 @@ fn describe(compiler: &mut Compiler, mut term: Term, whole: &Label) -> Action {
     let calls: Vec<_> = compiler.graph.trail(term).calls().collect();
     let Some(last) = calls.last() else {
         let span = compiler.graph.node(term).span.unwrap_or(whole.span);
-        return Action { name: "Action".into(), definition: "Action".into(), span, is_stuttering, missing_prime };
+        return Action {
+            name: "Action".into(),
+            definition: "Action".into(),
+            span,
+            is_stuttering,
+            missing_prime,
+        };
     };
     let instances = calls
         .iter()

@@ -77,12 +77,12 @@ impl Loaded {
     }
 }
 
-pub(crate) fn tally(Counts { generated, distinct, depth, .. }: Counts) -> String {
+fn tally(Counts { generated, distinct, depth, .. }: Counts) -> String {
     format!("{generated} generated, {distinct} distinct, depth {depth}")
 }
 
 /// TLC gives no counts for a violation in an initial state.
-pub(crate) fn violation(what: &str, trace_length: usize, counts: Counts) -> String {
+fn violation(what: &str, trace_length: usize, counts: Counts) -> String {
     match trace_length {
         1 => format!("{what} at once"),
         _ => format!("{what} in state {trace_length}; {}", tally(counts)),

@@ -111,6 +111,7 @@ impl Configurer<'_> {
             view: config.view.as_ref().and_then(|it| self.formula("VIEW", it, Level::State)),
             alias: self.alias(),
             symmetry: self.symmetry(),
+            corrects_tail_calls: self.workspace.library.reader.corrects_tail_calls,
             check_deadlock: config.check_deadlock.unwrap_or(true),
         }
     }

@@ -54,6 +54,7 @@ impl Reader {
 
         let warning = match translation.status {
             Status::Missing if !has_behavior => {
+                self.corrects_tail_calls |= translation.corrects_tail_calls;
                 let derived = translation.apply(text);
                 let pieces = pieces(&translation, region);
                 let file = self.sources.derive(region.file, derived, pieces);

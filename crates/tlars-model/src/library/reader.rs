@@ -11,6 +11,7 @@ pub(crate) struct Reader {
     files: Rc<dyn Files>,
     pub(crate) sources: Sources,
     pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) corrects_tail_calls: bool,
 }
 
 /// What to do about a .tla file whose only module has another name altogether.
@@ -22,7 +23,12 @@ pub(crate) enum Strictness {
 
 impl Reader {
     pub(crate) fn new(files: Rc<dyn Files>) -> Self {
-        Self { files, sources: Sources::default(), warnings: Vec::new() }
+        Self {
+            files,
+            sources: Sources::default(),
+            warnings: Vec::new(),
+            corrects_tail_calls: false,
+        }
     }
 
     pub(crate) fn read(&mut self, path: &Path, kind: FileKind) -> Result<FileId, Failure> {

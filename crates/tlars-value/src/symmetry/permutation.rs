@@ -33,7 +33,7 @@ impl Permutation {
         if value.is_model_value() {
             self.moves.iter().find(|pair| pair.0 == value).map_or(value, |pair| pair.1)
         } else if value.has_model_value() {
-            rebuild(heap, value, |heap, part| self.apply(heap, part))
+            crate::descend(|| rebuild(heap, value, |heap, part| self.apply(heap, part)))
         } else {
             value
         }

@@ -70,7 +70,7 @@ impl Profiles {
         if let Some(number) = value.as_int() {
             return Profile::without_points(mix(salt::INT, number as u64));
         }
-        self.known.get(&value).copied().unwrap_or_else(|| self.compute(value))
+        self.known.get(&value).copied().unwrap_or_else(|| crate::descend(|| self.compute(value)))
     }
 
     #[inline]

@@ -86,7 +86,7 @@ impl Renamer {
 
     #[inline(never)]
     fn rename_parts(&mut self, heap: &mut Heap, value: Value, renaming: &[Point]) -> Value {
-        rebuild(heap, value, |heap, part| self.rename(heap, part, renaming))
+        crate::descend(|| rebuild(heap, value, |heap, part| self.rename(heap, part, renaming)))
     }
 
     pub(super) fn fixes(&mut self, heap: &mut Heap, state: &[Value], renaming: &[Point]) -> bool {

@@ -130,12 +130,14 @@ impl Builder<'_> {
         let mut children = Vec::new();
         for part in parts(value) {
             let key = self.profiles.of(part.key);
-            let child = if key.has_points() {
-                let seed = self.profiles.of(part.value).shape;
-                Some(self.tuple(seed, &[part.key, part.value]))
-            } else {
-                self.value(part.value)
-            };
+            let child = crate::descend(|| {
+                if key.has_points() {
+                    let seed = self.profiles.of(part.value).shape;
+                    Some(self.tuple(seed, &[part.key, part.value]))
+                } else {
+                    self.value(part.value)
+                }
+            });
             children.extend(child.map(|child| (key.shape, child)));
         }
         let vertex = self.vertex(profile.shape, &children);

@@ -4,6 +4,9 @@ use std::fmt::{self, Display, Formatter};
 
 use tlars_value::View;
 
+/// What is nested more deeply becomes text, so that all who take a value apart can recurse.
+const MAX_DEPTH: usize = 1_000;
+
 /// It displays on one line, in TLC's notation.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Value {
@@ -18,32 +21,39 @@ pub(crate) enum Value {
     /// A function whose domain is a set of strings.
     Record(Vec<(Box<str>, Value)>),
     Function(Vec<(Value, Value)>),
-    /// What cannot be written out, such as `Nat`, as TLA+.
+    /// What cannot be written out, such as `Nat`, or is nested too deeply, as TLA+.
     Symbolic(Box<str>),
 }
 
 impl From<tlars_value::Value> for Value {
     fn from(value: tlars_value::Value) -> Self {
-        let all = |values: &[tlars_value::Value]| values.iter().map(|&it| it.into()).collect();
+        Self::nested(value, MAX_DEPTH)
+    }
+}
+
+impl Value {
+    fn nested(value: tlars_value::Value, levels: usize) -> Self {
+        let part = |part| Self::nested(part, levels - 1);
+        let all = |values: &[tlars_value::Value]| values.iter().copied().map(part).collect();
         match value.view() {
             View::Bool(truth) => Self::Bool(truth),
             View::Int(number) => Self::Int(number),
             View::String(text) => Self::String(text.into()),
             View::ModelValue(name) => Self::Model(name.into()),
-            View::Set(set) => Self::Set(all(set.elements())),
-            View::Function(function) => {
+            View::Set(set) if levels > 0 => Self::Set(all(set.elements())),
+            View::Function(function) if levels > 0 => {
                 let field = |(key, value): (tlars_value::Value, tlars_value::Value)| {
-                    Some((key.as_str()?.into(), value.into()))
+                    Some((key.as_str()?.into(), part(value)))
                 };
                 if let Some(items) = function.as_sequence() {
                     Self::Sequence(all(items))
                 } else if let Some(fields) = function.points().map(field).collect() {
                     Self::Record(fields)
                 } else {
-                    Self::Function(function.points().map(|(k, v)| (k.into(), v.into())).collect())
+                    Self::Function(function.points().map(|(k, v)| (part(k), part(v))).collect())
                 }
             }
-            View::Lazy(..) | View::Placeholder(_) => Self::Symbolic(value.to_string().into()),
+            _ => Self::Symbolic(value.to_string().into()),
         }
     }
 }

@@ -86,7 +86,8 @@ pub(super) fn idle_actions(
         }
     }
     let judge = |(action, _): (&Action, _)| {
-        idle(action, totals.remove(&*action.definition)?).filter(|_| !is_switched_off(model, action))
+        idle(action, totals.remove(&*action.definition)?)
+            .filter(|_| !is_switched_off(model, action))
     };
     warnings.extend(actions().filter_map(judge));
     warnings
@@ -109,9 +110,11 @@ fn missing_prime(
 ) -> Diagnostic {
     let (action, variable) = (&action.definition, &program.variables()[missing.variable]);
     let subject = if is_dead { "the action" } else { "a branch of the action" };
-    Diagnostic::warning(format!("{subject} {action} is never enabled, and gives {variable} no value"))
-        .label(missing.span, format!("this only tests the old value of {variable}"))
-        .help(format!("to give it a new value, write `{variable}'` with a prime"))
+    Diagnostic::warning(format!(
+        "{subject} {action} is never enabled, and gives {variable} no value"
+    ))
+    .label(missing.span, format!("this only tests the old value of {variable}"))
+    .help(format!("to give it a new value, write `{variable}'` with a prime"))
 }
 
 fn idle(action: &Action, total: Coverage) -> Option<Diagnostic> {
