@@ -4,12 +4,12 @@
 //! rightly get by without the faulty part.
 
 use tlars_check::Labels;
-use tlars_eval::Atom;
+use tlars_eval::{Atom, Truth};
 use tlars_operators::Effects;
 use tlars_reference::{Check, Limits, Moment, Solutions};
 use tlars_value::Value;
 
-use crate::auditor::{Auditor, Compared, Difference, Discord, failure};
+use crate::auditor::{Auditor, Compared, Difference, Discord, failure, other_split};
 use crate::sample::{Answer, Generated, Produced, Record, Sample};
 
 /// The interpreter's steps for one state, and for all the initial states: some seconds each.
@@ -150,6 +150,7 @@ impl Auditor<'_> {
     }
 
     fn check(&mut self, check: Check, at: Moment, engine: &Answer) -> Compared {
+        self.require_same_formulas(check)?;
         let found = match engine {
             Answer::AllHold => None,
             Answer::False(name) => Some(&**name),
@@ -181,19 +182,18 @@ impl Auditor<'_> {
     }
 
     fn labels(&mut self, at: Moment, labels: &Labels, record: &Record, atoms: &[Atom]) -> Compared {
-        if self.interpreter()?.atom_count() != atoms.len() {
-            let reason = "the two evaluators take the temporal formulas apart differently";
-            return Err(Discord::NoAnswer(reason.to_owned()));
+        if !self.interpreter()?.atom_depths().eq(atoms.iter().map(|atom| atom.depth)) {
+            return Err(other_split());
         }
         let steps: Vec<_> = record.step_labels.iter().map(|it| (self.values(it.0), it.1)).collect();
         for (index, atom) in atoms.iter().enumerate() {
-            match *atom {
-                Atom::State(label) => self.atom(index, at, at.state, labels.contains(label))?,
-                Atom::Constant(truth) => self.atom(index, at, at.state, truth)?,
-                Atom::Step(label) => steps.iter().try_for_each(|(next, labels)| {
+            match atom.truth {
+                Truth::State(label) => self.atom(index, at, at.state, labels.contains(label))?,
+                Truth::Constant(truth) => self.atom(index, at, at.state, truth)?,
+                Truth::Step(label) => steps.iter().try_for_each(|(next, labels)| {
                     self.atom(index, at, next, labels.contains(label))
                 })?,
-                Atom::Unlabelled => {}
+                Truth::Unlabelled => {}
             }
         }
         Ok(())

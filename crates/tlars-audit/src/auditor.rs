@@ -5,7 +5,7 @@ use tlars_check::Code;
 use tlars_eval::Program;
 use tlars_model::Model;
 use tlars_operators::{Effects, Error, ErrorKind};
-use tlars_reference::{Interpreter, Limits};
+use tlars_reference::{Check, Interpreter, Limits};
 use tlars_value::Value;
 
 /// The interpreter's steps for taking the model's formulas apart.
@@ -53,6 +53,19 @@ impl<'a> Auditor<'a> {
         made.as_mut().map_err(|error| Discord::NoAnswer(error.to_string()))
     }
 
+    /// Fails unless both evaluators check the same formulas in this way. They may see different
+    /// conditions as constant, and so differ on whether `IF c THEN []P ELSE <>Q` is an invariant.
+    pub(crate) fn require_same_formulas(&mut self, check: Check) -> Compared {
+        let labels = match check {
+            Check::Invariant => self.program.invariants(),
+            Check::InitialProperty => self.program.initial_properties(),
+            Check::ActionProperty => self.program.action_properties(),
+            _ => return Ok(()),
+        };
+        let names = labels.iter().map(|label| &*label.name).dedup();
+        if self.interpreter()?.names(check).dedup().eq(names) { Ok(()) } else { Err(other_split()) }
+    }
+
     pub(crate) fn values(&self, state: &[Code]) -> Vec<Value> {
         self.program.values(state)
     }
@@ -76,6 +89,10 @@ impl<'a> Auditor<'a> {
             interpreter: interpreter.to_string(),
         })
     }
+}
+
+pub(crate) fn other_split() -> Discord {
+    Discord::NoAnswer("the two evaluators take the temporal formulas apart differently".to_owned())
 }
 
 /// The interpreter's error in words, if it is one of the model's.

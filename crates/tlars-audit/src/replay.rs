@@ -50,6 +50,7 @@ impl Auditor<'_> {
     }
 
     fn violated(&mut self, check: Check, at: Moment, violation: &Violation) -> Compared {
+        self.require_same_formulas(check)?;
         if answer(self.interpreter()?.first_false(check, at))?.is_some() {
             return Ok(());
         }

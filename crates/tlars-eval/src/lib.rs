@@ -21,7 +21,7 @@ mod system;
 pub use ir::Fairness;
 pub use system::{
     Action, Atom, Cause, CompileError, Explorer, FairnessCondition, Fault, Label, MissingPrime,
-    Program, Stage, Temporal, Violation,
+    Program, Stage, Temporal, Truth, Violation,
 };
 pub use tlars_operators::{Error, ErrorKind, Printer, Settings, Walks};
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use tlars_model::{Behavior, Expr, Model, Primitive};
+use tlars_model::{Behavior, Model, Primitive};
 use tlars_operators::Result;
 
 use crate::evaluate::unfold;
@@ -41,9 +41,9 @@ impl fmt::Display for Check {
 pub(crate) struct Formulas<'m> {
     pub(crate) checks: Vec<(Check, &'m str, Argument<'m>)>,
     pub(crate) fairness: Vec<Formula<'m>>,
-    pub(crate) liveness: Vec<(&'m str, Formula<'m>)>,
+    pub(crate) properties: Vec<(&'m str, Formula<'m>)>,
     /// Those of the specification, then those of each property.
-    pub(crate) atoms: Vec<Atom<'m>>,
+    pub(crate) atoms: Vec<(usize, Atom<'m>)>,
 }
 
 /// A conjunct of a specification or a property.
@@ -71,14 +71,16 @@ impl<'m> Formulas<'m> {
         }
         for property in &model.properties {
             let name = &*property.name;
-            for conjunct in this.conjuncts(cx, &property.expr)? {
+            let formula = Formula::new(cx, &Term::at_root(&property.expr))?;
+            this.properties.push((name, formula.clone()));
+            for conjunct in this.conjuncts(cx, formula)? {
                 match conjunct {
                     Conjunct::State(it) => this.checks.push((Check::InitialProperty, name, it)),
                     Conjunct::AlwaysState(it) => this.checks.push((Check::Invariant, name, it)),
                     Conjunct::AlwaysAction(it, _) => {
                         this.checks.push((Check::ActionProperty, name, it));
                     }
-                    Conjunct::Temporal(it) => this.liveness.push((name, it)),
+                    Conjunct::Temporal(_) => {}
                 }
             }
         }
@@ -96,7 +98,8 @@ impl<'m> Formulas<'m> {
         whole: &'m tlars_model::Formula,
     ) -> Result<()> {
         let mut next = None;
-        for conjunct in self.conjuncts(cx, &whole.expr)? {
+        let formula = Formula::new(cx, &Term::at_root(&whole.expr))?;
+        for conjunct in self.conjuncts(cx, formula)? {
             match conjunct {
                 Conjunct::State(it) => self.checks.push((Check::Initial, &whole.name, it)),
                 // The engine has refused a second one, unless it is the same.
@@ -110,9 +113,8 @@ impl<'m> Formulas<'m> {
         Ok(())
     }
 
-    fn conjuncts(&mut self, cx: &mut Cx<'m>, expr: &'m Expr) -> Result<Vec<Conjunct<'m>>> {
-        let formula = Formula::new(cx, &Term::at_root(expr))?;
-        formula.add_atoms(&mut self.atoms);
+    fn conjuncts(&mut self, cx: &mut Cx<'m>, formula: Formula<'m>) -> Result<Vec<Conjunct<'m>>> {
+        formula.add_atoms(0, &mut self.atoms);
         let conjuncts = formula.conjuncts(cx)?.into_iter().map(|conjunct| {
             let inner = match &conjunct {
                 Formula::Atom(Atom::Written(it)) => return Ok(Conjunct::State(it.clone())),

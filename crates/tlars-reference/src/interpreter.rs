@@ -102,16 +102,21 @@ impl<'m> Interpreter<'m> {
         Ok(None)
     }
 
-    /// How many largest parts without a temporal operator the specification and the properties
-    /// have. They are numbered from left to right, up to a constant that decides a junction, and
-    /// a fairness condition has two: that its action is enabled, and that it is taken.
-    pub fn atom_count(&self) -> usize {
-        self.formulas.atoms.len()
+    /// The names of the formulas that give rise to this kind of check.
+    pub fn names(&self, check: Check) -> impl Iterator<Item = &'m str> {
+        self.formulas.checks.iter().filter(move |entry| entry.0 == check).map(|entry| entry.1)
+    }
+
+    /// How deep in temporal operators and `IF`s each *atom* of the specification and the properties
+    /// lies: each largest part without a temporal operator, from left to right, up to a constant
+    /// that decides a junction. A fairness condition has two, "enabled" and "taken".
+    pub fn atom_depths(&self) -> impl Iterator<Item = usize> {
+        self.formulas.atoms.iter().map(|atom| atom.0)
     }
 
     pub fn atom_holds(&mut self, atom: usize, at: Moment) -> Result<bool> {
         let step = self.begin(at);
-        self.formulas.atoms[atom].holds(&mut self.cx, &step)
+        self.formulas.atoms[atom].1.holds(&mut self.cx, &step)
     }
 
     pub fn is_fair(&mut self, lasso: Lasso) -> Result<bool> {
@@ -119,10 +124,9 @@ impl<'m> Interpreter<'m> {
         all_hold(&mut self.cx, &self.formulas.fairness, &steps, lasso.loop_start)
     }
 
-    /// Whether the lasso satisfies the conjuncts of a property that no finite check covers.
     pub fn satisfies(&mut self, property: &str, lasso: Lasso) -> Result<bool> {
         let steps = self.steps(lasso);
-        let own = self.formulas.liveness.iter().filter(|entry| entry.0 == property);
+        let own = self.formulas.properties.iter().filter(|entry| entry.0 == property);
         all_hold(&mut self.cx, own.map(|entry| &entry.1), &steps, lasso.loop_start)
     }
 

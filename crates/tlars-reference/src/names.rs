@@ -26,8 +26,8 @@ pub(crate) struct Term<'m> {
 pub(crate) struct Env<'m> {
     locals: im::OrdMap<LocalId, Argument<'m>>,
     instance: Option<Rc<Instance<'m>>>,
-    /// Whether the .cfg has put this code in the place of other code.
-    is_replacement: bool,
+    /// The uses of instances in which this code takes the place of a definition or a constant.
+    hosts: im::OrdSet<i64>,
 }
 
 #[derive(Clone)]
@@ -62,7 +62,7 @@ pub(crate) enum Head<'m> {
 
 #[derive(Clone)]
 pub(crate) enum Variable<'m> {
-    Root { id: VariableId, is_in_replacement: bool },
+    Root { id: VariableId, hosts: im::OrdSet<i64> },
     Instantiated { id: VariableId, instance: Rc<Instance<'m>>, substitute: Argument<'m> },
 }
 
@@ -94,12 +94,19 @@ impl<'m> Env<'m> {
         self.locals.get(&local)
     }
 
+    /// This scope, for code that takes the place of a name in `host`.
+    fn standing_in(&self, host: &Self) -> Self {
+        let mut hosts = host.hosts.clone();
+        hosts.extend(host.instances().map(|instance| instance.serial));
+        Self { hosts, ..self.clone() }
+    }
+
     /// The same instances, with no parameter or bound name in scope.
     fn without_locals(&self) -> Self {
         let instance = self.instance.as_ref().map(|instance| {
             Rc::new(Instance { outer: instance.outer.without_locals(), ..**instance })
         });
-        Self { locals: im::OrdMap::new(), instance, is_replacement: self.is_replacement }
+        Self { locals: im::OrdMap::new(), instance, hosts: self.hosts.clone() }
     }
 }
 
@@ -160,15 +167,16 @@ fn apply<'m>(
     let is_declared = matches!(operator, Operator::Constant(_) | Operator::Variable(_));
     for instance in env.instances().filter(|_| is_declared) {
         if let Some((_, expr)) = instance.substitutions.iter().find(|it| it.0 == operator) {
-            let substitute = instance.outer.pass(expr);
-            let Operator::Variable(id) = operator else { return call(cx, &substitute, operands) };
-            let instance = instance.clone();
+            let Operator::Variable(id) = operator else {
+                return call(cx, &instance.outer.standing_in(env).pass(expr), operands);
+            };
+            let (substitute, instance) = (instance.outer.pass(expr), instance.clone());
             return Ok(Head::Variable(Variable::Instantiated { id, instance, substitute }));
         }
     }
     match (model.replacements.get(&operator), operator) {
         (Some(&Replacement::Operator(other)), _) => {
-            apply(cx, other, operands, &Env { is_replacement: true, ..Env::default() })
+            apply(cx, other, operands, &Env::default().standing_in(env))
         }
         (Some(Replacement::Value(expr)), _) => expand(cx, expr, &Env::default()),
         (Some(Replacement::Points(points)), _) => Ok(Head::Points(points, operands)),
@@ -176,7 +184,7 @@ fn apply<'m>(
             Ok(Head::Primitive(primitive, operands, env.clone()))
         }
         (None, Operator::Variable(id)) => {
-            Ok(Head::Variable(Variable::Root { id, is_in_replacement: env.is_replacement }))
+            Ok(Head::Variable(Variable::Root { id, hosts: env.hosts.clone() }))
         }
         (None, Operator::Definition(id)) => definition(cx, id, operands, env),
         (None, Operator::Local(id)) if env.locals.contains_key(&id) => {

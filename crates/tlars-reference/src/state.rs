@@ -96,9 +96,9 @@ impl<'m> State<'m> {
                     Location::Substitute(substitute)
                 })
             }
-            Variable::Root { id, is_in_replacement } => {
+            Variable::Root { id, hosts } => {
                 // A replacement can name an instance's variable only by the one that it renames.
-                for instance in self.instances.iter().filter(|_| is_in_replacement) {
+                for instance in self.instances.iter().filter(|it| hosts.contains(&it.serial)) {
                     for (own, substitute) in instance.variables() {
                         if renamed(cx, &substitute)? == Some(id) {
                             return Ok(slot(Some(instance.serial), own));

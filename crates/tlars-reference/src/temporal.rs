@@ -21,6 +21,8 @@ pub(crate) enum Formula<'m> {
 #[derive(Clone)]
 pub(crate) enum Atom<'m> {
     Written(Argument<'m>),
+    /// It has temporal parts, but only after constants that decide without them.
+    Decided(Argument<'m>),
     /// `ENABLED <<A>>_v`, of these two operands of a fairness condition.
     Enabled(Vec<Argument<'m>>, Env<'m>),
     /// `<<A>>_v`.
@@ -33,7 +35,7 @@ impl<'m> Atom<'m> {
             Head::Primitive(Primitive::ActionAndChange, operands.clone(), env.clone())
         };
         match self {
-            Self::Written(formula) => truth(cx, formula, step),
+            Self::Written(formula) | Self::Decided(formula) => truth(cx, formula, step),
             Self::Enabled(operands, env) => {
                 is_satisfiable(cx, changing(operands, env), &step.opened(env))
             }
@@ -51,6 +53,7 @@ impl<'m> Formula<'m> {
         if !may_be_temporal(cx, formula)? {
             return Ok(atom);
         }
+        let mut is_cut = false;
         let tree = match unfold(cx, formula)? {
             Head::Primitive(operator @ (P::WeakFairness | P::StrongFairness), operands, env) => {
                 let enabled = Atom::Enabled(operands.clone(), env.clone());
@@ -64,18 +67,22 @@ impl<'m> Formula<'m> {
                 operator @ (P::And | P::Or | P::Not | P::Implies | P::Equivalent),
                 operands,
                 _,
-            ) => match Self::parts(cx, operator, &operands)? {
-                parts if parts.len() < operands.len() => return Ok(Self::Apply(operator, parts)),
-                parts => Self::Apply(operator, parts),
-            },
+            ) => {
+                let parts = Self::parts(cx, operator, &operands)?;
+                is_cut = parts.len() < operands.len();
+                Self::Apply(operator, parts)
+            }
             Head::Form(term) => match Self::of_form(cx, &term)? {
                 Some(tree) => tree,
                 None => return Ok(atom),
             },
             _ => return Ok(atom),
         };
-        Ok(if tree.children().iter().all(|part| matches!(part, Self::Atom(_))) {
+        let all = |is_fit: fn(&Self) -> bool| tree.children().iter().all(is_fit);
+        Ok(if !is_cut && all(|part| matches!(part, Self::Atom(Atom::Written(_)))) {
             atom
+        } else if all(|part| matches!(part, Self::Atom(_))) {
+            Self::Atom(Atom::Decided(formula.clone()))
         } else {
             tree
         })
@@ -140,12 +147,21 @@ impl<'m> Formula<'m> {
         }
     }
 
-    /// The leaves from left to right.
-    pub(crate) fn add_atoms(&self, atoms: &mut Vec<Atom<'m>>) {
+    /// The leaves from left to right, each with the number of `[]`, `<>`, fairness conditions and
+    /// `IF`s around it.
+    pub(crate) fn add_atoms(&self, depth: usize, atoms: &mut Vec<(usize, Atom<'m>)>) {
+        use Primitive as P;
         if let Self::Atom(atom) = self {
-            atoms.push(atom.clone());
+            atoms.push((depth, atom.clone()));
         }
-        self.children().iter().for_each(|part| part.add_atoms(atoms));
+        for (index, part) in self.children().iter().enumerate() {
+            let around = match self {
+                Self::Apply(P::And | P::Or | P::Not | P::Implies | P::Equivalent, _) => 0,
+                Self::Apply(P::LeadsTo, _) => 1 + index,
+                _ => 1,
+            };
+            part.add_atoms(depth + around, atoms);
+        }
     }
 
     pub(crate) fn conjuncts(self, cx: &mut Cx<'m>) -> Result<Vec<Self>> {

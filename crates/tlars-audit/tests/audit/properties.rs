@@ -93,7 +93,7 @@ fn specifications_have_the_verdict_and_counts_that_the_interpreter_gives_them() 
     }
     println!("{tally:?}");
     for outcome in ["no error", "violation", "liveness violation"] {
-        assert!(tally.percent(outcome) >= 5, "{tally:?}");
+        assert!(tally.percent(outcome) >= 2, "{tally:?}");
     }
     for outcome in ["refused", "no opinion", "error", "error in a part that the interpreter skips"]
     {

@@ -51,6 +51,10 @@ impl Checks {
         checks
     }
 
+    pub(super) fn labels(&self) -> &[Label] {
+        &self.labels
+    }
+
     pub(super) fn is_declared(&self) -> bool {
         !self.labels.is_empty()
     }

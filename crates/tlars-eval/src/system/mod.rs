@@ -5,6 +5,7 @@
 
 mod actions;
 mod assemble;
+mod atoms;
 mod checks;
 mod columns;
 mod explorer;
@@ -30,10 +31,11 @@ use tlars_syntax::{Diagnostic, Span};
 use tlars_value::{Store, Value};
 
 pub use actions::Action;
+pub use atoms::{Atom, Truth};
 pub use explorer::Explorer;
 pub use fault::{Cause, CompileError, Fault, Stage, Violation};
 pub use missing_prime::MissingPrime;
-pub use temporal::{Atom, FairnessCondition, Temporal};
+pub use temporal::{FairnessCondition, Temporal};
 
 use self::actions::Actions;
 use self::checks::Checks;
@@ -110,10 +112,16 @@ impl Program {
         self.temporal.as_ref()
     }
 
-    /// What the search labels each part of the temporal formulas with.
-    pub fn temporal_atoms(&self) -> Vec<Atom> {
-        let graph = &lock(&self.compiler).graph;
-        self.temporal.iter().flat_map(|it| it.atoms(graph, &self.temporal_formulas)).collect()
+    pub fn invariants(&self) -> &[Label] {
+        self.invariants.labels()
+    }
+
+    pub fn initial_properties(&self) -> &[Label] {
+        self.initial_properties.labels()
+    }
+
+    pub fn action_properties(&self) -> &[Label] {
+        self.action_properties.labels()
     }
 
     pub fn store(&self) -> &Arc<Store> {

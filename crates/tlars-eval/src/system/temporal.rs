@@ -3,13 +3,12 @@
 use indexmap::IndexMap;
 use tlars_check::liveness::{Formula, Problem};
 use tlars_syntax::{Diagnostic, Span};
-use tlars_value::Value;
 
 use super::lookup::Lookups;
 use super::predicate::Predicate;
 use super::{CompileError, Label};
 use crate::compile::Compiler;
-use crate::ir::{Fairness, Graph, NodeId, Op, Term};
+use crate::ir::{Fairness, NodeId, Op, Term};
 
 /// Formulas are trees, so one that uses its parts many times over could be enormous.
 const MAX_FORMULA_SIZE: usize = 1_000_000;
@@ -23,17 +22,6 @@ pub struct Temporal {
     pub conditions: Vec<FairnessCondition>,
     pub(super) state_predicates: IndexMap<NodeId, Predicate>,
     pub(super) step_predicates: IndexMap<NodeId, Predicate>,
-}
-
-/// A largest part without a temporal operator of the specification or a property.
-#[derive(Debug, Clone, Copy)]
-pub enum Atom {
-    Constant(bool),
-    /// The state predicate with this number.
-    State(usize),
-    Step(usize),
-    /// It belongs to no liveness property or fairness condition.
-    Unlabelled,
 }
 
 #[derive(Debug, Clone)]
@@ -81,34 +69,6 @@ impl Temporal {
             state_predicates: states,
             step_predicates: steps,
         })
-    }
-
-    /// The atoms of `formulas` from left to right, up to a constant that decides a junction.
-    /// There are none if they would be too many.
-    pub(super) fn atoms(&self, graph: &Graph, formulas: &[Term]) -> Vec<Atom> {
-        let (mut atoms, mut pending) = (Vec::new(), formulas.to_vec());
-        pending.reverse();
-        while let Some(term) = pending.pop() {
-            let truth = |term| graph.constant(term).and_then(Value::as_bool);
-            if atoms.len() > MAX_FORMULA_SIZE {
-                return Vec::new();
-            } else if !graph.facts(term).is_temporal {
-                let state = self.state_predicates.get_index_of(&term.node).map(Atom::State);
-                let step = self.step_predicates.get_index_of(&term.node).map(Atom::Step);
-                let atom = state.or(step).or(truth(term).map(Atom::Constant));
-                atoms.push(atom.unwrap_or(Atom::Unlabelled));
-                continue;
-            }
-            let decisive = match graph.op(term) {
-                Op::And | Op::Every | Op::Implies => Some(false),
-                Op::Or => Some(true),
-                _ => None,
-            };
-            let parts = &graph.node(term).children;
-            let last = parts.iter().position(|&part| decisive.is_some() && truth(part) == decisive);
-            pending.extend(parts[..last.map_or(parts.len(), |last| last + 1)].iter().rev());
-        }
-        atoms
     }
 }
 

@@ -21,6 +21,8 @@ case_files! {
     successors_are_counted_as_in_tlc: "successors",
     expressions_have_their_values_or_fail: "values",
     definitions_and_instances_mean_their_expansion: "definitions",
+    recursive_operators_get_their_arguments_by_name: "recursion",
+    enabled_is_taken_before_an_instance_substitutes: "instances",
     the_configuration_is_obeyed: "configuration",
     temporal_formulas_get_their_verdicts: "temporal",
 }

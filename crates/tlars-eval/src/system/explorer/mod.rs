@@ -72,8 +72,15 @@ impl<'a> Explorer<'a> {
         let (state, successor) = self.frame.split_at(self.frame.len() / 2);
         let is_unchanged =
             state.iter().zip(successor).all(|(old, new)| old == new) && !self.stutters_count;
-        if is_unchanged && (self.is_plain || self.program.effects.is_pure()) {
-            // The state is recorded already, and every `[A]_v` allows the step.
+        if is_unchanged && self.is_plain {
+            out.push_unchanged(action);
+        } else if is_unchanged && self.program.effects.is_pure() {
+            // The state is recorded already, and every `[A]_v` allows the step. But an action
+            // constraint may still fail to evaluate on it.
+            let constraints = &self.program.action_constraints;
+            constraints.hold(&mut self.evaluator, &self.frame).map_err(|(label, error)| {
+                Fault::evaluation(Stage::Constraint(label), error).in_step(Some(action), successor)
+            })?;
             out.push_unchanged(action);
         } else if self.is_plain {
             out.push(action, successor);
