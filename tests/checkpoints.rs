@@ -97,3 +97,12 @@ fn the_checkpoints_of_earlier_releases_still_resume() {
     }
     assert!(resumed >= 3);
 }
+
+#[test]
+fn a_checkpoint_of_a_faulty_translation_leads_to_the_right_verdict() {
+    let sandbox = Sandbox::empty();
+    sandbox.copy_in("tests/fixtures/faulty-checkpoint", "");
+    let resume = "check Model.tla --resume . --checkpoint .";
+    sandbox.run(&format!("{resume} --max-states 5")).exits(152).complains("starts again");
+    sandbox.run(resume).exits(0).complains("Resuming from depth").finishes(12, 11, 11);
+}

@@ -65,6 +65,18 @@ fn a_simulation_repeats_from_the_seed_that_it_prints() {
 }
 
 #[test]
+fn a_postcondition_reads_the_statistics_of_a_simulation() {
+    let model = "\
+VARIABLE x
+Init == x = 0
+Next == x' = x + 1
+Walked == TLCGet(\"stats\").traces = 7 /\\ TLCGet(\"stats\").generated >= 29";
+    let sandbox = Sandbox::with_model(model, "INIT Init NEXT Next POSTCONDITION Walked");
+    sandbox.run("simulate M.tla --traces 7 --depth 5").exits(0);
+    sandbox.run("simulate M.tla --traces 6 --depth 9").exits(10);
+}
+
+#[test]
 fn a_simulation_claims_no_more_than_it_has_seen() {
     let sandbox = Sandbox::new();
     let run = sandbox.run("simulate Grid.tla --traces 7 --depth 5");

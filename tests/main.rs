@@ -3,6 +3,7 @@
 //! They are one executable, since linking takes longer than running them.
 
 mod api;
+mod audit;
 mod check;
 mod checkpoints;
 mod commands;

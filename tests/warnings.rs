@@ -85,3 +85,70 @@ fn a_property_that_holds_for_want_of_a_fair_behavior_draws_a_warning() {
     sandbox.write("M.cfg", "SPECIFICATION Spec PROPERTY P");
     sandbox.run("check M.tla").exits(0).complains("no behavior is fair");
 }
+
+#[test]
+fn a_state_predicate_as_a_property_draws_a_warning() {
+    let sandbox = model("Next == Flip\nZero == x = 0\nAlways == [](x < 2)");
+    sandbox.write("M.cfg", "INIT Init NEXT Next PROPERTY Zero");
+    sandbox.run("check M.tla").exits(0).complains("Zero").complains("INVARIANT");
+    sandbox.write("M.cfg", "INIT Init NEXT Next PROPERTY Always");
+    sandbox.run("check M.tla").exits(0).has_no_complaint();
+}
+
+#[test]
+fn an_except_outside_the_domain_draws_one_warning_if_it_is_reached() {
+    let model = |guard: &str| {
+        let text = format!(
+            "VARIABLE r\nInit == r = [count |-> 0]\nInv == r.count < 3\n\
+             Next == r' = IF {guard} THEN [r EXCEPT !.cuont = 0] ELSE [r EXCEPT !.count = 1 - @]"
+        );
+        Sandbox::with_model(&text, CONFIG).run("check M.tla")
+    };
+    let run = model("r.count = 1");
+    run.exits(0).complains("EXCEPT changes nothing").complains("did you mean count?");
+    assert_eq!(run.stderr.matches("warning:").count(), 1);
+    model("r.count = 2").exits(0).has_no_complaint();
+}
+
+#[test]
+fn a_subscript_that_lacks_a_variable_draws_a_warning() {
+    let model = "\
+VARIABLES x, y
+Next == x' = 1 - x /\\ y' = x
+Short == x = 0 /\\ y = 0 /\\ [][Next]_x
+Whole == x = 0 /\\ y = 0 /\\ [][Next]_<<x, <<y>>>>
+Inv == x < 2";
+    let sandbox = Sandbox::with_model(model, "SPECIFICATION Short INVARIANT Inv");
+    sandbox.run("check M.tla").exits(0).complains("subscript").complains(" y");
+    sandbox.edit("M.cfg", "Short", "Whole");
+    sandbox.run("check M.tla").exits(0).has_no_complaint();
+}
+
+#[test]
+fn an_action_that_is_dead_for_a_missing_prime_draws_a_warning() {
+    let run = model("Jump == x = 1 /\\ x = x + 1\nNext == Flip \\/ Jump").run("check M.tla");
+    run.exits(0).complains("Jump is never enabled, and gives x no value").complains("`x'`");
+}
+
+#[test]
+fn an_action_that_the_configuration_switches_off_draws_no_warning() {
+    let sandbox = model("Jump == x' = 8\nNever == FALSE\nNext == Flip \\/ Jump");
+    for replacement in ["<- FALSE", "= FALSE", "<- Never"] {
+        sandbox.write("M.cfg", format!("{CONFIG} CONSTANT Jump {replacement}"));
+        sandbox.run("check M.tla").exits(0).has_no_complaint().finishes(3, 2, 2);
+    }
+}
+
+#[test]
+fn a_string_compared_with_its_model_value_draws_a_warning() {
+    let model = "\
+CONSTANT Node
+VARIABLE owner
+Init == owner \\in Node
+Next == owner' \\in Node
+Inv == owner # \"n2\"";
+    let sandbox = Sandbox::with_model(model, &format!("CONSTANT Node = {{n1, n2}} {CONFIG}"));
+    sandbox.run("check M.tla").exits(0).complains("\"n2\" is compared with the model value n2");
+    sandbox.edit("M.cfg", "n2", "n3");
+    sandbox.run("check M.tla").exits(0).has_no_complaint();
+}

@@ -8,6 +8,7 @@ mod bytes;
 mod reader;
 mod writer;
 
+pub use reader::checkpoint_identity;
 pub(crate) use reader::{Reader, Record};
 pub(crate) use writer::Writer;
 

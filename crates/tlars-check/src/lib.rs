@@ -17,6 +17,7 @@ mod successors;
 mod system;
 mod threads;
 
+pub use checkpoint::checkpoint_identity;
 pub use labels::Labels;
 pub use machine::default_memory;
 pub use options::{Checkpointing, Options, Progress};

@@ -11,6 +11,7 @@ use std::time::Instant;
 use tlars_audit::{Auditor, Recorder, Sample};
 use tlars_check::{
     Code, Counts, Incomplete, Options, Progress, SimulationCounts, SimulationOptions, States,
+    checkpoint_identity,
 };
 use tlars_eval::{Fault, Program, Settings};
 use tlars_model::{Behavior, Loader, Model};
@@ -114,6 +115,14 @@ impl Runner<'_> {
         let (job, listener) = (self.job, self.listener);
         let uses_checkpoints = search.checkpoint.is_some() || search.resume.is_some();
         let identity = uses_checkpoints.then(|| self.files.identity(job, model, program));
+        let (mut identity, mut resume) = (identity.unwrap_or_default(), search.resume.clone());
+        if model.corrects_tail_calls {
+            // Without this mark, a checkpoint holds the states of the faulty translation.
+            let faulty =
+                resume.take_if(|it| checkpoint_identity(it).is_ok_and(|it| it == identity));
+            self.warn(faulty.as_deref().map(warnings::faulty_checkpoint));
+            identity.extend(b"corrected tail calls");
+        }
         let options = Options {
             workers: settings.workers,
             check_deadlock: settings.check_deadlock,
@@ -125,8 +134,8 @@ impl Runner<'_> {
             memory: job.memory,
             scratch: search.scratch.clone(),
             checkpoint: search.checkpoint.clone(),
-            resume: search.resume.clone(),
-            identity: identity.unwrap_or_default(),
+            resume,
+            identity,
             progress: Some(&|progress| listener(Event::Search(progress))),
             ..Options::default()
         };

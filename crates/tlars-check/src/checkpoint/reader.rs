@@ -98,6 +98,11 @@ impl Reader {
     }
 }
 
+/// The [`Options::identity`](crate::Options::identity) of the search that wrote to this folder.
+pub fn checkpoint_identity(folder: &Path) -> Result<Vec<u8>, Refusal> {
+    read_identity(&mut open_manifest(folder)?.0)
+}
+
 pub(super) fn state_file_in_use(folder: &Path) -> Result<usize, Refusal> {
     Ok(open_manifest(folder)?.1.file)
 }
@@ -138,11 +143,15 @@ fn open_manifest(folder: &Path) -> Result<(Input, Extent), Refusal> {
     Ok((input, extent))
 }
 
-fn read_model(input: &mut Input, model: &Model) -> Result<(), Refusal> {
+fn read_identity(input: &mut Input) -> Result<Vec<u8>, Refusal> {
     let length = get(input)?;
     let mut identity = Vec::new();
     input.take(length).read_to_end(&mut identity)?;
-    if identity != model.identity {
+    Ok(identity)
+}
+
+fn read_model(input: &mut Input, model: &Model) -> Result<(), Refusal> {
+    if read_identity(input)? != model.identity {
         return Err(Refusal::Mismatched);
     }
     for expected in model.outline() {

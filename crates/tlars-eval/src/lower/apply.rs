@@ -91,6 +91,16 @@ impl Lowerer<'_> {
     fn apply(&mut self, callee: &Callee, arguments: Vec<Binding>, env: &Env, span: Span) -> Term {
         let model = self.model;
         match (model.replacements.get(&callee.operator), callee.operator) {
+            // An action that is switched off keeps its name.
+            (Some(Replacement::Value(value)), Operator::Definition(id))
+                if matches!(value.kind, ExprKind::Bool(false)) =>
+            {
+                let Definition { name, level, .. } = &model.spec[id];
+                let (name, arguments) = ((**name).into(), Default::default());
+                let call = Call { name, arguments, span, body: span, level: *level };
+                let term = self.at_root(value);
+                self.compiler.graph.entered(Frame::Call(call), term)
+            }
             (Some(Replacement::Value(value)), _) => {
                 let term = self.at_root(value);
                 let value =

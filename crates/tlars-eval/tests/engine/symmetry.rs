@@ -18,8 +18,8 @@ fn a_choice_that_favours_no_one_passes() {
 }
 
 #[test]
-fn an_initial_state_that_favours_one_value_is_noticed() {
-    assert!(warning("s = {First}", ANYONE_JOINS, r"s \subseteq P").is_some());
+fn an_initial_state_may_favour_one_value() {
+    assert_eq!(warning("s = {First}", ANYONE_JOINS, r"s \subseteq P"), None);
 }
 
 #[test]

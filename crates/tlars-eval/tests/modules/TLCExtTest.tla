@@ -13,6 +13,8 @@ ASSUME ToTrace([state |-> {<<2, "late">>, <<1, "early">>}]) = <<"early", "late">
 
 ASSUME TLCModelValue("m") = TLCModelValue("m") /\ TLCModelValue("m") # "m"
 ASSUME TLCDefer(1 \div 0) /\ TLCNoOp(4) = 4 /\ TLCCache(4, {}) = 4
+Counted(key) == TLCCache(TLCGetAndSet(4, +, 1, 0), key)
+ASSUME <<Counted("a"), Counted("b"), Counted("a")>> = <<0, 1, 0>>
 ASSUME TLCFP(1..3) = TLCFP({3, 2, 1}) /\ TLCFP(1..3) # TLCFP(1..4)
 ASSUME PickSuccessor(TRUE) /\ Fails(PickSuccessor(FALSE)) /\ Fails(TLCEvalDefinition("Fails"))
 ====

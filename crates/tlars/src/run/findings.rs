@@ -70,14 +70,13 @@ fn of_error(subject: &str, error: &Error, exit_code: u8, sources: &Sources) -> F
 pub(crate) struct Explainer<'a> {
     program: &'a Program,
     sources: &'a Sources,
-    corrects_tail_calls: bool,
     pub(crate) narrator: Narrator<'a>,
 }
 
 impl<'a> Explainer<'a> {
     pub(crate) fn new(model: &Model, program: &'a Program, sources: &'a Sources) -> Self {
         let narrator = Narrator::new(model, program, sources);
-        Self { program, sources, corrects_tail_calls: model.corrects_tail_calls, narrator }
+        Self { program, sources, narrator }
     }
 
     pub(super) fn verdict(&mut self, verdict: Verdict) -> Result<Option<Finding>, Cut> {
@@ -210,12 +209,6 @@ impl<'a> Explainer<'a> {
                         "the modules, the .cfg, --const, --inv, --init, --next, --no-deadlock \
                          and --no-symmetry must be as they were",
                     );
-                    if self.corrects_tail_calls {
-                        diagnostic = diagnostic.help(
-                            "if it was made while tlars still lost a procedure's parameters at \
-                             `call P(); return`, its states are wrong: check again without --resume",
-                        );
-                    }
                 }
                 (Kind::System, exit::SYSTEM, "Nothing was checked: the checkpoint is refused.")
             }

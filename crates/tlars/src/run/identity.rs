@@ -49,8 +49,6 @@ impl FilesRead {
             [job.check_deadlock && model.check_deadlock, program.uses_symmetry()].map(u8::from),
         );
         hasher.update(job.seed.to_le_bytes());
-        // States that came of the faulty translation are not states of this model.
-        hasher.update(if model.corrects_tail_calls { "corrected tail calls" } else { "" });
         hasher.finalize().to_vec()
     }
 }

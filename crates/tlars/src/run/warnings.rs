@@ -1,10 +1,11 @@
 //! Signs that "no error" may mean less than the user hopes.
 
 use std::collections::{HashMap, HashSet};
+use std::path::Path;
 
 use tlars_check::Coverage;
 use tlars_eval::{Action, MissingPrime, Program, Settings};
-use tlars_model::{Behavior, Expr, ExprKind, Model, Replacement};
+use tlars_model::{Behavior, Body, ExprKind, Model, Operator, Replacement};
 use tlars_syntax::Diagnostic;
 
 pub(super) fn nothing_to_check(
@@ -42,6 +43,14 @@ pub(super) fn no_initial_state(program: &Program, generated: u64) -> Diagnostic 
         Some(initial) => warning.label(initial.span, text),
         None => warning,
     }
+}
+
+pub(super) fn faulty_checkpoint(folder: &Path) -> Diagnostic {
+    let folder = folder.display();
+    Diagnostic::warning(format!("the states in {folder} are wrong, so the search starts again"))
+        .help(
+            "they come from a translation that lost a procedure's parameters at `call P(); return`",
+        )
 }
 
 pub(super) fn no_fair_behaviour(model: &Model) -> Diagnostic {
@@ -93,12 +102,20 @@ pub(super) fn idle_actions(
     warnings
 }
 
-/// By `Action <- FALSE` in the .cfg.
+/// By `Action <- FALSE` in the .cfg, or by a replacement that is defined as `FALSE`.
 fn is_switched_off(model: &Model, action: &Action) -> bool {
     let last_name = |name| str::rsplit(name, '!').next();
     model.replacements.iter().any(|(&replaced, replacement)| {
-        matches!(replacement, Replacement::Value(Expr { kind: ExprKind::Bool(false), .. }))
-            && last_name(model.spec.name(replaced)) == last_name(&action.definition)
+        let (operator, body) = match *replacement {
+            Replacement::Value(ref value) => (replaced, value),
+            Replacement::Operator(other @ Operator::Definition(id)) => match &model.spec[id].body {
+                Body::Expr(body) => (other, body),
+                Body::Native => return false,
+            },
+            _ => return false,
+        };
+        matches!(body.kind, ExprKind::Bool(false))
+            && last_name(model.spec.name(operator)) == last_name(&action.definition)
     })
 }
 
