@@ -15,6 +15,7 @@ use crate::oracle::{Oracle, Summary};
 use crate::run::{load, search};
 
 const LIMITS: Limits = Limits { fuel: 20_000_000, effects: Effects::all() };
+const SKIPPED_ERROR: &str = "error in a part that the interpreter skips";
 const AUDITED_STATES: usize = 40;
 
 /// States of all of the generator's variables. Each differs from the one before in one, so that
@@ -68,7 +69,7 @@ fn expressions_have_the_value_that_the_interpreter_gives_them() {
                     (_, Err(error)) if error.kind() == ErrorKind::Exhausted => "no opinion",
                     (Ok(found), Ok(expected)) if found == expected => "value",
                     (Err(_), Err(_)) => "error",
-                    (Err(_), Ok(_)) => "error in a part that the interpreter skips",
+                    (Err(error), Ok(_)) => skipped_error(seed, &error),
                     both => panic!("seed {seed}: {text}\nin {state:?}\ngives {both:?}"),
                 });
             }
@@ -76,7 +77,7 @@ fn expressions_have_the_value_that_the_interpreter_gives_them() {
     }
     println!("{tally:?}");
     assert!(tally.percent("value") > 75 && tally.percent("error") > 0, "{tally:?}");
-    assert!(tally.percent("error in a part that the interpreter skips") <= 3, "{tally:?}");
+    assert!(tally.percent(SKIPPED_ERROR) <= 3, "{tally:?}");
 }
 
 #[test]
@@ -95,8 +96,7 @@ fn specifications_have_the_verdict_and_counts_that_the_interpreter_gives_them() 
     for outcome in ["no error", "violation", "liveness violation"] {
         assert!(tally.percent(outcome) >= 2, "{tally:?}");
     }
-    for outcome in ["refused", "no opinion", "error", "error in a part that the interpreter skips"]
-    {
+    for outcome in ["refused", "no opinion", "error", SKIPPED_ERROR] {
         assert!(tally.percent(outcome) <= 15, "{tally:?}");
     }
 }
@@ -122,13 +122,19 @@ fn compare(model: &Model, seed: u64) -> Result<&'static str, String> {
     }
     Ok(match (summary(&outcome), &outcome.verdict) {
         (Summary::Error, _) if expected == Summary::Error => "error",
-        (Summary::Error, _) => "error in a part that the interpreter skips",
+        (Summary::Error, Verdict::Fault { fault, .. }) => skipped_error(seed, &fault.cause),
         (found, _) if found != expected => return Err(format!("{found:?}, not {expected:?}")),
         (Summary::Violated(..), _) => "violation",
         (_, Verdict::Liveness(_)) => "liveness violation",
         _ if oracle.refutes("Live").unwrap_or(false) => return Err("Live is false".to_owned()),
         _ => "no error",
     })
+}
+
+/// The engine may fail where the interpreter need not look. `--nocapture` shows these for reading.
+fn skipped_error(seed: u64, error: &impl std::fmt::Debug) -> &'static str {
+    println!("seed {seed}: only the engine fails: {error:?}");
+    SKIPPED_ERROR
 }
 
 fn interpreter<'m>(model: &'m Model, program: &Program) -> Interpreter<'m> {
