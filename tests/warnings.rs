@@ -116,18 +116,62 @@ fn a_subscript_that_lacks_a_variable_draws_a_warning() {
 VARIABLES x, y
 Next == x' = 1 - x /\\ y' = x
 Short == x = 0 /\\ y = 0 /\\ [][Next]_x
+Part == x = 0 /\\ y = 0 /\\ [][Next]_<<x, y % 2>>
 Whole == x = 0 /\\ y = 0 /\\ [][Next]_<<x, <<y>>>>
 Inv == x < 2";
     let sandbox = Sandbox::with_model(model, "SPECIFICATION Short INVARIANT Inv");
     sandbox.run("check M.tla").exits(0).complains("subscript").complains(" y");
-    sandbox.edit("M.cfg", "Short", "Whole");
+    sandbox.edit("M.cfg", "Short", "Part");
+    sandbox.run("check M.tla").exits(0).complains("lacks y");
+    sandbox.edit("M.cfg", "Part", "Whole");
     sandbox.run("check M.tla").exits(0).has_no_complaint();
+}
+
+/// The action `Go` has these conjuncts, and a branch that works.
+fn with_branch(conjuncts: &str) -> Sandbox {
+    let text = format!(
+        "VARIABLES x, f\nInit == x = 0 /\\ f = <<0>>\nInv == x < 2\nOff == FALSE\n\
+         Go == (x' = 1 - x /\\ f' = f) \\/ ({conjuncts})\nNext == Go"
+    );
+    Sandbox::with_model(&text, CONFIG)
 }
 
 #[test]
 fn an_action_that_is_dead_for_a_missing_prime_draws_a_warning() {
-    let run = model("Jump == x = 1 /\\ x = x + 1\nNext == Flip \\/ Jump").run("check M.tla");
-    run.exits(0).complains("Jump is never enabled, and gives x no value").complains("`x'`");
+    for jump in ["x = x + 1", "x = x + 1 /\\ UNCHANGED x"] {
+        let run = model(&format!("Jump == {jump}\nNext == Flip \\/ Jump")).run("check M.tla");
+        run.exits(0).complains("Jump is never enabled, and gives x no new value").complains("`x'`");
+    }
+    let stuck = model("Next == x = x + 1");
+    stuck.run("check M.tla").exits(11).complains("`x'`");
+    stuck.run("simulate M.tla").exits(11).complains("`x'`");
+}
+
+#[test]
+fn so_does_a_branch() {
+    for (branch, variable) in [
+        ("x = 7 /\\ f' = f", "`x'`"),
+        ("f[1] = f[1] + 1 /\\ x' = x", "`f'`"),
+        ("(x < 2 => x = x + 1) /\\ f' = f", "`x'`"),
+    ] {
+        with_branch(branch).run("check M.tla").exits(0).complains(variable);
+    }
+}
+
+#[test]
+fn a_branch_that_a_constant_or_an_assertion_ends_lacks_no_prime() {
+    for end in ["(Off /\\ x' = 0)", "\\E n \\in {} : x' = n", "Assert(FALSE, \"never\")"] {
+        let branch = format!("x = 7 /\\ f' = f /\\ {end}");
+        with_branch(&branch).run("check M.tla").exits(0).has_no_complaint();
+    }
+}
+
+#[test]
+fn an_except_on_constants_draws_a_warning_only_if_it_is_reached() {
+    let branch =
+        |last| format!("\\E i \\in 0..2 : x = i /\\ x' = x /\\ f' = [{last} EXCEPT ![i + 1] = 0]");
+    with_branch(&branch("<<0, 0>>")).run("check M.tla").exits(0).has_no_complaint();
+    with_branch(&branch("<<0>>")).run("check M.tla").exits(0).complains("2 is not in the domain");
 }
 
 #[test]

@@ -147,3 +147,11 @@ fn parts_of_a_variable_are_told_apart_where_the_text_shows_it() {
     check(&format!("{define} {{ a: x[2] := 1; print <<A, $B, Size>> }}"));
     check(&format!("{define} {{ a: x := 1; print <<$A, $B, $Size>> }}"));
 }
+
+#[test]
+fn a_process_may_write_its_own_part_and_ask_about_another() {
+    check(
+        "define { Up(i) == x[i]  Any == \\E i \\in S : x[i] } \
+         process (p \\in S) { a: x[self] := TRUE; print <<Up(1 - self), $Up(self), $Any>> }",
+    );
+}

@@ -163,13 +163,12 @@ impl Runner<'_> {
         }
         self.audit(model, program, sample.filter(|_| has_started));
 
-        if is_complete && !matches!(model.behavior, Behavior::None) {
-            if outcome.counts.initial == 0 {
-                self.warn([warnings::no_initial_state(program, outcome.counts.generated)]);
-            } else {
-                self.warn(warnings::idle_actions(model, program, &outcome.coverage));
-                self.warn(outcome.no_fair_behaviour.then(|| warnings::no_fair_behaviour(model)));
-            }
+        if outcome.counts.initial > 0 {
+            self.warn_of_actions(model, program, &outcome.coverage, is_complete);
+            let is_unfair = is_complete && outcome.no_fair_behaviour;
+            self.warn(is_unfair.then(|| warnings::no_fair_behaviour(model)));
+        } else if is_complete && !matches!(model.behavior, Behavior::None) {
+            self.warn([warnings::no_initial_state(program, outcome.counts.generated)]);
         }
         if program.uses_symmetry() && !job.is_interrupted() {
             self.warn(program.test_symmetry(&outcome.states));
@@ -212,6 +211,7 @@ impl Runner<'_> {
         program.conclude(&Counts { generated, distinct, depth, ..Counts::default() }, Some(traces));
         self.explain(model, program, [verdict], &coverage);
         self.audit(model, program, sample);
+        self.warn_of_actions(model, program, &coverage, false);
     }
 
     fn audit(&mut self, model: &Model, program: &Program, sample: Option<Sample>) {
@@ -257,6 +257,19 @@ impl Runner<'_> {
         let alias_failure = explainer.narrator.alias_failure.take();
         self.report.coverage = explainer.narrator.coverage(coverage);
         self.warn(alias_failure);
+    }
+
+    /// An action that has left a variable without a value has an error of its own.
+    fn warn_of_actions(
+        &mut self,
+        model: &Model,
+        program: &Program,
+        coverage: &[tlars_check::Coverage],
+        is_complete: bool,
+    ) {
+        if self.report.findings.iter().all(|finding| finding.kind.is_violation()) {
+            self.warn(warnings::idle_actions(model, program, coverage, is_complete));
+        }
     }
 
     fn warn(&mut self, warnings: impl IntoIterator<Item = Diagnostic>) {

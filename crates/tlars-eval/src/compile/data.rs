@@ -90,10 +90,10 @@ impl Compiler {
                     new.value(machine)
                 }
             })?;
-            Ok(changed.unwrap_or_else(|| {
-                watch.iter().for_each(|watch| watch.outside_domain(machine, function, argument));
-                function
-            }))
+            if let (None, Some(watch)) = (changed, &watch) {
+                watch.outside_domain(machine, function, argument)?;
+            }
+            Ok(changed.unwrap_or(function))
         })
     }
 

@@ -66,7 +66,7 @@ impl Compiler {
         let watch = self.slips.watch_comparison(self.graph.node(term).span);
         run(move |machine| {
             let (left, right) = (left.value(machine)?, right.value(machine)?);
-            watch.iter().for_each(|watch| watch.equality(machine, left, right));
+            watch.iter().for_each(|watch| watch.equality(left, right));
             Ok(Value::bool(machine.equal(left, right)? == EQUAL))
         })
     }
@@ -93,7 +93,7 @@ impl Compiler {
                         }
                     }
                     if let Some(watch) = &watch {
-                        values.iter().for_each(|&other| watch.equality(machine, element, other));
+                        values.iter().for_each(|&other| watch.equality(element, other));
                     }
                     Ok(Value::FALSE)
                 })
@@ -109,7 +109,7 @@ impl Compiler {
                         return Ok(Value::bool(function.position(key)?.is_some()));
                     }
                     let domain = machine.domain(function)?;
-                    watch.iter().for_each(|watch| watch.membership(machine, key, domain));
+                    watch.iter().for_each(|watch| watch.membership(key, domain));
                     machine.contains(domain, key).map(Value::bool)
                 })
             }
@@ -117,7 +117,7 @@ impl Compiler {
                 let set = self.operand(term, set);
                 run(move |machine| {
                     let (element, set) = (element.value(machine)?, set.value(machine)?);
-                    watch.iter().for_each(|watch| watch.membership(machine, element, set));
+                    watch.iter().for_each(|watch| watch.membership(element, set));
                     machine.contains(set, element).map(Value::bool)
                 })
             }
@@ -129,7 +129,7 @@ impl Compiler {
         let watch = self.slips.watch_comparison(self.graph.node(term).span);
         run(move |machine| {
             let (part, whole) = (part.value(machine)?, whole.value(machine)?);
-            watch.iter().for_each(|watch| watch.equality(machine, part, whole));
+            watch.iter().for_each(|watch| watch.equality(part, whole));
             machine.is_subset(part, whole).map(Value::bool)
         })
     }
@@ -199,7 +199,7 @@ impl Compiler {
                 {
                     return run(move |machine| {
                         let (left, right) = (left.value(machine)?, right.value(machine)?);
-                        watch.equality(machine, left, right);
+                        watch.equality(left, right);
                         operation(machine, left, right)
                     });
                 }

@@ -11,7 +11,7 @@ use super::Compiler;
 use crate::ir::{Facts, Op, Term};
 
 /// A constant that takes more steps is left for the search, which may never reach it.
-const FOLDING_FUEL: u64 = 300_000;
+pub(super) const FOLDING_FUEL: u64 = 300_000;
 
 impl Compiler {
     pub(crate) fn build(&mut self, op: Op, children: &[Term], span: Option<Span>) -> Term {

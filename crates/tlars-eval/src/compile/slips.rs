@@ -5,10 +5,11 @@ use std::sync::{Arc, OnceLock};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 use tlars_model::{Body, Expr, ExprKind, Model, ModuleOrigin, Replacement, Symbol};
-use tlars_operators::Brief;
+use tlars_operators::{Brief, Error, ErrorKind, Result};
 use tlars_syntax::{Diagnostic, Span};
 use tlars_value::{Store, Value, View};
 
+use super::simplify::FOLDING_FUEL;
 use crate::runtime::Machine;
 
 /// How far into two values a string and its model value are looked for.
@@ -58,12 +59,20 @@ impl Slips {
 }
 
 impl Watch {
+    /// Only folding has a limit on its fuel. It fails here, as the search may never get this far.
     #[cold]
-    pub(super) fn outside_domain(&self, machine: &mut Machine, function: Value, key: Value) {
-        if self.is_idle(machine) {
-            return;
+    pub(super) fn outside_domain(
+        &self,
+        machine: &mut Machine,
+        function: Value,
+        key: Value,
+    ) -> Result<()> {
+        if machine.fuel <= FOLDING_FUEL {
+            return Err(Error::of_kind(ErrorKind::Exhausted, "this is left for the search"));
+        } else if self.has_warned() {
+            return Ok(());
         }
-        let Ok(domain) = machine.domain(function) else { return };
+        let Ok(domain) = machine.domain(function) else { return Ok(()) };
         let keys = domain.as_set().map_or(&[][..], |keys| keys.elements());
         let fields = keys.iter().filter_map(|field| field.as_str());
         let help = match key.as_str().and_then(|name| tlars_syntax::nearest(name, fields)) {
@@ -76,18 +85,19 @@ impl Watch {
         _ = self
             .warning
             .set(warning.label(self.span, format!("the domain is {domain}")).help(help));
+        Ok(())
     }
 
     #[inline(never)]
-    pub(super) fn equality(&self, machine: &Machine, left: Value, right: Value) {
-        if !self.is_idle(machine) {
+    pub(super) fn equality(&self, left: Value, right: Value) {
+        if !self.has_warned() {
             self.report(self.confused(left, right, MAX_DEPTH));
         }
     }
 
     #[inline(never)]
-    pub(super) fn membership(&self, machine: &Machine, element: Value, set: Value) {
-        if !self.is_idle(machine) {
+    pub(super) fn membership(&self, element: Value, set: Value) {
+        if !self.has_warned() {
             self.report(self.confused_member(element, set, MAX_DEPTH));
         }
     }
@@ -134,8 +144,8 @@ impl Watch {
         _ = self.warning.set(warning);
     }
 
-    fn is_idle(&self, machine: &Machine) -> bool {
-        machine.evaluator.is_in_dead_code || self.warning.get().is_some()
+    fn has_warned(&self) -> bool {
+        self.warning.get().is_some()
     }
 }
 
@@ -143,6 +153,7 @@ impl Watch {
 fn spelt_both_ways(model: &Model) -> IndexSet<Symbol> {
     let spec = &model.spec;
     let mut pending: Vec<&Expr> = model.invariants.iter().map(|formula| &formula.expr).collect();
+    pending.extend(model.assumptions.iter().map(|assumption| &assumption.expr));
     for replacement in model.replacements.values() {
         match replacement {
             Replacement::Value(value) => pending.push(value),

@@ -215,7 +215,6 @@ impl<'a> Lowerer<'a> {
     /// every disjunct, unless it would unroll a recursion that the constant is there to end.
     fn junction(&mut self, op: Op, parts: &[Expr], env: &Env, span: Span) -> Term {
         let decisive = Value::bool(op == Op::Or);
-        let was_dead = self.compiler.machine.evaluator.is_in_dead_code;
         let (mut terms, mut is_decided) = (Vec::new(), false);
         for part in parts {
             let term = match is_decided && self.goes_on_unrolling(part) {
@@ -223,10 +222,8 @@ impl<'a> Lowerer<'a> {
                 false => self.lower(part, env),
             };
             is_decided |= self.compiler.graph.constant(term) == Some(decisive);
-            self.compiler.machine.evaluator.is_in_dead_code = was_dead || is_decided;
             terms.push(term);
         }
-        self.compiler.machine.evaluator.is_in_dead_code = was_dead;
         self.build(op, &terms, span)
     }
 

@@ -110,8 +110,6 @@ pub(crate) struct Engine {
     pub(crate) budget: Budget,
     /// How many variables the state being built still lacks.
     pub(crate) unassigned: u32,
-    /// Set while constants are folded in code that can never be reached.
-    pub(crate) is_in_dead_code: bool,
     registers: Vec<Stamped>,
     clock: u64,
     /// The time of the last reset, before which no cell is valid.
@@ -134,7 +132,6 @@ impl Engine {
             memos: Vec::new(),
             budget,
             unassigned: 0,
-            is_in_dead_code: false,
             registers: Vec::new(),
             clock: 1,
             epoch: 1,

@@ -116,7 +116,7 @@ fn split(compiler: &mut Compiler, next: Term) -> Vec<Term> {
 
 fn describe(compiler: &mut Compiler, mut term: Term, whole: &Label) -> Action {
     let is_stuttering = is_stuttering(compiler, term);
-    let missing_prime = missing_prime::find(&compiler.graph, term);
+    let missing_prime = missing_prime::find(&compiler.graph, term, is_stuttering);
     // A quantifier that was not unrolled should not hide the name of the action under it.
     while let (Op::Exists(_), &[_, body]) =
         (compiler.graph.op(term), &*compiler.graph.node(term).children)

@@ -108,14 +108,23 @@ impl Behavior {
     fn incomplete_subscript(&self, compiler: &Compiler) -> Option<Diagnostic> {
         let (graph, names) = (&compiler.graph, &compiler.tables.variable_names);
         let subscript = self.subscript?;
-        let lacking = graph.layout.state().filter(|&it| !graph.facts(subscript).reads(it));
+        // A part of a variable does not count, since the rest of it can change unseen.
+        let (mut pending, mut whole) = (vec![subscript], Vec::new());
+        let mut seen = rustc_hash::FxHashSet::default();
+        while let Some(part) = pending.pop() {
+            whole.extend(graph.as_read(part));
+            if matches!(graph.op(part), Op::Tuple | Op::Record(_) | Op::Mapped(_)) {
+                pending.extend(graph.children(part).into_iter().filter(|it| seen.insert(it.node)));
+            }
+        }
+        let lacking = graph.layout.state().filter(|variable| !whole.contains(variable));
         let lacking: Vec<_> = lacking.map(|variable| &*names[variable.0 as usize]).collect();
         let list = (!lacking.is_empty()).then(|| lacking.join(", "))?;
         let span = graph.node(subscript).span.unwrap_or(self.next.0.span);
         let warning =
             Diagnostic::warning(format!("the subscript of the next-state action lacks {list}"));
         Some(warning.at(span).help(format!(
-            "add {list} to it: a step that changes nothing else counts as stuttering for every \
+            "add all of {list}: a step that changes nothing else counts as stuttering for every \
              property and fairness condition with this subscript"
         )))
     }

@@ -5,9 +5,13 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 use tlars_syntax::Span;
+use tlars_value::Value;
 
 use crate::ir::{Graph, Op, Term};
 use crate::runtime::Register;
+
+/// How far into a formula its parts are looked at.
+const MAX_DEPTH: usize = 4;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct MissingPrime {
@@ -17,33 +21,86 @@ pub struct MissingPrime {
     pub span: Span,
 }
 
-/// A guard tends to come before the update, so the last candidate is the best guess.
-pub(super) fn find(graph: &Graph, action: Term) -> Option<MissingPrime> {
-    let mut seen = FxHashSet::default();
+/// Where the text is ambiguous, the last candidate is the best guess: a guard tends to come first.
+/// An action that says that nothing changes gives every variable a value, but no new one.
+pub(super) fn find(graph: &Graph, action: Term, is_stuttering: bool) -> Option<MissingPrime> {
+    let (mut seen, mut guess) = (FxHashSet::default(), None);
     // Each part comes with what the conjuncts around it may assign.
     let mut pending = vec![(action, BTreeSet::new())];
     while let Some((term, around)) = pending.pop() {
         let node = graph.node(term);
         match (&node.op, &*node.children) {
             _ if !seen.insert(term.node) => {}
-            (Op::And | Op::Every, parts) => {
+            (Op::And | Op::Every, parts) if !may_be_cut_off(graph, term, MAX_DEPTH) => {
                 let mut contexts = vec![around; parts.len()];
-                add_earlier(graph, parts.iter().zip(&mut contexts));
-                add_earlier(graph, parts.iter().zip(&mut contexts).rev());
+                if !is_stuttering {
+                    add_earlier(graph, parts.iter().zip(&mut contexts));
+                    add_earlier(graph, parts.iter().zip(&mut contexts).rev());
+                }
                 pending.extend(parts.iter().copied().zip(contexts));
             }
-            (Op::Or, parts) | (Op::If | Op::Exists(_) | Op::ForAll(_), [_, parts @ ..]) => {
+            (Op::Or, parts)
+            | (Op::If | Op::Implies | Op::Exists(_) | Op::ForAll(_), [_, parts @ ..]) => {
                 pending.extend(parts.iter().map(|&part| (part, around.clone())));
             }
-            (Op::Equal | Op::In, &[left, right]) => {
-                if let Some(variable) = meant_as_update(graph, left, right, &around) {
-                    return Some(MissingPrime { variable: variable.0 as usize, span: node.span? });
+            (Op::Equal | Op::In, &[left, right]) if !graph.reads_primed(term) => {
+                let has_value = |variable| around.contains(&graph.layout.primed(variable));
+                let variable = state_variable(graph, left).filter(|&it| !has_value(it));
+                let (Some(variable), Some(span)) = (variable, node.span) else { continue };
+                let found = Some(MissingPrime { variable: variable.0 as usize, span });
+                if is_within(graph, left, right, MAX_DEPTH) {
+                    return found;
+                } else if graph.layout.state().any(has_value) {
+                    guess = guess.or(found);
                 }
             }
             _ => {}
         }
     }
-    None
+    guess
+}
+
+/// Whether a constant or an `Assert` may end the way, and so excuse it from assigning. Folding
+/// has removed whatever came after such a constant.
+fn may_be_cut_off(graph: &Graph, term: Term, depth: usize) -> bool {
+    let node = graph.node(term);
+    let mut parts = node.children.iter();
+    let is_cut_off = |&part: &Term| depth > 0 && may_be_cut_off(graph, part, depth - 1);
+    match &node.op {
+        Op::Native(native) if native.is_named("TLC", "Assert") => {
+            graph.constant(node.children[0]) == Some(Value::FALSE)
+        }
+        Op::And | Op::Every | Op::Exists(_) | Op::ForAll(_) => parts.any(is_cut_off),
+        Op::Or => parts.all(is_cut_off),
+        Op::If => parts.skip(1).all(is_cut_off),
+        _ => graph.constant(term) == Some(Value::FALSE),
+    }
+}
+
+/// The `x` of `x` or of a part such as `x[i].f`.
+fn state_variable(graph: &Graph, mut term: Term) -> Option<Register> {
+    while *graph.op(term) == Op::Index {
+        term = graph.node(term).children[0];
+    }
+    graph.as_read(term).filter(|read| read.0 < graph.layout.state_variables)
+}
+
+/// Whether `whole` is made from `part`, as the right side of `x[i] = x[i] + 1` is from its left.
+fn is_within(graph: &Graph, part: Term, whole: Term, depth: usize) -> bool {
+    if let Some(variable) = graph.as_read(part) {
+        return graph.facts(whole).reads(variable);
+    }
+    let is_in = |&child: &Term| is_within(graph, part, child, depth - 1);
+    is_same(graph, part, whole) || depth > 0 && graph.node(whole).children.iter().any(is_in)
+}
+
+/// Whether two parts of variables are written alike.
+fn is_same(graph: &Graph, a: Term, b: Term) -> bool {
+    let (left, right) = (graph.node(a), graph.node(b));
+    let mut pairs = left.children.iter().zip(&right.children);
+    a.node == b.node
+        || (&left.op, &right.op) == (&Op::Index, &Op::Index)
+            && pairs.all(|(&a, &b)| is_same(graph, a, b))
 }
 
 /// Adds to each conjunct's context what those before it may assign.
@@ -56,19 +113,4 @@ fn add_earlier<'a>(
         context.extend(&earlier);
         earlier.extend(graph.facts(conjunct).assigns.iter().copied());
     }
-}
-
-/// The variable on the left, if `right` is made from it, or if other variables get values. A mere
-/// guard before `Assert(FALSE, ...)` is neither.
-fn meant_as_update(
-    graph: &Graph,
-    left: Term,
-    right: Term,
-    assigned: &BTreeSet<Register>,
-) -> Option<Register> {
-    let layout = graph.layout;
-    let variable = graph.as_read(left).filter(|&read| read.0 < layout.state_variables)?;
-    let has_value = |variable| assigned.contains(&layout.primed(variable));
-    let is_update = graph.facts(right).reads(variable) || layout.state().any(has_value);
-    (is_update && !has_value(variable) && !graph.reads_primed(right)).then_some(variable)
 }

@@ -79,7 +79,7 @@ impl Configurer<'_> {
             let name = entry.name.as_str();
             names_itself(entry)
                 && !defined.contains(name)
-                && (given.contains(name) || nearest(name, settable.iter().copied()).is_none())
+                && (given.contains(stem(name)) || nearest(name, settable.iter().copied()).is_none())
         };
         let warning = |&(entry, module): &(&Constant, ModuleId)| {
             self.unknown_target(Diagnostic::warning, entry, module).help("this entry is ignored")
@@ -87,7 +87,7 @@ impl Configurer<'_> {
         self.ignored.iter().filter(|(entry, _)| !is_declaration(entry)).map(warning).collect()
     }
 
-    /// The model values in the entries that do take effect.
+    /// The stems of the model values in the entries that do take effect.
     fn given_model_values(&self) -> FxHashSet<&str> {
         let values = self.replacements.values().flat_map(|replacement| match replacement {
             Replacement::Value(value) => vec![value],
@@ -97,7 +97,7 @@ impl Configurer<'_> {
             Replacement::Operator(_) => Vec::new(),
         });
         let name = |expr: &Expr| match expr.kind {
-            ExprKind::ModelValue(symbol) => Some(&self.spec()[symbol]),
+            ExprKind::ModelValue(symbol) => Some(stem(&self.spec()[symbol])),
             _ => None,
         };
         values.flat_map(Expr::descendants).filter_map(name).collect()
@@ -161,6 +161,11 @@ impl Configurer<'_> {
         definition.scope == Scope::Module
             && self.spec()[definition.module].origin == ModuleOrigin::User
     }
+}
+
+/// `n3` belongs with `n1` and `n2`, though no set may have it now.
+fn stem(name: &str) -> &str {
+    name.trim_end_matches(|it: char| it.is_ascii_digit())
 }
 
 impl Uses {

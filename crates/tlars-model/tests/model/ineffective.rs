@@ -53,6 +53,7 @@ fn a_replacement_that_leaves_no_use_of_the_original_is_quiet() {
 fn declaring_a_model_value_is_quiet() {
     let root = r"CONSTANT Hosts  Host == Hosts";
     assert_eq!(report(root, "host1 = host1  spare = spare  Hosts = {host1} VIEW Host"), "");
+    assert_eq!(report(root, "Host1 = Host1  Host2 = Host2  Hosts = {Host1} VIEW Host"), "");
 }
 
 #[test]

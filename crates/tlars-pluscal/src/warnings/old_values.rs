@@ -27,6 +27,10 @@ enum Selector<'a> {
     /// A field, or a subscript that is a string.
     Field(&'a str),
     Number(u64),
+    /// The subscript `self`.
+    Own,
+    /// A subscript that the operator is given.
+    Parameter,
     /// A subscript that may be anything.
     Unknown,
     /// The domain or length, which no assignment to a part changes.
@@ -99,7 +103,9 @@ impl<'a> Search<'a> {
         let tokens = expression.tokens();
         for at in unprimed(tokens) {
             let (used, Some(range)) = (&*tokens[at].text, &tokens[at].origin) else { continue };
-            let Some((reader, read, write)) = self.old_read(used, written) else { continue };
+            let words: Vec<_> = tokens[at + 1..].iter().map(|token| &*token.text).collect();
+            let found = self.old_read(used, passes_self(&words), written);
+            let Some((reader, read, write)) = found else { continue };
             let variable = write.part.0;
             let mut related = vec![
                 (write.range.clone(), format!("`{variable}` is assigned here")),
@@ -125,6 +131,7 @@ impl<'a> Search<'a> {
     fn old_read<'w>(
         &self,
         used: &str,
+        passes_self: bool,
         written: &'w [Write<'w>],
     ) -> Option<(&'a str, &Range<usize>, &'w Write<'w>)> {
         let mut pending = vec![*self.operators.get_key_value(used)?.0];
@@ -134,7 +141,9 @@ impl<'a> Search<'a> {
                 continue;
             };
             for (part, range) in &operator.reads {
-                if let Some(write) = written.iter().find(|write| may_overlap(&write.part, part)) {
+                let may_be_own = passes_self || name != used;
+                let overlaps = |write: &&Write| may_overlap(&write.part, part, may_be_own);
+                if let Some(write) = written.iter().find(overlaps) {
                     return Some((name, range, write));
                 }
             }
@@ -159,6 +168,7 @@ fn operators(algorithm: &Algorithm) -> HashMap<&str, Operator<'_>> {
         let primed: HashSet<_> =
             body.windows(2).filter(|pair| pair[1] == "'").map(|pair| pair[0]).collect();
         let tokens = &algorithm.definitions.tokens()[definition.body];
+        let head = &whole[..whole.len() - body.len()];
         let mut operator = Operator::default();
         for at in unprimed(tokens).filter(|&at| !bound.contains(body[at])) {
             if !variables.contains(body[at]) {
@@ -166,7 +176,7 @@ fn operators(algorithm: &Algorithm) -> HashMap<&str, Operator<'_>> {
             } else if let Some(range) = &tokens[at].origin
                 && !primed.contains(body[at])
             {
-                operator.reads.entry(part_read(body, at)).or_insert_with(|| range.clone());
+                operator.reads.entry(part_read(body, at, head)).or_insert_with(|| range.clone());
             }
         }
         operators.insert(words[definition.name], operator);
@@ -203,12 +213,12 @@ fn operand_start(tokens: &[Token]) -> usize {
 }
 
 fn write(assignment: &Assignment) -> Write<'_> {
-    let (path, _) = selectors(&assignment.path.words().collect::<Vec<_>>());
+    let (path, _) = selectors(&assignment.path.words().collect::<Vec<_>>(), &[]);
     Write { part: (&assignment.variable.text, path), range: assignment.variable.range.clone() }
 }
 
-fn part_read<'a>(words: &[&'a str], at: usize) -> Part<'a> {
-    let (mut path, length) = selectors(&words[at + 1..]);
+fn part_read<'a>(words: &[&'a str], at: usize, parameters: &[&str]) -> Part<'a> {
+    let (mut path, length) = selectors(&words[at + 1..], parameters);
     if let ([.., "DOMAIN"], _) | ([.., "Len", "("], [")", ..]) =
         (&words[..at], &words[at + 1 + length..])
     {
@@ -218,7 +228,7 @@ fn part_read<'a>(words: &[&'a str], at: usize) -> Part<'a> {
 }
 
 /// The subscripts and fields that the words start with, and how many words they are.
-fn selectors<'a>(words: &[&'a str]) -> (Vec<Selector<'a>>, usize) {
+fn selectors<'a>(words: &[&'a str], parameters: &[&str]) -> (Vec<Selector<'a>>, usize) {
     let (mut path, mut at) = (Vec::new(), 0);
     loop {
         let (selector, length) = match words[at..] {
@@ -226,6 +236,8 @@ fn selectors<'a>(words: &[&'a str]) -> (Vec<Selector<'a>>, usize) {
             ["[", key, "]", ..] if key.starts_with('"') => {
                 (Selector::Field(key.trim_matches('"')), 3)
             }
+            ["[", key, "]", ..] if parameters.contains(&key) => (Selector::Parameter, 3),
+            ["[", "self", "]", ..] => (Selector::Own, 3),
             ["[", key, "]", ..] => (key.parse().map_or(Selector::Unknown, Selector::Number), 3),
             ["[", ..] => match outer_words(words[at..].iter().copied()).nth(1) {
                 Some((closing, _)) => (Selector::Unknown, closing + 1),
@@ -238,11 +250,20 @@ fn selectors<'a>(words: &[&'a str]) -> (Vec<Selector<'a>>, usize) {
     }
 }
 
-fn may_overlap(written: &Part, read: &Part) -> bool {
+/// Whether the words start with a list of arguments of which one is `self`.
+fn passes_self(words: &[&str]) -> bool {
+    let end = outer_words(words.iter().copied()).nth(1).map_or(0, |(closing, _)| closing + 1);
+    words[..end].windows(3).any(|three| matches!(three, ["(" | ",", "self", "," | ")"]))
+}
+
+/// A process that writes its own part and asks about another's is the usual shape of a protocol.
+fn may_overlap(written: &Part, read: &Part, parameter_may_be_own: bool) -> bool {
+    use Selector::{Domain, Field, Number, Own, Parameter};
     written.0 == read.0
         && written.1.iter().zip(&read.1).all(|pair| match pair {
-            (_, Selector::Domain) => false,
-            (Selector::Unknown, _) | (_, Selector::Unknown) => true,
-            (written, read) => written == read,
+            (_, Domain) => false,
+            (Own, Parameter) => parameter_may_be_own,
+            (Field(_) | Number(_), Field(_) | Number(_)) => pair.0 == pair.1,
+            _ => true,
         })
 }

@@ -74,13 +74,20 @@ pub(super) fn liveness_in_simulation(program: &Program) -> Option<Diagnostic> {
 
 /// An action is judged over all its arguments and disjuncts, since many are idle for some: under
 /// symmetry, one process may do what all of them could.
+///
+/// A missing prime is in the text, so it is reported however the run ended, and may well explain a
+/// deadlock. The rest needs a complete search.
 pub(super) fn idle_actions(
     model: &Model,
     program: &Program,
     coverage: &[Coverage],
+    is_complete: bool,
 ) -> Vec<Diagnostic> {
     let mut totals: HashMap<&str, Coverage> = HashMap::new();
-    let actions = || program.actions().iter().zip(coverage).filter(|(it, _)| !it.is_stuttering);
+    let is_idle_on_purpose = |action: &Action| {
+        action.is_stuttering && action.missing_prime.is_none() || is_switched_off(model, action)
+    };
+    let actions = || program.actions().iter().zip(coverage).filter(|it| !is_idle_on_purpose(it.0));
     for (action, coverage) in actions() {
         let total = totals.entry(&action.definition).or_default();
         total.fired += coverage.fired;
@@ -88,17 +95,17 @@ pub(super) fn idle_actions(
     }
     let (mut warnings, mut places) = (Vec::new(), HashSet::new());
     for (action, _) in actions() {
-        if let Some(missing) = action.missing_prime.filter(|it| places.insert(it.span)) {
-            let total = totals.remove(&*action.definition);
-            let is_dead = total.is_some_and(|total| total.fired == 0);
-            warnings.push(missing_prime(program, action, missing, is_dead));
+        let Some(missing) = action.missing_prime.filter(|it| places.insert(it.span)) else {
+            continue;
+        };
+        let is_dead = totals.remove(&*action.definition).is_some_and(|total| total.fired == 0);
+        // Beside `UNCHANGED`, the same text may be a guard that waits for a fixed point.
+        if !action.is_stuttering || is_dead && is_complete {
+            warnings.push(missing_prime(program, action, missing, is_dead && is_complete));
         }
     }
-    let judge = |(action, _): (&Action, _)| {
-        idle(action, totals.remove(&*action.definition)?)
-            .filter(|_| !is_switched_off(model, action))
-    };
-    warnings.extend(actions().filter_map(judge));
+    let judge = |(action, _): (&Action, _)| idle(action, totals.remove(&*action.definition)?);
+    warnings.extend(actions().filter(|_| is_complete).filter_map(judge));
     warnings
 }
 
@@ -128,7 +135,7 @@ fn missing_prime(
     let (action, variable) = (&action.definition, &program.variables()[missing.variable]);
     let subject = if is_dead { "the action" } else { "a branch of the action" };
     Diagnostic::warning(format!(
-        "{subject} {action} is never enabled, and gives {variable} no value"
+        "{subject} {action} is never enabled, and gives {variable} no new value"
     ))
     .label(missing.span, format!("this only tests the old value of {variable}"))
     .help(format!("to give it a new value, write `{variable}'` with a prime"))
