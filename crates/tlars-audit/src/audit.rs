@@ -18,7 +18,7 @@ const INITIAL_LIMITS: Limits = Limits { fuel: 200_000_000, ..STATE_LIMITS };
 
 #[derive(Debug, Default)]
 pub struct Audit {
-    /// The states on which everything was compared.
+    /// The states on which all that the search had worked out was compared.
     pub audited: u64,
     /// Those on which something could not be.
     pub unevaluated: u64,

@@ -47,6 +47,9 @@ impl<'a> Auditor<'a> {
 
     pub(crate) fn interpreter(&mut self) -> Compared<&mut Interpreter<'a>> {
         let (model, program) = (self.model, self.program);
+        if program.caches_effects() {
+            return Err(Discord::NoAnswer("TLCCache keeps a value from the search".to_owned()));
+        }
         let limits = Limits { fuel: SETUP_FUEL, effects: Effects::LEVEL };
         let new = || Interpreter::new(model, program.store().clone(), program.settings(), limits);
         let made = self.interpreter.get_or_insert_with(new);

@@ -32,7 +32,7 @@ pub struct Model {
 
 impl Model {
     /// Every formula that a run may evaluate.
-    pub(crate) fn formulas(&self) -> impl Iterator<Item = &Formula> {
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
         let behavior = match &self.behavior {
             Behavior::None => vec![],
             Behavior::InitNext { init, next } => vec![init, next],

@@ -198,6 +198,9 @@ impl<E: Evaluator> Context<E> {
             {
                 self.is_subset(x[0], y[0])
             }
+            (View::Lazy(Form::SubsetsOfSize, x), View::Lazy(Form::PowerSet, y)) => {
+                self.is_subset(x[0], y[0])
+            }
             _ if equal(part, whole) == Ok(true) => Ok(true),
             (View::Lazy(Form::Difference | Form::Filter, parts), _)
                 if size_of_set(part).bound().is_none()

@@ -206,7 +206,7 @@ fn definition<'m>(
     let definition = &cx.evaluator.model.spec[id];
     let body = match &definition.body {
         Body::Expr(body) => body,
-        // It differs from its expression only by how often effects happen.
+        // It differs from its expression only if that has effects, and then there is no audit.
         Body::Native if &*definition.name == "TLCCache" => return head(cx, &operands[0]),
         Body::Native => return Ok(Head::Native(id, operands)),
     };

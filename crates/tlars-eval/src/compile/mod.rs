@@ -47,8 +47,8 @@ pub(crate) struct Compiler {
     pub(crate) machine: Machine,
     pub(crate) culprits: IndexSet<Culprit>,
     pub(crate) slips: Slips,
-    /// The uses of `TLCCache`, which are told apart by their numbers.
-    pub(crate) once_evaluated: IndexSet<Span>,
+    /// The uses of `TLCCache` that keep a value, each with the instance that it stands in.
+    pub(crate) once_evaluated: IndexSet<(Span, usize)>,
     copies: Copies,
     runs: FxHashMap<(NodeId, Caching), Run>,
     paths: FxHashMap<NodeId, Paths>,

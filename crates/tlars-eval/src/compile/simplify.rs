@@ -8,7 +8,7 @@ use tlars_syntax::Span;
 use tlars_value::{Form, Value, View};
 
 use super::Compiler;
-use crate::ir::{Facts, Op, Term};
+use crate::ir::{Op, Term};
 
 /// A constant that takes more steps is left for the search, which may never reach it.
 pub(super) const FOLDING_FUEL: u64 = 300_000;
@@ -195,9 +195,8 @@ impl Compiler {
         let register = variable.register;
         let [base, predicate] = self.graph.parts(set)[..] else { return None };
         // TLC evaluates the predicate for every member, and the element once.
-        let (asked, tested) = (self.graph.facts(element), self.graph.facts(predicate));
-        let is_silent = |facts: &Facts| facts.effects.is_pure() && !facts.is_provisional;
-        if tested.may_assert || !is_silent(tested) || !is_silent(asked) {
+        let graph = &self.graph;
+        if graph.may_assert(predicate) || !graph.is_silent(predicate) || !graph.is_silent(element) {
             return None;
         }
         let base = match self.graph.op(base) {

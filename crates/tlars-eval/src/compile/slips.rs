@@ -152,8 +152,7 @@ impl Watch {
 /// The names that the configuration makes model values, and that are written as strings too.
 fn spelt_both_ways(model: &Model) -> IndexSet<Symbol> {
     let spec = &model.spec;
-    let mut pending: Vec<&Expr> = model.invariants.iter().map(|formula| &formula.expr).collect();
-    pending.extend(model.assumptions.iter().map(|assumption| &assumption.expr));
+    let mut pending: Vec<&Expr> = model.formulas().map(|formula| &formula.expr).collect();
     for replacement in model.replacements.values() {
         match replacement {
             Replacement::Value(value) => pending.push(value),

@@ -11,6 +11,7 @@ use crate::runtime::Register;
 /// A guess at how often a loop goes round.
 const LOOP_ROUNDS: u32 = 5;
 const CALL_COST: u32 = 40;
+const ARITHMETIC_DEPTH: usize = 4;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Facts {
@@ -34,6 +35,14 @@ pub(crate) struct Facts {
     pub(crate) has_mapped: bool,
     /// A rough cost, in simple operations.
     pub(crate) cost: u32,
+}
+
+/// What the code inside any lazy value of the model may do. A node does not show that, since the
+/// value may be a constant by now, or come from a register.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Hidden {
+    pub(crate) effects: Effects,
+    pub(crate) may_assert: bool,
 }
 
 impl Facts {
@@ -80,6 +89,32 @@ impl Facts {
 }
 
 impl Graph {
+    /// All that evaluating the term may do. Whatever moves or drops an evaluation asks this; a cache
+    /// goes by [`Facts::effects`], and learns of the rest at run time.
+    pub(crate) fn possible_effects(&self, term: Term) -> Effects {
+        let is_plain = self.hidden.effects.is_pure() || self.is_arithmetic(term, ARITHMETIC_DEPTH);
+        self.facts(term).effects | if is_plain { Effects::empty() } else { self.hidden.effects }
+    }
+
+    fn is_arithmetic(&self, term: Term, depth: usize) -> bool {
+        match self.op(term) {
+            Op::Constant(_) | Op::Read(_) => true,
+            Op::Native(native) if native.is_arithmetic() && depth > 0 => {
+                self.node(term).children.iter().all(|&child| self.is_arithmetic(child, depth - 1))
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether nobody can tell how often the term is evaluated.
+    pub(crate) fn is_silent(&self, term: Term) -> bool {
+        self.possible_effects(term).is_pure() && !self.facts(term).is_provisional
+    }
+
+    pub(crate) fn may_assert(&self, term: Term) -> bool {
+        self.facts(term).may_assert || self.hidden.may_assert
+    }
+
     pub(super) fn derive_facts(&self, node: &Node) -> Facts {
         let mut facts = Facts::reading(self.inputs(node));
         let routine = match node.op {
@@ -104,7 +139,7 @@ impl Graph {
             Op::Constant(value) => facts.constant = Some(*value),
             Op::Native(native) => {
                 facts.effects |= native.effects;
-                facts.may_assert |= native.is_named("TLC", "Assert");
+                facts.may_assert |= native.is_assert();
             }
             Op::Fail(_) | Op::ActionOrStutter => facts.resists_folding = true,
             Op::Mapped(_) => facts.has_mapped = true,

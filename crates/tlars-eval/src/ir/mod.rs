@@ -14,7 +14,7 @@ use rustc_hash::FxBuildHasher;
 use tlars_syntax::Span;
 use tlars_value::Value;
 
-pub(crate) use facts::Facts;
+pub(crate) use facts::{Facts, Hidden};
 pub use op::Fairness;
 pub(crate) use op::{Mapping, Op, Recursion};
 pub(crate) use trail::{Call, Frame, Trail};
@@ -66,6 +66,7 @@ pub(crate) struct Routine {
 
 pub(crate) struct Graph {
     pub(crate) layout: Layout,
+    pub(crate) hidden: Hidden,
     nodes: IndexSet<Node, FxBuildHasher>,
     facts: Vec<Facts>,
     uses: Vec<u32>,
@@ -80,6 +81,7 @@ impl Graph {
     pub(crate) fn new(layout: Layout) -> Self {
         Self {
             layout,
+            hidden: Hidden::default(),
             nodes: IndexSet::default(),
             facts: Vec::new(),
             uses: Vec::new(),
@@ -161,6 +163,12 @@ impl Graph {
     /// Whether the term is a variable of some module, primed or not.
     pub(crate) fn is_variable(&self, term: Term) -> bool {
         self.assignable(term).is_some() || self.as_mapped(term).is_some()
+    }
+
+    /// Whether the term is a tuple of variables, and of such tuples.
+    pub(crate) fn is_subscript(&self, term: Term) -> bool {
+        let is_part = |&part: &Term| self.is_variable(part) || self.is_subscript(part);
+        *self.op(term) == Op::Tuple && self.node(term).children.iter().all(is_part)
     }
 
     /// The register of an instantiated module's variable, if the term is one, primed or not.

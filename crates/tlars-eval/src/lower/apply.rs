@@ -170,9 +170,9 @@ impl Lowerer<'_> {
                 span,
             );
         };
-        if native.is_named("TLCExt", "TLCCache") {
+        if native.is_cache() {
             let arguments = self.terms(arguments, env, span);
-            return self.evaluated_once(native, arguments[0], arguments[1], span);
+            return self.evaluated_once(native, [arguments[0], arguments[1]], env, span);
         }
         let mut children = Vec::new();
         for (index, (argument, &parameter)) in
@@ -204,14 +204,23 @@ impl Lowerer<'_> {
 
     /// `TLCCache(expression, key)`. Evaluating an expression again shows only if it has effects.
     /// As in TLC, one that reads variables is evaluated once in each state.
-    fn evaluated_once(&mut self, native: Native, expression: Term, key: Term, span: Span) -> Term {
+    fn evaluated_once(
+        &mut self,
+        native: Native,
+        [expression, key]: [Term; 2],
+        env: &Env,
+        span: Span,
+    ) -> Term {
         let graph = &mut self.compiler.graph;
         let facts = graph.facts(expression);
-        if facts.effects.is_pure() || facts.is_temporal || graph.reads_primed(expression) {
+        // What an unfinished routine reads is not known, unless it can read nothing.
+        let is_unknown = facts.is_provisional && !self.routines.are_constant(self.model);
+        let has_effects = !graph.possible_effects(expression).is_pure();
+        if !has_effects || is_unknown || facts.is_temporal || graph.reads_primed(expression) {
             return expression;
         }
         let reads_state = facts.inputs.iter().any(|&input| graph.layout.is_variable(input));
-        let place = self.compiler.once_evaluated.insert_full(span).0;
+        let place = self.compiler.once_evaluated.insert_full((span, env.substitution.0)).0;
         let mut keys = vec![graph.literal(Value::count(place)), key];
         if reads_state {
             keys.extend(graph.layout.state().map(|variable| graph.read(variable)));

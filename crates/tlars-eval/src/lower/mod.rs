@@ -8,6 +8,7 @@ mod draws;
 mod instance;
 mod passing;
 mod primitive;
+mod reach;
 mod recursion;
 mod shifted;
 mod thunks;
@@ -29,6 +30,7 @@ pub(crate) use instance::variables_in_order;
 
 use self::definitions::Definitions;
 use self::draws::Draws;
+use self::reach::Reach;
 use self::recursion::Routines;
 use self::unrolling::Unrolling;
 use crate::compile::Compiler;
@@ -79,6 +81,7 @@ pub(crate) struct Lowerer<'a> {
     pub(crate) model: &'a Model,
     definitions: Definitions,
     draws: Draws,
+    reach: Reach,
     variables: FxHashMap<(Option<InstanceId>, VariableId), Register>,
     substitutions: Vec<Substitution>,
     instantiated: FxHashMap<(InstanceId, SubstitutionId, Vec<Binding>), SubstitutionId>,
@@ -102,6 +105,7 @@ impl<'a> Lowerer<'a> {
             variables: variables_in_order(model).take(known).zip((0..).map(Register)).collect(),
             definitions: Definitions::new(model),
             draws: Draws::default(),
+            reach: Reach::new(model),
             compiler,
             model,
             substitutions: vec![Substitution::default()],
@@ -119,12 +123,18 @@ impl<'a> Lowerer<'a> {
     /// fails, since it may never be reached.
     pub(crate) fn formula(&mut self, expr: &Expr) -> Term {
         self.unroll_until = self.compiler.graph.len() + UNROLLED_NODES;
-        self.at_root(expr)
+        self.whole(expr)
     }
 
     /// Lowers an expression that is evaluated just once, so that unrolling would gain nothing.
     pub(crate) fn assumption(&mut self, expr: &Expr) -> Term {
         self.unroll_until = 0;
+        self.whole(expr)
+    }
+
+    fn whole(&mut self, expr: &Expr) -> Term {
+        self.reach.add(self.model, expr);
+        self.compiler.graph.hidden = self.reach.hidden;
         self.at_root(expr)
     }
 

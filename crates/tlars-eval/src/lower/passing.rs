@@ -2,7 +2,7 @@
 //!
 //! TLA+ passes the expression. Its value will do unless the expression
 //!
-//! - is a formula that a walk would branch on or assign with, or a temporal one;
+//! - is a temporal formula, or one that a walk may come to and would branch on or assign with;
 //! - depends on the state, and the parameter may be primed or put under `ENABLED`;
 //! - reads a variable that the operator may assign;
 //! - sets a register, or reads one where the operator may set one.
@@ -13,6 +13,7 @@ use tlars_operators::Effects;
 use tlars_syntax::Span;
 
 use super::definitions::Definitions;
+use super::reach::Reach;
 use super::shifted::shifted_locals;
 use crate::ir::{Facts, Graph, RoutineId, Term};
 
@@ -35,12 +36,12 @@ impl Passing {
         &mut self,
         model: &Model,
         definitions: &mut Definitions,
-        graph: &Graph,
+        (graph, reach): (&Graph, &Reach),
         usage: Use,
         argument: Term,
     ) -> bool {
         self.shifted.get_or_insert_with(|| shifted_locals(model, definitions));
-        !self.refuted.contains(&usage) && !self.needs_name(graph, usage.0, graph.facts(argument))
+        !self.refuted.contains(&usage) && !self.needs_name(graph, reach, usage.0, argument)
     }
 
     pub(super) fn note_value(&mut self, usage: Use, argument: Term, routine: RoutineId) {
@@ -48,11 +49,10 @@ impl Passing {
     }
 
     /// Whether every value that was noted will do, now that no routine is open.
-    pub(super) fn confirm(&mut self, graph: &Graph) -> bool {
+    pub(super) fn confirm(&mut self, graph: &Graph, reach: &Reach) -> bool {
         let before = self.refuted.len();
         for (usage, argument, routine) in std::mem::take(&mut self.unconfirmed) {
-            let argument = graph.facts(argument);
-            if self.needs_name(graph, usage.0, argument)
+            if self.needs_name(graph, reach, usage.0, argument)
                 || is_changed_by(graph, argument, &graph.routine(routine).facts)
             {
                 self.refuted.insert(usage);
@@ -61,20 +61,26 @@ impl Passing {
         self.refuted.len() == before
     }
 
-    fn needs_name(&self, graph: &Graph, parameter: LocalId, argument: &Facts) -> bool {
-        let is_formula = argument.branches || !argument.assigns.is_empty() || argument.is_temporal;
-        let is_of_state = argument.inputs.iter().any(|&input| input < graph.layout.first_slot())
-            || argument.has_mapped
-            || !argument.effects.can_happen_once();
+    fn needs_name(&self, graph: &Graph, reach: &Reach, parameter: LocalId, argument: Term) -> bool {
+        let (facts, effects) = (graph.facts(argument), graph.possible_effects(argument));
+        let is_formula = facts.branches || !facts.assigns.is_empty();
+        let is_of_state = facts.inputs.iter().any(|&input| input < graph.layout.first_slot())
+            || facts.has_mapped
+            || !effects.can_happen_once();
         let is_shifted = self.shifted.as_ref().is_some_and(|locals| locals.contains(&parameter));
-        is_formula || is_of_state && is_shifted || argument.effects.contains(Effects::WRITE)
+        facts.is_temporal
+            || is_formula && (is_shifted || reach.walked.contains(&parameter))
+            || is_of_state && is_shifted
+            || effects.contains(Effects::WRITE)
     }
 }
 
-fn is_changed_by(graph: &Graph, argument: &Facts, routine: &Facts) -> bool {
+fn is_changed_by(graph: &Graph, argument: Term, routine: &Facts) -> bool {
+    let facts = graph.facts(argument);
     let is_read = |&variable| {
-        argument.reads(variable) || argument.has_mapped && graph.layout.is_of_instance(variable)
+        facts.reads(variable) || facts.has_mapped && graph.layout.is_of_instance(variable)
     };
     routine.assigns.iter().any(is_read)
-        || argument.effects.contains(Effects::SEARCH) && routine.effects.contains(Effects::WRITE)
+        || graph.possible_effects(argument).contains(Effects::SEARCH)
+            && (routine.effects | graph.hidden.effects).contains(Effects::WRITE)
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use tlars_model::{DefinitionId, Expr, ExprKind, LocalId};
+use tlars_model::{DefinitionId, Expr, ExprKind, Level, LocalId, Model, Operator};
 use tlars_syntax::Span;
 
 use super::passing::Passing;
@@ -47,12 +47,14 @@ enum Parameter {
 
 impl Lowerer<'_> {
     /// What a recursive call reads and assigns is known only once the outermost one is built. If
-    /// an argument then turns out to have been evaluated too early, all is built again.
+    /// an argument then turns out to have been evaluated too early, all is built again. Only
+    /// the two tables that skip lowering forget: all else is keyed by terms, and the new are new.
     pub(super) fn recursion(&mut self, build: impl Fn(&mut Self) -> Term) -> Term {
         let (expanded, known) = (self.expanded.len(), self.routines.known.len());
         loop {
             let term = build(self);
-            if !self.routines.open.is_empty() || self.routines.passing.confirm(&self.compiler.graph)
+            if !self.routines.open.is_empty()
+                || self.routines.passing.confirm(&self.compiler.graph, &self.reach)
             {
                 return term;
             }
@@ -72,14 +74,25 @@ impl Lowerer<'_> {
         let (mut parameters, mut passed, mut early) = (Vec::new(), Vec::new(), Vec::new());
         for (&local, argument) in self.model.spec[id].parameters.iter().zip(arguments) {
             parameters.push(match *argument {
-                Binding::Term(term) if !self.compiler.graph.is_variable(term) => {
+                Binding::Term(term) if self.compiler.graph.is_variable(term) => {
+                    Parameter::Fixed(Binding::Term(term.bare()))
+                }
+                Binding::Term(term) => {
                     let (graph, passing) = (&self.compiler.graph, &mut self.routines.passing);
                     let (model, definitions) = (self.model, &mut self.definitions);
-                    if passing.allows_value(model, definitions, graph, (local, span), term) {
+                    if passing.allows_value(
+                        model,
+                        definitions,
+                        (graph, &self.reach),
+                        (local, span),
+                        term,
+                    ) {
                         passed.push(term);
                         early.push((local, term));
                         Parameter::Value
-                    } else if self.routines.may_fix(callee, argument) {
+                    } else if self.routines.may_fix(callee, argument)
+                        || graph.is_subscript(term) && self.routines.has_room_for(callee)
+                    {
                         Parameter::Fixed(argument.clone())
                     } else {
                         let thunks = self.routines.thunks.entry(local);
@@ -88,7 +101,7 @@ impl Lowerer<'_> {
                         Parameter::Thunk(thunks.runner())
                     }
                 }
-                _ => Parameter::Fixed(argument.clone()),
+                Binding::Operator(_) => Parameter::Fixed(argument.clone()),
             });
         }
         let signature = Signature { callee: callee.clone(), parameters };
@@ -178,7 +191,9 @@ impl Lowerer<'_> {
         if let Some(&routine) = self.routines.known.get(&signature) {
             return Some(routine);
         }
-        if self.routines.open_for(&signature.callee).count() == MAX_OPEN_ROUTINES {
+        // Variables can be arranged in only so many ways.
+        let others = self.routines.open_for(&signature.callee);
+        if others.filter(|open| !open.has_operators_of(&signature)).count() >= MAX_OPEN_ROUTINES {
             return None;
         }
         let captured = self.slots(env.substitution, env.locals.values());
@@ -205,7 +220,30 @@ impl Lowerer<'_> {
     }
 }
 
+impl Signature {
+    fn has_operators_of(&self, other: &Self) -> bool {
+        let is_operator = |it: &Parameter| matches!(it, Parameter::Fixed(Binding::Operator(_)));
+        let mut pairs = self.parameters.iter().zip(&other.parameters);
+        self.callee == other.callee && pairs.all(|(own, other)| !is_operator(own) || own == other)
+    }
+}
+
 impl Routines {
+    /// Whether no routine that is being built can read a variable.
+    pub(super) fn are_constant(&self, model: &Model) -> bool {
+        self.open.iter().all(|Signature { callee, parameters }| {
+            matches!(callee.operator, Operator::Definition(id) if model.spec[id].level == Level::Constant)
+                && callee.captured.is_empty()
+                && parameters.iter().all(|parameter| *parameter == Parameter::Value)
+        })
+    }
+
+    /// A thunk hides the variables of a tuple from `UNCHANGED`, so a tuple is built in until it
+    /// seems to grow for ever.
+    fn has_room_for(&self, callee: &Callee) -> bool {
+        self.open_for(callee).count() < MAX_OPEN_ROUTINES
+    }
+
     fn open_for(&self, callee: &Callee) -> impl Iterator<Item = &Signature> {
         self.open.iter().filter(|open| open.callee.operator == callee.operator)
     }

@@ -3,7 +3,7 @@
 //! A *thunk* is a tuple: the number of an expression, then the contents of the bound names that
 //! it reads. A parameter's *runner* is the routine that goes from that number to the expression.
 //! Variables are not in a thunk, so its expression is primed, walked or put under `ENABLED` just
-//! as if it were written where the parameter is.
+//! as if it were written where the parameter is. Only `UNCHANGED` cannot take it apart.
 
 use tlars_value::Value;
 

@@ -1,7 +1,7 @@
 //! Recursive temporal operators. A temporal formula must be written out in full, so they are
 //! expanded like any other definition, until constants end the recursion.
 
-use tlars_model::{DefinitionId, Expr, Level};
+use tlars_model::{DefinitionId, Expr, Level, Operator};
 use tlars_syntax::Span;
 
 use super::{Binding, Lowerer};
@@ -22,7 +22,10 @@ impl Lowerer<'_> {
     pub(super) fn is_temporal_call(&self, id: DefinitionId, arguments: &[Binding]) -> bool {
         let is_temporal = |argument: &Binding| match *argument {
             Binding::Term(term) => self.compiler.graph.facts(term).is_temporal,
-            Binding::Operator(_) => false,
+            Binding::Operator(ref callee) => matches!(
+                callee.operator,
+                Operator::Definition(id) if self.model.spec[id].level == Level::Temporal
+            ),
         };
         self.model.spec[id].level == Level::Temporal || arguments.iter().any(is_temporal)
     }

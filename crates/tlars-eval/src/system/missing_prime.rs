@@ -67,7 +67,7 @@ fn may_be_cut_off(graph: &Graph, term: Term, depth: usize) -> bool {
     let mut parts = node.children.iter();
     let is_cut_off = |&part: &Term| depth > 0 && may_be_cut_off(graph, part, depth - 1);
     match &node.op {
-        Op::Native(native) if native.is_named("TLC", "Assert") => {
+        Op::Native(native) if native.is_assert() => {
             graph.constant(node.children[0]) == Some(Value::FALSE)
         }
         Op::And | Op::Every | Op::Exists(_) | Op::ForAll(_) => parts.any(is_cut_off),

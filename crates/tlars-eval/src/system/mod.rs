@@ -140,6 +140,11 @@ impl Program {
             || !self.postconditions.is_empty()
     }
 
+    /// Whether `TLCCache` may give another value than its expression has by now.
+    pub fn caches_effects(&self) -> bool {
+        !lock(&self.compiler).once_evaluated.is_empty()
+    }
+
     /// What users should know about how the model is checked.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings

@@ -11,6 +11,8 @@ ASSUME Quantify(SUBSET (1..5), LAMBDA T : 3 \in T) = 16
 ASSUME \A k \in -1..5 : kSubset(k, 4..7) = {T \in SUBSET (4..7) : Cardinality(T) = k}
 ASSUME Cardinality(kSubset(59, 1..60)) = 60 /\ Cardinality(kSubset(10, 1..100)) = 17310309456440
 ASSUME 11..60 \in kSubset(50, 1..100) /\ 11..59 \notin kSubset(50, 1..100) /\ 52..101 \notin kSubset(50, 1..100)
+ASSUME {3, 10^9} \in kSubset(2, Nat) /\ {3} \notin kSubset(2, Nat) /\ kSubset(0, Nat) = {{}}
+ASSUME kSubset(50, 1..100) \subseteq SUBSET (0..100) /\ ~(kSubset(50, 1..100) \subseteq SUBSET (2..100))
 ASSUME Fails(Cardinality(kSubset(50, 1..100))) /\ Fails({Max(T) : T \in kSubset(50, 1..100)})
 ASSUME Max({-3, 8, 2}) = 8 /\ Min({-3, 8, 2}) = -3 /\ Max(1..10^15) = 10^15
 ASSUME Fails(Max({})) /\ Fails(Min(2..1)) /\ Fails(Max({"k", "l"})) /\ Fails(Max(Nat))

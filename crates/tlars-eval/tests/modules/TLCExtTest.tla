@@ -15,6 +15,9 @@ ASSUME TLCModelValue("m") = TLCModelValue("m") /\ TLCModelValue("m") # "m"
 ASSUME TLCDefer(1 \div 0) /\ TLCNoOp(4) = 4 /\ TLCCache(4, {}) = 4
 Counted(key) == TLCCache(TLCGetAndSet(4, +, 1, 0), key)
 ASSUME <<Counted("a"), Counted("b"), Counted("a")>> = <<0, 1, 0>>
+RECURSIVE Below(_)
+Below(n) == IF n = 0 THEN TLCGetAndSet(5, +, 1, 0) ELSE TLCCache(Below(n - 1), n)
+ASSUME <<Below(2), Below(1), Below(0)>> = <<0, 0, 1>>
 ASSUME TLCFP(1..3) = TLCFP({3, 2, 1}) /\ TLCFP(1..3) # TLCFP(1..4)
 ASSUME PickSuccessor(TRUE) /\ Fails(PickSuccessor(FALSE)) /\ Fails(TLCEvalDefinition("Fails"))
 ====

@@ -5,7 +5,10 @@ use tlars_value::{Form, Value, View};
 use super::Native;
 use super::folds::{fold_members, item_first};
 use super::support::add;
-use crate::{Brief, Context, Error, Evaluator, Flow, Lambda, Result};
+use crate::{Brief, Context, Error, Evaluator, Flow, Lambda, Result, Size, size_of_set};
+
+/// The set of `kSubset` is written out up to this size, so that its size is known exactly.
+const LISTED_BASE: u64 = 1 << 12;
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
@@ -48,11 +51,17 @@ fn subsets_of_size<E: Evaluator>(
     size: Value,
     set: Value,
 ) -> Result<Value> {
-    let (is_negative, base) = (context.int(size)? < 0, context.set(set)?.value());
-    if is_negative {
-        return Ok(context.heap.sorted_set(&[]));
-    }
-    Ok(context.heap.lazy(Form::SubsetsOfSize, &[base, size]))
+    let is_large = match size_of_set(set) {
+        Size::Exactly(members) => members > LISTED_BASE,
+        size => size == Size::Infinite,
+    };
+    let base = if is_large { set } else { context.set(set)?.value() };
+    let empty = context.heap.sorted_set(&[]);
+    Ok(match context.int(size)? {
+        ..0 => empty,
+        0 => context.heap.sorted_set(&[empty]),
+        _ => context.heap.lazy(Form::SubsetsOfSize, &[base, size]),
+    })
 }
 
 /// The least and the greatest of a set of integers.

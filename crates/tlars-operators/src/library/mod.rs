@@ -87,7 +87,20 @@ impl<E: Evaluator> Native<E> {
         }
     }
 
-    pub fn is_named(&self, module: &str, name: &str) -> bool {
+    pub fn is_assert(&self) -> bool {
+        self.is_named("TLC", "Assert")
+    }
+
+    pub fn is_cache(&self) -> bool {
+        self.is_named("TLCExt", "TLCCache")
+    }
+
+    /// Whether it takes only numbers, and so never asks a lazy value anything.
+    pub fn is_arithmetic(&self) -> bool {
+        matches!(self.module, Some("Naturals" | "Integers"))
+    }
+
+    fn is_named(&self, module: &str, name: &str) -> bool {
         (self.module, self.name) == (Some(module), name)
     }
 

@@ -1,0 +1,142 @@
+//! What the text of the whole model says of code that no single node shows: what a lazy value may
+//! do when it is asked, and which parameters a walk may come to. It errs towards more.
+
+use rustc_hash::FxHashSet;
+use tlars_model::{
+    Behavior, Binder, Body, DefinitionId, Expr, ExprKind, LocalId, Model, ModuleOrigin, Operator,
+    Primitive, Replacement,
+};
+
+use crate::ir::Hidden;
+use crate::runtime::Native;
+
+#[derive(Default)]
+pub(super) struct Reach {
+    pub(super) hidden: Hidden,
+    /// The parameters of the definitions that may be walked, rather than only evaluated.
+    pub(super) walked: FxHashSet<LocalId>,
+    entered: FxHashSet<(DefinitionId, Position)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Position {
+    /// All text is searched once for the other two.
+    Anywhere,
+    /// It may end up in the body of a lazy value, or under `TLCCache`.
+    Captured,
+    Walked,
+}
+
+type Pending<'m> = Vec<(&'m Expr, Position)>;
+
+impl Reach {
+    pub(super) fn new(model: &Model) -> Self {
+        let (spec, mut pending) = (&model.spec, Pending::new());
+        for definition in &spec.definitions {
+            if let (Body::Expr(body), ModuleOrigin::User) =
+                (&definition.body, spec[definition.module].origin)
+            {
+                pending.push((body, Position::Anywhere));
+            }
+        }
+        pending.extend(model.formulas().map(|formula| (&formula.expr, Position::Anywhere)));
+        for (_, expr) in spec.instances.iter().flat_map(|instance| &instance.substitutions) {
+            let positions = [Position::Anywhere, Position::Captured, Position::Walked];
+            pending.extend(positions.map(|position| (expr, position)));
+        }
+        match &model.behavior {
+            Behavior::None => {}
+            Behavior::InitNext { init, next } => {
+                pending.extend([init, next].map(|it| (&it.expr, Position::Walked)));
+            }
+            Behavior::Specification(formula) => pending.push((&formula.expr, Position::Walked)),
+        }
+        let mut reach = Self::default();
+        reach.follow(model, pending);
+        reach
+    }
+
+    /// Takes in an expression that is not the model's.
+    pub(super) fn add(&mut self, model: &Model, expr: &Expr) {
+        self.follow(model, vec![(expr, Position::Anywhere)]);
+    }
+
+    fn follow<'m>(&mut self, model: &'m Model, mut pending: Pending<'m>) {
+        while let Some((expr, position)) = pending.pop() {
+            if position == Position::Anywhere {
+                add_starts(model, expr, &mut pending);
+            } else if let ExprKind::Apply(operator, _) | ExprKind::Operator(operator) = expr.kind {
+                let operators = [operator, replaced(model, operator)];
+                operators.into_iter().for_each(|it| self.enter(model, it, position, &mut pending));
+            }
+            if position != Position::Walked || is_walked_into(expr) {
+                expr.for_each_child(|child| pending.push((child, position)));
+            }
+        }
+    }
+
+    fn enter<'m>(
+        &mut self,
+        model: &'m Model,
+        operator: Operator,
+        position: Position,
+        pending: &mut Pending<'m>,
+    ) {
+        let Operator::Definition(id) = operator else { return };
+        if !self.entered.insert((id, position)) {
+            return;
+        }
+        let definition = &model.spec[id];
+        if let Body::Expr(body) = &definition.body {
+            pending.push((body, position));
+        }
+        if position == Position::Walked {
+            self.walked.extend(&definition.parameters);
+        } else if let Some(native) = native(model, operator) {
+            self.hidden.effects |= native.effects;
+            self.hidden.may_assert |= native.is_assert();
+        }
+    }
+}
+
+/// The parts of `expr` that are captured or walked, wherever it stands.
+fn add_starts<'m>(model: &Model, expr: &'m Expr, pending: &mut Pending<'m>) {
+    use Primitive::{Compose, Enabled, StrongFairness, WeakFairness};
+    let (parts, positions): (&[Expr], &[Position]) = match &expr.kind {
+        ExprKind::Bind { binder: Binder::Filter | Binder::Function, body, .. } => {
+            (std::slice::from_ref(body), &[Position::Captured])
+        }
+        ExprKind::Apply(Operator::Primitive(primitive), operands) => match primitive {
+            Enabled | Compose | WeakFairness | StrongFairness => (operands, &[Position::Walked]),
+            _ => return,
+        },
+        ExprKind::Apply(operator, arguments) => match native(model, replaced(model, *operator)) {
+            Some(native) if native.is_cache() => (arguments, &[Position::Captured]),
+            Some(_) => return,
+            None => (arguments, &[Position::Captured, Position::Walked]),
+        },
+        _ => return,
+    };
+    pending.extend(positions.iter().flat_map(|&at| parts.iter().map(move |part| (part, at))));
+}
+
+fn is_walked_into(expr: &Expr) -> bool {
+    use Primitive::{Equal, In, Not, NotEqual, NotIn, SubsetEq};
+    !matches!(
+        expr.kind,
+        ExprKind::Apply(Operator::Primitive(Not | Equal | NotEqual | In | NotIn | SubsetEq), _)
+    )
+}
+
+fn replaced(model: &Model, operator: Operator) -> Operator {
+    match model.replacements.get(&operator) {
+        Some(&Replacement::Operator(other)) => other,
+        _ => operator,
+    }
+}
+
+fn native(model: &Model, operator: Operator) -> Option<Native> {
+    let Operator::Definition(id) = operator else { return None };
+    let definition = Some(&model.spec[id]).filter(|it| matches!(it.body, Body::Native))?;
+    Native::find(&model.spec[definition.module].name, &definition.name)
+}
