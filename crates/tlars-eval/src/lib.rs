@@ -24,6 +24,7 @@ pub use system::{
     Program, Stage, Temporal, Truth, Violation,
 };
 pub use tlars_operators::{Error, ErrorKind, Printer, Settings, Walks};
+pub use tlars_value::Store;
 
 /// Address space rather than memory: only the pages that a recursion reaches are ever touched.
 const STACK_BYTES: usize = 256 << 20;

@@ -1,7 +1,5 @@
 //! Getting the kind of value that an operation needs, writing lazy values out if it must.
 
-use std::sync::atomic::Ordering;
-
 use tlars_value::{Form, Function, Kind, MAX_ITEMS, Set, Start, Value, View, descend};
 
 use crate::members::{infinite, too_large};
@@ -115,23 +113,13 @@ impl<E: Evaluator> Context<E> {
         Ok(start)
     }
 
-    /// What a permanent lazy value came to when it was last listed.
-    #[inline]
-    pub(crate) fn known_contents(&self, value: Value) -> Option<Value> {
-        if !value.is_lazy() {
-            return None;
-        }
-        let bits = value.note()?.load(Ordering::Acquire);
-        (bits != 0).then(|| Value::from_bits(bits))
-    }
-
     /// Lists the elements or points of a lazy value, which must be of this kind.
     #[inline(never)]
     fn listed(&mut self, value: Value, kind: Kind) -> Result<Value> {
         let (View::Lazy(form, parts), true) = (value.view(), value.kind() == kind) else {
             return Err(Error::expected(&kind.to_string(), value));
         };
-        if let Some(known) = self.known_contents(value) {
+        if let Some(known) = value.known_contents() {
             return Ok(known);
         }
         self.check_stack()?;
@@ -139,12 +127,8 @@ impl<E: Evaluator> Context<E> {
             Kind::Set => context.list_set(value, form, parts),
             _ => context.list_function(value),
         })?;
-        let Some(note) = value.note().filter(|_| may_keep && value.is_permanent()) else {
-            return Ok(listed);
-        };
-        let listed = self.heap.intern(listed);
-        note.store(listed.bits(), Ordering::Release);
-        Ok(listed)
+        let is_lasting = may_keep && value.is_permanent();
+        Ok(if is_lasting { self.heap.remember_contents(value, listed) } else { listed })
     }
 
     fn list_set(&mut self, set: Value, form: Form, parts: &[Value]) -> Result<Value> {

@@ -13,16 +13,14 @@ impl<E: Evaluator> Context<E> {
     pub fn select(
         &mut self,
         set: Value,
-        mut test: impl FnMut(&mut Self, Value) -> Result<bool>,
+        test: impl Fn(&mut Self, Value) -> Result<bool>,
     ) -> Result<Value> {
         let start = self.heap.begin();
-        let kept = if set.is_lazy() { Flow::Keep } else { Flow::Next };
         self.for_each(set, |context, member| {
-            if !test(context, member)? {
-                return Ok(Flow::Next);
+            if test(context, member)? {
+                context.heap.push(member);
             }
-            context.heap.push(member);
-            Ok(kept)
+            Ok(Flow::Next)
         })?;
         Ok(match set.as_set() {
             Some(set) => self.heap.finish_unless_same(start, set),
@@ -35,14 +33,14 @@ impl<E: Evaluator> Context<E> {
     pub fn tabulate(
         &mut self,
         domain: Value,
-        mut image: impl FnMut(&mut Self, Value) -> Result<Value>,
+        image: impl Fn(&mut Self, Value) -> Result<Value>,
     ) -> Result<Value> {
         let domain = self.set(domain)?;
         let start = self.heap.begin();
         self.for_each(domain.value(), |context, point| {
             let value = image(context, point)?;
             context.heap.push(value);
-            Ok(Flow::Keep)
+            Ok(Flow::Next)
         })?;
         Ok(self.heap.finish_function(start, domain))
     }

@@ -12,7 +12,13 @@ const STACK_RESERVE: usize = 1 << 20;
 const MOST_SCRATCH_BYTES: usize = 1 << 30;
 
 /// Runs a specification's code on behalf of the operators.
-pub trait Evaluator: Sized {
+///
+/// # Safety
+///
+/// Loops free scratch values unless [`holds_scratch`](Self::holds_scratch) objects. So it must know
+/// of every place in which the evaluator, or code that it runs in a loop, keeps one.
+#[allow(unsafe_code)]
+pub unsafe trait Evaluator: Sized {
     type Lambda: Lambda<Self>;
 
     /// Runs the code of a lazy filter or function. `closure` is what the evaluator gave when the
@@ -117,16 +123,6 @@ impl<E: Evaluator> Context<E> {
     pub fn spend(&mut self, steps: usize) -> Result<()> {
         self.fuel = self.fuel.checked_sub(steps as u64).ok_or_else(out_of_fuel)?;
         Ok(())
-    }
-
-    /// Frees what a loop that began at `since` has made after `mark`, unless the evaluator holds
-    /// some of it. Returns the mark to go on with.
-    #[cold]
-    pub(crate) fn collect(&mut self, mark: Mark, since: u64) -> Mark {
-        if !self.evaluator.holds_scratch(&self.heap, mark, since) {
-            self.heap.release(mark);
-        }
-        self.heap.mark()
     }
 
     /// Runs the code of the lazy filter or function with these parts.

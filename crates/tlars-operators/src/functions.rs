@@ -23,7 +23,7 @@ impl<E: Evaluator> Context<E> {
             return Ok(value);
         }
         let key = self.element(key)?;
-        match self.known_contents(function).unwrap_or(function).view() {
+        match function.known_contents().unwrap_or(function).view() {
             View::Function(listed) => match listed.get(key) {
                 Ok(Some(value)) => Ok(value),
                 _ => Err(not_in_domain(listed, key)),

@@ -3,7 +3,7 @@
 use tlars_value::{Form, Heap, Kind, Set, Value, View};
 
 use crate::size::{bounds, subset_size};
-use crate::{Brief, Context, Error, Evaluator, Result, Size, size_of_set};
+use crate::{Brief, Context, Error, Evaluator, Flow, Result, Size, size_of_set};
 
 /// A larger set could not be gone through in a lifetime of checking. It may still be searched
 /// for a witness, but only through its first `ENORMOUS_TRIES` members.
@@ -51,7 +51,7 @@ pub(crate) enum Criterion {
 impl<E: Evaluator> Context<E> {
     pub(crate) fn members(&mut self, set: Value) -> Result<Members> {
         if set.is_permanent()
-            && self.known_contents(set).is_none()
+            && set.known_contents().is_none()
             && matches!(size_of_set(set), Size::Exactly(..=LISTED_ONCE))
         {
             // Its members are then interned, which is what caches need, and never made again.
@@ -62,7 +62,7 @@ impl<E: Evaluator> Context<E> {
 
     pub(crate) fn members_afresh(&mut self, set: Value) -> Result<Members> {
         let size = size_of_set(set);
-        let cursor = match self.known_contents(set).unwrap_or(set).view() {
+        let cursor = match set.known_contents().unwrap_or(set).view() {
             View::Set(set) => Cursor::Listed(set.elements().iter()),
             _ if size == Size::Exactly(0) => Cursor::Listed([].iter()),
             _ if size == Size::Infinite => return Err(infinite(set)),
@@ -182,13 +182,15 @@ impl Members {
             ),
             Cursor::Sifted(base, criterion) => {
                 context.check_stack()?;
-                let mut scratch = context.loop_scratch();
-                loop {
-                    match base.next(context)? {
-                        Some(value) if !context.passes(*criterion, value)? => scratch.tidy(context),
-                        found => break found,
-                    }
-                }
+                let mut found = None;
+                let sift = |context: &mut Context<E>| {
+                    found = base.next(context)?;
+                    found.map(|it| context.passes(*criterion, it).map(Flow::stop_if)).transpose()
+                };
+                #[allow(unsafe_code)]
+                // SAFETY: `found` is read only if its round was the last.
+                unsafe { context.repeat(sift) }?;
+                found
             }
         })
     }

@@ -5,7 +5,7 @@ use tlars_value::{Form, Function, Incomparable, Kind, Value, View, equal};
 use crate::coerce::can_be_written;
 use crate::members::as_subset;
 use crate::size::{bounds, subset_size};
-use crate::{Brief, Context, Error, Evaluator, Flow, Result, Size, size_of_set};
+use crate::{Brief, Context, Error, Evaluator, Result, Size, size_of_set};
 
 const RECENT_ANSWERS: usize = 1 << 12;
 
@@ -91,7 +91,7 @@ impl<E: Evaluator> Context<E> {
 
     /// A type invariant asks the same set about the same parts of states again and again.
     fn contains_lazy(&mut self, set: Value, value: Value) -> Result<bool> {
-        if !(value.is_canonical() && value.note().is_some() && set.is_permanent()) {
+        if !(value.note().is_some() && set.is_permanent()) {
             return self.decide_membership(set, value);
         }
         let hash = (value.bits() ^ set.bits().rotate_left(17)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
@@ -211,10 +211,8 @@ impl<E: Evaluator> Context<E> {
                 Ok(true)
             }
             _ => {
-                let outside = |context: &mut Self, member| {
-                    context.contains(whole, member).map(|is_in| Flow::stop_if(!is_in))
-                };
-                Ok(self.for_each(part, outside)? != Flow::Stop)
+                let outside = |context: &mut Self, member| Ok(!context.contains(whole, member)?);
+                Ok(self.find(part, outside)?.is_none())
             }
         }
     }

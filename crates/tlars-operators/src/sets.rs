@@ -96,7 +96,7 @@ impl<E: Evaluator> Context<E> {
     /// `UNION sets`.
     pub fn big_union(&mut self, sets: Value) -> Result<Value> {
         let start = self.heap.begin();
-        self.for_each(sets, |context, set| context.push(start, set).map(|()| Flow::Keep))?;
+        self.for_each(sets, |context, set| context.push(start, set).map(|()| Flow::Next))?;
         self.finish_union(start)
     }
 

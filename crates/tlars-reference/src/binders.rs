@@ -5,7 +5,7 @@ use tlars_operators::{Error, ErrorKind, Flow, Lambda, Result};
 use tlars_value::{Form, Value};
 
 use crate::evaluate::{evaluate, truth};
-use crate::memory::{Closure, Cx, no_opinion};
+use crate::memory::{Closure, Cx, loops, no_opinion};
 use crate::names::{Env, Term};
 use crate::state::Step;
 
@@ -30,11 +30,7 @@ pub(crate) fn value<'m>(
         }
         Binder::Choose => {
             let (set, fits) = (domain(cx, bounds, &body.env, step)?, closure(bounds, body, step));
-            let mut chosen = None;
-            cx.for_each(set, |cx, member| {
-                chosen = fits.holds(cx, &[member])?.then_some(member);
-                Ok(Flow::stop_if(chosen.is_some()))
-            })?;
+            let chosen = cx.find(set, |cx, member| fits.holds(cx, &[member]))?;
             chosen.ok_or_else(|| Error::new("CHOOSE finds no element that fits"))
         }
         Binder::Filter => comprehension(cx, Form::Filter, bounds, body, step),
@@ -56,7 +52,7 @@ pub(crate) fn for_each_binding<'m>(
     let Some(last) = bounds.len().checked_sub(1) else { return visit(cx, env) };
     let (inner, outermost) = bounds.split_at(last);
     let set = domain(cx, outermost, env, step)?;
-    cx.for_each(set, |cx, member| {
+    loops::for_each(cx, set, &mut |cx, member| {
         let env = bind_all(cx, outermost, member, env)?;
         for_each_binding(cx, inner, &env, step, visit)
     })
@@ -71,7 +67,7 @@ pub(crate) fn images<'m>(
     let mut images = Vec::new();
     for_each_binding(cx, bounds, &body.env, step, &mut |cx, env| {
         images.push(evaluate(cx, body.expr, env, step)?);
-        Ok(Flow::Keep)
+        Ok(Flow::Next)
     })?;
     Ok(images)
 }

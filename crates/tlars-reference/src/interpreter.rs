@@ -156,7 +156,11 @@ impl<'m> Interpreter<'m> {
     fn begin(&mut self, at: Moment) -> Step<'m> {
         if self.cx.heap.bytes_since(Mark::default()) > SCRATCH_BYTES {
             self.cx.evaluator.forget_scratch();
-            self.cx.heap.reset();
+            #[allow(unsafe_code)]
+            // SAFETY: no evaluation is under way, and answers and formulas are permanent.
+            unsafe {
+                self.cx.heap.reset()
+            };
         }
         self.cx.host.level = at.level;
         Step { current: self.state(at.state), next: self.state(at.next.unwrap_or_default()) }

@@ -4,7 +4,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use tlars_model::{DefinitionId, InstanceId, Model};
-use tlars_operators::{Context, Effects, Error, ErrorKind, Evaluator, Lambda, Native, Result};
+use tlars_operators::{
+    Context, Effects, Error, ErrorKind, Evaluator, Flow, Lambda, Native, Result,
+};
 use tlars_value::{Form, Heap, Mark, Value};
 
 pub(crate) type Cx<'m> = Context<Memory<'m>>;
@@ -86,7 +88,9 @@ impl<'m> Lambda<Memory<'m>> for Closure<'m> {
     }
 }
 
-impl<'m> Evaluator for Memory<'m> {
+#[allow(unsafe_code)]
+// SAFETY: `holds_scratch` lets no loop free anything.
+unsafe impl<'m> Evaluator for Memory<'m> {
     type Lambda = Closure<'m>;
 
     fn run_closure(cx: &mut Cx<'m>, parts: &[Value], point: Value) -> Result<Value> {
@@ -105,6 +109,28 @@ impl<'m> Evaluator for Memory<'m> {
     /// Nothing is freed during an evaluation.
     fn holds_scratch(&self, _: &Heap, _: Mark, _: u64) -> bool {
         true
+    }
+}
+
+/// The operators' loops, for bodies that keep values.
+#[allow(unsafe_code)]
+pub(crate) mod loops {
+    use super::{Cx, Flow, Result, Value};
+
+    type Body<'a, 'm> = &'a mut dyn FnMut(&mut Cx<'m>, Value) -> Result<Flow>;
+
+    pub(crate) fn for_each<'m>(cx: &mut Cx<'m>, set: Value, body: Body<'_, 'm>) -> Result<Flow> {
+        // SAFETY: this evaluator holds every value.
+        unsafe { cx.for_each_mut(set, body) }
+    }
+
+    pub(crate) fn with_repeats<'m>(
+        cx: &mut Cx<'m>,
+        set: Value,
+        body: Body<'_, 'm>,
+    ) -> Result<Flow> {
+        // SAFETY: this evaluator holds every value.
+        unsafe { cx.for_each_with_repeats(set, body) }
     }
 }
 

@@ -5,7 +5,7 @@ use tlars_operators::{Flow, Result};
 
 use crate::binders::{bind_all, domain};
 use crate::evaluate::{arms, constant_truth, of_head, truth, unfold};
-use crate::memory::{Cx, no_opinion};
+use crate::memory::{Cx, loops, no_opinion};
 use crate::names::{Argument, Env, Head, Term};
 use crate::state::Step;
 use crate::walk::is_satisfiable;
@@ -127,7 +127,7 @@ impl<'m> Formula<'m> {
             let set = cx.attempt(|cx| domain(cx, bound, env, &Step::default()))?;
             let Ok(set) = set else { return Ok(None) };
             for outer in std::mem::take(&mut scopes) {
-                cx.for_each(set, |cx, member| {
+                loops::for_each(cx, set, &mut |cx, member| {
                     // The tree outlives scratch values.
                     let member = cx.element(member).map(|member| cx.heap.intern(member))?;
                     scopes.push(bind_all(cx, bound, member, &outer)?);

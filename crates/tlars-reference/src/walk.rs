@@ -7,7 +7,7 @@ use tlars_value::{Form, Value};
 
 use crate::binders::{bind_all, domain, for_each_binding};
 use crate::evaluate::{of_head, selected, truth, unfold, value};
-use crate::memory::Cx;
+use crate::memory::{Cx, loops};
 use crate::names::{Argument, Head, Term, head};
 use crate::primitives::is_unchanged;
 use crate::state::{ANYTHING_NEW, Location, Slot, State, Step};
@@ -218,8 +218,10 @@ impl Goal {
         };
         match relation {
             Primitive::Equal => assign(cx, right),
-            Primitive::In => cx.for_each_with_repeats(right, &mut assign),
-            _ => cx.lazy_set(Form::PowerSet, &[right]).and_then(|sets| cx.for_each(sets, assign)),
+            Primitive::In => loops::with_repeats(cx, right, &mut assign),
+            _ => cx
+                .lazy_set(Form::PowerSet, &[right])
+                .and_then(|sets| loops::for_each(cx, sets, &mut assign)),
         }
     }
 

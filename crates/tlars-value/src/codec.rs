@@ -98,10 +98,12 @@ impl<'a, R: Read> Decoder<'a, R> {
         Self { input, heap, earlier: Vec::new() }
     }
 
+    #[allow(unsafe_code)]
     pub fn value(&mut self) -> io::Result<Value> {
         let mark = self.heap.mark();
         let value = self.nested(0);
-        self.heap.release(mark);
+        // SAFETY: `nested` interns each value that it returns or keeps.
+        unsafe { self.heap.release(mark) };
         value
     }
 

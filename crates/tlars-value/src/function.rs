@@ -124,6 +124,13 @@ impl Heap {
 
     #[inline]
     pub fn finish_tuple(&mut self, start: Start) -> Value {
+        self.finish_on(start, Value::SEQUENCE_DOMAIN)
+    }
+
+    /// Readers take the first item for a set unchecked, so it is written whatever `start` is.
+    #[inline]
+    fn finish_on(&mut self, start: Start, domain: Value) -> Value {
+        self.stack[start.0 - 1] = domain;
         self.finish(code::FUNCTION, start, start.0 - 1)
     }
 
@@ -137,18 +144,14 @@ impl Heap {
             }
             _ => true,
         };
-        if !is_sequence {
-            self.stack[start.0 - 1] = domain.value();
-        }
-        self.finish_tuple(start)
+        self.finish_on(start, if is_sequence { Value::SEQUENCE_DOMAIN } else { domain.value() })
     }
 
     /// Finishes a function with the domain of `model`.
     #[inline]
     pub fn finish_function_like(&mut self, start: Start, model: Function) -> Value {
         debug_assert_eq!(self.pushed(start).len(), model.len());
-        self.stack[start.0 - 1] = model.domain;
-        self.finish_tuple(start)
+        self.finish_on(start, model.domain)
     }
 
     /// The function with these points, given in any order. Of two with one key, the first wins.

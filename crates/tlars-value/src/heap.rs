@@ -1,9 +1,11 @@
 //! One worker's place to make values.
 
+#![allow(unsafe_code)]
+
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use crate::memory::{Arena, Mark};
-
 use crate::value::{Tag, code};
 use crate::{Form, Store, Value, descend};
 
@@ -32,7 +34,6 @@ impl Heap {
             scratch: Arena::default(),
             permanent: Arena::default(),
             stack: Vec::new(),
-
             unreported_bytes: 0,
         }
     }
@@ -91,7 +92,7 @@ impl Heap {
 
     #[inline]
     pub fn mark(&self) -> Mark {
-        self.scratch.mark()
+        self.scratch.mark(self.stack.len())
     }
 
     #[inline]
@@ -104,17 +105,41 @@ impl Heap {
         !value.is_canonical() && self.scratch.is_after(mark, value.address())
     }
 
+    /// Whether releasing to `mark` would end the life of an item pushed since.
+    pub fn has_pushed_after(&self, mark: Mark) -> bool {
+        self.stack.iter().skip(mark.pushed).rev().any(|&item| self.is_after(mark, item))
+    }
+
     /// Frees the scratch values made since `mark`.
+    ///
+    /// # Safety
+    ///
+    /// `mark` is of this heap, which has not been released to an earlier one since. None of those
+    /// values is used again, nor is anything borrowed from one.
     #[inline]
-    pub fn release(&mut self, mark: Mark) {
-        self.scratch.release(mark);
+    pub unsafe fn release(&mut self, mark: Mark) {
+        // SAFETY: this is the caller's promise.
+        unsafe { self.scratch.release(mark) }
     }
 
     /// Frees all scratch values, and gives up any value being built.
+    ///
+    /// # Safety
+    ///
+    /// None of them is used again, nor is anything borrowed from one.
     #[inline]
-    pub fn reset(&mut self) {
-        self.scratch.release(Mark::default());
+    pub unsafe fn reset(&mut self) {
         self.stack.clear();
+        // SAFETY: this is the caller's promise, and no mark is earlier.
+        unsafe { self.release(Mark::default()) }
+    }
+
+    /// Has a permanent lazy value remember what it comes to, which is interned for that.
+    pub fn remember_contents(&mut self, lazy: Value, contents: Value) -> Value {
+        assert!(lazy.is_lazy());
+        let contents = self.intern(contents);
+        lazy.header().note.store(contents.bits(), Ordering::Release);
+        contents
     }
 
     /// The permanent copy of a value, which is canonical unless the value is lazy.
@@ -141,7 +166,7 @@ impl Heap {
 
     #[inline]
     fn stored(&mut self, what: u8, items: &[Value]) -> Value {
-        let before = self.permanent.mark();
+        let before = self.permanent.mark(0);
         let value = self.store.node(&mut self.permanent, what, hash_node(what, items), items);
         if let bytes @ 1.. = self.permanent.bytes_since(before) {
             self.count_bytes(bytes + TABLE_BYTES_PER_NODE);
@@ -188,6 +213,7 @@ impl Heap {
 impl Drop for Heap {
     fn drop(&mut self) {
         self.store.retire(std::mem::take(&mut self.permanent));
+        self.store.retire(std::mem::take(&mut self.scratch));
     }
 }
 

@@ -8,10 +8,37 @@
 //!
 //! # How long a value lives
 //!
-//! Values carry no lifetime and no reference count, which is what makes them cheap, so the
-//! compiler cannot check this rule: a value must not be read after its store is dropped, nor a
-//! scratch value after its heap has [released](Heap::release) it. Debug builds overwrite
-//! released scratch space, so that tests notice.
+//! Values carry no lifetime and no reference count, which is what makes them cheap. Instead, a
+//! value stays good for ever unless `unsafe` code ends its life, in one of two ways:
+//! [`Heap::release`] and [`Heap::reset`] free scratch values, and a [`Store::temporary`] frees all
+//! of its own. Not even dropping the heap and the store does:
+//!
+//! ```
+//! # #![forbid(unsafe_code)]
+//! # use tlars_value::{Heap, Store, Value};
+//! let mut heap = Heap::new(Store::new());
+//! let pair = heap.tuple(&[Value::TRUE, Value::FALSE]).as_sequence().unwrap();
+//! drop(heap);
+//! assert!(pair == [Value::TRUE, Value::FALSE]);
+//! ```
+//!
+//! Safe code can neither free a value nor forge one:
+//!
+//! ```compile_fail,E0133
+//! tlars_value::Heap::new(tlars_value::Store::new()).reset();
+//! ```
+//! ```compile_fail,E0133
+//! tlars_value::Heap::new(tlars_value::Store::new()).release(Default::default());
+//! ```
+//! ```compile_fail,E0133
+//! tlars_value::Store::temporary();
+//! ```
+//! ```compile_fail,E0624
+//! tlars_value::Value::from_bits(8);
+//! ```
+//!
+//! Debug builds overwrite released scratch space. With the feature `poison`, each scratch value is
+//! an allocation of its own that a release frees, so that valgrind sees any later use.
 
 mod codec;
 mod function;
@@ -28,7 +55,7 @@ mod value;
 pub use codec::{Decoder, Encoder};
 pub use function::Function;
 pub use heap::{Heap, Start};
-pub use memory::Mark;
+pub use memory::{IS_POISONING, Mark};
 pub use order::{Incomparable, compare, equal};
 pub use set::Set;
 pub use store::Store;

@@ -1,4 +1,4 @@
-//! The memory behind values. All of this crate's `unsafe` is here.
+//! The memory behind values. Every raw pointer of this crate is here.
 //!
 //! A node is a header followed by its items, in a chunk that never moves. Reaching the items
 //! straight from the word, with no table and no bounds check, is what the evaluator does most.
@@ -16,6 +16,9 @@ const WORD: usize = size_of::<u64>();
 const HEADER_WORDS: usize = size_of::<Header>() / WORD;
 const FIRST_CHUNK_WORDS: usize = 1 << 10;
 const LARGEST_CHUNK_WORDS: usize = 1 << 17;
+
+/// Whether scratch values should be freed as early as possible, for a memory checker.
+pub const IS_POISONING: bool = cfg!(feature = "poison");
 
 #[repr(C, align(8))]
 pub(crate) struct Header {
@@ -79,6 +82,8 @@ pub struct Mark {
     used_chunks: usize,
     next: usize,
     words: usize,
+    /// The items of unfinished values at that time.
+    pub(crate) pushed: usize,
 }
 
 impl Arena {
@@ -116,8 +121,8 @@ impl Arena {
     fn open_chunk(&mut self, words: usize) {
         if self.chunks.get(self.used_chunks).is_none_or(|chunk| chunk.words < words) {
             let usual = (FIRST_CHUNK_WORDS << self.used_chunks.min(16)).min(LARGEST_CHUNK_WORDS);
-            self.chunks.truncate(self.used_chunks);
-            self.chunks.push(Chunk::new(usual.max(words)));
+            self.shrink();
+            self.chunks.push(Chunk::new(if IS_POISONING { words } else { usual.max(words) }));
         }
         let range = self.chunks[self.used_chunks].addresses();
         (self.next, self.end) = (range.start, range.end);
@@ -125,8 +130,8 @@ impl Arena {
     }
 
     #[inline]
-    pub(crate) fn mark(&self) -> Mark {
-        Mark { used_chunks: self.used_chunks, next: self.next, words: self.words }
+    pub(crate) fn mark(&self, pushed: usize) -> Mark {
+        Mark { used_chunks: self.used_chunks, next: self.next, words: self.words, pushed }
     }
 
     #[inline]
@@ -138,8 +143,16 @@ impl Arena {
         self.ranges_after(mark).any(|range| range.contains(&address))
     }
 
+    /// Frees the chunks that hold no node.
+    pub(crate) fn shrink(&mut self) {
+        self.chunks.truncate(self.used_chunks);
+    }
+
+    /// # Safety
+    ///
+    /// As for [`Heap::release`](crate::Heap::release).
     #[inline]
-    pub(crate) fn release(&mut self, mark: Mark) {
+    pub(crate) unsafe fn release(&mut self, mark: Mark) {
         if cfg!(debug_assertions) {
             for range in self.ranges_after(mark) {
                 let start = ptr::with_exposed_provenance_mut::<u8>(range.start);
@@ -152,6 +165,9 @@ impl Arena {
             self.end = self.chunks[..mark.used_chunks].last().map_or(0, |c| c.addresses().end);
         }
         (self.next, self.words) = (mark.next, mark.words);
+        if IS_POISONING {
+            self.shrink();
+        }
     }
 
     fn ranges_after(&self, mark: Mark) -> impl Iterator<Item = std::ops::Range<usize>> {

@@ -23,7 +23,24 @@ pub struct Store {
 }
 
 impl Store {
+    /// A store that is never freed.
     pub fn new() -> Arc<Self> {
+        let store = Self::empty();
+        std::mem::forget(store.clone());
+        store
+    }
+
+    /// A store that is freed with its last handle.
+    ///
+    /// # Safety
+    ///
+    /// After that, no value of the store or of its heaps is used, nor anything borrowed from one.
+    #[allow(unsafe_code)]
+    pub unsafe fn temporary() -> Arc<Self> {
+        Self::empty()
+    }
+
+    fn empty() -> Arc<Self> {
         Arc::new(Self {
             nodes: Table::default(),
             atoms: Mutex::default(),
@@ -83,7 +100,8 @@ impl Store {
         self.bytes.fetch_add(bytes, Relaxed);
     }
 
-    pub(crate) fn retire(&self, arena: Arena) {
+    pub(crate) fn retire(&self, mut arena: Arena) {
+        arena.shrink();
         lock(&self.retired).push(arena);
     }
 }

@@ -1,6 +1,8 @@
 //! The word that stands for a value. Its low three bits say what the rest is.
 
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use strum::VariantArray;
 
 use crate::memory::{self, Atom, Header};
 use crate::{Function, Set};
@@ -55,7 +57,7 @@ pub enum View<'a> {
 }
 
 /// A set or function that is described rather than written out. Each lists its parts.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, VariantArray)]
 pub enum Form {
     /// The least and greatest element.
     Interval,
@@ -88,30 +90,6 @@ pub enum Form {
     /// The base set and a natural number.
     SubsetsOfSize,
 }
-
-const FORMS: [Form; 18] = {
-    use Form::*;
-    [
-        Interval,
-        Nat,
-        Int,
-        Real,
-        Strings,
-        Any,
-        Sequences,
-        PowerSet,
-        FunctionSet,
-        Product,
-        Union,
-        Intersection,
-        Difference,
-        Permutations,
-        Filter,
-        Function,
-        Patched,
-        SubsetsOfSize,
-    ]
-};
 
 /// What a value can be compared with.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -184,7 +162,9 @@ impl Value {
                 code::SET => View::Set(Set::new(self)),
                 code::FUNCTION => View::Function(Function::new(self)),
                 code::WIDE_INT => View::Int(self.wide_int()),
-                form => View::Lazy(FORMS[usize::from(form - code::FIRST_FORM)], self.items()),
+                form => {
+                    View::Lazy(Form::VARIANTS[usize::from(form - code::FIRST_FORM)], self.items())
+                }
             },
         }
     }
@@ -282,10 +262,17 @@ impl Value {
         self.is_model_value() || self.is_node() && self.header().code() & code::HAS_MODEL_VALUE != 0
     }
 
-    /// A word, at first zero, in which the evaluator may keep a fact about a compound value.
+    /// A word, at first zero, in which the engine may keep a fact about a canonical compound value.
     #[inline]
-    pub fn note<'a>(self) -> Option<&'a AtomicU64> {
-        self.is_node().then(|| &self.header().note)
+    pub fn note(&self) -> Option<&AtomicU64> {
+        (self.tag() == Tag::Interned).then(|| &self.header().note)
+    }
+
+    /// What a lazy value comes to, if it [remembers](crate::Heap::remember_contents).
+    #[inline]
+    pub fn known_contents(self) -> Option<Self> {
+        let bits = self.is_lazy().then(|| self.header().note.load(Ordering::Acquire))?;
+        (bits != 0).then_some(Self(bits))
     }
 
     /// The word itself, for hashing. It differs from run to run.
@@ -294,9 +281,9 @@ impl Value {
         self.0
     }
 
-    /// The value whose [`bits`](Self::bits) these are. The crate's rule on lifetimes applies.
+    /// These must be the [`bits`](Self::bits) of a value.
     #[inline]
-    pub const fn from_bits(bits: u64) -> Self {
+    pub(crate) const fn from_bits(bits: u64) -> Self {
         Self(bits)
     }
 

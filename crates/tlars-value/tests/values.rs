@@ -92,7 +92,9 @@ fn equal_values_are_one_word_and_unequal_ones_are_ordered() {
         assert_eq!(compare(a, b).unwrap(), compare(b, a).unwrap().reverse(), "seed {seed}");
         assert_eq!(heaps[0].intern(a) == heaps[1].intern(b), first == second, "seed {seed}");
         equal_pairs += usize::from(first == second);
-        heaps.iter_mut().for_each(Heap::reset);
+        #[allow(unsafe_code)]
+        // SAFETY: the next round makes values of its own.
+        heaps.iter_mut().for_each(|heap| unsafe { heap.reset() });
     }
     assert!((1_000..2_900).contains(&equal_pairs));
 }

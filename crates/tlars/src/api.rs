@@ -106,7 +106,11 @@ impl Check {
     /// A file that is missing or faulty is an outcome like any other: see [`Verdict::Error`].
     pub fn run(&self) -> Outcome {
         let job = Job { mode: Mode::Search(self.search.clone()), ..self.job.clone() };
-        tlars_eval::with_large_stack(|| Outcome::new(&run::run(&job, &|_| {}).report))
+        #[allow(unsafe_code)]
+        // SAFETY: this handle outlives the run, and an outcome holds text rather than values.
+        let store = unsafe { tlars_value::Store::temporary() };
+        let outcome = || Outcome::new(&run::run(&job, store.clone(), &|_| {}).report);
+        tlars_eval::with_large_stack(outcome)
     }
 }
 

@@ -6,6 +6,7 @@ mod job;
 mod traces;
 mod warnings;
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use tlars_audit::{Auditor, Recorder, Sample};
@@ -16,6 +17,7 @@ use tlars_check::{
 use tlars_eval::{Fault, Program, Settings};
 use tlars_model::{Behavior, Loader, Model};
 use tlars_syntax::{Diagnostic, Sources};
+use tlars_value::Store;
 
 use crate::report::{Cut, Report, Tally};
 use findings::of_difference;
@@ -50,7 +52,7 @@ pub(crate) enum Event<'a> {
 pub(crate) type Listener<'a> = &'a (dyn Fn(Event) + Sync);
 
 /// Call this, and use its result, within [`tlars_eval::with_large_stack`].
-pub(crate) fn run(job: &Job, listener: Listener) -> Run {
+pub(crate) fn run(job: &Job, store: Arc<Store>, listener: Listener) -> Run {
     let started = Instant::now();
     let files = FilesRead::default();
     let mut loader = Loader::new(files.clone(), job.libraries.clone());
@@ -64,7 +66,7 @@ pub(crate) fn run(job: &Job, listener: Listener) -> Run {
     let mut runner = Runner { job, listener, started, files, report };
     runner.warn(warnings);
     let (program, states) = match loaded {
-        Ok(model) => runner.check(&model),
+        Ok(model) => runner.check(&model, store),
         Err(failure) => {
             runner.report.starter_config.clone_from(&failure.starter_config);
             runner.report.findings.push(of_load_failure(failure));
@@ -83,10 +85,10 @@ struct Runner<'a> {
 }
 
 impl Runner<'_> {
-    fn check(&mut self, model: &Model) -> (Option<Program>, Option<States>) {
+    fn check(&mut self, model: &Model, store: Arc<Store>) -> (Option<Program>, Option<States>) {
         (self.listener)(Event::Loaded(model, &self.report.sources));
         let settings = self.job.settings(model);
-        let program = match Program::compile(model, &settings) {
+        let program = match Program::compile_in(store, model, &settings) {
             Ok(program) => program,
             Err(error) => {
                 self.report.findings.push(of_compile_error(error, &self.report.sources));

@@ -2,6 +2,8 @@
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
+use std::cell::Cell;
+
 use tlars_operators::{Error, ErrorKind, Flow, Result};
 use tlars_value::Value;
 
@@ -113,9 +115,9 @@ impl Compiler {
         match self.graph.op(formula).clone() {
             op @ (Op::And | Op::Every | Op::Or) if self.graph.facts(formula).branches => {
                 let parts: Vec<_> = parts.into_iter().map(|part| count(self, part)).collect();
-                let start = Tally::new(op == Op::Or);
+                let is_sum = op == Op::Or;
                 run(move |machine| {
-                    let mut tally = start;
+                    let tally = Tally::new(is_sum);
                     for part in &parts {
                         if tally.add(part.value(machine)?)? == Flow::Stop {
                             break;
@@ -127,10 +129,10 @@ impl Compiler {
             ref op @ (Op::Exists(ref variable) | Op::ForAll(ref variable))
                 if self.graph.facts(formula).branches =>
             {
-                let (variable, start) = (variable.clone(), Tally::new(matches!(op, Op::Exists(_))));
+                let (variable, is_sum) = (variable.clone(), matches!(op, Op::Exists(_)));
                 let (set, body) = (self.operand(formula, parts[0]), count(self, parts[1]));
                 run(move |machine| {
-                    let (set, mut tally) = (set.value(machine)?, start);
+                    let (set, tally) = (set.value(machine)?, Tally::new(is_sum));
                     machine.for_each_bound(&variable, set, |machine, _| {
                         tally.add(body.value(machine)?)
                     })?;
@@ -141,7 +143,7 @@ impl Compiler {
                 let walk = self.edge(formula, Goal::Count);
                 run(move |machine: &mut Machine| {
                     let outer = std::mem::replace(&mut machine.evaluator.unassigned, u32::MAX);
-                    let mut tally = Tally::new(true);
+                    let tally = Tally::new(true);
                     let result = walk.solve(machine, &mut |_| tally.add(Value::TRUE));
                     machine.evaluator.unassigned = outer;
                     result.map(|_| tally.value())
@@ -161,28 +163,27 @@ impl Compiler {
     }
 }
 
-#[derive(Clone, Copy)]
 struct Tally {
     is_sum: bool,
-    total: u32,
+    total: Cell<u32>,
 }
 
 impl Tally {
     fn new(is_sum: bool) -> Self {
-        Self { is_sum, total: u32::from(!is_sum) }
+        Self { is_sum, total: u32::from(!is_sum).into() }
     }
 
     #[inline(always)]
-    fn add(&mut self, ways: Value) -> Result<Flow> {
+    fn add(&self, ways: Value) -> Result<Flow> {
         let ways = ways.as_int().map_or(u32::from(ways == Value::TRUE), |ways| ways as u32);
-        let total =
-            if self.is_sum { self.total.checked_add(ways) } else { self.total.checked_mul(ways) };
-        self.total = total.ok_or_else(too_many_ways)?;
-        Ok(Flow::stop_if(!self.is_sum && self.total == 0))
+        let total = self.total.get();
+        let total = if self.is_sum { total.checked_add(ways) } else { total.checked_mul(ways) };
+        self.total.set(total.ok_or_else(too_many_ways)?);
+        Ok(Flow::stop_if(!self.is_sum && total == Some(0)))
     }
 
-    fn value(self) -> Value {
-        Value::count(self.total as usize)
+    fn value(&self) -> Value {
+        Value::count(self.total.get() as usize)
     }
 }
 

@@ -110,7 +110,7 @@ impl Compiler {
         let memo = Memo { index: self.tables.memos.len(), worth, inner };
         self.tables.memos.push((inputs.len().max(1), worth));
         match inputs.len() {
-            0 => run(move |machine| memo.recall(machine, &[0])),
+            0 => run(move |machine| memo.recall(machine, &[Value::TRUE])),
             1 => memo.keyed::<1>(parts),
             2 => memo.keyed::<2>(parts),
             3 => memo.keyed::<3>(parts),
@@ -209,7 +209,7 @@ impl Memo {
             if machine.evaluator.memos[self.index].is_asleep() {
                 return (self.inner)(machine);
             }
-            let mut key = [0; WIDTH];
+            let mut key = [Value::TRUE; WIDTH];
             for (word, part) in key.iter_mut().zip(&parts) {
                 let value = match part.read(machine) {
                     Some(value) if value.is_canonical() => Some(value),
@@ -220,28 +220,28 @@ impl Memo {
                     machine.evaluator.memos[self.index].decline(&machine.evaluator.budget);
                     return (self.inner)(machine);
                 };
-                *word = value.bits();
+                *word = value;
             }
             self.recall(machine, &key)
         })
     }
 
     #[inline(always)]
-    fn recall(&self, machine: &mut Machine, key: &[u64]) -> Result<Value> {
+    fn recall(&self, machine: &mut Machine, key: &[Value]) -> Result<Value> {
         match machine.evaluator.memos[self.index].get(key) {
-            Some(bits) => Ok(Value::from_bits(bits)),
+            Some(value) => Ok(value),
             None => self.learn(machine, key),
         }
     }
 
     #[inline(never)]
-    fn learn(&self, machine: &mut Machine, key: &[u64]) -> Result<Value> {
+    fn learn(&self, machine: &mut Machine, key: &[Value]) -> Result<Value> {
         let (value, may_keep) = machine.watching(&*self.inner)?;
         let Some(value) = may_keep.then(|| intern_for_cache(machine, value)).flatten() else {
             machine.evaluator.memos[self.index].note_miss(&machine.evaluator.budget);
             return Ok(value);
         };
-        machine.evaluator.memos[self.index].insert(key, &[value.bits()], &machine.evaluator.budget);
+        machine.evaluator.memos[self.index].insert(key, &[value], &machine.evaluator.budget);
         Ok(value)
     }
 }

@@ -31,10 +31,11 @@ impl Compiler {
             _ => set.clone(),
         };
         run(move |machine| {
-            let (members, mut chosen) = (set.value(machine)?, None);
-            machine.for_each_bound(&variable, members, |machine, member| {
-                chosen = body.truth(machine)?.then_some(member);
-                Ok(Flow::stop_if(chosen.is_some()))
+            let members = set.value(machine)?;
+            let chosen = machine.restoring(variable.register, |machine| {
+                machine.find(members, |machine, member| {
+                    machine.round(&variable, member, |machine| body.truth(machine))
+                })
             })?;
             let Some(chosen) = chosen else {
                 let set = Brief(as_written.value(machine)?);
@@ -190,7 +191,7 @@ impl Images {
             } else {
                 self.push_from(machine, inner, start, prepare)?;
             }
-            Ok(Flow::Keep)
+            Ok(Flow::Next)
         })
     }
 }

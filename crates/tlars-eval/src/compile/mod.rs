@@ -60,7 +60,7 @@ pub(crate) struct Compiler {
 }
 
 impl Compiler {
-    pub(crate) fn new(model: &Model, settings: &Settings) -> Self {
+    pub(crate) fn new(store: Arc<Store>, model: &Model, settings: &Settings) -> Self {
         let names: Arc<[_]> =
             variables_in_order(model).map(|(_, id)| model.spec[id].name.clone()).collect();
         let layout =
@@ -73,7 +73,6 @@ impl Compiler {
             memos: Vec::new(),
             closures: Vec::new(),
         };
-        let store = Store::new();
         // The symbols come in TLC's order, and the store ranks text as it first sees it.
         model.spec.symbols.iter().for_each(|text| _ = store.string(text));
         let budget = Budget::new(settings.cache_bytes, settings.workers);
@@ -101,7 +100,12 @@ impl Compiler {
     pub(crate) fn evaluate(&mut self, term: Term) -> Result<Value> {
         let code = self.code(term, Caching::NONE);
         self.machine.evaluator.catch_up(&self.tables);
-        self.machine.reset();
+        self.machine.forget();
+        #[allow(unsafe_code)]
+        // SAFETY: evaluations here do not nest, and each user of this machine interns its result.
+        unsafe {
+            self.machine.tidy()
+        };
         let value = code.value(&mut self.machine)?;
         Ok(self.machine.heap.intern(value))
     }

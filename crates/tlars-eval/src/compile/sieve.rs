@@ -100,8 +100,8 @@ impl Compiler {
             };
             let start = machine.heap.begin();
             for &member in members.elements() {
-                let may_pass = match machine.evaluator.memos[sieve.memo].get(&[member.bits()]) {
-                    Some(verdict) => verdict != 0,
+                let may_pass = match machine.evaluator.memos[sieve.memo].get(&[member]) {
+                    Some(verdict) => verdict == Value::TRUE,
                     None => sieve.learn(machine, member)?,
                 };
                 if may_pass {
@@ -132,8 +132,8 @@ impl Sieve {
         })?;
         let may_pass = verdict.unwrap_or(true);
         machine.evaluator.memos[self.memo].insert(
-            &[member.bits()],
-            &[may_pass.into()],
+            &[member],
+            &[Value::bool(may_pass)],
             &machine.evaluator.budget,
         );
         Ok(may_pass)

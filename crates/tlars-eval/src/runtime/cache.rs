@@ -5,28 +5,40 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use tlars_value::Value;
+
 const FIRST_ENTRIES: usize = 16;
 /// From this size on, a cache with almost no hits is given up without growing further.
 const TRIAL_ENTRIES: usize = 1 << 10;
 const FIRST_SLEEP: u64 = 1 << 15;
 
 /// A word of a key or result. `VACANT` begins no key.
-pub(crate) trait Word: Copy + Eq + Into<u64> {
+pub(crate) trait Word: Copy + Eq {
     const VACANT: Self;
+
+    fn bits(self) -> u64;
 }
 
-impl Word for u64 {
-    const VACANT: Self = u64::MAX;
+impl Word for Value {
+    const VACANT: Self = Value::placeholder(u32::MAX);
+
+    fn bits(self) -> u64 {
+        self.bits()
+    }
 }
 
 impl Word for u32 {
     const VACANT: Self = u32::MAX;
+
+    fn bits(self) -> u64 {
+        self.into()
+    }
 }
 
 #[inline(always)]
 fn hash<W: Word>(key: &[W]) -> usize {
     let step = |hash: u64, &word: &W| {
-        (hash.rotate_left(29) ^ word.into()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        (hash.rotate_left(29) ^ word.bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
     };
     let hash = key.iter().fold(0, step);
     ((hash ^ hash >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93) >> 40) as usize

@@ -6,18 +6,20 @@
 //! contents at once. A *cell* holds an expression's last value with that stamp, which is how
 //! `LET` definitions, arguments and loop invariants come to be evaluated once.
 
+#![allow(unsafe_code)]
+
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 use tlars_operators::{Context, Error, Evaluator, Flow, Result};
-use tlars_value::{Heap, Mark, Value, View};
+use tlars_value::{Heap, IS_POISONING, Mark, Value, View};
 
 use super::{Budget, Cache, Code, Lambda, Worth};
 
 pub(crate) const UNASSIGNED: Value = Value::placeholder(0);
 
 /// Small enough to stay in the processor's first cache.
-const SCRATCH_BYTES: usize = 16 << 10;
+const SCRATCH_BYTES: usize = if IS_POISONING { 0 } else { 16 << 10 };
 
 pub(crate) type Machine = Context<Engine>;
 pub(crate) type Native = tlars_operators::Native<Engine>;
@@ -106,7 +108,7 @@ const EMPTY: Stamped = Stamped { value: UNASSIGNED, stamp: 0 };
 pub(crate) struct Engine {
     pub(crate) layout: Layout,
     pub(crate) variable_names: Arc<[Box<str>]>,
-    pub(crate) memos: Vec<Cache<u64>>,
+    pub(crate) memos: Vec<Cache<Value>>,
     pub(crate) budget: Budget,
     /// How many variables the state being built still lacks.
     pub(crate) unassigned: u32,
@@ -183,7 +185,9 @@ impl Engine {
     }
 }
 
-impl Evaluator for Engine {
+// SAFETY: between the rounds of a loop, registers hold what they held before it or are about to be
+// bound, memos hold permanent values, and `holds_scratch` looks at the cells.
+unsafe impl Evaluator for Engine {
     type Lambda = Lambda;
 
     /// The closure is an index into the table, then the contents of the captured registers.
@@ -214,11 +218,16 @@ impl Evaluator for Engine {
 
 /// What compiled code does with a machine's registers and cells.
 pub(crate) trait Registers {
-    /// Frees all scratch values. Call it only between evaluations.
-    fn reset(&mut self);
+    /// Frees all scratch values if that is due. Until then, cells stay valid from one evaluation
+    /// to the next.
+    ///
+    /// # Safety
+    ///
+    /// No evaluation is under way, and the results of earlier ones are permanent or not used again.
+    unsafe fn tidy(&mut self);
 
-    /// Resets if that is due. Until then, cells stay valid from one evaluation to the next.
-    fn tidy(&mut self);
+    /// Empties the cells, so that nothing is kept from earlier evaluations.
+    fn forget(&mut self);
 
     /// What the register holds, which may be a placeholder.
     fn peek(&self, register: Register) -> Value;
@@ -240,7 +249,7 @@ pub(crate) trait Registers {
         &mut self,
         variable: &Variable,
         set: Value,
-        body: impl FnMut(&mut Self, Value) -> Result<Flow>,
+        body: impl Fn(&mut Self, Value) -> Result<Flow>,
     ) -> Result<Flow>;
 
     fn with<T>(&mut self, register: Register, value: Value, body: impl FnOnce(&mut Self) -> T)
@@ -271,17 +280,18 @@ pub(crate) trait Registers {
 
 impl Registers for Machine {
     #[inline]
-    fn reset(&mut self) {
-        self.heap.reset();
-        self.evaluator.deferred.clear();
+    fn forget(&mut self) {
         self.evaluator.epoch = self.evaluator.tick();
     }
 
     #[inline]
-    fn tidy(&mut self) {
+    unsafe fn tidy(&mut self) {
         let is_full = self.heap.bytes_since(Mark::default()) > SCRATCH_BYTES;
         if is_full || !self.evaluator.deferred.is_empty() {
-            self.reset();
+            self.forget();
+            self.evaluator.deferred.clear();
+            // SAFETY: the cells are empty, and the caller vouches for the rest.
+            unsafe { self.heap.reset() };
         }
     }
 
@@ -324,14 +334,13 @@ impl Registers for Machine {
         &mut self,
         variable: &Variable,
         set: Value,
-        mut body: impl FnMut(&mut Self, Value) -> Result<Flow>,
+        body: impl Fn(&mut Self, Value) -> Result<Flow>,
     ) -> Result<Flow> {
-        let saved = *self.evaluator.register(variable.register);
-        let result = self.for_each(set, |machine, member| {
-            machine.round(variable, member, |machine| body(machine, member))
-        });
-        *self.evaluator.register(variable.register) = saved;
-        result
+        self.restoring(variable.register, |machine| {
+            machine.for_each(set, |machine, member| {
+                machine.round(variable, member, |machine| body(machine, member))
+            })
+        })
     }
 
     #[inline(always)]

@@ -1,11 +1,11 @@
 //! Putting a [`Program`] together from a model.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use tlars_model::{Body, ExprKind, Formula, Level, Model, Operator};
 use tlars_operators::{Effects, Error, Settings};
 use tlars_syntax::Diagnostic;
-use tlars_value::{Group, Value};
+use tlars_value::{Group, Store, Value};
 
 use super::actions::Actions;
 use super::checks::Checks;
@@ -35,9 +35,18 @@ struct Lowered {
 }
 
 impl Program {
-    /// Compiles a model, having checked its assumptions.
+    /// Compiles a model, having checked its assumptions. Its values are never freed.
     pub fn compile(model: &Model, settings: &Settings) -> Result<Self, CompileError> {
-        let mut compiler = Compiler::new(model, settings);
+        Self::compile_in(Store::new(), model, settings)
+    }
+
+    /// The same, with its values in `store`, which must be empty.
+    pub fn compile_in(
+        store: Arc<Store>,
+        model: &Model,
+        settings: &Settings,
+    ) -> Result<Self, CompileError> {
+        let mut compiler = Compiler::new(store.clone(), model, settings);
         let mut lowerer = Lowerer::new(&mut compiler, model);
         model.assumptions.iter().try_for_each(|assumption| assume(&mut lowerer, assumption))?;
         let lowered = Lowered::new(&mut lowerer)?;
@@ -67,7 +76,6 @@ impl Program {
             (checks(lowered.action_constraints), checks(properties.actions));
         let initial_properties = checks(properties.initial);
 
-        let store = compiler.machine.heap.store().clone();
         if !effects.needs_one_worker() {
             store.close_ranks();
         }

@@ -13,7 +13,7 @@ use crate::runtime::UNASSIGNED;
 
 impl Program {
     /// The value of an expression, in a state if one is given. `model` is the program's own, to
-    /// which definitions may have been added. The value lives as long as the program.
+    /// which definitions may have been added.
     pub fn evaluate(&self, model: &Model, expr: &Expr, state: Option<&[Code]>) -> Result<Value> {
         let compiler = &mut *lock(&self.compiler);
         let term = Lowerer::new(compiler, model).formula(expr);

@@ -7,7 +7,7 @@ use tlars_value::{Canonicalizer, Form, Group, Value, View};
 use super::lookup::{Answer, Evaluator, Lookup, Lookups};
 use crate::compile::Compiler;
 use crate::ir::Term;
-use crate::runtime::{Machine, Registers};
+use crate::runtime::Machine;
 
 pub(super) struct Keys {
     parts: Vec<Part>,
@@ -99,7 +99,6 @@ impl<'a> KeyMaker<'a> {
             for ((value, part), &code) in self.values.iter_mut().zip(self.parts).zip(&self.key) {
                 *value = evaluator.columns.value(part.column, code);
             }
-            evaluator.machine.tidy();
             canonicalizer.canonicalize(
                 &mut evaluator.machine.heap,
                 &self.values,

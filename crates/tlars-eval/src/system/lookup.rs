@@ -228,7 +228,11 @@ impl<'a> Evaluator<'a> {
     /// Gets the machine ready to evaluate something that reads these places.
     #[inline]
     pub(super) fn load(&mut self, places: &[u32], frame: &[Code]) {
-        self.machine.tidy();
+        #[allow(unsafe_code)]
+        // SAFETY: each evaluation begins here, and leaves only codes or permanent values behind.
+        unsafe {
+            self.machine.tidy()
+        };
         for &place in places {
             self.load_place(place as usize, frame[place as usize]);
         }

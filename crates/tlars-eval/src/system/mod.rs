@@ -92,7 +92,7 @@ impl Program {
         &self.tables.variable_names[..self.width()]
     }
 
-    /// The values of the variables. They live as long as the program.
+    /// The values of the variables.
     pub fn values(&self, state: &[Code]) -> Vec<Value> {
         state.iter().enumerate().map(|(column, &code)| self.columns.value(column, code)).collect()
     }

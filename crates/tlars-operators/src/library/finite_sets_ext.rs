@@ -25,12 +25,9 @@ pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
 }
 
 fn sum<E: Evaluator>(context: &mut Context<E>, set: Value) -> Result<Value> {
-    let mut sum = 0;
-    context.for_each(set, |context, member| {
-        sum = add(sum, context.int(member)?)?;
-        Ok(Flow::Next)
-    })?;
-    Ok(context.heap.int(sum))
+    let sum = context
+        .total(set, |context, sum, member| Ok(add(sum as i64, context.int(member)?)?.into()))?;
+    Ok(context.heap.int(sum as i64))
 }
 
 fn count<E: Evaluator>(
@@ -38,12 +35,10 @@ fn count<E: Evaluator>(
     set: &[Value],
     test: &[E::Lambda],
 ) -> Result<Value> {
-    let mut count = 0;
-    context.for_each(set[0], |context, member| {
-        count += i64::from(test[0].holds(context, &[member])?);
-        Ok(Flow::Next)
+    let count = context.total(set[0], |context, count, member| {
+        Ok(count + i128::from(test[0].holds(context, &[member])?))
     })?;
-    Ok(context.heap.int(count))
+    Ok(context.heap.int(count as i64))
 }
 
 fn subsets_of_size<E: Evaluator>(
@@ -84,16 +79,18 @@ fn choose_unique<E: Evaluator>(
     set: &[Value],
     test: &[E::Lambda],
 ) -> Result<Value> {
-    let mut chosen = None;
+    let start = context.heap.begin();
     context.for_each(set[0], |context, member| {
-        if !test[0].holds(context, &[member])? {
-            return Ok(Flow::Next);
+        if test[0].holds(context, &[member])? {
+            context.heap.push(member);
         }
-        let Some(first) = chosen.replace(member) else { return Ok(Flow::Keep) };
-        let (first, second) = (Brief(first), Brief(member));
-        Err(Error::new(format!("ChooseUnique finds that both {first} and {second} fit")))
+        Ok(Flow::stop_if(context.heap.pushed(start).len() == 2))
     })?;
-    chosen.ok_or_else(|| {
-        Error::new(format!("ChooseUnique finds no element of {} that fits", Brief(set[0])))
-    })
+    let chosen = match *context.heap.pushed(start) {
+        [only] => Ok(only),
+        [first, second] => Err(format!("that both {} and {} fit", Brief(first), Brief(second))),
+        _ => Err(format!("no element of {} that fits", Brief(set[0]))),
+    };
+    context.heap.abandon(start);
+    chosen.map_err(|what| Error::new(format!("ChooseUnique finds {what}")))
 }

@@ -1,36 +1,23 @@
-//! The module Folds, and the loop behind every other fold.
-//!
-//! A fold that builds a set or a sequence leaves a dead copy behind at each step, which would
-//! make its memory quadratic. So now and then the result so far is made permanent, and all else
-//! that the fold has made is freed.
+//! The module Folds, and what the other folds share.
 
-use tlars_value::{Form, Mark, Value};
+use tlars_value::Value;
 
 use super::Native;
-use crate::{Brief, Context, Error, Evaluator, Flow, Lambda, Result};
+use crate::{Brief, Context, Error, Evaluator, Lambda, Result};
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![Native::general("MapThenFoldSet", map_then_fold)]
 }
-
-/// How much garbage is worth freeing when that is all it takes, and when a result must be
-/// stored for good first.
-const GARBAGE_BYTES: usize = 1 << 18;
-const GARBAGE_BYTES_WORTH_STORING: usize = 1 << 26;
 
 /// Folds over items that were made before the call, or take no space.
 pub(super) fn fold<E: Evaluator>(
     context: &mut Context<E>,
     base: Value,
     items: impl IntoIterator<Item = Value>,
-    mut step: impl FnMut(&mut Context<E>, Value, Value) -> Result<Value>,
+    step: impl Fn(&mut Context<E>, Value, Value) -> Result<Value>,
 ) -> Result<Value> {
-    let mut result = Accumulator::new(context, base);
-    for item in items {
-        let next = step(context, result.value, item)?;
-        result.replace(context, next);
-    }
-    Ok(result.value)
+    let mut items = items.into_iter();
+    context.fold(base, |_| Ok(items.next()), step)
 }
 
 /// Folds over the members of a set in order, without listing it.
@@ -38,15 +25,10 @@ pub(super) fn fold_members<E: Evaluator>(
     context: &mut Context<E>,
     base: Value,
     set: Value,
-    mut step: impl FnMut(&mut Context<E>, Value, Value) -> Result<Value>,
+    step: impl Fn(&mut Context<E>, Value, Value) -> Result<Value>,
 ) -> Result<Value> {
     let mut members = context.members(set)?;
-    let mut result = Accumulator::new(context, base);
-    while let Some(member) = members.next(context)? {
-        let next = step(context, result.value, member)?;
-        result.replace(context, next);
-    }
-    Ok(result.value)
+    context.fold(base, |context| members.next(context), step)
 }
 
 /// The step of a fold whose operator takes the item first.
@@ -80,44 +62,22 @@ fn in_chosen_order<E: Evaluator>(
     set: Value,
     choose: &E::Lambda,
 ) -> Result<Vec<Value>> {
-    let mut rest = context.set(set)?.to_vec();
-    let mut order = Vec::with_capacity(rest.len());
-    let rounds = context.heap.lazy(Form::Interval, &[Value::int(1), Value::count(rest.len())]);
-    context.for_each(rounds, |context, _| {
-        context.spend(rest.len())?;
-        let offered = context.heap.sorted_set(&rest);
-        let chosen = choose.call(context, &[offered])?;
+    let (set, start) = (context.set(set)?, context.heap.begin());
+    fold(context, set.value(), set.iter().copied(), |context, rest, _| {
+        let offered = context.set(rest)?;
+        context.spend(offered.len())?;
+        let chosen = choose.call(context, &[rest])?;
         let chosen = context.element(chosen)?;
-        let position = context.set(offered)?.position(chosen)?.ok_or_else(|| {
-            Error::new(format!("{} was chosen, but is not in {}", Brief(chosen), Brief(offered)))
+        let position = set.position(chosen)?.filter(|_| offered.contains(chosen) == Ok(true));
+        let position = position.ok_or_else(|| {
+            Error::new(format!("{} was chosen, but is not in {}", Brief(chosen), Brief(rest)))
                 .help("the fourth argument of MapThenFoldSet must pick an element of its set")
         })?;
-        order.push(rest.remove(position));
-        Ok(Flow::Next)
+        context.heap.push(set[position]);
+        let chosen = context.set_of(&[chosen])?;
+        Ok(context.heap.difference(offered, chosen)?)
     })?;
+    let order = context.heap.pushed(start).to_vec();
+    context.heap.abandon(start);
     Ok(order)
-}
-
-struct Accumulator {
-    value: Value,
-    mark: Mark,
-    since: u64,
-}
-
-impl Accumulator {
-    fn new<E: Evaluator>(context: &Context<E>, value: Value) -> Self {
-        Self { value, mark: context.heap.mark(), since: context.evaluator.now() }
-    }
-
-    #[inline]
-    fn replace<E: Evaluator>(&mut self, context: &mut Context<E>, value: Value) {
-        self.value = value;
-        let garbage = context.heap.bytes_since(self.mark);
-        if garbage > GARBAGE_BYTES
-            && (value.is_permanent() || garbage > GARBAGE_BYTES_WORTH_STORING)
-        {
-            self.value = context.heap.intern(value);
-            self.mark = context.collect(self.mark, self.since);
-        }
-    }
 }

@@ -10,7 +10,9 @@ use crate::{Context, Evaluator, Implementation, Lambda, Native, Result};
 /// An evaluator of which there is none: the tables are only looked at.
 enum Nobody {}
 
-impl Evaluator for Nobody {
+#[allow(unsafe_code)]
+// SAFETY: it runs no code and keeps no value.
+unsafe impl Evaluator for Nobody {
     type Lambda = Self;
 
     fn run_closure(context: &mut Context<Self>, _: &[Value], _: Value) -> Result<Value> {

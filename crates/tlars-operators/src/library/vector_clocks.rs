@@ -3,7 +3,7 @@
 use tlars_value::Value;
 
 use super::Native;
-use crate::{Context, Evaluator, Flow, Lambda, Result};
+use crate::{Context, Evaluator, Lambda, Result};
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![Native::general("CausalOrder", causal_order)]
@@ -21,11 +21,9 @@ fn causal_order<E: Evaluator>(
     for &entry in context.sequence(log[0])? {
         let clock = clock_of.call(context, &[entry])?;
         let nodes = nodes_of.call(context, &[clock])?;
-        let mut sum = 0;
-        context.for_each(nodes, |context, node| {
+        let sum = context.total(nodes, |context, sum, node| {
             let time = context.apply(clock, node)?;
-            sum += i128::from(context.int(time)?);
-            Ok(Flow::Next)
+            Ok(sum + i128::from(context.int(time)?))
         })?;
         entries.push((sum, entry));
     }

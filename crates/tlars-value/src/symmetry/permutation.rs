@@ -42,6 +42,7 @@ impl Permutation {
 
 /// Interns a copy of a compound value with each part replaced. `replace` must be one to one, and
 /// must leave alone what has no model value.
+#[allow(unsafe_code)]
 pub(super) fn rebuild(
     heap: &mut Heap,
     value: Value,
@@ -63,7 +64,8 @@ pub(super) fn rebuild(
         _ => value,
     };
     let copy = heap.intern(copy);
-    heap.release(mark);
+    // SAFETY: the copy is permanent, and so is all that `replace` makes, by calling this again.
+    unsafe { heap.release(mark) };
     copy
 }
 

@@ -78,7 +78,7 @@ impl Watchdog {
 
     /// The run is never freed: the operating system takes its memory back far faster.
     pub(super) fn run(&self, job: &Job, listener: Listener) -> &'static mut Run {
-        let run = run::run(job, &|event| {
+        let run = run::run(job, tlars_value::Store::new(), &|event| {
             self.0.hear(&event);
             listener(event);
         });

@@ -78,6 +78,7 @@ pub(crate) struct Component {
     pub(crate) is_unchanged: Code,
 }
 
+/// It is called within loops that free scratch values, so it must intern what it keeps.
 type Sink<'a> = dyn FnMut(&mut Machine) -> Result<Flow> + 'a;
 
 /// What is left to do after the formula at hand.
@@ -187,9 +188,9 @@ fn walk(machine: &mut Machine, walk: &Walk, place: Place, sink: &mut Sink) -> Re
             let (registers, outer) = ([variable.register], [machine.peek(variable.register)]);
             let leave = Pending::Leave(&registers, &outer, place.pending);
             let inside = if outer[0] == UNASSIGNED { place } else { place.before(&leave) };
-            blaming_set(code, place, |entered| {
-                machine.for_each_bound(variable, set, |machine, _| {
-                    entered.during(|| body.follow(machine, inside, sink))
+            machine.restoring(variable.register, |machine| {
+                branch(machine, (code, set), Repeats::Merged, place, |machine, member| {
+                    machine.round(variable, member, |machine| body.follow(machine, inside, sink))
                 })
             })
         }
@@ -334,35 +335,39 @@ fn assign_from(
     {
         return Err(place.locate(code.locate(too_large(set))));
     }
-    blaming_set(code, place, |entered| {
-        machine.for_each_with_repeats(set, &mut |machine, member| {
-            let member = machine.written(member)?;
-            entered.during(|| {
-                assign(machine, target, member, |machine| proceed(machine, place.pending, sink))
-            })
-        })
+    branch(machine, (code, set), Repeats::Kept, place, |machine, member| {
+        let member = machine.written(member).map_err(|error| place.locate(code.locate(error)))?;
+        assign(machine, target, member, |machine| proceed(machine, place.pending, sink))
     })
 }
 
-/// Whether a loop's error came from its body, which has placed it already.
-struct Entered(bool);
-
-impl Entered {
-    #[inline(always)]
-    fn during(&mut self, body: impl FnOnce() -> Result<Flow>) -> Result<Flow> {
-        body().inspect_err(|_| self.0 = true)
-    }
+/// What becomes of a value that is in two parts of a lazy union.
+enum Repeats {
+    Merged,
+    Kept,
 }
 
+/// Goes on once for each member of a set, which is blamed for any error but those of `then`.
 #[inline(always)]
-fn blaming_set(
-    set: &Code,
+fn branch(
+    machine: &mut Machine,
+    (code, set): (&Code, Value),
+    repeats: Repeats,
     place: Place,
-    run: impl FnOnce(&mut Entered) -> Result<Flow>,
+    mut then: impl FnMut(&mut Machine, Value) -> Result<Flow>,
 ) -> Result<Flow> {
-    let mut entered = Entered(false);
-    run(&mut entered)
-        .map_err(|error| if entered.0 { error } else { place.locate(set.locate(error)) })
+    let mut is_placed = false;
+    let mut then =
+        |machine: &mut Machine, member| then(machine, member).inspect_err(|_| is_placed = true);
+    #[allow(unsafe_code)]
+    // SAFETY: all that a walk changes outside the machine is its sink, which interns.
+    let flow = unsafe {
+        match repeats {
+            Repeats::Merged => machine.for_each_mut(set, then),
+            Repeats::Kept => machine.for_each_with_repeats(set, &mut then),
+        }
+    };
+    flow.map_err(|error| if is_placed { error } else { place.locate(code.locate(error)) })
 }
 
 fn keep(

@@ -165,7 +165,7 @@ impl<'a> Explorer<'a> {
             return body(self);
         }
         // Nothing drawn for one state may be kept for the next.
-        self.evaluator.machine.reset();
+        self.evaluator.machine.forget();
         let mut shared = lock(&self.program.host);
         std::mem::swap(&mut *shared, &mut self.evaluator.machine.host);
         let host = &mut self.evaluator.machine.host;

@@ -27,7 +27,9 @@ pub(crate) fn load(input: &[u8]) -> (Loader, Result<Model, Failure>) {
 /// The model may not write files or run programs.
 pub(crate) fn compile(model: &Model) -> Result<Program, tlars_eval::CompileError> {
     let settings = Settings { allow_io: false, cache_bytes: 1 << 20, ..Settings::default() };
-    Program::compile(model, &settings)
+    #[allow(unsafe_code)]
+    // SAFETY: no value is taken out of the program. A fuzzer could not afford to keep them all.
+    Program::compile_in(unsafe { tlars_eval::Store::temporary() }, model, &settings)
 }
 
 pub(crate) fn tiny_search<'a>(model: &Model, program: &'a Program) -> Options<'a> {
