@@ -1,11 +1,12 @@
 //! A model compiled to code: expressions, initial states and successors.
 //!
-//! Data flows through the modules in this order:
+//! Each layer knows only those before it:
 //!
-//! - `lower` expands the model's definitions into the graph of `ir`, folding constants;
+//! - `runtime` is what compiled code runs on;
+//! - `ir` is the graph of expressions, and its rewrites;
 //! - `compile` turns the graph into closures and walks, and places caches;
-//! - `runtime` is what that code runs on;
-//! - `system` presents it to the search as a [`Program`], whose states are vectors of codes.
+//! - `lower` expands the model's definitions into the graph, and has constants evaluated as it goes;
+//! - `system` presents it all to the search as a [`Program`], whose states are vectors of codes.
 //!
 //! Evaluation recurses as deeply as the specification does. Call this crate from
 //! [`with_large_stack`], or from a thread with as much.

@@ -1,14 +1,13 @@
 //! The operators that speak of the next state, as values rather than as walks.
 
-use rustc_hash::FxHashSet;
-use smallvec::SmallVec;
 use std::cell::Cell;
 
+use smallvec::SmallVec;
 use tlars_operators::{Error, ErrorKind, Flow, Result};
 use tlars_value::Value;
 
-use super::{Compiler, Goal, run};
-use crate::ir::{Op, Term};
+use super::{Compiler, run};
+use crate::ir::{Goal, Op, Term};
 use crate::runtime::{Machine, Registers, Run, UNASSIGNED};
 
 impl Compiler {
@@ -35,49 +34,9 @@ impl Compiler {
     }
 
     pub(super) fn stuttering(&mut self, term: Term) -> Run {
-        let test = self.spell_out_stuttering(term);
+        let test = self.builder().spell_out_stuttering(term);
         let test = self.operand(term, test);
         run(move |machine| test.value(machine))
-    }
-
-    /// `UNCHANGED v`, its negation or `[A]_v`, in terms of equations.
-    pub(crate) fn spell_out_stuttering(&mut self, term: Term) -> Term {
-        let (span, children) = (self.graph.node(term).span, self.graph.children(term));
-        let subscript = *children.last().expect("there is a subscript");
-        let components = self.components(subscript).into_iter();
-        let same: Vec<_> = components.map(|component| self.is_unchanged(component, term)).collect();
-        let same = self.build(Op::And, &same, span);
-        match (self.graph.op(term), &children[..]) {
-            (Op::Changed, _) => self.build(Op::Not, &[same], span),
-            // A stuttering step needs no look at the action, which is the costly half.
-            (_, &[action, _]) if self.graph.facts(action).effects.is_pure() => {
-                self.build(Op::Or, &[same, action], span)
-            }
-            (_, &[action, _]) => self.build(Op::Or, &[action, same], span),
-            _ => same,
-        }
-    }
-
-    /// The parts of a subscript: tuples are taken apart, however they nest.
-    pub(crate) fn components(&mut self, subscript: Term) -> Vec<Term> {
-        let (mut components, mut pending) = (Vec::new(), vec![subscript]);
-        let mut seen = FxHashSet::default();
-        while let Some(term) = pending.pop() {
-            match self.graph.op(term) {
-                _ if !seen.insert(term.node) => {}
-                Op::Tuple | Op::Mapped(_) => {
-                    pending.extend(self.graph.children(term).into_iter().rev())
-                }
-                _ => components.push(term),
-            }
-        }
-        components
-    }
-
-    pub(crate) fn is_unchanged(&mut self, component: Term, within: Term) -> Term {
-        let span = self.graph.node(within).span;
-        let primed = self.build(Op::Prime, &[component], span);
-        self.build(Op::Equal, &[primed, component], span)
     }
 
     pub(super) fn enabled(&mut self, term: Term) -> Run {
@@ -109,7 +68,7 @@ impl Compiler {
         let formula = self.graph.children(term)[0];
         let parts = self.graph.parts(formula);
         let count = |this: &mut Self, part| {
-            let ways = this.ways_of(part);
+            let ways = this.builder().ways_of(part);
             this.operand(term, ways)
         };
         match self.graph.op(formula).clone() {
@@ -150,16 +109,6 @@ impl Compiler {
                 })
             }
         }
-    }
-
-    /// A term whose value is a number of ways, or a Boolean that stands for zero or one.
-    pub(crate) fn ways_of(&mut self, formula: Term) -> Term {
-        let op = if self.graph.facts(formula).branches { Op::Ways } else { Op::And };
-        let is_boolean = matches!(self.graph.op(formula), Op::Equal | Op::In | Op::Not | Op::And);
-        if op == Op::And && is_boolean {
-            return formula;
-        }
-        self.build(op, &[formula], self.graph.node(formula).span)
     }
 }
 

@@ -5,8 +5,6 @@
 //! goes where an expression reads less than the one around it, because few inputs take few
 //! values. An expression that reads only `pc[p]` of `pc` is keyed by just that part.
 
-use std::sync::Arc;
-
 use tlars_operators::Result;
 use tlars_value::Value;
 
@@ -31,9 +29,6 @@ impl Caching {
     pub(super) const NONE: Self = Self { cell: false, memo: false };
 }
 
-/// For each input of a node, the constant arguments that every use applies it to.
-pub(super) type Paths = Arc<[Vec<Value>]>;
-
 pub(crate) fn worth(cost: u32) -> Worth {
     match cost {
         ..HIGH_COST => Worth::Low,
@@ -45,7 +40,7 @@ pub(crate) fn worth(cost: u32) -> Worth {
 impl Compiler {
     /// Code for a term whose caller remembers results by whole variables, or not at all.
     pub(crate) fn root(&mut self, term: Term) -> Code {
-        let reads_parts = self.paths(term).iter().any(|path| !path.is_empty());
+        let reads_parts = self.paths.of(&self.graph, term).iter().any(|path| !path.is_empty());
         self.with_caches(term, self.graph.is_shared(term), reads_parts)
     }
 
@@ -71,7 +66,7 @@ impl Compiler {
         let is_new_key = outer.inputs != inner.inputs
             || !outer.effects.is_pure()
             || outer.inputs.is_empty() && is_repeated
-            || self.paths(parent) != self.paths(child);
+            || self.paths.of(&self.graph, parent) != self.paths.of(&self.graph, child);
         let is_call = matches!(self.graph.op(child), Op::Call(_));
         self.with_caches(child, is_shared || is_invariant, is_shared || is_new_key || is_call)
     }
@@ -102,7 +97,7 @@ impl Compiler {
             _ if inputs.is_empty() => Worth::Immense,
             _ => worth(self.graph.facts(term).cost),
         };
-        let paths = self.paths(term);
+        let paths = self.paths.of(&self.graph, term);
         let parts = inputs
             .iter()
             .zip(&*paths)
@@ -123,55 +118,6 @@ impl Compiler {
     pub(super) fn new_cell(&mut self) -> usize {
         self.tables.cells += 1;
         self.tables.cells - 1
-    }
-
-    fn paths(&mut self, term: Term) -> Paths {
-        if let Some(paths) = self.paths.get(&term.node) {
-            return paths.clone();
-        }
-        let paths = tlars_syntax::with_stack(|| self.derive_paths(term));
-        self.paths.insert(term.node, paths.clone());
-        paths
-    }
-
-    fn derive_paths(&mut self, term: Term) -> Paths {
-        if let Some((_, path)) = self.as_part(term) {
-            return [path].into();
-        }
-        let inputs = self.graph.facts(term).inputs.clone();
-        let reads_more_than_its_children = matches!(
-            self.graph.op(term),
-            Op::Call(_)
-                | Op::Prime
-                | Op::Unchanged
-                | Op::Changed
-                | Op::ActionOrStutter
-                | Op::Compose
-        );
-        let mut paths: Vec<Option<Vec<Value>>> = vec![None; inputs.len()];
-        for child in self.graph.children(term).into_iter().filter(|_| !reads_more_than_its_children)
-        {
-            let child_inputs = self.graph.facts(child).inputs.clone();
-            for (input, path) in child_inputs.iter().zip(&*self.paths(child)) {
-                let Ok(place) = inputs.binary_search(input) else { continue };
-                let common = paths[place].get_or_insert_with(|| path.clone());
-                common.truncate(common.iter().zip(path).take_while(|(a, b)| a == b).count());
-            }
-        }
-        paths.into_iter().map(Option::unwrap_or_default).collect()
-    }
-
-    /// A register applied to constants, such as `network[1][2]`.
-    fn as_part(&self, term: Term) -> Option<(Register, Vec<Value>)> {
-        let (mut whole, mut path) = (term, Vec::new());
-        while let (Op::Index, &[function, argument]) =
-            (self.graph.op(whole), &*self.graph.node(whole).children)
-        {
-            path.push(self.graph.constant(argument).filter(|key| key.is_canonical())?);
-            whole = function;
-        }
-        path.reverse();
-        Some((self.graph.as_read(whole)?, path))
     }
 }
 

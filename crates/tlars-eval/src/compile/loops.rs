@@ -5,7 +5,7 @@ use tlars_value::{Form, Start, Value};
 
 use super::{Compiler, run};
 use crate::ir::{Op, Recursion, Term};
-use crate::runtime::{Closure, Code, Machine, Register, Registers, Run, Variable};
+use crate::runtime::{Closure, Code, Machine, Register, Registers, Run, Variable, Worth};
 
 impl Compiler {
     /// `\E` if `DECISIVE` is true, and `\A` if it is false.
@@ -111,6 +111,31 @@ impl Compiler {
         })
     }
 
+    pub(super) fn sieve(&mut self, term: Term, register: Register) -> Run {
+        let [set, guard] = self.array(term);
+        let sieve = Sieve { memo: self.tables.memos.len(), register, guard };
+        self.tables.memos.push((1, Worth::High));
+        run(move |machine| {
+            let set = set.value(machine)?;
+            let Some(members) =
+                set.as_set().filter(|_| !machine.evaluator.memos[sieve.memo].is_asleep())
+            else {
+                return Ok(set);
+            };
+            let start = machine.heap.begin();
+            for &member in members.elements() {
+                let may_pass = match machine.evaluator.memos[sieve.memo].get(&[member]) {
+                    Some(verdict) => verdict == Value::TRUE,
+                    None => sieve.learn(machine, member)?,
+                };
+                if may_pass {
+                    machine.heap.push(member);
+                }
+            }
+            Ok(machine.heap.finish_unless_same(start, members))
+        })
+    }
+
     fn images(&mut self, term: Term, variables: Box<[Variable]>) -> Images {
         let mut sets = self.operands(term);
         let body = sets.pop().expect("a body follows the sets");
@@ -193,5 +218,33 @@ impl Images {
             }
             Ok(Flow::Next)
         })
+    }
+}
+
+/// See `ir::sieve`.
+struct Sieve {
+    memo: usize,
+    register: Register,
+    guard: Code,
+}
+
+impl Sieve {
+    #[inline(never)]
+    fn learn(&self, machine: &mut Machine, member: Value) -> Result<bool> {
+        if !member.is_canonical() {
+            machine.evaluator.memos[self.memo].note_miss(&machine.evaluator.budget);
+            return Ok(true);
+        }
+        // A canonical member holds no lazy value, and so no hidden effect.
+        let verdict = machine.attempt(|machine| {
+            machine.with(self.register, member, |machine| self.guard.truth(machine))
+        })?;
+        let may_pass = verdict.unwrap_or(true);
+        machine.evaluator.memos[self.memo].insert(
+            &[member],
+            &[Value::bool(may_pass)],
+            &machine.evaluator.budget,
+        );
+        Ok(may_pass)
     }
 }

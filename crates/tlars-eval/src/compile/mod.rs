@@ -5,10 +5,7 @@ mod caching;
 mod data;
 mod logic;
 mod loops;
-mod sieve;
-mod simplify;
 mod slips;
-mod unmap;
 mod walks;
 
 use std::sync::{Arc, OnceLock};
@@ -21,15 +18,14 @@ use tlars_syntax::Span;
 use tlars_value::{Store, Value};
 
 pub(crate) use caching::worth;
-pub(crate) use walks::Goal;
 
-use self::caching::{Caching, Paths};
+use self::caching::Caching;
 use self::slips::Slips;
-use self::unmap::Copies;
-use crate::ir::{Graph, NodeId, Op, RoutineId, Term};
-use crate::lower::variables_in_order;
+use self::walks::{WalkCompiler, Walks};
+use crate::ir::{Builder, Folder, Goal, Graph, NodeId, Op, Paths, RoutineId, Term};
 use crate::runtime::{
-    Budget, Code, Edge, Engine, Layout, Machine, Register, Registers, Run, Site, Tables, Walk,
+    Budget, Code, Edge, Engine, Layout, Machine, Register, Registers, Run, Site, Tables,
+    variables_in_order,
 };
 
 /// Something that could make a specification treat model values unequally.
@@ -49,14 +45,12 @@ pub(crate) struct Compiler {
     pub(crate) slips: Slips,
     /// The uses of `TLCCache` that keep a value, each with the instance that it stands in.
     pub(crate) once_evaluated: IndexSet<(Span, usize)>,
-    copies: Copies,
     runs: FxHashMap<(NodeId, Caching), Run>,
-    paths: FxHashMap<NodeId, Paths>,
-    walks: FxHashMap<(NodeId, Goal), Arc<Walk>>,
+    paths: Paths,
+    walks: Walks,
     /// A routine's code holds the cell that holds it, so these are never freed. That is the
     /// price of a call that touches no reference count.
     routines: FxHashMap<RoutineId, Arc<OnceLock<Code>>>,
-    routine_walks: FxHashMap<(RoutineId, Goal), Arc<OnceLock<Edge>>>,
 }
 
 impl Compiler {
@@ -80,16 +74,26 @@ impl Compiler {
             graph: Graph::new(layout),
             slips: Slips::new(model, &store),
             once_evaluated: IndexSet::new(),
-            copies: Copies::default(),
             machine: Machine::new(store, Host::new(settings.clone()), Engine::new(&tables, budget)),
             tables,
             culprits: IndexSet::new(),
             runs: FxHashMap::default(),
-            paths: FxHashMap::default(),
-            walks: FxHashMap::default(),
+            paths: Paths::default(),
+            walks: Walks::default(),
             routines: FxHashMap::default(),
-            routine_walks: FxHashMap::default(),
         }
+    }
+
+    pub(crate) fn builder(&mut self) -> Builder<'_> {
+        Builder(self)
+    }
+
+    pub(crate) fn build(&mut self, op: Op, children: &[Term], span: Option<Span>) -> Term {
+        self.builder().build(op, children, span)
+    }
+
+    pub(crate) fn edge(&mut self, term: Term, goal: Goal) -> Edge {
+        WalkCompiler { compiler: self, goal }.edge(term)
     }
 
     pub(crate) fn reserve(&mut self, register: Register) {
@@ -192,6 +196,23 @@ impl Compiler {
                     .help("it can be checked as a PROPERTY"))
             }),
         }
+    }
+}
+
+impl Folder for Compiler {
+    fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    fn graph_mut(&mut self) -> &mut Graph {
+        &mut self.graph
+    }
+
+    fn fold(&mut self, term: Term, fuel: u64) -> Result<Value> {
+        self.machine.fuel = fuel;
+        let value = self.evaluate(term);
+        self.machine.fuel = u64::MAX;
+        value
     }
 }
 

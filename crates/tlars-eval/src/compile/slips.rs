@@ -9,7 +9,7 @@ use tlars_operators::{Brief, Error, ErrorKind, Result};
 use tlars_syntax::{Diagnostic, Span};
 use tlars_value::{Store, Value, View};
 
-use super::simplify::FOLDING_FUEL;
+use crate::ir::FOLDING_FUEL;
 use crate::runtime::Machine;
 
 /// How far into two values a string and its model value are looked for.

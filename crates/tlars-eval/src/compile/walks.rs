@@ -2,90 +2,88 @@
 
 use std::sync::{Arc, OnceLock};
 
+use rustc_hash::FxHashMap;
 use tlars_operators::SetOperator;
 use tlars_value::Value;
 
 use super::Compiler;
-use crate::ir::{Op, RoutineId, Term};
-use crate::runtime::{Component, Conjunct, Edge, Register, Walk};
+use crate::ir::{Goal, NodeId, Op, RoutineId, Term};
+use crate::runtime::{Code, Component, Conjunct, Edge, Walk};
 
-/// What a walk is for, which decides what it assigns and whether repeats matter.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Goal {
-    Initial,
-    Step,
-    Enabled,
-    /// Counting the ways through a formula that assigns nothing.
-    Count,
+/// The walks compiled so far.
+#[derive(Default)]
+pub(super) struct Walks {
+    nodes: FxHashMap<(NodeId, Goal), Arc<Walk>>,
+    routines: FxHashMap<(RoutineId, Goal), Arc<OnceLock<Edge>>>,
 }
 
-impl Compiler {
-    pub(crate) fn edge(&mut self, term: Term, goal: Goal) -> Edge {
-        let walk = match self.walks.get(&(term.node, goal)) {
+/// Compiles walks for one goal. What they evaluate on the way is the compiler's job.
+pub(super) struct WalkCompiler<'a> {
+    pub(super) compiler: &'a mut Compiler,
+    pub(super) goal: Goal,
+}
+
+impl WalkCompiler<'_> {
+    pub(super) fn edge(&mut self, term: Term) -> Edge {
+        let goal = self.goal;
+        let walk = match self.compiler.walks.nodes.get(&(term.node, goal)) {
             Some(walk) => walk.clone(),
-            None => Arc::new(tlars_syntax::with_stack(|| self.walk(term.bare(), goal))),
+            None => Arc::new(tlars_syntax::with_stack(|| self.walk(term.bare()))),
         };
-        self.walks.insert((term.node, goal), walk.clone());
-        Edge { walk, trail: self.graph.trail(term).clone() }
+        self.compiler.walks.nodes.insert((term.node, goal), walk.clone());
+        Edge { walk, trail: self.compiler.graph.trail(term).clone() }
     }
 
-    fn walk(&mut self, term: Term, goal: Goal) -> Walk {
-        let facts = self.graph.facts(term);
-        if !facts.inputs.iter().any(|&input| self.is_target(input, goal)) {
+    fn walk(&mut self, term: Term) -> Walk {
+        let (facts, goal) = (self.compiler.graph.facts(term), self.goal);
+        if !facts.inputs.iter().any(|&input| goal.assigns(input, self.compiler.graph.layout)) {
             if !facts.branches || goal == Goal::Enabled {
-                return Walk::Test(self.step(term));
+                return Walk::Test(self.compiler.step(term));
             } else if goal != Goal::Count {
-                let ways = self.ways_of(term);
-                return Walk::Repeat(self.step(ways));
+                let ways = self.compiler.builder().ways_of(term);
+                return Walk::Repeat(self.compiler.step(ways));
             }
         }
-        let (span, children) = (self.graph.node(term).span, self.graph.children(term));
-        let target = children.first().and_then(|&left| self.target(left, goal));
-        match (self.graph.op(term).clone(), &children[..], target) {
+        let (span, children) =
+            (self.compiler.graph.node(term).span, self.compiler.graph.children(term));
+        let target = children.first().and_then(|&left| self.compiler.graph.target(left, goal));
+        match (self.compiler.graph.op(term).clone(), &children[..], target) {
             (Op::And | Op::Every | Op::Mapped(_), ..) => {
-                let conjuncts = self.conjuncts(term);
-                self.all(&conjuncts, goal)
+                let conjuncts = self.compiler.graph.conjuncts(term);
+                self.all(&conjuncts)
             }
             (Op::Or, ..) => {
                 let mut possible = children.clone();
-                possible.retain(|&child| self.graph.constant(child) != Some(Value::FALSE));
-                Walk::Any(possible.into_iter().map(|child| self.edge(child, goal)).collect())
+                possible.retain(|&child| self.compiler.graph.constant(child) != Some(Value::FALSE));
+                Walk::Any(possible.into_iter().map(|child| self.edge(child)).collect())
             }
-            (Op::If, &[condition, then, otherwise], _) => Walk::If(
-                self.placed(condition, term),
-                self.edge(then, goal),
-                self.edge(otherwise, goal),
-            ),
+            (Op::If, &[condition, then, otherwise], _) => {
+                Walk::If(self.placed(condition, term), self.edge(then), self.edge(otherwise))
+            }
             (Op::Implies, &[condition, then], _) => {
-                let otherwise = self.graph.literal(Value::TRUE);
-                Walk::If(
-                    self.placed(condition, term),
-                    self.edge(then, goal),
-                    self.edge(otherwise, goal),
-                )
+                let otherwise = self.compiler.graph.literal(Value::TRUE);
+                Walk::If(self.placed(condition, term), self.edge(then), self.edge(otherwise))
             }
             (Op::Exists(variable), &[set, body], _) => {
-                Walk::Exists { variable, set: self.placed(set, term), body: self.edge(body, goal) }
+                Walk::Exists { variable, set: self.placed(set, term), body: self.edge(body) }
             }
-            (Op::ForAll(variable), &[set, body], _) => Walk::ForAll {
-                variable,
-                set: self.placed(set, term),
-                body: self.conjunct(body, goal),
-            },
+            (Op::ForAll(variable), &[set, body], _) => {
+                Walk::ForAll { variable, set: self.placed(set, term), body: self.conjunct(body) }
+            }
             (Op::Let(register), &[value, body], _) => Walk::Call {
                 parameters: [register].into(),
-                arguments: [self.step(value)].into(),
-                body: Arc::new(OnceLock::from(self.edge(body, goal))),
+                arguments: [self.compiler.step(value)].into(),
+                body: Arc::new(OnceLock::from(self.edge(body))),
             },
             (Op::InDomain, &[domain, argument, body], _) => {
-                let passed = self.graph.literal(Value::TRUE);
-                let check = self.build(Op::InDomain, &[domain, argument, passed], span);
-                self.all(&[check, body], goal)
+                let passed = self.compiler.graph.literal(Value::TRUE);
+                let check = self.compiler.build(Op::InDomain, &[domain, argument, passed], span);
+                self.all(&[check, body])
             }
             (Op::Call(routine), ..) => Walk::Call {
-                parameters: self.graph.routine(routine).parameters.clone(),
-                arguments: children.iter().map(|&argument| self.step(argument)).collect(),
-                body: self.routine_walk(routine, goal),
+                parameters: self.compiler.graph.routine(routine).parameters.clone(),
+                arguments: children.iter().map(|&argument| self.compiler.step(argument)).collect(),
+                body: self.routine_walk(routine),
             },
             (Op::Equal, &[_, value], Some(target)) => {
                 Walk::Assign { target, value: self.placed(value, term) }
@@ -94,106 +92,70 @@ impl Compiler {
                 Walk::AssignFrom { target, set: self.placed(set, term) }
             }
             (Op::SubsetEq, &[_, set], Some(target)) => {
-                let subsets = self.build(SetOperator::PowerSet.into(), &[set], span);
+                let subsets = self.compiler.build(SetOperator::PowerSet.into(), &[set], span);
                 Walk::AssignFrom { target, set: self.placed(subsets, term) }
             }
-            (Op::Unchanged, &[subscript], _) => self.unchanged(term, subscript, goal),
+            (Op::Unchanged, &[subscript], _) => self.unchanged(term, subscript),
             (Op::Changed, &[subscript], _) if goal == Goal::Enabled => {
                 self.changes(term, subscript)
             }
             (Op::ActionOrStutter, &[action, subscript], _) => {
-                let stutter = self.build(Op::Unchanged, &[subscript], span);
-                Walk::Any([self.edge(action, goal), self.edge(stutter, goal)].into())
+                let stutter = self.compiler.build(Op::Unchanged, &[subscript], span);
+                Walk::Any([self.edge(action), self.edge(stutter)].into())
             }
-            (Op::Compose, &[first, second], _) => {
-                Walk::Compose(self.edge(first, Goal::Step), self.edge(second, Goal::Step))
-            }
-            _ => Walk::Test(self.step(term)),
+            (Op::Compose, &[first, second], _) => Walk::Compose(
+                self.compiler.edge(first, Goal::Step),
+                self.compiler.edge(second, Goal::Step),
+            ),
+            _ => Walk::Test(self.compiler.step(term)),
         }
-    }
-
-    /// Whether a walk of the term could assign a primed variable.
-    pub(crate) fn is_action(&self, term: Term) -> bool {
-        let assigns = &self.graph.facts(term).assigns;
-        assigns.iter().any(|&target| self.graph.layout.unprimed(target).is_some())
-    }
-
-    fn is_target(&self, register: Register, goal: Goal) -> bool {
-        let layout = self.graph.layout;
-        match goal {
-            Goal::Initial => register.0 < layout.state_variables,
-            Goal::Step => layout
-                .unprimed(register)
-                .is_some_and(|variable| variable.0 < layout.state_variables),
-            Goal::Enabled => layout.unprimed(register).is_some(),
-            Goal::Count => false,
-        }
-    }
-
-    /// The register that `left = ...` would assign.
-    pub(crate) fn target(&self, left: Term, goal: Goal) -> Option<Register> {
-        self.graph.assignable(left).filter(|&register| self.is_target(register, goal))
-    }
-
-    /// The conjuncts of a conjunction, in the order in which a walk takes them.
-    pub(crate) fn conjuncts(&mut self, term: Term) -> Vec<Term> {
-        let mut conjuncts = self.graph.parts(term);
-        if *self.graph.op(term) == Op::Every && !conjuncts.is_empty() {
-            conjuncts[1..].reverse();
-        }
-        conjuncts
     }
 
     /// Code for a part of `whole`. A constant or variable has no place of its own to be blamed at.
-    fn placed(&mut self, part: Term, whole: Term) -> crate::runtime::Code {
-        self.step(part).or_at(self.graph.node(whole).span)
+    fn placed(&mut self, part: Term, whole: Term) -> Code {
+        self.compiler.step(part).or_at(self.compiler.graph.node(whole).span)
     }
 
-    fn all(&mut self, conjuncts: &[Term], goal: Goal) -> Walk {
-        Walk::All(conjuncts.iter().map(|&conjunct| self.conjunct(conjunct, goal)).collect())
+    fn all(&mut self, conjuncts: &[Term]) -> Walk {
+        Walk::All(conjuncts.iter().map(|&conjunct| self.conjunct(conjunct)).collect())
     }
 
-    fn conjunct(&mut self, term: Term, goal: Goal) -> Conjunct {
-        Conjunct { edge: self.edge(term, goal), test: self.step(term) }
+    fn conjunct(&mut self, term: Term) -> Conjunct {
+        Conjunct { edge: self.edge(term), test: self.compiler.step(term) }
     }
 
-    fn routine_walk(&mut self, routine: RoutineId, goal: Goal) -> Arc<OnceLock<Edge>> {
-        if let Some(edge) = self.routine_walks.get(&(routine, goal)) {
+    fn routine_walk(&mut self, routine: RoutineId) -> Arc<OnceLock<Edge>> {
+        if let Some(edge) = self.compiler.walks.routines.get(&(routine, self.goal)) {
             return edge.clone();
         }
-        let edge = self.routine_walks.entry((routine, goal)).or_default().clone();
-        let body = self.graph.routine(routine).body.expect("only finished routines are compiled");
-        let body = self.edge(body, goal);
+        let edge = self.compiler.walks.routines.entry((routine, self.goal)).or_default().clone();
+        let body =
+            self.compiler.graph.routine(routine).body.expect("only finished routines are compiled");
+        let body = self.edge(body);
         edge.get_or_init(|| body);
         edge
     }
 
-    /// The variables that `UNCHANGED` names, if it names nothing else.
-    pub(crate) fn kept_variables(&mut self, subscript: Term) -> Option<Vec<Register>> {
-        let components = self.components(subscript).into_iter();
-        let variable = |component| {
-            self.graph.as_read(component).filter(|&read| self.graph.layout.is_variable(read))
-        };
-        components.map(variable).collect()
-    }
-
-    fn unchanged(&mut self, term: Term, subscript: Term, goal: Goal) -> Walk {
-        if let Some(variables) = self.kept_variables(subscript) {
+    fn unchanged(&mut self, term: Term, subscript: Term) -> Walk {
+        if let Some(variables) = self.compiler.graph.kept_variables(subscript) {
             return Walk::Keep(variables.into());
         }
-        let components = self.components(subscript).into_iter();
-        let same: Vec<_> = components.map(|component| self.is_unchanged(component, term)).collect();
-        self.all(&same, goal)
+        let components = self.compiler.graph.components(subscript).into_iter();
+        let same: Vec<_> = components
+            .map(|component| self.compiler.builder().is_unchanged(component, term))
+            .collect();
+        self.all(&same)
     }
 
     fn changes(&mut self, term: Term, subscript: Term) -> Walk {
-        let layout = self.graph.layout;
-        let components = self.components(subscript).into_iter().map(|component| {
-            let variable = self.graph.as_read(component).filter(|&read| layout.is_variable(read));
-            let same = self.is_unchanged(component, term);
+        let layout = self.compiler.graph.layout;
+        let components = self.compiler.graph.components(subscript).into_iter().map(|component| {
+            let variable =
+                self.compiler.graph.as_read(component).filter(|&read| layout.is_variable(read));
+            let same = self.compiler.builder().is_unchanged(component, term);
             Component {
                 target: variable.map(|variable| layout.primed(variable)),
-                is_unchanged: self.step(same),
+                is_unchanged: self.compiler.step(same),
             }
         });
         Walk::Changes(components.collect())

@@ -3,9 +3,12 @@
 //! Definitions are expanded, except recursive ones, so an argument stands where its parameter
 //! stood. That is call by name, and it lets constants flow to where they are used.
 
+mod builder;
 mod facts;
+mod formulas;
 mod op;
-mod trail;
+mod paths;
+mod sieve;
 
 use std::sync::Arc;
 
@@ -14,12 +17,14 @@ use rustc_hash::FxBuildHasher;
 use tlars_syntax::Span;
 use tlars_value::Value;
 
+pub(crate) use builder::{Builder, FOLDING_FUEL, Folder};
 pub(crate) use facts::{Facts, Hidden};
+pub(crate) use formulas::Goal;
 pub use op::Fairness;
 pub(crate) use op::{Mapping, Op, Recursion};
-pub(crate) use trail::{Call, Frame, Trail};
+pub(crate) use paths::Paths;
 
-use crate::runtime::{Layout, Register};
+use crate::runtime::{Frame, Layout, Register, Trail};
 
 /// A part keeps only the innermost frames of its whole, so that long chains stay linear.
 const INHERITED_FRAMES: usize = 16;
@@ -96,7 +101,7 @@ impl Graph {
         self.nodes.len()
     }
 
-    /// Adds a node as it is. [`Compiler::build`](crate::compile::Compiler::build) simplifies.
+    /// Adds a node as it is. [`Builder::build`] simplifies.
     pub(crate) fn add(&mut self, op: Op, children: &[Term], span: Option<Span>) -> Term {
         let (index, is_new) = self.nodes.insert_full(Node { op, children: children.into(), span });
         if is_new {

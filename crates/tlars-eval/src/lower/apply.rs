@@ -10,8 +10,8 @@ use tlars_value::Value;
 
 use super::{Binding, Callee, Env, Lowerer, SubstitutionId};
 use crate::compile::Culprit;
-use crate::ir::{Call, Frame, Op, Term};
-use crate::runtime::Native;
+use crate::ir::{Op, Term};
+use crate::runtime::{Call, Frame, Native};
 
 /// Definitions that use one another this deeply are taken to be circular.
 const MAX_DEPTH: usize = 200_000;
@@ -261,7 +261,7 @@ impl Lowerer<'_> {
             None => {
                 let term = self.expand(callee, id, body, &key.1, span);
                 // Each use of a random operator makes draws of its own.
-                if !self.is_routine(id) && !self.compiler.is_random(term) {
+                if !self.is_routine(id) && !self.compiler.graph.is_random(term) {
                     self.expanded.insert(key, term);
                 }
                 term
@@ -305,11 +305,11 @@ impl Lowerer<'_> {
         match outer_scopes {
             Some(scopes) => {
                 self.draws.scopes = scopes;
-                self.compiler.named_constant(term)
+                self.compiler.builder().named_constant(term)
             }
             None if definition.scope == Scope::Nested
                 && arguments.is_empty()
-                && self.compiler.is_random(term) =>
+                && self.compiler.graph.is_random(term) =>
             {
                 self.drawn_definition(id, term)
             }

@@ -9,8 +9,8 @@ use tlars_value::Value;
 
 use super::{Binding, Env, Lowerer};
 use crate::compile::Culprit;
-use crate::ir::{Frame, Op, Recursion, Term};
-use crate::runtime::Variable;
+use crate::ir::{Op, Recursion, Term};
+use crate::runtime::{Frame, Variable};
 
 /// Unrolling makes guards and updates functions of the state alone, which caches well. These
 /// bound the members of one set and the copies of one expression.
@@ -118,7 +118,8 @@ impl Lowerer<'_> {
                 let variable = self.variable(bound, &mut inner, span);
                 let body = instance(self, &inner);
                 let is_temporal = self.compiler.graph.facts(body).is_temporal;
-                let set = if is_temporal { self.compiler.named_constant(set) } else { set };
+                let set =
+                    if is_temporal { self.compiler.builder().named_constant(set) } else { set };
                 match self.constant_members(set, TEMPORAL_MEMBERS * usize::from(is_temporal)) {
                     Some(members) => members,
                     None if binder == Binder::ForAll => {

@@ -65,8 +65,11 @@ impl Lowerer<'_> {
 
     fn draw(&mut self, term: Term, scope: Option<usize>) -> Term {
         let graph = &self.compiler.graph;
-        let is_formula = graph.facts(term).is_temporal || self.compiler.is_action(term);
-        if !self.compiler.is_random(term) || is_formula || matches!(graph.op(term), Op::Draw(_)) {
+        let is_formula = graph.facts(term).is_temporal || self.compiler.graph.is_action(term);
+        if !self.compiler.graph.is_random(term)
+            || is_formula
+            || matches!(graph.op(term), Op::Draw(_))
+        {
             return term;
         }
         let first = graph.layout.first_slot();

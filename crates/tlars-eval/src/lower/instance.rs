@@ -4,25 +4,11 @@
 //! variables, whatever replaces them, so each of those has a register and an `Op::Mapped` node.
 //! Only a variable that is merely renamed can do without, if nothing else can name it.
 
-use tlars_model::{Expr, InstanceId, Model, Operator, VariableId};
+use tlars_model::{Expr, InstanceId, Operator};
 use tlars_syntax::Span;
 
 use super::{Binding, Env, Lowerer, Substitution, SubstitutionId};
 use crate::ir::{Mapping, Op, Term};
-
-/// The variables of the root module, then those that each instance replaces.
-pub(crate) fn variables_in_order(
-    model: &Model,
-) -> impl Iterator<Item = (Option<InstanceId>, VariableId)> {
-    let instances = (0..).map(InstanceId).zip(&model.spec.instances);
-    let replaced = instances.flat_map(|(id, instance)| {
-        instance.substitutions.iter().filter_map(move |(name, _)| match *name {
-            Operator::Variable(variable) => Some((Some(id), variable)),
-            _ => None,
-        })
-    });
-    model.variables.iter().map(|&variable| (None, variable)).chain(replaced)
-}
 
 impl Lowerer<'_> {
     /// The scope of `body`, an expression of the instantiated module.
@@ -84,7 +70,7 @@ impl Lowerer<'_> {
 
     pub(super) fn enabled(&mut self, action: Term, within: SubstitutionId, span: Span) -> Term {
         let mapped = self.substitutions[within.0].mapped.clone();
-        let action = self.compiler.unmap(action, mapped.iter().map(|entry| entry.0));
+        let action = self.unmapper.unmap(self.compiler, action, mapped.iter().map(|entry| entry.0));
         let enabled = self.build(Op::Enabled, &[action], span);
         mapped.into_iter().fold(enabled, |body, (Mapping { register, .. }, value)| {
             let facts = self.compiler.graph.facts(body);

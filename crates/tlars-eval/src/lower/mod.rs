@@ -12,6 +12,7 @@ mod reach;
 mod recursion;
 mod shifted;
 mod thunks;
+mod unmap;
 mod unrolling;
 
 use std::rc::Rc;
@@ -26,16 +27,15 @@ use tlars_operators::SetOperator;
 use tlars_syntax::Span;
 use tlars_value::Value;
 
-pub(crate) use instance::variables_in_order;
-
 use self::definitions::Definitions;
 use self::draws::Draws;
 use self::reach::Reach;
 use self::recursion::Routines;
+use self::unmap::Unmapper;
 use self::unrolling::Unrolling;
 use crate::compile::Compiler;
 use crate::ir::{Mapping, Op, Term};
-use crate::runtime::Register;
+use crate::runtime::{Register, variables_in_order};
 
 /// The nodes that one formula may come to before its quantifiers are no longer unrolled.
 const UNROLLED_NODES: usize = 60_000;
@@ -87,6 +87,7 @@ pub(crate) struct Lowerer<'a> {
     instantiated: FxHashMap<(InstanceId, SubstitutionId, Vec<Binding>), SubstitutionId>,
     expanded: IndexMap<(Callee, Vec<Binding>), Term, FxBuildHasher>,
     routines: Routines,
+    unmapper: Unmapper,
     unrolling: Unrolling,
     /// The definitions being expanded.
     depth: usize,
@@ -112,6 +113,7 @@ impl<'a> Lowerer<'a> {
             instantiated: FxHashMap::default(),
             expanded: IndexMap::default(),
             routines: Routines::default(),
+            unmapper: Unmapper::default(),
             unrolling: Unrolling::default(),
             depth: 0,
             copies: 1,

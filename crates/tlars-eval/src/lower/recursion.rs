@@ -207,7 +207,7 @@ impl Lowerer<'_> {
         self.compiler.graph.close_routine(routine, body);
         if self.routines.open.is_empty() {
             self.routines.thunks.drain().for_each(|(_, thunks)| thunks.close(self.compiler));
-            self.compiler.finish_unmapping();
+            self.unmapper.finish(self.compiler);
         }
         Some(routine)
     }

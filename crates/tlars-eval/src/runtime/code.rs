@@ -6,8 +6,8 @@ use tlars_operators::{Error, Result};
 use tlars_syntax::Span;
 use tlars_value::Value;
 
+use super::Trail;
 use super::{Engine, Machine, Register, Registers};
-use crate::ir::Trail;
 
 pub(crate) type Run = Arc<dyn Fn(&mut Machine) -> Result<Value> + Send + Sync>;
 

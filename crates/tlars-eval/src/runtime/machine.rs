@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 use tlars_operators::{Context, Error, Evaluator, Flow, Result};
 use tlars_value::{Heap, IS_POISONING, Mark, Value, View};
 
-use super::{Budget, Cache, Code, Lambda, Worth};
+use super::{Budget, Cache, Code, Lambda, Layout, Register, Variable, Worth};
 
 pub(crate) const UNASSIGNED: Value = Value::placeholder(0);
 
@@ -23,57 +23,6 @@ const SCRATCH_BYTES: usize = if IS_POISONING { 0 } else { 16 << 10 };
 
 pub(crate) type Machine = Context<Engine>;
 pub(crate) type Native = tlars_operators::Native<Engine>;
-
-/// A bound name.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Variable {
-    pub(crate) register: Register,
-    pub(crate) name: Arc<str>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Register(pub(crate) u32);
-
-/// Which register is what: the variables, the primed variables, then the bound names.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Layout {
-    /// The root module's variables, which come first.
-    pub(crate) state_variables: u32,
-    /// Those and the variables of instantiated modules, which `ENABLED` may assign.
-    pub(crate) variables: u32,
-}
-
-impl Layout {
-    pub(crate) fn primed(self, variable: Register) -> Register {
-        Register(variable.0 + self.variables)
-    }
-
-    pub(crate) fn unprimed(self, register: Register) -> Option<Register> {
-        let index = register.0.checked_sub(self.variables)?;
-        (index < self.variables).then_some(Register(index))
-    }
-
-    pub(crate) fn is_variable(self, register: Register) -> bool {
-        register.0 < self.variables
-    }
-
-    pub(crate) fn first_slot(self) -> Register {
-        Register(2 * self.variables)
-    }
-
-    /// Whether the register is that of an instantiated module's variable, primed or not.
-    pub(crate) fn is_of_instance(self, register: Register) -> bool {
-        register < self.first_slot() && register.0 % self.variables >= self.state_variables
-    }
-
-    pub(crate) fn of_instances(self) -> impl Iterator<Item = Register> {
-        (self.state_variables..self.variables).map(Register)
-    }
-
-    pub(crate) fn state(self) -> impl Iterator<Item = Register> {
-        (0..self.state_variables).map(Register)
-    }
-}
 
 /// What a machine must know of the code that it runs. Compiling only ever adds to it.
 #[derive(Clone)]

@@ -2,12 +2,14 @@
 
 mod cache;
 mod code;
+mod layout;
 mod machine;
+mod trail;
 mod walk;
 
 pub(crate) use cache::{Budget, Cache, Worth};
 pub(crate) use code::{Code, Lambda, Run, Site};
-pub(crate) use machine::{
-    Closure, Engine, Layout, Machine, Native, Register, Registers, Tables, UNASSIGNED, Variable,
-};
+pub(crate) use layout::{Layout, Register, Variable, variables_in_order};
+pub(crate) use machine::{Closure, Engine, Machine, Native, Registers, Tables, UNASSIGNED};
+pub(crate) use trail::{Call, Frame, Trail};
 pub(crate) use walk::{Component, Conjunct, Edge, MOST_SOLUTIONS, Walk};

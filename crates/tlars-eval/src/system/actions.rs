@@ -10,8 +10,8 @@ use super::Label;
 use super::lookup::Lookups;
 use super::missing_prime::{self, MissingPrime};
 use super::plan::{Plan, Planner};
-use crate::compile::{Compiler, Goal};
-use crate::ir::{Op, Term};
+use crate::compile::Compiler;
+use crate::ir::{Goal, Op, Term};
 
 /// The conjuncts that may be planned for all actions together, and the least and most for one.
 const PLANNED_CONJUNCTS: usize = 40_000;
@@ -159,7 +159,7 @@ fn is_stuttering(compiler: &Compiler, action: Term) -> bool {
             (Op::Unchanged, _) => {}
             (Op::And | Op::Every | Op::Exists(_) | Op::ForAll(_), parts) => pending.extend(parts),
             (Op::Equal, &[left, right])
-                if compiler.target(left, Goal::Step).is_some_and(|target| {
+                if compiler.graph.target(left, Goal::Step).is_some_and(|target| {
                     graph.layout.unprimed(target) == graph.as_read(right)
                 }) => {}
             _ => return false,

@@ -15,8 +15,8 @@ use super::keys::{self, Keys};
 use super::lookup::Lookups;
 use super::rows::Rows;
 use super::{CompileError, Label, Program, Temporal};
-use crate::compile::{Compiler, Goal};
-use crate::ir::Term;
+use crate::compile::Compiler;
+use crate::ir::{Goal, Term};
 use crate::lower::Lowerer;
 
 type Labelled = (Label, Term);

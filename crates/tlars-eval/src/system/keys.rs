@@ -33,15 +33,16 @@ impl Keys {
         let parts = match view {
             None => (0..width).map(|column| Part { column, lookup: None }).collect(),
             Some(view) => {
-                let parts = compiler.components(view).into_iter().map(|part| {
-                    match compiler.graph.as_read(part) {
-                        Some(variable) => Part { column: variable.0 as usize, lookup: None },
-                        None => {
-                            let column = columns.next().expect("the range has no end");
-                            Part {
-                                column,
-                                lookup: Some(lookups.add(compiler, part, Answer::Column(column))),
-                            }
+                let parts = compiler.graph.components(view).into_iter().map(|part| match compiler
+                    .graph
+                    .as_read(part)
+                {
+                    Some(variable) => Part { column: variable.0 as usize, lookup: None },
+                    None => {
+                        let column = columns.next().expect("the range has no end");
+                        Part {
+                            column,
+                            lookup: Some(lookups.add(compiler, part, Answer::Column(column))),
                         }
                     }
                 });

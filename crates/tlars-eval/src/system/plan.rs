@@ -11,8 +11,8 @@ use tlars_syntax::Span;
 use tlars_value::Value;
 
 use super::lookup::{Answer, Lookup, Lookups, MAX_KEY_WIDTH, places};
-use crate::compile::{Compiler, Goal};
-use crate::ir::{NodeId, Op, Term};
+use crate::compile::Compiler;
+use crate::ir::{Goal, NodeId, Op, Term};
 use crate::runtime::{Edge, Register, Site};
 
 pub(super) struct Plan {
@@ -126,13 +126,13 @@ impl<'a> Planner<'a> {
             let conjuncts = if path.is_complete() {
                 self.compiler.graph.parts(term)
             } else {
-                self.compiler.conjuncts(term)
+                self.compiler.graph.conjuncts(term)
             };
             path.pending.extend(conjuncts.into_iter().rev());
             return None;
         }
         if is_known && branches {
-            let ways = self.compiler.ways_of(term);
+            let ways = self.compiler.builder().ways_of(term);
             let ways = self.compiler.graph.inside(term, ways.bare());
             let step = self.step(ways, Answer::Count);
             return Some(End::Repeat(step, Box::new(self.follow(path.clone()))));
@@ -143,13 +143,13 @@ impl<'a> Planner<'a> {
         let parts = self.compiler.graph.parts(term);
         match (op, &parts[..]) {
             (Op::Equal, &[left, right]) if self.is_known(right, path) => {
-                if let Some(target) = self.compiler.target(left, Goal::Step) {
+                if let Some(target) = self.compiler.graph.target(left, Goal::Step) {
                     self.assign(target, right, path, steps);
                     return None;
                 }
             }
             (Op::Unchanged, &[subscript]) => {
-                if let Some(variables) = self.compiler.kept_variables(subscript) {
+                if let Some(variables) = self.compiler.graph.kept_variables(subscript) {
                     variables
                         .into_iter()
                         .for_each(|variable| self.keep(variable, term, path, steps));
@@ -195,7 +195,7 @@ impl<'a> Planner<'a> {
     fn keep(&mut self, variable: Register, within: Term, path: &mut Path, steps: &mut Vec<Step>) {
         if std::mem::replace(&mut path.assigned[variable.0 as usize], true) {
             let variable = self.compiler.graph.read(variable);
-            let same = self.compiler.is_unchanged(variable, within);
+            let same = self.compiler.builder().is_unchanged(variable, within);
             steps.push(self.step(same, Answer::Truth));
         }
     }
@@ -266,7 +266,7 @@ impl<'a> Planner<'a> {
             _ => None,
         };
         let is_keep = *self.compiler.graph.op(term) == Op::Unchanged
-            && self.compiler.kept_variables(children[0]).is_some();
+            && self.compiler.graph.kept_variables(children[0]).is_some();
         let mut exposed = BTreeSet::new();
         match evaluated {
             Some(count) => {

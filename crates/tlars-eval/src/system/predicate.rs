@@ -130,7 +130,7 @@ impl Builder<'_> {
                 [condition, then, otherwise].map(|part| self.predicate(part)),
             )),
             (Op::Unchanged | Op::Changed | Op::ActionOrStutter, _) => {
-                let spelled_out = self.compiler.spell_out_stuttering(term);
+                let spelled_out = self.compiler.builder().spell_out_stuttering(term);
                 let spelled_out = self.compiler.graph.inside(term, spelled_out);
                 self.predicate(spelled_out)
             }

@@ -14,8 +14,8 @@ use tlars_operators::{Error, Flow, Result, Size, size_of_set, too_large};
 use tlars_value::Value;
 
 use self::compose::compose;
+use super::Trail;
 use super::{Code, Machine, Register, Registers, UNASSIGNED, Variable};
-use crate::ir::Trail;
 
 /// All the solutions of one walk are held in memory.
 pub(crate) const MOST_SOLUTIONS: usize = 100_000_000;

@@ -3,23 +3,50 @@
 //! No rewrite may change how often a walk gets through a formula. `TRUE \/ TRUE` is true, and
 //! still doubles the successors that TLC counts.
 
-use tlars_operators::{Effects, SetOperator};
+use std::ops::{Deref, DerefMut};
+
+use tlars_operators::{Result, SetOperator};
 use tlars_syntax::Span;
 use tlars_value::{Form, Value, View};
 
-use super::Compiler;
-use crate::ir::{Op, Term};
+use super::{Graph, Op, Term};
 
 /// A constant that takes more steps is left for the search, which may never reach it.
-pub(super) const FOLDING_FUEL: u64 = 300_000;
+pub(crate) const FOLDING_FUEL: u64 = 300_000;
 
-impl Compiler {
+/// A graph, with the means to evaluate its constant terms.
+pub(crate) trait Folder {
+    fn graph(&self) -> &Graph;
+
+    fn graph_mut(&mut self) -> &mut Graph;
+
+    /// The permanent value of the term, unless that takes more steps than `fuel`.
+    fn fold(&mut self, term: Term, fuel: u64) -> Result<Value>;
+}
+
+pub(crate) struct Builder<'a>(pub(crate) &'a mut dyn Folder);
+
+impl Deref for Builder<'_> {
+    type Target = Graph;
+
+    fn deref(&self) -> &Graph {
+        self.0.graph()
+    }
+}
+
+impl DerefMut for Builder<'_> {
+    fn deref_mut(&mut self) -> &mut Graph {
+        self.0.graph_mut()
+    }
+}
+
+impl Builder<'_> {
     pub(crate) fn build(&mut self, op: Op, children: &[Term], span: Option<Span>) -> Term {
         let term = match self.rewrite(&op, children, span) {
             Some(term) => term,
-            None => self.graph.add(op, children, span),
+            None => self.add(op, children, span),
         };
-        let facts = self.graph.facts(term);
+        let facts = self.facts(term);
         if facts.resists_folding || facts.has_mapped || !facts.effects.is_pure() {
             return term;
         }
@@ -28,62 +55,50 @@ impl Compiler {
 
     /// TLC evaluates a constant definition once, at the start, and never walks into it.
     pub(crate) fn named_constant(&mut self, term: Term) -> Term {
-        let term = if self.graph.facts(term).effects.can_happen_once() {
+        let term = if self.facts(term).effects.can_happen_once() {
             self.fold(term, u64::MAX)
         } else {
             term
         };
-        match self.graph.constant(term) {
-            Some(value) if self.graph.facts(term).branches => self.graph.literal(value),
+        match self.constant(term) {
+            Some(value) if self.facts(term).branches => self.literal(value),
             _ => term,
         }
     }
 
     /// An error stays in the code, to be raised if the expression is reached.
     fn fold(&mut self, term: Term, fuel: u64) -> Term {
-        let facts = self.graph.facts(term);
-        let is_code = matches!(self.graph.op(term), Op::Lambda(_));
+        let facts = self.facts(term);
+        let is_code = matches!(self.op(term), Op::Lambda(_));
         if !facts.inputs.is_empty() || facts.is_temporal || facts.is_provisional || is_code {
             return term;
         }
-        let value = facts.constant.map_or_else(
-            || {
-                self.machine.fuel = fuel;
-                let value = self.evaluate(term);
-                self.machine.fuel = u64::MAX;
-                value
-            },
-            Ok,
-        );
+        let value = facts.constant.map_or_else(|| self.0.fold(term, fuel), Ok);
         match value {
-            Ok(Value::TRUE) if self.graph.facts(term).branches => {
-                self.graph.facts_mut(term).constant = Some(Value::TRUE);
+            Ok(Value::TRUE) if self.facts(term).branches => {
+                self.facts_mut(term).constant = Some(Value::TRUE);
                 term
             }
-            Ok(_) if matches!(self.graph.op(term), Op::Constant(_)) => term,
+            Ok(_) if matches!(self.op(term), Op::Constant(_)) => term,
             // It may draw whenever it is used, which the search has to know.
             Ok(value) if self.is_random(term) && holds_closure(value) => term,
-            Ok(value) => self.graph.literal(value),
+            Ok(value) => self.literal(value),
             Err(_) => {
-                self.graph.facts_mut(term).resists_folding = true;
+                self.facts_mut(term).resists_folding = true;
                 term
             }
         }
     }
 
-    pub(crate) fn is_random(&self, term: Term) -> bool {
-        self.graph.facts(term).effects.contains(Effects::RANDOM)
-    }
-
     fn rewrite(&mut self, op: &Op, children: &[Term], span: Option<Span>) -> Option<Term> {
-        let truth = |this: &Self, term| this.graph.constant(term).and_then(Value::as_bool);
-        if children.iter().any(|&child| self.graph.facts(child).is_temporal) {
+        let truth = |this: &Self, term| this.constant(term).and_then(Value::as_bool);
+        if children.iter().any(|&child| self.facts(child).is_temporal) {
             return None;
         }
         match (op, children) {
             (Op::And | Op::Every, _) => self.rewrite_conjunction(op, children, span),
             (Op::Implies, &[condition, _]) if truth(self, condition) == Some(false) => {
-                Some(self.graph.literal(Value::TRUE))
+                Some(self.literal(Value::TRUE))
             }
             (Op::Implies, &[condition, result]) if truth(self, condition) == Some(true) => {
                 Some(self.build(Op::And, &[result], span))
@@ -94,12 +109,12 @@ impl Compiler {
             }
             (Op::In, &[element, set]) => self.rewrite_membership(element, set, span),
             (Op::Native(native), &[sets]) if native.is(SetOperator::BigUnion) => {
-                let op = match self.graph.op(sets) {
+                let op = match self.op(sets) {
                     Op::Set => Op::UnionOfList,
                     Op::Map(variables) => Op::UnionOfMap(variables.clone()),
                     _ => return None,
                 };
-                let parts = self.graph.parts(sets);
+                let parts = self.parts(sets);
                 Some(self.build(op, &parts, span))
             }
             (_, &[set, body]) => self.sieved(op, set, body, span),
@@ -113,7 +128,7 @@ impl Compiler {
         children: &[Term],
         span: Option<Span>,
     ) -> Option<Term> {
-        let graph = &self.graph;
+        let graph = &**self;
         let is_idle = |child: &Term| *graph.op(*child) == Op::Constant(Value::TRUE);
         // `Every` is walked in an order that depends on which copy is its first.
         let fixed = usize::from(*op == Op::Every).min(children.len());
@@ -124,11 +139,11 @@ impl Compiler {
         {
             kept.truncate(last + 1);
         }
-        (kept.len() < children.len()).then(|| self.graph.add(op.clone(), &kept, span))
+        (kept.len() < children.len()).then(|| self.add(op.clone(), &kept, span))
     }
 
     fn rewrite_prime(&mut self, inner: Term, span: Option<Span>) -> Option<Term> {
-        let (layout, facts) = (self.graph.layout, self.graph.facts(inner));
+        let (layout, facts) = (self.layout, self.facts(inner));
         let reads_state = facts.inputs.iter().any(|&input| layout.is_variable(input));
         if !reads_state
             && facts.effects.can_happen_once()
@@ -138,13 +153,13 @@ impl Compiler {
         {
             return Some(inner);
         }
-        match self.graph.op(inner).clone() {
-            Op::Read(variable) => Some(self.graph.read(layout.primed(variable))),
+        match self.op(inner).clone() {
+            Op::Read(variable) => Some(self.read(layout.primed(variable))),
             op @ (Op::Index | Op::Tuple) => {
-                let parts = self.graph.parts(inner).into_iter();
+                let parts = self.parts(inner).into_iter();
                 let parts: Vec<_> =
                     parts.map(|part| self.build(Op::Prime, &[part], span)).collect();
-                Some(self.build(op, &parts, self.graph.node(inner).span))
+                Some(self.build(op, &parts, self.node(inner).span))
             }
             _ => None,
         }
@@ -157,19 +172,19 @@ impl Compiler {
         argument: Term,
         span: Option<Span>,
     ) -> Option<Term> {
-        let register = match *self.graph.op(function) {
+        let register = match *self.op(function) {
             Op::Function { ref variable, .. } => variable.register,
             // So does `f[a][b]`, where `f[a]` has become one of these around a function.
             ref op @ (Op::Let(_) | Op::InDomain) if self.ends_in_function(function, argument) => {
-                let (op, mut parts) = (op.clone(), self.graph.parts(function));
+                let (op, mut parts) = (op.clone(), self.parts(function));
                 let inner = parts.pop()?;
                 parts.push(self.build(Op::Index, &[inner, argument], span));
                 return Some(self.build(op, &parts, span));
             }
             _ => return None,
         };
-        let [domain, body] = self.graph.parts(function)[..] else { return None };
-        let read = self.graph.read(register);
+        let [domain, body] = self.parts(function)[..] else { return None };
+        let read = self.read(register);
         let checked = self.build(Op::InDomain, &[domain, read, body], span);
         Some(self.build(Op::Let(register), &[argument, checked], span))
     }
@@ -177,30 +192,30 @@ impl Compiler {
     /// Whether `term` is a function constructor inside scopes that `argument` could move into.
     fn ends_in_function(&self, mut term: Term, argument: Term) -> bool {
         loop {
-            match *self.graph.op(term) {
-                Op::Let(register) if !self.graph.facts(argument).reads(register) => {}
+            match *self.op(term) {
+                Op::Let(register) if !self.facts(argument).reads(register) => {}
                 Op::InDomain => {}
                 ref op => return matches!(op, Op::Function { .. }),
             }
-            term = *self.graph.node(term).children.last().expect("a scope has a body");
+            term = *self.node(term).children.last().expect("a scope has a body");
         }
     }
 
     fn rewrite_membership(&mut self, element: Term, set: Term, span: Option<Span>) -> Option<Term> {
         // A variable on the left may be assigned, which takes the set itself.
-        if self.graph.is_variable(element) || self.graph.facts(element).has_mapped {
+        if self.is_variable(element) || self.facts(element).has_mapped {
             return None;
         }
-        let Op::Filter(variable) = self.graph.op(set) else { return None };
+        let Op::Filter(variable) = self.op(set) else { return None };
         let register = variable.register;
-        let [base, predicate] = self.graph.parts(set)[..] else { return None };
+        let [base, predicate] = self.parts(set)[..] else { return None };
         // TLC evaluates the predicate for every member, and the element once.
-        let graph = &self.graph;
+        let graph = &**self;
         if graph.may_assert(predicate) || !graph.is_silent(predicate) || !graph.is_silent(element) {
             return None;
         }
-        let base = match self.graph.op(base) {
-            Op::Sieve(_) => self.graph.parts(base)[0],
+        let base = match self.op(base) {
+            Op::Sieve(_) => self.parts(base)[0],
             _ => base,
         };
         let in_base = self.build(Op::In, &[element, base], span);

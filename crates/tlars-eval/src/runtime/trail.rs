@@ -32,7 +32,7 @@ pub(crate) struct Call {
 }
 
 impl Trail {
-    pub(super) fn within(&self, frame: Frame) -> Self {
+    pub(crate) fn within(&self, frame: Frame) -> Self {
         Self(Some(Arc::new((frame, self.clone()))))
     }
 
