@@ -5,5 +5,6 @@
 mod cases;
 mod diagnostics;
 mod hostile;
+mod layers;
 mod run;
 mod symmetry;
