@@ -4,6 +4,7 @@ mod agreement;
 mod bench;
 mod binary;
 mod page;
+mod seeds;
 
 use std::process::ExitCode;
 
@@ -18,6 +19,8 @@ enum Task {
     CheckPage(page::Arguments),
     /// Compare tlars with a real TLC on a few small models
     CheckTlc(agreement::Arguments),
+    /// Write first inputs for each fuzz target
+    FuzzSeeds(seeds::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -25,6 +28,7 @@ fn main() -> ExitCode {
         Task::Bench(arguments) => bench::run(&arguments),
         Task::CheckPage(arguments) => page::run(&arguments),
         Task::CheckTlc(arguments) => agreement::run(&arguments),
+        Task::FuzzSeeds(arguments) => seeds::run(&arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

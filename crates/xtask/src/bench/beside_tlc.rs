@@ -3,9 +3,9 @@
 use anyhow::{Context, Result, ensure};
 use tlars_tlc::{Job, Tlc};
 
-use super::corpus::Model;
-use super::runner::{Cost, Runner, WORKERS, verify};
-use super::table::{self, Target, number};
+use super::models::Model;
+use super::runner::{Cost, Runner, WORKERS, median, verify};
+use super::table::{self, Target, figure, number};
 
 pub(super) fn measure(runner: &Runner, tlc: &Tlc, models: &[Model]) -> Result<()> {
     table::title(&format!("Beside TLC, {WORKERS} workers each"));
@@ -34,7 +34,7 @@ fn measure_model(runner: &Runner, tlc: &Tlc, model: &Model) -> Result<f64> {
     let ratio = theirs.seconds / ours.seconds;
     table::row(&[
         &model.name,
-        &model.counts.distinct.to_string(),
+        &model.distinct.to_string(),
         &number(theirs.seconds),
         &number(ours.seconds),
         &number(theirs.megabytes()),
@@ -46,14 +46,15 @@ fn measure_model(runner: &Runner, tlc: &Tlc, model: &Model) -> Result<f64> {
 
 fn summarise(ratios: &[(&str, f64)]) {
     table::figures("Speed against TLC");
+    figure("Median", median(ratios.iter().map(|entry| entry.1).collect()), "times", Target::None);
     let logarithms = ratios.iter().map(|(_, ratio)| ratio.ln());
     let mean = (logarithms.sum::<f64>() / ratios.len() as f64).exp();
     let name = format!("Geometric mean over {}", ratios.len());
-    table::figure(&name, mean, "times", Target::AtLeast(20.0));
+    figure(&name, mean, "times", Target::AtLeast(20.0));
     if let Some(&(name, ratio)) = ratios.iter().min_by(|a, b| a.1.total_cmp(&b.1)) {
-        table::figure(&format!("The worst, {name}"), ratio, "times", Target::AtLeast(6.0));
+        figure(&format!("The worst, {name}"), ratio, "times", Target::AtLeast(6.0));
     }
     if let Some(&(name, ratio)) = ratios.iter().find(|(name, _)| *name == "TwoPhase8") {
-        table::figure(name, ratio, "times", Target::AtLeast(40.0));
+        figure(name, ratio, "times", Target::AtLeast(40.0));
     }
 }

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
-use tlars_tlc::{Measurement, Summary, measure};
+use tlars_tlc::{Counts, Measurement, Summary, measure};
 
-use super::corpus::Model;
+use super::models::Model;
 
 /// Both checkers get this many workers, unless a section says otherwise.
 pub(super) const WORKERS: usize = 2;
@@ -82,7 +82,8 @@ impl Cost {
 pub(super) fn verify(run: &Measurement, model: &Model) -> Result<()> {
     expect_exit(run, 0)?;
     let counts = Summary::parse(&run.stdout).counts.context("no counts were printed")?;
-    ensure!(counts == model.counts, "expected {:?}, found {counts:?}", model.counts);
+    let expected = Counts { generated: model.generated, distinct: model.distinct };
+    ensure!(counts == expected, "expected {expected:?}, found {counts:?}");
     Ok(())
 }
 
@@ -96,7 +97,7 @@ pub(super) fn expect_exit(run: &Measurement, expected: i32) -> Result<()> {
     Ok(())
 }
 
-fn median(mut values: Vec<f64>) -> f64 {
+pub(super) fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
 }

@@ -12,8 +12,8 @@ use tlars_tlc::measure;
 
 use crate::binary::Binary;
 
-const SPEC: &str = include_str!("Hostile.tla");
-const CHECKS: &str = include_str!("checks.js");
+const SPEC: &str = include_str!("page/Hostile.tla");
+const CHECKS: &str = include_str!("page/checks.js");
 
 /// The name of a function in `checks.js`, and the flags that make its page.
 const SCENARIOS: [(&str, &[&str]); 6] = [

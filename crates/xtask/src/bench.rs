@@ -4,8 +4,8 @@
 //! leaves its figures. A wrong answer fails the command; a missed target is only marked.
 
 mod beside_tlc;
-mod corpus;
 mod generated;
+mod models;
 mod runner;
 mod table;
 mod targets;
@@ -17,7 +17,8 @@ use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use tlars_tlc::Tlc;
 
-use crate::binary::{Binary, repository};
+use crate::binary::Binary;
+use models::{Checkout, Models};
 use runner::Runner;
 
 #[derive(clap::Args)]
@@ -31,9 +32,9 @@ pub(crate) struct Arguments {
     /// In `tlc` and `workers`, only the models whose name contains this; may be repeated
     #[arg(long, value_name = "TEXT")]
     only: Vec<String>,
-    /// The folder with cases.jsonl [default: ../shared/corpus]
-    #[arg(long, value_name = "DIR")]
-    corpus: Option<PathBuf>,
+    /// Where a public repository, or a folder of one, is checked out; may be repeated
+    #[arg(long, value_name = "REPOSITORY[/FOLDER]=DIR", value_parser = models::checkout)]
+    checkout: Vec<Checkout>,
     /// TLC's tla2tools.jar [default: $TLC_JAR]
     #[arg(long, value_name = "JAR")]
     tlc_jar: Option<PathBuf>,
@@ -46,7 +47,7 @@ pub(crate) struct Arguments {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Section {
-    /// The models tagged `bench`, beside TLC
+    /// Ten models, beside TLC
     Tlc,
     /// TwoPhase with three resource managers
     Startup,
@@ -71,15 +72,17 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     // Linux would count that into the peak memory of every later child.
     let mut sections = Section::value_variants().to_vec();
     sections.retain(|section| arguments.all || arguments.sections.contains(section));
+    let models = Models::new(&arguments.checkout)?;
     if sections.contains(&Section::Tlc) {
-        // A missing jar should not wait for the build to be noticed.
+        // A missing jar or checkout should not wait for the build to be noticed.
         arguments.tlc()?;
+        models.compared(&arguments.only)?;
     }
     let runner = Runner::new(arguments.binary.obtain("release")?, arguments.runs);
 
     let mut failures = 0;
     for &section in &sections {
-        if let Err(error) = measure(section, arguments, &runner) {
+        if let Err(error) = measure(section, arguments, &runner, &models) {
             eprintln!("error: {error:#}");
             failures += 1;
         }
@@ -89,17 +92,21 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-fn measure(section: Section, arguments: &Arguments, runner: &Runner) -> Result<()> {
-    let corpus = || arguments.corpus();
-    let models = || corpus()?.benchmarks(&arguments.only);
+fn measure(
+    section: Section,
+    arguments: &Arguments,
+    runner: &Runner,
+    models: &Models,
+) -> Result<()> {
+    let compared = || models.compared(&arguments.only);
     match section {
-        Section::Tlc => beside_tlc::measure(runner, &arguments.tlc()?, &models()?),
-        Section::Startup => targets::startup(runner, &corpus()?),
-        Section::Workers => targets::workers(runner, &models()?),
-        Section::Memory => targets::memory(runner, &corpus()?),
-        Section::Scale => targets::scale(runner, &corpus()?),
-        Section::Symmetry => targets::symmetry(runner, &corpus()?),
-        Section::Spill => targets::spill(runner, &corpus()?),
+        Section::Tlc => beside_tlc::measure(runner, &arguments.tlc()?, &compared()?),
+        Section::Startup => targets::startup(runner, models),
+        Section::Workers => targets::workers(runner, &compared()?),
+        Section::Memory => targets::memory(runner, models),
+        Section::Scale => targets::scale(runner, models),
+        Section::Symmetry => targets::symmetry(runner, models),
+        Section::Spill => targets::spill(runner, models),
         Section::Parse => generated::parse(runner),
         Section::Liveness => generated::liveness(runner),
     }
@@ -109,10 +116,5 @@ impl Arguments {
     fn tlc(&self) -> Result<Tlc> {
         let hint = "the `tlc` section needs --tlc-jar or TLC_JAR";
         Tlc::locate(self.tlc_jar.as_deref()).map_err(|error| anyhow::anyhow!("{error}: {hint}"))
-    }
-
-    fn corpus(&self) -> Result<corpus::Corpus> {
-        let default = || repository().join("../shared/corpus");
-        corpus::Corpus::load(&self.corpus.clone().unwrap_or_else(default))
     }
 }
