@@ -1,4 +1,4 @@
-//! Runs the `console` blocks of the docs, in a copy of `specs/`.
+//! Runs the `console` blocks of the docs and the examples of `--help`, in a copy of `specs/`.
 //!
 //! A line that starts with `$ ` is a command, and the lines up to the next are what it prints on
 //! both streams. A line of `...` stands for any number of lines.
@@ -7,10 +7,9 @@ use crate::sandbox::{Sandbox, repository};
 
 #[test]
 fn the_docs_show_what_their_commands_print() {
-    for page in ["docs/walkthrough.md", "docs/commands.md", "docs/formats.md"] {
+    for page in ["docs/walkthrough.md", "docs/commands.md", "docs/formats.md", "docs/pluscal.md"] {
         let text = std::fs::read_to_string(repository(page)).unwrap();
-        let sandbox = Sandbox::empty();
-        sandbox.copy_in("specs", "");
+        let sandbox = specs();
         let blocks =
             text.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap());
         let examples: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
@@ -22,6 +21,35 @@ fn the_docs_show_what_their_commands_print() {
             assert!(matches(&shown[1..], &printed), "in {page}, `{}` prints\n{output}", shown[0]);
         }
     }
+}
+
+/// Gives the examples a home folder, and a `java` in which `tlars tlc` stands in for TLC.
+const SETUP: &str = r#"mkdir -p bin .config/fish/completions && touch tla2tools.jar
+ln -s "$TLARS" bin/tlars
+echo '#!/bin/sh
+until [ "$1" = tlc2.TLC ]; do shift; done; shift; exec tlars tlc --lib "$HOME" "$@"' > bin/java
+chmod +x bin/java
+HOME=$PWD PATH=$PWD/bin:$PATH bash -ex examples"#;
+
+#[test]
+fn the_examples_of_every_help_text_succeed() {
+    let help = |command: &str| Sandbox::empty().run(&format!("help {command}")).stdout;
+    let overview = help("");
+    let lines = overview.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let commands = lines.map_while(|line| line.split_whitespace().next());
+    for command in commands.filter(|command| *command != "help").chain([""]) {
+        let (sandbox, help) = (specs(), help(command));
+        let (_, examples) = help.split_once("\nExample").unwrap().1.split_once('\n').unwrap();
+        sandbox.write("examples", examples);
+        sandbox.shell(SETUP).exits(0);
+    }
+}
+
+fn specs() -> Sandbox {
+    let sandbox = Sandbox::empty();
+    sandbox.copy_in("specs", "");
+    sandbox.copy_in("specs/procedural", "procedural");
+    sandbox
 }
 
 fn matches(shown: &[&str], printed: &[&str]) -> bool {

@@ -23,12 +23,12 @@ use clap::{Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
-  tlars check TwoPhase.tla                    Check with TwoPhase.cfg
-  tlars check TwoPhase.tla --const 'RM={a,b}' Check with another constant
-  tlars simulate TwoPhase.tla --depth 50      Take random walks
-  tlars repl TwoPhase.tla                     Step through by hand
-  tlars eval 'SUBSET {1, 2}'                  Print a value
-  tlars help check                            See the options of a command";
+  tlars check TwoPhase.tla                     # Check with TwoPhase.cfg
+  tlars check TwoPhase.tla --const 'RM={a,b}'  # Check with another constant
+  tlars simulate TwoPhase.tla --depth 50       # Take random walks
+  tlars repl TwoPhase.tla                      # Step through by hand
+  tlars eval 'SUBSET {1, 2}'                   # Print a value
+  tlars help check                             # See the options of a command";
 
 /// A fast TLA+ model checker that gives TLC's answers
 #[derive(Parser)]

@@ -14,9 +14,9 @@ const EXAMPLES: &str = "\
 Examples:
   tlars check TwoPhase.tla
   tlars check TwoPhase.tla TwoPhaseSymmetry.cfg --coverage
-  tlars check TwoPhase.tla --const 'RM={r1,r2}' --inv 'tmState # \"committed\"'
-  tlars check Big.tla --memory 4G --checkpoint saved
-  tlars check Big.tla --memory 4G --checkpoint saved --resume saved";
+  tlars check TwoPhase.tla --const 'RM={r1,r2}' --inv 'decided => sent # {}'
+  tlars check TwoPhase.tla --memory 4G --checkpoint saved
+  tlars check TwoPhase.tla --memory 4G --checkpoint saved --resume saved";
 
 /// Explore every reachable state of a model and check its properties
 #[derive(clap::Args)]

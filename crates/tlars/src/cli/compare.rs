@@ -31,7 +31,7 @@ Exits with 0 if the two agree, 1 if they disagree, and 2 if they could not be co
 
 Examples:
   tlars compare TwoPhase.tla --tlc-jar tla2tools.jar
-  TLC_JAR=tla2tools.jar tlars compare TwoPhase.tla Small.cfg --states";
+  TLC_JAR=tla2tools.jar tlars compare TwoPhase.tla TwoPhaseFair.cfg --states";
 
 /// Check a model with both tlars and TLC, and compare their answers
 #[derive(clap::Args)]

@@ -9,7 +9,7 @@ use crate::run::{Job, Mode, Simulation};
 const EXAMPLES: &str = "\
 Examples:
   tlars simulate TwoPhase.tla
-  tlars simulate Big.tla --traces 1000000 --depth 200 --seed 7";
+  tlars simulate TwoPhase.tla --traces 500 --depth 20 --seed 7";
 
 /// Take random walks through a model that is too large to finish
 #[derive(clap::Args)]

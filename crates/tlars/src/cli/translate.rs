@@ -12,8 +12,8 @@ use crate::files::write_atomically;
 
 const EXAMPLES: &str = "\
 Examples:
-  tlars translate Algorithm.tla
-  tlars translate Algorithm.tla --check";
+  tlars translate procedural/TwoPhaseCrash.tla
+  tlars translate procedural/TwoPhaseCrash.tla --check";
 
 /// Write the TLA+ translation of a PlusCal algorithm into its module
 #[derive(clap::Args)]

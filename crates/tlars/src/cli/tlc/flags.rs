@@ -40,7 +40,7 @@ Accepted, and without effect:
   -noGenerateSpecTE -noGenerateSpecTEBin -noTE -noTEBin -teSpecOutDir
 
 Example:
-  tlars tlc -workers auto -config Small.cfg TwoPhase.tla";
+  tlars tlc -workers auto -config TwoPhaseFair.cfg TwoPhase.tla";
 
 const IGNORED: [&str; 9] = [
     "-cleanup",
