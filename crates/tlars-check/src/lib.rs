@@ -31,3 +31,4 @@ pub use states::{StateIndex, States};
 pub use store::{prefer_huge_pages, prefetch};
 pub use successors::{Successor, Successors};
 pub use system::{ActionId, Checked, Code, Position, Shape, System, Worker};
+pub use threads::STACK_BYTES;

@@ -11,7 +11,9 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::{Incomplete, SearchError, Shape};
 
-const STACK_BYTES: usize = 256 << 20;
+/// The stack of whatever evaluates a specification. It is address space rather than memory: only
+/// the pages that a recursion reaches are ever touched.
+pub const STACK_BYTES: usize = 256 << 20;
 const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 
 /// How often a caller hears of progress.

@@ -27,9 +27,6 @@ pub use system::{
 pub use tlars_operators::{Error, ErrorKind, Printer, Settings, Walks};
 pub use tlars_value::Store;
 
-/// Address space rather than memory: only the pages that a recursion reaches are ever touched.
-const STACK_BYTES: usize = 256 << 20;
-
 pub fn with_large_stack<T>(body: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, body)
+    stacker::maybe_grow(tlars_check::STACK_BYTES / 2, tlars_check::STACK_BYTES, body)
 }

@@ -6,6 +6,7 @@
 //!
 //! This crate is internal to tlars, and its API changes without notice.
 
+mod atomic_write;
 mod coerce;
 mod comprehension;
 mod context;
@@ -21,6 +22,7 @@ mod random;
 mod sets;
 mod size;
 
+pub use atomic_write::{discard_drafts, folder_of, write_atomically};
 pub use context::{Context, Evaluator, Lambda};
 pub use effects::Effects;
 pub use error::{Brief, Error, ErrorKind, Result};

@@ -17,7 +17,7 @@ mod tla;
 
 pub use config::parse::parse_config;
 pub use diagnostic::{Diagnostic, Label, Severity, nearest};
-pub use render::Rendered;
+pub use render::{Rendered, printable};
 pub use source::{FileId, Origin, Position, Sources, Span};
 pub use text::{
     FileKind, Loaded, ModuleText, find_embedded_config, find_modules, load, replace_lines,

@@ -65,7 +65,7 @@ fn first_lines(sources: &Sources, span: Span) -> Span {
 }
 
 /// Keeps a spec from sending escape sequences to the terminal. Lengths in bytes are preserved.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
         if character.is_control() && !matches!(character, '\n' | '\t') {

@@ -61,13 +61,8 @@ impl<W: Write> Encoder<W> {
         Ok(())
     }
 
-    /// Writes seven bits a byte, least first, with the high bit set on all but the last.
-    pub fn number(&mut self, mut number: u64) -> io::Result<()> {
-        while number >= 0x80 {
-            self.out.write_all(&[number as u8 | 0x80])?;
-            number >>= 7;
-        }
-        self.out.write_all(&[number as u8])
+    pub fn number(&mut self, number: u64) -> io::Result<()> {
+        leb128::write::unsigned(&mut self.out, number).map(drop)
     }
 
     fn head(&mut self, kind: u8, number: u64) -> io::Result<()> {
@@ -108,15 +103,10 @@ impl<'a, R: Read> Decoder<'a, R> {
     }
 
     pub fn number(&mut self) -> io::Result<u64> {
-        let mut number = 0;
-        for shift in (0..64).step_by(7) {
-            let byte = self.byte()?;
-            number |= u64::from(byte & 0x7f) << shift;
-            if byte < 0x80 {
-                return Ok(number);
-            }
-        }
-        Err(invalid("a number is too long"))
+        leb128::read::unsigned(&mut self.input).map_err(|error| match error {
+            leb128::read::Error::IoError(error) => error,
+            leb128::read::Error::Overflow => invalid("a number is too long"),
+        })
     }
 
     fn nested(&mut self, depth: usize) -> io::Result<Value> {

@@ -14,9 +14,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use tlars_operators::write_atomically;
 use tlars_syntax::Diagnostic;
 
-use crate::files::write_atomically;
 use crate::report::Finding;
 use crate::run::{Job, Run};
 pub(crate) use dot::Dialect;

@@ -39,7 +39,6 @@ mod api;
 mod cli;
 mod exit;
 mod export;
-mod files;
 mod print;
 mod report;
 mod run;

@@ -64,8 +64,3 @@ impl Style {
         }
     }
 }
-
-/// Keeps text from a specification from sending escape sequences to a terminal.
-pub(crate) fn printable(text: &str) -> String {
-    text.replace(|character: char| character.is_control() && !matches!(character, '\n' | '\t'), "?")
-}

@@ -1,32 +1,26 @@
 //! Numbers as unsigned LEB128, and checksums as CRC-32.
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, Read, Write};
+
+use leb128::read::Error::{IoError, Overflow};
 
 use crate::Refusal;
 
 pub(super) const TRUNCATED: Refusal = Refusal::Damaged("it ends too soon");
 
 #[inline]
-pub(super) fn put(out: &mut Vec<u8>, mut number: u64) {
-    while number >= 0x80 {
-        out.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    out.push(number as u8);
+pub(super) fn put(out: &mut Vec<u8>, number: u64) {
+    leb128::write::unsigned(out, number).expect("a vector takes any bytes");
 }
 
 #[inline]
-pub(super) fn get<T: TryFrom<u64>>(input: &mut impl BufRead) -> Result<T, Refusal> {
-    let mut number = 0;
-    for shift in (0..64).step_by(7) {
-        let &byte = input.fill_buf()?.first().ok_or(TRUNCATED)?;
-        input.consume(1);
-        number |= u64::from(byte & 0x7f) << shift;
-        if byte < 0x80 {
-            return T::try_from(number).map_err(|_| Refusal::Damaged("a number is out of range"));
-        }
+pub(super) fn get<T: TryFrom<u64>>(input: &mut impl Read) -> Result<T, Refusal> {
+    match leb128::read::unsigned(input) {
+        Ok(number) => T::try_from(number).map_err(|_| Refusal::Damaged("a number is out of range")),
+        Err(Overflow) => Err(Refusal::Damaged("a number is too long")),
+        Err(IoError(error)) if error.kind() == io::ErrorKind::UnexpectedEof => Err(TRUNCATED),
+        Err(IoError(error)) => Err(error.into()),
     }
-    Err(Refusal::Damaged("a number is too long"))
 }
 
 /// Passes bytes on, and keeps their count and checksum.

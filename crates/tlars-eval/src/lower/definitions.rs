@@ -3,7 +3,9 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graphmap::DiGraphMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use tlars_model::{
     Body, DefinitionId, Expr, ExprKind, LocalId, Model, Operator, Pattern, Primitive, Replacement,
 };
@@ -11,9 +13,13 @@ use tlars_model::{
 /// Worked out on demand, one strongly connected component of the call graph at a time.
 pub(super) struct Definitions {
     entries: Vec<Option<Entry>>,
-    /// Tarjan's stack, and the place in it of each definition that is on it.
-    stack: Vec<(DefinitionId, Mentions)>,
-    places: FxHashMap<DefinitionId, usize>,
+}
+
+/// The definitions without an entry that one leads to, found depth first.
+#[derive(Default)]
+struct CallGraph {
+    calls: DiGraphMap<DefinitionId, (), FxBuildHasher>,
+    mentions: FxHashMap<DefinitionId, Mentions>,
     /// The definitions being visited, and whether each has been reached again from within.
     path: FxHashMap<DefinitionId, bool>,
 }
@@ -40,20 +46,19 @@ struct Mentions {
 
 impl Definitions {
     pub(super) fn new(model: &Model) -> Self {
-        let entries = vec![None; model.spec.definitions.len()];
-        Self {
-            entries,
-            stack: Vec::new(),
-            places: FxHashMap::default(),
-            path: FxHashMap::default(),
-        }
+        Self { entries: vec![None; model.spec.definitions.len()] }
     }
 
     pub(super) fn get(&mut self, model: &Model, id: DefinitionId) -> &Entry {
         if self.entries[id.0 as usize].is_none() {
-            self.visit(model, id);
+            let mut graph = CallGraph::default();
+            self.visit(model, id, &mut graph);
+            // Callees come before their callers.
+            for component in kosaraju_scc(&graph.calls) {
+                self.settle(&component, &graph);
+            }
         }
-        self.entries[id.0 as usize].as_ref().expect("a visit settles its definition")
+        self.entries[id.0 as usize].as_ref().expect("its component has been settled")
     }
 
     /// The entry that a definition with this body would have.
@@ -70,44 +75,35 @@ impl Definitions {
         mentioned.any(|other| self.get(model, other).component == component)
     }
 
-    /// Returns the lowest place on the stack that the definition leads back to.
-    fn visit(&mut self, model: &Model, id: DefinitionId) -> usize {
-        let place = self.stack.len();
+    fn visit(&self, model: &Model, id: DefinitionId, graph: &mut CallGraph) {
         let mut mentions = match &model.spec[id].body {
             Body::Expr(body) => Mentions::of(model, body),
             Body::Native => Mentions::default(),
         };
         mentions.bound.extend(&model.spec[id].parameters);
-        let callees: Vec<_> = mentions.definitions.iter().copied().collect();
-        self.stack.push((id, mentions));
-        self.places.insert(id, place);
-        self.path.insert(id, false);
-        let mut lowest = place;
-        for callee in callees {
-            self.path.entry(callee).and_modify(|is_reached_again| *is_reached_again = true);
-            if let Some(&earlier) = self.places.get(&callee) {
-                lowest = lowest.min(earlier);
-            } else if self.entries[callee.0 as usize].is_none() {
-                lowest = lowest.min(tlars_syntax::with_stack(|| self.visit(model, callee)));
+        graph.calls.add_node(id);
+        graph.path.insert(id, false);
+        for &callee in
+            mentions.definitions.iter().filter(|id| self.entries[id.0 as usize].is_none())
+        {
+            graph.path.entry(callee).and_modify(|is_reached_again| *is_reached_again = true);
+            if !graph.calls.contains_node(callee) {
+                tlars_syntax::with_stack(|| self.visit(model, callee, graph));
             }
+            graph.calls.add_edge(id, callee, ());
         }
-        self.stack[place].1.closes_cycle = self.path.remove(&id) == Some(true);
-        if lowest == place {
-            let component = self.stack.split_off(place);
-            self.settle(&component);
-        }
-        lowest
+        mentions.closes_cycle = graph.path.remove(&id) == Some(true);
+        graph.mentions.insert(id, mentions);
     }
 
-    fn settle(&mut self, component: &[(DefinitionId, Mentions)]) {
-        for (id, _) in component {
-            self.entries[id.0 as usize] = Some(Entry::default());
-            self.places.remove(id);
-        }
+    fn settle(&mut self, component: &[DefinitionId], graph: &CallGraph) {
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            for (id, mentions) in component {
-                let entry = Some(Entry { component: Some(component[0].0), ..self.entry(mentions) });
+            for id in component {
+                let entry = Some(Entry {
+                    component: Some(component[0]),
+                    ..self.entry(&graph.mentions[id])
+                });
                 changed |= entry != self.entries[id.0 as usize];
                 self.entries[id.0 as usize] = entry;
             }

@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 
-use crate::{Context, Error, Evaluator, Result};
+use crate::{Context, Error, Evaluator, Result, atomic_write};
 use tlars_value::Value;
 
 /// The most that is read from a file or a program, which may have no end.
@@ -95,7 +95,8 @@ impl Destination {
 
     /// Afterwards the file has either all of `contents` or what it had before.
     pub(super) fn replace(&self, contents: &[u8]) -> Result<()> {
-        replace(&self.0, contents).map_err(|error| self.unwritable(error))
+        atomic_write::replace(&self.0, false, |out| out.write_all(contents))
+            .map_err(|error| self.unwritable(error))
     }
 
     /// One write, so that the lines of different workers do not mix.
@@ -107,22 +108,6 @@ impl Destination {
     pub(super) fn unwritable(&self, reason: impl std::fmt::Display) -> Error {
         Error::new(format!("cannot write {}: {reason}", self.0.display()))
     }
-}
-
-fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
-    let old = fs::metadata(path).ok();
-    // A device or a pipe is written to, never replaced.
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return fs::write(path, contents);
-    }
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let folder = path.parent().unwrap_or(&path);
-    let mut draft = tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?;
-    if let Some(old) = old {
-        draft.as_file().set_permissions(old.permissions())?;
-    }
-    draft.write_all(contents)?;
-    draft.persist(&path).map(drop).map_err(|failure| failure.error)
 }
 
 fn finish(mut command: Command) -> io::Result<Finished> {

@@ -6,11 +6,11 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, OnceLock};
 
-use tlars_syntax::{Diagnostic, Sources};
+use tlars_syntax::{Diagnostic, Sources, printable};
 
 use crate::exit;
+use crate::print::Style;
 use crate::print::text::Text;
-use crate::print::{Style, printable};
 use crate::report::{Finding, Report, Tally};
 
 const CLEAR_LINE: &str = "\r\x1b[K";

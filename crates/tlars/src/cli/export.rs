@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use tlars_operators::folder_of;
+
 use crate::export::{Dialect, Format};
-use crate::files::folder_of;
 
 #[derive(clap::Args)]
 pub(super) struct Exports {

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use tlars_check::{Counts, Progress};
+use tlars_operators::write_atomically;
 
 use super::console;
 use super::watchdog::Watchdog;
 use crate::export::{Exporter, Format};
-use crate::files::write_atomically;
 use crate::print::{itf, json};
 use crate::report::{Finding, Report};
 use crate::run::{Event, Job};

@@ -9,11 +9,12 @@ mod transcript;
 use std::path::Path;
 use std::sync::Arc;
 
+use tlars_operators::write_atomically;
+
 use super::console;
 use super::watchdog::Watchdog;
 use crate::exit;
 use crate::export::Exporter;
-use crate::files::write_atomically;
 use crate::report::{Finding, Report};
 use flags::Flags;
 use messages::{Code, Messages};

@@ -3,12 +3,12 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use tlars_operators::write_atomically;
 use tlars_pluscal::{Status, Translation, Warning};
 use tlars_syntax::{Diagnostic, FileId, FileKind, Sources, Span, replace_lines};
 
 use super::{arguments, console};
 use crate::exit;
-use crate::files::write_atomically;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -13,9 +13,9 @@ use std::{fs, process, thread};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use tlars_check::{Counts, Incomplete, Progress, SimulationCounts};
 
+use crate::exit;
 use crate::report::{Cut, Report, Tally};
 use crate::run::{self, Event, Job, Listener, Mode, Run};
-use crate::{exit, files};
 
 /// How long a run has to stop by itself.
 const GRACE: Duration = Duration::from_secs(1);
@@ -167,7 +167,7 @@ impl Watch {
             });
             let _ = wait.recv_timeout(REPORT_TIME);
         }
-        files::discard_draft();
+        tlars_operators::discard_drafts();
         process::exit(code.into())
     }
 

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 
+use tlars_syntax::printable;
+
 use super::graph::Graph;
-use crate::print::printable;
 
 /// Graphviz refuses a string with 16 KiB on one line, and ignores an escaped line break.
 const LONGEST_RUN: usize = 2000;

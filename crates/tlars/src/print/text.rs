@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use tlars_audit::Audit;
 use tlars_check::{Counts, SimulationCounts};
 use tlars_eval::Fairness;
-use tlars_syntax::Sources;
+use tlars_syntax::{Sources, printable};
 
-use super::{Paint, Style, printable, wrap};
+use super::{Paint, Style, wrap};
 use crate::report::{
     Coverage, Cut, Ending, FairAction, Finding, InLoop, Lasso, Report, Tally, Trace, Verdict,
 };

@@ -9,8 +9,7 @@ use std::time::Duration;
 use tlars_check::Checkpointing;
 use tlars_eval::{Printer, Settings, Walks};
 use tlars_model::{Behavior, Model, Request};
-
-use crate::files::folder_of;
+use tlars_operators::folder_of;
 
 /// The evaluator's caches get one part in this many of the memory budget, up to a most.
 const CACHE_SHARE: usize = 8;

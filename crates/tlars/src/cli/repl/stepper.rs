@@ -5,12 +5,12 @@ use std::collections::HashSet;
 use tlars_check::{Checked, Code, Position, Step, Successor, Successors, System, Worker};
 use tlars_eval::Fault;
 use tlars_model::Behavior;
+use tlars_syntax::printable;
 
 use super::refuse;
 use crate::cli::console;
 use crate::cli::workbench::Workbench;
 use crate::exit;
-use crate::print::printable;
 use crate::report::{Finding, Trace, Value};
 use crate::run::{Explainer, Narrator};
 

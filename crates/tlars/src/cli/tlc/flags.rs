@@ -9,11 +9,11 @@ use std::time::Duration;
 
 use tlars_check::Checkpointing;
 use tlars_model::Request;
+use tlars_operators::folder_of;
 
 use crate::cli::arguments;
 use crate::cli::export::output_file;
 use crate::export::{Dialect, Format};
-use crate::files::folder_of;
 use crate::run::{Job, Mode, Search, Simulation};
 
 pub(super) const HELP: &str = "\

@@ -1,7 +1,8 @@
 //! TLC's numbered messages, with or without the markers that `-tool` puts around them.
 
+use tlars_syntax::printable;
+
 use crate::cli::console;
-use crate::print::printable;
 
 /// The numbers by which editors recognise messages.
 #[derive(Clone, Copy)]
