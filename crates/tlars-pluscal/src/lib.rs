@@ -46,9 +46,6 @@ use options::{FairnessOption, Options};
 use source::Source;
 use text::Text;
 
-/// Ample for the deepest nesting that the parser admits, whatever stack the caller has.
-const STACK_SIZE: usize = 32 << 20;
-
 /// Translates the algorithm in `module`, whose lines end in LF. Gives `None` if there is none.
 pub fn translate(module: &str) -> Result<Option<Translation>, Vec<Error>> {
     let Some(Location { keyword, slot }) = locate::locate(module)? else { return Ok(None) };
@@ -140,7 +137,7 @@ fn essence(text: &Text) -> Essence {
 }
 
 fn generate(source: &Source, options: &Options) -> Result<Text, Vec<Error>> {
-    stacker::grow(STACK_SIZE, || {
+    tlars_syntax::with_parser_stack(|| {
         let mut algorithm = parse::algorithm(source)?;
         macros::expand(&mut algorithm)?;
         labels::enforce(&mut algorithm, options)?;
@@ -161,7 +158,7 @@ fn review(
     options: &Options,
     present: &Essence,
 ) -> Result<Review, Vec<Error>> {
-    stacker::grow(STACK_SIZE, || {
+    tlars_syntax::with_parser_stack(|| {
         let mut algorithm = parse::algorithm(source)?;
         let mut found = warnings::capture::find(module, &algorithm);
         macros::expand(&mut algorithm)?;

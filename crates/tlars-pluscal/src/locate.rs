@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use crate::source::{Piece, Source, pieces};
+use tlars_syntax::module_ranges;
+use tlars_syntax::scan::{Kind, tokens};
+
+use crate::source::Source;
 use crate::{Error, parse};
 
 /// How far to read after `--algorithm` to tell an algorithm from prose, and how often.
@@ -69,28 +72,16 @@ struct Layout {
 
 impl Layout {
     fn of(module: &str) -> Self {
-        let start = module.match_indices("MODULE").find(|&(at, _)| is_header(module, at));
-        let start = start.map_or(0, |(at, word)| at + word.len());
-        let mut layout = Layout { body: start..module.len(), ..Layout::default() };
-        let mut depth = 1;
-        for (piece, range) in pieces(&module[start..]) {
-            let range = start + range.start..start + range.end;
-            match piece {
-                Piece::BlockComment => layout.block_comments.push(range),
-                Piece::LineComment => layout.line_comments.push(range),
-                Piece::String => layout.strings.push(range),
-                Piece::CommentEnd => {}
-                Piece::Code => {
-                    for line in module[range.clone()].lines() {
-                        let header = line.find("MODULE").is_some_and(|at| is_header(line, at));
-                        depth += i32::from(header) - i32::from(line.contains("===="));
-                        if depth == 0 {
-                            layout.body.end = range.start;
-                            return layout;
-                        }
-                    }
-                }
-            }
+        let body = module_ranges(module).next().map_or(0..module.len(), |(_, whole)| whole);
+        let mut layout = Layout { body: body.clone(), ..Layout::default() };
+        for token in tokens(&module[body.clone()]) {
+            let ranges = match token.kind {
+                Kind::Comment if token.text.starts_with("\\*") => &mut layout.line_comments,
+                Kind::Comment | Kind::UnclosedComment => &mut layout.block_comments,
+                Kind::String | Kind::UnclosedString => &mut layout.strings,
+                _ => continue,
+            };
+            ranges.push(body.start + token.start..body.start + token.end());
         }
         layout
     }
@@ -139,10 +130,6 @@ impl Layout {
         let end = module[..end.start].trim_end_matches([' ', '\t']).len();
         Ok(Some(start..end.max(start)))
     }
-}
-
-fn is_header(text: &str, keyword: usize) -> bool {
-    text[..keyword].trim_end().ends_with("----")
 }
 
 fn is_marker(comment: &str, word: &str) -> bool {

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use tlars_syntax::scan::{Kind, tokens};
+
 const TAB_WIDTH: usize = 8;
 
 pub(crate) struct Source {
@@ -52,76 +54,15 @@ fn advance(column: usize, character: char) -> usize {
 
 fn blank_comments(text: &str) -> String {
     let mut code = String::with_capacity(text.len());
-    for (piece, range) in pieces(text) {
-        match piece {
-            Piece::Code | Piece::String => code.push_str(&text[range]),
-            Piece::LineComment | Piece::BlockComment => code.push_str(&" ".repeat(range.len())),
-            Piece::CommentEnd => break,
+    for token in tokens(text) {
+        match token.kind {
+            Kind::Comment | Kind::UnclosedComment => code.push_str(&" ".repeat(token.text.len())),
+            // A `*)` that closes no comment of this text. Its star may end a longer symbol.
+            Kind::Symbol if token.text.ends_with('*') && text[token.end()..].starts_with(')') => {
+                return code + &token.text[..token.text.len() - 1];
+            }
+            _ => code.push_str(token.text),
         }
     }
     code
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Piece {
-    Code,
-    String,
-    LineComment,
-    BlockComment,
-    /// A `*)` that closes no comment opened in the text.
-    CommentEnd,
-}
-
-/// Splits TLA+ text into code, strings and comments. What is left open runs to the end.
-pub(crate) fn pieces(text: &str) -> impl Iterator<Item = (Piece, Range<usize>)> {
-    let mut start = 0;
-    std::iter::from_fn(move || {
-        let rest = &text.as_bytes()[start..];
-        let piece = piece_at(rest)?;
-        let length = match piece {
-            Piece::Code => (1..rest.len()).find(|&at| piece_at(&rest[at..]) != Some(Piece::Code)),
-            Piece::String => string_length(rest),
-            Piece::LineComment => rest.iter().position(|&byte| byte == b'\n'),
-            Piece::BlockComment => comment_length(rest),
-            Piece::CommentEnd => Some(2),
-        };
-        let range = start..start + length.unwrap_or(rest.len());
-        start = range.end;
-        Some((piece, range))
-    })
-}
-
-fn piece_at(text: &[u8]) -> Option<Piece> {
-    match text {
-        [] => None,
-        [b'"', ..] => Some(Piece::String),
-        [b'\\', b'*', ..] => Some(Piece::LineComment),
-        [b'(', b'*', ..] => Some(Piece::BlockComment),
-        [b'*', b')', ..] => Some(Piece::CommentEnd),
-        _ => Some(Piece::Code),
-    }
-}
-
-fn string_length(text: &[u8]) -> Option<usize> {
-    let mut at = 1;
-    loop {
-        match text.get(at..)? {
-            [b'\\', b'"' | b'\\', ..] => at += 2,
-            [b'"', ..] => return Some(at + 1),
-            [b'\n', ..] => return Some(at),
-            _ => at += 1,
-        }
-    }
-}
-
-fn comment_length(text: &[u8]) -> Option<usize> {
-    let (mut at, mut depth) = (2, 1);
-    while depth > 0 {
-        (at, depth) = match piece_at(&text[at..])? {
-            Piece::BlockComment => (at + 2, depth + 1),
-            Piece::CommentEnd => (at + 2, depth - 1),
-            _ => (at + 1, depth),
-        };
-    }
-    Some(at)
 }

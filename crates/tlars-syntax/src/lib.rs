@@ -17,10 +17,12 @@ mod tla;
 
 pub use config::parse::parse_config;
 pub use diagnostic::{Diagnostic, Label, Severity, nearest};
+pub use mismatch::expected_but_found;
 pub use render::{Rendered, printable};
 pub use source::{FileId, Origin, Position, Sources, Span};
 pub use text::{
-    FileKind, Loaded, ModuleText, find_embedded_config, find_modules, load, replace_lines,
+    FileKind, Loaded, ModuleText, find_embedded_config, find_modules, load, module_ranges,
+    replace_lines, scan,
 };
 pub use tla::{Parsed, parse_expression, parse_module};
 
@@ -31,4 +33,10 @@ pub const MAX_NESTING: usize = 500;
 #[inline]
 pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 2 << 20, level)
+}
+
+/// Runs a parser with room for [`MAX_NESTING`] levels of unoptimised code, whatever stack the
+/// caller has. Only the pages in use cost anything.
+pub fn with_parser_stack<T>(parse: impl FnOnce() -> T) -> T {
+    stacker::grow(32 << 20, parse)
 }

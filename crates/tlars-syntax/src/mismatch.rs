@@ -10,6 +10,24 @@ use crate::{
     text::{Code, Kind, Token, tokens, too_deep},
 };
 
+/// "expected A, B or C, found D". `end` says what was found if there is no token.
+pub fn expected_but_found(expected: &[&str], found: Option<Token<'_>>, end: &str) -> String {
+    let found = match found {
+        None => end.to_owned(),
+        Some(token) if token.kind == Kind::ModuleEnd => "the end of the module".to_owned(),
+        Some(token) if token.kind == Kind::String => "a string".to_owned(),
+        Some(token) => match token.text.chars().next() {
+            Some(odd) if odd.is_control() => format!("the character U+{:04X}", u32::from(odd)),
+            _ => format!("`{:.40}`", token.text),
+        },
+    };
+    match expected {
+        [] => format!("did not expect {found} here"),
+        [only] => format!("expected {only}, found {found}"),
+        [others @ .., last] => format!("expected {} or {last}, found {found}", others.join(", ")),
+    }
+}
+
 pub(crate) struct Mismatch<'a, R> {
     code: &'a Code,
     pub(crate) expected: &'a [R],
@@ -30,24 +48,9 @@ impl<'a, R: RuleType> Mismatch<'a, R> {
         Ok(Self { code, expected: positives, before, found: rest.next() })
     }
 
-    /// "expected A, B or C, found D", at D.
+    /// The error, at the token that was found.
     pub(crate) fn diagnostic(&self, expected: &[&str]) -> Diagnostic {
-        let found = match self.found {
-            None => "the end of the text".to_owned(),
-            Some(token) if token.kind == Kind::ModuleEnd => "the end of the module".to_owned(),
-            Some(token) if token.kind == Kind::String => "a string".to_owned(),
-            Some(token) => match token.text.chars().next() {
-                Some(odd) if odd.is_control() => format!("the character U+{:04X}", u32::from(odd)),
-                _ => format!("`{:.40}`", token.text),
-            },
-        };
-        let message = match expected {
-            [] => format!("did not expect {found} here"),
-            [only] => format!("expected {only}, found {found}"),
-            [others @ .., last] => {
-                format!("expected {} or {last}, found {found}", others.join(", "))
-            }
-        };
+        let message = expected_but_found(expected, self.found, "the end of the text");
         match (self.found, self.before.last()) {
             (Some(token), _) => Diagnostic::error(message).at(self.span(&token)),
             (None, Some(last)) => Diagnostic::error(message).label(self.span(last), "after this"),

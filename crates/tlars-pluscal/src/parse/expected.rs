@@ -1,6 +1,8 @@
 //! Puts a parse failure into words.
 
 use pest::error::{ErrorVariant, InputLocation};
+use tlars_syntax::expected_but_found;
+use tlars_syntax::scan::{Kind, Token, tokens};
 
 use super::{MAX_NESTING, Rule};
 use crate::Error;
@@ -8,8 +10,8 @@ use crate::source::Source;
 
 pub(super) fn explain(error: &pest::error::Error<Rule>, source: &Source) -> Error {
     let (InputLocation::Pos(start) | InputLocation::Span((start, _))) = error.location;
-    let found = first_token(&source.code()[start..]);
-    let range = source.range(start..start + found.len());
+    let found = tokens(&source.code()[start..]).next();
+    let range = source.range(start..start + found.map_or(0, |token| token.end()));
     let rules = match &error.variant {
         ErrorVariant::ParsingError { positives, .. } => positives.as_slice(),
         ErrorVariant::CustomError { .. } => &[],
@@ -24,25 +26,9 @@ pub(super) fn explain(error: &pest::error::Error<Rule>, source: &Source) -> Erro
             expected.push(description);
         }
     }
-    let shown = match found {
-        "" => "the end of the algorithm's comment".to_owned(),
-        _ => format!("`{}`", found.escape_debug().to_string().replace("\\\"", "\"")),
-    };
-    let message = match expected.split_last() {
-        None => format!("did not expect {shown} here"),
-        Some((only, [])) => format!("expected {only}, found {shown}"),
-        Some((last, rest)) => format!("expected {} or {last}, found {shown}", rest.join(", ")),
-    };
+    let expected: Vec<&str> = expected.iter().map(String::as_str).collect();
+    let message = expected_but_found(&expected, found, "the end of the algorithm's comment");
     Error::new(message, range, hint(found, rules))
-}
-
-fn first_token(text: &str) -> &str {
-    let word = text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len());
-    let symbol = match text.starts_with(":=") {
-        true => 2,
-        false => text.chars().next().map_or(0, char::len_utf8),
-    };
-    &text[..word.max(symbol)]
 }
 
 /// Leaves out the ways in which an expression could go on, which would drown the rest.
@@ -74,11 +60,11 @@ fn describe(rule: Rule, all: &[Rule]) -> Option<String> {
     Some(description.to_owned())
 }
 
-fn hint(found: &str, expected: &[Rule]) -> &'static str {
-    match found {
-        "" => "something that was opened is not closed",
-        "\"" => "a string must end on the line where it starts",
-        "=" if expected.contains(&Rule::becomes) => "an assignment is written `x := value`",
+fn hint(found: Option<Token<'_>>, expected: &[Rule]) -> &'static str {
+    let Some(found) = found else { return "something that was opened is not closed" };
+    match found.text {
+        _ if found.kind == Kind::UnclosedString => "a string must end on the line where it starts",
+        "=" | "==" if expected.contains(&Rule::becomes) => "an assignment is written `x := value`",
         ":=" if expected.contains(&Rule::equals) => "an initial value is written `x = value`",
         "variable" | "variables" | "define" | "macro" | "procedure" => {
             "an algorithm has, in this order: variables, define, macros, procedures, processes"

@@ -3,13 +3,13 @@
 mod encoding;
 mod prepare;
 mod repair;
-mod scan;
+pub mod scan;
 mod sections;
 
 pub use encoding::replace_lines;
 pub(crate) use prepare::{Code, too_deep};
 pub(crate) use scan::{Kind, Token, tokens};
-pub use sections::{ModuleText, find_embedded_config, find_modules};
+pub use sections::{ModuleText, find_embedded_config, find_modules, module_ranges};
 
 use crate::{Diagnostic, FileId, Sources, Span};
 

@@ -3,10 +3,7 @@
 use pest::{Parser, RuleType, error::Error, iterators::Pairs};
 
 use super::scan::{Kind, Token, tokens};
-use crate::{Diagnostic, MAX_NESTING, Sources, Span};
-
-/// Room for `MAX_NESTING` levels of an unoptimised parser. Only the pages in use cost anything.
-const PARSER_STACK_BYTES: usize = 32 << 20;
+use crate::{Diagnostic, MAX_NESTING, Sources, Span, with_parser_stack};
 
 /// A piece of a file, with each byte of its comments replaced by a space.
 pub(crate) struct Code {
@@ -52,7 +49,7 @@ impl Code {
         &self,
         rule: R,
     ) -> Result<Pairs<'_, R>, Error<R>> {
-        stacker::grow(PARSER_STACK_BYTES, || P::parse(rule, &self.text))
+        with_parser_stack(|| P::parse(rule, &self.text))
     }
 
     /// The place in the file of a range of this text.

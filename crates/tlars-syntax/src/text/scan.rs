@@ -1,14 +1,15 @@
 //! Cuts any text into rough tokens, without ever failing.
 //!
 //! The grammars define the language. This serves the jobs that come before them or after they
-//! fail: finding modules, repairing text, blanking comments and explaining errors.
+//! fail: finding modules, repairing text, blanking comments and explaining errors, in
+//! PlusCal as in TLA+.
 
 use std::ops::Range;
 
 use crate::operators::Operator;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub enum Kind {
     Space,
     Comment,
     UnclosedComment,
@@ -25,23 +26,23 @@ pub(crate) enum Kind {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Token<'a> {
-    pub(crate) kind: Kind,
-    pub(crate) text: &'a str,
-    pub(crate) start: usize,
+pub struct Token<'a> {
+    pub kind: Kind,
+    pub text: &'a str,
+    pub start: usize,
 }
 
 impl Token<'_> {
-    pub(crate) fn end(&self) -> usize {
+    pub fn end(&self) -> usize {
         self.start + self.text.len()
     }
 
-    pub(crate) fn range(&self) -> Range<usize> {
+    pub fn range(&self) -> Range<usize> {
         self.start..self.end()
     }
 }
 
-pub(crate) fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
+pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     let mut start = 0;
     std::iter::from_fn(move || {
         let (kind, length) = first_token(&text[start..])?;

@@ -41,7 +41,7 @@ pub fn find_embedded_config(sources: &Sources, file: FileId, name: &str) -> Opti
 }
 
 /// The range of each top-level module's name, and of all of it.
-pub(super) fn module_ranges(text: &str) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
+pub fn module_ranges(text: &str) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
     let mut end = 0;
     std::iter::from_fn(move || {
         let Heading { start, name } = next_heading(text, end, "MODULE")?;
