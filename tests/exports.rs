@@ -38,6 +38,15 @@ fn a_dump_lists_each_state_once_in_an_order_that_workers_do_not_change() {
 }
 
 #[test]
+fn a_dump_escapes_control_characters_as_a_trace_does_but_to_string_keeps_them() {
+    let model = "VARIABLE x\nInit == x = <<\"\x1b\", Len(ToString(\"\x1b\"))>>\nNext == x' = x";
+    let sandbox =
+        Sandbox::with_model(&format!("INSTANCE Sequences\n{model}"), "INIT Init NEXT Next");
+    sandbox.run("check M.tla --dump states").exits(0);
+    assert_eq!(sandbox.read("states"), "State 1:\nx = <<\"\\u{1b}\", 3>>\n\n");
+}
+
+#[test]
 fn the_graph_has_an_edge_for_each_step_within_the_constraints() {
     let sandbox = Sandbox::with_model(COUNTER, "INIT Init NEXT Next CONSTRAINT Small");
     sandbox.run("check M.tla --dot graph").exits(0);

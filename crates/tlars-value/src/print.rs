@@ -1,4 +1,6 @@
 //! Values in TLC's notation, which is TLA+ that reads back as the same value.
+//!
+//! [`Notation`] and [`Quoted`] also print the copies of values that a report holds.
 
 use std::fmt::{self, Debug, Display, Formatter, Write};
 
@@ -9,12 +11,13 @@ impl Display for Value {
         descend(|| match self.view() {
             View::Bool(truth) => out.write_str(if truth { "TRUE" } else { "FALSE" }),
             View::Int(number) => write!(out, "{number}"),
-            View::String(text) => write_string(out, text),
+            View::String(text) => Quoted(text).fmt(out),
             View::ModelValue(name) => out.write_str(name),
-            View::Set(set) => {
-                write_list(out, ["{", ", ", "}"], set.iter(), |out, v| write!(out, "{v}"))
-            }
-            View::Function(function) => write_function(out, function),
+            View::Set(set) => Notation::set(set.iter().copied()).write(out),
+            View::Function(function) => match function.as_sequence() {
+                Some(values) => Notation::sequence(values.iter().copied()).write(out),
+                None => Notation::function(|| function.points()).write(out),
+            },
             View::Lazy(form, parts) => write_lazy(out, form, parts),
             View::Placeholder(_) => out.write_str("null"),
         })
@@ -41,30 +44,109 @@ impl Display for Kind {
     }
 }
 
-fn write_string(out: &mut Formatter, text: &str) -> fmt::Result {
-    out.write_char('"')?;
-    for character in text.chars() {
-        match character {
-            '"' => out.write_str("\\\""),
-            '\\' => out.write_str("\\\\"),
-            '\n' => out.write_str("\\n"),
-            '\r' => out.write_str("\\r"),
-            '\t' => out.write_str("\\t"),
-            '\x0c' => out.write_str("\\f"),
-            _ => out.write_char(character),
-        }?;
+/// A string literal.
+pub struct Quoted<'a>(pub &'a str);
+
+impl Display for Quoted<'_> {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        out.write_char('"')?;
+        for character in self.0.chars() {
+            match character {
+                '"' => out.write_str("\\\""),
+                '\\' => out.write_str("\\\\"),
+                '\n' => out.write_str("\\n"),
+                '\r' => out.write_str("\\r"),
+                '\t' => out.write_str("\\t"),
+                '\x0c' => out.write_str("\\f"),
+                _ => out.write_char(character),
+            }?;
+        }
+        out.write_char('"')
     }
-    out.write_char('"')
 }
 
-fn write_function(out: &mut Formatter, function: Function) -> fmt::Result {
-    if let Some(values) = function.as_sequence() {
-        write_list(out, ["<<", ", ", ">>"], values, |out, value| write!(out, "{value}"))
-    } else if function.points().all(|(key, _)| key.as_str().is_some_and(is_field_name)) {
-        write_fields(out, function, "|->")
-    } else {
-        let point = |out: &mut Formatter, (key, value)| write!(out, "{key} :> {value}");
-        write_list(out, ["(", " @@ ", ")"], function.points(), point)
+/// How a compound value is written: each part after its prefix, such as `name |-> `.
+pub struct Notation<'a, V> {
+    pub open: &'static str,
+    /// It is followed by a space or a line break.
+    pub separator: &'static str,
+    pub close: &'static str,
+    /// Lazy, so that printing the start of a large value costs little.
+    pub parts: Box<dyn Iterator<Item = (Prefix<V>, V)> + 'a>,
+}
+
+pub enum Prefix<V> {
+    None,
+    /// A string to write without its quotes, and the arrow after it.
+    Field(V, &'static str),
+    Key(V),
+}
+
+/// A value in any representation.
+pub trait Part: Display {
+    fn as_str(&self) -> Option<&str>;
+}
+
+impl Part for Value {
+    fn as_str(&self) -> Option<&str> {
+        Value::as_str(*self)
+    }
+}
+
+impl<'a, V: Part + 'a> Notation<'a, V> {
+    pub fn set(elements: impl Iterator<Item = V> + 'a) -> Self {
+        Self::list(["{", ",", "}"], elements)
+    }
+
+    pub fn sequence(items: impl Iterator<Item = V> + 'a) -> Self {
+        Self::list(["<<", ",", ">>"], items)
+    }
+
+    /// For a function that is not a sequence.
+    pub fn function<I: Iterator<Item = (V, V)> + 'a>(points: impl Fn() -> I) -> Self {
+        if points().all(|(key, _)| key.as_str().is_some_and(is_field_name)) {
+            return Self::fields(points(), "|->");
+        }
+        let parts = Box::new(points().map(|(key, value)| (Prefix::Key(key), value)));
+        Self { open: "(", separator: " @@", close: ")", parts }
+    }
+
+    /// Writes it on one line.
+    pub fn write(self, out: &mut Formatter) -> fmt::Result {
+        out.write_str(self.open)?;
+        for (index, (prefix, part)) in self.parts.enumerate() {
+            if index > 0 {
+                out.write_str(self.separator)?;
+                out.write_char(' ')?;
+            }
+            prefix.fmt(out)?;
+            part.fmt(out)?;
+        }
+        out.write_str(self.close)
+    }
+
+    fn list(
+        [open, separator, close]: [&'static str; 3],
+        items: impl Iterator<Item = V> + 'a,
+    ) -> Self {
+        Self { open, separator, close, parts: Box::new(items.map(|item| (Prefix::None, item))) }
+    }
+
+    fn fields(points: impl Iterator<Item = (V, V)> + 'a, arrow: &'static str) -> Self {
+        let parts = Box::new(points.map(move |(key, value)| (Prefix::Field(key, arrow), value)));
+        Self { open: "[", separator: ",", close: "]", parts }
+    }
+}
+
+impl<V: Part> Display for Prefix<V> {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        match self {
+            Self::None => Ok(()),
+            Self::Field(name, arrow) => {
+                write!(out, "{} {arrow} ", name.as_str().unwrap_or_default())
+            }
+            Self::Key(key) => write!(out, "{key} :> "),
+        }
     }
 }
 
@@ -72,15 +154,9 @@ fn is_field_name(text: &str) -> bool {
     text.chars().all(|c| c.is_alphanumeric() || c == '_') && text.chars().any(char::is_alphabetic)
 }
 
-fn write_fields(out: &mut Formatter, record: Function, arrow: &str) -> fmt::Result {
-    write_list(out, ["[", ", ", "]"], record.points(), |out, (key, value)| {
-        write!(out, "{} {arrow} {value}", key.as_str().unwrap_or_default())
-    })
-}
-
 fn write_lazy(out: &mut Formatter, form: Form, parts: &[Value]) -> fmt::Result {
     let infix = |out: &mut Formatter, operator, parts: &[Value]| {
-        write_list(out, ["(", operator, ")"], parts, |out, part| write!(out, "{part}"))
+        Notation::list(["(", operator, ")"], parts.iter().copied()).write(out)
     };
     match form {
         Form::Interval => write!(out, "{}..{}", parts[0], parts[1]),
@@ -96,33 +172,17 @@ fn write_lazy(out: &mut Formatter, form: Form, parts: &[Value]) -> fmt::Result {
         Form::Product => {
             let factors = Function::new(parts[0]);
             match factors.as_sequence() {
-                Some(factors) => infix(out, " \\X ", factors),
-                None => write_fields(out, factors, ":"),
+                Some(factors) => infix(out, " \\X", factors),
+                None => Notation::fields(factors.points(), ":").write(out),
             }
         }
         Form::Union if parts.is_empty() => out.write_str("{}"),
-        Form::Union => infix(out, " \\cup ", parts),
-        Form::Intersection => infix(out, " \\cap ", parts),
-        Form::Difference => infix(out, " \\ ", parts),
+        Form::Union => infix(out, " \\cup", parts),
+        Form::Intersection => infix(out, " \\cap", parts),
+        Form::Difference => infix(out, " \\", parts),
         Form::Permutations => write!(out, "Permutations({})", parts[0]),
         Form::Filter => write!(out, "{{x \\in {} : ...}}", parts[0]),
         Form::Function => write!(out, "[x \\in {} |-> ...]", parts[0]),
         Form::Patched => write!(out, "[{} EXCEPT ![{}] = {}]", parts[0], parts[1], parts[2]),
     }
-}
-
-fn write_list<T>(
-    out: &mut Formatter,
-    [open, separator, close]: [&str; 3],
-    items: impl IntoIterator<Item = T>,
-    write_item: impl Fn(&mut Formatter, T) -> fmt::Result,
-) -> fmt::Result {
-    out.write_str(open)?;
-    for (index, item) in items.into_iter().enumerate() {
-        if index > 0 {
-            out.write_str(separator)?;
-        }
-        write_item(out, item)?;
-    }
-    out.write_str(close)
 }

@@ -5,6 +5,7 @@ pub(crate) mod json;
 pub(crate) mod text;
 mod wrap;
 
+use anstyle::AnsiColor;
 use miette::{GraphicalReportHandler, GraphicalTheme, ThemeCharacters, ThemeStyles};
 use tlars_syntax::{Diagnostic, Sources};
 
@@ -17,13 +18,10 @@ pub(crate) struct Style {
     pub(crate) width: usize,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Paint {
-    Good,
-    Bad,
-    Heading,
-    Changed,
-}
+const HEADING: anstyle::Style = anstyle::Style::new().bold();
+const GOOD: anstyle::Style = AnsiColor::Green.on_default().bold();
+const BAD: anstyle::Style = AnsiColor::Red.on_default().bold();
+const CHANGED: anstyle::Style = AnsiColor::Yellow.on_default().bold();
 
 impl Default for Style {
     fn default() -> Self {
@@ -32,15 +30,8 @@ impl Default for Style {
 }
 
 impl Style {
-    pub(crate) fn paint(self, paint: Paint, text: &str) -> String {
-        let code = match paint {
-            _ if !self.has_colour => return text.to_owned(),
-            Paint::Good => "1;32",
-            Paint::Bad => "1;31",
-            Paint::Heading => "1",
-            Paint::Changed => "1;33",
-        };
-        format!("\x1b[{code}m{text}\x1b[0m")
+    fn paint(self, paint: anstyle::Style, text: &str) -> String {
+        if self.has_colour { format!("{paint}{text}{paint:#}") } else { text.to_owned() }
     }
 
     /// The diagnostic with its source lines. It ends in a line break.

@@ -8,13 +8,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use serde::Serialize;
 use tlars_audit::Audit;
 use tlars_check::{Counts, Incomplete, SimulationCounts};
 use tlars_syntax::{Diagnostic, Position, Sources, Span};
 
 use crate::exit;
 pub(crate) use trace::{Action, Binding, Ending, FairAction, InLoop, Lasso, State, Trace};
-pub(crate) use value::Value;
+pub(crate) use value::{Value, escape_controls};
 
 #[derive(Debug)]
 pub(crate) struct Report {
@@ -64,7 +65,9 @@ pub(crate) struct Finding {
     pub(crate) trace: Option<Trace>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// `--json` gives the names of the variants, so they cannot change.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Kind {
     Assumption,
     Deadlock,
@@ -92,14 +95,18 @@ pub(crate) enum Cut {
     BySpecification,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// `--json` gives the names of the variants, so they cannot change.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Verdict {
     Success,
     Violation,
     Error,
     Incomplete,
+    #[serde(rename = "stopped_by_spec")]
     StoppedBySpecification,
     /// Nothing is wrong but warnings, under `--strict`.
+    #[serde(rename = "warnings")]
     Warned,
 }
 

@@ -19,6 +19,7 @@ use tlars_tlc::{Dump, Job, Measurement, Tlc, measure};
 use super::arguments::{Libraries, with_extension};
 use super::console::{self, say};
 use crate::exit;
+use crate::report::escape_controls;
 use agreement::{Comparison, Outcome};
 
 /// The exit code when nothing could be compared.
@@ -142,7 +143,8 @@ fn run_tlars(job: &Job) -> Result<Measurement> {
 fn have_same_states(ours: &Path, theirs: &Path) -> Result<bool> {
     let read = |path: &Path| {
         let bytes = fs::read(path).into_diagnostic().context("cannot read a dump of the states")?;
-        Ok::<_, miette::Report>(String::from_utf8_lossy(&bytes).into_owned())
+        // TLC's dump has control characters raw.
+        Ok::<_, miette::Report>(escape_controls(String::from_utf8_lossy(&bytes).into_owned()))
     };
     let (our_text, their_text) = (read(ours)?, read(theirs)?);
     let (ours, theirs) = (Dump::parse(&our_text)?, Dump::parse(&their_text)?);

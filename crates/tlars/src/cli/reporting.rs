@@ -1,5 +1,6 @@
 //! Runs a job in front of a user: progress and warnings as they come, then the report.
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -36,7 +37,7 @@ impl Reporting {
     pub(super) fn run(self, mut job: Job, exports: Vec<(Format, PathBuf)>) -> u8 {
         let Self { coverage, json, trace_out } = self;
         let show = move |report: &Report| match json {
-            true => console::say(&format!("{:#}", json::report(report))),
+            true => console::out(|text| write_json(text.out, &json::report(report))),
             false => console::report(report, coverage),
         };
         job.printer = Arc::new(if json { console::print_aside } else { console::print });
@@ -60,9 +61,14 @@ fn write_trace(path: &Path, report: &mut Report) {
     let Some(trace) = itf::trace(report) else {
         return console::note(&format!("There is no trace, so {} is not written.", path.display()));
     };
-    if let Err(error) = write_atomically(path, |out| writeln!(out, "{trace:#}")) {
+    if let Err(error) = write_atomically(path, |out| write_json(out, &trace)) {
         report.findings.push(Finding::unwritable(path, &error));
     }
+}
+
+fn write_json(out: &mut dyn Write, json: &impl serde::Serialize) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, json)?;
+    writeln!(out)
 }
 
 fn announce(event: Event, started: Instant) {

@@ -8,6 +8,7 @@ use tlars_eval::{Action, Program};
 use tlars_syntax::Diagnostic;
 
 use super::conjunct;
+use crate::report::escape_controls;
 use crate::run::Run;
 
 pub(super) struct Graph<'a> {
@@ -50,7 +51,7 @@ impl<'a> Graph<'a> {
         let names = self.program.variables();
         let bindings = names.iter().zip(self.program.values(state));
         let lines = bindings.map(|(name, value)| conjunct(name, value, names.len()));
-        lines.collect::<Vec<_>>().join("\n")
+        escape_controls(lines.collect::<Vec<_>>().join("\n"))
     }
 
     pub(super) fn nodes(&self) -> io::Result<impl Iterator<Item = io::Result<Node<'a>>>> {

@@ -14,7 +14,7 @@ use tlars_syntax::{Sources, Span};
 use super::graph::{Graph, Node};
 use super::layout;
 use crate::print::Style;
-use crate::report::{Action, Ending, Report, Trace, Value, Verdict};
+use crate::report::{Action, Report, Trace, Value, Verdict};
 
 const MAX_STATES: usize = 2_000;
 const MAX_EDGES: usize = 100_000;
@@ -129,11 +129,7 @@ impl Traces<'_> {
             })
         });
         let steps: Json = steps.collect();
-        let ending = trace.lasso.as_ref().map(|lasso| {
-            let (index, action) = match &lasso.ending {
-                Ending::Stuttering => (trace.states.len() - 1, None),
-                Ending::BackTo { index, action } => (*index, action.as_deref()),
-            };
+        let ending = trace.closing_step().map(|(index, action)| {
             let name = action.map_or("Stuttering", |action| &action.name);
             json!({ "index": index, "action": name, "source": self.source(action, None) })
         });

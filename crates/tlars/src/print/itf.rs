@@ -1,62 +1,111 @@
 //! The Informal Trace Format, which the tools of Apalache and Quint read.
 
-use serde_json::{Map, Value as Json, json};
+use std::borrow::Cow;
 
-use crate::report::{Ending, Report, Value};
+use indexmap::IndexSet;
+use serde::{Serialize, Serializer};
 
-/// The trace that decides the report's verdict, if there is one.
-pub(crate) fn trace(report: &Report) -> Option<Json> {
-    let trace = report.trace()?;
-    let mut variables = Vec::new();
-    let mut states = Vec::new();
-    for (index, state) in trace.states.iter().enumerate() {
-        let action = state.action.as_ref().map(|action| &*action.name);
-        let meta = json!({ "index": index, "action": action });
-        let mut fields = Map::from_iter([("#meta".to_owned(), meta)]);
-        for binding in &state.bindings {
-            if !variables.contains(&&*binding.name) {
-                variables.push(&binding.name);
-            }
-            fields.insert(binding.name.to_string(), value(&binding.value));
-        }
-        states.push(Json::Object(fields));
-    }
-    let mut itf = json!({
-        "#meta": {
-            "format": "ITF",
-            "source": report.spec.to_string_lossy(),
-            "description": report.headline(),
-        },
-        "vars": variables,
-    });
-    itf["states"] = states.into();
-    if let Some(lasso) = &trace.lasso {
-        itf["loop"] = match lasso.ending {
-            Ending::Stuttering => trace.states.len() - 1,
-            Ending::BackTo { index, .. } => index,
-        }
-        .into();
-    }
-    Some(itf)
+use crate::report::{self, Report};
+
+#[derive(Serialize)]
+pub(crate) struct Trace<'a> {
+    #[serde(rename = "#meta")]
+    meta: TraceMeta<'a>,
+    vars: Vec<&'a str>,
+    states: Vec<State<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    r#loop: Option<usize>,
 }
 
-pub(crate) fn value(of: &Value) -> Json {
-    let tagged = |tag: &str, content: Json| Json::from_iter([(tag, content)]);
-    let pair = |key: Json, it: &Value| Json::Array(vec![key, value(it)]);
+#[derive(Serialize)]
+struct TraceMeta<'a> {
+    format: &'static str,
+    source: Cow<'a, str>,
+    description: String,
+}
+
+#[derive(Serialize)]
+struct State<'a> {
+    #[serde(rename = "#meta")]
+    meta: StateMeta<'a>,
+    #[serde(flatten)]
+    values: Object<'a, Value<'a>>,
+}
+
+#[derive(Serialize)]
+struct StateMeta<'a> {
+    index: usize,
+    action: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+pub(super) enum Value<'a> {
+    #[serde(rename = "#bigint")]
+    Int(String),
+    #[serde(rename = "#set")]
+    Set(Vec<Self>),
+    #[serde(rename = "#map")]
+    Map(Vec<(Self, Self)>),
+    #[serde(rename = "#unserializable")]
+    Symbolic(&'a str),
+    #[serde(untagged)]
+    Bool(bool),
+    #[serde(untagged)]
+    String(&'a str),
+    #[serde(untagged)]
+    Sequence(Vec<Self>),
+    #[serde(untagged)]
+    Record(Object<'a, Self>),
+}
+
+/// Fields that the specification names, in order.
+pub(super) struct Object<'a, T>(pub(super) Vec<(&'a str, T)>);
+
+impl<T: Serialize> Serialize for Object<'_, T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
+    }
+}
+
+/// The trace that decides the report's verdict, if there is one.
+pub(crate) fn trace(report: &Report) -> Option<Trace<'_>> {
+    let trace = report.trace()?;
+    let bindings = trace.states.iter().flat_map(|state| &state.bindings);
+    let variables: IndexSet<&str> = bindings.map(|binding| &*binding.name).collect();
+    let states = trace.states.iter().enumerate().map(|(index, state)| State {
+        meta: StateMeta { index, action: state.action.as_ref().map(|action| &*action.name) },
+        values: values(state),
+    });
+    let (source, description) = (report.spec.to_string_lossy(), report.headline());
+    Some(Trace {
+        meta: TraceMeta { format: "ITF", source, description },
+        vars: variables.into_iter().collect(),
+        states: states.collect(),
+        r#loop: trace.closing_step().map(|(index, _)| index),
+    })
+}
+
+pub(super) fn values(state: &report::State) -> Object<'_, Value<'_>> {
+    Object(state.bindings.iter().map(|it| (&*it.name, value(&it.value))).collect())
+}
+
+fn value(of: &report::Value) -> Value<'_> {
     match of {
-        Value::Bool(truth) => (*truth).into(),
-        Value::Int(number) => tagged("#bigint", number.to_string().into()),
-        Value::String(text) | Value::Model(text) => (**text).into(),
-        Value::Set(items) => tagged("#set", items.iter().map(value).collect()),
-        Value::Sequence(items) => items.iter().map(value).collect(),
-        // Such a field would be read as one of the format's own tags.
-        Value::Record(fields) if fields.iter().any(|(name, _)| name.starts_with('#')) => {
-            tagged("#map", fields.iter().map(|(name, it)| pair((**name).into(), it)).collect())
+        report::Value::Bool(truth) => Value::Bool(*truth),
+        report::Value::Int(number) => Value::Int(number.to_string()),
+        report::Value::String(text) | report::Value::Model(text) => Value::String(text),
+        report::Value::Set(items) => Value::Set(items.iter().map(value).collect()),
+        report::Value::Sequence(items) => Value::Sequence(items.iter().map(value).collect()),
+        report::Value::Record(points) | report::Value::Function(points) => {
+            // A field that starts with `#` would be read as one of the format's own tags.
+            let names =
+                points.iter().map(|(key, _)| key.as_str().filter(|it| !it.starts_with('#')));
+            let values = points.iter().map(|(_, it)| value(it));
+            match names.collect::<Option<Vec<_>>>() {
+                Some(names) => Value::Record(Object(names.into_iter().zip(values).collect())),
+                None => Value::Map(points.iter().map(|(key, _)| value(key)).zip(values).collect()),
+            }
         }
-        Value::Record(fields) => fields.iter().map(|(name, it)| (&**name, value(it))).collect(),
-        Value::Function(points) => {
-            tagged("#map", points.iter().map(|(key, it)| pair(value(key), it)).collect())
-        }
-        Value::Symbolic(text) => tagged("#unserializable", (**text).into()),
+        report::Value::Symbolic(text) => Value::Symbolic(text),
     }
 }

@@ -1,76 +1,205 @@
 //! The object that `--json` prints. Programs rely on it, so fields may be added but never changed.
+//!
+//! The types are the format, and their fields are written in order.
 
-use serde_json::{Value as Json, json};
-use tlars_audit::Audit;
-use tlars_check::{Counts, Incomplete, SimulationCounts};
+use std::borrow::Cow;
+
+use serde::Serialize;
+use tlars_check::{Incomplete, SimulationCounts};
 use tlars_eval::Fairness;
-use tlars_syntax::{Diagnostic, Sources, Span};
+use tlars_syntax::{Position, Sources, Span};
 
-use super::itf;
-use crate::report::{
-    Action, Coverage, Cut, Ending, FairAction, Finding, InLoop, Kind, Lasso, Report, State, Tally,
-    Trace, Verdict,
-};
+use super::itf::{self, Object};
+use crate::report::{self, Cut, Ending, InLoop, Kind, Tally, Verdict};
 
 const FORMAT_VERSION: u32 = 1;
 
-pub(crate) fn report(report: &Report) -> Json {
-    let writer = Writer { sources: &report.sources };
-    let mut findings = report.findings.iter().map(|finding| writer.finding(finding));
-    let mut first = findings.next();
-    let trace = first.as_mut().and_then(|first| first.as_object_mut()?.shift_remove("trace"));
-    json!({
-        "format": FORMAT_VERSION,
-        "verdict": verdict(report.verdict()),
-        "exit_code": report.exit_code(),
-        "message": report.headline(),
-        "spec": report.spec.to_string_lossy(),
-        "counts": report.counts().map(counts),
-        "simulation": report.tally.and_then(simulation),
-        "audit": report.audit.as_ref().map(audit),
-        "finding": first,
-        "trace": trace,
-        "further_findings": findings.collect::<Json>(),
-        "findings_left_out": report.findings_left_out,
-        "stopped": report.cut.as_ref().map(cut),
-        "checkpoint": report.resumable_from.as_ref().map(|folder| folder.to_string_lossy()),
-        "coverage": report.coverage.iter().map(|row| writer.coverage(row)).collect::<Json>(),
-        "warnings": writer.diagnostics(&report.warnings),
-        "errors": writer.diagnostics(report.findings.iter().flat_map(Finding::errors)),
-        "starter_config": report.starter_config,
-        "seconds": report.elapsed.as_secs_f64(),
-    })
+#[derive(Serialize)]
+struct Report<'a> {
+    format: u32,
+    verdict: Verdict,
+    exit_code: u8,
+    message: String,
+    spec: Cow<'a, str>,
+    counts: Option<Counts>,
+    simulation: Option<Simulation>,
+    audit: Option<Audit<'a>>,
+    finding: Option<Finding<'a>>,
+    trace: Option<Trace<'a>>,
+    further_findings: Vec<FurtherFinding<'a>>,
+    findings_left_out: u64,
+    stopped: Option<Stopped>,
+    checkpoint: Option<Cow<'a, str>>,
+    coverage: Vec<Coverage<'a>>,
+    warnings: Vec<Diagnostic<'a>>,
+    errors: Vec<Diagnostic<'a>>,
+    starter_config: Option<&'a str>,
+    seconds: f64,
 }
 
-fn verdict(verdict: Verdict) -> &'static str {
-    match verdict {
-        Verdict::Success => "success",
-        Verdict::Violation => "violation",
-        Verdict::Error => "error",
-        Verdict::Incomplete => "incomplete",
-        Verdict::StoppedBySpecification => "stopped_by_spec",
-        Verdict::Warned => "warnings",
+#[derive(Serialize)]
+struct Counts {
+    generated: u64,
+    distinct: u64,
+    queued: u64,
+    depth: u64,
+    initial: u64,
+}
+
+#[derive(Serialize)]
+struct Simulation {
+    seed: u64,
+    traces: u64,
+    states: u64,
+    generated: u64,
+    depth: u64,
+}
+
+#[derive(Serialize)]
+struct Audit<'a> {
+    audited: u64,
+    unevaluated: u64,
+    omits_initial_states: bool,
+    obstacle: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+struct Finding<'a> {
+    kind: Kind,
+    name: Option<&'a str>,
+    message: &'a str,
+    diagnostics: Vec<Diagnostic<'a>>,
+}
+
+#[derive(Serialize)]
+struct FurtherFinding<'a> {
+    #[serde(flatten)]
+    finding: Finding<'a>,
+    trace: Option<Trace<'a>>,
+}
+
+#[derive(Serialize)]
+struct Trace<'a> {
+    states: Vec<State<'a>>,
+    r#loop: Option<Loop<'a>>,
+}
+
+#[derive(Serialize)]
+struct State<'a> {
+    number: usize,
+    action: Option<Action<'a>>,
+    values: Object<'a, itf::Value<'a>>,
+    text: Object<'a, String>,
+    changed: Vec<&'a str>,
+}
+
+#[derive(Serialize)]
+struct Loop<'a> {
+    back_to: usize,
+    stuttering: bool,
+    action: Option<Action<'a>>,
+    fairness: Vec<FairAction<'a>>,
+}
+
+#[derive(Serialize)]
+struct FairAction<'a> {
+    action: &'a str,
+    fairness: &'static str,
+    status: &'static str,
+    state: Option<usize>,
+}
+
+#[derive(Serialize)]
+struct Action<'a> {
+    name: &'a str,
+    module: &'a str,
+    location: Location<'a>,
+}
+
+#[derive(Serialize)]
+struct Stopped {
+    reason: &'static str,
+    message: String,
+}
+
+#[derive(Serialize)]
+struct Coverage<'a> {
+    action: &'a str,
+    module: &'a str,
+    location: Location<'a>,
+    fired: u64,
+    changed: u64,
+    found: u64,
+}
+
+#[derive(Serialize)]
+struct Diagnostic<'a> {
+    message: &'a str,
+    help: Option<&'a str>,
+    labels: Vec<Label<'a>>,
+}
+
+#[derive(Serialize)]
+struct Label<'a> {
+    text: Option<&'a str>,
+    location: Location<'a>,
+}
+
+#[derive(Serialize)]
+struct Location<'a> {
+    file: &'a str,
+    line: u32,
+    column: u32,
+    end_line: u32,
+    end_column: u32,
+}
+
+pub(crate) fn report(report: &report::Report) -> impl Serialize {
+    let builder = Builder { sources: &report.sources };
+    let further = report.findings.iter().skip(1).map(|finding| FurtherFinding {
+        finding: builder.finding(finding),
+        trace: finding.trace.as_ref().map(|trace| builder.trace(trace)),
+    });
+    Report {
+        format: FORMAT_VERSION,
+        verdict: report.verdict(),
+        exit_code: report.exit_code(),
+        message: report.headline(),
+        spec: report.spec.to_string_lossy(),
+        counts: report.counts().map(counts),
+        simulation: report.tally.and_then(simulation),
+        audit: report.audit.as_ref().map(audit),
+        finding: report.findings.first().map(|finding| builder.finding(finding)),
+        trace: report.trace().map(|trace| builder.trace(trace)),
+        further_findings: further.collect(),
+        findings_left_out: report.findings_left_out,
+        stopped: report.cut.as_ref().map(stopped),
+        checkpoint: report.resumable_from.as_ref().map(|folder| folder.to_string_lossy()),
+        coverage: report.coverage.iter().map(|row| builder.coverage(row)).collect(),
+        warnings: builder.diagnostics(&report.warnings),
+        errors: builder.diagnostics(report.findings.iter().flat_map(report::Finding::errors)),
+        starter_config: report.starter_config.as_deref(),
+        seconds: report.elapsed.as_secs_f64(),
     }
 }
 
-fn kind(kind: Kind) -> &'static str {
-    match kind {
-        Kind::Assumption => "assumption",
-        Kind::Deadlock => "deadlock",
-        Kind::Invariant => "invariant",
-        Kind::InitialProperty => "initial_property",
-        Kind::ActionProperty => "action_property",
-        Kind::Liveness => "liveness",
-        Kind::Postcondition => "postcondition",
-        Kind::Assertion => "assertion",
-        Kind::Unassigned => "unassigned",
-        Kind::Evaluation => "evaluation",
-        Kind::Input => "input",
-        Kind::System => "system",
-    }
+fn counts(counts: tlars_check::Counts) -> Counts {
+    let tlars_check::Counts { generated, distinct, queued, depth, initial } = counts;
+    Counts { generated, distinct, queued, depth, initial }
 }
 
-fn cut(cut: &Cut) -> Json {
+fn simulation(tally: Tally) -> Option<Simulation> {
+    let Tally::Simulation { seed, counts } = tally else { return None };
+    let SimulationCounts { traces, states, generated, depth } = counts;
+    Some(Simulation { seed, traces, states, generated, depth })
+}
+
+fn audit(audit: &tlars_audit::Audit) -> Audit<'_> {
+    let tlars_audit::Audit { audited, unevaluated, omits_initial_states, .. } = *audit;
+    Audit { audited, unevaluated, omits_initial_states, obstacle: audit.obstacle.as_deref() }
+}
+
+fn stopped(cut: &Cut) -> Stopped {
     let reason = match cut {
         Cut::BySpecification => "spec",
         Cut::Incomplete(Incomplete::MaxStates | Incomplete::TooManyStates) => "states",
@@ -79,137 +208,80 @@ fn cut(cut: &Cut) -> Json {
         Cut::Incomplete(Incomplete::OutOfMemory { .. }) => "memory",
         Cut::Incomplete(Incomplete::Disk(_)) => "disk",
     };
-    json!({ "reason": reason, "message": cut.to_string() })
+    Stopped { reason, message: cut.to_string() }
 }
 
-fn audit(audit: &Audit) -> Json {
-    json!({
-        "audited": audit.audited,
-        "unevaluated": audit.unevaluated,
-        "omits_initial_states": audit.omits_initial_states,
-        "obstacle": audit.obstacle,
-    })
-}
-
-fn counts(Counts { generated, distinct, queued, depth, initial }: Counts) -> Json {
-    json!({
-        "generated": generated,
-        "distinct": distinct,
-        "queued": queued,
-        "depth": depth,
-        "initial": initial,
-    })
-}
-
-fn simulation(tally: Tally) -> Option<Json> {
-    let Tally::Simulation { seed, counts } = tally else { return None };
-    let SimulationCounts { traces, states, generated, depth } = counts;
-    Some(json!({
-        "seed": seed,
-        "traces": traces,
-        "states": states,
-        "generated": generated,
-        "depth": depth,
-    }))
-}
-
-fn fair_action(FairAction { fairness, name, in_loop }: &FairAction) -> Json {
-    let (status, index) = match *in_loop {
-        InLoop::TakenFrom(index) => ("taken", Some(index)),
+fn fair_action(action: &report::FairAction) -> FairAction<'_> {
+    let (status, state) = match action.in_loop {
+        InLoop::TakenFrom(index) => ("taken", Some(index + 1)),
         InLoop::AlwaysDisabled => ("always_disabled", None),
-        InLoop::DisabledIn(index) => ("sometimes_disabled", Some(index)),
+        InLoop::DisabledIn(index) => ("sometimes_disabled", Some(index + 1)),
         InLoop::Neglected => ("not_required", None),
     };
-    json!({
-        "action": name,
-        "fairness": if *fairness == Fairness::Weak { "weak" } else { "strong" },
-        "status": status,
-        "state": index.map(|index| index + 1),
-    })
+    let fairness = if action.fairness == Fairness::Weak { "weak" } else { "strong" };
+    FairAction { action: &action.name, fairness, status, state }
 }
 
-struct Writer<'a> {
+/// Makes the parts that hold a location.
+struct Builder<'a> {
     sources: &'a Sources,
 }
 
-impl Writer<'_> {
-    fn finding(&self, finding: &Finding) -> Json {
-        json!({
-            "kind": kind(finding.kind),
-            "name": finding.name.as_deref(),
-            "message": finding.headline,
-            "diagnostics": self.diagnostics(&finding.diagnostics),
-            "trace": finding.trace.as_ref().map(|trace| self.trace(trace)),
-        })
+impl<'a> Builder<'a> {
+    fn finding(&self, finding: &'a report::Finding) -> Finding<'a> {
+        let (name, diagnostics) = (finding.name.as_deref(), self.diagnostics(&finding.diagnostics));
+        Finding { kind: finding.kind, name, message: &finding.headline, diagnostics }
     }
 
-    fn trace(&self, Trace { states, lasso }: &Trace) -> Json {
-        let numbered = (1..).zip(states).map(|(number, state)| self.state(number, state));
-        json!({
-            "states": numbered.collect::<Json>(),
-            "loop": lasso.as_ref().map(|lasso| self.lasso(lasso, states.len())),
-        })
+    fn trace(&self, trace: &'a report::Trace) -> Trace<'a> {
+        let states = (1..).zip(&trace.states).map(|(number, state)| State {
+            number,
+            action: state.action.as_deref().map(|action| self.action(action)),
+            values: itf::values(state),
+            text: Object(
+                state.bindings.iter().map(|it| (&*it.name, it.value.to_string())).collect(),
+            ),
+            changed: state.bindings.iter().filter(|it| it.is_changed).map(|it| &*it.name).collect(),
+        });
+        let lasso = trace.lasso.as_ref().zip(trace.closing_step());
+        let r#loop = lasso.map(|(lasso, (index, action))| Loop {
+            back_to: index + 1,
+            stuttering: matches!(lasso.ending, Ending::Stuttering),
+            action: action.map(|action| self.action(action)),
+            fairness: lasso.fairness.iter().map(fair_action).collect(),
+        });
+        Trace { states: states.collect(), r#loop }
     }
 
-    fn state(&self, number: usize, State { action, bindings, .. }: &State) -> Json {
-        let values = bindings.iter().map(|it| (&*it.name, itf::value(&it.value)));
-        let text = bindings.iter().map(|it| (&*it.name, it.value.to_string()));
-        let changed = bindings.iter().filter(|it| it.is_changed).map(|it| &*it.name);
-        json!({
-            "number": number,
-            "action": action.as_deref().map(|action| self.action(action)),
-            "values": values.collect::<Json>(),
-            "text": text.collect::<Json>(),
-            "changed": changed.collect::<Json>(),
-        })
+    fn action(&self, report::Action { name, place }: &'a report::Action) -> Action<'a> {
+        Action { name, module: &place.module, location: self.location(place.span) }
     }
 
-    fn lasso(&self, lasso: &Lasso, length: usize) -> Json {
-        let (back_to, action) = match &lasso.ending {
-            Ending::Stuttering => (length, None),
-            Ending::BackTo { index, action } => (index + 1, action.as_deref()),
+    fn coverage(&self, row: &'a report::Coverage) -> Coverage<'a> {
+        let report::Coverage { ref name, ref place, fired, changed, found } = *row;
+        let location = self.location(place.span);
+        Coverage { action: name, module: &place.module, location, fired, changed, found }
+    }
+
+    fn diagnostics(
+        &self,
+        all: impl IntoIterator<Item = &'a tlars_syntax::Diagnostic>,
+    ) -> Vec<Diagnostic<'a>> {
+        let label = |it: &'a tlars_syntax::Label| Label {
+            text: it.text.as_deref(),
+            location: self.location(it.span),
         };
-        json!({
-            "back_to": back_to,
-            "stuttering": matches!(lasso.ending, Ending::Stuttering),
-            "action": action.map(|action| self.action(action)),
-            "fairness": lasso.fairness.iter().map(fair_action).collect::<Json>(),
-        })
+        let diagnostics = all.into_iter().map(|it| Diagnostic {
+            message: &it.message,
+            help: it.help.as_deref(),
+            labels: it.labels.iter().map(label).collect(),
+        });
+        diagnostics.collect()
     }
 
-    fn action(&self, Action { name, place }: &Action) -> Json {
-        json!({ "name": &**name, "module": &*place.module, "location": self.location(place.span) })
-    }
-
-    fn coverage(&self, Coverage { name, place, fired, changed, found }: &Coverage) -> Json {
-        json!({
-            "action": &**name,
-            "module": &*place.module,
-            "location": self.location(place.span),
-            "fired": fired,
-            "changed": changed,
-            "found": found,
-        })
-    }
-
-    fn diagnostics<'d>(&self, diagnostics: impl IntoIterator<Item = &'d Diagnostic>) -> Json {
-        let diagnostic = |Diagnostic { message, labels, help, .. }: &Diagnostic| {
-            let labels = labels
-                .iter()
-                .map(|it| json!({ "text": it.text, "location": self.location(it.span) }));
-            json!({ "message": message, "help": help, "labels": labels.collect::<Json>() })
-        };
-        diagnostics.into_iter().map(diagnostic).collect()
-    }
-
-    fn location(&self, span: Span) -> Json {
-        let (start, end) = (self.sources.start(span), self.sources.end(span));
-        json!({
-            "file": self.sources.path(span.file),
-            "line": start.line,
-            "column": start.column,
-            "end_line": end.line,
-            "end_column": end.column,
-        })
+    fn location(&self, span: Span) -> Location<'a> {
+        let Position { line, column } = self.sources.start(span);
+        let Position { line: end_line, column: end_column } = self.sources.end(span);
+        Location { file: self.sources.path(span.file), line, column, end_line, end_column }
     }
 }

@@ -7,7 +7,7 @@ use tlars_check::{Counts, SimulationCounts};
 use tlars_eval::Fairness;
 use tlars_syntax::{Sources, printable};
 
-use super::{Paint, Style, wrap};
+use super::{BAD, CHANGED, GOOD, HEADING, Style, wrap};
 use crate::report::{
     Coverage, Cut, Ending, FairAction, Finding, InLoop, Lasso, Report, Tally, Trace, Verdict,
 };
@@ -21,7 +21,7 @@ impl Text<'_> {
     /// The headline and the trace. A violation is explained here; errors are left to the caller,
     /// who has another stream for them.
     pub(crate) fn finding(&mut self, finding: &Finding, sources: &Sources) -> io::Result<()> {
-        self.line(Paint::Bad, &finding.headline)?;
+        self.line(BAD, &finding.headline)?;
         for diagnostic in finding.diagnostics.iter().filter(|_| finding.kind.is_violation()) {
             write!(self.out, "\n{}", self.style.diagnostic(diagnostic, sources))?;
         }
@@ -34,13 +34,13 @@ impl Text<'_> {
             writeln!(self.out, "{} more violations are not shown.", report.findings_left_out)?;
         }
         match (report.verdict(), &report.cut) {
-            (Verdict::Success, _) => self.line(Paint::Good, &report.headline())?,
-            (Verdict::Warned, _) => self.line(Paint::Bad, &report.headline())?,
+            (Verdict::Success, _) => self.line(GOOD, &report.headline())?,
+            (Verdict::Warned, _) => self.line(BAD, &report.headline())?,
             _ => {}
         }
         match &report.cut {
-            Some(cut @ Cut::Incomplete(_)) => self.line(Paint::Bad, &cut.to_string())?,
-            Some(cut) => self.line(Paint::Heading, &cut.to_string())?,
+            Some(cut @ Cut::Incomplete(_)) => self.line(BAD, &cut.to_string())?,
+            Some(cut) => self.line(HEADING, &cut.to_string())?,
             None => {}
         }
         if let Some(folder) = &report.resumable_from {
@@ -87,7 +87,7 @@ impl Text<'_> {
         let width =
             rows.iter().map(|row| row.name.chars().count()).fold("Action".len(), usize::max);
         let heading = format!("{:width$} {:>12} {last_column:>12}  Where", "Action", "Fired");
-        self.line(Paint::Heading, &heading)?;
+        self.line(HEADING, &heading)?;
         for Coverage { name, place, fired, found, .. } in rows {
             let (module, line) = (&place.module, place.start.line);
             writeln!(self.out, "{name:width$} {fired:>12} {found:>12}  {module}, line {line}")?;
@@ -107,7 +107,7 @@ impl Text<'_> {
     }
 
     pub(crate) fn state(&mut self, trace: &Trace, index: usize) -> io::Result<()> {
-        self.line(Paint::Heading, &format!("State {}: <{}>", index + 1, trace.label(index)))?;
+        self.line(HEADING, &format!("State {}: <{}>", index + 1, trace.label(index)))?;
         let style = Style { width: self.style.width.saturating_sub("* ".len()), ..self.style };
         for binding in &trace.states[index].bindings {
             let before = index.checked_sub(1).filter(|_| binding.is_changed);
@@ -115,8 +115,7 @@ impl Text<'_> {
             let prefix = format!("/\\ {} = ", printable(&binding.name));
             for line in wrap(&prefix, &binding.value, old, style) {
                 let is_marked = line.is_changed || (binding.is_changed && old.is_none());
-                let mark =
-                    if is_marked { style.paint(Paint::Changed, "*") } else { " ".to_owned() };
+                let mark = if is_marked { style.paint(CHANGED, "*") } else { " ".to_owned() };
                 writeln!(self.out, "{mark} {}", line.text)?;
             }
         }
@@ -132,7 +131,7 @@ impl Text<'_> {
                 format!("Back to state {}: <{action}>", index + 1)
             }
         };
-        self.line(Paint::Heading, &ending)?;
+        self.line(HEADING, &ending)?;
         if !lasso.fairness.is_empty() {
             let what = match lasso.ending {
                 Ending::Stuttering => "staying in the last state",
@@ -154,7 +153,7 @@ impl Text<'_> {
         Ok(())
     }
 
-    fn line(&mut self, paint: Paint, text: &str) -> io::Result<()> {
+    fn line(&mut self, paint: anstyle::Style, text: &str) -> io::Result<()> {
         writeln!(self.out, "{}", self.style.paint(paint, &printable(text)))
     }
 }

@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Paint, Style};
+use super::{CHANGED, Style};
 use crate::report::Value;
 
 /// However deep the indentation, a part gets this much room before it is broken up.
@@ -24,6 +24,12 @@ pub(crate) fn wrap(prefix: &str, value: &Value, old: Option<&Value>, style: Styl
     page.value(value, old.map_or(Change::None, |old| Change::between(old, value)), false);
     page.lines.push(page.line);
     page.lines
+}
+
+/// Each part after the text of its prefix.
+fn parts_of(value: &Value) -> Vec<(String, &Value)> {
+    let parts = value.notation().into_iter().flat_map(|notation| notation.parts);
+    parts.map(|(prefix, part)| (prefix.to_string(), part)).collect()
 }
 
 #[derive(Clone, Copy)]
@@ -48,7 +54,7 @@ impl<'a> Change<'a> {
     /// What happened to each part of `new`, and whether any part has gone.
     fn of_parts(self, new: &Value, parts: &[(String, &Value)]) -> (Vec<Self>, bool) {
         let Self::From(old) = self else { return (vec![self; parts.len()], false) };
-        let before = old.notation().map(|notation| notation.parts).unwrap_or_default();
+        let before = parts_of(old);
         let compare =
             |old: Option<&'a Value>, new| old.map_or(Self::Whole, |it| Self::between(it, new));
         let changes: Vec<_> = match new {
@@ -83,15 +89,16 @@ impl Page {
             return self.write(&value.to_string(), !matches!(change, Change::None));
         };
         let is_flat = is_flat || self.fits(0, value);
+        let parts = parts_of(value);
         let is_plain =
             |(prefix, part): &(String, &Value)| prefix.is_empty() && part.notation().is_none();
-        let fills = !is_flat && notation.parts.iter().all(is_plain);
-        let (changes, has_shrunk) = change.of_parts(value, &notation.parts);
+        let fills = !is_flat && parts.iter().all(is_plain);
+        let (changes, has_shrunk) = change.of_parts(value, &parts);
         let is_whole = matches!(change, Change::Whole);
 
         self.write(notation.open, is_whole || has_shrunk);
         let indent = self.column;
-        for (index, ((prefix, part), change)) in notation.parts.iter().zip(changes).enumerate() {
+        for (index, ((prefix, part), change)) in parts.iter().zip(changes).enumerate() {
             if index > 0 {
                 self.write(notation.separator, is_whole);
                 if is_flat || (fills && self.fits(1, part)) {
@@ -129,7 +136,7 @@ impl Page {
     fn write(&mut self, text: &str, is_changed: bool) {
         self.column += text.chars().count();
         if is_changed && !text.is_empty() {
-            self.line.text.push_str(&self.style.paint(Paint::Changed, text));
+            self.line.text.push_str(&self.style.paint(CHANGED, text));
             self.line.is_changed = true;
         } else {
             self.line.text.push_str(text);

@@ -77,6 +77,14 @@ pub(crate) enum InLoop {
 }
 
 impl Trace {
+    /// If the behaviour loops, the index of the state that follows the last, and by what action.
+    pub(crate) fn closing_step(&self) -> Option<(usize, Option<&Action>)> {
+        Some(match &self.lasso.as_ref()?.ending {
+            Ending::Stuttering => (self.states.len() - 1, None),
+            Ending::BackTo { index, action } => (*index, action.as_deref()),
+        })
+    }
+
     /// What stands between the angle brackets of `State N: <...>`.
     pub(crate) fn label(&self, index: usize) -> String {
         let state = &self.states[index];

@@ -2,12 +2,12 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use tlars_value::View;
+use tlars_value::{Notation, Part, Quoted, View};
 
 /// What is nested more deeply becomes text, so that all who take a value apart can recurse.
 const MAX_DEPTH: usize = 1_000;
 
-/// It displays on one line, in TLC's notation.
+/// It displays on one line, in TLC's notation, and with no control character.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Value {
     Bool(bool),
@@ -19,7 +19,7 @@ pub(crate) enum Value {
     /// A function whose domain is `1..n`, the empty one included.
     Sequence(Vec<Value>),
     /// A function whose domain is a set of strings.
-    Record(Vec<(Box<str>, Value)>),
+    Record(Vec<(Value, Value)>),
     Function(Vec<(Value, Value)>),
     /// What cannot be written out, such as `Nat`, or is nested too deeply, as TLA+.
     Symbolic(Box<str>),
@@ -42,101 +42,65 @@ impl Value {
             View::ModelValue(name) => Self::Model(name.into()),
             View::Set(set) if levels > 0 => Self::Set(all(set.elements())),
             View::Function(function) if levels > 0 => {
-                let field = |(key, value): (tlars_value::Value, tlars_value::Value)| {
-                    Some((key.as_str()?.into(), part(value)))
-                };
-                if let Some(items) = function.as_sequence() {
-                    Self::Sequence(all(items))
-                } else if let Some(fields) = function.points().map(field).collect() {
-                    Self::Record(fields)
-                } else {
-                    Self::Function(function.points().map(|(k, v)| (part(k), part(v))).collect())
+                let points = || function.points().map(|(k, v)| (part(k), part(v))).collect();
+                match function.as_sequence() {
+                    Some(items) => Self::Sequence(all(items)),
+                    None if function.points().all(|(key, _)| key.as_str().is_some()) => {
+                        Self::Record(points())
+                    }
+                    None => Self::Function(points()),
                 }
             }
             _ => Self::Symbolic(value.to_string().into()),
         }
     }
-}
 
-/// How a compound value is written: each part after its prefix, such as `name |-> `.
-pub(crate) struct Notation<'a> {
-    pub(crate) open: &'static str,
-    /// It is followed by a space or a line break.
-    pub(crate) separator: &'static str,
-    pub(crate) close: &'static str,
-    pub(crate) parts: Vec<(String, &'a Value)>,
-}
-
-impl Value {
     /// There is none for a value without parts.
-    pub(crate) fn notation(&self) -> Option<Notation<'_>> {
-        let notation = |[open, separator, close]: [&'static str; 3], parts| {
-            Some(Notation { open, separator, close, parts })
-        };
-        let bare = |item| (String::new(), item);
+    pub(crate) fn notation(&self) -> Option<Notation<'_, &Self>> {
         match self {
-            Self::Set(items) => notation(["{", ",", "}"], items.iter().map(bare).collect()),
-            Self::Sequence(items) => notation(["<<", ",", ">>"], items.iter().map(bare).collect()),
-            Self::Record(fields) if fields.iter().all(|(name, _)| is_field_name(name)) => {
-                let parts = fields.iter().map(|(name, value)| (format!("{name} |-> "), value));
-                notation(["[", ",", "]"], parts.collect())
-            }
-            Self::Record(fields) => {
-                let parts = fields.iter().map(|(key, it)| (format!("{} :> ", Quoted(key)), it));
-                notation(["(", " @@", ")"], parts.collect())
-            }
-            Self::Function(points) => {
-                let parts = points.iter().map(|(key, value)| (format!("{key} :> "), value));
-                notation(["(", " @@", ")"], parts.collect())
+            Self::Set(items) => Some(Notation::set(items.iter())),
+            Self::Sequence(items) => Some(Notation::sequence(items.iter())),
+            Self::Record(points) | Self::Function(points) => {
+                Some(Notation::function(|| points.iter().map(|(key, value)| (key, value))))
             }
             _ => None,
         }
+    }
+
+    pub(crate) fn as_str(&self) -> Option<&str> {
+        if let Self::String(text) = self { Some(text) } else { None }
+    }
+}
+
+impl Part for &Value {
+    fn as_str(&self) -> Option<&str> {
+        Value::as_str(self)
     }
 }
 
 impl Display for Value {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         match self {
-            Self::Bool(truth) => out.write_str(if *truth { "TRUE" } else { "FALSE" }),
+            Self::Bool(truth) => tlars_value::Value::bool(*truth).fmt(out),
             Self::Int(number) => write!(out, "{number}"),
-            Self::String(text) => Quoted(text).fmt(out),
-            Self::Model(text) | Self::Symbolic(text) => out.write_str(text),
-            _ => self.notation().map_or(Ok(()), |notation| notation.fmt(out)),
-        }
-    }
-}
-
-impl Display for Notation<'_> {
-    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        out.write_str(self.open)?;
-        for (index, (prefix, value)) in self.parts.iter().enumerate() {
-            if index > 0 {
-                write!(out, "{} ", self.separator)?;
+            Self::String(text) => out.write_str(&escape_controls(Quoted(text).to_string())),
+            Self::Model(text) | Self::Symbolic(text) => {
+                out.write_str(&escape_controls(text.to_string()))
             }
-            write!(out, "{prefix}{value}")?;
+            _ => self.notation().map_or(Ok(()), |notation| notation.write(out)),
         }
-        out.write_str(self.close)
     }
 }
 
-fn is_field_name(text: &str) -> bool {
-    text.chars().all(|c| c.is_alphanumeric() || c == '_') && text.chars().any(char::is_alphabetic)
-}
-
-/// A string literal. No control character gets through to a terminal.
-struct Quoted<'a>(&'a str);
-
-impl Display for Quoted<'_> {
-    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        out.write_str("\"")?;
-        for character in self.0.chars() {
-            match character {
-                '\x0c' => out.write_str("\\f"),
-                '"' | '\\' => write!(out, "\\{character}"),
-                _ if character.is_control() => character.escape_default().fmt(out),
-                _ => character.fmt(out),
-            }?;
-        }
-        out.write_str("\"")
+/// Spells out, as in `\u{1b}`, the control characters that TLC's notation leaves in strings, so
+/// that none reaches a terminal. Those that lay text out stay, as strings have their own escapes.
+pub(crate) fn escape_controls(text: String) -> String {
+    let is_raw =
+        |character: char| character.is_control() && !matches!(character, '\n' | '\r' | '\t');
+    if !text.contains(is_raw) {
+        return text;
     }
+    text.chars()
+        .map(|it| if is_raw(it) { it.escape_default().to_string() } else { it.into() })
+        .collect()
 }

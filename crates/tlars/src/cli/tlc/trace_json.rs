@@ -42,7 +42,9 @@ fn value(shown: &Value) -> Json {
         Value::Int(number) => json!(number),
         Value::String(text) | Value::Model(text) | Value::Symbolic(text) => json!(text),
         Value::Set(items) | Value::Sequence(items) => items.iter().map(value).collect(),
-        Value::Record(fields) => fields.iter().map(|(name, it)| (&**name, value(it))).collect(),
+        Value::Record(fields) => {
+            fields.iter().filter_map(|(name, it)| Some((name.as_str()?, value(it)))).collect()
+        }
         Value::Function(points) => {
             points.iter().map(|(key, it)| (key.to_string(), value(it))).collect()
         }
