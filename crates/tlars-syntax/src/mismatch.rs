@@ -7,7 +7,7 @@ use pest::{
 
 use crate::{
     Diagnostic, Span,
-    text::{Code, Kind, Token, tokens, too_deep},
+    text::{BlankedText, Kind, Token, tokens, too_deep},
 };
 
 /// "expected A, B or C, found D". `end` says what was found if there is no token.
@@ -29,7 +29,7 @@ pub fn expected_but_found(expected: &[&str], found: Option<Token<'_>>, end: &str
 }
 
 pub(crate) struct Mismatch<'a, R> {
-    code: &'a Code,
+    code: &'a BlankedText,
     pub(crate) expected: &'a [R],
     pub(crate) before: Vec<Token<'a>>,
     /// Nothing at the end of the text.
@@ -38,7 +38,7 @@ pub(crate) struct Mismatch<'a, R> {
 
 impl<'a, R: RuleType> Mismatch<'a, R> {
     /// Fails with the finished diagnostic if pest stopped for lack of stack instead.
-    pub(crate) fn new(code: &'a Code, error: &'a Error<R>) -> Result<Self, Diagnostic> {
+    pub(crate) fn new(code: &'a BlankedText, error: &'a Error<R>) -> Result<Self, Diagnostic> {
         let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
         let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
             return Err(too_deep(code.span_of(offset..offset)));

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use tlars_model::Request;
 
-use crate::run::{self, Job, Mode, Search};
+use crate::run::{self, Job, Mode, SearchSettings};
 pub use outcome::{Counts, Ending, Outcome, State, Trace, Verdict, Violation};
 
 /// A model to check, and how. Each setting has the default of `tlars check`.
@@ -19,14 +19,14 @@ pub use outcome::{Counts, Ending, Outcome, State, Trace, Verdict, Violation};
 #[must_use = "nothing is checked until `run` is called"]
 pub struct Check {
     job: Job,
-    search: Search,
+    search: SearchSettings,
 }
 
 impl Check {
     /// A check of the root module in the file `spec`, with the .cfg file of the same name.
     pub fn new(spec: impl Into<PathBuf>) -> Self {
         let request = Request { spec: spec.into(), ..Request::default() };
-        Self { job: Job::new(request), search: Search::default() }
+        Self { job: Job::new(request), search: SearchSettings::default() }
     }
 
     /// Uses another configuration file.

@@ -11,11 +11,11 @@ mod export;
 mod parse;
 mod repl;
 mod reporting;
+mod session;
 mod simulate;
 mod tlc;
 mod translate;
 mod watchdog;
-mod workbench;
 
 use std::process::ExitCode;
 

@@ -18,7 +18,7 @@ use tlars_operators::write_atomically;
 use tlars_syntax::Diagnostic;
 
 use crate::report::Finding;
-use crate::run::{Job, Run};
+use crate::run::{FinishedRun, Job};
 pub(crate) use dot::Dialect;
 use graph::Graph;
 
@@ -49,7 +49,7 @@ impl Exporter {
 
     /// Each file that cannot be written becomes a finding of the run. Returns a caveat about the
     /// files, if there is one.
-    pub(crate) fn write(self, run: &mut Run) -> Option<Diagnostic> {
+    pub(crate) fn write(self, run: &mut FinishedRun) -> Option<Diagnostic> {
         self.is_exporting.store(true, Ordering::Relaxed);
         let graph = Graph::of(run);
         let mut failures = Vec::new();

@@ -14,7 +14,7 @@ use tlars_check::{Counts, Incomplete, SimulationCounts};
 use tlars_syntax::{Diagnostic, Position, Sources, Span};
 
 use crate::exit;
-pub(crate) use trace::{Action, Binding, Ending, FairAction, InLoop, Lasso, State, Trace};
+pub(crate) use trace::{Action, Binding, FairAction, InLoop, Lasso, LassoEnd, State, Trace};
 pub(crate) use value::{Value, escape_controls};
 
 #[derive(Debug)]
@@ -115,7 +115,7 @@ pub(crate) enum Verdict {
 pub(crate) struct Coverage {
     /// The name of its definition, without arguments.
     pub(crate) name: Arc<str>,
-    pub(crate) place: Place,
+    pub(crate) place: SourceRange,
     pub(crate) fired: u64,
     /// The steps that changed the state.
     pub(crate) changed: u64,
@@ -125,7 +125,7 @@ pub(crate) struct Coverage {
 
 /// A range of source. It displays as TLC's `line 1, col 2 to line 3, col 4 of module M`.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Place {
+pub(crate) struct SourceRange {
     /// In a file that the user wrote, even for translated PlusCal.
     pub(crate) span: Span,
     pub(crate) module: Arc<str>,
@@ -258,7 +258,7 @@ impl fmt::Display for Cut {
     }
 }
 
-impl fmt::Display for Place {
+impl fmt::Display for SourceRange {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let Self { start, end, module, .. } = self;
         write!(

@@ -23,12 +23,12 @@ use crate::report::{Cut, Report, Tally};
 use findings::of_difference;
 pub(crate) use findings::{Explainer, of_compile_error, of_load_failure};
 use identity::FilesRead;
-pub(crate) use job::{Job, Mode, Search, Simulation};
-pub(crate) use traces::Narrator;
+pub(crate) use job::{Job, Mode, SearchSettings, Simulation};
+pub(crate) use traces::TraceBuilder;
 
 type Verdict = tlars_check::Verdict<Box<Fault>>;
 
-pub(crate) struct Run {
+pub(crate) struct FinishedRun {
     pub(crate) report: Report,
     /// Absent if the model could not be compiled.
     pub(crate) program: Option<Program>,
@@ -52,7 +52,7 @@ pub(crate) enum Event<'a> {
 pub(crate) type Listener<'a> = &'a (dyn Fn(Event) + Sync);
 
 /// Call this, and use its result, within [`tlars_eval::with_large_stack`].
-pub(crate) fn run(job: &Job, store: Arc<Store>, listener: Listener) -> Run {
+pub(crate) fn run(job: &Job, store: Arc<Store>, listener: Listener) -> FinishedRun {
     let started = Instant::now();
     let files = FilesRead::default();
     let mut loader = Loader::new(files.clone(), job.libraries.clone());
@@ -73,7 +73,7 @@ pub(crate) fn run(job: &Job, store: Arc<Store>, listener: Listener) -> Run {
             (None, None)
         }
     };
-    Run { report: Report { elapsed: started.elapsed(), ..runner.report }, program, states }
+    FinishedRun { report: Report { elapsed: started.elapsed(), ..runner.report }, program, states }
 }
 
 struct Runner<'a> {
@@ -112,7 +112,7 @@ impl Runner<'_> {
         model: &Model,
         program: &Program,
         settings: &Settings,
-        search: &Search,
+        search: &SearchSettings,
     ) -> States {
         let (job, listener) = (self.job, self.listener);
         let uses_checkpoints = search.checkpoint.is_some() || search.resume.is_some();
@@ -256,8 +256,8 @@ impl Runner<'_> {
                 findings.extend(explainer.fault(*fault, Vec::new()).ok());
             }
         }
-        let alias_failure = explainer.narrator.alias_failure.take();
-        self.report.coverage = explainer.narrator.coverage(coverage);
+        let alias_failure = explainer.traces.alias_failure.take();
+        self.report.coverage = explainer.traces.coverage(coverage);
         self.warn(alias_failure);
     }
 

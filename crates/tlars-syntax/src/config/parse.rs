@@ -12,7 +12,7 @@ use crate::{
     ast::{Name, Word},
     mismatch::Mismatch,
     operators::canonical,
-    text::Code,
+    text::BlankedText,
     with_stack,
 };
 
@@ -26,7 +26,7 @@ struct Grammar;
 /// Parses a configuration: all of [`Sources::file_span`], or what
 /// [`find_embedded_config`](crate::find_embedded_config) found.
 pub fn parse_config(sources: &Sources, span: Span) -> Result<Config> {
-    let code = Code::new(sources, span, |_| {})?;
+    let code = BlankedText::new(sources, span, |_| {})?;
     let nodes = code.parse::<Grammar, _>(Rule::config).map_err(|error| explain(&code, &error))?;
     let mut builder = Builder {
         code: &code,
@@ -41,7 +41,7 @@ pub fn parse_config(sources: &Sources, span: Span) -> Result<Config> {
 }
 
 struct Builder<'a> {
-    code: &'a Code,
+    code: &'a BlankedText,
     config: Config,
     words: FxHashSet<Word>,
     /// Where each keyword that may appear only once did.
@@ -215,7 +215,7 @@ const DESCRIPTIONS: &[(&[Rule], &str)] = &[
 ];
 
 #[cold]
-fn explain(code: &Code, error: &Error<Rule>) -> Diagnostic {
+fn explain(code: &BlankedText, error: &Error<Rule>) -> Diagnostic {
     let mismatch = match Mismatch::new(code, error) {
         Ok(mismatch) => mismatch,
         Err(diagnostic) => return diagnostic,

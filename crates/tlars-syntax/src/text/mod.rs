@@ -7,7 +7,7 @@ pub mod scan;
 mod sections;
 
 pub use encoding::replace_lines;
-pub(crate) use prepare::{Code, too_deep};
+pub(crate) use prepare::{BlankedText, too_deep};
 pub(crate) use scan::{Kind, Token, tokens};
 pub use sections::{ModuleText, find_embedded_config, find_modules, module_ranges};
 

@@ -6,12 +6,12 @@ use super::scan::{Kind, Token, tokens};
 use crate::{Diagnostic, MAX_NESTING, Sources, Span, with_parser_stack};
 
 /// A piece of a file, with each byte of its comments replaced by a space.
-pub(crate) struct Code {
+pub(crate) struct BlankedText {
     pub(crate) text: String,
     pub(crate) span: Span,
 }
 
-impl Code {
+impl BlankedText {
     /// Refuses unclosed comments and strings and excessive nesting, and shows every token that
     /// is neither space nor comment to `visit`.
     pub(crate) fn new<'a>(

@@ -7,14 +7,14 @@ use crate::{
     Diagnostic, MAX_NESTING, Span,
     ast::Name,
     operators::canonical,
-    text::{Code, tokens, too_deep},
+    text::{BlankedText, tokens, too_deep},
     with_stack,
 };
 
 pub(super) type Node<'a> = Pair<'a, Rule>;
 
 pub(super) struct Builder<'a> {
-    code: &'a Code,
+    code: &'a BlankedText,
     columns: Columns,
     /// The bullet of the innermost list item being read.
     pub(super) bullet: Option<Bullet>,
@@ -58,7 +58,7 @@ impl<'a> Parts<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub(super) fn new(code: &'a Code, columns: Columns) -> Self {
+    pub(super) fn new(code: &'a BlankedText, columns: Columns) -> Self {
         Self {
             code,
             columns,

@@ -7,7 +7,7 @@ use crate::{
     Diagnostic, Span,
     ast::{Expr, ExprKind},
     mismatch, nearest, operators,
-    text::{Code, Kind, Token},
+    text::{BlankedText, Kind, Token},
 };
 
 type Mismatch<'a> = mismatch::Mismatch<'a, Rule>;
@@ -72,7 +72,7 @@ const KEYWORDS: &[&str] = &[
 const LOGIC_HINT: &str = r"in TLA+, `/\` is and, `\/` is or, and `~` is not";
 
 #[cold]
-pub(super) fn explain(code: &Code, error: &Error<Rule>) -> Diagnostic {
+pub(super) fn explain(code: &BlankedText, error: &Error<Rule>) -> Diagnostic {
     let mismatch = match Mismatch::new(code, error) {
         Ok(mismatch) => mismatch,
         Err(diagnostic) => return diagnostic,

@@ -1,7 +1,7 @@
 //! Columns, which decide where bulleted lists end.
 
 use super::{Parsed, Result, builder::Builder};
-use crate::{Diagnostic, Sources, Span, text::Code};
+use crate::{Diagnostic, Sources, Span, text::BlankedText};
 
 /// The distance between tab stops in TLC's parser.
 const TAB_WIDTH: u32 = 8;
@@ -36,7 +36,7 @@ impl Columns {
 /// Builds the tree as TLC would, and tells the user if their editor may show them another.
 pub(super) fn build_with_tab_check<T>(
     sources: &Sources,
-    code: &Code,
+    code: &BlankedText,
     build: impl Fn(&mut Builder<'_>) -> Result<T>,
 ) -> Result<Parsed<T>> {
     let attempt = |tab_width| {

@@ -18,7 +18,7 @@ use self::builder::{Builder, Node};
 use crate::{
     Diagnostic, ModuleText, Sources, Span,
     ast::{Expr, Module, Word},
-    text::{Code, Kind},
+    text::{BlankedText, Kind},
 };
 
 type Result<T> = std::result::Result<T, Diagnostic>;
@@ -38,7 +38,7 @@ pub struct Parsed<T> {
 pub fn parse_module(sources: &Sources, module: &ModuleText) -> Result<Parsed<Module>> {
     let mut seen = FxHashSet::default();
     let mut words = Vec::new();
-    let code = Code::new(sources, module.span, |token| match token.kind {
+    let code = BlankedText::new(sources, module.span, |token| match token.kind {
         _ if !seen.insert(token.text) => {}
         // A bad escape is reported when the tree is built.
         Kind::String => words.extend(operands::unquote(token.text).ok().map(Word::String)),
@@ -52,13 +52,13 @@ pub fn parse_module(sources: &Sources, module: &ModuleText) -> Result<Parsed<Mod
 
 /// Parses text that is one expression, such as all of [`Sources::file_span`].
 pub fn parse_expression(sources: &Sources, span: Span) -> Result<Parsed<Expr>> {
-    let code = Code::new(sources, span, |_| {})?;
+    let code = BlankedText::new(sources, span, |_| {})?;
     parse(sources, &code, Rule::whole_expression, |builder, node| builder.expression(node))
 }
 
 fn parse<T>(
     sources: &Sources,
-    code: &Code,
+    code: &BlankedText,
     rule: Rule,
     build: impl Fn(&mut Builder<'_>, &Node<'_>) -> Result<T>,
 ) -> Result<Parsed<T>> {

@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// The nodes of a run that are still to be read.
-pub(super) type Run<'a> = Pairs<'a, Rule>;
+pub(super) type FlatExpr<'a> = Pairs<'a, Rule>;
 
 /// An operator that waits for its right operand.
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ impl Builder<'_> {
     }
 
     /// Builds one expression from what is left of `node`'s run.
-    pub(super) fn rest_of_run(&mut self, node: &Node<'_>, mut run: Run<'_>) -> Result<Expr> {
+    pub(super) fn rest_of_run(&mut self, node: &Node<'_>, mut run: FlatExpr<'_>) -> Result<Expr> {
         // A bullet within brackets cannot have been meant for a list outside them.
         let outer = take(&mut self.strays);
         let expression = self.nested(node, |builder| builder.climb(&mut run, None))?;
@@ -51,7 +51,7 @@ impl Builder<'_> {
     }
 
     /// Reads as much of the run as binds more tightly than `left`.
-    fn climb(&mut self, run: &mut Run<'_>, left: Option<Pending>) -> Result<Expr> {
+    fn climb(&mut self, run: &mut FlatExpr<'_>, left: Option<Pending>) -> Result<Expr> {
         let mut expression = with_stack(|| self.term(run, left))?;
         // The operator at the top of `expression`, if it was applied here and so is unbracketed.
         let mut top = None;
@@ -84,7 +84,7 @@ impl Builder<'_> {
     }
 
     /// The next node, unless it lies outside the current list item.
-    fn peek<'n>(&self, run: &Run<'n>) -> Option<Node<'n>> {
+    fn peek<'n>(&self, run: &FlatExpr<'n>) -> Option<Node<'n>> {
         run.peek().filter(|node| self.is_inside_item(node))
     }
 
@@ -99,7 +99,7 @@ impl Builder<'_> {
     }
 
     /// Reads an operand with its prefixes.
-    fn term(&mut self, run: &mut Run<'_>, left: Option<Pending>) -> Result<Expr> {
+    fn term(&mut self, run: &mut FlatExpr<'_>, left: Option<Pending>) -> Result<Expr> {
         let node = run.next().expect("the grammar puts an operand after every operator");
         if !self.is_inside_item(&node) {
             return Err(self.misaligned(&node));
@@ -116,7 +116,7 @@ impl Builder<'_> {
         }
     }
 
-    fn list(&mut self, first: &Node<'_>, run: &mut Run<'_>) -> Result<Expr> {
+    fn list(&mut self, first: &Node<'_>, run: &mut FlatExpr<'_>) -> Result<Expr> {
         let (symbol, column) = (canonical(first.as_str()), self.column(first));
         let outer = self.bullet;
         let mut items = Vec::new();
@@ -141,7 +141,7 @@ impl Builder<'_> {
         Ok(Expr { kind: ExprKind::Junction { kind, bulleted: true, items }, span })
     }
 
-    fn prefixed(&mut self, node: &Node<'_>, run: &mut Run<'_>) -> Result<Expr> {
+    fn prefixed(&mut self, node: &Node<'_>, run: &mut FlatExpr<'_>) -> Result<Expr> {
         // Only its second argument tells the nonfix `-(a, b)` from a negation.
         let is_pair = |next: &Node<'_>| {
             next.as_rule() == Rule::parentheses
@@ -168,7 +168,7 @@ impl Builder<'_> {
     fn labelled(
         &mut self,
         node: &Node<'_>,
-        run: &mut Run<'_>,
+        run: &mut FlatExpr<'_>,
         left: Option<Pending>,
     ) -> Result<Expr> {
         let mut parameters = self.identifiers(&self.parts(node)?);
@@ -184,7 +184,7 @@ impl Builder<'_> {
         Ok(Expr { span: name.span.to(body.span), kind: ExprKind::Label { name, parameters, body } })
     }
 
-    fn case(&mut self, start: &Node<'_>, run: &mut Run<'_>) -> Result<Expr> {
+    fn case(&mut self, start: &Node<'_>, run: &mut FlatExpr<'_>) -> Result<Expr> {
         let (mut arms, mut other) = (Vec::new(), None);
         let mut span = self.span(start);
         let mut arm = start.clone();
@@ -206,7 +206,7 @@ impl Builder<'_> {
     }
 
     /// Builds a construct whose last part reaches as far as it can.
-    fn open_ended(&mut self, node: &Node<'_>, run: &mut Run<'_>) -> Result<Expr> {
+    fn open_ended(&mut self, node: &Node<'_>, run: &mut FlatExpr<'_>) -> Result<Expr> {
         let parts = self.parts(node)?;
         let mut span = self.span(node);
         let mut body = |builder: &mut Self| {

@@ -165,8 +165,8 @@ impl Trace {
         };
         let ending = match trace.lasso.as_ref().map(|lasso| &lasso.ending) {
             None => Ending::Finite,
-            Some(report::Ending::Stuttering) => Ending::Stuttering,
-            Some(report::Ending::BackTo { index, .. }) => Ending::BackTo(*index),
+            Some(report::LassoEnd::Stuttering) => Ending::Stuttering,
+            Some(report::LassoEnd::BackTo { index, .. }) => Ending::BackTo(*index),
         };
         Self { states: trace.states.iter().map(state).collect(), ending }
     }

@@ -8,7 +8,7 @@ use tlars_check::Checkpointing;
 use super::arguments::{self, Model};
 use super::export::Exports;
 use super::reporting::Reporting;
-use crate::run::{Job, Mode, Search};
+use crate::run::{Job, Mode, SearchSettings};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -65,8 +65,13 @@ pub(super) fn run(arguments: Arguments) -> u8 {
     let LongRun { max_states, memory, scratch, checkpoint, checkpoint_every: every, resume } =
         arguments.long_run;
     let checkpoint = checkpoint.map(|folder| Checkpointing { folder, every });
-    let search =
-        Search { keep_going: arguments.keep_going, max_states, scratch, checkpoint, resume };
+    let search = SearchSettings {
+        keep_going: arguments.keep_going,
+        max_states,
+        scratch,
+        checkpoint,
+        resume,
+    };
     let job = Job {
         mode: Mode::Search(search),
         use_symmetry: !arguments.no_symmetry,

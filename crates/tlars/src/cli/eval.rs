@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::arguments::Environment;
-use super::workbench::{Purpose, Workbench};
+use super::session::{Purpose, Session};
 use crate::exit;
 
 const EXAMPLES: &str = "\
@@ -29,7 +29,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { expression, spec, config, environment }: Arguments) -> u8 {
-    let printed = Workbench::open(spec, config, environment, Purpose::Evaluating)
-        .and_then(|mut workbench| workbench.print(&expression, None));
+    let printed = Session::open(spec, config, environment, Purpose::Evaluating)
+        .and_then(|mut session| session.print(&expression, None));
     printed.err().unwrap_or(exit::SUCCESS)
 }

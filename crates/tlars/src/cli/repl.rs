@@ -9,7 +9,7 @@ use tlars_syntax::{Diagnostic, Sources, nearest};
 
 use super::arguments::Environment;
 use super::console;
-use super::workbench::{Purpose, Workbench};
+use super::session::{Purpose, Session};
 use crate::exit;
 use input::Input;
 use stepper::Stepper;
@@ -72,11 +72,11 @@ enum Command {
 }
 
 pub(super) fn run(Arguments { spec, config, environment }: Arguments) -> u8 {
-    let workbench = match Workbench::open(spec, config, environment, Purpose::Stepping) {
-        Ok(workbench) => workbench,
+    let session = match Session::open(spec, config, environment, Purpose::Stepping) {
+        Ok(session) => session,
         Err(code) => return code,
     };
-    let mut repl = Repl { workbench, stepper: Stepper::default(), definitions: Vec::new() };
+    let mut repl = Repl { session, stepper: Stepper::default(), definitions: Vec::new() };
     let mut input = Input::open();
     let mut first_failure = None;
     while let Some(line) = input.line() {
@@ -113,7 +113,7 @@ fn refuse(message: impl Into<String>, help: &str) -> u8 {
 }
 
 struct Repl {
-    workbench: Workbench,
+    session: Session,
     stepper: Stepper,
     /// Those typed so far. Every expression is evaluated within a `LET` of them.
     definitions: Vec<String>,
@@ -121,21 +121,21 @@ struct Repl {
 
 impl Repl {
     fn obey(&mut self, command: Command, argument: &str) -> Result<(), u8> {
-        let Self { workbench, stepper, .. } = self;
+        let Self { session, stepper, .. } = self;
         match command {
-            Command::Take => stepper.take(workbench, argument),
-            Command::Back if argument.is_empty() => stepper.back(workbench, 1),
+            Command::Take => stepper.take(session, argument),
+            Command::Back if argument.is_empty() => stepper.back(session, 1),
             Command::Back => match argument.parse() {
-                Ok(count) => stepper.back(workbench, count),
+                Ok(count) => stepper.back(session, count),
                 Err(_) => Err(refuse("`:back` takes a number of steps", "for example, `:back 2`")),
             },
             _ if !argument.is_empty() => {
                 Err(refuse("this command takes no argument", "see `:help`"))
             }
-            Command::Actions => stepper.list(workbench),
-            Command::State => stepper.show_state(workbench),
-            Command::Trace => stepper.show_trace(workbench),
-            Command::Reset => stepper.reset(workbench),
+            Command::Actions => stepper.list(session),
+            Command::State => stepper.show_state(session),
+            Command::Trace => stepper.show_trace(session),
+            Command::Reset => stepper.reset(session),
             Command::Help | Command::Quit => {
                 console::say(HELP);
                 Ok(())
@@ -145,15 +145,15 @@ impl Repl {
 
     fn enter(&mut self, line: &str) -> Result<(), u8> {
         let Some(name) = defined_name(line) else {
-            let state = self.stepper.state_for_expressions(&self.workbench);
-            return self.workbench.print(&within(&self.definitions, line), state);
+            let state = self.stepper.state_for_expressions(&self.session);
+            return self.session.print(&within(&self.definitions, line), state);
         };
         let mut definitions = self.definitions.clone();
         match definitions.iter_mut().find(|earlier| defined_name(earlier) == Some(name)) {
             Some(earlier) => line.clone_into(earlier),
             None => definitions.push(line.to_owned()),
         }
-        self.workbench.resolve(&within(&definitions, "TRUE"))?;
+        self.session.resolve(&within(&definitions, "TRUE"))?;
         self.definitions = definitions;
         Ok(())
     }

@@ -17,7 +17,7 @@ use crate::exit;
 use crate::export::Exporter;
 use crate::report::{Finding, Report};
 use flags::Flags;
-use messages::{Code, Messages};
+use messages::{Message, Messages};
 use transcript::Transcript;
 
 /// Take TLC's own command line, and print what TLC prints
@@ -40,7 +40,7 @@ pub(super) fn run(Arguments { words }: Arguments) -> u8 {
         Ok((job, flags)) => (flags, job),
         Err(error) => {
             let hint = "`tlars tlc -help` lists the flags.";
-            messages.error(Code::WrongCommandLine, &format!("{error}\n{hint}"));
+            messages.error(Message::WrongCommandLine, &format!("{error}\n{hint}"));
             return exit::FAILURE;
         }
     };

@@ -15,7 +15,7 @@ use tlars_check::{Counts, Incomplete, Progress, SimulationCounts};
 
 use crate::exit;
 use crate::report::{Cut, Report, Tally};
-use crate::run::{self, Event, Job, Listener, Mode, Run};
+use crate::run::{self, Event, FinishedRun, Job, Listener, Mode};
 
 /// How long a run has to stop by itself.
 const GRACE: Duration = Duration::from_secs(1);
@@ -30,11 +30,11 @@ struct Watch {
     started: Instant,
     checkpoints: Option<PathBuf>,
     seed: u64,
-    news: Mutex<News>,
+    status: Mutex<LastStatus>,
 }
 
 /// The last that was heard of the run.
-struct News {
+struct LastStatus {
     /// What to say if the run is abandoned. It is taken once the run says something itself.
     report: Option<Report>,
     time_limit: Option<Duration>,
@@ -59,7 +59,7 @@ impl Watchdog {
             started: Instant::now(),
             checkpoints: checkpoints.map(|checkpoints| checkpoints.folder),
             seed: job.seed,
-            news: Mutex::new(News {
+            status: Mutex::new(LastStatus {
                 report: Some(Report { tally: Some(tally), ..Report::new(&job.request.spec) }),
                 time_limit: job.max_time,
                 heard: SystemTime::now(),
@@ -77,29 +77,29 @@ impl Watchdog {
     }
 
     /// The run is never freed: the operating system takes its memory back far faster.
-    pub(super) fn run(&self, job: &Job, listener: Listener) -> &'static mut Run {
+    pub(super) fn run(&self, job: &Job, listener: Listener) -> &'static mut FinishedRun {
         let run = run::run(job, tlars_value::Store::new(), &|event| {
             self.0.hear(&event);
             listener(event);
         });
-        self.0.news().time_limit = None;
+        self.0.status().time_limit = None;
         Box::leak(Box::new(run))
     }
 
     /// Call this before printing the run's own report, so that there are never two.
-    pub(super) fn dismiss(self, run: &mut Run) {
+    pub(super) fn dismiss(self, run: &mut FinishedRun) {
         // Unlike memory, a scratch folder would outlast the process.
         run.states = None;
-        let mut news = self.0.news();
-        (news.report, news.stopping_since) = (None, None);
+        let mut status = self.0.status();
+        (status.report, status.stopping_since) = (None, None);
     }
 }
 
 impl Watch {
     fn hear(&self, event: &Event) {
-        let news = &mut *self.news();
-        let Some(report) = &mut news.report else { return };
-        news.heard = SystemTime::now();
+        let status = &mut *self.status();
+        let Some(report) = &mut status.report else { return };
+        status.heard = SystemTime::now();
         match *event {
             Event::Loaded(..) => {}
             Event::Warning(warning, sources) => {
@@ -111,7 +111,7 @@ impl Watch {
             Event::Search(Progress::Checkpointed(counts)) => {
                 report.tally = Some(Tally::Search(counts));
                 report.resumable_from.clone_from(&self.checkpoints);
-                news.stopping_since = None;
+                status.stopping_since = None;
             }
             Event::Search(
                 Progress::Searching(counts)
@@ -122,29 +122,29 @@ impl Watch {
             Event::Simulation(counts) => {
                 report.tally = Some(Tally::Simulation { seed: self.seed, counts });
             }
-            Event::Explored => news.stopping_since = None,
+            Event::Explored => status.stopping_since = None,
             // The limit is on the search.
-            Event::Auditing => news.time_limit = None,
+            Event::Auditing => status.time_limit = None,
         }
     }
 
     fn stand_by(&self, show: impl FnOnce(&Report) + Send + 'static) -> ! {
         loop {
             thread::sleep(POLL_INTERVAL);
-            let mut news = self.news();
+            let mut status = self.status();
             let reason = if self.interrupt.load(Ordering::Relaxed) {
                 Incomplete::Interrupted
-            } else if news.time_limit.is_some_and(|limit| self.started.elapsed() >= limit) {
+            } else if status.time_limit.is_some_and(|limit| self.started.elapsed() >= limit) {
                 Incomplete::MaxTime
             } else {
                 continue;
             };
             let is_overdue =
-                news.stopping_since.get_or_insert_with(Instant::now).elapsed() >= GRACE;
-            let is_saving = |folder: &Path| was_written_since(folder, news.heard);
+                status.stopping_since.get_or_insert_with(Instant::now).elapsed() >= GRACE;
+            let is_saving = |folder: &Path| was_written_since(folder, status.heard);
             if is_overdue && !self.checkpoints.as_deref().is_some_and(is_saving) {
                 // The lock stays held, so the run cannot go on to print a report of its own.
-                self.abandon(news.report.take(), reason, show);
+                self.abandon(status.report.take(), reason, show);
             }
         }
     }
@@ -171,8 +171,8 @@ impl Watch {
         process::exit(code.into())
     }
 
-    fn news(&self) -> MutexGuard<'_, News> {
-        self.news.lock().unwrap_or_else(PoisonError::into_inner)
+    fn status(&self) -> MutexGuard<'_, LastStatus> {
+        self.status.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

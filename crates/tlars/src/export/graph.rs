@@ -9,7 +9,7 @@ use tlars_syntax::Diagnostic;
 
 use super::conjunct;
 use crate::report::escape_controls;
-use crate::run::Run;
+use crate::run::FinishedRun;
 
 pub(super) struct Graph<'a> {
     pub(super) program: &'a Program,
@@ -33,7 +33,7 @@ pub(super) struct Node<'a> {
 
 impl<'a> Graph<'a> {
     /// There is none if the run did not get as far as a search.
-    pub(super) fn of(run: &'a Run) -> Option<Self> {
+    pub(super) fn of(run: &'a FinishedRun) -> Option<Self> {
         let (program, states) = (run.program.as_ref()?, run.states.as_ref()?);
         let expanded = states.len().saturating_sub(run.report.counts()?.queued as usize);
         Some(Self { program, states, expanded })

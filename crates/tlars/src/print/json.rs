@@ -10,7 +10,7 @@ use tlars_eval::Fairness;
 use tlars_syntax::{Position, Sources, Span};
 
 use super::itf::{self, Object};
-use crate::report::{self, Cut, Ending, InLoop, Kind, Tally, Verdict};
+use crate::report::{self, Cut, InLoop, Kind, LassoEnd, Tally, Verdict};
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -246,7 +246,7 @@ impl<'a> Builder<'a> {
         let lasso = trace.lasso.as_ref().zip(trace.closing_step());
         let r#loop = lasso.map(|(lasso, (index, action))| Loop {
             back_to: index + 1,
-            stuttering: matches!(lasso.ending, Ending::Stuttering),
+            stuttering: matches!(lasso.ending, LassoEnd::Stuttering),
             action: action.map(|action| self.action(action)),
             fairness: lasso.fairness.iter().map(fair_action).collect(),
         });

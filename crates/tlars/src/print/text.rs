@@ -9,7 +9,7 @@ use tlars_syntax::{Sources, printable};
 
 use super::{BAD, CHANGED, GOOD, HEADING, Style, wrap};
 use crate::report::{
-    Coverage, Cut, Ending, FairAction, Finding, InLoop, Lasso, Report, Tally, Trace, Verdict,
+    Coverage, Cut, FairAction, Finding, InLoop, Lasso, LassoEnd, Report, Tally, Trace, Verdict,
 };
 
 pub(crate) struct Text<'a> {
@@ -125,24 +125,24 @@ impl Text<'_> {
     fn lasso(&mut self, lasso: &Lasso) -> io::Result<()> {
         writeln!(self.out)?;
         let ending = match &lasso.ending {
-            Ending::Stuttering => "Stuttering".to_owned(),
-            Ending::BackTo { index, action: None } => format!("Back to state {}", index + 1),
-            Ending::BackTo { index, action: Some(action) } => {
+            LassoEnd::Stuttering => "Stuttering".to_owned(),
+            LassoEnd::BackTo { index, action: None } => format!("Back to state {}", index + 1),
+            LassoEnd::BackTo { index, action: Some(action) } => {
                 format!("Back to state {}: <{action}>", index + 1)
             }
         };
         self.line(HEADING, &ending)?;
         if !lasso.fairness.is_empty() {
             let what = match lasso.ending {
-                Ending::Stuttering => "staying in the last state",
-                Ending::BackTo { .. } => "going round this loop",
+                LassoEnd::Stuttering => "staying in the last state",
+                LassoEnd::BackTo { .. } => "going round this loop",
             };
             writeln!(self.out, "\nFairness allows {what} for ever:")?;
         }
         for FairAction { fairness, name, in_loop } in &lasso.fairness {
             let reason = match (in_loop, &lasso.ending) {
                 (InLoop::TakenFrom(index), _) => format!("is taken from state {}", index + 1),
-                (InLoop::AlwaysDisabled, Ending::Stuttering) => "is disabled".to_owned(),
+                (InLoop::AlwaysDisabled, LassoEnd::Stuttering) => "is disabled".to_owned(),
                 (InLoop::AlwaysDisabled, _) => "is disabled throughout".to_owned(),
                 (InLoop::DisabledIn(index), _) => format!("is disabled in state {}", index + 1),
                 (InLoop::Neglected, _) => "is enabled, but its fairness is not required".to_owned(),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tlars_check::Code;
 use tlars_eval::Fairness;
 
-use super::{Place, Value};
+use super::{SourceRange, Value};
 
 #[derive(Debug)]
 pub(crate) struct Trace {
@@ -39,18 +39,18 @@ pub(crate) struct Binding {
 pub(crate) struct Action {
     /// With its arguments.
     pub(crate) name: Arc<str>,
-    pub(crate) place: Place,
+    pub(crate) place: SourceRange,
 }
 
 #[derive(Debug)]
 pub(crate) struct Lasso {
-    pub(crate) ending: Ending,
+    pub(crate) ending: LassoEnd,
     /// Why each `WF` and `SF` of the specification allows the loop.
     pub(crate) fairness: Vec<FairAction>,
 }
 
 #[derive(Debug)]
-pub(crate) enum Ending {
+pub(crate) enum LassoEnd {
     Stuttering,
     /// `index` counts from zero, whereas states are shown numbered from one.
     BackTo {
@@ -80,8 +80,8 @@ impl Trace {
     /// If the behaviour loops, the index of the state that follows the last, and by what action.
     pub(crate) fn closing_step(&self) -> Option<(usize, Option<&Action>)> {
         Some(match &self.lasso.as_ref()?.ending {
-            Ending::Stuttering => (self.states.len() - 1, None),
-            Ending::BackTo { index, action } => (*index, action.as_deref()),
+            LassoEnd::Stuttering => (self.states.len() - 1, None),
+            LassoEnd::BackTo { index, action } => (*index, action.as_deref()),
         })
     }
 

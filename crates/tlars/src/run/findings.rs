@@ -6,7 +6,7 @@ use tlars_eval::{Cause, CompileError, Error, ErrorKind, Fault, Label, Program, S
 use tlars_model::{Failure, FailureKind, Model};
 use tlars_syntax::{Diagnostic, Sources};
 
-use super::{Narrator, Verdict};
+use super::{TraceBuilder, Verdict};
 use crate::exit;
 use crate::report::{Cut, Finding, Kind};
 
@@ -70,13 +70,13 @@ fn of_error(subject: &str, error: &Error, exit_code: u8, sources: &Sources) -> F
 pub(crate) struct Explainer<'a> {
     program: &'a Program,
     sources: &'a Sources,
-    pub(crate) narrator: Narrator<'a>,
+    pub(crate) traces: TraceBuilder<'a>,
 }
 
 impl<'a> Explainer<'a> {
     pub(crate) fn new(model: &Model, program: &'a Program, sources: &'a Sources) -> Self {
-        let narrator = Narrator::new(model, program, sources);
-        Self { program, sources, narrator }
+        let traces = TraceBuilder::new(model, program, sources);
+        Self { program, sources, traces }
     }
 
     pub(super) fn verdict(&mut self, verdict: Verdict) -> Result<Option<Finding>, Cut> {
@@ -90,7 +90,7 @@ impl<'a> Explainer<'a> {
                      `CHECK_DEADLOCK FALSE` in the .cfg",
                 );
                 let finding = Finding::new(Kind::Deadlock, exit::DEADLOCK, "Deadlock reached.");
-                Finding { trace: self.narrator.trace(trace), ..finding.with(explanation) }
+                Finding { trace: self.traces.trace(trace), ..finding.with(explanation) }
             }
             Verdict::Liveness(counterexample) => self.liveness(counterexample),
             Verdict::Error(error) => self.search_error(&error),
@@ -128,7 +128,7 @@ impl<'a> Explainer<'a> {
             Cause::Unassigned { action, variables } => self.unassigned(action, &variables),
             Cause::Evaluation { stage, error } => self.evaluation(stage, &error, trace.len()),
         };
-        Ok(Finding { trace: self.narrator.trace(trace), ..finding })
+        Ok(Finding { trace: self.traces.trace(trace), ..finding })
     }
 
     fn liveness(&mut self, counterexample: Counterexample) -> Finding {
@@ -144,7 +144,7 @@ impl<'a> Explainer<'a> {
         }
         let headline = format!("Temporal property {name} is violated.");
         let finding = Finding::new(Kind::Liveness, exit::PROPERTY, headline).named(name);
-        Finding { trace: self.narrator.lasso(counterexample), ..finding.with(explanation) }
+        Finding { trace: self.traces.lasso(counterexample), ..finding.with(explanation) }
     }
 
     fn unassigned(&self, action: Option<ActionId>, variables: &[Box<str>]) -> Finding {

@@ -40,12 +40,12 @@ pub(crate) struct Job {
 
 #[derive(Debug, Clone)]
 pub(crate) enum Mode {
-    Search(Search),
+    Search(SearchSettings),
     Simulation(Simulation),
 }
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Search {
+pub(crate) struct SearchSettings {
     pub(crate) keep_going: bool,
     pub(crate) max_states: Option<u64>,
     pub(crate) scratch: Option<PathBuf>,
@@ -66,7 +66,7 @@ impl Job {
         Self {
             request,
             libraries: Vec::new(),
-            mode: Mode::Search(Search::default()),
+            mode: Mode::Search(SearchSettings::default()),
             workers: 0,
             allow_io: false,
             check_deadlock: true,

@@ -10,10 +10,11 @@ use tlars_model::Model;
 use tlars_syntax::{Diagnostic, Severity, Sources, Span};
 
 use crate::report::{
-    Action, Binding, Coverage, Ending, FairAction, InLoop, Lasso, Place, State, Trace, Value,
+    Action, Binding, Coverage, FairAction, InLoop, Lasso, LassoEnd, SourceRange, State, Trace,
+    Value,
 };
 
-pub(crate) struct Narrator<'a> {
+pub(crate) struct TraceBuilder<'a> {
     program: &'a Program,
     sources: &'a Sources,
     /// Where each definition is and its module, in order. Spans do not know their modules.
@@ -26,7 +27,7 @@ pub(crate) struct Narrator<'a> {
     pub(super) alias_failure: Option<Diagnostic>,
 }
 
-impl<'a> Narrator<'a> {
+impl<'a> TraceBuilder<'a> {
     pub(crate) fn new(model: &Model, program: &'a Program, sources: &'a Sources) -> Self {
         let spec = &model.spec;
         let modules: Vec<Arc<str>> = spec.modules.iter().map(|it| (*it.name).into()).collect();
@@ -54,10 +55,10 @@ impl<'a> Narrator<'a> {
     pub(super) fn lasso(&mut self, counterexample: Counterexample) -> Option<Trace> {
         let (start, ending) = match counterexample.ending {
             tlars_check::Ending::Stuttering => {
-                (counterexample.trace.len().checked_sub(1)?, Ending::Stuttering)
+                (counterexample.trace.len().checked_sub(1)?, LassoEnd::Stuttering)
             }
             tlars_check::Ending::BackTo { index, action } => {
-                (index, Ending::BackTo { index, action: action.map(|id| self.action(id)) })
+                (index, LassoEnd::BackTo { index, action: action.map(|id| self.action(id)) })
             }
         };
         let conditions = self.program.temporal().into_iter().flat_map(|it| &it.conditions);
@@ -151,12 +152,12 @@ impl<'a> Narrator<'a> {
         action
     }
 
-    fn place(&self, span: Span) -> Place {
+    fn place(&self, span: Span) -> SourceRange {
         let before = self
             .definitions
             .partition_point(|it| (it.0.file, it.0.start) <= (span.file, span.start));
         let definition = self.definitions[..before].last().filter(|it| it.0.file == span.file);
-        Place {
+        SourceRange {
             span: self.sources.origin(span),
             module: definition
                 .map_or_else(|| self.sources.path(span.file).into(), |it| it.1.clone()),

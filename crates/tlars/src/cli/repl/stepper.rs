@@ -9,10 +9,10 @@ use tlars_syntax::printable;
 
 use super::refuse;
 use crate::cli::console;
-use crate::cli::workbench::Workbench;
+use crate::cli::session::Session;
 use crate::exit;
 use crate::report::{Finding, Trace, Value};
-use crate::run::{Explainer, Narrator};
+use crate::run::{Explainer, TraceBuilder};
 
 const LISTED_STEPS: usize = 200;
 
@@ -25,8 +25,8 @@ pub(super) struct Stepper {
 }
 
 impl Stepper {
-    pub(super) fn list(&mut self, workbench: &Workbench) -> Result<(), u8> {
-        let steps = self.choices(workbench)?;
+    pub(super) fn list(&mut self, session: &Session) -> Result<(), u8> {
+        let steps = self.choices(session)?;
         match (self.path.is_empty(), steps.is_empty()) {
             (true, true) => console::say("There is no initial state."),
             (true, false) => console::say("The initial states:"),
@@ -34,7 +34,7 @@ impl Stepper {
             (false, false) => {}
         }
         for (number, step) in (1..).zip(&steps).take(LISTED_STEPS) {
-            console::say(&printable(&format!("{number:>3}. {}", self.describe(workbench, step))));
+            console::say(&printable(&format!("{number:>3}. {}", self.describe(session, step))));
         }
         if steps.len() > LISTED_STEPS {
             console::say(&format!("     and so on, up to {}", steps.len()));
@@ -43,79 +43,77 @@ impl Stepper {
     }
 
     /// `choice` is a number in the list, or a name with or without arguments.
-    pub(super) fn take(&mut self, workbench: &Workbench, choice: &str) -> Result<(), u8> {
+    pub(super) fn take(&mut self, session: &Session, choice: &str) -> Result<(), u8> {
         let squeezed = |text: &str| text.replace(' ', "");
         let is_meant = |(number, step): &(usize, Step)| {
-            let action = step.action.map(|id| &workbench.program.actions()[id.0 as usize]);
+            let action = step.action.map(|id| &session.program.actions()[id.0 as usize]);
             let names = action.into_iter().flat_map(|action| [&action.name, &action.definition]);
             choice.is_empty()
                 || choice.parse() == Ok(*number)
                 || names.into_iter().any(|name| squeezed(name) == squeezed(choice))
         };
-        let mut meant: Vec<_> = (1..).zip(self.choices(workbench)?).filter(is_meant).collect();
+        let mut meant: Vec<_> = (1..).zip(self.choices(session)?).filter(is_meant).collect();
         let help = "`:actions` lists the steps with their numbers";
         match meant.len() {
             0 => return Err(refuse(format!("no step `{choice}` can be taken here"), help)),
             1 => self.path.push(meant.remove(0).1),
             count => return Err(refuse(format!("that could be any of {count} steps"), help)),
         }
-        self.show_state(workbench)
+        self.show_state(session)
     }
 
-    pub(super) fn back(&mut self, workbench: &Workbench, count: usize) -> Result<(), u8> {
-        self.start(workbench)?;
+    pub(super) fn back(&mut self, session: &Session, count: usize) -> Result<(), u8> {
+        self.start(session)?;
         let has_choice = self.initial.as_ref().is_some_and(|initial| initial.len() > 1);
         let most = self.path.len().saturating_sub(usize::from(!has_choice));
         if count > most {
             return Err(refuse("that is before the start", "`:trace` shows the steps taken"));
         }
         self.path.truncate(self.path.len() - count);
-        self.show_state(workbench)
+        self.show_state(session)
     }
 
-    pub(super) fn reset(&mut self, workbench: &Workbench) -> Result<(), u8> {
+    pub(super) fn reset(&mut self, session: &Session) -> Result<(), u8> {
         self.path.clear();
-        self.show_state(workbench)
+        self.show_state(session)
     }
 
     /// Also says whether the state breaks an invariant.
-    pub(super) fn show_state(&mut self, workbench: &Workbench) -> Result<(), u8> {
-        let Some(trace) = self.trace(workbench)? else { return self.list(workbench) };
+    pub(super) fn show_state(&mut self, session: &Session) -> Result<(), u8> {
+        let Some(trace) = self.trace(session)? else { return self.list(session) };
         let last = trace.states.len() - 1;
         console::out(|text| text.state(&trace, last));
-        match workbench.program.worker().check_state(&trace.states[last].codes, &self.position()) {
+        match session.program.worker().check_state(&trace.states[last].codes, &self.position()) {
             Checked::Fine => Ok(()),
-            Checked::Violated(fault) | Checked::Failed(fault) => {
-                Err(self.explain(workbench, *fault))
-            }
+            Checked::Violated(fault) | Checked::Failed(fault) => Err(self.explain(session, *fault)),
         }
     }
 
-    pub(super) fn show_trace(&mut self, workbench: &Workbench) -> Result<(), u8> {
-        let Some(trace) = self.trace(workbench)? else { return self.list(workbench) };
+    pub(super) fn show_trace(&mut self, session: &Session) -> Result<(), u8> {
+        let Some(trace) = self.trace(session)? else { return self.list(session) };
         console::out(|text| {
             (0..trace.states.len()).try_for_each(|index| text.state(&trace, index))
         });
         Ok(())
     }
 
-    pub(super) fn state_for_expressions(&mut self, workbench: &Workbench) -> Option<&[Code]> {
-        if self.initial.is_none() && !matches!(workbench.model.behavior, Behavior::None) {
+    pub(super) fn state_for_expressions(&mut self, session: &Session) -> Option<&[Code]> {
+        if self.initial.is_none() && !matches!(session.model.behavior, Behavior::None) {
             // A failure is shown once, and need not keep a constant from being evaluated.
-            let _ = self.start(workbench);
+            let _ = self.start(session);
             self.initial.get_or_insert_default();
         }
         self.path.last().map(|step| &*step.state)
     }
 
     /// Enters the initial state, if there is only one.
-    fn start(&mut self, workbench: &Workbench) -> Result<(), u8> {
-        if matches!(workbench.model.behavior, Behavior::None) {
+    fn start(&mut self, session: &Session) -> Result<(), u8> {
+        if matches!(session.model.behavior, Behavior::None) {
             let help = "start with `tlars repl SPEC [CFG]`, for a model that has a behavior";
             return Err(refuse("there is no behavior to step through", help));
         }
         if self.initial.as_ref().is_none_or(Vec::is_empty) {
-            self.initial = Some(self.generate(workbench)?);
+            self.initial = Some(self.generate(session)?);
         }
         if let (Some([only]), []) = (self.initial.as_deref(), &self.path[..]) {
             self.path.push(only.clone());
@@ -123,24 +121,24 @@ impl Stepper {
         Ok(())
     }
 
-    fn choices(&mut self, workbench: &Workbench) -> Result<Vec<Step>, u8> {
-        self.start(workbench)?;
+    fn choices(&mut self, session: &Session) -> Result<Vec<Step>, u8> {
+        self.start(session)?;
         match self.path.is_empty() {
             true => Ok(self.initial.clone().unwrap_or_default()),
-            false => self.generate(workbench),
+            false => self.generate(session),
         }
     }
 
     /// The distinct steps from the current state. Without one, the initial states.
-    fn generate(&self, workbench: &Workbench) -> Result<Vec<Step>, u8> {
-        let program = &workbench.program;
+    fn generate(&self, session: &Session) -> Result<Vec<Step>, u8> {
+        let program = &session.program;
         let mut out = Successors::new(program.shape());
         let source = self.path.last().map(|step| &*step.state);
         match source {
             Some(state) => program.worker().successors(state, &self.position(), &mut out),
             None => program.worker().initial_states(&mut out),
         }
-        .map_err(|fault| self.explain(workbench, *fault))?;
+        .map_err(|fault| self.explain(session, *fault))?;
         let steps = out.iter().filter_map(|successor| match successor {
             Successor::State { action, state, .. } => Some((source.map(|_| action), state)),
             Successor::Unchanged { action } => Some((Some(action), source?)),
@@ -152,7 +150,7 @@ impl Stepper {
     }
 
     /// The step's action, and the variables that it changes.
-    fn describe(&self, Workbench { program, .. }: &Workbench, step: &Step) -> String {
+    fn describe(&self, Session { program, .. }: &Session, step: &Step) -> String {
         let before = self.path.last().map(|step| &step.state);
         let prime = if before.is_some() { "'" } else { "" };
         let changes: Vec<_> =
@@ -169,10 +167,10 @@ impl Stepper {
         }
     }
 
-    fn trace(&mut self, workbench: &Workbench) -> Result<Option<Trace>, u8> {
-        self.start(workbench)?;
-        let mut narrator = Narrator::new(&workbench.model, &workbench.program, workbench.sources());
-        Ok(narrator.trace(self.path.clone()))
+    fn trace(&mut self, session: &Session) -> Result<Option<Trace>, u8> {
+        self.start(session)?;
+        let mut traces = TraceBuilder::new(&session.model, &session.program, session.sources());
+        Ok(traces.trace(self.path.clone()))
     }
 
     fn position(&self) -> Position {
@@ -180,9 +178,9 @@ impl Stepper {
     }
 
     /// Shows a fault, without the trace that the user has just built, and gives its exit code.
-    fn explain(&self, workbench: &Workbench, fault: Fault) -> u8 {
-        let sources = workbench.sources();
-        let mut explainer = Explainer::new(&workbench.model, &workbench.program, sources);
+    fn explain(&self, session: &Session, fault: Fault) -> u8 {
+        let sources = session.sources();
+        let mut explainer = Explainer::new(&session.model, &session.program, sources);
         match explainer.fault(fault, self.path.clone()) {
             Ok(finding) => {
                 let finding = Finding { trace: None, ..finding };

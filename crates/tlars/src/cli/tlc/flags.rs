@@ -14,7 +14,7 @@ use tlars_operators::folder_of;
 use crate::cli::arguments;
 use crate::cli::export::output_file;
 use crate::export::{Dialect, Format};
-use crate::run::{Job, Mode, Search, Simulation};
+use crate::run::{Job, Mode, SearchSettings, Simulation};
 
 pub(super) const HELP: &str = "\
 Flags:
@@ -165,7 +165,7 @@ impl Flags {
             Checkpointing { folder, every }
         });
         let (keep_going, resume) = (self.keep_going, self.recover.clone());
-        Mode::Search(Search { keep_going, checkpoint, resume, ..Search::default() })
+        Mode::Search(SearchSettings { keep_going, checkpoint, resume, ..SearchSettings::default() })
     }
 
     fn simulation(&self) -> Result<Mode, String> {

@@ -6,7 +6,7 @@ use crate::cli::console;
 
 /// The numbers by which editors recognise messages.
 #[derive(Clone, Copy)]
-pub(super) enum Code {
+pub(super) enum Message {
     General = 1000,
     WrongCommandLine = 1102,
     AssumptionFalse = 2104,
@@ -65,30 +65,30 @@ pub(super) struct Messages {
 }
 
 impl Messages {
-    pub(super) fn info(self, code: Code, text: &str) {
+    pub(super) fn info(self, code: Message, text: &str) {
         self.print(code, Class::Information, text);
     }
 
-    pub(super) fn error(self, code: Code, text: &str) {
+    pub(super) fn error(self, code: Message, text: &str) {
         self.print(code, Class::Error, text);
     }
 
     pub(super) fn warning(self, text: &str) {
-        self.print(Code::General, Class::Warning, text);
+        self.print(Message::General, Class::Warning, text);
     }
 
-    pub(super) fn state(self, code: Code, text: &str) {
+    pub(super) fn state(self, code: Message, text: &str) {
         self.print(code, Class::State, text);
     }
 
     /// A message that people are not shown.
-    pub(super) fn for_tools(self, code: Code, text: &str) {
+    pub(super) fn for_tools(self, code: Message, text: &str) {
         if self.has_codes {
             self.info(code, text);
         }
     }
 
-    fn print(self, code: Code, class: Class, text: &str) {
+    fn print(self, code: Message, class: Class, text: &str) {
         if self.has_codes {
             let (code, class, text) = (code as u16, class as u8, inert(text));
             console::say(&format!(
@@ -96,7 +96,7 @@ impl Messages {
             ));
         } else {
             let prefix = match (class, code) {
-                (Class::Information, _) | (_, Code::BackToState) => "",
+                (Class::Information, _) | (_, Message::BackToState) => "",
                 (Class::Error, _) => "Error: ",
                 (Class::Warning, _) => "Warning: ",
                 (Class::State, _) => "State ",

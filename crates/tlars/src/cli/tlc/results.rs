@@ -7,10 +7,10 @@ use indexmap::IndexSet;
 use tlars_check::Counts;
 use tlars_syntax::{Diagnostic, Sources, Span};
 
-use super::messages::{Code, Messages};
+use super::messages::{Message, Messages};
 use super::transcript::parsing_file;
 use crate::export::conjunct;
-use crate::report::{Ending, Finding, Kind, Place, Report, State, Trace};
+use crate::report::{Finding, Kind, LassoEnd, Report, SourceRange, State, Trace};
 
 pub(super) struct Results<'a> {
     pub(super) messages: Messages,
@@ -45,8 +45,8 @@ impl Results<'_> {
             let help = error.help.as_ref().map_or(String::new(), |help| format!("\n{help}"));
             self.messages.bare(&format!("{place}\n\n{}{help}\n\n", error.message));
         }
-        self.messages.for_tools(Code::ParsingEnd, "SANY finished.");
-        self.messages.error(Code::ParsingFailed, "Parsing or semantic analysis failed.");
+        self.messages.for_tools(Message::ParsingEnd, "SANY finished.");
+        self.messages.error(Message::ParsingFailed, "Parsing or semantic analysis failed.");
     }
 
     pub(super) fn findings(&self) {
@@ -67,11 +67,12 @@ impl Results<'_> {
         }
         if self.report.findings_left_out > 0 {
             let count = self.report.findings_left_out;
-            self.messages.error(Code::General, &format!("{count} more violations are not shown."));
+            self.messages
+                .error(Message::General, &format!("{count} more violations are not shown."));
         }
     }
 
-    fn headline(&self, finding: &Finding) -> (Code, String) {
+    fn headline(&self, finding: &Finding) -> (Message, String) {
         let sources = &self.report.sources;
         let name = finding.name.as_deref().unwrap_or_default();
         let errors = finding.diagnostics.iter().map(|error| describe(error, sources));
@@ -80,22 +81,24 @@ impl Results<'_> {
         let initially = |noun| format!("{noun} {name} is violated by the initial state:");
         match (finding.kind, finding.diagnostics.first().and_then(main_span)) {
             (Kind::Invariant, _) if is_initial(finding) => {
-                (Code::InvariantViolatedInitially, initially("Invariant"))
+                (Message::InvariantViolatedInitially, initially("Invariant"))
             }
-            (Kind::InitialProperty, _) => (Code::PropertyViolatedInitially, initially("Property")),
+            (Kind::InitialProperty, _) => {
+                (Message::PropertyViolatedInitially, initially("Property"))
+            }
             (Kind::Invariant, _) => {
-                (Code::InvariantViolated, format!("Invariant {name} is violated."))
+                (Message::InvariantViolated, format!("Invariant {name} is violated."))
             }
             (Kind::ActionProperty, _) => {
-                (Code::ActionPropertyViolated, format!("Action property {name} is violated."))
+                (Message::ActionPropertyViolated, format!("Action property {name} is violated."))
             }
             (Kind::Liveness, _) => (
-                Code::TemporalPropertyViolated,
+                Message::TemporalPropertyViolated,
                 format!("Temporal property {name} was violated.\n"),
             ),
-            (Kind::Deadlock, _) => (Code::Deadlock, "Deadlock reached.".to_owned()),
+            (Kind::Deadlock, _) => (Message::Deadlock, "Deadlock reached.".to_owned()),
             (Kind::Assumption, Some(span)) => {
-                (Code::AssumptionFalse, format!("Assumption {} is false.", place(span, sources)))
+                (Message::AssumptionFalse, format!("Assumption {} is false.", place(span, sources)))
             }
             (Kind::Unassigned, _) if finding.trace.is_some() => {
                 let action = name.split('(').next().unwrap_or(name);
@@ -103,11 +106,11 @@ impl Results<'_> {
                     "Successor state is not completely specified by action {action} of the \
                      next-state relation:\n{errors}\n"
                 );
-                (Code::IncompleteSuccessor, text)
+                (Message::IncompleteSuccessor, text)
             }
-            (Kind::Unassigned, _) => (Code::IncompleteInitialState, details()),
-            (Kind::Assertion, _) => (Code::AssertionFailed, details()),
-            _ => (Code::General, details()),
+            (Kind::Unassigned, _) => (Message::IncompleteInitialState, details()),
+            (Kind::Assertion, _) => (Message::AssertionFailed, details()),
+            _ => (Message::General, details()),
         }
     }
 
@@ -115,33 +118,33 @@ impl Results<'_> {
         let messages = self.messages;
         match trace.lasso {
             Some(_) => messages.error(
-                Code::Counterexample,
+                Message::Counterexample,
                 "The following behavior constitutes a counter-example:\n",
             ),
             None => {
-                messages.error(Code::BehaviorUpToThisPoint, "The behavior up to this point is:")
+                messages.error(Message::BehaviorUpToThisPoint, "The behavior up to this point is:")
             }
         }
         for (index, state) in trace.states.iter().enumerate() {
             let variables = self.variables(state, index == 0);
             messages.state(
-                Code::State,
+                Message::State,
                 &format!("{}: <{}>\n{variables}", index + 1, trace.label(index)),
             );
         }
         match trace.lasso.as_ref().map(|lasso| &lasso.ending) {
             None => {}
-            Some(Ending::Stuttering) => {
+            Some(LassoEnd::Stuttering) => {
                 messages
-                    .state(Code::Stuttering, &format!("{}: Stuttering", trace.states.len() + 1));
+                    .state(Message::Stuttering, &format!("{}: Stuttering", trace.states.len() + 1));
             }
-            Some(Ending::BackTo { index, action }) => {
+            Some(LassoEnd::BackTo { index, action }) => {
                 let action = action.as_ref().map_or(String::new(), |it| format!(": <{it}>"));
                 let text = match index + 1 {
                     number if messages.has_codes => format!("{number}: Back to state{action}\n"),
                     number => format!("Back to state {number}{action}\n"),
                 };
-                messages.state(Code::BackToState, &text);
+                messages.state(Message::BackToState, &text);
             }
         }
     }
@@ -173,9 +176,9 @@ fn main_span(diagnostic: &Diagnostic) -> Option<Span> {
 }
 
 /// For TLC, a module is named like its file.
-fn place(span: Span, sources: &Sources) -> Place {
+fn place(span: Span, sources: &Sources) -> SourceRange {
     let origin = sources.origin(span);
     let module = Path::new(sources.path(origin.file)).file_stem().unwrap_or_default();
     let (start, end) = (sources.start(span), sources.end(span));
-    Place { span: origin, module: module.to_string_lossy().into(), start, end }
+    SourceRange { span: origin, module: module.to_string_lossy().into(), start, end }
 }

@@ -11,11 +11,11 @@ use tlars_model::{Model, ModuleOrigin};
 use tlars_syntax::{Diagnostic, Sources};
 
 use super::flags::Display;
-use super::messages::{Code, Messages};
+use super::messages::{Message, Messages};
 use super::results::{self, Results};
 use crate::exit;
 use crate::report::{Report, Tally, Verdict};
-use crate::run::{Event, Job, Mode, Search};
+use crate::run::{Event, Job, Mode, SearchSettings};
 
 const FIRST_PROGRESS: Duration = Duration::from_secs(3);
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(60);
@@ -32,19 +32,19 @@ pub(super) struct Transcript {
 
 impl Transcript {
     pub(super) fn begin(messages: Messages, display: Display, job: &Job) -> Self {
-        messages.info(Code::Version, concat!("TLC2 Version tlars-", env!("CARGO_PKG_VERSION")));
+        messages.info(Message::Version, concat!("TLC2 Version tlars-", env!("CARGO_PKG_VERSION")));
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let workers = if job.workers == 0 { cores } else { job.workers };
         let (code, mode) = match job.mode {
             Mode::Search(_) => {
-                (Code::SearchMode, "breadth-first search Model-Checking with fp 0 and")
+                (Message::SearchMode, "breadth-first search Model-Checking with fp 0 and")
             }
-            Mode::Simulation(_) => (Code::SimulationMode, "Random Simulation with"),
+            Mode::Simulation(_) => (Message::SimulationMode, "Random Simulation with"),
         };
         let (seed, workers) = (job.seed.cast_signed(), plural(workers as u64, "worker"));
         messages
             .info(code, &format!("Running {mode} seed {seed} with {workers} on {cores} cores."));
-        messages.for_tools(Code::ParsingStart, "Starting SANY...");
+        messages.for_tools(Message::ParsingStart, "Starting SANY...");
         Self {
             messages,
             display,
@@ -98,7 +98,7 @@ impl Transcript {
                     self.elapsed(),
                     now()
                 );
-                self.messages.info(Code::TemporalPropertiesChecked, &text);
+                self.messages.info(Message::TemporalPropertiesChecked, &text);
             }
             if let Some(path) = trace_file {
                 self.messages.bare(&format!("\"CounterExample written: {}\"", path.display()));
@@ -106,7 +106,7 @@ impl Transcript {
             self.conclude(report, counts);
         }
         let elapsed = self.elapsed();
-        self.messages.info(Code::Finished, &format!("Finished in {elapsed} at ({})", now()));
+        self.messages.info(Message::Finished, &format!("Finished in {elapsed} at ({})", now()));
     }
 
     fn loaded(&self, model: &Model, sources: &Sources) {
@@ -123,18 +123,18 @@ impl Transcript {
         }
         self.is_loaded.store(true, Ordering::Relaxed);
         self.start();
-        if let Mode::Search(Search { resume: Some(folder), .. }) = &self.mode {
+        if let Mode::Search(SearchSettings { resume: Some(folder), .. }) = &self.mode {
             let text = format!("Starting recovery from checkpoint {}", folder.display());
-            self.messages.info(Code::RecoveryStart, &text);
+            self.messages.info(Message::RecoveryStart, &text);
             self.has_counted_initial_states.store(true, Ordering::Relaxed);
         } else {
-            self.messages.info(Code::ComputingInitialStates, "Computing initial states...");
+            self.messages.info(Message::ComputingInitialStates, "Computing initial states...");
         }
     }
 
     fn start(&self) {
-        self.messages.for_tools(Code::ParsingEnd, "SANY finished.");
-        self.messages.info(Code::Starting, &format!("Starting... ({})", now()));
+        self.messages.for_tools(Message::ParsingEnd, "SANY finished.");
+        self.messages.info(Message::Starting, &format!("Starting... ({})", now()));
     }
 
     fn count_initial_states(&self, counts: &Counts) {
@@ -142,7 +142,7 @@ impl Transcript {
             let states = plural(counts.initial, "distinct state");
             let text =
                 format!("Finished computing initial states: {states} generated at {}.", now());
-            self.messages.info(Code::InitialStatesComputed, &text);
+            self.messages.info(Message::InitialStatesComputed, &text);
         }
     }
 
@@ -172,27 +172,27 @@ impl Transcript {
             rate(counts.distinct),
             grouped(counts.queued),
         );
-        self.messages.info(Code::Progress, &text);
+        self.messages.info(Message::Progress, &text);
     }
 
     fn simulation_progress(&self, SimulationCounts { generated, traces, .. }: SimulationCounts) {
         let text = format!("Progress: {generated} states checked, {traces} traces generated.");
-        self.messages.info(Code::SimulationProgress, &text);
+        self.messages.info(Message::SimulationProgress, &text);
     }
 
     fn checkpointed(&self) {
-        if let Mode::Search(Search { checkpoint: Some(checkpoint), .. }) = &self.mode {
+        if let Mode::Search(SearchSettings { checkpoint: Some(checkpoint), .. }) = &self.mode {
             let text = format!("Checkpointing of run {}", checkpoint.folder.display());
-            self.messages.info(Code::CheckpointStart, &text);
+            self.messages.info(Message::CheckpointStart, &text);
             self.messages
-                .info(Code::CheckpointEnd, &format!("Checkpointing completed at ({})", now()));
+                .info(Message::CheckpointEnd, &format!("Checkpointing completed at ({})", now()));
         }
     }
 
     fn resumed(&self, Counts { distinct, queued, .. }: Counts) {
         let text =
             format!("Recovery completed. {distinct} states examined. {queued} states on queue.");
-        self.messages.info(Code::RecoveryEnd, &text);
+        self.messages.info(Message::RecoveryEnd, &text);
     }
 
     fn checking_liveness(&self, counts: &Counts) {
@@ -203,27 +203,27 @@ impl Transcript {
             counts.distinct,
             now()
         );
-        self.messages.info(Code::CheckingTemporalProperties, &text);
+        self.messages.info(Message::CheckingTemporalProperties, &text);
     }
 
     fn conclude(&self, report: &Report, counts: Option<Counts>) {
         let messages = self.messages;
         match (report.verdict(), &report.cut) {
-            (Verdict::Success, _) => messages.info(Code::Success, &report.headline()),
+            (Verdict::Success, _) => messages.info(Message::Success, &report.headline()),
             (Verdict::StoppedBySpecification, Some(cut)) => messages.warning(&cut.to_string()),
-            (_, Some(cut)) => messages.error(Code::General, &cut.to_string()),
+            (_, Some(cut)) => messages.error(Message::General, &cut.to_string()),
             _ => {}
         }
         if let Some(folder) = &report.resumable_from {
             messages.bare(&format!("To go on, add `-recover {}`.", folder.display()));
         }
         if self.display.coverage && report.tally.is_some() {
-            messages.info(Code::CoverageStart, &format!("The coverage statistics at {}", now()));
+            messages.info(Message::CoverageStart, &format!("The coverage statistics at {}", now()));
             for row in &report.coverage {
                 let text = format!("<{} {}>: {}:{}", row.name, row.place, row.found, row.fired);
-                messages.info(Code::ActionCoverage, &text);
+                messages.info(Message::ActionCoverage, &text);
             }
-            messages.info(Code::CoverageEnd, "End of statistics.");
+            messages.info(Message::CoverageEnd, "End of statistics.");
         }
         if let Some(counts @ Counts { generated, distinct, queued, depth, .. }) = counts {
             if messages.has_codes {
@@ -233,9 +233,9 @@ impl Transcript {
                 "{generated} states generated, {distinct} distinct states found, \
                  {queued} states left on queue."
             );
-            messages.info(Code::Counts, &text);
+            messages.info(Message::Counts, &text);
             let text = format!("The depth of the complete state graph search is {depth}.");
-            messages.info(Code::Depth, &text);
+            messages.info(Message::Depth, &text);
         }
         if let Some(Tally::Simulation { seed, counts }) = report.tally {
             self.simulation_progress(counts);
@@ -244,7 +244,7 @@ impl Transcript {
                 counts.generated,
                 seed.cast_signed()
             );
-            messages.info(Code::SimulationCounts, &text);
+            messages.info(Message::SimulationCounts, &text);
         }
     }
 

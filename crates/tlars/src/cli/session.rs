@@ -16,7 +16,7 @@ use crate::print::wrap;
 use crate::report::Value;
 use crate::run::of_compile_error;
 
-pub(super) struct Workbench {
+pub(super) struct Session {
     loader: Loader,
     pub(super) model: Model,
     pub(super) program: Program,
@@ -29,7 +29,7 @@ pub(super) enum Purpose {
     Stepping,
 }
 
-impl Workbench {
+impl Session {
     pub(super) fn open(
         spec: Option<PathBuf>,
         config: Option<PathBuf>,
