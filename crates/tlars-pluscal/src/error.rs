@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use tlars_syntax::{Diagnostic, Span};
+
+use crate::Warning;
 use crate::ast::{Name, Routine};
 
 /// A fault in an algorithm.
@@ -13,16 +16,21 @@ pub struct Error {
     /// Where, as bytes of the module.
     pub range: Range<usize>,
     /// What to do about it.
-    pub hint: Option<String>,
+    pub hint: String,
 }
 
 impl Error {
+    /// `module` is where the text that was translated lies.
+    pub fn diagnostic(&self, module: Span) -> Diagnostic {
+        Diagnostic::error(&self.message).at(module.part(&self.range)).help(&self.hint)
+    }
+
     pub(crate) fn new(
         message: impl Into<String>,
         range: Range<usize>,
         hint: impl Into<String>,
     ) -> Self {
-        Error { message: message.into(), range, hint: Some(hint.into()) }
+        Error { message: message.into(), range, hint: hint.into() }
     }
 
     pub(crate) fn declared_twice(name: &Name) -> Self {
@@ -46,6 +54,14 @@ impl Error {
         let message = format!("`{name}` takes {wanted} argument{plural}, but is given {given}");
         let hint = format!("it is declared as `{name}({})`", parameters.join(", "));
         Err(Error::new(message, call.range.clone(), hint))
+    }
+}
+
+impl Warning {
+    /// `module` is where the text that was translated lies.
+    pub fn diagnostic(&self, module: Span) -> Diagnostic {
+        let main = Diagnostic::warning(&self.message).at(module.part(&self.range)).help(&self.hint);
+        self.related.iter().fold(main, |all, (range, role)| all.label(module.part(range), role))
     }
 }
 

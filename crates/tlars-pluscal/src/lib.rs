@@ -70,18 +70,26 @@ pub fn translate(module: &str) -> Result<Option<Translation>, Vec<Error>> {
     let text =
         if module[..replaces.start].ends_with('\n') { text } else { Text::from("").hang(0, text) };
     let (text, source_map) = text.render();
-    let Review { warnings, faulty_calls, corrects_tail_calls } =
-        review(module, &source, &options, &present)?;
-    Ok(Some(Translation {
-        text,
-        replaces,
-        status,
-        algorithm: keyword,
-        source_map,
-        warnings,
-        faulty_calls,
-        corrects_tail_calls,
-    }))
+    // One more pass, to look at an algorithm that is now known to translate.
+    tlars_syntax::with_parser_stack(|| {
+        let mut algorithm = parse::algorithm(&source)?;
+        let mut found = warnings::capture::find(module, &algorithm);
+        macros::expand(&mut algorithm)?;
+        labels::enforce(&mut algorithm, &options)?;
+        found.extend(warnings::old_values::find(&algorithm));
+        let names = Generator::new(&algorithm, &options, &source)?.names;
+        let faulty_calls = warnings::tail_calls::find(&algorithm, &names, &present);
+        Ok(Some(Translation {
+            text,
+            replaces,
+            status,
+            algorithm: keyword,
+            source_map,
+            warnings: warnings::tidied(found),
+            faulty_calls: warnings::tidied(faulty_calls),
+            corrects_tail_calls: !recursion::restoring_procedures(&algorithm).is_empty(),
+        }))
+    })
 }
 
 /// Translates, and compares with the translation that the module has.
@@ -142,33 +150,5 @@ fn generate(source: &Source, options: &Options) -> Result<Text, Vec<Error>> {
         macros::expand(&mut algorithm)?;
         labels::enforce(&mut algorithm, options)?;
         Generator::new(&algorithm, options, source)?.translation()
-    })
-}
-
-struct Review {
-    warnings: Vec<Warning>,
-    faulty_calls: Vec<Warning>,
-    corrects_tail_calls: bool,
-}
-
-/// Goes through the passes once more, to look at an algorithm that is known to translate.
-fn review(
-    module: &str,
-    source: &Source,
-    options: &Options,
-    present: &Essence,
-) -> Result<Review, Vec<Error>> {
-    tlars_syntax::with_parser_stack(|| {
-        let mut algorithm = parse::algorithm(source)?;
-        let mut found = warnings::capture::find(module, &algorithm);
-        macros::expand(&mut algorithm)?;
-        labels::enforce(&mut algorithm, options)?;
-        found.extend(warnings::old_values::find(&algorithm));
-        let names = Generator::new(&algorithm, options, source)?.names;
-        Ok(Review {
-            warnings: warnings::tidied(found),
-            faulty_calls: warnings::tidied(warnings::tail_calls::find(&algorithm, &names, present)),
-            corrects_tail_calls: !recursion::restoring_procedures(&algorithm).is_empty(),
-        })
     })
 }

@@ -60,7 +60,7 @@ fn faults_are_reported_at_their_lines() {
         writeln!(report, "{name}").unwrap();
         for error in translate(&module).expect_err(name) {
             let line = module[..error.range.start].matches('\n').count() + 1;
-            let (text, hint) = (&module[error.range.clone()], error.hint.as_ref().unwrap());
+            let (text, hint) = (&module[error.range.clone()], &error.hint);
             writeln!(report, "  line {line} at `{text}`: {error}\n    hint: {hint}").unwrap();
         }
     }

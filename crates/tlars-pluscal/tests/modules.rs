@@ -37,6 +37,15 @@ fn status_after(edits: &[(&str, &str)]) -> Status {
 }
 
 #[test]
+fn the_comment_may_end_in_a_row_of_stars_of_any_length() {
+    for end in ["**)", "***)", "^*)"] {
+        let module = format!("---- MODULE M ----\n(* --algorithm A {{ {{ skip {end}\n====");
+        let errors = translate(&module).unwrap_err();
+        assert!(errors[0].range.end <= module.rfind("*)").unwrap(), "{errors:?}");
+    }
+}
+
+#[test]
 fn prose_about_algorithms_is_not_an_algorithm() {
     let module = "---- MODULE M ----\n(* Use --algorithm to start one. *)\n\
                   \\* --algorithm Old { { skip } }\nS == \"--algorithm A {\"\n====\n\

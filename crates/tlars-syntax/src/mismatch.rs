@@ -41,7 +41,7 @@ impl<'a, R: RuleType> Mismatch<'a, R> {
     pub(crate) fn new(code: &'a BlankedText, error: &'a Error<R>) -> Result<Self, Diagnostic> {
         let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
         let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
-            return Err(too_deep(code.span_of(offset..offset)));
+            return Err(too_deep(code.span.part(&(offset..offset))));
         };
         let mut rest = tokens(&code.text).filter(|token| token.kind != Kind::Space).peekable();
         let before = std::iter::from_fn(|| rest.next_if(|token| token.end() <= offset)).collect();
@@ -54,7 +54,7 @@ impl<'a, R: RuleType> Mismatch<'a, R> {
         match (self.found, self.before.last()) {
             (Some(token), _) => Diagnostic::error(message).at(self.span(&token)),
             (None, Some(last)) => Diagnostic::error(message).label(self.span(last), "after this"),
-            (None, None) => Diagnostic::error(message).at(self.code.span_of(0..0)),
+            (None, None) => Diagnostic::error(message).at(self.code.span.part(&(0..0))),
         }
     }
 
@@ -82,7 +82,7 @@ impl<'a, R: RuleType> Mismatch<'a, R> {
     }
 
     pub(crate) fn span(&self, token: &Token<'_>) -> Span {
-        self.code.span_of(token.range())
+        self.code.span.part(&token.range())
     }
 
     /// The innermost bracket, IF or LET that is still open.

@@ -17,7 +17,7 @@ use crate::exit;
 pub(crate) use trace::{Action, Binding, FairAction, InLoop, Lasso, LassoEnd, State, Trace};
 pub(crate) use value::{Value, escape_controls};
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Report {
     pub(crate) spec: PathBuf,
     /// What every span in the report points into.
@@ -135,22 +135,7 @@ pub(crate) struct SourceRange {
 
 impl Report {
     pub(crate) fn new(spec: &Path) -> Self {
-        Self {
-            spec: spec.to_owned(),
-            sources: Sources::default(),
-            findings: Vec::new(),
-            findings_left_out: 0,
-            cut: None,
-            tally: None,
-            leaves_out_liveness: false,
-            coverage: Vec::new(),
-            audit: None,
-            warnings: Vec::new(),
-            is_strict: false,
-            resumable_from: None,
-            starter_config: None,
-            elapsed: Duration::ZERO,
-        }
+        Self { spec: spec.to_owned(), ..Self::default() }
     }
 
     pub(crate) fn verdict(&self) -> Verdict {

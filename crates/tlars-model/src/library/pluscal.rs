@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use tlars_pluscal::{Status, Translation, Warning};
+use tlars_pluscal::{Status, Translation};
 use tlars_syntax::{Diagnostic, ModuleText, Origin, Parsed, Span, ast};
 
 use super::Reader;
@@ -16,8 +16,6 @@ impl Reader {
         written: &ast::Module,
     ) -> Result<Option<Parsed<ast::Module>>, Vec<Diagnostic>> {
         let region = self.region(module.span);
-        let span =
-            |range: &Range<usize>| Span::new(region.file, shift(range, region.start as usize));
         let has_behavior = exported_definitions(written).any(|it| it.name.as_str() == "Next");
         let text = self.sources.text(region);
 
@@ -27,30 +25,17 @@ impl Reader {
             Err(errors) if has_behavior => {
                 let warning = |error: &tlars_pluscal::Error| {
                     Diagnostic::warning(format!("the algorithm cannot be translated: {error}"))
-                        .at(span(&error.range))
+                        .at(region.part(&error.range))
                         .help("the TLA+ already in the module is checked instead")
                 };
                 self.warnings.extend(errors.first().map(warning));
                 return Ok(None);
             }
-            Err(errors) => {
-                let diagnostic = |error: tlars_pluscal::Error| Diagnostic {
-                    help: error.hint,
-                    ..Diagnostic::error(error.message).at(span(&error.range))
-                };
-                return Err(errors.into_iter().map(diagnostic).collect());
-            }
+            Err(errors) => return Err(errors.iter().map(|it| it.diagnostic(region)).collect()),
         };
 
-        let diagnostic = |warning: &Warning| {
-            let main = Diagnostic::warning(&warning.message).at(span(&warning.range));
-            let related = warning.related.iter();
-            related
-                .fold(main, |all, (range, role)| all.label(span(range), role))
-                .help(&warning.hint)
-        };
         let found = translation.faulty_calls.iter().chain(&translation.warnings);
-        self.warnings.extend(found.map(diagnostic));
+        self.warnings.extend(found.map(|it| it.diagnostic(region)));
 
         let warning = match translation.status {
             Status::Missing if !has_behavior => {
@@ -75,7 +60,7 @@ impl Reader {
             Status::Stale => Diagnostic::warning("the translation no longer matches the algorithm")
                 .help("the translation is what is checked; `tlars translate` brings it up to date"),
         };
-        self.warnings.push(warning.at(span(&translation.algorithm)));
+        self.warnings.push(warning.at(region.part(&translation.algorithm)));
         Ok(None)
     }
 

@@ -22,7 +22,7 @@ impl BlankedText {
         let mut code = Self { text: String::with_capacity(span.range().len()), span };
         let (mut depth, mut previous) = (0_usize, "");
         for token in tokens(sources.text(span)) {
-            let place = code.span_of(token.range());
+            let place = code.span.part(&token.range());
             match token.kind {
                 Kind::UnclosedComment => return Err(unclosed_comment(place)),
                 Kind::UnclosedString => return Err(unclosed_string(place)),
@@ -52,16 +52,10 @@ impl BlankedText {
         with_parser_stack(|| P::parse(rule, &self.text))
     }
 
-    /// The place in the file of a range of this text.
-    pub(crate) fn span_of(&self, range: std::ops::Range<usize>) -> Span {
-        let base = self.span.start as usize;
-        Span::new(self.span.file, base + range.start..base + range.end)
-    }
-
     /// The place of a pair, less the trailing space that pest counts in after an optional part.
     pub(crate) fn place<R: RuleType>(&self, pair: &pest::iterators::Pair<'_, R>) -> Span {
         let start = pair.as_span().start();
-        self.span_of(start..start + pair.as_str().trim_ascii_end().len())
+        self.span.part(&(start..start + pair.as_str().trim_ascii_end().len()))
     }
 }
 

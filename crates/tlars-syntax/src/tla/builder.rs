@@ -112,7 +112,7 @@ impl<'a> Builder<'a> {
     pub(super) fn first_token(&self, node: &Node<'_>) -> Span {
         let start = node.as_span().start();
         let length = tokens(node.as_str()).next().map_or(0, |token| token.text.len());
-        self.code.span_of(start..start + length)
+        self.code.span.part(&(start..start + length))
     }
 
     pub(super) fn name(&self, node: &Node<'_>) -> Name {

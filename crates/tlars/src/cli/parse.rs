@@ -6,6 +6,7 @@ use tlars_model::{Disk, Loader};
 
 use super::arguments::Libraries;
 use super::console;
+use super::session::shown;
 use crate::exit;
 
 /// Check the syntax, names and levels of a module and of those it imports
@@ -21,13 +22,9 @@ pub(super) struct Arguments {
 pub(super) fn run(Arguments { spec, libraries }: Arguments) -> u8 {
     let spec = super::arguments::with_extension(spec, "tla");
     let mut loader = Loader::new(Disk, libraries.folders);
-    let failure = loader.check_modules(&spec).err();
-    let warnings = loader.take_warnings();
-    for diagnostic in warnings.iter().chain(failure.iter().flat_map(|failure| &failure.errors)) {
-        console::diagnose(diagnostic, loader.sources());
-    }
-    if let Some(failure) = failure {
-        return failure.kind.exit_code();
+    let checked = loader.check_modules(&spec);
+    if let Err(code) = shown(&mut loader, checked) {
+        return code;
     }
     console::say(&format!("{} has no error of syntax, names or levels.", spec.display()));
     exit::SUCCESS

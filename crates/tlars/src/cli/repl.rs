@@ -96,13 +96,12 @@ fn parse_command(text: &str) -> Result<(Command, &str), u8> {
     let (word, argument) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
     match COMMANDS.iter().find(|(name, _)| !word.is_empty() && name.starts_with(word)) {
         Some((_, command)) => Ok((*command, argument.trim())),
-        None => Err(match nearest(word, COMMANDS.map(|(name, _)| name)) {
-            Some(name) => refuse(
-                format!("there is no command `:{word}`"),
-                &format!("did you mean `:{name}`?"),
-            ),
-            None => refuse(format!("there is no command `:{word}`"), "`:help` lists them"),
-        }),
+        None => {
+            let meant = nearest(word, COMMANDS.map(|(name, _)| name));
+            let help =
+                meant.map_or("`:help` lists them".into(), |it| format!("did you mean `:{it}`?"));
+            Err(refuse(format!("there is no command `:{word}`"), &help))
+        }
     }
 }
 

@@ -97,7 +97,8 @@ impl Session {
     }
 }
 
-fn shown<T>(loader: &mut Loader, result: Result<T, Failure>) -> Result<T, u8> {
+/// Shows the warnings and errors of a step of loading, and gives the exit code if it failed.
+pub(super) fn shown<T>(loader: &mut Loader, result: Result<T, Failure>) -> Result<T, u8> {
     let warnings = loader.take_warnings();
     let errors = result.as_ref().err().into_iter().flat_map(|failure| &failure.errors);
     warnings.iter().chain(errors).for_each(|it| console::diagnose(it, loader.sources()));

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use tlars_operators::write_atomically;
-use tlars_pluscal::{Status, Translation, Warning};
+use tlars_pluscal::{Status, Translation};
 use tlars_syntax::{Diagnostic, FileId, FileKind, Sources, Span, replace_lines};
 
 use super::{arguments, console};
@@ -57,7 +57,7 @@ fn translate(path: &Path, only_check: bool, sources: &mut Sources) -> Result<u8,
     for (region, translation) in &outdated {
         let faulty_calls = translation.faulty_calls.iter().filter(|_| only_check);
         for warning in faulty_calls.chain(&translation.warnings) {
-            console::diagnose(&diagnostic(*region, warning), sources);
+            console::diagnose(&warning.diagnostic(*region), sources);
         }
     }
     outdated.retain(|(_, translation)| translation.status != Status::Current);
@@ -95,12 +95,12 @@ fn translate(path: &Path, only_check: bool, sources: &mut Sources) -> Result<u8,
 fn changes(region: Span, translation: &Translation) -> impl Iterator<Item = Diagnostic> {
     let fairness = (translation.status == Status::ExtraFairness).then(|| {
         Diagnostic::warning("the new translation assumes less fairness than the old")
-            .at(within(region, &translation.algorithm))
+            .at(region.part(&translation.algorithm))
             .help("write `fair` in the algorithm if you want it back")
     });
     let calls = translation.faulty_calls.iter().map(move |call| {
         Diagnostic::warning("the old translation did not restore the parameters at this tail call")
-            .at(within(region, &call.range))
+            .at(region.part(&call.range))
             .help(
                 "the new one does, so check the model again; `pcal.trans` brings the fault back \
                  unless you put a label before the `return`",
@@ -109,23 +109,11 @@ fn changes(region: Span, translation: &Translation) -> impl Iterator<Item = Diag
     fairness.into_iter().chain(calls)
 }
 
-fn diagnostic(region: Span, warning: &Warning) -> Diagnostic {
-    let main = Diagnostic::warning(&warning.message).at(within(region, &warning.range));
-    let related = warning.related.iter();
-    related
-        .fold(main, |all, (range, role)| all.label(within(region, range), role))
-        .help(&warning.hint)
-}
-
 /// The translation of each module's algorithm, with the text that its offsets count in.
 fn translations(sources: &Sources, file: FileId) -> Result<Vec<(Span, Translation)>, Failure> {
     let translate = |region: Span| {
-        let diagnostic = |error: tlars_pluscal::Error| Diagnostic {
-            help: error.hint,
-            ..Diagnostic::error(error.message).at(within(region, &error.range))
-        };
         let translation = tlars_pluscal::translate(sources.text(region)).map_err(|errors| {
-            Failure(exit::MODULE, errors.into_iter().map(diagnostic).collect())
+            Failure(exit::MODULE, errors.iter().map(|it| it.diagnostic(region)).collect())
         })?;
         Ok::<_, Failure>(translation.map(|translation| (region, translation)))
     };
@@ -150,7 +138,7 @@ fn splice(
     region: Span,
     translation: &Translation,
 ) -> Result<Vec<u8>, Diagnostic> {
-    let (text, span) = (sources.file_text(region.file), within(region, &translation.replaces));
+    let (text, span) = (sources.file_text(region.file), region.part(&translation.replaces));
     let line_at = |offset: u32| text[..offset as usize].matches('\n').count();
     let (line, offset) = (line_at(span.start), span.start as usize);
     let before = text[..offset].rsplit('\n').next().unwrap_or_default();
@@ -166,8 +154,4 @@ fn splice(
         return Err(error.at(span).help("start a new line after the algorithm's comment"));
     }
     with(&translation.text)
-}
-
-fn within(region: Span, range: &std::ops::Range<usize>) -> Span {
-    Span::new(region.file, region.start as usize + range.start..region.start as usize + range.end)
 }

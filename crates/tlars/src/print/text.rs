@@ -52,12 +52,7 @@ impl Text<'_> {
         }
         report.audit.as_ref().map_or(Ok(()), |audit| self.audit(audit))?;
         match report.tally {
-            Some(Tally::Search(Counts { generated, distinct, queued, depth, .. })) => writeln!(
-                self.out,
-                "{generated} states generated, {distinct} distinct states found, \
-                 {queued} states left on queue.\n\
-                 The depth of the complete state graph search is {depth}."
-            ),
+            Some(Tally::Search(counts)) => writeln!(self.out, "{}", summary(counts).join("\n")),
             Some(Tally::Simulation { seed, counts }) => {
                 let SimulationCounts { traces, states, generated, depth } = counts;
                 writeln!(
@@ -156,4 +151,13 @@ impl Text<'_> {
     fn line(&mut self, paint: anstyle::Style, text: &str) -> io::Result<()> {
         writeln!(self.out, "{}", self.style.paint(paint, &printable(text)))
     }
+}
+
+/// TLC's two closing lines, which scripts read.
+pub(crate) fn summary(Counts { generated, distinct, queued, depth, .. }: Counts) -> [String; 2] {
+    let found = format!("{generated} states generated, {distinct} distinct states found");
+    [
+        format!("{found}, {queued} states left on queue."),
+        format!("The depth of the complete state graph search is {depth}."),
+    ]
 }

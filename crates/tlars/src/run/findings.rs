@@ -101,30 +101,10 @@ impl<'a> Explainer<'a> {
         trace.extend(fault.step);
         let finding = match fault.cause {
             Cause::Exit => return Err(Cut::BySpecification),
-            Cause::Invariant(it) => {
-                violated(Kind::Invariant, exit::SAFETY, "Invariant", &it, "in the last state")
-            }
-            Cause::InitialProperty(it) => violated(
-                Kind::InitialProperty,
-                exit::PROPERTY,
-                "Property",
-                &it,
-                "in an initial state",
-            ),
-            Cause::ActionProperty(it) => violated(
-                Kind::ActionProperty,
-                exit::PROPERTY,
-                "Action property",
-                &it,
-                "of the last step",
-            ),
-            Cause::Postcondition(it) => violated(
-                Kind::Postcondition,
-                exit::ASSUMPTION,
-                "Postcondition",
-                &it,
-                "after the search",
-            ),
+            Cause::Invariant(it) => violated(Kind::Invariant, &it),
+            Cause::InitialProperty(it) => violated(Kind::InitialProperty, &it),
+            Cause::ActionProperty(it) => violated(Kind::ActionProperty, &it),
+            Cause::Postcondition(it) => violated(Kind::Postcondition, &it),
             Cause::Unassigned { action, variables } => self.unassigned(action, &variables),
             Cause::Evaluation { stage, error } => self.evaluation(stage, &error, trace.len()),
         };
@@ -224,7 +204,13 @@ impl<'a> Explainer<'a> {
     }
 }
 
-fn violated(kind: Kind, code: u8, noun: &str, violation: &Violation, when: &str) -> Finding {
+fn violated(kind: Kind, violation: &Violation) -> Finding {
+    let (code, noun, when) = match kind {
+        Kind::InitialProperty => (exit::PROPERTY, "Property", "in an initial state"),
+        Kind::ActionProperty => (exit::PROPERTY, "Action property", "of the last step"),
+        Kind::Postcondition => (exit::ASSUMPTION, "Postcondition", "after the search"),
+        _ => (exit::SAFETY, "Invariant", "in the last state"),
+    };
     let Label { name, span } = &violation.property;
     // One from the command line is named by its text.
     let is_name = name.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '!'));

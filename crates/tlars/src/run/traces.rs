@@ -1,7 +1,6 @@
 //! Turns the search's codes and numbers into names, places and values.
 
 use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use tlars_check::{ActionId, Code, Counterexample, Step};
@@ -136,10 +135,7 @@ impl<'a> TraceBuilder<'a> {
     }
 
     fn value(&mut self, value: tlars_value::Value) -> Arc<Value> {
-        match self.values.entry(value.bits()) {
-            Entry::Occupied(known) => known.get().clone(),
-            Entry::Vacant(slot) => slot.insert(Arc::new(value.into())).clone(),
-        }
+        self.values.entry(value.bits()).or_insert_with(|| Arc::new(value.into())).clone()
     }
 
     fn action(&mut self, id: ActionId) -> Arc<Action> {

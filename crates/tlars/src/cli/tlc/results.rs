@@ -32,7 +32,7 @@ impl Results<'_> {
     pub(super) fn module_errors(&self) {
         let sources = &self.report.sources;
         let errors: Vec<_> = self.report.findings.iter().flat_map(|it| &it.diagnostics).collect();
-        let spans = errors.iter().filter_map(|error| main_span(error));
+        let spans = errors.iter().filter_map(|error| error.span());
         let files: IndexSet<_> =
             spans.map(|span| sources.path(sources.origin(span).file)).collect();
         for file in files {
@@ -40,7 +40,7 @@ impl Results<'_> {
         }
         self.messages.bare(&format!("Semantic errors:\n\n*** Errors: {}\n", errors.len()));
         for error in errors {
-            let place = main_span(error).map(|span| place(span, sources).to_string());
+            let place = error.span().map(|span| place(span, sources).to_string());
             let place = place.unwrap_or_else(|| "Unknown location".to_owned());
             let help = error.help.as_ref().map_or(String::new(), |help| format!("\n{help}"));
             self.messages.bare(&format!("{place}\n\n{}{help}\n\n", error.message));
@@ -79,7 +79,7 @@ impl Results<'_> {
         let errors = errors.collect::<Vec<_>>().join("\n");
         let details = || format!("{}\n{errors}", finding.headline);
         let initially = |noun| format!("{noun} {name} is violated by the initial state:");
-        match (finding.kind, finding.diagnostics.first().and_then(main_span)) {
+        match (finding.kind, finding.diagnostics.first().and_then(Diagnostic::span)) {
             (Kind::Invariant, _) if is_initial(finding) => {
                 (Message::InvariantViolatedInitially, initially("Invariant"))
             }
@@ -169,10 +169,6 @@ pub(super) fn describe(diagnostic: &Diagnostic, sources: &Sources) -> String {
 fn is_initial(finding: &Finding) -> bool {
     matches!(finding.kind, Kind::Invariant | Kind::InitialProperty)
         && finding.trace.as_ref().is_some_and(|trace| trace.states.len() == 1)
-}
-
-fn main_span(diagnostic: &Diagnostic) -> Option<Span> {
-    diagnostic.labels.first().map(|label| label.span)
 }
 
 /// For TLC, a module is named like its file.

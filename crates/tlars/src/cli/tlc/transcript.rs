@@ -14,6 +14,7 @@ use super::flags::Display;
 use super::messages::{Message, Messages};
 use super::results::{self, Results};
 use crate::exit;
+use crate::print::text::summary;
 use crate::report::{Report, Tally, Verdict};
 use crate::run::{Event, Job, Mode, SearchSettings};
 
@@ -225,17 +226,13 @@ impl Transcript {
             }
             messages.info(Message::CoverageEnd, "End of statistics.");
         }
-        if let Some(counts @ Counts { generated, distinct, queued, depth, .. }) = counts {
+        if let Some(counts) = counts {
             if messages.has_codes {
                 self.progress(counts);
             }
-            let text = format!(
-                "{generated} states generated, {distinct} distinct states found, \
-                 {queued} states left on queue."
-            );
-            messages.info(Message::Counts, &text);
-            let text = format!("The depth of the complete state graph search is {depth}.");
-            messages.info(Message::Depth, &text);
+            let [states, depth] = summary(counts);
+            messages.info(Message::Counts, &states);
+            messages.info(Message::Depth, &depth);
         }
         if let Some(Tally::Simulation { seed, counts }) = report.tally {
             self.simulation_progress(counts);
