@@ -9,7 +9,7 @@ use tlars_operators::Effects;
 use tlars_reference::{Check, Limits, Moment, Solutions};
 use tlars_value::Value;
 
-use crate::auditor::{Auditor, Compared, Difference, Discord, failure, other_split};
+use crate::auditor::{Auditor, Compared, Difference, Disagreement, failure, other_split};
 use crate::sample::{Answer, Generated, Produced, Record, Sample};
 
 /// The interpreter's steps for one state, and for all the initial states: some seconds each.
@@ -215,8 +215,10 @@ impl Audit {
     fn agrees(&mut self, compared: Compared) -> bool {
         match compared {
             Ok(()) => return true,
-            Err(Discord::NoAnswer(reason)) => _ = self.obstacle.get_or_insert(reason),
-            Err(Discord::Difference(difference)) => _ = self.difference.get_or_insert(difference),
+            Err(Disagreement::NoAnswer(reason)) => _ = self.obstacle.get_or_insert(reason),
+            Err(Disagreement::Difference(difference)) => {
+                _ = self.difference.get_or_insert(difference)
+            }
         }
         false
     }
@@ -226,6 +228,6 @@ fn describe(first_false: Option<&str>) -> String {
     first_false.map_or("all hold".to_owned(), |name| format!("{name} is false"))
 }
 
-fn engine_failed() -> Discord {
-    Discord::NoAnswer("the search met an error there".to_owned())
+fn engine_failed() -> Disagreement {
+    Disagreement::NoAnswer("the search met an error there".to_owned())
 }

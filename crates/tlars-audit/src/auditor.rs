@@ -32,13 +32,13 @@ pub struct Difference {
 }
 
 /// Why a comparison does not end in agreement.
-pub(crate) enum Discord {
+pub(crate) enum Disagreement {
     Difference(Difference),
     /// One side has no answer, for this reason.
     NoAnswer(String),
 }
 
-pub(crate) type Compared<T = ()> = Result<T, Discord>;
+pub(crate) type Compared<T = ()> = Result<T, Disagreement>;
 
 impl<'a> Auditor<'a> {
     pub fn new(model: &'a Model, program: &'a Program) -> Self {
@@ -48,12 +48,14 @@ impl<'a> Auditor<'a> {
     pub(crate) fn interpreter(&mut self) -> Compared<&mut Interpreter<'a>> {
         let (model, program) = (self.model, self.program);
         if program.caches_effects() {
-            return Err(Discord::NoAnswer("TLCCache keeps a value from the search".to_owned()));
+            return Err(Disagreement::NoAnswer(
+                "TLCCache keeps a value from the search".to_owned(),
+            ));
         }
         let limits = Limits { fuel: SETUP_FUEL, effects: Effects::LEVEL };
         let new = || Interpreter::new(model, program.store().clone(), program.settings(), limits);
         let made = self.interpreter.get_or_insert_with(new);
-        made.as_mut().map_err(|error| Discord::NoAnswer(error.to_string()))
+        made.as_mut().map_err(|error| Disagreement::NoAnswer(error.to_string()))
     }
 
     /// Fails unless both evaluators check the same formulas in this way. They may see different
@@ -84,8 +86,8 @@ impl<'a> Auditor<'a> {
         state: &[Value],
         engine: impl ToString,
         interpreter: impl ToString,
-    ) -> Discord {
-        Discord::Difference(Difference {
+    ) -> Disagreement {
+        Disagreement::Difference(Difference {
             subject: subject.to_owned(),
             state: (!state.is_empty()).then(|| self.show(state)),
             engine: engine.to_string(),
@@ -94,14 +96,16 @@ impl<'a> Auditor<'a> {
     }
 }
 
-pub(crate) fn other_split() -> Discord {
-    Discord::NoAnswer("the two evaluators take the temporal formulas apart differently".to_owned())
+pub(crate) fn other_split() -> Disagreement {
+    Disagreement::NoAnswer(
+        "the two evaluators take the temporal formulas apart differently".to_owned(),
+    )
 }
 
 /// The interpreter's error in words, if it is one of the model's.
 pub(crate) fn failure(error: &Error) -> Compared<String> {
     match error.kind() {
-        ErrorKind::Exhausted => Err(Discord::NoAnswer(error.to_string())),
+        ErrorKind::Exhausted => Err(Disagreement::NoAnswer(error.to_string())),
         _ => Ok(format!("an error: {error}")),
     }
 }

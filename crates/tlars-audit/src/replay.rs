@@ -3,13 +3,13 @@
 //! Only a definite answer to the contrary refutes one. What the interpreter cannot evaluate
 //! within its budget rests on the engine, which has replayed every step itself.
 
-use tlars_check::{Counterexample, Ending, Step, Verdict};
+use tlars_check::{Counterexample, LassoEnd, Step, Verdict};
 use tlars_eval::{Cause, Fault, Violation};
 use tlars_operators::{Effects, Result};
 use tlars_reference::{Check, Lasso, Limits, Moment};
 use tlars_value::Value;
 
-use crate::auditor::{Auditor, Compared, Difference, Discord};
+use crate::auditor::{Auditor, Compared, Difference, Disagreement};
 
 /// The interpreter's steps for all the counterexamples of a run: about a second.
 const REPLAY_FUEL: u64 = 20_000_000;
@@ -24,7 +24,7 @@ impl Auditor<'_> {
         };
         self.replay_fuel = self.interpreter().ok().map(|interpreter| interpreter.fuel());
         match replayed {
-            Err(Discord::Difference(difference)) => Some(difference),
+            Err(Disagreement::Difference(difference)) => Some(difference),
             _ => None,
         }
     }
@@ -76,8 +76,8 @@ impl Auditor<'_> {
         let states = self.path(&counterexample.trace, Effects::empty())?;
         let Some(last) = states.last() else { return Ok(()) };
         let loop_start = match counterexample.ending {
-            Ending::Stuttering => states.len() - 1,
-            Ending::BackTo { index, .. } => index,
+            LassoEnd::Stuttering => states.len() - 1,
+            LassoEnd::BackTo { index, .. } => index,
         };
         self.step(last, 0, &states[loop_start])?;
         let (lasso, name) = (
@@ -137,5 +137,5 @@ impl Auditor<'_> {
 }
 
 fn answer<T>(result: Result<T>) -> Compared<T> {
-    result.map_err(|error| Discord::NoAnswer(error.to_string()))
+    result.map_err(|error| Disagreement::NoAnswer(error.to_string()))
 }

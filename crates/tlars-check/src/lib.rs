@@ -10,6 +10,7 @@ mod machine;
 mod options;
 mod outcome;
 mod search;
+mod shape;
 mod simulate;
 mod states;
 mod store;
@@ -22,13 +23,14 @@ pub use labels::Labels;
 pub use machine::default_memory;
 pub use options::{Checkpointing, Options, Progress};
 pub use outcome::{
-    Counterexample, Counts, Coverage, DiskError, Ending, Incomplete, Outcome, Refusal, SearchError,
-    Step, Trace, Verdict,
+    Counterexample, Counts, Coverage, Incomplete, LassoEnd, Outcome, Refusal, SearchError, Step,
+    Trace, Verdict,
 };
 pub use search::search;
+pub use shape::{ActionId, Code, Shape};
 pub use simulate::{Simulation, SimulationCounts, SimulationOptions, simulate};
 pub use states::{StateIndex, States};
-pub use store::{prefer_huge_pages, prefetch};
+pub use store::{DiskError, prefer_huge_pages, prefetch};
 pub use successors::{Successor, Successors};
-pub use system::{ActionId, Checked, Code, Position, Shape, System, Worker};
+pub use system::{Checked, Position, System, Worker};
 pub use threads::STACK_BYTES;

@@ -1,4 +1,4 @@
-//! Finds fair behaviours of a state graph that violate temporal properties.
+//! Finds fair behaviors of a state graph that violate temporal properties.
 //!
 //! A counterexample satisfies the fairness and the negation of a property. That formula is split
 //! into cases, and each case into two parts. What is built from `[]<>p` and `<>[]p` alone
@@ -11,6 +11,7 @@
 
 mod bits;
 mod budget;
+mod case_split;
 mod components;
 mod condition;
 mod cycle;
@@ -18,7 +19,6 @@ mod formula;
 mod graph;
 mod lasso;
 mod normal;
-mod plan;
 mod product;
 mod refine;
 mod tableau;
@@ -30,16 +30,16 @@ use std::sync::atomic::AtomicBool;
 use rayon::prelude::*;
 
 use budget::Budget;
+use case_split::{Case, CaseSplit};
 use condition::{Condition, Marks};
 pub use formula::{Formula, Problem};
 pub use graph::{Graph, StateLabel, StepLabel};
 use lasso::Path;
-pub use lasso::{Ending, Lasso, Visit};
-use plan::{Case, Plan};
+pub use lasso::{Lasso, LoopBack, Visit};
 use product::Product;
-use refine::Search;
+use refine::Refiner;
 
-/// A fair behaviour of which a property is false.
+/// A fair behavior of which a property is false.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Violation {
     /// An index into [`Problem::properties`].
@@ -56,7 +56,7 @@ pub enum Error {
     TooComplex { property: Option<usize> },
 }
 
-/// Finds the first of the problem's properties that a fair behaviour of `graph` violates.
+/// Finds the first of the problem's properties that a fair behavior of `graph` violates.
 ///
 /// The result is the same for any number of threads. Setting `interrupt` ends the check early.
 pub fn check(
@@ -64,29 +64,29 @@ pub fn check(
     problem: &Problem,
     interrupt: &AtomicBool,
 ) -> Result<Option<Violation>, Error> {
-    let plan = Plan::new(&problem.fairness, &problem.properties);
-    let checker = Checker::new(graph, &plan, interrupt)?;
+    let case_split = CaseSplit::new(&problem.fairness, &problem.properties);
+    let checker = Checker::new(graph, &case_split, interrupt)?;
     let violation = |case: &Case| {
         let budget = Budget::new(graph, interrupt, Some(case.property));
-        let path = checker.behaviour(case, &budget)?;
+        let path = checker.behavior(case, &budget)?;
         Ok(path.map(|path| Violation {
             property: case.property,
             lasso: path.shorten(graph, |lasso| problem.is_violated_by(case.property, lasso)),
         }))
     };
-    plan.cases.par_iter().find_map_first(|case| violation(case).transpose()).transpose()
+    case_split.cases.par_iter().find_map_first(|case| violation(case).transpose()).transpose()
 }
 
-/// Whether any behaviour of `graph` is fair. If none is, every property holds vacuously.
-pub fn has_fair_behaviour(
+/// Whether any behavior of `graph` is fair. If none is, every property holds vacuously.
+pub fn has_fair_behavior(
     graph: &Graph,
     problem: &Problem,
     interrupt: &AtomicBool,
 ) -> Result<bool, Error> {
-    let plan = Plan::new(&problem.fairness, &[Formula::Constant(false)]);
-    let checker = Checker::new(graph, &plan, interrupt)?;
-    for case in &plan.cases {
-        if checker.has_behaviour(case, &Budget::new(graph, interrupt, None))? {
+    let case_split = CaseSplit::new(&problem.fairness, &[Formula::Constant(false)]);
+    let checker = Checker::new(graph, &case_split, interrupt)?;
+    for case in &case_split.cases {
+        if checker.has_behavior(case, &Budget::new(graph, interrupt, None))? {
             return Ok(true);
         }
     }
@@ -96,31 +96,35 @@ pub fn has_fair_behaviour(
 /// What all the cases share.
 struct Checker<'a> {
     graph: &'a Graph,
-    plan: &'a Plan,
+    case_split: &'a CaseSplit,
     marks: Marks,
     /// Every fair cycle stays within these states.
     fair_states: Vec<u32>,
 }
 
 impl<'a> Checker<'a> {
-    fn new(graph: &'a Graph, plan: &'a Plan, interrupt: &AtomicBool) -> Result<Self, Error> {
+    fn new(
+        graph: &'a Graph,
+        case_split: &'a CaseSplit,
+        interrupt: &AtomicBool,
+    ) -> Result<Self, Error> {
         let budget = Budget::new(graph, interrupt, None);
-        let marks = plan.marks(graph, &budget)?;
-        let fair_states = Search::new(graph.edges(), &marks, &[&plan.fairness], &budget)
+        let marks = case_split.marks(graph, &budget)?;
+        let fair_states = Refiner::new(graph.edges(), &marks, &[&case_split.fairness], &budget)
             .candidates((0..graph.states()).collect())?;
-        Ok(Self { graph, plan, marks, fair_states })
+        Ok(Self { graph, case_split, marks, fair_states })
     }
 
-    fn behaviour(&self, case: &Case, budget: &Budget) -> Result<Option<Path>, Error> {
+    fn behavior(&self, case: &Case, budget: &Budget) -> Result<Option<Path>, Error> {
         let candidates =
             self.search(&case.necessary, budget).candidates(self.fair_states.clone())?;
         if candidates.is_empty() {
             return Ok(None);
         }
-        let tableau = tableau::Tableau::new(&self.plan.terms, &case.remainder);
+        let tableau = tableau::Tableau::new(&self.case_split.terms, &case.remainder);
         let product = Product::build(self.graph, &self.marks, tableau, &candidates, budget)?;
-        let conditions = [&case.limit, &product.acceptance, &self.plan.fairness];
-        let search = Search::new(&product.edges, &product.marks, &conditions, budget);
+        let conditions = [&case.limit, &product.acceptance, &self.case_split.fairness];
+        let search = Refiner::new(&product.edges, &product.marks, &conditions, budget);
         let Some(component) = search.earliest_accepting(product.candidates.clone())? else {
             return Ok(None);
         };
@@ -129,15 +133,20 @@ impl<'a> Checker<'a> {
         Ok(Some(product.path(&cycle)))
     }
 
-    fn has_behaviour(&self, case: &Case, budget: &Budget) -> Result<bool, Error> {
+    fn has_behavior(&self, case: &Case, budget: &Budget) -> Result<bool, Error> {
         if !case.remainder.is_empty() {
-            return Ok(self.behaviour(case, budget)?.is_some());
+            return Ok(self.behavior(case, budget)?.is_some());
         }
         // Every state is reachable, so the cycle is all that matters.
         Ok(self.search(&case.limit, budget).earliest_accepting(self.fair_states.clone())?.is_some())
     }
 
-    fn search<'b>(&'b self, condition: &'b Condition, budget: &'b Budget) -> Search<'b> {
-        Search::new(self.graph.edges(), &self.marks, &[condition, &self.plan.fairness], budget)
+    fn search<'b>(&'b self, condition: &'b Condition, budget: &'b Budget) -> Refiner<'b> {
+        Refiner::new(
+            self.graph.edges(),
+            &self.marks,
+            &[condition, &self.case_split.fairness],
+            budget,
+        )
     }
 }

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use thiserror::Error;
 
-use crate::successors::{Fate, Generated};
-use crate::{ActionId, Code, Labels, States};
+use crate::successors::{Generated, SuccessorKind};
+use crate::{ActionId, Code, DiskError, Labels, States};
 
 #[derive(Debug)]
 pub struct Outcome<Fault> {
@@ -22,8 +22,8 @@ pub struct Outcome<Fault> {
     pub counts: Counts,
     /// Indexed by action.
     pub coverage: Vec<Coverage>,
-    /// The temporal properties hold only because no behaviour is fair.
-    pub no_fair_behaviour: bool,
+    /// The temporal properties hold only because no behavior is fair.
+    pub no_fair_behavior: bool,
     /// The search stopped early and its checkpoint folder can be resumed from.
     pub resumable: bool,
     pub states: States,
@@ -58,13 +58,13 @@ pub struct Step {
     pub state: Box<[Code]>,
 }
 
-/// A fair behaviour that violates a temporal property.
+/// A fair behavior that violates a temporal property.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Counterexample {
     /// The index of the property.
     pub property: usize,
     pub trace: Trace,
-    pub ending: Ending,
+    pub ending: LassoEnd,
     /// The state predicates that hold in each state of the trace.
     pub state_labels: Vec<Labels>,
     /// The action predicates that hold of the step that leaves each state of the trace.
@@ -72,7 +72,7 @@ pub struct Counterexample {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Ending {
+pub enum LassoEnd {
     /// The last state repeats for ever.
     Stuttering,
     /// The last state leads back to the state at this index of the trace.
@@ -104,7 +104,7 @@ impl Coverage {
     #[inline]
     pub(crate) fn count(&mut self, step: Generated, times: u64) {
         self.fired += times;
-        self.changed += if step.fate() == Fate::Unchanged { 0 } else { times };
+        self.changed += if step.successor_kind() == SuccessorKind::Unchanged { 0 } else { times };
     }
 }
 
@@ -133,21 +133,6 @@ fn size(bytes: usize) -> String {
         format!("{} KiB", bytes.div_ceil(1 << 10))
     } else {
         format!("{} MiB", bytes >> 20)
-    }
-}
-
-/// A failure to use the scratch or the checkpoint folder.
-#[derive(Debug, Error)]
-#[error("cannot use {}: {error}", folder.display())]
-pub struct DiskError {
-    pub folder: PathBuf,
-    pub error: io::Error,
-}
-
-impl DiskError {
-    pub fn is_full(&self) -> bool {
-        use io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
-        matches!(self.error.kind(), StorageFull | QuotaExceeded | FileTooLarge)
     }
 }
 

@@ -3,16 +3,16 @@
 //! A level is taken in *batches* small enough to stay in cache, and a batch in *chunks* of
 //! consecutive states. Threads expand chunks, then insert into shards of the table, then check
 //! the new states of chunks (`batch`). Nothing counts until the chunks' findings are committed
-//! to the `ledger`, in order, which stops exactly where a single thread would have. So the
-//! sizes of batches and chunks may follow the clock (`pace`) without showing in any result.
+//! (`committed`) in order, which stops exactly where a single thread would have. So the
+//! sizes of batches and chunks may follow the clock (`sizer`) without showing in any result.
 
 mod batch;
 mod chunk;
+mod committed;
 mod conclude;
-mod ledger;
-mod pace;
 mod replay;
 mod resume;
+mod sizer;
 mod spill;
 mod temporal;
 
@@ -29,9 +29,9 @@ use crate::{
     System, Verdict,
 };
 use batch::Fresh;
-use chunk::{Chunk, Hand};
-use ledger::Ledger;
-use pace::Pace;
+use chunk::{Chunk, ThreadState};
+use committed::Committed;
+use sizer::BatchSizer;
 use spill::Spill;
 
 /// Explores the system's reachable states, until they run out or something is wrong.
@@ -44,14 +44,14 @@ pub fn search<S: System>(system: &S, options: Options<'_>) -> Outcome<S::Fault> 
     });
     outcome.unwrap_or_else(|error| {
         let shape = system.shape();
-        Ledger::new(shape, &options, Log::new(0, Default::default()))
+        Committed::new(shape, &options, Log::new(0, Default::default()))
             .into_outcome(shape, Verdict::Error(error))
     })
 }
 
 /// Why a search ends before it is complete.
 enum Stop {
-    /// The ledger holds it.
+    /// It is among the committed results.
     Violation,
     Liveness(Counterexample),
     Incomplete(Incomplete),
@@ -64,8 +64,8 @@ struct Search<'a, S: System> {
     options: &'a Options<'a>,
     halt: &'a Halt,
 
-    ledger: Ledger<S::Fault>,
-    /// The first state not yet expanded. It runs ahead of the ledger while findings are pending.
+    committed: Committed<S::Fault>,
+    /// The first state not yet expanded. It runs ahead of what is committed while findings are pending.
     cursor: Number,
     table: Table,
     encoding: Encoding,
@@ -73,15 +73,15 @@ struct Search<'a, S: System> {
     seen: Vec<Code>,
     spill: Spill<S::Fault>,
     checkpoints: Option<Writer>,
-    no_fair_behaviour: bool,
+    no_fair_behavior: bool,
 
     workers: usize,
-    /// Started by the first batch that is worth it, like all hands but the first.
+    /// Started by the first batch that is worth it, like all workers but the first.
     pool: Option<Arc<ThreadPool>>,
-    hands: Vec<Hand<S::Worker<'a>>>,
+    thread_states: Vec<ThreadState<S::Worker<'a>>>,
     chunks: Vec<Chunk<S::Fault>>,
     fresh: Vec<Fresh>,
-    pace: Pace,
+    sizer: BatchSizer,
     reported: Instant,
 }
 
@@ -97,19 +97,23 @@ impl<'a, S: System> Search<'a, S> {
             shape,
             options,
             halt,
-            ledger: Ledger::new(shape, options, Log::new((budget / 64).min(1 << 20), scratch)),
+            committed: Committed::new(
+                shape,
+                options,
+                Log::new((budget / 64).min(1 << 20), scratch),
+            ),
             cursor: 0,
             encoding: Encoding::new(shape, &table),
             seen: vec![0; shape.state_columns],
             spill: Spill::new(budget),
             checkpoints: None,
-            no_fair_behaviour: false,
+            no_fair_behavior: false,
             workers,
             pool: None,
-            hands: Vec::new(),
+            thread_states: Vec::new(),
             chunks: Vec::new(),
             fresh: (0..table.shard_count()).map(|_| Fresh::default()).collect(),
-            pace: Pace::new(shape, workers, budget),
+            sizer: BatchSizer::new(shape, workers, budget),
             reported: Instant::now(),
             table,
         }
@@ -117,24 +121,24 @@ impl<'a, S: System> Search<'a, S> {
 
     fn start(&mut self) -> Result<(), Stop> {
         self.open_checkpoints()?;
-        self.hire(1);
-        if self.ledger.log.len() == 0 {
+        self.add_workers(1);
+        if self.committed.log.len() == 0 {
             self.add_initial_states()?;
         }
         Ok(())
     }
 
     fn explore(&mut self) -> Result<(), Stop> {
-        while self.cursor < self.ledger.log.len() {
-            let level = self.ledger.log.level(self.cursor);
-            let end = self.ledger.log.end_of_level(level);
-            let plan = self.pace.plan((end - self.cursor) as usize);
-            if plan.threads > 1 && !self.is_in_pool() {
+        while self.cursor < self.committed.log.len() {
+            let level = self.committed.log.level(self.cursor);
+            let end = self.committed.log.end_of_level(level);
+            let sizes = self.sizer.sizes((end - self.cursor) as usize);
+            if sizes.threads > 1 && !self.is_in_pool() {
                 return self.in_pool(Self::explore);
             }
-            self.ledger.check_limit()?;
+            self.committed.check_limit()?;
             self.check_liveness_if_due(level)?;
-            self.expand_batch(level, plan)?;
+            self.expand_batch(level, sizes)?;
             if self.cursor == end {
                 self.settle()?;
             }
@@ -148,13 +152,13 @@ impl<'a, S: System> Search<'a, S> {
         let report_is_due = now - self.reported >= REPORT_INTERVAL;
         if report_is_due {
             self.reported = now;
-            self.report(Progress::Searching(self.ledger.counts()));
+            self.report(Progress::Searching(self.committed.counts()));
         }
         // Nothing more will be stored, so neither memory nor a checkpoint can matter.
-        if self.ledger.expanded == self.ledger.log.len() {
+        if self.committed.expanded == self.committed.log.len() {
             return Ok(());
         }
-        if self.pace.has_filled_a_batch() || report_is_due {
+        if self.sizer.has_filled_a_batch() || report_is_due {
             self.keep_within_budget()?;
         }
         if self.checkpoints.as_ref().is_some_and(|writer| writer.is_due(now)) {
@@ -170,9 +174,9 @@ impl<'a, S: System> Search<'a, S> {
         }
     }
 
-    fn hire(&mut self, count: usize) {
-        while self.hands.len() < count {
-            self.hands.push(Hand::new(self.system.worker(), self.shape));
+    fn add_workers(&mut self, count: usize) {
+        while self.thread_states.len() < count {
+            self.thread_states.push(ThreadState::new(self.system.worker(), self.shape));
         }
     }
 

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use crate::threads::{self, Halt, REPORT_INTERVAL, share};
 use crate::{Coverage, System, Verdict};
-use walk::{Course, Walker};
+use walk::{SharedWalks, Walker};
 
 /// Runs of walks in a round, for each worker. More of them even out walks of unequal cost.
 const RUNS_PER_WORKER: u64 = 8;
@@ -117,8 +117,8 @@ fn take_walks<S: System>(
     let mut walkers: Vec<_> = (0..workers).map(|_| Walker::new(system.worker(), shape)).collect();
     let initial = walkers[0].initial_states(halt, &mut total.counts)?;
     let first_failure = AtomicU64::new(u64::MAX);
-    let course = Course { initial, options, halt, first_failure };
-    let walks = if course.initial.is_empty() { 0 } else { options.traces.unwrap_or(u64::MAX) };
+    let shared = SharedWalks { initial, options, halt, first_failure };
+    let walks = if shared.initial.is_empty() { 0 } else { options.traces.unwrap_or(u64::MAX) };
 
     let (mut run_length, mut reported) = (1u64, Instant::now());
     while total.counts.traces < walks {
@@ -129,7 +129,7 @@ fn take_walks<S: System>(
         let mut runs: Vec<_> = (0..count).map(|_| None).collect();
         let before = total.counts;
         share(&mut walkers, (0..).zip(&mut runs), |walker, (run, result)| {
-            *result = Some(walker.run(&course, boundary(run)..boundary(run + 1), before));
+            *result = Some(walker.run(&shared, boundary(run)..boundary(run + 1), before));
         });
         runs.into_iter().flatten().try_for_each(|run| total.add(run))?;
 

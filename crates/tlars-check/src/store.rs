@@ -14,4 +14,5 @@ pub(crate) use layout::note_codes;
 pub(crate) use log::Log;
 pub use memory::{prefer_huge_pages, prefetch};
 pub(crate) use probes::Probes;
+pub use scratch::DiskError;
 pub(crate) use table::{Marks, Table};

@@ -65,14 +65,14 @@ impl<Fault> Successors<Fault> {
     /// Adds a successor equal to its source. It counts and prevents deadlock.
     #[inline]
     pub fn push_unchanged(&mut self, action: ActionId) {
-        self.steps.push(Generated::new(action, Fate::Unchanged));
+        self.steps.push(Generated::new(action, SuccessorKind::Unchanged));
     }
 
     /// Adds a state outside the constraints. It counts and prevents deadlock, but is not
     /// recorded, so the system must check its invariants.
     #[inline]
     pub fn discard(&mut self, action: ActionId) {
-        self.steps.push(Generated::new(action, Fate::Discarded));
+        self.steps.push(Generated::new(action, SuccessorKind::Discarded));
     }
 
     /// Reports that a property is false of the state added last. If that state is new and
@@ -105,8 +105,8 @@ impl<Fault> Successors<Fault> {
         let mut rows = 0;
         self.steps.iter().map(move |step| {
             let action = step.action();
-            match step.fate() {
-                Fate::Recorded => {
+            match step.successor_kind() {
+                SuccessorKind::Recorded => {
                     rows += 1;
                     Successor::State {
                         action,
@@ -114,8 +114,8 @@ impl<Fault> Successors<Fault> {
                         key: self.key(rows - 1),
                     }
                 }
-                Fate::Unchanged => Successor::Unchanged { action },
-                Fate::Discarded => Successor::Discarded { action },
+                SuccessorKind::Unchanged => Successor::Unchanged { action },
+                SuccessorKind::Discarded => Successor::Discarded { action },
             }
         })
     }
@@ -167,7 +167,7 @@ impl<Fault> Successors<Fault> {
     #[inline]
     fn record(&mut self, action: ActionId, state: &[Code]) {
         debug_assert_eq!(state.len(), self.shape.state_columns);
-        self.steps.push(Generated::new(action, Fate::Recorded));
+        self.steps.push(Generated::new(action, SuccessorKind::Recorded));
         self.states.extend_from_slice(state);
         self.recorded += 1;
     }
@@ -178,7 +178,7 @@ impl<Fault> Successors<Fault> {
 pub(crate) struct Generated(pub(crate) u32);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Fate {
+pub(crate) enum SuccessorKind {
     Recorded,
     Unchanged,
     Discarded,
@@ -186,8 +186,8 @@ pub(crate) enum Fate {
 
 impl Generated {
     #[inline]
-    pub(crate) fn new(action: ActionId, fate: Fate) -> Self {
-        Self(action.0 << 2 | fate as u32)
+    pub(crate) fn new(action: ActionId, successor_kind: SuccessorKind) -> Self {
+        Self(action.0 << 2 | successor_kind as u32)
     }
 
     #[inline]
@@ -196,11 +196,11 @@ impl Generated {
     }
 
     #[inline]
-    pub(crate) fn fate(self) -> Fate {
+    pub(crate) fn successor_kind(self) -> SuccessorKind {
         match self.0 & 3 {
-            0 => Fate::Recorded,
-            1 => Fate::Unchanged,
-            _ => Fate::Discarded,
+            0 => SuccessorKind::Recorded,
+            1 => SuccessorKind::Unchanged,
+            _ => SuccessorKind::Discarded,
         }
     }
 }

@@ -2,15 +2,7 @@
 
 use std::io;
 
-use crate::{Labels, Successors};
-
-/// One column of a state. Each column numbers its values densely from zero, so states pack
-/// into few bits. The numbers depend on timing and must never decide an order.
-pub type Code = u32;
-
-/// The index of one of the system's actions.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ActionId(pub u32);
+use crate::{Code, Labels, Shape, Successors};
 
 /// A transition system and the safety properties that it should have.
 pub trait System: Sync {
@@ -43,19 +35,6 @@ pub trait System: Sync {
     /// Whether every code of a state and its key stands for something. Without key columns, the
     /// key is the state.
     fn knows_codes(&self, state: &[Code], key: &[Code]) -> bool;
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Shape {
-    /// May be zero.
-    pub state_columns: usize,
-    /// Present when states are told apart by a key (a view, or a form under symmetry). The
-    /// first state found with each key stands for all of them.
-    pub key_columns: Option<usize>,
-    pub actions: usize,
-    /// The system observes the search or keeps registers, so one worker must take one state
-    /// at a time and be given an exact [`Position`].
-    pub sequential: bool,
 }
 
 pub trait Worker: Send {

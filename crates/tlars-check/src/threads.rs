@@ -100,23 +100,24 @@ pub(crate) fn pool(workers: usize) -> Result<ThreadPool, SearchError> {
     pool.map_err(|error| SearchError::Threads(io::Error::other(error)))
 }
 
-/// Does `work` on every item. Each of the `hands` belongs to one thread, which takes the next
-/// item whenever it is free. With more than one hand, this must be called within a [`pool`].
-pub(crate) fn share<Hand: Send, Item>(
-    hands: &mut [Hand],
+/// Does `work` on every item. Each of the `thread_states` belongs to one thread, which takes the next
+/// item whenever it is free. With more than one, this must be called within a [`pool`].
+pub(crate) fn share<ThreadState: Send, Item>(
+    thread_states: &mut [ThreadState],
     items: impl Iterator<Item = Item> + Send,
-    work: impl Fn(&mut Hand, Item) + Sync,
+    work: impl Fn(&mut ThreadState, Item) + Sync,
 ) {
-    let (own, others) = hands.split_first_mut().expect("there is at least one worker");
+    let (own, others) = thread_states.split_first_mut().expect("there is at least one worker");
     if others.is_empty() {
         return items.for_each(|item| work(own, item));
     }
     let items = Mutex::new(items);
     let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
-    let drain = |hand: &mut Hand| std::iter::from_fn(next).for_each(|item| work(hand, item));
+    let drain =
+        |thread: &mut ThreadState| std::iter::from_fn(next).for_each(|item| work(thread, item));
     rayon::in_place_scope(|scope| {
-        for hand in others {
-            scope.spawn(|_| drain(hand));
+        for thread in others {
+            scope.spawn(|_| drain(thread));
         }
         drain(own);
     });

@@ -19,6 +19,7 @@ mod request;
 mod resolve;
 mod spec;
 mod tree;
+mod workspace;
 
 pub use expr::*;
 pub use failure::{Failure, FailureKind};

@@ -9,27 +9,17 @@ use std::{
 use tlars_syntax::{Diagnostic, FileKind, Sources};
 
 use crate::{
-    Expr, Failure, Files, Model, ModuleId, Request,
+    Expr, Failure, Files, Model, Request,
     configure::{Completeness, Settings, configure},
-    library::{Library, Reader, Strictness},
-    resolve::Resolver,
+    library::Strictness,
+    workspace::Workspace,
 };
-
-/// The modules that an expression may use without the specification extending them.
-const ALWAYS_AT_HAND: &[&str] = &["Integers", "Sequences", "FiniteSets", "TLC", "Bags"];
 
 /// Loads a specification. Its sources and warnings outlast success and failure alike.
 pub struct Loader {
     files: Rc<dyn Files>,
     libraries: Vec<PathBuf>,
     workspace: Workspace,
-}
-
-/// The modules of one specification.
-pub(crate) struct Workspace {
-    pub(crate) library: Library,
-    pub(crate) resolver: Resolver,
-    pub(crate) root: ModuleId,
 }
 
 impl Loader {
@@ -95,11 +85,6 @@ impl Loader {
 }
 
 impl Workspace {
-    fn new(files: Rc<dyn Files>, libraries: &[PathBuf]) -> Self {
-        let library = Library::new(Reader::new(files), libraries);
-        Self { library, resolver: Resolver::default(), root: ModuleId(0) }
-    }
-
     fn load(&mut self, request: &Request, completeness: Completeness) -> Result<Model, Failure> {
         let file = self.library.reader.read(&request.spec, FileKind::Modules)?;
         let settings = Settings::read(&mut self.library.reader, request, file)?;
@@ -107,21 +92,5 @@ impl Workspace {
         let batch = self.library.load_root(&request.spec, file, Strictness::Lenient)?;
         self.root = self.resolver.add_root(batch)?;
         configure(self, &settings, completeness)
-    }
-
-    /// `source` names the text in diagnostics.
-    pub(crate) fn expression(&mut self, source: &str, text: &str) -> Result<Expr, Failure> {
-        let expr = self.library.reader.parse_expression(source, text)?;
-        let mut fallback = Vec::new();
-        for name in ALWAYS_AT_HAND {
-            fallback.extend(self.built_in(name)?);
-        }
-        self.resolver.stand_alone(&expr, self.root, fallback)
-    }
-
-    /// A built-in module, whether or not the specification imports it.
-    pub(crate) fn built_in(&mut self, name: &str) -> Result<Option<ModuleId>, Failure> {
-        let batch = self.library.load_built_in(name)?;
-        self.resolver.add_built_in(name, batch)
     }
 }

@@ -56,7 +56,7 @@ impl<E: Evaluator> Context<E> {
 
     /// The value with nothing lazy left in it, as a state needs it.
     #[inline]
-    pub fn written(&mut self, value: Value) -> Result<Value> {
+    pub fn fully_listed(&mut self, value: Value) -> Result<Value> {
         if value.is_lazy() { self.write_out(value) } else { Ok(value) }
     }
 
@@ -86,28 +86,28 @@ impl<E: Evaluator> Context<E> {
         self.check_depth()?;
         match value.view() {
             View::Set(set) => {
-                let start = self.push_written(&set)?;
+                let start = self.push_fully_listed(&set)?;
                 Ok(self.heap.finish_set(start)?)
             }
             View::Function(function) => {
                 if let Some(keys) = function.explicit_domain() {
                     // Keys are lazy only if they cannot be written out, so this just fails.
-                    self.written(keys.value())?;
+                    self.fully_listed(keys.value())?;
                 }
-                let start = self.push_written(function.values())?;
+                let start = self.push_fully_listed(function.values())?;
                 Ok(self.heap.finish_function_like(start, function))
             }
             _ => {
                 let listed = self.listed(value, value.kind())?;
-                self.written(listed)
+                self.fully_listed(listed)
             }
         }
     }
 
-    fn push_written(&mut self, items: &[Value]) -> Result<Start> {
+    fn push_fully_listed(&mut self, items: &[Value]) -> Result<Start> {
         let start = self.heap.begin();
         for &item in items {
-            let item = self.written(item)?;
+            let item = self.fully_listed(item)?;
             self.heap.push(item);
         }
         Ok(start)

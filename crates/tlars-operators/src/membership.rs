@@ -70,7 +70,7 @@ impl<E: Evaluator> Context<E> {
                     && self.all_pairs(x.values(), y.values(), Self::equal)?)
             }
             _ if can_be_written(a) && can_be_written(b) => {
-                Ok(equal(self.written(a)?, self.written(b)?)?)
+                Ok(equal(self.fully_listed(a)?, self.fully_listed(b)?)?)
             }
             _ => Err(Incomparable(a, b).into()),
         }

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use tlars_syntax::{Diagnostic, Span};
 
-use crate::Warning;
 use crate::ast::{Name, Routine};
 
 /// A fault in an algorithm.
@@ -55,6 +54,19 @@ impl Error {
         let hint = format!("it is declared as `{name}({})`", parameters.join(", "));
         Err(Error::new(message, call.range.clone(), hint))
     }
+}
+
+/// Something that is translated, but probably not as its author meant.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Warning {
+    /// What happens.
+    pub message: String,
+    /// Where, as bytes of the module.
+    pub range: Range<usize>,
+    /// Other places that take part, each with its role.
+    pub related: Vec<(Range<usize>, String)>,
+    /// What to do about it.
+    pub hint: String,
 }
 
 impl Warning {

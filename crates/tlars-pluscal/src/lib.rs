@@ -34,9 +34,8 @@ mod text;
 mod translation;
 mod warnings;
 
-pub use error::Error;
+pub use error::{Error, Warning};
 pub use translation::{SourceMap, Status, Translation};
-pub use warnings::Warning;
 
 use ast::Fairness;
 use compare::Essence;

@@ -80,7 +80,7 @@ impl<'m> Interpreter<'m> {
     pub fn evaluate(&mut self, expr: &'m Expr, at: Moment) -> Result<Value> {
         let step = self.begin(at);
         let found = value(&mut self.cx, &Term::at_root(expr), &step)?;
-        self.cx.written(found).map(|found| self.cx.heap.intern(found))
+        self.cx.fully_listed(found).map(|found| self.cx.heap.intern(found))
     }
 
     pub fn initial_states(&mut self) -> Solutions {

@@ -13,9 +13,9 @@ pub(crate) type Cx<'m> = Context<Memory<'m>>;
 
 /// An operator with its scope and its states.
 #[derive(Clone)]
-pub(crate) struct Closure<'m>(Rc<Run<'m>>);
+pub(crate) struct Closure<'m>(Rc<ClosureFn<'m>>);
 
-type Run<'m> = dyn Fn(&mut Cx<'m>, &[Value]) -> Result<Value> + 'm;
+type ClosureFn<'m> = dyn Fn(&mut Cx<'m>, &[Value]) -> Result<Value> + 'm;
 
 pub(crate) struct Memory<'m> {
     pub(crate) model: &'m Model,

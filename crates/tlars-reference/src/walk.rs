@@ -213,7 +213,7 @@ impl Goal {
         then: Then<'_, 'm>,
     ) -> Result<Flow> {
         let mut assign = |cx: &mut Cx<'m>, value| {
-            let value = cx.written(value)?;
+            let value = cx.fully_listed(value)?;
             then(cx, &self.assigned(step, slot, value))
         };
         match relation {

@@ -1,6 +1,6 @@
 //! Values as bytes that do not depend on the run that wrote them.
 //!
-//! Checkpoints hold these bytes, so the format must stay readable: see `docs/long-runs.md`.
+//! Checkpoints hold these bytes, so the format must stay readable: see `docs/contributing/checkpoint-format.md`.
 
 use std::io::{self, Read, Write};
 

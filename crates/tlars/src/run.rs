@@ -167,8 +167,8 @@ impl Runner<'_> {
 
         if outcome.counts.initial > 0 {
             self.warn_of_actions(model, program, &outcome.coverage, is_complete);
-            let is_unfair = is_complete && outcome.no_fair_behaviour;
-            self.warn(is_unfair.then(|| warnings::no_fair_behaviour(model)));
+            let is_unfair = is_complete && outcome.no_fair_behavior;
+            self.warn(is_unfair.then(|| warnings::no_fair_behavior(model)));
         } else if is_complete && !matches!(model.behavior, Behavior::None) {
             self.warn([warnings::no_initial_state(program, outcome.counts.generated)]);
         }

@@ -20,9 +20,9 @@ pub(super) fn through(
     conditions: &[&Condition],
     budget: &Budget,
 ) -> Result<Vec<Move>, Error> {
-    let mut places = vec![Place::Outside; edges.nodes()];
+    let mut places = vec![Membership::Outside; edges.nodes()];
     for &node in &component.nodes {
-        places[node as usize] = Place::Inside;
+        places[node as usize] = Membership::Inside;
     }
     let mut walk = Walk { component, edges, marks, conditions, places, budget };
     // A short cycle often enables few of the strongly fair actions, and so need take few. But
@@ -37,12 +37,12 @@ struct Walk<'a> {
     edges: &'a Edges,
     marks: &'a Marks,
     conditions: &'a [&'a Condition],
-    places: Vec<Place>,
+    places: Vec<Membership>,
     budget: &'a Budget<'a>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
+enum Membership {
     Outside,
     Inside,
     Queued,
@@ -92,7 +92,7 @@ impl Walk<'_> {
         moves: &mut Vec<Move>,
     ) -> Result<u32, Error> {
         let mut queue = vec![Reached { node: from, parent: 0, letter: 0 }];
-        self.places[from as usize] = Place::Queued;
+        self.places[from as usize] = Membership::Queued;
         let avoid = self.component.avoid.words();
         let mut position = 0;
         let goal = 'search: loop {
@@ -101,7 +101,7 @@ impl Walk<'_> {
             for &edge in self.edges.of(queue[position].node) {
                 let place = &mut self.places[edge.target as usize];
                 let is_avoided = bits::intersects(avoid, self.marks.of(edge.letter));
-                if *place == Place::Outside || is_avoided {
+                if *place == Membership::Outside || is_avoided {
                     continue;
                 }
                 let reached =
@@ -109,14 +109,14 @@ impl Walk<'_> {
                 if is_goal(edge) {
                     break 'search reached;
                 }
-                if std::mem::replace(place, Place::Queued) == Place::Inside {
+                if std::mem::replace(place, Membership::Queued) == Membership::Inside {
                     queue.push(reached);
                 }
             }
             position += 1;
         };
 
-        queue.iter().for_each(|reached| self.places[reached.node as usize] = Place::Inside);
+        queue.iter().for_each(|reached| self.places[reached.node as usize] = Membership::Inside);
         let earlier =
             |reached: &&Reached| (reached.parent != 0).then(|| &queue[reached.parent as usize]);
         let as_move =

@@ -16,7 +16,7 @@ pub enum Formula {
     Eventually(Box<Formula>),
 }
 
-/// Each property should hold of every behaviour that satisfies all of `fairness`.
+/// Each property should hold of every behavior that satisfies all of `fairness`.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Problem {
     pub fairness: Vec<Formula>,

@@ -1,4 +1,4 @@
-//! Infinite behaviours that end in a loop, and how they are made short.
+//! Infinite behaviors that end in a loop, and how they are made short.
 
 use super::Graph;
 use crate::Labels;
@@ -7,7 +7,7 @@ use crate::Labels;
 pub struct Lasso {
     /// Never empty. The first is an initial state.
     pub visits: Vec<Visit>,
-    pub ending: Ending,
+    pub ending: LoopBack,
 }
 
 /// A state of a lasso, with the step that leaves it.
@@ -20,7 +20,7 @@ pub struct Visit {
 
 /// The step that leaves the last visit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Ending {
+pub enum LoopBack {
     Stuttering,
     /// Leads to the visit with this index, counted from zero.
     BackTo(usize),
@@ -30,8 +30,8 @@ impl Lasso {
     /// The index of the first visit that repeats for ever.
     pub fn loop_start(&self) -> usize {
         match self.ending {
-            Ending::Stuttering => self.visits.len() - 1,
-            Ending::BackTo(index) => index,
+            LoopBack::Stuttering => self.visits.len() - 1,
+            LoopBack::BackTo(index) => index,
         }
     }
 
@@ -84,7 +84,7 @@ fn stutters(graph: &Graph, step: Move, to: u32) -> bool {
     step.from == to && step.letter == graph.stutter(to).letter
 }
 
-/// Writes the same behaviour with the fewest visits. The tableau can make the search go round a
+/// Writes the same behavior with the fewest visits. The tableau can make the search go round a
 /// cycle of the graph several times, both before and within its own loop.
 fn tightest_lasso(graph: &Graph, prefix: &[Move], cycle: &[Move]) -> Lasso {
     let length = cycle.len();
@@ -109,6 +109,6 @@ fn tightest_lasso(graph: &Graph, prefix: &[Move], cycle: &[Move]) -> Lasso {
     };
     Lasso {
         visits: moves.iter().map(visit).collect(),
-        ending: if stuttering { Ending::Stuttering } else { Ending::BackTo(start) },
+        ending: if stuttering { LoopBack::Stuttering } else { LoopBack::BackTo(start) },
     }
 }

@@ -12,7 +12,7 @@ use super::condition::{Condition, Demands, Marks};
 use super::graph::Edges;
 use crate::Labels;
 
-pub(super) struct Search<'a> {
+pub(super) struct Refiner<'a> {
     edges: &'a Edges,
     marks: &'a Marks,
     conditions: Vec<&'a Condition>,
@@ -50,7 +50,7 @@ enum OnChoice {
     Report,
 }
 
-impl<'a> Search<'a> {
+impl<'a> Refiner<'a> {
     pub(super) fn new(
         edges: &'a Edges,
         marks: &'a Marks,

@@ -3,21 +3,21 @@ mod oracle;
 use std::sync::atomic::AtomicBool;
 
 use super::Formula::{self, And, Or, State, Step};
-use super::{Ending, Error, Graph, Problem, Violation, check, has_fair_behaviour};
+use super::{Error, Graph, LoopBack, Problem, Violation, check, has_fair_behavior};
 use crate::Labels;
 
 #[test]
-fn without_fairness_a_behaviour_can_stutter_at_once() {
+fn without_fairness_a_behavior_can_stutter_at_once() {
     let graph = build(&[(&[], &[(1, &[0])]), (&[0], &[])]);
     let found = violation(&graph, vec![], vec![eventually(State(0))]).unwrap();
-    assert_eq!(shape(&found), (vec![0], Ending::Stuttering));
+    assert_eq!(shape(&found), (vec![0], LoopBack::Stuttering));
 }
 
 #[test]
 fn weak_fairness_ignores_an_action_that_is_enabled_only_now_and_then() {
     let properties = || vec![eventually(State(1))];
     let found = violation(&flicker(), vec![keeps_moving(), weak(0, 0)], properties()).unwrap();
-    assert_eq!(shape(&found), (vec![0, 1], Ending::BackTo(0)));
+    assert_eq!(shape(&found), (vec![0, 1], LoopBack::BackTo(0)));
     let is_enabled = found.lasso.cycle().iter().map(|visit| visit.state_labels.contains(0));
     assert_eq!(is_enabled.collect::<Vec<_>>(), [false, true]);
     assert_eq!(violation(&flicker(), vec![keeps_moving(), strong(0, 0)], properties()), None);
@@ -28,7 +28,7 @@ fn fairness_is_judged_on_the_edges_of_the_cycle() {
     // Both edges of the two-state cycle exist twice, and only one of the four is the fair action.
     let graph = build(&[(&[0], &[(1, &[]), (1, &[0])]), (&[0], &[(0, &[]), (0, &[1])])]);
     let found = violation(&graph, vec![weak(0, 0)], vec![eventually(State(1))]).unwrap();
-    assert_eq!(shape(&found), (vec![0, 1], Ending::BackTo(0)));
+    assert_eq!(shape(&found), (vec![0, 1], LoopBack::BackTo(0)));
     assert!(found.lasso.visits[0].step_labels.contains(0));
 }
 
@@ -49,7 +49,7 @@ fn edges_to_states_not_yet_expanded_are_ignored() {
 fn fairness_that_cannot_be_met_is_noticed() {
     let exists = |fairness| {
         let problem = Problem { fairness, ..Problem::default() };
-        has_fair_behaviour(&flicker(), &problem, &AtomicBool::new(false)).unwrap()
+        has_fair_behavior(&flicker(), &problem, &AtomicBool::new(false)).unwrap()
     };
     assert!(exists(vec![strong(0, 0)]));
     assert!(!exists(vec![always(eventually(Step(0)))]));
@@ -82,7 +82,7 @@ fn many_leads_to_formulas_are_fine_as_fairness_and_as_a_property() {
     assert_eq!(violation(&graph, chain(), vec![leads_to(State(0), State(50))]), None);
     assert_eq!(violation(&graph, vec![always(eventually(Step(0)))], vec![And(chain())]), None);
     let found = violation(&graph, chain(), vec![leads_to(State(0), State(51))]).unwrap();
-    assert_eq!(shape(&found), ((0..=50).collect(), Ending::Stuttering));
+    assert_eq!(shape(&found), ((0..=50).collect(), LoopBack::Stuttering));
 }
 
 #[test]
@@ -99,7 +99,7 @@ fn an_enormous_tableau_is_refused() {
 fn a_cycle_through_a_million_states_is_found() {
     let graph = ring(1_000_000, |_| vec![0]);
     let found = violation(&graph, vec![weak(0, 0)], vec![eventually(State(1))]).unwrap();
-    assert_eq!((found.lasso.visits.len(), found.lasso.ending), (1_000_000, Ending::BackTo(0)));
+    assert_eq!((found.lasso.visits.len(), found.lasso.ending), (1_000_000, LoopBack::BackTo(0)));
     assert_eq!(graph.size_in_bytes() / 1_000_000, 24);
 }
 
@@ -170,7 +170,7 @@ fn violation(graph: &Graph, fairness: Vec<Formula>, properties: Vec<Formula>) ->
     Some(found)
 }
 
-fn shape(found: &Violation) -> (Vec<u32>, Ending) {
+fn shape(found: &Violation) -> (Vec<u32>, LoopBack) {
     (found.lasso.visits.iter().map(|visit| visit.state).collect(), found.lasso.ending)
 }
 

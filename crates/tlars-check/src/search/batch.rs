@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::chunk::{Chunk, Sources, note_events};
-use super::pace::Plan;
+use super::sizer::BatchSizes;
 use super::{Search, Stop};
 use crate::store::{Block, NO_PARENT, Number, Table, note_codes};
 use crate::threads::share;
@@ -29,15 +29,15 @@ impl<'a, S: System> Search<'a, S> {
     /// Takes all the initial states as one batch, so that a checkpoint has all or none.
     pub(super) fn add_initial_states(&mut self) -> Result<(), Stop> {
         let mut initial = Successors::new(self.shape);
-        let result = self.hands[0].worker.initial_states(&mut initial);
+        let result = self.thread_states[0].worker.initial_states(&mut initial);
         let mut events = Vec::new();
         note_events(&mut events, NO_PARENT, &mut initial, false, result);
 
-        let plan = self.pace.plan_initial(initial.len());
-        self.equip(plan);
+        let sizes = self.sizer.initial_sizes(initial.len());
+        self.prepare_for(sizes);
         let (mut steps, mut events) = (initial.iter(), events.into_iter().peekable());
-        for (index, chunk) in self.chunks[..plan.chunks].iter_mut().enumerate() {
-            let [start, end] = [index, index + 1].map(|index| index * initial.len() / plan.chunks);
+        for (index, chunk) in self.chunks[..sizes.chunks].iter_mut().enumerate() {
+            let [start, end] = [index, index + 1].map(|index| index * initial.len() / sizes.chunks);
             chunk.reset(0..0);
             steps.by_ref().take(end - start).for_each(|step| chunk.successors.add(step));
             while let Some(mut event) = events.next_if(|event| event.after <= end) {
@@ -49,11 +49,12 @@ impl<'a, S: System> Search<'a, S> {
         drop(steps);
         drop(initial);
 
-        let absorb = |search: &mut Self| search.absorb(plan, Position::default());
-        if plan.threads > 1 {
-            self.in_pool(absorb)?
+        let record_successors =
+            |search: &mut Self| search.record_successors(sizes, Position::default());
+        if sizes.threads > 1 {
+            self.in_pool(record_successors)?
         } else {
-            absorb(self)?
+            record_successors(self)?
         }
         // These buffers can be far larger than a batch will need.
         self.chunks.clear();
@@ -61,35 +62,35 @@ impl<'a, S: System> Search<'a, S> {
         Ok(())
     }
 
-    pub(super) fn expand_batch(&mut self, level: u64, mut plan: Plan) -> Result<(), Stop> {
+    pub(super) fn expand_batch(&mut self, level: u64, mut sizes: BatchSizes) -> Result<(), Stop> {
         let start = self.cursor;
-        let (block, row) = self.ledger.log.locate(start)?;
-        plan.sources = plan.sources.min(block.len() - row);
-        plan.chunks = plan.chunks.min(plan.sources);
-        self.equip(plan);
+        let (block, row) = self.committed.log.locate(start)?;
+        sizes.sources = sizes.sources.min(block.len() - row);
+        sizes.chunks = sizes.chunks.min(sizes.sources);
+        self.prepare_for(sizes);
 
         let sources = Sources {
             known: self.shape.sequential.then_some(&self.table),
             ..self.sources(&block, start - row as Number, level)
         };
         let (table, shape, position) = (&self.table, self.shape, sources.position);
-        let boundary = |index: usize| start + (index * plan.sources / plan.chunks) as Number;
-        let chunks = self.chunks[..plan.chunks].iter_mut().enumerate();
-        share(&mut self.hands[..plan.threads], chunks, |hand, (index, chunk)| {
-            let started = plan.start_clock();
+        let boundary = |index: usize| start + (index * sizes.sources / sizes.chunks) as Number;
+        let chunks = self.chunks[..sizes.chunks].iter_mut().enumerate();
+        share(&mut self.thread_states[..sizes.threads], chunks, |thread, (index, chunk)| {
+            let started = sizes.start_clock();
             chunk.reset(boundary(index)..boundary(index + 1));
-            chunk.expand(hand, &sources);
+            chunk.expand(thread, &sources);
             prepare(chunk, table, shape);
             chunk.busy = started.map_or(Duration::ZERO, |time| time.elapsed());
         });
         // The log appends in place only to a block that nobody else holds.
         drop(block);
-        self.cursor += plan.sources as Number;
-        self.absorb(plan, position)?;
+        self.cursor += sizes.sources as Number;
+        self.record_successors(sizes, position)?;
 
-        let chunks = &self.chunks[..plan.chunks];
+        let chunks = &self.chunks[..sizes.chunks];
         let steps = chunks.iter().map(|chunk| chunk.successors.len()).sum();
-        self.pace.record(plan.sources, steps, chunks.iter().map(|chunk| chunk.busy).sum());
+        self.sizer.record(sizes.sources, steps, chunks.iter().map(|chunk| chunk.busy).sum());
         Ok(())
     }
 
@@ -100,7 +101,7 @@ impl<'a, S: System> Search<'a, S> {
         Sources {
             block,
             first,
-            position: self.ledger.position(level),
+            position: self.committed.position(level),
             known: None,
             check_deadlock: self.options.check_deadlock,
             keep_going: self.options.keep_going,
@@ -108,52 +109,55 @@ impl<'a, S: System> Search<'a, S> {
         }
     }
 
-    fn equip(&mut self, plan: Plan) {
-        self.hire(plan.threads);
-        while self.chunks.len() < plan.chunks {
+    fn prepare_for(&mut self, sizes: BatchSizes) {
+        self.add_workers(sizes.threads);
+        while self.chunks.len() < sizes.chunks {
             let labelled = self.options.temporal.is_some();
             self.chunks.push(Chunk::new(self.shape, &self.encoding, labelled));
         }
     }
 
     /// Finds the new states among the chunks' successors, and accounts for them.
-    fn absorb(&mut self, plan: Plan, position: Position) -> Result<(), Stop> {
+    fn record_successors(&mut self, sizes: BatchSizes, position: Position) -> Result<(), Stop> {
         self.halt.check()?;
-        self.insert(plan);
+        self.insert(sizes);
 
         let deferred = self.spill.defers_findings();
         let (fresh, encoding, halt) = (&self.fresh, &self.encoding, self.halt);
         let keep_going = self.options.keep_going;
-        let chunks = self.chunks[..plan.chunks].iter_mut().enumerate();
-        share(&mut self.hands[..plan.threads], chunks, |hand, (index, chunk)| {
-            let started = plan.start_clock();
+        let chunks = self.chunks[..sizes.chunks].iter_mut().enumerate();
+        share(&mut self.thread_states[..sizes.threads], chunks, |thread, (index, chunk)| {
+            let started = sizes.start_clock();
             let rows = fresh.iter().flat_map(|shard| shard.of_chunk(index)).copied();
-            chunk.gather(hand, encoding, rows);
+            chunk.gather(thread, encoding, rows);
             if !deferred {
-                chunk.findings.check(hand, position, keep_going, halt);
+                chunk.findings.check(thread, position, keep_going, halt);
             }
             chunk.busy += started.map_or(Duration::ZERO, |time| time.elapsed());
         });
         self.halt.check()?;
         if deferred {
-            return self.defer(plan.chunks);
+            return self.defer(sizes.chunks);
         }
 
         if self.options.temporal.is_some() {
-            self.resolve_edges(plan);
+            self.resolve_edges(sizes);
         }
-        for chunk in &mut self.chunks[..plan.chunks] {
-            let cut = self.ledger.find_cut(&chunk.findings);
+        for chunk in &mut self.chunks[..sizes.chunks] {
+            let cut = self.committed.find_cut(&chunk.findings);
             let cut = cut.map(|cut| (cut, &chunk.successors.steps[..], &chunk.ends[..]));
-            self.ledger.commit(&mut chunk.findings, cut, chunk.labelling.as_ref())?;
+            self.committed.commit(&mut chunk.findings, cut, chunk.labelling.as_ref())?;
         }
         Ok(())
     }
 
-    fn insert(&mut self, plan: Plan) {
-        let (hands, chunks) = (&mut self.hands[..plan.threads], &mut self.chunks[..plan.chunks]);
+    fn insert(&mut self, sizes: BatchSizes) {
+        let (thread_states, chunks) =
+            (&mut self.thread_states[..sizes.threads], &mut self.chunks[..sizes.chunks]);
         if self.table.admit(chunks.iter().map(|chunk| chunk.probes.seen())) {
-            share(hands, chunks.iter_mut(), |_, chunk| prepare(chunk, &self.table, self.shape));
+            share(thread_states, chunks.iter_mut(), |_, chunk| {
+                prepare(chunk, &self.table, self.shape)
+            });
         }
         if self.shape.key_columns.is_some() {
             chunks.iter().for_each(|chunk| note_codes(&mut self.seen, &chunk.seen));
@@ -163,7 +167,7 @@ impl<'a, S: System> Search<'a, S> {
         let probes: smallvec::SmallVec<[_; 16]> = chunks.iter().map(|c| &c.probes).collect();
         let (layout, shards) = self.table.shards_mut();
         let shards = shards.iter_mut().zip(&mut self.fresh).enumerate();
-        share(hands, shards, |_, (index, (shard, fresh))| {
+        share(thread_states, shards, |_, (index, (shard, fresh))| {
             fresh.rows.clear();
             fresh.ends.clear();
             for probes in &probes {

@@ -5,17 +5,17 @@ use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
-use super::ledger::{Event, Findings, Origin, Severity, Violation};
+use super::committed::{Event, Findings, Origin, Severity, Violation};
 use super::temporal::Labelling;
 use crate::checkpoint::Site;
 use crate::store::{Block, Encoding, NO_PARENT, Number, Probes, Table};
-use crate::successors::{Fate, Generated};
+use crate::successors::{Generated, SuccessorKind};
 use crate::threads::Halt;
 use crate::{Checked, Code, Labels, Position, Shape, Successors, Worker};
 
 /// A worker and its thread's scratch space, on cache lines of their own.
 #[repr(align(128))]
-pub(super) struct Hand<W> {
+pub(super) struct ThreadState<W> {
     pub(super) worker: W,
     pub(super) state: Vec<Code>,
     /// The state to be expanded after `state`.
@@ -30,7 +30,7 @@ pub(super) struct Hand<W> {
     fresh: Vec<u64>,
 }
 
-impl<W> Hand<W> {
+impl<W> ThreadState<W> {
     pub(super) fn new(worker: W, shape: Shape) -> Self {
         Self {
             worker,
@@ -117,29 +117,33 @@ impl<Fault> Chunk<Fault> {
     }
 
     /// Generates the successors of the chunk's sources, up to one that ends the search.
-    pub(super) fn expand(&mut self, hand: &mut Hand<impl Worker<Fault = Fault>>, from: &Sources) {
+    pub(super) fn expand(
+        &mut self,
+        thread: &mut ThreadState<impl Worker<Fault = Fault>>,
+        from: &Sources,
+    ) {
         let sources = self.findings.sources.clone();
-        let look_ahead = |hand: &mut Hand<_>, source: Number| {
+        let look_ahead = |thread: &mut ThreadState<_>, source: Number| {
             if source < sources.end {
-                from.block.state((source - from.first) as usize, &mut hand.upcoming);
-                Worker::anticipate(&hand.worker, &hand.upcoming);
+                from.block.state((source - from.first) as usize, &mut thread.upcoming);
+                Worker::anticipate(&thread.worker, &thread.upcoming);
             }
         };
-        look_ahead(hand, sources.start);
+        look_ahead(thread, sources.start);
         for source in sources.clone() {
             if from.halt.is_set() {
                 return;
             }
-            std::mem::swap(&mut hand.state, &mut hand.upcoming);
-            look_ahead(hand, source + 1);
+            std::mem::swap(&mut thread.state, &mut thread.upcoming);
+            look_ahead(thread, source + 1);
             let (steps, rows) = (self.successors.len(), self.successors.recorded);
             let mut result =
-                hand.worker.successors(&hand.state, &from.position, &mut self.successors);
+                thread.worker.successors(&thread.state, &from.position, &mut self.successors);
             self.ends.push(self.successors.len() as u32);
             let deadlock = from.check_deadlock && self.successors.len() == steps && result.is_ok();
             if let (Some(labelling), Ok(())) = (&mut self.labelling, &result) {
                 let position = from.position_after(&self.successors);
-                result = labelling.label(hand, &position, &self.successors, rows);
+                result = labelling.label(thread, &position, &self.successors, rows);
             }
             if deadlock || result.is_err() || !self.successors.violations.is_empty() {
                 let fatal = result.is_err();
@@ -155,24 +159,24 @@ impl<Fault> Chunk<Fault> {
     /// Packs the successors at `rows`, which the table had not seen, and counts the steps.
     pub(super) fn gather<W>(
         &mut self,
-        hand: &mut Hand<W>,
+        thread: &mut ThreadState<W>,
         encoding: &Encoding,
         rows: impl Iterator<Item = u32>,
     ) {
-        self.count_steps(hand);
-        hand.fresh.clear();
-        hand.fresh.resize(self.successors.recorded.div_ceil(64), 0);
-        rows.for_each(|row| hand.fresh[row as usize / 64] |= 1 << (row % 64));
+        self.count_steps(thread);
+        thread.fresh.clear();
+        thread.fresh.resize(self.successors.recorded.div_ceil(64), 0);
+        rows.for_each(|row| thread.fresh[row as usize / 64] |= 1 << (row % 64));
 
         let Findings { sources, states, origins, .. } = &mut self.findings;
         states.reset(encoding);
         origins.clear();
         let mut finished = 0;
-        for (index, mut bits) in hand.fresh.iter().copied().enumerate() {
+        for (index, mut bits) in thread.fresh.iter().copied().enumerate() {
             while bits != 0 {
                 let row = index * 64 + bits.trailing_zeros() as usize;
                 bits &= bits - 1;
-                let step = hand.steps_of_rows[row];
+                let step = thread.steps_of_rows[row];
                 while self.ends.get(finished).is_some_and(|&end| end <= step) {
                     finished += 1;
                 }
@@ -185,25 +189,25 @@ impl<Fault> Chunk<Fault> {
         }
     }
 
-    fn count_steps<W>(&mut self, hand: &mut Hand<W>) {
+    fn count_steps<W>(&mut self, thread: &mut ThreadState<W>) {
         let steps = &self.successors.steps;
-        hand.steps_of_rows.resize(self.successors.recorded + 1, 0);
-        let (steps_of_rows, mut row) = (&mut hand.steps_of_rows[..], 0);
+        thread.steps_of_rows.resize(self.successors.recorded + 1, 0);
+        let (steps_of_rows, mut row) = (&mut thread.steps_of_rows[..], 0);
         let mut note_row = |index: usize, step: Generated| {
             steps_of_rows[row] = index as u32;
-            row += usize::from(step.fate() == Fate::Recorded);
+            row += usize::from(step.successor_kind() == SuccessorKind::Recorded);
         };
         self.findings.generated = steps.len();
         let tally = &mut self.findings.tally;
         tally.clear();
-        if self.ends.is_empty() || steps.len() < hand.tally.len() {
+        if self.ends.is_empty() || steps.len() < thread.tally.len() {
             steps.iter().enumerate().for_each(|(index, &step)| note_row(index, step));
             if !self.ends.is_empty() {
                 tally.extend(steps.iter().map(|&step| (step, 1)));
             }
             return;
         }
-        let counts = &mut hand.tally[..];
+        let counts = &mut thread.tally[..];
         for (index, &step) in steps.iter().enumerate() {
             note_row(index, step);
             counts[step.0 as usize] += 1;
@@ -242,7 +246,7 @@ impl<Fault> Findings<Fault> {
     /// Checks the invariants of the new states. `before` is the position ahead of the chunk.
     pub(super) fn check(
         &mut self,
-        hand: &mut Hand<impl Worker<Fault = Fault>>,
+        thread: &mut ThreadState<impl Worker<Fault = Fault>>,
         before: Position,
         keep_going: bool,
         halt: &Halt,
@@ -255,7 +259,7 @@ impl<Fault> Findings<Fault> {
             if after > steps || halt.is_set() {
                 break;
             }
-            self.states.state(row, &mut hand.state);
+            self.states.state(row, &mut thread.state);
             let position = Position {
                 level: before.level + 1,
                 generated: before.generated + after as u64,
@@ -263,7 +267,7 @@ impl<Fault> Findings<Fault> {
                 queued: before.queued + row as u64,
                 ..before
             };
-            let (severity, fault) = match hand.worker.check_state(&hand.state, &position) {
+            let (severity, fault) = match thread.worker.check_state(&thread.state, &position) {
                 Checked::Fine => continue,
                 Checked::Violated(fault) => (Severity::Violation, fault),
                 Checked::Failed(fault) => (Severity::Failure, fault),

@@ -1,6 +1,6 @@
 //! Turns a finished search into its outcome.
 
-use super::ledger::Violation;
+use super::committed::Violation;
 use super::{Search, Stop};
 use crate::store::NO_PARENT;
 use crate::{Incomplete, Outcome, System, Verdict};
@@ -11,7 +11,7 @@ impl<S: System> Search<'_, S> {
             && self.was_asked_to_stop()
             && let Err(stop) = self.check_liveness(problem)
         {
-            self.ledger.violations.pop();
+            self.committed.violations.pop();
             end = Err(stop);
         }
         // Traces and checkpoints need only the log.
@@ -38,19 +38,19 @@ impl<S: System> Search<'_, S> {
         Outcome {
             further_violations: verdicts.collect(),
             cut_short,
-            no_fair_behaviour: self.no_fair_behaviour,
+            no_fair_behavior: self.no_fair_behavior,
             resumable,
-            ..self.ledger.into_outcome(self.shape, verdict)
+            ..self.committed.into_outcome(self.shape, verdict)
         }
     }
 
     fn was_asked_to_stop(&self) -> bool {
-        let last = self.ledger.violations.last().and_then(|violation| violation.fault.as_ref());
+        let last = self.committed.violations.last().and_then(|violation| violation.fault.as_ref());
         last.is_some_and(|fault| self.system.is_request_to_stop(fault))
     }
 
     fn explain_violations(&mut self) -> Vec<Verdict<S::Fault>> {
-        let violations = std::mem::take(&mut self.ledger.violations);
+        let violations = std::mem::take(&mut self.committed.violations);
         if violations.is_empty() {
             return Vec::new();
         }

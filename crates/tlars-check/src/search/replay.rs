@@ -5,7 +5,7 @@ use crate::checkpoint::Site;
 use crate::liveness::{self, Problem, Visit};
 use crate::store::{Log, NO_PARENT, Number};
 use crate::{
-    ActionId, Checked, Code, Counterexample, DiskError, Ending, Labels, Position, SearchError,
+    ActionId, Checked, Code, Counterexample, DiskError, Labels, LassoEnd, Position, SearchError,
     Shape, Step, Successor, Successors, System, Trace, Worker,
 };
 
@@ -20,10 +20,10 @@ pub(super) struct Replay<'a, W: Worker> {
 
 impl<'a, S: System> Search<'a, S> {
     pub(super) fn replay(&mut self) -> Replay<'_, S::Worker<'a>> {
-        self.hire(1);
+        self.add_workers(1);
         Replay {
-            worker: &mut self.hands[0].worker,
-            log: &self.ledger.log,
+            worker: &mut self.thread_states[0].worker,
+            log: &self.committed.log,
             shape: self.shape,
             successors: Successors::new(self.shape),
             initial: None,
@@ -32,7 +32,7 @@ impl<'a, S: System> Search<'a, S> {
 }
 
 impl<W: Worker> Replay<'_, W> {
-    /// A shortest behaviour that ends in the state with this number.
+    /// A shortest behavior that ends in the state with this number.
     pub(super) fn trace(&mut self, mut number: Number) -> Result<Trace, Stop> {
         let mut trace = Trace::new();
         while number != NO_PARENT {
@@ -82,8 +82,8 @@ impl<W: Worker> Replay<'_, W> {
             property: violation.property,
             trace,
             ending: match lasso.ending {
-                liveness::Ending::Stuttering => Ending::Stuttering,
-                liveness::Ending::BackTo(index) => Ending::BackTo { index, action },
+                liveness::LoopBack::Stuttering => LassoEnd::Stuttering,
+                liveness::LoopBack::BackTo(index) => LassoEnd::BackTo { index, action },
             },
             state_labels: lasso.visits.iter().map(|visit| visit.state_labels.clone()).collect(),
             step_labels: lasso.visits.iter().map(|visit| visit.step_labels.clone()).collect(),

@@ -1,8 +1,8 @@
-//! Moves the ledger to and from checkpoints.
+//! Moves the committed results to and from checkpoints.
 
 use std::path::Path;
 
-use super::ledger::{Ledger, Violation};
+use super::committed::{Committed, Violation};
 use super::{Search, Stop};
 use crate::checkpoint::{Model, Reader, Record, Summary, Writer};
 use crate::store::{Block, note_codes};
@@ -33,19 +33,19 @@ impl<'a, S: System> Search<'a, S> {
         let (Ok(model), Some(writer)) = (self.model(), &mut self.checkpoints) else {
             return Ok(());
         };
-        let ledger = &self.ledger;
-        if writer.is_behind(&model, ledger.log.len()) {
+        let committed = &self.committed;
+        if writer.is_behind(&model, committed.log.len()) {
             return Ok(());
         }
         let summary = Summary {
-            expanded: ledger.expanded,
-            generated: ledger.generated,
-            coverage: ledger.coverage.clone(),
-            violations: ledger.violations.iter().map(|violation| violation.site).collect(),
-            left_out: ledger.left_out,
+            expanded: committed.expanded,
+            generated: committed.generated,
+            coverage: committed.coverage.clone(),
+            violations: committed.violations.iter().map(|violation| violation.site).collect(),
+            left_out: committed.left_out,
         };
-        writer.write(&model, &summary, &ledger.log, ledger.graph.as_ref(), self.system)?;
-        self.report(Progress::Checkpointed(self.ledger.counts()));
+        writer.write(&model, &summary, &committed.log, committed.graph.as_ref(), self.system)?;
+        self.report(Progress::Checkpointed(self.committed.counts()));
         Ok(())
     }
 
@@ -65,11 +65,11 @@ impl<'a, S: System> Search<'a, S> {
         let refuse = |reason| SearchError::Resume { folder: folder.to_owned(), reason };
         let opened = self.model().and_then(|model| Reader::open(folder, &model, self.system));
         let (mut reader, summary, graph) = opened.map_err(refuse)?;
-        self.ledger.graph = graph;
+        self.committed.graph = graph;
 
         let mut records = Vec::new();
         loop {
-            reader.read_states(self.pace.steps(), &mut records).map_err(refuse)?;
+            reader.read_states(self.sizer.steps(), &mut records).map_err(refuse)?;
             if records.is_empty() {
                 break;
             }
@@ -82,24 +82,24 @@ impl<'a, S: System> Search<'a, S> {
             self.halt.check()?;
             self.keep_within_budget()?;
         }
-        let Ledger { log, graph, .. } = &self.ledger;
+        let Committed { log, graph, .. } = &self.committed;
         if graph.as_ref().is_some_and(|graph| !graph.fits(log.end_of_level(1), log.len())) {
             return Err(refuse(Refusal::Damaged("its graph is not that of its states")).into());
         }
         self.cursor = summary.expanded;
-        self.ledger.expanded = summary.expanded;
-        self.ledger.generated = summary.generated;
-        self.ledger.coverage = summary.coverage;
-        self.ledger.left_out = summary.left_out;
+        self.committed.expanded = summary.expanded;
+        self.committed.generated = summary.generated;
+        self.committed.coverage = summary.coverage;
+        self.committed.left_out = summary.left_out;
         for site in summary.violations {
             let fault = self.replay().fault(site)?;
-            self.ledger.violations.push(Violation { site, fault });
+            self.committed.violations.push(Violation { site, fault });
         }
         if let Some(writer) = writer {
             writer.continue_from(folder, &reader);
         }
-        self.report(Progress::Resumed(self.ledger.counts()));
-        if !self.options.keep_going && !self.ledger.violations.is_empty() {
+        self.report(Progress::Resumed(self.committed.counts()));
+        if !self.options.keep_going && !self.committed.violations.is_empty() {
             return Err(Stop::Violation);
         }
         Ok(())
@@ -108,12 +108,12 @@ impl<'a, S: System> Search<'a, S> {
     /// Returns whether the states were all new to the table.
     fn restore_states(&mut self, records: &[Record]) -> bool {
         let keys: Vec<_> = records.iter().flat_map(Record::key).copied().collect();
-        let fresh = self.table.load(&keys, records.len(), self.ledger.log.len());
+        let fresh = self.table.load(&keys, records.len(), self.committed.log.len());
         records.iter().for_each(|record| note_codes(&mut self.seen, record.state()));
         self.encoding.update(&self.table, &self.seen);
         let mut block = Block::new(&self.encoding, records.len());
         records.iter().for_each(|record| block.push(record.parent, record.state(), record.key()));
-        self.ledger.log.append(&block);
+        self.committed.log.append(&block);
         fresh == records.len()
     }
 }

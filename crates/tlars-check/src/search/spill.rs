@@ -7,7 +7,7 @@
 use std::sync::OnceLock;
 
 use super::chunk::Chunk;
-use super::ledger::Findings;
+use super::committed::Findings;
 use super::{Search, Stop};
 use crate::store::{Marks, Number};
 use crate::threads::share;
@@ -49,7 +49,7 @@ impl<S: System> Search<'_, S> {
     /// Leaves room for another batch.
     pub(super) fn keep_within_budget(&mut self) -> Result<(), Stop> {
         let budget = self.spill.budget;
-        let mut table = self.table.bytes_with(self.pace.steps());
+        let mut table = self.table.bytes_with(self.sizer.steps());
         // A shard that doubles or changes its layout briefly exists twice.
         let transient = table / self.table.shard_count();
         let mut needed = self.fixed_bytes();
@@ -70,8 +70,8 @@ impl<S: System> Search<'_, S> {
             self.settle()?;
             self.spill.table_reserve = self.table.bytes_with(0);
             self.table.clear();
-            self.spill.forgotten = self.ledger.log.len();
-            table = self.table.bytes_with(self.pace.steps());
+            self.spill.forgotten = self.committed.log.len();
+            table = self.table.bytes_with(self.sizer.steps());
         }
         let table = table.max(self.spill.table_reserve.min(room / 3 * 2));
         let room = room.saturating_sub(table + table / self.table.shard_count());
@@ -104,17 +104,17 @@ impl<S: System> Search<'_, S> {
         }
         let mut pending = std::mem::take(&mut self.spill.pending);
         self.spill.pending_bytes = 0;
-        let level = self.ledger.log.level(self.ledger.expanded);
+        let level = self.committed.log.level(self.committed.expanded);
         if pending.iter().any(|findings| findings.states.len() > 0) {
             self.in_pool(|search| search.sift(&mut pending, level))?;
         }
         for mut findings in pending {
-            match self.ledger.find_cut(&findings) {
-                None => self.ledger.commit(&mut findings, None, None)?,
+            match self.committed.find_cut(&findings) {
+                None => self.committed.commit(&mut findings, None, None)?,
                 Some(cut) => {
                     let chunk = self.expand_again(&findings, level)?;
                     let ending = (cut, &chunk.successors.steps[..], &chunk.ends[..]);
-                    self.ledger.commit(&mut findings, Some(ending), None)?;
+                    self.committed.commit(&mut findings, Some(ending), None)?;
                 }
             }
         }
@@ -122,35 +122,35 @@ impl<S: System> Search<'_, S> {
     }
 
     fn sift(&mut self, pending: &mut [Findings<S::Fault>], level: u64) -> Result<(), Stop> {
-        self.hire(self.workers);
+        self.add_workers(self.workers);
         let marks = self.mark_forgotten()?;
-        let position = self.ledger.position(level);
+        let position = self.committed.position(level);
         let (table, halt, keep_going) = (&self.table, self.halt, self.options.keep_going);
-        share(&mut self.hands, pending.iter_mut(), |hand, findings| {
+        share(&mut self.thread_states, pending.iter_mut(), |thread, findings| {
             let mut known = vec![false; findings.states.len()];
             findings.states.for_each_run_of_keys(|row, keys, count| {
-                table.prepare(keys, count, &mut hand.probes);
-                table.read_marks(&hand.probes, &marks, &mut known[row..]);
+                table.prepare(keys, count, &mut thread.probes);
+                table.read_marks(&thread.probes, &marks, &mut known[row..]);
             });
             findings.states.remove(&known);
             let mut known = known.into_iter();
             findings.origins.retain(|_| known.next() == Some(false));
-            findings.check(hand, position, keep_going, halt);
+            findings.check(thread, position, keep_going, halt);
         });
         Ok(self.halt.check()?)
     }
 
     /// Marks the keys in the table that belong to forgotten states.
     fn mark_forgotten(&mut self) -> Result<Marks, DiskError> {
-        let (table, log, halt) = (&self.table, &self.ledger.log, self.halt);
+        let (table, log, halt) = (&self.table, &self.committed.log, self.halt);
         let marks = table.no_marks();
         let failure = OnceLock::new();
         let blocks = 0..log.blocks_before(self.spill.forgotten);
         let blocks = blocks.take_while(|_| !halt.is_set() && failure.get().is_none());
-        share(&mut self.hands, blocks, |hand, index| match log.block(index) {
+        share(&mut self.thread_states, blocks, |thread, index| match log.block(index) {
             Ok(block) => block.for_each_run_of_keys(|_, keys, count| {
-                table.prepare(keys, count, &mut hand.probes);
-                table.mark(&hand.probes, &marks);
+                table.prepare(keys, count, &mut thread.probes);
+                table.mark(&thread.probes, &marks);
             }),
             Err(error) => drop(failure.set(error)),
         });
@@ -164,39 +164,39 @@ impl<S: System> Search<'_, S> {
         level: u64,
     ) -> Result<Chunk<S::Fault>, Stop> {
         let start = findings.sources.start;
-        let (block, row) = self.ledger.log.locate(start)?;
+        let (block, row) = self.committed.log.locate(start)?;
         let sources = self.sources(&block, start - row as Number, level);
         let mut chunk = Chunk::new(self.shape, &self.encoding, false);
         chunk.reset(findings.sources.clone());
-        chunk.expand(&mut self.hands[0], &sources);
+        chunk.expand(&mut self.thread_states[0], &sources);
         self.halt.check()?;
         Ok(chunk)
     }
 
     fn fixed_bytes(&self) -> usize {
-        let graph = self.ledger.graph.as_ref().map_or(0, |graph| {
+        let graph = self.committed.graph.as_ref().map_or(0, |graph| {
             graph.size_in_bytes() + graph.states() as usize * CHECKING_BYTES_PER_STATE
         });
         let buffers: usize = self.chunks.iter().map(Chunk::bytes).sum();
         // Buffers follow the budget, and only a state with very many successors takes them past
         // their share.
         let buffers = buffers.min(self.spill.budget / 4);
-        self.system.resident_bytes() + graph + buffers + self.ledger.log.fixed_bytes()
+        self.system.resident_bytes() + graph + buffers + self.committed.log.fixed_bytes()
     }
 
     fn spill_log_to_fit(&mut self, room: usize) -> Result<(), DiskError> {
-        let movable = self.ledger.log.spillable_bytes();
+        let movable = self.committed.log.spillable_bytes();
         let excess = (movable + self.spill.pending_bytes / 2 * 3).saturating_sub(room);
         if excess.min(movable) > 0 {
             self.announce_spilling();
-            self.ledger.log.spill(excess)?;
+            self.committed.log.spill(excess)?;
         }
         Ok(())
     }
 
     fn announce_spilling(&mut self) {
         if !std::mem::replace(&mut self.spill.announced, true) {
-            self.report(Progress::Spilling(self.ledger.counts()));
+            self.report(Progress::Spilling(self.committed.counts()));
         }
     }
 }

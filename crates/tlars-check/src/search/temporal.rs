@@ -3,8 +3,8 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::chunk::Hand;
-use super::pace::Plan;
+use super::chunk::ThreadState;
+use super::sizer::BatchSizes;
 use super::{Search, Stop};
 use crate::liveness::{self, Graph, Problem};
 use crate::store::Number;
@@ -44,15 +44,15 @@ impl Labelling {
         self.edges.clear();
     }
 
-    /// Labels the hand's state and the steps to its successors, which start at `first_row`.
+    /// Labels the thread's state and the steps to its successors, which start at `first_row`.
     pub(super) fn label<W: Worker>(
         &mut self,
-        hand: &mut Hand<W>,
+        thread: &mut ThreadState<W>,
         position: &Position,
         successors: &Successors<W::Fault>,
         first_row: usize,
     ) -> Result<(), W::Fault> {
-        let Hand { worker, state, labels, .. } = hand;
+        let ThreadState { worker, state, labels, .. } = thread;
         let label =
             intern(&mut self.state_labels, labels, |out| worker.label_state(state, position, out))?;
         let mut label_step = |to| {
@@ -115,20 +115,20 @@ fn intern<Fault>(
 
 impl<S: System> Search<'_, S> {
     /// Gives a batch's new states their numbers, then looks up the target of every step.
-    pub(super) fn resolve_edges(&mut self, plan: Plan) {
-        let chunks = &mut self.chunks[..plan.chunks];
+    pub(super) fn resolve_edges(&mut self, sizes: BatchSizes) {
+        let chunks = &mut self.chunks[..sizes.chunks];
         let mut key = smallvec::SmallVec::<[_; 32]>::from_elem(0, self.shape.columns_of_key());
-        let mut number = self.ledger.log.len();
+        let mut number = self.committed.log.len();
         for states in chunks.iter().map(|chunk| &chunk.findings.states) {
             for row in 0..states.len() {
                 states.key(row, &mut key);
                 self.table.set_number(&key, number);
-                // The ledger stops the search before the numbers run out.
+                // The search is stopped before the numbers run out.
                 number = number.saturating_add(1);
             }
         }
-        share(&mut self.hands[..plan.threads], chunks.iter_mut(), |_, chunk| {
-            if let Some(labelling) = chunk.labelling.as_mut().filter(|_| plan.sources > 0) {
+        share(&mut self.thread_states[..sizes.threads], chunks.iter_mut(), |_, chunk| {
+            if let Some(labelling) = chunk.labelling.as_mut().filter(|_| sizes.sources > 0) {
                 labelling.targets.resize(chunk.successors.recorded, 0);
                 self.table.numbers(&chunk.probes, &mut labelling.targets);
                 labelling.resolve();
@@ -143,7 +143,7 @@ impl<S: System> Search<'_, S> {
         let Some(problem) = self.options.temporal.filter(|_| !self.options.keep_going) else {
             return Ok(());
         };
-        let log = &self.ledger.log;
+        let log = &self.committed.log;
         if self.cursor < FIRST_CHECK || self.cursor != log.end_of_level(level - 1) {
             return Ok(());
         }
@@ -157,9 +157,10 @@ impl<S: System> Search<'_, S> {
     pub(super) fn check_liveness_finally(&mut self) -> Result<(), Stop> {
         let Some(problem) = self.options.temporal else { return Ok(()) };
         self.check_liveness(problem)?;
-        if let Some(graph) = self.ledger.graph.as_ref().filter(|_| !problem.fairness.is_empty()) {
-            match liveness::has_fair_behaviour(graph, problem, self.halt.flag()) {
-                Ok(exists) => self.no_fair_behaviour = !exists,
+        if let Some(graph) = self.committed.graph.as_ref().filter(|_| !problem.fairness.is_empty())
+        {
+            match liveness::has_fair_behavior(graph, problem, self.halt.flag()) {
+                Ok(exists) => self.no_fair_behavior = !exists,
                 Err(error) => return Err(self.stop_for(error)),
             }
         }
@@ -167,9 +168,9 @@ impl<S: System> Search<'_, S> {
     }
 
     pub(super) fn check_liveness(&mut self, problem: &Problem) -> Result<(), Stop> {
-        self.report(Progress::CheckingLiveness(self.ledger.counts()));
+        self.report(Progress::CheckingLiveness(self.committed.counts()));
         self.in_pool(|search| {
-            let Some(graph) = &search.ledger.graph else { return Ok(()) };
+            let Some(graph) = &search.committed.graph else { return Ok(()) };
             match liveness::check(graph, problem, search.halt.flag()) {
                 Ok(None) => Ok(()),
                 Ok(Some(violation)) => {

@@ -4,12 +4,12 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::{Simulation, SimulationCounts, SimulationOptions};
-use crate::successors::Fate;
+use crate::successors::SuccessorKind;
 use crate::threads::Halt;
 use crate::{ActionId, Checked, Code, Position, Shape, Step, Successors, Trace, Verdict, Worker};
 
 /// What all walks share.
-pub(super) struct Course<'a> {
+pub(super) struct SharedWalks<'a> {
     pub(super) initial: Vec<Box<[Code]>>,
     pub(super) options: &'a SimulationOptions<'a>,
     pub(super) halt: &'a Halt,
@@ -59,17 +59,17 @@ impl<W: Worker> Walker<W> {
     /// Takes the walks with these numbers, up to one that fails.
     pub(super) fn run(
         &mut self,
-        course: &Course,
+        shared: &SharedWalks,
         walks: Range<u64>,
         before: SimulationCounts,
     ) -> Simulation<W::Fault> {
         let mut run = Simulation::new(self.shape.actions);
         for number in walks {
-            let walked = self.walk(course, number, before, &mut run);
+            let walked = self.walk(shared, number, before, &mut run);
             run.counts.traces += 1;
             run.counts.depth = run.counts.depth.max(self.actions.len() as u64);
             if let Err(verdict) = walked {
-                course.first_failure.fetch_min(number, Ordering::Relaxed);
+                shared.first_failure.fetch_min(number, Ordering::Relaxed);
                 run.verdict = verdict;
                 break;
             }
@@ -79,13 +79,13 @@ impl<W: Worker> Walker<W> {
 
     fn walk(
         &mut self,
-        course: &Course,
+        shared: &SharedWalks,
         number: u64,
         before: SimulationCounts,
         run: &mut Simulation<W::Fault>,
     ) -> Walked<W> {
-        let mut random = Random::new(course.options.seed, number);
-        self.start_at(&course.initial[random.below(course.initial.len())]);
+        let mut random = Random::new(shared.options.seed, number);
+        self.start_at(&shared.initial[random.below(shared.initial.len())]);
         run.counts.states += 1;
         let so_far = |run: &Simulation<W::Fault>| SimulationCounts {
             generated: before.generated + run.counts.generated,
@@ -95,19 +95,21 @@ impl<W: Worker> Walker<W> {
         };
         loop {
             // What a walk after a failing one returns is never looked at.
-            if course.halt.is_set() || course.first_failure.load(Ordering::Relaxed) < number {
-                return Err(Verdict::Incomplete(course.halt.reason()));
+            if shared.halt.is_set() || shared.first_failure.load(Ordering::Relaxed) < number {
+                return Err(Verdict::Incomplete(shared.halt.reason()));
             }
-            if self.actions.len() as u64 >= course.options.depth {
+            if self.actions.len() as u64 >= shared.options.depth {
                 return Ok(());
             }
             self.expand(so_far(run), run)?;
-            if self.successors.is_empty() && course.options.check_deadlock {
+            if self.successors.is_empty() && shared.options.check_deadlock {
                 return Err(Verdict::Deadlock { trace: self.trace() });
             }
             let row = random.below(self.successors.recorded);
             let steps = self.successors.steps.iter();
-            let Some(step) = steps.filter(|step| step.fate() == Fate::Recorded).nth(row) else {
+            let Some(step) =
+                steps.filter(|step| step.successor_kind() == SuccessorKind::Recorded).nth(row)
+            else {
                 return Ok(());
             };
             run.coverage[step.action().0 as usize].found += 1;

@@ -13,7 +13,7 @@ use crate::DiskError;
 #[derive(Debug)]
 pub(crate) struct Log {
     /// Each block with the number of its first state. Only the last one still grows.
-    blocks: Vec<(Number, Place)>,
+    blocks: Vec<(Number, BlockLocation)>,
     len: Number,
     block_bytes: usize,
     /// How many blocks are on disk. They are the earliest.
@@ -26,7 +26,7 @@ pub(crate) struct Log {
 }
 
 #[derive(Debug)]
-enum Place {
+enum BlockLocation {
     Memory(Arc<Block>),
     Disk { offset: u64, encoding: Encoding, len: usize },
 }
@@ -114,8 +114,8 @@ impl Log {
 
     pub(crate) fn block(&self, index: usize) -> Result<Arc<Block>, DiskError> {
         match &self.blocks[index].1 {
-            Place::Memory(block) => Ok(block.clone()),
-            Place::Disk { offset, encoding, len } => {
+            BlockLocation::Memory(block) => Ok(block.clone()),
+            BlockLocation::Disk { offset, encoding, len } => {
                 let mut disk = self.disk();
                 if let Some((_, block)) = disk.recent.as_ref().filter(|recent| recent.0 == index) {
                     return Ok(block.clone());
@@ -134,7 +134,7 @@ impl Log {
             let block = self.block(self.spilled)?;
             let offset = self.disk().scratch.write(&block)?;
             let (encoding, len) = (block.encoding().clone(), block.len());
-            self.blocks[self.spilled].1 = Place::Disk { offset, encoding, len };
+            self.blocks[self.spilled].1 = BlockLocation::Disk { offset, encoding, len };
             self.spilled += 1;
             self.sealed_bytes -= block.bytes();
         }
@@ -161,18 +161,19 @@ impl Log {
 
     fn open_block(&mut self, encoding: &Encoding, capacity: usize) -> &mut Block {
         let has_room = |block: &Block| block.len() < capacity && block.encoding().is(encoding);
-        if !matches!(self.blocks.last(), Some((_, Place::Memory(block))) if has_room(block)) {
+        if !matches!(self.blocks.last(), Some((_, BlockLocation::Memory(block))) if has_room(block))
+        {
             let mut reserved = 0;
-            if let Some((_, Place::Memory(block))) = self.blocks.last_mut() {
+            if let Some((_, BlockLocation::Memory(block))) = self.blocks.last_mut() {
                 Arc::make_mut(block).shrink_to_fit();
                 self.sealed_bytes += block.bytes();
                 reserved = block.len().min(capacity);
             }
             let block = Arc::new(Block::new(encoding, reserved));
-            self.blocks.push((self.len, Place::Memory(block)));
+            self.blocks.push((self.len, BlockLocation::Memory(block)));
         }
         match self.blocks.last_mut() {
-            Some((_, Place::Memory(block))) => Arc::make_mut(block),
+            Some((_, BlockLocation::Memory(block))) => Arc::make_mut(block),
             _ => unreachable!("the last block is never spilled"),
         }
     }

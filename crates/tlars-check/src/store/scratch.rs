@@ -7,7 +7,21 @@ use std::io::{self, Seek, SeekFrom};
 use std::path::PathBuf;
 
 use super::block::{Block, Encoding};
-use crate::DiskError;
+
+/// A failure to use the scratch or the checkpoint folder.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot use {}: {error}", folder.display())]
+pub struct DiskError {
+    pub folder: PathBuf,
+    pub error: io::Error,
+}
+
+impl DiskError {
+    pub fn is_full(&self) -> bool {
+        use io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
+        matches!(self.error.kind(), StorageFull | QuotaExceeded | FileTooLarge)
+    }
+}
 
 #[derive(Debug)]
 pub(super) struct Scratch {

@@ -1,6 +1,6 @@
 use tlars_check::liveness::{Formula, Problem};
 use tlars_check::{
-    ActionId, Counterexample, Ending, Incomplete, Options, Outcome, Verdict, search,
+    ActionId, Counterexample, Incomplete, LassoEnd, Options, Outcome, Verdict, search,
 };
 
 use crate::spilling::SMALL_MEMORY;
@@ -34,8 +34,8 @@ fn a_goal_on_the_only_cycle_is_reached_under_fairness_alone() {
     let mut ring = Toy::new(|state| vec![Move::To(0, (state + 1) % 5)]);
     ring.goal = Box::new(|state| state == 3);
     let fair = check(&ring, true, Options::default());
-    assert!(matches!(fair.verdict, Verdict::Complete) && !fair.no_fair_behaviour);
-    assert_eq!(lasso(&check(&ring, false, Options::default())).ending, Ending::Stuttering);
+    assert!(matches!(fair.verdict, Verdict::Complete) && !fair.no_fair_behavior);
+    assert_eq!(lasso(&check(&ring, false, Options::default())).ending, LassoEnd::Stuttering);
 }
 
 #[test]
@@ -43,13 +43,13 @@ fn a_lasso_names_its_actions() {
     let toy = Toy::new(|state| vec![Move::To(state as u32, state % 2 + 1)]);
     let outcome = check(&toy, true, Options::default());
     assert_eq!(toy.decode_trace(&lasso(&outcome).trace), [(None, 0), (Some(0), 1), (Some(1), 2)]);
-    assert_eq!(lasso(&outcome).ending, Ending::BackTo { index: 1, action: Some(ActionId(2)) });
+    assert_eq!(lasso(&outcome).ending, LassoEnd::BackTo { index: 1, action: Some(ActionId(2)) });
 }
 
 #[test]
-fn a_property_that_holds_for_want_of_fair_behaviours_is_flagged() {
+fn a_property_that_holds_for_want_of_fair_behaviors_is_flagged() {
     let outcome = check(&Toy::chain(4), true, Options::default());
-    assert!(matches!(outcome.verdict, Verdict::Complete) && outcome.no_fair_behaviour);
+    assert!(matches!(outcome.verdict, Verdict::Complete) && outcome.no_fair_behavior);
 }
 
 #[test]

@@ -8,11 +8,11 @@ use tlars_value::Value;
 
 use super::{Compiler, run};
 use crate::ir::{Goal, Op, Term};
-use crate::runtime::{Machine, Registers, Run, UNASSIGNED};
+use crate::runtime::{CompiledFn, Machine, Registers, UNASSIGNED};
 
 impl Compiler {
     /// `e'` runs the code of `e` on the primed variables, and so shares its memos.
-    pub(super) fn prime(&mut self, term: Term) -> Run {
+    pub(super) fn prime(&mut self, term: Term) -> CompiledFn {
         let (layout, inner) = (self.graph.layout, self.graph.children(term)[0]);
         let inputs = self.graph.facts(inner).inputs.iter().copied();
         let variables: Vec<_> = inputs.filter(|&input| layout.is_variable(input)).collect();
@@ -33,13 +33,13 @@ impl Compiler {
         })
     }
 
-    pub(super) fn stuttering(&mut self, term: Term) -> Run {
+    pub(super) fn stuttering(&mut self, term: Term) -> CompiledFn {
         let test = self.builder().spell_out_stuttering(term);
         let test = self.operand(term, test);
         run(move |machine| test.value(machine))
     }
 
-    pub(super) fn enabled(&mut self, term: Term) -> Run {
+    pub(super) fn enabled(&mut self, term: Term) -> CompiledFn {
         let (layout, action) = (self.graph.layout, self.graph.children(term)[0]);
         let inputs = self.graph.facts(action).inputs.iter().copied();
         let primed: Vec<_> = inputs.filter(|&input| layout.unprimed(input).is_some()).collect();
@@ -52,7 +52,7 @@ impl Compiler {
         })
     }
 
-    pub(super) fn composition(&mut self, term: Term) -> Run {
+    pub(super) fn composition(&mut self, term: Term) -> CompiledFn {
         let layout = self.graph.layout;
         let walk = self.edge(term, Goal::Enabled);
         run(move |machine| {
@@ -64,7 +64,7 @@ impl Compiler {
     }
 
     /// Counts by sums and products, so that every part can be memoised.
-    pub(super) fn ways(&mut self, term: Term) -> Run {
+    pub(super) fn ways(&mut self, term: Term) -> CompiledFn {
         let formula = self.graph.children(term)[0];
         let parts = self.graph.parts(formula);
         let count = |this: &mut Self, part| {

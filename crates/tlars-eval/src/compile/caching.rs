@@ -10,7 +10,7 @@ use tlars_value::Value;
 
 use super::{Compiler, run};
 use crate::ir::{Op, Term};
-use crate::runtime::{Code, Machine, Register, Registers, Run, Worth};
+use crate::runtime::{Compiled, CompiledFn, Machine, Register, Registers, Savings};
 
 const CELL_COST: u32 = 3;
 const MEMO_COST: u32 = 6;
@@ -29,27 +29,27 @@ impl Caching {
     pub(super) const NONE: Self = Self { cell: false, memo: false };
 }
 
-pub(crate) fn worth(cost: u32) -> Worth {
+pub(crate) fn savings(cost: u32) -> Savings {
     match cost {
-        ..HIGH_COST => Worth::Low,
-        HIGH_COST..IMMENSE_COST => Worth::High,
-        _ => Worth::Immense,
+        ..HIGH_COST => Savings::Low,
+        HIGH_COST..IMMENSE_COST => Savings::High,
+        _ => Savings::Immense,
     }
 }
 
 impl Compiler {
     /// Code for a term whose caller remembers results by whole variables, or not at all.
-    pub(crate) fn root(&mut self, term: Term) -> Code {
+    pub(crate) fn root(&mut self, term: Term) -> Compiled {
         let reads_parts = self.paths.of(&self.graph, term).iter().any(|path| !path.is_empty());
         self.with_caches(term, self.graph.is_shared(term), reads_parts)
     }
 
     /// Code for a term that is evaluated in the course of a walk.
-    pub(super) fn step(&mut self, term: Term) -> Code {
+    pub(super) fn step(&mut self, term: Term) -> Compiled {
         self.with_caches(term, self.graph.is_shared(term), true)
     }
 
-    pub(super) fn operand(&mut self, parent: Term, child: Term) -> Code {
+    pub(super) fn operand(&mut self, parent: Term, child: Term) -> Compiled {
         let (outer, inner) = (self.graph.facts(parent), self.graph.facts(child));
         let is_body = self.graph.node(parent).children.last() == Some(&child);
         let is_repeated = is_body && self.graph.op(parent).is_loop();
@@ -71,7 +71,7 @@ impl Compiler {
         self.with_caches(child, is_shared || is_invariant, is_shared || is_new_key || is_call)
     }
 
-    fn with_caches(&mut self, term: Term, cell: bool, memo: bool) -> Code {
+    fn with_caches(&mut self, term: Term, cell: bool, memo: bool) -> Compiled {
         let facts = self.graph.facts(term);
         let width = facts.inputs.len();
         let caching = Caching {
@@ -81,7 +81,7 @@ impl Compiler {
         self.code(term, if facts.effects.is_pure() { caching } else { Caching::NONE })
     }
 
-    pub(super) fn cached(&mut self, term: Term, caching: Caching) -> Run {
+    pub(super) fn cached(&mut self, term: Term, caching: Caching) -> CompiledFn {
         let inputs = self.graph.facts(term).inputs.clone();
         if caching.cell {
             let inner = self.run(term, Caching { cell: false, ..caching });
@@ -91,19 +91,19 @@ impl Compiler {
             });
         }
         let inner = self.run(term, Caching::NONE);
-        let worth = match self.graph.op(term) {
+        let savings = match self.graph.op(term) {
             // A hit may cut off a whole tree of calls.
-            Op::Call(_) => Worth::Immense,
-            _ if inputs.is_empty() => Worth::Immense,
-            _ => worth(self.graph.facts(term).cost),
+            Op::Call(_) => Savings::Immense,
+            _ if inputs.is_empty() => Savings::Immense,
+            _ => savings(self.graph.facts(term).cost),
         };
         let paths = self.paths.of(&self.graph, term);
         let parts = inputs
             .iter()
             .zip(&*paths)
             .map(|(&register, path)| Part { register, path: (**path).into() });
-        let memo = Memo { index: self.tables.memos.len(), worth, inner };
-        self.tables.memos.push((inputs.len().max(1), worth));
+        let memo = Memo { index: self.tables.memos.len(), savings, inner };
+        self.tables.memos.push((inputs.len().max(1), savings));
         match inputs.len() {
             0 => run(move |machine| memo.recall(machine, &[Value::TRUE])),
             1 => memo.keyed::<1>(parts),
@@ -141,12 +141,12 @@ impl Part {
 
 struct Memo {
     index: usize,
-    worth: Worth,
-    inner: Run,
+    savings: Savings,
+    inner: CompiledFn,
 }
 
 impl Memo {
-    fn keyed<const WIDTH: usize>(self, parts: impl Iterator<Item = Part>) -> Run {
+    fn keyed<const WIDTH: usize>(self, parts: impl Iterator<Item = Part>) -> CompiledFn {
         let parts: [Part; WIDTH] = parts
             .collect::<Vec<_>>()
             .try_into()
@@ -159,7 +159,7 @@ impl Memo {
             for (word, part) in key.iter_mut().zip(&parts) {
                 let value = match part.read(machine) {
                     Some(value) if value.is_canonical() => Some(value),
-                    Some(value) if self.worth > Worth::Low => intern_for_cache(machine, value),
+                    Some(value) if self.savings > Savings::Low => intern_for_cache(machine, value),
                     _ => None,
                 };
                 let Some(value) = value else {

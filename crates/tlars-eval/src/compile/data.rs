@@ -5,10 +5,10 @@ use tlars_value::{Start, Value};
 
 use super::{Compiler, run};
 use crate::ir::Term;
-use crate::runtime::{Code, Machine, Register, Registers, Run};
+use crate::runtime::{Compiled, CompiledFn, Machine, Register, Registers};
 
 impl Compiler {
-    pub(super) fn set(&mut self, term: Term) -> Run {
+    pub(super) fn set(&mut self, term: Term) -> CompiledFn {
         let elements = self.operands(term);
         run(move |machine| {
             let start = machine.heap.begin();
@@ -21,7 +21,7 @@ impl Compiler {
         })
     }
 
-    pub(super) fn union_of_list(&mut self, term: Term) -> Run {
+    pub(super) fn union_of_list(&mut self, term: Term) -> CompiledFn {
         let sets = self.operands(term);
         run(move |machine| {
             let start = push_values(machine, &sets)?;
@@ -29,7 +29,7 @@ impl Compiler {
         })
     }
 
-    pub(super) fn tuple(&mut self, term: Term) -> Run {
+    pub(super) fn tuple(&mut self, term: Term) -> CompiledFn {
         let values = self.operands(term);
         run(move |machine| {
             let start = push_values(machine, &values)?;
@@ -37,13 +37,13 @@ impl Compiler {
         })
     }
 
-    pub(super) fn snapshot(&mut self, term: Term) -> Run {
+    pub(super) fn snapshot(&mut self, term: Term) -> CompiledFn {
         let parts = self.operands(term);
         run(move |machine| {
             let start = machine.heap.begin();
             for part in &parts {
                 let content = match part {
-                    Code::Read(register, _) => machine.peek(*register),
+                    Compiled::Read(register, _) => machine.peek(*register),
                     _ => part.value(machine)?,
                 };
                 machine.heap.push(content);
@@ -52,7 +52,7 @@ impl Compiler {
         })
     }
 
-    pub(super) fn record(&mut self, term: Term, fields: Value) -> Run {
+    pub(super) fn record(&mut self, term: Term, fields: Value) -> CompiledFn {
         let values = self.operands(term);
         let fields = fields.as_set().expect("the fields are a set");
         run(move |machine| {
@@ -61,7 +61,7 @@ impl Compiler {
         })
     }
 
-    pub(super) fn index(&mut self, term: Term) -> Run {
+    pub(super) fn index(&mut self, term: Term) -> CompiledFn {
         let [function, argument] = self.array(term);
         run(move |machine| {
             let (function, argument) = (function.value(machine)?, argument.value(machine)?);
@@ -69,7 +69,7 @@ impl Compiler {
         })
     }
 
-    pub(super) fn component(&mut self, term: Term, index: usize, length: usize) -> Run {
+    pub(super) fn component(&mut self, term: Term, index: usize, length: usize) -> CompiledFn {
         let [tuple] = self.array(term);
         run(move |machine| {
             let tuple = tuple.value(machine)?;
@@ -77,7 +77,7 @@ impl Compiler {
         })
     }
 
-    pub(super) fn except(&mut self, term: Term, old: Register) -> Run {
+    pub(super) fn except(&mut self, term: Term, old: Register) -> CompiledFn {
         let reads_old = self.graph.facts(self.graph.children(term)[2]).reads(old);
         let [function, argument, new] = self.array(term);
         let watch = self.slips.watch(self.graph.node(term).span);
@@ -97,7 +97,7 @@ impl Compiler {
         })
     }
 
-    pub(super) fn in_domain(&mut self, term: Term) -> Run {
+    pub(super) fn in_domain(&mut self, term: Term) -> CompiledFn {
         let [domain, argument, result] = self.array(term);
         run(move |machine| {
             let (domain, argument) = (domain.value(machine)?, argument.value(machine)?);
@@ -108,7 +108,7 @@ impl Compiler {
 }
 
 #[inline(always)]
-fn push_values(machine: &mut Machine, codes: &[Code]) -> Result<Start> {
+fn push_values(machine: &mut Machine, codes: &[Compiled]) -> Result<Start> {
     let start = machine.heap.begin();
     for code in codes {
         let value = code.value(machine)?;

@@ -8,10 +8,10 @@ use tlars_value::Value;
 
 use super::{Caching, Compiler, run};
 use crate::ir::{Op, RoutineId, Term};
-use crate::runtime::{Code, Lambda, Native, Register, Registers, Run};
+use crate::runtime::{Compiled, CompiledFn, Lambda, Native, Register, Registers};
 
 impl Compiler {
-    pub(super) fn not(&mut self, term: Term) -> Run {
+    pub(super) fn not(&mut self, term: Term) -> CompiledFn {
         let inner = self.graph.children(term)[0];
         if *self.graph.op(inner) == Op::Equal
             && self.graph.node(inner).span == self.graph.node(term).span
@@ -23,10 +23,10 @@ impl Compiler {
     }
 
     /// A disjunction if `DECISIVE` is true, and a conjunction if it is false.
-    pub(super) fn junction<const DECISIVE: bool>(&mut self, term: Term) -> Run {
+    pub(super) fn junction<const DECISIVE: bool>(&mut self, term: Term) -> CompiledFn {
         let mut parts = self.operands(term);
         parts.retain(
-            |part| !matches!(part, Code::Constant(value, _) if *value == Value::bool(!DECISIVE)),
+            |part| !matches!(part, Compiled::Constant(value, _) if *value == Value::bool(!DECISIVE)),
         );
         run(move |machine| {
             for part in &parts {
@@ -38,17 +38,17 @@ impl Compiler {
         })
     }
 
-    pub(super) fn implies(&mut self, term: Term) -> Run {
+    pub(super) fn implies(&mut self, term: Term) -> CompiledFn {
         let [condition, result] = self.array(term);
         run(move |machine| Ok(Value::bool(!condition.truth(machine)? || result.truth(machine)?)))
     }
 
-    pub(super) fn equivalent(&mut self, term: Term) -> Run {
+    pub(super) fn equivalent(&mut self, term: Term) -> CompiledFn {
         let [left, right] = self.array(term);
         run(move |machine| Ok(Value::bool(left.truth(machine)? == right.truth(machine)?)))
     }
 
-    pub(super) fn conditional(&mut self, term: Term) -> Run {
+    pub(super) fn conditional(&mut self, term: Term) -> CompiledFn {
         let [condition, then, otherwise] = self.array(term);
         run(
             move |machine| {
@@ -61,7 +61,7 @@ impl Compiler {
         )
     }
 
-    pub(super) fn equality<const EQUAL: bool>(&mut self, term: Term) -> Run {
+    pub(super) fn equality<const EQUAL: bool>(&mut self, term: Term) -> CompiledFn {
         let [left, right] = self.array(term);
         let watch = self.slips.watch_comparison(self.graph.node(term).span);
         run(move |machine| {
@@ -71,7 +71,7 @@ impl Compiler {
         })
     }
 
-    pub(super) fn membership(&mut self, term: Term) -> Run {
+    pub(super) fn membership(&mut self, term: Term) -> CompiledFn {
         let [element, set] = self.graph.children(term)[..] else { unreachable!("two operands") };
         let element = self.operand(term, element);
         let watch = self.slips.watch_comparison(self.graph.node(term).span);
@@ -124,7 +124,7 @@ impl Compiler {
         }
     }
 
-    pub(super) fn inclusion(&mut self, term: Term) -> Run {
+    pub(super) fn inclusion(&mut self, term: Term) -> CompiledFn {
         let [part, whole] = self.array(term);
         let watch = self.slips.watch_comparison(self.graph.node(term).span);
         run(move |machine| {
@@ -134,13 +134,13 @@ impl Compiler {
         })
     }
 
-    pub(super) fn draw(&mut self, term: Term) -> Run {
+    pub(super) fn draw(&mut self, term: Term) -> CompiledFn {
         let (inputs, cell) = (self.graph.facts(term).inputs.clone(), self.new_cell());
         let drawn = self.operands(term).remove(0);
         run(move |machine| machine.once(cell, &inputs, |machine| Ok((drawn.value(machine)?, true))))
     }
 
-    pub(super) fn let_in(&mut self, term: Term, register: Register) -> Run {
+    pub(super) fn let_in(&mut self, term: Term, register: Register) -> CompiledFn {
         let [value, body] = self.array(term);
         run(move |machine| {
             let value = machine.argument(&value)?;
@@ -148,7 +148,7 @@ impl Compiler {
         })
     }
 
-    pub(super) fn call(&mut self, term: Term, routine: RoutineId) -> Run {
+    pub(super) fn call(&mut self, term: Term, routine: RoutineId) -> CompiledFn {
         let arguments = self.operands(term);
         let parameters = self.graph.routine(routine).parameters.clone();
         let (names, body) = (self.graph.routine(routine).names.clone(), self.routine(routine));
@@ -171,7 +171,7 @@ impl Compiler {
         })
     }
 
-    fn routine(&mut self, routine: RoutineId) -> Arc<OnceLock<Code>> {
+    fn routine(&mut self, routine: RoutineId) -> Arc<OnceLock<Compiled>> {
         if let Some(code) = self.routines.get(&routine) {
             return code.clone();
         }
@@ -183,7 +183,7 @@ impl Compiler {
         code
     }
 
-    pub(super) fn native(&mut self, term: Term, native: Native) -> Run {
+    pub(super) fn native(&mut self, term: Term, native: Native) -> CompiledFn {
         match native.implementation {
             Implementation::Unary(operation) => {
                 let [operand] = self.array(term);

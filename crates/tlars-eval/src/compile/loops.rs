@@ -5,7 +5,9 @@ use tlars_value::{Form, Start, Value};
 
 use super::{Compiler, run};
 use crate::ir::{Op, Recursion, Term};
-use crate::runtime::{Closure, Code, Machine, Register, Registers, Run, Variable, Worth};
+use crate::runtime::{
+    Closure, Compiled, CompiledFn, Machine, Register, Registers, Savings, Variable,
+};
 
 impl Compiler {
     /// `\E` if `DECISIVE` is true, and `\A` if it is false.
@@ -13,7 +15,7 @@ impl Compiler {
         &mut self,
         term: Term,
         variable: Variable,
-    ) -> Run {
+    ) -> CompiledFn {
         let [set, body] = self.array(term);
         run(move |machine| {
             let set = set.value(machine)?;
@@ -24,7 +26,7 @@ impl Compiler {
         })
     }
 
-    pub(super) fn choose(&mut self, term: Term, variable: Variable) -> Run {
+    pub(super) fn choose(&mut self, term: Term, variable: Variable) -> CompiledFn {
         let [set, body] = self.array(term);
         let as_written = match self.graph.children(term)[0] {
             sieve if matches!(self.graph.op(sieve), Op::Sieve(_)) => self.operands(sieve).remove(0),
@@ -45,7 +47,7 @@ impl Compiler {
         })
     }
 
-    pub(super) fn filter(&mut self, term: Term, variable: Variable) -> Run {
+    pub(super) fn filter(&mut self, term: Term, variable: Variable) -> CompiledFn {
         let [set, body] = self.array(term);
         let lazy = self.lazy(term, Form::Filter, &variable, &body);
         run(move |machine| {
@@ -60,7 +62,12 @@ impl Compiler {
         })
     }
 
-    pub(super) fn function(&mut self, term: Term, variable: Variable, recursion: Recursion) -> Run {
+    pub(super) fn function(
+        &mut self,
+        term: Term,
+        variable: Variable,
+        recursion: Recursion,
+    ) -> CompiledFn {
         let [domain, body] = self.array(term);
         let lazy = self.lazy(term, Form::Function, &variable, &body);
         run(move |machine| {
@@ -81,7 +88,7 @@ impl Compiler {
         })
     }
 
-    fn lazy(&mut self, term: Term, form: Form, variable: &Variable, body: &Code) -> Lazy {
+    fn lazy(&mut self, term: Term, form: Form, variable: &Variable, body: &Compiled) -> Lazy {
         let facts = self.graph.facts(self.graph.children(term)[1]);
         let (inputs, is_pure) = (facts.inputs.iter().copied(), facts.effects.is_pure());
         let captured: Box<[_]> = inputs.filter(|&input| input != variable.register).collect();
@@ -95,7 +102,7 @@ impl Compiler {
         Lazy { form, closure, captured }
     }
 
-    pub(super) fn map(&mut self, term: Term, variables: Box<[Variable]>) -> Run {
+    pub(super) fn map(&mut self, term: Term, variables: Box<[Variable]>) -> CompiledFn {
         let images = self.images(term, variables);
         run(move |machine| {
             let start = images.push_all(machine, Machine::element)?;
@@ -103,7 +110,7 @@ impl Compiler {
         })
     }
 
-    pub(super) fn union_of_map(&mut self, term: Term, variables: Box<[Variable]>) -> Run {
+    pub(super) fn union_of_map(&mut self, term: Term, variables: Box<[Variable]>) -> CompiledFn {
         let images = self.images(term, variables);
         run(move |machine| {
             let start = images.push_all(machine, |_, set| Ok(set))?;
@@ -111,10 +118,10 @@ impl Compiler {
         })
     }
 
-    pub(super) fn sieve(&mut self, term: Term, register: Register) -> Run {
+    pub(super) fn sieve(&mut self, term: Term, register: Register) -> CompiledFn {
         let [set, guard] = self.array(term);
         let sieve = Sieve { memo: self.tables.memos.len(), register, guard };
-        self.tables.memos.push((1, Worth::High));
+        self.tables.memos.push((1, Savings::High));
         run(move |machine| {
             let set = set.value(machine)?;
             let Some(members) =
@@ -148,7 +155,7 @@ fn tabulate(
     machine: &mut Machine,
     variable: &Variable,
     domain: Value,
-    body: &Code,
+    body: &Compiled,
 ) -> Result<Value> {
     machine.restoring(variable.register, |machine| {
         machine.tabulate(domain, |machine, point| {
@@ -185,8 +192,8 @@ impl Lazy {
 /// The values of a body for all members of some sets.
 struct Images {
     variables: Box<[Variable]>,
-    sets: Vec<Code>,
-    body: Code,
+    sets: Vec<Compiled>,
+    body: Compiled,
 }
 
 type Prepare = fn(&mut Machine, Value) -> Result<Value>;
@@ -225,7 +232,7 @@ impl Images {
 struct Sieve {
     memo: usize,
     register: Register,
-    guard: Code,
+    guard: Compiled,
 }
 
 impl Sieve {

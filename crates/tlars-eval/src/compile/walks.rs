@@ -8,7 +8,7 @@ use tlars_value::Value;
 
 use super::Compiler;
 use crate::ir::{Goal, NodeId, Op, RoutineId, Term};
-use crate::runtime::{Code, Component, Conjunct, Edge, Walk};
+use crate::runtime::{Compiled, Component, Conjunct, Edge, Walk};
 
 /// The walks compiled so far.
 #[derive(Default)]
@@ -112,7 +112,7 @@ impl WalkCompiler<'_> {
     }
 
     /// Code for a part of `whole`. A constant or variable has no place of its own to be blamed at.
-    fn placed(&mut self, part: Term, whole: Term) -> Code {
+    fn placed(&mut self, part: Term, whole: Term) -> Compiled {
         self.compiler.step(part).or_at(self.compiler.graph.node(whole).span)
     }
 

@@ -47,13 +47,13 @@ fn hash<W: Word>(key: &[W]) -> usize {
 /// How much a hit saves, which decides how large a cache may get and how often it must hit.
 /// A table that outgrows the processor's caches costs as much to ask as a cheap expression does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Worth {
+pub(crate) enum Savings {
     Low,
     High,
     Immense,
 }
 
-impl Worth {
+impl Savings {
     fn most_entries(self) -> usize {
         match self {
             Self::Low => 1 << 12,
@@ -115,11 +115,11 @@ pub(crate) struct Cache<W> {
     next_sleep: u64,
     key_width: u32,
     result_width: u32,
-    worth: Worth,
+    savings: Savings,
 }
 
 impl<W: Word> Cache<W> {
-    pub(crate) fn new(key_width: usize, result_width: usize, worth: Worth) -> Self {
+    pub(crate) fn new(key_width: usize, result_width: usize, savings: Savings) -> Self {
         assert!(key_width > 0, "an entry is known to be vacant by its key");
         Self {
             words: Box::default(),
@@ -130,7 +130,7 @@ impl<W: Word> Cache<W> {
             next_sleep: FIRST_SLEEP,
             key_width: key_width as u32,
             result_width: result_width as u32,
-            worth,
+            savings,
         }
     }
 
@@ -207,9 +207,9 @@ impl<W: Word> Cache<W> {
         }
         let hit_percent = 100 - 100 * self.misses / self.lookups.max(self.misses);
         (self.lookups, self.misses) = (0, 0);
-        let least = self.worth.least_hit_percent();
+        let least = self.savings.least_hit_percent();
         let hopeless = entries >= TRIAL_ENTRIES && hit_percent < least / 3;
-        let may_grow = entries < self.worth.most_entries();
+        let may_grow = entries < self.savings.most_entries();
         if !hopeless && (may_grow && self.resize(entries * 4, budget) || hit_percent >= least) {
             return;
         }

@@ -9,14 +9,14 @@ use tlars_value::Value;
 use super::Trail;
 use super::{Engine, Machine, Register, Registers};
 
-pub(crate) type Run = Arc<dyn Fn(&mut Machine) -> Result<Value> + Send + Sync>;
+pub(crate) type CompiledFn = Arc<dyn Fn(&mut Machine) -> Result<Value> + Send + Sync>;
 
 /// Constants and reads are most operands, so they cost no call.
 #[derive(Clone)]
-pub(crate) enum Code {
+pub(crate) enum Compiled {
     Constant(Value, Arc<Site>),
     Read(Register, Arc<Site>),
-    Run(Run, Arc<Site>),
+    CompiledFn(CompiledFn, Arc<Site>),
 }
 
 /// What an error learns on leaving an expression.
@@ -33,13 +33,13 @@ impl Site {
     }
 }
 
-impl Code {
+impl Compiled {
     #[inline(always)]
     pub(crate) fn value(&self, machine: &mut Machine) -> Result<Value> {
         match self {
             Self::Constant(value, _) => Ok(*value),
             Self::Read(register, site) => machine.read(*register).map_err(|e| site.locate(e)),
-            Self::Run(run, site) => run(machine).map_err(|error| site.locate(error)),
+            Self::CompiledFn(run, site) => run(machine).map_err(|error| site.locate(error)),
         }
     }
 
@@ -51,7 +51,7 @@ impl Code {
 
     /// The same code, with a place if it had none.
     pub(crate) fn or_at(mut self, span: Option<Span>) -> Self {
-        let (Self::Constant(_, site) | Self::Read(_, site) | Self::Run(_, site)) = &mut self;
+        let (Self::Constant(_, site) | Self::Read(_, site) | Self::CompiledFn(_, site)) = &mut self;
         *site = Arc::new(Site { span: site.span.or(span), trail: site.trail.clone() });
         self
     }
@@ -59,7 +59,7 @@ impl Code {
     /// Places an error that this expression's value caused.
     #[cold]
     pub(crate) fn locate(&self, error: Error) -> Error {
-        let (Self::Constant(_, site) | Self::Read(_, site) | Self::Run(_, site)) = self;
+        let (Self::Constant(_, site) | Self::Read(_, site) | Self::CompiledFn(_, site)) = self;
         site.locate(error)
     }
 }
@@ -68,7 +68,7 @@ impl Code {
 #[derive(Clone)]
 pub(crate) struct Lambda {
     pub(crate) parameters: Box<[Register]>,
-    pub(crate) body: Code,
+    pub(crate) body: Compiled,
 }
 
 impl tlars_operators::Lambda<Engine> for Lambda {

@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 use tlars_operators::{Context, Error, Evaluator, Flow, Result};
 use tlars_value::{Heap, IS_POISONING, Mark, Value, View};
 
-use super::{Budget, Cache, Code, Lambda, Layout, Register, Variable, Worth};
+use super::{Budget, Cache, Compiled, Lambda, Layout, Register, Savings, Variable};
 
 pub(crate) const UNASSIGNED: Value = Value::placeholder(0);
 
@@ -31,8 +31,8 @@ pub(crate) struct Tables {
     pub(crate) variable_names: Arc<[Box<str>]>,
     pub(crate) registers: usize,
     pub(crate) cells: usize,
-    /// The key width and worth of each memo.
-    pub(crate) memos: Vec<(usize, Worth)>,
+    /// The key width and savings of each memo.
+    pub(crate) memos: Vec<(usize, Savings)>,
     pub(crate) closures: Vec<Closure>,
 }
 
@@ -41,7 +41,7 @@ pub(crate) struct Tables {
 pub(crate) struct Closure {
     pub(crate) parameter: Register,
     pub(crate) captured: Box<[Register]>,
-    pub(crate) body: Code,
+    pub(crate) body: Compiled,
     pub(crate) is_pure: bool,
 }
 
@@ -101,7 +101,7 @@ impl Engine {
         self.registers.resize(tables.registers, EMPTY);
         self.cells.resize(tables.cells, EMPTY);
         let new_memos = &tables.memos[self.memos.len()..];
-        self.memos.extend(new_memos.iter().map(|&(width, worth)| Cache::new(width, 1, worth)));
+        self.memos.extend(new_memos.iter().map(|&(width, savings)| Cache::new(width, 1, savings)));
         self.closures.extend(tables.closures[self.closures.len()..].iter().cloned().map(Arc::new));
     }
 
@@ -224,7 +224,7 @@ pub(crate) trait Registers {
     ) -> Result<Value>;
 
     /// Evaluates an argument that may never be used, and then must not fail.
-    fn argument(&mut self, code: &Code) -> Result<Value>;
+    fn argument(&mut self, code: &Compiled) -> Result<Value>;
 }
 
 impl Registers for Machine {
@@ -364,7 +364,7 @@ impl Registers for Machine {
     }
 
     #[inline]
-    fn argument(&mut self, code: &Code) -> Result<Value> {
+    fn argument(&mut self, code: &Compiled) -> Result<Value> {
         Ok(self.attempt(|machine| code.value(machine))?.unwrap_or_else(|error| {
             self.evaluator.deferred.push(error);
             Value::placeholder(self.evaluator.deferred.len() as u32)

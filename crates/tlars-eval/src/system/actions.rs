@@ -38,8 +38,8 @@ pub(super) struct Actions {
     pub(super) gates: Vec<Gate>,
     /// The actions that are behind no gate, one bit each.
     pub(super) ungated: Box<[u32]>,
-    /// The key width of each search in the plans.
-    pub(super) searches: Vec<usize>,
+    /// The key width of each walk in the plans.
+    pub(super) planned_walks: Vec<usize>,
 }
 
 pub(super) struct GatedPlan {
@@ -89,14 +89,14 @@ impl Actions {
             GatedPlan { plan, guards }
         });
         let plans = plans.collect();
-        let searches = planner.searches;
+        let planned_walks = planner.planned_walks;
         let gate = |(column, actions)| Gate {
             column,
             slot: lookups.add_slots(column, ungated.len()),
             actions,
         };
         let gates = gates.into_iter().map(gate).collect();
-        Self { descriptions, plans, gates, ungated: ungated.into(), searches }
+        Self { descriptions, plans, gates, ungated: ungated.into(), planned_walks }
     }
 }
 

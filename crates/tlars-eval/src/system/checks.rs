@@ -5,7 +5,7 @@ use tlars_operators::Error;
 use tlars_syntax::Span;
 use tlars_value::Value;
 
-use super::lookup::{Evaluator, Lookups};
+use super::lookup::{LookupWorker, Lookups};
 use super::predicate::Predicate;
 use super::{Label, Violation};
 use crate::compile::Compiler;
@@ -63,7 +63,7 @@ impl Checks {
     #[inline(always)]
     fn first_unmet(
         &self,
-        evaluator: &mut Evaluator,
+        evaluator: &mut LookupWorker,
         frame: &[Code],
     ) -> Option<(&Piece, Option<Error>)> {
         for piece in &self.pieces {
@@ -78,7 +78,7 @@ impl Checks {
     #[inline(always)]
     pub(super) fn check(
         &self,
-        evaluator: &mut Evaluator,
+        evaluator: &mut LookupWorker,
         frame: &[Code],
     ) -> Result<(), Box<Failure>> {
         match self.first_unmet(evaluator, frame) {
@@ -91,7 +91,7 @@ impl Checks {
     #[inline(always)]
     pub(super) fn hold(
         &self,
-        evaluator: &mut Evaluator,
+        evaluator: &mut LookupWorker,
         frame: &[Code],
     ) -> Result<bool, (Label, Error)> {
         match self.first_unmet(evaluator, frame) {

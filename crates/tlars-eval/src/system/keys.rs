@@ -4,7 +4,7 @@ use tlars_check::Code;
 use tlars_operators::{Brief, Error, Result};
 use tlars_value::{Canonicalizer, Form, Group, Value, View};
 
-use super::lookup::{Answer, Evaluator, Lookup, Lookups};
+use super::lookup::{Answer, Lookup, LookupWorker, Lookups};
 use crate::compile::Compiler;
 use crate::ir::Term;
 use crate::runtime::Machine;
@@ -89,7 +89,7 @@ impl<'a> KeyMaker<'a> {
         }
     }
 
-    pub(super) fn key(&mut self, evaluator: &mut Evaluator, state: &[Code]) -> Result<&[Code]> {
+    pub(super) fn key(&mut self, evaluator: &mut LookupWorker, state: &[Code]) -> Result<&[Code]> {
         for (code, part) in self.key.iter_mut().zip(self.parts) {
             *code = match part.lookup {
                 Some(lookup) => evaluator.get(lookup, state)?,

@@ -13,10 +13,10 @@ use tlars_value::Value;
 use super::columns::{Columns, RecentCodes};
 use super::rows::Rows;
 use super::{Program, lock};
-use crate::compile::{Compiler, worth};
+use crate::compile::{Compiler, savings};
 use crate::ir::{NodeId, Term};
 use crate::runtime::{
-    self, Cache, Engine, Layout, Machine, Register, Registers, UNASSIGNED, Worth,
+    self, Cache, Engine, Layout, Machine, Register, Registers, Savings, UNASSIGNED,
 };
 
 /// A wider key is all but unique to a state.
@@ -62,9 +62,9 @@ impl Lookup {
 
 struct Definition {
     inputs: Box<[u32]>,
-    code: runtime::Code,
+    code: runtime::Compiled,
     answer: Answer,
-    worth: Worth,
+    savings: Savings,
 }
 
 pub(super) struct Lookups {
@@ -109,13 +109,13 @@ impl Lookups {
         };
         // Even a trivial expression has to load its inputs, and to intern what it assigns.
         let overhead = if matches!(answer, Answer::Column(_)) { 25 } else { 8 };
-        let worth = worth(facts.cost.saturating_add(overhead));
+        let savings = savings(facts.cost.saturating_add(overhead));
         let lookup = Lookup { index: self.definitions.len() as u32, key };
         self.definitions.push(Definition {
             inputs,
             code: compiler.root(term.bare()),
             answer,
-            worth,
+            savings,
         });
         self.known.insert((term.node, answer), lookup);
         lookup
@@ -133,7 +133,7 @@ pub(super) fn places(layout: Layout, registers: &[Register]) -> Box<[u32]> {
 }
 
 /// One worker's means to answer lookups.
-pub(super) struct Evaluator<'a> {
+pub(super) struct LookupWorker<'a> {
     pub(super) machine: Machine,
     pub(super) columns: &'a Columns,
     pub(super) recent: RecentCodes,
@@ -144,7 +144,7 @@ pub(super) struct Evaluator<'a> {
     loaded: Box<[Code]>,
 }
 
-impl<'a> Evaluator<'a> {
+impl<'a> LookupWorker<'a> {
     pub(super) fn new(program: &'a Program) -> Self {
         let engine = Engine::new(&program.tables, program.budget.clone());
         let machine = Machine::new(program.store.clone(), lock(&program.host).clone(), engine);
@@ -152,7 +152,7 @@ impl<'a> Evaluator<'a> {
             .lookups
             .definitions
             .iter()
-            .map(|lookup| Cache::new(lookup.inputs.len().max(1), 1, lookup.worth));
+            .map(|lookup| Cache::new(lookup.inputs.len().max(1), 1, lookup.savings));
         Self {
             machine,
             columns: &program.columns,
@@ -219,7 +219,7 @@ impl<'a> Evaluator<'a> {
             }
             Answer::Column(column) => {
                 let value = code.value(machine)?;
-                let value = machine.written(value).map_err(|error| code.locate(error))?;
+                let value = machine.fully_listed(value).map_err(|error| code.locate(error))?;
                 Ok(self.columns.code(column, machine.heap.intern(value), &mut self.recent))
             }
         }

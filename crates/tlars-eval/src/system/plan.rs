@@ -2,7 +2,7 @@
 //!
 //! As long as it is known at compile time which variables are assigned, each conjunct of an
 //! action is a lookup of its own, keyed by only what it reads. What is left, such as `\E` over a
-//! set in the state, is a *search*: a walk whose list of solutions is cached as a whole.
+//! set in the state, is a *planned walk*, whose list of solutions is cached as a whole.
 
 use std::collections::BTreeSet;
 
@@ -34,11 +34,11 @@ pub(super) enum End {
     If(Step, Box<[Plan; 2]>),
     Repeat(Step, Box<Plan>),
     Any(Box<[Plan]>),
-    Search(Box<Search>),
+    PlannedWalk(Box<PlannedWalk>),
 }
 
-pub(super) struct Search {
-    /// Numbers the searches of a program, for their caches.
+pub(super) struct PlannedWalk {
+    /// Numbers the planned walks of a program, for their caches.
     pub(super) index: usize,
     pub(super) edge: Edge,
     /// The places in the frame that the walk reads, and those that it must assign.
@@ -46,18 +46,18 @@ pub(super) struct Search {
     pub(super) open: Box<[u32]>,
     /// The open places that may get another value than the variable had.
     pub(super) outputs: Box<[u32]>,
-    /// The inputs that decide the outputs, if the search may be cached.
+    /// The inputs that decide the outputs, if the walk may be cached.
     pub(super) key: Option<Box<[u32]>>,
 }
 
 pub(super) struct Planner<'a> {
     pub(super) compiler: &'a mut Compiler,
     pub(super) lookups: &'a mut Lookups,
-    /// The key width of each search.
-    pub(super) searches: Vec<usize>,
+    /// The key width of each walk.
+    pub(super) planned_walks: Vec<usize>,
     exposed: FxHashMap<NodeId, BTreeSet<Register>>,
     /// How many more conjuncts may be planned before branches, which copy what follows them,
-    /// are left to a search.
+    /// are left to a walk.
     allowance: usize,
     /// How many more conjunctions may be taken apart. Shared ones can be exponentially many.
     conjunctions: usize,
@@ -78,7 +78,7 @@ impl<'a> Planner<'a> {
         Self {
             compiler,
             lookups,
-            searches: Vec::new(),
+            planned_walks: Vec::new(),
             exposed: FxHashMap::default(),
             allowance: 0,
             conjunctions: 0,
@@ -96,7 +96,7 @@ impl<'a> Planner<'a> {
         let mut steps = Vec::new();
         let end = loop {
             let Some(term) = path.pending.pop() else {
-                break if path.is_complete() { End::Emit } else { self.search(&path) };
+                break if path.is_complete() { End::Emit } else { self.walk(&path) };
             };
             self.allowance = self.allowance.saturating_sub(1);
             if let Some(end) =
@@ -171,7 +171,7 @@ impl<'a> Planner<'a> {
             _ => {}
         }
         path.pending.push(term);
-        Some(self.search(path))
+        Some(self.walk(path))
     }
 
     fn branch(&mut self, path: &Path, first: Option<Term>) -> Plan {
@@ -217,7 +217,7 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn search(&mut self, path: &Path) -> End {
+    fn walk(&mut self, path: &Path) -> End {
         let conjuncts: Vec<_> = path.pending.iter().rev().copied().collect();
         let term = self.compiler.graph.add(Op::And, &conjuncts, None);
         let (layout, facts) = (self.compiler.graph.layout, self.compiler.graph.facts(term).clone());
@@ -242,9 +242,9 @@ impl<'a> Planner<'a> {
             }
         }
         let is_cached = facts.effects.is_pure() && key.len() <= MAX_KEY_WIDTH;
-        self.searches.push(key.len().max(1));
-        End::Search(Box::new(Search {
-            index: self.searches.len() - 1,
+        self.planned_walks.push(key.len().max(1));
+        End::PlannedWalk(Box::new(PlannedWalk {
+            index: self.planned_walks.len() - 1,
             edge: self.compiler.edge(term, Goal::Step),
             inputs: places(layout, &inputs),
             open: places(layout, &open),

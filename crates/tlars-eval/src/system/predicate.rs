@@ -7,7 +7,7 @@ use tlars_check::Code;
 use tlars_operators::Result;
 use tlars_value::{Value, equal};
 
-use super::lookup::{Answer, Evaluator, Lookup, Lookups};
+use super::lookup::{Answer, Lookup, LookupWorker, Lookups};
 use crate::compile::Compiler;
 use crate::ir::{Op, Term};
 use crate::runtime::Site;
@@ -40,7 +40,7 @@ impl Predicate {
     }
 
     #[inline(always)]
-    pub(super) fn holds(&self, evaluator: &mut Evaluator, frame: &[Code]) -> Result<bool> {
+    pub(super) fn holds(&self, evaluator: &mut LookupWorker, frame: &[Code]) -> Result<bool> {
         match self {
             Self::Lookup(lookup, site) => {
                 evaluator.holds(*lookup, frame).map_err(|error| site.locate(error))
@@ -49,7 +49,7 @@ impl Predicate {
         }
     }
 
-    fn follow(&self, evaluator: &mut Evaluator, frame: &[Code]) -> Result<bool> {
+    fn follow(&self, evaluator: &mut LookupWorker, frame: &[Code]) -> Result<bool> {
         match self {
             Self::Constant(truth) => Ok(*truth),
             Self::Lookup(..) => self.holds(evaluator, frame),

@@ -5,7 +5,7 @@ use tlars_check::Code;
 use tlars_operators::Effects;
 use tlars_value::Value;
 
-use super::lookup::Evaluator;
+use super::lookup::LookupWorker;
 use super::{Program, lock};
 use crate::runtime::Machine;
 
@@ -18,10 +18,10 @@ impl Program {
     #[inline(always)]
     pub(super) fn as_reached<'a, T>(
         &self,
-        evaluator: &mut Evaluator<'a>,
+        evaluator: &mut LookupWorker<'a>,
         source: Option<&[Code]>,
         state: &[Code],
-        body: impl FnOnce(&mut Evaluator<'a>) -> T,
+        body: impl FnOnce(&mut LookupWorker<'a>) -> T,
     ) -> T {
         let has_trace = self.effects.intersects(Effects::TRACE);
         if has_trace {
@@ -45,7 +45,7 @@ impl Program {
         }
     }
 
-    pub(super) fn recall_trace(&self, evaluator: &mut Evaluator, state: Option<&[Code]>) {
+    pub(super) fn recall_trace(&self, evaluator: &mut LookupWorker, state: Option<&[Code]>) {
         if self.effects.intersects(Effects::TRACE) {
             let parents = lock(&self.parents);
             let states = std::iter::successors(state, |&state| parents.0.get(state)?.as_deref());

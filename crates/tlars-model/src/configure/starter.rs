@@ -1,6 +1,6 @@
 //! A configuration to start from, for a specification that has none.
 
-use crate::{Declaration, Level, ModuleOrigin, Operator, loader::Workspace};
+use crate::{Declaration, Level, ModuleOrigin, Operator, workspace::Workspace};
 
 pub(super) fn config(workspace: &mut Workspace) -> String {
     let definitions = definitions(workspace);

@@ -57,7 +57,7 @@ impl Summary {
     }
 
     /// Returns whether anything was added.
-    pub(super) fn absorb(&mut self, other: &Self) -> bool {
+    pub(super) fn merge(&mut self, other: &Self) -> bool {
         let before = (self.least, self.calls.len());
         self.least = self.least.max(other.least);
         self.calls.extend(&other.calls);

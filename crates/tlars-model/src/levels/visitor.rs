@@ -22,7 +22,7 @@ pub(super) struct Visitor<'a> {
 
 /// Where the expression being visited stands within the whole.
 #[derive(Clone, Copy)]
-struct Place {
+struct Surroundings {
     usage: Use,
     /// The innermost unknown operator that it is passed to, and at which position.
     passed_to: Option<(Operator, usize)>,
@@ -31,7 +31,7 @@ struct Place {
 /// Names, each with what is put in its place.
 type Actuals<'e> = [(Operator, &'e Expr)];
 
-impl Place {
+impl Surroundings {
     const WHOLE: Self = Self { usage: Use::PLAIN, passed_to: None };
 
     fn inner(self, inner: Use) -> Self {
@@ -50,13 +50,13 @@ impl<'a> Visitor<'a> {
     }
 
     pub(super) fn summarise(mut self, expr: &Expr) -> Summary {
-        self.visit(expr, Place::WHOLE);
+        self.visit(expr, Surroundings::WHOLE);
         self.summary
     }
 
     pub(super) fn check_assumption(mut self, expr: &Expr) -> Summary {
         // An instance's assumptions are not checked, so they put no limit on its substitutions.
-        let level = self.visit(expr, Place::WHOLE);
+        let level = self.visit(expr, Surroundings::WHOLE);
         self.errors.extend(too_high(expr.span, level, Level::Constant, "ASSUME"));
         Summary { least: Level::Constant, ..self.summary }
     }
@@ -76,7 +76,7 @@ impl<'a> Visitor<'a> {
                 _ => Level::Constant,
             };
             let usage = usage.unwrap_or(Use::UNUSED);
-            let level = self.visit(actual, Place::WHOLE.inner(usage));
+            let level = self.visit(actual, Surroundings::WHOLE.inner(usage));
             let role = format!("`{}` of the module `{}`", spec.name(name), spec[module].name);
             self.errors.extend(too_high(actual.span, level, usage.limit.min(limit), &role));
             if let ExprKind::Operator(operator) = actual.kind
@@ -92,27 +92,29 @@ impl<'a> Visitor<'a> {
         Summary { least: Level::Constant, ..self.summary }
     }
 
-    fn visit(&mut self, expr: &Expr, place: Place) -> Level {
+    fn visit(&mut self, expr: &Expr, surroundings: Surroundings) -> Level {
         with_stack(|| match &expr.kind {
-            ExprKind::Apply(operator, arguments) => self.apply(*operator, arguments, place),
-            ExprKind::Operator(operator) => self.apply(*operator, &[], place),
+            ExprKind::Apply(operator, arguments) => self.apply(*operator, arguments, surroundings),
+            ExprKind::Operator(operator) => self.apply(*operator, &[], surroundings),
             ExprKind::Instantiated(instance, body) => {
                 let visitor = Visitor { summary: Summary::default(), errors: self.errors, ..*self };
                 let summary = visitor.summarise(body);
                 let mut actuals = substitutions(self.spec, *instance);
                 actuals.retain(|&(name, _)| summary.uses.contains_key(&name));
-                self.substitute(&summary, &actuals, |_| false, "INSTANCE", place)
+                self.substitute(&summary, &actuals, |_| false, "INSTANCE", surroundings)
             }
-            ExprKind::And(items) => self.primitive(Primitive::And, items, place),
-            ExprKind::Or(items) => self.primitive(Primitive::Or, items, place),
-            ExprKind::Bind { binder, bounds, body } => self.bind(*binder, bounds, body, place),
+            ExprKind::And(items) => self.primitive(Primitive::And, items, surroundings),
+            ExprKind::Or(items) => self.primitive(Primitive::Or, items, surroundings),
+            ExprKind::Bind { binder, bounds, body } => {
+                self.bind(*binder, bounds, body, surroundings)
+            }
             kind => {
                 let may_be_temporal =
                     matches!(kind, ExprKind::If(_) | ExprKind::Case { .. } | ExprKind::Record(_));
                 let usage = if may_be_temporal { Use::PLAIN } else { Use::VALUE };
                 let mut level = Level::Constant;
                 expr.for_each_child(|child| {
-                    level = level.max(self.operand(child, place, usage, "this place"));
+                    level = level.max(self.operand(child, surroundings, usage, "this place"));
                 });
                 level
             }
@@ -120,8 +122,14 @@ impl<'a> Visitor<'a> {
     }
 
     /// Visits an operand of `role`, and returns its level.
-    fn operand(&mut self, expr: &Expr, place: Place, usage: Use, role: &str) -> Level {
-        let level = self.visit(expr, place.inner(usage));
+    fn operand(
+        &mut self,
+        expr: &Expr,
+        surroundings: Surroundings,
+        usage: Use,
+        role: &str,
+    ) -> Level {
+        let level = self.visit(expr, surroundings.inner(usage));
         self.require_of_operand(expr.span, level, usage.limit, role);
         level
     }
@@ -133,18 +141,25 @@ impl<'a> Visitor<'a> {
         }));
     }
 
-    fn apply(&mut self, operator: Operator, arguments: &[Expr], place: Place) -> Level {
+    fn apply(
+        &mut self,
+        operator: Operator,
+        arguments: &[Expr],
+        surroundings: Surroundings,
+    ) -> Level {
         let (spec, levels) = (self.spec, self.levels);
         let (operator, is_replacement) = match levels.stand_in_anywhere(operator) {
             Some(StandIn::Operator(other)) => (other, true),
             Some(StandIn::Values) => {
-                let levels = arguments.iter().map(|it| self.visit(it, place));
+                let levels = arguments.iter().map(|it| self.visit(it, surroundings));
                 return levels.max().unwrap_or_default();
             }
             None => (operator, false),
         };
         let (mut level, is_replaceable) = match operator {
-            Operator::Primitive(primitive) => return self.primitive(primitive, arguments, place),
+            Operator::Primitive(primitive) => {
+                return self.primitive(primitive, arguments, surroundings);
+            }
             Operator::Definition(id) => {
                 let parameters = spec[id].parameters.iter().map(|&local| Operator::Local(local));
                 let actuals: SmallVec<[_; 4]> = parameters.clone().zip(arguments).collect();
@@ -153,10 +168,16 @@ impl<'a> Visitor<'a> {
                 let summary = &levels.definitions[id.0 as usize];
                 if is_replacement {
                     // It is of the root module, so no instance substitutes for the names in it.
-                    let level = self.raise(spec[id].level, place);
-                    return level.max(self.substitute(summary, &actuals, |_| true, role, place));
+                    let level = self.raise(spec[id].level, surroundings);
+                    return level.max(self.substitute(
+                        summary,
+                        &actuals,
+                        |_| true,
+                        role,
+                        surroundings,
+                    ));
                 }
-                return self.substitute(summary, &actuals, is_own, role, place);
+                return self.substitute(summary, &actuals, is_own, role, surroundings);
             }
             Operator::Constant(id) => (Level::Constant, Some(spec[id].module) != levels.root),
             Operator::Variable(id) => (Level::State, Some(spec[id].module) != levels.root),
@@ -165,12 +186,12 @@ impl<'a> Visitor<'a> {
             }
         };
         if is_replaceable && !is_replacement {
-            self.record(operator, place);
+            self.record(operator, surroundings);
         } else {
-            self.raise(level, place);
+            self.raise(level, surroundings);
         }
         for (position, argument) in arguments.iter().enumerate() {
-            let inner = Place { passed_to: Some((operator, position)), ..place };
+            let inner = Surroundings { passed_to: Some((operator, position)), ..surroundings };
             let found = self.visit(argument, inner);
             self.summary.calls.insert(Call {
                 operator,
@@ -183,16 +204,16 @@ impl<'a> Visitor<'a> {
     }
 
     /// Notes a level that no substitution can lower, and returns it.
-    fn raise(&mut self, level: Level, place: Place) -> Level {
-        if place.usage.flows {
+    fn raise(&mut self, level: Level, surroundings: Surroundings) -> Level {
+        if surroundings.usage.flows {
             self.summary.least = self.summary.least.max(level);
         }
         level
     }
 
-    fn record(&mut self, name: Operator, place: Place) {
-        self.summary.record(name, place.usage);
-        if let Some((operator, position)) = place.passed_to {
+    fn record(&mut self, name: Operator, surroundings: Surroundings) {
+        self.summary.record(name, surroundings.usage);
+        if let Some((operator, position)) = surroundings.passed_to {
             self.summary.calls.insert(Call {
                 operator,
                 position,
@@ -209,12 +230,12 @@ impl<'a> Visitor<'a> {
         actuals: &Actuals,
         is_private: impl Fn(Operator) -> bool,
         role: &str,
-        place: Place,
+        surroundings: Surroundings,
     ) -> Level {
         let is_free = |name| !is_private(name) && !actuals.iter().any(|actual| actual.0 == name);
-        let mut level = self.raise(summary.least, place);
+        let mut level = self.raise(summary.least, surroundings);
         for (&name, &usage) in summary.uses.iter().filter(|&(&name, _)| is_free(name)) {
-            self.record(name, place.inner(usage));
+            self.record(name, surroundings.inner(usage));
             if usage.flows && matches!(name, Operator::Variable(_)) {
                 level = level.max(Level::State);
             }
@@ -227,7 +248,7 @@ impl<'a> Visitor<'a> {
 
         for (&(_, actual), usage) in actuals.iter().zip(self.uses_given(summary, actuals)) {
             let usage = usage.unwrap_or(Use::UNUSED);
-            let found = self.operand(actual, place, usage, role);
+            let found = self.operand(actual, surroundings, usage, role);
             if usage.flows {
                 level = level.max(found);
             }
@@ -263,12 +284,17 @@ impl<'a> Visitor<'a> {
         uses
     }
 
-    fn primitive(&mut self, primitive: Primitive, operands: &[Expr], place: Place) -> Level {
-        let mut level = self.raise(Use::of_primitive(primitive, 0).0, place);
+    fn primitive(
+        &mut self,
+        primitive: Primitive,
+        operands: &[Expr],
+        surroundings: Surroundings,
+    ) -> Level {
+        let mut level = self.raise(Use::of_primitive(primitive, 0).0, surroundings);
         let mut action = None;
         for (position, operand) in operands.iter().enumerate() {
             let usage = Use::of_primitive(primitive, position).1;
-            let found = self.visit(operand, place.inner(usage));
+            let found = self.visit(operand, surroundings.inner(usage));
             if found > usage.limit {
                 self.require_of_operand(
                     operand.span,
@@ -290,16 +316,27 @@ impl<'a> Visitor<'a> {
         level
     }
 
-    fn bind(&mut self, binder: Binder, bounds: &[Bound], body: &Expr, place: Place) -> Level {
+    fn bind(
+        &mut self,
+        binder: Binder,
+        bounds: &[Bound],
+        body: &Expr,
+        surroundings: Surroundings,
+    ) -> Level {
         let (least, usage) = match binder {
             Binder::ForAll | Binder::Exists | Binder::Function => (Level::Constant, Use::PLAIN),
             Binder::TemporalForAll | Binder::TemporalExists => (Level::Temporal, Use::PLAIN),
             _ => (Level::Constant, Use::VALUE),
         };
-        let of_body = self.raise(least, place).max(self.operand(body, place, usage, "this place"));
+        let of_body = self.raise(least, surroundings).max(self.operand(
+            body,
+            surroundings,
+            usage,
+            "this place",
+        ));
         let sets = bounds.iter().filter_map(|bound| bound.set.as_ref());
         sets.fold(of_body, |level, set| {
-            let found = self.operand(set, place, Use::VALUE, "a bound");
+            let found = self.operand(set, surroundings, Use::VALUE, "a bound");
             if found == Level::Action && of_body == Level::Temporal {
                 let role = "the bound of a temporal formula";
                 self.errors.extend(too_high(set.span, found, Level::State, role));

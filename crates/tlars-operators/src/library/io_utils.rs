@@ -49,7 +49,7 @@ fn save_value<E: Evaluator>(
     arguments: &[Value],
     _: &[E::Lambda],
 ) -> Result<Value> {
-    let (file, value) = (context.destination(arguments[1])?, context.written(arguments[0])?);
+    let (file, value) = (context.destination(arguments[1])?, context.fully_listed(arguments[0])?);
     let mut bytes = SIGNATURE.to_vec();
     Encoder::new(&mut bytes)
         .value(context.heap.intern(value))

@@ -65,7 +65,7 @@ fn save<E: Evaluator>(context: &mut Context<E>, path: Value, values: &[Value]) -
 
 fn write<E: Evaluator>(context: &mut Context<E>, value: Value, out: &mut Text) -> Result<()> {
     context.check_depth()?;
-    match context.written(value)?.view() {
+    match context.fully_listed(value)?.view() {
         View::Bool(truth) => out.push(&truth.to_string()),
         View::Int(number) => out.push(&number.to_string()),
         View::String(text) | View::ModelValue(text) => write_string(text, out),

@@ -10,7 +10,7 @@ use crate::{
     Brief, Context, Effects, Error, ErrorKind, Evaluator, Host, Lambda, Result, Statistics,
 };
 
-/// April 2026, the age of the TLC whose behaviour tlars follows. Specifications ask it in order
+/// April 2026, the age of the TLC whose behavior tlars follows. Specifications ask it in order
 /// to know which features they can use.
 const FOLLOWED_REVISION: i32 = 1_775_001_600;
 

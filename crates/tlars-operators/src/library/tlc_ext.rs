@@ -96,6 +96,6 @@ fn pick_successor<E: Evaluator>(context: &mut Context<E>, condition: Value) -> R
 /// Hashes the printed value, since the word that stands for it differs from run to run.
 fn fingerprint<E: Evaluator>(context: &mut Context<E>, value: Value) -> Result<Value> {
     let mut hasher = DefaultHasher::new();
-    context.written(value)?.to_string().hash(&mut hasher);
+    context.fully_listed(value)?.to_string().hash(&mut hasher);
     Ok(Value::int(hasher.finish() as i32))
 }

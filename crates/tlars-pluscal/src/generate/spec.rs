@@ -7,7 +7,7 @@ use crate::options::FairnessOption;
 use crate::text::Text;
 
 impl Generator<'_> {
-    pub(super) fn behaviour(&self) -> Vec<Text> {
+    pub(super) fn behavior(&self) -> Vec<Text> {
         let (done, terminating) = match self.algorithm.has_processes() {
             true => {
                 let done = "\\A self \\in ProcSet: pc[self] = \"Done\"";

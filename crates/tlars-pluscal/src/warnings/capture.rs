@@ -22,20 +22,20 @@ pub(crate) fn find(module: &str, algorithm: &Algorithm) -> Vec<Warning> {
     }
     let routines = || algorithm.macros.iter().chain(&algorithm.routines);
     let statements = routines().flat_map(|routine| descendants(&routine.body));
-    let mut search = Search {
+    let mut finder = CaptureFinder {
         known: ModuleNames::of(module, algorithm),
         chosen: statements.flat_map(with_names).map(|name| name.text.as_str()).collect(),
         macros: HashMap::new(),
         warnings: Vec::new(),
     };
     for definition in &algorithm.macros {
-        let summary = search.routine(definition, true);
-        search.macros.insert(&definition.name.text, summary);
+        let summary = finder.routine(definition, true);
+        finder.macros.insert(&definition.name.text, summary);
     }
     for routine in &algorithm.routines {
-        search.routine(routine, false);
+        finder.routine(routine, false);
     }
-    search.warnings
+    finder.warnings
 }
 
 /// A name as it is written in some macro.
@@ -78,7 +78,7 @@ impl Summary<'_> {
     }
 }
 
-struct Search<'a> {
+struct CaptureFinder<'a> {
     known: ModuleNames,
     /// The names that any `with` binds.
     chosen: HashSet<&'a str>,
@@ -94,7 +94,7 @@ struct Walk<'a> {
     summary: Summary<'a>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> CaptureFinder<'a> {
     fn routine(&mut self, routine: &'a Routine, is_macro: bool) -> Summary<'a> {
         let parameters = routine.parameters.iter().filter(|_| is_macro).map(|one| &one.name);
         let summary = Summary { parameters: parameters.collect(), ..Summary::default() };

@@ -14,11 +14,12 @@ use crate::text::{Text, Token};
 
 /// Takes an algorithm whose macros are expanded and whose labels are complete.
 pub(crate) fn find(algorithm: &Algorithm) -> Vec<Warning> {
-    let mut search = Search { algorithm, operators: operators(algorithm), warnings: Vec::new() };
+    let mut finder =
+        OldValueFinder { algorithm, operators: operators(algorithm), warnings: Vec::new() };
     for routine in &algorithm.routines {
-        search.block(&routine.body, &mut Vec::new());
+        finder.block(&routine.body, &mut Vec::new());
     }
-    search.warnings
+    finder.warnings
 }
 
 /// One step from a value to a part of it.
@@ -52,13 +53,13 @@ struct Write<'a> {
     range: Range<usize>,
 }
 
-struct Search<'a> {
+struct OldValueFinder<'a> {
     algorithm: &'a Algorithm,
     operators: HashMap<&'a str, Operator<'a>>,
     warnings: Vec<Warning>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> OldValueFinder<'a> {
     /// `written` holds what any way through the step may have assigned so far.
     fn block(&mut self, block: &'a [Statement], written: &mut Vec<Write<'a>>) {
         // What was assigned before a label stays in the list, for the block's sibling branches.

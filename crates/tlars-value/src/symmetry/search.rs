@@ -27,7 +27,7 @@ pub(super) fn canonical_form(
     let points = colouring.order.len();
     let mut structure = Structure::new(&mut renamer.profiles, state, points);
     structure.refine(&mut colouring);
-    let mut search = Search {
+    let mut search = TieBreaker {
         heap,
         renamer,
         state,
@@ -43,7 +43,7 @@ pub(super) fn canonical_form(
     search.records.pop().expect("the first leaf is never pruned").image
 }
 
-struct Search<'a> {
+struct TieBreaker<'a> {
     heap: &'a mut Heap,
     renamer: &'a mut Renamer,
     state: &'a [Value],
@@ -66,7 +66,7 @@ struct Leaf {
     image: Vec<Value>,
 }
 
-impl Search<'_> {
+impl TieBreaker<'_> {
     /// Returns the depth at which the search should go on, which is less than the parent's if
     /// the rest of an ancestor's subtree can be skipped.
     fn explore(&mut self, colouring: &Colouring) -> usize {

@@ -1,4 +1,4 @@
-//! A behaviour that shows what went wrong.
+//! A behavior that shows what went wrong.
 
 use std::fmt;
 use std::sync::Arc;
@@ -12,7 +12,7 @@ use super::{SourceRange, Value};
 pub(crate) struct Trace {
     /// At least one.
     pub(crate) states: Vec<State>,
-    /// How the behaviour goes on for ever, if it violates a liveness property.
+    /// How the behavior goes on for ever, if it violates a liveness property.
     pub(crate) lasso: Option<Lasso>,
 }
 
@@ -77,7 +77,7 @@ pub(crate) enum InLoop {
 }
 
 impl Trace {
-    /// If the behaviour loops, the index of the state that follows the last, and by what action.
+    /// If the behavior loops, the index of the state that follows the last, and by what action.
     pub(crate) fn closing_step(&self) -> Option<(usize, Option<&Action>)> {
         Some(match &self.lasso.as_ref()?.ending {
             LassoEnd::Stuttering => (self.states.len() - 1, None),

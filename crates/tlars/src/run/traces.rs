@@ -53,10 +53,10 @@ impl<'a> TraceBuilder<'a> {
 
     pub(super) fn lasso(&mut self, counterexample: Counterexample) -> Option<Trace> {
         let (start, ending) = match counterexample.ending {
-            tlars_check::Ending::Stuttering => {
+            tlars_check::LassoEnd::Stuttering => {
                 (counterexample.trace.len().checked_sub(1)?, LassoEnd::Stuttering)
             }
-            tlars_check::Ending::BackTo { index, action } => {
+            tlars_check::LassoEnd::BackTo { index, action } => {
                 (index, LassoEnd::BackTo { index, action: action.map(|id| self.action(id)) })
             }
         };

@@ -53,7 +53,7 @@ pub(super) fn faulty_checkpoint(folder: &Path) -> Diagnostic {
         )
 }
 
-pub(super) fn no_fair_behaviour(model: &Model) -> Diagnostic {
+pub(super) fn no_fair_behavior(model: &Model) -> Diagnostic {
     let warning = Diagnostic::warning(
         "the liveness properties hold only because no behavior is fair",
     )

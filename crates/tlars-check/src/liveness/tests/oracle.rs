@@ -10,7 +10,7 @@ use std::sync::atomic::AtomicBool;
 
 use fastrand::Rng;
 
-use super::super::{Formula, Graph, Lasso, Problem, has_fair_behaviour};
+use super::super::{Formula, Graph, Lasso, Problem, has_fair_behavior};
 use super::{always, eventually, labels, leads_to, not, strong, violation, weak};
 use crate::Labels;
 use Formula::{Always, And, Constant, Eventually, Not, Or, State, Step};
@@ -36,12 +36,12 @@ fn verdicts_agree_with_brute_force() {
         let found = violation(&graph, fairness.clone(), vec![property]);
         assert_eq!(found.is_some(), toy.can_satisfy(&counterexample), "seed {seed}");
         if let Some(found) = found {
-            assert!(toy.has_behaviour(&found.lasso), "seed {seed}");
+            assert!(toy.has_behavior(&found.lasso), "seed {seed}");
             violated += 1;
         } else {
             let expected = toy.can_satisfy(&And(fairness.clone()));
             let problem = Problem { fairness, ..Problem::default() };
-            let exists = has_fair_behaviour(&graph, &problem, &AtomicBool::new(false));
+            let exists = has_fair_behavior(&graph, &problem, &AtomicBool::new(false));
             assert_eq!(exists, Ok(expected), "seed {seed}");
         }
     }
@@ -126,7 +126,7 @@ impl Toy {
         graph
     }
 
-    fn has_behaviour(&self, lasso: &Lasso) -> bool {
+    fn has_behavior(&self, lasso: &Lasso) -> bool {
         let targets = lasso.visits[1..].iter().chain(&lasso.cycle()[..1]);
         lasso.visits[0].state < self.initial_states
             && lasso.visits.iter().zip(targets).all(|(visit, next)| {

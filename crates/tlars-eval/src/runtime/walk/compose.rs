@@ -3,21 +3,21 @@
 use tlars_operators::{Flow, Result};
 use tlars_value::Value;
 
-use super::{Edge, Place, Sink, proceed, until_stop};
+use super::{Continuation, Edge, Sink, proceed, until_stop};
 use crate::runtime::{Machine, Register, Registers, UNASSIGNED};
 
 pub(super) fn compose(
     machine: &mut Machine,
     first: &Edge,
     second: &Edge,
-    place: Place,
+    continuation: Continuation,
     sink: &mut Sink,
 ) -> Result<Flow> {
     let layout = machine.evaluator.layout;
     let current: Vec<_> = layout.state().collect();
     let primed: Vec<_> = layout.state().map(|variable| layout.primed(variable)).collect();
     let solve = |machine: &mut Machine, edge| {
-        solutions(machine, edge, &primed).map_err(|error| place.locate(error))
+        solutions(machine, edge, &primed).map_err(|error| continuation.locate(error))
     };
     let count_open = |machine: &Machine| {
         primed.iter().filter(|&&register| machine.peek(register) == UNASSIGNED).count() as u32
@@ -33,7 +33,7 @@ pub(super) fn compose(
         until_stop(ends, |end| {
             machine.with_all(&primed, &end, |machine| {
                 machine.evaluator.unassigned = outer - (open_before - count_open(machine));
-                let flow = proceed(machine, place.pending, sink);
+                let flow = proceed(machine, continuation.pending, sink);
                 machine.evaluator.unassigned = outer;
                 flow
             })

@@ -108,7 +108,7 @@ impl Explorer<'_> {
         let (plans, times): (&[Plan], _) = match end {
             End::Fail => return Ok(()),
             End::Emit => return self.emit(action, out),
-            End::Search(search) => return self.search(search, action, out),
+            End::PlannedWalk(walk) => return self.walk(walk, action, out),
             End::If(condition, arms) => {
                 let arm = usize::from(self.answer(condition, action)? == 0);
                 (&arms[arm..=arm], 1)

@@ -1,18 +1,18 @@
-//! The states that only a walk can find: the initial ones, and those of an action's search.
+//! The states that only a walk can find: the initial ones, and those of an action's planned walk.
 
 use tlars_check::{ActionId, Code};
 use tlars_operators::{Error, Flow};
 
 use super::{Explored, Explorer, Out};
-use crate::runtime::{Cache, Edge, MOST_SOLUTIONS, Register, Registers, UNASSIGNED, Worth};
+use crate::runtime::{Cache, Edge, MOST_SOLUTIONS, Register, Registers, Savings, UNASSIGNED};
 use crate::system::lookup::key_of;
-use crate::system::plan::Search;
+use crate::system::plan::PlannedWalk;
 use crate::system::{Cause, Fault, Stage};
 
 const FIRST_CODES: usize = 1 << 8;
 const MOST_CODES: usize = 1 << 21;
 
-/// The solutions of one search, by the codes that it reads.
+/// The solutions of one planned walk, by the codes that it reads.
 pub(super) struct SolutionCache {
     /// Where in `codes` a key's solutions start, and how many there are.
     places: Cache<Code>,
@@ -24,7 +24,7 @@ pub(super) struct SolutionCache {
 impl SolutionCache {
     pub(super) fn new(key_width: usize) -> Self {
         Self {
-            places: Cache::new(key_width, 2, Worth::High),
+            places: Cache::new(key_width, 2, Savings::High),
             codes: Vec::new(),
             allowed: FIRST_CODES,
         }
@@ -47,15 +47,15 @@ impl Explorer<'_> {
         ending
     }
 
-    pub(super) fn search(&mut self, search: &Search, action: ActionId, out: &mut Out) -> Explored {
-        let cache = &mut self.solutions[search.index];
-        let key = search
+    pub(super) fn walk(&mut self, walk: &PlannedWalk, action: ActionId, out: &mut Out) -> Explored {
+        let cache = &mut self.solutions[walk.index];
+        let key = walk
             .key
             .as_ref()
             .filter(|_| !cache.places.is_asleep())
             .map(|key| key_of(key, &self.frame));
         if let Some(&[start, count]) = key.as_ref().and_then(|key| cache.places.get_wide(key, 2)) {
-            return self.emit_solutions(search, start as usize, count as usize, action, out);
+            return self.emit_solutions(walk, start as usize, count as usize, action, out);
         }
         let mut codes = std::mem::take(&mut cache.codes);
         if codes.len() > cache.allowed {
@@ -69,13 +69,13 @@ impl Explorer<'_> {
             }
         }
         let start = codes.len();
-        self.evaluator.load(&search.inputs, &self.frame);
-        self.evaluator.unload(&search.open);
+        self.evaluator.load(&walk.inputs, &self.frame);
+        self.evaluator.unload(&walk.open);
         let (count, ending) =
-            self.solve(&search.edge, Some(action), &search.open, &search.outputs, &mut codes);
-        self.solutions[search.index].codes = codes;
-        let emitted = self.emit_solutions(search, start, count, action, out);
-        let cache = &mut self.solutions[search.index];
+            self.solve(&walk.edge, Some(action), &walk.open, &walk.outputs, &mut codes);
+        self.solutions[walk.index].codes = codes;
+        let emitted = self.emit_solutions(walk, start, count, action, out);
+        let cache = &mut self.solutions[walk.index];
         match key.filter(|_| ending.is_ok()) {
             Some(key) => cache.places.insert(
                 &key,
@@ -89,7 +89,7 @@ impl Explorer<'_> {
 
     fn emit_solutions(
         &mut self,
-        search: &Search,
+        walk: &PlannedWalk,
         start: usize,
         count: usize,
         action: ActionId,
@@ -98,15 +98,15 @@ impl Explorer<'_> {
         if count == 0 {
             return Ok(());
         }
-        let (width, stride) = (self.frame.len() / 2, search.outputs.len());
+        let (width, stride) = (self.frame.len() / 2, walk.outputs.len());
         for index in 0..count {
-            let codes = &self.solutions[search.index].codes[start + index * stride..][..stride];
-            for (&place, &code) in search.outputs.iter().zip(codes) {
+            let codes = &self.solutions[walk.index].codes[start + index * stride..][..stride];
+            for (&place, &code) in walk.outputs.iter().zip(codes) {
                 self.frame[place as usize] = code;
             }
             self.emit(action, out)?;
         }
-        for &place in &search.outputs {
+        for &place in &walk.outputs {
             self.frame[place as usize] = self.frame[place as usize - width];
         }
         Ok(())

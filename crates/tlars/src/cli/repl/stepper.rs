@@ -1,4 +1,4 @@
-//! A behaviour that the user builds one step at a time.
+//! A behavior that the user builds one step at a time.
 
 use std::collections::HashSet;
 

@@ -10,7 +10,7 @@ use tlars_operators::{Effects, Statistics};
 use self::solutions::SolutionCache;
 use super::checks::{Checks, Failure};
 use super::keys::KeyMaker;
-use super::lookup::Evaluator;
+use super::lookup::LookupWorker;
 use super::predicate::Predicate;
 use super::{Cause, Fault, Label, Program, Stage, Violation, lock};
 use crate::ir::NodeId;
@@ -21,7 +21,7 @@ type Explored<T = ()> = Result<T, Box<Fault>>;
 
 pub struct Explorer<'a> {
     program: &'a Program,
-    evaluator: Evaluator<'a>,
+    evaluator: LookupWorker<'a>,
     /// The state being expanded, then the successor being built.
     frame: Box<[Code]>,
     keys: Option<KeyMaker<'a>>,
@@ -44,11 +44,11 @@ impl<'a> Explorer<'a> {
         let keys = program.keys.width().map(|_| KeyMaker::new(&program.keys));
         Self {
             program,
-            evaluator: Evaluator::new(program),
+            evaluator: LookupWorker::new(program),
             frame: vec![0; 2 * program.width()].into(),
             open_actions: actions.ungated.clone(),
             solutions: actions
-                .searches
+                .planned_walks
                 .iter()
                 .map(|&key_width| SolutionCache::new(key_width))
                 .collect(),
@@ -257,7 +257,11 @@ impl Worker for Explorer<'_> {
 
 impl Program {
     #[inline(always)]
-    fn check_invariants(&self, evaluator: &mut Evaluator, state: &[Code]) -> Checked<Box<Fault>> {
+    fn check_invariants(
+        &self,
+        evaluator: &mut LookupWorker,
+        state: &[Code],
+    ) -> Checked<Box<Fault>> {
         check(&self.invariants, evaluator, state, Cause::Invariant, Stage::Invariant)
     }
 }
@@ -265,7 +269,7 @@ impl Program {
 #[inline(always)]
 fn check(
     checks: &Checks,
-    evaluator: &mut Evaluator,
+    evaluator: &mut LookupWorker,
     frame: &[Code],
     violated: fn(Violation) -> Cause,
     stage: fn(Label) -> Stage,

@@ -7,8 +7,8 @@ mod machine;
 mod trail;
 mod walk;
 
-pub(crate) use cache::{Budget, Cache, Worth};
-pub(crate) use code::{Code, Lambda, Run, Site};
+pub(crate) use cache::{Budget, Cache, Savings};
+pub(crate) use code::{Compiled, CompiledFn, Lambda, Site};
 pub(crate) use layout::{Layout, Register, Variable, variables_in_order};
 pub(crate) use machine::{Closure, Engine, Machine, Native, Registers, Tables, UNASSIGNED};
 pub(crate) use trail::{Call, Frame, Trail};

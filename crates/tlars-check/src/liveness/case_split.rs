@@ -12,7 +12,7 @@ use super::{Error, Formula, Graph};
 /// Disjunctions within a conjunction multiply. Past this, they are left to the tableau.
 const MOST_COMBINATIONS: usize = 64;
 
-pub(super) struct Plan {
+pub(super) struct CaseSplit {
     pub(super) terms: Terms,
     /// The limit conjuncts of the fairness. Its other conjuncts are in every case.
     pub(super) fairness: Condition,
@@ -31,33 +31,35 @@ pub(super) struct Case {
     pub(super) necessary: Condition,
 }
 
-impl Plan {
+impl CaseSplit {
     pub(super) fn new(fairness: &[Formula], properties: &[Formula]) -> Self {
-        let mut plan = Self {
+        let mut case_split = Self {
             terms: Terms::default(),
             fairness: Condition::TRUE,
             cases: Vec::new(),
             marked: IndexSet::default(),
         };
-        let fairness = fairness.iter().map(|formula| plan.terms.normalise(formula, true)).collect();
-        let fairness = plan.terms.junction(Quantity::All, fairness);
-        let (limit, other_fairness) = plan.separate(plan.terms.parts(Quantity::All, fairness));
-        plan.fairness = plan.implied_by_all(&limit);
+        let fairness =
+            fairness.iter().map(|formula| case_split.terms.normalise(formula, true)).collect();
+        let fairness = case_split.terms.junction(Quantity::All, fairness);
+        let (limit, other_fairness) =
+            case_split.separate(case_split.terms.parts(Quantity::All, fairness));
+        case_split.fairness = case_split.implied_by_all(&limit);
 
         for (property, formula) in properties.iter().enumerate() {
-            let negation = plan.terms.normalise(formula, false);
-            for disjunct in plan.terms.parts(Quantity::Any, negation) {
+            let negation = case_split.terms.normalise(formula, false);
+            for disjunct in case_split.terms.parts(Quantity::Any, negation) {
                 let conjuncts = [&[disjunct], &other_fairness[..]].concat();
-                let violation = plan.terms.junction(Quantity::All, conjuncts);
-                for conjuncts in plan.alternatives(violation) {
-                    let necessary = plan.implied_by_all(&conjuncts);
-                    let (limit, remainder) = plan.separate(conjuncts);
-                    let limit = plan.implied_by_all(&limit);
-                    plan.cases.push(Case { property, limit, remainder, necessary });
+                let violation = case_split.terms.junction(Quantity::All, conjuncts);
+                for conjuncts in case_split.alternatives(violation) {
+                    let necessary = case_split.implied_by_all(&conjuncts);
+                    let (limit, remainder) = case_split.separate(conjuncts);
+                    let limit = case_split.implied_by_all(&limit);
+                    case_split.cases.push(Case { property, limit, remainder, necessary });
                 }
             }
         }
-        plan
+        case_split
     }
 
     /// Works out the marks of each of the graph's letters.

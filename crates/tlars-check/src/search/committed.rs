@@ -1,6 +1,6 @@
 //! The settled results of a search, and the rules by which chunks add to them.
 //!
-//! Between commits the ledger is exactly what one thread would hold after expanding its first
+//! Between commits this is exactly what one thread would hold after expanding its first
 //! `expanded` states. Work that is not committed can be dropped at any time.
 
 use std::ops::Range;
@@ -18,7 +18,7 @@ use crate::{
 /// One number is kept to mean "no parent".
 const MOST_STATES: u64 = Number::MAX as u64;
 
-pub(super) struct Ledger<Fault> {
+pub(super) struct Committed<Fault> {
     pub(super) log: Log,
     pub(super) expanded: Number,
     pub(super) generated: u64,
@@ -40,7 +40,7 @@ pub(super) struct Violation<Fault> {
     pub(super) fault: Option<Fault>,
 }
 
-/// What a chunk adds to the ledger.
+/// What a chunk adds to the committed results.
 pub(super) struct Findings<Fault> {
     /// Empty for initial states.
     pub(super) sources: Range<Number>,
@@ -86,9 +86,9 @@ pub(super) enum Cut {
 }
 
 /// A cut, with its chunk's steps and the end of each source among them.
-pub(super) type Ending<'a> = (Cut, &'a [Generated], &'a [u32]);
+pub(super) type CutChunk<'a> = (Cut, &'a [Generated], &'a [u32]);
 
-impl<Fault> Ledger<Fault> {
+impl<Fault> Committed<Fault> {
     pub(super) fn new(shape: Shape, options: &Options, log: Log) -> Self {
         Self {
             log,
@@ -140,7 +140,7 @@ impl<Fault> Ledger<Fault> {
     pub(super) fn commit(
         &mut self,
         findings: &mut Findings<Fault>,
-        ending: Option<Ending>,
+        ending: Option<CutChunk>,
         labelling: Option<&Labelling>,
     ) -> Result<(), Stop> {
         if let Some(ending) = ending {
@@ -186,7 +186,7 @@ impl<Fault> Ledger<Fault> {
             cut_short: None,
             counts: self.counts(),
             coverage: self.coverage,
-            no_fair_behaviour: false,
+            no_fair_behavior: false,
             resumable: false,
             states: States { shape, log: self.log },
         }
@@ -234,7 +234,7 @@ impl<Fault> Findings<Fault> {
     }
 
     /// Forgets everything after the cut. Returns whether a new state is to blame for it.
-    fn cut_at(&mut self, (cut, steps, ends): Ending) -> bool {
+    fn cut_at(&mut self, (cut, steps, ends): CutChunk) -> bool {
         let mut blamed = None;
         match cut {
             Cut::Event(index) => {

@@ -18,7 +18,7 @@ use tlars_syntax::{Diagnostic, ast::Name, config::Constant, nearest};
 pub(crate) use self::settings::Settings;
 use crate::{
     Behavior, Failure, FailureKind, Level, Model, ModuleId, Operator, Replacements, Spec,
-    dependencies::Dependencies, loader::Workspace,
+    dependencies::Dependencies, workspace::Workspace,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -62,7 +62,7 @@ impl<'a> Generator<'a> {
                 Err(error) => errors.push(error),
             }
         }
-        units.extend(self.behaviour());
+        units.extend(self.behavior());
         if errors.is_empty() { Ok(Text::paragraphs(units)) } else { Err(errors) }
     }
 

@@ -14,25 +14,24 @@ use tlars_operators::{Error, Flow, Result, Size, size_of_set, too_large};
 use tlars_value::Value;
 
 use self::compose::compose;
-use super::Trail;
-use super::{Code, Machine, Register, Registers, UNASSIGNED, Variable};
+use super::{Compiled, Machine, Register, Registers, Trail, UNASSIGNED, Variable};
 
 /// All the solutions of one walk are held in memory.
 pub(crate) const MOST_SOLUTIONS: usize = 100_000_000;
 
 pub(crate) enum Walk {
-    Test(Code),
+    Test(Compiled),
     /// A formula that assigns nothing, as the number of ways in which it holds.
-    Repeat(Code),
+    Repeat(Compiled),
     /// `target = value`.
     Assign {
         target: Register,
-        value: Code,
+        value: Compiled,
     },
     /// `target \in set`.
     AssignFrom {
         target: Register,
-        set: Code,
+        set: Compiled,
     },
     /// `UNCHANGED` of these variables.
     Keep(Box<[Register]>),
@@ -40,20 +39,20 @@ pub(crate) enum Walk {
     Changes(Box<[Component]>),
     All(Box<[Conjunct]>),
     Any(Box<[Edge]>),
-    If(Code, Edge, Edge),
+    If(Compiled, Edge, Edge),
     Exists {
         variable: Variable,
-        set: Code,
+        set: Compiled,
         body: Edge,
     },
     ForAll {
         variable: Variable,
-        set: Code,
+        set: Compiled,
         body: Conjunct,
     },
     Call {
         parameters: Box<[Register]>,
-        arguments: Box<[Code]>,
+        arguments: Box<[Compiled]>,
         body: Arc<OnceLock<Edge>>,
     },
     Compose(Edge, Edge),
@@ -69,13 +68,13 @@ pub(crate) struct Edge {
 /// Once the state is complete, a conjunct is merely tested and no longer branches.
 pub(crate) struct Conjunct {
     pub(crate) edge: Edge,
-    pub(crate) test: Code,
+    pub(crate) test: Compiled,
 }
 
 pub(crate) struct Component {
     /// The primed variable, if the component is just a variable.
     pub(crate) target: Option<Register>,
-    pub(crate) is_unchanged: Code,
+    pub(crate) is_unchanged: Compiled,
 }
 
 /// It is called within loops that free scratch values, so it must intern what it keeps.
@@ -84,55 +83,55 @@ type Sink<'a> = dyn FnMut(&mut Machine) -> Result<Flow> + 'a;
 /// What is left to do after the formula at hand.
 enum Pending<'a> {
     Done,
-    Conjuncts(&'a [Conjunct], Place<'a>),
+    Conjuncts(&'a [Conjunct], Continuation<'a>),
     /// The members that `\A` has yet to take, which TLC takes from the back.
-    Members(&'a Variable, &'a [Value], &'a Conjunct, Place<'a>),
+    Members(&'a Variable, &'a [Value], &'a Conjunct, Continuation<'a>),
     /// Leaves a scope: what follows sees these registers as they were outside it.
     Leave(&'a [Register], &'a [Value], &'a Pending<'a>),
 }
 
 #[derive(Clone, Copy)]
-struct Place<'a> {
+struct Continuation<'a> {
     pending: &'a Pending<'a>,
-    context: Option<&'a Context<'a>>,
+    trails: Option<&'a TrailStack<'a>>,
 }
 
 /// The Rust stack holds the formulas already passed as well, so errors go by this instead.
-struct Context<'a> {
+struct TrailStack<'a> {
     trail: &'a Trail,
-    outer: Option<&'a Context<'a>>,
+    outer: Option<&'a TrailStack<'a>>,
 }
 
-impl<'a> Place<'a> {
+impl<'a> Continuation<'a> {
     #[cold]
     fn locate(self, error: Error) -> Error {
-        std::iter::successors(self.context, |context| context.outer)
-            .fold(error, |error, context| context.trail.locate(error))
+        std::iter::successors(self.trails, |trails| trails.outer)
+            .fold(error, |error, trails| trails.trail.locate(error))
     }
 
     #[inline(always)]
-    fn value(self, code: &Code, machine: &mut Machine) -> Result<Value> {
+    fn value(self, code: &Compiled, machine: &mut Machine) -> Result<Value> {
         code.value(machine).map_err(|error| self.locate(error))
     }
 
     #[inline(always)]
-    fn truth(self, code: &Code, machine: &mut Machine) -> Result<bool> {
+    fn truth(self, code: &Compiled, machine: &mut Machine) -> Result<bool> {
         code.truth(machine).map_err(|error| self.locate(error))
     }
 
     #[inline(always)]
-    fn before<'b>(self, pending: &'b Pending<'b>) -> Place<'b>
+    fn before<'b>(self, pending: &'b Pending<'b>) -> Continuation<'b>
     where
         'a: 'b,
     {
-        Place { pending, context: self.context }
+        Continuation { pending, trails: self.trails }
     }
 }
 
 impl Edge {
     /// Calls `sink` for each solution, which it finds in the registers.
     pub(crate) fn solve(&self, machine: &mut Machine, sink: &mut Sink) -> Result<Flow> {
-        self.follow(machine, Place { pending: &Pending::Done, context: None }, sink)
+        self.follow(machine, Continuation { pending: &Pending::Done, trails: None }, sink)
     }
 
     /// Whether there is a solution. Variables may be left without a value.
@@ -144,86 +143,111 @@ impl Edge {
     }
 
     #[inline(always)]
-    fn follow(&self, machine: &mut Machine, place: Place, sink: &mut Sink) -> Result<Flow> {
-        let context = Context { trail: &self.trail, outer: place.context };
-        walk(machine, &self.walk, Place { pending: place.pending, context: Some(&context) }, sink)
+    fn follow(
+        &self,
+        machine: &mut Machine,
+        continuation: Continuation,
+        sink: &mut Sink,
+    ) -> Result<Flow> {
+        let trails = TrailStack { trail: &self.trail, outer: continuation.trails };
+        walk(
+            machine,
+            &self.walk,
+            Continuation { pending: continuation.pending, trails: Some(&trails) },
+            sink,
+        )
     }
 }
 
-fn walk(machine: &mut Machine, walk: &Walk, place: Place, sink: &mut Sink) -> Result<Flow> {
+fn walk(
+    machine: &mut Machine,
+    walk: &Walk,
+    continuation: Continuation,
+    sink: &mut Sink,
+) -> Result<Flow> {
     match walk {
         Walk::Test(test) => {
-            let holds = place.truth(test, machine)?;
-            proceed_if(holds, machine, place, sink)
+            let holds = continuation.truth(test, machine)?;
+            proceed_if(holds, machine, continuation, sink)
         }
         Walk::Repeat(ways) => {
-            let ways = place.value(ways, machine)?;
-            until_stop(0..machine.int(ways)?, |_| proceed(machine, place.pending, sink))
+            let ways = continuation.value(ways, machine)?;
+            until_stop(0..machine.int(ways)?, |_| proceed(machine, continuation.pending, sink))
         }
         Walk::Assign { target, value: code } => {
-            let value = place.value(code, machine)?;
-            let blame = |error| place.locate(code.locate(error));
+            let value = continuation.value(code, machine)?;
+            let blame = |error| continuation.locate(code.locate(error));
             match machine.peek(*target) {
                 UNASSIGNED => {
-                    let value = machine.written(value).map_err(blame)?;
-                    assign(machine, *target, value, |machine| proceed(machine, place.pending, sink))
+                    let value = machine.fully_listed(value).map_err(blame)?;
+                    assign(machine, *target, value, |machine| {
+                        proceed(machine, continuation.pending, sink)
+                    })
                 }
-                old => proceed_if(machine.equal(old, value).map_err(blame)?, machine, place, sink),
+                old => proceed_if(
+                    machine.equal(old, value).map_err(blame)?,
+                    machine,
+                    continuation,
+                    sink,
+                ),
             }
         }
-        Walk::AssignFrom { target, set } => assign_from(machine, *target, set, place, sink),
-        Walk::Keep(variables) => keep(machine, variables, place, sink),
+        Walk::AssignFrom { target, set } => assign_from(machine, *target, set, continuation, sink),
+        Walk::Keep(variables) => keep(machine, variables, continuation, sink),
         Walk::Changes(components) => {
-            let changes = changes(machine, components, place)?;
-            proceed_if(changes, machine, place, sink)
+            let changes = changes(machine, components, continuation)?;
+            proceed_if(changes, machine, continuation, sink)
         }
-        Walk::All(conjuncts) => all(machine, conjuncts, place, sink),
-        Walk::Any(edges) => until_stop(edges, |edge| edge.follow(machine, place, sink)),
+        Walk::All(conjuncts) => all(machine, conjuncts, continuation, sink),
+        Walk::Any(edges) => until_stop(edges, |edge| edge.follow(machine, continuation, sink)),
         Walk::If(condition, then, otherwise) => {
-            let branch = if place.truth(condition, machine)? { then } else { otherwise };
-            branch.follow(machine, place, sink)
+            let branch = if continuation.truth(condition, machine)? { then } else { otherwise };
+            branch.follow(machine, continuation, sink)
         }
         Walk::Exists { variable, set: code, body } => {
-            let set = place.value(code, machine)?;
+            let set = continuation.value(code, machine)?;
             let (registers, outer) = ([variable.register], [machine.peek(variable.register)]);
-            let leave = Pending::Leave(&registers, &outer, place.pending);
-            let inside = if outer[0] == UNASSIGNED { place } else { place.before(&leave) };
+            let leave = Pending::Leave(&registers, &outer, continuation.pending);
+            let inside =
+                if outer[0] == UNASSIGNED { continuation } else { continuation.before(&leave) };
             machine.restoring(variable.register, |machine| {
-                branch(machine, (code, set), Repeats::Merged, place, |machine, member| {
+                branch(machine, (code, set), Repeats::Merged, continuation, |machine, member| {
                     machine.round(variable, member, |machine| body.follow(machine, inside, sink))
                 })
             })
         }
         Walk::ForAll { variable, set: code, body } => {
-            let set = place.value(code, machine)?;
-            let set = machine.set(set).map_err(|error| place.locate(code.locate(error)))?;
+            let set = continuation.value(code, machine)?;
+            let set = machine.set(set).map_err(|error| continuation.locate(code.locate(error)))?;
             match set.elements().split_first() {
-                Some((&first, rest)) => member(machine, variable, first, rest, body, place, sink),
-                None => proceed(machine, place.pending, sink),
+                Some((&first, rest)) => {
+                    member(machine, variable, first, rest, body, continuation, sink)
+                }
+                None => proceed(machine, continuation.pending, sink),
             }
         }
         Walk::Call { parameters, arguments, body } => {
             let values = arguments.iter().map(|argument| machine.argument(argument));
             let values = values.collect::<Result<SmallVec<[Value; 4]>>>()?;
             let outer: SmallVec<[Value; 4]> = parameters.iter().map(|&p| machine.peek(p)).collect();
-            let leave = Pending::Leave(parameters, &outer, place.pending);
+            let leave = Pending::Leave(parameters, &outer, continuation.pending);
             let body = body.get().expect("an operator is compiled before it runs");
-            machine.check_depth().map_err(|error| place.locate(error))?;
+            machine.check_depth().map_err(|error| continuation.locate(error))?;
             machine.with_all(parameters, &values, |machine| {
-                body.follow(machine, place.before(&leave), sink)
+                body.follow(machine, continuation.before(&leave), sink)
             })
         }
-        Walk::Compose(first, second) => compose(machine, first, second, place, sink),
+        Walk::Compose(first, second) => compose(machine, first, second, continuation, sink),
     }
 }
 
 fn proceed(machine: &mut Machine, pending: &Pending, sink: &mut Sink) -> Result<Flow> {
     match *pending {
         Pending::Done => sink(machine),
-        Pending::Conjuncts(rest, place) => all(machine, rest, place, sink),
-        Pending::Members(variable, members, body, place) => match members.split_last() {
-            Some((&last, rest)) => member(machine, variable, last, rest, body, place, sink),
-            None => proceed(machine, place.pending, sink),
+        Pending::Conjuncts(rest, continuation) => all(machine, rest, continuation, sink),
+        Pending::Members(variable, members, body, continuation) => match members.split_last() {
+            Some((&last, rest)) => member(machine, variable, last, rest, body, continuation, sink),
+            None => proceed(machine, continuation.pending, sink),
         },
         Pending::Leave(registers, values, outer) => {
             machine.with_all(registers, values, |machine| proceed(machine, outer, sink))
@@ -232,8 +256,13 @@ fn proceed(machine: &mut Machine, pending: &Pending, sink: &mut Sink) -> Result<
 }
 
 #[inline(always)]
-fn proceed_if(holds: bool, machine: &mut Machine, place: Place, sink: &mut Sink) -> Result<Flow> {
-    if holds { proceed(machine, place.pending, sink) } else { Ok(Flow::Next) }
+fn proceed_if(
+    holds: bool,
+    machine: &mut Machine,
+    continuation: Continuation,
+    sink: &mut Sink,
+) -> Result<Flow> {
+    if holds { proceed(machine, continuation.pending, sink) } else { Ok(Flow::Next) }
 }
 
 #[inline(always)]
@@ -259,21 +288,22 @@ impl Conjunct {
 fn all(
     machine: &mut Machine,
     mut rest: &[Conjunct],
-    place: Place,
+    continuation: Continuation,
     sink: &mut Sink,
 ) -> Result<Flow> {
     while let [conjunct, after @ ..] = rest {
         rest = after;
         if !conjunct.is_test(machine) {
-            let pending = Pending::Conjuncts(rest, place);
-            let place = if rest.is_empty() { place } else { place.before(&pending) };
-            return conjunct.edge.follow(machine, place, sink);
+            let pending = Pending::Conjuncts(rest, continuation);
+            let continuation =
+                if rest.is_empty() { continuation } else { continuation.before(&pending) };
+            return conjunct.edge.follow(machine, continuation, sink);
         }
-        if !place.truth(&conjunct.test, machine)? {
+        if !continuation.truth(&conjunct.test, machine)? {
             return Ok(Flow::Next);
         }
     }
-    proceed(machine, place.pending, sink)
+    proceed(machine, continuation.pending, sink)
 }
 
 /// Takes `member` and then `rest` from the back. Only a member that may branch nests a call.
@@ -283,24 +313,26 @@ fn member(
     mut member: Value,
     mut rest: &[Value],
     body: &Conjunct,
-    place: Place,
+    continuation: Continuation,
     sink: &mut Sink,
 ) -> Result<Flow> {
     while body.is_test(machine) {
-        if !machine.with(variable.register, member, |machine| place.truth(&body.test, machine))? {
+        if !machine
+            .with(variable.register, member, |machine| continuation.truth(&body.test, machine))?
+        {
             return Ok(Flow::Next);
         }
         let Some((&last, others)) = rest.split_last() else {
-            return proceed(machine, place.pending, sink);
+            return proceed(machine, continuation.pending, sink);
         };
         (member, rest) = (last, others);
     }
-    machine.check_depth().map_err(|error| place.locate(error))?;
+    machine.check_depth().map_err(|error| continuation.locate(error))?;
     let (registers, outer) = ([variable.register], [machine.peek(variable.register)]);
-    let members = Pending::Members(variable, rest, body, place);
+    let members = Pending::Members(variable, rest, body, continuation);
     let leave = Pending::Leave(&registers, &outer, &members);
     machine.with(variable.register, member, |machine| {
-        all(machine, std::slice::from_ref(body), place.before(&leave), sink)
+        all(machine, std::slice::from_ref(body), continuation.before(&leave), sink)
     })
 }
 
@@ -320,24 +352,27 @@ fn assign<T>(
 fn assign_from(
     machine: &mut Machine,
     target: Register,
-    code: &Code,
-    place: Place,
+    code: &Compiled,
+    continuation: Continuation,
     sink: &mut Sink,
 ) -> Result<Flow> {
-    let set = place.value(code, machine)?;
+    let set = continuation.value(code, machine)?;
     let old = machine.peek(target);
     if old != UNASSIGNED {
-        let holds = machine.contains(set, old).map_err(|error| place.locate(code.locate(error)))?;
-        return proceed_if(holds, machine, place, sink);
+        let holds =
+            machine.contains(set, old).map_err(|error| continuation.locate(code.locate(error)))?;
+        return proceed_if(holds, machine, continuation, sink);
     }
     if machine.evaluator.unassigned <= machine.evaluator.layout.state_variables
         && matches!(size_of_set(set), Size::Exactly(size) if size > MOST_SOLUTIONS as u64)
     {
-        return Err(place.locate(code.locate(too_large(set))));
+        return Err(continuation.locate(code.locate(too_large(set))));
     }
-    branch(machine, (code, set), Repeats::Kept, place, |machine, member| {
-        let member = machine.written(member).map_err(|error| place.locate(code.locate(error)))?;
-        assign(machine, target, member, |machine| proceed(machine, place.pending, sink))
+    branch(machine, (code, set), Repeats::Kept, continuation, |machine, member| {
+        let member = machine
+            .fully_listed(member)
+            .map_err(|error| continuation.locate(code.locate(error)))?;
+        assign(machine, target, member, |machine| proceed(machine, continuation.pending, sink))
     })
 }
 
@@ -351,9 +386,9 @@ enum Repeats {
 #[inline(always)]
 fn branch(
     machine: &mut Machine,
-    (code, set): (&Code, Value),
+    (code, set): (&Compiled, Value),
     repeats: Repeats,
-    place: Place,
+    continuation: Continuation,
     mut then: impl FnMut(&mut Machine, Value) -> Result<Flow>,
 ) -> Result<Flow> {
     let mut is_placed = false;
@@ -367,34 +402,42 @@ fn branch(
             Repeats::Kept => machine.for_each_with_repeats(set, &mut then),
         }
     };
-    flow.map_err(|error| if is_placed { error } else { place.locate(code.locate(error)) })
+    flow.map_err(|error| if is_placed { error } else { continuation.locate(code.locate(error)) })
 }
 
 fn keep(
     machine: &mut Machine,
     variables: &[Register],
-    place: Place,
+    continuation: Continuation,
     sink: &mut Sink,
 ) -> Result<Flow> {
     let Some((&variable, rest)) = variables.split_first() else {
-        return proceed(machine, place.pending, sink);
+        return proceed(machine, continuation.pending, sink);
     };
-    let value = machine.read(variable).map_err(|error| place.locate(error))?;
+    let value = machine.read(variable).map_err(|error| continuation.locate(error))?;
     let target = machine.evaluator.layout.primed(variable);
     match machine.peek(target) {
-        UNASSIGNED => assign(machine, target, value, |machine| keep(machine, rest, place, sink)),
-        old if machine.equal(old, value).map_err(|error| place.locate(error))? => {
-            keep(machine, rest, place, sink)
+        UNASSIGNED => {
+            assign(machine, target, value, |machine| keep(machine, rest, continuation, sink))
+        }
+        old if machine.equal(old, value).map_err(|error| continuation.locate(error))? => {
+            keep(machine, rest, continuation, sink)
         }
         _ => Ok(Flow::Next),
     }
 }
 
 /// A variable left open can take a new value, provided that nothing later constrains it.
-fn changes(machine: &mut Machine, components: &[Component], place: Place) -> Result<bool> {
+fn changes(
+    machine: &mut Machine,
+    components: &[Component],
+    continuation: Continuation,
+) -> Result<bool> {
     for component in components {
         let is_open = component.target.is_some_and(|target| machine.peek(target) == UNASSIGNED);
-        if is_open && is_done(place.pending) || !place.truth(&component.is_unchanged, machine)? {
+        if is_open && is_done(continuation.pending)
+            || !continuation.truth(&component.is_unchanged, machine)?
+        {
             return Ok(true);
         }
     }

@@ -13,7 +13,7 @@ const THREAD_NANOS: f64 = 40e3;
 const CHUNK_NANOS: f64 = 50e3;
 const CHUNKS_PER_THREAD: usize = 64;
 
-pub(super) struct Pace {
+pub(super) struct BatchSizer {
     workers: usize,
     sequential: bool,
     /// The successors that a batch should have.
@@ -26,20 +26,20 @@ pub(super) struct Pace {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Plan {
+pub(super) struct BatchSizes {
     pub(super) sources: usize,
     pub(super) chunks: usize,
     pub(super) threads: usize,
 }
 
-impl Plan {
+impl BatchSizes {
     /// Lone sources are not timed: along a chain, the clock would cost more than the states.
     pub(super) fn start_clock(self) -> Option<Instant> {
         (self.sources > 1).then(Instant::now)
     }
 }
 
-impl Pace {
+impl BatchSizer {
     pub(super) fn new(shape: Shape, workers: usize, budget: usize) -> Self {
         let step_bytes = 20 + 5 * (shape.state_columns + shape.key_columns.unwrap_or(0));
         let bytes = (BYTES_PER_WORKER * workers).min(budget / 64);
@@ -58,9 +58,9 @@ impl Pace {
         self.steps
     }
 
-    pub(super) fn plan(&self, available: usize) -> Plan {
+    pub(super) fn sizes(&self, available: usize) -> BatchSizes {
         if self.sequential || available == 1 {
-            return Plan { sources: 1, chunks: 1, threads: 1 };
+            return BatchSizes { sources: 1, chunks: 1, threads: 1 };
         }
         let by_memory = self.steps as f64 / self.steps_per_source.max(1.0);
         let by_time = BATCH_NANOS * self.workers as f64 / self.nanos_per_source.max(1.0);
@@ -72,12 +72,12 @@ impl Pace {
         let threads = ((nanos / THREAD_NANOS) as usize).clamp(1, self.workers.min(sources));
         let rounds = (nanos / CHUNK_NANOS) as usize / threads;
         let chunks = (rounds.clamp(1, CHUNKS_PER_THREAD) * threads).min(sources);
-        Plan { sources, chunks: if threads == 1 { chunks.min(8) } else { chunks }, threads }
+        BatchSizes { sources, chunks: if threads == 1 { chunks.min(8) } else { chunks }, threads }
     }
 
-    pub(super) fn plan_initial(&self, states: usize) -> Plan {
+    pub(super) fn initial_sizes(&self, states: usize) -> BatchSizes {
         let chunks = if self.sequential { 1 } else { (states / 256).clamp(1, 16 * self.workers) };
-        Plan { sources: 0, chunks, threads: self.workers.min(chunks) }
+        BatchSizes { sources: 0, chunks, threads: self.workers.min(chunks) }
     }
 
     pub(super) fn record(&mut self, sources: usize, steps: usize, busy: Duration) {

@@ -52,7 +52,7 @@ impl Levels {
 
     pub(crate) fn extend(&mut self, module: ModuleId, extended: ModuleId) {
         let inherited = self.modules.get(&extended).cloned().unwrap_or_default();
-        self.modules.entry(module).or_default().absorb(&inherited);
+        self.modules.entry(module).or_default().merge(&inherited);
     }
 
     /// Checks a group from `module`, in which each item follows those it uses unless `recursive`
@@ -107,7 +107,7 @@ impl Levels {
 
     /// Adds to what is known of a definition, and returns whether that is news.
     fn store(&mut self, spec: &mut Spec, id: DefinitionId, summary: &Summary) -> bool {
-        let has_grown = self.definitions[id.0 as usize].absorb(summary);
+        let has_grown = self.definitions[id.0 as usize].merge(summary);
         let level = self.at_root(spec, &self.definitions[id.0 as usize]);
         std::mem::replace(&mut spec.definitions[id.0 as usize].level, level) != level || has_grown
     }

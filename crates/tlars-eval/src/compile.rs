@@ -17,14 +17,14 @@ use tlars_operators::{Error, Host, Result, Settings};
 use tlars_syntax::Span;
 use tlars_value::{Store, Value};
 
-pub(crate) use caching::worth;
+pub(crate) use caching::savings;
 
 use self::caching::Caching;
 use self::slips::Slips;
 use self::walks::{WalkCompiler, Walks};
 use crate::ir::{Builder, Folder, Goal, Graph, NodeId, Op, Paths, RoutineId, Term};
 use crate::runtime::{
-    Budget, Code, Edge, Engine, Layout, Machine, Register, Registers, Run, Site, Tables,
+    Budget, Compiled, CompiledFn, Edge, Engine, Layout, Machine, Register, Registers, Site, Tables,
     variables_in_order,
 };
 
@@ -45,12 +45,12 @@ pub(crate) struct Compiler {
     pub(crate) slips: Slips,
     /// The uses of `TLCCache` that keep a value, each with the instance that it stands in.
     pub(crate) once_evaluated: IndexSet<(Span, usize)>,
-    runs: FxHashMap<(NodeId, Caching), Run>,
+    runs: FxHashMap<(NodeId, Caching), CompiledFn>,
     paths: Paths,
     walks: Walks,
     /// A routine's code holds the cell that holds it, so these are never freed. That is the
     /// price of a call that touches no reference count.
-    routines: FxHashMap<RoutineId, Arc<OnceLock<Code>>>,
+    routines: FxHashMap<RoutineId, Arc<OnceLock<Compiled>>>,
 }
 
 impl Compiler {
@@ -114,19 +114,19 @@ impl Compiler {
         Ok(self.machine.heap.intern(value))
     }
 
-    fn code(&mut self, term: Term, caching: Caching) -> Code {
+    fn code(&mut self, term: Term, caching: Caching) -> Compiled {
         let site = Arc::new(Site {
             span: self.graph.node(term).span,
             trail: self.graph.trail(term).clone(),
         });
         match (self.graph.constant(term), self.graph.as_read(term)) {
-            (Some(value), _) => Code::Constant(value, site),
-            (_, Some(register)) => Code::Read(register, site),
-            _ => Code::Run(self.run(term, caching), site),
+            (Some(value), _) => Compiled::Constant(value, site),
+            (_, Some(register)) => Compiled::Read(register, site),
+            _ => Compiled::CompiledFn(self.run(term, caching), site),
         }
     }
 
-    fn run(&mut self, term: Term, caching: Caching) -> Run {
+    fn run(&mut self, term: Term, caching: Caching) -> CompiledFn {
         if let Some(run) = self.runs.get(&(term.node, caching)) {
             return run.clone();
         }
@@ -138,17 +138,17 @@ impl Compiler {
         run
     }
 
-    fn operands(&mut self, term: Term) -> Vec<Code> {
+    fn operands(&mut self, term: Term) -> Vec<Compiled> {
         self.graph.children(term).into_iter().map(|child| self.operand(term, child)).collect()
     }
 
-    fn array<const N: usize>(&mut self, term: Term) -> [Code; N] {
+    fn array<const N: usize>(&mut self, term: Term) -> [Compiled; N] {
         self.operands(term)
             .try_into()
             .unwrap_or_else(|_| unreachable!("the operator has {N} operands"))
     }
 
-    fn generate(&mut self, term: Term) -> Run {
+    fn generate(&mut self, term: Term) -> CompiledFn {
         match self.graph.op(term).clone() {
             Op::Constant(_) | Op::Read(_) => unreachable!("a leaf needs no closure"),
             Op::Mapped(_) | Op::Opaque | Op::Lambda(_) => {
@@ -216,6 +216,6 @@ impl Folder for Compiler {
     }
 }
 
-fn run(body: impl Fn(&mut Machine) -> Result<Value> + Send + Sync + 'static) -> Run {
+fn run(body: impl Fn(&mut Machine) -> Result<Value> + Send + Sync + 'static) -> CompiledFn {
     Arc::new(body)
 }
