@@ -122,7 +122,7 @@ impl Compiler {
         match (self.graph.constant(term), self.graph.as_read(term)) {
             (Some(value), _) => Compiled::Constant(value, site),
             (_, Some(register)) => Compiled::Read(register, site),
-            _ => Compiled::CompiledFn(self.run(term, caching), site),
+            _ => Compiled::Run(self.run(term, caching), site),
         }
     }
 

@@ -82,15 +82,6 @@ impl<'a> Set<'a> {
         }
         Ok(Err(low))
     }
-
-    pub fn is_subset_of(self, other: Set) -> Result<bool, Incomparable> {
-        for &element in self.elements {
-            if !other.contains(element)? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
 }
 
 impl Deref for Set<'_> {

@@ -106,10 +106,11 @@ fn add_starts<'m>(model: &Model, expr: &'m Expr, pending: &mut Pending<'m>) {
         ExprKind::Bind { binder: Binder::Filter | Binder::Function, body, .. } => {
             (std::slice::from_ref(body), &[Position::Captured])
         }
-        ExprKind::Apply(Operator::Primitive(primitive), operands) => match primitive {
-            Enabled | Compose | WeakFairness | StrongFairness => (operands, &[Position::Walked]),
-            _ => return,
-        },
+        ExprKind::Apply(
+            Operator::Primitive(Enabled | Compose | WeakFairness | StrongFairness),
+            operands,
+        ) => (operands, &[Position::Walked]),
+        ExprKind::Apply(Operator::Primitive(_), _) => return,
         ExprKind::Apply(operator, arguments) => match native(model, replaced(model, *operator)) {
             Some(native) if native.is_cache() => (arguments, &[Position::Captured]),
             Some(_) => return,

@@ -16,7 +16,7 @@ pub(crate) type CompiledFn = Arc<dyn Fn(&mut Machine) -> Result<Value> + Send + 
 pub(crate) enum Compiled {
     Constant(Value, Arc<Site>),
     Read(Register, Arc<Site>),
-    CompiledFn(CompiledFn, Arc<Site>),
+    Run(CompiledFn, Arc<Site>),
 }
 
 /// What an error learns on leaving an expression.
@@ -39,7 +39,7 @@ impl Compiled {
         match self {
             Self::Constant(value, _) => Ok(*value),
             Self::Read(register, site) => machine.read(*register).map_err(|e| site.locate(e)),
-            Self::CompiledFn(run, site) => run(machine).map_err(|error| site.locate(error)),
+            Self::Run(run, site) => run(machine).map_err(|error| site.locate(error)),
         }
     }
 
@@ -51,7 +51,7 @@ impl Compiled {
 
     /// The same code, with a place if it had none.
     pub(crate) fn or_at(mut self, span: Option<Span>) -> Self {
-        let (Self::Constant(_, site) | Self::Read(_, site) | Self::CompiledFn(_, site)) = &mut self;
+        let (Self::Constant(_, site) | Self::Read(_, site) | Self::Run(_, site)) = &mut self;
         *site = Arc::new(Site { span: site.span.or(span), trail: site.trail.clone() });
         self
     }
@@ -59,7 +59,7 @@ impl Compiled {
     /// Places an error that this expression's value caused.
     #[cold]
     pub(crate) fn locate(&self, error: Error) -> Error {
-        let (Self::Constant(_, site) | Self::Read(_, site) | Self::CompiledFn(_, site)) = self;
+        let (Self::Constant(_, site) | Self::Read(_, site) | Self::Run(_, site)) = self;
         site.locate(error)
     }
 }
