@@ -6,3 +6,4 @@ mod generate;
 mod oracle;
 mod properties;
 mod run;
+mod scratch;
