@@ -16,7 +16,8 @@ const MOST_SCRATCH_BYTES: usize = 1 << 30;
 /// # Safety
 ///
 /// Loops free scratch values unless [`holds_scratch`](Self::holds_scratch) objects. So it must know
-/// of every place in which the evaluator, or code that it runs in a loop, keeps one.
+/// of every place in which the evaluator, or code that it runs in a loop, keeps one. That code
+/// must not replace the heap, or abandon a value that was begun outside the loop.
 #[allow(unsafe_code)]
 pub unsafe trait Evaluator: Sized {
     type Lambda: Lambda<Self>;

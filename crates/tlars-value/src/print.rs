@@ -4,7 +4,7 @@
 
 use std::fmt::{self, Debug, Display, Formatter, Write};
 
-use crate::{Form, Function, Kind, Value, View, descend};
+use crate::{Form, Kind, Value, View, descend};
 
 impl Display for Value {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
@@ -170,7 +170,7 @@ fn write_lazy(out: &mut Formatter, form: Form, parts: &[Value]) -> fmt::Result {
         Form::SubsetsOfSize => write!(out, "kSubset({}, {})", parts[1], parts[0]),
         Form::FunctionSet => write!(out, "[{} -> {}]", parts[0], parts[1]),
         Form::Product => {
-            let factors = Function::new(parts[0]);
+            let factors = parts[0].as_function().expect("the factors are a function");
             match factors.as_sequence() {
                 Some(factors) => infix(out, " \\X", factors),
                 None => Notation::fields(factors.points(), ":").write(out),
