@@ -146,7 +146,7 @@ impl Builder<'_> {
         let (layout, facts) = (self.layout, self.facts(inner));
         let reads_state = facts.inputs.iter().any(|&input| layout.is_variable(input));
         if !reads_state
-            && facts.effects.can_happen_once()
+            && self.possible_effects(inner).can_happen_once()
             && !facts.is_provisional
             && !facts.has_mapped
             && !facts.branches

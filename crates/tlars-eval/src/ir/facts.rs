@@ -89,8 +89,8 @@ impl Facts {
 }
 
 impl Graph {
-    /// All that evaluating the term may do. Whatever moves or drops an evaluation asks this; a cache
-    /// goes by [`Facts::effects`], and learns of the rest at run time.
+    /// All that evaluating the term may do. Whatever moves an evaluation past others, or drops
+    /// it, asks this. A cache goes by [`Facts::effects`], and learns of the rest at run time.
     pub(crate) fn possible_effects(&self, term: Term) -> Effects {
         let is_plain = self.hidden.effects.is_pure() || self.is_arithmetic(term, ARITHMETIC_DEPTH);
         self.facts(term).effects | if is_plain { Effects::empty() } else { self.hidden.effects }

@@ -87,7 +87,7 @@ impl Builder<'_> {
         match (self.op(term), &children[..]) {
             (Op::Changed, _) => self.build(Op::Not, &[same], span),
             // A stuttering step needs no look at the action, which is the costly half.
-            (_, &[action, _]) if self.facts(action).effects.is_pure() => {
+            (_, &[action, _]) if self.is_silent(action) => {
                 self.build(Op::Or, &[same, action], span)
             }
             (_, &[action, _]) => self.build(Op::Or, &[action, same], span),

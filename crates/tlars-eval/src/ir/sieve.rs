@@ -78,8 +78,7 @@ impl Builder<'_> {
     fn is_about(&self, term: Term, register: Register) -> bool {
         let facts = self.facts(term);
         facts.inputs.iter().all(|&input| input == register)
-            && facts.effects.is_pure()
-            && !facts.is_provisional
+            && self.is_silent(term)
             && !facts.has_mapped
             && facts.cost <= *GUARD_COST.end()
     }

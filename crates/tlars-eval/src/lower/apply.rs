@@ -211,11 +211,14 @@ impl Lowerer<'_> {
         env: &Env,
         span: Span,
     ) -> Term {
+        let are_routines_constant = self.are_routines_constant();
         let graph = &mut self.compiler.graph;
         let facts = graph.facts(expression);
         // What an unfinished routine reads is not known, unless it can read nothing.
-        let is_unknown = facts.is_provisional && !self.routines.are_constant(self.model);
-        let has_effects = !graph.possible_effects(expression).is_pure();
+        let is_unknown = facts.is_provisional && !are_routines_constant;
+        let possible = graph.possible_effects(expression);
+        let shown = if facts.is_provisional { possible } else { facts.effects };
+        let has_effects = !shown.is_pure() || !possible.is_repeatable();
         if !has_effects || is_unknown || facts.is_temporal || graph.reads_primed(expression) {
             return expression;
         }

@@ -1,10 +1,10 @@
-//! What the text of the whole model says of code that no single node shows: what a lazy value may
+//! What the text that a model uses says of code that no single node shows: what a lazy value may
 //! do when it is asked, and which parameters a walk may come to. It errs towards more.
 
 use rustc_hash::FxHashSet;
 use tlars_model::{
-    Behavior, Binder, Body, DefinitionId, Expr, ExprKind, LocalId, Model, ModuleOrigin, Operator,
-    Primitive, Replacement,
+    Behavior, Binder, Body, DefinitionId, Expr, ExprKind, LocalId, Model, Operator, Primitive,
+    Replacement,
 };
 
 use crate::ir::Hidden;
@@ -20,7 +20,7 @@ pub(super) struct Reach {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Position {
-    /// All text is searched once for the other two.
+    /// All that is used is searched once for the other two.
     Anywhere,
     /// It may end up in the body of a lazy value, or under `TLCCache`.
     Captured,
@@ -32,13 +32,6 @@ type Pending<'m> = Vec<(&'m Expr, Position)>;
 impl Reach {
     pub(super) fn new(model: &Model) -> Self {
         let (spec, mut pending) = (&model.spec, Pending::new());
-        for definition in &spec.definitions {
-            if let (Body::Expr(body), ModuleOrigin::User) =
-                (&definition.body, spec[definition.module].origin)
-            {
-                pending.push((body, Position::Anywhere));
-            }
-        }
         pending.extend(model.formulas().map(|formula| (&formula.expr, Position::Anywhere)));
         for (_, expr) in spec.instances.iter().flat_map(|instance| &instance.substitutions) {
             let positions = [Position::Anywhere, Position::Captured, Position::Walked];
@@ -65,7 +58,8 @@ impl Reach {
         while let Some((expr, position)) = pending.pop() {
             if position == Position::Anywhere {
                 add_starts(model, expr, &mut pending);
-            } else if let ExprKind::Apply(operator, _) | ExprKind::Operator(operator) = expr.kind {
+            }
+            if let ExprKind::Apply(operator, _) | ExprKind::Operator(operator) = expr.kind {
                 let operators = [operator, replaced(model, operator)];
                 operators.into_iter().for_each(|it| self.enter(model, it, position, &mut pending));
             }
@@ -92,7 +86,9 @@ impl Reach {
         }
         if position == Position::Walked {
             self.walked.extend(&definition.parameters);
-        } else if let Some(native) = native(model, operator) {
+        } else if position == Position::Captured
+            && let Some(native) = native(model, operator).filter(|native| !native.is_cache())
+        {
             self.hidden.effects |= native.effects;
             self.hidden.may_assert |= native.is_assert();
         }

@@ -7,8 +7,8 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
-use tlars_model::{DefinitionId, Expr, ExprKind, Level, LocalId, Model, Operator};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use tlars_model::{DefinitionId, Expr, ExprKind, Level, LocalId, Operator};
 use tlars_syntax::Span;
 
 use super::passing::Passing;
@@ -19,12 +19,16 @@ use crate::runtime::Variable;
 
 /// A recursive operator that keeps passing itself a new operator would be specialised for ever.
 const MAX_OPEN_ROUTINES: usize = 16;
+/// One that permutes variables, or builds tuples of them, would be specialised for too long.
+const MAX_SPECIALISATIONS: usize = 256;
 
 #[derive(Default)]
 pub(super) struct Routines {
     known: IndexMap<Signature, RoutineId, FxBuildHasher>,
     /// Those being built, outermost first.
     open: Vec<Signature>,
+    /// How many were known before the outermost of those.
+    older: usize,
     /// For the parameters of those.
     thunks: FxHashMap<LocalId, Thunks>,
     passing: Passing,
@@ -72,9 +76,11 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Term {
         let (mut parameters, mut passed, mut early) = (Vec::new(), Vec::new(), Vec::new());
-        for (&local, argument) in self.model.spec[id].parameters.iter().zip(arguments) {
+        let locals = self.model.spec[id].parameters.iter();
+        for (index, (&local, argument)) in locals.zip(arguments).enumerate() {
+            let is_affordable = self.routines.can_afford(callee, index, argument);
             parameters.push(match *argument {
-                Binding::Term(term) if self.compiler.graph.is_variable(term) => {
+                Binding::Term(term) if is_affordable && self.compiler.graph.is_variable(term) => {
                     Parameter::Fixed(Binding::Term(term.bare()))
                 }
                 Binding::Term(term) => {
@@ -90,8 +96,9 @@ impl Lowerer<'_> {
                         passed.push(term);
                         early.push((local, term));
                         Parameter::Value
-                    } else if self.routines.may_fix(callee, argument)
-                        || graph.is_subscript(term) && self.routines.has_room_for(callee)
+                    } else if is_affordable
+                        && (self.routines.may_fix(callee, argument)
+                            || graph.is_subscript(term) && self.routines.has_room_for(callee))
                     {
                         Parameter::Fixed(argument.clone())
                     } else {
@@ -191,10 +198,12 @@ impl Lowerer<'_> {
         if let Some(&routine) = self.routines.known.get(&signature) {
             return Some(routine);
         }
-        // Variables can be arranged in only so many ways.
-        let others = self.routines.open_for(&signature.callee);
-        if others.filter(|open| !open.has_operators_of(&signature)).count() >= MAX_OPEN_ROUTINES {
+        let nested = self.routines.open_for(&signature.callee).chain([&signature]);
+        if nested.map(Signature::operators).collect::<FxHashSet<_>>().len() > MAX_OPEN_ROUTINES {
             return None;
+        }
+        if self.routines.open.is_empty() {
+            self.routines.older = self.routines.known.len();
         }
         let captured = self.slots(env.substitution, env.locals.values());
         let parameters: Box<[_]> = names.iter().map(|_| self.new_slot(&mut env)).collect();
@@ -212,6 +221,21 @@ impl Lowerer<'_> {
         Some(routine)
     }
 
+    /// Whether no routine that is being built can read a variable.
+    pub(super) fn are_routines_constant(&self) -> bool {
+        let is_constant = |binding: &Binding| match *binding {
+            Binding::Term(term) => self.compiler.graph.constant(term).is_some(),
+            Binding::Operator(_) => false,
+        };
+        self.routines.open.iter().all(|Signature { callee, parameters }| {
+            let Operator::Definition(id) = callee.operator else { return false };
+            self.model.spec[id].level == Level::Constant
+                && self.substitutions[callee.substitution.0].bindings.values().all(is_constant)
+                && callee.captured.is_empty()
+                && parameters.iter().all(|parameter| *parameter == Parameter::Value)
+        })
+    }
+
     fn endless_recursion(&mut self, span: Span) -> Term {
         let message = format!(
             "a recursive operator may pass itself a new operator only {MAX_OPEN_ROUTINES} times"
@@ -221,21 +245,19 @@ impl Lowerer<'_> {
 }
 
 impl Signature {
-    fn has_operators_of(&self, other: &Self) -> bool {
-        let is_operator = |it: &Parameter| matches!(it, Parameter::Fixed(Binding::Operator(_)));
-        let mut pairs = self.parameters.iter().zip(&other.parameters);
-        self.callee == other.callee && pairs.all(|(own, other)| !is_operator(own) || own == other)
+    fn operators(&self) -> (&Callee, Vec<&Parameter>) {
+        let is_operator = |it: &&Parameter| matches!(it, Parameter::Fixed(Binding::Operator(_)));
+        (&self.callee, self.parameters.iter().filter(is_operator).collect())
     }
 }
 
 impl Routines {
-    /// Whether no routine that is being built can read a variable.
-    pub(super) fn are_constant(&self, model: &Model) -> bool {
-        self.open.iter().all(|Signature { callee, parameters }| {
-            matches!(callee.operator, Operator::Definition(id) if model.spec[id].level == Level::Constant)
-                && callee.captured.is_empty()
-                && parameters.iter().all(|parameter| *parameter == Parameter::Value)
-        })
+    /// Past the limit, an argument is built in only if it stays where it is.
+    fn can_afford(&self, callee: &Callee, index: usize, argument: &Binding) -> bool {
+        let Some(caller) = self.open_for(callee).last() else { return true };
+        let made = self.known.keys().skip(self.older);
+        caller.parameters[index] == Parameter::Fixed(argument.clone())
+            || made.filter(|it| it.callee.operator == callee.operator).count() < MAX_SPECIALISATIONS
     }
 
     /// A thunk hides the variables of a tuple from `UNCHANGED`, so a tuple is built in until it

@@ -164,8 +164,9 @@ impl<'a> Explorer<'a> {
             self.evaluator.machine.host.level = position.level;
             return body(self);
         }
-        // Nothing drawn for one state may be kept for the next.
+        // Nothing drawn for one state may be kept for the next, nor the scratch of its trace.
         self.evaluator.machine.forget();
+        self.evaluator.load(&[], &[]);
         let mut shared = lock(&self.program.host);
         std::mem::swap(&mut *shared, &mut self.evaluator.machine.host);
         let host = &mut self.evaluator.machine.host;

@@ -229,7 +229,7 @@ impl<'a> LookupWorker<'a> {
     #[inline]
     pub(super) fn load(&mut self, places: &[u32], frame: &[Code]) {
         #[allow(unsafe_code)]
-        // SAFETY: each evaluation begins here, and leaves only codes or permanent values behind.
+        // SAFETY: no evaluation is under way, and earlier ones gave codes or permanent values.
         unsafe {
             self.machine.tidy()
         };
