@@ -167,11 +167,9 @@ impl Configurer<'_> {
         name: &Name,
     ) -> Diagnostic {
         let names = self.workspace.resolver.names_in(module).filter(|&it| it != name.as_str());
-        let help =
-            nearest(name.as_str(), names).map(|similar| format!("did you mean `{similar}`?"));
         let module = &self.spec()[module].name;
         let message = format!("the module `{module}` has no constant or definition `{name}`");
-        Diagnostic { help, ..report(message).at(name.span) }
+        report(message).at(name.span).suggest(nearest(name.as_str(), names))
     }
 
     fn spec(&self) -> &Spec {

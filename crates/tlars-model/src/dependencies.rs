@@ -3,9 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::{
-    Body, DefinitionId, Expr, ExprKind, InstanceId, Operator, Replacement, Replacements, Spec,
-};
+use crate::{DefinitionId, Expr, ExprKind, InstanceId, Operator, Replacement, Replacements, Spec};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Dependencies<'a> {
@@ -63,10 +61,8 @@ impl<'a> Dependencies<'a> {
     /// The expressions of a node that can still be evaluated.
     pub(crate) fn text_of(self, node: Node) -> Vec<&'a Expr> {
         match node {
-            Node::Definition(id) => match &self.spec[id].body {
-                Body::Expr(body) if !self.is_replaced(id) => vec![body],
-                _ => Vec::new(),
-            },
+            Node::Definition(id) if self.is_replaced(id) => Vec::new(),
+            Node::Definition(id) => self.spec[id].body.expr().into_iter().collect(),
             Node::Instance(id) => self.spec[id].substitutions.iter().map(|(_, it)| it).collect(),
         }
     }

@@ -2,7 +2,7 @@
 
 use tlars_syntax::{Span, with_stack};
 
-use crate::{ConstantId, DefinitionId, InstanceId, LocalId, Symbol, VariableId};
+use crate::{Binder, ConstantId, DefinitionId, InstanceId, LocalId, Symbol, VariableId};
 
 /// An expression. `LET` leaves no trace: its definitions are ordinary
 /// [`Definition`](crate::Definition)s that may mention the locals around them.
@@ -187,21 +187,6 @@ pub enum Primitive {
     LeadsTo,
     /// `-+->`.
     WhilePlus,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Binder {
-    ForAll,
-    Exists,
-    Choose,
-    /// `{x \in S : body}`.
-    Filter,
-    /// `{body : x \in S}`.
-    Map,
-    /// `[x \in S |-> body]`.
-    Function,
-    TemporalForAll,
-    TemporalExists,
 }
 
 #[derive(Debug, Clone)]

@@ -1,10 +1,10 @@
 //! Why loading failed.
 
-use std::fmt;
-
+use itertools::Itertools;
 use tlars_syntax::Diagnostic;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{}", errors.iter().join("\n"))]
 pub struct Failure {
     pub kind: FailureKind,
     /// At least one.
@@ -45,12 +45,3 @@ impl FailureKind {
         Failure { kind: self, errors: errors.into_iter().collect(), starter_config: None }
     }
 }
-
-impl fmt::Display for Failure {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let messages: Vec<&str> = self.errors.iter().map(|error| error.message.as_str()).collect();
-        f.write_str(&messages.join("\n"))
-    }
-}
-
-impl std::error::Error for Failure {}

@@ -10,6 +10,7 @@ mod configure;
 mod dependencies;
 mod expr;
 mod failure;
+mod ids;
 mod levels;
 mod library;
 mod loader;
@@ -23,7 +24,9 @@ mod workspace;
 
 pub use expr::*;
 pub use failure::{Failure, FailureKind};
+pub use ids::*;
 pub use loader::Loader;
 pub use model::*;
 pub use request::{Disk, Files, Overrides, Request};
 pub use spec::*;
+pub use tlars_syntax::ast::Binder;

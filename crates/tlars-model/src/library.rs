@@ -14,6 +14,7 @@ use std::{
 };
 
 use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
 use tlars_syntax::{
     Diagnostic, FileId, FileKind, ModuleText,
     ast::{self, Name, Word},
@@ -178,8 +179,10 @@ impl Library {
     fn find_built_in(&mut self, name: &str) -> Option<ModuleKey> {
         let key = (Arc::from(name), ModuleOrigin::BuiltIn);
         if !self.is_known(&key) {
-            let tree = self.reader.parse_built_in(name, built_in::text(name)?);
-            self.admit(key.clone(), tree.map_err(|error| vec![error]));
+            let file =
+                self.reader.sources.add(format!("<built-in>/{name}.tla"), built_in::text(name)?);
+            let parsed = self.reader.parse_named(file, name);
+            self.admit(key.clone(), parsed.map(|parsed| parsed.tree));
         }
         Some(key)
     }
@@ -190,8 +193,7 @@ impl Library {
         file: FileId,
         strictness: Strictness,
     ) -> Result<ast::Module, Vec<Diagnostic>> {
-        let mut texts =
-            tlars_syntax::find_modules(&self.reader.sources, file).map_err(|error| vec![error])?;
+        let mut texts = tlars_syntax::find_modules(&self.reader.sources, file)?;
         let main = texts.remove(self.reader.choose_main(path, &texts, strictness)?);
         self.neighbours.append(&mut texts);
         self.reader.parse(&main)
@@ -237,16 +239,12 @@ impl Library {
     }
 
     fn missing_module(&self, name: &Name) -> Diagnostic {
-        let mut error = Diagnostic::error(format!("cannot find the module `{name}`")).at(name.span);
         let neighbours = self.neighbours.iter().map(|text| text.name.as_str());
-        if let Some(similar) = nearest(name.as_str(), neighbours.chain(built_in::names())) {
-            error = error.help(format!("did you mean `{similar}`?"));
-        }
-        let folder = self.folders.first().cloned().unwrap_or_default();
-        error.help(format!(
-            "save it as {}, or name the folder that holds it with `--lib`",
-            folder.join(format!("{name}.tla")).display()
-        ))
+        let file = self.folders.first().cloned().unwrap_or_default().join(format!("{name}.tla"));
+        let help =
+            format!("save it as {}, or name the folder that holds it with `--lib`", file.display());
+        let error = Diagnostic::error(format!("cannot find the module `{name}`")).at(name.span);
+        error.suggest(nearest(name.as_str(), neighbours.chain(built_in::names()))).help(help)
     }
 
     /// Adds the indices of pending modules to `order`, imports first.
@@ -273,8 +271,8 @@ impl Library {
 
     fn import_cycle<'a>(&self, name: &Name, cycle: impl Iterator<Item = &'a usize>) -> Diagnostic {
         let keys = cycle.filter_map(|&index| self.pending.get_index(index));
-        let names: Vec<&str> = keys.map(|(key, _)| &*key.0).chain([name.as_str()]).collect();
-        Diagnostic::error(format!("the module `{name}` imports itself: {}", names.join(" -> ")))
+        let names = keys.map(|(key, _)| &key.0).join(" -> ");
+        Diagnostic::error(format!("the module `{name}` imports itself: {names} -> {name}"))
             .label(name.span, "this closes the cycle")
             .help("move what the modules share into a module that imports none of them")
     }
@@ -296,8 +294,7 @@ fn imported_names(module: &ast::Module) -> Vec<Name> {
             names.extend(name.filter(|name| !nested.contains(&name.text)).cloned());
         });
     }
-    let mut seen = IndexSet::new();
-    names.into_iter().chain(of_nested).filter(|name| seen.insert(name.text.clone())).collect()
+    names.into_iter().chain(of_nested).unique_by(|name| name.text.clone()).collect()
 }
 
 fn identifiers(module: &ParsedModule) -> Vec<Arc<str>> {

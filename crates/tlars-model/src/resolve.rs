@@ -16,7 +16,7 @@ mod theorem;
 
 use std::{mem::take, rc::Rc, sync::Arc};
 
-use indexmap::IndexSet;
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tlars_syntax::{Diagnostic, Span, ast};
 
@@ -70,6 +70,7 @@ pub(crate) struct Resolver {
 }
 
 /// Where the text being resolved stands.
+#[derive(Default)]
 struct Context {
     module: ModuleId,
     /// The top-level unit, kept so that `Op!1` can come back to it.
@@ -88,22 +89,7 @@ struct Context {
 
 impl Context {
     fn of(module: ModuleId) -> Self {
-        Self {
-            module,
-            unit: None,
-            locals: Locals::default(),
-            scope: Scope::Module,
-            undefined: Vec::new(),
-            labels: Labels::default(),
-            old_value: None,
-            fallback: Vec::new(),
-        }
-    }
-}
-
-impl Default for Context {
-    fn default() -> Self {
-        Self::of(ModuleId(0))
+        Self { module, ..Self::default() }
     }
 }
 
@@ -218,9 +204,8 @@ impl Resolver {
         if self.errors.is_empty() {
             return Ok(result);
         }
-        let mut errors: IndexSet<Diagnostic> = self.errors.drain(..).collect();
-        errors.sort_by_key(Diagnostic::span);
-        Err(FailureKind::Module.with(errors))
+        Err(FailureKind::Module
+            .with(self.errors.drain(..).unique().sorted_by_key(Diagnostic::span)))
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Index;
 use indexmap::IndexSet;
 use tlars_syntax::Span;
 
-use crate::{Expr, ExprKind, Operator};
+use crate::{Expr, ExprKind, Operator, ids::*};
 
 #[derive(Debug, Default, Clone)]
 pub struct Spec {
@@ -103,8 +103,15 @@ pub enum Body {
     Native,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+impl Body {
+    pub fn expr(&self) -> Option<&Expr> {
+        if let Self::Expr(expr) = self { Some(expr) } else { None }
+    }
+}
+
+#[derive(Debug, Default, Clone, Copy, PartialEq, Eq)]
 pub enum Scope {
+    #[default]
     Module,
     /// A `LET` definition or `LAMBDA`, which may mention the locals around it.
     Nested,
@@ -134,15 +141,8 @@ pub enum Level {
     Temporal,
 }
 
-/// A string, field name or model value's name. Symbols order as TLC orders them.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Symbol(pub u32);
-
-macro_rules! table_ids {
+macro_rules! index_tables {
     ($($id:ident => $table:ident: $entry:ty),* $(,)?) => {$(
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub struct $id(pub u32);
-
         impl Index<$id> for Spec {
             type Output = $entry;
 
@@ -153,7 +153,7 @@ macro_rules! table_ids {
     )*};
 }
 
-table_ids! {
+index_tables! {
     ModuleId => modules: Module,
     DefinitionId => definitions: Definition,
     ConstantId => constants: Declaration,

@@ -3,7 +3,7 @@
 use tlars_syntax::{
     ast::{
         AssumeProve, Bound, Definition, DefinitionKind, Expr, ExprKind, Hypothesis, Instance, Key,
-        Module, Name, Pattern, SelectorKind, Statement, Unit, Visibility,
+        Module, SelectorKind, Statement, Unit, Visibility,
     },
     with_stack,
 };
@@ -41,36 +41,14 @@ pub(crate) fn instance_in(unit: &Unit) -> Option<&Instance> {
     }
 }
 
-pub(crate) fn bound_names(bounds: &[Bound]) -> impl Iterator<Item = &Name> {
-    bounds.iter().flat_map(|bound| &bound.patterns).flat_map(|pattern| match pattern {
-        Pattern::Name(name) => std::slice::from_ref(name),
-        Pattern::Tuple(names) => names,
-    })
-}
-
 pub(crate) fn domains(bounds: &[Bound]) -> impl Iterator<Item = &Expr> {
     bounds.iter().filter_map(|bound| bound.domain.as_ref())
 }
 
-/// The bounds and body of a quantifier, a `CHOOSE`, or a set or function constructor.
-pub(crate) fn as_binder(expr: &Expr) -> Option<(&[Bound], &Expr)> {
-    match &expr.kind {
-        ExprKind::Quantified { bounds, body, .. }
-        | ExprKind::Function { bounds, body }
-        | ExprKind::SetMap { bounds, element: body } => Some((bounds, body)),
-        ExprKind::Choose { bound, body } | ExprKind::SetFilter { bound, predicate: body } => {
-            Some((std::slice::from_ref(bound), body))
-        }
-        _ => None,
-    }
-}
-
 /// Visits the direct subexpressions, which do not include the definitions of a `LET`.
 pub(crate) fn for_each_child<'a>(expr: &'a Expr, visit: Visit<'_, 'a>) {
-    if let Some((bounds, body)) = as_binder(expr) {
-        return domains(bounds).chain([body]).for_each(visit);
-    }
     match &expr.kind {
+        ExprKind::Bind { bounds, body, .. } => domains(bounds).chain([&**body]).for_each(visit),
         ExprKind::Apply { arguments: items, .. }
         | ExprKind::Junction { items, .. }
         | ExprKind::Product(items)

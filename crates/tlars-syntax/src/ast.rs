@@ -50,8 +50,6 @@ pub struct Module {
     pub name: Name,
     pub extends: Vec<Name>,
     pub units: Vec<Unit>,
-    /// From the first dash of the header to the end of the closing `====`.
-    pub span: Span,
     /// Each distinct word in order of first occurrence, proofs included and comments excluded.
     /// Empty in a nested module, whose words are listed by the outermost one.
     pub words: Vec<Word>,
@@ -89,7 +87,6 @@ pub struct Declaration {
 pub struct Definition {
     pub name: Name,
     pub kind: DefinitionKind,
-    pub span: Span,
 }
 
 #[derive(Debug)]
@@ -107,7 +104,6 @@ pub enum DefinitionKind {
 pub struct Instance {
     pub module: Name,
     pub substitutions: Vec<(Name, Expr)>,
-    pub span: Span,
 }
 
 #[derive(Debug)]
@@ -116,14 +112,12 @@ pub struct Assumption {
     pub body: Expr,
     /// Written with `AXIOM`, which TLC does not check.
     pub is_axiom: bool,
-    pub span: Span,
 }
 
 #[derive(Debug)]
 pub struct Theorem {
     pub name: Option<Name>,
     pub statement: Statement,
-    pub span: Span,
 }
 
 #[derive(Debug)]
@@ -200,15 +194,10 @@ pub enum ExprKind {
     },
     /// `A \X B \X C`.
     Product(Vec<Expr>),
-    /// `\A x \in S : body`, and the unbounded and temporal forms.
-    Quantified {
-        quantifier: Quantifier,
+    /// A `CHOOSE` and a filter have exactly one bound, with one pattern.
+    Bind {
+        binder: Binder,
         bounds: Vec<Bound>,
-        body: Box<Expr>,
-    },
-    /// The bound has exactly one pattern.
-    Choose {
-        bound: Box<Bound>,
         body: Box<Expr>,
     },
     If {
@@ -238,23 +227,8 @@ pub enum ExprKind {
     },
     /// `{a, b}`.
     Set(Vec<Expr>),
-    /// `{x \in S : predicate}`. The bound has exactly one pattern.
-    SetFilter {
-        bound: Box<Bound>,
-        predicate: Box<Expr>,
-    },
-    /// `{element : x \in S}`.
-    SetMap {
-        element: Box<Expr>,
-        bounds: Vec<Bound>,
-    },
     /// `<<a, b>>`.
     Tuple(Vec<Expr>),
-    /// `[x \in S |-> body]`.
-    Function {
-        bounds: Vec<Bound>,
-        body: Box<Expr>,
-    },
     /// `[domain -> range]`.
     FunctionSet {
         domain: Box<Expr>,
@@ -290,10 +264,17 @@ pub enum Junction {
     Or,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Quantifier {
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Binder {
     ForAll,
     Exists,
+    Choose,
+    /// `{x \in S : body}`.
+    Filter,
+    /// `{body : x \in S}`.
+    Map,
+    /// `[x \in S |-> body]`.
+    Function,
     TemporalForAll,
     TemporalExists,
 }
@@ -313,6 +294,14 @@ pub enum Subscripted {
 pub struct Bound {
     pub patterns: Vec<Pattern>,
     pub domain: Option<Expr>,
+}
+
+/// The names that `bounds` introduce, in order.
+pub fn bound_names(bounds: &[Bound]) -> impl Iterator<Item = &Name> {
+    bounds.iter().flat_map(|bound| &bound.patterns).flat_map(|pattern| match pattern {
+        Pattern::Name(name) => std::slice::from_ref(name),
+        Pattern::Tuple(names) => names,
+    })
 }
 
 #[derive(Debug, Clone)]

@@ -1,7 +1,5 @@
 //! Errors and warnings as plain data, which any crate can make without knowing how they print.
 
-use std::fmt;
-
 use crate::Span;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -10,7 +8,8 @@ pub enum Severity {
     Warning,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, thiserror::Error)]
+#[error("{message}")]
 pub struct Diagnostic {
     pub severity: Severity,
     pub message: String,
@@ -58,19 +57,23 @@ impl Diagnostic {
         self
     }
 
+    /// Adds a hint that names what was probably meant, if [`nearest`] has found something.
+    #[must_use]
+    pub fn suggest(self, meant: Option<&str>) -> Self {
+        meant.map(|meant| format!("did you mean `{meant}`?")).into_iter().fold(self, Self::help)
+    }
+
     /// The main place, if there is one.
     pub fn span(&self) -> Option<Span> {
         self.labels.first().map(|label| label.span)
     }
 }
 
-impl fmt::Display for Diagnostic {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
+impl From<Diagnostic> for Vec<Diagnostic> {
+    fn from(error: Diagnostic) -> Self {
+        vec![error]
     }
 }
-
-impl std::error::Error for Diagnostic {}
 
 /// The candidate most like `word`, if any is close enough to be what the user meant.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {

@@ -1,14 +1,34 @@
 //! The place where a grammar stopped matching, described in tokens instead of pest's terms.
 
 use pest::{
-    RuleType,
-    error::{Error, ErrorVariant, InputLocation},
+    Parser, RuleType,
+    error::{ErrorVariant, InputLocation},
+    iterators::Pairs,
 };
 
 use crate::{
     Diagnostic, Span,
     text::{BlankedText, Kind, Token, tokens, too_deep},
+    with_parser_stack,
 };
+
+/// Runs a grammar on `code`. If it does not match, `explain` puts that into words.
+pub(crate) fn parse<P: Parser<R>, R: RuleType>(
+    code: &BlankedText,
+    rule: R,
+    explain: fn(&Mismatch<'_, R>) -> Diagnostic,
+) -> Result<Pairs<'_, R>, Diagnostic> {
+    with_parser_stack(|| P::parse(rule, &code.text)).map_err(|error| {
+        let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
+        // Otherwise pest has stopped for lack of stack.
+        let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
+            return too_deep(code.span.part(&(offset..offset)));
+        };
+        let mut rest = tokens(&code.text).filter(|token| token.kind != Kind::Space).peekable();
+        let before = std::iter::from_fn(|| rest.next_if(|token| token.end() <= offset)).collect();
+        explain(&Mismatch { code, expected: positives, before, found: rest.next() })
+    })
+}
 
 /// "expected A, B or C, found D". `end` says what was found if there is no token.
 pub fn expected_but_found(expected: &[&str], found: Option<Token<'_>>, end: &str) -> String {
@@ -37,17 +57,6 @@ pub(crate) struct Mismatch<'a, R> {
 }
 
 impl<'a, R: RuleType> Mismatch<'a, R> {
-    /// Fails with the finished diagnostic if pest stopped for lack of stack instead.
-    pub(crate) fn new(code: &'a BlankedText, error: &'a Error<R>) -> Result<Self, Diagnostic> {
-        let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
-        let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
-            return Err(too_deep(code.span.part(&(offset..offset))));
-        };
-        let mut rest = tokens(&code.text).filter(|token| token.kind != Kind::Space).peekable();
-        let before = std::iter::from_fn(|| rest.next_if(|token| token.end() <= offset)).collect();
-        Ok(Self { code, expected: positives, before, found: rest.next() })
-    }
-
     /// The error, at the token that was found.
     pub(crate) fn diagnostic(&self, expected: &[&str]) -> Diagnostic {
         let message = expected_but_found(expected, self.found, "the end of the text");

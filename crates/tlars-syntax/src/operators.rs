@@ -24,7 +24,7 @@ pub(crate) enum Binds {
 
 impl Operator {
     pub(crate) fn find(spelling: &str) -> Option<&'static Operator> {
-        BY_SPELLING.get(spelling).map(|&index| &OPERATORS[index])
+        BY_SPELLING.get(spelling)
     }
 
     pub(crate) fn before(&self, right: &Operator) -> Binds {
@@ -49,28 +49,19 @@ pub(crate) fn canonical(spelling: &str) -> &str {
 }
 
 pub(crate) fn spellings() -> impl Iterator<Item = &'static str> {
-    entries().flat_map(|(entry, _)| entry.split(' '))
+    TABLE.iter().flat_map(|row| row.3).flat_map(|entry| entry.split(' '))
 }
 
-static OPERATORS: LazyLock<Vec<Operator>> = LazyLock::new(|| {
-    entries()
-        .map(|(entry, &(low, high, chains, _))| {
-            let name = entry.split_once(' ').map_or(entry, |(first, _)| first);
-            Operator { name, low, high, chains }
-        })
-        .collect()
+static BY_SPELLING: LazyLock<FxHashMap<&str, Operator>> = LazyLock::new(|| {
+    let mut operators = FxHashMap::default();
+    for &(low, high, chains, entries) in TABLE {
+        for entry in entries {
+            let name = entry.split_once(' ').map_or(*entry, |(first, _)| first);
+            operators.extend(entry.split(' ').map(|it| (it, Operator { name, low, high, chains })));
+        }
+    }
+    operators
 });
-
-static BY_SPELLING: LazyLock<FxHashMap<&str, usize>> = LazyLock::new(|| {
-    entries()
-        .enumerate()
-        .flat_map(|(index, (entry, _))| entry.split(' ').map(move |spelling| (spelling, index)))
-        .collect()
-});
-
-fn entries() -> impl Iterator<Item = (&'static str, &'static Row)> {
-    TABLE.iter().flat_map(|row| row.3.iter().map(move |&entry| (entry, row)))
-}
 
 /// A precedence range, whether `a op b op c` is allowed (it groups to the left), and operators,
 /// each a list of spellings with the canonical one first.

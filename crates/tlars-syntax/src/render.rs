@@ -17,7 +17,8 @@ const LINE_BYTES: usize = 200;
 const LEAD_BYTES: usize = 40;
 
 /// A self-contained [`miette::Diagnostic`]. Labels in other files become related diagnostics.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{message}")]
 pub struct Rendered {
     severity: miette::Severity,
     message: String,
@@ -112,20 +113,16 @@ impl Excerpt {
             let (range, target) = &kept[before - 1];
             target + range.end.min(offset as usize) - range.start
         };
-        let positions = labels
-            .iter()
-            .map(|label| (moved(label.span.start), sources.start(label.span)))
-            .collect();
-        let mut labels: Vec<_> = labels
-            .iter()
-            .map(|label| (label.text.clone(), moved(label.span.start)..moved(label.span.end)))
-            .map(|(text, range)| LabeledSpan::new_with_span(text, range))
-            .collect();
-        labels[0] = LabeledSpan::new_primary_with_span(
-            labels[0].label().map(Into::into),
-            *labels[0].inner(),
-        );
-        Self { path: printable(sources.path(file)), text, labels, positions }
+        let (mut shown, mut positions) = (Vec::new(), Vec::new());
+        for Label { span, text } in labels {
+            let range = moved(span.start)..moved(span.end);
+            positions.push((range.start, sources.start(*span)));
+            shown.push(match shown.is_empty() {
+                true => LabeledSpan::new_primary_with_span(text.clone(), range),
+                false => LabeledSpan::new_with_span(text.clone(), range),
+            });
+        }
+        Self { path: printable(sources.path(file)), text, labels: shown, positions }
     }
 }
 
@@ -199,14 +196,6 @@ impl SourceCode for Excerpt {
         )))
     }
 }
-
-impl fmt::Display for Rendered {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
-    }
-}
-
-impl std::error::Error for Rendered {}
 
 impl miette::Diagnostic for Rendered {
     fn severity(&self) -> Option<miette::Severity> {

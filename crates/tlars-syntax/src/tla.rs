@@ -18,6 +18,7 @@ use self::builder::{Builder, Node};
 use crate::{
     Diagnostic, ModuleText, Sources, Span,
     ast::{Expr, Module, Word},
+    mismatch,
     text::{BlankedText, Kind},
 };
 
@@ -62,8 +63,7 @@ fn parse<T>(
     rule: Rule,
     build: impl Fn(&mut Builder<'_>, &Node<'_>) -> Result<T>,
 ) -> Result<Parsed<T>> {
-    let mut nodes =
-        code.parse::<Grammar, _>(rule).map_err(|error| errors::explain(code, &error))?;
+    let mut nodes = mismatch::parse::<Grammar, _>(code, rule, errors::explain)?;
     let root = nodes.next().expect("a match has a root");
     layout::build_with_tab_check(sources, code, |builder| build(builder, &root))
 }

@@ -58,10 +58,7 @@ fn replaced_within(
     start: Operator,
 ) -> IndexMap<Operator, Span> {
     let body = |operator| match operator {
-        Operator::Definition(id) => match &spec[id].body {
-            Body::Expr(body) => Some(body),
-            Body::Native => None,
-        },
+        Operator::Definition(id) => spec[id].body.expr(),
         _ => None,
     };
     let mut found = IndexMap::new();
@@ -74,16 +71,14 @@ fn replaced_within(
             ExprKind::Instantiated(instance, _) => {
                 environment = Some(environments.insert_full((instance, environment)).0);
             }
-            ExprKind::Apply(operator, _)
-                if is_repeatable(expr) && seen.insert((operator, environment)) =>
+            ExprKind::Apply(operator, ref arguments)
+                if arguments.iter().all(is_passed_on) && seen.insert((operator, environment)) =>
             {
                 let mut around = std::iter::successors(environment, |&index| environments[index].1);
                 let substitute = around.find_map(|index| {
                     let (instance, outer) = environments[index];
-                    let mut substitutions = spec[instance].substitutions.iter();
-                    substitutions
-                        .find(|(name, _)| *name == operator)
-                        .map(|(_, value)| (value, outer))
+                    let found = spec[instance].substitutions.iter().find(|it| it.0 == operator);
+                    found.map(|(_, value)| (value, outer))
                 });
                 if substitute.is_none() && replacements.contains_key(&operator) {
                     found.entry(operator).or_insert(expr.span);
@@ -100,13 +95,9 @@ fn replaced_within(
     found
 }
 
-/// Whether it only passes on the arguments that it was given.
-fn is_repeatable(application: &Expr) -> bool {
-    let mut all = true;
-    application.for_each_child(|argument| {
-        all &= matches!(&argument.kind, ExprKind::Apply(Operator::Local(_), of) if of.is_empty());
-    });
-    all
+/// Whether an argument is just one that the caller was given.
+fn is_passed_on(argument: &Expr) -> bool {
+    matches!(&argument.kind, ExprKind::Apply(Operator::Local(_), of) if of.is_empty())
 }
 
 fn evaluates_its_parts(spec: &Spec, expr: &Expr) -> bool {

@@ -1,5 +1,6 @@
 //! Warnings for entries under `CONSTANT` that do less than they seem to.
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tlars_syntax::{
     Diagnostic, Span,
@@ -127,16 +128,11 @@ impl Configurer<'_> {
             }
             let Some(place) = place.filter(|_| !dependencies.is_replaced(id)) else { continue };
             let module = &spec[spec[id].module].name;
-            let message = format!(
-                "replacing `{}` does not reach into the instance of `{module}`",
-                entry.name
-            );
-            warnings.push(
-                Diagnostic::warning(message)
-                    .at(entry.span)
-                    .label(place, "this is still the original")
-                    .help(self.advice(entry, id)),
-            );
+            let name = &entry.name;
+            let message =
+                format!("replacing `{name}` does not reach into the instance of `{module}`");
+            let warning = Diagnostic::warning(message).at(entry.span).help(self.advice(entry, id));
+            warnings.push(warning.label(place, "this is still the original"));
         }
         warnings
     }
@@ -145,9 +141,8 @@ impl Configurer<'_> {
     fn advice(&self, entry: &Constant, id: DefinitionId) -> String {
         let (spec, sources) = (self.spec(), &self.workspace.library.reader.sources);
         let (name, module) = (&spec[id].name, &spec[spec[id].module].name);
-        let point: Vec<&str> = entry.arguments.iter().map(|it| sources.text(it.span)).collect();
-        let point =
-            if point.is_empty() { String::new() } else { format!("({})", point.join(", ")) };
+        let point = entry.arguments.iter().map(|it| sources.text(it.span)).join(", ");
+        let point = if point.is_empty() { point } else { format!("({point})") };
         let right = match &entry.binding {
             Binding::Value(value) => format!("= [{module}] {}", sources.text(value.span)),
             Binding::Replacement(other) => format!("<-[{module}] {other}"),

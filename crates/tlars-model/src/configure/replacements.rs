@@ -43,11 +43,9 @@ impl<'a> Configurer<'a> {
         }
         for &(target, other, name) in &substitutes {
             if substitutes.iter().any(|&(target, ..)| target == other) {
-                let error =
-                    Diagnostic::error(format!("`{name}` is itself replaced, so it cannot replace"));
-                self.mismatch(
-                    error.at(name.span).help("name the final replacement in both entries"),
-                );
+                let message = format!("`{name}` is itself replaced, so it cannot replace");
+                let help = "name the final replacement in both entries";
+                self.mismatch(Diagnostic::error(message).at(name.span).help(help));
                 // Such entries may form a loop, which nothing later must follow.
                 self.replacements.insert(target, Replacement::Points(Vec::new()));
             }
@@ -59,12 +57,9 @@ impl<'a> Configurer<'a> {
             let Operator::Constant(id) = declared else { continue };
             if !self.replacements.contains_key(&declared) {
                 let constant = &self.spec()[id];
-                let help = format!(
-                    "add a line such as `CONSTANT {}` to the .cfg",
-                    starter::entry(constant)
-                );
-                let error =
-                    Diagnostic::error(format!("the constant `{}` has no value", constant.name));
+                let (name, entry) = (&constant.name, starter::entry(constant));
+                let error = Diagnostic::error(format!("the constant `{name}` has no value"));
+                let help = format!("add a line such as `CONSTANT {entry}` to the .cfg");
                 self.mismatch(error.at(constant.span).help(help));
             }
         }
@@ -124,11 +119,9 @@ impl<'a> Configurer<'a> {
         let module = self.workspace.resolver.module_named(name.as_str());
         if module.is_none() {
             let names = self.spec().modules.iter().map(|module| &*module.name);
-            let help =
-                nearest(name.as_str(), names).map(|similar| format!("did you mean `{similar}`?"));
             let error =
                 Diagnostic::error(format!("the specification does not use a module `{name}`"));
-            self.mismatch(Diagnostic { help, ..error.at(name.span) });
+            self.mismatch(error.at(name.span).suggest(nearest(name.as_str(), names)));
         }
         module
     }

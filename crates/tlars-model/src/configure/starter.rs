@@ -18,10 +18,8 @@ pub(super) fn config(workspace: &mut Workspace) -> String {
         }
     }
     if !lines.is_empty() {
-        lines.insert(
-            0,
-            "\\* Each may also be a number, a string, or `Name <- Definition`.".to_owned(),
-        );
+        let remark = "\\* Each may also be a number, a string, or `Name <- Definition`.";
+        lines.insert(0, remark.to_owned());
     }
 
     let (init, specification) = (like(Level::State, "Init"), like(Level::Temporal, "Spec"));

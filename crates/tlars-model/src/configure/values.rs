@@ -1,15 +1,13 @@
 //! The values written in a configuration.
 
-use indexmap::IndexMap;
 use tlars_syntax::{
-    Diagnostic,
     ast::Name,
     config::{Value, ValueKind},
     with_stack,
 };
 
 use super::Configurer;
-use crate::{Expr, ExprKind, FailureKind, Operator, Primitive};
+use crate::{Expr, ExprKind, Operator, Primitive};
 
 impl Configurer<'_> {
     pub(super) fn value(&mut self, value: &Value) -> Expr {
@@ -23,16 +21,12 @@ impl Configurer<'_> {
             ValueKind::ModelValue(name) => ExprKind::ModelValue(spec.intern(name)),
             ValueKind::Set(elements) => ExprKind::Set(self.values(elements)),
             ValueKind::Tuple(elements) => ExprKind::Tuple(self.values(elements)),
-            ValueKind::Record(written) => {
-                let mut fields = IndexMap::new();
-                for (name, value) in written {
-                    let symbol = self.workspace.resolver.spec.intern(name.as_str());
-                    if fields.insert(symbol, with_stack(|| self.value(value))).is_some() {
-                        let error = Diagnostic::error(format!("the field `{name}` is given twice"));
-                        self.fail(FailureKind::ConfigSyntax, error.at(name.span));
-                    }
-                }
-                ExprKind::Record(fields.into_iter().collect())
+            ValueKind::Record(fields) => {
+                let field = |(name, value): &(Name, Value)| {
+                    let name = self.workspace.resolver.spec.intern(name.as_str());
+                    (name, with_stack(|| self.value(value)))
+                };
+                ExprKind::Record(fields.iter().map(field).collect())
             }
             &ValueKind::Range(low, high) => {
                 self.standard("Naturals", "..", vec![integer(low), integer(high)])

@@ -69,7 +69,7 @@ impl Levels {
         let summary = Visitor::new(self, spec, &mut Vec::new()).summarise(formula);
         let of_uses = summary.uses.iter().filter_map(|(&name, usage)| {
             let level = self.of_declared(spec, name);
-            too_high(formula.span, level, usage.limit, &format!("a use of `{}`", spec.name(name)))
+            too_high(formula.span, level, usage.limit, format!("a use of `{}`", spec.name(name)))
         });
         let of_calls = summary.calls.iter().filter_map(|call| {
             let (&StandIn::Operator(other), Argument::OfLevel(level)) =

@@ -1,5 +1,7 @@
 //! One pass over an expression, which yields its summary and its level errors.
 
+use std::fmt::Display;
+
 use smallvec::SmallVec;
 use tlars_syntax::{Diagnostic, Span, with_stack};
 
@@ -127,18 +129,15 @@ impl<'a> Visitor<'a> {
         expr: &Expr,
         surroundings: Surroundings,
         usage: Use,
-        role: &str,
+        role: impl Display,
     ) -> Level {
         let level = self.visit(expr, surroundings.inner(usage));
-        self.require_of_operand(expr.span, level, usage.limit, role);
-        level
-    }
-
-    fn require_of_operand(&mut self, span: Span, level: Level, limit: Level, role: &str) {
-        self.errors.extend(too_high(span, level, limit, role).map(|error| match (level, limit) {
+        let error = too_high(expr.span, level, usage.limit, role);
+        self.errors.extend(error.map(|error| match (level, usage.limit) {
             (Level::Action, Level::State) => error.help("an expression cannot be primed twice"),
             _ => error,
         }));
+        level
     }
 
     fn apply(
@@ -164,20 +163,18 @@ impl<'a> Visitor<'a> {
                 let parameters = spec[id].parameters.iter().map(|&local| Operator::Local(local));
                 let actuals: SmallVec<[_; 4]> = parameters.clone().zip(arguments).collect();
                 let is_own = |name| parameters.clone().any(|parameter| parameter == name);
-                let role = if arguments.is_empty() { "" } else { &argument_of(&spec[id].name) };
+                let role = if arguments.is_empty() {
+                    ""
+                } else {
+                    &format!("this argument of `{}`", spec[id].name)
+                };
                 let summary = &levels.definitions[id.0 as usize];
-                if is_replacement {
-                    // It is of the root module, so no instance substitutes for the names in it.
-                    let level = self.raise(spec[id].level, surroundings);
-                    return level.max(self.substitute(
-                        summary,
-                        &actuals,
-                        |_| true,
-                        role,
-                        surroundings,
-                    ));
+                if !is_replacement {
+                    return self.substitute(summary, &actuals, is_own, role, surroundings);
                 }
-                return self.substitute(summary, &actuals, is_own, role, surroundings);
+                // It is of the root module, so no instance substitutes for the names in it.
+                let level = self.raise(spec[id].level, surroundings);
+                return level.max(self.substitute(summary, &actuals, |_| true, role, surroundings));
             }
             Operator::Constant(id) => (Level::Constant, Some(spec[id].module) != levels.root),
             Operator::Variable(id) => (Level::State, Some(spec[id].module) != levels.root),
@@ -193,11 +190,8 @@ impl<'a> Visitor<'a> {
         for (position, argument) in arguments.iter().enumerate() {
             let inner = Surroundings { passed_to: Some((operator, position)), ..surroundings };
             let found = self.visit(argument, inner);
-            self.summary.calls.insert(Call {
-                operator,
-                position,
-                argument: Argument::OfLevel(found),
-            });
+            let argument = Argument::OfLevel(found);
+            self.summary.calls.insert(Call { operator, position, argument });
             level = level.max(found);
         }
         level
@@ -214,11 +208,8 @@ impl<'a> Visitor<'a> {
     fn record(&mut self, name: Operator, surroundings: Surroundings) {
         self.summary.record(name, surroundings.usage);
         if let Some((operator, position)) = surroundings.passed_to {
-            self.summary.calls.insert(Call {
-                operator,
-                position,
-                argument: Argument::Mentioning(name),
-            });
+            let argument = Argument::Mentioning(name);
+            self.summary.calls.insert(Call { operator, position, argument });
         }
     }
 
@@ -294,24 +285,15 @@ impl<'a> Visitor<'a> {
         let mut action = None;
         for (position, operand) in operands.iter().enumerate() {
             let usage = Use::of_primitive(primitive, position).1;
-            let found = self.visit(operand, surroundings.inner(usage));
-            if found > usage.limit {
-                self.require_of_operand(
-                    operand.span,
-                    found,
-                    usage.limit,
-                    &format!("`{}`", primitive.name()),
-                );
-            }
+            let found =
+                self.operand(operand, surroundings, usage, format_args!("`{}`", primitive.name()));
             if usage.flows {
                 level = level.max(found);
             }
             action = action.or((found == Level::Action).then_some(operand));
         }
-        if let Some(action) =
-            action.filter(|_| level == Level::Temporal && !self.allows_bare_actions)
-        {
-            self.errors.extend(misplaced_action(primitive, action));
+        if level == Level::Temporal && !self.allows_bare_actions {
+            self.errors.extend(action.and_then(|action| misplaced_action(primitive, action)));
         }
         level
     }
@@ -328,12 +310,8 @@ impl<'a> Visitor<'a> {
             Binder::TemporalForAll | Binder::TemporalExists => (Level::Temporal, Use::PLAIN),
             _ => (Level::Constant, Use::VALUE),
         };
-        let of_body = self.raise(least, surroundings).max(self.operand(
-            body,
-            surroundings,
-            usage,
-            "this place",
-        ));
+        let least = self.raise(least, surroundings);
+        let of_body = least.max(self.operand(body, surroundings, usage, "this place"));
         let sets = bounds.iter().filter_map(|bound| bound.set.as_ref());
         sets.fold(of_body, |level, set| {
             let found = self.operand(set, surroundings, Use::VALUE, "a bound");
@@ -350,15 +328,16 @@ fn substitutions(spec: &Spec, instance: InstanceId) -> Vec<(Operator, &Expr)> {
     spec[instance].substitutions.iter().map(|(name, value)| (*name, value)).collect()
 }
 
-pub(super) fn too_high(span: Span, level: Level, limit: Level, role: &str) -> Option<Diagnostic> {
+pub(super) fn too_high(
+    span: Span,
+    level: Level,
+    limit: Level,
+    role: impl Display,
+) -> Option<Diagnostic> {
     (level > limit).then(|| {
         Diagnostic::error(format!("{role} needs {}", limit.describe_at_most()))
             .label(span, format!("this is {}", level.describe()))
     })
-}
-
-fn argument_of(name: &str) -> String {
-    format!("this argument of `{name}`")
 }
 
 /// The error, if any, for an action among the operands of a temporal formula.

@@ -7,37 +7,22 @@ use std::{
 
 use tlars_syntax::{Sources, ast};
 
-use super::registry::MODULES;
+use super::registry::{LIBRARIES, STANDARD};
 use crate::tree::exported_definitions;
 
 /// The body that marks a definition as the evaluator's.
 pub(crate) const NATIVE: &str = "NATIVE";
 
-/// The modules that ship with TLC. The others come from libraries, whose contents vary by release.
-const STANDARD: &[&str] = &[
-    "Naturals",
-    "Integers",
-    "Reals",
-    "Sequences",
-    "FiniteSets",
-    "Bags",
-    "RealTime",
-    "TLC",
-    "TLCExt",
-    "Randomization",
-    "Json",
-];
-
 pub(super) fn text(module: &str) -> Option<&'static str> {
-    MODULES.iter().find(|(name, _)| *name == module).map(|&(_, text)| text)
+    STANDARD.iter().chain(LIBRARIES).find(|(name, _)| *name == module).map(|&(_, text)| text)
 }
 
 pub(crate) fn names<'a>() -> impl Iterator<Item = &'a str> {
-    MODULES.iter().map(|&(name, _)| name)
+    STANDARD.iter().chain(LIBRARIES).map(|&(name, _)| name)
 }
 
 pub(crate) fn is_standard(module: &str) -> bool {
-    STANDARD.contains(&module)
+    STANDARD.iter().any(|&(name, _)| name == module)
 }
 
 /// The identifiers of TLC's copy of a module, which rank the strings spelt like them.
@@ -68,7 +53,7 @@ pub(crate) fn module_defining(name: &str) -> Option<&'static str> {
 pub(super) fn has_copy_in(module: &ast::Module) -> bool {
     let name = module.name.as_str();
     if is_standard(name) {
-        return text(name).is_some();
+        return true;
     }
     let Some(ours) = parse_apart(name) else { return false };
     let (ours, theirs) = (signatures(&ours), signatures(module));

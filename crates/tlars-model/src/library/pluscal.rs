@@ -37,30 +37,30 @@ impl Reader {
         let found = translation.faulty_calls.iter().chain(&translation.warnings);
         self.warnings.extend(found.map(|it| it.diagnostic(region)));
 
-        let warning = match translation.status {
+        let (message, help) = match translation.status {
             Status::Missing if !has_behavior => {
                 self.corrects_tail_calls |= translation.corrects_tail_calls;
                 let derived = translation.apply(text);
                 let pieces = pieces(&translation, region);
                 let file = self.sources.derive(region.file, derived, pieces);
-                return self
-                    .parse_named(file, module.name.as_str())
-                    .map(Some)
-                    .map_err(|error| vec![error]);
+                return self.parse_named(file, module.name.as_str()).map(Some);
             }
             Status::Current | Status::FaultyTailCalls => return Ok(None),
-            Status::Missing => Diagnostic::warning("the algorithm is not checked")
-                .help("the module defines its own `Next`, which a translation would define again"),
-            Status::ExtraFairness => Diagnostic::warning(
+            Status::Missing => (
+                "the algorithm is not checked",
+                "the module defines its own `Next`, which a translation would define again",
+            ),
+            Status::ExtraFairness => (
                 "the translation assumes more fairness than the algorithm asks for",
-            )
-            .help(
                 "the translation is what is checked; write `fair` in the algorithm if you mean it",
             ),
-            Status::Stale => Diagnostic::warning("the translation no longer matches the algorithm")
-                .help("the translation is what is checked; `tlars translate` brings it up to date"),
+            Status::Stale => (
+                "the translation no longer matches the algorithm",
+                "the translation is what is checked; `tlars translate` brings it up to date",
+            ),
         };
-        self.warnings.push(warning.at(region.part(&translation.algorithm)));
+        let place = region.part(&translation.algorithm);
+        self.warnings.push(Diagnostic::warning(message).at(place).help(help));
         Ok(None)
     }
 

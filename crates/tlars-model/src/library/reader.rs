@@ -23,12 +23,8 @@ pub(crate) enum Strictness {
 
 impl Reader {
     pub(crate) fn new(files: Rc<dyn Files>) -> Self {
-        Self {
-            files,
-            sources: Sources::default(),
-            warnings: Vec::new(),
-            corrects_tail_calls: false,
-        }
+        let sources = Sources::default();
+        Self { files, sources, warnings: Vec::new(), corrects_tail_calls: false }
     }
 
     pub(crate) fn read(&mut self, path: &Path, kind: FileKind) -> Result<FileId, Failure> {
@@ -69,30 +65,20 @@ impl Reader {
     }
 
     pub(super) fn parse(&mut self, text: &ModuleText) -> Result<ast::Module, Vec<Diagnostic>> {
-        let written =
-            tlars_syntax::parse_module(&self.sources, text).map_err(|error| vec![error])?;
+        let written = tlars_syntax::parse_module(&self.sources, text)?;
         let parsed = self.translate_pluscal(text, &written.tree)?.unwrap_or(written);
         self.warnings.extend(parsed.warnings);
         Ok(parsed.tree)
-    }
-
-    pub(super) fn parse_built_in(
-        &mut self,
-        name: &str,
-        text: &str,
-    ) -> Result<ast::Module, Diagnostic> {
-        let file = self.sources.add(format!("<built-in>/{name}.tla"), text);
-        Ok(self.parse_named(file, name)?.tree)
     }
 
     pub(super) fn parse_named(
         &self,
         file: FileId,
         name: &str,
-    ) -> Result<tlars_syntax::Parsed<ast::Module>, Diagnostic> {
+    ) -> Result<tlars_syntax::Parsed<ast::Module>, Vec<Diagnostic>> {
         let texts = tlars_syntax::find_modules(&self.sources, file)?;
         let named = texts.iter().find(|text| text.name.as_str() == name);
-        tlars_syntax::parse_module(&self.sources, named.unwrap_or(&texts[0]))
+        Ok(tlars_syntax::parse_module(&self.sources, named.unwrap_or(&texts[0]))?)
     }
 
     /// The index of the module named like the file, else of the one that no other imports.
@@ -110,7 +96,7 @@ impl Reader {
         let index = match alike {
             Some(index) => index,
             None if texts.len() == 1 => 0,
-            None => self.only_unimported(texts).map_err(|error| vec![error])?,
+            None => self.only_unimported(texts)?,
         };
         // Notes that hold modules are not expected to be named after one.
         if path.extension().is_some_and(|extension| extension == "tla") {

@@ -8,8 +8,9 @@ macro_rules! modules {
     };
 }
 
-/// Names and texts. A hint suggests the first module that defines a name.
-pub(super) const MODULES: &[(&str, &str)] = modules![
+/// The names and texts of the modules that ship with TLC. A hint suggests the first module that
+/// defines a name.
+pub(super) const STANDARD: &[(&str, &str)] = modules![
     Naturals,
     Integers,
     Reals,
@@ -21,6 +22,10 @@ pub(super) const MODULES: &[(&str, &str)] = modules![
     Randomization,
     TLCExt,
     Json,
+];
+
+/// The modules that come from libraries, whose contents vary by release.
+pub(super) const LIBRARIES: &[(&str, &str)] = modules![
     Folds,
     Functions,
     FiniteSetsExt,

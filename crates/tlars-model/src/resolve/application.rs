@@ -105,13 +105,9 @@ impl Resolver {
             }
             _ if given.len() == arity => return Expr { kind: self.call(operator, given), span },
             _ => {
-                let error = Diagnostic::error(takes());
-                let error = error.label(span, format!("given {}", arguments(given.len())));
-                if arity == 0 {
-                    error.help(format!("a function is applied as `{name}[x]`"))
-                } else {
-                    error
-                }
+                let help = (arity == 0).then(|| format!("a function is applied as `{name}[x]`"));
+                let label = format!("given {}", arguments(given.len()));
+                Diagnostic { help, ..Diagnostic::error(takes()).label(span, label) }
             }
         };
         self.errors.push(error);
@@ -175,15 +171,9 @@ impl Resolver {
         name: &str,
         span: Span,
     ) -> Option<Diagnostic> {
-        let Operator::Definition(id) = operator else { return None };
-        self.spec[id].parameters.iter().any(|&parameter| self.spec[parameter].arity > 0).then(
-            || {
-                Diagnostic::error(format!(
-                    "`{name}` takes an operator, so it cannot be passed as one"
-                ))
-                .at(span)
-            },
-        )
+        self.spec.parameter_arities(operator).iter().find(|&&arity| arity > 0)?;
+        let message = format!("`{name}` takes an operator, so it cannot be passed as one");
+        Some(Diagnostic::error(message).at(span))
     }
 
     /// Looks for further errors in the arguments of an application that has one.
@@ -230,9 +220,8 @@ impl Resolver {
                 }
                 _ => {
                     let message = format!("`{name}` is neither an instance nor a definition");
-                    self.errors.push(
-                        Diagnostic::error(message).label(name.span, "`!` cannot follow this"),
-                    );
+                    let label = "`!` cannot follow this";
+                    self.errors.push(Diagnostic::error(message).label(name.span, label));
                     return None;
                 }
             }

@@ -62,11 +62,8 @@ impl Resolver {
         };
     }
 
-    pub(super) fn declare_recursive(
-        &mut self,
-        ast::Declaration { name, arity }: &ast::Declaration,
-    ) {
-        let parameters = (0..*arity).map(|_| self.new_local("_", name.span, 0)).collect();
+    pub(super) fn declare_recursive(&mut self, name: &Name, arity: usize) {
+        let parameters = (0..arity).map(|_| self.new_local("_", name.span, 0)).collect();
         let id = self.add_definition(name.as_str(), name.span, parameters, placeholder(name.span));
         self.declare(name, Target::Operator(Operator::Definition(id)), Visibility::Exported);
         self.context.undefined.push(id);
@@ -143,10 +140,8 @@ impl Resolver {
     ) -> DefinitionId {
         let (module, scope) = (self.context.module, self.context.scope);
         let (name, body, level) = (name.into(), Body::Expr(body), Level::Constant);
-        self.push_definition(
-            Definition { name, module, span, parameters, body, scope, level },
-            module,
-        )
+        let definition = Definition { name, module, span, parameters, body, scope, level };
+        self.push_definition(definition, module)
     }
 
     pub(super) fn push_definition(

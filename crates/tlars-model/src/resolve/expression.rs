@@ -3,14 +3,13 @@
 use rustc_hash::FxHashMap;
 use tlars_syntax::{
     Diagnostic, Span,
-    ast::{self, ExprKind as Syntax, Junction, Key, Name, Quantifier, Subscripted},
+    ast::{self, ExprKind as Syntax, Junction, Key, Name, Subscripted, bound_names},
     with_stack,
 };
 
 use super::{Resolver, application::Expected, arguments, label::Labels};
 use crate::{
     Binder, Bound, ExceptClause, Expr, ExprKind, Level, Operator, Pattern, Primitive, Symbol,
-    tree::bound_names,
 };
 
 impl Resolver {
@@ -49,7 +48,6 @@ impl Resolver {
     }
 
     fn construct(&mut self, kind: &Syntax, span: Span) -> ExprKind {
-        let one = std::slice::from_ref;
         match kind {
             Syntax::Boolean(value) => ExprKind::Bool(*value),
             Syntax::Integer(value) => ExprKind::Int(*value),
@@ -59,33 +57,22 @@ impl Resolver {
             Syntax::Product(factors) => ExprKind::Product(self.expressions(factors)),
             Syntax::Set(elements) => ExprKind::Set(self.expressions(elements)),
             Syntax::Tuple(elements) => ExprKind::Tuple(self.expressions(elements)),
-            Syntax::Quantified { quantifier, bounds, body } => {
-                let binder = match quantifier {
-                    Quantifier::ForAll => Binder::ForAll,
-                    Quantifier::Exists => Binder::Exists,
-                    Quantifier::TemporalForAll => Binder::TemporalForAll,
-                    Quantifier::TemporalExists => Binder::TemporalExists,
-                };
-                self.binder(binder, bounds, body)
-            }
-            Syntax::Choose { bound, body } => self.binder(Binder::Choose, one(bound), body),
-            Syntax::SetFilter { bound, predicate } => {
-                self.binder(Binder::Filter, one(bound), predicate)
-            }
-            Syntax::SetMap { element, bounds } => self.binder(Binder::Map, bounds, element),
-            Syntax::Function { bounds, body } => self.binder(Binder::Function, bounds, body),
+            Syntax::Bind { binder, bounds, body } => self.binder(*binder, bounds, body),
             Syntax::If { condition, then, otherwise } => {
                 ExprKind::If(Box::new([condition, then, otherwise].map(|it| self.expression(it))))
             }
-            Syntax::Case { arms, other } => ExprKind::Case {
-                arms: arms
+            Syntax::Case { arms, other } => {
+                let arms = arms
                     .iter()
                     .map(|it| (self.expression(&it.0), self.expression(&it.1)))
-                    .collect(),
-                other: other.as_ref().map(|other| Box::new(self.expression(other))),
-            },
+                    .collect();
+                ExprKind::Case {
+                    arms,
+                    other: other.as_ref().map(|it| Box::new(self.expression(it))),
+                }
+            }
             Syntax::FunctionSet { domain, range } => {
-                self.primitive(Primitive::FunctionSet, domain, range)
+                self.primitive(Primitive::FunctionSet, [domain, range])
             }
             Syntax::Record(fields) => ExprKind::Record(self.fields(fields)),
             Syntax::RecordSet(fields) => ExprKind::RecordSet(self.fields(fields)),
@@ -102,7 +89,7 @@ impl Resolver {
                     Subscripted::WeakFairness => Primitive::WeakFairness,
                     Subscripted::StrongFairness => Primitive::StrongFairness,
                 };
-                self.primitive(primitive, action, subscript)
+                self.primitive(primitive, [action, subscript])
             }
             Syntax::Apply { .. }
             | Syntax::Path(_)
@@ -126,16 +113,13 @@ impl Resolver {
         body: &ast::Expr,
     ) -> ExprKind {
         // Every set is resolved before any name is bound.
-        let sets: Vec<_> = written
-            .iter()
-            .map(|bound| bound.domain.as_ref().map(|it| self.expression(it)))
-            .collect();
+        let domains = written.iter().map(|bound| bound.domain.as_ref());
+        let sets: Vec<_> = domains.map(|domain| domain.map(|it| self.expression(it))).collect();
         self.scoped(|this| {
             let mut bounds = Vec::new();
             for (bound, set) in written.iter().zip(sets) {
-                for (pattern, set) in
-                    bound.patterns.iter().zip(this.share(set, bound.patterns.len()))
-                {
+                let copies = this.share(set, bound.patterns.len());
+                for (pattern, set) in bound.patterns.iter().zip(copies) {
                     let mut bind = |name| this.bind_fixed(name, 0, Level::Constant);
                     let pattern = match pattern {
                         ast::Pattern::Name(name) => Pattern::Name(bind(name)),
@@ -177,14 +161,9 @@ impl Resolver {
         exprs.iter().map(|expr| self.expression(expr)).collect()
     }
 
-    fn primitive(
-        &mut self,
-        primitive: Primitive,
-        first: &ast::Expr,
-        second: &ast::Expr,
-    ) -> ExprKind {
-        let operands = vec![self.expression(first), self.expression(second)];
-        ExprKind::Apply(Operator::Primitive(primitive), operands)
+    fn primitive(&mut self, primitive: Primitive, operands: [&ast::Expr; 2]) -> ExprKind {
+        let operands = operands.map(|operand| self.expression(operand));
+        ExprKind::Apply(Operator::Primitive(primitive), operands.into())
     }
 
     fn fields(&mut self, fields: &[(Name, ast::Expr)]) -> Vec<(Symbol, Expr)> {
@@ -239,7 +218,5 @@ impl Resolver {
 }
 
 fn binds_names(expr: &Expr) -> bool {
-    let mut found = matches!(expr.kind, ExprKind::Bind { .. } | ExprKind::Except { .. });
-    expr.for_each_child(|child| found = found || with_stack(|| binds_names(child)));
-    found
+    expr.descendants().any(|it| matches!(it.kind, ExprKind::Bind { .. } | ExprKind::Except { .. }))
 }

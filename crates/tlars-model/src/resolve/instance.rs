@@ -126,10 +126,8 @@ impl Resolver {
             !self.substitutes_in(instance, self.definitions[inner.0 as usize].home)
                 && self.instances[instance.0 as usize].parameters.is_empty()
         };
-        let mut wrappers = self.instantiated.iter();
-        match wrappers
-            .find(|&(&(instance, inner), &wrapper)| wrapper == id && is_alias(instance, inner))
-        {
+        let mut wrappers = self.instantiated.iter().filter(|&(_, &wrapper)| wrapper == id);
+        match wrappers.find(|&(&(instance, inner), _)| is_alias(instance, inner)) {
             Some((&(_, inner), _)) => self.shared_body(inner),
             None => self.originals.get(&id).copied().unwrap_or(id),
         }
@@ -160,10 +158,7 @@ impl Resolver {
     fn wrap(&mut self, instance: InstanceId, inner: DefinitionId) -> DefinitionId {
         let wrapped = &self.spec[inner];
         let (module, span, theirs) = (wrapped.module, wrapped.span, wrapped.parameters.clone());
-        let body_span = match &wrapped.body {
-            Body::Expr(body) => body.span,
-            Body::Native => span,
-        };
+        let body_span = wrapped.body.expr().map_or(span, |body| body.span);
         let own: Vec<LocalId> = theirs.into_iter().map(|local| self.copy_local(local)).collect();
         let forwarded = own.iter().map(|&local| self.spec.pass(Operator::Local(local), body_span));
         let callee = Operator::Definition(self.originals.get(&inner).copied().unwrap_or(inner));
@@ -209,11 +204,8 @@ impl Resolver {
             .with_labels(Labels::allowed(), |this| this.written_substitutions(instance, module));
         let declared = self.declared_in(module).clone();
         let substitutions = declared.into_iter().map(|declared| {
-            let value = written.swap_remove(&declared);
-            (
-                declared,
-                value.unwrap_or_else(|| self.implied_substitution(declared, &instance.module)),
-            )
+            let implied = || self.implied_substitution(declared, &instance.module);
+            (declared, written.swap_remove(&declared).unwrap_or_else(implied))
         });
         let substitutions = substitutions.collect();
         let id = InstanceId(self.instances.len() as u32);
@@ -250,11 +242,9 @@ impl Resolver {
 
     fn not_substitutable(&self, name: &Name, module: ModuleId) -> Diagnostic {
         let declared = self.declared_in(module).iter().map(|&it| self.spec.name(it));
-        let help =
-            nearest(name.as_str(), declared).map(|similar| format!("did you mean `{similar}`?"));
         let module = &self.spec[module].name;
         let message = format!("`{name}` is not a constant or a variable of the module `{module}`");
-        Diagnostic { help, ..Diagnostic::error(message).at(name.span) }
+        Diagnostic::error(message).at(name.span).suggest(nearest(name.as_str(), declared))
     }
 
     /// A name that `WITH` does not mention is replaced by the one spelt like it here.

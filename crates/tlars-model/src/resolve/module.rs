@@ -186,7 +186,7 @@ impl Resolver {
                 }
             }
             Unit::Recursive(operators) => {
-                operators.iter().for_each(|it| self.declare_recursive(it))
+                operators.iter().for_each(|it| self.declare_recursive(&it.name, it.arity))
             }
             Unit::Definition(visibility, definition) => self.definition(definition, *visibility),
             Unit::Instance(visibility, instance) => self.unnamed_instance(instance, *visibility),
@@ -197,12 +197,8 @@ impl Resolver {
     }
 
     fn declaration(&self, name: &Name, arity: usize) -> Declaration {
-        Declaration {
-            name: name.as_str().into(),
-            module: self.context.module,
-            span: name.span,
-            arity,
-        }
+        let module = self.context.module;
+        Declaration { name: name.as_str().into(), module, span: name.span, arity }
     }
 
     /// Declares a constant or a variable.
@@ -221,12 +217,10 @@ impl Resolver {
 
     fn forbid_within_recursion(&mut self, name: &Name, what: &str) {
         let Some(&id) = self.context.undefined.first() else { return };
-        let recursive = &self.spec[id];
-        let message = format!(
-            "{what} cannot stand between `RECURSIVE {}` and its definition",
-            recursive.name
-        );
-        self.errors
-            .push(Diagnostic::error(message).at(name.span).help("move it above the RECURSIVE"));
+        let recursive = &self.spec[id].name;
+        let message =
+            format!("{what} cannot stand between `RECURSIVE {recursive}` and its definition");
+        let error = Diagnostic::error(message).at(name.span);
+        self.errors.push(error.help("move it above the RECURSIVE"));
     }
 }

@@ -152,9 +152,7 @@ impl Resolver {
             if let (Some((names, body)), Part::Expr(inner)) = (outer.binder(), inner)
                 && std::ptr::eq(body, *inner)
             {
-                bound.extend(
-                    names.into_iter().map(|name| (name.as_str(), self.bind_parameter(name, 0))),
-                );
+                bound.extend(names.iter().map(|it| (it.as_str(), self.bind_parameter(it, 0))));
             }
         }
         let Part::Expr(label) = *route.last()? else { return route.last().copied() };
@@ -232,11 +230,11 @@ impl<'a> Part<'a> {
             (_, Some(Syntax::Lambda { parameters, body })) => {
                 return Some((parameters.iter().collect(), body));
             }
+            (_, Some(Syntax::Bind { bounds, body, .. })) => (&bounds[..], &**body),
             (Self::Function(bounds, body), _) => (bounds, body),
-            (Self::Expr(expr), _) => tree::as_binder(expr)?,
             _ => return None,
         };
-        Some((tree::bound_names(bounds).collect(), body))
+        Some((ast::bound_names(bounds).collect(), body))
     }
 
     /// What `!1`, `!2` and so on select. Some operands have a number but cannot be named.
@@ -283,10 +281,8 @@ impl<'a> Part<'a> {
 
 fn operands_of(whole: &ast::Expr) -> Vec<Option<Part<'_>>> {
     let expr = |expr| Some(Part::Expr(expr));
-    if let Some((bounds, _)) = tree::as_binder(whole) {
-        return tree::domains(bounds).map(expr).collect();
-    }
     match &whole.kind {
+        Syntax::Bind { bounds, .. } => tree::domains(bounds).map(expr).collect(),
         Syntax::Junction { kind, bulleted: false, items } => Part::Run(*kind, items).operands(),
         Syntax::Case { arms, other } => {
             let arms = arms.iter().map(|(guard, value)| Part::Arm(Some(guard), value));

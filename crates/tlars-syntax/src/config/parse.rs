@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pest::{error::Error, iterators::Pair};
+use pest::iterators::Pair;
 use pest_derive::Parser;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -10,7 +10,7 @@ use super::{Binding, Config, Constant, Symmetry, Value, ValueKind, nearest_keywo
 use crate::{
     Diagnostic, Sources, Span,
     ast::{Name, Word},
-    mismatch::Mismatch,
+    mismatch::{self, Mismatch},
     operators::canonical,
     text::BlankedText,
     with_stack,
@@ -27,7 +27,7 @@ struct Grammar;
 /// [`find_embedded_config`](crate::find_embedded_config) found.
 pub fn parse_config(sources: &Sources, span: Span) -> Result<Config> {
     let code = BlankedText::new(sources, span, |_| {})?;
-    let nodes = code.parse::<Grammar, _>(Rule::config).map_err(|error| explain(&code, &error))?;
+    let nodes = mismatch::parse::<Grammar, _>(&code, Rule::config, explain)?;
     let mut builder = Builder {
         code: &code,
         config: Config::default(),
@@ -176,9 +176,8 @@ impl<'a> Builder<'a> {
             let text = self.word(Word::Identifier, sides[0].as_str());
             let name = Name { text, span: self.code.place(&sides[0]) };
             if !seen.insert(name.text.clone()) {
-                return Err(
-                    Diagnostic::error(format!("the field `{name}` is given twice")).at(name.span)
-                );
+                let error = Diagnostic::error(format!("the field `{name}` is given twice"));
+                return Err(error.at(name.span));
             }
             fields.push((name, self.value(&sides[1])?));
         }
@@ -215,11 +214,7 @@ const DESCRIPTIONS: &[(&[Rule], &str)] = &[
 ];
 
 #[cold]
-fn explain(code: &BlankedText, error: &Error<Rule>) -> Diagnostic {
-    let mismatch = match Mismatch::new(code, error) {
-        Ok(mismatch) => mismatch,
-        Err(diagnostic) => return diagnostic,
-    };
+fn explain(mismatch: &Mismatch<'_, Rule>) -> Diagnostic {
     if mismatch.expected == [Rule::boolean] {
         return mismatch.diagnostic(&["TRUE", "FALSE"]);
     }
@@ -229,13 +224,9 @@ fn explain(code: &BlankedText, error: &Error<Rule>) -> Diagnostic {
     }
     let diagnostic = mismatch.diagnostic(&expected);
     // Under CONSTANT, a misspelt keyword passes for a name, and the error comes one token later.
-    let misspelt =
-        mismatch.recent(usize::from(mismatch.expects(Rule::equals))).filter_map(|token| {
-            Some((
-                token.text,
-                nearest_keyword(token.text).filter(|&keyword| keyword != token.text)?,
-            ))
-        });
+    let recent = mismatch.recent(usize::from(mismatch.expects(Rule::equals)));
+    let guesses = recent.filter_map(|token| Some((token.text, nearest_keyword(token.text)?)));
+    let misspelt = guesses.filter(|(written, keyword)| written != keyword);
     if let Some((written, keyword)) = misspelt.last() {
         return diagnostic.help(format!("did you mean `{keyword}` for `{written}`?"));
     }

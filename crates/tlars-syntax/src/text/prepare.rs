@@ -1,9 +1,9 @@
 //! Readies a piece of code for pest, which recurses as deeply as its input nests.
 
-use pest::{Parser, RuleType, error::Error, iterators::Pairs};
+use pest::{RuleType, iterators::Pair};
 
 use super::scan::{Kind, Token, tokens};
-use crate::{Diagnostic, MAX_NESTING, Sources, Span, with_parser_stack};
+use crate::{Diagnostic, MAX_NESTING, Sources, Span};
 
 /// A piece of a file, with each byte of its comments replaced by a space.
 pub(crate) struct BlankedText {
@@ -45,15 +45,8 @@ impl BlankedText {
         Ok(code)
     }
 
-    pub(crate) fn parse<P: Parser<R>, R: RuleType>(
-        &self,
-        rule: R,
-    ) -> Result<Pairs<'_, R>, Error<R>> {
-        with_parser_stack(|| P::parse(rule, &self.text))
-    }
-
     /// The place of a pair, less the trailing space that pest counts in after an optional part.
-    pub(crate) fn place<R: RuleType>(&self, pair: &pest::iterators::Pair<'_, R>) -> Span {
+    pub(crate) fn place<R: RuleType>(&self, pair: &Pair<'_, R>) -> Span {
         let start = pair.as_span().start();
         self.span.part(&(start..start + pair.as_str().trim_ascii_end().len()))
     }

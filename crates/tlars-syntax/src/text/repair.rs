@@ -49,10 +49,8 @@ fn without_fences(text: &str) -> String {
         let rest = ["```", "~~~"].iter().find_map(|fence| line.trim().strip_prefix(fence));
         rest.is_some_and(|language| !language.trim().contains(' '))
     };
-    text.split('\n')
-        .map(|line| if is_fence(line) { "" } else { line })
-        .collect::<Vec<_>>()
-        .join("\n")
+    let lines = text.split('\n').map(|line| if is_fence(line) { "" } else { line });
+    lines.collect::<Vec<_>>().join("\n")
 }
 
 impl Repaired {

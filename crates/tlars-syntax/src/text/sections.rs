@@ -29,11 +29,10 @@ pub fn find_modules(sources: &Sources, file: FileId) -> Result<Vec<ModuleText>, 
 /// The text between `---- CONFIG name ----` and the next line that starts with `====`.
 pub fn find_embedded_config(sources: &Sources, file: FileId, name: &str) -> Option<Span> {
     let text = sources.file_text(file);
-    let mut heading = next_heading(text, 0, "CONFIG")?;
-    while text[heading.name.clone()] != *name {
-        heading = next_heading(text, heading.name.end, "CONFIG")?;
-    }
-    let start = heading.name.end + run(&text[heading.name.end..], |c| c == '-' || c == ' ');
+    let after = |(_, found): &(_, Range<usize>)| next_heading(text, found.end, "CONFIG");
+    let mut headings = std::iter::successors(next_heading(text, 0, "CONFIG"), after);
+    let (_, found) = headings.find(|(_, found)| text[found.clone()] == *name)?;
+    let start = found.end + run(&text[found.end..], |c| c == '-' || c == ' ');
     let lines = text[start..].split_inclusive('\n');
     let length: usize =
         lines.take_while(|line| !line.trim_start().starts_with("====")).map(str::len).sum();
@@ -44,7 +43,7 @@ pub fn find_embedded_config(sources: &Sources, file: FileId, name: &str) -> Opti
 pub fn module_ranges(text: &str) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
     let mut end = 0;
     std::iter::from_fn(move || {
-        let Heading { start, name } = next_heading(text, end, "MODULE")?;
+        let (start, name) = next_heading(text, end, "MODULE")?;
         let mut depth = 0;
         let closing = tokens(&text[start..]).find(|token| {
             depth += i32::from(token.kind == Kind::ModuleStart);
@@ -56,12 +55,8 @@ pub fn module_ranges(text: &str) -> impl Iterator<Item = (Range<usize>, Range<us
     })
 }
 
-struct Heading {
-    start: usize,
-    name: Range<usize>,
-}
-
-fn next_heading(text: &str, mut from: usize, keyword: &str) -> Option<Heading> {
+/// Where the next `---- KEYWORD name` starts, and the range of its name.
+fn next_heading(text: &str, mut from: usize, keyword: &str) -> Option<(usize, Range<usize>)> {
     loop {
         let start = from + text[from..].find("----")?;
         from = start + run(&text[start..], |c| c == '-');
@@ -74,7 +69,7 @@ fn next_heading(text: &str, mut from: usize, keyword: &str) -> Option<Heading> {
         // Notes may quote a header in passing, as `---- MODULE Name ----`.
         let quoted = text[..start].ends_with('`') && !text[..start].ends_with("```");
         if !name.is_empty() && !quoted {
-            return Some(Heading { start, name });
+            return Some((start, name));
         }
     }
 }

@@ -6,45 +6,32 @@ use super::{
 };
 use crate::{
     Diagnostic,
-    ast::{Bound, Name, Pattern, Quantifier},
+    ast::{Binder, Bound, Name, Pattern},
     operators::canonical,
 };
 
 impl Builder<'_> {
-    /// Bounds that all have a domain, as in a function or a set.
-    pub(super) fn bounds(&mut self, node: &Node<'_>) -> Result<Vec<Bound>> {
+    /// The bounds in `node`, if they are of a form that `binder` takes.
+    pub(super) fn bounds(&mut self, binder: Binder, node: &Node<'_>) -> Result<Vec<Bound>> {
         let bounds = self.any_bounds(node)?;
-        if bounds.iter().any(|bound| bound.domain.is_none()) {
-            return Err(self.missing_domain(node));
-        }
-        Ok(bounds)
-    }
-
-    pub(super) fn quantifier_bounds(
-        &mut self,
-        quantifier: Quantifier,
-        node: &Node<'_>,
-    ) -> Result<Vec<Bound>> {
-        let bounds = self.any_bounds(node)?;
-        let is_temporal = !matches!(quantifier, Quantifier::ForAll | Quantifier::Exists);
-        match &bounds[..] {
-            [Bound { patterns, domain: None }] if matches!(patterns[0], Pattern::Name(_)) => {
+        let refuse = |message, help| Err(Diagnostic::error(message).at(self.span(node)).help(help));
+        let is_unbounded =
+            |it: &Bound| it.domain.is_none() && matches!(it.patterns[0], Pattern::Name(_));
+        match (binder, &bounds[..]) {
+            (Binder::Choose, [only]) if only.patterns.len() == 1 => Ok(bounds),
+            (Binder::Choose, _) => refuse(
+                "CHOOSE binds exactly one name or tuple",
+                r"to choose a pair, write `CHOOSE <<x, y>> \in S \X T : ...`",
+            ),
+            (Binder::ForAll | Binder::Exists, [only]) if is_unbounded(only) => Ok(bounds),
+            (Binder::TemporalForAll | Binder::TemporalExists, [only]) if is_unbounded(only) => {
                 Ok(bounds)
             }
-            _ if is_temporal => Err(Diagnostic::error(r"`\AA` and `\EE` bind plain names only")
-                .at(self.span(node))
-                .help(r"write `\EE x, y : formula`")),
-            [.., Bound { domain: None, .. }] => Err(self.missing_domain(node)),
+            (Binder::TemporalForAll | Binder::TemporalExists, _) => {
+                refuse(r"`\AA` and `\EE` bind plain names only", r"write `\EE x, y : formula`")
+            }
+            (_, [.., Bound { domain: None, .. }]) => Err(self.missing_domain(node)),
             _ => Ok(bounds),
-        }
-    }
-
-    pub(super) fn choice_bound(&mut self, node: &Node<'_>) -> Result<Bound> {
-        match <[Bound; 1]>::try_from(self.any_bounds(node)?) {
-            Ok([bound]) if bound.patterns.len() == 1 => Ok(bound),
-            _ => Err(Diagnostic::error("CHOOSE binds exactly one name or tuple")
-                .at(self.span(node))
-                .help(r"to choose a pair, write `CHOOSE <<x, y>> \in S \X T : ...`")),
         }
     }
 
@@ -67,10 +54,8 @@ impl Builder<'_> {
                 Some(bound) => bound,
                 None => {
                     let pattern = only_child(run).and_then(|operand| self.pattern(&operand));
-                    Bound {
-                        patterns: vec![pattern.ok_or_else(|| self.not_a_bound(run))?],
-                        domain: None,
-                    }
+                    let pattern = pattern.ok_or_else(|| self.not_a_bound(run))?;
+                    Bound { patterns: vec![pattern], domain: None }
                 }
             };
             match bounds.last_mut() {

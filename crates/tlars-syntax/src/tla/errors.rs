@@ -1,13 +1,11 @@
 //! Says in plain words why text is not TLA+, and guesses what its author meant.
 
-use pest::error::Error;
-
 use super::{Rule, runs::Pending};
 use crate::{
     Diagnostic, Span,
     ast::{Expr, ExprKind},
     mismatch, nearest, operators,
-    text::{BlankedText, Kind, Token},
+    text::{Kind, Token},
 };
 
 type Mismatch<'a> = mismatch::Mismatch<'a, Rule>;
@@ -72,18 +70,14 @@ const KEYWORDS: &[&str] = &[
 const LOGIC_HINT: &str = r"in TLA+, `/\` is and, `\/` is or, and `~` is not";
 
 #[cold]
-pub(super) fn explain(code: &BlankedText, error: &Error<Rule>) -> Diagnostic {
-    let mismatch = match Mismatch::new(code, error) {
-        Ok(mismatch) => mismatch,
-        Err(diagnostic) => return diagnostic,
-    };
+pub(super) fn explain(mismatch: &Mismatch<'_>) -> Diagnostic {
     let special = [missing_end, single_equals, unknown_operator];
-    if let Some(diagnostic) = special.iter().find_map(|recognise| recognise(&mismatch)) {
+    if let Some(diagnostic) = special.iter().find_map(|recognise| recognise(mismatch)) {
         return diagnostic;
     }
     let mut expected = mismatch.describe(DESCRIPTIONS);
     expected.retain(|&it| it != "`----`" || !mismatch.expects(Rule::definition));
-    if wants_expression(&mismatch) {
+    if wants_expression(mismatch) {
         expected = vec!["an expression"];
     } else if mismatch.expects(Rule::infix) && !mismatch.expects(Rule::defined_as) {
         expected.insert(0, "an operator");
@@ -99,10 +93,10 @@ pub(super) fn explain(code: &BlankedText, error: &Error<Rule>) -> Diagnostic {
     {
         diagnostic = diagnostic.label(mismatch.span(name), "read as the start of a new definition");
     }
-    let hint = foreign_syntax(&mismatch)
+    let hint = foreign_syntax(mismatch)
         .map(str::to_owned)
-        .or_else(|| misspelt_keyword(&mismatch))
-        .or_else(|| general_hint(&mismatch));
+        .or_else(|| misspelt_keyword(mismatch))
+        .or_else(|| general_hint(mismatch));
     hint.into_iter().fold(diagnostic, Diagnostic::help)
 }
 
@@ -151,13 +145,7 @@ fn unknown_operator(mismatch: &Mismatch<'_>) -> Option<Diagnostic> {
         let start = mismatch.span(token);
         let error = Diagnostic::error(format!("`{word:.40}` is not an operator of TLA+"))
             .at(Span { end: start.start + word.len() as u32, ..start });
-        let suggestion = if word == r"\neq" { Some("#") } else { nearest(&word, known()) };
-        Some(
-            suggestion
-                .map(|it| format!("did you mean `{it}`?"))
-                .into_iter()
-                .fold(error, Diagnostic::help),
-        )
+        Some(error.suggest(if word == r"\neq" { Some("#") } else { nearest(&word, known()) }))
     })
 }
 
@@ -199,31 +187,28 @@ fn misspelt_keyword(mismatch: &Mismatch<'_>) -> Option<String> {
 
 fn general_hint(mismatch: &Mismatch<'_>) -> Option<String> {
     let Some(found) = mismatch.found else {
-        return mismatch
-            .before
-            .first()
-            .filter(|first| first.kind == Kind::ModuleStart)
-            .map(|_| "the file ends in the middle of a module; was it cut short?".to_owned());
+        let is_module = mismatch.before.first()?.kind == Kind::ModuleStart;
+        return is_module
+            .then(|| "the file ends in the middle of a module; was it cut short?".to_owned());
     };
     let wants_name = mismatch.expects(Rule::identifier)
         || mismatch.expects(Rule::declaration)
         || mismatch.text_from(&found)[found.text.len()..].trim_start().starts_with("==");
-    Some(
-        if found.text.chars().any(|character| character.is_alphabetic() && !character.is_ascii()) {
-            "names are made of the letters A to Z, digits and `_`".to_owned()
-        } else if wants_name && is_upper_case(&found) {
-            format!("`{}` is a reserved word, and cannot be a name", found.text)
-        } else if mismatch.expected == [Rule::dashes] {
-            "a module's name has only letters, digits and `_`, and four or more dashes follow it"
-                .to_owned()
-        } else if mismatch.expects(Rule::ELSE) {
-            "every IF needs an ELSE".to_owned()
-        } else if mismatch.expects(Rule::defined_as) && !wants_expression(mismatch) {
-            r"if no definition starts there, a `,`, `/\` or other operator is missing".to_owned()
-        } else {
-            return None;
-        },
-    )
+    let is_foreign = |character: char| character.is_alphabetic() && !character.is_ascii();
+    let hint = if found.text.contains(is_foreign) {
+        "names are made of the letters A to Z, digits and `_`"
+    } else if wants_name && is_upper_case(&found) {
+        &format!("`{}` is a reserved word, and cannot be a name", found.text)
+    } else if mismatch.expected == [Rule::dashes] {
+        "a module's name has only letters, digits and `_`, and four or more dashes follow it"
+    } else if mismatch.expects(Rule::ELSE) {
+        "every IF needs an ELSE"
+    } else if mismatch.expects(Rule::defined_as) && !wants_expression(mismatch) {
+        r"if no definition starts there, a `,`, `/\` or other operator is missing"
+    } else {
+        return None;
+    };
+    Some(hint.to_owned())
 }
 
 fn wants_expression(mismatch: &Mismatch<'_>) -> bool {

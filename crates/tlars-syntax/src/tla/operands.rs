@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     Diagnostic,
-    ast::{Expr, ExprKind, Key, Name, Selector, SelectorKind, Subscripted, Update},
+    ast::{Binder, Expr, ExprKind, Key, Name, Selector, SelectorKind, Subscripted, Update},
 };
 
 impl Builder<'_> {
@@ -107,12 +107,13 @@ impl Builder<'_> {
         Ok(match self.as_bound(before_colon)? {
             Some(bound) => {
                 let hint = r"join the conditions of `{x \in S : ...}` with `/\`";
-                let predicate = Box::new(self.sole_expression(after_colon, hint)?);
-                ExprKind::SetFilter { bound: Box::new(bound), predicate }
+                let body = Box::new(self.sole_expression(after_colon, hint)?);
+                ExprKind::Bind { binder: Binder::Filter, bounds: vec![bound], body }
             }
-            None => ExprKind::SetMap {
-                element: self.boxed(before_colon)?,
-                bounds: self.bounds(after_colon)?,
+            None => ExprKind::Bind {
+                binder: Binder::Map,
+                body: self.boxed(before_colon)?,
+                bounds: self.bounds(Binder::Map, after_colon)?,
             },
         })
     }
@@ -127,8 +128,9 @@ impl Builder<'_> {
             (Rule::field_set, _) => {
                 ExprKind::RecordSet(self.each(parts, Rule::field_set, Self::field)?)
             }
-            (_, Rule::maps_to) => ExprKind::Function {
-                bounds: self.bounds(first)?,
+            (_, Rule::maps_to) => ExprKind::Bind {
+                binder: Binder::Function,
+                bounds: self.bounds(Binder::Function, first)?,
                 body: self.boxed(parts.get(Rule::expression))?,
             },
             (_, Rule::arrow) => ExprKind::FunctionSet {

@@ -4,10 +4,9 @@ use super::{
     Result, Rule,
     builder::{Builder, Node, Parts},
 };
-use crate::ast::ExprKind;
 use crate::{
     Diagnostic,
-    ast::{AssumeProve, Hypothesis, NewKind, Statement, Theorem},
+    ast::{AssumeProve, ExprKind, Hypothesis, NewKind, Statement, Theorem},
 };
 
 /// A sequence of steps that may still go on.
@@ -21,8 +20,7 @@ impl Builder<'_> {
     pub(super) fn theorem(&mut self, node: &Node<'_>) -> Result<Theorem> {
         let parts = self.parts(node)?;
         let name = self.naming(&parts);
-        let stated = &parts.0[1 + usize::from(name.is_some())];
-        let statement = self.statement(stated)?;
+        let statement = self.statement(&parts.0[1 + usize::from(name.is_some())])?;
         let warnings = self.warnings.len();
         for proof in parts.all(Rule::leaf_proof).chain(parts.all(Rule::step)) {
             self.check_and_discard(proof)?;
@@ -30,7 +28,7 @@ impl Builder<'_> {
         // Proofs are ignored, so their layout cannot change a result.
         self.warnings.truncate(warnings);
         self.check_levels(&parts)?;
-        Ok(Theorem { name, statement, span: self.span(&parts.0[0]).to(self.span(stated)) })
+        Ok(Theorem { name, statement })
     }
 
     fn statement(&mut self, node: &Node<'_>) -> Result<Statement> {

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     Diagnostic, Span,
-    ast::{Expr, ExprKind, Junction, Name, Quantifier},
+    ast::{Binder, Expr, ExprKind, Junction, Name},
     operators::{Binds, Operator, canonical},
     with_stack,
 };
@@ -40,7 +40,7 @@ impl Builder<'_> {
         let outer = take(&mut self.strays);
         let expression = self.nested(node, |builder| builder.climb(&mut run, None))?;
         let strays = replace(&mut self.strays, outer);
-        self.warnings.extend(strays.warnings(node, &expression));
+        self.warnings.extend(strays.warnings(node.as_str(), &expression));
         match run.next() {
             None => Ok(expression),
             Some(left_over) if !self.is_inside_item(&left_over) => Err(self.misaligned(&left_over)),
@@ -121,7 +121,8 @@ impl Builder<'_> {
         let outer = self.bullet;
         let mut items = Vec::new();
         let mut bullet = self.span(first);
-        let list = self.strays.open(symbol, bullet, column);
+        let kind = if symbol == r"/\" { Junction::And } else { Junction::Or };
+        let list = self.strays.open(kind, bullet, column);
         let span = loop {
             self.bullet = Some(Bullet { span: bullet, column });
             let item = self.climb(run, None)?;
@@ -137,7 +138,6 @@ impl Builder<'_> {
         };
         self.bullet = outer;
         self.bulleted.push(span);
-        let kind = if symbol == r"/\" { Junction::And } else { Junction::Or };
         Ok(Expr { kind: ExprKind::Junction { kind, bulleted: true, items }, span })
     }
 
@@ -224,19 +224,16 @@ impl Builder<'_> {
             Rule::lambda => {
                 ExprKind::Lambda { parameters: self.identifiers(&parts), body: body(self)? }
             }
-            Rule::choose => ExprKind::Choose {
-                bound: Box::new(self.choice_bound(parts.get(Rule::bounds))?),
-                body: body(self)?,
-            },
-            _ => {
-                let quantifier = match parts.0[0].as_rule() {
-                    Rule::for_all => Quantifier::ForAll,
-                    Rule::exists => Quantifier::Exists,
-                    Rule::temporal_for_all => Quantifier::TemporalForAll,
-                    _ => Quantifier::TemporalExists,
+            rule => {
+                let binder = match (rule, parts.0[0].as_rule()) {
+                    (Rule::choose, _) => Binder::Choose,
+                    (_, Rule::for_all) => Binder::ForAll,
+                    (_, Rule::exists) => Binder::Exists,
+                    (_, Rule::temporal_for_all) => Binder::TemporalForAll,
+                    _ => Binder::TemporalExists,
                 };
-                let bounds = self.quantifier_bounds(quantifier, parts.get(Rule::bounds))?;
-                ExprKind::Quantified { quantifier, bounds, body: body(self)? }
+                let bounds = self.bounds(binder, parts.get(Rule::bounds))?;
+                ExprKind::Bind { binder, bounds, body: body(self)? }
             }
         };
         Ok(Expr { kind, span })

@@ -8,11 +8,7 @@ mod judge;
 use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Node};
-use crate::{
-    Diagnostic, Span,
-    ast::{Expr, Junction},
-    operators::canonical,
-};
+use crate::{Span, ast::Junction, operators::canonical};
 
 /// One column further is where the text of an item starts, so an operator there is deliberate.
 const TOLERANCE: u32 = 2;
@@ -53,16 +49,19 @@ impl Builder<'_> {
         let (span, column) = (self.span(node), self.column(node));
         let before = &node.get_input()[..node.as_span().start()];
         let starts_line = before.trim_end_matches([' ', '\t']).ends_with('\n');
-        let kind = junction(canonical(node.as_str())).filter(|_| starts_line);
+        let kind = match canonical(node.as_str()) {
+            r"/\" if starts_line => Some(Junction::And),
+            r"\/" if starts_line => Some(Junction::Or),
+            _ => None,
+        };
         self.strays.note(kind, span, column);
     }
 }
 
 impl Strays {
     /// Takes note of a list's first bullet, and returns a handle for [`Self::next_item`].
-    pub(super) fn open(&mut self, symbol: &str, bullet: Span, column: u32) -> usize {
+    pub(super) fn open(&mut self, kind: Junction, bullet: Span, column: u32) -> usize {
         self.close_from(column);
-        let kind = junction(symbol).expect("a bullet is a junction");
         self.lists.push(List { kind, start: bullet.start, column, bullet, culprit: None });
         self.lists.len() - 1
     }
@@ -72,14 +71,6 @@ impl Strays {
         if let Some(list) = self.lists.get_mut(list) {
             (list.bullet, list.culprit) = (bullet, None);
         }
-    }
-
-    /// `expression` is what was built from `run`.
-    pub(super) fn warnings(&self, run: &Node<'_>, expression: &Expr) -> Vec<Diagnostic> {
-        if self.found.is_empty() {
-            return Vec::new();
-        }
-        judge::warnings(self, run.as_str(), expression)
     }
 
     /// `kind` is that of a junction at the start of a line.
@@ -110,13 +101,5 @@ impl Strays {
     fn first_between(&self, start: u32, end: u32) -> Option<&Stray> {
         let index = self.found.partition_point(|stray| stray.offset < start);
         self.found.get(index).filter(|stray| stray.offset < end)
-    }
-}
-
-fn junction(symbol: &str) -> Option<Junction> {
-    match symbol {
-        r"/\" => Some(Junction::And),
-        r"\/" => Some(Junction::Or),
-        _ => None,
     }
 }

@@ -7,7 +7,7 @@ use super::{
 use crate::{
     Diagnostic,
     ast::{
-        Assumption, Declaration, Definition, DefinitionKind, Instance, Module, Name, Unit,
+        Assumption, Binder, Declaration, Definition, DefinitionKind, Instance, Module, Name, Unit,
         Visibility,
     },
 };
@@ -23,18 +23,14 @@ impl Builder<'_> {
             name: self.name(parts.get(Rule::identifier)),
             extends,
             units: self.nested(node, |builder| builder.units(&parts))?,
-            span: self.span(node),
             words: Vec::new(),
         })
     }
 
     /// The units among the parts of a module or a LET.
     pub(super) fn units(&mut self, parts: &Parts<'_>) -> Result<Vec<Unit>> {
-        parts
-            .0
-            .iter()
-            .filter_map(|part| self.unit(part, Visibility::Exported).transpose())
-            .collect()
+        let unit = |part| self.unit(part, Visibility::Exported).transpose();
+        parts.0.iter().filter_map(unit).collect()
     }
 
     fn unit(&mut self, node: &Node<'_>, visibility: Visibility) -> Result<Option<Unit>> {
@@ -88,11 +84,11 @@ impl Builder<'_> {
                     .help(format!("give it parameters instead: `{name}(x) == INSTANCE ...`")));
             }
             (Some(index), _) => DefinitionKind::Function {
-                bounds: self.bounds(index)?,
+                bounds: self.bounds(Binder::Function, index)?,
                 body: self.expression(body)?,
             },
         };
-        Ok(Definition { name, kind, span: self.span(node) })
+        Ok(Definition { name, kind })
     }
 
     fn instance(&mut self, node: &Node<'_>) -> Result<Instance> {
@@ -101,11 +97,7 @@ impl Builder<'_> {
             let sides = builder.parts(node)?;
             Ok((builder.name(&sides.0[0]), builder.argument(sides.last())?))
         })?;
-        Ok(Instance {
-            module: self.name(parts.get(Rule::identifier)),
-            substitutions,
-            span: self.span(node),
-        })
+        Ok(Instance { module: self.name(parts.get(Rule::identifier)), substitutions })
     }
 
     fn assumption(&mut self, node: &Node<'_>) -> Result<Assumption> {
@@ -114,7 +106,6 @@ impl Builder<'_> {
             name: self.naming(&parts),
             body: self.expression(parts.last())?,
             is_axiom: parts.has(Rule::AXIOM),
-            span: self.span(node),
         })
     }
 

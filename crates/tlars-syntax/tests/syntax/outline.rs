@@ -1,8 +1,8 @@
 //! Writes trees as S-expressions, in which grouping is plain to see.
 
 use tlars_syntax::ast::{
-    Bound, Declaration, DefinitionKind, Expr, ExprKind, Hypothesis, Instance, Junction, Key,
-    Module, Name, Pattern, SelectorKind, Statement, Unit, Visibility,
+    Binder, Bound, Declaration, DefinitionKind, Expr, ExprKind, Hypothesis, Instance, Junction,
+    Key, Module, Name, Pattern, SelectorKind, Statement, Unit, Visibility,
 };
 
 pub(crate) fn module(module: &Module) -> String {
@@ -71,17 +71,13 @@ pub(crate) fn expr(e: &Expr) -> String {
         ExprKind::Product(items) => all("product", items),
         ExprKind::Set(items) => all("set", items),
         ExprKind::Tuple(items) => all("tuple", items),
-        ExprKind::Quantified { quantifier, bounds, body } => {
-            binder(&format!("{quantifier:?}"), bounds, body)
-        }
-        ExprKind::Choose { bound, body } => binder("choose", std::slice::from_ref(bound), body),
-        ExprKind::SetFilter { bound, predicate } => {
-            binder("filter", std::slice::from_ref(bound), predicate)
-        }
-        ExprKind::SetMap { element, bounds } => {
-            form("map", [expr(element)].into_iter().chain(bounds.iter().map(bound)))
-        }
-        ExprKind::Function { bounds, body } => binder("function", bounds, body),
+        ExprKind::Bind { binder: kind, bounds, body } => match kind {
+            Binder::Choose => binder("choose", bounds, body),
+            Binder::Filter => binder("filter", bounds, body),
+            Binder::Function => binder("function", bounds, body),
+            Binder::Map => form("map", [expr(body)].into_iter().chain(bounds.iter().map(bound))),
+            quantifier => binder(&format!("{quantifier:?}"), bounds, body),
+        },
         ExprKind::If { condition, then, otherwise } => {
             form("if", [condition, then, otherwise].map(|e| expr(e)))
         }

@@ -7,16 +7,26 @@ use rustc_hash::FxHashMap;
 use super::{List, Stray, Strays};
 use crate::{
     Diagnostic, Span,
-    ast::{Bound, Expr, ExprKind, Junction, Name, Pattern, Quantifier, Unit},
+    ast::{Binder, Bound, Expr, ExprKind, Junction, Name, Unit, bound_names},
     text::{Kind, tokens},
     with_stack,
 };
 
-/// The warnings for the run `text`, from which `expression` was built.
-pub(super) fn warnings(strays: &Strays, text: &str, expression: &Expr) -> Vec<Diagnostic> {
-    let mut judge = Judge::new(strays, text, expression.span.start);
-    judge.visit(expression, Holders::default());
-    judge.warnings.into_values().collect()
+impl Strays {
+    /// The warnings for the run `text`, from which `expression` was built.
+    pub(in crate::tla) fn warnings(&self, text: &str, expression: &Expr) -> Vec<Diagnostic> {
+        if self.found.is_empty() {
+            return Vec::new();
+        }
+        let mut words: FxHashMap<_, Vec<u32>> = FxHashMap::default();
+        for token in tokens(text).filter(|token| token.kind == Kind::Word) {
+            words.entry(token.text).or_default().push(expression.span.start + token.start as u32);
+        }
+        let mut judge =
+            Judge { strays: self, words, unbreakable: Vec::new(), warnings: BTreeMap::new() };
+        judge.visit(expression, Holders::default());
+        judge.warnings.into_values().collect()
+    }
 }
 
 /// Walks down to each stray of a run.
@@ -49,15 +59,7 @@ impl<'e> Holders<'e> {
     }
 }
 
-impl<'a> Judge<'a> {
-    fn new(strays: &'a Strays, text: &'a str, start: u32) -> Self {
-        let mut words: FxHashMap<_, Vec<u32>> = FxHashMap::default();
-        for token in tokens(text).filter(|token| token.kind == Kind::Word) {
-            words.entry(token.text).or_default().push(start + token.start as u32);
-        }
-        Self { strays, words, unbreakable: Vec::new(), warnings: BTreeMap::new() }
-    }
-
+impl Judge<'_> {
     fn visit<'e>(&mut self, expr: &'e Expr, holders: Holders<'e>) {
         if self.strays.first_between(expr.span.start, expr.span.end).is_none() {
             return;
@@ -81,20 +83,19 @@ impl<'a> Judge<'a> {
             ExprKind::Apply { arguments, .. } => {
                 arguments.iter().for_each(|it| self.visit(it, held))
             }
-            ExprKind::Quantified { bounds, body, .. } if bounds.iter().all(is_inhabited) => {
-                self.visit(body, holders);
-            }
-            ExprKind::Quantified { quantifier, body, .. } => {
-                let lets_out = match quantifier {
-                    Quantifier::Exists | Quantifier::TemporalExists => Junction::And,
-                    Quantifier::ForAll | Quantifier::TemporalForAll => Junction::Or,
+            ExprKind::Bind { binder, bounds, body } => {
+                let lets_out = match binder {
+                    Binder::Exists | Binder::TemporalExists => Junction::And,
+                    Binder::ForAll | Binder::TemporalForAll => Junction::Or,
+                    _ => return self.visit(body, held),
                 };
-                self.visit(body, holders.within(expr, Some(lets_out)));
+                let within = holders.within(expr, Some(lets_out));
+                self.visit(body, if bounds.iter().all(is_inhabited) { holders } else { within });
             }
             ExprKind::Let { body, .. } | ExprKind::Label { body, .. } => self.visit(body, holders),
-            ExprKind::If { otherwise: body, .. }
-            | ExprKind::Choose { body, .. }
-            | ExprKind::Lambda { body, .. } => self.visit(body, held),
+            ExprKind::If { otherwise: body, .. } | ExprKind::Lambda { body, .. } => {
+                self.visit(body, held)
+            }
             ExprKind::Case { arms, other } => {
                 let values = arms.iter().map(|(_, value)| value).chain(other.as_deref());
                 values.for_each(|value| self.visit(value, held));
@@ -130,8 +131,7 @@ impl<'a> Judge<'a> {
 
     fn unbreakable_until(&self, expr: &Expr) -> u32 {
         let names: Vec<&Name> = match &expr.kind {
-            ExprKind::Quantified { bounds, .. } => bounds.iter().flat_map(bound_names).collect(),
-            ExprKind::Choose { bound, .. } => bound_names(bound).collect(),
+            ExprKind::Bind { bounds, .. } => bound_names(bounds).collect(),
             ExprKind::Lambda { parameters, .. } => parameters.iter().collect(),
             ExprKind::Let { units, .. } => units.iter().filter_map(defined_name).collect(),
             ExprKind::Case { arms, other } => {
@@ -173,13 +173,6 @@ fn is_inhabited(bound: &Bound) -> bool {
         ),
         _ => false,
     }
-}
-
-fn bound_names(bound: &Bound) -> impl Iterator<Item = &Name> {
-    bound.patterns.iter().flat_map(|pattern| match pattern {
-        Pattern::Name(name) => std::slice::from_ref(name),
-        Pattern::Tuple(names) => names,
-    })
 }
 
 fn defined_name(unit: &Unit) -> Option<&Name> {
