@@ -6,14 +6,14 @@
 
 use crate::expression::{ends_operand, is_word, outer_words};
 use crate::parse;
-use crate::source::Source;
 use crate::text::Token;
 
 /// How the message of an `assert` starts. The rest is a line and a column.
 pub(crate) const ASSERTION_MESSAGE: &str = "Failure of assertion at";
 
 /// A translation reduced to what matters.
-pub(crate) struct Essence {
+#[derive(Default, PartialEq)]
+pub(crate) struct NormalForm {
     /// All but `Spec`.
     definitions: Vec<Word>,
     /// The conjuncts of `Spec`, sorted.
@@ -35,11 +35,10 @@ impl PartialEq for Word {
     }
 }
 
-impl Essence {
+impl NormalForm {
     pub(crate) fn of(translation: &str) -> Self {
-        let tokens = parse::tokens(&Source::new(translation, 0..translation.len()));
-        let words = words(tokens.tokens());
-        let mut essence = Essence { definitions: Vec::new(), spec: Vec::new() };
+        let words = words(parse::tokens(translation).tokens());
+        let mut form = Self::default();
         let mut terminating = false;
         for unit in words.chunk_by(|_, next| !next.starts_unit) {
             let normal = match unit[0].text.as_str() {
@@ -47,7 +46,7 @@ impl Essence {
                 "vars" => sorted_names(unit),
                 "Init" => without_outer_parentheses(unit),
                 "Spec" => {
-                    essence.spec = conjuncts(unit.get(2..).unwrap_or_default());
+                    form.spec = conjuncts(unit.get(2..).unwrap_or_default());
                     continue;
                 }
                 // It follows from the rest, but a user's definition in its place would not.
@@ -58,9 +57,9 @@ impl Essence {
                 "Next" if !terminating => with_named_termination(&uniform_unchanged(unit)),
                 _ => uniform_unchanged(unit),
             };
-            essence.definitions.extend(normal);
+            form.definitions.extend(normal);
         }
-        essence
+        form
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -69,10 +68,6 @@ impl Essence {
 
     pub(crate) fn same_but_for_spec(&self, other: &Self) -> bool {
         self.definitions == other.definitions
-    }
-
-    pub(crate) fn same(&self, other: &Self) -> bool {
-        self.same_but_for_spec(other) && self.spec == other.spec
     }
 
     /// How often the definition of `action` reads a field of the top frame, as in `Head(stack).pc`.

@@ -6,6 +6,8 @@ use tlars_syntax::{Diagnostic, Span};
 
 use crate::ast::{Name, Routine};
 
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
 /// A fault in an algorithm.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
@@ -42,7 +44,7 @@ impl Error {
         Error::new(message, range, "move the inner part to a procedure or a definition")
     }
 
-    pub(crate) fn check_arity(call: &Name, callee: &Routine, given: usize) -> Result<(), Self> {
+    pub(crate) fn check_arity(call: &Name, callee: &Routine, given: usize) -> Result<()> {
         let parameters: Vec<_> =
             callee.parameters.iter().map(|one| one.name.text.as_str()).collect();
         let (name, wanted) = (&call.text, parameters.len());

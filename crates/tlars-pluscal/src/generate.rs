@@ -12,13 +12,13 @@ mod step;
 
 use std::collections::HashSet;
 
-use crate::Error;
 use crate::ast::{Algorithm, Binding, DEFAULT_VALUE, Kind, Relation, Role, Routine, Statement};
 use crate::names::{Names, VariableId};
 use crate::options::Options;
 use crate::recursion::restoring_procedures;
 use crate::source::Source;
 use crate::text::Text;
+use crate::{Error, Result};
 use scope::Scope;
 
 const DONE: &str = "Done";
@@ -41,14 +41,10 @@ impl<'a> Generator<'a> {
         algorithm: &'a Algorithm,
         options: &'a Options,
         source: &'a Source,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self> {
         let has_pc = needs_pc(algorithm);
         let names = Names::new(algorithm, has_pc)?;
-        let restoring = if options.faulty_tail_calls {
-            HashSet::new()
-        } else {
-            restoring_procedures(algorithm)
-        };
+        let restoring = restoring_procedures(algorithm);
         Ok(Generator { algorithm, options, source, names, has_pc, restoring })
     }
 
@@ -101,7 +97,7 @@ impl<'a> Generator<'a> {
     }
 
     /// An action for each label, and their disjunction under the routine's name.
-    fn routine(&self, index: usize) -> Result<Vec<Text>, Error> {
+    fn routine(&self, index: usize) -> Result<Vec<Text>> {
         let routine = &self.algorithm.routines[index];
         let scope = Scope::of(self, index);
         if !self.has_pc {

@@ -30,15 +30,18 @@ mod options;
 mod parse;
 mod recursion;
 mod source;
+mod source_map;
 mod text;
 mod translation;
 mod warnings;
 
 pub use error::{Error, Warning};
-pub use translation::{SourceMap, Status, Translation};
+pub use source_map::SourceMap;
+pub use translation::{Status, Translation};
 
 use ast::Fairness;
-use compare::Essence;
+use compare::NormalForm;
+use error::Result;
 use generate::Generator;
 use locate::{Location, Slot};
 use options::{FairnessOption, Options};
@@ -50,7 +53,7 @@ pub fn translate(module: &str) -> Result<Option<Translation>, Vec<Error>> {
     let Some(Location { keyword, slot }) = locate::locate(module)? else { return Ok(None) };
     let mut options = Options::read(module)?;
     let source = Source::new(module, keyword.start..module.len());
-    let present = Essence::of(match &slot {
+    let present = NormalForm::of(match &slot {
         Slot::Marked(lines) => &module[lines.clone()],
         Slot::Unmarked(_) => "",
     });
@@ -98,7 +101,7 @@ pub fn translate(module: &str) -> Result<Option<Translation>, Vec<Error>> {
 fn retranslate(
     source: &Source,
     options: &mut Options,
-    present: &Essence,
+    present: &NormalForm,
 ) -> Result<(Text, Status), Vec<Error>> {
     let text = generate(source, options).or_else(|errors| {
         options.add_labels = true;
@@ -114,8 +117,14 @@ fn retranslate(
 }
 
 /// The status of `present`, if all of it but `Spec` is what one of the two translators writes.
-fn recognise(source: &Source, options: &Options, text: &Text, present: &Essence) -> Option<Status> {
-    let fresh = essence(text);
+fn recognise(
+    source: &Source,
+    options: &Options,
+    text: &Text,
+    present: &NormalForm,
+) -> Option<Status> {
+    let normal = |text: &Text| NormalForm::of(&text.render().0);
+    let fresh = normal(text);
     if !fresh.same_but_for_spec(present) {
         if options.faulty_tail_calls {
             return None;
@@ -125,10 +134,10 @@ fn recognise(source: &Source, options: &Options, text: &Text, present: &Essence)
     }
     let matches_with = |fairness| {
         let options = Options { fairness: Some(fairness), ..options.clone() };
-        generate(source, &options).is_ok_and(|text| essence(&text).same(present))
+        generate(source, &options).is_ok_and(|text| normal(&text) == *present)
     };
     let flags = [Fairness::Weak, Fairness::Strong].map(FairnessOption::Processes);
-    Some(if fresh.same(present) {
+    Some(if fresh == *present {
         if options.faulty_tail_calls { Status::FaultyTailCalls } else { Status::Current }
     } else if options.fairness.is_none()
         && flags.into_iter().chain([FairnessOption::Next]).any(matches_with)
@@ -137,10 +146,6 @@ fn recognise(source: &Source, options: &Options, text: &Text, present: &Essence)
     } else {
         Status::Stale
     })
-}
-
-fn essence(text: &Text) -> Essence {
-    Essence::of(&text.render().0)
 }
 
 fn generate(source: &Source, options: &Options) -> Result<Text, Vec<Error>> {

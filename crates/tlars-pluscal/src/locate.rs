@@ -6,7 +6,7 @@ use tlars_syntax::module_ranges;
 use tlars_syntax::scan::{Kind, tokens};
 
 use crate::source::Source;
-use crate::{Error, parse};
+use crate::{Error, Result, parse};
 
 /// How far to read after `--algorithm` to tell an algorithm from prose, and how often.
 const LOOKAHEAD: usize = 1 << 16;
@@ -25,7 +25,7 @@ pub(crate) enum Slot {
     Unmarked(usize),
 }
 
-pub(crate) fn locate(module: &str) -> Result<Option<Location>, Error> {
+pub(crate) fn locate(module: &str) -> Result<Option<Location>> {
     let layout = Layout::of(module);
     let Some(keyword) = layout.keyword(module) else { return Ok(None) };
     let comment = layout.block_comments.iter().find(|comment| comment.contains(&keyword.start));
@@ -44,11 +44,8 @@ pub(crate) fn locate(module: &str) -> Result<Option<Location>, Error> {
         (None, None) if keyword.start >= layout.body.end => return Ok(None),
         (None, None) => {
             let hint = "put it between `(*` and `*)` inside the module";
-            return Err(Error::new(
-                "the algorithm is not in a comment of the module",
-                keyword,
-                hint,
-            ));
+            let message = "the algorithm is not in a comment of the module";
+            return Err(Error::new(message, keyword, hint));
         }
     };
     Ok(Some(Location { keyword, slot }))
@@ -114,12 +111,12 @@ impl Layout {
         mentions.iter().find(opens_algorithm).or_else(|| mentions.iter().find(opens_line)).cloned()
     }
 
-    fn between_markers(&self, module: &str) -> Result<Option<Range<usize>>, Error> {
+    fn between_markers(&self, module: &str) -> Result<Option<Range<usize>>> {
         let marker = |word: &str, from: usize| {
-            let mut comments = self.line_comments.iter().chain(&self.block_comments);
-            comments
-                .find(|&one| one.start >= from && is_marker(&module[one.clone()], word))
-                .cloned()
+            let is_it = |one: &&Range<usize>| {
+                one.start >= from && is_marker(&module[one.start..one.end], word)
+            };
+            self.line_comments.iter().chain(&self.block_comments).find(is_it).cloned()
         };
         let Some(begin) = marker("BEGIN", 0) else { return Ok(None) };
         let start = after_comment(module, begin.end);

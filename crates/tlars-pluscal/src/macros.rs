@@ -6,18 +6,18 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use crate::Error;
 use crate::ast::{Algorithm, Assignment, Block, Kind, Name, Routine, Statement, descendants};
 use crate::expression::{enclosed, is_word, outer_words, substitute};
 use crate::parse::MAX_NESTING;
 use crate::text::Text;
+use crate::{Error, Result};
 
 /// Roughly how many bytes of text all expansions together may produce.
 const BUDGET: usize = 2_000_000;
 /// What a statement costs besides its expressions.
 const STATEMENT_SIZE: usize = 32;
 
-pub(crate) fn expand(algorithm: &mut Algorithm) -> Result<(), Error> {
+pub(crate) fn expand(algorithm: &mut Algorithm) -> Result<()> {
     let macros = std::mem::take(&mut algorithm.macros);
     let declared = macros.iter().map(|definition| definition.name.text.clone()).collect();
     let procedures = algorithm.routines.iter().filter(|routine| routine.is_procedure());
@@ -34,7 +34,7 @@ pub(crate) fn expand(algorithm: &mut Algorithm) -> Result<(), Error> {
     algorithm.routines.iter_mut().try_for_each(|routine| expander.block(&mut routine.body, 0))
 }
 
-fn check_definition(definition: &Routine) -> Result<(), Error> {
+fn check_definition(definition: &Routine) -> Result<()> {
     let hint = "a macro is part of one step; use a procedure for several steps";
     if let Some(label) = definition.labels().next() {
         return Err(Error::new("a macro cannot contain a label", label.name.range.clone(), hint));
@@ -59,7 +59,7 @@ struct Expander {
 }
 
 impl Expander {
-    fn block(&mut self, block: &mut Block, depth: usize) -> Result<(), Error> {
+    fn block(&mut self, block: &mut Block, depth: usize) -> Result<()> {
         for mut statement in std::mem::take(block) {
             let Kind::Macro { name, arguments } = &statement.kind else {
                 for inner in statement.blocks_mut() {
@@ -110,7 +110,7 @@ struct Call<'a> {
 }
 
 impl Call<'_> {
-    fn instantiate(&mut self, block: &mut Block, depth: usize) -> Result<(), Error> {
+    fn instantiate(&mut self, block: &mut Block, depth: usize) -> Result<()> {
         if depth > MAX_NESTING {
             return Err(Error::too_deep(self.range.clone(), MAX_NESTING));
         }
@@ -123,7 +123,7 @@ impl Call<'_> {
         Ok(())
     }
 
-    fn statement(&mut self, statement: &mut Statement) -> Result<(), Error> {
+    fn statement(&mut self, statement: &mut Statement) -> Result<()> {
         statement.macro_call = Some(self.range.clone());
         self.spend(STATEMENT_SIZE)?;
         for expression in statement.expressions_mut() {
@@ -145,7 +145,7 @@ impl Call<'_> {
     }
 
     /// Makes an assignment to a parameter one to the argument.
-    fn retarget(&mut self, assignment: &mut Assignment) -> Result<(), Error> {
+    fn retarget(&mut self, assignment: &mut Assignment) -> Result<()> {
         let Some(&argument) = self.arguments.get(assignment.variable.text.as_str()) else {
             return Ok(());
         };
@@ -166,7 +166,7 @@ impl Call<'_> {
         Ok(())
     }
 
-    fn spend(&mut self, bytes: usize) -> Result<(), Error> {
+    fn spend(&mut self, bytes: usize) -> Result<()> {
         *self.spent += bytes;
         if *self.spent <= BUDGET {
             return Ok(());

@@ -6,9 +6,10 @@
 
 use std::collections::HashMap;
 
-use crate::Error;
 use crate::ast::{Algorithm, Declaration, Name, Relation, Routine};
+use crate::{Error, Result};
 
+#[derive(Default)]
 pub(crate) struct Names {
     /// The variables in the order of `vars`.
     pub variables: Vec<Variable>,
@@ -39,14 +40,8 @@ enum Space {
 }
 
 impl Names {
-    pub(crate) fn new(algorithm: &Algorithm, has_pc: bool) -> Result<Self, Error> {
-        let mut names = Names {
-            variables: Vec::new(),
-            global_count: 0,
-            renamings: Vec::new(),
-            by_name: HashMap::new(),
-            translated: HashMap::new(),
-        };
+    pub(crate) fn new(algorithm: &Algorithm, has_pc: bool) -> Result<Self> {
+        let mut names = Names::default();
         let main = &algorithm.routines[0].name;
         let built_in = |text: &str| Name { text: text.to_owned(), range: main.range.clone() };
         if has_pc {
@@ -99,13 +94,10 @@ impl Names {
         self.translated.get(&(space, owner, name.to_owned())).map(String::as_str)
     }
 
-    fn declare(&mut self, name: Name, per_process: bool) -> Result<(), Error> {
+    fn declare(&mut self, name: Name, per_process: bool) -> Result<()> {
         if self.by_name.insert(name.text.clone(), self.variables.len()).is_some() {
-            return Err(if name.text == "pc" {
-                reserved(&name)
-            } else {
-                Error::declared_twice(&name)
-            });
+            let error = if name.text == "pc" { reserved } else { Error::declared_twice };
+            return Err(error(&name));
         }
         self.variables.push(Variable { name, per_process });
         Ok(())
@@ -113,7 +105,7 @@ impl Names {
 
     /// Each name in turn, while another is spelled the same, grows by `_`, then by the letters of
     /// its routine's name, then by digits. So the last of several keeps its spelling.
-    fn disambiguate(&mut self, algorithm: &Algorithm) -> Result<(), Error> {
+    fn disambiguate(&mut self, algorithm: &Algorithm) -> Result<()> {
         let symbols = symbols(algorithm);
         let mut uses: HashMap<String, usize> = HashMap::new();
         let globals = self.variables.iter().map(|variable| &variable.name);
@@ -165,10 +157,8 @@ fn symbols(algorithm: &Algorithm) -> Vec<Symbol<'_>> {
         if !context.is_empty() {
             // A procedure and a process may share a name, but two of a kind may not.
             let owner = usize::from(routine.is_procedure());
-            ranked.push((
-                1,
-                Symbol { space: Space::Routine, owner, name: &routine.name, context: "" },
-            ));
+            let symbol = Symbol { space: Space::Routine, owner, name: &routine.name, context: "" };
+            ranked.push((1, symbol));
         }
         for (rank, list) in [(locals_rank, &routine.locals), (4, &routine.parameters)] {
             ranked.extend(list.iter().map(|one| (rank, inner(Space::Variable, &one.name))));

@@ -1,7 +1,7 @@
 //! The `PlusCal options (...)` statement, which may stand anywhere in the file.
 
-use crate::Error;
 use crate::ast::Fairness;
+use crate::{Error, Result};
 
 #[derive(Clone)]
 pub(crate) struct Options {
@@ -31,7 +31,7 @@ const KNOWN: &str = "the options are wf, sf, wfNext, nof, termination, noDoneDis
                      labelRoot NAME and lineWidth NUMBER";
 
 impl Options {
-    pub(crate) fn read(module: &str) -> Result<Self, Error> {
+    pub(crate) fn read(module: &str) -> Result<Self> {
         let mut options = Options {
             fairness: None,
             add_labels: false,

@@ -6,7 +6,7 @@ mod expected;
 use pest::Parser;
 use pest::iterators::Pair;
 
-use crate::Error;
+use crate::Result;
 use crate::ast::Algorithm;
 use crate::source::Source;
 use crate::text::{Text, Token};
@@ -19,7 +19,7 @@ pub(crate) const MAX_NESTING: usize = 200;
 struct Grammar;
 
 /// Parses the algorithm that `source` starts with, ignoring what follows it.
-pub(crate) fn algorithm(source: &Source) -> Result<Algorithm, Error> {
+pub(crate) fn algorithm(source: &Source) -> Result<Algorithm> {
     let mut pairs = Grammar::parse(Rule::algorithm, source.code())
         .map_err(|error| expected::explain(&error, source))?;
     build::Builder { source }.algorithm(pairs.next().expect("a successful parse yields its rule"))
@@ -31,7 +31,8 @@ pub(crate) fn opens_algorithm(source: &Source) -> bool {
 }
 
 /// The tokens of any TLA+ text.
-pub(crate) fn tokens(source: &Source) -> Text {
+pub(crate) fn tokens(text: &str) -> Text {
+    let source = &Source::new(text, 0..text.len());
     let pairs = Grammar::parse(Rule::tokens, source.code()).expect("`tokens` matches any text");
     text_of(pairs.flat_map(Pair::into_inner), source)
 }

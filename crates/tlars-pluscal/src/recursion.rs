@@ -28,19 +28,25 @@ pub(crate) fn hands_over(routine: &Routine, statement: &Statement) -> bool {
 
 /// Whether a call that the procedure waits for can lead back to it, by calls of any kind.
 fn is_reentered(algorithm: &Algorithm, index: usize) -> bool {
-    let calls = |caller: usize| {
-        descendants(&algorithm.routines[caller].body).filter_map(|one| match &one.kind {
-            Kind::Call { procedure, after, .. } => Some((algorithm.procedure(procedure)?, after)),
-            _ => None,
-        })
-    };
-    let awaited = calls(index).filter(|(_, after)| !matches!(after, AfterCall::Return));
-    let mut pending: Vec<_> = awaited.map(|(callee, _)| callee).collect();
-    let mut reached = HashSet::new();
-    while let Some(procedure) = pending.pop() {
-        if reached.insert(procedure) {
-            pending.extend(calls(procedure).map(|(callee, _)| callee));
+    let awaited = calls(algorithm, index).filter(|(_, after)| !matches!(after, AfterCall::Return));
+    reachable(algorithm, awaited.map(|(callee, _)| callee).collect()).contains(&index)
+}
+
+/// Extends a list of routines by the procedures that they call, directly or not.
+pub(crate) fn reachable(algorithm: &Algorithm, mut found: Vec<usize>) -> Vec<usize> {
+    let mut visited = 0;
+    while let Some(&caller) = found.get(visited) {
+        for (callee, _) in calls(algorithm, caller) {
+            found.extend((!found.contains(&callee)).then_some(callee));
         }
+        visited += 1;
     }
-    reached.contains(&index)
+    found
+}
+
+fn calls(algorithm: &Algorithm, caller: usize) -> impl Iterator<Item = (usize, &AfterCall)> {
+    descendants(&algorithm.routines[caller].body).filter_map(|one| match &one.kind {
+        Kind::Call { procedure, after, .. } => Some((algorithm.procedure(procedure)?, after)),
+        _ => None,
+    })
 }

@@ -7,7 +7,7 @@
 use std::ops::{Add, Range};
 use std::rc::Rc;
 
-use crate::translation::{Link, SourceMap};
+use crate::source_map::{Link, SourceMap};
 
 #[derive(Clone, Default)]
 pub(crate) struct Text {

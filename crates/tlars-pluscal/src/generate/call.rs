@@ -7,96 +7,58 @@ use std::ops::Range;
 
 use super::scope::Scope;
 use super::step::{Path, Update};
-use super::string;
-use crate::Error;
-use crate::ast::{AfterCall, Name};
+use super::{Generator, string};
+use crate::ast::Name;
 use crate::names::VariableId;
 use crate::text::Text;
+use crate::{Error, Result};
 
-#[derive(Clone, Copy)]
-pub(super) enum ReturnPoint<'a> {
-    Label(&'a str),
-    /// A tail call: the callee takes over the caller's frame.
-    CallersCaller,
-}
-
-impl<'a> Scope<'a> {
-    pub(super) fn return_point(
-        &self,
-        after: &AfterCall,
-        exit: Option<&'a str>,
-        range: &Range<usize>,
-    ) -> Result<ReturnPoint<'a>, Error> {
-        Ok(match after {
-            AfterCall::Continue => ReturnPoint::Label(exit.expect("a label follows every call")),
-            AfterCall::Goto(target) => ReturnPoint::Label(self.goto_target(target)?),
-            AfterCall::Return => {
-                self.require_procedure(range)?;
-                ReturnPoint::CallersCaller
-            }
-        })
-    }
-
+impl Scope<'_> {
+    /// Without a label to return to it is a tail call: the callee takes over the caller's frame.
     pub(super) fn call(
         &self,
         procedure: &Name,
         arguments: &[Text],
-        return_point: ReturnPoint,
+        return_to: Option<&str>,
         path: &mut Path,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
+        let Generator { algorithm, options, restoring, .. } = self.generator;
         let range = &procedure.range;
-        let callee =
-            self.enter(self.generator.algorithm.procedure(procedure).ok_or_else(|| {
-                let hint = "declare it with `procedure`; a macro is used without `call`";
-                Error::new(format!("unknown procedure `{}`", procedure.text), range.clone(), hint)
-            })?);
+        let callee = self.enter(algorithm.procedure(procedure).ok_or_else(|| {
+            let hint = "declare it with `procedure`; a macro is used without `call`";
+            Error::new(format!("unknown procedure `{}`", procedure.text), range.clone(), hint)
+        })?);
         Error::check_arity(procedure, callee.routine, arguments.len())?;
 
         let mut updates = Vec::new();
+        let mut update = |id, value| updates.push(Update::whole(id, value, range));
         for (parameter, argument) in callee.routine.parameters.iter().zip(arguments) {
             let id = callee.variable(&parameter.name)?;
-            updates.push(Update::whole(id, self.whole_value(id, argument, &path.assigned), range));
+            update(id, self.whole_value(id, argument, &path.assigned));
         }
         let stack = self.built_in("stack");
-        match return_point {
-            ReturnPoint::Label(label) => {
-                updates.push(Update::whole(
-                    stack,
-                    callee.push(string(label), self.read(stack))?,
-                    range,
-                ));
+        if let Some(label) = return_to {
+            update(stack, callee.push(string(label), self.read(stack))?);
+        } else if callee.index != self.index {
+            let restores = restoring.contains(&self.index) && !options.faulty_tail_calls;
+            let parameters = self.routine.parameters.iter().filter(|_| restores);
+            for own in self.routine.locals.iter().chain(parameters) {
+                let id = self.variable(&own.name)?;
+                update(id, self.saved(id));
             }
-            ReturnPoint::CallersCaller if callee.index == self.index => {}
-            ReturnPoint::CallersCaller => {
-                let restores = self.generator.restoring.contains(&self.index);
-                let parameters = self.routine.parameters.iter().filter(|_| restores);
-                for own in self.routine.locals.iter().chain(parameters) {
-                    let id = self.variable(&own.name)?;
-                    updates.push(Update::whole(id, self.saved(id), range));
-                }
-                let pushed = callee.push(self.saved(self.built_in("pc")), self.popped())?;
-                updates.push(Update::whole(stack, pushed, range));
-            }
+            update(stack, callee.push(self.saved(self.built_in("pc")), self.popped())?);
         }
         self.assign(updates, path)?;
 
         for local in &callee.routine.locals {
             let id = callee.variable(&local.name)?;
-            self.set(
-                id,
-                callee.whole_value(id, &local.initial_value(), &path.assigned),
-                range,
-                path,
-            )?;
+            let value = callee.whole_value(id, &local.initial_value(), &path.assigned);
+            self.set(id, value, range, path)?;
         }
         self.jump(string(callee.first_label()), range, path)
     }
 
-    pub(super) fn return_to_caller(
-        &self,
-        range: &Range<usize>,
-        path: &mut Path,
-    ) -> Result<(), Error> {
+    pub(super) fn return_to_caller(&self, range: &Range<usize>, path: &mut Path) -> Result<()> {
         self.require_procedure(range)?;
         for id in [self.built_in("pc")].into_iter().chain(self.frame_variables()?) {
             self.set(id, self.saved(id), range, path)?;
@@ -104,20 +66,20 @@ impl<'a> Scope<'a> {
         self.set(self.built_in("stack"), self.popped(), range, path)
     }
 
-    fn require_procedure(&self, range: &Range<usize>) -> Result<(), Error> {
+    pub(super) fn require_procedure(&self, range: &Range<usize>) -> Result<()> {
         if self.routine.is_procedure() {
             return Ok(());
         }
         Err(Error::new("`return` outside a procedure", range.clone(), "to stop, write `goto Done`"))
     }
 
-    fn frame_variables(&self) -> Result<Vec<VariableId>, Error> {
+    fn frame_variables(&self) -> Result<Vec<VariableId>> {
         let declarations = self.routine.locals.iter().chain(&self.routine.parameters);
         declarations.map(|declaration| self.variable(&declaration.name)).collect()
     }
 
     /// `stack` with a frame for this procedure on top.
-    fn push(&self, return_to: Text, stack: Text) -> Result<Text, Error> {
+    fn push(&self, return_to: Text, stack: Text) -> Result<Text> {
         let names = &self.generator.names;
         let mut fields =
             vec![("procedure", string(names.routine(self.routine))), ("pc", return_to)];

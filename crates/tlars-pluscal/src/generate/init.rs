@@ -2,13 +2,13 @@
 
 use super::scope::{Assigned, Scope};
 use super::{Generator, string};
-use crate::Error;
 use crate::ast::{Binding, Declaration, Relation};
 use crate::expression::right_side;
 use crate::text::Text;
+use crate::{Error, Result};
 
 impl Generator<'_> {
-    pub(super) fn init(&self) -> Result<Text, Error> {
+    pub(super) fn init(&self) -> Result<Text> {
         let mut lines = Vec::new();
         let mut section = |title: String, conjuncts: Vec<Text>| {
             if !conjuncts.is_empty() {
@@ -62,7 +62,7 @@ impl Generator<'_> {
 }
 
 impl Scope<'_> {
-    fn initialise(&self, declaration: &Declaration) -> Result<Text, Error> {
+    fn initialise(&self, declaration: &Declaration) -> Result<Text> {
         let id = self.variable(&declaration.name)?;
         let written = declaration.initial_value();
         let value = self.whole_value(id, &written, &Assigned::new());

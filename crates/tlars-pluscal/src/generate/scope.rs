@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use super::outline::steps;
 use super::{DONE, Generator};
-use crate::Error;
 use crate::ast::{Name, Relation, Routine};
 use crate::binders::introduces;
 use crate::expression::{enclosed, right_side, substitute};
 use crate::names::VariableId;
 use crate::text::Text;
+use crate::{Error, Result};
 
 /// The variables assigned so far in a step, which later expressions read primed.
 pub(super) type Assigned = BTreeSet<VariableId>;
@@ -81,7 +81,7 @@ impl<'a> Scope<'a> {
         }
     }
 
-    pub(super) fn variable(&self, name: &Name) -> Result<VariableId, Error> {
+    pub(super) fn variable(&self, name: &Name) -> Result<VariableId> {
         self.generator.names.variable(Some(self.index), &name.text).ok_or_else(|| {
             let message = format!("`{}` is not a variable of the algorithm", name.text);
             Error::new(message, name.range.clone(), "declare it after `variables`")
@@ -112,7 +112,7 @@ impl<'a> Scope<'a> {
         self.label(&self.routine.labels().next().expect("every body starts with a label").name)
     }
 
-    pub(super) fn goto_target(&self, target: &Name) -> Result<&'a str, Error> {
+    pub(super) fn goto_target(&self, target: &Name) -> Result<&'a str> {
         if target.text == DONE {
             return Ok(DONE);
         }

@@ -2,8 +2,9 @@
 
 use super::scope::Scope;
 use super::{Generator, conjunction, may_terminate, string};
-use crate::ast::{Fairness, Kind, Modifier, Relation, Role, descendants};
+use crate::ast::{Fairness, Modifier, Relation, Role};
 use crate::options::FairnessOption;
+use crate::recursion::reachable;
 use crate::text::Text;
 
 impl Generator<'_> {
@@ -78,7 +79,7 @@ impl Generator<'_> {
             Some(FairnessOption::Processes(default)) => fairness.unwrap_or(default),
             Some(FairnessOption::Next) | None => (*fairness)?,
         };
-        let routines = self.reachable(index).into_iter();
+        let routines = reachable(self.algorithm, vec![index]).into_iter();
         let conditions =
             conjunction(routines.flat_map(|one| scope.enter(one).fair(fairness)).collect());
         let condition = match identity.relation {
@@ -88,22 +89,6 @@ impl Generator<'_> {
             }
         };
         Some(condition.standing_for(scope.routine.name.range.clone()))
-    }
-
-    /// A routine and the procedures that it calls, directly or not.
-    fn reachable(&self, start: usize) -> Vec<usize> {
-        let mut found = vec![start];
-        let mut visited = 0;
-        while let Some(&caller) = found.get(visited) {
-            for statement in descendants(&self.algorithm.routines[caller].body) {
-                if let Kind::Call { procedure, .. } = &statement.kind {
-                    let callee = self.algorithm.procedure(procedure);
-                    found.extend(callee.filter(|callee| !found.contains(callee)));
-                }
-            }
-            visited += 1;
-        }
-        found
     }
 }
 
@@ -118,10 +103,8 @@ impl Scope<'_> {
         let mut unfair: Vec<_> =
             marked(Modifier::Unfair).map(|name| string(self.label(name))).collect();
         let guarded = |test: Text| {
-            Text::from("(")
-                + self.read(self.built_in("pc"))
-                + test
-                + ") /\\ "
+            (self.read(self.built_in("pc")) + test).parenthesised()
+                + " /\\ "
                 + self.routine_action()
         };
         let action = match unfair.len() {

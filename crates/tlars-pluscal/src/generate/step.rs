@@ -6,10 +6,10 @@ use std::ops::Range;
 use super::outline::{Step, steps};
 use super::scope::{Assigned, Scope, subscripted};
 use super::{DONE, conjunction, string};
-use crate::Error;
-use crate::ast::{Assignment, Binding, Block, Kind, Name, Relation, Statement};
+use crate::ast::{AfterCall, Assignment, Binding, Block, Kind, Name, Relation, Statement};
 use crate::names::VariableId;
 use crate::text::Text;
+use crate::{Error, Result};
 
 /// The label of a procedure that ran past its last statement.
 const ERROR: &str = "Error";
@@ -41,13 +41,13 @@ pub(super) struct Update {
 }
 
 impl<'a> Scope<'a> {
-    pub(super) fn actions(&self) -> Result<Vec<Text>, Error> {
+    pub(super) fn actions(&self) -> Result<Vec<Text>> {
         let action =
             |step: Step<'a>| Ok(self.label_action(step.label) + " == " + self.step(&step)?);
         steps(&self.routine.body).into_iter().map(action).collect()
     }
 
-    pub(super) fn loop_without_pc(&self, statement: &'a Statement) -> Result<Text, Error> {
+    pub(super) fn loop_without_pc(&self, statement: &'a Statement) -> Result<Text> {
         let mut path = Path::default();
         self.sequence(&statement.blocks()[0], None, &mut path)?;
         self.leave_unchanged(&mut path, 0..self.generator.names.variables.len());
@@ -56,7 +56,7 @@ impl<'a> Scope<'a> {
         Ok(conjunction(path.conjuncts).standing_for(start..statement.range.end))
     }
 
-    fn step(&self, &Step { label, first, rest, exit }: &Step<'a>) -> Result<Text, Error> {
+    fn step(&self, &Step { label, first, rest, exit }: &Step<'a>) -> Result<Text> {
         if [DONE, ERROR].contains(&label.text.as_str()) {
             let message = format!("`{}` cannot be used as a label", label.text);
             let hint = "the translation uses it for the end of a body; pick another";
@@ -92,7 +92,7 @@ impl<'a> Scope<'a> {
         block: &'a [Statement],
         exit: Option<&'a str>,
         path: &mut Path,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         for (position, statement) in block.iter().enumerate() {
             if let Some(label) = self.label_of(Some(statement)) {
                 return self.jump(string(label), &statement.range, path);
@@ -111,7 +111,7 @@ impl<'a> Scope<'a> {
         following: Option<&'a Statement>,
         exit: Option<&'a str>,
         path: &mut Path,
-    ) -> Result<bool, Error> {
+    ) -> Result<bool> {
         let ends_step = statement.can_end_step();
         let exit = self.label_of(following).or(exit).filter(|_| ends_step);
         let mut own = path.branch();
@@ -129,7 +129,7 @@ impl<'a> Scope<'a> {
         statement: &'a Statement,
         exit: Option<&'a str>,
         path: &mut Path,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         let range = &statement.range;
         let conjunct = match &statement.kind {
             Kind::Assign(assignments) => {
@@ -139,12 +139,12 @@ impl<'a> Scope<'a> {
             Kind::Goto(target) => return self.jump(string(self.goto_target(target)?), range, path),
             Kind::Return => return self.return_to_caller(range, path),
             Kind::Call { procedure, arguments, after } => {
-                return self.call(
-                    procedure,
-                    arguments,
-                    self.return_point(after, exit, range)?,
-                    path,
-                );
+                let return_to = match after {
+                    AfterCall::Continue => Some(exit.expect("a label follows every call")),
+                    AfterCall::Goto(target) => Some(self.goto_target(target)?),
+                    AfterCall::Return => self.require_procedure(range).map(|()| None)?,
+                };
+                return self.call(procedure, arguments, return_to, path);
             }
             Kind::If { condition, branches } => {
                 self.conditional(condition, [(&branches[0], exit), (&branches[1], exit)], path)?
@@ -176,7 +176,7 @@ impl<'a> Scope<'a> {
         condition: &Text,
         branches: [(&'a [Statement], Option<&'a str>); 2],
         path: &mut Path,
-    ) -> Result<Text, Error> {
+    ) -> Result<Text> {
         let test = Text::from("IF ") + self.expression(condition, &path.assigned);
         let branches = ["THEN ", "ELSE "].into_iter().zip(self.alternatives(branches, path)?);
         Ok(test
@@ -188,7 +188,7 @@ impl<'a> Scope<'a> {
         &self,
         branches: impl IntoIterator<Item = (&'a [Statement], Option<&'a str>)>,
         path: &mut Path,
-    ) -> Result<Vec<Text>, Error> {
+    ) -> Result<Vec<Text>> {
         let mut ways = Vec::new();
         for (block, exit) in branches {
             let mut way = path.branch();
@@ -215,7 +215,7 @@ impl<'a> Scope<'a> {
         body: &'a Block,
         exit: Option<&'a str>,
         path: &mut Path,
-    ) -> Result<Text, Error> {
+    ) -> Result<Text> {
         let mut scope = self.clone();
         let mut text = Text::default();
         for (depth, (name, Binding { relation, value })) in bindings.iter().enumerate() {
@@ -237,7 +237,7 @@ impl<'a> Scope<'a> {
         Ok(text.hang(2 * bindings.len(), conjunction(inside.conjuncts)))
     }
 
-    fn update(&self, assignment: &Assignment, assigned: &Assigned) -> Result<Update, Error> {
+    fn update(&self, assignment: &Assignment, assigned: &Assigned) -> Result<Update> {
         let Assignment { variable: name, path, value } = assignment;
         let variable = self.variable(name)?;
         if self.generator.has_pc && variable == self.built_in("pc") {
@@ -252,7 +252,7 @@ impl<'a> Scope<'a> {
     }
 
     /// Makes the updates at once: one equation for each variable, in the order of their names.
-    pub(super) fn assign(&self, updates: Vec<Update>, path: &mut Path) -> Result<(), Error> {
+    pub(super) fn assign(&self, updates: Vec<Update>, path: &mut Path) -> Result<()> {
         let mut by_name: BTreeMap<&str, Vec<Update>> = BTreeMap::new();
         for update in updates {
             let name = self.generator.names.variables[update.variable].name.text.as_str();
@@ -269,10 +269,8 @@ impl<'a> Scope<'a> {
             }
             earlier.push(update);
         }
-        if !by_name.is_empty() {
-            path.conjuncts
-                .push(conjunction(by_name.into_values().map(|one| self.equation(one)).collect()));
-        }
+        let equations: Vec<_> = by_name.into_values().map(|one| self.equation(one)).collect();
+        path.conjuncts.extend((!equations.is_empty()).then(|| conjunction(equations)));
         Ok(())
     }
 
@@ -297,16 +295,11 @@ impl<'a> Scope<'a> {
         value: Text,
         range: &Range<usize>,
         path: &mut Path,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         self.assign(vec![Update::whole(variable, value, range)], path)
     }
 
-    pub(super) fn jump(
-        &self,
-        label: Text,
-        range: &Range<usize>,
-        path: &mut Path,
-    ) -> Result<(), Error> {
+    pub(super) fn jump(&self, label: Text, range: &Range<usize>, path: &mut Path) -> Result<()> {
         self.set(self.built_in("pc"), label, range, path)
     }
 

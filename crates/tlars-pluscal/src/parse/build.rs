@@ -5,13 +5,13 @@ use std::ops::Range;
 use pest::iterators::Pair;
 
 use super::{Rule, text_of};
-use crate::Error;
 use crate::ast::{
     AfterCall, Algorithm, Assignment, Binding, Block, Declaration, Fairness, Kind, Label, Modifier,
     Name, Relation, Role, Routine, Statement,
 };
 use crate::source::Source;
 use crate::text::Text;
+use crate::{Error, Result};
 
 type Node<'a> = Pair<'a, Rule>;
 
@@ -20,7 +20,7 @@ pub(super) struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    pub(super) fn algorithm(&self, node: Node) -> Result<Algorithm, Error> {
+    pub(super) fn algorithm(&self, node: Node) -> Result<Algorithm> {
         let mut algorithm = Algorithm::default();
         for part in node.clone().into_inner() {
             match part.as_rule() {
@@ -46,25 +46,21 @@ impl Builder<'_> {
 
     fn definitions(&self, node: Node) -> Text {
         let mut parts: Vec<_> = node.into_inner().collect();
-        let end = parts
-            .iter()
-            .rposition(|part| matches!(part.as_rule(), Rule::close_brace | Rule::kw_end));
-        parts.truncate(end.unwrap_or(parts.len()));
+        let is_end = |part: &Node| matches!(part.as_rule(), Rule::close_brace | Rule::kw_end);
+        parts.truncate(parts.iter().rposition(is_end).unwrap_or(parts.len()));
         let braced = parts.get(1).is_some_and(|part| part.as_rule() == Rule::open_brace);
         text_of(parts.into_iter().skip(1 + usize::from(braced)), self.source)
     }
 
-    fn routine(&self, node: &Node) -> Result<Routine, Error> {
+    fn routine(&self, node: &Node) -> Result<Routine> {
         let (name, role) = match child(node, Rule::binding) {
             None => (self.name(node), Role::Procedure),
-            Some(identity) => {
+            Some(binding) => {
                 let fairness = child(node, Rule::fairness).map(|fair| {
                     child(&fair, Rule::plus).map_or(Fairness::Weak, |_| Fairness::Strong)
                 });
-                (
-                    self.name(&identity),
-                    Role::Process { identity: self.binding(&identity), fairness },
-                )
+                let identity = self.binding(&binding);
+                (self.name(&binding), Role::Process { identity, fairness })
             }
         };
         Ok(Routine {
@@ -90,7 +86,7 @@ impl Builder<'_> {
     }
 
     /// The blocks directly under `node`, an `elsif` being a block with one `if` in it.
-    fn blocks(&self, node: &Node) -> Result<Vec<Block>, Error> {
+    fn blocks(&self, node: &Node) -> Result<Vec<Block>> {
         let blocks = node.clone().into_inner().filter_map(|part| match part.as_rule() {
             Rule::c_body | Rule::c_branch | Rule::p_body => Some(self.block(part)),
             Rule::p_elsif => Some(self.statement(&part).map(Vec::from_iter)),
@@ -99,7 +95,7 @@ impl Builder<'_> {
         blocks.collect()
     }
 
-    fn block(&self, node: Node) -> Result<Block, Error> {
+    fn block(&self, node: Node) -> Result<Block> {
         let mut block = Block::new();
         for labelled in node.into_inner() {
             if !matches!(labelled.as_rule(), Rule::c_statement | Rule::p_statement) {
@@ -130,7 +126,7 @@ impl Builder<'_> {
     }
 
     /// Gives `None` for a node that is not a statement, such as punctuation.
-    fn statement(&self, node: &Node) -> Result<Option<Statement>, Error> {
+    fn statement(&self, node: &Node) -> Result<Option<Statement>> {
         let expression = || self.text(node, Rule::expression);
         let arguments = || {
             let texts = children(node, Rule::expression);

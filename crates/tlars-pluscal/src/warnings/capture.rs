@@ -223,14 +223,13 @@ fn placed_identifiers(expression: &Text) -> impl Iterator<Item = (&str, &Range<u
 
 fn replaced(mention: &Mention, parameter: &Name, call: &Name) -> Warning {
     let (Mention { name, owner, .. }, outer) = (mention, &call.text);
-    let (verb, hint) = match mention.kind {
-        MentionKind::Free => (
-            "uses",
-            format!(
-                "rename the parameter; if `{owner}` is meant to get it, pass it as an argument"
-            ),
-        ),
-        _ => ("binds", format!("rename the parameter or the bound `{name}`")),
+    let (verb, hint) = if mention.kind == MentionKind::Free {
+        let hint = format!(
+            "rename the parameter; if `{owner}` is meant to get it, pass it as an argument"
+        );
+        ("uses", hint)
+    } else {
+        ("binds", format!("rename the parameter or the bound `{name}`"))
     };
     Warning {
         message: format!(

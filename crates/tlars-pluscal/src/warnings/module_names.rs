@@ -6,7 +6,6 @@ use crate::ast::{Algorithm, Routine};
 use crate::binders::definitions;
 use crate::expression::{is_word, outer_words};
 use crate::parse;
-use crate::source::Source;
 
 /// Modules whose names nobody would give to a macro's parameter.
 const STANDARD_MODULES: &[&str] =
@@ -27,8 +26,7 @@ impl ModuleNames {
         known.names.insert("pc".to_owned());
         known.names.extend(algorithm.has_processes().then(|| "self".to_owned()));
         known.names.extend(algorithm.has_procedures().then(|| "stack".to_owned()));
-        for text in [&parse::tokens(&Source::new(module, 0..module.len())), &algorithm.definitions]
-        {
+        for text in [&parse::tokens(module), &algorithm.definitions] {
             known.read(&text.words().collect::<Vec<_>>());
         }
         known

@@ -4,12 +4,12 @@
 
 use super::Warning;
 use crate::ast::{Algorithm, Name, Routine, Statement};
-use crate::compare::Essence;
+use crate::compare::NormalForm;
 use crate::names::Names;
 use crate::recursion::{hands_over, restoring_procedures};
 
 /// Takes an algorithm whose macros are expanded and whose labels are complete.
-pub(crate) fn find(algorithm: &Algorithm, names: &Names, present: &Essence) -> Vec<Warning> {
+pub(crate) fn find(algorithm: &Algorithm, names: &Names, present: &NormalForm) -> Vec<Warning> {
     let mut warnings = Vec::new();
     for index in restoring_procedures(algorithm) {
         let routine = &algorithm.routines[index];
