@@ -110,8 +110,9 @@ impl<'a> Checker<'a> {
     ) -> Result<Self, Error> {
         let budget = Budget::new(graph, interrupt, None);
         let marks = case_split.marks(graph, &budget)?;
-        let fair_states = Refiner::new(graph.edges(), &marks, &[&case_split.fairness], &budget)
-            .candidates((0..graph.states()).collect())?;
+        let conditions = vec![&case_split.fairness];
+        let refiner = Refiner { edges: graph.edges(), marks: &marks, conditions, budget: &budget };
+        let fair_states = refiner.candidates((0..graph.states()).collect())?;
         Ok(Self { graph, case_split, marks, fair_states })
     }
 
@@ -123,14 +124,12 @@ impl<'a> Checker<'a> {
         }
         let tableau = tableau::Tableau::new(&self.case_split.terms, &case.remainder);
         let product = Product::build(self.graph, &self.marks, tableau, &candidates, budget)?;
-        let conditions = [&case.limit, &product.acceptance, &self.case_split.fairness];
-        let search = Refiner::new(&product.edges, &product.marks, &conditions, budget);
+        let conditions = vec![&case.limit, &product.acceptance, &self.case_split.fairness];
+        let search = Refiner { edges: &product.edges, marks: &product.marks, conditions, budget };
         let Some(component) = search.earliest_accepting(product.candidates.clone())? else {
             return Ok(None);
         };
-        let cycle =
-            cycle::through(&component, &product.edges, &product.marks, &conditions, budget)?;
-        Ok(Some(product.path(&cycle)))
+        Ok(Some(product.path(&cycle::through(&component, &search)?)))
     }
 
     fn has_behavior(&self, case: &Case, budget: &Budget) -> Result<bool, Error> {
@@ -142,11 +141,7 @@ impl<'a> Checker<'a> {
     }
 
     fn search<'b>(&'b self, condition: &'b Condition, budget: &'b Budget) -> Refiner<'b> {
-        Refiner::new(
-            self.graph.edges(),
-            &self.marks,
-            &[condition, &self.case_split.fairness],
-            budget,
-        )
+        let conditions = vec![condition, &self.case_split.fairness];
+        Refiner { edges: self.graph.edges(), marks: &self.marks, conditions, budget }
     }
 }

@@ -14,7 +14,7 @@ pub(crate) fn value<'m>(cx: &mut Cx<'m>, of: &Argument<'m>, step: &Step<'m>) -> 
     match of {
         Argument::Value(value) => Ok(*value),
         Argument::Term(term, last) => {
-            last.or_else(cx, step, |cx| evaluate(cx, term.expr, &term.env, step))
+            last.or_else(cx, step.identities(), |cx| evaluate(cx, term.expr, &term.env, step))
         }
     }
 }

@@ -1,7 +1,5 @@
 //! The model's formulas, sorted by how they are checked.
 
-use std::fmt;
-
 use tlars_model::{Behavior, Model, Primitive};
 use tlars_operators::Result;
 
@@ -11,30 +9,23 @@ use crate::names::{Argument, Head, Term};
 use crate::temporal::{Atom, Formula};
 
 /// A kind of formula that must hold of a state or a step.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
 pub enum Check {
+    #[strum(to_string = "the initial predicate")]
     Initial,
+    #[strum(to_string = "the next-state action")]
     Next,
     /// Invariants, and properties of the form `[]P`.
+    #[strum(to_string = "the invariants")]
     Invariant,
+    #[strum(to_string = "the properties of initial states")]
     InitialProperty,
+    #[strum(to_string = "the action properties")]
     ActionProperty,
+    #[strum(to_string = "the constraints")]
     Constraint,
+    #[strum(to_string = "the action constraints")]
     ActionConstraint,
-}
-
-impl fmt::Display for Check {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(match self {
-            Self::Initial => "the initial predicate",
-            Self::Next => "the next-state action",
-            Self::Invariant => "the invariants",
-            Self::InitialProperty => "the properties of initial states",
-            Self::ActionProperty => "the action properties",
-            Self::Constraint => "the constraints",
-            Self::ActionConstraint => "the action constraints",
-        })
-    }
 }
 
 #[derive(Default)]
@@ -74,14 +65,12 @@ impl<'m> Formulas<'m> {
             let formula = Formula::new(cx, &Term::at_root(&property.expr))?;
             this.properties.push((name, formula.clone()));
             for conjunct in this.conjuncts(cx, formula)? {
-                match conjunct {
-                    Conjunct::State(it) => this.checks.push((Check::InitialProperty, name, it)),
-                    Conjunct::AlwaysState(it) => this.checks.push((Check::Invariant, name, it)),
-                    Conjunct::AlwaysAction(it, _) => {
-                        this.checks.push((Check::ActionProperty, name, it));
-                    }
-                    Conjunct::Temporal(_) => {}
-                }
+                this.checks.push(match conjunct {
+                    Conjunct::State(it) => (Check::InitialProperty, name, it),
+                    Conjunct::AlwaysState(it) => (Check::Invariant, name, it),
+                    Conjunct::AlwaysAction(it, _) => (Check::ActionProperty, name, it),
+                    Conjunct::Temporal(_) => continue,
+                });
             }
         }
         Ok(this)

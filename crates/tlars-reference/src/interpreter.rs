@@ -168,10 +168,10 @@ impl<'m> Interpreter<'m> {
 
     fn steps(&mut self, Lasso { states, loop_start }: Lasso) -> Vec<Step<'m>> {
         let successors = states[1..].iter().chain([&states[loop_start]]);
-        let pairs = states.iter().zip(successors);
-        pairs
-            .map(|(state, next)| self.begin(Moment { state, level: 0, next: Some(next) }))
-            .collect()
+        let step = |(state, next): (&Vec<_>, &Vec<_>)| {
+            self.begin(Moment { state, level: 0, next: Some(next) })
+        };
+        states.iter().zip(successors).map(step).collect()
     }
 
     fn state(&self, values: &[Value]) -> State<'m> {

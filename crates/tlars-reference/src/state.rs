@@ -11,6 +11,7 @@ use tlars_operators::{Error, Result};
 use tlars_value::Value;
 
 use crate::evaluate::{unfold, value};
+use crate::last_value::Identity;
 use crate::memory::Cx;
 use crate::names::{Argument, Env, Head, Instance, Variable};
 
@@ -23,16 +24,6 @@ pub(crate) struct State<'m> {
     identity: Identity,
     /// The instances whose own variables are part of this state.
     instances: Rc<[Rc<Instance<'m>>]>,
-}
-
-/// Equal for a state and its clones, and for no other.
-#[derive(Clone, Default)]
-pub(crate) struct Identity(Rc<()>);
-
-impl PartialEq for Identity {
-    fn eq(&self, other: &Self) -> bool {
-        Rc::ptr_eq(&self.0, &other.0)
-    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,6 +45,10 @@ pub(crate) enum Location<'m> {
 }
 
 impl<'m> Step<'m> {
+    pub(crate) fn identities(&self) -> [Identity; 2] {
+        [self.current.identity.clone(), self.next.identity.clone()]
+    }
+
     /// Where a primed expression is evaluated.
     pub(crate) fn primed(&self) -> Self {
         Self { current: self.next.clone(), next: State::default() }
@@ -72,10 +67,6 @@ impl<'m> State<'m> {
         Self { instances: self.instances.clone(), ..Self::default() }
     }
 
-    pub(crate) fn identity(&self) -> Identity {
-        self.identity.clone()
-    }
-
     pub(crate) fn values(&self) -> &im::OrdMap<Slot, Value> {
         &self.values
     }
@@ -89,12 +80,8 @@ impl<'m> State<'m> {
         let slot = |instance, variable| Location::Slot(Slot { instance, variable });
         match variable {
             Variable::Instantiated { id, instance, substitute } => {
-                let is_own = self.instances.iter().any(|own| own.serial == instance.serial);
-                Ok(if is_own {
-                    slot(Some(instance.serial), id)
-                } else {
-                    Location::Substitute(substitute)
-                })
+                let own = self.instances.iter().find(|own| own.serial == instance.serial);
+                Ok(own.map_or(Location::Substitute(substitute), |own| slot(Some(own.serial), id)))
             }
             Variable::Root { id, hosts } => {
                 // A replacement can name an instance's variable only by the one that it renames.
@@ -121,14 +108,11 @@ fn renamed<'m>(cx: &mut Cx<'m>, expression: &Argument<'m>) -> Result<Option<Vari
 }
 
 pub(crate) fn read<'m>(cx: &mut Cx<'m>, variable: Variable<'m>, step: &Step<'m>) -> Result<Value> {
-    match step.current.locate(cx, variable)? {
-        Location::Substitute(substitute) => value(cx, &substitute, step),
-        Location::Slot(slot) => read_slot(cx, slot, &step.current),
-    }
-}
-
-fn read_slot(cx: &mut Cx, slot: Slot, state: &State) -> Result<Value> {
-    if let Some(&value) = state.values.get(&slot).filter(|&&value| value != ANYTHING_NEW) {
+    let slot = match step.current.locate(cx, variable)? {
+        Location::Substitute(substitute) => return value(cx, &substitute, step),
+        Location::Slot(slot) => slot,
+    };
+    if let Some(&value) = step.current.values.get(&slot).filter(|&&value| value != ANYTHING_NEW) {
         return Ok(value);
     }
     cx.evaluator.require_state()?;

@@ -112,18 +112,12 @@ impl Goal {
                 }
                 if let ExprKind::Bind { binder, bounds, body } = &term.expr.kind {
                     let body = Term { expr: body, env: term.env.clone() };
-                    match binder {
-                        Binder::ForAll => return self.every(cx, bounds, &body, step, then),
-                        Binder::Exists => {
-                            return for_each_binding(
-                                cx,
-                                bounds,
-                                &body.env,
-                                step,
-                                &mut |cx, env| self.walk(cx, &env.pass(body.expr), step, then),
-                            );
-                        }
-                        _ => {}
+                    if *binder == Binder::ForAll {
+                        return self.every(cx, bounds, &body, step, then);
+                    } else if *binder == Binder::Exists {
+                        return for_each_binding(cx, bounds, &body.env, step, &mut |cx, env| {
+                            self.walk(cx, &env.pass(body.expr), step, then)
+                        });
                     }
                 }
             }

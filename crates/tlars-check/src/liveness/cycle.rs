@@ -5,26 +5,18 @@
 
 use super::Error;
 use super::bits;
-use super::budget::Budget;
-use super::condition::{Condition, Marks};
-use super::graph::{Edge, Edges};
+use super::graph::Edge;
 use super::lasso::Move;
-use super::refine::Accepting;
+use super::refine::{Accepting, Refiner};
 use crate::Labels;
 
-/// A cycle that starts at the component's entry and satisfies the conditions.
-pub(super) fn through(
-    component: &Accepting,
-    edges: &Edges,
-    marks: &Marks,
-    conditions: &[&Condition],
-    budget: &Budget,
-) -> Result<Vec<Move>, Error> {
-    let mut places = vec![Membership::Outside; edges.nodes()];
+/// A cycle that starts at the component's entry and satisfies the refiner's conditions.
+pub(super) fn through(component: &Accepting, refiner: &Refiner) -> Result<Vec<Move>, Error> {
+    let mut places = vec![Membership::Outside; refiner.edges.nodes()];
     for &node in &component.nodes {
         places[node as usize] = Membership::Inside;
     }
-    let mut walk = Walk { component, edges, marks, conditions, places, budget };
+    let mut walk = Walk { component, refiner, places };
     // A short cycle often enables few of the strongly fair actions, and so need take few. But
     // paying only for what has been enabled so far can mean many laps, so both ways are tried.
     let thorough = walk.tour(&component.marks, usize::MAX)?;
@@ -34,11 +26,8 @@ pub(super) fn through(
 
 struct Walk<'a> {
     component: &'a Accepting,
-    edges: &'a Edges,
-    marks: &'a Marks,
-    conditions: &'a [&'a Condition],
+    refiner: &'a Refiner<'a>,
     places: Vec<Membership>,
-    budget: &'a Budget<'a>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -59,14 +48,14 @@ impl Walk<'_> {
     /// Builds a cycle without counting on avoiding the `feared` marks. Stops short, with no
     /// cycle, once it has `give_up_at` moves.
     fn tour(&mut self, feared: &[u64], give_up_at: usize) -> Result<Vec<Move>, Error> {
-        let (marks, entry) = (self.marks, self.component.entry);
+        let (marks, entry) = (self.refiner.marks, self.component.entry);
         let (mut met, mut not_avoided) = (vec![0; marks.width], vec![0; marks.width]);
         bits::unite(&mut not_avoided, feared);
         let mut moves = Vec::new();
         let mut here = entry;
         while moves.len() < give_up_at {
             let mut wanted = Labels::new();
-            for condition in self.conditions {
+            for condition in &self.refiner.conditions {
                 condition.wants(&met, &not_avoided, &self.component.marks, &mut wanted);
             }
             let (wanted, walked) = (wanted.words(), moves.len());
@@ -91,16 +80,17 @@ impl Walk<'_> {
         is_goal: impl Fn(Edge) -> bool,
         moves: &mut Vec<Move>,
     ) -> Result<u32, Error> {
+        let Refiner { edges, marks, budget, .. } = self.refiner;
         let mut queue = vec![Reached { node: from, parent: 0, letter: 0 }];
         self.places[from as usize] = Membership::Queued;
         let avoid = self.component.avoid.words();
         let mut position = 0;
         let goal = 'search: loop {
-            self.budget.poll()?;
+            budget.poll()?;
             // The component is strongly connected and has a goal, so the queue cannot run out.
-            for &edge in self.edges.of(queue[position].node) {
+            for &edge in edges.of(queue[position].node) {
                 let place = &mut self.places[edge.target as usize];
-                let is_avoided = bits::intersects(avoid, self.marks.of(edge.letter));
+                let is_avoided = bits::intersects(avoid, marks.of(edge.letter));
                 if *place == Membership::Outside || is_avoided {
                     continue;
                 }

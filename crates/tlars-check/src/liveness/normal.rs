@@ -36,15 +36,6 @@ pub(super) enum Quantity {
     Any,
 }
 
-impl Quantity {
-    fn dual(self) -> Self {
-        match self {
-            Self::All => Self::Any,
-            Self::Any => Self::All,
-        }
-    }
-}
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     /// Has no temporal operator.
@@ -169,7 +160,7 @@ impl Terms {
                 .unwrap_or(Kind::General),
             &Term::Temporal(outer, inner) => match *self.get(inner) {
                 Term::Temporal(own, body)
-                    if own == outer.dual() && self.kind(body) == Kind::Proposition =>
+                    if own != outer && self.kind(body) == Kind::Proposition =>
                 {
                     Kind::Limit
                 }

@@ -13,10 +13,10 @@ use super::graph::Edges;
 use crate::Labels;
 
 pub(super) struct Refiner<'a> {
-    edges: &'a Edges,
-    marks: &'a Marks,
-    conditions: Vec<&'a Condition>,
-    budget: &'a Budget<'a>,
+    pub(super) edges: &'a Edges,
+    pub(super) marks: &'a Marks,
+    pub(super) conditions: Vec<&'a Condition>,
+    pub(super) budget: &'a Budget<'a>,
 }
 
 /// A component that satisfies the conditions when all its edges without a mark in `avoid` are
@@ -51,15 +51,6 @@ enum OnChoice {
 }
 
 impl<'a> Refiner<'a> {
-    pub(super) fn new(
-        edges: &'a Edges,
-        marks: &'a Marks,
-        conditions: &[&'a Condition],
-        budget: &'a Budget<'a>,
-    ) -> Self {
-        Self { edges, marks, conditions: conditions.to_vec(), budget }
-    }
-
     /// Narrows `nodes` down as far as it can without branching. No good cycle is lost.
     pub(super) fn candidates(&self, nodes: Vec<u32>) -> Result<Vec<u32>, Error> {
         let mut found = Vec::new();
