@@ -14,7 +14,7 @@ use tlars_check::{Counts, Incomplete, SimulationCounts};
 use tlars_syntax::{Diagnostic, Position, Sources, Span};
 
 use crate::exit;
-pub(crate) use trace::{Action, Binding, FairAction, InLoop, Lasso, LassoEnd, State, Trace};
+pub(crate) use trace::{Action, Binding, FairAction, InLoop, Lasso, State, Trace};
 pub(crate) use value::{Value, escape_controls};
 
 #[derive(Debug, Default)]

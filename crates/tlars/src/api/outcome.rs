@@ -163,10 +163,10 @@ impl Trace {
                 .map(|binding| (binding.name.to_string(), binding.value.to_string()))
                 .collect(),
         };
-        let ending = match trace.lasso.as_ref().map(|lasso| &lasso.ending) {
+        let ending = match &trace.lasso {
             None => Ending::Finite,
-            Some(report::LassoEnd::Stuttering) => Ending::Stuttering,
-            Some(report::LassoEnd::BackTo { index, .. }) => Ending::BackTo(*index),
+            Some(lasso) if lasso.is_stuttering => Ending::Stuttering,
+            Some(lasso) => Ending::BackTo(lasso.start),
         };
         Self { states: trace.states.iter().map(state).collect(), ending }
     }

@@ -62,21 +62,9 @@ struct LongRun {
 }
 
 pub(super) fn run(arguments: Arguments) -> u8 {
-    let LongRun { max_states, memory, scratch, checkpoint, checkpoint_every: every, resume } =
-        arguments.long_run;
-    let checkpoint = checkpoint.map(|folder| Checkpointing { folder, every });
-    let search = SearchSettings {
-        keep_going: arguments.keep_going,
-        max_states,
-        scratch,
-        checkpoint,
-        resume,
-    };
-    let job = Job {
-        mode: Mode::Search(search),
-        use_symmetry: !arguments.no_symmetry,
-        memory,
-        ..arguments.model.job()
-    };
-    arguments.reporting.run(job, arguments.exports.files())
+    let Arguments { model, no_symmetry, keep_going, long_run, reporting, exports } = arguments;
+    let LongRun { max_states, memory, scratch, checkpoint, checkpoint_every, resume } = long_run;
+    let checkpoint = checkpoint.map(|folder| Checkpointing { folder, every: checkpoint_every });
+    let mode = Mode::Search(SearchSettings { keep_going, max_states, scratch, checkpoint, resume });
+    reporting.run(Job { mode, use_symmetry: !no_symmetry, memory, ..model.job() }, exports.files())
 }

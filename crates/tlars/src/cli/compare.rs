@@ -106,10 +106,8 @@ fn compare(arguments: Arguments, interrupt: &AtomicBool) -> Result<u8> {
     }
     for (name, run) in [("tlars", &ours), ("TLC", &theirs)] {
         if !differences.is_empty() || !Outcome::of(run).is_verdict() {
-            console::note(&format!(
-                "The end of {name}'s output:\n{}\n",
-                printable(&run.last_lines())
-            ));
+            let end = printable(&run.last_lines());
+            console::note(&format!("The end of {name}'s output:\n{end}\n"));
         }
     }
     if let Some(reason) = comparison.obstacle() {

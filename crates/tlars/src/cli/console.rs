@@ -80,12 +80,8 @@ pub(super) fn report(report: &Report, with_coverage: bool) {
         }
     }
     if let Some(starter) = &report.starter_config {
-        let path = report.spec.with_extension("cfg");
-        say(&format!(
-            "\nTo start with, save this as {}:\n\n{}",
-            path.display(),
-            starter.trim_end()
-        ));
+        let (path, starter) = (report.spec.with_extension("cfg"), starter.trim_end());
+        say(&format!("\nTo start with, save this as {}:\n\n{starter}", path.display()));
     }
     out(|text| {
         match report.tally.filter(|_| with_coverage) {

@@ -5,6 +5,7 @@ mod stepper;
 
 use std::path::PathBuf;
 
+use strum::{EnumString, VariantNames};
 use tlars_syntax::{Diagnostic, Sources, nearest};
 
 use super::arguments::Environment;
@@ -34,18 +35,6 @@ Name == EXPR  Define a name, with or without parameters
 :quit         Leave, as does Ctrl-D
 A command may be shortened to its first letters: :a, :t 2, :b.";
 
-/// Where two start alike, the earlier has the short form.
-const COMMANDS: [(&str, Command); 8] = [
-    ("actions", Command::Actions),
-    ("take", Command::Take),
-    ("back", Command::Back),
-    ("state", Command::State),
-    ("trace", Command::Trace),
-    ("reset", Command::Reset),
-    ("help", Command::Help),
-    ("quit", Command::Quit),
-];
-
 /// Evaluate expressions, and step through a specification by hand
 #[derive(clap::Args)]
 #[command(after_help = format!("At the prompt:\n  {}\n\n{EXAMPLES}", HELP.replace('\n', "\n  ")))]
@@ -59,7 +48,9 @@ pub(super) struct Arguments {
     environment: Environment,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Where two start alike, the earlier has the short form.
+#[derive(Clone, Copy, PartialEq, Eq, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase")]
 enum Command {
     Actions,
     Take,
@@ -94,15 +85,13 @@ pub(super) fn run(Arguments { spec, config, environment }: Arguments) -> u8 {
 
 fn parse_command(text: &str) -> Result<(Command, &str), u8> {
     let (word, argument) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
-    match COMMANDS.iter().find(|(name, _)| !word.is_empty() && name.starts_with(word)) {
-        Some((_, command)) => Ok((*command, argument.trim())),
-        None => {
-            let meant = nearest(word, COMMANDS.map(|(name, _)| name));
-            let help =
-                meant.map_or("`:help` lists them".into(), |it| format!("did you mean `:{it}`?"));
-            Err(refuse(format!("there is no command `:{word}`"), &help))
-        }
-    }
+    let name = Command::VARIANTS.iter().find(|name| !word.is_empty() && name.starts_with(word));
+    let Some(Ok(command)) = name.map(|name| name.parse()) else {
+        let meant = nearest(word, Command::VARIANTS.iter().copied());
+        let help = meant.map_or("`:help` lists them".into(), |it| format!("did you mean `:{it}`?"));
+        return Err(refuse(format!("there is no command `:{word}`"), &help));
+    };
+    Ok((command, argument.trim()))
 }
 
 /// Shows why a command cannot be obeyed, and gives the exit code for that.

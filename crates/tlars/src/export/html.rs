@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 
 use indexmap::IndexSet;
+use serde::Serialize;
 use serde_json::{Value as Json, json};
 use tlars_check::Code;
 use tlars_syntax::{Sources, Span};
@@ -85,7 +86,7 @@ fn coverage(report: &Report) -> Json {
     rows.collect()
 }
 
-fn messages(report: &Report) -> Vec<String> {
+fn messages(report: &Report) -> IndexSet<String> {
     let explanations = report.findings.iter().flat_map(|finding| &finding.diagnostics);
     let diagnostics = explanations.chain(&report.warnings);
     let mut messages: IndexSet<String> =
@@ -93,7 +94,7 @@ fn messages(report: &Report) -> Vec<String> {
     if !report.findings.is_empty() {
         messages.extend(report.cut.as_ref().map(ToString::to_string));
     }
-    messages.into_iter().collect()
+    messages
 }
 
 /// The whole lines that a span covers, as the user wrote them.
@@ -115,23 +116,30 @@ struct Traces<'a> {
     spans: IndexSet<Span>,
 }
 
+#[derive(Serialize)]
+struct TraceStep<'a> {
+    action: String,
+    source: Option<usize>,
+    node: Option<usize>,
+    variables: Vec<(&'a str, String)>,
+}
+
 impl Traces<'_> {
     fn trace(&mut self, title: &str, trace: &Trace) -> Json {
-        let steps = trace.states.iter().enumerate().map(|(index, state)| {
-            let variables = state.bindings.iter().map(|it| json!([*it.name, it.value.to_string()]));
-            let action = state.action.as_deref();
-            let initial = self.initial.filter(|_| index == 0);
-            json!({
-                "action": action.map_or_else(|| trace.label(index), |it| it.name.to_string()),
-                "source": self.source(action, initial),
-                "node": self.nodes.get(&*state.codes),
-                "variables": Json::from_iter(variables),
-            })
+        let steps = trace.states.iter().enumerate().map(|(index, state)| TraceStep {
+            action: state
+                .action
+                .as_ref()
+                .map_or_else(|| trace.label(index), |it| it.name.to_string()),
+            source: self.source(state.action.as_deref(), self.initial.filter(|_| index == 0)),
+            node: self.nodes.get(&*state.codes).copied(),
+            variables: state.bindings.iter().map(|it| (&*it.name, it.value.to_string())).collect(),
         });
-        let steps: Json = steps.collect();
-        let ending = trace.closing_step().map(|(index, action)| {
+        let steps: Vec<_> = steps.collect();
+        let ending = trace.lasso.as_ref().map(|lasso| {
+            let action = lasso.action.as_deref();
             let name = action.map_or("Stuttering", |action| &action.name);
-            json!({ "index": index, "action": name, "source": self.source(action, None) })
+            json!({ "index": lasso.start, "action": name, "source": self.source(action, None) })
         });
         json!({ "title": title, "steps": steps, "ending": ending })
     }
@@ -171,26 +179,26 @@ fn drawable_nodes<'a>(graph: &Graph<'a>) -> Result<Vec<Node<'a>>, String> {
 }
 
 /// States share most of their values, so they refer to values and to actions by index.
+#[derive(Serialize)]
+struct DrawnState {
+    level: u64,
+    slot: f64,
+    explored: bool,
+    values: Vec<usize>,
+    /// Each target, with its action.
+    edges: Vec<(usize, usize)>,
+}
+
 fn drawing(graph: &Graph, nodes: &[Node]) -> Json {
     let (mut values, mut actions) = (IndexSet::new(), IndexSet::new());
-    let nodes = nodes.iter().zip(layout::slots(nodes)).map(|(node, slot)| {
-        let state = graph.program.values(&node.state).into_iter();
-        let state = state.map(|value| values.insert_full(Value::from(value).to_string()).0);
-        let edges = node.edges.iter();
-        let edges = edges.map(|(to, action)| json!([to, actions.insert_full(&*action.name).0]));
-        json!({
-            "level": node.level,
-            "slot": slot,
-            "explored": node.is_explored,
-            "values": Json::from_iter(state),
-            "edges": Json::from_iter(edges),
-        })
+    let mut value = |value| values.insert_full(Value::from(value).to_string()).0;
+    let nodes = nodes.iter().zip(layout::slots(nodes)).map(|(node, slot)| DrawnState {
+        level: node.level,
+        slot,
+        explored: node.is_explored,
+        values: graph.program.values(&node.state).into_iter().map(&mut value).collect(),
+        edges: node.edges.iter().map(|(to, it)| (*to, actions.insert_full(&*it.name).0)).collect(),
     });
-    let nodes: Json = nodes.collect();
-    json!({
-        "nodes": nodes,
-        "variables": graph.program.variables(),
-        "values": Json::from_iter(values),
-        "actions": Json::from_iter(actions),
-    })
+    let (nodes, variables) = (Vec::from_iter(nodes), graph.program.variables());
+    json!({ "nodes": nodes, "variables": variables, "values": values, "actions": actions })
 }

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use indexmap::IndexSet;
-use serde::{Serialize, Serializer};
+use indexmap::{IndexMap, IndexSet};
+use serde::Serialize;
 
 use crate::report::{self, Report};
 
@@ -11,7 +11,7 @@ use crate::report::{self, Report};
 pub(crate) struct Trace<'a> {
     #[serde(rename = "#meta")]
     meta: TraceMeta<'a>,
-    vars: Vec<&'a str>,
+    vars: IndexSet<&'a str>,
     states: Vec<State<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     r#loop: Option<usize>,
@@ -29,7 +29,7 @@ struct State<'a> {
     #[serde(rename = "#meta")]
     meta: StateMeta<'a>,
     #[serde(flatten)]
-    values: Object<'a, Value<'a>>,
+    values: IndexMap<&'a str, Value<'a>>,
 }
 
 #[derive(Serialize)]
@@ -55,23 +55,13 @@ pub(super) enum Value<'a> {
     #[serde(untagged)]
     Sequence(Vec<Self>),
     #[serde(untagged)]
-    Record(Object<'a, Self>),
-}
-
-/// Fields that the specification names, in order.
-pub(super) struct Object<'a, T>(pub(super) Vec<(&'a str, T)>);
-
-impl<T: Serialize> Serialize for Object<'_, T> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
-    }
+    Record(IndexMap<&'a str, Self>),
 }
 
 /// The trace that decides the report's verdict, if there is one.
 pub(crate) fn trace(report: &Report) -> Option<Trace<'_>> {
     let trace = report.trace()?;
     let bindings = trace.states.iter().flat_map(|state| &state.bindings);
-    let variables: IndexSet<&str> = bindings.map(|binding| &*binding.name).collect();
     let states = trace.states.iter().enumerate().map(|(index, state)| State {
         meta: StateMeta { index, action: state.action.as_ref().map(|action| &*action.name) },
         values: values(state),
@@ -79,14 +69,14 @@ pub(crate) fn trace(report: &Report) -> Option<Trace<'_>> {
     let (source, description) = (report.spec.to_string_lossy(), report.headline());
     Some(Trace {
         meta: TraceMeta { format: "ITF", source, description },
-        vars: variables.into_iter().collect(),
+        vars: bindings.map(|binding| &*binding.name).collect(),
         states: states.collect(),
-        r#loop: trace.closing_step().map(|(index, _)| index),
+        r#loop: trace.lasso.as_ref().map(|lasso| lasso.start),
     })
 }
 
-pub(super) fn values(state: &report::State) -> Object<'_, Value<'_>> {
-    Object(state.bindings.iter().map(|it| (&*it.name, value(&it.value))).collect())
+pub(super) fn values(state: &report::State) -> IndexMap<&str, Value<'_>> {
+    state.bindings.iter().map(|it| (&*it.name, value(&it.value))).collect()
 }
 
 fn value(of: &report::Value) -> Value<'_> {
@@ -102,7 +92,7 @@ fn value(of: &report::Value) -> Value<'_> {
                 points.iter().map(|(key, _)| key.as_str().filter(|it| !it.starts_with('#')));
             let values = points.iter().map(|(_, it)| value(it));
             match names.collect::<Option<Vec<_>>>() {
-                Some(names) => Value::Record(Object(names.into_iter().zip(values).collect())),
+                Some(names) => Value::Record(names.into_iter().zip(values).collect()),
                 None => Value::Map(points.iter().map(|(key, _)| value(key)).zip(values).collect()),
             }
         }

@@ -4,13 +4,14 @@
 
 use std::borrow::Cow;
 
+use indexmap::IndexMap;
 use serde::Serialize;
 use tlars_check::{Incomplete, SimulationCounts};
 use tlars_eval::Fairness;
 use tlars_syntax::{Position, Sources, Span};
 
-use super::itf::{self, Object};
-use crate::report::{self, Cut, InLoop, Kind, LassoEnd, Tally, Verdict};
+use super::itf;
+use crate::report::{self, Cut, InLoop, Kind, Tally, Verdict};
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -88,8 +89,8 @@ struct Trace<'a> {
 struct State<'a> {
     number: usize,
     action: Option<Action<'a>>,
-    values: Object<'a, itf::Value<'a>>,
-    text: Object<'a, String>,
+    values: IndexMap<&'a str, itf::Value<'a>>,
+    text: IndexMap<&'a str, String>,
     changed: Vec<&'a str>,
 }
 
@@ -238,16 +239,13 @@ impl<'a> Builder<'a> {
             number,
             action: state.action.as_deref().map(|action| self.action(action)),
             values: itf::values(state),
-            text: Object(
-                state.bindings.iter().map(|it| (&*it.name, it.value.to_string())).collect(),
-            ),
+            text: state.bindings.iter().map(|it| (&*it.name, it.value.to_string())).collect(),
             changed: state.bindings.iter().filter(|it| it.is_changed).map(|it| &*it.name).collect(),
         });
-        let lasso = trace.lasso.as_ref().zip(trace.closing_step());
-        let r#loop = lasso.map(|(lasso, (index, action))| Loop {
-            back_to: index + 1,
-            stuttering: matches!(lasso.ending, LassoEnd::Stuttering),
-            action: action.map(|action| self.action(action)),
+        let r#loop = trace.lasso.as_ref().map(|lasso| Loop {
+            back_to: lasso.start + 1,
+            stuttering: lasso.is_stuttering,
+            action: lasso.action.as_deref().map(|action| self.action(action)),
             fairness: lasso.fairness.iter().map(fair_action).collect(),
         });
         Trace { states: states.collect(), r#loop }

@@ -9,7 +9,7 @@ use tlars_syntax::{Sources, printable};
 
 use super::{BAD, CHANGED, GOOD, HEADING, Style, wrap};
 use crate::report::{
-    Coverage, Cut, FairAction, Finding, InLoop, Lasso, LassoEnd, Report, Tally, Trace, Verdict,
+    Coverage, Cut, FairAction, Finding, InLoop, Lasso, Report, Tally, Trace, Verdict,
 };
 
 pub(crate) struct Text<'a> {
@@ -44,11 +44,8 @@ impl Text<'_> {
             None => {}
         }
         if let Some(folder) = &report.resumable_from {
-            let folder = folder.display();
-            writeln!(
-                self.out,
-                "A checkpoint is saved. To go on from it, add `--resume {folder}`."
-            )?;
+            let flag = format!("--resume {}", folder.display());
+            writeln!(self.out, "A checkpoint is saved. To go on from it, add `{flag}`.")?;
         }
         report.audit.as_ref().map_or(Ok(()), |audit| self.audit(audit))?;
         match report.tally {
@@ -119,28 +116,23 @@ impl Text<'_> {
 
     fn lasso(&mut self, lasso: &Lasso) -> io::Result<()> {
         writeln!(self.out)?;
-        let ending = match &lasso.ending {
-            LassoEnd::Stuttering => "Stuttering".to_owned(),
-            LassoEnd::BackTo { index, action: None } => format!("Back to state {}", index + 1),
-            LassoEnd::BackTo { index, action: Some(action) } => {
-                format!("Back to state {}: <{action}>", index + 1)
-            }
+        let (ending, what) = if lasso.is_stuttering {
+            ("Stuttering".to_owned(), "staying in the last state")
+        } else {
+            let ending = format!("Back to state {}{}", lasso.start + 1, lasso.action_suffix());
+            (ending, "going round this loop")
         };
         self.line(HEADING, &ending)?;
         if !lasso.fairness.is_empty() {
-            let what = match lasso.ending {
-                LassoEnd::Stuttering => "staying in the last state",
-                LassoEnd::BackTo { .. } => "going round this loop",
-            };
             writeln!(self.out, "\nFairness allows {what} for ever:")?;
         }
         for FairAction { fairness, name, in_loop } in &lasso.fairness {
-            let reason = match (in_loop, &lasso.ending) {
-                (InLoop::TakenFrom(index), _) => format!("is taken from state {}", index + 1),
-                (InLoop::AlwaysDisabled, LassoEnd::Stuttering) => "is disabled".to_owned(),
-                (InLoop::AlwaysDisabled, _) => "is disabled throughout".to_owned(),
-                (InLoop::DisabledIn(index), _) => format!("is disabled in state {}", index + 1),
-                (InLoop::Neglected, _) => "is enabled, but its fairness is not required".to_owned(),
+            let reason = match in_loop {
+                InLoop::TakenFrom(index) => format!("is taken from state {}", index + 1),
+                InLoop::AlwaysDisabled if lasso.is_stuttering => "is disabled".to_owned(),
+                InLoop::AlwaysDisabled => "is disabled throughout".to_owned(),
+                InLoop::DisabledIn(index) => format!("is disabled in state {}", index + 1),
+                InLoop::Neglected => "is enabled, but its fairness is not required".to_owned(),
             };
             let strength = if *fairness == Fairness::Weak { "WF" } else { "SF" };
             writeln!(self.out, "  {strength}: {} {reason}", printable(name))?;

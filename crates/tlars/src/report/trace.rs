@@ -44,19 +44,14 @@ pub(crate) struct Action {
 
 #[derive(Debug)]
 pub(crate) struct Lasso {
-    pub(crate) ending: LassoEnd,
+    /// The index of the state that follows the last. States are shown numbered from one.
+    pub(crate) start: usize,
+    /// What leads back there, if an action is known to.
+    pub(crate) action: Option<Arc<Action>>,
+    /// Whether the last state just repeats, with no action.
+    pub(crate) is_stuttering: bool,
     /// Why each `WF` and `SF` of the specification allows the loop.
     pub(crate) fairness: Vec<FairAction>,
-}
-
-#[derive(Debug)]
-pub(crate) enum LassoEnd {
-    Stuttering,
-    /// `index` counts from zero, whereas states are shown numbered from one.
-    BackTo {
-        index: usize,
-        action: Option<Arc<Action>>,
-    },
 }
 
 #[derive(Debug)]
@@ -77,14 +72,6 @@ pub(crate) enum InLoop {
 }
 
 impl Trace {
-    /// If the behavior loops, the index of the state that follows the last, and by what action.
-    pub(crate) fn closing_step(&self) -> Option<(usize, Option<&Action>)> {
-        Some(match &self.lasso.as_ref()?.ending {
-            LassoEnd::Stuttering => (self.states.len() - 1, None),
-            LassoEnd::BackTo { index, action } => (*index, action.as_deref()),
-        })
-    }
-
     /// What stands between the angle brackets of `State N: <...>`.
     pub(crate) fn label(&self, index: usize) -> String {
         let state = &self.states[index];
@@ -96,6 +83,13 @@ impl Trace {
             }
             (None, Some(_)) => "Unknown action".to_owned(),
         }
+    }
+}
+
+impl Lasso {
+    /// What follows `Back to state N`.
+    pub(crate) fn action_suffix(&self) -> String {
+        self.action.as_ref().map_or(String::new(), |action| format!(": <{action}>"))
     }
 }
 

@@ -3,14 +3,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use tlars_check::{ActionId, Code, Counterexample, Step};
+use tlars_check::{ActionId, Code, Counterexample, LassoEnd, Step};
 use tlars_eval::{FairnessCondition, Program};
 use tlars_model::Model;
 use tlars_syntax::{Diagnostic, Severity, Sources, Span};
 
 use crate::report::{
-    Action, Binding, Coverage, FairAction, InLoop, Lasso, LassoEnd, SourceRange, State, Trace,
-    Value,
+    Action, Binding, Coverage, FairAction, InLoop, Lasso, SourceRange, State, Trace, Value,
 };
 
 pub(crate) struct TraceBuilder<'a> {
@@ -52,27 +51,22 @@ impl<'a> TraceBuilder<'a> {
     }
 
     pub(super) fn lasso(&mut self, counterexample: Counterexample) -> Option<Trace> {
-        let (start, ending) = match counterexample.ending {
-            tlars_check::LassoEnd::Stuttering => {
-                (counterexample.trace.len().checked_sub(1)?, LassoEnd::Stuttering)
-            }
-            tlars_check::LassoEnd::BackTo { index, action } => {
-                (index, LassoEnd::BackTo { index, action: action.map(|id| self.action(id)) })
-            }
+        let (start, action, is_stuttering) = match counterexample.ending {
+            LassoEnd::Stuttering => (counterexample.trace.len().checked_sub(1)?, None, true),
+            LassoEnd::BackTo { index, action } => (index, action.map(|id| self.action(id)), false),
         };
         let conditions = self.program.temporal().into_iter().flat_map(|it| &it.conditions);
-        let fairness = conditions
-            .map(|condition| FairAction {
+        let fair_action = |condition: &FairnessCondition| {
+            let unnamed = || format!("the action at {}", self.place(condition.span));
+            FairAction {
                 fairness: condition.fairness,
-                name: condition
-                    .action
-                    .clone()
-                    .unwrap_or_else(|| format!("the action at {}", self.place(condition.span))),
+                name: condition.action.clone().unwrap_or_else(unnamed),
                 in_loop: in_loop(condition, &counterexample, start),
-            })
-            .collect();
+            }
+        };
+        let fairness = conditions.map(fair_action).collect();
         let states = self.states(counterexample.trace, start);
-        Some(Trace { states, lasso: Some(Lasso { ending, fairness }) })
+        Some(Trace { states, lasso: Some(Lasso { start, action, is_stuttering, fairness }) })
     }
 
     /// Adds up the instances of each disjunct.

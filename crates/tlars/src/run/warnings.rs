@@ -5,7 +5,7 @@ use std::path::Path;
 
 use tlars_check::Coverage;
 use tlars_eval::{Action, MissingPrime, Program, Settings};
-use tlars_model::{Behavior, Body, ExprKind, Model, Operator, Replacement};
+use tlars_model::{Behavior, ExprKind, Model, Operator, Replacement};
 use tlars_syntax::Diagnostic;
 
 pub(super) fn nothing_to_check(
@@ -13,6 +13,7 @@ pub(super) fn nothing_to_check(
     program: &Program,
     settings: &Settings,
 ) -> Option<Diagnostic> {
+    let add = "add `INVARIANT Name` or `PROPERTY Name` to the .cfg, or pass --inv";
     let (message, help) = match model.behavior {
         Behavior::None if !model.assumptions.is_empty() || program.has_properties() => return None,
         Behavior::None => (
@@ -20,15 +21,10 @@ pub(super) fn nothing_to_check(
             "name a SPECIFICATION, or INIT and NEXT, in the .cfg",
         ),
         _ if program.has_properties() => return None,
-        _ => (
-            match settings.check_deadlock {
-                true => {
-                    "there is nothing to check but deadlock: the model has no invariant or property"
-                }
-                false => "there is nothing to check: the model has no invariant or property",
-            },
-            "add `INVARIANT Name` or `PROPERTY Name` to the .cfg, or pass --inv",
-        ),
+        _ if settings.check_deadlock => {
+            ("there is nothing to check but deadlock: the model has no invariant or property", add)
+        }
+        _ => ("there is nothing to check: the model has no invariant or property", add),
     };
     Some(Diagnostic::warning(message).help(help))
 }
@@ -114,14 +110,13 @@ fn is_switched_off(model: &Model, action: &Action) -> bool {
     let last_name = |name| str::rsplit(name, '!').next();
     model.replacements.iter().any(|(&replaced, replacement)| {
         let (operator, body) = match *replacement {
-            Replacement::Value(ref value) => (replaced, value),
-            Replacement::Operator(other @ Operator::Definition(id)) => match &model.spec[id].body {
-                Body::Expr(body) => (other, body),
-                Body::Native => return false,
-            },
+            Replacement::Value(ref value) => (replaced, Some(value)),
+            Replacement::Operator(other @ Operator::Definition(id)) => {
+                (other, model.spec[id].body.expr())
+            }
             _ => return false,
         };
-        matches!(body.kind, ExprKind::Bool(false))
+        body.is_some_and(|body| matches!(body.kind, ExprKind::Bool(false)))
             && last_name(model.spec.name(operator)) == last_name(&action.definition)
     })
 }

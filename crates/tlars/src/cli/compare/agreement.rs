@@ -1,7 +1,5 @@
 //! Which figures of two runs should be equal, and whether they are.
 
-use std::fmt;
-
 use tlars_tlc::{Measurement, Summary};
 
 use crate::exit;
@@ -27,15 +25,20 @@ enum Expectation {
 }
 
 /// An exit code, without the distinctions on which versions of TLC differ among themselves.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 pub(super) enum Outcome {
+    #[strum(to_string = "no error")]
     NoError,
+    #[strum(to_string = "false assumption")]
     FalseAssumption,
     Deadlock,
     Violation,
     /// A failed evaluation or assertion, or an unsupported formula.
     Error,
+    #[strum(to_string = "model rejected")]
     Rejected,
+    #[strum(to_string = "did not finish")]
     Unfinished,
 }
 
@@ -136,17 +139,3 @@ impl Outcome {
 
 /// TLC's code for a temporal property that it cannot evaluate.
 const LAST_EVALUATION_CODE: u8 = 77;
-
-impl fmt::Display for Outcome {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(match self {
-            Self::NoError => "no error",
-            Self::FalseAssumption => "false assumption",
-            Self::Deadlock => "deadlock",
-            Self::Violation => "violation",
-            Self::Error => "error",
-            Self::Rejected => "model rejected",
-            Self::Unfinished => "did not finish",
-        })
-    }
-}

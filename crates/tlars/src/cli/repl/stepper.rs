@@ -1,7 +1,6 @@
 //! A behavior that the user builds one step at a time.
 
-use std::collections::HashSet;
-
+use itertools::Itertools;
 use tlars_check::{Checked, Code, Position, Step, Successor, Successors, System, Worker};
 use tlars_eval::Fault;
 use tlars_model::Behavior;
@@ -144,23 +143,19 @@ impl Stepper {
             Successor::Unchanged { action } => Some((Some(action), source?)),
             Successor::Discarded { .. } => None,
         });
-        let mut seen = HashSet::new();
-        let distinct = steps.filter(|&step| seen.insert(step));
-        Ok(distinct.map(|(action, state)| Step { action, state: state.into() }).collect())
+        Ok(steps.unique().map(|(action, state)| Step { action, state: state.into() }).collect())
     }
 
     /// The step's action, and the variables that it changes.
     fn describe(&self, Session { program, .. }: &Session, step: &Step) -> String {
         let before = self.path.last().map(|step| &step.state);
         let prime = if before.is_some() { "'" } else { "" };
-        let changes: Vec<_> =
-            (program.variables().iter().zip(program.values(&step.state)).enumerate())
-                .filter(|&(column, _)| {
-                    before.is_none_or(|state| state[column] != step.state[column])
-                })
-                .map(|(_, (name, value))| format!("{name}{prime} = {}", Value::from(value)))
-                .collect();
-        let changes = if changes.is_empty() { "no change".to_owned() } else { changes.join(", ") };
+        let bindings = program.variables().iter().zip(program.values(&step.state)).enumerate();
+        let changes = bindings
+            .filter(|&(column, _)| before.is_none_or(|state| state[column] != step.state[column]))
+            .map(|(_, (name, value))| format!("{name}{prime} = {}", Value::from(value)))
+            .join(", ");
+        let changes = if changes.is_empty() { "no change".to_owned() } else { changes };
         match step.action {
             Some(id) => format!("{}: {changes}", program.actions()[id.0 as usize].name),
             None => changes,

@@ -42,19 +42,6 @@ Accepted, and without effect:
 Example:
   tlars tlc -workers auto -config TwoPhaseFair.cfg TwoPhase.tla";
 
-const IGNORED: [&str; 9] = [
-    "-cleanup",
-    "-debug",
-    "-gzip",
-    "-modelcheck",
-    "-noGenerateSpecTE",
-    "-noGenerateSpecTEBin",
-    "-noTE",
-    "-noTEBin",
-    "-terse",
-];
-const IGNORED_WITH_VALUE: [&str; 6] =
-    ["-fp", "-fpbits", "-fpmem", "-lncheck", "-maxSetSize", "-teSpecOutDir"];
 const DEFAULT_DEPTH: u64 = 100;
 
 /// The flags that change only what is printed.
@@ -127,8 +114,11 @@ impl Flags {
             "--allow-io" => self.allow_io = true,
             // It is looked for beforehand, since it also applies to errors found here.
             "-tool" => {}
-            flag if IGNORED.contains(&flag) => {}
-            flag if IGNORED_WITH_VALUE.contains(&flag) => _ = values.next()?,
+            "-cleanup" | "-debug" | "-gzip" | "-modelcheck" | "-terse" => {}
+            "-noGenerateSpecTE" | "-noGenerateSpecTEBin" | "-noTE" | "-noTEBin" => {}
+            "-fp" | "-fpbits" | "-fpmem" | "-lncheck" | "-maxSetSize" | "-teSpecOutDir" => {
+                values.next()?;
+            }
             flag => return Err(format!("tlars does not support the flag {flag}.")),
         }
         Ok(())
@@ -142,15 +132,14 @@ impl Flags {
             if !config.is_file() && beside.is_file() { beside } else { config }
         });
         let request = Request { spec, config, ..Request::default() };
+        let default_seed = if self.simulate { fastrand::u64(..1 << 63) } else { 0 };
         Ok(Job {
             mode: if self.simulate { self.simulation()? } else { self.search(&request) },
             libraries: self.libraries.clone(),
             allow_io: self.allow_io,
             workers: self.workers.unwrap_or(1),
             check_deadlock: !self.allow_deadlock,
-            seed: self
-                .seed
-                .unwrap_or_else(|| if self.simulate { fastrand::u64(..1 << 63) } else { 0 }),
+            seed: self.seed.unwrap_or(default_seed),
             ..Job::new(request)
         })
     }

@@ -3,14 +3,14 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use indexmap::IndexSet;
+use itertools::Itertools;
 use tlars_check::Counts;
 use tlars_syntax::{Diagnostic, Sources, Span};
 
 use super::messages::{Message, Messages};
 use super::transcript::parsing_file;
 use crate::export::conjunct;
-use crate::report::{Finding, Kind, LassoEnd, Report, SourceRange, State, Trace};
+use crate::report::{Finding, Kind, Report, SourceRange, State, Trace};
 
 pub(super) struct Results<'a> {
     pub(super) messages: Messages,
@@ -33,9 +33,7 @@ impl Results<'_> {
         let sources = &self.report.sources;
         let errors: Vec<_> = self.report.findings.iter().flat_map(|it| &it.diagnostics).collect();
         let spans = errors.iter().filter_map(|error| error.span());
-        let files: IndexSet<_> =
-            spans.map(|span| sources.path(sources.origin(span).file)).collect();
-        for file in files {
+        for file in spans.map(|span| sources.path(sources.origin(span).file)).unique() {
             self.messages.bare(&parsing_file(Path::new(file)));
         }
         self.messages.bare(&format!("Semantic errors:\n\n*** Errors: {}\n", errors.len()));
@@ -54,10 +52,8 @@ impl Results<'_> {
             let (code, text) = self.headline(finding);
             match &finding.trace {
                 Some(trace) if is_initial(finding) => {
-                    self.messages.error(
-                        code,
-                        &format!("{text}\n{}", self.variables(&trace.states[0], true)),
-                    );
+                    let variables = self.variables(&trace.states[0], true);
+                    self.messages.error(code, &format!("{text}\n{variables}"));
                 }
                 trace => {
                     self.messages.error(code, &text);
@@ -75,8 +71,7 @@ impl Results<'_> {
     fn headline(&self, finding: &Finding) -> (Message, String) {
         let sources = &self.report.sources;
         let name = finding.name.as_deref().unwrap_or_default();
-        let errors = finding.diagnostics.iter().map(|error| describe(error, sources));
-        let errors = errors.collect::<Vec<_>>().join("\n");
+        let errors = finding.diagnostics.iter().map(|error| describe(error, sources)).join("\n");
         let details = || format!("{}\n{errors}", finding.headline);
         let initially = |noun| format!("{noun} {name} is violated by the initial state:");
         match (finding.kind, finding.diagnostics.first().and_then(Diagnostic::span)) {
@@ -116,36 +111,25 @@ impl Results<'_> {
 
     fn trace(&self, trace: &Trace) {
         let messages = self.messages;
-        match trace.lasso {
-            Some(_) => messages.error(
-                Message::Counterexample,
-                "The following behavior constitutes a counter-example:\n",
-            ),
-            None => {
-                messages.error(Message::BehaviorUpToThisPoint, "The behavior up to this point is:")
+        let (code, text) = match trace.lasso {
+            Some(_) => {
+                (Message::Counterexample, "The following behavior constitutes a counter-example:\n")
             }
-        }
+            None => (Message::BehaviorUpToThisPoint, "The behavior up to this point is:"),
+        };
+        messages.error(code, text);
         for (index, state) in trace.states.iter().enumerate() {
-            let variables = self.variables(state, index == 0);
-            messages.state(
-                Message::State,
-                &format!("{}: <{}>\n{variables}", index + 1, trace.label(index)),
-            );
+            let (label, variables) = (trace.label(index), self.variables(state, index == 0));
+            messages.state(Message::State, &format!("{}: <{label}>\n{variables}", index + 1));
         }
-        match trace.lasso.as_ref().map(|lasso| &lasso.ending) {
-            None => {}
-            Some(LassoEnd::Stuttering) => {
-                messages
-                    .state(Message::Stuttering, &format!("{}: Stuttering", trace.states.len() + 1));
-            }
-            Some(LassoEnd::BackTo { index, action }) => {
-                let action = action.as_ref().map_or(String::new(), |it| format!(": <{it}>"));
-                let text = match index + 1 {
-                    number if messages.has_codes => format!("{number}: Back to state{action}\n"),
-                    number => format!("Back to state {number}{action}\n"),
-                };
-                messages.state(Message::BackToState, &text);
-            }
+        let Some(lasso) = &trace.lasso else { return };
+        let (number, action) = (lasso.start + 1, lasso.action_suffix());
+        if lasso.is_stuttering {
+            messages.state(Message::Stuttering, &format!("{}: Stuttering", trace.states.len() + 1));
+        } else if messages.has_codes {
+            messages.state(Message::BackToState, &format!("{number}: Back to state{action}\n"));
+        } else {
+            messages.state(Message::BackToState, &format!("Back to state {number}{action}\n"));
         }
     }
 

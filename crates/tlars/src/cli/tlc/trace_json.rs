@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value as Json, json};
 
-use crate::report::{Action, Lasso, LassoEnd, Trace, Value};
+use crate::report::{Action, Trace, Value};
 
 pub(super) fn of(trace: &Trace) -> Json {
     let states: Vec<Json> = (trace.states.iter().zip(1..))
@@ -15,8 +15,8 @@ pub(super) fn of(trace: &Trace) -> Json {
         |from: usize, by: Option<&Action>, to: usize| json!([states[from], action(by), states[to]]);
     let mut steps: Vec<Json> =
         (1..states.len()).map(|to| step(to - 1, trace.states[to].action.as_deref(), to)).collect();
-    if let Some(Lasso { ending: LassoEnd::BackTo { index, action }, .. }) = &trace.lasso {
-        steps.push(step(states.len() - 1, action.as_deref(), *index));
+    if let Some(lasso) = trace.lasso.as_ref().filter(|lasso| !lasso.is_stuttering) {
+        steps.push(step(states.len() - 1, lasso.action.as_deref(), lasso.start));
     }
     let variables: Vec<&str> = trace.states[0].bindings.iter().map(|it| &*it.name).collect();
     json!({ "counterexample": { "action": steps, "state": states }, "vars": variables })

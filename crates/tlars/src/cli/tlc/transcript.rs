@@ -94,11 +94,8 @@ impl Transcript {
             checked.inspect(|counts| self.checking_liveness(counts));
             results.findings();
             if checked.is_some() {
-                let text = format!(
-                    "Finished checking temporal properties in {} at {}",
-                    self.elapsed(),
-                    now()
-                );
+                let (elapsed, now) = (self.elapsed(), now());
+                let text = format!("Finished checking temporal properties in {elapsed} at {now}");
                 self.messages.info(Message::TemporalPropertiesChecked, &text);
             }
             if let Some(path) = trace_file {
