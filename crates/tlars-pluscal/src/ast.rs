@@ -8,7 +8,7 @@ use crate::text::Text;
 /// The constant that is the initial value of variables declared without one.
 pub(crate) const DEFAULT_VALUE: &str = "defaultInitValue";
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Algorithm {
     /// Whether it opens with `--fair algorithm`.
     pub fair: bool,
@@ -40,6 +40,7 @@ impl Algorithm {
 }
 
 /// Anything with a body: a macro, a procedure, a process, or the body of a sequential algorithm.
+#[derive(Clone)]
 pub(crate) struct Routine {
     /// Empty for the main body.
     pub name: Name,
@@ -70,6 +71,7 @@ impl Routine {
     }
 }
 
+#[derive(Clone)]
 pub(crate) enum Role {
     Main,
     /// A procedure or a macro.
@@ -92,6 +94,7 @@ pub(crate) struct Name {
     pub range: Range<usize>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Declaration {
     pub name: Name,
     pub initial: Option<Binding>,

@@ -50,20 +50,30 @@ use text::Text;
 
 /// Translates the algorithm in `module`, whose lines end in LF. Gives `None` if there is none.
 pub fn translate(module: &str) -> Result<Option<Translation>, Vec<Error>> {
-    let Some(Location { keyword, slot }) = locate::locate(module)? else { return Ok(None) };
-    let mut options = Options::read(module)?;
+    let Some(location) = locate::locate(module)? else { return Ok(None) };
+    tlars_syntax::with_parser_stack(|| translate_at(module, location).map(Some))
+}
+
+fn translate_at(module: &str, location: Location) -> Result<Translation, Vec<Error>> {
+    let (Location { keyword, slot }, mut options) = (location, Options::read(module)?);
     let source = Source::new(module, keyword.start..module.len());
-    let present = NormalForm::of(match &slot {
-        Slot::Marked(lines) => &module[lines.clone()],
-        Slot::Unmarked(_) => "",
-    });
+    let mut algorithm = parse::algorithm(&source)?;
+    let mut found = warnings::capture::find(module, &algorithm);
+    macros::expand(&mut algorithm)?;
+    let generate = |options: &Options| {
+        let mut algorithm = algorithm.clone();
+        labels::enforce(&mut algorithm, options)?;
+        Generator::new(&algorithm, options, &source)?.translation()
+    };
+    let mut present = NormalForm::default();
     let (text, replaces, status) = match slot {
         Slot::Marked(lines) => {
-            let (text, status) = retranslate(&source, &mut options, &present)?;
+            present = NormalForm::of(&module[lines.clone()]);
+            let (text, status) = retranslate(&generate, &mut options, &present)?;
             (text, lines, status)
         }
         Slot::Unmarked(offset) => {
-            let begin = Text::from("\\* BEGIN TRANSLATION").hang(0, generate(&source, &options)?);
+            let begin = Text::from("\\* BEGIN TRANSLATION").hang(0, generate(&options)?);
             let marked = Text::paragraphs([begin, Text::from("\\* END TRANSLATION")]);
             (marked, offset..offset, Status::Missing)
         }
@@ -72,53 +82,49 @@ pub fn translate(module: &str) -> Result<Option<Translation>, Vec<Error>> {
     let text =
         if module[..replaces.start].ends_with('\n') { text } else { Text::from("").hang(0, text) };
     let (text, source_map) = text.render();
-    // One more pass, to look at an algorithm that is now known to translate.
-    tlars_syntax::with_parser_stack(|| {
-        let mut algorithm = parse::algorithm(&source)?;
-        let mut found = warnings::capture::find(module, &algorithm);
-        macros::expand(&mut algorithm)?;
-        labels::enforce(&mut algorithm, &options)?;
-        found.extend(warnings::old_values::find(&algorithm));
-        let names = Generator::new(&algorithm, &options, &source)?.names;
-        let faulty_calls = warnings::tail_calls::find(&algorithm, &names, &present);
-        Ok(Some(Translation {
-            text,
-            replaces,
-            status,
-            algorithm: keyword,
-            source_map,
-            warnings: warnings::tidied(found),
-            faulty_calls: warnings::tidied(faulty_calls),
-            corrects_tail_calls: !recursion::restoring_procedures(&algorithm).is_empty(),
-        }))
+    labels::enforce(&mut algorithm, &options)?;
+    found.extend(warnings::old_values::find(&algorithm));
+    let names = Generator::new(&algorithm, &options, &source)?.names;
+    Ok(Translation {
+        text,
+        replaces,
+        status,
+        algorithm: keyword,
+        source_map,
+        warnings: warnings::tidied(found),
+        faulty_calls: warnings::tidied(warnings::tail_calls::find(&algorithm, &names, &present)),
+        corrects_tail_calls: !recursion::restoring_procedures(&algorithm).is_empty(),
     })
 }
+
+/// The algorithm's translation with these options.
+type Generate<'a> = &'a dyn Fn(&Options) -> Result<Text, Vec<Error>>;
 
 /// Translates, and compares with the translation that the module has.
 ///
 /// That one may have been made with options on the reference translator's command line, which leave
 /// no trace in the file, so the usual ones are tried before it is called stale.
 fn retranslate(
-    source: &Source,
+    generate: Generate,
     options: &mut Options,
     present: &NormalForm,
 ) -> Result<(Text, Status), Vec<Error>> {
-    let text = generate(source, options).or_else(|errors| {
+    let text = generate(options).or_else(|errors| {
         options.add_labels = true;
-        let labelled = generate(source, options).ok();
-        labelled.filter(|text| recognise(source, options, text, present).is_some()).ok_or(errors)
+        let labelled = generate(options).ok();
+        labelled.filter(|text| recognise(generate, options, text, present).is_some()).ok_or(errors)
     })?;
     let status = if present.is_empty() {
         Status::Missing
     } else {
-        recognise(source, options, &text, present).unwrap_or(Status::Stale)
+        recognise(generate, options, &text, present).unwrap_or(Status::Stale)
     };
     Ok((text.hang(0, Text::from("")), status))
 }
 
 /// The status of `present`, if all of it but `Spec` is what one of the two translators writes.
 fn recognise(
-    source: &Source,
+    generate: Generate,
     options: &Options,
     text: &Text,
     present: &NormalForm,
@@ -130,11 +136,11 @@ fn recognise(
             return None;
         }
         let faulty = Options { faulty_tail_calls: true, ..options.clone() };
-        return recognise(source, &faulty, &generate(source, &faulty).ok()?, present);
+        return recognise(generate, &faulty, &generate(&faulty).ok()?, present);
     }
     let matches_with = |fairness| {
         let options = Options { fairness: Some(fairness), ..options.clone() };
-        generate(source, &options).is_ok_and(|text| normal(&text) == *present)
+        generate(&options).is_ok_and(|text| normal(&text) == *present)
     };
     let flags = [Fairness::Weak, Fairness::Strong].map(FairnessOption::Processes);
     Some(if fresh == *present {
@@ -145,14 +151,5 @@ fn recognise(
         Status::ExtraFairness
     } else {
         Status::Stale
-    })
-}
-
-fn generate(source: &Source, options: &Options) -> Result<Text, Vec<Error>> {
-    tlars_syntax::with_parser_stack(|| {
-        let mut algorithm = parse::algorithm(source)?;
-        macros::expand(&mut algorithm)?;
-        labels::enforce(&mut algorithm, options)?;
-        Generator::new(&algorithm, options, source)?.translation()
     })
 }
