@@ -8,10 +8,6 @@ pub struct Labels {
 }
 
 impl Labels {
-    pub fn new() -> Self {
-        Self::default()
-    }
-
     #[inline]
     pub fn set(&mut self, index: usize) {
         if self.words.len() <= index / 64 {

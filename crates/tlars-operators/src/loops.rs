@@ -2,7 +2,7 @@
 //!
 //! A round may hand a value on by pushing it on the heap, or through the evaluator. A
 //! [`Collector`] looks in both places before it frees anything. Bodies are `Fn`, so that they
-//! cannot keep a value in a variable of their caller's instead.
+//! cannot assign one to a variable of their caller's, and must not put one in a `Cell` either.
 
 #![allow(unsafe_code)]
 
@@ -28,6 +28,15 @@ impl Flow {
     #[inline(always)]
     pub fn stop_if(condition: bool) -> Self {
         if condition { Self::Stop } else { Self::Next }
+    }
+
+    #[inline(always)]
+    pub fn until_stop<T>(
+        items: impl IntoIterator<Item = T>,
+        step: impl FnMut(T) -> Result<Self>,
+    ) -> Result<Self> {
+        let mut flows = items.into_iter().map(step);
+        flows.find(|flow| !matches!(flow, Ok(Self::Next))).unwrap_or(Ok(Self::Next))
     }
 }
 
@@ -186,12 +195,7 @@ impl<E: Evaluator> Context<E> {
             let View::Lazy(form, parts) = set.view() else { return self.for_each_mut(set, body) };
             self.check_stack()?;
             if form == Form::Union {
-                for &part in parts {
-                    if self.for_each_with_repeats(part, body)? == Flow::Stop {
-                        return Ok(Flow::Stop);
-                    }
-                }
-                return Ok(Flow::Next);
+                return Flow::until_stop(parts, |&part| self.for_each_with_repeats(part, body));
             }
             let Some((base, criterion)) = as_subset(form, parts) else {
                 return self.for_each_mut(set, body);

@@ -5,7 +5,7 @@ use tlars_value::{Form, Function, Incomparable, Kind, Value, View, equal};
 use crate::coerce::can_be_written;
 use crate::members::as_subset;
 use crate::size::{bounds, subset_size};
-use crate::{Brief, Context, Error, Evaluator, Result, Size, size_of_set};
+use crate::{Brief, Context, Error, Evaluator, Flow, Result, Size, size_of_set};
 
 const RECENT_ANSWERS: usize = 1 << 12;
 
@@ -229,12 +229,7 @@ impl<E: Evaluator> Context<E> {
         values: &[Value],
         mut test: impl FnMut(&mut Self, Value) -> Result<bool>,
     ) -> Result<bool> {
-        for &value in values {
-            if test(self, value)? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+        Ok(Flow::until_stop(values, |&it| test(self, it).map(Flow::stop_if))? == Flow::Stop)
     }
 
     #[inline]
@@ -244,12 +239,8 @@ impl<E: Evaluator> Context<E> {
         right: &[Value],
         mut test: impl FnMut(&mut Self, Value, Value) -> Result<bool>,
     ) -> Result<bool> {
-        for (&a, &b) in left.iter().zip(right) {
-            if !test(self, a, b)? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+        let differ = |(&a, &b)| Ok(Flow::stop_if(!test(self, a, b)?));
+        Ok(Flow::until_stop(left.iter().zip(right), differ)? == Flow::Next)
     }
 }
 

@@ -76,7 +76,9 @@ impl Goal {
         match &formula {
             Head::Primitive(primitive, operands, _) => match (*primitive, &operands[..]) {
                 (P::And, _) => return self.all(cx, operands, step, then),
-                (P::Or, _) => return until_stop(operands, |it| self.walk(cx, it, step, then)),
+                (P::Or, _) => {
+                    return Flow::until_stop(operands, |it| self.walk(cx, it, step, then));
+                }
                 (P::Implies, [condition, result]) => {
                     return match truth(cx, condition, step)? {
                         true => self.walk(cx, result, step, then),
@@ -290,13 +292,4 @@ impl Goal {
         let assigned = self.state(step).values().keys().filter(|slot| slot.instance.is_none());
         self != Self::Enabled && assigned.count() == cx.evaluator.model.variables.len()
     }
-}
-
-fn until_stop<T>(items: &[T], mut step: impl FnMut(&T) -> Result<Flow>) -> Result<Flow> {
-    for item in items {
-        if step(item)? == Flow::Stop {
-            return Ok(Flow::Stop);
-        }
-    }
-    Ok(Flow::Next)
 }

@@ -54,7 +54,7 @@ impl Walk<'_> {
         let mut moves = Vec::new();
         let mut here = entry;
         while moves.len() < give_up_at {
-            let mut wanted = Labels::new();
+            let mut wanted = Labels::default();
             for condition in &self.refiner.conditions {
                 condition.wants(&met, &not_avoided, &self.component.marks, &mut wanted);
             }

@@ -235,7 +235,7 @@ fn intern(table: &mut IndexSet<Labels, FxBuildHasher>, labels: &Labels) -> u32 {
 }
 
 fn labels_from(words: &[u64]) -> Labels {
-    let mut labels = Labels::new();
+    let mut labels = Labels::default();
     (0..64 * words.len()).filter(|&index| bits::contains(words, index)).for_each(|i| labels.set(i));
     labels
 }

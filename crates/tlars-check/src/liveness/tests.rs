@@ -158,7 +158,7 @@ fn push(graph: &mut Graph, predicates: &[usize], successors: Successors) {
 }
 
 fn labels(indices: impl Iterator<Item = usize>) -> Labels {
-    let mut labels = Labels::new();
+    let mut labels = Labels::default();
     indices.for_each(|index| labels.set(index));
     labels
 }

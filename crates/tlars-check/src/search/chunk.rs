@@ -36,7 +36,7 @@ impl<W> ThreadState<W> {
             worker,
             state: vec![0; shape.state_columns],
             upcoming: vec![0; shape.state_columns],
-            labels: Labels::new(),
+            labels: Labels::default(),
             probes: Probes::default(),
             tally: vec![0; 4 * shape.actions],
             steps_of_rows: Vec::new(),

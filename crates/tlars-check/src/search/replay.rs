@@ -148,7 +148,7 @@ impl<W: Worker> Replay<'_, W> {
         expected: &Labels,
         compute: impl FnOnce(&mut W, &mut Labels) -> Result<(), W::Fault>,
     ) -> bool {
-        let mut labels = Labels::new();
+        let mut labels = Labels::default();
         compute(self.worker, &mut labels).is_ok() && labels == *expected
     }
 

@@ -77,11 +77,7 @@ impl Compiler {
                 let is_sum = op == Op::Or;
                 run(move |machine| {
                     let tally = Tally::new(is_sum);
-                    for part in &parts {
-                        if tally.add(part.value(machine)?)? == Flow::Stop {
-                            break;
-                        }
-                    }
+                    Flow::until_stop(&parts, |part| tally.add(part.value(machine)?))?;
                     Ok(tally.value())
                 })
             }

@@ -172,7 +172,9 @@ fn walk(
         }
         Walk::Repeat(ways) => {
             let ways = continuation.value(ways, machine)?;
-            until_stop(0..machine.int(ways)?, |_| proceed(machine, continuation.pending, sink))
+            Flow::until_stop(0..machine.int(ways)?, |_| {
+                proceed(machine, continuation.pending, sink)
+            })
         }
         Walk::Assign { target, value: code } => {
             let value = continuation.value(code, machine)?;
@@ -199,7 +201,9 @@ fn walk(
             proceed_if(changes, machine, continuation, sink)
         }
         Walk::All(conjuncts) => all(machine, conjuncts, continuation, sink),
-        Walk::Any(edges) => until_stop(edges, |edge| edge.follow(machine, continuation, sink)),
+        Walk::Any(edges) => {
+            Flow::until_stop(edges, |edge| edge.follow(machine, continuation, sink))
+        }
         Walk::If(condition, then, otherwise) => {
             let branch = if continuation.truth(condition, machine)? { then } else { otherwise };
             branch.follow(machine, continuation, sink)
@@ -263,19 +267,6 @@ fn proceed_if(
     sink: &mut Sink,
 ) -> Result<Flow> {
     if holds { proceed(machine, continuation.pending, sink) } else { Ok(Flow::Next) }
-}
-
-#[inline(always)]
-fn until_stop<T>(
-    items: impl IntoIterator<Item = T>,
-    mut step: impl FnMut(T) -> Result<Flow>,
-) -> Result<Flow> {
-    for item in items {
-        if step(item)? == Flow::Stop {
-            return Ok(Flow::Stop);
-        }
-    }
-    Ok(Flow::Next)
 }
 
 impl Conjunct {

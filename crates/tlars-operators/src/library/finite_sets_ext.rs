@@ -32,11 +32,11 @@ fn sum<E: Evaluator>(context: &mut Context<E>, set: Value) -> Result<Value> {
 
 fn count<E: Evaluator>(
     context: &mut Context<E>,
-    set: &[Value],
-    test: &[E::Lambda],
+    values: &[Value],
+    operators: &[E::Lambda],
 ) -> Result<Value> {
-    let count = context.total(set[0], |context, count, member| {
-        Ok(count + i128::from(test[0].holds(context, &[member])?))
+    let count = context.total(values[0], |context, count, member| {
+        Ok(count + i128::from(operators[0].holds(context, &[member])?))
     })?;
     Ok(context.heap.int(count as i64))
 }

@@ -57,7 +57,7 @@ fn every_native_has_an_implementation_that_takes_its_parameters() {
         assert_eq!(arities, vec![0; count], "{name}");
     }
     missing.sort_unstable();
-    assert_eq!(missing, UNSUPPORTED);
+    assert_eq!(missing, UNSUPPORTED, "a NATIVE operator is missing from its `natives`");
 }
 
 fn all_modules() -> Spec {

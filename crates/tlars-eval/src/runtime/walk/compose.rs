@@ -3,7 +3,7 @@
 use tlars_operators::{Flow, Result};
 use tlars_value::Value;
 
-use super::{Continuation, Edge, Sink, proceed, until_stop};
+use super::{Continuation, Edge, Sink, proceed};
 use crate::runtime::{Machine, Register, Registers, UNASSIGNED};
 
 pub(super) fn compose(
@@ -28,9 +28,9 @@ pub(super) fn compose(
         machine.with_all(&primed, &vec![UNASSIGNED; primed.len()], |machine| solve(machine, first));
     machine.evaluator.unassigned = outer;
     let open_before = count_open(machine);
-    until_stop(middles?, |middle| {
+    Flow::until_stop(middles?, |middle| {
         let ends = machine.with_all(&current, &middle, |machine| solve(machine, second))?;
-        until_stop(ends, |end| {
+        Flow::until_stop(ends, |end| {
             machine.with_all(&primed, &end, |machine| {
                 machine.evaluator.unassigned = outer - (open_before - count_open(machine));
                 let flow = proceed(machine, continuation.pending, sink);
