@@ -110,10 +110,13 @@ fn every_command_has_an_example_and_every_option_is_in_the_reference() {
     for command in commands.filter(|command| *command != "help") {
         let run = sandbox.run(&format!("help {command}"));
         run.exits(0).says("Example");
-        assert!(reference.contains(&format!("tlars {command}")), "{command} is not documented");
+        assert!(
+            reference.contains(&format!("tlars {command}")),
+            "docs/commands.md lacks {command}"
+        );
         for option in run.stdout.split_whitespace().filter(|word| word.starts_with("--")) {
             let option = option.trim_end_matches(|c: char| !c.is_alphabetic());
-            assert!(reference.contains(option), "{command} {option} is not documented");
+            assert!(reference.contains(option), "docs/commands.md lacks {command} {option}");
         }
     }
 }

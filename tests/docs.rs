@@ -7,8 +7,9 @@ use crate::sandbox::{Sandbox, repository};
 
 #[test]
 fn the_docs_show_what_their_commands_print() {
-    for page in ["docs/walkthrough.md", "docs/commands.md", "docs/formats.md", "docs/pluscal.md"] {
-        let text = std::fs::read_to_string(repository(page)).unwrap();
+    let files = repository("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    for path in files.filter(|path| path.extension().is_some_and(|it| it == "md")) {
+        let (page, text) = (path.display(), std::fs::read_to_string(&path).unwrap());
         let sandbox = specs();
         let blocks =
             text.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap());

@@ -15,7 +15,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 use tlars_syntax::{Diagnostic, ast::Name, config::Constant, nearest};
 
-pub(crate) use self::settings::Settings;
+pub(crate) use self::settings::Configuration;
 use crate::{
     Behavior, Failure, FailureKind, Level, Model, ModuleId, Operator, Replacements, Spec,
     dependencies::Dependencies, workspace::Workspace,
@@ -31,7 +31,7 @@ pub(crate) enum Completeness {
 
 struct Configurer<'a> {
     workspace: &'a mut Workspace,
-    settings: &'a Settings,
+    settings: &'a Configuration,
     replacements: Replacements,
     /// The entry that counts for each replaced operator.
     entries: IndexMap<Operator, &'a Constant>,
@@ -46,7 +46,7 @@ struct Configurer<'a> {
 /// Moves the workspace's tables into the model.
 pub(crate) fn configure(
     workspace: &mut Workspace,
-    settings: &Settings,
+    settings: &Configuration,
     completeness: Completeness,
 ) -> Result<Model, Failure> {
     let mut this = Configurer {

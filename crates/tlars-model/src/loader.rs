@@ -10,7 +10,7 @@ use tlars_syntax::{Diagnostic, FileKind, Sources};
 
 use crate::{
     Expr, Failure, Files, Model, Request,
-    configure::{Completeness, Settings, configure},
+    configure::{Completeness, Configuration, configure},
     library::Strictness,
     workspace::Workspace,
 };
@@ -51,7 +51,7 @@ impl Loader {
             return workspace.load(request, Completeness::Partial);
         }
         workspace.root = workspace.resolver.add_empty_root();
-        configure(workspace, &Settings::default(), Completeness::Partial)
+        configure(workspace, &Configuration::default(), Completeness::Partial)
     }
 
     /// Resolves an expression in the scope of the root module and the standard modules. `model`
@@ -87,7 +87,7 @@ impl Loader {
 impl Workspace {
     fn load(&mut self, request: &Request, completeness: Completeness) -> Result<Model, Failure> {
         let file = self.library.reader.read(&request.spec, FileKind::Modules)?;
-        let settings = Settings::read(&mut self.library.reader, request, file)?;
+        let settings = Configuration::read(&mut self.library.reader, request, file)?;
         settings.prepare(&mut self.resolver);
         let batch = self.library.load_root(&request.spec, file, Strictness::Lenient)?;
         self.root = self.resolver.add_root(batch)?;

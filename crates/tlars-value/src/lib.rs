@@ -2,7 +2,7 @@
 //!
 //! A compound value starts out in the scratch space of a worker's [`Heap`], where making it
 //! costs a pointer bump. [`Heap::intern`] moves it to the [`Store`] that all workers share,
-//! where equal values are one word.
+//! where equal values are one word. Values of different stores compare without meaning.
 //!
 //! This crate is internal to tlars, and its API changes without notice.
 //!

@@ -1,4 +1,4 @@
-//! The memory behind values. Every raw pointer of this crate is here.
+//! The memory behind values. Every read through a raw pointer of this crate is here.
 //!
 //! A node is a header followed by its items, in a chunk that never moves. Reaching the items
 //! straight from the word, with no table and no bounds check, is what the evaluator does most.

@@ -15,7 +15,7 @@ use crate::{
 };
 
 #[derive(Default)]
-pub(crate) struct Settings {
+pub(crate) struct Configuration {
     pub(super) config: Config,
     /// Whether a configuration was found, as opposed to made up from the command line alone.
     pub(super) has_file: bool,
@@ -26,7 +26,7 @@ pub(crate) struct Settings {
     pub(super) typed_invariants: Vec<String>,
 }
 
-impl Settings {
+impl Configuration {
     /// `spec` is the file that the request's specification was read into.
     pub(crate) fn read(
         reader: &mut Reader,

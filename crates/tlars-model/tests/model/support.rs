@@ -63,7 +63,7 @@ impl Loaded {
     /// The model, which must have loaded without a warning.
     #[track_caller]
     pub(crate) fn model(mut self) -> Model {
-        assert_eq!(self.report(), "");
+        assert_eq!(self.report(), "", "this model must load without a warning");
         self.result.unwrap()
     }
 

@@ -1,8 +1,8 @@
 //! What ties a checkpoint to its model.
 //!
-//! Every later release must compute the same bytes from the same input, so nothing here may ever
-//! change, and nothing of a release goes in: no version, no built-in module, no compiled form.
-//! Nor do paths, the order in which files are read, or whether lines end in CRLF.
+//! Every later release must compute the same bytes from the same input, so a new option may add
+//! to them only when it is given. Nothing of a release goes in: no version, built-in module or
+//! compiled form. Nor do paths, the order in which files are read, or whether lines end in CRLF.
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
