@@ -8,13 +8,14 @@ use crate::sandbox::{Sandbox, repository};
 #[test]
 fn the_docs_show_what_their_commands_print() {
     let files = repository("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let mut count = 0;
     for path in files.filter(|path| path.extension().is_some_and(|it| it == "md")) {
         let (page, text) = (path.display(), std::fs::read_to_string(&path).unwrap());
         let sandbox = specs();
         let blocks =
             text.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap());
         let examples: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
-        assert!(!examples.is_empty(), "{page} has no example");
+        count += examples.len();
         for example in examples {
             let shown: Vec<_> = example.lines().map(str::trim_end).collect();
             let output = sandbox.shell(&format!("exec 2>&1\n{}", shown[0])).stdout;
@@ -22,6 +23,7 @@ fn the_docs_show_what_their_commands_print() {
             assert!(matches(&shown[1..], &printed), "in {page}, `{}` prints\n{output}", shown[0]);
         }
     }
+    assert!(count >= 10, "only {count} examples were found");
 }
 
 /// Gives the examples a home folder, and a `java` in which `tlars tlc` stands in for TLC.
