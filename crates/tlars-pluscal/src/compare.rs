@@ -4,6 +4,8 @@
 //! translator, or with the line width and the algorithm's place in the file. Of the layout, only
 //! which bullets line up is kept, since that is all that has meaning.
 
+use std::rc::Rc;
+
 use crate::expression::{ends_operand, is_word, outer_words};
 use crate::parse;
 use crate::text::Token;
@@ -22,7 +24,7 @@ pub(crate) struct NormalForm {
 
 #[derive(Clone)]
 struct Word {
-    text: String,
+    text: Rc<str>,
     /// Whether it starts a declaration or definition, as far as the layout shows.
     starts_unit: bool,
     /// For a bullet, how many of its list precede it, and how many lists enclose that list.
@@ -41,7 +43,7 @@ impl NormalForm {
         let mut form = Self::default();
         let mut terminating = false;
         for unit in words.chunk_by(|_, next| !next.starts_unit) {
-            let normal = match unit[0].text.as_str() {
+            let normal = match &*unit[0].text {
                 "VARIABLE" | "VARIABLES" => sorted_names(&unit[1..]),
                 "vars" => sorted_names(unit),
                 "Init" => without_outer_parentheses(unit),
@@ -73,7 +75,7 @@ impl NormalForm {
     /// How often the definition of `action` reads a field of the top frame, as in `Head(stack).pc`.
     pub(crate) fn frame_reads(&self, action: &str, field: &str) -> usize {
         let mut units = self.definitions.chunk_by(|_, next| !next.starts_unit);
-        let unit = units.find(|unit| unit[0].text == action).unwrap_or_default();
+        let unit = units.find(|unit| *unit[0].text == *action).unwrap_or_default();
         let is_read = |at: &usize| {
             let outer = outer_words(texts(&unit[*at..])).map(|(_, word)| word);
             texts(&unit[*at..]).take(3).eq(["Head", "(", "stack"])
@@ -105,18 +107,18 @@ fn words(tokens: &[Token]) -> Vec<Word> {
             });
         let is_message =
             token.text.strip_prefix('"').is_some_and(|rest| rest.starts_with(ASSERTION_MESSAGE));
-        let text = if is_message { ASSERTION_MESSAGE } else { &token.text };
-        words.push(Word { text: text.to_owned(), starts_unit: token.column == 0, bullet });
+        let text = if is_message { ASSERTION_MESSAGE.into() } else { token.text.clone() };
+        words.push(Word { text, starts_unit: token.column == 0, bullet });
     }
     words
 }
 
 fn plain(text: &str) -> Word {
-    Word { text: text.to_owned(), starts_unit: false, bullet: None }
+    Word { text: text.into(), starts_unit: false, bullet: None }
 }
 
 fn texts(words: &[Word]) -> impl Iterator<Item = &str> {
-    words.iter().map(|word| word.text.as_str())
+    words.iter().map(|word| &*word.text)
 }
 
 /// `pc` has moved to the front of the lists of variables.
@@ -134,9 +136,9 @@ fn uniform_unchanged(unit: &[Word]) -> Vec<Word> {
         rest = tail;
         match tail {
             [name, after @ ..]
-                if first.text == "UNCHANGED" && is_word(&name.text) && name.text != "vars" =>
+                if &*first.text == "UNCHANGED" && is_word(&name.text) && &*name.text != "vars" =>
             {
-                result.extend([&name.text, "'", "=", &name.text].map(plain));
+                result.extend([&*name.text, "'", "=", &name.text].map(plain));
                 rest = after;
             }
             _ => result.push(first.clone()),
@@ -151,7 +153,7 @@ fn without_outer_parentheses(init: &[Word]) -> Vec<Word> {
     for conjunct in init.chunk_by(|_, next| !matches!(next.bullet, Some((_, 1)))) {
         match conjunct {
             [_, _, _, open, value @ .., _]
-                if open.text == "(" && outer_words(texts(&conjunct[3..])).count() == 2 =>
+                if &*open.text == "(" && outer_words(texts(&conjunct[3..])).count() == 2 =>
             {
                 result.extend_from_slice(&conjunct[..3]);
                 result.extend_from_slice(value);
@@ -170,7 +172,7 @@ fn is_terminating(formula: &[Word]) -> bool {
 
 /// Old versions write the formula for `Terminating` into `Next`.
 fn with_named_termination(next: &[Word]) -> Vec<Word> {
-    match next.iter().rposition(|word| word.text == "\\/") {
+    match next.iter().rposition(|word| &*word.text == "\\/") {
         Some(last) if is_terminating(&next[last + 1..]) => {
             [&next[..=last], &[plain("Terminating")]].concat()
         }

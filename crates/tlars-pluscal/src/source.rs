@@ -10,7 +10,7 @@ pub(crate) struct Source {
     start: usize,
     code: String,
     /// The line and column of each byte of `code`, from zero. Columns count characters.
-    positions: Vec<(usize, usize)>,
+    positions: Vec<(u32, u32)>,
 }
 
 impl Source {
@@ -22,7 +22,8 @@ impl Source {
         let mut column = module[line_start..range.start].chars().fold(0, advance);
         let mut positions = Vec::with_capacity(code.len());
         for character in module[range.start..range.start + code.len()].chars() {
-            positions.extend(std::iter::repeat_n((line, column), character.len_utf8()));
+            positions
+                .extend(std::iter::repeat_n((line as u32, column as u32), character.len_utf8()));
             column = advance(column, character);
             line += usize::from(character == '\n');
         }
@@ -40,7 +41,8 @@ impl Source {
 
     /// The line and column of a byte of the module.
     pub(crate) fn position(&self, offset: usize) -> (usize, usize) {
-        self.positions[offset - self.start]
+        let (line, column) = self.positions[offset - self.start];
+        (line as usize, column as usize)
     }
 }
 
