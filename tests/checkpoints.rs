@@ -95,7 +95,7 @@ fn the_checkpoints_of_earlier_releases_still_resume() {
         assert!(matches!(fresh.code, Some(0 | 12 | 13)), "{name}");
         resumed += 1;
     }
-    assert!(resumed >= 3);
+    assert!(resumed >= 4);
 }
 
 #[test]
