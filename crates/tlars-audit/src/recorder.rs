@@ -18,6 +18,7 @@ pub struct Recorder<'a> {
 
 pub struct RecordingWorker<'a> {
     explorer: Explorer<'a>,
+    program: &'a Program,
     sample: Option<&'a Sample>,
 }
 
@@ -33,7 +34,11 @@ impl System for Recorder<'_> {
     }
 
     fn worker(&self) -> RecordingWorker<'_> {
-        RecordingWorker { explorer: self.program.worker(), sample: self.sample }
+        RecordingWorker {
+            explorer: self.program.worker(),
+            program: self.program,
+            sample: self.sample,
+        }
     }
 
     fn is_request_to_stop(&self, fault: &Box<Fault>) -> bool {
@@ -89,9 +94,28 @@ impl Worker for RecordingWorker<'_> {
         ending
     }
 
-    #[inline]
-    fn anticipate(&self, state: &[Code]) {
-        self.explorer.anticipate(state);
+    fn some_successors(
+        &mut self,
+        state: &[Code],
+        position: &Position,
+        seed: u64,
+        out: &mut Out,
+    ) -> Explored {
+        // An audit needs them all, but must not change the walk. An impure model makes them all.
+        if !self.program.is_pure() {
+            return self.successors(state, position, out);
+        } else if self.sample.is_some() {
+            _ = self.successors(state, position, &mut Out::new(self.program.shape()));
+        }
+        self.explorer.some_successors(state, position, seed, out)
+    }
+
+    fn anticipate_successors(&mut self, states: &[Code]) {
+        self.explorer.anticipate_successors(states);
+    }
+
+    fn anticipate_checks(&mut self, states: &[Code]) {
+        self.explorer.anticipate_checks(states);
     }
 
     #[inline]

@@ -30,7 +30,7 @@ pub use search::search;
 pub use shape::{ActionId, Code, Shape};
 pub use simulate::{Simulation, SimulationCounts, SimulationOptions, simulate};
 pub use states::{StateIndex, States};
-pub use store::{DiskError, prefer_huge_pages, prefetch};
+pub use store::DiskError;
 pub use successors::{Successor, Successors};
 pub use system::{Checked, Position, System, Worker};
 pub use threads::STACK_BYTES;

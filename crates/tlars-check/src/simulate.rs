@@ -16,8 +16,8 @@ use walk::{SharedWalks, Walker};
 /// Runs of walks in a round, for each worker. More of them even out walks of unequal cost.
 const RUNS_PER_WORKER: u64 = 8;
 
-/// Checks every initial state, then walks from them, choosing uniformly among the successors
-/// that leave a state and meet the constraints.
+/// Checks every initial state, then walks from them, choosing among those of
+/// [some successors](crate::Worker::some_successors) that leave a state and meet the constraints.
 pub fn simulate<S: System>(system: &S, options: SimulationOptions<'_>) -> Simulation<S::Fault> {
     let halt = Halt::new(options.interrupt.clone(), options.max_time);
     let mut total = Simulation::new(system.shape().actions);

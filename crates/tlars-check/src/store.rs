@@ -3,7 +3,6 @@
 mod block;
 mod layout;
 mod log;
-mod memory;
 mod probes;
 mod scratch;
 mod shard;
@@ -12,7 +11,6 @@ mod table;
 pub(crate) use block::{Block, Encoding, NO_PARENT, Number};
 pub(crate) use layout::note_codes;
 pub(crate) use log::Log;
-pub use memory::{prefer_huge_pages, prefetch};
 pub(crate) use probes::Probes;
 pub use scratch::DiskError;
 pub(crate) use table::{Marks, Table};

@@ -93,6 +93,22 @@ impl<Fault> Successors<Fault> {
         self.steps.is_empty()
     }
 
+    /// How many are neither unchanged nor discarded.
+    pub fn recorded(&self) -> usize {
+        self.recorded
+    }
+
+    /// Moves over all that `other` holds.
+    #[inline]
+    pub fn append(&mut self, other: &mut Self) {
+        let before = self.len();
+        self.violations.extend(other.take_violations().map(|(after, it)| (before + after, it)));
+        self.steps.append(&mut other.steps);
+        self.states.append(&mut other.states);
+        self.keys.append(&mut other.keys);
+        self.recorded += std::mem::take(&mut other.recorded);
+    }
+
     pub fn clear(&mut self) {
         self.steps.clear();
         self.states.clear();

@@ -51,8 +51,23 @@ pub trait Worker: Send {
         out: &mut Successors<Self::Fault>,
     ) -> Result<(), Self::Fault>;
 
-    /// A hint that `state` is to be expanded soon.
-    fn anticipate(&self, _state: &[Code]) {}
+    /// Adds some of the successors, chosen by `seed`, so that each has a chance. Unless a state is
+    /// recorded among them, they are all.
+    fn some_successors(
+        &mut self,
+        state: &[Code],
+        position: &Position,
+        _seed: u64,
+        out: &mut Successors<Self::Fault>,
+    ) -> Result<(), Self::Fault> {
+        self.successors(state, position, out)
+    }
+
+    /// A hint that these states, which are end to end, are the next to be expanded.
+    fn anticipate_successors(&mut self, _states: &[Code]) {}
+
+    /// A hint that these are the next to be checked.
+    fn anticipate_checks(&mut self, _states: &[Code]) {}
 
     /// Checks the invariants of a state that has not been seen before.
     fn check_state(&mut self, state: &[Code], position: &Position) -> Checked<Self::Fault>;

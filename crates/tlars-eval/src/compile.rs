@@ -1,5 +1,6 @@
 //! From the graph to closures, with a cache wherever one is likely to pay.
 
+mod access;
 mod actions;
 mod caching;
 mod data;
@@ -17,12 +18,14 @@ use tlars_operators::{Error, Host, Result, Settings};
 use tlars_syntax::Span;
 use tlars_value::{Store, Value};
 
-pub(crate) use caching::savings;
+pub(crate) use caching::intern_for_cache;
 
 use self::caching::Caching;
 use self::slips::Slips;
 use self::walks::{WalkCompiler, Walks};
-use crate::ir::{Builder, Folder, Goal, Graph, NodeId, Op, Paths, RoutineId, Term};
+use crate::ir::{
+    Builder, Folder, Goal, Graph, Meaning, Meanings, NodeId, Op, Paths, RoutineId, Term,
+};
 use crate::runtime::{
     Budget, Compiled, CompiledFn, Edge, Engine, Layout, Machine, Register, Registers, Site, Tables,
     variables_in_order,
@@ -47,6 +50,8 @@ pub(crate) struct Compiler {
     pub(crate) once_evaluated: IndexSet<(Span, usize)>,
     runs: FxHashMap<(NodeId, Caching), CompiledFn>,
     paths: Paths,
+    meanings: Meanings,
+    memos: FxHashMap<Meaning, usize>,
     walks: Walks,
     /// A routine's code holds the cell that holds it, so these are never freed. That is the
     /// price of a call that touches no reference count.
@@ -79,6 +84,8 @@ impl Compiler {
             culprits: IndexSet::new(),
             runs: FxHashMap::default(),
             paths: Paths::default(),
+            meanings: Meanings::default(),
+            memos: FxHashMap::default(),
             walks: Walks::default(),
             routines: FxHashMap::default(),
         }
@@ -94,6 +101,11 @@ impl Compiler {
 
     pub(crate) fn edge(&mut self, term: Term, goal: Goal) -> Edge {
         WalkCompiler { compiler: self, goal }.edge(term)
+    }
+
+    pub(crate) fn meaning(&mut self, term: Term) -> Meaning {
+        let may_warn = |op: &Op| matches!(op, Op::Except(_)) || self.slips.watches_comparisons();
+        self.meanings.of(&self.graph, term, &may_warn)
     }
 
     pub(crate) fn reserve(&mut self, register: Register) {

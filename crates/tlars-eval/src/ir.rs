@@ -6,6 +6,7 @@
 mod builder;
 mod facts;
 mod formulas;
+mod meanings;
 mod op;
 mod paths;
 mod sieve;
@@ -20,6 +21,7 @@ use tlars_value::Value;
 pub(crate) use builder::{Builder, FOLDING_FUEL, Folder};
 pub(crate) use facts::{Facts, Hidden};
 pub(crate) use formulas::Goal;
+pub(crate) use meanings::{Meaning, Meanings};
 pub use op::Fairness;
 pub(crate) use op::{Mapping, Op, Recursion};
 pub(crate) use paths::Paths;

@@ -216,9 +216,8 @@ impl<'a> Lowerer<'a> {
             }
             ExprKind::Except { function, clauses } => {
                 let function = self.lower(function, env);
-                clauses.iter().fold(function, |function, clause| {
-                    self.except(function, &clause.path, clause, env, span)
-                })
+                let clauses: Vec<_> = clauses.iter().collect();
+                self.except(function, &clauses, 0, env, span)
             }
         }
     }
@@ -281,27 +280,38 @@ impl<'a> Lowerer<'a> {
         self.build(Op::Record(domain), &values, span)
     }
 
-    /// `[f EXCEPT ![a][b] = e]` is `[f EXCEPT ![a] = [@ EXCEPT ![b] = e]]`.
+    /// `[f EXCEPT ![a][b] = d, ![a][c] = e]` is `[f EXCEPT ![a] = [@ EXCEPT ![b] = d, ![c] = e]]`.
+    /// The clauses' paths are taken from `depth` on.
     fn except(
         &mut self,
-        function: Term,
-        path: &[Expr],
-        clause: &ExceptClause,
+        mut function: Term,
+        clauses: &[&ExceptClause],
+        depth: usize,
         env: &Env,
         span: Span,
     ) -> Term {
-        let (key, rest) = path.split_first().expect("a clause has a path");
-        let key = self.lower(key, env);
-        let mut env = env.clone();
-        let register = self.new_slot(&mut env);
-        let old = self.compiler.graph.read(register);
-        let new = if rest.is_empty() {
-            env.locals.insert(clause.old_value, Binding::Term(old));
-            self.lower(&clause.value, &env)
-        } else {
-            self.except(old, rest, clause, &env, span)
+        let keyed = clauses.iter().map(|&it| (self.lower(&it.path[depth], env), it));
+        let keyed: Vec<_> = keyed.collect();
+        let graph = &self.compiler.graph;
+        let go_together = |(a, first): &(Term, &ExceptClause),
+                           (b, second): &(Term, &ExceptClause)| {
+            graph.is_same(*a, *b) && first.path.len().min(second.path.len()) > depth + 1
         };
-        self.build(Op::Except(register), &[function, key, new], span)
+        for run in keyed.chunk_by(go_together).collect::<Vec<_>>() {
+            let (key, clause) = run[0];
+            let mut env = env.clone();
+            let register = self.new_slot(&mut env);
+            let old = self.compiler.graph.read(register);
+            let new = if clause.path.len() == depth + 1 {
+                env.locals.insert(clause.old_value, Binding::Term(old));
+                self.lower(&clause.value, &env)
+            } else {
+                let clauses: Vec<_> = run.iter().map(|it| it.1).collect();
+                self.except(old, &clauses, depth + 1, &env, span)
+            };
+            function = self.build(Op::Except(register), &[function, key, new], span);
+        }
+        function
     }
 
     /// The scope of a definition's body.

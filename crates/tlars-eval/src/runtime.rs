@@ -2,6 +2,7 @@
 
 mod cache;
 mod code;
+mod forecast;
 mod layout;
 mod machine;
 mod trail;

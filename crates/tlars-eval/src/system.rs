@@ -6,12 +6,14 @@
 mod actions;
 mod assemble;
 mod atoms;
+mod candidates;
 mod checks;
 mod columns;
 mod explorer;
 mod false_symmetry;
 mod fault;
 mod formulas;
+mod frames;
 mod inspect;
 mod keys;
 mod lookup;
@@ -19,6 +21,7 @@ mod missing_prime;
 mod plan;
 mod predicate;
 mod rows;
+mod tables;
 mod temporal;
 mod trace;
 
@@ -140,6 +143,11 @@ impl Program {
             || !self.postconditions.is_empty()
     }
 
+    /// Whether nobody can tell in what order, or how often, the search evaluates anything.
+    pub fn is_pure(&self) -> bool {
+        self.effects.is_pure()
+    }
+
     /// Whether `TLCCache` may give another value than its expression has by now.
     pub fn caches_effects(&self) -> bool {
         !lock(&self.compiler).once_evaluated.is_empty()
@@ -184,7 +192,7 @@ impl System for Program {
     fn resident_bytes(&self) -> usize {
         self.store.bytes()
             + self.columns.bytes()
-            + self.rows.bytes(self.columns.counts())
+            + self.rows.bytes(self.columns.counts_for_rows(self.width()))
             + self.budget.used()
     }
 

@@ -11,12 +11,16 @@ use std::cell::Cell;
 use tlars_value::{Form, IS_POISONING, Mark, Value, View};
 
 use crate::members::as_subset;
+use crate::size::bounds;
 use crate::{Context, Evaluator, Result};
 
 /// How much garbage is worth freeing when that is all it takes, and when a fold's result must be
 /// stored for good first.
 const GARBAGE_BYTES: usize = if IS_POISONING { 0 } else { 1 << 18 };
 const GARBAGE_BYTES_WORTH_STORING: usize = if IS_POISONING { 1 << 10 } else { 1 << 26 };
+
+/// Going through one costs less than opening a cursor.
+const SHORT_INTERVAL: i64 = 1 << 10;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Flow {
@@ -152,6 +156,20 @@ impl<E: Evaluator> Context<E> {
         set: Value,
         body: &mut dyn FnMut(&mut Self, Value) -> Result<Flow>,
     ) -> Result<Flow> {
+        if let View::Lazy(Form::Interval, ends) = set.view()
+            && let (low, high) = bounds(ends)
+            && high.saturating_sub(low) < SHORT_INTERVAL
+        {
+            let mut numbers = low..=high;
+            let round = |context: &mut Self| {
+                let Some(number) = numbers.next() else { return Ok(None) };
+                context.spend(1)?;
+                let member = context.heap.int(number);
+                body(context, member).map(Some)
+            };
+            // SAFETY: this is the caller's promise.
+            return unsafe { self.repeat(round) };
+        }
         let mut members = self.members(set)?;
         // SAFETY: this is the caller's promise, and a cursor holds only what it was opened with.
         unsafe {

@@ -177,6 +177,21 @@ impl Heap {
         self.edited(function.value, position + 1, value)
     }
 
+    /// `function @@ (key :> value)`.
+    pub fn with_point(
+        &mut self,
+        function: Function,
+        key: Value,
+        value: Value,
+    ) -> Result<Value, Incomparable> {
+        let domain = Set::new(self.domain(function));
+        let Err(place) = domain.search(key)? else { return Ok(function.value) };
+        let start = self.spliced(&domain, place, key);
+        let domain = Set::new(self.finish_sorted_set(start));
+        let start = self.spliced(function.values, place, value);
+        Ok(self.finish_function(start, domain))
+    }
+
     /// The domain, written out.
     pub fn domain(&mut self, function: Function) -> Value {
         if function.domain != Value::SEQUENCE_DOMAIN {

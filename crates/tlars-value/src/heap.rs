@@ -6,12 +6,15 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use crate::memory::{Arena, Mark};
+use crate::store::is_node;
+use crate::table::hash_node;
 use crate::value::{Tag, code};
 use crate::{Form, Store, Value, descend};
 
 /// What the store's table spends on a node, at its average load.
 const TABLE_BYTES_PER_NODE: usize = 34;
 const REPORT_EVERY_BYTES: usize = 1 << 16;
+const RECENT_NODES: usize = 1 << 11;
 
 pub struct Heap {
     store: Arc<Store>,
@@ -20,6 +23,8 @@ pub struct Heap {
     /// The items of the values being built, innermost last.
     pub(crate) stack: Vec<Value>,
     unreported_bytes: usize,
+    /// Nodes by their hash. Most are made again and again, and the store's table is far away.
+    recent: Box<[(u32, Value); RECENT_NODES]>,
 }
 
 /// Where the items of a value being built begin. See [`Heap::begin`].
@@ -35,6 +40,7 @@ impl Heap {
             permanent: Arena::default(),
             stack: Vec::new(),
             unreported_bytes: 0,
+            recent: Box::new([(0, Value::FALSE); RECENT_NODES]),
         }
     }
 
@@ -55,7 +61,7 @@ impl Heap {
     }
 
     pub fn lazy(&mut self, form: Form, parts: &[Value]) -> Value {
-        let address = self.scratch.allocate(code::FIRST_FORM + form as u8, 0, parts, |_| {});
+        let address = self.scratch.allocate(code::FIRST_FORM + form as u8, parts, |_| {});
         Value::pointing_to(address, Tag::Lazy)
     }
 
@@ -148,6 +154,24 @@ impl Heap {
         if value.is_permanent() { value } else { self.intern_node(value) }
     }
 
+    /// A hint that the value is about to be interned.
+    #[inline]
+    pub fn anticipate(&self, value: Value) {
+        let mut node = value;
+        while node.tag() == Tag::Scratch {
+            match node.items().iter().find(|item| !item.is_canonical()) {
+                Some(&part) => node = part,
+                None => return self.store.anticipate(node.what(), node.items()),
+            }
+        }
+    }
+
+    /// Gives an interned value a rank, for it is about to be sought in sets.
+    #[inline]
+    pub fn rank(&self, value: Value) {
+        self.store.ranking.family_of(value);
+    }
+
     /// The bytes of the nodes that this heap has added to the store.
     #[inline]
     pub fn interned_bytes(&self) -> usize {
@@ -166,8 +190,14 @@ impl Heap {
 
     #[inline]
     fn stored(&mut self, what: u8, items: &[Value]) -> Value {
+        let hash = hash_node(what, items);
+        let recent = &mut self.recent[hash as usize % RECENT_NODES];
+        if recent.0 == hash && recent.1.is_node() && is_node(recent.1, what, items) {
+            return recent.1;
+        }
         let before = self.permanent.mark(0);
-        let value = self.store.node(&mut self.permanent, what, hash_node(what, items), items);
+        let value = self.store.node(&mut self.permanent, what, hash, items);
+        *recent = (hash, value);
         if let bytes @ 1.. = self.permanent.bytes_since(before) {
             self.count_bytes(bytes + TABLE_BYTES_PER_NODE);
         }
@@ -183,7 +213,7 @@ impl Heap {
 
     #[inline]
     pub(crate) fn node(&mut self, what: u8, items: &[Value]) -> Value {
-        Value::pointing_to(self.scratch.allocate(what, 0, items, |_| {}), scratch_tag(items))
+        Value::pointing_to(self.scratch.allocate(what, items, |_| {}), scratch_tag(items))
     }
 
     /// A node of the stack's items from `first` on. The stack is cut back to before `start`.
@@ -191,7 +221,7 @@ impl Heap {
     pub(crate) fn finish(&mut self, what: u8, start: Start, first: usize) -> Value {
         let items = &self.stack[first..];
         let node =
-            Value::pointing_to(self.scratch.allocate(what, 0, items, |_| {}), scratch_tag(items));
+            Value::pointing_to(self.scratch.allocate(what, items, |_| {}), scratch_tag(items));
         self.abandon(start);
         node
     }
@@ -200,7 +230,7 @@ impl Heap {
     #[inline]
     pub(crate) fn edited(&mut self, node: Value, index: usize, item: Value) -> Value {
         let mut tag = Tag::Scratch;
-        let address = self.scratch.allocate(node.what(), 0, node.items(), |items| {
+        let address = self.scratch.allocate(node.what(), node.items(), |items| {
             items[index] = item;
             if node.is_lazy() || item.is_lazy() {
                 tag = scratch_tag(items);
@@ -221,17 +251,4 @@ impl Drop for Heap {
 fn scratch_tag(items: &[Value]) -> Tag {
     let lazy = items.iter().fold(false, |lazy, item| lazy | item.is_lazy());
     if lazy { Tag::Lazy } else { Tag::Scratch }
-}
-
-#[inline]
-fn hash_node(what: u8, items: &[Value]) -> u32 {
-    let mix = |a: u64, b: u64| {
-        let product = u128::from(a ^ 0x243f_6a88_85a3_08d3) * u128::from(b ^ 0x9e37_79b9_7f4a_7c15);
-        product as u64 ^ (product >> 64) as u64
-    };
-    let seed = (items.len() as u64) << 8 | u64::from(what);
-    let hash = items.chunks(2).fold(seed, |hash, pair| {
-        mix(hash ^ pair[0].bits(), pair.get(1).map_or(0, |item| item.bits()))
-    });
-    (mix(hash, 0) >> 32) as u32
 }

@@ -46,6 +46,7 @@ mod heap;
 mod memory;
 mod order;
 mod print;
+mod ranking;
 mod set;
 mod store;
 mod symmetry;
@@ -60,7 +61,7 @@ pub use order::{Incomparable, compare, equal};
 pub use print::{Notation, Part, Prefix, Quoted};
 pub use set::Set;
 pub use store::Store;
-pub use symmetry::{Canonicalizer, Group, GroupError, Permutation};
+pub use symmetry::{Canonicalizer, Codes, Group, GroupError, Permutation};
 pub use value::{Form, Kind, MAX_ITEMS, Value, View};
 
 /// Runs one level of a recursion into a value, on a new stack segment if the current one is nearly

@@ -8,14 +8,16 @@
 
 use std::alloc::{self, Layout};
 use std::ptr::{self, NonNull};
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicU32, AtomicU64};
+
+use tlars_memory::{HUGE_PAGE, prefer_huge_pages};
 
 use crate::Value;
 
 const WORD: usize = size_of::<u64>();
 const HEADER_WORDS: usize = size_of::<Header>() / WORD;
 const FIRST_CHUNK_WORDS: usize = 1 << 10;
-const LARGEST_CHUNK_WORDS: usize = 1 << 17;
+const LARGEST_CHUNK_WORDS: usize = HUGE_PAGE / WORD;
 
 /// Whether scratch values should be freed as early as possible, for a memory checker.
 pub const IS_POISONING: bool = cfg!(feature = "poison");
@@ -24,7 +26,7 @@ pub const IS_POISONING: bool = cfg!(feature = "poison");
 pub(crate) struct Header {
     /// The number of items above a byte that says what the node is.
     length_and_code: u32,
-    pub(crate) hash: u32,
+    pub(crate) rank: AtomicU32,
     pub(crate) note: AtomicU64,
 }
 
@@ -92,7 +94,6 @@ impl Arena {
     pub(crate) fn allocate(
         &mut self,
         code: u8,
-        hash: u32,
         items: &[Value],
         edit: impl FnOnce(&mut [Value]),
     ) -> usize {
@@ -109,7 +110,11 @@ impl Arena {
         // SAFETY: the chunk has `words` aligned words free at `address`, which nothing else
         // refers to, so `items` cannot overlap them.
         unsafe {
-            header.write(Header { length_and_code, hash, note: AtomicU64::new(0) });
+            header.write(Header {
+                length_and_code,
+                rank: AtomicU32::new(0),
+                note: AtomicU64::new(0),
+            });
             let first = header.add(1).cast::<Value>();
             first.copy_from_nonoverlapping(items.as_ptr(), items.len());
             edit(std::slice::from_raw_parts_mut(first, items.len()));
@@ -192,11 +197,14 @@ impl Chunk {
         let layout = Self::layout(words);
         // SAFETY: a chunk holds at least a header, so the size is not zero.
         let start = NonNull::new(unsafe { alloc::alloc(layout) });
-        Self { start: start.unwrap_or_else(|| alloc::handle_alloc_error(layout)), words }
+        let start = start.unwrap_or_else(|| alloc::handle_alloc_error(layout));
+        prefer_huge_pages(ptr::slice_from_raw_parts(start.as_ptr(), layout.size()));
+        Self { start, words }
     }
 
     fn layout(words: usize) -> Layout {
-        Layout::from_size_align(words * WORD, WORD).expect("a node has at most 2^24 items")
+        let alignment = if words == LARGEST_CHUNK_WORDS { HUGE_PAGE } else { WORD };
+        Layout::from_size_align(words * WORD, alignment).expect("a node has at most 2^24 items")
     }
 
     fn addresses(&self) -> std::ops::Range<usize> {

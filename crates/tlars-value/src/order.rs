@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use crate::ranking::Rank;
 use crate::store::UNRANKED;
 use crate::value::{Tag, code};
 use crate::{Form, Function, Value, View, descend};
@@ -38,7 +39,7 @@ pub fn compare(a: Value, b: Value) -> Result<Ordering, Incomparable> {
 
 #[inline(always)]
 fn compare_distinct(a: Value, b: Value) -> Result<Ordering, Incomparable> {
-    match compare_alike(a, b) {
+    match Rank::of(a).compare(Rank::of(b)).or_else(|| compare_alike(a, b)) {
         Some(order) => Ok(order),
         None => descend(|| compare_unlike(a, b)),
     }
@@ -56,6 +57,9 @@ fn compare_alike(mut a: Value, mut b: Value) -> Option<Ordering> {
         }
         for (&x, &y) in left.iter().zip(right).filter(|(x, y)| x != y) {
             if x.is_canonical() && y.is_canonical() {
+                if let Some(order) = Rank::of(x).compare(Rank::of(y)) {
+                    return Some(order);
+                }
                 (a, b) = (x, y);
                 continue 'descend;
             }

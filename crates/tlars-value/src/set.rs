@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::Deref;
 
+use crate::ranking::Rank;
 use crate::value::{Tag, code};
 use crate::{Heap, Incomparable, Start, Value, compare};
 
@@ -33,7 +34,22 @@ impl<'a> Set<'a> {
 
     #[inline]
     pub fn contains(self, element: Value) -> Result<bool, Incomparable> {
+        if self.len() <= SCAN_LIMIT && self.has_family_of(element) {
+            // Where the word is cannot be predicted, so nothing branches on that.
+            return Ok(self.iter().fold(false, |is_found, &own| is_found | (own == element)));
+        }
         Ok(self.position(element)?.is_some())
+    }
+
+    /// Whether it is worth interning and [ranking](Heap::rank) a value to seek it here.
+    #[inline]
+    pub fn is_ranked(self) -> bool {
+        self.value.has_flag(code::RANKED)
+    }
+
+    #[inline]
+    fn has_family_of(self, element: Value) -> bool {
+        self.is_ranked() && Rank::of(element).family() == Rank::of(self[0]).family()
     }
 
     #[inline]
@@ -58,19 +74,19 @@ impl<'a> Set<'a> {
         Ok(self.search(element)?.ok())
     }
 
-    /// Whether `element` is a scalar that differs, with no error, from any other word here.
+    /// Whether `element` differs, with no error, from any other word here.
     #[inline]
     fn is_all_like(self, element: Value) -> bool {
         match element.tag() {
             Tag::ModelValue => true,
             // Only untyped model values can stand beside these, and they come first.
             tag @ (Tag::Int | Tag::String) => self.last().is_none_or(|last| last.tag() == tag),
-            _ => false,
+            _ => self.has_family_of(element),
         }
     }
 
     /// Where the element is, or where it would go.
-    fn search(self, element: Value) -> Result<Result<usize, usize>, Incomparable> {
+    pub(crate) fn search(self, element: Value) -> Result<Result<usize, usize>, Incomparable> {
         let (mut low, mut high) = (0, self.len());
         while low < high {
             let middle = low.midpoint(high);
@@ -142,11 +158,18 @@ impl Heap {
             return Ok(set.value);
         }
         let Err(place) = set.search(element)? else { return Ok(set.value) };
-        let start = self.begin();
-        self.extend(&set[..place]);
-        self.push(element);
-        self.extend(&set[place..]);
+        let start = self.spliced(&set, place, element);
         Ok(self.finish_sorted_set(start))
+    }
+
+    /// Begins a value with these items, and one more at `place`.
+    #[inline]
+    pub(crate) fn spliced(&mut self, items: &[Value], place: usize, item: Value) -> Start {
+        let start = self.begin();
+        self.extend(&items[..place]);
+        self.push(item);
+        self.extend(&items[place..]);
+        start
     }
 
     pub fn difference(&mut self, a: Set, b: Set) -> Result<Value, Incomparable> {

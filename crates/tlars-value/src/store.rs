@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use crate::Value;
 use crate::memory::{Arena, Atom};
-use crate::table::Table;
+use crate::ranking::{LARGEST_RANKED_SET, Ranking};
+use crate::table::{Table, hash_node};
 use crate::value::{Tag, code};
 
 /// The rank of atoms that order by their text, after all others.
@@ -15,6 +16,7 @@ pub(crate) const UNRANKED: u32 = u32::MAX;
 
 pub struct Store {
     nodes: Table,
+    pub(crate) ranking: Ranking,
     atoms: Mutex<FxHashMap<Box<str>, Arc<Atom>>>,
     /// The nodes of heaps that are gone.
     retired: Mutex<Vec<Arena>>,
@@ -43,6 +45,7 @@ impl Store {
     fn empty() -> Arc<Self> {
         Arc::new(Self {
             nodes: Table::default(),
+            ranking: Ranking::default(),
             atoms: Mutex::default(),
             retired: Mutex::default(),
             ranks_closed: AtomicBool::new(false),
@@ -58,6 +61,9 @@ impl Store {
     pub fn model_value(&self, name: &str) -> Value {
         let mut rest = name.chars().skip(1);
         let is_typed = rest.next() == Some('_') && rest.next().is_some();
+        if is_typed {
+            self.ranking.close();
+        }
         self.atom(name, if is_typed { Tag::TypedModelValue } else { Tag::ModelValue })
     }
 
@@ -88,12 +94,27 @@ impl Store {
     pub(crate) fn node(&self, arena: &mut Arena, what: u8, hash: u32, items: &[Value]) -> Value {
         let make = || {
             let named = items.iter().any(|item| item.has_model_value());
-            let code = what | code::STORED | if named { code::HAS_MODEL_VALUE } else { 0 };
+            let mut code = what | code::STORED | if named { code::HAS_MODEL_VALUE } else { 0 };
+            if what == code::SET && self.rank_members(items) {
+                code |= code::RANKED;
+            }
             let lazy = what >= code::FIRST_FORM || items.iter().any(|item| item.is_lazy());
-            let address = arena.allocate(code, hash, items, |_| {});
+            let address = arena.allocate(code, items, |_| {});
             Value::pointing_to(address, if lazy { Tag::Lazy } else { Tag::Interned })
         };
         self.nodes.find_or_add(hash, |node| is_node(node, what, items), make)
+    }
+
+    #[inline]
+    pub(crate) fn anticipate(&self, what: u8, items: &[Value]) {
+        self.nodes.anticipate(hash_node(what, items));
+    }
+
+    /// Returns whether they are all of one family.
+    fn rank_members(&self, members: &[Value]) -> bool {
+        let mut families = members.iter().map(|&member| self.ranking.family_of(member));
+        members.len() <= LARGEST_RANKED_SET
+            && families.next().flatten().is_some_and(|first| families.all(|it| it == Some(first)))
     }
 
     pub(crate) fn count_bytes(&self, bytes: usize) {
@@ -107,7 +128,7 @@ impl Store {
 }
 
 #[inline]
-fn is_node(node: Value, what: u8, items: &[Value]) -> bool {
+pub(crate) fn is_node(node: Value, what: u8, items: &[Value]) -> bool {
     let own = node.items();
     node.what() == what && own.len() == items.len() && own.iter().zip(items).all(|(a, b)| a == b)
 }

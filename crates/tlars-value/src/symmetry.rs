@@ -22,6 +22,7 @@ mod search;
 mod structure;
 #[cfg(test)]
 mod tests;
+mod variables;
 
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -30,11 +31,12 @@ use group::Elements;
 pub use group::{Group, GroupError};
 pub use permutation::Permutation;
 use permutation::total_order;
-use profile::{Profile, mix};
 use recent::Recent;
 use rename::Renamer;
+pub use variables::Codes;
+use variables::Variable;
 
-use crate::{Heap, Value};
+use crate::Heap;
 
 /// Up to this many, trying every way to break ties is quicker than a search.
 const FEW_RENAMINGS: usize = 12;
@@ -49,30 +51,34 @@ pub struct Canonicalizer {
 }
 
 impl Canonicalizer {
-    pub fn new(group: &Group) -> Self {
-        Self { recent: Recent::default(), sorter: Sorter::new(group) }
+    pub fn new(group: &Group, variables: usize) -> Self {
+        Self { recent: Recent::new(variables), sorter: Sorter::new(group, variables) }
     }
 
-    /// Writes to `out` an interned image of `state` under an element of the group. Two states
-    /// get the same image exactly when an element maps one to the other.
-    ///
-    /// The state's values must be interned, and `out` must be as long as `state`.
-    pub fn canonicalize(&mut self, heap: &mut Heap, state: &[Value], out: &mut [Value]) {
-        debug_assert!(state.iter().all(|value| value.is_permanent()));
+    /// An image of `state` under an element of the group. Two states get the same image exactly
+    /// when an element maps one to the other.
+    #[inline]
+    pub fn canonicalize(
+        &mut self,
+        heap: &mut Heap,
+        codes: &mut impl Codes,
+        state: &[u32],
+    ) -> &[u32] {
         let (known, form) = self.recent.slot(state);
         if known != state {
-            self.sorter.canonicalize(heap, state, form);
+            self.sorter.canonicalize(heap, codes, state, form);
             known.copy_from_slice(state);
         }
-        out.copy_from_slice(form);
+        form
     }
 }
 
 struct Sorter {
     group: Group,
     renamer: Renamer,
-    /// Of the state's variables.
-    profiles: Vec<Profile>,
+    variables: Box<[Variable]>,
+    /// The variables that hold a point in the state at hand.
+    movable: Vec<usize>,
     /// Each point beside its signature, in the order of points until sorted.
     signatures: Vec<(u64, Point)>,
     /// The runs of equal signatures, once sorted.
@@ -82,55 +88,82 @@ struct Sorter {
 }
 
 impl Sorter {
-    fn new(group: &Group) -> Self {
+    fn new(group: &Group, variables: usize) -> Self {
         Self {
             group: group.clone(),
             renamer: Renamer::new(group),
-            profiles: Vec::new(),
+            variables: (0..variables).map(|_| Variable::new(group.points.len())).collect(),
+            movable: Vec::new(),
             signatures: Vec::new(),
             ties: Vec::new(),
             renamings: Vec::new(),
         }
     }
 
-    fn canonicalize(&mut self, heap: &mut Heap, state: &[Value], out: &mut [Value]) {
+    fn canonicalize(
+        &mut self,
+        heap: &mut Heap,
+        codes: &mut impl Codes,
+        state: &[u32],
+        out: &mut [u32],
+    ) {
         out.copy_from_slice(state);
         if self.group.is_trivial() {
             return;
         }
-        self.sign(state);
+        self.sign(codes, state);
         if let Elements::Listed(elements) = &self.group.elements {
             best_arrangements(elements, &self.signatures, &mut self.renamings);
-            return self.take_least_image(heap, state, out);
+            return self.take_least_image(heap, codes, state, out);
         }
 
         self.sort_points();
-        self.take_least_image(heap, state, out);
-        if self.ties.is_empty() || self.renamer.are_interchangeable(heap, out, &self.ties) {
+        self.take_least_image(heap, codes, state, out);
+        if self.ties.is_empty() || self.are_ties_interchangeable(heap, codes, out) {
             return;
         }
         if self.break_ties_every_way() {
-            self.take_least_image(heap, state, out);
+            self.take_least_image(heap, codes, state, out);
         } else {
-            let form = search::canonical_form(heap, &mut self.renamer, state, &self.group.orbits);
-            out.copy_from_slice(&form);
+            let state: Vec<_> = (0..).zip(state).map(|(at, &code)| codes.value(at, code)).collect();
+            let form = search::canonical_form(heap, &mut self.renamer, &state, &self.group.orbits);
+            self.movable.iter().for_each(|&index| out[index] = codes.code(index, form[index]));
         }
     }
 
-    fn sign(&mut self, state: &[Value]) {
+    fn sign(&mut self, codes: &impl Codes, state: &[u32]) {
         self.renamer.trim_caches();
-        self.profiles.clear();
+        self.movable.clear();
         self.signatures.clear();
         self.signatures.extend((0..self.group.points.len()).map(|point| (0, point)));
-        for (variable, &value) in (0..).zip(state) {
-            let profiles = &mut self.renamer.profiles;
-            let profile = if value.has_model_value() { profiles.of(value) } else { Profile::EMPTY };
-            for &(point, signature) in profiles.signatures(profile) {
-                let sum = &mut self.signatures[point].0;
-                *sum = sum.wrapping_add(mix(variable, signature));
+        for (index, (variable, &code)) in self.variables.iter_mut().zip(state).enumerate() {
+            if let Some(terms) = variable.signatures(&mut self.renamer, codes, index, code) {
+                self.movable.push(index);
+                for ((sum, _), &term) in self.signatures.iter_mut().zip(terms) {
+                    *sum = sum.wrapping_add(term);
+                }
             }
-            self.profiles.push(profile);
         }
+    }
+
+    /// This is asked of a state whose points are already sorted, because its values recur far
+    /// more often than those of the states as they were found.
+    fn are_ties_interchangeable(
+        &mut self,
+        heap: &mut Heap,
+        codes: &impl Codes,
+        sorted: &[u32],
+    ) -> bool {
+        let followers = self.ties.iter().flat_map(|tie| tie.clone().skip(1));
+        let fits = self.signatures.len() <= u64::BITS as usize;
+        let pattern = fits.then(|| followers.map(|point| 1 << point).sum());
+        self.movable.iter().all(|&index| {
+            let answer = || {
+                let (value, mut ties) = (codes.value(index, sorted[index]), self.ties.iter());
+                ties.all(|tie| self.renamer.is_symmetric_in(heap, value, tie.clone())).into()
+            };
+            self.variables[index].interchangeable.get(sorted[index], pattern, answer) == 1
+        })
     }
 
     /// Finds the ties, and one renaming that puts each orbit in the order of its signatures.
@@ -172,27 +205,44 @@ impl Sorter {
     }
 
     /// Goes variable by variable, keeping only the renamings that give the least value so far.
-    fn take_least_image(&mut self, heap: &mut Heap, state: &[Value], out: &mut [Value]) {
+    fn take_least_image(
+        &mut self,
+        heap: &mut Heap,
+        codes: &mut impl Codes,
+        state: &[u32],
+        out: &mut [u32],
+    ) {
+        let Self { renamer, variables, renamings, .. } = self;
         let points = self.signatures.len();
-        for ((&value, &profile), least) in state.iter().zip(&self.profiles).zip(out) {
-            if !profile.has_points() {
-                continue;
-            }
-            *least = self.renamer.rename_profiled(heap, value, profile, &self.renamings[..points]);
+        if renamings.iter().copied().eq(0..points) {
+            return;
+        }
+        let mut first = renamer.packed(&renamings[..points]);
+        for &index in &self.movable {
+            let mut image = |renamer: &mut Renamer, codes: &mut _, renaming: &[Point], packed| {
+                variables[index].images.get(state[index], packed, || {
+                    let value = Codes::value(codes, index, state[index]);
+                    Codes::code(codes, index, renamer.rename_parts(heap, value, renaming))
+                })
+            };
+            let mut least = image(renamer, codes, &renamings[..points], first);
             let (mut kept, mut start) = (points, points);
-            while let Some(renaming) = self.renamings.get(start..start + points) {
-                let image = self.renamer.rename_profiled(heap, value, profile, renaming);
-                let order = total_order(image, *least);
-                if order.is_lt() {
-                    (*least, kept) = (image, 0);
+            while let Some(renaming) = renamings.get(start..start + points) {
+                let packed = renamer.packed(renaming);
+                let other = image(renamer, codes, renaming, packed);
+                if other != least
+                    && total_order(codes.value(index, other), codes.value(index, least)).is_lt()
+                {
+                    (least, first, kept) = (other, packed, 0);
                 }
-                if order.is_le() {
-                    self.renamings.copy_within(start..start + points, kept);
+                if other == least {
+                    renamings.copy_within(start..start + points, kept);
                     kept += points;
                 }
                 start += points;
             }
-            self.renamings.truncate(kept);
+            renamings.truncate(kept);
+            out[index] = least;
         }
     }
 }

@@ -2,15 +2,18 @@
 //! do not slow each other down.
 //!
 //! A shard is open addressing over atomic words. It grows by publishing a larger copy; a reader
-//! of the old one can only fail to find a node, and then asks again under the shard's lock.
+//! of the old one, which may since have been emptied, can only fail to find a node, and then asks again under the shard's lock.
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock};
 
+use tlars_memory::{give_back, prefer_huge_pages, prefetch};
+
 use crate::Value;
 use crate::store::lock;
 
-const SHARD_BITS: u32 = 5;
+const SHARDS: usize = 32;
+const NODES_IN_FLIGHT: usize = 8;
 const FIRST_SLOTS: usize = 16;
 /// Enough for as many slots as a node's hash can tell apart.
 const GENERATIONS: usize = 28;
@@ -19,14 +22,14 @@ const VALUE_BITS: u32 = 48;
 
 #[derive(Default)]
 pub(crate) struct Table {
-    shards: [Shard; 1 << SHARD_BITS],
+    shards: [Shard; SHARDS],
+    /// Each has twice the slots of the one before.
+    generations: [OnceLock<Generation>; GENERATIONS],
 }
 
 #[derive(Default)]
 struct Shard {
-    /// Each has twice the slots of the one before. The old ones stay, as readers may be in them.
-    generations: [OnceLock<Box<[AtomicU64]>>; GENERATIONS],
-    current: AtomicUsize,
+    generation: AtomicUsize,
     nodes: NodeCount,
 }
 
@@ -35,7 +38,19 @@ struct Shard {
 #[repr(align(128))]
 struct NodeCount(Mutex<usize>);
 
+/// The slots of all shards at one size, in one piece so that huge pages can cover them.
+struct Generation {
+    slots: Box<[AtomicU64]>,
+    shards_left: AtomicUsize,
+}
+
 impl Table {
+    #[inline]
+    pub(crate) fn anticipate(&self, hash: u32) {
+        let slots = self.slots(shard_of(hash));
+        prefetch(&slots[hash as usize & (slots.len() - 1)]);
+    }
+
     /// The node with this hash that `is_match`, which `make` makes if there is none.
     #[inline]
     pub(crate) fn find_or_add(
@@ -44,15 +59,15 @@ impl Table {
         is_match: impl Fn(Value) -> bool,
         make: impl FnOnce() -> Value,
     ) -> Value {
-        let shard = &self.shards[(hash >> (32 - SHARD_BITS)) as usize];
-        if let Ok(found) = probe(shard.slots(), hash, &is_match) {
+        let shard = shard_of(hash);
+        if let Ok(found) = probe(self.slots(shard), hash, &is_match) {
             return found;
         }
-        let mut nodes = lock(&shard.nodes.0);
-        if *nodes * 3 >= shard.slots().len() * 2 {
-            shard.grow();
+        let mut nodes = lock(&self.shards[shard].nodes.0);
+        if *nodes * 3 >= self.slots(shard).len() * 2 {
+            self.grow(shard);
         }
-        probe(shard.slots(), hash, &is_match).unwrap_or_else(|vacant| {
+        probe(self.slots(shard), hash, &is_match).unwrap_or_else(|vacant| {
             let node = make();
             assert!(node.bits() >> VALUE_BITS == 0, "addresses have at most {VALUE_BITS} bits");
             vacant.store(fingerprint(hash) << VALUE_BITS | node.bits(), Ordering::Release);
@@ -60,33 +75,55 @@ impl Table {
             node
         })
     }
-}
 
-impl Shard {
     #[inline]
-    fn slots(&self) -> &[AtomicU64] {
-        self.generations[self.current.load(Ordering::Acquire)]
-            .get_or_init(|| vacant_slots(FIRST_SLOTS))
+    fn slots(&self, shard: usize) -> &[AtomicU64] {
+        self.slots_in(self.shards[shard].generation.load(Ordering::Acquire), shard)
     }
 
-    /// The caller holds the lock.
+    #[inline]
+    fn slots_in(&self, generation: usize, shard: usize) -> &[AtomicU64] {
+        let count = FIRST_SLOTS << generation;
+        &self.generation(generation).slots[shard * count..][..count]
+    }
+
+    #[inline]
+    fn generation(&self, index: usize) -> &Generation {
+        self.generations[index].get_or_init(|| {
+            let slots: Box<[AtomicU64]> =
+                bytemuck::zeroed_slice_box((SHARDS * FIRST_SLOTS) << index);
+            prefer_huge_pages(&*slots);
+            Generation { slots, shards_left: AtomicUsize::new(SHARDS) }
+        })
+    }
+
+    /// The caller holds the shard's lock.
     #[cold]
-    fn grow(&self) {
-        let grown = vacant_slots(2 * self.slots().len());
-        let words =
-            self.slots().iter().map(|slot| slot.load(Ordering::Relaxed)).filter(|&word| word != 0);
-        // Reading the hashes first lets their cache misses overlap.
-        for (hash, word) in
-            words.map(|word| (node_in(word).header().hash, word)).collect::<Vec<_>>()
-        {
-            if let Err(vacant) = probe(&grown, hash, |_| false) {
+    fn grow(&self, shard: usize) {
+        let old = self.shards[shard].generation.load(Ordering::Relaxed);
+        let grown = self.slots_in(old + 1, shard);
+        let words = self.slots(shard).iter().map(|slot| slot.load(Ordering::Relaxed));
+        let words: Vec<_> = words.filter(|&word| word != 0).collect();
+        for (index, &word) in words.iter().enumerate() {
+            if let Some(&later) = words.get(index + NODES_IN_FLIGHT) {
+                node_in(later).prefetch();
+            }
+            let hash = hash_node(node_in(word).what(), node_in(word).items());
+            if let Err(vacant) = probe(grown, hash, |_| false) {
                 vacant.store(word, Ordering::Relaxed);
             }
         }
-        let next = self.current.load(Ordering::Relaxed) + 1;
-        self.generations[next].get_or_init(|| grown);
-        self.current.store(next, Ordering::Release);
+        self.shards[shard].generation.store(old + 1, Ordering::Release);
+        let old = self.generation(old);
+        if old.shards_left.fetch_sub(1, Ordering::AcqRel) == 1 {
+            give_back(&old.slots);
+        }
     }
+}
+
+#[inline(always)]
+fn shard_of(hash: u32) -> usize {
+    (hash >> (u32::BITS - SHARDS.ilog2())) as usize
 }
 
 #[inline(always)]
@@ -108,10 +145,6 @@ fn probe(
     }
 }
 
-fn vacant_slots(count: usize) -> Box<[AtomicU64]> {
-    (0..count).map(|_| AtomicU64::new(0)).collect()
-}
-
 #[inline(always)]
 fn fingerprint(hash: u32) -> u64 {
     u64::from(hash.wrapping_mul(0x9e37_79b1) >> 16)
@@ -120,4 +153,17 @@ fn fingerprint(hash: u32) -> u64 {
 #[inline(always)]
 fn node_in(word: u64) -> Value {
     Value::from_bits(word & ((1 << VALUE_BITS) - 1))
+}
+
+#[inline]
+pub(crate) fn hash_node(what: u8, items: &[Value]) -> u32 {
+    let mix = |a: u64, b: u64| {
+        let product = u128::from(a ^ 0x243f_6a88_85a3_08d3) * u128::from(b ^ 0x9e37_79b9_7f4a_7c15);
+        product as u64 ^ (product >> 64) as u64
+    };
+    let seed = (items.len() as u64) << 8 | u64::from(what);
+    let hash = items.chunks(2).fold(seed, |hash, pair| {
+        mix(hash ^ pair[0].bits(), pair.get(1).map_or(0, |item| item.bits()))
+    });
+    (mix(hash, 0) >> 32) as u32
 }

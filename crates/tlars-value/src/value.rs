@@ -37,7 +37,9 @@ pub(crate) mod code {
     /// An integer too large for a word, as its upper and lower halves.
     pub(crate) const WIDE_INT: u8 = 2;
     pub(crate) const FIRST_FORM: u8 = 3;
-    pub(crate) const WHAT: u8 = 0x3f;
+    pub(crate) const WHAT: u8 = 0x1f;
+    /// Of a set whose members are all ranked in one family.
+    pub(crate) const RANKED: u8 = 0x20;
     pub(crate) const STORED: u8 = 0x40;
     pub(crate) const HAS_MODEL_VALUE: u8 = 0x80;
 }
@@ -102,6 +104,8 @@ pub enum Kind {
     Function,
     Placeholder,
 }
+
+const _: () = assert!(code::FIRST_FORM as usize + Form::VARIANTS.len() <= code::WHAT as usize);
 
 impl Value {
     pub const FALSE: Self = Self::special(0);
@@ -253,13 +257,13 @@ impl Value {
     /// Whether the value lives as long as its store.
     #[inline]
     pub fn is_permanent(self) -> bool {
-        self.is_canonical() || self.header().code() & code::STORED != 0
+        self.is_canonical() || self.has_flag(code::STORED)
     }
 
     /// Whether a permanent value is a model value or has one inside.
     #[inline]
     pub fn has_model_value(self) -> bool {
-        self.is_model_value() || self.is_node() && self.header().code() & code::HAS_MODEL_VALUE != 0
+        self.is_model_value() || self.is_node() && self.has_flag(code::HAS_MODEL_VALUE)
     }
 
     /// A word, at first zero, in which the engine may keep a fact about a canonical compound value.
@@ -311,6 +315,20 @@ impl Value {
     #[inline]
     fn is_node_of(self, what: u8) -> bool {
         self.is_node() && self.what() == what
+    }
+
+    /// Starts loading the first cache lines of a node.
+    #[inline]
+    pub(crate) fn prefetch(self) {
+        let start = std::ptr::without_provenance::<u8>(self.address());
+        [0, 64, 128]
+            .into_iter()
+            .for_each(|offset| tlars_memory::prefetch(start.wrapping_add(offset)));
+    }
+
+    #[inline]
+    pub(crate) fn has_flag(self, flag: u8) -> bool {
+        self.header().code() & flag != 0
     }
 
     #[inline]

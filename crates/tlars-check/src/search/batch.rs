@@ -74,7 +74,7 @@ impl<'a, S: System> Search<'a, S> {
             ..self.sources(&block, start - row as Number, level)
         };
         let (table, shape, position) = (&self.table, self.shape, sources.position);
-        let boundary = |index: usize| start + (index * sizes.sources / sizes.chunks) as Number;
+        let boundary = |index: usize| start + sizes.sources_before(index) as Number;
         let chunks = self.chunks[..sizes.chunks].iter_mut().enumerate();
         share(&mut self.thread_states[..sizes.threads], chunks, |thread, (index, chunk)| {
             let started = sizes.start_clock();

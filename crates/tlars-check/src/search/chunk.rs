@@ -1,6 +1,6 @@
 //! What one thread does with a run of consecutive states.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::time::Duration;
 
 use rustc_hash::FxHashSet;
@@ -13,12 +13,16 @@ use crate::successors::{Generated, SuccessorKind};
 use crate::threads::Halt;
 use crate::{Checked, Code, Labels, Position, Shape, Successors, Worker};
 
+/// What a worker may work on at once should stay in the processor's cache.
+const UPCOMING_CODES: usize = 1 << 12;
+const UPCOMING_STATES: RangeInclusive<usize> = 32..=256;
+
 /// A worker and its thread's scratch space, on cache lines of their own.
 #[repr(align(128))]
 pub(super) struct ThreadState<W> {
     pub(super) worker: W,
     pub(super) state: Vec<Code>,
-    /// The state to be expanded after `state`.
+    /// The states that the worker was last told are coming, end to end.
     upcoming: Vec<Code>,
     pub(super) labels: Labels,
     pub(super) probes: Probes,
@@ -35,13 +39,37 @@ impl<W> ThreadState<W> {
         Self {
             worker,
             state: vec![0; shape.state_columns],
-            upcoming: vec![0; shape.state_columns],
+            upcoming: Vec::new(),
             labels: Labels::default(),
             probes: Probes::default(),
             tally: vec![0; 4 * shape.actions],
             steps_of_rows: Vec::new(),
             fresh: Vec::new(),
         }
+    }
+
+    /// Makes the state at `row` the one at hand. Every so often, `tell` hears of the next of `rows`.
+    #[inline]
+    fn take_up(
+        &mut self,
+        block: &Block,
+        rows: Range<usize>,
+        row: usize,
+        tell: fn(&mut W, &[Code]),
+    ) {
+        let columns = self.state.len();
+        let most = (UPCOMING_CODES / columns.max(1))
+            .clamp(*UPCOMING_STATES.start(), *UPCOMING_STATES.end());
+        let offset = (row - rows.start) % most;
+        if offset == 0 {
+            let count = most.min(rows.end - row);
+            self.upcoming.resize(count * columns, 0);
+            for index in 0..count {
+                block.state(row + index, &mut self.upcoming[index * columns..][..columns]);
+            }
+            tell(&mut self.worker, &self.upcoming);
+        }
+        self.state.copy_from_slice(&self.upcoming[offset * columns..][..columns]);
     }
 }
 
@@ -123,19 +151,13 @@ impl<Fault> Chunk<Fault> {
         from: &Sources,
     ) {
         let sources = self.findings.sources.clone();
-        let look_ahead = |thread: &mut ThreadState<_>, source: Number| {
-            if source < sources.end {
-                from.block.state((source - from.first) as usize, &mut thread.upcoming);
-                Worker::anticipate(&thread.worker, &thread.upcoming);
-            }
-        };
-        look_ahead(thread, sources.start);
+        let row_of = |source: Number| (source - from.first) as usize;
+        let all = row_of(sources.start)..row_of(sources.end);
         for source in sources.clone() {
             if from.halt.is_set() {
                 return;
             }
-            std::mem::swap(&mut thread.state, &mut thread.upcoming);
-            look_ahead(thread, source + 1);
+            thread.take_up(from.block, all.clone(), row_of(source), Worker::anticipate_successors);
             let (steps, rows) = (self.successors.len(), self.successors.recorded);
             let mut result =
                 thread.worker.successors(&thread.state, &from.position, &mut self.successors);
@@ -259,7 +281,7 @@ impl<Fault> Findings<Fault> {
             if after > steps || halt.is_set() {
                 break;
             }
-            self.states.state(row, &mut thread.state);
+            thread.take_up(&self.states, 0..self.origins.len(), row, Worker::anticipate_checks);
             let position = Position {
                 level: before.level + 1,
                 generated: before.generated + after as u64,

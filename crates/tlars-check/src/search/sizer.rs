@@ -5,13 +5,13 @@ use std::time::{Duration, Instant};
 use crate::Shape;
 
 /// The memory for one worker's share of a batch's successors.
-const BYTES_PER_WORKER: usize = 1 << 20;
+const BYTES_PER_WORKER: usize = 1 << 21;
 /// Bounds the work done past a violation, and the time between looks at the memory in use.
 const BATCH_NANOS: f64 = 20e6;
 /// Less work than this is over before another thread would have woken.
 const THREAD_NANOS: f64 = 40e3;
-const CHUNK_NANOS: f64 = 50e3;
-const CHUNKS_PER_THREAD: usize = 64;
+const CHUNK_NANOS: f64 = 200e3;
+const CHUNKS_PER_THREAD: usize = 8;
 
 pub(super) struct BatchSizer {
     workers: usize,
@@ -33,6 +33,12 @@ pub(super) struct BatchSizes {
 }
 
 impl BatchSizes {
+    /// Chunks shrink towards the end, so that the threads finish together.
+    pub(super) fn sources_before(self, chunk: usize) -> usize {
+        let (spare, left) = (self.sources - self.chunks, self.chunks - chunk);
+        chunk + spare - spare * left.pow(2) / self.chunks.pow(2)
+    }
+
     /// Lone sources are not timed: along a chain, the clock would cost more than the states.
     pub(super) fn start_clock(self) -> Option<Instant> {
         (self.sources > 1).then(Instant::now)
@@ -72,7 +78,7 @@ impl BatchSizer {
         let threads = ((nanos / THREAD_NANOS) as usize).clamp(1, self.workers.min(sources));
         let rounds = (nanos / CHUNK_NANOS) as usize / threads;
         let chunks = (rounds.clamp(1, CHUNKS_PER_THREAD) * threads).min(sources);
-        BatchSizes { sources, chunks: if threads == 1 { chunks.min(8) } else { chunks }, threads }
+        BatchSizes { sources, chunks: if threads == 1 { 1 } else { chunks }, threads }
     }
 
     pub(super) fn initial_sizes(&self, states: usize) -> BatchSizes {

@@ -101,7 +101,7 @@ impl<W: Worker> Walker<W> {
             if self.actions.len() as u64 >= shared.options.depth {
                 return Ok(());
             }
-            self.expand(so_far(run), run)?;
+            self.expand(so_far(run), random.0.u64(..), run)?;
             if self.successors.is_empty() && shared.options.check_deadlock {
                 return Err(Verdict::Deadlock { trace: self.trace() });
             }
@@ -127,10 +127,16 @@ impl<W: Worker> Walker<W> {
         self.actions.push(None);
     }
 
-    fn expand(&mut self, counts: SimulationCounts, run: &mut Simulation<W::Fault>) -> Walked<W> {
+    fn expand(
+        &mut self,
+        counts: SimulationCounts,
+        seed: u64,
+        run: &mut Simulation<W::Fault>,
+    ) -> Walked<W> {
         self.successors.clear();
         let state = &self.states[self.states.len() - self.shape.state_columns..];
-        let result = self.worker.successors(state, &self.position(counts), &mut self.successors);
+        let result =
+            self.worker.some_successors(state, &self.position(counts), seed, &mut self.successors);
         run.counts.generated += self.successors.len() as u64;
         for &step in &self.successors.steps {
             run.coverage[step.action().0 as usize].count(step, 1);

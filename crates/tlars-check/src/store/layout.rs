@@ -11,6 +11,8 @@ use crate::Code;
 #[derive(Debug)]
 pub(crate) struct Layout {
     fields: Box<[Field]>,
+    /// The fields that have any bits, each with its column. Many variables never change.
+    used: Box<[(u32, Field)]>,
     words: usize,
 }
 
@@ -49,7 +51,9 @@ impl Layout {
                 multiplier: random.u64(..) | 1,
             }
         });
-        Self { fields: fields.collect(), words: words as usize }
+        let fields: Box<[_]> = fields.collect();
+        let used = (0..).zip(fields.iter().copied()).filter(|(_, field)| field.mask != 0).collect();
+        Self { fields, used, words: words as usize }
     }
 
     #[inline]
@@ -75,8 +79,8 @@ impl Layout {
     #[inline]
     pub(crate) fn pack(&self, row: &[Code], out: &mut [u64]) -> u64 {
         let (mut word, mut index, mut sum) = (OCCUPIED, 0, 0u64);
-        for (field, &code) in self.fields.iter().zip(row) {
-            let code = u64::from(code);
+        for &(column, field) in &self.used {
+            let code = u64::from(row[column as usize]);
             sum = sum.wrapping_add(code.wrapping_mul(field.multiplier));
             word |= code << field.shift;
             if field.fills_word {
@@ -101,7 +105,7 @@ impl Layout {
     /// The hash that [`pack`](Self::pack) returned with these words.
     #[inline]
     pub(super) fn hash_of_packed(&self, packed: &[u64]) -> u64 {
-        finish_hash(self.fields.iter().fold(0, |sum, field| {
+        finish_hash(self.used.iter().fold(0, |sum, (_, field)| {
             sum.wrapping_add(u64::from(field.read(packed)).wrapping_mul(field.multiplier))
         }))
     }
@@ -131,7 +135,7 @@ pub(crate) fn note_codes(seen: &mut [Code], row: &[Code]) {
 
 /// Spreads the bits left in the last word, first to wide columns, which are likeliest to grow.
 fn share_out(mut slack: u32, widths: &mut [u32]) {
-    let mut order: Vec<usize> = (0..widths.len()).collect();
+    let mut order: Vec<usize> = (0..widths.len()).filter(|&column| widths[column] > 0).collect();
     order.sort_by_key(|&column| Reverse(widths[column]));
     for _ in 0..Code::BITS {
         for &column in &order {

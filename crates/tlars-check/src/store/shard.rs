@@ -5,8 +5,9 @@
 
 use std::hint::select_unpredictable;
 
+use tlars_memory::{Words, prefetch};
+
 use super::layout::Layout;
-use super::memory::{Words, prefetch};
 use crate::store::Number;
 
 /// How many lookups are in flight at once.

@@ -5,6 +5,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::layout::{Layout, note_codes};
@@ -83,8 +84,11 @@ impl Table {
         }
         self.widenings.0 += 1;
         let layout = Layout::fitting(&self.seen, self.widenings.0 / 4);
-        for shard in &mut self.shards {
-            shard.reencode(&self.layout, &layout);
+        let reencode = |shard: &mut Shard| shard.reencode(&self.layout, &layout);
+        if rayon::current_thread_index().is_some() {
+            self.shards.par_iter_mut().for_each(reencode);
+        } else {
+            self.shards.iter_mut().for_each(reencode);
         }
         self.layout = Arc::new(layout);
         true

@@ -8,15 +8,15 @@
 use tlars_operators::Result;
 use tlars_value::Value;
 
+use super::access::Access;
 use super::{Compiler, run};
 use crate::ir::{Op, Term};
-use crate::runtime::{Compiled, CompiledFn, Machine, Register, Registers, Savings};
+use crate::runtime::{Compiled, CompiledFn, Machine, Registers, Savings};
 
 const CELL_COST: u32 = 3;
 const MEMO_COST: u32 = 6;
 /// From this cost on, a memo may grow large, and a key is worth interning.
 const HIGH_COST: u32 = 25;
-const IMMENSE_COST: u32 = 400;
 const MAX_KEY_WIDTH: usize = 6;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -27,14 +27,6 @@ pub(super) struct Caching {
 
 impl Caching {
     pub(super) const NONE: Self = Self { cell: false, memo: false };
-}
-
-pub(crate) fn savings(cost: u32) -> Savings {
-    match cost {
-        ..HIGH_COST => Savings::Low,
-        HIGH_COST..IMMENSE_COST => Savings::High,
-        _ => Savings::Immense,
-    }
 }
 
 impl Compiler {
@@ -92,20 +84,22 @@ impl Compiler {
         }
         let inner = self.run(term, Caching::NONE);
         let savings = match self.graph.op(term) {
-            // A hit may cut off a whole tree of calls.
             Op::Call(_) => Savings::Immense,
             _ if inputs.is_empty() => Savings::Immense,
-            _ => savings(self.graph.facts(term).cost),
+            _ if self.graph.facts(term).cost >= HIGH_COST => Savings::High,
+            _ => Savings::Low,
         };
         let paths = self.paths.of(&self.graph, term);
         let parts = inputs
             .iter()
             .zip(&*paths)
-            .map(|(&register, path)| Part { register, path: (**path).into() });
-        let memo = Memo { index: self.tables.memos.len(), savings, inner };
-        self.tables.memos.push((inputs.len().max(1), savings));
+            .map(|(&register, path)| Part { register, keys: (**path).into() });
+        let memo = Memo { index: self.memo(term, inputs.len().max(1), savings), savings, inner };
         match inputs.len() {
-            0 => run(move |machine| memo.recall(machine, &[Value::TRUE])),
+            0 => run(move |machine| match machine.evaluator.memos[memo.index].is_asleep() {
+                true => (memo.inner)(machine),
+                false => memo.recall(machine, &[Value::TRUE]),
+            }),
             1 => memo.keyed::<1>(parts),
             2 => memo.keyed::<2>(parts),
             3 => memo.keyed::<3>(parts),
@@ -115,29 +109,22 @@ impl Compiler {
         }
     }
 
+    /// The table for all terms that mean what this one does.
+    pub(super) fn memo(&mut self, term: Term, key_width: usize, savings: Savings) -> usize {
+        let meaning = self.meaning(term);
+        *self.memos.entry(meaning).or_insert_with(|| {
+            self.tables.memos.push((key_width, savings));
+            self.tables.memos.len() - 1
+        })
+    }
+
     pub(super) fn new_cell(&mut self) -> usize {
         self.tables.cells += 1;
         self.tables.cells - 1
     }
 }
 
-struct Part {
-    register: Register,
-    path: Box<[Value]>,
-}
-
-impl Part {
-    /// Absent if there is no such part, which the expression may well be guarding against.
-    #[inline(always)]
-    fn read(&self, machine: &Machine) -> Option<Value> {
-        let mut value = machine.peek(self.register);
-        for &key in &self.path {
-            let function = value.as_function()?;
-            value = function.get_quickly(key).or_else(|| function.get(key).ok()?)?;
-        }
-        Some(value).filter(|value| !value.is_placeholder())
-    }
-}
+type Part = Access<Value>;
 
 struct Memo {
     index: usize,
@@ -182,18 +169,21 @@ impl Memo {
 
     #[inline(never)]
     fn learn(&self, machine: &mut Machine, key: &[Value]) -> Result<Value> {
+        let fuel = machine.fuel;
         let (value, may_keep) = machine.watching(&*self.inner)?;
+        machine.evaluator.memos[self.index].spend(fuel - machine.fuel);
         let Some(value) = may_keep.then(|| intern_for_cache(machine, value)).flatten() else {
-            machine.evaluator.memos[self.index].note_miss(&machine.evaluator.budget);
+            machine.evaluator.memos[self.index].note_unfit(&machine.evaluator.budget);
             return Ok(value);
         };
-        machine.evaluator.memos[self.index].insert(key, &[value], &machine.evaluator.budget);
+        machine.evaluator.memos[self.index].record(key, value, &machine.evaluator.budget);
         Ok(value)
     }
 }
 
+/// The permanent value, unless caches have used up their share of the store.
 #[inline]
-fn intern_for_cache(machine: &mut Machine, value: Value) -> Option<Value> {
+pub(crate) fn intern_for_cache(machine: &mut Machine, value: Value) -> Option<Value> {
     if value.is_permanent() {
         return Some(value);
     }

@@ -3,6 +3,7 @@
 use tlars_operators::Result;
 use tlars_value::{Start, Value};
 
+use super::access::{Access, Operand};
 use super::{Compiler, run};
 use crate::ir::Term;
 use crate::runtime::{Compiled, CompiledFn, Machine, Register, Registers};
@@ -63,10 +64,19 @@ impl Compiler {
 
     pub(super) fn index(&mut self, term: Term) -> CompiledFn {
         let [function, argument] = self.array(term);
-        run(move |machine| {
+        let apply = move |machine: &mut Machine| {
             let (function, argument) = (function.value(machine)?, argument.value(machine)?);
             machine.apply(function, argument)
-        })
+        };
+        if let Some(access) = Access::<Value>::of(&self.graph, term) {
+            let apply = run(apply);
+            run(move |machine| access.read(machine).map_or_else(|| apply(machine), Ok))
+        } else if let Some(access) = Access::<Operand>::of(&self.graph, term) {
+            let apply = run(apply);
+            run(move |machine| access.read(machine).map_or_else(|| apply(machine), Ok))
+        } else {
+            run(apply)
+        }
     }
 
     pub(super) fn component(&mut self, term: Term, index: usize, length: usize) -> CompiledFn {

@@ -4,11 +4,14 @@ use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 use tlars_operators::{Implementation, SetOperator};
-use tlars_value::Value;
+use tlars_value::{Set, Value};
 
 use super::{Caching, Compiler, run};
 use crate::ir::{Op, RoutineId, Term};
-use crate::runtime::{Compiled, CompiledFn, Lambda, Native, Register, Registers};
+use crate::runtime::{Compiled, CompiledFn, Lambda, Machine, Native, Register, Registers};
+
+/// A smaller set is searched in less time than it takes to intern a value.
+const RANKED_SET: usize = 4;
 
 impl Compiler {
     pub(super) fn not(&mut self, term: Term) -> CompiledFn {
@@ -106,6 +109,8 @@ impl Compiler {
                         function.as_function().filter(|f| !f.value().is_lazy() && !key.is_lazy())
                         && watch.is_none()
                     {
+                        let key =
+                            function.explicit_domain().map_or(key, |it| ranked(machine, key, it));
                         return Ok(Value::bool(function.position(key)?.is_some()));
                     }
                     let domain = machine.domain(function)?;
@@ -118,6 +123,7 @@ impl Compiler {
                 run(move |machine| {
                     let (element, set) = (element.value(machine)?, set.value(machine)?);
                     watch.iter().for_each(|watch| watch.membership(element, set));
+                    let element = set.as_set().map_or(element, |set| ranked(machine, element, set));
                     machine.contains(set, element).map(Value::bool)
                 })
             }
@@ -226,4 +232,24 @@ impl Compiler {
             }
         }
     }
+}
+
+/// The element, in the form in which the set finds it most quickly.
+#[inline(always)]
+fn ranked(machine: &mut Machine, mut element: Value, set: Set) -> Value {
+    if !set.is_ranked() || set.len() < RANKED_SET || element.is_lazy() {
+        return element;
+    }
+    if !element.is_canonical() {
+        let (spare, before) =
+            (machine.evaluator.budget.spare_probe_bytes, machine.heap.interned_bytes());
+        if spare == 0 {
+            return element;
+        }
+        element = machine.heap.intern(element);
+        machine.evaluator.budget.spare_probe_bytes =
+            spare.saturating_sub(machine.heap.interned_bytes() - before);
+    }
+    machine.heap.rank(element);
+    element
 }

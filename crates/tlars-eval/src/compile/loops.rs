@@ -239,7 +239,7 @@ impl Sieve {
     #[inline(never)]
     fn learn(&self, machine: &mut Machine, member: Value) -> Result<bool> {
         if !member.is_canonical() {
-            machine.evaluator.memos[self.memo].note_miss(&machine.evaluator.budget);
+            machine.evaluator.memos[self.memo].note_unfit(&machine.evaluator.budget);
             return Ok(true);
         }
         // A canonical member holds no lazy value, and so no hidden effect.
@@ -247,9 +247,9 @@ impl Sieve {
             machine.with(self.register, member, |machine| self.guard.truth(machine))
         })?;
         let may_pass = verdict.unwrap_or(true);
-        machine.evaluator.memos[self.memo].insert(
+        machine.evaluator.memos[self.memo].record(
             &[member],
-            &[Value::bool(may_pass)],
+            Value::bool(may_pass),
             &machine.evaluator.budget,
         );
         Ok(may_pass)

@@ -47,7 +47,11 @@ impl Slips {
 
     /// There is none, and so no cost, unless the model has a string to confuse.
     pub(super) fn watch_comparison(&mut self, span: Option<Span>) -> Option<Watch> {
-        if self.twins.is_empty() { None } else { self.watch(span) }
+        if self.watches_comparisons() { self.watch(span) } else { None }
+    }
+
+    pub(super) fn watches_comparisons(&self) -> bool {
+        !self.twins.is_empty()
     }
 
     /// What has been seen so far, in the order of the text.

@@ -111,6 +111,17 @@ impl Graph {
         self.possible_effects(term).is_pure() && !self.facts(term).is_provisional
     }
 
+    /// Whether the terms are sure to have one value, wherever each was written.
+    pub(crate) fn is_same(&self, a: Term, b: Term) -> bool {
+        match (self.node(a), self.node(b)) {
+            (Node { op: Op::Constant(_) | Op::Read(_), .. }, _) => a.node == b.node,
+            (Node { op: Op::Index, children: own, .. }, Node { op: Op::Index, children, .. }) => {
+                self.is_silent(a) && own.iter().zip(children).all(|(&a, &b)| self.is_same(a, b))
+            }
+            _ => a.node == b.node && self.is_silent(a),
+        }
+    }
+
     pub(crate) fn may_assert(&self, term: Term) -> bool {
         self.facts(term).may_assert || self.hidden.may_assert
     }

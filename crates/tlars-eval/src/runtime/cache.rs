@@ -7,10 +7,23 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use tlars_value::Value;
 
+use super::forecast::{Forecast, LARGE_ENTRIES, ONE_IN};
+
 const FIRST_ENTRIES: usize = 16;
-/// From this size on, a cache with almost no hits is given up without growing further.
-const TRIAL_ENTRIES: usize = 1 << 10;
-const FIRST_SLEEP: u64 = 1 << 15;
+/// Up to the first size a table costs next to nothing, and up to the second it mostly stays in the
+/// processor's cache.
+const SMALL_ENTRIES: usize = 1 << 8;
+const WARM_ENTRIES: usize = 1 << 10;
+const PREFETCHED_BYTES: usize = 1 << 13;
+/// In place of a key's width.
+const NEVER_USED: u8 = 0;
+/// Once a worker's tables take this much, they only push one another out of the processor's caches.
+const LIGHT_BYTES: usize = 3 << 20;
+const PROBE_BYTES: usize = 1 << 16;
+const FIRST_SLEEP: u32 = 1 << 16;
+/// Asking a table that is not in the processor's cache costs about this many steps of a loop.
+const COLD_PROBE_STEPS: f32 = 40.0;
+const IMMENSE_STEPS: f32 = 1000.0;
 
 /// A word of a key or result. `VACANT` begins no key.
 pub(crate) trait Word: Copy + Eq {
@@ -35,38 +48,41 @@ impl Word for u32 {
     }
 }
 
+/// The high bits are the good ones.
 #[inline(always)]
-fn hash<W: Word>(key: &[W]) -> usize {
-    let step = |hash: u64, &word: &W| {
-        (hash.rotate_left(29) ^ word.bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-    };
-    let hash = key.iter().fold(0, step);
-    ((hash ^ hash >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93) >> 40) as usize
+fn hash<W: Word>(key: &[W]) -> u64 {
+    let mut multiplier = 1u64;
+    let sum = key.iter().fold(0u64, |sum, word| {
+        multiplier = multiplier.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        sum.wrapping_add(word.bits().wrapping_mul(multiplier))
+    });
+    (sum ^ sum >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93)
 }
 
-/// How much a hit saves, which decides how large a cache may get and how often it must hit.
-/// A table that outgrows the processor's caches costs as much to ask as a cheap expression does.
+/// How much a hit is thought to save.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Savings {
     Low,
     High,
+    /// A whole tree of calls, perhaps, so that each entry that is lost multiplies the work.
     Immense,
 }
 
 impl Savings {
     fn most_entries(self) -> usize {
         match self {
-            Self::Low => 1 << 12,
-            Self::High => 1 << 14,
-            Self::Immense => 1 << 18,
+            Self::Low => WARM_ENTRIES,
+            Self::High => LARGE_ENTRIES,
+            Self::Immense => 4 * LARGE_ENTRIES,
         }
     }
 
-    fn least_hit_percent(self) -> u64 {
+    /// The share of lookups that may miss.
+    fn most_misses(self) -> f32 {
         match self {
-            Self::Low => 60,
-            Self::High => 30,
-            Self::Immense => 15,
+            Self::Low => 0.4,
+            Self::High => 0.75,
+            Self::Immense => 0.95,
         }
     }
 }
@@ -76,22 +92,31 @@ impl Savings {
 #[derive(Clone)]
 pub(crate) struct Budget {
     limit: usize,
+    light: usize,
     tables: Arc<AtomicUsize>,
     /// What this worker may still intern only in order to cache it, which is never freed.
     pub(crate) spare_value_bytes: usize,
+    /// The same for values that are only sought in sets.
+    pub(crate) spare_probe_bytes: usize,
 }
 
 impl Budget {
     pub(crate) fn new(limit: usize, workers: usize) -> Self {
         Self {
             limit: limit / 4,
+            light: LIGHT_BYTES * workers.max(1),
             tables: Arc::default(),
             spare_value_bytes: limit / 4 / workers.max(1),
+            spare_probe_bytes: PROBE_BYTES,
         }
     }
 
     pub(crate) fn used(&self) -> usize {
         self.tables.load(Relaxed)
+    }
+
+    fn is_light(&self) -> bool {
+        self.used() < self.light
     }
 
     pub(crate) fn take(&self, bytes: usize) -> bool {
@@ -104,37 +129,48 @@ impl Budget {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Cache<W> {
     /// Each entry is a key and then a result. Empty before the first use and while asleep.
     words: Box<[W]>,
-    mask: usize,
+    /// Since the last review.
     lookups: u64,
+    misses: u32,
+    /// Of loops and calls, that the misses took.
+    steps: u64,
     /// Uses to sit out before trying again.
-    sleep: u64,
-    misses: u64,
-    next_sleep: u64,
-    key_width: u32,
-    result_width: u32,
+    sleep: u32,
+    next_sleep: u32,
+    /// What turns a hash into the number of an entry.
+    shift: u8,
+    key_width: u8,
     savings: Savings,
+    forecast: Forecast,
 }
 
 impl<W: Word> Cache<W> {
-    pub(crate) fn new(key_width: usize, result_width: usize, savings: Savings) -> Self {
+    pub(crate) fn new(key_width: usize, savings: Savings) -> Self {
         assert!(key_width > 0, "an entry is known to be vacant by its key");
         Self {
             words: Box::default(),
-            mask: FIRST_ENTRIES - 1,
             lookups: 0,
-            sleep: 0,
             misses: 0,
+            steps: 0,
+            sleep: 0,
             next_sleep: FIRST_SLEEP,
-            key_width: key_width as u32,
-            result_width: result_width as u32,
+            shift: shift_for(FIRST_ENTRIES),
+            key_width: key_width as u8,
             savings,
+            forecast: Forecast::default(),
         }
     }
 
-    /// Whether to leave the cache out this time.
+    /// One that never keeps anything.
+    pub(crate) fn unused() -> Self {
+        Self { key_width: NEVER_USED, sleep: u32::MAX, ..Self::new(1, Savings::Low) }
+    }
+
+    /// Whether to leave the cache out this time. Ask before each [`get`](Self::get).
     #[inline(always)]
     pub(crate) fn is_asleep(&mut self) -> bool {
         if self.sleep == 0 {
@@ -144,98 +180,168 @@ impl<W: Word> Cache<W> {
         true
     }
 
-    /// The result for `key`, where results are one word.
-    #[inline(always)]
-    pub(crate) fn get(&mut self, key: &[W]) -> Option<W> {
-        self.get_wide(key, 1).map(|result| result[0])
+    /// The same for many uses at once.
+    pub(crate) fn sleeps_through(&mut self, uses: usize) -> bool {
+        let is_asleep = self.sleep > 0;
+        self.sleep = self.sleep.saturating_sub(uses as u32);
+        is_asleep
     }
 
     #[inline(always)]
-    pub(crate) fn get_wide(&mut self, key: &[W], result_width: usize) -> Option<&[W]> {
-        debug_assert_eq!(
-            (key.len(), result_width),
-            (self.key_width as usize, self.result_width as usize)
-        );
+    pub(crate) fn get(&mut self, key: &[W]) -> Option<W> {
         self.lookups += 1;
-        let stride = key.len() + result_width;
-        let start = (hash(key) & self.mask) * stride;
-        let (own, result) = self.words.get(start..start + stride)?.split_at(key.len());
-        own.iter().zip(key).all(|(a, b)| a == b).then_some(result)
+        self.find(key)
+    }
+
+    /// Writes the result for each key, or `VACANT`. Only the hits count, and are returned.
+    #[inline(always)]
+    pub(crate) fn get_all<const WIDTH: usize>(
+        &mut self,
+        keys: impl Iterator<Item = [W; WIDTH]> + Clone,
+        results: &mut [W],
+    ) -> usize {
+        if self.words.is_empty() {
+            results.fill(W::VACANT);
+            return 0;
+        }
+        if size_of_val(&*self.words) > PREFETCHED_BYTES {
+            keys.clone().for_each(|key| tlars_memory::prefetch(&self.words[self.start(&key)]));
+        }
+        let mut hits = 0;
+        for (result, key) in results.iter_mut().zip(keys) {
+            let entry = &self.words[self.start(&key)..][..=WIDTH];
+            let is_hit = is_same(entry, &key);
+            *result = std::hint::select_unpredictable(is_hit, entry[WIDTH], W::VACANT);
+            hits += usize::from(is_hit);
+        }
+        self.lookups += hits as u64;
+        hits
+    }
+
+    #[inline(always)]
+    fn find(&self, key: &[W]) -> Option<W> {
+        let start = self.start(key);
+        let entry = self.words.get(start..start + key.len() + 1)?;
+        is_same(entry, key).then_some(entry[key.len()])
     }
 
     /// Records the result of a lookup that missed.
     #[inline]
-    pub(crate) fn insert(&mut self, key: &[W], result: &[W], budget: &Budget) {
-        if !self.note_miss(budget) {
-            return;
+    pub(crate) fn record(&mut self, key: &[W], result: W, budget: &Budget) {
+        if self.note_miss(budget) {
+            self.insert(key, result);
         }
-        let start = (hash(key) & self.mask) * (key.len() + result.len());
-        for (place, &word) in self.words[start..].iter_mut().zip(key.iter().chain(result)) {
-            *place = word;
-        }
+    }
+
+    /// Notes what a miss has cost.
+    #[inline(always)]
+    pub(crate) fn spend(&mut self, steps: u64) {
+        self.steps = self.steps.saturating_add(steps);
     }
 
     /// Counts a lookup that could not even be made.
     #[inline]
     pub(crate) fn decline(&mut self, budget: &Budget) {
         self.lookups += 1;
+        self.note_unfit(budget);
+    }
+
+    /// Counts a miss whose result cannot be kept.
+    #[inline]
+    pub(crate) fn note_unfit(&mut self, budget: &Budget) {
+        if self.misses.is_multiple_of(ONE_IN as u32) {
+            self.forecast.count(false);
+        }
         self.note_miss(budget);
     }
 
-    /// Whether there is a table to insert into.
+    /// Whether there is a table to [`insert`](Self::insert) into.
     #[inline]
     pub(crate) fn note_miss(&mut self, budget: &Budget) -> bool {
+        if self.sleep > 0 {
+            return false;
+        }
         self.misses += 1;
-        if self.words.is_empty() || self.misses > self.mask as u64 / 2 {
+        if self.words.is_empty() || self.misses as usize > self.entries() {
             self.review(budget);
         }
         !self.words.is_empty()
+    }
+
+    #[inline(always)]
+    pub(crate) fn insert(&mut self, key: &[W], result: W) {
+        debug_assert_eq!(key.len(), usize::from(self.key_width));
+        self.forecast.note_miss(hash(key));
+        let start = self.start(key);
+        self.words[start..start + key.len()].copy_from_slice(key);
+        self.words[start + key.len()] = result;
     }
 
     pub(crate) fn forget(&mut self) {
         self.words.fill(W::VACANT);
     }
 
+    #[inline(always)]
+    fn start(&self, key: &[W]) -> usize {
+        (hash(key) >> self.shift) as usize * (key.len() + 1)
+    }
+
+    fn entries(&self) -> usize {
+        1 << (u64::BITS - u32::from(self.shift))
+    }
+
     #[cold]
     fn review(&mut self, budget: &Budget) {
-        let entries = self.mask + 1;
+        let entries = self.entries();
+        let misses = self.misses as f32 / self.lookups.max(self.misses.into()) as f32;
+        let steps = self.steps as f32 / self.misses as f32;
+        (self.lookups, self.misses, self.steps) = (0, 0, 0);
         if self.words.is_empty() {
-            if self.sleep == 0 && !self.resize(entries, budget) {
+            if self.key_width == NEVER_USED || !self.resize(entries, budget) {
                 self.sleep = FIRST_SLEEP;
             }
             return;
         }
-        let hit_percent = 100 - 100 * self.misses / self.lookups.max(self.misses);
-        (self.lookups, self.misses) = (0, 0);
-        let least = self.savings.least_hit_percent();
-        let hopeless = entries >= TRIAL_ENTRIES && hit_percent < least / 3;
-        let may_grow = entries < self.savings.most_entries();
-        if !hopeless && (may_grow && self.resize(entries * 4, budget) || hit_percent >= least) {
-            return;
-        }
-        budget.give_back(size_of_val(&*self.words));
-        self.words = Box::default();
-        self.sleep = self.next_sleep.max(8 * entries as u64);
-        self.next_sleep = self.sleep.saturating_mul(4);
-        if may_grow {
-            // The keys may only repeat at a distance that the old table could not span.
-            self.mask = entries * 4 - 1;
+        let savings = if steps >= IMMENSE_STEPS { Savings::Immense } else { self.savings };
+        let gain = misses * self.forecast.avoidable();
+        let would_pay = match entries {
+            ..SMALL_ENTRIES => true,
+            _ if savings == Savings::Immense => gain > 0.0 || misses <= savings.most_misses(),
+            SMALL_ENTRIES..WARM_ENTRIES => gain >= 0.02,
+            _ if gain * steps >= COLD_PROBE_STEPS => true,
+            // Leaving the processor's cache pays only for a fixed stock of keys.
+            _ => gain >= 0.1 && self.forecast.avoidable() >= 0.8 && budget.is_light(),
+        };
+        let has_grown =
+            would_pay && entries < savings.most_entries() && self.resize(4 * entries, budget);
+        if !has_grown && misses > savings.most_misses() && self.forecast.is_settled() {
+            budget.give_back(size_of_val(&*std::mem::take(&mut self.words)));
+            (self.sleep, self.next_sleep) = (self.next_sleep, self.next_sleep.saturating_mul(2));
+            self.shift = shift_for(WARM_ENTRIES);
         }
     }
 
     fn resize(&mut self, entries: usize, budget: &Budget) -> bool {
-        let key_width = self.key_width as usize;
-        let stride = key_width + self.result_width as usize;
+        let stride = usize::from(self.key_width) + 1;
         if !budget.take(entries * stride * size_of::<W>()) {
             return false;
         }
         let old = std::mem::replace(&mut self.words, vec![W::VACANT; entries * stride].into());
-        self.mask = entries - 1;
+        self.shift = shift_for(entries);
         for entry in old.chunks_exact(stride).filter(|entry| entry[0] != W::VACANT) {
-            let start = (hash(&entry[..key_width]) & self.mask) * stride;
+            let start = self.start(&entry[..stride - 1]);
             self.words[start..start + stride].copy_from_slice(entry);
         }
         budget.give_back(size_of_val(&*old));
         true
     }
+}
+
+#[inline(always)]
+fn is_same<W: Word>(entry: &[W], key: &[W]) -> bool {
+    (0..key.len()).fold(0, |bits, index| bits | entry[index].bits() ^ key[index].bits()) == 0
+}
+
+fn shift_for(entries: usize) -> u8 {
+    (u64::BITS - entries.ilog2()) as u8
 }

@@ -101,7 +101,7 @@ impl Engine {
         self.registers.resize(tables.registers, EMPTY);
         self.cells.resize(tables.cells, EMPTY);
         let new_memos = &tables.memos[self.memos.len()..];
-        self.memos.extend(new_memos.iter().map(|&(width, savings)| Cache::new(width, 1, savings)));
+        self.memos.extend(new_memos.iter().map(|&(width, savings)| Cache::new(width, savings)));
         self.closures.extend(tables.closures[self.closures.len()..].iter().cloned().map(Arc::new));
     }
 

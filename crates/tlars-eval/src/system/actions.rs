@@ -7,9 +7,11 @@ use rustc_hash::FxHashSet;
 use tlars_syntax::Span;
 
 use super::Label;
+use super::candidates::Candidates;
 use super::lookup::Lookups;
 use super::missing_prime::{self, MissingPrime};
 use super::plan::{Plan, Planner};
+use super::tables::ListTable;
 use crate::compile::Compiler;
 use crate::ir::{Goal, Op, Term};
 
@@ -36,10 +38,11 @@ pub(super) struct Actions {
     pub(super) descriptions: Vec<Action>,
     pub(super) plans: Vec<GatedPlan>,
     pub(super) gates: Vec<Gate>,
-    /// The actions that are behind no gate, one bit each.
-    pub(super) ungated: Box<[u32]>,
-    /// The key width of each walk in the plans.
-    pub(super) planned_walks: Vec<usize>,
+    /// The actions that are behind no gate.
+    pub(super) ungated: Vec<usize>,
+    /// An empty table for the solutions of each walk in the plans.
+    pub(super) planned_walks: Vec<ListTable>,
+    pub(super) candidates: Candidates,
 }
 
 pub(super) struct GatedPlan {
@@ -69,7 +72,7 @@ impl Actions {
         let allowance =
             (PLANNED_CONJUNCTS / terms.len().max(1)).clamp(*ALLOWANCE.start(), *ALLOWANCE.end());
         let mut planner = Planner::new(compiler, lookups);
-        let mut ungated = vec![0; terms.len().div_ceil(32)];
+        let mut ungated = Vec::new();
         let mut gates = BTreeMap::<usize, Vec<usize>>::new();
         let plans = terms.iter().enumerate().map(|(index, &term)| {
             let plan = planner.plan(term, allowance);
@@ -79,7 +82,7 @@ impl Actions {
             let column = plan.steps.first().and_then(guard);
             match column {
                 Some(column) => gates.entry(column).or_default().push(index),
-                None => ungated[index / 32] |= u32::from(!plan.is_impossible()) << (index % 32),
+                None => ungated.extend((!plan.is_impossible()).then_some(index)),
             }
             let guards = plan
                 .steps
@@ -89,14 +92,14 @@ impl Actions {
             GatedPlan { plan, guards }
         });
         let plans = plans.collect();
-        let planned_walks = planner.planned_walks;
-        let gate = |(column, actions)| Gate {
+        let Planner { planned_walks, candidates, .. } = planner;
+        let gate = |(column, actions): (usize, Vec<usize>)| Gate {
             column,
-            slot: lookups.add_slots(column, ungated.len()),
+            slot: lookups.add_slots(column, actions.len().div_ceil(u32::BITS as usize)),
             actions,
         };
         let gates = gates.into_iter().map(gate).collect();
-        Self { descriptions, plans, gates, ungated: ungated.into(), planned_walks }
+        Self { descriptions, plans, gates, ungated, planned_walks, candidates }
     }
 }
 

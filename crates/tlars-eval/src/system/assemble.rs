@@ -85,7 +85,11 @@ impl Program {
             tables: compiler.tables.clone(),
             budget: compiler.machine.evaluator.budget.clone(),
             columns: Columns::new(model.variables.len() + keys.extra_columns()),
-            rows: Rows::new(&lookups.row_widths, settings.cache_bytes / 2),
+            rows: Rows::new(
+                &lookups.row_widths,
+                compiler.tables.registers,
+                settings.cache_bytes / 2,
+            ),
             lookups,
             initial,
             actions: actions.unwrap_or_default(),

@@ -5,6 +5,7 @@ use tlars_operators::Error;
 use tlars_syntax::Span;
 use tlars_value::Value;
 
+use super::frames::{FrameId, FramesView};
 use super::lookup::{LookupWorker, Lookups};
 use super::predicate::Predicate;
 use super::{Label, Violation};
@@ -85,6 +86,18 @@ impl Checks {
             None => Ok(()),
             Some((piece, error)) => Err(self.failure(piece, error)),
         }
+    }
+
+    /// Partitions the frames by whether all hold.
+    #[inline]
+    pub(super) fn test(
+        &self,
+        evaluator: &mut LookupWorker,
+        frames: FramesView,
+        ids: &mut [FrameId],
+    ) -> Result<usize, Error> {
+        let mut predicates = self.pieces.iter().map(|piece| &piece.predicate);
+        predicates.try_fold(ids.len(), |live, it| it.test(evaluator, frames, &mut ids[..live]))
     }
 
     /// For constraints, which are often false.

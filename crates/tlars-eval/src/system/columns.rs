@@ -1,10 +1,10 @@
 //! Dense codes for the values of each variable.
 //!
 //! A compound value carries its code in its note, for the first column that it appears in, so
-//! the usual case needs no table.
+//! the usual case needs no table and no lock. One more column serves all bound names.
 
 use std::io;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
@@ -13,7 +13,9 @@ use tlars_value::{Decoder, Encoder, Heap, Store, Value};
 
 use super::lock;
 
-const RECENT_CODES: usize = 1 << 10;
+const RECENT_CODES: usize = 1 << 11;
+/// In a note, while one worker is giving the value its code.
+const CLAIMED: u64 = 1;
 /// What an entry of a hash map takes, at its average load.
 const MAP_ENTRY_BYTES: usize = 26;
 
@@ -26,7 +28,7 @@ pub(super) struct Columns {
 #[repr(align(64))]
 struct Column {
     values: boxcar::Vec<Value>,
-    /// The codes that are in no note. Holding the lock also gives the right to add a value.
+    /// The codes that are in no note.
     codes: Mutex<FxHashMap<Value, Code>>,
 }
 
@@ -42,7 +44,7 @@ impl Default for RecentCodes {
 impl Columns {
     pub(super) fn new(count: usize) -> Self {
         Self {
-            columns: (0..count).map(|_| Column::default()).collect(),
+            columns: (0..=count).map(|_| Column::default()).collect(),
             mapped: AtomicUsize::new(0),
         }
     }
@@ -54,6 +56,28 @@ impl Columns {
 
     pub(super) fn has(&self, column: usize, code: Code) -> bool {
         (code as usize) < self.columns[column].values.count()
+    }
+
+    /// The column of bound names. No state has its codes, so it is not saved.
+    pub(super) fn of_members(&self) -> usize {
+        self.columns.len() - 1
+    }
+
+    /// [`code`](Self::code) for a bound name, counting the values that get one.
+    #[inline]
+    pub(super) fn member_code(
+        &self,
+        value: Value,
+        recent: &mut RecentCodes,
+        new: &mut usize,
+    ) -> Code {
+        let column = self.of_members();
+        noted_code(column, value).unwrap_or_else(|| {
+            let known = self.columns[column].values.count();
+            let code = self.code(column, value, recent);
+            *new += usize::from(code as usize >= known);
+            code
+        })
     }
 
     /// The value must be canonical.
@@ -74,40 +98,41 @@ impl Columns {
     #[inline(never)]
     fn find_or_add(&self, index: usize, value: Value) -> Code {
         let column = &self.columns[index];
-        let mut codes = lock(&column.codes);
-        let is_claimed = value.note().is_none_or(|note| note.load(Ordering::Acquire) != 0);
-        if is_claimed
-            && let Some(code) = noted_code(index, value).or_else(|| codes.get(&value).copied())
-        {
-            return code;
+        let add =
+            || Code::try_from(column.values.push(value)).expect("memory ends before codes do");
+        if let Some(note) = value.note() {
+            match claim(note) {
+                None => {
+                    let code = add();
+                    note.store((index as u64 + 1) << 32 | u64::from(code), Ordering::Release);
+                    return code;
+                }
+                Some(noted) if noted >> 32 == index as u64 + 1 => return noted as Code,
+                Some(_) => {}
+            }
         }
-        let code = Code::try_from(column.values.push(value)).expect("memory ends before codes do");
-        let claim = (index as u64 + 1) << 32 | u64::from(code);
-        let claims = |note: &std::sync::atomic::AtomicU64| {
-            note.compare_exchange(0, claim, Ordering::Release, Ordering::Relaxed).is_ok()
-        };
-        if !value.note().is_some_and(claims) {
-            codes.insert(value, code);
+        *lock(&column.codes).entry(value).or_insert_with(|| {
             self.mapped.fetch_add(1, Ordering::Relaxed);
-        }
-        code
+            add()
+        })
     }
 
-    /// How many codes each column has.
-    pub(super) fn counts(&self) -> impl Iterator<Item = usize> {
-        self.columns.iter().map(|column| column.values.count())
+    /// How many codes each variable has, and then the bound names.
+    pub(super) fn counts_for_rows(&self, variables: usize) -> impl Iterator<Item = usize> {
+        let columns = self.columns[..variables].iter().chain(self.columns.last());
+        columns.map(|column| column.values.count())
     }
 
     pub(super) fn bytes(&self) -> usize {
-        let values: usize = self.counts().sum();
+        let values: usize = self.columns.iter().map(|column| column.values.count()).sum();
         values * 2 * size_of::<Value>() + self.mapped.load(Ordering::Relaxed) * MAP_ENTRY_BYTES
     }
 
+    /// No worker may be running.
     pub(super) fn save(&self, out: &mut dyn io::Write) -> io::Result<()> {
         let mut encoder = Encoder::new(out);
-        encoder.number(self.columns.len() as u64)?;
-        for column in &self.columns {
-            let _adding = lock(&column.codes);
+        encoder.number(self.of_members() as u64)?;
+        for column in &self.columns[..self.of_members()] {
             encoder.number(column.values.count() as u64)?;
             column.values.iter().try_for_each(|(_, &value)| encoder.value(value))?;
         }
@@ -119,10 +144,10 @@ impl Columns {
             || io::Error::new(io::ErrorKind::InvalidData, "the values do not fit the model");
         let mut heap = Heap::new(store.clone());
         let mut decoder = Decoder::new(input, &mut heap);
-        if decoder.number()? != self.columns.len() as u64 {
+        if decoder.number()? != self.of_members() as u64 {
             return Err(mismatch());
         }
-        for column in 0..self.columns.len() {
+        for column in 0..self.of_members() {
             for code in 0..decoder.number()? {
                 if u64::from(self.find_or_add(column, decoder.value()?)) != code {
                     return Err(mismatch());
@@ -130,6 +155,16 @@ impl Columns {
             }
         }
         Ok(())
+    }
+}
+
+/// What the note says. If it says nothing yet, it is the caller's to fill.
+fn claim(note: &AtomicU64) -> Option<u64> {
+    loop {
+        match note.compare_exchange(0, CLAIMED, Ordering::Acquire, Ordering::Acquire) {
+            Err(CLAIMED) => std::thread::yield_now(),
+            claimed => return claimed.err(),
+        }
     }
 }
 

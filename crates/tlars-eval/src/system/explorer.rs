@@ -1,18 +1,23 @@
-//! One worker's view of a program: what happens to each state that is generated.
+//! One worker's view of a program.
 
+mod admit;
+mod ahead;
 mod expand;
 mod solutions;
 
 use indexmap::IndexMap;
-use tlars_check::{ActionId, Checked, Code, Labels, Position, Successors, Worker};
+use tlars_check::{ActionId, Checked, Code, Labels, Position, Successors, System, Worker};
 use tlars_operators::{Effects, Statistics};
 
-use self::solutions::SolutionCache;
-use super::checks::{Checks, Failure};
+use self::ahead::Anticipated;
+use self::expand::Rounds;
+use super::candidates::Lister;
+use super::frames::{FrameId, Frames};
 use super::keys::KeyMaker;
 use super::lookup::LookupWorker;
 use super::predicate::Predicate;
-use super::{Cause, Fault, Label, Program, Stage, Violation, lock};
+use super::tables::ListTable;
+use super::{Cause, Fault, Program, Stage, lock};
 use crate::ir::NodeId;
 use crate::runtime::Registers;
 
@@ -22,13 +27,30 @@ type Explored<T = ()> = Result<T, Box<Fault>>;
 pub struct Explorer<'a> {
     program: &'a Program,
     evaluator: LookupWorker<'a>,
-    /// The state being expanded, then the successor being built.
-    frame: Box<[Code]>,
     keys: Option<KeyMaker<'a>>,
+    lister: Lister<'a>,
+    solutions: Vec<ListTable>,
 
-    /// The actions worth trying in the state being expanded, one bit each.
-    open_actions: Box<[u32]>,
-    solutions: Box<[SolutionCache]>,
+    frames: Frames,
+    /// The number of variables.
+    width: usize,
+    /// For each frame, its successors.
+    generated: Vec<Out>,
+    /// Present while the search waits for the state in the first frame: how many successors in
+    /// that frame's buffer are those of other states.
+    alone: Option<usize>,
+    expanded: Anticipated,
+    checked: Anticipated,
+    /// How many more hints to ignore, after states had to be taken alone.
+    pause: u32,
+
+    /// For each action, the frames in which it is worth trying.
+    open_frames: Vec<Vec<FrameId>>,
+    /// The candidates and solutions being gone through, innermost last.
+    pending: Vec<Code>,
+    rounds: Vec<Rounds>,
+    spare_ids: Vec<Vec<FrameId>>,
+
     /// Whether a successor needs nothing but handing over.
     is_plain: bool,
     /// A walk through an impure model may go elsewhere from the same state the next time, so a
@@ -42,16 +64,23 @@ impl<'a> Explorer<'a> {
         let on_steps =
             [&program.constraints, &program.action_constraints, &program.action_properties];
         let keys = program.keys.width().map(|_| KeyMaker::new(&program.keys));
+        let evaluator = LookupWorker::new(program);
         Self {
             program,
-            evaluator: LookupWorker::new(program),
-            frame: vec![0; 2 * program.width()].into(),
-            open_actions: actions.ungated.clone(),
-            solutions: actions
-                .planned_walks
-                .iter()
-                .map(|&key_width| SolutionCache::new(key_width))
-                .collect(),
+            frames: Frames::new(evaluator.places.len()),
+            width: program.width(),
+            evaluator,
+            lister: Lister::new(&actions.candidates),
+            pending: Vec::new(),
+            generated: vec![Out::new(program.shape())],
+            alone: None,
+            expanded: Anticipated::default(),
+            checked: Anticipated::default(),
+            pause: 0,
+            open_frames: vec![Vec::new(); actions.plans.len()],
+            rounds: Vec::new(),
+            spare_ids: Vec::new(),
+            solutions: actions.planned_walks.clone(),
             is_plain: keys.is_none()
                 && !on_steps.iter().any(|checks| checks.is_declared())
                 && !program.effects.intersects(Effects::TRACE),
@@ -64,91 +93,6 @@ impl<'a> Explorer<'a> {
     /// Keeps `Print` quiet, for work that is no part of the search.
     pub(super) fn silence(&mut self) {
         self.evaluator.machine.host.settings.printer = std::sync::Arc::new(|_| {});
-    }
-
-    /// Hands over the successor in the frame.
-    #[inline(always)]
-    fn emit(&mut self, action: ActionId, out: &mut Out) -> Explored {
-        let (state, successor) = self.frame.split_at(self.frame.len() / 2);
-        let is_unchanged =
-            state.iter().zip(successor).all(|(old, new)| old == new) && !self.stutters_count;
-        if is_unchanged && self.is_plain {
-            out.push_unchanged(action);
-        } else if is_unchanged && self.program.effects.is_pure() {
-            // The state is recorded already, and every `[A]_v` allows the step. But an action
-            // constraint may still fail to evaluate on it.
-            let constraints = &self.program.action_constraints;
-            constraints.hold(&mut self.evaluator, &self.frame).map_err(|(label, error)| {
-                Fault::evaluation(Stage::Constraint(label), error).in_step(Some(action), successor)
-            })?;
-            out.push_unchanged(action);
-        } else if self.is_plain {
-            out.push(action, successor);
-        } else {
-            self.admit(Some(action), is_unchanged, out)?;
-        }
-        Ok(())
-    }
-
-    /// Takes a successor, or an initial state, through the constraints and the properties of steps.
-    fn admit(&mut self, action: Option<ActionId>, is_unchanged: bool, out: &mut Out) -> Explored {
-        let program = self.program;
-        let (evaluator, frame, id) =
-            (&mut self.evaluator, &*self.frame, action.unwrap_or(ActionId(0)));
-        let (source, state) = frame.split_at(frame.len() / 2);
-        let in_step = |fault: Box<Fault>| fault.in_step(action, state);
-        let unmet = |(label, error)| in_step(Fault::evaluation(Stage::Constraint(label), error));
-        let source = action.map(|_| source);
-
-        let mut is_inside = program
-            .as_reached(evaluator, source, state, |evaluator| {
-                program.constraints.hold(evaluator, state)
-            })
-            .map_err(unmet)?;
-        if is_inside && action.is_some() {
-            is_inside = program.action_constraints.hold(evaluator, frame).map_err(unmet)?;
-        }
-        if !is_inside {
-            out.discard(id);
-            let checked = program.as_reached(evaluator, source, state, |evaluator| {
-                program.check_invariants(evaluator, state)
-            });
-            report(checked, in_step, out)?;
-        } else if is_unchanged {
-            out.push_unchanged(id);
-        } else {
-            match &mut self.keys {
-                Some(keys) => {
-                    let key = program.as_reached(evaluator, source, state, |evaluator| {
-                        keys.key(evaluator, state)
-                    });
-                    out.push_keyed(
-                        id,
-                        state,
-                        key.map_err(|error| in_step(Fault::evaluation(Stage::View, error)))?,
-                    );
-                }
-                None => out.push(id, state),
-            }
-            program.note_parent(source, state);
-        }
-        let checked = match action {
-            Some(_) => check(
-                &program.action_properties,
-                evaluator,
-                frame,
-                Cause::ActionProperty,
-                Stage::Property,
-            ),
-            None => check(
-                &program.initial_properties,
-                evaluator,
-                state,
-                Cause::InitialProperty,
-                Stage::Property,
-            ),
-        };
-        report(checked, in_step, out)
     }
 
     /// Runs `body` at a place in the search. A sequential search has one host, whichever worker
@@ -186,10 +130,35 @@ impl<'a> Explorer<'a> {
         }
     }
 
+    /// Runs `body` for the state in the first frame, whose successors go straight to `out`.
+    fn run_alone(&mut self, out: &mut Out, body: impl FnOnce(&mut Self) -> Explored) -> Explored {
+        self.alone = Some(out.len());
+        std::mem::swap(out, &mut self.generated[0]);
+        let ending = body(self);
+        std::mem::swap(out, &mut self.generated[0]);
+        self.alone = None;
+        ending
+    }
+
+    /// Takes actions in a random order, until one leads to a state that a walk could go on from.
+    fn sample(&mut self, seed: u64) -> Explored {
+        let (actions, mut random) = (&self.program.actions, fastrand::Rng::with_seed(seed));
+        let mut untried: Vec<_> = (0..actions.plans.len()).collect();
+        let recorded = self.generated[0].recorded();
+        self.pending.clear();
+        self.rounds.clear();
+        while !untried.is_empty() && self.generated[0].recorded() == recorded {
+            let action = untried.swap_remove(random.u32(..untried.len() as u32) as usize);
+            let plan = &actions.plans[action].plan;
+            self.run(&plan.steps, &plan.end, ActionId(action as u32), &mut [0])?;
+        }
+        Ok(())
+    }
+
     fn label(&mut self, predicates: &IndexMap<NodeId, Predicate>, out: &mut Labels) -> Explored {
         for (index, predicate) in predicates.values().enumerate() {
             if predicate
-                .holds(&mut self.evaluator, &self.frame)
+                .holds(&mut self.evaluator, self.frames.get(0))
                 .map_err(|error| Fault::evaluation(Stage::Temporal, error))?
             {
                 out.set(index);
@@ -199,8 +168,8 @@ impl<'a> Explorer<'a> {
     }
 
     #[inline(always)]
-    fn set_frame(&mut self, state: &[Code], successor: &[Code]) {
-        let (first, second) = self.frame.split_at_mut(state.len());
+    fn set_frame(&mut self, id: FrameId, state: &[Code], successor: &[Code]) {
+        let (first, second) = self.frames.get_mut(id).split_at_mut(state.len());
         for (((first, second), &old), &new) in
             first.iter_mut().zip(second).zip(state).zip(successor)
         {
@@ -213,24 +182,48 @@ impl Worker for Explorer<'_> {
     type Fault = Box<Fault>;
 
     fn initial_states(&mut self, out: &mut Out) -> Explored {
-        let ending = self.at(&Position::default(), None, |explorer| explorer.start(out));
+        let ending = self.at(&Position::default(), None, |it| it.run_alone(out, Self::start));
         lock(&self.program.host).statistics.initial_states = out.len() as u64;
         ending
     }
 
     #[inline]
     fn successors(&mut self, state: &[Code], position: &Position, out: &mut Out) -> Explored {
-        self.set_frame(state, state);
-        self.at(position, Some(state), |explorer| explorer.expand(out))
+        if let Some(id) = self.expanded.take(state) {
+            out.append(&mut self.generated[id]);
+            return Ok(());
+        }
+        self.set_frame(0, state, state);
+        self.at(position, Some(state), |it| it.run_alone(out, |it| it.expand(1)))
     }
 
-    #[inline]
-    fn anticipate(&self, state: &[Code]) {
-        self.program.rows.prefetch(state);
+    fn some_successors(
+        &mut self,
+        state: &[Code],
+        position: &Position,
+        seed: u64,
+        out: &mut Out,
+    ) -> Explored {
+        if !self.program.is_pure() {
+            return self.successors(state, position, out);
+        }
+        self.set_frame(0, state, state);
+        self.at(position, Some(state), |it| it.run_alone(out, |it| it.sample(seed)))
+    }
+
+    fn anticipate_successors(&mut self, states: &[Code]) {
+        self.expand_ahead(states);
+    }
+
+    fn anticipate_checks(&mut self, states: &[Code]) {
+        self.check_ahead(states);
     }
 
     #[inline]
     fn check_state(&mut self, state: &[Code], position: &Position) -> Checked<Box<Fault>> {
+        if self.checked.take(state).is_some() {
+            return Checked::Fine;
+        }
         let check = |explorer: &mut Self| {
             Ok(explorer.program.check_invariants(&mut explorer.evaluator, state))
         };
@@ -239,7 +232,7 @@ impl Worker for Explorer<'_> {
 
     fn label_state(&mut self, state: &[Code], position: &Position, out: &mut Labels) -> Explored {
         let Some(temporal) = &self.program.temporal else { return Ok(()) };
-        self.set_frame(state, state);
+        self.set_frame(0, state, state);
         self.at(position, Some(state), |explorer| explorer.label(&temporal.state_predicates, out))
     }
 
@@ -251,49 +244,7 @@ impl Worker for Explorer<'_> {
         out: &mut Labels,
     ) -> Explored {
         let Some(temporal) = &self.program.temporal else { return Ok(()) };
-        self.set_frame(from, to);
+        self.set_frame(0, from, to);
         self.at(position, Some(from), |explorer| explorer.label(&temporal.step_predicates, out))
     }
-}
-
-impl Program {
-    #[inline(always)]
-    fn check_invariants(
-        &self,
-        evaluator: &mut LookupWorker,
-        state: &[Code],
-    ) -> Checked<Box<Fault>> {
-        check(&self.invariants, evaluator, state, Cause::Invariant, Stage::Invariant)
-    }
-}
-
-#[inline(always)]
-fn check(
-    checks: &Checks,
-    evaluator: &mut LookupWorker,
-    frame: &[Code],
-    violated: fn(Violation) -> Cause,
-    stage: fn(Label) -> Stage,
-) -> Checked<Box<Fault>> {
-    match checks.check(evaluator, frame).map_err(|failure| *failure) {
-        Ok(()) => Checked::Fine,
-        Err(Failure::False(violation)) => Checked::Violated(Fault::new(violated(violation))),
-        Err(Failure::Failed(label, error)) => {
-            Checked::Failed(Fault::evaluation(stage(label), error))
-        }
-    }
-}
-
-#[inline(always)]
-fn report(
-    checked: Checked<Box<Fault>>,
-    in_step: impl Fn(Box<Fault>) -> Box<Fault>,
-    out: &mut Out,
-) -> Explored {
-    match checked {
-        Checked::Fine => {}
-        Checked::Violated(fault) => out.violation(in_step(fault)),
-        Checked::Failed(fault) => return Err(in_step(fault)),
-    }
-    Ok(())
 }

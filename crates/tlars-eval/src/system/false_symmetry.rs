@@ -7,11 +7,11 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tlars_check::{Checked, Code, Position, States, Successor, Successors, System, Worker};
 use tlars_operators::Brief;
 use tlars_syntax::Diagnostic;
-use tlars_value::{Heap, Permutation};
+use tlars_value::{Heap, Permutation, Value};
 
 use super::columns::RecentCodes;
 use super::{Cause, Explorer, Fault, Program, lock};
@@ -28,6 +28,7 @@ struct Tester<'a> {
     explorer: Explorer<'a>,
     heap: Heap,
     recent: RecentCodes,
+    images: FxHashMap<Permutation, FxHashMap<Value, Value>>,
 }
 
 /// All that the search would learn of one state.
@@ -56,6 +57,7 @@ impl Program {
             explorer,
             heap: Heap::new(self.store.clone()),
             recent: RecentCodes::default(),
+            images: FxHashMap::default(),
         };
         let expansions =
             (states.len() / STATES_PER_EXPANSION).clamp(*EXPANSIONS.start(), *EXPANSIONS.end());
@@ -124,13 +126,19 @@ impl Tester<'_> {
         generators.iter().find_map(|permutation| {
             let image = self.image(permutation, state);
             let renamed = self.observe(&image, position);
+            let unmatched = self.unmatched(permutation, &original, &renamed);
+            let is_alike =
+                renamed.broken.is_none() && renamed.is_deadlocked == original.is_deadlocked;
+            if is_alike && unmatched.is_none() {
+                return None;
+            }
             let (from, from_image) = (self.show(state), self.show(&image));
             let witness = if let Some(name) = &renamed.broken {
                 format!("{name} holds in {from}, but not in {from_image}")
             } else if renamed.is_deadlocked != original.is_deadlocked {
                 format!("only one of {from} and {from_image} is a deadlock")
             } else {
-                let (successor, missing) = self.unmatched(permutation, &original, &renamed)?;
+                let (successor, missing) = unmatched?;
                 format!(
                     "{from} has the successor {}, but {from_image} does not have {}",
                     self.show(&successor),
@@ -170,10 +178,11 @@ impl Tester<'_> {
 
     fn image(&mut self, permutation: &Permutation, state: &[Code]) -> State {
         let values = self.program.values(state).into_iter().enumerate();
+        let known = self.images.entry(permutation.clone()).or_default();
         let code = |(column, value)| {
             self.program.columns.code(
                 column,
-                permutation.apply(&mut self.heap, value),
+                permutation.apply_remembering(&mut self.heap, value, known),
                 &mut self.recent,
             )
         };

@@ -2,8 +2,9 @@
 
 use tlars_check::Code;
 use tlars_operators::{Brief, Error, Result};
-use tlars_value::{Canonicalizer, Form, Group, Value, View};
+use tlars_value::{Canonicalizer, Codes, Form, Group, Value, View};
 
+use super::columns::{Columns, RecentCodes};
 use super::lookup::{Answer, Lookup, LookupWorker, Lookups};
 use crate::compile::Compiler;
 use crate::ir::Term;
@@ -72,44 +73,51 @@ impl Keys {
 pub(super) struct KeyMaker<'a> {
     parts: &'a [Part],
     canonicalizer: Option<Canonicalizer>,
-    key: Vec<Code>,
-    values: Vec<Value>,
-    canonical: Vec<Value>,
+    view: Option<Vec<Code>>,
 }
 
 impl<'a> KeyMaker<'a> {
     pub(super) fn new(keys: &'a Keys) -> Self {
-        let values = vec![Value::FALSE; keys.parts.len()];
-        Self {
-            parts: &keys.parts,
-            canonicalizer: keys.group.as_ref().map(Canonicalizer::new),
-            key: vec![0; keys.parts.len()],
-            canonical: values.clone(),
-            values,
-        }
+        let (parts, group) = (&keys.parts[..], keys.group.as_ref());
+        let canonicalizer = group.map(|group| Canonicalizer::new(group, parts.len()));
+        Self { parts, canonicalizer, view: keys.has_view.then(|| vec![0; parts.len()]) }
     }
 
-    pub(super) fn key(&mut self, evaluator: &mut LookupWorker, state: &[Code]) -> Result<&[Code]> {
-        for (code, part) in self.key.iter_mut().zip(self.parts) {
-            *code = match part.lookup {
-                Some(lookup) => evaluator.get(lookup, state)?,
-                None => state[part.column],
-            };
-        }
-        if let Some(canonicalizer) = &mut self.canonicalizer {
-            for ((value, part), &code) in self.values.iter_mut().zip(self.parts).zip(&self.key) {
-                *value = evaluator.columns.value(part.column, code);
+    #[inline]
+    pub(super) fn key<'s>(
+        &'s mut self,
+        evaluator: &mut LookupWorker,
+        mut state: &'s [Code],
+    ) -> Result<&'s [Code]> {
+        if let Some(view) = &mut self.view {
+            for (code, part) in view.iter_mut().zip(self.parts) {
+                *code = match part.lookup {
+                    Some(lookup) => evaluator.get(lookup, state)?,
+                    None => state[part.column],
+                };
             }
-            canonicalizer.canonicalize(
-                &mut evaluator.machine.heap,
-                &self.values,
-                &mut self.canonical,
-            );
-            for ((code, part), &value) in self.key.iter_mut().zip(self.parts).zip(&self.canonical) {
-                *code = evaluator.columns.code(part.column, value, &mut evaluator.recent);
-            }
+            state = view;
         }
-        Ok(&self.key)
+        let Some(canonicalizer) = &mut self.canonicalizer else { return Ok(state) };
+        let LookupWorker { machine, columns, recent, .. } = evaluator;
+        let mut codes = KeyCodes { parts: self.parts, columns, recent };
+        Ok(canonicalizer.canonicalize(&mut machine.heap, &mut codes, state))
+    }
+}
+
+struct KeyCodes<'a> {
+    parts: &'a [Part],
+    columns: &'a Columns,
+    recent: &'a mut RecentCodes,
+}
+
+impl Codes for KeyCodes<'_> {
+    fn value(&self, part: usize, code: Code) -> Value {
+        self.columns.value(self.parts[part].column, code)
+    }
+
+    fn code(&mut self, part: usize, value: Value) -> Code {
+        self.columns.code(self.parts[part].column, value, self.recent)
     }
 }
 

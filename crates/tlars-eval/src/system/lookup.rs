@@ -1,27 +1,24 @@
 //! Expressions as functions from codes to a code.
 //!
-//! A *frame* is the codes of a state followed, during a step, by those of its successor.
 //! A lookup first asks a table keyed by the codes that it reads, and only on a miss loads
 //! values into the machine and evaluates.
 
+mod many;
+
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 use tlars_check::Code;
 use tlars_operators::Result;
 use tlars_value::Value;
 
 use super::columns::{Columns, RecentCodes};
 use super::rows::Rows;
+use super::tables::Table;
 use super::{Program, lock};
-use crate::compile::{Compiler, savings};
-use crate::ir::{NodeId, Term};
-use crate::runtime::{
-    self, Cache, Engine, Layout, Machine, Register, Registers, Savings, UNASSIGNED,
-};
+use crate::compile::Compiler;
+use crate::ir::{Meaning, NodeId, Term};
+use crate::runtime::{self, Engine, Layout, Machine, Register, Registers, UNASSIGNED};
 
-/// A wider key is all but unique to a state.
-pub(super) const MAX_KEY_WIDTH: usize = 8;
-const NO_CODE: Code = Code::MAX;
+pub(super) const NO_CODE: Code = Code::MAX;
 
 /// What a lookup makes of its expression's value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -38,25 +35,27 @@ pub(super) enum Answer {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Lookup {
     index: u32,
-    key: Key,
+    pub(super) memory: Memory,
 }
 
-/// The places in the frame that make the key.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Key {
-    /// The place, and the slot in that column's rows.
-    One(u32, u32),
-    Two(u32, u32),
-    Three(u32, u32, u32),
-    Other,
-    /// The expression has effects, or reads too much.
-    Uncached,
+/// Where answers are kept. Expressions that mean the same have the same.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Memory {
+    /// This slot in the row of the one place that decides the answer.
+    Row {
+        place: u32,
+        slot: u32,
+    },
+    Table(TableId),
 }
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct TableId(u32);
 
 impl Lookup {
     /// The one place in the frame that decides the answer, if there is just one.
     pub(super) fn only_input(self) -> Option<usize> {
-        if let Key::One(place, _) = self.key { Some(place as usize) } else { None }
+        if let Memory::Row { place, .. } = self.memory { Some(place as usize) } else { None }
     }
 }
 
@@ -64,31 +63,55 @@ struct Definition {
     inputs: Box<[u32]>,
     code: runtime::Compiled,
     answer: Answer,
-    savings: Savings,
+}
+
+impl Definition {
+    /// For an [`Answer::Column`].
+    #[inline(always)]
+    fn value(&self, machine: &mut Machine) -> Result<Value> {
+        let value = self.code.value(machine)?;
+        machine.fully_listed(value).map_err(|error| self.code.locate(error))
+    }
 }
 
 pub(super) struct Lookups {
-    /// The slots in each column's rows.
+    /// The slots in the rows of each variable, and then in those of bound names.
     pub(super) row_widths: Vec<u32>,
     definitions: Vec<Definition>,
+    /// Empty, for each worker to copy.
+    tables: Vec<Table>,
     known: FxHashMap<(NodeId, Answer), Lookup>,
+    memories: FxHashMap<(Meaning, Answer), Memory>,
 }
 
 impl Lookups {
     pub(super) fn new(variables: usize) -> Self {
         Self {
-            row_widths: vec![0; variables],
+            row_widths: vec![0; variables + 1],
             definitions: Vec::new(),
+            tables: Vec::new(),
             known: FxHashMap::default(),
+            memories: FxHashMap::default(),
         }
     }
 
-    /// Adds slots to the rows of the variable at `place`, and returns the first.
+    fn add_table(&mut self, key: Option<&[u32]>) -> TableId {
+        self.tables.push(Table::new(key));
+        TableId(self.tables.len() as u32 - 1)
+    }
+
+    /// Adds slots to the rows of what is at `place`, and returns the first.
     pub(super) fn add_slots(&mut self, place: usize, count: usize) -> u32 {
-        let column = place % self.row_widths.len();
+        let width = self.row_widths.len() - 1;
+        let column = if place < 2 * width { place % width } else { width };
         self.row_widths[column] += count as u32;
         self.row_widths[column] - count as u32
     }
+
+    pub(super) fn inputs(&self, lookup: Lookup) -> &[u32] {
+        &self.definitions[lookup.index as usize].inputs
+    }
+
     pub(super) fn known(&self, term: Term, answer: Answer) -> Option<Lookup> {
         self.known.get(&(term.node, answer)).copied()
     }
@@ -98,25 +121,19 @@ impl Lookups {
         if let Some(lookup) = self.known(term, answer) {
             return lookup;
         }
-        let facts = compiler.graph.facts(term);
+        let (meaning, facts) = (compiler.meaning(term), compiler.graph.facts(term));
         let inputs = places(compiler.graph.layout, &facts.inputs);
-        let key = match *inputs {
-            _ if !facts.effects.is_pure() || inputs.len() > MAX_KEY_WIDTH => Key::Uncached,
-            [place] => Key::One(place, self.add_slots(place as usize, 1)),
-            [first, second] => Key::Two(first, second),
-            [first, second, third] => Key::Three(first, second, third),
-            _ => Key::Other,
+        let key = facts.effects.is_pure().then_some(&*inputs);
+        let memory = match (self.memories.get(&(meaning, answer)), key) {
+            (Some(&memory), _) => memory,
+            (None, Some(&[place])) => {
+                Memory::Row { place, slot: self.add_slots(place as usize, 1) }
+            }
+            (None, _) => Memory::Table(self.add_table(key)),
         };
-        // Even a trivial expression has to load its inputs, and to intern what it assigns.
-        let overhead = if matches!(answer, Answer::Column(_)) { 25 } else { 8 };
-        let savings = savings(facts.cost.saturating_add(overhead));
-        let lookup = Lookup { index: self.definitions.len() as u32, key };
-        self.definitions.push(Definition {
-            inputs,
-            code: compiler.root(term.bare()),
-            answer,
-            savings,
-        });
+        let lookup = Lookup { index: self.definitions.len() as u32, memory };
+        self.definitions.push(Definition { inputs, code: compiler.root(term.bare()), answer });
+        self.memories.insert((meaning, answer), memory);
         self.known.insert((term.node, answer), lookup);
         lookup
     }
@@ -127,9 +144,31 @@ pub(super) fn places(layout: Layout, registers: &[Register]) -> Box<[u32]> {
     let width = layout.state_variables;
     let place = |&register: &Register| match layout.unprimed(register) {
         Some(variable) => (variable.0 < width).then_some(width + variable.0),
-        None => (register.0 < width).then_some(register.0),
+        None if layout.is_variable(register) => (register.0 < width).then_some(register.0),
+        None => Some(2 * width + register.0 - layout.first_slot().0),
     };
     registers.iter().filter_map(place).collect()
+}
+
+/// What a place in the frame stands for.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub(super) column: usize,
+    pub(super) register: Register,
+}
+
+impl Program {
+    pub(super) fn frame_places(&self) -> Box<[Place]> {
+        let layout = self.tables.layout;
+        let of_variable =
+            |variable: Register, register| Place { column: variable.0 as usize, register };
+        let bound = (layout.first_slot().0..self.tables.registers as u32)
+            .map(|slot| Place { column: self.columns.of_members(), register: Register(slot) });
+        (layout.state().map(|it| of_variable(it, it)))
+            .chain(layout.state().map(|it| of_variable(it, layout.primed(it))))
+            .chain(bound)
+            .collect()
+    }
 }
 
 /// One worker's means to answer lookups.
@@ -137,30 +176,33 @@ pub(super) struct LookupWorker<'a> {
     pub(super) machine: Machine,
     pub(super) columns: &'a Columns,
     pub(super) recent: RecentCodes,
-    rows: &'a Rows,
+    pub(super) places: Box<[Place]>,
+    pub(super) rows: &'a Rows,
     definitions: &'a [Definition],
-    caches: Box<[Cache<Code>]>,
+    tables: Box<[Table]>,
     /// The frame that the machine's registers hold.
     loaded: Box<[Code]>,
+    answers: Vec<Code>,
+    /// The machine's, before the evaluations that no table has been charged for yet.
+    fuel: u64,
 }
 
 impl<'a> LookupWorker<'a> {
     pub(super) fn new(program: &'a Program) -> Self {
         let engine = Engine::new(&program.tables, program.budget.clone());
         let machine = Machine::new(program.store.clone(), lock(&program.host).clone(), engine);
-        let caches = program
-            .lookups
-            .definitions
-            .iter()
-            .map(|lookup| Cache::new(lookup.inputs.len().max(1), 1, lookup.savings));
+        let places = program.frame_places();
         Self {
             machine,
             columns: &program.columns,
             recent: RecentCodes::default(),
             rows: &program.rows,
             definitions: &program.lookups.definitions,
-            caches: caches.collect(),
-            loaded: vec![NO_CODE; 2 * program.width()].into(),
+            tables: program.lookups.tables.clone().into(),
+            loaded: vec![NO_CODE; places.len()].into(),
+            places,
+            answers: Vec::new(),
+            fuel: u64::MAX,
         }
     }
 
@@ -171,43 +213,49 @@ impl<'a> LookupWorker<'a> {
 
     #[inline(always)]
     pub(super) fn get(&mut self, lookup: Lookup, frame: &[Code]) -> Result<Code> {
-        let hit = match lookup.key {
-            Key::One(place, slot) => self.rows.row(place as usize, frame[place as usize]).get(slot),
-            Key::Two(first, second) => self.caches[lookup.index as usize]
-                .get(&[frame[first as usize], frame[second as usize]]),
-            Key::Three(first, second, third) => self.caches[lookup.index as usize]
-                .get(&[first, second, third].map(|place| frame[place as usize])),
-            Key::Other | Key::Uncached => None,
-        };
-        match hit {
+        match self.recall(lookup, frame) {
             Some(answer) => Ok(answer),
-            None => self.get_slowly(lookup, frame),
+            None => self.learn(lookup, frame),
+        }
+    }
+
+    #[inline(always)]
+    fn recall(&mut self, lookup: Lookup, frame: &[Code]) -> Option<Code> {
+        match lookup.memory {
+            Memory::Row { place, slot } => {
+                self.rows.column(place as usize).row(frame[place as usize]).get(slot)
+            }
+            Memory::Table(table) => self.tables[table.0 as usize].get(frame),
+        }
+    }
+
+    #[inline(always)]
+    fn remember(&mut self, lookup: Lookup, frame: &[Code], answer: Code) {
+        match lookup.memory {
+            Memory::Row { place, slot } => {
+                self.rows.column(place as usize).row(frame[place as usize]).set(slot, answer);
+            }
+            Memory::Table(table) => {
+                let steps =
+                    std::mem::replace(&mut self.fuel, self.machine.fuel) - self.machine.fuel;
+                self.tables[table.0 as usize].insert(
+                    frame,
+                    answer,
+                    steps,
+                    &self.machine.evaluator.budget,
+                );
+            }
         }
     }
 
     #[inline(never)]
-    fn get_slowly(&mut self, lookup: Lookup, frame: &[Code]) -> Result<Code> {
-        let index = lookup.index as usize;
-        let definition = &self.definitions[index];
-        if let Key::One(place, slot) = lookup.key {
-            let answer = self.evaluate(definition, frame)?;
-            self.rows.row(place as usize, frame[place as usize]).set(slot, answer);
-            return Ok(answer);
-        }
-        if lookup.key == Key::Uncached || self.caches[index].is_asleep() {
-            return self.evaluate(definition, frame);
-        }
-        let key = key_of(&definition.inputs, frame);
-        if lookup.key == Key::Other
-            && let Some(answer) = self.caches[index].get(&key)
-        {
-            return Ok(answer);
-        }
-        let answer = self.evaluate(definition, frame)?;
-        self.caches[index].insert(&key, &[answer], &self.machine.evaluator.budget);
+    fn learn(&mut self, lookup: Lookup, frame: &[Code]) -> Result<Code> {
+        let answer = self.evaluate(&self.definitions[lookup.index as usize], frame)?;
+        self.remember(lookup, frame, answer);
         Ok(answer)
     }
 
+    #[inline(always)]
     fn evaluate(&mut self, definition: &Definition, frame: &[Code]) -> Result<Code> {
         self.load(&definition.inputs, frame);
         let (code, machine) = (&definition.code, &mut self.machine);
@@ -218,11 +266,15 @@ impl<'a> LookupWorker<'a> {
                 Ok(ways.as_int().map_or((ways == Value::TRUE).into(), |ways| ways as Code))
             }
             Answer::Column(column) => {
-                let value = code.value(machine)?;
-                let value = machine.fully_listed(value).map_err(|error| code.locate(error))?;
-                Ok(self.columns.code(column, machine.heap.intern(value), &mut self.recent))
+                let value = definition.value(machine)?;
+                Ok(self.code(column, value))
             }
         }
+    }
+
+    #[inline(always)]
+    fn code(&mut self, column: usize, value: Value) -> Code {
+        self.columns.code(column, self.machine.heap.intern(value), &mut self.recent)
     }
 
     /// Gets the machine ready to evaluate something that reads these places.
@@ -233,6 +285,13 @@ impl<'a> LookupWorker<'a> {
         unsafe {
             self.machine.tidy()
         };
+        self.fuel = self.machine.fuel;
+        self.load_beside_results(places, frame);
+    }
+
+    /// The same, but what earlier evaluations have made stays.
+    #[inline(always)]
+    fn load_beside_results(&mut self, places: &[u32], frame: &[Code]) {
         for &place in places {
             self.load_place(place as usize, frame[place as usize]);
         }
@@ -248,19 +307,8 @@ impl<'a> LookupWorker<'a> {
         if std::mem::replace(&mut self.loaded[place], code) == code {
             return;
         }
-        let (layout, width) = (self.machine.evaluator.layout, self.loaded.len() / 2);
-        let (column, register) = match place.checked_sub(width) {
-            Some(column) => (column, layout.primed(Register(column as u32))),
-            None => (place, Register(place as u32)),
-        };
+        let Place { column, register } = self.places[place];
         let value = if code == NO_CODE { UNASSIGNED } else { self.columns.value(column, code) };
         self.machine.evaluator.bind(register, value);
     }
-}
-
-#[inline]
-pub(super) fn key_of(places: &[u32], frame: &[Code]) -> SmallVec<[Code; MAX_KEY_WIDTH]> {
-    let mut key = [0; MAX_KEY_WIDTH];
-    key.iter_mut().zip(places).for_each(|(code, &place)| *code = frame[place as usize]);
-    SmallVec::from_buf_and_len(key, places.len().max(1))
 }

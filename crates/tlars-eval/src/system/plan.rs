@@ -1,8 +1,8 @@
 //! An action as a tree of lookups.
 //!
 //! As long as it is known at compile time which variables are assigned, each conjunct of an
-//! action is a lookup of its own, keyed by only what it reads. What is left, such as `\E` over a
-//! set in the state, is a *planned walk*, whose list of solutions is cached as a whole.
+//! action is a lookup of its own, keyed by only what it reads. `\E` goes through a list of
+//! codes. What is left, such as `x' \in S` or a recursion, is a *planned walk*, whose list of solutions is cached as a whole.
 
 use std::collections::BTreeSet;
 
@@ -10,10 +10,12 @@ use rustc_hash::FxHashMap;
 use tlars_syntax::Span;
 use tlars_value::Value;
 
-use super::lookup::{Answer, Lookup, Lookups, MAX_KEY_WIDTH, places};
+use super::candidates::{Candidates, ListId};
+use super::lookup::{Answer, Lookup, Lookups, places};
+use super::tables::ListTable;
 use crate::compile::Compiler;
 use crate::ir::{Goal, NodeId, Op, Term};
-use crate::runtime::{Edge, Register, Site};
+use crate::runtime::{Edge, Register, Site, Variable};
 
 pub(super) struct Plan {
     pub(super) steps: Box<[Step]>,
@@ -34,7 +36,20 @@ pub(super) enum End {
     If(Step, Box<[Plan; 2]>),
     Repeat(Step, Box<Plan>),
     Any(Box<[Plan]>),
+    Each(Box<Each>),
     PlannedWalk(Box<PlannedWalk>),
+}
+
+/// `\E`, and all that follows it.
+pub(super) struct Each {
+    pub(super) variable: Variable,
+    pub(super) place: u32,
+    /// Narrowed by the body's first `guards` steps.
+    pub(super) candidates: ListId,
+    pub(super) guards: usize,
+    pub(super) body: Plan,
+    /// For when the candidates cannot be listed.
+    pub(super) otherwise: End,
 }
 
 pub(super) struct PlannedWalk {
@@ -46,15 +61,14 @@ pub(super) struct PlannedWalk {
     pub(super) open: Box<[u32]>,
     /// The open places that may get another value than the variable had.
     pub(super) outputs: Box<[u32]>,
-    /// The inputs that decide the outputs, if the walk may be cached.
-    pub(super) key: Option<Box<[u32]>>,
 }
 
 pub(super) struct Planner<'a> {
     pub(super) compiler: &'a mut Compiler,
     pub(super) lookups: &'a mut Lookups,
-    /// The key width of each walk.
-    pub(super) planned_walks: Vec<usize>,
+    /// An empty table for the solutions of each walk.
+    pub(super) planned_walks: Vec<ListTable>,
+    pub(super) candidates: Candidates,
     exposed: FxHashMap<NodeId, BTreeSet<Register>>,
     /// How many more conjuncts may be planned before branches, which copy what follows them,
     /// are left to a walk.
@@ -79,6 +93,7 @@ impl<'a> Planner<'a> {
             compiler,
             lookups,
             planned_walks: Vec::new(),
+            candidates: Candidates::default(),
             exposed: FxHashMap::default(),
             allowance: 0,
             conjunctions: 0,
@@ -168,10 +183,42 @@ impl<'a> Planner<'a> {
                 let plans = parts.iter().map(|&part| self.branch(path, Some(part)));
                 return Some(End::Any(plans.filter(|plan| !plan.is_impossible()).collect()));
             }
+            (Op::Exists(variable), &[set, body]) if self.can_bind(&variable, term, set, path) => {
+                let body = self.branch(path, Some(body));
+                path.pending.push(term);
+                return Some(self.each(variable, set, body, path));
+            }
             _ => {}
         }
         path.pending.push(term);
         Some(self.walk(path))
+    }
+
+    /// A name has one place in the frame, so what follows must not read another of its register.
+    fn can_bind(&self, variable: &Variable, term: Term, set: Term, path: &Path) -> bool {
+        let graph = &self.compiler.graph;
+        let mut rest = path.pending.iter().chain([&term]).map(|&it| graph.facts(it));
+        self.allowance > 0
+            && self.is_known(set, path)
+            && rest.all(|facts| facts.effects.is_pure() && !facts.reads(variable.register))
+    }
+
+    fn each(&mut self, variable: Variable, set: Term, body: Plan, whole: &Path) -> End {
+        let place = places(self.compiler.graph.layout, &[variable.register])[0];
+        let (mut candidates, mut guards) = (self.candidates.of_set(self.compiler, set), 0);
+        for step in body.steps.iter().take_while(|step| step.assigns.is_none()) {
+            let fewer = self.candidates.narrow(self.lookups, candidates, place, step.lookup);
+            let Some(fewer) = fewer else { break };
+            (candidates, guards) = (fewer, guards + 1);
+        }
+        End::Each(Box::new(Each {
+            variable,
+            place,
+            candidates,
+            guards,
+            body,
+            otherwise: self.walk(whole),
+        }))
     }
 
     fn branch(&mut self, path: &Path, first: Option<Term>) -> Plan {
@@ -241,15 +288,17 @@ impl<'a> Planner<'a> {
                 key.push(primed);
             }
         }
-        let is_cached = facts.effects.is_pure() && key.len() <= MAX_KEY_WIDTH;
-        self.planned_walks.push(key.len().max(1));
+        for names in [&mut inputs, &mut key] {
+            names.extend(facts.inputs.iter().filter(|&&input| input >= layout.first_slot()));
+        }
+        let key = facts.effects.is_pure().then(|| places(layout, &key));
+        self.planned_walks.push(ListTable::new(key.as_deref()));
         End::PlannedWalk(Box::new(PlannedWalk {
             index: self.planned_walks.len() - 1,
             edge: self.compiler.edge(term, Goal::Step),
             inputs: places(layout, &inputs),
             open: places(layout, &open),
             outputs: places(layout, &outputs),
-            key: is_cached.then(|| places(layout, &key)),
         }))
     }
 

@@ -7,6 +7,7 @@ use tlars_check::Code;
 use tlars_operators::Result;
 use tlars_value::{Value, equal};
 
+use super::frames::{FrameId, FramesView, partition};
 use super::lookup::{Answer, Lookup, LookupWorker, Lookups};
 use crate::compile::Compiler;
 use crate::ir::{Op, Term};
@@ -49,12 +50,58 @@ impl Predicate {
         }
     }
 
+    /// Partitions the frames. Each is asked just what [`holds`](Self::holds) would ask it, but an
+    /// error has no place.
+    pub(super) fn test(
+        &self,
+        evaluator: &mut LookupWorker,
+        frames: FramesView,
+        ids: &mut [FrameId],
+    ) -> Result<usize> {
+        match self {
+            _ if ids.is_empty() => Ok(0),
+            Self::Constant(truth) => Ok(if *truth { ids.len() } else { 0 }),
+            Self::Lookup(lookup, _) => evaluator.test(*lookup, frames, ids),
+            Self::Becomes { column, value, .. } => {
+                let primed = evaluator.machine.evaluator.layout.state_variables as usize + column;
+                let expected = value.map(|it| evaluator.get_all(it, frames, ids)).transpose()?;
+                let passed = partition(ids, |index, id| {
+                    let expected = expected.map_or(frames.code(id, *column), |codes| codes[index]);
+                    frames.code(id, primed) == expected
+                });
+                ids[passed..]
+                    .iter()
+                    .try_for_each(|&id| self.follow(evaluator, frames.get(id)).map(drop))?;
+                Ok(passed)
+            }
+            Self::Not(inner) => {
+                let passed = inner.test(evaluator, frames, ids)?;
+                ids.reverse();
+                Ok(ids.len() - passed)
+            }
+            Self::Junction { decisive: false, parts } => parts
+                .iter()
+                .try_fold(ids.len(), |live, part| part.test(evaluator, frames, &mut ids[..live])),
+            Self::Junction { decisive: true, parts } => parts.iter().try_fold(0, |passed, part| {
+                Ok(passed + part.test(evaluator, frames, &mut ids[passed..])?)
+            }),
+            Self::If(parts) => {
+                let split = parts[0].test(evaluator, frames, ids)?;
+                let then = parts[1].test(evaluator, frames, &mut ids[..split])?;
+                let otherwise = parts[2].test(evaluator, frames, &mut ids[split..])?;
+                ids[then..split + otherwise].reverse();
+                Ok(then + otherwise)
+            }
+        }
+    }
+
     fn follow(&self, evaluator: &mut LookupWorker, frame: &[Code]) -> Result<bool> {
         match self {
             Self::Constant(truth) => Ok(*truth),
             Self::Lookup(..) => self.holds(evaluator, frame),
             Self::Becomes { column, value, site } => {
-                let actual = frame[frame.len() / 2 + column];
+                let actual =
+                    frame[evaluator.machine.evaluator.layout.state_variables as usize + column];
                 let expected = match value {
                     Some(value) => {
                         evaluator.get(*value, frame).map_err(|error| site.locate(error))?

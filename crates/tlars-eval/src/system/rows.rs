@@ -1,17 +1,17 @@
 //! The answers that depend on one variable alone, which are most of them.
 //!
 //! Each code of a column has a row with a slot for every such question, so a state's answers lie
-//! in a few cache lines, and those can be fetched ahead of time. All workers share the rows, so
+//! in a few cache lines. All workers share the rows, so
 //! no answer is worked out twice however many workers there are. A slot holds its code beside its
 //! answer in one atomic word, which needs no lock and lets later codes take over old rows.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use tlars_check::{Code, prefer_huge_pages, prefetch};
+use tlars_check::Code;
+use tlars_memory::{prefer_huge_pages, prefetch};
 
-const MOST_ROWS: usize = 1 << 20;
-/// Codes below this are so few that their rows stay in the processor's cache.
-const HOT_ROWS: Code = 128;
+/// For one column. Where codes are more, each is in use only for a short while.
+const MOST_SLOTS: usize = 1 << 21;
 /// A small model should not pay for clearing a huge page for each variable.
 const SMALL_MODEL_SLOTS: usize = 1 << 15;
 const SLOTS_PER_LINE: usize = 8;
@@ -23,6 +23,7 @@ pub(super) struct Rows {
     slots: Box<[AtomicU64]>,
     /// Indexed by place in a frame.
     tables: Box<[Table]>,
+    variables: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -32,47 +33,47 @@ struct Table {
     width: u32,
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct ColumnRows<'a> {
+    slots: &'a [AtomicU64],
+    table: Table,
+}
+
 /// One code's slots.
 #[derive(Clone, Copy)]
 pub(super) struct Row<'a> {
     slots: &'a [AtomicU64],
     start: usize,
+    width: u32,
     tag: u64,
 }
 
 impl Rows {
-    /// `widths` are the slots that each column needs.
-    pub(super) fn new(widths: &[u32], bytes: usize) -> Self {
-        let row_bytes = widths.iter().sum::<u32>().max(1) as usize * size_of::<AtomicU64>();
-        let rows = 1 << (bytes / row_bytes).clamp(1, MOST_ROWS).ilog2();
+    /// `widths` are the slots that each variable needs, and then all of `names` bound names.
+    pub(super) fn new(widths: &[u32], names: usize, bytes: usize) -> Self {
+        let slots_in_a_row = widths.iter().sum::<u32>().max(1) as usize;
+        let affordable = bytes / size_of::<AtomicU64>() / slots_in_a_row;
         let mut length = 0;
         let tables = widths.iter().map(|&width| {
+            let rows = 1 << affordable.min(MOST_SLOTS / width.max(1) as usize).max(1).ilog2();
             length += rows * width as usize;
             Table { start: length - rows * width as usize, mask: rows as Code - 1, width }
         });
         let tables: Vec<_> = tables.collect();
         let slots: Box<[AtomicU64]> = bytemuck::zeroed_slice_box(length);
         for table in &tables {
-            let own = &slots[table.start..][..rows * table.width as usize];
+            let own = &slots[table.start..][..(table.mask as usize + 1) * table.width as usize];
             prefer_huge_pages(own.get(SMALL_MODEL_SLOTS..).unwrap_or_default());
         }
-        Self { slots, tables: tables.repeat(2).into() }
+        let (&of_names, of_variables) = tables.split_last().expect("bound names have rows");
+        let mut tables = of_variables.repeat(2);
+        tables.resize(tables.len() + names.max(1), of_names);
+        Self { slots, tables: tables.into(), variables: of_variables.len() }
     }
 
     #[inline(always)]
-    pub(super) fn row(&self, place: usize, code: Code) -> Row<'_> {
-        let table = self.tables[place];
-        let start = table.start + (code & table.mask) as usize * table.width as usize;
-        Row { slots: &self.slots, start, tag: u64::from(code) + 1 }
-    }
-
-    #[inline]
-    pub(super) fn prefetch(&self, state: &[Code]) {
-        for (column, &code) in state.iter().enumerate().filter(|&(_, &code)| code >= HOT_ROWS) {
-            let (row, width) = (self.row(column, code), self.tables[column].width as usize);
-            let slots = &self.slots[row.start..][..width.min(MOST_PREFETCHED_SLOTS)];
-            slots.iter().step_by(SLOTS_PER_LINE).chain(slots.last()).for_each(prefetch);
-        }
+    pub(super) fn column(&self, place: usize) -> ColumnRows<'_> {
+        ColumnRows { slots: &self.slots, table: self.tables[place] }
     }
 
     /// The memory in use, given how many codes each column has.
@@ -80,12 +81,26 @@ impl Rows {
         let slots = |(codes, table): (usize, &Table)| {
             codes.min(table.mask as usize + 1) * table.width as usize
         };
-        codes.zip(&self.tables[..self.tables.len() / 2]).map(slots).sum::<usize>()
-            * size_of::<AtomicU64>()
+        codes.zip(&self.tables[self.variables..]).map(slots).sum::<usize>() * size_of::<AtomicU64>()
+    }
+}
+
+impl<'a> ColumnRows<'a> {
+    #[inline(always)]
+    pub(super) fn row(self, code: Code) -> Row<'a> {
+        let Table { start, mask, width } = self.table;
+        let start = start + (code & mask) as usize * width as usize;
+        Row { slots: self.slots, start, width, tag: u64::from(code) + 1 }
     }
 }
 
 impl Row<'_> {
+    #[inline]
+    pub(super) fn prefetch(self) {
+        let slots = &self.slots[self.start..][..MOST_PREFETCHED_SLOTS.min(self.width as usize)];
+        slots.iter().step_by(SLOTS_PER_LINE).chain(slots.last()).for_each(|slot| prefetch(slot));
+    }
+
     #[inline(always)]
     pub(super) fn get(self, slot: u32) -> Option<u32> {
         let word = self.slots[self.start + slot as usize].load(Relaxed);

@@ -201,6 +201,13 @@ fn single_point<E: Evaluator>(context: &mut Context<E>, key: Value, value: Value
 /// `first @@ second`.
 fn merge<E: Evaluator>(context: &mut Context<E>, first: Value, second: Value) -> Result<Value> {
     let (first, second) = (context.function(first)?, context.function(second)?);
+    if let &[value] = second.values()
+        && !first.value().is_lazy()
+        && !second.value().is_lazy()
+    {
+        context.check_length(first.len() + 1)?;
+        return Ok(context.heap.with_point(first, second.key(0), value)?);
+    }
     let domains = (context.heap.domain(first), context.heap.domain(second));
     let domain = context.union(domains.0, domains.1)?;
     let domain = context.set(domain)?;

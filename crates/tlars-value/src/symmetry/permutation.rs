@@ -2,12 +2,13 @@
 
 use std::cmp::Ordering;
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::{Function, Heap, Incomparable, Set, Value, View, compare};
 
 /// A permutation of model values.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Permutation {
     moves: Vec<(Value, Value)>,
 }
@@ -29,13 +30,28 @@ impl Permutation {
 
     /// The interned image of any value. A lazy one has the parts of its description permuted.
     pub fn apply(&self, heap: &mut Heap, value: Value) -> Value {
+        self.apply_remembering(heap, value, &mut FxHashMap::default())
+    }
+
+    /// The same, given the images that earlier calls have found.
+    pub fn apply_remembering(
+        &self,
+        heap: &mut Heap,
+        value: Value,
+        known: &mut FxHashMap<Value, Value>,
+    ) -> Value {
         let value = heap.intern(value);
         if value.is_model_value() {
             self.moves.iter().find(|pair| pair.0 == value).map_or(value, |pair| pair.1)
-        } else if value.has_model_value() {
-            crate::descend(|| rebuild(heap, value, |heap, part| self.apply(heap, part)))
-        } else {
+        } else if !value.has_model_value() {
             value
+        } else if let Some(&image) = known.get(&value) {
+            image
+        } else {
+            let apply = |heap: &mut Heap, part| self.apply_remembering(heap, part, known);
+            let image = crate::descend(|| rebuild(heap, value, apply));
+            known.insert(value, image);
+            image
         }
     }
 }

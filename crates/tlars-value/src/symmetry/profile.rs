@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use super::{Group, Point};
 use crate::{Value, View};
 
-const MOST_VALUES: usize = 200_000;
-const MOST_SIGNATURES: usize = 1 << 19;
+const MOST_VALUES: usize = 28_000;
+const MOST_SIGNATURES: usize = 1 << 17;
 
 #[derive(Clone, Copy)]
 pub(super) struct Profile {
@@ -22,8 +22,6 @@ pub(super) struct Profile {
 }
 
 impl Profile {
-    pub(super) const EMPTY: Self = Self::without_points(0);
-
     const fn without_points(shape: u64) -> Self {
         Self { shape, start: 0, end: 0 }
     }
@@ -70,7 +68,21 @@ impl Profiles {
         if let Some(number) = value.as_int() {
             return Profile::without_points(mix(salt::INT, number as u64));
         }
-        self.known.get(&value).copied().unwrap_or_else(|| crate::descend(|| self.compute(value)))
+        self.known.get(&value).copied().unwrap_or_else(|| {
+            let profile = crate::descend(|| self.compute(value));
+            self.known.insert(value, profile);
+            profile
+        })
+    }
+
+    /// The signatures in the value of a variable, which its user remembers.
+    pub(super) fn of_variable(&mut self, value: Value) -> &[(Point, u64)] {
+        let profile = match value.has_model_value() {
+            false => return &[],
+            true if value.is_model_value() => self.of(value),
+            true => self.compute(value),
+        };
+        self.signatures(profile)
     }
 
     #[inline]
@@ -97,7 +109,7 @@ impl Profiles {
     fn compute(&mut self, value: Value) -> Profile {
         let hash_text = |salt, text: &str| text.bytes().map(u64::from).fold(salt, mix);
         let scalar = Profile::without_points;
-        let profile = match value.view() {
+        match value.view() {
             View::Bool(truth) => scalar(mix(salt::BOOL, truth.into())),
             View::Int(number) => scalar(mix(salt::INT, number as u64)),
             View::String(text) => scalar(hash_text(salt::STRING, text)),
@@ -106,9 +118,7 @@ impl Profiles {
             View::Set(_) => self.combine(salt::SET, value),
             View::Function(_) => self.combine(salt::FUNCTION, value),
             View::Lazy(form, _) => self.combine(mix(salt::LAZY, form as u64), value),
-        };
-        self.known.insert(value, profile);
-        profile
+        }
     }
 
     /// Adds up the parts' hashes, since their order can depend on the points' names.

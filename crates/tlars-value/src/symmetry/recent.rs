@@ -1,26 +1,24 @@
 //! The forms of the last few states, since a search meets many again soon after the first time.
 
-use super::profile::mix;
-use crate::Value;
-
 /// Few enough to stay in the processor's cache.
-const SLOTS: usize = 1 << 9;
+const SLOTS: usize = 1 << 10;
 
-#[derive(Default)]
 pub(super) struct Recent {
     /// Each slot holds a state and then its form.
-    slots: Vec<Value>,
+    slots: Box<[u32]>,
 }
 
 impl Recent {
+    pub(super) fn new(variables: usize) -> Self {
+        Self { slots: vec![u32::MAX; SLOTS * 2 * variables].into() }
+    }
+
     /// The state that was last stored where `state` belongs, and its form.
-    pub(super) fn slot(&mut self, state: &[Value]) -> (&mut [Value], &mut [Value]) {
+    #[inline]
+    pub(super) fn slot(&mut self, state: &[u32]) -> (&mut [u32], &mut [u32]) {
+        let sum = state.iter().fold(0u64, |sum, &code| sum.rotate_left(11) ^ u64::from(code));
+        let hash = (sum ^ sum >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48;
         let width = 2 * state.len();
-        if self.slots.len() != SLOTS * width {
-            // A state of nothing but FALSE is its own form, so these entries are true.
-            self.slots = vec![Value::FALSE; SLOTS * width];
-        }
-        let hash = state.iter().fold(0, |hash, value| mix(hash, value.bits()));
         self.slots[hash as usize % SLOTS * width..][..width].split_at_mut(state.len())
     }
 }

@@ -8,20 +8,19 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::permutation::rebuild;
-use super::profile::{Profile, Profiles};
+use super::profile::Profiles;
 use super::{Group, Point, transposition};
-use crate::{Heap, Value};
+use crate::set::SCAN_LIMIT;
+use crate::{Heap, Value, View};
 
-const MOST_RESULTS: usize = 200_000;
+const MOST_RESULTS: usize = 28_000;
 const KEY_BITS: usize = u64::BITS as usize;
 
 pub(super) struct Renamer {
     pub(super) profiles: Profiles,
-    points: Vec<Value>,
+    pub(super) points: Vec<Value>,
     bits_per_point: usize,
     images: FxHashMap<(Value, u64), Value>,
-    /// By the set of points that are tied with the point before.
-    interchangeable: FxHashMap<(Value, u64), bool>,
 }
 
 impl Renamer {
@@ -31,7 +30,6 @@ impl Renamer {
             points: group.points.clone(),
             bits_per_point: group.points.len().next_power_of_two().ilog2() as usize,
             images: FxHashMap::default(),
-            interchangeable: FxHashMap::default(),
         }
     }
 
@@ -41,9 +39,6 @@ impl Renamer {
         if self.images.len() > MOST_RESULTS {
             self.images.clear();
         }
-        if self.interchangeable.len() > MOST_RESULTS {
-            self.interchangeable.clear();
-        }
     }
 
     #[inline]
@@ -52,17 +47,6 @@ impl Renamer {
             return value;
         }
         let profile = self.profiles.of(value);
-        self.rename_profiled(heap, value, profile, renaming)
-    }
-
-    #[inline]
-    pub(super) fn rename_profiled(
-        &mut self,
-        heap: &mut Heap,
-        value: Value,
-        profile: Profile,
-        renaming: &[Point],
-    ) -> Value {
         if let Some(point) = self.profiles.as_point(profile) {
             return self.points[renaming[point]];
         }
@@ -84,47 +68,64 @@ impl Renamer {
         image
     }
 
+    /// The renaming as one word, if it fits.
+    #[inline]
+    pub(super) fn packed(&self, renaming: &[Point]) -> Option<u64> {
+        let pack = |word, &image: &Point| word << self.bits_per_point | image as u64;
+        (renaming.len() * self.bits_per_point <= KEY_BITS).then(|| renaming.iter().fold(0, pack))
+    }
+
+    /// [`rename`](Self::rename), for a value whose image the caller remembers.
     #[inline(never)]
-    fn rename_parts(&mut self, heap: &mut Heap, value: Value, renaming: &[Point]) -> Value {
+    pub(super) fn rename_parts(
+        &mut self,
+        heap: &mut Heap,
+        value: Value,
+        renaming: &[Point],
+    ) -> Value {
+        if value.is_model_value() {
+            return self.rename(heap, value, renaming);
+        }
         crate::descend(|| rebuild(heap, value, |heap, part| self.rename(heap, part, renaming)))
     }
 
     pub(super) fn fixes(&mut self, heap: &mut Heap, state: &[Value], renaming: &[Point]) -> bool {
-        state.iter().all(|&value| self.rename(heap, value, renaming) == value)
+        state.iter().all(|&value| self.fixes_value(heap, value, renaming))
     }
 
-    /// Whether every permutation of the points within each tie leaves `state` unchanged.
-    ///
-    /// This is asked of states whose points are already sorted, because their values recur far
-    /// more often than those of the states as they were found.
-    pub(super) fn are_interchangeable(
+    /// Small values are compared part by part, since their image would only be thrown away.
+    fn fixes_value(&mut self, heap: &mut Heap, value: Value, renaming: &[Point]) -> bool {
+        let mut rename = |part| self.rename(heap, part, renaming);
+        match value.view() {
+            _ if !value.has_model_value() => true,
+            View::Set(set) if set.len() <= SCAN_LIMIT => set.iter().all(|&member| {
+                let image = rename(member);
+                image == member || set.elements().contains(&image)
+            }),
+            View::Function(function) if function.len() <= SCAN_LIMIT => {
+                function.points().all(|(key, value)| match rename(key) {
+                    image if image == key => rename(value) == value,
+                    image => function.get_quickly(image).is_some_and(|it| it == rename(value)),
+                })
+            }
+            _ => rename(value) == value,
+        }
+    }
+
+    /// Whether every permutation of the points within the tie leaves the value unchanged. One swap
+    /// and one rotation generate them all.
+    pub(super) fn is_symmetric_in(
         &mut self,
         heap: &mut Heap,
-        state: &[Value],
-        ties: &[Range<Point>],
+        value: Value,
+        tie: Range<Point>,
     ) -> bool {
-        let bits_of =
-            |tie: &Range<Point>| (u64::MAX >> (KEY_BITS + 1 - tie.len())) << (tie.start + 1);
-        let pattern =
-            (self.points.len() <= KEY_BITS).then(|| ties.iter().map(bits_of).sum::<u64>());
-        state.iter().filter(|value| value.has_model_value()).all(|&value| {
-            let key = pattern.map(|pattern| (value, pattern));
-            key.and_then(|key| self.interchangeable.get(&key).copied()).unwrap_or_else(|| {
-                let answer = ties.iter().all(|tie| self.is_symmetric_in(heap, value, tie.clone()));
-                self.interchangeable.extend(key.map(|key| (key, answer)));
-                answer
-            })
-        })
-    }
-
-    /// One swap and one rotation generate all permutations of a range.
-    fn is_symmetric_in(&mut self, heap: &mut Heap, value: Value, tie: Range<Point>) -> bool {
         let mut renaming = transposition(self.points.len(), tie.start, tie.start + 1);
-        if !self.fixes(heap, &[value], &renaming) {
+        if !self.fixes_value(heap, value, &renaming) {
             return false;
         }
         renaming.swap(tie.start, tie.start + 1);
-        renaming[tie].rotate_left(1);
-        self.fixes(heap, &[value], &renaming)
+        renaming[tie.clone()].rotate_left(1);
+        tie.len() == 2 || self.fixes_value(heap, value, &renaming)
     }
 }

@@ -1,10 +1,42 @@
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use fastrand::Rng;
 
 use super::group::Elements;
-use super::{Canonicalizer, Group, GroupError, Permutation};
+use super::{Canonicalizer, Codes, Group, GroupError, Permutation};
 use crate::{Form, Heap, Store, Value};
+
+const VARIABLES: usize = 4;
+
+struct Forms {
+    canonicalizer: Canonicalizer,
+    codes: Numbering,
+}
+
+#[derive(Default)]
+struct Numbering {
+    values: Vec<Value>,
+    codes: HashMap<Value, u32>,
+}
+
+impl Forms {
+    fn new(group: &Group) -> Self {
+        Self { canonicalizer: Canonicalizer::new(group, VARIABLES), codes: Numbering::default() }
+    }
+}
+
+impl Codes for Numbering {
+    fn value(&self, _: usize, code: u32) -> Value {
+        self.values[code as usize]
+    }
+
+    fn code(&mut self, _: usize, value: Value) -> u32 {
+        *self.codes.entry(value).or_insert_with(|| {
+            self.values.push(value);
+            self.values.len() as u32 - 1
+        })
+    }
+}
 
 #[test]
 fn forms_agree_with_brute_force_over_the_whole_group() {
@@ -22,7 +54,7 @@ fn forms_agree_with_brute_force_over_the_whole_group() {
     for (full, listed) in generating_sets {
         let mut generators: Vec<_> = listed.iter().cloned().map(Permutation::new).collect();
         generators.extend(full.iter().flat_map(|set| set.windows(2)).map(Permutation::swap));
-        let mut canonicalizer = Canonicalizer::new(&Group::new(full, listed).unwrap());
+        let mut canonicalizer = Forms::new(&Group::new(full, listed).unwrap());
         for _ in 0..60 {
             let state: Vec<_> = (0..rng.usize(1..3)).map(|_| world.random_variable(rng)).collect();
             let orbit = world.orbit(&state, &generators);
@@ -194,8 +226,8 @@ impl World {
         Self { heap: Heap::new(store), names }
     }
 
-    fn fully_symmetric(&self) -> Canonicalizer {
-        Canonicalizer::new(&Group::new(vec![self.names.clone()], vec![]).unwrap())
+    fn fully_symmetric(&self) -> Forms {
+        Forms::new(&Group::new(vec![self.names.clone()], vec![]).unwrap())
     }
 
     fn pick(&self, indices: &[usize]) -> Vec<Value> {
@@ -209,10 +241,13 @@ impl World {
         cycles.iter().flat_map(moves).collect()
     }
 
-    fn form(&mut self, canonicalizer: &mut Canonicalizer, state: &[Value]) -> Vec<Value> {
-        let mut form = vec![Value::FALSE; state.len()];
-        canonicalizer.canonicalize(&mut self.heap, state, &mut form);
-        form
+    fn form(&mut self, canonicalizer: &mut Forms, state: &[Value]) -> Vec<Value> {
+        let Forms { canonicalizer, codes } = canonicalizer;
+        let mut padded = state.to_vec();
+        padded.resize(VARIABLES, Value::FALSE);
+        let padded: Vec<_> = padded.into_iter().map(|value| codes.code(0, value)).collect();
+        let form = canonicalizer.canonicalize(&mut self.heap, codes, &padded);
+        form[..state.len()].iter().map(|&code| codes.value(0, code)).collect()
     }
 
     fn orbit(&mut self, state: &[Value], generators: &[Permutation]) -> HashSet<Vec<Value>> {

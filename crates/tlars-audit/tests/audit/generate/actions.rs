@@ -9,7 +9,7 @@ impl Generator {
         let after = |first: Variables| scope.having_assigned(scope.assigned | first);
         let guard = |this: &mut Self| this.expr(Type::Bool, scope, 2);
         let action = |this: &mut Self| this.action(open, scope, depth);
-        match self.random.u32(..18) {
+        match self.random.u32(..21) {
             0 | 1 => format!(r"({} /\ {})", guard(self), action(self)),
             2 => format!(r"({} /\ {})", action(self), self.expr(Type::Bool, &after(open), 2)),
             3 => format!(r"({} \/ {})", action(self), action(self)),
@@ -34,6 +34,7 @@ impl Generator {
             10 => self.named_action(open, scope, depth),
             11 => self.growing_action(open, scope, depth),
             12 => self.late_read(open, scope, depth),
+            14..=16 => self.receipt(open, scope, depth),
             13 => format!(r"({} /\ {})", self.expr(Type::Action, scope, 2), action(self)),
             _ => {
                 let first = open & self.some_variables();
@@ -43,6 +44,26 @@ impl Generator {
                 format!(r"({head} /\ {})", self.action(open & !first | again, &after(first), depth))
             }
         }
+    }
+
+    /// `\E` over a set in the state, with guards that read less and then more.
+    fn receipt(&mut self, open: Variables, scope: &Scope, depth: u32) -> String {
+        let name = self.name();
+        let (set, inner) = match self.random.u32(..8) {
+            0 => ("0..(v0 + 1023)".to_owned(), format!(r"{name} < 3 /\")),
+            1 => ("DOMAIN v1".to_owned(), format!(r"v1[{name}] > 0 /\")),
+            _ => (format!(r"{} \cup {{v0}}", self.expr(super::INTEGERS, scope, 1)), String::new()),
+        };
+        if scope.visible & 0b11 != 0b11 {
+            return self.action(open, scope, depth);
+        }
+        let some = self.some_variables();
+        let [own, wider] = [0, some]
+            .map(|it| self.expr(Type::Bool, &scope.narrowed(it).with(&name, Type::Int), 1));
+        let body = self.action(open, &scope.with(&name, Type::Int), depth);
+        format!(
+            r"(\E {name} \in {set} : {inner} ({name} # 1 \/ {own}) /\ ({name} # 2 \/ {wider}) /\ {body})"
+        )
     }
 
     pub(super) fn partial_action(&mut self, scope: &Scope, depth: u32) -> String {

@@ -234,7 +234,15 @@ impl Generator {
         };
         let (old, point) = (self.name(), self.expr(Type::Int, scope, depth));
         let new = self.expr(entry, &scope.with(&old, entry), depth);
-        format!("[{table} EXCEPT ![{point}] = LET {old} == @ IN {new}]")
+        let (number, key) = (self.expr(Type::Int, scope, 0), self.pick(&["0", "1", "K"]));
+        match self.random.u32(..6) {
+            0 => format!("({table} @@ ((({point}) % 3) :> LET {old} == {table}[0] IN {new}))"),
+            1 => format!(
+                "[[{old}k \\in 0..2 |-> {table}] EXCEPT ![{key}][{point}] = LET {old} == @ IN {new}, \
+                 ![{key}][{number}] = IF @ = {table}[{key}] THEN @ ELSE {table}[1], ![2][0] = @][{key}]"
+            ),
+            _ => format!("[{table} EXCEPT ![{point}] = LET {old} == @ IN {new}]"),
+        }
     }
 
     fn function(&mut self, domain: &str, entry: Type, scope: &Scope, depth: u32) -> String {

@@ -1,132 +1,259 @@
-//! Generating the successors of a state by running the actions' plans.
+//! Generating successors by running the actions' plans.
+//!
+//! Each frame goes through the very steps that it would go through alone, in the same order. A
+//! plan leaves the frames as they were, unless it fails.
 
-use tlars_check::ActionId;
+use tlars_check::{ActionId, Code};
 use tlars_operators::{Error, Result};
 
-use super::{Explored, Explorer, Out};
+use super::solutions::too_many_solutions;
+use super::{Explored, Explorer};
+use crate::runtime::MOST_SOLUTIONS;
 use crate::system::actions::Gate;
-use crate::system::plan::{End, Plan, Step};
-use crate::system::{Fault, Stage};
+use crate::system::candidates::UNLISTED;
+use crate::system::frames::{FrameId, partition};
+use crate::system::plan::{Each, End, Step};
+use crate::system::{Cause, Fault, Stage};
+
+/// A frame that is to go on several times, each time with further codes from `pending`.
+#[derive(Clone, Copy)]
+pub(super) struct Rounds {
+    pub(super) id: FrameId,
+    pub(super) start: usize,
+    pub(super) count: usize,
+}
 
 impl Explorer<'_> {
-    #[inline]
-    pub(super) fn expand(&mut self, out: &mut Out) -> Explored {
-        let program = self.program;
-        if program.effects.needs_one_worker() || self.pass_gates().is_err() {
-            // Taking every action in full meets an error in its turn.
-            for (index, gated) in program.actions.plans.iter().enumerate() {
+    /// Expands the states in the first `count` frames.
+    pub(super) fn expand(&mut self, count: FrameId) -> Explored {
+        let (program, mut open) = (self.program, std::mem::take(&mut self.open_frames));
+        self.pending.clear();
+        self.rounds.clear();
+        let is_gated =
+            !program.effects.needs_one_worker() && self.pass_gates(count, &mut open).is_ok();
+        let mut ending = Ok(());
+        for (index, (gated, ids)) in program.actions.plans.iter().zip(&mut open).enumerate() {
+            if !is_gated {
+                // Taking every action in full meets an error in its turn.
                 self.evaluator.machine.host.action =
                     Some(program.actions()[index].definition.clone());
-                self.run(&gated.plan.steps, &gated.plan.end, ActionId(index as u32), out)?;
+                ids.clear();
+                ids.extend(0..count);
             }
-            return Ok(());
-        }
-        for word in 0..self.open_actions.len() {
-            let mut open = self.open_actions[word];
-            while open != 0 {
-                let index = 32 * word + open.trailing_zeros() as usize;
-                open &= open - 1;
-                let gated = &program.actions.plans[index];
-                self.run(
-                    &gated.plan.steps[gated.guards..],
-                    &gated.plan.end,
-                    ActionId(index as u32),
-                    out,
-                )?;
+            if !ids.is_empty() && ending.is_ok() {
+                let steps = &gated.plan.steps[if is_gated { gated.guards } else { 0 }..];
+                ending = self.run(steps, &gated.plan.end, ActionId(index as u32), ids);
             }
+            ids.clear();
         }
-        Ok(())
+        self.open_frames = open;
+        ending
     }
 
-    /// Finds the actions whose first guards hold.
-    #[inline(always)]
-    fn pass_gates(&mut self) -> Result<()> {
+    /// Lists for each action the frames in which its first guards hold.
+    fn pass_gates(&mut self, count: FrameId, open: &mut [Vec<FrameId>]) -> Result<()> {
         let actions = &self.program.actions;
-        self.open_actions
-            .iter_mut()
-            .zip(&actions.ungated)
-            .for_each(|(open, &ungated)| *open = ungated);
-        'gates: for gate in &actions.gates {
-            let row = self.program.rows.row(gate.column, self.frame[gate.column]);
-            for (open, slot) in self.open_actions.iter_mut().zip(gate.slot..) {
-                let Some(passed) = row.get(slot) else {
-                    self.test_guards(gate)?;
-                    continue 'gates;
-                };
-                *open |= passed;
+        actions.ungated.iter().for_each(|&action| open[action].extend(0..count));
+        for gate in &actions.gates {
+            let rows = self.program.rows.column(gate.column);
+            for id in 0..count {
+                let row = rows.row(self.frames.get(id)[gate.column]);
+                for (actions, slot) in gate.actions.chunks(Code::BITS as usize).zip(gate.slot..) {
+                    let mut passed = match row.get(slot) {
+                        Some(passed) => passed,
+                        None => self.test_guards(gate, actions, slot, id)?,
+                    };
+                    while passed != 0 {
+                        open[actions[passed.trailing_zeros() as usize]].push(id);
+                        passed &= passed - 1;
+                    }
+                }
             }
         }
         Ok(())
     }
 
     #[inline(never)]
-    fn test_guards(&mut self, gate: &Gate) -> Result<()> {
-        let mut passed = smallvec::SmallVec::<[u32; 16]>::from_elem(0, self.open_actions.len());
-        'actions: for &action in &gate.actions {
+    fn test_guards(
+        &mut self,
+        gate: &Gate,
+        actions: &[usize],
+        slot: u32,
+        id: FrameId,
+    ) -> Result<u32> {
+        let (frame, mut passed) = (self.frames.get(id), 0);
+        'actions: for (bit, &action) in actions.iter().enumerate() {
             let gated = &self.program.actions.plans[action];
             for guard in &gated.plan.steps[..gated.guards] {
-                if !self.evaluator.holds(guard.lookup, &self.frame)? {
+                if !self.evaluator.holds(guard.lookup, frame)? {
                     continue 'actions;
                 }
             }
-            passed[action / 32] |= 1 << (action % 32);
+            passed |= 1 << bit;
         }
-        let row = self.program.rows.row(gate.column, self.frame[gate.column]);
-        for ((open, passed), slot) in self.open_actions.iter_mut().zip(passed).zip(gate.slot..) {
-            *open |= passed;
-            row.set(slot, passed);
+        self.program.rows.column(gate.column).row(frame[gate.column]).set(slot, passed);
+        Ok(passed)
+    }
+
+    pub(super) fn run(
+        &mut self,
+        steps: &[Step],
+        end: &End,
+        action: ActionId,
+        mut ids: &mut [FrameId],
+    ) -> Explored {
+        let width = self.width;
+        let (mut assigned, mut live) = (0..0, ids.len());
+        for (index, step) in steps.iter().enumerate() {
+            if live == 0 {
+                break;
+            }
+            let Some(column) = step.assigns else {
+                live = self.test(step, action, &mut ids[..live])?;
+                continue;
+            };
+            if assigned.is_empty() {
+                // Only these frames will need their codes put back.
+                (ids, assigned.start) = (&mut ids[..live], index);
+            }
+            assigned.end = index + 1;
+            let codes = self.evaluator.get_all(step.lookup, self.frames.view(0), &ids[..live]);
+            for (&id, &code) in ids.iter().zip(codes.map_err(|error| failed(step, action, error))?)
+            {
+                self.frames.get_mut(id)[width + column as usize] = code;
+            }
+        }
+        if live > 0 {
+            self.branch(end, action, &mut ids[..live])?;
+        }
+        for column in steps[assigned].iter().filter_map(|step| step.assigns) {
+            for &id in &*ids {
+                let frame = self.frames.get_mut(id);
+                frame[width + column as usize] = frame[column as usize];
+            }
         }
         Ok(())
     }
 
-    /// Leaves the frame as it was, unless it fails.
-    #[inline(always)]
-    fn run(&mut self, steps: &[Step], end: &End, action: ActionId, out: &mut Out) -> Explored {
-        let width = self.frame.len() / 2;
-        let mut taken = 0;
-        for step in steps {
-            match (self.answer(step, action)?, step.assigns) {
-                (code, Some(column)) => self.frame[width + column as usize] = code,
-                (0, None) => break,
-                (_, None) => {}
+    fn branch(&mut self, end: &End, action: ActionId, ids: &mut [FrameId]) -> Explored {
+        match end {
+            End::Fail => Ok(()),
+            End::Emit => self.emit(action, ids),
+            End::Each(each) => self.each(each, action, ids),
+            End::PlannedWalk(walk) => self.walk(walk, action, ids),
+            End::Any(plans) => {
+                plans.iter().try_for_each(|it| self.run(&it.steps, &it.end, action, ids))
             }
-            taken += 1;
-        }
-        if taken == steps.len() {
-            match end {
-                End::Emit => self.emit(action, out)?,
-                _ => self.branch(end, action, out)?,
-            }
-        }
-        for column in steps[..taken].iter().filter_map(|step| step.assigns) {
-            self.frame[width + column as usize] = self.frame[column as usize];
-        }
-        Ok(())
-    }
-
-    fn branch(&mut self, end: &End, action: ActionId, out: &mut Out) -> Explored {
-        let (plans, times): (&[Plan], _) = match end {
-            End::Fail => return Ok(()),
-            End::Emit => return self.emit(action, out),
-            End::PlannedWalk(walk) => return self.walk(walk, action, out),
             End::If(condition, arms) => {
-                let arm = usize::from(self.answer(condition, action)? == 0);
-                (&arms[arm..=arm], 1)
+                let passed = self.test(condition, action, ids)?;
+                let (then, otherwise) = ids.split_at_mut(passed);
+                self.run(&arms[0].steps, &arms[0].end, action, then)?;
+                self.run(&arms[1].steps, &arms[1].end, action, otherwise)
             }
-            End::Repeat(ways, plan) => (std::slice::from_ref(plan), self.answer(ways, action)?),
-            End::Any(plans) => (plans, 1),
-        };
-        for _ in 0..times {
-            for plan in plans {
-                self.run(&plan.steps, &plan.end, action, out)?;
+            End::Repeat(step, plan) => {
+                let ways = self.evaluator.get_all(step.lookup, self.frames.view(0), ids);
+                let (ways, first) =
+                    (ways.map_err(|it| failed(step, action, it))?, self.rounds.len());
+                let rounds = ids.iter().zip(ways).filter(|(_, ways)| **ways > 0);
+                self.rounds.extend(rounds.map(|(&id, &ways)| Rounds {
+                    id,
+                    start: 0,
+                    count: ways as usize,
+                }));
+                self.keep_small(self.rounds[first..].iter().map(|it| it.count).max().unwrap_or(0))?;
+                self.go_round(first, &[], |this, ids| this.run(&plan.steps, &plan.end, action, ids))
             }
+        }
+    }
+
+    fn each(&mut self, each: &Each, action: ActionId, ids: &mut [FrameId]) -> Explored {
+        let Self { lister, evaluator, frames, pending, rounds, .. } = self;
+        let (outer, first, place) = (pending.len(), rounds.len(), each.place as usize);
+        let (candidates, left_out) = lister.worthwhile(each.candidates, ids.len());
+        let missing = lister.table(candidates).get_all(frames.view(0), ids, |id, list| {
+            if list != UNLISTED {
+                rounds.push(Rounds { id, start: pending.len(), count: list.len() });
+                pending.extend_from_slice(list);
+            }
+            list != UNLISTED
+        });
+        let listed = partition(&mut ids[..missing], |_, id| {
+            let (start, frame) = (pending.len(), frames.get_mut(id));
+            let is_listed = lister.list(candidates, evaluator, frame, pending).is_some();
+            let count = pending.len() - start;
+            rounds.extend((is_listed && count > 0).then_some(Rounds { id, start, count }));
+            is_listed
+        });
+        self.go_round(first, &[each.place], |this, ids| {
+            let member = this.frames.get(ids[0])[place];
+            this.run(&each.body.steps[each.guards - left_out..], &each.body.end, action, ids)
+                .map_err(|fault| this.with_binding(fault, each, member))
+        })?;
+        self.pending.truncate(outer);
+        if listed < missing {
+            self.branch(&each.otherwise, action, &mut ids[listed..missing])?;
+        }
+        let most = ids.iter().map(|&id| self.generated[id as usize].len()).max().unwrap_or(0);
+        self.keep_small(most)?;
+        if self.alone.is_some_and(|before| most - before > MOST_SOLUTIONS) {
+            return Err(Fault::evaluation(Stage::Action(action), too_many_solutions()));
         }
         Ok(())
     }
 
+    /// Takes the rounds from `first` on, each frame with its next codes at `places`.
+    #[inline]
+    pub(super) fn go_round(
+        &mut self,
+        first: usize,
+        places: &[u32],
+        body: impl Fn(&mut Self, &mut [FrameId]) -> Explored,
+    ) -> Explored {
+        let mut ids = self.spare_ids.pop().unwrap_or_default();
+        while self.rounds.len() > first {
+            // Swapping puts the frames' own codes back afterwards.
+            self.swap_codes(first, places);
+            ids.clear();
+            ids.extend(self.rounds[first..].iter().map(|rounds| rounds.id));
+            body(self, &mut ids)?;
+            self.swap_codes(first, places);
+            let mut kept = first;
+            for index in first..self.rounds.len() {
+                let Rounds { id, start, count } = self.rounds[index];
+                self.rounds[kept] = Rounds { id, start: start + places.len(), count: count - 1 };
+                kept += usize::from(count > 1);
+            }
+            self.rounds.truncate(kept);
+        }
+        self.spare_ids.push(ids);
+        Ok(())
+    }
+
     #[inline(always)]
-    fn answer(&mut self, step: &Step, action: ActionId) -> Explored<u32> {
-        self.evaluator.get(step.lookup, &self.frame).map_err(|error| failed(step, action, error))
+    fn swap_codes(&mut self, first: usize, places: &[u32]) {
+        for (offset, &place) in places.iter().enumerate() {
+            for rounds in &self.rounds[first..] {
+                let code = &mut self.frames.get_mut(rounds.id)[place as usize];
+                std::mem::swap(code, &mut self.pending[rounds.start + offset]);
+            }
+        }
+    }
+
+    #[cold]
+    fn with_binding(&self, mut fault: Box<Fault>, each: &Each, member: Code) -> Box<Fault> {
+        if let Cause::Evaluation { stage: stage @ Stage::Action(_), error } = fault.cause {
+            let columns = &self.program.columns;
+            let member = columns.value(columns.of_members(), member);
+            let error = error.with_binding(&each.variable.name, member);
+            fault.cause = Cause::Evaluation { stage, error };
+        }
+        fault
+    }
+
+    #[inline(always)]
+    fn test(&mut self, step: &Step, action: ActionId, ids: &mut [FrameId]) -> Explored<usize> {
+        let passed = self.evaluator.test(step.lookup, self.frames.view(0), ids);
+        passed.map_err(|error| failed(step, action, error))
     }
 }
 

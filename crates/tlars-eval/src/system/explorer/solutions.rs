@@ -1,168 +1,118 @@
 //! The states that only a walk can find: the initial ones, and those of an action's planned walk.
 
-use tlars_check::{ActionId, Code};
+use tlars_check::ActionId;
 use tlars_operators::{Error, Flow};
 
-use super::{Explored, Explorer, Out};
-use crate::runtime::{Cache, Edge, MOST_SOLUTIONS, Register, Registers, Savings, UNASSIGNED};
-use crate::system::lookup::key_of;
+use super::expand::Rounds;
+use super::{Explored, Explorer};
+use crate::runtime::{Edge, MOST_SOLUTIONS, Registers, UNASSIGNED};
+use crate::system::frames::FrameId;
+use crate::system::lookup::{LookupWorker, Place};
 use crate::system::plan::PlannedWalk;
 use crate::system::{Cause, Fault, Stage};
 
-const FIRST_CODES: usize = 1 << 8;
-const MOST_CODES: usize = 1 << 21;
-
-/// The solutions of one planned walk, by the codes that it reads.
-pub(super) struct SolutionCache {
-    /// Where in `codes` a key's solutions start, and how many there are.
-    places: Cache<Code>,
-    codes: Vec<Code>,
-    /// How many codes the budget has been charged for.
-    allowed: usize,
-}
-
-impl SolutionCache {
-    pub(super) fn new(key_width: usize) -> Self {
-        Self {
-            places: Cache::new(key_width, 2, Savings::High),
-            codes: Vec::new(),
-            allowed: FIRST_CODES,
-        }
-    }
-}
-
 impl Explorer<'_> {
-    pub(super) fn start(&mut self, out: &mut Out) -> Explored {
+    pub(super) fn start(&mut self) -> Explored {
         let Some((_, edge)) = &self.program.initial else { return Ok(()) };
         let width = self.program.width();
         let open: Vec<_> = (0..width as u32).collect();
         let every_place: Vec<_> = (0..2 * width as u32).collect();
         self.evaluator.unload(&every_place);
-        let mut codes = Vec::new();
-        let (count, ending) = self.solve(edge, None, &open, &open, &mut codes);
-        for index in 0..count {
-            self.frame[width..].copy_from_slice(&codes[index * width..][..width]);
-            self.admit(None, false, out)?;
+        self.pending.clear();
+        let ending = self.solve(edge, None, &open, &open);
+        let codes = std::mem::take(&mut self.pending);
+        for index in 0..codes[0] as usize {
+            self.frames.get_mut(0)[width..2 * width]
+                .copy_from_slice(&codes[1 + index * width..][..width]);
+            self.admit(None, false, 0)?;
         }
         ending
     }
 
-    pub(super) fn walk(&mut self, walk: &PlannedWalk, action: ActionId, out: &mut Out) -> Explored {
-        let cache = &mut self.solutions[walk.index];
-        let key = walk
-            .key
-            .as_ref()
-            .filter(|_| !cache.places.is_asleep())
-            .map(|key| key_of(key, &self.frame));
-        if let Some(&[start, count]) = key.as_ref().and_then(|key| cache.places.get_wide(key, 2)) {
-            return self.emit_solutions(walk, start as usize, count as usize, action, out);
-        }
-        let mut codes = std::mem::take(&mut cache.codes);
-        if codes.len() > cache.allowed {
-            if cache.allowed < MOST_CODES
-                && self.evaluator.machine.evaluator.budget.take(cache.allowed * size_of::<Code>())
-            {
-                cache.allowed *= 2;
-            } else {
-                cache.places.forget();
-                codes.clear();
-            }
-        }
-        let start = codes.len();
-        self.evaluator.load(&walk.inputs, &self.frame);
-        self.evaluator.unload(&walk.open);
-        let (count, ending) =
-            self.solve(&walk.edge, Some(action), &walk.open, &walk.outputs, &mut codes);
-        self.solutions[walk.index].codes = codes;
-        let emitted = self.emit_solutions(walk, start, count, action, out);
-        let cache = &mut self.solutions[walk.index];
-        match key.filter(|_| ending.is_ok()) {
-            Some(key) => cache.places.insert(
-                &key,
-                &[start as Code, count as Code],
-                &self.evaluator.machine.evaluator.budget,
-            ),
-            None => cache.codes.truncate(start),
-        }
-        emitted.and(ending)
-    }
-
-    fn emit_solutions(
+    pub(super) fn walk(
         &mut self,
         walk: &PlannedWalk,
-        start: usize,
-        count: usize,
         action: ActionId,
-        out: &mut Out,
+        ids: &[FrameId],
     ) -> Explored {
-        if count == 0 {
+        let (outer, first, mut ending) = (self.pending.len(), self.rounds.len(), Ok(()));
+        for &id in ids {
+            let start = self.pending.len();
+            ending = self.push_solutions(walk, action, id);
+            let count = self.pending[start] as usize;
+            self.keep_small(count)?;
+            self.rounds.extend((count > 0).then_some(Rounds { id, start: start + 1, count }));
+            if ending.is_err() {
+                break;
+            }
+        }
+        self.go_round(first, &walk.outputs, |this, ids| this.emit(action, ids))?;
+        self.pending.truncate(outer);
+        ending
+    }
+
+    /// Pushes the number of solutions, and then their codes.
+    fn push_solutions(&mut self, walk: &PlannedWalk, action: ActionId, id: FrameId) -> Explored {
+        let frame = self.frames.get(id);
+        if let Some(known) = self.solutions[walk.index].get(frame) {
+            self.pending.extend_from_slice(known);
             return Ok(());
         }
-        let (width, stride) = (self.frame.len() / 2, walk.outputs.len());
-        for index in 0..count {
-            let codes = &self.solutions[walk.index].codes[start + index * stride..][..stride];
-            for (&place, &code) in walk.outputs.iter().zip(codes) {
-                self.frame[place as usize] = code;
-            }
-            self.emit(action, out)?;
-        }
-        for &place in &walk.outputs {
-            self.frame[place as usize] = self.frame[place as usize - width];
-        }
+        self.evaluator.load(&walk.inputs, frame);
+        self.evaluator.unload(&walk.open);
+        let (start, fuel) = (self.pending.len(), self.evaluator.machine.fuel);
+        self.solve(&walk.edge, Some(action), &walk.open, &walk.outputs)?;
+        let machine = &self.evaluator.machine;
+        let (steps, budget) = (fuel - machine.fuel, &machine.evaluator.budget);
+        self.solutions[walk.index].insert(
+            self.frames.get(id),
+            &self.pending[start..],
+            steps,
+            budget,
+        );
         Ok(())
     }
 
-    /// Appends the codes at `outputs` for each solution. Returns their number, and how the walk
-    /// ended, since the solutions before an error count.
+    /// Pushes the number of solutions, and the codes at `outputs` for each. Those before an error
+    /// count.
     fn solve(
         &mut self,
         edge: &Edge,
         action: Option<ActionId>,
         open: &[u32],
         outputs: &[u32],
-        codes: &mut Vec<Code>,
-    ) -> (usize, Explored) {
-        let evaluator = &mut self.evaluator;
-        let (layout, width) = (evaluator.machine.evaluator.layout, self.frame.len() as u32 / 2);
-        let locate = |place: u32| match place.checked_sub(width) {
-            Some(column) => (column as usize, layout.primed(Register(column))),
-            None => (place as usize, Register(place)),
-        };
-        let (mut count, mut missing) = (0, Vec::new());
-        evaluator.machine.evaluator.unassigned = open.len() as u32;
-        let walked = edge.solve(&mut evaluator.machine, &mut |machine| {
+    ) -> Explored {
+        let LookupWorker { machine, columns, recent, places, .. } = &mut self.evaluator;
+        let (start, codes, mut missing) = (self.pending.len(), &mut self.pending, Vec::new());
+        codes.push(0);
+        machine.evaluator.unassigned = open.len() as u32;
+        let walked = edge.solve(machine, &mut |machine| {
             if machine.evaluator.unassigned > 0 {
-                let places = open.iter().map(|&place| locate(place));
-                let columns = places.filter(|&(_, register)| machine.peek(register) == UNASSIGNED);
-                missing.extend(
-                    columns.map(|(column, _)| machine.evaluator.variable_names[column].clone()),
-                );
+                let open = open.iter().map(|&place| places[place as usize]);
+                let open = open.filter(|place| machine.peek(place.register) == UNASSIGNED);
+                missing.extend(open.map(|it| machine.evaluator.variable_names[it.column].clone()));
                 return Ok(Flow::Stop);
             }
-            for (column, register) in outputs.iter().map(|&place| locate(place)) {
+            for Place { column, register } in outputs.iter().map(|&place| places[place as usize]) {
                 let value = machine.peek(register);
-                codes.push(evaluator.columns.code(
-                    column,
-                    machine.heap.intern(value),
-                    &mut evaluator.recent,
-                ));
+                codes.push(columns.code(column, machine.heap.intern(value), recent));
             }
-            count += 1;
-            if count > MOST_SOLUTIONS { Err(too_many_solutions()) } else { Ok(Flow::Next) }
+            codes[start] += 1;
+            let is_too_many = codes[start] as usize > MOST_SOLUTIONS;
+            if is_too_many { Err(too_many_solutions()) } else { Ok(Flow::Next) }
         });
-        let ending = match walked {
+        match walked {
             Ok(Flow::Stop) => Err(Fault::new(Cause::Unassigned { action, variables: missing })),
             Ok(_) => Ok(()),
             Err(error) => {
                 Err(Fault::evaluation(action.map_or(Stage::Initial, Stage::Action), error))
             }
-        };
-        (count, ending)
+        }
     }
 }
 
 #[cold]
-fn too_many_solutions() -> Error {
+pub(super) fn too_many_solutions() -> Error {
     Error::new(format!("this formula has more than {MOST_SOLUTIONS} solutions"))
         .help("use smaller constants")
 }

@@ -1,21 +1,25 @@
 //! Memory for hash tables, whose cost is mostly cache and TLB misses.
+//!
+//! This crate is internal to tlars, and its API changes without notice.
 
 use std::alloc::{Layout, handle_alloc_error};
+use std::sync::atomic::AtomicU64;
 
 use memmap2::MmapMut;
 
 /// Zeroed words. Large runs are mapped, so that they can use huge pages and go straight back
 /// to the system when dropped.
 #[derive(Debug)]
-pub(super) enum Words {
+pub enum Words {
     Heap(Box<[u64]>),
     Mapped(MmapMut),
 }
 
+pub const HUGE_PAGE: usize = 2 << 20;
 const SMALLEST_MAPPING: usize = 64 << 10;
 
 impl Words {
-    pub(super) fn zeroed(count: usize) -> Self {
+    pub fn zeroed(count: usize) -> Self {
         let bytes = count * size_of::<u64>();
         if bytes < SMALLEST_MAPPING {
             return Self::Heap(vec![0; count].into());
@@ -30,7 +34,7 @@ impl Words {
     }
 
     #[inline]
-    pub(super) fn get(&self) -> &[u64] {
+    pub fn get(&self) -> &[u64] {
         match self {
             Self::Heap(words) => words,
             Self::Mapped(bytes) => bytemuck::cast_slice(bytes),
@@ -38,7 +42,7 @@ impl Words {
     }
 
     #[inline]
-    pub(super) fn get_mut(&mut self) -> &mut [u64] {
+    pub fn get_mut(&mut self) -> &mut [u64] {
         match self {
             Self::Heap(words) => words,
             Self::Mapped(bytes) => bytemuck::cast_slice_mut(bytes),
@@ -49,26 +53,35 @@ impl Words {
 /// Asks for huge pages behind as much of `items` as they can cover. Zeroed memory that is read
 /// before it is written otherwise faults twice a page, and the second fault stops every thread.
 #[allow(unsafe_code, unused_variables)]
-pub fn prefer_huge_pages<T>(items: &[T]) {
+pub fn prefer_huge_pages<T>(items: *const [T]) {
     #[cfg(target_os = "linux")]
-    {
-        const HUGE_PAGE: usize = 2 << 20;
-        let range = items.as_ptr_range();
-        let (start, end) =
-            (range.start.addr().next_multiple_of(HUGE_PAGE), range.end.addr() & !(HUGE_PAGE - 1));
-        if start < end {
-            let address = range.start.with_addr(start).cast_mut().cast();
-            // SAFETY: the pages lie within `items`, and this advice changes none of their bytes.
-            unsafe { libc::madvise(address, end - start, libc::MADV_HUGEPAGE) };
-        }
+    if let Some((address, bytes)) = whole_pages(items) {
+        // SAFETY: this advice changes no byte of any page.
+        unsafe { libc::madvise(address, bytes, libc::MADV_HUGEPAGE) };
     }
 }
 
-/// Starts loading `item` into the processor's cache.
-#[inline(always)]
+/// Returns memory to the system while other threads may still read it. Any word may become zero.
 #[allow(unsafe_code, unused_variables)]
-pub fn prefetch<T>(item: &T) {
-    let address = std::ptr::from_ref(item);
+pub fn give_back(words: &[AtomicU64]) {
+    #[cfg(target_os = "linux")]
+    if let Some((address, bytes)) = whole_pages(words) {
+        // SAFETY: the pages lie within `words`, which anyone may set to zero at any time.
+        unsafe { libc::madvise(address, bytes, libc::MADV_DONTNEED) };
+    }
+}
+
+#[cfg(target_os = "linux")]
+fn whole_pages<T>(items: *const [T]) -> Option<(*mut libc::c_void, usize)> {
+    let start = items.addr().next_multiple_of(HUGE_PAGE);
+    let end = (items.addr() + items.len() * size_of::<T>()) & !(HUGE_PAGE - 1);
+    (start < end).then(|| (items.with_addr(start).cast_mut().cast(), end - start))
+}
+
+/// Starts loading what is at `address` into the processor's cache.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables, clippy::not_unsafe_ptr_arg_deref)]
+pub fn prefetch<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: SSE is part of x86-64, and a prefetch neither faults nor changes any memory.
     unsafe {
