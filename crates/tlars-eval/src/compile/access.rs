@@ -32,7 +32,7 @@ impl<K: Key> Access<K> {
         Some(Self { register: graph.as_read(term)?, keys: keys.into_iter().rev().collect() })
     }
 
-    /// Absent if there is no such part, or it is not quickly found.
+    /// Absent if there is no such part, or a lazy function is on the way to it.
     #[inline(always)]
     pub(super) fn read(&self, machine: &Machine) -> Option<Value> {
         let mut value = machine.peek(self.register);

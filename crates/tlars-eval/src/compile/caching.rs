@@ -11,7 +11,7 @@ use tlars_value::Value;
 use super::access::Access;
 use super::{Compiler, run};
 use crate::ir::{Op, Term};
-use crate::runtime::{Compiled, CompiledFn, Machine, Registers, Savings};
+use crate::runtime::{Budget, Compiled, CompiledFn, Machine, Registers, Savings};
 
 const CELL_COST: u32 = 3;
 const MEMO_COST: u32 = 6;
@@ -110,7 +110,7 @@ impl Compiler {
     }
 
     /// The table for all terms that mean what this one does.
-    pub(super) fn memo(&mut self, term: Term, key_width: usize, savings: Savings) -> usize {
+    fn memo(&mut self, term: Term, key_width: usize, savings: Savings) -> usize {
         let meaning = self.meaning(term);
         *self.memos.entry(meaning).or_insert_with(|| {
             self.tables.memos.push((key_width, savings));
@@ -184,15 +184,25 @@ impl Memo {
 /// The permanent value, unless caches have used up their share of the store.
 #[inline]
 pub(crate) fn intern_for_cache(machine: &mut Machine, value: Value) -> Option<Value> {
+    intern_within(machine, value, |budget| &mut budget.spare_value_bytes)
+}
+
+/// The permanent value, unless nothing is left of the `share` that pays for it.
+#[inline(always)]
+pub(super) fn intern_within(
+    machine: &mut Machine,
+    value: Value,
+    share: impl FnOnce(&mut Budget) -> &mut usize,
+) -> Option<Value> {
     if value.is_permanent() {
         return Some(value);
     }
-    if machine.evaluator.budget.spare_value_bytes == 0 {
+    let spare = share(&mut machine.evaluator.budget);
+    if *spare == 0 {
         return None;
     }
     let before = machine.heap.interned_bytes();
     let value = machine.heap.intern(value);
-    let spare = &mut machine.evaluator.budget.spare_value_bytes;
     *spare = spare.saturating_sub(machine.heap.interned_bytes() - before);
     Some(value)
 }

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use tlars_operators::{Implementation, SetOperator};
 use tlars_value::{Set, Value};
 
+use super::caching::intern_within;
 use super::{Caching, Compiler, run};
 use crate::ir::{Op, RoutineId, Term};
 use crate::runtime::{Compiled, CompiledFn, Lambda, Machine, Native, Register, Registers};
@@ -236,20 +237,12 @@ impl Compiler {
 
 /// The element, in the form in which the set finds it most quickly.
 #[inline(always)]
-fn ranked(machine: &mut Machine, mut element: Value, set: Set) -> Value {
+fn ranked(machine: &mut Machine, element: Value, set: Set) -> Value {
     if !set.is_ranked() || set.len() < RANKED_SET || element.is_lazy() {
         return element;
     }
-    if !element.is_canonical() {
-        let (spare, before) =
-            (machine.evaluator.budget.spare_probe_bytes, machine.heap.interned_bytes());
-        if spare == 0 {
-            return element;
-        }
-        element = machine.heap.intern(element);
-        machine.evaluator.budget.spare_probe_bytes =
-            spare.saturating_sub(machine.heap.interned_bytes() - before);
-    }
+    let element =
+        intern_within(machine, element, |it| &mut it.spare_probe_bytes).unwrap_or(element);
     machine.heap.rank(element);
     element
 }

@@ -190,7 +190,9 @@ impl<W: Word> Cache<W> {
     #[inline(always)]
     pub(crate) fn get(&mut self, key: &[W]) -> Option<W> {
         self.lookups += 1;
-        self.find(key)
+        let start = self.start(key);
+        let entry = self.words.get(start..start + key.len() + 1)?;
+        is_same(entry, key).then_some(entry[key.len()])
     }
 
     /// Writes the result for each key, or `VACANT`. Only the hits count, and are returned.
@@ -216,13 +218,6 @@ impl<W: Word> Cache<W> {
         }
         self.lookups += hits as u64;
         hits
-    }
-
-    #[inline(always)]
-    fn find(&self, key: &[W]) -> Option<W> {
-        let start = self.start(key);
-        let entry = self.words.get(start..start + key.len() + 1)?;
-        is_same(entry, key).then_some(entry[key.len()])
     }
 
     /// Records the result of a lookup that missed.

@@ -18,7 +18,7 @@ use crate::compile::Compiler;
 use crate::ir::{Meaning, NodeId, Term};
 use crate::runtime::{self, Engine, Layout, Machine, Register, Registers, UNASSIGNED};
 
-pub(super) const NO_CODE: Code = Code::MAX;
+const NO_CODE: Code = Code::MAX;
 
 /// What a lookup makes of its expression's value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -2,7 +2,8 @@
 //!
 //! As long as it is known at compile time which variables are assigned, each conjunct of an
 //! action is a lookup of its own, keyed by only what it reads. `\E` goes through a list of
-//! codes. What is left, such as `x' \in S` or a recursion, is a *planned walk*, whose list of solutions is cached as a whole.
+//! codes. What is left, such as `x' \in S` or a recursion, is a *planned walk*, whose list of
+//! solutions is cached as a whole.
 
 use std::collections::BTreeSet;
 

@@ -7,7 +7,7 @@ use super::frames::{FrameId, FramesView, partition};
 use crate::runtime::{Budget, Cache, Savings};
 
 /// A wider key is all but unique to a state.
-pub(super) const MAX_KEY_WIDTH: usize = 15;
+const MAX_KEY_WIDTH: usize = 15;
 const FIRST_CODES: usize = 1 << 8;
 const MOST_CODES: usize = 1 << 15;
 
