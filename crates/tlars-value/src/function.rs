@@ -108,6 +108,12 @@ impl<'a> Function<'a> {
         self.values.get(position).copied()
     }
 
+    /// The value at `key`, unless there is none or the key cannot be compared with the domain.
+    #[inline(always)]
+    pub fn find(self, key: Value) -> Option<Value> {
+        self.get_quickly(key).or_else(|| self.get(key).ok()?)
+    }
+
     #[inline]
     pub fn get(self, key: Value) -> Result<Option<Value>, Incomparable> {
         Ok(self.position(key)?.map(|position| self.values[position]))

@@ -5,6 +5,8 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use smallvec::SmallVec;
+
 use crate::memory::{Arena, Mark};
 use crate::store::is_node;
 use crate::table::hash_node;
@@ -166,6 +168,17 @@ impl Heap {
         }
     }
 
+    /// The same value, made of permanent parts, so that only one node is left to intern.
+    #[inline]
+    pub fn intern_parts(&mut self, value: Value) -> Value {
+        if value.tag() != Tag::Scratch || value.items().iter().all(|item| item.is_canonical()) {
+            return value;
+        }
+        let parts = self.interned_items(value);
+        self.store.anticipate(value.what(), &parts);
+        self.node(value.what(), &parts)
+    }
+
     /// Gives an interned value a rank, for it is about to be sought in sets.
     #[inline]
     pub fn rank(&self, value: Value) {
@@ -183,9 +196,15 @@ impl Heap {
         if items.iter().all(|item| item.is_canonical()) {
             return self.stored(node.what(), items);
         }
-        let mut stored: smallvec::SmallVec<[Value; 16]> = smallvec::SmallVec::from_slice(items);
-        descend(|| stored.iter_mut().for_each(|item| *item = self.intern(*item)));
-        self.stored(node.what(), &stored)
+        let items = self.interned_items(node);
+        self.stored(node.what(), &items)
+    }
+
+    #[inline(always)]
+    fn interned_items(&mut self, node: Value) -> SmallVec<[Value; 32]> {
+        let mut items = SmallVec::from_slice(node.items());
+        descend(|| items.iter_mut().for_each(|item| *item = self.intern(*item)));
+        items
     }
 
     #[inline]

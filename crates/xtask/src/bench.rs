@@ -3,6 +3,7 @@
 //! Tables go to standard output as Markdown, a row at a time, so that an interrupted run still
 //! leaves its figures. A wrong answer fails the command; a missed target is only marked.
 
+mod beside_release;
 mod beside_tlc;
 mod generated;
 mod models;
@@ -13,7 +14,7 @@ mod targets;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use tlars_tlc::Tlc;
 
@@ -29,7 +30,7 @@ pub(crate) struct Arguments {
     /// Measure every section
     #[arg(long, conflicts_with = "sections")]
     all: bool,
-    /// In `tlc` and `workers`, only the models whose name contains this; may be repeated
+    /// In `tlc`, `release` and `workers`, only the models whose name contains this; may be repeated
     #[arg(long, value_name = "TEXT")]
     only: Vec<String>,
     /// Where a public repository, or a folder of one, is checked out; may be repeated
@@ -38,6 +39,12 @@ pub(crate) struct Arguments {
     /// TLC's tla2tools.jar [default: $TLC_JAR]
     #[arg(long, value_name = "JAR")]
     tlc_jar: Option<PathBuf>,
+    /// For `release`, the binary of an earlier release
+    #[arg(long, value_name = "BINARY")]
+    baseline: Option<PathBuf>,
+    /// For `release`, a list of large protocols, one JSON object a line
+    #[arg(long, value_name = "FILE", requires = "baseline")]
+    protocols: Option<PathBuf>,
     /// Take the median of this many runs of tlars (fewer, once they have taken a minute)
     #[arg(long, default_value = "3")]
     runs: NonZeroUsize,
@@ -49,6 +56,8 @@ pub(crate) struct Arguments {
 enum Section {
     /// Ten models, beside TLC
     Tlc,
+    /// The same models and any --protocols, beside the --baseline
+    Release,
     /// TwoPhase with three resource managers
     Startup,
     /// Two workers against one
@@ -72,6 +81,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     // Linux would count that into the peak memory of every later child.
     let mut sections = Section::value_variants().to_vec();
     sections.retain(|section| arguments.all || arguments.sections.contains(section));
+    if arguments.all && arguments.baseline.is_none() {
+        sections.retain(|&section| section != Section::Release);
+    }
     let models = Models::new(&arguments.checkout)?;
     if sections.contains(&Section::Tlc) {
         // A missing jar or checkout should not wait for the build to be noticed.
@@ -101,6 +113,15 @@ fn measure(
     let compared = || models.compared(&arguments.only);
     match section {
         Section::Tlc => beside_tlc::measure(runner, &arguments.tlc()?, &compared()?),
+        Section::Release => {
+            let baseline = arguments.baseline.as_ref().context("`release` needs --baseline")?;
+            let baseline = Runner::new(baseline.canonicalize()?, arguments.runs);
+            let protocols = arguments.protocols.as_deref().map(models::listed_in).transpose()?;
+            let (protocols, mut others) = (protocols.unwrap_or_default(), compared()?);
+            others.push(models.named("TwoPhase")?);
+            others.retain(|other| protocols.iter().all(|it| it.name != other.name));
+            beside_release::measure(runner, &baseline, &protocols, &others)
+        }
         Section::Startup => targets::startup(runner, models),
         Section::Workers => targets::workers(runner, &compared()?),
         Section::Memory => targets::memory(runner, models),

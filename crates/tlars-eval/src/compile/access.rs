@@ -2,7 +2,7 @@
 
 use tlars_value::Value;
 
-use crate::ir::{Graph, Op, Term};
+use crate::ir::{Graph, Term};
 use crate::runtime::{Machine, Register, Registers};
 
 /// A register, applied to one key after another.
@@ -23,13 +23,9 @@ pub(super) trait Key: Sized {
 }
 
 impl<K: Key> Access<K> {
-    pub(super) fn of(graph: &Graph, mut term: Term) -> Option<Self> {
-        let mut keys = Vec::new();
-        while let (Op::Index, &[function, key]) = (graph.op(term), &*graph.node(term).children) {
-            keys.push(K::of(graph, key)?);
-            term = function;
-        }
-        Some(Self { register: graph.as_read(term)?, keys: keys.into_iter().rev().collect() })
+    pub(super) fn of(graph: &Graph, term: Term) -> Option<Self> {
+        let (register, keys) = graph.as_part(term, |key| K::of(graph, key))?;
+        Some(Self { register, keys })
     }
 
     /// Absent if there is no such part, or a lazy function is on the way to it.
@@ -37,8 +33,7 @@ impl<K: Key> Access<K> {
     pub(super) fn read(&self, machine: &Machine) -> Option<Value> {
         let mut value = machine.peek(self.register);
         for key in &self.keys {
-            let (function, key) = (value.as_function()?, key.value(machine)?);
-            value = function.get_quickly(key).or_else(|| function.get(key).ok()?)?;
+            value = value.as_function()?.find(key.value(machine)?)?;
         }
         Some(value).filter(|value| !value.is_placeholder())
     }
@@ -46,7 +41,7 @@ impl<K: Key> Access<K> {
 
 impl Key for Value {
     fn of(graph: &Graph, term: Term) -> Option<Self> {
-        graph.constant(term).filter(|key| key.is_canonical())
+        graph.canonical_constant(term)
     }
 
     #[inline(always)]

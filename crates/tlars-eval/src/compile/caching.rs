@@ -5,13 +5,15 @@
 //! goes where an expression reads less than the one around it, because few inputs take few
 //! values. An expression that reads only `pc[p]` of `pc` is keyed by just that part.
 
+use std::sync::Arc;
+
 use tlars_operators::Result;
 use tlars_value::Value;
 
 use super::access::Access;
 use super::{Compiler, run};
-use crate::ir::{Op, Term};
-use crate::runtime::{Budget, Compiled, CompiledFn, Machine, Registers, Savings};
+use crate::ir::{Op, Parts, Term};
+use crate::runtime::{Budget, Compiled, CompiledFn, Machine, Register, Registers, Savings};
 
 const CELL_COST: u32 = 3;
 const MEMO_COST: u32 = 6;
@@ -32,8 +34,18 @@ impl Caching {
 impl Compiler {
     /// Code for a term whose caller remembers results by whole variables, or not at all.
     pub(crate) fn root(&mut self, term: Term) -> Compiled {
-        let reads_parts = self.paths.of(&self.graph, term).iter().any(|path| !path.is_empty());
+        let reads_parts = self.parts_read(term).iter().any(|it| !it.enclosing().is_empty());
         self.with_caches(term, self.graph.is_shared(term), reads_parts)
+    }
+
+    /// Code for a term whose caller remembers results by the parts that it reads.
+    pub(crate) fn root_of_parts(&mut self, term: Term) -> Compiled {
+        self.with_caches(term, self.graph.is_shared(term), false)
+    }
+
+    /// For each input of the term.
+    pub(crate) fn parts_read(&mut self, term: Term) -> Arc<[Parts]> {
+        self.paths.of(&self.graph, term)
     }
 
     /// Code for a term that is evaluated in the course of a walk.
@@ -58,7 +70,9 @@ impl Compiler {
         let is_new_key = outer.inputs != inner.inputs
             || !outer.effects.is_pure()
             || outer.inputs.is_empty() && is_repeated
-            || self.paths.of(&self.graph, parent) != self.paths.of(&self.graph, child);
+            || (self.paths.of(&self.graph, parent).iter())
+                .zip(&*self.paths.of(&self.graph, child))
+                .any(|(outer, inner)| outer.enclosing() != inner.enclosing());
         let is_call = matches!(self.graph.op(child), Op::Call(_));
         self.with_caches(child, is_shared || is_invariant, is_shared || is_new_key || is_call)
     }
@@ -78,9 +92,12 @@ impl Compiler {
         if caching.cell {
             let inner = self.run(term, Caching { cell: false, ..caching });
             let cell = self.new_cell();
-            return run(move |machine| {
-                machine.once(cell, &inputs, |machine| machine.watching(&*inner))
-            });
+            return match *inputs {
+                [a] => in_cell(cell, [a], inner),
+                [a, b] => in_cell(cell, [a, b], inner),
+                [a, b, c] => in_cell(cell, [a, b, c], inner),
+                _ => in_cell(cell, inputs, inner),
+            };
         }
         let inner = self.run(term, Caching::NONE);
         let savings = match self.graph.op(term) {
@@ -93,7 +110,7 @@ impl Compiler {
         let parts = inputs
             .iter()
             .zip(&*paths)
-            .map(|(&register, path)| Part { register, keys: (**path).into() });
+            .map(|(&register, read)| Part { register, keys: read.enclosing().into() });
         let memo = Memo { index: self.memo(term, inputs.len().max(1), savings), savings, inner };
         match inputs.len() {
             0 => run(move |machine| match machine.evaluator.memos[memo.index].is_asleep() {
@@ -122,6 +139,14 @@ impl Compiler {
         self.tables.cells += 1;
         self.tables.cells - 1
     }
+}
+
+fn in_cell(
+    cell: usize,
+    inputs: impl AsRef<[Register]> + Send + Sync + 'static,
+    inner: CompiledFn,
+) -> CompiledFn {
+    run(move |machine| machine.once(cell, inputs.as_ref(), |machine| machine.watching(&*inner)))
 }
 
 type Part = Access<Value>;

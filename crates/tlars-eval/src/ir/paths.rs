@@ -8,25 +8,60 @@ use tlars_value::Value;
 use super::{Graph, NodeId, Op, Term};
 use crate::runtime::Register;
 
-/// For each input of a node, the constant arguments that every use applies it to.
-type ForInputs = Arc<[Vec<Value>]>;
+/// More parts of one input count as the part that holds them all.
+const MOST_PATHS: usize = 6;
 
-#[derive(Default)]
-pub(crate) struct Paths(FxHashMap<NodeId, ForInputs>);
+/// Constant arguments, applied one after another.
+pub(crate) type Path = Box<[Value]>;
 
-impl Paths {
-    pub(crate) fn of(&mut self, graph: &Graph, term: Term) -> ForInputs {
-        if let Some(paths) = self.0.get(&term.node) {
-            return paths.clone();
-        }
-        let paths = tlars_syntax::with_stack(|| self.derive(graph, term));
-        self.0.insert(term.node, paths.clone());
-        paths
+/// All that is read of one input. No path begins with another.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Parts(Vec<Path>);
+
+impl Parts {
+    pub(crate) fn paths(&self) -> &[Path] {
+        &self.0
     }
 
-    fn derive(&mut self, graph: &Graph, term: Term) -> ForInputs {
-        if let Some((_, path)) = as_part(graph, term) {
-            return [path].into();
+    /// The smallest part that holds them all.
+    pub(crate) fn enclosing(&self) -> &[Value] {
+        let paths = self.0.iter().map(|path| &**path);
+        let common = paths.reduce(|a, b| &a[..a.iter().zip(b).take_while(|(a, b)| a == b).count()]);
+        common.unwrap_or_default()
+    }
+
+    pub(crate) fn merge(&mut self) {
+        self.0 = vec![self.enclosing().into()];
+    }
+
+    fn add(&mut self, path: &[Value]) {
+        if !self.0.iter().any(|own| path.starts_with(own)) {
+            self.0.retain(|own| !own.starts_with(path));
+            self.0.push(path.into());
+        }
+        if self.0.len() > MOST_PATHS {
+            self.merge();
+        }
+    }
+}
+
+/// For each node, the parts of each of its inputs.
+#[derive(Default)]
+pub(crate) struct Paths(FxHashMap<NodeId, Arc<[Parts]>>);
+
+impl Paths {
+    pub(crate) fn of(&mut self, graph: &Graph, term: Term) -> Arc<[Parts]> {
+        if let Some(parts) = self.0.get(&term.node) {
+            return parts.clone();
+        }
+        let parts = tlars_syntax::with_stack(|| self.derive(graph, term));
+        self.0.insert(term.node, parts.clone());
+        parts
+    }
+
+    fn derive(&mut self, graph: &Graph, term: Term) -> Arc<[Parts]> {
+        if let Some((_, path)) = graph.as_part(term, |key| graph.canonical_constant(key)) {
+            return [Parts(vec![path])].into();
         }
         let inputs = graph.facts(term).inputs.clone();
         let reads_more_than_its_children = matches!(
@@ -38,26 +73,35 @@ impl Paths {
                 | Op::ActionOrStutter
                 | Op::Compose
         );
-        let mut paths: Vec<Option<Vec<Value>>> = vec![None; inputs.len()];
+        let mut parts = vec![Parts::default(); inputs.len()];
         for child in graph.children(term).into_iter().filter(|_| !reads_more_than_its_children) {
             let child_inputs = graph.facts(child).inputs.clone();
-            for (input, path) in child_inputs.iter().zip(&*self.of(graph, child)) {
+            for (input, read) in child_inputs.iter().zip(&*self.of(graph, child)) {
                 let Ok(place) = inputs.binary_search(input) else { continue };
-                let common = paths[place].get_or_insert_with(|| path.clone());
-                common.truncate(common.iter().zip(path).take_while(|(a, b)| a == b).count());
+                read.paths().iter().for_each(|path| parts[place].add(path));
             }
         }
-        paths.into_iter().map(Option::unwrap_or_default).collect()
+        parts.iter_mut().filter(|it| it.0.is_empty()).for_each(|it| it.add(&[]));
+        parts.into()
     }
 }
 
-/// A register applied to constants, such as `network[1][2]`.
-fn as_part(graph: &Graph, term: Term) -> Option<(Register, Vec<Value>)> {
-    let (mut whole, mut path) = (term, Vec::new());
-    while let (Op::Index, &[function, argument]) = (graph.op(whole), &*graph.node(whole).children) {
-        path.push(graph.constant(argument).filter(|key| key.is_canonical())?);
-        whole = function;
+impl Graph {
+    /// A register applied to keys, such as `network[1][2]`, if each is what `as_key` takes.
+    pub(crate) fn as_part<Key>(
+        &self,
+        mut term: Term,
+        as_key: impl Fn(Term) -> Option<Key>,
+    ) -> Option<(Register, Box<[Key]>)> {
+        let mut keys = Vec::new();
+        while let (Op::Index, &[function, key]) = (self.op(term), &*self.node(term).children) {
+            keys.push(as_key(key)?);
+            term = function;
+        }
+        Some((self.as_read(term)?, keys.into_iter().rev().collect()))
     }
-    path.reverse();
-    Some((graph.as_read(whole)?, path))
+
+    pub(crate) fn canonical_constant(&self, term: Term) -> Option<Value> {
+        self.constant(term).filter(|value| value.is_canonical())
+    }
 }

@@ -150,7 +150,11 @@ impl<'a> Lister<'a> {
                 let set = set.value(machine).ok()?;
                 let set = match set.as_set() {
                     Some(listed) => Some(listed).filter(|it| it.len() <= MOST_MEMBERS),
-                    None if size_of_set(set).is_at_most(MOST_MEMBERS) => machine.set(set).ok(),
+                    None if size_of_set(set).is_at_most(MOST_MEMBERS) => {
+                        // A permanent one remembers its members, and `SUBSET S` often comes again.
+                        let set = intern_for_cache(machine, set)?;
+                        machine.set(set).ok()
+                    }
                     None => None,
                 };
                 for &member in set?.elements() {

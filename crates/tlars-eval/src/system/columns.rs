@@ -1,7 +1,8 @@
 //! Dense codes for the values of each variable.
 //!
 //! A compound value carries its code in its note, for the first column that it appears in, so
-//! the usual case needs no table and no lock. One more column serves all bound names.
+//! the usual case needs no table and no lock. One more column serves all bound names, and
+//! another the parts of values.
 
 use std::io;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
@@ -44,7 +45,7 @@ impl Default for RecentCodes {
 impl Columns {
     pub(super) fn new(count: usize) -> Self {
         Self {
-            columns: (0..=count).map(|_| Column::default()).collect(),
+            columns: (0..count + 2).map(|_| Column::default()).collect(),
             mapped: AtomicUsize::new(0),
         }
     }
@@ -60,6 +61,11 @@ impl Columns {
 
     /// The column of bound names. No state has its codes, so it is not saved.
     pub(super) fn of_members(&self) -> usize {
+        self.columns.len() - 2
+    }
+
+    /// The column of parts, which is not saved either.
+    pub(super) fn of_parts(&self) -> usize {
         self.columns.len() - 1
     }
 
@@ -119,7 +125,7 @@ impl Columns {
 
     /// How many codes each variable has, and then the bound names.
     pub(super) fn counts_for_rows(&self, variables: usize) -> impl Iterator<Item = usize> {
-        let columns = self.columns[..variables].iter().chain(self.columns.last());
+        let columns = self.columns[..variables].iter().chain([&self.columns[self.of_members()]]);
         columns.map(|column| column.values.count())
     }
 

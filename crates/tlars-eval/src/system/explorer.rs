@@ -6,7 +6,7 @@ mod expand;
 mod solutions;
 
 use indexmap::IndexMap;
-use tlars_check::{ActionId, Checked, Code, Labels, Position, Successors, System, Worker};
+use tlars_check::{Checked, Code, Labels, Position, Successors, System, Worker};
 use tlars_operators::{Effects, Statistics};
 
 use self::ahead::Anticipated;
@@ -138,21 +138,6 @@ impl<'a> Explorer<'a> {
         std::mem::swap(out, &mut self.generated[0]);
         self.alone = None;
         ending
-    }
-
-    /// Takes actions in a random order, until one leads to a state that a walk could go on from.
-    fn sample(&mut self, seed: u64) -> Explored {
-        let (actions, mut random) = (&self.program.actions, fastrand::Rng::with_seed(seed));
-        let mut untried: Vec<_> = (0..actions.plans.len()).collect();
-        let recorded = self.generated[0].recorded();
-        self.pending.clear();
-        self.rounds.clear();
-        while !untried.is_empty() && self.generated[0].recorded() == recorded {
-            let action = untried.swap_remove(random.u32(..untried.len() as u32) as usize);
-            let plan = &actions.plans[action].plan;
-            self.run(&plan.steps, &plan.end, ActionId(action as u32), &mut [0])?;
-        }
-        Ok(())
     }
 
     fn label(&mut self, predicates: &IndexMap<NodeId, Predicate>, out: &mut Labels) -> Explored {

@@ -4,18 +4,20 @@
 //! values into the machine and evaluates.
 
 mod many;
+mod parts;
 
 use rustc_hash::FxHashMap;
 use tlars_check::Code;
 use tlars_operators::Result;
 use tlars_value::Value;
 
+use self::parts::{KeyPart, MOST_PARTS};
 use super::columns::{Columns, RecentCodes};
 use super::rows::Rows;
 use super::tables::Table;
 use super::{Program, lock};
 use crate::compile::Compiler;
-use crate::ir::{Meaning, NodeId, Term};
+use crate::ir::{Meaning, NodeId, Path, Term};
 use crate::runtime::{self, Engine, Layout, Machine, Register, Registers, UNASSIGNED};
 
 const NO_CODE: Code = Code::MAX;
@@ -47,6 +49,8 @@ pub(super) enum Memory {
         slot: u32,
     },
     Table(TableId),
+    /// A table keyed by parts of what is in the frame.
+    Parts(TableId),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -80,6 +84,10 @@ pub(super) struct Lookups {
     definitions: Vec<Definition>,
     /// Empty, for each worker to copy.
     tables: Vec<Table>,
+    /// For each table, the parts that are its key, if any.
+    keys: Vec<Box<[KeyPart]>>,
+    /// By the column and the path.
+    part_slots: FxHashMap<(usize, Path), u32>,
     known: FxHashMap<(NodeId, Answer), Lookup>,
     memories: FxHashMap<(Meaning, Answer), Memory>,
 }
@@ -90,20 +98,28 @@ impl Lookups {
             row_widths: vec![0; variables + 1],
             definitions: Vec::new(),
             tables: Vec::new(),
+            keys: Vec::new(),
+            part_slots: FxHashMap::default(),
             known: FxHashMap::default(),
             memories: FxHashMap::default(),
         }
     }
 
-    fn add_table(&mut self, key: Option<&[u32]>) -> TableId {
+    fn add_table(&mut self, key: Option<&[u32]>, parts: Box<[KeyPart]>) -> TableId {
         self.tables.push(Table::new(key));
+        self.keys.push(parts);
         TableId(self.tables.len() as u32 - 1)
+    }
+
+    /// The index of its rows.
+    fn column_at(&self, place: usize) -> usize {
+        let width = self.row_widths.len() - 1;
+        if place < 2 * width { place % width } else { width }
     }
 
     /// Adds slots to the rows of what is at `place`, and returns the first.
     pub(super) fn add_slots(&mut self, place: usize, count: usize) -> u32 {
-        let width = self.row_widths.len() - 1;
-        let column = if place < 2 * width { place % width } else { width };
+        let column = self.column_at(place);
         self.row_widths[column] += count as u32;
         self.row_widths[column] - count as u32
     }
@@ -129,10 +145,21 @@ impl Lookups {
             (None, Some(&[place])) => {
                 Memory::Row { place, slot: self.add_slots(place as usize, 1) }
             }
-            (None, _) => Memory::Table(self.add_table(key)),
+            (None, _) => match key.and_then(|it| self.key_of_parts(it, &compiler.parts_read(term)))
+            {
+                Some(parts) => {
+                    let places: Vec<_> = (0..parts.len() as u32).collect();
+                    Memory::Parts(self.add_table(Some(&places), parts))
+                }
+                None => Memory::Table(self.add_table(key, Box::default())),
+            },
+        };
+        let code = match memory {
+            Memory::Parts(_) => compiler.root_of_parts(term.bare()),
+            _ => compiler.root(term.bare()),
         };
         let lookup = Lookup { index: self.definitions.len() as u32, memory };
-        self.definitions.push(Definition { inputs, code: compiler.root(term.bare()), answer });
+        self.definitions.push(Definition { inputs, code, answer });
         self.memories.insert((meaning, answer), memory);
         self.known.insert((term.node, answer), lookup);
         lookup
@@ -180,6 +207,9 @@ pub(super) struct LookupWorker<'a> {
     pub(super) rows: &'a Rows,
     definitions: &'a [Definition],
     tables: Box<[Table]>,
+    keys: &'a [Box<[KeyPart]>],
+    /// For each frame in a lookup of many.
+    part_keys: Vec<[Code; MOST_PARTS]>,
     /// The frame that the machine's registers hold.
     loaded: Box<[Code]>,
     answers: Vec<Code>,
@@ -199,6 +229,8 @@ impl<'a> LookupWorker<'a> {
             rows: &program.rows,
             definitions: &program.lookups.definitions,
             tables: program.lookups.tables.clone().into(),
+            keys: &program.lookups.keys,
+            part_keys: Vec::new(),
             loaded: vec![NO_CODE; places.len()].into(),
             places,
             answers: Vec::new(),
@@ -213,45 +245,50 @@ impl<'a> LookupWorker<'a> {
 
     #[inline(always)]
     pub(super) fn get(&mut self, lookup: Lookup, frame: &[Code]) -> Result<Code> {
-        match self.recall(lookup, frame) {
+        if let Memory::Parts(table) = lookup.memory {
+            return self.get_by_parts(lookup, table, frame);
+        }
+        self.get_by_key(lookup, frame, frame)
+    }
+
+    /// `key` is the frame, or for [`Memory::Parts`] the codes of the parts.
+    #[inline(always)]
+    fn get_by_key(&mut self, lookup: Lookup, key: &[Code], frame: &[Code]) -> Result<Code> {
+        match self.recall(lookup, key) {
             Some(answer) => Ok(answer),
-            None => self.learn(lookup, frame),
+            None => self.learn(lookup, key, frame),
         }
     }
 
     #[inline(always)]
-    fn recall(&mut self, lookup: Lookup, frame: &[Code]) -> Option<Code> {
+    fn recall(&mut self, lookup: Lookup, key: &[Code]) -> Option<Code> {
         match lookup.memory {
             Memory::Row { place, slot } => {
-                self.rows.column(place as usize).row(frame[place as usize]).get(slot)
+                self.rows.column(place as usize).row(key[place as usize]).get(slot)
             }
-            Memory::Table(table) => self.tables[table.0 as usize].get(frame),
+            Memory::Table(table) | Memory::Parts(table) => self.tables[table.0 as usize].get(key),
         }
     }
 
     #[inline(always)]
-    fn remember(&mut self, lookup: Lookup, frame: &[Code], answer: Code) {
+    fn remember(&mut self, lookup: Lookup, key: &[Code], answer: Code) {
         match lookup.memory {
             Memory::Row { place, slot } => {
-                self.rows.column(place as usize).row(frame[place as usize]).set(slot, answer);
+                self.rows.column(place as usize).row(key[place as usize]).set(slot, answer);
             }
-            Memory::Table(table) => {
+            Memory::Table(table) | Memory::Parts(table) => {
                 let steps =
                     std::mem::replace(&mut self.fuel, self.machine.fuel) - self.machine.fuel;
-                self.tables[table.0 as usize].insert(
-                    frame,
-                    answer,
-                    steps,
-                    &self.machine.evaluator.budget,
-                );
+                let budget = &self.machine.evaluator.budget;
+                self.tables[table.0 as usize].insert(key, answer, steps, budget);
             }
         }
     }
 
     #[inline(never)]
-    fn learn(&mut self, lookup: Lookup, frame: &[Code]) -> Result<Code> {
+    fn learn(&mut self, lookup: Lookup, key: &[Code], frame: &[Code]) -> Result<Code> {
         let answer = self.evaluate(&self.definitions[lookup.index as usize], frame)?;
-        self.remember(lookup, frame, answer);
+        self.remember(lookup, key, answer);
         Ok(answer)
     }
 

@@ -97,15 +97,16 @@ impl Table {
 
     /// Returns the number of hits. The others get `Code::MAX`, and count once they are asked again.
     #[inline]
-    pub(super) fn get_all(
+    pub(super) fn get_all<'a>(
         &mut self,
-        frames: FramesView,
-        ids: &[FrameId],
+        frames: impl Iterator<Item = &'a [Code]> + Clone,
         answers: &mut [Code],
     ) -> usize {
-        with_key!(self, |key| self
-            .cache
-            .get_all(ids.iter().map(|&id| key(frames.get(id))), answers))
+        with_key!(self, |key| self.cache.get_all(frames.map(key), answers))
+    }
+
+    pub(super) fn sleeps_through(&mut self, uses: usize) -> bool {
+        self.cache.sleeps_through(uses)
     }
 
     /// Records the answer after a miss.
@@ -148,7 +149,7 @@ impl ListTable {
         mut found: impl FnMut(FrameId, &[Code]) -> bool,
     ) -> usize {
         let mut starts = SmallVec::<[Code; 256]>::from_elem(0, ids.len());
-        self.starts.get_all(frames, ids, &mut starts);
+        self.starts.get_all(ids.iter().map(|&id| frames.get(id)), &mut starts);
         partition(ids, |index, id| {
             if !matches!(starts[index], 0 | Code::MAX) {
                 return !found(id, self.list(starts[index]));
@@ -158,7 +159,7 @@ impl ListTable {
     }
 
     pub(super) fn sleeps_through(&mut self, uses: usize) -> bool {
-        self.starts.cache.sleeps_through(uses)
+        self.starts.sleeps_through(uses)
     }
 
     #[inline(always)]

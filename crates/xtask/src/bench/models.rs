@@ -1,7 +1,7 @@
 //! The models of `models.json`, and where their files are on this machine.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
@@ -9,9 +9,10 @@ use tempfile::TempDir;
 
 use crate::binary::repository;
 
-/// A model that has no error, and the counts of its complete search.
+/// A model that has no error, and the counts of its search.
 #[derive(Clone, Deserialize)]
 pub(super) struct Model {
+    #[serde(alias = "id")]
     pub(super) name: String,
     /// Whether it is one of those that are timed beside TLC.
     #[serde(default)]
@@ -21,11 +22,32 @@ pub(super) struct Model {
     #[serde(default)]
     commit: String,
     pub(super) spec: PathBuf,
+    #[serde(alias = "cfg")]
     pub(super) config: PathBuf,
+    /// For `check`. With any, such as `--max-states`, the search may be incomplete.
+    #[serde(default)]
+    pub(super) flags: Vec<String>,
     /// Replaces the three of a two-phase commit configuration.
     resource_managers: Option<usize>,
     pub(super) generated: u64,
     pub(super) distinct: u64,
+}
+
+/// The models on the lines of a file, whose paths start from that file's folder.
+pub(super) fn listed_in(file: &Path) -> Result<Vec<Model>> {
+    let text = fs::read_to_string(file).with_context(|| format!("reading {}", file.display()))?;
+    let folder = file.canonicalize()?.with_file_name("");
+    let models = serde_json::Deserializer::from_str(&text).into_iter::<Model>().map(|model| {
+        let model = model?;
+        let name = model.name.rsplit('/').next().unwrap_or_default().to_owned();
+        Ok(Model {
+            name,
+            spec: folder.join(model.spec),
+            config: folder.join(model.config),
+            ..model
+        })
+    });
+    models.collect()
 }
 
 /// A public repository or a folder of one, and the local folder that holds its files.

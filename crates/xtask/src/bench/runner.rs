@@ -14,6 +14,7 @@ pub(super) const WORKERS: usize = 2;
 
 /// A measurement is not repeated once it has taken this many seconds in all.
 const PATIENCE: f64 = 60.0;
+const INCOMPLETE: i32 = 152;
 
 pub(super) struct Runner {
     binary: PathBuf,
@@ -39,8 +40,21 @@ impl Runner {
     pub(super) fn check_with(&self, model: &Model, workers: usize, flags: &[&str]) -> Result<Cost> {
         let mut command = self.command("check", &model.spec);
         command.arg(&model.config).args(["--workers", &workers.to_string()]).args(flags);
+        command.args(&model.flags);
         self.repeat(command, |run| verify(run, model))
             .with_context(|| format!("tlars on {}", model.name))
+    }
+
+    /// The states visited in a second, over one simulation of four seconds.
+    pub(super) fn simulation_rate(&self, model: &Model) -> Result<f64> {
+        let mut command = self.command("simulate", &model.spec);
+        command.arg(&model.config).args(["--workers", &WORKERS.to_string()]);
+        command.args(["--seed", "1", "--no-deadlock", "--max-time", "4s"]);
+        let run = measure(&mut command, None).context("could not run tlars")?;
+        expect_exit(&run, INCOMPLETE).with_context(|| format!("simulating {}", model.name))?;
+        let (before, _) = run.stdout.split_once(" states visited").context("no count")?;
+        let states: f64 = before.rsplit(' ').next().unwrap_or_default().parse()?;
+        Ok(states / run.time.as_secs_f64())
     }
 
     /// `tlars SUBCOMMAND SPEC`, in the spec's folder.
@@ -80,7 +94,8 @@ impl Cost {
 
 /// Fails unless a run of either checker found no error, with the model's counts.
 pub(super) fn verify(run: &Measurement, model: &Model) -> Result<()> {
-    expect_exit(run, 0)?;
+    let is_cut = !model.flags.is_empty() && run.exit_code == Some(INCOMPLETE);
+    expect_exit(run, if is_cut { INCOMPLETE } else { 0 })?;
     let counts = Summary::parse(&run.stdout).counts.context("no counts were printed")?;
     let expected = Counts { generated: model.generated, distinct: model.distinct };
     ensure!(counts == expected, "expected {expected:?}, found {counts:?}");

@@ -9,7 +9,7 @@ impl Generator {
         let after = |first: Variables| scope.having_assigned(scope.assigned | first);
         let guard = |this: &mut Self| this.expr(Type::Bool, scope, 2);
         let action = |this: &mut Self| this.action(open, scope, depth);
-        match self.random.u32(..21) {
+        match self.random.u32(..22) {
             0 | 1 => format!(r"({} /\ {})", guard(self), action(self)),
             2 => format!(r"({} /\ {})", action(self), self.expr(Type::Bool, &after(open), 2)),
             3 => format!(r"({} \/ {})", action(self), action(self)),
@@ -35,6 +35,7 @@ impl Generator {
             11 => self.growing_action(open, scope, depth),
             12 => self.late_read(open, scope, depth),
             14..=16 => self.receipt(open, scope, depth),
+            17 => self.mixed_receipt(open, scope, depth),
             13 => format!(r"({} /\ {})", self.expr(Type::Action, scope, 2), action(self)),
             _ => {
                 let first = open & self.some_variables();
@@ -64,6 +65,20 @@ impl Generator {
         format!(
             r"(\E {name} \in {set} : {inner} ({name} # 1 \/ {own}) /\ ({name} # 2 \/ {wider}) /\ {body})"
         )
+    }
+
+    /// `\E` over records of two kinds, with a guard on a few fields and points, not all there.
+    fn mixed_receipt(&mut self, open: Variables, scope: &Scope, depth: u32) -> String {
+        if scope.visible & 0b11 != 0b11 {
+            return self.action(open, scope, depth);
+        }
+        let (name, body) = (self.name(), self.action(open, scope, depth));
+        let [a, b, c] = [(); 3].map(|()| format!("v1[{}]", self.random.u32(..3)));
+        let guard = format!(
+            "IF {name}.p = {a} THEN {b} = 0 ELSE IF {name}.p = 0 THEN TRUE ELSE {name}.r[1] # {c}"
+        );
+        let set = format!("{{[p |-> 0], [p |-> 1, r |-> <<v0, {c}>>], [p |-> 1, r |-> <<1, 2>>]}}");
+        format!(r"(\E {name} \in {set} : ({guard}) /\ {body})")
     }
 
     pub(super) fn partial_action(&mut self, scope: &Scope, depth: u32) -> String {

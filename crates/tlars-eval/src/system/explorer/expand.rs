@@ -3,13 +3,14 @@
 //! Each frame goes through the very steps that it would go through alone, in the same order. A
 //! plan leaves the frames as they were, unless it fails.
 
+use smallvec::SmallVec;
 use tlars_check::{ActionId, Code};
 use tlars_operators::{Error, Result};
 
 use super::solutions::too_many_solutions;
 use super::{Explored, Explorer};
 use crate::runtime::MOST_SOLUTIONS;
-use crate::system::actions::Gate;
+use crate::system::actions::{Gate, GatedPlan};
 use crate::system::candidates::UNLISTED;
 use crate::system::frames::{FrameId, partition};
 use crate::system::plan::{Each, End, Step};
@@ -48,6 +49,28 @@ impl Explorer<'_> {
         }
         self.open_frames = open;
         ending
+    }
+
+    /// Takes actions in a random order, until one leads to a state that a walk could go on from.
+    pub(super) fn sample(&mut self, seed: u64) -> Explored {
+        let (plans, mut open) =
+            (&self.program.actions.plans, std::mem::take(&mut self.open_frames));
+        let is_gated = self.pass_gates(1, &mut open).is_ok();
+        let mut untried = SmallVec::<[usize; 64]>::new();
+        for (action, ids) in open.iter_mut().enumerate() {
+            untried.extend((ids.pop().is_some() || !is_gated).then_some(action));
+        }
+        self.open_frames = open;
+        let (recorded, mut random) = (self.generated[0].recorded(), fastrand::Rng::with_seed(seed));
+        self.pending.clear();
+        self.rounds.clear();
+        while !untried.is_empty() && self.generated[0].recorded() == recorded {
+            let action = untried.swap_remove(random.u32(..untried.len() as u32) as usize);
+            let GatedPlan { plan, guards } = &plans[action];
+            let steps = &plan.steps[if is_gated { *guards } else { 0 }..];
+            self.run(steps, &plan.end, ActionId(action as u32), &mut [0])?;
+        }
+        Ok(())
     }
 
     /// Lists for each action the frames in which its first guards hold.
