@@ -17,8 +17,8 @@ use tlars_syntax::{Diagnostic, ast::Name, config::Constant, nearest};
 
 pub(crate) use self::settings::Configuration;
 use crate::{
-    Behavior, Failure, FailureKind, Level, Model, ModuleId, Operator, Replacements, Spec,
-    dependencies::Dependencies, workspace::Workspace,
+    Algorithm, Behavior, Failure, FailureKind, Level, Model, ModuleId, Operator, Replacements,
+    Spec, dependencies::Dependencies, workspace::Workspace,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -65,6 +65,7 @@ pub(crate) fn configure(
         this.require_values();
     }
     let mut model = this.model();
+    this.give_up_symmetry_if_named(&mut model);
     if completeness == Completeness::Complete && matches!(model.behavior, Behavior::None) {
         this.require_no_behavior(&model);
     }
@@ -108,6 +109,8 @@ impl Configurer<'_> {
                 Level::Action,
             ),
             postconditions: self.formulas("POSTCONDITION", &config.postconditions, Level::Action),
+            possibilities: self.possibilities(),
+            algorithm: self.algorithm(),
             view: config.view.as_ref().and_then(|it| self.formula("VIEW", it, Level::State)),
             alias: self.alias(),
             symmetry: self.symmetry(),
@@ -116,13 +119,19 @@ impl Configurer<'_> {
         }
     }
 
+    fn algorithm(&mut self) -> Option<Algorithm> {
+        let Workspace { resolver, library, root } = &mut *self.workspace;
+        let Operator::Definition(next) = resolver.operator_named(*root, "Next")? else {
+            return None;
+        };
+        let module = &resolver.spec[resolver.spec[next].module].name;
+        library.reader.algorithms.iter().find(|it| it.0 == *module).map(|it| it.1.clone())
+    }
+
     fn refuse_unsupported(&mut self) {
         let config = &self.settings.config;
-        let entries = [
-            ("_PERIODIC", config.periodic.as_ref()),
-            ("_RL_REWARD", config.reward.as_ref()),
-            ("_POSSIBLE", config.possible.first()),
-        ];
+        let entries =
+            [("_PERIODIC", config.periodic.as_ref()), ("_RL_REWARD", config.reward.as_ref())];
         for (keyword, name) in entries {
             if let Some(name) = name {
                 let error = Diagnostic::error(format!("tlars does not support {keyword}"));
@@ -137,7 +146,8 @@ impl Configurer<'_> {
             config.specification.is_some() || config.init.is_some() || config.next.is_some();
         let is_needed = !(model.variables.is_empty()
             && model.invariants.is_empty()
-            && model.properties.is_empty());
+            && model.properties.is_empty()
+            && model.possibilities.is_empty());
         if is_needed && !was_named {
             self.mismatch(if self.settings.has_file {
                 Diagnostic::error("the configuration does not say which behaviors to check").help(

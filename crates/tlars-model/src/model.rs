@@ -1,6 +1,8 @@
 //! A specification together with what its configuration says about it.
 
 use indexmap::IndexMap;
+pub use tlars_pluscal::Process;
+use tlars_syntax::Span;
 
 use crate::{Expr, Operator, Spec, VariableId};
 
@@ -21,6 +23,8 @@ pub struct Model {
     pub constraints: Vec<Formula>,
     pub action_constraints: Vec<Formula>,
     pub postconditions: Vec<Formula>,
+    /// Predicates of a state or a step, each of which must be true of some reachable one.
+    pub possibilities: Vec<Formula>,
     pub view: Option<Formula>,
     pub alias: Option<Formula>,
     pub symmetry: Option<Formula>,
@@ -28,6 +32,15 @@ pub struct Model {
     /// Whether an algorithm was translated in memory, with other steps for `call P(); return`
     /// than the reference translator gives it.
     pub corrects_tail_calls: bool,
+    /// The PlusCal algorithm that the root module's `Next` is the translation of.
+    pub algorithm: Option<Algorithm>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Algorithm {
+    /// The keyword that opens it.
+    pub span: Span,
+    pub processes: Vec<Process>,
 }
 
 impl Model {
@@ -45,6 +58,7 @@ impl Model {
             &self.constraints,
             &self.action_constraints,
             &self.postconditions,
+            &self.possibilities,
         ];
         let singles = [&self.view, &self.alias, &self.symmetry];
         behavior.into_iter().chain(lists.into_iter().flatten()).chain(singles.into_iter().flatten())

@@ -22,6 +22,8 @@ pub struct Overrides {
     pub constants: Vec<String>,
     /// Expressions, checked besides the configuration's invariants.
     pub invariants: Vec<String>,
+    /// Expressions, besides the configuration's `_POSSIBLE`.
+    pub possibilities: Vec<String>,
     /// Either of these two sets aside the configuration's `SPECIFICATION`.
     pub init: Option<String>,
     pub next: Option<String>,

@@ -30,7 +30,7 @@ use self::{
 };
 use crate::{
     DefinitionId, Expr, ExprKind, Failure, FailureKind, InstanceId, Level, LocalId, ModuleId,
-    ModuleOrigin, Operator, Scope, Spec,
+    ModuleOrigin, Operator, Scope, Spec, Symbol,
     levels::{Check, Levels},
     library::{Batch, ModuleKey},
 };
@@ -41,6 +41,10 @@ pub(crate) struct Resolver {
     pub(crate) warnings: Vec<Diagnostic>,
     /// The names that the configuration replaces. See [`Self::keep_original`].
     pub(crate) replaced_names: FxHashSet<Arc<str>>,
+    /// Those of the configuration, which an expression that stands alone may name.
+    pub(crate) model_values: FxHashMap<String, Symbol>,
+    /// Where one was first named.
+    pub(crate) first_model_value: Option<Span>,
     errors: Vec<Diagnostic>,
 
     // What only resolution needs to know about the entries of the tables in `spec`.

@@ -37,7 +37,7 @@ mod warnings;
 
 pub use error::{Error, Warning};
 pub use source_map::SourceMap;
-pub use translation::{Status, Translation};
+pub use translation::{Process, Status, Translation};
 
 use ast::Fairness;
 use compare::NormalForm;
@@ -90,11 +90,25 @@ fn translate_at(module: &str, location: Location) -> Result<Translation, Vec<Err
         replaces,
         status,
         algorithm: keyword,
+        processes: processes(&algorithm, &names),
         source_map,
         warnings: warnings::tidied(found),
         faulty_calls: warnings::tidied(warnings::tail_calls::find(&algorithm, &names, &present)),
         corrects_tail_calls: !recursion::restoring_procedures(&algorithm).is_empty(),
     })
+}
+
+fn processes(algorithm: &ast::Algorithm, names: &names::Names) -> Vec<Process> {
+    let process = |(index, routine): (usize, &ast::Routine)| {
+        let ast::Role::Process { fairness, .. } = routine.role else { return None };
+        let labels = routine.labels().filter_map(|label| names.label(index, &label.name.text));
+        Some(Process {
+            name: names.routine(routine).to_owned(),
+            labels: labels.map(str::to_owned).collect(),
+            is_fair: fairness.is_some(),
+        })
+    };
+    algorithm.routines.iter().enumerate().filter_map(process).collect()
 }
 
 /// The algorithm's translation with these options.

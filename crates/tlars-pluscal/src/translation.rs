@@ -17,6 +17,8 @@ pub struct Translation {
     pub status: Status,
     /// The keyword that opens the algorithm, as bytes of the module.
     pub algorithm: Range<usize>,
+    /// Empty for an algorithm without processes.
+    pub processes: Vec<Process>,
     /// Where the parts of [`Self::text`] come from.
     pub source_map: SourceMap,
     /// Likely slips in the algorithm, whichever translation is used.
@@ -26,6 +28,14 @@ pub struct Translation {
     /// Whether [`Self::text`] restores parameters at a tail call, where the reference translator
     /// does not. Only then may its state graph differ from the reference's.
     pub corrects_tail_calls: bool,
+}
+
+/// A `process` declaration, with the names that it has in the translation.
+#[derive(Debug, Clone)]
+pub struct Process {
+    pub name: String,
+    pub labels: Vec<String>,
+    pub is_fair: bool,
 }
 
 impl Translation {

@@ -17,6 +17,7 @@
 
 mod binders;
 mod evaluate;
+pub mod explain;
 mod formulas;
 mod interpreter;
 mod last_value;

@@ -1,5 +1,6 @@
 //! What a run found, as owned data that knows nothing of how it will be shown.
 
+mod overview;
 mod trace;
 mod value;
 
@@ -14,6 +15,8 @@ use tlars_check::{Counts, Incomplete, SimulationCounts};
 use tlars_syntax::{Diagnostic, Position, Sources, Span};
 
 use crate::exit;
+pub(crate) use overview::{Constant, Overview, Requirement, RequirementKind};
+pub(crate) use tlars_reference::explain::Reason;
 pub(crate) use trace::{Action, Binding, FairAction, InLoop, Lasso, State, Trace};
 pub(crate) use value::{Value, escape_controls};
 
@@ -22,8 +25,12 @@ pub(crate) struct Report {
     pub(crate) spec: PathBuf,
     /// What every span in the report points into.
     pub(crate) sources: Sources,
+    /// Empty if the model could not be compiled.
+    pub(crate) overview: Overview,
     /// The first decides the verdict.
     pub(crate) findings: Vec<Finding>,
+    /// One for each possibility that was found to happen.
+    pub(crate) witnesses: Vec<Witness>,
     /// The violations that `--continue` counted but did not keep.
     pub(crate) findings_left_out: u64,
     /// Why the run ended early, unless a finding is the reason.
@@ -62,7 +69,18 @@ pub(crate) struct Finding {
     pub(crate) headline: String,
     /// For a violation, the formula that is false. Otherwise, the errors.
     pub(crate) diagnostics: Vec<Diagnostic>,
+    /// Why it is so. Empty if the explainer has nothing to add.
+    pub(crate) explanation: Vec<Reason>,
     pub(crate) trace: Option<Trace>,
+}
+
+/// A shortest way to a state or a step of which a possibility is true.
+#[derive(Debug)]
+pub(crate) struct Witness {
+    pub(crate) name: Arc<str>,
+    /// One sentence: `Done is possible, in 3 steps.`
+    pub(crate) headline: String,
+    pub(crate) trace: Trace,
 }
 
 /// `--json` gives the names of the variants, so they cannot change.
@@ -77,6 +95,8 @@ pub(crate) enum Kind {
     ActionProperty,
     Liveness,
     Postcondition,
+    /// No reachable state or step makes a `_POSSIBLE` true.
+    Impossible,
     /// An `Assert` failed.
     Assertion,
     /// An action or the initial predicate leaves a variable without a value.
@@ -196,7 +216,8 @@ impl Report {
 impl Finding {
     pub(crate) fn new(kind: Kind, exit_code: u8, headline: impl Into<String>) -> Self {
         let headline = headline.into();
-        Self { kind, exit_code, name: None, headline, diagnostics: Vec::new(), trace: None }
+        let (diagnostics, explanation) = Default::default();
+        Self { kind, exit_code, name: None, headline, diagnostics, explanation, trace: None }
     }
 
     pub(crate) fn unwritable(path: &Path, error: &std::io::Error) -> Self {

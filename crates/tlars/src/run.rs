@@ -3,6 +3,8 @@
 mod findings;
 mod identity;
 mod job;
+mod overview;
+mod processes;
 mod traces;
 mod warnings;
 
@@ -95,6 +97,7 @@ impl Runner<'_> {
                 return (None, None);
             }
         };
+        self.report.overview = overview::of(model, &program, &self.report.sources);
         self.warn(program.warnings().iter().cloned());
         self.warn(warnings::nothing_to_check(model, &program, &settings));
         let states = match &self.job.mode {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use tlars_syntax::Span;
+use tlars_value::Value;
 
 use super::Label;
 use super::candidates::Candidates;
@@ -26,6 +27,8 @@ pub struct Action {
     pub name: Arc<str>,
     /// That definition's name alone. All of its instances and disjuncts share it.
     pub definition: Arc<str>,
+    /// Empty unless all are constants.
+    pub arguments: Box<[Value]>,
     /// The disjunct.
     pub span: Span,
     /// Whether it says in so many words that every variable is unchanged.
@@ -134,6 +137,7 @@ fn describe(compiler: &mut Compiler, mut term: Term, whole: &Label) -> Action {
         return Action {
             name: "Action".into(),
             definition: "Action".into(),
+            arguments: Box::default(),
             span,
             is_stuttering,
             missing_prime,
@@ -147,6 +151,7 @@ fn describe(compiler: &mut Compiler, mut term: Term, whole: &Label) -> Action {
     Action {
         name: format!("{prefix}{last}").into(),
         definition: format!("{prefix}{}", last.name).into(),
+        arguments: last.arguments.clone(),
         span: compiler.graph.node(term).span.unwrap_or(last.body),
         is_stuttering,
         missing_prime,

@@ -2,10 +2,13 @@
 
 use tlars_syntax::{Diagnostic, ast::Name, config::Symmetry};
 
-use super::{Configurer, values::predefined};
-use crate::{Behavior, Expr, ExprKind, Formula, Level, Operator, Primitive, resolve::arguments};
+use super::{Configuration, Configurer, values::predefined};
+use crate::{
+    Behavior, Expr, ExprKind, Formula, Level, Model, Operator, Primitive, resolve::arguments,
+};
 
 pub(super) const INVARIANT: &str = "INVARIANT";
+const POSSIBLE: &str = "_POSSIBLE";
 pub(super) const NEXT: &str = "NEXT";
 
 impl Configurer<'_> {
@@ -48,14 +51,42 @@ impl Configurer<'_> {
     }
 
     pub(super) fn invariants(&mut self) -> Vec<Formula> {
-        let mut invariants =
-            self.formulas(INVARIANT, &self.settings.config.invariants, Level::State);
-        for text in &self.settings.typed_invariants {
-            let expr = self.workspace.expression("<--inv>", text);
-            let formula = self.attempt(expr).map(|expr| Formula { name: text.trim().into(), expr });
-            invariants.extend(formula.filter(|it| self.has_level(INVARIANT, it, Level::State)));
-        }
+        let Configuration { config, typed_invariants: typed, .. } = self.settings;
+        let mut invariants = self.formulas(INVARIANT, &config.invariants, Level::State);
+        invariants.extend(self.typed(INVARIANT, "<--inv>", typed, Level::State));
         invariants
+    }
+
+    pub(super) fn possibilities(&mut self) -> Vec<Formula> {
+        let Configuration { config, typed_possibilities: typed, .. } = self.settings;
+        let mut possibilities = self.formulas(POSSIBLE, &config.possible, Level::Action);
+        possibilities.extend(self.typed(POSSIBLE, "<--possible>", typed, Level::Action));
+        possibilities
+    }
+
+    /// Formulas from the command line are named by their text.
+    fn typed(
+        &mut self,
+        keyword: &str,
+        source: &str,
+        texts: &[String],
+        limit: Level,
+    ) -> Vec<Formula> {
+        let formula = |text: &String| {
+            let expr = self.workspace.expression(source, text);
+            let formula = Formula { name: text.trim().into(), expr: self.attempt(expr)? };
+            self.has_level(keyword, &formula, limit).then_some(formula)
+        };
+        texts.iter().filter_map(formula).collect()
+    }
+
+    /// A search up to symmetry sees one state of each kind, and may never see the one with `r2`.
+    pub(super) fn give_up_symmetry_if_named(&mut self, model: &mut Model) {
+        let Some(span) = self.workspace.resolver.first_model_value else { return };
+        let Some(symmetry) = model.symmetry.take() else { return };
+        let message = format!("the symmetry {} is not used", symmetry.name);
+        let help = "a formula that singles out a model value must be tested in every state";
+        self.warn(Diagnostic::warning(message).label(span, "this is a model value").help(help));
     }
 
     /// An alias only changes how a trace is printed, so the search can do without it.

@@ -24,6 +24,7 @@ pub(crate) struct Configuration {
     /// Whether the command line names an initial predicate or a next-state action.
     pub(super) has_typed_behavior: bool,
     pub(super) typed_invariants: Vec<String>,
+    pub(super) typed_possibilities: Vec<String>,
 }
 
 impl Configuration {
@@ -93,6 +94,7 @@ impl Configuration {
             self.has_typed_behavior = true;
         }
         self.typed_invariants.clone_from(&overrides.invariants);
+        self.typed_possibilities.clone_from(&overrides.possibilities);
         Ok(())
     }
 }

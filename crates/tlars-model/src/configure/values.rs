@@ -18,7 +18,11 @@ impl Configurer<'_> {
             ValueKind::Boolean(value) => ExprKind::Bool(*value),
             ValueKind::Integer(value) => ExprKind::Int(*value),
             ValueKind::String(text) => ExprKind::String(spec.intern(text)),
-            ValueKind::ModelValue(name) => ExprKind::ModelValue(spec.intern(name)),
+            ValueKind::ModelValue(name) => {
+                let symbol = spec.intern(name);
+                self.workspace.resolver.model_values.insert(name.to_string(), symbol);
+                ExprKind::ModelValue(symbol)
+            }
             ValueKind::Set(elements) => ExprKind::Set(self.values(elements)),
             ValueKind::Tuple(elements) => ExprKind::Tuple(self.values(elements)),
             ValueKind::Record(fields) => {

@@ -6,7 +6,7 @@ use tlars_pluscal::{Status, Translation};
 use tlars_syntax::{Diagnostic, ModuleText, Origin, Parsed, Span, ast};
 
 use super::Reader;
-use crate::tree::exported_definitions;
+use crate::{Algorithm, tree::exported_definitions};
 
 impl Reader {
     /// The module with its algorithm translated, or `None` if `written` is to be used as it is.
@@ -37,6 +37,11 @@ impl Reader {
         let found = translation.faulty_calls.iter().chain(&translation.warnings);
         self.warnings.extend(found.map(|it| it.diagnostic(region)));
 
+        if translation.status != Status::Missing || !has_behavior {
+            let (span, processes) = (region.part(&translation.algorithm), &translation.processes);
+            let algorithm = Algorithm { span, processes: processes.clone() };
+            self.algorithms.push((module.name.as_str().into(), algorithm));
+        }
         let (message, help) = match translation.status {
             Status::Missing if !has_behavior => {
                 self.corrects_tail_calls |= translation.corrects_tail_calls;

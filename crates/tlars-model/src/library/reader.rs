@@ -5,13 +5,15 @@ use std::{collections::HashSet, io, path::Path, rc::Rc};
 use tlars_syntax::{Diagnostic, FileId, FileKind, ModuleText, Sources, ast};
 
 use super::imported_names;
-use crate::{Failure, FailureKind, Files};
+use crate::{Algorithm, Failure, FailureKind, Files};
 
 pub(crate) struct Reader {
     files: Rc<dyn Files>,
     pub(crate) sources: Sources,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) corrects_tail_calls: bool,
+    /// Each with the name of its module.
+    pub(crate) algorithms: Vec<(Box<str>, Algorithm)>,
 }
 
 /// What to do about a .tla file whose only module has another name altogether.
@@ -24,7 +26,13 @@ pub(crate) enum Strictness {
 impl Reader {
     pub(crate) fn new(files: Rc<dyn Files>) -> Self {
         let sources = Sources::default();
-        Self { files, sources, warnings: Vec::new(), corrects_tail_calls: false }
+        Self {
+            files,
+            sources,
+            warnings: Vec::new(),
+            corrects_tail_calls: false,
+            algorithms: Vec::new(),
+        }
     }
 
     pub(crate) fn read(&mut self, path: &Path, kind: FileKind) -> Result<FileId, Failure> {

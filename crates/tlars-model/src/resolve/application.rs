@@ -54,6 +54,15 @@ impl Resolver {
             let factors = given.iter().map(|factor| self.expression(factor)).collect();
             return Expr { kind: ExprKind::Product(factors), span };
         }
+        let stands_alone = !self.context.fallback.is_empty();
+        if stands_alone
+            && (expected, given.len()) == (Expected::Value, 0)
+            && self.look_up(name.as_str()).is_none()
+            && let Some(&symbol) = self.model_values.get(name.as_str())
+        {
+            self.first_model_value.get_or_insert(span);
+            return Expr { kind: ExprKind::ModelValue(symbol), span };
+        }
         match self.operator_called(name) {
             Some(operator) => self.apply(operator, name.as_str(), &given, expected, span),
             None => self.give_up(&given, span),

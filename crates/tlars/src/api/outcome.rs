@@ -209,7 +209,7 @@ fn verdict(report: &Report) -> Verdict {
         Kind::Invariant => Violation::Invariant,
         Kind::InitialProperty | Kind::ActionProperty => Violation::Safety,
         Kind::Liveness => Violation::Liveness,
-        Kind::Postcondition => Violation::Postcondition,
+        Kind::Postcondition | Kind::Impossible => Violation::Postcondition,
         Kind::Assertion => Violation::Assertion,
         Kind::Unassigned | Kind::Evaluation | Kind::Input | Kind::System => return Verdict::Error,
     })

@@ -215,7 +215,7 @@ fn stopped(cut: &Cut) -> Stopped {
 fn fair_action(action: &report::FairAction) -> FairAction<'_> {
     let (status, state) = match action.in_loop {
         InLoop::TakenFrom(index) => ("taken", Some(index + 1)),
-        InLoop::AlwaysDisabled => ("always_disabled", None),
+        InLoop::AlwaysDisabled | InLoop::Idle => ("always_disabled", None),
         InLoop::DisabledIn(index) => ("sometimes_disabled", Some(index + 1)),
         InLoop::Neglected => ("not_required", None),
     };
@@ -251,7 +251,7 @@ impl<'a> Builder<'a> {
         Trace { states: states.collect(), r#loop }
     }
 
-    fn action(&self, report::Action { name, place }: &'a report::Action) -> Action<'a> {
+    fn action(&self, report::Action { name, place, .. }: &'a report::Action) -> Action<'a> {
         Action { name, module: &place.module, location: self.location(place.span) }
     }
 

@@ -4,13 +4,10 @@ use std::io::{self, Write};
 
 use tlars_audit::Audit;
 use tlars_check::{Counts, SimulationCounts};
-use tlars_eval::Fairness;
 use tlars_syntax::{Sources, printable};
 
 use super::{BAD, CHANGED, GOOD, HEADING, Style, wrap};
-use crate::report::{
-    Coverage, Cut, FairAction, Finding, InLoop, Lasso, Report, Tally, Trace, Verdict,
-};
+use crate::report::{Coverage, Cut, Finding, Lasso, Report, Tally, Trace, Verdict};
 
 pub(crate) struct Text<'a> {
     pub(crate) out: &'a mut dyn Write,
@@ -116,28 +113,15 @@ impl Text<'_> {
 
     fn lasso(&mut self, lasso: &Lasso) -> io::Result<()> {
         writeln!(self.out)?;
-        let (ending, what) = if lasso.is_stuttering {
-            ("Stuttering".to_owned(), "staying in the last state")
-        } else {
-            let ending = format!("Back to state {}{}", lasso.start + 1, lasso.action_suffix());
-            (ending, "going round this loop")
+        let ending = match lasso.is_stuttering {
+            true => "Stuttering".to_owned(),
+            false => format!("Back to state {}{}", lasso.start + 1, lasso.action_suffix()),
         };
         self.line(HEADING, &ending)?;
         if !lasso.fairness.is_empty() {
-            writeln!(self.out, "\nFairness allows {what} for ever:")?;
+            writeln!(self.out, "\n{}", lasso.fairness_heading())?;
         }
-        for FairAction { fairness, name, in_loop } in &lasso.fairness {
-            let reason = match in_loop {
-                InLoop::TakenFrom(index) => format!("is taken from state {}", index + 1),
-                InLoop::AlwaysDisabled if lasso.is_stuttering => "is disabled".to_owned(),
-                InLoop::AlwaysDisabled => "is disabled throughout".to_owned(),
-                InLoop::DisabledIn(index) => format!("is disabled in state {}", index + 1),
-                InLoop::Neglected => "is enabled, but its fairness is not required".to_owned(),
-            };
-            let strength = if *fairness == Fairness::Weak { "WF" } else { "SF" };
-            writeln!(self.out, "  {strength}: {} {reason}", printable(name))?;
-        }
-        Ok(())
+        lasso.fairness_notes().try_for_each(|note| writeln!(self.out, "  {}", printable(&note)))
     }
 
     fn line(&mut self, paint: anstyle::Style, text: &str) -> io::Result<()> {

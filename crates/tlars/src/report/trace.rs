@@ -20,6 +20,8 @@ pub(crate) struct Trace {
 pub(crate) struct State {
     /// What led here. The first state has none, nor has a step that no action is known for.
     pub(crate) action: Option<Arc<Action>>,
+    /// The process of a PlusCal algorithm that took the step, such as `Worker = 2`.
+    pub(crate) process: Option<Arc<str>>,
     /// The variables in declaration order, or the fields of the `ALIAS`.
     pub(crate) bindings: Vec<Binding>,
     /// The state as the run's program knows it.
@@ -39,6 +41,8 @@ pub(crate) struct Binding {
 pub(crate) struct Action {
     /// With its arguments.
     pub(crate) name: Arc<str>,
+    /// Empty unless all are constants.
+    pub(crate) arguments: Vec<Value>,
     pub(crate) place: SourceRange,
 }
 
@@ -52,6 +56,8 @@ pub(crate) struct Lasso {
     pub(crate) is_stuttering: bool,
     /// Why each `WF` and `SF` of the specification allows the loop.
     pub(crate) fairness: Vec<FairAction>,
+    /// How many states break the property, whatever follows them. Then the loop is beside the point.
+    pub(crate) decided_by: Option<usize>,
 }
 
 #[derive(Debug)]
@@ -66,6 +72,8 @@ pub(crate) struct FairAction {
 pub(crate) enum InLoop {
     TakenFrom(usize),
     AlwaysDisabled,
+    /// It is enabled at times, but only for steps that leave its subscript unchanged.
+    Idle,
     DisabledIn(usize),
     /// Enabled throughout and never taken, in a condition that the specification makes optional.
     Neglected,
@@ -87,6 +95,32 @@ impl Trace {
 }
 
 impl Lasso {
+    /// The heading over the [notes](Self::fairness_notes).
+    pub(crate) fn fairness_heading(&self) -> &'static str {
+        match self.is_stuttering {
+            true => "Fairness allows staying in the last state for ever:",
+            false => "Fairness allows going round this loop for ever:",
+        }
+    }
+
+    /// A line for each condition, such as `WF: Next is disabled`.
+    pub(crate) fn fairness_notes(&self) -> impl Iterator<Item = String> {
+        self.fairness.iter().map(|FairAction { fairness, name, in_loop }| {
+            let reason = match in_loop {
+                InLoop::TakenFrom(index) => format!("is taken from state {}", index + 1),
+                InLoop::AlwaysDisabled if self.is_stuttering => "is disabled".to_owned(),
+                InLoop::AlwaysDisabled => "is disabled throughout".to_owned(),
+                InLoop::Idle => {
+                    "would change nothing, and fairness asks only for steps that do".to_owned()
+                }
+                InLoop::DisabledIn(index) => format!("is disabled in state {}", index + 1),
+                InLoop::Neglected => "is enabled, but its fairness is not required".to_owned(),
+            };
+            let strength = if *fairness == Fairness::Weak { "WF" } else { "SF" };
+            format!("{strength}: {name} {reason}")
+        })
+    }
+
     /// What follows `Back to state N`.
     pub(crate) fn action_suffix(&self) -> String {
         self.action.as_ref().map_or(String::new(), |action| format!(": <{action}>"))

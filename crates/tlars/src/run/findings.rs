@@ -74,7 +74,7 @@ pub(crate) struct Explainer<'a> {
 }
 
 impl<'a> Explainer<'a> {
-    pub(crate) fn new(model: &Model, program: &'a Program, sources: &'a Sources) -> Self {
+    pub(crate) fn new(model: &'a Model, program: &'a Program, sources: &'a Sources) -> Self {
         let traces = TraceBuilder::new(model, program, sources);
         Self { program, sources, traces }
     }

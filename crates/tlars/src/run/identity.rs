@@ -35,7 +35,9 @@ impl FilesRead {
         // One file may hold several modules, and its name chooses among them.
         let modules = model.spec.modules.iter().filter(|it| it.origin == ModuleOrigin::User);
         let modules: BTreeSet<&str> = modules.map(|module| &*module.name).collect();
-        let Overrides { constants, invariants, init, next } = &job.request.overrides;
+        // Possibilities are sought among the states afterwards, and change nothing that is saved.
+        let Overrides { constants, invariants, init, next, possibilities: _ } =
+            &job.request.overrides;
 
         let mut hasher = Sha256::new();
         add(&mut hasher, texts);

@@ -8,6 +8,7 @@ use tlars_eval::{FairnessCondition, Program};
 use tlars_model::Model;
 use tlars_syntax::{Diagnostic, Severity, Sources, Span};
 
+use super::processes::Processes;
 use crate::report::{
     Action, Binding, Coverage, FairAction, InLoop, Lasso, SourceRange, State, Trace, Value,
 };
@@ -18,6 +19,7 @@ pub(crate) struct TraceBuilder<'a> {
     /// Where each definition is and its module, in order. Spans do not know their modules.
     definitions: Vec<(Span, Arc<str>)>,
     variables: Vec<Arc<str>>,
+    processes: Processes<'a>,
     /// A long trace repeats few actions and values, so its states share them.
     actions: HashMap<u32, Arc<Action>>,
     values: HashMap<u64, Arc<Value>>,
@@ -26,7 +28,7 @@ pub(crate) struct TraceBuilder<'a> {
 }
 
 impl<'a> TraceBuilder<'a> {
-    pub(crate) fn new(model: &Model, program: &'a Program, sources: &'a Sources) -> Self {
+    pub(crate) fn new(model: &'a Model, program: &'a Program, sources: &'a Sources) -> Self {
         let spec = &model.spec;
         let modules: Vec<Arc<str>> = spec.modules.iter().map(|it| (*it.name).into()).collect();
         let mut definitions: Vec<_> = (spec.definitions.iter())
@@ -38,6 +40,7 @@ impl<'a> TraceBuilder<'a> {
             sources,
             definitions,
             variables: program.variables().iter().map(|name| (**name).into()).collect(),
+            processes: Processes::new(model, program),
             actions: HashMap::new(),
             values: HashMap::new(),
             alias_failure: None,
@@ -66,7 +69,8 @@ impl<'a> TraceBuilder<'a> {
         };
         let fairness = conditions.map(fair_action).collect();
         let states = self.states(counterexample.trace, start);
-        Some(Trace { states, lasso: Some(Lasso { start, action, is_stuttering, fairness }) })
+        let lasso = Lasso { start, action, is_stuttering, fairness, decided_by: None };
+        Some(Trace { states, lasso: Some(lasso) })
     }
 
     /// Adds up the instances of each disjunct.
@@ -89,6 +93,7 @@ impl<'a> TraceBuilder<'a> {
     fn states(&mut self, steps: Vec<Step>, after_last: usize) -> Vec<State> {
         let codes: Vec<&[Code]> = steps.iter().map(|step| &*step.state).collect();
         let mut states: Vec<State> = Vec::with_capacity(steps.len());
+        let started = self.processes.at_start(&self.program.values(codes[0]));
         for (index, step) in steps.iter().enumerate() {
             let next = codes.get(index + 1).unwrap_or(&codes[after_last]);
             let shown = self.alias(&codes, index, next).unwrap_or_else(|| {
@@ -101,7 +106,9 @@ impl<'a> TraceBuilder<'a> {
             };
             let bindings = shown.into_iter().map(binding).collect();
             let action = step.action.map(|id| self.action(id));
-            states.push(State { action, bindings, codes: step.state.clone() });
+            let taken = step.action.map(|id| &self.program.actions()[id.0 as usize]);
+            let process = taken.and_then(|action| self.processes.taking(action, &started));
+            states.push(State { action, process, bindings, codes: step.state.clone() });
         }
         states
     }
@@ -137,7 +144,11 @@ impl<'a> TraceBuilder<'a> {
             return known.clone();
         }
         let action = &self.program.actions()[id.0 as usize];
-        let action = Arc::new(Action { name: action.name.clone(), place: self.place(action.span) });
+        let action = Arc::new(Action {
+            name: action.name.clone(),
+            arguments: action.arguments.iter().map(|&value| value.into()).collect(),
+            place: self.place(action.span),
+        });
         self.actions.insert(id.0, action.clone());
         action
     }

@@ -23,7 +23,7 @@ pub(super) fn of(trace: &Trace) -> Json {
 }
 
 fn action(action: Option<&Action>) -> Json {
-    let Some(Action { name, place }) = action else { return json!({ "name": "Unknown" }) };
+    let Some(Action { name, place, .. }) = action else { return json!({ "name": "Unknown" }) };
     json!({
         "name": name.split('(').next(),
         "location": {

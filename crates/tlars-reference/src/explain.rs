@@ -1,0 +1,5 @@
+//! Explanations.
+
+mod reason;
+
+pub use reason::Reason;
