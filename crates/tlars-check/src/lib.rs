@@ -20,7 +20,7 @@ mod threads;
 
 pub use checkpoint::checkpoint_identity;
 pub use labels::Labels;
-pub use machine::default_memory;
+pub use machine::{default_memory, memory_in_use};
 pub use options::{Checkpointing, Options, Progress};
 pub use outcome::{
     Counterexample, Counts, Coverage, Incomplete, LassoEnd, Outcome, Refusal, SearchError, Step,

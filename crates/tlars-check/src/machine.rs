@@ -1,9 +1,9 @@
-//! How much memory a search may take when nobody says.
+//! How much memory a search may take when nobody says, and how much it has taken.
 
 use std::fs;
 use std::path::Path;
 
-use sysinfo::{MemoryRefreshKind, System};
+use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
 /// Three quarters of the machine's memory, or of its cgroup's limit if that is lower.
 pub fn default_memory() -> usize {
@@ -14,6 +14,14 @@ pub fn default_memory() -> usize {
     let limit = cgroup_limit(Path::new("/sys/fs/cgroup"), &membership);
     let allowed = physical.into_iter().chain(limit).min().unwrap_or(4 << 30);
     usize::try_from(allowed / 4 * 3).unwrap_or(usize::MAX / 2)
+}
+
+/// The bytes that this process has in memory.
+pub fn memory_in_use() -> Option<u64> {
+    let (own, mut machine) = (sysinfo::get_current_pid().ok()?, System::new());
+    let memory = ProcessRefreshKind::nothing().without_tasks().with_memory();
+    machine.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, memory);
+    Some(machine.process(own)?.memory())
 }
 
 /// The lowest limit on the process's groups and their ancestors, in either version of cgroups.

@@ -68,6 +68,8 @@ pub struct Checkpointing {
 pub enum Progress {
     /// Sent about ten times a second, and never by a search that ends sooner.
     Searching(Counts),
+    /// This level is about to be expanded. Of a long search, only some levels are told.
+    Level(u64),
     /// A checkpoint was loaded. The search goes on from the depth in the counts.
     Resumed(Counts),
     Checkpointed(Counts),

@@ -83,6 +83,7 @@ struct Search<'a, S: System> {
     fresh: Vec<Fresh>,
     sizer: BatchSizer,
     reported: Instant,
+    next_level_to_tell: u64,
 }
 
 impl<'a, S: System> Search<'a, S> {
@@ -115,6 +116,7 @@ impl<'a, S: System> Search<'a, S> {
             fresh: (0..table.shard_count()).map(|_| Fresh::default()).collect(),
             sizer: BatchSizer::new(shape, workers, budget),
             reported: Instant::now(),
+            next_level_to_tell: 0,
             table,
         }
     }
@@ -135,6 +137,10 @@ impl<'a, S: System> Search<'a, S> {
             let sizes = self.sizer.sizes((end - self.cursor) as usize);
             if sizes.threads > 1 && !self.is_in_pool() {
                 return self.in_pool(Self::explore);
+            }
+            if level >= self.next_level_to_tell {
+                self.next_level_to_tell = level + 1 + level / 16;
+                self.report(Progress::Level(level));
             }
             self.committed.check_limit()?;
             self.check_liveness_if_due(level)?;

@@ -1,7 +1,7 @@
 //! The states that a search found.
 
 use crate::store::{Log, Number, Table};
-use crate::{Code, DiskError, Shape};
+use crate::{Code, DiskError, Shape, Trace};
 
 /// The distinct states, numbered from zero in the order of their discovery.
 ///
@@ -30,6 +30,11 @@ impl States {
         let mut state = vec![0; self.shape.state_columns];
         block.state(row, &mut state);
         Ok(state)
+    }
+
+    /// A shortest way to the state with that number, without its actions.
+    pub fn path(&self, number: usize) -> Result<Trace, DiskError> {
+        self.log.path(number as Number, self.shape.state_columns)
     }
 
     /// Initial states have level 1.

@@ -19,6 +19,7 @@ mod keys;
 mod lookup;
 mod missing_prime;
 mod plan;
+mod possible;
 mod predicate;
 mod rows;
 mod tables;
@@ -38,6 +39,7 @@ pub use atoms::{Atom, Truth};
 pub use explorer::Explorer;
 pub use fault::{Cause, CompileError, Fault, Stage, Violation};
 pub use missing_prime::MissingPrime;
+pub use possible::{Sighting, Sightings};
 pub use temporal::{FairnessCondition, Temporal};
 
 use self::actions::Actions;
@@ -45,6 +47,7 @@ use self::checks::Checks;
 use self::columns::Columns;
 use self::keys::Keys;
 use self::lookup::Lookups;
+use self::possible::Possibility;
 use self::rows::Rows;
 use self::trace::Parents;
 use crate::compile::Compiler;
@@ -73,6 +76,7 @@ pub struct Program {
     initial_properties: Checks,
     action_constraints: Checks,
     action_properties: Checks,
+    possibilities: Vec<Possibility>,
     keys: Keys,
     temporal: Option<Temporal>,
     /// The `SPECIFICATION` and each `PROPERTY`, whole.
@@ -98,6 +102,16 @@ impl Program {
     /// The values of the variables.
     pub fn values(&self, state: &[Code]) -> Vec<Value> {
         state.iter().enumerate().map(|(column, &code)| self.columns.value(column, code)).collect()
+    }
+
+    /// How many values each variable has had so far.
+    pub fn value_counts(&self) -> Vec<usize> {
+        self.columns.counts_for_rows(self.width()).take(self.width()).collect()
+    }
+
+    /// One of those, which are roughly in the order in which they were met.
+    pub fn value_at(&self, variable: usize, index: usize) -> Value {
+        self.columns.value(variable, index as Code)
     }
 
     /// Indexed by `ActionId`.
@@ -135,12 +149,13 @@ impl Program {
         &self.settings
     }
 
-    /// Whether there is an invariant, a property or a postcondition.
+    /// Whether there is an invariant, a property, a postcondition or a possibility.
     pub fn has_properties(&self) -> bool {
         let safety = [&self.invariants, &self.initial_properties, &self.action_properties];
         safety.iter().any(|checks| checks.is_declared())
             || self.temporal.is_some()
             || !self.postconditions.is_empty()
+            || !self.possibilities.is_empty()
     }
 
     /// Whether nobody can tell in what order, or how often, the search evaluates anything.

@@ -120,7 +120,7 @@ impl Configurer<'_> {
     }
 
     fn algorithm(&mut self) -> Option<Algorithm> {
-        let Workspace { resolver, library, root } = &mut *self.workspace;
+        let Workspace { resolver, library, root, .. } = &mut *self.workspace;
         let Operator::Definition(next) = resolver.operator_named(*root, "Next")? else {
             return None;
         };

@@ -63,6 +63,25 @@ impl Loader {
         expr
     }
 
+    /// Makes a definition that later expressions may use. `model` is as for those.
+    pub fn define(&mut self, model: &mut Model, text: &str) -> Result<(), Failure> {
+        swap(&mut model.spec, &mut self.workspace.resolver.spec);
+        let defined = self.workspace.define("<definition>", text);
+        swap(&mut model.spec, &mut self.workspace.resolver.spec);
+        defined
+    }
+
+    /// The names that an expression may use, but for the variables. Some come twice.
+    pub fn names(&mut self, model: &mut Model) -> Vec<String> {
+        swap(&mut model.spec, &mut self.workspace.resolver.spec);
+        let standard = self.workspace.standard_modules().unwrap_or_default();
+        swap(&mut model.spec, &mut self.workspace.resolver.spec);
+        let Workspace { resolver, root, .. } = &self.workspace;
+        let defined = standard.iter().chain([root]).flat_map(|&module| resolver.names_in(module));
+        let names = defined.chain(self.workspace.typed_names()).map(str::to_owned);
+        names.chain(resolver.model_values.keys().cloned()).collect()
+    }
+
     pub fn sources(&self) -> &Sources {
         &self.workspace.library.reader.sources
     }

@@ -1,5 +1,252 @@
-//! Explanations.
+//! Why a formula is false, why no step can be taken, and what slip is behind an error.
+//!
+//! It follows the text as the user wrote it. Every question has a budget, and what cannot be
+//! worked out within it is left out: an explanation may be short or absent, but is never a guess.
 
+mod blocked;
+mod closest;
+mod comparison;
+mod inquiry;
+mod lasso;
+mod membership;
+mod probe;
+mod reads;
 mod reason;
+mod slips;
+mod waiting;
+mod written;
 
-pub use reason::Reason;
+use std::sync::Arc;
+
+use tlars_model::{Expr, Model};
+use tlars_operators::{Effects, Settings};
+use tlars_syntax::{Sources, Span};
+use tlars_value::{Store, Value};
+
+use self::inquiry::{Inquiry, Outcome};
+use self::probe::{End, Ending, Probe};
+use crate::formulas::Formulas;
+use crate::names::{Argument, Term};
+use crate::state::Step;
+use crate::walk::Goal;
+use crate::{Check, Interpreter, Limits, Moment};
+pub use reason::{Explanation, Reason, Slip};
+
+/// The interpreter's steps for one question, which is about a third of a second, and for all.
+const QUESTION_FUEL: u64 = 6_000_000;
+const TOTAL_FUEL: u64 = 5 * QUESTION_FUEL;
+
+pub struct Explainer<'m> {
+    interpreter: Interpreter<'m>,
+    sources: &'m Sources,
+    /// Beside what the interpreter still has.
+    spare_fuel: u64,
+}
+
+/// Why no step can be taken.
+#[derive(Debug, Default)]
+pub struct Standstill {
+    pub explanation: Explanation,
+    /// Whether every action has merely run out of things to do, and none is waiting halfway.
+    pub looks_finished: bool,
+}
+
+/// The furthest guard that an action got to.
+#[derive(Debug)]
+pub struct DeadGuard {
+    pub span: Span,
+    pub text: String,
+    /// How many of the states were looked at.
+    pub states: usize,
+    /// Whether other conjuncts come before it.
+    pub is_after_others: bool,
+    pub slip: Option<Slip>,
+}
+
+impl<'m> Explainer<'m> {
+    /// The states that it is given have their values in `store`.
+    pub fn new(
+        model: &'m Model,
+        store: Arc<Store>,
+        settings: &Settings,
+        sources: &'m Sources,
+    ) -> Self {
+        let interpreter = Interpreter::without_formulas(model, store, settings);
+        let mut this = Self { interpreter, sources, spare_fuel: TOTAL_FUEL };
+        this.interpreter.cx.fuel = 0;
+        this.refuel(QUESTION_FUEL);
+        // Without them, an expression can still be explained.
+        this.interpreter.formulas =
+            Formulas::new(&mut this.interpreter.cx, model).unwrap_or_default();
+        this
+    }
+
+    /// Why the formula of this kind and name is false.
+    pub fn violation(&mut self, check: Check, name: &str, at: Moment) -> Explanation {
+        self.named(check, name, at, Outcome::False)
+    }
+
+    /// Which part of it cannot be evaluated.
+    pub fn failure(&mut self, check: Check, name: &str, at: Moment) -> Explanation {
+        self.named(check, name, at, Outcome::Error)
+    }
+
+    /// Why an expression of the root module is false.
+    pub fn false_formula(&mut self, expr: &'m Expr, at: Moment) -> Explanation {
+        let step = self.begin(at);
+        self.first_with(&[Term::at_root(expr)], &step, Outcome::False, None)
+    }
+
+    pub fn true_formula(&mut self, expr: &'m Expr, at: Moment) -> Explanation {
+        let step = self.begin(at);
+        self.first_with(&[Term::at_root(expr)], &step, Outcome::True, None)
+    }
+
+    /// Whether the expression speaks of a next state.
+    pub fn is_action(&self, expr: &'m Expr) -> bool {
+        written::is_action(self.interpreter.cx.evaluator.model, &Term::at_root(expr))
+    }
+
+    /// What stops each action. `process_name` names the process of an algorithm by its identifier.
+    pub fn deadlock(&mut self, at: Moment, process_name: &dyn Fn(Value) -> String) -> Standstill {
+        let (endings, is_whole) = self.probe(Goal::Successors, None, at, &[]);
+        if !endings.iter().all(Ending::is_blocked) {
+            return Standstill::default();
+        }
+        let mut inquiry = self.inquiry();
+        let looks_finished = is_whole && at.level > 1 && inquiry.looks_finished(&endings);
+        let mut explanation = inquiry.blocked(&endings, Some(process_name));
+        let rest = || Reason::new("the other actions would take too long to explain");
+        explanation.reasons.extend((!is_whole).then(rest));
+        Standstill { explanation, looks_finished }
+    }
+
+    /// Which instances of an action can be taken, and what stops the others.
+    pub fn action(&mut self, action: Action<'_, 'm>, at: Moment) -> Explanation {
+        let (endings, _) = match action {
+            Action::All => self.probe(Goal::Successors, None, at, &[]),
+            Action::Named(name) => self.probe(Goal::Successors, None, at, &[name]),
+            Action::Written(expr) => {
+                self.probe(Goal::Successors, Some(Term::at_root(expr)), at, &[])
+            }
+        };
+        self.inquiry().blocked(&endings, None)
+    }
+
+    /// For each of these actions, which no state enables. The states should come in such an order
+    /// that the first few are a fair sample, since the budget may end among them.
+    pub fn dead_guards(
+        &mut self,
+        actions: &[&str],
+        states: impl Iterator<Item = (Vec<Value>, u64)>,
+        fuel: u64,
+    ) -> Vec<Option<DeadGuard>> {
+        self.refuel(fuel);
+        let (mut furthest, mut count) = (Vec::new(), 0);
+        furthest.resize_with(actions.len(), || None::<(usize, DeadGuard)>);
+        for (state, level) in states {
+            let step = self.interpreter.begin(Moment { state: &state, level, next: None });
+            let (endings, is_whole) = self.probe_from(Goal::Successors, None, &step, actions);
+            if !is_whole {
+                break;
+            }
+            count += 1;
+            for (known, &action) in furthest.iter_mut().zip(actions) {
+                let own = endings.iter().filter(|it| it.is_blocked() && it.path.is_within(action));
+                let Some(ending) = own.max_by_key(|it| it.path.passed) else { continue };
+                if known.as_ref().is_none_or(|known| known.0 < ending.path.passed) {
+                    *known = self.inquiry().dead_guard(ending).map(|it| (ending.path.passed, it));
+                }
+            }
+        }
+        furthest.into_iter().map(|it| Some(DeadGuard { states: count, ..it?.1 })).collect()
+    }
+
+    /// The slip behind an error in taking a step from `at`, or else in the initial predicate.
+    pub fn slip_in_error(&mut self, at: Option<Moment>) -> Option<Slip> {
+        let (goal, ending) = self.last_ending(at)?;
+        self.inquiry().cause_of_error(goal, &ending)
+    }
+
+    /// The same for a variable that is left without a value.
+    pub fn slip_in_assigning(&mut self, at: Option<Moment>) -> Option<Slip> {
+        let (goal, ending) =
+            self.last_ending(at).filter(|it| matches!(it.1.end, End::Incomplete))?;
+        self.inquiry().lacking_branch(goal, &ending)
+    }
+
+    fn last_ending(&mut self, at: Option<Moment>) -> Option<(Goal, Ending<'m>)> {
+        let goal = if at.is_some() { Goal::Successors } else { Goal::Initial };
+        Some((goal, self.probe(goal, None, at.unwrap_or_default(), &[]).0.pop()?))
+    }
+
+    fn named(&mut self, check: Check, name: &str, at: Moment, outcome: Outcome) -> Explanation {
+        let (step, entries) = (self.begin(at), self.interpreter.formulas.checks.iter());
+        let own: Vec<_> =
+            entries.filter(|it| (it.0, it.1) == (check, name)).map(|it| it.2.clone()).collect();
+        self.first_with(&own, &step, outcome, Some(name))
+    }
+
+    fn first_with(
+        &mut self,
+        formulas: &[Argument<'m>],
+        step: &Step<'m>,
+        wanted: Outcome,
+        name: Option<&str>,
+    ) -> Explanation {
+        let found = formulas.iter().find(|it| self.inquiry().outcome(it, step) == Some(wanted));
+        self.refuel(QUESTION_FUEL);
+        found.map(|it| self.inquiry().explain(it, step, wanted, name)).unwrap_or_default()
+    }
+
+    fn probe(
+        &mut self,
+        goal: Goal,
+        formula: Option<Argument<'m>>,
+        at: Moment,
+        actions: &[&str],
+    ) -> (Vec<Ending<'m>>, bool) {
+        let step = self.begin(at);
+        let found = self.probe_from(goal, formula, &step, actions);
+        self.refuel(QUESTION_FUEL);
+        found
+    }
+
+    /// The ways through the formula, by default the model's own, and whether those are all.
+    fn probe_from(
+        &mut self,
+        goal: Goal,
+        formula: Option<Argument<'m>>,
+        step: &Step<'m>,
+        actions: &[&str],
+    ) -> (Vec<Ending<'m>>, bool) {
+        let Interpreter { cx, formulas } = &mut self.interpreter;
+        let check = if goal == Goal::Initial { Check::Initial } else { Check::Next };
+        let own = formulas.checks.iter().filter(|entry| entry.0 == check);
+        let conjuncts = formula.map_or_else(|| own.map(|it| it.2.clone()).collect(), |it| vec![it]);
+        Probe::run(cx, goal, conjuncts, step, actions)
+    }
+
+    fn begin(&mut self, at: Moment) -> Step<'m> {
+        self.refuel(QUESTION_FUEL);
+        self.interpreter.begin(at)
+    }
+
+    fn refuel(&mut self, most: u64) {
+        let left = self.spare_fuel + self.interpreter.fuel();
+        self.spare_fuel = left.saturating_sub(most);
+        self.interpreter.refuel(Limits { fuel: left.min(most), effects: Effects::LEVEL });
+    }
+
+    fn inquiry(&mut self) -> Inquiry<'_, 'm> {
+        Inquiry::new(&mut self.interpreter.cx, self.sources)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Action<'a, 'm> {
+    All,
+    /// Every use of this definition in the next-state relation.
+    Named(&'a str),
+    Written(&'m Expr),
+}

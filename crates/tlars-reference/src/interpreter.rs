@@ -18,8 +18,8 @@ use crate::walk::Goal;
 const SCRATCH_BYTES: usize = 1 << 20;
 
 pub struct Interpreter<'m> {
-    cx: Cx<'m>,
-    formulas: Formulas<'m>,
+    pub(crate) cx: Cx<'m>,
+    pub(crate) formulas: Formulas<'m>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -31,7 +31,7 @@ pub struct Limits {
 }
 
 /// A state, and for the formulas that speak of steps its successor.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Moment<'a> {
     pub state: &'a [Value],
     pub level: u64,
@@ -61,11 +61,20 @@ impl<'m> Interpreter<'m> {
         settings: &Settings,
         limits: Limits,
     ) -> Result<Self> {
+        let mut this = Self::without_formulas(model, store, settings);
+        this.refuel(limits);
+        this.formulas = Formulas::new(&mut this.cx, model)?;
+        Ok(this)
+    }
+
+    pub(crate) fn without_formulas(
+        model: &'m Model,
+        store: Arc<Store>,
+        settings: &Settings,
+    ) -> Self {
         let host = Host::new(Settings { printer: Arc::new(|_| {}), ..settings.clone() });
-        let mut cx = Cx::new(store, host, Memory::new(model, limits.effects));
-        cx.fuel = limits.fuel;
-        let formulas = Formulas::new(&mut cx, model)?;
-        Ok(Self { cx, formulas })
+        let cx = Cx::new(store, host, Memory::new(model, Effects::empty()));
+        Self { cx, formulas: Formulas::default() }
     }
 
     pub fn refuel(&mut self, limits: Limits) {
@@ -153,7 +162,7 @@ impl<'m> Interpreter<'m> {
         Solutions { states, ending: ending.map(drop) }
     }
 
-    fn begin(&mut self, at: Moment) -> Step<'m> {
+    pub(crate) fn begin(&mut self, at: Moment) -> Step<'m> {
         if self.cx.heap.bytes_since(Mark::default()) > SCRATCH_BYTES {
             self.cx.evaluator.forget_scratch();
             #[allow(unsafe_code)]

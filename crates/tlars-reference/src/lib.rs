@@ -7,7 +7,8 @@
 //! - `evaluate`, `primitives` and `binders` give an expression its value;
 //! - `walk` finds the states that satisfy a formula, in TLC's order and with TLC's repeats;
 //! - `temporal` takes temporal formulas apart, and evaluates them on a lasso;
-//! - `formulas` sorts what a model checks, and `interpreter` answers questions about it.
+//! - `formulas` sorts what a model checks, and `interpreter` answers questions about it;
+//! - [`explain`] says why, for people. Nothing else depends on it.
 //!
 //! Where tlars may either meet an error or never evaluate the faulty part, the interpreter does
 //! not meet it. So whenever the engine has an answer, the interpreter has the same one, or else

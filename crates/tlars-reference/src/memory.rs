@@ -9,6 +9,8 @@ use tlars_operators::{
 };
 use tlars_value::{Form, Heap, Mark, Value};
 
+use crate::names::Term;
+
 pub(crate) type Cx<'m> = Context<Memory<'m>>;
 
 /// An operator with its scope and its states.
@@ -24,6 +26,8 @@ pub(crate) struct Memory<'m> {
     pub(crate) needs_state: Option<bool>,
     /// TLC evaluates a constant definition once. Absent if it is no constant in that instance.
     pub(crate) constants: FxHashMap<(DefinitionId, Vec<InstanceId>), Option<Value>>,
+    /// Present while the explainer follows a name: each expression on the way.
+    pub(crate) expanded: Option<Vec<Term<'m>>>,
     pub(crate) natives: FxHashMap<DefinitionId, Native<Self>>,
     /// The code of lazy values, by a number that is never used again.
     closures: FxHashMap<i64, Closure<'m>>,
@@ -40,6 +44,7 @@ impl<'m> Memory<'m> {
             permitted,
             needs_state: None,
             constants: FxHashMap::default(),
+            expanded: None,
             natives: FxHashMap::default(),
             closures: FxHashMap::default(),
             effects: 0,

@@ -70,6 +70,10 @@ impl<'m> Term<'m> {
     pub(crate) fn at_root(expr: &'m Expr) -> Argument<'m> {
         Env::default().pass(expr)
     }
+
+    pub(crate) fn passed(&self) -> Argument<'m> {
+        self.env.pass(self.expr)
+    }
 }
 
 impl<'m> Env<'m> {
@@ -140,6 +144,9 @@ pub(crate) fn call<'m>(
 
 pub(crate) fn expand<'m>(cx: &mut Cx<'m>, expr: &'m Expr, env: &Env<'m>) -> Result<Head<'m>> {
     cx.check_depth()?;
+    if let Some(expanded) = &mut cx.evaluator.expanded {
+        expanded.push(Term { expr, env: env.clone() });
+    }
     let junction = |junction, parts| Head::Primitive(junction, env.pass_all(parts), env.clone());
     match &expr.kind {
         ExprKind::Apply(operator, operands) => apply(cx, *operator, env.pass_all(operands), env),
@@ -215,6 +222,7 @@ fn definition<'m>(
         env.locals.clear();
         if operands.is_empty()
             && definition.level == Level::Constant
+            && cx.evaluator.expanded.is_none()
             && let Some(value) = named_constant(cx, id, body, &env)?
         {
             return Ok(Head::Value(value));

@@ -139,7 +139,7 @@ impl<'m> Formula<'m> {
         Ok(Some(Self::Apply(operator, Self::parts(cx, operator, &copies)?)))
     }
 
-    fn children(&self) -> &[Self] {
+    pub(crate) fn children(&self) -> &[Self] {
         match self {
             Self::Atom(_) => &[],
             Self::Apply(_, parts) => parts,

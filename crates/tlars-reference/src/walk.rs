@@ -288,7 +288,7 @@ impl Goal {
         step
     }
 
-    fn is_complete(self, cx: &Cx, step: &Step) -> bool {
+    pub(crate) fn is_complete(self, cx: &Cx, step: &Step) -> bool {
         let assigned = self.state(step).values().keys().filter(|slot| slot.instance.is_none());
         self != Self::Enabled && assigned.count() == cx.evaluator.model.variables.len()
     }

@@ -9,6 +9,7 @@ mod console;
 mod eval;
 mod export;
 mod parse;
+mod progress;
 mod repl;
 mod reporting;
 mod session;

@@ -15,17 +15,20 @@ pub(crate) use wrap::wrap;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Style {
     pub(crate) has_colour: bool,
+    /// Whether a trace leaves out long values that have not changed.
+    pub(crate) folds: bool,
     pub(crate) width: usize,
 }
 
 const HEADING: anstyle::Style = anstyle::Style::new().bold();
 const GOOD: anstyle::Style = AnsiColor::Green.on_default().bold();
 const BAD: anstyle::Style = AnsiColor::Red.on_default().bold();
+const FAINT: anstyle::Style = anstyle::Style::new().dimmed();
 const CHANGED: anstyle::Style = AnsiColor::Yellow.on_default().bold();
 
 impl Default for Style {
     fn default() -> Self {
-        Self { has_colour: false, width: 100 }
+        Self { has_colour: false, folds: false, width: 100 }
     }
 }
 

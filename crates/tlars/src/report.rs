@@ -80,6 +80,8 @@ pub(crate) struct Witness {
     pub(crate) name: Arc<str>,
     /// One sentence: `Done is possible, in 3 steps.`
     pub(crate) headline: String,
+    /// Whether it was asked for on the command line, by someone who wants to see the way.
+    pub(crate) is_typed: bool,
     pub(crate) trace: Trace,
 }
 

@@ -1,14 +1,19 @@
 //! From a [`Job`] to a [`Report`]: load, compile, explore, explain. Nothing here prints.
 
 mod findings;
+mod growth;
 mod identity;
+mod idle;
 mod job;
+mod liveness;
 mod overview;
+mod possibilities;
 mod processes;
+mod reasons;
 mod traces;
 mod warnings;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use tlars_audit::{Auditor, Recorder, Sample};
@@ -23,9 +28,11 @@ use tlars_value::Store;
 
 use crate::report::{Cut, Report, Tally};
 use findings::of_difference;
-pub(crate) use findings::{Explainer, of_compile_error, of_load_failure};
+pub(crate) use findings::{FindingBuilder, of_compile_error, of_load_failure};
+use growth::Growth;
 use identity::FilesRead;
 pub(crate) use job::{Job, Mode, SearchSettings, Simulation};
+pub(crate) use reasons::point_at;
 pub(crate) use traces::TraceBuilder;
 
 type Verdict = tlars_check::Verdict<Box<Fault>>;
@@ -44,6 +51,8 @@ pub(crate) enum Event<'a> {
     Loaded(&'a Model, &'a Sources),
     /// Each of the report's warnings is announced once.
     Warning(&'a Diagnostic, &'a Sources),
+    /// A warning that is none of the report's, since the run may yet prove it wrong.
+    Suspicion(&'a Diagnostic, &'a Sources),
     Search(Progress),
     Simulation(SimulationCounts),
     /// Exploring is over. What remains is to explain the result.
@@ -90,10 +99,13 @@ impl Runner<'_> {
     fn check(&mut self, model: &Model, store: Arc<Store>) -> (Option<Program>, Option<States>) {
         (self.listener)(Event::Loaded(model, &self.report.sources));
         let settings = self.job.settings(model);
-        let program = match Program::compile_in(store, model, &settings) {
+        let program = match Program::compile_in(store.clone(), model, &settings) {
             Ok(program) => program,
             Err(error) => {
-                self.report.findings.push(of_compile_error(error, &self.report.sources));
+                let sources = &self.report.sources;
+                let finding =
+                    reasons::of_failure_to_compile(error, model, store, &settings, sources);
+                self.report.findings.push(finding);
                 return (None, None);
             }
         };
@@ -128,6 +140,14 @@ impl Runner<'_> {
             self.warn(faulty.as_deref().map(warnings::faulty_checkpoint));
             identity.extend(b"corrected tail calls");
         }
+        let (growth, sources) = (Mutex::new(Growth::new()), &self.report.sources);
+        let follow = |progress| {
+            let mut growth = growth.lock().unwrap_or_else(PoisonError::into_inner);
+            if let Some(warning) = growth.follow(progress, model, program) {
+                listener(Event::Suspicion(&warning, sources));
+            }
+            listener(Event::Search(progress));
+        };
         let options = Options {
             workers: settings.workers,
             check_deadlock: settings.check_deadlock,
@@ -141,7 +161,7 @@ impl Runner<'_> {
             checkpoint: search.checkpoint.clone(),
             resume,
             identity,
-            progress: Some(&|progress| listener(Event::Search(progress))),
+            progress: Some(&follow),
             ..Options::default()
         };
         let mut sample = job.audit.map(Sample::new);
@@ -167,9 +187,15 @@ impl Runner<'_> {
             _ = sample.restrict_to(&outcome.states);
         }
         self.audit(model, program, sample.filter(|_| has_started));
+        if matches!(self.report.cut, Some(Cut::Incomplete(_))) {
+            let growth = growth.into_inner().unwrap_or_else(PoisonError::into_inner);
+            self.warn(growth.warning(model, program));
+        }
+        self.seek_possibilities(model, program, &outcome.states);
 
         if outcome.counts.initial > 0 {
-            self.warn_of_actions(model, program, &outcome.coverage, is_complete);
+            let all_states = is_complete.then_some(&outcome.states);
+            self.warn_of_actions(model, program, &outcome.coverage, all_states);
             let is_unfair = is_complete && outcome.no_fair_behavior;
             self.warn(is_unfair.then(|| warnings::no_fair_behavior(model)));
         } else if is_complete && !matches!(model.behavior, Behavior::None) {
@@ -189,6 +215,7 @@ impl Runner<'_> {
         simulation: &Simulation,
     ) {
         self.warn(warnings::liveness_in_simulation(program));
+        self.warn(warnings::possibilities_in_simulation(model));
         self.report.leaves_out_liveness = program.temporal().is_some();
         let (job, listener) = (self.job, self.listener);
         let options = SimulationOptions {
@@ -216,7 +243,7 @@ impl Runner<'_> {
         program.conclude(&Counts { generated, distinct, depth, ..Counts::default() }, Some(traces));
         self.explain(model, program, [verdict], &coverage);
         self.audit(model, program, sample);
-        self.warn_of_actions(model, program, &coverage, false);
+        self.warn_of_actions(model, program, &coverage, None);
     }
 
     fn audit(&mut self, model: &Model, program: &Program, sample: Option<Sample>) {
@@ -240,11 +267,11 @@ impl Runner<'_> {
         coverage: &[tlars_check::Coverage],
     ) {
         let Report { sources, findings, cut, .. } = &mut self.report;
-        let mut explainer = Explainer::new(model, program, sources);
+        let mut builder = FindingBuilder::new(model, program, sources);
         let mut auditor = Auditor::new(model, program);
         for verdict in verdicts {
             findings.splice(..0, auditor.replay(&verdict).map(of_difference));
-            match explainer.verdict(verdict) {
+            match builder.verdict(verdict) {
                 Ok(finding) => findings.extend(finding),
                 Err(reason) => *cut = Some(reason),
             }
@@ -256,11 +283,13 @@ impl Runner<'_> {
             let states = trace.into_iter().flat_map(|trace| &trace.states);
             let trace: Vec<&[Code]> = states.map(|state| &*state.codes).collect();
             if let Err(fault) = program.check_postconditions(&trace) {
-                findings.extend(explainer.fault(*fault, Vec::new()).ok());
+                findings.extend(builder.fault(*fault, Vec::new()).ok());
             }
         }
-        let alias_failure = explainer.traces.alias_failure.take();
-        self.report.coverage = explainer.traces.coverage(coverage);
+        let alias_failure = builder.traces.alias_failure.take();
+        let coverage = builder.traces.coverage(coverage);
+        drop(builder);
+        self.report.coverage = coverage;
         self.warn(alias_failure);
     }
 
@@ -270,10 +299,11 @@ impl Runner<'_> {
         model: &Model,
         program: &Program,
         coverage: &[tlars_check::Coverage],
-        is_complete: bool,
+        all_states: Option<&States>,
     ) {
         if self.report.findings.iter().all(|finding| finding.kind.is_violation()) {
-            self.warn(warnings::idle_actions(model, program, coverage, is_complete));
+            let sources = &self.report.sources;
+            self.warn(idle::warnings(model, program, sources, coverage, all_states));
         }
     }
 

@@ -30,7 +30,7 @@ pub(crate) struct Arguments {
     /// Measure every section
     #[arg(long, conflicts_with = "sections")]
     all: bool,
-    /// In `tlc`, `release` and `workers`, only the models whose name contains this; may be repeated
+    /// In `tlc`, `release` and `workers`, only the compared models whose name contains this; may be repeated
     #[arg(long, value_name = "TEXT")]
     only: Vec<String>,
     /// Where a public repository, or a folder of one, is checked out; may be repeated
@@ -90,6 +90,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         arguments.tlc()?;
         models.compared(&arguments.only)?;
     }
+    if sections.contains(&Section::Release) {
+        arguments.baseline()?;
+        arguments.protocols.as_deref().map(models::listed_in).transpose()?;
+    }
     let runner = Runner::new(arguments.binary.obtain("release")?, arguments.runs);
 
     let mut failures = 0;
@@ -114,8 +118,7 @@ fn measure(
     match section {
         Section::Tlc => beside_tlc::measure(runner, &arguments.tlc()?, &compared()?),
         Section::Release => {
-            let baseline = arguments.baseline.as_ref().context("`release` needs --baseline")?;
-            let baseline = Runner::new(baseline.canonicalize()?, arguments.runs);
+            let baseline = Runner::new(arguments.baseline()?, arguments.runs);
             let protocols = arguments.protocols.as_deref().map(models::listed_in).transpose()?;
             let (protocols, mut others) = (protocols.unwrap_or_default(), compared()?);
             others.push(models.named("TwoPhase")?);
@@ -134,6 +137,11 @@ fn measure(
 }
 
 impl Arguments {
+    fn baseline(&self) -> Result<PathBuf> {
+        let path = self.baseline.as_ref().context("the `release` section needs --baseline")?;
+        path.canonicalize().with_context(|| format!("there is no binary {}", path.display()))
+    }
+
     fn tlc(&self) -> Result<Tlc> {
         let hint = "the `tlc` section needs --tlc-jar or TLC_JAR";
         Tlc::locate(self.tlc_jar.as_deref()).map_err(|error| anyhow::anyhow!("{error}: {hint}"))

@@ -33,14 +33,8 @@ impl<'a, S: System> Search<'a, S> {
 
 impl<W: Worker> Replay<'_, W> {
     /// A shortest behavior that ends in the state with this number.
-    pub(super) fn trace(&mut self, mut number: Number) -> Result<Trace, Stop> {
-        let mut trace = Trace::new();
-        while number != NO_PARENT {
-            let (state, parent) = self.load(number)?;
-            trace.push(Step { action: None, state });
-            number = parent;
-        }
-        trace.reverse();
+    pub(super) fn trace(&mut self, number: Number) -> Result<Trace, Stop> {
+        let mut trace = self.log.path(number, self.shape.state_columns)?;
         if let Some(first) = trace.first() {
             self.confirm_initial(&first.state)?;
         }

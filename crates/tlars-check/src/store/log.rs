@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::block::{Block, Encoding, NO_PARENT, Number};
 use super::scratch::Scratch;
-use crate::DiskError;
+use crate::{DiskError, Step, Trace};
 
 #[derive(Debug)]
 pub(crate) struct Log {
@@ -104,6 +104,19 @@ impl Log {
     }
 
     /// How many blocks hold a state numbered below `end`.
+    /// The states from an initial one to this one, each the parent of the next.
+    pub(crate) fn path(&self, mut number: Number, columns: usize) -> Result<Trace, DiskError> {
+        let mut trace = Trace::new();
+        while number != super::NO_PARENT {
+            let ((block, row), mut state) = (self.locate(number)?, vec![0; columns]);
+            block.state(row, &mut state);
+            trace.push(Step { action: None, state: state.into() });
+            number = block.parents()[row];
+        }
+        trace.reverse();
+        Ok(trace)
+    }
+
     pub(crate) fn blocks_before(&self, end: Number) -> usize {
         self.blocks.partition_point(|(first, _)| *first < end)
     }

@@ -13,6 +13,8 @@ use super::columns::Columns;
 use super::formulas::{Behavior, Properties};
 use super::keys::{self, Keys};
 use super::lookup::Lookups;
+use super::possible::Possibility;
+use super::predicate::Predicate;
 use super::rows::Rows;
 use super::{CompileError, Label, Program, Temporal};
 use crate::compile::Compiler;
@@ -29,6 +31,7 @@ struct Lowered {
     constraints: Vec<Labelled>,
     action_constraints: Vec<Labelled>,
     postconditions: Vec<Labelled>,
+    possibilities: Vec<Labelled>,
     view: Option<Labelled>,
     alias: Option<Labelled>,
     symmetry: Option<Labelled>,
@@ -48,7 +51,7 @@ impl Program {
     ) -> Result<Self, CompileError> {
         let mut compiler = Compiler::new(store.clone(), model, settings);
         let mut lowerer = Lowerer::new(&mut compiler, model);
-        model.assumptions.iter().try_for_each(|assumption| assume(&mut lowerer, assumption))?;
+        (0..model.assumptions.len()).try_for_each(|index| assume(&mut lowerer, index))?;
         let lowered = Lowered::new(&mut lowerer)?;
         let mut warnings = lowered.liveness_warnings();
         warnings.extend(lowered.behavior.iter().flat_map(|it| it.warnings(&compiler)));
@@ -75,6 +78,12 @@ impl Program {
         let (action_constraints, action_properties) =
             (checks(lowered.action_constraints), checks(properties.actions));
         let initial_properties = checks(properties.initial);
+        let possibility = |(label, term)| Possibility {
+            label,
+            is_of_steps: compiler.graph.reads_primed(term),
+            predicate: Predicate::new(&mut compiler, &mut lookups, term),
+        };
+        let possibilities = lowered.possibilities.into_iter().map(possibility).collect();
 
         if !effects.needs_one_worker() {
             store.close_ranks();
@@ -98,6 +107,7 @@ impl Program {
             initial_properties,
             action_constraints,
             action_properties,
+            possibilities,
             keys,
             temporal,
             temporal_formulas: lowered.temporal_formulas,
@@ -112,11 +122,12 @@ impl Program {
     }
 }
 
-fn assume(lowerer: &mut Lowerer, assumption: &Formula) -> Result<(), CompileError> {
+fn assume(lowerer: &mut Lowerer, index: usize) -> Result<(), CompileError> {
+    let assumption = &lowerer.model.assumptions[index];
     let (label, term) = (label(lowerer.model, assumption), lowerer.assumption(&assumption.expr));
     match lowerer.compiler.evaluate(term) {
         Ok(Value::TRUE) => Ok(()),
-        Ok(Value::FALSE) => Err(CompileError::FalseAssumption(label)),
+        Ok(Value::FALSE) => Err(CompileError::FalseAssumption(label, index)),
         Ok(other) => {
             let error = Error::expected("TRUE or FALSE", other).at(Some(label.span));
             Err(CompileError::FailedAssumption(label, error))
@@ -208,6 +219,7 @@ impl Lowered {
             constraints: all(&model.constraints),
             action_constraints: all(&model.action_constraints),
             postconditions: all(&model.postconditions),
+            possibilities: all(&model.possibilities),
             view: all(model.view.as_slice()).pop(),
             alias: all(model.alias.as_slice()).pop(),
             symmetry: all(model.symmetry.as_slice()).pop(),
@@ -216,8 +228,15 @@ impl Lowered {
 
     fn effects(&self, compiler: &Compiler) -> Effects {
         let Properties { initial, invariants, actions, liveness } = &self.properties;
-        let lists =
-            [initial, invariants, actions, liveness, &self.constraints, &self.action_constraints];
+        let lists = [
+            initial,
+            invariants,
+            actions,
+            liveness,
+            &self.constraints,
+            &self.action_constraints,
+            &self.possibilities,
+        ];
         let behavior =
             self.behavior.iter().flat_map(|behavior| [&behavior.initial, &behavior.next]);
         let fairness = self

@@ -8,12 +8,13 @@
 use rustc_hash::FxHashMap;
 use tlars_check::Code;
 use tlars_operators::size_of_set;
+use tlars_value::{Form, Set, Value, View};
 
 use super::lookup::{Lookup, LookupWorker, Lookups, Memory, places};
 use super::tables::ListTable;
 use crate::compile::{Compiler, intern_for_cache};
 use crate::ir::{Meaning, Op, Term};
-use crate::runtime::Compiled;
+use crate::runtime::{Compiled, Machine};
 
 /// A larger set is left to a walk, which need not keep its members.
 const MOST_MEMBERS: usize = 1 << 10;
@@ -150,11 +151,7 @@ impl<'a> Lister<'a> {
                 let set = set.value(machine).ok()?;
                 let set = match set.as_set() {
                     Some(listed) => Some(listed).filter(|it| it.len() <= MOST_MEMBERS),
-                    None if size_of_set(set).is_at_most(MOST_MEMBERS) => {
-                        // A permanent one remembers its members, and `SUBSET S` often comes again.
-                        let set = intern_for_cache(machine, set)?;
-                        machine.set(set).ok()
-                    }
+                    None if size_of_set(set).is_at_most(MOST_MEMBERS) => list_lazy(machine, set),
                     None => None,
                 };
                 for &member in set?.elements() {
@@ -190,4 +187,17 @@ impl<'a> Lister<'a> {
         }
         Some(())
     }
+}
+
+/// `SUBSET S` is dear to list and often comes again, and a permanent one remembers its members.
+fn list_lazy(machine: &mut Machine, mut set: Value) -> Option<Set<'static>> {
+    if !matches!(set.view(), View::Lazy(Form::PowerSet, _)) {
+        return machine.set(set).ok();
+    }
+    set = intern_for_cache(machine, set)?;
+    let before = machine.heap.interned_bytes();
+    let listed = machine.set(set).ok();
+    let spare = &mut machine.evaluator.budget.spare_value_bytes;
+    *spare = spare.saturating_sub(machine.heap.interned_bytes() - before);
+    listed
 }

@@ -140,6 +140,22 @@ impl<'a> Explorer<'a> {
         ending
     }
 
+    /// Whether a predicate holds of a step, or of the state `from`.
+    pub(super) fn holds(
+        &mut self,
+        predicate: &Predicate,
+        from: &[Code],
+        to: &[Code],
+        position: &Position,
+        stage: impl FnOnce() -> Stage,
+    ) -> Explored<bool> {
+        self.set_frame(0, from, to);
+        self.at(position, Some(from), |it| {
+            let holds = predicate.holds(&mut it.evaluator, it.frames.get(0));
+            holds.map_err(|error| Fault::evaluation(stage(), error))
+        })
+    }
+
     fn label(&mut self, predicates: &IndexMap<NodeId, Predicate>, out: &mut Labels) -> Explored {
         for (index, predicate) in predicates.values().enumerate() {
             if predicate

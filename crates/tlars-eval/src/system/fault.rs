@@ -12,7 +12,8 @@ pub enum CompileError {
     Configuration(Diagnostic),
     /// A formula has a form that tlars cannot check.
     Unsupported(Diagnostic),
-    FalseAssumption(Label),
+    /// With its index among the model's.
+    FalseAssumption(Label, usize),
     FailedAssumption(Label, Error),
     /// Something that the configuration names could not be evaluated.
     Evaluation(Label, Error),

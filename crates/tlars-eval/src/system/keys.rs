@@ -12,7 +12,7 @@ use crate::runtime::Machine;
 
 pub(super) struct Keys {
     parts: Vec<Part>,
-    has_view: bool,
+    pub(super) has_view: bool,
     pub(super) group: Option<Group>,
 }
 

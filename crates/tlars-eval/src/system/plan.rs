@@ -148,7 +148,7 @@ impl<'a> Planner<'a> {
             return None;
         }
         if is_known && branches {
-            let ways = self.compiler.builder().ways_of(term);
+            let ways = self.compiler.builder().ways_of(term.bare());
             let ways = self.compiler.graph.inside(term, ways.bare());
             let step = self.step(ways, Answer::Count);
             return Some(End::Repeat(step, Box::new(self.follow(path.clone()))));

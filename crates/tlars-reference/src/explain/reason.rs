@@ -26,4 +26,43 @@ impl Reason {
         self.details.extend(details);
         self
     }
+
+    /// The same, but the first of the details takes this line's place if it begins by repeating it.
+    #[must_use]
+    pub(super) fn over(self, mut details: Vec<Self>) -> Self {
+        match details.first() {
+            Some(first) if first.text.starts_with(&self.text) => {
+                Self { span: self.span, ..details.remove(0) }.with(details)
+            }
+            _ => self.with(details),
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Explanation {
+    pub reasons: Vec<Reason>,
+    /// The smallest part that is false.
+    pub focus: Option<Span>,
+    pub slip: Option<Slip>,
+}
+
+/// What the writer probably got wrong.
+#[derive(Debug, Clone)]
+pub struct Slip {
+    /// Places, each with what is there. The first is the main one.
+    pub labels: Vec<(Span, String)>,
+    pub help: String,
+}
+
+impl Slip {
+    pub(super) fn new(help: impl Into<String>) -> Self {
+        Self { labels: Vec::new(), help: help.into() }
+    }
+
+    #[must_use]
+    pub(super) fn label(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.labels.push((span, text.into()));
+        self
+    }
 }

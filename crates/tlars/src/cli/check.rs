@@ -24,6 +24,9 @@ Examples:
 pub(super) struct Arguments {
     #[command(flatten)]
     model: Model,
+    /// Show a shortest way to a state or step of which this is true, and fail if there is none
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    possible: Vec<String>,
     /// Ignore the configuration's SYMMETRY
     #[arg(long)]
     no_symmetry: bool,
@@ -62,9 +65,12 @@ struct LongRun {
 }
 
 pub(super) fn run(arguments: Arguments) -> u8 {
-    let Arguments { model, no_symmetry, keep_going, long_run, reporting, exports } = arguments;
+    let Arguments { model, possible, no_symmetry, keep_going, long_run, reporting, exports } =
+        arguments;
     let LongRun { max_states, memory, scratch, checkpoint, checkpoint_every, resume } = long_run;
     let checkpoint = checkpoint.map(|folder| Checkpointing { folder, every: checkpoint_every });
     let mode = Mode::Search(SearchSettings { keep_going, max_states, scratch, checkpoint, resume });
-    reporting.run(Job { mode, use_symmetry: !no_symmetry, memory, ..model.job() }, exports.files())
+    let mut job = Job { mode, use_symmetry: !no_symmetry, memory, ..model.job() };
+    job.request.overrides.possibilities = possible;
+    reporting.run(job, exports.files())
 }

@@ -17,6 +17,7 @@ const CLEAR_LINE: &str = "\r\x1b[K";
 
 /// Whether the terminal's last line is a status, which must go before anything else is written.
 static HAS_STATUS: AtomicBool = AtomicBool::new(false);
+static MAY_FOLD: AtomicBool = AtomicBool::new(true);
 static OUTPUT_FAILURE: OnceLock<io::Error> = OnceLock::new();
 static OUTPUT_STYLE: LazyLock<Style> = LazyLock::new(|| style_of(&io::stdout()));
 
@@ -24,10 +25,20 @@ static OUTPUT_STYLE: LazyLock<Style> = LazyLock::new(|| style_of(&io::stdout()))
 pub(super) fn out(content: impl FnOnce(&mut Text) -> io::Result<()>) {
     status("");
     let mut out = BufWriter::new(io::stdout().lock());
-    match content(&mut Text { out: &mut out, style: *OUTPUT_STYLE }).and_then(|()| out.flush()) {
+    let style =
+        Style { folds: OUTPUT_STYLE.folds && MAY_FOLD.load(Ordering::Relaxed), ..*OUTPUT_STYLE };
+    match content(&mut Text { out: &mut out, style }).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => drop(OUTPUT_FAILURE.set(error)),
         _ => {}
     }
+}
+
+pub(super) fn stop_folding() {
+    MAY_FOLD.store(false, Ordering::Relaxed);
+}
+
+pub(super) fn can_show_status() -> bool {
+    is_capable(&io::stderr())
 }
 
 pub(super) fn say(line: &str) {
@@ -52,7 +63,7 @@ pub(super) fn print_aside(line: &str) {
 
 /// Shows a line in place of the last status, on a terminal only. An empty one just removes that.
 pub(super) fn status(line: &str) {
-    let is_shown = !line.is_empty() && is_capable(&io::stderr());
+    let is_shown = !line.is_empty() && can_show_status();
     if HAS_STATUS.swap(is_shown, Ordering::Relaxed) || is_shown {
         // A line that wrapped could not be cleared.
         let room = terminal_width().unwrap_or(80).saturating_sub(1);
@@ -73,6 +84,7 @@ pub(super) fn diagnose(diagnostic: &Diagnostic, sources: &Sources) {
 
 /// Everything but the warnings, which are shown as they arise.
 pub(super) fn report(report: &Report, with_coverage: bool) {
+    out(|text| report.witnesses.iter().try_for_each(|it| text.witness(it)));
     for each in &report.findings {
         finding(each, &report.sources);
         if report.tally.is_some() {
@@ -106,6 +118,7 @@ fn style_of(stream: &impl IsTerminal) -> Style {
     }
     Style {
         has_colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
+        folds: true,
         width: terminal_width().unwrap_or(Style::default().width),
     }
 }

@@ -1,7 +1,10 @@
 //! `tlars repl`
 
+mod completion;
+mod entry;
 mod input;
 mod stepper;
+mod why;
 
 use std::path::PathBuf;
 
@@ -27,13 +30,16 @@ Name == EXPR  Define a name, with or without parameters
 :actions      List the steps that can be taken from the current state
 :take N       Take the step with that number in the list
 :take NAME    Take the step with that name, such as Prepare(r1)
+:why ACTION   Say whether an action can be taken, or which guard stops it
+:why EXPR     Say why a formula is TRUE or FALSE
 :back [N]     Go back one step, or N
 :state        Show the current state
 :trace        Show the steps taken so far
 :reset        Go back to the start
-:help         Show this
-:quit         Leave, as does Ctrl-D
-A command may be shortened to its first letters: :a, :t 2, :b.";
+:help         Show this, as does `help`
+:quit         Leave, as do `exit` and Ctrl-D
+A command may be shortened to its first letters: :a, :t 2, :b.
+Tab completes names. An unfinished entry goes on in the next line, up to an empty one.";
 
 /// Evaluate expressions, and step through a specification by hand
 #[derive(clap::Args)]
@@ -58,6 +64,7 @@ enum Command {
     State,
     Trace,
     Reset,
+    Why,
     Help,
     Quit,
 }
@@ -67,11 +74,12 @@ pub(super) fn run(Arguments { spec, config, environment }: Arguments) -> u8 {
         Ok(session) => session,
         Err(code) => return code,
     };
-    let mut repl = Repl { session, stepper: Stepper::default(), definitions: Vec::new() };
+    let mut repl = Repl { session, stepper: Stepper::default() };
     let mut input = Input::open();
     let mut first_failure = None;
-    while let Some(line) = input.line() {
-        let result = match line.trim().strip_prefix(':').map(parse_command) {
+    while let Some(line) = input.entry(|| repl.session.names()) {
+        let command = line.trim().strip_prefix(':').or_else(|| repl.bare_command(line.trim()));
+        let result = match command.map(parse_command) {
             Some(Ok((Command::Quit, _))) => break,
             Some(parsed) => parsed.and_then(|(command, argument)| repl.obey(command, argument)),
             None if line.trim().is_empty() || line.trim().starts_with("\\*") => Ok(()),
@@ -103,8 +111,6 @@ fn refuse(message: impl Into<String>, help: &str) -> u8 {
 struct Repl {
     session: Session,
     stepper: Stepper,
-    /// Those typed so far. Every expression is evaluated within a `LET` of them.
-    definitions: Vec<String>,
 }
 
 impl Repl {
@@ -112,6 +118,14 @@ impl Repl {
         let Self { session, stepper, .. } = self;
         match command {
             Command::Take => stepper.take(session, argument),
+            Command::Why => {
+                let state = stepper.state_for_expressions(session).map(<[_]>::to_vec);
+                why::answer(
+                    session,
+                    argument,
+                    state.as_deref().map(|it| (it, stepper.position().level)),
+                )
+            }
             Command::Back if argument.is_empty() => stepper.back(session, 1),
             Command::Back => match argument.parse() {
                 Ok(count) => stepper.back(session, count),
@@ -131,36 +145,21 @@ impl Repl {
         }
     }
 
-    fn enter(&mut self, line: &str) -> Result<(), u8> {
-        let Some(name) = defined_name(line) else {
-            let state = self.stepper.state_for_expressions(&self.session);
-            return self.session.print(&within(&self.definitions, line), state);
+    /// What people try first, unless the model has such a name.
+    fn bare_command(&mut self, word: &str) -> Option<&'static str> {
+        let command = match word.trim_end_matches("()") {
+            "help" | "?" => "help",
+            "exit" | "quit" => "quit",
+            _ => return None,
         };
-        let mut definitions = self.definitions.clone();
-        match definitions.iter_mut().find(|earlier| defined_name(earlier) == Some(name)) {
-            Some(earlier) => line.clone_into(earlier),
-            None => definitions.push(line.to_owned()),
-        }
-        self.session.resolve(&within(&definitions, "TRUE"))?;
-        self.definitions = definitions;
-        Ok(())
+        self.session.names().iter().all(|name| name != word).then_some(command)
     }
-}
 
-/// The name that a line such as `Double(n) == 2 * n` defines.
-fn defined_name(line: &str) -> Option<&str> {
-    let (head, _) = line.split_once("==").or_else(|| line.split_once('≜'))?;
-    let head = head.trim().strip_prefix("RECURSIVE ").unwrap_or(head).trim();
-    let end = head.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(head.len());
-    let (name, parameters) = head.split_at(end);
-    let is_head = parameters.is_empty() || parameters.trim_start().starts_with(['(', '[']);
-    let has_more = parameters.contains("LET ") || parameters.contains('"');
-    (!name.is_empty() && is_head && !has_more).then_some(name)
-}
-
-fn within(definitions: &[String], expression: &str) -> String {
-    match definitions {
-        [] => expression.to_owned(),
-        _ => format!("LET\n{}\nIN\n{expression}", definitions.join("\n")),
+    fn enter(&mut self, text: &str) -> Result<(), u8> {
+        if entry::is_definition(text) {
+            return self.session.define(text);
+        }
+        let state = self.stepper.state_for_expressions(&self.session);
+        self.session.print(text, state)
     }
 }

@@ -2,21 +2,19 @@
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use tlars_check::{Counts, Progress};
 use tlars_operators::write_atomically;
 
 use super::console;
+use super::progress::{Activity, Meter};
 use super::watchdog::Watchdog;
 use crate::export::{Exporter, Format};
 use crate::print::{itf, json};
 use crate::report::{Finding, Report};
 use crate::run::{Event, Job};
-
-/// A run that ends sooner shows no progress, which would only flicker.
-const QUIET_START: Duration = Duration::from_millis(300);
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -24,6 +22,9 @@ pub(super) struct Reporting {
     /// Show how often each action fired, and what came of it
     #[arg(long)]
     coverage: bool,
+    /// On a terminal too, show in full the long values that a step leaves unchanged
+    #[arg(long)]
+    full_trace: bool,
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
@@ -35,16 +36,19 @@ pub(super) struct Reporting {
 impl Reporting {
     /// Gives the exit code. The `exports` are written before the report is shown.
     pub(super) fn run(self, mut job: Job, exports: Vec<(Format, PathBuf)>) -> u8 {
-        let Self { coverage, json, trace_out } = self;
+        let Self { coverage, full_trace, json, trace_out } = self;
+        if full_trace {
+            console::stop_folding();
+        }
         let show = move |report: &Report| match json {
             true => console::out(|text| write_json(text.out, &json::report(report))),
             false => console::report(report, coverage),
         };
         job.printer = Arc::new(if json { console::print_aside } else { console::print });
         let exporter = Exporter::new(exports, &mut job);
-        let started = Instant::now();
+        let (started, meter) = (Instant::now(), Mutex::new(Meter::new(console::can_show_status())));
         let watchdog = Watchdog::start(&mut job, show);
-        let run = watchdog.run(&job, &|event| announce(event, started));
+        let run = watchdog.run(&job, &|event| announce(event, &meter, started.elapsed()));
         if let Some(caveat) = exporter.write(run) {
             console::diagnose(&caveat, &run.report.sources);
         }
@@ -71,34 +75,35 @@ fn write_json(out: &mut dyn Write, json: &impl serde::Serialize) -> io::Result<(
     writeln!(out)
 }
 
-fn announce(event: Event, started: Instant) {
-    let status = |text: String| {
-        if started.elapsed() >= QUIET_START {
-            console::status(&format!("{} s: {text}", started.elapsed().as_secs()));
+fn announce(event: Event, meter: &Mutex<Meter>, now: Duration) {
+    let mut meter = meter.lock().unwrap_or_else(PoisonError::into_inner);
+    let activity = match event {
+        Event::Loaded(..) | Event::Search(Progress::Level(_)) => return,
+        Event::Warning(warning, sources) | Event::Suspicion(warning, sources) => {
+            return console::diagnose(warning, sources);
         }
-    };
-    let figures = |Counts { generated, distinct, queued, depth, .. }| {
-        format!("depth {depth}, {distinct} distinct, {queued} on queue, {generated} generated")
-    };
-    match event {
-        Event::Loaded(..) => {}
-        Event::Warning(warning, sources) => console::diagnose(warning, sources),
+        Event::Search(Progress::Resumed(Counts { depth, distinct, .. })) => {
+            meter.resume(now, distinct);
+            return console::note(&format!(
+                "Resuming from depth {depth}, with {distinct} distinct states found."
+            ));
+        }
+        Event::Search(Progress::Spilling(Counts { distinct, .. })) => {
+            return console::note(&format!(
+                "The memory budget is used up at {distinct} distinct states. Going on with the disk."
+            ));
+        }
+        Event::Explored => return console::status(""),
         Event::Search(Progress::Searching(counts) | Progress::Checkpointed(counts)) => {
-            status(figures(counts));
+            Activity::Searching(counts)
         }
-        Event::Search(Progress::CheckingLiveness(counts)) => {
-            status(format!("checking liveness at {}", figures(counts)));
-        }
-        Event::Search(Progress::Resumed(Counts { depth, distinct, .. })) => console::note(
-            &format!("Resuming from depth {depth}, with {distinct} distinct states found."),
-        ),
-        Event::Search(Progress::Spilling(Counts { distinct, .. })) => console::note(&format!(
-            "The memory budget is used up at {distinct} distinct states. Going on with the disk."
-        )),
-        Event::Simulation(counts) => {
-            status(format!("{} traces, {} states", counts.traces, counts.states));
-        }
-        Event::Auditing => status("auditing".to_owned()),
-        Event::Explored => console::status(""),
+        Event::Search(Progress::CheckingLiveness(counts)) => Activity::CheckingLiveness(counts),
+        Event::Simulation(counts) => Activity::Simulating(counts),
+        Event::Auditing => Activity::Auditing,
+    };
+    match meter.line(now, activity, tlars_check::memory_in_use) {
+        Some(line) if console::can_show_status() => console::status(&line),
+        Some(line) => console::note(&line),
+        None => {}
     }
 }

@@ -70,7 +70,20 @@ impl Session {
     /// Prints the value of an expression, in a state if one is given.
     pub(super) fn print(&mut self, text: &str, state: Option<&[Code]>) -> Result<(), u8> {
         let expr = self.resolve(text)?;
-        let value = self.program.evaluate(&self.model, &expr, state).map_err(|error| {
+        let value = self.value(&expr, state)?;
+        console::out(|text| {
+            let lines = wrap("", &Value::from(value), None, text.style);
+            lines.iter().try_for_each(|line| writeln!(text.out, "{}", line.text))
+        });
+        Ok(())
+    }
+
+    pub(super) fn value(
+        &self,
+        expr: &Expr,
+        state: Option<&[Code]>,
+    ) -> Result<tlars_value::Value, u8> {
+        self.program.evaluate(&self.model, expr, state).map_err(|error| {
             let mut diagnostic = error.diagnostic(self.sources());
             if state.is_none() && error.kind() == ErrorKind::Unassigned {
                 // The usual hint is for someone who is writing an initial predicate.
@@ -79,12 +92,19 @@ impl Session {
             }
             console::diagnose(&diagnostic, self.sources());
             exit::EVALUATION
-        })?;
-        console::out(|text| {
-            let lines = wrap("", &Value::from(value), None, text.style);
-            lines.iter().try_for_each(|line| writeln!(text.out, "{}", line.text))
-        });
-        Ok(())
+        })
+    }
+
+    pub(super) fn define(&mut self, text: &str) -> Result<(), u8> {
+        let defined = self.loader.define(&mut self.model, text);
+        shown(&mut self.loader, defined)
+    }
+
+    /// All that an expression may name.
+    pub(super) fn names(&mut self) -> Vec<String> {
+        let mut names = self.loader.names(&mut self.model);
+        names.extend(self.program.variables().iter().map(|name| name.to_string()));
+        names
     }
 
     pub(super) fn resolve(&mut self, text: &str) -> Result<Expr, u8> {
@@ -112,6 +132,7 @@ fn steps_only(model: Model) -> Model {
         constraints: Vec::new(),
         action_constraints: Vec::new(),
         postconditions: Vec::new(),
+        possibilities: Vec::new(),
         view: None,
         symmetry: None,
         ..model

@@ -101,7 +101,7 @@ impl Watch {
         let Some(report) = &mut status.report else { return };
         status.heard = SystemTime::now();
         match *event {
-            Event::Loaded(..) => {}
+            Event::Loaded(..) | Event::Suspicion(..) | Event::Search(Progress::Level(_)) => {}
             Event::Warning(warning, sources) => {
                 if report.warnings.is_empty() {
                     report.sources = sources.clone();

@@ -29,6 +29,7 @@ struct Report<'a> {
     trace: Option<Trace<'a>>,
     further_findings: Vec<FurtherFinding<'a>>,
     findings_left_out: u64,
+    witnesses: Vec<Witness<'a>>,
     stopped: Option<Stopped>,
     checkpoint: Option<Cow<'a, str>>,
     coverage: Vec<Coverage<'a>>,
@@ -70,6 +71,21 @@ struct Finding<'a> {
     name: Option<&'a str>,
     message: &'a str,
     diagnostics: Vec<Diagnostic<'a>>,
+    explanation: Vec<Reason<'a>>,
+}
+
+#[derive(Serialize)]
+struct Reason<'a> {
+    text: &'a str,
+    location: Option<Location<'a>>,
+    details: Vec<Reason<'a>>,
+}
+
+#[derive(Serialize)]
+struct Witness<'a> {
+    name: &'a str,
+    message: &'a str,
+    trace: Trace<'a>,
 }
 
 #[derive(Serialize)]
@@ -92,6 +108,7 @@ struct State<'a> {
     values: IndexMap<&'a str, itf::Value<'a>>,
     text: IndexMap<&'a str, String>,
     changed: Vec<&'a str>,
+    process: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -100,6 +117,7 @@ struct Loop<'a> {
     stuttering: bool,
     action: Option<Action<'a>>,
     fairness: Vec<FairAction<'a>>,
+    decided_by: Option<usize>,
 }
 
 #[derive(Serialize)]
@@ -108,6 +126,7 @@ struct FairAction<'a> {
     fairness: &'static str,
     status: &'static str,
     state: Option<usize>,
+    idle: bool,
 }
 
 #[derive(Serialize)]
@@ -174,6 +193,7 @@ pub(crate) fn report(report: &report::Report) -> impl Serialize {
         trace: report.trace().map(|trace| builder.trace(trace)),
         further_findings: further.collect(),
         findings_left_out: report.findings_left_out,
+        witnesses: report.witnesses.iter().map(|witness| builder.witness(witness)).collect(),
         stopped: report.cut.as_ref().map(stopped),
         checkpoint: report.resumable_from.as_ref().map(|folder| folder.to_string_lossy()),
         coverage: report.coverage.iter().map(|row| builder.coverage(row)).collect(),
@@ -220,7 +240,13 @@ fn fair_action(action: &report::FairAction) -> FairAction<'_> {
         InLoop::Neglected => ("not_required", None),
     };
     let fairness = if action.fairness == Fairness::Weak { "weak" } else { "strong" };
-    FairAction { action: &action.name, fairness, status, state }
+    FairAction {
+        action: &action.name,
+        fairness,
+        status,
+        state,
+        idle: action.in_loop == InLoop::Idle,
+    }
 }
 
 /// Makes the parts that hold a location.
@@ -231,7 +257,24 @@ struct Builder<'a> {
 impl<'a> Builder<'a> {
     fn finding(&self, finding: &'a report::Finding) -> Finding<'a> {
         let (name, diagnostics) = (finding.name.as_deref(), self.diagnostics(&finding.diagnostics));
-        Finding { kind: finding.kind, name, message: &finding.headline, diagnostics }
+        let explanation = self.reasons(&finding.explanation);
+        Finding { kind: finding.kind, name, message: &finding.headline, diagnostics, explanation }
+    }
+
+    fn reasons(&self, reasons: &'a [report::Reason]) -> Vec<Reason<'a>> {
+        let reason = |report::Reason { text, span, details }: &'a _| Reason {
+            text,
+            location: span.map(|span| self.location(span)),
+            details: self.reasons(details),
+        };
+        reasons.iter().map(reason).collect()
+    }
+
+    fn witness(
+        &self,
+        report::Witness { name, headline, trace, .. }: &'a report::Witness,
+    ) -> Witness<'a> {
+        Witness { name, message: headline, trace: self.trace(trace) }
     }
 
     fn trace(&self, trace: &'a report::Trace) -> Trace<'a> {
@@ -241,12 +284,14 @@ impl<'a> Builder<'a> {
             values: itf::values(state),
             text: state.bindings.iter().map(|it| (&*it.name, it.value.to_string())).collect(),
             changed: state.bindings.iter().filter(|it| it.is_changed).map(|it| &*it.name).collect(),
+            process: state.process.as_deref(),
         });
         let r#loop = trace.lasso.as_ref().map(|lasso| Loop {
             back_to: lasso.start + 1,
             stuttering: lasso.is_stuttering,
             action: lasso.action.as_deref().map(|action| self.action(action)),
             fairness: lasso.fairness.iter().map(fair_action).collect(),
+            decided_by: lasso.decided_by,
         });
         Trace { states: states.collect(), r#loop }
     }

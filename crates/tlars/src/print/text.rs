@@ -6,8 +6,10 @@ use tlars_audit::Audit;
 use tlars_check::{Counts, SimulationCounts};
 use tlars_syntax::{Sources, printable};
 
-use super::{BAD, CHANGED, GOOD, HEADING, Style, wrap};
-use crate::report::{Coverage, Cut, Finding, Lasso, Report, Tally, Trace, Verdict};
+use super::{BAD, CHANGED, FAINT, GOOD, HEADING, Style, wrap};
+use crate::report::{
+    Coverage, Cut, Finding, Lasso, Reason, Report, Tally, Trace, Verdict, Witness,
+};
 
 pub(crate) struct Text<'a> {
     pub(crate) out: &'a mut dyn Write,
@@ -22,7 +24,40 @@ impl Text<'_> {
         for diagnostic in finding.diagnostics.iter().filter(|_| finding.kind.is_violation()) {
             write!(self.out, "\n{}", self.style.diagnostic(diagnostic, sources))?;
         }
+        if !finding.explanation.is_empty() {
+            writeln!(self.out, "\nWhy:")?;
+            self.reasons(&finding.explanation, sources)?;
+        }
         finding.trace.as_ref().map_or(Ok(()), |trace| self.trace(trace))
+    }
+
+    /// A line names its place, unless that is the last one named.
+    pub(crate) fn reasons(&mut self, reasons: &[Reason], sources: &Sources) -> io::Result<()> {
+        let mut pending: Vec<_> = reasons.iter().rev().map(|reason| (1, reason)).collect();
+        let mut last_place = String::new();
+        while let Some((depth, Reason { text, span, details })) = pending.pop() {
+            write!(self.out, "{}{}", "  ".repeat(depth), printable(text))?;
+            // What was typed has no file, and a name in angle brackets.
+            if let Some(span) = span.filter(|span| !sources.path(span.file).starts_with('<')) {
+                let file = sources.path(span.file).rsplit(['/', '\\']).next().unwrap_or_default();
+                let place = printable(&format!("  ({file}:{})", sources.start(span).line));
+                if std::mem::replace(&mut last_place, place.clone()) != place {
+                    write!(self.out, "{}", self.style.paint(FAINT, &place))?;
+                }
+            }
+            writeln!(self.out)?;
+            pending.extend(details.iter().rev().map(|reason| (depth + 1, reason)));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn witness(&mut self, witness: &Witness) -> io::Result<()> {
+        self.line(GOOD, &witness.headline)?;
+        if witness.is_typed {
+            self.trace(&witness.trace)?;
+            writeln!(self.out)?;
+        }
+        Ok(())
     }
 
     /// What follows the findings: the verdict if they have not given it, and the counts.
@@ -88,27 +123,44 @@ impl Text<'_> {
         let legend =
             if trace.states.len() > 1 { ", with * beside what each step changes" } else { "" };
         writeln!(self.out, "\nThe behavior{legend}:")?;
-        for index in 0..trace.states.len() {
+        let decided_by = trace.lasso.as_ref().and_then(|lasso| lasso.decided_by);
+        let mut has_folds = false;
+        for index in 0..decided_by.unwrap_or(trace.states.len()) {
             writeln!(self.out)?;
-            self.state(trace, index)?;
+            has_folds |= self.state(trace, index)?;
         }
-        trace.lasso.as_ref().map_or(Ok(()), |lasso| self.lasso(lasso))
+        if let Some(lasso) = trace.lasso.as_ref().filter(|_| decided_by.is_none()) {
+            self.lasso(lasso)?;
+        }
+        if has_folds {
+            writeln!(
+                self.out,
+                "\n`...` stands for what has not changed. To see it, pass --full-trace."
+            )?;
+        }
+        Ok(())
     }
 
-    pub(crate) fn state(&mut self, trace: &Trace, index: usize) -> io::Result<()> {
+    /// Returns whether anything was folded.
+    pub(crate) fn state(&mut self, trace: &Trace, index: usize) -> io::Result<bool> {
         self.line(HEADING, &format!("State {}: <{}>", index + 1, trace.label(index)))?;
+        if let Some(process) = &trace.states[index].process {
+            self.line(FAINT, &format!("  \\* process {process}"))?;
+        }
+        let mut has_folds = false;
         let style = Style { width: self.style.width.saturating_sub("* ".len()), ..self.style };
         for binding in &trace.states[index].bindings {
-            let before = index.checked_sub(1).filter(|_| binding.is_changed);
+            let before = index.checked_sub(1).filter(|_| binding.is_changed || style.folds);
             let old = before.and_then(|before| trace.states[before].value_of(&binding.name));
             let prefix = format!("/\\ {} = ", printable(&binding.name));
             for line in wrap(&prefix, &binding.value, old, style) {
                 let is_marked = line.is_changed || (binding.is_changed && old.is_none());
                 let mark = if is_marked { style.paint(CHANGED, "*") } else { " ".to_owned() };
                 writeln!(self.out, "{mark} {}", line.text)?;
+                has_folds |= line.is_folded;
             }
         }
-        Ok(())
+        Ok(has_folds)
     }
 
     fn lasso(&mut self, lasso: &Lasso) -> io::Result<()> {

@@ -1,24 +1,29 @@
 //! Lays a value out over lines, and marks the parts in which it differs from an earlier one.
 //!
 //! A value that fits stays on one line. Otherwise its parts go one to a line, aligned after the
-//! bracket, except that a list of plain values fills each line. The result is still TLA+.
+//! bracket, except that a list of plain values fills each line. The result is still TLA+,
+//! unless the style folds what has not changed.
 
 use std::collections::{HashMap, HashSet};
 
-use super::{CHANGED, Style};
+use super::{CHANGED, FAINT, Style};
 use crate::report::Value;
 
 /// However deep the indentation, a part gets this much room before it is broken up.
 const LEAST_ROOM: usize = 30;
+/// So many unchanged parts in a row, each on its own line, are folded into one.
+const FOLDED_RUN: usize = 3;
 
 #[derive(Default)]
 pub(crate) struct Line {
     pub(crate) text: String,
     pub(crate) is_changed: bool,
+    pub(crate) is_folded: bool,
 }
 
 /// The lines of `value`, the first of which starts with `prefix`.
 pub(crate) fn wrap(prefix: &str, value: &Value, old: Option<&Value>, style: Style) -> Vec<Line> {
+    let style = Style { folds: style.folds && old.is_some(), ..style };
     let mut page = Page { style, lines: Vec::new(), line: Line::default(), column: 0 };
     page.write(prefix, false);
     page.value(value, old.map_or(Change::None, |old| Change::between(old, value)), false);
@@ -89,6 +94,9 @@ impl Page {
             return self.write(&value.to_string(), !matches!(change, Change::None));
         };
         let is_flat = is_flat || self.fits(0, value);
+        if self.style.folds && !is_flat && matches!(change, Change::None) {
+            return self.fold(&format!("{}...{}", notation.open, notation.close));
+        }
         let parts = parts_of(value);
         let is_plain =
             |(prefix, part): &(String, &Value)| prefix.is_empty() && part.notation().is_none();
@@ -98,7 +106,8 @@ impl Page {
 
         self.write(notation.open, is_whole || has_shrunk);
         let indent = self.column;
-        for (index, ((prefix, part), change)) in parts.iter().zip(changes).enumerate() {
+        let (folds, mut index) = (self.style.folds && !is_flat && !fills, 0);
+        while let Some((prefix, part)) = parts.get(index) {
             if index > 0 {
                 self.write(notation.separator, is_whole);
                 if is_flat || (fills && self.fits(1, part)) {
@@ -109,8 +118,19 @@ impl Page {
                     self.write(&" ".repeat(indent), false);
                 }
             }
-            self.write(prefix, matches!(change, Change::Whole));
-            self.value(part, change, is_flat);
+            let unchanged =
+                changes[index..].iter().take_while(|it| folds && matches!(it, Change::None));
+            index += match unchanged.count() {
+                run @ FOLDED_RUN.. => {
+                    self.fold(&format!("... {run} unchanged"));
+                    run
+                }
+                _ => {
+                    self.write(prefix, matches!(changes[index], Change::Whole));
+                    self.value(part, changes[index], is_flat);
+                    1
+                }
+            };
         }
         self.write(notation.close, is_whole || has_shrunk);
     }
@@ -131,6 +151,12 @@ impl Page {
 
         let room = self.style.width.saturating_sub(self.column + gap + " @@".len());
         write!(Room(if gap == 0 { room.max(LEAST_ROOM) } else { room }), "{value}").is_ok()
+    }
+
+    fn fold(&mut self, text: &str) {
+        self.column += text.chars().count();
+        self.line.text.push_str(&self.style.paint(FAINT, text));
+        self.line.is_folded = true;
     }
 
     fn write(&mut self, text: &str, is_changed: bool) {

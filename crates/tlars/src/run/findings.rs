@@ -1,10 +1,12 @@
 //! Puts each way of failing into words, and gives it TLC's exit code.
 
 use tlars_audit::Difference;
-use tlars_check::{ActionId, Counterexample, Refusal, SearchError, Step};
+use tlars_check::{ActionId, Refusal, SearchError, Step};
 use tlars_eval::{Cause, CompileError, Error, ErrorKind, Fault, Label, Program, Stage, Violation};
 use tlars_model::{Failure, FailureKind, Model};
+use tlars_reference::explain::Explainer;
 use tlars_syntax::{Diagnostic, Sources};
+use tlars_value::Value;
 
 use super::{TraceBuilder, Verdict};
 use crate::exit;
@@ -32,7 +34,7 @@ pub(crate) fn of_compile_error(error: CompileError, sources: &Sources) -> Findin
             let headline = "Nothing was checked: a formula is not supported.";
             Finding::new(Kind::Input, exit::OTHER, headline).with(error)
         }
-        CompileError::FalseAssumption(label) => {
+        CompileError::FalseAssumption(label, _) => {
             let error = Diagnostic::error("the constants do not meet this assumption");
             Finding::new(Kind::Assumption, exit::ASSUMPTION, "An assumption is false.")
                 .named(&label.name)
@@ -66,17 +68,20 @@ fn of_error(subject: &str, error: &Error, exit_code: u8, sources: &Sources) -> F
     Finding::new(kind, exit_code, headline).with(error.diagnostic(sources))
 }
 
-/// Explains what exploring a program has found.
-pub(crate) struct Explainer<'a> {
-    program: &'a Program,
-    sources: &'a Sources,
+/// Puts into words what exploring a program has found.
+pub(crate) struct FindingBuilder<'a> {
+    pub(super) model: &'a Model,
+    pub(super) program: &'a Program,
+    pub(super) sources: &'a Sources,
     pub(crate) traces: TraceBuilder<'a>,
+    /// Made when it is first needed.
+    explainer: Option<Explainer<'a>>,
 }
 
-impl<'a> Explainer<'a> {
+impl<'a> FindingBuilder<'a> {
     pub(crate) fn new(model: &'a Model, program: &'a Program, sources: &'a Sources) -> Self {
         let traces = TraceBuilder::new(model, program, sources);
-        Self { program, sources, traces }
+        Self { model, program, sources, traces, explainer: None }
     }
 
     pub(super) fn verdict(&mut self, verdict: Verdict) -> Result<Option<Finding>, Cut> {
@@ -84,14 +89,7 @@ impl<'a> Explainer<'a> {
             Verdict::Complete => return Ok(None),
             Verdict::Incomplete(reason) => return Err(Cut::Incomplete(reason)),
             Verdict::Fault { fault, trace } => self.fault(*fault, trace)?,
-            Verdict::Deadlock { trace } => {
-                let explanation = Diagnostic::error("no action is enabled in the last state").help(
-                    "if the system is meant to stop there, pass --no-deadlock or put \
-                     `CHECK_DEADLOCK FALSE` in the .cfg",
-                );
-                let finding = Finding::new(Kind::Deadlock, exit::DEADLOCK, "Deadlock reached.");
-                Finding { trace: self.traces.trace(trace), ..finding.with(explanation) }
-            }
+            Verdict::Deadlock { trace } => self.deadlock(trace),
             Verdict::Liveness(counterexample) => self.liveness(counterexample),
             Verdict::Error(error) => self.search_error(&error),
         }))
@@ -99,32 +97,29 @@ impl<'a> Explainer<'a> {
 
     pub(crate) fn fault(&mut self, fault: Fault, mut trace: Vec<Step>) -> Result<Finding, Cut> {
         trace.extend(fault.step);
-        let finding = match fault.cause {
+        let finding = match &fault.cause {
             Cause::Exit => return Err(Cut::BySpecification),
-            Cause::Invariant(it) => violated(Kind::Invariant, &it),
-            Cause::InitialProperty(it) => violated(Kind::InitialProperty, &it),
-            Cause::ActionProperty(it) => violated(Kind::ActionProperty, &it),
-            Cause::Postcondition(it) => violated(Kind::Postcondition, &it),
-            Cause::Unassigned { action, variables } => self.unassigned(action, &variables),
-            Cause::Evaluation { stage, error } => self.evaluation(stage, &error, trace.len()),
+            Cause::Invariant(it) => violated(Kind::Invariant, it),
+            Cause::InitialProperty(it) => violated(Kind::InitialProperty, it),
+            Cause::ActionProperty(it) => violated(Kind::ActionProperty, it),
+            Cause::Postcondition(it) => violated(Kind::Postcondition, it),
+            Cause::Unassigned { action, variables } => self.unassigned(*action, variables),
+            Cause::Evaluation { stage, error } => {
+                self.evaluation(stage.clone(), error, trace.len())
+            }
         };
+        let finding = self.with_reasons(finding, &fault.cause, &trace);
         Ok(Finding { trace: self.traces.trace(trace), ..finding })
     }
 
-    fn liveness(&mut self, counterexample: Counterexample) -> Finding {
-        let temporal = self.program.temporal().expect("only a temporal property has a lasso");
-        let Label { name, span } = &temporal.properties[counterexample.property];
-        let mut explanation = Diagnostic::error(format!("{name} is false of an infinite behavior"))
-            .label(*span, "this is FALSE");
-        if temporal.problem.fairness.is_empty() {
-            explanation = explanation.help(
-                "the specification has no fairness condition, such as WF_vars(Next), so it may \
-                 stop in any state",
-            );
-        }
-        let headline = format!("Temporal property {name} is violated.");
-        let finding = Finding::new(Kind::Liveness, exit::PROPERTY, headline).named(name);
-        Finding { trace: self.traces.lasso(counterexample), ..finding.with(explanation) }
+    pub(crate) fn explainer(&mut self) -> &mut Explainer<'a> {
+        let Self { model, program, sources, .. } = *self;
+        let new = || Explainer::new(model, program.store().clone(), program.settings(), sources);
+        self.explainer.get_or_insert_with(new)
+    }
+
+    pub(super) fn values(&self, steps: &[Step]) -> Vec<Vec<Value>> {
+        steps.iter().map(|step| self.program.values(&step.state)).collect()
     }
 
     fn unassigned(&self, action: Option<ActionId>, variables: &[Box<str>]) -> Finding {
@@ -212,10 +207,14 @@ fn violated(kind: Kind, violation: &Violation) -> Finding {
         _ => (exit::SAFETY, "Invariant", "in the last state"),
     };
     let Label { name, span } = &violation.property;
-    // One from the command line is named by its text.
-    let is_name = name.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '!'));
-    let shown = if is_name { name.to_string() } else { format!("`{name}`") };
+    let shown = quoted(name);
     let explanation = Diagnostic::error(format!("{shown} is false {when}"))
         .label(violation.conjunct.unwrap_or(*span), "this is FALSE");
     Finding::new(kind, code, format!("{noun} {shown} is violated.")).named(name).with(explanation)
+}
+
+/// A formula from the command line is named by its text.
+pub(super) fn quoted(name: &str) -> String {
+    let is_name = name.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '!'));
+    if is_name { name.to_owned() } else { format!("`{name}`") }
 }

@@ -24,7 +24,7 @@ pub(super) struct Model {
     pub(super) spec: PathBuf,
     #[serde(alias = "cfg")]
     pub(super) config: PathBuf,
-    /// For `check`. With any, such as `--max-states`, the search may be incomplete.
+    /// Flags, each with a value. With any, such as `--max-states`, the search may be incomplete.
     #[serde(default)]
     pub(super) flags: Vec<String>,
     /// Replaces the three of a two-phase commit configuration.

@@ -49,6 +49,8 @@ impl Runner {
     pub(super) fn simulation_rate(&self, model: &Model) -> Result<f64> {
         let mut command = self.command("simulate", &model.spec);
         command.arg(&model.config).args(["--workers", &WORKERS.to_string()]);
+        // Only a search has a limit on states.
+        command.args(model.flags.chunks(2).filter(|pair| pair[0] != "--max-states").flatten());
         command.args(["--seed", "1", "--no-deadlock", "--max-time", "4s"]);
         let run = measure(&mut command, None).context("could not run tlars")?;
         expect_exit(&run, INCOMPLETE).with_context(|| format!("simulating {}", model.name))?;

@@ -13,7 +13,8 @@ use crate::system::frames::{FrameId, FramesView};
 
 pub(super) const MOST_PARTS: usize = 7;
 
-/// Whatever reads a part that is not there fails, so nothing else about the value matters.
+/// Whatever reads a part that is not there fails, so nothing else about the value matters. No
+/// operator looks into an error, not even `AssertError`.
 const ABSENT: Value = Value::placeholder(0);
 
 pub(super) enum KeyPart {
@@ -61,6 +62,10 @@ impl LookupWorker<'_> {
         table: TableId,
         frame: &[Code],
     ) -> Result<Code> {
+        // Parts that keep being new must not keep getting codes.
+        if self.tables[table.0 as usize].sleeps_through(1) {
+            return self.evaluate(&self.definitions[lookup.index as usize], frame);
+        }
         let parts = &self.keys[table.0 as usize];
         let mut key = [0; MOST_PARTS];
         for (code, part) in key.iter_mut().zip(parts) {

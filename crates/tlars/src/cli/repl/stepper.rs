@@ -11,7 +11,7 @@ use crate::cli::console;
 use crate::cli::session::Session;
 use crate::exit;
 use crate::report::{Finding, Trace, Value};
-use crate::run::{Explainer, TraceBuilder};
+use crate::run::{FindingBuilder, TraceBuilder};
 
 const LISTED_STEPS: usize = 200;
 
@@ -81,7 +81,7 @@ impl Stepper {
     pub(super) fn show_state(&mut self, session: &Session) -> Result<(), u8> {
         let Some(trace) = self.trace(session)? else { return self.list(session) };
         let last = trace.states.len() - 1;
-        console::out(|text| text.state(&trace, last));
+        console::out(|text| text.state(&trace, last).map(drop));
         match session.program.worker().check_state(&trace.states[last].codes, &self.position()) {
             Checked::Fine => Ok(()),
             Checked::Violated(fault) | Checked::Failed(fault) => Err(self.explain(session, *fault)),
@@ -91,7 +91,7 @@ impl Stepper {
     pub(super) fn show_trace(&mut self, session: &Session) -> Result<(), u8> {
         let Some(trace) = self.trace(session)? else { return self.list(session) };
         console::out(|text| {
-            (0..trace.states.len()).try_for_each(|index| text.state(&trace, index))
+            (0..trace.states.len()).try_for_each(|index| text.state(&trace, index).map(drop))
         });
         Ok(())
     }
@@ -168,15 +168,15 @@ impl Stepper {
         Ok(traces.trace(self.path.clone()))
     }
 
-    fn position(&self) -> Position {
+    pub(super) fn position(&self) -> Position {
         Position { level: self.path.len() as u64, ..Position::default() }
     }
 
     /// Shows a fault, without the trace that the user has just built, and gives its exit code.
     fn explain(&self, session: &Session, fault: Fault) -> u8 {
         let sources = session.sources();
-        let mut explainer = Explainer::new(&session.model, &session.program, sources);
-        match explainer.fault(fault, self.path.clone()) {
+        let mut builder = FindingBuilder::new(&session.model, &session.program, sources);
+        match builder.fault(fault, self.path.clone()) {
             Ok(finding) => {
                 let finding = Finding { trace: None, ..finding };
                 console::finding(&finding, sources);

@@ -60,7 +60,9 @@ impl Transcript {
     pub(super) fn event(&self, event: Event) {
         match event {
             Event::Loaded(model, sources) => self.loaded(model, sources),
-            Event::Warning(warning, sources) => self.warning(warning, sources),
+            Event::Warning(warning, sources) | Event::Suspicion(warning, sources) => {
+                self.warning(warning, sources)
+            }
             Event::Search(Progress::Searching(counts)) if self.is_progress_due() => {
                 self.progress(counts);
             }

@@ -1,0 +1,226 @@
+//! The guard that stops each action, in few enough lines to be read.
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+use tlars_model::Binder;
+use tlars_syntax::Span;
+use tlars_value::Value;
+
+use super::inquiry::{Inquiry, Outcome};
+use super::probe::{End, Ending, Probe};
+use super::reads::{MOST_READS, with_reads};
+use super::waiting::Whereabouts;
+use super::written::{Form, Written, is_action, some_of};
+use super::{DeadGuard, Explanation, Reason};
+use crate::names::Argument;
+use crate::state::Step;
+use crate::walk::Goal;
+
+const MOST_NAMES: usize = 3;
+const MOST_GUARDS_OF_AN_ACTION: usize = 3;
+/// With more guards than the first, each gets one line. With more than the second, those that read
+/// the same values share one.
+const DETAILED_GUARDS: usize = 8;
+const SEPARATE_GUARDS: usize = 20;
+const MOST_LINES: usize = 60;
+
+/// The instances of actions that one conjunct stops.
+struct Group<'e, 'm> {
+    names: Vec<String>,
+    /// Where they wait, if they are processes.
+    label: Option<String>,
+    endings: Vec<&'e Ending<'m>>,
+}
+
+/// What is said of a group.
+struct Line {
+    subject: String,
+    statement: Reason,
+    reads: Vec<String>,
+}
+
+impl<'m> Inquiry<'_, 'm> {
+    /// With `process_name`, an algorithm is described by its processes rather than its labels.
+    pub(super) fn blocked(
+        &mut self,
+        endings: &[Ending<'m>],
+        process_name: Option<&dyn Fn(Value) -> String>,
+    ) -> Explanation {
+        let process_name = process_name.filter(|_| self.model.algorithm.is_some());
+        let mut instances: IndexMap<_, Vec<&Ending<'m>>> = IndexMap::new();
+        for ending in endings {
+            let action = (ending.path.actions.last().map(|it| it.0), self.action_name(ending));
+            instances.entry(action).or_default().push(ending);
+        }
+        let (mut reasons, mut groups) = (Vec::new(), IndexMap::new());
+        let mut enabled = Vec::new();
+        for ((definition, name), own) in instances {
+            if own.iter().any(|it| matches!(it.end, End::Complete)) {
+                enabled.push(name);
+                continue;
+            }
+            let faults = own.iter().filter(|it| !it.is_blocked());
+            reasons.extend(faults.map(|_| Reason::new(format!("{name} has an error here"))));
+            let furthest =
+                own.into_iter().filter(|it| it.is_blocked()).max_set_by_key(|it| it.path.passed);
+            for ending in furthest {
+                let (name, label) = match process_name.map(|it| self.whereabouts(ending, it)) {
+                    Some(Whereabouts::Elsewhere) => continue,
+                    Some(Whereabouts::At { process, label }) => (process, Some(label)),
+                    Some(Whereabouts::Unknown) | None => (name.clone(), None),
+                };
+                let group = groups.entry((definition, guard_span(ending)));
+                let group =
+                    group.or_insert(Group { names: Vec::new(), label, endings: Vec::new() });
+                group.names.push(name);
+                group.endings.push(ending);
+            }
+        }
+        if !enabled.is_empty() {
+            reasons.insert(0, Reason::new(format!("{} can be taken", some_of(&enabled, 8))));
+        }
+        let mut counts = IndexMap::new();
+        groups.retain(|&(definition, _), _| {
+            *counts.entry(definition).and_modify(|count| *count += 1).or_insert(1)
+                <= MOST_GUARDS_OF_AN_ACTION
+                || definition.is_none_or(|name| name == "Next")
+        });
+        let slip = groups.values().find_map(|group| self.assigned_twice(group.endings[0]));
+        reasons.extend(self.lines(groups.into_values().collect()));
+        reasons.extend(
+            process_name.zip(endings.first()).and_then(|(name, it)| self.finished(&it.step, name)),
+        );
+        Explanation { reasons, focus: None, slip }
+    }
+
+    /// What stops the action of an `ENABLED`.
+    pub(super) fn disabled(
+        &mut self,
+        action: &Argument<'m>,
+        step: &Step<'m>,
+    ) -> Option<Vec<Reason>> {
+        let (endings, is_whole) =
+            Probe::run(self.cx, Goal::Enabled, vec![action.clone()], step, &[]);
+        let is_clear = is_whole && endings.iter().all(Ending::is_blocked);
+        is_clear.then(|| self.apart().blocked(&endings, None).reasons)
+    }
+
+    pub(super) fn dead_guard(&mut self, ending: &Ending<'m>) -> Option<DeadGuard> {
+        let (span, slip) = (guard_span(ending)?, self.assigned_twice(ending));
+        let End::Blocked(guard) = &ending.end else { return None };
+        let span = match Written::of(self.cx, guard).ok()?.form {
+            Form::Quantifier(Binder::Exists, [bound, ..], _) if is_action(self.model, guard) => {
+                bound.set.as_ref().map_or(span, |set| Span { end: set.span.end, ..span })
+            }
+            _ => span,
+        };
+        Some(DeadGuard {
+            span,
+            text: self.text(span),
+            states: 0,
+            is_after_others: ending.path.passed > 0,
+            slip,
+        })
+    }
+
+    fn action_name(&mut self, Ending { path, step, .. }: &Ending<'m>) -> String {
+        path.actions.last().map_or("the action".to_owned(), |it| self.call_name(&it.1, step))
+    }
+
+    fn lines(&mut self, groups: Vec<Group<'_, 'm>>) -> Vec<Reason> {
+        let is_detailed = groups.len() <= DETAILED_GUARDS;
+        let mut lines = groups.iter().filter_map(|it| self.line(it, is_detailed)).collect_vec();
+        lines = merged(lines, |line| (line.statement.text.clone(), line.reads.clone()), "");
+        if lines.len() > SEPARATE_GUARDS {
+            let key = |line: &Line| match line.reads.is_empty() {
+                true => vec![line.statement.text.clone()],
+                false => line.reads.clone(),
+            };
+            lines = merged(lines, key, "each has a false guard; for the first, ");
+        }
+        let left_out = lines.split_off(lines.len().min(MOST_LINES)).len();
+        let reason = |Line { subject, statement, reads }| {
+            let statement = Reason { text: format!("{subject}: {}", statement.text), ..statement };
+            match is_detailed || reads.is_empty() {
+                true => with_reads(statement, reads),
+                false => Reason {
+                    text: format!("{}: {}", statement.text, some_of(&reads, 2)),
+                    ..statement
+                },
+            }
+        };
+        let rest = (left_out > 0).then(|| Reason::new(format!("and {left_out} more guards")));
+        lines.into_iter().map(reason).chain(rest).collect()
+    }
+
+    fn line(&mut self, group: &Group<'_, 'm>, is_detailed: bool) -> Option<Line> {
+        let names = some_of(&group.names.iter().unique().cloned().collect_vec(), MOST_NAMES);
+        let subject = match &group.label {
+            Some(place) if group.names.iter().all_equal() => format!("{names} waits at {place}"),
+            Some(place) => format!("{names} wait at {place}"),
+            None => names,
+        };
+        let first = group.endings[0];
+        let End::Blocked(guard @ Argument::Term(term, _)) = &first.end else { return None };
+        let written = Written::of(self.cx, guard).ok()?;
+        self.witnesses.clear();
+        if matches!(written.form, Form::Quantifier(Binder::Exists, ..))
+            && is_action(self.model, guard)
+        {
+            let statement = self.nothing_to_choose(&written, &first.step);
+            return Some(Line { subject, statement, reads: Vec::new() });
+        }
+        let statement = self.statement(term.expr.span, Outcome::False);
+        let deeper = self.apart().explain(guard, &first.step, Outcome::False, None).reasons;
+        let plain = self.leaf(term, &first.step, Outcome::False);
+        if deeper != [plain] && !deeper.is_empty() {
+            let statement = statement.over(deeper);
+            let statement = if is_detailed { statement } else { flattened(statement) };
+            return Some(Line { subject, statement, reads: Vec::new() });
+        }
+        let reads =
+            group.endings.iter().take(4 * MOST_READS).flat_map(|ending| match &ending.end {
+                End::Blocked(Argument::Term(term, _)) => self.reads(term, &ending.step),
+                _ => Vec::new(),
+            });
+        Some(Line { subject, statement, reads: reads.unique().take(MOST_READS).collect() })
+    }
+}
+
+fn guard_span(ending: &Ending) -> Option<Span> {
+    if let End::Blocked(Argument::Term(term, _)) = &ending.end {
+        Some(term.expr.span)
+    } else {
+        None
+    }
+}
+
+/// One line: the statement, and the last of all that is under it.
+fn flattened(reason: Reason) -> Reason {
+    let last = std::iter::successors(reason.details.last(), |it| it.details.last()).last();
+    let text =
+        last.map_or(reason.text.clone(), |last| format!("{}, as {}", reason.text, last.text));
+    Reason { text, span: reason.span, details: Vec::new() }
+}
+
+/// Lines with one key become the first of them, with all their subjects.
+fn merged<Key: std::hash::Hash + Eq>(
+    lines: Vec<Line>,
+    key: impl Fn(&Line) -> Key,
+    remark: &str,
+) -> Vec<Line> {
+    let mut runs: IndexMap<_, Vec<Line>> = IndexMap::new();
+    for (index, line) in lines.into_iter().enumerate() {
+        // Details are not compared, so a line that has any stands alone.
+        let alone = (!line.statement.details.is_empty()).then_some(index);
+        runs.entry((key(&line), alone)).or_default().push(line);
+    }
+    let merge = |mut run: Vec<Line>| {
+        let subjects = run.iter().map(|line| line.subject.clone()).unique().collect_vec();
+        let remark = if run.len() > 1 { remark } else { "" };
+        let Line { statement, reads, .. } = run.swap_remove(0);
+        let statement = Reason { text: format!("{remark}{}", statement.text), ..statement };
+        Line { subject: some_of(&subjects, 2 * MOST_NAMES), statement, reads }
+    };
+    runs.into_values().map(merge).collect()
+}

@@ -1,0 +1,66 @@
+//! `:why`
+
+use tlars_check::Code;
+use tlars_reference::Moment;
+use tlars_reference::explain::{Action, Explanation};
+use tlars_syntax::Diagnostic;
+use tlars_value::Value;
+
+use super::refuse;
+use crate::cli::console;
+use crate::cli::session::Session;
+use crate::run::{FindingBuilder, point_at};
+
+/// `subject` is an action, a formula, or nothing for every action. The state comes with its level.
+pub(super) fn answer(
+    session: &mut Session,
+    subject: &str,
+    state: Option<(&[Code], u64)>,
+) -> Result<(), u8> {
+    let is_named = session.program.actions().iter().any(|action| &*action.definition == subject);
+    let expr = (!is_named && !subject.is_empty()).then(|| session.resolve(subject)).transpose()?;
+    let values = state.map_or(Vec::new(), |(codes, _)| session.program.values(codes));
+    let at = Moment { state: &values, level: state.map_or(0, |it| it.1), next: None };
+    let mut builder = FindingBuilder::new(&session.model, &session.program, session.sources());
+    let explainer = builder.explainer();
+    let explanation = match &expr {
+        Some(expr) if !explainer.is_action(expr) => {
+            match session.value(expr, state.map(|it| it.0))? {
+                Value::TRUE => {
+                    console::say("TRUE");
+                    explainer.true_formula(expr, at)
+                }
+                Value::FALSE => {
+                    console::say("FALSE");
+                    explainer.false_formula(expr, at)
+                }
+                _ => {
+                    return Err(refuse(
+                        "that is neither TRUE nor FALSE",
+                        "to see its value, leave out `:why`",
+                    ));
+                }
+            }
+        }
+        _ if state.is_none() => {
+            return Err(refuse(
+                "there is no state to take a step from",
+                "`:actions` and `:take` lead to one",
+            ));
+        }
+        Some(expr) => explainer.action(Action::Written(expr), at),
+        None if is_named => explainer.action(Action::Named(subject), at),
+        None => explainer.action(Action::All, at),
+    };
+    let Explanation { reasons, slip, .. } = explanation;
+    if reasons.is_empty() {
+        console::say("There is no explanation to give.");
+    }
+    console::out(|text| text.reasons(&reasons, session.sources()));
+    if let Some(slip) = slip {
+        let mut warning = Diagnostic::warning("this looks like a slip");
+        point_at(&mut warning, slip);
+        console::diagnose(&warning, session.sources());
+    }
+    Ok(())
+}

@@ -1,0 +1,125 @@
+//! Asking the explainer about a finding, and putting its answer in place.
+
+use std::sync::Arc;
+
+use tlars_check::Step;
+use tlars_eval::{Cause, CompileError, Error, Settings, Stage};
+use tlars_model::Model;
+use tlars_operators::Brief;
+use tlars_reference::explain::{Explainer, Explanation, Slip};
+use tlars_reference::{Check, Moment};
+use tlars_syntax::{Diagnostic, Label, Sources};
+use tlars_value::{Store, Value};
+
+use super::findings::{FindingBuilder, of_compile_error};
+use super::processes::{self, Processes};
+use crate::exit;
+use crate::report::{Finding, Kind};
+
+/// `store` is the one in which the model failed to compile.
+pub(super) fn of_failure_to_compile(
+    error: CompileError,
+    model: &Model,
+    store: Arc<Store>,
+    settings: &Settings,
+    sources: &Sources,
+) -> Finding {
+    let CompileError::FalseAssumption(_, index) = error else {
+        return of_compile_error(error, sources);
+    };
+    let mut explainer = Explainer::new(model, store, settings, sources);
+    let explanation = explainer.false_formula(&model.assumptions[index].expr, Moment::default());
+    // The assumption stays the main place, which is the one that TLC names.
+    explained(of_compile_error(error, sources), Explanation { focus: None, ..explanation })
+}
+
+impl FindingBuilder<'_> {
+    pub(super) fn with_reasons(
+        &mut self,
+        finding: Finding,
+        cause: &Cause,
+        trace: &[Step],
+    ) -> Finding {
+        let states = self.values(&trace[trace.len().saturating_sub(2)..]);
+        let level = trace.len() as u64;
+        let last = states.last().map(|state| Moment { state, level, next: None });
+        let (check, label, at) = match (cause, &states[..], last) {
+            (Cause::Invariant(it), _, Some(at)) => (Check::Invariant, &it.property, at),
+            (Cause::InitialProperty(it), _, Some(at)) => {
+                (Check::InitialProperty, &it.property, Moment { level: 0, ..at })
+            }
+            (Cause::ActionProperty(it), [state, next], _) => (
+                Check::ActionProperty,
+                &it.property,
+                Moment { state, level: level - 1, next: Some(next) },
+            ),
+            (Cause::Evaluation { stage: Stage::Invariant(label), error }, _, Some(at)) => {
+                let Explanation { reasons, slip, .. } =
+                    self.explainer().failure(Check::Invariant, &label.name, at);
+                return Finding { explanation: reasons, ..self.with_hint(finding, error, slip) };
+            }
+            (Cause::Evaluation { stage: Stage::Action(_) | Stage::Initial, error }, ..) => {
+                let slip = self.explainer().slip_in_error(last);
+                return self.with_hint(finding, error, slip);
+            }
+            (Cause::Unassigned { .. }, ..) => {
+                let slip = self.explainer().slip_in_assigning(last);
+                return explained(finding, Explanation { slip, ..Explanation::default() });
+            }
+            _ => return finding,
+        };
+        explained(finding, self.explainer().violation(check, &label.name, at))
+    }
+
+    pub(super) fn deadlock(&mut self, trace: Vec<Step>) -> Finding {
+        let [first, last] =
+            [0, trace.len() - 1].map(|index| self.program.values(&trace[index].state));
+        let started = Processes::new(self.model, self.program).at_start(&first);
+        let name = |id: Value| match started.iter().find(|process| process.0 == id) {
+            Some((_, process)) => format!("process {}", processes::name(id, process)),
+            None => format!("process {}", Brief(id)),
+        };
+        let at = Moment { state: &last, level: trace.len() as u64, next: None };
+        let standstill = self.explainer().deadlock(at, &name);
+        let mut error = Diagnostic::error("no action is enabled in the last state");
+        if standstill.looks_finished
+            && self.program.actions().iter().all(|it| it.missing_prime.is_none())
+        {
+            error = error.help(
+                "the behavior looks finished; if the system is meant to stop there, pass \
+                 --no-deadlock or put `CHECK_DEADLOCK FALSE` in the .cfg",
+            );
+        }
+        let finding = Finding::new(Kind::Deadlock, exit::DEADLOCK, "Deadlock reached.").with(error);
+        Finding { trace: self.traces.trace(trace), ..explained(finding, standstill.explanation) }
+    }
+
+    /// The slip's advice takes the place of the error's general one.
+    fn with_hint(&self, finding: Finding, error: &Error, slip: Option<Slip>) -> Finding {
+        let Some(Slip { labels, help }) = slip else { return finding };
+        let error = error.clone().help(help).diagnostic(self.sources);
+        let error = labels.into_iter().fold(error, |error, (span, text)| error.label(span, text));
+        Finding { diagnostics: vec![error], ..finding }
+    }
+}
+
+fn explained(mut finding: Finding, Explanation { reasons, focus, slip }: Explanation) -> Finding {
+    if let Some(error) = finding.diagnostics.first_mut() {
+        if let (Some(label), Some(span)) = (error.labels.first_mut(), focus) {
+            label.span = span;
+        }
+        if let Some(slip) = slip {
+            point_at(error, slip);
+        }
+    }
+    Finding { explanation: reasons, ..finding }
+}
+
+/// Gives a diagnostic the slip's advice, and its places if it has any.
+pub(crate) fn point_at(diagnostic: &mut Diagnostic, Slip { labels, help }: Slip) {
+    diagnostic.help = Some(help);
+    if !labels.is_empty() {
+        let label = |(span, text)| Label { span, text: Some(text) };
+        diagnostic.labels = labels.into_iter().map(label).collect();
+    }
+}
