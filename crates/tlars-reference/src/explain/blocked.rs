@@ -8,7 +8,7 @@ use tlars_value::Value;
 
 use super::inquiry::{Inquiry, Outcome};
 use super::probe::{End, Ending, Probe};
-use super::reads::{MOST_READS, with_reads};
+use super::reads::{MOST_READS, NAME_CHARACTERS, with_reads};
 use super::waiting::Whereabouts;
 use super::written::{Form, Written, is_action, some_of};
 use super::{DeadGuard, Explanation, Reason};
@@ -180,7 +180,13 @@ impl<'m> Inquiry<'_, 'm> {
         }
         let reads =
             group.endings.iter().take(4 * MOST_READS).flat_map(|ending| match &ending.end {
-                End::Blocked(Argument::Term(term, _)) => self.reads(term, &ending.step),
+                End::Blocked(Argument::Term(term, _)) => {
+                    // The action's name shows its arguments.
+                    if let Some((_, call)) = ending.path.actions.last() {
+                        self.arguments(call, &ending.step, NAME_CHARACTERS);
+                    }
+                    self.reads(term, &ending.step)
+                }
                 _ => Vec::new(),
             });
         Some(Line { subject, statement, reads: reads.unique().take(MOST_READS).collect() })

@@ -10,7 +10,7 @@ use super::reads::field;
 use super::written::{Written, shown, some_of};
 use super::{Reason, Slip};
 use crate::binders::{bind_all, domain};
-use crate::evaluate::value;
+use crate::evaluate::{constant, value};
 use crate::memory::Cx;
 use crate::names::{Argument, Term};
 use crate::state::Step;
@@ -45,14 +45,17 @@ impl<'m> Inquiry<'_, 'm> {
         if outcome == Outcome::Error || relation == P::Equal && a.kind() != b.kind() {
             self.slip = self.other_relation(relation, &name, a, b).or(self.slip.take());
         }
+        // A type has a closest member, but the messages sent so far have none that is of interest.
+        let is_type = b.is_lazy()
+            || constant(self.cx, |cx| value(cx, right, &Step::default())).ok()?.is_some();
         let details = match relation {
             P::Equal => {
                 let difference = self.difference(a, b).filter(|_| outcome == Outcome::False)?;
                 return Some(vec![self.leaf(&written.term, step, outcome).with([difference])]);
             }
-            P::In => {
-                self.outside_filter(right, a, step).or_else(|| self.outside_part(&name, a, b))?
-            }
+            P::In => self
+                .outside_filter(right, a, step)
+                .or_else(|| is_type.then(|| self.outside_part(&name, a, b))?)?,
             _ => self.stray_element(&name, a, b)?,
         };
         Some(vec![statement.with(details)])

@@ -6,10 +6,11 @@ use tlars_model::{Binder, Bound, Expr, Model, Pattern, Primitive};
 use tlars_operators::{Flow, Result};
 use tlars_syntax::{Sources, Span};
 
+use super::reads::NAME_CHARACTERS;
 use super::written::{self, Call, Form, Written, is_action, shown};
 use super::{Explanation, Reason, Slip};
 use crate::binders::for_each_binding;
-use crate::evaluate::{evaluate, truth, value};
+use crate::evaluate::{truth, value};
 use crate::memory::Cx;
 use crate::names::{Argument, Env};
 use crate::state::Step;
@@ -331,13 +332,27 @@ impl<'a, 'm> Inquiry<'a, 'm> {
         names.filter_map(binding).join(", ")
     }
 
-    fn entering(&mut self, call: &Call<'m>, step: &Step<'m>, outcome: Outcome) -> Reason {
+    /// `i = a` for each parameter that has not been told of yet, and whose value is short enough.
+    pub(super) fn arguments(
+        &mut self,
+        call: &Call<'m>,
+        step: &Step<'m>,
+        longest: usize,
+    ) -> Vec<String> {
         let (spec, mut arguments) = (&self.model.spec, Vec::new());
         for (&parameter, operand) in spec[call.definition].parameters.iter().zip(call.operands()) {
-            let found = self.attempt(|cx| evaluate(cx, operand, &call.term.env, step));
-            let binding = found.map(|it| format!("{} = {}", spec[parameter].name, shown(it)));
+            let found = self
+                .value_of(operand, &call.term.env, step)
+                .map(shown)
+                .filter(|it| it.len() <= longest);
+            let binding = found.map(|it| format!("{} = {it}", spec[parameter].name));
             arguments.extend(binding.filter(|it| self.witnesses.insert(it.clone())));
         }
+        arguments
+    }
+
+    fn entering(&mut self, call: &Call<'m>, step: &Step<'m>, outcome: Outcome) -> Reason {
+        let (spec, arguments) = (&self.model.spec, self.arguments(call, step, 2 * NAME_CHARACTERS));
         let with = if arguments.is_empty() { "" } else { ", with " };
         let name = match call.operands() {
             [] => spec[call.definition].name.to_string(),

@@ -11,6 +11,8 @@ use crate::names::{Env, Term};
 use crate::state::Step;
 
 pub(super) const MOST_READS: usize = 6;
+/// Of a value within the name of an action.
+pub(super) const NAME_CHARACTERS: usize = 24;
 const MOST_EXPRESSIONS: usize = 200;
 /// Values that would make a line longer than this go under it.
 const LINE_CHARACTERS: usize = 110;
@@ -84,7 +86,7 @@ impl<'m> Inquiry<'_, 'm> {
     pub(super) fn call_name(&mut self, call: &Call<'m>, step: &Step<'m>) -> String {
         let name = &self.model.spec[call.definition].name;
         let argument = |operand: &'m Expr| match self.value_of(operand, &call.term.env, step) {
-            Some(found) if shown(found).len() <= 24 => shown(found),
+            Some(found) if shown(found).len() <= NAME_CHARACTERS => shown(found),
             _ => self.text(operand.span),
         };
         match call.operands().iter().map(argument).collect::<Vec<_>>().join(", ").as_str() {
