@@ -86,6 +86,47 @@ impl<'a, R: RuleType> Mismatch<'a, R> {
         self.found.iter().chain(self.before.iter().rev().take(count))
     }
 
+    /// The tokens up to the one found, from the start of the line of the one before it.
+    pub(crate) fn last_lines(&self) -> impl Iterator<Item = &Token<'a>> {
+        const MOST_TOKENS: usize = 100;
+        let recent = &self.before[self.before.len().saturating_sub(MOST_TOKENS)..];
+        let first = recent.iter().rposition(|token| self.indentation(token).is_some());
+        recent[first.unwrap_or(0)..].iter().chain(&self.found)
+    }
+
+    pub(crate) fn preceding(&self, token: &Token<'_>) -> &[Token<'a>] {
+        &self.before[..self.before.partition_point(|it| it.start < token.start)]
+    }
+
+    pub(crate) fn following(
+        &self,
+        token: &Token<'_>,
+    ) -> impl Iterator<Item = Token<'a>> + use<'a, R> {
+        let end = token.end();
+        let rest = tokens(&self.code.text[end..]).filter(|it| it.kind != Kind::Space);
+        rest.map(move |it| Token { start: end + it.start, ..it })
+    }
+
+    /// There is none unless the token is the first of its line.
+    pub(crate) fn indentation(&self, token: &Token<'_>) -> Option<usize> {
+        let before = self.code.text[..token.start].trim_end_matches([' ', '\t']);
+        before.ends_with('\n').then_some(token.start - before.len())
+    }
+
+    pub(crate) fn on_one_line(&self, first: &Token<'_>, second: &Token<'_>) -> bool {
+        !self.text_between(first, second).contains('\n')
+    }
+
+    pub(crate) fn text_between(&self, first: &Token<'_>, second: &Token<'_>) -> &'a str {
+        &self.code.text[first.end()..second.start]
+    }
+
+    /// Whether some LET still waits for its IN.
+    pub(crate) fn is_in_let(&self) -> bool {
+        let count = |word| self.before.iter().filter(|token| token.text == word).count();
+        count("LET") > count("IN")
+    }
+
     pub(crate) fn text_from(&self, token: &Token<'_>) -> &'a str {
         &self.code.text[token.start..]
     }

@@ -4,6 +4,8 @@
 mod bounds;
 mod builder;
 mod errors;
+mod habits;
+mod hints;
 mod layout;
 mod operands;
 mod proofs;

@@ -3,6 +3,7 @@
 use super::{
     Result, Rule,
     builder::{Builder, Node},
+    hints::{FUNCTION_HINT, RECORD_HINT},
 };
 use crate::{
     Diagnostic,
@@ -13,7 +14,14 @@ use crate::{
 impl Builder<'_> {
     /// The bounds in `node`, if they are of a form that `binder` takes.
     pub(super) fn bounds(&mut self, binder: Binder, node: &Node<'_>) -> Result<Vec<Bound>> {
-        let bounds = self.any_bounds(node)?;
+        let bounds = self.any_bounds(node).map_err(|error| match binder {
+            _ if node.as_str().contains(r"\in") => error,
+            Binder::Map => Diagnostic { help: None, ..error }
+                .help(r"a set of values is written `{e : x \in S}`, and a subset `{x \in S : condition}`")
+                .help(RECORD_HINT),
+            Binder::Function => Diagnostic { help: None, ..error }.help(FUNCTION_HINT).help(RECORD_HINT),
+            _ => error,
+        })?;
         let refuse = |message, help| Err(Diagnostic::error(message).at(self.span(node)).help(help));
         let is_unbounded =
             |it: &Bound| it.domain.is_none() && matches!(it.patterns[0], Pattern::Name(_));

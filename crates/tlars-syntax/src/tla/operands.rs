@@ -120,6 +120,7 @@ impl Builder<'_> {
 
     fn brackets(&mut self, parts: &Parts<'_>) -> Result<ExprKind> {
         const HINT: &str = r"only a function `[x \in S, y \in T |-> e]` has a list in this place";
+        const ARROW_HINT: &str = r"a function is written `[x \in S, y \in T |-> e]`, and a set of functions `[S \X T -> U]`";
         let first = &parts.0[1];
         Ok(match (first.as_rule(), parts.0[2].as_rule()) {
             (Rule::record_field, _) => {
@@ -134,7 +135,7 @@ impl Builder<'_> {
                 body: self.boxed(parts.get(Rule::expression))?,
             },
             (_, Rule::arrow) => ExprKind::FunctionSet {
-                domain: Box::new(self.sole_expression(first, HINT)?),
+                domain: Box::new(self.sole_expression(first, ARROW_HINT)?),
                 range: self.boxed(parts.get(Rule::expression))?,
             },
             (_, Rule::EXCEPT) => ExprKind::Except {

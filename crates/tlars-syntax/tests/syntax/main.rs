@@ -3,6 +3,7 @@
 mod config;
 mod diagnostics;
 mod expressions;
+mod hints;
 mod modules;
 mod outline;
 mod pasted;
