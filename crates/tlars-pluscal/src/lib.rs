@@ -1,11 +1,12 @@
 //! Translates PlusCal to TLA+, text to text. This crate is internal to `tlars`.
 //!
 //! The passes, in order: `locate` finds the algorithm and the markers, `parse` builds the tree,
-//! `macros` expands calls, `labels` enforces the labelling rules, `names` settles clashes,
-//! `generate` writes the formulas, and `compare` tells whether the module already has them.
+//! `macros` expands calls, `slips` finds missing separators, `labels` enforces the labelling rules,
+//! `names` settles clashes, `generate` writes the formulas, and `compare` tells whether the module
+//! already has them.
 //! `warnings` looks for what is valid but probably not meant.
-//! Expressions are never parsed. They pass through as blocks of tokens (`text`), and the TLA+ parser
-//! reports their faults by way of the [`SourceMap`].
+//! Expressions are never parsed. They pass through as blocks of tokens (`text`), and the TLA+
+//! parser reports their faults by way of the [`SourceMap`].
 //!
 //! ```
 //! let module = "---- MODULE Count ----
@@ -29,6 +30,7 @@ mod names;
 mod options;
 mod parse;
 mod recursion;
+mod slips;
 mod source;
 mod source_map;
 mod text;
@@ -60,6 +62,7 @@ fn translate_at(module: &str, location: Location) -> Result<Translation, Vec<Err
     let mut algorithm = parse::algorithm(&source)?;
     let mut found = warnings::capture::find(module, &algorithm);
     macros::expand(&mut algorithm)?;
+    slips::check_separators(&algorithm)?;
     let generate = |options: &Options| {
         let mut algorithm = algorithm.clone();
         labels::enforce(&mut algorithm, options)?;
@@ -93,6 +96,7 @@ fn translate_at(module: &str, location: Location) -> Result<Translation, Vec<Err
         processes: processes(&algorithm, &names),
         source_map,
         warnings: warnings::tidied(found),
+        rebound_variables: slips::rebound_variables(&algorithm, &names),
         faulty_calls: warnings::tidied(warnings::tail_calls::find(&algorithm, &names, &present)),
         corrects_tail_calls: !recursion::restoring_procedures(&algorithm).is_empty(),
     })

@@ -2,6 +2,7 @@
 
 mod build;
 mod expected;
+mod hints;
 
 use pest::Parser;
 use pest::iterators::Pair;

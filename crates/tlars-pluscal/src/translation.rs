@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{SourceMap, Warning};
+use crate::{Error, SourceMap, Warning};
 
 /// The TLA+ translation of a module's algorithm.
 #[derive(Debug, Clone)]
@@ -23,6 +23,9 @@ pub struct Translation {
     pub source_map: SourceMap,
     /// Likely slips in the algorithm, whichever translation is used.
     pub warnings: Vec<Warning>,
+    /// The variables that an expression seems to bind again. They are read off its tokens, so they
+    /// serve to explain a translation that does not parse, and never refuse one that does.
+    pub rebound_variables: Vec<Error>,
     /// The tail calls that the translation already in the module gets wrong.
     pub faulty_calls: Vec<Warning>,
     /// Whether [`Self::text`] restores parameters at a tail call, where the reference translator

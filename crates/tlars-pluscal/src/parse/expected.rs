@@ -2,8 +2,9 @@
 
 use pest::error::{ErrorVariant, InputLocation};
 use tlars_syntax::expected_but_found;
-use tlars_syntax::scan::{Kind, Token, tokens};
+use tlars_syntax::scan::tokens;
 
+use super::hints::Failure;
 use super::{MAX_NESTING, Rule};
 use crate::Error;
 use crate::source::Source;
@@ -19,6 +20,11 @@ pub(super) fn explain(error: &pest::error::Error<Rule>, source: &Source) -> Erro
     if rules.contains(&Rule::shallow) {
         return Error::too_deep(range, MAX_NESTING);
     }
+    let failure = Failure::new(source.code(), start, rules);
+    if let Some(last) = failure.lacks_semicolon() {
+        let hint = "every statement needs one before the next, even at the end of a line";
+        return Error::new("expected `;` after this", source.range(last.range()), hint);
+    }
 
     let mut expected = Vec::new();
     for description in rules.iter().filter_map(|&rule| describe(rule, rules)) {
@@ -28,7 +34,7 @@ pub(super) fn explain(error: &pest::error::Error<Rule>, source: &Source) -> Erro
     }
     let expected: Vec<&str> = expected.iter().map(String::as_str).collect();
     let message = expected_but_found(&expected, found, "the end of the algorithm's comment");
-    Error::new(message, range, hint(found, rules))
+    Error::new(message, range, failure.hint())
 }
 
 /// Leaves out the ways in which an expression could go on, which would drown the rest.
@@ -58,20 +64,4 @@ fn describe(rule: Rule, all: &[Rule]) -> Option<String> {
         _ => return format!("{rule:?}").strip_prefix("kw_").map(|keyword| format!("`{keyword}`")),
     };
     Some(description.to_owned())
-}
-
-fn hint(found: Option<Token<'_>>, expected: &[Rule]) -> &'static str {
-    let Some(found) = found else { return "something that was opened is not closed" };
-    match found.text {
-        _ if found.kind == Kind::UnclosedString => "a string must end on the line where it starts",
-        "=" | "==" if expected.contains(&Rule::becomes) => "an assignment is written `x := value`",
-        ":=" if expected.contains(&Rule::equals) => "an initial value is written `x = value`",
-        "variable" | "variables" | "define" | "macro" | "procedure" => {
-            "an algorithm has, in this order: variables, define, macros, procedures, processes"
-        }
-        _ if expected.contains(&Rule::semicolon) => {
-            "is a `;` missing after the previous statement?"
-        }
-        _ => "check that the brackets and blocks before this point are closed",
-    }
 }

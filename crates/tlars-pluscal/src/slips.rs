@@ -1,0 +1,91 @@
+//! Slips in expressions, which the TLA+ parser would report in terms of the translation.
+
+use crate::ast::{Algorithm, Declaration, Routine, descendants};
+use crate::binders::bound_names;
+use crate::expression::{closes, is_word, outer_words};
+use crate::names::Names;
+use crate::text::Text;
+use crate::{Error, Result};
+
+/// The words that an operand may follow or precede: TLA+'s, and those mistaken for them.
+const CONNECTIVES: &[&str] = &[
+    "IF",
+    "THEN",
+    "ELSE",
+    "CHOOSE",
+    "DOMAIN",
+    "SUBSET",
+    "UNION",
+    "ENABLED",
+    "UNCHANGED",
+    "LAMBDA",
+    "and",
+    "not",
+    "in",
+];
+
+/// An expression runs to the next `;`, so it swallows what follows if that is missing.
+pub(crate) fn check_separators(algorithm: &Algorithm) -> Result<()> {
+    let locals = algorithm.routines.iter().flat_map(Routine::variables);
+    for Declaration { name, initial } in algorithm.globals.iter().chain(locals) {
+        let Some(initial) = initial else { continue };
+        if initial.value.words().next() == Some("=") {
+            let message = format!("`{}` is declared as a variable, but with `==`", name.text);
+            let hint = "a first value is given with `=`; a definition belongs in a `define` block";
+            return Err(Error::new(message, name.range.clone(), hint));
+        }
+        check_end(&initial.value, "`,` or `;`")?;
+    }
+    algorithm.statements().flat_map(|one| one.expressions()).try_for_each(|it| check_end(it, "`;`"))
+}
+
+/// Looks for a line that starts with an operand, after one that ends with one.
+fn check_end(expression: &Text, separator: &str) -> Result<()> {
+    let is_name =
+        |word: &str| is_word(word) && !CONNECTIVES.contains(&word) && !word.ends_with('_');
+    let tokens = expression.tokens();
+    // The definitions of a LET and the arms of a CASE do follow one another like that.
+    let outer = outer_words(expression.words());
+    for (at, word) in outer.take_while(|(_, word)| !matches!(*word, "LET" | "CASE")).skip(1) {
+        let last = &tokens[at - 1];
+        let is_box = at >= 2 && &*tokens[at - 2].text == "[" && &*last.text == "]";
+        let ends = is_name(&last.text) || closes(&last.text) || last.text.starts_with('"');
+        if let Some(range) = &last.origin
+            && (last.line < tokens[at].line && ends && !is_box && is_name(word))
+        {
+            let hint =
+                format!("without it, the `{word}` on the next line continues this expression");
+            return Err(Error::new(
+                format!("expected {separator} after this"),
+                range.clone(),
+                hint,
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// The names that an expression binds although they are variables. The translation primes and
+/// subscripts them all the same.
+pub(crate) fn rebound_variables(algorithm: &Algorithm, names: &Names) -> Vec<Error> {
+    let mut errors = Vec::new();
+    for (index, routine) in algorithm.routines.iter().enumerate() {
+        let initial = routine.variables().filter_map(|one| Some(&one.initial.as_ref()?.value));
+        for text in initial.chain(descendants(&routine.body).flat_map(|one| one.expressions())) {
+            let words: Vec<_> = text.words().collect();
+            // Without a LET, `x == 1` is a comparison gone wrong and binds nothing.
+            if words.contains(&"==") && !words.contains(&"LET") {
+                continue;
+            }
+            errors.extend(bound_names(&words).into_iter().filter_map(|at| {
+                names.variable(Some(index), words[at])?;
+                let message = format!("`{}` is already a variable of the algorithm", words[at]);
+                let hint = "choose another name to bind here: TLA+ has no shadowing";
+                Some(Error::new(message, text.tokens()[at].origin.clone()?, hint))
+            }));
+        }
+    }
+    errors.sort_by_key(|error| error.range.start);
+    errors.dedup();
+    errors
+}
