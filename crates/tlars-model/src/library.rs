@@ -16,7 +16,7 @@ use std::{
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use tlars_syntax::{
-    Diagnostic, FileId, FileKind, ModuleText,
+    Diagnostic, FileId, FileKind, ModuleText, Span,
     ast::{self, Name, Word},
     nearest, with_stack,
 };
@@ -43,6 +43,8 @@ pub(crate) struct ParsedModule {
     pub(crate) imports: Vec<(Name, ModuleKey)>,
     /// The built-in module of which this is a user's copy.
     pub(crate) copy_of: Option<ModuleKey>,
+    /// The part of `tree` that stands for its algorithm.
+    pub(crate) translation: Option<Span>,
 }
 
 pub(crate) struct Library {
@@ -204,8 +206,15 @@ impl Library {
     }
 
     fn admit(&mut self, key: ModuleKey, tree: Result<ast::Module, Vec<Diagnostic>>) {
+        let translation = self.reader.translations.remove(&key.0);
         let module = tree
-            .map(|tree| ParsedModule { key: key.clone(), tree, imports: Vec::new(), copy_of: None })
+            .map(|tree| ParsedModule {
+                key: key.clone(),
+                tree,
+                imports: Vec::new(),
+                copy_of: None,
+                translation,
+            })
             .map_err(|errors| self.errors.extend(errors))
             .ok();
         self.pending.insert(key, Pending { module, explored: false });

@@ -11,8 +11,10 @@ mod instance;
 mod label;
 mod module;
 mod scope;
+mod slips;
 mod subexpression;
 mod theorem;
+mod unknown;
 
 use std::{mem::take, rc::Rc, sync::Arc};
 

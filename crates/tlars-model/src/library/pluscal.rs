@@ -42,13 +42,21 @@ impl Reader {
             let algorithm = Algorithm { span, processes: processes.clone() };
             self.algorithms.push((module.name.as_str().into(), algorithm));
         }
+        if translation.status != Status::Missing {
+            self.translations.insert(module.name.text.clone(), region.part(&translation.replaces));
+        }
         let (message, help) = match translation.status {
             Status::Missing if !has_behavior => {
                 self.corrects_tail_calls |= translation.corrects_tail_calls;
                 let derived = translation.apply(text);
                 let pieces = pieces(&translation, region);
                 let file = self.sources.derive(region.file, derived, pieces);
-                return self.parse_named(file, module.name.as_str()).map(Some);
+                let place = shift(&(0..translation.text.len()), translation.replaces.start);
+                self.translations.insert(module.name.text.clone(), Span::new(file, place));
+                let parsed = self.parse_named(file, module.name.as_str());
+                return parsed
+                    .map(Some)
+                    .map_err(|errors| causes(&translation, region).unwrap_or(errors));
             }
             Status::Current | Status::FaultyTailCalls => return Ok(None),
             Status::Missing => (
@@ -69,6 +77,21 @@ impl Reader {
         Ok(None)
     }
 
+    /// The errors for a module that does not parse: its algorithm's, if its translation has them.
+    pub(super) fn blame_algorithm(
+        &self,
+        module: &ModuleText,
+        error: Diagnostic,
+    ) -> Vec<Diagnostic> {
+        let region = self.region(module.span);
+        let translation = tlars_pluscal::translate(self.sources.text(region)).ok().flatten();
+        let is_faulty = |translation: &Translation| {
+            let lines = region.part(&translation.replaces).range();
+            error.span().is_some_and(|span| lines.contains(&span.range().start))
+        };
+        translation.filter(is_faulty).and_then(|it| causes(&it, region)).unwrap_or(vec![error])
+    }
+
     /// The text to translate. An algorithm may stand outside a module that has markers for it.
     fn region(&self, module: Span) -> Span {
         let text = self.sources.text(module);
@@ -79,6 +102,12 @@ impl Reader {
             module
         }
     }
+}
+
+/// The faults of the algorithm that keep its translation from parsing, if any are known.
+fn causes(translation: &Translation, region: Span) -> Option<Vec<Diagnostic>> {
+    let errors = &translation.rebound_variables;
+    (!errors.is_empty()).then(|| errors.iter().map(|it| it.diagnostic(region)).collect())
 }
 
 /// Where each part of the translated text comes from in the file that holds `region`.

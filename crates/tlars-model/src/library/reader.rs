@@ -1,8 +1,14 @@
 //! From a path to the syntax tree of the module that its file is about.
 
-use std::{collections::HashSet, io, path::Path, rc::Rc};
+use std::{
+    collections::{HashMap, HashSet},
+    io,
+    path::Path,
+    rc::Rc,
+    sync::Arc,
+};
 
-use tlars_syntax::{Diagnostic, FileId, FileKind, ModuleText, Sources, ast};
+use tlars_syntax::{Diagnostic, FileId, FileKind, ModuleText, Sources, Span, ast};
 
 use super::imported_names;
 use crate::{Algorithm, Failure, FailureKind, Files};
@@ -14,6 +20,8 @@ pub(crate) struct Reader {
     pub(crate) corrects_tail_calls: bool,
     /// Each with the name of its module.
     pub(crate) algorithms: Vec<(Box<str>, Algorithm)>,
+    /// Where the translation lies in each module just parsed, by the name of the module.
+    pub(super) translations: HashMap<Arc<str>, Span>,
 }
 
 /// What to do about a .tla file whose only module has another name altogether.
@@ -32,6 +40,7 @@ impl Reader {
             warnings: Vec::new(),
             corrects_tail_calls: false,
             algorithms: Vec::new(),
+            translations: HashMap::new(),
         }
     }
 
@@ -73,7 +82,8 @@ impl Reader {
     }
 
     pub(super) fn parse(&mut self, text: &ModuleText) -> Result<ast::Module, Vec<Diagnostic>> {
-        let written = tlars_syntax::parse_module(&self.sources, text)?;
+        let written = tlars_syntax::parse_module(&self.sources, text)
+            .map_err(|error| self.blame_algorithm(text, error))?;
         let parsed = self.translate_pluscal(text, &written.tree)?.unwrap_or(written);
         self.warnings.extend(parsed.warnings);
         Ok(parsed.tree)

@@ -114,7 +114,7 @@ impl Resolver {
             }
             _ if given.len() == arity => return Expr { kind: self.call(operator, given), span },
             _ => {
-                let help = (arity == 0).then(|| format!("a function is applied as `{name}[x]`"));
+                let help = self.arity_hint(operator, name, given);
                 let label = format!("given {}", arguments(given.len()));
                 Diagnostic { help, ..Diagnostic::error(takes()).label(span, label) }
             }

@@ -20,6 +20,9 @@ impl Resolver {
     /// Resolves an expression, or an operator that is passed as an argument.
     pub(super) fn argument(&mut self, expr: &ast::Expr, expected: Expected) -> Expr {
         let span = expr.span;
+        if let Some(error) = self.slip(expr) {
+            return self.fail(error, span);
+        }
         with_stack(|| match (&expr.kind, expected) {
             (Syntax::Apply { name, arguments }, _) => {
                 self.application(name, arguments, expected, span)
@@ -113,8 +116,10 @@ impl Resolver {
         body: &ast::Expr,
     ) -> ExprKind {
         // Every set is resolved before any name is bound.
+        let unknown = self.unknown.len();
         let domains = written.iter().map(|bound| bound.domain.as_ref());
         let sets: Vec<_> = domains.map(|domain| domain.map(|it| self.expression(it))).collect();
+        self.explain_dependent_bounds(unknown, written);
         self.scoped(|this| {
             let mut bounds = Vec::new();
             for (bound, set) in written.iter().zip(sets) {

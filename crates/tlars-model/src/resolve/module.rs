@@ -5,7 +5,7 @@ use std::{mem::replace, rc::Rc, sync::Arc};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use tlars_syntax::{
-    Diagnostic,
+    Diagnostic, Span,
     ast::{self, Name, Unit, Visibility},
     with_stack,
 };
@@ -35,6 +35,8 @@ pub(super) struct ModuleInfo {
     pub(super) assumptions: Vec<Formula>,
     /// The built-in module of which it is a copy.
     pub(super) copy_of: Option<ModuleId>,
+    /// The text that stands for its algorithm.
+    translation: Option<Span>,
 }
 
 impl ModuleInfo {
@@ -50,6 +52,7 @@ impl Resolver {
         let info = ModuleInfo {
             imports: imports.map(|(name, key)| (name.text, self.top_level[&key])).collect(),
             copy_of: parsed.copy_of.map(|key| self.top_level[&key]),
+            translation: parsed.translation,
             ..ModuleInfo::default()
         };
         let id = self.module(parsed.tree, parsed.key.1, info);
@@ -81,6 +84,12 @@ impl Resolver {
 
     pub(super) fn current_module(&mut self) -> &mut ModuleInfo {
         &mut self.modules[self.context.module.0 as usize]
+    }
+
+    pub(super) fn is_in_translation(&self, span: Span) -> bool {
+        let translation = self.modules[self.context.module.0 as usize].translation;
+        translation
+            .is_some_and(|it| it.file == span.file && it.range().contains(&span.range().start))
     }
 
     /// The current module, and then those around it.

@@ -8,7 +8,6 @@ use smallvec::SmallVec;
 use tlars_syntax::{
     Diagnostic, Span,
     ast::{Name, Visibility},
-    nearest,
 };
 
 use super::Resolver;
@@ -16,9 +15,6 @@ use crate::{
     Declaration, InstanceId, Level, LocalId, Module, ModuleOrigin, Operator, Primitive, Scope,
     library::built_in,
 };
-
-/// Searching for a similar name takes as long as the module is large, so only the first errors do.
-const HINTED_ERRORS: usize = 100;
 
 pub(super) type Names = IndexMap<Arc<str>, Entry, FxBuildHasher>;
 
@@ -161,45 +157,10 @@ impl Resolver {
         }
     }
 
-    pub(super) fn report_unknown(&mut self, name: &Name) {
-        let shown =
-            if name.as_str() == "-." { "prefix `-`".to_owned() } else { format!("`{name}`") };
-        let help = (self.errors.len() < HINTED_ERRORS).then(|| self.hint_for(name.as_str()));
-        let error = Diagnostic::error(format!("{shown} is not defined")).at(name.span);
-        self.unknown.push((name.text.clone(), self.errors.len()));
-        self.errors.push(Diagnostic { help: help.flatten(), ..error });
-    }
-
-    /// Improves the errors for names that the current module did define in the end.
-    pub(super) fn explain_late_definitions(&mut self) {
-        let names = &self.modules[self.context.module.0 as usize].names;
-        for (name, index) in self.unknown.drain(..) {
-            let (Some(entry), Some(error)) = (names.get(&name), self.errors.get_mut(index)) else {
-                continue;
-            };
-            if error.span().is_some_and(|span| span.file == entry.span.file) {
-                error.message = format!("`{name}` is used before it is defined");
-                error.help = None;
-                *error = error.clone().label(entry.span, "defined here").help(
-                    "move the definition up, or declare it RECURSIVE if it needs to use itself",
-                );
-            }
-        }
-    }
-
-    fn hint_for(&self, name: &str) -> Option<String> {
-        if let Some(module) = built_in::module_defining(name).filter(|it| built_in::is_standard(it))
-        {
-            return Some(format!("add `EXTENDS {module}` at the top of the module"));
-        }
+    pub(super) fn visible_names(&self) -> impl Iterator<Item = &str> {
         let locals = self.context.locals.history.iter().map(|(name, _)| name);
-        let visible = locals.chain(self.enclosing_modules().flat_map(|module| module.names.keys()));
-        let words = visible.map(|name| &**name).chain(["TRUE", "FALSE", "BOOLEAN", "STRING"]);
-        let similar = nearest(name, words).map(|similar| format!("did you mean `{similar}`?"));
-        similar.or_else(|| {
-            let module = built_in::module_defining(name)?;
-            Some(format!("the module {module} defines it; add `EXTENDS {module}` to use that"))
-        })
+        let outer = self.enclosing_modules().flat_map(|module| module.names.keys());
+        locals.chain(outer).map(|name| &**name)
     }
 
     /// Returns whether the name is free to be defined, having reported it if not.

@@ -153,7 +153,7 @@ fn the_command_line_prevails_over_the_file() {
         constants: vec!["Hours={1, 2}".into()],
         invariants: vec!["Cardinality({hour}) = 1".into()],
         init: Some("Valid".into()),
-        next: None,
+        ..Overrides::default()
     };
     let config = "CONSTANTS Hours = {} MaxDay = 1 SPECIFICATION Spec INVARIANT Valid";
     let mut loaded = load_files(&[("M.tla", &module("M", CLOCK)), ("M.cfg", config)], overrides);

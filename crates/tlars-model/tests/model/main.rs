@@ -2,6 +2,7 @@
 
 mod built_in;
 mod configuration;
+mod hints;
 mod ineffective;
 mod levels;
 mod modules;
