@@ -184,6 +184,20 @@ fn an_action_that_the_configuration_switches_off_draws_no_warning() {
 }
 
 #[test]
+fn a_string_used_as_a_key_is_told_from_its_model_value() {
+    let sandbox = |next: &str| {
+        let model = format!(
+            "CONSTANT Node\nVARIABLE up\nInit == up = [n \\in Node |-> 0]\nNext == {next}\nInv == TRUE"
+        );
+        Sandbox::with_model(&model, &format!("CONSTANT Node = {{n1, n2}} {CONFIG}"))
+    };
+    let hint = "the domain has the model value n2";
+    sandbox("up' = [up EXCEPT ![\"n2\"] = 1]").run("check M.tla").exits(0).complains(hint);
+    sandbox("up' = [up EXCEPT ![\"n3\"] = 1]").run("check M.tla").complains("cannot add a point");
+    sandbox("up[\"n2\"] = 0 /\\ up' = up").run("check M.tla").complains(hint);
+}
+
+#[test]
 fn a_string_compared_with_its_model_value_draws_a_warning() {
     let model = "\
 CONSTANT Node

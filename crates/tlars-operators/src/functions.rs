@@ -56,11 +56,15 @@ impl<E: Evaluator> Context<E> {
         if self.contains(domain, key)? {
             return Ok(());
         }
-        Err(Error::new(format!(
-            "{} is not in the function's domain, {}",
-            Brief(key),
-            Brief(domain)
-        )))
+        let message = format!("{} is not in the function's domain, {}", Brief(key), Brief(domain));
+        Err(self.namesake_hint(domain, key).into_iter().fold(Error::new(message), Error::help))
+    }
+
+    /// What to do if `key` is a string and `domain` has the model value of that name, or the
+    /// other way round.
+    #[cold]
+    pub fn namesake_hint(&self, domain: Value, key: Value) -> Option<String> {
+        namesake_hint(domain.as_set()?.elements(), key)
     }
 
     pub fn domain(&mut self, function: Value) -> Result<Value> {
@@ -128,7 +132,23 @@ fn not_in_domain(function: Function, key: Value) -> Error {
                 None => error,
             }
         }
-        (Some(keys), _) => Error::new(format!("{shown} is not in the domain of {whole}"))
-            .help(format!("the domain is {}", Brief(keys.value()))),
+        (Some(keys), _) => Error::new(format!("{shown} is not in the domain of {whole}")).help(
+            namesake_hint(keys.elements(), key)
+                .unwrap_or_else(|| format!("the domain is {}", Brief(keys.value()))),
+        ),
     }
+}
+
+fn namesake_hint(keys: &[Value], key: Value) -> Option<String> {
+    keys.iter().find_map(|other| match (key.view(), other.view()) {
+        (View::String(name), View::ModelValue(twin)) if name == twin => Some(format!(
+            "the domain has the model value {name}, which is not the string {name:?}; to name it, \
+             declare `CONSTANT {name}` and put `{name} = {name}` in the .cfg"
+        )),
+        (View::ModelValue(name), View::String(twin)) if name == twin => Some(format!(
+            "the domain has the string {name:?}, which is not the model value {name}; use the \
+             string in the .cfg too"
+        )),
+        _ => None,
+    })
 }

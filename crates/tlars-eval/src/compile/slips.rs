@@ -79,10 +79,11 @@ impl Watch {
         let Ok(domain) = machine.domain(function) else { return Ok(()) };
         let keys = domain.as_set().map_or(&[][..], |keys| keys.elements());
         let fields = keys.iter().filter_map(|field| field.as_str());
-        let help = match key.as_str().and_then(|name| tlars_syntax::nearest(name, fields)) {
+        let similar = key.as_str().and_then(|name| tlars_syntax::nearest(name, fields));
+        let help = machine.namesake_hint(domain, key).unwrap_or_else(|| match similar {
             Some(field) => format!("did you mean {field}?"),
             None => "EXCEPT cannot add a point; to add one, write `(key :> value) @@ f`".to_owned(),
-        };
+        });
         let (key, domain) = (Brief(key), Brief(domain));
         let warning =
             Diagnostic::warning(format!("{key} is not in the domain, so EXCEPT changes nothing"));
