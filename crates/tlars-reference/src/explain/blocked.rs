@@ -201,12 +201,13 @@ fn guard_span(ending: &Ending) -> Option<Span> {
     }
 }
 
-/// One line: the statement, and the last of all that is under it.
-fn flattened(reason: Reason) -> Reason {
-    let last = std::iter::successors(reason.details.last(), |it| it.details.last()).last();
+/// The statement and the last of a chain of reasons in one line, if none has details.
+fn in_one_line(statement: &Reason, chain: &[Reason]) -> Option<Reason> {
+    let last = chain.last().filter(|_| chain.iter().all(|it| it.details.is_empty()))?;
+    let is_same = last.text.starts_with(&statement.text);
     let text =
-        last.map_or(reason.text.clone(), |last| format!("{}, as {}", reason.text, last.text));
-    Reason { text, span: reason.span, details: Vec::new() }
+        if is_same { last.text.clone() } else { format!("{}, as {}", statement.text, last.text) };
+    Some(Reason { text, ..statement.clone() })
 }
 
 /// Lines with one key become the first of them, with all their subjects.
