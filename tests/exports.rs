@@ -22,6 +22,15 @@ fn page_data(sandbox: &Sandbox) -> Value {
     serde_json::from_str(rest.split_once('<').unwrap().0).unwrap()
 }
 
+/// The entry of one of the page's tables.
+fn at<'a>(table: &'a Value, index: &Value) -> &'a Value {
+    &table[index.as_u64().unwrap() as usize]
+}
+
+fn each(list: &Value, field: &str) -> Value {
+    list.as_array().unwrap().iter().map(|item| item[field].clone()).collect()
+}
+
 fn lines_with(text: &str, part: &str) -> Vec<String> {
     text.lines().filter(|line| line.contains(part)).map(str::to_owned).collect()
 }
@@ -88,7 +97,7 @@ fn text_from_a_spec_stays_text_in_the_graph_and_the_page() {
     assert!(sandbox.read("graph").contains(label), "{}", sandbox.read("graph"));
     let page = sandbox.read("page.html");
     assert_eq!((page.matches("</script>").count(), page.matches("<!--").count()), (2, 0));
-    assert_eq!(page_data(&sandbox)["graph"]["values"], json!([r#""</script><!-- \"&amp; \\n""#]));
+    assert_eq!(page_data(&sandbox)["values"][0], r#""</script><!-- \"&amp; \\n""#);
 }
 
 #[test]
@@ -97,10 +106,49 @@ fn the_page_ties_each_step_of_the_trace_to_its_source_and_its_place_in_the_graph
     sandbox.run("check M.tla --html page.html").exits(12);
     let data = page_data(&sandbox);
     assert_eq!(data["verdict"], "Invariant Small is violated.");
-    let last = json!({ "action": "Up(2)", "source": 1, "node": 3, "variables": [["x", "3"]] });
-    assert_eq!(data["traces"][0]["steps"][2], last);
-    assert_eq!(data["sources"][1]["text"], "Up(n) == x + n <= 3 /\\ x' = x + n");
+    let trace = &data["cases"][0]["trace"];
+    let last = &trace["steps"][2];
+    let label = at(&trace["labels"], &last["label"]);
+    assert_eq!((&label["action"], &last["node"]), (&json!("Up(2)"), &json!(3)));
+    assert_eq!(at(&data["excerpts"], &label["excerpt"])["text"], "x + n <= 3 /\\ x' = x + n");
+    assert_eq!(last["state"], data["graph"]["nodes"][3]["state"]);
     assert_eq!(data["graph"]["nodes"][3]["explored"], false);
+}
+
+#[test]
+fn the_page_holds_a_value_once_however_many_states_have_it() {
+    let body = r#"VARIABLES x, y Init == x = 0 /\ y = [name |-> {"rare"}]
+        Next == x < 9 /\ x' = x + 1 /\ y' = [name |-> y.name, at |-> x]"#;
+    let sandbox = Sandbox::with_model(body, "INIT Init NEXT Next");
+    sandbox.run("check M.tla --html page.html").exits(11);
+    assert_eq!(page_data(&sandbox)["values"].to_string().matches("rare").count(), 1);
+}
+
+#[test]
+fn a_property_holds_on_the_page_only_after_a_complete_search_without_a_finding() {
+    let model = format!("{COUNTER}\nNatural == x >= 0\nQuit == TLCSet(\"exit\", x = 1)");
+    let sandbox = Sandbox::with_model(&model, "INIT Init NEXT Next INVARIANT Natural");
+    let outcomes = |flags: &str| {
+        sandbox.run(&format!("check M.tla --no-deadlock --html page.html {flags}"));
+        each(&page_data(&sandbox)["overview"]["checks"], "outcome")
+    };
+    assert_eq!(outcomes(""), json!(["holds"]));
+    assert_eq!(outcomes("--max-states 1"), json!(["undecided"]));
+    assert_eq!(outcomes("--inv Small"), json!(["undecided", "violated"]));
+    assert_eq!(outcomes("--inv Quit --strict"), json!(["undecided", "undecided"]));
+}
+
+#[test]
+fn numbers_are_processes_only_if_several_actions_range_over_the_same_few() {
+    let processes = |model: &str| {
+        let sandbox = Sandbox::with_model(model, "INIT Init NEXT Next INVARIANT Small");
+        sandbox.run("check M.tla --html page.html").exits(12);
+        each(&page_data(&sandbox)["cases"][0]["trace"]["labels"], "process")
+    };
+    assert_eq!(processes(COUNTER), json!([null, null, null]));
+    let shared = COUNTER.replace("Next ==", "Down(n) == x = n /\\ x' = 0\nNext ==");
+    let shared = shared.replace(": Up(n)", ": Up(n) \\/ Down(n)");
+    assert_eq!(processes(&shared), json!([null, "1", "2"]));
 }
 
 #[test]
@@ -108,7 +156,7 @@ fn the_page_says_why_it_has_no_graph() {
     let sandbox = Sandbox::new();
     let reason = || page_data(&sandbox)["graph"]["absent"].to_string();
     sandbox.run("check Grid.tla --const N=12 --html page.html").exits(0);
-    assert!(reason().contains("2197 states"), "{}", reason());
+    assert!(reason().contains("over 2000 states"), "{}", reason());
     sandbox.run("check Grid.tla --inv Unknown --html page.html --dot graph").exits(150);
     assert!(reason().contains("no search was made"), "{}", reason());
     assert!(!sandbox.path("graph").exists());

@@ -6,8 +6,15 @@ const LEGIBLE_SCALE = 0.6;
 // A pointer that moves less than this many pixels has clicked, not dragged.
 const DRAG_THRESHOLD = 4;
 
+/** @typedef {{ x: number, y: number }} Point */
+
 class Camera {
-  // `size` is that of the drawing, and `onClick` gets the element under a click.
+  x = 0;
+  y = 0;
+  scale = 1;
+  minScale = 0;
+
+  /** @param {Point} size Of the drawing. @param {(target: Element) => void} onClick */
   constructor(size, onClick) {
     this.size = size;
     this.svg = byId("drawing");
@@ -27,7 +34,7 @@ class Camera {
     this.move((width - this.size.x * scale) / 2, (height - this.size.y * scale) / 2, scale);
   }
 
-  // Centres a point of the drawing if it is out of view.
+  /** Centres a point of the drawing if it is out of view. @param {Point} point */
   reveal({ x, y }) {
     const { clientWidth: width, clientHeight: height } = this.svg;
     const [left, top] = [this.x + x * this.scale, this.y + y * this.scale];
@@ -36,12 +43,14 @@ class Camera {
     }
   }
 
+  /** @param {number} factor */
   zoom(factor, x = this.svg.clientWidth / 2, y = this.svg.clientHeight / 2) {
     const scale = Math.max(this.minScale, Math.min(this.scale * factor, MAX_SCALE));
     const ratio = scale / this.scale;
     this.move(x - (x - this.x) * ratio, y - (y - this.y) * ratio, scale);
   }
 
+  /** @param {WheelEvent} event */
   onWheel(event) {
     event.preventDefault();
     const { left, top } = this.svg.getBoundingClientRect();
@@ -49,10 +58,12 @@ class Camera {
     this.zoom(Math.exp(-pixels / 400), event.clientX - left, event.clientY - top);
   }
 
+  /** @param {PointerEvent} start @param {(target: Element) => void} onClick */
   drag(start, onClick) {
     if (start.button !== 0) return;
     const { x, y } = this;
     const listeners = new AbortController();
+    /** @type {(type: `pointer${"move" | "cancel" | "up"}`, handler: (event: PointerEvent) => void) => void} */
     const on = (type, handler) => window.addEventListener(type, handler, { signal: listeners.signal });
     let dragged = false;
     on("pointermove", (event) => {
@@ -63,10 +74,11 @@ class Camera {
     on("pointercancel", () => listeners.abort());
     on("pointerup", () => {
       listeners.abort();
-      if (!dragged) onClick(start.target);
+      if (!dragged) onClick(/** @type {Element} */ (start.target));
     });
   }
 
+  /** @param {number} x @param {number} y */
   move(x, y, scale = this.scale) {
     Object.assign(this, { x, y, scale });
     byId("world").setAttribute("transform", `translate(${x} ${y}) scale(${scale})`);

@@ -7,23 +7,44 @@ const LABELLED_EDGES = 30;
 // Stretched further, a long thin graph would show one state at a time when zoomed in.
 const MAX_STRETCH = 12;
 
+/** @typedef {{ from: number, to: number }} Edge */
+
 class GraphView {
-  constructor(graph) {
+  /** @type {Point[]} */
+  points = [];
+  /** @type {Element[]} */
+  shapes = [];
+  /** @type {Element | undefined} */
+  selected;
+
+  /** @param {Drawing} graph @param {Values} values */
+  constructor(graph, values) {
     this.graph = graph;
+    this.tree = new StateTree(byId("node-state"), values);
     this.edges = graph.nodes.flatMap((node, from) =>
       node.edges.filter(([to]) => to !== from).map(([to, action]) => ({ from, to, action })));
     const size = this.place();
     this.drawEdges();
     this.drawNodes();
-    this.camera = new Camera(size, (target) => this.select(this.shapes.indexOf(target.parentNode)));
-    document.querySelector(".key.unexplored").hidden = graph.nodes.every((node) => node.explored);
+    this.camera = new Camera(size, (target) => this.select(this.shapes.findIndex((it) => it.contains(target))));
+    byId("key-unexplored").hidden = graph.nodes.every((node) => node.explored);
     this.select(0);
+  }
+
+  /** Leaves only a button that brings the drawing back. */
+  fold() {
+    byId("graph").classList.add("folded");
+    byId("unfold-graph").addEventListener("click", () => {
+      byId("graph").classList.remove("folded");
+      byId("fit").focus({ preventScroll: true });
+      this.camera.fit();
+    });
   }
 
   // The longer side runs across the screen, and the shorter one is stretched to fill it.
   place() {
     const { nodes } = this.graph;
-    const extent = (pick) => Math.max(...nodes.map(pick));
+    const extent = (/** @type {(node: DrawnState) => number} */ pick) => Math.max(...nodes.map(pick));
     const [slots, levels] = [extent((node) => node.slot), extent((node) => node.level - 1)];
     const slotGap = this.edges.length <= LABELLED_EDGES ? 90 : 38;
     const levelGap = this.edges.length <= LABELLED_EDGES ? 130 : 70;
@@ -32,6 +53,7 @@ class GraphView {
     const x = Math.max(slots * slotGap, levels * levelGap);
     const least = Math.min(slots * slotGap, levels * levelGap);
     const y = Math.max(least, Math.min((x * clientHeight) / clientWidth, least * MAX_STRETCH));
+    /** @type {(part: number, whole: number) => number} */
     const share = (part, whole) => (whole ? part / whole : 0.5);
     this.points = nodes.map((node) => {
       const [across, down] = [share(node.slot, slots), share(node.level - 1, levels)];
@@ -42,7 +64,7 @@ class GraphView {
 
   drawEdges() {
     byId("edges").setAttribute("d", this.path(this.edges));
-    byId("edges").style.opacity = Math.max(0.4, Math.min(1, 15 / Math.sqrt(this.edges.length)));
+    byId("edges").style.opacity = `${Math.max(0.4, Math.min(1, 15 / Math.sqrt(this.edges.length)))}`;
     if (this.edges.length > LABELLED_EDGES) return;
     const parallel = Map.groupBy(this.edges, ({ from, to }) => `${from} ${to}`);
     fill(byId("edge-labels"), [...parallel.values()].map((edges) => {
@@ -55,7 +77,7 @@ class GraphView {
     this.shapes = this.graph.nodes.map((node, index) => {
       const { x, y } = this.points[index];
       const circle = svgElement("circle", { r: RADIUS });
-      const label = svgElement("text", {}, index + 1);
+      const label = svgElement("text", {}, `${index + 1}`);
       const shape = svgElement("g", { transform: `translate(${x} ${y})` }, circle, label);
       shape.classList.toggle("initial", node.level === 1);
       shape.classList.toggle("unexplored", !node.explored);
@@ -64,22 +86,23 @@ class GraphView {
     fill(byId("nodes"), this.shapes);
   }
 
-  // Edges to the next level are straight. The others bend, so as not to hide behind those.
+  /** Edges to the next level are straight. The others bend, so as not to hide behind those. @param {Edge} edge */
   curve({ from, to }) {
     const [start, end] = [this.points[from], this.points[to]];
     const bend = this.graph.nodes[to].level > this.graph.nodes[from].level ? 0 : 0.13;
-    const beside = (distance) => ({
+    const beside = (/** @type {number} */ distance) => ({
       x: (start.x + end.x) / 2 + (end.y - start.y) * distance,
       y: (start.y + end.y) / 2 - (end.x - start.x) * distance,
     });
     return { start, end, control: beside(2 * bend), middle: beside(bend) };
   }
 
+  /** @param {Edge[]} edges */
   path(edges) {
     return edges.map((edge) => {
       const { start, control, end } = this.curve(edge);
       const angle = Math.atan2(control.y - end.y, control.x - end.x);
-      const back = (distance, turn = 0) =>
+      const back = (/** @type {number} */ distance, turn = 0) =>
         `${(end.x + distance * Math.cos(angle + turn)).toFixed(1)} ` +
         `${(end.y + distance * Math.sin(angle + turn)).toFixed(1)}`;
       const tip = back(RADIUS + 1);
@@ -88,17 +111,21 @@ class GraphView {
     }).join("");
   }
 
-  // An entry of `nodes` is null for a state of the trace that the search did not record.
+  /** @param {(number | undefined)[]} nodes Undefined for a state that the search did not record. */
   markTrace(nodes) {
     const traced = new Set(nodes);
-    this.shapes.forEach((shape, index) => shape.classList.toggle("traced", traced.has(index)));
-    for (const index of traced) if (index !== null) byId("nodes").append(this.shapes[index]);
-    const steps = nodes.slice(1).map((to, index) => ({ from: nodes[index], to }));
-    const drawn = steps.filter(({ from, to }) => from !== null && to !== null && from !== to);
+    byId("key-traced").hidden = nodes.length === 0;
+    for (const [index, shape] of this.shapes.entries()) shape.classList.toggle("traced", traced.has(index));
+    for (const index of traced) if (index !== undefined) byId("nodes").append(this.shapes[index]);
+    const drawn = nodes.slice(1).flatMap((to, index) => {
+      const from = nodes[index];
+      return from === undefined || to === undefined || from === to ? [] : [{ from, to }];
+    });
     byId("trace-edges").setAttribute("d", this.path(drawn));
   }
 
-  select(index) {
+  /** @param {number} [index] */
+  select(index = -1) {
     const node = this.graph.nodes[index];
     if (!node) return;
     this.selected?.classList.remove("selected");
@@ -110,18 +137,17 @@ class GraphView {
     this.inspect(node, index);
   }
 
+  /** @param {DrawnState} node @param {number} index */
   inspect(node, index) {
-    const { variables, values, actions } = this.graph;
-    const state = variables.map((name, column) => [name, values[node.values[column]]]);
     const successors = node.edges.map(([to, action]) =>
-      element("li", "", stepButton(to === index ? "↺" : `#${to + 1}`, actions[action], () => this.select(to))));
-    const heading = !node.explored ? "The search stopped before exploring this state"
+      stepButton(to === index ? "↺" : `#${to + 1}`, this.graph.actions[action], () => {
+        this.select(to);
+        byId("node-title").focus({ preventScroll: true });
+      }));
+    byId("node-title").textContent = `#${index + 1}, at depth ${node.level}`;
+    this.tree.show(node.state);
+    byId("successors-title").textContent = !node.explored ? "The search stopped before exploring this state"
       : successors.length ? "Successors" : "No successor in the model";
-    byId("inspector").replaceChildren(
-      element("h3", "", `#${index + 1}, at depth ${node.level}`),
-      showState(element("dl", "state"), state),
-      element("h3", "", heading),
-      fill(element("ul"), successors),
-    );
+    fill(byId("successors"), successors.map((successor) => element("li", "", successor)));
   }
 }

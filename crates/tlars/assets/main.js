@@ -1,44 +1,43 @@
-// Fills the page from the report that tlars has put in it. See `export/html.rs` for its shape.
+// Fills the page from the report that tlars has put in it.
 
+/** @param {PageData} report */
 function showReport(report) {
-  showSummary(report);
+  const values = new Values(report.values);
+  showVerdict(report);
+  showOverview(report.overview);
+  showLevels(report);
   showCoverage(report.coverage);
-  for (const message of report.messages) byId("messages").append(element("pre", "", message));
-  byId("messages").hidden = report.messages.length === 0;
-  if (!report.traces.length) byId("summary").after(byId("messages"));
-
-  const graph = report.graph.nodes ? new GraphView(report.graph) : explainNoGraph(report.graph.absent);
-  if (report.traces.length) new TraceView(report.traces, report.sources, graph);
-  document.querySelector(".key.traced")?.toggleAttribute("hidden", !report.traces.length);
+  for (const warning of report.warnings) byId("warnings").append(messageBlock(warning, report.excerpts));
+  byId("warnings").hidden = report.warnings.length === 0;
+  // Without a finding, what matters most is how much was checked.
+  if (report.cases.every((it) => it.is_witness)) {
+    byId("summary").after(byId("overview"), byId("warnings"));
+    byId("trace").querySelector(".bar")?.after(byId("case-choice"));
+    document.body.classList.add("without-finding");
+  }
+  const graph = "nodes" in report.graph ? new GraphView(report.graph, values) : explainNoGraph(report.graph.absent);
+  if (report.cases[0]?.trace?.neighbourhood) graph?.fold();
+  if (report.cases.length) showCases(report, new TraceView(values, report.excerpts, graph));
 }
 
-function showSummary({ model, tone, verdict, counts }) {
-  document.title = `${model}: ${verdict}`;
-  byId("summary").classList.add(tone);
-  byId("model").textContent = model;
-  byId("verdict").textContent = verdict;
-  fill(byId("counts"), counts.map(([name, count]) =>
-    element("div", "", element("dt", "", name), element("dd", "", formatCount(count)))));
-}
-
-function showCoverage(actions) {
-  const most = actions.reduce((most, { fired }) => Math.max(most, fired), 1);
-  const meter = (share, ...children) => {
-    const bar = element("div", "meter", ...children);
-    bar.style.width = `${100 * share}%`;
-    return bar;
+/** @param {PageData} report @param {TraceView} traceView */
+function showCases({ cases, excerpts }, traceView) {
+  const options = cases.map(({ headline }, index) =>
+    element("option", "", cases.length > 1 ? `${index + 1} of ${cases.length}: ${headline}` : headline));
+  const choice = /** @type {HTMLSelectElement} */ (fill(byId("which-case"), options));
+  const open = () => {
+    showExplanation(cases[choice.selectedIndex], excerpts);
+    traceView.open(cases[choice.selectedIndex].trace);
   };
-  byId("coverage").hidden = actions.length === 0;
-  fill(byId("actions"), actions.map(({ name, place, fired, found }) => {
-    const bar = fired ? meter(fired / most, meter(found / fired)) : "never fired";
-    const cells = [name, place, formatCount(fired), formatCount(found), bar];
-    return element("tr", fired ? "" : "idle", ...cells.map((cell) => element("td", "", cell)));
-  }));
+  byId("case-choice").hidden = cases.length === 1 && !cases[0].is_witness;
+  choice.addEventListener("change", open);
+  open();
 }
 
+/** @param {string} reason */
 function explainNoGraph(reason) {
-  const bar = element("div", "bar", byId("graph").querySelector("h2"));
-  byId("graph").replaceChildren(bar, element("p", "notice", reason));
+  const notice = element("p", "notice", ...prose(reason));
+  byId("graph").replaceChildren(element("div", "bar", element("h2", "", "State graph")), notice);
   return null;
 }
 

@@ -12,17 +12,28 @@ use tlars_tlc::measure;
 
 use crate::binary::Binary;
 
-const SPEC: &str = include_str!("page/Hostile.tla");
-const CHECKS: &str = include_str!("page/checks.js");
+const FILES: [(&str, &str); 6] = [
+    ("Hostile.tla", include_str!("page/Hostile.tla")),
+    ("Live.cfg", "SPECIFICATION Spec\nPROPERTY Settles\n"),
+    ("Mail.tla", include_str!("page/Mail.tla")),
+    ("Mail.cfg", "INIT Init\nNEXT Next\nCONSTANT Node = {a, b}\nINVARIANT SomeoneIsIdle\n"),
+    ("Locks.tla", include_str!("page/Locks.tla")),
+    ("Huge.tla", include_str!("page/Huge.tla")),
+];
+const CHECKS: &str = concat!(include_str!("page/reader.js"), include_str!("page/checks.js"));
 
-/// The name of a function in `checks.js`, and the flags that make its page.
-const SCENARIOS: [(&str, &[&str]); 6] = [
-    ("violation", &["--const", "Size=2", "--inv", "NeverFull"]),
-    ("lasso", &["Live.cfg", "--const", "Size=1"]),
-    ("largestGraph", &["--const", "Size=43"]),
-    ("tooLarge", &["--const", "Size=44"]),
-    ("severalViolations", &["--const", "Size=2", "--inv", "row < 2", "--continue"]),
-    ("faultySpec", &["--const", "Size=2", "--inv", "Missing"]),
+/// The name of a function in `checks.js`, and the arguments of `check` that make its page.
+const SCENARIOS: [(&str, &[&str]); 10] = [
+    ("violation", &["Hostile.tla", "--const", "Size=2", "--inv", "NeverFull"]),
+    ("lasso", &["Hostile.tla", "Live.cfg", "--const", "Size=1"]),
+    ("largestGraph", &["Hostile.tla", "--const", "Size=43"]),
+    ("tooLarge", &["Hostile.tla", "--const", "Size=44"]),
+    ("aroundTheTrace", &["Hostile.tla", "--const", "Size=20", "--inv", "NeverFull"]),
+    ("severalViolations", &["Hostile.tla", "--const", "Size=2", "--inv", "row < 2", "--continue"]),
+    ("faultySpec", &["Hostile.tla", "--const", "Size=2", "--inv", "Missing"]),
+    ("treeAndLanes", &["Mail.tla"]),
+    ("plusCalDeadlock", &["Locks.tla"]),
+    ("hugeValuesAndLongTrace", &["Huge.tla", "--inv", "count < 3000"]),
 ];
 
 #[derive(clap::Args)]
@@ -39,18 +50,14 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let tlars = arguments.binary.obtain("dev")?;
     let folder = tempfile::tempdir()?;
     let folder = folder.path();
-    fs::write(folder.join("Hostile.tla"), SPEC)?;
-    fs::write(folder.join("Live.cfg"), "SPECIFICATION Spec\nPROPERTY Settles\n")?;
+    for (name, text) in FILES {
+        fs::write(folder.join(name), text)?;
+    }
 
     for (scenario, flags) in SCENARIOS {
         let page = folder.join(format!("{scenario}.html"));
         let mut check = Command::new(&tlars);
-        check
-            .current_dir(folder)
-            .args(["check", "Hostile.tla"])
-            .args(flags)
-            .arg("--html")
-            .arg(&page);
+        check.current_dir(folder).arg("check").args(flags).arg("--html").arg(&page);
         let run = measure(&mut check, None).context("could not run tlars")?;
         let html = fs::read_to_string(&page)
             .with_context(|| format!("{scenario}: no page was written:\n{}", run.last_lines()))?;

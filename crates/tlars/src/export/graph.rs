@@ -47,6 +47,24 @@ impl<'a> Graph<'a> {
         self.states.get(number).map_err(io::Error::other)
     }
 
+    /// How many states each level has. Levels rise with the numbers, so each end is bisected.
+    pub(super) fn level_sizes(&self) -> Vec<usize> {
+        let (mut sizes, mut start) = (Vec::new(), 0);
+        while start < self.len() {
+            let (level, mut within, mut end) = (self.states.level(start), start, self.len());
+            while end - within > 1 {
+                let middle = within.midpoint(end);
+                match self.states.level(middle) == level {
+                    true => within = middle,
+                    false => end = middle,
+                }
+            }
+            sizes.push(end - start);
+            start = end;
+        }
+        sizes
+    }
+
     pub(super) fn text(&self, state: &[Code]) -> String {
         let names = self.program.variables();
         let bindings = names.iter().zip(self.program.values(state));

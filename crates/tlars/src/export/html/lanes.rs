@@ -1,0 +1,62 @@
+//! Which process takes a step. PlusCal says so; in plain TLA+ an action's first argument may.
+
+use std::collections::{BTreeSet, HashMap};
+
+use itertools::Itertools;
+use tlars_eval::Program;
+
+use crate::report::{Action, State, Value};
+
+/// More numbers or strings than this are taken for data.
+const FEW: usize = 8;
+
+#[derive(Default)]
+pub(super) struct Lanes<'a> {
+    /// The definitions whose first argument ranges over the few values that most of them share.
+    definitions: Vec<&'a str>,
+}
+
+impl<'a> Lanes<'a> {
+    pub(super) fn new(program: &'a Program) -> Self {
+        let mut ranges: HashMap<&str, BTreeSet<u64>> = HashMap::new();
+        for action in program.actions() {
+            if let Some(first) = action.arguments.first() {
+                ranges.entry(&action.definition).or_default().insert(first.bits());
+            }
+        }
+        let few = ranges.into_iter().filter(|(_, range)| (2..=FEW).contains(&range.len()));
+        let sharing = few.map(|(definition, range)| (range, definition)).into_group_map();
+        let most = sharing.into_values().filter(|it| it.len() > 1).max_set_by_key(Vec::len);
+        Self { definitions: most.into_iter().exactly_one().unwrap_or_default() }
+    }
+
+    /// The process that takes each action of these states, or the action that closes their loop.
+    pub(super) fn of_trace(&self, states: &[State]) -> impl Fn(&Action) -> Option<String> {
+        let declared: HashMap<&str, (&Action, &str)> = (states.iter())
+            .filter_map(|state| state.action.as_deref().zip(state.process.as_deref()))
+            .map(|(action, process)| (&*action.name, (action, process)))
+            .collect();
+        move |action| {
+            if declared.is_empty() {
+                return self.by_argument(action);
+            }
+            let same_self = || {
+                let all = declared.values().filter(|it| it.0.arguments == action.arguments);
+                all.min_by_key(|it| it.1).filter(|_| !action.arguments.is_empty())
+            };
+            declared.get(&*action.name).or_else(same_self).map(|it| it.1.to_owned())
+        }
+    }
+
+    fn by_argument(&self, action: &Action) -> Option<String> {
+        let first = action.arguments.first()?;
+        let is_process = match first {
+            Value::Model(_) => true,
+            Value::Int(_) | Value::String(_) => {
+                self.definitions.contains(&action.name.split('(').next()?)
+            }
+            _ => false,
+        };
+        is_process.then(|| first.to_string())
+    }
+}

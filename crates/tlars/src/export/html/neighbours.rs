@@ -1,0 +1,91 @@
+//! What else could have happened along a trace. It needs no index of the states, so it costs the
+//! same however large the search was.
+
+use std::collections::HashMap;
+
+use itertools::Itertools;
+use serde::Serialize;
+use tlars_check::{Code, Position, Successor, Successors, System, Worker};
+use tlars_eval::Program;
+
+use super::values::{ValueId, Values};
+use crate::report::State;
+
+const STATES_OF_TRACE: usize = 200;
+const STATES_OF_PAGE: usize = 2_000;
+const NEIGHBOURS_OF_STATE: usize = 30;
+
+#[derive(Serialize)]
+pub(super) struct Neighbourhood<'a> {
+    /// The index in the trace of the first fork. The others follow, to the end of the trace.
+    first: usize,
+    forks: Vec<Fork<'a>>,
+}
+
+#[derive(Serialize)]
+struct Fork<'a> {
+    /// Its variables, where the trace may show an `ALIAS`.
+    state: ValueId,
+    is_explored: bool,
+    neighbours: Vec<Neighbour<'a>>,
+    left_out: usize,
+}
+
+/// A successor other than the state itself and the one that the trace takes.
+#[derive(Serialize)]
+struct Neighbour<'a> {
+    action: &'a str,
+    state: ValueId,
+    /// Its index in the trace, if it is there too.
+    step: Option<usize>,
+}
+
+pub(super) struct Surveyor<'a> {
+    program: &'a Program,
+    states_left: usize,
+}
+
+impl<'a> Surveyor<'a> {
+    pub(super) fn new(program: &'a Program) -> Self {
+        Self { program, states_left: STATES_OF_PAGE }
+    }
+
+    /// There is none once earlier traces have used up the page's share.
+    pub(super) fn around(
+        &mut self,
+        states: &[State],
+        explores_last: bool,
+        values: &mut Values,
+    ) -> Option<Neighbourhood<'a>> {
+        let (program, count) = (self.program, states.len().min(STATES_OF_TRACE));
+        self.states_left = self.states_left.checked_sub(count)?;
+        let first = states.len() - count;
+        let steps: HashMap<&[Code], usize> = states.iter().map(|it| &*it.codes).zip(0..).collect();
+        let mut worker = program.worker();
+        let mut successors = Successors::new(program.shape());
+        let fork = |index: usize| {
+            let (here, next) = (&*states[index].codes, states.get(index + 1).map(|it| &*it.codes));
+            let position = Position { level: index as u64 + 1, ..Position::default() };
+            successors.clear();
+            let is_explored = (next.is_some() || explores_last)
+                && worker.successors(here, &position, &mut successors).is_ok();
+            let others = successors.iter().filter_map(|successor| match successor {
+                Successor::State { action, state, .. } if state != here && Some(state) != next => {
+                    Some((&*program.actions()[action.0 as usize].name, state))
+                }
+                _ => None,
+            });
+            let mut others = others.unique();
+            let shown =
+                others.by_ref().take(NEIGHBOURS_OF_STATE).map(|(action, state)| Neighbour {
+                    action,
+                    state: values.state(program, state),
+                    step: steps.get(state).copied(),
+                });
+            let neighbours = shown.collect();
+            let state = values.state(program, here);
+            Fork { state, is_explored, neighbours, left_out: others.count() }
+        };
+        Some(Neighbourhood { first, forks: (first..states.len()).map(fork).collect() })
+    }
+}
