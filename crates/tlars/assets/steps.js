@@ -28,8 +28,8 @@ class StepList {
   show(current) {
     const lanes = inputById("show-lanes").checked ? this.lanes : [];
     const [pane, list] = [byId("step-pane"), byId("steps")];
-    const longestName = Math.max(lanes.length > 4 ? 5 : 10, ...lanes.map((name) => name?.length ?? 0));
-    pane.style.setProperty("--lane-width", `${Math.min(longestName, 18) + 3}ch`);
+    const longestName = Math.max(0, ...lanes.map((name) => name?.length ?? 0));
+    pane.style.setProperty("--name-width", `${Math.min(longestName, 18) + 2}ch`);
     pane.style.setProperty("--lanes", `${lanes.length}`);
     pane.style.setProperty("--digits", `${Math.max(2, `${this.steps.length}`.length)}ch`);
     fill(byId("lanes"), lanes.map((name, lane) => {

@@ -6,10 +6,18 @@ const SHORT_LENGTH = 70;
 // The rows that one branch shows at a time, and those after which no more open by themselves.
 const PAGE_OF_ROWS = 100;
 const UNASKED_ROWS = 400;
-// In a changed value with more parts than this, runs of unchanged ones stand behind a button.
+// In a changed value with long keys, or more parts than this, runs of unchanged ones stand behind a button.
 const FEW_PARTS = 12;
 
 const isChanged = (/** @type {Part} */ { before, after }) => before !== after;
+
+const hasLongLabel = (/** @type {Part} */ { label }) => label.length > SHORT_LENGTH;
+
+/** A long key, such as a message in a bag, breaks between its fields. @param {Part} part */
+function labelOf(part) {
+  if (!hasLongLabel(part)) return part.label && element("span", "label", part.label);
+  return element("span", "label long", ...part.label.split(/(?<=, )/).map((field) => element("span", "", field)));
+}
 
 class StateTree {
   changesOnly = false;
@@ -70,8 +78,7 @@ class StateTree {
     const { label, before, after } = part;
     const id = /** @type {ValueId} */ (after ?? before);
     const status = before === after ? "" : before === undefined ? "added" : after === undefined ? "removed" : "changed";
-    const name = label && element("span", label.length > SHORT_LENGTH ? "label long" : "label", label);
-    const line = [name, element("span", "value", ...this.preview(part))];
+    const line = [labelOf(part), element("span", "value", ...this.preview(part))];
     const value = this.values.compound(id);
     const changesWithin = isChanged(part) && this.values.areAlike(part);
     if (!value || !(value.items.length || changesWithin)) return element("li", status, element("div", "line", ...line));
@@ -104,7 +111,7 @@ class StateTree {
 
   /** @param {Part[]} parts @param {string} path @param {string[]} words @returns {HTMLElement[]} */
   rows(parts, path, words) {
-    const skipsUnchanged = parts.length > FEW_PARTS && parts.some(isChanged);
+    const skipsUnchanged = (parts.length > FEW_PARTS || parts.some(hasLongLabel)) && parts.some(isChanged);
     const rows = [];
     let start = 0;
     while (start < parts.length && rows.length < PAGE_OF_ROWS) {
