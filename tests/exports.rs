@@ -152,6 +152,18 @@ fn numbers_are_processes_only_if_several_actions_range_over_the_same_few() {
 }
 
 #[test]
+fn the_page_leaves_out_a_loop_that_is_beside_the_point() {
+    let body = "VARIABLE x
+        Next == x' = (x + 1) % 6 Spec == x = 0 /\\ [][Next]_x /\\ WF_x(Next)
+        Stays == [](x = 1 => [](x = 1))";
+    let sandbox = Sandbox::with_model(body, "SPECIFICATION Spec PROPERTY Stays");
+    sandbox.run("check M.tla --html page.html").exits(13);
+    let case = &page_data(&sandbox)["cases"][0];
+    assert_eq!(each(&case["trace"]["steps"], "node"), json!([0, 1, 2]));
+    assert!(case["trace"]["ending"].is_null() && case["fairness"].is_null());
+}
+
+#[test]
 fn the_page_says_why_it_has_no_graph() {
     let sandbox = Sandbox::new();
     let reason = || page_data(&sandbox)["graph"]["absent"].to_string();

@@ -53,11 +53,11 @@ function sourceToggle(excerpt, line) {
 /** @param {Case} shown @param {Excerpt[]} excerpts */
 function showExplanation({ messages, reasons, fairness }, excerpts) {
   const blocks = messages.map((message) => messageBlock(message, excerpts));
-  if (reasons.length) blocks.push(reasonList(reasons, excerpts));
+  if (reasons.length) blocks.push(element("div", "why", element("h2", "", "Why"), reasonList(reasons, excerpts)));
   if (fairness) {
     const [heading, notes] = fairness;
-    const details = notes.map((text) => ({ text, excerpt: null, details: [] }));
-    blocks.push(element("div", "fairness", reasonList([{ text: heading, excerpt: null, details }], excerpts)));
+    const lines = notes.map((text) => ({ text, excerpt: null, details: [] }));
+    blocks.push(element("div", "fairness", element("h2", "", heading), reasonList(lines, excerpts)));
   }
   fill(byId("explanation"), blocks).hidden = blocks.length === 0;
 }

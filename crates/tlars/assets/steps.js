@@ -28,12 +28,13 @@ class StepList {
   show(current) {
     const lanes = inputById("show-lanes").checked ? this.lanes : [];
     const [pane, list] = [byId("step-pane"), byId("steps")];
-    const longestName = Math.max(0, ...lanes.map((name) => name?.length ?? 0));
+    // A heading such as `Worker = 2` may break before its `=`.
+    const longestName = Math.max(0, ...lanes.flatMap((name) => (name ?? "other").split(/ (?==)/)).map((line) => line.length));
     pane.style.setProperty("--name-width", `${Math.min(longestName, 18) + 2}ch`);
     pane.style.setProperty("--lanes", `${lanes.length}`);
     pane.style.setProperty("--digits", `${Math.max(2, `${this.steps.length}`.length)}ch`);
     fill(byId("lanes"), lanes.map((name, lane) => {
-      const heading = this.inLane(element("span", "", name ?? "other"), lanes, lane);
+      const heading = this.inLane(element("span", "", name?.replace("= ", "=\u00a0") ?? "other"), lanes, lane);
       heading.title = name ?? "Steps whose action names no process";
       return heading;
     })).hidden = !lanes.length;

@@ -23,7 +23,7 @@ const FILES: [(&str, &str); 6] = [
 const CHECKS: &str = concat!(include_str!("page/reader.js"), include_str!("page/checks.js"));
 
 /// The name of a function in `checks.js`, and the arguments of `check` that make its page.
-const SCENARIOS: [(&str, &[&str]); 10] = [
+const SCENARIOS: [(&str, &[&str]); 11] = [
     ("violation", &["Hostile.tla", "--const", "Size=2", "--inv", "NeverFull"]),
     ("lasso", &["Hostile.tla", "Live.cfg", "--const", "Size=1"]),
     ("largestGraph", &["Hostile.tla", "--const", "Size=43"]),
@@ -31,6 +31,7 @@ const SCENARIOS: [(&str, &[&str]); 10] = [
     ("aroundTheTrace", &["Hostile.tla", "--const", "Size=20", "--inv", "NeverFull"]),
     ("severalViolations", &["Hostile.tla", "--const", "Size=2", "--inv", "row < 2", "--continue"]),
     ("faultySpec", &["Hostile.tla", "--const", "Size=2", "--inv", "Missing"]),
+    ("witness", &["Hostile.tla", "--const", "Size=2", "--possible", "row = 2"]),
     ("treeAndLanes", &["Mail.tla"]),
     ("plusCalDeadlock", &["Locks.tla"]),
     ("hugeValuesAndLongTrace", &["Huge.tla", "--inv", "count < 3000"]),

@@ -8,6 +8,10 @@ function violation() {
   expect("steps", texts("#steps button"), ["1Initial predicate", "2Right", "3Right", `4${down}`, `5${down}`]);
   expect("the state shown first", texts("#position"), ["State 5 of 5"]);
   expect("the false formula", texts("#explanation .message mark"), ["row + column < 2 * Size"]);
+  one("#explanation .why .link").click();
+  expect("the source of a reason", texts("#explanation .why mark"), ["row + column < 2 * Size"]);
+  one("#explanation .why .link").click();
+  expect("that source put away", texts("#explanation .why mark"), []);
   expect("outcomes", texts("#checks .outcome"), ["✗ violated", "? undecided"]);
   expect("lanes", isShown("#lanes"), false);
   press("ArrowLeft");
@@ -28,7 +32,7 @@ function lasso() {
   press("End");
   expect("the end", texts("#position"), ["Back to state 1, and so on for ever"]);
   expect("the closing action", texts("#steps [aria-current]"), ["↺Restart back to 1"]);
-  expect("fairness", texts(".fairness p"), ["Fairness allows going round this loop for ever:", "WF: Next is taken from state 1"]);
+  expect("fairness", texts(".fairness :is(h2, p)"), ["Fairness allows going round this loop for ever:", "WF: Next is taken from state 1"]);
   expect("what it removes", texts("#state del"), ["1", "1", TEXT]);
 }
 
@@ -93,6 +97,11 @@ function faultySpec() {
   expect("the reason", texts("#graph .notice"), ["There is no graph, since no search was made."]);
 }
 
+function witness() {
+  expect("outcomes", texts("#checks .outcome"), ["✓ possible", "✓ holds"]);
+  expect("the way there", [isShown("#which-case"), ...texts("#position")], [true, "State 3 of 3"]);
+}
+
 function treeAndLanes() {
   const changed = ["node", "[b]", "role", "inbox", "[1]"];
   expect("open where the step changed it", labels(), ["node", "[a]", "[b]", "role", "log", "inbox", "[1]", "sent"]);
@@ -132,7 +141,7 @@ function treeAndLanes() {
 }
 
 function plusCalDeadlock() {
-  expect("the lane of each step", lanesOfSteps(), ["Taker = 1", "Taker = 2"]);
+  expect("the lane of each step", lanesOfSteps(), ["Taker =\u00a01", "Taker =\u00a02"]);
   expect("the last step", texts("#cause"), ["after First(2) by Taker = 2"]);
 }
 

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use indexmap::IndexSet;
+use itertools::Itertools;
 use serde::Serialize;
 use tlars_check::Code;
 use tlars_syntax::Span;
@@ -89,7 +90,8 @@ impl<'a, 'page> Cases<'a, 'page> {
 
     pub(super) fn of(mut self, report: &'a Report) -> Vec<Case<'a>> {
         let mut cases: Vec<_> = report.findings.iter().map(|it| self.finding(it)).collect();
-        cases.extend(report.witnesses.iter().map(|it| self.witness(it)));
+        let typed_first = report.witnesses.iter().sorted_by_key(|witness| !witness.is_typed);
+        cases.extend(typed_first.map(|it| self.witness(it)));
         cases
     }
 
