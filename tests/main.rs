@@ -11,6 +11,7 @@ mod commands;
 mod compare;
 #[cfg(unix)]
 mod docs;
+mod explanations;
 mod exports;
 mod formats;
 mod pasted;

@@ -42,3 +42,27 @@ fn one_of_several_initial_states_is_chosen_and_invariants_are_watched() {
     run.exits(12).says("The initial states:\n  1. x = 1\n  2. x = 2\n");
     run.says("Invariant Inv is violated.").says("No action is enabled.");
 }
+
+#[test]
+fn an_entry_goes_on_until_it_is_finished() {
+    let input = "Small(n) ==\n  /\\ n > 0\n  /\\ n < 3\nSmall(5)\n{1,\n2} \\cup\n{3}\nIF TRUE\nTHEN 1\nELSE 2\n\
+                 RECURSIVE F(_)\nF(n) == IF n = 0 THEN 0 ELSE n + F(n - 1)\nF(3)\nexit\n4";
+    let run = Sandbox::empty().run_with_input("repl", input);
+    assert_eq!(run.exits(0).stdout, "FALSE\n{1, 2, 3}\n1\n6\n");
+}
+
+#[test]
+fn an_error_is_shown_in_what_was_typed_and_nothing_else() {
+    let run = Sandbox::empty()
+        .run_with_input("repl", "k == 3\nHalf(n) == k \\div n\n1 + nope\nHalf(0)\nhelp");
+    run.complains("[<expression>:1:5]").complains("[<definition>:1:12]").says(":why ACTION");
+    assert!(!run.stderr.contains("LET") && !run.stderr.contains("k == 3"));
+}
+
+#[test]
+fn why_names_the_guard_of_an_action_and_the_witness_of_a_formula() {
+    let input = ":take Prepare(r2)\n:why Prepare\n:why Prepare(r2)\n:why \\A r \\in RM : phase[r] = phase[r1]\n";
+    let run = Sandbox::new().run_with_input("repl TwoPhase.tla", input);
+    run.exits(0).says("Prepare(r1), Prepare(r3) can be taken").says("FALSE\n  for r = r2\n");
+    assert_eq!(run.stdout.matches(r#"is FALSE: phase[r2] = "prepared""#).count(), 3);
+}

@@ -94,7 +94,7 @@ Fairness allows going round this loop for ever:
 #[test]
 fn stuttering_without_fairness_comes_with_a_hint() {
     let run = Sandbox::new().run("check TwoPhase.tla TwoPhaseUnfair.cfg");
-    run.exits(13).has_trace_of(1).says("\nStuttering\n").says("no fairness condition");
+    run.exits(13).has_trace_of(1).says("\nStuttering\n").says("`SPECIFICATION FairSpec`");
 }
 
 #[test]

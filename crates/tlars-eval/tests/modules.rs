@@ -179,7 +179,7 @@ impl Folder {
         let line = |span| loader.sources().start(span).line;
         with_large_stack(|| match Program::compile(&model, &settings) {
             Ok(_) => Ok(()),
-            Err(CompileError::FalseAssumption(label)) => {
+            Err(CompileError::FalseAssumption(label, _)) => {
                 Err(format!("line {} is false", line(label.span)))
             }
             Err(CompileError::FailedAssumption(label, error)) => {

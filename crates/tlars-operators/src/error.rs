@@ -4,7 +4,7 @@
 use std::fmt::{self, Display, Write};
 
 use tlars_syntax::{Diagnostic, Sources, Span};
-use tlars_value::{Incomparable, Value};
+use tlars_value::{Incomparable, Kind, Value};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -62,7 +62,18 @@ impl Error {
     /// `wanted` is a noun phrase such as "a sequence".
     #[cold]
     pub fn expected(wanted: &str, found: Value) -> Self {
-        Self::new(format!("expected {wanted}, but {} is {}", Brief(found), found.kind()))
+        let error =
+            Self::new(format!("expected {wanted}, but {} is {}", Brief(found), found.kind()));
+        match (wanted, found.kind()) {
+            ("a set", _) if found.as_sequence().is_some() => error.help(
+                "a sequence `<<...>>` is no set: it grows with `Append` or `\\o`, and its items are `{s[i] : i \\in DOMAIN s}`",
+            ),
+            ("a set", Kind::Function) => error.help("a function or record is no set; the set of its keys is `DOMAIN f`"),
+            ("a sequence", Kind::Set) => error.help(
+                "a set `{...}` has no order: it grows with `\\cup`, and its size is `Cardinality(S)`; the empty sequence is `<<>>`",
+            ),
+            _ => error,
+        }
     }
 
     /// `name` is that of a variable, with its prime if it has one.

@@ -106,7 +106,7 @@ fn refusal(error: &CompileError) -> String {
         CompileError::Configuration(diagnostic) | CompileError::Unsupported(diagnostic) => {
             format!("refused: {}", diagnostic.message)
         }
-        CompileError::FalseAssumption(label) => format!("false assumption {}", label.name),
+        CompileError::FalseAssumption(label, _) => format!("false assumption {}", label.name),
         CompileError::FailedAssumption(_, error) | CompileError::Evaluation(_, error) => {
             format!("error: {error}")
         }

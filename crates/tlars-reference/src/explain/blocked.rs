@@ -10,7 +10,7 @@ use super::inquiry::{Inquiry, Outcome};
 use super::probe::{End, Ending, Probe};
 use super::reads::{MOST_READS, NAME_CHARACTERS, with_reads};
 use super::waiting::Whereabouts;
-use super::written::{Form, Written, is_action, some_of};
+use super::written::{Form, Written, is_action, shortened, some_of};
 use super::{DeadGuard, Explanation, Reason};
 use crate::names::Argument;
 use crate::state::Step;
@@ -22,6 +22,8 @@ const MOST_GUARDS_OF_AN_ACTION: usize = 3;
 /// the same values share one.
 const DETAILED_GUARDS: usize = 8;
 const SEPARATE_GUARDS: usize = 20;
+/// The characters of a value and its name, in a guard's one line.
+const BRIEF_READ: usize = 50;
 const MOST_LINES: usize = 60;
 
 /// The instances of actions that one conjunct stops.
@@ -85,6 +87,7 @@ impl<'m> Inquiry<'_, 'm> {
                 <= MOST_GUARDS_OF_AN_ACTION
                 || definition.is_none_or(|name| name == "Next")
         });
+        groups.sort_by_key(|(definition, _), _| counts.get_index_of(definition));
         let slip = groups.values().find_map(|group| self.assigned_twice(group.endings[0]));
         reasons.extend(self.lines(groups.into_values().collect()));
         reasons.extend(
@@ -139,14 +142,12 @@ impl<'m> Inquiry<'_, 'm> {
             lines = merged(lines, key, "each has a false guard; for the first, ");
         }
         let left_out = lines.split_off(lines.len().min(MOST_LINES)).len();
-        let reason = |Line { subject, statement, reads }| {
+        let reason = |Line { subject, statement, reads }: Line| {
+            let brief = reads.iter().take(2).map(|it| shortened(it.clone(), BRIEF_READ)).join(", ");
             let statement = Reason { text: format!("{subject}: {}", statement.text), ..statement };
             match is_detailed || reads.is_empty() {
                 true => with_reads(statement, reads),
-                false => Reason {
-                    text: format!("{}: {}", statement.text, some_of(&reads, 2)),
-                    ..statement
-                },
+                false => Reason { text: format!("{}: {brief}", statement.text), ..statement },
             }
         };
         let rest = (left_out > 0).then(|| Reason::new(format!("and {left_out} more guards")));
@@ -154,7 +155,8 @@ impl<'m> Inquiry<'_, 'm> {
     }
 
     fn line(&mut self, group: &Group<'_, 'm>, is_detailed: bool) -> Option<Line> {
-        let names = some_of(&group.names.iter().unique().cloned().collect_vec(), MOST_NAMES);
+        let names = group.names.iter().unique().cloned().collect_vec();
+        let names = some_of(&names, if is_detailed { MOST_NAMES } else { 1 });
         let subject = match &group.label {
             Some(place) if group.names.iter().all_equal() => format!("{names} waits at {place}"),
             Some(place) => format!("{names} wait at {place}"),
@@ -173,9 +175,12 @@ impl<'m> Inquiry<'_, 'm> {
         let statement = self.statement(term.expr.span, Outcome::False);
         let deeper = self.apart().explain(guard, &first.step, Outcome::False, None).reasons;
         let plain = self.leaf(term, &first.step, Outcome::False);
-        if deeper != [plain] && !deeper.is_empty() {
-            let statement = statement.over(deeper);
-            let statement = if is_detailed { statement } else { flattened(statement) };
+        let detailed = match is_detailed {
+            _ if deeper.is_empty() || deeper == [plain] => None,
+            true => Some(statement.clone().over(deeper)),
+            false => in_one_line(&statement, &deeper),
+        };
+        if let Some(statement) = detailed {
             return Some(Line { subject, statement, reads: Vec::new() });
         }
         let reads =
@@ -227,7 +232,7 @@ fn merged<Key: std::hash::Hash + Eq>(
         let remark = if run.len() > 1 { remark } else { "" };
         let Line { statement, reads, .. } = run.swap_remove(0);
         let statement = Reason { text: format!("{remark}{}", statement.text), ..statement };
-        Line { subject: some_of(&subjects, 2 * MOST_NAMES), statement, reads }
+        Line { subject: some_of(&subjects, MOST_NAMES), statement, reads }
     };
     runs.into_values().map(merge).collect()
 }

@@ -87,7 +87,8 @@ impl<'m> Inquiry<'_, 'm> {
             found.and_then(|it| self.attempt(|cx| cx.find(it, |_, _| Ok(true)))) == Some(None)
         });
         let Some(set) = empty else { return self.leaf(&written.term, step, Outcome::False) };
-        let text = format!("`{}` is empty, so `\\E` has nothing to choose", self.text(set.span));
+        let text =
+            format!("`{}` is empty, so there is nothing to choose from", self.text(set.span));
         let reads = self.reads(&Term { expr: set, env: env.clone() }, step);
         with_reads(Reason::new(text).at(set.span), reads)
     }

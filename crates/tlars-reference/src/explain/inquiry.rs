@@ -81,7 +81,9 @@ impl<'a, 'm> Inquiry<'a, 'm> {
         known_as: Option<&str>,
     ) -> Explanation {
         let Ok(mut written) = Written::of(self.cx, formula) else { return Explanation::default() };
-        written.calls.retain(|call| Some(&*self.model.spec[call.definition].name) != known_as);
+        written
+            .calls
+            .retain(|call| self.model.spec[call.definition].name.rsplit('!').next() != known_as);
         let reasons = self.why_written(&written, step, outcome);
         Explanation { reasons, focus: self.focus.take(), slip: self.slip.take() }
     }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 use tlars_model::{Expr, ExprKind, Level, Operator, Primitive};
 use tlars_operators::ErrorKind;
+use tlars_value::Kind;
 
 use super::Slip;
 use super::comparison::written_components;
@@ -20,7 +21,9 @@ impl<'m> Inquiry<'_, 'm> {
             End::Failed(formula, role, error) if error.kind() == ErrorKind::Unassigned => {
                 self.early_read(goal, formula, *role, &ending.step)
             }
-            End::Failed(formula, Role::Conjunct, _) => self.both_sides(formula, &ending.step),
+            End::Failed(formula, Role::Conjunct, _) => self
+                .both_sides(formula, &ending.step)
+                .or_else(|| self.record_set(formula, &ending.step)),
             _ => None,
         }
     }
@@ -77,6 +80,20 @@ impl<'m> Inquiry<'_, 'm> {
             self.may_assign(goal, &whole.passed(), name)
                 && !taken.as_ref().is_some_and(|taken| self.may_assign(goal, taken, name))
         };
+        let swallows = |(term, slots): &&(Term<'m>, Vec<Slot>)| {
+            !slots.is_empty()
+                && operands(term.expr).get(1).is_some_and(|value| {
+                    matches!(
+                        value.kind,
+                        ExprKind::If(_) | ExprKind::Case { .. } | ExprKind::Bind { .. }
+                    ) && self.may_assign(goal, &term.env.pass(value), name)
+                })
+        };
+        if let Some((term, _)) = path.held.iter().find(swallows) {
+            let help = "IF, CASE and CHOOSE reach as far to the right as they can: put parentheses around this one, or write the conjuncts as a list of bullets";
+            let label = format!("what is said of {name} has become part of this value");
+            return Some(Slip::new(help).label(operands(term.expr)[1].span, label));
+        }
         let Fork { whole, taken } = path.forks.iter().rev().find(is_to_blame)?;
         let Some(taken) = taken else {
             let help = "`A => B` is TRUE whenever A is FALSE, so it does not guard B: to take the \
@@ -167,6 +184,20 @@ impl<'m> Inquiry<'_, 'm> {
         let help = "in an action, both sides of `\\/` are tried, and every value of `\\E`, even once \
                     one is TRUE; to stop at the first, write `IF A THEN TRUE ELSE B`, or `(...) = TRUE`";
         Some(Slip::new(help).label(written.span(), "every way through this is tried"))
+    }
+
+    /// `x' = [a : 1]`
+    fn record_set(&mut self, conjunct: &Argument<'m>, step: &Step<'m>) -> Option<Slip> {
+        let Term { expr, env } = Written::of(self.cx, conjunct).ok()?.term;
+        let ExprKind::RecordSet(fields) = &operands(expr).get(1)?.kind else { return None };
+        let is_no_set = |field: &&'m (_, Expr)| {
+            self.value_of(&field.1, &env, step).is_some_and(|it| it.kind() != Kind::Set)
+        };
+        let (name, value) = fields.iter().find(is_no_set)?;
+        let (name, value) = (&self.model.spec[*name], self.text(value.span));
+        Some(Slip::new(format!(
+            "`[{name} : S]` is a set of records; one record is written `[{name} |-> {value}]`"
+        )))
     }
 
     /// The variable without a value, and what is selected from it: `f` and `[i].a` for `f'[i].a`.

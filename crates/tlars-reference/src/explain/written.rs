@@ -8,7 +8,7 @@ use tlars_model::{
     Replacement,
 };
 use tlars_operators::{Brief, Result};
-use tlars_syntax::scan::{Kind, tokens};
+use tlars_syntax::scan::{Kind, Token, tokens};
 use tlars_syntax::{Sources, Span};
 use tlars_value::Value;
 
@@ -141,14 +141,24 @@ pub(super) fn text(sources: &Sources, span: Span) -> String {
             break;
         }
     }
-    shortened(line.trim_end().to_owned(), TEXT_CHARACTERS)
+    shortened(without_parentheses(line.trim_end()).to_owned(), TEXT_CHARACTERS)
+}
+
+fn without_parentheses(text: &str) -> &str {
+    let stays_open = |inner: &&str| {
+        let change = |token: Token| i32::from(token.text == "(") - i32::from(token.text == ")");
+        tokens(inner).try_fold(0, |depth, token| Some(depth + change(token)).filter(|&it| it >= 0))
+            == Some(0)
+    };
+    let inner = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    inner.filter(stays_open).map_or(text, str::trim)
 }
 
 pub(super) fn shown(value: Value) -> String {
     shortened(Brief(value).to_string(), VALUE_CHARACTERS)
 }
 
-fn shortened(text: String, most: usize) -> String {
+pub(super) fn shortened(text: String, most: usize) -> String {
     match text.char_indices().nth(most) {
         Some((end, _)) => format!("{} ...", text[..end].trim_end()),
         None => text,

@@ -284,7 +284,7 @@ impl<'a> Builder<'a> {
             values: itf::values(state),
             text: state.bindings.iter().map(|it| (&*it.name, it.value.to_string())).collect(),
             changed: state.bindings.iter().filter(|it| it.is_changed).map(|it| &*it.name).collect(),
-            process: state.process.as_deref(),
+            process: state.process(),
         });
         let r#loop = trace.lasso.as_ref().map(|lasso| Loop {
             back_to: lasso.start + 1,

@@ -144,7 +144,7 @@ impl Text<'_> {
     /// Returns whether anything was folded.
     pub(crate) fn state(&mut self, trace: &Trace, index: usize) -> io::Result<bool> {
         self.line(HEADING, &format!("State {}: <{}>", index + 1, trace.label(index)))?;
-        if let Some(process) = &trace.states[index].process {
+        if let Some(process) = trace.states[index].process() {
             self.line(FAINT, &format!("  \\* process {process}"))?;
         }
         let mut has_folds = false;

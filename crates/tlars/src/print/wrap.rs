@@ -169,3 +169,22 @@ impl Page {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_what_is_long_and_unchanged_is_folded() {
+        let row = |first| Value::Sequence((first..first + 20).map(Value::Int).collect());
+        let old = Value::Sequence([0, 100, 200, 300, 400].map(row).into());
+        let new = Value::Sequence(vec![row(0), Value::Int(7), row(200), row(300), row(400)]);
+        let text = |value, old, folds| {
+            let lines = wrap("", value, old, Style { has_colour: false, folds, width: 40 });
+            lines.into_iter().map(|line| line.text).collect::<Vec<_>>()
+        };
+        assert_eq!(text(&new, Some(&old), true), ["<<<<...>>,", "  7,", "  ... 3 unchanged>>"]);
+        assert_eq!(text(&old, Some(&old), true), ["<<...>>"]);
+        assert_eq!(text(&new, None, true), text(&new, Some(&old), false));
+    }
+}

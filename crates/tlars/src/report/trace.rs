@@ -20,8 +20,6 @@ pub(crate) struct Trace {
 pub(crate) struct State {
     /// What led here. The first state has none, nor has a step that no action is known for.
     pub(crate) action: Option<Arc<Action>>,
-    /// The process of a PlusCal algorithm that took the step, such as `Worker = 2`.
-    pub(crate) process: Option<Arc<str>>,
     /// The variables in declaration order, or the fields of the `ALIAS`.
     pub(crate) bindings: Vec<Binding>,
     /// The state as the run's program knows it.
@@ -43,6 +41,8 @@ pub(crate) struct Action {
     pub(crate) name: Arc<str>,
     /// Empty unless all are constants.
     pub(crate) arguments: Vec<Value>,
+    /// The process of a PlusCal algorithm that takes it, such as `Worker = 2`.
+    pub(crate) process: Option<Arc<str>>,
     pub(crate) place: SourceRange,
 }
 
@@ -128,6 +128,10 @@ impl Lasso {
 }
 
 impl State {
+    pub(crate) fn process(&self) -> Option<&str> {
+        self.action.as_ref()?.process.as_deref()
+    }
+
     pub(crate) fn value_of(&self, name: &str) -> Option<&Value> {
         let binding = self.bindings.iter().find(|binding| &*binding.name == name)?;
         Some(&binding.value)

@@ -11,36 +11,42 @@ pub(super) struct Processes<'a> {
     declared: &'a [Process],
     /// The column of `pc`, which an algorithm whose processes only loop does without.
     counter: Option<usize>,
+    /// Each identifier, with its declaration.
+    started: Vec<(Value, &'a Process)>,
 }
 
 impl<'a> Processes<'a> {
     pub(super) fn new(model: &'a Model, program: &Program) -> Self {
         let declared = model.algorithm.as_ref().map_or(&[][..], |it| &it.processes);
-        Self { declared, counter: program.variables().iter().position(|name| &**name == "pc") }
+        Self {
+            declared,
+            started: Vec::new(),
+            counter: program.variables().iter().position(|name| &**name == "pc"),
+        }
     }
 
-    /// Each identifier, with the declaration that holds its first label.
-    pub(super) fn at_start(&self, initial: &[Value]) -> Vec<(Value, &'a Process)> {
+    /// Learns each process's declaration from its first label.
+    pub(super) fn start_at(&mut self, initial: &[Value]) {
         let counters = self.counter.and_then(|column| initial[column].as_function());
         let declared = |(id, label): (Value, Value)| Some((id, self.with_action(label.as_str()?)?));
-        counters.iter().flat_map(|counters| counters.points()).filter_map(declared).collect()
+        self.started = counters.iter().flat_map(|it| it.points()).filter_map(declared).collect();
     }
 
     /// Such as `Worker = 2`.
-    pub(super) fn taking(
-        &self,
-        action: &Action,
-        started: &[(Value, &Process)],
-    ) -> Option<Arc<str>> {
+    pub(super) fn name(&self, id: Value) -> String {
+        let process = self.started.iter().find(|process| process.0 == id);
+        process.map_or_else(|| Brief(id).to_string(), |(_, process)| named(id, process))
+    }
+
+    pub(super) fn taking(&self, action: &Action) -> Option<Arc<str>> {
         let own = self.with_action(&action.definition);
-        let is_own = |process: &Process| own.is_some_and(|own| own.name == process.name);
-        let found = started.iter().find(|&&(id, process)| match action.arguments[..] {
+        let found = self.started.iter().find(|&&(id, process)| match action.arguments[..] {
             [argument] => argument == id,
-            _ => is_own(process),
+            _ => own.is_some_and(|own| own.name == process.name),
         });
         Some(match (found, &action.arguments[..]) {
-            (Some(&(id, process)), _) => name(id, process),
-            (None, &[id]) => name(id, own?),
+            (Some(&(id, process)), _) => named(id, process).into(),
+            (None, &[id]) => named(id, own?).into(),
             (None, _) => own?.name.as_str().into(),
         })
     }
@@ -51,6 +57,6 @@ impl<'a> Processes<'a> {
     }
 }
 
-pub(super) fn name(id: Value, process: &Process) -> Arc<str> {
-    format!("{} = {}", process.name, Brief(id)).into()
+fn named(id: Value, process: &Process) -> String {
+    format!("{} = {}", process.name, Brief(id))
 }

@@ -5,14 +5,13 @@ use std::sync::Arc;
 use tlars_check::Step;
 use tlars_eval::{Cause, CompileError, Error, Settings, Stage};
 use tlars_model::Model;
-use tlars_operators::Brief;
 use tlars_reference::explain::{Explainer, Explanation, Slip};
 use tlars_reference::{Check, Moment};
 use tlars_syntax::{Diagnostic, Label, Sources};
-use tlars_value::{Store, Value};
+use tlars_value::Store;
 
 use super::findings::{FindingBuilder, of_compile_error};
-use super::processes::{self, Processes};
+use super::processes::Processes;
 use crate::exit;
 use crate::report::{Finding, Kind};
 
@@ -74,11 +73,9 @@ impl FindingBuilder<'_> {
     pub(super) fn deadlock(&mut self, trace: Vec<Step>) -> Finding {
         let [first, last] =
             [0, trace.len() - 1].map(|index| self.program.values(&trace[index].state));
-        let started = Processes::new(self.model, self.program).at_start(&first);
-        let name = |id: Value| match started.iter().find(|process| process.0 == id) {
-            Some((_, process)) => format!("process {}", processes::name(id, process)),
-            None => format!("process {}", Brief(id)),
-        };
+        let mut processes = Processes::new(self.model, self.program);
+        processes.start_at(&first);
+        let name = |id| format!("process {}", processes.name(id));
         let at = Moment { state: &last, level: trace.len() as u64, next: None };
         let standstill = self.explainer().deadlock(at, &name);
         let mut error = Diagnostic::error("no action is enabled in the last state");

@@ -50,10 +50,12 @@ impl<'a> TraceBuilder<'a> {
     /// There is none without a step.
     pub(crate) fn trace(&mut self, steps: Vec<Step>) -> Option<Trace> {
         let last = steps.len().checked_sub(1)?;
+        self.processes.start_at(&self.program.values(&steps[0].state));
         Some(Trace { states: self.states(steps, last), lasso: None })
     }
 
     pub(super) fn lasso(&mut self, counterexample: Counterexample) -> Option<Trace> {
+        self.processes.start_at(&self.program.values(&counterexample.trace.first()?.state));
         let (start, action, is_stuttering) = match counterexample.ending {
             LassoEnd::Stuttering => (counterexample.trace.len().checked_sub(1)?, None, true),
             LassoEnd::BackTo { index, action } => (index, action.map(|id| self.action(id)), false),
@@ -93,7 +95,6 @@ impl<'a> TraceBuilder<'a> {
     fn states(&mut self, steps: Vec<Step>, after_last: usize) -> Vec<State> {
         let codes: Vec<&[Code]> = steps.iter().map(|step| &*step.state).collect();
         let mut states: Vec<State> = Vec::with_capacity(steps.len());
-        let started = self.processes.at_start(&self.program.values(codes[0]));
         for (index, step) in steps.iter().enumerate() {
             let next = codes.get(index + 1).unwrap_or(&codes[after_last]);
             let shown = self.alias(&codes, index, next).unwrap_or_else(|| {
@@ -106,9 +107,7 @@ impl<'a> TraceBuilder<'a> {
             };
             let bindings = shown.into_iter().map(binding).collect();
             let action = step.action.map(|id| self.action(id));
-            let taken = step.action.map(|id| &self.program.actions()[id.0 as usize]);
-            let process = taken.and_then(|action| self.processes.taking(action, &started));
-            states.push(State { action, process, bindings, codes: step.state.clone() });
+            states.push(State { action, bindings, codes: step.state.clone() });
         }
         states
     }
@@ -147,6 +146,7 @@ impl<'a> TraceBuilder<'a> {
         let action = Arc::new(Action {
             name: action.name.clone(),
             arguments: action.arguments.iter().map(|&value| value.into()).collect(),
+            process: self.processes.taking(action),
             place: self.place(action.span),
         });
         self.actions.insert(id.0, action.clone());

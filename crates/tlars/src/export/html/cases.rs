@@ -118,13 +118,12 @@ impl<'a, 'page> Cases<'a, 'page> {
         let lasso = trace.lasso.as_ref().filter(|_| decided_by.is_none());
         let states = &trace.states[..decided_by.unwrap_or(usize::MAX).clamp(1, trace.states.len())];
 
-        let process_of = self.lanes.of_trace(&trace.states);
         let mut labels = IndexSet::new();
         let mut label = |action: Option<&Action>, unnamed: &dyn Fn() -> String, span: Option<_>| {
             let span = action.map(|action| action.place.span).or(span);
             let label = Label {
                 action: action.map_or_else(unnamed, |action| action.name.to_string()),
-                process: action.and_then(&process_of),
+                process: action.and_then(|action| self.lanes.process(action)),
                 excerpt: span.map(|span| self.excerpts.add(span)),
             };
             labels.insert_full(label).0

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use itertools::Itertools;
 use tlars_eval::Program;
 
-use crate::report::{Action, State, Value};
+use crate::report::{Action, Value};
 
 /// More numbers or strings than this are taken for data.
 const FEW: usize = 8;
@@ -30,22 +30,8 @@ impl<'a> Lanes<'a> {
         Self { definitions: most.into_iter().exactly_one().unwrap_or_default() }
     }
 
-    /// The process that takes each action of these states, or the action that closes their loop.
-    pub(super) fn of_trace(&self, states: &[State]) -> impl Fn(&Action) -> Option<String> {
-        let declared: HashMap<&str, (&Action, &str)> = (states.iter())
-            .filter_map(|state| state.action.as_deref().zip(state.process.as_deref()))
-            .map(|(action, process)| (&*action.name, (action, process)))
-            .collect();
-        move |action| {
-            if declared.is_empty() {
-                return self.by_argument(action);
-            }
-            let same_self = || {
-                let all = declared.values().filter(|it| it.0.arguments == action.arguments);
-                all.min_by_key(|it| it.1).filter(|_| !action.arguments.is_empty())
-            };
-            declared.get(&*action.name).or_else(same_self).map(|it| it.1.to_owned())
-        }
+    pub(super) fn process(&self, action: &Action) -> Option<String> {
+        action.process.as_deref().map(str::to_owned).or_else(|| self.by_argument(action))
     }
 
     fn by_argument(&self, action: &Action) -> Option<String> {

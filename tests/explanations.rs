@@ -1,0 +1,245 @@
+//! Why something is false, what stops each action, and what slip is behind an error.
+
+use crate::sandbox::{Run, Sandbox};
+
+fn check(body: &str, config: &str, flags: &str) -> Run {
+    let sandbox = Sandbox::with_model(body, config);
+    sandbox.edit("M.tla", "Integers", "Integers, Sequences, FiniteSets");
+    sandbox.run(&format!("check M.tla {flags}"))
+}
+
+/// The lines under `Why:`, without their places.
+fn reasons(run: &Run) -> Vec<&str> {
+    let lines = run.stdout.lines().skip_while(|line| *line != "Why:").skip(1);
+    let lines = lines.take_while(|line| line.starts_with("  "));
+    lines.map(|line| line[2..].split("  (M.tla:").next().unwrap()).collect()
+}
+
+fn false_of(value: &str, invariant: &str) -> Run {
+    let body = format!("VARIABLE v\nInit == v = {value}\nNext == UNCHANGED v\n{invariant}");
+    check(&body, "INIT Init NEXT Next INVARIANT Inv", "")
+}
+
+fn stepping(next: &str) -> Run {
+    let body = format!("VARIABLES x, f\nInit == x = 0 /\\ f = <<1, 2>>\n{next}");
+    check(&body, "INIT Init NEXT Next", "")
+}
+
+#[test]
+fn a_formula_is_followed_through_definitions_to_its_witnesses() {
+    let run = false_of(
+        "<<3, 5, 5>>",
+        "Apart(m, n) == v[m] # v[n]\nInv == Len(v) = 3 /\\ \\A i, j \\in 1..3 : i < j => Apart(i, j)",
+    );
+    let expected = [
+        "for i = 2, j = 3",
+        "the condition `i < j` is TRUE",
+        "`Apart(i, j)` is FALSE, with m = 2, n = 3",
+        "`v[m] # v[n]` is FALSE: v[2] = 5, v[3] = 5",
+    ];
+    assert_eq!(reasons(run.exits(12)), expected);
+}
+
+#[test]
+fn the_part_of_a_value_that_breaks_its_type_is_named() {
+    for (value, invariant, last) in [
+        (
+            r#"<<[k |-> "on"], [k |-> "of"]>>"#,
+            r#"v \in Seq([k : {"on", "off"}])"#,
+            r#"`v[2].k = "of"` is not in `{"on", "off"}`"#,
+        ),
+        ("{1, 4, 9}", r"v \subseteq 0..5", "`v` has the element 9, which is not in `0..5`"),
+        (
+            "{[t |-> 2, n |-> 7]}",
+            r"v \subseteq [t : {1}, n : Nat] \cup [t : {2}, n : 0..3]",
+            "`e.n = 7` is not in `0..3`",
+        ),
+        ("<<1>>", r"v \in [1..2 -> Nat]", "`v` has the domain {1}, not 1..2"),
+        ("7", r"v \in {n \in 0..9 : n % 2 = 0}", "`n % 2 = 0` is FALSE"),
+        (
+            "<<1, <<2, 3>>>>",
+            "v = <<1, <<2, 4>>>>",
+            "at `[2][2]`, the left side is 3 and the right 4",
+        ),
+    ] {
+        let run = false_of(value, &format!("Inv == {invariant}"));
+        assert_eq!(reasons(run.exits(12)).last().map(|it| it.trim()), Some(last), "{invariant}");
+    }
+}
+
+#[test]
+fn an_assumption_has_witnesses_too() {
+    let run =
+        check("CONSTANT Q\nASSUME \\A s, t \\in Q : s \\cap t # {}", "CONSTANT Q = {{1}, {2}}", "");
+    assert_eq!(reasons(run.exits(10))[0], "for s = {1}, t = {2}");
+}
+
+#[test]
+fn a_broken_refinement_names_the_closest_abstract_action() {
+    let sandbox = Sandbox::new();
+    sandbox.edit("TwoPhaseHasty.cfg", "INVARIANT", "PROPERTY Refinement \\* ");
+    let run = sandbox.run("check TwoPhase.tla TwoPhaseHasty.cfg");
+    run.exits(13).says(r#"the step changes phase[r1] from "prepared" to "committed""#);
+    run.says("the closest of 9 is `Commit(r1)`")
+        .says(r#"`In({"working", "aborted"}) = {}` is FALSE"#);
+}
+
+#[test]
+fn a_formula_too_large_to_follow_still_gets_its_verdict_and_place() {
+    let run = false_of("0", "Inv == \\E i \\in 1..1200, j \\in 1..1200 : i + j + v < 0");
+    run.exits(12).says("this is FALSE").never_says("Why:");
+}
+
+#[test]
+fn the_json_has_the_same_reasons_with_their_places() {
+    let body = "VARIABLE v\nInit == v = 4\nNext == UNCHANGED v\nInv == ~(v = 4)";
+    let json = check(body, "INIT Init NEXT Next INVARIANT Inv", "--json").json();
+    let reason = &json["finding"]["explanation"][0];
+    assert_eq!(
+        (&reason["text"], &reason["location"]["line"]),
+        (&"`~(v = 4)` is FALSE".into(), &6.into())
+    );
+    assert_eq!(reason["details"][0]["text"], "`v = 4` is TRUE: v = 4");
+}
+
+#[test]
+fn a_deadlock_shows_the_furthest_guard_of_each_action() {
+    let run = stepping(
+        "Up == x < 1 /\\ x' = 1 /\\ f' = f\nTake(i) == x = 1 /\\ f[i] = 0 /\\ x' = 0 /\\ f' = f\n\
+         Next == Up \\/ \\E i \\in 1..2 : Take(i)",
+    );
+    let expected = [
+        "Up: `x < 1` is FALSE: x = 1",
+        "Take(1), Take(2): `f[i] = 0` is FALSE: f[1] = 1, f[2] = 2",
+    ];
+    assert_eq!(reasons(run.exits(11).never_says("--no-deadlock")), expected);
+    stepping("Next == x < 2 /\\ x' = x + 1 /\\ f' = f").exits(11).says("--no-deadlock");
+}
+
+#[test]
+fn fifty_actions_fit_on_a_screen() {
+    let actions = (1..=50).map(|n| format!("A{n} == x = {n} /\\ x' = 0 /\\ f' = f\n"));
+    let next = (1..=50).map(|n| format!("\\/ A{n}\n        "));
+    let run =
+        stepping(&format!("{}Next == {}", actions.collect::<String>(), next.collect::<String>()));
+    assert!(
+        matches!(reasons(&run)[..], [line] if line.contains("and 47 more") && line.ends_with("x = 0"))
+    );
+}
+
+const TWO_WAITERS: &str = "(* --algorithm M {
+  variables a = 0, b = 0;
+  process (P = 1) { p1: a := 1; p2: await b = 2 }
+  process (Q \\in {2, 3}) { q1: if (self = 2) { q2: await a = 2 } }
+} *)";
+
+#[test]
+fn an_algorithm_is_told_by_its_processes() {
+    let run = check(TWO_WAITERS, "SPECIFICATION Spec", "");
+    let expected = [
+        "process P = 1 waits at p2: `b = 2` is FALSE: b = 0",
+        "process Q = 2 waits at q2: `a = 2` is FALSE: a = 1",
+        "process Q = 3 has finished",
+    ];
+    assert_eq!(reasons(run.exits(11)), expected);
+    run.says("M>\n  \\* process P = 1\n").says("\\* process Q = 3\n").never_says("--no-deadlock");
+}
+
+#[test]
+fn a_dead_action_has_its_guard_named() {
+    let run = stepping(
+        "Win == x = 1 /\\ f[1] > 1 /\\ x' = 5 /\\ f' = f\nNext == Win \\/ (x' = 1 - x /\\ f' = f)",
+    );
+    run.exits(0).complains("`f[1] > 1` never holds once the conditions before it hold");
+}
+
+#[test]
+fn hints_name_the_slip() {
+    for (next, hint) in [
+        (r"x' = x /\ f'[1] = 3", "`f' = [f EXCEPT ![1] = 3]`"),
+        (r"f' = f /\ 1 + x = x'", "write `x' = 1 + x`"),
+        (r"f' = f /\ x' > x", r"`x' \in S /\ x' > x`"),
+        (r"f' = f /\ (x > 0 => x' = 0)", "so `=>` holds and x gets no value"),
+        (r"f' = f /\ IF x' = 1 THEN TRUE ELSE x' = 0", "write `ENABLED (x' = 1)`"),
+        (r"(x = 0 \/ f[x] = 1) /\ UNCHANGED <<x, f>>", r"both sides of `\/` are tried"),
+        (r"x' = IF x = 0 THEN 1 ELSE 0 /\ f' = f", "has become part of this value"),
+        (r"f' = f /\ x' = [n : 1]", "`[n |-> 1]`"),
+        (r"x' = x /\ f' = f \cup {3}", "it grows with `Append`"),
+    ] {
+        stepping(&format!("Next == {next}")).exits(75).complains(hint);
+    }
+    stepping(r"Next == x' = 1 /\ UNCHANGED <<x, f>>").exits(11).says("after UNCHANGED, not x");
+    false_of("1", "Inv == v = 0..3").complains(r"write `\in`, not `=`");
+    false_of("{1}", r"Inv == v \in 0..3").complains(r"write `\subseteq`, not `\in`");
+}
+
+#[test]
+fn the_branch_that_lacks_a_variable_is_underlined() {
+    let body = "VARIABLES x, y\nInit == x = 0 /\\ y = 0\nNext == IF x > 0 THEN x' = 0 /\\ y' = 1\nELSE x' = 1";
+    let json = check(body, "INIT Init NEXT Next", "--json").json();
+    let place = &json["errors"][0]["labels"][0]["location"];
+    assert_eq!((&place["line"], &place["column"]), (&6.into(), &6.into()));
+}
+
+#[test]
+fn liveness_hints_name_the_fairness_that_is_missing_and_no_other() {
+    let body = "VARIABLE n\nInit == n = 0\nNext == n' = 1\nSpec == Init /\\ [][Next]_n\n\
+                Fair == Spec /\\ WF_n(Next)\nOne == <>(n = 1)\nTwo == <>(n = 2)\n\
+                Stays == [](n = 0 => [](n = 0))";
+    check(body, "INIT Init NEXT Next PROPERTY One", "").exits(13).says("`SPECIFICATION Fair`");
+    check(body, "SPECIFICATION Spec PROPERTY One", "").exits(13).says("`SPECIFICATION Fair`");
+    check(body, "SPECIFICATION Fair PROPERTY Two", "").exits(13).says("Next would change nothing");
+    let run = check(body, "SPECIFICATION Spec PROPERTY Stays", "");
+    run.exits(13)
+        .says("however it goes on")
+        .has_trace_of(2)
+        .never_says("air")
+        .never_says("Stuttering");
+    check(TWO_WAITERS, "SPECIFICATION Spec PROPERTY Termination", "--no-deadlock")
+        .says("`fair process`");
+}
+
+#[test]
+fn a_variable_that_keeps_growing_is_named_and_a_bounded_one_is_not() {
+    let grow = |guard| {
+        let body = format!(
+            "VARIABLES on, q\nInit == on = TRUE /\\ q = <<>>\nNext == {guard} /\\ on' = ~on /\\ q' = Append(q, on)"
+        );
+        check(&body, "INIT Init NEXT Next", "--max-states 300")
+    };
+    grow("TRUE").exits(152).complains("q keeps growing").complains("`Bound == Len(q) <= 5`");
+    assert!(!grow("Len(q) < 1000").exits(152).stderr.contains("CONSTRAINT"));
+}
+
+const CLOCK: &str = "VARIABLE h\nInit == h = 1\nNext == h' = (h % 6) + 1 \\/ (h = 2 /\\ h' = 5)\n\
+                     Late == h = 6\nWraps == h' < h\nNever == h = 0";
+
+#[test]
+fn what_is_possible_is_shown_by_a_shortest_way() {
+    let run = check(CLOCK, "INIT Init NEXT Next _POSSIBLE Late Wraps", "");
+    run.exits(0)
+        .says("Late is possible, in 3 steps.\nWraps is possible, in 4 steps.")
+        .has_trace_of(0);
+    let run = check(CLOCK, "INIT Init NEXT Next", "--possible 'h = 5'");
+    run.exits(0).has_trace_of(3).finishes(8, 6, 4).has_no_complaint();
+}
+
+#[test]
+fn only_a_complete_search_calls_something_impossible() {
+    let config = "INIT Init NEXT Next _POSSIBLE Late Never";
+    check(CLOCK, config, "").exits(10).says("Never is not possible.").says("Late is possible");
+    let run = check(CLOCK, config, "--max-states 2");
+    run.exits(152).complains("Never has not been seen so far").never_says("not possible");
+    let walks = Sandbox::with_model(CLOCK, config).run("simulate M.tla --traces 1");
+    walks.complains("does not check that Late, Never is possible");
+}
+
+#[test]
+fn naming_a_model_value_switches_symmetry_off() {
+    let sandbox = Sandbox::new();
+    let alone = r#"phase[r3] = "prepared" /\ phase[r1] = "working""#;
+    let run =
+        |flags: String| sandbox.run(&format!("check TwoPhase.tla TwoPhaseSymmetry.cfg {flags}"));
+    run(format!("--inv '~({alone})'")).exits(12).has_trace_of(2).complains("is not used");
+    run(format!("--possible '{alone}'")).exits(0).says("in 1 step.");
+}
