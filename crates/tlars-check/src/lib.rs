@@ -21,7 +21,7 @@ mod threads;
 pub use checkpoint::checkpoint_identity;
 pub use labels::Labels;
 pub use machine::{default_memory, memory_in_use};
-pub use options::{Checkpointing, Options, Progress};
+pub use options::{Checkpointing, Options, Order, Progress};
 pub use outcome::{
     Counterexample, Counts, Coverage, Incomplete, LassoEnd, Outcome, Refusal, SearchError, Step,
     Trace, Verdict,

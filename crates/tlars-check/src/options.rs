@@ -12,6 +12,7 @@ use crate::liveness::Problem;
 pub struct Options<'a> {
     /// The number of threads. Zero means one for each core.
     pub workers: usize,
+    pub order: Order,
     pub check_deadlock: bool,
     /// The temporal properties to check, over the predicates that workers label with.
     pub temporal: Option<&'a Problem>,
@@ -40,6 +41,7 @@ impl Default for Options<'_> {
     fn default() -> Self {
         Self {
             workers: 0,
+            order: Order::default(),
             check_deadlock: true,
             temporal: None,
             keep_going: false,
@@ -55,6 +57,16 @@ impl Default for Options<'_> {
             progress: None,
         }
     }
+}
+
+/// Which of the queued states is expanded next.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Order {
+    /// The oldest, so that a trace is a shortest one.
+    #[default]
+    BreadthFirst,
+    /// The newest, on one thread.
+    DepthFirst,
 }
 
 /// Checkpoints are written periodically, and when a search stops incomplete.

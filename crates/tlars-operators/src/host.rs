@@ -27,6 +27,8 @@ pub struct Settings {
     pub simulation: Option<Walks>,
     /// Whether to use the configuration's `SYMMETRY`.
     pub use_symmetry: bool,
+    /// What `-Dname=value` gave, which `TLCGet("-Dname")` reads.
+    pub properties: BTreeMap<String, String>,
 }
 
 /// What a simulation was asked for.
@@ -48,6 +50,7 @@ impl Default for Settings {
             check_deadlock: true,
             simulation: None,
             use_symmetry: true,
+            properties: BTreeMap::new(),
         }
     }
 }

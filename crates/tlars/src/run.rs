@@ -152,6 +152,7 @@ impl Runner<'_> {
             workers: settings.workers,
             check_deadlock: settings.check_deadlock,
             temporal: program.temporal().map(|temporal| &temporal.problem),
+            order: search.order,
             keep_going: search.keep_going,
             max_states: search.max_states,
             max_time: job.max_time.map(|limit| limit.saturating_sub(self.started.elapsed())),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use tlars_check::Checkpointing;
+use tlars_check::{Checkpointing, Order};
 
 use super::arguments::{self, Model};
 use super::export::Exports;
@@ -33,6 +33,9 @@ pub(super) struct Arguments {
     /// Go on after a violation, and report the others too
     #[arg(long = "continue")]
     keep_going: bool,
+    /// Expand the newest state first, on one thread. A trace may not be a shortest one
+    #[arg(long)]
+    depth_first: bool,
     #[command(flatten, next_help_heading = "Long runs")]
     long_run: LongRun,
     #[command(flatten)]
@@ -65,11 +68,14 @@ struct LongRun {
 }
 
 pub(super) fn run(arguments: Arguments) -> u8 {
-    let Arguments { model, possible, no_symmetry, keep_going, long_run, reporting, exports } =
-        arguments;
+    let order = if arguments.depth_first { Order::DepthFirst } else { Order::BreadthFirst };
+    let Arguments {
+        model, possible, no_symmetry, keep_going, long_run, reporting, exports, ..
+    } = arguments;
     let LongRun { max_states, memory, scratch, checkpoint, checkpoint_every, resume } = long_run;
     let checkpoint = checkpoint.map(|folder| Checkpointing { folder, every: checkpoint_every });
-    let mode = Mode::Search(SearchSettings { keep_going, max_states, scratch, checkpoint, resume });
+    let mode =
+        Mode::Search(SearchSettings { order, keep_going, max_states, scratch, checkpoint, resume });
     let mut job = Job { mode, use_symmetry: !no_symmetry, memory, ..model.job() };
     job.request.overrides.possibilities = possible;
     reporting.run(job, exports.files())

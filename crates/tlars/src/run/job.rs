@@ -1,12 +1,13 @@
 //! Everything that a run can be asked to do.
 
+use std::collections::BTreeMap;
 use std::num::NonZero;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use tlars_check::Checkpointing;
+use tlars_check::{Checkpointing, Order};
 use tlars_eval::{Printer, Settings, Walks};
 use tlars_model::{Behavior, Model, Request};
 use tlars_operators::folder_of;
@@ -27,6 +28,8 @@ pub(crate) struct Job {
     pub(crate) check_deadlock: bool,
     pub(crate) use_symmetry: bool,
     pub(crate) is_strict: bool,
+    /// Java's system properties, which a specification can read.
+    pub(crate) properties: BTreeMap<String, String>,
     /// How many states the reference interpreter evaluates again.
     pub(crate) audit: Option<usize>,
     /// Of a simulation's walks, and of `RandomElement` and its kin.
@@ -46,6 +49,7 @@ pub(crate) enum Mode {
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct SearchSettings {
+    pub(crate) order: Order,
     pub(crate) keep_going: bool,
     pub(crate) max_states: Option<u64>,
     pub(crate) scratch: Option<PathBuf>,
@@ -72,6 +76,7 @@ impl Job {
             check_deadlock: true,
             use_symmetry: true,
             is_strict: false,
+            properties: BTreeMap::new(),
             audit: None,
             seed: 0,
             memory: None,
@@ -102,6 +107,7 @@ impl Job {
             simulation,
             // Walks never compare states.
             use_symmetry: self.use_symmetry && simulation.is_none(),
+            properties: self.properties.clone(),
         }
     }
 
