@@ -68,8 +68,9 @@ impl Auditor<'_> {
     }
 
     fn lasso(&mut self, counterexample: &Counterexample) -> Compared {
-        // Under a view, a step may lead to another state than the one that stands for it.
-        let Some(temporal) = self.program.temporal().filter(|_| self.model.view.is_none()) else {
+        // Under a view, a search's step may lead to another state than the one that stands for it.
+        let is_exact = self.model.view.is_none() || self.program.settings().simulation.is_some();
+        let Some(temporal) = self.program.temporal().filter(|_| is_exact) else {
             return Ok(());
         };
         // A state's place in a lasso is not its level.

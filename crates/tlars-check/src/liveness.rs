@@ -64,17 +64,33 @@ pub fn check(
     problem: &Problem,
     interrupt: &AtomicBool,
 ) -> Result<Option<Violation>, Error> {
-    let case_split = CaseSplit::new(&problem.fairness, &problem.properties);
-    let checker = Checker::new(graph, &case_split, interrupt)?;
-    let violation = |case: &Case| {
-        let budget = Budget::new(graph, interrupt, Some(case.property));
-        let path = checker.behavior(case, &budget)?;
-        Ok(path.map(|path| Violation {
-            property: case.property,
-            lasso: path.shorten(graph, |lasso| problem.is_violated_by(case.property, lasso)),
-        }))
-    };
-    case_split.cases.par_iter().find_map_first(|case| violation(case).transpose()).transpose()
+    let prepared = Prepared::new(problem);
+    let checker = Checker::new(graph, &prepared.case_split, interrupt)?;
+    let violation = |case| checker.violation(case, problem, interrupt).transpose();
+    prepared.case_split.cases.par_iter().find_map_first(violation).transpose()
+}
+
+/// A problem made ready for many small graphs.
+pub(crate) struct Prepared<'a> {
+    pub(crate) problem: &'a Problem,
+    case_split: CaseSplit,
+}
+
+impl<'a> Prepared<'a> {
+    pub(crate) fn new(problem: &'a Problem) -> Self {
+        Self { problem, case_split: CaseSplit::new(&problem.fairness, &problem.properties) }
+    }
+
+    /// As [`check`], with one case after another.
+    pub(crate) fn check(
+        &self,
+        graph: &Graph,
+        interrupt: &AtomicBool,
+    ) -> Result<Option<Violation>, Error> {
+        let checker = Checker::new(graph, &self.case_split, interrupt)?;
+        let violation = |case| checker.violation(case, self.problem, interrupt).transpose();
+        self.case_split.cases.iter().find_map(violation).transpose()
+    }
 }
 
 /// Whether any behavior of `graph` is fair. If none is, every property holds vacuously.
@@ -114,6 +130,18 @@ impl<'a> Checker<'a> {
         let refiner = Refiner { edges: graph.edges(), marks: &marks, conditions, budget: &budget };
         let fair_states = refiner.candidates((0..graph.states()).collect())?;
         Ok(Self { graph, case_split, marks, fair_states })
+    }
+
+    fn violation(
+        &self,
+        case: &Case,
+        problem: &Problem,
+        interrupt: &AtomicBool,
+    ) -> Result<Option<Violation>, Error> {
+        let (property, graph) = (case.property, self.graph);
+        let path = self.behavior(case, &Budget::new(graph, interrupt, Some(property)))?;
+        let still_violates = |lasso: &Lasso| problem.is_violated_by(property, lasso);
+        Ok(path.map(|path| Violation { property, lasso: path.shorten(graph, still_violates) }))
     }
 
     fn behavior(&self, case: &Case, budget: &Budget) -> Result<Option<Path>, Error> {

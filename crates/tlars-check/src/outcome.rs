@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use thiserror::Error;
 
+use crate::liveness::Lasso;
 use crate::successors::{Generated, SuccessorKind};
 use crate::{ActionId, Code, DiskError, Labels, States};
 
@@ -69,6 +70,15 @@ pub struct Counterexample {
     pub state_labels: Vec<Labels>,
     /// The action predicates that hold of the step that leaves each state of the trace.
     pub step_labels: Vec<Labels>,
+}
+
+impl Counterexample {
+    pub(crate) fn new(property: usize, trace: Trace, ending: LassoEnd, lasso: &Lasso) -> Self {
+        let labels =
+            lasso.visits.iter().map(|it| (it.state_labels.clone(), it.step_labels.clone()));
+        let (state_labels, step_labels) = labels.unzip();
+        Self { property, trace, ending, state_labels, step_labels }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -163,6 +173,8 @@ pub enum Refusal {
     InUse,
     #[error("the model reads the state of the search or keeps registers, which are not saved")]
     Sequential,
+    #[error("a depth-first search has no checkpoints")]
+    DepthFirst,
     #[error("the checkpoint has format version {0}, which needs a later release of tlars")]
     Version(u32),
     #[error("the checkpoint is damaged: {0}")]

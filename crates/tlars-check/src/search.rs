@@ -1,10 +1,11 @@
-//! Breadth-first search whose result is that of one thread taking one state at a time.
+//! A search whose result is that of one thread taking one state at a time.
 //!
 //! A level is taken in *batches* small enough to stay in cache, and a batch in *chunks* of
 //! consecutive states. Threads expand chunks, then insert into shards of the table, then check
 //! the new states of chunks (`batch`). Nothing counts until the chunks' findings are committed
 //! (`committed`) in order, which stops exactly where a single thread would have. So the
 //! sizes of batches and chunks may follow the clock (`sizer`) without showing in any result.
+//! In depth-first order, a batch is a single state.
 
 mod batch;
 mod chunk;
@@ -25,13 +26,13 @@ use crate::checkpoint::Writer;
 use crate::store::{Encoding, Log, Number, Table};
 use crate::threads::{self, Halt, REPORT_INTERVAL};
 use crate::{
-    Code, Counterexample, DiskError, Incomplete, Options, Outcome, Progress, SearchError, Shape,
-    System, Verdict,
+    Code, Counterexample, DiskError, Incomplete, Options, Order, Outcome, Progress, SearchError,
+    Shape, System, Verdict,
 };
 use batch::Fresh;
 use chunk::{Chunk, ThreadState};
 use committed::Committed;
-use sizer::BatchSizer;
+use sizer::{BatchSizer, BatchSizes};
 use spill::Spill;
 
 /// Explores the system's reachable states, until they run out or something is wrong.
@@ -44,7 +45,7 @@ pub fn search<S: System>(system: &S, options: Options<'_>) -> Outcome<S::Fault> 
     });
     outcome.unwrap_or_else(|error| {
         let shape = system.shape();
-        Committed::new(shape, &options, Log::new(0, Default::default()))
+        Committed::new(shape, &options, Log::new(options.order, 0, Default::default()))
             .into_outcome(shape, Verdict::Error(error))
     })
 }
@@ -65,7 +66,7 @@ struct Search<'a, S: System> {
     halt: &'a Halt,
 
     committed: Committed<S::Fault>,
-    /// The first state not yet expanded. It runs ahead of what is committed while findings are pending.
+    /// The next state to expand. It runs ahead of what is committed while findings are pending.
     cursor: Number,
     table: Table,
     encoding: Encoding,
@@ -101,7 +102,7 @@ impl<'a, S: System> Search<'a, S> {
             committed: Committed::new(
                 shape,
                 options,
-                Log::new((budget / 64).min(1 << 20), scratch),
+                Log::new(options.order, (budget / 64).min(1 << 20), scratch),
             ),
             cursor: 0,
             encoding: Encoding::new(shape, &table),
@@ -131,26 +132,47 @@ impl<'a, S: System> Search<'a, S> {
     }
 
     fn explore(&mut self) -> Result<(), Stop> {
+        match self.options.order {
+            Order::BreadthFirst => self.explore_by_levels()?,
+            Order::DepthFirst => self.explore_newest_first()?,
+        }
+        self.check_liveness_finally()
+    }
+
+    fn explore_by_levels(&mut self) -> Result<(), Stop> {
         while self.cursor < self.committed.log.len() {
-            let level = self.committed.log.level(self.cursor);
-            let end = self.committed.log.end_of_level(level);
+            let level = self.committed.log.levels().of(self.cursor);
+            let end = self.committed.log.levels().end_of(level);
             let sizes = self.sizer.sizes((end - self.cursor) as usize);
             if sizes.threads > 1 && !self.is_in_pool() {
-                return self.in_pool(Self::explore);
+                return self.in_pool(Self::explore_by_levels);
             }
-            if level >= self.next_level_to_tell {
-                self.next_level_to_tell = level + 1 + level / 16;
-                self.report(Progress::Level(level));
-            }
-            self.committed.check_limit()?;
-            self.check_liveness_if_due(level)?;
-            self.expand_batch(level, sizes)?;
+            self.expand_next(level, sizes)?;
             if self.cursor == end {
                 self.settle()?;
             }
             self.between_batches()?;
         }
-        self.check_liveness_finally()
+        Ok(())
+    }
+
+    fn explore_newest_first(&mut self) -> Result<(), Stop> {
+        while let Some(newest) = self.committed.queue.next() {
+            self.cursor = newest;
+            self.expand_next(self.committed.log.levels().of(newest), BatchSizes::ONE_STATE)?;
+            self.between_batches()?;
+        }
+        Ok(())
+    }
+
+    fn expand_next(&mut self, level: u64, sizes: BatchSizes) -> Result<(), Stop> {
+        if level >= self.next_level_to_tell {
+            self.next_level_to_tell = level + 1 + level / 16;
+            self.report(Progress::Level(level));
+        }
+        self.committed.check_limit()?;
+        self.check_liveness_if_due(level)?;
+        self.expand_batch(level, sizes)
     }
 
     fn between_batches(&mut self) -> Result<(), Stop> {

@@ -3,12 +3,14 @@
 //! Each walk draws from a generator of its own, seeded by its number, and results are added up
 //! in that order. So a seed gives the same walks and the same failure with any number of workers.
 
+mod loops;
 mod walk;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::{Duration, Instant};
 
+use crate::liveness::{Prepared, Problem};
 use crate::threads::{self, Halt, REPORT_INTERVAL, share};
 use crate::{Coverage, System, Verdict};
 use walk::{SharedWalks, Walker};
@@ -43,6 +45,8 @@ pub struct SimulationOptions<'a> {
     pub depth: u64,
     pub seed: u64,
     pub check_deadlock: bool,
+    /// The temporal properties to check on the steps of each walk.
+    pub temporal: Option<&'a Problem>,
     pub max_time: Option<Duration>,
     /// Stop as soon as this is true.
     pub interrupt: Option<Arc<AtomicBool>>,
@@ -58,6 +62,7 @@ impl Default for SimulationOptions<'_> {
             depth: 100,
             seed: 0,
             check_deadlock: true,
+            temporal: None,
             max_time: None,
             interrupt: None,
             progress: None,
@@ -117,7 +122,8 @@ fn take_walks<S: System>(
     let mut walkers: Vec<_> = (0..workers).map(|_| Walker::new(system.worker(), shape)).collect();
     let initial = walkers[0].initial_states(halt, &mut total.counts)?;
     let first_failure = AtomicU64::new(u64::MAX);
-    let shared = SharedWalks { initial, options, halt, first_failure };
+    let temporal = options.temporal.map(Prepared::new);
+    let shared = SharedWalks { initial, options, temporal, halt, first_failure };
     let walks = if shared.initial.is_empty() { 0 } else { options.traces.unwrap_or(u64::MAX) };
 
     let (mut run_length, mut reported) = (1u64, Instant::now());

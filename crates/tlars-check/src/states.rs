@@ -1,6 +1,6 @@
 //! The states that a search found.
 
-use crate::store::{Log, Number, Table};
+use crate::store::{Log, Number, Queue, Table};
 use crate::{Code, DiskError, Shape, Trace};
 
 /// The distinct states, numbered from zero in the order of their discovery.
@@ -11,6 +11,7 @@ use crate::{Code, DiskError, Shape, Trace};
 pub struct States {
     pub(crate) shape: Shape,
     pub(crate) log: Log,
+    pub(crate) queue: Queue,
 }
 
 impl States {
@@ -32,14 +33,30 @@ impl States {
         Ok(state)
     }
 
-    /// A shortest way to the state with that number, without its actions.
+    /// The search's way to the state with that number, without its actions.
     pub fn path(&self, number: usize) -> Result<Trace, DiskError> {
         self.log.path(number as Number, self.shape.state_columns)
     }
 
     /// Initial states have level 1.
     pub fn level(&self, number: usize) -> u64 {
-        self.log.level(number as Number)
+        self.log.levels().of(number as Number)
+    }
+
+    /// How many states each level has.
+    pub fn level_sizes(&self) -> Vec<usize> {
+        self.log.levels().sizes()
+    }
+
+    /// The first state that was found at the greatest level.
+    pub fn deepest(&self) -> Option<usize> {
+        let levels = self.log.levels();
+        Some(levels.end_of(levels.depth().checked_sub(1)?) as usize)
+    }
+
+    /// Whether the search took the state off its queue.
+    pub fn was_expanded(&self, number: usize) -> bool {
+        !self.queue.contains(number as Number)
     }
 
     /// Builds an index from keys to numbers. It is held in memory, whatever the budget.

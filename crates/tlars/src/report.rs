@@ -37,8 +37,6 @@ pub(crate) struct Report {
     pub(crate) cut: Option<Cut>,
     /// Absent if nothing was explored because of an error.
     pub(crate) tally: Option<Tally>,
-    /// The model has liveness properties, which a simulation cannot check.
-    pub(crate) leaves_out_liveness: bool,
     pub(crate) coverage: Vec<Coverage>,
     /// Its difference, if any, is among the findings.
     pub(crate) audit: Option<Audit>,
@@ -191,9 +189,6 @@ impl Report {
                 "No error has been found, but there are warnings and the run is strict.".to_owned()
             }
             (None, Some(cut), _) => cut.to_string(),
-            (None, None, Some(Tally::Simulation { .. })) if self.leaves_out_liveness => {
-                "Simulation completed. No error has been found on the walks taken, but liveness was not checked.".to_owned()
-            }
             (None, None, Some(Tally::Simulation { .. })) => {
                 "Simulation completed. No error has been found on the walks taken.".to_owned()
             }

@@ -215,9 +215,7 @@ impl Runner<'_> {
         settings: &Settings,
         simulation: &Simulation,
     ) {
-        self.warn(warnings::liveness_in_simulation(program));
         self.warn(warnings::possibilities_in_simulation(model));
-        self.report.leaves_out_liveness = program.temporal().is_some();
         let (job, listener) = (self.job, self.listener);
         let options = SimulationOptions {
             workers: settings.workers,
@@ -225,6 +223,7 @@ impl Runner<'_> {
             depth: simulation.depth,
             seed: job.seed,
             check_deadlock: settings.check_deadlock,
+            temporal: program.temporal().map(|temporal| &temporal.problem),
             max_time: job.max_time.map(|limit| limit.saturating_sub(self.started.elapsed())),
             interrupt: job.interrupt.clone(),
             progress: Some(&|counts| listener(Event::Simulation(counts))),

@@ -54,7 +54,17 @@ impl Graph {
         stutter: StepLabel,
         successors: impl IntoIterator<Item = (u32, StepLabel)>,
     ) {
-        let state = self.states();
+        self.push_numbered(self.states(), label, stutter, successors);
+    }
+
+    /// Adds a state out of its turn. The graph must then be [sorted](Self::sorted) to be checked.
+    pub(crate) fn push_numbered(
+        &mut self,
+        state: u32,
+        label: StateLabel,
+        stutter: StepLabel,
+        successors: impl IntoIterator<Item = (u32, StepLabel)>,
+    ) {
         let mut latest = (stutter, self.letters.insert_full((label, stutter)).0 as u32);
         self.edges.push(Edge { target: state, letter: latest.1 });
         for (target, step) in successors {
@@ -67,6 +77,30 @@ impl Graph {
             self.edges.push(Edge { target, letter: latest.1 });
         }
         self.edges.finish_node();
+    }
+
+    /// The states pushed so far, numbered afresh in their order, and the number that each had.
+    pub(crate) fn sorted(&self) -> (Self, Vec<u32>) {
+        let mut nodes: Vec<u32> = (0..self.states()).collect();
+        nodes.sort_unstable_by_key(|&node| self.stutter(node).target);
+        let numbers: Vec<u32> = nodes.iter().map(|&node| self.stutter(node).target).collect();
+        let mut edges = Edges::default();
+        for node in nodes {
+            for &edge in self.edges.of(node) {
+                if let Ok(target) = numbers.binary_search(&edge.target) {
+                    edges.push(Edge { target: target as u32, ..edge });
+                }
+            }
+            edges.finish_node();
+        }
+        let graph = Self {
+            initial_states: numbers.partition_point(|&it| it < self.initial_states) as u32,
+            edges,
+            state_labels: self.state_labels.clone(),
+            step_labels: self.step_labels.clone(),
+            letters: self.letters.clone(),
+        };
+        (graph, numbers)
     }
 
     /// The number of states pushed so far.

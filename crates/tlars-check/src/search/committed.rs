@@ -1,6 +1,6 @@
 //! The settled results of a search, and the rules by which chunks add to them.
 //!
-//! Between commits this is exactly what one thread would hold after expanding its first
+//! Between commits this is exactly what one thread would hold after expanding
 //! `expanded` states. Work that is not committed can be dropped at any time.
 
 use std::ops::Range;
@@ -9,7 +9,7 @@ use super::Stop;
 use super::temporal::Labelling;
 use crate::checkpoint::Site;
 use crate::liveness::Graph;
-use crate::store::{Block, Encoding, Log, NO_PARENT, Number};
+use crate::store::{Block, Encoding, Log, NO_PARENT, Number, Queue};
 use crate::successors::Generated;
 use crate::{
     ActionId, Counts, Coverage, Incomplete, Options, Outcome, Position, Shape, States, Verdict,
@@ -20,6 +20,7 @@ const MOST_STATES: u64 = Number::MAX as u64;
 
 pub(super) struct Committed<Fault> {
     pub(super) log: Log,
+    pub(super) queue: Queue,
     pub(super) expanded: Number,
     pub(super) generated: u64,
     pub(super) coverage: Vec<Coverage>,
@@ -92,6 +93,7 @@ impl<Fault> Committed<Fault> {
     pub(super) fn new(shape: Shape, options: &Options, log: Log) -> Self {
         Self {
             log,
+            queue: Queue::new(options.order),
             expanded: 0,
             generated: 0,
             coverage: vec![Coverage::default(); shape.actions],
@@ -110,8 +112,8 @@ impl<Fault> Committed<Fault> {
             generated: self.generated,
             distinct: self.log.len().into(),
             queued: u64::from(self.log.len() - self.expanded) - u64::from(self.ended_on_new_state),
-            depth: self.log.depth(),
-            initial: self.log.end_of_level(1).into(),
+            depth: self.log.levels().depth(),
+            initial: self.log.initial_states().into(),
         }
     }
 
@@ -158,9 +160,11 @@ impl<Fault> Committed<Fault> {
             }
         }
         self.generated += findings.generated as u64;
+        let (first_found, expanded) = (self.log.len(), findings.sources.len() as Number);
         self.log.append(&findings.states);
-        if !findings.sources.is_empty() {
-            self.expanded = findings.sources.end;
+        self.queue.advance(expanded, first_found..self.log.len());
+        if expanded > 0 {
+            self.expanded += expanded;
             for &(step, count) in &findings.tally {
                 self.coverage[step.action().0 as usize].count(step, count.into());
             }
@@ -172,8 +176,8 @@ impl<Fault> Committed<Fault> {
             return Err(Stop::Violation);
         }
         if let Some(labelling) = labelling.filter(|_| !findings.sources.is_empty()) {
-            let graph = self.graph.get_or_insert_with(|| Graph::new(self.log.end_of_level(1)));
-            labelling.add_to(graph, findings.sources.len());
+            let graph = self.graph.get_or_insert_with(|| Graph::new(self.log.initial_states()));
+            labelling.add_to(graph, findings.sources.clone());
         }
         if ending.is_some() { Err(self.limit().into()) } else { Ok(()) }
     }
@@ -188,7 +192,7 @@ impl<Fault> Committed<Fault> {
             coverage: self.coverage,
             no_fair_behavior: false,
             resumable: false,
-            states: States { shape, log: self.log },
+            states: States { shape, log: self.log, queue: self.queue },
         }
     }
 

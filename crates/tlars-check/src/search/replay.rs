@@ -32,7 +32,7 @@ impl<'a, S: System> Search<'a, S> {
 }
 
 impl<W: Worker> Replay<'_, W> {
-    /// A shortest behavior that ends in the state with this number.
+    /// The behavior by which the search came to the state with this number.
     pub(super) fn trace(&mut self, number: Number) -> Result<Trace, Stop> {
         let mut trace = self.log.path(number, self.shape.state_columns)?;
         if let Some(first) = trace.first() {
@@ -72,16 +72,11 @@ impl<W: Worker> Replay<'_, W> {
         if !problem.is_violated_by(violation.property, lasso) {
             return Err(SearchError::Replay { state: trace.len() }.into());
         }
-        Ok(Counterexample {
-            property: violation.property,
-            trace,
-            ending: match lasso.ending {
-                liveness::LoopBack::Stuttering => LassoEnd::Stuttering,
-                liveness::LoopBack::BackTo(index) => LassoEnd::BackTo { index, action },
-            },
-            state_labels: lasso.visits.iter().map(|visit| visit.state_labels.clone()).collect(),
-            step_labels: lasso.visits.iter().map(|visit| visit.step_labels.clone()).collect(),
-        })
+        let ending = match lasso.ending {
+            liveness::LoopBack::Stuttering => LassoEnd::Stuttering,
+            liveness::LoopBack::BackTo(index) => LassoEnd::BackTo { index, action },
+        };
+        Ok(Counterexample::new(violation.property, trace, ending, lasso))
     }
 
     /// Raises the fault of a violation again, since a checkpoint holds only its site.
@@ -100,11 +95,11 @@ impl<W: Worker> Replay<'_, W> {
             }
             Site::Step { source: NO_PARENT, index } => nth(&mut self.initial_states(), index),
             Site::Step { source, index } => {
-                self.expand(&self.load(source)?.0, self.log.level(source));
+                self.expand(&self.load(source)?.0, self.log.levels().of(source));
                 nth(&mut self.successors, index)
             }
         };
-        let state = site.state().map_or(0, |number| self.log.level(number) as usize);
+        let state = site.state().map_or(0, |number| self.log.levels().of(number) as usize);
         Ok(Some(fault.ok_or(SearchError::Replay { state })?))
     }
 
@@ -125,7 +120,7 @@ impl<W: Worker> Replay<'_, W> {
         let (block, row) = self.log.locate(target)?;
         let mut wanted = vec![0; self.shape.columns_of_key()];
         block.key(row, &mut wanted);
-        self.expand(from, self.log.level(visit.state));
+        self.expand(from, self.log.levels().of(visit.state));
         let successors = std::mem::replace(&mut self.successors, Successors::new(self.shape));
         let action = successors.iter().find_map(|successor| match successor {
             Successor::State { action, state, key } if key == wanted => self
@@ -176,7 +171,7 @@ impl<W: Worker> Replay<'_, W> {
     }
 
     fn position(&self, number: Number) -> Position {
-        Position { level: self.log.level(number), ..Position::default() }
+        Position { level: self.log.levels().of(number), ..Position::default() }
     }
 
     /// A state and its parent.

@@ -6,7 +6,7 @@ use super::committed::{Committed, Violation};
 use super::{Search, Stop};
 use crate::checkpoint::{Model, Reader, Record, Summary, Writer};
 use crate::store::{Block, note_codes};
-use crate::{DiskError, Progress, Refusal, SearchError, System};
+use crate::{DiskError, Order, Progress, Refusal, SearchError, System};
 
 impl<'a, S: System> Search<'a, S> {
     /// Loads the checkpoint to resume from, and claims the folder to write to.
@@ -52,6 +52,8 @@ impl<'a, S: System> Search<'a, S> {
     fn model(&self) -> Result<Model<'a>, Refusal> {
         if self.shape.sequential {
             return Err(Refusal::Sequential);
+        } else if self.options.order == Order::DepthFirst {
+            return Err(Refusal::DepthFirst);
         }
         Ok(Model {
             identity: &self.options.identity,
@@ -83,10 +85,11 @@ impl<'a, S: System> Search<'a, S> {
             self.keep_within_budget()?;
         }
         let Committed { log, graph, .. } = &self.committed;
-        if graph.as_ref().is_some_and(|graph| !graph.fits(log.end_of_level(1), log.len())) {
+        if graph.as_ref().is_some_and(|graph| !graph.fits(log.initial_states(), log.len())) {
             return Err(refuse(Refusal::Damaged("its graph is not that of its states")).into());
         }
         self.cursor = summary.expanded;
+        self.committed.queue.advance(0, summary.expanded..self.committed.log.len());
         self.committed.expanded = summary.expanded;
         self.committed.generated = summary.generated;
         self.committed.coverage = summary.coverage;

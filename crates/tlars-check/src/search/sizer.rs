@@ -33,6 +33,8 @@ pub(super) struct BatchSizes {
 }
 
 impl BatchSizes {
+    pub(super) const ONE_STATE: Self = Self { sources: 1, chunks: 1, threads: 1 };
+
     /// Chunks shrink towards the end, so that the threads finish together.
     pub(super) fn sources_before(self, chunk: usize) -> usize {
         let (spare, left) = (self.sources - self.chunks, self.chunks - chunk);
@@ -66,7 +68,7 @@ impl BatchSizer {
 
     pub(super) fn sizes(&self, available: usize) -> BatchSizes {
         if self.sequential || available == 1 {
-            return BatchSizes { sources: 1, chunks: 1, threads: 1 };
+            return BatchSizes::ONE_STATE;
         }
         let by_memory = self.steps as f64 / self.steps_per_source.max(1.0);
         let by_time = BATCH_NANOS * self.workers as f64 / self.nanos_per_source.max(1.0);

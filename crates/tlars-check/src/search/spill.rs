@@ -11,7 +11,7 @@ use super::committed::Findings;
 use super::{Search, Stop};
 use crate::store::{Marks, Number};
 use crate::threads::share;
-use crate::{DiskError, Incomplete, Progress, System};
+use crate::{DiskError, Incomplete, Order, Progress, System};
 
 /// What checking a liveness graph takes for each state, beside the graph itself.
 const CHECKING_BYTES_PER_STATE: usize = 24;
@@ -53,8 +53,10 @@ impl<S: System> Search<'_, S> {
         // A shard that doubles or changes its layout briefly exists twice.
         let transient = table / self.table.shard_count();
         let mut needed = self.fixed_bytes();
-        // Edges need every state's number at once, and so does an exact position.
-        let can_forget = self.options.temporal.is_none() && !self.shape.sequential;
+        // Edges need every state's number at once, and so do an exact position and a stack.
+        let can_forget = self.options.temporal.is_none()
+            && !self.shape.sequential
+            && self.options.order == Order::BreadthFirst;
         if !can_forget {
             needed += std::mem::take(&mut table) + transient;
         }
@@ -104,7 +106,7 @@ impl<S: System> Search<'_, S> {
         }
         let mut pending = std::mem::take(&mut self.spill.pending);
         self.spill.pending_bytes = 0;
-        let level = self.committed.log.level(self.committed.expanded);
+        let level = self.committed.log.levels().of(self.committed.expanded);
         if pending.iter().any(|findings| findings.states.len() > 0) {
             self.in_pool(|search| search.sift(&mut pending, level))?;
         }
@@ -175,13 +177,15 @@ impl<S: System> Search<'_, S> {
 
     fn fixed_bytes(&self) -> usize {
         let graph = self.committed.graph.as_ref().map_or(0, |graph| {
-            graph.size_in_bytes() + graph.states() as usize * CHECKING_BYTES_PER_STATE
+            let copies = if self.options.order == Order::DepthFirst { 2 } else { 1 };
+            copies * graph.size_in_bytes() + graph.states() as usize * CHECKING_BYTES_PER_STATE
         });
         let buffers: usize = self.chunks.iter().map(Chunk::bytes).sum();
         // Buffers follow the budget, and only a state with very many successors takes them past
         // their share.
         let buffers = buffers.min(self.spill.budget / 4);
-        self.system.resident_bytes() + graph + buffers + self.committed.log.fixed_bytes()
+        let states = self.committed.log.fixed_bytes() + self.committed.queue.bytes();
+        self.system.resident_bytes() + graph + buffers + states
     }
 
     fn spill_log_to_fit(&mut self, room: usize) -> Result<(), DiskError> {

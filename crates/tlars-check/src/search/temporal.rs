@@ -1,5 +1,8 @@
 //! Builds the labelled graph during the search, and decides when to check it.
 
+use std::borrow::Cow;
+use std::ops::Range;
+
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
@@ -9,7 +12,7 @@ use super::{Search, Stop};
 use crate::liveness::{self, Graph, Problem};
 use crate::store::Number;
 use crate::threads::share;
-use crate::{Labels, Position, Progress, SearchError, Successors, System, Worker};
+use crate::{Labels, Order, Position, Progress, SearchError, Successors, System, Worker};
 
 /// Smaller graphs are checked only once they are whole.
 const FIRST_CHECK: Number = 1 << 12;
@@ -66,15 +69,20 @@ impl Labelling {
         Ok(())
     }
 
-    /// Adds the first `count` nodes to the graph.
-    pub(super) fn add_to(&self, graph: &mut Graph, count: usize) {
+    /// Adds the first nodes to the graph, which have these numbers.
+    pub(super) fn add_to(&self, graph: &mut Graph, numbers: Range<Number>) {
         let states: Vec<_> = self.state_labels.iter().map(|l| graph.state_label(l)).collect();
         let steps: Vec<_> = self.step_labels.iter().map(|l| graph.step_label(l)).collect();
         let mut start = 0;
-        for node in &self.nodes[..count] {
+        for (number, node) in numbers.zip(&self.nodes) {
             let edges = self.edges[start..node.end].iter();
             let edges = edges.map(|&(target, label)| (target, steps[label as usize]));
-            graph.push_state(states[node.label as usize], steps[node.stutter as usize], edges);
+            graph.push_numbered(
+                number,
+                states[node.label as usize],
+                steps[node.stutter as usize],
+                edges,
+            );
             start = node.end;
         }
     }
@@ -136,19 +144,21 @@ impl<S: System> Search<'_, S> {
         });
     }
 
-    /// Checks before a level if the one just expanded took the graph past a power of four.
-    /// That depends on the graph alone, so a resumed search checks at the same points.
+    /// Checks when the graph has passed a power of four, which a breadth-first search sees before
+    /// a level. That depends on the graph alone, so a resumed search checks at the same points.
     pub(super) fn check_liveness_if_due(&mut self, level: u64) -> Result<(), Stop> {
         // A violation would end the search, which keep-going asks not to happen.
         let Some(problem) = self.options.temporal.filter(|_| !self.options.keep_going) else {
             return Ok(());
         };
-        let log = &self.committed.log;
-        if self.cursor < FIRST_CHECK || self.cursor != log.end_of_level(level - 1) {
-            return Ok(());
-        }
-        let before = log.end_of_level(level - 2);
-        if before.checked_ilog(4) == self.cursor.checked_ilog(4) {
+        let (expanded, levels) = (self.committed.expanded, self.committed.log.levels());
+        let before = match self.options.order {
+            _ if expanded < FIRST_CHECK => return Ok(()),
+            Order::BreadthFirst if expanded != levels.end_of(level - 1) => return Ok(()),
+            Order::BreadthFirst => levels.end_of(level - 2),
+            Order::DepthFirst => expanded - 1,
+        };
+        if before.checked_ilog(4) == expanded.checked_ilog(4) {
             return Ok(());
         }
         self.check_liveness(problem)
@@ -157,12 +167,12 @@ impl<S: System> Search<'_, S> {
     pub(super) fn check_liveness_finally(&mut self) -> Result<(), Stop> {
         let Some(problem) = self.options.temporal else { return Ok(()) };
         self.check_liveness(problem)?;
-        if let Some(graph) = self.committed.graph.as_ref().filter(|_| !problem.fairness.is_empty())
-        {
-            match liveness::has_fair_behavior(graph, problem, self.halt.flag()) {
-                Ok(exists) => self.no_fair_behavior = !exists,
-                Err(error) => return Err(self.stop_for(error)),
-            }
+        if !problem.fairness.is_empty() {
+            self.no_fair_behavior = !self.in_pool(|search| {
+                let Some((graph, _)) = search.graph_in_order() else { return Ok(true) };
+                liveness::has_fair_behavior(&graph, problem, search.halt.flag())
+                    .map_err(|error| search.stop_for(error))
+            })?;
         }
         Ok(())
     }
@@ -170,13 +180,27 @@ impl<S: System> Search<'_, S> {
     pub(super) fn check_liveness(&mut self, problem: &Problem) -> Result<(), Stop> {
         self.report(Progress::CheckingLiveness(self.committed.counts()));
         self.in_pool(|search| {
-            let Some(graph) = &search.committed.graph else { return Ok(()) };
-            match liveness::check(graph, problem, search.halt.flag()) {
-                Ok(None) => Ok(()),
-                Ok(Some(violation)) => {
-                    Err(Stop::Liveness(search.replay().lasso(problem, &violation)?))
-                }
-                Err(error) => Err(search.stop_for(error)),
+            let Some((graph, numbers)) = search.graph_in_order() else { return Ok(()) };
+            let found = liveness::check(&graph, problem, search.halt.flag());
+            let Some(mut violation) = found.map_err(|error| search.stop_for(error))? else {
+                return Ok(());
+            };
+            if let Some(numbers) = numbers {
+                let visits = violation.lasso.visits.iter_mut();
+                visits.for_each(|visit| visit.state = numbers[visit.state as usize]);
+            }
+            Err(Stop::Liveness(search.replay().lasso(problem, &violation)?))
+        })
+    }
+
+    /// With the states' numbers, if they are not those of the graph's nodes.
+    fn graph_in_order(&self) -> Option<(Cow<'_, Graph>, Option<Vec<Number>>)> {
+        let graph = self.committed.graph.as_ref()?;
+        Some(match self.options.order {
+            Order::BreadthFirst => (Cow::Borrowed(graph), None),
+            Order::DepthFirst => {
+                let (sorted, numbers) = graph.sorted();
+                (Cow::Owned(sorted), Some(numbers))
             }
         })
     }

@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::{Simulation, SimulationCounts, SimulationOptions};
+use super::{Simulation, SimulationCounts, SimulationOptions, loops};
+use crate::liveness::Prepared;
 use crate::successors::SuccessorKind;
 use crate::threads::Halt;
 use crate::{ActionId, Checked, Code, Position, Shape, Step, Successors, Trace, Verdict, Worker};
@@ -12,6 +13,7 @@ use crate::{ActionId, Checked, Code, Position, Shape, Step, Successors, Trace, V
 pub(super) struct SharedWalks<'a> {
     pub(super) initial: Vec<Box<[Code]>>,
     pub(super) options: &'a SimulationOptions<'a>,
+    pub(super) temporal: Option<Prepared<'a>>,
     pub(super) halt: &'a Halt,
     /// The lowest number of a walk known to fail. Later walks no longer matter.
     pub(super) first_failure: AtomicU64,
@@ -22,7 +24,12 @@ pub(super) struct Walker<W: Worker> {
     worker: W,
     shape: Shape,
     successors: Successors<W::Fault>,
-    /// The states of the walk at hand, end to end, and the action that led to each.
+    walk: Walk,
+}
+
+/// The states of a walk, end to end, and the action that led to each.
+pub(super) struct Walk {
+    columns: usize,
     states: Vec<Code>,
     actions: Vec<Option<ActionId>>,
 }
@@ -32,7 +39,8 @@ type Walked<W> = Result<(), Verdict<<W as Worker>::Fault>>;
 impl<W: Worker> Walker<W> {
     pub(super) fn new(worker: W, shape: Shape) -> Self {
         let successors = Successors::new(shape);
-        Self { worker, shape, successors, states: Vec::new(), actions: Vec::new() }
+        let walk = Walk { columns: shape.state_columns, states: Vec::new(), actions: Vec::new() };
+        Self { worker, shape, successors, walk }
     }
 
     pub(super) fn initial_states(
@@ -47,7 +55,7 @@ impl<W: Worker> Walker<W> {
             (0..initial.recorded).map(|row| initial.state(row).into()).collect();
         for state in &states {
             halt.check().map_err(Verdict::Incomplete)?;
-            self.start_at(state);
+            self.walk.start_at(state);
             self.check(*counts)?;
         }
         match initial.take_violations().next().map(|(_, fault)| fault).or(result.err()) {
@@ -67,7 +75,7 @@ impl<W: Worker> Walker<W> {
         for number in walks {
             let walked = self.walk(shared, number, before, &mut run);
             run.counts.traces += 1;
-            run.counts.depth = run.counts.depth.max(self.actions.len() as u64);
+            run.counts.depth = run.counts.depth.max(self.walk.len() as u64);
             if let Err(verdict) = walked {
                 shared.first_failure.fetch_min(number, Ordering::Relaxed);
                 run.verdict = verdict;
@@ -85,7 +93,7 @@ impl<W: Worker> Walker<W> {
         run: &mut Simulation<W::Fault>,
     ) -> Walked<W> {
         let mut random = Random::new(shared.options.seed, number);
-        self.start_at(&shared.initial[random.below(shared.initial.len())]);
+        self.walk.start_at(&shared.initial[random.below(shared.initial.len())]);
         run.counts.states += 1;
         let so_far = |run: &Simulation<W::Fault>| SimulationCounts {
             generated: before.generated + run.counts.generated,
@@ -98,8 +106,8 @@ impl<W: Worker> Walker<W> {
             if shared.halt.is_set() || shared.first_failure.load(Ordering::Relaxed) < number {
                 return Err(Verdict::Incomplete(shared.halt.reason()));
             }
-            if self.actions.len() as u64 >= shared.options.depth {
-                return Ok(());
+            if self.walk.len() as u64 >= shared.options.depth {
+                break;
             }
             self.expand(so_far(run), random.0.u64(..), run)?;
             if self.successors.is_empty() && shared.options.check_deadlock {
@@ -110,21 +118,16 @@ impl<W: Worker> Walker<W> {
             let Some(step) =
                 steps.filter(|step| step.successor_kind() == SuccessorKind::Recorded).nth(row)
             else {
-                return Ok(());
+                break;
             };
             run.coverage[step.action().0 as usize].found += 1;
             run.counts.states += 1;
-            self.actions.push(Some(step.action()));
-            self.states.extend_from_slice(self.successors.state(row));
+            self.walk.push(Some(step.action()), self.successors.state(row));
             self.check(so_far(run))?;
         }
-    }
-
-    fn start_at(&mut self, state: &[Code]) {
-        self.states.clear();
-        self.states.extend_from_slice(state);
-        self.actions.clear();
-        self.actions.push(None);
+        let Some(temporal) = &shared.temporal else { return Ok(()) };
+        let position = self.position(so_far(run));
+        loops::check(&mut self.worker, &self.walk, position, temporal, shared.halt)
     }
 
     fn expand(
@@ -134,7 +137,7 @@ impl<W: Worker> Walker<W> {
         run: &mut Simulation<W::Fault>,
     ) -> Walked<W> {
         self.successors.clear();
-        let state = &self.states[self.states.len() - self.shape.state_columns..];
+        let state = self.walk.last();
         let result =
             self.worker.some_successors(state, &self.position(counts), seed, &mut self.successors);
         run.counts.generated += self.successors.len() as u64;
@@ -149,7 +152,7 @@ impl<W: Worker> Walker<W> {
     }
 
     fn check(&mut self, counts: SimulationCounts) -> Walked<W> {
-        let state = &self.states[self.states.len() - self.shape.state_columns..];
+        let state = self.walk.last();
         match self.worker.check_state(state, &self.position(counts)) {
             Checked::Fine => Ok(()),
             Checked::Violated(fault) | Checked::Failed(fault) => {
@@ -159,18 +162,48 @@ impl<W: Worker> Walker<W> {
     }
 
     fn position(&self, counts: SimulationCounts) -> Position {
-        let level = self.actions.len() as u64;
+        let level = self.walk.len() as u64;
         let SimulationCounts { generated, states, traces, .. } = counts;
         Position { level, generated, distinct: states, queued: 0, walks: traces }
     }
 
     fn trace(&self) -> Trace {
-        let columns = self.shape.state_columns;
-        let step = |(index, &action): (usize, _)| Step {
-            action,
-            state: self.states[index * columns..][..columns].into(),
-        };
-        self.actions.iter().enumerate().map(step).collect()
+        self.walk.trace(self.walk.len())
+    }
+}
+
+impl Walk {
+    pub(super) fn len(&self) -> usize {
+        self.actions.len()
+    }
+
+    pub(super) fn state(&self, index: usize) -> &[Code] {
+        &self.states[index * self.columns..][..self.columns]
+    }
+
+    pub(super) fn action(&self, index: usize) -> Option<ActionId> {
+        self.actions[index]
+    }
+
+    /// The first so many states.
+    pub(super) fn trace(&self, length: usize) -> Trace {
+        let step = |index| Step { action: self.action(index), state: self.state(index).into() };
+        (0..length).map(step).collect()
+    }
+
+    fn last(&self) -> &[Code] {
+        self.state(self.len() - 1)
+    }
+
+    fn start_at(&mut self, state: &[Code]) {
+        self.states.clear();
+        self.actions.clear();
+        self.push(None, state);
+    }
+
+    fn push(&mut self, action: Option<ActionId>, state: &[Code]) {
+        self.actions.push(action);
+        self.states.extend_from_slice(state);
     }
 }
 

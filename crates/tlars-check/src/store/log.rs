@@ -1,14 +1,15 @@
 //! Every state in order of discovery, with its parent.
 //!
-//! The log is the queue (a range of it), the source of traces (the parents), what spills to
+//! The log holds the queued states, and is the source of traces (the parents), what spills to
 //! disk and what a checkpoint holds.
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::block::{Block, Encoding, NO_PARENT, Number};
+use super::levels::Levels;
 use super::scratch::Scratch;
-use crate::{DiskError, Step, Trace};
+use crate::{DiskError, Order, Step, Trace};
 
 #[derive(Debug)]
 pub(crate) struct Log {
@@ -20,8 +21,7 @@ pub(crate) struct Log {
     spilled: usize,
     /// The size of the full blocks that are not.
     sealed_bytes: usize,
-    /// The number of the first state of each level.
-    levels: Vec<Number>,
+    levels: Levels,
     disk: Mutex<Disk>,
 }
 
@@ -39,14 +39,14 @@ struct Disk {
 }
 
 impl Log {
-    pub(crate) fn new(block_bytes: usize, scratch: PathBuf) -> Self {
+    pub(crate) fn new(order: Order, block_bytes: usize, scratch: PathBuf) -> Self {
         Self {
             blocks: Vec::new(),
             len: 0,
             block_bytes,
             spilled: 0,
             sealed_bytes: 0,
-            levels: Vec::new(),
+            levels: Levels::new(order),
             disk: Mutex::new(Disk { scratch: Scratch::new(scratch), recent: None }),
         }
     }
@@ -55,22 +55,13 @@ impl Log {
         self.len
     }
 
-    pub(crate) fn depth(&self) -> u64 {
-        self.levels.len() as u64
+    pub(crate) fn levels(&self) -> &Levels {
+        &self.levels
     }
 
-    /// Initial states have level 1.
-    pub(crate) fn level(&self, number: Number) -> u64 {
-        // The search asks only about the last two, however many there are.
-        let recent = self.levels.len().saturating_sub(2);
-        let skipped =
-            if self.levels.get(recent).is_some_and(|&first| first <= number) { recent } else { 0 };
-        (skipped + self.levels[skipped..].partition_point(|&first| first <= number)) as u64
-    }
-
-    /// The number after those of the states known so far at this level or before.
-    pub(crate) fn end_of_level(&self, level: u64) -> Number {
-        self.levels.get(level as usize).copied().unwrap_or(self.len)
+    /// They are the first.
+    pub(crate) fn initial_states(&self) -> Number {
+        self.levels.end_of(1)
     }
 
     /// The memory that [`spill`](Self::spill) would free.
@@ -80,12 +71,12 @@ impl Log {
 
     /// The memory that it would not.
     pub(crate) fn fixed_bytes(&self) -> usize {
-        2 * self.block_bytes + size_of_val(&self.levels[..]) + size_of_val(&self.blocks[..])
+        2 * self.block_bytes + self.levels.bytes() + size_of_val(&self.blocks[..])
     }
 
-    /// Appends states whose parents do not precede those of the states before them.
+    /// In breadth-first order, their parents must not precede those of the states before them.
     pub(crate) fn append(&mut self, states: &Block) {
-        self.note_levels(states.parents());
+        self.levels.extend(states.parents());
         let capacity = (self.block_bytes / states.encoding().row_bytes()).max(1);
         let mut done = 0;
         while done < states.len() {
@@ -103,11 +94,10 @@ impl Log {
         Ok((self.block(index)?, (number - self.blocks[index].0) as usize))
     }
 
-    /// How many blocks hold a state numbered below `end`.
     /// The states from an initial one to this one, each the parent of the next.
     pub(crate) fn path(&self, mut number: Number, columns: usize) -> Result<Trace, DiskError> {
         let mut trace = Trace::new();
-        while number != super::NO_PARENT {
+        while number != NO_PARENT {
             let ((block, row), mut state) = (self.locate(number)?, vec![0; columns]);
             block.state(row, &mut state);
             trace.push(Step { action: None, state: state.into() });
@@ -117,6 +107,7 @@ impl Log {
         Ok(trace)
     }
 
+    /// How many blocks hold a state numbered below `end`.
     pub(crate) fn blocks_before(&self, end: Number) -> usize {
         self.blocks.partition_point(|(first, _)| *first < end)
     }
@@ -156,20 +147,6 @@ impl Log {
 
     fn disk(&self) -> MutexGuard<'_, Disk> {
         self.disk.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// A state starts a level if its parent is in the last one.
-    fn note_levels(&mut self, parents: &[Number]) {
-        if self.levels.is_empty() && !parents.is_empty() {
-            self.levels.push(0);
-        }
-        while let Some(&last) = self.levels.last() {
-            let row = parents.partition_point(|&parent| parent == NO_PARENT || parent < last);
-            if row == parents.len() {
-                return;
-            }
-            self.levels.push(self.len + row as Number);
-        }
     }
 
     fn open_block(&mut self, encoding: &Encoding, capacity: usize) -> &mut Block {

@@ -34,7 +34,7 @@ pub(super) struct Arguments {
     #[arg(long = "continue")]
     keep_going: bool,
     /// Expand the newest state first, on one thread. A trace may not be a shortest one
-    #[arg(long)]
+    #[arg(long, conflicts_with_all = ["checkpoint", "resume"])]
     depth_first: bool,
     #[command(flatten, next_help_heading = "Long runs")]
     long_run: LongRun,

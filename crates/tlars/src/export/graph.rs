@@ -14,9 +14,6 @@ use crate::run::FinishedRun;
 pub(super) struct Graph<'a> {
     pub(super) program: &'a Program,
     states: &'a States,
-    /// The search took this many states off its queue. The others are not expanded here either:
-    /// the specification may well make no sense past a violation.
-    expanded: usize,
 }
 
 pub(super) struct Node<'a> {
@@ -34,9 +31,8 @@ pub(super) struct Node<'a> {
 impl<'a> Graph<'a> {
     /// There is none if the run did not get as far as a search.
     pub(super) fn of(run: &'a FinishedRun) -> Option<Self> {
-        let (program, states) = (run.program.as_ref()?, run.states.as_ref()?);
-        let expanded = states.len().saturating_sub(run.report.counts()?.queued as usize);
-        Some(Self { program, states, expanded })
+        run.report.counts()?;
+        Some(Self { program: run.program.as_ref()?, states: run.states.as_ref()? })
     }
 
     pub(super) fn len(&self) -> usize {
@@ -47,22 +43,8 @@ impl<'a> Graph<'a> {
         self.states.get(number).map_err(io::Error::other)
     }
 
-    /// How many states each level has. Levels rise with the numbers, so each end is bisected.
     pub(super) fn level_sizes(&self) -> Vec<usize> {
-        let (mut sizes, mut start) = (Vec::new(), 0);
-        while start < self.len() {
-            let (level, mut within, mut end) = (self.states.level(start), start, self.len());
-            while end - within > 1 {
-                let middle = within.midpoint(end);
-                match self.states.level(middle) == level {
-                    true => within = middle,
-                    false => end = middle,
-                }
-            }
-            sizes.push(end - start);
-            start = end;
-        }
-        sizes
+        self.states.level_sizes()
     }
 
     pub(super) fn text(&self, state: &[Code]) -> String {
@@ -81,7 +63,8 @@ impl<'a> Graph<'a> {
             let (state, level) = (self.state(number)?, self.states.level(number));
             let position = Position { level, ..Position::default() };
             successors.clear();
-            let mut is_explored = number < self.expanded
+            // The specification may well make no sense past a violation.
+            let mut is_explored = self.states.was_expanded(number)
                 && worker.successors(&state, &position, &mut successors).is_ok();
             let (mut edges, mut seen) = (Vec::new(), HashSet::new());
             for successor in successors.iter() {

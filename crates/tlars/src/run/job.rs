@@ -93,6 +93,8 @@ impl Job {
         };
         let budget = self.memory.unwrap_or_else(tlars_check::default_memory);
         let has_behavior = !matches!(model.behavior, Behavior::None);
+        let is_depth_first =
+            matches!(&self.mode, Mode::Search(it) if it.order == Order::DepthFirst);
         Settings {
             printer: self.printer.clone(),
             allow_io: self.allow_io,
@@ -100,6 +102,7 @@ impl Job {
             seed: self.seed,
             cache_bytes: (budget / CACHE_SHARE).min(MAX_CACHE_BYTES),
             workers: match self.workers {
+                _ if is_depth_first => 1,
                 0 => std::thread::available_parallelism().map_or(1, NonZero::get),
                 workers => workers,
             },

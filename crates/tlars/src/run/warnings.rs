@@ -58,14 +58,6 @@ pub(super) fn no_fair_behavior(model: &Model) -> Diagnostic {
     }
 }
 
-pub(super) fn liveness_in_simulation(program: &Program) -> Option<Diagnostic> {
-    let properties = &program.temporal()?.properties;
-    let mut names: Vec<&str> = properties.iter().map(|label| &*label.name).collect();
-    names.dedup();
-    let message = format!("a simulation does not check the liveness part of {}", names.join(", "));
-    Some(Diagnostic::warning(message).help("only `tlars check` looks for cycles"))
-}
-
 pub(super) fn possibilities_in_simulation(model: &Model) -> Option<Diagnostic> {
     let names: Vec<&str> = model.possibilities.iter().map(|formula| &*formula.name).collect();
     let message = format!("a simulation does not check that {} is possible", names.join(", "));

@@ -1,0 +1,116 @@
+//! Looks for a fair behavior that violates a temporal property among the steps of one walk.
+//!
+//! States are told apart by all their codes, never by a key, so every loop is a real one. Whether
+//! an action is enabled is asked of the system, so a walk that was merely cut short is not fair.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::walk::Walk;
+use crate::liveness::{self, Graph, LoopBack, Prepared, StepLabel, Violation};
+use crate::threads::Halt;
+use crate::{
+    ActionId, Code, Counterexample, Labels, LassoEnd, Position, SearchError, Step, Verdict, Worker,
+};
+
+/// The distinct states of a walk, in the order of their first visits.
+struct Visited<'w>(IndexMap<&'w [Code], Node, FxBuildHasher>);
+
+struct Node {
+    first_visit: usize,
+    /// The state that each distinct step leads to, and the first action that took it.
+    steps: Vec<(u32, Option<ActionId>)>,
+}
+
+/// `position` is that of the walk's end.
+pub(super) fn check<W: Worker>(
+    worker: &mut W,
+    walk: &Walk,
+    position: Position,
+    temporal: &Prepared,
+    halt: &Halt,
+) -> Result<(), Verdict<W::Fault>> {
+    let visited = Visited::of(walk);
+    let graph = visited
+        .graph(worker, position)
+        .map_err(|(fault, index)| Verdict::Fault { fault, trace: walk.trace(index + 1) })?;
+    Err(match temporal.check(&graph, halt.flag()) {
+        Ok(None) => return Ok(()),
+        Ok(Some(found)) if temporal.problem.is_violated_by(found.property, &found.lasso) => {
+            Verdict::Liveness(visited.counterexample(&found))
+        }
+        Ok(Some(found)) => Verdict::Error(SearchError::Replay { state: found.lasso.visits.len() }),
+        Err(liveness::Error::Interrupted) => Verdict::Incomplete(halt.reason()),
+        Err(liveness::Error::TooComplex { property }) => {
+            Verdict::Error(SearchError::TooComplex { property })
+        }
+    })
+}
+
+impl<'w> Visited<'w> {
+    fn of(walk: &'w Walk) -> Self {
+        let mut nodes = IndexMap::<_, Node, _>::default();
+        let mut source = None;
+        for index in 0..walk.len() {
+            let entry = nodes.entry(walk.state(index));
+            let target = entry.index();
+            entry.or_insert(Node { first_visit: index, steps: Vec::new() });
+            if let Some(source) = source.replace(target)
+                && nodes[source].action_to(target as u32).is_none()
+            {
+                nodes[source].steps.push((target as u32, walk.action(index)));
+            }
+        }
+        Self(nodes)
+    }
+
+    /// A fault comes with its place in the walk.
+    fn graph<W: Worker>(&self, worker: &mut W, end: Position) -> Result<Graph, (W::Fault, usize)> {
+        let (mut graph, mut labels) = (Graph::new(1), Labels::default());
+        for (&state, node) in &self.0 {
+            let position = Position { level: node.first_visit as u64 + 1, ..end };
+            let here = |fault| (fault, node.first_visit);
+            labels.clear();
+            worker.label_state(state, &position, &mut labels).map_err(here)?;
+            let label = graph.state_label(&labels);
+            let mut label_step = |to| -> Result<StepLabel, _> {
+                labels.clear();
+                worker.label_step(state, to, &position, &mut labels).map_err(here)?;
+                Ok(graph.step_label(&labels))
+            };
+            let stutter = label_step(state)?;
+            let edges = node.steps.iter().map(|&(to, _)| Ok((to, label_step(self.state(to))?)));
+            let edges = edges.collect::<Result<Vec<_>, _>>()?;
+            graph.push_state(label, stutter, edges);
+        }
+        Ok(graph)
+    }
+
+    fn counterexample(&self, Violation { property, lasso }: &Violation) -> Counterexample {
+        let visits = &lasso.visits;
+        let action = |from: usize, to: usize| {
+            self.0[visits[from].state as usize].action_to(visits[to].state)
+        };
+        let step = |index: usize| Step {
+            action: index.checked_sub(1).and_then(|before| action(before, index)),
+            state: self.state(visits[index].state).into(),
+        };
+        let ending = match lasso.ending {
+            LoopBack::Stuttering => LassoEnd::Stuttering,
+            LoopBack::BackTo(index) => {
+                LassoEnd::BackTo { index, action: action(visits.len() - 1, index) }
+            }
+        };
+        Counterexample::new(*property, (0..visits.len()).map(step).collect(), ending, lasso)
+    }
+
+    fn state(&self, number: u32) -> &'w [Code] {
+        self.0.keys()[number as usize]
+    }
+}
+
+impl Node {
+    fn action_to(&self, target: u32) -> Option<ActionId> {
+        self.steps.iter().find(|step| step.0 == target)?.1
+    }
+}
