@@ -89,11 +89,41 @@ fn reading_needs_no_permission() {
 #[test]
 fn json_that_has_no_value_is_refused_with_its_line() {
     let folder = Folder::without_permission();
-    for bad in ["null", "[1.5]", "9223372036854775808", "{\"k\":", &"[".repeat(100_000)] {
+    for bad in [
+        "null",
+        "[1.]",
+        "[1,]",
+        "1e19",
+        "\"\\é\"",
+        "1 2",
+        "9223372036854775808",
+        "{\"k\":",
+        &"[".repeat(100_000),
+    ] {
         fs::write(folder.path("in"), format!("1\n\n{bad}\n")).unwrap();
         let error = folder.assume(r#"ndJsonDeserialize("in") = <<>>"#).unwrap_err();
         assert!(error.contains("cannot read") && error.contains("at line 3 "), "{error}");
     }
+}
+
+#[test]
+fn json_is_read_as_programs_write_it() {
+    let folder = Folder::without_permission();
+    for (text, lines) in [
+        ("[1.9, -2.5, 1e3, 2.0, -0, 25E-1, 1e-400]", "<<1, 0 - 2, 1000, 2, 0, 2, 0>>"),
+        ("1700000000123456789.5\n0.99999999999999999999", "1700000000123456789, 0"),
+        ("\u{feff}1\r\n\r\n  \r\n\u{feff}2\r\n", "1, 2"),
+        ("[\"a\tb\", \"\\u0041\t\\\"\"]", r#"<<"a\tb", "A\t\"">>"#),
+        ("{k: /* one */ 1} // done", "[k |-> 1]"),
+    ] {
+        fs::write(folder.path("in"), text).unwrap();
+        let expression = format!(r#"ndJsonDeserialize("in") = <<{lines}>>"#);
+        assert_eq!(folder.assume(&expression), Ok(()), "{text}");
+    }
+    fs::write(folder.path("in"), "\u{feff}7\r\n").unwrap();
+    let expression =
+        r#"JsonDeserialize("in") = 7 /\ CSVRead(<<"k">>, ",", "in") = <<[k |-> "7"]>>"#;
+    assert_eq!(folder.assume(expression), Ok(()));
 }
 
 #[test]
@@ -163,7 +193,7 @@ impl Folder {
         let elsewhere = TempDir::new().unwrap();
         let spec = elsewhere.path().join("M.tla");
         let text = format!(
-            "---- MODULE M ----\nEXTENDS Json, CSV, IOUtils, SVG\nASSUME {expression}\n===="
+            "---- MODULE M ----\nEXTENDS Naturals, Json, CSV, IOUtils, SVG\nASSUME {expression}\n===="
         );
         fs::write(&spec, text).unwrap();
         self.check(&spec)

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
+use tlars_syntax::Diagnostic;
 use tlars_value::Value;
 
 /// Receives each line that `Print` writes, from any worker.
@@ -15,7 +16,8 @@ pub struct Settings {
     pub printer: Printer,
     /// Whether the specification may write files and run programs.
     pub allow_io: bool,
-    /// Where the specification's relative paths start.
+    /// Where the specification's relative paths start. A file to read that is not there is sought
+    /// in the working folder too.
     pub directory: PathBuf,
     /// The seed of `RandomElement` and its kin.
     pub seed: u64,
@@ -29,6 +31,8 @@ pub struct Settings {
     pub use_symmetry: bool,
     /// What `-Dname=value` gave, which `TLCGet("-Dname")` reads.
     pub properties: BTreeMap<String, String>,
+    /// Set by the first worker that cuts a fraction in a JSON file. All copies share it.
+    pub fraction_warning: Arc<OnceLock<Diagnostic>>,
 }
 
 /// What a simulation was asked for.
@@ -51,6 +55,7 @@ impl Default for Settings {
             simulation: None,
             use_symmetry: true,
             properties: BTreeMap::new(),
+            fraction_warning: Arc::default(),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The only way for a specification to reach files and programs, and so the place of the guard.
 
+use std::fmt;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
@@ -11,7 +12,11 @@ use tlars_value::Value;
 /// The most that is read from a file or a program, which may have no end.
 const MAX_INPUT_BYTES: u64 = 1 << 29;
 
-pub(super) struct Source(PathBuf);
+pub(super) struct Source {
+    path: PathBuf,
+    /// The other place in which a missing file was sought.
+    also_tried: Option<PathBuf>,
+}
 
 /// A file that the user has allowed to be written.
 pub(super) struct Destination(PathBuf);
@@ -23,12 +28,20 @@ pub(super) struct Finished {
 }
 
 impl<E: Evaluator> Context<E> {
+    /// Seeks a file beside the specification, and then in the working folder, where TLC does.
     pub(super) fn source(&self, path: Value) -> Result<Source> {
-        Ok(Source(self.host.settings.directory.join(self.text(path)?)))
+        let written = self.text(path)?;
+        let path = self.host.settings.directory.join(written);
+        let is_another = |other: &PathBuf| std::path::absolute(&path).is_ok_and(|it| it != *other);
+        let other = std::path::absolute(written).ok();
+        Ok(match other.filter(|other| is_missing(&path) && is_another(other)) {
+            Some(other) if !is_missing(&other) => Source { path: written.into(), also_tried: None },
+            also_tried => Source { path, also_tried },
+        })
     }
 
     pub(super) fn destination(&self, path: Value) -> Result<Destination> {
-        let Source(path) = self.source(path)?;
+        let path = self.host.settings.directory.join(self.text(path)?);
         self.require_permission(&format!("write the file {}", path.display()))?;
         Ok(Destination(path))
     }
@@ -68,19 +81,26 @@ impl<E: Evaluator> Context<E> {
 
 impl Source {
     pub(super) fn is_missing(&self) -> bool {
-        matches!(self.0.try_exists(), Ok(false))
+        is_missing(&self.path)
     }
 
     pub(super) fn bytes(&self) -> Result<Vec<u8>> {
-        File::open(&self.0).and_then(read_bounded).map_err(|error| self.unreadable(error))
+        File::open(&self.path).and_then(read_bounded).map_err(|error| self.unreadable(error))
     }
 
     pub(super) fn text(&self) -> Result<String> {
         String::from_utf8(self.bytes()?).map_err(|_| self.unreadable("it is not UTF-8 text"))
     }
 
-    pub(super) fn unreadable(&self, reason: impl std::fmt::Display) -> Error {
-        Error::new(format!("cannot read {}: {reason}", self.0.display()))
+    pub(super) fn unreadable(&self, reason: impl fmt::Display) -> Error {
+        Error::new(format!("cannot read {self}: {reason}"))
+    }
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}", self.path.display())?;
+        self.also_tried.iter().try_for_each(|other| write!(out, " or {}", other.display()))
     }
 }
 
@@ -105,9 +125,13 @@ impl Destination {
         file.and_then(|mut file| file.write_all(contents)).map_err(|error| self.unwritable(error))
     }
 
-    pub(super) fn unwritable(&self, reason: impl std::fmt::Display) -> Error {
+    pub(super) fn unwritable(&self, reason: impl fmt::Display) -> Error {
         Error::new(format!("cannot write {}: {reason}", self.0.display()))
     }
+}
+
+fn is_missing(path: &Path) -> bool {
+    matches!(path.try_exists(), Ok(false))
 }
 
 fn finish(mut command: Command) -> io::Result<Finished> {

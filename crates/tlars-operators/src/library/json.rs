@@ -1,15 +1,13 @@
 //! The module Json.
-//!
-//! Values go to and from text with no tree in between, which also keeps an object's keys in the
-//! order of the file: the order in which TLC would first see those strings.
 
-use std::fmt;
+mod reader;
 
-use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
+use tlars_syntax::Diagnostic;
 use tlars_value::{Kind, Value, View};
 
 use super::Native;
-use super::text::{Text, unquoted};
+use super::files::Source;
+use super::text::{Text, unquoted, without_byte_order_mark};
 use crate::{Context, Effects, Error, Evaluator, Result};
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
@@ -112,83 +110,37 @@ fn write_object<E: Evaluator>(
 
 fn load<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Value> {
     let file = context.source(path)?;
-    parse(context, &file.text()?).map_err(|error| file.unreadable(error))
+    parse(context, &file, &file.text()?, 1)
 }
 
 fn load_lines<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Value> {
     let file = context.source(path)?;
     let start = context.heap.begin();
-    for (number, line) in
-        (1..).zip(file.text()?.lines()).filter(|(_, line)| !line.trim().is_empty())
-    {
-        let value = parse(context, line).map_err(|error| {
-            file.unreadable(
-                error.to_string().replace(" at line 1 ", &format!(" at line {number} ")),
-            )
-        })?;
-        context.push(start, value)?;
+    for (number, line) in (1..).zip(file.text()?.lines()) {
+        // Logs that were joined have a mark wherever one began.
+        if !without_byte_order_mark(line).trim().is_empty() {
+            let value = parse(context, &file, line, number)?;
+            context.push(start, value)?;
+        }
     }
     Ok(context.heap.finish_tuple(start))
 }
 
-fn parse<E: Evaluator>(context: &mut Context<E>, text: &str) -> serde_json::Result<Value> {
-    let mut input = serde_json::Deserializer::from_str(text);
-    let value = Reader(context).deserialize(&mut input)?;
-    input.end().map(|()| value)
-}
-
-/// Refuses `null` and fractions, for which TLA+ has no value.
-struct Reader<'a, E>(&'a mut Context<E>);
-
-type Read<F> = std::result::Result<Value, F>;
-
-impl<'de, E: Evaluator> DeserializeSeed<'de> for Reader<'_, E> {
-    type Value = Value;
-
-    fn deserialize<D: de::Deserializer<'de>>(self, input: D) -> Read<D::Error> {
-        input.deserialize_any(self)
+fn parse<E: Evaluator>(
+    context: &mut Context<E>,
+    file: &Source,
+    text: &str,
+    first_line: usize,
+) -> Result<Value> {
+    let document = reader::read(context, without_byte_order_mark(text), first_line);
+    let document = document.map_err(|reason| file.unreadable(reason))?;
+    if let Some((written, whole)) = document.cut {
+        context.host.settings.fraction_warning.get_or_init(|| {
+            Diagnostic::warning(format!(
+                "fractions in JSON are cut to integers, as in TLC: {written} in {file} is read as {whole}"
+            ))
+            .help("if the fraction matters, write the number in a smaller unit, or as a string")
+        });
     }
-}
-
-impl<'de, E: Evaluator> Visitor<'de> for Reader<'_, E> {
-    type Value = Value;
-
-    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str("a Boolean, an integer of 64 bits, a string, an array or an object")
-    }
-
-    fn visit_bool<F>(self, truth: bool) -> Read<F> {
-        Ok(Value::bool(truth))
-    }
-
-    fn visit_i64<F>(self, number: i64) -> Read<F> {
-        Ok(self.0.heap.int(number))
-    }
-
-    fn visit_u64<F: de::Error>(self, number: u64) -> Read<F> {
-        self.0.fitting(number.try_into().ok()).map_err(F::custom)
-    }
-
-    fn visit_str<F>(self, text: &str) -> Read<F> {
-        Ok(self.0.string(text))
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut array: A) -> Read<A::Error> {
-        let start = self.0.heap.begin();
-        while let Some(element) = array.next_element_seed(Reader(self.0))? {
-            self.0.push(start, element).map_err(de::Error::custom)?;
-        }
-        Ok(self.0.heap.finish_tuple(start))
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Read<A::Error> {
-        let mut points = Vec::new();
-        while let Some(key) = object.next_key_seed(Reader(self.0))? {
-            points.push((key, object.next_value_seed(Reader(self.0))?));
-            self.0.check_length(points.len()).map_err(de::Error::custom)?;
-        }
-        // Of two members with one name, the later counts.
-        points.reverse();
-        Ok(self.0.heap.function(&points).expect("strings are comparable"))
-    }
+    Ok(document.value)
 }

@@ -111,6 +111,7 @@ impl Job {
             // Walks never compare states.
             use_symmetry: self.use_symmetry && simulation.is_none(),
             properties: self.properties.clone(),
+            fraction_warning: Arc::default(),
         }
     }
 
