@@ -106,6 +106,7 @@ impl Runner<'_> {
                 let finding =
                     reasons::of_failure_to_compile(error, model, store, &settings, sources);
                 self.report.findings.push(finding);
+                self.warn(settings.fraction_warning.get().cloned());
                 return (None, None);
             }
         };
@@ -119,6 +120,7 @@ impl Runner<'_> {
                 None
             }
         };
+        self.warn(settings.fraction_warning.get().cloned());
         (Some(program), states)
     }
 
