@@ -81,9 +81,23 @@ fn a_simulation_claims_no_more_than_it_has_seen() {
     let sandbox = Sandbox::new();
     let run = sandbox.run("simulate Grid.tla --traces 7 --depth 5");
     run.exits(0).says("on the walks taken").says("7 traces walked, 35 states visited");
-    let run = sandbox.run("simulate TwoPhase.tla TwoPhaseUnfair.cfg --traces 1");
-    run.exits(0).says("liveness was not checked").complains("the liveness part of Termination");
     sandbox.run("simulate Grid.tla --max-time 50ms").exits(152).says("incomplete");
+}
+
+#[test]
+fn a_simulation_finds_only_fair_behaviors_that_violate_a_property() {
+    let sandbox = Sandbox::new();
+    let run = sandbox.run("simulate TwoPhase.tla TwoPhaseUnfair.cfg --traces 1");
+    run.exits(13).says("Temporal property Termination is violated.").says("Stuttering");
+    for depth in [2, 100] {
+        let line = format!("simulate TwoPhase.tla TwoPhaseFair.cfg --traces 200 --depth {depth}");
+        sandbox.run(&line).exits(0);
+    }
+    let body = "VARIABLE x\nTurn == x' = (x + 1) % 3\nSpec == x = 0 /\\ [][Turn]_x /\\ WF_x(Turn)
+                Settles == <>[](x = 2)";
+    let run =
+        Sandbox::with_model(body, "SPECIFICATION Spec PROPERTY Settles").run("simulate M.tla");
+    run.exits(13).has_trace_of(3).says("Back to state 1: <Turn");
 }
 
 #[test]

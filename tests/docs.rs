@@ -51,6 +51,7 @@ fn the_examples_of_every_help_text_succeed() {
 fn specs() -> Sandbox {
     let sandbox = Sandbox::empty();
     sandbox.copy_in("specs", "");
+    sandbox.copy_in("specs/logs", "logs");
     sandbox.copy_in("specs/procedural", "procedural");
     sandbox
 }

@@ -14,6 +14,8 @@ mod docs;
 mod explanations;
 mod exports;
 mod formats;
+#[cfg(unix)]
+mod logs;
 mod pasted;
 mod repl;
 mod sandbox;

@@ -1,8 +1,10 @@
 //! What a specification can reach beyond its own values: output, files, registers, the search.
 
+use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
-use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
 use tlars_syntax::Diagnostic;
@@ -33,6 +35,27 @@ pub struct Settings {
     pub properties: BTreeMap<String, String>,
     /// Set by the first worker that cuts a fraction in a JSON file. All copies share it.
     pub fraction_warning: Arc<OnceLock<Diagnostic>>,
+    /// All copies share these too.
+    pub files_read: FilesRead,
+}
+
+/// What each file held when it was first read, unless the specification may write files. So the
+/// workers and the interpreter all see one log, even if it still grows or comes from a pipe.
+#[derive(Clone, Default)]
+pub struct FilesRead(Arc<Mutex<HashMap<PathBuf, Vec<u8>>>>);
+
+impl FilesRead {
+    pub(crate) fn or_else(
+        &self,
+        path: &Path,
+        read: impl FnOnce() -> io::Result<Vec<u8>>,
+    ) -> io::Result<Vec<u8>> {
+        let mut files = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        Ok(match files.entry(path.to_owned()) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(unknown) => unknown.insert(read()?).clone(),
+        })
+    }
 }
 
 /// What a simulation was asked for.
@@ -56,6 +79,7 @@ impl Default for Settings {
             use_symmetry: true,
             properties: BTreeMap::new(),
             fraction_warning: Arc::default(),
+            files_read: FilesRead::default(),
         }
     }
 }

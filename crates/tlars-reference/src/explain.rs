@@ -12,13 +12,14 @@ mod membership;
 mod probe;
 mod reads;
 mod reason;
+mod rejection;
 mod slips;
 mod waiting;
 mod written;
 
 use std::sync::Arc;
 
-use tlars_model::{Expr, Model};
+use tlars_model::{Expr, LogEntry, Model};
 use tlars_operators::{Effects, Settings};
 use tlars_syntax::{Sources, Span};
 use tlars_value::{Store, Value};
@@ -31,9 +32,11 @@ use crate::state::Step;
 use crate::walk::Goal;
 use crate::{Check, Interpreter, Limits, Moment};
 pub use reason::{Explanation, Reason, Slip};
+pub use rejection::Rejection;
 
 /// The interpreter's steps for one question, which is about a third of a second, and for all.
 const QUESTION_FUEL: u64 = 6_000_000;
+const LOG_FUEL: u64 = 10 * QUESTION_FUEL;
 const TOTAL_FUEL: u64 = 5 * QUESTION_FUEL;
 
 pub struct Explainer<'m> {
@@ -119,6 +122,18 @@ impl<'m> Explainer<'m> {
         let rest = || Reason::new("the other actions would take too long to explain");
         explanation.reasons.extend((!is_whole).then(rest));
         Standstill { explanation, looks_finished }
+    }
+
+    /// Why no action matches the log's next entry. There is none if a step can be taken.
+    pub fn rejection(&mut self, entries: &[LogEntry<'m>], at: Moment) -> Option<Rejection> {
+        // The log is read and sifted once, on a budget of its own.
+        let (fuel, step) = (self.interpreter.fuel(), self.interpreter.begin(at));
+        self.interpreter.refuel(Limits { fuel: LOG_FUEL, effects: Effects::LEVEL });
+        let (endings, is_whole) = self.probe_from(Goal::Successors, None, &step, &[]);
+        let is_stuck = is_whole && endings.iter().all(Ending::is_blocked);
+        let rejection = is_stuck.then(|| self.inquiry().rejection(entries, endings));
+        self.interpreter.cx.fuel = fuel;
+        rejection.flatten()
     }
 
     /// Which instances of an action can be taken, and what stops the others.

@@ -26,7 +26,8 @@ pub struct Interpreter<'m> {
 pub struct Limits {
     /// The steps that may be taken until the next [`refuel`](Interpreter::refuel).
     pub fuel: u64,
-    /// An operator with any other effect is not evaluated. Nothing is ever printed.
+    /// An operator with any other effect is not evaluated, unless it only reads a file.
+    /// Nothing is ever printed.
     pub effects: Effects,
 }
 
@@ -78,7 +79,10 @@ impl<'m> Interpreter<'m> {
     }
 
     pub fn refuel(&mut self, limits: Limits) {
-        (self.cx.fuel, self.cx.evaluator.permitted) = (limits.fuel, limits.effects);
+        let mut permitted = limits.effects;
+        // Unless the specification may change them, files are as they were when first read.
+        permitted.set(Effects::FILE, !self.cx.host.settings.allow_io);
+        (self.cx.fuel, self.cx.evaluator.permitted) = (limits.fuel, permitted);
     }
 
     pub fn fuel(&self) -> u64 {

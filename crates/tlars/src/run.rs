@@ -10,6 +10,7 @@ mod overview;
 mod possibilities;
 mod processes;
 mod reasons;
+mod rejection;
 mod traces;
 mod warnings;
 
@@ -184,7 +185,7 @@ impl Runner<'_> {
         report.resumable_from = checkpoint.map(|checkpoint| checkpoint.folder.clone());
         let verdicts = std::iter::once(outcome.verdict).chain(outcome.further_violations);
         program.conclude(&outcome.counts, None);
-        self.explain(model, program, verdicts, &outcome.coverage);
+        self.explain(model, program, verdicts, &outcome.coverage, Some(&outcome.states));
         if let Some(sample) = sample.as_mut().filter(|_| !is_complete) {
             // If the disk fails here, the sample merely has fewer states.
             _ = sample.restrict_to(&outcome.states);
@@ -243,7 +244,7 @@ impl Runner<'_> {
         self.report.tally = Some(Tally::Simulation { seed: job.seed, counts });
         let SimulationCounts { traces, states: distinct, generated, depth } = counts;
         program.conclude(&Counts { generated, distinct, depth, ..Counts::default() }, Some(traces));
-        self.explain(model, program, [verdict], &coverage);
+        self.explain(model, program, [verdict], &coverage, None);
         self.audit(model, program, sample);
         self.warn_of_actions(model, program, &coverage, None);
     }
@@ -267,6 +268,7 @@ impl Runner<'_> {
         program: &Program,
         verdicts: impl IntoIterator<Item = Verdict>,
         coverage: &[tlars_check::Coverage],
+        states: Option<&States>,
     ) {
         let Report { sources, findings, cut, .. } = &mut self.report;
         let mut builder = FindingBuilder::new(model, program, sources);
@@ -282,11 +284,14 @@ impl Runner<'_> {
             && findings.iter().all(|finding| finding.kind.is_violation());
         if has_ended {
             let trace = findings.first().and_then(|finding| finding.trace.as_ref());
-            let states = trace.into_iter().flat_map(|trace| &trace.states);
-            let trace: Vec<&[Code]> = states.map(|state| &*state.codes).collect();
+            let steps = trace.into_iter().flat_map(|trace| &trace.states);
+            let trace: Vec<&[Code]> = steps.map(|state| &*state.codes).collect();
             if let Err(fault) = program.check_postconditions(&trace) {
                 findings.extend(builder.fault(*fault, Vec::new()).ok());
             }
+        }
+        if let Some((finding, states)) = findings.first_mut().zip(states) {
+            builder.explain_rejection(finding, states);
         }
         let alias_failure = builder.traces.alias_failure.take();
         let coverage = builder.traces.coverage(coverage);
@@ -303,7 +308,10 @@ impl Runner<'_> {
         coverage: &[tlars_check::Coverage],
         all_states: Option<&States>,
     ) {
-        if self.report.findings.iter().all(|finding| finding.kind.is_violation()) {
+        // A log need not use every action.
+        if self.report.findings.iter().all(|finding| finding.kind.is_violation())
+            && model.log_entries().is_empty()
+        {
             let sources = &self.report.sources;
             self.warn(idle::warnings(model, program, sources, coverage, all_states));
         }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use tlars_audit::Auditor;
-use tlars_check::{Outcome, Verdict};
-use tlars_eval::{Cause, Fault, Program, Settings, with_large_stack};
+use tlars_check::{Outcome, SimulationOptions, Verdict, simulate};
+use tlars_eval::{Cause, Fault, Program, Settings, Walks, with_large_stack};
 use tlars_model::Model;
 use tlars_operators::{Effects, ErrorKind};
 use tlars_reference::{Interpreter, Limits, Moment};
@@ -99,6 +99,29 @@ fn specifications_have_the_verdict_and_counts_that_the_interpreter_gives_them() 
     for outcome in ["refused", "no opinion", "error", SKIPPED_ERROR] {
         assert!(tally.percent(outcome) <= 15, "{tally:?}");
     }
+}
+
+#[test]
+fn the_lassos_of_a_simulation_are_confirmed_by_the_interpreter() {
+    let mut lassos = 0;
+    for seed in seeds(0..150) {
+        let Spec { module, config } = Generator::new(seed).spec();
+        let Ok((_, model)) = load(&module, &config) else { continue };
+        let simulation = Some(Walks { count: Some(10), depth: 12 });
+        let settings = Settings { simulation, use_symmetry: false, ..Settings::default() };
+        with_large_stack(|| {
+            let Ok(program) = Program::compile(&model, &settings) else { return };
+            let Some(temporal) = program.temporal() else { return };
+            let (temporal, traces) = (Some(&temporal.problem), Some(10));
+            let options = SimulationOptions { traces, depth: 12, temporal, ..<_>::default() };
+            let options = SimulationOptions { workers: 1, check_deadlock: false, ..options };
+            let verdict = simulate(&program, options).verdict;
+            let difference = Auditor::new(&model, &program).replay(&verdict);
+            assert!(difference.is_none(), "seed {seed}: {difference:#?}\n{module}\n{config}");
+            lassos += usize::from(matches!(verdict, Verdict::Liveness(_)));
+        });
+    }
+    assert!(lassos >= 3, "only {lassos} lassos");
 }
 
 fn compare(model: &Model, seed: u64) -> Result<&'static str, String> {

@@ -1,6 +1,7 @@
 //! The search on toy systems, against a plain sequential one.
 
 mod checkpoints;
+mod depth_first;
 mod liveness;
 mod oracle;
 mod safety;

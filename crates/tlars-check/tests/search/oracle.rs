@@ -1,8 +1,8 @@
-//! Breadth-first search written as plainly as possible, and a form in which to compare results.
+//! A search written as plainly as possible, and a form in which to compare results.
 
-use std::collections::HashSet;
+use std::collections::{HashSet, VecDeque};
 
-use tlars_check::{Checked, Counts, Coverage, Options, Outcome, Verdict, search};
+use tlars_check::{Checked, Counts, Coverage, Options, Order, Outcome, Verdict, search};
 
 use crate::toy::{ACTIONS, Fault, Move, Toy};
 
@@ -35,20 +35,24 @@ impl Report {
         }
     }
 
-    pub(crate) fn expected(toy: &Toy, keep_going: bool) -> Self {
+    pub(crate) fn expected(toy: &Toy, Options { keep_going, order, .. }: &Options) -> Self {
         let mut oracle = Oracle {
             toy,
-            keep_going,
+            keep_going: *keep_going,
+            queue: VecDeque::new(),
             report: Self::default(),
             keys: HashSet::new(),
             origins: Vec::new(),
         };
         let mut going = oracle.take(None, &toy.initial);
-        let mut next = 0;
-        while going.is_some() && next < oracle.report.states.len() {
+        while going.is_some()
+            && let Some(next) = match order {
+                Order::BreadthFirst => oracle.queue.pop_front(),
+                Order::DepthFirst => oracle.queue.pop_back(),
+            }
+        {
             oracle.report.counts.queued -= 1;
             going = oracle.take(Some(next), &(toy.moves)(oracle.report.states[next]));
-            next += 1;
         }
         oracle.report
     }
@@ -56,7 +60,7 @@ impl Report {
 
 /// Runs the real search, holds it to the oracle, and returns what both found.
 pub(crate) fn compare(toy: &Toy, options: Options) -> Report {
-    let expected = Report::expected(toy, options.keep_going);
+    let expected = Report::expected(toy, &options);
     let actual = Report::of(toy, &search(toy, Options { max_violations: usize::MAX, ..options }));
     assert_eq!(actual.counts, expected.counts);
     assert_eq!(actual.coverage, expected.coverage);
@@ -70,6 +74,7 @@ struct Oracle<'a> {
     keep_going: bool,
     report: Report,
     keys: HashSet<u64>,
+    queue: VecDeque<usize>,
     /// For each state: its parent, the action from there, and its level.
     origins: Vec<(Option<usize>, u32, u64)>,
 }
@@ -115,11 +120,12 @@ impl Oracle<'_> {
     fn record(&mut self, source: Option<usize>, action: u32, state: u64) -> Option<()> {
         let level = source.map_or(1, |source| self.origins[source].2 + 1);
         let number = Some(self.origins.len());
+        self.queue.extend(number);
         self.origins.push((source, action, level));
         self.report.states.push(state);
         self.report.counts.distinct += 1;
         self.report.counts.initial += u64::from(source.is_none());
-        self.report.counts.depth = level;
+        self.report.counts.depth = self.report.counts.depth.max(level);
         self.report.coverage[action as usize].found += u64::from(source.is_some());
         match (self.toy.check)(state) {
             Checked::Fine => Some(()),

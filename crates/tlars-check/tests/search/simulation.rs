@@ -1,7 +1,8 @@
 use std::time::Duration;
 
-use tlars_check::{Checked, Incomplete, SimulationOptions, Verdict, simulate};
+use tlars_check::{ActionId, Checked, Incomplete, LassoEnd, SimulationOptions, Verdict, simulate};
 
+use crate::liveness::reaches_goal;
 use crate::toy::{Fault, Move, Toy};
 
 #[test]
@@ -35,6 +36,32 @@ fn walks_end_at_their_depth_or_in_a_deadlock() {
     assert_eq!((short.counts.traces, short.counts.states, short.counts.depth), (100, 500, 5));
     let long = simulate(&Toy::chain(9), options(50));
     assert!(matches!(long.verdict, Verdict::Deadlock { trace } if trace.len() == 10));
+}
+
+#[test]
+fn a_walk_violates_liveness_only_by_a_fair_loop() {
+    let run = |toy: &Toy, fair, depth| {
+        let temporal = Some(&reaches_goal(fair));
+        simulate(toy, SimulationOptions { traces: Some(3), depth, temporal, ..<_>::default() })
+    };
+    let toy = Toy::new(|state| vec![Move::To(state as u32, state % 2 + 1)]);
+    let Verdict::Liveness(found) = run(&toy, true, 9).verdict else { panic!() };
+    assert_eq!(toy.decode_trace(&found.trace), [(None, 0), (Some(0), 1), (Some(1), 2)]);
+    assert_eq!(found.ending, LassoEnd::BackTo { index: 1, action: Some(ActionId(2)) });
+
+    // Cut short before its loop, the walk could only stutter.
+    assert!(matches!(run(&toy, true, 3).verdict, Verdict::Complete));
+    let Verdict::Liveness(found) = run(&toy, false, 3).verdict else { panic!() };
+    assert_eq!(found.ending, LassoEnd::Stuttering);
+}
+
+#[test]
+fn states_that_share_only_a_key_close_no_loop() {
+    let mut toy = Toy::chain(50);
+    toy.modulus = Some(2);
+    let temporal = Some(&reaches_goal(true));
+    let options = SimulationOptions { traces: Some(1), depth: 20, temporal, ..<_>::default() };
+    assert!(matches!(simulate(&toy, options).verdict, Verdict::Complete));
 }
 
 #[test]

@@ -31,6 +31,13 @@ pub struct Sightings<'a> {
 }
 
 impl Program {
+    /// The way by which the search came to the state with this number.
+    pub fn trace_to(&self, states: &States, number: usize) -> Result<Trace, DiskError> {
+        let mut seeker = Seeker { program: self, states, explorer: self.worker() };
+        seeker.explorer.silence();
+        seeker.trace(number)
+    }
+
     pub fn seek_possibilities(
         &self,
         states: &States,

@@ -6,7 +6,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 
-use crate::{Context, Error, Evaluator, Result, atomic_write};
+use crate::{Context, Error, Evaluator, FilesRead, Result, atomic_write};
 use tlars_value::Value;
 
 /// The most that is read from a file or a program, which may have no end.
@@ -16,6 +16,7 @@ pub(super) struct Source {
     path: PathBuf,
     /// The other place in which a missing file was sought.
     also_tried: Option<PathBuf>,
+    files_read: Option<FilesRead>,
 }
 
 /// A file that the user has allowed to be written.
@@ -34,10 +35,14 @@ impl<E: Evaluator> Context<E> {
         let path = self.host.settings.directory.join(written);
         let is_another = |other: &PathBuf| std::path::absolute(&path).is_ok_and(|it| it != *other);
         let other = std::path::absolute(written).ok();
-        Ok(match other.filter(|other| is_missing(&path) && is_another(other)) {
-            Some(other) if !is_missing(&other) => Source { path: written.into(), also_tried: None },
-            also_tried => Source { path, also_tried },
-        })
+        let (path, also_tried) = match other.filter(|other| is_missing(&path) && is_another(other))
+        {
+            Some(other) if !is_missing(&other) => (written.into(), None),
+            also_tried => (path, also_tried),
+        };
+        let settings = &self.host.settings;
+        let files_read = (!settings.allow_io).then(|| settings.files_read.clone());
+        Ok(Source { path, also_tried, files_read })
     }
 
     pub(super) fn destination(&self, path: Value) -> Result<Destination> {
@@ -85,7 +90,9 @@ impl Source {
     }
 
     pub(super) fn bytes(&self) -> Result<Vec<u8>> {
-        File::open(&self.path).and_then(read_bounded).map_err(|error| self.unreadable(error))
+        let read = || File::open(&self.path).and_then(read_bounded);
+        let bytes = self.files_read.as_ref().map_or_else(read, |it| it.or_else(&self.path, read));
+        bytes.map_err(|error| self.unreadable(error))
     }
 
     pub(super) fn text(&self) -> Result<String> {

@@ -103,6 +103,7 @@ impl Job {
             cache_bytes: (budget / CACHE_SHARE).min(MAX_CACHE_BYTES),
             workers: match self.workers {
                 _ if is_depth_first => 1,
+                0 if model.assumes_one_worker() => 1,
                 0 => std::thread::available_parallelism().map_or(1, NonZero::get),
                 workers => workers,
             },
@@ -111,7 +112,7 @@ impl Job {
             // Walks never compare states.
             use_symmetry: self.use_symmetry && simulation.is_none(),
             properties: self.properties.clone(),
-            fraction_warning: Arc::default(),
+            ..Settings::default()
         }
     }
 

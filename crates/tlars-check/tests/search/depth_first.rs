@@ -1,0 +1,61 @@
+use tlars_check::{LassoEnd, Options, Order, Verdict, search};
+
+use crate::liveness::{lasso, reaches_goal};
+use crate::oracle::compare;
+use crate::toy::{Move, Toy};
+
+fn depth_first<'a>() -> Options<'a> {
+    Options { order: Order::DepthFirst, ..Options::default() }
+}
+
+#[test]
+fn counts_and_traces_are_those_of_a_stack() {
+    for seed in 0..24 {
+        let options = Options { keep_going: seed % 2 == 0, ..depth_first() };
+        let report = compare(&Toy::random(seed, 500, 20 * (seed / 4)), options);
+        assert!(seed >= 4 || report.counts.depth > 50 && report.violations.is_empty());
+    }
+}
+
+#[test]
+fn the_states_know_their_levels_and_which_are_still_queued() {
+    let tree = Toy::new(|state| (1..3).map(|k| Move::To(0, 2 * state + k)).collect());
+    let states = search(&tree, Options { max_states: Some(7), ..depth_first() }).states;
+    let values: Vec<_> = (0..7).map(|it| tree.decode(&states.get(it).unwrap())).collect();
+    assert_eq!(values, [0, 1, 2, 5, 6, 13, 14]);
+    assert_eq!((states.level_sizes(), states.deepest()), (vec![1, 2, 2, 2], Some(5)));
+    assert_eq!((0..7).filter(|&it| states.was_expanded(it)).collect::<Vec<_>>(), [0, 2, 4]);
+}
+
+#[test]
+fn liveness_has_the_same_verdict_in_either_order() {
+    let (problem, mut violations) = (reaches_goal(true), 0);
+    for seed in 0..60 {
+        let mut toy = Toy::random(3 * seed + 1, 30, 0);
+        toy.goal = Box::new(move |state| !(state + seed).is_multiple_of(3));
+        let [by_levels, by_stack] = [Order::BreadthFirst, Order::DepthFirst].map(|order| {
+            match search(&toy, Options { order, temporal: Some(&problem), ..<_>::default() })
+                .verdict
+            {
+                Verdict::Complete => false,
+                Verdict::Liveness(_) => true,
+                other => panic!("{other:?}"),
+            }
+        });
+        assert_eq!(by_levels, by_stack, "seed {seed}");
+        violations += usize::from(by_stack);
+    }
+    assert!((10..50).contains(&violations), "{violations}");
+}
+
+#[test]
+fn a_cycle_is_found_in_a_search_that_never_ends() {
+    // Each odd state is left on the stack, and only 4 leads back.
+    let toy = Toy::new(|state| {
+        let back = (state == 4).then_some(Move::To(1, 2));
+        [Move::To(0, state + 1), Move::To(0, state + 2)].into_iter().chain(back).collect()
+    });
+    let outcome = search(&toy, Options { temporal: Some(&reaches_goal(true)), ..depth_first() });
+    assert_eq!(toy.decode_trace(&lasso(&outcome).trace), [(None, 0), (Some(0), 2), (Some(0), 4)]);
+    assert!(matches!(lasso(&outcome).ending, LassoEnd::BackTo { index: 1, .. }));
+}

@@ -1,0 +1,86 @@
+//! The habits of models that validate a program's log.
+
+use crate::dependencies::{Dependencies, Node};
+use crate::{Behavior, Body, Expr, ExprKind, Level, Model, Operator, Primitive, VariableId};
+
+/// The native operators that read a sequence from a file.
+const READERS: [&str; 4] = ["ndJsonDeserialize", "JsonDeserialize", "CSVRead", "IODeserialize"];
+
+/// Such as `Log[line]`: what was read from a file, at a place that one variable gives.
+pub struct LogEntry<'a> {
+    pub whole: &'a Expr,
+    pub log: &'a Expr,
+    pub index: &'a Expr,
+    pub cursor: VariableId,
+}
+
+impl Model {
+    /// Those that the behavior leads to.
+    pub fn log_entries(&self) -> Vec<LogEntry<'_>> {
+        let (Behavior::InitNext { next: formula, .. } | Behavior::Specification(formula)) =
+            &self.behavior
+        else {
+            return Vec::new();
+        };
+        let uses = Dependencies { spec: &self.spec, replacements: &self.replacements };
+        let nodes = uses.in_order(uses.within([&formula.expr]));
+        let mut from_files = rustc_hash::FxHashSet::default();
+        for &node in &nodes {
+            if self.is_reader(node) || uses.of(node).iter().any(|it| from_files.contains(it)) {
+                from_files.insert(node);
+            }
+        }
+        let is_log = |log: &Expr| {
+            let is_name = matches!(&log.kind, ExprKind::Apply(_, operands) if operands.is_empty());
+            is_name
+                && uses.within([log]).iter().any(|&node| {
+                    matches!(node, Node::Definition(id) if self.spec[id].level == Level::Constant)
+                        && from_files.contains(&node)
+                })
+        };
+        let texts = nodes.iter().flat_map(|&node| uses.text_of(node));
+        let entries = texts.flat_map(Expr::descendants).filter_map(|whole| match &whole.kind {
+            ExprKind::Index { function: log, index } if is_log(log) => {
+                Some(LogEntry { whole, log, index, cursor: self.only_variable(index)? })
+            }
+            _ => None,
+        });
+        entries.collect()
+    }
+
+    /// Whether it assumes `TLCGet("config").worker = 1`, which is TLC's default.
+    pub fn assumes_one_worker(&self) -> bool {
+        let is_text = |expr: &Expr, text: &str| matches!(expr.kind, ExprKind::String(symbol) if self.spec[symbol] == *text);
+        let is_config = |expr: &Expr| {
+            matches!(&expr.kind, ExprKind::Apply(operator, keys)
+                if self.spec.name(*operator) == "TLCGet" && keys.iter().all(|it| is_text(it, "config")))
+        };
+        let is_workers = |expr: &Expr| {
+            matches!(&expr.kind, ExprKind::Index { function, index }
+                if is_config(function) && is_text(index, "worker"))
+        };
+        let mut parts = self.assumptions.iter().flat_map(|formula| formula.expr.descendants());
+        parts.any(|part| {
+            matches!(&part.kind, ExprKind::Apply(Operator::Primitive(Primitive::Equal), sides)
+                if sides.iter().any(is_workers)
+                    && sides.iter().any(|side| matches!(side.kind, ExprKind::Int(1))))
+        })
+    }
+
+    fn is_reader(&self, node: Node) -> bool {
+        let Node::Definition(id) = node else { return false };
+        matches!(self.spec[id].body, Body::Native) && READERS.contains(&&*self.spec[id].name)
+    }
+
+    fn only_variable(&self, expr: &Expr) -> Option<VariableId> {
+        let mut found = None;
+        for operator in expr.descendants().filter_map(Expr::operator) {
+            match operator {
+                Operator::Variable(id) if *found.get_or_insert(id) == id => {}
+                Operator::Variable(_) | Operator::Local(_) => return None,
+                _ => {}
+            }
+        }
+        found.filter(|id| self.variables.contains(id))
+    }
+}
