@@ -95,6 +95,20 @@ Next == FALSE /\ v' = v"##;
 }
 
 #[test]
+fn keys_that_are_not_identifiers_make_a_map_in_itf_but_not_in_json() {
+    for key in ["node-1", "class", "_x", "1st", "", "é"] {
+        let model = format!(
+            "VARIABLE v\nInit == v = [r_1 |-> \"{key}\" :> TRUE]\nNext == FALSE /\\ v' = v"
+        );
+        let sandbox = Sandbox::with_model(&model, "INIT Init NEXT Next");
+        let json = sandbox.run("check M.tla --json --trace-out t.json").exits(11).json();
+        assert_eq!(json["trace"]["states"][0]["values"]["v"], json!({ "r_1": { key: true } }));
+        let itf: Value = serde_json::from_str(&sandbox.read("t.json")).unwrap();
+        assert_eq!(itf["states"][0]["v"], json!({ "r_1": { "#map": [[key, true]] } }));
+    }
+}
+
+#[test]
 fn a_lasso_has_its_loop_in_both_formats() {
     let sandbox = Sandbox::new();
     let run = sandbox.run("check Grid.tla GridLoop.cfg --const N=1 --json --trace-out t.json");

@@ -1,4 +1,4 @@
-//! The Informal Trace Format, which the tools of Apalache and Quint read.
+//! The Informal Trace Format, which comes from Apalache and Quint.
 
 use std::borrow::Cow;
 
@@ -6,6 +6,10 @@ use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 
 use crate::report::{self, Report};
+
+const PYTHON_KEYWORDS: &str = "False None True and as assert async await break class continue def \
+    del elif else except finally for from global if import in is lambda nonlocal not or pass raise \
+    return try while with yield";
 
 #[derive(Serialize)]
 pub(crate) struct Trace<'a> {
@@ -64,7 +68,7 @@ pub(crate) fn trace(report: &Report) -> Option<Trace<'_>> {
     let bindings = trace.states.iter().flat_map(|state| &state.bindings);
     let states = trace.states.iter().enumerate().map(|(index, state)| State {
         meta: StateMeta { index, action: state.action.as_ref().map(|action| &*action.name) },
-        values: values(state),
+        values: values(state, is_identifier),
     });
     let (source, description) = (report.spec.to_string_lossy(), report.headline());
     Some(Trace {
@@ -75,25 +79,39 @@ pub(crate) fn trace(report: &Report) -> Option<Trace<'_>> {
     })
 }
 
-pub(super) fn values(state: &report::State) -> IndexMap<&str, Value<'_>> {
-    state.bindings.iter().map(|it| (&*it.name, value(&it.value))).collect()
+/// The values of `--json`, in which any string is a field unless it could be one of the tags.
+pub(super) fn json_values(state: &report::State) -> IndexMap<&str, Value<'_>> {
+    values(state, |key| !key.starts_with('#'))
 }
 
-fn value(of: &report::Value) -> Value<'_> {
+/// Whether a key can be a record's field. A function with any other key is a `#map`.
+type IsField = fn(&str) -> bool;
+
+/// Readers of ITF make a record's fields into names of their own language.
+fn is_identifier(key: &str) -> bool {
+    key.starts_with(|first: char| first.is_ascii_alphabetic())
+        && key.chars().all(|it| it.is_ascii_alphanumeric() || it == '_')
+        && !PYTHON_KEYWORDS.split(' ').any(|keyword| keyword == key)
+}
+
+fn values(state: &report::State, is_field: IsField) -> IndexMap<&str, Value<'_>> {
+    state.bindings.iter().map(|it| (&*it.name, value(&it.value, is_field))).collect()
+}
+
+fn value(of: &report::Value, is_field: IsField) -> Value<'_> {
+    let part = |it| value(it, is_field);
     match of {
         report::Value::Bool(truth) => Value::Bool(*truth),
         report::Value::Int(number) => Value::Int(number.to_string()),
         report::Value::String(text) | report::Value::Model(text) => Value::String(text),
-        report::Value::Set(items) => Value::Set(items.iter().map(value).collect()),
-        report::Value::Sequence(items) => Value::Sequence(items.iter().map(value).collect()),
+        report::Value::Set(items) => Value::Set(items.iter().map(part).collect()),
+        report::Value::Sequence(items) => Value::Sequence(items.iter().map(part).collect()),
         report::Value::Record(points) | report::Value::Function(points) => {
-            // A field that starts with `#` would be read as one of the format's own tags.
-            let names =
-                points.iter().map(|(key, _)| key.as_str().filter(|it| !it.starts_with('#')));
-            let values = points.iter().map(|(_, it)| value(it));
+            let names = points.iter().map(|(key, _)| key.as_str().filter(|it| is_field(it)));
+            let values = points.iter().map(|(_, it)| part(it));
             match names.collect::<Option<Vec<_>>>() {
                 Some(names) => Value::Record(names.into_iter().zip(values).collect()),
-                None => Value::Map(points.iter().map(|(key, _)| value(key)).zip(values).collect()),
+                None => Value::Map(points.iter().map(|(key, _)| part(key)).zip(values).collect()),
             }
         }
         report::Value::Symbolic(text) => Value::Symbolic(text),

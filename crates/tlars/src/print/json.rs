@@ -281,7 +281,7 @@ impl<'a> Builder<'a> {
         let states = (1..).zip(&trace.states).map(|(number, state)| State {
             number,
             action: state.action.as_deref().map(|action| self.action(action)),
-            values: itf::values(state),
+            values: itf::json_values(state),
             text: state.bindings.iter().map(|it| (&*it.name, it.value.to_string())).collect(),
             changed: state.bindings.iter().filter(|it| it.is_changed).map(|it| &*it.name).collect(),
             process: state.process(),
