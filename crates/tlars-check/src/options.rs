@@ -35,6 +35,8 @@ pub struct Options<'a> {
     /// Names the specification and configuration. A checkpoint resumes only under the same.
     pub identity: Vec<u8>,
     pub progress: Option<&'a (dyn Fn(Progress) + Sync)>,
+    /// Told why, if the search goes on with a checkpoint folder that it could not lock.
+    pub on_lock_failure: Option<&'a (dyn Fn(&std::io::Error) + Sync)>,
 }
 
 impl Default for Options<'_> {
@@ -55,6 +57,7 @@ impl Default for Options<'_> {
             resume: None,
             identity: Vec::new(),
             progress: None,
+            on_lock_failure: None,
         }
     }
 }

@@ -166,6 +166,9 @@ impl Runner<'_> {
             resume,
             identity,
             progress: Some(&follow),
+            on_lock_failure: Some(&|error| {
+                listener(Event::Suspicion(&warnings::unlocked_folder(error), sources));
+            }),
             ..Options::default()
         };
         let mut sample = job.audit.map(Sample::new);

@@ -5,6 +5,8 @@ use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use fs4::TryLockError;
+
 use super::bytes::{Summing, put};
 use super::reader::{Reader, resumable_states, state_file_in_use};
 use super::{DRAFT, Extent, LOCK, MAGIC, MANIFEST, Model, STATE_FILES, Site, Summary, VERSION};
@@ -21,6 +23,8 @@ pub(crate) struct Writer {
     /// The states in a checkpoint of the same model that an earlier search left, once read.
     earlier_states: Option<Number>,
     _lock: File,
+    /// Why the folder is not locked, if it is not.
+    pub(crate) lock_failure: Option<io::Error>,
 }
 
 impl Writer {
@@ -32,7 +36,10 @@ impl Writer {
                 return Err(Refusal::Foreign(name.to_owned()));
             }
         }
-        let lock = lock(&folder)?;
+        // Windows cannot lock a file that is open only for appending.
+        let lock_file =
+            File::options().create(true).read(true).append(true).open(folder.join(LOCK))?;
+        let lock_failure = lock(|| fs4::FileExt::try_lock(&lock_file))?;
         let file = match state_file_in_use(&folder) {
             Err(later @ Refusal::Version(_)) => return Err(later),
             in_use => in_use.map_or(0, |file| 1 - file),
@@ -43,7 +50,8 @@ impl Writer {
             due: Instant::now().checked_add(settings.every),
             extent: Extent { file, bytes: 0, checksum: 0, states: 0, link: 0 },
             earlier_states: None,
-            _lock: lock,
+            _lock: lock_file,
+            lock_failure,
         })
     }
 
@@ -193,14 +201,16 @@ impl Writer {
 }
 
 /// Waits a little, since a process that has just been killed may still be holding the lock.
-fn lock(folder: &Path) -> Result<File, Refusal> {
-    let file = File::options().create(true).append(true).open(folder.join(LOCK))?;
+///
+/// A file system without locks is still a place for checkpoints, so any other failure is no
+/// refusal. It is returned for the user to hear of.
+fn lock(try_lock: impl Fn() -> Result<(), TryLockError>) -> Result<Option<io::Error>, Refusal> {
     for _ in 0..20 {
-        // A file system without locks is still a place for checkpoints.
-        if !matches!(fs4::FileExt::try_lock(&file), Err(fs4::TryLockError::WouldBlock)) {
-            return Ok(file);
+        match try_lock() {
+            Ok(()) => return Ok(None),
+            Err(TryLockError::Error(error)) => return Ok(Some(error)),
+            Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(25)),
         }
-        std::thread::sleep(Duration::from_millis(25));
     }
     Err(Refusal::InUse)
 }
@@ -216,5 +226,18 @@ fn is_foreign(path: &Path) -> io::Result<bool> {
             File::open(path)?.take(MAGIC.len() as u64).read_to_end(&mut start)?;
             Ok(!MAGIC.starts_with(&start))
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lock_that_is_held_is_a_refusal_and_one_that_fails_is_told() {
+        assert!(matches!(lock(|| Ok(())), Ok(None)));
+        assert!(matches!(lock(|| Err(TryLockError::WouldBlock)), Err(Refusal::InUse)));
+        let failure = lock(|| Err(TryLockError::Error(io::Error::other("no locks here"))));
+        assert_eq!(failure.unwrap().unwrap().to_string(), "no locks here");
     }
 }

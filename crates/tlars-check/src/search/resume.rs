@@ -17,6 +17,10 @@ impl<'a, S: System> Search<'a, S> {
                 |reason| SearchError::Checkpoint { folder: settings.folder.clone(), reason };
             writer = Some(self.model().and_then(|_| Writer::open(settings)).map_err(refuse)?);
         }
+        let lock_failure = writer.as_ref().and_then(|writer| writer.lock_failure.as_ref());
+        if let Some((error, tell)) = lock_failure.zip(self.options.on_lock_failure) {
+            tell(error);
+        }
         if let Some(folder) = &self.options.resume {
             self.resume(folder, writer.as_mut())?;
         }

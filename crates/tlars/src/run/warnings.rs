@@ -39,6 +39,11 @@ pub(super) fn no_initial_state(program: &Program, generated: u64) -> Diagnostic 
     }
 }
 
+pub(super) fn unlocked_folder(error: &std::io::Error) -> Diagnostic {
+    Diagnostic::warning(format!("the checkpoint folder cannot be locked: {error}"))
+        .help("checkpoints are still written, but a second search in that folder would spoil them")
+}
+
 pub(super) fn faulty_checkpoint(folder: &Path) -> Diagnostic {
     let folder = folder.display();
     Diagnostic::warning(format!("the states in {folder} are wrong, so the search starts again"))
