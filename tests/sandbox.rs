@@ -111,12 +111,27 @@ impl Sandbox {
         self.program("sh").args(["-c", &script]).env("TLARS", TLARS).output().unwrap().into()
     }
 
-    fn program(&self, name: &str) -> Command {
+    pub(crate) fn program(&self, name: &str) -> Command {
+        #[cfg(unix)]
+        pass_on_no_ignored_signal();
         let mut command = Command::new(name);
         command.current_dir(self.0.path());
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
+}
+
+/// Tests run in the background ignore signals, and so would the binary. A handler is not inherited.
+#[cfg(unix)]
+fn pass_on_no_ignored_signal() {
+    use signal_hook::consts::{SIGHUP, SIGINT};
+    static HANDLERS: std::sync::Once = std::sync::Once::new();
+    HANDLERS.call_once(|| {
+        for signal in [SIGHUP, SIGINT] {
+            let always = std::sync::Arc::new(true.into());
+            signal_hook::flag::register_conditional_default(signal, always).unwrap();
+        }
+    });
 }
 
 impl From<Output> for Run {

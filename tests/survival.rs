@@ -5,7 +5,7 @@ use std::process::{Child, Command};
 use std::thread::sleep;
 use std::time::Duration;
 
-use crate::sandbox::{Run, Sandbox};
+use crate::sandbox::{Run, Sandbox, TLARS};
 
 const ENDLESS: &str = "check Grid.tla --const N=1000000";
 
@@ -20,9 +20,13 @@ fn wait_until(child: &mut Child, mut condition: impl FnMut() -> bool) -> bool {
     true
 }
 
-fn signal(child: Child, name: &str) -> Run {
+fn send(child: &Child, name: &str) {
     let script = format!("kill -{name} {}", child.id());
     assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
+}
+
+fn signal(child: Child, name: &str) -> Run {
+    send(&child, name);
     child.wait_with_output().unwrap().into()
 }
 
@@ -71,7 +75,7 @@ fn a_run_killed_at_any_moment_resumes_to_the_same_counts_and_trace() {
 
 #[test]
 fn a_signal_prints_the_counts_and_saves_a_checkpoint() {
-    for name in ["INT", "TERM"] {
+    for name in ["INT", "TERM", "HUP"] {
         let sandbox = Sandbox::new();
         let line = format!("{ENDLESS} --checkpoint saved");
         let mut child = sandbox.command(&format!("{line} --checkpoint-every 1ms")).spawn().unwrap();
@@ -83,6 +87,31 @@ fn a_signal_prints_the_counts_and_saves_a_checkpoint() {
         let resumed = sandbox.run(&format!("{line} --resume saved --max-states 1"));
         resumed.exits(152).complains(&format!("with {} distinct", distinct.unwrap()));
     }
+}
+
+#[test]
+fn a_hangup_saves_a_checkpoint_though_nothing_can_be_printed() {
+    let sandbox = Sandbox::new();
+    let line = format!("{ENDLESS} --checkpoint saved");
+    let mut child = sandbox.command(&line).spawn().unwrap();
+    assert!(wait_until(&mut child, || sandbox.path("saved/tlars.checkpoint").exists()));
+    drop((child.stdout.take(), child.stderr.take()));
+    sleep(Duration::from_millis(300));
+    let before = saved_bytes(&sandbox);
+    signal(child, "HUP").exits(130);
+    assert!(saved_bytes(&sandbox) > before);
+    let resumed = sandbox.run(&format!("{line} --resume saved --max-states 1"));
+    resumed.exits(152).complains("Resuming from depth");
+}
+
+#[test]
+fn a_signal_that_was_ignored_at_the_start_stays_ignored() {
+    let sandbox = Sandbox::new();
+    let script = format!("trap '' HUP INT; exec \"$0\" {ENDLESS} --checkpoint saved --max-time 2s");
+    let mut child = sandbox.program("sh").args(["-c", &script, TLARS]).spawn().unwrap();
+    assert!(wait_until(&mut child, || sandbox.path("saved/tlars.checkpoint").exists()));
+    send(&child, "HUP");
+    signal(child, "INT").exits(152).never_says("interrupted");
 }
 
 #[test]

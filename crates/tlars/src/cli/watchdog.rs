@@ -1,8 +1,10 @@
-//! Makes Ctrl-C, SIGTERM and the time limit take effect, whatever the specification is doing.
+//! Makes signals and the time limit take effect, whatever the specification is doing.
 //!
 //! A search looks for them between states, stops in good order and writes its checkpoint. But one
 //! evaluation can take for ever, and looking within it would slow every other. So a thread stands
 //! by, and if the run has not stopped soon, reports the last counts heard and ends the process.
+
+mod signals;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -10,7 +12,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant, SystemTime};
 use std::{fs, process, thread};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
 use tlars_check::{Counts, Incomplete, Progress, SimulationCounts};
 
 use crate::exit;
@@ -69,9 +70,7 @@ impl Watchdog {
         let guard = watch.clone();
         // Without the thread, signals keep their default effect, which at least is prompt.
         if thread::Builder::new().spawn(move || guard.stand_by(show)).is_ok() {
-            for signal in [SIGINT, SIGTERM] {
-                let _ = signal_hook::flag::register(signal, interrupt.clone());
-            }
+            signals::raise_on_stop(&interrupt);
         }
         Self(watch)
     }
