@@ -1,6 +1,6 @@
 //! What is evaluated beside the search: expressions, aliases and postconditions.
 
-use tlars_check::{Code, Counts};
+use tlars_check::{ActionId, Code, Counts};
 use tlars_model::{Expr, Model};
 use tlars_operators::{Error, Result, Statistics};
 use tlars_value::Value;
@@ -21,16 +21,19 @@ impl Program {
     }
 
     /// What the model's `ALIAS` shows in place of the variables of `trace[index]`, whose successor
-    /// is `next`. There is nothing if there is no alias, or its value is no record.
+    /// is `next`, and to which `action` led. There is nothing if there is no alias, or its value is no record.
     pub fn alias(
         &self,
         trace: &[&[Code]],
         index: usize,
         next: &[Code],
+        action: Option<ActionId>,
     ) -> Option<Result<Vec<(String, Value)>>> {
         let (compiler, alias) = (&mut *lock(&self.compiler), self.alias?);
         self.show_search(compiler, alias, &trace[..=index]);
         compiler.machine.host.level = index as u64 + 1;
+        let name = |ActionId(id)| self.actions()[id as usize].definition.clone();
+        compiler.machine.host.action = Some(action.map_or_else(|| "Init".into(), name));
         match self.evaluate_in(compiler, alias, Some(trace[index]), Some(next)) {
             Ok(record) => {
                 let fields = record.as_function().filter(|function| function.is_record())?.points();

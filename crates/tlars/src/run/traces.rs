@@ -97,7 +97,7 @@ impl<'a> TraceBuilder<'a> {
         let mut states: Vec<State> = Vec::with_capacity(steps.len());
         for (index, step) in steps.iter().enumerate() {
             let next = codes.get(index + 1).unwrap_or(&codes[after_last]);
-            let shown = self.alias(&codes, index, next).unwrap_or_else(|| {
+            let shown = self.alias(&codes, index, next, step.action).unwrap_or_else(|| {
                 self.variables.iter().cloned().zip(self.program.values(&step.state)).collect()
             });
             let binding = |(name, value): (Arc<str>, _)| {
@@ -117,8 +117,9 @@ impl<'a> TraceBuilder<'a> {
         trace: &[&[Code]],
         index: usize,
         next: &[Code],
+        action: Option<ActionId>,
     ) -> Option<Vec<(Arc<str>, tlars_value::Value)>> {
-        match self.program.alias(trace, index, next)? {
+        match self.program.alias(trace, index, next, action)? {
             Ok(fields) => Some(fields.into_iter().map(|(name, it)| (name.into(), it)).collect()),
             Err(error) => {
                 self.alias_failure.get_or_insert_with(|| Diagnostic {

@@ -56,7 +56,7 @@ pub(crate) fn explain(program: &Program, outcome: &Outcome<Box<Fault>>) {
         };
         let states: Vec<&[Code]> = trace.iter().map(|step| &*step.state).collect();
         for (index, state) in states.iter().enumerate() {
-            let _ = program.alias(&states, index, states.get(index + 1).unwrap_or(state));
+            let _ = program.alias(&states, index, states.get(index + 1).unwrap_or(state), None);
             assert!(program.values(state).iter().all(|value| !value.to_string().is_empty()));
         }
         let _ = program.check_postconditions(&states);
