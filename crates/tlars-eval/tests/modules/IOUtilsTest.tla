@@ -20,4 +20,9 @@ ASSUME IOEnv.CARGO_PKG_NAME = "tlars-eval" /\ "no such variable" \notin DOMAIN I
 ASSUME atoi("-204") = -204 /\ Fails(atoi("2 04"))
 ASSUME zeroPadN(58, 4) = "0058" /\ zeroPadN(58, 1) = "58"
 ASSUME Fails(IOExec(<<>>)) /\ Fails(IOExec(<<"./absent">>))
+
+ascii == [format |-> "TXT", charset |-> "US-ASCII"]
+ASSUME Serialize("e", "ascii", ascii).exitValue = 0 /\ Serialize("é", "ascii", ascii).exitValue = 1
+ASSUME Deserialize("ascii", ascii).stdout = "e"
+ASSUME Serialize("é", "utf", [format |-> "TXT"]).exitValue = 0 /\ Deserialize("utf", ascii).exitValue = 1
 ====

@@ -59,13 +59,13 @@ fn read<E: Evaluator>(
 ) -> Result<Value> {
     let columns = context.sequence(arguments[0])?.iter().map(|&column| context.text(column));
     let columns = columns.collect::<Result<Vec<_>>>()?;
-    let (delimiter, path) = (context.text(arguments[1])?, arguments[2]);
+    let (delimiter, path) = (unescaped(context.text(arguments[1])?), arguments[2]);
     if delimiter.is_empty() {
         return Err(Error::new("the delimiter of CSVRead is empty"));
     }
     let start = context.heap.begin();
     for (number, line) in (1..).zip(contents(context, path)?.lines()) {
-        let cells = line.split(delimiter).map(|cell| context.string(cell));
+        let cells = line.split(&delimiter).map(|cell| context.string(cell));
         let fields: Vec<_> = columns.iter().copied().zip(cells).collect();
         if fields.len() < columns.len() {
             let reason = format!("line {number} has {} of {} fields", fields.len(), columns.len());
@@ -75,6 +75,19 @@ fn read<E: Evaluator>(
         context.push(start, row)?;
     }
     Ok(context.heap.finish_tuple(start))
+}
+
+/// TLC takes a delimiter for a regular expression, in which a bar is `\|` and a tab may be `\t`.
+fn unescaped(delimiter: &str) -> String {
+    let (mut plain, mut rest) = (String::new(), delimiter.chars().peekable());
+    while let Some(character) = rest.next() {
+        let is_escaped = |&it: &char| character == '\\' && (it == 't' || it.is_ascii_punctuation());
+        plain.push(match rest.next_if(is_escaped) {
+            Some('t') => '\t',
+            escaped => escaped.unwrap_or(character),
+        });
+    }
+    plain
 }
 
 fn contents<E: Evaluator>(context: &Context<E>, path: Value) -> Result<String> {

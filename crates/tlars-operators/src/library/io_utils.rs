@@ -12,6 +12,7 @@ use crate::{Brief, Context, Effects, Error, Evaluator, Result};
 
 /// What a file of `IOSerialize` starts with.
 const SIGNATURE: &[u8] = b"tlars value 1\n";
+const NOT_ASCII: &str = "the text is not ASCII";
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
@@ -88,11 +89,16 @@ fn save_text<E: Evaluator>(
 }
 
 fn load_text<E: Evaluator>(context: &mut Context<E>, path: Value, options: Value) -> Result<Value> {
-    if let Format::JsonLines = Options::read(context, options)?.format {
+    let options = Options::read(context, options)?;
+    if let Format::JsonLines = options.format {
         return Err(Error::new("Deserialize reads only the format \"TXT\"")
             .help("use ndJsonDeserialize of the module Json"));
     }
-    match context.source(path)?.text() {
+    let file = context.source(path)?;
+    match file.text() {
+        Ok(text) if options.is_ascii && !text.is_ascii() => {
+            outcome(context, 1, "", &file.unreadable(NOT_ASCII).to_string())
+        }
         Ok(text) => outcome(context, 0, &text, ""),
         Err(error) => outcome(context, 1, "", &error.to_string()),
     }
@@ -150,6 +156,7 @@ fn outcome<E: Evaluator>(
 
 struct Options {
     format: Format,
+    is_ascii: bool,
     appends: bool,
     /// Whether the file must exist beforehand, or must not.
     must_exist: Option<bool>,
@@ -169,12 +176,13 @@ impl Options {
             other => return Err(unsupported("format", other, "\"TXT\" or \"NDJSON\"")),
         };
         let record = context.function(record)?;
-        if let Some(charset) = record.get(context.string("charset"))? {
-            let charset = context.text(charset)?;
-            if !["UTF-8", "UTF8"].iter().any(|name| name.eq_ignore_ascii_case(charset)) {
-                return Err(unsupported("charset", charset, "\"UTF-8\""));
-            }
-        }
+        let charset = record.get(context.string("charset"))?;
+        let charset = charset.map_or(Ok("UTF-8"), |charset| context.text(charset))?;
+        let is_ascii = match charset.to_ascii_uppercase().as_str() {
+            "UTF-8" | "UTF8" => false,
+            "US-ASCII" | "ASCII" => true,
+            _ => return Err(unsupported("charset", charset, "\"UTF-8\" or \"US-ASCII\"")),
+        };
         let flags = record.get(context.string("openOptions"))?;
         let flags = flags.map_or(Ok(Vec::new()), |flags| strings(context, flags))?;
         let (mut appends, mut must_exist) = (false, (!flags.is_empty()).then_some(true));
@@ -193,7 +201,7 @@ impl Options {
                 }
             }
         }
-        Ok(Self { format, appends, must_exist })
+        Ok(Self { format, is_ascii, appends, must_exist })
     }
 
     fn write(&self, file: &Destination, text: &str) -> Result<()> {
@@ -202,6 +210,7 @@ impl Options {
                 Err(file.unwritable("it does not exist, and \"CREATE\" is not among the options"))
             }
             (Some(false), true) => Err(file.unwritable("it exists already")),
+            _ if self.is_ascii && !text.is_ascii() => Err(file.unwritable(NOT_ASCII)),
             _ if self.appends => file.append(text.as_bytes()),
             _ => file.replace(text.as_bytes()),
         }

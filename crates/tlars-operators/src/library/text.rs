@@ -37,41 +37,77 @@ pub(super) fn without_byte_order_mark(text: &str) -> &str {
     text.strip_prefix('\u{feff}').unwrap_or(text)
 }
 
-/// Fills in the part of Java's format syntax that applies to strings: `%s`, `%2$s`, `%n`, `%%`.
+/// Fills in the part of Java's format syntax that applies to strings: `%s`, `%2$-5.3s`, `%n`, `%%`.
 pub(super) fn fill(template: &str, arguments: &[String]) -> Result<Text> {
     let (mut text, mut rest, mut used) = (Text::default(), template, 0);
     while let Some((plain, directive)) = rest.split_once('%') {
-        let after_digits = directive.trim_start_matches(|c: char| c.is_ascii_digit());
-        let digits = &directive[..directive.len() - after_digits.len()];
-        let argument = |number: usize| {
-            let found = number.checked_sub(1).and_then(|position| arguments.get(position));
-            found.map(String::as_str).ok_or_else(|| {
-                Error::new(format!(
-                    "the template {template:?} asks for value {number} of {}",
-                    arguments.len()
-                ))
-            })
-        };
-        let (replacement, length) = match (digits.parse(), after_digits.as_bytes()) {
-            (Ok(number), [b'$', b's', ..]) => (argument(number)?, digits.len() + 2),
-            _ if directive.starts_with('%') => ("%", 1),
-            _ if directive.starts_with('n') => ("\n", 1),
-            _ if directive.starts_with('s') => {
-                used += 1;
-                (argument(used)?, 1)
-            }
-            _ => {
-                return Err(Error::new(format!(
-                    "the template {template:?} has a `%` that is not supported"
-                ))
-                .help(
-                    "%s is the next value, %2$s the second, %n a new line and %% a percent sign",
-                ));
-            }
-        };
         text.push(plain)?;
-        text.push(replacement)?;
-        rest = &directive[length..];
+        let end = directive.trim_start_matches(|c: char| c.is_ascii_digit() || "$-.".contains(c));
+        let options = &directive[..directive.len() - end.len()];
+        match (options, end.chars().next()) {
+            ("", Some('%')) => text.push("%")?,
+            ("", Some('n')) => text.push("\n")?,
+            (_, Some('s')) => {
+                let field = Field::parse(options).ok_or_else(|| unsupported(template))?;
+                used += usize::from(field.number.is_none());
+                let number = field.number.unwrap_or(used);
+                let argument = number.checked_sub(1).and_then(|position| arguments.get(position));
+                text.push(&field.laid_out(argument.ok_or_else(|| {
+                    Error::new(format!(
+                        "the template {template:?} asks for value {number} of {}",
+                        arguments.len()
+                    ))
+                })?))?;
+            }
+            _ => return Err(unsupported(template)),
+        }
+        rest = &end[1..];
     }
     text.push(rest).map(|()| text)
+}
+
+/// What stands between a `%` and its `s`.
+struct Field {
+    number: Option<usize>,
+    is_flush_left: bool,
+    width: u16,
+    most_characters: usize,
+}
+
+impl Field {
+    fn parse(options: &str) -> Option<Self> {
+        let (number, layout) = match options.split_once('$') {
+            Some((number, layout)) => (Some(number.parse().ok()?), layout),
+            None => (None, options),
+        };
+        let (width, most_characters) = match layout.split_once('.') {
+            Some((width, most)) => (width, most.parse().ok()?),
+            None => (layout, usize::MAX),
+        };
+        let digits = width.strip_prefix('-').unwrap_or(width);
+        Some(Self {
+            number,
+            is_flush_left: width.starts_with('-'),
+            // A leading zero asks for padding with zeroes, which only numbers can have.
+            width: match width {
+                "" => 0,
+                _ => digits.parse().ok().filter(|_| !digits.starts_with('0'))?,
+            },
+            most_characters,
+        })
+    }
+
+    fn laid_out(&self, text: &str) -> String {
+        let text: String = text.chars().take(self.most_characters).collect();
+        let width = usize::from(self.width);
+        if self.is_flush_left { format!("{text:<width$}") } else { format!("{text:>width$}") }
+    }
+}
+
+#[cold]
+fn unsupported(template: &str) -> Error {
+    Error::new(format!("the template {template:?} has a `%` that is not supported")).help(
+        "%s is the next value, %2$s the second, %5s one padded to five characters, %n a new line \
+         and %% a percent sign",
+    )
 }

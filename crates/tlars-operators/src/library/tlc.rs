@@ -16,12 +16,12 @@ const FOLLOWED_REVISION: i32 = 1_775_001_600;
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
-        Native::binary("Print", print).with_effects(Effects::PRINT),
-        Native::unary("PrintT", |context, shown| print(context, shown, Value::TRUE))
-            .with_effects(Effects::PRINT),
+        Native::binary("Print", print_both).with_effects(Effects::PRINT),
+        Native::unary("PrintT", print).with_effects(Effects::PRINT),
         Native::general("Assert", assert).unevaluated(&[1]).cheap(),
         Native::general("JavaTime", |context, _, _| Ok(now(context))).with_effects(Effects::CLOCK),
-        Native::unary("TLCGet", get).with_effects(Effects::SEARCH),
+        Native::unary("TLCGet", |context, key| get(context, key, None))
+            .with_effects(Effects::SEARCH),
         Native::binary("TLCSet", set).with_effects(Effects::UPDATE),
         Native::binary(":>", single_point),
         Native::binary("@@", merge),
@@ -53,9 +53,18 @@ pub(super) fn shown<E: Evaluator>(context: &mut Context<E>, value: Value) -> Res
     }
 }
 
-fn print<E: Evaluator>(context: &mut Context<E>, value: Value, result: Value) -> Result<Value> {
+fn print<E: Evaluator>(context: &mut Context<E>, value: Value) -> Result<Value> {
     let text = shown(context, value)?;
     (context.host.settings.printer)(&text);
+    Ok(Value::TRUE)
+}
+
+fn print_both<E: Evaluator>(context: &mut Context<E>, note: Value, result: Value) -> Result<Value> {
+    let note = shown(context, note)?;
+    // A result that cannot be written out is still a result.
+    let text = context.attempt(|context| shown(context, result))?;
+    let text = text.unwrap_or_else(|_| result.to_string());
+    (context.host.settings.printer)(&format!("{note}  {text}"));
     Ok(result)
 }
 
@@ -78,7 +87,7 @@ fn now<E: Evaluator>(context: &mut Context<E>) -> Value {
     context.heap.int(seconds as i64)
 }
 
-pub(super) fn register_key(key: Value) -> Option<RegisterKey> {
+fn register_key(key: Value) -> Option<RegisterKey> {
     match key.view() {
         View::Int(number @ 0..) => Some(RegisterKey::Number(number)),
         View::String(name) if name.starts_with("s:") => Some(RegisterKey::Name(name.into())),
@@ -86,12 +95,26 @@ pub(super) fn register_key(key: Value) -> Option<RegisterKey> {
     }
 }
 
-pub(super) fn get<E: Evaluator>(context: &mut Context<E>, key: Value) -> Result<Value> {
+/// The name in a key such as `"-Dname"`.
+fn property_name(key: Value) -> Option<String> {
+    key.as_str()?.strip_prefix("-D").map(str::to_owned)
+}
+
+/// `default` stands for a register or a property that has not been set.
+pub(super) fn get<E: Evaluator>(
+    context: &mut Context<E>,
+    key: Value,
+    default: Option<Value>,
+) -> Result<Value> {
     if let Some(register) = register_key(key) {
         let value = context.host.registers.get(&register).copied();
-        return value.ok_or_else(|| {
+        return value.or(default).ok_or_else(|| {
             Error::new(format!("TLCGet({key}) is read before any TLCSet({key}, ...)"))
         });
+    }
+    if let Some(name) = property_name(key) {
+        let value = context.host.settings.properties.get(&name).map(|text| context.string(text));
+        return Ok(value.or(default).unwrap_or(key));
     }
     match key.as_str().unwrap_or_default() {
         "level" => Ok(Value::count(context.host.level as usize)),
@@ -99,16 +122,20 @@ pub(super) fn get<E: Evaluator>(context: &mut Context<E>, key: Value) -> Result<
         "config" => configuration(context),
         "action" => {
             let name = context.host.action.as_deref().ok_or_else(|| {
-                Error::new("TLCGet(\"action\") is known only while a step is taken")
-                    .help("it can be used in an action, a constraint or an action property")
+                Error::new("TLCGet(\"action\") is known only while a step is taken").help(
+                    "it can be used in an action, a constraint, an action property or an ALIAS",
+                )
             })?;
             context.record(&[("name", context.string(name))])
         }
         "revision" => context.record(&[
             ("tag", context.string(concat!("tlars ", env!("CARGO_PKG_VERSION")))),
             ("timestamp", Value::int(FOLLOWED_REVISION)),
+            ("date", context.string("2026-04-01T00:00:00.0Z")),
+            ("calver", context.string("2026.04.01.000000")),
         ]),
-        "all" => all_registers(context),
+        "all" => all_registers(context, |key| matches!(key, RegisterKey::Number(_))),
+        "all:named" => all_registers(context, |key| matches!(key, RegisterKey::Name(_))),
         name @ ("generated" | "distinct" | "queue" | "diameter" | "duration") => {
             let field = statistics(&context.host).into_iter().find(|field| field.0 == name);
             Ok(field.expect("each of these is a field").1)
@@ -138,9 +165,9 @@ fn statistics(host: &Host) -> Vec<(&'static str, Value)> {
 #[cold]
 fn unknown_key(key: Value) -> Error {
     Error::new(format!("TLCGet({}) is not supported", Brief(key))).help(
-        "the keys are natural numbers, strings that start with \"s:\", and \"level\", \
+        "the keys are natural numbers, strings that start with \"s:\" or \"-D\", and \"level\", \
          \"generated\", \"distinct\", \"queue\", \"diameter\", \"duration\", \"stats\", \
-         \"config\", \"action\", \"revision\" and \"all\"",
+         \"config\", \"action\", \"revision\", \"all\" and \"all:named\"",
     )
 }
 
@@ -159,17 +186,24 @@ fn configuration<E: Evaluator>(context: &mut Context<E>) -> Result<Value> {
             context.heap.int(limit.and_then(|limit| limit.try_into().ok()).unwrap_or(-1))
         };
         fields.extend([("depth", limit(Some(walks.depth))), ("traces", limit(walks.count))]);
+        // A run always starts at the beginning of its seed's numbers, and favours no action.
+        fields.extend([("aril", context.string("0")), ("sched", context.string("random"))]);
     }
     context.record(&fields)
 }
 
-/// Each numbered register's values, as a sequence with an entry for the one worker.
-fn all_registers<E: Evaluator>(context: &mut Context<E>) -> Result<Value> {
+/// Each register's values, as a sequence with an entry for the one worker.
+fn all_registers<E: Evaluator>(
+    context: &mut Context<E>,
+    is_wanted: fn(&RegisterKey) -> bool,
+) -> Result<Value> {
     let mut points = Vec::new();
-    for (key, value) in context.host.registers.clone() {
-        if let RegisterKey::Number(number) = key {
-            points.push((context.heap.int(number), context.heap.tuple(&[value])));
-        }
+    for (key, value) in context.host.registers.clone().into_iter().filter(|it| is_wanted(&it.0)) {
+        let key = match key {
+            RegisterKey::Number(number) => context.heap.int(number),
+            RegisterKey::Name(name) => context.string(&name),
+        };
+        points.push((key, context.heap.tuple(&[value])));
     }
     Ok(context.heap.function(&points)?)
 }
@@ -179,14 +213,20 @@ pub(super) fn set<E: Evaluator>(
     key: Value,
     value: Value,
 ) -> Result<Value> {
-    match register_key(key) {
-        Some(register) => {
-            let value = context.element(value)?;
-            let value = context.heap.intern(value);
-            context.host.registers.insert(register, value);
+    if let Some(register) = register_key(key) {
+        let value = context.element(value)?;
+        let value = context.heap.intern(value);
+        context.host.registers.insert(register, value);
+    } else if let Some(name) = property_name(key) {
+        let text = shown(context, value)?;
+        context.host.settings.properties.insert(name, text);
+    } else {
+        match key.as_str() {
+            Some("exit") => context.host.wants_exit |= value == Value::TRUE,
+            // TLC waits for the Enter key, which changes no result.
+            Some("pause") => {}
+            _ => return Err(Error::new(format!("TLCSet({}, ...) is not supported", Brief(key)))),
         }
-        None if key.as_str() == Some("exit") => context.host.wants_exit |= value == Value::TRUE,
-        None => return Err(Error::new(format!("TLCSet({}, ...) is not supported", Brief(key)))),
     }
     Ok(Value::TRUE)
 }

@@ -42,10 +42,7 @@ fn get_or_default<E: Evaluator>(
     key: Value,
     default: Value,
 ) -> Result<Value> {
-    match tlc::register_key(key) {
-        Some(register) => Ok(context.host.registers.get(&register).copied().unwrap_or(default)),
-        None => tlc::get(context, key),
-    }
+    tlc::get(context, key, Some(default))
 }
 
 fn get_and_set<E: Evaluator>(
