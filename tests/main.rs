@@ -16,6 +16,7 @@ mod exports;
 mod formats;
 #[cfg(unix)]
 mod logs;
+mod modules;
 mod pasted;
 mod repl;
 mod sandbox;

@@ -46,6 +46,11 @@ assumptions_hold! {
     for_csv: CSV,
     for_io_utils: IOUtils,
     for_svg: SVG,
+    for_graph_viz: GraphViz,
+    for_html: HTML,
+    for_quorum: Quorum,
+    for_apalache: Apalache,
+    for_variants: Variants,
 }
 
 #[test]
@@ -201,7 +206,9 @@ impl Folder {
 
     fn check(&self, spec: &Path) -> Result<(), String> {
         let directory = self.directory.path().to_owned();
-        let settings = Settings { allow_io: self.allow_io, directory, ..Settings::default() };
+        let properties = [("given".to_owned(), "yes".to_owned())].into();
+        let settings =
+            Settings { allow_io: self.allow_io, directory, properties, ..Settings::default() };
         let mut loader = Loader::new(Disk, Vec::new());
         let request = Request { spec: spec.to_owned(), ..Request::default() };
         let model = loader.load_model(&request).unwrap_or_else(|failure| panic!("{failure:#?}"));

@@ -3,6 +3,7 @@
 //! A native gets its arguments as they are, possibly lazy, and asks the context for the kind
 //! that it needs. It fails without a place: the caller attaches one.
 
+mod apalache;
 mod bags;
 mod bitwise;
 mod combinatorics;
@@ -13,6 +14,7 @@ mod finite_sets;
 mod finite_sets_ext;
 mod folds;
 mod functions;
+mod graph_viz;
 mod graphs;
 mod io_utils;
 mod json;
@@ -173,6 +175,8 @@ fn modules<E: Evaluator>() -> Vec<(&'static str, Natives<E>)> {
         ("CSV", csv::natives),
         ("IOUtils", io_utils::natives),
         ("SVG", svg::natives),
+        ("GraphViz", graph_viz::natives),
+        ("Apalache", apalache::natives),
     ]
 }
 

@@ -10,4 +10,9 @@ ASSUME ToString(<<"k", {1}>>) = "<<\"k\", {1}>>"
 ASSUME RandomElement(3..6) \in 3..6 /\ Fails(RandomElement({}))
 ASSUME "anything" \in Any /\ JavaTime > 0
 ASSUME Fails(TLCGet(8)) /\ TLCSet(8, {1}) /\ TLCGet(8) = {1} /\ TLCGet("level") = 0
+ASSUME TLCSet("s:k", 3) /\ TLCGet("all:named") = ("s:k" :> <<3>>) /\ TLCGet("all") = (8 :> <<{1}>>)
+ASSUME TLCGet("-Dgiven") = "yes" /\ TLCGet("-Dk") = "-Dk"
+ASSUME TLCSet("-Dk", <<1, "a">>) /\ TLCGet("-Dk") = "<<1, \"a\">>"
+ASSUME TLCSet("pause", TRUE) /\ Fails(TLCSet("other", TRUE)) /\ Fails(TLCGet("spec"))
+ASSUME TLCGet("revision").calver = "2026.04.01.000000"
 ====

@@ -7,18 +7,22 @@ use std::{
 
 use tlars_syntax::{Sources, ast};
 
-use super::registry::{LIBRARIES, STANDARD};
+use super::registry::{FALLBACKS, LIBRARIES, STANDARD};
 use crate::tree::exported_definitions;
 
 /// The body that marks a definition as the evaluator's.
 pub(crate) const NATIVE: &str = "NATIVE";
 
+fn all() -> impl Iterator<Item = &'static (&'static str, &'static str)> {
+    STANDARD.iter().chain(LIBRARIES).chain(FALLBACKS)
+}
+
 pub(super) fn text(module: &str) -> Option<&'static str> {
-    STANDARD.iter().chain(LIBRARIES).find(|(name, _)| *name == module).map(|&(_, text)| text)
+    all().find(|(name, _)| *name == module).map(|&(_, text)| text)
 }
 
 pub(crate) fn names<'a>() -> impl Iterator<Item = &'a str> {
-    STANDARD.iter().chain(LIBRARIES).map(|&(name, _)| name)
+    all().map(|&(name, _)| name)
 }
 
 pub(crate) fn is_standard(module: &str) -> bool {
@@ -54,6 +58,9 @@ pub(super) fn has_copy_in(module: &ast::Module) -> bool {
     let name = module.name.as_str();
     if is_standard(name) {
         return true;
+    }
+    if FALLBACKS.iter().any(|&(fallback, _)| fallback == name) {
+        return false;
     }
     let Some(ours) = parse_apart(name) else { return false };
     let (ours, theirs) = (signatures(&ours), signatures(module));

@@ -54,3 +54,17 @@ pub(super) const LIBRARIES: &[(&str, &str)] = modules![
     FoldsTheorems,
     BagsTheorems,
 ];
+
+/// More modules of libraries, whose natives never stand in for the definitions in a user's file.
+/// Such files were in use before these were built in, and must keep their meaning.
+pub(super) const FALLBACKS: &[(&str, &str)] = modules![
+    Apalache,
+    Variants,
+    Quorum,
+    GraphViz,
+    HTML,
+    ShiViz,
+    DifferentialEquations,
+    QuorumTheorems,
+    GraphTheorems,
+];

@@ -79,3 +79,11 @@ fn natives_override_a_users_copy_of_a_library() {
     assert_eq!(show_definition(&spec, callee(&spec, "A")), "native");
     assert_eq!(show_definition(&spec, callee(&spec, "B")), "() 7");
 }
+
+#[test]
+fn a_users_copy_of_a_fallback_keeps_its_own_definitions() {
+    let copy = include_str!("../../modules/Apalache.tla").replace("== NATIVE", "== 0");
+    let root = module("M", "EXTENDS Apalache  A == Gen(1)");
+    let Model { spec, .. } = resolve_files(&[("M.tla", &root), ("Apalache.tla", &copy)]).model();
+    assert_eq!(show_definition(&spec, callee(&spec, "A")), "(bound) 0");
+}

@@ -37,6 +37,13 @@ impl<E: Evaluator> Context<E> {
         value.as_bool().ok_or_else(|| Error::expected("TRUE or FALSE", value))
     }
 
+    pub(super) fn pair(&self, value: Value) -> Result<(Value, Value)> {
+        match value.as_sequence() {
+            Some(&[first, second]) => Ok((first, second)),
+            _ => Err(Error::expected("a pair", value)),
+        }
+    }
+
     /// The record with these fields.
     pub(super) fn record(&mut self, fields: &[(&str, Value)]) -> Result<Value> {
         let points: Vec<_> =

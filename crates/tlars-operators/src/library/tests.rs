@@ -35,7 +35,7 @@ impl Lambda<Self> for Nobody {
 }
 
 /// Declared so that specifications load, and refused by name when evaluated.
-const UNSUPPORTED: &[&str] = &["Infinity", "TLCEvalDefinition"];
+const UNSUPPORTED: &[&str] = &["Gen", "Infinity", "Integrate", "TLCEvalDefinition"];
 
 #[test]
 fn every_native_has_an_implementation_that_takes_its_parameters() {

@@ -1,0 +1,4 @@
+---- MODULE QuorumTheorems ----
+\* A library of the proof system. Proofs are not checked, so its theorems are left out.
+EXTENDS Quorum, Integers, FiniteSets
+====
