@@ -11,7 +11,7 @@ use tlars_syntax::{Diagnostic, FileKind, Sources};
 use crate::{
     Expr, Failure, Files, Model, Request,
     configure::{Completeness, Configuration, configure},
-    library::Strictness,
+    library::{Batch, Strictness},
     workspace::Workspace,
 };
 
@@ -32,10 +32,13 @@ impl Loader {
     /// Checks the syntax, names, arities and levels of a module and all it imports. Unlike the
     /// other entry points, this refuses a .tla file whose one module has an unrelated name.
     pub fn check_modules(&mut self, spec: &Path) -> Result<(), Failure> {
-        let workspace = self.start_afresh();
-        let file = workspace.library.reader.read(spec, FileKind::Modules)?;
-        let batch = workspace.library.load_root(spec, file, Strictness::Strict)?;
-        workspace.resolver.add_root(batch).map(drop)
+        let batch = self.start_afresh().read_modules(spec)?;
+        self.workspace.resolver.add_root(batch).map(drop)
+    }
+
+    /// The first half of [`Self::check_modules`]: whether all the modules are found, and parse.
+    pub fn check_syntax(&mut self, spec: &Path) -> Result<(), Failure> {
+        self.start_afresh().read_modules(spec).map(drop)
     }
 
     /// Loads a model that is ready to be checked.
@@ -104,6 +107,11 @@ impl Loader {
 }
 
 impl Workspace {
+    fn read_modules(&mut self, spec: &Path) -> Result<Batch, Failure> {
+        let file = self.library.reader.read(spec, FileKind::Modules)?;
+        self.library.load_root(spec, file, Strictness::Strict)
+    }
+
     fn load(&mut self, request: &Request, completeness: Completeness) -> Result<Model, Failure> {
         let file = self.library.reader.read(&request.spec, FileKind::Modules)?;
         let settings = Configuration::read(&mut self.library.reader, request, file)?;

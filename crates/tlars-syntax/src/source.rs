@@ -101,6 +101,11 @@ impl Sources {
         id
     }
 
+    /// In the order in which they were added.
+    pub fn files(&self) -> impl Iterator<Item = FileId> + use<> {
+        (0..self.files.len() as u32).map(FileId)
+    }
+
     /// The path to show to the user.
     pub fn path(&self, file: FileId) -> &str {
         &self.file(file).path
