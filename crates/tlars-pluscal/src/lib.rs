@@ -52,12 +52,21 @@ use text::Text;
 
 /// Translates the algorithm in `module`, whose lines end in LF. Gives `None` if there is none.
 pub fn translate(module: &str) -> Result<Option<Translation>, Vec<Error>> {
-    let Some(location) = locate::locate(module)? else { return Ok(None) };
-    tlars_syntax::with_parser_stack(|| translate_at(module, location).map(Some))
+    translate_with(module, "")
 }
 
-fn translate_at(module: &str, location: Location) -> Result<Translation, Vec<Error>> {
-    let (Location { keyword, slot }, mut options) = (location, Options::read(module)?);
+/// The same, with `options` added to the module's own `PlusCal options (...)`.
+pub fn translate_with(module: &str, options: &str) -> Result<Option<Translation>, Vec<Error>> {
+    let Some(location) = locate::locate(module)? else { return Ok(None) };
+    let options = Options::read(module, options)?;
+    tlars_syntax::with_parser_stack(|| translate_at(module, location, options).map(Some))
+}
+
+fn translate_at(
+    module: &str,
+    Location { keyword, slot }: Location,
+    mut options: Options,
+) -> Result<Translation, Vec<Error>> {
     let source = Source::new(module, keyword.start..module.len());
     let mut algorithm = parse::algorithm(&source)?;
     let mut found = warnings::capture::find(module, &algorithm);

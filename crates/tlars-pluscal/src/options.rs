@@ -31,7 +31,7 @@ const KNOWN: &str = "the options are wf, sf, wfNext, nof, termination, noDoneDis
                      labelRoot NAME and lineWidth NUMBER";
 
 impl Options {
-    pub(crate) fn read(module: &str) -> Result<Self> {
+    pub(crate) fn read(module: &str, added: &str) -> Result<Self> {
         let mut options = Options {
             fairness: None,
             add_labels: false,
@@ -40,10 +40,11 @@ impl Options {
             line_width: 78,
             faulty_tail_calls: false,
         };
-        let Some((start, list)) = find_list(module) else { return Ok(options) };
+        let (start, list) = find_list(module).unwrap_or_default();
         let error = |message: String| Error::new(message, start..start + list.len(), KNOWN);
         let mut termination = false;
-        let mut words = list.split([',', ' ', '\t', '\n']).filter(|word| !word.is_empty());
+        let words = [added, list].into_iter().flat_map(|it| it.split([',', ' ', '\t', '\n']));
+        let mut words = words.filter(|word| !word.is_empty());
         while let Some(word) = words.next() {
             let mut fairness = None;
             let mut argument = |valid: fn(&str) -> bool| {
