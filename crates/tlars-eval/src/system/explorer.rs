@@ -6,7 +6,7 @@ mod expand;
 mod solutions;
 
 use indexmap::IndexMap;
-use tlars_check::{Checked, Code, Labels, Position, Successors, System, Worker};
+use tlars_check::{ActionId, Checked, Code, Labels, Position, Successors, System, Worker};
 use tlars_operators::{Effects, Statistics};
 
 use self::ahead::Anticipated;
@@ -56,9 +56,17 @@ pub struct Explorer<'a> {
     /// A walk through an impure model may go elsewhere from the same state the next time, so a
     /// step that changes nothing is a step like any other.
     stutters_count: bool,
+    /// Present if someone wants the successors that the constraints cut off.
+    discarded: Option<Vec<(ActionId, Vec<Code>)>>,
 }
 
 impl<'a> Explorer<'a> {
+    /// The successors that the constraints have cut off since the last call. They are kept only
+    /// from the first call on, and only of states that were not anticipated.
+    pub fn take_discarded(&mut self) -> Vec<(ActionId, Vec<Code>)> {
+        self.discarded.replace(Vec::new()).unwrap_or_default()
+    }
+
     pub(super) fn new(program: &'a Program) -> Self {
         let actions = &program.actions;
         let on_steps =
@@ -72,6 +80,7 @@ impl<'a> Explorer<'a> {
             evaluator,
             lister: Lister::new(&actions.candidates),
             pending: Vec::new(),
+            discarded: None,
             generated: vec![Out::new(program.shape())],
             alone: None,
             expanded: Anticipated::default(),

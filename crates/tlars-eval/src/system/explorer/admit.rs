@@ -97,6 +97,9 @@ impl Explorer<'_> {
         }
         if !is_inside {
             out.discard(id);
+            if let Some(discarded) = &mut self.discarded {
+                discarded.push((id, state.to_vec()));
+            }
             let checked = program.as_reached(evaluator, source, state, |evaluator| {
                 program.check_invariants(evaluator, state)
             });
