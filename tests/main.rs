@@ -11,6 +11,8 @@ mod commands;
 mod compare;
 #[cfg(unix)]
 mod docs;
+#[cfg(unix)]
+mod editor;
 mod explanations;
 mod exports;
 mod formats;

@@ -1,5 +1,6 @@
 //! A folder of specifications in which to run the binary.
 
+use std::ffi::OsStr;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -84,7 +85,11 @@ impl Sandbox {
 
     /// `line` is split at spaces, except between single quotes.
     pub(crate) fn command(&self, line: &str) -> Command {
-        let mut command = self.program(TLARS);
+        self.command_of(TLARS, line)
+    }
+
+    pub(crate) fn command_of(&self, program: impl AsRef<OsStr>, line: &str) -> Command {
+        let mut command = self.program(program);
         for (index, part) in line.split('\'').enumerate() {
             match index % 2 {
                 0 => command.args(part.split_whitespace()),
@@ -111,7 +116,7 @@ impl Sandbox {
         self.program("sh").args(["-c", &script]).env("TLARS", TLARS).output().unwrap().into()
     }
 
-    pub(crate) fn program(&self, name: &str) -> Command {
+    pub(crate) fn program(&self, name: impl AsRef<OsStr>) -> Command {
         #[cfg(unix)]
         pass_on_no_ignored_signal();
         let mut command = Command::new(name);

@@ -69,6 +69,15 @@ fn other_flags_and_bad_values_are_refused_by_name() {
     let sandbox = ring("SPECIFICATION Fair");
     for (arguments, message) in [
         ("-dfid 3 M", "does not support the flag -dfid"),
+        ("-POSTCONDITION M!Low M", "-postCondition: name the formula after POSTCONDITION"),
+        ("-loadtrace tlc saved M", "the flag -loadTrace: "),
+        ("-debugger port=1 M", "the flag -debugger: "),
+        ("-aril 4 M", "the flag -aril: "),
+        ("-userFile M.cfg M", "may not be a .tla or .cfg"),
+        ("-Dtlc2.TLC.stopAfter=soon M", "stopAfter cannot be `soon`"),
+        ("-Dtlc2.tool.queue.IStateQueue=Mine M", "IStateQueue cannot be `Mine`"),
+        ("-Dtlc2.overrides.TLCOverrides=my.Operators M", "written in Java"),
+        ("-Dtlc2.tool.impl.Tool.probabilistic=true M", "add -simulate"),
         ("M -workers", "-workers needs a value"),
         ("-depth 0 M", "-depth cannot take `0`"),
         ("-simulate num=1,file=walks M", "cannot take `file=walks`"),
@@ -110,7 +119,7 @@ fn deadlock_continue_coverage_and_nowarning_do_what_they_do_in_tlc() {
     let sandbox = ring("INIT Init NEXT Halt");
     sandbox.run("tlc -deadlock M").exits(0).says("Warning: ");
     let run = sandbox.run("tlc -deadlock -nowarning -coverage 1 -tool M");
-    let expected = "2190:0 2193:0 2201:0 2772:0 2202:0 2200:0 2199:0 2194:0 2186:0";
+    let expected = "2190:0 2193:0 2201:0 2773:0 2772:0 2202:0 2200:0 2199:0 2194:0 2186:0";
     assert_eq!(codes(run.exits(0).says("of module M>: 1:1\n")), expected);
     let run = ring("INIT Init NEXT Turn INVARIANT Zero").run("tlc -continue M");
     assert_eq!(run.exits(12).stdout.matches("Invariant Zero is violated.").count(), 2);
@@ -155,4 +164,92 @@ fn an_error_in_a_module_is_placed_where_editors_look_for_it() {
     let run = Sandbox::with_model("One == Missing", "").run("tlc -tool M");
     run.exits(150).says("*** Errors: 1\n\nline 3, col 8 to line 3, col 14 of module M\n");
     assert_eq!(codes(&run), "2262:0 2187:0 2220:0 2219:0 3002:1 2186:0");
+}
+
+#[test]
+fn the_lines_of_well_known_scripts_run_unchanged() {
+    let sandbox = ring("SPECIFICATION Fair INVARIANT Low");
+    for line in [
+        "-Dtlc2.TLC.ide=Github -Dtlc2.tool.impl.Tool.cdot=true M.tla -config M.cfg -workers auto \
+         -lncheck final -cleanup -generate",
+        "-workers auto -checkpoint 0 -lncheck final -dumpTrace json t.json \
+         -dump dot,constrained,colorize,actionlabels g.dot M",
+        "-workers AUTO -simulate num=2 -depth -1 -aril 0 M",
+        "-config M.cfg M -lncheck final -metadir meta -fpmem 0.9",
+        "-Xmx1g -XX:+UseParallelGC -ea -Dtlc2.tool.ModelChecker.BAQueue=true -note -NOTEBIN M",
+    ] {
+        sandbox.run(&format!("tlc {line}")).exits(12).has_trace_of(3);
+    }
+}
+
+#[test]
+fn a_trace_goes_to_a_new_folder_whatever_the_case_of_the_flag() {
+    let sandbox = ring("SPECIFICATION Fair INVARIANT Low");
+    let run = sandbox.run("tlc -DumpTrace JSON new/er/t.json -dumptrace tlc unused/t.tlc M");
+    assert_eq!(run.exits(12).stdout.matches("CounterExample written").count(), 1);
+    assert!(sandbox.read("new/er/t.json").starts_with("{\"counterexample\""));
+    assert!(!sandbox.path("unused").exists());
+}
+
+#[test]
+fn inv_and_invlevel_add_invariants() {
+    let sandbox = ring("SPECIFICATION Fair");
+    sandbox.run("tlc -inv 'x # 1' M").exits(12).has_trace_of(2);
+    sandbox.run("tlc -simulate -invlevel 7 M").exits(12).has_trace_of(7);
+    sandbox.run("tlc -inv Absent M").exits(150).says("`Absent`");
+}
+
+#[test]
+fn each_worker_takes_the_number_of_walks() {
+    let run = ring("SPECIFICATION Fair").run("tlc -simulate num=4 -workers 3 M");
+    run.exits(0).says(" 12 traces generated");
+}
+
+#[test]
+fn a_search_that_stop_after_cuts_succeeds_but_says_so() {
+    let body = "VARIABLE x\nInit == x = 0\nNext == x' = x + 1\nDone == FALSE";
+    let sandbox = Sandbox::with_model(body, "INIT Init NEXT Next");
+    let line = "tlc -Dtlc2.TLC.stopAfter=1 -nowarning -suppressMessages 1000 M";
+    sandbox.run(line).exits(0).says("The check is incomplete").never_says("No error");
+    sandbox.write("M.cfg", "INIT Init NEXT Next POSTCONDITION Done");
+    sandbox.run(line).exits(152).says("The check is incomplete");
+}
+
+#[test]
+fn user_file_takes_what_the_specification_prints() {
+    let sandbox = Sandbox::with_model("ASSUME PrintT(<<1, 2>>)", "");
+    sandbox.run("tlc -userFile out.txt M").exits(0).never_says("<<1, 2>>");
+    assert_eq!(sandbox.read("out.txt"), "<<1, 2>>\n");
+}
+
+#[test]
+fn suppressed_codes_hide_information_and_warnings_but_no_error() {
+    let run = ring("INIT Init NEXT Halt").run("tlc -tool -suppressMessages 1000,2200,2114 M");
+    assert_eq!(codes(run.exits(11)), "2190:0 2114:1 2121:1 2217:4 2217:4 2199:0 2194:0 2186:0");
+}
+
+#[test]
+fn a_constrained_graph_shows_the_steps_that_are_cut_off() {
+    let sandbox = ring("SPECIFICATION Fair CONSTRAINT Low");
+    sandbox.run("tlc -dump dot plain -dump dot,constrained whole M").exits(0);
+    let (plain, whole) = (sandbox.read("plain.dot"), sandbox.read("whole.dot"));
+    let added: Vec<_> = whole.lines().filter(|line| !plain.lines().any(|it| it == *line)).collect();
+    let [node, edge] = added[..] else { panic!("{whole}") };
+    assert!(
+        node.starts_with("3 [label=\"/\\\\ x = 2") && node.ends_with("lightyellow];"),
+        "{node}"
+    );
+    assert_eq!(edge, "2 -> 3 [label=\"Turn\",style=dotted];");
+
+    sandbox.write("M.cfg", "SPECIFICATION Fair ACTION_CONSTRAINT Low");
+    sandbox.run("tlc -dump dot,constrained whole M").exits(0);
+    assert!(sandbox.read("whole.dot").contains("\n3 -> 1 [label=\"Turn\",style=dotted];"));
+}
+
+#[test]
+fn a_depth_first_search_warns_that_it_writes_no_checkpoint() {
+    let sandbox = ring("INIT Init NEXT Turn");
+    let run = sandbox.run("tlc -Dtlc2.tool.queue.IStateQueue=StateDeque -checkpoint 5 M");
+    run.exits(0).says("Running depth-first search").says("Warning: a depth-first search writes no");
+    assert!(!sandbox.path("states").exists());
 }

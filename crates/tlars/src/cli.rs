@@ -8,6 +8,10 @@ mod completions;
 mod console;
 mod eval;
 mod export;
+mod java;
+mod java_home;
+mod jvm;
+mod listing;
 mod parse;
 mod progress;
 mod repl;
@@ -46,6 +50,7 @@ enum Command {
     Parse(parse::Arguments),
     Compare(compare::Arguments),
     Tlc(tlc::Arguments),
+    JavaHome(java_home::Arguments),
     Translate(translate::Arguments),
     Eval(eval::Arguments),
     Repl(repl::Arguments),
@@ -54,20 +59,27 @@ enum Command {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let CommandLine { command } = CommandLine::parse();
     // Handled, a limit on the size of files fails a write as a full disk does, and is reported.
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
-    let code = tlars_eval::with_large_stack(|| match command {
+    let code = tlars_eval::with_large_stack(|| match java::is_own_name() {
+        true => java::run(),
+        false => run(CommandLine::parse()),
+    });
+    ExitCode::from(console::exit_code(code))
+}
+
+fn run(CommandLine { command }: CommandLine) -> u8 {
+    match command {
         Command::Check(arguments) => check::run(*arguments),
         Command::Simulate(arguments) => simulate::run(*arguments),
         Command::Parse(arguments) => parse::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),
         Command::Tlc(arguments) => tlc::run(arguments),
+        Command::JavaHome(arguments) => java_home::run(arguments),
         Command::Translate(arguments) => translate::run(arguments),
         Command::Eval(arguments) => eval::run(arguments),
         Command::Repl(arguments) => repl::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),
-    });
-    ExitCode::from(console::exit_code(code))
+    }
 }

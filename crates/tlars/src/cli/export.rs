@@ -29,6 +29,15 @@ impl Exports {
 
 /// A mistyped path should not come to light only after hours of searching.
 pub(super) fn output_file(text: &str) -> Result<PathBuf, String> {
+    let path = output_name(text)?;
+    match folder_of(&path) {
+        folder if folder.is_dir() => Ok(path),
+        folder => Err(format!("there is no folder {}", folder.display())),
+    }
+}
+
+/// A file to write, whose folder need not exist yet.
+pub(super) fn output_name(text: &str) -> Result<PathBuf, String> {
     let path = PathBuf::from(text);
     let has_extension = |kind| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(kind));
     if has_extension("tla") || has_extension("cfg") {
@@ -36,8 +45,6 @@ pub(super) fn output_file(text: &str) -> Result<PathBuf, String> {
         Err("this option names a file to write, which may not be a .tla or .cfg".to_owned())
     } else if path.is_dir() {
         Err("that is a folder, and the name of a file is needed".to_owned())
-    } else if !folder_of(&path).is_dir() {
-        Err(format!("there is no folder {}", folder_of(&path).display()))
     } else {
         Ok(path)
     }

@@ -5,20 +5,28 @@ mod messages;
 mod results;
 mod trace_json;
 mod transcript;
+mod user_file;
+mod values;
 
-use std::path::Path;
+use std::fs;
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use tlars_operators::write_atomically;
+use tlars_check::Incomplete;
+use tlars_operators::{folder_of, write_atomically};
+use tlars_syntax::Sources;
 
 use super::console;
+use super::jvm::Jvm;
 use super::watchdog::Watchdog;
 use crate::exit;
 use crate::export::Exporter;
-use crate::report::{Finding, Report};
+use crate::report::{Cut, Finding, Report, RequirementKind};
 use flags::Flags;
+pub(super) use flags::waits_for_debugger;
 use messages::{Message, Messages};
-use transcript::Transcript;
+use transcript::{Epilogue, Transcript};
+use user_file::UserFile;
 
 /// Take TLC's own command line, and print what TLC prints
 #[derive(clap::Args)]
@@ -30,44 +38,75 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { words }: Arguments) -> u8 {
+    run_in(Jvm::default(), &words)
+}
+
+pub(super) fn run_in(jvm: Jvm, words: &[String]) -> u8 {
     let has = |flag: &str| words.iter().any(|word| word == flag);
     if has("-help") || has("-h") {
         console::say(&format!("Usage: tlars tlc [FLAGS] SPEC\n\n{}", flags::HELP));
         return exit::SUCCESS;
     }
-    let messages = Messages { has_codes: has("-tool") };
-    let (flags, mut job) = match Flags::parse(&words).and_then(|it| Ok((it.job()?, it))) {
-        Ok((job, flags)) => (flags, job),
-        Err(error) => {
-            let hint = "`tlars tlc -help` lists the flags.";
-            messages.error(Message::WrongCommandLine, &format!("{error}\n{hint}"));
-            return exit::FAILURE;
-        }
+    let messages = Messages { has_codes: has("-tool"), suppressed: &[] };
+    Flags::parse(jvm, words).and_then(|flags| check(&flags, messages)).unwrap_or_else(|error| {
+        let hint = "`tlars tlc -help` lists the flags.";
+        messages.error(Message::WrongCommandLine, &format!("{error}\n{hint}"));
+        exit::FAILURE
+    })
+}
+
+/// Fails only for a fault of the command line, before anything is printed.
+fn check(flags: &Flags, messages: Messages) -> Result<u8, String> {
+    let messages = Messages { suppressed: flags.suppressed.clone().leak(), ..messages };
+    let (mut job, caveat) = flags.job()?;
+    let user_file = flags.user_file.as_deref().map(UserFile::create).transpose()?.map(Arc::new);
+    job.printer = match user_file.clone() {
+        Some(file) => Arc::new(move |line| file.print(line)),
+        None => Arc::new(move |line| messages.bare(line)),
     };
-    job.printer = Arc::new(move |line| messages.bare(line));
     let exporter = Exporter::new(flags.dumps.clone(), &mut job);
     let transcript = Arc::new(Transcript::begin(messages, flags.display, &job));
+    caveat.inspect(|caveat| transcript.warning(caveat, &Sources::default()));
     let abandoned = transcript.clone();
-    let watchdog = Watchdog::start(&mut job, move |report| abandoned.end(report, None));
+    let watchdog =
+        Watchdog::start(&mut job, move |report| abandoned.end(report, &Epilogue::default()));
 
     let run = watchdog.run(&job, &|event| transcript.event(event));
     if let Some(caveat) = exporter.write(run) {
         transcript.warning(&caveat, &run.report.sources);
     }
-    let trace_file = write_trace(&flags, &mut run.report);
+    let trace_files = write_traces(&flags.trace_files, &mut run.report);
+    run.report.findings.extend(user_file.and_then(|file| file.failure()));
     watchdog.dismiss(run);
-    transcript.end(&run.report, trace_file);
-    run.report.exit_code()
+    let epilogue = Epilogue {
+        initial_predicate: run.program.as_ref().and_then(|it| it.initial_predicate()),
+        trace_files: &trace_files,
+        is_time_up: is_time_up(&run.report),
+    };
+    transcript.end(&run.report, &epilogue);
+    Ok(if epilogue.is_time_up { exit::SUCCESS } else { run.report.exit_code() })
 }
 
-/// Returns the name of the file, if one was asked for and written.
-fn write_trace<'a>(flags: &'a Flags, report: &mut Report) -> Option<&'a Path> {
-    let (path, trace) = (flags.trace_file.as_deref()?, report.trace()?);
-    match write_atomically(path, |out| write!(out, "{}", trace_json::of(trace))) {
-        Ok(()) => Some(path),
-        Err(error) => {
-            report.findings.push(Finding::unwritable(path, &error));
-            None
+/// Scripts set `stopAfter` to look for errors for a while, and TLC then succeeds. But a question
+/// that only the end of a run can answer must not seem to have been answered.
+fn is_time_up(report: &Report) -> bool {
+    let mut kinds = report.overview.requirements.iter().map(|it| it.kind);
+    matches!(report.cut, Some(Cut::Incomplete(Incomplete::MaxTime)))
+        && report.findings.is_empty()
+        && !kinds
+            .any(|it| matches!(it, RequirementKind::Postcondition | RequirementKind::Possibility))
+}
+
+/// Returns the files that were written.
+fn write_traces(paths: &[PathBuf], report: &mut Report) -> Vec<PathBuf> {
+    let Some(trace) = report.trace().filter(|_| !paths.is_empty()) else { return Vec::new() };
+    let (json, mut written) = (trace_json::of(trace), Vec::new());
+    for path in paths {
+        let folder = fs::create_dir_all(folder_of(path));
+        match folder.and_then(|()| write_atomically(path, |out| write!(out, "{json}"))) {
+            Ok(()) => written.push(path.clone()),
+            Err(error) => report.findings.push(Finding::unwritable(path, &error)),
         }
     }
+    written
 }

@@ -1,7 +1,7 @@
 //! `tlars translate`
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use tlars_operators::write_atomically;
 use tlars_pluscal::{Status, Translation};
@@ -27,7 +27,7 @@ pub(super) struct Arguments {
 }
 
 /// An exit code, and the errors behind it.
-struct Failure(u8, Vec<Diagnostic>);
+pub(super) struct Failure(pub(super) u8, pub(super) Vec<Diagnostic>);
 
 impl From<Diagnostic> for Failure {
     fn from(error: Diagnostic) -> Self {
@@ -46,14 +46,15 @@ pub(super) fn run(Arguments { file, check }: Arguments) -> u8 {
 
 fn translate(path: &Path, only_check: bool, sources: &mut Sources) -> Result<u8, Failure> {
     let name = path.to_string_lossy();
-    let cannot = |code, verb, error| {
-        Failure(code, vec![Diagnostic::error(format!("cannot {verb} {name}: {error}"))])
-    };
-    let mut bytes = fs::read(path).map_err(|error| cannot(exit::OTHER, "read", error))?;
+    let bytes = read(path)?;
     let loaded = tlars_syntax::load(sources, &name, &bytes, FileKind::Modules)?;
     loaded.warnings.iter().for_each(|warning| console::diagnose(warning, sources));
 
-    let mut outdated = translations(sources, loaded.file)?;
+    let mut outdated = translations(sources, loaded.file, "")?;
+    if outdated.is_empty() {
+        let error = Diagnostic::error(format!("{name} has no PlusCal algorithm"));
+        return Err(error.help("an algorithm starts with `--algorithm Name`, in a comment").into());
+    }
     for (region, translation) in &outdated {
         let faulty_calls = translation.faulty_calls.iter().filter(|_| only_check);
         for warning in faulty_calls.chain(&translation.warnings) {
@@ -78,12 +79,7 @@ fn translate(path: &Path, only_check: bool, sources: &mut Sources) -> Result<u8,
         console::say(&format!("The translation in {name} is not current: {reason}."));
         return Ok(exit::FAILURE);
     }
-    // From the end, so that no edit moves the lines of the next.
-    for (region, translation) in outdated.iter().rev() {
-        bytes = splice(&bytes, sources, *region, translation)?;
-    }
-    let written = write_atomically(path, |out| out.write_all(&bytes));
-    written.map_err(|error| cannot(exit::SYSTEM, "write", error))?;
+    write(path, bytes, sources, &outdated)?;
     for (region, translation) in &outdated {
         changes(*region, translation).for_each(|warning| console::diagnose(&warning, sources));
     }
@@ -91,8 +87,31 @@ fn translate(path: &Path, only_check: bool, sources: &mut Sources) -> Result<u8,
     Ok(exit::SUCCESS)
 }
 
+pub(super) fn read(path: &Path) -> Result<Vec<u8>, Failure> {
+    fs::read(path).map_err(|error| cannot(exit::OTHER, "read", path, &error))
+}
+
+/// `bytes` are what the file held when it was translated.
+pub(super) fn write(
+    path: &Path,
+    mut bytes: Vec<u8>,
+    sources: &Sources,
+    translations: &[(Span, Translation)],
+) -> Result<(), Failure> {
+    // From the end, so that no edit moves the lines of the next.
+    for (region, translation) in translations.iter().rev() {
+        bytes = splice(&bytes, sources, *region, translation)?;
+    }
+    let written = write_atomically(path, |out| out.write_all(&bytes));
+    written.map_err(|error| cannot(exit::SYSTEM, "write", path, &error))
+}
+
+fn cannot(code: u8, verb: &str, path: &Path, error: &io::Error) -> Failure {
+    Failure(code, vec![Diagnostic::error(format!("cannot {verb} {}: {error}", path.display()))])
+}
+
 /// How the new translation means something else than the old, though the algorithm is the same.
-fn changes(region: Span, translation: &Translation) -> impl Iterator<Item = Diagnostic> {
+pub(super) fn changes(region: Span, translation: &Translation) -> impl Iterator<Item = Diagnostic> {
     let fairness = (translation.status == Status::ExtraFairness).then(|| {
         Diagnostic::warning("the new translation assumes less fairness than the old")
             .at(region.part(&translation.algorithm))
@@ -110,11 +129,16 @@ fn changes(region: Span, translation: &Translation) -> impl Iterator<Item = Diag
 }
 
 /// The translation of each module's algorithm, with the text that its offsets count in.
-fn translations(sources: &Sources, file: FileId) -> Result<Vec<(Span, Translation)>, Failure> {
+pub(super) fn translations(
+    sources: &Sources,
+    file: FileId,
+    options: &str,
+) -> Result<Vec<(Span, Translation)>, Failure> {
     let translate = |region: Span| {
-        let translation = tlars_pluscal::translate(sources.text(region)).map_err(|errors| {
-            Failure(exit::MODULE, errors.iter().map(|it| it.diagnostic(region)).collect())
-        })?;
+        let translation =
+            tlars_pluscal::translate_with(sources.text(region), options).map_err(|errors| {
+                Failure(exit::MODULE, errors.iter().map(|it| it.diagnostic(region)).collect())
+            })?;
         Ok::<_, Failure>(translation.map(|translation| (region, translation)))
     };
     let mut translations = Vec::new();
@@ -123,10 +147,7 @@ fn translations(sources: &Sources, file: FileId) -> Result<Vec<(Span, Translatio
     }
     if translations.is_empty() {
         // An algorithm may stand outside the module that has the markers.
-        translations.push(translate(sources.file_span(file))?.ok_or_else(|| {
-            Diagnostic::error(format!("{} has no PlusCal algorithm", sources.path(file)))
-                .help("an algorithm starts with `--algorithm Name`, in a comment")
-        })?);
+        translations.extend(translate(sources.file_span(file))?);
     }
     Ok(translations)
 }

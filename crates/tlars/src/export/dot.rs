@@ -1,11 +1,11 @@
 //! The state graph in Graphviz's language. States have the numbers that they have in a dump.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
 use tlars_syntax::printable;
 
-use super::graph::Graph;
+use super::graph::{Discarded, Graph};
 
 /// Graphviz refuses a string with 16 KiB on one line, and ignores an escaped line break.
 const LONGEST_RUN: usize = 2000;
@@ -17,7 +17,11 @@ pub(crate) enum Dialect {
     /// Left-aligned labels, and an edge for each action.
     Own,
     /// What scripts written for TLC's files expect.
-    Tlc { has_colour: bool },
+    Tlc {
+        has_colour: bool,
+        /// Whether it also shows the steps that the constraints cut off.
+        has_discarded: bool,
+    },
 }
 
 pub(super) fn write(out: &mut dyn Write, graph: &Graph, dialect: Dialect) -> io::Result<()> {
@@ -31,8 +35,10 @@ pub(super) fn write(out: &mut dyn Write, graph: &Graph, dialect: Dialect) -> io:
         }
     };
     writeln!(out, "{header}")?;
-    let mut colours = HashMap::new();
-    for node in graph.nodes()? {
+    let has_colour = matches!(dialect, Dialect::Tlc { has_colour: true, .. });
+    let has_discarded = matches!(dialect, Dialect::Tlc { has_discarded: true, .. });
+    let (mut colours, mut outside) = (HashMap::new(), HashMap::new());
+    for node in graph.nodes_with(has_discarded)? {
         let node = node?;
         let (id, label) = (node.number + 1, escape(&graph.text(&node.state), line_end));
         let style = match (node.level, node.is_explored) {
@@ -41,10 +47,23 @@ pub(super) fn write(out: &mut dyn Write, graph: &Graph, dialect: Dialect) -> io:
             _ => "",
         };
         writeln!(out, "{id} [label=\"{label}{label_end}\"{style}];")?;
-        for (target, action) in node.edges {
+        let mut edges: Vec<_> = node.edges.iter().map(|&(to, action)| (to, action, "")).collect();
+        let mut seen = HashSet::new();
+        for Discarded { action, state, number } in node.discarded {
+            let unused = graph.len() + outside.len();
+            let target = number.unwrap_or_else(|| *outside.entry(state.clone()).or_insert(unused));
+            if target == unused {
+                let (id, label) = (target + 1, escape(&graph.text(&state), line_end));
+                writeln!(out, "{id} [label=\"{label}\",style=\"filled\",fillcolor=lightyellow];")?;
+            }
+            if seen.insert((target, &action.name)) {
+                edges.push((target, action, ",style=dotted"));
+            }
+        }
+        for (target, action, style) in edges {
             let label = escape(&action.name, line_end);
-            write!(out, "{id} -> {} [label=\"{label}\"", target + 1)?;
-            if dialect == (Dialect::Tlc { has_colour: true }) {
+            write!(out, "{id} -> {} [label=\"{label}\"{style}", target + 1)?;
+            if has_colour {
                 let unused = colours.len() % COLOURS + 1;
                 let colour = colours.entry(&action.definition).or_insert(unused);
                 write!(out, ",color=\"/dark28/{colour}\",fontcolor=\"/dark28/{colour}\"")?;

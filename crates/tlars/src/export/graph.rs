@@ -24,8 +24,17 @@ pub(super) struct Node<'a> {
     pub(super) state: Vec<Code>,
     /// The number of each successor, once for each name of an action that leads to it.
     pub(super) edges: Vec<(usize, &'a Action)>,
-    /// Whether those are all of its successors within the constraints.
+    /// The successors that the constraints cut off, if they were asked for.
+    pub(super) discarded: Vec<Discarded<'a>>,
+    /// Whether the edges are all of its successors within the constraints.
     pub(super) is_explored: bool,
+}
+
+pub(super) struct Discarded<'a> {
+    pub(super) action: &'a Action,
+    pub(super) state: Vec<Code>,
+    /// The state's number, if another step is known to reach it.
+    pub(super) number: Option<usize>,
 }
 
 impl<'a> Graph<'a> {
@@ -55,9 +64,19 @@ impl<'a> Graph<'a> {
     }
 
     pub(super) fn nodes(&self) -> io::Result<impl Iterator<Item = io::Result<Node<'a>>>> {
+        self.nodes_with(false)
+    }
+
+    pub(super) fn nodes_with(
+        &self,
+        has_discarded: bool,
+    ) -> io::Result<impl Iterator<Item = io::Result<Node<'a>>>> {
         let program = self.program;
         let index = self.states.index().map_err(io::Error::other)?;
         let mut worker = program.worker();
+        if has_discarded {
+            worker.take_discarded();
+        }
         let mut successors = Successors::new(program.shape());
         Ok((0..self.len()).map(move |number| {
             let (state, level) = (self.state(number)?, self.states.level(number));
@@ -78,7 +97,19 @@ impl<'a> Graph<'a> {
                 let target = target.filter(|&target| seen.insert((target, &action.name)));
                 edges.extend(target.map(|target| (target, action)));
             }
-            Ok(Node { number, level, state, edges, is_explored })
+            let discarded = if has_discarded { worker.take_discarded() } else { Vec::new() };
+            let discarded = (discarded.into_iter())
+                .map(|(action, state)| Discarded {
+                    action: &program.actions()[action.0 as usize],
+                    // Under a view or a symmetry, the index knows only keys.
+                    number: program
+                        .shape()
+                        .key_columns
+                        .map_or_else(|| index.number(&state), |_| None),
+                    state,
+                })
+                .collect();
+            Ok(Node { number, level, state, edges, discarded, is_explored })
         }))
     }
 

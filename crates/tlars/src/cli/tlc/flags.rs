@@ -1,19 +1,22 @@
 //! TLC's command line. It is read by hand: its long flags have one dash, and some take optional
 //! values, neither of which clap can express.
 
-use std::iter::Peekable;
+use std::num::NonZero;
 use std::path::PathBuf;
-use std::slice;
-use std::str::FromStr;
+use std::thread;
 use std::time::Duration;
 
-use tlars_check::Checkpointing;
-use tlars_model::Request;
+use tlars_check::{Checkpointing, Order};
+use tlars_model::{Overrides, Request};
 use tlars_operators::folder_of;
+use tlars_syntax::Diagnostic;
 
+use super::messages::Message;
+use super::values::{Values, codes, depth, minutes, number, with_suffix};
 use crate::cli::arguments;
 use crate::cli::export::output_file;
-use crate::export::{Dialect, Format};
+use crate::cli::jvm::Jvm;
+use crate::export::Format;
 use crate::run::{Job, Mode, SearchSettings, Simulation};
 
 pub(super) const HELP: &str = "\
@@ -22,25 +25,46 @@ Flags:
   -workers N|auto       The number of threads [default: 1]
   -deadlock             Do not check for deadlock
   -continue             Go on after a violation
-  -simulate [num=N]     Take random walks, N of them in all
-  -depth N              The most states in a walk [default: 100]
+  -inv EXPR             Check this invariant too
+  -invlevel N           Stop, with a trace, at the first behavior of N states
+  -simulate [num=N]     Take random walks, N for each worker (also -generate)
+  -depth N              The most states in a walk, or -1 for no limit [default: 100]
   -seed N               The seed of the walks
   -coverage MINUTES     Print coverage, once, at the end
   -difftrace            Print only the variables that a step changes
-  -dump [dot] FILE      Write every state, or the graph (also dot,actionlabels,colorize)
+  -dump [dot] FILE      Write every state, or the graph (also dot,colorize,constrained)
   -dumpTrace json FILE  Write the counterexample
+  -userFile FILE        Write what the specification prints to this file
   -checkpoint MINUTES   Save the search this often, in a new folder under -metadir or `states`
   -recover DIR          Go on from such a checkpoint
   -tool                 Put message codes around the output
   -nowarning            Print no warnings
+  -suppressMessages N,N Print no information or warning that has one of these codes
+  -DNAME=VALUE          Set a property, such as TLA-Library or tlc2.TLC.stopAfter
   --lib DIR, --allow-io As for `tlars check`
 
 Accepted, and without effect:
   -fp -fpbits -fpmem -lncheck -maxSetSize -cleanup -gzip -modelcheck -debug -terse
-  -noGenerateSpecTE -noGenerateSpecTEBin -noTE -noTEBin -teSpecOutDir
+  -noGenerateSpecTE -noGenerateSpecTEBin -noTE -noTEBin -teSpecOutDir -X...
+  -aril 0, -debugger nosuspend, -dumpTrace tlc FILE
 
 Example:
   tlars tlc -workers auto -config TwoPhaseFair.cfg TwoPhase.tla";
+
+/// The flags that TLC takes in any case.
+const CASELESS: [&str; 5] = ["-dumpTrace", "-loadTrace", "-postCondition", "-noTE", "-noTEBin"];
+
+/// TLC's flags that tlars cannot honour, each with the reason.
+const REFUSED: [(&str, &str); 8] = [
+    ("-aril", "it names a walk of TLC's, and a seed gives other walks here"),
+    ("-debugger", "it has no debugger, and takes only `-debugger nosuspend`"),
+    ("-dfid", "it has no iterative deepening; bound the depth with a CONSTRAINT"),
+    ("-generateSpecTE", "it writes no trace-exploration spec; see `-dumpTrace json`"),
+    ("-loadTrace", "it does not replay saved traces"),
+    ("-messagesAsErrors", "its warnings are not TLC's; see `tlars check --strict`"),
+    ("-postCondition", "name the formula after POSTCONDITION in the .cfg"),
+    ("-view", "it prints whole states; an ALIAS in the .cfg prints something else"),
+];
 
 const DEFAULT_DEPTH: u64 = 100;
 
@@ -56,7 +80,11 @@ pub(super) struct Display {
 pub(super) struct Flags {
     pub(super) display: Display,
     pub(super) dumps: Vec<(Format, PathBuf)>,
-    pub(super) trace_file: Option<PathBuf>,
+    pub(super) trace_files: Vec<PathBuf>,
+    pub(super) user_file: Option<PathBuf>,
+    pub(super) suppressed: Vec<u16>,
+    jvm: Jvm,
+    invariants: Vec<String>,
     spec: Option<PathBuf>,
     config: Option<PathBuf>,
     libraries: Vec<PathBuf>,
@@ -73,18 +101,23 @@ pub(super) struct Flags {
     recover: Option<PathBuf>,
 }
 
-/// The words that follow a flag.
-struct Values<'a, 'b> {
-    flag: &'a str,
-    words: &'b mut Peekable<slice::Iter<'a, String>>,
+/// Whether TLC would wait for a debugger to connect before it does anything.
+pub(in crate::cli) fn waits_for_debugger(words: &[String]) -> bool {
+    let flag = words.iter().position(|word| word == "-debugger");
+    flag.is_some_and(|at| !words.get(at + 1).is_some_and(|options| runs_at_once(options)))
+}
+
+fn runs_at_once(debugger_options: &str) -> bool {
+    debugger_options.split(',').any(|option| option == "nosuspend")
 }
 
 impl Flags {
-    pub(super) fn parse(words: &[String]) -> Result<Self, String> {
-        let (mut flags, mut words) = (Self::default(), words.iter().peekable());
+    pub(super) fn parse(jvm: Jvm, words: &[String]) -> Result<Self, String> {
+        let (mut flags, mut words) = (Self { jvm, ..Self::default() }, words.iter().peekable());
         while let Some(word) = words.next() {
             if word.starts_with('-') {
-                flags.take(Values { flag: word, words: &mut words })?;
+                let caseless = CASELESS.into_iter().find(|flag| flag.eq_ignore_ascii_case(word));
+                flags.take(Values { flag: caseless.unwrap_or(word), words: &mut words })?;
             } else if let Some(first) = flags.spec.replace(with_suffix(word, &[".tla"])) {
                 return Err(format!("Two modules are named: {} and {word}.", first.display()));
             }
@@ -95,17 +128,29 @@ impl Flags {
     fn take(&mut self, mut values: Values) -> Result<(), String> {
         match values.flag {
             "-config" => self.config = Some(with_suffix(values.next()?, &[".cfg", ".tla"])),
-            "-workers" => self.workers = Some(values.read(arguments::workers)?),
+            "-workers" => {
+                self.workers = Some(values.read(|word| arguments::workers(&word.to_lowercase()))?);
+            }
             "-deadlock" => self.allow_deadlock = true,
             "-continue" => self.keep_going = true,
-            "-simulate" => (self.simulate, self.traces) = (true, values.walks()?),
-            "-depth" => self.depth = Some(values.read(positive)?),
+            "-inv" => self.invariants.push(values.next()?.to_owned()),
+            "-invlevel" => {
+                self.invariants
+                    .push(format!("TLCGet(\"level\") < {}", values.read(number::<i32>)?));
+            }
+            "-simulate" | "-generate" => (self.simulate, self.traces) = (true, values.walks()?),
+            "-depth" => self.depth = Some(values.read(depth)?),
             // Java prints seeds as signed numbers.
             "-seed" => self.seed = Some(values.read(number::<i64>)?.cast_unsigned()),
             "-coverage" => self.display.coverage = values.read(number::<u64>).map(|_| true)?,
             "-difftrace" => self.display.difftrace = true,
             "-dump" => self.dumps.push(values.dump()?),
-            "-dumpTrace" => self.trace_file = Some(values.trace_file()?),
+            "-dumpTrace" => self.trace_files.extend(values.trace_file()?),
+            "-userFile" => self.user_file = Some(values.read(output_file)?),
+            "-suppressMessages" => {
+                self.suppressed.extend(values.read(codes)?);
+                self.display.no_warnings |= self.suppressed.contains(&(Message::General as u16));
+            }
             "-nowarning" => self.display.no_warnings = true,
             "-metadir" => self.metadir = Some(values.next()?.into()),
             "-checkpoint" => self.checkpoint_every = values.read(minutes)?,
@@ -119,45 +164,78 @@ impl Flags {
             "-fp" | "-fpbits" | "-fpmem" | "-lncheck" | "-maxSetSize" | "-teSpecOutDir" => {
                 values.next()?;
             }
-            flag => return Err(format!("tlars does not support the flag {flag}.")),
+            "-aril" if values.words.next_if(|word| *word == "0").is_some() => {}
+            "-debugger" if values.words.next_if(|word| runs_at_once(word)).is_some() => {}
+            flag if self.jvm.take(flag) => {}
+            flag => {
+                let reason = REFUSED.iter().find(|(name, _)| *name == flag);
+                let reason = reason.map_or(String::new(), |(_, reason)| format!(": {reason}"));
+                return Err(format!("tlars does not support the flag {flag}{reason}."));
+            }
         }
         Ok(())
     }
 
-    pub(super) fn job(&self) -> Result<Job, String> {
+    /// With a warning, if something that was asked for is left out.
+    pub(super) fn job(&self) -> Result<(Job, Option<Diagnostic>), String> {
         let spec = self.spec.clone().ok_or("No module is named.")?;
         // TLC also looks for the configuration beside the module.
         let config = self.config.clone().map(|config| {
             let beside = folder_of(&spec).join(&config);
             if !config.is_file() && beside.is_file() { beside } else { config }
         });
-        let request = Request { spec, config, ..Request::default() };
+        let overrides = Overrides { invariants: self.invariants.clone(), ..Overrides::default() };
+        let request = Request { spec, config, overrides };
+        self.jvm.refuse_unsupported(self.simulate)?;
+        let order = self.jvm.order()?;
+        let is_depth_first = order == Order::DepthFirst && !self.simulate;
+        let workers = match self.workers {
+            Some(0) if !is_depth_first => thread::available_parallelism().map_or(1, NonZero::get),
+            Some(workers) if !is_depth_first => workers,
+            _ => 1,
+        };
+        let caveat = (is_depth_first && self.checkpoint_every.is_some())
+            .then(|| Diagnostic::warning("a depth-first search writes no checkpoint"));
         let default_seed = if self.simulate { fastrand::u64(..1 << 63) } else { 0 };
-        Ok(Job {
-            mode: if self.simulate { self.simulation()? } else { self.search(&request) },
-            libraries: self.libraries.clone(),
+        let job = Job {
+            mode: if self.simulate {
+                self.simulation(workers)?
+            } else {
+                self.search(&request, order)
+            },
+            libraries: [self.libraries.clone(), self.jvm.libraries()].concat(),
             allow_io: self.allow_io,
-            workers: self.workers.unwrap_or(1),
+            workers,
             check_deadlock: !self.allow_deadlock,
             seed: self.seed.unwrap_or(default_seed),
+            max_time: self.jvm.time_limit()?,
+            properties: self.jvm.properties.clone(),
             ..Job::new(request)
+        };
+        Ok((job, caveat))
+    }
+
+    fn search(&self, request: &Request, order: Order) -> Mode {
+        let checkpoint =
+            self.checkpoint_every.filter(|_| order != Order::DepthFirst).map(|every| {
+                let folder = self.recover.clone().unwrap_or_else(|| {
+                    let states = || folder_of(&request.spec).join("states");
+                    let name = chrono::Local::now().format("%y-%m-%d-%H-%M-%S%.3f").to_string();
+                    self.metadir.clone().unwrap_or_else(states).join(name)
+                });
+                Checkpointing { folder, every }
+            });
+        let (keep_going, resume) = (self.keep_going, self.recover.clone());
+        Mode::Search(SearchSettings {
+            order,
+            keep_going,
+            checkpoint,
+            resume,
+            ..SearchSettings::default()
         })
     }
 
-    fn search(&self, request: &Request) -> Mode {
-        let checkpoint = self.checkpoint_every.map(|every| {
-            let folder = self.recover.clone().unwrap_or_else(|| {
-                let states = || folder_of(&request.spec).join("states");
-                let name = chrono::Local::now().format("%y-%m-%d-%H-%M-%S%.3f").to_string();
-                self.metadir.clone().unwrap_or_else(states).join(name)
-            });
-            Checkpointing { folder, every }
-        });
-        let (keep_going, resume) = (self.keep_going, self.recover.clone());
-        Mode::Search(SearchSettings { keep_going, checkpoint, resume, ..SearchSettings::default() })
-    }
-
-    fn simulation(&self) -> Result<Mode, String> {
+    fn simulation(&self, workers: usize) -> Result<Mode, String> {
         let for_searches = [
             ("-dump", !self.dumps.is_empty()),
             ("-continue", self.keep_going),
@@ -167,80 +245,7 @@ impl Flags {
             return Err(format!("tlars does not support the flag {flag} with -simulate."));
         }
         let depth = self.depth.unwrap_or(DEFAULT_DEPTH);
-        Ok(Mode::Simulation(Simulation { traces: self.traces, depth }))
+        let traces = self.traces.map(|each| each.saturating_mul(workers as u64));
+        Ok(Mode::Simulation(Simulation { traces, depth }))
     }
-}
-
-impl<'a> Values<'a, '_> {
-    fn next(&mut self) -> Result<&'a str, String> {
-        let word = self.words.next().map(String::as_str);
-        word.ok_or_else(|| format!("The flag {} needs a value.", self.flag))
-    }
-
-    fn read<T>(&mut self, parse: impl Fn(&str) -> Result<T, String>) -> Result<T, String> {
-        let word = self.next()?;
-        self.check(word, parse(word))
-    }
-
-    fn check<T>(&self, word: &str, parsed: Result<T, String>) -> Result<T, String> {
-        parsed.map_err(|reason| format!("The flag {} cannot take `{word}`: {reason}.", self.flag))
-    }
-
-    /// The optional `num=N` after `-simulate`.
-    fn walks(&mut self) -> Result<Option<u64>, String> {
-        let Some(options) = self.words.next_if(|word| word.contains('=')) else { return Ok(None) };
-        let mut walks = None;
-        for option in options.split(',') {
-            let count = option.strip_prefix("num=").ok_or("tlars supports only num=N".to_owned());
-            walks = Some(self.check(option, count.and_then(positive))?);
-        }
-        Ok(walks)
-    }
-
-    fn dump(&mut self) -> Result<(Format, PathBuf), String> {
-        let options = self.words.next_if(|word| word.split(',').next() == Some("dot"));
-        let Some(options) = options else {
-            return Ok((Format::Dump, self.read(|name| output(name, ".dump"))?));
-        };
-        let mut has_colour = false;
-        for option in options.split(',') {
-            match option {
-                "dot" | "actionlabels" => {}
-                "colorize" => has_colour = true,
-                _ => self.check(option, Err("tlars supports actionlabels and colorize".into()))?,
-            }
-        }
-        Ok((Format::Dot(Dialect::Tlc { has_colour }), self.read(|name| output(name, ".dot"))?))
-    }
-
-    fn trace_file(&mut self) -> Result<PathBuf, String> {
-        self.read(|format| {
-            (format == "json").then_some(()).ok_or("tlars writes only json".into())
-        })?;
-        self.read(output_file)
-    }
-}
-
-/// TLC adds the first of the suffixes to a name that has none of them.
-fn with_suffix(name: &str, suffixes: &[&str]) -> PathBuf {
-    let has_one = suffixes.iter().any(|suffix| name.ends_with(suffix));
-    if has_one { name.into() } else { format!("{name}{}", suffixes[0]).into() }
-}
-
-fn output(name: &str, suffix: &str) -> Result<PathBuf, String> {
-    output_file(&with_suffix(name, &[suffix]).to_string_lossy())
-}
-
-fn number<T: FromStr>(word: &str) -> Result<T, String> {
-    word.parse().map_err(|_| "expected a whole number".to_owned())
-}
-
-fn positive(word: &str) -> Result<u64, String> {
-    word.parse().ok().filter(|&count| count > 0).ok_or("expected a number above zero".to_owned())
-}
-
-/// Zero means never.
-fn minutes(word: &str) -> Result<Option<Duration>, String> {
-    let interval = arguments::duration(&format!("{word}m")).map_err(|_| "expected minutes")?;
-    Ok(Some(interval).filter(|interval| !interval.is_zero()))
 }

@@ -48,6 +48,7 @@ pub(super) enum Message {
     Counterexample = 2264,
     TemporalPropertiesChecked = 2267,
     ActionCoverage = 2772,
+    InitCoverage = 2773,
     ParsingFailed = 3002,
 }
 
@@ -62,11 +63,15 @@ enum Class {
 #[derive(Clone, Copy)]
 pub(super) struct Messages {
     pub(super) has_codes: bool,
+    /// The codes of the information to leave out. Errors and traces are always printed.
+    pub(super) suppressed: &'static [u16],
 }
 
 impl Messages {
     pub(super) fn info(self, code: Message, text: &str) {
-        self.print(code, Class::Information, text);
+        if !self.suppressed.contains(&(code as u16)) {
+            self.print(code, Class::Information, text);
+        }
     }
 
     pub(super) fn error(self, code: Message, text: &str) {

@@ -8,7 +8,7 @@ use tlars_check::Counts;
 use tlars_syntax::{Diagnostic, Sources, Span};
 
 use super::messages::{Message, Messages};
-use super::transcript::parsing_file;
+use crate::cli::listing::{self, place};
 use crate::export::conjunct;
 use crate::report::{Finding, Kind, Report, SourceRange, State, Trace};
 
@@ -28,21 +28,10 @@ impl Results<'_> {
         self.report.findings.first().is_some_and(|finding| finding.kind == Kind::Liveness)
     }
 
-    /// In the layout of TLC's parser, from which editors take the places to underline.
     pub(super) fn module_errors(&self) {
-        let sources = &self.report.sources;
-        let errors: Vec<_> = self.report.findings.iter().flat_map(|it| &it.diagnostics).collect();
-        let spans = errors.iter().filter_map(|error| error.span());
-        for file in spans.map(|span| sources.path(sources.origin(span).file)).unique() {
-            self.messages.bare(&parsing_file(Path::new(file)));
-        }
-        self.messages.bare(&format!("Semantic errors:\n\n*** Errors: {}\n", errors.len()));
-        for error in errors {
-            let place = error.span().map(|span| place(span, sources).to_string());
-            let place = place.unwrap_or_else(|| "Unknown location".to_owned());
-            let help = error.help.as_ref().map_or(String::new(), |help| format!("\n{help}"));
-            self.messages.bare(&format!("{place}\n\n{}{help}\n\n", error.message));
-        }
+        let Report { spec, sources, findings, .. } = self.report;
+        let errors: Vec<_> = findings.iter().flat_map(|it| it.diagnostics.clone()).collect();
+        self.messages.bare(&listing::of(spec, sources, &errors, &[]));
         self.messages.for_tools(Message::ParsingEnd, "SANY finished.");
         self.messages.error(Message::ParsingFailed, "Parsing or semantic analysis failed.");
     }
@@ -145,7 +134,7 @@ pub(super) fn describe(diagnostic: &Diagnostic, sources: &Sources) -> String {
     let mut text = diagnostic.message.clone();
     for label in &diagnostic.labels {
         let remark = label.text.as_ref().map_or(String::new(), |remark| format!(": {remark}"));
-        let _ = write!(text, "\n{}{remark}", place(label.span, sources));
+        let _ = write!(text, "\n{}{remark}", link(label.span, sources));
     }
     diagnostic.help.iter().fold(text, |text, help| format!("{text}\n{help}"))
 }
@@ -155,10 +144,16 @@ fn is_initial(finding: &Finding) -> bool {
         && finding.trace.as_ref().is_some_and(|trace| trace.states.len() == 1)
 }
 
-/// For TLC, a module is named like its file.
-fn place(span: Span, sources: &Sources) -> SourceRange {
-    let origin = sources.origin(span);
-    let module = Path::new(sources.path(origin.file)).file_stem().unwrap_or_default();
-    let (start, end) = (sources.start(span), sources.end(span));
-    SourceRange { span: origin, module: module.to_string_lossy().into(), start, end }
+/// An editor takes the last word for a module, so a place in a .cfg must not have that form.
+fn link(span: Span, sources: &Sources) -> String {
+    let SourceRange { span, module, start, end } = place(span, sources);
+    let file = Path::new(sources.path(span.file));
+    let within = match file.extension() {
+        Some(extension) if extension == "tla" => format!("in {module}"),
+        _ => format!("of {}", file.display()),
+    };
+    format!(
+        "Line {}, column {} to line {}, column {} {within}",
+        start.line, start.column, end.line, end.column
+    )
 }

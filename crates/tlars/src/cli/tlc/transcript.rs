@@ -1,18 +1,18 @@
 //! The course of a run in TLC's words, from the version line to `Finished in`.
 
-use std::path::{self, Path};
+use std::path::PathBuf;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use indexmap::IndexSet;
-use tlars_check::{Counts, Progress, SimulationCounts};
-use tlars_model::{Model, ModuleOrigin};
+use tlars_check::{Counts, Order, Progress, SimulationCounts};
+use tlars_eval::Label;
 use tlars_syntax::{Diagnostic, Sources};
 
 use super::flags::Display;
 use super::messages::{Message, Messages};
 use super::results::{self, Results};
+use crate::cli::listing::{self, place};
 use crate::exit;
 use crate::print::text::summary;
 use crate::report::{Report, Tally, Verdict};
@@ -24,42 +24,59 @@ const PROGRESS_INTERVAL: Duration = Duration::from_secs(60);
 pub(super) struct Transcript {
     messages: Messages,
     display: Display,
+    spec: PathBuf,
     mode: Mode,
     started: Instant,
     is_loaded: AtomicBool,
     has_counted_initial_states: AtomicBool,
     next_progress: Mutex<Duration>,
+    /// Present until parsing has ended: editors take all before that for the parser's output.
+    held_warnings: Mutex<Option<Vec<String>>>,
+}
+
+/// What the last lines say besides the report.
+#[derive(Default)]
+pub(super) struct Epilogue<'a> {
+    pub(super) initial_predicate: Option<&'a Label>,
+    /// Where the counterexample was written.
+    pub(super) trace_files: &'a [PathBuf],
+    /// Whether the time limit ended the run, and that counts as success.
+    pub(super) is_time_up: bool,
 }
 
 impl Transcript {
     pub(super) fn begin(messages: Messages, display: Display, job: &Job) -> Self {
         messages.info(Message::Version, concat!("TLC2 Version tlars-", env!("CARGO_PKG_VERSION")));
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let workers = if job.workers == 0 { cores } else { job.workers };
         let (code, mode) = match job.mode {
+            Mode::Search(SearchSettings { order: Order::DepthFirst, .. }) => {
+                (Message::SearchMode, "depth-first search Model-Checking with fp 0 and")
+            }
             Mode::Search(_) => {
                 (Message::SearchMode, "breadth-first search Model-Checking with fp 0 and")
             }
             Mode::Simulation(_) => (Message::SimulationMode, "Random Simulation with"),
         };
-        let (seed, workers) = (job.seed.cast_signed(), plural(workers as u64, "worker"));
+        let (seed, workers) = (job.seed.cast_signed(), plural(job.workers as u64, "worker"));
         messages
             .info(code, &format!("Running {mode} seed {seed} with {workers} on {cores} cores."));
         messages.for_tools(Message::ParsingStart, "Starting SANY...");
         Self {
             messages,
             display,
+            spec: job.request.spec.clone(),
             mode: job.mode.clone(),
             started: Instant::now(),
             is_loaded: AtomicBool::new(false),
             has_counted_initial_states: AtomicBool::new(false),
             next_progress: Mutex::new(FIRST_PROGRESS),
+            held_warnings: Mutex::new(Some(Vec::new())),
         }
     }
 
     pub(super) fn event(&self, event: Event) {
         match event {
-            Event::Loaded(model, sources) => self.loaded(model, sources),
+            Event::Loaded(_, sources) => self.loaded(sources),
             Event::Warning(warning, sources) | Event::Suspicion(warning, sources) => {
                 self.warning(warning, sources)
             }
@@ -74,20 +91,31 @@ impl Transcript {
     }
 
     pub(super) fn warning(&self, warning: &Diagnostic, sources: &Sources) {
-        if !self.display.no_warnings {
-            self.messages.warning(&results::describe(warning, sources));
+        if self.display.no_warnings {
+            return;
+        }
+        let text = results::describe(warning, sources);
+        match self.held_warnings.lock().as_deref_mut() {
+            Ok(Some(held)) => held.push(text),
+            _ => self.messages.warning(&text),
         }
     }
 
-    pub(super) fn end(&self, report: &Report, trace_file: Option<&Path>) {
+    fn release_warnings(&self) {
+        let held = self.held_warnings.lock().ok().and_then(|mut held| held.take());
+        held.iter().flatten().for_each(|text| self.messages.warning(text));
+    }
+
+    pub(super) fn end(&self, report: &Report, epilogue: &Epilogue) {
         let results =
             Results { messages: self.messages, report, difftrace: self.display.difftrace };
         let is_loaded = self.is_loaded.load(Ordering::Relaxed);
         if !is_loaded && report.exit_code() == exit::MODULE {
             results.module_errors();
+            self.release_warnings();
         } else {
             if !is_loaded {
-                self.start();
+                self.start(&report.sources);
             }
             // TLC prints no counts for an error among the initial states.
             let counts = report.counts().filter(|counts| !results.ends_initially(counts));
@@ -100,29 +128,18 @@ impl Transcript {
                 let text = format!("Finished checking temporal properties in {elapsed} at {now}");
                 self.messages.info(Message::TemporalPropertiesChecked, &text);
             }
-            if let Some(path) = trace_file {
+            for path in epilogue.trace_files {
                 self.messages.bare(&format!("\"CounterExample written: {}\"", path.display()));
             }
-            self.conclude(report, counts);
+            self.conclude(report, counts, epilogue);
         }
         let elapsed = self.elapsed();
         self.messages.info(Message::Finished, &format!("Finished in {elapsed} at ({})", now()));
     }
 
-    fn loaded(&self, model: &Model, sources: &Sources) {
-        let spec = &model.spec;
-        let modules = (spec.definitions.iter())
-            .map(|it| (&spec.modules[it.module.0 as usize], sources.origin(it.span).file))
-            .filter(|(module, _)| module.origin == ModuleOrigin::User);
-        let files: IndexSet<_> = modules.map(|(_, file)| Path::new(sources.path(file))).collect();
-        for file in files.into_iter().filter(|file| file.is_file()) {
-            self.messages.bare(&parsing_file(file));
-        }
-        for module in &spec.modules {
-            self.messages.bare(&format!("Semantic processing of module {}", module.name));
-        }
+    fn loaded(&self, sources: &Sources) {
         self.is_loaded.store(true, Ordering::Relaxed);
-        self.start();
+        self.start(sources);
         if let Mode::Search(SearchSettings { resume: Some(folder), .. }) = &self.mode {
             let text = format!("Starting recovery from checkpoint {}", folder.display());
             self.messages.info(Message::RecoveryStart, &text);
@@ -132,9 +149,11 @@ impl Transcript {
         }
     }
 
-    fn start(&self) {
+    fn start(&self, sources: &Sources) {
+        self.messages.bare(&listing::of(&self.spec, sources, &[], &[]));
         self.messages.for_tools(Message::ParsingEnd, "SANY finished.");
         self.messages.info(Message::Starting, &format!("Starting... ({})", now()));
+        self.release_warnings();
     }
 
     fn count_initial_states(&self, counts: &Counts) {
@@ -176,7 +195,15 @@ impl Transcript {
     }
 
     fn simulation_progress(&self, SimulationCounts { generated, traces, .. }: SimulationCounts) {
-        let text = format!("Progress: {generated} states checked, {traces} traces generated.");
+        // Editors read only the form of a search's progress, in which -1 stands for "not known".
+        let text = match self.messages.has_codes {
+            true => format!(
+                "Progress({traces}) at {}: {generated} states generated, -1 distinct states found, \
+                 -1 states left on queue.",
+                now()
+            ),
+            false => format!("Progress: {generated} states checked, {traces} traces generated."),
+        };
         self.messages.info(Message::SimulationProgress, &text);
     }
 
@@ -206,10 +233,17 @@ impl Transcript {
         self.messages.info(Message::CheckingTemporalProperties, &text);
     }
 
-    fn conclude(&self, report: &Report, counts: Option<Counts>) {
+    fn conclude(&self, report: &Report, counts: Option<Counts>, epilogue: &Epilogue) {
         let messages = self.messages;
         match (report.verdict(), &report.cut) {
             (Verdict::Success, _) => messages.info(Message::Success, &report.headline()),
+            _ if epilogue.is_time_up && matches!(self.mode, Mode::Simulation(_)) => messages.info(
+                Message::Success,
+                "Simulation stopped at its time limit. No error has been found on the walks taken.",
+            ),
+            (_, Some(cut)) if epilogue.is_time_up => {
+                messages.warning(&format!("{cut} States not yet reached have not been checked."));
+            }
             (Verdict::StoppedBySpecification, Some(cut)) => messages.warning(&cut.to_string()),
             (_, Some(cut)) => messages.error(Message::General, &cut.to_string()),
             _ => {}
@@ -217,13 +251,8 @@ impl Transcript {
         if let Some(folder) = &report.resumable_from {
             messages.bare(&format!("To go on, add `-recover {}`.", folder.display()));
         }
-        if self.display.coverage && report.tally.is_some() {
-            messages.info(Message::CoverageStart, &format!("The coverage statistics at {}", now()));
-            for row in &report.coverage {
-                let text = format!("<{} {}>: {}:{}", row.name, row.place, row.found, row.fired);
-                messages.info(Message::ActionCoverage, &text);
-            }
-            messages.info(Message::CoverageEnd, "End of statistics.");
+        if let Some(tally) = report.tally.filter(|_| self.display.coverage) {
+            self.coverage(report, tally, epilogue.initial_predicate);
         }
         if let Some(counts) = counts {
             if messages.has_codes {
@@ -244,6 +273,27 @@ impl Transcript {
         }
     }
 
+    fn coverage(&self, report: &Report, tally: Tally, initial_predicate: Option<&Label>) {
+        let messages = self.messages;
+        messages.info(Message::CoverageStart, &format!("The coverage statistics at {}", now()));
+        if let Some(Label { name, span }) = initial_predicate {
+            let count = match tally {
+                Tally::Search(counts) => counts.initial,
+                Tally::Simulation { counts, .. } => counts.traces,
+            };
+            // Editors read only a plain name, and a formula that has none is described in words.
+            let is_name = name.chars().all(|it| it.is_alphanumeric() || it == '_');
+            let (name, place) =
+                (if is_name { name } else { "Init" }, place(*span, &report.sources));
+            messages.info(Message::InitCoverage, &format!("<{name} {place}>: {count}:{count}"));
+        }
+        for row in &report.coverage {
+            let text = format!("<{} {}>: {}:{}", row.name, row.place, row.found, row.fired);
+            messages.info(Message::ActionCoverage, &text);
+        }
+        messages.info(Message::CoverageEnd, "End of statistics.");
+    }
+
     fn elapsed(&self) -> String {
         let elapsed = self.started.elapsed();
         let seconds = elapsed.as_secs();
@@ -254,11 +304,6 @@ impl Transcript {
             _ => format!("{:02}h {:02}min", seconds / 3600, seconds / 60 % 60),
         }
     }
-}
-
-/// Editors learn from these lines which file holds a module.
-pub(super) fn parsing_file(file: &Path) -> String {
-    format!("Parsing file {}", path::absolute(file).as_deref().unwrap_or(file).display())
 }
 
 fn now() -> String {

@@ -1,0 +1,107 @@
+//! `pcal.trans`: what `tlars translate` does, with the reference translator's options and errors.
+
+use std::path::{Path, PathBuf};
+
+use itertools::Itertools;
+use tlars_pluscal::Status;
+use tlars_syntax::{Diagnostic, FileKind, Position, Sources, printable};
+
+use super::checksum;
+use crate::cli::translate::{self, Failure};
+use crate::cli::{arguments, console};
+use crate::exit;
+
+struct Arguments {
+    file: PathBuf,
+    /// As in a `PlusCal options (...)` statement.
+    options: String,
+    wants_config: bool,
+}
+
+pub(super) fn run(words: &[String]) -> Result<u8, String> {
+    let (arguments, mut sources) = (Arguments::parse(words)?, Sources::default());
+    let Err(Failure(_, errors)) = translate(&arguments, &mut sources) else {
+        return Ok(exit::SUCCESS);
+    };
+    for error in &errors {
+        console::say(&format!("\nUnrecoverable error:\n -- {}", line(error, &sources)));
+    }
+    Ok(exit::OTHER)
+}
+
+impl Arguments {
+    fn parse(words: &[String]) -> Result<Self, String> {
+        let (mut files, mut options, mut words) = (Vec::new(), Vec::new(), words.iter());
+        while let Some(word) = words.next() {
+            match word.as_str() {
+                "-nocfg" | "-wf" | "-sf" | "-wfNext" | "-nof" | "-termination" | "-label"
+                | "-reportLabels" | "-noDoneDisjunct" | "-noDoneDisj" | "-unixEOL" | "-debug" => {
+                    options.push(word.as_str());
+                }
+                "-labelRoot" | "-lineWidth" => {
+                    let value = words.next().ok_or(format!("the option {word} needs a value"))?;
+                    options.extend([word.as_str(), value]);
+                }
+                _ if word.starts_with('-') => {
+                    return Err(format!("the translator's option {word} is not supported"));
+                }
+                _ => files.push(word),
+            }
+        }
+        let [file] = files[..] else { return Err("pcal.trans needs one module".to_owned()) };
+        let wants_config = !options.contains(&"-nocfg");
+        if wants_config && options.contains(&"-termination") {
+            return Err(
+                "-termination would write a .cfg, which is not supported: add -nocfg, and \
+                        put `PROPERTY Termination` in yours"
+                    .to_owned(),
+            );
+        }
+        let file = arguments::with_extension(file.into(), "tla");
+        Ok(Self { file, options: options.join(" "), wants_config })
+    }
+}
+
+/// An editor runs this on every module, so without an algorithm it says and does nothing.
+fn translate(arguments: &Arguments, sources: &mut Sources) -> Result<(), Failure> {
+    let path: &Path = &arguments.file;
+    let bytes = translate::read(path)?;
+    let loaded = tlars_syntax::load(sources, &path.to_string_lossy(), &bytes, FileKind::Modules);
+    let text = match &loaded {
+        Ok(loaded) => sources.file_text(loaded.file).into(),
+        Err(_) => String::from_utf8_lossy(&bytes),
+    };
+    // Then even a fault of the module is left for the parser to report.
+    if !text.contains("--algorithm") && !text.contains("--fair") {
+        return Ok(());
+    }
+    let mut translations = translate::translations(sources, loaded?.file, &arguments.options)?;
+    if translations.is_empty() {
+        return Ok(());
+    }
+    translations.retain(|(_, translation)| translation.status != Status::Current);
+    for (region, translation) in &mut translations {
+        checksum::stamp(sources.text(*region), translation);
+    }
+    if !translations.is_empty() {
+        translate::write(path, bytes, sources, &translations)?;
+    }
+    for warning in translations.iter().flat_map(|(region, it)| translate::changes(*region, it)) {
+        console::say(&format!("Warning: {}", line(&warning, sources)));
+    }
+    console::say("Translation completed.");
+    if arguments.wants_config {
+        console::say("No .cfg file is written.");
+    }
+    Ok(())
+}
+
+/// Editors read one line, which ends in the place.
+fn line(diagnostic: &Diagnostic, sources: &Sources) -> String {
+    let help = diagnostic.help.iter().flat_map(|help| help.lines());
+    let text = printable(&diagnostic.message.lines().chain(help).join("; "));
+    match diagnostic.span().map(|span| sources.start(span)) {
+        Some(Position { line, column }) => format!("{text} at line {line}, column {column}."),
+        None => format!("{text}."),
+    }
+}
