@@ -49,7 +49,7 @@ pub(crate) struct FinishedRun {
 /// What is worth telling before the run ends.
 pub(crate) enum Event<'a> {
     /// The modules and the configuration have been read, and have no error.
-    Loaded(&'a Model, &'a Sources),
+    Loaded(&'a Sources),
     /// Each of the report's warnings is announced once.
     Warning(&'a Diagnostic, &'a Sources),
     /// A warning that is none of the report's, since the run may yet prove it wrong.
@@ -98,7 +98,7 @@ struct Runner<'a> {
 
 impl Runner<'_> {
     fn check(&mut self, model: &Model, store: Arc<Store>) -> (Option<Program>, Option<States>) {
-        (self.listener)(Event::Loaded(model, &self.report.sources));
+        (self.listener)(Event::Loaded(&self.report.sources));
         let settings = self.job.settings(model);
         let program = match Program::compile_in(store.clone(), model, &settings) {
             Ok(program) => program,

@@ -76,7 +76,7 @@ impl Transcript {
 
     pub(super) fn event(&self, event: Event) {
         match event {
-            Event::Loaded(_, sources) => self.loaded(sources),
+            Event::Loaded(sources) => self.loaded(sources),
             Event::Warning(warning, sources) | Event::Suspicion(warning, sources) => {
                 self.warning(warning, sources)
             }
