@@ -1,5 +1,6 @@
 //! From a [`Job`] to a [`Report`]: load, compile, explore, explain. Nothing here prints.
 
+mod fairness;
 mod findings;
 mod growth;
 mod identity;
