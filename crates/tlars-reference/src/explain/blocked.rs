@@ -62,7 +62,7 @@ impl<'m> Inquiry<'_, 'm> {
                 continue;
             }
             let faults = own.iter().filter(|it| !it.is_blocked());
-            reasons.extend(faults.map(|_| Reason::new(format!("{name} has an error here"))));
+            reasons.extend(faults.map(|it| self.fault(&name, it)));
             let furthest =
                 own.into_iter().filter(|it| it.is_blocked()).max_set_by_key(|it| it.path.passed);
             for ending in furthest {
@@ -124,6 +124,18 @@ impl<'m> Inquiry<'_, 'm> {
             is_after_others: ending.path.passed > 0,
             slip,
         })
+    }
+
+    /// Of an ending that is neither complete nor blocked.
+    fn fault(&self, name: &str, ending: &Ending<'m>) -> Reason {
+        if let End::Failed(_, _, error) = &ending.end {
+            return Reason::new(format!("{name} has an error: {error}"));
+        }
+        let given = Goal::Successors.state(&ending.step).values();
+        let is_given = |id| given.keys().any(|it| it.instance.is_none() && it.variable == id);
+        let open = self.model.variables.iter().filter(|&&id| !is_given(id));
+        let open = open.map(|&id| format!("{}'", self.model.spec[id].name)).collect_vec();
+        Reason::new(format!("nothing stops {name}, but it gives no value to {}", some_of(&open, 8)))
     }
 
     fn action_name(&mut self, Ending { path, step, .. }: &Ending<'m>) -> String {
