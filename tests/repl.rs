@@ -1,5 +1,8 @@
 //! `tlars repl`, fed from a pipe.
 
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+
 use crate::sandbox::Sandbox;
 
 #[test]
@@ -65,4 +68,52 @@ fn why_names_the_guard_of_an_action_and_the_witness_of_a_formula() {
     let run = Sandbox::new().run_with_input("repl TwoPhase.tla", input);
     run.exits(0).says("Prepare(r1), Prepare(r3) can be taken").says("FALSE\n  for r = r2\n");
     assert_eq!(run.stdout.matches(r#"is FALSE: phase[r2] = "prepared""#).count(), 3);
+}
+
+#[test]
+fn a_piped_line_that_is_an_entry_by_itself_is_never_joined_to_another() {
+    let input = "/\\ TRUE\n/\\ FALSE\nA == /\\ TRUE /\\ FALSE\n  A\n[IF |-> 1]\nB == 1\n  -1\nB\n\
+                 CASE TRUE -> 2\n  3\n";
+    let run = Sandbox::empty().run_with_input("repl", input);
+    let answers = "TRUE\nFALSE\nFALSE\n[IF |-> 1]\n-1\n1\n2\n3\n";
+    assert_eq!(run.exits(0).has_no_complaint().stdout, answers);
+    let run = Sandbox::empty().run_with_input("repl", "A == /\\ TRUE\n     /\\ FALSE\nA\n");
+    run.exits(0).says("FALSE\nTRUE\n").complains("is an entry of its own");
+}
+
+#[test]
+fn a_finished_line_is_answered_while_the_pipe_stays_open() {
+    let sandbox = Sandbox::empty();
+    let mut child = sandbox.command("repl").stdin(Stdio::piped()).spawn().unwrap();
+    writeln!(child.stdin.as_mut().unwrap(), "CASE TRUE -> 7").unwrap();
+    let answer = BufReader::new(child.stdout.take().unwrap()).lines().next();
+    assert_eq!(answer.unwrap().unwrap(), "7");
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn further_operands_arms_and_recursive_definitions_belong_to_the_entry() {
+    let input = "Foo(x) ==\n  x + 1\n  + 2\n  - 1\nFoo(1)\nCASE FALSE -> 1\n  [] TRUE -> 2\n\
+                 Sign(n) == CASE n < 0 -> -1\n[] n = 0 -> 0\n[] OTHER -> 1\nSign(4)\n\
+                 RECURSIVE F(_), G(_)\nF(n) == IF n = 0 THEN 5 ELSE G(n - 1)\nG(n) == F(n)\nF(3)\n\
+                 \\A n \\in 1..2\n  : n > 0\n";
+    let run = Sandbox::empty().run_with_input("repl", input);
+    assert_eq!(run.exits(0).stdout, "3\n2\n1\n5\nTRUE\n");
+}
+
+#[test]
+fn a_faulty_definition_is_not_blamed_on_a_let() {
+    let run = Sandbox::empty().run_with_input("repl", "A == 1 2\nB == (1\n\nC == 1 +\n\nD == 1 e");
+    run.complains("found `2`").complains("found the end of the text");
+    assert!(!run.stderr.contains("LET") && !run.stderr.contains("IN"), "{}", run.stderr);
+}
+
+#[test]
+fn why_takes_several_lines_and_names_an_error_or_a_variable_left_open() {
+    let model = "VARIABLES a, b\nInit == a = 0 /\\ b = <<0>>\n\
+                 Inc(i) == a' = b[i] /\\ b' = b\nNext == Inc(1)";
+    let input = ":why /\\ a = 1\n     /\\ a = 2 \\/ TRUE\n:why UNCHANGED a\n:why Inc(7)\n";
+    let run = Sandbox::with_model(model, "INIT Init NEXT Next").run_with_input("repl M.tla", input);
+    run.exits(0).says("FALSE\n").says("gives no value to b'").says("Inc(7) has an error: ");
+    assert!(!run.stdout.lines().any(|line| line == "TRUE"));
 }

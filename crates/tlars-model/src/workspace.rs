@@ -2,7 +2,7 @@
 
 use std::{path::PathBuf, rc::Rc};
 
-use tlars_syntax::{Origin, Span, ast};
+use tlars_syntax::{Diagnostic, FileId, Origin, Span, ast};
 
 use crate::{
     Expr, Failure, FailureKind, Files, ModuleId,
@@ -12,6 +12,9 @@ use crate::{
 
 /// The modules that an expression may use without the specification extending them.
 const ALWAYS_AT_HAND: &[&str] = &["Integers", "Sequences", "FiniteSets", "TLC", "Bags"];
+
+/// Typed definitions are parsed as those of a `LET`.
+const BEFORE_TYPED: &str = "LET\n";
 
 pub(crate) struct Workspace {
     pub(crate) library: Library,
@@ -42,14 +45,11 @@ impl Workspace {
 
     /// Adds a definition to those typed, in place of any of the same name.
     pub(crate) fn define(&mut self, source: &str, text: &str) -> Result<(), Failure> {
-        const BEFORE: &str = "LET\n";
-        let sources = &mut self.library.reader.sources;
-        let (file, length) = (sources.add(source, text), text.len() as u32);
-        let derived = BEFORE.len() as u32..BEFORE.len() as u32 + length;
-        let pieces = vec![Origin { derived, original: 0..length }];
-        let whole = sources.derive(file, format!("{BEFORE}{text}\nIN TRUE"), pieces);
-        let text = sources.file_span(whole);
-        let (units, whole) = self.parse_definitions(text)?;
+        let file = self.library.reader.sources.add(source, text);
+        let text = self.within_let(file, "\nIN TRUE");
+        let (units, whole) = self.parse_definitions(text).map_err(|failure| {
+            self.fault_as_typed(file).map_or(failure, |error| FailureKind::Module.with([error]))
+        })?;
         let names = units.iter().filter_map(|unit| match unit {
             ast::Unit::Definition(_, definition) => Some(definition.name.clone()),
             _ => None,
@@ -67,6 +67,28 @@ impl Workspace {
 
     pub(crate) fn typed_names(&self) -> impl Iterator<Item = &str> {
         self.typed.iter().flat_map(|typed| &typed.names).map(ast::Name::as_str)
+    }
+
+    fn within_let(&mut self, typed: FileId, after: &str) -> Span {
+        let sources = &mut self.library.reader.sources;
+        let text = sources.file_text(typed);
+        let (start, length) = (BEFORE_TYPED.len() as u32, text.len() as u32);
+        let pieces = vec![Origin { derived: start..start + length, original: 0..length }];
+        let whole = sources.derive(typed, format!("{BEFORE_TYPED}{text}{after}"), pieces);
+        sources.file_span(whole)
+    }
+
+    /// The syntax error in definitions, without a word of the `LET` that nobody typed.
+    fn fault_as_typed(&mut self, typed: FileId) -> Option<Diagnostic> {
+        let text = self.within_let(typed, "");
+        let mut error = tlars_syntax::parse_expression(&self.library.reader.sources, text).err()?;
+        let count = error.labels.len();
+        error.labels.retain(|label| label.span.range().start >= BEFORE_TYPED.len());
+        if error.labels.len() < count {
+            error.message = error.message.replace(", `IN` or", " or").replace("`IN` or ", "");
+            error.help.take_if(|help| help.contains("LET"));
+        }
+        Some(error)
     }
 
     /// The definitions of a `LET`, and the `LET` without them.

@@ -69,6 +69,12 @@ enum Command {
     Quit,
 }
 
+impl Command {
+    fn starting_with(word: &str) -> Option<Self> {
+        Self::VARIANTS.iter().find(|name| !word.is_empty() && name.starts_with(word))?.parse().ok()
+    }
+}
+
 pub(super) fn run(Arguments { spec, config, environment }: Arguments) -> u8 {
     let session = match Session::open(spec, config, environment, Purpose::Stepping) {
         Ok(session) => session,
@@ -81,8 +87,11 @@ pub(super) fn run(Arguments { spec, config, environment }: Arguments) -> u8 {
         let command = line.trim().strip_prefix(':').or_else(|| repl.bare_command(line.trim()));
         let result = match command.map(parse_command) {
             Some(Ok((Command::Quit, _))) => break,
+            Some(Ok((Command::Why, _))) if line.contains('\n') => {
+                repl.obey(Command::Why, &entry::formula_in(&line).unwrap_or_default())
+            }
             Some(parsed) => parsed.and_then(|(command, argument)| repl.obey(command, argument)),
-            None if line.trim().is_empty() || line.trim().starts_with("\\*") => Ok(()),
+            None if entry::is_blank(&line) => Ok(()),
             None => repl.enter(&line),
         };
         first_failure = first_failure.or(result.err());
@@ -93,8 +102,7 @@ pub(super) fn run(Arguments { spec, config, environment }: Arguments) -> u8 {
 
 fn parse_command(text: &str) -> Result<(Command, &str), u8> {
     let (word, argument) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
-    let name = Command::VARIANTS.iter().find(|name| !word.is_empty() && name.starts_with(word));
-    let Some(Ok(command)) = name.map(|name| name.parse()) else {
+    let Some(command) = Command::starting_with(word) else {
         let meant = nearest(word, Command::VARIANTS.iter().copied());
         let help = meant.map_or("`:help` lists them".into(), |it| format!("did you mean `:{it}`?"));
         return Err(refuse(format!("there is no command `:{word}`"), &help));

@@ -1,88 +1,172 @@
 //! Where one entry ends, which may take several lines.
+//!
+//! The parser says whether a text is finished. A script may count on each line that is an entry by
+//! itself being taken as one, so from a pipe no such line is joined to another.
 
-use tlars_syntax::scan::{Kind, tokens};
+use tlars_syntax::ast::{ExprKind, Unit};
+use tlars_syntax::scan::{Kind, Token, tokens};
+use tlars_syntax::{Sources, parse_expression};
 
-/// After these, more must come.
-const OPEN_WORDS: [&str; 14] = [
-    "IF",
-    "THEN",
-    "ELSE",
-    "LET",
-    "IN",
-    "CASE",
-    "OTHER",
-    "CHOOSE",
-    "EXCEPT",
-    "SUBSET",
-    "UNION",
-    "DOMAIN",
-    "ENABLED",
-    "UNCHANGED",
-];
+use super::Command;
 
-/// Whether the next line belongs to the entry.
+const BULLETS: [&str; 4] = ["/\\", "\\/", "∧", "∨"];
+
+/// Which next lines belong to the entry. An empty line or a command never does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Continuation {
-    No,
-    /// If it is indented or has a bullet. The entry is a list, which may have further items.
-    IfListed,
-    Yes,
+    None,
+    /// Those that could not begin an entry, such as `+ 2` or an arm of a `CASE`.
+    Fragments,
+    /// Those too that are indented, or are further items of a list.
+    Block,
+    Any,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Syntax {
+    Finished,
+    /// Right so far, but more must come.
+    Unfinished,
+    Faulty,
 }
 
 impl Continuation {
-    pub(super) fn of(entry: &str) -> Self {
-        let all: Vec<_> =
-            tokens(entry).filter(|it| !matches!(it.kind, Kind::Space | Kind::Comment)).collect();
-        let Some(last) = all.last().filter(|_| !entry.trim_start().starts_with(':')) else {
-            return Self::No;
-        };
-        let count = |wanted: &[&str]| all.iter().filter(|it| wanted.contains(&it.text)).count();
-        let is_open = |opening: &[&str], closing: &[&str]| count(opening) > count(closing);
-        let ends_open = match last.kind {
-            Kind::UnclosedComment => true,
-            Kind::Word => OPEN_WORDS.contains(&last.text),
-            Kind::Symbol => {
-                !last.text.ends_with([')', ']', '}', '\'', '⟩', '@']) && last.text != ">>"
-            }
-            _ => false,
-        };
-        let starts_list = |(index, token): (usize, &tlars_syntax::scan::Token)| {
-            is_bullet(token.text)
-                && all[..index].last().is_none_or(|it| ["==", "≜", ":", "IN"].contains(&it.text))
-        };
-        if ends_open
-            || is_open(&["(", "[", "{", "<<", "⟨"], &[")", "]", "}", ">>", "⟩", "]_", ">>_"])
-            || is_open(&["IF"], &["ELSE"])
-            || is_open(&["LET"], &["IN"])
-            || is_open(&["RECURSIVE"], &["==", "≜"])
-        {
-            Self::Yes
-        } else if all.iter().enumerate().any(starts_list) {
-            Self::IfListed
-        } else {
-            Self::No
+    pub(super) fn of(entry: &str, is_piped: bool) -> Self {
+        let Some(formula) = formula_in(entry) else { return Self::None };
+        let is_one_line = !entry.contains('\n');
+        let has_open_case = count(&formula, &["CASE"]) > count(&formula, &["OTHER"]);
+        let is_laid_out = has_list(&formula) || last_line(entry).starts_with(char::is_whitespace);
+        let may_grow = has_open_case || is_piped && is_definition(&formula);
+        match syntax(&formula) {
+            Syntax::Unfinished => Self::Any,
+            Syntax::Faulty if is_one_line => Self::None,
+            _ if is_one_line && is_piped && !is_command(entry) => match may_grow {
+                true => Self::Fragments,
+                false => Self::None,
+            },
+            _ if may_grow || is_laid_out => Self::Block,
+            _ => Self::None,
         }
     }
 
-    /// An empty line or a command ends any entry.
-    pub(super) fn takes(self, line: &str) -> bool {
-        let is_listed = line.starts_with(char::is_whitespace) || is_bullet(line);
-        let is_command =
-            line.strip_prefix(':').is_some_and(|it| it.starts_with(char::is_alphabetic));
-        !line.trim().is_empty() && !is_command && (self == Self::Yes || is_listed)
+    pub(super) fn takes(self, entry: &str, line: &str) -> bool {
+        if line.trim().is_empty() || is_command(line) {
+            return false;
+        }
+        let formula = formula_in(entry).unwrap_or_default();
+        let fits = || syntax(&format!("{formula}\n{line}")) != Syntax::Faulty;
+        let is_indented = line.starts_with(char::is_whitespace);
+        match self {
+            Self::None => false,
+            Self::Any => true,
+            _ if is_definition(line) => false,
+            // With a faulty line, an error is better than a formula that lacks its end.
+            Self::Block if syntax(line) == Syntax::Faulty => is_indented || fits(),
+            Self::Block => (is_indented || has_list(&formula) && has_list(line)) && fits(),
+            Self::Fragments => syntax(line) == Syntax::Faulty && fits(),
+        }
     }
 }
 
-fn is_bullet(text: &str) -> bool {
-    ["/\\", "\\/", "∧", "∨"].iter().any(|bullet| text.starts_with(bullet))
+/// Whether the line has its bullet right under one of the entry's, as a further item would.
+pub(super) fn looks_like_item(entry: &str, line: &str) -> bool {
+    let bullet = words(line).next().filter(|it| it.start > 0 && BULLETS.contains(&it.text));
+    bullet.is_some_and(|bullet| {
+        let above: String = last_line(entry).chars().skip(bullet.start).collect();
+        above.starts_with(bullet.text)
+    })
 }
 
-/// Whether `==` comes before any `LET`.
+/// Whether it starts with `RECURSIVE`, or `==` comes before any `LET`.
 pub(super) fn is_definition(entry: &str) -> bool {
-    let mut marks =
-        tokens(entry).map(|token| token.text).filter(|it| ["==", "≜", "LET"].contains(it));
-    let starts_with_name = tokens(entry).find(|it| !matches!(it.kind, Kind::Space | Kind::Comment));
-    let is_name = |text: &str| text.contains(char::is_alphabetic);
-    starts_with_name.is_some_and(|it| it.kind == Kind::Word && is_name(it.text))
-        && marks.next().is_some_and(|mark| mark != "LET")
+    let is_name = |it: Token| it.kind == Kind::Word && it.text.contains(char::is_alphabetic);
+    let mark = words(entry).find(|it| ["==", "≜", "LET"].contains(&it.text));
+    words(entry).next().is_some_and(|first| {
+        first.text == "RECURSIVE" || is_name(first) && mark.is_some_and(|it| it.text != "LET")
+    })
+}
+
+/// Whether there is nothing but comments.
+pub(super) fn is_blank(entry: &str) -> bool {
+    words(entry).next().is_none()
+}
+
+/// The entry's TLA+, if it has any. Spaces replace a `:why`, so that bullets stay in their columns.
+pub(super) fn formula_in(entry: &str) -> Option<String> {
+    let formula = match entry.trim_start().strip_prefix(':') {
+        None => entry.to_owned(),
+        Some(command) => {
+            let (word, subject) = command.split_at(command.find(char::is_whitespace)?);
+            Command::starting_with(word).filter(|&it| it == Command::Why)?;
+            " ".repeat(entry.len() - subject.len()) + subject
+        }
+    };
+    (!is_blank(&formula)).then_some(formula)
+}
+
+fn syntax(text: &str) -> Syntax {
+    // This spares parsing a long value again for each of its lines.
+    let is_in_brackets = count(text, &["(", "[", "{"]) > count(text, &[")", "]", "}", "]_"]);
+    let is_in_comment = words(text).last().is_some_and(|it| it.kind == Kind::UnclosedComment);
+    if is_in_comment || is_in_brackets && text.contains('\n') {
+        return Syntax::Unfinished;
+    }
+    let parse = |text: String| {
+        let mut sources = Sources::default();
+        let file = sources.add("", text);
+        parse_expression(&sources, sources.file_span(file))
+    };
+    let attempt = match is_definition(text) {
+        false => parse(text.to_owned()),
+        true => match parse(format!("LET\n{text}\nIN TRUE")).as_ref().map(|it| &it.tree.kind) {
+            Ok(ExprKind::Let { units, .. }) if lacks_definition(units) => {
+                return Syntax::Unfinished;
+            }
+            Ok(_) => return Syntax::Finished,
+            Err(_) => parse(format!("LET\n{text}")),
+        },
+    };
+    match attempt {
+        Ok(_) => Syntax::Finished,
+        Err(error) if error.message.ends_with("the end of the text") => Syntax::Unfinished,
+        Err(_) => Syntax::Faulty,
+    }
+}
+
+/// Whether something is declared `RECURSIVE` and not yet defined.
+fn lacks_definition(units: &[Unit]) -> bool {
+    let is_defined = |name: &str| {
+        units.iter().any(|unit| matches!(unit, Unit::Definition(_, it) if it.name.as_str() == name))
+    };
+    units.iter().any(|unit| match unit {
+        Unit::Recursive(declared) => declared.iter().any(|it| !is_defined(it.name.as_str())),
+        _ => false,
+    })
+}
+
+/// Whether a bullet stands where no infix operator could, or starts a line.
+fn has_list(text: &str) -> bool {
+    const OPENERS: [&str; 6] = ["==", "≜", ":", "IN", "THEN", "ELSE"];
+    text.lines().any(|line| {
+        let before = [None].into_iter().chain(words(line).map(Some));
+        words(line).zip(before).any(|(token, before)| {
+            BULLETS.contains(&token.text) && before.is_none_or(|it| OPENERS.contains(&it.text))
+        })
+    })
+}
+
+fn is_command(line: &str) -> bool {
+    line.trim_start().strip_prefix(':').is_some_and(|it| it.starts_with(char::is_alphabetic))
+}
+
+fn last_line(entry: &str) -> &str {
+    entry.lines().next_back().unwrap_or_default()
+}
+
+fn count(text: &str, wanted: &[&str]) -> usize {
+    words(text).filter(|it| wanted.contains(&it.text)).count()
+}
+
+fn words(text: &str) -> impl Iterator<Item = Token<'_>> {
+    tokens(text).filter(|it| !matches!(it.kind, Kind::Space | Kind::Comment))
 }

@@ -2,20 +2,32 @@
 
 use std::io::{self, BufRead, IsTerminal};
 use std::path::PathBuf;
-use std::{env, fs};
+use std::sync::mpsc::{self, Receiver};
+use std::time::Duration;
+use std::{env, fs, thread};
 
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Editor};
+use tlars_syntax::printable;
 
 use super::completion::Names;
-use super::entry::Continuation;
+use super::entry::{Continuation, looks_like_item};
 use crate::cli::console;
 
+/// How long a finished line waits for one that continues it. Whoever writes to the pipe may be
+/// waiting for the answer.
+const PATIENCE: Duration = Duration::from_millis(250);
+
 pub(super) struct Input {
-    terminal: Option<Terminal>,
+    source: Source,
     /// A line that turned out to begin the next entry.
     ahead: Option<String>,
+}
+
+enum Source {
+    Terminal(Box<Terminal>),
+    Pipe(Receiver<String>),
 }
 
 struct Terminal {
@@ -31,29 +43,46 @@ enum Line {
 
 impl Input {
     pub(super) fn open() -> Self {
-        Self { terminal: io::stdin().is_terminal().then(Terminal::open).flatten(), ahead: None }
+        let source = match io::stdin().is_terminal().then(Terminal::open).flatten() {
+            Some(terminal) => Source::Terminal(Box::new(terminal)),
+            None => Source::Pipe(piped_lines()),
+        };
+        Self { source, ahead: None }
     }
 
     pub(super) fn is_interactive(&self) -> bool {
-        self.terminal.is_some()
+        matches!(self.source, Source::Terminal(_))
     }
 
     /// There is none at the end of the input. `names` are for completion.
     pub(super) fn entry(&mut self, names: impl FnOnce() -> Vec<String>) -> Option<String> {
-        if let Some(terminal) = &mut self.terminal {
+        if let Source::Terminal(terminal) = &mut self.source {
             terminal.editor.set_helper(Some(Names(names())));
         }
-        let mut entry = match self.line("tla> ") {
+        let mut entry = match self.line("tla> ", Duration::MAX) {
             Line::Text(line) => line,
             Line::Cancelled => String::new(),
             Line::End => return None,
         };
-        while let continuation @ (Continuation::Yes | Continuation::IfListed) =
-            Continuation::of(&entry)
-        {
-            match self.line("...> ") {
-                Line::Text(line) if continuation.takes(&line) => entry = format!("{entry}\n{line}"),
+        loop {
+            let continuation = Continuation::of(&entry, !self.is_interactive());
+            let patience = match continuation {
+                Continuation::None => break,
+                Continuation::Fragments => PATIENCE,
+                Continuation::Block | Continuation::Any => Duration::MAX,
+            };
+            match self.line("...> ", patience) {
+                Line::Text(line) if continuation.takes(&entry, &line) => {
+                    entry = format!("{entry}\n{line}")
+                }
                 Line::Text(line) => {
+                    if continuation == Continuation::Fragments && looks_like_item(&entry, &line) {
+                        console::note(&format!(
+                            "`{}` is an entry of its own. A list of several lines starts on the \
+                             line after `==`.",
+                            printable(line.trim())
+                        ));
+                    }
                     self.ahead = Some(line);
                     break;
                 }
@@ -61,27 +90,35 @@ impl Input {
                 Line::End => break,
             }
         }
-        self.terminal.iter_mut().for_each(|terminal| terminal.remember(&entry));
+        if let Source::Terminal(terminal) = &mut self.source {
+            terminal.remember(&entry);
+        }
         Some(entry)
     }
 
-    fn line(&mut self, prompt: &str) -> Line {
+    /// A person is waited for, whatever the `patience`.
+    fn line(&mut self, prompt: &str, patience: Duration) -> Line {
         if let Some(line) = self.ahead.take() {
             return Line::Text(line);
         }
-        let Some(terminal) = &mut self.terminal else {
-            let mut bytes = Vec::new();
-            return match io::stdin().lock().read_until(b'\n', &mut bytes) {
-                Ok(1..) => Line::Text(String::from_utf8_lossy(&bytes).trim_end().to_owned()),
-                _ => Line::End,
-            };
-        };
-        match terminal.editor.readline(prompt) {
-            Ok(line) => Line::Text(line),
-            Err(ReadlineError::Interrupted) => Line::Cancelled,
-            Err(_) => Line::End,
+        match &mut self.source {
+            Source::Pipe(lines) => lines.recv_timeout(patience).map_or(Line::End, Line::Text),
+            Source::Terminal(terminal) => match terminal.editor.readline(prompt) {
+                Ok(line) => Line::Text(line),
+                Err(ReadlineError::Interrupted) => Line::Cancelled,
+                Err(_) => Line::End,
+            },
         }
     }
+}
+
+fn piped_lines() -> Receiver<String> {
+    let (sender, receiver) = mpsc::sync_channel(0);
+    thread::spawn(move || {
+        let mut lines = io::stdin().lock().split(b'\n').map_while(Result::ok);
+        lines.try_for_each(|it| sender.send(String::from_utf8_lossy(&it).trim_end().to_owned()))
+    });
+    receiver
 }
 
 impl Terminal {
