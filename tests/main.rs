@@ -20,6 +20,7 @@ mod formats;
 mod logs;
 mod modules;
 mod pasted;
+mod possibilities;
 mod repl;
 mod sandbox;
 #[cfg(unix)]

@@ -72,7 +72,7 @@ pub(crate) struct Finding {
     pub(crate) trace: Option<Trace>,
 }
 
-/// A shortest way to a state or a step of which a possibility is true.
+/// A way to a state or a step of which a possibility is true.
 #[derive(Debug)]
 pub(crate) struct Witness {
     pub(crate) name: Arc<str>,

@@ -34,6 +34,7 @@ pub(crate) use findings::{FindingBuilder, of_compile_error, of_load_failure};
 use growth::Growth;
 use identity::FilesRead;
 pub(crate) use job::{Job, Mode, SearchSettings, Simulation};
+use possibilities::has_gone_on;
 pub(crate) use reasons::point_at;
 pub(crate) use traces::TraceBuilder;
 
@@ -199,7 +200,8 @@ impl Runner<'_> {
             let growth = growth.into_inner().unwrap_or_else(PoisonError::into_inner);
             self.warn(growth.warning(model, program));
         }
-        self.seek_possibilities(model, program, &outcome.states);
+        let has_all = is_complete || has_gone_on(search, &outcome.counts, &self.report);
+        self.seek_possibilities(model, program, &outcome.states, has_all);
 
         if outcome.counts.initial > 0 {
             let all_states = is_complete.then_some(&outcome.states);

@@ -1,7 +1,8 @@
 //! Looking among the states that a search has found for those of which a `_POSSIBLE` is true.
 //!
-//! The states are in the order of their discovery, so the first witness is a nearest one. The
-//! search itself pays nothing, and a checkpoint need not remember what was found.
+//! The states are in the order of their discovery, so after a breadth-first search the first
+//! witness is a nearest one. The search itself pays nothing, and a checkpoint need not remember
+//! what was found.
 
 use tlars_check::{
     ActionId, Code, DiskError, Position, States, Step, Successor, Successors, System, Trace, Worker,
@@ -17,7 +18,7 @@ pub(super) struct Possibility {
 }
 
 pub enum Sighting {
-    /// A shortest behavior that ends in such a state or step.
+    /// The search's way to such a state or step.
     Seen(Trace),
     Unseen,
     /// The predicate has no value at the end of this behavior.
@@ -26,8 +27,10 @@ pub enum Sighting {
 
 pub struct Sightings<'a> {
     pub each: Vec<(&'a Label, Sighting)>,
-    /// Whether all states were looked at, as far as that was needed.
-    pub is_complete: bool,
+    /// Whether it was told to stop before it had looked at all the states that it needed.
+    pub was_stopped: bool,
+    /// Whether the steps from some state were needed and could not be made.
+    pub lacks_steps: bool,
 }
 
 impl Program {
@@ -47,17 +50,19 @@ impl Program {
         seeker.explorer.silence();
         let mut each: Vec<_> =
             self.possibilities.iter().map(|it| (&it.label, Sighting::Unseen)).collect();
+        let mut lacks_steps = false;
         for number in 0..states.len() {
             let sought =
                 self.possibilities.iter().zip(&mut each).map(|(it, found)| (it, &mut found.1));
             let mut sought = sought.filter(|it| matches!(it.1, Sighting::Unseen)).peekable();
             if sought.peek().is_none() {
                 break;
-            } else if must_stop() || !seeker.look_at(number, sought)? {
-                return Ok(Sightings { each, is_complete: false });
+            } else if must_stop() {
+                return Ok(Sightings { each, was_stopped: true, lacks_steps });
             }
+            lacks_steps |= !seeker.look_at(number, sought)?;
         }
-        Ok(Sightings { each, is_complete: true })
+        Ok(Sightings { each, was_stopped: false, lacks_steps })
     }
 }
 
@@ -83,15 +88,13 @@ impl Seeker<'_> {
             }
             // Under a view, most states are met only as successors.
             if possibility.is_of_steps || self.program.keys.has_view {
-                let Some(steps) = steps.get_or_insert_with(|| self.steps(&state, level)) else {
-                    return Ok(false);
-                };
-                candidates.extend(steps.iter().map(
-                    |(action, next)| match possibility.is_of_steps {
+                let steps = steps.get_or_insert_with(|| self.steps(&state, level));
+                candidates.extend(steps.iter().flatten().map(|(action, next)| {
+                    match possibility.is_of_steps {
                         true => (Some(*action), level, &*state, &**next),
                         false => (Some(*action), level + 1, &**next, &**next),
-                    },
-                ));
+                    }
+                }));
             }
             for (action, level, from, to) in candidates {
                 let (position, stage) = (Position { level, ..Position::default() }, || {
@@ -109,7 +112,7 @@ impl Seeker<'_> {
                 }
             }
         }
-        Ok(true)
+        Ok(!matches!(steps, Some(None)))
     }
 
     /// Those that meet the constraints.

@@ -24,7 +24,7 @@ Examples:
 pub(super) struct Arguments {
     #[command(flatten)]
     model: Model,
-    /// Show a shortest way to a state or step of which this is true, and fail if there is none
+    /// Show a way to a state or step of which this is true, and fail if there is none
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
     possible: Vec<String>,
     /// Ignore the configuration's SYMMETRY

@@ -64,13 +64,19 @@ pub(super) enum Value<'a> {
 
 /// The trace that decides the report's verdict, if there is one.
 pub(crate) fn trace(report: &Report) -> Option<Trace<'_>> {
-    let trace = report.trace()?;
+    let (trace, description) = match report.trace() {
+        Some(trace) => (trace, report.headline()),
+        None => {
+            let witness = report.witnesses.iter().min_by_key(|witness| !witness.is_typed)?;
+            (&witness.trace, witness.headline.clone())
+        }
+    };
     let bindings = trace.states.iter().flat_map(|state| &state.bindings);
     let states = trace.states.iter().enumerate().map(|(index, state)| State {
         meta: StateMeta { index, action: state.action.as_ref().map(|action| &*action.name) },
         values: values(state, is_identifier),
     });
-    let (source, description) = (report.spec.to_string_lossy(), report.headline());
+    let source = report.spec.to_string_lossy();
     Some(Trace {
         meta: TraceMeta { format: "ITF", source, description },
         vars: bindings.map(|binding| &*binding.name).collect(),

@@ -2,23 +2,29 @@
 
 use std::time::{Duration, Instant};
 
-use tlars_check::{Incomplete, States};
+use tlars_check::{Counts, Incomplete, States};
 use tlars_eval::{Label, Program, Sighting};
 use tlars_model::Model;
-use tlars_syntax::Diagnostic;
+use tlars_syntax::{Diagnostic, Span};
 
-use super::Runner;
 use super::findings::{FindingBuilder, quoted};
+use super::{Runner, SearchSettings};
 use crate::exit;
-use crate::report::{Cut, Finding, Kind, Witness};
+use crate::report::{Cut, Finding, Kind, Report, Witness};
 
 /// For a search that has been told to stop, and should not be long about it.
 const LAST_LOOK: Duration = Duration::from_millis(400);
 
 impl Runner<'_> {
-    /// Only a complete search can show that something is impossible.
-    pub(super) fn seek_possibilities(&mut self, model: &Model, program: &Program, states: &States) {
-        if model.possibilities.is_empty() || !self.report.findings.is_empty() {
+    /// Only a search that `has_all` the states can show that something is impossible.
+    pub(super) fn seek_possibilities(
+        &mut self,
+        model: &Model,
+        program: &Program,
+        states: &States,
+        has_all: bool,
+    ) {
+        if model.possibilities.is_empty() {
             return;
         }
         let (job, started, began) = (self.job, self.started, Instant::now());
@@ -26,14 +32,19 @@ impl Runner<'_> {
         let must_stop = || (job.is_interrupted() || is_late()) && began.elapsed() >= LAST_LOOK;
         let sightings = match program.seek_possibilities(states, must_stop) {
             Ok(sightings) => sightings,
-            Err(error) => return self.report.cut = Some(Cut::Incomplete(error.into())),
+            Err(error) => {
+                self.report.cut = Some(Cut::Incomplete(error.into()));
+                let all = model.possibilities.iter();
+                return self.warn(all.map(|it| undecided(&it.name, it.expr.span)));
+            }
         };
         let report = &mut self.report;
-        if !sightings.is_complete {
+        if sightings.was_stopped {
             let reason =
                 if job.is_interrupted() { Incomplete::Interrupted } else { Incomplete::MaxTime };
             report.cut.get_or_insert(Cut::Incomplete(reason));
         }
+        let is_decided = has_all && report.cut.is_none() && !sightings.lacks_steps;
         let (mut builder, mut warnings) =
             (FindingBuilder::new(model, program, &report.sources), Vec::new());
         for (label, sighting) in sightings.each {
@@ -57,8 +68,10 @@ impl Runner<'_> {
                 Sighting::Failed(fault, steps) => {
                     report.findings.extend(builder.fault(*fault, steps).ok())
                 }
-                Sighting::Unseen if report.cut.is_some() => warnings.push(not_yet_seen(label)),
-                Sighting::Unseen => report.findings.push(impossible(model, label)),
+                Sighting::Unseen if is_decided => {
+                    report.findings.push(impossible(model, program, label))
+                }
+                Sighting::Unseen => warnings.push(undecided(&label.name, label.span)),
             }
         }
         drop(builder);
@@ -66,21 +79,55 @@ impl Runner<'_> {
     }
 }
 
-fn not_yet_seen(label: &Label) -> Diagnostic {
-    let message =
-        format!("{} has not been seen so far, but may yet be possible", quoted(&label.name));
-    Diagnostic::warning(message).at(label.span)
+/// Whether `--continue` has found every state. Other kinds of finding may leave steps untaken.
+pub(super) fn has_gone_on(search: &SearchSettings, counts: &Counts, report: &Report) -> bool {
+    let loses_nothing = |it: &Finding| matches!(it.kind, Kind::Invariant | Kind::Deadlock);
+    search.keep_going
+        && counts.queued == 0
+        && report.findings_left_out == 0
+        && report.findings.iter().all(loses_nothing)
 }
 
-fn impossible(model: &Model, Label { name, span }: &Label) -> Finding {
-    let mut error =
-        Diagnostic::error(format!("no reachable state or step makes {} true", quoted(name)))
-            .label(*span, "this is always FALSE");
-    if let Some(bound) = model.constraints.iter().chain(&model.action_constraints).next() {
-        error =
-            error.help(format!("what is outside the constraint {} was not looked at", bound.name));
+fn undecided(name: &str, span: Span) -> Diagnostic {
+    let message = format!("{} has not been seen so far, but may yet be possible", quoted(name));
+    Diagnostic::warning(message).at(span).help("only a search that goes to its end can tell")
+}
+
+fn impossible(model: &Model, program: &Program, Label { name, span }: &Label) -> Finding {
+    let (mut reductions, mut caveats) = (Vec::new(), Vec::new());
+    if let Some(view) = &model.view {
+        reductions.push(format!("the view {}", view.name));
+        caveats.push(
+            "the search goes on from only one of the states that a view makes alike, so \
+             it may miss others: to be sure, remove VIEW from the .cfg"
+                .to_owned(),
+        );
     }
-    Finding::new(Kind::Impossible, exit::ASSUMPTION, format!("{} is not possible.", quoted(name)))
-        .named(name)
-        .with(error)
+    if let Some(symmetry) = model.symmetry.as_ref().filter(|_| program.uses_symmetry()) {
+        reductions.push(format!("the symmetry {}", symmetry.name));
+        caveats.push(
+            "a formula that tells model values apart, as CHOOSE can, may be true of a state \
+             that the symmetry hides: to be sure, use --no-symmetry"
+                .to_owned(),
+        );
+    }
+    if let Some(bound) = model.constraints.iter().chain(&model.action_constraints).next() {
+        caveats.push(format!("what is outside the constraint {} was not looked at", bound.name));
+    }
+    let quoted = quoted(name);
+    let (headline, message, label) = match reductions.join(" and ") {
+        all if all.is_empty() => (
+            format!("{quoted} is not possible."),
+            format!("no reachable state or step makes {quoted} true"),
+            "this is always FALSE",
+        ),
+        all => (
+            format!("{quoted} was not found, in a search reduced by {all}."),
+            format!("no state or step that was explored makes {quoted} true"),
+            "this is FALSE of each",
+        ),
+    };
+    let help = (!caveats.is_empty()).then(|| caveats.join("; "));
+    let error = Diagnostic { help, ..Diagnostic::error(message).label(*span, label) };
+    Finding::new(Kind::Impossible, exit::ASSUMPTION, headline).named(name).with(error)
 }
