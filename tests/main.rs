@@ -16,6 +16,7 @@ mod editor;
 mod explanations;
 mod exports;
 mod formats;
+mod growth;
 #[cfg(unix)]
 mod logs;
 mod modules;
