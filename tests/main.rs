@@ -15,6 +15,7 @@ mod docs;
 mod editor;
 mod explanations;
 mod exports;
+mod fairness;
 mod formats;
 mod growth;
 #[cfg(unix)]

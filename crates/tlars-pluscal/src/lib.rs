@@ -114,11 +114,13 @@ fn translate_at(
 fn processes(algorithm: &ast::Algorithm, names: &names::Names) -> Vec<Process> {
     let process = |(index, routine): (usize, &ast::Routine)| {
         let ast::Role::Process { fairness, .. } = routine.role else { return None };
-        let labels = routine.labels().filter_map(|label| names.label(index, &label.name.text));
+        let name = |label: &ast::Label| names.label(index, &label.name.text).map(str::to_owned);
+        let unfair = routine.labels().filter(|it| it.modifier == Some(ast::Modifier::Unfair));
         Some(Process {
             name: names.routine(routine).to_owned(),
-            labels: labels.map(str::to_owned).collect(),
+            labels: routine.labels().filter_map(name).collect(),
             is_fair: fairness.is_some(),
+            unfair_labels: unfair.filter_map(name).collect(),
         })
     };
     algorithm.routines.iter().enumerate().filter_map(process).collect()

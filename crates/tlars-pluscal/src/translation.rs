@@ -39,6 +39,8 @@ pub struct Process {
     pub name: String,
     pub labels: Vec<String>,
     pub is_fair: bool,
+    /// Those marked `:-`, at which even a fair process may stop.
+    pub unfair_labels: Vec<String>,
 }
 
 impl Translation {

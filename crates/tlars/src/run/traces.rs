@@ -62,7 +62,7 @@ impl<'a> TraceBuilder<'a> {
         };
         let conditions = self.program.temporal().into_iter().flat_map(|it| &it.conditions);
         let fair_action = |condition: &FairnessCondition| {
-            let unnamed = || format!("the action at {}", self.place(condition.span));
+            let unnamed = || self.unnamed_action(condition.span);
             FairAction {
                 fairness: condition.fairness,
                 name: condition.action.clone().unwrap_or_else(unnamed),
@@ -73,6 +73,18 @@ impl<'a> TraceBuilder<'a> {
         let states = self.states(counterexample.trace, start);
         let lasso = Lasso { start, action, is_stuttering, fairness, decided_by: None };
         Some(Trace { states, lasso: Some(lasso) })
+    }
+
+    /// What a translation has made up has no place of its own in the user's file, so it is quoted.
+    fn unnamed_action(&self, span: Span) -> String {
+        let text = self.sources.text(span);
+        let is_made_up = text != self.sources.text(self.sources.origin(span));
+        match text.split_once("F_vars(").and_then(|it| it.1.strip_suffix(')')) {
+            Some(action) if is_made_up => {
+                format!("`{}`", action.split_whitespace().collect::<Vec<_>>().join(" "))
+            }
+            _ => format!("the action at {}", self.place(span)),
+        }
     }
 
     /// Adds up the instances of each disjunct.
