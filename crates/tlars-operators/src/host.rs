@@ -36,15 +36,15 @@ pub struct Settings {
     /// Set by the first worker that cuts a fraction in a JSON file. All copies share it.
     pub fraction_warning: Arc<OnceLock<Diagnostic>>,
     /// All copies share these too.
-    pub files_read: FilesRead,
+    pub first_contents: FirstContents,
 }
 
 /// What each file held when it was first read, unless the specification may write files. So the
 /// workers and the interpreter all see one log, even if it still grows or comes from a pipe.
 #[derive(Clone, Default)]
-pub struct FilesRead(Arc<Mutex<HashMap<PathBuf, Vec<u8>>>>);
+pub struct FirstContents(Arc<Mutex<HashMap<PathBuf, Vec<u8>>>>);
 
-impl FilesRead {
+impl FirstContents {
     pub(crate) fn or_else(
         &self,
         path: &Path,
@@ -79,7 +79,7 @@ impl Default for Settings {
             use_symmetry: true,
             properties: BTreeMap::new(),
             fraction_warning: Arc::default(),
-            files_read: FilesRead::default(),
+            first_contents: FirstContents::default(),
         }
     }
 }

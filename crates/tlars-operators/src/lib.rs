@@ -26,7 +26,7 @@ pub use atomic_write::{discard_drafts, folder_of, write_atomically};
 pub use context::{Context, Evaluator, Lambda};
 pub use effects::Effects;
 pub use error::{Brief, Error, ErrorKind, Result};
-pub use host::{FilesRead, Host, Printer, Settings, Statistics, Walks};
+pub use host::{FirstContents, Host, Printer, Settings, Statistics, Walks};
 pub use library::{Implementation, Native, SetOperator};
 pub use loops::Flow;
 pub use members::too_large;

@@ -6,7 +6,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 
-use crate::{Context, Error, Evaluator, FilesRead, Result, atomic_write};
+use crate::{Context, Error, Evaluator, FirstContents, Result, atomic_write};
 use tlars_value::Value;
 
 /// The most that is read from a file or a program, which may have no end.
@@ -16,7 +16,7 @@ pub(super) struct Source {
     path: PathBuf,
     /// The other place in which a missing file was sought.
     also_tried: Option<PathBuf>,
-    files_read: Option<FilesRead>,
+    first_contents: Option<FirstContents>,
 }
 
 /// A file that the user has allowed to be written.
@@ -41,8 +41,8 @@ impl<E: Evaluator> Context<E> {
             also_tried => (path, also_tried),
         };
         let settings = &self.host.settings;
-        let files_read = (!settings.allow_io).then(|| settings.files_read.clone());
-        Ok(Source { path, also_tried, files_read })
+        let first_contents = (!settings.allow_io).then(|| settings.first_contents.clone());
+        Ok(Source { path, also_tried, first_contents })
     }
 
     pub(super) fn destination(&self, path: Value) -> Result<Destination> {
@@ -91,7 +91,8 @@ impl Source {
 
     pub(super) fn bytes(&self) -> Result<Vec<u8>> {
         let read = || File::open(&self.path).and_then(read_bounded);
-        let bytes = self.files_read.as_ref().map_or_else(read, |it| it.or_else(&self.path, read));
+        let bytes =
+            self.first_contents.as_ref().map_or_else(read, |it| it.or_else(&self.path, read));
         bytes.map_err(|error| self.unreadable(error))
     }
 

@@ -1,0 +1,105 @@
+//! Running a search, and what is looked into once it has ended.
+
+use std::sync::{Mutex, PoisonError};
+
+use tlars_audit::{Recorder, Sample};
+use tlars_check::{Counts, Options, Progress, States, checkpoint_identity};
+use tlars_eval::{Program, Settings};
+use tlars_model::{Behavior, Model};
+
+use super::growth::Growth;
+use super::possibilities::has_gone_on;
+use super::{Event, Runner, SearchSettings, Verdict, warnings};
+use crate::report::{Cut, Tally};
+
+impl Runner<'_> {
+    pub(super) fn search(
+        &mut self,
+        model: &Model,
+        program: &Program,
+        settings: &Settings,
+        search: &SearchSettings,
+    ) -> States {
+        let (job, listener) = (self.job, self.listener);
+        let uses_checkpoints = search.checkpoint.is_some() || search.resume.is_some();
+        let identity = uses_checkpoints.then(|| self.files.identity(job, model, program));
+        let (mut identity, mut resume) = (identity.unwrap_or_default(), search.resume.clone());
+        if model.corrects_tail_calls {
+            // Without this mark, a checkpoint holds the states of the faulty translation.
+            let faulty =
+                resume.take_if(|it| checkpoint_identity(it).is_ok_and(|it| it == identity));
+            self.warn(faulty.as_deref().map(warnings::faulty_checkpoint));
+            identity.extend(b"corrected tail calls");
+        }
+        let (growth, sources) = (Mutex::new(Growth::new()), &self.report.sources);
+        let follow = |progress| {
+            let mut growth = growth.lock().unwrap_or_else(PoisonError::into_inner);
+            if let Some(warning) = growth.follow(progress, model, program) {
+                listener(Event::Suspicion(&warning, sources));
+            }
+            listener(Event::Search(progress));
+        };
+        let options = Options {
+            workers: settings.workers,
+            check_deadlock: settings.check_deadlock,
+            temporal: program.temporal().map(|temporal| &temporal.problem),
+            order: search.order,
+            keep_going: search.keep_going,
+            max_states: search.max_states,
+            max_time: job.max_time.map(|limit| limit.saturating_sub(self.started.elapsed())),
+            interrupt: job.interrupt.clone(),
+            memory: job.memory,
+            scratch: search.scratch.clone(),
+            checkpoint: search.checkpoint.clone(),
+            resume,
+            identity,
+            progress: Some(&follow),
+            on_lock_failure: Some(&|error| {
+                listener(Event::Suspicion(&warnings::unlocked_folder(error), sources));
+            }),
+            ..Options::default()
+        };
+        let mut sample = job.audit.map(Sample::new);
+        let outcome = tlars_check::search(&Recorder { program, sample: sample.as_ref() }, options);
+        listener(Event::Search(Progress::Searching(outcome.counts)));
+        listener(Event::Explored);
+
+        self.warn(program.slips());
+        let is_complete = matches!(outcome.verdict, Verdict::Complete);
+        let has_started =
+            outcome.counts != Counts::default() || !matches!(outcome.verdict, Verdict::Error(_));
+        let report = &mut self.report;
+        report.tally = has_started.then_some(Tally::Search(outcome.counts));
+        report.findings_left_out = outcome.violations_left_out;
+        report.cut = outcome.cut_short.map(Cut::Incomplete);
+        let checkpoint = search.checkpoint.as_ref().filter(|_| outcome.resumable);
+        report.resumable_from = checkpoint.map(|checkpoint| checkpoint.folder.clone());
+        let verdicts = std::iter::once(outcome.verdict).chain(outcome.further_violations);
+        program.conclude(&outcome.counts, None);
+        self.explain(model, program, verdicts, &outcome.coverage, Some(&outcome.states));
+        if let Some(sample) = sample.as_mut().filter(|_| !is_complete) {
+            // If the disk fails here, the sample merely has fewer states.
+            _ = sample.restrict_to(&outcome.states);
+        }
+        self.audit(model, program, sample.filter(|_| has_started));
+        if matches!(self.report.cut, Some(Cut::Incomplete(_))) {
+            let growth = growth.into_inner().unwrap_or_else(PoisonError::into_inner);
+            self.warn(growth.warning(model, program));
+        }
+        let has_all = is_complete || has_gone_on(search, &outcome.counts, &self.report);
+        self.seek_possibilities(model, program, &outcome.states, has_all);
+
+        if outcome.counts.initial > 0 {
+            let all_states = is_complete.then_some(&outcome.states);
+            self.warn_of_actions(model, program, &outcome.coverage, all_states);
+            let is_unfair = is_complete && outcome.no_fair_behavior;
+            self.warn(is_unfair.then(|| warnings::no_fair_behavior(model)));
+        } else if is_complete && !matches!(model.behavior, Behavior::None) {
+            self.warn([warnings::no_initial_state(program, outcome.counts.generated)]);
+        }
+        if program.uses_symmetry() && !job.is_interrupted() {
+            self.warn(program.test_symmetry(&outcome.states));
+        }
+        outcome.states
+    }
+}
