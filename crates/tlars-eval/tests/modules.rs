@@ -117,6 +117,7 @@ fn json_is_read_as_programs_write_it() {
     for (text, lines) in [
         ("[1.9, -2.5, 1e3, 2.0, -0, 25E-1, 1e-400]", "<<1, 0 - 2, 1000, 2, 0, 2, 0>>"),
         ("1700000000123456789.5\n0.99999999999999999999", "1700000000123456789, 0"),
+        ("// run 7\r1\r2\r", "1, 2"),
         ("\u{feff}1\r\n\r\n  \r\n\u{feff}2\r\n", "1, 2"),
         ("[\"a\tb\", \"\\u0041\t\\\"\"]", r#"<<"a\tb", "A\t\"">>"#),
         ("{k: /* one */ 1} // done", "[k |-> 1]"),
@@ -125,10 +126,15 @@ fn json_is_read_as_programs_write_it() {
         let expression = format!(r#"ndJsonDeserialize("in") = <<{lines}>>"#);
         assert_eq!(folder.assume(&expression), Ok(()), "{text}");
     }
-    fs::write(folder.path("in"), "\u{feff}7\r\n").unwrap();
-    let expression =
-        r#"JsonDeserialize("in") = 7 /\ CSVRead(<<"k">>, ",", "in") = <<[k |-> "7"]>>"#;
-    assert_eq!(folder.assume(expression), Ok(()));
+    for bytes in [&b"\xEF\xBB\xBF7\r\n"[..], b"\xFF\xFE7\0\n\0", b"\xFE\xFF\x007"] {
+        fs::write(folder.path("in"), bytes).unwrap();
+        let expression =
+            r#"JsonDeserialize("in") = 7 /\ CSVRead(<<"k">>, ",", "in") = <<[k |-> "7"]>>"#;
+        assert_eq!(folder.assume(expression), Ok(()));
+    }
+    fs::write(folder.path("in"), b"1\n\"caf\xE9\"").unwrap();
+    let error = folder.assume(r#"ndJsonDeserialize("in") = <<>>"#).unwrap_err();
+    assert!(error.contains("not UTF-8 text at line 2"), "{error}");
 }
 
 #[test]

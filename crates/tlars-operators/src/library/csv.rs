@@ -4,7 +4,7 @@
 use tlars_value::Value;
 
 use super::Native;
-use super::text::{fill, unquoted, without_byte_order_mark};
+use super::text::{fill, unquoted};
 use super::tlc::shown;
 use crate::{Context, Effects, Error, Evaluator, Result};
 
@@ -92,9 +92,5 @@ fn unescaped(delimiter: &str) -> String {
 
 fn contents<E: Evaluator>(context: &Context<E>, path: Value) -> Result<String> {
     let file = context.source(path)?;
-    if file.is_missing() {
-        Ok(String::new())
-    } else {
-        Ok(without_byte_order_mark(&file.text()?).to_owned())
-    }
+    if file.is_missing() { Ok(String::new()) } else { file.decoded() }
 }

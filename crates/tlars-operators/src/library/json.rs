@@ -7,7 +7,7 @@ use tlars_value::{Kind, Value, View};
 
 use super::Native;
 use super::files::Source;
-use super::text::{Text, unquoted, without_byte_order_mark};
+use super::text::{Text, unquoted};
 use crate::{Context, Effects, Error, Evaluator, Result};
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
@@ -110,15 +110,17 @@ fn write_object<E: Evaluator>(
 
 fn load<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Value> {
     let file = context.source(path)?;
-    parse(context, &file, &file.text()?, 1)
+    parse(context, &file, &file.decoded()?, 1)
 }
 
 fn load_lines<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Value> {
     let file = context.source(path)?;
     let start = context.heap.begin();
-    for (number, line) in (1..).zip(file.text()?.lines()) {
-        // Logs that were joined have a mark wherever one began.
-        if !without_byte_order_mark(line).trim().is_empty() {
+    let text = file.decoded()?;
+    for (number, line) in (1..).zip(text.lines().flat_map(|line| line.split('\r'))) {
+        // Logs that were joined have a byte-order mark wherever one began.
+        let line = line.trim_start_matches('\u{feff}').trim_end();
+        if !line.is_empty() && !line.trim_start().starts_with("//") {
             let value = parse(context, &file, line, number)?;
             context.push(start, value)?;
         }
@@ -132,7 +134,7 @@ fn parse<E: Evaluator>(
     text: &str,
     first_line: usize,
 ) -> Result<Value> {
-    let document = reader::read(context, without_byte_order_mark(text), first_line);
+    let document = reader::read(context, text, first_line);
     let document = document.map_err(|reason| file.unreadable(reason))?;
     if let Some((written, whole)) = document.cut {
         context.host.settings.fraction_warning.get_or_init(|| {

@@ -33,10 +33,6 @@ pub(super) fn unquoted<E: Evaluator>(context: &mut Context<E>, value: Value) -> 
     value.as_str().map_or_else(|| shown(context, value), |text| Ok(text.to_owned()))
 }
 
-pub(super) fn without_byte_order_mark(text: &str) -> &str {
-    text.strip_prefix('\u{feff}').unwrap_or(text)
-}
-
 /// Fills in the part of Java's format syntax that applies to strings: `%s`, `%2$-5.3s`, `%n`, `%%`.
 pub(super) fn fill(template: &str, arguments: &[String]) -> Result<Text> {
     let (mut text, mut rest, mut used) = (Text::default(), template, 0);
