@@ -51,6 +51,8 @@ pub struct Context<E> {
     pub evaluator: E,
     /// The steps left.
     pub fuel: u64,
+    /// Whoever lowers it must not show the error, which names the usual limit.
+    pub most_scratch_bytes: usize,
     hidden_effects: u64,
     pub(crate) memberships: RecentAnswers,
     /// The functions within recursive definitions whose points are being worked out.
@@ -64,6 +66,7 @@ impl<E: Evaluator> Context<E> {
             host,
             evaluator,
             fuel: u64::MAX,
+            most_scratch_bytes: MOST_SCRATCH_BYTES,
             hidden_effects: 0,
             memberships: RecentAnswers::default(),
             being_listed: Vec::new(),
@@ -113,7 +116,7 @@ impl<E: Evaluator> Context<E> {
 
     #[inline]
     pub(crate) fn check_scratch(&self) -> Result<()> {
-        if self.heap.bytes_since(Mark::default()) <= MOST_SCRATCH_BYTES {
+        if self.heap.bytes_since(Mark::default()) <= self.most_scratch_bytes {
             Ok(())
         } else {
             Err(out_of_scratch())
