@@ -196,13 +196,14 @@ fn unseparated_arm(mismatch: &Mismatch<'_>) -> Option<Diagnostic> {
 /// `Init = x = 0` reads as the start of a definition of `=` itself.
 fn single_equals(mismatch: &Mismatch<'_>) -> Option<Diagnostic> {
     let recent: Vec<_> = mismatch.recent(3).collect();
+    let is_equals = |token: &Token<'_>| matches!(token.text, "=" | ":=");
     let equals = match recent[..] {
-        [_, _, equals, _] if mismatch.expects(Rule::defined_as) && equals.text == "=" => equals,
+        [_, _, equals, _] if mismatch.expects(Rule::defined_as) && is_equals(equals) => equals,
         [equals, ..] if mismatch.expects(Rule::defined_as) => equals,
         [_, equals, ..] if mismatch.expected == [Rule::identifier] => equals,
         _ => return None,
     };
-    if !matches!(equals.text, "=" | ":=") {
+    if !is_equals(equals) {
         return None;
     }
     Some(match mismatch.preceding(equals) {
