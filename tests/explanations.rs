@@ -41,6 +41,21 @@ fn a_formula_is_followed_through_definitions_to_its_witnesses() {
 }
 
 #[test]
+fn a_name_that_is_bound_again_is_told_again() {
+    let run = false_of(
+        "2",
+        "Less(a, b) == a < b\nMore(a, b) == Less(b, a)\nInv == \\A a \\in {v}, b \\in {1} : More(b, a)",
+    );
+    let expected = [
+        "for a = 2, b = 1",
+        "`More(b, a)` is FALSE, with its own a = 1, its own b = 2",
+        "`Less(b, a)` is FALSE, with its own a = 2, its own b = 1",
+        "`a < b` is FALSE",
+    ];
+    assert_eq!(reasons(run.exits(12)), expected);
+}
+
+#[test]
 fn the_part_of_a_value_that_breaks_its_type_is_named() {
     for (value, invariant, last) in [
         (
@@ -54,6 +69,13 @@ fn the_part_of_a_value_that_breaks_its_type_is_named() {
             r"v \subseteq [t : {1}, n : Nat] \cup [t : {2}, n : 0..3]",
             "`e.n = 7` is not in `0..3`",
         ),
+        (
+            r#"[t |-> "a", n |-> 1]"#,
+            r#"v \in [t : {"b"}, n : Nat] \cup [t : {"a"}, n : {0}]"#,
+            "`v.n = 1` is not in `{0}`",
+        ),
+        ("3", r"{i \in 1..5 : i > v} = {}", "only the left side has 4"),
+        ("{1, 2}", r"{} = v \cap {2, 3}", "only the right side has 2"),
         ("<<1>>", r"v \in [1..2 -> Nat]", "`v` has the domain {1}, not 1..2"),
         ("7", r"v \in {n \in 0..9 : n % 2 = 0}", "`n % 2 = 0` is FALSE"),
         (
@@ -75,6 +97,36 @@ fn an_assumption_has_witnesses_too() {
 }
 
 #[test]
+fn so_has_an_invariant_without_variables() {
+    let run = false_of("0", r"Inv == \A i \in 1..3 : i < 3");
+    assert_eq!(reasons(run.exits(151))[1..], ["for i = 3", "`i < 3` is FALSE"]);
+}
+
+#[test]
+fn so_has_an_assertion() {
+    let algorithm =
+        "(* --algorithm M { variable s = <<1, 7>>; { a: assert \\A i \\in 1..2 : s[i] < 5 } } *)";
+    let sandbox = Sandbox::with_model(algorithm, "SPECIFICATION Spec");
+    sandbox.edit("M.tla", "Integers", "Integers, TLC");
+    let run = sandbox.run("check M.tla");
+    assert_eq!(reasons(run.exits(14)), ["for i = 2", "`s[i] < 5` is FALSE: s[2] = 7"]);
+}
+
+const COUNTER: &str = "---- MODULE Counter ----\nEXTENDS Integers\nCONSTANT K\nVARIABLE x\n\
+                       Step == x < K /\\ x' = x + 1\nSpec == x = 0 /\\ [][Step]_x\n====";
+
+#[test]
+fn a_refinement_says_what_the_abstract_variables_stand_for() {
+    let body = "VARIABLES x, y\nC == INSTANCE Counter WITH x <- y, K <- 5\nInit == x = 0 /\\ y = 0\n\
+                Next == x' = x /\\ y' = 2\nRefines == C!Spec";
+    let sandbox = Sandbox::with_model(body, "INIT Init NEXT Next PROPERTY Refines");
+    sandbox.write("Counter.tla", COUNTER);
+    let run = sandbox.run("check M.tla");
+    let expected = ["in the instance, x stands for `y`", "the step changes x from 0 to 2"];
+    assert_eq!(reasons(run.exits(13))[..2], expected);
+}
+
+#[test]
 fn a_broken_refinement_names_the_closest_abstract_action() {
     let sandbox = Sandbox::new();
     sandbox.edit("TwoPhaseHasty.cfg", "INVARIANT", "PROPERTY Refinement \\* ");
@@ -88,6 +140,13 @@ fn a_broken_refinement_names_the_closest_abstract_action() {
 fn a_formula_too_large_to_follow_still_gets_its_verdict_and_place() {
     let run = false_of("0", "Inv == \\E i \\in 1..1200, j \\in 1..1200 : i + j + v < 0");
     run.exits(12).says("this is FALSE").never_says("Why:");
+}
+
+#[test]
+fn a_candidate_that_needs_much_memory_is_given_up() {
+    let exists = r"\E i \in 1..2 : v = 9 /\ Cardinality(UNION SUBSET (1..18)) = i";
+    let run = false_of("0", &format!("Inv == {exists}"));
+    assert_eq!(reasons(run.exits(12)), [format!("`{exists}` is FALSE: v = 0")]);
 }
 
 #[test]
@@ -113,7 +172,62 @@ fn a_deadlock_shows_the_furthest_guard_of_each_action() {
         "Take(1), Take(2): `f[i] = 0` is FALSE: f[1] = 1, f[2] = 2",
     ];
     assert_eq!(reasons(run.exits(11).never_says("--no-deadlock")), expected);
-    stepping("Next == x < 2 /\\ x' = x + 1 /\\ f' = f").exits(11).says("--no-deadlock");
+}
+
+#[test]
+fn an_end_is_told_from_a_deadlock_by_evidence() {
+    let run = |first: &str, next: &str| {
+        check(
+            &format!("VARIABLE v\nInit == v = {first}\nNext == {next}"),
+            "INIT Init NEXT Next",
+            "",
+        )
+    };
+    for (first, next) in [
+        ("0", r"~(v = 3) /\ v' = v + 1"),
+        ("0", r"v' = v + 1 /\ v' <= 3"),
+        ("0", r"v' \in {n \in 1..3 : n > v}"),
+        ("{1, 2}", r"\E t \in v : v' = v \ {t}"),
+        ("<<FALSE, FALSE>>", r"\E p \in 1..2 : ~v[p] /\ v' = [v EXCEPT ![p] = TRUE]"),
+        (r#""a""#, r#"(v = "a" /\ v' = "b") \/ (v = "b" /\ v' = "done")"#),
+    ] {
+        run(first, next).exits(11).says("--no-deadlock");
+    }
+    for (first, next) in [
+        // A misspelt phase, a barrier that is never reached, and a semaphore that is used up.
+        (r#""a""#, r#"(v = "a" /\ v' = "bb") \/ (v = "b" /\ v' = "a")"#),
+        ("0", r"(v < 2 /\ v' = v + 1) \/ (v = 3 /\ v' = v + 1)"),
+        ("2", r"(v > 0 /\ v' = v - 1) \/ (v = 1 /\ v' = v + 1)"),
+        ("<<0, 0>>", r"\E p \in 1..2 : v[p] = 0 /\ v' \in {[v EXCEPT ![p] = p], <<0, 0>>}"),
+    ] {
+        run(first, next).exits(11).never_says("--no-deadlock");
+    }
+}
+
+#[test]
+fn instances_that_stop_for_different_reasons_are_told_apart() {
+    let run = stepping(
+        "Go(p) == ~(f[p] = 1 \\/ f[p] > 1) /\\ UNCHANGED <<x, f>>\nNext == \\E p \\in 1..2 : Go(p)",
+    );
+    let expected =
+        ["  for Go(1): `f[p] = 1` is TRUE: f[1] = 1", "  for Go(2): `f[p] > 1` is TRUE: f[2] = 2"];
+    assert_eq!(reasons(run.exits(11))[1..], expected);
+    let run = stepping(r"Next == \E i, j \in 1..2 : i + j = x /\ UNCHANGED <<x, f>>");
+    let expected = [
+        "Next: `i + j = x` is FALSE",
+        "  in one case: i = 1, j = 1, x = 0",
+        "  in another: i = 2, j = 1, x = 0",
+        "  in another: i = 1, j = 2, x = 0",
+        "  and 1 more",
+    ];
+    assert_eq!(reasons(run.exits(11)), expected);
+}
+
+#[test]
+fn guards_that_are_left_out_are_counted() {
+    let disjuncts = (1..=5).map(|n| format!(r"(x = {n} /\ x' = 0 /\ f' = f)"));
+    let run = stepping(&format!("A == {}\nNext == A", disjuncts.collect::<Vec<_>>().join(r" \/ ")));
+    assert_eq!(reasons(run.exits(11))[3..], ["and 2 more guards of A"]);
 }
 
 #[test]
@@ -146,6 +260,43 @@ fn an_algorithm_is_told_by_its_processes() {
 }
 
 #[test]
+fn so_is_an_algorithm_without_a_counter() {
+    let algorithm = "(* --algorithm M { variable n = 0;\n\
+                     process (P \\in {1}) { p: while (TRUE) { await n < 1; n := n + 1 } }\n\
+                     process (Q = 2) { q: while (TRUE) { await n = 5; n := 0 } } } *)";
+    let run = check(algorithm, "SPECIFICATION Spec", "");
+    run.exits(11).says("process P = 1 waits at p: `n < 1`").says("process Q waits at q: `n = 5`");
+}
+
+#[test]
+fn a_dead_disjunct_is_blamed_for_its_own_guard() {
+    let body = "VARIABLE x\nC == INSTANCE Counter WITH K <- 3\nInit == x = 0\n\
+                Step == x > 7 /\\ x' = 0\nBack == x = 2 /\\ x = 9 /\\ x' = 0\n\
+                Next == C!Step \\/ Step \\/ Back \\/ (x > 50 /\\ x' = 0)";
+    let sandbox = Sandbox::with_model(body, "INIT Init NEXT Next CHECK_DEADLOCK FALSE");
+    sandbox.write("Counter.tla", COUNTER);
+    let run = sandbox.run("check M.tla");
+    run.exits(0).complains("a branch of the action Next is never enabled");
+    for guard in ["`x > 7` never", "`x = 9` never", "`x > 50` never"] {
+        assert_eq!(run.stderr.matches(guard).count(), 1, "{guard}");
+    }
+}
+
+#[test]
+fn a_sample_blames_only_a_guard_that_cannot_hold_outside_it() {
+    let run = |guards: &str| {
+        let body = format!(
+            "VARIABLE x\nInit == x = 0\nUp == x < 20000 /\\ x' = x + 1\n\
+             Dead == {guards} /\\ x' = 0\nNext == Up \\/ Dead"
+        );
+        check(&body, "INIT Init NEXT Next", "--no-deadlock")
+    };
+    let unsure = run(r"x = 777 /\ x < 0");
+    assert!(!unsure.complains("Dead is never enabled").stderr.contains("never holds"));
+    run(r"x > 5 /\ x < 0").complains("`x < 0` never holds");
+}
+
+#[test]
 fn a_dead_action_has_its_guard_named() {
     let run = stepping(
         "Win == x = 1 /\\ f[1] > 1 /\\ x' = 5 /\\ f' = f\nNext == Win \\/ (x' = 1 - x /\\ f' = f)",
@@ -163,12 +314,27 @@ fn hints_name_the_slip() {
         (r"f' = f /\ IF x' = 1 THEN TRUE ELSE x' = 0", "write `ENABLED (x' = 1)`"),
         (r"(x = 0 \/ f[x] = 1) /\ UNCHANGED <<x, f>>", r"both sides of `\/` are tried"),
         (r"x' = IF x = 0 THEN 1 ELSE 0 /\ f' = f", "has become part of this value"),
+        (r"\A i \in 1..2 : f'[i] = 1 /\ x' = x", r"`f' = [i \in DOMAIN f |-> ...]`"),
+        (r"(IF x' > 0 THEN f' = f ELSE f' = <<>>) /\ x' = 1", "move `x' = 1` before"),
+        (r"~(x' = 0) /\ x' \in 0..2 /\ f' = f", r"move `x' \in 0..2` before"),
+        (r"f' = f /\ IF x' > 0 THEN TRUE ELSE FALSE", r"`x' \in S /\ x' > 0`"),
+        (r"IF x = 0 THEN x' = 1 ELSE x' = 0 /\ UNCHANGED f", "has become part of the ELSE"),
+        (r"f' = f /\ x = 0", "write `x' = 0` with a prime"),
+        (r"f' = f /\ x' = x' + 1", "the old value is `x`"),
+        (r"<<x, f>>' = <<1, f>>", r"write `x' = 1 /\ f' = f`"),
+        (r"f' = f /\ x' <- 1", "`<-` is read as `<` and a minus sign"),
+        (r"UNCHANGED {x, f}", "`UNCHANGED <<x, f>>`"),
         (r"f' = f /\ x' = [n : 1]", "`[n |-> 1]`"),
         (r"x' = x /\ f' = f \cup {3}", "it grows with `Append`"),
     ] {
         stepping(&format!("Next == {next}")).exits(75).complains(hint);
     }
     stepping(r"Next == x' = 1 /\ UNCHANGED <<x, f>>").exits(11).says("after UNCHANGED, not x");
+    stepping(r"Next == UNCHANGED <<x, f>> /\ f'[1] = 3").says("`f' = [f EXCEPT ![1] = 3]`");
+    stepping(r"Next == f' = f /\ x' = 1 /\ x' = 3").says("in two ways").never_says("EXCEPT");
+    stepping(r"Next == x' = x /\ f' = [f EXCEPT ![1] = 0] /\ f' = [f EXCEPT ![2] = 0]")
+        .says("one EXCEPT");
+    stepping("Next := x' = 1").exits(150).complains("expected `==`, found `:=`");
     false_of("1", "Inv == v = 0..3").complains(r"write `\in`, not `=`");
     false_of("{1}", r"Inv == v \in 0..3").complains(r"write `\subseteq`, not `\in`");
 }
@@ -179,6 +345,18 @@ fn the_branch_that_lacks_a_variable_is_underlined() {
     let json = check(body, "INIT Init NEXT Next", "--json").json();
     let place = &json["errors"][0]["labels"][0]["location"];
     assert_eq!((&place["line"], &place["column"]), (&6.into(), &6.into()));
+}
+
+#[test]
+fn a_property_that_reads_the_level_keeps_its_loop() {
+    let body = "VARIABLE n\nInit == n = 0\nNext == n' = (n + 1) % 4\n\
+                P == [](n = 1 => [](TLCGet(\"level\") > 0)) /\\ <>(n = 9)";
+    let sandbox = Sandbox::with_model(
+        &format!("{body}\nSpec == Init /\\ [][Next]_n /\\ WF_n(Next)"),
+        "SPECIFICATION Spec PROPERTY P",
+    );
+    sandbox.edit("M.tla", "Integers", "Integers, TLC");
+    sandbox.run("check M.tla").exits(13).says("Back to state").never_says("however it goes on");
 }
 
 #[test]

@@ -73,7 +73,14 @@ pub fn model(input: &[u8]) {
                 let options = explore::tiny_search(&model, &program);
                 explore::explain(&program, &tlars_check::search(&program, options));
             }
-            Ok((Err(CompileError::Configuration(error) | CompileError::Unsupported(error)), _)) => {
+            Ok((
+                Err(
+                    CompileError::Configuration(error)
+                    | CompileError::FalseInvariant(error, _)
+                    | CompileError::Unsupported(error),
+                ),
+                _,
+            )) => {
                 diagnostics.push(error);
             }
             Ok((Err(_), _)) => {}

@@ -6,22 +6,28 @@
 mod blocked;
 mod closest;
 mod comparison;
+mod dead;
+mod early_read;
+mod finished;
+mod guards;
 mod inquiry;
 mod lasso;
 mod membership;
+mod one_way;
 mod probe;
 mod reads;
 mod reason;
 mod rejection;
 mod slips;
 mod waiting;
+mod witnesses;
 mod written;
 
 use std::sync::Arc;
 
 use tlars_model::{Expr, LogEntry, Model};
-use tlars_operators::{Effects, Settings};
-use tlars_syntax::{Sources, Span};
+use tlars_operators::{Effects, ErrorKind, Settings};
+use tlars_syntax::Sources;
 use tlars_value::{Store, Value};
 
 use self::inquiry::{Inquiry, Outcome};
@@ -31,6 +37,7 @@ use crate::names::{Argument, Term};
 use crate::state::Step;
 use crate::walk::Goal;
 use crate::{Check, Interpreter, Limits, Moment};
+pub use dead::{DeadAction, DeadGuard};
 pub use reason::{Explanation, Reason, Slip};
 pub use rejection::Rejection;
 
@@ -38,6 +45,8 @@ pub use rejection::Rejection;
 const QUESTION_FUEL: u64 = 6_000_000;
 const LOG_FUEL: u64 = 10 * QUESTION_FUEL;
 const TOTAL_FUEL: u64 = 5 * QUESTION_FUEL;
+/// The values that one question may make. A step can make a large one.
+const QUESTION_BYTES: usize = 32 << 20;
 
 pub struct Explainer<'m> {
     interpreter: Interpreter<'m>,
@@ -50,20 +59,8 @@ pub struct Explainer<'m> {
 #[derive(Debug, Default)]
 pub struct Standstill {
     pub explanation: Explanation,
-    /// Whether every action has merely run out of things to do, and none is waiting halfway.
+    /// Whether there is evidence that every action has done all that it had to do.
     pub looks_finished: bool,
-}
-
-/// The furthest guard that an action got to.
-#[derive(Debug)]
-pub struct DeadGuard {
-    pub span: Span,
-    pub text: String,
-    /// How many of the states were looked at.
-    pub states: usize,
-    /// Whether other conjuncts come before it.
-    pub is_after_others: bool,
-    pub slip: Option<Slip>,
 }
 
 impl<'m> Explainer<'m> {
@@ -77,6 +74,7 @@ impl<'m> Explainer<'m> {
         let interpreter = Interpreter::without_formulas(model, store, settings);
         let mut this = Self { interpreter, sources, spare_fuel: TOTAL_FUEL };
         this.interpreter.cx.fuel = 0;
+        this.interpreter.cx.most_scratch_bytes = QUESTION_BYTES;
         this.refuel(QUESTION_FUEL);
         // Without them, an expression can still be explained.
         this.interpreter.formulas =
@@ -110,15 +108,24 @@ impl<'m> Explainer<'m> {
         written::is_action(self.interpreter.cx.evaluator.model, &Term::at_root(expr))
     }
 
-    /// What stops each action. `process_name` names the process of an algorithm by its identifier.
-    pub fn deadlock(&mut self, at: Moment, process_name: &dyn Fn(Value) -> String) -> Standstill {
+    /// What stops each action, after a behavior that has passed through the `earlier` states.
+    /// `process_name` names the process of an algorithm by its identifier.
+    pub fn deadlock(
+        &mut self,
+        earlier: &[Vec<Value>],
+        at: Moment,
+        process_name: &dyn Fn(Value) -> String,
+    ) -> Standstill {
+        // Beginning a step may free the values that the endings hold.
+        let earlier = self.steps(earlier);
         let (endings, is_whole) = self.probe(Goal::Successors, None, at, &[]);
         if !endings.iter().all(Ending::is_blocked) {
             return Standstill::default();
         }
         let mut inquiry = self.inquiry();
-        let looks_finished = is_whole && at.level > 1 && inquiry.looks_finished(&endings);
         let mut explanation = inquiry.blocked(&endings, Some(process_name));
+        let looks_finished =
+            is_whole && explanation.slip.is_none() && inquiry.looks_finished(&endings, &earlier);
         let rest = || Reason::new("the other actions would take too long to explain");
         explanation.reasons.extend((!is_whole).then(rest));
         Standstill { explanation, looks_finished }
@@ -148,42 +155,25 @@ impl<'m> Explainer<'m> {
         self.inquiry().blocked(&endings, None)
     }
 
-    /// For each of these actions, which no state enables. The states should come in such an order
-    /// that the first few are a fair sample, since the budget may end among them.
-    pub fn dead_guards(
-        &mut self,
-        actions: &[&str],
-        states: impl Iterator<Item = (Vec<Value>, u64)>,
-        fuel: u64,
-    ) -> Vec<Option<DeadGuard>> {
-        self.refuel(fuel);
-        let (mut furthest, mut count) = (Vec::new(), 0);
-        furthest.resize_with(actions.len(), || None::<(usize, DeadGuard)>);
-        for (state, level) in states {
-            let step = self.interpreter.begin(Moment { state: &state, level, next: None });
-            let (endings, is_whole) = self.probe_from(Goal::Successors, None, &step, actions);
-            if !is_whole {
-                break;
-            }
-            count += 1;
-            for (known, &action) in furthest.iter_mut().zip(actions) {
-                let own = endings.iter().filter(|it| it.is_blocked() && it.path.is_within(action));
-                let Some(ending) = own.max_by_key(|it| it.path.passed) else { continue };
-                if known.as_ref().is_none_or(|known| known.0 < ending.path.passed) {
-                    *known = self.inquiry().dead_guard(ending).map(|it| (ending.path.passed, it));
-                }
-            }
-        }
-        furthest.into_iter().map(|it| Some(DeadGuard { states: count, ..it?.1 })).collect()
-    }
-
     /// The slip behind an error in taking a step from `at`, or else in the initial predicate.
     pub fn slip_in_error(&mut self, at: Option<Moment>) -> Option<Slip> {
         let (goal, ending) = self.last_ending(at)?;
         self.inquiry().cause_of_error(goal, &ending)
     }
 
-    /// The same for a variable that is left without a value.
+    /// Why the condition of the assertion that fails there is false.
+    pub fn failed_assertion(&mut self, at: Option<Moment>) -> Vec<Reason> {
+        match self.last_ending(at) {
+            Some((_, Ending { end: End::Failed(formula, _, error), step, .. }))
+                if error.kind() == ErrorKind::Assertion =>
+            {
+                self.inquiry().explain(&formula, &step, Outcome::Error, None).reasons
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The slip behind a variable that is left without a value.
     pub fn slip_in_assigning(&mut self, at: Option<Moment>) -> Option<Slip> {
         let (goal, ending) =
             self.last_ending(at).filter(|it| matches!(it.1.end, End::Incomplete))?;
@@ -211,7 +201,8 @@ impl<'m> Explainer<'m> {
     ) -> Explanation {
         let found = formulas.iter().find(|it| self.inquiry().outcome(it, step) == Some(wanted));
         self.refuel(QUESTION_FUEL);
-        found.map(|it| self.inquiry().explain(it, step, wanted, name)).unwrap_or_default()
+        let mut inquiry = self.inquiry().with_substitutions();
+        found.map(|it| inquiry.explain(it, step, wanted, name)).unwrap_or_default()
     }
 
     fn probe(

@@ -27,6 +27,8 @@ pub struct Action {
     pub name: Arc<str>,
     /// That definition's name alone. All of its instances and disjuncts share it.
     pub definition: Arc<str>,
+    /// The definitions on the way to that one, named in the same manner.
+    pub enclosing: Box<[Arc<str>]>,
     /// Empty unless all are constants.
     pub arguments: Box<[Value]>,
     /// The disjunct.
@@ -137,20 +139,27 @@ fn describe(compiler: &mut Compiler, mut term: Term, whole: &Label) -> Action {
         return Action {
             name: "Action".into(),
             definition: "Action".into(),
+            enclosing: Box::default(),
             arguments: Box::default(),
             span,
             is_stuttering,
             missing_prime,
         };
     };
-    let instances = calls
-        .iter()
-        .filter_map(|call| call.name.rsplit_once('!'))
-        .map(|(instance, _)| format!("{instance}!"));
-    let prefix: String = instances.collect();
+    let (mut prefix, mut enclosing) = (String::new(), Vec::new());
+    for (index, call) in calls.iter().enumerate() {
+        match call.name.rsplit_once('!') {
+            Some((instance, _)) => prefix.extend([instance, "!"]),
+            None if index + 1 < calls.len() => {
+                enclosing.push(format!("{prefix}{}", call.name).into());
+            }
+            None => {}
+        }
+    }
     Action {
         name: format!("{prefix}{last}").into(),
         definition: format!("{prefix}{}", last.name).into(),
+        enclosing: enclosing.into(),
         arguments: last.arguments.clone(),
         span: compiler.graph.node(term).span.unwrap_or(last.body),
         is_stuttering,

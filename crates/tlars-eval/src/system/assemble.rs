@@ -190,7 +190,7 @@ impl Lowered {
             }
         };
         let mut properties = Properties::default();
-        for invariant in &model.invariants {
+        for (index, invariant) in model.invariants.iter().enumerate() {
             let (label, term) = labelled(lowerer, invariant);
             let is_constant =
                 named_definition(model, invariant).is_some_and(|own| own.level == Level::Constant);
@@ -200,7 +200,7 @@ impl Lowered {
                 let error = Diagnostic::error(message)
                     .at(label.span)
                     .help("to check a constant, use ASSUME");
-                return Err(CompileError::Configuration(error));
+                return Err(CompileError::FalseInvariant(error, index));
             }
             properties.invariants.push((label, term));
         }

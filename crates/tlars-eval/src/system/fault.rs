@@ -10,6 +10,8 @@ use super::Label;
 pub enum CompileError {
     /// The configuration asks for something that makes no sense of this specification.
     Configuration(Diagnostic),
+    /// An invariant without variables is false. With its index among the model's.
+    FalseInvariant(Diagnostic, usize),
     /// A formula has a form that tlars cannot check.
     Unsupported(Diagnostic),
     /// With its index among the model's.

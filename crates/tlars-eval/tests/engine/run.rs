@@ -103,7 +103,9 @@ fn cause(cause: &Cause) -> String {
 
 fn refusal(error: &CompileError) -> String {
     match error {
-        CompileError::Configuration(diagnostic) | CompileError::Unsupported(diagnostic) => {
+        CompileError::Configuration(diagnostic)
+        | CompileError::FalseInvariant(diagnostic, _)
+        | CompileError::Unsupported(diagnostic) => {
             format!("refused: {}", diagnostic.message)
         }
         CompileError::FalseAssumption(label, _) => format!("false assumption {}", label.name),

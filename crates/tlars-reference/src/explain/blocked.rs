@@ -2,16 +2,14 @@
 
 use indexmap::IndexMap;
 use itertools::Itertools;
-use tlars_model::Binder;
-use tlars_syntax::Span;
 use tlars_value::Value;
 
-use super::inquiry::{Inquiry, Outcome};
+use super::inquiry::Inquiry;
 use super::probe::{End, Ending, Probe};
-use super::reads::{MOST_READS, NAME_CHARACTERS, with_reads};
+use super::reads::with_reads;
 use super::waiting::Whereabouts;
-use super::written::{Form, Written, is_action, shortened, some_of};
-use super::{DeadGuard, Explanation, Reason};
+use super::written::{shortened, some_of};
+use super::{Explanation, Reason};
 use crate::names::Argument;
 use crate::state::Step;
 use crate::walk::Goal;
@@ -28,6 +26,7 @@ const MOST_LINES: usize = 60;
 
 /// The instances of actions that one conjunct stops.
 struct Group<'e, 'm> {
+    /// One for each ending.
     names: Vec<String>,
     /// Where they wait, if they are processes.
     label: Option<String>,
@@ -71,7 +70,7 @@ impl<'m> Inquiry<'_, 'm> {
                     Some(Whereabouts::At { process, label }) => (process, Some(label)),
                     Some(Whereabouts::Unknown) | None => (name.clone(), None),
                 };
-                let group = groups.entry((definition, guard_span(ending)));
+                let group = groups.entry((definition, ending.guard_span()));
                 let group =
                     group.or_insert(Group { names: Vec::new(), label, endings: Vec::new() });
                 group.names.push(name);
@@ -84,12 +83,12 @@ impl<'m> Inquiry<'_, 'm> {
         let mut counts = IndexMap::new();
         groups.retain(|&(definition, _), _| {
             *counts.entry(definition).and_modify(|count| *count += 1).or_insert(1)
-                <= MOST_GUARDS_OF_AN_ACTION
-                || definition.is_none_or(|name| name == "Next")
+                <= most_guards(definition)
         });
         groups.sort_by_key(|(definition, _), _| counts.get_index_of(definition));
+        let rest = left_out(&counts);
         let slip = groups.values().find_map(|group| self.assigned_twice(group.endings[0]));
-        reasons.extend(self.lines(groups.into_values().collect()));
+        reasons.extend(self.lines(groups.into_values().collect()).into_iter().chain(rest));
         reasons.extend(
             process_name.zip(endings.first()).and_then(|(name, it)| self.finished(&it.step, name)),
         );
@@ -108,24 +107,6 @@ impl<'m> Inquiry<'_, 'm> {
         is_clear.then(|| self.apart().blocked(&endings, None).reasons)
     }
 
-    pub(super) fn dead_guard(&mut self, ending: &Ending<'m>) -> Option<DeadGuard> {
-        let (span, slip) = (guard_span(ending)?, self.assigned_twice(ending));
-        let End::Blocked(guard) = &ending.end else { return None };
-        let span = match Written::of(self.cx, guard).ok()?.form {
-            Form::Quantifier(Binder::Exists, [bound, ..], _) if is_action(self.model, guard) => {
-                bound.set.as_ref().map_or(span, |set| Span { end: set.span.end, ..span })
-            }
-            _ => span,
-        };
-        Some(DeadGuard {
-            span,
-            text: self.text(span),
-            states: 0,
-            is_after_others: ending.path.passed > 0,
-            slip,
-        })
-    }
-
     /// Of an ending that is neither complete nor blocked.
     fn fault(&self, name: &str, ending: &Ending<'m>) -> Reason {
         if let End::Failed(_, _, error) = &ending.end {
@@ -139,7 +120,10 @@ impl<'m> Inquiry<'_, 'm> {
     }
 
     fn action_name(&mut self, Ending { path, step, .. }: &Ending<'m>) -> String {
-        path.actions.last().map_or("the action".to_owned(), |it| self.call_name(&it.1, step))
+        let Some(((own, call), full)) = path.actions.last().zip(path.action_names().last()) else {
+            return "the action".to_owned();
+        };
+        format!("{}{}", &full[..full.len() - own.len()], self.call_name(call, step))
     }
 
     fn lines(&mut self, groups: Vec<Group<'_, 'm>>) -> Vec<Reason> {
@@ -174,57 +158,26 @@ impl<'m> Inquiry<'_, 'm> {
             Some(place) => format!("{names} wait at {place}"),
             None => names,
         };
-        let first = group.endings[0];
-        let End::Blocked(guard @ Argument::Term(term, _)) = &first.end else { return None };
-        let written = Written::of(self.cx, guard).ok()?;
-        self.witnesses.clear();
-        if matches!(written.form, Form::Quantifier(Binder::Exists, ..))
-            && is_action(self.model, guard)
-        {
-            let statement = self.nothing_to_choose(&written, &first.step);
-            return Some(Line { subject, statement, reads: Vec::new() });
-        }
-        let statement = self.statement(term.expr.span, Outcome::False);
-        let deeper = self.apart().explain(guard, &first.step, Outcome::False, None).reasons;
-        let plain = self.leaf(term, &first.step, Outcome::False);
-        let detailed = match is_detailed {
-            _ if deeper.is_empty() || deeper == [plain] => None,
-            true => Some(statement.clone().over(deeper)),
-            false => in_one_line(&statement, &deeper),
-        };
-        if let Some(statement) = detailed {
-            return Some(Line { subject, statement, reads: Vec::new() });
-        }
-        let reads =
-            group.endings.iter().take(4 * MOST_READS).flat_map(|ending| match &ending.end {
-                End::Blocked(Argument::Term(term, _)) => {
-                    // The action's name shows its arguments.
-                    if let Some((_, call)) = ending.path.actions.last() {
-                        self.arguments(call, &ending.step, NAME_CHARACTERS);
-                    }
-                    self.reads(term, &ending.step)
-                }
-                _ => Vec::new(),
-            });
-        Some(Line { subject, statement, reads: reads.unique().take(MOST_READS).collect() })
+        let (statement, reads) = self.false_guard(&group.names, &group.endings, is_detailed)?;
+        Some(Line { subject, statement, reads })
     }
 }
 
-fn guard_span(ending: &Ending) -> Option<Span> {
-    if let End::Blocked(Argument::Term(term, _)) = &ending.end {
-        Some(term.expr.span)
-    } else {
-        None
-    }
+/// The disjuncts of `Next` are actions in their own right.
+fn most_guards(definition: Option<&str>) -> usize {
+    if definition.is_none_or(|name| name == "Next") { usize::MAX } else { MOST_GUARDS_OF_AN_ACTION }
 }
 
-/// The statement and the last of a chain of reasons in one line, if none has details.
-fn in_one_line(statement: &Reason, chain: &[Reason]) -> Option<Reason> {
-    let last = chain.last().filter(|_| chain.iter().all(|it| it.details.is_empty()))?;
-    let is_same = last.text.starts_with(&statement.text);
-    let text =
-        if is_same { last.text.clone() } else { format!("{}, as {}", statement.text, last.text) };
-    Some(Reason { text, ..statement.clone() })
+/// `counts` has the number of false guards of each definition.
+fn left_out(counts: &IndexMap<Option<&str>, usize>) -> Option<Reason> {
+    let excess = counts.iter().filter_map(|(&definition, count)| {
+        Some((definition?.to_owned(), count.saturating_sub(most_guards(definition))))
+    });
+    let (names, counts): (Vec<_>, Vec<_>) = excess.filter(|it| it.1 > 0).unzip();
+    let count: usize = counts.iter().sum();
+    let noun = if count == 1 { "guard" } else { "guards" };
+    (count > 0)
+        .then(|| Reason::new(format!("and {count} more {noun} of {}", some_of(&names, MOST_NAMES))))
 }
 
 /// Lines with one key become the first of them, with all their subjects.

@@ -38,8 +38,9 @@ impl<'m> Inquiry<'_, 'm> {
     pub(super) fn closest(&mut self, whole: &Written<'m>, step: &Step<'m>) -> Option<Vec<Reason>> {
         let (formula, mut count, mut best) = (whole.term.passed(), 0, None::<(Distance, _, _)>);
         // Half the budget is kept for explaining the best so far.
-        let kept = self.cx.fuel / 2;
+        let (kept, bytes) = (self.cx.fuel / 2, self.cx.most_scratch_bytes);
         self.cx.fuel -= kept;
+        self.cx.most_scratch_bytes = bytes / 2;
         let is_whole = self.attempt(|cx| {
             for_each_way(cx, &formula, &Way::default(), step, &mut |cx, way, written| {
                 let own = distance(cx, &written, step)?;
@@ -51,12 +52,18 @@ impl<'m> Inquiry<'_, 'm> {
             })
         });
         self.cx.fuel += kept;
+        self.cx.most_scratch_bytes = bytes;
         let Some((_, way, written)) = best else {
-            return is_whole.map(|()| vec![self.nothing_to_choose(whole, step)]);
+            let (statement, reads) = is_whole.map(|()| self.nothing_to_choose(whole, step))?;
+            return Some(vec![with_reads(statement, reads)]);
         };
         let is_step = is_action(self.model, &formula);
         let call = way.call.iter().map(|call| format!("`{}`", self.call_name(call, step)));
         let mut names: Vec<_> = call.collect();
+        for &parameter in way.call.iter().flat_map(|it| &self.model.spec[it.definition].parameters)
+        {
+            self.witnesses.forget(&self.model.spec[parameter].name);
+        }
         names.extend(way.scopes.iter().map(|(bounds, env)| self.bindings(bounds, env, step)));
         if names.is_empty() {
             names.push(format!("`{}`", self.text(written.span())));
@@ -79,18 +86,28 @@ impl<'m> Inquiry<'_, 'm> {
         Some(vec![self.statement(whole.span(), Outcome::False).with(details)])
     }
 
-    pub(super) fn nothing_to_choose(&mut self, written: &Written<'m>, step: &Step<'m>) -> Reason {
+    /// The statement, and what it reads.
+    pub(super) fn nothing_to_choose(
+        &mut self,
+        written: &Written<'m>,
+        step: &Step<'m>,
+    ) -> (Reason, Vec<String>) {
         let env = &written.term.env;
         let bounds = if let Form::Quantifier(_, bounds, _) = written.form { bounds } else { &[] };
         let empty = bounds.iter().filter_map(|bound| bound.set.as_ref()).find(|set| {
             let found = self.value_of(set, env, step);
             found.and_then(|it| self.attempt(|cx| cx.find(it, |_, _| Ok(true)))) == Some(None)
         });
-        let Some(set) = empty else { return self.leaf(&written.term, step, Outcome::False) };
+        let Some(set) = empty else {
+            return (
+                self.statement(written.span(), Outcome::False),
+                self.reads(&written.term, step),
+            );
+        };
         let text =
             format!("`{}` is empty, so there is nothing to choose from", self.text(set.span));
         let reads = self.reads(&Term { expr: set, env: env.clone() }, step);
-        with_reads(Reason::new(text).at(set.span), reads)
+        (Reason::new(text).at(set.span), reads)
     }
 }
 

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use tlars_model::{Binder, ExprKind, Primitive};
 use tlars_operators::Result;
-use tlars_value::Value;
+use tlars_value::{Kind, Value};
 
 use super::inquiry::{Inquiry, Outcome};
 use super::reads::field;
@@ -50,7 +50,15 @@ impl<'m> Inquiry<'_, 'm> {
             || constant(self.cx, |cx| value(cx, right, &Step::default())).ok()?.is_some();
         let details = match relation {
             P::Equal => {
-                let difference = self.difference(a, b).filter(|_| outcome == Outcome::False)?;
+                let is_computed = |side: &Argument<'m>| {
+                    let Argument::Term(term, _) = side else { return false };
+                    matches!(term.expr.kind, ExprKind::Bind { .. })
+                        || matches!(&term.expr.kind, ExprKind::Apply(_, it) if !it.is_empty())
+                            && !self.is_call(term.expr)
+                };
+                let is_shown = a.kind() != Kind::Set || !operands.iter().any(is_computed);
+                let difference =
+                    self.difference(a, b, is_shown).filter(|_| outcome == Outcome::False)?;
                 return Some(vec![self.leaf(&written.term, step, outcome).with([difference])]);
             }
             P::In => self
@@ -113,17 +121,26 @@ impl<'m> Inquiry<'_, 'm> {
         (name, a, b)
     }
 
-    fn difference(&mut self, a: Value, b: Value) -> Option<Reason> {
-        if shown(a).len().max(shown(b).len()) <= GLANCE_CHARACTERS && a.as_function().is_none() {
+    /// `is_shown` says whether the reader has both values before them.
+    fn difference(&mut self, a: Value, b: Value, is_shown: bool) -> Option<Reason> {
+        if is_shown
+            && shown(a).len().max(shown(b).len()) <= GLANCE_CHARACTERS
+            && a.as_function().is_none()
+        {
             return None;
         }
         let (path, a, b) = self.narrowed(String::new(), a, b, false);
         let place = if path.is_empty() { String::new() } else { format!("at `{path}`, ") };
-        let sets = a.as_set().zip(b.as_set()).into_iter();
-        let mut sides = sets.flat_map(|(x, y)| [("left", x, b), ("right", y, a)]);
-        let stray = sides.find_map(|(side, own, other)| {
-            let element = own.iter().find(|&&it| self.contains(other, it) == Some(false))?;
-            Some(format!("{place}only the {side} side has {}", shown(*element)))
+        // A lazy set may be endless, but any element of it will do against an empty one.
+        let is_cheap = |own: Value, other: Value| match other.as_set() {
+            Some(other) => own.as_set().is_some() || own.kind() == Kind::Set && other.is_empty(),
+            None => own.as_set().is_some() && other.kind() == Kind::Set,
+        };
+        let sides = [("left", a, b), ("right", b, a)].into_iter();
+        let stray = sides.filter(|it| is_cheap(it.1, it.2)).find_map(|(side, own, other)| {
+            let element =
+                self.attempt(|cx| cx.find(own, |cx, it| Ok(!cx.contains(other, it)?)))??;
+            Some(format!("{place}only the {side} side has {}", shown(element)))
         });
         let parts = || format!("{place}the left side is {} and the right {}", shown(a), shown(b));
         stray.or_else(|| (!path.is_empty()).then(parts)).map(Reason::new)

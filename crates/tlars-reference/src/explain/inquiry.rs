@@ -7,7 +7,11 @@ use tlars_operators::{Flow, Result};
 use tlars_syntax::{Sources, Span};
 
 use super::reads::NAME_CHARACTERS;
-use super::written::{self, Call, Form, Written, is_action, shown};
+use super::witnesses::Witnesses;
+use super::written::{
+    self, Call, Form, Written, definition_of, is_action, operands, shortened, shown, some_of,
+    variable,
+};
 use super::{Explanation, Reason, Slip};
 use crate::binders::for_each_binding;
 use crate::evaluate::{truth, value};
@@ -44,8 +48,9 @@ pub(super) struct Inquiry<'a, 'm> {
     pub(super) cx: &'a mut Cx<'m>,
     pub(super) model: &'m Model,
     sources: &'m Sources,
-    /// Such as `p = a`, which need not be said twice.
-    pub(super) witnesses: FxHashSet<String>,
+    pub(super) witnesses: Witnesses,
+    /// What has been said of the variables of instances. Absent if nothing is to be.
+    substitutions: Option<FxHashSet<String>>,
     pub(super) slip: Option<Slip>,
     focus: Option<Span>,
     /// Whether the formula at hand is to blame alone.
@@ -59,12 +64,18 @@ impl<'a, 'm> Inquiry<'a, 'm> {
             model: cx.evaluator.model,
             cx,
             sources,
-            witnesses: FxHashSet::default(),
+            witnesses: Witnesses::default(),
+            substitutions: None,
             slip: None,
             focus: None,
             is_focused: true,
             formulas_left: MOST_FORMULAS,
         }
+    }
+
+    /// It will say what the variables of an instance stand for.
+    pub(super) fn with_substitutions(self) -> Self {
+        Self { substitutions: Some(FxHashSet::default()), ..self }
     }
 
     /// Another inquiry, which has said nothing yet.
@@ -122,6 +133,7 @@ impl<'a, 'm> Inquiry<'a, 'm> {
         }
         let mut reasons =
             written.calls.iter().map(|it| self.entering(it, step, outcome)).collect_vec();
+        reasons.extend(self.new_substitutions(&written.term.env));
         self.formulas_left = self.formulas_left.saturating_sub(1);
         let parts = (self.formulas_left > 0).then(|| self.parts(written, step, outcome)).flatten();
         reasons.extend(parts.unwrap_or_else(|| vec![self.leaf(&written.term, step, outcome)]));
@@ -138,7 +150,8 @@ impl<'a, 'm> Inquiry<'a, 'm> {
         let (was_focused, witnesses) =
             (std::mem::take(&mut self.is_focused), self.witnesses.clone());
         let reasons = self.why(formula, step, outcome);
-        (self.is_focused, self.witnesses) = (was_focused, witnesses);
+        self.is_focused = was_focused;
+        self.witnesses.leave_for(&witnesses);
         reasons
     }
 
@@ -165,7 +178,7 @@ impl<'a, 'm> Inquiry<'a, 'm> {
         let (primitive, operands) = match &written.form {
             Form::Primitive(primitive, operands) => (*primitive, &operands[..]),
             Form::Choice(arms, other) => return self.choice(arms, *other, env, step, outcome),
-            Form::Other => return None,
+            Form::Other => return (outcome == Error).then(|| self.assertion(written, step))?,
             Form::Quantifier(binder, bounds, body) => {
                 return match (binder, outcome) {
                     (Binder::Exists, False) => self.closest(written, step),
@@ -228,6 +241,13 @@ impl<'a, 'm> Inquiry<'a, 'm> {
             }
             _ => self.comparison(written, primitive, operands, step, outcome),
         }
+    }
+
+    fn assertion(&mut self, written: &Written<'m>, step: &Step<'m>) -> Option<Vec<Reason>> {
+        let id = definition_of(self.model, written.term.expr)?;
+        let condition = operands(written.term.expr).first();
+        let condition = condition.filter(|_| &*self.model.spec[id].name == "Assert")?;
+        self.first_with(&[written.term.env.pass(condition)], step, Outcome::False)
     }
 
     /// The first of the formulas that has this outcome.
@@ -327,9 +347,7 @@ impl<'a, 'm> Inquiry<'a, 'm> {
         let binding = |&name| {
             let found =
                 self.attempt(|cx| value(cx, env.local(name).expect("it is bound"), step))?;
-            let binding = format!("{} = {}", self.model.spec[name].name, shown(found));
-            self.witnesses.insert(binding.clone());
-            Some(binding)
+            Some(self.witnesses.tell(&self.model.spec[name].name, shown(found)))
         };
         names.filter_map(binding).join(", ")
     }
@@ -347,8 +365,16 @@ impl<'a, 'm> Inquiry<'a, 'm> {
                 .value_of(operand, &call.term.env, step)
                 .map(shown)
                 .filter(|it| it.len() <= longest);
-            let binding = found.map(|it| format!("{} = {it}", spec[parameter].name));
-            arguments.extend(binding.filter(|it| self.witnesses.insert(it.clone())));
+            let name = &spec[parameter].name;
+            match (found, self.witnesses.value(name)) {
+                (None, _) => self.witnesses.forget(name),
+                (Some(found), Some(known)) if found == known => {}
+                (Some(found), known) => {
+                    // The text of the call may have the same name, with the value from outside.
+                    let own = if known.is_some() { "its own " } else { "" };
+                    arguments.push(format!("{own}{}", self.witnesses.tell(name, found)));
+                }
+            }
         }
         arguments
     }
@@ -362,6 +388,30 @@ impl<'a, 'm> Inquiry<'a, 'm> {
         };
         let text = format!("`{name}` {outcome}{with}{}", arguments.join(", "));
         Reason::new(text).at(spec[call.definition].span)
+    }
+
+    /// For each instance around a formula, the variables that do not stand for their namesakes.
+    fn new_substitutions(&mut self, env: &Env<'m>) -> Vec<Reason> {
+        let (spec, mut reasons) = (&self.model.spec, Vec::new());
+        for instance in env.instances() {
+            let renamed = instance.variables().filter_map(|(id, substitute)| {
+                let Argument::Term(term, _) = substitute else { return None };
+                let (name, text) = (&spec[id].name, self.text(term.expr.span));
+                let is_namesake = variable(term.expr).is_some_and(|it| spec[it].name == *name)
+                    || definition_of(self.model, term.expr)
+                        .is_some_and(|it| spec[it].name == *name);
+                (!is_namesake).then(|| {
+                    format!("{name} stands for `{}`", shortened(text, 2 * NAME_CHARACTERS))
+                })
+            });
+            let list = some_of(&renamed.collect_vec(), MOST_PARTS);
+            if !list.is_empty()
+                && self.substitutions.as_mut().is_some_and(|it| it.insert(list.clone()))
+            {
+                reasons.insert(0, Reason::new(format!("in the instance, {list}")));
+            }
+        }
+        reasons
     }
 
     pub(super) fn statement(&self, span: Span, outcome: Outcome) -> Reason {

@@ -1,7 +1,7 @@
 //! What an infinite behavior owes to its loop, and to fairness.
 
 use tlars_model::Primitive;
-use tlars_operators::Result;
+use tlars_operators::{Effects, Result};
 use tlars_value::Value;
 
 use super::{Explainer, QUESTION_FUEL};
@@ -18,7 +18,7 @@ const MOST_STATES: usize = 10_000;
 impl<'m> Explainer<'m> {
     /// The least number of these states that break the property, whatever follows them.
     pub fn deciding_states(&mut self, property: &str, states: &[Vec<Value>]) -> Option<usize> {
-        self.refuel(QUESTION_FUEL);
+        self.refuel_without_level();
         let lengths: Vec<_> = (1..=states.len().min(MOST_STATES)).collect();
         let mut is_broken = |length: usize| {
             let steps = self.steps(&states[..length]);
@@ -33,7 +33,7 @@ impl<'m> Explainer<'m> {
     /// For each fairness condition, whether its action allows any step at all from one of the
     /// states, even one that changes nothing.
     pub fn fair_actions_allow_steps(&mut self, states: &[Vec<Value>]) -> Option<Vec<bool>> {
-        self.refuel(QUESTION_FUEL);
+        self.refuel_without_level();
         let steps = self.steps(states.get(..MOST_STATES).unwrap_or(states));
         let (Interpreter { cx, formulas }, mut atoms) = (&mut self.interpreter, Vec::new());
         formulas.fairness.iter().for_each(|formula| formula.add_atoms(0, &mut atoms));
@@ -47,8 +47,14 @@ impl<'m> Explainer<'m> {
         atoms.iter().filter_map(allows).collect()
     }
 
+    /// The search gives a state the level of its shortest way, which a lasso need not take.
+    fn refuel_without_level(&mut self) {
+        self.refuel(QUESTION_FUEL);
+        self.interpreter.cx.evaluator.permitted.remove(Effects::LEVEL);
+    }
+
     /// The last has no next state.
-    fn steps(&mut self, states: &[Vec<Value>]) -> Vec<Step<'m>> {
+    pub(super) fn steps(&mut self, states: &[Vec<Value>]) -> Vec<Step<'m>> {
         let next = |index: usize| states.get(index + 1).map(Vec::as_slice);
         let moments =
             (0..states.len()).map(|it| Moment { state: &states[it], level: 0, next: next(it) });

@@ -134,10 +134,12 @@ impl Inquiry<'_, '_> {
                 let missing =
                     factors.points().filter(|&(key, _)| record.find(key).is_none()).count();
                 let mut misfit = |(key, value)| match factors.find(key) {
-                    // A field with just one value says what kind of record it is.
-                    Some(set) if self.is_outside(value, set) => {
-                        if set.as_set().is_some_and(|it| it.len() == 1) { 3 } else { 1 }
-                    }
+                    // A field with just one value says what kind of record it is, above all a name.
+                    Some(set) if self.is_outside(value, set) => match set.as_set().as_deref() {
+                        Some([only]) if only.as_int().is_none() && only.as_bool().is_none() => 6,
+                        Some([_]) => 3,
+                        _ => 1,
+                    },
                     Some(_) => 0,
                     None => 2,
                 };

@@ -5,6 +5,7 @@
 
 use tlars_model::{Binder, Primitive};
 use tlars_operators::{Error, ErrorKind, Flow, Result};
+use tlars_syntax::Span;
 
 use super::written::{Call, Form, Written, is_action};
 use crate::binders::for_each_binding;
@@ -45,8 +46,12 @@ pub(super) struct Path<'m> {
     pub(super) pending: Vec<Argument<'m>>,
     /// The definitions that were entered as whole actions, each with its name.
     pub(super) actions: Vec<(&'m str, Call<'m>)>,
+    /// How many of those were entered before any conjunct.
+    pub(super) outermost: usize,
     /// The conjuncts that held, each with the variables that it gave a value.
     pub(super) held: im::Vector<(Term<'m>, Vec<Slot>)>,
+    /// Where they are written, which for a definition is where it is used.
+    pub(super) held_at: im::Vector<Span>,
     /// How many those are.
     pub(super) passed: usize,
     pub(super) forks: im::Vector<Fork<'m>>,
@@ -65,12 +70,24 @@ impl Ending<'_> {
     pub(super) fn is_blocked(&self) -> bool {
         matches!(self.end, End::Blocked(_))
     }
+
+    pub(super) fn guard_span(&self) -> Option<Span> {
+        if let End::Blocked(guard) = &self.end { span_of(guard) } else { None }
+    }
 }
 
 impl Path<'_> {
-    /// An instance's name before `!` does not count.
     pub(super) fn is_within(&self, action: &str) -> bool {
-        self.actions.iter().any(|own| own.0.rsplit('!').next() == action.rsplit('!').next())
+        self.action_names().any(|own| own == action)
+    }
+
+    /// As the search names them, each with the instances that it lies in: `I!Step`.
+    pub(super) fn action_names(&self) -> impl Iterator<Item = String> {
+        self.actions.iter().scan(String::new(), |instances, &(name, _)| {
+            let full = format!("{instances}{name}");
+            instances.push_str(name.rfind('!').map_or("", |end| &name[..=end]));
+            Some(full)
+        })
     }
 }
 
@@ -113,6 +130,9 @@ impl<'a, 'm> Probe<'a, 'm> {
         if is_outermost || is_alternative && may_assign {
             let named = |call: &Call<'m>| (&*model.spec[call.definition].name, call.clone());
             path.actions.extend(written.calls.iter().map(named));
+        }
+        if is_outermost {
+            path.outermost = path.actions.len();
         }
         let is_split = (may_assign || is_outermost) && !is_complete;
         let env = &written.term.env;
@@ -200,6 +220,7 @@ impl<'a, 'm> Probe<'a, 'm> {
             }
             let mut path = Path { passed: path.passed + 1, ..path.clone() };
             path.held.push_back((term.clone(), assigned));
+            path.held_at.extend(span_of(&formula));
             self.follow(cx, path, step)
         });
         match flow {
@@ -222,4 +243,8 @@ impl<'a, 'm> Probe<'a, 'm> {
         }
         Ok(Flow::stop_if(is_fault || self.endings.len() == MOST_ENDINGS))
     }
+}
+
+fn span_of(formula: &Argument) -> Option<Span> {
+    if let Argument::Term(term, _) = formula { Some(term.expr.span) } else { None }
 }

@@ -37,9 +37,11 @@ impl<'m> Inquiry<'_, 'm> {
             let name = path.clone().or_else(|| self.is_call(expr).then(|| self.text(expr.span)));
             let found = name.as_ref().and_then(|_| self.value_of(expr, env, step));
             if let (Some(name), Some(found)) = (name, found.filter(|it| !it.is_lazy())) {
-                let is_news = name != whole_text && name != shown(found);
+                let is_news = name != whole_text
+                    && name != shown(found)
+                    && self.witnesses.value(&name) != Some(&shown(found));
                 let read = format!("{name} = {}", shown(found));
-                if is_news && !reads.contains(&read) && !self.witnesses.contains(&read) {
+                if is_news && !reads.contains(&read) {
                     reads.push(read);
                 }
             }
@@ -105,7 +107,7 @@ impl<'m> Inquiry<'_, 'm> {
     }
 
     /// Of an operator with a name, such as `Len`, rather than a symbol.
-    fn is_call(&self, expr: &Expr) -> bool {
+    pub(super) fn is_call(&self, expr: &Expr) -> bool {
         match expr.kind {
             ExprKind::Apply(Operator::Primitive(primitive), _) => primitive == Primitive::Prime,
             ExprKind::Apply(operator, _) => {

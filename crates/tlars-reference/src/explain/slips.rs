@@ -8,8 +8,8 @@ use tlars_value::Kind;
 use super::Slip;
 use super::comparison::written_components;
 use super::inquiry::{Inquiry, Outcome};
-use super::probe::{End, Ending, Fork, Role};
-use super::written::{Form, Written, definition_of, is_action};
+use super::probe::{End, Ending, Fork, Path, Role};
+use super::written::{Form, Written, definition_of, is_action, operands, primed, variable};
 use crate::names::{Argument, Term};
 use crate::primitives::is_unchanged;
 use crate::state::{Slot, Step};
@@ -19,7 +19,7 @@ impl<'m> Inquiry<'_, 'm> {
     pub(super) fn cause_of_error(&mut self, goal: Goal, ending: &Ending<'m>) -> Option<Slip> {
         match &ending.end {
             End::Failed(formula, role, error) if error.kind() == ErrorKind::Unassigned => {
-                self.early_read(goal, formula, *role, &ending.step)
+                self.early_read(goal, formula, *role, ending)
             }
             End::Failed(formula, Role::Conjunct, _) => self
                 .both_sides(formula, &ending.step)
@@ -35,6 +35,7 @@ impl<'m> Inquiry<'_, 'm> {
     ) -> Option<Slip> {
         let End::Blocked(conjunct) = end else { return None };
         let written = Written::of(self.cx, conjunct).ok()?;
+        let mut keys = String::new();
         let (variable, is_kept) = match &written.form {
             Form::Primitive(Primitive::Unchanged, subscript) => {
                 let parts = self.attempt(|cx| written_components(cx, &subscript[0]))?;
@@ -45,17 +46,37 @@ impl<'m> Inquiry<'_, 'm> {
                 (self.variable(part.expr)?, true)
             }
             Form::Primitive(Primitive::Equal, _) => {
-                (self.variable(primed(&operands(written.term.expr)[0])?)?, false)
+                let (name, part, _) =
+                    self.selection(operands(written.term.expr).first()?).filter(|it| it.2)?;
+                keys = part;
+                (name, false)
             }
             _ => return None,
         };
         let is_it = |slot: &Slot| *self.model.spec[slot.variable].name == *variable;
         let (earlier, _) = path.held.iter().find(|(_, slots)| slots.iter().any(is_it))?;
+        let new_value = |equation: &'m Expr| operands(equation).get(1);
+        let is_update =
+            |it| new_value(it).is_some_and(|it| matches!(it.kind, ExprKind::Except { .. }));
         let remedy = match earlier.expr.kind {
-            ExprKind::Apply(Operator::Primitive(Primitive::Equal), _) if !is_kept => {
-                "both must hold at once; to change several parts, use one EXCEPT with several `!`"
-                    .to_owned()
+            ExprKind::Apply(Operator::Primitive(Primitive::Unchanged), _) if !keys.is_empty() => {
+                format!(
+                    "leave {variable} out of UNCHANGED, and write `{variable}' = [{variable} EXCEPT !{keys} = {}]`",
+                    self.text(new_value(written.term.expr)?.span)
+                )
             }
+            // A part of a new value may well be tested.
+            _ if !keys.is_empty() => return None,
+            ExprKind::Apply(Operator::Primitive(Primitive::Equal), _) if !is_kept => if is_update(
+                earlier.expr,
+            )
+                && is_update(written.term.expr)
+            {
+                "both must hold at once; to change several parts, use one EXCEPT with several `!`"
+            } else {
+                "both must hold at once, and the second does not replace the first"
+            }
+            .to_owned(),
             ExprKind::Apply(Operator::Primitive(Primitive::Equal | Primitive::Unchanged), _) => {
                 format!("list only the other variables after UNCHANGED, not {variable}")
             }
@@ -94,7 +115,10 @@ impl<'m> Inquiry<'_, 'm> {
             let label = format!("what is said of {name} has become part of this value");
             return Some(Slip::new(help).label(operands(term.expr)[1].span, label));
         }
-        let Fork { whole, taken } = path.forks.iter().rev().find(is_to_blame)?;
+        let unprimed = self.missing_prime(goal, path, name);
+        let Some(Fork { whole, taken }) = path.forks.iter().rev().find(is_to_blame) else {
+            return unprimed;
+        };
         let Some(taken) = taken else {
             let help = "`A => B` is TRUE whenever A is FALSE, so it does not guard B: to take the \
                         step only when A holds, write `A /\\ B`, or else use IF with an ELSE";
@@ -110,69 +134,52 @@ impl<'m> Inquiry<'_, 'm> {
         let is_whole = path.actions.last().is_some_and(|it| {
             branch.calls.last().is_some_and(|call| call.definition == it.1.definition)
         });
-        let slip =
-            Slip::new(format!("every branch must say what becomes of every variable; {remedy}"));
-        (!is_whole).then(|| slip.label(branch.span(), format!("this branch gives {name} no value")))
+        if is_whole {
+            return unprimed;
+        }
+        let lack =
+            |slip: Slip| slip.label(branch.span(), format!("this branch gives {name} no value"));
+        if let Some(tail) = self.swallowed_by_else(goal, whole, name) {
+            let help = format!(
+                "an ELSE reaches as far to the right as it can: if `{}` is meant for both \
+                 branches, put parentheses around the IF; or else, {remedy}",
+                self.text(tail.span)
+            );
+            return Some(
+                lack(Slip::new(help)).label(tail.span, "this has become part of the ELSE"),
+            );
+        }
+        let general =
+            || Slip::new(format!("every branch must say what becomes of every variable; {remedy}"));
+        Some(lack(unprimed.unwrap_or_else(general)))
     }
 
-    fn early_read(
-        &mut self,
-        goal: Goal,
-        formula: &Argument<'m>,
-        role: Role,
-        step: &Step<'m>,
-    ) -> Option<Slip> {
-        use Primitive as P;
-        let Argument::Term(whole, _) = formula else { return None };
-        let (written, text) = (Written::of(self.cx, formula).ok()?, self.text(whole.expr.span));
-        let is_negated = matches!(written.form, Form::Primitive(P::Not, _));
-        if goal != Goal::Initial && (role == Role::Condition || is_negated) {
-            let action = if is_negated {
-                self.text(operands(written.term.expr).first()?.span)
-            } else {
-                text
-            };
-            let place = if is_negated { "under `~`" } else { "as a condition" };
-            let help = format!(
-                "{place}, an action is only tested, and gives no variable a value; to ask whether \
-                 it could be taken, write `ENABLED ({action})`, and take it within the branch"
-            );
-            return Some(Slip::new(help).label(whole.expr.span, format!("this stands {place}")));
-        }
-        let mut term = written.term;
-        while let ExprKind::Bind { body, .. } = &term.expr.kind {
-            term = Term { expr: body, ..term };
-        }
-        let [left, right] = operands(term.expr) else { return None };
-        let is_equation =
-            matches!(term.expr.kind, ExprKind::Apply(Operator::Primitive(P::Equal), _));
-        let is_choice = matches!(term.expr.kind, ExprKind::Apply(Operator::Primitive(P::In), _));
-        let target = |expr| self.open_part(goal, expr, step);
-        let prime = if goal == Goal::Initial { "" } else { "'" };
-        let help = match (target(left), target(right)) {
-            (Some((name, keys)), _) if !keys.is_empty() && goal == Goal::Initial => format!(
-                "a variable gets its value as a whole, not part by part: write \
-                 `{name} = [i \\in S |-> ...]`, or `{name} = [field |-> ...]` for a record"
-            ),
-            (Some((name, keys)), _) if !keys.is_empty() => {
-                let new = if is_equation { self.text(right.span) } else { "...".to_owned() };
-                format!(
-                    "a variable gets its value as a whole, not part by part: write \
-                     `{name}' = [{name} EXCEPT !{keys} = {new}]`"
-                )
-            }
-            (None, Some((name, keys))) if is_equation && keys.is_empty() => format!(
-                "the variable that gets a value stands on the left: write `{name}{prime} = {}`",
-                self.text(left.span)
-            ),
-            (Some((name, _)), _) if !is_equation && !is_choice => format!(
-                "only `=` and `\\in` give a variable a value; first say which values it may take: \
-                 `{name}{prime} \\in S /\\ {}`",
-                self.text(term.expr.span)
-            ),
-            _ => return None,
-        };
-        Some(Slip::new(help))
+    /// The `C` of `IF c THEN A ELSE B /\ C`, if it alone speaks of the variable.
+    fn swallowed_by_else(&self, goal: Goal, whole: &Term<'m>, name: &str) -> Option<&'m Expr> {
+        let ExprKind::If(branches) = &whole.expr.kind else { return None };
+        let ExprKind::And(parts) = &branches[2].kind else { return None };
+        let gives = |it: &'m Expr| self.may_assign(goal, &whole.env.pass(it), name);
+        let is_bare = branches[2].span.start == parts.first()?.span.start;
+        let first = parts.iter().position(gives).filter(|&it| it > 0 && is_bare)?;
+        (!gives(&branches[1])).then(|| &parts[first])
+    }
+
+    /// `y = 0`, on a way that gives `y'` no value. It may also be a guard.
+    fn missing_prime(&self, goal: Goal, path: &Path<'m>, name: &str) -> Option<Slip> {
+        let (test, value) = path.held.iter().rev().find_map(|(term, _)| match &term.expr.kind {
+            ExprKind::Apply(
+                Operator::Primitive(it @ (Primitive::Equal | Primitive::In)),
+                sides,
+            ) if goal != Goal::Initial && self.variable(&sides[0]) == Some(name) => Some((
+                self.text(term.expr.span),
+                format!("{} {}", it.name(), self.text(sides[1].span)),
+            )),
+            _ => None,
+        })?;
+        Some(Slip::new(format!(
+            "`{test}` only tests the old value: to give a new one, write `{name}' {value}` with a \
+             prime; to keep the old value, add `/\\ UNCHANGED {name}`"
+        )))
     }
 
     /// A guard that is true as a formula, but fails when each disjunct is taken as a step.
@@ -200,41 +207,29 @@ impl<'m> Inquiry<'_, 'm> {
         )))
     }
 
-    /// The variable without a value, and what is selected from it: `f` and `[i].a` for `f'[i].a`.
-    fn open_part(
-        &self,
-        goal: Goal,
-        mut expr: &'m Expr,
-        step: &Step<'m>,
-    ) -> Option<(&'m str, String)> {
-        let (mut keys, mut is_open) = (String::new(), goal == Goal::Initial);
+    /// The variable, what is selected from it, and whether it is primed: `f`, `[i].a` for `f'[i].a`.
+    pub(super) fn selection(&self, mut expr: &'m Expr) -> Option<(&'m str, String, bool)> {
+        let (mut keys, mut is_primed) = (String::new(), false);
         loop {
             if let Some(inner) = primed(expr) {
-                (expr, is_open) = (inner, true);
+                (expr, is_primed) = (inner, true);
             } else if let ExprKind::Index { function, index } = &expr.kind {
                 let key = self.text(index.span);
                 let is_field = matches!(index.kind, ExprKind::String(_)) && !key.starts_with('"');
                 keys.insert_str(0, &if is_field { format!(".{key}") } else { format!("[{key}]") });
                 expr = function;
             } else {
-                let name = self.variable(expr).filter(|_| is_open)?;
-                let mut slots = goal.state(step).values().keys();
-                let has_value = slots.any(|slot| *self.model.spec[slot.variable].name == *name);
-                return (!has_value).then_some((name, keys));
+                return Some((self.variable(expr)?, keys, is_primed));
             }
         }
     }
 
     fn variable(&self, expr: &Expr) -> Option<&'m str> {
-        if let ExprKind::Apply(Operator::Variable(id), _) = expr.kind {
-            Some(&self.model.spec[id].name)
-        } else {
-            None
-        }
+        variable(expr).map(|id| &*self.model.spec[id].name)
     }
 
     /// Whether the text has the variable where it could get a value.
-    fn may_assign(&self, goal: Goal, formula: &Argument<'m>, name: &str) -> bool {
+    pub(super) fn may_assign(&self, goal: Goal, formula: &Argument<'m>, name: &str) -> bool {
         use Primitive as P;
         let Argument::Term(term, _) = formula else { return false };
         let (mut pending, mut seen) = (vec![(term.expr, false)], FxHashSet::default());
@@ -266,13 +261,4 @@ impl<'m> Inquiry<'_, 'm> {
         }
         false
     }
-}
-
-fn operands(expr: &Expr) -> &[Expr] {
-    if let ExprKind::Apply(_, operands) = &expr.kind { operands } else { &[] }
-}
-
-fn primed(expr: &Expr) -> Option<&Expr> {
-    matches!(expr.kind, ExprKind::Apply(Operator::Primitive(Primitive::Prime), _))
-        .then(|| &operands(expr)[0])
 }

@@ -1,19 +1,14 @@
-//! Where the processes of a deadlocked system stand, and whether they are waiting or done.
+//! Where the processes of a deadlocked algorithm stand.
 
 use itertools::Itertools;
-use tlars_model::{Binder, Expr, ExprKind, Level, Operator, Primitive};
+use tlars_model::{Expr, ExprKind, Operator, Primitive};
 use tlars_value::Value;
 
 use super::Reason;
-use super::inquiry::{Inquiry, Outcome};
+use super::inquiry::Inquiry;
 use super::probe::{End, Ending};
-use super::written::{Form, Written, is_action, some_of};
-use crate::names::Term;
+use super::written::{Written, shown, some_of};
 use crate::state::{Slot, Step};
-
-/// Of a Boolean variable that says that the work is over, or not yet.
-const FINAL_FLAGS: [&str; 7] =
-    ["done", "finish", "terminat", "stop", "halt", "running", "complete"];
 
 /// What an action of an algorithm says of its process.
 pub(super) enum Whereabouts {
@@ -45,7 +40,7 @@ impl<'m> Inquiry<'_, 'm> {
         if is_label_test || path.is_within("Terminating") {
             Whereabouts::Elsewhere
         } else {
-            Whereabouts::Unknown
+            self.in_loop(ending).unwrap_or(Whereabouts::Unknown)
         }
     }
 
@@ -65,59 +60,18 @@ impl<'m> Inquiry<'_, 'm> {
         (!names.is_empty()).then(|| Reason::new(format!("{} {verb} finished", some_of(&names, 6))))
     }
 
-    /// A guess. An algorithm that has finished can always stutter, so it is never so of one.
-    pub(super) fn looks_finished(&mut self, endings: &[Ending<'m>]) -> bool {
-        self.model.algorithm.is_none()
-            && endings.iter().all(|it| self.has_run_out(it) && !self.is_halfway(it))
-    }
-
-    /// Whether the false guard is of a kind that ends a piece of work: a bound that is reached, a
-    /// phase that is over, nothing left to pick.
-    fn has_run_out(&mut self, ending: &Ending<'m>) -> bool {
-        use Primitive as P;
-        let End::Blocked(guard) = &ending.end else { return false };
-        let Ok(written) = Written::of(self.cx, guard) else { return false };
-        match written.form {
-            // A set that is worked out elsewhere may well be that of the threads which are awake.
-            Form::Quantifier(Binder::Exists, bounds, _) => {
-                let mut sets = bounds.iter().filter_map(|bound| bound.set.as_ref());
-                sets.all(|it| {
-                    !matches!(&it.kind, ExprKind::Apply(Operator::Definition(id), _)
-                    if self.model.spec[*id].level > Level::Constant)
-                })
-            }
-            _ if is_action(self.model, guard) => false,
-            Form::Primitive(P::Equal | P::NotEqual | P::In | P::NotIn, _) => true,
-            _ => match &written.term.expr.kind {
-                ExprKind::Apply(operator, operands) if operands.len() == 2 => {
-                    ["<", ">", "\\leq", "\\geq"].contains(&self.model.spec.name(*operator))
-                }
-                _ => {
-                    let text = self.text(written.span()).to_lowercase();
-                    FINAL_FLAGS.iter().any(|flag| text.contains(flag))
-                }
-            },
-        }
-    }
-
-    /// Whether another guard of the action finds the system in just the phase that it asks for.
-    fn is_halfway(&mut self, Ending { path, step, .. }: &Ending<'m>) -> bool {
-        let later = path.pending.iter().filter_map(|it| Some(Written::of(self.cx, it).ok()?.term));
-        let others = path.held.iter().map(|it| it.0.clone()).chain(later).collect_vec();
-        others.iter().any(|term| {
-            self.is_phase_test(term) && self.outcome(&term.passed(), step) == Some(Outcome::True)
-        })
-    }
-
-    fn is_phase_test(&self, term: &Term<'m>) -> bool {
-        let is_fixed = |expr: &Expr| {
-            matches!(
-                expr.kind,
-                ExprKind::String(_) | ExprKind::Int(_) | ExprKind::Apply(Operator::Constant(_), _)
-            )
-        };
-        matches!(&term.expr.kind, ExprKind::Apply(Operator::Primitive(Primitive::Equal), sides) if is_fixed(&sides[1]))
-            && !is_action(self.model, &term.passed())
+    /// An algorithm whose processes only loop has no `pc`, and one action for each process.
+    fn in_loop(&mut self, Ending { path, step, .. }: &Ending<'m>) -> Option<Whereabouts> {
+        let processes = &self.model.algorithm.as_ref()?.processes;
+        let (process, call) = path
+            .actions
+            .iter()
+            .find_map(|(name, call)| Some((processes.iter().find(|it| it.name == *name)?, call)))?;
+        let [label] = &process.labels[..] else { return None };
+        let id = call.operands().first().and_then(|id| self.value_of(id, &call.term.env, step));
+        let id = id.map(|id| format!(" = {}", shown(id))).unwrap_or_default();
+        let process = format!("process {}{id}", process.name);
+        Some(Whereabouts::At { process, label: label.clone() })
     }
 
     /// The process, if any, and the label of `pc[self] = "label"`.

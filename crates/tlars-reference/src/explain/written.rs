@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 use tlars_model::{
     Binder, Bound, DefinitionId, Expr, ExprKind, Level, Model, ModuleOrigin, Operator, Primitive,
-    Replacement,
+    Replacement, VariableId,
 };
 use tlars_operators::{Brief, Result};
 use tlars_syntax::scan::{Kind, Token, tokens};
@@ -81,7 +81,7 @@ impl<'m> Written<'m> {
 
 impl<'m> Call<'m> {
     pub(super) fn operands(&self) -> &'m [Expr] {
-        if let ExprKind::Apply(_, operands) = &self.term.expr.kind { operands } else { &[] }
+        operands(self.term.expr)
     }
 }
 
@@ -93,6 +93,20 @@ pub(super) fn definition_of(model: &Model, expr: &Expr) -> Option<DefinitionId> 
         | (None, Operator::Definition(id)) => Some(id),
         _ => None,
     }
+}
+
+pub(super) fn operands(expr: &Expr) -> &[Expr] {
+    if let ExprKind::Apply(_, operands) = &expr.kind { operands } else { &[] }
+}
+
+/// `e`, of `e'`.
+pub(super) fn primed(expr: &Expr) -> Option<&Expr> {
+    matches!(expr.kind, ExprKind::Apply(Operator::Primitive(Primitive::Prime), _))
+        .then(|| &operands(expr)[0])
+}
+
+pub(super) fn variable(expr: &Expr) -> Option<VariableId> {
+    if let ExprKind::Apply(Operator::Variable(id), _) = expr.kind { Some(id) } else { None }
 }
 
 /// Whether the formula speaks of a next state, other than under `ENABLED`.

@@ -27,7 +27,7 @@ pub(crate) fn of_load_failure(failure: Failure) -> Finding {
 
 pub(crate) fn of_compile_error(error: CompileError, sources: &Sources) -> Finding {
     match error {
-        CompileError::Configuration(error) => {
+        CompileError::Configuration(error) | CompileError::FalseInvariant(error, _) => {
             Finding::new(Kind::Input, exit::CONFIGURATION, BAD_CONFIGURATION).with(error)
         }
         CompileError::Unsupported(error) => {

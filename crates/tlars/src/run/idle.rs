@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use tlars_check::{Coverage, States};
 use tlars_eval::{Action, MissingPrime, Program};
 use tlars_model::{ExprKind, Model, Operator, Replacement};
-use tlars_reference::explain::{DeadGuard, Explainer};
+use tlars_reference::explain::{DeadAction, DeadGuard, Explainer};
 use tlars_syntax::{Diagnostic, Sources};
 
 use super::point_at;
@@ -37,6 +37,12 @@ pub(super) fn warnings(
         total.fired += coverage.fired;
         total.changed += coverage.changed;
     }
+    // The totals leave out the parts of a definition that have other names, or are idle on purpose.
+    let in_part: HashSet<&str> = (program.actions().iter())
+        .flat_map(|it| it.enclosing.iter().chain(is_idle_on_purpose(it).then_some(&it.definition)))
+        .map(|name| &**name)
+        .collect();
+    let is_whole = |action: &Action| !in_part.contains(&*action.definition);
     let (mut warnings, mut places) = (Vec::new(), HashSet::new());
     for (action, _) in actions() {
         let Some(missing) = action.missing_prime.filter(|it| places.insert(it.span)) else {
@@ -45,19 +51,25 @@ pub(super) fn warnings(
         let is_dead = totals.remove(&*action.definition).is_some_and(|total| total.fired == 0);
         // Beside `UNCHANGED`, the same text may be a guard that waits for a fixed point.
         if !action.is_stuttering || is_dead && is_complete {
-            warnings.push(missing_prime(program, action, missing, is_dead && is_complete));
+            warnings.push(missing_prime(
+                program,
+                action,
+                missing,
+                is_dead && is_complete && is_whole(action),
+            ));
         }
     }
     let Some(states) = all_states else { return warnings };
     let judged =
         actions().filter_map(|(action, _)| Some((action, totals.remove(&*action.definition)?)));
     let idle: Vec<_> = judged.filter(|(_, total)| total.changed == 0).collect();
-    let dead: Vec<&str> =
-        idle.iter().filter(|it| it.1.fired == 0).map(|it| &*it.0.definition).collect();
+    let dead = idle.iter().filter(|it| it.1.fired == 0);
+    let dead: Vec<_> =
+        dead.map(|it| DeadAction { name: &it.0.definition, is_whole: is_whole(it.0) }).collect();
     let mut guards = dead_guards(model, program, sources, &dead, states).into_iter();
     warnings.extend(idle.into_iter().map(|(action, total)| match total.fired {
-        0 => never_enabled(action, guards.next().flatten(), states.len()),
-        _ => never_changing(action),
+        0 => never_enabled(action, is_whole(action), guards.next().flatten()),
+        _ => never_changing(action, is_whole(action)),
     }));
     warnings
 }
@@ -66,7 +78,7 @@ fn dead_guards(
     model: &Model,
     program: &Program,
     sources: &Sources,
-    actions: &[&str],
+    actions: &[DeadAction],
     states: &States,
 ) -> Vec<Option<DeadGuard>> {
     if actions.is_empty() {
@@ -76,11 +88,11 @@ fn dead_guards(
     let bits = states.len().next_power_of_two().ilog2();
     let spread = (0..1usize << bits).map(|it| it.reverse_bits().unbounded_shr(usize::BITS - bits));
     let numbers = spread.filter_map(|it| (states.len() - 1).checked_sub(it));
-    let sample =
-        numbers.map_while(|it| Some((program.values(&states.get(it).ok()?), states.level(it))));
+    let sample = numbers.map(|it| Some((program.values(&states.get(it).ok()?), states.level(it))));
+    let all: Vec<_> = program.actions().iter().map(|it| &*it.definition).collect();
     let fuel = states.len().clamp(*FUEL.start(), *FUEL.end()) as u64;
     Explainer::new(model, program.store().clone(), program.settings(), sources)
-        .dead_guards(actions, sample, fuel)
+        .dead_guards(actions, &all, sample, fuel)
 }
 
 /// By `Action <- FALSE` in the .cfg, or by a replacement that is defined as `FALSE`.
@@ -105,35 +117,34 @@ fn missing_prime(
     missing: MissingPrime,
     is_dead: bool,
 ) -> Diagnostic {
-    let (action, variable) = (&action.definition, &program.variables()[missing.variable]);
-    let subject = if is_dead { "the action" } else { "a branch of the action" };
-    Diagnostic::warning(format!(
-        "{subject} {action} is never enabled, and gives {variable} no new value"
-    ))
-    .label(missing.span, format!("this only tests the old value of {variable}"))
-    .help(format!("to give it a new value, write `{variable}'` with a prime"))
+    let (subject, variable) = (subject(action, is_dead), &program.variables()[missing.variable]);
+    Diagnostic::warning(format!("{subject} is never enabled, and gives {variable} no new value"))
+        .label(missing.span, format!("this only tests the old value of {variable}"))
+        .help(format!("to give it a new value, write `{variable}'` with a prime"))
 }
 
-fn never_enabled(action: &Action, guard: Option<DeadGuard>, states: usize) -> Diagnostic {
-    let warning = Diagnostic::warning(format!("the action {} is never enabled", action.definition))
+fn never_enabled(action: &Action, is_whole: bool, guard: Option<DeadGuard>) -> Diagnostic {
+    let warning = Diagnostic::warning(format!("{} is never enabled", subject(action, is_whole)))
         .help(
             "no reachable state meets its conditions; look for a slip in them, or in the constants",
         );
-    let Some(DeadGuard { span, text, states: seen, is_after_others, slip }) = guard else {
+    let Some(DeadGuard { span, text, is_after_others, slip }) = guard else {
         return warning.at(action.span);
     };
     let when = if is_after_others { " once the conditions before it hold" } else { "" };
-    let place =
-        if seen < states { format!(", in a sample of {seen} states") } else { String::new() };
-    let mut warning = warning.label(span, format!("`{text}` never holds{when}{place}"));
+    let mut warning = warning.label(span, format!("`{text}` never holds{when}"));
     slip.into_iter().for_each(|slip| point_at(&mut warning, slip));
     warning
 }
 
-fn never_changing(action: &Action) -> Diagnostic {
-    let message = format!("the action {} never changes the state", action.definition);
+fn never_changing(action: &Action, is_whole: bool) -> Diagnostic {
+    let message = format!("{} never changes the state", subject(action, is_whole));
     Diagnostic::warning(message).at(action.span).help(
         "whenever it is enabled, every variable already has the value that it assigns; look for a \
          slip in its conditions",
     )
+}
+
+fn subject(action: &Action, is_whole: bool) -> String {
+    format!("{}the action {}", if is_whole { "" } else { "a branch of " }, action.definition)
 }

@@ -15,6 +15,9 @@ use super::processes::Processes;
 use crate::exit;
 use crate::report::{Finding, Kind};
 
+/// Of the way to a deadlock, in which the explainer looks for guards that have held.
+const EARLIER_STATES: usize = 1_000;
+
 /// `store` is the one in which the model failed to compile.
 pub(super) fn of_failure_to_compile(
     error: CompileError,
@@ -23,12 +26,14 @@ pub(super) fn of_failure_to_compile(
     settings: &Settings,
     sources: &Sources,
 ) -> Finding {
-    let CompileError::FalseAssumption(_, index) = error else {
-        return of_compile_error(error, sources);
+    let formula = match error {
+        CompileError::FalseAssumption(_, index) => &model.assumptions[index],
+        CompileError::FalseInvariant(_, index) => &model.invariants[index],
+        _ => return of_compile_error(error, sources),
     };
     let mut explainer = Explainer::new(model, store, settings, sources);
-    let explanation = explainer.false_formula(&model.assumptions[index].expr, Moment::default());
-    // The assumption stays the main place, which is the one that TLC names.
+    let explanation = explainer.false_formula(&formula.expr, Moment::default());
+    // The formula stays the main place, which is the one that TLC names.
     explained(of_compile_error(error, sources), Explanation { focus: None, ..explanation })
 }
 
@@ -59,7 +64,11 @@ impl FindingBuilder<'_> {
             }
             (Cause::Evaluation { stage: Stage::Action(_) | Stage::Initial, error }, ..) => {
                 let slip = self.explainer().slip_in_error(last);
-                return self.with_hint(finding, error, slip);
+                let explanation = match finding.kind {
+                    Kind::Assertion => self.explainer().failed_assertion(last),
+                    _ => Vec::new(),
+                };
+                return Finding { explanation, ..self.with_hint(finding, error, slip) };
             }
             (Cause::Unassigned { .. }, ..) => {
                 let slip = self.explainer().slip_in_assigning(last);
@@ -77,7 +86,9 @@ impl FindingBuilder<'_> {
         processes.start_at(&first);
         let name = |id| format!("process {}", processes.name(id));
         let at = Moment { state: &last, level: trace.len() as u64, next: None };
-        let standstill = self.explainer().deadlock(at, &name);
+        let way = &trace[..trace.len() - 1];
+        let earlier = self.values(&way[..way.len().min(EARLIER_STATES)]);
+        let standstill = self.explainer().deadlock(&earlier, at, &name);
         let mut error = Diagnostic::error("no action is enabled in the last state");
         if standstill.looks_finished
             && self.program.actions().iter().all(|it| it.missing_prime.is_none())
