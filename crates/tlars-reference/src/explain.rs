@@ -43,10 +43,11 @@ pub use rejection::Rejection;
 
 /// The interpreter's steps for one question, which is about a third of a second, and for all.
 const QUESTION_FUEL: u64 = 6_000_000;
-const LOG_FUEL: u64 = 10 * QUESTION_FUEL;
 const TOTAL_FUEL: u64 = 5 * QUESTION_FUEL;
 /// The values that one question may make. A step can make a large one.
 const QUESTION_BYTES: usize = 32 << 20;
+/// To say why a log is rejected, all of it must be read and sifted. That is worth many questions.
+const QUESTIONS_FOR_A_LOG: u8 = 10;
 
 pub struct Explainer<'m> {
     interpreter: Interpreter<'m>,
@@ -133,13 +134,13 @@ impl<'m> Explainer<'m> {
 
     /// Why no action matches the log's next entry. There is none if a step can be taken.
     pub fn rejection(&mut self, entries: &[LogEntry<'m>], at: Moment) -> Option<Rejection> {
-        // The log is read and sifted once, on a budget of its own.
         let (fuel, step) = (self.interpreter.fuel(), self.interpreter.begin(at));
-        self.interpreter.refuel(Limits { fuel: LOG_FUEL, effects: Effects::LEVEL });
+        self.interpreter.cx.fuel = QUESTION_FUEL * u64::from(QUESTIONS_FOR_A_LOG);
+        self.interpreter.cx.most_scratch_bytes = QUESTION_BYTES * usize::from(QUESTIONS_FOR_A_LOG);
         let (endings, is_whole) = self.probe_from(Goal::Successors, None, &step, &[]);
         let is_stuck = is_whole && endings.iter().all(Ending::is_blocked);
         let rejection = is_stuck.then(|| self.inquiry().rejection(entries, endings));
-        self.interpreter.cx.fuel = fuel;
+        (self.interpreter.cx.fuel, self.interpreter.cx.most_scratch_bytes) = (fuel, QUESTION_BYTES);
         rejection.flatten()
     }
 
