@@ -97,7 +97,11 @@ fn a_simulation_finds_only_fair_behaviors_that_violate_a_property() {
                 Settles == <>[](x = 2)";
     let run =
         Sandbox::with_model(body, "SPECIFICATION Spec PROPERTY Settles").run("simulate M.tla");
-    run.exits(13).has_trace_of(3).says("Back to state 1: <Turn");
+    run.exits(13).has_trace_of(3).says("Back to state 1: <Turn").has_no_complaint();
+    let body = body.replace("(x = 2)", r#"(TLCGet("level") > 7)"#);
+    let run =
+        Sandbox::with_model(&body, "SPECIFICATION Spec PROPERTY Settles").run("simulate M.tla");
+    run.complains("may not be a real or a fair one");
 }
 
 #[test]

@@ -123,8 +123,7 @@ fn the_simulations_report_progress_and_end() {
     let limited = format!("-Dtlc2.TLC.stopAfter=1 {TLC}");
     let run = editor.java(&format!("{limited} -simulate -noTE -debugger nosuspend,port=4712"));
     run.exits(0).says("2193:0 @!@!@\nSimulation stopped at its time limit.");
-    run.says("2209:0 @!@!@\nProgress(")
-        .says(" generated, -1 distinct states found, -1 states left");
+    run.says("2209:0 @!@!@\nProgress(").says(" distinct states found, 0 states left");
     editor.java(&format!("{limited} -cleanup -simulate -invlevel 5")).exits(12).says("\n5: <Next");
 }
 

@@ -52,20 +52,26 @@ fn the_furthest_entry_is_explained_though_the_last_state_explored_is_not_there()
     check(QUEUED, BAD, "")
         .exits(13)
         .has_trace_of(3)
-        .says("in the last state no action matches entry 3");
+        .says("in the last state, no action matches entry 3");
     let run = check(QUEUED, BAD, "--depth-first");
-    run.exits(13).has_trace_of(2).says("of 3 states, is not shown").says("matches entry 3");
+    run.exits(13).has_trace_of(2).says("gets further than the one shown").says("matches entry 3");
     run.never_says("fairness");
 }
 
 #[test]
 fn a_deadlock_within_a_log_names_its_entry() {
-    check("", GOOD, "").exits(11).says("matches entry 2").says("Add: `lost` is FALSE");
+    check("", GOOD, "")
+        .exits(11)
+        .says("matches entry 2")
+        .says("Add: `lost` is FALSE")
+        .says("another behavior may match more");
 }
 
 #[test]
 fn an_unknown_event_is_meant_for_no_action() {
-    check(LONG, r#"{"event": "undo"}"#, "").exits(10).says("no action is meant for such an entry");
+    check(LONG, r#"{"event": "undo"}"#, "")
+        .exits(10)
+        .says("meets no action's conditions on the log");
 }
 
 #[test]
@@ -74,6 +80,53 @@ fn a_postcondition_that_is_false_of_a_whole_log_blames_no_entry() {
     sandbox.edit("M.tla", "Len(Log) + 1", "99");
     sandbox.edit("M.tla", r" \/ Done", "");
     sandbox.shell("LOG=log \"$TLARS\" check M.tla").exits(10).never_says("entry");
+}
+
+#[test]
+fn the_next_entry_is_told_from_one_that_an_action_looks_back_at() {
+    let sandbox = sandbox(LONG, BAD);
+    sandbox.edit("M.tla", r"n' = n + 1", r"Log[l - 1].event # 0 /\ n' = n + 1");
+    sandbox.edit("M.tla", "# 0", r#"# "stop""#);
+    sandbox.shell("LOG=log \"$TLARS\" check M.tla").exits(10).says("matches entry 3");
+}
+
+#[test]
+fn the_behavior_that_gets_furthest_need_not_be_the_longest() {
+    let sandbox = sandbox(LONG, BAD);
+    sandbox.edit(
+        "M.tla",
+        r"\/ Done",
+        r"\/ (l = 1 /\ n < 9 /\ n' = n + 1 /\ UNCHANGED <<l, lost>>)",
+    );
+    sandbox.edit("M.tla", r#"Is("start")"#, r#"Is("start") /\ n = 0"#);
+    sandbox.shell("LOG=log \"$TLARS\" check M.tla").has_trace_of(3).says("matches entry 3");
+}
+
+#[test]
+fn scripts_for_tlc_get_the_reasons_too() {
+    let run = sandbox(LONG, BAD).shell("LOG=log \"$TLARS\" tlc M");
+    run.exits(10).says("Error: The log is rejected:").says("Add: `n' = Log[l].n` is FALSE");
+}
+
+#[test]
+fn a_table_in_a_file_is_no_log() {
+    let body = "VARIABLE n\nTable == JsonDeserialize(\"table\")\nInit == n = 1
+                Never == Table[n] = 9 /\\ n' = 2";
+    let sandbox = Sandbox::with_model(body, "INIT Init NEXT Never");
+    sandbox.edit("M.tla", "Integers", "Integers, Json");
+    sandbox.write("table", "[4, 5]");
+    sandbox.run("check M.tla").exits(11).never_says("entry");
+    sandbox.run("check M.tla --no-deadlock").complains("Never is never enabled");
+}
+
+#[test]
+fn a_file_that_is_yet_to_be_written_is_not_sought_in_the_working_folder() {
+    let sandbox = Sandbox::empty();
+    let text = "---- MODULE M ----\nEXTENDS CSV\nASSUME CSVRecords(\"out.csv\") = 0\n====";
+    sandbox.shell("mkdir specs; echo 1 > out.csv; touch specs/M.cfg");
+    sandbox.write("specs/M.tla", text);
+    sandbox.run("check specs/M.tla --allow-io").exits(0);
+    sandbox.run("check specs/M.tla").exits(10);
 }
 
 #[test]

@@ -216,6 +216,24 @@ fn a_search_that_stop_after_cuts_succeeds_but_says_so() {
 }
 
 #[test]
+fn what_was_explored_before_stop_after_is_checked_for_liveness() {
+    let body = "VARIABLE x\nSpec == x = 0 /\\ [][x' = x + 1]_x\nLive == <>(x = -1)";
+    let sandbox = Sandbox::with_model(body, "SPECIFICATION Spec PROPERTY Live");
+    // With -continue there is no check along the way.
+    sandbox.run("tlc -Dtlc2.TLC.stopAfter=1 -continue M").exits(13);
+    sandbox.run("tlc -Dtlc2.TLC.stopAfter=60 -simulate -depth -1 M").exits(13);
+}
+
+#[test]
+fn a_specification_can_assume_how_it_is_simulated() {
+    let body = r#"ASSUME TLCGet("config").mode = "generate" /\ TLCGet("config").depth = -1"#;
+    let sandbox = Sandbox::with_model(body, "");
+    sandbox.run("tlc -generate num=1 -depth -1 M").exits(0);
+    sandbox.run("tlc -Dtlc2.tool.impl.Tool.probabilistic=true -simulate -depth -1 M").exits(0);
+    sandbox.run("tlc -simulate -depth -1 M").exits(10);
+}
+
+#[test]
 fn user_file_takes_what_the_specification_prints() {
     let sandbox = Sandbox::with_model("ASSUME PrintT(<<1, 2>>)", "");
     sandbox.run("tlc -userFile out.txt M").exits(0).never_says("<<1, 2>>");

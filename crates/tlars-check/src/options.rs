@@ -23,6 +23,8 @@ pub struct Options<'a> {
     /// Stop before the first state whose successors would take the distinct states past this.
     pub max_states: Option<u64>,
     pub max_time: Option<Duration>,
+    /// When that time is up, still look for a liveness violation in what has been explored.
+    pub checks_liveness_in_overtime: bool,
     /// Stop as soon as this is true.
     pub interrupt: Option<Arc<AtomicBool>>,
     /// The memory budget in bytes. The default is most of what the machine allows.
@@ -50,6 +52,7 @@ impl Default for Options<'_> {
             max_violations: 100,
             max_states: None,
             max_time: None,
+            checks_liveness_in_overtime: false,
             interrupt: None,
             memory: None,
             scratch: None,

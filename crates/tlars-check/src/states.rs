@@ -48,12 +48,6 @@ impl States {
         self.log.levels().sizes()
     }
 
-    /// The first state that was found at the greatest level.
-    pub fn deepest(&self) -> Option<usize> {
-        let levels = self.log.levels();
-        Some(levels.end_of(levels.depth().checked_sub(1)?) as usize)
-    }
-
     /// Whether the search took the state off its queue.
     pub fn was_expanded(&self, number: usize) -> bool {
         !self.queue.contains(number as Number)

@@ -163,6 +163,11 @@ impl Program {
         self.effects.is_pure()
     }
 
+    /// Whether a state always has the same successors and properties.
+    pub fn is_repeatable(&self) -> bool {
+        self.effects.is_repeatable()
+    }
+
     /// Whether `TLCCache` may give another value than its expression has by now.
     pub fn caches_effects(&self) -> bool {
         !lock(&self.compiler).once_evaluated.is_empty()

@@ -115,7 +115,7 @@ fn json_that_has_no_value_is_refused_with_its_line() {
 fn json_is_read_as_programs_write_it() {
     let folder = Folder::without_permission();
     for (text, lines) in [
-        ("[1.9, -2.5, 1e3, 2.0, -0, 25E-1, 1e-400]", "<<1, 0 - 2, 1000, 2, 0, 2, 0>>"),
+        ("[1.9, -2.5, 1e3, 2.0, -0, 25E-1, 1e-40000]", "<<1, 0 - 2, 1000, 2, 0, 2, 0>>"),
         ("1700000000123456789.5\n0.99999999999999999999", "1700000000123456789, 0"),
         ("// run 7\r1\r2\r", "1, 2"),
         ("\u{feff}1\r\n\r\n  \r\n\u{feff}2\r\n", "1, 2"),

@@ -3,8 +3,9 @@
 use crate::dependencies::{Dependencies, Node};
 use crate::{Behavior, Body, Expr, ExprKind, Level, Model, Operator, Primitive, VariableId};
 
-/// The native operators that read a sequence from a file.
-const READERS: [&str; 4] = ["ndJsonDeserialize", "JsonDeserialize", "CSVRead", "IODeserialize"];
+const LOG_READER: &str = "ndJsonDeserialize";
+/// These more often read a table. It takes a postcondition to suggest that it is a log.
+const OTHER_READERS: [&str; 3] = ["JsonDeserialize", "CSVRead", "IODeserialize"];
 
 /// Such as `Log[line]`: what was read from a file, at a place that one variable gives.
 pub struct LogEntry<'a> {
@@ -69,7 +70,10 @@ impl Model {
 
     fn is_reader(&self, node: Node) -> bool {
         let Node::Definition(id) = node else { return false };
-        matches!(self.spec[id].body, Body::Native) && READERS.contains(&&*self.spec[id].name)
+        let name = &*self.spec[id].name;
+        matches!(self.spec[id].body, Body::Native)
+            && (name == LOG_READER
+                || OTHER_READERS.contains(&name) && !self.postconditions.is_empty())
     }
 
     fn only_variable(&self, expr: &Expr) -> Option<VariableId> {

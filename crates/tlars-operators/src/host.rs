@@ -61,8 +61,12 @@ impl FirstContents {
 /// What a simulation was asked for.
 #[derive(Debug, Clone, Copy)]
 pub struct Walks {
+    /// Without it, only a violation, the time limit or an interrupt ends the simulation.
     pub count: Option<u64>,
-    pub depth: u64,
+    /// The most states in a walk, if there is a limit.
+    pub depth: Option<u64>,
+    /// TLC has two kinds, and specifications assume the one that they are written for.
+    pub is_called_generate: bool,
 }
 
 impl Default for Settings {

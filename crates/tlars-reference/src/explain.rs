@@ -133,13 +133,19 @@ impl<'m> Explainer<'m> {
     }
 
     /// Why no action matches the log's next entry. There is none if a step can be taken.
-    pub fn rejection(&mut self, entries: &[LogEntry<'m>], at: Moment) -> Option<Rejection> {
+    pub fn rejection(
+        &mut self,
+        entries: &[LogEntry<'m>],
+        initial: &[Value],
+        at: Moment,
+    ) -> Option<Rejection> {
+        let initial = self.interpreter.begin(Moment { state: initial, level: 1, next: None });
         let (fuel, step) = (self.interpreter.fuel(), self.interpreter.begin(at));
         self.interpreter.cx.fuel = QUESTION_FUEL * u64::from(QUESTIONS_FOR_A_LOG);
         self.interpreter.cx.most_scratch_bytes = QUESTION_BYTES * usize::from(QUESTIONS_FOR_A_LOG);
         let (endings, is_whole) = self.probe_from(Goal::Successors, None, &step, &[]);
         let is_stuck = is_whole && endings.iter().all(Ending::is_blocked);
-        let rejection = is_stuck.then(|| self.inquiry().rejection(entries, endings));
+        let rejection = is_stuck.then(|| self.inquiry().rejection(entries, &initial, endings));
         (self.interpreter.cx.fuel, self.interpreter.cx.most_scratch_bytes) = (fuel, QUESTION_BYTES);
         rejection.flatten()
     }

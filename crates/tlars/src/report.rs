@@ -69,6 +69,8 @@ pub(crate) struct Finding {
     pub(crate) diagnostics: Vec<Diagnostic>,
     /// Why it is so. Empty if the explainer has nothing to add.
     pub(crate) explanation: Vec<Reason>,
+    /// Whether that is of an entry in a log, which the verdict alone does not tell.
+    pub(crate) rejects_log: bool,
     pub(crate) trace: Option<Trace>,
 }
 
@@ -213,8 +215,17 @@ impl Report {
 impl Finding {
     pub(crate) fn new(kind: Kind, exit_code: u8, headline: impl Into<String>) -> Self {
         let headline = headline.into();
-        let (diagnostics, explanation) = Default::default();
-        Self { kind, exit_code, name: None, headline, diagnostics, explanation, trace: None }
+        let (diagnostics, explanation, rejects_log) = Default::default();
+        Self {
+            kind,
+            exit_code,
+            name: None,
+            headline,
+            diagnostics,
+            explanation,
+            rejects_log,
+            trace: None,
+        }
     }
 
     pub(crate) fn unwritable(path: &Path, error: &std::io::Error) -> Self {

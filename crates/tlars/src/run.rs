@@ -31,7 +31,7 @@ use crate::report::{Cut, Report};
 use findings::of_difference;
 pub(crate) use findings::{FindingBuilder, of_compile_error, of_load_failure};
 use identity::FilesRead;
-pub(crate) use job::{Job, Mode, SearchSettings, Simulation};
+pub(crate) use job::{Job, Mode, SearchSettings};
 pub(crate) use reasons::point_at;
 pub(crate) use traces::TraceBuilder;
 
@@ -183,10 +183,7 @@ impl Runner<'_> {
         coverage: &[tlars_check::Coverage],
         all_states: Option<&States>,
     ) {
-        // A log need not use every action.
-        if self.report.findings.iter().all(|finding| finding.kind.is_violation())
-            && model.log_entries().is_empty()
-        {
+        if self.report.findings.iter().all(|finding| finding.kind.is_violation()) {
             let sources = &self.report.sources;
             self.warn(idle::warnings(model, program, sources, coverage, all_states));
         }

@@ -107,7 +107,8 @@ fn the_lassos_of_a_simulation_are_confirmed_by_the_interpreter() {
     for seed in seeds(0..150) {
         let Spec { module, config } = Generator::new(seed).spec();
         let Ok((_, model)) = load(&module, &config) else { continue };
-        let simulation = Some(Walks { count: Some(10), depth: 12 });
+        let simulation =
+            Some(Walks { count: Some(10), depth: Some(12), is_called_generate: false });
         let settings = Settings { simulation, use_symmetry: false, ..Settings::default() };
         with_large_stack(|| {
             let Ok(program) = Program::compile(&model, &settings) else { return };

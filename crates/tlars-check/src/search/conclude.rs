@@ -14,6 +14,13 @@ impl<S: System> Search<'_, S> {
             self.committed.violations.pop();
             end = Err(stop);
         }
+        if let (Err(Stop::Incomplete(Incomplete::MaxTime)), Some(problem)) =
+            (&end, self.options.temporal)
+            && self.options.checks_liveness_in_overtime
+        {
+            let interrupt = self.options.interrupt.clone().unwrap_or_default();
+            end = self.check_liveness_until(problem, &interrupt).and(end);
+        }
         // Traces and checkpoints need only the log.
         self.table.clear();
         let mut resumable = false;

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::atomic::AtomicBool;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -178,10 +179,18 @@ impl<S: System> Search<'_, S> {
     }
 
     pub(super) fn check_liveness(&mut self, problem: &Problem) -> Result<(), Stop> {
+        self.check_liveness_until(problem, self.halt.flag())
+    }
+
+    pub(super) fn check_liveness_until(
+        &mut self,
+        problem: &Problem,
+        stop: &AtomicBool,
+    ) -> Result<(), Stop> {
         self.report(Progress::CheckingLiveness(self.committed.counts()));
         self.in_pool(|search| {
             let Some((graph, numbers)) = search.graph_in_order() else { return Ok(()) };
-            let found = liveness::check(&graph, problem, search.halt.flag());
+            let found = liveness::check(&graph, problem, stop);
             let Some(mut violation) = found.map_err(|error| search.stop_for(error))? else {
                 return Ok(());
             };

@@ -9,6 +9,8 @@ use crate::successors::SuccessorKind;
 use crate::threads::Halt;
 use crate::{ActionId, Checked, Code, Position, Shape, Step, Successors, Trace, Verdict, Worker};
 
+const LONG_WALK: usize = 256;
+
 /// What all walks share.
 pub(super) struct SharedWalks<'a> {
     pub(super) initial: Vec<Box<[Code]>>,
@@ -124,9 +126,17 @@ impl<W: Worker> Walker<W> {
             run.counts.states += 1;
             self.walk.push(Some(step.action()), self.successors.state(row));
             self.check(so_far(run))?;
+            // A walk without a limit may never end.
+            if self.walk.len() >= LONG_WALK && self.walk.len().is_power_of_two() {
+                self.check_liveness(shared, so_far(run))?;
+            }
         }
+        self.check_liveness(shared, so_far(run))
+    }
+
+    fn check_liveness(&mut self, shared: &SharedWalks, counts: SimulationCounts) -> Walked<W> {
         let Some(temporal) = &shared.temporal else { return Ok(()) };
-        let position = self.position(so_far(run));
+        let position = self.position(counts);
         loops::check(&mut self.worker, &self.walk, position, temporal, shared.halt)
     }
 

@@ -23,7 +23,7 @@ fn the_states_know_their_levels_and_which_are_still_queued() {
     let states = search(&tree, Options { max_states: Some(7), ..depth_first() }).states;
     let values: Vec<_> = (0..7).map(|it| tree.decode(&states.get(it).unwrap())).collect();
     assert_eq!(values, [0, 1, 2, 5, 6, 13, 14]);
-    assert_eq!((states.level_sizes(), states.deepest()), (vec![1, 2, 2, 2], Some(5)));
+    assert_eq!(states.level_sizes(), [1, 2, 2, 2]);
     assert_eq!((0..7).filter(|&it| states.was_expanded(it)).collect::<Vec<_>>(), [0, 2, 4]);
 }
 

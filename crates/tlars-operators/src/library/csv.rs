@@ -91,6 +91,6 @@ fn unescaped(delimiter: &str) -> String {
 }
 
 fn contents<E: Evaluator>(context: &Context<E>, path: Value) -> Result<String> {
-    let file = context.source(path)?;
+    let file = context.source_or_future_file(path)?;
     if file.is_missing() { Ok(String::new()) } else { file.decoded() }
 }

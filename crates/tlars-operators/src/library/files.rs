@@ -47,6 +47,16 @@ impl<E: Evaluator> Context<E> {
         Ok(Source { path, also_tried, first_contents })
     }
 
+    /// For operators to which a missing file is an empty one. Where files can be written, it may
+    /// be one that is yet to be, and a namesake in the working folder must not stand in for it.
+    pub(super) fn source_or_future_file(&self, path: Value) -> Result<Source> {
+        if !self.host.settings.allow_io {
+            return self.source(path);
+        }
+        let path = self.host.settings.directory.join(self.text(path)?);
+        Ok(Source { path, also_tried: None, first_contents: None })
+    }
+
     pub(super) fn destination(&self, path: Value) -> Result<Destination> {
         let path = self.host.settings.directory.join(self.text(path)?);
         self.require_permission(&format!("write the file {}", path.display()))?;

@@ -173,7 +173,11 @@ fn unknown_key(key: Value) -> Error {
 
 fn configuration<E: Evaluator>(context: &mut Context<E>) -> Result<Value> {
     let settings = context.host.settings.clone();
-    let mode = if settings.simulation.is_some() { "simulate" } else { "bfs" };
+    let mode = match settings.simulation {
+        Some(walks) if walks.is_called_generate => "generate",
+        Some(_) => "simulate",
+        None => "bfs",
+    };
     let mut fields = vec![
         ("mode", context.string(mode)),
         ("deadlock", Value::bool(settings.check_deadlock)),
@@ -185,7 +189,7 @@ fn configuration<E: Evaluator>(context: &mut Context<E>) -> Result<Value> {
         let mut limit = |limit: Option<u64>| {
             context.heap.int(limit.and_then(|limit| limit.try_into().ok()).unwrap_or(-1))
         };
-        fields.extend([("depth", limit(Some(walks.depth))), ("traces", limit(walks.count))]);
+        fields.extend([("depth", limit(walks.depth)), ("traces", limit(walks.count))]);
         // A run always starts at the beginning of its seed's numbers, and favours no action.
         fields.extend([("aril", context.string("0")), ("sched", context.string("random"))]);
     }

@@ -1,7 +1,7 @@
 //! Why no action matches the next entry of a log.
 
 use itertools::Itertools;
-use tlars_model::LogEntry;
+use tlars_model::{ExprKind, LogEntry, Operator};
 use tlars_value::Value;
 
 use super::Reason;
@@ -12,7 +12,6 @@ use super::written::shown;
 use crate::names::Env;
 use crate::state::{Slot, State, Step};
 
-const MOST_ENTRIES: usize = 2;
 const MOST_FIELDS: usize = 24;
 const FIELD_DEPTH: usize = 3;
 
@@ -30,22 +29,27 @@ impl<'m> Inquiry<'_, 'm> {
     pub(super) fn rejection(
         &mut self,
         entries: &[LogEntry<'m>],
+        initial: &Step<'m>,
         endings: Vec<Ending<'m>>,
     ) -> Option<Rejection> {
         let furthest = endings.iter().max_by_key(|it| it.path.passed)?.step.clone();
-        let found = entries.iter().filter_map(|entry| self.entry(entry, &furthest));
-        let found = found.sorted_by_key(|it| it.entry).dedup_by(|a, b| a.entry == b.entry);
-        let mut rejection = found.take(MOST_ENTRIES).reduce(|mut first, second| {
-            first.reasons.extend(second.reasons);
-            first
+        // A model may also look back or ahead. The next entry is at first the first.
+        let next = entries.iter().min_by_key(|entry| {
+            match self.value_of(entry.index, &Env::default(), initial).and_then(Value::as_int) {
+                Some(1) => 0,
+                None => 1,
+                _ if matches!(entry.index.kind, ExprKind::Apply(Operator::Variable(_), _)) => 2,
+                _ => 3,
+            }
         })?;
+        let mut rejection = self.entry(next, &furthest)?;
 
         let (for_others, meant): (Vec<_>, Vec<_>) =
             endings.into_iter().partition(|ending| self.depends_on_log_alone(ending, entries));
         let (heading, closest) = match meant.is_empty() {
             true => {
                 let closest = for_others.into_iter().max_set_by_key(|it| it.path.passed);
-                ("no action is meant for such an entry", closest)
+                ("the entry meets no action's conditions on the log; these came closest", closest)
             }
             false => ("the state does not allow the actions that are meant for it", meant),
         };

@@ -74,8 +74,15 @@ pub(super) fn run(arguments: Arguments) -> u8 {
     } = arguments;
     let LongRun { max_states, memory, scratch, checkpoint, checkpoint_every, resume } = long_run;
     let checkpoint = checkpoint.map(|folder| Checkpointing { folder, every: checkpoint_every });
-    let mode =
-        Mode::Search(SearchSettings { order, keep_going, max_states, scratch, checkpoint, resume });
+    let mode = Mode::Search(SearchSettings {
+        order,
+        keep_going,
+        max_states,
+        scratch,
+        checkpoint,
+        resume,
+        checks_liveness_in_overtime: false,
+    });
     let mut job = Job { mode, use_symmetry: !no_symmetry, memory, ..model.job() };
     job.request.overrides.possibilities = possible;
     reporting.run(job, exports.files())

@@ -75,12 +75,19 @@ impl Jvm {
         if let Some(classes) = self.property(OVERRIDES).filter(|&it| it != OVERRIDES) {
             return Err(refusal(OVERRIDES, classes, "tlars cannot run operators written in Java"));
         }
-        match self.property(PROBABILISTIC) {
-            Some(value) if value.eq_ignore_ascii_case("true") && !is_simulation => {
-                Err(refusal(PROBABILISTIC, value, "a search takes every step; add -simulate"))
-            }
-            _ => Ok(()),
+        if self.is_probabilistic() && !is_simulation {
+            return Err(refusal(PROBABILISTIC, "true", "a search takes every step; add -simulate"));
         }
+        Ok(())
+    }
+
+    /// That is all that TLC's `-generate` adds to `-simulate`.
+    pub(super) fn set_probabilistic(&mut self) {
+        self.properties.insert(PROBABILISTIC.to_owned(), "true".to_owned());
+    }
+
+    pub(super) fn is_probabilistic(&self) -> bool {
+        self.property(PROBABILISTIC).is_some_and(|value| value.eq_ignore_ascii_case("true"))
     }
 
     fn property(&self, name: &str) -> Option<&str> {

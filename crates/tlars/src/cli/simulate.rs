@@ -1,10 +1,11 @@
 //! `tlars simulate`
 
 use clap::value_parser;
+use tlars_eval::Walks;
 
 use super::arguments::Model;
 use super::reporting::Reporting;
-use crate::run::{Job, Mode, Simulation};
+use crate::run::{Job, Mode};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -37,6 +38,6 @@ pub(super) fn run(Arguments { model, traces, depth, seed, reporting }: Arguments
     let traces = traces.or(job.max_time.is_none().then_some(DEFAULT_TRACES));
     // Small enough to retype, and for any reader of JSON to keep exact.
     let seed = seed.unwrap_or_else(|| fastrand::u32(..).into());
-    reporting
-        .run(Job { mode: Mode::Simulation(Simulation { traces, depth }), seed, ..job }, Vec::new())
+    let walks = Walks { count: traces, depth: Some(depth), is_called_generate: false };
+    reporting.run(Job { mode: Mode::Simulation(walks), seed, ..job }, Vec::new())
 }

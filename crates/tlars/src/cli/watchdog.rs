@@ -99,6 +99,10 @@ impl Watch {
         let status = &mut *self.status();
         let Some(report) = &mut status.report else { return };
         status.heard = SystemTime::now();
+        // A check that starts past the limit was asked for, or else ends at once.
+        if matches!(event, Event::Search(Progress::CheckingLiveness(_))) {
+            status.time_limit.take_if(|limit| self.started.elapsed() >= *limit);
+        }
         match *event {
             Event::Loaded(..) | Event::Suspicion(..) | Event::Search(Progress::Level(_)) => {}
             Event::Warning(warning, sources) => {

@@ -59,7 +59,10 @@ pub(super) fn warnings(
             ));
         }
     }
-    let Some(states) = all_states else { return warnings };
+    // A log need not use every action.
+    let Some(states) = all_states.filter(|_| model.log_entries().is_empty()) else {
+        return warnings;
+    };
     let judged =
         actions().filter_map(|(action, _)| Some((action, totals.remove(&*action.definition)?)));
     let idle: Vec<_> = judged.filter(|(_, total)| total.changed == 0).collect();

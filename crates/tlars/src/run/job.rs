@@ -44,24 +44,19 @@ pub(crate) struct Job {
 #[derive(Debug, Clone)]
 pub(crate) enum Mode {
     Search(SearchSettings),
-    Simulation(Simulation),
+    Simulation(Walks),
 }
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct SearchSettings {
     pub(crate) order: Order,
     pub(crate) keep_going: bool,
+    /// As TLC does after its `stopAfter`.
+    pub(crate) checks_liveness_in_overtime: bool,
     pub(crate) max_states: Option<u64>,
     pub(crate) scratch: Option<PathBuf>,
     pub(crate) checkpoint: Option<Checkpointing>,
     pub(crate) resume: Option<PathBuf>,
-}
-
-#[derive(Debug, Clone)]
-pub(crate) struct Simulation {
-    /// Without it, only a violation, the time limit or an interrupt ends the simulation.
-    pub(crate) traces: Option<u64>,
-    pub(crate) depth: u64,
 }
 
 impl Job {
@@ -88,7 +83,7 @@ impl Job {
 
     pub(crate) fn settings(&self, model: &Model) -> Settings {
         let simulation = match self.mode {
-            Mode::Simulation(Simulation { traces, depth }) => Some(Walks { count: traces, depth }),
+            Mode::Simulation(walks) => Some(walks),
             Mode::Search(_) => None,
         };
         let budget = self.memory.unwrap_or_else(tlars_check::default_memory);

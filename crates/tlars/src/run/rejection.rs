@@ -1,6 +1,8 @@
 //! A log that no behavior matches, however the model says so: by a deadlock, by a postcondition,
 //! or by a temporal property that reads the queue.
 
+use std::cmp::Reverse;
+
 use tlars_check::{Code, States};
 use tlars_reference::Moment;
 use tlars_reference::explain::{Reason, Rejection};
@@ -8,46 +10,68 @@ use tlars_reference::explain::{Reason, Rejection};
 use super::findings::FindingBuilder;
 use crate::report::{Finding, Kind};
 
+const OTHER_BEHAVIORS: &str = "another behavior may match more of the log: pass --no-deadlock, \
+                               and say by a POSTCONDITION when the log is accepted";
+
 impl FindingBuilder<'_> {
     /// Leaves the finding as it is, unless it comes of a behavior that is stuck within a log.
-    pub(super) fn explain_rejection(
+    pub(super) fn explain_rejection(&mut self, finding: &mut Finding, states: &States) {
+        let Some((Rejection { entry, entries, reasons }, further)) =
+            self.rejection(finding, states)
+        else {
+            return;
+        };
+        let is_postcondition = finding.kind == Kind::Postcondition;
+        if let Some(number) = further.filter(|_| is_postcondition) {
+            let trace = self.program.trace_to(states, number);
+            finding.trace = trace.ok().and_then(|trace| self.traces.trace(trace));
+        }
+        let place = match further {
+            Some(_) if is_postcondition => "after the behavior that gets furthest",
+            Some(_) => "another behavior gets further than the one shown, and after it",
+            None => "in the last state",
+        };
+        let summary = format!("{place}, no action matches entry {entry} of the log's {entries}");
+        finding.explanation = [Reason::new(summary)].into_iter().chain(reasons).collect();
+        finding.rejects_log = true;
+        // The usual advice is of fairness, or of a behavior that has finished.
+        let has_others =
+            finding.kind == Kind::Deadlock && states.level_sizes().iter().any(|&it| it > 1);
+        for error in &mut finding.diagnostics {
+            error.help = has_others.then(|| OTHER_BEHAVIORS.to_owned());
+        }
+    }
+
+    /// With the number of the state that it is about, unless that ends the finding's trace.
+    fn rejection(
         &mut self,
-        finding: &mut Finding,
+        finding: &Finding,
         states: &States,
-    ) -> Option<()> {
-        let entries = Some(self.model.log_entries()).filter(|entries| !entries.is_empty())?;
+    ) -> Option<(Rejection, Option<usize>)> {
+        let entries = self.model.log_entries();
+        let cursor = entries.first()?.cursor;
+        let column = self.model.variables.iter().position(|&it| it == cursor)?;
+        let place = |state: &[Code]| self.program.value_at(column, state[column] as _).as_int();
+        let progress = |number| Some((place(&states.get(number).ok()?)?, states.level(number)));
+        let furthest = || (0..states.len()).max_by_key(|&it| (progress(it), Reverse(it)));
+
         let shown = finding.trace.as_ref().map_or(&[][..], |trace| &trace.states);
-        let lasso = finding.trace.as_ref().and_then(|trace| trace.lasso.as_ref());
-        let deepest = match finding.kind {
+        let further = match finding.kind {
             Kind::Deadlock => None,
-            Kind::Postcondition => Some(states.deepest()?),
-            Kind::Liveness if lasso?.is_stuttering => {
-                // The last state to be explored need not be the one that got furthest.
-                states.deepest().filter(|&it| states.level(it) > shown.len() as u64)
+            Kind::Postcondition => Some(furthest()?),
+            // The last state to be explored need not be the one that got furthest.
+            Kind::Liveness if finding.trace.as_ref()?.lasso.as_ref()?.is_stuttering => {
+                let last = place(&shown.last()?.codes);
+                furthest().filter(|&it| progress(it).map(|it| it.0) > last)
             }
             _ => return None,
         };
-        let (state, level): (Box<[Code]>, _) = match deepest {
+        let (state, level): (Box<[Code]>, _) = match further {
             Some(number) => (states.get(number).ok()?.into(), states.level(number)),
             None => (shown.last()?.codes.clone(), shown.len() as u64),
         };
+        let initial = self.program.values(&states.get(0).ok()?);
         let at = Moment { state: &self.program.values(&state), level, next: None };
-        let Rejection { entry, entries, reasons } = self.explainer().rejection(&entries, at)?;
-
-        let whose = match (deepest, finding.kind) {
-            (Some(_), Kind::Liveness) => {
-                format!("the longest behavior, of {level} states, is not shown; after it")
-            }
-            (Some(_), _) => "after the longest behavior, which is shown,".to_owned(),
-            (None, _) => "in the last state".to_owned(),
-        };
-        let summary = format!("{whose} no action matches entry {entry} of the log's {entries}");
-        finding.explanation = [Reason::new(summary)].into_iter().chain(reasons).collect();
-        // Neither fairness nor `--no-deadlock` would mend the log.
-        finding.diagnostics.iter_mut().for_each(|error| error.help = None);
-        if let (Some(number), Kind::Postcondition) = (deepest, finding.kind) {
-            finding.trace = self.traces.trace(self.program.trace_to(states, number).ok()?);
-        }
-        Some(())
+        Some((self.explainer().rejection(&entries, &initial, at)?, further))
     }
 }

@@ -47,6 +47,7 @@ impl Runner<'_> {
             keep_going: search.keep_going,
             max_states: search.max_states,
             max_time: job.max_time.map(|limit| limit.saturating_sub(self.started.elapsed())),
+            checks_liveness_in_overtime: search.checks_liveness_in_overtime,
             interrupt: job.interrupt.clone(),
             memory: job.memory,
             scratch: search.scratch.clone(),

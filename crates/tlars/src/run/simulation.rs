@@ -2,10 +2,10 @@
 
 use tlars_audit::{Recorder, Sample};
 use tlars_check::{Counts, SimulationCounts, SimulationOptions};
-use tlars_eval::{Program, Settings};
+use tlars_eval::{Program, Settings, Walks};
 use tlars_model::{Behavior, Model};
 
-use super::{Event, Runner, Simulation, Verdict, warnings};
+use super::{Event, Runner, Verdict, warnings};
 use crate::report::Tally;
 
 impl Runner<'_> {
@@ -14,14 +14,14 @@ impl Runner<'_> {
         model: &Model,
         program: &Program,
         settings: &Settings,
-        simulation: &Simulation,
+        walks: &Walks,
     ) {
         self.warn(warnings::possibilities_in_simulation(model));
         let (job, listener) = (self.job, self.listener);
         let options = SimulationOptions {
             workers: settings.workers,
-            traces: simulation.traces,
-            depth: simulation.depth,
+            traces: walks.count,
+            depth: walks.depth.unwrap_or(u64::MAX),
             seed: job.seed,
             check_deadlock: settings.check_deadlock,
             temporal: program.temporal().map(|temporal| &temporal.problem),
@@ -35,6 +35,8 @@ impl Runner<'_> {
         listener(Event::Explored);
 
         self.warn(program.slips());
+        let is_doubtful = matches!(verdict, Verdict::Liveness(_)) && !program.is_repeatable();
+        self.warn(is_doubtful.then(warnings::doubtful_lasso));
         let has_behavior = !matches!(model.behavior, Behavior::None);
         if has_behavior && counts.traces == 0 && matches!(verdict, Verdict::Complete) {
             self.warn([warnings::no_initial_state(program, counts.generated)]);

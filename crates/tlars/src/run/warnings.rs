@@ -63,6 +63,12 @@ pub(super) fn no_fair_behavior(model: &Model) -> Diagnostic {
     }
 }
 
+pub(super) fn doubtful_lasso() -> Diagnostic {
+    Diagnostic::warning("the behavior that is shown may not be a real or a fair one").help(
+        "the model draws random values or reads TLCGet, so it may do otherwise when it comes back to a state",
+    )
+}
+
 pub(super) fn possibilities_in_simulation(model: &Model) -> Option<Diagnostic> {
     let names: Vec<&str> = model.possibilities.iter().map(|formula| &*formula.name).collect();
     let message = format!("a simulation does not check that {} is possible", names.join(", "));

@@ -119,6 +119,9 @@ impl<'a, E: Evaluator> Reader<'a, '_, E> {
                 Some(b'"') => break,
                 Some(b'\\') => end += 2,
                 Some(b'\n') | None => return Err("a string has no closing quote".into()),
+                Some(byte) if *byte < b' ' && *byte != b'\t' => {
+                    return Err("a string has a control character".into());
+                }
                 Some(_) => end += 1,
             }
         }
@@ -202,7 +205,8 @@ impl<'a> Decimal<'a> {
         let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
         let digits = mantissa.split_once('.').unwrap_or((mantissa, "0"));
         let is_digits = |it: &str| !it.is_empty() && it.bytes().all(|it| it.is_ascii_digit());
-        let point = digits.0.len().saturating_add_signed(exponent.parse::<i16>().ok()?.into());
+        let exponent = exponent.parse::<isize>().ok()?.min(i16::MAX.into());
+        let point = digits.0.len().saturating_add_signed(exponent);
         let is_padded = digits.0.len() > 1 && digits.0.starts_with('0');
         let number = Self { is_negative: text.starts_with('-'), digits, point };
         (is_digits(digits.0) && is_digits(digits.1) && !is_padded).then_some(number)

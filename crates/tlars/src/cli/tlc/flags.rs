@@ -7,6 +7,7 @@ use std::thread;
 use std::time::Duration;
 
 use tlars_check::{Checkpointing, Order};
+use tlars_eval::Walks;
 use tlars_model::{Overrides, Request};
 use tlars_operators::folder_of;
 use tlars_syntax::Diagnostic;
@@ -17,7 +18,7 @@ use crate::cli::arguments;
 use crate::cli::export::output_file;
 use crate::cli::jvm::Jvm;
 use crate::export::Format;
-use crate::run::{Job, Mode, SearchSettings, Simulation};
+use crate::run::{Job, Mode, SearchSettings};
 
 pub(super) const HELP: &str = "\
 Flags:
@@ -113,7 +114,8 @@ fn runs_at_once(debugger_options: &str) -> bool {
 
 impl Flags {
     pub(super) fn parse(jvm: Jvm, words: &[String]) -> Result<Self, String> {
-        let (mut flags, mut words) = (Self { jvm, ..Self::default() }, words.iter().peekable());
+        let (mut flags, mut words) =
+            (Self { jvm, depth: Some(DEFAULT_DEPTH), ..Self::default() }, words.iter().peekable());
         while let Some(word) = words.next() {
             if word.starts_with('-') {
                 let caseless = CASELESS.into_iter().find(|flag| flag.eq_ignore_ascii_case(word));
@@ -138,8 +140,12 @@ impl Flags {
                 self.invariants
                     .push(format!("TLCGet(\"level\") < {}", values.read(number::<i32>)?));
             }
-            "-simulate" | "-generate" => (self.simulate, self.traces) = (true, values.walks()?),
-            "-depth" => self.depth = Some(values.read(depth)?),
+            "-simulate" => (self.simulate, self.traces) = (true, values.walks()?),
+            "-generate" => {
+                (self.simulate, self.traces) = (true, values.walks()?);
+                self.jvm.set_probabilistic();
+            }
+            "-depth" => self.depth = values.read(depth)?,
             // Java prints seeds as signed numbers.
             "-seed" => self.seed = Some(values.read(number::<i64>)?.cast_unsigned()),
             "-coverage" => self.display.coverage = values.read(number::<u64>).map(|_| true)?,
@@ -229,6 +235,7 @@ impl Flags {
         Mode::Search(SearchSettings {
             order,
             keep_going,
+            checks_liveness_in_overtime: true,
             checkpoint,
             resume,
             ..SearchSettings::default()
@@ -244,8 +251,11 @@ impl Flags {
         if let Some((flag, _)) = for_searches.iter().find(|(_, is_given)| *is_given) {
             return Err(format!("tlars does not support the flag {flag} with -simulate."));
         }
-        let depth = self.depth.unwrap_or(DEFAULT_DEPTH);
-        let traces = self.traces.map(|each| each.saturating_mul(workers as u64));
-        Ok(Mode::Simulation(Simulation { traces, depth }))
+        let count = self.traces.map(|each| each.saturating_mul(workers as u64));
+        Ok(Mode::Simulation(Walks {
+            count,
+            depth: self.depth,
+            is_called_generate: self.jvm.is_probabilistic(),
+        }))
     }
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use itertools::Itertools;
 use tlars_check::Counts;
+use tlars_reference::explain::Reason;
 use tlars_syntax::{Diagnostic, Sources, Span};
 
 use super::messages::{Message, Messages};
@@ -48,6 +49,10 @@ impl Results<'_> {
                     self.messages.error(code, &text);
                     trace.iter().for_each(|trace| self.trace(trace));
                 }
+            }
+            if finding.rejects_log {
+                let reasons = outline(&finding.explanation, 1);
+                self.messages.error(Message::General, &format!("The log is rejected:{reasons}"));
             }
         }
         if self.report.findings_left_out > 0 {
@@ -156,4 +161,12 @@ fn link(span: Span, sources: &Sources) -> String {
         "Line {}, column {} to line {}, column {} {within}",
         start.line, start.column, end.line, end.column
     )
+}
+
+/// Each reason on a new line, with its details indented under it.
+fn outline(reasons: &[Reason], depth: usize) -> String {
+    let line = |Reason { text, details, .. }: &Reason| {
+        format!("\n{}{text}{}", "  ".repeat(depth), outline(details, depth + 1))
+    };
+    reasons.iter().map(line).collect()
 }

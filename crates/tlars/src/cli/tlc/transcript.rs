@@ -194,12 +194,13 @@ impl Transcript {
         self.messages.info(Message::Progress, &text);
     }
 
-    fn simulation_progress(&self, SimulationCounts { generated, traces, .. }: SimulationCounts) {
-        // Editors read only the form of a search's progress, in which -1 stands for "not known".
+    fn simulation_progress(&self, counts: SimulationCounts) {
+        let SimulationCounts { generated, states, traces, .. } = counts;
+        // Editors read only the form of a search's progress, and some no negative number in it.
         let text = match self.messages.has_codes {
             true => format!(
-                "Progress({traces}) at {}: {generated} states generated, -1 distinct states found, \
-                 -1 states left on queue.",
+                "Progress({traces}) at {}: {generated} states generated, {states} distinct states found, \
+                 0 states left on queue.",
                 now()
             ),
             false => format!("Progress: {generated} states checked, {traces} traces generated."),

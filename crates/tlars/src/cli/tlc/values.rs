@@ -10,9 +10,6 @@ use crate::cli::arguments;
 use crate::cli::export::{output_file, output_name};
 use crate::export::{Dialect, Format};
 
-/// What TLC makes of `-depth -1`.
-const UNLIMITED_DEPTH: u64 = i32::MAX as u64;
-
 pub(super) struct Values<'a, 'b> {
     pub(super) flag: &'a str,
     pub(super) words: &'b mut Peekable<slice::Iter<'a, String>>,
@@ -98,8 +95,9 @@ fn positive(word: &str) -> Result<u64, String> {
     word.parse().ok().filter(|&count| count > 0).ok_or("expected a number above zero".to_owned())
 }
 
-pub(super) fn depth(word: &str) -> Result<u64, String> {
-    if word == "-1" { Ok(UNLIMITED_DEPTH) } else { positive(word) }
+/// -1 means no limit.
+pub(super) fn depth(word: &str) -> Result<Option<u64>, String> {
+    (word != "-1").then(|| positive(word)).transpose()
 }
 
 pub(super) fn codes(list: &str) -> Result<Vec<u16>, String> {
