@@ -269,6 +269,24 @@ fn so_is_an_algorithm_without_a_counter() {
 }
 
 #[test]
+fn a_choice_from_a_variable_is_a_condition_of_what_follows() {
+    let body = "VARIABLES box, up\nInit == box = {} /\\ up = TRUE\n\
+                Fill == up' = FALSE /\\ box' = {1}\n\
+                Take == \\E m \\in box : up /\\ box' = {} /\\ up' = up\nNext == Fill \\/ Take";
+    check(body, "INIT Init NEXT Next", "").complains("`up` never holds once the conditions before");
+}
+
+#[test]
+fn waiting_for_one_who_is_done_is_no_end() {
+    let body = r#"VARIABLES asker, helper
+Init == asker = "waiting" /\ helper = "busy"
+Work == helper = "busy" /\ helper' = "done" /\ UNCHANGED asker
+Hear == asker = "waiting" /\ helper = "ready" /\ asker' = "done" /\ UNCHANGED helper
+Next == Work \/ Hear"#;
+    check(body, "INIT Init NEXT Next", "").exits(11).never_says("--no-deadlock");
+}
+
+#[test]
 fn a_dead_disjunct_is_blamed_for_its_own_guard() {
     let body = "VARIABLE x\nC == INSTANCE Counter WITH K <- 3\nInit == x = 0\n\
                 Step == x > 7 /\\ x' = 0\nBack == x = 2 /\\ x = 9 /\\ x' = 0\n\

@@ -103,6 +103,13 @@ fn the_behavior_that_gets_furthest_need_not_be_the_longest() {
 }
 
 #[test]
+fn the_place_in_a_log_is_not_suspected_of_growing_for_ever() {
+    let sandbox = sandbox(LONG, &vec![r#"{"event": "start"}"#; 200].join("\n"));
+    let run = sandbox.shell("LOG=log \"$TLARS\" check M.tla --max-states 200");
+    run.exits(152).has_no_complaint();
+}
+
+#[test]
 fn scripts_for_tlc_get_the_reasons_too() {
     let run = sandbox(LONG, BAD).shell("LOG=log \"$TLARS\" tlc M");
     run.exits(10).says("Error: The log is rejected:").says("Add: `n' = Log[l].n` is FALSE");

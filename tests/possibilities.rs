@@ -26,6 +26,18 @@ fn after_an_error_nothing_is_called_impossible() {
 }
 
 #[test]
+fn what_depends_on_the_course_of_the_search_is_not_called_impossible() {
+    let sandbox = counter("INIT Init NEXT Next CHECK_DEADLOCK FALSE");
+    sandbox.edit("M.tla", "x < 3", r#"TLCGet("distinct") < 3"#);
+    let step = r#""$TLARS" check M.tla --possible "x' = 3" 2>&1"#;
+    sandbox.shell(step).exits(255).says("cannot tell whether x' = 3 is possible");
+    sandbox.run("check M.tla --possible x=2").exits(0);
+    sandbox.run("check M.tla --possible x=3").exits(10).says("was not found");
+    sandbox.edit("M.tla", r#"TLCGet("distinct") < 3"#, r#"TLCSet("exit", x = 2)"#);
+    sandbox.run("check M.tla --possible x=9").exits(10).says("was not found");
+}
+
+#[test]
 fn a_reduction_that_may_hide_a_witness_is_named() {
     let run = counter("INIT Init NEXT Next VIEW Parity").run("check M.tla --possible x=3");
     run.exits(10).says("reduced by the view Parity").never_says("not possible");

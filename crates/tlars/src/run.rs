@@ -27,7 +27,7 @@ use tlars_model::{Loader, Model};
 use tlars_syntax::{Diagnostic, Sources};
 use tlars_value::Store;
 
-use crate::report::{Cut, Report};
+use crate::report::{Cut, Finding, Kind, Report};
 use findings::of_difference;
 pub(crate) use findings::{FindingBuilder, of_compile_error, of_load_failure};
 use identity::FilesRead;
@@ -165,7 +165,10 @@ impl Runner<'_> {
                 findings.extend(builder.fault(*fault, Vec::new()).ok());
             }
         }
-        if let Some((finding, states)) = findings.first_mut().zip(states) {
+        let may_reject = |finding: &&mut Finding| {
+            matches!(finding.kind, Kind::Deadlock | Kind::Liveness | Kind::Postcondition)
+        };
+        if let Some((finding, states)) = findings.iter_mut().find(may_reject).zip(states) {
             builder.explain_rejection(finding, states);
         }
         let alias_failure = builder.traces.alias_failure.take();

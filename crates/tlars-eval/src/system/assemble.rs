@@ -57,6 +57,7 @@ impl Program {
         warnings.extend(lowered.behavior.iter().flat_map(|it| it.warnings(&compiler)));
         warnings.extend(model.properties.iter().filter_map(|it| state_property(model, it)));
         let group = lowered.group(&mut compiler, settings, &mut warnings)?;
+        lowered.refuse_elusive_possibilities(&compiler)?;
         let effects = lowered.effects(&compiler);
         let Lowered { behavior, properties, .. } = lowered;
 
@@ -249,6 +250,25 @@ impl Lowered {
         terms
             .chain(fairness)
             .fold(Effects::empty(), |effects, &term| effects | compiler.graph.facts(term).effects)
+    }
+
+    /// They are sought after the search, when its counts, registers and draws are gone.
+    fn refuse_elusive_possibilities(&self, compiler: &Compiler) -> Result<(), CompileError> {
+        let is_elusive = |it: &Labelled| compiler.graph.facts(it.1).effects.needs_one_worker();
+        let next = self.behavior.iter().map(|behavior| &behavior.next);
+        let has_elusive_steps =
+            next.chain(&self.constraints).chain(&self.action_constraints).any(is_elusive);
+        let refused = self
+            .possibilities
+            .iter()
+            .find(|it| is_elusive(it) || has_elusive_steps && compiler.graph.reads_primed(it.1));
+        let Some((label, _)) = refused else { return Ok(()) };
+        let error =
+            Diagnostic::error(format!("tlars cannot tell whether {} is possible", label.name));
+        Err(CompileError::Unsupported(error.at(label.span).help(
+            "it, or the steps that it is about, depend on random values, registers or the search's \
+             statistics; check its negation as an invariant or an action property",
+        )))
     }
 
     fn liveness_warnings(&self) -> Vec<Diagnostic> {

@@ -87,7 +87,9 @@ impl Seeker<'_> {
                 candidates.push((None, level, &*state, &*state));
             }
             // Under a view, most states are met only as successors.
-            if possibility.is_of_steps || self.program.keys.has_view {
+            if possibility.is_of_steps
+                || self.program.keys.has_view && !self.program.shape().sequential
+            {
                 let steps = steps.get_or_insert_with(|| self.steps(&state, level));
                 candidates.extend(steps.iter().flatten().map(|(action, next)| {
                     match possibility.is_of_steps {

@@ -117,10 +117,12 @@ fn load_lines<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Val
     let file = context.source(path)?;
     let start = context.heap.begin();
     let text = file.decoded()?;
-    for (number, line) in (1..).zip(text.lines().flat_map(|line| line.split('\r'))) {
+    let line_end = if text.contains('\n') { '\n' } else { '\r' };
+    for (number, line) in (1..).zip(text.split(line_end)) {
         // Logs that were joined have a byte-order mark wherever one began.
         let line = line.trim_start_matches('\u{feff}').trim_end();
-        if !line.is_empty() && !line.trim_start().starts_with("//") {
+        let is_comment = line.trim_start().starts_with("//") && !line.contains('\r');
+        if !line.is_empty() && !is_comment {
             let value = parse(context, &file, line, number)?;
             context.push(start, value)?;
         }

@@ -116,10 +116,12 @@ impl<'m> Inquiry<'_, 'm> {
             span == place && self.may_assign(Goal::Successors, guard, &self.model.spec[it].name)
         }));
         let is_last = rest.iter().all(|it| self.only_assigns(it, &mut assigned));
-        let is_condition =
-            |kind: &ExprKind| !matches!(kind, ExprKind::Or(_) | ExprKind::Bind { .. });
-        let is_after_others =
-            path.passed > 0 || path.forks.iter().any(|it| is_condition(&it.whole.expr.kind));
+        let is_after_others = path.passed > 0
+            || path.forks.iter().any(|fork| match fork.whole.expr.kind {
+                ExprKind::Or(_) => false,
+                ExprKind::Bind { .. } => !self.variables_read(&fork.whole.passed()).is_empty(),
+                _ => true,
+            });
         let (text, slip) = (self.text(span), self.assigned_twice(ending));
         let guard = DeadGuard { span, text, is_after_others, slip };
         known.suspects.insert(place, Suspect { guard, passed: path.passed, is_last });

@@ -32,8 +32,11 @@ impl<'m> Inquiry<'_, 'm> {
         endings.iter().all(|ending| {
             self.false_guards(ending).iter().any(|guard| {
                 let read = self.variables_read(guard);
-                read.iter().any(|&it| is_in_final_phase(&ending.step, it))
-                    || read.is_subset(&one_way) && self.has_held(guard, ending, earlier)
+                let is_final = read.iter().any(|&it| is_in_final_phase(&ending.step, it));
+                // An action that is past other guards may be waiting for what never came.
+                is_final && ending.path.passed == 0
+                    || (is_final || read.is_subset(&one_way))
+                        && self.has_held(guard, ending, earlier)
             })
         })
     }
@@ -66,7 +69,7 @@ impl<'m> Inquiry<'_, 'm> {
     }
 
     /// Of an empty choice, only its sets count.
-    fn variables_read(&mut self, guard: &Argument<'m>) -> FxHashSet<VariableId> {
+    pub(super) fn variables_read(&mut self, guard: &Argument<'m>) -> FxHashSet<VariableId> {
         let Ok(Written { term, form, .. }) = Written::of(self.cx, guard) else {
             return FxHashSet::default();
         };

@@ -104,7 +104,13 @@ impl Growth {
             self.levels.get(index).map(|it| &it.1)
         };
         let (early, middle, late) = (at_third(1)?, at_third(2)?, &program.value_counts());
-        let changing = (0..model.variables.len()).filter(|&it| middle[it] < late[it]).collect_vec();
+        // A place in a log is limited by the log's length, which the text does not show.
+        let entries = model.log_entries();
+        let is_cursor =
+            |column: usize| entries.iter().any(|it| it.cursor == model.variables[column]);
+        let changing = (0..model.variables.len())
+            .filter(|&it| middle[it] < late[it] && !is_cursor(it))
+            .collect_vec();
         let limits = Limits::of(model);
         let suspect = |column: usize, limit: u64| {
             let surveys = [early, middle, late].map(|it| Survey::of(program, column, it[column]));

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use tlars_check::{Counts, Incomplete, States};
+use tlars_check::{Counts, Incomplete, States, System};
 use tlars_eval::{Label, Program, Sighting};
 use tlars_model::Model;
 use tlars_syntax::{Diagnostic, Span};
@@ -44,7 +44,10 @@ impl Runner<'_> {
                 if job.is_interrupted() { Incomplete::Interrupted } else { Incomplete::MaxTime };
             report.cut.get_or_insert(Cut::Incomplete(reason));
         }
-        let is_decided = has_all && report.cut.is_none() && !sightings.lacks_steps;
+        // A search that the specification ends is a success, so a warning would go unheard.
+        let is_over =
+            matches!(report.cut, Some(Cut::BySpecification)) && report.findings.is_empty();
+        let is_decided = is_over || has_all && report.cut.is_none() && !sightings.lacks_steps;
         let (mut builder, mut warnings) =
             (FindingBuilder::new(model, program, &report.sources), Vec::new());
         for (label, sighting) in sightings.each {
@@ -110,6 +113,11 @@ fn impossible(model: &Model, program: &Program, Label { name, span }: &Label) ->
              that the symmetry hides: to be sure, use --no-symmetry"
                 .to_owned(),
         );
+    }
+    if program.shape().sequential {
+        reductions.push("random draws, TLCGet or TLCSet".to_owned());
+        caveats
+            .push("the model depends on more than its state, so another run may differ".to_owned());
     }
     if let Some(bound) = model.constraints.iter().chain(&model.action_constraints).next() {
         caveats.push(format!("what is outside the constraint {} was not looked at", bound.name));

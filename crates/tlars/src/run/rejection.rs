@@ -58,7 +58,8 @@ impl FindingBuilder<'_> {
         let shown = finding.trace.as_ref().map_or(&[][..], |trace| &trace.states);
         let further = match finding.kind {
             Kind::Deadlock => None,
-            Kind::Postcondition => Some(furthest()?),
+            // After a violation, the state that got furthest may not have had its turn.
+            Kind::Postcondition => Some(furthest().filter(|&it| states.was_expanded(it))?),
             // The last state to be explored need not be the one that got furthest.
             Kind::Liveness if finding.trace.as_ref()?.lasso.as_ref()?.is_stuttering => {
                 let last = place(&shown.last()?.codes);
