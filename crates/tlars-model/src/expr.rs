@@ -202,6 +202,15 @@ pub enum Pattern {
     Tuple(Vec<LocalId>),
 }
 
+impl Pattern {
+    pub fn names(&self) -> &[LocalId] {
+        match self {
+            Self::Name(name) => std::slice::from_ref(name),
+            Self::Tuple(names) => names,
+        }
+    }
+}
+
 /// `![a].b = value`.
 #[derive(Debug, Clone)]
 pub struct ExceptClause {

@@ -46,11 +46,6 @@ pub struct Algorithm {
 impl Model {
     /// Every formula that a run may evaluate.
     pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
-        let behavior = match &self.behavior {
-            Behavior::None => vec![],
-            Behavior::InitNext { init, next } => vec![init, next],
-            Behavior::Specification(formula) => vec![formula],
-        };
         let lists = [
             &self.assumptions,
             &self.invariants,
@@ -61,7 +56,10 @@ impl Model {
             &self.possibilities,
         ];
         let singles = [&self.view, &self.alias, &self.symmetry];
-        behavior.into_iter().chain(lists.into_iter().flatten()).chain(singles.into_iter().flatten())
+        self.behavior
+            .formulas()
+            .chain(lists.into_iter().flatten())
+            .chain(singles.into_iter().flatten())
     }
 }
 
@@ -86,6 +84,17 @@ pub enum Behavior {
         next: Formula,
     },
     Specification(Formula),
+}
+
+impl Behavior {
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        let formulas = match self {
+            Self::None => vec![],
+            Self::InitNext { init, next } => vec![init, next],
+            Self::Specification(formula) => vec![formula],
+        };
+        formulas.into_iter()
+    }
 }
 
 /// An expression without free locals, and the name to report it by.

@@ -7,7 +7,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use tlars_model::{
-    Body, DefinitionId, Expr, ExprKind, LocalId, Model, Operator, Pattern, Primitive, Replacement,
+    Body, DefinitionId, Expr, ExprKind, LocalId, Model, Operator, Primitive, Replacement,
 };
 
 /// Worked out on demand, one strongly connected component of the call graph at a time.
@@ -134,10 +134,7 @@ impl Mentions {
                     pending.extend(model.spec[*instance].substitutions.iter().map(|it| &it.1));
                 }
                 ExprKind::Bind { bounds, .. } => {
-                    mentions.bound.extend(bounds.iter().flat_map(|bound| match &bound.pattern {
-                        Pattern::Name(id) => std::slice::from_ref(id),
-                        Pattern::Tuple(ids) => ids,
-                    }));
+                    mentions.bound.extend(bounds.iter().flat_map(|bound| bound.pattern.names()));
                 }
                 ExprKind::Except { clauses, .. } => {
                     mentions.bound.extend(clauses.iter().map(|clause| clause.old_value));

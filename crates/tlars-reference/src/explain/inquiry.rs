@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
-use tlars_model::{Binder, Bound, Expr, Model, Pattern, Primitive};
+use tlars_model::{Binder, Bound, Expr, Model, Primitive};
 use tlars_operators::{Flow, Result};
 use tlars_syntax::{Sources, Span};
 
@@ -340,10 +340,7 @@ impl<'a, 'm> Inquiry<'a, 'm> {
 
     /// `p = a, q = b`
     pub(super) fn bindings(&mut self, bounds: &[Bound], env: &Env<'m>, step: &Step<'m>) -> String {
-        let names = bounds.iter().flat_map(|bound| match &bound.pattern {
-            Pattern::Name(name) => std::slice::from_ref(name),
-            Pattern::Tuple(names) => names,
-        });
+        let names = bounds.iter().flat_map(|bound| bound.pattern.names());
         let binding = |&name| {
             let found =
                 self.attempt(|cx| value(cx, env.local(name).expect("it is bound"), step))?;

@@ -59,13 +59,14 @@ pub(super) fn warnings(
             ));
         }
     }
-    // A log need not use every action.
-    let Some(states) = all_states.filter(|_| model.log_entries().is_empty()) else {
-        return warnings;
-    };
+    let Some(states) = all_states else { return warnings };
     let judged =
         actions().filter_map(|(action, _)| Some((action, totals.remove(&*action.definition)?)));
     let idle: Vec<_> = judged.filter(|(_, total)| total.changed == 0).collect();
+    // A log need not use every action.
+    if idle.is_empty() || !model.log_entries().is_empty() {
+        return warnings;
+    }
     let dead = idle.iter().filter(|it| it.1.fired == 0);
     let dead: Vec<_> =
         dead.map(|it| DeadAction { name: &it.0.definition, is_whole: is_whole(it.0) }).collect();

@@ -5,7 +5,7 @@ use std::num::NonZero;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use tlars_check::{Checkpointing, Order};
 use tlars_eval::{Printer, Settings, Walks};
@@ -109,6 +109,10 @@ impl Job {
             properties: self.properties.clone(),
             ..Settings::default()
         }
+    }
+
+    pub(super) fn time_left(&self, started: Instant) -> Option<Duration> {
+        self.max_time.map(|limit| limit.saturating_sub(started.elapsed()))
     }
 
     pub(super) fn is_interrupted(&self) -> bool {

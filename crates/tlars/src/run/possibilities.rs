@@ -28,7 +28,7 @@ impl Runner<'_> {
             return;
         }
         let (job, started, began) = (self.job, self.started, Instant::now());
-        let is_late = || job.max_time.is_some_and(|limit| started.elapsed() >= limit);
+        let is_late = || job.time_left(started) == Some(Duration::ZERO);
         let must_stop = || (job.is_interrupted() || is_late()) && began.elapsed() >= LAST_LOOK;
         let sightings = match program.seek_possibilities(states, must_stop) {
             Ok(sightings) => sightings,

@@ -46,7 +46,7 @@ impl Runner<'_> {
             order: search.order,
             keep_going: search.keep_going,
             max_states: search.max_states,
-            max_time: job.max_time.map(|limit| limit.saturating_sub(self.started.elapsed())),
+            max_time: job.time_left(self.started),
             checks_liveness_in_overtime: search.checks_liveness_in_overtime,
             interrupt: job.interrupt.clone(),
             memory: job.memory,

@@ -25,7 +25,7 @@ impl Runner<'_> {
             seed: job.seed,
             check_deadlock: settings.check_deadlock,
             temporal: program.temporal().map(|temporal| &temporal.problem),
-            max_time: job.max_time.map(|limit| limit.saturating_sub(self.started.elapsed())),
+            max_time: job.time_left(self.started),
             interrupt: job.interrupt.clone(),
             progress: Some(&|counts| listener(Event::Simulation(counts))),
         };

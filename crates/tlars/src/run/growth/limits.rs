@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use tlars_model::{Behavior, Expr, ExprKind, Model, Operator, Primitive, Replacement, VariableId};
+use tlars_model::{Expr, ExprKind, Model, Operator, Primitive, Replacement, VariableId};
 use tlars_syntax::with_stack;
 
 #[derive(Default)]
@@ -32,12 +32,8 @@ struct Reader<'a> {
 
 impl Limits {
     pub(super) fn of(model: &Model) -> Self {
-        let behavior = match &model.behavior {
-            Behavior::None => vec![],
-            Behavior::InitNext { init, next } => vec![init, next],
-            Behavior::Specification(formula) => vec![formula],
-        };
-        let all = behavior.into_iter().chain(&model.constraints).chain(&model.action_constraints);
+        let all =
+            model.behavior.formulas().chain(&model.constraints).chain(&model.action_constraints);
         let mut reader = Reader { model, known: HashMap::new(), comparisons: Vec::new() };
         let largest = all.map(|formula| reader.expr(&formula.expr).size).max().unwrap_or(0);
         Self { largest, comparisons: reader.comparisons }
