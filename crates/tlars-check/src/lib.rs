@@ -9,6 +9,7 @@ pub mod liveness;
 mod machine;
 mod options;
 mod outcome;
+mod peers;
 mod search;
 mod shape;
 mod simulate;
@@ -26,11 +27,12 @@ pub use outcome::{
     Counterexample, Counts, Coverage, Incomplete, LassoEnd, Outcome, Refusal, SearchError, Step,
     Trace, Verdict,
 };
+pub use peers::{Peers, ProcessFailure};
 pub use search::search;
 pub use shape::{ActionId, Code, Shape};
 pub use simulate::{Simulation, SimulationCounts, SimulationOptions, simulate};
 pub use states::{StateIndex, States};
 pub use store::DiskError;
 pub use successors::{Successor, Successors};
-pub use system::{Checked, Position, System, Worker};
+pub use system::{Checked, Portion, Position, Rest, System, Worker};
 pub use threads::STACK_BYTES;

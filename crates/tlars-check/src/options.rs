@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::Counts;
 use crate::liveness::Problem;
+use crate::{Counts, Peers};
 
 #[derive(Clone)]
 pub struct Options<'a> {
@@ -36,6 +36,8 @@ pub struct Options<'a> {
     pub resume: Option<PathBuf>,
     /// Names the specification and configuration. A checkpoint resumes only under the same.
     pub identity: Vec<u8>,
+    /// The processes that share the search, if it is shared.
+    pub peers: Option<&'a dyn Peers>,
     pub progress: Option<&'a (dyn Fn(Progress) + Sync)>,
     /// Told why, if the search goes on with a checkpoint folder that it could not lock.
     pub on_lock_failure: Option<&'a (dyn Fn(&std::io::Error) + Sync)>,
@@ -59,6 +61,7 @@ impl Default for Options<'_> {
             checkpoint: None,
             resume: None,
             identity: Vec::new(),
+            peers: None,
             progress: None,
             on_lock_failure: None,
         }

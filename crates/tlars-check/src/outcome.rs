@@ -7,7 +7,7 @@ use thiserror::Error;
 
 use crate::liveness::Lasso;
 use crate::successors::{Generated, SuccessorKind};
-use crate::{ActionId, Code, DiskError, Labels, States};
+use crate::{ActionId, Code, DiskError, Labels, ProcessFailure, States};
 
 #[derive(Debug)]
 pub struct Outcome<Fault> {
@@ -136,6 +136,11 @@ pub enum Incomplete {
     TooManyStates,
     #[error(transparent)]
     Disk(#[from] DiskError),
+    #[error(transparent)]
+    Process(#[from] ProcessFailure),
+    /// Only the first of several processes learns what the violations are.
+    #[error("the first process has the result")]
+    LeftToFirst,
 }
 
 fn size(bytes: usize) -> String {

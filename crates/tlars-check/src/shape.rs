@@ -20,3 +20,15 @@ pub struct Shape {
     /// at a time and be given an exact [`Position`](crate::Position).
     pub sequential: bool,
 }
+
+impl Shape {
+    /// The columns that tell states apart.
+    pub(crate) fn columns_of_key(&self) -> usize {
+        self.key_columns.unwrap_or(self.state_columns)
+    }
+
+    /// What one successor takes in the buffers of a batch.
+    pub(crate) fn bytes_of_step(&self) -> usize {
+        20 + 5 * (self.state_columns + self.key_columns.unwrap_or(0))
+    }
+}

@@ -75,10 +75,3 @@ impl StateIndex {
         self.0.number(key).map(|number| number as usize)
     }
 }
-
-impl Shape {
-    /// The columns that tell states apart.
-    pub(crate) fn columns_of_key(&self) -> usize {
-        self.key_columns.unwrap_or(self.state_columns)
-    }
-}

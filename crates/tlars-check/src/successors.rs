@@ -98,6 +98,11 @@ impl<Fault> Successors<Fault> {
         self.recorded
     }
 
+    /// Roughly what it takes a search to tell which of these are new.
+    pub fn bytes_in_search(&self) -> usize {
+        self.len() * self.shape.bytes_of_step()
+    }
+
     /// Moves over all that `other` holds.
     #[inline]
     pub fn append(&mut self, other: &mut Self) {

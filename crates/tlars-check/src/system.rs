@@ -23,8 +23,22 @@ pub trait System: Sync {
         false
     }
 
-    /// The memory that the system holds and cannot give back.
+    /// The memory that the system and its workers hold.
     fn resident_bytes(&self) -> usize;
+
+    /// Whether [`forget_codes`](Self::forget_codes) may be called.
+    fn can_forget_codes(&self) -> bool {
+        false
+    }
+
+    /// Frees what the codes stand for, and hands them out from zero again. Afterwards the system
+    /// takes about as much memory as it did before it had a worker.
+    ///
+    /// # Safety
+    ///
+    /// The system can forget its codes, and none of its workers or faults exists.
+    #[allow(unsafe_code)]
+    unsafe fn forget_codes(&self) {}
 
     /// Writes what the codes handed out so far stand for.
     fn save_codes(&self, out: &mut dyn io::Write) -> io::Result<()>;
@@ -42,6 +56,15 @@ pub trait Worker: Send {
 
     /// Adds the initial states in order. Those added before an error count.
     fn initial_states(&mut self, out: &mut Successors<Self::Fault>) -> Result<(), Self::Fault>;
+
+    /// Adds some of them: those of this portion, of which there is one at least unless none is left.
+    fn some_initial_states(
+        &mut self,
+        _portion: Portion,
+        out: &mut Successors<Self::Fault>,
+    ) -> Result<Rest, Self::Fault> {
+        self.initial_states(out).map(|()| Rest::None)
+    }
 
     /// Adds the successors of `state` in order. Those added before an error count.
     fn successors(
@@ -89,6 +112,44 @@ pub trait Worker: Send {
         position: &Position,
         out: &mut Labels,
     ) -> Result<(), Self::Fault>;
+
+    /// A hash of what a key stands for, whose bits are as good as random. Checkpoints hold it, so
+    /// it is the same in every process and every release. Without key columns, the key is the state.
+    fn fingerprint(&mut self, _key: &[Code]) -> u128 {
+        unimplemented!()
+    }
+
+    /// Appends what these states, which are end to end, stand for. Checkpoints hold these bytes too.
+    fn write_states(&mut self, _states: &[Code], _out: &mut Vec<u8>) {
+        unimplemented!()
+    }
+
+    /// Appends the codes of the `count` states that `write_states` wrote, here or in another
+    /// process. Any other bytes are an error or some other states, and never a panic.
+    fn read_states(
+        &mut self,
+        _bytes: &[u8],
+        _count: usize,
+        _out: &mut Vec<Code>,
+    ) -> io::Result<()> {
+        unimplemented!()
+    }
+}
+
+/// A run of the initial states, so that they need not all be in memory at once.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Portion {
+    /// How many are generated before it, whether or not they would be recorded. They take no memory.
+    pub skipped: u64,
+    /// It ends once its [rows](Successors::bytes_in_search) and their new values take this much.
+    pub bytes: usize,
+}
+
+/// What is left after a [`Portion`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Rest {
+    None,
+    MaybeMore,
 }
 
 pub enum Checked<Fault> {

@@ -175,7 +175,9 @@ impl Report {
         match (self.findings.first(), &self.cut) {
             (Some(finding), _) => finding.exit_code,
             (None, Some(Cut::Incomplete(Incomplete::Interrupted))) => exit::INTERRUPTED,
-            (None, Some(Cut::Incomplete(Incomplete::Disk(_)))) => exit::SYSTEM,
+            (None, Some(Cut::Incomplete(Incomplete::Disk(_) | Incomplete::Process(_)))) => {
+                exit::SYSTEM
+            }
             (None, Some(Cut::Incomplete(_))) => exit::INCOMPLETE,
             _ if self.verdict() == Verdict::Warned => exit::FAILURE,
             _ => exit::SUCCESS,

@@ -49,12 +49,11 @@ impl BatchSizes {
 
 impl BatchSizer {
     pub(super) fn new(shape: Shape, workers: usize, budget: usize) -> Self {
-        let step_bytes = 20 + 5 * (shape.state_columns + shape.key_columns.unwrap_or(0));
         let bytes = (BYTES_PER_WORKER * workers).min(budget / 64);
         Self {
             workers,
             sequential: shape.sequential,
-            steps: (bytes / step_bytes).max(1),
+            steps: (bytes / shape.bytes_of_step()).max(1),
             nanos_per_source: 0.0,
             steps_per_source: 1.0,
             most_sources: 4,

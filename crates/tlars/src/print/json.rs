@@ -228,6 +228,7 @@ fn stopped(cut: &Cut) -> Stopped {
         Cut::Incomplete(Incomplete::Interrupted) => "interrupt",
         Cut::Incomplete(Incomplete::OutOfMemory { .. }) => "memory",
         Cut::Incomplete(Incomplete::Disk(_)) => "disk",
+        Cut::Incomplete(Incomplete::Process(_) | Incomplete::LeftToFirst) => "process",
     };
     Stopped { reason, message: cut.to_string() }
 }
