@@ -5,19 +5,29 @@
 //! how states are packed or hashed in memory.
 
 mod bytes;
+mod fingerprinted;
 mod reader;
 mod writer;
 
+pub(crate) use fingerprinted::{Part, PartReader, Place, Stamp, is_fingerprinted};
 pub use reader::checkpoint_identity;
 pub(crate) use reader::{Reader, Record};
 pub(crate) use writer::Writer;
 
+use serde::{Deserialize, Serialize};
+
 use crate::liveness::Problem;
 use crate::store::{NO_PARENT, Number};
-use crate::{Coverage, Shape};
+use crate::{Coverage, Options, Order, Refusal, Shape};
 
 const MAGIC: &[u8; 8] = b"tlars\0ck";
-const VERSION: u32 = 1;
+
+/// Each kind of search has its own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Version {
+    Exact = 1,
+    Fingerprinted = 2,
+}
 
 const MANIFEST: &str = "tlars.checkpoint";
 const DRAFT: &str = "tlars.checkpoint.new";
@@ -33,7 +43,17 @@ pub(crate) struct Model<'a> {
     pub(crate) temporal: Option<&'a Problem>,
 }
 
-impl Model<'_> {
+impl<'a> Model<'a> {
+    pub(crate) fn new(shape: Shape, options: &'a Options) -> Result<Self, Refusal> {
+        if shape.sequential {
+            return Err(Refusal::Sequential);
+        } else if options.order == Order::DepthFirst {
+            return Err(Refusal::DepthFirst);
+        }
+        let Options { identity, check_deadlock, temporal, .. } = options;
+        Ok(Self { identity, shape, check_deadlock: *check_deadlock, temporal: *temporal })
+    }
+
     fn outline(&self) -> [u64; 6] {
         let plus_one = |count: Option<usize>| count.map_or(0, |count| count as u64 + 1);
         [
@@ -57,35 +77,64 @@ pub(crate) struct Summary {
 }
 
 /// Where a violation is, which is enough to raise it again.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Site {
-    State(Number),
-    Deadlock(Number),
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(crate) enum Site<Id = Number> {
+    State(Id),
+    Deadlock(Id),
     /// One of the violations reported with the successors of `source`, or with the initial
-    /// states if that is [`NO_PARENT`].
+    /// states if that is the parent which they have.
     Step {
-        source: Number,
+        source: Id,
         index: usize,
     },
 }
 
+impl<Id: Copy> Site<Id> {
+    /// The state at which the trace ends, or the parent of initial states.
+    pub(crate) fn end(self) -> Id {
+        let (Self::State(id) | Self::Deadlock(id) | Self::Step { source: id, .. }) = self;
+        id
+    }
+
+    pub(crate) fn map<Other>(self, change: impl FnOnce(Id) -> Other) -> Site<Other> {
+        match self {
+            Self::State(id) => Site::State(change(id)),
+            Self::Deadlock(id) => Site::Deadlock(change(id)),
+            Self::Step { source, index } => Site::Step { source: change(source), index },
+        }
+    }
+
+    fn kind(self) -> u64 {
+        match self {
+            Self::State(_) => 0,
+            Self::Deadlock(_) => 1,
+            Self::Step { index, .. } => 2 + index as u64,
+        }
+    }
+
+    fn of_kind(kind: usize, id: Id) -> Self {
+        match kind {
+            0 => Self::State(id),
+            1 => Self::Deadlock(id),
+            _ => Self::Step { source: id, index: kind - 2 },
+        }
+    }
+}
+
 impl Site {
-    /// The state at which the trace ends.
     pub(crate) fn state(self) -> Option<Number> {
-        let (Self::State(number) | Self::Deadlock(number) | Self::Step { source: number, .. }) =
-            self;
-        (number != NO_PARENT).then_some(number)
+        Some(self.end()).filter(|&number| number != NO_PARENT)
     }
 }
 
 /// The part of a state file that belongs to a checkpoint.
 #[derive(Debug, Clone, Copy)]
-struct Extent {
+pub(crate) struct Extent {
     /// An index into [`STATE_FILES`].
     file: usize,
     bytes: u64,
     checksum: u32,
-    states: Number,
+    states: u64,
     /// The parent of the last state plus one, or zero if it has none. Not stored.
     link: Number,
 }

@@ -24,15 +24,15 @@ pub use labels::Labels;
 pub use machine::{default_memory, memory_in_use};
 pub use options::{Checkpointing, Options, Order, Progress};
 pub use outcome::{
-    Counterexample, Counts, Coverage, Incomplete, LassoEnd, Outcome, Refusal, SearchError, Step,
-    Trace, Verdict,
+    Counterexample, Counts, Coverage, Incomplete, Kept, LassoEnd, Obstacle, Outcome, Refusal,
+    SearchError, Step, Trace, Verdict,
 };
 pub use peers::{Peers, ProcessFailure};
 pub use search::search;
 pub use shape::{ActionId, Code, Shape};
 pub use simulate::{Simulation, SimulationCounts, SimulationOptions, simulate};
 pub use states::{StateIndex, States};
-pub use store::DiskError;
+pub use store::{DiskError, collision_chance};
 pub use successors::{Successor, Successors};
 pub use system::{Checked, Portion, Position, Rest, System, Worker};
 pub use threads::STACK_BYTES;

@@ -29,6 +29,12 @@ pub struct Options<'a> {
     pub interrupt: Option<Arc<AtomicBool>>,
     /// The memory budget in bytes. The default is most of what the machine allows.
     pub memory: Option<usize>,
+    /// Whether the budget is for all that the process holds, rather than for the search alone.
+    pub is_alone_in_process: bool,
+    /// The outcome must have [all the states](crate::Kept::All), even if that ends the search.
+    pub wants_all_states: bool,
+    /// States are numbered from here, so that a test can reach the end of 32 bits.
+    pub first_number: u32,
     /// Where states go past the budget. The default is the system's temporary folder.
     pub scratch: Option<PathBuf>,
     pub checkpoint: Option<Checkpointing>,
@@ -57,6 +63,9 @@ impl Default for Options<'_> {
             checks_liveness_in_overtime: false,
             interrupt: None,
             memory: None,
+            is_alone_in_process: false,
+            wants_all_states: false,
+            first_number: 0,
             scratch: None,
             checkpoint: None,
             resume: None,

@@ -3,11 +3,12 @@
 use std::io;
 use std::path::PathBuf;
 
+use serde::{Deserialize, Serialize};
 use thiserror::Error;
 
 use crate::liveness::Lasso;
 use crate::successors::{Generated, SuccessorKind};
-use crate::{ActionId, Code, DiskError, Labels, ProcessFailure, States};
+use crate::{ActionId, Code, DiskError, Labels, Position, ProcessFailure, States};
 
 #[derive(Debug)]
 pub struct Outcome<Fault> {
@@ -27,7 +28,42 @@ pub struct Outcome<Fault> {
     pub no_fair_behavior: bool,
     /// The search stopped early and its checkpoint folder can be resumed from.
     pub resumable: bool,
-    pub states: States,
+    pub states: Kept,
+}
+
+/// What is left of the states after a search.
+#[derive(Debug)]
+pub enum Kept {
+    /// The search compared whole keys.
+    All(States),
+    /// It compared fingerprints, with a [chance](crate::collision_chance) of taking two states for
+    /// one. Of a system with keys, this has a few states from all depths, each after its level.
+    Sample(Vec<(u64, Vec<Code>)>),
+}
+
+impl Kept {
+    pub fn all(&self) -> Option<&States> {
+        if let Self::All(states) = self { Some(states) } else { None }
+    }
+
+    pub fn into_all(self) -> Option<States> {
+        if let Self::All(states) = self { Some(states) } else { None }
+    }
+
+    pub fn count(&self) -> usize {
+        match self {
+            Self::All(states) => states.len(),
+            Self::Sample(states) => states.len(),
+        }
+    }
+
+    /// One of those that are counted, after its level. They are in the order of their discovery.
+    pub fn get(&self, index: usize) -> Result<(u64, Vec<Code>), DiskError> {
+        match self {
+            Self::All(states) => Ok((states.level(index), states.get(index)?)),
+            Self::Sample(states) => Ok(states[index].clone()),
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -90,7 +126,7 @@ pub enum LassoEnd {
 }
 
 /// The figures of TLC's two summary lines.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Counts {
     pub generated: u64,
     pub distinct: u64,
@@ -100,7 +136,15 @@ pub struct Counts {
     pub initial: u64,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+impl Counts {
+    /// The position once the next state, which is at this level, has left the queue.
+    pub(crate) fn position(self, level: u64) -> Position {
+        let Self { generated, distinct, queued, .. } = self;
+        Position { level, generated, distinct, queued: queued.saturating_sub(1), walks: 0 }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Coverage {
     /// The successors that the action generated.
     pub fired: u64,
@@ -127,13 +171,16 @@ pub enum Incomplete {
     #[error("the search was interrupted")]
     Interrupted,
     #[error(
-        "what must stay in memory takes {}, which leaves too little of the {} allowed",
+        "what must stay in memory takes {}, which leaves too little of the {} allowed{}",
         size(*needed),
-        size(*budget)
+        size(*budget),
+        because(*obstacle)
     )]
-    OutOfMemory { needed: usize, budget: usize },
-    #[error("the model has more than {} distinct states, the most that tlars can number", u32::MAX)]
-    TooManyStates,
+    OutOfMemory { needed: usize, budget: usize, obstacle: Option<Obstacle> },
+    #[error("the initial states do not fit in the {} allowed{}", size(*budget), because(*obstacle))]
+    TooManyInitialStates { budget: usize, obstacle: Option<Obstacle> },
+    #[error("the model has more than {} distinct states{}", u32::MAX, because(*obstacle))]
+    TooManyStates { obstacle: Option<Obstacle> },
     #[error(transparent)]
     Disk(#[from] DiskError),
     #[error(transparent)]
@@ -141,6 +188,27 @@ pub enum Incomplete {
     /// Only the first of several processes learns what the violations are.
     #[error("the first process has the result")]
     LeftToFirst,
+}
+
+/// Why a search cannot go by fingerprints, which it needs to let go of values or to be shared.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Error)]
+pub enum Obstacle {
+    #[error("a search that checks liveness")]
+    Temporal,
+    #[error(
+        "a search of a model that reads its statistics, keeps registers or draws random values"
+    )]
+    Sequential,
+    #[error("a depth-first search")]
+    DepthFirst,
+    #[error("a search whose states are all needed for an export, an audit or a possibility")]
+    StatesWanted,
+    #[error("a search of a model that caches values with effects")]
+    ValuesPinned,
+}
+
+fn because(obstacle: Option<Obstacle>) -> String {
+    obstacle.map_or_else(String::new, |it| format!(", and {it} cannot go on by fingerprints"))
 }
 
 fn size(bytes: usize) -> String {
@@ -157,6 +225,8 @@ pub enum SearchError {
     Resume { folder: PathBuf, reason: Refusal },
     #[error("cannot write checkpoints to {}: {reason}", folder.display())]
     Checkpoint { folder: PathBuf, reason: Refusal },
+    #[error("{0} cannot be shared among processes")]
+    Unshareable(Obstacle),
     #[error("cannot start a worker thread: {0}")]
     Threads(io::Error),
     /// `property` is absent when the fairness alone is to blame.
@@ -180,6 +250,12 @@ pub enum Refusal {
     Sequential,
     #[error("a depth-first search has no checkpoints")]
     DepthFirst,
+    #[error("the checkpoint has only fingerprints of the states, which is too little for {0}")]
+    Fingerprinted(Obstacle),
+    #[error("the checkpoint was made by {0} process{s}, and needs as many", s = if *.0 == 1 { "" } else { "es" })]
+    Processes(usize),
+    #[error("the processes' parts of it belong to different checkpoints")]
+    MixedParts,
     #[error("the checkpoint has format version {0}, which needs a later release of tlars")]
     Version(u32),
     #[error("the checkpoint is damaged: {0}")]

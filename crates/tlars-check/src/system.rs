@@ -115,14 +115,10 @@ pub trait Worker: Send {
 
     /// A hash of what a key stands for, whose bits are as good as random. Checkpoints hold it, so
     /// it is the same in every process and every release. Without key columns, the key is the state.
-    fn fingerprint(&mut self, _key: &[Code]) -> u128 {
-        unimplemented!()
-    }
+    fn fingerprint(&mut self, key: &[Code]) -> u128;
 
     /// Appends what these states, which are end to end, stand for. Checkpoints hold these bytes too.
-    fn write_states(&mut self, _states: &[Code], _out: &mut Vec<u8>) {
-        unimplemented!()
-    }
+    fn write_states(&mut self, states: &[Code], out: &mut Vec<u8>);
 
     /// Appends the codes of the `count` states that `write_states` wrote, here or in another
     /// process. Any other bytes are an error or some other states, and never a panic.

@@ -37,6 +37,8 @@ pub(crate) struct Exporter {
 impl Exporter {
     /// Takes the job before it runs, so that `Print` can be kept from repeating itself afterwards.
     pub(crate) fn new(files: Vec<(Format, PathBuf)>, job: &mut Job) -> Self {
+        // A page does without the graph if there is none.
+        job.wants_all_states = files.iter().any(|(format, _)| *format != Format::Html);
         let is_exporting = Arc::new(AtomicBool::new(false));
         let (is_quiet, printer) = (is_exporting.clone(), job.printer.clone());
         job.printer = Arc::new(move |text| {

@@ -37,6 +37,8 @@ pub(crate) struct Report {
     pub(crate) cut: Option<Cut>,
     /// Absent if nothing was explored because of an error.
     pub(crate) tally: Option<Tally>,
+    /// Whether the search told states apart by hashes, rather than exactly.
+    pub(crate) used_fingerprints: bool,
     pub(crate) coverage: Vec<Coverage>,
     /// Its difference, if any, is among the findings.
     pub(crate) audit: Option<Audit>,
@@ -201,6 +203,12 @@ impl Report {
     }
 
     /// The counts of a search.
+    /// A bound on the chance that two states were taken for one. Absent if none can have been.
+    pub(crate) fn collision_chance(&self) -> Option<f64> {
+        let counts = self.counts().filter(|_| self.used_fingerprints)?;
+        Some(tlars_check::collision_chance(counts.distinct))
+    }
+
     pub(crate) fn counts(&self) -> Option<Counts> {
         match self.tally? {
             Tally::Search(counts) => Some(counts),

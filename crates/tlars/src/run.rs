@@ -21,7 +21,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use tlars_audit::{Auditor, Sample};
-use tlars_check::{Code, Incomplete, Progress, SimulationCounts, States};
+use tlars_check::{Code, Incomplete, Kept, Progress, SimulationCounts, States};
 use tlars_eval::{Fault, Program};
 use tlars_model::{Loader, Model};
 use tlars_syntax::{Diagnostic, Sources};
@@ -41,7 +41,8 @@ pub(crate) struct FinishedRun {
     pub(crate) report: Report,
     /// Absent if the model could not be compiled.
     pub(crate) program: Option<Program>,
-    /// What a search found, whatever its verdict. A simulation keeps no states.
+    /// What a search found, whatever its verdict. A simulation keeps no states, nor does a search by
+    /// fingerprints.
     pub(crate) states: Option<States>,
 }
 
@@ -114,7 +115,7 @@ impl Runner<'_> {
         self.warn(program.warnings().iter().cloned());
         self.warn(warnings::nothing_to_check(model, &program, &settings));
         let states = match &self.job.mode {
-            Mode::Search(search) => Some(self.search(model, &program, &settings, search)),
+            Mode::Search(search) => self.search(model, &program, &settings, search),
             Mode::Simulation(simulation) => {
                 self.simulate(model, &program, &settings, simulation);
                 None
@@ -184,11 +185,11 @@ impl Runner<'_> {
         model: &Model,
         program: &Program,
         coverage: &[tlars_check::Coverage],
-        all_states: Option<&States>,
+        complete: Option<&Kept>,
     ) {
         if self.report.findings.iter().all(|finding| finding.kind.is_violation()) {
             let sources = &self.report.sources;
-            self.warn(idle::warnings(model, program, sources, coverage, all_states));
+            self.warn(idle::warnings(model, program, sources, coverage, complete));
         }
     }
 

@@ -13,6 +13,10 @@ pub(super) fn put(out: &mut Vec<u8>, number: u64) {
     leb128::write::unsigned(out, number).expect("a vector takes any bytes");
 }
 
+pub(super) fn put_all(out: &mut Vec<u8>, numbers: impl IntoIterator<Item = u64>) {
+    numbers.into_iter().for_each(|number| put(out, number));
+}
+
 #[inline]
 pub(super) fn get<T: TryFrom<u64>>(input: &mut impl Read) -> Result<T, Refusal> {
     match leb128::read::unsigned(input) {

@@ -7,14 +7,14 @@ use std::path::Path;
 use smallvec::SmallVec;
 
 use super::bytes::{TRUNCATED, checksum, get};
-use super::{Extent, MAGIC, MANIFEST, Model, STATE_FILES, Site, Summary, VERSION};
+use super::{Extent, MAGIC, MANIFEST, Model, STATE_FILES, Site, Summary, Version};
 use crate::liveness::Graph;
 use crate::store::Number;
 use crate::{Code, Coverage, Refusal, Shape, System};
 
-const INCONSISTENT: Refusal = Refusal::Damaged("its parts contradict each other");
+pub(super) const INCONSISTENT: Refusal = Refusal::Damaged("its parts contradict each other");
 
-type Input = BufReader<Take<File>>;
+pub(super) type Input = BufReader<Take<File>>;
 
 /// The states of a checkpoint that are still to be read.
 pub(crate) struct Reader {
@@ -22,7 +22,8 @@ pub(crate) struct Reader {
     shape: Shape,
     expanded: Number,
     read: Number,
-    pub(super) extent: Extent,
+    len: Number,
+    pub(crate) extent: Extent,
 }
 
 pub(crate) struct Record {
@@ -50,9 +51,12 @@ impl Reader {
         model: &Model,
         system: &impl System,
     ) -> Result<(Self, Summary, Option<Graph>), Refusal> {
-        let (mut manifest, extent) = open_manifest(folder)?;
+        let (mut manifest, Version::Exact, extent) = open_manifest(folder, MANIFEST)? else {
+            return Err(INCONSISTENT);
+        };
         read_model(&mut manifest, model)?;
-        let summary = read_summary(&mut manifest, model.shape, extent.states)?;
+        let len = extent.states.try_into().map_err(|_| INCONSISTENT)?;
+        let summary = read_summary(&mut manifest, model.shape, len)?;
         let input = open_states(folder, extent)?;
 
         let mut graph = None;
@@ -65,7 +69,7 @@ impl Reader {
         }
         system.restore_codes(&mut manifest).map_err(content_error)?;
         let reader =
-            Self { input, shape: model.shape, expanded: summary.expanded, read: 0, extent };
+            Self { input, shape: model.shape, expanded: summary.expanded, read: 0, len, extent };
         Ok((reader, summary, graph))
     }
 
@@ -77,7 +81,7 @@ impl Reader {
     ) -> Result<(), Refusal> {
         records.clear();
         let Shape { state_columns, key_columns, .. } = self.shape;
-        while records.len() < most && self.read < self.extent.states {
+        while records.len() < most && self.read < self.len {
             // A parent was found before its child, and has been expanded.
             let link = self.extent.link.checked_add(get(&mut self.input)?);
             let link = link.filter(|&link| link <= self.read.min(self.expanded));
@@ -100,35 +104,38 @@ impl Reader {
 
 /// The [`Options::identity`](crate::Options::identity) of the search that wrote to this folder.
 pub fn checkpoint_identity(folder: &Path) -> Result<Vec<u8>, Refusal> {
-    read_identity(&mut open_manifest(folder)?.0)
+    read_identity(&mut open_manifest(folder, MANIFEST)?.0)
 }
 
 pub(super) fn state_file_in_use(folder: &Path) -> Result<usize, Refusal> {
-    Ok(open_manifest(folder)?.1.file)
+    Ok(open_manifest(folder, MANIFEST)?.2.file)
 }
 
 /// The number of states in the folder's checkpoint, if that is sound and of this model.
-pub(super) fn resumable_states(folder: &Path, model: &Model) -> Result<Number, Refusal> {
-    let (mut manifest, extent) = open_manifest(folder)?;
+pub(super) fn resumable_states(folder: &Path, model: &Model) -> Result<u64, Refusal> {
+    let (mut manifest, _, extent) = open_manifest(folder, MANIFEST)?;
     read_model(&mut manifest, model)?;
     open_states(folder, extent).map(|_| extent.states)
 }
 
-fn open_manifest(folder: &Path) -> Result<(Input, Extent), Refusal> {
-    let mut file = open(&folder.join(MANIFEST), Refusal::Missing)?;
-    let start = (MAGIC.len() + size_of_val(&VERSION)) as u64;
+pub(super) fn open_manifest(
+    folder: &Path,
+    name: &str,
+) -> Result<(Input, Version, Extent), Refusal> {
+    let mut file = open(&folder.join(name), Refusal::Missing)?;
+    let start = (MAGIC.len() + size_of::<u32>()) as u64;
     let end = file.metadata()?.len().checked_sub(4).filter(|&end| end >= start).ok_or(TRUNCATED)?;
     if read_array(&mut file)? != *MAGIC {
-        return Err(Refusal::Foreign(MANIFEST.to_owned()));
+        return Err(Refusal::Foreign(name.to_owned()));
     }
     let version = u32::from_le_bytes(read_array(&mut file)?);
     file.rewind()?;
     if checksum(&file, end)? != u32::from_le_bytes(read_array(&mut file)?) {
         return Err(Refusal::Damaged("the checksum of its manifest is wrong"));
     }
-    if version != VERSION {
-        return Err(Refusal::Version(version));
-    }
+    let known =
+        [Version::Exact, Version::Fingerprinted].into_iter().find(|&it| it as u32 == version);
+    let version = known.ok_or(Refusal::Version(version))?;
     let mut input = section(file, start, end)?;
     let extent = Extent {
         file: get(&mut input)?,
@@ -140,17 +147,17 @@ fn open_manifest(folder: &Path) -> Result<(Input, Extent), Refusal> {
     if extent.file >= STATE_FILES.len() || extent.bytes < MAGIC.len() as u64 {
         return Err(INCONSISTENT);
     }
-    Ok((input, extent))
+    Ok((input, version, extent))
 }
 
-fn read_identity(input: &mut Input) -> Result<Vec<u8>, Refusal> {
+pub(super) fn read_identity(input: &mut Input) -> Result<Vec<u8>, Refusal> {
     let length = get(input)?;
     let mut identity = Vec::new();
     input.take(length).read_to_end(&mut identity)?;
     Ok(identity)
 }
 
-fn read_model(input: &mut Input, model: &Model) -> Result<(), Refusal> {
+pub(super) fn read_model(input: &mut Input, model: &Model) -> Result<(), Refusal> {
     if read_identity(input)? != model.identity {
         return Err(Refusal::Mismatched);
     }
@@ -162,27 +169,29 @@ fn read_model(input: &mut Input, model: &Model) -> Result<(), Refusal> {
     Ok(())
 }
 
+/// A count that no search could reach would overflow when added to.
+pub(super) fn count(input: &mut Input) -> Result<u64, Refusal> {
+    get::<i64>(input).map(i64::unsigned_abs)
+}
+
+pub(super) fn read_coverage(input: &mut Input, shape: Shape) -> Result<Vec<Coverage>, Refusal> {
+    let of_action =
+        |_| Ok(Coverage { fired: count(input)?, changed: count(input)?, found: count(input)? });
+    (0..shape.actions).map(of_action).collect()
+}
+
 fn read_summary(input: &mut Input, shape: Shape, states: Number) -> Result<Summary, Refusal> {
-    // Counts that no search could reach would overflow when added to.
-    let count = |input: &mut Input| get::<i64>(input).map(i64::unsigned_abs);
     let (expanded, generated) = (get(input)?, count(input)?);
-    let mut coverage = Vec::new();
-    for _ in 0..shape.actions {
-        let [fired, changed, found] = [count(input)?, count(input)?, count(input)?];
-        coverage.push(Coverage { fired, changed, found });
-    }
+    let coverage = read_coverage(input, shape)?;
     let left_out = count(input)?;
     let mut violations = Vec::new();
     for _ in 0..count(input)? {
         let link: Number = get(input)?;
-        let state = link.wrapping_sub(1);
-        violations.push(match get(input)? {
-            _ if link > states => return Err(INCONSISTENT),
-            kind @ 2usize.. => Site::Step { source: state, index: kind - 2 },
-            _ if link == 0 => return Err(INCONSISTENT),
-            0 => Site::State(state),
-            _ => Site::Deadlock(state),
-        });
+        let site = Site::of_kind(get(input)?, link.wrapping_sub(1));
+        if link > states || link == 0 && !matches!(site, Site::Step { .. }) {
+            return Err(INCONSISTENT);
+        }
+        violations.push(site);
     }
     if expanded > states {
         return Err(INCONSISTENT);
@@ -194,7 +203,7 @@ fn read_summary(input: &mut Input, shape: Shape, states: Number) -> Result<Summa
     Ok(Summary { expanded, generated, coverage, violations, left_out })
 }
 
-fn open_states(folder: &Path, extent: Extent) -> Result<Input, Refusal> {
+pub(super) fn open_states(folder: &Path, extent: Extent) -> Result<Input, Refusal> {
     let missing = Refusal::Damaged("its file of states is missing");
     let file = open(&folder.join(STATE_FILES[extent.file]), missing)?;
     if checksum(&file, extent.bytes)? != extent.checksum {
@@ -222,6 +231,6 @@ fn read_array<const LENGTH: usize>(file: &mut File) -> io::Result<[u8; LENGTH]> 
     file.read_exact(&mut bytes).map(|()| bytes)
 }
 
-fn content_error(error: io::Error) -> Refusal {
+pub(super) fn content_error(error: io::Error) -> Refusal {
     if error.kind() == io::ErrorKind::UnexpectedEof { TRUNCATED } else { error.into() }
 }

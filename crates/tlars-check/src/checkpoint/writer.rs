@@ -7,12 +7,12 @@ use std::time::{Duration, Instant};
 
 use fs4::TryLockError;
 
-use super::bytes::{Summing, put};
-use super::reader::{Reader, resumable_states, state_file_in_use};
-use super::{DRAFT, Extent, LOCK, MAGIC, MANIFEST, Model, STATE_FILES, Site, Summary, VERSION};
+use super::bytes::{Summing, put, put_all};
+use super::reader::{resumable_states, state_file_in_use};
+use super::{DRAFT, Extent, LOCK, MAGIC, MANIFEST, Model, Place, STATE_FILES, Summary, Version};
 use crate::liveness::Graph;
 use crate::store::{Log, Number};
-use crate::{Checkpointing, DiskError, Refusal, Shape, System};
+use crate::{Coverage, DiskError, Options, Refusal, SearchError, Shape, System};
 
 pub(crate) struct Writer {
     folder: PathBuf,
@@ -21,15 +21,24 @@ pub(crate) struct Writer {
     /// What the state file holds so far.
     extent: Extent,
     /// The states in a checkpoint of the same model that an earlier search left, once read.
-    earlier_states: Option<Number>,
+    earlier_states: Option<u64>,
     _lock: File,
-    /// Why the folder is not locked, if it is not.
-    pub(crate) lock_failure: Option<io::Error>,
 }
 
 impl Writer {
-    pub(crate) fn open(settings: &Checkpointing) -> Result<Self, Refusal> {
-        let folder = settings.folder.clone();
+    /// Claims this process's part of the folder for checkpoints, if the options name one.
+    pub(crate) fn open(
+        shape: Shape,
+        options: &Options,
+        place: Place,
+    ) -> Result<Option<Self>, SearchError> {
+        let Some(settings) = &options.checkpoint else { return Ok(None) };
+        let claim = |_| Self::claim(place.folder_in(&settings.folder), settings.every, options);
+        let refuse = |reason| SearchError::Checkpoint { folder: settings.folder.clone(), reason };
+        Model::new(shape, options).and_then(claim).map(Some).map_err(refuse)
+    }
+
+    fn claim(folder: PathBuf, every: Duration, options: &Options) -> Result<Self, Refusal> {
         fs::create_dir_all(&folder)?;
         for name in [MANIFEST, DRAFT].into_iter().chain(STATE_FILES) {
             if is_foreign(&folder.join(name))? {
@@ -44,14 +53,16 @@ impl Writer {
             Err(later @ Refusal::Version(_)) => return Err(later),
             in_use => in_use.map_or(0, |file| 1 - file),
         };
+        if let Some((error, tell)) = lock_failure.zip(options.on_lock_failure) {
+            tell(&error);
+        }
         Ok(Self {
             folder,
-            every: settings.every,
-            due: Instant::now().checked_add(settings.every),
-            extent: Extent { file, bytes: 0, checksum: 0, states: 0, link: 0 },
+            every,
+            due: Instant::now().checked_add(every),
+            extent: Extent::empty(file),
             earlier_states: None,
             _lock: lock_file,
-            lock_failure,
         })
     }
 
@@ -63,25 +74,39 @@ impl Writer {
         self.due.is_some_and(|due| now >= due)
     }
 
-    /// Whether the folder holds a later point of this very search, which must not be lost
-    /// because someone forgot to resume from it.
-    pub(crate) fn is_behind(&mut self, model: &Model, states: Number) -> bool {
-        let earlier_states = *self.earlier_states.get_or_insert_with(|| {
+    /// The states of a checkpoint that an earlier search of this model left. Until this search has
+    /// as many, that must not be lost because someone forgot to resume from it.
+    pub(crate) fn earlier_states(&mut self, model: &Model) -> u64 {
+        self.due = Instant::now().checked_add(self.every);
+        *self.earlier_states.get_or_insert_with(|| {
             let is_first = self.extent.bytes == 0;
             if is_first { resumable_states(&self.folder, model).unwrap_or(0) } else { 0 }
-        });
-        self.due = Instant::now().checked_add(self.every);
-        states < earlier_states
+        })
+    }
+
+    /// What is in the folder is useless, since another process has lost its part of it.
+    pub(crate) fn disregard_earlier(&mut self) {
+        self.earlier_states = Some(0);
     }
 
     /// Appends to the states just read, if they came from this writer's folder.
-    pub(crate) fn continue_from(&mut self, folder: &Path, reader: &Reader) {
-        if let (Ok(theirs), Ok(ours)) = (folder.canonicalize(), self.folder.canonicalize())
-            && theirs == ours
-        {
-            self.extent = reader.extent;
+    pub(crate) fn continue_from(&mut self, folder: &Path, extent: Extent) {
+        if self.writes_to(folder) {
+            self.extent = extent;
         }
         self.due = Instant::now().checked_add(self.every);
+    }
+
+    pub(super) fn writes_to(&self, folder: &Path) -> bool {
+        matches!((folder.canonicalize(), self.folder.canonicalize()), (Ok(a), Ok(b)) if a == b)
+    }
+
+    /// The next checkpoint is of another version, and shares nothing with the last.
+    pub(crate) fn start_afresh(&mut self) {
+        if self.extent.bytes > 0 {
+            self.earlier_states = Some(0);
+            self.extent = Extent::empty(1 - self.extent.file);
+        }
     }
 
     pub(crate) fn write(
@@ -94,34 +119,56 @@ impl Writer {
     ) -> Result<(), DiskError> {
         let started = Instant::now();
         self.append_states(model.shape, log)?;
-        let result = self.replace_manifest(&self.header(model, summary), graph, system);
-        // Both are ours, and no checkpoint needs the one that is removed.
-        let obsolete = if result.is_ok() { STATE_FILES[1 - self.extent.file] } else { DRAFT };
-        let _ = fs::remove_file(self.folder.join(obsolete));
+        self.write_draft(Version::Exact, model, |out| {
+            out.write_all(&summary.to_bytes())?;
+            graph.map_or(Ok(()), |graph| graph.save(out))?;
+            system.save_codes(out)
+        })?;
+        self.publish(started)
+    }
+
+    /// Makes the draft the checkpoint, on which work began when it `started`.
+    pub(crate) fn publish(&mut self, started: Instant) -> Result<(), DiskError> {
+        fs::rename(self.folder.join(DRAFT), self.folder.join(MANIFEST))
+            .map_err(|it| self.failure(it))?;
+        self.sync_folder();
+        // It is ours, and no checkpoint needs it.
+        let _ = fs::remove_file(self.folder.join(STATE_FILES[1 - self.extent.file]));
         // However short the interval, most of the time goes to searching.
         let pause = if self.every.is_zero() { self.every } else { 2 * started.elapsed() };
         self.due = Instant::now().checked_add(self.every.max(pause));
-        result.map_err(|error| self.failure(error))
+        Ok(())
     }
 
     fn append_states(&mut self, shape: Shape, log: &Log) -> Result<(), DiskError> {
-        let mut extent = self.extent;
-        let mut out = self.open_states().map_err(|error| self.failure(error))?;
         let mut state = vec![0; shape.state_columns];
         let mut key = vec![0; shape.key_columns.unwrap_or(0)];
-        let mut bytes = Vec::new();
-        while extent.states < log.len() {
-            let (block, first_row) = log.locate(extent.states)?;
-            bytes.clear();
+        self.append(log.len().into(), |extent, bytes| {
+            let (block, first_row) = log.locate(extent.states as Number)?;
             for row in first_row..block.len() {
                 let link = block.parents()[row].wrapping_add(1);
-                put(&mut bytes, (link - extent.link).into());
+                put(bytes, (link - extent.link).into());
                 block.state(row, &mut state);
                 block.key(row, &mut key);
-                state.iter().chain(&key).for_each(|&code| put(&mut bytes, code.into()));
+                state.iter().chain(&key).for_each(|&code| put(bytes, code.into()));
                 extent.link = link;
                 extent.states += 1;
             }
+            Ok(())
+        })
+    }
+
+    /// Brings the state file up to this many states. Each call of `encode` gives and counts some.
+    pub(super) fn append(
+        &mut self,
+        states: u64,
+        mut encode: impl FnMut(&mut Extent, &mut Vec<u8>) -> Result<(), DiskError>,
+    ) -> Result<(), DiskError> {
+        let (mut extent, mut bytes) = (self.extent, Vec::new());
+        let mut out = self.open_states().map_err(|error| self.failure(error))?;
+        while extent.states < states {
+            bytes.clear();
+            encode(&mut extent, &mut bytes)?;
             out.write_all(&bytes).map_err(|error| self.failure(error))?;
         }
         out.inner.sync_all().map_err(|error| self.failure(error))?;
@@ -146,58 +193,73 @@ impl Writer {
         Ok(out)
     }
 
-    /// The manifest up to the graph.
-    fn header(&self, model: &Model, summary: &Summary) -> Vec<u8> {
-        let mut out = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
+    /// Writes the next manifest, of which `body` gives what follows the model.
+    pub(super) fn write_draft(
+        &self,
+        version: Version,
+        model: &Model,
+        body: impl FnOnce(&mut Draft) -> io::Result<()>,
+    ) -> Result<(), DiskError> {
+        let path = self.folder.join(DRAFT);
+        let write = || {
+            let file = Summing::new(File::create(&path)?, 0, 0);
+            let mut out = BufWriter::with_capacity(1 << 16, file);
+            out.write_all(&self.header(version, model))?;
+            body(&mut out)?;
+            let mut out = out.into_inner()?;
+            let checksum = out.checksum();
+            out.write_all(&checksum.to_le_bytes())?;
+            out.inner.sync_all()
+        };
+        write().map_err(|error| {
+            let _ = fs::remove_file(&path);
+            error.downcast().unwrap_or_else(|error| self.failure(error))
+        })
+    }
+
+    fn header(&self, version: Version, model: &Model) -> Vec<u8> {
+        let mut out = [&MAGIC[..], &(version as u32).to_le_bytes()].concat();
         let Extent { file, bytes, checksum, states, .. } = self.extent;
         let identity = model.identity.len() as u64;
-        let extent = [file as u64, bytes, checksum.into(), states.into(), identity];
-        extent.into_iter().for_each(|number| put(&mut out, number));
+        put_all(&mut out, [file as u64, bytes, checksum.into(), states, identity]);
         out.extend_from_slice(model.identity);
-
-        let mut numbers = model.outline().to_vec();
-        numbers.extend([summary.expanded.into(), summary.generated]);
-        numbers.extend(summary.coverage.iter().flat_map(|c| [c.fired, c.changed, c.found]));
-        numbers.extend([summary.left_out, summary.violations.len() as u64]);
-        numbers.extend(summary.violations.iter().flat_map(|&site| {
-            let state = site.state().map_or(0, |number| u64::from(number) + 1);
-            match site {
-                Site::State(_) => [state, 0],
-                Site::Deadlock(_) => [state, 1],
-                Site::Step { index, .. } => [state, 2 + index as u64],
-            }
-        }));
-        numbers.into_iter().for_each(|number| put(&mut out, number));
+        put_all(&mut out, model.outline());
         out
     }
 
-    fn replace_manifest(
-        &self,
-        header: &[u8],
-        graph: Option<&Graph>,
-        system: &impl System,
-    ) -> io::Result<()> {
-        let draft = self.folder.join(DRAFT);
-        let mut out = BufWriter::with_capacity(1 << 16, Summing::new(File::create(&draft)?, 0, 0));
-        out.write_all(header)?;
-        if let Some(graph) = graph {
-            graph.save(&mut out)?;
-        }
-        system.save_codes(&mut out)?;
-        let mut out = out.into_inner()?;
-        let checksum = out.checksum();
-        out.write_all(&checksum.to_le_bytes())?;
-        out.inner.sync_all()?;
-        drop(out);
-        fs::rename(draft, self.folder.join(MANIFEST))?;
-        // Makes the rename survive a power cut, where folders can be synced.
+    /// Makes the names of files survive a power cut, where folders can be synced.
+    pub(super) fn sync_folder(&self) {
         let _ = File::open(&self.folder).and_then(|folder| folder.sync_all());
-        Ok(())
     }
 
     fn failure(&self, error: io::Error) -> DiskError {
         DiskError { folder: self.folder.clone(), error }
     }
+}
+
+pub(super) type Draft = BufWriter<Summing<File>>;
+
+impl Extent {
+    fn empty(file: usize) -> Self {
+        Self { file, bytes: 0, checksum: 0, states: 0, link: 0 }
+    }
+}
+
+impl Summary {
+    fn to_bytes(&self) -> Vec<u8> {
+        let mut out = Vec::new();
+        put_all(&mut out, [self.expanded.into(), self.generated]);
+        put_coverage(&mut out, &self.coverage);
+        put_all(&mut out, [self.left_out, self.violations.len() as u64]);
+        for site in &self.violations {
+            put_all(&mut out, [site.end().wrapping_add(1).into(), site.kind()]);
+        }
+        out
+    }
+}
+
+pub(super) fn put_coverage(out: &mut Vec<u8>, coverage: &[Coverage]) {
+    put_all(out, coverage.iter().flat_map(|it| [it.fired, it.changed, it.found]));
 }
 
 /// Waits a little, since a process that has just been killed may still be holding the lock.

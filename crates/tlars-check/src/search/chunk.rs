@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
-use super::committed::{Event, Findings, Origin, Severity, Violation};
-use super::temporal::Labelling;
+use super::findings::{Event, Findings, Origin, Severity, Violation};
+use super::labelling::Labelling;
+use super::setting::Setting;
 use crate::checkpoint::Site;
 use crate::store::{Block, Encoding, NO_PARENT, Number, Probes, Table};
 use crate::successors::{Generated, SuccessorKind};
 use crate::threads::Halt;
-use crate::{Checked, Code, Labels, Position, Shape, Successors, Worker};
+use crate::{Checked, Code, Labels, Position, Shape, Successors, System, Worker};
 
 /// What a worker may work on at once should stay in the processor's cache.
 const UPCOMING_CODES: usize = 1 << 12;
@@ -86,7 +87,24 @@ pub(super) struct Sources<'a> {
     pub(super) halt: &'a Halt,
 }
 
-impl Sources<'_> {
+impl<'a> Sources<'a> {
+    pub(super) fn new(
+        setting: &'a Setting<impl System>,
+        block: &'a Block,
+        first: Number,
+        position: Position,
+    ) -> Self {
+        Self {
+            block,
+            first,
+            position,
+            known: None,
+            check_deadlock: setting.options.check_deadlock,
+            keep_going: setting.options.keep_going,
+            halt: setting.halt,
+        }
+    }
+
     /// The position once these successors are counted and queued.
     fn position_after<Fault>(&self, successors: &Successors<Fault>) -> Position {
         let Some(known) = self.known else { return self.position };
@@ -240,9 +258,30 @@ impl<Fault> Chunk<Fault> {
     }
 }
 
+/// Shares initial states, and what went wrong in generating them, among chunks.
+pub(super) fn deal_initial_states<'a, Fault: 'a>(
+    mut initial: Successors<Fault>,
+    result: Result<(), Fault>,
+    chunks: impl ExactSizeIterator<Item = &'a mut Chunk<Fault>>,
+) {
+    let mut events = Vec::new();
+    note_events(&mut events, NO_PARENT, &mut initial, false, result);
+    let (mut steps, mut events, count) =
+        (initial.iter(), events.into_iter().peekable(), chunks.len());
+    for (index, chunk) in chunks.enumerate() {
+        let [start, end] = [index, index + 1].map(|index| index * initial.len() / count);
+        chunk.reset(0..0);
+        steps.by_ref().take(end - start).for_each(|step| chunk.successors.add(step));
+        while let Some(mut event) = events.next_if(|event| event.after <= end) {
+            event.after -= start;
+            chunk.findings.events.push(event);
+        }
+    }
+}
+
 /// Turns what went wrong in generating the successors of `source` into events.
 #[cold]
-pub(super) fn note_events<Fault>(
+fn note_events<Fault>(
     events: &mut Vec<Event<Fault>>,
     source: Number,
     successors: &mut Successors<Fault>,

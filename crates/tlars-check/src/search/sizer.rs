@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use super::chunk::Chunk;
 use crate::Shape;
 
 /// The memory for one worker's share of a batch's successors.
@@ -10,8 +11,10 @@ const BYTES_PER_WORKER: usize = 1 << 21;
 const BATCH_NANOS: f64 = 20e6;
 /// Less work than this is over before another thread would have woken.
 const THREAD_NANOS: f64 = 40e3;
+const INSERT_NANOS: f64 = 10.0;
 const CHUNK_NANOS: f64 = 200e3;
 const CHUNKS_PER_THREAD: usize = 8;
+const SHARED_SOURCES: usize = 512;
 
 pub(super) struct BatchSizer {
     workers: usize,
@@ -22,6 +25,8 @@ pub(super) struct BatchSizer {
     steps_per_source: f64,
     /// Estimates from a few states say little about many, so batches grow gradually.
     most_sources: usize,
+    /// However long they take.
+    least_sources: usize,
     unreviewed_steps: usize,
 }
 
@@ -57,8 +62,15 @@ impl BatchSizer {
             nanos_per_source: 0.0,
             steps_per_source: 1.0,
             most_sources: 4,
+            least_sources: 0,
             unreviewed_steps: 0,
         }
+    }
+
+    /// For a process that shares a search. The order of a level is that of one process as long as
+    /// each takes its part in one batch, so whether a small level is must not follow the clock.
+    pub(super) fn for_sharing(self) -> Self {
+        Self { least_sources: SHARED_SOURCES, ..self }
     }
 
     pub(super) fn steps(&self) -> usize {
@@ -71,8 +83,8 @@ impl BatchSizer {
         }
         let by_memory = self.steps as f64 / self.steps_per_source.max(1.0);
         let by_time = BATCH_NANOS * self.workers as f64 / self.nanos_per_source.max(1.0);
-        let wanted =
-            (by_memory.min(by_time) as usize).min(self.most_sources).max(self.workers.max(2));
+        let by_time = (by_time as usize).min(self.most_sources).max(self.least_sources);
+        let wanted = by_time.min(by_memory as usize).max(self.workers.max(2));
         // Equal batches leave no sliver at the end of a level.
         let sources = available.div_ceil(available.div_ceil(wanted));
         let nanos = sources as f64 * self.nanos_per_source;
@@ -87,7 +99,23 @@ impl BatchSizer {
         BatchSizes { sources: 0, chunks, threads: self.workers.min(chunks) }
     }
 
-    pub(super) fn record(&mut self, sources: usize, steps: usize, busy: Duration) {
+    pub(super) fn threads_to_insert(&self, fingerprints: usize) -> usize {
+        ((fingerprints as f64 * INSERT_NANOS / THREAD_NANOS) as usize).clamp(1, self.workers)
+    }
+
+    /// Counts steps that another process took, towards the next review of the memory.
+    pub(super) fn record_other_work(&mut self, steps: usize) {
+        self.unreviewed_steps += steps;
+    }
+
+    pub(super) fn record<'a, Fault: 'a>(
+        &mut self,
+        sources: usize,
+        chunks: impl Iterator<Item = &'a Chunk<Fault>>,
+    ) {
+        let add =
+            |(steps, busy), chunk: &Chunk<_>| (steps + chunk.successors.len(), busy + chunk.busy);
+        let (steps, busy) = chunks.fold((0, Duration::ZERO), add);
         let blend = |old: f64, total: f64| (old + total / sources as f64) / 2.0;
         if sources > 1 {
             self.nanos_per_source = blend(self.nanos_per_source, busy.as_secs_f64() * 1e9);

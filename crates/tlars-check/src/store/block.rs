@@ -1,9 +1,9 @@
 //! A run of packed states with their parents.
 
-use std::io::{self, Read, Write};
 use std::sync::Arc;
 
 use super::layout::Layout;
+use super::scratch::{DiskError, Scratch};
 use super::table::Table;
 use crate::{Code, Shape};
 
@@ -29,6 +29,12 @@ impl Encoding {
                 keys: Some(table.layout().clone()),
             },
         }
+    }
+
+    /// For states with any codes, and without their keys.
+    pub(crate) fn widest(shape: Shape) -> Self {
+        let states = Arc::new(Layout::fitting(&vec![Code::MAX; shape.state_columns], 0));
+        Self { states, keys: None }
     }
 
     /// Follows the table's layout, and makes room for states with the bits in `seen`, which
@@ -176,15 +182,20 @@ impl Block {
     }
 
     /// Writes the block as it is in memory, for this process alone to read back.
-    pub(super) fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        out.write_all(bytemuck::cast_slice(&self.words))?;
-        out.write_all(bytemuck::cast_slice(&self.parents))
+    pub(super) fn write(&self, scratch: &Scratch) -> Result<u64, DiskError> {
+        scratch.append(&[bytemuck::cast_slice(&self.words), bytemuck::cast_slice(&self.parents)])
     }
 
-    pub(super) fn read(encoding: &Encoding, len: usize, input: &mut dyn Read) -> io::Result<Self> {
+    pub(super) fn read(
+        encoding: &Encoding,
+        len: usize,
+        scratch: &Scratch,
+        offset: u64,
+    ) -> Result<Self, DiskError> {
         let (mut words, mut parents) = (vec![0; len * encoding.stride()], vec![0; len]);
-        input.read_exact(bytemuck::cast_slice_mut(&mut words))?;
-        input.read_exact(bytemuck::cast_slice_mut(&mut parents))?;
+        scratch.read(offset, bytemuck::cast_slice_mut(&mut words))?;
+        let offset = offset + size_of_val(&words[..]) as u64;
+        scratch.read(offset, bytemuck::cast_slice_mut(&mut parents))?;
         Ok(Self { encoding: encoding.clone(), words, parents })
     }
 }

@@ -6,6 +6,7 @@
 
 use std::cmp::Reverse;
 
+use super::shard::Rehash;
 use crate::Code;
 
 #[derive(Debug)]
@@ -101,10 +102,11 @@ impl Layout {
             *code = field.read(packed);
         }
     }
+}
 
-    /// The hash that [`pack`](Self::pack) returned with these words.
+impl Rehash for Layout {
     #[inline]
-    pub(super) fn hash_of_packed(&self, packed: &[u64]) -> u64 {
+    fn hash_of(&self, packed: &[u64]) -> u64 {
         finish_hash(self.used.iter().fold(0, |sum, (_, field)| {
             sum.wrapping_add(u64::from(field.read(packed)).wrapping_mul(field.multiplier))
         }))
@@ -176,7 +178,7 @@ mod tests {
                 layout.unpack(&packed, &mut unpacked);
                 assert_eq!(unpacked, row);
                 assert_ne!(packed[0], 0);
-                assert_eq!(layout.hash_of_packed(&packed), hash);
+                assert_eq!(layout.hash_of(&packed), hash);
                 hash
             });
             assert_eq!(hashes[0], hashes[1]);

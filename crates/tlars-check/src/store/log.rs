@@ -3,12 +3,11 @@
 //! The log holds the queued states, and is the source of traces (the parents), what spills to
 //! disk and what a checkpoint holds.
 
-use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::block::{Block, Encoding, NO_PARENT, Number};
 use super::levels::Levels;
-use super::scratch::Scratch;
+use super::scratch::{Scratch, ScratchFolder};
 use crate::{DiskError, Order, Step, Trace};
 
 #[derive(Debug)]
@@ -22,7 +21,9 @@ pub(crate) struct Log {
     /// The size of the full blocks that are not.
     sealed_bytes: usize,
     levels: Levels,
-    disk: Mutex<Disk>,
+    scratch: Scratch,
+    /// The block that was last read from disk, with its index.
+    recent: Mutex<Option<(usize, Arc<Block>)>>,
 }
 
 #[derive(Debug)]
@@ -31,15 +32,8 @@ enum BlockLocation {
     Disk { offset: u64, encoding: Encoding, len: usize },
 }
 
-#[derive(Debug)]
-struct Disk {
-    scratch: Scratch,
-    /// The block read last, with its index.
-    recent: Option<(usize, Arc<Block>)>,
-}
-
 impl Log {
-    pub(crate) fn new(order: Order, block_bytes: usize, scratch: PathBuf) -> Self {
+    pub(crate) fn new(order: Order, block_bytes: usize, folder: &Arc<ScratchFolder>) -> Self {
         Self {
             blocks: Vec::new(),
             len: 0,
@@ -47,7 +41,8 @@ impl Log {
             spilled: 0,
             sealed_bytes: 0,
             levels: Levels::new(order),
-            disk: Mutex::new(Disk { scratch: Scratch::new(scratch), recent: None }),
+            scratch: Scratch::new(folder),
+            recent: Mutex::new(None),
         }
     }
 
@@ -120,12 +115,12 @@ impl Log {
         match &self.blocks[index].1 {
             BlockLocation::Memory(block) => Ok(block.clone()),
             BlockLocation::Disk { offset, encoding, len } => {
-                let mut disk = self.disk();
-                if let Some((_, block)) = disk.recent.as_ref().filter(|recent| recent.0 == index) {
+                let mut recent = self.recent.lock().unwrap_or_else(PoisonError::into_inner);
+                if let Some((_, block)) = recent.as_ref().filter(|recent| recent.0 == index) {
                     return Ok(block.clone());
                 }
-                let block = Arc::new(disk.scratch.read(*offset, encoding, *len)?);
-                disk.recent = Some((index, block.clone()));
+                let block = Arc::new(Block::read(encoding, *len, &self.scratch, *offset)?);
+                *recent = Some((index, block.clone()));
                 Ok(block)
             }
         }
@@ -136,17 +131,13 @@ impl Log {
         let target = self.sealed_bytes.saturating_sub(bytes);
         while self.sealed_bytes > target {
             let block = self.block(self.spilled)?;
-            let offset = self.disk().scratch.write(&block)?;
+            let offset = block.write(&self.scratch)?;
             let (encoding, len) = (block.encoding().clone(), block.len());
             self.blocks[self.spilled].1 = BlockLocation::Disk { offset, encoding, len };
             self.spilled += 1;
             self.sealed_bytes -= block.bytes();
         }
         Ok(())
-    }
-
-    fn disk(&self) -> MutexGuard<'_, Disk> {
-        self.disk.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn open_block(&mut self, encoding: &Encoding, capacity: usize) -> &mut Block {

@@ -1,12 +1,11 @@
-//! The file that holds spilled blocks.
+//! Files for what does not fit in memory.
 //!
-//! It has no name, so the operating system reclaims it however the process ends.
+//! They have no names, so the operating system reclaims them however the process ends.
 
 use std::fs::{self, File};
-use std::io::{self, Seek, SeekFrom};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::PathBuf;
-
-use super::block::{Block, Encoding};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// A failure to use the scratch or the checkpoint folder.
 #[derive(Debug, thiserror::Error)]
@@ -23,70 +22,84 @@ impl DiskError {
     }
 }
 
+/// Made when it is first needed, and then removed after the last of its files.
 #[derive(Debug)]
-pub(super) struct Scratch {
-    folder: PathBuf,
+pub(crate) struct ScratchFolder {
+    path: PathBuf,
+    /// The folders that were missing, innermost first.
+    created: OnceLock<Vec<PathBuf>>,
+}
+
+impl ScratchFolder {
+    pub(crate) fn new(path: PathBuf) -> Arc<Self> {
+        Arc::new(Self { path, created: OnceLock::new() })
+    }
+
+    pub(crate) fn failure(&self, error: io::Error) -> DiskError {
+        DiskError { folder: self.path.clone(), error }
+    }
+
+    fn create_file(&self) -> io::Result<File> {
+        let missing = self.path.ancestors().take_while(|folder| !folder.exists());
+        self.created.get_or_init(|| missing.map(PathBuf::from).collect());
+        fs::create_dir_all(&self.path)?;
+        tempfile::tempfile_in(&self.path)
+    }
+}
+
+impl Drop for ScratchFolder {
+    fn drop(&mut self) {
+        for folder in self.created.get().into_iter().flatten() {
+            // This fails, as it should, if someone else has put a file there.
+            let _ = fs::remove_dir(folder);
+        }
+    }
+}
+
+/// A file that only grows, and that any thread may use.
+#[derive(Debug)]
+pub(crate) struct Scratch {
     /// Opened by the first write.
-    file: Option<File>,
-    len: u64,
-    /// The folders made for the file, innermost first.
-    created: Vec<PathBuf>,
+    file: OnceLock<File>,
+    /// Its lock also guards the file's position.
+    len: Mutex<u64>,
+    folder: Arc<ScratchFolder>,
 }
 
 impl Scratch {
-    pub(super) fn new(folder: PathBuf) -> Self {
-        Self { folder, file: None, len: 0, created: Vec::new() }
+    pub(crate) fn new(folder: &Arc<ScratchFolder>) -> Self {
+        Self { file: OnceLock::new(), len: Mutex::new(0), folder: folder.clone() }
     }
 
-    /// Returns the offset at which the block can be read.
-    pub(super) fn write(&mut self, block: &Block) -> Result<u64, DiskError> {
-        let offset = self.len;
-        self.len =
-            self.at(offset, |file| block.write(file).and_then(|()| file.stream_position()))?;
+    /// Writes the parts end to end, and returns their offset. A failure adds nothing.
+    pub(crate) fn append(&self, parts: &[&[u8]]) -> Result<u64, DiskError> {
+        let mut len = self.len.lock().unwrap_or_else(PoisonError::into_inner);
+        let write = |mut file: &File| {
+            file.seek(SeekFrom::Start(*len))?;
+            parts.iter().try_for_each(|part| file.write_all(part))
+        };
+        self.open().and_then(write).map_err(|error| self.folder.failure(error))?;
+        let offset = *len;
+        *len += parts.iter().map(|part| part.len() as u64).sum::<u64>();
         Ok(offset)
     }
 
-    pub(super) fn read(
-        &mut self,
-        offset: u64,
-        encoding: &Encoding,
-        len: usize,
-    ) -> Result<Block, DiskError> {
-        self.at(offset, |file| Block::read(encoding, len, file))
-    }
-
-    fn at<T>(
-        &mut self,
-        offset: u64,
-        transfer: impl FnOnce(&mut File) -> io::Result<T>,
-    ) -> Result<T, DiskError> {
-        let result = self.open().and_then(|file| {
+    pub(crate) fn read(&self, offset: u64, out: &mut [u8]) -> Result<(), DiskError> {
+        #[cfg(unix)]
+        let read = |file| std::os::unix::fs::FileExt::read_exact_at(file, out, offset);
+        #[cfg(not(unix))]
+        let read = |mut file: &File| {
+            let _position = self.len.lock();
             file.seek(SeekFrom::Start(offset))?;
-            transfer(file)
-        });
-        result.map_err(|error| DiskError { folder: self.folder.clone(), error })
-    }
-
-    fn open(&mut self) -> io::Result<&mut File> {
-        let file = match self.file.take() {
-            Some(file) => file,
-            None => {
-                let missing = self.folder.ancestors().take_while(|folder| !folder.exists());
-                self.created = missing.map(PathBuf::from).collect();
-                fs::create_dir_all(&self.folder)?;
-                tempfile::tempfile_in(&self.folder)?
-            }
+            io::Read::read_exact(&mut file, out)
         };
-        Ok(self.file.insert(file))
+        self.open().and_then(read).map_err(|error| self.folder.failure(error))
     }
-}
 
-impl Drop for Scratch {
-    fn drop(&mut self) {
-        self.file = None;
-        for folder in &self.created {
-            // This fails, as it should, if someone else has put a file there.
-            let _ = fs::remove_dir(folder);
+    fn open(&self) -> io::Result<&File> {
+        match self.file.get() {
+            Some(file) => Ok(file),
+            None => self.folder.create_file().map(|file| self.file.get_or_init(|| file)),
         }
     }
 }
@@ -94,16 +107,11 @@ impl Drop for Scratch {
 #[cfg(all(test, target_os = "linux"))]
 mod tests {
     use super::*;
-    use crate::Shape;
-    use crate::store::Table;
 
     #[test]
     fn a_full_disk_is_reported_as_such() {
-        let shape = Shape { state_columns: 1, key_columns: None, actions: 1, sequential: false };
-        let mut block = Block::new(&Encoding::new(shape, &Table::new(1, 1, false)), 1);
-        block.push(0, &[1], &[1]);
-        let mut scratch = Scratch::new("scratch".into());
-        scratch.file = Some(File::options().write(true).open("/dev/full").unwrap());
-        assert!(scratch.write(&block).unwrap_err().is_full());
+        let scratch = Scratch::new(&ScratchFolder::new("scratch".into()));
+        scratch.file.set(File::options().write(true).open("/dev/full").unwrap()).unwrap();
+        assert!(scratch.append(&[b"state"]).unwrap_err().is_full());
     }
 }

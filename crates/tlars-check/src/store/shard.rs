@@ -23,6 +23,11 @@ pub(crate) struct Shard {
     len: usize,
 }
 
+/// Gives again the hash that a key was inserted with.
+pub(crate) trait Rehash {
+    fn hash_of(&self, key: &[u64]) -> u64;
+}
+
 #[derive(Debug, Clone, Copy)]
 struct Geometry {
     /// In slots: zero, or a power of two.
@@ -53,13 +58,18 @@ impl Shard {
     }
 
     /// Inserts the keys of a bucket in order, and appends the rows of the new ones to `fresh`.
-    pub(crate) fn insert_all(&mut self, layout: &Layout, bucket: &[u64], fresh: &mut Vec<u32>) {
+    pub(crate) fn insert_all(
+        &mut self,
+        hasher: &impl Rehash,
+        bucket: &[u64],
+        fresh: &mut Vec<u32>,
+    ) {
         if bucket.is_empty() {
             return;
         }
         let most = bucket.len() / (self.geometry.key_words + 1);
         if self.capacity_with(most) > self.geometry.capacity {
-            self.rehash(layout, self.capacity_with(most));
+            self.rehash(hasher, self.capacity_with(most));
         }
         let before = fresh.len();
         let (slots, geometry) = (self.slots.get_mut(), self.geometry);
@@ -71,6 +81,11 @@ impl Shard {
             _ => geometry.insert(slots, bucket, fresh),
         }
         self.len += fresh.len() - before;
+    }
+
+    pub(super) fn keys(&self) -> impl Iterator<Item = &[u64]> {
+        let slots = self.slots.get().chunks_exact(self.geometry.stride);
+        slots.filter(|slot| slot[0] != 0).map(|slot| &slot[..self.geometry.key_words])
     }
 
     /// Calls `found` with the row and the slot of each key of the bucket that is present.
@@ -143,7 +158,7 @@ impl Shard {
 
     /// Slots are in the order of their hashes, so this reads and writes memory in sequence.
     #[cold]
-    fn rehash(&mut self, layout: &Layout, capacity: usize) {
+    fn rehash(&mut self, hasher: &impl Rehash, capacity: usize) {
         self.geometry.capacity = capacity;
         let Geometry { key_words, stride, .. } = self.geometry;
         let mut grown = Words::zeroed(capacity * stride);
@@ -157,7 +172,7 @@ impl Shard {
                 count += usize::from(run[start] != 0);
             }
             for entry in full[..count].iter().map(|&start| &run[start..start + stride]) {
-                let mut slot = self.geometry.home(layout.hash_of_packed(&entry[..key_words]));
+                let mut slot = self.geometry.home(hasher.hash_of(&entry[..key_words]));
                 if stride == 1 {
                     slot += slots[slot..slot + GROUP - 1].iter().filter(|&&key| key != 0).count();
                 }

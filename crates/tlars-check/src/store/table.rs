@@ -103,7 +103,7 @@ impl Table {
         }
         let mut fresh = Vec::new();
         for (index, shard) in self.shards.iter_mut().enumerate() {
-            shard.insert_all(&self.layout, probes.bucket(index), &mut fresh);
+            shard.insert_all(&*self.layout, probes.bucket(index), &mut fresh);
         }
         if self.numbered {
             let columns = self.layout.columns();

@@ -8,7 +8,7 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tlars_check::{Checked, Code, Position, States, Successor, Successors, System, Worker};
+use tlars_check::{Checked, Code, Kept, Position, Successor, Successors, System, Worker};
 use tlars_operators::Brief;
 use tlars_syntax::Diagnostic;
 use tlars_value::{Heap, Permutation, Value};
@@ -44,7 +44,7 @@ impl Program {
     }
 
     /// A warning with a witness, if the symmetry is found to be false.
-    pub fn test_symmetry(&self, states: &States) -> Option<Diagnostic> {
+    pub fn test_symmetry(&self, states: &Kept) -> Option<Diagnostic> {
         let generators = self.keys.group.as_ref()?.generators();
         if self.effects.needs_one_worker() {
             // Such a model need not do the same thing twice, with or without a renaming.
@@ -60,11 +60,11 @@ impl Program {
             images: FxHashMap::default(),
         };
         let expansions =
-            (states.len() / STATES_PER_EXPANSION).clamp(*EXPANSIONS.start(), *EXPANSIONS.end());
-        let mut numbers = sample(states.len(), expansions.div_ceil(generators.len() + 1));
+            (states.count() / STATES_PER_EXPANSION).clamp(*EXPANSIONS.start(), *EXPANSIONS.end());
+        let mut numbers = sample(states.count(), expansions.div_ceil(generators.len() + 1));
         let (permutation, witness) = numbers.find_map(|number| {
-            let position = Position { level: states.level(number), ..Position::default() };
-            tester.test_state(&states.get(number).ok()?, &position, generators)
+            let (level, state) = states.get(number).ok()?;
+            tester.test_state(&state, &Position { level, ..Position::default() }, generators)
         })?;
         Some(self.false_symmetry(permutation, &witness))
     }

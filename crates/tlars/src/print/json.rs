@@ -23,6 +23,7 @@ struct Report<'a> {
     message: String,
     spec: Cow<'a, str>,
     counts: Option<Counts>,
+    collision_chance: Option<f64>,
     simulation: Option<Simulation>,
     audit: Option<Audit<'a>>,
     finding: Option<Finding<'a>>,
@@ -187,6 +188,7 @@ pub(crate) fn report(report: &report::Report) -> impl Serialize {
         message: report.headline(),
         spec: report.spec.to_string_lossy(),
         counts: report.counts().map(counts),
+        collision_chance: report.collision_chance(),
         simulation: report.tally.and_then(simulation),
         audit: report.audit.as_ref().map(audit),
         finding: report.findings.first().map(|finding| builder.finding(finding)),
@@ -223,10 +225,10 @@ fn audit(audit: &tlars_audit::Audit) -> Audit<'_> {
 fn stopped(cut: &Cut) -> Stopped {
     let reason = match cut {
         Cut::BySpecification => "spec",
-        Cut::Incomplete(Incomplete::MaxStates | Incomplete::TooManyStates) => "states",
+        Cut::Incomplete(Incomplete::MaxStates | Incomplete::TooManyStates { .. }) => "states",
         Cut::Incomplete(Incomplete::MaxTime) => "time",
         Cut::Incomplete(Incomplete::Interrupted) => "interrupt",
-        Cut::Incomplete(Incomplete::OutOfMemory { .. }) => "memory",
+        Cut::Incomplete(Incomplete::OutOfMemory { .. } | Incomplete::TooManyInitialStates { .. }) => "memory",
         Cut::Incomplete(Incomplete::Disk(_)) => "disk",
         Cut::Incomplete(Incomplete::Process(_) | Incomplete::LeftToFirst) => "process",
     };

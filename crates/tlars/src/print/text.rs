@@ -80,6 +80,9 @@ impl Text<'_> {
             writeln!(self.out, "A checkpoint is saved. To go on from it, add `{flag}`.")?;
         }
         report.audit.as_ref().map_or(Ok(()), |audit| self.audit(audit))?;
+        if let Some(note) = fingerprint_note(report) {
+            writeln!(self.out, "{note}")?;
+        }
         match report.tally {
             Some(Tally::Search(counts)) => writeln!(self.out, "{}", summary(counts).join("\n")),
             Some(Tally::Simulation { seed, counts }) => {
@@ -188,4 +191,9 @@ pub(crate) fn summary(Counts { generated, distinct, queued, depth, .. }: Counts)
         format!("{found}, {queued} states left on queue."),
         format!("The depth of the complete state graph search is {depth}."),
     ]
+}
+
+pub(crate) fn fingerprint_note(report: &Report) -> Option<String> {
+    let power = report.collision_chance().filter(|&chance| chance > 0.0)?.log10().floor() + 1.0;
+    Some(format!("States were told apart by fingerprints. The chance that one was missed is under 1e{power}."))
 }

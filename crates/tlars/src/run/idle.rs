@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use tlars_check::{Coverage, States};
+use tlars_check::{Coverage, Kept, States};
 use tlars_eval::{Action, MissingPrime, Program};
 use tlars_model::{ExprKind, Model, Operator, Replacement};
 use tlars_reference::explain::{DeadAction, DeadGuard, Explainer};
@@ -18,15 +18,15 @@ const FUEL: std::ops::RangeInclusive<usize> = 150_000..=3_000_000;
 /// symmetry, one process may do what all of them could.
 ///
 /// A missing prime is in the text, so it is reported however the run ended, and may well explain a
-/// deadlock. The rest needs a complete search.
+/// deadlock. The rest needs a `complete` search.
 pub(super) fn warnings(
     model: &Model,
     program: &Program,
     sources: &Sources,
     coverage: &[Coverage],
-    all_states: Option<&States>,
+    complete: Option<&Kept>,
 ) -> Vec<Diagnostic> {
-    let is_complete = all_states.is_some();
+    let is_complete = complete.is_some();
     let mut totals: HashMap<&str, Coverage> = HashMap::new();
     let is_idle_on_purpose = |action: &Action| {
         action.is_stuttering && action.missing_prime.is_none() || is_switched_off(model, action)
@@ -59,7 +59,7 @@ pub(super) fn warnings(
             ));
         }
     }
-    let Some(states) = all_states else { return warnings };
+    let Some(states) = complete else { return warnings };
     let judged =
         actions().filter_map(|(action, _)| Some((action, totals.remove(&*action.definition)?)));
     let idle: Vec<_> = judged.filter(|(_, total)| total.changed == 0).collect();
@@ -70,7 +70,8 @@ pub(super) fn warnings(
     let dead = idle.iter().filter(|it| it.1.fired == 0);
     let dead: Vec<_> =
         dead.map(|it| DeadAction { name: &it.0.definition, is_whole: is_whole(it.0) }).collect();
-    let mut guards = dead_guards(model, program, sources, &dead, states).into_iter();
+    let guards = states.all().map(|states| dead_guards(model, program, sources, &dead, states));
+    let mut guards = guards.into_iter().flatten();
     warnings.extend(idle.into_iter().map(|(action, total)| match total.fired {
         0 => never_enabled(action, is_whole(action), guards.next().flatten()),
         _ => never_changing(action, is_whole(action)),

@@ -35,6 +35,10 @@ pub(crate) struct Job {
     /// Of a simulation's walks, and of `RandomElement` and its kin.
     pub(crate) seed: u64,
     pub(crate) memory: Option<usize>,
+    /// If so, that is the budget of the whole process.
+    pub(crate) is_alone_in_process: bool,
+    /// For an export.
+    pub(crate) wants_all_states: bool,
     pub(crate) max_time: Option<Duration>,
     pub(crate) interrupt: Option<Arc<AtomicBool>>,
     /// Receives what the specification prints.
@@ -75,6 +79,8 @@ impl Job {
             audit: None,
             seed: 0,
             memory: None,
+            is_alone_in_process: true,
+            wants_all_states: false,
             max_time: None,
             interrupt: None,
             printer: Arc::new(|_| {}),

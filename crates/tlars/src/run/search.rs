@@ -19,7 +19,7 @@ impl Runner<'_> {
         program: &Program,
         settings: &Settings,
         search: &SearchSettings,
-    ) -> States {
+    ) -> Option<States> {
         let (job, listener) = (self.job, self.listener);
         let uses_checkpoints = search.checkpoint.is_some() || search.resume.is_some();
         let identity = uses_checkpoints.then(|| self.files.identity(job, model, program));
@@ -50,6 +50,8 @@ impl Runner<'_> {
             checks_liveness_in_overtime: search.checks_liveness_in_overtime,
             interrupt: job.interrupt.clone(),
             memory: job.memory,
+            is_alone_in_process: job.is_alone_in_process,
+            wants_all_states: job.wants_all_states || job.audit.is_some() || !model.possibilities.is_empty(),
             scratch: search.scratch.clone(),
             checkpoint: search.checkpoint.clone(),
             resume,
@@ -71,16 +73,18 @@ impl Runner<'_> {
             outcome.counts != Counts::default() || !matches!(outcome.verdict, Verdict::Error(_));
         let report = &mut self.report;
         report.tally = has_started.then_some(Tally::Search(outcome.counts));
+        let states = outcome.states.all();
+        report.used_fingerprints = has_started && states.is_none();
         report.findings_left_out = outcome.violations_left_out;
         report.cut = outcome.cut_short.map(Cut::Incomplete);
         let checkpoint = search.checkpoint.as_ref().filter(|_| outcome.resumable);
         report.resumable_from = checkpoint.map(|checkpoint| checkpoint.folder.clone());
         let verdicts = std::iter::once(outcome.verdict).chain(outcome.further_violations);
         program.conclude(&outcome.counts, None);
-        self.explain(model, program, verdicts, &outcome.coverage, Some(&outcome.states));
-        if let Some(sample) = sample.as_mut().filter(|_| !is_complete) {
+        self.explain(model, program, verdicts, &outcome.coverage, states);
+        if let Some((sample, states)) = sample.as_mut().zip(states).filter(|_| !is_complete) {
             // If the disk fails here, the sample merely has fewer states.
-            _ = sample.restrict_to(&outcome.states);
+            _ = sample.restrict_to(states);
         }
         self.audit(model, program, sample.filter(|_| has_started));
         if matches!(self.report.cut, Some(Cut::Incomplete(_))) {
@@ -88,11 +92,13 @@ impl Runner<'_> {
             self.warn(growth.warning(model, program));
         }
         let has_all = is_complete || has_gone_on(search, &outcome.counts, &self.report);
-        self.seek_possibilities(model, program, &outcome.states, has_all);
+        if let Some(states) = states {
+            self.seek_possibilities(model, program, states, has_all);
+        }
 
         if outcome.counts.initial > 0 {
-            let all_states = is_complete.then_some(&outcome.states);
-            self.warn_of_actions(model, program, &outcome.coverage, all_states);
+            let complete = is_complete.then_some(&outcome.states);
+            self.warn_of_actions(model, program, &outcome.coverage, complete);
             let is_unfair = is_complete && outcome.no_fair_behavior;
             self.warn(is_unfair.then(|| warnings::no_fair_behavior(model)));
         } else if is_complete && !matches!(model.behavior, Behavior::None) {
@@ -101,6 +107,6 @@ impl Runner<'_> {
         if program.uses_symmetry() && !job.is_interrupted() {
             self.warn(program.test_symmetry(&outcome.states));
         }
-        outcome.states
+        outcome.states.into_all()
     }
 }

@@ -14,7 +14,7 @@ use super::messages::{Message, Messages};
 use super::results::{self, Results};
 use crate::cli::listing::{self, place};
 use crate::exit;
-use crate::print::text::summary;
+use crate::print::text::{fingerprint_note, summary};
 use crate::report::{Report, Tally, Verdict};
 use crate::run::{Event, Job, Mode, SearchSettings};
 
@@ -248,6 +248,9 @@ impl Transcript {
             (Verdict::StoppedBySpecification, Some(cut)) => messages.warning(&cut.to_string()),
             (_, Some(cut)) => messages.error(Message::General, &cut.to_string()),
             _ => {}
+        }
+        if let Some(note) = fingerprint_note(report) {
+            messages.bare(&note);
         }
         if let Some(folder) = &report.resumable_from {
             messages.bare(&format!("To go on, add `-recover {}`.", folder.display()));

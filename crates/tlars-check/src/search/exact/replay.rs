@@ -1,8 +1,9 @@
 //! Rebuilds counterexamples, and has the system confirm each of their steps.
 
-use super::{Search, Stop};
+use super::Exact;
 use crate::checkpoint::Site;
 use crate::liveness::{self, Problem, Visit};
+use crate::search::Stop;
 use crate::store::{Log, NO_PARENT, Number};
 use crate::{
     ActionId, Checked, Code, Counterexample, DiskError, Labels, LassoEnd, Position, SearchError,
@@ -18,14 +19,14 @@ pub(super) struct Replay<'a, W: Worker> {
     initial: Option<Successors<W::Fault>>,
 }
 
-impl<'a, S: System> Search<'a, S> {
+impl<'a, S: System> Exact<'a, S> {
     pub(super) fn replay(&mut self) -> Replay<'_, S::Worker<'a>> {
         self.add_workers(1);
         Replay {
             worker: &mut self.thread_states[0].worker,
             log: &self.committed.log,
-            shape: self.shape,
-            successors: Successors::new(self.shape),
+            shape: self.setting.shape,
+            successors: Successors::new(self.setting.shape),
             initial: None,
         }
     }

@@ -2,12 +2,16 @@
 
 use std::time::Duration;
 
-use super::chunk::{Chunk, Sources, note_events};
-use super::sizer::BatchSizes;
-use super::{Search, Stop};
-use crate::store::{Block, NO_PARENT, Number, Table, note_codes};
+use super::Exact;
+use crate::search::Stop;
+use crate::search::chunk::{Chunk, Sources, deal_initial_states};
+use crate::search::sizer::BatchSizes;
+use crate::store::{Block, Number, Table, note_codes};
 use crate::threads::share;
-use crate::{Position, Shape, Successors, System, Worker};
+use crate::{Incomplete, Portion, Position, Rest, Shape, Successors, System, Worker};
+
+/// A budget below this is less than the program takes, and no reason to give up at once.
+const LEAST_BYTES_FOR_INITIAL_STATES: usize = 16 << 20;
 
 /// The successors that one shard had not seen, as rows of each chunk in turn.
 #[derive(Default)]
@@ -25,29 +29,28 @@ impl Fresh {
     }
 }
 
-impl<'a, S: System> Search<'a, S> {
+impl<'a, S: System> Exact<'a, S> {
     /// Takes all the initial states as one batch, so that a checkpoint has all or none.
     pub(super) fn add_initial_states(&mut self) -> Result<(), Stop> {
-        let mut initial = Successors::new(self.shape);
-        let result = self.thread_states[0].worker.initial_states(&mut initial);
-        let mut events = Vec::new();
-        note_events(&mut events, NO_PARENT, &mut initial, false, result);
+        let budget = self.setting.budget;
+        // The table, the log and the findings take more than the buffers do.
+        let bytes = match self.setting.obstacle_to_forgetting() {
+            None => budget / 4,
+            Some(_) => (budget / 2).max(LEAST_BYTES_FOR_INITIAL_STATES),
+        };
+        let mut initial = Successors::new(self.setting.shape);
+        let result = self.thread_states[0]
+            .worker
+            .some_initial_states(Portion { skipped: 0, bytes }, &mut initial);
+        if matches!(result, Ok(Rest::MaybeMore)) {
+            return Err(Incomplete::TooManyInitialStates { budget, obstacle: None }.into());
+        }
 
         let sizes = self.sizer.initial_sizes(initial.len());
         self.prepare_for(sizes);
-        let (mut steps, mut events) = (initial.iter(), events.into_iter().peekable());
-        for (index, chunk) in self.chunks[..sizes.chunks].iter_mut().enumerate() {
-            let [start, end] = [index, index + 1].map(|index| index * initial.len() / sizes.chunks);
-            chunk.reset(0..0);
-            steps.by_ref().take(end - start).for_each(|step| chunk.successors.add(step));
-            while let Some(mut event) = events.next_if(|event| event.after <= end) {
-                event.after -= start;
-                chunk.findings.events.push(event);
-            }
-            prepare(chunk, &self.table, self.shape);
-        }
-        drop(steps);
-        drop(initial);
+        let chunks = &mut self.chunks[..sizes.chunks];
+        deal_initial_states(initial, result.map(drop), chunks.iter_mut());
+        chunks.iter_mut().for_each(|chunk| prepare(chunk, &self.table, self.setting.shape));
 
         let record_successors =
             |search: &mut Self| search.record_successors(sizes, Position::default());
@@ -70,10 +73,10 @@ impl<'a, S: System> Search<'a, S> {
         self.prepare_for(sizes);
 
         let sources = Sources {
-            known: self.shape.sequential.then_some(&self.table),
+            known: self.setting.shape.sequential.then_some(&self.table),
             ..self.sources(&block, start - row as Number, level)
         };
-        let (table, shape, position) = (&self.table, self.shape, sources.position);
+        let (table, shape, position) = (&self.table, self.setting.shape, sources.position);
         let boundary = |index: usize| start + sizes.sources_before(index) as Number;
         let chunks = self.chunks[..sizes.chunks].iter_mut().enumerate();
         share(&mut self.thread_states[..sizes.threads], chunks, |thread, (index, chunk)| {
@@ -87,10 +90,7 @@ impl<'a, S: System> Search<'a, S> {
         drop(block);
         self.cursor += sizes.sources as Number;
         self.record_successors(sizes, position)?;
-
-        let chunks = &self.chunks[..sizes.chunks];
-        let steps = chunks.iter().map(|chunk| chunk.successors.len()).sum();
-        self.sizer.record(sizes.sources, steps, chunks.iter().map(|chunk| chunk.busy).sum());
+        self.sizer.record(sizes.sources, self.chunks[..sizes.chunks].iter());
         Ok(())
     }
 
@@ -98,33 +98,25 @@ impl<'a, S: System> Search<'a, S> {
     where
         'a: 'b,
     {
-        Sources {
-            block,
-            first,
-            position: self.committed.position(level),
-            known: None,
-            check_deadlock: self.options.check_deadlock,
-            keep_going: self.options.keep_going,
-            halt: self.halt,
-        }
+        Sources::new(self.setting, block, first, self.committed.position(level))
     }
 
     fn prepare_for(&mut self, sizes: BatchSizes) {
         self.add_workers(sizes.threads);
         while self.chunks.len() < sizes.chunks {
-            let labelled = self.options.temporal.is_some();
-            self.chunks.push(Chunk::new(self.shape, &self.encoding, labelled));
+            let labelled = self.setting.options.temporal.is_some();
+            self.chunks.push(Chunk::new(self.setting.shape, &self.encoding, labelled));
         }
     }
 
     /// Finds the new states among the chunks' successors, and accounts for them.
     fn record_successors(&mut self, sizes: BatchSizes, position: Position) -> Result<(), Stop> {
-        self.halt.check()?;
+        self.setting.halt.check()?;
         self.insert(sizes);
 
         let deferred = self.spill.defers_findings();
-        let (fresh, encoding, halt) = (&self.fresh, &self.encoding, self.halt);
-        let keep_going = self.options.keep_going;
+        let (fresh, encoding, halt) = (&self.fresh, &self.encoding, self.setting.halt);
+        let keep_going = self.setting.options.keep_going;
         let chunks = self.chunks[..sizes.chunks].iter_mut().enumerate();
         share(&mut self.thread_states[..sizes.threads], chunks, |thread, (index, chunk)| {
             let started = sizes.start_clock();
@@ -135,12 +127,12 @@ impl<'a, S: System> Search<'a, S> {
             }
             chunk.busy += started.map_or(Duration::ZERO, |time| time.elapsed());
         });
-        self.halt.check()?;
+        self.setting.halt.check()?;
         if deferred {
             return self.defer(sizes.chunks);
         }
 
-        if self.options.temporal.is_some() {
+        if self.setting.options.temporal.is_some() {
             self.resolve_edges(sizes);
         }
         for chunk in &mut self.chunks[..sizes.chunks] {
@@ -156,10 +148,10 @@ impl<'a, S: System> Search<'a, S> {
             (&mut self.thread_states[..sizes.threads], &mut self.chunks[..sizes.chunks]);
         if self.table.admit(chunks.iter().map(|chunk| chunk.probes.seen())) {
             share(thread_states, chunks.iter_mut(), |_, chunk| {
-                prepare(chunk, &self.table, self.shape)
+                prepare(chunk, &self.table, self.setting.shape)
             });
         }
-        if self.shape.key_columns.is_some() {
+        if self.setting.shape.key_columns.is_some() {
             chunks.iter().for_each(|chunk| note_codes(&mut self.seen, &chunk.seen));
         }
         self.encoding.update(&self.table, &self.seen);

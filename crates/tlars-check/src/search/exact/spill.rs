@@ -6,18 +6,18 @@
 
 use std::sync::OnceLock;
 
-use super::chunk::Chunk;
-use super::committed::Findings;
-use super::{Search, Stop};
+use super::Exact;
+use crate::search::Stop;
+use crate::search::chunk::Chunk;
+use crate::search::findings::Findings;
 use crate::store::{Marks, Number};
 use crate::threads::share;
-use crate::{DiskError, Incomplete, Order, Progress, System};
+use crate::{DiskError, Incomplete, Order, System};
 
 /// What checking a liveness graph takes for each state, beside the graph itself.
 const CHECKING_BYTES_PER_STATE: usize = 24;
 
 pub(super) struct Spill<Fault> {
-    budget: usize,
     /// The states numbered below this are in the log and may be missing from the table.
     forgotten: Number,
     /// The size of the table when it was last emptied. It is kept free for the table, since the
@@ -25,50 +25,70 @@ pub(super) struct Spill<Fault> {
     table_reserve: usize,
     pending: Vec<Findings<Fault>>,
     pending_bytes: usize,
-    announced: bool,
+}
+
+impl<Fault> Default for Spill<Fault> {
+    fn default() -> Self {
+        Self { forgotten: 0, table_reserve: 0, pending: Vec::new(), pending_bytes: 0 }
+    }
 }
 
 impl<Fault> Spill<Fault> {
-    pub(super) fn new(budget: usize) -> Self {
-        Self {
-            budget,
-            forgotten: 0,
-            table_reserve: 0,
-            pending: Vec::new(),
-            pending_bytes: 0,
-            announced: false,
-        }
-    }
-
     pub(super) fn defers_findings(&self) -> bool {
         self.forgotten > 0
     }
 }
 
-impl<S: System> Search<'_, S> {
+impl<S: System> Exact<'_, S> {
     /// Leaves room for another batch.
     pub(super) fn keep_within_budget(&mut self) -> Result<(), Stop> {
-        let budget = self.spill.budget;
-        let mut table = self.table.bytes_with(self.sizer.steps());
+        let (budget, needed) = (self.setting.budget, self.needed_bytes());
+        let least_room = match self.setting.obstacle_to_forgetting() {
+            // Handing over takes a digest for each value, and room for the queue.
+            None => budget / 10 * 3,
+            // With next to no room, nearly every batch would scan the disk.
+            Some(_) if self.can_empty_table() => budget / 8,
+            Some(_) => 1,
+        };
+        if budget.saturating_sub(needed) < least_room {
+            self.settle()?;
+            return Err(Incomplete::OutOfMemory { needed, budget, obstacle: None }.into());
+        }
+        self.fit_in(budget - needed)
+    }
+
+    /// A checkpoint is loaded whole, even if its values then have to leave memory.
+    pub(super) fn make_room_to_load(&mut self) -> Result<(), Stop> {
+        if self.setting.obstacle_to_forgetting().is_some() {
+            return self.keep_within_budget();
+        }
+        let budget = self.setting.budget;
+        self.fit_in(budget.saturating_sub(self.needed_bytes()).max(budget / 8))
+    }
+
+    /// Edges need every state's number at once, and so do an exact position and a stack.
+    fn can_empty_table(&self) -> bool {
+        self.setting.options.temporal.is_none()
+            && !self.setting.shape.sequential
+            && self.setting.options.order == Order::BreadthFirst
+    }
+
+    /// What cannot go to disk.
+    fn needed_bytes(&self) -> usize {
+        let (fixed, log) = (self.fixed_bytes(), self.committed.log.spillable_bytes());
+        let movable = self.table.bytes_with(0) + log + self.spill.pending_bytes;
+        let table =
+            if self.can_empty_table() { 0 } else { self.table.bytes_with(self.sizer.steps()) };
         // A shard that doubles or changes its layout briefly exists twice.
         let transient = table / self.table.shard_count();
-        let mut needed = self.fixed_bytes();
-        // Edges need every state's number at once, and so do an exact position and a stack.
-        let can_forget = self.options.temporal.is_none()
-            && !self.shape.sequential
-            && self.options.order == Order::BreadthFirst;
-        if !can_forget {
-            needed += std::mem::take(&mut table) + transient;
-        }
-        // With next to no room, nearly every batch would scan the disk.
-        let room = budget.saturating_sub(needed);
-        if room < if can_forget { budget / 8 } else { 1 } {
-            self.settle()?;
-            return Err(Incomplete::OutOfMemory { needed, budget }.into());
-        }
+        fixed + self.setting.unaccounted_bytes(fixed + movable) + table + transient
+    }
 
+    fn fit_in(&mut self, room: usize) -> Result<(), Stop> {
+        let mut table =
+            if self.can_empty_table() { self.table.bytes_with(self.sizer.steps()) } else { 0 };
         if table > room / 3 * 2 {
-            self.announce_spilling();
+            self.setting.announce_spilling(self.committed.counts());
             self.settle()?;
             self.spill.table_reserve = self.table.bytes_with(0);
             self.table.clear();
@@ -91,8 +111,7 @@ impl<S: System> Search<'_, S> {
         let mut may_end = false;
         for chunk in &mut self.chunks[..chunks] {
             let findings = chunk.findings.take();
-            let keep_going = self.options.keep_going;
-            may_end |= findings.events.iter().any(|event| event.ends_search(keep_going));
+            may_end |= findings.may_end_search(self.setting.options.keep_going);
             self.spill.pending_bytes += findings.bytes();
             self.spill.pending.push(findings);
         }
@@ -124,10 +143,11 @@ impl<S: System> Search<'_, S> {
     }
 
     fn sift(&mut self, pending: &mut [Findings<S::Fault>], level: u64) -> Result<(), Stop> {
-        self.add_workers(self.workers);
+        self.add_workers(self.setting.workers);
         let marks = self.mark_forgotten()?;
         let position = self.committed.position(level);
-        let (table, halt, keep_going) = (&self.table, self.halt, self.options.keep_going);
+        let (table, halt, keep_going) =
+            (&self.table, self.setting.halt, self.setting.options.keep_going);
         share(&mut self.thread_states, pending.iter_mut(), |thread, findings| {
             let mut known = vec![false; findings.states.len()];
             findings.states.for_each_run_of_keys(|row, keys, count| {
@@ -139,12 +159,12 @@ impl<S: System> Search<'_, S> {
             findings.origins.retain(|_| known.next() == Some(false));
             findings.check(thread, position, keep_going, halt);
         });
-        Ok(self.halt.check()?)
+        Ok(self.setting.halt.check()?)
     }
 
     /// Marks the keys in the table that belong to forgotten states.
     fn mark_forgotten(&mut self) -> Result<Marks, DiskError> {
-        let (table, log, halt) = (&self.table, &self.committed.log, self.halt);
+        let (table, log, halt) = (&self.table, &self.committed.log, self.setting.halt);
         let marks = table.no_marks();
         let failure = OnceLock::new();
         let blocks = 0..log.blocks_before(self.spill.forgotten);
@@ -168,39 +188,33 @@ impl<S: System> Search<'_, S> {
         let start = findings.sources.start;
         let (block, row) = self.committed.log.locate(start)?;
         let sources = self.sources(&block, start - row as Number, level);
-        let mut chunk = Chunk::new(self.shape, &self.encoding, false);
+        let mut chunk = Chunk::new(self.setting.shape, &self.encoding, false);
         chunk.reset(findings.sources.clone());
         chunk.expand(&mut self.thread_states[0], &sources);
-        self.halt.check()?;
+        self.setting.halt.check()?;
         Ok(chunk)
     }
 
     fn fixed_bytes(&self) -> usize {
         let graph = self.committed.graph.as_ref().map_or(0, |graph| {
-            let copies = if self.options.order == Order::DepthFirst { 2 } else { 1 };
+            let copies = if self.setting.options.order == Order::DepthFirst { 2 } else { 1 };
             copies * graph.size_in_bytes() + graph.states() as usize * CHECKING_BYTES_PER_STATE
         });
         let buffers: usize = self.chunks.iter().map(Chunk::bytes).sum();
         // Buffers follow the budget, and only a state with very many successors takes them past
         // their share.
-        let buffers = buffers.min(self.spill.budget / 4);
+        let buffers = buffers.min(self.setting.budget / 4);
         let states = self.committed.log.fixed_bytes() + self.committed.queue.bytes();
-        self.system.resident_bytes() + graph + buffers + states
+        self.setting.system.resident_bytes() + graph + buffers + states
     }
 
     fn spill_log_to_fit(&mut self, room: usize) -> Result<(), DiskError> {
         let movable = self.committed.log.spillable_bytes();
         let excess = (movable + self.spill.pending_bytes / 2 * 3).saturating_sub(room);
         if excess.min(movable) > 0 {
-            self.announce_spilling();
+            self.setting.announce_spilling(self.committed.counts());
             self.committed.log.spill(excess)?;
         }
         Ok(())
-    }
-
-    fn announce_spilling(&mut self) {
-        if !std::mem::replace(&mut self.spill.announced, true) {
-            self.report(Progress::Spilling(self.committed.counts()));
-        }
     }
 }

@@ -1,0 +1,118 @@
+//! Builds the labelled graph during the search, and decides when to check it.
+
+use std::borrow::Cow;
+use std::sync::atomic::AtomicBool;
+
+use super::Exact;
+use crate::liveness::{self, Graph, Problem};
+use crate::search::Stop;
+use crate::search::sizer::BatchSizes;
+use crate::store::Number;
+use crate::threads::share;
+use crate::{Order, Progress, SearchError, System};
+
+/// Smaller graphs are checked only once they are whole.
+const FIRST_CHECK: Number = 1 << 12;
+
+impl<S: System> Exact<'_, S> {
+    /// Gives a batch's new states their numbers, then looks up the target of every step.
+    pub(super) fn resolve_edges(&mut self, sizes: BatchSizes) {
+        let chunks = &mut self.chunks[..sizes.chunks];
+        let mut key =
+            smallvec::SmallVec::<[_; 32]>::from_elem(0, self.setting.shape.columns_of_key());
+        let mut number = self.committed.log.len();
+        for states in chunks.iter().map(|chunk| &chunk.findings.states) {
+            for row in 0..states.len() {
+                states.key(row, &mut key);
+                self.table.set_number(&key, number);
+                // The search is stopped before the numbers run out.
+                number = number.saturating_add(1);
+            }
+        }
+        share(&mut self.thread_states[..sizes.threads], chunks.iter_mut(), |_, chunk| {
+            if let Some(labelling) = chunk.labelling.as_mut().filter(|_| sizes.sources > 0) {
+                labelling.targets.resize(chunk.successors.recorded, 0);
+                self.table.numbers(&chunk.probes, &mut labelling.targets);
+                labelling.resolve();
+            }
+        });
+    }
+
+    /// Checks when the graph has passed a power of four, which a breadth-first search sees before
+    /// a level. That depends on the graph alone, so a resumed search checks at the same points.
+    pub(super) fn check_liveness_if_due(&mut self, level: u64) -> Result<(), Stop> {
+        // A violation would end the search, which keep-going asks not to happen.
+        let Some(problem) =
+            self.setting.options.temporal.filter(|_| !self.setting.options.keep_going)
+        else {
+            return Ok(());
+        };
+        let (expanded, levels) = (self.committed.expanded, self.committed.log.levels());
+        let before = match self.setting.options.order {
+            _ if expanded < FIRST_CHECK => return Ok(()),
+            Order::BreadthFirst if expanded != levels.end_of(level - 1) => return Ok(()),
+            Order::BreadthFirst => levels.end_of(level - 2),
+            Order::DepthFirst => expanded - 1,
+        };
+        if before.checked_ilog(4) == expanded.checked_ilog(4) {
+            return Ok(());
+        }
+        self.check_liveness(problem)
+    }
+
+    pub(super) fn check_liveness_finally(&mut self) -> Result<(), Stop> {
+        let Some(problem) = self.setting.options.temporal else { return Ok(()) };
+        self.check_liveness(problem)?;
+        if !problem.fairness.is_empty() {
+            self.no_fair_behavior = !self.in_pool(|search| {
+                let Some((graph, _)) = search.graph_in_order() else { return Ok(true) };
+                liveness::has_fair_behavior(&graph, problem, search.setting.halt.flag())
+                    .map_err(|error| search.stop_for(error))
+            })?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_liveness(&mut self, problem: &Problem) -> Result<(), Stop> {
+        self.check_liveness_until(problem, self.setting.halt.flag())
+    }
+
+    pub(super) fn check_liveness_until(
+        &mut self,
+        problem: &Problem,
+        stop: &AtomicBool,
+    ) -> Result<(), Stop> {
+        self.setting.report(Progress::CheckingLiveness(self.committed.counts()));
+        self.in_pool(|search| {
+            let Some((graph, numbers)) = search.graph_in_order() else { return Ok(()) };
+            let found = liveness::check(&graph, problem, stop);
+            let Some(mut violation) = found.map_err(|error| search.stop_for(error))? else {
+                return Ok(());
+            };
+            if let Some(numbers) = numbers {
+                let visits = violation.lasso.visits.iter_mut();
+                visits.for_each(|visit| visit.state = numbers[visit.state as usize]);
+            }
+            Err(Stop::Liveness(search.replay().lasso(problem, &violation)?))
+        })
+    }
+
+    /// With the states' numbers, if they are not those of the graph's nodes.
+    fn graph_in_order(&self) -> Option<(Cow<'_, Graph>, Option<Vec<Number>>)> {
+        let graph = self.committed.graph.as_ref()?;
+        Some(match self.setting.options.order {
+            Order::BreadthFirst => (Cow::Borrowed(graph), None),
+            Order::DepthFirst => {
+                let (sorted, numbers) = graph.sorted();
+                (Cow::Owned(sorted), Some(numbers))
+            }
+        })
+    }
+
+    fn stop_for(&self, error: liveness::Error) -> Stop {
+        match error {
+            liveness::Error::Interrupted => self.setting.halt.reason().into(),
+            liveness::Error::TooComplex { property } => SearchError::TooComplex { property }.into(),
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! The search that tells states apart by fingerprints, and so can let go of their values.
+//!
+//! Any number of processes run it in step. Each expands a batch of its own states in a `round`,
+//! and asks the owners of the successors' fingerprints which are new. New states stay where they
+//! were found, unless that spoils the `balance` of the next level. Owners answer, and findings
+//! count, in the order of the processes, so a round is a batch like any other.
+//!
+//! Whatever befalls one process between exchanges is its `trouble`. It goes on without doing any
+//! work until the others have heard, and then all stop at the same point.
+
+mod adopt;
+mod balance;
+mod budget;
+mod company;
+mod conclude;
+mod replay;
+mod resume;
+mod round;
+mod sample;
+
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+
+use super::Stop;
+use super::chunk::ThreadState;
+use super::findings::Severity;
+use super::ledger::Ledger;
+use super::setting::{Pace, Setting};
+use super::sizer::BatchSizer;
+use crate::checkpoint::{Site, Writer};
+use crate::store::{Encoding, Fingerprint, Frontier, Seen, StateId, Trail};
+use crate::{Counts, Outcome, Progress, System, threads};
+use company::Company;
+use round::Share;
+use sample::Sample;
+
+/// A thread's recent fingerprints should stay in the processor's cache.
+const MOST_RECENT_BYTES: usize = 1 << 19;
+
+pub(super) struct Fingerprinted<'a, S: System> {
+    setting: &'a Setting<'a, S>,
+    company: Company<'a>,
+
+    /// That of the states in `current`, or zero while initial states are being generated.
+    level: u64,
+    current: Frontier,
+    next: Frontier,
+    trail: Trail,
+    seen: Seen,
+    /// Of this process alone, as is `initial`.
+    ledger: Ledger<Entry>,
+    initial: u64,
+    /// Of all processes, when they last told.
+    totals: Counts,
+    sample: Sample,
+    trouble: Option<Stop>,
+    checkpoints: Option<Writer>,
+    has_checkpoint: bool,
+
+    hands: Vec<Hand<S::Worker<'a>>>,
+    shares: Vec<Share<S::Fault>>,
+    encoding: Encoding,
+    sizer: BatchSizer,
+    pace: Pace,
+    /// How many fingerprints this process was last asked about.
+    asked: usize,
+    /// The system's memory when the budget was last reviewed.
+    reviewed_bytes: usize,
+}
+
+/// A violation without its fault, which would not outlast the codes.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Entry {
+    /// The level that was being expanded.
+    level: u64,
+    site: Site<StateId>,
+    severity: Severity,
+}
+
+/// What one thread works with.
+struct Hand<W> {
+    thread: ThreadState<W>,
+    /// Some that it has asked about. It takes chunks in order, so none of these can be new again.
+    recent: Box<[Fingerprint]>,
+}
+
+impl<W> AsMut<W> for Hand<W> {
+    fn as_mut(&mut self) -> &mut W {
+        &mut self.thread.worker
+    }
+}
+
+impl<'a, S: System> Fingerprinted<'a, S> {
+    pub(super) fn new(setting: &'a Setting<'a, S>) -> Self {
+        let &Setting { shape, options, workers, budget, ref scratch, .. } = setting;
+        let company = Company::new(options.peers);
+        let current =
+            Frontier::new(shape.state_columns, (budget / 512).clamp(1 << 10, 4 << 20), scratch);
+        let first = StateId::new(company.place.rank, options.first_number.into());
+        let sizer = BatchSizer::new(shape, workers, budget);
+        Self {
+            setting,
+            level: 0,
+            next: current.another(),
+            current,
+            trail: Trail::new(first, setting.block_bytes(), scratch),
+            seen: Seen::new(workers, scratch, budget / 16),
+            ledger: Ledger::new(shape, options),
+            initial: 0,
+            totals: Counts::default(),
+            sample: Sample::with_room(shape.key_columns.map_or(0, |_| setting.block_bytes())),
+            trouble: None,
+            checkpoints: None,
+            has_checkpoint: false,
+            hands: Vec::new(),
+            shares: Vec::new(),
+            encoding: Encoding::widest(shape),
+            sizer: if company.place.processes > 1 { sizer.for_sharing() } else { sizer },
+            pace: Pace::new(),
+            asked: 0,
+            reviewed_bytes: 0,
+            company,
+        }
+    }
+
+    /// `begin` leaves the queues, the trail and the ledger as they are between rounds.
+    pub(super) fn run(mut self, begin: fn(&mut Self) -> Result<(), Stop>) -> Outcome<S::Fault> {
+        let pool = threads::pool(self.setting.workers);
+        let (pool, failure) =
+            pool.map_or_else(|error| (None, Some(error)), |pool| (Some(pool), None));
+        self.trouble = failure.map(Stop::from);
+        let workers = if pool.is_some() { self.setting.workers } else { 1 };
+        let search = move || {
+            self.hire(workers);
+            let end = begin(&mut self).and_then(|()| self.explore());
+            self.conclude(end)
+        };
+        match pool {
+            Some(pool) => pool.install(search),
+            None => search(),
+        }
+    }
+
+    fn explore(&mut self) -> Result<(), Stop> {
+        self.recall_fingerprints()?;
+        loop {
+            let standing = self.round()?;
+            let is_level_done = !standing.has_sources;
+            if is_level_done && standing.next_sizes.iter().all(|&size| size == 0) {
+                return Ok(());
+            }
+            if is_level_done {
+                self.level += 1;
+                let next = self.next.another();
+                self.current = std::mem::replace(&mut self.next, next);
+                self.balance(&standing.next_sizes)?;
+            }
+            let report_is_due = self.pace.take_report(Instant::now());
+            if report_is_due {
+                self.setting.report(Progress::Searching(self.totals));
+            }
+            if standing.checkpoint_is_due {
+                self.write_checkpoint()?;
+            }
+            if self.sizer.has_filled_a_batch() || report_is_due || self.level == 0 {
+                self.attempt(Self::keep_within_budget);
+            }
+        }
+    }
+
+    /// Does what only this process knows the end of, unless it is in trouble already.
+    fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Stop>) -> Option<T> {
+        if self.trouble.is_some() {
+            return None;
+        }
+        work(self).map_err(|stop| self.trouble = Some(stop)).ok()
+    }
+
+    /// Tells every process its message, or stops them all if any is in trouble.
+    fn confer<T: company::Message>(&mut self, message: T) -> Result<Vec<T>, Stop> {
+        self.company.agree(self.trouble.take().map_or(Ok(message), Err))
+    }
+
+    /// The counts of this process.
+    fn counts(&self) -> Counts {
+        let never_queued = u64::from(self.ledger.ended_on_new_state);
+        Counts {
+            generated: self.ledger.generated,
+            distinct: self.trail.len(),
+            queued: self.current.len() + self.next.len() - never_queued,
+            depth: self.level + u64::from(self.next.len() > 0),
+            initial: self.initial,
+        }
+    }
+
+    fn hire(&mut self, workers: usize) {
+        let bytes =
+            (self.setting.budget / 128 / workers).clamp(Fingerprint::BYTES, MOST_RECENT_BYTES);
+        let recent = vec![Fingerprint::NONE; 1 << (bytes / Fingerprint::BYTES).ilog2()];
+        let hand = || Hand { thread: self.setting.thread_state(), recent: recent.clone().into() };
+        self.hands.resize_with(workers, hand);
+    }
+
+    fn worker(&mut self) -> &mut S::Worker<'a> {
+        self.hands[0].as_mut()
+    }
+}
+
+/// The counts of processes together. Their numbers come from outside, and must not overflow.
+fn total(counts: impl IntoIterator<Item = Counts>) -> Counts {
+    counts.into_iter().fold(Counts::default(), |sum, it| Counts {
+        generated: sum.generated.saturating_add(it.generated),
+        distinct: sum.distinct.saturating_add(it.distinct),
+        queued: sum.queued.saturating_add(it.queued),
+        depth: sum.depth.max(it.depth),
+        initial: sum.initial.saturating_add(it.initial),
+    })
+}

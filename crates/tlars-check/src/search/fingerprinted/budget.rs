@@ -1,0 +1,97 @@
+//! Keeps the search within its memory budget.
+//!
+//! Two things grow: the set of fingerprints, and the values with the queues that hold their codes.
+//! When they no longer fit, the larger goes to disk.
+
+use super::{Fingerprinted, Share};
+use crate::search::Stop;
+use crate::{Incomplete, System};
+
+struct Usage {
+    fingerprints: usize,
+    values: usize,
+    rest: usize,
+}
+
+impl Usage {
+    fn total(&self) -> usize {
+        self.fingerprints + self.values + self.rest
+    }
+}
+
+impl<S: System> Fingerprinted<'_, S> {
+    /// Leaves room for another round.
+    pub(super) fn keep_within_budget(&mut self) -> Result<(), Stop> {
+        self.trail.spill()?;
+        let (budget, resident) = (self.setting.budget, self.setting.system.resident_bytes());
+        let growth = resident.saturating_sub(std::mem::replace(&mut self.reviewed_bytes, resident));
+        // The buffers for a portion of initial states come and go within its round.
+        let portion = if self.level == 0 { 2 * self.portion(0).bytes } else { 0 };
+        let limit = budget - (2 * growth).clamp(budget / 16, budget / 4) - portion;
+        let usage = self.usage();
+        if usage.total() <= limit {
+            return Ok(());
+        }
+        self.setting.announce_spilling(self.totals);
+        let mut reliefs = [Self::spill_fingerprints, Self::spill_values];
+        if usage.values > usage.fingerprints {
+            reliefs.reverse();
+        }
+        for relieve in reliefs {
+            relieve(self)?;
+            // With next to no room, nearly every round would start afresh.
+            if self.usage().total() <= budget / 8 * 7 {
+                return Ok(());
+            }
+        }
+        let obstacle = self.setting.obstacle_to_forgetting();
+        Err(Incomplete::OutOfMemory { needed: self.usage().total(), budget, obstacle }.into())
+    }
+
+    fn usage(&self) -> Usage {
+        let queues = [&self.current, &self.next];
+        let values = self.setting.system.resident_bytes()
+            + queues.iter().map(|it| it.spillable_bytes()).sum::<usize>();
+        let buffers = self.shares.iter().map(Share::bytes).sum::<usize>()
+            + self.hands.iter().map(|hand| size_of_val(&*hand.recent)).sum::<usize>()
+            + self.trail.bytes()
+            + self.seen.fixed_bytes();
+        // Buffers follow the budget, and only a state with very many successors takes them past
+        // their share.
+        let rest = buffers.min(self.setting.budget / 4)
+            + queues.iter().map(|it| it.fixed_bytes()).sum::<usize>();
+        let unaccounted =
+            self.setting.unaccounted_bytes(values + rest + self.seen.spillable_bytes(0));
+        let fingerprints = self.seen.spillable_bytes(2 * self.asked);
+        // A shard briefly exists twice when it doubles, and when it is sorted.
+        Usage { fingerprints: fingerprints + fingerprints / 16, values, rest: rest + unaccounted }
+    }
+
+    fn spill_fingerprints(&mut self) -> Result<(), Stop> {
+        self.asked = 0;
+        Ok(self.seen.spill(self.setting.halt)?)
+    }
+
+    pub(super) fn spill_values(&mut self) -> Result<(), Stop> {
+        self.current.spill(&mut self.hands, self.setting.halt)?;
+        self.next.spill(&mut self.hands, self.setting.halt)?;
+        self.forget_codes();
+        Ok(())
+    }
+
+    /// The caller holds no fault, and no code that it will use again.
+    pub(super) fn forget_codes(&mut self) {
+        let (system, workers) = (self.setting.system, self.hands.len());
+        self.shares.clear();
+        self.hands.clear();
+        if system.can_forget_codes() {
+            #[allow(unsafe_code)]
+            // SAFETY: the hands held all the workers, and the shares any faults.
+            unsafe {
+                system.forget_codes();
+            }
+        }
+        self.hire(workers);
+        self.reviewed_bytes = system.resident_bytes();
+    }
+}

@@ -1,0 +1,155 @@
+//! Moves the search to and from checkpoints. Every process takes each of these steps, or none.
+
+use std::path::Path;
+use std::time::Instant;
+
+use super::{Entry, Fingerprinted, total};
+use crate::checkpoint::{Model, Part, PartReader, Stamp, Writer};
+use crate::search::Stop;
+use crate::search::findings::Severity;
+use crate::store::Frontier;
+use crate::{Progress, Refusal, SearchError, System};
+
+impl<S: System> Fingerprinted<'_, S> {
+    /// Loads the checkpoint to resume from, and claims the folder to write to.
+    pub(in crate::search) fn start(&mut self) -> Result<(), Stop> {
+        let (options, place) = (self.setting.options, self.company.place);
+        if let Some(obstacle) = self.setting.obstacle_to_fingerprints() {
+            self.trouble = Some(Stop::Error(
+                match options.resume.clone().filter(|_| options.peers.is_none()) {
+                    Some(folder) => {
+                        SearchError::Resume { folder, reason: Refusal::Fingerprinted(obstacle) }
+                    }
+                    None => SearchError::Unshareable(obstacle),
+                },
+            ));
+        }
+        let mut writer =
+            self.attempt(|it| Ok(Writer::open(it.setting.shape, options, place)?)).flatten();
+        if let Some(folder) = &options.resume {
+            self.resume(folder, writer.as_mut())?;
+        }
+        let is_missing = self.confer(writer.as_ref().is_some_and(Writer::has_no_checkpoint))?;
+        // Only now, so that a load cut short never replaces the checkpoint it came from.
+        self.checkpoints = writer;
+        // A run that is killed early can then be resumed like any other.
+        if is_missing.contains(&true) {
+            self.checkpoints.iter_mut().for_each(Writer::disregard_earlier);
+            self.write_checkpoint()?;
+        }
+        self.has_checkpoint = self.checkpoints.is_some();
+        let has_violations = self.company.tell(&!self.ledger.violations.is_empty())?;
+        if !options.keep_going && has_violations.contains(&true) {
+            Err(Stop::Violation)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Rebuilds the set of fingerprints from the trails.
+    pub(super) fn recall_fingerprints(&mut self) -> Result<(), Stop> {
+        let (processes, step) = (self.company.place.processes, self.sizer.steps() as u64);
+        let longest = self.company.tell(&self.trail.len())?.into_iter().max().unwrap_or(0);
+        let step = self.company.tell(&step)?.into_iter().min().unwrap_or(1).max(1);
+        for start in (0..longest).step_by(step as usize) {
+            let mut messages = vec![Vec::new(); processes];
+            let entries =
+                self.attempt(|it| Ok(it.trail.read(start..start.saturating_add(step))?));
+            for fingerprint in entries.into_iter().flatten().map(|entry| entry.fingerprint) {
+                messages[fingerprint.owner(processes)].extend(fingerprint.to_bytes());
+            }
+            self.answer(messages)?;
+            self.attempt(|search| Ok(search.setting.halt.check()?));
+            self.attempt(Self::keep_within_budget);
+            self.confer(())?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn write_checkpoint(&mut self) -> Result<(), Stop> {
+        let model = Model::new(self.setting.shape, self.setting.options);
+        let (Ok(model), Some(writer)) = (model, &mut self.checkpoints) else { return Ok(()) };
+        let (started, ledger) = (Instant::now(), &self.ledger);
+        let told = self.company.tell(&(
+            self.trail.len(),
+            writer.earlier_states(&model),
+            Stamp(fastrand::u64(..)),
+        ))?;
+        let states: u128 = told.iter().map(|it| u128::from(it.0)).sum();
+        let is_behind = states < told.iter().map(|it| u128::from(it.1)).sum();
+        // A later release may generate the initial states in another order.
+        if is_behind || self.level == 0 && (states > 0 || self.totals.generated > 0) {
+            return Ok(());
+        }
+        let part = Part {
+            processes: self.company.place.processes,
+            stamp: told[0].2,
+            level: self.level,
+            initial: self.initial,
+            generated: ledger.generated,
+            coverage: ledger.coverage.clone(),
+            left_out: ledger.left_out,
+            violations: ledger.violations.iter().map(|entry| (entry.level, entry.site)).collect(),
+        };
+        let queues = [&self.current, &self.next];
+        let drafted = writer.draft_part(&model, &part, &self.trail, queues, self.hands[0].as_mut());
+        self.company.agree(drafted.map_err(Stop::from))?;
+        self.company.agree(writer.publish(started).map_err(Stop::from))?;
+        self.setting.report(Progress::Checkpointed(self.totals));
+        Ok(())
+    }
+
+    fn resume(&mut self, folder: &Path, writer: Option<&mut Writer>) -> Result<(), Stop> {
+        let refuse = |reason| Stop::from(SearchError::Resume { folder: folder.to_owned(), reason });
+        let (model, place) =
+            (Model::new(self.setting.shape, self.setting.options), self.company.place);
+        let open = |_: &mut Self| {
+            model.and_then(|model| PartReader::open(folder, place, &model)).map_err(refuse)
+        };
+        let readers = self.attempt(open).unwrap_or_default();
+        let stamps = self.confer(readers.iter().map(|it| it.part.stamp).collect::<Vec<_>>())?;
+        let common = stamps[0].iter().find(|stamp| stamps.iter().all(|own| own.contains(stamp)));
+        let reader = readers.into_iter().find(|reader| Some(&reader.part.stamp) == common);
+        let mut reader = reader.ok_or_else(|| refuse(Refusal::MixedParts))?;
+
+        self.attempt(|search| {
+            search.load(&mut reader, refuse)?;
+            Ok(writer.map_or(Ok(()), |writer| reader.hand_to(writer))?)
+        });
+        self.totals = total(self.confer(self.counts())?);
+        self.setting.report(Progress::Resumed(self.totals));
+        Ok(())
+    }
+
+    fn load(
+        &mut self,
+        reader: &mut PartReader,
+        refuse: impl Fn(Refusal) -> Stop,
+    ) -> Result<(), Stop> {
+        let (halt, budget) = (self.setting.halt, self.setting.budget);
+        let mut load_queue = |queue: &mut Frontier| -> Result<(), Stop> {
+            while let Some(parcel) = reader.next_parcel().map_err(&refuse)? {
+                queue.push_parcel(parcel);
+                if queue.spillable_bytes() > budget / 32 {
+                    queue.spill(&mut self.hands, halt)?;
+                }
+            }
+            Ok(())
+        };
+        load_queue(&mut self.current)?;
+        load_queue(&mut self.next)?;
+        while let Some(entry) = reader.next_entry().map_err(&refuse)? {
+            self.trail.push(entry);
+            self.trail.spill()?;
+            halt.check()?;
+        }
+        let part = &reader.part;
+        let entry = |&(level, site)| Entry { level, site, severity: Severity::Violation };
+        (self.level, self.initial) = (part.level, part.initial);
+        self.ledger.generated = part.generated;
+        self.ledger.coverage.clone_from(&part.coverage);
+        self.ledger.left_out = part.left_out;
+        self.ledger.violations = part.violations.iter().map(entry).collect();
+        Ok(())
+    }
+}

@@ -1,0 +1,343 @@
+//! A queue of whole states that can outlast their codes, and move to another process.
+
+use std::collections::VecDeque;
+use std::io;
+use std::sync::{Arc, OnceLock};
+
+use serde::{Deserialize, Serialize};
+
+use super::scratch::{DiskError, Scratch, ScratchFolder};
+use super::trail::StateId;
+use crate::threads::{Halt, share};
+use crate::{Code, Incomplete, Worker};
+
+/// More states share more of their values, and fewer are quicker to split among threads.
+const PIECE_STATES: usize = 1 << 11;
+
+/// States with consecutive numbers and all their values, as bytes that any process can read.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Parcel {
+    pub(crate) first: StateId,
+    pub(crate) len: usize,
+    #[serde(with = "serde_bytes")]
+    pub(crate) bytes: Vec<u8>,
+}
+
+impl Parcel {
+    pub(crate) fn new(worker: &mut impl Worker, first: StateId, len: usize, rows: &[Code]) -> Self {
+        let mut bytes = Vec::new();
+        worker.write_states(rows, &mut bytes);
+        Self { first, len, bytes }
+    }
+
+    pub(crate) fn has_sound_length(&self) -> bool {
+        (1..=PIECE_STATES).contains(&self.len)
+    }
+
+    pub(crate) fn open(&self, worker: &mut impl Worker) -> io::Result<Vec<Code>> {
+        let mut rows = Vec::new();
+        worker.read_states(&self.bytes, self.len, &mut rows).map(|()| rows)
+    }
+}
+
+pub(crate) struct Frontier {
+    pieces: VecDeque<Piece>,
+    len: u64,
+    /// The memory of the pieces' contents.
+    held_bytes: usize,
+    columns: usize,
+    /// A parcel of several states is split if it is larger, since its values are loaded together.
+    parcel_bytes: usize,
+    /// Pieces share it, so it lasts until the last that is in it has been taken.
+    file: Arc<Scratch>,
+    folder: Arc<ScratchFolder>,
+}
+
+/// States with consecutive numbers.
+struct Piece {
+    first: StateId,
+    len: usize,
+    content: Content,
+}
+
+enum Content {
+    /// End to end. States that have been taken may remain in front.
+    Rows(Vec<Code>),
+    Parcel(Vec<u8>),
+    Spilled {
+        file: Arc<Scratch>,
+        offset: u64,
+        bytes: usize,
+    },
+}
+
+impl Frontier {
+    pub(crate) fn new(columns: usize, parcel_bytes: usize, folder: &Arc<ScratchFolder>) -> Self {
+        Self {
+            pieces: VecDeque::new(),
+            len: 0,
+            held_bytes: 0,
+            columns,
+            parcel_bytes,
+            file: Arc::new(Scratch::new(folder)),
+            folder: folder.clone(),
+        }
+    }
+
+    /// An empty one of the same kind.
+    pub(crate) fn another(&self) -> Self {
+        Self::new(self.columns, self.parcel_bytes, &self.folder)
+    }
+
+    pub(crate) fn len(&self) -> u64 {
+        self.len
+    }
+
+    /// The memory that [`spill`](Self::spill) would free.
+    pub(crate) fn spillable_bytes(&self) -> usize {
+        self.held_bytes
+    }
+
+    pub(crate) fn fixed_bytes(&self) -> usize {
+        self.pieces.len() * size_of::<Piece>()
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, id: StateId, state: &[Code]) {
+        match self.pieces.back_mut() {
+            Some(Piece { first, len, content: Content::Rows(rows) })
+                if *len < PIECE_STATES && first.plus(*len) == id =>
+            {
+                rows.extend_from_slice(state);
+                *len += 1;
+                self.len += 1;
+                self.held_bytes += size_of_val(state);
+                if *len == PIECE_STATES {
+                    rows.shrink_to_fit();
+                }
+            }
+            _ => self.push_piece(Piece { first: id, len: 1, content: Content::Rows(state.into()) }),
+        }
+    }
+
+    pub(crate) fn push_parcel(&mut self, Parcel { first, len, bytes }: Parcel) {
+        self.push_piece(Piece { first, len, content: Content::Parcel(bytes) });
+    }
+
+    pub(crate) fn append(&mut self, other: Self) {
+        other.pieces.into_iter().for_each(|piece| self.push_piece(piece));
+    }
+
+    /// Drops the first states, which must be [loaded](Self::load) unless they are whole pieces.
+    pub(crate) fn advance(&mut self, count: usize) {
+        self.take_front(count as u64, false);
+    }
+
+    /// Takes off the first states: this many, or the rest of a parcel more.
+    pub(crate) fn split_front(&mut self, count: u64) -> Self {
+        let mut front = self.another();
+        self.take_front(count, true).into_iter().for_each(|piece| front.push_piece(piece));
+        front
+    }
+
+    /// Gives codes to the first states, and returns how many have them: `wanted` or fewer, and
+    /// one at least. If it has to open any parcel, it opens up to one for each thread.
+    pub(crate) fn load<T: AsMut<W> + Send, W: Worker>(
+        &mut self,
+        threads: &mut [T],
+        wanted: usize,
+    ) -> Result<usize, DiskError> {
+        let (mut states, mut bytes, mut closed) = (0, 0, Vec::new());
+        let most_bytes = self.parcel_bytes * (threads.len() + 4).min(16);
+        for piece in &mut self.pieces {
+            let has_enough = states >= wanted && !(1..threads.len()).contains(&closed.len());
+            if has_enough || bytes > most_bytes {
+                break;
+            }
+            states += piece.len;
+            if let Some(parcel_bytes) = piece.parcel_bytes() {
+                bytes += parcel_bytes;
+                closed.push(piece);
+            }
+        }
+        if !closed.is_empty() {
+            let held =
+                |pieces: &[&mut Piece]| pieces.iter().map(|it| it.held_bytes()).sum::<usize>();
+            let (before, failure) = (held(&closed), OnceLock::new());
+            share(threads, closed.iter_mut(), |thread, piece| {
+                match piece.open(thread.as_mut(), &self.folder) {
+                    Ok(rows) => piece.content = Content::Rows(rows),
+                    Err(error) => drop(failure.set(error)),
+                }
+            });
+            self.held_bytes = self.held_bytes - before + held(&closed);
+            failure.into_inner().map_or(Ok(()), Err)?;
+        }
+        Ok(states.min(wanted))
+    }
+
+    /// The first states, as far as they have codes.
+    pub(crate) fn loaded(&self) -> impl Iterator<Item = (StateId, &[Code])> {
+        let columns = self.columns;
+        let pieces = self.pieces.iter().map_while(move |it| Some((it, it.rows(columns)?)));
+        pieces.flat_map(move |(piece, rows)| {
+            (0..piece.len)
+                .map(move |row| (piece.first.plus(row), &rows[row * columns..][..columns]))
+        })
+    }
+
+    /// All the states, a piece at a time.
+    pub(crate) fn parcels<'a>(
+        &'a self,
+        worker: &'a mut impl Worker,
+    ) -> impl Iterator<Item = Result<Vec<Parcel>, DiskError>> {
+        self.pieces.iter().map(|piece| piece.parcels(worker, self.columns, self.parcel_bytes))
+    }
+
+    /// Moves all to disk, after which no state needs a code. A failure loses nothing.
+    pub(crate) fn spill<T: AsMut<W> + Send, W: Worker>(
+        &mut self,
+        threads: &mut [T],
+        halt: &Halt,
+    ) -> Result<(), Incomplete> {
+        let is_spilled = |piece: &Piece| matches!(piece.content, Content::Spilled { .. });
+        let pieces = self.pieces.iter().enumerate().filter(|(_, piece)| !is_spilled(piece));
+        let mut spilled: Vec<_> = pieces.map(|(index, _)| (index, Vec::new())).collect();
+        let failure = OnceLock::new();
+        let jobs = spilled.iter_mut().take_while(|_| !halt.is_set() && failure.get().is_none());
+        share(threads, jobs, |thread, (index, spilled)| {
+            match self.spill_piece(&self.pieces[*index], thread.as_mut()) {
+                Ok(pieces) => *spilled = pieces,
+                Err(error) => drop(failure.set(error)),
+            }
+        });
+        halt.check()?;
+        failure.into_inner().map_or(Ok(()), Err)?;
+
+        let start = spilled.first().map_or(self.pieces.len(), |first| first.0);
+        let mut spilled = spilled.into_iter().map(|(_, pieces)| pieces);
+        for piece in self.pieces.split_off(start) {
+            match is_spilled(&piece) {
+                true => self.pieces.push_back(piece),
+                false => self.pieces.extend(spilled.next().into_iter().flatten()),
+            }
+        }
+        self.held_bytes = 0;
+        Ok(())
+    }
+
+    fn spill_piece(
+        &self,
+        piece: &Piece,
+        worker: &mut impl Worker,
+    ) -> Result<Vec<Piece>, DiskError> {
+        let spill = |Parcel { first, len, bytes }| {
+            let (file, offset) = (self.file.clone(), self.file.append(&[&bytes])?);
+            Ok(Piece { first, len, content: Content::Spilled { file, offset, bytes: bytes.len() } })
+        };
+        piece.parcels(worker, self.columns, self.parcel_bytes)?.into_iter().map(spill).collect()
+    }
+
+    fn push_piece(&mut self, piece: Piece) {
+        self.len += piece.len as u64;
+        self.held_bytes += piece.held_bytes();
+        self.pieces.push_back(piece);
+    }
+
+    fn take_front(&mut self, mut count: u64, is_wanted: bool) -> Vec<Piece> {
+        let mut taken = Vec::new();
+        while count > 0
+            && let Some(piece) = self.pieces.front_mut()
+        {
+            if let Some(rows) = piece.rows(self.columns).filter(|_| piece.len as u64 > count) {
+                let (first, len) = (piece.first, count as usize);
+                let content = || Content::Rows(rows[..len * self.columns].into());
+                taken.extend(is_wanted.then(|| Piece { first, len, content: content() }));
+                (piece.first, piece.len) = (first.plus(len), piece.len - len);
+                self.len -= count;
+                break;
+            }
+            count = count.saturating_sub(piece.len as u64);
+            self.len -= piece.len as u64;
+            self.held_bytes -= piece.held_bytes();
+            taken.extend(self.pieces.pop_front().filter(|_| is_wanted));
+        }
+        taken
+    }
+}
+
+impl Piece {
+    fn rows(&self, columns: usize) -> Option<&[Code]> {
+        let Content::Rows(rows) = &self.content else { return None };
+        Some(&rows[rows.len() - self.len * columns..])
+    }
+
+    fn held_bytes(&self) -> usize {
+        match &self.content {
+            Content::Rows(rows) => size_of_val(&rows[..]),
+            Content::Parcel(bytes) => bytes.len(),
+            Content::Spilled { .. } => 0,
+        }
+    }
+
+    /// Absent if the states have codes.
+    fn parcel_bytes(&self) -> Option<usize> {
+        match &self.content {
+            Content::Rows(_) => None,
+            Content::Parcel(bytes) => Some(bytes.len()),
+            Content::Spilled { bytes, .. } => Some(*bytes),
+        }
+    }
+
+    fn open(
+        &self,
+        worker: &mut impl Worker,
+        folder: &ScratchFolder,
+    ) -> Result<Vec<Code>, DiskError> {
+        let parcel = self.parcels(worker, 0, usize::MAX)?.remove(0);
+        parcel.open(worker).map_err(|error| folder.failure(error))
+    }
+
+    fn parcels(
+        &self,
+        worker: &mut impl Worker,
+        columns: usize,
+        most_bytes: usize,
+    ) -> Result<Vec<Parcel>, DiskError> {
+        let Self { first, len, .. } = *self;
+        let bytes = match &self.content {
+            Content::Rows(rows) => {
+                let rows = &rows[rows.len() - len * columns..];
+                return Ok(wrap(worker, first, len, rows, most_bytes));
+            }
+            Content::Parcel(bytes) => bytes.clone(),
+            Content::Spilled { file, offset, bytes } => {
+                let mut bytes = vec![0; *bytes];
+                file.read(*offset, &mut bytes)?;
+                bytes
+            }
+        };
+        Ok(vec![Parcel { first, len, bytes }])
+    }
+}
+
+/// One parcel, or several of about `most_bytes` if it would be larger.
+fn wrap(
+    worker: &mut impl Worker,
+    first: StateId,
+    len: usize,
+    rows: &[Code],
+    most_bytes: usize,
+) -> Vec<Parcel> {
+    let whole = Parcel::new(worker, first, len, rows);
+    let (each, columns) =
+        (len.div_ceil(whole.bytes.len().div_ceil(most_bytes).max(1)), rows.len() / len);
+    if each == len {
+        return vec![whole];
+    }
+    let part = |start: usize| {
+        let len = each.min(len - start);
+        Parcel::new(worker, first.plus(start), len, &rows[start * columns..][..len * columns])
+    };
+    (0..len).step_by(each).map(part).collect()
+}
