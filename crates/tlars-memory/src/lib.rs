@@ -2,10 +2,16 @@
 //!
 //! This crate is internal to tlars, and its API changes without notice.
 
+mod pages;
+mod replaceable;
+
 use std::alloc::{Layout, handle_alloc_error};
 use std::sync::atomic::AtomicU64;
 
 use memmap2::MmapMut;
+
+pub use pages::{Pages, trim_allocator};
+pub use replaceable::Replaceable;
 
 /// Zeroed words. Large runs are mapped, so that they can use huge pages and go straight back
 /// to the system when dropped.
