@@ -5,8 +5,9 @@
 use std::io::{self, Read, Write};
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use crate::{Heap, MAX_ITEMS, Value, View, descend};
+use crate::{Heap, MAX_ITEMS, Set, Start, Value, View, descend};
 
 const FALSE: u8 = 0;
 const TRUE: u8 = 1;
@@ -33,13 +34,27 @@ impl<W: Write> Encoder<W> {
         Self { out, earlier: FxHashMap::default() }
     }
 
+    #[inline]
     pub fn value(&mut self, value: Value) -> io::Result<()> {
-        if let Some(&index) = self.earlier.get(&value) {
-            return self.head(EARLIER, index);
+        if let Some(number) = value.as_int() {
+            self.head(INT, (number << 1 ^ number >> 63) as u64)
+        } else if let Some(truth) = value.as_bool() {
+            self.out.write_all(&[if truth { TRUE } else { FALSE }])
+        } else if let Some(&index) = self.earlier.get(&value) {
+            self.head(EARLIER, index)
+        } else {
+            descend(|| self.spell_out(value))
         }
+    }
+
+    #[inline]
+    pub fn number(&mut self, number: u64) -> io::Result<()> {
+        leb128::write::unsigned(&mut self.out, number).map(drop)
+    }
+
+    #[inline(never)]
+    fn spell_out(&mut self, value: Value) -> io::Result<()> {
         match value.view() {
-            View::Bool(truth) => return self.out.write_all(&[if truth { TRUE } else { FALSE }]),
-            View::Int(number) => return self.head(INT, (number << 1 ^ number >> 63) as u64),
             View::String(text) => self.text(STRING, text)?,
             View::ModelValue(name) => self.text(MODEL_VALUE, name)?,
             View::Set(set) => self.list(SET, &set)?,
@@ -47,24 +62,16 @@ impl<W: Write> Encoder<W> {
                 None => self.list(SEQUENCE, function.values())?,
                 Some(keys) => {
                     self.list(FUNCTION, &keys)?;
-                    function
-                        .values()
-                        .iter()
-                        .try_for_each(|&value| descend(|| self.value(value)))?;
+                    function.values().iter().try_for_each(|&value| self.value(value))?;
                 }
             },
-            View::Lazy(..) | View::Placeholder(_) => {
-                return Err(invalid("a value is not written out"));
-            }
+            _ => return Err(invalid("a value is not written out")),
         }
         self.earlier.insert(value, self.earlier.len() as u64);
         Ok(())
     }
 
-    pub fn number(&mut self, number: u64) -> io::Result<()> {
-        leb128::write::unsigned(&mut self.out, number).map(drop)
-    }
-
+    #[inline]
     fn head(&mut self, kind: u8, number: u64) -> io::Result<()> {
         self.out.write_all(&[kind])?;
         self.number(number)
@@ -77,7 +84,7 @@ impl<W: Write> Encoder<W> {
 
     fn list(&mut self, kind: u8, items: &[Value]) -> io::Result<()> {
         self.head(kind, items.len() as u64)?;
-        items.iter().try_for_each(|&item| descend(|| self.value(item)))
+        items.iter().try_for_each(|&item| self.value(item))
     }
 }
 
@@ -95,13 +102,15 @@ impl<'a, R: Read> Decoder<'a, R> {
 
     #[allow(unsafe_code)]
     pub fn value(&mut self) -> io::Result<Value> {
-        let mark = self.heap.mark();
+        let (mark, start) = (self.heap.mark(), self.heap.begin());
         let value = self.nested(0);
+        self.heap.abandon(start);
         // SAFETY: `nested` interns each value that it returns or keeps.
         unsafe { self.heap.release(mark) };
         value
     }
 
+    #[inline]
     pub fn number(&mut self) -> io::Result<u64> {
         leb128::read::unsigned(&mut self.input).map_err(|error| match error {
             leb128::read::Error::IoError(error) => error,
@@ -109,30 +118,34 @@ impl<'a, R: Read> Decoder<'a, R> {
         })
     }
 
+    #[inline]
     fn nested(&mut self, depth: usize) -> io::Result<Value> {
+        match self.byte()? {
+            FALSE => Ok(Value::FALSE),
+            TRUE => Ok(Value::TRUE),
+            INT => {
+                let folded = self.number()?;
+                Ok(self.heap.int((folded >> 1) as i64 ^ -((folded & 1) as i64)))
+            }
+            EARLIER => {
+                let index = usize::try_from(self.number()?).unwrap_or(usize::MAX);
+                self.earlier.get(index).copied().ok_or_else(|| invalid("a value is missing"))
+            }
+            kind => descend(|| self.spelled_out(kind, depth)),
+        }
+    }
+
+    #[inline(never)]
+    fn spelled_out(&mut self, kind: u8, depth: usize) -> io::Result<Value> {
         if depth > MAX_DEPTH {
             return Err(invalid("a value is nested too deeply"));
         }
         let mixed = |_| invalid("a set holds values of different kinds");
-        let value = match self.byte()? {
-            FALSE => return Ok(Value::FALSE),
-            TRUE => return Ok(Value::TRUE),
-            INT => {
-                let folded = self.number()?;
-                return Ok(self.heap.int((folded >> 1) as i64 ^ -((folded & 1) as i64)));
-            }
-            EARLIER => {
-                let index = usize::try_from(self.number()?).unwrap_or(usize::MAX);
-                return self
-                    .earlier
-                    .get(index)
-                    .copied()
-                    .ok_or_else(|| invalid("a value is missing"));
-            }
+        let value = match kind {
             STRING => self.text().map(|text| self.heap.store().string(&text))?,
             MODEL_VALUE => self.text().map(|name| self.heap.store().model_value(&name))?,
-            SET => self.list(depth).and_then(|items| self.heap.set(&items).map_err(mixed))?,
-            SEQUENCE => self.list(depth).map(|items| self.heap.tuple(&items))?,
+            SET => self.list(depth).and_then(|start| self.heap.finish_set(start).map_err(mixed))?,
+            SEQUENCE => self.list(depth).map(|start| self.heap.finish_tuple(start))?,
             FUNCTION => self.function(depth)?,
             _ => return Err(invalid("a value is of no known kind")),
         };
@@ -141,19 +154,37 @@ impl<'a, R: Read> Decoder<'a, R> {
         Ok(value)
     }
 
-    /// Keys are paired with values before they are sorted, as this store may order them otherwise.
     fn function(&mut self, depth: usize) -> io::Result<Value> {
-        let points =
-            self.list(depth)?.into_iter().map(|key| Ok((key, descend(|| self.nested(depth + 1))?)));
-        let points = points.collect::<io::Result<Vec<_>>>()?;
-        self.heap.function(&points).map_err(|_| invalid("a domain holds values of different kinds"))
+        let mixed = |_| invalid("a domain holds values of different kinds");
+        let start = self.list(depth)?;
+        let keys = SmallVec::<[Value; 16]>::from_slice(self.heap.pushed(start));
+        let domain = Set::new(self.heap.finish_set(start).map_err(mixed)?);
+        let start = self.items(keys.len(), depth)?;
+        if *keys == *domain {
+            return Ok(self.heap.finish_function(start, domain));
+        }
+        // The store that wrote the keys ordered them otherwise.
+        let values = self.heap.pushed(start).iter().copied();
+        let points: Vec<_> = keys.into_iter().zip(values).collect();
+        self.heap.abandon(start);
+        self.heap.function(&points).map_err(mixed)
     }
 
-    fn list(&mut self, depth: usize) -> io::Result<Vec<Value>> {
+    fn list(&mut self, depth: usize) -> io::Result<Start> {
         match self.number()? {
             length if length > MAX_ITEMS as u64 => Err(invalid("a value is too large")),
-            length => (0..length).map(|_| descend(|| self.nested(depth + 1))).collect(),
+            length => self.items(length as usize, depth),
         }
+    }
+
+    /// Begins a value with the next items.
+    fn items(&mut self, count: usize, depth: usize) -> io::Result<Start> {
+        let start = self.heap.begin();
+        for _ in 0..count {
+            let item = self.nested(depth + 1)?;
+            self.heap.push(item);
+        }
+        Ok(start)
     }
 
     fn text(&mut self) -> io::Result<String> {

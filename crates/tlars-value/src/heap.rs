@@ -8,18 +8,20 @@ use std::sync::atomic::Ordering;
 use smallvec::SmallVec;
 
 use crate::memory::{Arena, Mark};
-use crate::store::is_node;
+use crate::store::{Era, is_node};
 use crate::table::hash_node;
 use crate::value::{Tag, code};
 use crate::{Form, Store, Value, descend};
 
-/// What the store's table spends on a node, at its average load.
-const TABLE_BYTES_PER_NODE: usize = 34;
+/// What the store's table spends on a node, at the worst time: it is two thirds full, and the
+/// table of twice its size exists as well.
+const TABLE_BYTES_PER_NODE: usize = 36;
 const REPORT_EVERY_BYTES: usize = 1 << 16;
 const RECENT_NODES: usize = 1 << 11;
 
 pub struct Heap {
     store: Arc<Store>,
+    era: Era,
     scratch: Arena,
     permanent: Arena,
     /// The items of the values being built, innermost last.
@@ -37,6 +39,7 @@ pub struct Start(pub(crate) usize);
 impl Heap {
     pub fn new(store: Arc<Store>) -> Self {
         Self {
+            era: store.add_heap(),
             store,
             scratch: Arena::default(),
             permanent: Arena::default(),
@@ -191,6 +194,18 @@ impl Heap {
         self.permanent.bytes_since(Mark::default())
     }
 
+    /// The memory that it holds beyond what [`Store::bytes`] has been told of.
+    pub fn private_bytes(&self) -> usize {
+        self.unreported_arena_bytes()
+            + self.stack.capacity() * size_of::<Value>()
+            + size_of_val(&*self.recent)
+    }
+
+    fn unreported_arena_bytes(&self) -> usize {
+        let unfilled = self.permanent.capacity_bytes() - self.interned_bytes();
+        self.unreported_bytes + unfilled + self.scratch.capacity_bytes()
+    }
+
     fn intern_node(&mut self, node: Value) -> Value {
         let items = node.items();
         if items.iter().all(|item| item.is_canonical()) {
@@ -261,8 +276,10 @@ impl Heap {
 
 impl Drop for Heap {
     fn drop(&mut self) {
-        self.store.retire(std::mem::take(&mut self.permanent));
-        self.store.retire(std::mem::take(&mut self.scratch));
+        self.scratch.shrink();
+        self.store.count_bytes(self.unreported_arena_bytes());
+        let arenas = [&mut self.permanent, &mut self.scratch].map(std::mem::take);
+        self.store.retire_heap(self.era, arenas);
     }
 }
 

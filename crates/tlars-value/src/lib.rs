@@ -9,9 +9,10 @@
 //! # How long a value lives
 //!
 //! Values carry no lifetime and no reference count, which is what makes them cheap. Instead, a
-//! value stays good for ever unless `unsafe` code ends its life, in one of two ways:
-//! [`Heap::release`] and [`Heap::reset`] free scratch values, and a [`Store::temporary`] frees all
-//! of its own. Not even dropping the heap and the store does:
+//! value stays good for ever unless `unsafe` code ends its life, in one of three ways:
+//! [`Heap::release`] and [`Heap::reset`] free scratch values, [`Store::roll_back`] frees those made
+//! after a certain time, and a [`Store::temporary`] frees all of its own.
+//! Not even dropping the heap and the store does:
 //!
 //! ```
 //! # #![forbid(unsafe_code)]
@@ -33,6 +34,9 @@
 //! ```compile_fail,E0133
 //! tlars_value::Store::temporary();
 //! ```
+//! ```compile_fail,E0133
+//! tlars_value::Store::new().roll_back();
+//! ```
 //! ```compile_fail,E0624
 //! tlars_value::Value::from_bits(8);
 //! ```
@@ -41,6 +45,7 @@
 //! an allocation of its own that a release frees, so that valgrind sees any later use.
 
 mod codec;
+mod digest;
 mod function;
 mod heap;
 mod memory;
@@ -54,6 +59,7 @@ mod table;
 mod value;
 
 pub use codec::{Decoder, Encoder};
+pub use digest::Digester;
 pub use function::Function;
 pub use heap::{Heap, Start};
 pub use memory::{IS_POISONING, Mark};

@@ -6,11 +6,11 @@
 
 #![allow(unsafe_code)]
 
-use std::alloc::{self, Layout};
-use std::ptr::{self, NonNull};
+use std::ptr;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
-use tlars_memory::{HUGE_PAGE, prefer_huge_pages};
+use tlars_memory::{HUGE_PAGE, Pages, prefer_huge_pages};
 
 use crate::Value;
 
@@ -37,11 +37,21 @@ impl Header {
     }
 }
 
-/// A string or model value. Atoms are boxed, and kept until their store is dropped.
+/// A string or model value. Atoms are boxed, and kept until their store frees them.
 #[repr(align(8))]
 pub(crate) struct Atom {
     pub(crate) rank: u32,
     pub(crate) text: Box<str>,
+}
+
+impl Atom {
+    /// Frees it, so that in a debug build a later use is likely to show.
+    pub(crate) fn poison(mut self: Arc<Self>) {
+        if let Some(atom) = Arc::get_mut(&mut self).filter(|_| cfg!(debug_assertions)) {
+            // SAFETY: this is ASCII.
+            unsafe { atom.text.as_bytes_mut().fill(b'?') };
+        }
+    }
 }
 
 #[inline]
@@ -76,6 +86,8 @@ pub(crate) struct Arena {
     end: usize,
     /// Words handed out and not released.
     words: usize,
+    /// The size of all chunks.
+    capacity: usize,
 }
 
 /// A point in a heap's scratch space to go back to.
@@ -124,10 +136,12 @@ impl Arena {
 
     #[cold]
     fn open_chunk(&mut self, words: usize) {
-        if self.chunks.get(self.used_chunks).is_none_or(|chunk| chunk.words < words) {
+        if self.chunks.get(self.used_chunks).is_none_or(|chunk| chunk.words() < words) {
             let usual = (FIRST_CHUNK_WORDS << self.used_chunks.min(16)).min(LARGEST_CHUNK_WORDS);
             self.shrink();
-            self.chunks.push(Chunk::new(if IS_POISONING { words } else { usual.max(words) }));
+            let words = if IS_POISONING { words } else { usual.max(words) };
+            self.chunks.push(Chunk::new(words));
+            self.capacity += words;
         }
         let range = self.chunks[self.used_chunks].addresses();
         (self.next, self.end) = (range.start, range.end);
@@ -144,13 +158,18 @@ impl Arena {
         (self.words - mark.words) * WORD
     }
 
+    pub(crate) fn capacity_bytes(&self) -> usize {
+        self.capacity * WORD
+    }
+
     pub(crate) fn is_after(&self, mark: Mark, address: usize) -> bool {
         self.ranges_after(mark).any(|range| range.contains(&address))
     }
 
     /// Frees the chunks that hold no node.
     pub(crate) fn shrink(&mut self) {
-        self.chunks.truncate(self.used_chunks);
+        let unused = self.chunks.drain(self.used_chunks..);
+        self.capacity -= unused.map(|chunk| chunk.words()).sum::<usize>();
     }
 
     /// # Safety
@@ -184,38 +203,21 @@ impl Arena {
     }
 }
 
-struct Chunk {
-    start: NonNull<u8>,
-    words: usize,
-}
-
-// SAFETY: a chunk owns its allocation, which holds only plain words and atomics.
-unsafe impl Send for Chunk {}
+struct Chunk(Pages);
 
 impl Chunk {
     fn new(words: usize) -> Self {
-        let layout = Self::layout(words);
-        // SAFETY: a chunk holds at least a header, so the size is not zero.
-        let start = NonNull::new(unsafe { alloc::alloc(layout) });
-        let start = start.unwrap_or_else(|| alloc::handle_alloc_error(layout));
-        prefer_huge_pages(ptr::slice_from_raw_parts(start.as_ptr(), layout.size()));
-        Self { start, words }
+        let pages = Pages::zeroed(words);
+        prefer_huge_pages(pages.as_ptr());
+        Self(pages)
     }
 
-    fn layout(words: usize) -> Layout {
-        let alignment = if words == LARGEST_CHUNK_WORDS { HUGE_PAGE } else { WORD };
-        Layout::from_size_align(words * WORD, alignment).expect("a node has at most 2^24 items")
+    fn words(&self) -> usize {
+        self.0.as_ptr().len()
     }
 
     fn addresses(&self) -> std::ops::Range<usize> {
-        let start = self.start.as_ptr().expose_provenance();
-        start..start + self.words * WORD
-    }
-}
-
-impl Drop for Chunk {
-    fn drop(&mut self) {
-        // SAFETY: `new` allocated this pointer with this layout.
-        unsafe { alloc::dealloc(self.start.as_ptr(), Self::layout(self.words)) }
+        let start = self.0.as_ptr().expose_provenance();
+        start..start + self.words() * WORD
     }
 }

@@ -65,7 +65,7 @@ pub(crate) struct Ranking {
     is_closed: AtomicBool,
 }
 
-#[derive(Default)]
+#[derive(Default, Clone)]
 struct Family {
     members: Vec<Value>,
     epoch: u32,
@@ -74,6 +74,12 @@ struct Family {
 impl Ranking {
     pub(crate) fn close(&self) {
         self.is_closed.store(true, Relaxed);
+    }
+
+    /// The caller sees to the ranks in the values themselves.
+    pub(crate) fn copy_from(&self, other: &Self) {
+        lock(&self.families).clone_from(&lock(&other.families));
+        self.is_closed.store(other.is_closed.load(Relaxed), Relaxed);
     }
 
     /// The family of a value, which is ranked now if it is interned and never has been.

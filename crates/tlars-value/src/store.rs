@@ -1,10 +1,14 @@
-//! The values that all workers share. Each exists once, and none changes or goes away.
+//! The values that all workers share. Each exists once, and none changes.
+
+mod roll_back;
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
+use tlars_memory::Replaceable;
 
+use self::roll_back::Baseline;
 use crate::Value;
 use crate::memory::{Arena, Atom};
 use crate::ranking::{LARGEST_RANKED_SET, Ranking};
@@ -13,15 +17,39 @@ use crate::value::{Tag, code};
 
 /// The rank of atoms that order by their text, after all others.
 pub(crate) const UNRANKED: u32 = u32::MAX;
+/// Three allocations and a place in a map, beside two copies of the text.
+const BYTES_PER_ATOM: usize = 160;
 
 pub struct Store {
-    nodes: Table,
+    nodes: Replaceable<Table>,
     pub(crate) ranking: Ranking,
-    atoms: Mutex<FxHashMap<Box<str>, Arc<Atom>>>,
-    /// The nodes of heaps that are gone.
-    retired: Mutex<Vec<Arena>>,
+    atoms: Mutex<Atoms>,
+    heaps: Mutex<Heaps>,
+    baseline: Mutex<Option<Baseline>>,
     ranks_closed: AtomicBool,
     bytes: AtomicUsize,
+}
+
+#[derive(Default)]
+struct Atoms {
+    kept: FxHashMap<Box<str>, Arc<Atom>>,
+    later: FxHashMap<Box<str>, Arc<Atom>>,
+}
+
+#[derive(Default)]
+struct Heaps {
+    has_baseline: bool,
+    later_alive: usize,
+    /// The nodes of heaps that are gone.
+    kept_arenas: Vec<Arena>,
+    later_arenas: Vec<Arena>,
+}
+
+/// Whether a heap's values outlast [`Store::roll_back`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Era {
+    Kept,
+    Later,
 }
 
 impl Store {
@@ -44,10 +72,11 @@ impl Store {
 
     fn empty() -> Arc<Self> {
         Arc::new(Self {
-            nodes: Table::default(),
+            nodes: Replaceable::default(),
             ranking: Ranking::default(),
             atoms: Mutex::default(),
-            retired: Mutex::default(),
+            heaps: Mutex::default(),
+            baseline: Mutex::default(),
             ranks_closed: AtomicBool::new(false),
             bytes: AtomicUsize::new(0),
         })
@@ -79,14 +108,16 @@ impl Store {
     }
 
     fn atom(&self, text: &str, tag: Tag) -> Value {
-        let mut atoms = lock(&self.atoms);
-        if !atoms.contains_key(text) {
-            let closed = self.ranks_closed.load(Relaxed);
-            let rank = if closed { UNRANKED } else { atoms.len() as u32 };
-            atoms.insert(text.into(), Arc::new(Atom { rank, text: text.into() }));
-            self.count_bytes(96 + 2 * text.len());
+        let value =
+            |atom: &Arc<Atom>| Value::pointing_to(Arc::as_ptr(atom).expose_provenance(), tag);
+        let Atoms { kept, later } = &mut *lock(&self.atoms);
+        if let Some(atom) = kept.get(text).or_else(|| later.get(text)) {
+            return value(atom);
         }
-        Value::pointing_to(Arc::as_ptr(&atoms[text]).expose_provenance(), tag)
+        let closed = self.ranks_closed.load(Relaxed);
+        let rank = if closed { UNRANKED } else { (kept.len() + later.len()) as u32 };
+        self.count_bytes(BYTES_PER_ATOM + 2 * text.len());
+        value(later.entry(text.into()).or_insert(Arc::new(Atom { rank, text: text.into() })))
     }
 
     /// The stored node with these permanent items, made in `arena` if it is new.
@@ -121,9 +152,21 @@ impl Store {
         self.bytes.fetch_add(bytes, Relaxed);
     }
 
-    pub(crate) fn retire(&self, mut arena: Arena) {
-        arena.shrink();
-        lock(&self.retired).push(arena);
+    pub(crate) fn add_heap(&self) -> Era {
+        let mut heaps = lock(&self.heaps);
+        heaps.later_alive += usize::from(heaps.has_baseline);
+        if heaps.has_baseline { Era::Later } else { Era::Kept }
+    }
+
+    pub(crate) fn retire_heap(&self, era: Era, arenas: [Arena; 2]) {
+        let mut heaps = lock(&self.heaps);
+        match era {
+            Era::Kept => heaps.kept_arenas.extend(arenas),
+            Era::Later => {
+                heaps.later_arenas.extend(arenas);
+                heaps.later_alive -= 1;
+            }
+        }
     }
 }
 

@@ -33,6 +33,7 @@ pub use permutation::Permutation;
 use permutation::total_order;
 use recent::Recent;
 use rename::Renamer;
+use rustc_hash::FxHashMap;
 pub use variables::Codes;
 use variables::Variable;
 
@@ -53,6 +54,17 @@ pub struct Canonicalizer {
 impl Canonicalizer {
     pub fn new(group: &Group, variables: usize) -> Self {
         Self { recent: Recent::new(variables), sorter: Sorter::new(group, variables) }
+    }
+
+    /// Keeps the caches that grow to about this size.
+    pub fn limit_caches(&mut self, bytes: usize) {
+        self.sorter.renamer.limit_caches(bytes);
+    }
+
+    /// The memory that its caches hold.
+    pub fn bytes(&self) -> usize {
+        let variables: usize = self.sorter.variables.iter().map(Variable::bytes).sum();
+        self.recent.bytes() + self.sorter.renamer.bytes() + variables
     }
 
     /// An image of `state` under an element of the group. Two states get the same image exactly
@@ -265,6 +277,11 @@ fn best_arrangements(elements: &[Point], signatures: &[(u64, Point)], best: &mut
         best.resize(start + points, 0);
         invert(inverse, &mut best[start..]);
     }
+}
+
+/// A map has a spare entry for every seven, and a byte of its own for each.
+fn bytes_of_map<K, V>(map: &FxHashMap<K, V>) -> usize {
+    map.capacity() / 7 * 8 * (size_of::<(K, V)>() + 1)
 }
 
 fn invert(renaming: &[Point], inverse: &mut [Point]) {

@@ -7,7 +7,7 @@
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock};
 
-use tlars_memory::{give_back, prefer_huge_pages, prefetch};
+use tlars_memory::{Pages, give_back, prefer_huge_pages, prefetch};
 
 use crate::Value;
 use crate::store::lock;
@@ -40,7 +40,7 @@ struct NodeCount(Mutex<usize>);
 
 /// The slots of all shards at one size, in one piece so that huge pages can cover them.
 struct Generation {
-    slots: Box<[AtomicU64]>,
+    slots: Pages,
     shards_left: AtomicUsize,
 }
 
@@ -76,6 +76,17 @@ impl Table {
         })
     }
 
+    /// Adds a node that is not here yet.
+    pub(crate) fn add(&self, node: Value) {
+        self.find_or_add(hash_node(node.what(), node.items()), |_| false, || node);
+    }
+
+    /// None may be added meanwhile.
+    pub(crate) fn all(&self) -> impl Iterator<Item = Value> {
+        let slots = (0..SHARDS).flat_map(|shard| self.slots(shard));
+        slots.map(|slot| slot.load(Ordering::Acquire)).filter(|&word| word != 0).map(node_in)
+    }
+
     #[inline]
     fn slots(&self, shard: usize) -> &[AtomicU64] {
         self.slots_in(self.shards[shard].generation.load(Ordering::Acquire), shard)
@@ -84,15 +95,14 @@ impl Table {
     #[inline]
     fn slots_in(&self, generation: usize, shard: usize) -> &[AtomicU64] {
         let count = FIRST_SLOTS << generation;
-        &self.generation(generation).slots[shard * count..][..count]
+        &self.generation(generation).slots.words()[shard * count..][..count]
     }
 
     #[inline]
     fn generation(&self, index: usize) -> &Generation {
         self.generations[index].get_or_init(|| {
-            let slots: Box<[AtomicU64]> =
-                bytemuck::zeroed_slice_box((SHARDS * FIRST_SLOTS) << index);
-            prefer_huge_pages(&*slots);
+            let slots = Pages::zeroed((SHARDS * FIRST_SLOTS) << index);
+            prefer_huge_pages(slots.words());
             Generation { slots, shards_left: AtomicUsize::new(SHARDS) }
         })
     }
@@ -116,7 +126,7 @@ impl Table {
         self.shards[shard].generation.store(old + 1, Ordering::Release);
         let old = self.generation(old);
         if old.shards_left.fetch_sub(1, Ordering::AcqRel) == 1 {
-            give_back(&old.slots);
+            give_back(old.slots.words());
         }
     }
 }

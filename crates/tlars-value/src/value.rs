@@ -349,7 +349,7 @@ impl Value {
 
     #[inline]
     pub(crate) fn items<'a>(self) -> &'a [Value] {
-        debug_assert!(self.header().code() != 0xff, "a scratch value was used after its release");
+        debug_assert!(self.header().code() != 0xff, "a value was used after it was freed");
         memory::items(self.address())
     }
 

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Group, Point};
+use super::{Group, Point, bytes_of_map};
 use crate::{Value, View};
 
 const MOST_VALUES: usize = 28_000;
@@ -97,9 +97,15 @@ impl Profiles {
         (profile.has_points() && start < self.places.len()).then_some(start)
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        bytes_of_map(&self.known) + self.signatures.capacity() * size_of::<(Point, u64)>()
+    }
+
     /// Empties the cache if it is full, which invalidates all profiles but those of points.
-    pub(super) fn trim(&mut self) {
-        if self.known.len() > MOST_VALUES || self.signatures.len() > MOST_SIGNATURES {
+    pub(super) fn trim(&mut self, halvings: u32) {
+        if self.known.len() > MOST_VALUES >> halvings
+            || self.signatures.len() > MOST_SIGNATURES >> halvings
+        {
             self.known.retain(|value, _| value.is_model_value());
             self.signatures.truncate(self.places.len());
         }

@@ -13,6 +13,10 @@ impl Recent {
         Self { slots: vec![u32::MAX; SLOTS * 2 * variables].into() }
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&*self.slots)
+    }
+
     /// The state that was last stored where `state` belongs, and its form.
     #[inline]
     pub(super) fn slot(&mut self, state: &[u32]) -> (&mut [u32], &mut [u32]) {

@@ -9,11 +9,14 @@ use rustc_hash::FxHashMap;
 
 use super::permutation::rebuild;
 use super::profile::Profiles;
-use super::{Group, Point, transposition};
+use super::{Group, Point, bytes_of_map, transposition};
 use crate::set::SCAN_LIMIT;
 use crate::{Heap, Value, View};
 
 const MOST_RESULTS: usize = 28_000;
+/// What the images and the profiles take together when both are full.
+const FULL_CACHE_BYTES: usize = 4 << 20;
+const MOST_HALVINGS: u32 = 6;
 const KEY_BITS: usize = u64::BITS as usize;
 
 pub(super) struct Renamer {
@@ -21,6 +24,8 @@ pub(super) struct Renamer {
     pub(super) points: Vec<Value>,
     bits_per_point: usize,
     images: FxHashMap<(Value, u64), Value>,
+    /// How often the limits of the caches are halved.
+    halvings: u32,
 }
 
 impl Renamer {
@@ -30,13 +35,23 @@ impl Renamer {
             points: group.points.clone(),
             bits_per_point: group.points.len().next_power_of_two().ilog2() as usize,
             images: FxHashMap::default(),
+            halvings: 0,
         }
+    }
+
+    pub(super) fn limit_caches(&mut self, bytes: usize) {
+        let excess = FULL_CACHE_BYTES.div_ceil(bytes.max(1));
+        self.halvings = excess.next_power_of_two().ilog2().min(MOST_HALVINGS);
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        bytes_of_map(&self.images) + self.profiles.bytes()
     }
 
     /// Call this only between states, as it invalidates profiles.
     pub(super) fn trim_caches(&mut self) {
-        self.profiles.trim();
-        if self.images.len() > MOST_RESULTS {
+        self.profiles.trim(self.halvings);
+        if self.images.len() > MOST_RESULTS >> self.halvings {
             self.images.clear();
         }
     }

@@ -37,6 +37,10 @@ impl Variable {
         }
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&*self.signatures) + 2 * size_of_val(&*self.images.0)
+    }
+
     /// What the variable with this index adds to each point's signature, if it holds any point.
     #[inline]
     pub(super) fn signatures(
