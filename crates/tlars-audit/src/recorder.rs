@@ -49,6 +49,18 @@ impl System for Recorder<'_> {
         self.program.resident_bytes()
     }
 
+    /// A sample holds codes until the search is over.
+    fn can_forget_codes(&self) -> bool {
+        self.sample.is_none() && self.program.can_forget_codes()
+    }
+
+    #[allow(unsafe_code)]
+    unsafe fn forget_codes(&self) {
+        assert!(self.sample.is_none(), "a sample still holds codes");
+        // SAFETY: this is the caller's promise.
+        unsafe { self.program.forget_codes() }
+    }
+
     fn save_codes(&self, out: &mut dyn io::Write) -> io::Result<()> {
         self.program.save_codes(out)
     }
@@ -147,6 +159,19 @@ impl Worker for RecordingWorker<'_> {
         self.explorer.label_step(from, to, position, out)?;
         self.record(from, |it| _ = it.step_labels.entry(to.into()).or_insert_with(|| out.clone()));
         Ok(())
+    }
+
+    #[inline]
+    fn fingerprint(&mut self, key: &[Code]) -> u128 {
+        self.explorer.fingerprint(key)
+    }
+
+    fn write_states(&mut self, states: &[Code], out: &mut Vec<u8>) {
+        self.explorer.write_states(states, out);
+    }
+
+    fn read_states(&mut self, bytes: &[u8], count: usize, out: &mut Vec<Code>) -> io::Result<()> {
+        self.explorer.read_states(bytes, count, out)
     }
 }
 

@@ -12,6 +12,9 @@ mod columns;
 mod explorer;
 mod false_symmetry;
 mod fault;
+mod fingerprints;
+mod footprint;
+mod forgetting;
 mod formulas;
 mod frames;
 mod inspect;
@@ -22,6 +25,7 @@ mod plan;
 mod possible;
 mod predicate;
 mod rows;
+mod state_codec;
 mod tables;
 mod temporal;
 mod trace;
@@ -30,6 +34,7 @@ use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tlars_check::{Code, Shape, System};
+use tlars_memory::Replaceable;
 use tlars_operators::{Effects, Host, Settings};
 use tlars_syntax::{Diagnostic, Span};
 use tlars_value::{Store, Value};
@@ -45,6 +50,9 @@ pub use temporal::{FairnessCondition, Temporal};
 use self::actions::Actions;
 use self::checks::Checks;
 use self::columns::Columns;
+use self::fingerprints::Fingerprints;
+use self::footprint::Footprints;
+use self::forgetting::Forgetting;
 use self::keys::Keys;
 use self::lookup::Lookups;
 use self::possible::Possibility;
@@ -66,9 +74,12 @@ pub struct Program {
     settings: Settings,
     tables: Tables,
     budget: Budget,
-    columns: Columns,
+    footprints: Footprints,
+    forgetting: Mutex<Forgetting>,
+    columns: Replaceable<Columns>,
     lookups: Lookups,
-    rows: Rows,
+    rows: Replaceable<Rows>,
+    fingerprints: Replaceable<Fingerprints>,
     initial: Option<(Label, Edge)>,
     actions: Actions,
     invariants: Checks,
@@ -89,7 +100,7 @@ pub struct Program {
     /// What the specification has stored outside its state. A sequential search borrows it.
     host: Mutex<Host>,
     parents: Mutex<Parents>,
-    /// Kept for what is evaluated after the search.
+    /// Kept for what is evaluated after the search, by way of `compiler_for_work`.
     compiler: Mutex<Compiler>,
 }
 
@@ -213,7 +224,19 @@ impl System for Program {
         self.store.bytes()
             + self.columns.bytes()
             + self.rows.bytes(self.columns.counts_for_rows(self.width()))
+            + self.fingerprints.bytes(&self.columns)
             + self.budget.used()
+            + self.footprints.bytes()
+    }
+
+    fn can_forget_codes(&self) -> bool {
+        *lock(&self.forgetting) != Forgetting::Forbidden
+    }
+
+    #[allow(unsafe_code)]
+    unsafe fn forget_codes(&self) {
+        // SAFETY: this is the caller's promise.
+        unsafe { self.forget() }
     }
 
     fn save_codes(&self, out: &mut dyn io::Write) -> io::Result<()> {

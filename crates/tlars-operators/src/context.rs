@@ -73,6 +73,11 @@ impl<E: Evaluator> Context<E> {
         }
     }
 
+    /// The memory that it holds beside the store's and the evaluator's.
+    pub fn private_bytes(&self) -> usize {
+        self.heap.private_bytes() + self.memberships.bytes()
+    }
+
     /// Notes an effect that the expression being evaluated does not show, because it came with
     /// a lazy value.
     #[inline]

@@ -18,6 +18,12 @@ impl Default for RecentAnswers {
     }
 }
 
+impl RecentAnswers {
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&*self.0)
+    }
+}
+
 impl<E: Evaluator> Context<E> {
     #[inline(always)]
     pub fn equal(&mut self, a: Value, b: Value) -> Result<bool> {

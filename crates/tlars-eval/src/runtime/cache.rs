@@ -89,12 +89,13 @@ impl Savings {
 
 /// The memory that all workers' caches may take together: a quarter of the limit for their tables,
 /// a quarter for values that only they need, and the rest left for the shared rows.
-#[derive(Clone)]
 pub(crate) struct Budget {
     limit: usize,
     light: usize,
     tables: Arc<AtomicUsize>,
-    /// What this worker may still intern only in order to cache it, which is never freed.
+    /// How much of that is this worker's, and goes back when it is dropped.
+    own_tables: AtomicUsize,
+    /// What this worker may still intern only in order to cache it, which outlives the cache.
     pub(crate) spare_value_bytes: usize,
     /// The same for values that are only sought in sets.
     pub(crate) spare_probe_bytes: usize,
@@ -106,9 +107,15 @@ impl Budget {
             limit: limit / 4,
             light: LIGHT_BYTES * workers.max(1),
             tables: Arc::default(),
+            own_tables: AtomicUsize::new(0),
             spare_value_bytes: limit / 4 / workers.max(1),
             spare_probe_bytes: PROBE_BYTES,
         }
+    }
+
+    /// The same budget, for another worker.
+    pub(crate) fn share(&self) -> Self {
+        Self { tables: self.tables.clone(), own_tables: AtomicUsize::new(0), ..*self }
     }
 
     pub(crate) fn used(&self) -> usize {
@@ -121,11 +128,20 @@ impl Budget {
 
     pub(crate) fn take(&self, bytes: usize) -> bool {
         let add = |used: usize| Some(used + bytes).filter(|&total| total <= self.limit);
-        self.tables.fetch_update(Relaxed, Relaxed, add).is_ok()
+        let is_taken = self.tables.fetch_update(Relaxed, Relaxed, add).is_ok();
+        self.own_tables.fetch_add(if is_taken { bytes } else { 0 }, Relaxed);
+        is_taken
     }
 
     pub(crate) fn give_back(&self, bytes: usize) {
         self.tables.fetch_sub(bytes, Relaxed);
+        self.own_tables.fetch_sub(bytes, Relaxed);
+    }
+}
+
+impl Drop for Budget {
+    fn drop(&mut self) {
+        self.give_back(self.own_tables.load(Relaxed));
     }
 }
 

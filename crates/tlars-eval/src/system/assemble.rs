@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
+use tlars_memory::Replaceable;
 use tlars_model::{Body, ExprKind, Formula, Level, Model, Operator};
 use tlars_operators::{Effects, Error, Settings};
 use tlars_syntax::Diagnostic;
@@ -10,6 +11,9 @@ use tlars_value::{Group, Store, Value};
 use super::actions::Actions;
 use super::checks::Checks;
 use super::columns::Columns;
+use super::fingerprints::Fingerprints;
+use super::footprint::Footprints;
+use super::forgetting::Forgetting;
 use super::formulas::{Behavior, Properties};
 use super::keys::{self, Keys};
 use super::lookup::Lookups;
@@ -38,7 +42,7 @@ struct Lowered {
 }
 
 impl Program {
-    /// Compiles a model, having checked its assumptions. Its values are never freed.
+    /// Compiles a model, having checked its assumptions. Its store is never freed.
     pub fn compile(model: &Model, settings: &Settings) -> Result<Self, CompileError> {
         Self::compile_in(Store::new(), model, settings)
     }
@@ -93,13 +97,16 @@ impl Program {
             store,
             settings: settings.clone(),
             tables: compiler.tables.clone(),
-            budget: compiler.machine.evaluator.budget.clone(),
-            columns: Columns::new(model.variables.len() + keys.extra_columns()),
-            rows: Rows::new(
+            budget: compiler.machine.evaluator.budget.share(),
+            columns: Replaceable::new(Columns::new(model.variables.len() + keys.extra_columns())),
+            rows: Replaceable::new(Rows::new(
                 &lookups.row_widths,
                 compiler.tables.registers,
                 settings.cache_bytes / 2,
-            ),
+            )),
+            fingerprints: Replaceable::new(Fingerprints::new(&keys)),
+            footprints: Footprints::default(),
+            forgetting: Mutex::new(Forgetting::Forbidden),
             lookups,
             initial,
             actions: actions.unwrap_or_default(),

@@ -17,8 +17,8 @@ use super::lock;
 const RECENT_CODES: usize = 1 << 11;
 /// In a note, while one worker is giving the value its code.
 const CLAIMED: u64 = 1;
-/// What an entry of a hash map takes, at its average load.
-const MAP_ENTRY_BYTES: usize = 26;
+/// What an entry of a hash map takes, when the map has just grown.
+const MAP_ENTRY_BYTES: usize = 39;
 
 pub(super) struct Columns {
     columns: Box<[Column]>,
@@ -42,6 +42,12 @@ impl Default for RecentCodes {
     }
 }
 
+impl RecentCodes {
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&*self.0)
+    }
+}
+
 impl Columns {
     pub(super) fn new(count: usize) -> Self {
         Self {
@@ -50,13 +56,23 @@ impl Columns {
         }
     }
 
+    /// As many columns, without codes.
+    pub(super) fn emptied(&self) -> Self {
+        Self::new(self.of_members())
+    }
+
+    /// How many codes the column has.
+    pub(super) fn count(&self, column: usize) -> usize {
+        self.columns[column].values.count()
+    }
+
     #[inline]
     pub(super) fn value(&self, column: usize, code: Code) -> Value {
         self.columns[column].values[code as usize]
     }
 
     pub(super) fn has(&self, column: usize, code: Code) -> bool {
-        (code as usize) < self.columns[column].values.count()
+        (code as usize) < self.count(column)
     }
 
     /// The column of bound names. No state has its codes, so it is not saved.

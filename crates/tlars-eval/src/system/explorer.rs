@@ -4,18 +4,24 @@ mod admit;
 mod ahead;
 mod expand;
 mod solutions;
+mod weight;
+
+use std::io;
 
 use indexmap::IndexMap;
 use tlars_check::{ActionId, Checked, Code, Labels, Position, Successors, System, Worker};
 use tlars_operators::{Effects, Statistics};
+use tlars_value::Digester;
 
 use self::ahead::Anticipated;
 use self::expand::Rounds;
+use self::weight::Weight;
 use super::candidates::Lister;
 use super::frames::{FrameId, Frames};
 use super::keys::KeyMaker;
 use super::lookup::LookupWorker;
 use super::predicate::Predicate;
+use super::state_codec::{self, StateReader};
 use super::tables::ListTable;
 use super::{Cause, Fault, Program, Stage, lock};
 use crate::ir::NodeId;
@@ -30,6 +36,8 @@ pub struct Explorer<'a> {
     keys: Option<KeyMaker<'a>>,
     lister: Lister<'a>,
     solutions: Vec<ListTable>,
+    digester: Digester,
+    weight: Weight<'a>,
 
     frames: Frames,
     /// The number of variables.
@@ -71,10 +79,12 @@ impl<'a> Explorer<'a> {
         let actions = &program.actions;
         let on_steps =
             [&program.constraints, &program.action_constraints, &program.action_properties];
-        let keys = program.keys.width().map(|_| KeyMaker::new(&program.keys));
+        let keys = program.keys.width().map(|_| KeyMaker::new(&program.keys, &program.settings));
         let evaluator = LookupWorker::new(program);
-        Self {
+        let mut explorer = Self {
             program,
+            digester: Digester::default(),
+            weight: Weight::new(&program.footprints),
             frames: Frames::new(evaluator.places.len()),
             width: program.width(),
             evaluator,
@@ -96,7 +106,9 @@ impl<'a> Explorer<'a> {
             keys,
             stutters_count: program.settings.simulation.is_some()
                 && !program.effects.is_repeatable(),
-        }
+        };
+        explorer.weigh();
+        explorer
     }
 
     /// Keeps `Print` quiet, for work that is no part of the search.
@@ -146,6 +158,7 @@ impl<'a> Explorer<'a> {
         let ending = body(self);
         std::mem::swap(out, &mut self.generated[0]);
         self.alone = None;
+        self.weigh_now_and_then();
         ending
     }
 
@@ -223,6 +236,7 @@ impl Worker for Explorer<'_> {
 
     fn anticipate_successors(&mut self, states: &[Code]) {
         self.expand_ahead(states);
+        self.weigh();
     }
 
     fn anticipate_checks(&mut self, states: &[Code]) {
@@ -256,5 +270,22 @@ impl Worker for Explorer<'_> {
         let Some(temporal) = &self.program.temporal else { return Ok(()) };
         self.set_frame(0, from, to);
         self.at(position, Some(from), |explorer| explorer.label(&temporal.step_predicates, out))
+    }
+
+    #[inline]
+    fn fingerprint(&mut self, key: &[Code]) -> u128 {
+        self.program.fingerprints.of(key, self.evaluator.columns, &mut self.digester)
+    }
+
+    fn write_states(&mut self, states: &[Code], out: &mut Vec<u8>) {
+        state_codec::write(self.evaluator.columns, self.width, states, out);
+    }
+
+    fn read_states(&mut self, bytes: &[u8], count: usize, out: &mut Vec<Code>) -> io::Result<()> {
+        let LookupWorker { machine, columns, recent, .. } = &mut self.evaluator;
+        let reader = StateReader { columns, width: self.width, heap: &mut machine.heap, recent };
+        let ending = reader.read(bytes, count, out);
+        self.weigh();
+        ending
     }
 }

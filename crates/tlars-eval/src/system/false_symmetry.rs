@@ -14,7 +14,7 @@ use tlars_syntax::Diagnostic;
 use tlars_value::{Heap, Permutation, Value};
 
 use super::columns::RecentCodes;
-use super::{Cause, Explorer, Fault, Program, lock};
+use super::{Cause, Explorer, Fault, Program};
 use crate::compile::Culprit;
 
 /// The expansions to spend: a small part of what the search did, within these bounds.
@@ -81,7 +81,7 @@ impl Program {
         let mut warning = Diagnostic::warning(format!(
             "the declared symmetry is false, so errors may have been missed: {renaming} changes what the specification does"
         ));
-        let compiler = &mut *lock(&self.compiler);
+        let compiler = &mut *self.compiler_for_work();
         let heap = &mut compiler.machine.heap;
         let proven = compiler.culprits.iter().find_map(|culprit| match *culprit {
             Culprit::Choice(span, Some(value)) if permutation.apply(heap, value) != value => {

@@ -26,6 +26,10 @@ impl Frames {
         Self { codes: vec![0; places], stride: places }
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        self.codes.capacity() * size_of::<Code>()
+    }
+
     pub(super) fn reserve(&mut self, count: usize) {
         self.codes.resize(self.codes.len().max(count * self.stride), 0);
     }

@@ -15,7 +15,7 @@ impl Program {
     /// The value of an expression, in a state if one is given. `model` is the program's own, to
     /// which definitions may have been added.
     pub fn evaluate(&self, model: &Model, expr: &Expr, state: Option<&[Code]>) -> Result<Value> {
-        let compiler = &mut *lock(&self.compiler);
+        let compiler = &mut *self.compiler_for_work();
         let term = Lowerer::new(compiler, model).formula(expr);
         self.evaluate_in(compiler, term, state, None).map_err(|error| error.at(Some(expr.span)))
     }
@@ -29,7 +29,7 @@ impl Program {
         next: &[Code],
         action: Option<ActionId>,
     ) -> Option<Result<Vec<(String, Value)>>> {
-        let (compiler, alias) = (&mut *lock(&self.compiler), self.alias?);
+        let (compiler, alias) = (&mut *self.compiler_for_work(), self.alias?);
         self.show_search(compiler, alias, &trace[..=index]);
         compiler.machine.host.level = index as u64 + 1;
         let name = |ActionId(id)| self.actions()[id as usize].definition.clone();
@@ -57,7 +57,7 @@ impl Program {
 
     /// Checks the `POSTCONDITION`s, given the counterexample, if there is one.
     pub fn check_postconditions(&self, trace: &[&[Code]]) -> std::result::Result<(), Box<Fault>> {
-        let compiler = &mut *lock(&self.compiler);
+        let compiler = &mut *self.compiler_for_work();
         for (label, term) in &self.postconditions {
             self.show_search(compiler, *term, trace);
             compiler.machine.host.level = 0;

@@ -1,7 +1,7 @@
 //! What tells states apart: the state itself, its view, or either up to symmetry.
 
 use tlars_check::Code;
-use tlars_operators::{Brief, Error, Result};
+use tlars_operators::{Brief, Error, Result, Settings};
 use tlars_value::{Canonicalizer, Codes, Form, Group, Value, View};
 
 use super::columns::{Columns, RecentCodes};
@@ -9,6 +9,9 @@ use super::lookup::{Answer, Lookup, LookupWorker, Lookups};
 use crate::compile::Compiler;
 use crate::ir::Term;
 use crate::runtime::Machine;
+
+/// The part of the memory for caches that those of the symmetry may take.
+const SYMMETRY_SHARE: usize = 8;
 
 pub(super) struct Keys {
     parts: Vec<Part>,
@@ -77,10 +80,18 @@ pub(super) struct KeyMaker<'a> {
 }
 
 impl<'a> KeyMaker<'a> {
-    pub(super) fn new(keys: &'a Keys) -> Self {
+    pub(super) fn new(keys: &'a Keys, settings: &Settings) -> Self {
         let (parts, group) = (&keys.parts[..], keys.group.as_ref());
-        let canonicalizer = group.map(|group| Canonicalizer::new(group, parts.len()));
+        let mut canonicalizer = group.map(|group| Canonicalizer::new(group, parts.len()));
+        if let Some(canonicalizer) = &mut canonicalizer {
+            canonicalizer
+                .limit_caches(settings.cache_bytes / SYMMETRY_SHARE / settings.workers.max(1));
+        }
         Self { parts, canonicalizer, view: keys.has_view.then(|| vec![0; parts.len()]) }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.canonicalizer.as_ref().map_or(0, Canonicalizer::bytes)
     }
 
     #[inline]

@@ -219,7 +219,7 @@ pub(super) struct LookupWorker<'a> {
 
 impl<'a> LookupWorker<'a> {
     pub(super) fn new(program: &'a Program) -> Self {
-        let engine = Engine::new(&program.tables, program.budget.clone());
+        let engine = Engine::new(&program.tables, program.budget.share());
         let machine = Machine::new(program.store.clone(), lock(&program.host).clone(), engine);
         let places = program.frame_places();
         Self {
@@ -236,6 +236,14 @@ impl<'a> LookupWorker<'a> {
             answers: Vec::new(),
             fuel: u64::MAX,
         }
+    }
+
+    /// The memory that it holds beside the store's and the budget's.
+    pub(super) fn private_bytes(&self) -> usize {
+        self.machine.private_bytes()
+            + size_of_val(&*self.machine.evaluator.memos)
+            + size_of_val(&*self.tables)
+            + self.recent.bytes()
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use tlars_check::Code;
-use tlars_memory::{prefer_huge_pages, prefetch};
+use tlars_memory::{HUGE_PAGE, Pages, prefer_huge_pages, prefetch};
 
 /// For one column. Where codes are more, each is in use only for a short while.
 const MOST_SLOTS: usize = 1 << 21;
@@ -17,10 +17,9 @@ const SMALL_MODEL_SLOTS: usize = 1 << 15;
 const SLOTS_PER_LINE: usize = 8;
 const MOST_PREFETCHED_SLOTS: usize = 8 * SLOTS_PER_LINE;
 
-#[derive(Default)]
 pub(super) struct Rows {
     /// Zeroed pages, of which only those of the codes in use are ever touched.
-    slots: Box<[AtomicU64]>,
+    slots: Pages,
     /// Indexed by place in a frame.
     tables: Box<[Table]>,
     variables: usize,
@@ -60,28 +59,49 @@ impl Rows {
             Table { start: length - rows * width as usize, mask: rows as Code - 1, width }
         });
         let tables: Vec<_> = tables.collect();
-        let slots: Box<[AtomicU64]> = bytemuck::zeroed_slice_box(length);
-        for table in &tables {
-            let own = &slots[table.start..][..(table.mask as usize + 1) * table.width as usize];
-            prefer_huge_pages(own.get(SMALL_MODEL_SLOTS..).unwrap_or_default());
-        }
         let (&of_names, of_variables) = tables.split_last().expect("bound names have rows");
         let mut tables = of_variables.repeat(2);
         tables.resize(tables.len() + names.max(1), of_names);
-        Self { slots, tables: tables.into(), variables: of_variables.len() }
+        Self::with_tables(tables.into(), of_variables.len(), length)
+    }
+
+    /// The same rows, without answers.
+    pub(super) fn emptied(&self) -> Self {
+        Self::with_tables(self.tables.clone(), self.variables, self.slots.words().len())
+    }
+
+    fn with_tables(tables: Box<[Table]>, variables: usize, length: usize) -> Self {
+        let slots = Pages::zeroed(length);
+        for table in &tables[variables..=2 * variables] {
+            let own = &slots.words()[table.start..][..table.slots()];
+            prefer_huge_pages(own.get(SMALL_MODEL_SLOTS..).unwrap_or_default());
+        }
+        Self { slots, tables, variables }
     }
 
     #[inline(always)]
     pub(super) fn column(&self, place: usize) -> ColumnRows<'_> {
-        ColumnRows { slots: &self.slots, table: self.tables[place] }
+        ColumnRows { slots: self.slots.words(), table: self.tables[place] }
     }
 
     /// The memory in use, given how many codes each column has.
     pub(super) fn bytes(&self, codes: impl Iterator<Item = usize>) -> usize {
         let slots = |(codes, table): (usize, &Table)| {
-            codes.min(table.mask as usize + 1) * table.width as usize
+            let used = codes * table.width as usize;
+            // Further on, a whole huge page is taken at a time.
+            let page = HUGE_PAGE / size_of::<AtomicU64>();
+            let first_huge = (table.start + SMALL_MODEL_SLOTS).next_multiple_of(page);
+            let end = table.start + used;
+            let end = if end > first_huge { end.next_multiple_of(page) } else { end };
+            (end - table.start).min(table.slots())
         };
         codes.zip(&self.tables[self.variables..]).map(slots).sum::<usize>() * size_of::<AtomicU64>()
+    }
+}
+
+impl Table {
+    fn slots(self) -> usize {
+        (self.mask as usize + 1) * self.width as usize
     }
 }
 

@@ -1,0 +1,73 @@
+//! Freeing the values that a search has made, and the codes that stand for them.
+//!
+//! Workers' caches go with the workers. What else can hold a code or a later value:
+//!
+//! - The store, with its ranks and notes, is rolled back.
+//! - Columns, rows and fingerprints are replaced.
+//! - The shared host and the parents change only in a sequential search, which never forgets.
+//! - The compiler keeps constants and results. If it has been used, no value so far is freed.
+
+#![allow(unsafe_code)]
+
+use std::sync::MutexGuard;
+
+use super::{Program, lock};
+use crate::compile::Compiler;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Forgetting {
+    Forbidden,
+    Allowed,
+    /// The compiler may hold values that the store has not been told to keep.
+    AllowedForCodesAlone,
+}
+
+impl Program {
+    /// Lets a search free the values that are made from now on, unless the model is sequential.
+    ///
+    /// # Safety
+    ///
+    /// Wherever a search may forget, the caller holds no value that it has since got from the
+    /// program or its store, and no other thread is using either. No worker or interpreter of the
+    /// program that exists now is used again.
+    pub unsafe fn allow_forgetting(&self) {
+        let mut forgetting = lock(&self.forgetting);
+        if *forgetting == Forgetting::Forbidden && !self.effects.needs_one_worker() {
+            self.store.keep_present_values();
+            *forgetting = Forgetting::Allowed;
+        }
+    }
+
+    /// The compiler, for lowering or evaluating anything more.
+    pub(super) fn compiler_for_work(&self) -> MutexGuard<'_, Compiler> {
+        let mut forgetting = lock(&self.forgetting);
+        if *forgetting == Forgetting::Allowed {
+            *forgetting = Forgetting::AllowedForCodesAlone;
+        }
+        drop(forgetting);
+        lock(&self.compiler)
+    }
+
+    /// # Safety
+    ///
+    /// As for [`System::forget_codes`](tlars_check::System::forget_codes).
+    pub(super) unsafe fn forget(&self) {
+        let mut forgetting = lock(&self.forgetting);
+        assert!(self.footprints.is_empty(), "a worker still holds codes");
+        match *forgetting {
+            Forgetting::Forbidden => panic!("the program may not forget its codes"),
+            Forgetting::Allowed => {}
+            Forgetting::AllowedForCodesAlone => self.store.keep_present_values(),
+        }
+        *forgetting = Forgetting::Allowed;
+        // SAFETY: there is no worker, the compiler holds only values that are kept, and whoever
+        // allowed forgetting vouches for all other values and threads.
+        unsafe {
+            self.store.roll_back();
+            self.columns.replace(self.columns.emptied());
+            self.rows.replace(self.rows.emptied());
+            self.fingerprints.replace(super::Fingerprints::new(&self.keys));
+        }
+        tlars_memory::trim_allocator();
+    }
+}
