@@ -74,6 +74,8 @@ pub struct Program {
     settings: Settings,
     tables: Tables,
     budget: Budget,
+    /// What the compiler's machine held once the model was compiled.
+    compiler_bytes: usize,
     footprints: Footprints,
     forgetting: Mutex<Forgetting>,
     columns: Replaceable<Columns>,
@@ -227,6 +229,7 @@ impl System for Program {
             + self.fingerprints.bytes(&self.columns)
             + self.budget.used()
             + self.footprints.bytes()
+            + self.compiler_bytes
     }
 
     fn can_forget_codes(&self) -> bool {

@@ -105,6 +105,7 @@ impl Program {
                 settings.cache_bytes / 2,
             )),
             fingerprints: Replaceable::new(Fingerprints::new(&keys)),
+            compiler_bytes: compiler.machine.private_bytes(),
             footprints: Footprints::default(),
             forgetting: Mutex::new(Forgetting::Forbidden),
             lookups,
