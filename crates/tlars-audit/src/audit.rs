@@ -3,7 +3,7 @@
 //! An error of the engine is not compared: it ends the search anyway, and the interpreter may
 //! rightly get by without the faulty part.
 
-use tlars_check::Labels;
+use tlars_check::{Labels, Rest};
 use tlars_eval::{Atom, Truth};
 use tlars_operators::Effects;
 use tlars_reference::{Check, Limits, Moment, Solutions};
@@ -33,8 +33,13 @@ pub struct Audit {
 impl Auditor<'_> {
     pub fn audit(&mut self, mut sample: Sample, is_interrupted: impl Fn() -> bool) -> Audit {
         let mut audit = Audit::default();
-        if let Some(initial) = sample.initial.take() {
-            let compared = self.initial_states(&initial);
+        if let Some(initial) = sample.take_initial() {
+            let compared = match initial.rest {
+                Rest::None => self.initial_states(&initial.generated),
+                Rest::MaybeMore => Err(Disagreement::NoAnswer(
+                    "the search ended before it had all the initial states".to_owned(),
+                )),
+            };
             audit.omits_initial_states = !audit.agrees(compared);
         }
         let atoms = self.program.temporal_atoms();

@@ -2,13 +2,15 @@
 
 use std::io;
 
-use tlars_check::{Checked, Code, Labels, Position, Shape, Successor, Successors, System, Worker};
+use tlars_check::{
+    Checked, Code, Labels, Portion, Position, Rest, Shape, Successor, Successors, System, Worker,
+};
 use tlars_eval::{Cause, Explorer, Fault, Program};
 
 use crate::sample::{Answer, Generated, Produced, Record, Sample};
 
 type Out = Successors<Box<Fault>>;
-type Explored = Result<(), Box<Fault>>;
+type Explored<T = ()> = Result<T, Box<Fault>>;
 
 /// Without a sample, it is just the program.
 pub struct Recorder<'a> {
@@ -90,7 +92,18 @@ impl Worker for RecordingWorker<'_> {
     fn initial_states(&mut self, out: &mut Out) -> Explored {
         let ending = self.explorer.initial_states(out);
         if let Some(sample) = self.sample {
-            sample.initial.get_or_init(|| generated(&[], out, 0, &ending));
+            sample.add_initial(0, Rest::None, || generated(&[], out, 0, ending.is_err()));
+        }
+        ending
+    }
+
+    fn some_initial_states(&mut self, portion: Portion, out: &mut Out) -> Explored<Rest> {
+        let first = out.len();
+        let ending = self.explorer.some_initial_states(portion, out);
+        if let Some(sample) = self.sample {
+            let rest = ending.as_ref().map_or(Rest::None, |&rest| rest);
+            sample
+                .add_initial(portion.skipped, rest, || generated(&[], out, first, ending.is_err()));
         }
         ending
     }
@@ -100,7 +113,7 @@ impl Worker for RecordingWorker<'_> {
         let first = out.len();
         let ending = self.explorer.successors(state, position, out);
         self.record(state, |record| {
-            let answer = || (position.level, generated(state, out, first, &ending));
+            let answer = || (position.level, generated(state, out, first, ending.is_err()));
             record.successors.get_or_insert_with(answer);
         });
         ending
@@ -177,7 +190,7 @@ impl Worker for RecordingWorker<'_> {
 
 /// What `out` has from its item `first` on.
 #[cold]
-fn generated(source: &[Code], out: &Out, first: usize, ending: &Explored) -> Generated {
+fn generated(source: &[Code], out: &Out, first: usize, has_failed: bool) -> Generated {
     let produced = |successor| Produced {
         state: match successor {
             Successor::State { state, .. } => Some(state.into()),
@@ -196,10 +209,10 @@ fn generated(source: &[Code], out: &Out, first: usize, ending: &Explored) -> Gen
         }
     }
     // The checks of the last state may be what failed.
-    if let (Err(_), Some(last)) = (ending, states.last_mut()) {
+    if let Some(last) = states.last_mut().filter(|_| has_failed) {
         (last.invariants, last.properties) = (Answer::Failed, Answer::Failed);
     }
-    Generated { states, has_failed: ending.is_err() }
+    Generated { states, has_failed }
 }
 
 fn answer(fault: &Fault) -> Answer {

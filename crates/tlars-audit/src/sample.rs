@@ -6,10 +6,10 @@
 use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxBuildHasher;
-use tlars_check::{Code, DiskError, Labels, States};
+use tlars_check::{Code, DiskError, Labels, Rest, States};
 
 pub(crate) type State = Box<[Code]>;
 type Records = BTreeMap<(u64, State), Record>;
@@ -19,7 +19,13 @@ pub struct Sample {
     /// No state with a greater hash can get in any more.
     threshold: AtomicU64,
     records: Mutex<Records>,
-    pub(crate) initial: OnceLock<Generated>,
+    initial: Mutex<Option<InitialStates>>,
+}
+
+/// Those of the portions so far.
+pub(crate) struct InitialStates {
+    pub(crate) generated: Generated,
+    pub(crate) rest: Rest,
 }
 
 /// Each answer comes with the level at which it was given.
@@ -39,6 +45,7 @@ pub(crate) enum Answer {
 }
 
 /// The initial states, or the successors of one state.
+#[derive(Default)]
 pub(crate) struct Generated {
     pub(crate) states: Vec<Produced>,
     /// Whether an error ended the list.
@@ -84,6 +91,27 @@ impl Sample {
             records.pop_last();
             self.threshold.store(records.last_key_value().map_or(0, |last| last.0.0), Relaxed);
         }
+    }
+
+    /// Adds what is new among the initial states that follow the first `skipped`.
+    pub(crate) fn add_initial(
+        &self,
+        skipped: u64,
+        rest: Rest,
+        portion: impl FnOnce() -> Generated,
+    ) {
+        let mut initial = self.initial.lock().unwrap_or_else(PoisonError::into_inner);
+        let none = || InitialStates { generated: Generated::default(), rest: Rest::MaybeMore };
+        let initial = initial.get_or_insert_with(none);
+        let known = (initial.generated.states.len() as u64).checked_sub(skipped);
+        let Some(known) = known.filter(|_| initial.rest == Rest::MaybeMore) else { return };
+        let Generated { states, has_failed } = portion();
+        initial.generated.states.extend(states.into_iter().skip(known as usize));
+        (initial.generated.has_failed, initial.rest) = (has_failed, rest);
+    }
+
+    pub(crate) fn take_initial(&mut self) -> Option<InitialStates> {
+        self.initial.get_mut().unwrap_or_else(PoisonError::into_inner).take()
     }
 
     /// From the start of the search to its end.

@@ -3,13 +3,16 @@
 mod admit;
 mod ahead;
 mod expand;
+mod initial;
 mod solutions;
 mod weight;
 
 use std::io;
 
 use indexmap::IndexMap;
-use tlars_check::{ActionId, Checked, Code, Labels, Position, Successors, System, Worker};
+use tlars_check::{
+    ActionId, Checked, Code, Labels, Portion, Position, Rest, Successors, System, Worker,
+};
 use tlars_operators::{Effects, Statistics};
 use tlars_value::Digester;
 
@@ -152,7 +155,7 @@ impl<'a> Explorer<'a> {
     }
 
     /// Runs `body` for the state in the first frame, whose successors go straight to `out`.
-    fn run_alone(&mut self, out: &mut Out, body: impl FnOnce(&mut Self) -> Explored) -> Explored {
+    fn run_alone<T>(&mut self, out: &mut Out, body: impl FnOnce(&mut Self) -> T) -> T {
         self.alone = Some(out.len());
         std::mem::swap(out, &mut self.generated[0]);
         let ending = body(self);
@@ -205,8 +208,20 @@ impl Worker for Explorer<'_> {
     type Fault = Box<Fault>;
 
     fn initial_states(&mut self, out: &mut Out) -> Explored {
-        let ending = self.at(&Position::default(), None, |it| it.run_alone(out, Self::start));
-        lock(&self.program.host).statistics.initial_states = out.len() as u64;
+        self.some_initial_states(initial::EVERYTHING, out).map(drop)
+    }
+
+    fn some_initial_states(&mut self, portion: Portion, out: &mut Out) -> Explored<Rest> {
+        let before = out.len();
+        let start = |explorer: &mut Self| explorer.run_alone(out, |it| it.start(portion));
+        let ending = self.at(&Position::default(), None, start);
+        self.weigh();
+        let added = (out.len() - before) as u64;
+        if added > 0 {
+            // A portion that is asked for again, for a trace, must not lower the count.
+            let count = &mut lock(&self.program.host).statistics.initial_states;
+            *count = (portion.skipped + added).max(*count);
+        }
         ending
     }
 

@@ -1,9 +1,10 @@
-//! The states that only a walk can find: the initial ones, and those of an action's planned walk.
+//! The states that only a walk can find, such as those of an action's planned walk.
 
 use tlars_check::ActionId;
 use tlars_operators::{Error, Flow};
 
 use super::expand::Rounds;
+use super::initial::{Every, Selection};
 use super::{Explored, Explorer};
 use crate::runtime::{Edge, MOST_SOLUTIONS, Registers, UNASSIGNED};
 use crate::system::frames::FrameId;
@@ -12,23 +13,6 @@ use crate::system::plan::PlannedWalk;
 use crate::system::{Cause, Fault, Stage};
 
 impl Explorer<'_> {
-    pub(super) fn start(&mut self) -> Explored {
-        let Some((_, edge)) = &self.program.initial else { return Ok(()) };
-        let width = self.program.width();
-        let open: Vec<_> = (0..width as u32).collect();
-        let every_place: Vec<_> = (0..2 * width as u32).collect();
-        self.evaluator.unload(&every_place);
-        self.pending.clear();
-        let ending = self.solve(edge, None, &open, &open);
-        let codes = std::mem::take(&mut self.pending);
-        for index in 0..codes[0] as usize {
-            self.frames.get_mut(0)[width..2 * width]
-                .copy_from_slice(&codes[1 + index * width..][..width]);
-            self.admit(None, false, 0)?;
-        }
-        ending
-    }
-
     pub(super) fn walk(
         &mut self,
         walk: &PlannedWalk,
@@ -61,7 +45,7 @@ impl Explorer<'_> {
         self.evaluator.load(&walk.inputs, frame);
         self.evaluator.unload(&walk.open);
         let (start, fuel) = (self.pending.len(), self.evaluator.machine.fuel);
-        self.solve(&walk.edge, Some(action), &walk.open, &walk.outputs)?;
+        self.solve(&walk.edge, Some(action), &walk.open, &walk.outputs, &mut Every)?;
         let machine = &self.evaluator.machine;
         let (steps, budget) = (fuel - machine.fuel, &machine.evaluator.budget);
         self.solutions[walk.index].insert(
@@ -74,37 +58,45 @@ impl Explorer<'_> {
     }
 
     /// Pushes the number of solutions, and the codes at `outputs` for each. Those before an error
-    /// count.
-    fn solve(
+    /// count. The result is `Stop` if the selection ended the walk.
+    pub(super) fn solve(
         &mut self,
         edge: &Edge,
         action: Option<ActionId>,
         open: &[u32],
         outputs: &[u32],
-    ) -> Explored {
+        selection: &mut impl Selection,
+    ) -> Explored<Flow> {
         let LookupWorker { machine, columns, recent, places, .. } = &mut self.evaluator;
-        let (start, codes, mut missing) = (self.pending.len(), &mut self.pending, Vec::new());
+        let (start, codes, mut missing) = (self.pending.len(), &mut self.pending, None);
         codes.push(0);
         machine.evaluator.unassigned = open.len() as u32;
         let walked = edge.solve(machine, &mut |machine| {
             if machine.evaluator.unassigned > 0 {
                 let open = open.iter().map(|&place| places[place as usize]);
                 let open = open.filter(|place| machine.peek(place.register) == UNASSIGNED);
-                missing.extend(open.map(|it| machine.evaluator.variable_names[it.column].clone()));
+                let names = open.map(|it| machine.evaluator.variable_names[it.column].clone());
+                missing = Some(names.collect());
                 return Ok(Flow::Stop);
+            } else if selection.skips(machine) {
+                return Ok(Flow::Next);
             }
             for Place { column, register } in outputs.iter().map(|&place| places[place as usize]) {
                 let value = machine.peek(register);
                 codes.push(columns.code(column, machine.heap.intern(value), recent));
             }
             codes[start] += 1;
-            let is_too_many = codes[start] as usize > MOST_SOLUTIONS;
-            if is_too_many { Err(too_many_solutions()) } else { Ok(Flow::Next) }
+            let is_too_many = selection.skipped() + u64::from(codes[start]) > MOST_SOLUTIONS as u64;
+            if is_too_many {
+                Err(too_many_solutions())
+            } else {
+                Ok(selection.after_taking(machine))
+            }
         });
-        match walked {
-            Ok(Flow::Stop) => Err(Fault::new(Cause::Unassigned { action, variables: missing })),
-            Ok(_) => Ok(()),
-            Err(error) => {
+        match (walked, missing) {
+            (Ok(_), Some(variables)) => Err(Fault::new(Cause::Unassigned { action, variables })),
+            (Ok(flow), None) => Ok(flow),
+            (Err(error), _) => {
                 Err(Fault::evaluation(action.map_or(Stage::Initial, Stage::Action), error))
             }
         }

@@ -1,0 +1,155 @@
+//! The initial states, all at once or a portion at a time.
+//!
+//! A walk cannot be put aside, so each portion walks from the start. All its solutions are found
+//! before any is admitted, since both need the machine.
+
+use std::sync::Arc;
+
+use tlars_check::{ActionId, Portion, Rest, System};
+use tlars_operators::{Flow, Printer};
+
+use super::{Explored, Explorer, Out};
+use crate::runtime::Machine;
+use crate::system::Program;
+
+/// Asking the whole program for its memory costs as much as many a state.
+const STATES_BETWEEN_MEASUREMENTS: u64 = 256;
+
+pub(super) const EVERYTHING: Portion = Portion { skipped: 0, bytes: usize::MAX };
+
+/// Which of a walk's solutions are wanted.
+pub(super) trait Selection {
+    /// Whether to pass over the solution that has just been found.
+    fn skips(&mut self, machine: &mut Machine) -> bool;
+
+    /// Whether to go on, once a solution has its codes.
+    fn after_taking(&mut self, machine: &Machine) -> Flow;
+
+    fn skipped(&self) -> u64;
+}
+
+pub(super) struct Every;
+
+impl Selection for Every {
+    #[inline(always)]
+    fn skips(&mut self, _: &mut Machine) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn after_taking(&mut self, _: &Machine) -> Flow {
+        Flow::Next
+    }
+
+    #[inline(always)]
+    fn skipped(&self) -> u64 {
+        0
+    }
+}
+
+impl Explorer<'_> {
+    pub(super) fn start(&mut self, portion: Portion) -> Explored<Rest> {
+        let Some((_, edge)) = &self.program.initial else { return Ok(Rest::None) };
+        let width = self.program.width();
+        let open: Vec<_> = (0..width as u32).collect();
+        let every_place: Vec<_> = (0..2 * width as u32).collect();
+        self.evaluator.unload(&every_place);
+        self.pending.clear();
+        let machine = &mut self.evaluator.machine;
+        let mut window = Window::new(self.program, machine, portion, &self.generated[0]);
+        let ending = self.solve(edge, None, &open, &open, &mut window);
+        window.restore_printer(&mut self.evaluator.machine);
+        let codes = std::mem::take(&mut self.pending);
+        for index in 0..codes[0] as usize {
+            self.frames.get_mut(0)[width..2 * width]
+                .copy_from_slice(&codes[1 + index * width..][..width]);
+            self.admit(None, false, 0)?;
+        }
+        ending.map(|flow| if flow == Flow::Stop { Rest::MaybeMore } else { Rest::None })
+    }
+}
+
+/// The solutions of one portion.
+struct Window<'a> {
+    program: &'a Program,
+    portion: Portion,
+    skipped: u64,
+    taken: u64,
+    /// Set aside while the walk does what earlier portions have done.
+    printer: Option<Printer>,
+    row_bytes: usize,
+    bytes_per_row: usize,
+    before: Memory,
+    resident_growth: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Memory {
+    resident: usize,
+    interned: usize,
+}
+
+impl Memory {
+    fn now(program: &Program, machine: &Machine) -> Self {
+        Self { resident: program.resident_bytes(), interned: machine.heap.interned_bytes() }
+    }
+}
+
+impl<'a> Window<'a> {
+    fn new(program: &'a Program, machine: &mut Machine, portion: Portion, out: &Out) -> Self {
+        let mut one_row = Out::new(program.shape());
+        one_row.discard(ActionId(0));
+        let silence = || std::mem::replace(&mut machine.host.settings.printer, Arc::new(|_| {}));
+        Self {
+            program,
+            portion,
+            skipped: 0,
+            taken: 0,
+            printer: (portion.skipped > 0).then(silence),
+            row_bytes: out.bytes_in_search(),
+            bytes_per_row: one_row.bytes_in_search(),
+            before: Memory::now(program, machine),
+            resident_growth: 0,
+        }
+    }
+
+    fn restore_printer(&mut self, machine: &mut Machine) {
+        if let Some(printer) = self.printer.take() {
+            machine.host.settings.printer = printer;
+        }
+    }
+}
+
+impl Selection for Window<'_> {
+    #[inline]
+    fn skips(&mut self, machine: &mut Machine) -> bool {
+        if self.skipped == self.portion.skipped {
+            return false;
+        }
+        self.skipped += 1;
+        if self.skipped == self.portion.skipped {
+            self.restore_printer(machine);
+            // What the caches took on the way has its own limit, and must not shorten the portion.
+            self.before = Memory::now(self.program, machine);
+        }
+        true
+    }
+
+    #[inline]
+    fn after_taking(&mut self, machine: &Machine) -> Flow {
+        self.taken += 1;
+        self.row_bytes += self.bytes_per_row;
+        if self.taken.is_multiple_of(STATES_BETWEEN_MEASUREMENTS) {
+            self.resident_growth =
+                self.program.resident_bytes().saturating_sub(self.before.resident);
+        }
+        let growth = self.resident_growth.max(machine.heap.interned_bytes() - self.before.interned);
+        // Keys are made later, and may need as many new values again.
+        let copies = if self.program.keys.width().is_some() { 2 } else { 1 };
+        Flow::stop_if(self.row_bytes + copies * growth >= self.portion.bytes)
+    }
+
+    fn skipped(&self) -> u64 {
+        self.skipped
+    }
+}
