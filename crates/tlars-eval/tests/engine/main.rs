@@ -4,7 +4,9 @@
 
 mod cases;
 mod diagnostics;
+mod forgetting;
 mod hostile;
 mod layers;
+mod portions;
 mod run;
 mod symmetry;
