@@ -4,6 +4,7 @@
 mod faults;
 mod generate;
 mod oracle;
+mod portions;
 mod properties;
 mod run;
 mod scratch;
