@@ -122,14 +122,7 @@ pub trait Worker: Send {
 
     /// Appends the codes of the `count` states that `write_states` wrote, here or in another
     /// process. Any other bytes are an error or some other states, and never a panic.
-    fn read_states(
-        &mut self,
-        _bytes: &[u8],
-        _count: usize,
-        _out: &mut Vec<Code>,
-    ) -> io::Result<()> {
-        unimplemented!()
-    }
+    fn read_states(&mut self, bytes: &[u8], count: usize, out: &mut Vec<Code>) -> io::Result<()>;
 }
 
 /// A run of the initial states, so that they need not all be in memory at once.

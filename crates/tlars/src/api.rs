@@ -26,7 +26,10 @@ impl Check {
     /// A check of the root module in the file `spec`, with the .cfg file of the same name.
     pub fn new(spec: impl Into<PathBuf>) -> Self {
         let request = Request { spec: spec.into(), ..Request::default() };
-        Self { job: Job { is_alone_in_process: false, ..Job::new(request) }, search: SearchSettings::default() }
+        Self {
+            job: Job { is_alone_in_process: false, ..Job::new(request) },
+            search: SearchSettings::default(),
+        }
     }
 
     /// Uses another configuration file.

@@ -17,24 +17,24 @@ use crate::toy::{Move, Toy};
 const MANIFEST: &str = "tlars.checkpoint";
 const STATES: &str = "tlars.states-0";
 
-fn saving(folder: &Path, every: Duration) -> Options<'static> {
+pub(crate) fn saving(folder: &Path, every: Duration) -> Options<'static> {
     let checkpoint = Some(Checkpointing { folder: folder.to_owned(), every });
     Options { checkpoint, ..<_>::default() }
 }
 
-fn resuming(folder: &Path) -> Options<'static> {
+pub(crate) fn resuming(folder: &Path) -> Options<'static> {
     Options { resume: Some(folder.to_owned()), ..<_>::default() }
 }
 
 /// Searches up to `states`, and returns the folder with the checkpoint.
-fn stopped_at(states: u64, toy: &Toy, options: Options) -> TempDir {
+pub(crate) fn stopped_at(states: u64, toy: &Toy, options: Options) -> TempDir {
     let folder = tempdir().unwrap();
     let checkpoint = saving(folder.path(), Duration::MAX).checkpoint;
     assert!(search(toy, Options { max_states: Some(states), checkpoint, ..options }).resumable);
     folder
 }
 
-fn refusal(toy: &Toy, options: Options) -> Refusal {
+pub(crate) fn refusal(toy: &Toy, options: Options) -> Refusal {
     match search(toy, options).verdict {
         Verdict::Error(SearchError::Resume { reason, .. })
         | Verdict::Error(SearchError::Checkpoint { reason, .. }) => reason,

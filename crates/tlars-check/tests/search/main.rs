@@ -2,9 +2,11 @@
 
 mod checkpoints;
 mod depth_first;
+mod fingerprints;
 mod liveness;
 mod oracle;
 mod safety;
+mod sharing;
 mod simulation;
 mod spilling;
 mod toy;

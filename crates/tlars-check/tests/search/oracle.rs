@@ -2,7 +2,7 @@
 
 use std::collections::{HashSet, VecDeque};
 
-use tlars_check::{Checked, Counts, Coverage, Options, Order, Outcome, Verdict, search};
+use tlars_check::{Checked, Counts, Coverage, Options, Order, Outcome, States, Verdict, search};
 
 use crate::toy::{ACTIONS, Fault, Move, Toy};
 
@@ -26,13 +26,20 @@ impl Report {
             Verdict::Deadlock { trace } => Some((None, toy.decode_trace(trace))),
             other => panic!("the search ended in {other:?}"),
         });
-        let state = |number| toy.decode(&outcome.states.get(number).unwrap());
+        let state = |number| toy.decode(&outcome.states.get(number).unwrap().1);
         Self {
             counts: outcome.counts,
             coverage: outcome.coverage[..].try_into().unwrap(),
             violations: violations.collect(),
-            states: (0..outcome.states.len()).map(state).collect(),
+            states: (0..outcome.states.all().map_or(0, States::len)).map(state).collect(),
         }
+    }
+
+    /// Compares all but the states.
+    pub(crate) fn assert_results_of(&self, expected: &Self) {
+        assert_eq!(self.counts, expected.counts);
+        assert_eq!(self.coverage, expected.coverage);
+        assert_eq!(self.violations, expected.violations);
     }
 
     pub(crate) fn expected(toy: &Toy, Options { keep_going, order, .. }: &Options) -> Self {
@@ -62,9 +69,7 @@ impl Report {
 pub(crate) fn compare(toy: &Toy, options: Options) -> Report {
     let expected = Report::expected(toy, &options);
     let actual = Report::of(toy, &search(toy, Options { max_violations: usize::MAX, ..options }));
-    assert_eq!(actual.counts, expected.counts);
-    assert_eq!(actual.coverage, expected.coverage);
-    assert_eq!(actual.violations, expected.violations);
+    actual.assert_results_of(&expected);
     assert!(actual.states == expected.states, "the states or their order differ");
     actual
 }

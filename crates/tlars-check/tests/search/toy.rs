@@ -2,12 +2,15 @@
 //!
 //! Like a real one, it hands out codes in the order in which threads meet values.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use indexmap::IndexSet;
 use tlars_check::{
-    ActionId, Checked, Code, Labels, Position, Shape, Successors, System, Trace, Worker,
+    ActionId, Checked, Code, Labels, Portion, Position, Rest, Shape, Successors, System, Trace,
+    Worker,
 };
 
 pub(crate) const ACTIONS: usize = 4;
@@ -27,7 +30,7 @@ pub(crate) enum Fault {
     Failure(Option<u64>),
 }
 
-type Rule<T> = Box<dyn Fn(u64) -> T + Sync>;
+type Rule<T> = Box<dyn Fn(u64) -> T + Send + Sync>;
 
 pub(crate) struct Toy {
     pub(crate) initial: Vec<Move>,
@@ -41,8 +44,11 @@ pub(crate) struct Toy {
     pub(crate) columns: usize,
     pub(crate) sequential: bool,
     pub(crate) resident_bytes: usize,
+    /// What each state that has a code adds to that. Unless it is zero, codes can be forgotten.
+    pub(crate) value_bytes: usize,
+    pub(crate) times_forgotten: AtomicUsize,
     /// Fails `save_codes` as a full disk would.
-    pub(crate) disk_is_full: Box<dyn Fn() -> bool + Sync>,
+    pub(crate) disk_is_full: Box<dyn Fn() -> bool + Send + Sync>,
     /// The positions given to a sequential system.
     pub(crate) positions: Mutex<Vec<Position>>,
     values: Mutex<IndexSet<u64>>,
@@ -50,7 +56,7 @@ pub(crate) struct Toy {
 
 impl Toy {
     /// Starts in state 0.
-    pub(crate) fn new(moves: impl Fn(u64) -> Vec<Move> + Sync + 'static) -> Self {
+    pub(crate) fn new(moves: impl Fn(u64) -> Vec<Move> + Send + Sync + 'static) -> Self {
         Self {
             initial: vec![Move::To(0, 0)],
             moves: Box::new(moves),
@@ -60,6 +66,8 @@ impl Toy {
             columns: 1,
             sequential: false,
             resident_bytes: 0,
+            value_bytes: 0,
+            times_forgotten: AtomicUsize::new(0),
             disk_is_full: Box::new(|| false),
             positions: Mutex::default(),
             values: Mutex::default(),
@@ -171,7 +179,17 @@ impl System for Toy {
     }
 
     fn resident_bytes(&self) -> usize {
-        self.resident_bytes
+        self.resident_bytes + self.value_bytes * self.values.lock().unwrap().len()
+    }
+
+    fn can_forget_codes(&self) -> bool {
+        self.value_bytes > 0
+    }
+
+    #[allow(unsafe_code)]
+    unsafe fn forget_codes(&self) {
+        self.values.lock().unwrap().clear();
+        self.times_forgotten.fetch_add(1, Ordering::Relaxed);
     }
 
     fn save_codes(&self, out: &mut dyn io::Write) -> io::Result<()> {
@@ -203,6 +221,26 @@ impl Worker for &Toy {
         self.add(None, &self.initial, out)
     }
 
+    fn some_initial_states(
+        &mut self,
+        portion: Portion,
+        out: &mut Successors<Fault>,
+    ) -> Result<Rest, Fault> {
+        let mut generated = 0;
+        for step in &self.initial {
+            if matches!(step, Move::To(..) | Move::Discard(_)) {
+                if !out.is_empty() && out.bytes_in_search() >= portion.bytes {
+                    return Ok(Rest::MaybeMore);
+                }
+                generated += 1;
+            }
+            if generated > portion.skipped || portion.skipped == 0 {
+                self.add(None, &[*step], out)?;
+            }
+        }
+        Ok(Rest::None)
+    }
+
     fn successors(&mut self, state: &[Code], at: &Position, out: &mut Successors<Fault>) -> Answer {
         self.note(at);
         let state = self.decode(state);
@@ -225,6 +263,29 @@ impl Worker for &Toy {
         if from != to {
             out.set(0);
         }
+        Ok(())
+    }
+
+    fn fingerprint(&mut self, key: &[Code]) -> u128 {
+        let content =
+            if self.modulus.is_some() { u64::from(key[0] + 7 * key[1]) } else { self.decode(key) };
+        let half = |salt: u8| {
+            let mut hasher = DefaultHasher::new();
+            (salt, content).hash(&mut hasher);
+            u128::from(hasher.finish())
+        };
+        half(0) << 64 | half(1)
+    }
+
+    fn write_states(&mut self, states: &[Code], out: &mut Vec<u8>) {
+        out.extend(states.chunks(self.columns).flat_map(|state| self.decode(state).to_le_bytes()));
+    }
+
+    fn read_states(&mut self, bytes: &[u8], count: usize, out: &mut Vec<Code>) -> io::Result<()> {
+        if bytes.len() != 8 * count {
+            return Err(io::ErrorKind::InvalidData.into());
+        }
+        out.extend(bytes.as_chunks().0.iter().flat_map(|&it| self.encode(u64::from_le_bytes(it))));
         Ok(())
     }
 }

@@ -228,7 +228,9 @@ fn stopped(cut: &Cut) -> Stopped {
         Cut::Incomplete(Incomplete::MaxStates | Incomplete::TooManyStates { .. }) => "states",
         Cut::Incomplete(Incomplete::MaxTime) => "time",
         Cut::Incomplete(Incomplete::Interrupted) => "interrupt",
-        Cut::Incomplete(Incomplete::OutOfMemory { .. } | Incomplete::TooManyInitialStates { .. }) => "memory",
+        Cut::Incomplete(
+            Incomplete::OutOfMemory { .. } | Incomplete::TooManyInitialStates { .. },
+        ) => "memory",
         Cut::Incomplete(Incomplete::Disk(_)) => "disk",
         Cut::Incomplete(Incomplete::Process(_) | Incomplete::LeftToFirst) => "process",
     };

@@ -195,5 +195,7 @@ pub(crate) fn summary(Counts { generated, distinct, queued, depth, .. }: Counts)
 
 pub(crate) fn fingerprint_note(report: &Report) -> Option<String> {
     let power = report.collision_chance().filter(|&chance| chance > 0.0)?.log10().floor() + 1.0;
-    Some(format!("States were told apart by fingerprints. The chance that one was missed is under 1e{power}."))
+    Some(format!(
+        "States were told apart by fingerprints. The chance that one was missed is under 1e{power}."
+    ))
 }

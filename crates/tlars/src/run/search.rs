@@ -51,7 +51,9 @@ impl Runner<'_> {
             interrupt: job.interrupt.clone(),
             memory: job.memory,
             is_alone_in_process: job.is_alone_in_process,
-            wants_all_states: job.wants_all_states || job.audit.is_some() || !model.possibilities.is_empty(),
+            wants_all_states: job.wants_all_states
+                || job.audit.is_some()
+                || !model.possibilities.is_empty(),
             scratch: search.scratch.clone(),
             checkpoint: search.checkpoint.clone(),
             resume,
@@ -62,6 +64,11 @@ impl Runner<'_> {
             }),
             ..Options::default()
         };
+        #[allow(unsafe_code)]
+        // SAFETY: during the search only `follow` looks at values, between batches, and keeps none.
+        unsafe {
+            program.allow_forgetting();
+        }
         let mut sample = job.audit.map(Sample::new);
         let outcome = tlars_check::search(&Recorder { program, sample: sample.as_ref() }, options);
         listener(Event::Search(Progress::Searching(outcome.counts)));

@@ -1,0 +1,237 @@
+//! Several searches that share one, with threads for processes and channels for the network.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+use std::{fs, thread};
+
+use tlars_check::{
+    Incomplete, Options, Outcome, Peers, ProcessFailure, Refusal, SearchError, Verdict, search,
+};
+
+use crate::checkpoints::{refusal, resuming, saving};
+use crate::fingerprints::heavy;
+use crate::oracle::Report;
+use crate::spilling::SMALL_MEMORY;
+use crate::toy::{Fault, Move, Toy};
+
+struct Channels {
+    rank: usize,
+    senders: Vec<Sender<Vec<u8>>>,
+    receivers: Mutex<Vec<Receiver<Vec<u8>>>>,
+    /// The process dies after this many exchanges.
+    exchanges_left: AtomicUsize,
+}
+
+impl Peers for Channels {
+    fn rank(&self) -> usize {
+        self.rank
+    }
+
+    fn count(&self) -> usize {
+        self.senders.len()
+    }
+
+    fn name(&self, rank: usize) -> String {
+        format!("process {rank}")
+    }
+
+    fn exchange(&self, messages: Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>, ProcessFailure> {
+        let lost = |rank| ProcessFailure { process: self.name(rank), reason: "is gone".into() };
+        let left = self.exchanges_left.fetch_sub(1, Ordering::Relaxed);
+        // With its last breath it reaches only some of the others.
+        let reached = if left == 0 { 1 } else { self.count() };
+        self.senders.iter().zip(messages).take(reached).for_each(|(to, it)| _ = to.send(it));
+        if left == 0 {
+            return Err(lost(self.rank));
+        }
+        let receivers = self.receivers.lock().unwrap();
+        receivers.iter().enumerate().map(|(rank, it)| it.recv().map_err(|_| lost(rank))).collect()
+    }
+}
+
+struct Cluster<'a> {
+    processes: usize,
+    toy: &'a (dyn Fn() -> Toy + Sync),
+    /// How many exchanges the last process lives for.
+    lifetime: usize,
+}
+
+impl<'a> Cluster<'a> {
+    fn new(processes: usize, toy: &'a (dyn Fn() -> Toy + Sync)) -> Self {
+        Self { processes, toy, lifetime: usize::MAX }
+    }
+
+    fn run<'b>(&self, options: impl Fn(usize) -> Options<'b> + Sync) -> Vec<(Toy, Outcome<Fault>)> {
+        let mut receivers: Vec<Vec<_>> = (0..self.processes).map(|_| Vec::new()).collect();
+        let mut connect = || {
+            let to = |own: &mut Vec<_>| {
+                let (sender, receiver) = channel();
+                own.push(receiver);
+                sender
+            };
+            receivers.iter_mut().map(to).collect()
+        };
+        let senders: Vec<_> = (0..self.processes).map(|_| connect()).collect();
+        let run = |rank, (senders, receivers)| {
+            let lifetime = if rank + 1 == self.processes { self.lifetime } else { usize::MAX };
+            let peers = Channels {
+                rank,
+                senders,
+                receivers: Mutex::new(receivers),
+                exchanges_left: lifetime.into(),
+            };
+            let toy = (self.toy)();
+            let outcome = search(
+                &toy,
+                Options { peers: Some(&peers), max_violations: usize::MAX, ..options(rank) },
+            );
+            (toy, outcome)
+        };
+        thread::scope(|scope| {
+            let ends = senders.into_iter().zip(receivers).enumerate();
+            let threads: Vec<_> =
+                ends.map(|(rank, ends)| scope.spawn(move || run(rank, ends))).collect();
+            threads.into_iter().map(|thread| thread.join().unwrap()).collect()
+        })
+    }
+
+    fn report(&self, options: &Options) -> Report {
+        let mut results = self.run(|_| options.clone());
+        for (_, outcome) in &results[1..] {
+            assert!(
+                matches!(outcome.verdict, Verdict::Incomplete(Incomplete::LeftToFirst)),
+                "{outcome:?}"
+            );
+        }
+        let (toy, outcome) = results.remove(0);
+        Report::of(&toy, &outcome)
+    }
+
+    fn assert_complete(&self, options: &Options) {
+        let report = self.report(options);
+        assert_eq!(report.counts, Report::expected(&(self.toy)(), options).counts);
+        assert_eq!(report.violations, []);
+    }
+}
+
+fn saving_and_resuming(folder: &Path, every: Duration) -> Options<'static> {
+    Options { resume: Some(folder.into()), workers: 1, ..saving(folder, every) }
+}
+
+#[test]
+fn small_levels_are_searched_in_the_order_of_one_process() {
+    for seed in 0..40 {
+        let toy = || Toy::random(seed, 900, [0, 60, 300, 900][seed as usize / 4 % 4]);
+        let options =
+            Options { workers: 1 + seed as usize % 2, keep_going: seed % 5 == 0, ..<_>::default() };
+        let report = Cluster::new(1 + seed as usize % 4, &toy).report(&options);
+        report.assert_results_of(&Report::expected(&toy(), &options));
+    }
+}
+
+#[test]
+fn large_levels_and_small_budgets_give_the_counts_of_one_process() {
+    for (seed, processes, memory) in [(1, 2, None), (2, 3, SMALL_MEMORY), (4, 5, SMALL_MEMORY)] {
+        let toy = || heavy(Toy::random(seed, if memory.is_some() { 3000 } else { 40_000 }, 0));
+        Cluster::new(processes, &toy).assert_complete(&Options {
+            memory,
+            workers: 2,
+            ..<_>::default()
+        });
+    }
+}
+
+#[test]
+fn a_counterexample_is_a_shortest_one_in_any_order() {
+    let toy = || {
+        let steps = |it: u64| vec![Move::To(0, (it * 3 + 1) % 9973), Move::To(1, (it + 17) % 9973)];
+        heavy(Toy::new(move |it| if it == 4242 { Vec::new() } else { steps(it) }))
+    };
+    let options = Options { memory: SMALL_MEMORY, workers: 1, ..<_>::default() };
+    let shared = Cluster::new(3, &toy).report(&options).violations.remove(0).1;
+    assert_eq!(shared.len(), Report::expected(&toy(), &options).violations[0].1.len());
+    assert!(shared.len() > 8 && shared.last().unwrap().1 == 4242);
+}
+
+#[test]
+fn wherever_a_process_dies_none_succeeds_and_the_checkpoint_resumes() {
+    let toy = || Toy::random(2, 60, 0);
+    let (healthy, mut resumed) = (Cluster::new(3, &toy), 0);
+    for lifetime in 0.. {
+        let folder = tempfile::tempdir().unwrap();
+        let options = Options { workers: 1, ..saving(folder.path(), Duration::ZERO) };
+        let results = Cluster { lifetime, ..Cluster::new(3, &toy) }.run(|_| options.clone());
+        if matches!(results[0].1.verdict, Verdict::Complete) {
+            assert_eq!(results[0].1.counts, Report::expected(&toy(), &options).counts);
+            break;
+        }
+        for (_, outcome) in &results {
+            assert!(
+                matches!(outcome.verdict, Verdict::Incomplete(Incomplete::Process(_))),
+                "{outcome:?}"
+            );
+        }
+        if folder.path().join("process-0/tlars.checkpoint").exists() {
+            healthy.assert_complete(&saving_and_resuming(folder.path(), Duration::MAX));
+            resumed += 1;
+        }
+    }
+    assert!(resumed > 30);
+}
+
+#[test]
+fn the_trouble_of_one_process_stops_all_with_a_checkpoint() {
+    let toy = || heavy(Toy::random(1, 3000, 0));
+    let (cluster, file) = (Cluster::new(3, &toy), tempfile::NamedTempFile::new().unwrap());
+    let stop = |trouble: &(dyn Fn(Options<'static>) -> Options<'static> + Sync)| {
+        let folder = tempfile::tempdir().unwrap();
+        let options =
+            Options { memory: SMALL_MEMORY, workers: 1, ..saving(folder.path(), Duration::MAX) };
+        let (_, first) = cluster
+            .run(|rank| if rank == 1 { trouble(options.clone()) } else { options.clone() })
+            .remove(0);
+        assert!(first.resumable);
+        cluster.assert_complete(&saving_and_resuming(folder.path(), Duration::MAX));
+        let Verdict::Incomplete(reason) = first.verdict else { panic!("{first:?}") };
+        reason.to_string()
+    };
+    let interrupt = Some(Arc::new(AtomicBool::new(true)));
+    assert_eq!(
+        stop(&|it| Options { interrupt: interrupt.clone(), ..it }),
+        "the search was interrupted"
+    );
+    let reason = stop(&|it| Options { scratch: Some(file.path().into()), ..it });
+    assert!(reason.starts_with("process 1 cannot go on: cannot use"), "{reason}");
+}
+
+#[test]
+fn a_checkpoint_needs_as_many_processes_and_its_own_parts() {
+    let toy = || Toy::random(1, 3000, 0);
+    let stopped = |most| {
+        let folder = tempfile::tempdir().unwrap();
+        let options = Options { max_states: Some(most), ..saving(folder.path(), Duration::MAX) };
+        let (_, first) = Cluster::new(2, &toy).run(|_| options.clone()).remove(0);
+        assert!(first.resumable && (most - 6..=most).contains(&first.counts.distinct));
+        folder
+    };
+    let (folder, other) = (stopped(500), stopped(900));
+    let refused = |processes| match Cluster::new(processes, &toy)
+        .run(|_| resuming(folder.path()))
+        .remove(0)
+        .1
+        .verdict
+    {
+        Verdict::Error(SearchError::Resume { reason, .. }) => reason,
+        other => panic!("{other:?}"),
+    };
+    assert!(matches!(refused(3), Refusal::Processes(2)));
+    assert!(matches!(refusal(&toy(), resuming(folder.path())), Refusal::Processes(2)));
+    Cluster::new(2, &toy).assert_complete(&resuming(folder.path()));
+
+    fs::remove_dir_all(folder.path().join("process-1")).unwrap();
+    fs::rename(other.path().join("process-1"), folder.path().join("process-1")).unwrap();
+    assert!(matches!(refused(2), Refusal::MixedParts));
+}
