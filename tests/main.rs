@@ -18,6 +18,8 @@ mod exports;
 mod fairness;
 mod formats;
 mod growth;
+#[cfg(target_os = "linux")]
+mod limits;
 #[cfg(unix)]
 mod logs;
 mod modules;

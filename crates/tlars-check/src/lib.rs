@@ -13,6 +13,7 @@ mod peers;
 mod search;
 mod shape;
 mod simulate;
+mod stacks;
 mod states;
 mod store;
 mod successors;
@@ -21,7 +22,7 @@ mod threads;
 
 pub use checkpoint::checkpoint_identity;
 pub use labels::Labels;
-pub use machine::{default_memory, memory_in_use};
+pub use machine::{default_memory, memory_in_use, reachable_memory};
 pub use options::{Checkpointing, Options, Order, Progress};
 pub use outcome::{
     Counterexample, Counts, Coverage, Incomplete, Kept, LassoEnd, Obstacle, Outcome, Refusal,
@@ -31,8 +32,8 @@ pub use peers::{Peers, ProcessFailure};
 pub use search::search;
 pub use shape::{ActionId, Code, Shape};
 pub use simulate::{Simulation, SimulationCounts, SimulationOptions, simulate};
+pub use stacks::caller_stack_bytes;
 pub use states::{StateIndex, States};
 pub use store::{DiskError, collision_chance};
 pub use successors::{Successor, Successors};
 pub use system::{Checked, Portion, Position, Rest, System, Worker};
-pub use threads::STACK_BYTES;

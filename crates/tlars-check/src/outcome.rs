@@ -177,6 +177,11 @@ pub enum Incomplete {
         because(*obstacle)
     )]
     OutOfMemory { needed: usize, budget: usize, obstacle: Option<Obstacle> },
+    #[error(
+        "the system refused more memory; raise any limit set by `ulimit -v` or `ulimit -d`, or \
+         give a lower --memory"
+    )]
+    MemoryRefused,
     #[error("the initial states do not fit in the {} allowed{}", size(*budget), because(*obstacle))]
     TooManyInitialStates { budget: usize, obstacle: Option<Obstacle> },
     #[error("the model has more than {} distinct states{}", u32::MAX, because(*obstacle))]

@@ -20,7 +20,7 @@ mod setting;
 mod sizer;
 
 use crate::checkpoint::is_fingerprinted;
-use crate::threads::Halt;
+use crate::threads::{self, Halt, StartFailure};
 use crate::{
     Counterexample, Counts, DiskError, Incomplete, Kept, Options, Outcome, ProcessFailure,
     SearchError, System, Verdict,
@@ -33,7 +33,7 @@ use setting::Setting;
 /// Explores the system's reachable states, until they run out or something is wrong.
 pub fn search<S: System>(system: &S, options: Options<'_>) -> Outcome<S::Fault> {
     let halt = Halt::new(options.interrupt.clone(), options.max_time);
-    let outcome = halt.watch(|| {
+    let outcome = halt.watch(threads::worker_count(options.workers, system.shape()), || {
         let setting = Setting::new(system, &options, &halt);
         if options.peers.is_some() || options.resume.as_deref().is_some_and(is_fingerprinted) {
             return Fingerprinted::new(&setting).run(Fingerprinted::start);
@@ -132,6 +132,15 @@ impl From<DiskError> for Stop {
 impl From<ProcessFailure> for Stop {
     fn from(failure: ProcessFailure) -> Self {
         Self::Incomplete(failure.into())
+    }
+}
+
+impl From<StartFailure> for Stop {
+    fn from(failure: StartFailure) -> Self {
+        match failure {
+            StartFailure::NoRoom => Incomplete::MemoryRefused.into(),
+            StartFailure::Other(error) => SearchError::Threads(error).into(),
+        }
     }
 }
 

@@ -23,14 +23,14 @@ const RUNS_PER_WORKER: u64 = 8;
 pub fn simulate<S: System>(system: &S, options: SimulationOptions<'_>) -> Simulation<S::Fault> {
     let halt = Halt::new(options.interrupt.clone(), options.max_time);
     let mut total = Simulation::new(system.shape().actions);
-    let finished = halt.watch(|| {
-        let workers = threads::worker_count(options.workers, system.shape());
+    let workers = threads::worker_count(options.workers, system.shape());
+    let finished = halt.watch(workers, || {
         threads::pool(workers)
             .map(|pool| pool.install(|| take_walks(system, &options, workers, &halt, &mut total)))
     });
     total.verdict = match finished.and_then(|finished| finished) {
         Ok(verdict) => verdict.err().unwrap_or(Verdict::Complete),
-        Err(error) => Verdict::Error(error),
+        Err(failure) => failure.into(),
     };
     total
 }

@@ -8,18 +8,19 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use tlars_memory::{has_room_for, was_refused};
 
-use crate::{Incomplete, SearchError, Shape};
+use crate::stacks::{most_workers, thread_stack_bytes};
+use crate::{Incomplete, SearchError, Shape, Verdict};
 
-/// The stack of whatever evaluates a specification. It is address space rather than memory: only
-/// the pages that a recursion reaches are ever touched.
-pub const STACK_BYTES: usize = 256 << 20;
+/// What else a thread maps as it starts: guard pages, and a stack for signals.
+const BYTES_BESIDE_STACK: usize = 64 << 10;
 const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 
 /// How often a caller hears of progress.
 pub(crate) const REPORT_INTERVAL: Duration = Duration::from_millis(100);
 
-/// Joins an interrupt and a time limit into one flag that stays set.
+/// Joins an interrupt, a time limit and a refusal of memory into one flag that stays set.
 pub(crate) struct Halt {
     flag: AtomicBool,
     interrupt: Option<Arc<AtomicBool>>,
@@ -33,15 +34,22 @@ impl Halt {
     }
 
     /// Runs `work` on a thread with a deep stack, while this thread watches for a reason to halt.
-    pub(crate) fn watch<T: Send>(&self, work: impl FnOnce() -> T + Send) -> Result<T, SearchError> {
+    /// The stack leaves room for those of `workers` more.
+    pub(crate) fn watch<T: Send>(
+        &self,
+        workers: usize,
+        work: impl FnOnce() -> T + Send,
+    ) -> Result<T, StartFailure> {
         self.look();
+        let stack = stack_for(1, workers)?;
         thread::scope(|scope| {
             let (running, finished) = mpsc::channel::<()>();
-            let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || {
+            let builder = thread::Builder::new().stack_size(stack);
+            let thread = builder.spawn_scoped(scope, || {
                 let _running = running;
                 work()
             });
-            let thread = thread.map_err(SearchError::Threads)?;
+            let thread = thread.map_err(StartFailure::Other)?;
             while finished.recv_timeout(WATCH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 self.look();
             }
@@ -58,13 +66,21 @@ impl Halt {
         self.flag.load(Ordering::Relaxed)
     }
 
-    /// Fails if any thread may have cut its work short, or the interrupt has just come.
+    /// Fails if any thread may have cut its work short, or the interrupt or a refusal has just come.
     pub(crate) fn check(&self) -> Result<(), Incomplete> {
-        if self.is_set() || self.interrupted() { Err(self.reason()) } else { Ok(()) }
+        if self.is_set() || self.interrupted() || was_refused() {
+            Err(self.reason())
+        } else {
+            Ok(())
+        }
     }
 
     pub(crate) fn reason(&self) -> Incomplete {
-        if self.expired() && !self.interrupted() {
+        if self.interrupted() {
+            Incomplete::Interrupted
+        } else if was_refused() {
+            Incomplete::MemoryRefused
+        } else if self.expired() {
             Incomplete::MaxTime
         } else {
             Incomplete::Interrupted
@@ -72,7 +88,7 @@ impl Halt {
     }
 
     fn look(&self) {
-        if self.interrupted() || self.expired() {
+        if self.interrupted() || self.expired() || was_refused() {
             self.flag.store(true, Ordering::Relaxed);
         }
     }
@@ -87,17 +103,42 @@ impl Halt {
 }
 
 pub(crate) fn worker_count(asked: usize, shape: Shape) -> usize {
-    match asked {
+    let wanted = match asked {
         _ if shape.sequential => 1,
         0 => thread::available_parallelism().map_or(1, usize::from),
         asked => asked,
-    }
+    };
+    wanted.min(most_workers())
 }
 
-pub(crate) fn pool(workers: usize) -> Result<ThreadPool, SearchError> {
-    let builder = ThreadPoolBuilder::new().num_threads(workers).stack_size(STACK_BYTES);
+pub(crate) fn pool(workers: usize) -> Result<ThreadPool, StartFailure> {
+    let builder =
+        ThreadPoolBuilder::new().num_threads(workers).stack_size(stack_for(workers, workers)?);
     let pool = builder.thread_name(|index| format!("worker {index}")).build();
-    pool.map_err(|error| SearchError::Threads(io::Error::other(error)))
+    pool.map_err(|error| StartFailure::Other(io::Error::other(error)))
+}
+
+/// Looks for room beforehand, since the system gives one error for too little memory and for too
+/// many threads.
+fn stack_for(new_threads: usize, workers: usize) -> Result<usize, StartFailure> {
+    let stack = thread_stack_bytes(workers);
+    let bytes = new_threads.saturating_mul(stack + BYTES_BESIDE_STACK);
+    if has_room_for(bytes) { Ok(stack) } else { Err(StartFailure::NoRoom) }
+}
+
+/// Why a thread could not be started.
+pub(crate) enum StartFailure {
+    NoRoom,
+    Other(io::Error),
+}
+
+impl<Fault> From<StartFailure> for Verdict<Fault> {
+    fn from(failure: StartFailure) -> Self {
+        match failure {
+            StartFailure::NoRoom => Self::Incomplete(Incomplete::MemoryRefused),
+            StartFailure::Other(error) => Self::Error(SearchError::Threads(error)),
+        }
+    }
 }
 
 /// Does `work` on every item. Each of the `thread_states` belongs to one thread, which takes the next

@@ -4,6 +4,7 @@ mod access;
 mod actions;
 mod caching;
 mod data;
+mod depth;
 mod logic;
 mod loops;
 mod slips;
@@ -21,6 +22,7 @@ use tlars_value::{Store, Value};
 pub(crate) use caching::intern_for_cache;
 
 use self::caching::Caching;
+use self::depth::Nested;
 use self::slips::Slips;
 use self::walks::{WalkCompiler, Walks};
 use crate::ir::{
@@ -48,7 +50,9 @@ pub(crate) struct Compiler {
     pub(crate) slips: Slips,
     /// The uses of `TLCCache` that keep a value, each with the instance that it stands in.
     pub(crate) once_evaluated: IndexSet<(Span, usize)>,
-    runs: FxHashMap<(NodeId, Caching), CompiledFn>,
+    runs: FxHashMap<(NodeId, Caching), Nested>,
+    /// The most of [`Nested::unchecked`] among the operands of the closure being made.
+    unchecked_below: u32,
     paths: Paths,
     meanings: Meanings,
     memos: FxHashMap<Meaning, usize>,
@@ -83,6 +87,7 @@ impl Compiler {
             tables,
             culprits: IndexSet::new(),
             runs: FxHashMap::default(),
+            unchecked_below: 0,
             paths: Paths::default(),
             meanings: Meanings::default(),
             memos: FxHashMap::default(),
@@ -139,15 +144,21 @@ impl Compiler {
     }
 
     fn run(&mut self, term: Term, caching: Caching) -> CompiledFn {
-        if let Some(run) = self.runs.get(&(term.node, caching)) {
-            return run.clone();
-        }
+        let beside = std::mem::take(&mut self.unchecked_below);
+        let known = self.runs.get(&(term.node, caching)).cloned();
+        let nested = known.unwrap_or_else(|| self.new_run(term, caching));
+        self.unchecked_below = beside.max(nested.unchecked);
+        nested.run
+    }
+
+    fn new_run(&mut self, term: Term, caching: Caching) -> Nested {
         let run = tlars_syntax::with_stack(|| match caching {
             Caching::NONE => self.generate(term.bare()),
             _ => self.cached(term, caching),
         });
-        self.runs.insert((term.node, caching), run.clone());
-        run
+        let nested = Nested::new(run, self.unchecked_below);
+        self.runs.insert((term.node, caching), nested.clone());
+        nested
     }
 
     fn operands(&mut self, term: Term) -> Vec<Compiled> {

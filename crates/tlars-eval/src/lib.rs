@@ -28,5 +28,10 @@ pub use tlars_operators::{Error, ErrorKind, Printer, Settings, Walks};
 pub use tlars_value::Store;
 
 pub fn with_large_stack<T>(body: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(tlars_check::STACK_BYTES / 2, tlars_check::STACK_BYTES, body)
+    let bytes = tlars_check::caller_stack_bytes();
+    match tlars_memory::address_space() {
+        // A main thread's own stack is mapped as it grows, and a refusal then is a crash.
+        Some(_) => stacker::grow(bytes, body),
+        None => stacker::maybe_grow(bytes / 2, bytes, body),
+    }
 }

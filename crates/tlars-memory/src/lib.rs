@@ -1,17 +1,26 @@
-//! Memory for hash tables, whose cost is mostly cache and TLB misses.
+//! Memory for hash tables, whose cost is mostly cache and TLB misses, and what to do when the
+//! system has no more to give.
 //!
 //! This crate is internal to tlars, and its API changes without notice.
 
+mod allocator;
+mod malloc;
 mod pages;
+mod process;
 mod replaceable;
+mod reserve;
 
 use std::alloc::{Layout, handle_alloc_error};
 use std::sync::atomic::AtomicU64;
 
 use memmap2::MmapMut;
 
-pub use pages::{Pages, trim_allocator};
+pub use allocator::AllocatorWithReserve;
+pub use malloc::{release_free_memory, tune_malloc};
+pub use pages::Pages;
+pub use process::{address_space, resident_bytes};
 pub use replaceable::Replaceable;
+pub use reserve::{has_room_for, keep_reserves, release_last_reserve, reserved_bytes, was_refused};
 
 /// Zeroed words. Large runs are mapped, so that they can use huge pages and go straight back
 /// to the system when dropped.
@@ -26,17 +35,31 @@ const SMALLEST_MAPPING: usize = 64 << 10;
 
 impl Words {
     pub fn zeroed(count: usize) -> Self {
+        let words = Self::allocate(count).or_else(|| reserve::retry(|| Self::allocate(count)));
+        words.unwrap_or_else(|| {
+            handle_alloc_error(Layout::array::<u64>(count).expect("a table's size fits a word"))
+        })
+    }
+
+    /// For a caller that can do without until the search has stopped, and so spares the reserve.
+    pub fn try_zeroed(count: usize) -> Option<Self> {
+        let words = if was_refused() { None } else { Self::allocate(count) };
+        if words.is_none() {
+            reserve::note_refusal();
+        }
+        words
+    }
+
+    fn allocate(count: usize) -> Option<Self> {
         let bytes = count * size_of::<u64>();
         if bytes < SMALLEST_MAPPING {
-            return Self::Heap(vec![0; count].into());
+            return Some(Self::Heap(vec![0; count].into()));
         }
-        let Ok(mapping) = MmapMut::map_anon(bytes) else {
-            handle_alloc_error(Layout::array::<u64>(count).expect("a table's size fits a word"))
-        };
+        let mapping = MmapMut::map_anon(bytes).ok()?;
         // Only advice: without huge pages the table is slower and still right.
         #[cfg(target_os = "linux")]
         let _ = mapping.advise(memmap2::Advice::HugePage);
-        Self::Mapped(mapping)
+        Some(Self::Mapped(mapping))
     }
 
     #[inline]
@@ -54,6 +77,16 @@ impl Words {
             Self::Mapped(bytes) => bytemuck::cast_slice_mut(bytes),
         }
     }
+}
+
+/// Pushes onto a vector that may fill much of memory. Where address space is limited, it grows by
+/// steps that the reserve can cover, and maps little more than it holds.
+#[inline]
+pub fn push_sparingly<T>(items: &mut Vec<T>, item: T) {
+    if items.len() == items.capacity() && address_space().is_some() {
+        items.reserve_exact((items.len() / 32).max(1 << 10));
+    }
+    items.push(item);
 }
 
 /// Asks for huge pages behind as much of `items` as they can cover. Zeroed memory that is read

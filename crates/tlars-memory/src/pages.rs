@@ -25,7 +25,12 @@ impl Pages {
         let layout = layout(count);
         let start = match layout.size() {
             #[cfg(target_os = "linux")]
-            bytes @ mapping::GRAIN.. => mapping::map(bytes),
+            bytes @ mapping::GRAIN.. => {
+                let map = || NonNull::new(mapping::map(bytes));
+                map()
+                    .or_else(|| crate::reserve::retry(map))
+                    .map_or(std::ptr::null_mut(), NonNull::as_ptr)
+            }
             // SAFETY: the size is not zero.
             _ => unsafe { alloc::alloc_zeroed(layout) },
         };
@@ -56,15 +61,6 @@ impl Drop for Pages {
             // SAFETY: `zeroed` allocated this pointer with this layout.
             _ => unsafe { alloc::dealloc(start, layout) },
         }
-    }
-}
-
-/// Has the allocator return the pages on which everything has been freed.
-pub fn trim_allocator() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: it touches only memory that is free.
-    unsafe {
-        libc::malloc_trim(0);
     }
 }
 

@@ -50,7 +50,13 @@ pub(crate) fn replace(
 
 /// Removes the files that are half written, for a process that is about to end abruptly.
 pub fn discard_drafts() {
-    drafts().drain(..).for_each(|path| _ = fs::remove_file(path));
+    // A thread that ran out of memory may hold the lock for ever.
+    for _ in 0..100 {
+        if let Ok(mut drafts) = DRAFTS.try_lock() {
+            return drafts.drain(..).for_each(|path| _ = fs::remove_file(path));
+        }
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
 }
 
 fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {

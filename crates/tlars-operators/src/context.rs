@@ -142,8 +142,14 @@ impl<E: Evaluator> Context<E> {
 
 #[cold]
 fn too_deep() -> Error {
-    Error::of_kind(ErrorKind::Exhausted, "the recursion is too deep")
-        .help("check that every recursive call comes closer to a case that makes none")
+    let help = "check that every recursive call comes closer to a case that makes none";
+    let error = Error::of_kind(ErrorKind::Exhausted, "the recursion is too deep");
+    match tlars_memory::address_space() {
+        None => error.help(help),
+        Some(_) => error.help(format!(
+            "{help}; under `ulimit -v` or `ulimit -d`, fewer --workers or a higher limit may allow more depth"
+        )),
+    }
 }
 
 #[cold]

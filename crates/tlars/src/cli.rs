@@ -12,6 +12,7 @@ mod java;
 mod java_home;
 mod jvm;
 mod listing;
+mod out_of_memory;
 mod parse;
 mod progress;
 mod repl;
@@ -59,6 +60,7 @@ enum Command {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
+    out_of_memory::prepare();
     // Handled, a limit on the size of files fails a write as a full disk does, and is reported.
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());

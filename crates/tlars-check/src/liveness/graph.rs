@@ -7,6 +7,7 @@ use std::io;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use tlars_memory::push_sparingly;
 
 use super::bits;
 use crate::Labels;
@@ -241,12 +242,12 @@ pub(super) struct Edges {
 
 impl Edges {
     pub(super) fn push(&mut self, edge: Edge) {
-        self.list.push(edge);
+        push_sparingly(&mut self.list, edge);
     }
 
     /// Gives the edges pushed since the last call to the next node.
     pub(super) fn finish_node(&mut self) {
-        self.ends.push(self.list.len());
+        push_sparingly(&mut self.ends, self.list.len());
     }
 
     pub(super) fn of(&self, node: u32) -> &[Edge] {

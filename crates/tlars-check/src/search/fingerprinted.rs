@@ -126,11 +126,12 @@ impl<'a, S: System> Fingerprinted<'a, S> {
 
     /// `begin` leaves the queues, the trail and the ledger as they are between rounds.
     pub(super) fn run(mut self, begin: fn(&mut Self) -> Result<(), Stop>) -> Outcome<S::Fault> {
-        let pool = threads::pool(self.setting.workers);
-        let (pool, failure) =
-            pool.map_or_else(|error| (None, Some(error)), |pool| (Some(pool), None));
-        self.trouble = failure.map(Stop::from);
-        let workers = if pool.is_some() { self.setting.workers } else { 1 };
+        let mut workers = self.setting.workers;
+        let pool =
+            (workers > 1).then(|| threads::pool(workers)).transpose().unwrap_or_else(|failure| {
+                (self.trouble, workers) = (Some(failure.into()), 1);
+                None
+            });
         let search = move || {
             self.hire(workers);
             let end = begin(&mut self).and_then(|()| self.explore());

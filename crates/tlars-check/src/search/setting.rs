@@ -18,6 +18,8 @@ pub(super) struct Setting<'a, S> {
     pub(super) budget: usize,
     pub(super) scratch: Arc<ScratchFolder>,
     budget_is_of_process: bool,
+    /// What the system and its workers take before there is a state, if the budget leaves that out.
+    exempt_bytes: usize,
     has_spilled: AtomicBool,
 }
 
@@ -27,15 +29,18 @@ impl<'a, S: System> Setting<'a, S> {
             (system.shape(), options.memory.unwrap_or_else(crate::default_memory));
         // A budget that the program itself would half fill can only be meant for the search.
         let has_room = || memory_in_use().is_some_and(|bytes| bytes <= budget as u64 / 2);
+        let budget_is_of_process = options.is_alone_in_process && has_room();
+        let workers = threads::worker_count(options.workers, shape);
         Self {
             system,
             shape,
             options,
             halt,
-            workers: threads::worker_count(options.workers, shape),
+            workers,
             budget,
             scratch: ScratchFolder::new(options.scratch.clone().unwrap_or_else(std::env::temp_dir)),
-            budget_is_of_process: options.is_alone_in_process && has_room(),
+            budget_is_of_process,
+            exempt_bytes: if budget_is_of_process { 0 } else { idle_bytes(system, workers) },
             has_spilled: AtomicBool::new(false),
         }
     }
@@ -53,6 +58,10 @@ impl<'a, S: System> Setting<'a, S> {
     pub(super) fn obstacle_to_forgetting(&self) -> Option<Obstacle> {
         let pinned = (!self.system.can_forget_codes()).then_some(Obstacle::ValuesPinned);
         self.obstacle_to_fingerprints().or(pinned)
+    }
+
+    pub(super) fn system_bytes(&self) -> usize {
+        self.system.resident_bytes().saturating_sub(self.exempt_bytes)
     }
 
     /// What the process holds beyond the bytes that the search knows of, if the budget covers that.
@@ -81,6 +90,11 @@ impl<'a, S: System> Setting<'a, S> {
             self.report(Progress::Spilling(counts));
         }
     }
+}
+
+fn idle_bytes(system: &impl System, workers: usize) -> usize {
+    let (bare, _worker) = (system.resident_bytes(), system.worker());
+    bare + workers * system.resident_bytes().saturating_sub(bare)
 }
 
 /// Decides how often the caller hears of progress.

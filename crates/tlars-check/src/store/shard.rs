@@ -69,7 +69,7 @@ impl Shard {
         }
         let most = bucket.len() / (self.geometry.key_words + 1);
         if self.capacity_with(most) > self.geometry.capacity {
-            self.rehash(hasher, self.capacity_with(most));
+            self.grow(hasher, most);
         }
         let before = fresh.len();
         let (slots, geometry) = (self.slots.get_mut(), self.geometry);
@@ -144,7 +144,7 @@ impl Shard {
         }
         self.slots = slots;
         if (before.stride == 1) != (stride == 1) {
-            self.rehash(new, before.capacity);
+            self.rehash(new, before.capacity, Words::zeroed(before.capacity * stride));
         }
     }
 
@@ -156,12 +156,23 @@ impl Shard {
         (needed * 4).div_ceil(3).next_power_of_two().max(4 * GROUP)
     }
 
+    /// If memory is refused, the search ends with this batch, so a crowded shard will do.
+    #[cold]
+    fn grow(&mut self, hasher: &impl Rehash, more: usize) {
+        let capacity = self.capacity_with(more);
+        let words = capacity * self.geometry.stride;
+        if self.len + more >= self.geometry.capacity / 16 * 15 {
+            self.rehash(hasher, capacity, Words::zeroed(words));
+        } else if let Some(grown) = Words::try_zeroed(words) {
+            self.rehash(hasher, capacity, grown);
+        }
+    }
+
     /// Slots are in the order of their hashes, so this reads and writes memory in sequence.
     #[cold]
-    fn rehash(&mut self, hasher: &impl Rehash, capacity: usize) {
+    fn rehash(&mut self, hasher: &impl Rehash, capacity: usize, mut grown: Words) {
         self.geometry.capacity = capacity;
         let Geometry { key_words, stride, .. } = self.geometry;
-        let mut grown = Words::zeroed(capacity * stride);
         let slots = grown.get_mut();
         // Which slots are full cannot be predicted, so they are first listed without a branch.
         let mut full = [0; 256];

@@ -100,7 +100,9 @@ fn numbers_pass_32_bits_also_in_traces_and_checkpoints() {
 
     let options = Options { wants_all_states: true, ..near_the_end() };
     let outcome = search(&heavy(Toy::random(5, 2000, 0)), options);
-    let Verdict::Incomplete(Incomplete::TooManyStates { obstacle }) = outcome.verdict else { panic!("{outcome:?}") };
+    let Verdict::Incomplete(Incomplete::TooManyStates { obstacle }) = outcome.verdict else {
+        panic!("{outcome:?}")
+    };
     assert_eq!(obstacle, Some(Obstacle::StatesWanted));
 }
 

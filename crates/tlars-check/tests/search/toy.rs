@@ -43,8 +43,7 @@ pub(crate) struct Toy {
     /// The first column holds the code, and the others depend on it.
     pub(crate) columns: usize,
     pub(crate) sequential: bool,
-    pub(crate) resident_bytes: usize,
-    /// What each state that has a code adds to that. Unless it is zero, codes can be forgotten.
+    /// What each state that has a code takes. Unless it is zero, codes can be forgotten.
     pub(crate) value_bytes: usize,
     pub(crate) times_forgotten: AtomicUsize,
     /// Fails `save_codes` as a full disk would.
@@ -65,7 +64,6 @@ impl Toy {
             modulus: None,
             columns: 1,
             sequential: false,
-            resident_bytes: 0,
             value_bytes: 0,
             times_forgotten: AtomicUsize::new(0),
             disk_is_full: Box::new(|| false),
@@ -179,7 +177,7 @@ impl System for Toy {
     }
 
     fn resident_bytes(&self) -> usize {
-        self.resident_bytes + self.value_bytes * self.values.lock().unwrap().len()
+        self.value_bytes * self.values.lock().unwrap().len()
     }
 
     fn can_forget_codes(&self) -> bool {

@@ -68,6 +68,6 @@ impl Program {
             self.rows.replace(self.rows.emptied());
             self.fingerprints.replace(super::Fingerprints::new(&self.keys));
         }
-        tlars_memory::trim_allocator();
+        tlars_memory::release_free_memory();
     }
 }

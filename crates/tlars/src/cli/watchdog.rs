@@ -3,6 +3,7 @@
 //! A search looks for them between states, stops in good order and writes its checkpoint. But one
 //! evaluation can take for ever, and looking within it would slow every other. So a thread stands
 //! by, and if the run has not stopped soon, reports the last counts heard and ends the process.
+//! It does the same for a run that has no memory to go on with.
 
 mod signals;
 
@@ -14,6 +15,7 @@ use std::{fs, process, thread};
 
 use tlars_check::{Counts, Incomplete, Progress, SimulationCounts};
 
+use super::out_of_memory;
 use crate::exit;
 use crate::report::{Cut, Report, Tally};
 use crate::run::{self, Event, FinishedRun, Job, Listener, Mode};
@@ -71,6 +73,7 @@ impl Watchdog {
         // Without the thread, signals keep their default effect, which at least is prompt.
         if thread::Builder::new().spawn(move || guard.stand_by(show)).is_ok() {
             signals::raise_on_stop(&interrupt);
+            out_of_memory::set_watched(true);
         }
         Self(watch)
     }
@@ -91,6 +94,7 @@ impl Watchdog {
         run.states = None;
         let mut status = self.0.status();
         (status.report, status.stopping_since) = (None, None);
+        out_of_memory::set_watched(false);
     }
 }
 
@@ -135,21 +139,31 @@ impl Watch {
         loop {
             thread::sleep(POLL_INTERVAL);
             let mut status = self.status();
-            let reason = if self.interrupt.load(Ordering::Relaxed) {
-                Incomplete::Interrupted
-            } else if status.time_limit.is_some_and(|limit| self.started.elapsed() >= limit) {
-                Incomplete::MaxTime
-            } else {
-                continue;
-            };
+            let Some(reason) = self.reason_to_stop(&status) else { continue };
             let is_overdue =
                 status.stopping_since.get_or_insert_with(Instant::now).elapsed() >= GRACE;
             let is_saving = |folder: &Path| was_written_since(folder, status.heard);
-            if is_overdue && !self.checkpoints.as_deref().is_some_and(is_saving) {
+            // A stranded thread will finish nothing, not even a checkpoint.
+            if matches!(reason, Incomplete::MemoryRefused)
+                || is_overdue && !self.checkpoints.as_deref().is_some_and(is_saving)
+            {
                 // The lock stays held, so the run cannot go on to print a report of its own.
                 self.abandon(status.report.take(), reason, show);
             }
         }
+    }
+
+    /// The first that applies.
+    fn reason_to_stop(&self, status: &LastStatus) -> Option<Incomplete> {
+        let is_late = status.time_limit.is_some_and(|limit| self.started.elapsed() >= limit);
+        let reasons = [
+            // Once the run prints its own report, a stranded thread speaks for itself.
+            (out_of_memory::is_stranded() && status.report.is_some())
+                .then_some(Incomplete::MemoryRefused),
+            self.interrupt.load(Ordering::Relaxed).then_some(Incomplete::Interrupted),
+            is_late.then_some(Incomplete::MaxTime),
+        ];
+        reasons.into_iter().flatten().next()
     }
 
     fn abandon(
@@ -158,6 +172,7 @@ impl Watch {
         reason: Incomplete,
         show: impl FnOnce(&Report) + Send + 'static,
     ) -> ! {
+        tlars_memory::release_last_reserve();
         let mut code = exit::INTERRUPTED;
         if let Some(report) = report {
             let cut = Some(Cut::Incomplete(reason));
@@ -168,7 +183,10 @@ impl Watch {
                 show(&report);
                 done.send(())
             });
-            let _ = wait.recv_timeout(REPORT_TIME);
+            // The report may have found no memory, or a stream that a stranded thread has locked.
+            if wait.recv_timeout(REPORT_TIME).is_err() && out_of_memory::is_stranded() {
+                out_of_memory::complain();
+            }
         }
         tlars_operators::discard_drafts();
         process::exit(code.into())

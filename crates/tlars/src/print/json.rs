@@ -229,7 +229,9 @@ fn stopped(cut: &Cut) -> Stopped {
         Cut::Incomplete(Incomplete::MaxTime) => "time",
         Cut::Incomplete(Incomplete::Interrupted) => "interrupt",
         Cut::Incomplete(
-            Incomplete::OutOfMemory { .. } | Incomplete::TooManyInitialStates { .. },
+            Incomplete::OutOfMemory { .. }
+            | Incomplete::TooManyInitialStates { .. }
+            | Incomplete::MemoryRefused,
         ) => "memory",
         Cut::Incomplete(Incomplete::Disk(_)) => "disk",
         Cut::Incomplete(Incomplete::Process(_) | Incomplete::LeftToFirst) => "process",

@@ -93,6 +93,7 @@ impl Job {
             Mode::Search(_) => None,
         };
         let budget = self.memory.unwrap_or_else(tlars_check::default_memory);
+        let budget = budget.min(tlars_check::reachable_memory().unwrap_or(usize::MAX));
         let has_behavior = !matches!(model.behavior, Behavior::None);
         let is_depth_first =
             matches!(&self.mode, Mode::Search(it) if it.order == Order::DepthFirst);

@@ -21,6 +21,7 @@ impl Runner<'_> {
         search: &SearchSettings,
     ) -> Option<States> {
         let (job, listener) = (self.job, self.listener);
+        self.warn(warnings::unreachable_budget(job.memory));
         let uses_checkpoints = search.checkpoint.is_some() || search.resume.is_some();
         let identity = uses_checkpoints.then(|| self.files.identity(job, model, program));
         let (mut identity, mut resume) = (identity.unwrap_or_default(), search.resume.clone());

@@ -39,6 +39,16 @@ pub(super) fn no_initial_state(program: &Program, generated: u64) -> Diagnostic 
     }
 }
 
+pub(super) fn unreachable_budget(budget: Option<usize>) -> Option<Diagnostic> {
+    let reachable = tlars_check::reachable_memory()?;
+    let message = format!(
+        "the memory budget is more than the {} MiB that `ulimit -v` or `ulimit -d` leaves for it",
+        reachable >> 20
+    );
+    let help = "without --memory, the search goes on with the disk before it runs out";
+    (budget? > reachable).then(|| Diagnostic::warning(message).help(help))
+}
+
 pub(super) fn unlocked_folder(error: &std::io::Error) -> Diagnostic {
     Diagnostic::warning(format!("the checkpoint folder cannot be locked: {error}"))
         .help("checkpoints are still written, but a second search in that folder would spoil them")

@@ -6,6 +6,8 @@
 
 use std::sync::OnceLock;
 
+use tlars_memory::release_free_memory;
+
 use super::Exact;
 use crate::search::Stop;
 use crate::search::chunk::Chunk;
@@ -42,7 +44,7 @@ impl<Fault> Spill<Fault> {
 impl<S: System> Exact<'_, S> {
     /// Leaves room for another batch.
     pub(super) fn keep_within_budget(&mut self) -> Result<(), Stop> {
-        let (budget, needed) = (self.setting.budget, self.needed_bytes());
+        let (budget, mut needed) = (self.setting.budget, self.needed_bytes());
         let least_room = match self.setting.obstacle_to_forgetting() {
             // Handing over takes a digest for each value, and room for the queue.
             None => budget / 10 * 3,
@@ -50,6 +52,10 @@ impl<S: System> Exact<'_, S> {
             Some(_) if self.can_empty_table() => budget / 8,
             Some(_) => 1,
         };
+        if budget.saturating_sub(needed) < least_room {
+            release_free_memory();
+            needed = self.needed_bytes();
+        }
         if budget.saturating_sub(needed) < least_room {
             self.settle()?;
             return Err(Incomplete::OutOfMemory { needed, budget, obstacle: None }.into());
@@ -205,7 +211,7 @@ impl<S: System> Exact<'_, S> {
         // their share.
         let buffers = buffers.min(self.setting.budget / 4);
         let states = self.committed.log.fixed_bytes() + self.committed.queue.bytes();
-        self.setting.system.resident_bytes() + graph + buffers + states
+        self.setting.system_bytes() + graph + buffers + states
     }
 
     fn spill_log_to_fit(&mut self, room: usize) -> Result<(), DiskError> {

@@ -23,7 +23,7 @@ impl<S: System> Fingerprinted<'_, S> {
     /// Leaves room for another round.
     pub(super) fn keep_within_budget(&mut self) -> Result<(), Stop> {
         self.trail.spill()?;
-        let (budget, resident) = (self.setting.budget, self.setting.system.resident_bytes());
+        let (budget, resident) = (self.setting.budget, self.setting.system_bytes());
         let growth = resident.saturating_sub(std::mem::replace(&mut self.reviewed_bytes, resident));
         // The buffers for a portion of initial states come and go within its round.
         let portion = if self.level == 0 { 2 * self.portion(0).bytes } else { 0 };
@@ -50,7 +50,7 @@ impl<S: System> Fingerprinted<'_, S> {
 
     fn usage(&self) -> Usage {
         let queues = [&self.current, &self.next];
-        let values = self.setting.system.resident_bytes()
+        let values = self.setting.system_bytes()
             + queues.iter().map(|it| it.spillable_bytes()).sum::<usize>();
         let buffers = self.shares.iter().map(Share::bytes).sum::<usize>()
             + self.hands.iter().map(|hand| size_of_val(&*hand.recent)).sum::<usize>()
@@ -92,6 +92,6 @@ impl<S: System> Fingerprinted<'_, S> {
             }
         }
         self.hire(workers);
-        self.reviewed_bytes = system.resident_bytes();
+        self.reviewed_bytes = self.setting.system_bytes();
     }
 }

@@ -1,0 +1,37 @@
+//! Has glibc's allocator give back what is free, and reserve no more than a limit allows.
+//! With another C library, nothing here has an effect.
+
+/// Returns to the system the pages that the allocator holds and nothing uses.
+#[allow(unsafe_code)]
+pub fn release_free_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call takes the allocator's locks, and touches only what is free.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
+/// This affects the whole process, so it is for a binary to call, before it starts a thread.
+#[allow(unsafe_code)]
+pub fn tune_malloc() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        /// Left alone, glibc raises this as far as 32 MB, and keeps smaller buffers once freed.
+        const SMALLEST_MAPPED_BUFFER: usize = 4 << 20;
+        /// What each arena but the first reserves, however little it holds.
+        const ARENA_BYTES: usize = 64 << 20;
+        /// Arenas may reserve one part in this many of a limited address space.
+        const ARENA_SHARE: usize = 16;
+
+        let set = |parameter, value: usize| {
+            // SAFETY: these parameters only steer later allocations, and any value is allowed.
+            unsafe { libc::mallopt(parameter, value.try_into().unwrap_or(libc::c_int::MAX)) };
+        };
+        set(libc::M_MMAP_THRESHOLD, SMALLEST_MAPPED_BUFFER);
+        // This no longer follows by itself, and a heap that is trimmed too soon only grows again.
+        set(libc::M_TRIM_THRESHOLD, 2 * SMALLEST_MAPPED_BUFFER);
+        if let Some(space) = crate::address_space() {
+            set(libc::M_ARENA_MAX, 1 + space / ARENA_SHARE / ARENA_BYTES);
+        }
+    }
+}
