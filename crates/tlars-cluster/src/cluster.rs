@@ -1,0 +1,141 @@
+//! The processes of a search, once they have met.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+use tlars_check::{Peers, ProcessFailure};
+
+use crate::control::{Control, End};
+use crate::dataflow::Dataflow;
+use crate::door::Door;
+use crate::session::Session;
+
+/// To drop it before it has [finished](Self::finish) is to fail.
+pub struct Cluster {
+    session: Arc<Session>,
+    dataflow: Dataflow,
+    exchanges: AtomicU64,
+    is_waiting: AtomicBool,
+    /// It keeps the port, and turns away a second process with a rank that is taken.
+    _door: Door,
+}
+
+/// All processes come to the same.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Ending {
+    /// With the exit code of the first process.
+    Finished(u8),
+    /// A process was told to stop, and left without waiting for the others.
+    Interrupted,
+    Failed {
+        rank: usize,
+        failure: ProcessFailure,
+    },
+}
+
+impl Cluster {
+    pub(crate) fn new(session: Arc<Session>, dataflow: Dataflow, door: Door) -> Self {
+        session.note_met();
+        let (exchanges, is_waiting) = Default::default();
+        Self { session, dataflow, exchanges, is_waiting, _door: door }
+    }
+
+    /// By this process since the handshakes, without the headers of TCP.
+    pub fn bytes_sent(&self) -> u64 {
+        self.session.bytes_sent.load(Ordering::Relaxed)
+    }
+
+    /// Whether this process is waiting for others, all of which seem to be alive.
+    pub fn is_waiting(&self) -> bool {
+        self.is_waiting.load(Ordering::Relaxed)
+    }
+
+    pub fn ending(&self) -> Option<Ending> {
+        self.session.end().map(|end| self.ending_of(end))
+    }
+
+    /// Raises the interrupt flags of the others, even of one that never gets to an exchange.
+    pub fn interrupt_others(&self) {
+        self.session.tell_all(&Control::Stop);
+    }
+
+    /// Says that this process takes part in no more exchanges. No failure interrupts it after that.
+    pub fn stop_exchanging(&self) {
+        let exchanges = self.exchanges.load(Ordering::Relaxed);
+        self.session.note_done(self.rank(), exchanges);
+        self.session.tell_all(&Control::Done { exchanges });
+    }
+
+    /// Waits for all to finish, and closes the links. Only the first's exit code counts.
+    pub fn finish(&self, exit_code: u8) -> Ending {
+        self.stop_exchanging();
+        self.is_waiting.store(true, Ordering::Relaxed);
+        if self.rank() == 0 {
+            self.session.wait_until_all_are_done();
+            self.session.end_with(End::Finished { exit_code });
+        }
+        self.close(self.session.wait_for_end())
+    }
+
+    /// Ends the search for all without waiting for them, because this process was told to stop.
+    pub fn abandon(&self, exit_code: u8) -> Ending {
+        self.close(self.session.end_with(match self.rank() {
+            0 => End::Finished { exit_code },
+            rank => End::Interrupted { rank },
+        }))
+    }
+
+    /// Ends the search for all. The reason is the rest of a sentence that starts with this
+    /// process's name.
+    pub fn fail(&self, reason: &str) -> Ending {
+        self.close(self.session.fail(self.rank(), reason))
+    }
+
+    fn close(&self, end: &End) -> Ending {
+        self.session.wait_for_links_to_close();
+        self.ending_of(end)
+    }
+
+    fn ending_of(&self, end: &End) -> Ending {
+        let failure = self.session.failure(end);
+        match *end {
+            End::Finished { exit_code } => Ending::Finished(exit_code),
+            End::Interrupted { .. } => Ending::Interrupted,
+            End::Failure { rank, .. } => Ending::Failed { rank, failure },
+            End::Refusal(_) => Ending::Failed { rank: self.rank(), failure },
+        }
+    }
+}
+
+impl Peers for Cluster {
+    fn rank(&self) -> usize {
+        self.session.rank
+    }
+
+    fn count(&self) -> usize {
+        self.session.hosts.count()
+    }
+
+    fn name(&self, rank: usize) -> String {
+        self.session.hosts.name(rank)
+    }
+
+    fn exchange(&self, mut messages: Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>, ProcessFailure> {
+        assert_eq!(messages.len(), self.count(), "there is one message for each process");
+        let own = std::mem::take(&mut messages[self.rank()]);
+        let number = self.exchanges.fetch_add(1, Ordering::Relaxed) + 1;
+        self.dataflow.send(messages);
+        self.is_waiting.store(true, Ordering::Relaxed);
+        let received = self.session.collect(number);
+        self.is_waiting.store(false, Ordering::Relaxed);
+        let mut received = received.map_err(|end| self.session.failure(end))?;
+        received[self.rank()] = own;
+        Ok(received)
+    }
+}
+
+impl Drop for Cluster {
+    fn drop(&mut self) {
+        self.fail("has left the search");
+    }
+}

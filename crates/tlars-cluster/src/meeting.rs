@@ -1,0 +1,122 @@
+//! How the processes find each other.
+//!
+//! All call the first, which compares their terms and then welcomes them. Then each calls those of
+//! lower rank, so that every two have a link.
+
+mod calls;
+mod gathering;
+
+use std::io::{self, ErrorKind};
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use mio::net::TcpListener;
+use tlars_check::ProcessFailure;
+
+use crate::session::Session;
+use crate::{Cluster, Hosts, Secret, Terms};
+
+/// A process that listens at its address, and has yet to meet the others.
+pub struct Meeting {
+    hosts: Hosts,
+    rank: usize,
+    secret: Secret,
+    /// By rank.
+    addresses: Vec<Vec<SocketAddr>>,
+    listener: TcpListener,
+    port: u16,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Patience {
+    /// How long to wait for the first process, and how long that waits for the others.
+    pub arrival: Duration,
+    /// After how long without a heartbeat a process counts as lost.
+    pub silence: Duration,
+}
+
+/// A process of which the caller knows that it will not come.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Departure {
+    pub rank: usize,
+    /// The rest of a sentence that starts with its name.
+    pub reason: String,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum MeetingError {
+    #[error("cannot find the address of {process}: {error}")]
+    UnknownHost { process: String, error: io::Error },
+    #[error("{process} is not on loopback, so the processes need a secret")]
+    NoSecret { process: String },
+    #[error("{process} has the address {address} here, at which other hosts cannot reach it")]
+    OnlyLoopback { process: String, address: SocketAddr },
+    #[error("{process} cannot listen at its address: {error}")]
+    CannotListen { process: String, error: io::Error },
+    #[error("{0}")]
+    Refused(String),
+    #[error("{failure}")]
+    Failed { rank: usize, failure: ProcessFailure },
+    #[error("the processes were interrupted")]
+    Interrupted,
+    #[error("cannot set up the connections: {0}")]
+    System(#[from] io::Error),
+}
+
+impl Meeting {
+    /// The rank must be one of the hosts'.
+    pub fn open(hosts: Hosts, rank: usize, secret: Option<Secret>) -> Result<Self, MeetingError> {
+        let find = |rank| {
+            let unknown = |error| MeetingError::UnknownHost { process: hosts.name(rank), error };
+            hosts.addresses(rank).map_err(unknown)
+        };
+        let addresses: Vec<_> = (0..hosts.count()).map(find).collect::<Result<_, _>>()?;
+        let is_remote = |address: &SocketAddr| !address.ip().to_canonical().is_loopback();
+        let remote = addresses.iter().position(|all| all.iter().any(is_remote));
+        if let Some(remote) = remote.filter(|_| secret.is_none()) {
+            return Err(MeetingError::NoSecret { process: hosts.name(remote) });
+        }
+        let process = hosts.name(rank);
+        // A machine's own name often stands for a loopback address too, or for that alone.
+        let own: Vec<_> =
+            addresses[rank].iter().filter(|it| is_remote(it) || remote.is_none()).collect();
+        if let ([], &[address, ..]) = (&own[..], &addresses[rank][..]) {
+            return Err(MeetingError::OnlyLoopback { process, address });
+        }
+        let listener =
+            listen(&own).map_err(|error| MeetingError::CannotListen { process, error })?;
+        let (port, secret) = (listener.local_addr()?.port(), secret.unwrap_or_else(Secret::none));
+        Ok(Self { hosts, rank, secret, addresses, listener, port })
+    }
+
+    pub fn port(&self) -> u16 {
+        self.port
+    }
+
+    /// Waits for the others. Raising `interrupt` ends the wait, and a later failure raises it.
+    /// `departure` is asked from time to time.
+    pub fn hold(
+        self,
+        terms: &Terms,
+        patience: Patience,
+        interrupt: Arc<AtomicBool>,
+        departure: &mut dyn FnMut() -> Option<Departure>,
+    ) -> Result<Cluster, MeetingError> {
+        let session = Arc::new(Session::new(self.rank, self.hosts.clone(), interrupt));
+        gathering::gather(self, &session, terms, patience, departure)
+    }
+}
+
+/// At the first of the addresses that is this machine's.
+fn listen(addresses: &[&SocketAddr]) -> io::Result<TcpListener> {
+    let mut last_error = ErrorKind::AddrNotAvailable.into();
+    for &&address in addresses.iter().filter(|it| !it.ip().is_unspecified()) {
+        match TcpListener::bind(address) {
+            Err(error) if error.kind() != ErrorKind::AddrInUse => last_error = error,
+            result => return result,
+        }
+    }
+    Err(last_error)
+}

@@ -1,0 +1,65 @@
+//! What the processes of one search hold, and a stranger does not.
+
+use std::io;
+
+use hmac::{Hmac, Mac};
+use sha2::Sha256;
+
+/// Whoever overhears a handshake can try out guesses at leisure.
+const MIN_BYTES: usize = 16;
+
+#[derive(Clone)]
+pub struct Secret(Vec<u8>);
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("a secret needs at least {MIN_BYTES} bytes, and this has {0}")]
+pub struct SecretError(usize);
+
+impl Secret {
+    /// Line ends at the end of the file do not count.
+    pub fn from_file(content: &[u8]) -> Result<Self, SecretError> {
+        let last = content.iter().rposition(|byte| !matches!(byte, b'\r' | b'\n'));
+        match last.map_or(0, |last| last + 1) {
+            length @ ..MIN_BYTES => Err(SecretError(length)),
+            length => Ok(Self(content[..length].to_vec())),
+        }
+    }
+
+    /// A new secret, which fits on a line.
+    pub fn random() -> io::Result<Self> {
+        let digits = random_bytes()?.map(|byte| format!("{byte:02x}"));
+        Ok(Self(digits.concat().into_bytes()))
+    }
+
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.0
+    }
+
+    /// For processes on loopback that were given none.
+    pub(crate) fn none() -> Self {
+        Self(Vec::new())
+    }
+
+    pub(crate) fn signer(&self) -> Hmac<Sha256> {
+        Hmac::new_from_slice(&self.0).expect("HMAC takes a key of any length")
+    }
+}
+
+pub(crate) fn random_bytes() -> io::Result<[u8; 32]> {
+    let mut bytes = [0; 32];
+    getrandom::fill(&mut bytes).map_err(|error| io::Error::other(error.to_string()))?;
+    Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_end_is_no_part_of_a_secret() {
+        let read = |content: &str| Secret::from_file(content.as_bytes()).map(|it| it.0);
+        assert_eq!(read("0123456789abcdef\r\n"), Ok(b"0123456789abcdef".to_vec()));
+        assert_eq!(read("0123456789abcde\n"), Err(SecretError(15)));
+        assert_eq!(read("\n"), Err(SecretError(0)));
+    }
+}

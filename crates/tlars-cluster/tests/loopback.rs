@@ -1,0 +1,287 @@
+//! Clusters of threads, over sockets on loopback.
+
+use std::io::{Read, Write};
+use std::net::{Shutdown, TcpListener, TcpStream};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use tlars_check::Peers;
+use tlars_cluster::{Cluster, Ending, Hosts, Meeting, MeetingError, Patience, Secret, Terms};
+
+const LONG: Duration = Duration::from_secs(60);
+const SECOND: Duration = Duration::from_secs(1);
+
+/// What one process brings to a meeting.
+#[derive(Clone)]
+struct Guest {
+    count: usize,
+    secret: Secret,
+    terms: Terms,
+    patience: Patience,
+    interrupt: Arc<AtomicBool>,
+}
+
+struct Arrival {
+    port: u16,
+    thread: JoinHandle<Result<Cluster, MeetingError>>,
+}
+
+impl Guest {
+    fn new(count: usize) -> Self {
+        let (secret, terms) = (Secret::random().unwrap(), Terms::new("1.0".to_owned()));
+        let patience = Patience { arrival: LONG, silence: LONG };
+        Self { count, secret, terms, patience, interrupt: Arc::default() }
+    }
+
+    fn arrive(&self, rank: usize, first_port: u16) -> Arrival {
+        let Self { count, secret, terms, patience, interrupt } = self.clone();
+        let meeting =
+            Meeting::open(Hosts::on_loopback(count, first_port), rank, Some(secret)).unwrap();
+        let port = meeting.port();
+        Arrival {
+            port,
+            thread: thread::spawn(move || meeting.hold(&terms, patience, interrupt, &mut || None)),
+        }
+    }
+
+    fn meet_all(&self) -> Vec<Cluster> {
+        let first = self.arrive(0, 0);
+        let others: Vec<_> = (1..self.count).map(|rank| self.arrive(rank, first.port)).collect();
+        [first].into_iter().chain(others).map(Arrival::cluster).collect()
+    }
+}
+
+impl Arrival {
+    fn cluster(self) -> Cluster {
+        self.thread.join().unwrap().unwrap()
+    }
+
+    #[track_caller]
+    fn fails_with(self, text: &str) {
+        let error = self.thread.join().unwrap().err().expect("the meeting fails").to_string();
+        assert!(error.contains(text), "{error}");
+    }
+}
+
+fn on_each<T: Send>(clusters: &[Cluster], work: impl Fn(&Cluster) -> T + Sync) -> Vec<T> {
+    thread::scope(|scope| {
+        let threads: Vec<_> =
+            clusters.iter().map(|cluster| scope.spawn(|| work(cluster))).collect();
+        threads.into_iter().map(|thread| thread.join().unwrap()).collect()
+    })
+}
+
+fn exchange_and_check(cluster: &Cluster, lengths: impl IntoIterator<Item = usize>) {
+    for (round, length) in lengths.into_iter().enumerate() {
+        let message = |from: usize, to: usize| -> Vec<u8> {
+            [from, to, round, 7, 11].map(|it| it as u8).repeat(length)
+        };
+        let (own, ranks) = (cluster.rank(), || 0..cluster.count());
+        let received = cluster.exchange(ranks().map(|to| message(own, to)).collect()).unwrap();
+        assert!(received.into_iter().eq(ranks().map(|from| message(from, own))), "round {round}");
+    }
+}
+
+/// Stands between a caller and a port, and passes bytes on until it is told to drop them.
+fn relay(port: u16, is_cut: &Arc<AtomicBool>) -> u16 {
+    let (listener, is_cut) = (TcpListener::bind("127.0.0.1:0").unwrap(), is_cut.clone());
+    let own_port = listener.local_addr().unwrap().port();
+    thread::spawn(move || {
+        let (near, far) =
+            (listener.accept().unwrap().0, TcpStream::connect(("127.0.0.1", port)).unwrap());
+        let pass = |mut from: &TcpStream, mut to: &TcpStream| {
+            let mut bytes = [0; 4096];
+            while let Ok(length @ 1..) = from.read(&mut bytes) {
+                _ = is_cut.load(Ordering::Relaxed) || to.write_all(&bytes[..length]).is_ok();
+            }
+            _ = is_cut.load(Ordering::Relaxed) || to.shutdown(Shutdown::Write).is_ok();
+        };
+        thread::scope(|scope| {
+            scope.spawn(|| pass(&near, &far));
+            pass(&far, &near);
+        });
+    });
+    own_port
+}
+
+#[test]
+fn messages_of_any_length_reach_their_addressees_and_all_get_the_first_exit_code() {
+    let guest = Guest::new(3);
+    let endings = on_each(&guest.meet_all(), |cluster| {
+        exchange_and_check(cluster, [0, 1, 52_224, 0, 1_500_000, 3].into_iter().chain(0..300));
+        cluster.finish(12 + cluster.rank() as u8)
+    });
+    assert_eq!(endings, vec![Ending::Finished(12); 3]);
+    assert!(!guest.interrupt.load(Ordering::Relaxed));
+}
+
+#[test]
+fn an_exchange_can_follow_the_meeting_at_once() {
+    for _ in 0..20 {
+        let guest = Guest::new(3);
+        let first = guest.arrive(0, 0);
+        thread::scope(|scope| {
+            for arrival in [guest.arrive(1, first.port), guest.arrive(2, first.port), first] {
+                scope.spawn(|| {
+                    let cluster = arrival.cluster();
+                    exchange_and_check(&cluster, [1]);
+                    assert_eq!(cluster.finish(0), Ending::Finished(0));
+                });
+            }
+        });
+    }
+}
+
+#[test]
+fn an_exchange_costs_one_small_frame_for_each_other_process() {
+    let sent = on_each(&Guest::new(2).meet_all(), |cluster| {
+        exchange_and_check(cluster, [2; 2000]);
+        cluster.bytes_sent()
+    });
+    assert!(sent.iter().all(|bytes| (10..120).contains(&(bytes / 2000))), "{sent:?}");
+}
+
+#[test]
+fn a_process_that_is_busy_for_long_is_not_lost() {
+    let guest =
+        Guest { patience: Patience { arrival: LONG, silence: 2 * SECOND }, ..Guest::new(2) };
+    on_each(&guest.meet_all(), |cluster| {
+        thread::sleep(3 * SECOND * cluster.rank() as u32);
+        exchange_and_check(cluster, [1]);
+    });
+}
+
+#[test]
+fn all_name_the_process_that_has_left_and_are_interrupted() {
+    let guest = Guest::new(4);
+    let mut clusters = guest.meet_all();
+    drop(clusters.remove(2));
+    on_each(&clusters, |cluster| {
+        for _ in 0..2 {
+            let failure = cluster.exchange(vec![Vec::new(); 4]).unwrap_err();
+            assert_eq!(failure.to_string(), "process 2 (localhost) has left the search");
+        }
+        assert!(matches!(cluster.finish(0), Ending::Failed { rank: 2, .. }));
+    });
+    assert!(guest.interrupt.load(Ordering::Relaxed));
+}
+
+#[test]
+fn nobody_waits_for_a_process_that_has_finished_too_early() {
+    let endings = on_each(&Guest::new(2).meet_all(), |cluster| {
+        assert!(cluster.rank() == 1 || cluster.exchange(vec![Vec::new(); 2]).is_err());
+        cluster.finish(0)
+    });
+    assert!(endings.iter().all(|it| matches!(it, Ending::Failed { rank: 1, .. })), "{endings:?}");
+}
+
+#[test]
+fn a_cut_link_ends_even_a_process_whose_own_links_are_sound() {
+    let (guest, is_cut) = (Guest::new(3), Arc::default());
+    let hasty =
+        Guest { patience: Patience { arrival: LONG, silence: 2 * SECOND }, ..guest.clone() };
+    let first = hasty.arrive(0, 0);
+    let others = [guest.arrive(1, first.port), guest.arrive(2, relay(first.port, &is_cut))];
+    let clusters: Vec<_> = [first].into_iter().chain(others).map(Arrival::cluster).collect();
+    is_cut.store(true, Ordering::Relaxed);
+    on_each(&clusters, |cluster| {
+        let failure = (0..).find_map(|_| cluster.exchange(vec![vec![1]; 3]).err()).unwrap();
+        assert!(failure.to_string().starts_with("process 2 (localhost) has been silent for 2s"));
+    });
+}
+
+#[test]
+fn a_difference_is_told_to_all_even_to_one_that_comes_late() {
+    let usual = Guest::new(3);
+    let mut other_model = usual.clone();
+    other_model.terms.add("the model", ["another"]);
+    let other_release = Guest { terms: Terms::new("2.0".to_owned()), ..usual.clone() };
+    for (odd, what) in [
+        (other_model, "the model"),
+        (other_release, "the release of tlars: 1.0 and 2.0"),
+        (Guest { count: 4, ..usual.clone() }, "the number of processes: 3 and 4"),
+    ] {
+        let reason = format!("process 0 (localhost) and process 2 (localhost) differ in {what}");
+        let first = usual.arrive(0, 0);
+        odd.arrive(2, first.port).fails_with(&reason);
+        usual.arrive(1, first.port).fails_with(&reason);
+        first.fails_with(&reason);
+    }
+}
+
+#[test]
+fn two_processes_with_one_rank_are_refused() {
+    let guest = Guest::new(3);
+    let first = guest.arrive(0, 0);
+    for arrival in [guest.arrive(1, first.port), guest.arrive(1, first.port)] {
+        arrival.fails_with("two processes have rank 1");
+    }
+    for arrival in [guest.arrive(2, first.port), first] {
+        arrival.fails_with("two processes have rank 1");
+    }
+}
+
+#[test]
+fn a_rank_that_comes_again_during_the_search_ends_only_itself() {
+    let guest = Guest::new(2);
+    let first = guest.arrive(0, 0);
+    let port = first.port;
+    let clusters = [guest.arrive(1, port), first].map(Arrival::cluster);
+    guest.arrive(1, port).fails_with("a search is under way that has a process with rank 1");
+    on_each(&clusters, |cluster| exchange_and_check(cluster, [1]));
+}
+
+#[test]
+fn a_wrong_secret_ends_its_holder_at_once_and_the_others_when_it_has_never_come() {
+    let guest =
+        Guest { patience: Patience { arrival: 3 * SECOND, silence: LONG }, ..Guest::new(3) };
+    let first = guest.arrive(0, 0);
+    let second = guest.arrive(1, first.port);
+    Guest::new(3).arrive(2, first.port).fails_with("this process has the wrong secret");
+    for arrival in [first, second] {
+        arrival.fails_with(
+            "process 2 (localhost) never came, in 3s; a connection with a wrong secret",
+        );
+    }
+}
+
+#[test]
+fn strangers_end_nothing_and_hold_up_nobody() {
+    let guest = Guest::new(2);
+    let first = guest.arrive(0, 0);
+    let (port, started) = (first.port, Instant::now());
+    let strangers = || -> Vec<TcpStream> {
+        let greeting = [&b"tlars peer\x01\0\x01\0\0\0"[..], &[0; 32]].concat();
+        let wrong_proof = [&greeting[..], &[0; 32]].concat();
+        let speeches: [&[u8]; 5] = [b"", b"tlars", &[0xff; 5000], &greeting, &wrong_proof];
+        let stranger = |speech: &&[u8]| {
+            let mut stream = TcpStream::connect(("127.0.0.1", port)).unwrap();
+            _ = stream.write_all(speech);
+            stream
+        };
+        speeches.iter().cycle().take(250).map(stranger).collect()
+    };
+    let early = strangers();
+    let clusters = [guest.arrive(1, port), first].map(Arrival::cluster);
+    assert!(started.elapsed() < 10 * SECOND, "a stranger's time had to run out");
+    drop(early);
+    let _late = strangers();
+    on_each(&clusters, |cluster| exchange_and_check(cluster, 0..10));
+}
+
+#[test]
+fn an_interrupt_ends_the_wait() {
+    let guest = Guest::new(2);
+    let first = guest.arrive(0, 0);
+    guest.interrupt.store(true, Ordering::Relaxed);
+    first.fails_with("interrupted");
+}
+
+#[test]
+fn a_host_off_loopback_needs_a_secret() {
+    // Opening a meeting calls nobody.
+    let hosts = Hosts::parse(b"127.0.0.1\n192.0.2.1").unwrap();
+    assert!(matches!(Meeting::open(hosts, 0, None), Err(MeetingError::NoSecret { .. })));
+}
