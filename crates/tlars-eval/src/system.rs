@@ -176,6 +176,11 @@ impl Program {
         self.effects.is_pure()
     }
 
+    /// Of all that the search evaluates.
+    pub fn effects(&self) -> Effects {
+        self.effects
+    }
+
     /// Whether a state always has the same successors and properties.
     pub fn is_repeatable(&self) -> bool {
         self.effects.is_repeatable()

@@ -37,6 +37,8 @@ pub struct Settings {
     pub fraction_warning: Arc<OnceLock<Diagnostic>>,
     /// All copies share these too.
     pub first_contents: FirstContents,
+    /// Set when a file is read or written, or a program is run, under `allow_io`.
+    pub has_used_io: Arc<OnceLock<()>>,
 }
 
 /// What each file held when it was first read, unless the specification may write files. So the
@@ -45,6 +47,12 @@ pub struct Settings {
 pub struct FirstContents(Arc<Mutex<HashMap<PathBuf, Vec<u8>>>>);
 
 impl FirstContents {
+    /// Of the files that have been read so far, in no order.
+    pub fn for_each(&self, mut visit: impl FnMut(&Path, &[u8])) {
+        let files = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        files.iter().for_each(|(path, bytes)| visit(path, bytes));
+    }
+
     pub(crate) fn or_else(
         &self,
         path: &Path,
@@ -84,6 +92,7 @@ impl Default for Settings {
             properties: BTreeMap::new(),
             fraction_warning: Arc::default(),
             first_contents: FirstContents::default(),
+            has_used_io: Arc::default(),
         }
     }
 }

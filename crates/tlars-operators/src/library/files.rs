@@ -42,15 +42,14 @@ impl<E: Evaluator> Context<E> {
             Some(other) if !is_missing(&other) => (written.into(), None),
             also_tried => (path, also_tried),
         };
-        let settings = &self.host.settings;
-        let first_contents = (!settings.allow_io).then(|| settings.first_contents.clone());
+        let first_contents = (!self.uses_io()).then(|| self.host.settings.first_contents.clone());
         Ok(Source { path, also_tried, first_contents })
     }
 
     /// For operators to which a missing file is an empty one. Where files can be written, it may
     /// be one that is yet to be, and a namesake in the working folder must not stand in for it.
     pub(super) fn source_or_future_file(&self, path: Value) -> Result<Source> {
-        if !self.host.settings.allow_io {
+        if !self.uses_io() {
             return self.source(path);
         }
         let path = self.host.settings.directory.join(self.text(path)?);
@@ -87,8 +86,17 @@ impl<E: Evaluator> Context<E> {
         run().map_err(|error| Error::new(format!("cannot run the program {program}: {error}")))
     }
 
+    /// Whether `--allow-io` is given. To ask is to make use of it.
+    fn uses_io(&self) -> bool {
+        let settings = &self.host.settings;
+        if settings.allow_io {
+            _ = settings.has_used_io.set(());
+        }
+        settings.allow_io
+    }
+
     fn require_permission(&self, deed: &str) -> Result<()> {
-        if self.host.settings.allow_io {
+        if self.uses_io() {
             return Ok(());
         }
         Err(Error::new(format!("the specification may not {deed} without `--allow-io`"))
