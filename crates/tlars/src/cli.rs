@@ -3,6 +3,7 @@
 
 mod arguments;
 mod check;
+mod cluster;
 mod compare;
 mod completions;
 mod console;

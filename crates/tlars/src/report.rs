@@ -39,6 +39,8 @@ pub(crate) struct Report {
     pub(crate) tally: Option<Tally>,
     /// Whether the search told states apart by hashes, rather than exactly.
     pub(crate) used_fingerprints: bool,
+    /// Absent unless several processes have met.
+    pub(crate) traffic: Option<Traffic>,
     pub(crate) coverage: Vec<Coverage>,
     /// Its difference, if any, is among the findings.
     pub(crate) audit: Option<Audit>,
@@ -56,6 +58,16 @@ pub(crate) struct Report {
 pub(crate) enum Tally {
     Search(Counts),
     Simulation { seed: u64, counts: SimulationCounts },
+}
+
+/// What the processes of a search have sent each other.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Traffic {
+    pub(crate) processes: usize,
+    /// Unknown if a process was lost.
+    pub(crate) bytes: Option<u64>,
+    /// For each distinct state, unless some of those come from a checkpoint.
+    pub(crate) bytes_per_state: Option<f64>,
 }
 
 /// A violation or an error.

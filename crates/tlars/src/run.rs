@@ -1,5 +1,6 @@
 //! From a [`Job`] to a [`Report`]: load, compile, explore, explain. Nothing here prints.
 
+mod cluster;
 mod fairness;
 mod findings;
 mod growth;
@@ -28,6 +29,7 @@ use tlars_syntax::{Diagnostic, Sources};
 use tlars_value::Store;
 
 use crate::report::{Cut, Finding, Kind, Report};
+pub(crate) use cluster::{Member, Venue};
 use findings::of_difference;
 pub(crate) use findings::{FindingBuilder, of_compile_error, of_load_failure};
 use identity::FilesRead;
@@ -115,7 +117,10 @@ impl Runner<'_> {
         self.warn(program.warnings().iter().cloned());
         self.warn(warnings::nothing_to_check(model, &program, &settings));
         let states = match &self.job.mode {
-            Mode::Search(search) => self.search(model, &program, &settings, search),
+            Mode::Search(search) if self.meet_others(model, &program, search) => {
+                self.search(model, &program, &settings, search)
+            }
+            Mode::Search(_) => None,
             Mode::Simulation(simulation) => {
                 self.simulate(model, &program, &settings, simulation);
                 None

@@ -6,6 +6,7 @@ use std::time::Duration;
 use tlars_check::{Checkpointing, Order};
 
 use super::arguments::{self, Model};
+use super::cluster::Processes;
 use super::export::Exports;
 use super::reporting::Reporting;
 use crate::run::{Job, Mode, SearchSettings};
@@ -15,6 +16,7 @@ Examples:
   tlars check TwoPhase.tla
   tlars check TwoPhase.tla TwoPhaseSymmetry.cfg --coverage
   tlars check TwoPhase.tla --const 'RM={r1,r2}' --inv 'decided => sent # {}'
+  tlars check TwoPhase.tla --processes 2
   tlars check TwoPhase.tla --memory 4G --checkpoint saved
   tlars check TwoPhase.tla --memory 4G --checkpoint saved --resume saved";
 
@@ -38,6 +40,8 @@ pub(super) struct Arguments {
     depth_first: bool,
     #[command(flatten, next_help_heading = "Long runs")]
     long_run: LongRun,
+    #[command(flatten)]
+    processes: Processes,
     #[command(flatten)]
     reporting: Reporting,
     #[command(flatten)]
@@ -70,7 +74,15 @@ struct LongRun {
 pub(super) fn run(arguments: Arguments) -> u8 {
     let order = if arguments.depth_first { Order::DepthFirst } else { Order::BreadthFirst };
     let Arguments {
-        model, possible, no_symmetry, keep_going, long_run, reporting, exports, ..
+        model,
+        possible,
+        no_symmetry,
+        keep_going,
+        long_run,
+        processes,
+        reporting,
+        exports,
+        ..
     } = arguments;
     let LongRun { max_states, memory, scratch, checkpoint, checkpoint_every, resume } = long_run;
     let checkpoint = checkpoint.map(|folder| Checkpointing { folder, every: checkpoint_every });
@@ -85,5 +97,8 @@ pub(super) fn run(arguments: Arguments) -> u8 {
     });
     let mut job = Job { mode, use_symmetry: !no_symmetry, memory, ..model.job() };
     job.request.overrides.possibilities = possible;
+    if let Err(error) = processes.enrol(&mut job, exports.of_all_states()) {
+        error.exit();
+    }
     reporting.run(job, exports.files())
 }

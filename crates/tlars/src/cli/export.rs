@@ -20,6 +20,12 @@ pub(super) struct Exports {
 }
 
 impl Exports {
+    /// The flags among these that need every state.
+    pub(super) fn of_all_states(&self) -> Vec<&'static str> {
+        let flags = [self.dot.as_ref().map(|_| "--dot"), self.dump.as_ref().map(|_| "--dump")];
+        flags.into_iter().flatten().collect()
+    }
+
     pub(super) fn files(self) -> Vec<(Format, PathBuf)> {
         let formats = [Format::Html, Format::Dot(Dialect::Own), Format::Dump];
         let paths = [self.html, self.dot, self.dump];

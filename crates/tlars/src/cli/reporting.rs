@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 use tlars_check::{Counts, Progress};
 use tlars_operators::write_atomically;
 
-use super::console;
 use super::progress::{Activity, Meter};
 use super::watchdog::Watchdog;
+use super::{cluster, console};
 use crate::export::{Exporter, Format};
 use crate::print::{itf, json};
 use crate::report::{Finding, Report};
@@ -45,6 +45,9 @@ impl Reporting {
             false => console::report(report, coverage),
         };
         job.printer = Arc::new(if json { console::print_aside } else { console::print });
+        if let Some(member) = job.member.clone().filter(|member| !member.is_first()) {
+            return cluster::assist(job, &member);
+        }
         let exporter = Exporter::new(exports, &mut job);
         let (started, meter) = (Instant::now(), Mutex::new(Meter::new(console::can_show_status())));
         let watchdog = Watchdog::start(&mut job, show);
@@ -57,7 +60,8 @@ impl Reporting {
         }
         watchdog.dismiss(run);
         show(&run.report);
-        run.report.exit_code()
+        let code = run.report.exit_code();
+        job.member.map_or(code, |member| member.finish(code))
     }
 }
 

@@ -96,7 +96,10 @@ pub(super) fn write(out: &mut dyn Write, report: &Report, graph: Option<&Graph>)
 impl<'a> Page<'a> {
     fn new(report: &'a Report, graph: Option<&Graph<'a>>) -> Self {
         let (mut values, mut excerpts) = (Values::default(), Excerpts::new(&report.sources));
-        let (drawing, nodes) = Drawing::of(graph, &mut values);
+        let (drawing, nodes) = match report.traffic {
+            Some(_) => (Drawing::of_shared_search(), Vec::new()),
+            None => Drawing::of(graph, &mut values),
+        };
         let unreadable = graph.filter(|it| it.len() > READABLE_STATES || nodes.is_empty());
         let cases = Cases::new(graph, unreadable, &nodes, &mut values, &mut excerpts).of(report);
         Self {

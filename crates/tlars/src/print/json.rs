@@ -26,6 +26,7 @@ struct Report<'a> {
     collision_chance: Option<f64>,
     simulation: Option<Simulation>,
     audit: Option<Audit<'a>>,
+    cluster: Option<Cluster>,
     finding: Option<Finding<'a>>,
     trace: Option<Trace<'a>>,
     further_findings: Vec<FurtherFinding<'a>>,
@@ -64,6 +65,13 @@ struct Audit<'a> {
     unevaluated: u64,
     omits_initial_states: bool,
     obstacle: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+struct Cluster {
+    processes: usize,
+    bytes_sent: Option<u64>,
+    bytes_per_state: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -191,6 +199,7 @@ pub(crate) fn report(report: &report::Report) -> impl Serialize {
         collision_chance: report.collision_chance(),
         simulation: report.tally.and_then(simulation),
         audit: report.audit.as_ref().map(audit),
+        cluster: report.traffic.map(cluster),
         finding: report.findings.first().map(|finding| builder.finding(finding)),
         trace: report.trace().map(|trace| builder.trace(trace)),
         further_findings: further.collect(),
@@ -220,6 +229,10 @@ fn simulation(tally: Tally) -> Option<Simulation> {
 fn audit(audit: &tlars_audit::Audit) -> Audit<'_> {
     let tlars_audit::Audit { audited, unevaluated, omits_initial_states, .. } = *audit;
     Audit { audited, unevaluated, omits_initial_states, obstacle: audit.obstacle.as_deref() }
+}
+
+fn cluster(report::Traffic { processes, bytes, bytes_per_state }: report::Traffic) -> Cluster {
+    Cluster { processes, bytes_sent: bytes, bytes_per_state }
 }
 
 fn stopped(cut: &Cut) -> Stopped {

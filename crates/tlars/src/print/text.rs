@@ -8,7 +8,7 @@ use tlars_syntax::{Sources, printable};
 
 use super::{BAD, CHANGED, FAINT, GOOD, HEADING, Style, wrap};
 use crate::report::{
-    Coverage, Cut, Finding, Lasso, Reason, Report, Tally, Trace, Verdict, Witness,
+    Coverage, Cut, Finding, Lasso, Reason, Report, Tally, Trace, Traffic, Verdict, Witness,
 };
 
 pub(crate) struct Text<'a> {
@@ -80,6 +80,7 @@ impl Text<'_> {
             writeln!(self.out, "A checkpoint is saved. To go on from it, add `{flag}`.")?;
         }
         report.audit.as_ref().map_or(Ok(()), |audit| self.audit(audit))?;
+        report.traffic.map_or(Ok(()), |traffic| self.traffic(traffic))?;
         if let Some(note) = fingerprint_note(report) {
             writeln!(self.out, "{note}")?;
         }
@@ -96,6 +97,17 @@ impl Text<'_> {
             }
             None => Ok(()),
         }
+    }
+
+    fn traffic(&mut self, traffic: Traffic) -> io::Result<()> {
+        write!(self.out, "{} processes took part", traffic.processes)?;
+        if let Some(bytes) = traffic.bytes {
+            write!(self.out, " and sent {bytes} bytes")?;
+        }
+        if let Some(bytes) = traffic.bytes_per_state {
+            write!(self.out, ", {bytes:.1} for each distinct state")?;
+        }
+        writeln!(self.out, ".")
     }
 
     fn audit(&mut self, audit: &Audit) -> io::Result<()> {

@@ -175,7 +175,7 @@ impl<'a> FindingBuilder<'a> {
         Finding { name, ..of_error(&subject, error, code, self.sources) }
     }
 
-    fn search_error(&self, error: &SearchError) -> Finding {
+    pub(super) fn search_error(&self, error: &SearchError) -> Finding {
         let mut diagnostic = Diagnostic::error(error.to_string());
         let (kind, code, headline) = match error {
             SearchError::Resume { reason, .. } => {

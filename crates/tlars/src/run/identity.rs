@@ -29,6 +29,10 @@ impl Files for FilesRead {
 }
 
 impl FilesRead {
+    pub(super) fn for_each(&self, mut visit: impl FnMut(&Path, &[u8])) {
+        self.0.borrow().iter().for_each(|(path, bytes)| visit(path, bytes));
+    }
+
     pub(super) fn identity(&self, job: &Job, model: &Model, program: &Program) -> Vec<u8> {
         let files = self.0.borrow();
         let texts: BTreeSet<_> = files.values().map(|bytes| without_crlf(bytes)).collect();

@@ -12,6 +12,8 @@ use tlars_eval::{Printer, Settings, Walks};
 use tlars_model::{Behavior, Model, Request};
 use tlars_operators::folder_of;
 
+use super::Member;
+
 /// The evaluator's caches get one part in this many of the memory budget, up to a most.
 const CACHE_SHARE: usize = 8;
 const MAX_CACHE_BYTES: usize = 512 << 20;
@@ -43,6 +45,8 @@ pub(crate) struct Job {
     pub(crate) interrupt: Option<Arc<AtomicBool>>,
     /// Receives what the specification prints.
     pub(crate) printer: Printer,
+    /// This process's place among several that share the search.
+    pub(crate) member: Option<Arc<Member>>,
 }
 
 #[derive(Debug, Clone)]
@@ -84,6 +88,7 @@ impl Job {
             max_time: None,
             interrupt: None,
             printer: Arc::new(|_| {}),
+            member: None,
         }
     }
 
@@ -106,7 +111,10 @@ impl Job {
             workers: match self.workers {
                 _ if is_depth_first => 1,
                 0 if model.assumes_one_worker() => 1,
-                0 => std::thread::available_parallelism().map_or(1, NonZero::get),
+                0 => {
+                    let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+                    self.member.as_ref().map_or(cores, |member| member.share_of(cores))
+                }
                 workers => workers,
             },
             check_deadlock: self.check_deadlock && model.check_deadlock && has_behavior,

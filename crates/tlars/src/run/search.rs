@@ -59,6 +59,7 @@ impl Runner<'_> {
             checkpoint: search.checkpoint.clone(),
             resume,
             identity,
+            peers: job.member.as_ref().and_then(|member| member.peers()),
             progress: Some(&follow),
             on_lock_failure: Some(&|error| {
                 listener(Event::Suspicion(&warnings::unlocked_folder(error), sources));
@@ -71,11 +72,13 @@ impl Runner<'_> {
             program.allow_forgetting();
         }
         let mut sample = job.audit.map(Sample::new);
-        let outcome = tlars_check::search(&Recorder { program, sample: sample.as_ref() }, options);
+        let mut outcome =
+            tlars_check::search(&Recorder { program, sample: sample.as_ref() }, options);
         listener(Event::Search(Progress::Searching(outcome.counts)));
         listener(Event::Explored);
 
-        self.warn(program.slips());
+        let slips = self.pool_results(model, program, search, &mut outcome)?;
+        self.warn(slips);
         let is_complete = matches!(outcome.verdict, Verdict::Complete);
         let has_started =
             outcome.counts != Counts::default() || !matches!(outcome.verdict, Verdict::Error(_));

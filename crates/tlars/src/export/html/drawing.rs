@@ -28,6 +28,12 @@ pub(super) struct DrawnState {
 }
 
 impl<'a> Drawing<'a> {
+    pub(super) fn of_shared_search() -> Self {
+        Self::Absent {
+            absent: "There is no graph, since no process has all the states.".to_owned(),
+        }
+    }
+
     /// Also returns the nodes that it has drawn.
     pub(super) fn of(graph: Option<&Graph<'a>>, values: &mut Values) -> (Self, Vec<Node<'a>>) {
         let absent = |absent| (Self::Absent { absent }, Vec::new());

@@ -1,0 +1,151 @@
+//! The flags of `tlars check` that share a search among several processes.
+
+mod assistant;
+mod local;
+
+use std::fs::File;
+use std::io::Read;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use clap::error::ErrorKind;
+use tlars_cluster::{
+    Cluster, Hosts, MAX_PROCESSES, MIN_SILENCE, Meeting, MeetingError, Patience, Secret, Terms,
+};
+
+use super::arguments;
+use crate::run::{Job, Member, Venue};
+pub(super) use assistant::assist;
+
+/// No list of hosts and no secret is longer, but `/dev/urandom` is.
+const MAX_FILE_BYTES: u64 = 1 << 20;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Several processes")]
+#[command(group = clap::ArgGroup::new("sharing").args(["processes", "hosts"]))]
+pub(super) struct Processes {
+    /// Share the search among this many processes on this machine
+    #[arg(long, value_name = "N", value_parser = process_count)]
+    processes: Option<usize>,
+    /// Be one of the processes that this file lists, a `host` or `host:port` on each line
+    #[arg(long, value_name = "FILE", value_parser = hosts)]
+    hosts: Option<Hosts>,
+    /// Which of them, from 0 [default: $SLURM_PROCID]
+    #[arg(long, value_name = "K", requires = "hosts", conflicts_with = "processes")]
+    rank: Option<usize>,
+    /// The secret that they all hold, which is needed off loopback
+    #[arg(long, value_name = "FILE", requires = "hosts", conflicts_with = "processes")]
+    #[arg(value_parser = secret)]
+    secret_file: Option<Secret>,
+    /// Fail if a process has not come after this long
+    #[arg(long, value_name = "DURATION", default_value = "5m", requires = "sharing")]
+    #[arg(value_parser = arguments::duration)]
+    max_wait: Duration,
+    /// Fail if a process has given no sign of life for this long
+    #[arg(long, value_name = "DURATION", default_value = "30s", requires = "sharing")]
+    #[arg(value_parser = silence)]
+    max_silence: Duration,
+    /// What `--processes` gives to those that it starts
+    #[arg(long, value_name = "RANK:PORT", hide = true, requires = "processes")]
+    child: Option<local::Invitation>,
+}
+
+/// Processes that were started by something else.
+struct Listed {
+    hosts: Hosts,
+    rank: usize,
+    secret: Option<Secret>,
+    patience: Patience,
+}
+
+impl Processes {
+    /// Makes the job that of one process among several, if there are several.
+    pub(super) fn enrol(
+        self,
+        job: &mut Job,
+        exports_of_all_states: Vec<&'static str>,
+    ) -> Result<(), clap::Error> {
+        let misuse = |message| clap::Error::raw(ErrorKind::ValueValidation, format!("{message}\n"));
+        let patience = Patience { arrival: self.max_wait, silence: self.max_silence };
+        let count = self.hosts.as_ref().map(Hosts::count).or(self.processes).unwrap_or(1);
+        let (rank, venue): (_, Box<dyn Venue>) = match (self.hosts, self.child) {
+            (Some(hosts), _) => {
+                let rank = self.rank.map_or_else(|| rank_under_slurm(count), Ok).map_err(misuse)?;
+                (rank, Box::new(Listed { hosts, rank, secret: self.secret_file, patience }))
+            }
+            (None, Some(invitation)) => {
+                let child = local::Child::new(invitation, count, patience).map_err(misuse)?;
+                (invitation.rank, Box::new(child))
+            }
+            (None, None) => (0, Box::new(local::Parent::new(count, patience))),
+        };
+        if rank >= count {
+            let last = count - 1;
+            return Err(misuse(format!(
+                "the rank is {rank}, but those of the hosts go from 0 to {last}"
+            )));
+        } else if count > 1 {
+            let member = Member::new((rank, count), venue, exports_of_all_states);
+            if member.is_local() {
+                job.memory.get_or_insert_with(|| member.share_of(tlars_check::default_memory()));
+            }
+            job.member = Some(Arc::new(member));
+        }
+        Ok(())
+    }
+}
+
+impl Venue for Listed {
+    fn is_local(&self) -> bool {
+        false
+    }
+
+    fn meet(&self, terms: &Terms, interrupt: Arc<AtomicBool>) -> Result<Cluster, MeetingError> {
+        let meeting = Meeting::open(self.hosts.clone(), self.rank, self.secret.clone())?;
+        meeting.hold(terms, self.patience, interrupt, &mut || None)
+    }
+}
+
+fn rank_under_slurm(count: usize) -> Result<usize, String> {
+    let number = |name| {
+        let Some(text) = std::env::var_os(name) else { return Ok(None) };
+        let number = text.to_str().and_then(|text| text.parse::<usize>().ok());
+        number.map(Some).ok_or_else(|| format!("{name} is {text:?}, which is not a number"))
+    };
+    let rank =
+        number("SLURM_PROCID")?.ok_or("--hosts needs --rank, unless Slurm sets SLURM_PROCID")?;
+    match number("SLURM_NTASKS")? {
+        Some(tasks) if tasks != count => {
+            Err(format!("SLURM_NTASKS is {tasks}, but the hosts file lists {count} processes"))
+        }
+        _ => Ok(rank),
+    }
+}
+
+fn process_count(text: &str) -> Result<usize, String> {
+    let count = text.parse().ok().filter(|count| (1..=MAX_PROCESSES).contains(count));
+    count.ok_or_else(|| format!("expected a number from 1 to {MAX_PROCESSES}"))
+}
+
+fn silence(text: &str) -> Result<Duration, String> {
+    let duration = Some(arguments::duration(text)?).filter(|&it| it >= MIN_SILENCE);
+    duration.ok_or_else(|| format!("expected at least {MIN_SILENCE:?}"))
+}
+
+fn hosts(path: &str) -> Result<Hosts, String> {
+    Hosts::parse(&short_file(path)?).map_err(|error| error.to_string())
+}
+
+fn secret(path: &str) -> Result<Secret, String> {
+    Secret::from_file(&short_file(path)?).map_err(|error| error.to_string())
+}
+
+fn short_file(path: &str) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    match File::open(path).and_then(|file| file.take(MAX_FILE_BYTES).read_to_end(&mut bytes)) {
+        Ok(length) if (length as u64) < MAX_FILE_BYTES => Ok(bytes),
+        Ok(_) => Err("the file is too long".to_owned()),
+        Err(error) => Err(format!("cannot read the file: {error}")),
+    }
+}

@@ -1,0 +1,109 @@
+//! One of the processes of a search, from before they meet until they have all ended.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
+
+use tlars_check::{Incomplete, Peers};
+use tlars_cluster::{Cluster, Ending, MeetingError, Terms};
+
+use crate::exit;
+
+pub(crate) struct Member {
+    pub(crate) rank: usize,
+    pub(crate) count: usize,
+    /// The flags given that write every state to a file.
+    pub(super) exports_of_all_states: Vec<&'static str>,
+    venue: Box<dyn Venue>,
+    cluster: OnceLock<Cluster>,
+}
+
+/// How a process comes by the others.
+pub(crate) trait Venue: Send + Sync {
+    /// Whether they are the first process and its children.
+    fn is_local(&self) -> bool;
+
+    fn meet(&self, terms: &Terms, interrupt: Arc<AtomicBool>) -> Result<Cluster, MeetingError>;
+
+    /// Returns once the processes that this one has started are gone.
+    fn clear(&self, _ending: &Ending) {}
+}
+
+impl Member {
+    pub(crate) fn new(
+        (rank, count): (usize, usize),
+        venue: Box<dyn Venue>,
+        exports_of_all_states: Vec<&'static str>,
+    ) -> Self {
+        Self { rank, count, exports_of_all_states, venue, cluster: OnceLock::new() }
+    }
+
+    pub(crate) fn is_first(&self) -> bool {
+        self.rank == 0
+    }
+
+    pub(crate) fn is_local(&self) -> bool {
+        self.venue.is_local()
+    }
+
+    /// This process's part of something that the machine has.
+    pub(crate) fn share_of(&self, whole: usize) -> usize {
+        match self.is_local() {
+            true => (whole / self.count + usize::from(self.rank < whole % self.count)).max(1),
+            false => whole,
+        }
+    }
+
+    pub(super) fn meet(
+        &self,
+        terms: &Terms,
+        interrupt: Arc<AtomicBool>,
+    ) -> Result<(), MeetingError> {
+        _ = self.cluster.set(self.venue.meet(terms, interrupt)?);
+        Ok(())
+    }
+
+    /// There is none until the processes have met.
+    pub(crate) fn cluster(&self) -> Option<&Cluster> {
+        self.cluster.get()
+    }
+
+    pub(crate) fn peers(&self) -> Option<&dyn Peers> {
+        self.cluster().map(|cluster| cluster as _)
+    }
+
+    /// Why the search cannot go on, if another process is the cause. One that is out of time stops
+    /// as if it were interrupted.
+    pub(crate) fn reason_to_stop(&self, is_late: bool) -> Option<Incomplete> {
+        Some(match self.cluster()?.ending()? {
+            Ending::Failed { failure, .. } => failure.into(),
+            _ if is_late => Incomplete::MaxTime,
+            _ => Incomplete::Interrupted,
+        })
+    }
+
+    /// Waits for the others. Takes this process's own exit code, and gives the one to end with.
+    pub(crate) fn finish(&self, code: u8) -> u8 {
+        self.cluster().map_or(code, |cluster| self.part(&cluster.finish(code), code))
+    }
+
+    /// The same without waiting, for a search that has not stopped in good order.
+    pub(crate) fn abandon(&self, reason: &Incomplete, code: u8) -> u8 {
+        let ending = match (self.cluster(), reason) {
+            (None, _) => Ending::Interrupted,
+            (Some(cluster), Incomplete::Interrupted | Incomplete::MaxTime) => cluster.abandon(code),
+            (Some(cluster), reason) => cluster.fail(&format!("cannot go on: {reason}")),
+        };
+        self.part(&ending, code)
+    }
+
+    fn part(&self, ending: &Ending, own_code: u8) -> u8 {
+        self.venue.clear(ending);
+        match *ending {
+            _ if self.is_first() => own_code,
+            Ending::Finished(code) => code,
+            Ending::Interrupted if own_code == exit::INCOMPLETE => own_code,
+            Ending::Interrupted => exit::INTERRUPTED,
+            Ending::Failed { .. } => exit::SYSTEM,
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! What the processes compare before they start.
+
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader};
+use std::path::Path;
+
+use sha2::{Digest, Sha256};
+use tlars_cluster::Terms;
+use tlars_eval::Program;
+use tlars_model::Model;
+
+use super::Member;
+use crate::run::{Runner, SearchSettings};
+
+const MODEL: &str = "the model (the modules, the .cfg, --const, --inv, --init, --next, \
+                     --no-deadlock or --no-symmetry)";
+
+impl Runner<'_> {
+    pub(super) fn terms(
+        &self,
+        member: &Member,
+        model: &Model,
+        program: &Program,
+        search: &SearchSettings,
+    ) -> Terms {
+        let version = env!("CARGO_PKG_VERSION");
+        // A child runs its parent's executable.
+        let build = (!member.is_local()).then(checksum_of_executable).and_then(Result::ok);
+        let mut terms = Terms::new(match build {
+            Some(build) => format!("{version} (build {build:08x})"),
+            None => version.to_owned(),
+        });
+        terms.add(MODEL, [self.files.identity(self.job, model, program)]);
+
+        // Paths may differ from host to host.
+        let mut contents = BTreeSet::new();
+        program
+            .settings()
+            .first_contents
+            .for_each(|_, bytes| _ = contents.insert(Sha256::digest(bytes)));
+        terms.add("the files that the specification reads", contents);
+        for (name, value) in self.environment() {
+            terms.add(&format!("the environment variable {name}"), [value]);
+        }
+
+        terms.add("--continue", [[u8::from(search.keep_going)]]);
+        terms.add("--max-states", search.max_states.map(u64::to_le_bytes));
+        terms.add("whether --checkpoint is given", [[u8::from(search.checkpoint.is_some())]]);
+        terms.add("whether --resume is given", [[u8::from(search.resume.is_some())]]);
+        terms
+    }
+
+    /// `IOEnv` is the whole environment, which is never the same on two hosts. So this is only the
+    /// variables that the model names.
+    fn environment(&self) -> Vec<(String, Vec<u8>)> {
+        let mut words = BTreeSet::new();
+        let mut add_words = |text: &str| {
+            let all = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+            words.extend(all.filter(|word| word.contains(char::is_alphabetic)).map(str::to_owned));
+        };
+        self.files.for_each(|_: &Path, bytes| add_words(&String::from_utf8_lossy(bytes)));
+        self.job.request.overrides.invariants.iter().for_each(|text| add_words(text));
+        let is_read = |name: &String| words.contains("IOEnv") && words.contains(name);
+        let variables = std::env::vars_os().filter_map(|(name, value)| {
+            Some((name.into_string().ok().filter(is_read)?, value.into_encoded_bytes()))
+        });
+        variables.collect()
+    }
+}
+
+/// Between releases the version stays the same, and the executable does not.
+fn checksum_of_executable() -> io::Result<u32> {
+    // Linux keeps the running one at hand, even if it has been replaced.
+    let file = File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?))?;
+    let (mut input, mut hasher) =
+        (BufReader::with_capacity(1 << 16, file), crc32fast::Hasher::new());
+    while let bytes @ [_, ..] = input.fill_buf()? {
+        let length = bytes.len();
+        hasher.update(bytes);
+        input.consume(length);
+    }
+    Ok(hasher.finalize())
+}
