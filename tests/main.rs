@@ -6,6 +6,8 @@ mod api;
 mod audit;
 mod check;
 mod checkpoints;
+#[cfg(target_os = "linux")]
+mod clusters;
 mod commands;
 #[cfg(unix)]
 mod compare;

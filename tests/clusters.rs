@@ -1,0 +1,276 @@
+//! One search in several processes, on loopback. `cargo xtask check-cluster` has several hosts.
+
+mod running;
+
+use std::io::Write;
+use std::net::{TcpListener, TcpStream};
+use std::process::Command;
+
+use crate::sandbox::{Run, Sandbox, TLARS};
+use running::{Running, signal, wait_until};
+
+const ENDLESS: &str = "check Grid.tla --const N=1000000 --processes 3 --checkpoint saved";
+const STUCK: &str = "check Stuck.tla --const At=3 --inv x>=0 --processes 3";
+const CONFIG: &str = "INIT Init NEXT Next";
+
+fn run(sandbox: &Sandbox, line: &str) -> Run {
+    Running::start(sandbox.command(line)).end()
+}
+
+/// Returns once the search is under way.
+fn searching(sandbox: &Sandbox, line: &str) -> Running {
+    let mut running = Running::start(sandbox.command(line));
+    wait_until(|| {
+        running.has_ended() || sandbox.path("saved").exists() || running.stdout().contains("stuck")
+    });
+    assert!(!running.has_ended(), "{:?}", running.end());
+    running
+}
+
+/// Runs two processes from a hosts file. `adjust` is given each one's rank and command.
+fn pair(sandbox: &Sandbox, line: &str, adjust: impl Fn(usize, &mut Command)) -> [Run; 2] {
+    // Few programs use this address, so the ports are still free a moment later.
+    let listeners = [(); 2].map(|()| TcpListener::bind("127.0.0.77:0").unwrap());
+    sandbox.write("hosts", listeners.map(|it| format!("{}\n", it.local_addr().unwrap())).concat());
+    let start = |rank: usize| {
+        let mut command = sandbox.command(&format!("{line} --hosts hosts"));
+        command.env("SLURM_PROCID", rank.to_string()).env("SLURM_NTASKS", "2");
+        adjust(rank, &mut command);
+        Running::start(command)
+    };
+    [0, 1].map(start).map(Running::end)
+}
+
+#[test]
+fn the_counts_are_those_of_one_process() {
+    let sandbox = Sandbox::new();
+    for model in [
+        "TwoPhase.tla",
+        "TwoPhase.tla TwoPhaseSymmetry.cfg",
+        "TwoPhase.tla TwoPhaseRefinement.cfg",
+        "Grid.tla --const N=9",
+    ] {
+        let alone = sandbox.run(&format!("check {model} --json")).json();
+        let shared = run(&sandbox, &format!("check {model} --json --processes 3"));
+        let shared = shared.exits(0).has_no_complaint().json();
+        assert_eq!(shared["counts"], alone["counts"], "{model}");
+        assert!(alone["cluster"].is_null());
+        assert_eq!(shared["cluster"]["processes"], 3);
+        assert!(shared["cluster"]["bytes_sent"].as_u64().unwrap() > 0);
+    }
+    let shared = run(&sandbox, "check TwoPhase.tla --processes 2");
+    shared
+        .says("2 processes took part and sent ")
+        .says(" for each distinct state.")
+        .finishes(1146, 288, 11);
+}
+
+#[test]
+fn a_counterexample_is_a_shortest_one_and_only_the_first_reports_it() {
+    let sandbox = Sandbox::new();
+    let line = "check Grid.tla --const N=4 --inv NotInFarCorner";
+    let [first, second] = pair(&sandbox, line, |rank, command| {
+        command.args([format!("--html={rank}.html"), format!("--trace-out={rank}.json")]);
+    });
+    first.exits(12).has_trace_of(13).has_no_complaint();
+    assert_eq!(second, Run { code: Some(12), stdout: String::new(), stderr: String::new() });
+    assert!(sandbox.read("0.html").contains("no process has all the states"));
+    assert!(sandbox.path("0.json").exists());
+    assert!(!sandbox.path("1.html").exists() && !sandbox.path("1.json").exists());
+}
+
+#[test]
+fn what_the_specification_prints_appears_once() {
+    let model = "VARIABLE x\nASSUME PrintT(\"assumed\")\nInit == x = 0\n\
+                 Next == PrintT(<<\"from\", x>>) /\\ x' = (x + 1) % 20";
+    let sandbox = Sandbox::with_model(model, CONFIG);
+    let text = run(&sandbox, "check M.tla --processes 3").stdout;
+    let json = run(&sandbox, "check M.tla --processes 3 --json");
+    assert_eq!(json.json()["counts"]["distinct"], 20);
+    for printed in [text, json.stderr] {
+        assert_eq!((printed.matches("assumed").count(), printed.matches("from").count()), (1, 20));
+    }
+}
+
+#[test]
+fn a_warning_reaches_the_first_from_whichever_process_meets_it() {
+    let slip = |at| format!("(x = {at} => [<<x>> EXCEPT ![x] = 0] = <<x>>)");
+    let slips: Vec<_> = (2..12).map(slip).collect();
+    let model = format!(
+        "VARIABLE x\nInit == x = 0\nNext == x' = (x + 1) % 20\nInv == {}",
+        slips.join(" /\\ ")
+    );
+    let sandbox = Sandbox::with_model(&model, &format!("{CONFIG} INVARIANT Inv"));
+    let shared = run(&sandbox, "check M.tla --strict --processes 3");
+    assert_eq!(shared.exits(1).stderr.matches("EXCEPT changes nothing").count(), 10);
+    assert_eq!(shared.stderr, sandbox.run("check M.tla --strict").stderr);
+}
+
+#[test]
+fn what_needs_one_process_is_refused_by_name() {
+    let refuses = |sandbox: &Sandbox, line: &str, name: &str| {
+        let run = run(sandbox, &format!("check {line} --processes 2"));
+        run.exits(255).says("Nothing was checked").complains(name);
+        assert_eq!(run.stderr.matches("error:").count(), 1, "{run:?}");
+    };
+    let sandbox = Sandbox::new();
+    refuses(&sandbox, "TwoPhase.tla TwoPhaseFair.cfg", "the liveness property Termination");
+    for flag in ["--depth-first", "--audit 5", "--possible x=1", "--dot g.dot", "--dump states"] {
+        refuses(&sandbox, &format!("Grid.tla {flag}"), flag.split(' ').next().unwrap());
+    }
+    for (step, name) in [
+        ("TLCSet(1, x)", "sets registers"),
+        ("TLCGet(\"distinct\") < 9", "the statistics of the search"),
+        ("RandomElement({x, 2}) < 9", "random values"),
+        ("Len(Trace) < 9", "reads Trace"),
+        ("IOExec(<<\"true\">>).exitValue = x", "--allow-io"),
+    ] {
+        let model = format!(
+            "INSTANCE TLCExt\nINSTANCE IOUtils\nINSTANCE Sequences\nVARIABLE x\nInit == x = 0\n\
+             Next == x' = x /\\ {step}"
+        );
+        refuses(&Sandbox::with_model(&model, CONFIG), "M.tla --allow-io", name);
+    }
+}
+
+#[test]
+fn faulty_flags_and_files_are_explained() {
+    let sandbox = Sandbox::new();
+    sandbox.write("two", "127.0.0.1:1\n127.0.0.1:2\n");
+    sandbox.write("bad", "127.0.0.1\n\n127.0.0.1:port\n");
+    sandbox.write("short", "password\n");
+    for (flags, complaint) in [
+        ("--processes 0", "a number from 1 to"),
+        ("--processes 2 --hosts two", "cannot be used with"),
+        ("--processes 2 --max-silence 1ms", "at least 1s"),
+        ("--hosts bad --rank 0", "line 3: the port"),
+        ("--hosts missing --rank 0", "cannot read the file"),
+        ("--hosts two --rank 2", "from 0 to 1"),
+        ("--hosts two --rank 0 --secret-file short", "at least 16 bytes"),
+        ("--hosts two", "SLURM_NTASKS is 3, but the hosts file lists 2"),
+    ] {
+        let mut command = sandbox.command(&format!("check Grid.tla {flags}"));
+        command.env("SLURM_PROCID", "0").env("SLURM_NTASKS", "3");
+        Running::start(command).end().exits(2).complains(complaint);
+    }
+}
+
+#[test]
+fn processes_that_differ_all_say_in_what() {
+    let model = "INSTANCE IOUtils\nINSTANCE Json\nVARIABLE x\nData == JsonDeserialize(IOEnv.DATA)\n\
+                 Init == x = Data\nNext == x' = 1 - x";
+    let sandbox = Sandbox::with_model(model, &format!("{CONFIG} INVARIANT Init"));
+    sandbox.write("0.json", "0");
+    sandbox.write("1.json", "1");
+    let differ = |what: &str, change: fn(&mut Command) -> &mut Command| {
+        let adjust = |rank, command: &mut Command| {
+            command.env("DATA", "0.json");
+            if rank == 1 {
+                change(command);
+            }
+        };
+        for run in pair(&sandbox, "check M.tla", adjust) {
+            run.exits(153).complains(&format!("differ in {what}"));
+        }
+    };
+    differ("the model", |command| command.arg("--no-deadlock"));
+    differ("--continue", |command| command.arg("--continue"));
+    differ(
+        "the environment variable DATA, and in the files that the specification reads",
+        |command| command.env("DATA", "1.json"),
+    );
+}
+
+#[test]
+fn a_child_that_is_killed_or_stopped_is_named_whatever_the_others_are_doing() {
+    for line in [ENDLESS, STUCK] {
+        for (name, reason) in [("KILL", "has died"), ("STOP", "has been silent for 3s")] {
+            let sandbox = Sandbox::new();
+            let running = searching(&sandbox, &format!("{line} --max-silence 3s --scratch ."));
+            signal(running.child(2).0, name);
+            let verdict = format!("The check is incomplete: process 2 (localhost) {reason}");
+            running.end().exits(153).says(&verdict).has_no_complaint();
+        }
+    }
+}
+
+#[test]
+fn a_process_that_waits_for_another_leaves_its_core_free() {
+    let sandbox = Sandbox::new();
+    let running = searching(&sandbox, &format!("{STUCK} --scratch ."));
+    let before = running.processor_times();
+    std::thread::sleep(std::time::Duration::from_secs(2));
+    let spent: Vec<_> =
+        running.processor_times().iter().zip(before).map(|(now, then)| now - then).collect();
+    assert!(spent.iter().filter(|&&ticks| ticks > 20).count() <= 1, "{spent:?}");
+}
+
+#[test]
+fn too_few_file_descriptors_are_an_error_and_no_wait() {
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.program("sh");
+    command.args(["-c", "ulimit -n 14 && exec \"$0\" check Grid.tla --processes 6", TLARS]);
+    Running::start(command).end().exits(153);
+}
+
+#[test]
+fn no_child_outlives_a_first_process_that_is_killed() {
+    let sandbox = Sandbox::new();
+    let running = searching(&sandbox, &format!("{STUCK} --scratch ."));
+    signal(running.child(1).0, "STOP");
+    signal(running.id(), "KILL");
+    assert_eq!(running.end().code, None);
+}
+
+#[test]
+fn ctrl_c_or_a_signal_to_any_process_stops_all_with_a_checkpoint() {
+    let targets: [fn(&Running) -> i64; 3] = [|it| -it.id(), Running::id, |it| it.child(1).0];
+    for target in targets {
+        let sandbox = Sandbox::new();
+        let running = searching(&sandbox, ENDLESS);
+        signal(target(&running), "INT");
+        running.end().exits(130).says("A checkpoint is saved").has_no_complaint();
+
+        let sandbox = Sandbox::new();
+        let running = searching(&sandbox, &format!("{STUCK} --scratch ."));
+        signal(target(&running), "INT");
+        running.end().exits(130).has_no_complaint();
+    }
+}
+
+#[test]
+fn the_time_limit_ends_an_endless_evaluation_in_any_process() {
+    run(&Sandbox::new(), &format!("{STUCK} --max-time 2s --scratch ."))
+        .exits(152)
+        .has_no_complaint();
+}
+
+#[test]
+fn a_stranger_changes_nothing() {
+    let sandbox = Sandbox::new();
+    let running = Running::start(sandbox.command(ENDLESS));
+    let (_, port) = running.child(1);
+    let strangers = || {
+        [&b""[..], b"tlars", b"GET / HTTP/1.0\r\n\r\n", &[0xff; 9999]].map(|bytes| {
+            let mut stream = TcpStream::connect(("127.0.0.1", port)).unwrap();
+            _ = stream.write_all(bytes);
+            stream
+        })
+    };
+    let _early = strangers();
+    wait_until(|| sandbox.path("saved").exists());
+    let _late = strangers();
+    signal(running.id(), "INT");
+    running.end().exits(130).says("A checkpoint is saved").has_no_complaint();
+}
+
+#[test]
+fn a_checkpoint_resumes_with_as_many_processes() {
+    let (sandbox, line) = (Sandbox::new(), "check Grid.tla --const N=12");
+    let stopped =
+        run(&sandbox, &format!("{line} --processes 3 --checkpoint saved --max-states 900"));
+    stopped.exits(152).says("A checkpoint is saved");
+    run(&sandbox, &format!("{line} --processes 2 --resume saved")).exits(153);
+    let resumed = run(&sandbox, &format!("{line} --processes 3 --resume saved"));
+    resumed.exits(0).complains("Resuming from depth").finishes(6086, 2197, 37);
+}
