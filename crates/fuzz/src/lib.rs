@@ -25,6 +25,11 @@ pub fn tla(input: &[u8]) {
     });
 }
 
+pub fn messages(input: &[u8]) {
+    tlars_cluster::decode_for_fuzzing(input);
+    _ = tlars_cluster::Hosts::parse(input).map_err(|error| error.to_string());
+}
+
 pub fn cfg(input: &[u8]) {
     parse(|sources| {
         let loaded = load(sources, "M.cfg", input, FileKind::Fragment)?;

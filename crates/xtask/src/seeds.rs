@@ -29,6 +29,8 @@ pub(crate) fn run(Arguments { corpus, more }: &Arguments) -> Result<()> {
     for _ in 0..1000 {
         corpus.add_model(&odd_models::generate(&mut random)?, odd_models::CONFIG)?;
     }
+    corpus.add("messages", b"# Hosts\na.example:1\n[::1]:2\r\n::2\n")?;
+    corpus.add("messages", &[&b"tlars peer"[..], &[1; 70]].concat())?;
     (0..6).try_for_each(|choice| corpus.add("checkpoint", &[choice, 13, 0, 40, 1]))
 }
 
