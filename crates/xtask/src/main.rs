@@ -3,6 +3,7 @@
 mod agreement;
 mod bench;
 mod binary;
+mod cluster;
 mod page;
 mod seeds;
 
@@ -15,6 +16,8 @@ use clap::Parser;
 enum Task {
     /// Time tlars beside TLC, and measure its other performance targets
     Bench(bench::Arguments),
+    /// Test a cluster of three hosts, which are network namespaces
+    CheckCluster(cluster::Arguments),
     /// Test the pages that `--html` writes, in headless Chromium
     CheckPage(page::Arguments),
     /// Compare tlars with a real TLC on a few small models
@@ -26,6 +29,7 @@ enum Task {
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Bench(arguments) => bench::run(&arguments),
+        Task::CheckCluster(arguments) => cluster::run(&arguments),
         Task::CheckPage(arguments) => page::run(&arguments),
         Task::CheckTlc(arguments) => agreement::run(&arguments),
         Task::FuzzSeeds(arguments) => seeds::run(&arguments),
