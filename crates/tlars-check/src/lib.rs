@@ -20,7 +20,7 @@ mod successors;
 mod system;
 mod threads;
 
-pub use checkpoint::checkpoint_identity;
+pub use checkpoint::{checkpoint_identity, folder_of_process};
 pub use labels::Labels;
 pub use machine::{default_memory, memory_in_use, reachable_memory};
 pub use options::{Checkpointing, Options, Order, Progress};

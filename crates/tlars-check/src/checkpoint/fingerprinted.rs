@@ -32,11 +32,12 @@ impl Place {
     pub(crate) const ALONE: Self = Self { rank: 0, processes: 1 };
 
     pub(super) fn folder_in(self, folder: &Path) -> PathBuf {
-        if self == Self::ALONE { folder.into() } else { subfolder(folder, self.rank) }
+        if self == Self::ALONE { folder.into() } else { folder_of_process(folder, self.rank) }
     }
 }
 
-fn subfolder(folder: &Path, rank: usize) -> PathBuf {
+/// Where one of several processes keeps its part of a checkpoint.
+pub fn folder_of_process(folder: &Path, rank: usize) -> PathBuf {
     folder.join(format!("process-{rank}"))
 }
 
@@ -63,7 +64,7 @@ pub(crate) fn is_fingerprinted(folder: &Path) -> bool {
     let mut version = [0; MAGIC.len() + size_of::<u32>()];
     let manifest = folder.join(MANIFEST);
     if !manifest.is_file() {
-        return subfolder(folder, 0).is_dir();
+        return folder_of_process(folder, 0).is_dir();
     }
     let read = std::fs::File::open(manifest).and_then(|mut file| file.read_exact(&mut version));
     read.is_ok() && version.ends_with(&(Version::Fingerprinted as u32).to_le_bytes())
@@ -148,7 +149,7 @@ impl PartReader {
         let open = |place: Place, name| Self::open_file(place.folder_in(folder), name, model);
         let published = match open(place, MANIFEST) {
             Err(Refusal::Missing) if place == Place::ALONE => {
-                Self::open_file(subfolder(folder, 0), MANIFEST, model)
+                Self::open_file(folder_of_process(folder, 0), MANIFEST, model)
             }
             Err(Refusal::Missing) if folder.join(MANIFEST).exists() => Err(Refusal::Processes(1)),
             other => other,

@@ -86,12 +86,13 @@ impl Member {
         self.cluster().map_or(code, |cluster| self.part(&cluster.finish(code), code))
     }
 
-    /// The same without waiting, for a search that has not stopped in good order.
-    pub(crate) fn abandon(&self, reason: &Incomplete, code: u8) -> u8 {
-        let ending = match (self.cluster(), reason) {
+    /// The same without waiting, for a search that has not stopped in good order. `trouble` is why,
+    /// unless it was told to stop.
+    pub(crate) fn abandon(&self, trouble: Option<String>, code: u8) -> u8 {
+        let ending = match (self.cluster(), trouble) {
             (None, _) => Ending::Interrupted,
-            (Some(cluster), Incomplete::Interrupted | Incomplete::MaxTime) => cluster.abandon(code),
-            (Some(cluster), reason) => cluster.fail(&format!("cannot go on: {reason}")),
+            (Some(cluster), None) => cluster.abandon(code),
+            (Some(cluster), Some(trouble)) => cluster.fail(&format!("cannot go on: {trouble}")),
         };
         self.part(&ending, code)
     }

@@ -1,0 +1,63 @@
+//! What the watchdog does differently for one of several processes.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use tlars_check::{Incomplete, folder_of_process};
+
+use super::GRACE;
+use crate::run::{Job, Member};
+
+pub(super) struct Company {
+    member: Option<Arc<Member>>,
+    due_to_stop_since: OnceLock<Instant>,
+}
+
+impl Company {
+    pub(super) fn of(job: &Job) -> Self {
+        Self { member: job.member.clone(), due_to_stop_since: OnceLock::new() }
+    }
+
+    /// A process that waits for others is not stuck, and they may be writing a checkpoint. If one
+    /// of them is stuck, its own watchdog has to end it, and so must hear that it is time to stop.
+    pub(super) fn excuses_delay(&self, reason: &Incomplete) -> bool {
+        let is_overdue = self.due_to_stop_since.get_or_init(Instant::now).elapsed() >= GRACE;
+        let cluster = self.member.as_ref().and_then(|member| member.cluster());
+        let waiting = cluster.filter(|cluster| cluster.is_waiting() && is_request(reason));
+        if let Some(cluster) = waiting.filter(|_| is_overdue) {
+            cluster.interrupt_others();
+        }
+        waiting.is_some()
+    }
+
+    pub(super) fn own_part(&self, checkpoints: &Path) -> PathBuf {
+        let part = self.member.as_ref().map(|member| folder_of_process(checkpoints, member.rank));
+        part.unwrap_or_else(|| checkpoints.to_owned())
+    }
+
+    /// An interrupt may stand for another process's failure, or for its time limit.
+    pub(super) fn true_reason(
+        &self,
+        reason: Incomplete,
+        time_limit: Option<Duration>,
+        started: Instant,
+    ) -> Incomplete {
+        let is_late = time_limit.is_some_and(|limit| started.elapsed() >= limit);
+        match self.member.as_ref().filter(|_| is_request(&reason)) {
+            Some(member) => member.reason_to_stop(is_late).unwrap_or(reason),
+            None => reason,
+        }
+    }
+
+    /// Gives what tells the others, and turns this process's exit code into the one to end with.
+    pub(super) fn leave(&self, reason: &Incomplete) -> impl FnOnce(u8) -> u8 + use<> {
+        let member = self.member.clone();
+        let trouble = (member.is_some() && !is_request(reason)).then(|| reason.to_string());
+        move |code| member.map_or(code, |member| member.abandon(trouble, code))
+    }
+}
+
+fn is_request(reason: &Incomplete) -> bool {
+    matches!(reason, Incomplete::Interrupted | Incomplete::MaxTime)
+}
