@@ -35,7 +35,7 @@ pub struct Outcome<Fault> {
 #[derive(Debug)]
 pub enum Kept {
     /// The search compared whole keys.
-    All(States),
+    All(Box<States>),
     /// It compared fingerprints, with a [chance](crate::collision_chance) of taking two states for
     /// one. Of a system with keys, this has a few states from all depths, each after its level.
     Sample(Vec<(u64, Vec<Code>)>),
@@ -47,7 +47,7 @@ impl Kept {
     }
 
     pub fn into_all(self) -> Option<States> {
-        if let Self::All(states) = self { Some(states) } else { None }
+        if let Self::All(states) = self { Some(*states) } else { None }
     }
 
     pub fn count(&self) -> usize {

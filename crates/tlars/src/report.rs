@@ -214,13 +214,13 @@ impl Report {
         }
     }
 
-    /// The counts of a search.
     /// A bound on the chance that two states were taken for one. Absent if none can have been.
     pub(crate) fn collision_chance(&self) -> Option<f64> {
         let counts = self.counts().filter(|_| self.used_fingerprints)?;
         Some(tlars_check::collision_chance(counts.distinct))
     }
 
+    /// The counts of a search.
     pub(crate) fn counts(&self) -> Option<Counts> {
         match self.tally? {
             Tally::Search(counts) => Some(counts),

@@ -29,7 +29,7 @@ impl<S: System> Exact<'_, S> {
 
         let (verdicts, counts) = (self.explain_violations(), self.committed.counts());
         let Committed { log, queue, ledger, .. } = self.committed;
-        let states = Kept::All(States { shape: self.setting.shape, log, queue });
+        let states = Kept::All(Box::new(States { shape: self.setting.shape, log, queue }));
         Outcome {
             no_fair_behavior: self.no_fair_behavior,
             resumable,
