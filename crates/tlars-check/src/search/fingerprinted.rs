@@ -13,12 +13,13 @@ mod balance;
 mod budget;
 mod company;
 mod conclude;
+mod repeats;
 mod replay;
 mod resume;
 mod round;
 mod sample;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
@@ -29,14 +30,15 @@ use super::ledger::Ledger;
 use super::setting::{Pace, Setting};
 use super::sizer::BatchSizer;
 use crate::checkpoint::{Site, Writer};
-use crate::store::{Encoding, Fingerprint, Frontier, Seen, StateId, Trail};
+use crate::store::{Encoding, Frontier, Seen, StateId, Trail};
 use crate::{Counts, Outcome, Progress, System, threads};
 use company::Company;
+use repeats::Repeats;
 use round::Share;
 use sample::Sample;
 
-/// A thread's recent fingerprints should stay in the processor's cache.
-const MOST_RECENT_BYTES: usize = 1 << 19;
+/// A thread's [`Repeats`] should stay in the processor's cache.
+const MOST_REPEATS_BYTES: usize = 1 << 20;
 
 pub(super) struct Fingerprinted<'a, S: System> {
     setting: &'a Setting<'a, S>,
@@ -62,11 +64,15 @@ pub(super) struct Fingerprinted<'a, S: System> {
     shares: Vec<Share<S::Fault>>,
     encoding: Encoding,
     sizer: BatchSizer,
+    /// After this long, processes begin no more chunks, so that none keeps the others waiting.
+    round_time: Option<Duration>,
     pace: Pace,
     /// How many fingerprints this process was last asked about.
     asked: usize,
     /// The system's memory when the budget was last reviewed.
     reviewed_bytes: usize,
+    /// The same, and the length of the trail, when codes were last forgotten.
+    at_forgetting: (usize, u64),
 }
 
 /// A violation without its fault, which would not outlast the codes.
@@ -81,8 +87,10 @@ struct Entry {
 /// What one thread works with.
 struct Hand<W> {
     thread: ThreadState<W>,
-    /// Some that it has asked about. It takes chunks in order, so none of these can be new again.
-    recent: Box<[Fingerprint]>,
+    /// A thread takes chunks in order, so what it has asked about cannot be new again.
+    repeats: Repeats,
+    /// The rows of a chunk that it asks about.
+    rows: Vec<u32>,
 }
 
 impl<W> AsMut<W> for Hand<W> {
@@ -98,7 +106,8 @@ impl<'a, S: System> Fingerprinted<'a, S> {
         let current =
             Frontier::new(shape.state_columns, (budget / 512).clamp(1 << 10, 4 << 20), scratch);
         let first = StateId::new(company.place.rank, options.first_number.into());
-        let sizer = BatchSizer::new(shape, workers, budget);
+        let sizer =
+            if company.place.processes > 1 { BatchSizer::for_sharing } else { BatchSizer::new };
         Self {
             setting,
             level: 0,
@@ -116,10 +125,12 @@ impl<'a, S: System> Fingerprinted<'a, S> {
             hands: Vec::new(),
             shares: Vec::new(),
             encoding: Encoding::widest(shape),
-            sizer: if company.place.processes > 1 { sizer.for_sharing() } else { sizer },
+            sizer: sizer(shape, workers, budget),
+            round_time: None,
             pace: Pace::new(),
             asked: 0,
             reviewed_bytes: 0,
+            at_forgetting: (setting.system_bytes(), 0),
             company,
         }
     }
@@ -156,6 +167,7 @@ impl<'a, S: System> Fingerprinted<'a, S> {
                 let next = self.next.another();
                 self.current = std::mem::replace(&mut self.next, next);
                 self.balance(&standing.next_sizes)?;
+                self.attempt(Self::drop_dead_values);
             }
             let report_is_due = self.pace.take_report(Instant::now());
             if report_is_due {
@@ -196,10 +208,15 @@ impl<'a, S: System> Fingerprinted<'a, S> {
     }
 
     fn hire(&mut self, workers: usize) {
-        let bytes =
-            (self.setting.budget / 128 / workers).clamp(Fingerprint::BYTES, MOST_RECENT_BYTES);
-        let recent = vec![Fingerprint::NONE; 1 << (bytes / Fingerprint::BYTES).ilog2()];
-        let hand = || Hand { thread: self.setting.thread_state(), recent: recent.clone().into() };
+        let &Setting { shape, budget, .. } = self.setting;
+        let hand = || Hand {
+            thread: self.setting.thread_state(),
+            repeats: Repeats::new(
+                shape.columns_of_key(),
+                (budget / 128 / workers).min(MOST_REPEATS_BYTES),
+            ),
+            rows: Vec::new(),
+        };
         self.hands.resize_with(workers, hand);
     }
 

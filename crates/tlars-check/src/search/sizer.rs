@@ -15,18 +15,20 @@ const INSERT_NANOS: f64 = 10.0;
 const CHUNK_NANOS: f64 = 200e3;
 const CHUNKS_PER_THREAD: usize = 8;
 const SHARED_SOURCES: usize = 512;
+const SHARED_BYTES_PER_WORKER: usize = 4 * BYTES_PER_WORKER;
+/// How much of the time that a full batch is expected to take makes a round.
+const ROUND_SHARE: f64 = 0.7;
 
 pub(super) struct BatchSizer {
     workers: usize,
     sequential: bool,
+    is_shared: bool,
     /// The successors that a batch should have.
     steps: usize,
     nanos_per_source: f64,
     steps_per_source: f64,
     /// Estimates from a few states say little about many, so batches grow gradually.
     most_sources: usize,
-    /// However long they take.
-    least_sources: usize,
     unreviewed_steps: usize,
 }
 
@@ -58,19 +60,41 @@ impl BatchSizer {
         Self {
             workers,
             sequential: shape.sequential,
+            is_shared: false,
             steps: (bytes / shape.bytes_of_step()).max(1),
             nanos_per_source: 0.0,
             steps_per_source: 1.0,
             most_sources: 4,
-            least_sources: 0,
             unreviewed_steps: 0,
         }
     }
 
-    /// For a process that shares a search. The order of a level is that of one process as long as
-    /// each takes its part in one batch, so whether a small level is must not follow the clock.
-    pub(super) fn for_sharing(self) -> Self {
-        Self { least_sources: SHARED_SOURCES, ..self }
+    /// For a process that shares a search, whose batches are larger because each ends in a wait.
+    pub(super) fn for_sharing(shape: Shape, workers: usize, budget: usize) -> Self {
+        let bytes = (SHARED_BYTES_PER_WORKER * workers).min(budget / 64);
+        let steps = (bytes / shape.bytes_of_step()).max(1);
+        Self { is_shared: true, steps, ..Self::new(shape, workers, budget) }
+    }
+
+    /// The order of a level is that of one process as long as each takes its part in one batch. So
+    /// this many are taken together, however long that takes.
+    pub(super) fn least_sources(&self) -> usize {
+        if self.is_shared { SHARED_SOURCES } else { 0 }
+    }
+
+    /// A time that a full batch will seldom end before, if the search is shared.
+    pub(super) fn round_time(&self) -> Option<Duration> {
+        let by_memory = self.sources_by_memory() * self.nanos_per_source / self.workers as f64;
+        let nanos = by_memory.min(self.batch_nanos()) * ROUND_SHARE;
+        (self.is_shared && nanos > 0.0).then(|| Duration::from_nanos(nanos as u64))
+    }
+
+    fn sources_by_memory(&self) -> f64 {
+        self.steps as f64 / self.steps_per_source.max(1.0)
+    }
+
+    fn batch_nanos(&self) -> f64 {
+        if self.is_shared { 2.0 * BATCH_NANOS } else { BATCH_NANOS }
     }
 
     pub(super) fn steps(&self) -> usize {
@@ -81,17 +105,24 @@ impl BatchSizer {
         if self.sequential || available == 1 {
             return BatchSizes::ONE_STATE;
         }
-        let by_memory = self.steps as f64 / self.steps_per_source.max(1.0);
-        let by_time = BATCH_NANOS * self.workers as f64 / self.nanos_per_source.max(1.0);
-        let by_time = (by_time as usize).min(self.most_sources).max(self.least_sources);
-        let wanted = by_time.min(by_memory as usize).max(self.workers.max(2));
+        let by_time = self.batch_nanos() * self.workers as f64 / self.nanos_per_source.max(1.0);
+        let by_time = (by_time as usize).min(self.most_sources).max(self.least_sources());
+        let wanted = by_time.min(self.sources_by_memory() as usize).max(self.workers.max(2));
         // Equal batches leave no sliver at the end of a level.
         let sources = available.div_ceil(available.div_ceil(wanted));
         let nanos = sources as f64 * self.nanos_per_source;
         let threads = ((nanos / THREAD_NANOS) as usize).clamp(1, self.workers.min(sources));
         let rounds = (nanos / CHUNK_NANOS) as usize / threads;
-        let chunks = (rounds.clamp(1, CHUNKS_PER_THREAD) * threads).min(sources);
-        BatchSizes { sources, chunks: if threads == 1 { 1 } else { chunks }, threads }
+        let most_rounds = match (self.is_shared, threads) {
+            (true, _) => 2 * CHUNKS_PER_THREAD,
+            (false, 1) => 1,
+            (false, _) => CHUNKS_PER_THREAD,
+        };
+        BatchSizes {
+            sources,
+            chunks: (rounds.clamp(1, most_rounds) * threads).min(sources),
+            threads,
+        }
     }
 
     pub(super) fn initial_sizes(&self, states: usize) -> BatchSizes {

@@ -117,7 +117,8 @@ impl Block {
             return self.words.push(word[0]);
         }
         let start = self.words.len();
-        self.words.resize(start + self.encoding.stride(), 0);
+        // For so few words, this is quicker than a call to clear them.
+        (0..self.encoding.stride()).for_each(|_| self.words.push(0));
         let (states, keys) = self.words[start..].split_at_mut(self.encoding.states.words());
         self.encoding.states.pack(state, states);
         if let Some(layout) = &self.encoding.keys {

@@ -60,7 +60,7 @@ impl Fingerprint {
 
     /// Picks a slot of a hash table.
     #[inline]
-    pub(crate) fn slot_hash(self) -> u32 {
+    pub(super) fn slot_hash(self) -> u32 {
         (self.0[1] >> 32) as u32
     }
 

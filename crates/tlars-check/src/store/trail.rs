@@ -43,18 +43,16 @@ pub(crate) struct TrailEntry {
 impl TrailEntry {
     pub(crate) const BYTES: usize = size_of::<u64>() + Fingerprint::BYTES;
 
+    #[inline]
     pub(crate) fn to_bytes(self) -> [u8; Self::BYTES] {
-        bytemuck::cast([self.parent.0.to_le_bytes(), self.half(0), self.half(1)])
+        let [low, high]: [[u8; 8]; 2] = bytemuck::cast(self.fingerprint.to_bytes());
+        bytemuck::cast([self.parent.0.to_le_bytes(), low, high])
     }
 
     pub(crate) fn from_bytes(bytes: [u8; Self::BYTES]) -> Self {
         let [parent, low, high]: [[u8; 8]; 3] = bytemuck::cast(bytes);
         let fingerprint = Fingerprint::from_bytes(bytemuck::cast([low, high]));
         Self { parent: StateId(u64::from_le_bytes(parent)), fingerprint }
-    }
-
-    fn half(self, index: usize) -> [u8; 8] {
-        self.fingerprint.to_bytes().as_chunks().0[index]
     }
 }
 

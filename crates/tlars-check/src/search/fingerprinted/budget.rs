@@ -7,6 +7,10 @@ use super::{Fingerprinted, Share};
 use crate::search::Stop;
 use crate::{Incomplete, System};
 
+const STATES_FOR_EACH_QUEUED: u64 = 4;
+/// With less, filling the caches again would be a good part of the work.
+const DEAD_BYTES_FOR_EACH_WORKER: usize = 32 << 20;
+
 struct Usage {
     fingerprints: usize,
     values: usize,
@@ -48,12 +52,26 @@ impl<S: System> Fingerprinted<'_, S> {
         Err(Incomplete::OutOfMemory { needed: self.usage().total(), budget, obstacle }.into())
     }
 
+    /// Processes have many of the same values, so together they would hold far more than one.
+    /// Most are of earlier levels, and letting go of them costs little once the queue is short
+    /// beside what has been found since the last time.
+    pub(super) fn drop_dead_values(&mut self) -> Result<(), Stop> {
+        let (bytes, states) = self.at_forgetting;
+        let is_worth_it = self.trail.len() - states >= STATES_FOR_EACH_QUEUED * self.current.len()
+            && self.setting.system_bytes() >= bytes + DEAD_BYTES_FOR_EACH_WORKER * self.hands.len();
+        if is_worth_it && self.setting.system.can_forget_codes() {
+            self.spill_values()
+        } else {
+            Ok(())
+        }
+    }
+
     fn usage(&self) -> Usage {
         let queues = [&self.current, &self.next];
         let values = self.setting.system_bytes()
             + queues.iter().map(|it| it.spillable_bytes()).sum::<usize>();
         let buffers = self.shares.iter().map(Share::bytes).sum::<usize>()
-            + self.hands.iter().map(|hand| size_of_val(&*hand.recent)).sum::<usize>()
+            + self.hands.iter().map(|hand| hand.repeats.bytes()).sum::<usize>()
             + self.trail.bytes()
             + self.seen.fixed_bytes();
         // Buffers follow the budget, and only a state with very many successors takes them past
@@ -93,5 +111,6 @@ impl<S: System> Fingerprinted<'_, S> {
         }
         self.hire(workers);
         self.reviewed_bytes = self.setting.system_bytes();
+        self.at_forgetting = (self.reviewed_bytes, self.trail.len());
     }
 }

@@ -24,7 +24,7 @@ pub(super) struct Share<Fault> {
     chunk: Chunk<Fault>,
     /// Indexed by owner.
     questions: Vec<Questions>,
-    /// The rows of the new successors, in order.
+    /// The rows of the successors that may be new, and after the answers of those that are.
     fresh: Vec<(u32, Fingerprint)>,
 }
 
@@ -53,6 +53,8 @@ struct Summary {
     expanded: u64,
     generated: u64,
     found: u64,
+    /// How long it would like the next round to take.
+    round_time: Option<Duration>,
     has_ending: bool,
     has_more: bool,
     checkpoint_is_due: bool,
@@ -81,6 +83,7 @@ impl<S: System> Fingerprinted<'_, S> {
         self.commit_all(&batch, &summaries)?;
 
         self.totals = total(summaries.iter().map(|it| it.counts_after(self.level)));
+        self.round_time = summaries.iter().filter_map(|it| it.round_time).min();
         Ok(Standing {
             has_sources: summaries.iter().any(|it| it.has_more),
             next_sizes: summaries.iter().map(|it| it.next_size.saturating_add(it.found)).collect(),
@@ -112,6 +115,7 @@ impl<S: System> Fingerprinted<'_, S> {
     }
 
     fn expand(&mut self) -> Result<Batch, Stop> {
+        let deadline = self.round_time.and_then(|time| Instant::now().checked_add(time));
         let is_told = self.pace.take_level(self.level);
         if is_told {
             self.setting.report(Progress::Level(self.level));
@@ -135,14 +139,25 @@ impl<S: System> Fingerprinted<'_, S> {
         }
         let sources = Sources::new(self.setting, &block, 0, self.totals.position(self.level));
         let boundary = |index| sizes.sources_before(index) as Number;
-        let shares = self.shares[..sizes.chunks].iter_mut().enumerate();
-        share(&mut self.hands[..sizes.threads], shares, |hand, (index, it)| {
-            let started = sizes.start_clock();
-            it.chunk.reset(boundary(index)..boundary(index + 1));
-            it.chunk.expand(&mut hand.thread, &sources);
-            it.list_questions(hand);
-            it.chunk.busy = started.map_or(Duration::ZERO, |time| time.elapsed());
-        });
+        let (mut begun, least) = (0, self.sizer.least_sources() as Number);
+        let is_in_time = |&(index, _): &(usize, _)| {
+            boundary(index) < least || deadline.is_none_or(|deadline| Instant::now() < deadline)
+        };
+        let shares =
+            self.shares[..sizes.chunks].iter_mut().enumerate().take_while(is_in_time).fuse();
+        share(
+            &mut self.hands[..sizes.threads],
+            shares.inspect(|_| begun += 1),
+            |hand, (index, it)| {
+                let started = sizes.start_clock();
+                it.chunk.reset(boundary(index)..boundary(index + 1));
+                it.chunk.expand(&mut hand.thread, &sources);
+                it.list_questions(hand);
+                it.chunk.busy = started.map_or(Duration::ZERO, |time| time.elapsed());
+            },
+        );
+        let sizes = BatchSizes { sources: sizes.sources_before(begun), chunks: begun, ..sizes };
+        ids.truncate(sizes.sources);
         Ok(Batch { sizes, sources: ids, has_more: self.current.len() > sizes.sources as u64 })
     }
 
@@ -218,6 +233,7 @@ impl<S: System> Fingerprinted<'_, S> {
             expanded: batch.sources.len() as u64,
             generated: findings().map(|it| it.generated as u64).sum(),
             found: findings().map(|it| it.states.len() as u64).sum(),
+            round_time: self.sizer.round_time(),
             has_ending: findings().any(|it| it.may_end_search(keep_going)),
             has_more: batch.has_more,
             checkpoint_is_due: self
@@ -335,14 +351,17 @@ impl<Fault> Share<Fault> {
             questions.rows.clear();
         }
         let (successors, processes) = (&self.chunk.successors, self.questions.len());
-        for row in 0..successors.recorded {
-            let fingerprint = Fingerprint::new(hand.thread.worker.fingerprint(successors.key(row)));
-            let slot = fingerprint.slot_hash() as usize & (hand.recent.len() - 1);
-            if std::mem::replace(&mut hand.recent[slot], fingerprint) != fingerprint {
-                let questions = &mut self.questions[fingerprint.owner(processes)];
-                questions.fingerprints.push(fingerprint.to_bytes());
-                questions.rows.push(row as u32);
-            }
+        hand.repeats.sift(successors.keys(), successors.recorded, &mut hand.rows);
+        // Apart from the sorting below, the reads of many digests overlap.
+        let fingerprint = |&row: &u32| {
+            (row, Fingerprint::new(hand.thread.worker.fingerprint(successors.key(row as usize))))
+        };
+        self.fresh.clear();
+        self.fresh.extend(hand.rows.iter().map(fingerprint));
+        for &(row, fingerprint) in &self.fresh {
+            let questions = &mut self.questions[fingerprint.owner(processes)];
+            questions.fingerprints.push(fingerprint.to_bytes());
+            questions.rows.push(row);
         }
     }
 
