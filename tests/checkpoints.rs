@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use crate::fingerprints::results;
 use crate::sandbox::{Sandbox, repository};
 
 /// With a checkpoint of TwoPhase under symmetry in `saved`.
@@ -87,15 +88,23 @@ fn the_checkpoints_of_earlier_releases_still_resume() {
         }
         let name = entry.file_name().into_string().unwrap();
         let sandbox = Sandbox::empty();
-        sandbox.copy_in(&format!("tests/fixtures/checkpoints/{name}"), "");
-        let run = sandbox.run("check Model.tla --resume .");
+        let folder = format!("tests/fixtures/checkpoints/{name}");
+        sandbox.copy_in(&folder, "");
+        let (mut flags, mut processes) = ("", "");
+        if entry.path().join("process-0").is_dir() {
+            (flags, processes) = ("--continue", "--processes 2");
+            for part in ["process-0", "process-1"] {
+                sandbox.copy_in(&format!("{folder}/{part}"), part);
+            }
+        }
+        let run = sandbox.run(&format!("check Model.tla --resume . {flags} {processes}"));
         run.complains("Resuming from depth");
-        let fresh = sandbox.run("check Model.tla");
-        assert_eq!((run.code, run.stdout), (fresh.code, fresh.stdout), "{name}");
+        let fresh = sandbox.run(&format!("check Model.tla {flags}"));
+        assert_eq!(results(&run), results(&fresh), "{name}");
         assert!(matches!(fresh.code, Some(0 | 12 | 13)), "{name}");
         resumed += 1;
     }
-    assert!(resumed >= 4);
+    assert!(resumed >= 6);
 }
 
 #[test]

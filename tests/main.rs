@@ -18,6 +18,7 @@ mod editor;
 mod explanations;
 mod exports;
 mod fairness;
+mod fingerprints;
 mod formats;
 mod growth;
 #[cfg(target_os = "linux")]

@@ -6,6 +6,8 @@
 mod explore;
 #[path = "../../tlars-eval/tests/engine/hostile/forge.rs"]
 mod forge;
+#[path = "../../tlars-eval/tests/engine/hostile/tamper.rs"]
+mod tamper;
 
 use miette::{GraphicalReportHandler, GraphicalTheme};
 use tempfile::TempDir;
@@ -13,6 +15,7 @@ use tlars_eval::{CompileError, with_large_stack};
 use tlars_syntax::{Diagnostic, FileKind, Sources, find_modules, load, parse_config, parse_module};
 
 use forge::{CONFIGURATIONS, Original};
+use tamper::Recording;
 
 pub fn tla(input: &[u8]) {
     parse(|sources| {
@@ -28,6 +31,18 @@ pub fn tla(input: &[u8]) {
 pub fn messages(input: &[u8]) {
     tlars_cluster::decode_for_fuzzing(input);
     _ = tlars_cluster::Hosts::parse(input).map_err(|error| error.to_string());
+}
+
+/// The first byte chooses a search and one of its processes, and the others edit what that hears.
+pub fn rounds(input: &[u8]) {
+    thread_local! {
+        static RECORDINGS: [Recording; tamper::CONFIGURATIONS.len()] = tamper::CONFIGURATIONS.map(Recording::new);
+    }
+    let Some((&choice, edits)) = input.split_first() else { return };
+    RECORDINGS.with(|recordings| {
+        let recording = &recordings[usize::from(choice / 2) % recordings.len()];
+        with_large_stack(|| drop(recording.replay_edited(usize::from(choice % 2), edits)));
+    });
 }
 
 pub fn cfg(input: &[u8]) {

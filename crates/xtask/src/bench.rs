@@ -6,6 +6,7 @@
 mod beside_release;
 mod beside_tlc;
 mod generated;
+mod large;
 mod models;
 mod runner;
 mod table;
@@ -19,7 +20,7 @@ use clap::ValueEnum;
 use tlars_tlc::Tlc;
 
 use crate::binary::Binary;
-use models::{Checkout, Models};
+use models::{Checkout, Model, Models};
 use runner::Runner;
 
 #[derive(clap::Args)]
@@ -42,8 +43,8 @@ pub(crate) struct Arguments {
     /// For `release`, the binary of an earlier release
     #[arg(long, value_name = "BINARY")]
     baseline: Option<PathBuf>,
-    /// For `release`, a list of large protocols, one JSON object a line
-    #[arg(long, value_name = "FILE", requires = "baseline")]
+    /// For `release` and `values`, a list of large protocols, one JSON object a line
+    #[arg(long, value_name = "FILE")]
     protocols: Option<PathBuf>,
     /// Take the median of this many runs of tlars (fewer, once they have taken a minute)
     #[arg(long, default_value = "3")]
@@ -70,6 +71,10 @@ enum Section {
     Symmetry,
     /// TwoPhase9 under `--memory 128M`
     Spill,
+    /// flexible-raft, of the --protocols, under `--memory 256M`
+    Values,
+    /// Several processes against one
+    Processes,
     /// `tlars parse` on long and on deeply nested modules
     Parse,
     /// A liveness violation whose cycle has up to a million states
@@ -84,6 +89,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     if arguments.all && arguments.baseline.is_none() {
         sections.retain(|&section| section != Section::Release);
     }
+    if arguments.all && arguments.protocols.is_none() {
+        sections.retain(|&section| section != Section::Values);
+    }
     let models = Models::new(&arguments.checkout)?;
     if sections.contains(&Section::Tlc) {
         // A missing jar or checkout should not wait for the build to be noticed.
@@ -92,7 +100,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     }
     if sections.contains(&Section::Release) {
         arguments.baseline()?;
-        arguments.protocols.as_deref().map(models::listed_in).transpose()?;
+        arguments.protocols()?;
     }
     let runner = Runner::new(arguments.binary.obtain("release")?, arguments.runs);
 
@@ -119,8 +127,7 @@ fn measure(
         Section::Tlc => beside_tlc::measure(runner, &arguments.tlc()?, &compared()?),
         Section::Release => {
             let baseline = Runner::new(arguments.baseline()?, arguments.runs);
-            let protocols = arguments.protocols.as_deref().map(models::listed_in).transpose()?;
-            let (protocols, mut others) = (protocols.unwrap_or_default(), compared()?);
+            let (protocols, mut others) = (arguments.protocols()?, compared()?);
             others.push(models.named("TwoPhase")?);
             others.retain(|other| protocols.iter().all(|it| it.name != other.name));
             beside_release::measure(runner, &baseline, &protocols, &others)
@@ -131,6 +138,8 @@ fn measure(
         Section::Scale => targets::scale(runner, models),
         Section::Symmetry => targets::symmetry(runner, models),
         Section::Spill => targets::spill(runner, models),
+        Section::Values => large::values(runner, &arguments.protocols()?),
+        Section::Processes => large::processes(runner, models),
         Section::Parse => generated::parse(runner),
         Section::Liveness => generated::liveness(runner),
     }
@@ -140,6 +149,10 @@ impl Arguments {
     fn baseline(&self) -> Result<PathBuf> {
         let path = self.baseline.as_ref().context("the `release` section needs --baseline")?;
         path.canonicalize().with_context(|| format!("there is no binary {}", path.display()))
+    }
+
+    fn protocols(&self) -> Result<Vec<Model>> {
+        self.protocols.as_deref().map_or(Ok(Vec::new()), models::listed_in)
     }
 
     fn tlc(&self) -> Result<Tlc> {

@@ -31,7 +31,8 @@ pub(crate) fn run(Arguments { corpus, more }: &Arguments) -> Result<()> {
     }
     corpus.add("messages", b"# Hosts\na.example:1\n[::1]:2\r\n::2\n")?;
     corpus.add("messages", &[&b"tlars peer"[..], &[1; 70]].concat())?;
-    (0..6).try_for_each(|choice| corpus.add("checkpoint", &[choice, 13, 0, 40, 1]))
+    (0..6).try_for_each(|choice| corpus.add("rounds", &[choice, 9, 13, 0, 4, 1]))?;
+    (0..9).try_for_each(|choice| corpus.add("checkpoint", &[choice, 13, 0, 40, 1]))
 }
 
 struct Corpus<'a>(&'a Path);

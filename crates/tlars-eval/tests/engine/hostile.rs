@@ -1,12 +1,13 @@
-//! Damaged models and checkpoints end in a verdict or a refusal, never in a panic.
+//! Damaged models, checkpoints and messages end in a verdict or a refusal, never in a panic.
 //!
 //! These seeded mutations are the quick stand-in for the fuzzers in `crates/fuzz`.
 
 mod explore;
 mod forge;
+mod tamper;
 
 use fastrand::Rng;
-use tlars_check::{Refusal, SearchError, Verdict};
+use tlars_check::{Incomplete, Refusal, SearchError, Verdict};
 use tlars_eval::with_large_stack;
 
 use forge::{CONFIGURATIONS, Original};
@@ -53,7 +54,7 @@ fn edited_checkpoints_with_repaired_checksums_are_refused_or_resumed() {
         for configuration in CONFIGURATIONS {
             let original = Original::new(configuration);
             let unedited = original.resume_edited(&[], folder.path());
-            assert!(!matches!(unedited, Verdict::Error(_)), "{configuration}: {unedited:?}");
+            assert!(!matches!(unedited, Verdict::Error(_)), "{configuration:?}: {unedited:?}");
             for _ in 0..30 {
                 let verdict = original.resume_edited(&random.u32(..).to_le_bytes(), folder.path());
                 if let Verdict::Error(SearchError::Resume { reason, .. }) = verdict
@@ -67,6 +68,22 @@ fn edited_checkpoints_with_repaired_checksums_are_refused_or_resumed() {
     assert!(!reasons.iter().any(|reason| reason.contains("checksum")));
     assert!(reasons.contains(&"a state has a value that is missing"));
     assert!(reasons.contains(&"its graph is not that of its states"));
+}
+
+#[test]
+fn edited_messages_are_refused_or_taken_at_their_word() {
+    let mut random = Rng::with_seed(1);
+    let is_refusal =
+        |verdict: &Verdict<_>| matches!(verdict, Verdict::Incomplete(Incomplete::Process(_)));
+    with_large_stack(|| {
+        for configuration in tamper::CONFIGURATIONS {
+            let recording = tamper::Recording::new(configuration);
+            assert!(!is_refusal(&recording.replay_edited(0, &[])), "{configuration}");
+            let edited = (0..40)
+                .map(|round| recording.replay_edited(round % 2, &random.u64(..).to_le_bytes()));
+            assert!(edited.filter(is_refusal).count() > 3, "{configuration}");
+        }
+    });
 }
 
 fn assert_some_reach_a_verdict(files: impl Fn(&mut Rng) -> (String, String)) {

@@ -33,16 +33,37 @@ impl Runner {
         Self { binary, runs }
     }
 
+    pub(super) fn runs(&self) -> usize {
+        self.runs.get()
+    }
+
+    /// The same, for a caller that repeats runs itself.
+    pub(super) fn once(&self) -> Self {
+        Self::new(self.binary.clone(), NonZeroUsize::MIN)
+    }
+
     pub(super) fn check(&self, model: &Model) -> Result<Cost> {
         self.check_with(model, WORKERS, &[])
     }
 
     pub(super) fn check_with(&self, model: &Model, workers: usize, flags: &[&str]) -> Result<Cost> {
+        self.repeat(self.check_command(model, workers, flags), |run| verify(run, model))
+            .with_context(|| format!("tlars on {}", model.name))
+    }
+
+    /// By all of this many processes with one worker each.
+    pub(super) fn bytes_sent(&self, model: &Model, processes: usize) -> Result<f64> {
+        let mut command = self.check_command(model, 1, &["--processes", &processes.to_string()]);
+        let run = measure(&mut command, None).context("could not run tlars")?;
+        verify(&run, model).with_context(|| format!("{processes} processes on {}", model.name))?;
+        number_before(&run, " bytes")
+    }
+
+    fn check_command(&self, model: &Model, workers: usize, flags: &[&str]) -> Command {
         let mut command = self.command("check", &model.spec);
         command.arg(&model.config).args(["--workers", &workers.to_string()]).args(flags);
         command.args(&model.flags);
-        self.repeat(command, |run| verify(run, model))
-            .with_context(|| format!("tlars on {}", model.name))
+        command
     }
 
     /// The states visited in a second, over one simulation of four seconds.
@@ -54,9 +75,7 @@ impl Runner {
         command.args(["--seed", "1", "--no-deadlock", "--max-time", "4s"]);
         let run = measure(&mut command, None).context("could not run tlars")?;
         expect_exit(&run, INCOMPLETE).with_context(|| format!("simulating {}", model.name))?;
-        let (before, _) = run.stdout.split_once(" states visited").context("no count")?;
-        let states: f64 = before.rsplit(' ').next().unwrap_or_default().parse()?;
-        Ok(states / run.time.as_secs_f64())
+        Ok(number_before(&run, " states visited")? / run.time.as_secs_f64())
     }
 
     /// `tlars SUBCOMMAND SPEC`, in the spec's folder.
@@ -112,6 +131,12 @@ pub(super) fn expect_exit(run: &Measurement, expected: i32) -> Result<()> {
         run.last_lines()
     );
     Ok(())
+}
+
+fn number_before(run: &Measurement, words: &str) -> Result<f64> {
+    let (before, _) =
+        run.stdout.split_once(words).with_context(|| format!("no count of{words}"))?;
+    Ok(before.rsplit(' ').next().unwrap_or_default().parse()?)
 }
 
 pub(super) fn median(mut values: Vec<f64>) -> f64 {

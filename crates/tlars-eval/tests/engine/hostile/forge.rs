@@ -12,11 +12,12 @@ use super::explore::{compile, explain, load, tiny_search};
 
 const MANIFEST: &str = "tlars.checkpoint";
 const STATES: &str = "tlars.states-0";
+const LATER_STATES: &str = "tlars.states-1";
 const MAGIC: &[u8] = b"tlars\0ck";
 /// The magic bytes and the version.
 const PREAMBLE_BYTES: usize = MAGIC.len() + 4;
 
-const MODULE: &str = r#"---- MODULE M ----
+pub(crate) const MODULE: &str = r#"---- MODULE M ----
 EXTENDS Integers, Sequences, TLC
 CONSTANT Clerks
 VARIABLES turn, busy, notes
@@ -36,60 +37,64 @@ Outline == <<turn + 1, busy>>
 ====
 config: SPECIFICATION Spec CONSTANT Clerks = {a, b} "#;
 
-pub(crate) const CONFIGURATIONS: [&str; 6] = [
-    "",
-    "INVARIANT Short PROPERTY Rises",
-    "PROPERTY Returns",
-    "PROPERTY Finishes",
-    "SYMMETRY Alike INVARIANT Short",
-    "VIEW Outline PROPERTY Finishes",
+/// Each with the number of the first state. Near the end of 32 bits, a search goes on by fingerprints.
+pub(crate) const CONFIGURATIONS: [(&str, u32); 9] = [
+    ("", 0),
+    ("INVARIANT Short PROPERTY Rises", 0),
+    ("PROPERTY Returns", 0),
+    ("PROPERTY Finishes", 0),
+    ("SYMMETRY Alike INVARIANT Short", 0),
+    ("VIEW Outline PROPERTY Finishes", 0),
+    ("", u32::MAX - 3),
+    ("INVARIANT Short PROPERTY Rises", u32::MAX - 3),
+    ("SYMMETRY Alike INVARIANT Short", u32::MAX - 3),
 ];
 
 /// A checkpoint from the middle of a search, without the parts that are derived from the rest.
 pub(crate) struct Original {
     model: Model,
+    first_number: u32,
     preamble: Vec<u8>,
     /// The manifest from the number of states on, then the states.
     parts: [Vec<u8>; 2],
 }
 
 impl Original {
-    pub(crate) fn new(configuration: &str) -> Self {
+    pub(crate) fn new((configuration, first_number): (&str, u32)) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let model = load(format!("{MODULE}{configuration}").as_bytes()).1.unwrap();
         let program = compile(&model).unwrap();
+        #[allow(unsafe_code)]
+        // SAFETY: no value is taken out of the program.
+        unsafe {
+            program.allow_forgetting();
+        }
         let options = Options {
             keep_going: true,
+            first_number,
             max_states: Some(8),
             max_time: None,
             checkpoint: Some(Checkpointing { folder: folder.path().into(), every: Duration::MAX }),
             ..tiny_search(&model, &program)
         };
         assert!(tlars_check::search(&program, options).resumable, "{configuration}");
-        let [manifest, states] =
-            [MANIFEST, STATES].map(|name| fs::read(folder.path().join(name)).unwrap());
+        let read = |name| fs::read(folder.path().join(name));
+        let (manifest, states) =
+            (read(MANIFEST).unwrap(), read(STATES).or(read(LATER_STATES)).unwrap());
         let (preamble, mut rest) = manifest[..manifest.len() - 4].split_at(PREAMBLE_BYTES);
         // Skips the index, length and checksum of the file of states.
         for _ in 0..3 {
             rest = &rest[rest.iter().position(|&byte| byte < 0x80).unwrap() + 1..];
         }
         let parts = [rest.to_vec(), states[MAGIC.len()..].to_vec()];
-        Self { model, preamble: preamble.to_vec(), parts }
+        Self { model, first_number, preamble: preamble.to_vec(), parts }
     }
 
     /// Resumes from a copy in `folder`. Each four bytes of `edits` change it in one place.
     pub(crate) fn resume_edited(&self, edits: &[u8], folder: &Path) -> Verdict<Box<Fault>> {
         let mut parts = self.parts.clone();
         for &[how, high, low, byte] in edits.as_chunks().0 {
-            let part = &mut parts[usize::from(how % 4 == 0)];
-            let at = usize::from(u16::from_be_bytes([high, low])) % part.len();
-            match how / 4 % 8 {
-                0 => part.insert(at, byte),
-                1 if part.len() > 1 => drop(part.remove(at)),
-                2 => drop(part.splice(at..=at, number(u64::MAX >> (byte % 64)))),
-                3 => part[at] = byte,
-                _ => part[at] = byte % 12,
-            }
+            edit(&mut parts[usize::from(how % 4 == 0)], [how, high, low, byte]);
         }
         self.write(&parts, folder);
 
@@ -97,6 +102,7 @@ impl Original {
         let options = Options {
             keep_going: true,
             max_time: None,
+            first_number: self.first_number,
             resume: Some(folder.into()),
             ..tiny_search(&self.model, &program)
         };
@@ -114,6 +120,19 @@ impl Original {
         manifest.extend(crc32fast::hash(&manifest).to_le_bytes());
         fs::write(folder.join(MANIFEST), manifest).unwrap();
         fs::write(folder.join(STATES), states).unwrap();
+    }
+}
+
+pub(crate) fn edit(bytes: &mut Vec<u8>, [how, high, low, byte]: [u8; 4]) {
+    let Some(at) = usize::from(u16::from_be_bytes([high, low])).checked_rem(bytes.len()) else {
+        return bytes.push(byte);
+    };
+    match how / 4 % 8 {
+        0 => bytes.insert(at, byte),
+        1 => drop(bytes.remove(at)),
+        2 => drop(bytes.splice(at..=at, number(u64::MAX >> (byte % 64)))),
+        3 => bytes[at] = byte,
+        _ => bytes[at] = byte % 12,
     }
 }
 

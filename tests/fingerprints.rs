@@ -1,0 +1,84 @@
+//! Searches whose values outgrow the budget.
+
+use crate::sandbox::{Run, Sandbox};
+
+const NOTE: &str = "States were told apart by fingerprints";
+const CRAMPED: &str = "--memory 400K --workers 2";
+
+/// Nearly every state has a new bag, and strings are made along the way.
+fn mail(config: &str) -> Sandbox {
+    let body = r#"CONSTANT Node
+VARIABLES bag, last
+Init == bag = <<>> /\ last = ""
+Send(from, to, n) == LET letter == [from |-> from, to |-> {to}, n |-> n] IN
+    /\ from # to /\ letter \notin DOMAIN bag
+    /\ bag' = bag @@ (letter :> n)
+    /\ last' = ToString(Cardinality(DOMAIN bag)) \o ToString(n)
+Next == \E from, to \in Node, n \in 1..2 : Send(from, to, n)
+Alike == Permutations(Node)
+HasRoom == \E from, to \in Node : from # to /\ \A l \in DOMAIN bag : l.n = 1 \/ l.from # from \/ to \notin l.to"#;
+    let body = format!("INSTANCE Sequences\nINSTANCE FiniteSets\n{body}");
+    Sandbox::with_model(&body, &format!("INIT Init NEXT Next CONSTANT Node = {{a, b, c}} {config}"))
+}
+
+/// The output, but for the lines that tell how the search was run.
+pub(crate) fn results(run: &Run) -> (Option<i32>, Vec<&str>) {
+    let is_of_means = |line: &str| line.starts_with(NOTE) || line.contains("processes took part");
+    (run.code, run.stdout.lines().filter(|line| !is_of_means(line)).collect())
+}
+
+#[test]
+fn verdicts_traces_counts_and_coverage_are_those_in_memory() {
+    for (config, code) in
+        [("CHECK_DEADLOCK FALSE", 0), ("SYMMETRY Alike", 11), ("INVARIANT HasRoom", 12)]
+    {
+        let sandbox = mail(config);
+        let cramped = sandbox.run(&format!("check M.tla --coverage {CRAMPED} --scratch spill"));
+        cramped.exits(code).says(NOTE);
+        assert_eq!(
+            results(&cramped),
+            results(sandbox.run("check M.tla --coverage").never_says(NOTE))
+        );
+        assert!(!sandbox.path("spill").exists());
+    }
+}
+
+#[test]
+fn json_gives_the_chance_of_a_collision_only_if_there_is_one() {
+    let sandbox = mail("CHECK_DEADLOCK FALSE");
+    assert!(sandbox.run("check M.tla --json").json()["collision_chance"].is_null());
+    let json = sandbox.run(&format!("check M.tla --json {CRAMPED}")).json();
+    let states = json["counts"]["distinct"].as_f64().unwrap();
+    let chance = json["collision_chance"].as_f64().unwrap();
+    assert!((chance * 2f64.powi(128) / (states * states) - 1.0).abs() < 1e-9);
+}
+
+#[test]
+fn what_needs_all_the_states_stops_and_says_so() {
+    let sandbox = mail("CHECK_DEADLOCK FALSE");
+    for flag in ["--dump states", "--audit 5", "--possible FALSE"] {
+        let run = sandbox.run(&format!("check M.tla {CRAMPED} {flag}"));
+        run.exits(152).says("an export, an audit or a possibility cannot go on by fingerprints");
+    }
+    sandbox.run(&format!("check M.tla {CRAMPED} --html page.html")).exits(0).says(NOTE);
+    assert!(sandbox.read("page.html").contains("No error has been found"));
+}
+
+#[test]
+fn initial_states_need_not_fit() {
+    let body = "VARIABLE x\nInit == x \\in [1..7 -> 1..4]\nNext == x' = [x EXCEPT ![1] = 1]\nLow == \\E i \\in 1..7 : x[i] < 4";
+    let sandbox = Sandbox::with_model(body, "INIT Init NEXT Next");
+    sandbox.run("check M.tla --memory 2M").exits(0).says(NOTE).finishes(32768, 16384, 1);
+    sandbox.run("check M.tla --memory 2M --inv Low").exits(12).says("<<4, 4, 4, 4, 4, 4, 4>>");
+}
+
+#[test]
+fn a_false_symmetry_is_still_noticed() {
+    let sandbox = mail("SYMMETRY Alike CHECK_DEADLOCK FALSE");
+    sandbox.edit(
+        "M.tla",
+        "/\\ from # to /\\ letter",
+        "/\\ from # to /\\ (n = 1 \\/ bag # <<>> \\/ to = CHOOSE x \\in Node : TRUE) /\\ letter",
+    );
+    sandbox.run(&format!("check M.tla {CRAMPED}")).says(NOTE).complains("symmetry is false");
+}
