@@ -175,10 +175,58 @@ fn processes_that_differ_all_say_in_what() {
     };
     differ("the model", |command| command.arg("--no-deadlock"));
     differ("--continue", |command| command.arg("--continue"));
-    differ(
-        "the environment variable DATA, and in the files that the specification reads",
-        |command| command.env("DATA", "1.json"),
-    );
+    differ("the environment variable DATA, and in the file 0.json", |command| {
+        command.env("DATA", "1.json")
+    });
+    sandbox.edit("M.tla", "Init ==", "Odd == IOEnv[\"my-name\"]\nInit ==");
+    differ("the environment variable my-name", |command| command.env("my-name", "1"));
+}
+
+#[test]
+fn a_file_that_differs_is_noticed_however_late_it_is_read() {
+    let model = |data: &str| {
+        format!(
+            "INSTANCE CSV\nINSTANCE Json\nVARIABLE x\nData == {data}\nInit == x \\in 0..9\nNext == x' = (x + Data) % 10"
+        )
+    };
+    for data in [
+        "CSVRecords(\"a\")",
+        "CSVRecords(\"only\")",
+        "JsonDeserialize(\"a\") - JsonDeserialize(\"b\")",
+    ] {
+        let sandbox = Sandbox::with_model(&model(data), CONFIG);
+        for (name, text) in
+            [("0/a", "1"), ("0/b", "2\n\n"), ("0/only", "1"), ("1/a", "2\n\n"), ("1/b", "1")]
+        {
+            sandbox.write(name, text);
+        }
+        for name in ["M.tla", "M.cfg"] {
+            (0..2).for_each(|rank| sandbox.write(&format!("{rank}/{name}"), sandbox.read(name)));
+            std::fs::remove_file(sandbox.path(name)).unwrap();
+        }
+        let [first, second] =
+            pair(&sandbox, "check", |rank, it| _ = it.arg(format!("{rank}/M.tla")));
+        assert!(
+            format!("{}{}", first.stdout, first.stderr).contains("differ in the file"),
+            "{data}"
+        );
+        first.exits(153).never_says("No error");
+        second.exits(153);
+    }
+}
+
+#[test]
+fn all_exit_alike_at_the_time_limit_of_one() {
+    for limited in 0..2 {
+        let adjust = |rank, command: &mut Command| {
+            if rank == limited {
+                command.args(["--max-time", "500ms"]);
+            }
+        };
+        let [first, second] = pair(&Sandbox::new(), &STUCK.replace("--processes 3", ""), adjust);
+        first.exits(152).says("time limit");
+        second.exits(152).has_no_complaint();
+    }
 }
 
 #[test]

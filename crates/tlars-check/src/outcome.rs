@@ -259,7 +259,7 @@ pub enum Refusal {
     Fingerprinted(Obstacle),
     #[error("the checkpoint was made by {0} process{s}, and needs as many", s = if *.0 == 1 { "" } else { "es" })]
     Processes(usize),
-    #[error("the processes' parts of it belong to different checkpoints")]
+    #[error("the processes' parts of the checkpoint do not belong together, or one is missing")]
     MixedParts,
     #[error("the checkpoint has format version {0}, which needs a later release of tlars")]
     Version(u32),

@@ -59,6 +59,16 @@ impl Cluster {
         self.session.tell_all(&Control::Stop);
     }
 
+    /// Says that this process has reached its time limit. It interrupts nobody.
+    pub fn note_out_of_time(&self) {
+        self.session.note_out_of_time();
+    }
+
+    /// Whether any process has said so.
+    pub fn is_out_of_time(&self) -> bool {
+        self.session.is_out_of_time.load(Ordering::Relaxed)
+    }
+
     /// Says that this process takes part in no more exchanges. No failure interrupts it after that.
     pub fn stop_exchanging(&self) {
         let exchanges = self.exchanges.load(Ordering::Relaxed);

@@ -26,6 +26,8 @@ pub(crate) enum Control {
     Ready,
     /// Asks for an interrupt.
     Stop,
+    /// The time limit is what any interrupt from now on stands for.
+    OutOfTime,
     /// The sender takes part in no more exchanges than these.
     Done {
         exchanges: u64,

@@ -4,7 +4,7 @@
 //! when it has everything. Time therefore never advances, which spares timely's progress messages.
 
 mod channel;
-mod parcel;
+mod segment;
 
 use std::io;
 use std::sync::Arc;
@@ -26,7 +26,7 @@ use timely::worker::Worker;
 use crate::link::Link;
 use crate::session::Session;
 use channel::Channel;
-use parcel::{ByAddressee, Parcel};
+use segment::{ByAddressee, Segment};
 
 /// How many idle buffers of a megabyte timely keeps for each direction of a link.
 const SPARE_BUFFERS: usize = 1;
@@ -83,12 +83,12 @@ fn work(builder: TcpBuilder, session: &Arc<Session>, requests: &Receiver<Option<
     let config = WorkerConfig::default().idle_spin(Duration::ZERO);
     let mut worker = Worker::new(config, Allocator::Tcp(builder.build()), Some(Instant::now()));
     let (mut input, time_zero) = worker.dataflow::<u64, _, _>(|scope| {
-        let (input, parcels) = scope.new_unordered_input::<CapacityContainerBuilder<Parcel>>();
+        let (input, segments) = scope.new_unordered_input::<CapacityContainerBuilder<Segment>>();
         let (session, mut partial) = (session.clone(), vec![Vec::new(); session.hosts.count()]);
-        parcels.sink(DistributorPact(|_| ByAddressee), "Deliver", move |(parcels, _)| {
-            parcels.for_each(|_, parcel| {
-                let sender = parcel.sender();
-                if let Some(message) = std::mem::take(parcel).complete(&mut partial[sender]) {
+        segments.sink(DistributorPact(|_| ByAddressee), "Deliver", move |(segments, _)| {
+            segments.for_each(|_, segment| {
+                let sender = segment.sender();
+                if let Some(message) = std::mem::take(segment).complete(&mut partial[sender]) {
                     session.deliver(sender, message);
                 }
             });
@@ -106,8 +106,8 @@ fn work(builder: TcpBuilder, session: &Arc<Session>, requests: &Receiver<Option<
                 let mut output = input.session(&time_one);
                 for addressee in (1..count).map(|step| (rank + step) % count) {
                     let message = std::mem::take(&mut messages[addressee]);
-                    for mut parcel in Parcel::split(rank, addressee, message) {
-                        output.give_container(&mut parcel);
+                    for mut segment in Segment::split(rank, addressee, message) {
+                        output.give_container(&mut segment);
                     }
                 }
             }

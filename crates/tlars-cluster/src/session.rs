@@ -18,6 +18,7 @@ pub(crate) struct Session {
     pub(crate) rank: usize,
     pub(crate) hosts: Hosts,
     pub(crate) bytes_sent: AtomicU64,
+    pub(crate) is_out_of_time: AtomicBool,
     interrupt: Arc<AtomicBool>,
     /// It is set while the state is locked.
     end: OnceLock<End>,
@@ -46,8 +47,8 @@ impl Session {
             open_directions: 0,
             has_met: false,
         });
-        let (bytes_sent, end, changed) = Default::default();
-        Self { rank, hosts, bytes_sent, interrupt, end, state, changed }
+        let (bytes_sent, is_out_of_time, end, changed) = Default::default();
+        Self { rank, hosts, bytes_sent, is_out_of_time, interrupt, end, state, changed }
     }
 
     pub(crate) fn others(&self) -> impl Iterator<Item = usize> {
@@ -82,6 +83,13 @@ impl Session {
 
     pub(crate) fn interrupt(&self) {
         self.interrupt.store(true, Ordering::Relaxed);
+    }
+
+    /// Each process passes this on, so it comes before any end that follows from it.
+    pub(crate) fn note_out_of_time(&self) {
+        if !self.is_out_of_time.swap(true, Ordering::Relaxed) {
+            self.tell_all(&Control::OutOfTime);
+        }
     }
 
     pub(crate) fn is_interrupted(&self) -> bool {

@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
 use tlars_syntax::Diagnostic;
@@ -44,13 +44,30 @@ pub struct Settings {
 /// What each file held when it was first read, unless the specification may write files. So the
 /// workers and the interpreter all see one log, even if it still grows or comes from a pipe.
 #[derive(Clone, Default)]
-pub struct FirstContents(Arc<Mutex<HashMap<PathBuf, Vec<u8>>>>);
+pub struct FirstContents(Arc<Mutex<Files>>);
+
+#[derive(Default)]
+struct Files {
+    contents: HashMap<PathBuf, Vec<u8>>,
+    /// Where each name that the specification has written was sought.
+    paths: BTreeMap<String, PathBuf>,
+}
 
 impl FirstContents {
-    /// Of the files that have been read so far, in no order.
-    pub fn for_each(&self, mut visit: impl FnMut(&Path, &[u8])) {
-        let files = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        files.iter().for_each(|(path, bytes)| visit(path, bytes));
+    /// Shows the name, path and contents of each file sought so far. A missing one has no contents.
+    pub fn for_each(&self, mut visit: impl FnMut(&str, &Path, Option<&[u8]>)) {
+        let Files { contents, paths } = &*self.files();
+        paths
+            .iter()
+            .for_each(|(name, path)| visit(name, path, contents.get(path).map(Vec::as_slice)));
+    }
+
+    pub(crate) fn note_sought(&self, name: &str, path: &Path) {
+        self.files().paths.insert(name.to_owned(), path.to_owned());
+    }
+
+    fn files(&self) -> MutexGuard<'_, Files> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(crate) fn or_else(
@@ -58,8 +75,7 @@ impl FirstContents {
         path: &Path,
         read: impl FnOnce() -> io::Result<Vec<u8>>,
     ) -> io::Result<Vec<u8>> {
-        let mut files = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        Ok(match files.entry(path.to_owned()) {
+        Ok(match self.files().contents.entry(path.to_owned()) {
             Entry::Occupied(known) => known.get().clone(),
             Entry::Vacant(unknown) => unknown.insert(read()?).clone(),
         })

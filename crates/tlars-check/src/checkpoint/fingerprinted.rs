@@ -71,6 +71,11 @@ pub(crate) fn is_fingerprinted(folder: &Path) -> bool {
 }
 
 impl Writer {
+    /// How many processes made the part in the folder, if there is one of this model.
+    pub(crate) fn earlier_processes(&self, model: &Model) -> Option<usize> {
+        PartReader::open_file(self.folder.clone(), MANIFEST, model).ok().map(|it| it.part.processes)
+    }
+
     /// The queues are those of the part's level and of the next.
     pub(crate) fn draft_part(
         &mut self,

@@ -15,7 +15,7 @@ use crate::store::{Log, Number};
 use crate::{Coverage, DiskError, Options, Refusal, SearchError, Shape, System};
 
 pub(crate) struct Writer {
-    folder: PathBuf,
+    pub(super) folder: PathBuf,
     every: Duration,
     due: Option<Instant>,
     /// What the state file holds so far.
@@ -82,11 +82,6 @@ impl Writer {
             let is_first = self.extent.bytes == 0;
             if is_first { resumable_states(&self.folder, model).unwrap_or(0) } else { 0 }
         })
-    }
-
-    /// What is in the folder is useless, since another process has lost its part of it.
-    pub(crate) fn disregard_earlier(&mut self) {
-        self.earlier_states = Some(0);
     }
 
     /// Appends to the states just read, if they came from this writer's folder.

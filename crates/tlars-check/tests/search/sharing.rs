@@ -229,6 +229,13 @@ fn a_checkpoint_needs_as_many_processes_and_its_own_parts() {
     };
     assert!(matches!(refused(3), Refusal::Processes(2)));
     assert!(matches!(refusal(&toy(), resuming(folder.path())), Refusal::Processes(2)));
+    for processes in [2, 3] {
+        let options = Options { max_states: Some(10), ..saving(folder.path(), Duration::MAX) };
+        let (_, first) = Cluster::new(processes, &toy).run(|_| options.clone()).remove(0);
+        assert_eq!(matches!(first.verdict, Verdict::Error(_)), processes == 3);
+    }
+    let options = Options { max_states: Some(20), ..resuming(folder.path()) };
+    assert!(Cluster::new(2, &toy).run(|_| options.clone())[0].1.counts.distinct > 490);
     Cluster::new(2, &toy).assert_complete(&resuming(folder.path()));
 
     fs::remove_dir_all(folder.path().join("process-1")).unwrap();

@@ -59,9 +59,10 @@ fn an_unusable_scratch_folder_leaves_the_search_incomplete() {
 }
 
 #[test]
-fn a_single_value_that_fills_the_budget_leaves_the_search_incomplete() {
+fn a_system_that_fills_the_budget_leaves_the_search_incomplete() {
     let mut toy = Toy::random(1, 5000, 0);
     toy.value_bytes = 1 << 20;
+    toy.is_pinned = true;
     let outcome = search(&toy, Options { memory: Some(1 << 20), ..<_>::default() });
     assert!(matches!(outcome.verdict, Verdict::Incomplete(Incomplete::OutOfMemory { .. })));
 }

@@ -45,6 +45,8 @@ pub(crate) struct Toy {
     pub(crate) sequential: bool,
     /// What each state that has a code takes. Unless it is zero, codes can be forgotten.
     pub(crate) value_bytes: usize,
+    /// Keeps them from being forgotten even so.
+    pub(crate) is_pinned: bool,
     pub(crate) times_forgotten: AtomicUsize,
     /// Fails `save_codes` as a full disk would.
     pub(crate) disk_is_full: Box<dyn Fn() -> bool + Send + Sync>,
@@ -65,6 +67,7 @@ impl Toy {
             columns: 1,
             sequential: false,
             value_bytes: 0,
+            is_pinned: false,
             times_forgotten: AtomicUsize::new(0),
             disk_is_full: Box::new(|| false),
             positions: Mutex::default(),
@@ -181,7 +184,7 @@ impl System for Toy {
     }
 
     fn can_forget_codes(&self) -> bool {
-        self.value_bytes > 0
+        self.value_bytes > 0 && !self.is_pinned
     }
 
     #[allow(unsafe_code)]

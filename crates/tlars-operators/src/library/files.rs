@@ -43,6 +43,7 @@ impl<E: Evaluator> Context<E> {
             also_tried => (path, also_tried),
         };
         let first_contents = (!self.uses_io()).then(|| self.host.settings.first_contents.clone());
+        first_contents.iter().for_each(|files| files.note_sought(written, &path));
         Ok(Source { path, also_tried, first_contents })
     }
 

@@ -5,7 +5,7 @@
 //! by, and if the run has not stopped soon, reports the last counts heard and ends the process.
 //! It does the same for a run that has no memory to go on with.
 
-mod company;
+mod cluster;
 mod signals;
 
 use std::path::{Path, PathBuf};
@@ -20,7 +20,7 @@ use super::out_of_memory;
 use crate::exit;
 use crate::report::{Cut, Report, Tally};
 use crate::run::{self, Event, FinishedRun, Job, Listener, Mode};
-use company::Company;
+use cluster::ClusterWatch;
 
 /// How long a run has to stop by itself.
 const GRACE: Duration = Duration::from_secs(1);
@@ -35,7 +35,7 @@ struct Watch {
     started: Instant,
     checkpoints: Option<PathBuf>,
     seed: u64,
-    company: Company,
+    cluster: ClusterWatch,
     status: Mutex<LastStatus>,
 }
 
@@ -65,7 +65,7 @@ impl Watchdog {
             started: Instant::now(),
             checkpoints: checkpoints.map(|checkpoints| checkpoints.folder),
             seed: job.seed,
-            company: Company::of(job),
+            cluster: ClusterWatch::of(job),
             status: Mutex::new(LastStatus {
                 report: Some(Report { tally: Some(tally), ..Report::new(&job.request.spec) }),
                 time_limit: job.max_time,
@@ -144,20 +144,20 @@ impl Watch {
             thread::sleep(POLL_INTERVAL);
             let mut status = self.status();
             let Some(reason) = self.reason_to_stop(&status) else { continue };
-            if self.company.excuses_delay(&reason) {
+            if self.cluster.excuses_delay(&reason) {
                 status.stopping_since = None;
                 continue;
             }
             let is_overdue =
                 status.stopping_since.get_or_insert_with(Instant::now).elapsed() >= GRACE;
             let is_saving =
-                |folder: &Path| was_written_since(&self.company.own_part(folder), status.heard);
+                |folder: &Path| was_written_since(&self.cluster.own_part(folder), status.heard);
             // A stranded thread will finish nothing, not even a checkpoint.
             if matches!(reason, Incomplete::MemoryRefused)
                 || is_overdue && !self.checkpoints.as_deref().is_some_and(is_saving)
             {
                 // The lock stays held, so the run cannot go on to print a report of its own.
-                let reason = self.company.true_reason(reason, status.time_limit, self.started);
+                let reason = self.cluster.true_reason(reason);
                 self.abandon(status.report.take(), reason, show);
             }
         }
@@ -183,7 +183,7 @@ impl Watch {
         show: impl FnOnce(&Report) + Send + 'static,
     ) -> ! {
         tlars_memory::release_last_reserve();
-        let (mut code, leave) = (exit::INTERRUPTED, self.company.leave(&reason));
+        let (mut code, leave) = (exit::INTERRUPTED, self.cluster.leave(&reason));
         if let Some(report) = report {
             let cut = Some(Cut::Incomplete(reason));
             let report = Report { cut, elapsed: self.started.elapsed(), ..report };

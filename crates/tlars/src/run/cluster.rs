@@ -83,8 +83,7 @@ impl Runner<'_> {
             Ok(pooled) => return Some(pooled.slips),
             Err(failure) => failure,
         };
-        let is_late = self.job.time_left(self.started).is_some_and(|left| left.is_zero());
-        let reason = member.reason_to_stop(is_late).unwrap_or(failure.into());
+        let reason = cluster.ending().and(member.reason_to_stop()).unwrap_or(failure.into());
         match outcome.verdict {
             Verdict::Complete | Verdict::Incomplete(_) => {
                 outcome.verdict = Verdict::Incomplete(reason)

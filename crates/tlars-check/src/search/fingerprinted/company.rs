@@ -73,8 +73,12 @@ impl<'a> Company<'a> {
             return Err(stop);
         }
         let mut heard: Vec<_> = heard?.into_iter().enumerate().collect();
-        // A failure says more than the interrupt that it may have caused elsewhere.
-        heard.sort_by_key(|(_, message)| !matches!(message, Err(Trouble::Other(_))));
+        // A failure or the time limit says more than the interrupt that it may have caused elsewhere.
+        heard.sort_by_key(|(_, message)| match message {
+            Err(Trouble::Other(_)) => 0,
+            Err(Trouble::MaxTime) => 1,
+            _ => 2,
+        });
         let accept = |(rank, message): (_, Result<T, _>)| {
             message.map_err(|it| self.stop_for(rank, it).into())
         };

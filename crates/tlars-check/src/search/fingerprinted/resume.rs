@@ -3,12 +3,22 @@
 use std::path::Path;
 use std::time::Instant;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Entry, Fingerprinted, total};
 use crate::checkpoint::{Model, Part, PartReader, Stamp, Writer};
 use crate::search::Stop;
 use crate::search::findings::Severity;
 use crate::store::Frontier;
 use crate::{Progress, Refusal, SearchError, System};
+
+/// What one process finds in the folder that it is to write to.
+#[derive(Default, Serialize, Deserialize)]
+struct Survey {
+    is_missing: bool,
+    /// How many made its part, if that has states of this model and is not being resumed.
+    earlier_processes: Option<usize>,
+}
 
 impl<S: System> Fingerprinted<'_, S> {
     /// Loads the checkpoint to resume from, and claims the folder to write to.
@@ -29,12 +39,11 @@ impl<S: System> Fingerprinted<'_, S> {
         if let Some(folder) = &options.resume {
             self.resume(folder, writer.as_mut())?;
         }
-        let is_missing = self.confer(writer.as_ref().is_some_and(Writer::has_no_checkpoint))?;
+        let must_write = self.survey_folder(writer.as_mut())?;
         // Only now, so that a load cut short never replaces the checkpoint it came from.
         self.checkpoints = writer;
         // A run that is killed early can then be resumed like any other.
-        if is_missing.contains(&true) {
-            self.checkpoints.iter_mut().for_each(Writer::disregard_earlier);
+        if must_write {
             self.write_checkpoint()?;
         }
         self.has_checkpoint = self.checkpoints.is_some();
@@ -44,6 +53,31 @@ impl<S: System> Fingerprinted<'_, S> {
         } else {
             Ok(())
         }
+    }
+
+    /// Whether the folder to write to lacks a checkpoint. It is refused if it has one of this model
+    /// that these processes could neither resume nor tell when they have come as far as.
+    fn survey_folder(&mut self, writer: Option<&mut Writer>) -> Result<bool, Stop> {
+        let (options, processes) = (self.setting.options, self.company.place.processes);
+        let (Some(writer), Some(settings), Ok(model)) =
+            (writer, &options.checkpoint, Model::new(self.setting.shape, options))
+        else {
+            // Trouble may be why this process has no writer.
+            return self.confer(Survey::default()).map(|_| false);
+        };
+        let earlier = Some(writer.earlier_states(&model)).filter(|&states| states > 0);
+        let own = Survey {
+            is_missing: writer.has_no_checkpoint(),
+            earlier_processes: earlier.and_then(|_| writer.earlier_processes(&model)),
+        };
+        let all = self.confer(own)?;
+        let is_missing = all.iter().any(|it| it.is_missing);
+        let reason = match all.iter().find_map(|it| it.earlier_processes) {
+            Some(earlier) if earlier != processes => Refusal::Processes(earlier),
+            Some(_) if is_missing => Refusal::MixedParts,
+            _ => return Ok(is_missing),
+        };
+        Err(SearchError::Checkpoint { folder: settings.folder.clone(), reason }.into())
     }
 
     /// Rebuilds the set of fingerprints from the trails.

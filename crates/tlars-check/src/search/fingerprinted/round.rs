@@ -261,7 +261,11 @@ impl<S: System> Fingerprinted<'_, S> {
                 });
             }
         }
-        own_end
+        assert!(
+            own_end.is_ok(),
+            "a summary tells of any cut, or the processes would fall out of step"
+        );
+        Ok(())
     }
 
     fn commit(&mut self, batch: &Batch, mut distinct: u64) -> Result<(), Stop> {

@@ -44,6 +44,7 @@ fn complain(report: &Report, member: &Member) {
     }
     match (ending, &report.cut) {
         (Some(Ending::Failed { failure, .. }), _) => say(&failure),
+        (Some(Ending::Interrupted), _) => {}
         (_, Some(Cut::Incomplete(reason))) if is_error(reason) => say(reason),
         _ => {}
     }

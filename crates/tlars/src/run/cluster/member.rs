@@ -71,14 +71,14 @@ impl Member {
         self.cluster().map(|cluster| cluster as _)
     }
 
-    /// Why the search cannot go on, if another process is the cause. One that is out of time stops
-    /// as if it were interrupted.
-    pub(crate) fn reason_to_stop(&self, is_late: bool) -> Option<Incomplete> {
-        Some(match self.cluster()?.ending()? {
-            Ending::Failed { failure, .. } => failure.into(),
-            _ if is_late => Incomplete::MaxTime,
-            _ => Incomplete::Interrupted,
-        })
+    /// What an interrupt stands for, or the end of an exchange, if not for itself.
+    pub(crate) fn reason_to_stop(&self) -> Option<Incomplete> {
+        let cluster = self.cluster()?;
+        match cluster.ending() {
+            Some(Ending::Failed { failure, .. }) => Some(failure.into()),
+            _ if cluster.is_out_of_time() => Some(Incomplete::MaxTime),
+            ending => ending.map(|_| Incomplete::Interrupted),
+        }
     }
 
     /// Waits for the others. Takes this process's own exit code, and gives the one to end with.
@@ -102,7 +102,9 @@ impl Member {
         match *ending {
             _ if self.is_first() => own_code,
             Ending::Finished(code) => code,
-            Ending::Interrupted if own_code == exit::INCOMPLETE => own_code,
+            Ending::Interrupted if self.cluster().is_some_and(Cluster::is_out_of_time) => {
+                exit::INCOMPLETE
+            }
             Ending::Interrupted => exit::INTERRUPTED,
             Ending::Failed { .. } => exit::SYSTEM,
         }

@@ -41,7 +41,7 @@ impl Runner<'_> {
         }));
         errors.extend(habits(program).map(|habit| cannot(&format!("check a model that {habit}"))));
         if member.is_local() {
-            let mut refuse_pipe = |path: &Path, _: &[u8]| {
+            let mut refuse_pipe = |path: &Path| {
                 if !path.is_file() || path == Path::new("/dev/stdin") {
                     errors.push(cannot(&format!(
                         "all read {}, which is no ordinary file",
@@ -49,8 +49,11 @@ impl Runner<'_> {
                     )));
                 }
             };
-            self.files.for_each(&mut refuse_pipe);
-            program.settings().first_contents.for_each(&mut refuse_pipe);
+            self.files.for_each(|path, _| refuse_pipe(path));
+            program
+                .settings()
+                .first_contents
+                .for_each(|_, path, bytes| bytes.iter().for_each(|_| refuse_pipe(path)));
         }
         errors.dedup();
         let last = errors.pop()?.help("one process can, without --processes and --hosts");

@@ -1,11 +1,15 @@
 //! What each process has learnt beside the search, which it sends to the first.
 
+use std::collections::HashMap;
+
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use tlars_check::{Peers, ProcessFailure};
 use tlars_cluster::Cluster;
 use tlars_eval::Program;
 use tlars_syntax::{Diagnostic, Label, Sources, Span};
+
+use super::terms::files_read;
 
 pub(super) struct Pooled {
     pub(super) bytes_sent: u64,
@@ -18,6 +22,7 @@ struct Results {
     bytes_sent: u64,
     slips: Vec<Warning>,
     fraction_warning: Option<Warning>,
+    files: Vec<(String, Option<[u8; 32]>)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -36,7 +41,8 @@ struct Place {
     text: Option<String>,
 }
 
-/// The last exchange. What it gives is whole only on the first process.
+/// The last exchange. What it gives is whole only on the first process, where it fails if the
+/// processes have read different things in a file.
 pub(super) fn pool(
     cluster: &Cluster,
     program: &Program,
@@ -45,6 +51,7 @@ pub(super) fn pool(
     let fraction_warning = &program.settings().fraction_warning;
     let own = Results {
         bytes_sent: cluster.bytes_sent(),
+        files: files_read(program),
         slips: program.slips().into_iter().map(|it| Warning::of(it, sources)).collect(),
         fraction_warning: fraction_warning.get().map(|it| Warning::of(it.clone(), sources)),
     };
@@ -52,12 +59,22 @@ pub(super) fn pool(
     messages[0] = serde_json::to_vec(&own).expect("it has no map");
     let messages = cluster.exchange(messages)?;
 
-    let (mut bytes_sent, mut slips) = (0u64, Vec::new());
+    let (mut bytes_sent, mut slips, mut files) = (0u64, Vec::new(), HashMap::new());
     for (rank, message) in messages.iter().enumerate().filter(|_| cluster.rank() == 0) {
         let results: Results = serde_json::from_slice(message).map_err(|_| ProcessFailure {
             process: cluster.name(rank),
             reason: "is out of step with the first".to_owned(),
         })?;
+        for (name, digest) in results.files {
+            let &mut (first, expected) = files.entry(name.clone()).or_insert((rank, digest));
+            if digest != expected {
+                let other = cluster.name(first);
+                let reason = format!(
+                    "and {other} differ in the file {name}, so the search must begin again"
+                );
+                return Err(ProcessFailure { process: cluster.name(rank), reason });
+            }
+        }
         bytes_sent = bytes_sent.saturating_add(results.bytes_sent);
         slips.extend(results.slips.into_iter().map(|it| it.diagnostic(sources)));
         if let Some(warning) = results.fraction_warning {

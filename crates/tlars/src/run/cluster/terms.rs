@@ -33,13 +33,9 @@ impl Runner<'_> {
         });
         terms.add(MODEL, [self.files.identity(self.job, model, program)]);
 
-        // Paths may differ from host to host.
-        let mut contents = BTreeSet::new();
-        program
-            .settings()
-            .first_contents
-            .for_each(|_, bytes| _ = contents.insert(Sha256::digest(bytes)));
-        terms.add("the files that the specification reads", contents);
+        for (name, digest) in files_read(program) {
+            terms.add(&format!("the file {name}"), digest);
+        }
         for (name, value) in self.environment() {
             terms.add(&format!("the environment variable {name}"), [value]);
         }
@@ -54,19 +50,29 @@ impl Runner<'_> {
     /// `IOEnv` is the whole environment, which is never the same on two hosts. So this is only the
     /// variables that the model names.
     fn environment(&self) -> Vec<(String, Vec<u8>)> {
-        let mut words = BTreeSet::new();
-        let mut add_words = |text: &str| {
-            let all = text.split(|c: char| !c.is_alphanumeric() && c != '_');
-            words.extend(all.filter(|word| word.contains(char::is_alphabetic)).map(str::to_owned));
-        };
-        self.files.for_each(|_: &Path, bytes| add_words(&String::from_utf8_lossy(bytes)));
-        self.job.request.overrides.invariants.iter().for_each(|text| add_words(text));
-        let is_read = |name: &String| words.contains("IOEnv") && words.contains(name);
+        let mut text = self.job.request.overrides.invariants.join("\n");
+        text.extend(self.job.request.overrides.constants.iter().map(|it| format!("\n{it}")));
+        self.files
+            .for_each(|_: &Path, bytes| text += &format!("\n{}", String::from_utf8_lossy(bytes)));
+        let words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+        let words: BTreeSet<_> = words.filter(|word| word.contains(char::is_alphabetic)).collect();
+        let is_named = |name: &str| words.contains(name) || text.contains(&format!("\"{name}\""));
+        let is_read = |name: &String| words.contains("IOEnv") && is_named(name);
         let variables = std::env::vars_os().filter_map(|(name, value)| {
             Some((name.into_string().ok().filter(is_read)?, value.into_encoded_bytes()))
         });
         variables.collect()
     }
+}
+
+/// By the name that the specification gives it, since paths may differ from host to host. A missing
+/// file has no digest.
+pub(super) fn files_read(program: &Program) -> Vec<(String, Option<[u8; 32]>)> {
+    let mut files = Vec::new();
+    program.settings().first_contents.for_each(|name, _, bytes| {
+        files.push((name.to_owned(), bytes.map(|bytes| Sha256::digest(bytes).into())));
+    });
+    files
 }
 
 /// Between releases the version stays the same, and the executable does not.

@@ -15,7 +15,7 @@ const MAX_BYTES: usize = 255 << 10;
 const HEADER_BYTES: usize = size_of::<u16>() + size_of::<u64>();
 
 #[derive(Clone, Default)]
-pub(super) struct Parcel {
+pub(super) struct Segment {
     sender: u16,
     /// It is not sent.
     addressee: usize,
@@ -27,8 +27,8 @@ pub(super) struct Parcel {
 
 pub(super) struct ByAddressee;
 
-impl Parcel {
-    /// An empty message makes one parcel too.
+impl Segment {
+    /// An empty message makes one segment too.
     pub(super) fn split(
         sender: usize,
         addressee: usize,
@@ -59,13 +59,13 @@ impl Parcel {
     }
 }
 
-impl Accountable for Parcel {
+impl Accountable for Segment {
     fn record_count(&self) -> i64 {
         self.bytes.is_some().into()
     }
 }
 
-impl ContainerBytes for Parcel {
+impl ContainerBytes for Segment {
     fn from_bytes(mut bytes: Bytes) -> Self {
         let Some(&[low, high, ref to_follow @ ..]) = bytes.first_chunk::<HEADER_BYTES>() else {
             return Self::default();
@@ -89,16 +89,16 @@ impl ContainerBytes for Parcel {
     }
 }
 
-impl Distributor<Parcel> for ByAddressee {
-    fn partition<T: Clone, P: Push<Message<T, Parcel>>>(
+impl Distributor<Segment> for ByAddressee {
+    fn partition<T: Clone, P: Push<Message<T, Segment>>>(
         &mut self,
-        parcel: &mut Parcel,
+        segment: &mut Segment,
         stamp: &Stamp<T>,
         pushers: &mut [P],
     ) {
-        let pusher = &mut pushers[parcel.addressee];
-        Message::push_at(parcel, stamp.clone(), pusher);
+        let pusher = &mut pushers[segment.addressee];
+        Message::push_at(segment, stamp.clone(), pusher);
     }
 
-    fn flush<T: Clone, P: Push<Message<T, Parcel>>>(&mut self, _: &Stamp<T>, _: &mut [P]) {}
+    fn flush<T: Clone, P: Push<Message<T, Segment>>>(&mut self, _: &Stamp<T>, _: &mut [P]) {}
 }

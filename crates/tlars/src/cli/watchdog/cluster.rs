@@ -2,19 +2,19 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use tlars_check::{Incomplete, folder_of_process};
 
 use super::GRACE;
 use crate::run::{Job, Member};
 
-pub(super) struct Company {
+pub(super) struct ClusterWatch {
     member: Option<Arc<Member>>,
     due_to_stop_since: OnceLock<Instant>,
 }
 
-impl Company {
+impl ClusterWatch {
     pub(super) fn of(job: &Job) -> Self {
         Self { member: job.member.clone(), due_to_stop_since: OnceLock::new() }
     }
@@ -24,6 +24,9 @@ impl Company {
     pub(super) fn excuses_delay(&self, reason: &Incomplete) -> bool {
         let is_overdue = self.due_to_stop_since.get_or_init(Instant::now).elapsed() >= GRACE;
         let cluster = self.member.as_ref().and_then(|member| member.cluster());
+        if let Some(cluster) = cluster.filter(|_| matches!(reason, Incomplete::MaxTime)) {
+            cluster.note_out_of_time();
+        }
         let waiting = cluster.filter(|cluster| cluster.is_waiting() && is_request(reason));
         if let Some(cluster) = waiting.filter(|_| is_overdue) {
             cluster.interrupt_others();
@@ -37,15 +40,9 @@ impl Company {
     }
 
     /// An interrupt may stand for another process's failure, or for its time limit.
-    pub(super) fn true_reason(
-        &self,
-        reason: Incomplete,
-        time_limit: Option<Duration>,
-        started: Instant,
-    ) -> Incomplete {
-        let is_late = time_limit.is_some_and(|limit| started.elapsed() >= limit);
+    pub(super) fn true_reason(&self, reason: Incomplete) -> Incomplete {
         match self.member.as_ref().filter(|_| is_request(&reason)) {
-            Some(member) => member.reason_to_stop(is_late).unwrap_or(reason),
+            Some(member) => member.reason_to_stop().unwrap_or(reason),
             None => reason,
         }
     }
