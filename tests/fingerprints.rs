@@ -65,6 +65,21 @@ fn what_needs_all_the_states_stops_and_says_so() {
 }
 
 #[test]
+fn a_variable_that_grows_is_named_though_its_values_are_gone() {
+    let sandbox =
+        Sandbox::with_model("VARIABLE x\nInit == x = 0\nNext == x' = x + 1", "INIT Init NEXT Next");
+    let run = sandbox.run("check M.tla --memory 300K --max-states 30000");
+    run.exits(152).says(NOTE).complains("x keeps growing");
+}
+
+#[test]
+fn a_model_that_cannot_be_evaluated_twice_keeps_its_values() {
+    let body = "VARIABLE x\nInit == x = <<0, 0>>\nNext == x' = <<x[1] + 1, JavaTime>>";
+    let run = Sandbox::with_model(body, "INIT Init NEXT Next").run("check M.tla --memory 300K");
+    run.exits(152).says("reads the clock").never_says(NOTE);
+}
+
+#[test]
 fn initial_states_need_not_fit() {
     let body = "VARIABLE x\nInit == x \\in [1..7 -> 1..4]\nNext == x' = [x EXCEPT ![1] = 1]\nLow == \\E i \\in 1..7 : x[i] < 4";
     let sandbox = Sandbox::with_model(body, "INIT Init NEXT Next");

@@ -106,4 +106,8 @@ pub enum Progress {
     /// The search has outgrown its memory budget, and will be slower from here on.
     Spilling(Counts),
     CheckingLiveness(Counts),
+    /// The system is about to forget its codes.
+    Forgetting,
+    /// The search is over, and has come another step in finding a counterexample again.
+    Replaying,
 }

@@ -208,8 +208,8 @@ pub enum Obstacle {
     DepthFirst,
     #[error("a search whose states are all needed for an export, an audit or a possibility")]
     StatesWanted,
-    #[error("a search of a model that caches values with effects")]
-    ValuesPinned,
+    #[error("a search of a model that reads the clock, or uses files or programs under --allow-io")]
+    Unrepeatable,
 }
 
 fn because(obstacle: Option<Obstacle>) -> String {

@@ -18,6 +18,7 @@ mod labelling;
 mod ledger;
 mod setting;
 mod sizer;
+mod swelling;
 
 use crate::checkpoint::is_fingerprinted;
 use crate::threads::{self, Halt, StartFailure};

@@ -39,7 +39,7 @@ pub fn was_refused() -> bool {
 
 /// Whether this much more could be mapped just now. If not, that counts as a refusal.
 pub fn has_room_for(bytes: usize) -> bool {
-    let has_room = crate::address_space().is_none() || MmapMut::map_anon(bytes).is_ok();
+    let has_room = crate::address_space().is_none() || MmapMut::map_anon(bytes.max(1)).is_ok();
     if !has_room {
         note_refusal();
     }

@@ -38,6 +38,11 @@ impl Effects {
         (Self::PRINT | Self::FILE).contains(self)
     }
 
+    /// An operator on a file that may yet be written is no clock, though it changes like one.
+    pub fn reads_clock(self) -> bool {
+        self & Self::OUTSIDE == Self::CLOCK
+    }
+
     /// Whether the result depends on the order in which states are taken.
     pub fn needs_one_worker(self) -> bool {
         self.intersects(Self::RANDOM | Self::UPDATE | Self::TRACE)

@@ -101,13 +101,12 @@ impl Writer {
 }
 
 fn write_queue(out: &mut Draft, queue: &Frontier, worker: &mut impl Worker) -> io::Result<()> {
-    for parcels in queue.parcels(worker) {
-        for Parcel { first, len, bytes } in parcels.map_err(io::Error::other)? {
-            let mut head = Vec::new();
-            put_all(&mut head, [len as u64, first.0, bytes.len() as u64]);
-            out.write_all(&head)?;
-            out.write_all(&bytes)?;
-        }
+    for parcel in queue.parcels(worker) {
+        let (Parcel { first, len, bytes }, mut head) =
+            (parcel.map_err(io::Error::other)?, Vec::new());
+        put_all(&mut head, [len as u64, first.0, bytes.len() as u64]);
+        out.write_all(&head)?;
+        out.write_all(&bytes)?;
     }
     out.write_all(&[0])
 }

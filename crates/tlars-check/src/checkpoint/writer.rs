@@ -77,7 +77,6 @@ impl Writer {
     /// The states of a checkpoint that an earlier search of this model left. Until this search has
     /// as many, that must not be lost because someone forgot to resume from it.
     pub(crate) fn earlier_states(&mut self, model: &Model) -> u64 {
-        self.due = Instant::now().checked_add(self.every);
         *self.earlier_states.get_or_insert_with(|| {
             let is_first = self.extent.bytes == 0;
             if is_first { resumable_states(&self.folder, model).unwrap_or(0) } else { 0 }
@@ -89,6 +88,11 @@ impl Writer {
         if self.writes_to(folder) {
             self.extent = extent;
         }
+        self.postpone();
+    }
+
+    /// Starts the interval afresh.
+    pub(crate) fn postpone(&mut self) {
         self.due = Instant::now().checked_add(self.every);
     }
 

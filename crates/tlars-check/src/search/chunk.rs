@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::findings::{Event, Findings, Origin, Severity, Violation};
 use super::labelling::Labelling;
 use super::setting::Setting;
+use super::swelling::{Lookout, SOURCES_BETWEEN_LOOKS};
 use crate::checkpoint::Site;
 use crate::store::{Block, Encoding, NO_PARENT, Number, Probes, Table};
 use crate::successors::{Generated, SuccessorKind};
@@ -82,6 +83,7 @@ pub(super) struct Sources<'a> {
     pub(super) position: Position,
     /// Present if the position must be exact, and so a chunk has one source.
     pub(super) known: Option<&'a Table>,
+    pub(super) lookout: Option<&'a dyn Lookout>,
     pub(super) check_deadlock: bool,
     pub(super) keep_going: bool,
     pub(super) halt: &'a Halt,
@@ -99,6 +101,7 @@ impl<'a> Sources<'a> {
             first,
             position,
             known: None,
+            lookout: None,
             check_deadlock: setting.options.check_deadlock,
             keep_going: setting.options.keep_going,
             halt: setting.halt,
@@ -172,7 +175,10 @@ impl<Fault> Chunk<Fault> {
         let row_of = |source: Number| (source - from.first) as usize;
         let all = row_of(sources.start)..row_of(sources.end);
         for source in sources.clone() {
-            if from.halt.is_set() {
+            let is_time_to_look = (source as usize).is_multiple_of(SOURCES_BETWEEN_LOOKS);
+            if from.halt.is_set()
+                || is_time_to_look && from.lookout.is_some_and(Lookout::must_give_up)
+            {
                 return;
             }
             thread.take_up(from.block, all.clone(), row_of(source), Worker::anticipate_successors);

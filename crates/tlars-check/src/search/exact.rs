@@ -174,7 +174,7 @@ impl<'a, S: System> Exact<'a, S> {
         if self.committed.expanded == self.committed.log.len() {
             return Ok(());
         }
-        if self.sizer.has_filled_a_batch() || report_is_due {
+        if self.sizer.has_filled_a_batch(self.setting.system_bytes()) || report_is_due {
             self.keep_within_budget()?;
         }
         if self.checkpoints.as_ref().is_some_and(|writer| writer.is_due(now)) {

@@ -118,7 +118,7 @@ impl<'a, S: System> Fingerprinted<'a, S> {
             ledger: Ledger::new(shape, options),
             initial: 0,
             totals: Counts::default(),
-            sample: Sample::with_room(shape.key_columns.map_or(0, |_| setting.block_bytes())),
+            sample: Sample::new(shape),
             trouble: None,
             checkpoints: None,
             has_checkpoint: false,
@@ -176,7 +176,10 @@ impl<'a, S: System> Fingerprinted<'a, S> {
             if standing.checkpoint_is_due {
                 self.write_checkpoint()?;
             }
-            if self.sizer.has_filled_a_batch() || report_is_due || self.level == 0 {
+            if self.sizer.has_filled_a_batch(self.setting.system_bytes())
+                || report_is_due
+                || self.level == 0
+            {
                 self.attempt(Self::keep_within_budget);
             }
         }

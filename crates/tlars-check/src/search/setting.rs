@@ -56,8 +56,8 @@ impl<'a, S: System> Setting<'a, S> {
     }
 
     pub(super) fn obstacle_to_forgetting(&self) -> Option<Obstacle> {
-        let pinned = (!self.system.can_forget_codes()).then_some(Obstacle::ValuesPinned);
-        self.obstacle_to_fingerprints().or(pinned)
+        let unrepeatable = (!self.system.can_forget_codes()).then_some(Obstacle::Unrepeatable);
+        self.obstacle_to_fingerprints().or(unrepeatable)
     }
 
     pub(super) fn system_bytes(&self) -> usize {

@@ -3,7 +3,8 @@
 use std::time::{Duration, Instant};
 
 use super::chunk::Chunk;
-use crate::Shape;
+use super::swelling::Swelling;
+use crate::{Shape, System};
 
 /// The memory for one worker's share of a batch's successors.
 const BYTES_PER_WORKER: usize = 1 << 21;
@@ -11,6 +12,7 @@ const BYTES_PER_WORKER: usize = 1 << 21;
 const BATCH_NANOS: f64 = 20e6;
 /// Less work than this is over before another thread would have woken.
 const THREAD_NANOS: f64 = 40e3;
+const LEAST_GROWTH: usize = 1 << 20;
 const INSERT_NANOS: f64 = 10.0;
 const CHUNK_NANOS: f64 = 200e3;
 const CHUNKS_PER_THREAD: usize = 8;
@@ -27,9 +29,13 @@ pub(super) struct BatchSizer {
     steps: usize,
     nanos_per_source: f64,
     steps_per_source: f64,
+    /// What a batch should add to the system's memory.
+    growth: f64,
+    growth_per_source: f64,
     /// Estimates from a few states say little about many, so batches grow gradually.
     most_sources: usize,
     unreviewed_steps: usize,
+    reviewed_bytes: usize,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -64,8 +70,11 @@ impl BatchSizer {
             steps: (bytes / shape.bytes_of_step()).max(1),
             nanos_per_source: 0.0,
             steps_per_source: 1.0,
+            growth: (budget / 64).max(LEAST_GROWTH) as f64,
+            growth_per_source: 0.0,
             most_sources: 4,
             unreviewed_steps: 0,
+            reviewed_bytes: 0,
         }
     }
 
@@ -90,7 +99,8 @@ impl BatchSizer {
     }
 
     fn sources_by_memory(&self) -> f64 {
-        self.steps as f64 / self.steps_per_source.max(1.0)
+        let by_steps = self.steps as f64 / self.steps_per_source.max(1.0);
+        by_steps.min(self.growth / self.growth_per_source.max(1.0))
     }
 
     fn batch_nanos(&self) -> f64 {
@@ -156,11 +166,29 @@ impl BatchSizer {
         self.unreviewed_steps += steps + sources;
     }
 
-    /// Whether the batches since this last said so add up to a fair part of a full one.
-    pub(super) fn has_filled_a_batch(&mut self) -> bool {
-        let filled = self.unreviewed_steps >= self.steps / 8;
+    /// Returns whether the batch that was watched can be used.
+    pub(super) fn record_swelling(
+        &mut self,
+        sources: usize,
+        swelling: Option<&Swelling<impl System>>,
+    ) -> bool {
+        let Some(swelling) = swelling else { return true };
+        let bytes = swelling.bytes() as f64;
+        self.growth_per_source = match swelling.has_spoilt_batch() {
+            true => self.growth,
+            false => (self.growth_per_source + bytes / sources as f64) / 2.0,
+        };
+        !swelling.has_spoilt_batch()
+    }
+
+    /// Whether the steps and the system's growth since this last said so come to a fair part of a
+    /// full batch, and so the memory should be reviewed.
+    pub(super) fn has_filled_a_batch(&mut self, system_bytes: usize) -> bool {
+        self.reviewed_bytes = self.reviewed_bytes.min(system_bytes);
+        let filled = self.unreviewed_steps >= self.steps / 8
+            || (system_bytes - self.reviewed_bytes) as f64 >= self.growth / 2.0;
         if filled {
-            self.unreviewed_steps = 0;
+            (self.unreviewed_steps, self.reviewed_bytes) = (0, system_bytes);
         }
         filled
     }

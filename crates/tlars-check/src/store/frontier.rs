@@ -13,6 +13,8 @@ use crate::{Code, Incomplete, Worker};
 
 /// More states share more of their values, and fewer are quicker to split among threads.
 const PIECE_STATES: usize = 1 << 11;
+/// Two steps from a single state cover a piece.
+const GROWTH_OF_TRIALS: usize = 46;
 
 /// States with consecutive numbers and all their values, as bytes that any process can read.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -46,7 +48,7 @@ pub(crate) struct Frontier {
     /// The memory of the pieces' contents.
     held_bytes: usize,
     columns: usize,
-    /// A parcel of several states is split if it is larger, since its values are loaded together.
+    /// About the most that a parcel of several states takes, since its values are loaded together.
     parcel_bytes: usize,
     /// Pieces share it, so it lasts until the last that is in it has been taken.
     file: Arc<Scratch>,
@@ -186,12 +188,52 @@ impl Frontier {
         })
     }
 
-    /// All the states, a piece at a time.
+    /// All the states.
     pub(crate) fn parcels<'a>(
         &'a self,
         worker: &'a mut impl Worker,
-    ) -> impl Iterator<Item = Result<Vec<Parcel>, DiskError>> {
-        self.pieces.iter().map(|piece| piece.parcels(worker, self.columns, self.parcel_bytes))
+    ) -> impl Iterator<Item = Result<Parcel, DiskError>> {
+        self.parcels_of(self.pieces.iter(), worker)
+    }
+
+    fn parcels_of<'a>(
+        &'a self,
+        pieces: impl Iterator<Item = &'a Piece>,
+        worker: &'a mut impl Worker,
+    ) -> impl Iterator<Item = Result<Parcel, DiskError>> {
+        let (mut pieces, mut done) = (pieces.peekable(), 0);
+        std::iter::from_fn(move || {
+            let piece = *pieces.peek()?;
+            let parcel = match piece.rows(self.columns) {
+                Some(rows) => Ok(self.wrap(
+                    worker,
+                    piece.first.plus(done),
+                    piece.len - done,
+                    &rows[done * self.columns..],
+                )),
+                None => piece.parcel(),
+            };
+            done += parcel.as_ref().map_or(piece.len, |parcel| parcel.len);
+            if done == piece.len {
+                done = 0;
+                pieces.next();
+            }
+            Some(parcel)
+        })
+    }
+
+    /// As many of the first states as make a parcel. A few are tried first, as they may be huge.
+    fn wrap(&self, worker: &mut impl Worker, first: StateId, len: usize, rows: &[Code]) -> Parcel {
+        let mut wrap = |len: usize| Parcel::new(worker, first, len, &rows[..len * self.columns]);
+        let mut parcel = wrap(1);
+        loop {
+            let fitting = parcel.len * self.parcel_bytes / parcel.bytes.len().max(1);
+            let more = fitting.min(len).min(parcel.len * GROWTH_OF_TRIALS);
+            if more < len.min(2 * parcel.len) || parcel.len == len {
+                return parcel;
+            }
+            parcel = wrap(more);
+        }
     }
 
     /// Moves all to disk, after which no state needs a code. A failure loses nothing.
@@ -235,7 +277,7 @@ impl Frontier {
             let (file, offset) = (self.file.clone(), self.file.append(&[&bytes])?);
             Ok(Piece { first, len, content: Content::Spilled { file, offset, bytes: bytes.len() } })
         };
-        piece.parcels(worker, self.columns, self.parcel_bytes)?.into_iter().map(spill).collect()
+        self.parcels_of([piece].into_iter(), worker).map(|parcel| spill(parcel?)).collect()
     }
 
     fn push_piece(&mut self, piece: Piece) {
@@ -294,22 +336,13 @@ impl Piece {
         worker: &mut impl Worker,
         folder: &ScratchFolder,
     ) -> Result<Vec<Code>, DiskError> {
-        let parcel = self.parcels(worker, 0, usize::MAX)?.remove(0);
-        parcel.open(worker).map_err(|error| folder.failure(error))
+        self.parcel()?.open(worker).map_err(|error| folder.failure(error))
     }
 
-    fn parcels(
-        &self,
-        worker: &mut impl Worker,
-        columns: usize,
-        most_bytes: usize,
-    ) -> Result<Vec<Parcel>, DiskError> {
-        let Self { first, len, .. } = *self;
+    /// Of a piece whose states have no codes.
+    fn parcel(&self) -> Result<Parcel, DiskError> {
         let bytes = match &self.content {
-            Content::Rows(rows) => {
-                let rows = &rows[rows.len() - len * columns..];
-                return Ok(wrap(worker, first, len, rows, most_bytes));
-            }
+            Content::Rows(_) => unreachable!("rows are wrapped by their frontier"),
             Content::Parcel(bytes) => bytes.clone(),
             Content::Spilled { file, offset, bytes } => {
                 let mut bytes = vec![0; *bytes];
@@ -317,27 +350,6 @@ impl Piece {
                 bytes
             }
         };
-        Ok(vec![Parcel { first, len, bytes }])
+        Ok(Parcel { first: self.first, len: self.len, bytes })
     }
-}
-
-/// One parcel, or several of about `most_bytes` if it would be larger.
-fn wrap(
-    worker: &mut impl Worker,
-    first: StateId,
-    len: usize,
-    rows: &[Code],
-    most_bytes: usize,
-) -> Vec<Parcel> {
-    let whole = Parcel::new(worker, first, len, rows);
-    let (each, columns) =
-        (len.div_ceil(whole.bytes.len().div_ceil(most_bytes).max(1)), rows.len() / len);
-    if each == len {
-        return vec![whole];
-    }
-    let part = |start: usize| {
-        let len = each.min(len - start);
-        Parcel::new(worker, first.plus(start), len, &rows[start * columns..][..len * columns])
-    };
-    (0..len).step_by(each).map(part).collect()
 }

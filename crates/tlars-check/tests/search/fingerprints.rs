@@ -9,7 +9,7 @@ use tlars_check::{Checked, Incomplete, Kept, Obstacle, Options, Order, Refusal, 
 use crate::checkpoints::{refusal, resuming, saving, stopped_at};
 use crate::oracle::Report;
 use crate::spilling::SMALL_MEMORY;
-use crate::toy::{Fault, Move, Toy};
+use crate::toy::{Fault, HUGE_FROM, Move, Toy};
 
 /// About a hundred of its values fill the [`SMALL_MEMORY`].
 pub(crate) fn heavy(mut toy: Toy) -> Toy {
@@ -69,6 +69,25 @@ fn initial_states_come_in_portions_with_their_violations_and_failure() {
             }
             assert!(compare(&toy, Options { keep_going, ..cramped() }));
         }
+    }
+}
+
+#[test]
+fn a_batch_that_is_suddenly_far_larger_is_taken_again_in_small_ones() {
+    const MEMORY: usize = 64 << 20;
+    for first_number in [0, u32::MAX - 50] {
+        // A tree whose leaves have successors outside it, each of which adds to the memory.
+        let mut toy = Toy::new(|it| match it {
+            ..4095 => vec![Move::To(0, 2 * it + 1), Move::To(1, 2 * it + 2)],
+            4095..8191 => vec![Move::To(2, it + HUGE_FROM)],
+            _ => vec![Move::To(3, 0)],
+        });
+        toy.value_bytes = 1;
+        assert!(compare(
+            &toy,
+            Options { memory: Some(MEMORY), first_number, workers: 2, ..<_>::default() }
+        ));
+        assert!(toy.peak_bytes.into_inner() < MEMORY);
     }
 }
 

@@ -14,6 +14,9 @@ use tlars_check::{
 };
 
 pub(crate) const ACTIONS: usize = 4;
+/// A state from here on takes [`HUGE_BYTES`] more.
+pub(crate) const HUGE_FROM: u64 = 1 << 40;
+const HUGE_BYTES: usize = 64 << 10;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Move {
@@ -47,6 +50,8 @@ pub(crate) struct Toy {
     pub(crate) value_bytes: usize,
     /// Keeps them from being forgotten even so.
     pub(crate) is_pinned: bool,
+    pub(crate) peak_bytes: AtomicUsize,
+    huge_states: AtomicUsize,
     pub(crate) times_forgotten: AtomicUsize,
     /// Fails `save_codes` as a full disk would.
     pub(crate) disk_is_full: Box<dyn Fn() -> bool + Send + Sync>,
@@ -68,6 +73,8 @@ impl Toy {
             sequential: false,
             value_bytes: 0,
             is_pinned: false,
+            peak_bytes: AtomicUsize::new(0),
+            huge_states: AtomicUsize::new(0),
             times_forgotten: AtomicUsize::new(0),
             disk_is_full: Box::new(|| false),
             positions: Mutex::default(),
@@ -124,7 +131,12 @@ impl Toy {
     }
 
     pub(crate) fn encode(&self, state: u64) -> Vec<Code> {
-        let code = self.values.lock().unwrap().insert_full(state).0 as Code;
+        let (code, is_new) = self.values.lock().unwrap().insert_full(state);
+        if is_new && state >= HUGE_FROM {
+            self.huge_states.fetch_add(1, Ordering::Relaxed);
+            self.peak_bytes.fetch_max(self.resident_bytes(), Ordering::Relaxed);
+        }
+        let code = code as Code;
         (0..self.columns).map(|column| code >> (column % 3)).collect()
     }
 
@@ -180,7 +192,8 @@ impl System for Toy {
     }
 
     fn resident_bytes(&self) -> usize {
-        self.value_bytes * self.values.lock().unwrap().len()
+        HUGE_BYTES * self.huge_states.load(Ordering::Relaxed)
+            + self.value_bytes * self.values.lock().unwrap().len()
     }
 
     fn can_forget_codes(&self) -> bool {
@@ -190,6 +203,7 @@ impl System for Toy {
     #[allow(unsafe_code)]
     unsafe fn forget_codes(&self) {
         self.values.lock().unwrap().clear();
+        self.huge_states.store(0, Ordering::Relaxed);
         self.times_forgotten.fetch_add(1, Ordering::Relaxed);
     }
 
@@ -279,14 +293,28 @@ impl Worker for &Toy {
     }
 
     fn write_states(&mut self, states: &[Code], out: &mut Vec<u8>) {
-        out.extend(states.chunks(self.columns).flat_map(|state| self.decode(state).to_le_bytes()));
+        for state in states.chunks(self.columns).map(|state| self.decode(state)) {
+            out.extend(state.to_le_bytes());
+            out.resize(out.len() + padding(state), 0);
+        }
     }
 
-    fn read_states(&mut self, bytes: &[u8], count: usize, out: &mut Vec<Code>) -> io::Result<()> {
-        if bytes.len() != 8 * count {
-            return Err(io::ErrorKind::InvalidData.into());
+    fn read_states(
+        &mut self,
+        mut bytes: &[u8],
+        count: usize,
+        out: &mut Vec<Code>,
+    ) -> io::Result<()> {
+        for _ in 0..count {
+            let (&state, rest) = bytes.split_first_chunk().unwrap();
+            out.extend(self.encode(u64::from_le_bytes(state)));
+            bytes = &rest[padding(u64::from_le_bytes(state))..];
         }
-        out.extend(bytes.as_chunks().0.iter().flat_map(|&it| self.encode(u64::from_le_bytes(it))));
         Ok(())
     }
+}
+
+/// A huge state is large when written too.
+fn padding(state: u64) -> usize {
+    if state >= HUGE_FROM { HUGE_BYTES / 8 } else { 0 }
 }

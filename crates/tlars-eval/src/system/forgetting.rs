@@ -6,10 +6,13 @@
 //! - Columns, rows and fingerprints are replaced.
 //! - The shared host and the parents change only in a sequential search, which never forgets.
 //! - The compiler keeps constants and results. If it has been used, no value so far is freed.
+//! - A listener to the search is told first, and must drop the codes and counts that it has noted.
 
 #![allow(unsafe_code)]
 
 use std::sync::MutexGuard;
+
+use tlars_operators::Effects;
 
 use super::{Program, lock};
 use crate::compile::Compiler;
@@ -23,7 +26,8 @@ pub(super) enum Forgetting {
 }
 
 impl Program {
-    /// Lets a search free the values that are made from now on, unless the model is sequential.
+    /// Lets a search free the values that are made from now on, unless the model is sequential,
+    /// or cannot be evaluated twice with the same result and no harm.
     ///
     /// # Safety
     ///
@@ -32,10 +36,18 @@ impl Program {
     /// program that exists now is used again.
     pub unsafe fn allow_forgetting(&self) {
         let mut forgetting = lock(&self.forgetting);
-        if *forgetting == Forgetting::Forbidden && !self.effects.needs_one_worker() {
+        if *forgetting == Forgetting::Forbidden
+            && !self.effects.needs_one_worker()
+            && self.can_be_repeated()
+        {
             self.store.keep_present_values();
             *forgetting = Forgetting::Allowed;
         }
+    }
+
+    fn can_be_repeated(&self) -> bool {
+        let may_write = self.settings.allow_io && self.effects.contains(Effects::FILE);
+        !(may_write || self.effects.reads_clock())
     }
 
     /// The compiler, for lowering or evaluating anything more.

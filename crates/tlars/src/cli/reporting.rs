@@ -82,7 +82,8 @@ fn write_json(out: &mut dyn Write, json: &impl serde::Serialize) -> io::Result<(
 fn announce(event: Event, meter: &Mutex<Meter>, now: Duration) {
     let mut meter = meter.lock().unwrap_or_else(PoisonError::into_inner);
     let activity = match event {
-        Event::Loaded(..) | Event::Search(Progress::Level(_)) => return,
+        Event::Loaded(..)
+        | Event::Search(Progress::Level(_) | Progress::Forgetting | Progress::Replaying) => return,
         Event::Warning(warning, sources) | Event::Suspicion(warning, sources) => {
             return console::diagnose(warning, sources);
         }

@@ -112,7 +112,9 @@ impl Watch {
             status.time_limit.take_if(|limit| self.started.elapsed() >= *limit);
         }
         match *event {
-            Event::Loaded(..) | Event::Suspicion(..) | Event::Search(Progress::Level(_)) => {}
+            Event::Loaded(..)
+            | Event::Suspicion(..)
+            | Event::Search(Progress::Level(_) | Progress::Forgetting) => {}
             Event::Warning(warning, sources) => {
                 if report.warnings.is_empty() {
                     report.sources = sources.clone();
@@ -133,7 +135,7 @@ impl Watch {
             Event::Simulation(counts) => {
                 report.tally = Some(Tally::Simulation { seed: self.seed, counts });
             }
-            Event::Explored => status.stopping_since = None,
+            Event::Search(Progress::Replaying) | Event::Explored => status.stopping_since = None,
             // The limit is on the search.
             Event::Auditing => status.time_limit = None,
         }

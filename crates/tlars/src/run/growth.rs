@@ -38,6 +38,8 @@ pub(super) struct Growth {
     started: Instant,
     /// Absent once the user has been told.
     next_look: Option<Duration>,
+    /// What could be told when the search let go of its values. Nothing is learnt after that.
+    last_word: Option<Option<Diagnostic>>,
 }
 
 struct Suspect {
@@ -48,7 +50,12 @@ struct Suspect {
 
 impl Growth {
     pub(super) fn new() -> Self {
-        Self { levels: Vec::new(), started: Instant::now(), next_look: Some(FIRST_LOOK) }
+        Self {
+            levels: Vec::new(),
+            started: Instant::now(),
+            next_look: Some(FIRST_LOOK),
+            last_word: None,
+        }
     }
 
     /// Gives the warning once at most. It looks ever more rarely, so a long search pays nothing.
@@ -58,8 +65,12 @@ impl Growth {
         model: &Model,
         program: &Program,
     ) -> Option<Diagnostic> {
-        if let Progress::Level(level) = progress {
-            self.levels.push((level, program.value_counts()));
+        match progress {
+            Progress::Replaying => return None,
+            _ if self.last_word.is_some() => {}
+            Progress::Level(level) => self.levels.push((level, program.value_counts())),
+            Progress::Forgetting => self.last_word = Some(self.warning(model, program)),
+            _ => {}
         }
         self.next_look.filter(|&time| self.started.elapsed() >= time)?;
         let warning = self.warning(model, program);
@@ -68,6 +79,9 @@ impl Growth {
     }
 
     pub(super) fn warning(&self, model: &Model, program: &Program) -> Option<Diagnostic> {
+        if let Some(warning) = &self.last_word {
+            return warning.clone();
+        }
         let suspects = self.suspects(model, program)?;
         let variable = |it: &Suspect| &model.spec[model.variables[it.column]];
         let first = suspects.first()?;

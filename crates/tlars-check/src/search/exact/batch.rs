@@ -6,6 +6,7 @@ use super::Exact;
 use crate::search::Stop;
 use crate::search::chunk::{Chunk, Sources, deal_initial_states};
 use crate::search::sizer::BatchSizes;
+use crate::search::swelling::Swelling;
 use crate::store::{Block, Number, Table, note_codes};
 use crate::threads::share;
 use crate::{Incomplete, Portion, Position, Rest, Shape, Successors, System, Worker};
@@ -72,7 +73,9 @@ impl<'a, S: System> Exact<'a, S> {
         sizes.chunks = sizes.chunks.min(sizes.sources);
         self.prepare_for(sizes);
 
+        let swelling = Swelling::watch(self.setting, sizes);
         let sources = Sources {
+            lookout: swelling.as_ref().map(|it| it as _),
             known: self.setting.shape.sequential.then_some(&self.table),
             ..self.sources(&block, start - row as Number, level)
         };
@@ -88,6 +91,9 @@ impl<'a, S: System> Exact<'a, S> {
         });
         // The log appends in place only to a block that nobody else holds.
         drop(block);
+        if !self.sizer.record_swelling(sizes.sources, swelling.as_ref()) {
+            return Ok(());
+        }
         self.cursor += sizes.sources as Number;
         self.record_successors(sizes, position)?;
         self.sizer.record(sizes.sources, self.chunks[..sizes.chunks].iter());

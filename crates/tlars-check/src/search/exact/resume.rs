@@ -31,6 +31,7 @@ impl<'a, S: System> Exact<'a, S> {
             return Ok(());
         };
         let committed = &self.committed;
+        writer.postpone();
         if u64::from(committed.log.len()) < writer.earlier_states(&model) {
             return Ok(());
         }

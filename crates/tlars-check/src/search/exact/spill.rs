@@ -17,7 +17,7 @@ use crate::threads::share;
 use crate::{DiskError, Incomplete, Order, System};
 
 /// What checking a liveness graph takes for each state, beside the graph itself.
-const CHECKING_BYTES_PER_STATE: usize = 24;
+pub(super) const CHECKING_BYTES_PER_STATE: usize = 24;
 
 pub(super) struct Spill<Fault> {
     /// The states numbered below this are in the log and may be missing from the table.

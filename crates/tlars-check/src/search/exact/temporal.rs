@@ -3,13 +3,16 @@
 use std::borrow::Cow;
 use std::sync::atomic::AtomicBool;
 
+use tlars_memory::has_room_for;
+
 use super::Exact;
+use super::spill::CHECKING_BYTES_PER_STATE;
 use crate::liveness::{self, Graph, Problem};
 use crate::search::Stop;
 use crate::search::sizer::BatchSizes;
 use crate::store::Number;
 use crate::threads::share;
-use crate::{Order, Progress, SearchError, System};
+use crate::{Incomplete, Order, Progress, SearchError, System};
 
 /// Smaller graphs are checked only once they are whole.
 const FIRST_CHECK: Number = 1 << 12;
@@ -82,6 +85,10 @@ impl<S: System> Exact<'_, S> {
         problem: &Problem,
         stop: &AtomicBool,
     ) -> Result<(), Stop> {
+        // The check could not stop in good order if it were refused memory.
+        if !has_room_for(2 * CHECKING_BYTES_PER_STATE * self.committed.expanded as usize) {
+            return Err(Incomplete::MemoryRefused.into());
+        }
         self.setting.report(Progress::CheckingLiveness(self.committed.counts()));
         self.in_pool(|search| {
             let Some((graph, numbers)) = search.graph_in_order() else { return Ok(()) };

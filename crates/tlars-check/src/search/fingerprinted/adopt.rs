@@ -9,7 +9,7 @@ use crate::search::setting::Setting;
 use crate::store::{Fingerprint, Log, NO_PARENT, Number, StateId, TrailEntry};
 use crate::{System, Worker};
 
-const SAMPLED_STATES: Number = 256;
+const SAMPLED_OF_THE_LOG: Number = 256;
 
 impl<'a, S: System> Fingerprinted<'a, S> {
     /// Copies the states and the results so far. Only once that is done does it take `checkpoints`.
@@ -61,7 +61,7 @@ impl<'a, S: System> Fingerprinted<'a, S> {
                 block.key(row, &mut key);
                 let fingerprint = Fingerprint::new(self.worker().fingerprint(&key));
                 self.trail.push(TrailEntry { parent: self.id_of(parent), fingerprint });
-                let is_sampled = number % log.len().div_ceil(SAMPLED_STATES) == 0;
+                let is_sampled = number % log.len().div_ceil(SAMPLED_OF_THE_LOG) == 0;
                 if number >= expanded || is_sampled {
                     block.state(row, &mut state);
                 }

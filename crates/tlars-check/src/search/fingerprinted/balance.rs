@@ -73,13 +73,12 @@ impl<S: System> Fingerprinted<'_, S> {
     fn pack(&mut self, queue: &mut Frontier, most_bytes: usize) -> Delivery {
         let (mut parcels, mut bytes) = (Vec::new(), 0);
         while bytes <= most_bytes
-            && let Some(Some(more)) =
+            && let Some(Some(parcel)) =
                 self.attempt(|search| Ok(queue.parcels(search.worker()).next().transpose()?))
         {
-            queue.advance(more.iter().map(|parcel| parcel.len).sum());
-            bytes +=
-                more.iter().map(|parcel| size_of::<Parcel>() + parcel.bytes.len()).sum::<usize>();
-            parcels.extend(more);
+            queue.advance(parcel.len);
+            bytes += size_of::<Parcel>() + parcel.bytes.len();
+            parcels.push(parcel);
         }
         Delivery { parcels, is_followed: false }
     }

@@ -5,7 +5,7 @@
 
 use super::{Fingerprinted, Share};
 use crate::search::Stop;
-use crate::{Incomplete, System};
+use crate::{Incomplete, Progress, System};
 
 const STATES_FOR_EACH_QUEUED: u64 = 4;
 /// With less, filling the caches again would be a good part of the work.
@@ -103,6 +103,7 @@ impl<S: System> Fingerprinted<'_, S> {
         self.shares.clear();
         self.hands.clear();
         if system.can_forget_codes() {
+            self.setting.report(Progress::Forgetting);
             #[allow(unsafe_code)]
             // SAFETY: the hands held all the workers, and the shares any faults.
             unsafe {

@@ -8,7 +8,9 @@ use crate::search::findings::Severity;
 use crate::search::ledger::Ledger;
 use crate::search::{Stop, note_last_checkpoint, outcome_of};
 use crate::store::{Fingerprint, Seen, StateId};
-use crate::{Code, Counts, Coverage, Incomplete, Kept, Outcome, SearchError, System, Verdict};
+use crate::{
+    Code, Counts, Coverage, Incomplete, Kept, Outcome, Progress, SearchError, System, Verdict,
+};
 
 #[derive(Serialize, Deserialize)]
 struct Results {
@@ -42,6 +44,7 @@ impl<S: System> Fingerprinted<'_, S> {
         let (mut verdicts, mut sample) = (Vec::new(), Vec::new());
         match samples.and_then(|samples| Ok((samples, self.ways_to(&ledger.violations)?))) {
             Ok((samples, ways)) if self.company.place.rank == 0 => {
+                self.drop_queues_and_values();
                 verdicts = self.explain(&ledger.violations, &ways);
                 sample = self.open_samples(&samples);
             }
@@ -57,11 +60,17 @@ impl<S: System> Fingerprinted<'_, S> {
         if verdicts.is_empty() && matches!(end, Err(Stop::Violation)) {
             verdicts.push(Verdict::Error(SearchError::Replay { state: 0 }));
         }
-        let resumable = is_unfinished && self.has_checkpoint;
+        let resumable = is_unfinished && self.has_checkpoint && !self.is_amid_initial_states();
         Outcome {
             resumable,
             ..outcome_of(verdicts, end, self.totals, ledger, Kept::Sample(sample))
         }
+    }
+
+    /// Makes room for the counterexamples and the samples.
+    fn drop_queues_and_values(&mut self) {
+        (self.current, self.next) = (self.current.another(), self.next.another());
+        self.forget_codes();
     }
 
     /// Adds up the results of all in `ledger`, and returns their samples.
@@ -99,6 +108,7 @@ impl<S: System> Fingerprinted<'_, S> {
                 ends.iter().enumerate().filter(|(_, end)| end.process() == self.company.place.rank);
             let own: Result<Vec<_>, _> =
                 own.map(|(violation, &end)| self.follow(violation, end)).collect();
+            self.setting.report(Progress::Replaying);
             let mut has_come_closer = false;
             for stretch in self.company.agree(own)?.into_iter().flatten() {
                 let Some(way) = ways.get_mut(stretch.violation) else { continue };

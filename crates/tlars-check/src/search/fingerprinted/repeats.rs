@@ -12,24 +12,37 @@ pub(super) struct Repeats {
     slots: Box<[Code]>,
     columns: usize,
     slot_bits: u32,
+    /// The slot of each key at hand.
+    places: Vec<u32>,
 }
 
 impl Repeats {
     pub(super) fn new(columns: usize, bytes: usize) -> Self {
         let slot_bits = (bytes / size_of::<Code>() / columns.max(1)).max(2).ilog2();
-        Self { slots: vec![Code::MAX; columns << slot_bits].into(), columns, slot_bits }
+        Self {
+            slots: vec![Code::MAX; columns << slot_bits].into(),
+            columns,
+            slot_bits,
+            places: Vec::new(),
+        }
     }
 
     pub(super) fn bytes(&self) -> usize {
         size_of_val(&*self.slots)
     }
 
+    /// For keys that were not asked about after all.
+    pub(super) fn clear(&mut self) {
+        self.slots.fill(Code::MAX);
+    }
+
     /// Replaces `rows` with those of the `count` keys that are not known to have come before.
     pub(super) fn sift(&mut self, keys: &[Code], count: usize, rows: &mut Vec<u32>) {
-        rows.resize(count, 0);
+        self.places.resize(count, 0);
+        rows.clear();
         // Constant sizes let the compiler drop the loops over columns.
-        let kept = match self.columns {
-            0 => count.min(1),
+        match self.columns {
+            0 => rows.extend(0..count.min(1) as u32),
             1 => self.sift_columns(1, keys, rows),
             2 => self.sift_columns(2, keys, rows),
             3 => self.sift_columns(3, keys, rows),
@@ -37,38 +50,34 @@ impl Repeats {
             5 => self.sift_columns(5, keys, rows),
             6 => self.sift_columns(6, keys, rows),
             columns => self.sift_columns(columns, keys, rows),
-        };
-        rows.truncate(kept);
+        }
     }
 
-    /// Whether a key is a repeat cannot be predicted, so nothing branches on it, and no read waits
-    /// for it. `rows` holds first each key's slot, and then whether it differs from what was there.
+    /// Whether a key is a repeat cannot be predicted, so that only sets a bit, and no read waits
+    /// for it.
     #[inline(always)]
-    fn sift_columns(&mut self, columns: usize, keys: &[Code], rows: &mut [u32]) -> usize {
-        let (slots, keys) = (&mut *self.slots, keys.chunks_exact(columns));
+    fn sift_columns(&mut self, columns: usize, keys: &[Code], rows: &mut Vec<u32>) {
+        let (slots, places) = (&mut *self.slots, &mut self.places[..]);
         let mix = |hash: u64, &code| (hash ^ u64::from(code)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        for (slot, key) in rows.iter_mut().zip(keys.clone()) {
-            *slot = (key.iter().fold(0, mix) >> (u64::BITS - self.slot_bits)) as u32;
+        for (place, key) in places.iter_mut().zip(keys.chunks_exact(columns)) {
+            *place = (key.iter().fold(0, mix) >> (u64::BITS - self.slot_bits)) as u32;
         }
-        for (row, key) in keys.enumerate() {
-            if let Some(&ahead) = rows.get(row + LOOKAHEAD) {
-                prefetch(slots.as_ptr().wrapping_add(ahead as usize * columns));
+        for (first, run) in (0..).step_by(64).zip(keys.chunks(64 * columns)) {
+            let mut differing = 0u64;
+            for (bit, key) in run.chunks_exact(columns).enumerate() {
+                if let Some(&ahead) = places.get(first + bit + LOOKAHEAD) {
+                    prefetch(slots.as_ptr().wrapping_add(ahead as usize * columns));
+                }
+                let held = &mut slots[places[first + bit] as usize * columns..][..columns];
+                let difference = held.iter().zip(key).fold(0, |bits, (old, new)| bits | old ^ new);
+                differing |= u64::from(difference != 0) << bit;
+                held.copy_from_slice(key);
             }
-            let held = &mut slots[rows[row] as usize * columns..][..columns];
-            rows[row] = held.iter().zip(key).fold(0, |bits, (old, new)| bits | old ^ new);
-            held.copy_from_slice(key);
-        }
-        let mut kept = 0;
-        for (first, run) in (0..).step_by(64).zip(0..rows.len().div_ceil(64)) {
-            let run = rows[run * 64..].iter().take(64).rev();
-            let mut differing = run.fold(0u64, |bits, &it| bits << 1 | u64::from(it != 0));
             while differing != 0 {
-                rows[kept] = first + differing.trailing_zeros();
+                rows.push(first as u32 + differing.trailing_zeros());
                 differing &= differing - 1;
-                kept += 1;
             }
         }
-        kept
     }
 }
 

@@ -1,33 +1,32 @@
 //! Finds counterexamples again from their fingerprints, and raises their faults again.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Entry, Fingerprinted};
 use crate::checkpoint::Site;
 use crate::search::findings::Severity;
-use crate::store::{Fingerprint, StateId};
+use crate::store::{Fingerprint, Parcel, StateId};
 use crate::{
-    ActionId, Checked, Code, Position, Rest, SearchError, Step, Successor, Successors, System,
-    Trace, Verdict, Worker,
+    ActionId, Checked, Code, Position, Progress, Rest, SearchError, Step, Successor, Successors,
+    System, Trace, Verdict, Worker,
 };
 
 /// What the counterexamples need of the initial states.
 struct Beginnings<Fault> {
-    states: FxHashMap<Fingerprint, Option<Box<[Code]>>>,
+    /// As parcels, so that codes can be forgotten on the way to the last.
+    states: FxHashMap<Fingerprint, Option<Parcel>>,
     /// Those raised in generating them, by their index.
     violations: FxHashMap<usize, Option<Fault>>,
     failure: Option<Fault>,
 }
 
 impl<S: System> Fingerprinted<'_, S> {
-    /// The queues are of no more use afterwards.
     pub(super) fn explain(
         &mut self,
         violations: &[Entry],
         ways: &[Vec<Fingerprint>],
     ) -> Vec<Verdict<S::Fault>> {
-        (self.current, self.next) = (self.current.another(), self.next.another());
-        self.forget_codes();
         if violations.is_empty() {
             return Vec::new();
         }
@@ -75,9 +74,13 @@ impl<S: System> Fingerprinted<'_, S> {
             let (mut initial, portion) =
                 (Successors::new(self.setting.shape), self.portion(skipped));
             let result = self.worker().some_initial_states(portion, &mut initial);
-            for (fingerprint, _, state) in recorded(self.worker(), &initial) {
+            let is_wanted = |it: &(Fingerprint, _, _)| found.states.contains_key(&it.0);
+            for (fingerprint, _, state) in
+                recorded(self.worker(), &initial).filter(is_wanted).collect_vec()
+            {
                 if let Some(slot @ None) = found.states.get_mut(&fingerprint) {
-                    (*slot, held) = (Some(state.into()), held + 1);
+                    (*slot, held) =
+                        (Some(Parcel::new(self.worker(), StateId::NONE, 1, state)), held + 1);
                 }
             }
             for ((_, fault), index) in initial.take_violations().zip(&mut indices) {
@@ -88,9 +91,10 @@ impl<S: System> Fingerprinted<'_, S> {
             if held == wanted || !matches!(result, Ok(Rest::MaybeMore)) {
                 return Beginnings { failure: result.err(), ..found };
             }
+            self.setting.report(Progress::Replaying);
             skipped += initial.len() as u64;
             drop((initial, result));
-            if held == 0 {
+            if found.violations.values().all(Option::is_none) {
                 self.forget_codes();
             }
         }
@@ -105,7 +109,12 @@ impl<S: System> Fingerprinted<'_, S> {
         let mut trace = Trace::new();
         for (level, wanted) in way.iter().enumerate() {
             let step = match trace.last() {
-                None => beginnings.states[wanted].clone().map(|state| Step { action: None, state }),
+                None => {
+                    let state = beginnings.states[wanted]
+                        .as_ref()
+                        .and_then(|it| it.open(self.worker()).ok());
+                    state.map(|state| Step { action: None, state: state.into() })
+                }
                 Some(last) => {
                     // A failure here may be the very fault being reported.
                     let (successors, _) = self.successors(&last.state, level as u64);
@@ -116,6 +125,7 @@ impl<S: System> Fingerprinted<'_, S> {
                     })
                 }
             };
+            self.setting.report(Progress::Replaying);
             trace.push(step.ok_or(SearchError::Replay { state: level + 1 })?);
         }
         Ok(trace)

@@ -100,8 +100,15 @@ impl<S: System> Fingerprinted<'_, S> {
         Ok(())
     }
 
+    /// No checkpoint is written there, since a later release may generate them in another order.
+    pub(super) fn is_amid_initial_states(&self) -> bool {
+        self.level == 0 && self.totals.generated > 0
+    }
+
+    /// Leaves the last one in place if that is the better one to resume from.
     pub(super) fn write_checkpoint(&mut self) -> Result<(), Stop> {
         let model = Model::new(self.setting.shape, self.setting.options);
+        let is_too_early = self.is_amid_initial_states();
         let (Ok(model), Some(writer)) = (model, &mut self.checkpoints) else { return Ok(()) };
         let (started, ledger) = (Instant::now(), &self.ledger);
         let told = self.company.tell(&(
@@ -109,10 +116,10 @@ impl<S: System> Fingerprinted<'_, S> {
             writer.earlier_states(&model),
             Stamp(fastrand::u64(..)),
         ))?;
+        writer.postpone();
         let states: u128 = told.iter().map(|it| u128::from(it.0)).sum();
         let is_behind = states < told.iter().map(|it| u128::from(it.1)).sum();
-        // A later release may generate the initial states in another order.
-        if is_behind || self.level == 0 && (states > 0 || self.totals.generated > 0) {
+        if is_behind || is_too_early {
             return Ok(());
         }
         let part = Part {

@@ -11,11 +11,12 @@ use crate::search::Stop;
 use crate::search::chunk::{Chunk, Sources, deal_initial_states};
 use crate::search::findings::Violation;
 use crate::search::sizer::BatchSizes;
+use crate::search::swelling::Swelling;
 use crate::store::{Block, Fingerprint, NO_PARENT, Number, StateId, TrailEntry};
 use crate::threads::share;
 use crate::{Counts, Incomplete, Portion, Progress, Rest, Successors, System, Worker};
 
-const SAMPLED_STATES: usize = 16;
+const SAMPLED_OF_A_LEVEL: usize = 16;
 
 type Bytes = [u8; Fingerprint::BYTES];
 
@@ -128,7 +129,8 @@ impl<S: System> Fingerprinted<'_, S> {
         sizes.chunks = sizes.chunks.min(sizes.sources);
         self.prepare_for(sizes);
         if is_told {
-            let states = self.current.loaded().take(SAMPLED_STATES).map(|(_, state)| state);
+            let states = self.current.loaded().take(sizes.sources).map(|(_, state)| state);
+            let states = states.step_by(sizes.sources.div_ceil(SAMPLED_OF_A_LEVEL));
             self.sample.add(self.hands[0].as_mut(), self.level, states);
         }
 
@@ -137,7 +139,11 @@ impl<S: System> Fingerprinted<'_, S> {
             block.push(NO_PARENT, state, &[]);
             ids.push(id);
         }
-        let sources = Sources::new(self.setting, &block, 0, self.totals.position(self.level));
+        let swelling = Swelling::watch(self.setting, sizes);
+        let sources = Sources {
+            lookout: swelling.as_ref().map(|it| it as _),
+            ..Sources::new(self.setting, &block, 0, self.totals.position(self.level))
+        };
         let boundary = |index| sizes.sources_before(index) as Number;
         let (mut begun, least) = (0, self.sizer.least_sources() as Number);
         let is_in_time = |&(index, _): &(usize, _)| {
@@ -157,6 +163,10 @@ impl<S: System> Fingerprinted<'_, S> {
             },
         );
         let sizes = BatchSizes { sources: sizes.sources_before(begun), chunks: begun, ..sizes };
+        if !self.sizer.record_swelling(sizes.sources, swelling.as_ref()) {
+            self.hands.iter_mut().for_each(|hand| hand.repeats.clear());
+            return Ok(Batch { has_more: true, ..Batch::NONE });
+        }
         ids.truncate(sizes.sources);
         Ok(Batch { sizes, sources: ids, has_more: self.current.len() > sizes.sources as u64 })
     }

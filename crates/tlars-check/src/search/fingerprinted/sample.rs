@@ -5,7 +5,9 @@ use std::io;
 use serde::{Deserialize, Serialize};
 
 use crate::store::{Parcel, StateId};
-use crate::{Code, Worker};
+use crate::{Code, Shape, Worker};
+
+const MOST_BYTES: usize = 1 << 19;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Sample {
@@ -16,8 +18,8 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    pub(super) fn with_room(bytes: usize) -> Self {
-        Self { parcels: Vec::new(), room: bytes }
+    pub(super) fn new(shape: Shape) -> Self {
+        Self { parcels: Vec::new(), room: shape.key_columns.map_or(0, |_| MOST_BYTES) }
     }
 
     pub(super) fn add<'a>(
