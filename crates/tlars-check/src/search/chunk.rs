@@ -52,13 +52,7 @@ impl<W> ThreadState<W> {
 
     /// Makes the state at `row` the one at hand. Every so often, `tell` hears of the next of `rows`.
     #[inline]
-    fn take_up(
-        &mut self,
-        block: &Block,
-        rows: Range<usize>,
-        row: usize,
-        tell: fn(&mut W, &[Code]),
-    ) {
+    fn take_up(&mut self, states: Rows, rows: Range<usize>, row: usize, tell: fn(&mut W, &[Code])) {
         let columns = self.state.len();
         let most = (UPCOMING_CODES / columns.max(1))
             .clamp(*UPCOMING_STATES.start(), *UPCOMING_STATES.end());
@@ -66,8 +60,13 @@ impl<W> ThreadState<W> {
         if offset == 0 {
             let count = most.min(rows.end - row);
             self.upcoming.resize(count * columns, 0);
-            for index in 0..count {
-                block.state(row + index, &mut self.upcoming[index * columns..][..columns]);
+            match states {
+                Rows::Packed(block) => (0..count).for_each(|index| {
+                    block.state(row + index, &mut self.upcoming[index * columns..][..columns]);
+                }),
+                Rows::Plain(codes) => {
+                    self.upcoming.copy_from_slice(&codes[row * columns..][..count * columns])
+                }
             }
             tell(&mut self.worker, &self.upcoming);
         }
@@ -75,10 +74,17 @@ impl<W> ThreadState<W> {
     }
 }
 
+#[derive(Clone, Copy)]
+pub(super) enum Rows<'a> {
+    Packed(&'a Block),
+    /// End to end.
+    Plain(&'a [Code]),
+}
+
 /// What all the chunks of a batch are expanded from.
 pub(super) struct Sources<'a> {
-    pub(super) block: &'a Block,
-    /// The number of the block's first state.
+    pub(super) states: Rows<'a>,
+    /// The number of the first of those.
     pub(super) first: Number,
     pub(super) position: Position,
     /// Present if the position must be exact, and so a chunk has one source.
@@ -92,12 +98,12 @@ pub(super) struct Sources<'a> {
 impl<'a> Sources<'a> {
     pub(super) fn new(
         setting: &'a Setting<impl System>,
-        block: &'a Block,
+        states: Rows<'a>,
         first: Number,
         position: Position,
     ) -> Self {
         Self {
-            block,
+            states,
             first,
             position,
             known: None,
@@ -181,7 +187,7 @@ impl<Fault> Chunk<Fault> {
             {
                 return;
             }
-            thread.take_up(from.block, all.clone(), row_of(source), Worker::anticipate_successors);
+            thread.take_up(from.states, all.clone(), row_of(source), Worker::anticipate_successors);
             let (steps, rows) = (self.successors.len(), self.successors.recorded);
             let mut result =
                 thread.worker.successors(&thread.state, &from.position, &mut self.successors);
@@ -326,7 +332,12 @@ impl<Fault> Findings<Fault> {
             if after > steps || halt.is_set() {
                 break;
             }
-            thread.take_up(&self.states, 0..self.origins.len(), row, Worker::anticipate_checks);
+            thread.take_up(
+                Rows::Packed(&self.states),
+                0..self.origins.len(),
+                row,
+                Worker::anticipate_checks,
+            );
             let position = Position {
                 level: before.level + 1,
                 generated: before.generated + after as u64,

@@ -37,8 +37,8 @@ use repeats::Repeats;
 use round::Share;
 use sample::Sample;
 
-/// A thread's [`Repeats`] should stay in the processor's cache.
-const MOST_REPEATS_BYTES: usize = 1 << 20;
+/// For each thread. More would spare few further questions.
+const MOST_REPEATS_BYTES: usize = 4 << 20;
 
 pub(super) struct Fingerprinted<'a, S: System> {
     setting: &'a Setting<'a, S>,

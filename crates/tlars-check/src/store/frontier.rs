@@ -178,14 +178,16 @@ impl Frontier {
         Ok(states.min(wanted))
     }
 
-    /// The first states, as far as they have codes.
-    pub(crate) fn loaded(&self) -> impl Iterator<Item = (StateId, &[Code])> {
-        let columns = self.columns;
-        let pieces = self.pieces.iter().map_while(move |it| Some((it, it.rows(columns)?)));
-        pieces.flat_map(move |(piece, rows)| {
-            (0..piece.len)
-                .map(move |row| (piece.first.plus(row), &rows[row * columns..][..columns]))
-        })
+    /// The ids of the first states, which must be [loaded](Self::load), and their codes end to end.
+    pub(crate) fn first_states(&self, count: usize) -> (Vec<StateId>, Vec<Code>) {
+        let (mut ids, mut codes) =
+            (Vec::with_capacity(count), Vec::with_capacity(count * self.columns));
+        for piece in &self.pieces {
+            let len @ 1.. = piece.len.min(count - ids.len()) else { break };
+            ids.extend((0..len).map(|row| piece.first.plus(row)));
+            codes.extend(&piece.rows(self.columns).expect("they are loaded")[..len * self.columns]);
+        }
+        (ids, codes)
     }
 
     /// All the states.

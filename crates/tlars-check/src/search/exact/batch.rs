@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::Exact;
 use crate::search::Stop;
-use crate::search::chunk::{Chunk, Sources, deal_initial_states};
+use crate::search::chunk::{Chunk, Rows, Sources, deal_initial_states};
 use crate::search::sizer::BatchSizes;
 use crate::search::swelling::Swelling;
 use crate::store::{Block, Number, Table, note_codes};
@@ -104,7 +104,7 @@ impl<'a, S: System> Exact<'a, S> {
     where
         'a: 'b,
     {
-        Sources::new(self.setting, block, first, self.committed.position(level))
+        Sources::new(self.setting, Rows::Packed(block), first, self.committed.position(level))
     }
 
     fn prepare_for(&mut self, sizes: BatchSizes) {

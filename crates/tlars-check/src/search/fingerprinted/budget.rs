@@ -54,11 +54,14 @@ impl<S: System> Fingerprinted<'_, S> {
 
     /// Processes have many of the same values, so together they would hold far more than one.
     /// Most are of earlier levels, and letting go of them costs little once the queue is short
-    /// beside what has been found since the last time.
+    /// beside what has been found since the last time. It gains little beside many fingerprints.
     pub(super) fn drop_dead_values(&mut self) -> Result<(), Stop> {
         let (bytes, states) = self.at_forgetting;
+        let growth = self.setting.system_bytes().saturating_sub(bytes);
         let is_worth_it = self.trail.len() - states >= STATES_FOR_EACH_QUEUED * self.current.len()
-            && self.setting.system_bytes() >= bytes + DEAD_BYTES_FOR_EACH_WORKER * self.hands.len();
+            && growth
+                >= (DEAD_BYTES_FOR_EACH_WORKER * self.hands.len())
+                    .max(self.seen.spillable_bytes(0) / 2);
         if is_worth_it && self.setting.system.can_forget_codes() {
             self.spill_values()
         } else {

@@ -8,11 +8,11 @@ use serde::{Deserialize, Serialize};
 use super::{Entry, Fingerprinted, Hand, total};
 use crate::checkpoint::Site;
 use crate::search::Stop;
-use crate::search::chunk::{Chunk, Sources, deal_initial_states};
+use crate::search::chunk::{Chunk, Rows, Sources, deal_initial_states};
 use crate::search::findings::Violation;
 use crate::search::sizer::BatchSizes;
 use crate::search::swelling::Swelling;
-use crate::store::{Block, Fingerprint, NO_PARENT, Number, StateId, TrailEntry};
+use crate::store::{Fingerprint, Number, StateId, TrailEntry};
 use crate::threads::share;
 use crate::{Counts, Incomplete, Portion, Progress, Rest, Successors, System, Worker};
 
@@ -128,21 +128,18 @@ impl<S: System> Fingerprinted<'_, S> {
         sizes.sources = self.current.load(&mut self.hands, sizes.sources)?;
         sizes.chunks = sizes.chunks.min(sizes.sources);
         self.prepare_for(sizes);
+        let (mut ids, codes) = self.current.first_states(sizes.sources);
         if is_told {
-            let states = self.current.loaded().take(sizes.sources).map(|(_, state)| state);
-            let states = states.step_by(sizes.sources.div_ceil(SAMPLED_OF_A_LEVEL));
+            let columns = self.setting.shape.state_columns;
+            let rows = (0..sizes.sources).step_by(sizes.sources.div_ceil(SAMPLED_OF_A_LEVEL));
+            let states = rows.map(|row| &codes[row * columns..][..columns]);
             self.sample.add(self.hands[0].as_mut(), self.level, states);
         }
 
-        let (mut block, mut ids) = (Block::new(&self.encoding, sizes.sources), Vec::new());
-        for (id, state) in self.current.loaded().take(sizes.sources) {
-            block.push(NO_PARENT, state, &[]);
-            ids.push(id);
-        }
         let swelling = Swelling::watch(self.setting, sizes);
         let sources = Sources {
             lookout: swelling.as_ref().map(|it| it as _),
-            ..Sources::new(self.setting, &block, 0, self.totals.position(self.level))
+            ..Sources::new(self.setting, Rows::Plain(&codes), 0, self.totals.position(self.level))
         };
         let boundary = |index| sizes.sources_before(index) as Number;
         let (mut begun, least) = (0, self.sizer.least_sources() as Number);
