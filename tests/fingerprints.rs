@@ -80,6 +80,14 @@ fn a_model_that_cannot_be_evaluated_twice_keeps_its_values() {
 }
 
 #[test]
+fn a_large_value_that_states_share_is_not_written_for_each() {
+    let body = "VARIABLES x, big\nInit == x = 0 /\\ big = [i \\in 1..20000 |-> i]\nNext == x' \\in (IF x = 0 THEN 1..2000 ELSE {0}) /\\ UNCHANGED big";
+    let sandbox = Sandbox::with_model(body, "INIT Init NEXT Next");
+    let json = sandbox.run("check M.tla --processes 2 --memory 64M --json").json();
+    assert!(json["cluster"]["bytes_sent"].as_u64().unwrap() < 1 << 20, "{json}");
+}
+
+#[test]
 fn initial_states_need_not_fit() {
     let body = "VARIABLE x\nInit == x \\in [1..7 -> 1..4]\nNext == x' = [x EXCEPT ![1] = 1]\nLow == \\E i \\in 1..7 : x[i] < 4";
     let sandbox = Sandbox::with_model(body, "INIT Init NEXT Next");

@@ -52,6 +52,10 @@ impl System for Recorder<'_> {
     }
 
     /// A sample holds codes until the search is over.
+    fn prints(&self) -> bool {
+        self.program.prints()
+    }
+
     fn can_forget_codes(&self) -> bool {
         self.sample.is_none() && self.program.can_forget_codes()
     }

@@ -26,6 +26,11 @@ pub trait System: Sync {
     /// The memory that the system and its workers hold.
     fn resident_bytes(&self) -> usize;
 
+    /// If so, work that is done twice shows.
+    fn prints(&self) -> bool {
+        false
+    }
+
     /// Whether [`forget_codes`](Self::forget_codes) may be called. If so, the search may also do
     /// any of its work twice, and expects the same answers.
     fn can_forget_codes(&self) -> bool {

@@ -237,6 +237,10 @@ impl System for Program {
             + self.compiler_bytes
     }
 
+    fn prints(&self) -> bool {
+        self.effects.intersects(Effects::PRINT)
+    }
+
     fn can_forget_codes(&self) -> bool {
         *lock(&self.forgetting) != Forgetting::Forbidden
     }

@@ -2,7 +2,7 @@
 
 bitflags::bitflags! {
     #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-    pub struct Effects: u8 {
+    pub struct Effects: u16 {
         const PRINT = 1;
         const RANDOM = 1 << 1;
         /// Reads the level of the state at hand.
@@ -17,11 +17,14 @@ bitflags::bitflags! {
         const FILE = 1 << 6;
         /// May answer differently each time, as the clock does.
         const CLOCK = 1 << 7;
+        /// Does so because it reads the time.
+        const TIME = 1 << 8;
     }
 }
 
 impl Effects {
     pub(crate) const OUTSIDE: Self = Self::FILE.union(Self::CLOCK);
+    pub(crate) const NOW: Self = Self::CLOCK.union(Self::TIME);
     pub(crate) const UPDATE: Self = Self::SEARCH.union(Self::WRITE);
 
     pub fn is_pure(self) -> bool {
@@ -36,11 +39,6 @@ impl Effects {
     /// Whether the result is the same whenever the arguments are.
     pub fn is_repeatable(self) -> bool {
         (Self::PRINT | Self::FILE).contains(self)
-    }
-
-    /// An operator on a file that may yet be written is no clock, though it changes like one.
-    pub fn reads_clock(self) -> bool {
-        self & Self::OUTSIDE == Self::CLOCK
     }
 
     /// Whether the result depends on the order in which states are taken.

@@ -83,6 +83,10 @@ impl Writer {
         })
     }
 
+    pub(crate) fn disregard_earlier(&mut self) {
+        self.earlier_states = Some(0);
+    }
+
     /// Appends to the states just read, if they came from this writer's folder.
     pub(crate) fn continue_from(&mut self, folder: &Path, extent: Extent) {
         if self.writes_to(folder) {

@@ -26,7 +26,8 @@ impl<'a, S: System> Swelling<'a, S> {
         let before = (sizes.sources > 1).then(|| setting.system_bytes())?;
         // Work that may not be repeated cannot be dropped.
         let can_drop = sizes.sources > SOURCES_BETWEEN_LOOKS.max(setting.workers)
-            && setting.system.can_forget_codes();
+            && setting.system.can_forget_codes()
+            && !setting.system.prints();
         let allowance =
             if can_drop { (setting.budget / 16).max(LEAST_ALLOWANCE) } else { usize::MAX };
         Some(Self { setting, before, allowance, is_excessive: AtomicBool::new(false) })

@@ -13,8 +13,8 @@ use crate::{Code, Incomplete, Worker};
 
 /// More states share more of their values, and fewer are quicker to split among threads.
 const PIECE_STATES: usize = 1 << 11;
-/// Two steps from a single state cover a piece.
-const GROWTH_OF_TRIALS: usize = 46;
+/// Two steps from a pair of states cover a piece.
+const GROWTH_OF_TRIALS: usize = 32;
 
 /// States with consecutive numbers and all their values, as bytes that any process can read.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -48,7 +48,7 @@ pub(crate) struct Frontier {
     /// The memory of the pieces' contents.
     held_bytes: usize,
     columns: usize,
-    /// About the most that a parcel of several states takes, since its values are loaded together.
+    /// About the most that a parcel takes beyond its first state, since its values are loaded together.
     parcel_bytes: usize,
     /// Pieces share it, so it lasts until the last that is in it has been taken.
     file: Arc<Scratch>,
@@ -227,9 +227,12 @@ impl Frontier {
     /// As many of the first states as make a parcel. A few are tried first, as they may be huge.
     fn wrap(&self, worker: &mut impl Worker, first: StateId, len: usize, rows: &[Code]) -> Parcel {
         let mut wrap = |len: usize| Parcel::new(worker, first, len, &rows[..len * self.columns]);
-        let mut parcel = wrap(1);
+        let first_bytes = wrap(1).bytes.len();
+        let mut parcel = wrap(len.min(2));
         loop {
-            let fitting = parcel.len * self.parcel_bytes / parcel.bytes.len().max(1);
+            // What the states share is paid for by the first.
+            let further_bytes = parcel.bytes.len().saturating_sub(first_bytes).max(1);
+            let fitting = 1 + (parcel.len - 1) * self.parcel_bytes.max(first_bytes) / further_bytes;
             let more = fitting.min(len).min(parcel.len * GROWTH_OF_TRIALS);
             if more < len.min(2 * parcel.len) || parcel.len == len {
                 return parcel;

@@ -208,6 +208,23 @@ fn the_trouble_of_one_process_stops_all_with_a_checkpoint() {
 }
 
 #[test]
+fn a_part_left_over_from_another_checkpoint_holds_nothing_up() {
+    let (toy, folder) = (|| Toy::random(1, 3000, 0), tempfile::tempdir().unwrap());
+    let stop = |processes, identity: &[u8], most| {
+        let options = Options {
+            max_states: Some(most),
+            identity: identity.into(),
+            ..saving(folder.path(), Duration::MAX)
+        };
+        assert!(Cluster::new(processes, &toy).run(|_| options.clone())[0].1.resumable);
+    };
+    stop(3, b"", 2000);
+    stop(2, b"another", 100);
+    stop(3, b"", 100);
+    Cluster::new(3, &toy).assert_complete(&resuming(folder.path()));
+}
+
+#[test]
 fn a_checkpoint_needs_as_many_processes_and_its_own_parts() {
     let toy = || Toy::random(1, 3000, 0);
     let stopped = |most| {

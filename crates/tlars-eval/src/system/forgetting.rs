@@ -47,7 +47,7 @@ impl Program {
 
     fn can_be_repeated(&self) -> bool {
         let may_write = self.settings.allow_io && self.effects.contains(Effects::FILE);
-        !(may_write || self.effects.reads_clock())
+        !(may_write || self.effects.contains(Effects::TIME))
     }
 
     /// The compiler, for lowering or evaluating anything more.

@@ -19,7 +19,7 @@ pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
         Native::binary("Print", print_both).with_effects(Effects::PRINT),
         Native::unary("PrintT", print).with_effects(Effects::PRINT),
         Native::general("Assert", assert).unevaluated(&[1]).cheap(),
-        Native::general("JavaTime", |context, _, _| Ok(now(context))).with_effects(Effects::CLOCK),
+        Native::general("JavaTime", |context, _, _| Ok(now(context))).with_effects(Effects::NOW),
         Native::unary("TLCGet", |context, key| get(context, key, None))
             .with_effects(Effects::SEARCH),
         Native::binary("TLCSet", set).with_effects(Effects::UPDATE),
@@ -39,7 +39,7 @@ pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
 /// The effects of `TLCGet` with this key. Any number of workers can answer some.
 pub(super) fn effects_of_get(key: Value) -> Effects {
     match key.as_str() {
-        Some("duration") => Effects::CLOCK,
+        Some("duration") => Effects::NOW,
         Some("level" | "config" | "revision") => Effects::LEVEL,
         _ => Effects::SEARCH,
     }

@@ -135,7 +135,11 @@ impl Watch {
             Event::Simulation(counts) => {
                 report.tally = Some(Tally::Simulation { seed: self.seed, counts });
             }
-            Event::Search(Progress::Replaying) | Event::Explored => status.stopping_since = None,
+            Event::Explored => status.stopping_since = None,
+            // A violation that has been found is worth the wait.
+            Event::Search(Progress::Replaying) => {
+                (status.stopping_since, status.time_limit) = (None, None)
+            }
             // The limit is on the search.
             Event::Auditing => status.time_limit = None,
         }

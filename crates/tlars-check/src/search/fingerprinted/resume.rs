@@ -72,6 +72,11 @@ impl<S: System> Fingerprinted<'_, S> {
         };
         let all = self.confer(own)?;
         let is_missing = all.iter().any(|it| it.is_missing);
+        // The first process's part is in every checkpoint, so without it the others are leftovers.
+        if !all[0].is_missing && all[0].earlier_processes.is_none() {
+            writer.disregard_earlier();
+            return Ok(is_missing);
+        }
         let reason = match all.iter().find_map(|it| it.earlier_processes) {
             Some(earlier) if earlier != processes => Refusal::Processes(earlier),
             Some(_) if is_missing => Refusal::MixedParts,

@@ -74,7 +74,7 @@ fn habits(program: &Program) -> impl Iterator<Item = &'static str> {
             "reads registers or the statistics of the search, with TLCGet or TLCCache",
         ),
         (effects.contains(Effects::RANDOM), "draws random values"),
-        (effects.reads_clock(), "reads the clock"),
+        (effects.contains(Effects::TIME), "reads the clock"),
         (effects.contains(Effects::TRACE), "reads Trace"),
         (settings.allow_io && uses_io, "uses files or programs under --allow-io"),
     ];

@@ -16,6 +16,9 @@ use crate::run::{Runner, SearchSettings};
 const MODEL: &str = "the model (the modules, the .cfg, --const, --inv, --init, --next, \
                      --no-deadlock or --no-symmetry)";
 
+/// The terms have to fit in one message.
+const MOST_FILES_NAMED: usize = 16;
+
 impl Runner<'_> {
     pub(super) fn terms(
         &self,
@@ -33,9 +36,16 @@ impl Runner<'_> {
         });
         terms.add(MODEL, [self.files.identity(self.job, model, program)]);
 
-        for (name, digest) in files_read(program) {
+        let mut files = files_read(program).into_iter();
+        for (name, digest) in files.by_ref().take(MOST_FILES_NAMED) {
             terms.add(&format!("the file {name}"), digest);
         }
+        terms.add(
+            "further files",
+            files.flat_map(|(name, digest)| {
+                [name.into_bytes(), digest.map_or(Vec::new(), Vec::from)]
+            }),
+        );
         for (name, value) in self.environment() {
             terms.add(&format!("the environment variable {name}"), [value]);
         }
