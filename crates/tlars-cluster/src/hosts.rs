@@ -32,9 +32,10 @@ pub enum HostsError {
 impl Hosts {
     /// Reads one `host` or `host:port` from each line. A `#` starts a comment.
     pub fn parse(file: &[u8]) -> Result<Self, HostsError> {
-        let text = String::from_utf8_lossy(file);
+        // A byte-order mark overrules the encoding, and is dropped.
+        let text = encoding_rs::UTF_8.decode(file).0.replace("\r\n", "\n");
         let mut hosts: Vec<Host> = Vec::new();
-        for (line, text) in (1..).zip(text.trim_start_matches('\u{feff}').lines()) {
+        for (line, text) in (1..).zip(text.split(['\n', '\r'])) {
             let entry = text.split('#').next().unwrap_or_default().trim();
             if entry.is_empty() {
                 continue;
@@ -143,6 +144,10 @@ mod tests {
             ]
         );
         assert_eq!(hosts.name(1), "process 1 (b:9)");
+
+        let wide: Vec<_> =
+            file.replace('\n', "\r").encode_utf16().flat_map(u16::to_le_bytes).collect();
+        assert_eq!(Hosts::parse(&wide).unwrap().name(5), hosts.name(5));
     }
 
     #[test]
