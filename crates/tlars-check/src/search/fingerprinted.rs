@@ -228,13 +228,26 @@ impl<'a, S: System> Fingerprinted<'a, S> {
     }
 }
 
-/// The counts of processes together. Their numbers come from outside, and must not overflow.
+/// The counts of processes together. They come from outside, so a sum leaves room to count on.
 fn total(counts: impl IntoIterator<Item = Counts>) -> Counts {
+    let add = |sum: u64, count| sum.saturating_add(count).min(u64::MAX / 2);
     counts.into_iter().fold(Counts::default(), |sum, it| Counts {
-        generated: sum.generated.saturating_add(it.generated),
-        distinct: sum.distinct.saturating_add(it.distinct),
-        queued: sum.queued.saturating_add(it.queued),
+        generated: add(sum.generated, it.generated),
+        distinct: add(sum.distinct, it.distinct),
+        queued: add(sum.queued, it.queued),
         depth: sum.depth.max(it.depth),
-        initial: sum.initial.saturating_add(it.initial),
+        initial: add(sum.initial, it.initial),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn absurd_counts_leave_room_to_count_on() {
+        let absurd = Counts { generated: u64::MAX, queued: u64::MAX, ..Counts::default() };
+        let sum = total([absurd, Counts { generated: 1, distinct: 2, ..absurd }]);
+        assert_eq!((sum.generated, sum.distinct, sum.queued), (u64::MAX / 2, 2, u64::MAX / 2));
+    }
 }
