@@ -20,6 +20,9 @@ const MAX_CALLERS: usize = 128;
 /// No more are taken in before those at hand have had their turn.
 const CALLERS_PER_TURN: usize = MAX_CALLERS / 4;
 const IDLE_TURN: Duration = Duration::from_secs(1);
+/// How long a caller keeps its descriptor when they have run out. `accept` fails then even if
+/// nobody waits, so without this the last descriptor would be taken from every caller at once.
+const LEAST_STAY: Duration = Duration::from_secs(1);
 
 const LISTENER: Token = Token(0);
 const CLOSING: Token = Token(1);
@@ -104,10 +107,14 @@ impl<Announce: FnMut(Visit)> Keeper<Announce> {
     fn take_caller(&mut self) -> io::Result<()> {
         let (mut stream, address) = match self.listener.accept() {
             Err(error) if is_out_of_descriptors(&error) => {
-                if self.callers.pop_first().is_some() {
-                    return Ok(());
+                match self.callers.first_entry() {
+                    Some(oldest) if oldest.get().since.elapsed() >= LEAST_STAY => {
+                        oldest.remove();
+                        return Ok(());
+                    }
+                    Some(_) => {}
+                    None => (self.announce)(Visit::Blocked(error)),
                 }
-                (self.announce)(Visit::Blocked(error));
                 return Err(ErrorKind::WouldBlock.into());
             }
             accepted => accepted?,
