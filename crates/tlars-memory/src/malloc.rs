@@ -18,6 +18,9 @@ pub fn tune_malloc() {
     {
         /// Left alone, glibc raises this as far as 32 MB, and keeps smaller buffers once freed.
         const SMALLEST_MAPPED_BUFFER: usize = 4 << 20;
+        /// A mapped buffer grows where it is, but one in the heap may have to be copied, and the
+        /// reserve must have room for the copy. So those stay near one part in this many of it.
+        const RESERVE_SHARE: usize = 16;
         /// What each arena but the first reserves, however little it holds.
         const ARENA_BYTES: usize = 64 << 20;
         /// Arenas may reserve one part in this many of a limited address space.
@@ -27,9 +30,10 @@ pub fn tune_malloc() {
             // SAFETY: these parameters only steer later allocations, and any value is allowed.
             unsafe { libc::mallopt(parameter, value.try_into().unwrap_or(libc::c_int::MAX)) };
         };
-        set(libc::M_MMAP_THRESHOLD, SMALLEST_MAPPED_BUFFER);
+        let mapped = SMALLEST_MAPPED_BUFFER.min(crate::reserve::stopping_bytes() / RESERVE_SHARE);
+        set(libc::M_MMAP_THRESHOLD, mapped);
         // This no longer follows by itself, and a heap that is trimmed too soon only grows again.
-        set(libc::M_TRIM_THRESHOLD, 2 * SMALLEST_MAPPED_BUFFER);
+        set(libc::M_TRIM_THRESHOLD, 2 * mapped);
         if let Some(space) = crate::address_space() {
             set(libc::M_ARENA_MAX, 1 + space / ARENA_SHARE / ARENA_BYTES);
         }

@@ -68,7 +68,7 @@ pub(crate) fn note_refusal() {
     }
 }
 
-fn stopping_bytes() -> usize {
+pub(crate) fn stopping_bytes() -> usize {
     (crate::address_space().unwrap_or(usize::MAX) / STOPPING_SHARE).min(MOST_STOPPING_BYTES)
 }
 
