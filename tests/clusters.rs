@@ -27,11 +27,16 @@ fn searching(sandbox: &Sandbox, line: &str) -> Running {
     running
 }
 
-/// Runs two processes from a hosts file. `adjust` is given each one's rank and command.
-fn pair(sandbox: &Sandbox, line: &str, adjust: impl Fn(usize, &mut Command)) -> [Run; 2] {
+/// Writes a hosts file for two processes.
+fn write_hosts(sandbox: &Sandbox) {
     // Few programs use this address, so the ports are still free a moment later.
     let listeners = [(); 2].map(|()| TcpListener::bind("127.0.0.77:0").unwrap());
     sandbox.write("hosts", listeners.map(|it| format!("{}\n", it.local_addr().unwrap())).concat());
+}
+
+/// Runs two processes from a hosts file. `adjust` is given each one's rank and command.
+fn pair(sandbox: &Sandbox, line: &str, adjust: impl Fn(usize, &mut Command)) -> [Run; 2] {
+    write_hosts(sandbox);
     let start = |rank: usize| {
         let mut command = sandbox.command(&format!("{line} --hosts hosts"));
         command.env("SLURM_PROCID", rank.to_string()).env("SLURM_NTASKS", "2");
@@ -218,15 +223,25 @@ fn a_file_that_differs_is_noticed_however_late_it_is_read() {
 #[test]
 fn all_exit_alike_at_the_time_limit_of_one() {
     for limited in 0..2 {
-        let adjust = |rank, command: &mut Command| {
-            if rank == limited {
-                command.args(["--max-time", "500ms"]);
-            }
+        let run_for = |seconds: u32| {
+            let line = STUCK.replace("--processes 3", &format!("--max-wait {seconds}s"));
+            pair(&Sandbox::new(), &line, |rank, command| {
+                command.args((rank == limited).then(|| format!("--max-time={seconds}s")));
+            })
         };
-        let [first, second] = pair(&Sandbox::new(), &STUCK.replace("--processes 3", ""), adjust);
+        // On a busy machine a short limit passes before the search has begun.
+        let mut attempts = [1, 4, 16, 64].into_iter().map(run_for);
+        let [first, second] = attempts.find(|runs| runs[0].stdout.contains("stuck")).unwrap();
         first.exits(152).says("time limit");
         second.exits(152).has_no_complaint();
     }
+}
+
+#[test]
+fn the_time_limit_ends_the_wait_for_other_processes() {
+    let sandbox = Sandbox::new();
+    write_hosts(&sandbox);
+    run(&sandbox, "check Grid.tla --hosts hosts --rank 1 --max-time 100ms").exits(152);
 }
 
 #[test]

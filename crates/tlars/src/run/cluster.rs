@@ -61,13 +61,18 @@ impl Runner<'_> {
         let Some((member, cluster)) = member.and_then(|it| Some((it, it.cluster()?))) else {
             return Some(program.slips());
         };
-        let pooled = results::pool(cluster, program, &self.report.sources);
+        let pooled = results::pool(cluster, program, &self.report.sources)
+            .map_err(|lost| cluster.ending().and(member.reason_to_stop()).unwrap_or(lost.into()));
         if !member.is_first() {
             match std::mem::replace(&mut outcome.verdict, Verdict::Complete) {
                 Verdict::Error(error) => {
                     let finding = FindingBuilder::new(model, program, &self.report.sources)
                         .search_error(&error);
                     self.report.findings.push(finding);
+                }
+                // The other process may have left only because it was told to stop.
+                Verdict::Incomplete(lost @ Incomplete::Process(_)) => {
+                    self.report.cut = Some(Cut::Incomplete(pooled.err().unwrap_or(lost)))
                 }
                 Verdict::Incomplete(reason) => self.report.cut = Some(Cut::Incomplete(reason)),
                 _ => {}
@@ -79,11 +84,10 @@ impl Runner<'_> {
         let states = Some(outcome.counts.distinct).filter(|&it| it > 0 && search.resume.is_none());
         let bytes_per_state = bytes.zip(states).map(|(bytes, states)| bytes as f64 / states as f64);
         self.report.traffic = Some(Traffic { processes: member.count, bytes, bytes_per_state });
-        let failure = match pooled {
+        let reason = match pooled {
             Ok(pooled) => return Some(pooled.slips),
-            Err(failure) => failure,
+            Err(reason) => reason,
         };
-        let reason = cluster.ending().and(member.reason_to_stop()).unwrap_or(failure.into());
         match outcome.verdict {
             Verdict::Complete | Verdict::Incomplete(_) => {
                 outcome.verdict = Verdict::Incomplete(reason)

@@ -90,7 +90,10 @@ impl Member {
     /// unless it was told to stop.
     pub(crate) fn abandon(&self, trouble: Option<String>, code: u8) -> u8 {
         let ending = match (self.cluster(), trouble) {
-            (None, _) => Ending::Interrupted,
+            (None, _) => {
+                self.venue.clear(&Ending::Interrupted);
+                return code;
+            }
             (Some(cluster), None) => cluster.abandon(code),
             (Some(cluster), Some(trouble)) => cluster.fail(&format!("cannot go on: {trouble}")),
         };
