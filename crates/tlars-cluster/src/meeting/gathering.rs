@@ -122,7 +122,8 @@ impl<'a> Gathering<'a> {
             } else if self.has_said_ready && session.others().all(|it| self.guests[it].is_ready) {
                 let links = self.guests.iter().map(|guest| guest.link.clone()).collect();
                 return Dataflow::start(session, links).map(Ok);
-            } else if session.is_interrupted() {
+            } else if session.is_interrupted() && !self.has_said_ready {
+                // Later than this the others may have begun, and the search stops in good order.
                 session.end_with(End::Interrupted { rank: session.rank });
             } else if let Some(Departure { rank, reason }) = departure().or_else(|| self.absentee())
             {
