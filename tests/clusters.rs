@@ -3,8 +3,9 @@
 mod running;
 
 use std::io::Write;
-use std::net::{TcpListener, TcpStream};
+use std::net::{Ipv4Addr, TcpStream};
 use std::process::Command;
+use std::sync::atomic::{AtomicU8, Ordering};
 
 use crate::sandbox::{Run, Sandbox, TLARS};
 use running::{Running, signal, wait_until};
@@ -29,9 +30,12 @@ fn searching(sandbox: &Sandbox, line: &str) -> Running {
 
 /// Writes a hosts file for two processes.
 fn write_hosts(sandbox: &Sandbox) {
-    // Few programs use this address, so the ports are still free a moment later.
-    let listeners = [(); 2].map(|()| TcpListener::bind("127.0.0.77:0").unwrap());
-    sandbox.write("hosts", listeners.map(|it| format!("{}\n", it.local_addr().unwrap())).concat());
+    // Each pair has an address to itself. To try a port first would risk that another test's child
+    // holds a copy of the socket, between its fork and its exec.
+    static PAIRS: AtomicU8 = AtomicU8::new(1);
+    let [.., high, low] = std::process::id().to_be_bytes();
+    let address = Ipv4Addr::new(127, high | 1, low, PAIRS.fetch_add(1, Ordering::Relaxed));
+    sandbox.write("hosts", format!("{address}:17850\n{address}:17851\n"));
 }
 
 /// Runs two processes from a hosts file. `adjust` is given each one's rank and command.
@@ -44,6 +48,19 @@ fn pair(sandbox: &Sandbox, line: &str, adjust: impl Fn(usize, &mut Command)) -> 
         Running::start(command)
     };
     [0, 1].map(start).map(Running::end)
+}
+
+/// Moves the model into a folder for each rank of a pair, and adds these files.
+fn give_each_a_copy(sandbox: &Sandbox, files: &[(&str, &str)]) {
+    files.iter().for_each(|(name, text)| sandbox.write(name, text));
+    for name in ["M.tla", "M.cfg"] {
+        (0..2).for_each(|rank| sandbox.write(&format!("{rank}/{name}"), sandbox.read(name)));
+        std::fs::remove_file(sandbox.path(name)).unwrap();
+    }
+}
+
+fn pair_of_copies(sandbox: &Sandbox, flags: &str) -> [Run; 2] {
+    pair(sandbox, &format!("check {flags}"), |rank, it| _ = it.arg(format!("{rank}/M.tla")))
 }
 
 #[test]
@@ -200,17 +217,10 @@ fn a_file_that_differs_is_noticed_however_late_it_is_read() {
         "JsonDeserialize(\"a\") - JsonDeserialize(\"b\")",
     ] {
         let sandbox = Sandbox::with_model(&model(data), CONFIG);
-        for (name, text) in
-            [("0/a", "1"), ("0/b", "2\n\n"), ("0/only", "1"), ("1/a", "2\n\n"), ("1/b", "1")]
-        {
-            sandbox.write(name, text);
-        }
-        for name in ["M.tla", "M.cfg"] {
-            (0..2).for_each(|rank| sandbox.write(&format!("{rank}/{name}"), sandbox.read(name)));
-            std::fs::remove_file(sandbox.path(name)).unwrap();
-        }
-        let [first, second] =
-            pair(&sandbox, "check", |rank, it| _ = it.arg(format!("{rank}/M.tla")));
+        let files =
+            [("0/a", "1"), ("0/b", "2\n\n"), ("0/only", "1"), ("1/a", "2\n\n"), ("1/b", "1")];
+        give_each_a_copy(&sandbox, &files);
+        let [first, second] = pair_of_copies(&sandbox, "");
         assert!(
             format!("{}{}", first.stdout, first.stderr).contains("differ in the file"),
             "{data}"
@@ -218,6 +228,22 @@ fn a_file_that_differs_is_noticed_however_late_it_is_read() {
         first.exits(153).never_says("No error");
         second.exits(153);
     }
+}
+
+#[test]
+fn no_checkpoint_holds_what_came_of_a_file_that_differs() {
+    // A chain stays with the first process, so the second never has cause to read its copy.
+    let model = "INSTANCE Json\nVARIABLE x\nInit == x = 0\nNext == x' = (x + 1) % 20\n\
+                 Inv == x = 3 => JsonDeserialize(ToString(x))";
+    let sandbox = Sandbox::with_model(model, &format!("{CONFIG} INVARIANT Inv"));
+    give_each_a_copy(&sandbox, &[("0/3", "true"), ("1/3", "false")]);
+    let [first, second] = pair_of_copies(&sandbox, "--checkpoint saved --max-states 9");
+    first.exits(153).says("differ in the file 3");
+    second.exits(153);
+
+    sandbox.write("0/3", "false");
+    let [first, _] = pair_of_copies(&sandbox, "--resume saved");
+    first.exits(12).has_trace_of(4);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use crate::liveness::Problem;
-use crate::{Counts, Peers};
+use crate::{Counts, Peers, ProcessFailure};
 
 #[derive(Clone)]
 pub struct Options<'a> {
@@ -44,6 +44,9 @@ pub struct Options<'a> {
     pub identity: Vec<u8>,
     /// The processes that share the search, if it is shared.
     pub peers: Option<&'a dyn Peers>,
+    /// Every process calls it before a checkpoint. It must fail in all or in none, and if it fails
+    /// the search ends without that checkpoint.
+    pub vet_checkpoint: Option<&'a (dyn Fn() -> Result<(), ProcessFailure> + Sync)>,
     pub progress: Option<&'a (dyn Fn(Progress) + Sync)>,
     /// Told why, if the search goes on with a checkpoint folder that it could not lock.
     pub on_lock_failure: Option<&'a (dyn Fn(&std::io::Error) + Sync)>,
@@ -71,6 +74,7 @@ impl Default for Options<'_> {
             resume: None,
             identity: Vec::new(),
             peers: None,
+            vet_checkpoint: None,
             progress: None,
             on_lock_failure: None,
         }

@@ -8,7 +8,7 @@ use std::process::{Command, ExitStatus, Stdio};
 
 use encoding_rs::Encoding;
 
-use crate::{Context, Error, Evaluator, FirstContents, Result, atomic_write};
+use crate::{Context, Error, Evaluator, FirstContents, Result, Settings, atomic_write};
 use tlars_value::Value;
 
 /// The most that is read from a file or a program, which may have no end.
@@ -30,11 +30,19 @@ pub(super) struct Finished {
     pub(super) stderr: Vec<u8>,
 }
 
-impl<E: Evaluator> Context<E> {
+impl Settings {
+    /// Adds the file with this name to the first contents, as if the specification had read it.
+    /// What is no plain file, such as a pipe, is left unread.
+    pub fn read_ahead(&self, name: &str) {
+        let source = self.seek(name, Some(self.first_contents.clone()));
+        if source.path.is_file() {
+            _ = source.bytes();
+        }
+    }
+
     /// Seeks a file beside the specification, and then in the working folder, where TLC does.
-    pub(super) fn source(&self, path: Value) -> Result<Source> {
-        let written = self.text(path)?;
-        let path = self.host.settings.directory.join(written);
+    fn seek(&self, written: &str, first_contents: Option<FirstContents>) -> Source {
+        let path = self.directory.join(written);
         let is_another = |other: &PathBuf| std::path::absolute(&path).is_ok_and(|it| it != *other);
         let other = std::path::absolute(written).ok();
         let (path, also_tried) = match other.filter(|other| is_missing(&path) && is_another(other))
@@ -42,9 +50,15 @@ impl<E: Evaluator> Context<E> {
             Some(other) if !is_missing(&other) => (written.into(), None),
             also_tried => (path, also_tried),
         };
-        let first_contents = (!self.uses_io()).then(|| self.host.settings.first_contents.clone());
         first_contents.iter().for_each(|files| files.note_sought(written, &path));
-        Ok(Source { path, also_tried, first_contents })
+        Source { path, also_tried, first_contents }
+    }
+}
+
+impl<E: Evaluator> Context<E> {
+    pub(super) fn source(&self, path: Value) -> Result<Source> {
+        let (written, settings) = (self.text(path)?, &self.host.settings);
+        Ok(settings.seek(written, (!self.uses_io()).then(|| settings.first_contents.clone())))
     }
 
     /// For operators to which a missing file is an empty one. Where files can be written, it may

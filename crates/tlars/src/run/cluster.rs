@@ -1,5 +1,6 @@
 //! A run in one of several processes that share a search: what comes before and after the search.
 
+pub(super) mod files;
 mod member;
 mod refusals;
 mod results;

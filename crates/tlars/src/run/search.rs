@@ -7,6 +7,7 @@ use tlars_check::{Counts, Options, Progress, States, checkpoint_identity};
 use tlars_eval::{Program, Settings};
 use tlars_model::{Behavior, Model};
 
+use super::cluster::files;
 use super::growth::Growth;
 use super::possibilities::has_gone_on;
 use super::{Event, Runner, SearchSettings, Verdict, warnings};
@@ -40,6 +41,8 @@ impl Runner<'_> {
             }
             listener(Event::Search(progress));
         };
+        let peers = job.member.as_ref().and_then(|member| member.peers());
+        let compare_files = || peers.map_or(Ok(()), |it| files::compare_everywhere(it, program));
         let options = Options {
             workers: settings.workers,
             check_deadlock: settings.check_deadlock,
@@ -59,7 +62,8 @@ impl Runner<'_> {
             checkpoint: search.checkpoint.clone(),
             resume,
             identity,
-            peers: job.member.as_ref().and_then(|member| member.peers()),
+            peers,
+            vet_checkpoint: Some(&compare_files),
             progress: Some(&follow),
             on_lock_failure: Some(&|error| {
                 listener(Event::Suspicion(&warnings::unlocked_folder(error), sources));

@@ -127,6 +127,7 @@ impl<S: System> Fingerprinted<'_, S> {
         if is_behind || is_too_early {
             return Ok(());
         }
+        self.setting.options.vet_checkpoint.map_or(Ok(()), |vet| vet())?;
         let part = Part {
             processes: self.company.place.processes,
             stamp: told[0].2,

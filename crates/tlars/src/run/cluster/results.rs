@@ -1,15 +1,14 @@
 //! What each process has learnt beside the search, which it sends to the first.
 
-use std::collections::HashMap;
-
 use itertools::Itertools;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use tlars_check::{Peers, ProcessFailure};
 use tlars_cluster::Cluster;
 use tlars_eval::Program;
 use tlars_syntax::{Diagnostic, Label, Sources, Span};
 
-use super::terms::files_read;
+use super::files::{self, Digests};
 
 pub(super) struct Pooled {
     pub(super) bytes_sent: u64,
@@ -22,7 +21,7 @@ struct Results {
     bytes_sent: u64,
     slips: Vec<Warning>,
     fraction_warning: Option<Warning>,
-    files: Vec<(String, Option<[u8; 32]>)>,
+    files: Digests,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -51,30 +50,19 @@ pub(super) fn pool(
     let fraction_warning = &program.settings().fraction_warning;
     let own = Results {
         bytes_sent: cluster.bytes_sent(),
-        files: files_read(program),
+        files: files::digests(program),
         slips: program.slips().into_iter().map(|it| Warning::of(it, sources)).collect(),
         fraction_warning: fraction_warning.get().map(|it| Warning::of(it.clone(), sources)),
     };
     let mut messages = vec![Vec::new(); cluster.count()];
-    messages[0] = serde_json::to_vec(&own).expect("it has no map");
+    messages[0] = serde_json::to_vec(&own).expect("its keys are strings");
     let messages = cluster.exchange(messages)?;
 
-    let (mut bytes_sent, mut slips, mut files) = (0u64, Vec::new(), HashMap::new());
-    for (rank, message) in messages.iter().enumerate().filter(|_| cluster.rank() == 0) {
-        let results: Results = serde_json::from_slice(message).map_err(|_| ProcessFailure {
-            process: cluster.name(rank),
-            reason: "is out of step with the first".to_owned(),
-        })?;
-        for (name, digest) in results.files {
-            let &mut (first, expected) = files.entry(name.clone()).or_insert((rank, digest));
-            if digest != expected {
-                let other = cluster.name(first);
-                let reason = format!(
-                    "and {other} differ in the file {name}, so the search must begin again"
-                );
-                return Err(ProcessFailure { process: cluster.name(rank), reason });
-            }
-        }
+    let all: Vec<Results> = decode(cluster, if cluster.rank() == 0 { &messages } else { &[] })?;
+    files::compare(cluster, all.iter().map(|results| &results.files))?;
+
+    let (mut bytes_sent, mut slips) = (0u64, Vec::new());
+    for results in all {
         bytes_sent = bytes_sent.saturating_add(results.bytes_sent);
         slips.extend(results.slips.into_iter().map(|it| it.diagnostic(sources)));
         if let Some(warning) = results.fraction_warning {
@@ -86,6 +74,20 @@ pub(super) fn pool(
         bytes_sent,
         slips: slips.into_iter().unique_by(place).sorted_by_key(place).collect(),
     })
+}
+
+/// The messages are indexed by rank.
+pub(super) fn decode<T: DeserializeOwned>(
+    peers: &dyn Peers,
+    messages: &[Vec<u8>],
+) -> Result<Vec<T>, ProcessFailure> {
+    let decode = |(rank, message): (_, &Vec<u8>)| {
+        serde_json::from_slice(message).map_err(|_| ProcessFailure {
+            process: peers.name(rank),
+            reason: "is out of step with the others".to_owned(),
+        })
+    };
+    messages.iter().enumerate().map(decode).collect()
 }
 
 impl Warning {

@@ -5,12 +5,11 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 
-use sha2::{Digest, Sha256};
 use tlars_cluster::Terms;
 use tlars_eval::Program;
 use tlars_model::Model;
 
-use super::Member;
+use super::{Member, files};
 use crate::run::{Runner, SearchSettings};
 
 const MODEL: &str = "the model (the modules, the .cfg, --const, --inv, --init, --next, \
@@ -36,7 +35,7 @@ impl Runner<'_> {
         });
         terms.add(MODEL, [self.files.identity(self.job, model, program)]);
 
-        let mut files = files_read(program).into_iter();
+        let mut files = files::digests(program).into_iter();
         for (name, digest) in files.by_ref().take(MOST_FILES_NAMED) {
             terms.add(&format!("the file {name}"), digest);
         }
@@ -73,16 +72,6 @@ impl Runner<'_> {
         });
         variables.collect()
     }
-}
-
-/// By the name that the specification gives it, since paths may differ from host to host. A missing
-/// file has no digest.
-pub(super) fn files_read(program: &Program) -> Vec<(String, Option<[u8; 32]>)> {
-    let mut files = Vec::new();
-    program.settings().first_contents.for_each(|name, _, bytes| {
-        files.push((name.to_owned(), bytes.map(|bytes| Sha256::digest(bytes).into())));
-    });
-    files
 }
 
 /// Between releases the version stays the same, and the executable does not.
