@@ -79,6 +79,21 @@ fn a_search_that_runs_out_saves_a_checkpoint_that_resumes() {
 }
 
 #[test]
+fn a_queue_of_large_states_is_saved_by_processes_that_run_out() {
+    // The small states come first, so they say nothing of how many will fit in a parcel.
+    let body = r"VARIABLES level, x, v
+        Init == level = 0 /\ x \in 1..4096 /\ v = <<>>
+        Next == /\ level' = (level + 1) % 4 /\ x' = x
+                /\ v' = IF x % 2048 < 100 THEN <<>> ELSE [i \in 1..2000 |-> x * 9999 + i + level]";
+    let sandbox = Sandbox::with_model(body, STEPS);
+    let line = "check M.tla --processes 2 --workers 1";
+    let run = limited(&sandbox, "-d 100000", &format!("{line} --memory 8G --checkpoint saved"));
+    run.says(REFUSED).says("--resume saved");
+    let resumed = sandbox.run(&format!("{line} --resume saved --max-states 1"));
+    resumed.exits(152).complains(&resumption_of(&run));
+}
+
+#[test]
 fn a_liveness_graph_that_cannot_grow_is_saved_whole() {
     let sandbox = Sandbox::new();
     let line = "check Grid.tla GridLoop.cfg --const N=1000 --workers 2";

@@ -51,11 +51,11 @@ impl System for Recorder<'_> {
         self.program.resident_bytes()
     }
 
-    /// A sample holds codes until the search is over.
     fn prints(&self) -> bool {
         self.program.prints()
     }
 
+    /// A sample holds codes until the search is over.
     fn can_forget_codes(&self) -> bool {
         self.sample.is_none() && self.program.can_forget_codes()
     }
@@ -183,8 +183,8 @@ impl Worker for RecordingWorker<'_> {
         self.explorer.fingerprint(key)
     }
 
-    fn write_states(&mut self, states: &[Code], out: &mut Vec<u8>) {
-        self.explorer.write_states(states, out);
+    fn write_states(&mut self, states: &[Code], out: impl io::Write) -> io::Result<()> {
+        self.explorer.write_states(states, out)
     }
 
     fn read_states(&mut self, bytes: &[u8], count: usize, out: &mut Vec<Code>) -> io::Result<()> {

@@ -123,8 +123,9 @@ pub trait Worker: Send {
     /// it is the same in every process and every release. Without key columns, the key is the state.
     fn fingerprint(&mut self, key: &[Code]) -> u128;
 
-    /// Appends what these states, which are end to end, stand for. Checkpoints hold these bytes too.
-    fn write_states(&mut self, states: &[Code], out: &mut Vec<u8>);
+    /// Writes what these states, which are end to end, stand for. Checkpoints hold these bytes too.
+    /// Only `out` can make it fail.
+    fn write_states(&mut self, states: &[Code], out: impl io::Write) -> io::Result<()>;
 
     /// Appends the codes of the `count` states that `write_states` wrote, here or in another
     /// process. Any other bytes are an error or some other states, and never a panic.

@@ -22,6 +22,7 @@ mod sample;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
+use tlars_memory::reserved_bytes;
 
 use super::Stop;
 use super::chunk::ThreadState;
@@ -103,8 +104,9 @@ impl<'a, S: System> Fingerprinted<'a, S> {
     pub(super) fn new(setting: &'a Setting<'a, S>) -> Self {
         let &Setting { shape, options, workers, budget, ref scratch, .. } = setting;
         let company = Company::new(options.peers);
-        let current =
-            Frontier::new(shape.state_columns, (budget / 512).clamp(1 << 10, 4 << 20), scratch);
+        // The last checkpoint may have only the reserve to make its parcels in.
+        let parcel_bytes = (budget / 512).min(reserved_bytes() / 64).clamp(1 << 10, 4 << 20);
+        let current = Frontier::new(shape.state_columns, parcel_bytes, scratch);
         let first = StateId::new(company.place.rank, options.first_number.into());
         let sizer =
             if company.place.processes > 1 { BatchSizer::for_sharing } else { BatchSizer::new };

@@ -1,46 +1,13 @@
 //! A queue of whole states that can outlast their codes, and move to another process.
 
 use std::collections::VecDeque;
-use std::io;
 use std::sync::{Arc, OnceLock};
 
-use serde::{Deserialize, Serialize};
-
+use super::parcel::{self, Parcel};
 use super::scratch::{DiskError, Scratch, ScratchFolder};
 use super::trail::StateId;
 use crate::threads::{Halt, share};
 use crate::{Code, Incomplete, Worker};
-
-/// More states share more of their values, and fewer are quicker to split among threads.
-const PIECE_STATES: usize = 1 << 11;
-/// Two steps from a pair of states cover a piece.
-const GROWTH_OF_TRIALS: usize = 32;
-
-/// States with consecutive numbers and all their values, as bytes that any process can read.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Parcel {
-    pub(crate) first: StateId,
-    pub(crate) len: usize,
-    #[serde(with = "serde_bytes")]
-    pub(crate) bytes: Vec<u8>,
-}
-
-impl Parcel {
-    pub(crate) fn new(worker: &mut impl Worker, first: StateId, len: usize, rows: &[Code]) -> Self {
-        let mut bytes = Vec::new();
-        worker.write_states(rows, &mut bytes);
-        Self { first, len, bytes }
-    }
-
-    pub(crate) fn has_sound_length(&self) -> bool {
-        (1..=PIECE_STATES).contains(&self.len)
-    }
-
-    pub(crate) fn open(&self, worker: &mut impl Worker) -> io::Result<Vec<Code>> {
-        let mut rows = Vec::new();
-        worker.read_states(&self.bytes, self.len, &mut rows).map(|()| rows)
-    }
-}
 
 pub(crate) struct Frontier {
     pieces: VecDeque<Piece>,
@@ -108,13 +75,13 @@ impl Frontier {
     pub(crate) fn push(&mut self, id: StateId, state: &[Code]) {
         match self.pieces.back_mut() {
             Some(Piece { first, len, content: Content::Rows(rows) })
-                if *len < PIECE_STATES && first.plus(*len) == id =>
+                if *len < parcel::MOST_STATES && first.plus(*len) == id =>
             {
                 rows.extend_from_slice(state);
                 *len += 1;
                 self.len += 1;
                 self.held_bytes += size_of_val(state);
-                if *len == PIECE_STATES {
+                if *len == parcel::MOST_STATES {
                     rows.shrink_to_fit();
                 }
             }
@@ -207,7 +174,8 @@ impl Frontier {
         std::iter::from_fn(move || {
             let piece = *pieces.peek()?;
             let parcel = match piece.rows(self.columns) {
-                Some(rows) => Ok(self.wrap(
+                Some(rows) => Ok(Parcel::of_about(
+                    self.parcel_bytes,
                     worker,
                     piece.first.plus(done),
                     piece.len - done,
@@ -222,23 +190,6 @@ impl Frontier {
             }
             Some(parcel)
         })
-    }
-
-    /// As many of the first states as make a parcel. A few are tried first, as they may be huge.
-    fn wrap(&self, worker: &mut impl Worker, first: StateId, len: usize, rows: &[Code]) -> Parcel {
-        let mut wrap = |len: usize| Parcel::new(worker, first, len, &rows[..len * self.columns]);
-        let first_bytes = wrap(1).bytes.len();
-        let mut parcel = wrap(len.min(2));
-        loop {
-            // What the states share is paid for by the first.
-            let further_bytes = parcel.bytes.len().saturating_sub(first_bytes).max(1);
-            let fitting = 1 + (parcel.len - 1) * self.parcel_bytes.max(first_bytes) / further_bytes;
-            let more = fitting.min(len).min(parcel.len * GROWTH_OF_TRIALS);
-            if more < len.min(2 * parcel.len) || parcel.len == len {
-                return parcel;
-            }
-            parcel = wrap(more);
-        }
     }
 
     /// Moves all to disk, after which no state needs a code. A failure loses nothing.

@@ -292,11 +292,12 @@ impl Worker for &Toy {
         half(0) << 64 | half(1)
     }
 
-    fn write_states(&mut self, states: &[Code], out: &mut Vec<u8>) {
+    fn write_states(&mut self, states: &[Code], mut out: impl io::Write) -> io::Result<()> {
         for state in states.chunks(self.columns).map(|state| self.decode(state)) {
-            out.extend(state.to_le_bytes());
-            out.resize(out.len() + padding(state), 0);
+            out.write_all(&state.to_le_bytes())?;
+            out.write_all(&vec![0; padding(state)])?;
         }
+        Ok(())
     }
 
     fn read_states(

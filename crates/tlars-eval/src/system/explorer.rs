@@ -292,8 +292,8 @@ impl Worker for Explorer<'_> {
         self.program.fingerprints.of(key, self.evaluator.columns, &mut self.digester)
     }
 
-    fn write_states(&mut self, states: &[Code], out: &mut Vec<u8>) {
-        state_codec::write(self.evaluator.columns, self.width, states, out);
+    fn write_states(&mut self, states: &[Code], out: impl io::Write) -> io::Result<()> {
+        state_codec::write(self.evaluator.columns, self.width, states, out)
     }
 
     fn read_states(&mut self, bytes: &[u8], count: usize, out: &mut Vec<Code>) -> io::Result<()> {

@@ -12,13 +12,18 @@ use super::columns::{Columns, RecentCodes};
 
 const WRITTEN_OUT: u64 = 0;
 
-pub(super) fn write(columns: &Columns, width: usize, states: &[Code], out: &mut Vec<u8>) {
-    let Some(count) = states.len().checked_div(width) else { return };
+pub(super) fn write(
+    columns: &Columns,
+    width: usize,
+    states: &[Code],
+    out: impl io::Write,
+) -> io::Result<()> {
+    let Some(count) = states.len().checked_div(width) else { return Ok(()) };
     let mut encoder = Encoder::new(out);
     // By the low bits of a code: that code and its number. One that is pushed out is written out
     // again, which the encoder does briefly.
     let mut numbers: Vec<(Code, u32)> = Vec::new();
-    let written = (0..width).try_for_each(|column| {
+    (0..width).try_for_each(|column| {
         let mask = columns.count(column).min(2 * count).next_power_of_two() - 1;
         numbers.clear();
         numbers.resize(mask + 1, (Code::MAX, 0));
@@ -33,8 +38,7 @@ pub(super) fn write(columns: &Columns, width: usize, states: &[Code], out: &mut 
             encoder.number(WRITTEN_OUT)?;
             encoder.value(columns.value(column, code))
         })
-    });
-    written.expect("a state holds no lazy value, and memory takes any bytes");
+    })
 }
 
 /// One worker's means to give codes to the values that it reads.

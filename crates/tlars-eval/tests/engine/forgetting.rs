@@ -140,7 +140,7 @@ fn states_have_the_bytes_that_checkpoints_hold() {
     with_program(body, "", |program| {
         let (mut worker, mut bytes) = (program.worker(), Vec::new());
         worker.initial_states(&mut Successors::new(program.shape())).unwrap();
-        worker.write_states(&[0, 0, 0, 1], &mut bytes);
+        worker.write_states(&[0, 0, 0, 1], &mut bytes).unwrap();
         assert_eq!(bytes, [0, 5, 1, 3, 1, b'a', 1, 0, 6, 1, 5, 0, 0, 6, 1, 8, 1]);
     });
 }
@@ -159,7 +159,7 @@ fn damaged_states_are_an_error_or_other_states() {
                 states = recorded(&out);
             }
             let (count, mut bytes, mut codes) = (states.len(), Vec::new(), Vec::new());
-            worker.write_states(&states.concat(), &mut bytes);
+            worker.write_states(&states.concat(), &mut bytes).unwrap();
             for wrong in [0, count - 1, count + 1, usize::MAX / 4, usize::MAX] {
                 assert!(worker.read_states(&bytes, wrong, &mut codes).is_err() && codes.is_empty());
             }
@@ -269,7 +269,7 @@ fn with_new_codes<'a>(
     states: &mut [Vec<Code>],
 ) -> Explorer<'a> {
     let (mut bytes, mut codes) = (Vec::new(), Vec::new());
-    worker.write_states(&states.concat(), &mut bytes);
+    worker.write_states(&states.concat(), &mut bytes).unwrap();
     drop(worker);
     assert!(program.can_forget_codes());
     // SAFETY: the worker and its faults are gone.

@@ -32,7 +32,9 @@ struct Stretch {
 
 impl<S: System> Fingerprinted<'_, S> {
     pub(super) fn conclude(mut self, mut end: Result<(), Stop>) -> Outcome<S::Fault> {
+        // Traces and checkpoints need neither, and memory may have run out.
         self.seen = Seen::new(1, &self.setting.scratch, 0);
+        self.shares.clear();
         let is_unfinished =
             !matches!(end, Ok(()) | Err(Stop::Violation)) && self.checkpoints.is_some();
         let mut ledger = Ledger::new(self.setting.shape, self.setting.options);

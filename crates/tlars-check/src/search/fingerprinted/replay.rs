@@ -80,7 +80,7 @@ impl<S: System> Fingerprinted<'_, S> {
             {
                 if let Some(slot @ None) = found.states.get_mut(&fingerprint) {
                     (*slot, held) =
-                        (Some(Parcel::new(self.worker(), StateId::NONE, 1, state)), held + 1);
+                        (Some(Parcel::of_one(self.worker(), StateId::NONE, state)), held + 1);
                 }
             }
             for ((_, fault), index) in initial.take_violations().zip(&mut indices) {

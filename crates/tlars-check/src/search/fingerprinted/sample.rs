@@ -30,7 +30,8 @@ impl Sample {
     ) {
         if self.room > 0 {
             let states: Vec<_> = states.collect();
-            let parcel = Parcel::new(worker, StateId::NONE, states.len(), &states.concat());
+            let (len, rows) = (states.len(), states.concat());
+            let parcel = Parcel::of_about(MOST_BYTES, worker, StateId::NONE, len, &rows);
             self.room = self.room.saturating_sub(parcel.bytes.len());
             self.parcels.push((level, parcel));
         }
