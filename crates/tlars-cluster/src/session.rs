@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
-use std::time::Duration;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use tlars_check::ProcessFailure;
 
@@ -13,6 +14,13 @@ use crate::hosts::Hosts;
 
 /// How long the others get to hear the end. One that has stopped never does.
 const CLOSING_TIME: Duration = Duration::from_secs(1);
+/// How long a process keeps its core while it waits for messages, giving way to any other thread.
+/// Most waits are shorter, and a core that has gone idle can take as long again to come back, above
+/// all in a virtual machine.
+const WAKEFUL_TIME: Duration = Duration::from_millis(20);
+/// On a busy machine, to give way is to lose the core for some milliseconds. So a process that has
+/// worked for less than this since its last wait sleeps at once.
+const WORK_BEFORE_WAKEFULNESS: Duration = Duration::from_millis(1);
 
 pub(crate) struct Session {
     pub(crate) rank: usize,
@@ -36,6 +44,7 @@ struct State {
     /// Each link has one direction that sends and one that receives.
     open_directions: usize,
     has_met: bool,
+    last_collected: Instant,
 }
 
 impl Session {
@@ -46,6 +55,7 @@ impl Session {
             outboxes: Vec::new(),
             open_directions: 0,
             has_met: false,
+            last_collected: Instant::now(),
         });
         let (bytes_sent, is_out_of_time, end, changed) = Default::default();
         Self { rank, hosts, bytes_sent, is_out_of_time, interrupt, end, state, changed }
@@ -142,13 +152,15 @@ impl Session {
 
     /// Waits for the messages of the exchange with this number, from one. Its own is left empty.
     pub(crate) fn collect(&self, exchange: u64) -> Result<Vec<Vec<u8>>, &End> {
-        let mut state = self.state();
+        let (mut state, started) = (self.state(), Instant::now());
+        let is_wakeful = started - state.last_collected >= WORK_BEFORE_WAKEFULNESS;
         loop {
             let has_left =
                 |&rank: &usize| state.last_exchanges[rank].is_some_and(|it| it < exchange);
             if let Some(end) = self.end() {
                 return Err(end);
             } else if self.others().all(|rank| !state.inboxes[rank].is_empty()) {
+                state.last_collected = Instant::now();
                 return Ok(state
                     .inboxes
                     .iter_mut()
@@ -158,7 +170,13 @@ impl Session {
                 drop(state);
                 return Err(self.fail(rank, "has left the search"));
             }
-            state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+            if is_wakeful && started.elapsed() < WAKEFUL_TIME {
+                drop(state);
+                thread::yield_now();
+                state = self.state();
+            } else {
+                state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+            }
         }
     }
 
