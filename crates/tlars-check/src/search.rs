@@ -34,8 +34,9 @@ use setting::Setting;
 /// Explores the system's reachable states, until they run out or something is wrong.
 pub fn search<S: System>(system: &S, options: Options<'_>) -> Outcome<S::Fault> {
     let halt = Halt::new(options.interrupt.clone(), options.max_time);
-    let outcome = halt.watch(threads::worker_count(options.workers, system.shape()), || {
-        let setting = Setting::new(system, &options, &halt);
+    let workers = threads::worker_count(options.workers, system.shape());
+    let outcome = halt.watch(workers, || {
+        let setting = Setting::new(system, &options, &halt, workers);
         if options.peers.is_some() || options.resume.as_deref().is_some_and(is_fingerprinted) {
             return Fingerprinted::new(&setting).run(Fingerprinted::start);
         }

@@ -20,7 +20,7 @@ use super::Stop;
 use super::chunk::{Chunk, ThreadState};
 use super::fingerprinted::Fingerprinted;
 use super::setting::{Pace, Setting};
-use super::sizer::{BatchSizer, BatchSizes};
+use super::sizer::{Aims, BatchSizer, BatchSizes};
 use crate::checkpoint::Writer;
 use crate::store::{Encoding, Log, Number, Table};
 use crate::threads;
@@ -76,7 +76,7 @@ impl<'a, S: System> Exact<'a, S> {
             thread_states: Vec::new(),
             chunks: Vec::new(),
             fresh: (0..table.shard_count()).map(|_| Fresh::default()).collect(),
-            sizer: BatchSizer::new(shape, workers, budget),
+            sizer: BatchSizer::new(Aims::ALONE, shape, workers, budget),
             pace: Pace::new(),
             table,
         }
@@ -174,8 +174,9 @@ impl<'a, S: System> Exact<'a, S> {
         if self.committed.expanded == self.committed.log.len() {
             return Ok(());
         }
-        if self.sizer.has_filled_a_batch(self.setting.system_bytes()) || report_is_due {
+        if self.sizer.is_review_due(self.setting.system_bytes()) || report_is_due {
             self.keep_within_budget()?;
+            self.sizer.note_review(self.setting.system_bytes());
         }
         if self.checkpoints.as_ref().is_some_and(|writer| writer.is_due(now)) {
             self.settle()?;

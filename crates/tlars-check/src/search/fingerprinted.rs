@@ -29,7 +29,7 @@ use super::chunk::ThreadState;
 use super::findings::Severity;
 use super::ledger::Ledger;
 use super::setting::{Pace, Setting};
-use super::sizer::BatchSizer;
+use super::sizer::{Aims, BatchSizer};
 use crate::checkpoint::{Site, Writer};
 use crate::store::{Encoding, Frontier, Seen, StateId, Trail};
 use crate::{Counts, Outcome, Progress, System, threads};
@@ -70,9 +70,7 @@ pub(super) struct Fingerprinted<'a, S: System> {
     pace: Pace,
     /// How many fingerprints this process was last asked about.
     asked: usize,
-    /// The system's memory when the budget was last reviewed.
-    reviewed_bytes: usize,
-    /// The same, and the length of the trail, when codes were last forgotten.
+    /// The system's memory, and the length of the trail, when codes were last forgotten.
     at_forgetting: (usize, u64),
 }
 
@@ -108,8 +106,7 @@ impl<'a, S: System> Fingerprinted<'a, S> {
         let parcel_bytes = (budget / 512).min(reserved_bytes() / 64).clamp(1 << 10, 4 << 20);
         let current = Frontier::new(shape.state_columns, parcel_bytes, scratch);
         let first = StateId::new(company.place.rank, options.first_number.into());
-        let sizer =
-            if company.place.processes > 1 { BatchSizer::for_sharing } else { BatchSizer::new };
+        let aims = if company.place.processes > 1 { Aims::SHARED } else { Aims::ALONE };
         Self {
             setting,
             level: 0,
@@ -127,11 +124,10 @@ impl<'a, S: System> Fingerprinted<'a, S> {
             hands: Vec::new(),
             shares: Vec::new(),
             encoding: Encoding::widest(shape),
-            sizer: sizer(shape, workers, budget),
+            sizer: BatchSizer::new(aims, shape, workers, budget),
             round_time: None,
             pace: Pace::new(),
             asked: 0,
-            reviewed_bytes: 0,
             at_forgetting: (setting.system_bytes(), 0),
             company,
         }
@@ -178,7 +174,7 @@ impl<'a, S: System> Fingerprinted<'a, S> {
             if standing.checkpoint_is_due {
                 self.write_checkpoint()?;
             }
-            if self.sizer.has_filled_a_batch(self.setting.system_bytes())
+            if self.sizer.is_review_due(self.setting.system_bytes())
                 || report_is_due
                 || self.level == 0
             {

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::chunk::ThreadState;
 use crate::store::ScratchFolder;
-use crate::threads::{self, Halt, REPORT_INTERVAL};
+use crate::threads::{Halt, REPORT_INTERVAL};
 use crate::{Counts, Obstacle, Options, Order, Progress, Shape, System, memory_in_use};
 
 pub(super) struct Setting<'a, S> {
@@ -24,13 +24,17 @@ pub(super) struct Setting<'a, S> {
 }
 
 impl<'a, S: System> Setting<'a, S> {
-    pub(super) fn new(system: &'a S, options: &'a Options<'a>, halt: &'a Halt) -> Self {
+    pub(super) fn new(
+        system: &'a S,
+        options: &'a Options<'a>,
+        halt: &'a Halt,
+        workers: usize,
+    ) -> Self {
         let (shape, budget) =
             (system.shape(), options.memory.unwrap_or_else(crate::default_memory));
         // A budget that the program itself would half fill can only be meant for the search.
         let has_room = || memory_in_use().is_some_and(|bytes| bytes <= budget as u64 / 2);
         let budget_is_of_process = options.is_alone_in_process && has_room();
-        let workers = threads::worker_count(options.workers, shape);
         Self {
             system,
             shape,

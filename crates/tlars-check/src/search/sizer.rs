@@ -6,25 +6,53 @@ use super::chunk::Chunk;
 use super::swelling::Swelling;
 use crate::{Shape, System};
 
-/// The memory for one worker's share of a batch's successors.
-const BYTES_PER_WORKER: usize = 1 << 21;
-/// Bounds the work done past a violation, and the time between looks at the memory in use.
-const BATCH_NANOS: f64 = 20e6;
 /// Less work than this is over before another thread would have woken.
 const THREAD_NANOS: f64 = 40e3;
 const LEAST_GROWTH: usize = 1 << 20;
 const INSERT_NANOS: f64 = 10.0;
 const CHUNK_NANOS: f64 = 200e3;
-const CHUNKS_PER_THREAD: usize = 8;
-const SHARED_SOURCES: usize = 512;
-const SHARED_BYTES_PER_WORKER: usize = 4 * BYTES_PER_WORKER;
-/// How much of the time that a full batch is expected to take makes a round.
-const ROUND_SHARE: f64 = 0.7;
+
+/// What batches are to be like.
+#[derive(Clone, Copy)]
+pub(super) struct Aims {
+    /// The memory for one worker's share of a batch's successors.
+    bytes_per_worker: usize,
+    /// Bounds the work done past a violation, and the time between looks at the memory in use.
+    batch_nanos: f64,
+    /// The order of a level is that of one process as long as each takes its part in one batch. So
+    /// this many are taken together, however long that takes.
+    least_sources: usize,
+    most_chunks_of_lone_thread: usize,
+    most_chunks_per_thread: usize,
+    /// How much of the time that a full batch is expected to take makes a round.
+    round_share: Option<f64>,
+}
+
+impl Aims {
+    pub(super) const ALONE: Self = Self {
+        bytes_per_worker: 2 << 20,
+        batch_nanos: 20e6,
+        least_sources: 0,
+        most_chunks_of_lone_thread: 1,
+        most_chunks_per_thread: 8,
+        round_share: None,
+    };
+
+    /// Among processes, batches are larger because each ends in a wait.
+    pub(super) const SHARED: Self = Self {
+        bytes_per_worker: 8 << 20,
+        batch_nanos: 40e6,
+        least_sources: 512,
+        most_chunks_of_lone_thread: 16,
+        most_chunks_per_thread: 16,
+        round_share: Some(0.7),
+    };
+}
 
 pub(super) struct BatchSizer {
+    aims: Aims,
     workers: usize,
     sequential: bool,
-    is_shared: bool,
     /// The successors that a batch should have.
     steps: usize,
     nanos_per_source: f64,
@@ -61,12 +89,12 @@ impl BatchSizes {
 }
 
 impl BatchSizer {
-    pub(super) fn new(shape: Shape, workers: usize, budget: usize) -> Self {
-        let bytes = (BYTES_PER_WORKER * workers).min(budget / 64);
+    pub(super) fn new(aims: Aims, shape: Shape, workers: usize, budget: usize) -> Self {
+        let bytes = (aims.bytes_per_worker * workers).min(budget / 64);
         Self {
+            aims,
             workers,
             sequential: shape.sequential,
-            is_shared: false,
             steps: (bytes / shape.bytes_of_step()).max(1),
             nanos_per_source: 0.0,
             steps_per_source: 1.0,
@@ -78,33 +106,20 @@ impl BatchSizer {
         }
     }
 
-    /// For a process that shares a search, whose batches are larger because each ends in a wait.
-    pub(super) fn for_sharing(shape: Shape, workers: usize, budget: usize) -> Self {
-        let bytes = (SHARED_BYTES_PER_WORKER * workers).min(budget / 64);
-        let steps = (bytes / shape.bytes_of_step()).max(1);
-        Self { is_shared: true, steps, ..Self::new(shape, workers, budget) }
-    }
-
-    /// The order of a level is that of one process as long as each takes its part in one batch. So
-    /// this many are taken together, however long that takes.
     pub(super) fn least_sources(&self) -> usize {
-        if self.is_shared { SHARED_SOURCES } else { 0 }
+        self.aims.least_sources
     }
 
     /// A time that a full batch will seldom end before, if the search is shared.
     pub(super) fn round_time(&self) -> Option<Duration> {
         let by_memory = self.sources_by_memory() * self.nanos_per_source / self.workers as f64;
-        let nanos = by_memory.min(self.batch_nanos()) * ROUND_SHARE;
-        (self.is_shared && nanos > 0.0).then(|| Duration::from_nanos(nanos as u64))
+        let nanos = by_memory.min(self.aims.batch_nanos) * self.aims.round_share?;
+        (nanos > 0.0).then(|| Duration::from_nanos(nanos as u64))
     }
 
     fn sources_by_memory(&self) -> f64 {
         let by_steps = self.steps as f64 / self.steps_per_source.max(1.0);
         by_steps.min(self.growth / self.growth_per_source.max(1.0))
-    }
-
-    fn batch_nanos(&self) -> f64 {
-        if self.is_shared { 2.0 * BATCH_NANOS } else { BATCH_NANOS }
     }
 
     pub(super) fn steps(&self) -> usize {
@@ -115,7 +130,7 @@ impl BatchSizer {
         if self.sequential || available == 1 {
             return BatchSizes::ONE_STATE;
         }
-        let by_time = self.batch_nanos() * self.workers as f64 / self.nanos_per_source.max(1.0);
+        let by_time = self.aims.batch_nanos * self.workers as f64 / self.nanos_per_source.max(1.0);
         let by_time = (by_time as usize).min(self.most_sources).max(self.least_sources());
         let wanted = by_time.min(self.sources_by_memory() as usize).max(self.workers.max(2));
         // Equal batches leave no sliver at the end of a level.
@@ -123,10 +138,9 @@ impl BatchSizer {
         let nanos = sources as f64 * self.nanos_per_source;
         let threads = ((nanos / THREAD_NANOS) as usize).clamp(1, self.workers.min(sources));
         let rounds = (nanos / CHUNK_NANOS) as usize / threads;
-        let most_rounds = match (self.is_shared, threads) {
-            (true, _) => 2 * CHUNKS_PER_THREAD,
-            (false, 1) => 1,
-            (false, _) => CHUNKS_PER_THREAD,
+        let most_rounds = match threads {
+            1 => self.aims.most_chunks_of_lone_thread,
+            _ => self.aims.most_chunks_per_thread,
         };
         BatchSizes {
             sources,
@@ -181,15 +195,16 @@ impl BatchSizer {
         !swelling.has_spoilt_batch()
     }
 
-    /// Whether the steps and the system's growth since this last said so come to a fair part of a
-    /// full batch, and so the memory should be reviewed.
-    pub(super) fn has_filled_a_batch(&mut self, system_bytes: usize) -> bool {
-        self.reviewed_bytes = self.reviewed_bytes.min(system_bytes);
-        let filled = self.unreviewed_steps >= self.steps / 8
-            || (system_bytes - self.reviewed_bytes) as f64 >= self.growth / 2.0;
-        if filled {
-            (self.unreviewed_steps, self.reviewed_bytes) = (0, system_bytes);
-        }
-        filled
+    /// Whether the steps and the system's growth since the memory was last reviewed come to a fair
+    /// part of a full batch.
+    pub(super) fn is_review_due(&self, system_bytes: usize) -> bool {
+        self.unreviewed_steps >= self.steps / 8
+            || system_bytes.saturating_sub(self.reviewed_bytes) as f64 >= self.growth / 2.0
+    }
+
+    /// Returns how much the system has grown since the last review.
+    pub(super) fn note_review(&mut self, system_bytes: usize) -> usize {
+        self.unreviewed_steps = 0;
+        system_bytes.saturating_sub(std::mem::replace(&mut self.reviewed_bytes, system_bytes))
     }
 }

@@ -27,8 +27,8 @@ impl<S: System> Fingerprinted<'_, S> {
     /// Leaves room for another round.
     pub(super) fn keep_within_budget(&mut self) -> Result<(), Stop> {
         self.trail.spill()?;
-        let (budget, resident) = (self.setting.budget, self.setting.system_bytes());
-        let growth = resident.saturating_sub(std::mem::replace(&mut self.reviewed_bytes, resident));
+        let budget = self.setting.budget;
+        let growth = self.sizer.note_review(self.setting.system_bytes());
         // The buffers for a portion of initial states come and go within its round.
         let portion = if self.level == 0 { 2 * self.portion(0).bytes } else { 0 };
         let limit = budget - (2 * growth).clamp(budget / 16, budget / 4) - portion;
@@ -114,7 +114,8 @@ impl<S: System> Fingerprinted<'_, S> {
             }
         }
         self.hire(workers);
-        self.reviewed_bytes = self.setting.system_bytes();
-        self.at_forgetting = (self.reviewed_bytes, self.trail.len());
+        let bytes = self.setting.system_bytes();
+        self.sizer.note_review(bytes);
+        self.at_forgetting = (bytes, self.trail.len());
     }
 }
