@@ -259,6 +259,8 @@ pub enum Refusal {
     Fingerprinted(Obstacle),
     #[error("the checkpoint was made by {0} process{s}, and needs as many", s = if *.0 == 1 { "" } else { "es" })]
     Processes(usize),
+    #[error("its folder `process-{holder}` holds the part that belongs in `process-{maker}`")]
+    Rank { holder: usize, maker: usize },
     #[error("the processes' parts of the checkpoint do not belong together, or one is missing")]
     MixedParts,
     #[error("the checkpoint has format version {0}, which needs a later release of tlars")]

@@ -47,7 +47,7 @@ pub(crate) struct Stamp(pub(crate) u64);
 
 /// How far one process has come.
 pub(crate) struct Part {
-    pub(crate) processes: usize,
+    pub(crate) place: Place,
     pub(crate) stamp: Stamp,
     /// That of the states in the first queue, or zero before the initial states.
     pub(crate) level: u64,
@@ -73,7 +73,8 @@ pub(crate) fn is_fingerprinted(folder: &Path) -> bool {
 impl Writer {
     /// How many processes made the part in the folder, if there is one of this model.
     pub(crate) fn earlier_processes(&self, model: &Model) -> Option<usize> {
-        PartReader::open_file(self.folder.clone(), MANIFEST, model).ok().map(|it| it.part.processes)
+        let reader = PartReader::open_file(self.folder.clone(), MANIFEST, model).ok()?;
+        Some(reader.part.place.processes)
     }
 
     /// The queues are those of the part's level and of the next.
@@ -114,8 +115,8 @@ fn write_queue(out: &mut Draft, queue: &Frontier, worker: &mut impl Worker) -> i
 impl Part {
     fn to_bytes(&self) -> Vec<u8> {
         let mut out = Vec::new();
-        let Self { processes, stamp, level, initial, generated, .. } = *self;
-        put_all(&mut out, [processes as u64, stamp.0, level, initial, generated]);
+        let Self { place: Place { rank, processes }, stamp, level, initial, generated, .. } = *self;
+        put_all(&mut out, [rank as u64, processes as u64, stamp.0, level, initial, generated]);
         put_coverage(&mut out, &self.coverage);
         put_all(&mut out, [self.left_out, self.violations.len() as u64]);
         for (level, site) in &self.violations {
@@ -125,7 +126,8 @@ impl Part {
     }
 
     fn read(input: &mut Input, model: &Model) -> Result<Self, Refusal> {
-        let (processes, stamp) = (get(input)?, Stamp(get(input)?));
+        let (place, stamp) =
+            (Place { rank: get(input)?, processes: get(input)? }, Stamp(get(input)?));
         let [level, initial, generated] = [count(input)?, count(input)?, count(input)?];
         let (coverage, left_out) = (read_coverage(input, model.shape)?, count(input)?);
         let mut violations = Vec::new();
@@ -133,7 +135,7 @@ impl Part {
             let (level, link) = (count(input)?, get::<u64>(input)?);
             violations.push((level, Site::of_kind(get(input)?, StateId(link.wrapping_sub(1)))));
         }
-        Ok(Self { processes, stamp, level, initial, generated, coverage, left_out, violations })
+        Ok(Self { place, stamp, level, initial, generated, coverage, left_out, violations })
     }
 }
 
@@ -158,13 +160,22 @@ impl PartReader {
             Err(Refusal::Missing) if folder.join(MANIFEST).exists() => Err(Refusal::Processes(1)),
             other => other,
         };
-        let parts = match (open(place, DRAFT), published) {
-            (Ok(draft), Err(Refusal::Missing)) => vec![draft],
-            (draft, published) => draft.into_iter().chain([published?]).collect(),
-        };
-        match parts.last().map(|it| it.part.processes) {
-            Some(processes) if processes != place.processes => Err(Refusal::Processes(processes)),
-            _ => Ok(parts),
+        // Beside a sound draft, the manifest may be that of whatever the folder held before.
+        match [open(place, DRAFT), published].map(|reader| reader?.made_at(place)) {
+            [Err(_), Err(refusal)] => Err(refusal),
+            readers => Ok(readers.into_iter().flatten().collect()),
+        }
+    }
+
+    fn made_at(self, place: Place) -> Result<Self, Refusal> {
+        match self.part.place {
+            Place { processes, .. } if processes != place.processes => {
+                Err(Refusal::Processes(processes))
+            }
+            Place { rank, .. } if rank != place.rank => {
+                Err(Refusal::Rank { holder: place.rank, maker: rank })
+            }
+            _ => Ok(self),
         }
     }
 

@@ -22,6 +22,8 @@ pub(crate) struct Writer {
     extent: Extent,
     /// The states in a checkpoint of the same model that an earlier search left, once read.
     earlier_states: Option<u64>,
+    /// Whether this search has written the folder's checkpoint, or has resumed from it.
+    owns_checkpoint: bool,
     _lock: File,
 }
 
@@ -62,12 +64,18 @@ impl Writer {
             due: Instant::now().checked_add(every),
             extent: Extent::empty(file),
             earlier_states: None,
+            owns_checkpoint: false,
             _lock: lock_file,
         })
     }
 
     pub(crate) fn has_no_checkpoint(&self) -> bool {
         !self.folder.join(MANIFEST).exists()
+    }
+
+    /// Whether the folder's checkpoint is one that this model could go on from.
+    pub(crate) fn has_checkpoint_of(&self, model: &Model) -> bool {
+        self.owns_checkpoint || resumable_states(&self.folder, model).is_ok()
     }
 
     pub(crate) fn is_due(&self, now: Instant) -> bool {
@@ -90,7 +98,7 @@ impl Writer {
     /// Appends to the states just read, if they came from this writer's folder.
     pub(crate) fn continue_from(&mut self, folder: &Path, extent: Extent) {
         if self.writes_to(folder) {
-            self.extent = extent;
+            (self.extent, self.owns_checkpoint) = (extent, true);
         }
         self.postpone();
     }
@@ -134,6 +142,7 @@ impl Writer {
     pub(crate) fn publish(&mut self, started: Instant) -> Result<(), DiskError> {
         fs::rename(self.folder.join(DRAFT), self.folder.join(MANIFEST))
             .map_err(|it| self.failure(it))?;
+        self.owns_checkpoint = true;
         self.sync_folder();
         // It is ours, and no checkpoint needs it.
         let _ = fs::remove_file(self.folder.join(STATE_FILES[1 - self.extent.file]));

@@ -59,7 +59,6 @@ pub(super) struct Fingerprinted<'a, S: System> {
     sample: Sample,
     trouble: Option<Stop>,
     checkpoints: Option<Writer>,
-    has_checkpoint: bool,
 
     hands: Vec<Hand<S::Worker<'a>>>,
     shares: Vec<Share<S::Fault>>,
@@ -120,7 +119,6 @@ impl<'a, S: System> Fingerprinted<'a, S> {
             sample: Sample::new(shape),
             trouble: None,
             checkpoints: None,
-            has_checkpoint: false,
             hands: Vec::new(),
             shares: Vec::new(),
             encoding: Encoding::widest(shape),

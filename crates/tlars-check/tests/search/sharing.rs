@@ -17,6 +17,8 @@ use crate::oracle::Report;
 use crate::spilling::SMALL_MEMORY;
 use crate::toy::{Fault, Move, Toy};
 
+const MANIFEST: &str = "tlars.checkpoint";
+
 struct Channels {
     rank: usize,
     senders: Vec<Sender<Vec<u8>>>,
@@ -174,7 +176,7 @@ fn wherever_a_process_dies_none_succeeds_and_the_checkpoint_resumes() {
                 "{outcome:?}"
             );
         }
-        if folder.path().join("process-0/tlars.checkpoint").exists() {
+        if folder.path().join("process-0").join(MANIFEST).exists() {
             healthy.assert_complete(&saving_and_resuming(folder.path(), Duration::MAX));
             resumed += 1;
         }
@@ -258,4 +260,50 @@ fn a_checkpoint_needs_as_many_processes_and_its_own_parts() {
     fs::remove_dir_all(folder.path().join("process-1")).unwrap();
     fs::rename(other.path().join("process-1"), folder.path().join("process-1")).unwrap();
     assert!(matches!(refused(2), Refusal::MixedParts));
+
+    fs::remove_dir_all(folder.path().join("process-0")).unwrap();
+    fs::rename(folder.path().join("process-1"), folder.path().join("process-0")).unwrap();
+    assert!(matches!(refused(2), Refusal::Rank { holder: 0, maker: 1 }));
+}
+
+#[test]
+fn a_checkpoint_of_another_model_is_not_taken_for_this_ones() {
+    let toy = || Toy::random(2, 60, 0);
+    let mut claims = [0, 0];
+    for lifetime in 0.. {
+        let folder = tempfile::tempdir().unwrap();
+        let options = Options { workers: 1, ..saving(folder.path(), Duration::ZERO) };
+        let other = Options { identity: b"another".into(), ..options.clone() };
+        Cluster::new(2, &toy).run(|_| Options { max_states: Some(5), ..other.clone() });
+        let (_, first) =
+            Cluster { lifetime, ..Cluster::new(2, &toy) }.run(|_| options.clone()).remove(0);
+        if first.resumable {
+            Cluster::new(2, &toy).assert_complete(&resuming(folder.path()));
+        }
+        claims[usize::from(first.resumable)] += 1;
+        if claims[1] == 8 {
+            break;
+        }
+        assert!(matches!(first.verdict, Verdict::Incomplete(Incomplete::Process(_))));
+    }
+    assert!(claims[0] > 8);
+}
+
+#[test]
+fn a_draft_counts_beside_the_manifest_of_another_model() {
+    let (toy, folders) =
+        (|| Toy::random(1, 3000, 0), [(); 2].map(|()| tempfile::tempdir().unwrap()));
+    let [new, old] = folders.each_ref().map(|it| it.path());
+    for (folder, identity) in [(new, &b""[..]), (old, b"another")] {
+        let options = Options {
+            max_states: Some(500),
+            identity: identity.into(),
+            ..saving(folder, Duration::MAX)
+        };
+        Cluster::new(2, &toy).run(|_| options.clone());
+    }
+    let [new_part, old_part] = [new, old].map(|folder| folder.join("process-1"));
+    fs::rename(new_part.join(MANIFEST), new_part.join("tlars.checkpoint.new")).unwrap();
+    fs::copy(old_part.join(MANIFEST), new_part.join(MANIFEST)).unwrap();
+    Cluster::new(2, &toy).assert_complete(&saving_and_resuming(new, Duration::MAX));
 }

@@ -39,7 +39,6 @@ impl<'a, S: System> Fingerprinted<'a, S> {
         search.totals = search.counts();
         search.checkpoints = checkpoints.take();
         search.checkpoints.iter_mut().for_each(Writer::start_afresh);
-        search.has_checkpoint = search.checkpoints.is_some();
         Ok(search)
     }
 

@@ -62,7 +62,7 @@ impl<S: System> Fingerprinted<'_, S> {
         if verdicts.is_empty() && matches!(end, Err(Stop::Violation)) {
             verdicts.push(Verdict::Error(SearchError::Replay { state: 0 }));
         }
-        let resumable = is_unfinished && self.has_checkpoint && !self.is_amid_initial_states();
+        let resumable = is_unfinished && self.is_resumable();
         Outcome {
             resumable,
             ..outcome_of(verdicts, end, self.totals, ledger, Kept::Sample(sample))

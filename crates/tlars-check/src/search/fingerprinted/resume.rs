@@ -46,7 +46,6 @@ impl<S: System> Fingerprinted<'_, S> {
         if must_write {
             self.write_checkpoint()?;
         }
-        self.has_checkpoint = self.checkpoints.is_some();
         let has_violations = self.company.tell(&!self.ledger.violations.is_empty())?;
         if !options.keep_going && has_violations.contains(&true) {
             Err(Stop::Violation)
@@ -105,8 +104,16 @@ impl<S: System> Fingerprinted<'_, S> {
         Ok(())
     }
 
+    /// Whether a resumed search would keep any of this one's work.
+    pub(super) fn is_resumable(&self) -> bool {
+        let model = Model::new(self.setting.shape, self.setting.options).ok();
+        let saved = self.checkpoints.as_ref().zip(model);
+        !self.is_amid_initial_states()
+            && saved.is_some_and(|(writer, model)| writer.has_checkpoint_of(&model))
+    }
+
     /// No checkpoint is written there, since a later release may generate them in another order.
-    pub(super) fn is_amid_initial_states(&self) -> bool {
+    fn is_amid_initial_states(&self) -> bool {
         self.level == 0 && self.totals.generated > 0
     }
 
@@ -129,7 +136,7 @@ impl<S: System> Fingerprinted<'_, S> {
         }
         self.setting.options.vet_checkpoint.map_or(Ok(()), |vet| vet())?;
         let part = Part {
-            processes: self.company.place.processes,
+            place: self.company.place,
             stamp: told[0].2,
             level: self.level,
             initial: self.initial,
