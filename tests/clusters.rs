@@ -6,13 +6,22 @@ use std::io::Write;
 use std::net::{Ipv4Addr, TcpStream};
 use std::process::Command;
 use std::sync::atomic::{AtomicU8, Ordering};
+use std::time::Duration;
 
 use crate::sandbox::{Run, Sandbox, TLARS};
 use running::{Running, signal, wait_until};
 
 const ENDLESS: &str = "check Grid.tla --const N=1000000 --processes 3 --checkpoint saved";
-const STUCK: &str = "check Stuck.tla --const At=3 --inv x>=0 --processes 3";
 const CONFIG: &str = "INIT Init NEXT Next";
+
+/// A model in which the process with this rank, of three, gets stuck.
+fn stuck_in(rank: usize) -> String {
+    format!("check Stuck.tla --init Abreast --const At={rank}03 --inv x>=0 --scratch .")
+}
+
+fn three_with_one_stuck(rank: usize) -> String {
+    format!("{} --processes 3", stuck_in(rank))
+}
 
 fn run(sandbox: &Sandbox, line: &str) -> Run {
     Running::start(sandbox.command(line)).end()
@@ -28,19 +37,19 @@ fn searching(sandbox: &Sandbox, line: &str) -> Running {
     running
 }
 
-/// Writes a hosts file for two processes.
-fn write_hosts(sandbox: &Sandbox) {
+fn write_hosts(sandbox: &Sandbox, count: u16) {
     // Each pair has an address to itself. To try a port first would risk that another test's child
     // holds a copy of the socket, between its fork and its exec.
     static PAIRS: AtomicU8 = AtomicU8::new(1);
     let [.., high, low] = std::process::id().to_be_bytes();
     let address = Ipv4Addr::new(127, high | 1, low, PAIRS.fetch_add(1, Ordering::Relaxed));
-    sandbox.write("hosts", format!("{address}:17850\n{address}:17851\n"));
+    let lines = (0..count).map(|rank| format!("{address}:{}\n", 17850 + rank));
+    sandbox.write("hosts", lines.collect::<String>());
 }
 
 /// Runs two processes from a hosts file. `adjust` is given each one's rank and command.
 fn pair(sandbox: &Sandbox, line: &str, adjust: impl Fn(usize, &mut Command)) -> [Run; 2] {
-    write_hosts(sandbox);
+    write_hosts(sandbox, 2);
     let start = |rank: usize| {
         let mut command = sandbox.command(&format!("{line} --hosts hosts"));
         command.env("SLURM_PROCID", rank.to_string()).env("SLURM_NTASKS", "2");
@@ -103,7 +112,7 @@ fn a_counterexample_is_a_shortest_one_and_only_the_first_reports_it() {
 
 #[test]
 fn what_the_specification_prints_appears_once() {
-    let model = "VARIABLE x\nASSUME PrintT(\"assumed\")\nInit == x = 0\n\
+    let model = "VARIABLE x\nASSUME PrintT(\"assumed\")\nInit == x \\in 0..9\n\
                  Next == PrintT(<<\"from\", x>>) /\\ x' = (x + 1) % 20";
     let sandbox = Sandbox::with_model(model, CONFIG);
     let text = run(&sandbox, "check M.tla --processes 3").stdout;
@@ -118,10 +127,8 @@ fn what_the_specification_prints_appears_once() {
 fn a_warning_reaches_the_first_from_whichever_process_meets_it() {
     let slip = |at| format!("(x = {at} => [<<x>> EXCEPT ![x] = 0] = <<x>>)");
     let slips: Vec<_> = (2..12).map(slip).collect();
-    let model = format!(
-        "VARIABLE x\nInit == x = 0\nNext == x' = (x + 1) % 20\nInv == {}",
-        slips.join(" /\\ ")
-    );
+    let model =
+        format!("VARIABLE x\nInit == x = 0\nNext == x' \\in 2..11\nInv == {}", slips.join(" /\\ "));
     let sandbox = Sandbox::with_model(&model, &format!("{CONFIG} INVARIANT Inv"));
     let shared = run(&sandbox, "check M.tla --strict --processes 3");
     assert_eq!(shared.exits(1).stderr.matches("EXCEPT changes nothing").count(), 10);
@@ -231,6 +238,35 @@ fn a_file_that_differs_is_noticed_however_late_it_is_read() {
 }
 
 #[test]
+fn a_file_that_only_one_process_reads_is_compared_too() {
+    let model = "INSTANCE Json\nVARIABLE x\nInit == x \\in 0..9\nNext == x' = x\n\
+                 Inv == x = 9 => JsonDeserialize(ToString(x))";
+    let sandbox = Sandbox::with_model(model, &format!("{CONFIG} INVARIANT Inv"));
+    give_each_a_copy(&sandbox, &[("0/9", "true"), ("1/9", "true")]);
+    pair_of_copies(&sandbox, "")[0].exits(0);
+    for stale in ["0/9", "1/9"] {
+        sandbox.write(stale, "true ");
+        let [first, second] = pair_of_copies(&sandbox, "");
+        first.exits(153).says("differ in the file 9");
+        second.exits(153);
+        sandbox.write(stale, "true");
+    }
+}
+
+#[test]
+fn a_pipe_is_not_read_however_late_it_is_named() {
+    for (name, code) in [("\"/dev/stdin\"", 255), ("ToString(x)", 75)] {
+        let model = format!(
+            "INSTANCE Json\nVARIABLE x\nData == JsonDeserialize({name})\nInit == x = 0\n\
+             Next == x' \\in 0..9 /\\ (x = 9 => Data)"
+        );
+        let sandbox = Sandbox::with_model(&model, CONFIG);
+        sandbox.shell("mkfifo 9").exits(0);
+        run(&sandbox, "check M.tla --processes 2").exits(code).complains("no ordinary file");
+    }
+}
+
+#[test]
 fn no_checkpoint_holds_what_came_of_a_file_that_differs() {
     // A chain stays with the first process, so the second never has cause to read its copy.
     let model = "INSTANCE Json\nVARIABLE x\nInit == x = 0\nNext == x' = (x + 1) % 20\n\
@@ -250,7 +286,7 @@ fn no_checkpoint_holds_what_came_of_a_file_that_differs() {
 fn all_exit_alike_at_the_time_limit_of_one() {
     for limited in 0..2 {
         let run_for = |seconds: u32| {
-            let line = STUCK.replace("--processes 3", &format!("--max-wait {seconds}s"));
+            let line = format!("{} --max-wait {seconds}s", stuck_in(0));
             pair(&Sandbox::new(), &line, |rank, command| {
                 command.args((rank == limited).then(|| format!("--max-time={seconds}s")));
             })
@@ -266,16 +302,27 @@ fn all_exit_alike_at_the_time_limit_of_one() {
 #[test]
 fn the_time_limit_ends_the_wait_for_other_processes() {
     let sandbox = Sandbox::new();
-    write_hosts(&sandbox);
+    write_hosts(&sandbox, 3);
     run(&sandbox, "check Grid.tla --hosts hosts --rank 1 --max-time 100ms").exits(152);
+
+    let line = "check Grid.tla --hosts hosts --rank";
+    let first_after = |seconds: u32| {
+        let first = sandbox.command(&format!("{line} 0 --max-wait {}s", 2 * seconds));
+        let first = Running::start(first);
+        run(&sandbox, &format!("{line} 1 --max-time {seconds}s"));
+        first.end()
+    };
+    // On a busy machine a short limit passes before the second has reached the first.
+    let mut attempts = [1, 4, 16].into_iter().map(first_after);
+    attempts.find(|first| first.code != Some(153)).unwrap().exits(152).says("time limit");
 }
 
 #[test]
 fn a_child_that_is_killed_or_stopped_is_named_whatever_the_others_are_doing() {
-    for line in [ENDLESS, STUCK] {
+    for line in [ENDLESS.to_owned(), three_with_one_stuck(0), three_with_one_stuck(1)] {
         for (name, reason) in [("KILL", "has died"), ("STOP", "has been silent for 3s")] {
             let sandbox = Sandbox::new();
-            let running = searching(&sandbox, &format!("{line} --max-silence 3s --scratch ."));
+            let running = searching(&sandbox, &format!("{line} --max-silence 3s"));
             signal(running.child(2).0, name);
             let verdict = format!("The check is incomplete: process 2 (localhost) {reason}");
             running.end().exits(153).says(&verdict).has_no_complaint();
@@ -286,9 +333,9 @@ fn a_child_that_is_killed_or_stopped_is_named_whatever_the_others_are_doing() {
 #[test]
 fn a_process_that_waits_for_another_leaves_its_core_free() {
     let sandbox = Sandbox::new();
-    let running = searching(&sandbox, &format!("{STUCK} --scratch ."));
+    let running = searching(&sandbox, &three_with_one_stuck(2));
     let before = running.processor_times();
-    std::thread::sleep(std::time::Duration::from_secs(2));
+    std::thread::sleep(Duration::from_secs(2));
     let spent: Vec<_> =
         running.processor_times().iter().zip(before).map(|(now, then)| now - then).collect();
     assert!(spent.iter().filter(|&&ticks| ticks > 20).count() <= 1, "{spent:?}");
@@ -309,7 +356,7 @@ fn too_few_file_descriptors_are_an_error_and_no_wait() {
 #[test]
 fn no_child_outlives_a_first_process_that_is_killed() {
     let sandbox = Sandbox::new();
-    let running = searching(&sandbox, &format!("{STUCK} --scratch ."));
+    let running = searching(&sandbox, &three_with_one_stuck(2));
     signal(running.child(1).0, "STOP");
     signal(running.id(), "KILL");
     assert_eq!(running.end().code, None);
@@ -324,18 +371,21 @@ fn ctrl_c_or_a_signal_to_any_process_stops_all_with_a_checkpoint() {
         signal(target(&running), "INT");
         running.end().exits(130).says("A checkpoint is saved").has_no_complaint();
 
-        let sandbox = Sandbox::new();
-        let running = searching(&sandbox, &format!("{STUCK} --scratch ."));
-        signal(target(&running), "INT");
-        running.end().exits(130).has_no_complaint();
+        for stuck in [0, 2] {
+            let sandbox = Sandbox::new();
+            let running = searching(&sandbox, &three_with_one_stuck(stuck));
+            signal(target(&running), "INT");
+            running.end().exits(130).has_no_complaint();
+        }
     }
 }
 
 #[test]
 fn the_time_limit_ends_an_endless_evaluation_in_any_process() {
-    run(&Sandbox::new(), &format!("{STUCK} --max-time 2s --scratch ."))
-        .exits(152)
-        .has_no_complaint();
+    for rank in [0, 2] {
+        let line = format!("{} --max-time 2s", three_with_one_stuck(rank));
+        run(&Sandbox::new(), &line).exits(152).has_no_complaint();
+    }
 }
 
 #[test]

@@ -35,7 +35,7 @@ pub enum Ending {
 
 impl Cluster {
     pub(crate) fn new(session: Arc<Session>, dataflow: Dataflow, door: Door) -> Self {
-        session.note_met();
+        session.start_interrupting();
         let (exchanges, is_waiting) = Default::default();
         Self { session, dataflow, exchanges, is_waiting, _door: door }
     }
@@ -69,8 +69,14 @@ impl Cluster {
         self.session.is_out_of_time.load(Ordering::Relaxed)
     }
 
+    /// From here on a failure does not raise the interrupt flag. Exchanges still fail with it.
+    pub fn stop_interrupting(&self) {
+        self.session.stop_interrupting();
+    }
+
     /// Says that this process takes part in no more exchanges. No failure interrupts it after that.
     pub fn stop_exchanging(&self) {
+        self.stop_interrupting();
         let exchanges = self.exchanges.load(Ordering::Relaxed);
         self.session.note_done(self.rank(), exchanges);
         self.session.tell_all(&Control::Done { exchanges });

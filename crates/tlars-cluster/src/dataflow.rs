@@ -26,7 +26,8 @@ use timely::worker::Worker;
 use crate::link::Link;
 use crate::session::Session;
 use channel::Channel;
-use segment::{ByAddressee, Segment};
+pub(crate) use segment::assemble_for_fuzzing;
+use segment::{Assembler, Assembly, ByAddressee, Segment};
 
 /// How many idle buffers of a megabyte timely keeps for each direction of a link.
 const SPARE_BUFFERS: usize = 1;
@@ -84,12 +85,13 @@ fn work(builder: TcpBuilder, session: &Arc<Session>, requests: &Receiver<Option<
     let mut worker = Worker::new(config, Allocator::Tcp(builder.build()), Some(Instant::now()));
     let (mut input, time_zero) = worker.dataflow::<u64, _, _>(|scope| {
         let (input, segments) = scope.new_unordered_input::<CapacityContainerBuilder<Segment>>();
-        let (session, mut partial) = (session.clone(), vec![Vec::new(); session.hosts.count()]);
+        let (session, mut assembler) = (session.clone(), Assembler::new(session.hosts.count()));
         segments.sink(DistributorPact(|_| ByAddressee), "Deliver", move |(segments, _)| {
-            segments.for_each(|_, segment| {
-                let sender = segment.sender();
-                if let Some(message) = std::mem::take(segment).complete(&mut partial[sender]) {
-                    session.deliver(sender, message);
+            segments.for_each(|_, segment| match assembler.add(&std::mem::take(segment)) {
+                Assembly::Unfinished => {}
+                Assembly::Whole { sender, message } => session.deliver(sender, message),
+                Assembly::Nonsense => {
+                    session.fail(session.rank, "has received a message that makes no sense");
                 }
             });
         });

@@ -20,7 +20,7 @@ mod terms;
 pub use cluster::{Cluster, Ending};
 pub use hosts::{DEFAULT_PORT, Hosts, HostsError, MAX_PROCESSES};
 pub use link::MIN_SILENCE;
-pub use meeting::{Departure, Meeting, MeetingError, Patience};
+pub use meeting::{Departure, Meeting, MeetingError, Patience, StopCues};
 pub use secret::{Secret, SecretError};
 pub use terms::Terms;
 
@@ -39,6 +39,7 @@ pub fn decode_for_fuzzing(bytes: &[u8]) {
     let (mut frames, mut room) = (frames::FrameReader::new(bytes), [0; 64]);
     while frames.next(&mut room).is_ok() {}
     // No fuzzer guesses a frame's checksum.
+    dataflow::assemble_for_fuzzing(bytes);
     if let Ok(control::Control::Hello { terms, .. }) = control::Control::decode(bytes) {
         _ = terms.difference(&Terms::new(String::new()));
     }

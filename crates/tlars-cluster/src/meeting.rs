@@ -10,7 +10,7 @@ use std::io::{self, ErrorKind};
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use mio::net::TcpListener;
 use tlars_check::ProcessFailure;
@@ -37,6 +37,15 @@ pub struct Patience {
     pub silence: Duration,
 }
 
+/// What tells a process to stop.
+#[derive(Clone, Default)]
+pub struct StopCues {
+    /// A failure after the meeting raises it too.
+    pub interrupt: Arc<AtomicBool>,
+    /// It ends the meeting. After that it is for the caller to watch.
+    pub deadline: Option<Instant>,
+}
+
 /// A process of which the caller knows that it will not come.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Departure {
@@ -61,6 +70,8 @@ pub enum MeetingError {
     Failed { rank: usize, failure: ProcessFailure },
     #[error("the processes were interrupted")]
     Interrupted,
+    #[error("a process has reached its time limit")]
+    OutOfTime,
     #[error("cannot set up the connections: {0}")]
     System(#[from] io::Error),
 }
@@ -95,16 +106,15 @@ impl Meeting {
         self.port
     }
 
-    /// Waits for the others. Raising `interrupt` ends the wait, and a later failure raises it.
-    /// `departure` is asked from time to time.
+    /// Waits for the others. `departure` is asked from time to time.
     pub fn hold(
         self,
         terms: &Terms,
         patience: Patience,
-        interrupt: Arc<AtomicBool>,
+        cues: StopCues,
         departure: &mut dyn FnMut() -> Option<Departure>,
     ) -> Result<Cluster, MeetingError> {
-        let session = Arc::new(Session::new(self.rank, self.hosts.clone(), interrupt));
+        let session = Arc::new(Session::new(self.rank, self.hosts.clone(), cues));
         gathering::gather(self, &session, terms, patience, departure)
     }
 }

@@ -3,14 +3,14 @@
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc::Sender;
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use tlars_check::ProcessFailure;
 
 use crate::control::{Control, End};
-use crate::hosts::Hosts;
+use crate::{Hosts, StopCues};
 
 /// How long the others get to hear the end. One that has stopped never does.
 const CLOSING_TIME: Duration = Duration::from_secs(1);
@@ -27,7 +27,7 @@ pub(crate) struct Session {
     pub(crate) hosts: Hosts,
     pub(crate) bytes_sent: AtomicU64,
     pub(crate) is_out_of_time: AtomicBool,
-    interrupt: Arc<AtomicBool>,
+    cues: StopCues,
     /// It is set while the state is locked.
     end: OnceLock<End>,
     state: Mutex<State>,
@@ -43,22 +43,23 @@ struct State {
     outboxes: Vec<Sender<Control>>,
     /// Each link has one direction that sends and one that receives.
     open_directions: usize,
-    has_met: bool,
+    /// Whether an end raises the interrupt flag.
+    interrupts: bool,
     last_collected: Instant,
 }
 
 impl Session {
-    pub(crate) fn new(rank: usize, hosts: Hosts, interrupt: Arc<AtomicBool>) -> Self {
+    pub(crate) fn new(rank: usize, hosts: Hosts, cues: StopCues) -> Self {
         let state = Mutex::new(State {
             inboxes: vec![VecDeque::new(); hosts.count()],
             last_exchanges: vec![None; hosts.count()],
             outboxes: Vec::new(),
             open_directions: 0,
-            has_met: false,
+            interrupts: false,
             last_collected: Instant::now(),
         });
         let (bytes_sent, is_out_of_time, end, changed) = Default::default();
-        Self { rank, hosts, bytes_sent, is_out_of_time, interrupt, end, state, changed }
+        Self { rank, hosts, bytes_sent, is_out_of_time, cues, end, state, changed }
     }
 
     pub(crate) fn others(&self) -> impl Iterator<Item = usize> {
@@ -80,11 +81,15 @@ impl Session {
     }
 
     /// From here on an end interrupts the process.
-    pub(crate) fn note_met(&self) {
-        self.state().has_met = true;
+    pub(crate) fn start_interrupting(&self) {
+        self.state().interrupts = true;
         if self.end().is_some() {
             self.interrupt();
         }
+    }
+
+    pub(crate) fn stop_interrupting(&self) {
+        self.state().interrupts = false;
     }
 
     pub(crate) fn tell_all(&self, message: &Control) {
@@ -92,7 +97,7 @@ impl Session {
     }
 
     pub(crate) fn interrupt(&self) {
-        self.interrupt.store(true, Ordering::Relaxed);
+        self.cues.interrupt.store(true, Ordering::Relaxed);
     }
 
     /// Each process passes this on, so it comes before any end that follows from it.
@@ -103,7 +108,11 @@ impl Session {
     }
 
     pub(crate) fn is_interrupted(&self) -> bool {
-        self.interrupt.load(Ordering::Relaxed)
+        self.cues.interrupt.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn is_past_deadline(&self) -> bool {
+        self.cues.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     pub(crate) fn end(&self) -> Option<&End> {
@@ -117,7 +126,7 @@ impl Session {
         let end = self.end.get_or_init(|| end);
         if is_first {
             state.tell_all(&Control::End(end.clone()));
-            if state.has_met && state.last_exchanges[self.rank].is_none() {
+            if state.interrupts {
                 self.interrupt();
             }
             self.changed.notify_all();

@@ -8,7 +8,9 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use tlars_check::Peers;
-use tlars_cluster::{Cluster, Ending, Hosts, Meeting, MeetingError, Patience, Secret, Terms};
+use tlars_cluster::{
+    Cluster, Ending, Hosts, Meeting, MeetingError, Patience, Secret, StopCues, Terms,
+};
 
 const LONG: Duration = Duration::from_secs(60);
 const SECOND: Duration = Duration::from_secs(1);
@@ -37,12 +39,13 @@ impl Guest {
 
     fn arrive(&self, rank: usize, first_port: u16) -> Arrival {
         let Self { count, secret, terms, patience, interrupt } = self.clone();
+        let cues = StopCues { interrupt, deadline: None };
         let meeting =
             Meeting::open(Hosts::on_loopback(count, first_port), rank, Some(secret)).unwrap();
         let port = meeting.port();
         Arrival {
             port,
-            thread: thread::spawn(move || meeting.hold(&terms, patience, interrupt, &mut || None)),
+            thread: thread::spawn(move || meeting.hold(&terms, patience, cues, &mut || None)),
         }
     }
 
@@ -166,6 +169,16 @@ fn all_name_the_process_that_has_left_and_are_interrupted() {
         assert!(matches!(cluster.finish(0), Ending::Failed { rank: 2, .. }));
     });
     assert!(guest.interrupt.load(Ordering::Relaxed));
+}
+
+#[test]
+fn a_process_that_asks_for_it_is_not_interrupted_by_a_failure() {
+    let guest = Guest::new(2);
+    let mut clusters = guest.meet_all();
+    clusters.iter().for_each(Cluster::stop_interrupting);
+    drop(clusters.pop());
+    assert!(clusters[0].exchange(vec![Vec::new(); 2]).is_err());
+    assert!(!guest.interrupt.load(Ordering::Relaxed));
 }
 
 #[test]

@@ -18,6 +18,8 @@ pub struct Settings {
     pub printer: Printer,
     /// Whether the specification may write files and run programs.
     pub allow_io: bool,
+    /// Whether other processes of this machine read the same files, which none may then be a stream.
+    pub shares_files: bool,
     /// Where the specification's relative paths start. A file to read that is not there is sought
     /// in the working folder too.
     pub directory: PathBuf,
@@ -98,6 +100,7 @@ impl Default for Settings {
         Self {
             printer: Arc::new(|_| {}),
             allow_io: false,
+            shares_files: false,
             directory: PathBuf::from("."),
             seed: 0,
             cache_bytes: 512 << 20,

@@ -27,7 +27,7 @@ pub use context::{Context, Evaluator, Lambda};
 pub use effects::Effects;
 pub use error::{Brief, Error, ErrorKind, Result};
 pub use host::{FirstContents, Host, Printer, Settings, Statistics, Walks};
-pub use library::{Implementation, Native, SetOperator};
+pub use library::{Implementation, Native, SetOperator, is_stream};
 pub use loops::Flow;
 pub use members::too_large;
 pub use size::{Size, size_of_set};

@@ -39,6 +39,7 @@ use std::hash::{Hash, Hasher};
 
 use tlars_value::Value;
 
+pub use files::is_stream;
 pub use language::SetOperator;
 
 use crate::{Context, Effects, Evaluator, Result};

@@ -13,6 +13,8 @@ use timely::dataflow::channels::{ContainerBytes, Message, Stamp};
 const MAX_BYTES: usize = 255 << 10;
 /// The sender, and the bytes that follow.
 const HEADER_BYTES: usize = size_of::<u16>() + size_of::<u64>();
+/// Room for more than this is made only as the bytes come.
+const MOST_BYTES_ON_TRUST: u64 = 64 << 20;
 
 #[derive(Clone, Default)]
 pub(super) struct Segment {
@@ -26,6 +28,19 @@ pub(super) struct Segment {
 }
 
 pub(super) struct ByAddressee;
+
+/// Puts messages together again.
+pub(super) struct Assembler {
+    /// By sender.
+    partial: Vec<Vec<u8>>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Assembly {
+    Unfinished,
+    Whole { sender: usize, message: Vec<u8> },
+    Nonsense,
+}
 
 impl Segment {
     /// An empty message makes one segment too.
@@ -42,20 +57,30 @@ impl Segment {
         })
     }
 
-    pub(super) fn sender(&self) -> usize {
-        self.sender.into()
-    }
-
-    /// Adds this to the pieces that came before it. The last takes the whole message.
-    pub(super) fn complete(self, partial: &mut Vec<u8>) -> Option<Vec<u8>> {
-        _ = partial
-            .try_reserve_exact(self.content().len().saturating_add(self.bytes_to_follow as usize));
-        partial.extend_from_slice(self.content());
-        (self.bytes_to_follow == 0).then(|| std::mem::take(partial))
-    }
-
     fn content(&self) -> &[u8] {
         self.bytes.as_deref().unwrap_or_default()
+    }
+}
+
+impl Assembler {
+    pub(super) fn new(processes: usize) -> Self {
+        Self { partial: vec![Vec::new(); processes] }
+    }
+
+    pub(super) fn add(&mut self, segment: &Segment) -> Assembly {
+        let (sender, content) = (usize::from(segment.sender), segment.content());
+        let Some(partial) = self.partial.get_mut(sender).filter(|_| segment.bytes.is_some()) else {
+            return Assembly::Nonsense;
+        };
+        if partial.is_empty() {
+            let announced = segment.bytes_to_follow.min(MOST_BYTES_ON_TRUST) as usize;
+            partial.reserve_exact(content.len() + announced);
+        }
+        partial.extend_from_slice(content);
+        match segment.bytes_to_follow {
+            0 => Assembly::Whole { sender, message: std::mem::take(partial) },
+            _ => Assembly::Unfinished,
+        }
     }
 }
 
@@ -89,6 +114,14 @@ impl ContainerBytes for Segment {
     }
 }
 
+/// Takes each line for the bytes of a segment.
+pub(crate) fn assemble_for_fuzzing(bytes: &[u8]) {
+    let mut assembler = Assembler::new(3);
+    for line in bytes.split(|&byte| byte == b'\n') {
+        assembler.add(&Segment::from_bytes(BytesMut::from(line.to_vec()).freeze()));
+    }
+}
+
 impl Distributor<Segment> for ByAddressee {
     fn partition<T: Clone, P: Push<Message<T, Segment>>>(
         &mut self,
@@ -101,4 +134,40 @@ impl Distributor<Segment> for ByAddressee {
     }
 
     fn flush<T: Clone, P: Push<Message<T, Segment>>>(&mut self, _: &Stamp<T>, _: &mut [P]) {}
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn received(bytes: Vec<u8>) -> Segment {
+        Segment::from_bytes(BytesMut::from(bytes).freeze())
+    }
+
+    fn sent(segment: Segment) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        segment.into_bytes(&mut bytes);
+        bytes
+    }
+
+    #[test]
+    fn a_message_comes_whole_and_only_from_a_process_that_exists() {
+        let message: Vec<_> = (0..=MAX_BYTES).map(|index| index as u8).collect();
+        let assemble = |processes| {
+            let mut assembler = Assembler::new(processes);
+            let segments = Segment::split(2, 0, message.clone()).map(sent).map(received);
+            segments.map(|segment| assembler.add(&segment)).collect::<Vec<_>>()
+        };
+        let whole = Assembly::Whole { sender: 2, message: message.clone() };
+        assert_eq!(assemble(3), [Assembly::Unfinished, whole]);
+        assert_eq!(assemble(2), [Assembly::Nonsense, Assembly::Nonsense]);
+    }
+
+    #[test]
+    fn a_header_that_is_cut_or_absurd_does_no_harm() {
+        let mut assembler = Assembler::new(1);
+        assert_eq!(assembler.add(&received(vec![0; HEADER_BYTES - 1])), Assembly::Nonsense);
+        let endless = [&[0, 0][..], &[0xff; 8]].concat();
+        assert_eq!(assembler.add(&received(endless)), Assembly::Unfinished);
+    }
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::net::{IpAddr, SocketAddr, TcpStream};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, Receiver, SendError, Sender};
 use std::time::{Duration, Instant};
 use std::{io, thread};
@@ -101,6 +102,7 @@ pub(super) fn gather(
     Err(match *end {
         End::Refusal(ref reason) => MeetingError::Refused(reason.clone()),
         End::Failure { rank, .. } => MeetingError::Failed { rank, failure: session.failure(end) },
+        _ if session.is_out_of_time.load(Ordering::Relaxed) => MeetingError::OutOfTime,
         End::Interrupted { .. } | End::Finished { .. } => MeetingError::Interrupted,
     })
 }
@@ -124,6 +126,9 @@ impl<'a> Gathering<'a> {
                 return Dataflow::start(session, links).map(Ok);
             } else if session.is_interrupted() && !self.has_said_ready {
                 // Later than this the others may have begun, and the search stops in good order.
+                session.end_with(End::Interrupted { rank: session.rank });
+            } else if session.is_past_deadline() && !self.has_said_ready {
+                session.note_out_of_time();
                 session.end_with(End::Interrupted { rank: session.rank });
             } else if let Some(Departure { rank, reason }) = departure().or_else(|| self.absentee())
             {

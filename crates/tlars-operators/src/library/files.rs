@@ -19,6 +19,8 @@ pub(super) struct Source {
     /// The other place in which a missing file was sought.
     also_tried: Option<PathBuf>,
     first_contents: Option<FirstContents>,
+    /// Whether other processes read it too.
+    is_shared: bool,
 }
 
 /// A file that the user has allowed to be written.
@@ -51,7 +53,7 @@ impl Settings {
             also_tried => (path, also_tried),
         };
         first_contents.iter().for_each(|files| files.note_sought(written, &path));
-        Source { path, also_tried, first_contents }
+        Source { path, also_tried, first_contents, is_shared: self.shares_files }
     }
 }
 
@@ -68,7 +70,7 @@ impl<E: Evaluator> Context<E> {
             return self.source(path);
         }
         let path = self.host.settings.directory.join(self.text(path)?);
-        Ok(Source { path, also_tried: None, first_contents: None })
+        Ok(Source { path, also_tried: None, first_contents: None, is_shared: false })
     }
 
     pub(super) fn destination(&self, path: Value) -> Result<Destination> {
@@ -125,7 +127,10 @@ impl Source {
     }
 
     pub(super) fn bytes(&self) -> Result<Vec<u8>> {
-        let read = || File::open(&self.path).and_then(read_bounded);
+        let read = || match self.is_shared && is_stream(&self.path) {
+            true => Err(io::Error::other("it is no ordinary file, so only one process could")),
+            false => File::open(&self.path).and_then(read_bounded),
+        };
         let bytes =
             self.first_contents.as_ref().map_or_else(read, |it| it.or_else(&self.path, read));
         bytes.map_err(|error| self.unreadable(error))
@@ -188,6 +193,12 @@ impl Destination {
     pub(super) fn unwritable(&self, reason: impl fmt::Display) -> Error {
         Error::new(format!("cannot write {}: {reason}", self.0.display()))
     }
+}
+
+/// Whether this is something, such as a pipe, that several processes cannot each read whole.
+pub fn is_stream(path: &Path) -> bool {
+    // The standard input may be a file, but it is not the same one for all.
+    path == Path::new("/dev/stdin") || path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir())
 }
 
 fn is_missing(path: &Path) -> bool {

@@ -6,12 +6,12 @@ mod local;
 use std::fs::File;
 use std::io::Read;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use clap::error::ErrorKind;
 use tlars_cluster::{
-    Cluster, Hosts, MAX_PROCESSES, MIN_SILENCE, Meeting, MeetingError, Patience, Secret, Terms,
+    Cluster, Hosts, MAX_PROCESSES, MIN_SILENCE, Meeting, MeetingError, Patience, Secret, StopCues,
+    Terms,
 };
 
 use super::arguments;
@@ -101,9 +101,9 @@ impl Venue for Listed {
         false
     }
 
-    fn meet(&self, terms: &Terms, interrupt: Arc<AtomicBool>) -> Result<Cluster, MeetingError> {
+    fn meet(&self, terms: &Terms, cues: StopCues) -> Result<Cluster, MeetingError> {
         let meeting = Meeting::open(self.hosts.clone(), self.rank, self.secret.clone())?;
-        meeting.hold(terms, self.patience, interrupt, &mut || None)
+        meeting.hold(terms, self.patience, cues, &mut || None)
     }
 }
 

@@ -9,7 +9,7 @@ mod terms;
 use std::io::ErrorKind;
 
 use tlars_check::{Incomplete, Outcome};
-use tlars_cluster::MeetingError;
+use tlars_cluster::{MeetingError, StopCues};
 use tlars_eval::{Fault, Program};
 use tlars_model::Model;
 use tlars_syntax::Diagnostic;
@@ -33,14 +33,17 @@ impl Runner<'_> {
             return false;
         }
         let terms = self.terms(member, model, program, search);
-        let Err(error) = member.meet(&terms, self.job.interrupt.clone().unwrap_or_default()) else {
-            return true;
+        let cues = StopCues {
+            interrupt: self.job.interrupt.clone().unwrap_or_default(),
+            deadline: self.job.max_time.and_then(|limit| self.started.checked_add(limit)),
         };
+        let Err(error) = member.meet(&terms, cues) else { return true };
         let report = &mut self.report;
         match error {
             MeetingError::Interrupted => {
                 report.cut = Some(Cut::Incomplete(Incomplete::Interrupted))
             }
+            MeetingError::OutOfTime => report.cut = Some(Cut::Incomplete(Incomplete::MaxTime)),
             MeetingError::Failed { failure, .. } => {
                 report.cut = Some(Cut::Incomplete(failure.into()))
             }

@@ -105,6 +105,7 @@ impl Job {
         Settings {
             printer: self.printer.clone(),
             allow_io: self.allow_io,
+            shares_files: self.member.as_ref().is_some_and(|member| member.is_local()),
             directory: folder_of(&self.request.spec).to_owned(),
             seed: self.seed,
             cache_bytes: (budget / CACHE_SHARE).min(MAX_CACHE_BYTES),

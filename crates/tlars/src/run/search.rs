@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use tlars_audit::{Recorder, Sample};
-use tlars_check::{Counts, Options, Progress, States, checkpoint_identity};
+use tlars_check::{Counts, Options, Peers, Progress, States, checkpoint_identity};
 use tlars_eval::{Program, Settings};
 use tlars_model::{Behavior, Model};
 
@@ -34,15 +34,20 @@ impl Runner<'_> {
             identity.extend(b"corrected tail calls");
         }
         let (growth, sources) = (Mutex::new(Growth::new()), &self.report.sources);
+        let cluster = job.member.as_ref().and_then(|member| member.cluster());
         let follow = |progress| {
+            if let (Progress::Replaying, Some(cluster)) = (progress, cluster) {
+                // A violation that has been found stands, whatever becomes of the others.
+                cluster.stop_interrupting();
+            }
             let mut growth = growth.lock().unwrap_or_else(PoisonError::into_inner);
             if let Some(warning) = growth.follow(progress, model, program) {
                 listener(Event::Suspicion(&warning, sources));
             }
             listener(Event::Search(progress));
         };
-        let peers = job.member.as_ref().and_then(|member| member.peers());
-        let compare_files = || peers.map_or(Ok(()), |it| files::compare_everywhere(it, program));
+        let peers = cluster.map(|cluster| cluster as &dyn Peers);
+        let compare_files = || peers.map_or(Ok(()), |it| files::compare(it, program));
         let options = Options {
             workers: settings.workers,
             check_deadlock: settings.check_deadlock,

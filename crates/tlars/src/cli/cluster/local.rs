@@ -6,13 +6,12 @@
 use std::io::{self, Write};
 use std::process::{self, Command, Stdio};
 use std::str::FromStr;
-use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
 use tlars_cluster::{
-    Cluster, Departure, Ending, Hosts, Meeting, MeetingError, Patience, Secret, Terms,
+    Cluster, Departure, Ending, Hosts, Meeting, MeetingError, Patience, Secret, StopCues, Terms,
 };
 
 use crate::exit;
@@ -104,7 +103,7 @@ impl Venue for Parent {
         true
     }
 
-    fn meet(&self, terms: &Terms, interrupt: Arc<AtomicBool>) -> Result<Cluster, MeetingError> {
+    fn meet(&self, terms: &Terms, cues: StopCues) -> Result<Cluster, MeetingError> {
         // Each child has to compile the model too, perhaps on the same core.
         let arrival = self.patience.arrival + self.started.elapsed() * self.count as u32;
         let secret = Secret::random()?;
@@ -114,8 +113,7 @@ impl Venue for Parent {
             .try_for_each(|rank| self.start_child(Invitation { rank, first_port }, &secret));
         let patience = Patience { arrival, ..self.patience };
         let met = started.map_err(MeetingError::from);
-        let met =
-            met.and_then(|()| meeting.hold(terms, patience, interrupt, &mut || self.departure()));
+        let met = met.and_then(|()| meeting.hold(terms, patience, cues, &mut || self.departure()));
         met.inspect_err(|_| self.end_children(Instant::now()))
     }
 
@@ -157,9 +155,9 @@ impl Venue for Child {
         true
     }
 
-    fn meet(&self, terms: &Terms, interrupt: Arc<AtomicBool>) -> Result<Cluster, MeetingError> {
+    fn meet(&self, terms: &Terms, cues: StopCues) -> Result<Cluster, MeetingError> {
         let meeting = Meeting::open(self.hosts.clone(), self.rank, Some(self.secret.clone()))?;
-        match meeting.hold(terms, self.patience, interrupt, &mut || None) {
+        match meeting.hold(terms, self.patience, cues, &mut || None) {
             // The first knows of these too, and once is enough to say them.
             Err(MeetingError::Refused(_) | MeetingError::Failed { rank: 1.., .. }) => {
                 process::exit(exit::SYSTEM.into())

@@ -11,7 +11,7 @@ use super::results::decode;
 
 /// By the name that the specification gives a file, since paths may differ from host to host. A
 /// missing one has no digest.
-pub(super) type Digests = BTreeMap<String, Option<[u8; 32]>>;
+type Digests = BTreeMap<String, Option<[u8; 32]>>;
 
 pub(super) fn digests(program: &Program) -> Digests {
     let mut files = Digests::new();
@@ -21,13 +21,19 @@ pub(super) fn digests(program: &Program) -> Digests {
     files
 }
 
-/// Fails if two processes have read different things in a file. `all` is indexed by rank.
-pub(super) fn compare<'a>(
-    peers: &dyn Peers,
-    all: impl IntoIterator<Item = &'a Digests>,
-) -> Result<(), ProcessFailure> {
-    let mut firsts = HashMap::new();
-    for (rank, files) in all.into_iter().enumerate() {
+/// Has every process read what any has, and fails if they differ. It is chance which process comes
+/// to read a file, so each host's copy could have been the one that counted.
+pub(in crate::run) fn compare(peers: &dyn Peers, program: &Program) -> Result<(), ProcessFailure> {
+    let tell = || {
+        let own = serde_json::to_vec(&digests(program)).expect("its keys are strings");
+        decode::<Digests>(peers, &peers.exchange(vec![own; peers.count()])?)
+    };
+    let read_so_far = tell()?;
+    let names = read_so_far.iter().flat_map(Digests::keys);
+    names.unique().for_each(|name| program.settings().read_ahead(name));
+
+    let (all, mut firsts) = (tell()?, HashMap::new());
+    for (rank, files) in all.iter().enumerate() {
         for (name, digest) in files {
             let &mut (first, expected) = firsts.entry(name).or_insert((rank, digest));
             if digest != expected {
@@ -37,20 +43,4 @@ pub(super) fn compare<'a>(
         }
     }
     Ok(())
-}
-
-/// Has every process read what any has, and compares that. A checkpoint does not tell which files
-/// were read for it, so once it is resumed any process may be the only one to read them.
-pub(in crate::run) fn compare_everywhere(
-    peers: &dyn Peers,
-    program: &Program,
-) -> Result<(), ProcessFailure> {
-    let tell = || {
-        let own = serde_json::to_vec(&digests(program)).expect("its keys are strings");
-        decode::<Digests>(peers, &peers.exchange(vec![own; peers.count()])?)
-    };
-    let read_so_far = tell()?;
-    let names = read_so_far.iter().flat_map(Digests::keys);
-    names.unique().for_each(|name| program.settings().read_ahead(name));
-    compare(peers, &tell()?)
 }

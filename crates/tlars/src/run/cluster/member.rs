@@ -1,10 +1,9 @@
 //! One of the processes of a search, from before they meet until they have all ended.
 
-use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use tlars_check::{Incomplete, Peers};
-use tlars_cluster::{Cluster, Ending, MeetingError, Terms};
+use tlars_check::Incomplete;
+use tlars_cluster::{Cluster, Ending, MeetingError, StopCues, Terms};
 
 use crate::exit;
 
@@ -22,7 +21,7 @@ pub(crate) trait Venue: Send + Sync {
     /// Whether they are the first process and its children.
     fn is_local(&self) -> bool;
 
-    fn meet(&self, terms: &Terms, interrupt: Arc<AtomicBool>) -> Result<Cluster, MeetingError>;
+    fn meet(&self, terms: &Terms, cues: StopCues) -> Result<Cluster, MeetingError>;
 
     /// Returns once the processes that this one has started are gone.
     fn clear(&self, _ending: &Ending) {}
@@ -53,22 +52,14 @@ impl Member {
         }
     }
 
-    pub(super) fn meet(
-        &self,
-        terms: &Terms,
-        interrupt: Arc<AtomicBool>,
-    ) -> Result<(), MeetingError> {
-        _ = self.cluster.set(self.venue.meet(terms, interrupt)?);
+    pub(super) fn meet(&self, terms: &Terms, cues: StopCues) -> Result<(), MeetingError> {
+        _ = self.cluster.set(self.venue.meet(terms, cues)?);
         Ok(())
     }
 
     /// There is none until the processes have met.
     pub(crate) fn cluster(&self) -> Option<&Cluster> {
         self.cluster.get()
-    }
-
-    pub(crate) fn peers(&self) -> Option<&dyn Peers> {
-        self.cluster().map(|cluster| cluster as _)
     }
 
     /// What an interrupt stands for, or the end of an exchange, if not for itself.

@@ -5,7 +5,7 @@ use std::path::Path;
 use tlars_check::Order;
 use tlars_eval::Program;
 use tlars_model::Model;
-use tlars_operators::Effects;
+use tlars_operators::{Effects, is_stream};
 use tlars_syntax::Diagnostic;
 
 use super::Member;
@@ -42,7 +42,7 @@ impl Runner<'_> {
         errors.extend(habits(program).map(|habit| cannot(&format!("check a model that {habit}"))));
         if member.is_local() {
             let mut refuse_pipe = |path: &Path| {
-                if !path.is_file() || path == Path::new("/dev/stdin") {
+                if is_stream(path) {
                     errors.push(cannot(&format!(
                         "all read {}, which is no ordinary file",
                         path.display()
@@ -50,10 +50,7 @@ impl Runner<'_> {
                 }
             };
             self.files.for_each(|path, _| refuse_pipe(path));
-            program
-                .settings()
-                .first_contents
-                .for_each(|_, path, bytes| bytes.iter().for_each(|_| refuse_pipe(path)));
+            program.settings().first_contents.for_each(|_, path, _| refuse_pipe(path));
         }
         errors.dedup();
         let last = errors.pop()?.help("one process can, without --processes and --hosts");
@@ -71,7 +68,7 @@ fn habits(program: &Program) -> impl Iterator<Item = &'static str> {
         (effects.contains(Effects::WRITE), "sets registers, or stops the search, with TLCSet"),
         (
             effects.contains(Effects::SEARCH) && !effects.contains(Effects::WRITE),
-            "reads registers or the statistics of the search, with TLCGet or TLCCache",
+            "reads registers, the action or the statistics of the search, with TLCGet or TLCCache",
         ),
         (effects.contains(Effects::RANDOM), "draws random values"),
         (effects.contains(Effects::TIME), "reads the clock"),

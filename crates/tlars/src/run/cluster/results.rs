@@ -8,7 +8,7 @@ use tlars_cluster::Cluster;
 use tlars_eval::Program;
 use tlars_syntax::{Diagnostic, Label, Sources, Span};
 
-use super::files::{self, Digests};
+use super::files;
 
 pub(super) struct Pooled {
     pub(super) bytes_sent: u64,
@@ -21,7 +21,6 @@ struct Results {
     bytes_sent: u64,
     slips: Vec<Warning>,
     fraction_warning: Option<Warning>,
-    files: Digests,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -40,17 +39,17 @@ struct Place {
     text: Option<String>,
 }
 
-/// The last exchange. What it gives is whole only on the first process, where it fails if the
-/// processes have read different things in a file.
+/// The last exchanges. What they give is whole only on the first process. They fail if the hosts
+/// differ in a file that has been read.
 pub(super) fn pool(
     cluster: &Cluster,
     program: &Program,
     sources: &Sources,
 ) -> Result<Pooled, ProcessFailure> {
+    files::compare(cluster, program)?;
     let fraction_warning = &program.settings().fraction_warning;
     let own = Results {
         bytes_sent: cluster.bytes_sent(),
-        files: files::digests(program),
         slips: program.slips().into_iter().map(|it| Warning::of(it, sources)).collect(),
         fraction_warning: fraction_warning.get().map(|it| Warning::of(it.clone(), sources)),
     };
@@ -59,7 +58,6 @@ pub(super) fn pool(
     let messages = cluster.exchange(messages)?;
 
     let all: Vec<Results> = decode(cluster, if cluster.rank() == 0 { &messages } else { &[] })?;
-    files::compare(cluster, all.iter().map(|results| &results.files))?;
 
     let (mut bytes_sent, mut slips) = (0u64, Vec::new());
     for results in all {
