@@ -68,7 +68,7 @@ fn what_needs_all_the_states_stops_and_says_so() {
 fn a_variable_that_grows_is_named_though_its_values_are_gone() {
     let sandbox =
         Sandbox::with_model("VARIABLE x\nInit == x = 0\nNext == x' = x + 1", "INIT Init NEXT Next");
-    let run = sandbox.run("check M.tla --memory 300K --max-states 30000");
+    let run = sandbox.run("check M.tla --memory 300K --max-states 30000 --workers 2");
     run.exits(152).says(NOTE).complains("x keeps growing");
 }
 
@@ -84,6 +84,17 @@ fn a_large_value_that_states_share_is_not_written_for_each() {
     let body = "VARIABLES x, big\nInit == x = 0 /\\ big = [i \\in 1..20000 |-> i]\nNext == x' \\in (IF x = 0 THEN 1..2000 ELSE {0}) /\\ UNCHANGED big";
     let sandbox = Sandbox::with_model(body, "INIT Init NEXT Next");
     let json = sandbox.run("check M.tla --processes 2 --memory 64M --json").json();
+    assert!(json["cluster"]["bytes_sent"].as_u64().unwrap() < 1 << 20, "{json}");
+}
+
+#[test]
+fn nor_are_large_values_that_states_take_in_turn() {
+    let body = r"VARIABLES x, big
+        Tables == [k \in 0..1 |-> [i \in 1..20000 |-> k + i]]
+        Init == x = 0 /\ big = Tables[0]
+        Next == x' \in (IF x = 0 THEN 1..2000 ELSE {0}) /\ big' = Tables[x' % 2]";
+    let sandbox = Sandbox::with_model(body, "INIT Init NEXT Next");
+    let json = sandbox.run("check M.tla --processes 2 --workers 1 --memory 64M --json").json();
     assert!(json["cluster"]["bytes_sent"].as_u64().unwrap() < 1 << 20, "{json}");
 }
 

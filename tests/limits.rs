@@ -79,6 +79,18 @@ fn a_search_that_runs_out_saves_a_checkpoint_that_resumes() {
 }
 
 #[test]
+fn many_small_values_are_saved_in_what_is_left() {
+    let body = r"VARIABLES x, y
+        Init == x = <<>> /\ y = 0
+        Next == \E c \in 1..4 : y' = 4 * y + c /\ x' = [i \in 1..100 |-> <<y', i>>]";
+    let sandbox = Sandbox::with_model(body, STEPS);
+    let run =
+        limited(&sandbox, "-d 80000", "check M.tla --workers 1 --memory 8G --checkpoint saved");
+    run.exits(152).says(REFUSED).says("A checkpoint is saved");
+    sandbox.run("check M.tla --resume saved --max-states 1").complains(&resumption_of(&run));
+}
+
+#[test]
 fn a_queue_of_large_states_is_saved_by_processes_that_run_out() {
     // The small states come first, so they say nothing of how many will fit in a parcel.
     let body = r"VARIABLES level, x, v

@@ -128,6 +128,26 @@ fn a_signal_ends_an_evaluation_that_would_never_end() {
 }
 
 #[test]
+fn an_endless_evaluation_is_not_waited_for_like_a_checkpoint() {
+    let body = r#"VARIABLE x
+        Forever == PrintT("stuck") /\ \A a, b, c, d \in x..9999 : a + b + c + d >= 0
+        Init == x = 0
+        Next == x' = x + 1
+        StuckInit == Init /\ Forever
+        StuckNext == (x = 3 => Forever) /\ Next
+        StuckInv == x = 3 => Forever"#;
+    let sandbox = Sandbox::with_model(body, "INIT Init NEXT Next");
+    let start = |flag: &str| {
+        let line = format!("check M.tla --{} Stuck{flag} --checkpoint {flag}", flag.to_lowercase());
+        sandbox.command(&line).spawn().unwrap()
+    };
+    for mut child in ["Init", "Next", "Inv"].map(start) {
+        BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+        signal(child, "INT").exits(130).says("checkpoint is saved");
+    }
+}
+
+#[test]
 fn the_time_limit_ends_an_evaluation_that_would_never_end() {
     let json = Sandbox::new().run("check Stuck.tla --max-time 200ms --json").exits(152).json();
     assert_eq!(json["stopped"]["reason"], "time");

@@ -67,8 +67,8 @@ impl System for Recorder<'_> {
         unsafe { self.program.forget_codes() }
     }
 
-    fn save_codes(&self, out: &mut dyn io::Write) -> io::Result<()> {
-        self.program.save_codes(out)
+    fn save_codes(&self, out: &mut dyn io::Write, memory: usize) -> io::Result<()> {
+        self.program.save_codes(out, memory)
     }
 
     fn restore_codes(&self, input: &mut dyn io::Read) -> io::Result<()> {

@@ -9,7 +9,6 @@ mod fingerprinted;
 mod reader;
 mod writer;
 
-pub use fingerprinted::folder_of_process;
 pub(crate) use fingerprinted::{Part, PartReader, Place, Stamp, is_fingerprinted};
 pub use reader::checkpoint_identity;
 pub(crate) use reader::{Reader, Record};

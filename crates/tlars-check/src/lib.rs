@@ -3,6 +3,7 @@
 //! The crate searches an abstract transition [`System`]. It knows no syntax or values, and it
 //! prints nothing.
 
+mod activity;
 mod checkpoint;
 mod labels;
 pub mod liveness;
@@ -20,7 +21,8 @@ mod successors;
 mod system;
 mod threads;
 
-pub use checkpoint::{checkpoint_identity, folder_of_process};
+pub use activity::Activity;
+pub use checkpoint::checkpoint_identity;
 pub use labels::Labels;
 pub use machine::{default_memory, memory_in_use, reachable_memory};
 pub use options::{Checkpointing, Options, Order, Progress};

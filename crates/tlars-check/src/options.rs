@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use crate::liveness::Problem;
-use crate::{Counts, Peers, ProcessFailure};
+use crate::{Activity, Counts, Peers, ProcessFailure};
 
 #[derive(Clone)]
 pub struct Options<'a> {
@@ -27,6 +27,8 @@ pub struct Options<'a> {
     pub checks_liveness_in_overtime: bool,
     /// Stop as soon as this is true.
     pub interrupt: Option<Arc<AtomicBool>>,
+    /// The search keeps it up to date.
+    pub activity: Arc<Activity>,
     /// The memory budget in bytes. The default is most of what the machine allows.
     pub memory: Option<usize>,
     /// Whether the budget is for all that the process holds, rather than for the search alone.
@@ -65,6 +67,7 @@ impl Default for Options<'_> {
             max_time: None,
             checks_liveness_in_overtime: false,
             interrupt: None,
+            activity: Arc::default(),
             memory: None,
             is_alone_in_process: false,
             wants_all_states: false,

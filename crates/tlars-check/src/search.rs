@@ -34,6 +34,7 @@ use setting::Setting;
 /// Explores the system's reachable states, until they run out or something is wrong.
 pub fn search<S: System>(system: &S, options: Options<'_>) -> Outcome<S::Fault> {
     let halt = Halt::new(options.interrupt.clone(), options.max_time);
+    let halt = halt.showing(options.activity.clone());
     let workers = threads::worker_count(options.workers, system.shape());
     let outcome = halt.watch(workers, || {
         let setting = Setting::new(system, &options, &halt, workers);
@@ -45,6 +46,7 @@ pub fn search<S: System>(system: &S, options: Options<'_>) -> Outcome<S::Fault> 
             exact::End::HandedOver(successor) => successor.run(Fingerprinted::take_over),
         }
     });
+    options.activity.set_has_checkpoints(false);
     outcome.unwrap_or_else(|error| {
         let ledger = Ledger::<()>::new(system.shape(), &options);
         outcome_of(

@@ -46,8 +46,9 @@ pub trait System: Sync {
     #[allow(unsafe_code)]
     unsafe fn forget_codes(&self) {}
 
-    /// Writes what the codes handed out so far stand for.
-    fn save_codes(&self, out: &mut dyn io::Write) -> io::Result<()>;
+    /// Writes what the codes handed out so far stand for, and takes about `memory` bytes for it
+    /// at most.
+    fn save_codes(&self, out: &mut dyn io::Write, memory: usize) -> io::Result<()>;
 
     /// Gives a system that has handed out no code the meanings that `save_codes` wrote.
     fn restore_codes(&self, input: &mut dyn io::Read) -> io::Result<()>;

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tlars_memory::{has_room_for, was_refused};
 
+use crate::activity::{Activity, CallOut};
 use crate::stacks::{most_workers, thread_stack_bytes};
 use crate::{Incomplete, SearchError, Shape, Verdict};
 
@@ -25,12 +26,23 @@ pub(crate) struct Halt {
     flag: AtomicBool,
     interrupt: Option<Arc<AtomicBool>>,
     deadline: Option<Instant>,
+    activity: Arc<Activity>,
 }
 
 impl Halt {
     pub(crate) fn new(interrupt: Option<Arc<AtomicBool>>, max_time: Option<Duration>) -> Self {
         let deadline = max_time.and_then(|time| Instant::now().checked_add(time));
-        Self { flag: AtomicBool::new(false), interrupt, deadline }
+        Self { flag: AtomicBool::new(false), interrupt, deadline, activity: Arc::default() }
+    }
+
+    pub(crate) fn showing(self, activity: Arc<Activity>) -> Self {
+        Self { activity, ..self }
+    }
+
+    /// Marks a stretch of code that may never look at the flag.
+    #[inline]
+    pub(crate) fn call_out(&self) -> CallOut<'_> {
+        self.activity.call_out()
     }
 
     /// Runs `work` on a thread with a deep stack, while this thread watches for a reason to halt.

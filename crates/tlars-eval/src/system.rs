@@ -251,8 +251,8 @@ impl System for Program {
         unsafe { self.forget() }
     }
 
-    fn save_codes(&self, out: &mut dyn io::Write) -> io::Result<()> {
-        self.columns.save(out)
+    fn save_codes(&self, out: &mut dyn io::Write, memory: usize) -> io::Result<()> {
+        self.columns.save(out, memory)
     }
 
     fn restore_codes(&self, input: &mut dyn io::Read) -> io::Result<()> {

@@ -16,7 +16,7 @@ use std::sync::atomic::AtomicU64;
 use memmap2::MmapMut;
 
 pub use allocator::AllocatorWithReserve;
-pub use malloc::{release_free_memory, tune_malloc};
+pub use malloc::{keep_less_free_memory, release_free_memory, tune_malloc};
 pub use pages::Pages;
 pub use process::{address_space, resident_bytes};
 pub use replaceable::Replaceable;

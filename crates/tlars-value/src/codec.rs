@@ -21,27 +21,68 @@ const EARLIER: u8 = 8;
 
 /// Bounds the stack that a damaged file can ask for.
 const MAX_DEPTH: usize = MAX_ITEMS;
+/// An entry of the encoder's map, at the moment when that doubles.
+const BYTES_TO_REMEMBER: usize = 88;
+const LEAST_REMEMBERED: usize = 1 << 10;
 
 /// Writes canonical values. A string, model value, set or function is spelled out once, and
 /// from then on named by how many of those were finished before it.
 pub struct Encoder<W> {
     out: W,
-    earlier: FxHashMap<Value, u64>,
+    earlier: FxHashMap<Value, Earlier>,
+    most_earlier: usize,
+    finished: u64,
+    /// The values so far, whether spelled out or not, and the words of their text.
+    written: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Earlier {
+    index: u64,
+    /// How much was [written](Encoder::written) to spell it out.
+    cost: u64,
 }
 
 impl<W: Write> Encoder<W> {
     pub fn new(out: W) -> Self {
-        Self { out, earlier: FxHashMap::default() }
+        Self::within(usize::MAX, out)
+    }
+
+    /// Takes about this much memory, and what the parts of one value need. It spells out again the
+    /// values that it has had to forget.
+    pub fn within(bytes: usize, out: W) -> Self {
+        let most_earlier = (bytes / BYTES_TO_REMEMBER).max(LEAST_REMEMBERED);
+        Self { out, earlier: FxHashMap::default(), most_earlier, finished: 0, written: 0 }
     }
 
     #[inline]
     pub fn value(&mut self, value: Value) -> io::Result<()> {
+        // Never within a value, whose parts may be shared exponentially often.
+        if self.earlier.len() > self.most_earlier {
+            self.forget_cheapest();
+        }
+        self.nested(value)
+    }
+
+    /// The latest stay too, since the next value is often built on one of them.
+    #[cold]
+    fn forget_cheapest(&mut self) {
+        let (mut least_cost, latest) = (1, self.finished - self.most_earlier as u64 / 4);
+        while self.earlier.len() > self.most_earlier / 2 {
+            least_cost *= 4;
+            self.earlier.retain(|_, earlier| earlier.cost >= least_cost || earlier.index >= latest);
+        }
+    }
+
+    #[inline]
+    fn nested(&mut self, value: Value) -> io::Result<()> {
+        self.written += 1;
         if let Some(number) = value.as_int() {
             self.head(INT, (number << 1 ^ number >> 63) as u64)
         } else if let Some(truth) = value.as_bool() {
             self.out.write_all(&[if truth { TRUE } else { FALSE }])
-        } else if let Some(&index) = self.earlier.get(&value) {
-            self.head(EARLIER, index)
+        } else if let Some(earlier) = self.earlier.get(&value) {
+            self.head(EARLIER, earlier.index)
         } else {
             descend(|| self.spell_out(value))
         }
@@ -54,6 +95,7 @@ impl<W: Write> Encoder<W> {
 
     #[inline(never)]
     fn spell_out(&mut self, value: Value) -> io::Result<()> {
+        let before = self.written;
         match value.view() {
             View::String(text) => self.text(STRING, text)?,
             View::ModelValue(name) => self.text(MODEL_VALUE, name)?,
@@ -62,12 +104,13 @@ impl<W: Write> Encoder<W> {
                 None => self.list(SEQUENCE, function.values())?,
                 Some(keys) => {
                     self.list(FUNCTION, &keys)?;
-                    function.values().iter().try_for_each(|&value| self.value(value))?;
+                    function.values().iter().try_for_each(|&value| self.nested(value))?;
                 }
             },
             _ => return Err(invalid("a value is not written out")),
         }
-        self.earlier.insert(value, self.earlier.len() as u64);
+        self.earlier.insert(value, Earlier { index: self.finished, cost: self.written - before });
+        self.finished += 1;
         Ok(())
     }
 
@@ -78,13 +121,14 @@ impl<W: Write> Encoder<W> {
     }
 
     fn text(&mut self, kind: u8, text: &str) -> io::Result<()> {
+        self.written += (text.len() / size_of::<Value>()) as u64;
         self.head(kind, text.len() as u64)?;
         self.out.write_all(text.as_bytes())
     }
 
     fn list(&mut self, kind: u8, items: &[Value]) -> io::Result<()> {
         self.head(kind, items.len() as u64)?;
-        items.iter().try_for_each(|&item| self.value(item))
+        items.iter().try_for_each(|&item| self.nested(item))
     }
 }
 

@@ -7,7 +7,9 @@
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock};
 
-use tlars_memory::{Pages, give_back, prefer_huge_pages, prefetch};
+use tlars_memory::{
+    HUGE_PAGE, Pages, give_back, has_room_for, prefer_huge_pages, prefetch, was_refused,
+};
 
 use crate::Value;
 use crate::store::lock;
@@ -64,7 +66,7 @@ impl Table {
             return found;
         }
         let mut nodes = lock(&self.shards[shard].nodes.0);
-        if *nodes * 3 >= self.slots(shard).len() * 2 {
+        if *nodes * 3 >= self.slots(shard).len() * 2 && !self.postpones_growth(shard, *nodes) {
             self.grow(shard);
         }
         probe(self.slots(shard), hash, &is_match).unwrap_or_else(|vacant| {
@@ -105,6 +107,17 @@ impl Table {
             prefer_huge_pages(slots.words());
             Generation { slots, shards_left: AtomicUsize::new(SHARDS) }
         })
+    }
+
+    /// A generation can be larger than the reserve on which a search stops when it is refused
+    /// memory. Until then the shard can do with being fuller.
+    #[cold]
+    fn postpones_growth(&self, shard: usize, nodes: usize) -> bool {
+        let (next, slots) =
+            (self.shards[shard].generation.load(Ordering::Relaxed) + 1, self.slots(shard));
+        nodes * 16 < slots.len() * 15
+            && self.generations[next].get().is_none()
+            && (was_refused() || !has_room_for(2 * SHARDS * size_of_val(slots) + HUGE_PAGE))
     }
 
     /// The caller holds the shard's lock.

@@ -128,6 +128,33 @@ fn values_survive_encoding_into_another_store() {
 }
 
 #[test]
+fn an_encoder_with_little_memory_forgets_what_is_cheap_to_repeat() {
+    let mut heap = Heap::new(Store::new());
+    let mut tuple = |items: &[Value]| {
+        let start = heap.begin();
+        items.iter().for_each(|&item| heap.push(item));
+        let value = heap.finish_tuple(start);
+        heap.intern(value)
+    };
+    let large = tuple(&(0..20_000).map(Value::int).collect::<Vec<_>>());
+    let shared = (0..60).fold(Value::TRUE, |inner, _| tuple(&[inner, inner]));
+    let mut values: Vec<_> =
+        (0..10_000).map(|it| tuple(&[Value::int(it), large, shared])).collect();
+    values.extend_from_within(..);
+    (0..10_000).for_each(|_| values.push(tuple(&[values[values.len() - 1]])));
+    let encode = |memory| {
+        let mut bytes = Vec::new();
+        let mut encoder = Encoder::within(memory, &mut bytes);
+        values.iter().for_each(|&value| encoder.value(value).unwrap());
+        bytes
+    };
+    let (full, forgetful) = (encode(usize::MAX), encode(0));
+    assert!((full.len() + 1..2 * full.len()).contains(&forgetful.len()));
+    let mut decoder = Decoder::new(&forgetful[..], &mut heap);
+    assert!(values.iter().all(|&value| decoder.value().unwrap() == value));
+}
+
+#[test]
 fn values_order_and_print_as_in_tlc() {
     let mut heap = Heap::new(Store::new());
     let [z, a] = ["z", "a"].map(|text| heap.store().string(text));

@@ -49,6 +49,8 @@ pub(crate) struct Report {
     pub(crate) is_strict: bool,
     /// The checkpoint that the run can be resumed from.
     pub(crate) resumable_from: Option<PathBuf>,
+    /// What it holds, if this run has written it.
+    pub(crate) checkpointed: Option<Counts>,
     /// A .cfg to start from, if there is none and one is needed.
     pub(crate) starter_config: Option<String>,
     pub(crate) elapsed: Duration,

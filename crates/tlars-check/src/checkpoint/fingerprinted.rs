@@ -37,7 +37,7 @@ impl Place {
 }
 
 /// Where one of several processes keeps its part of a checkpoint.
-pub fn folder_of_process(folder: &Path, rank: usize) -> PathBuf {
+fn folder_of_process(folder: &Path, rank: usize) -> PathBuf {
     folder.join(format!("process-{rank}"))
 }
 

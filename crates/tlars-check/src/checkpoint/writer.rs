@@ -12,7 +12,7 @@ use super::reader::{resumable_states, state_file_in_use};
 use super::{DRAFT, Extent, LOCK, MAGIC, MANIFEST, Model, Place, STATE_FILES, Summary, Version};
 use crate::liveness::Graph;
 use crate::store::{Log, Number};
-use crate::{Coverage, DiskError, Options, Refusal, SearchError, Shape, System};
+use crate::{Coverage, DiskError, Options, Refusal, SearchError, Shape};
 
 pub(crate) struct Writer {
     pub(super) folder: PathBuf,
@@ -126,14 +126,14 @@ impl Writer {
         summary: &Summary,
         log: &Log,
         graph: Option<&Graph>,
-        system: &impl System,
+        save_codes: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), DiskError> {
         let started = Instant::now();
         self.append_states(model.shape, log)?;
         self.write_draft(Version::Exact, model, |out| {
             out.write_all(&summary.to_bytes())?;
             graph.map_or(Ok(()), |graph| graph.save(out))?;
-            system.save_codes(out)
+            save_codes(out)
         })?;
         self.publish(started)
     }

@@ -177,6 +177,7 @@ impl<Fault> Chunk<Fault> {
         thread: &mut ThreadState<impl Worker<Fault = Fault>>,
         from: &Sources,
     ) {
+        let _evaluating = from.halt.call_out();
         let sources = self.findings.sources.clone();
         let row_of = |source: Number| (source - from.first) as usize;
         let all = row_of(sources.start)..row_of(sources.end);
@@ -324,6 +325,7 @@ impl<Fault> Findings<Fault> {
         keep_going: bool,
         halt: &Halt,
     ) {
+        let _evaluating = halt.call_out();
         let ending = self.events.iter().find(|event| event.ends_search(keep_going));
         let steps = ending.map_or(usize::MAX, |event| event.after);
         let events = self.events.len();

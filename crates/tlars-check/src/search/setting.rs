@@ -4,10 +4,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
+use tlars_memory::{address_space, keep_less_free_memory, reserved_bytes};
+
 use super::chunk::ThreadState;
 use crate::store::ScratchFolder;
 use crate::threads::{Halt, REPORT_INTERVAL};
-use crate::{Counts, Obstacle, Options, Order, Progress, Shape, System, memory_in_use};
+use crate::{
+    Counts, Obstacle, Options, Order, Portion, Progress, Rest, Shape, Successors, System, Worker,
+    memory_in_use,
+};
 
 pub(super) struct Setting<'a, S> {
     pub(super) system: &'a S,
@@ -35,6 +40,9 @@ impl<'a, S: System> Setting<'a, S> {
         // A budget that the program itself would half fill can only be meant for the search.
         let has_room = || memory_in_use().is_some_and(|bytes| bytes <= budget as u64 / 2);
         let budget_is_of_process = options.is_alone_in_process && has_room();
+        if budget_is_of_process {
+            keep_less_free_memory(budget / 32 / workers);
+        }
         Self {
             system,
             shape,
@@ -74,6 +82,17 @@ impl<'a, S: System> Setting<'a, S> {
         in_use.map_or(0, |bytes| (bytes as usize).saturating_sub(accounted))
     }
 
+    /// How much of the buffers' bytes to count. They follow the budget, and only a state with very
+    /// many successors takes them past their share.
+    pub(super) fn counted_buffers(&self, bytes: usize) -> usize {
+        bytes.min(self.budget / 4)
+    }
+
+    /// What may be taken to write the values to a checkpoint. The last has only the reserve.
+    pub(super) fn bytes_for_saving(&self) -> usize {
+        (self.budget / 16).min(address_space().map_or(usize::MAX, |_| reserved_bytes() / 4))
+    }
+
     /// The unit in which states go to disk.
     pub(super) fn block_bytes(&self) -> usize {
         (self.budget / 64).min(1 << 20)
@@ -83,8 +102,20 @@ impl<'a, S: System> Setting<'a, S> {
         ThreadState::new(self.system.worker(), self.shape)
     }
 
+    /// A portion of the initial states, and whether there may be more.
+    pub(super) fn initial_states(
+        &self,
+        worker: &mut S::Worker<'a>,
+        portion: Portion,
+    ) -> (Successors<S::Fault>, Result<Rest, S::Fault>) {
+        let (mut initial, _evaluating) = (Successors::new(self.shape), self.halt.call_out());
+        let result = worker.some_initial_states(portion, &mut initial);
+        (initial, result)
+    }
+
     pub(super) fn report(&self, progress: Progress) {
         if let Some(listener) = self.options.progress {
+            let _listening = self.halt.call_out();
             listener(progress);
         }
     }

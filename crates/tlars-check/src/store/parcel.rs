@@ -11,6 +11,8 @@ use crate::{Code, Worker};
 pub(super) const MOST_STATES: usize = 1 << 11;
 /// Two steps from a pair of states come to the most.
 const GROWTH_OF_TRIALS: usize = 32;
+/// Fewer may all have brought a large value that the rest only repeat.
+const FEW_STATES: usize = 16;
 
 /// Its states have consecutive numbers.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -50,8 +52,12 @@ impl Parcel {
                 most = len / 2;
                 continue;
             }
-            let further_bytes = out.bytes.len().saturating_sub(first_bytes).max(1);
-            wanted = (1 + (len - 1) * room / further_bytes).min(len * GROWTH_OF_TRIALS);
+            // The latest states are the best guide: those before have paid for what all share.
+            let added_bytes = out.bytes.len().saturating_sub(parcel.bytes.len()).max(1);
+            let left = (first_bytes + room).saturating_sub(out.bytes.len()).max(room / 4);
+            let least = if len < FEW_STATES { 2 * len } else { len };
+            wanted = (len + (len - parcel.len) * left / added_bytes)
+                .clamp(least, len * GROWTH_OF_TRIALS);
             parcel = Self { first, len, bytes: out.bytes };
         }
         parcel

@@ -1,12 +1,13 @@
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use tempfile::{TempDir, tempdir};
 use tlars_check::{
-    Checkpointing, Incomplete, Options, Progress, Refusal, SearchError, Verdict, search,
+    Checked, Checkpointing, Incomplete, Options, Progress, Refusal, SearchError, Verdict, search,
 };
 
 use crate::liveness::{lasso, reaches_goal};
@@ -221,4 +222,32 @@ fn format_version_1_is_read() {
     fs::write(folder.path().join(MANIFEST), manifest).unwrap();
     let options = Options { identity: b"id".into(), ..resuming(folder.path()) };
     assert_eq!(compare(&Toy::chain(4), options).counts.distinct, 5);
+}
+
+#[test]
+fn a_search_with_checkpoints_is_worth_waiting_for_except_while_it_evaluates() {
+    let folder = tempdir().unwrap();
+    let options = Options { max_states: Some(9), ..saving(folder.path(), Duration::MAX) };
+    let (activity, looks) = (options.activity.clone(), Arc::new(Mutex::new(BTreeSet::new())));
+    let look = |during: &'static str| {
+        let (activity, looks) = (activity.clone(), looks.clone());
+        move || _ = looks.lock().unwrap().insert((during, activity.is_worth_waiting_for()))
+    };
+    let (stepping, checking, saving) = (look("step"), look("check"), look("save"));
+    let mut toy = Toy::new(move |state| {
+        stepping();
+        vec![Move::To(0, state + 1)]
+    });
+    toy.check = Box::new(move |_| {
+        checking();
+        Checked::Fine
+    });
+    toy.disk_is_full = Box::new(move || {
+        saving();
+        false
+    });
+    search(&toy, options);
+    look("end")();
+    let expected = [("check", false), ("end", false), ("save", true), ("step", false)];
+    assert_eq!(*looks.lock().unwrap(), expected.into());
 }

@@ -207,7 +207,7 @@ impl System for Toy {
         self.times_forgotten.fetch_add(1, Ordering::Relaxed);
     }
 
-    fn save_codes(&self, out: &mut dyn io::Write) -> io::Result<()> {
+    fn save_codes(&self, out: &mut dyn io::Write, _: usize) -> io::Result<()> {
         if (self.disk_is_full)() {
             return Err(io::ErrorKind::StorageFull.into());
         }

@@ -19,6 +19,9 @@ const RECENT_CODES: usize = 1 << 11;
 const CLAIMED: u64 = 1;
 /// What an entry of a hash map takes, when the map has just grown.
 const MAP_ENTRY_BYTES: usize = 39;
+/// A map exists twice while it grows, so none may be a large part of the memory.
+const SHARDS: usize = 16;
+const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
 
 pub(super) struct Columns {
     columns: Box<[Column]>,
@@ -30,7 +33,7 @@ pub(super) struct Columns {
 struct Column {
     values: boxcar::Vec<Value>,
     /// The codes that are in no note.
-    codes: Mutex<FxHashMap<Value, Code>>,
+    codes: [Mutex<FxHashMap<Value, Code>>; SHARDS],
 }
 
 /// One worker's copy of recently used codes that are in no note.
@@ -109,7 +112,7 @@ impl Columns {
         if let Some(code) = noted_code(column, value) {
             return code;
         }
-        let hash = (value.bits() ^ (column as u64) << 48).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let hash = (value.bits() ^ (column as u64) << 48).wrapping_mul(SPREAD);
         let entry = &mut recent.0[(hash >> 50) as usize % RECENT_CODES];
         if (entry.0, entry.1) != (value, column as u32) {
             *entry = (value, column as u32, self.find_or_add(column, value));
@@ -133,7 +136,8 @@ impl Columns {
                 Some(_) => {}
             }
         }
-        *lock(&column.codes).entry(value).or_insert_with(|| {
+        let shard = value.bits().wrapping_mul(SPREAD) >> (u64::BITS - SHARDS.ilog2());
+        *lock(&column.codes[shard as usize]).entry(value).or_insert_with(|| {
             self.mapped.fetch_add(1, Ordering::Relaxed);
             add()
         })
@@ -151,8 +155,8 @@ impl Columns {
     }
 
     /// No worker may be running.
-    pub(super) fn save(&self, out: &mut dyn io::Write) -> io::Result<()> {
-        let mut encoder = Encoder::new(out);
+    pub(super) fn save(&self, out: &mut dyn io::Write, memory: usize) -> io::Result<()> {
+        let mut encoder = Encoder::within(memory, out);
         encoder.number(self.of_members() as u64)?;
         for column in &self.columns[..self.of_members()] {
             encoder.number(column.values.count() as u64)?;

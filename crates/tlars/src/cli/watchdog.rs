@@ -8,13 +8,13 @@
 mod cluster;
 mod signals;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
-use std::time::{Duration, Instant, SystemTime};
-use std::{fs, process, thread};
+use std::time::{Duration, Instant};
+use std::{process, thread};
 
-use tlars_check::{Counts, Incomplete, Progress, SimulationCounts};
+use tlars_check::{Activity, Counts, Incomplete, Progress, SimulationCounts};
 
 use super::out_of_memory;
 use crate::exit;
@@ -32,6 +32,7 @@ pub(super) struct Watchdog(Arc<Watch>);
 
 struct Watch {
     interrupt: Arc<AtomicBool>,
+    activity: Arc<Activity>,
     started: Instant,
     checkpoints: Option<PathBuf>,
     seed: u64,
@@ -44,8 +45,6 @@ struct LastStatus {
     /// What to say if the run is abandoned. It is taken once the run says something itself.
     report: Option<Report>,
     time_limit: Option<Duration>,
-    /// When the search last spoke, which it never does while it writes a checkpoint.
-    heard: SystemTime,
     /// When the run was first seen to be due to stop, or last made progress in stopping.
     stopping_since: Option<Instant>,
 }
@@ -62,6 +61,7 @@ impl Watchdog {
         };
         let watch = Arc::new(Watch {
             interrupt: interrupt.clone(),
+            activity: job.activity.clone(),
             started: Instant::now(),
             checkpoints: checkpoints.map(|checkpoints| checkpoints.folder),
             seed: job.seed,
@@ -69,7 +69,6 @@ impl Watchdog {
             status: Mutex::new(LastStatus {
                 report: Some(Report { tally: Some(tally), ..Report::new(&job.request.spec) }),
                 time_limit: job.max_time,
-                heard: SystemTime::now(),
                 stopping_since: None,
             }),
         });
@@ -106,7 +105,6 @@ impl Watch {
     fn hear(&self, event: &Event) {
         let status = &mut *self.status();
         let Some(report) = &mut status.report else { return };
-        status.heard = SystemTime::now();
         // A check that starts past the limit was asked for, or else ends at once.
         if matches!(event, Event::Search(Progress::CheckingLiveness(_))) {
             status.time_limit.take_if(|limit| self.started.elapsed() >= *limit);
@@ -123,6 +121,7 @@ impl Watch {
             }
             Event::Search(Progress::Checkpointed(counts)) => {
                 report.tally = Some(Tally::Search(counts));
+                report.checkpointed = Some(counts);
                 report.resumable_from.clone_from(&self.checkpoints);
                 status.stopping_since = None;
             }
@@ -150,20 +149,17 @@ impl Watch {
             thread::sleep(POLL_INTERVAL);
             let mut status = self.status();
             let Some(reason) = self.reason_to_stop(&status) else { continue };
-            if self.cluster.excuses_delay(&reason) {
+            let is_excused = self.cluster.excuses_delay(&reason);
+            let reason = self.cluster.true_reason(reason);
+            // A search that has lost a thread or a process will write no checkpoint.
+            if is_excused || is_request(&reason) && self.activity.is_worth_waiting_for() {
                 status.stopping_since = None;
                 continue;
             }
             let is_overdue =
                 status.stopping_since.get_or_insert_with(Instant::now).elapsed() >= GRACE;
-            let is_saving =
-                |folder: &Path| was_written_since(&self.cluster.own_part(folder), status.heard);
-            // A stranded thread will finish nothing, not even a checkpoint.
-            if matches!(reason, Incomplete::MemoryRefused)
-                || is_overdue && !self.checkpoints.as_deref().is_some_and(is_saving)
-            {
+            if is_overdue || matches!(reason, Incomplete::MemoryRefused) {
                 // The lock stays held, so the run cannot go on to print a report of its own.
-                let reason = self.cluster.true_reason(reason);
                 self.abandon(status.report.take(), reason, show);
             }
         }
@@ -213,11 +209,6 @@ impl Watch {
     }
 }
 
-fn was_written_since(folder: &Path, time: SystemTime) -> bool {
-    let files = fs::read_dir(folder).into_iter().flatten().flatten();
-    // The folder's lock is an empty file, and making it is no part of a checkpoint.
-    let files = files.filter_map(|file| file.metadata().ok().filter(|it| it.len() > 0));
-    let mut times = files.filter_map(|file| file.modified().ok());
-    // A time in the future is another machine's clock, and would be waited on for ever.
-    times.any(|modified| modified > time && modified <= SystemTime::now())
+fn is_request(reason: &Incomplete) -> bool {
+    matches!(reason, Incomplete::Interrupted | Incomplete::MaxTime)
 }

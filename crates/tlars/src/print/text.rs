@@ -77,7 +77,12 @@ impl Text<'_> {
         }
         if let Some(folder) = &report.resumable_from {
             let flag = format!("--resume {}", folder.display());
-            writeln!(self.out, "A checkpoint is saved. To go on from it, add `{flag}`.")?;
+            let is_current = matches!(
+                (report.tally, report.checkpointed),
+                (Some(Tally::Search(now)), Some(saved)) if now.distinct == saved.distinct
+            );
+            let which = if is_current { "A" } else { "An earlier" };
+            writeln!(self.out, "{which} checkpoint is saved. To go on from it, add `{flag}`.")?;
         }
         report.audit.as_ref().map_or(Ok(()), |audit| self.audit(audit))?;
         report.traffic.map_or(Ok(()), |traffic| self.traffic(traffic))?;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use tlars_check::{Checkpointing, Order};
+use tlars_check::{Activity, Checkpointing, Order};
 use tlars_eval::{Printer, Settings, Walks};
 use tlars_model::{Behavior, Model, Request};
 use tlars_operators::folder_of;
@@ -43,6 +43,7 @@ pub(crate) struct Job {
     pub(crate) wants_all_states: bool,
     pub(crate) max_time: Option<Duration>,
     pub(crate) interrupt: Option<Arc<AtomicBool>>,
+    pub(crate) activity: Arc<Activity>,
     /// Receives what the specification prints.
     pub(crate) printer: Printer,
     /// This process's place among several that share the search.
@@ -87,6 +88,7 @@ impl Job {
             wants_all_states: false,
             max_time: None,
             interrupt: None,
+            activity: Arc::default(),
             printer: Arc::new(|_| {}),
             member: None,
         }

@@ -35,7 +35,11 @@ impl Runner<'_> {
         }
         let (growth, sources) = (Mutex::new(Growth::new()), &self.report.sources);
         let cluster = job.member.as_ref().and_then(|member| member.cluster());
+        let checkpointed = Mutex::new(None);
         let follow = |progress| {
+            if let Progress::Checkpointed(counts) = progress {
+                *checkpointed.lock().unwrap_or_else(PoisonError::into_inner) = Some(counts);
+            }
             if let (Progress::Replaying, Some(cluster)) = (progress, cluster) {
                 // A violation that has been found stands, whatever becomes of the others.
                 cluster.stop_interrupting();
@@ -58,6 +62,7 @@ impl Runner<'_> {
             max_time: job.time_left(self.started),
             checks_liveness_in_overtime: search.checks_liveness_in_overtime,
             interrupt: job.interrupt.clone(),
+            activity: job.activity.clone(),
             memory: job.memory,
             is_alone_in_process: job.is_alone_in_process,
             wants_all_states: job.wants_all_states
@@ -99,6 +104,7 @@ impl Runner<'_> {
         report.cut = outcome.cut_short.map(Cut::Incomplete);
         let checkpoint = search.checkpoint.as_ref().filter(|_| outcome.resumable);
         report.resumable_from = checkpoint.map(|checkpoint| checkpoint.folder.clone());
+        report.checkpointed = checkpointed.into_inner().unwrap_or_else(PoisonError::into_inner);
         let verdicts = std::iter::once(outcome.verdict).chain(outcome.further_violations);
         program.conclude(&outcome.counts, None);
         self.explain(model, program, verdicts, &outcome.coverage, states);

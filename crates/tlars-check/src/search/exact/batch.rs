@@ -9,7 +9,7 @@ use crate::search::sizer::BatchSizes;
 use crate::search::swelling::Swelling;
 use crate::store::{Block, Number, Table, note_codes};
 use crate::threads::share;
-use crate::{Incomplete, Portion, Position, Rest, Shape, Successors, System, Worker};
+use crate::{Incomplete, Portion, Position, Rest, Shape, System};
 
 /// A budget below this is less than the program takes, and no reason to give up at once.
 const LEAST_BYTES_FOR_INITIAL_STATES: usize = 16 << 20;
@@ -39,10 +39,8 @@ impl<'a, S: System> Exact<'a, S> {
             None => budget / 4,
             Some(_) => (budget / 2).max(LEAST_BYTES_FOR_INITIAL_STATES),
         };
-        let mut initial = Successors::new(self.setting.shape);
-        let result = self.thread_states[0]
-            .worker
-            .some_initial_states(Portion { skipped: 0, bytes }, &mut initial);
+        let worker = &mut self.thread_states[0].worker;
+        let (initial, result) = self.setting.initial_states(worker, Portion { skipped: 0, bytes });
         if matches!(result, Ok(Rest::MaybeMore)) {
             return Err(Incomplete::TooManyInitialStates { budget, obstacle: None }.into());
         }

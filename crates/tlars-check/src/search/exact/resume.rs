@@ -18,6 +18,7 @@ impl<'a, S: System> Exact<'a, S> {
             self.resume(folder, writer.as_mut())?;
         }
         // Only now, so that a load cut short never replaces the checkpoint it came from.
+        self.setting.options.activity.set_has_checkpoints(writer.is_some());
         self.checkpoints = writer;
         // A run that is killed early can then be resumed like any other.
         if self.checkpoints.as_ref().is_some_and(Writer::has_no_checkpoint) {
@@ -47,13 +48,9 @@ impl<'a, S: System> Exact<'a, S> {
                 .collect(),
             left_out: committed.ledger.left_out,
         };
-        writer.write(
-            &model,
-            &summary,
-            &committed.log,
-            committed.graph.as_ref(),
-            self.setting.system,
-        )?;
+        writer.write(&model, &summary, &committed.log, committed.graph.as_ref(), |out| {
+            self.setting.system.save_codes(out, self.setting.bytes_for_saving())
+        })?;
         self.setting.report(Progress::Checkpointed(self.committed.counts()));
         Ok(())
     }

@@ -206,10 +206,7 @@ impl<S: System> Exact<'_, S> {
             let copies = if self.setting.options.order == Order::DepthFirst { 2 } else { 1 };
             copies * graph.size_in_bytes() + graph.states() as usize * CHECKING_BYTES_PER_STATE
         });
-        let buffers: usize = self.chunks.iter().map(Chunk::bytes).sum();
-        // Buffers follow the budget, and only a state with very many successors takes them past
-        // their share.
-        let buffers = buffers.min(self.setting.budget / 4);
+        let buffers = self.setting.counted_buffers(self.chunks.iter().map(Chunk::bytes).sum());
         let states = self.committed.log.fixed_bytes() + self.committed.queue.bytes();
         self.setting.system_bytes() + graph + buffers + states
     }

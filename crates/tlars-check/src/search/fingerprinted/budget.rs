@@ -77,9 +77,7 @@ impl<S: System> Fingerprinted<'_, S> {
             + self.hands.iter().map(|hand| hand.repeats.bytes()).sum::<usize>()
             + self.trail.bytes()
             + self.seen.fixed_bytes();
-        // Buffers follow the budget, and only a state with very many successors takes them past
-        // their share.
-        let rest = buffers.min(self.setting.budget / 4)
+        let rest = self.setting.counted_buffers(buffers)
             + queues.iter().map(|it| it.fixed_bytes()).sum::<usize>();
         let unaccounted =
             self.setting.unaccounted_bytes(values + rest + self.seen.spillable_bytes(0));

@@ -71,9 +71,8 @@ impl<S: System> Fingerprinted<'_, S> {
         let wanted = found.states.len() + found.violations.len() + usize::from(wants_failure);
         let (mut held, mut skipped, mut indices) = (0, 0, 0..);
         loop {
-            let (mut initial, portion) =
-                (Successors::new(self.setting.shape), self.portion(skipped));
-            let result = self.worker().some_initial_states(portion, &mut initial);
+            let portion = self.portion(skipped);
+            let (mut initial, result) = self.setting.initial_states(self.worker(), portion);
             let is_wanted = |it: &(Fingerprint, _, _)| found.states.contains_key(&it.0);
             for (fingerprint, _, state) in
                 recorded(self.worker(), &initial).filter(is_wanted).collect_vec()

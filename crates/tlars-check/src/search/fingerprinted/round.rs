@@ -14,7 +14,7 @@ use crate::search::sizer::BatchSizes;
 use crate::search::swelling::Swelling;
 use crate::store::{Fingerprint, Number, StateId, TrailEntry};
 use crate::threads::share;
-use crate::{Counts, Incomplete, Portion, Progress, Rest, Successors, System, Worker};
+use crate::{Counts, Incomplete, Portion, Progress, Rest, System, Worker};
 
 const SAMPLED_OF_A_LEVEL: usize = 16;
 
@@ -97,9 +97,8 @@ impl<S: System> Fingerprinted<'_, S> {
         if self.company.place.rank > 0 {
             return Ok(Batch::NONE);
         }
-        let mut initial = Successors::new(self.setting.shape);
         let portion = self.portion(self.ledger.generated);
-        let result = self.worker().some_initial_states(portion, &mut initial);
+        let (initial, result) = self.setting.initial_states(self.worker(), portion);
         let (sizes, has_more) =
             (self.sizer.initial_sizes(initial.len()), matches!(result, Ok(Rest::MaybeMore)));
         self.prepare_for(sizes);

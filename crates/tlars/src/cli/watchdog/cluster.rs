@@ -1,12 +1,11 @@
 //! What the watchdog does differently for one of several processes.
 
-use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
-use tlars_check::{Incomplete, folder_of_process};
+use tlars_check::Incomplete;
 
-use super::GRACE;
+use super::{GRACE, is_request};
 use crate::run::{Job, Member};
 
 pub(super) struct ClusterWatch {
@@ -34,11 +33,6 @@ impl ClusterWatch {
         waiting.is_some()
     }
 
-    pub(super) fn own_part(&self, checkpoints: &Path) -> PathBuf {
-        let part = self.member.as_ref().map(|member| folder_of_process(checkpoints, member.rank));
-        part.unwrap_or_else(|| checkpoints.to_owned())
-    }
-
     /// An interrupt may stand for another process's failure, or for its time limit.
     pub(super) fn true_reason(&self, reason: Incomplete) -> Incomplete {
         match self.member.as_ref().filter(|_| is_request(&reason)) {
@@ -53,8 +47,4 @@ impl ClusterWatch {
         let trouble = (member.is_some() && !is_request(reason)).then(|| reason.to_string());
         move |code| member.map_or(code, |member| member.abandon(trouble, code))
     }
-}
-
-fn is_request(reason: &Incomplete) -> bool {
-    matches!(reason, Incomplete::Interrupted | Incomplete::MaxTime)
 }
