@@ -14,6 +14,9 @@ use crate::{
     memory_in_use,
 };
 
+/// With less, the workers' own heaps and caches would leave next to nothing for the states.
+const LEAST_BYTES_FOR_EACH_WORKER: usize = 6 << 20;
+
 pub(super) struct Setting<'a, S> {
     pub(super) system: &'a S,
     pub(super) shape: Shape,
@@ -33,7 +36,7 @@ impl<'a, S: System> Setting<'a, S> {
         system: &'a S,
         options: &'a Options<'a>,
         halt: &'a Halt,
-        workers: usize,
+        mut workers: usize,
     ) -> Self {
         let (shape, budget) =
             (system.shape(), options.memory.unwrap_or_else(crate::default_memory));
@@ -41,6 +44,7 @@ impl<'a, S: System> Setting<'a, S> {
         let has_room = || memory_in_use().is_some_and(|bytes| bytes <= budget as u64 / 2);
         let budget_is_of_process = options.is_alone_in_process && has_room();
         if budget_is_of_process {
+            workers = workers.min(budget / LEAST_BYTES_FOR_EACH_WORKER).max(1);
             keep_less_free_memory(budget / 32 / workers);
         }
         Self {

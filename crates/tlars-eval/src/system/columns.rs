@@ -17,8 +17,8 @@ use super::lock;
 const RECENT_CODES: usize = 1 << 11;
 /// In a note, while one worker is giving the value its code.
 const CLAIMED: u64 = 1;
-/// What an entry of a hash map takes, when the map has just grown.
-const MAP_ENTRY_BYTES: usize = 39;
+/// What an entry of a hash map takes, in the mean between two doublings.
+const MAP_ENTRY_BYTES: usize = 28;
 /// A map exists twice while it grows, so none may be a large part of the memory.
 const SHARDS: usize = 16;
 const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -136,8 +136,7 @@ impl Columns {
                 Some(_) => {}
             }
         }
-        let shard = value.bits().wrapping_mul(SPREAD) >> (u64::BITS - SHARDS.ilog2());
-        *lock(&column.codes[shard as usize]).entry(value).or_insert_with(|| {
+        *lock(&column.codes[shard_of(value)]).entry(value).or_insert_with(|| {
             self.mapped.fetch_add(1, Ordering::Relaxed);
             add()
         })
@@ -184,6 +183,13 @@ impl Columns {
     }
 }
 
+/// The last shard gets twice the values of the first. So they double at different times, and their
+/// memory grows evenly.
+fn shard_of(value: Value) -> usize {
+    let hash = (value.bits().wrapping_mul(SPREAD) >> 48) as usize;
+    (SHARDS.pow(2) + ((hash * 3 * SHARDS.pow(2)) >> 16)).isqrt() - SHARDS
+}
+
 /// What the note says. If it says nothing yet, it is the caller's to fill.
 fn claim(note: &AtomicU64) -> Option<u64> {
     loop {
@@ -198,4 +204,16 @@ fn claim(note: &AtomicU64) -> Option<u64> {
 fn noted_code(column: usize, value: Value) -> Option<Code> {
     let note = value.note()?.load(Ordering::Acquire);
     (note >> 32 == column as u64 + 1).then_some(note as Code)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_sizes_of_shards_span_one_doubling() {
+        let mut sizes = [0.0; SHARDS];
+        (0..100_000).for_each(|number| sizes[shard_of(Value::int(number))] += 1.0);
+        assert!(sizes.is_sorted() && (1.8..2.0).contains(&(sizes[SHARDS - 1] / sizes[0])));
+    }
 }
