@@ -255,9 +255,13 @@ fn a_file_that_only_one_process_reads_is_compared_too() {
 
 #[test]
 fn a_pipe_is_not_read_however_late_it_is_named() {
-    for (name, code) in [("\"/dev/stdin\"", 255), ("ToString(x)", 75)] {
+    for (data, code) in [
+        (r#"JsonDeserialize("/dev/stdin")"#, 255),
+        ("JsonDeserialize(ToString(x))", 75),
+        (r#"Deserialize(ToString(x), [format |-> "TXT", charset |-> "UTF-8"]).stdout = """#, 75),
+    ] {
         let model = format!(
-            "INSTANCE Json\nVARIABLE x\nData == JsonDeserialize({name})\nInit == x = 0\n\
+            "INSTANCE Json\nINSTANCE IOUtils\nVARIABLE x\nData == {data}\nInit == x = 0\n\
              Next == x' \\in 0..9 /\\ (x = 9 => Data)"
         );
         let sandbox = Sandbox::with_model(&model, CONFIG);

@@ -21,6 +21,8 @@ const MIB: usize = 1 << 20;
 
 #[test]
 fn memory_is_counted_and_goes_back_to_the_system() {
+    // As in a search under a small budget. Otherwise the allocator keeps megabytes by chance.
+    tlars_memory::keep_less_free_memory(0);
     let files = |path: &Path| match path.file_name().and_then(|name| name.to_str()) {
         Some("M.tla") => Ok(MODULE.into()),
         Some("M.cfg") => Ok("INIT Init NEXT Next".into()),

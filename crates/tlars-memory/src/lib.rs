@@ -18,7 +18,7 @@ use memmap2::MmapMut;
 pub use allocator::AllocatorWithReserve;
 pub use malloc::{keep_less_free_memory, release_free_memory, tune_malloc};
 pub use pages::Pages;
-pub use process::{address_space, resident_bytes};
+pub use process::{address_space, address_space_left, resident_bytes};
 pub use replaceable::Replaceable;
 pub use reserve::{has_room_for, keep_reserves, release_last_reserve, reserved_bytes, was_refused};
 

@@ -9,6 +9,11 @@ pub fn address_space() -> Option<usize> {
     *BYTES.get_or_init(system::address_space_left)
 }
 
+/// What is left of that just now.
+pub fn address_space_left() -> Option<usize> {
+    system::address_space_left()
+}
+
 /// The bytes that the process has in memory, where the system tells that cheaply.
 pub fn resident_bytes() -> Option<usize> {
     system::resident_bytes()

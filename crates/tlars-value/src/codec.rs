@@ -34,13 +34,17 @@ pub struct Encoder<W> {
     finished: u64,
     /// The values so far, whether spelled out or not, and the words of their text.
     written: u64,
+    /// Of the parts so far of the value that is being spelled out.
+    greatest_height: u32,
 }
 
 #[derive(Clone, Copy)]
 struct Earlier {
     index: u64,
-    /// How much was [written](Encoder::written) to spell it out.
-    cost: u64,
+    /// How deeply it is nested inside.
+    height: u32,
+    /// Roughly what to remember it saves.
+    worth: u32,
 }
 
 impl<W: Write> Encoder<W> {
@@ -52,7 +56,14 @@ impl<W: Write> Encoder<W> {
     /// values that it has had to forget.
     pub fn within(bytes: usize, out: W) -> Self {
         let most_earlier = (bytes / BYTES_TO_REMEMBER).max(LEAST_REMEMBERED);
-        Self { out, earlier: FxHashMap::default(), most_earlier, finished: 0, written: 0 }
+        Self {
+            out,
+            earlier: FxHashMap::default(),
+            most_earlier,
+            finished: 0,
+            written: 0,
+            greatest_height: 0,
+        }
     }
 
     #[inline]
@@ -67,10 +78,10 @@ impl<W: Write> Encoder<W> {
     /// The latest stay too, since the next value is often built on one of them.
     #[cold]
     fn forget_cheapest(&mut self) {
-        let (mut least_cost, latest) = (1, self.finished - self.most_earlier as u64 / 4);
+        let (mut least_worth, latest) = (1_u64, self.finished - self.most_earlier as u64 / 4);
         while self.earlier.len() > self.most_earlier / 2 {
-            least_cost *= 4;
-            self.earlier.retain(|_, earlier| earlier.cost >= least_cost || earlier.index >= latest);
+            least_worth *= 2;
+            self.earlier.retain(|_, it| u64::from(it.worth) >= least_worth || it.index >= latest);
         }
     }
 
@@ -81,8 +92,11 @@ impl<W: Write> Encoder<W> {
             self.head(INT, (number << 1 ^ number >> 63) as u64)
         } else if let Some(truth) = value.as_bool() {
             self.out.write_all(&[if truth { TRUE } else { FALSE }])
-        } else if let Some(earlier) = self.earlier.get(&value) {
-            self.head(EARLIER, earlier.index)
+        } else if let Some(earlier) = self.earlier.get_mut(&value) {
+            earlier.worth = earlier.worth.saturating_add(1);
+            self.greatest_height = self.greatest_height.max(earlier.height);
+            let index = earlier.index;
+            self.head(EARLIER, index)
         } else {
             descend(|| self.spell_out(value))
         }
@@ -95,7 +109,7 @@ impl<W: Write> Encoder<W> {
 
     #[inline(never)]
     fn spell_out(&mut self, value: Value) -> io::Result<()> {
-        let before = self.written;
+        let (before, height_of_others) = (self.written, std::mem::take(&mut self.greatest_height));
         match value.view() {
             View::String(text) => self.text(STRING, text)?,
             View::ModelValue(name) => self.text(MODEL_VALUE, name)?,
@@ -109,7 +123,12 @@ impl<W: Write> Encoder<W> {
             },
             _ => return Err(invalid("a value is not written out")),
         }
-        self.earlier.insert(value, Earlier { index: self.finished, cost: self.written - before });
+        let height = self.greatest_height + 1;
+        self.greatest_height = height.max(height_of_others);
+        // In a long chain every link is cheap. Evenly spaced ones stay, to keep a recursion short.
+        let cost = u32::try_from(self.written - before).unwrap_or(u32::MAX);
+        let worth = cost.max(1 << height.trailing_zeros());
+        self.earlier.insert(value, Earlier { index: self.finished, height, worth });
         self.finished += 1;
         Ok(())
     }

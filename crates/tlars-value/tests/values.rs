@@ -142,14 +142,16 @@ fn an_encoder_with_little_memory_forgets_what_is_cheap_to_repeat() {
         (0..10_000).map(|it| tuple(&[Value::int(it), large, shared])).collect();
     values.extend_from_within(..);
     (0..10_000).for_each(|_| values.push(tuple(&[values[values.len() - 1]])));
-    let encode = |memory| {
+    let deep = values[values.len() - 2000];
+    let encode = |memory, values: &[Value]| {
         let mut bytes = Vec::new();
         let mut encoder = Encoder::within(memory, &mut bytes);
         values.iter().for_each(|&value| encoder.value(value).unwrap());
         bytes
     };
-    let (full, forgetful) = (encode(usize::MAX), encode(0));
+    let (full, forgetful) = (encode(usize::MAX, &values), encode(0, &values));
     assert!((full.len() + 1..2 * full.len()).contains(&forgetful.len()));
+    assert!(encode(0, &[&values[..], &[deep]].concat()).len() < forgetful.len() + 500);
     let mut decoder = Decoder::new(&forgetful[..], &mut heap);
     assert!(values.iter().all(|&value| decoder.value().unwrap() == value));
 }

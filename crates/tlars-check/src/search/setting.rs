@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
-use tlars_memory::{address_space, keep_less_free_memory, reserved_bytes};
+use tlars_memory::keep_less_free_memory;
 
 use super::chunk::ThreadState;
 use crate::store::ScratchFolder;
@@ -90,11 +90,6 @@ impl<'a, S: System> Setting<'a, S> {
     /// many successors takes them past their share.
     pub(super) fn counted_buffers(&self, bytes: usize) -> usize {
         bytes.min(self.budget / 4)
-    }
-
-    /// What may be taken to write the values to a checkpoint. The last has only the reserve.
-    pub(super) fn bytes_for_saving(&self) -> usize {
-        (self.budget / 16).min(address_space().map_or(usize::MAX, |_| reserved_bytes() / 4))
     }
 
     /// The unit in which states go to disk.

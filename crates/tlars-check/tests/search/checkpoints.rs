@@ -246,7 +246,11 @@ fn a_search_with_checkpoints_is_worth_waiting_for_except_while_it_evaluates() {
         saving();
         false
     });
-    search(&toy, options);
+    search(&toy, options.clone());
+    // Now there is a counterexample to replay.
+    let moves = toy.moves;
+    toy.moves = Box::new(move |state| if state < 5 { moves(state) } else { Vec::new() });
+    assert!(matches!(search(&toy, options).verdict, Verdict::Deadlock { .. }));
     look("end")();
     let expected = [("check", false), ("end", false), ("save", true), ("step", false)];
     assert_eq!(*looks.lock().unwrap(), expected.into());

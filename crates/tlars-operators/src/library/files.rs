@@ -19,8 +19,6 @@ pub(super) struct Source {
     /// The other place in which a missing file was sought.
     also_tried: Option<PathBuf>,
     first_contents: Option<FirstContents>,
-    /// Whether other processes read it too.
-    is_shared: bool,
 }
 
 /// A file that the user has allowed to be written.
@@ -53,14 +51,20 @@ impl Settings {
             also_tried => (path, also_tried),
         };
         first_contents.iter().for_each(|files| files.note_sought(written, &path));
-        Source { path, also_tried, first_contents, is_shared: self.shares_files }
+        Source { path, also_tried, first_contents }
     }
 }
 
 impl<E: Evaluator> Context<E> {
     pub(super) fn source(&self, path: Value) -> Result<Source> {
         let (written, settings) = (self.text(path)?, &self.host.settings);
-        Ok(settings.seek(written, (!self.uses_io()).then(|| settings.first_contents.clone())))
+        let source =
+            settings.seek(written, (!self.uses_io()).then(|| settings.first_contents.clone()));
+        // This cannot wait for the read, whose failure some operators give as a value.
+        if settings.shares_files && is_stream(&source.path) {
+            return Err(source.unreadable("it is no ordinary file, so only one process could"));
+        }
+        Ok(source)
     }
 
     /// For operators to which a missing file is an empty one. Where files can be written, it may
@@ -70,7 +74,7 @@ impl<E: Evaluator> Context<E> {
             return self.source(path);
         }
         let path = self.host.settings.directory.join(self.text(path)?);
-        Ok(Source { path, also_tried: None, first_contents: None, is_shared: false })
+        Ok(Source { path, also_tried: None, first_contents: None })
     }
 
     pub(super) fn destination(&self, path: Value) -> Result<Destination> {
@@ -127,10 +131,7 @@ impl Source {
     }
 
     pub(super) fn bytes(&self) -> Result<Vec<u8>> {
-        let read = || match self.is_shared && is_stream(&self.path) {
-            true => Err(io::Error::other("it is no ordinary file, so only one process could")),
-            false => File::open(&self.path).and_then(read_bounded),
-        };
+        let read = || File::open(&self.path).and_then(read_bounded);
         let bytes =
             self.first_contents.as_ref().map_or_else(read, |it| it.or_else(&self.path, read));
         bytes.map_err(|error| self.unreadable(error))

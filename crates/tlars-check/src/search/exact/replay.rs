@@ -1,6 +1,7 @@
 //! Rebuilds counterexamples, and has the system confirm each of their steps.
 
 use super::Exact;
+use crate::activity::CallOut;
 use crate::checkpoint::Site;
 use crate::liveness::{self, Problem, Visit};
 use crate::search::Stop;
@@ -17,6 +18,7 @@ pub(super) struct Replay<'a, W: Worker> {
     successors: Successors<W::Fault>,
     /// Generated when first needed, and then kept for further traces.
     initial: Option<Successors<W::Fault>>,
+    _evaluating: CallOut<'a>,
 }
 
 impl<'a, S: System> Exact<'a, S> {
@@ -28,6 +30,7 @@ impl<'a, S: System> Exact<'a, S> {
             shape: self.setting.shape,
             successors: Successors::new(self.setting.shape),
             initial: None,
+            _evaluating: self.setting.halt.call_out(),
         }
     }
 }

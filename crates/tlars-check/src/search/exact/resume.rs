@@ -28,6 +28,7 @@ impl<'a, S: System> Exact<'a, S> {
     }
 
     pub(super) fn write_checkpoint(&mut self) -> Result<(), Stop> {
+        let spare_bytes = self.spare_bytes();
         let (Ok(model), Some(writer)) = (self.model(), &mut self.checkpoints) else {
             return Ok(());
         };
@@ -49,7 +50,7 @@ impl<'a, S: System> Exact<'a, S> {
             left_out: committed.ledger.left_out,
         };
         writer.write(&model, &summary, &committed.log, committed.graph.as_ref(), |out| {
-            self.setting.system.save_codes(out, self.setting.bytes_for_saving())
+            self.setting.system.save_codes(out, spare_bytes)
         })?;
         self.setting.report(Progress::Checkpointed(self.committed.counts()));
         Ok(())

@@ -6,7 +6,7 @@
 
 use std::sync::OnceLock;
 
-use tlars_memory::release_free_memory;
+use tlars_memory::{address_space_left, release_free_memory};
 
 use super::Exact;
 use crate::search::Stop;
@@ -70,6 +70,15 @@ impl<S: System> Exact<'_, S> {
         }
         let budget = self.setting.budget;
         self.fit_in(budget.saturating_sub(self.needed_bytes()).max(budget / 8))
+    }
+
+    /// What may be taken for a moment, to write the values to a checkpoint.
+    pub(super) fn spare_bytes(&self) -> usize {
+        let budget = self.setting.budget;
+        let table = if self.can_empty_table() { self.table.bytes_with(0) } else { 0 };
+        let held = self.needed_bytes() + table + self.committed.log.spillable_bytes();
+        let spare = budget.saturating_sub(held) + budget / 16;
+        address_space_left().map_or(spare, |left| spare.min(left / 2))
     }
 
     /// Edges need every state's number at once, and so do an exact position and a stack.

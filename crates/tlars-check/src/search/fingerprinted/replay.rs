@@ -30,6 +30,7 @@ impl<S: System> Fingerprinted<'_, S> {
         if violations.is_empty() {
             return Vec::new();
         }
+        let _evaluating = self.setting.halt.call_out();
         let mut beginnings = self.find_beginnings(violations, ways);
         let mut explain = |(entry, way): (&Entry, &Vec<_>)| {
             let trace = self.trace(way, &beginnings)?;
