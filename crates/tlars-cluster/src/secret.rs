@@ -16,12 +16,12 @@ pub struct Secret(Vec<u8>);
 pub struct SecretError(usize);
 
 impl Secret {
-    /// Line ends at the end of the file do not count.
+    /// What an editor or a paste puts around it does not count.
     pub fn from_file(content: &[u8]) -> Result<Self, SecretError> {
-        let last = content.iter().rposition(|byte| !matches!(byte, b'\r' | b'\n'));
-        match last.map_or(0, |last| last + 1) {
+        let secret = content.strip_prefix("\u{feff}".as_bytes()).unwrap_or(content).trim_ascii();
+        match secret.len() {
             length @ ..MIN_BYTES => Err(SecretError(length)),
-            length => Ok(Self(content[..length].to_vec())),
+            _ => Ok(Self(secret.to_vec())),
         }
     }
 
@@ -56,9 +56,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_line_end_is_no_part_of_a_secret() {
+    fn white_space_around_a_secret_is_no_part_of_it() {
         let read = |content: &str| Secret::from_file(content.as_bytes()).map(|it| it.0);
         assert_eq!(read("0123456789abcdef\r\n"), Ok(b"0123456789abcdef".to_vec()));
+        assert_eq!(read("\u{feff} 01234567 9abcdef \n\t\n"), Ok(b"01234567 9abcdef".to_vec()));
         assert_eq!(read("0123456789abcde\n"), Err(SecretError(15)));
         assert_eq!(read("\n"), Err(SecretError(0)));
     }
