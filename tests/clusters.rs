@@ -257,12 +257,14 @@ fn a_file_that_only_one_process_reads_is_compared_too() {
 fn a_pipe_is_not_read_however_late_it_is_named() {
     for (data, code) in [
         (r#"JsonDeserialize("/dev/stdin")"#, 255),
+        (r#"JsonDeserialize("/dev/fd/0")"#, 255),
         ("JsonDeserialize(ToString(x))", 75),
+        (r#"AssertError("", JsonDeserialize(ToString(x)))"#, 75),
         (r#"Deserialize(ToString(x), [format |-> "TXT", charset |-> "UTF-8"]).stdout = """#, 75),
     ] {
         let model = format!(
-            "INSTANCE Json\nINSTANCE IOUtils\nVARIABLE x\nData == {data}\nInit == x = 0\n\
-             Next == x' \\in 0..9 /\\ (x = 9 => Data)"
+            "INSTANCE Json\nINSTANCE IOUtils\nINSTANCE TLCExt\nVARIABLE x\nData == {data}\n\
+             Init == x = 0\nNext == x' \\in 0..9 /\\ (x = 9 => Data)"
         );
         let sandbox = Sandbox::with_model(&model, CONFIG);
         sandbox.shell("mkfifo 9").exits(0);

@@ -178,7 +178,7 @@ impl Compiler {
                 let [inner] = self.array(term);
                 run(move |machine| inner.value(machine))
             }
-            Op::Fail(message) => run(move |_| Err(Error::new(&*message))),
+            Op::Fail(kind, message) => run(move |_| Err(Error::of_kind(kind, &*message))),
             Op::Draw(_) => self.draw(term),
             Op::Snapshot => self.snapshot(term),
             Op::Not => self.not(term),

@@ -23,7 +23,7 @@ use tlars_model::{
     ExceptClause, Expr, ExprKind, InstanceId, LocalId, Model, Operator, Primitive, Symbol,
     VariableId,
 };
-use tlars_operators::SetOperator;
+use tlars_operators::{ErrorKind, SetOperator};
 use tlars_syntax::Span;
 use tlars_value::Value;
 
@@ -376,6 +376,10 @@ impl<'a> Lowerer<'a> {
     }
 
     fn fail(&mut self, message: &str, span: Span) -> Term {
-        self.build(Op::Fail(message.into()), &[], span)
+        self.build(Op::Fail(ErrorKind::Undefined, message.into()), &[], span)
+    }
+
+    fn refuse(&mut self, message: &str, span: Span) -> Term {
+        self.build(Op::Fail(ErrorKind::Refused, message.into()), &[], span)
     }
 }

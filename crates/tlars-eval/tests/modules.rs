@@ -77,6 +77,36 @@ fn writing_and_running_need_permission() {
 }
 
 #[test]
+fn a_refusal_never_becomes_a_value() {
+    let refuses = |folder: &Folder, expression: &str, reason| {
+        let error = folder.assume(&format!(r#"AssertError("", {expression})"#)).unwrap_err();
+        assert!(error.contains(reason), "{expression}: {error}");
+    };
+    refuses(&Folder::without_permission(), r#"IOExec(<<"true">>)"#, "--allow-io");
+    let folder = Folder::with_permission();
+    fs::write(folder.path("note"), "text").unwrap();
+    fs::File::create(folder.path("huge")).unwrap().set_len(512 << 20).unwrap();
+    for (expression, reason) in [
+        (r#"Deserialize("huge", [format |-> "TXT"])"#, "512 MB or more"),
+        (r#"Deserialize("note", [format |-> "TXT", charset |-> "UTF-16"])"#, "not supported"),
+        (r#"IODeserialize("note", FALSE)"#, "not written by"),
+        (r#"Serialize("", "note", [format |-> "XML"])"#, "not supported"),
+        (r#"TLCGet("spec")"#, "not supported"),
+        ("PickSuccessor(FALSE)", "not supported"),
+        (r#"TLCEvalDefinition("Trace")"#, "cannot evaluate"),
+        ("LET A == INSTANCE Apalache IN A!Gen(3)", "cannot evaluate"),
+        ("LET R == INSTANCE Reals IN R!Infinity", "cannot evaluate"),
+    ] {
+        refuses(&folder, expression, reason);
+    }
+    for template in ["%d", "%05s", "%-s", "%99999999s", "%5", "%5é"] {
+        refuses(&folder, &format!(r#"CSVWrite("{template}", <<1>>, "out")"#), "not supported");
+    }
+    assert_eq!(folder.assume(r#"AssertError("", CSVWrite("%0$s", <<1>>, "out"))"#), Ok(()));
+    assert_eq!(folder.assume(r#"IF 1 < 2 THEN TRUE ELSE PickSuccessor(FALSE)"#), Ok(()));
+}
+
+#[test]
 fn reading_needs_no_permission() {
     let folder = Folder::without_permission();
     fs::write(folder.path("in"), "{\"k\": 1, \"k\": 2}\n\n").unwrap();
@@ -205,7 +235,7 @@ impl Folder {
         let elsewhere = TempDir::new().unwrap();
         let spec = elsewhere.path().join("M.tla");
         let text = format!(
-            "---- MODULE M ----\nEXTENDS Naturals, Json, CSV, IOUtils, SVG\nASSUME {expression}\n===="
+            "---- MODULE M ----\nEXTENDS Naturals, Json, CSV, IOUtils, SVG, TLC, TLCExt\nASSUME {expression}\n===="
         );
         fs::write(&spec, text).unwrap();
         self.check(&spec)

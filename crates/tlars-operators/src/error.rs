@@ -28,7 +28,7 @@ struct Details {
     bindings: Vec<String>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum ErrorKind {
     /// The expression has no value, or none that can be computed.
     Undefined,
@@ -36,6 +36,9 @@ pub enum ErrorKind {
     Unassigned,
     /// An `Assert` failed.
     Assertion,
+    /// The expression may well have a value, but tlars cannot or may not compute it. This can be
+    /// put off until the value is needed, but no operator may turn it into a value.
+    Refused,
     /// The stack or the allowed number of steps ran out. Nothing may put this error off.
     Exhausted,
 }
@@ -44,6 +47,11 @@ impl Error {
     #[cold]
     pub fn new(message: impl Into<String>) -> Self {
         Self::of_kind(ErrorKind::Undefined, message)
+    }
+
+    #[cold]
+    pub fn refusal(message: impl Into<String>) -> Self {
+        Self::of_kind(ErrorKind::Refused, message)
     }
 
     #[cold]

@@ -258,7 +258,7 @@ fn native<'m>(
     let spec = &cx.evaluator.model.spec;
     let (module, name) = (&spec[spec[id].module].name, &spec[id].name);
     let native = (cx.evaluator.natives.get(&id).copied().or_else(|| Native::find(module, name)))
-        .ok_or_else(|| Error::new(format!("tlars cannot evaluate {name}")))?;
+        .ok_or_else(|| Error::refusal(format!("tlars cannot evaluate {name}")))?;
     cx.evaluator.natives.insert(id, native);
 
     let (mut values, mut operators) = (Vec::new(), Vec::new());

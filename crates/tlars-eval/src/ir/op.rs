@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tlars_operators::SetOperator;
+use tlars_operators::{ErrorKind, SetOperator};
 use tlars_value::Value;
 
 use super::RoutineId;
@@ -16,7 +16,7 @@ pub(crate) enum Op {
     /// that module must treat it as a variable again.
     Mapped(Mapping),
     /// An error, should evaluation get here.
-    Fail(Arc<str>),
+    Fail(ErrorKind, Arc<str>),
     /// A random expression that is evaluated once while the other children, all reads, stay bound.
     Draw(usize),
     /// A tuple that takes a register's content as it is, even if that stands for an error.

@@ -165,7 +165,7 @@ impl Lowerer<'_> {
         let spec = &self.model.spec;
         let module = &spec[definition.module].name;
         let Some(native) = Native::find(module, &definition.name) else {
-            return self.fail(
+            return self.refuse(
                 &format!("tlars cannot evaluate {} of module {module}", definition.name),
                 span,
             );
@@ -255,7 +255,8 @@ impl Lowerer<'_> {
             level: definition.level,
         };
         if self.depth > MAX_DEPTH || graph.len() > MAX_NODES {
-            return self.fail("the definitions used here expand to too large an expression", span);
+            return self
+                .refuse("the definitions used here expand to too large an expression", span);
         }
         self.depth += 1;
         let key = (callee.clone(), arguments);

@@ -94,7 +94,7 @@ impl Lowerer<'_> {
         if self.substitutions[within.0].mapped.iter().any(is_mapped)
             && steps.iter().any(|&step| graph.facts(step).has_mapped)
         {
-            return self.fail("tlars cannot evaluate \\cdot under a refinement mapping", span);
+            return self.refuse("tlars cannot evaluate \\cdot under a refinement mapping", span);
         }
         self.build(Op::Compose, steps, span)
     }

@@ -240,7 +240,7 @@ impl Lowerer<'_> {
         let message = format!(
             "a recursive operator may pass itself a new operator only {MAX_OPEN_ROUTINES} times"
         );
-        self.fail(&message, span)
+        self.refuse(&message, span)
     }
 }
 

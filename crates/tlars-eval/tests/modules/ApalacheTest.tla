@@ -4,7 +4,7 @@ EXTENDS Apalache, Integers, Checks
 Digits(number, digit) == 10 * number + digit
 
 ASSUME (1 := 1) /\ ~(1 := 2) /\ Skolem(TRUE) /\ ~ConstCardinality(FALSE) /\ Expand({1}) = {1}
-ASSUME Guess({5, 3}) = 3 /\ Fails(Guess({})) /\ Fails(Gen(3))
+ASSUME Guess({5, 3}) = 3 /\ Fails(Guess({}))
 ASSUME SetAsFun({<<"k", 8>>, <<"l", 1>>, <<"k", 7>>}) = [k |-> 7, l |-> 1] /\ SetAsFun({}) = <<>>
 ASSUME SetAsFun({1, 2} \X {5}) = <<5, 5>> /\ Fails(SetAsFun({<<1, 2, 3>>}))
 ASSUME MkSeq(3, LAMBDA i : i * i) = <<1, 4, 9>> /\ MkSeq(0, LAMBDA i : i) = <<>>

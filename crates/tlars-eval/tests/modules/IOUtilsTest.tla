@@ -14,7 +14,6 @@ ASSUME Serialize(" two", "note", With(<<"APPEND">>)).exitValue = 0
 ASSUME Serialize("lost", "note", With(<<"CREATE_NEW">>)).exitValue = 1
 ASSUME Contents("note") = [exitValue |-> 0, stdout |-> "one two", stderr |-> ""]
 ASSUME Serialize(<<1, <<>>>>, "lines", [format |-> "NDJSON"]) /\ Contents("lines").stdout = "1\n[]\n"
-ASSUME Fails(IODeserialize("note", FALSE)) /\ Fails(Serialize("", "note", [format |-> "XML"]))
 
 ASSUME IOEnv.CARGO_PKG_NAME = "tlars-eval" /\ "no such variable" \notin DOMAIN IOEnv
 ASSUME atoi("-204") = -204 /\ Fails(atoi("2 04"))

@@ -2,5 +2,5 @@
 EXTENDS Reals, Checks
 
 ASSUME 18 / 6 = 3 /\ -3 \in Real /\ Int \subseteq Real
-ASSUME Fails(1 / 3) /\ Fails(1 / 0) /\ Fails(Infinity)
+ASSUME Fails(1 / 3) /\ Fails(1 / 0)
 ====

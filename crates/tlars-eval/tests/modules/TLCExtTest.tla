@@ -19,6 +19,6 @@ RECURSIVE Below(_)
 Below(n) == IF n = 0 THEN TLCGetAndSet(5, +, 1, 0) ELSE TLCCache(Below(n - 1), n)
 ASSUME <<Below(2), Below(1), Below(0)>> = <<0, 0, 1>>
 ASSUME TLCFP(1..3) = TLCFP({3, 2, 1}) /\ TLCFP(1..3) # TLCFP(1..4)
-ASSUME PickSuccessor(TRUE) /\ Fails(PickSuccessor(FALSE)) /\ Fails(TLCEvalDefinition("Fails"))
+ASSUME PickSuccessor(TRUE)
 ASSUME TLCGetOrDefault("-Dgiven", "no") = "yes" /\ TLCGetOrDefault("-Dother", 5) = 5
 ====

@@ -13,6 +13,6 @@ ASSUME Fails(TLCGet(8)) /\ TLCSet(8, {1}) /\ TLCGet(8) = {1} /\ TLCGet("level") 
 ASSUME TLCSet("s:k", 3) /\ TLCGet("all:named") = ("s:k" :> <<3>>) /\ TLCGet("all") = (8 :> <<{1}>>)
 ASSUME TLCGet("-Dgiven") = "yes" /\ TLCGet("-Dk") = "-Dk"
 ASSUME TLCSet("-Dk", <<1, "a">>) /\ TLCGet("-Dk") = "<<1, \"a\">>"
-ASSUME TLCSet("pause", TRUE) /\ Fails(TLCSet("other", TRUE)) /\ Fails(TLCGet("spec"))
+ASSUME TLCSet("pause", TRUE) /\ Fails(TLCSet("other", TRUE)) /\ Fails(TLCGet("other"))
 ASSUME TLCGet("revision").calver = "2026.04.01.000000"
 ====

@@ -8,7 +8,7 @@ use std::process::{Command, ExitStatus, Stdio};
 
 use encoding_rs::Encoding;
 
-use crate::{Context, Error, Evaluator, FirstContents, Result, Settings, atomic_write};
+use crate::{Context, Error, ErrorKind, Evaluator, FirstContents, Result, Settings, atomic_write};
 use tlars_value::Value;
 
 /// The most that is read from a file or a program, which may have no end.
@@ -60,9 +60,8 @@ impl<E: Evaluator> Context<E> {
         let (written, settings) = (self.text(path)?, &self.host.settings);
         let source =
             settings.seek(written, (!self.uses_io()).then(|| settings.first_contents.clone()));
-        // This cannot wait for the read, whose failure some operators give as a value.
         if settings.shares_files && is_stream(&source.path) {
-            return Err(source.unreadable("it is no ordinary file, so only one process could"));
+            return Err(source.refusal("it is no ordinary file, so only one process could"));
         }
         Ok(source)
     }
@@ -104,7 +103,9 @@ impl<E: Evaluator> Context<E> {
             command.args(arguments).envs(environment.iter().cloned()).current_dir(directory);
             finish(command)
         };
-        run().map_err(|error| Error::new(format!("cannot run the program {program}: {error}")))
+        run().map_err(|error| {
+            Error::of_kind(kind_of(&error), format!("cannot run the program {program}: {error}"))
+        })
     }
 
     /// Whether `--allow-io` is given. To ask is to make use of it.
@@ -120,7 +121,7 @@ impl<E: Evaluator> Context<E> {
         if self.uses_io() {
             return Ok(());
         }
-        Err(Error::new(format!("the specification may not {deed} without `--allow-io`"))
+        Err(Error::refusal(format!("the specification may not {deed} without `--allow-io`"))
             .help("pass that flag only for a specification that you trust"))
     }
 }
@@ -134,7 +135,7 @@ impl Source {
         let read = || File::open(&self.path).and_then(read_bounded);
         let bytes =
             self.first_contents.as_ref().map_or_else(read, |it| it.or_else(&self.path, read));
-        bytes.map_err(|error| self.unreadable(error))
+        bytes.map_err(|error| self.error(kind_of(&error), error))
     }
 
     pub(super) fn text(&self) -> Result<String> {
@@ -159,7 +160,15 @@ impl Source {
     }
 
     pub(super) fn unreadable(&self, reason: impl fmt::Display) -> Error {
-        Error::new(format!("cannot read {self}: {reason}"))
+        self.error(ErrorKind::Undefined, reason)
+    }
+
+    pub(super) fn refusal(&self, reason: &str) -> Error {
+        self.error(ErrorKind::Refused, reason)
+    }
+
+    fn error(&self, kind: ErrorKind, reason: impl fmt::Display) -> Error {
+        Error::of_kind(kind, format!("cannot read {self}: {reason}"))
     }
 }
 
@@ -198,8 +207,17 @@ impl Destination {
 
 /// Whether this is something, such as a pipe, that several processes cannot each read whole.
 pub fn is_stream(path: &Path) -> bool {
-    // The standard input may be a file, but it is not the same one for all.
-    path == Path::new("/dev/stdin") || path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir())
+    // These may be files, but they are not the same ones for all.
+    let is_own = ["/dev/stdin", "/dev/fd", "/proc/self"].iter().any(|own| path.starts_with(own));
+    is_own || path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir())
+}
+
+/// A lack of room says nothing about the file or the program.
+fn kind_of(error: &io::Error) -> ErrorKind {
+    match error.kind() {
+        io::ErrorKind::FileTooLarge | io::ErrorKind::OutOfMemory => ErrorKind::Refused,
+        _ => ErrorKind::Undefined,
+    }
 }
 
 fn is_missing(path: &Path) -> bool {
@@ -221,7 +239,8 @@ fn finish(mut command: Command) -> io::Result<Finished> {
 fn read_bounded(input: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     if input.take(MAX_INPUT_BYTES).read_to_end(&mut bytes)? as u64 == MAX_INPUT_BYTES {
-        return Err(io::Error::other(format!("it comes to {} MB or more", MAX_INPUT_BYTES >> 20)));
+        let reason = format!("it comes to {} MB or more", MAX_INPUT_BYTES >> 20);
+        return Err(io::Error::new(io::ErrorKind::FileTooLarge, reason));
     }
     Ok(bytes)
 }

@@ -6,6 +6,7 @@
 use tlars_value::{Decoder, Encoder, Value};
 
 use super::files::Destination;
+use super::support::unless_refused;
 use super::text::{fill, unquoted};
 use super::{Native, json};
 use crate::{Brief, Context, Effects, Error, Evaluator, Result};
@@ -62,7 +63,7 @@ fn load_value<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Val
     let file = context.source(path)?;
     let bytes = file.bytes()?;
     let encoded = bytes.strip_prefix(SIGNATURE).ok_or_else(|| {
-        file.unreadable("it was not written by the IOSerialize of tlars").help(
+        file.refusal("it was not written by the IOSerialize of tlars").help(
             "TLC has a binary format of its own; exchange values with it through the module Json",
         )
     })?;
@@ -95,7 +96,7 @@ fn load_text<E: Evaluator>(context: &mut Context<E>, path: Value, options: Value
             .help("use ndJsonDeserialize of the module Json"));
     }
     let file = context.source(path)?;
-    match file.text() {
+    match unless_refused(file.text())? {
         Ok(text) if options.is_ascii && !text.is_ascii() => {
             outcome(context, 1, "", &file.unreadable(NOT_ASCII).to_string())
         }
@@ -219,5 +220,6 @@ impl Options {
 
 #[cold]
 fn unsupported(option: &str, found: &str, supported: &str) -> Error {
-    Error::new(format!("the {option} {found:?} is not supported")).help(format!("use {supported}"))
+    Error::refusal(format!("the {option} {found:?} is not supported"))
+        .help(format!("use {supported}"))
 }

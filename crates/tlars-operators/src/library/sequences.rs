@@ -33,7 +33,7 @@ fn concatenate<E: Evaluator>(context: &mut Context<E>, front: Value, back: Value
     if let Some(front) = front.as_str() {
         let back = context.text(back)?;
         if front.len() + back.len() > MAX_STRING_BYTES {
-            return Err(Error::new(format!(
+            return Err(Error::refusal(format!(
                 "this string would be longer than {MAX_STRING_BYTES} bytes"
             )));
         }

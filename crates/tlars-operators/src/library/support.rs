@@ -1,6 +1,6 @@
 //! What the natives of several modules share: reading arguments, and bounds on results.
 
-use crate::{Context, Error, Evaluator, Result};
+use crate::{Context, Error, ErrorKind, Evaluator, Result};
 use tlars_value::Value;
 
 /// The most words that the parts of one result may take together.
@@ -71,4 +71,12 @@ pub(super) fn add(a: i64, b: i64) -> Result<i64> {
 #[cold]
 pub(super) fn overflow() -> Error {
     Error::new("the result does not fit in 64 bits")
+}
+
+/// For operators that give a failure as a value, which a refusal must never become.
+pub(super) fn unless_refused<T>(result: Result<T>) -> Result<Result<T>> {
+    match result {
+        Err(error) if error.kind() == ErrorKind::Refused => Err(error),
+        result => Ok(result),
+    }
 }

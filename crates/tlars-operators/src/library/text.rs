@@ -14,7 +14,7 @@ pub(super) struct Text(String);
 impl Text {
     pub(super) fn push(&mut self, more: &str) -> Result<()> {
         if self.0.len() + more.len() > MAX_TEXT_BYTES {
-            return Err(Error::new(format!(
+            return Err(Error::refusal(format!(
                 "this text would be longer than {} MB",
                 MAX_TEXT_BYTES >> 20
             )));
@@ -102,7 +102,7 @@ impl Field {
 
 #[cold]
 fn unsupported(template: &str) -> Error {
-    Error::new(format!("the template {template:?} has a `%` that is not supported")).help(
+    Error::refusal(format!("the template {template:?} has a `%` that is not supported")).help(
         "%s is the next value, %2$s the second, %5s one padded to five characters, %n a new line \
          and %% a percent sign",
     )

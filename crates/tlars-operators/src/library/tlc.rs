@@ -164,7 +164,9 @@ fn statistics(host: &Host) -> Vec<(&'static str, Value)> {
 
 #[cold]
 fn unknown_key(key: Value) -> Error {
-    Error::new(format!("TLCGet({}) is not supported", Brief(key))).help(
+    // TLC knows this one key more.
+    let kind = if key.as_str() == Some("spec") { ErrorKind::Refused } else { ErrorKind::Undefined };
+    Error::of_kind(kind, format!("TLCGet({}) is not supported", Brief(key))).help(
         "the keys are natural numbers, strings that start with \"s:\" or \"-D\", and \"level\", \
          \"generated\", \"distinct\", \"queue\", \"diameter\", \"duration\", \"stats\", \
          \"config\", \"action\", \"revision\", \"all\" and \"all:named\"",

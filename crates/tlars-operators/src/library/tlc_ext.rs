@@ -4,6 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use tlars_value::Value;
 
+use super::support::unless_refused;
 use super::{Native, tlc};
 use crate::{Context, Effects, Error, Evaluator, Lambda, Result};
 
@@ -11,7 +12,8 @@ pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
         Native::binary("AssertEq", assert_equal).with_effects(Effects::PRINT),
         Native::general("AssertError", |context, _, expression: &[E::Lambda]| {
-            Ok(Value::bool(context.attempt(|context| expression[0].call(context, &[]))?.is_err()))
+            let result = context.attempt(|context| expression[0].call(context, &[]))?;
+            Ok(Value::bool(unless_refused(result)?.is_err()))
         })
         .unevaluated(&[1]),
         Native::binary("TLCGetOrDefault", get_or_default).with_effects(Effects::SEARCH),
@@ -76,7 +78,7 @@ fn evaluate_once<E: Evaluator>(
 /// TLC evaluates the expression only in a simulation, once it has picked a successor.
 fn defer<E: Evaluator>(context: &mut Context<E>, _: &[Value], _: &[E::Lambda]) -> Result<Value> {
     if context.host.settings.simulation.is_some() {
-        return Err(Error::new("TLCDefer is not supported in a simulation"));
+        return Err(Error::refusal("TLCDefer is not supported in a simulation"));
     }
     Ok(Value::TRUE)
 }
@@ -85,7 +87,7 @@ fn pick_successor<E: Evaluator>(context: &mut Context<E>, condition: Value) -> R
     if context.truth(condition)? {
         return Ok(Value::TRUE);
     }
-    Err(Error::new(
+    Err(Error::refusal(
         "PickSuccessor(FALSE) is not supported: tlars asks no questions during a search",
     ))
 }
