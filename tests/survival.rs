@@ -153,6 +153,46 @@ fn the_time_limit_ends_an_evaluation_that_would_never_end() {
     assert_eq!(json["stopped"]["reason"], "time");
 }
 
+/// A model with a violation after `steps`, each of which evaluates `again` when it is replayed.
+fn with_costly_replay(steps: u32, again: &str) -> Sandbox {
+    let body = format!(
+        r#"INSTANCE IOUtils
+        VARIABLE x
+        IsReplayed == IOExec(<<"mkdir", ToString(x)>>).exitValue # 0
+        Init == x = 0
+        Next == (IsReplayed => {again}) /\ x' = x + 1
+        Inv == x < {steps}"#
+    );
+    Sandbox::with_model(&body, "INIT Init NEXT Next INVARIANT Inv")
+}
+
+#[test]
+fn a_trace_that_comes_closer_is_waited_for_past_the_time_limit() {
+    let run_for = |seconds: u32| {
+        let sandbox = with_costly_replay(seconds + 3, r#"IOExec(<<"sleep", "1">>).exitValue = 0"#);
+        let run = sandbox.run(&format!("check M.tla --allow-io --max-time {seconds}s"));
+        sandbox.path(&(seconds + 2).to_string()).exists().then_some((run, seconds))
+    };
+    // On a busy machine a short limit passes before the violation is found.
+    let (run, seconds) = [3, 12, 48].into_iter().find_map(run_for).unwrap();
+    run.exits(12).has_trace_of(seconds as usize + 4);
+}
+
+#[test]
+fn a_stuck_replay_is_given_up_with_a_warning() {
+    let forever = r#"PrintT("stuck") /\ \A a, b, c, d \in x..9999 : a + b + c + d >= 0"#;
+    let warning = "a violation or an error was found";
+    let sandbox = with_costly_replay(3, forever);
+    let mut child = sandbox.command("check M.tla --allow-io").spawn().unwrap();
+    BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+    signal(child, "INT").exits(130).complains(warning);
+
+    let mut attempts = [1, 4, 16, 64].into_iter().map(|seconds| {
+        with_costly_replay(3, forever).run(&format!("check M.tla --allow-io --max-time {seconds}s"))
+    });
+    attempts.find(|run| run.stdout.contains("stuck")).unwrap().exits(152).complains(warning);
+}
+
 #[test]
 fn a_full_scratch_disk_ends_incomplete_with_the_counts() {
     let sandbox = Sandbox::new();

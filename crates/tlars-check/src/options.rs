@@ -115,6 +115,6 @@ pub enum Progress {
     CheckingLiveness(Counts),
     /// The system is about to forget its codes.
     Forgetting,
-    /// The search is over, and has come another step in finding a counterexample again.
+    /// The search is over and has found a violation. Sent at each step of finding its trace again.
     Replaying,
 }

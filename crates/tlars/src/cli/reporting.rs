@@ -50,7 +50,10 @@ impl Reporting {
         }
         let exporter = Exporter::new(exports, &mut job);
         let (started, meter) = (Instant::now(), Mutex::new(Meter::new(console::can_show_status())));
-        let watchdog = Watchdog::start(&mut job, show);
+        let watchdog = Watchdog::start(&mut job, move |report, caveat| {
+            caveat.inspect(|caveat| console::diagnose(caveat, &report.sources));
+            show(report);
+        });
         let run = watchdog.run(&job, &|event| announce(event, &meter, started.elapsed()));
         if let Some(caveat) = exporter.write(run) {
             console::diagnose(&caveat, &run.report.sources);

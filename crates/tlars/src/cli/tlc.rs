@@ -68,8 +68,10 @@ fn check(flags: &Flags, messages: Messages) -> Result<u8, String> {
     let transcript = Arc::new(Transcript::begin(messages, flags.display, &job));
     caveat.inspect(|caveat| transcript.warning(caveat, &Sources::default()));
     let abandoned = transcript.clone();
-    let watchdog =
-        Watchdog::start(&mut job, move |report| abandoned.end(report, &Epilogue::default()));
+    let watchdog = Watchdog::start(&mut job, move |report, caveat| {
+        caveat.inspect(|caveat| abandoned.warning(caveat, &report.sources));
+        abandoned.end(report, &Epilogue::default());
+    });
 
     let run = watchdog.run(&job, &|event| transcript.event(event));
     if let Some(caveat) = exporter.write(run) {

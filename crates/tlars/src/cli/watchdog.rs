@@ -15,6 +15,7 @@ use std::time::{Duration, Instant};
 use std::{process, thread};
 
 use tlars_check::{Activity, Counts, Incomplete, Progress, SimulationCounts};
+use tlars_syntax::Diagnostic;
 
 use super::out_of_memory;
 use crate::exit;
@@ -27,6 +28,11 @@ const GRACE: Duration = Duration::from_secs(1);
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 /// How long the last report may take. Its stream may be a pipe that nobody reads.
 const REPORT_TIME: Duration = Duration::from_millis(500);
+
+/// Prints the report of a run that had to be abandoned, after a warning that has not been shown.
+pub(super) trait Show: FnOnce(&Report, Option<&Diagnostic>) + Send + 'static {}
+
+impl<F: FnOnce(&Report, Option<&Diagnostic>) + Send + 'static> Show for F {}
 
 pub(super) struct Watchdog(Arc<Watch>);
 
@@ -45,13 +51,15 @@ struct LastStatus {
     /// What to say if the run is abandoned. It is taken once the run says something itself.
     report: Option<Report>,
     time_limit: Option<Duration>,
+    /// When a counterexample last came a step closer, from which the time limit then counts.
+    last_replay_step: Option<Instant>,
     /// When the run was first seen to be due to stop, or last made progress in stopping.
     stopping_since: Option<Instant>,
 }
 
 impl Watchdog {
-    /// Makes the job heed signals. `show` prints the report of a run that had to be abandoned.
-    pub(super) fn start(job: &mut Job, show: impl FnOnce(&Report) + Send + 'static) -> Self {
+    /// Makes the job heed signals.
+    pub(super) fn start(job: &mut Job, show: impl Show) -> Self {
         let interrupt = job.interrupt.get_or_insert_default().clone();
         let (checkpoints, tally) = match &job.mode {
             Mode::Search(search) => (search.checkpoint.clone(), Tally::Search(Counts::default())),
@@ -69,6 +77,7 @@ impl Watchdog {
             status: Mutex::new(LastStatus {
                 report: Some(Report { tally: Some(tally), ..Report::new(&job.request.spec) }),
                 time_limit: job.max_time,
+                last_replay_step: None,
                 stopping_since: None,
             }),
         });
@@ -135,16 +144,18 @@ impl Watch {
                 report.tally = Some(Tally::Simulation { seed: self.seed, counts });
             }
             Event::Explored => status.stopping_since = None,
-            // A violation that has been found is worth the wait.
+            // A violation that has been found is worth the wait. Each step repeats work that fitted
+            // in the time limit, so only one that outlasts the whole limit is stuck.
             Event::Search(Progress::Replaying) => {
-                (status.stopping_since, status.time_limit) = (None, None)
+                (status.stopping_since, status.last_replay_step) = (None, Some(Instant::now()));
+                status.time_limit.take_if(|_| self.cluster.leaves_replay_to_another());
             }
             // The limit is on the search.
             Event::Auditing => status.time_limit = None,
         }
     }
 
-    fn stand_by(&self, show: impl FnOnce(&Report) + Send + 'static) -> ! {
+    fn stand_by(&self, show: impl Show) -> ! {
         loop {
             thread::sleep(POLL_INTERVAL);
             let mut status = self.status();
@@ -160,14 +171,15 @@ impl Watch {
                 status.stopping_since.get_or_insert_with(Instant::now).elapsed() >= GRACE;
             if is_overdue || matches!(reason, Incomplete::MemoryRefused) {
                 // The lock stays held, so the run cannot go on to print a report of its own.
-                self.abandon(status.report.take(), reason, show);
+                self.abandon(&mut status, reason, show);
             }
         }
     }
 
     /// The first that applies.
     fn reason_to_stop(&self, status: &LastStatus) -> Option<Incomplete> {
-        let is_late = status.time_limit.is_some_and(|limit| self.started.elapsed() >= limit);
+        let elapsed = status.last_replay_step.unwrap_or(self.started).elapsed();
+        let is_late = status.time_limit.is_some_and(|limit| elapsed >= limit);
         let reasons = [
             // Once the run prints its own report, a stranded thread speaks for itself.
             (out_of_memory::is_stranded() && status.report.is_some())
@@ -178,21 +190,22 @@ impl Watch {
         reasons.into_iter().flatten().next()
     }
 
-    fn abandon(
-        &self,
-        report: Option<Report>,
-        reason: Incomplete,
-        show: impl FnOnce(&Report) + Send + 'static,
-    ) -> ! {
+    fn abandon(&self, status: &mut LastStatus, reason: Incomplete, show: impl Show) -> ! {
         tlars_memory::release_last_reserve();
         let (mut code, leave) = (exit::INTERRUPTED, self.cluster.leave(&reason));
-        if let Some(report) = report {
+        if let Some(mut report) = status.report.take() {
+            let caveat = status.last_replay_step.map(|_| {
+                Diagnostic::warning(
+                    "a violation or an error was found, but could not be shown in time",
+                )
+            });
+            report.warnings.extend(caveat.clone());
             let cut = Some(Cut::Incomplete(reason));
             let report = Report { cut, elapsed: self.started.elapsed(), ..report };
             code = report.exit_code();
             let (done, wait) = mpsc::channel();
             let _ = thread::Builder::new().spawn(move || {
-                show(&report);
+                show(&report, caveat.as_ref());
                 done.send(())
             });
             // The report may have found no memory, or a stream that a stranded thread has locked.

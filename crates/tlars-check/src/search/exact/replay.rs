@@ -7,8 +7,8 @@ use crate::liveness::{self, Problem, Visit};
 use crate::search::Stop;
 use crate::store::{Log, NO_PARENT, Number};
 use crate::{
-    ActionId, Checked, Code, Counterexample, DiskError, Labels, LassoEnd, Position, SearchError,
-    Shape, Step, Successor, Successors, System, Trace, Worker,
+    ActionId, Checked, Code, Counterexample, DiskError, Labels, LassoEnd, Position, Progress,
+    SearchError, Shape, Step, Successor, Successors, System, Trace, Worker,
 };
 
 pub(super) struct Replay<'a, W: Worker> {
@@ -18,6 +18,7 @@ pub(super) struct Replay<'a, W: Worker> {
     successors: Successors<W::Fault>,
     /// Generated when first needed, and then kept for further traces.
     initial: Option<Successors<W::Fault>>,
+    progress: Option<&'a (dyn Fn(Progress) + Sync)>,
     _evaluating: CallOut<'a>,
 }
 
@@ -30,6 +31,7 @@ impl<'a, S: System> Exact<'a, S> {
             shape: self.setting.shape,
             successors: Successors::new(self.setting.shape),
             initial: None,
+            progress: self.setting.options.progress,
             _evaluating: self.setting.halt.call_out(),
         }
     }
@@ -38,11 +40,13 @@ impl<'a, S: System> Exact<'a, S> {
 impl<W: Worker> Replay<'_, W> {
     /// The behavior by which the search came to the state with this number.
     pub(super) fn trace(&mut self, number: Number) -> Result<Trace, Stop> {
+        self.report_step();
         let mut trace = self.log.path(number, self.shape.state_columns)?;
         if let Some(first) = trace.first() {
             self.confirm_initial(&first.state)?;
         }
         for index in 1..trace.len() {
+            self.report_step();
             self.expand(&trace[index - 1].state, index as u64);
             trace[index].action = action_to(&self.successors, &trace[index].state);
             self.confirm(trace[index].action.is_some(), index)?;
@@ -60,6 +64,7 @@ impl<W: Worker> Replay<'_, W> {
         let mut trace = Trace::new();
         let mut action = None;
         for (index, visit) in lasso.visits.iter().enumerate() {
+            self.report_step();
             let state = self.load(visit.state)?.0;
             if index == 0 {
                 self.confirm_initial(&state)?;
@@ -134,6 +139,10 @@ impl<W: Worker> Replay<'_, W> {
         });
         self.successors = successors;
         Ok(action.map(Some))
+    }
+
+    fn report_step(&self) {
+        self.progress.inspect(|listener| listener(Progress::Replaying));
     }
 
     fn has_labels(

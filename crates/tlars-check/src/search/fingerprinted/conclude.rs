@@ -105,6 +105,9 @@ impl<S: System> Fingerprinted<'_, S> {
     fn ways_to(&mut self, violations: &[Entry]) -> Result<Vec<Vec<Fingerprint>>, Stop> {
         let mut ends: Vec<_> = violations.iter().map(|entry| entry.site.end()).collect();
         let mut ways = vec![Vec::new(); ends.len()];
+        if !violations.is_empty() {
+            self.setting.report(Progress::Replaying);
+        }
         while ends.iter().any(|&end| end != StateId::NONE) {
             let own =
                 ends.iter().enumerate().filter(|(_, end)| end.process() == self.company.place.rank);

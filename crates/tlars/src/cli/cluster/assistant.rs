@@ -21,7 +21,7 @@ pub(in crate::cli) fn assist(mut job: Job, member: &Arc<Member>) -> u8 {
         }
     });
     let own = member.clone();
-    let watchdog = Watchdog::start(&mut job, move |report| complain(report, &own));
+    let watchdog = Watchdog::start(&mut job, move |report, _| complain(report, &own));
     let run = watchdog.run(&job, &|_| {});
     watchdog.dismiss(run);
     let code = member.finish(run.report.exit_code());

@@ -33,6 +33,10 @@ impl ClusterWatch {
         waiting.is_some()
     }
 
+    pub(super) fn leaves_replay_to_another(&self) -> bool {
+        self.member.as_ref().is_some_and(|member| !member.is_first())
+    }
+
     /// An interrupt may stand for another process's failure, or for its time limit.
     pub(super) fn true_reason(&self, reason: Incomplete) -> Incomplete {
         match self.member.as_ref().filter(|_| is_request(&reason)) {
