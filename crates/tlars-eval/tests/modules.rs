@@ -85,11 +85,13 @@ fn a_refusal_never_becomes_a_value() {
     refuses(&Folder::without_permission(), r#"IOExec(<<"true">>)"#, "--allow-io");
     let folder = Folder::with_permission();
     fs::write(folder.path("note"), "text").unwrap();
+    fs::write(folder.path("deep"), "[".repeat(200) + &"]".repeat(200)).unwrap();
     fs::File::create(folder.path("huge")).unwrap().set_len(512 << 20).unwrap();
     for (expression, reason) in [
         (r#"Deserialize("huge", [format |-> "TXT"])"#, "512 MB or more"),
         (r#"Deserialize("note", [format |-> "TXT", charset |-> "UTF-16"])"#, "not supported"),
         (r#"IODeserialize("note", FALSE)"#, "not written by"),
+        (r#"JsonDeserialize("deep")"#, "nested more than"),
         (r#"Serialize("", "note", [format |-> "XML"])"#, "not supported"),
         (r#"TLCGet("spec")"#, "not supported"),
         ("PickSuccessor(FALSE)", "not supported"),

@@ -167,7 +167,7 @@ impl Source {
         self.error(ErrorKind::Refused, reason)
     }
 
-    fn error(&self, kind: ErrorKind, reason: impl fmt::Display) -> Error {
+    pub(super) fn error(&self, kind: ErrorKind, reason: impl fmt::Display) -> Error {
         Error::of_kind(kind, format!("cannot read {self}: {reason}"))
     }
 }

@@ -136,8 +136,7 @@ fn parse<E: Evaluator>(
     text: &str,
     first_line: usize,
 ) -> Result<Value> {
-    let document = reader::read(context, text, first_line);
-    let document = document.map_err(|reason| file.unreadable(reason))?;
+    let document = reader::read(context, file, text, first_line)?;
     if let Some((written, whole)) = document.cut {
         context.host.settings.fraction_warning.get_or_init(|| {
             Diagnostic::warning(format!(

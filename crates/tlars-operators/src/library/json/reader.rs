@@ -5,7 +5,8 @@
 
 use tlars_value::Value;
 
-use crate::{Context, Evaluator};
+use crate::library::files::Source;
+use crate::{Context, Error, ErrorKind, Evaluator};
 
 const MAX_NESTING: usize = 127;
 
@@ -18,15 +19,16 @@ pub(super) struct Document<'a> {
 /// `first_line` is the number that the first line of `text` has in its file.
 pub(super) fn read<'a, E: Evaluator>(
     context: &mut Context<E>,
+    file: &Source,
     text: &'a str,
     first_line: usize,
-) -> Read<Document<'a>> {
-    let mut reader = Reader { context, rest: text, cut: None };
+) -> Result<Document<'a>, Error> {
+    let mut reader = Reader { context, rest: text, cut: None, failure: ErrorKind::Undefined };
     reader.document().map_err(|reason| {
         let before = &text[..text.len() - reader.rest.len()];
         let line = first_line + before.matches('\n').count();
         let column = before.chars().rev().take_while(|&it| it != '\n').count() + 1;
-        format!("{reason} at line {line} column {column}")
+        file.error(reader.failure, format!("{reason} at line {line} column {column}"))
     })
 }
 
@@ -37,6 +39,8 @@ struct Reader<'a, 'c, E> {
     context: &'c mut Context<E>,
     rest: &'a str,
     cut: Option<(&'a str, i64)>,
+    /// The kind of the error, if reading fails.
+    failure: ErrorKind,
 }
 
 impl<'a, E: Evaluator> Reader<'a, '_, E> {
@@ -53,6 +57,7 @@ impl<'a, E: Evaluator> Reader<'a, '_, E> {
         self.skip_space();
         match self.rest.chars().next() {
             Some('[' | '{') if depth == MAX_NESTING => {
+                self.failure = ErrorKind::Refused;
                 Err(format!("values are nested more than {MAX_NESTING} levels deep"))
             }
             Some('[') => self.array(depth + 1),
