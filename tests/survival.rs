@@ -179,13 +179,29 @@ fn a_trace_that_comes_closer_is_waited_for_past_the_time_limit() {
 }
 
 #[test]
+fn a_second_signal_ends_the_wait_for_a_trace() {
+    let sandbox = with_costly_replay(300, r#"PrintT(IOExec(<<"sleep", "0.2">>))"#);
+    let mut child = sandbox.command("check M.tla --allow-io").spawn().unwrap();
+    BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+    send(&child, "INT");
+    sleep(Duration::from_secs(3));
+    signal(child, "INT").exits(130).complains("a violation or an error was found");
+}
+
+#[test]
 fn a_stuck_replay_is_given_up_with_a_warning() {
     let forever = r#"PrintT("stuck") /\ \A a, b, c, d \in x..9999 : a + b + c + d >= 0"#;
     let warning = "a violation or an error was found";
-    let sandbox = with_costly_replay(3, forever);
-    let mut child = sandbox.command("check M.tla --allow-io").spawn().unwrap();
-    BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-    signal(child, "INT").exits(130).complains(warning);
+    let interrupted = |sandbox: Sandbox| {
+        let mut child = sandbox.command("check M.tla --allow-io").spawn().unwrap();
+        BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+        signal(child, "INT")
+    };
+    interrupted(with_costly_replay(3, forever)).exits(130).complains(warning);
+
+    let quitting = with_costly_replay(3, forever);
+    quitting.edit("M.tla", "x < 3", r#"x = 3 => TLCSet("exit", TRUE)"#);
+    interrupted(quitting).exits(130).has_no_complaint();
 
     let mut attempts = [1, 4, 16, 64].into_iter().map(|seconds| {
         with_costly_replay(3, forever).run(&format!("check M.tla --allow-io --max-time {seconds}s"))

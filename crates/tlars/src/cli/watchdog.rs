@@ -22,6 +22,7 @@ use crate::exit;
 use crate::report::{Cut, Report, Tally};
 use crate::run::{self, Event, FinishedRun, Job, Listener, Mode};
 use cluster::ClusterWatch;
+use signals::Insistence;
 
 /// How long a run has to stop by itself.
 const GRACE: Duration = Duration::from_secs(1);
@@ -55,6 +56,7 @@ struct LastStatus {
     last_replay_step: Option<Instant>,
     /// When the run was first seen to be due to stop, or last made progress in stopping.
     stopping_since: Option<Instant>,
+    insistence: Insistence,
 }
 
 impl Watchdog {
@@ -79,12 +81,14 @@ impl Watchdog {
                 time_limit: job.max_time,
                 last_replay_step: None,
                 stopping_since: None,
+                insistence: Insistence::default(),
             }),
         });
         let guard = watch.clone();
         // Without the thread, signals keep their default effect, which at least is prompt.
         if thread::Builder::new().spawn(move || guard.stand_by(show)).is_ok() {
             signals::raise_on_stop(&interrupt);
+            signals::raise_on_stop(&watch.status().insistence.signal);
             out_of_memory::set_watched(true);
         }
         Self(watch)
@@ -147,7 +151,8 @@ impl Watch {
             // A violation that has been found is worth the wait. Each step repeats work that fitted
             // in the time limit, so only one that outlasts the whole limit is stuck.
             Event::Search(Progress::Replaying) => {
-                (status.stopping_since, status.last_replay_step) = (None, Some(Instant::now()));
+                status.last_replay_step = Some(Instant::now());
+                status.stopping_since.take_if(|_| !status.insistence.is_seen());
                 status.time_limit.take_if(|_| self.cluster.leaves_replay_to_another());
             }
             // The limit is on the search.
@@ -159,6 +164,7 @@ impl Watch {
         loop {
             thread::sleep(POLL_INTERVAL);
             let mut status = self.status();
+            status.insistence.poll();
             let Some(reason) = self.reason_to_stop(&status) else { continue };
             let is_excused = self.cluster.excuses_delay(&reason);
             let reason = self.cluster.true_reason(reason);

@@ -44,11 +44,14 @@ impl<S: System> Exact<'_, S> {
     }
 
     fn explain_violations(&mut self) -> Vec<Verdict<S::Fault>> {
+        let is_mere_request =
+            self.committed.ledger.violations.len() == 1 && self.was_asked_to_stop();
         let violations = std::mem::take(&mut self.committed.ledger.violations);
         if violations.is_empty() {
             return Vec::new();
         }
         let mut replay = self.replay();
+        replay.progress.take_if(|_| is_mere_request);
         let explain = |Violation { site, fault }| match (replay.trace(site.end()), fault) {
             (Ok(trace), Some(fault)) => Verdict::Fault { fault, trace },
             (Ok(trace), None) => Verdict::Deadlock { trace },

@@ -18,7 +18,8 @@ pub(super) struct Replay<'a, W: Worker> {
     successors: Successors<W::Fault>,
     /// Generated when first needed, and then kept for further traces.
     initial: Option<Successors<W::Fault>>,
-    progress: Option<&'a (dyn Fn(Progress) + Sync)>,
+    /// Hears that a violation is being replayed.
+    pub(super) progress: Option<&'a (dyn Fn(Progress) + Sync)>,
     _evaluating: CallOut<'a>,
 }
 

@@ -2,9 +2,34 @@
 
 use std::ffi::c_int;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
+
+/// One request may come as several signals, such as to the process and to its group.
+const SAME_REQUEST: Duration = Duration::from_secs(1);
+
+/// Tells whether the user has asked twice.
+#[derive(Default)]
+pub(super) struct Insistence {
+    pub(super) signal: Arc<AtomicBool>,
+    first: Option<Instant>,
+    is_seen: bool,
+}
+
+impl Insistence {
+    /// Call this far more often than once a second.
+    pub(super) fn poll(&mut self) {
+        if self.signal.swap(false, Ordering::Relaxed) {
+            self.is_seen |= self.first.get_or_insert_with(Instant::now).elapsed() >= SAME_REQUEST;
+        }
+    }
+
+    pub(super) fn is_seen(&self) -> bool {
+        self.is_seen
+    }
+}
 
 /// Has each of them raise `flag` instead of ending the process.
 pub(super) fn raise_on_stop(flag: &Arc<AtomicBool>) {
