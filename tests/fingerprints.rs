@@ -88,7 +88,7 @@ fn a_large_value_that_states_share_is_not_written_for_each() {
 }
 
 #[test]
-fn nor_are_large_values_that_states_take_in_turn() {
+fn large_values_that_states_take_in_turn_are_not_written_for_each() {
     let body = r"VARIABLES x, big
         Tables == [k \in 0..1 |-> [i \in 1..20000 |-> k + i]]
         Init == x = 0 /\ big = Tables[0]

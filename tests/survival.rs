@@ -8,6 +8,8 @@ use std::time::Duration;
 use crate::sandbox::{Run, Sandbox, TLARS};
 
 const ENDLESS: &str = "check Grid.tla --const N=1000000";
+const FOREVER: &str = r#"PrintT("stuck") /\ \A a, b, c, d \in x..9999 : a + b + c + d >= 0"#;
+const UNSHOWN: &str = "a violation or an error was found";
 
 /// Returns false if the process ends first.
 fn wait_until(child: &mut Child, mut condition: impl FnMut() -> bool) -> bool {
@@ -18,6 +20,14 @@ fn wait_until(child: &mut Child, mut condition: impl FnMut() -> bool) -> bool {
         sleep(Duration::from_micros(50));
     }
     true
+}
+
+/// Starts a run, and returns once its specification has printed that it is stuck.
+fn stuck(sandbox: &Sandbox, line: &str) -> Child {
+    let (mut child, mut first) = (sandbox.command(line).spawn().unwrap(), String::new());
+    BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut first).unwrap();
+    assert!(first.contains("stuck"));
+    child
 }
 
 fn send(child: &Child, name: &str) {
@@ -117,33 +127,27 @@ fn a_signal_that_was_ignored_at_the_start_stays_ignored() {
 #[test]
 fn a_signal_ends_an_evaluation_that_would_never_end() {
     let sandbox = Sandbox::new();
-    let start =
-        |place| sandbox.command(&format!("check Stuck.tla --const At={place}")).spawn().unwrap();
-    for mut child in [0, 3].map(start) {
-        let mut line = String::new();
-        BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut line).unwrap();
-        assert!(line.contains("stuck"));
+    for place in [0, 3] {
+        let child = stuck(&sandbox, &format!("check Stuck.tla --const At={place}"));
         signal(child, "INT").exits(130).says("interrupted").says("states generated");
     }
 }
 
 #[test]
 fn an_endless_evaluation_is_not_waited_for_like_a_checkpoint() {
-    let body = r#"VARIABLE x
-        Forever == PrintT("stuck") /\ \A a, b, c, d \in x..9999 : a + b + c + d >= 0
+    let body = format!(
+        r"VARIABLE x
+        Forever == {FOREVER}
         Init == x = 0
         Next == x' = x + 1
         StuckInit == Init /\ Forever
         StuckNext == (x = 3 => Forever) /\ Next
-        StuckInv == x = 3 => Forever"#;
-    let sandbox = Sandbox::with_model(body, "INIT Init NEXT Next");
-    let start = |flag: &str| {
+        StuckInv == x = 3 => Forever"
+    );
+    let sandbox = Sandbox::with_model(&body, "INIT Init NEXT Next");
+    for flag in ["Init", "Next", "Inv"] {
         let line = format!("check M.tla --{} Stuck{flag} --checkpoint {flag}", flag.to_lowercase());
-        sandbox.command(&line).spawn().unwrap()
-    };
-    for mut child in ["Init", "Next", "Inv"].map(start) {
-        BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-        signal(child, "INT").exits(130).says("checkpoint is saved");
+        signal(stuck(&sandbox, &line), "INT").exits(130).says("checkpoint is saved");
     }
 }
 
@@ -180,33 +184,26 @@ fn a_trace_that_comes_closer_is_waited_for_past_the_time_limit() {
 
 #[test]
 fn a_second_signal_ends_the_wait_for_a_trace() {
-    let sandbox = with_costly_replay(300, r#"PrintT(IOExec(<<"sleep", "0.2">>))"#);
-    let mut child = sandbox.command("check M.tla --allow-io").spawn().unwrap();
-    BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+    let sandbox = with_costly_replay(300, r#"PrintT(<<"stuck", IOExec(<<"sleep", "0.2">>)>>)"#);
+    let child = stuck(&sandbox, "check M.tla --allow-io");
     send(&child, "INT");
     sleep(Duration::from_secs(3));
-    signal(child, "INT").exits(130).complains("a violation or an error was found");
+    signal(child, "INT").exits(130).complains(UNSHOWN);
 }
 
 #[test]
 fn a_stuck_replay_is_given_up_with_a_warning() {
-    let forever = r#"PrintT("stuck") /\ \A a, b, c, d \in x..9999 : a + b + c + d >= 0"#;
-    let warning = "a violation or an error was found";
-    let interrupted = |sandbox: Sandbox| {
-        let mut child = sandbox.command("check M.tla --allow-io").spawn().unwrap();
-        BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-        signal(child, "INT")
-    };
-    interrupted(with_costly_replay(3, forever)).exits(130).complains(warning);
+    let interrupted = |sandbox: Sandbox| signal(stuck(&sandbox, "check M.tla --allow-io"), "INT");
+    interrupted(with_costly_replay(3, FOREVER)).exits(130).complains(UNSHOWN);
 
-    let quitting = with_costly_replay(3, forever);
+    let quitting = with_costly_replay(3, FOREVER);
     quitting.edit("M.tla", "x < 3", r#"x = 3 => TLCSet("exit", TRUE)"#);
     interrupted(quitting).exits(130).has_no_complaint();
 
     let mut attempts = [1, 4, 16, 64].into_iter().map(|seconds| {
-        with_costly_replay(3, forever).run(&format!("check M.tla --allow-io --max-time {seconds}s"))
+        with_costly_replay(3, FOREVER).run(&format!("check M.tla --allow-io --max-time {seconds}s"))
     });
-    attempts.find(|run| run.stdout.contains("stuck")).unwrap().exits(152).complains(warning);
+    attempts.find(|run| run.stdout.contains("stuck")).unwrap().exits(152).complains(UNSHOWN);
 }
 
 #[test]

@@ -152,8 +152,12 @@ impl Watch {
             // in the time limit, so only one that outlasts the whole limit is stuck.
             Event::Search(Progress::Replaying) => {
                 status.last_replay_step = Some(Instant::now());
-                status.stopping_since.take_if(|_| !status.insistence.is_seen());
-                status.time_limit.take_if(|_| self.cluster.leaves_replay_to_another());
+                if !status.insistence.is_seen() {
+                    status.stopping_since = None;
+                }
+                if self.cluster.leaves_replay_to_another() {
+                    status.time_limit = None;
+                }
             }
             // The limit is on the search.
             Event::Auditing => status.time_limit = None,

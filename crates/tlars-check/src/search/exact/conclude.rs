@@ -51,7 +51,9 @@ impl<S: System> Exact<'_, S> {
             return Vec::new();
         }
         let mut replay = self.replay();
-        replay.progress.take_if(|_| is_mere_request);
+        if is_mere_request {
+            replay.progress = None;
+        }
         let explain = |Violation { site, fault }| match (replay.trace(site.end()), fault) {
             (Ok(trace), Some(fault)) => Verdict::Fault { fault, trace },
             (Ok(trace), None) => Verdict::Deadlock { trace },
