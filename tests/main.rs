@@ -11,6 +11,7 @@ mod clusters;
 mod commands;
 #[cfg(unix)]
 mod compare;
+mod data;
 #[cfg(unix)]
 mod docs;
 #[cfg(unix)]
@@ -26,8 +27,10 @@ mod limits;
 #[cfg(unix)]
 mod logs;
 mod modules;
+mod outputs;
 mod pasted;
 mod possibilities;
+mod reductions;
 mod repl;
 mod sandbox;
 #[cfg(unix)]
@@ -35,4 +38,6 @@ mod survival;
 mod tlc;
 mod traces;
 mod translate;
+mod translations;
+mod vacuity;
 mod warnings;

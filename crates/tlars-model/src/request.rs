@@ -5,6 +5,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use tlars_syntax::Namesakes;
+
 /// A specification and how to configure it.
 #[derive(Debug, Clone, Default)]
 pub struct Request {
@@ -13,6 +15,7 @@ pub struct Request {
     /// specification, else a section in it, else `Spec`, else `Init` and `Next`.
     pub config: Option<PathBuf>,
     pub overrides: Overrides,
+    pub namesakes: Namesakes,
 }
 
 /// Changes to the configuration, as typed on the command line.

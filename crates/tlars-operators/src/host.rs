@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
-use tlars_syntax::Diagnostic;
+use tlars_syntax::{Diagnostic, Doubt, Namesakes};
 use tlars_value::Value;
 
 /// Receives each line that `Print` writes, from any worker.
@@ -23,6 +23,7 @@ pub struct Settings {
     /// Where the specification's relative paths start. A file to read that is not there is sought
     /// in the working folder too.
     pub directory: PathBuf,
+    pub namesakes: Namesakes,
     /// The seed of `RandomElement` and its kin.
     pub seed: u64,
     /// The memory that the caches of all workers may take together.
@@ -33,6 +34,10 @@ pub struct Settings {
     pub simulation: Option<Walks>,
     /// Whether to use the configuration's `SYMMETRY`.
     pub use_symmetry: bool,
+    /// Whether to use its `VIEW`.
+    pub use_view: bool,
+    /// What the user vouches for, and so need not be proved.
+    pub trusted: Vec<Doubt>,
     /// What `-Dname=value` gave, which `TLCGet("-Dname")` reads.
     pub properties: BTreeMap<String, String>,
     /// Set by the first worker that cuts a fraction in a JSON file. All copies share it.
@@ -102,12 +107,15 @@ impl Default for Settings {
             allow_io: false,
             shares_files: false,
             directory: PathBuf::from("."),
+            namesakes: Namesakes::default(),
             seed: 0,
             cache_bytes: 512 << 20,
             workers: 1,
             check_deadlock: true,
             simulation: None,
             use_symmetry: true,
+            use_view: true,
+            trusted: Vec::new(),
             properties: BTreeMap::new(),
             fraction_warning: Arc::default(),
             first_contents: FirstContents::default(),

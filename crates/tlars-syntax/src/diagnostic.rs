@@ -6,6 +6,41 @@ use crate::Span;
 pub enum Severity {
     Error,
     Warning,
+    /// Nothing is known to be wrong, but finding no error would prove nothing.
+    Doubt(Doubt),
+}
+
+/// What a result can rest on that tlars cannot show to be sound.
+///
+/// `--trust` and `--json` use the names of the variants, so they cannot change.
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    Hash,
+    strum::Display,
+    strum::EnumString,
+    strum::IntoStaticStr,
+    strum::VariantNames,
+)]
+#[strum(serialize_all = "lowercase")]
+pub enum Doubt {
+    /// The `SYMMETRY` is false, or cannot be proved.
+    Symmetry,
+    /// The `VIEW` hides something that matters, or cannot be proved not to.
+    View,
+    /// The TLA+ that is checked is not what the PlusCal algorithm says.
+    Translation,
+    /// TLC would run Java in place of a definition.
+    Override,
+    /// The subscript of `[][Next]_v` lets a variable change freely.
+    Subscript,
+    /// A constraint leaves no fair behavior for the liveness properties to be true of.
+    Constraint,
+    /// A behavior that seems to violate a property cannot be replayed.
+    Lasso,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, thiserror::Error)]
@@ -31,6 +66,11 @@ impl Diagnostic {
 
     pub fn warning(message: impl Into<String>) -> Self {
         Self { severity: Severity::Warning, ..Self::error(message) }
+    }
+
+    /// Its help should name the sound check. Whoever shows it adds the other way on, `--trust`.
+    pub fn doubt(kind: Doubt, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Doubt(kind), ..Self::error(message) }
     }
 
     /// Underlines a place without comment.
@@ -61,6 +101,13 @@ impl Diagnostic {
     #[must_use]
     pub fn suggest(self, meant: Option<&str>) -> Self {
         meant.map(|meant| format!("did you mean `{meant}`?")).into_iter().fold(self, Self::help)
+    }
+
+    pub fn doubt_kind(&self) -> Option<Doubt> {
+        match self.severity {
+            Severity::Doubt(kind) => Some(kind),
+            Severity::Error | Severity::Warning => None,
+        }
     }
 
     /// The main place, if there is one.

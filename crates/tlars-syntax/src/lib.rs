@@ -9,6 +9,7 @@ pub mod ast;
 pub mod config;
 mod diagnostic;
 mod mismatch;
+mod namesakes;
 mod operators;
 mod render;
 mod source;
@@ -16,8 +17,9 @@ mod text;
 mod tla;
 
 pub use config::parse::parse_config;
-pub use diagnostic::{Diagnostic, Label, Severity, nearest};
+pub use diagnostic::{Diagnostic, Doubt, Label, Severity, nearest};
 pub use mismatch::expected_but_found;
+pub use namesakes::Namesakes;
 pub use render::{Rendered, printable};
 pub use source::{FileId, Origin, Position, Sources, Span};
 pub use text::{

@@ -42,7 +42,7 @@ impl Diagnostic {
         Rendered {
             severity: match self.severity {
                 Severity::Error => miette::Severity::Error,
-                Severity::Warning => miette::Severity::Warning,
+                Severity::Warning | Severity::Doubt(_) => miette::Severity::Warning,
             },
             message: printable(&self.message),
             help: self.help.as_deref().map(printable),

@@ -7,11 +7,13 @@ function showReport(report) {
   showOverview(report.overview);
   showLevels(report);
   showCoverage(report.coverage);
+  for (const doubt of report.doubts) byId("doubts").append(messageBlock(doubt, report.excerpts));
+  byId("doubts").hidden = report.doubts.length === 0;
   for (const warning of report.warnings) byId("warnings").append(messageBlock(warning, report.excerpts));
   byId("warnings").hidden = report.warnings.length === 0;
   // Without a finding, what matters most is how much was checked.
   if (report.cases.every((it) => it.is_witness)) {
-    byId("summary").after(byId("overview"), byId("warnings"));
+    byId("summary").after(byId("doubts"), byId("overview"), byId("warnings"));
     byId("trace").querySelector(".bar")?.after(byId("case-choice"));
     document.body.classList.add("without-finding");
   }

@@ -13,6 +13,7 @@ interface PageData {
   counts: [name: string, count: number][];
   overview: Overview;
   cases: Case[];
+  doubts: Message[];
   warnings: Message[];
   graph: Drawing | { absent: string };
   levels: number[];
@@ -54,7 +55,7 @@ interface Case {
 }
 
 interface Message {
-  severity: "error" | "warning";
+  severity: "error" | "warning" | "doubt";
   text: string;
   labels: [ExcerptId, string | null][];
   help: string | null;

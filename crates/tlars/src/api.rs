@@ -1,6 +1,7 @@
 //! The library's API. It is a thin layer of its own types over the internal report, so that what
 //! lies beneath can change freely while this only ever grows.
 
+mod doubt;
 mod outcome;
 
 use std::fmt;
@@ -12,6 +13,7 @@ use std::time::Duration;
 use tlars_model::Request;
 
 use crate::run::{self, Job, Mode, SearchSettings};
+pub use doubt::Doubt;
 pub use outcome::{Counts, Ending, Outcome, State, Trace, Verdict, Violation};
 
 /// A model to check, and how. Each setting has the default of `tlars check`.
@@ -65,6 +67,24 @@ impl Check {
     /// Lets the specification write files and run programs.
     pub fn allow_io(mut self, allow: bool) -> Self {
         self.job.allow_io = allow;
+        self
+    }
+
+    /// Whether to use the configuration's `SYMMETRY`.
+    pub fn use_symmetry(mut self, is_used: bool) -> Self {
+        self.job.use_symmetry = is_used;
+        self
+    }
+
+    /// Whether to use the configuration's `VIEW`.
+    pub fn use_view(mut self, is_used: bool) -> Self {
+        self.job.use_view = is_used;
+        self
+    }
+
+    /// Takes it on your word that this is sound, where the verdict would be [`Verdict::Unproved`].
+    pub fn trust(mut self, kind: Doubt) -> Self {
+        self.job.trusted.push(kind.internal());
         self
     }
 

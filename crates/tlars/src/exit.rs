@@ -16,6 +16,8 @@ pub(crate) const CONFIGURATION: u8 = 151;
 pub(crate) const INCOMPLETE: u8 = 152;
 /// A file could not be written, or a checkpoint was refused.
 pub(crate) const SYSTEM: u8 = 153;
+/// No error was found, but that rests on something which may not be sound.
+pub(crate) const UNPROVED: u8 = 154;
 /// What a shell reports of a process that Ctrl-C ended.
 pub(crate) const INTERRUPTED: u8 = 130;
 pub(crate) const OTHER: u8 = 255;

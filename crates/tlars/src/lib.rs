@@ -43,7 +43,7 @@ mod print;
 mod report;
 mod run;
 
-pub use api::{Check, Counts, Ending, Outcome, State, Trace, Verdict, Violation};
+pub use api::{Check, Counts, Doubt, Ending, Outcome, State, Trace, Verdict, Violation};
 /// The `tlars` binary. This is no part of the library's API.
 #[doc(hidden)]
 pub use cli::main as command_line;

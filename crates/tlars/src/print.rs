@@ -41,7 +41,7 @@ impl Style {
     pub(crate) fn diagnostic(self, diagnostic: &Diagnostic, sources: &Sources) -> String {
         let characters = ThemeCharacters {
             error: "error:".to_owned(),
-            warning: "warning:".to_owned(),
+            warning: diagnostic.doubt_kind().map_or("warning:", |_| "doubt:").to_owned(),
             advice: "note:".to_owned(),
             ..ThemeCharacters::unicode()
         };

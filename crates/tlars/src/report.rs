@@ -12,7 +12,7 @@ use std::time::Duration;
 use serde::Serialize;
 use tlars_audit::Audit;
 use tlars_check::{Counts, Incomplete, SimulationCounts};
-use tlars_syntax::{Diagnostic, Position, Sources, Span};
+use tlars_syntax::{Diagnostic, Doubt, Position, Sources, Span};
 
 use crate::exit;
 pub(crate) use overview::{Constant, Overview, Requirement, RequirementKind};
@@ -45,6 +45,8 @@ pub(crate) struct Report {
     /// Its difference, if any, is among the findings.
     pub(crate) audit: Option<Audit>,
     pub(crate) warnings: Vec<Diagnostic>,
+    /// What keeps "no error" from being a proof.
+    pub(crate) doubts: Vec<Diagnostic>,
     /// Whether a warning fails the run.
     pub(crate) is_strict: bool,
     /// The checkpoint that the run can be resumed from.
@@ -146,6 +148,8 @@ pub(crate) enum Verdict {
     /// Nothing is wrong but warnings, under `--strict`.
     #[serde(rename = "warnings")]
     Warned,
+    /// No error was found, but there are doubts.
+    Unproved,
 }
 
 /// What one disjunct of the next-state relation did, over all values of its arguments.
@@ -176,11 +180,19 @@ impl Report {
         Self { spec: spec.to_owned(), ..Self::default() }
     }
 
+    pub(crate) fn add_warning(&mut self, warning: Diagnostic) {
+        match warning.doubt_kind() {
+            Some(_) => self.doubts.push(warning),
+            None => self.warnings.push(warning),
+        }
+    }
+
     pub(crate) fn verdict(&self) -> Verdict {
         match (self.findings.first(), &self.cut) {
             (Some(finding), _) if finding.kind.is_violation() => Verdict::Violation,
             (Some(_), _) => Verdict::Error,
             (None, Some(Cut::Incomplete(_))) => Verdict::Incomplete,
+            _ if !self.doubts.is_empty() => Verdict::Unproved,
             _ if self.is_strict && !self.warnings.is_empty() => Verdict::Warned,
             (None, Some(Cut::BySpecification)) => Verdict::StoppedBySpecification,
             (None, None) => Verdict::Success,
@@ -195,6 +207,7 @@ impl Report {
                 exit::SYSTEM
             }
             (None, Some(Cut::Incomplete(_))) => exit::INCOMPLETE,
+            _ if self.verdict() == Verdict::Unproved => exit::UNPROVED,
             _ if self.verdict() == Verdict::Warned => exit::FAILURE,
             _ => exit::SUCCESS,
         }
@@ -205,6 +218,10 @@ impl Report {
         match (self.findings.first(), &self.cut, self.tally) {
             (Some(finding), ..) => finding.headline.clone(),
             (None, Some(cut @ Cut::Incomplete(_)), _) => cut.to_string(),
+            _ if self.verdict() == Verdict::Unproved => {
+                "Unproved: the result rests on something that tlars cannot show to be sound."
+                    .to_owned()
+            }
             _ if self.verdict() == Verdict::Warned => {
                 "No error has been found, but there are warnings and the run is strict.".to_owned()
             }
@@ -214,6 +231,19 @@ impl Report {
             }
             (None, None, _) => "Model checking completed. No error has been found.".to_owned(),
         }
+    }
+
+    /// For each doubt that decides the verdict, what it is and where, and under it the ways on.
+    pub(crate) fn reasons_for_doubt(&self) -> Vec<Reason> {
+        let reason = |doubt: &Diagnostic| {
+            let kind = doubt.doubt_kind()?;
+            let text = format!("{}, or pass `--trust {kind}` to vouch for it", sound_check(kind));
+            let details = vec![Reason { text, span: None, details: Vec::new() }];
+            let span = doubt.span().map(|span| self.sources.origin(span));
+            Some(Reason { text: doubt.message.clone(), span, details })
+        };
+        let doubts = self.doubts.iter().filter(|_| self.verdict() == Verdict::Unproved);
+        doubts.filter_map(reason).collect()
     }
 
     /// A bound on the chance that two states were taken for one. Absent if none can have been.
@@ -233,6 +263,18 @@ impl Report {
     /// The trace of the finding that decides the verdict.
     pub(crate) fn trace(&self) -> Option<&Trace> {
         self.findings.first()?.trace.as_ref()
+    }
+}
+
+fn sound_check(kind: Doubt) -> &'static str {
+    match kind {
+        Doubt::Symmetry => "check with --no-symmetry",
+        Doubt::View => "check with --no-view",
+        Doubt::Translation => "make the algorithm and its translation agree",
+        Doubt::Override => "write what the Java does in TLA+ and move the Java away",
+        Doubt::Subscript => "put every variable in the subscript",
+        Doubt::Constraint => "bound the model in its actions instead",
+        Doubt::Lasso => "check a model whose steps depend only on its state",
     }
 }
 

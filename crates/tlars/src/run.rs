@@ -52,7 +52,7 @@ pub(crate) struct FinishedRun {
 pub(crate) enum Event<'a> {
     /// The modules and the configuration have been read, and have no error.
     Loaded(&'a Sources),
-    /// Each of the report's warnings is announced once.
+    /// Each of the report's warnings and doubts is announced once.
     Warning(&'a Diagnostic, &'a Sources),
     /// A warning that is none of the report's, since the run may yet prove it wrong.
     Suspicion(&'a Diagnostic, &'a Sources),
@@ -199,9 +199,9 @@ impl Runner<'_> {
     }
 
     fn warn(&mut self, warnings: impl IntoIterator<Item = Diagnostic>) {
-        for warning in warnings {
+        for warning in warnings.into_iter().filter_map(|it| self.job.unless_trusted(it)) {
             (self.listener)(Event::Warning(&warning, &self.report.sources));
-            self.report.warnings.push(warning);
+            self.report.add_warning(warning);
         }
     }
 }

@@ -56,7 +56,8 @@ impl Program {
         let mut compiler = Compiler::new(store.clone(), model, settings);
         let mut lowerer = Lowerer::new(&mut compiler, model);
         (0..model.assumptions.len()).try_for_each(|index| assume(&mut lowerer, index))?;
-        let lowered = Lowered::new(&mut lowerer)?;
+        let mut lowered = Lowered::new(&mut lowerer)?;
+        lowered.view.take_if(|_| !settings.use_view);
         let mut warnings = lowered.liveness_warnings();
         warnings.extend(lowered.behavior.iter().flat_map(|it| it.warnings(&compiler)));
         warnings.extend(model.properties.iter().filter_map(|it| state_property(model, it)));

@@ -2,6 +2,7 @@
 
 use std::{fmt, io};
 
+use super::Doubt;
 use crate::print::Style;
 use crate::print::text::Text;
 use crate::report::{self, Kind, Report};
@@ -16,6 +17,7 @@ pub struct Outcome {
     culprit: Option<String>,
     trace: Option<Trace>,
     warnings: Vec<String>,
+    doubts: Vec<(Doubt, String)>,
     text: String,
 }
 
@@ -32,6 +34,9 @@ pub enum Verdict {
     /// The search ended early with nothing found: by a limit, an interrupt, a full disk, or the
     /// specification's own `TLCSet("exit", TRUE)`.
     Incomplete,
+    /// No error was found, but that rests on something which tlars cannot show to be sound. See
+    /// [`Outcome::doubts`].
+    Unproved,
 }
 
 /// The ways in which a model can be wrong.
@@ -108,6 +113,9 @@ impl Outcome {
             culprit: report.findings.first().and_then(|it| it.name.as_deref()).map(str::to_owned),
             trace: report.trace().map(Trace::new),
             warnings: report.warnings.iter().map(warning).collect(),
+            doubts: (report.doubts.iter())
+                .filter_map(|it| Some((Doubt::of(it.doubt_kind()?), warning(it))))
+                .collect(),
             text: String::from_utf8_lossy(&text).into_owned(),
         }
     }
@@ -146,11 +154,17 @@ impl Outcome {
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
+
+    /// Each thing that a success would rest on and that may not be sound, with text for people.
+    pub fn doubts(&self) -> impl Iterator<Item = (Doubt, &str)> {
+        self.doubts.iter().map(|(kind, text)| (*kind, text.as_str()))
+    }
 }
 
 impl fmt::Display for Outcome {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         self.warnings.iter().try_for_each(|warning| writeln!(out, "{warning}"))?;
+        self.doubts.iter().try_for_each(|(_, doubt)| writeln!(out, "{doubt}"))?;
         out.write_str(self.text.trim_end())
     }
 }
@@ -201,7 +215,11 @@ impl State {
 
 fn verdict(report: &Report) -> Verdict {
     let Some(finding) = report.findings.first() else {
-        return if report.cut.is_some() { Verdict::Incomplete } else { Verdict::Success };
+        return match report.verdict() {
+            report::Verdict::Unproved => Verdict::Unproved,
+            _ if report.cut.is_some() => Verdict::Incomplete,
+            _ => Verdict::Success,
+        };
     };
     Verdict::Violation(match finding.kind {
         Kind::Assumption => Violation::Assumption,

@@ -4,7 +4,10 @@ use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use strum::VariantNames;
 use tlars_model::{Overrides, Request};
+use tlars_syntax::Doubt;
 
 use crate::run::Job;
 
@@ -55,6 +58,10 @@ pub(super) struct Model {
     /// Fail if there is a warning
     #[arg(long)]
     strict: bool,
+    /// Take it on your word that this is sound, where tlars cannot show it
+    #[arg(long, value_name = "KIND", value_delimiter = ',')]
+    #[arg(value_parser = PossibleValuesParser::new(Doubt::VARIANTS).try_map(|it| it.parse::<Doubt>()))]
+    trust: Vec<Doubt>,
     /// Have a second, plain evaluator confirm the answers for up to this many states
     #[arg(long, value_name = "N")]
     audit: Option<NonZero<usize>>,
@@ -72,6 +79,7 @@ impl Environment {
             spec: with_extension(spec, "tla"),
             config: config.map(|config| with_extension(config, "cfg")),
             overrides: Overrides { constants: self.constants, ..Overrides::default() },
+            ..Request::default()
         };
         Job { libraries: self.libraries.folders, allow_io: self.allow_io, ..Job::new(request) }
     }
@@ -82,6 +90,7 @@ impl Model {
         let mut job = Job {
             check_deadlock: !self.no_deadlock,
             is_strict: self.strict,
+            trusted: self.trust,
             audit: self.audit.map(NonZero::get),
             workers: self.workers,
             max_time: self.max_time,

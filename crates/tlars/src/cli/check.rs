@@ -32,6 +32,9 @@ pub(super) struct Arguments {
     /// Ignore the configuration's SYMMETRY
     #[arg(long)]
     no_symmetry: bool,
+    /// Ignore the configuration's VIEW
+    #[arg(long)]
+    no_view: bool,
     /// Go on after a violation, and report the others too
     #[arg(long = "continue")]
     keep_going: bool,
@@ -77,6 +80,7 @@ pub(super) fn run(arguments: Arguments) -> u8 {
         model,
         possible,
         no_symmetry,
+        no_view,
         keep_going,
         long_run,
         processes,
@@ -95,7 +99,8 @@ pub(super) fn run(arguments: Arguments) -> u8 {
         resume,
         checks_liveness_in_overtime: false,
     });
-    let mut job = Job { mode, use_symmetry: !no_symmetry, memory, ..model.job() };
+    let mut job =
+        Job { mode, use_symmetry: !no_symmetry, use_view: !no_view, memory, ..model.job() };
     job.request.overrides.possibilities = possible;
     if let Err(error) = processes.enrol(&mut job, exports.of_all_states()) {
         error.exit();

@@ -127,10 +127,10 @@ impl Watch {
             | Event::Suspicion(..)
             | Event::Search(Progress::Level(_) | Progress::Forgetting) => {}
             Event::Warning(warning, sources) => {
-                if report.warnings.is_empty() {
+                if report.warnings.is_empty() && report.doubts.is_empty() {
                     report.sources = sources.clone();
                 }
-                report.warnings.push(warning.clone());
+                report.add_warning(warning.clone());
             }
             Event::Search(Progress::Checkpointed(counts)) => {
                 report.tally = Some(Tally::Search(counts));

@@ -60,6 +60,7 @@ struct Page<'a> {
     counts: Vec<(&'static str, u64)>,
     overview: Overview<'a>,
     cases: Vec<Case<'a>>,
+    doubts: Vec<Message<'a>>,
     warnings: Vec<Message<'a>>,
     graph: Drawing<'a>,
     /// How many states each level has. Empty if the graph can be read.
@@ -107,13 +108,16 @@ impl<'a> Page<'a> {
             tone: match report.verdict() {
                 Verdict::Success => Tone::Success,
                 Verdict::Violation | Verdict::Error | Verdict::Warned => Tone::Failure,
-                Verdict::Incomplete | Verdict::StoppedBySpecification => Tone::Incomplete,
+                Verdict::Incomplete | Verdict::Unproved | Verdict::StoppedBySpecification => {
+                    Tone::Incomplete
+                }
             },
             verdict: report.headline(),
             caveats: caveats(report),
             counts: counts(report),
             overview: Overview::of(report),
             cases,
+            doubts: report.doubts.iter().map(|it| excerpts.message(it)).collect(),
             warnings: report.warnings.iter().unique().map(|it| excerpts.message(it)).collect(),
             graph: drawing,
             levels: unreadable.map(Graph::level_sizes).unwrap_or_default(),

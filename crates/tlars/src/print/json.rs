@@ -36,6 +36,7 @@ struct Report<'a> {
     checkpoint: Option<Cow<'a, str>>,
     coverage: Vec<Coverage<'a>>,
     warnings: Vec<Diagnostic<'a>>,
+    doubts: Vec<Doubt<'a>>,
     errors: Vec<Diagnostic<'a>>,
     starter_config: Option<&'a str>,
     seconds: f64,
@@ -169,6 +170,13 @@ struct Diagnostic<'a> {
 }
 
 #[derive(Serialize)]
+struct Doubt<'a> {
+    kind: &'static str,
+    #[serde(flatten)]
+    diagnostic: Diagnostic<'a>,
+}
+
+#[derive(Serialize)]
 struct Label<'a> {
     text: Option<&'a str>,
     location: Location<'a>,
@@ -209,6 +217,7 @@ pub(crate) fn report(report: &report::Report) -> impl Serialize {
         checkpoint: report.resumable_from.as_ref().map(|folder| folder.to_string_lossy()),
         coverage: report.coverage.iter().map(|row| builder.coverage(row)).collect(),
         warnings: builder.diagnostics(&report.warnings),
+        doubts: builder.doubts(&report.doubts),
         errors: builder.diagnostics(report.findings.iter().flat_map(report::Finding::errors)),
         starter_config: report.starter_config.as_deref(),
         seconds: report.elapsed.as_secs_f64(),
@@ -340,6 +349,13 @@ impl<'a> Builder<'a> {
             labels: it.labels.iter().map(label).collect(),
         });
         diagnostics.collect()
+    }
+
+    fn doubts(&self, all: &'a [tlars_syntax::Diagnostic]) -> Vec<Doubt<'a>> {
+        let doubt = |(doubt, diagnostic): (&tlars_syntax::Diagnostic, _)| {
+            Some(Doubt { kind: doubt.doubt_kind()?.into(), diagnostic })
+        };
+        all.iter().zip(self.diagnostics(all)).filter_map(doubt).collect()
     }
 
     fn location(&self, span: Span) -> Location<'a> {

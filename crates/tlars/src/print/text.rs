@@ -67,9 +67,10 @@ impl Text<'_> {
         }
         match (report.verdict(), &report.cut) {
             (Verdict::Success, _) => self.line(GOOD, &report.headline())?,
-            (Verdict::Warned, _) => self.line(BAD, &report.headline())?,
+            (Verdict::Warned | Verdict::Unproved, _) => self.line(BAD, &report.headline())?,
             _ => {}
         }
+        self.reasons(&report.reasons_for_doubt(), &report.sources)?;
         match &report.cut {
             Some(cut @ Cut::Incomplete(_)) => self.line(BAD, &cut.to_string())?,
             Some(cut) => self.line(HEADING, &cut.to_string())?,

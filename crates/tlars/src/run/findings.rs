@@ -181,8 +181,8 @@ impl<'a> FindingBuilder<'a> {
             SearchError::Resume { reason, .. } => {
                 if matches!(reason, Refusal::Mismatched) {
                     diagnostic = diagnostic.help(
-                        "the modules, the .cfg, --const, --inv, --init, --next, --no-deadlock \
-                         and --no-symmetry must be as they were",
+                        "the modules, the .cfg, --const, --inv, --init, --next, --no-deadlock, \
+                         --no-symmetry and --no-view must be as they were",
                     );
                 }
                 (Kind::System, exit::SYSTEM, "Nothing was checked: the checkpoint is refused.")

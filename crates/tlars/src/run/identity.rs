@@ -55,6 +55,9 @@ impl FilesRead {
             [job.check_deadlock && model.check_deadlock, program.uses_symmetry()].map(u8::from),
         );
         hasher.update(job.seed.to_le_bytes());
+        if !job.use_view && model.view.is_some() {
+            hasher.update("no view");
+        }
         hasher.finalize().to_vec()
     }
 }

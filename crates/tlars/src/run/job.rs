@@ -11,6 +11,7 @@ use tlars_check::{Activity, Checkpointing, Order};
 use tlars_eval::{Printer, Settings, Walks};
 use tlars_model::{Behavior, Model, Request};
 use tlars_operators::folder_of;
+use tlars_syntax::{Diagnostic, Doubt};
 
 use super::Member;
 
@@ -29,6 +30,8 @@ pub(crate) struct Job {
     /// False overrules the configuration. True leaves it to decide.
     pub(crate) check_deadlock: bool,
     pub(crate) use_symmetry: bool,
+    pub(crate) use_view: bool,
+    pub(crate) trusted: Vec<Doubt>,
     pub(crate) is_strict: bool,
     /// Java's system properties, which a specification can read.
     pub(crate) properties: BTreeMap<String, String>,
@@ -79,6 +82,8 @@ impl Job {
             allow_io: false,
             check_deadlock: true,
             use_symmetry: true,
+            use_view: true,
+            trusted: Vec::new(),
             is_strict: false,
             properties: BTreeMap::new(),
             audit: None,
@@ -109,6 +114,7 @@ impl Job {
             allow_io: self.allow_io,
             shares_files: self.member.as_ref().is_some_and(|member| member.is_local()),
             directory: folder_of(&self.request.spec).to_owned(),
+            namesakes: self.request.namesakes,
             seed: self.seed,
             cache_bytes: (budget / CACHE_SHARE).min(MAX_CACHE_BYTES),
             workers: match self.workers {
@@ -124,8 +130,19 @@ impl Job {
             simulation,
             // Walks never compare states.
             use_symmetry: self.use_symmetry && simulation.is_none(),
+            use_view: self.use_view,
+            trusted: self.trusted.clone(),
             properties: self.properties.clone(),
             ..Settings::default()
+        }
+    }
+
+    /// Drops a doubt that the user has answered, and tells of any other how to answer it.
+    pub(super) fn unless_trusted(&self, warning: Diagnostic) -> Option<Diagnostic> {
+        match warning.doubt_kind() {
+            None => Some(warning),
+            Some(kind) if self.trusted.contains(&kind) => None,
+            Some(kind) => Some(warning.help(format!("to vouch for it, pass `--trust {kind}`"))),
         }
     }
 

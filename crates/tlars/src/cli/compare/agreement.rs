@@ -119,7 +119,7 @@ impl Comparison {
 impl Outcome {
     pub(super) fn of(run: &Measurement) -> Self {
         match run.exit_code.and_then(|code| u8::try_from(code).ok()) {
-            Some(exit::SUCCESS) => Self::NoError,
+            Some(exit::SUCCESS | exit::UNPROVED) => Self::NoError,
             Some(exit::ASSUMPTION) => Self::FalseAssumption,
             Some(exit::DEADLOCK) => Self::Deadlock,
             Some(exit::SAFETY | exit::PROPERTY) => Self::Violation,

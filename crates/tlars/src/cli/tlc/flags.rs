@@ -10,7 +10,7 @@ use tlars_check::{Checkpointing, Order};
 use tlars_eval::Walks;
 use tlars_model::{Overrides, Request};
 use tlars_operators::folder_of;
-use tlars_syntax::Diagnostic;
+use tlars_syntax::{Diagnostic, Namesakes};
 
 use super::messages::Message;
 use super::values::{Values, codes, depth, minutes, number, with_suffix};
@@ -191,7 +191,7 @@ impl Flags {
             if !config.is_file() && beside.is_file() { beside } else { config }
         });
         let overrides = Overrides { invariants: self.invariants.clone(), ..Overrides::default() };
-        let request = Request { spec, config, overrides };
+        let request = Request { spec, config, overrides, namesakes: Namesakes::WorkingFolderWins };
         self.jvm.refuse_unsupported(self.simulate)?;
         let order = self.jvm.order()?;
         let is_depth_first = order == Order::DepthFirst && !self.simulate;

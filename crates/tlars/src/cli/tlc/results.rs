@@ -164,7 +164,7 @@ fn link(span: Span, sources: &Sources) -> String {
 }
 
 /// Each reason on a new line, with its details indented under it.
-fn outline(reasons: &[Reason], depth: usize) -> String {
+pub(super) fn outline(reasons: &[Reason], depth: usize) -> String {
     let line = |Reason { text, details, .. }: &Reason| {
         format!("\n{}{text}{}", "  ".repeat(depth), outline(details, depth + 1))
     };

@@ -238,6 +238,10 @@ impl Transcript {
         let messages = self.messages;
         match (report.verdict(), &report.cut) {
             (Verdict::Success, _) => messages.info(Message::Success, &report.headline()),
+            (Verdict::Unproved, _) => {
+                let reasons = results::outline(&report.reasons_for_doubt(), 1);
+                messages.error(Message::General, &format!("{}{reasons}", report.headline()));
+            }
             _ if epilogue.is_time_up && matches!(self.mode, Mode::Simulation(_)) => messages.info(
                 Message::Success,
                 "Simulation stopped at its time limit. No error has been found on the walks taken.",

@@ -51,7 +51,11 @@ impl<'a> Excerpts<'a> {
     pub(super) fn message(&mut self, diagnostic: &'a Diagnostic) -> Message<'a> {
         let Diagnostic { severity, message, labels, help } = diagnostic;
         Message {
-            severity: if *severity == Severity::Error { "error" } else { "warning" },
+            severity: match severity {
+                Severity::Error => "error",
+                Severity::Warning => "warning",
+                Severity::Doubt(_) => "doubt",
+            },
             text: message,
             labels: labels.iter().map(|it| (self.add(it.span), it.text.as_deref())).collect(),
             help: help.as_deref(),

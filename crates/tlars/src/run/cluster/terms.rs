@@ -13,7 +13,7 @@ use super::{Member, files};
 use crate::run::{Runner, SearchSettings};
 
 const MODEL: &str = "the model (the modules, the .cfg, --const, --inv, --init, --next, \
-                     --no-deadlock or --no-symmetry)";
+                     --no-deadlock, --no-symmetry or --no-view)";
 
 /// The terms have to fit in one message.
 const MOST_FILES_NAMED: usize = 16;

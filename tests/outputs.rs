@@ -1,0 +1,1 @@
+//! No output destroys anything.

@@ -1,0 +1,1 @@
+//! Symmetries and views are proved, or else the verdict says that they are not.

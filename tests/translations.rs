@@ -1,0 +1,1 @@
+//! Whether a translation is its algorithm's.

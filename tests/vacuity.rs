@@ -1,0 +1,1 @@
+//! Temporal formulas that would hold, or fail, for the wrong reason.
