@@ -127,16 +127,6 @@ fn a_table_in_a_file_is_no_log() {
 }
 
 #[test]
-fn a_file_that_is_yet_to_be_written_is_not_sought_in_the_working_folder() {
-    let sandbox = Sandbox::empty();
-    let text = "---- MODULE M ----\nEXTENDS CSV\nASSUME CSVRecords(\"out.csv\") = 0\n====";
-    sandbox.shell("mkdir specs; echo 1 > out.csv; touch specs/M.cfg");
-    sandbox.write("specs/M.tla", text);
-    sandbox.run("check specs/M.tla --allow-io").exits(0);
-    sandbox.run("check specs/M.tla").exits(10);
-}
-
-#[test]
 fn a_log_from_a_pipe_is_explained_too() {
     let run = sandbox(LONG, BAD).shell("cat log | LOG=/dev/stdin \"$TLARS\" check M.tla");
     run.exits(10).says("matches entry 3");

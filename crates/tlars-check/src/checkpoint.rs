@@ -5,6 +5,7 @@
 //! how states are packed or hashed in memory.
 
 mod bytes;
+mod earlier;
 mod fingerprinted;
 mod reader;
 mod writer;
@@ -18,15 +19,39 @@ use serde::{Deserialize, Serialize};
 
 use crate::liveness::Problem;
 use crate::store::{NO_PARENT, Number};
-use crate::{Coverage, Options, Order, Refusal, Shape};
+use crate::{Coverage, Notes, Options, Order, Refusal, Shape};
 
 const MAGIC: &[u8; 8] = b"tlars\0ck";
 
-/// Each kind of search has its own.
+/// The kind of search that made a checkpoint.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Version {
-    Exact = 1,
-    Fingerprinted = 2,
+enum Search {
+    Exact,
+    Fingerprinted,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+struct Format {
+    search: Search,
+    has_notes: bool,
+}
+
+impl Format {
+    /// In the order of their version numbers, from 1.
+    const ALL: [Self; 4] = [
+        Self { search: Search::Exact, has_notes: false },
+        Self { search: Search::Fingerprinted, has_notes: false },
+        Self { search: Search::Exact, has_notes: true },
+        Self { search: Search::Fingerprinted, has_notes: true },
+    ];
+
+    fn of_version(version: u32) -> Option<Self> {
+        Self::ALL.get(version.checked_sub(1)? as usize).copied()
+    }
+
+    fn version(self) -> u32 {
+        (1..).zip(Self::ALL).find(|it| it.1 == self).expect("every format is listed").0
+    }
 }
 
 const MANIFEST: &str = "tlars.checkpoint";
@@ -41,6 +66,7 @@ pub(crate) struct Model<'a> {
     pub(crate) shape: Shape,
     pub(crate) check_deadlock: bool,
     pub(crate) temporal: Option<&'a Problem>,
+    notes: Option<&'a dyn Notes>,
 }
 
 impl<'a> Model<'a> {
@@ -50,8 +76,18 @@ impl<'a> Model<'a> {
         } else if options.order == Order::DepthFirst {
             return Err(Refusal::DepthFirst);
         }
-        let Options { identity, check_deadlock, temporal, .. } = options;
-        Ok(Self { identity, shape, check_deadlock: *check_deadlock, temporal: *temporal })
+        let Options { identity, check_deadlock, temporal, notes, .. } = options;
+        Ok(Self {
+            identity,
+            shape,
+            check_deadlock: *check_deadlock,
+            temporal: *temporal,
+            notes: *notes,
+        })
+    }
+
+    fn resume_notes(&self, saved: Option<&[u8]>) -> Result<(), Refusal> {
+        self.notes.map_or(Ok(()), |notes| notes.resume(saved)).map_err(Refusal::Notes)
     }
 
     fn outline(&self) -> [u64; 6] {

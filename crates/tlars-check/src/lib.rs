@@ -25,7 +25,7 @@ pub use activity::Activity;
 pub use checkpoint::checkpoint_identity;
 pub use labels::Labels;
 pub use machine::{default_memory, memory_in_use, reachable_memory};
-pub use options::{Checkpointing, Options, Order, Progress};
+pub use options::{Checkpointing, Notes, Options, Order, Progress};
 pub use outcome::{
     Counterexample, Counts, Coverage, Incomplete, Kept, LassoEnd, Obstacle, Outcome, Refusal,
     SearchError, Step, Trace, Verdict,

@@ -44,6 +44,9 @@ pub struct Options<'a> {
     pub resume: Option<PathBuf>,
     /// Names the specification and configuration. A checkpoint resumes only under the same.
     pub identity: Vec<u8>,
+    /// A checkpoint with this identity is known to be wrong, and so may be replaced.
+    pub worthless_identity: Option<Vec<u8>>,
+    pub notes: Option<&'a dyn Notes>,
     /// The processes that share the search, if it is shared.
     pub peers: Option<&'a dyn Peers>,
     /// Every process calls it before a checkpoint. It must fail in all or in none, and if it fails
@@ -76,6 +79,8 @@ impl Default for Options<'_> {
             checkpoint: None,
             resume: None,
             identity: Vec::new(),
+            worthless_identity: None,
+            notes: None,
             peers: None,
             vet_checkpoint: None,
             progress: None,
@@ -99,6 +104,21 @@ pub enum Order {
 pub struct Checkpointing {
     pub folder: PathBuf,
     pub every: Duration,
+}
+
+/// What the caller keeps in each checkpoint, or in each process's part of one, as bytes that mean
+/// nothing to the search. A checkpoint of format version 1 or 2 has none. An error is the reason
+/// for a refusal.
+pub trait Notes: Sync {
+    /// Called for each checkpoint, while no worker is running.
+    fn write(&self) -> Vec<u8>;
+
+    /// Called before any state of the checkpoint is loaded.
+    fn resume(&self, saved: Option<&[u8]>) -> Result<(), String>;
+
+    /// Whether a checkpoint that is not being resumed is of this very search, so that nothing is
+    /// lost if it is replaced by one that has come as far.
+    fn compare(&self, saved: Option<&[u8]>) -> Result<(), String>;
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

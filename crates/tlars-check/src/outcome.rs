@@ -269,6 +269,17 @@ pub enum Refusal {
     Damaged(&'static str),
     #[error("the checkpoint was made for a different specification or configuration")]
     Mismatched,
+    /// The caller's reason.
+    #[error("{0}")]
+    Notes(String),
     #[error(transparent)]
     Io(#[from] io::Error),
+}
+
+impl Refusal {
+    /// Whether it tells of a checkpoint that is in the folder.
+    pub fn is_of_another_checkpoint(&self) -> bool {
+        use Refusal::{Damaged, Mismatched, MixedParts, Notes, Processes, Version};
+        matches!(self, Damaged(_) | Mismatched | MixedParts | Notes(_) | Processes(_) | Version(_))
+    }
 }

@@ -37,6 +37,13 @@ impl<E: Evaluator> Context<E> {
                 self.check_depth()?;
                 self.apply(parts[0], key)
             }
+            View::Lazy(Form::Environment, _) => self.variable(key),
+            View::Lazy(Form::Merged, &[first, second]) => {
+                self.check_depth()?;
+                let domain = self.domain(first)?;
+                let function = if self.contains(domain, key)? { first } else { second };
+                self.apply(function, key)
+            }
             _ if key.as_str().is_some() => Err(Error::expected("a record", function)),
             _ => Err(Error::expected("a function", function)),
         }
@@ -73,6 +80,12 @@ impl<E: Evaluator> Context<E> {
             View::Lazy(Form::Function, parts) => Ok(parts[0]),
             View::Lazy(Form::Patched, parts) => {
                 self.check_stack().and_then(|()| self.domain(parts[0]))
+            }
+            View::Lazy(Form::Environment, _) => Ok(self.heap.lazy(Form::VariableNames, &[])),
+            View::Lazy(Form::Merged, &[first, second]) => {
+                self.check_stack()?;
+                let (first, second) = (self.domain(first)?, self.domain(second)?);
+                self.union(first, second)
             }
             _ => Err(Error::expected("a function", function)),
         }

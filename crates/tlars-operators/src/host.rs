@@ -10,6 +10,8 @@ use std::time::Instant;
 use tlars_syntax::{Diagnostic, Doubt, Namesakes};
 use tlars_value::Value;
 
+use crate::Inputs;
+
 /// Receives each line that `Print` writes, from any worker.
 pub type Printer = Arc<dyn Fn(&str) + Send + Sync>;
 
@@ -20,8 +22,7 @@ pub struct Settings {
     pub allow_io: bool,
     /// Whether other processes of this machine read the same files, which none may then be a stream.
     pub shares_files: bool,
-    /// Where the specification's relative paths start. A file to read that is not there is sought
-    /// in the working folder too.
+    /// The specification's folder. A relative path starts there or in the working folder.
     pub directory: PathBuf,
     pub namesakes: Namesakes,
     /// The seed of `RandomElement` and its kin.
@@ -44,6 +45,7 @@ pub struct Settings {
     pub fraction_warning: Arc<OnceLock<Diagnostic>>,
     /// All copies share these too.
     pub first_contents: FirstContents,
+    pub inputs: Inputs,
     /// Set when a file is read or written, or a program is run, under `allow_io`.
     pub has_used_io: Arc<OnceLock<()>>,
 }
@@ -67,6 +69,12 @@ impl FirstContents {
         paths
             .iter()
             .for_each(|(name, path)| visit(name, path, contents.get(path).map(Vec::as_slice)));
+    }
+
+    /// Where the file with this name has been read.
+    pub(crate) fn path_of(&self, name: &str) -> Option<PathBuf> {
+        let Files { contents, paths } = &*self.files();
+        paths.get(name).filter(|path| contents.contains_key(*path)).cloned()
     }
 
     pub(crate) fn note_sought(&self, name: &str, path: &Path) {
@@ -119,6 +127,7 @@ impl Default for Settings {
             properties: BTreeMap::new(),
             fraction_warning: Arc::default(),
             first_contents: FirstContents::default(),
+            inputs: Inputs::default(),
             has_used_io: Arc::default(),
         }
     }

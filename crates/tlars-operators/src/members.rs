@@ -112,6 +112,10 @@ impl<E: Evaluator> Context<E> {
                 functions(self.set(parts[0])?, Vec::new())
             }
             Form::Union => Cursor::Listed(self.set(set)?.elements().iter()),
+            Form::VariableNames => {
+                let names = self.variable_names()?;
+                Cursor::Listed(self.set(names)?.elements().iter())
+            }
             _ => return Err(infinite(set)),
         })
     }

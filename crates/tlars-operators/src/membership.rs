@@ -65,9 +65,8 @@ impl<E: Evaluator> Context<E> {
             (View::Lazy(Form::Product, x), View::Lazy(Form::Product, y)) if are_infinite => {
                 self.equal(x[0], y[0])
             }
-            (View::Lazy(Form::Function | Form::Patched, _), _)
-            | (_, View::Lazy(Form::Function | Form::Patched, _))
-                if !self.have_one_domain(a, b)? =>
+            (View::Lazy(form, _), _) | (_, View::Lazy(form, _))
+                if form.is_function() && !self.have_one_domain(a, b)? =>
             {
                 Ok(false)
             }
@@ -139,6 +138,9 @@ impl<E: Evaluator> Context<E> {
             }
             (Form::Nat, View::Int(number)) => Ok(number >= 0),
             (Form::Int | Form::Real, View::Int(_)) | (Form::Strings, View::String(_)) => Ok(true),
+            (Form::VariableNames, View::String(name)) => {
+                Ok(value.is_unasked() || self.host.settings.variable(name).is_some())
+            }
             (Form::PowerSet, _) if value.kind() == Kind::Set => self.is_subset(value, parts[0]),
             (Form::SubsetsOfSize, _) if value.kind() == Kind::Set => {
                 let members = self.set(value)?;

@@ -2,6 +2,8 @@
 
 use tlars_value::{Form, Value, View, descend};
 
+use crate::environment::MOST_VARIABLES;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Size {
     /// `u64::MAX` stands for that or more.
@@ -97,7 +99,8 @@ pub fn size_of_set(set: Value) -> Size {
         },
         Form::Filter => part(0).part(),
         Form::Permutations => part(0).map(|size| (1..=size.min(21)).fold(1, u64::saturating_mul)),
-        Form::Function | Form::Patched => Size::Unknown,
+        Form::VariableNames => Size::AtMost(MOST_VARIABLES),
+        Form::Function | Form::Patched | Form::Environment | Form::Merged => Size::Unknown,
     }
 }
 

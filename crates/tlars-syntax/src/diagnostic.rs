@@ -41,6 +41,8 @@ pub enum Doubt {
     Constraint,
     /// A behavior that seems to violate a property cannot be replayed.
     Lasso,
+    /// The states of a checkpoint may have come from other files or environment values.
+    Checkpoint,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, thiserror::Error)]

@@ -8,7 +8,7 @@
 
 use std::ptr;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 
 use tlars_memory::{HUGE_PAGE, Pages, prefer_huge_pages};
 
@@ -41,6 +41,7 @@ impl Header {
 #[repr(align(8))]
 pub(crate) struct Atom {
     pub(crate) rank: u32,
+    pub(crate) is_unasked: AtomicBool,
     pub(crate) text: Box<str>,
 }
 

@@ -184,5 +184,8 @@ fn write_lazy(out: &mut Formatter, form: Form, parts: &[Value]) -> fmt::Result {
         Form::Filter => write!(out, "{{x \\in {} : ...}}", parts[0]),
         Form::Function => write!(out, "[x \\in {} |-> ...]", parts[0]),
         Form::Patched => write!(out, "[{} EXCEPT ![{}] = {}]", parts[0], parts[1], parts[2]),
+        Form::Environment => out.write_str("IOEnv"),
+        Form::VariableNames => out.write_str("DOMAIN IOEnv"),
+        Form::Merged => infix(out, " @@", parts),
     }
 }

@@ -84,7 +84,13 @@ impl Store {
 
     /// Strings and model values order by when their text was first seen, as in TLC.
     pub fn string(&self, text: &str) -> Value {
-        self.atom(text, Tag::String)
+        self.atom(text, Tag::String, false)
+    }
+
+    /// The same string, for text that the specification has neither written nor worked out. It
+    /// [says so](Value::is_unasked) until the specification does.
+    pub fn unasked_string(&self, text: &str) -> Value {
+        self.atom(text, Tag::String, true)
     }
 
     pub fn model_value(&self, name: &str) -> Value {
@@ -93,7 +99,7 @@ impl Store {
         if is_typed {
             self.ranking.close();
         }
-        self.atom(name, if is_typed { Tag::TypedModelValue } else { Tag::ModelValue })
+        self.atom(name, if is_typed { Tag::TypedModelValue } else { Tag::ModelValue }, false)
     }
 
     /// Makes text first seen from now on order alphabetically. Call it before workers run side
@@ -107,17 +113,22 @@ impl Store {
         self.bytes.load(Relaxed)
     }
 
-    fn atom(&self, text: &str, tag: Tag) -> Value {
+    fn atom(&self, text: &str, tag: Tag, is_unasked: bool) -> Value {
         let value =
             |atom: &Arc<Atom>| Value::pointing_to(Arc::as_ptr(atom).expose_provenance(), tag);
         let Atoms { kept, later } = &mut *lock(&self.atoms);
         if let Some(atom) = kept.get(text).or_else(|| later.get(text)) {
+            // Workers read the atom's cache line all the time, so it is written only if need be.
+            if !is_unasked && atom.is_unasked.load(Relaxed) {
+                atom.is_unasked.store(false, Relaxed);
+            }
             return value(atom);
         }
         let closed = self.ranks_closed.load(Relaxed);
         let rank = if closed { UNRANKED } else { (kept.len() + later.len()) as u32 };
         self.count_bytes(BYTES_PER_ATOM + 2 * text.len());
-        value(later.entry(text.into()).or_insert(Arc::new(Atom { rank, text: text.into() })))
+        let atom = Atom { rank, is_unasked: is_unasked.into(), text: text.into() };
+        value(later.entry(text.into()).or_insert(Arc::new(atom)))
     }
 
     /// The stored node with these permanent items, made in `arena` if it is new.

@@ -91,6 +91,18 @@ pub enum Form {
     Patched,
     /// The base set and a natural number.
     SubsetsOfSize,
+    /// `IOEnv`.
+    Environment,
+    /// `DOMAIN IOEnv`.
+    VariableNames,
+    /// The two functions of `first @@ second`.
+    Merged,
+}
+
+impl Form {
+    pub fn is_function(self) -> bool {
+        matches!(self, Self::Function | Self::Patched | Self::Environment | Self::Merged)
+    }
 }
 
 /// What a value can be compared with.
@@ -179,7 +191,8 @@ impl Value {
             View::Int(_) => Kind::Int,
             View::String(_) => Kind::String,
             View::ModelValue(_) => Kind::ModelValue,
-            View::Function(_) | View::Lazy(Form::Function | Form::Patched, _) => Kind::Function,
+            View::Function(_) => Kind::Function,
+            View::Lazy(form, _) if form.is_function() => Kind::Function,
             View::Set(_) | View::Lazy(..) => Kind::Set,
             View::Placeholder(_) => Kind::Placeholder,
         }
@@ -207,6 +220,12 @@ impl Value {
     #[inline]
     pub fn as_str<'a>(self) -> Option<&'a str> {
         (self.tag() == Tag::String).then(|| &*self.atom().text)
+    }
+
+    /// Whether this is a string that only [`Store::unasked_string`](crate::Store::unasked_string)
+    /// has given.
+    pub fn is_unasked(self) -> bool {
+        self.tag() == Tag::String && self.atom().is_unasked.load(Ordering::Relaxed)
     }
 
     /// The set, if it is written out.

@@ -275,6 +275,7 @@ fn sound_check(kind: Doubt) -> &'static str {
         Doubt::Subscript => "put every variable in the subscript",
         Doubt::Constraint => "bound the model in its actions instead",
         Doubt::Lasso => "check a model whose steps depend only on its state",
+        Doubt::Checkpoint => "search again from the start",
     }
 }
 

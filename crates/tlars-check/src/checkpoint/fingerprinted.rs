@@ -9,13 +9,13 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use super::bytes::{TRUNCATED, get, put_all};
+use super::bytes::{get, put_all};
 use super::reader::{
-    INCONSISTENT, Input, content_error, count, open_manifest, open_states, read_coverage,
-    read_model,
+    INCONSISTENT, Input, content_error, count, open_manifest, open_states, read_bytes,
+    read_coverage, read_model,
 };
 use super::writer::{Draft, put_coverage};
-use super::{DRAFT, Extent, MAGIC, MANIFEST, Model, Site, Version, Writer};
+use super::{DRAFT, Extent, Format, MAGIC, MANIFEST, Model, Search, Site, Writer};
 use crate::store::{Frontier, Parcel, StateId, Trail, TrailEntry};
 use crate::{Coverage, DiskError, Refusal, Worker};
 
@@ -61,13 +61,14 @@ pub(crate) struct Part {
 
 /// Whether what a lone process would resume from in this folder is no exact search.
 pub(crate) fn is_fingerprinted(folder: &Path) -> bool {
-    let mut version = [0; MAGIC.len() + size_of::<u32>()];
+    let mut start = [0; MAGIC.len() + size_of::<u32>()];
     let manifest = folder.join(MANIFEST);
     if !manifest.is_file() {
         return folder_of_process(folder, 0).is_dir();
     }
-    let read = std::fs::File::open(manifest).and_then(|mut file| file.read_exact(&mut version));
-    read.is_ok() && version.ends_with(&(Version::Fingerprinted as u32).to_le_bytes())
+    let read = std::fs::File::open(manifest).and_then(|mut file| file.read_exact(&mut start));
+    let format = start.last_chunk().copied().map(u32::from_le_bytes).and_then(Format::of_version);
+    read.is_ok() && format.is_some_and(|format| format.search == Search::Fingerprinted)
 }
 
 impl Writer {
@@ -92,7 +93,7 @@ impl Writer {
             entries.for_each(|entry| bytes.extend(entry.to_bytes()));
             Ok(())
         })?;
-        self.write_draft(Version::Fingerprinted, model, |out| {
+        self.write_draft(Search::Fingerprinted, model, |out| {
             out.write_all(&part.to_bytes())?;
             queues.into_iter().try_for_each(|queue| write_queue(out, queue, worker))
         })?;
@@ -142,6 +143,7 @@ impl Part {
 /// A part whose queues, and then whose trail, are still to be read.
 pub(crate) struct PartReader {
     pub(crate) part: Part,
+    notes: Option<Vec<u8>>,
     folder: PathBuf,
     is_draft: bool,
     extent: Extent,
@@ -180,27 +182,30 @@ impl PartReader {
     }
 
     fn open_file(folder: PathBuf, name: &str, model: &Model) -> Result<Self, Refusal> {
-        let (mut manifest, Version::Fingerprinted, extent) = open_manifest(&folder, name)? else {
+        let (mut manifest, format, extent) = open_manifest(&folder, name)?;
+        if format.search != Search::Fingerprinted {
             return Err(Refusal::Processes(1));
-        };
-        read_model(&mut manifest, model)?;
+        }
+        let notes = read_model(&mut manifest, format, model)?;
         let part = Part::read(&mut manifest, model)?;
         let bytes = extent.states.checked_mul(TrailEntry::BYTES as u64);
         if bytes != Some(extent.bytes - MAGIC.len() as u64) {
             return Err(INCONSISTENT);
         }
         let entries = open_states(&folder, extent)?;
-        Ok(Self { part, folder, is_draft: name == DRAFT, extent, manifest, entries })
+        Ok(Self { part, notes, folder, is_draft: name == DRAFT, extent, manifest, entries })
+    }
+
+    /// Hands the part's notes back to the caller of the search.
+    pub(crate) fn resume_notes(&self, model: &Model) -> Result<(), Refusal> {
+        model.resume_notes(self.notes.as_deref())
     }
 
     /// Absent at the end of each of the two queues.
     pub(crate) fn next_parcel(&mut self) -> Result<Option<Parcel>, Refusal> {
         let input = &mut self.manifest;
         let len @ 1.. = get::<usize>(input)? else { return Ok(None) };
-        let (first, length, mut bytes) = (StateId(get(input)?), get(input)?, Vec::new());
-        if input.take(length).read_to_end(&mut bytes)? as u64 != length {
-            return Err(TRUNCATED);
-        }
+        let (first, bytes) = (StateId(get(input)?), read_bytes(input)?);
         Some(Parcel { first, len, bytes })
             .filter(Parcel::has_sound_length)
             .map(Some)

@@ -7,7 +7,7 @@ use std::path::Path;
 use smallvec::SmallVec;
 
 use super::bytes::{TRUNCATED, checksum, get};
-use super::{Extent, MAGIC, MANIFEST, Model, STATE_FILES, Site, Summary, Version};
+use super::{Extent, Format, MAGIC, MANIFEST, Model, STATE_FILES, Search, Site, Summary};
 use crate::liveness::Graph;
 use crate::store::Number;
 use crate::{Code, Coverage, Refusal, Shape, System};
@@ -51,13 +51,15 @@ impl Reader {
         model: &Model,
         system: &impl System,
     ) -> Result<(Self, Summary, Option<Graph>), Refusal> {
-        let (mut manifest, Version::Exact, extent) = open_manifest(folder, MANIFEST)? else {
+        let (mut manifest, format, extent) = open_manifest(folder, MANIFEST)?;
+        if format.search != Search::Exact {
             return Err(INCONSISTENT);
-        };
-        read_model(&mut manifest, model)?;
+        }
+        let notes = read_model(&mut manifest, format, model)?;
         let len = extent.states.try_into().map_err(|_| INCONSISTENT)?;
         let summary = read_summary(&mut manifest, model.shape, len)?;
         let input = open_states(folder, extent)?;
+        model.resume_notes(notes.as_deref())?;
 
         let mut graph = None;
         if model.temporal.is_some() && summary.expanded > 0 {
@@ -104,24 +106,14 @@ impl Reader {
 
 /// The [`Options::identity`](crate::Options::identity) of the search that wrote to this folder.
 pub fn checkpoint_identity(folder: &Path) -> Result<Vec<u8>, Refusal> {
-    read_identity(&mut open_manifest(folder, MANIFEST)?.0)
+    read_bytes(&mut open_manifest(folder, MANIFEST)?.0)
 }
 
 pub(super) fn state_file_in_use(folder: &Path) -> Result<usize, Refusal> {
     Ok(open_manifest(folder, MANIFEST)?.2.file)
 }
 
-/// The number of states in the folder's checkpoint, if that is sound and of this model.
-pub(super) fn resumable_states(folder: &Path, model: &Model) -> Result<u64, Refusal> {
-    let (mut manifest, _, extent) = open_manifest(folder, MANIFEST)?;
-    read_model(&mut manifest, model)?;
-    open_states(folder, extent).map(|_| extent.states)
-}
-
-pub(super) fn open_manifest(
-    folder: &Path,
-    name: &str,
-) -> Result<(Input, Version, Extent), Refusal> {
+pub(super) fn open_manifest(folder: &Path, name: &str) -> Result<(Input, Format, Extent), Refusal> {
     let mut file = open(&folder.join(name), Refusal::Missing)?;
     let start = (MAGIC.len() + size_of::<u32>()) as u64;
     let end = file.metadata()?.len().checked_sub(4).filter(|&end| end >= start).ok_or(TRUNCATED)?;
@@ -133,9 +125,7 @@ pub(super) fn open_manifest(
     if checksum(&file, end)? != u32::from_le_bytes(read_array(&mut file)?) {
         return Err(Refusal::Damaged("the checksum of its manifest is wrong"));
     }
-    let known =
-        [Version::Exact, Version::Fingerprinted].into_iter().find(|&it| it as u32 == version);
-    let version = known.ok_or(Refusal::Version(version))?;
+    let format = Format::of_version(version).ok_or(Refusal::Version(version))?;
     let mut input = section(file, start, end)?;
     let extent = Extent {
         file: get(&mut input)?,
@@ -147,18 +137,25 @@ pub(super) fn open_manifest(
     if extent.file >= STATE_FILES.len() || extent.bytes < MAGIC.len() as u64 {
         return Err(INCONSISTENT);
     }
-    Ok((input, version, extent))
+    Ok((input, format, extent))
 }
 
-pub(super) fn read_identity(input: &mut Input) -> Result<Vec<u8>, Refusal> {
-    let length = get(input)?;
-    let mut identity = Vec::new();
-    input.take(length).read_to_end(&mut identity)?;
-    Ok(identity)
+pub(super) fn read_bytes(input: &mut Input) -> Result<Vec<u8>, Refusal> {
+    let (length, mut bytes) = (get(input)?, Vec::new());
+    if input.take(length).read_to_end(&mut bytes)? as u64 == length {
+        Ok(bytes)
+    } else {
+        Err(TRUNCATED)
+    }
 }
 
-pub(super) fn read_model(input: &mut Input, model: &Model) -> Result<(), Refusal> {
-    if read_identity(input)? != model.identity {
+/// Returns the notes, if the checkpoint is of this model and its format has them.
+pub(super) fn read_model(
+    input: &mut Input,
+    format: Format,
+    model: &Model,
+) -> Result<Option<Vec<u8>>, Refusal> {
+    if read_bytes(input)? != model.identity {
         return Err(Refusal::Mismatched);
     }
     for expected in model.outline() {
@@ -166,7 +163,7 @@ pub(super) fn read_model(input: &mut Input, model: &Model) -> Result<(), Refusal
             return Err(Refusal::Mismatched);
         }
     }
-    Ok(())
+    format.has_notes.then(|| read_bytes(input)).transpose()
 }
 
 /// A count that no search could reach would overflow when added to.

@@ -8,11 +8,14 @@ use std::time::{Duration, Instant};
 use fs4::TryLockError;
 
 use super::bytes::{Summing, put, put_all};
-use super::reader::{resumable_states, state_file_in_use};
-use super::{DRAFT, Extent, LOCK, MAGIC, MANIFEST, Model, Place, STATE_FILES, Summary, Version};
+use super::earlier::earlier_states;
+use super::reader::state_file_in_use;
+use super::{
+    DRAFT, Extent, Format, LOCK, MAGIC, MANIFEST, Model, Place, STATE_FILES, Search, Summary,
+};
 use crate::liveness::Graph;
 use crate::store::{Log, Number};
-use crate::{Coverage, DiskError, Options, Refusal, SearchError, Shape};
+use crate::{Coverage, DiskError, Notes, Options, Refusal, SearchError, Shape};
 
 pub(crate) struct Writer {
     pub(super) folder: PathBuf,
@@ -20,10 +23,10 @@ pub(crate) struct Writer {
     due: Option<Instant>,
     /// What the state file holds so far.
     extent: Extent,
-    /// The states in a checkpoint of the same model that an earlier search left, once read.
-    earlier_states: Option<u64>,
-    /// Whether this search has written the folder's checkpoint, or has resumed from it.
-    owns_checkpoint: bool,
+    /// The states in a checkpoint of the same model that an earlier search left.
+    earlier_states: u64,
+    /// Whether the folder's checkpoint is one that this model could go on from.
+    has_checkpoint: bool,
     _lock: File,
 }
 
@@ -35,7 +38,18 @@ impl Writer {
         place: Place,
     ) -> Result<Option<Self>, SearchError> {
         let Some(settings) = &options.checkpoint else { return Ok(None) };
-        let claim = |_| Self::claim(place.folder_in(&settings.folder), settings.every, options);
+        let claim = |model| {
+            let mut writer =
+                Self::claim(place.folder_in(&settings.folder), settings.every, options)?;
+            // What is resumed is refused, and so left as it is, unless it is of this model.
+            if !options.resume.as_ref().is_some_and(|it| writer.writes_to(&place.folder_in(it))) {
+                let worthless = options.worthless_identity.as_deref();
+                let earlier = earlier_states(&writer.folder, &model, worthless)?;
+                (writer.earlier_states, writer.has_checkpoint) =
+                    (earlier.unwrap_or(0), earlier.is_some());
+            }
+            Ok(writer)
+        };
         let refuse = |reason| SearchError::Checkpoint { folder: settings.folder.clone(), reason };
         Model::new(shape, options).and_then(claim).map(Some).map_err(refuse)
     }
@@ -51,10 +65,7 @@ impl Writer {
         let lock_file =
             File::options().create(true).read(true).append(true).open(folder.join(LOCK))?;
         let lock_failure = lock(|| fs4::FileExt::try_lock(&lock_file))?;
-        let file = match state_file_in_use(&folder) {
-            Err(later @ Refusal::Version(_)) => return Err(later),
-            in_use => in_use.map_or(0, |file| 1 - file),
-        };
+        let file = state_file_in_use(&folder).map_or(0, |file| 1 - file);
         if let Some((error, tell)) = lock_failure.zip(options.on_lock_failure) {
             tell(&error);
         }
@@ -63,19 +74,14 @@ impl Writer {
             every,
             due: Instant::now().checked_add(every),
             extent: Extent::empty(file),
-            earlier_states: None,
-            owns_checkpoint: false,
+            earlier_states: 0,
+            has_checkpoint: false,
             _lock: lock_file,
         })
     }
 
-    pub(crate) fn has_no_checkpoint(&self) -> bool {
-        !self.folder.join(MANIFEST).exists()
-    }
-
-    /// Whether the folder's checkpoint is one that this model could go on from.
-    pub(crate) fn has_checkpoint_of(&self, model: &Model) -> bool {
-        self.owns_checkpoint || resumable_states(&self.folder, model).is_ok()
+    pub(crate) fn has_checkpoint(&self) -> bool {
+        self.has_checkpoint
     }
 
     pub(crate) fn is_due(&self, now: Instant) -> bool {
@@ -84,21 +90,14 @@ impl Writer {
 
     /// The states of a checkpoint that an earlier search of this model left. Until this search has
     /// as many, that must not be lost because someone forgot to resume from it.
-    pub(crate) fn earlier_states(&mut self, model: &Model) -> u64 {
-        *self.earlier_states.get_or_insert_with(|| {
-            let is_first = self.extent.bytes == 0;
-            if is_first { resumable_states(&self.folder, model).unwrap_or(0) } else { 0 }
-        })
-    }
-
-    pub(crate) fn disregard_earlier(&mut self) {
-        self.earlier_states = Some(0);
+    pub(crate) fn earlier_states(&self) -> u64 {
+        self.earlier_states
     }
 
     /// Appends to the states just read, if they came from this writer's folder.
     pub(crate) fn continue_from(&mut self, folder: &Path, extent: Extent) {
         if self.writes_to(folder) {
-            (self.extent, self.owns_checkpoint) = (extent, true);
+            (self.extent, self.has_checkpoint) = (extent, true);
         }
         self.postpone();
     }
@@ -115,7 +114,6 @@ impl Writer {
     /// The next checkpoint is of another version, and shares nothing with the last.
     pub(crate) fn start_afresh(&mut self) {
         if self.extent.bytes > 0 {
-            self.earlier_states = Some(0);
             self.extent = Extent::empty(1 - self.extent.file);
         }
     }
@@ -130,7 +128,7 @@ impl Writer {
     ) -> Result<(), DiskError> {
         let started = Instant::now();
         self.append_states(model.shape, log)?;
-        self.write_draft(Version::Exact, model, |out| {
+        self.write_draft(Search::Exact, model, |out| {
             out.write_all(&summary.to_bytes())?;
             graph.map_or(Ok(()), |graph| graph.save(out))?;
             save_codes(out)
@@ -142,7 +140,7 @@ impl Writer {
     pub(crate) fn publish(&mut self, started: Instant) -> Result<(), DiskError> {
         fs::rename(self.folder.join(DRAFT), self.folder.join(MANIFEST))
             .map_err(|it| self.failure(it))?;
-        self.owns_checkpoint = true;
+        (self.has_checkpoint, self.earlier_states) = (true, 0);
         self.sync_folder();
         // It is ours, and no checkpoint needs it.
         let _ = fs::remove_file(self.folder.join(STATE_FILES[1 - self.extent.file]));
@@ -208,7 +206,7 @@ impl Writer {
     /// Writes the next manifest, of which `body` gives what follows the model.
     pub(super) fn write_draft(
         &self,
-        version: Version,
+        search: Search,
         model: &Model,
         body: impl FnOnce(&mut Draft) -> io::Result<()>,
     ) -> Result<(), DiskError> {
@@ -216,7 +214,7 @@ impl Writer {
         let write = || {
             let file = Summing::new(File::create(&path)?, 0, 0);
             let mut out = BufWriter::with_capacity(1 << 16, file);
-            out.write_all(&self.header(version, model))?;
+            out.write_all(&self.header(search, model))?;
             body(&mut out)?;
             let mut out = out.into_inner()?;
             let checksum = out.checksum();
@@ -229,13 +227,17 @@ impl Writer {
         })
     }
 
-    fn header(&self, version: Version, model: &Model) -> Vec<u8> {
-        let mut out = [&MAGIC[..], &(version as u32).to_le_bytes()].concat();
+    fn header(&self, search: Search, model: &Model) -> Vec<u8> {
+        let version = Format { search, has_notes: true }.version();
+        let mut out = [&MAGIC[..], &version.to_le_bytes()].concat();
         let Extent { file, bytes, checksum, states, .. } = self.extent;
         let identity = model.identity.len() as u64;
         put_all(&mut out, [file as u64, bytes, checksum.into(), states, identity]);
         out.extend_from_slice(model.identity);
         put_all(&mut out, model.outline());
+        let notes = model.notes.map(Notes::write).unwrap_or_default();
+        put(&mut out, notes.len() as u64);
+        out.extend(notes);
         out
     }
 

@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use tempfile::{TempDir, tempdir};
 use tlars_check::{
-    Checked, Checkpointing, Incomplete, Options, Progress, Refusal, SearchError, Verdict, search,
+    Checked, Checkpointing, Incomplete, Notes, Options, Progress, Refusal, SearchError, Verdict,
+    search,
 };
 
 use crate::liveness::{lasso, reaches_goal};
@@ -40,6 +41,24 @@ pub(crate) fn refusal(toy: &Toy, options: Options) -> Refusal {
         Verdict::Error(SearchError::Resume { reason, .. })
         | Verdict::Error(SearchError::Checkpoint { reason, .. }) => reason,
         other => panic!("{other:?}"),
+    }
+}
+
+/// Refuses any other notes, and gives them as the reason.
+pub(crate) struct Noted(pub(crate) &'static str);
+
+impl Notes for Noted {
+    fn write(&self) -> Vec<u8> {
+        self.0.into()
+    }
+
+    fn resume(&self, saved: Option<&[u8]>) -> Result<(), String> {
+        let saved = String::from_utf8_lossy(saved.unwrap_or(b"none"));
+        if saved == self.0 { Ok(()) } else { Err(saved.into_owned()) }
+    }
+
+    fn compare(&self, saved: Option<&[u8]>) -> Result<(), String> {
+        self.resume(saved)
     }
 }
 
@@ -157,6 +176,50 @@ fn a_checkpoint_of_another_model_or_none_at_all_is_refused() {
 }
 
 #[test]
+fn the_caller_gets_its_notes_back_and_may_refuse() {
+    let noted = |notes, options| Options { notes: Some(notes), ..options };
+    let folder = stopped_at(6, &Toy::chain(20), noted(&Noted("old"), Options::default()));
+    for options in [resuming(folder.path()), saving(folder.path(), Duration::ZERO)] {
+        let reason = refusal(&Toy::chain(20), noted(&Noted("new"), options));
+        assert!(matches!(reason, Refusal::Notes(saved) if saved == "old"));
+    }
+    compare(&Toy::chain(20), noted(&Noted("old"), resuming(folder.path())));
+}
+
+#[test]
+fn only_an_empty_or_worthless_checkpoint_of_another_model_is_replaced() {
+    let other =
+        |folder: &Path| Options { identity: b"other".into(), ..saving(folder, Duration::ZERO) };
+    let folder = stopped_at(6, &Toy::chain(20), Options::default());
+    assert!(matches!(refusal(&Toy::chain(20), other(folder.path())), Refusal::Mismatched));
+    compare(&Toy::chain(20), resuming(folder.path()));
+    compare(
+        &Toy::chain(20),
+        Options { worthless_identity: Some(Vec::new()), ..other(folder.path()) },
+    );
+
+    let empty = tempdir().unwrap();
+    compare(&Toy::chain(20), saving(empty.path(), Duration::MAX));
+    compare(&Toy::chain(20), other(empty.path()));
+}
+
+#[test]
+fn a_checkpoint_that_cannot_be_read_is_not_replaced() {
+    let folder = stopped_at(6, &Toy::chain(20), Options::default());
+    let refused = |name, bytes: &[u8]| {
+        fs::write(folder.path().join(name), bytes).unwrap();
+        let reason = refusal(&Toy::chain(20), saving(folder.path(), Duration::ZERO));
+        assert_eq!(fs::read(folder.path().join(name)).unwrap(), bytes);
+        reason
+    };
+    assert!(matches!(refused(STATES, b"tlars\0ck"), Refusal::Damaged(_)));
+    let mut later = b"tlars\0ck\x63\0\0\0".to_vec();
+    assert!(matches!(refused(MANIFEST, &later), Refusal::Damaged(_)));
+    later.extend(crc32fast::hash(&later).to_le_bytes());
+    assert!(matches!(refused(MANIFEST, &later), Refusal::Version(99)));
+}
+
+#[test]
 fn starting_over_by_mistake_does_not_replace_a_later_checkpoint() {
     let folder = stopped_at(10, &Toy::chain(20), Options::default());
     let manifest = || fs::read(folder.path().join(MANIFEST)).unwrap();
@@ -220,7 +283,8 @@ fn format_version_1_is_read() {
     manifest.extend(crc32fast::hash(&manifest).to_le_bytes());
     fs::write(folder.path().join(STATES), states).unwrap();
     fs::write(folder.path().join(MANIFEST), manifest).unwrap();
-    let options = Options { identity: b"id".into(), ..resuming(folder.path()) };
+    let options =
+        Options { identity: b"id".into(), notes: Some(&Noted("none")), ..resuming(folder.path()) };
     assert_eq!(compare(&Toy::chain(4), options).counts.distinct, 5);
 }
 

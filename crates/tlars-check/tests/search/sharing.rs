@@ -11,7 +11,7 @@ use tlars_check::{
     Incomplete, Options, Outcome, Peers, ProcessFailure, Refusal, SearchError, Verdict, search,
 };
 
-use crate::checkpoints::{refusal, resuming, saving};
+use crate::checkpoints::{Noted, refusal, resuming, saving};
 use crate::fingerprints::heavy;
 use crate::oracle::Report;
 use crate::spilling::SMALL_MEMORY;
@@ -210,20 +210,34 @@ fn the_trouble_of_one_process_stops_all_with_a_checkpoint() {
 }
 
 #[test]
-fn a_part_left_over_from_another_checkpoint_holds_nothing_up() {
+fn no_cluster_replaces_the_parts_of_another_model() {
     let (toy, folder) = (|| Toy::random(1, 3000, 0), tempfile::tempdir().unwrap());
-    let stop = |processes, identity: &[u8], most| {
-        let options = Options {
-            max_states: Some(most),
-            identity: identity.into(),
-            ..saving(folder.path(), Duration::MAX)
+    let options = Options { max_states: Some(500), ..saving(folder.path(), Duration::ZERO) };
+    Cluster::new(3, &toy).run(|_| options.clone());
+    for processes in 2..=4 {
+        let other = Options { identity: b"another".into(), ..options.clone() };
+        let (_, first) = Cluster::new(processes, &toy).run(|_| other.clone()).remove(0);
+        let Verdict::Error(SearchError::Checkpoint { reason, .. }) = first.verdict else {
+            panic!("{first:?}")
         };
-        assert!(Cluster::new(processes, &toy).run(|_| options.clone())[0].1.resumable);
-    };
-    stop(3, b"", 2000);
-    stop(2, b"another", 100);
-    stop(3, b"", 100);
+        assert!(matches!(reason, Refusal::Mismatched) && !first.resumable);
+    }
     Cluster::new(3, &toy).assert_complete(&resuming(folder.path()));
+}
+
+#[test]
+fn each_process_gets_its_own_notes_back() {
+    let (toy, folder) = (|| Toy::random(1, 3000, 0), tempfile::tempdir().unwrap());
+    static NOTES: [Noted; 2] = [Noted("first"), Noted("second")];
+    let run = |options: Options<'static>, owners: [usize; 2]| {
+        let with_notes =
+            |rank: usize| Options { notes: Some(&NOTES[owners[rank]]), ..options.clone() };
+        Cluster::new(2, &toy).run(with_notes).remove(0).1.verdict
+    };
+    run(Options { max_states: Some(500), ..saving(folder.path(), Duration::MAX) }, [0, 1]);
+    assert!(matches!(run(resuming(folder.path()), [0, 1]), Verdict::Complete));
+    let Verdict::Incomplete(reason) = run(resuming(folder.path()), [0, 0]) else { panic!() };
+    assert!(reason.to_string().ends_with("second"), "{reason}");
 }
 
 #[test]
@@ -264,29 +278,6 @@ fn a_checkpoint_needs_as_many_processes_and_its_own_parts() {
     fs::remove_dir_all(folder.path().join("process-0")).unwrap();
     fs::rename(folder.path().join("process-1"), folder.path().join("process-0")).unwrap();
     assert!(matches!(refused(2), Refusal::Rank { holder: 0, maker: 1 }));
-}
-
-#[test]
-fn a_checkpoint_of_another_model_is_not_taken_for_this_ones() {
-    let toy = || Toy::random(2, 60, 0);
-    let mut claims = [0, 0];
-    for lifetime in 0.. {
-        let folder = tempfile::tempdir().unwrap();
-        let options = Options { workers: 1, ..saving(folder.path(), Duration::ZERO) };
-        let other = Options { identity: b"another".into(), ..options.clone() };
-        Cluster::new(2, &toy).run(|_| Options { max_states: Some(5), ..other.clone() });
-        let (_, first) =
-            Cluster { lifetime, ..Cluster::new(2, &toy) }.run(|_| options.clone()).remove(0);
-        if first.resumable {
-            Cluster::new(2, &toy).assert_complete(&resuming(folder.path()));
-        }
-        claims[usize::from(first.resumable)] += 1;
-        if claims[1] == 8 {
-            break;
-        }
-        assert!(matches!(first.verdict, Verdict::Incomplete(Incomplete::Process(_))));
-    }
-    assert!(claims[0] > 8);
 }
 
 #[test]

@@ -90,7 +90,12 @@ fn unescaped(delimiter: &str) -> String {
     plain
 }
 
+/// With LF for each CRLF and each lone CR, which also ends a row.
 fn contents<E: Evaluator>(context: &Context<E>, path: Value) -> Result<String> {
-    let file = context.source_or_future_file(path)?;
-    if file.is_missing() { Ok(String::new()) } else { file.decoded() }
+    let file = context.source(path)?;
+    if file.is_awaited() {
+        return Ok(String::new());
+    }
+    let text = file.decoded()?;
+    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
 }

@@ -7,18 +7,25 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 
 use encoding_rs::Encoding;
+use tlars_syntax::Namesakes;
 
-use crate::{Context, Error, ErrorKind, Evaluator, FirstContents, Result, Settings, atomic_write};
+use crate::{
+    Context, Error, ErrorKind, Evaluator, FirstContents, Input, Inputs, Result, Settings,
+    atomic_write,
+};
 use tlars_value::Value;
 
 /// The most that is read from a file or a program, which may have no end.
 const MAX_INPUT_BYTES: u64 = 1 << 29;
 
 pub(super) struct Source {
+    /// As the specification has written it.
+    name: String,
     path: PathBuf,
     /// The other place in which a missing file was sought.
     also_tried: Option<PathBuf>,
     first_contents: Option<FirstContents>,
+    inputs: Inputs,
 }
 
 /// A file that the user has allowed to be written.
@@ -31,54 +38,71 @@ pub(super) struct Finished {
 }
 
 impl Settings {
-    /// Adds the file with this name to the first contents, as if the specification had read it.
     /// What is no plain file, such as a pipe, is left unread.
-    pub fn read_ahead(&self, name: &str) {
-        let source = self.seek(name, Some(self.first_contents.clone()));
-        if source.path.is_file() {
-            _ = source.bytes();
+    pub(crate) fn read_file_ahead(&self, name: &str) {
+        match self.seek(name) {
+            Ok(source) if is_stream(&source.path) && !source.path.is_file() => {}
+            Ok(source) => _ = source.bytes(),
+            Err(_) => self.inputs.note(Input::File(name.to_owned()), None),
         }
     }
 
-    /// Seeks a file beside the specification, and then in the working folder, where TLC does.
-    fn seek(&self, written: &str, first_contents: Option<FirstContents>) -> Source {
-        let path = self.directory.join(written);
-        let is_another = |other: &PathBuf| std::path::absolute(&path).is_ok_and(|it| it != *other);
-        let other = std::path::absolute(written).ok();
-        let (path, also_tried) = match other.filter(|other| is_missing(&path) && is_another(other))
-        {
-            Some(other) if !is_missing(&other) => (written.into(), None),
-            also_tried => (path, also_tried),
+    /// Where files are written and programs run.
+    fn folder(&self) -> &Path {
+        match self.namesakes {
+            Namesakes::MustAgree => &self.directory,
+            Namesakes::WorkingFolderWins => Path::new(""),
+        }
+    }
+
+    /// The path of a file in that folder, and in the working folder if that is another file.
+    fn places(&self, name: &str) -> (PathBuf, Option<PathBuf>) {
+        let path = self.folder().join(name);
+        let whole = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+        let is_another = path != Path::new(name) && whole(&path) != whole(Path::new(name));
+        (path, std::path::absolute(name).ok().filter(|_| is_another))
+    }
+
+    /// Finds the file to read, in either place.
+    fn seek(&self, name: &str) -> Result<Source> {
+        let first_contents = (!self.allow_io).then(|| self.first_contents.clone());
+        let known = first_contents.as_ref().and_then(|files| files.path_of(name));
+        let (path, also_tried) = match known.map_or_else(|| self.places(name), |it| (it, None)) {
+            (path, Some(other)) if is_missing(&other) || other.is_dir() => {
+                let also_tried = is_missing(&path).then_some(other);
+                (path, also_tried)
+            }
+            (path, Some(_)) if is_missing(&path) => (name.into(), None),
+            (path, Some(other)) if !have_same_contents(&path, &other) => {
+                return Err(namesakes("are two files that differ", name, &path, &other));
+            }
+            (path, _) => (path, None),
         };
-        first_contents.iter().for_each(|files| files.note_sought(written, &path));
-        Source { path, also_tried, first_contents }
+        first_contents.iter().for_each(|files| files.note_sought(name, &path));
+        let (name, inputs) = (name.to_owned(), self.inputs.clone());
+        Ok(Source { name, path, also_tried, first_contents, inputs })
     }
 }
 
 impl<E: Evaluator> Context<E> {
     pub(super) fn source(&self, path: Value) -> Result<Source> {
-        let (written, settings) = (self.text(path)?, &self.host.settings);
-        let source =
-            settings.seek(written, (!self.uses_io()).then(|| settings.first_contents.clone()));
+        let (name, settings) = (self.text(path)?, &self.host.settings);
+        self.uses_io();
+        let source = settings.seek(name)?;
         if settings.shares_files && is_stream(&source.path) {
             return Err(source.refusal("it is no ordinary file, so only one process could"));
         }
         Ok(source)
     }
 
-    /// For operators to which a missing file is an empty one. Where files can be written, it may
-    /// be one that is yet to be, and a namesake in the working folder must not stand in for it.
-    pub(super) fn source_or_future_file(&self, path: Value) -> Result<Source> {
-        if !self.uses_io() {
-            return self.source(path);
-        }
-        let path = self.host.settings.directory.join(self.text(path)?);
-        Ok(Source { path, also_tried: None, first_contents: None })
-    }
-
     pub(super) fn destination(&self, path: Value) -> Result<Destination> {
-        let path = self.host.settings.directory.join(self.text(path)?);
+        let (name, settings) = (self.text(path)?, &self.host.settings);
+        let (path, other) = settings.places(name);
         self.require_permission(&format!("write the file {}", path.display()))?;
+        if let Some(other) = other.filter(|other| other.is_file()) {
+            return Err(namesakes("would be two files that differ", name, &path, &other));
+        }
+        settings.inputs.note_change(Input::File(name.to_owned()));
         Ok(Destination(path))
     }
 
@@ -94,9 +118,9 @@ impl<E: Evaluator> Context<E> {
             );
         };
         self.require_permission(&format!("run the program {program}"))?;
+        self.host.settings.inputs.note_program();
         let run = || {
-            let directory =
-                std::path::absolute(Path::new(".").join(&self.host.settings.directory))?;
+            let directory = std::path::absolute(Path::new(".").join(self.host.settings.folder()))?;
             let is_path = program.contains(std::path::is_separator);
             let mut command =
                 Command::new(if is_path { directory.join(program) } else { program.into() });
@@ -127,14 +151,23 @@ impl<E: Evaluator> Context<E> {
 }
 
 impl Source {
-    pub(super) fn is_missing(&self) -> bool {
-        is_missing(&self.path)
+    /// Whether the file is missing, but the specification may yet write it. If it never does, the
+    /// run fails at its end.
+    pub(super) fn is_awaited(&self) -> bool {
+        let is_awaited = self.first_contents.is_none() && is_missing(&self.path);
+        if is_awaited {
+            self.inputs.note(Input::File(self.name.clone()), None);
+            self.inputs.note_awaited(self.path.clone());
+        }
+        is_awaited
     }
 
     pub(super) fn bytes(&self) -> Result<Vec<u8>> {
-        let read = || File::open(&self.path).and_then(read_bounded);
-        let bytes =
-            self.first_contents.as_ref().map_or_else(read, |it| it.or_else(&self.path, read));
+        let bytes = match &self.first_contents {
+            Some(files) => files.or_else(&self.path, || read_file(&self.path)),
+            None => read_file(&self.path),
+        };
+        self.inputs.note(Input::File(self.name.clone()), bytes.as_deref().ok());
         bytes.map_err(|error| self.error(kind_of(&error), error))
     }
 
@@ -222,6 +255,25 @@ fn kind_of(error: &io::Error) -> ErrorKind {
 
 fn is_missing(path: &Path) -> bool {
     matches!(path.try_exists(), Ok(false))
+}
+
+fn have_same_contents(path: &Path, other: &Path) -> bool {
+    let contents = |path: &Path| path.is_file().then(|| read_file(path).ok()).flatten();
+    contents(path).is_some_and(|bytes| Some(bytes) == contents(other))
+}
+
+#[cold]
+fn namesakes(fault: &str, name: &str, beside: &Path, working: &Path) -> Error {
+    let (beside, working) = (beside.display(), working.display());
+    Error::refusal(format!(
+        "{beside}, beside the specification, and {working}, in the working folder, {fault}, and \
+         {name:?} may mean either"
+    ))
+    .help("remove one, give an absolute path, or run tlars in the specification's folder")
+}
+
+fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+    File::open(path).and_then(read_bounded)
 }
 
 fn finish(mut command: Command) -> io::Result<Finished> {

@@ -3,12 +3,13 @@
 //! As in TLC, `Serialize` and `Deserialize` report a file that fails them in their result. A
 //! missing permission is an error all the same: a specification cannot go on without noticing.
 
-use tlars_value::{Decoder, Encoder, Value};
+use tlars_value::{Decoder, Encoder, Form, Value};
 
 use super::files::Destination;
 use super::support::unless_refused;
 use super::text::{fill, unquoted};
 use super::{Native, json};
+use crate::environment::is_environment;
 use crate::{Brief, Context, Effects, Error, Evaluator, Result};
 
 /// What a file of `IOSerialize` starts with.
@@ -36,7 +37,7 @@ pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
             execute(context, Some(arguments[0]), arguments[1], Some(arguments[2]))
         })
         .with_effects(Effects::OUTSIDE),
-        Native::general("IOEnv", environment),
+        Native::general("IOEnv", |context, _, _| Ok(context.heap.lazy(Form::Environment, &[]))),
         Native::unary("atoi", |context, digits| match context.text(digits)?.parse() {
             Ok(number) => Ok(context.heap.int(number)),
             Err(_) => {
@@ -120,7 +121,11 @@ fn execute<E: Evaluator>(
     }
     let mut environment = Vec::new();
     if let Some(variables) = variables {
-        for (name, value) in context.function(variables)?.points() {
+        let names = context.domain(variables)?;
+        // The program inherits these.
+        let is_inherited = |name: &Value| name.is_unasked() && is_environment(variables);
+        for &name in context.set(names)?.iter().filter(|name| !is_inherited(name)) {
+            let value = context.apply(variables, name)?;
             environment.push((context.text(name)?.to_owned(), unquoted(context, value)?));
         }
     }
@@ -128,17 +133,6 @@ fn execute<E: Evaluator>(
     let [stdout, stderr] =
         [&finished.stdout, &finished.stderr].map(|bytes| String::from_utf8_lossy(bytes));
     outcome(context, finished.status.code().unwrap_or(-1), &stdout, &stderr)
-}
-
-fn environment<E: Evaluator>(
-    context: &mut Context<E>,
-    _: &[Value],
-    _: &[E::Lambda],
-) -> Result<Value> {
-    let string = |text: std::ffi::OsString| context.string(&text.to_string_lossy());
-    let points: Vec<_> =
-        std::env::vars_os().map(|(name, value)| (string(name), string(value))).collect();
-    Ok(context.heap.function(&points)?)
 }
 
 fn strings<E: Evaluator>(context: &mut Context<E>, sequence: Value) -> Result<Vec<String>> {

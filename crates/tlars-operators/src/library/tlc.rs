@@ -5,9 +5,10 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use tlars_value::{Form, Value, View};
 
 use super::Native;
+use crate::environment::is_environment;
 use crate::host::RegisterKey;
 use crate::{
-    Brief, Context, Effects, Error, ErrorKind, Evaluator, Host, Lambda, Result, Statistics,
+    Brief, Context, Effects, Error, ErrorKind, Evaluator, Host, Input, Lambda, Result, Statistics,
 };
 
 /// April 2026, the age of the TLC whose behavior tlars follows. Specifications ask it in order
@@ -113,7 +114,7 @@ pub(super) fn get<E: Evaluator>(
         });
     }
     if let Some(name) = property_name(key) {
-        let value = context.host.settings.properties.get(&name).map(|text| context.string(text));
+        let value = context.host.settings.property(&name).map(|text| context.string(text));
         return Ok(value.or(default).unwrap_or(key));
     }
     match key.as_str().unwrap_or_default() {
@@ -225,6 +226,7 @@ pub(super) fn set<E: Evaluator>(
         context.host.registers.insert(register, value);
     } else if let Some(name) = property_name(key) {
         let text = shown(context, value)?;
+        context.host.settings.inputs.note_change(Input::Property(name.clone()));
         context.host.settings.properties.insert(name, text);
     } else {
         match key.as_str() {
@@ -246,6 +248,10 @@ fn single_point<E: Evaluator>(context: &mut Context<E>, key: Value, value: Value
 
 /// `first @@ second`.
 fn merge<E: Evaluator>(context: &mut Context<E>, first: Value, second: Value) -> Result<Value> {
+    if first.is_lazy() && is_environment(first) || second.is_lazy() && is_environment(second) {
+        context.domain(first).and(context.domain(second))?;
+        return Ok(context.heap.lazy(Form::Merged, &[first, second]));
+    }
     let (first, second) = (context.function(first)?, context.function(second)?);
     if let &[value] = second.values()
         && !first.value().is_lazy()

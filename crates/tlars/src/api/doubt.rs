@@ -20,6 +20,8 @@ pub enum Doubt {
     Constraint,
     /// A behavior that seems to violate a property cannot be replayed.
     Lasso,
+    /// The states of a checkpoint may have come from other files or environment values.
+    Checkpoint,
 }
 
 impl Doubt {
@@ -32,6 +34,7 @@ impl Doubt {
             Internal::Subscript => Self::Subscript,
             Internal::Constraint => Self::Constraint,
             Internal::Lasso => Self::Lasso,
+            Internal::Checkpoint => Self::Checkpoint,
         }
     }
 
@@ -44,6 +47,7 @@ impl Doubt {
             Self::Subscript => Internal::Subscript,
             Self::Constraint => Internal::Constraint,
             Self::Lasso => Internal::Lasso,
+            Self::Checkpoint => Internal::Checkpoint,
         }
     }
 }

@@ -60,6 +60,18 @@ pub(super) fn of_difference(difference: Difference) -> Finding {
         .with(error.help("this is a fault in tlars; please report it, with the specification"))
 }
 
+/// For the tables that were taken to be empty because the specification might yet write them.
+pub(super) fn of_awaited_files(program: &Program) -> Option<Finding> {
+    let missing = program.settings().inputs.awaited_files();
+    let errors = missing.iter().map(|path| {
+        let path = path.display();
+        Diagnostic::error(format!("cannot read {path}: it is missing, and was never written"))
+    });
+    let headline = "A file that the specification reads is missing.";
+    let finding = Finding::new(Kind::Evaluation, exit::EVALUATION, headline);
+    (!missing.is_empty()).then(|| errors.fold(finding, Finding::with))
+}
+
 fn of_error(subject: &str, error: &Error, exit_code: u8, sources: &Sources) -> Finding {
     let (kind, headline) = match error.kind() {
         ErrorKind::Assertion => (Kind::Assertion, format!("An assertion fails in {subject}.")),
@@ -184,8 +196,27 @@ impl<'a> FindingBuilder<'a> {
                         "the modules, the .cfg, --const, --inv, --init, --next, --no-deadlock, \
                          --no-symmetry and --no-view must be as they were",
                     );
+                } else if matches!(reason, Refusal::Notes(_)) {
+                    diagnostic = diagnostic
+                        .help("put back what has changed, or search again from the start");
                 }
                 (Kind::System, exit::SYSTEM, "Nothing was checked: the checkpoint is refused.")
+            }
+            SearchError::Checkpoint { folder, reason } if reason.is_of_another_checkpoint() => {
+                let folder = folder.display();
+                diagnostic = Diagnostic::error(format!(
+                    "writing checkpoints to {folder} would destroy the one that is there: {reason}"
+                ))
+                .help(format!(
+                    "give --checkpoint another folder, or remove that checkpoint if you are done \
+                     with it\nto go on from it, repeat the command that made it, with `--resume \
+                     {folder}`"
+                ));
+                (
+                    Kind::System,
+                    exit::SYSTEM,
+                    "Nothing was checked: the folder has another checkpoint.",
+                )
             }
             SearchError::TooComplex { property } => {
                 if let (Some(temporal), Some(index)) = (self.program.temporal(), property) {

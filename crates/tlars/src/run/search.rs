@@ -1,6 +1,9 @@
 //! Running a search, and what is looked into once it has ended.
 
-use std::sync::{Mutex, PoisonError};
+mod inputs;
+mod notes;
+
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use tlars_audit::{Recorder, Sample};
 use tlars_check::{Counts, Options, Peers, Progress, States, checkpoint_identity};
@@ -10,8 +13,9 @@ use tlars_model::{Behavior, Model};
 use super::cluster::files;
 use super::growth::Growth;
 use super::possibilities::has_gone_on;
-use super::{Event, Runner, SearchSettings, Verdict, warnings};
+use super::{Event, Runner, SearchSettings, Verdict, findings, warnings};
 use crate::report::{Cut, Tally};
+use notes::NoteKeeper;
 
 impl Runner<'_> {
     pub(super) fn search(
@@ -26,11 +30,13 @@ impl Runner<'_> {
         let uses_checkpoints = search.checkpoint.is_some() || search.resume.is_some();
         let identity = uses_checkpoints.then(|| self.files.identity(job, model, program));
         let (mut identity, mut resume) = (identity.unwrap_or_default(), search.resume.clone());
+        let mut worthless_identity = None;
         if model.corrects_tail_calls {
             // Without this mark, a checkpoint holds the states of the faulty translation.
             let faulty =
                 resume.take_if(|it| checkpoint_identity(it).is_ok_and(|it| it == identity));
             self.warn(faulty.as_deref().map(warnings::faulty_checkpoint));
+            worthless_identity = Some(identity.clone());
             identity.extend(b"corrected tail calls");
         }
         let (growth, sources) = (Mutex::new(Growth::new()), &self.report.sources);
@@ -52,6 +58,14 @@ impl Runner<'_> {
         };
         let peers = cluster.map(|cluster| cluster as &dyn Peers);
         let compare_files = || peers.map_or(Ok(()), |it| files::compare(it, program));
+        let told = Mutex::new(Vec::new());
+        let tell = |warning| {
+            if let Some(warning) = job.unless_trusted(warning) {
+                listener(Event::Warning(&warning, sources));
+                told.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
+            }
+        };
+        let notes = NoteKeeper { model, program, tell: &tell, has_unknown_inputs: OnceLock::new() };
         let options = Options {
             workers: settings.workers,
             check_deadlock: settings.check_deadlock,
@@ -72,6 +86,8 @@ impl Runner<'_> {
             checkpoint: search.checkpoint.clone(),
             resume,
             identity,
+            worthless_identity,
+            notes: Some(&notes),
             peers,
             vet_checkpoint: Some(&compare_files),
             progress: Some(&follow),
@@ -90,6 +106,8 @@ impl Runner<'_> {
             tlars_check::search(&Recorder { program, sample: sample.as_ref() }, options);
         listener(Event::Search(Progress::Searching(outcome.counts)));
         listener(Event::Explored);
+        let told = told.into_inner().unwrap_or_else(PoisonError::into_inner);
+        told.into_iter().for_each(|warning| self.report.add_warning(warning));
 
         let slips = self.pool_results(model, program, search, &mut outcome)?;
         self.warn(slips);
@@ -133,6 +151,7 @@ impl Runner<'_> {
         if program.uses_symmetry() && !job.is_interrupted() {
             self.warn(program.test_symmetry(&outcome.states));
         }
+        self.report.findings.extend(findings::of_awaited_files(program));
         outcome.states.into_all()
     }
 }

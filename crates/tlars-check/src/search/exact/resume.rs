@@ -21,7 +21,7 @@ impl<'a, S: System> Exact<'a, S> {
         self.setting.options.activity.set_has_checkpoints(writer.is_some());
         self.checkpoints = writer;
         // A run that is killed early can then be resumed like any other.
-        if self.checkpoints.as_ref().is_some_and(Writer::has_no_checkpoint) {
+        if self.checkpoints.as_ref().is_some_and(|writer| !writer.has_checkpoint()) {
             self.write_checkpoint()?;
         }
         Ok(())
@@ -34,7 +34,7 @@ impl<'a, S: System> Exact<'a, S> {
         };
         let committed = &self.committed;
         writer.postpone();
-        if u64::from(committed.log.len()) < writer.earlier_states(&model) {
+        if u64::from(committed.log.len()) < writer.earlier_states() {
             return Ok(());
         }
         let summary = Summary {

@@ -39,7 +39,7 @@ impl<S: System> Fingerprinted<'_, S> {
         if let Some(folder) = &options.resume {
             self.resume(folder, writer.as_mut())?;
         }
-        let must_write = self.survey_folder(writer.as_mut())?;
+        let must_write = self.survey_folder(writer.as_ref())?;
         // Only now, so that a load cut short never replaces the checkpoint it came from.
         self.setting.options.activity.set_has_checkpoints(writer.is_some());
         self.checkpoints = writer;
@@ -57,7 +57,7 @@ impl<S: System> Fingerprinted<'_, S> {
 
     /// Whether the folder to write to lacks a checkpoint. It is refused if it has one of this model
     /// that these processes could neither resume nor tell when they have come as far as.
-    fn survey_folder(&mut self, writer: Option<&mut Writer>) -> Result<bool, Stop> {
+    fn survey_folder(&mut self, writer: Option<&Writer>) -> Result<bool, Stop> {
         let (options, processes) = (self.setting.options, self.company.place.processes);
         let (Some(writer), Some(settings), Ok(model)) =
             (writer, &options.checkpoint, Model::new(self.setting.shape, options))
@@ -65,18 +65,13 @@ impl<S: System> Fingerprinted<'_, S> {
             // Trouble may be why this process has no writer.
             return self.confer(Survey::default()).map(|_| false);
         };
-        let earlier = Some(writer.earlier_states(&model)).filter(|&states| states > 0);
+        let earlier = Some(writer.earlier_states()).filter(|&states| states > 0);
         let own = Survey {
-            is_missing: writer.has_no_checkpoint(),
+            is_missing: !writer.has_checkpoint(),
             earlier_processes: earlier.and_then(|_| writer.earlier_processes(&model)),
         };
         let all = self.confer(own)?;
         let is_missing = all.iter().any(|it| it.is_missing);
-        // The first process's part is in every checkpoint, so without it the others are leftovers.
-        if !all[0].is_missing && all[0].earlier_processes.is_none() {
-            writer.disregard_earlier();
-            return Ok(is_missing);
-        }
         let reason = match all.iter().find_map(|it| it.earlier_processes) {
             Some(earlier) if earlier != processes => Refusal::Processes(earlier),
             Some(_) if is_missing => Refusal::MixedParts,
@@ -107,10 +102,8 @@ impl<S: System> Fingerprinted<'_, S> {
 
     /// Whether a resumed search would keep any of this one's work.
     pub(super) fn is_resumable(&self) -> bool {
-        let model = Model::new(self.setting.shape, self.setting.options).ok();
-        let saved = self.checkpoints.as_ref().zip(model);
         !self.is_amid_initial_states()
-            && saved.is_some_and(|(writer, model)| writer.has_checkpoint_of(&model))
+            && self.checkpoints.as_ref().is_some_and(Writer::has_checkpoint)
     }
 
     /// No checkpoint is written there, since a later release may generate them in another order.
@@ -126,7 +119,7 @@ impl<S: System> Fingerprinted<'_, S> {
         let (started, ledger) = (Instant::now(), &self.ledger);
         let told = self.company.tell(&(
             self.trail.len(),
-            writer.earlier_states(&model),
+            writer.earlier_states(),
             Stamp(fastrand::u64(..)),
         ))?;
         writer.postpone();
@@ -168,6 +161,8 @@ impl<S: System> Fingerprinted<'_, S> {
         let mut reader = reader.ok_or_else(|| refuse(Refusal::MixedParts))?;
 
         self.attempt(|search| {
+            let model = Model::new(search.setting.shape, search.setting.options);
+            model.and_then(|model| reader.resume_notes(&model)).map_err(refuse)?;
             search.load(&mut reader, refuse)?;
             Ok(writer.map_or(Ok(()), |writer| reader.hand_to(writer))?)
         });

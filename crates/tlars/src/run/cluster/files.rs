@@ -1,43 +1,45 @@
-//! Compares the files that the processes have read, each on its own host.
+//! Compares the files and environment variables that the processes have read, each on its own host.
 
 use std::collections::{BTreeMap, HashMap};
 
 use itertools::Itertools;
-use sha2::{Digest, Sha256};
 use tlars_check::{Peers, ProcessFailure};
 use tlars_eval::Program;
+use tlars_operators::Input;
 
 use super::results::decode;
 
-/// By the name that the specification gives a file, since paths may differ from host to host. A
-/// missing one has no digest.
-type Digests = BTreeMap<String, Option<[u8; 32]>>;
+type Digests = Vec<(Input, Option<String>)>;
 
-pub(super) fn digests(program: &Program) -> Digests {
-    let mut files = Digests::new();
-    program.settings().first_contents.for_each(|name, _, bytes| {
-        files.insert(name.to_owned(), bytes.map(|bytes| Sha256::digest(bytes).into()));
-    });
-    files
+/// Of the files, by the names that the specification gives them. A missing one has none.
+pub(super) fn digests(program: &Program) -> BTreeMap<String, Option<Vec<u8>>> {
+    let of_file = |(input, digest): (_, Option<String>)| match input {
+        Input::File(name) => Some((name, digest.map(String::into_bytes))),
+        _ => None,
+    };
+    program.settings().inputs.digests().into_iter().filter_map(of_file).collect()
 }
 
 /// Has every process read what any has, and fails if they differ. It is chance which process comes
-/// to read a file, so each host's copy could have been the one that counted.
+/// to read an input, so each host's copy could have been the one that counted.
 pub(in crate::run) fn compare(peers: &dyn Peers, program: &Program) -> Result<(), ProcessFailure> {
     let tell = || {
-        let own = serde_json::to_vec(&digests(program)).expect("its keys are strings");
+        let mut own: Digests = program.settings().inputs.digests().into_iter().collect();
+        // No two processes have the same list.
+        own.retain(|(input, _)| *input != Input::VariableNames);
+        let own = serde_json::to_vec(&own).expect("it has no map");
         decode::<Digests>(peers, &peers.exchange(vec![own; peers.count()])?)
     };
     let read_so_far = tell()?;
-    let names = read_so_far.iter().flat_map(Digests::keys);
-    names.unique().for_each(|name| program.settings().read_ahead(name));
+    let inputs = read_so_far.iter().flatten().map(|(input, _)| input);
+    inputs.unique().for_each(|input| program.settings().read_ahead(input));
 
     let (all, mut firsts) = (tell()?, HashMap::new());
-    for (rank, files) in all.iter().enumerate() {
-        for (name, digest) in files {
-            let &mut (first, expected) = firsts.entry(name).or_insert((rank, digest));
+    for (rank, digests) in all.iter().enumerate() {
+        for (input, digest) in digests {
+            let &mut (first, expected) = firsts.entry(input).or_insert((rank, digest));
             if digest != expected {
-                let reason = format!("and {} differ in the file {name}", peers.name(first));
+                let reason = format!("and {} differ in {input}", peers.name(first));
                 return Err(ProcessFailure { process: peers.name(rank), reason });
             }
         }

@@ -1,0 +1,132 @@
+//! What a specification has read beside its own text. Two runs that differ in any of it are of
+//! different models, so checkpoints and the processes of a cluster compare it.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::{self, Display};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest as _, Sha256};
+
+use crate::Settings;
+
+/// Checkpoints hold these by the names of the variants, which therefore cannot change.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Input {
+    /// By the name that the specification gives it, since paths differ from host to host.
+    File(String),
+    Variable(String),
+    /// Which environment variables there are.
+    VariableNames,
+    Property(String),
+}
+
+/// The SHA-256 of an input's bytes, in hexadecimal. An input that is not there has none.
+pub type Digests = BTreeMap<Input, Option<String>>;
+
+/// All copies share one record.
+#[derive(Clone, Default)]
+pub struct Inputs(Arc<Mutex<Record>>);
+
+#[derive(Default)]
+struct Record {
+    digests: Digests,
+    /// What the specification or its programs have changed is no input.
+    changed: BTreeSet<Input>,
+    has_run_program: bool,
+    awaited: BTreeSet<PathBuf>,
+}
+
+impl Inputs {
+    pub fn digests(&self) -> Digests {
+        self.record().digests.clone()
+    }
+
+    /// Nothing tells what a program has read.
+    pub fn has_run_program(&self) -> bool {
+        self.record().has_run_program
+    }
+
+    /// The missing files that were taken for empty ones, as the specification might yet have
+    /// written them, and that it has not.
+    pub fn awaited_files(&self) -> Vec<PathBuf> {
+        self.record().awaited.iter().filter(|path| !path.exists()).cloned().collect()
+    }
+
+    pub(crate) fn note_awaited(&self, path: PathBuf) {
+        self.record().awaited.insert(path);
+    }
+
+    /// The first reading counts, unless a program may have changed the input since.
+    pub(crate) fn note(&self, input: Input, bytes: Option<&[u8]>) {
+        let Record { digests, changed, has_run_program, .. } = &mut *self.record();
+        if changed.contains(&input) {
+            return;
+        }
+        let first = digests.entry(input.clone()).or_insert_with(|| bytes.map(digest));
+        if *has_run_program && *first != bytes.map(digest) {
+            digests.remove(&input);
+            changed.insert(input);
+        }
+    }
+
+    pub(crate) fn note_change(&self, input: Input) {
+        let mut record = self.record();
+        record.digests.remove(&input);
+        record.changed.insert(input);
+    }
+
+    pub(crate) fn note_program(&self) {
+        self.record().has_run_program = true;
+    }
+
+    fn record(&self) -> MutexGuard<'_, Record> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Settings {
+    /// Reads an input as if the specification had asked for it.
+    pub fn read_ahead(&self, input: &Input) {
+        match input {
+            Input::File(name) => self.read_file_ahead(name),
+            Input::Variable(name) => _ = self.variable(name),
+            Input::VariableNames => _ = self.variable_names(),
+            Input::Property(name) => _ = self.property(name),
+        }
+    }
+
+    pub(crate) fn property(&self, name: &str) -> Option<&str> {
+        let value = self.properties.get(name).map(String::as_str);
+        self.inputs.note(Input::Property(name.to_owned()), value.map(str::as_bytes));
+        value
+    }
+}
+
+/// Whether this native operator of a built-in module reads a file, the environment or what a
+/// program prints.
+pub fn reads_input(module: &str, name: &str) -> bool {
+    match module {
+        "Json" => matches!(name, "JsonDeserialize" | "ndJsonDeserialize"),
+        "CSV" => matches!(name, "CSVRead" | "CSVRecords"),
+        "IOUtils" => !matches!(name, "IOSerialize" | "Serialize" | "atoi"),
+        _ => false,
+    }
+}
+
+fn digest(bytes: &[u8]) -> String {
+    format!("{:x}", Sha256::digest(bytes))
+}
+
+impl Display for Input {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::File(name) => write!(out, "the file {name}"),
+            Self::Variable(name) => write!(out, "the environment variable {name}"),
+            Self::VariableNames => out.write_str("the list of environment variables"),
+            Self::Property(name) => write!(out, "the property -D{name}"),
+        }
+    }
+}

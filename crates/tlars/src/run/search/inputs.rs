@@ -1,0 +1,87 @@
+//! Whether the files, environment variables and properties behind a checkpoint's states are still
+//! what they were.
+
+use std::collections::HashSet;
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+use tlars_eval::Program;
+use tlars_model::{Body, Expr, ExprKind, Model, Operator, Replacement};
+use tlars_operators::{Input, reads_input};
+use tlars_syntax::{Diagnostic, Doubt};
+
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct InputsRead {
+    digests: Vec<(Input, Option<String>)>,
+    /// Whether the states depend on nothing else.
+    is_complete: bool,
+}
+
+impl InputsRead {
+    pub(super) fn so_far(program: &Program, has_unknown: bool) -> Self {
+        let inputs = &program.settings().inputs;
+        let is_complete = !has_unknown && !inputs.has_run_program();
+        Self { digests: inputs.digests().into_iter().collect(), is_complete }
+    }
+
+    /// Fails with the names of those that have changed. It reads them all, so that the search sees
+    /// what has been compared, and its own checkpoints name them too.
+    pub(super) fn are_known_to_be_unchanged(
+        &self,
+        model: &Model,
+        program: &Program,
+    ) -> Result<bool, String> {
+        let settings = program.settings();
+        self.digests.iter().for_each(|(input, _)| settings.read_ahead(input));
+        let now = settings.inputs.digests();
+        let changed =
+            self.digests.iter().filter(|(input, then)| now.get(input).is_some_and(|it| it != then));
+        match &changed.map(|(input, _)| input).collect_vec()[..] {
+            [] => {}
+            [input] => return Err(format!("{input} has changed since the checkpoint was made")),
+            inputs => {
+                let list = inputs.iter().join(", ");
+                return Err(format!("these have changed since the checkpoint was made: {list}"));
+            }
+        }
+        let are_all_compared = self.digests.iter().all(|(input, _)| now.contains_key(input));
+        Ok(are_all_compared && (self.is_complete || !may_read_input(model)))
+    }
+}
+
+pub(super) fn doubt() -> Diagnostic {
+    Diagnostic::doubt(
+        Doubt::Checkpoint,
+        "the checkpoint's states may come from other data than the model reads now",
+    )
+    .help("it has no record of that if its format is 1 or 2, or if the data comes from a program or a pipe")
+    .help("to be sure, search again from the start")
+}
+
+/// Goes by the text, since what only the initial predicate reads is not read again.
+fn may_read_input(model: &Model) -> bool {
+    let spec = &model.spec;
+    let mut pending: Vec<&Expr> = model.formulas().map(|formula| &formula.expr).collect();
+    pending.extend(spec.instances.iter().flat_map(|it| &it.substitutions).map(|(_, it)| it));
+    let mut entered = HashSet::new();
+    while let Some(expr) = pending.pop() {
+        expr.for_each_child(|child| pending.push(child));
+        let (ExprKind::Apply(written, _) | ExprKind::Operator(written)) = expr.kind else {
+            continue;
+        };
+        let replacement = match model.replacements.get(&written) {
+            Some(&Replacement::Operator(other)) => other,
+            _ => written,
+        };
+        for operator in [written, replacement] {
+            let Operator::Definition(id) = operator else { continue };
+            match &spec[id].body {
+                Body::Native if reads_input(&spec[spec[id].module].name, &spec[id].name) => {
+                    return true;
+                }
+                body => pending.extend(body.expr().filter(|_| entered.insert(id))),
+            }
+        }
+    }
+    false
+}
