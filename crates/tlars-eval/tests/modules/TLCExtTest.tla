@@ -1,8 +1,14 @@
 ---- MODULE TLCExtTest ----
-EXTENDS TLCExt, Integers, TLC, Checks
+EXTENDS TLCExt, Integers, Sequences, TLC, Checks
 
 ASSUME AssertEq(1..2, {2, 1}) /\ ~AssertEq(1, 2)
-ASSUME AssertError("any words", <<>>[1]) /\ ~AssertError("", FALSE)
+ASSUME AssertError("", <<>>[1]) /\ ~AssertError("", FALSE) /\ ~AssertError("any words", FALSE)
+
+Asserted(shown) == "The first argument of Assert evaluated to FALSE; the second argument was:\n" \o shown
+ASSUME AssertError(Asserted("\"full\""), Assert(FALSE, "full"))
+ASSUME AssertError(Asserted("<< 1,\n   2 >>"), Assert(FALSE, <<1, 2>>))
+ASSUME ~AssertError(Asserted("\"empty\""), Assert(FALSE, "full"))
+ASSUME ~AssertError("full", Assert(FALSE, "full")) /\ ~AssertError(Asserted("\"full\""), 1 \div 0)
 
 ASSUME TLCGetOrDefault(3, "unset") = "unset" /\ TLCGetOrDefault("level", 9) = 0
 ASSUME TLCGetAndSet(3, -, 4, 10) = 10 /\ TLCGetAndSet(3, -, 4, 10) = 6 /\ TLCGet(3) = 2

@@ -15,6 +15,8 @@ use crate::{
 /// to know which features they can use.
 const FOLLOWED_REVISION: i32 = 1_775_001_600;
 
+pub(super) const FAILED_ASSERTION: &str = "an assertion failed: ";
+
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
         Native::binary("Print", print_both).with_effects(Effects::PRINT),
@@ -80,7 +82,7 @@ fn assert<E: Evaluator>(
     let message = message[0].call(context, &[])?;
     let message =
         message.as_str().map_or_else(|| shown(context, message), |text| Ok(text.to_owned()))?;
-    Err(Error::of_kind(ErrorKind::Assertion, format!("an assertion failed: {message}")))
+    Err(Error::of_kind(ErrorKind::Assertion, format!("{FAILED_ASSERTION}{message}")))
 }
 
 fn now<E: Evaluator>(context: &mut Context<E>) -> Value {

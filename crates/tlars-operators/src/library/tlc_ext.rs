@@ -1,21 +1,18 @@
 //! The module TLCExt. `TLCEvalDefinition` is missing on purpose, and so fails by name.
 
+mod assert_error;
+
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use tlars_value::Value;
 
-use super::support::unless_refused;
 use super::{Native, tlc};
 use crate::{Context, Effects, Error, Evaluator, Lambda, Result};
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
         Native::binary("AssertEq", assert_equal).with_effects(Effects::PRINT),
-        Native::general("AssertError", |context, _, expression: &[E::Lambda]| {
-            let result = context.attempt(|context| expression[0].call(context, &[]))?;
-            Ok(Value::bool(unless_refused(result)?.is_err()))
-        })
-        .unevaluated(&[1]),
+        Native::general("AssertError", assert_error::run).unevaluated(&[1]),
         Native::binary("TLCGetOrDefault", get_or_default).with_effects(Effects::SEARCH),
         Native::general("TLCGetAndSet", get_and_set).with_effects(Effects::UPDATE),
         Native::general("Trace", |context, _, _| Ok(context.heap.tuple(&context.host.trace)))

@@ -14,7 +14,7 @@ use crate::system::frames::{FrameId, FramesView};
 pub(super) const MOST_PARTS: usize = 7;
 
 /// Whatever reads a part that is not there fails, so nothing else about the value matters. No
-/// operator tells one such failure from another, not even `AssertError`.
+/// operator makes different values of two such failures, not even `AssertError`.
 const ABSENT: Value = Value::placeholder(0);
 
 pub(super) enum KeyPart {
