@@ -3,6 +3,7 @@
 mod checkpoints;
 mod environment;
 mod files;
+mod fractions;
 
 use crate::sandbox::{Run, Sandbox};
 

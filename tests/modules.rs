@@ -9,28 +9,14 @@ fn model(extends: &str, body: &str, config: &str) -> Sandbox {
 }
 
 #[test]
-fn fractions_in_json_draw_one_warning_whatever_the_verdict() {
-    let body = r#"ASSUME JsonDeserialize("a") = <<1, 2>> /\ JsonDeserialize("b") = 3"#;
-    let sandbox = model("Json", body, "");
-    for (a, b, code, warnings) in
-        [("[1.5, 2.5]", "3.5", 0, 1), ("[1.5, 2]", "4", 10, 1), ("[1.0, 2e0]", "3", 0, 0)]
-    {
-        sandbox.write("a", a);
-        sandbox.write("b", b);
-        let json = sandbox.run("check M.tla --json").exits(code).json();
-        assert_eq!(json["warnings"].as_array().unwrap().len(), warnings, "{a}");
-        assert_eq!(json["warnings"].to_string().contains("1.5 in"), warnings == 1);
-    }
-}
-
-#[test]
-fn a_file_is_sought_beside_the_specification_and_then_in_the_working_folder() {
+fn a_file_is_sought_beside_the_specification_and_in_the_working_folder() {
     let sandbox = model("Json", r#"ASSUME PrintT(JsonDeserialize("log"))"#, "");
     sandbox.write("in/M.tla", sandbox.read("M.tla"));
     let run = sandbox.run("check in/M.tla");
     run.exits(10).complains("cannot read in/log or /");
     sandbox.write("log", "111");
     sandbox.run("check in/M.tla").exits(0).says("111");
+    std::fs::remove_file(sandbox.path("log")).unwrap();
     sandbox.write("in/log", "222");
     sandbox.run("check in/M.tla").exits(0).says("222");
 }

@@ -64,6 +64,13 @@ fn any_line_end_ends_a_row() {
 }
 
 #[test]
+fn a_quoted_field_is_not_cut_at_its_delimiter() {
+    let sandbox = assuming(r#"CSVRead(<<"who", "state">>, ",", "in")[2].state # "lost""#);
+    sandbox.write("in", "\"Bo\",fine\n\"Doe, Al\",lost");
+    sandbox.run("check specs/M.tla").exits(10).complains("line 2 has a delimiter");
+}
+
+#[test]
 fn a_missing_table_is_empty_only_if_the_model_goes_on_to_write_it() {
     for read in [r#"CSVRecords("in") = 0"#, r#"CSVRead(<<"k">>, ",", "in") = <<>>"#] {
         let sandbox = assuming(read);

@@ -126,17 +126,7 @@ fn reading_needs_no_permission() {
 #[test]
 fn json_that_has_no_value_is_refused_with_its_line() {
     let folder = Folder::without_permission();
-    for bad in [
-        "null",
-        "[1.]",
-        "[1,]",
-        "1e19",
-        "\"\\é\"",
-        "1 2",
-        "9223372036854775808",
-        "{\"k\":",
-        &"[".repeat(100_000),
-    ] {
+    for bad in ["null", "[1.]", "[1,]", "01", "\"\\é\"", "1 2", "{\"k\":", &"[".repeat(100_000)] {
         fs::write(folder.path("in"), format!("1\n\n{bad}\n")).unwrap();
         let error = folder.assume(r#"ndJsonDeserialize("in") = <<>>"#).unwrap_err();
         assert!(error.contains("cannot read") && error.contains("at line 3 "), "{error}");
@@ -147,8 +137,8 @@ fn json_that_has_no_value_is_refused_with_its_line() {
 fn json_is_read_as_programs_write_it() {
     let folder = Folder::without_permission();
     for (text, lines) in [
-        ("[1.9, -2.5, 1e3, 2.0, -0, 25E-1, 1e-40000]", "<<1, 0 - 2, 1000, 2, 0, 2, 0>>"),
-        ("1700000000123456789.5\n0.99999999999999999999", "1700000000123456789, 0"),
+        ("[1e3, 2.0, -0, 0.0e-9, -250E-1, 0.05e2]", "<<1000, 2, 0, 0, 0 - 25, 5>>"),
+        ("1700000000123456789.0\n-9223372036854775808", "1700000000123456789, 0 - 2^62 - 2^62"),
         ("[1,\r2]\r\r\n", "<<1, 2>>"),
         ("// run 7\r1\r2\r", "1, 2"),
         ("\u{feff}1\r\n\r\n  \r\n\u{feff}2\r\n", "1, 2"),
@@ -165,9 +155,58 @@ fn json_is_read_as_programs_write_it() {
             r#"JsonDeserialize("in") = 7 /\ CSVRead(<<"k">>, ",", "in") = <<[k |-> "7"]>>"#;
         assert_eq!(folder.assume(expression), Ok(()));
     }
+    fs::write(folder.path("in"), "[1, // one\r2,\n3]").unwrap();
+    assert_eq!(folder.assume(r#"JsonDeserialize("in") = <<1, 2, 3>>"#), Ok(()));
     fs::write(folder.path("in"), b"1\n\"caf\xE9\"").unwrap();
     let error = folder.assume(r#"ndJsonDeserialize("in") = <<>>"#).unwrap_err();
     assert!(error.contains("not UTF-8 text at line 2"), "{error}");
+}
+
+#[test]
+fn a_number_that_is_no_integer_is_kept_exactly() {
+    let folder = Folder::without_permission();
+    for (written, kept) in [
+        ("1.90", "1.9"),
+        ("-25E-1", "-2.5"),
+        ("0.00012e1", "0.0012"),
+        ("0.99999999999999999999", "0.99999999999999999999"),
+        ("9223372036854775808", "9223372036854775808"),
+        ("1e19", "10000000000000000000"),
+        ("1.5e400", "15e399"),
+        ("1e-40000", "1e-40000"),
+    ] {
+        fs::write(folder.path("in"), written).unwrap();
+        assert_eq!(folder.assume(&format!(r#"ToJson(JsonDeserialize("in")) = "{kept}""#)), Ok(()));
+    }
+}
+
+#[test]
+fn assert_error_takes_only_tlc_s_words_for_the_cause_of_the_failure() {
+    let failures = [
+        ("Attempted to apply tuple <<1>> to integer 2 which is out of domain.", "<<1>>[2]"),
+        (
+            "Attempted to compute CHOOSE, but no element of S satisfied P.",
+            "CHOOSE x \\in {} : TRUE",
+        ),
+        ("Attempted to check equality of integer 1 with non-integer: TRUE", "1 = TRUE"),
+        (r"The second argument of \\div is 0.", r"1 \div 0"),
+        (
+            "Attempted to apply Head to the empty sequence.",
+            "LET S == INSTANCE Sequences IN S!Head(<<>>)",
+        ),
+        ("Attempted to evaluate a CASE with no conditions true.", "CASE FALSE -> 1"),
+        ("Overflow when computing 2^64", "2^64"),
+        ("Attempted to apply the operator ~ to a non-boolean", "~1"),
+    ];
+    let folder = Folder::without_permission();
+    for (own, expression) in failures {
+        for message in failures.iter().map(|it| it.0).chain(["it fails"]) {
+            match folder.assume(&format!(r#"AssertError("{message}", {expression})"#)) {
+                Ok(()) => assert_eq!(message, own),
+                Err(error) => assert!(message != own && error.contains("does not know"), "{error}"),
+            }
+        }
+    }
 }
 
 #[test]

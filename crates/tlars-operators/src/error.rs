@@ -4,7 +4,7 @@
 use std::fmt::{self, Display, Write};
 
 use tlars_syntax::{Diagnostic, Sources, Span};
-use tlars_value::{Incomparable, Kind, Value};
+use tlars_value::{Decimal, Incomparable, Kind, Value, View};
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -70,6 +70,9 @@ impl Error {
     /// `wanted` is a noun phrase such as "a sequence".
     #[cold]
     pub fn expected(wanted: &str, found: Value) -> Self {
+        if let Some(error) = Self::of_decimal(found) {
+            return error;
+        }
         let error =
             Self::new(format!("expected {wanted}, but {} is {}", Brief(found), found.kind()));
         match (wanted, found.kind()) {
@@ -82,6 +85,18 @@ impl Error {
             ),
             _ => error,
         }
+    }
+
+    /// The error for using this value, if it is a number that tlars can only pass on.
+    #[cold]
+    pub(crate) fn of_decimal(value: Value) -> Option<Self> {
+        let View::Decimal(Decimal { digits, place }) = value.view() else { return None };
+        let message = format!(
+            "cannot compare or calculate with {digits}, which is no integer of 64 bits; it is \
+             first read from {place}"
+        );
+        let help = "have the file give it as an integer of a suitable unit, or as a string";
+        Some(Self::refusal(message).help(help))
     }
 
     /// `name` is that of a variable, with its prime if it has one.
@@ -167,7 +182,9 @@ impl From<Incomparable> for Error {
     #[cold]
     fn from(Incomparable(a, b): Incomparable) -> Self {
         let (left, right) = (Brief(a), Brief(b));
-        if a.is_model_value() || b.is_model_value() {
+        if let Some(error) = Self::of_decimal(a).or_else(|| Self::of_decimal(b)) {
+            error
+        } else if a.is_model_value() || b.is_model_value() {
             Self::new(format!("cannot compare {left} with {right}")).help(
                 "a model value named like `T_name` has the type T, and can be compared only \
                  with model values of that type or of none",

@@ -26,7 +26,7 @@ impl<E: Evaluator> Context<E> {
         match function.known_contents().unwrap_or(function).view() {
             View::Function(listed) => match listed.get(key) {
                 Ok(Some(value)) => Ok(value),
-                _ => Err(not_in_domain(listed, key)),
+                _ => Err(Error::of_decimal(key).unwrap_or_else(|| not_in_domain(listed, key))),
             },
             View::Lazy(Form::Function, parts) => {
                 self.require_in_domain(parts[0], key)?;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
-use tlars_syntax::{Diagnostic, Doubt, Namesakes};
+use tlars_syntax::{Doubt, Namesakes};
 use tlars_value::Value;
 
 use crate::Inputs;
@@ -41,9 +41,7 @@ pub struct Settings {
     pub trusted: Vec<Doubt>,
     /// What `-Dname=value` gave, which `TLCGet("-Dname")` reads.
     pub properties: BTreeMap<String, String>,
-    /// Set by the first worker that cuts a fraction in a JSON file. All copies share it.
-    pub fraction_warning: Arc<OnceLock<Diagnostic>>,
-    /// All copies share these too.
+    /// All copies share these.
     pub first_contents: FirstContents,
     pub inputs: Inputs,
     /// Set when a file is read or written, or a program is run, under `allow_io`.
@@ -125,7 +123,6 @@ impl Default for Settings {
             use_view: true,
             trusted: Vec::new(),
             properties: BTreeMap::new(),
-            fraction_warning: Arc::default(),
             first_contents: FirstContents::default(),
             inputs: Inputs::default(),
             has_used_io: Arc::default(),

@@ -155,7 +155,7 @@ impl<E: Evaluator> Context<E> {
             _ if value.is_untyped_model_value() || size_of_set(set) == Size::Exactly(0) => {
                 Ok(false)
             }
-            _ => Err(wrong_kind_of_member(set, value)),
+            _ => Err(Error::of_decimal(value).unwrap_or_else(|| wrong_kind_of_member(set, value))),
         }
     }
 

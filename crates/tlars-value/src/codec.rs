@@ -18,6 +18,7 @@ const SET: u8 = 5;
 const SEQUENCE: u8 = 6;
 const FUNCTION: u8 = 7;
 const EARLIER: u8 = 8;
+const DECIMAL: u8 = 9;
 
 /// Bounds the stack that a damaged file can ask for.
 const MAX_DEPTH: usize = MAX_ITEMS;
@@ -113,6 +114,11 @@ impl<W: Write> Encoder<W> {
         match value.view() {
             View::String(text) => self.text(STRING, text)?,
             View::ModelValue(name) => self.text(MODEL_VALUE, name)?,
+            View::Decimal(number) => {
+                self.text(DECIMAL, number.digits)?;
+                self.number(number.place.len() as u64)?;
+                self.out.write_all(number.place.as_bytes())?;
+            }
             View::Set(set) => self.list(SET, &set)?,
             View::Function(function) => match function.explicit_domain() {
                 None => self.list(SEQUENCE, function.values())?,
@@ -207,6 +213,10 @@ impl<'a, R: Read> Decoder<'a, R> {
         let value = match kind {
             STRING => self.text().map(|text| self.heap.store().string(&text))?,
             MODEL_VALUE => self.text().map(|name| self.heap.store().model_value(&name))?,
+            DECIMAL => {
+                let (digits, place) = (self.text()?, self.text()?);
+                self.heap.decimal(&digits, || place)
+            }
             SET => self.list(depth).and_then(|start| self.heap.finish_set(start).map_err(mixed))?,
             SEQUENCE => self.list(depth).map(|start| self.heap.finish_tuple(start))?,
             FUNCTION => self.function(depth)?,

@@ -22,6 +22,7 @@ enum Kind {
     Function = 5,
     Point = 6,
     Part = 7,
+    Decimal = 8,
 }
 
 /// Holds a cache, so make one for each worker and keep it. It takes no memory until it is used.
@@ -62,6 +63,7 @@ impl Digester {
         match value.view() {
             View::Bool(truth) => XxHash3_128::oneshot(&[Kind::Bool as u8, truth.into()]),
             View::Int(number) => hash::<9>(Kind::Int, &number.to_le_bytes(), &[]),
+            View::Decimal(number) => of_text(Kind::Decimal, number.digits),
             View::String(text) => of_text(Kind::String, text),
             View::ModelValue(name) => of_text(Kind::ModelValue, name),
             View::Set(set) => {

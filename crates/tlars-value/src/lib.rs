@@ -45,6 +45,7 @@
 //! an allocation of its own that a release frees, so that valgrind sees any later use.
 
 mod codec;
+mod decimal;
 mod digest;
 mod function;
 mod heap;
@@ -59,6 +60,7 @@ mod table;
 mod value;
 
 pub use codec::{Decoder, Encoder};
+pub use decimal::Decimal;
 pub use digest::Digester;
 pub use function::Function;
 pub use heap::{Heap, Start};

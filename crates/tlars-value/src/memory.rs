@@ -7,8 +7,8 @@
 #![allow(unsafe_code)]
 
 use std::ptr;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
+use std::sync::{Arc, OnceLock};
 
 use tlars_memory::{HUGE_PAGE, Pages, prefer_huge_pages};
 
@@ -43,6 +43,8 @@ pub(crate) struct Atom {
     pub(crate) rank: u32,
     pub(crate) is_unasked: AtomicBool,
     pub(crate) text: Box<str>,
+    /// Of the [`Decimal`](crate::Decimal) with these digits. It is no part of what that is.
+    pub(crate) place: OnceLock<Box<str>>,
 }
 
 impl Atom {

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use crate::decimal::order_as_fields;
 use crate::ranking::Rank;
 use crate::store::UNRANKED;
 use crate::value::{Tag, code};
@@ -89,7 +90,7 @@ fn compare_unlike(a: Value, b: Value) -> Result<Ordering, Incomparable> {
         _ => {}
     }
     match (a.view(), b.view()) {
-        (View::Set(x), View::Set(y)) => compare_items(&x, &y),
+        (View::Set(x), View::Set(y)) => compare_items(&x, &y, compare),
         (View::Function(x), View::Function(y)) => compare_functions(x, y),
         (View::Int(x), View::Int(y)) => Ok(x.cmp(&y)),
         (View::ModelValue(x), View::ModelValue(y)) if x.chars().next() == y.chars().next() => {
@@ -100,7 +101,7 @@ fn compare_unlike(a: Value, b: Value) -> Result<Ordering, Incomparable> {
         }
         (View::Lazy(Form::Sequences, &[x]), View::Lazy(Form::Sequences, &[y])) => compare(x, y),
         (View::Lazy(x, parts), View::Lazy(y, others))
-            if x == y && compare_items(parts, others) == Ok(Ordering::Equal) =>
+            if x == y && compare_items(parts, others, compare) == Ok(Ordering::Equal) =>
         {
             Ok(Ordering::Equal)
         }
@@ -119,7 +120,11 @@ fn compare_atoms(a: Value, b: Value) -> Ordering {
 }
 
 #[inline]
-fn compare_items(a: &[Value], b: &[Value]) -> Result<Ordering, Incomparable> {
+fn compare_items(
+    a: &[Value],
+    b: &[Value],
+    compare: impl Fn(Value, Value) -> Result<Ordering, Incomparable>,
+) -> Result<Ordering, Incomparable> {
     if a.len() != b.len() {
         return Ok(a.len().cmp(&b.len()));
     }
@@ -142,5 +147,7 @@ fn compare_functions(a: Function, b: Function) -> Result<Ordering, Incomparable>
             }
         }
     }
-    compare_items(a.values(), b.values())
+    compare_items(a.values(), b.values(), |x, y| {
+        compare(x, y).or_else(|failure| order_as_fields(x, y).ok_or(failure))
+    })
 }

@@ -11,6 +11,7 @@ impl Display for Value {
         descend(|| match self.view() {
             View::Bool(truth) => out.write_str(if truth { "TRUE" } else { "FALSE" }),
             View::Int(number) => write!(out, "{number}"),
+            View::Decimal(number) => out.write_str(number.digits),
             View::String(text) => Quoted(text).fmt(out),
             View::ModelValue(name) => out.write_str(name),
             View::Set(set) => Notation::set(set.iter().copied()).write(out),
@@ -35,6 +36,7 @@ impl Display for Kind {
         out.write_str(match self {
             Kind::Bool => "a Boolean",
             Kind::Int => "an integer",
+            Kind::Decimal => "a number from a data file",
             Kind::String => "a string",
             Kind::ModelValue => "a model value",
             Kind::Set => "a set",

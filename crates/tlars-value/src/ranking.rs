@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::store::lock;
 use crate::value::Tag;
-use crate::{Value, compare};
+use crate::{Kind, Value, compare};
 
 /// The members of a larger set are too many to be met again and again.
 pub(crate) const LARGEST_RANKED_SET: usize = 256;
@@ -96,6 +96,10 @@ impl Ranking {
 
     #[cold]
     fn admit(&self, value: Value) {
+        // Each would need a family of its own.
+        if value.kind() == Kind::Decimal {
+            return set_rank(value, Rank::REFUSED);
+        }
         let mut families = lock(&self.families);
         for number in 1..=FAMILIES {
             if Rank::of(value) != Rank::NONE {

@@ -3,7 +3,7 @@
 mod roll_back;
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 use tlars_memory::Replaceable;
@@ -18,7 +18,7 @@ use crate::value::{Tag, code};
 /// The rank of atoms that order by their text, after all others.
 pub(crate) const UNRANKED: u32 = u32::MAX;
 /// Three allocations and a place in a map, beside two copies of the text.
-const BYTES_PER_ATOM: usize = 160;
+const BYTES_PER_ATOM: usize = 184;
 
 pub struct Store {
     nodes: Replaceable<Table>,
@@ -127,7 +127,8 @@ impl Store {
         let closed = self.ranks_closed.load(Relaxed);
         let rank = if closed { UNRANKED } else { (kept.len() + later.len()) as u32 };
         self.count_bytes(BYTES_PER_ATOM + 2 * text.len());
-        let atom = Atom { rank, is_unasked: is_unasked.into(), text: text.into() };
+        let atom =
+            Atom { rank, is_unasked: is_unasked.into(), text: text.into(), place: OnceLock::new() };
         value(later.entry(text.into()).or_insert(Arc::new(atom)))
     }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use strum::VariantArray;
 
 use crate::memory::{self, Atom, Header};
-use crate::{Function, Set};
+use crate::{Decimal, Function, Set};
 
 /// The most elements that a set, or points that a function, can have when written out.
 pub const MAX_ITEMS: usize = 16_000_000;
@@ -36,7 +36,9 @@ pub(crate) mod code {
     pub(crate) const FUNCTION: u8 = 1;
     /// An integer too large for a word, as its upper and lower halves.
     pub(crate) const WIDE_INT: u8 = 2;
-    pub(crate) const FIRST_FORM: u8 = 3;
+    /// Its digits, as a string.
+    pub(crate) const DECIMAL: u8 = 3;
+    pub(crate) const FIRST_FORM: u8 = 4;
     pub(crate) const WHAT: u8 = 0x1f;
     /// Of a set whose members are all ranked in one family.
     pub(crate) const RANKED: u8 = 0x20;
@@ -49,6 +51,7 @@ pub(crate) mod code {
 pub enum View<'a> {
     Bool(bool),
     Int(i64),
+    Decimal(Decimal<'a>),
     String(&'a str),
     ModelValue(&'a str),
     Set(Set<'a>),
@@ -115,6 +118,7 @@ pub enum Kind {
     Set,
     Function,
     Placeholder,
+    Decimal,
 }
 
 const _: () = assert!(code::FIRST_FORM as usize + Form::VARIANTS.len() <= code::WHAT as usize);
@@ -178,6 +182,7 @@ impl Value {
                 code::SET => View::Set(Set::new(self)),
                 code::FUNCTION => View::Function(Function::new(self)),
                 code::WIDE_INT => View::Int(self.wide_int()),
+                code::DECIMAL => View::Decimal(Decimal::new(self)),
                 form => {
                     View::Lazy(Form::VARIANTS[usize::from(form - code::FIRST_FORM)], self.items())
                 }
@@ -189,6 +194,7 @@ impl Value {
         match self.view() {
             View::Bool(_) => Kind::Bool,
             View::Int(_) => Kind::Int,
+            View::Decimal(_) => Kind::Decimal,
             View::String(_) => Kind::String,
             View::ModelValue(_) => Kind::ModelValue,
             View::Function(_) => Kind::Function,

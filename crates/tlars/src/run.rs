@@ -109,7 +109,6 @@ impl Runner<'_> {
                 let finding =
                     reasons::of_failure_to_compile(error, model, store, &settings, sources);
                 self.report.findings.push(finding);
-                self.warn(settings.fraction_warning.get().cloned());
                 return (None, None);
             }
         };
@@ -126,7 +125,7 @@ impl Runner<'_> {
                 None
             }
         };
-        self.warn(settings.fraction_warning.get().cloned());
+        self.report.findings.extend(findings::of_awaited_files(&program));
         (Some(program), states)
     }
 

@@ -73,10 +73,12 @@ pub(super) fn tally<E: Evaluator>(context: &mut Context<E>, mut counts: Counts) 
 }
 
 fn is_bag<E: Evaluator>(context: &mut Context<E>, value: Value) -> Result<Value> {
+    if value.kind() != Kind::Function {
+        return Ok(Value::FALSE);
+    }
     let is_count = |count: &Value| count.as_int().is_some_and(|count| count > 0);
-    Ok(Value::bool(
-        value.kind() == Kind::Function && context.function(value)?.values().iter().all(is_count),
-    ))
+    let other = context.function(value)?.values().iter().find(|count| !is_count(count));
+    other.and_then(|&it| Error::of_decimal(it)).map_or(Ok(Value::bool(other.is_none())), Err)
 }
 
 fn copies_in<E: Evaluator>(context: &mut Context<E>, element: Value, bag: Value) -> Result<Value> {
@@ -197,7 +199,14 @@ fn sum<E: Evaluator>(context: &mut Context<E>, bag: Value) -> Result<Value> {
 fn counts<E: Evaluator>(context: &mut Context<E>, bag: Value) -> Result<Counts> {
     let points = context.function(bag)?.points();
     points
-        .map(|(element, count)| Ok((element, count.as_int().ok_or_else(|| no_bag(bag))?)))
+        .map(|(element, count)| {
+            Ok((
+                element,
+                count
+                    .as_int()
+                    .ok_or_else(|| Error::of_decimal(count).unwrap_or_else(|| no_bag(bag)))?,
+            ))
+        })
         .collect()
 }
 

@@ -71,10 +71,20 @@ fn read<E: Evaluator>(
             let reason = format!("line {number} has {} of {} fields", fields.len(), columns.len());
             return Err(context.source(path)?.unreadable(reason));
         }
+        if line.split(&delimiter).take(columns.len()).any(opens_quote) {
+            let reason = format!("line {number} has a delimiter or a line break between quotes");
+            let help = "quotes mean nothing to CSVRead; use a delimiter that no field holds";
+            return Err(context.source(path)?.refusal(&reason).help(help));
+        }
         let row = context.record(&fields)?;
         context.push(start, row)?;
     }
     Ok(context.heap.finish_tuple(start))
+}
+
+/// Such a field is the first piece of one that has been cut, and all after it are out of place.
+fn opens_quote(field: &str) -> bool {
+    field.starts_with('"') && field.matches('"').count() == 1
 }
 
 /// TLC takes a delimiter for a regular expression, in which a bar is `\|` and a tab may be `\t`.

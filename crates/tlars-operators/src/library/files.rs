@@ -151,6 +151,10 @@ impl<E: Evaluator> Context<E> {
 }
 
 impl Source {
+    pub(super) fn name(&self) -> &str {
+        &self.name
+    }
+
     /// Whether the file is missing, but the specification may yet write it. If it never does, the
     /// run fails at its end.
     pub(super) fn is_awaited(&self) -> bool {

@@ -1,12 +1,11 @@
 //! The module Json.
 
+mod number;
 mod reader;
 
-use tlars_syntax::Diagnostic;
 use tlars_value::{Kind, Value, View};
 
 use super::Native;
-use super::files::Source;
 use super::text::{Text, unquoted};
 use crate::{Context, Effects, Error, Evaluator, Result};
 
@@ -66,6 +65,7 @@ fn write<E: Evaluator>(context: &mut Context<E>, value: Value, out: &mut Text) -
     match context.fully_listed(value)?.view() {
         View::Bool(truth) => out.push(&truth.to_string()),
         View::Int(number) => out.push(&number.to_string()),
+        View::Decimal(number) => out.push(number.digits),
         View::String(text) | View::ModelValue(text) => write_string(text, out),
         View::Set(set) => write_array(context, &set, out),
         View::Function(function) => match function.as_sequence() {
@@ -110,7 +110,7 @@ fn write_object<E: Evaluator>(
 
 fn load<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Value> {
     let file = context.source(path)?;
-    parse(context, &file, &file.decoded()?, 1)
+    reader::read(context, &file, &file.decoded()?, 1)
 }
 
 fn load_lines<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Value> {
@@ -123,27 +123,9 @@ fn load_lines<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Val
         let line = line.trim_start_matches('\u{feff}').trim_end();
         let is_comment = line.trim_start().starts_with("//") && !line.contains('\r');
         if !line.is_empty() && !is_comment {
-            let value = parse(context, &file, line, number)?;
+            let value = reader::read(context, &file, line, number)?;
             context.push(start, value)?;
         }
     }
     Ok(context.heap.finish_tuple(start))
-}
-
-fn parse<E: Evaluator>(
-    context: &mut Context<E>,
-    file: &Source,
-    text: &str,
-    first_line: usize,
-) -> Result<Value> {
-    let document = reader::read(context, file, text, first_line)?;
-    if let Some((written, whole)) = document.cut {
-        context.host.settings.fraction_warning.get_or_init(|| {
-            Diagnostic::warning(format!(
-                "fractions in JSON are cut to integers, as in TLC: {written} in {file} is read as {whole}"
-            ))
-            .help("if the fraction matters, write the number in a smaller unit, or as a string")
-        });
-    }
-    Ok(document.value)
 }

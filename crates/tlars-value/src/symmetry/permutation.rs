@@ -145,6 +145,7 @@ fn order_incomparable(Incomparable(a, b): Incomparable) -> Ordering {
             let orders = parts.iter().zip(others).map(|(&a, &b)| total_order(a, b));
             orders.fold(Ordering::Equal, Ordering::then)
         }
+        (View::Decimal(a), View::Decimal(b)) => a.digits.cmp(b.digits),
         // Model values of different types are all that is left.
         _ => total_order(a, b),
     })

@@ -118,6 +118,7 @@ impl Profiles {
         match value.view() {
             View::Bool(truth) => scalar(mix(salt::BOOL, truth.into())),
             View::Int(number) => scalar(mix(salt::INT, number as u64)),
+            View::Decimal(number) => scalar(hash_text(salt::INT, number.digits)),
             View::String(text) => scalar(hash_text(salt::STRING, text)),
             View::ModelValue(name) => scalar(hash_text(salt::MODEL_VALUE, name)),
             View::Placeholder(index) => scalar(mix(salt::PLACEHOLDER, index.into())),

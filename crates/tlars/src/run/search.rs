@@ -13,7 +13,7 @@ use tlars_model::{Behavior, Model};
 use super::cluster::files;
 use super::growth::Growth;
 use super::possibilities::has_gone_on;
-use super::{Event, Runner, SearchSettings, Verdict, findings, warnings};
+use super::{Event, Runner, SearchSettings, Verdict, warnings};
 use crate::report::{Cut, Tally};
 use notes::NoteKeeper;
 
@@ -151,7 +151,6 @@ impl Runner<'_> {
         if program.uses_symmetry() && !job.is_interrupted() {
             self.warn(program.test_symmetry(&outcome.states));
         }
-        self.report.findings.extend(findings::of_awaited_files(program));
         outcome.states.into_all()
     }
 }

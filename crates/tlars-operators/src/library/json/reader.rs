@@ -1,34 +1,27 @@
 //! From JSON text to a value.
 //!
-//! A general parser will not do. It rounds a fraction to 53 bits before it can be cut, and refuses
+//! A general parser will not do. It rounds a fraction to 53 bits, and refuses
 //! what TLC lets pass: comments, keys without quotes, and a tab within a string.
 
 use tlars_value::Value;
 
+use super::number::Number;
 use crate::library::files::Source;
 use crate::{Context, Error, ErrorKind, Evaluator};
 
 const MAX_NESTING: usize = 127;
 
-pub(super) struct Document<'a> {
-    pub(super) value: Value,
-    /// The first number that lost its fraction, as written, and what was left of it.
-    pub(super) cut: Option<(&'a str, i64)>,
-}
-
 /// `first_line` is the number that the first line of `text` has in its file.
-pub(super) fn read<'a, E: Evaluator>(
+pub(super) fn read<E: Evaluator>(
     context: &mut Context<E>,
     file: &Source,
-    text: &'a str,
+    text: &str,
     first_line: usize,
-) -> Result<Document<'a>, Error> {
-    let mut reader = Reader { context, rest: text, cut: None, failure: ErrorKind::Undefined };
+) -> Result<Value, Error> {
+    let place = Place { rest: text, line: first_line, column: 1 };
+    let mut reader = Reader { context, file, rest: text, place, failure: ErrorKind::Undefined };
     reader.document().map_err(|reason| {
-        let before = &text[..text.len() - reader.rest.len()];
-        let line = first_line + before.matches('\n').count();
-        let column = before.chars().rev().take_while(|&it| it != '\n').count() + 1;
-        file.error(reader.failure, format!("{reason} at line {line} column {column}"))
+        file.error(reader.failure, format!("{reason} at {}", reader.place.move_to(reader.rest)))
     })
 }
 
@@ -37,18 +30,19 @@ type Read<T> = Result<T, String>;
 
 struct Reader<'a, 'c, E> {
     context: &'c mut Context<E>,
+    file: &'c Source,
     rest: &'a str,
-    cut: Option<(&'a str, i64)>,
+    place: Place<'a>,
     /// The kind of the error, if reading fails.
     failure: ErrorKind,
 }
 
 impl<'a, E: Evaluator> Reader<'a, '_, E> {
-    fn document(&mut self) -> Read<Document<'a>> {
+    fn document(&mut self) -> Read<Value> {
         let value = self.value(0)?;
         self.skip_space();
         match self.rest {
-            "" => Ok(Document { value, cut: self.cut }),
+            "" => Ok(value),
             _ => Err("more text follows the value".into()),
         }
     }
@@ -147,17 +141,19 @@ impl<'a, E: Evaluator> Reader<'a, '_, E> {
             "true" => Value::TRUE,
             "false" => Value::FALSE,
             "null" => return Err("TLA+ has no value for `null`".into()),
-            _ => {
-                let number = Decimal::parse(word).ok_or_else(|| self.expected("a value"))?;
-                let whole = number.whole().ok_or("a number does not fit in 64 bits")?;
-                if number.has_fraction() {
-                    self.cut.get_or_insert((word, whole));
-                }
-                self.context.heap.int(whole)
-            }
+            _ => self.number(word)?,
         };
         self.rest = rest;
         Ok(value)
+    }
+
+    fn number(&mut self, word: &str) -> Read<Value> {
+        let number = Number::parse(word).ok_or_else(|| self.expected("a value"))?;
+        if let Some(whole) = number.as_int() {
+            return Ok(self.context.heap.int(whole));
+        }
+        let place = || format!("{} at {}", self.file.name(), self.place.move_to(self.rest));
+        Ok(self.context.heap.decimal(&number.to_string(), place))
     }
 
     /// The number or name that comes next, and the text after it.
@@ -175,7 +171,7 @@ impl<'a, E: Evaluator> Reader<'a, '_, E> {
         loop {
             self.rest = self.rest.trim_ascii_start();
             if let Some(comment) = self.rest.strip_prefix("//") {
-                self.rest = comment.split_once('\n').unwrap_or_default().1;
+                self.rest = comment.split_once(['\n', '\r']).unwrap_or_default().1;
             } else if let Some((_, rest)) =
                 self.rest.strip_prefix("/*").and_then(|comment| comment.split_once("*/"))
             {
@@ -195,40 +191,23 @@ impl<'a, E: Evaluator> Reader<'a, '_, E> {
     }
 }
 
-/// A number as it is written.
-struct Decimal<'a> {
-    is_negative: bool,
-    /// The digits on either side of the point.
-    digits: (&'a str, &'a str),
-    /// How many digits come before the point once the exponent has moved it.
-    point: usize,
+/// The line and column at which the rest of a text begins.
+struct Place<'a> {
+    rest: &'a str,
+    line: usize,
+    column: usize,
 }
 
-impl<'a> Decimal<'a> {
-    fn parse(text: &'a str) -> Option<Self> {
-        let unsigned = text.strip_prefix('-').unwrap_or(text);
-        let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
-        let digits = mantissa.split_once('.').unwrap_or((mantissa, "0"));
-        let is_digits = |it: &str| !it.is_empty() && it.bytes().all(|it| it.is_ascii_digit());
-        let exponent = exponent.parse::<isize>().ok()?.min(i16::MAX.into());
-        let point = digits.0.len().saturating_add_signed(exponent);
-        let is_padded = digits.0.len() > 1 && digits.0.starts_with('0');
-        let number = Self { is_negative: text.starts_with('-'), digits, point };
-        (is_digits(digits.0) && is_digits(digits.1) && !is_padded).then_some(number)
-    }
-
-    fn digits(&self) -> impl Iterator<Item = i64> {
-        self.digits.0.bytes().chain(self.digits.1.bytes()).map(|digit| (digit - b'0').into())
-    }
-
-    /// Cut towards zero, if that fits.
-    fn whole(&self) -> Option<i64> {
-        let sign = if self.is_negative { -1 } else { 1 };
-        let mut digits = self.digits().chain(std::iter::repeat(0)).take(self.point);
-        digits.try_fold(0_i64, |sum, digit| sum.checked_mul(10)?.checked_add(sign * digit))
-    }
-
-    fn has_fraction(&self) -> bool {
-        self.digits().skip(self.point).any(|digit| digit != 0)
+impl<'a> Place<'a> {
+    /// Counts on from where it was, since a file may have a fraction in every line.
+    fn move_to(&mut self, rest: &'a str) -> String {
+        for (at, character) in self.rest[..self.rest.len() - rest.len()].char_indices() {
+            let ends_line =
+                matches!(character, '\n' | '\r') && !self.rest[at..].starts_with("\r\n");
+            self.line += usize::from(ends_line);
+            self.column = if ends_line { 1 } else { self.column + 1 };
+        }
+        self.rest = rest;
+        format!("line {} column {}", self.line, self.column)
     }
 }

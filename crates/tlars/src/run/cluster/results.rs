@@ -20,7 +20,6 @@ pub(super) struct Pooled {
 struct Results {
     bytes_sent: u64,
     slips: Vec<Warning>,
-    fraction_warning: Option<Warning>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -47,11 +46,9 @@ pub(super) fn pool(
     sources: &Sources,
 ) -> Result<Pooled, ProcessFailure> {
     files::compare(cluster, program)?;
-    let fraction_warning = &program.settings().fraction_warning;
     let own = Results {
         bytes_sent: cluster.bytes_sent(),
         slips: program.slips().into_iter().map(|it| Warning::of(it, sources)).collect(),
-        fraction_warning: fraction_warning.get().map(|it| Warning::of(it.clone(), sources)),
     };
     let mut messages = vec![Vec::new(); cluster.count()];
     messages[0] = serde_json::to_vec(&own).expect("its keys are strings");
@@ -63,9 +60,6 @@ pub(super) fn pool(
     for results in all {
         bytes_sent = bytes_sent.saturating_add(results.bytes_sent);
         slips.extend(results.slips.into_iter().map(|it| it.diagnostic(sources)));
-        if let Some(warning) = results.fraction_warning {
-            _ = fraction_warning.set(warning.diagnostic(sources));
-        }
     }
     let place = |slip: &Diagnostic| slip.labels.first().map(|label| label.span);
     Ok(Pooled {
