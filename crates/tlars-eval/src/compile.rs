@@ -8,6 +8,7 @@ mod depth;
 mod logic;
 mod loops;
 mod slips;
+mod ties;
 mod walks;
 
 use std::sync::{Arc, OnceLock};
@@ -16,10 +17,11 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use tlars_model::Model;
 use tlars_operators::{Error, Host, Result, Settings};
-use tlars_syntax::Span;
+use tlars_syntax::{Doubt, Span};
 use tlars_value::{Store, Value};
 
 pub(crate) use caching::intern_for_cache;
+pub(crate) use ties::order_use;
 
 use self::caching::Caching;
 use self::depth::Nested;
@@ -30,23 +32,16 @@ use crate::ir::{
 };
 use crate::runtime::{
     Budget, Compiled, CompiledFn, Edge, Engine, Layout, Machine, Register, Registers, Site, Tables,
-    variables_in_order,
+    TieWatch, variables_in_order,
 };
-
-/// Something that could make a specification treat model values unequally.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Culprit {
-    /// A `CHOOSE`, with its value if that is constant.
-    Choice(Span, Option<Value>),
-    Constant(Span, Value),
-}
 
 pub(crate) struct Compiler {
     pub(crate) graph: Graph,
     pub(crate) tables: Tables,
     /// Evaluates constants and assumptions.
     pub(crate) machine: Machine,
-    pub(crate) culprits: IndexSet<Culprit>,
+    /// Whether there is a symmetry to prove.
+    pub(crate) notes_ties: bool,
     pub(crate) slips: Slips,
     /// The uses of `TLCCache` that keep a value, each with the instance that it stands in.
     pub(crate) once_evaluated: IndexSet<(Span, usize)>,
@@ -79,13 +74,18 @@ impl Compiler {
         // The symbols come in TLC's order, and the store ranks text as it first sees it.
         model.spec.symbols.iter().for_each(|text| _ = store.string(text));
         let budget = Budget::new(settings.cache_bytes, settings.workers);
+        let notes_ties = settings.use_symmetry
+            && model.symmetry.is_some()
+            && !settings.trusted.contains(&Doubt::Symmetry);
+        let mut engine = Engine::new(&tables, budget);
+        engine.ties.watch = if notes_ties { TieWatch::AnyModelValue } else { TieWatch::Off };
         Self {
             graph: Graph::new(layout),
             slips: Slips::new(model, &store),
             once_evaluated: IndexSet::new(),
-            machine: Machine::new(store, Host::new(settings.clone()), Engine::new(&tables, budget)),
+            machine: Machine::new(store, Host::new(settings.clone()), engine),
             tables,
-            culprits: IndexSet::new(),
+            notes_ties,
             runs: FxHashMap::default(),
             unchecked_below: 0,
             paths: Paths::default(),
@@ -197,7 +197,10 @@ impl Compiler {
             Op::Component { index, length } => self.component(term, index, length),
             Op::Except(old) => self.except(term, old),
             Op::InDomain => self.in_domain(term),
-            Op::Native(native) => self.native(term, native),
+            Op::Native(native) => match order_use(&self.graph, term).filter(|_| self.notes_ties) {
+                Some(order_use) => self.native_with_ties(term, native, order_use),
+                None => self.native(term, native),
+            },
             Op::Call(routine) => self.call(term, routine),
             Op::Let(register) => self.let_in(term, register),
             Op::ForAll(variable) => self.quantifier::<false>(term, variable),

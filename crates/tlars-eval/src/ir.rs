@@ -74,6 +74,9 @@ pub(crate) struct Routine {
 pub(crate) struct Graph {
     pub(crate) layout: Layout,
     pub(crate) hidden: Hidden,
+    /// While set, nodes are added only to be looked at. They count as no use of their children, and
+    /// the code of a lazy constant stays in view.
+    pub(crate) is_outline: bool,
     nodes: IndexSet<Node, FxBuildHasher>,
     facts: Vec<Facts>,
     uses: Vec<u32>,
@@ -89,6 +92,7 @@ impl Graph {
         Self {
             layout,
             hidden: Hidden::default(),
+            is_outline: false,
             nodes: IndexSet::default(),
             facts: Vec::new(),
             uses: Vec::new(),
@@ -109,7 +113,8 @@ impl Graph {
         if is_new {
             self.facts.push(self.derive_facts(&self.nodes[index]));
             self.uses.push(0);
-            children.iter().for_each(|child| self.uses[child.node.0 as usize] += 1);
+            let used = children.iter().filter(|_| !self.is_outline);
+            used.for_each(|child| self.uses[child.node.0 as usize] += 1);
         }
         Term { node: NodeId(index as u32), trail: TrailId::default() }
     }

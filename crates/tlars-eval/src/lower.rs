@@ -6,6 +6,7 @@ mod bind;
 mod definitions;
 mod draws;
 mod instance;
+mod outline;
 mod passing;
 mod primitive;
 mod reach;
@@ -146,7 +147,8 @@ impl<'a> Lowerer<'a> {
     }
 
     fn lower(&mut self, expr: &Expr, env: &Env) -> Term {
-        tlars_syntax::with_stack(|| self.lower_kind(&expr.kind, env, expr.span))
+        let term = tlars_syntax::with_stack(|| self.lower_kind(&expr.kind, env, expr.span));
+        self.folded_from(term, &[], expr.span)
     }
 
     fn lower_all<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>, env: &Env) -> Vec<Term> {
@@ -364,7 +366,8 @@ impl<'a> Lowerer<'a> {
     }
 
     fn build(&mut self, op: Op, children: &[Term], span: Span) -> Term {
-        self.compiler.build(op, children, Some(span))
+        let term = self.compiler.build(op, children, Some(span));
+        self.folded_from(term, children, span)
     }
 
     fn literal(&mut self, value: Value) -> Term {

@@ -10,7 +10,6 @@ mod candidates;
 mod checks;
 mod columns;
 mod explorer;
-mod false_symmetry;
 mod fault;
 mod fingerprints;
 mod footprint;
@@ -24,6 +23,7 @@ mod missing_prime;
 mod plan;
 mod possible;
 mod predicate;
+mod proof;
 mod rows;
 mod state_codec;
 mod tables;
@@ -56,6 +56,7 @@ use self::forgetting::Forgetting;
 use self::keys::Keys;
 use self::lookup::Lookups;
 use self::possible::Possibility;
+use self::proof::Proofs;
 use self::rows::Rows;
 use self::trace::Parents;
 use crate::compile::Compiler;
@@ -91,6 +92,7 @@ pub struct Program {
     action_properties: Checks,
     possibilities: Vec<Possibility>,
     keys: Keys,
+    proofs: Proofs,
     temporal: Option<Temporal>,
     /// The `SPECIFICATION` and each `PROPERTY`, whole.
     temporal_formulas: Vec<Term>,
@@ -152,6 +154,10 @@ impl Program {
 
     pub fn action_properties(&self) -> &[Label] {
         self.action_properties.labels()
+    }
+
+    pub fn uses_symmetry(&self) -> bool {
+        self.keys.group.is_some()
     }
 
     pub fn store(&self) -> &Arc<Store> {
@@ -234,6 +240,7 @@ impl System for Program {
             + self.fingerprints.bytes(&self.columns)
             + self.budget.used()
             + self.footprints.bytes()
+            + self.proofs.bytes()
             + self.compiler_bytes
     }
 

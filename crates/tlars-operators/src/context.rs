@@ -53,6 +53,9 @@ pub struct Context<E> {
     pub fuel: u64,
     /// Whoever lowers it must not show the error, which names the usual limit.
     pub most_scratch_bytes: usize,
+    /// Set once the order of a symmetry's values has decided something. Until the evaluator has
+    /// taken note and cleared it, no result may outlast the evaluation.
+    pub has_tie: bool,
     hidden_effects: u64,
     pub(crate) memberships: RecentAnswers,
     /// The functions within recursive definitions whose points are being worked out.
@@ -67,6 +70,7 @@ impl<E: Evaluator> Context<E> {
             evaluator,
             fuel: u64::MAX,
             most_scratch_bytes: MOST_SCRATCH_BYTES,
+            has_tie: false,
             hidden_effects: 0,
             memberships: RecentAnswers::default(),
             being_listed: Vec::new(),
@@ -88,6 +92,16 @@ impl<E: Evaluator> Context<E> {
     /// Runs `body`, and says whether a cache may keep its result. Every cache must ask.
     #[inline(always)]
     pub fn watching<T>(&mut self, body: impl FnOnce(&mut Self) -> Result<T>) -> Result<(T, bool)> {
+        let (result, is_pure) = self.watching_effects(body)?;
+        Ok((result, is_pure && !self.has_tie))
+    }
+
+    /// The same, for a cache that is emptied after an evaluation with a [tie](Self::has_tie).
+    #[inline(always)]
+    pub fn watching_effects<T>(
+        &mut self,
+        body: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<(T, bool)> {
         let before = self.hidden_effects;
         let result = body(self)?;
         Ok((result, self.hidden_effects == before))

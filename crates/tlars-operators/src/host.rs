@@ -29,6 +29,8 @@ pub struct Settings {
     pub seed: u64,
     /// The memory that the caches of all workers may take together.
     pub cache_bytes: usize,
+    /// The memory that the proof of a view may take.
+    pub proof_bytes: usize,
     pub workers: usize,
     /// What `TLCGet("config")` reports.
     pub check_deadlock: bool,
@@ -116,6 +118,7 @@ impl Default for Settings {
             namesakes: Namesakes::default(),
             seed: 0,
             cache_bytes: 512 << 20,
+            proof_bytes: 512 << 20,
             workers: 1,
             check_deadlock: true,
             simulation: None,

@@ -20,6 +20,7 @@ mod io_utils;
 mod json;
 mod language;
 mod numbers;
+mod order;
 mod randomization;
 mod runs;
 mod sequences;
@@ -41,6 +42,7 @@ use tlars_value::Value;
 
 pub use files::is_stream;
 pub use language::SetOperator;
+pub use order::OrderUse;
 
 use crate::{Context, Effects, Evaluator, Result};
 

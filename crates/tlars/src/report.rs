@@ -47,6 +47,8 @@ pub(crate) struct Report {
     pub(crate) warnings: Vec<Diagnostic>,
     /// What keeps "no error" from being a proof.
     pub(crate) doubts: Vec<Diagnostic>,
+    /// Absent unless a reduction is in doubt, and a short search without it came to an end.
+    pub(crate) unreduced: Option<Unreduced>,
     /// Whether a warning fails the run.
     pub(crate) is_strict: bool,
     /// The checkpoint that the run can be resumed from.
@@ -62,6 +64,15 @@ pub(crate) struct Report {
 pub(crate) enum Tally {
     Search(Counts),
     Simulation { seed: u64, counts: SimulationCounts },
+}
+
+#[derive(Debug)]
+pub(crate) enum Unreduced {
+    NoError {
+        states: u64,
+    },
+    /// The codes in its trace are not those of the report's other states.
+    Violation(Box<Finding>),
 }
 
 /// What the processes of a search have sent each other.
@@ -243,13 +254,26 @@ impl Report {
             Some(Reason { text: doubt.message.clone(), span, details })
         };
         let doubts = self.doubts.iter().filter(|_| self.verdict() == Verdict::Unproved);
-        doubts.filter_map(reason).collect()
+        let unreduced = self.unreduced.iter().map(|it| Reason {
+            text: it.to_string(),
+            span: None,
+            details: Vec::new(),
+        });
+        doubts.filter_map(reason).chain(unreduced).collect()
     }
 
     /// A bound on the chance that two states were taken for one. Absent if none can have been.
     pub(crate) fn collision_chance(&self) -> Option<f64> {
         let counts = self.counts().filter(|_| self.used_fingerprints)?;
         Some(tlars_check::collision_chance(counts.distinct))
+    }
+
+    /// What a reduction that is in doubt has hidden.
+    pub(crate) fn hidden_violation(&self) -> Option<&Finding> {
+        match self.unreduced.as_ref()? {
+            Unreduced::Violation(finding) => Some(finding),
+            Unreduced::NoError { .. } => None,
+        }
     }
 
     /// The counts of a search.
@@ -335,6 +359,16 @@ impl fmt::Display for Cut {
                 "The specification cut the search short with TLCSet(\"exit\", TRUE). \
                  States not yet reached have not been checked.",
             ),
+        }
+    }
+}
+
+impl fmt::Display for Unreduced {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("A short search with no symmetry and no view ")?;
+        match self {
+            Self::NoError { states } => write!(out, "finds no error in all {states} states."),
+            Self::Violation(finding) => write!(out, "does find an error: {}", finding.headline),
         }
     }
 }

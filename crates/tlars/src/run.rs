@@ -9,6 +9,7 @@ mod idle;
 mod job;
 mod liveness;
 mod overview;
+mod portable;
 mod possibilities;
 mod processes;
 mod reasons;
@@ -16,6 +17,7 @@ mod rejection;
 mod search;
 mod simulation;
 mod traces;
+mod unreduced;
 mod warnings;
 
 use std::sync::Arc;
@@ -126,6 +128,7 @@ impl Runner<'_> {
             }
         };
         self.report.findings.extend(findings::of_awaited_files(&program));
+        self.report.unreduced = self.search_unreduced(model, &settings);
         (Some(program), states)
     }
 

@@ -7,10 +7,12 @@
 mod actions;
 mod definitions;
 mod expressions;
+mod reductions;
 mod specs;
 
 use fastrand::Rng;
 
+pub(crate) use reductions::Risk;
 pub(crate) use specs::Spec;
 
 const INTEGERS: Type = Type::Set(&Type::Int);

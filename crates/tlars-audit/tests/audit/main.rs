@@ -6,5 +6,6 @@ mod generate;
 mod oracle;
 mod portions;
 mod properties;
+mod reductions;
 mod run;
 mod scratch;

@@ -182,7 +182,7 @@ fn summary(Outcome { verdict, counts, .. }: &Outcome<Box<Fault>>) -> Summary {
     }
 }
 
-fn seeds(default: Range<u64>) -> Range<u64> {
+pub(crate) fn seeds(default: Range<u64>) -> Range<u64> {
     let Ok(range) = std::env::var("TLARS_SEEDS") else { return default };
     let (start, end) = range.split_once("..").expect("TLARS_SEEDS is a range");
     start.parse().unwrap()..end.parse().unwrap()

@@ -146,7 +146,9 @@ fn in_cell(
     inputs: impl AsRef<[Register]> + Send + Sync + 'static,
     inner: CompiledFn,
 ) -> CompiledFn {
-    run(move |machine| machine.once(cell, inputs.as_ref(), |machine| machine.watching(&*inner)))
+    run(move |machine| {
+        machine.once(cell, inputs.as_ref(), |machine| machine.watching_effects(&*inner))
+    })
 }
 
 type Part = Access<Value>;

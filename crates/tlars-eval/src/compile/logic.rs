@@ -216,15 +216,7 @@ impl Compiler {
                 })
             }
             Implementation::General(operation) => {
-                let (mut operands, mut operators) = (Vec::new(), Vec::new());
-                for child in self.graph.children(term) {
-                    if let Op::Lambda(parameters) = self.graph.op(child).clone() {
-                        let [body] = self.array(child);
-                        operators.push(Lambda { parameters, body });
-                    } else {
-                        operands.push(self.operand(term, child));
-                    }
-                }
+                let (operands, operators) = self.native_arguments(term);
                 run(move |machine| {
                     let values = operands.iter().map(|operand| operand.value(machine));
                     let values = values.collect::<Result<SmallVec<[Value; 4]>, _>>()?;
@@ -232,6 +224,19 @@ impl Compiler {
                 })
             }
         }
+    }
+
+    pub(super) fn native_arguments(&mut self, term: Term) -> (Vec<Compiled>, Vec<Lambda>) {
+        let (mut operands, mut operators) = (Vec::new(), Vec::new());
+        for child in self.graph.children(term) {
+            if let Op::Lambda(parameters) = self.graph.op(child).clone() {
+                let [body] = self.array(child);
+                operators.push(Lambda { parameters, body });
+            } else {
+                operands.push(self.operand(term, child));
+            }
+        }
+        (operands, operators)
     }
 }
 

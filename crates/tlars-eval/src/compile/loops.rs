@@ -6,7 +6,7 @@ use tlars_value::{Form, Start, Value};
 use super::{Compiler, run};
 use crate::ir::{Op, Recursion, Term};
 use crate::runtime::{
-    Closure, Compiled, CompiledFn, Machine, Register, Registers, Savings, Variable,
+    Closure, Compiled, CompiledFn, Engine, Machine, Register, Registers, Savings, Variable,
 };
 
 impl Compiler {
@@ -32,6 +32,7 @@ impl Compiler {
             sieve if matches!(self.graph.op(sieve), Op::Sieve(_)) => self.operands(sieve).remove(0),
             _ => set.clone(),
         };
+        let rivals = self.rival_search(term);
         run(move |machine| {
             let members = set.value(machine)?;
             let chosen = machine.restoring(variable.register, |machine| {
@@ -43,6 +44,9 @@ impl Compiler {
                 let set = Brief(as_written.value(machine)?);
                 return Err(Error::new(format!("CHOOSE finds no element of {set} that fits")));
             };
+            if let Some(rivals) = &rivals {
+                rivals.run(machine, &variable, (members, chosen), &body);
+            }
             Ok(chosen)
         })
     }
@@ -247,11 +251,10 @@ impl Sieve {
             machine.with(self.register, member, |machine| self.guard.truth(machine))
         })?;
         let may_pass = verdict.unwrap_or(true);
-        machine.evaluator.memos[self.memo].record(
-            &[member],
-            Value::bool(may_pass),
-            &machine.evaluator.budget,
-        );
+        if !machine.has_tie {
+            let Engine { memos, budget, .. } = &mut machine.evaluator;
+            memos[self.memo].record(&[member], Value::bool(may_pass), budget);
+        }
         Ok(may_pass)
     }
 }

@@ -7,9 +7,10 @@ use std::ops::{Deref, DerefMut};
 
 use tlars_operators::{Result, SetOperator};
 use tlars_syntax::Span;
-use tlars_value::{Form, Value, View};
+use tlars_value::Value;
 
 use super::{Graph, Op, Term};
+use crate::runtime::holds_closure;
 
 /// A constant that takes more steps is left for the search, which may never reach it.
 pub(crate) const FOLDING_FUEL: u64 = 300_000;
@@ -82,6 +83,7 @@ impl Builder<'_> {
             Ok(_) if matches!(self.op(term), Op::Constant(_)) => term,
             // It may draw whenever it is used, which the search has to know.
             Ok(value) if self.is_random(term) && holds_closure(value) => term,
+            Ok(value) if self.is_outline && holds_closure(value) => term,
             Ok(value) => self.literal(value),
             Err(_) => {
                 self.facts_mut(term).resists_folding = true;
@@ -222,18 +224,5 @@ impl Builder<'_> {
         let passes = self.build(Op::Let(register), &[element, predicate], span);
         let both = self.build(Op::And, &[in_base, passes], span);
         Some(self.build(Op::Opaque, &[both], span))
-    }
-}
-
-/// Whether a lazy filter or function is within the value.
-fn holds_closure(value: Value) -> bool {
-    let any = |parts: &[Value]| tlars_value::descend(|| parts.iter().copied().any(holds_closure));
-    match value.view() {
-        _ if !value.is_lazy() => false,
-        View::Lazy(Form::Filter | Form::Function, _) => true,
-        View::Lazy(_, parts) => any(parts),
-        View::Set(set) => any(&set),
-        View::Function(function) => any(function.values()),
-        _ => false,
     }
 }

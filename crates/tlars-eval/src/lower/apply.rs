@@ -9,14 +9,13 @@ use tlars_syntax::Span;
 use tlars_value::Value;
 
 use super::{Binding, Callee, Env, Lowerer, SubstitutionId};
-use crate::compile::Culprit;
 use crate::ir::{Op, Term};
 use crate::runtime::{Call, Frame, Native};
 
 /// Definitions that use one another this deeply are taken to be circular.
 const MAX_DEPTH: usize = 200_000;
 /// The most nodes that a model may expand to.
-const MAX_NODES: usize = 2_000_000;
+pub(super) const MAX_NODES: usize = 2_000_000;
 
 impl Lowerer<'_> {
     pub(super) fn application(
@@ -103,10 +102,7 @@ impl Lowerer<'_> {
             }
             (Some(Replacement::Value(value)), _) => {
                 let term = self.at_root(value);
-                let value =
-                    self.compiler.graph.constant(term).filter(|value| value.has_model_value());
-                self.compiler.culprits.extend(value.map(|value| Culprit::Constant(span, value)));
-                term
+                self.placed(term, span)
             }
             (Some(Replacement::Points(points)), _) => self.points(points, &arguments, env, span),
             (_, Operator::Primitive(primitive)) => {

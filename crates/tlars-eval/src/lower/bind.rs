@@ -8,7 +8,6 @@ use tlars_syntax::Span;
 use tlars_value::Value;
 
 use super::{Binding, Env, Lowerer};
-use crate::compile::Culprit;
 use crate::ir::{Op, Recursion, Term};
 use crate::runtime::{Frame, Variable};
 
@@ -53,12 +52,7 @@ impl Lowerer<'_> {
             }
         };
         let children = [self.domain(bounds, env, span), self.body(body, &inner, span)];
-        let term = self.build(op, &children, span);
-        let value = self.compiler.graph.constant(term);
-        if binder == Binder::Choose && value.is_none_or(Value::has_model_value) {
-            self.compiler.culprits.insert(Culprit::Choice(span, value));
-        }
-        term
+        self.build(op, &children, span)
     }
 
     fn images(
@@ -117,7 +111,8 @@ impl Lowerer<'_> {
                 let mut inner = env.clone();
                 let variable = self.variable(bound, &mut inner, span);
                 let body = instance(self, &inner);
-                let is_temporal = self.compiler.graph.facts(body).is_temporal;
+                let graph = &self.compiler.graph;
+                let is_temporal = graph.facts(body).is_temporal && !graph.is_outline;
                 let set =
                     if is_temporal { self.compiler.builder().named_constant(set) } else { set };
                 match self.constant_members(set, TEMPORAL_MEMBERS * usize::from(is_temporal)) {

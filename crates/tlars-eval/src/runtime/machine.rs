@@ -12,9 +12,9 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 use tlars_operators::{Context, Error, Evaluator, Flow, Result};
-use tlars_value::{Heap, IS_POISONING, Mark, Value, View};
+use tlars_value::{Form, Heap, IS_POISONING, Mark, Value, View};
 
-use super::{Budget, Cache, Compiled, Lambda, Layout, Register, Savings, Variable};
+use super::{Budget, Cache, Compiled, Lambda, Layout, Register, Savings, Ties, Variable};
 
 pub(crate) const UNASSIGNED: Value = Value::placeholder(0);
 
@@ -45,6 +45,19 @@ pub(crate) struct Closure {
     pub(crate) is_pure: bool,
 }
 
+/// Whether a lazy filter or function is within the value.
+pub(crate) fn holds_closure(value: Value) -> bool {
+    let any = |parts: &[Value]| tlars_value::descend(|| parts.iter().copied().any(holds_closure));
+    match value.view() {
+        _ if !value.is_lazy() => false,
+        View::Lazy(Form::Filter | Form::Function, _) => true,
+        View::Lazy(_, parts) => any(parts),
+        View::Set(set) => any(&set),
+        View::Function(function) => any(function.values()),
+        _ => false,
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Stamped {
     pub(crate) value: Value,
@@ -61,6 +74,7 @@ pub(crate) struct Engine {
     pub(crate) budget: Budget,
     /// How many variables the state being built still lacks.
     pub(crate) unassigned: u32,
+    pub(crate) ties: Ties,
     registers: Vec<Stamped>,
     clock: u64,
     /// The time of the last reset, before which no cell is valid.
@@ -83,6 +97,7 @@ impl Engine {
             memos: Vec::new(),
             budget,
             unassigned: 0,
+            ties: Ties::default(),
             registers: Vec::new(),
             clock: 1,
             epoch: 1,

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use tlars_memory::Replaceable;
 use tlars_model::{Body, ExprKind, Formula, Level, Model, Operator};
 use tlars_operators::{Effects, Error, Settings};
-use tlars_syntax::Diagnostic;
+use tlars_syntax::{Diagnostic, Doubt};
 use tlars_value::{Group, Store, Value};
 
 use super::actions::Actions;
@@ -19,6 +19,7 @@ use super::keys::{self, Keys};
 use super::lookup::Lookups;
 use super::possible::Possibility;
 use super::predicate::Predicate;
+use super::proof::{Proofs, SymmetryProof, ViewProof};
 use super::rows::Rows;
 use super::{CompileError, Label, Program, Temporal};
 use crate::compile::Compiler;
@@ -59,9 +60,11 @@ impl Program {
         let mut lowered = Lowered::new(&mut lowerer)?;
         lowered.view.take_if(|_| !settings.use_view);
         let mut warnings = lowered.liveness_warnings();
-        warnings.extend(lowered.behavior.iter().flat_map(|it| it.warnings(&compiler)));
+        warnings.extend(lowered.behavior.iter().flat_map(|it| it.warnings(lowerer.compiler)));
         warnings.extend(model.properties.iter().filter_map(|it| state_property(model, it)));
-        let group = lowered.group(&mut compiler, settings, &mut warnings)?;
+        let group = lowered.group(lowerer.compiler, settings, &mut warnings)?;
+        let group = group.filter(|group| !group.is_trivial()).map(Arc::new);
+        let proofs = lowered.proofs(&mut lowerer, group.as_ref(), settings);
         lowered.refuse_elusive_possibilities(&compiler)?;
         let effects = lowered.effects(&compiler);
         let Lowered { behavior, properties, .. } = lowered;
@@ -119,6 +122,7 @@ impl Program {
             action_properties,
             possibilities,
             keys,
+            proofs,
             temporal,
             temporal_formulas: lowered.temporal_formulas,
             alias: lowered.alias.map(|alias| alias.1),
@@ -292,14 +296,42 @@ impl Lowered {
         let constraint = self.constraints.iter().chain(&self.action_constraints).next().map(|constraint| {
             warn("constraint", constraint, "a behavior that leaves the constraint is not looked at, and fairness may force all to leave it")
         });
-        let view = self.view.as_ref().map(|view| {
-            warn(
-                "view",
-                view,
-                "states with one view count as one, which can change the cycles of the state graph",
-            )
-        });
-        constraint.into_iter().chain(view).collect()
+        constraint.into_iter().collect()
+    }
+
+    fn proofs(
+        &self,
+        lowerer: &mut Lowerer,
+        group: Option<&Arc<Group>>,
+        settings: &Settings,
+    ) -> Proofs {
+        let is_wanted = |kind| settings.simulation.is_none() && !settings.trusted.contains(&kind);
+        let symmetry = self.symmetry.as_ref().zip(group).filter(|_| is_wanted(Doubt::Symmetry));
+        let view =
+            self.view.as_ref().zip(self.behavior.as_ref()).filter(|_| is_wanted(Doubt::View));
+        Proofs {
+            symmetry: symmetry
+                .and_then(|((label, _), group)| SymmetryProof::new(lowerer, label, group)),
+            view: view.and_then(|(view, behavior)| {
+                let predicates = self.predicates(behavior);
+                ViewProof::new(lowerer.compiler, view, behavior.next.1, predicates, settings)
+            }),
+        }
+    }
+
+    /// What the search asks of the states and steps that it finds.
+    fn predicates<'a>(&'a self, behavior: &'a Behavior) -> impl Iterator<Item = Term> + 'a {
+        let Properties { invariants, actions, liveness, .. } = &self.properties;
+        let lists = [
+            invariants,
+            actions,
+            liveness,
+            &self.constraints,
+            &self.action_constraints,
+            &self.possibilities,
+        ];
+        let fairness = behavior.fairness.iter().filter(|_| !liveness.is_empty());
+        lists.into_iter().flatten().map(|formula| formula.1).chain(fairness.copied())
     }
 
     fn group(

@@ -128,7 +128,11 @@ impl<'a> Lister<'a> {
             return (list != UNLISTED).then(|| out.extend_from_slice(list));
         }
         let (start, fuel) = (out.len(), evaluator.machine.fuel);
+        let ties = evaluator.ties.len();
         let listed = self.work_out(id, evaluator, frame, out);
+        if evaluator.take_tie(frame) || evaluator.ties.len() > ties {
+            return listed;
+        }
         let (steps, budget) = (fuel - evaluator.machine.fuel, &evaluator.machine.evaluator.budget);
         self.caches[id.0].insert(frame, listed.map_or(UNLISTED, |()| &out[start..]), steps, budget);
         listed

@@ -4,6 +4,7 @@ mod admit;
 mod ahead;
 mod expand;
 mod initial;
+mod observe;
 mod solutions;
 mod weight;
 
@@ -18,17 +19,19 @@ use tlars_value::Digester;
 
 use self::ahead::Anticipated;
 use self::expand::Rounds;
+pub(super) use self::observe::Observation;
 use self::weight::Weight;
 use super::candidates::Lister;
 use super::frames::{FrameId, Frames};
 use super::keys::KeyMaker;
 use super::lookup::LookupWorker;
 use super::predicate::Predicate;
+use super::proof::{OrbitChecker, Subject};
 use super::state_codec::{self, StateReader};
 use super::tables::ListTable;
 use super::{Cause, Fault, Program, Stage, lock};
 use crate::ir::NodeId;
-use crate::runtime::Registers;
+use crate::runtime::{Registers, TieWatch};
 
 type Out = Successors<Box<Fault>>;
 type Explored<T = ()> = Result<T, Box<Fault>>;
@@ -41,6 +44,8 @@ pub struct Explorer<'a> {
     solutions: Vec<ListTable>,
     digester: Digester,
     weight: Weight<'a>,
+    /// Present while a symmetry is being proved, unless this worker serves that proof.
+    orbits: Option<Box<OrbitChecker<'a>>>,
 
     frames: Frames,
     /// The number of variables.
@@ -64,8 +69,8 @@ pub struct Explorer<'a> {
 
     /// Whether a successor needs nothing but handing over.
     is_plain: bool,
-    /// A walk through an impure model may go elsewhere from the same state the next time, so a
-    /// step that changes nothing is a step like any other.
+    /// Whether a step that changes nothing is a step like any other. It is if a walk through an
+    /// impure model may go elsewhere from the same state the next time, or the view holds the level.
     stutters_count: bool,
     /// Present if someone wants the successors that the constraints cut off.
     discarded: Option<Vec<(ActionId, Vec<Code>)>>,
@@ -82,12 +87,13 @@ impl<'a> Explorer<'a> {
         let actions = &program.actions;
         let on_steps =
             [&program.constraints, &program.action_constraints, &program.action_properties];
-        let keys = program.keys.width().map(|_| KeyMaker::new(&program.keys, &program.settings));
+        let keys = program.keys.width().map(|_| KeyMaker::new(program));
         let evaluator = LookupWorker::new(program);
         let mut explorer = Self {
             program,
             digester: Digester::default(),
             weight: Weight::new(&program.footprints),
+            orbits: OrbitChecker::new(program).map(Box::new),
             frames: Frames::new(evaluator.places.len()),
             width: program.width(),
             evaluator,
@@ -107,8 +113,10 @@ impl<'a> Explorer<'a> {
                 && !on_steps.iter().any(|checks| checks.is_declared())
                 && !program.effects.intersects(Effects::TRACE),
             keys,
-            stutters_count: program.settings.simulation.is_some()
-                && !program.effects.is_repeatable(),
+            stutters_count: match program.settings.simulation {
+                Some(_) => !program.effects.is_repeatable(),
+                None => program.keys.has_more_than_state,
+            },
         };
         explorer.weigh();
         explorer
@@ -177,8 +185,21 @@ impl<'a> Explorer<'a> {
         self.set_frame(0, from, to);
         self.at(position, Some(from), |it| {
             let holds = predicate.holds(&mut it.evaluator, it.frames.get(0));
+            it.evaluator.ties.clear();
             holds.map_err(|error| Fault::evaluation(stage(), error))
         })
+    }
+
+    /// Has the orbits compared of this state, if that is always needed, and of those with ties.
+    #[inline(always)]
+    fn prove_symmetry(&mut self, subject: Subject, state: &[Code], position: &Position) {
+        let Some(orbits) = &mut self.orbits else { return };
+        if orbits.has_work(subject, &self.evaluator.ties)
+            && !orbits.check(subject, state, position.level, &mut self.evaluator.ties)
+        {
+            self.orbits = None;
+            self.evaluator.machine.evaluator.ties.watch = TieWatch::Off;
+        }
     }
 
     fn label(&mut self, predicates: &IndexMap<NodeId, Predicate>, out: &mut Labels) -> Explored {
@@ -215,6 +236,8 @@ impl Worker for Explorer<'_> {
         let before = out.len();
         let start = |explorer: &mut Self| explorer.run_alone(out, |it| it.start(portion));
         let ending = self.at(&Position::default(), None, start);
+        // Every initial state is taken as it is, so the initial predicate need not be symmetric.
+        self.evaluator.ties.clear();
         self.weigh();
         let added = (out.len() - before) as u64;
         if added > 0 {
@@ -227,12 +250,15 @@ impl Worker for Explorer<'_> {
 
     #[inline]
     fn successors(&mut self, state: &[Code], position: &Position, out: &mut Out) -> Explored {
-        if let Some(id) = self.expanded.take(state) {
+        let ending = if let Some(id) = self.expanded.take(state) {
             out.append(&mut self.generated[id]);
-            return Ok(());
-        }
-        self.set_frame(0, state, state);
-        self.at(position, Some(state), |it| it.run_alone(out, |it| it.expand(1)))
+            Ok(())
+        } else {
+            self.set_frame(0, state, state);
+            self.at(position, Some(state), |it| it.run_alone(out, |it| it.expand(1)))
+        };
+        self.prove_symmetry(Subject::Steps, state, position);
+        ending
     }
 
     fn some_successors(
@@ -260,13 +286,15 @@ impl Worker for Explorer<'_> {
 
     #[inline]
     fn check_state(&mut self, state: &[Code], position: &Position) -> Checked<Box<Fault>> {
-        if self.checked.take(state).is_some() {
-            return Checked::Fine;
-        }
         let check = |explorer: &mut Self| {
             Ok(explorer.program.check_invariants(&mut explorer.evaluator, state))
         };
-        self.at(position, Some(state), check).unwrap_or_else(Checked::Failed)
+        let checked = match self.checked.take(state) {
+            Some(_) => Checked::Fine,
+            None => self.at(position, Some(state), check).unwrap_or_else(Checked::Failed),
+        };
+        self.prove_symmetry(Subject::State, state, position);
+        checked
     }
 
     fn label_state(&mut self, state: &[Code], position: &Position, out: &mut Labels) -> Explored {

@@ -45,7 +45,7 @@ impl Program {
         }
     }
 
-    fn can_be_repeated(&self) -> bool {
+    pub(super) fn can_be_repeated(&self) -> bool {
         let may_write = self.settings.allow_io && self.effects.contains(Effects::FILE);
         !(may_write || self.effects.contains(Effects::TIME))
     }

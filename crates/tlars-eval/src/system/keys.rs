@@ -1,11 +1,15 @@
 //! What tells states apart: the state itself, its view, or either up to symmetry.
 
+use std::sync::Arc;
+
 use tlars_check::Code;
-use tlars_operators::{Brief, Error, Result, Settings};
+use tlars_operators::{Brief, Error, Result};
 use tlars_value::{Canonicalizer, Codes, Form, Group, Value, View};
 
+use super::Program;
 use super::columns::{Columns, RecentCodes};
 use super::lookup::{Answer, Lookup, LookupWorker, Lookups};
+use super::proof::MergeChecker;
 use crate::compile::Compiler;
 use crate::ir::Term;
 use crate::runtime::Machine;
@@ -16,7 +20,9 @@ const SYMMETRY_SHARE: usize = 8;
 pub(super) struct Keys {
     parts: Vec<Part>,
     pub(super) has_view: bool,
-    pub(super) group: Option<Group>,
+    /// Whether one state can have several keys, as when the view holds the level.
+    pub(super) has_more_than_state: bool,
+    pub(super) group: Option<Arc<Group>>,
 }
 
 struct Part {
@@ -30,7 +36,7 @@ impl Keys {
         compiler: &mut Compiler,
         lookups: &mut Lookups,
         view: Option<Term>,
-        group: Option<Group>,
+        group: Option<Arc<Group>>,
     ) -> Self {
         let width = compiler.graph.layout.state_variables as usize;
         let mut columns = width..;
@@ -53,7 +59,9 @@ impl Keys {
                 parts.collect()
             }
         };
-        Self { parts, has_view: view.is_some(), group: group.filter(|group| !group.is_trivial()) }
+        let has_more_than_state =
+            view.is_some_and(|view| !compiler.graph.facts(view).effects.is_repeatable());
+        Self { parts, has_view: view.is_some(), has_more_than_state, group }
     }
 
     /// Absent if a state is its own key.
@@ -77,28 +85,32 @@ pub(super) struct KeyMaker<'a> {
     parts: &'a [Part],
     canonicalizer: Option<Canonicalizer>,
     view: Option<Vec<Code>>,
+    merges: Option<MergeChecker<'a>>,
 }
 
 impl<'a> KeyMaker<'a> {
-    pub(super) fn new(keys: &'a Keys, settings: &Settings) -> Self {
+    pub(super) fn new(program: &'a Program) -> Self {
+        let Program { keys, settings, .. } = program;
         let (parts, group) = (&keys.parts[..], keys.group.as_ref());
         let mut canonicalizer = group.map(|group| Canonicalizer::new(group, parts.len()));
         if let Some(canonicalizer) = &mut canonicalizer {
             canonicalizer
                 .limit_caches(settings.cache_bytes / SYMMETRY_SHARE / settings.workers.max(1));
         }
-        Self { parts, canonicalizer, view: keys.has_view.then(|| vec![0; parts.len()]) }
+        let view = keys.has_view.then(|| vec![0; parts.len()]);
+        Self { parts, canonicalizer, view, merges: MergeChecker::new(program) }
     }
 
     pub(super) fn bytes(&self) -> usize {
         self.canonicalizer.as_ref().map_or(0, Canonicalizer::bytes)
+            + self.merges.as_ref().map_or(0, MergeChecker::bytes)
     }
 
     #[inline]
     pub(super) fn key<'s>(
         &'s mut self,
         evaluator: &mut LookupWorker,
-        mut state: &'s [Code],
+        state: &'s [Code],
     ) -> Result<&'s [Code]> {
         if let Some(view) = &mut self.view {
             for (code, part) in view.iter_mut().zip(self.parts) {
@@ -107,12 +119,18 @@ impl<'a> KeyMaker<'a> {
                     None => state[part.column],
                 };
             }
-            state = view;
         }
-        let Some(canonicalizer) = &mut self.canonicalizer else { return Ok(state) };
+        let view = self.view.as_deref().unwrap_or(state);
         let LookupWorker { machine, columns, recent, .. } = evaluator;
         let mut codes = KeyCodes { parts: self.parts, columns, recent };
-        Ok(canonicalizer.canonicalize(&mut machine.heap, &mut codes, state))
+        let key = match &mut self.canonicalizer {
+            Some(canonicalizer) => canonicalizer.canonicalize(&mut machine.heap, &mut codes, view),
+            None => view,
+        };
+        if let Some(merges) = &mut self.merges {
+            merges.check(&mut machine.heap, state, view, key);
+        }
+        Ok(key)
     }
 }
 

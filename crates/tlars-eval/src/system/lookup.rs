@@ -13,6 +13,7 @@ use tlars_value::Value;
 
 use self::parts::{KeyPart, MOST_PARTS};
 use super::columns::{Columns, RecentCodes};
+use super::proof::{Subject, Tie};
 use super::rows::Rows;
 use super::tables::Table;
 use super::{Program, lock};
@@ -213,13 +214,18 @@ pub(super) struct LookupWorker<'a> {
     /// The frame that the machine's registers hold.
     loaded: Box<[Code]>,
     answers: Vec<Code>,
+    /// The ties that the proof of the symmetry has yet to look into.
+    pub(super) ties: Vec<Tie>,
+    /// What is being asked.
+    subject: Subject,
     /// The machine's, before the evaluations that no table has been charged for yet.
     fuel: u64,
 }
 
 impl<'a> LookupWorker<'a> {
     pub(super) fn new(program: &'a Program) -> Self {
-        let engine = Engine::new(&program.tables, program.budget.share());
+        let mut engine = Engine::new(&program.tables, program.budget.share());
+        engine.ties.watch = program.tie_watch();
         let machine = Machine::new(program.store.clone(), lock(&program.host).clone(), engine);
         let places = program.frame_places();
         Self {
@@ -234,6 +240,8 @@ impl<'a> LookupWorker<'a> {
             loaded: vec![NO_CODE; places.len()].into(),
             places,
             answers: Vec::new(),
+            ties: Vec::new(),
+            subject: Subject::Steps,
             fuel: u64::MAX,
         }
     }
@@ -296,8 +304,43 @@ impl<'a> LookupWorker<'a> {
     #[inline(never)]
     fn learn(&mut self, lookup: Lookup, key: &[Code], frame: &[Code]) -> Result<Code> {
         let answer = self.evaluate(&self.definitions[lookup.index as usize], frame)?;
-        self.remember(lookup, key, answer);
+        if !self.take_tie(frame) {
+            self.remember(lookup, key, answer);
+        }
         Ok(answer)
+    }
+
+    /// Whether the last evaluation had a tie. If so no table may keep its result, or the next state
+    /// to need it would go unnoticed.
+    #[inline(always)]
+    pub(super) fn take_tie(&mut self, frame: &[Code]) -> bool {
+        let has_tie = self.machine.has_tie;
+        if has_tie {
+            self.record_tie(frame);
+        }
+        has_tie
+    }
+
+    #[cold]
+    fn record_tie(&mut self, frame: &[Code]) {
+        let machine = &mut self.machine;
+        machine.has_tie = false;
+        machine.forget();
+        self.ties.push(Tie {
+            subject: self.subject,
+            state: frame[..machine.evaluator.layout.state_variables as usize].into(),
+            level: machine.host.level,
+            sites: std::mem::take(&mut machine.evaluator.ties.sites),
+        });
+    }
+
+    /// Runs `body`, which asks about states themselves rather than about the steps from them.
+    #[inline(always)]
+    pub(super) fn about_states<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.subject, Subject::State);
+        let result = body(self);
+        self.subject = outer;
+        result
     }
 
     #[inline(always)]

@@ -9,4 +9,3 @@ mod hostile;
 mod layers;
 mod portions;
 mod run;
-mod symmetry;

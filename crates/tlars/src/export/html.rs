@@ -133,7 +133,10 @@ fn caveats(report: &Report) -> Vec<String> {
     let left_out = (report.findings_left_out > 0).then(|| {
         format!("Further violations, counted but not kept: {}.", report.findings_left_out)
     });
-    cut.into_iter().chain(left_out).collect()
+    cut.into_iter()
+        .chain(left_out)
+        .chain(report.unreduced.iter().map(ToString::to_string))
+        .collect()
 }
 
 fn counts(report: &Report) -> Vec<(&'static str, u64)> {

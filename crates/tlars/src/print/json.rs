@@ -37,6 +37,7 @@ struct Report<'a> {
     coverage: Vec<Coverage<'a>>,
     warnings: Vec<Diagnostic<'a>>,
     doubts: Vec<Doubt<'a>>,
+    hidden_violation: Option<FurtherFinding<'a>>,
     errors: Vec<Diagnostic<'a>>,
     starter_config: Option<&'a str>,
     seconds: f64,
@@ -193,10 +194,7 @@ struct Location<'a> {
 
 pub(crate) fn report(report: &report::Report) -> impl Serialize {
     let builder = Builder { sources: &report.sources };
-    let further = report.findings.iter().skip(1).map(|finding| FurtherFinding {
-        finding: builder.finding(finding),
-        trace: finding.trace.as_ref().map(|trace| builder.trace(trace)),
-    });
+    let further = report.findings.iter().skip(1).map(|finding| builder.further(finding));
     Report {
         format: FORMAT_VERSION,
         verdict: report.verdict(),
@@ -218,6 +216,7 @@ pub(crate) fn report(report: &report::Report) -> impl Serialize {
         coverage: report.coverage.iter().map(|row| builder.coverage(row)).collect(),
         warnings: builder.diagnostics(&report.warnings),
         doubts: builder.doubts(&report.doubts),
+        hidden_violation: report.hidden_violation().map(|finding| builder.further(finding)),
         errors: builder.diagnostics(report.findings.iter().flat_map(report::Finding::errors)),
         starter_config: report.starter_config.as_deref(),
         seconds: report.elapsed.as_secs_f64(),
@@ -288,6 +287,11 @@ impl<'a> Builder<'a> {
         let (name, diagnostics) = (finding.name.as_deref(), self.diagnostics(&finding.diagnostics));
         let explanation = self.reasons(&finding.explanation);
         Finding { kind: finding.kind, name, message: &finding.headline, diagnostics, explanation }
+    }
+
+    fn further(&self, finding: &'a report::Finding) -> FurtherFinding<'a> {
+        let trace = finding.trace.as_ref().map(|trace| self.trace(trace));
+        FurtherFinding { finding: self.finding(finding), trace }
     }
 
     fn reasons(&self, reasons: &'a [report::Reason]) -> Vec<Reason<'a>> {

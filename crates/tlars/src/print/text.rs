@@ -65,6 +65,11 @@ impl Text<'_> {
         if report.findings_left_out > 0 {
             writeln!(self.out, "{} more violations are not shown.", report.findings_left_out)?;
         }
+        if let Some(finding) = report.hidden_violation() {
+            self.line(HEADING, "With no symmetry and no view, this is found:\n")?;
+            self.finding(finding, &report.sources)?;
+            writeln!(self.out)?;
+        }
         match (report.verdict(), &report.cut) {
             (Verdict::Success, _) => self.line(GOOD, &report.headline())?,
             (Verdict::Warned | Verdict::Unproved, _) => self.line(BAD, &report.headline())?,

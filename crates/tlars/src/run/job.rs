@@ -18,6 +18,8 @@ use super::Member;
 /// The evaluator's caches get one part in this many of the memory budget, up to a most.
 const CACHE_SHARE: usize = 8;
 const MAX_CACHE_BYTES: usize = 512 << 20;
+/// So does the proof of a view.
+const PROOF_SHARE: usize = 8;
 
 #[derive(Clone)]
 pub(crate) struct Job {
@@ -117,6 +119,7 @@ impl Job {
             namesakes: self.request.namesakes,
             seed: self.seed,
             cache_bytes: (budget / CACHE_SHARE).min(MAX_CACHE_BYTES),
+            proof_bytes: budget / PROOF_SHARE,
             workers: match self.workers {
                 _ if is_depth_first => 1,
                 0 if model.assumes_one_worker() => 1,

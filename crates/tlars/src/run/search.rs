@@ -2,13 +2,16 @@
 
 mod inputs;
 mod notes;
+mod proofs;
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use itertools::Itertools;
 use tlars_audit::{Recorder, Sample};
 use tlars_check::{Counts, Options, Peers, Progress, States, checkpoint_identity};
 use tlars_eval::{Program, Settings};
 use tlars_model::{Behavior, Model};
+use tlars_syntax::Diagnostic;
 
 use super::cluster::files;
 use super::growth::Growth;
@@ -42,7 +45,16 @@ impl Runner<'_> {
         let (growth, sources) = (Mutex::new(Growth::new()), &self.report.sources);
         let cluster = job.member.as_ref().and_then(|member| member.cluster());
         let checkpointed = Mutex::new(None);
+        let told = Mutex::new(Vec::new());
+        let tell = |warning| {
+            let mut told = told.lock().unwrap_or_else(PoisonError::into_inner);
+            if let Some(warning) = job.unless_trusted(warning).filter(|it| !told.contains(it)) {
+                listener(Event::Warning(&warning, sources));
+                told.push(warning);
+            }
+        };
         let follow = |progress| {
+            program.doubts().cloned().for_each(tell);
             if let Progress::Checkpointed(counts) = progress {
                 *checkpointed.lock().unwrap_or_else(PoisonError::into_inner) = Some(counts);
             }
@@ -58,14 +70,14 @@ impl Runner<'_> {
         };
         let peers = cluster.map(|cluster| cluster as &dyn Peers);
         let compare_files = || peers.map_or(Ok(()), |it| files::compare(it, program));
-        let told = Mutex::new(Vec::new());
-        let tell = |warning| {
-            if let Some(warning) = job.unless_trusted(warning) {
-                listener(Event::Warning(&warning, sources));
-                told.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
-            }
+        let notes = NoteKeeper {
+            model,
+            program,
+            sources,
+            tell: &tell,
+            has_unknown_inputs: OnceLock::new(),
+            earlier_slips: OnceLock::new(),
         };
-        let notes = NoteKeeper { model, program, tell: &tell, has_unknown_inputs: OnceLock::new() };
         let options = Options {
             workers: settings.workers,
             check_deadlock: settings.check_deadlock,
@@ -106,11 +118,15 @@ impl Runner<'_> {
             tlars_check::search(&Recorder { program, sample: sample.as_ref() }, options);
         listener(Event::Search(Progress::Searching(outcome.counts)));
         listener(Event::Explored);
+        let earlier_slips = notes.earlier_slips.into_inner().unwrap_or_default();
         let told = told.into_inner().unwrap_or_else(PoisonError::into_inner);
         told.into_iter().for_each(|warning| self.report.add_warning(warning));
 
         let slips = self.pool_results(model, program, search, &mut outcome)?;
-        self.warn(slips);
+        self.warn(earlier_slips.into_iter().chain(slips).unique_by(Diagnostic::span));
+        let is_news =
+            |doubt: &&Diagnostic| self.report.doubts.iter().all(|it| it.message != doubt.message);
+        self.warn(Vec::from_iter(program.doubts().filter(is_news).cloned()));
         let is_complete = matches!(outcome.verdict, Verdict::Complete);
         let has_started =
             outcome.counts != Counts::default() || !matches!(outcome.verdict, Verdict::Error(_));
@@ -147,9 +163,6 @@ impl Runner<'_> {
             self.warn(is_unfair.then(|| warnings::no_fair_behavior(model)));
         } else if is_complete && !matches!(model.behavior, Behavior::None) {
             self.warn([warnings::no_initial_state(program, outcome.counts.generated)]);
-        }
-        if program.uses_symmetry() && !job.is_interrupted() {
-            self.warn(program.test_symmetry(&outcome.states));
         }
         outcome.states.into_all()
     }

@@ -56,7 +56,7 @@ impl Explorer<'_> {
     fn admit_all(&mut self, action: ActionId, ids: &mut [FrameId]) -> Option<()> {
         let Self { program, evaluator, width, .. } = self;
         let (steps, states) = (self.frames.view(0), self.frames.view(*width));
-        let inside = program.constraints.test(evaluator, states, ids).ok()?;
+        let inside = evaluator.about_states(|it| program.constraints.test(it, states, ids)).ok()?;
         let inside = program.action_constraints.test(evaluator, steps, &mut ids[..inside]).ok()?;
         for &id in &ids[..inside] {
             let (out, state) = (&mut self.generated[id as usize], &states.get(id)[..*width]);
@@ -67,8 +67,10 @@ impl Explorer<'_> {
         }
         let outside = &mut ids[inside..];
         outside.iter().for_each(|&id| self.generated[id as usize].discard(action));
-        let all_hold = program.invariants.test(evaluator, states, outside).ok()? == outside.len()
-            && program.action_properties.test(evaluator, steps, ids).ok()? == ids.len();
+        let all_hold =
+            evaluator.about_states(|it| program.invariants.test(it, states, outside)).ok()?
+                == outside.len()
+                && program.action_properties.test(evaluator, steps, ids).ok()? == ids.len();
         all_hold.then_some(())
     }
 
@@ -89,7 +91,7 @@ impl Explorer<'_> {
 
         let mut is_inside = program
             .as_reached(evaluator, source, state, |evaluator| {
-                program.constraints.hold(evaluator, state)
+                evaluator.about_states(|it| program.constraints.hold(it, state))
             })
             .map_err(unmet)?;
         if is_inside && action.is_some() {
@@ -149,7 +151,9 @@ impl Program {
         evaluator: &mut LookupWorker,
         state: &[Code],
     ) -> Checked<Box<Fault>> {
-        check(&self.invariants, evaluator, state, Cause::Invariant, Stage::Invariant)
+        evaluator.about_states(|it| {
+            check(&self.invariants, it, state, Cause::Invariant, Stage::Invariant)
+        })
     }
 }
 

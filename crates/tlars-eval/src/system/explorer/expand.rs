@@ -73,6 +73,14 @@ impl Explorer<'_> {
         Ok(())
     }
 
+    /// Takes just this action from the state in the first frame.
+    pub(super) fn take_action(&mut self, action: usize) -> Explored {
+        self.pending.clear();
+        self.rounds.clear();
+        let plan = &self.program.actions.plans[action].plan;
+        self.run(&plan.steps, &plan.end, ActionId(action as u32), &mut [0])
+    }
+
     /// Lists for each action the frames in which its first guards hold.
     fn pass_gates(&mut self, count: FrameId, open: &mut [Vec<FrameId>]) -> Result<()> {
         let actions = &self.program.actions;
@@ -105,6 +113,7 @@ impl Explorer<'_> {
         id: FrameId,
     ) -> Result<u32> {
         let (frame, mut passed) = (self.frames.get(id), 0);
+        let ties = self.evaluator.ties.len();
         'actions: for (bit, &action) in actions.iter().enumerate() {
             let gated = &self.program.actions.plans[action];
             for guard in &gated.plan.steps[..gated.guards] {
@@ -114,7 +123,9 @@ impl Explorer<'_> {
             }
             passed |= 1 << bit;
         }
-        self.program.rows.column(gate.column).row(frame[gate.column]).set(slot, passed);
+        if self.evaluator.ties.len() == ties {
+            self.program.rows.column(gate.column).row(frame[gate.column]).set(slot, passed);
+        }
         Ok(passed)
     }
 

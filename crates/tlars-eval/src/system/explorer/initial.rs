@@ -59,6 +59,7 @@ impl Explorer<'_> {
         let mut window = Window::new(self.program, machine, portion, &self.generated[0]);
         let ending = self.solve(edge, None, &open, &open, &mut window);
         window.restore_printer(&mut self.evaluator.machine);
+        self.evaluator.take_tie(self.frames.get(0));
         let codes = std::mem::take(&mut self.pending);
         for index in 0..codes[0] as usize {
             self.frames.get_mut(0)[width..2 * width]

@@ -46,6 +46,9 @@ impl Explorer<'_> {
         self.evaluator.unload(&walk.open);
         let (start, fuel) = (self.pending.len(), self.evaluator.machine.fuel);
         self.solve(&walk.edge, Some(action), &walk.open, &walk.outputs, &mut Every)?;
+        if self.evaluator.take_tie(self.frames.get(id)) {
+            return Ok(());
+        }
         let machine = &self.evaluator.machine;
         let (steps, budget) = (fuel - machine.fuel, &machine.evaluator.budget);
         self.solutions[walk.index].insert(

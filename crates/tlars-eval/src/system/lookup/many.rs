@@ -101,6 +101,7 @@ impl LookupWorker<'_> {
                     Some(key) => self.get_by_key(lookup, key, frame)?,
                     None => self.evaluate(definition, frame)?,
                 };
+                self.take_tie(frame);
                 continue;
             };
             let is_repeat = |&(other, _): &(usize, Value)| {
@@ -120,6 +121,10 @@ impl LookupWorker<'_> {
                 self.load_beside_results(&definition.inputs, frame);
             }
             let value = definition.value(&mut self.machine)?;
+            if self.take_tie(frame) {
+                self.answers[index] = self.code(column, value);
+                continue;
+            }
             self.machine.heap.anticipate(value);
             waiting.push((index, value));
         }

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use tlars_check::Incomplete;
+use tlars_check::{Incomplete, Peers};
 use tlars_cluster::{Cluster, Ending};
 use tlars_syntax::printable;
 
 use crate::cli::console;
 use crate::cli::watchdog::Watchdog;
 use crate::report::{Cut, Finding, Report};
-use crate::run::{Job, Member};
+use crate::run::{Event, Job, Member};
 
 /// Gives the exit code, which is the first's.
 pub(in crate::cli) fn assist(mut job: Job, member: &Arc<Member>) -> u8 {
@@ -22,7 +22,15 @@ pub(in crate::cli) fn assist(mut job: Job, member: &Arc<Member>) -> u8 {
     });
     let own = member.clone();
     let watchdog = Watchdog::start(&mut job, move |report, _| complain(report, &own));
-    let run = watchdog.run(&job, &|_| {});
+    // The first hears of a doubt from here only at the end, which may be far off.
+    let run = watchdog.run(&job, &|event| {
+        if let (Event::Warning(warning, _), Some(cluster)) = (event, member.cluster())
+            && warning.doubt_kind().is_some()
+        {
+            let process = cluster.name(cluster.rank());
+            console::note(&printable(&format!("doubt, from {process}: {warning}")));
+        }
+    });
     watchdog.dismiss(run);
     let code = member.finish(run.report.exit_code());
     complain(&run.report, member);

@@ -6,9 +6,10 @@ use serde::{Deserialize, Serialize};
 use tlars_check::{Peers, ProcessFailure};
 use tlars_cluster::Cluster;
 use tlars_eval::Program;
-use tlars_syntax::{Diagnostic, Label, Sources, Span};
+use tlars_syntax::{Diagnostic, Sources};
 
 use super::files;
+use crate::run::portable::Warning;
 
 pub(super) struct Pooled {
     pub(super) bytes_sent: u64,
@@ -20,22 +21,7 @@ pub(super) struct Pooled {
 struct Results {
     bytes_sent: u64,
     slips: Vec<Warning>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Warning {
-    message: String,
-    help: Option<String>,
-    labels: Vec<Place>,
-}
-
-/// All processes read the same files in the same order.
-#[derive(Serialize, Deserialize)]
-struct Place {
-    file: usize,
-    start: u32,
-    end: u32,
-    text: Option<String>,
+    doubts: Vec<Warning>,
 }
 
 /// The last exchanges. What they give is whole only on the first process. They fail if the hosts
@@ -46,9 +32,11 @@ pub(super) fn pool(
     sources: &Sources,
 ) -> Result<Pooled, ProcessFailure> {
     files::compare(cluster, program)?;
+    compare_views(cluster, program)?;
     let own = Results {
         bytes_sent: cluster.bytes_sent(),
         slips: program.slips().into_iter().map(|it| Warning::of(it, sources)).collect(),
+        doubts: program.doubts().map(|it| Warning::of(it.clone(), sources)).collect(),
     };
     let mut messages = vec![Vec::new(); cluster.count()];
     messages[0] = serde_json::to_vec(&own).expect("its keys are strings");
@@ -60,6 +48,7 @@ pub(super) fn pool(
     for results in all {
         bytes_sent = bytes_sent.saturating_add(results.bytes_sent);
         slips.extend(results.slips.into_iter().map(|it| it.diagnostic(sources)));
+        results.doubts.into_iter().for_each(|it| program.raise(it.diagnostic(sources)));
     }
     let place = |slip: &Diagnostic| slip.labels.first().map(|label| label.span);
     Ok(Pooled {
@@ -68,35 +57,33 @@ pub(super) fn pool(
     })
 }
 
+/// States with one view may have been met by different processes, so each gets all that is known of
+/// its share of the views.
+fn compare_views(peers: &dyn Peers, program: &Program) -> Result<(), ProcessFailure> {
+    let mut messages = vec![Vec::new(); peers.count()];
+    for (rank, out) in messages.iter_mut().enumerate().filter(|it| it.0 != peers.rank()) {
+        program.save_views(rank, peers.count(), out);
+    }
+    for (rank, views) in peers.exchange(messages)?.iter().enumerate() {
+        program.restore_views(views).map_err(|_| out_of_step(peers, rank))?;
+    }
+    Ok(())
+}
+
+fn out_of_step(peers: &dyn Peers, rank: usize) -> ProcessFailure {
+    ProcessFailure {
+        process: peers.name(rank),
+        reason: "is out of step with the others".to_owned(),
+    }
+}
+
 /// The messages are indexed by rank.
 pub(super) fn decode<T: DeserializeOwned>(
     peers: &dyn Peers,
     messages: &[Vec<u8>],
 ) -> Result<Vec<T>, ProcessFailure> {
     let decode = |(rank, message): (_, &Vec<u8>)| {
-        serde_json::from_slice(message).map_err(|_| ProcessFailure {
-            process: peers.name(rank),
-            reason: "is out of step with the others".to_owned(),
-        })
+        serde_json::from_slice(message).map_err(|_| out_of_step(peers, rank))
     };
     messages.iter().enumerate().map(decode).collect()
-}
-
-impl Warning {
-    fn of(Diagnostic { message, help, labels, .. }: Diagnostic, sources: &Sources) -> Self {
-        let place = |Label { span: Span { file, start, end }, text }| {
-            Some(Place { file: sources.files().position(|it| it == file)?, start, end, text })
-        };
-        Self { message, help, labels: labels.into_iter().filter_map(place).collect() }
-    }
-
-    /// A place that is not in these sources is left out.
-    fn diagnostic(self, sources: &Sources) -> Diagnostic {
-        let label = |Place { file, start, end, text }| {
-            let span = Span { file: sources.files().nth(file)?, start, end };
-            sources.file_text(span.file).get(span.range()).map(|_| Label { span, text })
-        };
-        let labels = self.labels.into_iter().filter_map(label).collect();
-        Diagnostic { labels, help: self.help, ..Diagnostic::warning(self.message) }
-    }
 }

@@ -50,6 +50,7 @@ impl Runner<'_> {
         }
 
         terms.add("--continue", [[u8::from(search.keep_going)]]);
+        terms.add("--trust", program.running_proofs().map(|kind| kind.to_string()));
         terms.add("--max-states", search.max_states.map(u64::to_le_bytes));
         terms.add("whether --checkpoint is given", [[u8::from(search.checkpoint.is_some())]]);
         terms.add("whether --resume is given", [[u8::from(search.resume.is_some())]]);

@@ -1,50 +1,70 @@
 //! What a checkpoint holds beside the search itself.
 //!
 //! The notes are JSON, and every later release reads them. So a new field needs no new format
-//! version as long as its default is right for the checkpoints that lack it.
+//! version as long as its default is right for the checkpoints that lack it. The table of a view's
+//! proof can be large, and follows the JSON as it is.
 
 use std::sync::OnceLock;
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use tlars_eval::Program;
 use tlars_model::Model;
-use tlars_syntax::Diagnostic;
+use tlars_syntax::{Diagnostic, Sources};
 
 use super::inputs::{self, InputsRead};
+use super::proofs::ProofsSoFar;
+use crate::run::portable::Warning;
 
 /// The default stands for the notes of a checkpoint from before there were any.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
 struct Notes {
     inputs: InputsRead,
+    proofs: ProofsSoFar,
+    /// The warnings about what has been evaluated, which a resumed search may not meet again.
+    slips: Vec<Warning>,
 }
 
 /// Writes a search's notes, and takes them back.
 pub(super) struct NoteKeeper<'a> {
     pub(super) model: &'a Model,
     pub(super) program: &'a Program,
+    pub(super) sources: &'a Sources,
     pub(super) tell: &'a (dyn Fn(Diagnostic) + Sync),
     /// Set if the search has been resumed with inputs that could not be compared.
     pub(super) has_unknown_inputs: OnceLock<()>,
+    pub(super) earlier_slips: OnceLock<Vec<Diagnostic>>,
 }
 
 impl tlars_check::Notes for NoteKeeper<'_> {
     fn write(&self) -> Vec<u8> {
         let inputs = InputsRead::so_far(self.program, self.has_unknown_inputs.get().is_some());
-        serde_json::to_vec(&Notes { inputs }).expect("it has no map")
+        let earlier = self.earlier_slips.get().into_iter().flatten().cloned();
+        let slips = earlier.chain(self.program.slips()).unique_by(Diagnostic::span);
+        let slips = slips.map(|slip| Warning::of(slip, self.sources)).collect();
+        let notes = Notes { inputs, proofs: ProofsSoFar::of(self.program, self.sources), slips };
+        let mut bytes = serde_json::to_vec(&notes).expect("it has no map");
+        self.program.save_views(0, 1, &mut bytes);
+        bytes
     }
 
     fn resume(&self, saved: Option<&[u8]>) -> Result<(), String> {
-        let notes = Notes::read(saved)?;
+        let (notes, views) = Notes::read(saved)?;
         if !notes.inputs.are_known_to_be_unchanged(self.model, self.program)? {
             _ = self.has_unknown_inputs.set(());
             (self.tell)(inputs::doubt());
         }
+        _ = self
+            .earlier_slips
+            .set(notes.slips.into_iter().map(|it| it.diagnostic(self.sources)).collect());
+        notes.proofs.resume(self.program, self.sources);
+        self.program.restore_views(views).map_err(|error| unreadable(&error))?;
         Ok(())
     }
 
     fn compare(&self, saved: Option<&[u8]>) -> Result<(), String> {
-        match Notes::read(saved)?.inputs.are_known_to_be_unchanged(self.model, self.program)? {
+        match Notes::read(saved)?.0.inputs.are_known_to_be_unchanged(self.model, self.program)? {
             true => Ok(()),
             false => Err(inputs::doubt().message),
         }
@@ -52,10 +72,15 @@ impl tlars_check::Notes for NoteKeeper<'_> {
 }
 
 impl Notes {
-    fn read(saved: Option<&[u8]>) -> Result<Self, String> {
-        let notes = saved.map(serde_json::from_slice).transpose();
-        let notes =
-            notes.map_err(|error| format!("the checkpoint's notes cannot be read: {error}"));
-        notes.map(Option::unwrap_or_default)
+    /// With the bytes that follow the JSON.
+    fn read(saved: Option<&[u8]>) -> Result<(Self, &[u8]), String> {
+        let bytes = saved.unwrap_or_default();
+        let mut stream = serde_json::Deserializer::from_slice(bytes).into_iter();
+        let notes = stream.next().transpose().map_err(|error| unreadable(&error))?;
+        Ok((notes.unwrap_or_default(), &bytes[stream.byte_offset()..]))
     }
+}
+
+fn unreadable(error: &dyn std::error::Error) -> String {
+    format!("the checkpoint's notes cannot be read: {error}")
 }

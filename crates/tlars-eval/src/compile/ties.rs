@@ -1,0 +1,148 @@
+//! Code that notes [ties](crate::runtime::Ties), for the proof of a symmetry.
+
+use smallvec::SmallVec;
+use tlars_operators::{Implementation, OrderUse, Result, SetOperator};
+use tlars_syntax::Span;
+use tlars_value::{Value, View, equal};
+
+use super::{Compiler, run};
+use crate::ir::{Graph, Op, Term};
+use crate::runtime::{
+    Compiled, CompiledFn, Machine, Native, Registers, TieKind, TieSite, Ties, Variable, note_tie,
+};
+
+/// A search for a second witness that takes more steps is taken to find one.
+const RIVAL_FUEL: u64 = 1 << 20;
+
+/// What a `CHOOSE` does once it has its witness.
+pub(super) struct RivalSearch {
+    span: Span,
+    /// Whether its body may be evaluated for further members.
+    is_silent: bool,
+}
+
+impl Compiler {
+    pub(super) fn rival_search(&self, choice: Term) -> Option<RivalSearch> {
+        let body = self.graph.children(choice)[1];
+        let is_silent = self.graph.possible_effects(body).is_pure();
+        let span = self.graph.node(choice).span.filter(|_| self.notes_ties)?;
+        Some(RivalSearch { span, is_silent })
+    }
+
+    pub(super) fn native_with_ties(
+        &mut self,
+        term: Term,
+        native: Native,
+        order_use: OrderUse,
+    ) -> CompiledFn {
+        let (operands, operators) = self.native_arguments(term);
+        let span = self.graph.node(term).span.expect("a module's operator is applied somewhere");
+        run(move |machine| {
+            let values = operands.iter().map(|operand| operand.value(machine));
+            let values = values.collect::<Result<SmallVec<[Value; 4]>>>()?;
+            let result = match native.implementation {
+                Implementation::Unary(operation) => operation(machine, values[0]),
+                Implementation::Binary(operation) => operation(machine, values[0], values[1]),
+                Implementation::General(operation) => operation(machine, &values, &operators),
+            }?;
+            let ties = &machine.evaluator.ties;
+            let is_tie = match order_use {
+                OrderUse::Traversal { argument, .. } => has_tied_order(ties, values[argument]),
+                OrderUse::Unknown => values.iter().chain([&result]).any(|&it| ties.concern(it)),
+            };
+            if is_tie {
+                note_tie(machine, TieSite { span, kind: TieKind::Native });
+            }
+            Ok(result)
+        })
+    }
+}
+
+impl RivalSearch {
+    /// A witness without model values is the first under any renaming: a comparison with it is
+    /// decided no later than at the first model value of the other.
+    #[inline]
+    pub(super) fn run(
+        &self,
+        machine: &mut Machine,
+        variable: &Variable,
+        (members, chosen): (Value, Value),
+        body: &Compiled,
+    ) {
+        if (chosen.has_model_value() || chosen.is_lazy())
+            && machine.evaluator.ties.are_watched()
+            && self.may_have_rival(machine, variable, (members, chosen), body)
+            && machine.evaluator.ties.concern(members)
+        {
+            let is_set = chosen.as_set().is_some();
+            let kind = if is_set { TieKind::ChoiceOfSet } else { TieKind::Choice };
+            note_tie(machine, TieSite { span: self.span, kind });
+        }
+    }
+
+    #[inline(never)]
+    fn may_have_rival(
+        &self,
+        machine: &mut Machine,
+        variable: &Variable,
+        (mut members, chosen): (Value, Value),
+        body: &Compiled,
+    ) -> bool {
+        let fuel = std::mem::replace(&mut machine.fuel, RIVAL_FUEL);
+        if let Some(set) = members.as_set() {
+            let later = set.iter().position(|&it| it == chosen).map_or(0, |index| index + 1);
+            members = machine.heap.sorted_set(&set[later..]);
+        }
+        let is_rival = |machine: &mut Machine, member| {
+            let is_other = equal(member, chosen) != Ok(true);
+            Ok(is_other
+                && (!self.is_silent || machine.round(variable, member, |it| body.truth(it))?))
+        };
+        let rival = machine.attempt(|machine| {
+            machine.restoring(variable.register, |machine| machine.find(members, is_rival))
+        });
+        machine.fuel = fuel;
+        !matches!(rival, Ok(Ok(None)))
+    }
+}
+
+/// Whether a renaming could change the order of a set's members, or of a function's domain.
+fn has_tied_order(ties: &Ties, collection: Value) -> bool {
+    match collection.view() {
+        View::Set(set) => set.len() > 1 && ties.concern(collection),
+        View::Function(function) => {
+            function.explicit_domain().is_some_and(|keys| has_tied_order(ties, keys.value()))
+        }
+        _ => ties.concern(collection),
+    }
+}
+
+/// How the native at `term` depends on the order of values. A sum or a union does not.
+pub(crate) fn order_use(graph: &Graph, term: Term) -> Option<OrderUse> {
+    let Op::Native(native) = graph.op(term) else { return None };
+    native.order_use().filter(|order_use| match *order_use {
+        OrderUse::Traversal { accumulator: Some(index), .. } => {
+            !is_commutative(graph, graph.children(term)[0], index)
+        }
+        _ => true,
+    })
+}
+
+/// Whether the operator joins its parameter at `index` to the rest in a way that has no order.
+fn is_commutative(graph: &Graph, operator: Term, index: usize) -> bool {
+    let Op::Lambda(parameters) = graph.op(operator) else { return false };
+    let (accumulator, body) = (parameters[index], graph.node(graph.children(operator)[0]));
+    let has_no_order = match &body.op {
+        Op::And | Op::Or => true,
+        Op::Native(native) => {
+            native.is_sum_or_product()
+                || native.is(SetOperator::Union)
+                || native.is(SetOperator::Intersection)
+        }
+        _ => false,
+    };
+    let mut users = body.children.iter().filter(|&&it| graph.facts(it).reads(accumulator));
+    has_no_order
+        && users.next().is_some_and(|&it| graph.as_read(it).is_some())
+        && users.next().is_none()
+}

@@ -1,0 +1,65 @@
+//! A *tie* is an evaluation in which the order of a symmetry's values decided something, as when
+//! `CHOOSE` has several of them to pick from.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+use tlars_syntax::Span;
+use tlars_value::{Group, Value};
+
+use super::{Machine, holds_closure};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct TieSite {
+    pub(crate) span: Span,
+    pub(crate) kind: TieKind,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum TieKind {
+    Choice,
+    ChoiceOfSet,
+    Native,
+}
+
+pub(crate) type TieSites = SmallVec<[TieSite; 2]>;
+
+#[derive(Default)]
+pub(crate) struct Ties {
+    pub(crate) watch: TieWatch,
+    /// Each once.
+    pub(crate) sites: TieSites,
+}
+
+#[derive(Default)]
+pub(crate) enum TieWatch {
+    #[default]
+    Off,
+    /// While constants are folded the group is not known, and caches work as usual.
+    AnyModelValue,
+    Group(Arc<Group>),
+}
+
+impl Ties {
+    /// Whether the value may hold one of those that are watched.
+    pub(crate) fn concern(&self, value: Value) -> bool {
+        match &self.watch {
+            TieWatch::Off => false,
+            TieWatch::AnyModelValue => value.has_model_value() || holds_closure(value),
+            TieWatch::Group(group) => group.reaches(value),
+        }
+    }
+
+    pub(crate) fn are_watched(&self) -> bool {
+        !matches!(self.watch, TieWatch::Off)
+    }
+}
+
+#[cold]
+pub(crate) fn note_tie(machine: &mut Machine, site: TieSite) {
+    let Ties { watch, sites } = &mut machine.evaluator.ties;
+    machine.has_tie = matches!(watch, TieWatch::Group(_));
+    if !sites.contains(&site) {
+        sites.push(site);
+    }
+}

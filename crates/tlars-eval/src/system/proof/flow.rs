@@ -1,0 +1,290 @@
+//! Which parts of which variables matter: those that a guard, a predicate or the view reads, and
+//! those that flow into them. Two states that agree in these behave alike for ever.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tlars_operators::{Effects, SetOperator, Size, size_of_set};
+use tlars_syntax::Span;
+use tlars_value::Value;
+
+use super::demand::Demand;
+use crate::ir::{Goal, Graph, NodeId, Op, Term};
+use crate::runtime::Register;
+
+/// What is needed of each unprimed variable and bound name.
+type Reads = BTreeMap<Register, Demand>;
+
+/// A variable that matters, and that the view does not hold whole.
+pub(super) struct Hidden {
+    pub(super) column: usize,
+    pub(super) demand: Demand,
+    /// The first formula that was found to read it.
+    pub(super) reader: Option<Span>,
+}
+
+pub(super) fn hidden_that_matter(
+    graph: &Graph,
+    view: Term,
+    next: Term,
+    predicates: &[Term],
+) -> Vec<Hidden> {
+    let shown = shown_variables(graph, view);
+    let mut flow = Flow {
+        graph,
+        needed: shown.iter().map(|&variable| (variable, Demand::Whole)).collect(),
+        shown,
+        readers: FxHashMap::default(),
+        walked: FxHashSet::default(),
+        known: FxHashMap::default(),
+    };
+    loop {
+        let before = flow.needed.clone();
+        predicates.iter().for_each(|&predicate| flow.predicate(predicate));
+        flow.action(next);
+        flow.need(view, &Demand::Whole, view);
+        if flow.needed == before {
+            break;
+        }
+        flow.walked.clear();
+        flow.known.clear();
+    }
+    let hidden = graph.layout.state().filter(|variable| !flow.shown.contains(variable));
+    let matters = |variable: Register| {
+        let (demand, reader) =
+            (flow.needed.get(&variable)?.clone(), flow.readers.get(&variable).copied());
+        Some(Hidden { column: variable.0 as usize, demand, reader })
+    };
+    hidden.filter_map(matters).collect()
+}
+
+fn shown_variables(graph: &Graph, view: Term) -> FxHashSet<Register> {
+    let (mut pending, mut seen) = (vec![view], FxHashSet::default());
+    let mut shown = FxHashSet::default();
+    while let Some(part) = pending.pop() {
+        shown.extend(graph.as_read(part));
+        if matches!(graph.op(part), Op::Tuple | Op::Record(_) | Op::Mapped(_)) {
+            pending.extend(graph.children(part).into_iter().filter(|it| seen.insert(it.node)));
+        }
+    }
+    shown
+}
+
+struct Flow<'a> {
+    graph: &'a Graph,
+    shown: FxHashSet<Register>,
+    needed: Reads,
+    readers: FxHashMap<Register, Span>,
+    walked: FxHashSet<(NodeId, Use)>,
+    known: FxHashMap<(NodeId, Demand), Rc<Reads>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Use {
+    Predicate,
+    Action,
+}
+
+impl Flow<'_> {
+    /// Conjuncts are taken one by one only so that a reader has a close place.
+    fn predicate(&mut self, term: Term) {
+        match self.graph.op(term) {
+            _ if !self.walked.insert((term.node, Use::Predicate)) => {}
+            Op::And | Op::Every => {
+                for part in self.graph.children(term) {
+                    tlars_syntax::with_stack(|| self.predicate(part));
+                }
+            }
+            _ => self.need(term, &Demand::Whole, term),
+        }
+    }
+
+    /// A formula that is walked, so that `x' = e` may assign rather than test.
+    fn action(&mut self, term: Term) {
+        let graph = self.graph;
+        if !self.walked.insert((term.node, Use::Action)) || self.is_idle(term) {
+            return;
+        }
+        let children = graph.children(term);
+        let walked = match (graph.op(term), &children[..]) {
+            _ if !graph.is_action(term) => return self.predicate(term),
+            (Op::And | Op::Every, parts) => {
+                // Whatever assigns a variable for the second time tests it.
+                let mut assigned = FxHashSet::default();
+                for &part in parts {
+                    let repeats =
+                        graph.facts(part).assigns.iter().filter(|&&it| !assigned.insert(it));
+                    repeats
+                        .for_each(|&target| self.note(self.unprimed(target), &Demand::Whole, part));
+                }
+                parts
+            }
+            (Op::Or | Op::Mapped(_), parts) => parts,
+            (Op::If | Op::Implies | Op::Exists(_) | Op::Let(_), [tested, rest @ ..]) => {
+                self.need(*tested, &Demand::Whole, term);
+                rest
+            }
+            (Op::Equal, &[left, right]) => match self.assignment(left) {
+                Some(demand) => return self.need(right, &demand, term),
+                None => return self.predicate(term),
+            },
+            (Op::Unchanged, &[subscript]) if graph.kept_variables(subscript).is_some() => return,
+            _ => return self.predicate(term),
+        };
+        walked.iter().for_each(|&part| tlars_syntax::with_stack(|| self.action(part)));
+    }
+
+    /// What is needed of the variable that `left = ...` would assign.
+    fn assignment(&self, left: Term) -> Option<Demand> {
+        let target = self.graph.target(left, Goal::Enabled)?;
+        Some(self.needed.get(&self.unprimed(target)).cloned().unwrap_or_default())
+    }
+
+    /// Whether an action can always be taken, and changes only what does not matter so far.
+    fn is_idle(&self, term: Term) -> bool {
+        let (graph, facts) = (self.graph, self.graph.facts(term));
+        let matters = |&target: &Register| self.needed.contains_key(&self.unprimed(target));
+        if facts.assigns.iter().any(matters) || self.has_side_effects(term) {
+            return false;
+        }
+        let is_idle = |&part: &Term| tlars_syntax::with_stack(|| self.is_idle(part));
+        let has_member = |set: Term| match graph.constant(set) {
+            Some(set) => matches!(size_of_set(set), Size::Exactly(1..)),
+            None => *graph.op(set) == Op::Set && !graph.children(set).is_empty(),
+        };
+        match (graph.op(term), &*graph.node(term).children) {
+            (Op::Equal, &[left, _]) => self.assignment(left).is_some(),
+            (Op::In, &[left, set]) => self.assignment(left).is_some() && has_member(set),
+            (Op::Unchanged, &[subscript]) => graph.kept_variables(subscript).is_some(),
+            (Op::If, [_, arms @ ..]) => arms.iter().all(is_idle),
+            (Op::Or, ways) => ways.iter().any(is_idle),
+            (Op::Exists(_), &[set, body]) => has_member(set) && is_idle(&body),
+            (Op::And, parts) => {
+                let count = parts.iter().map(|&it| graph.facts(it).assigns.len()).sum::<usize>();
+                count == facts.assigns.len() && parts.iter().all(is_idle)
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether evaluating the term can matter even if its value does not.
+    fn has_side_effects(&self, term: Term) -> bool {
+        let facts = self.graph.facts(term);
+        facts.may_assert || facts.effects.intersects(Effects::WRITE)
+    }
+
+    fn need(&mut self, term: Term, demand: &Demand, reader: Term) {
+        for (&register, demand) in self.reads(term, demand).iter() {
+            self.note(register, demand, reader);
+        }
+    }
+
+    /// A bound name is needed whole where it is bound.
+    fn note(&mut self, register: Register, demand: &Demand, reader: Term) {
+        if self.graph.layout.is_variable(register) {
+            self.needed.entry(register).or_default().add(demand);
+            if let Some(span) = self.graph.node(reader).span {
+                self.readers.entry(register).or_insert(span);
+            }
+        }
+    }
+
+    fn reads(&mut self, term: Term, demand: &Demand) -> Rc<Reads> {
+        let facts = self.graph.facts(term);
+        let demand = if self.has_side_effects(term) { &Demand::Whole } else { demand };
+        let is_all_shown = facts.inputs.iter().all(|&it| self.shown.contains(&self.unprimed(it)));
+        let reads_trace = facts.effects.contains(Effects::TRACE);
+        if *demand == Demand::Nothing || is_all_shown && !reads_trace {
+            return Rc::default();
+        }
+        let key = (term.node, demand.clone());
+        if let Some(known) = self.known.get(&key) {
+            return known.clone();
+        }
+        let reads = Rc::new(tlars_syntax::with_stack(|| self.derive_reads(term, demand)));
+        self.known.insert(key, reads.clone());
+        reads
+    }
+
+    fn derive_reads(&mut self, term: Term, demand: &Demand) -> Reads {
+        let (graph, children) = (self.graph, self.graph.children(term));
+        let name = |key: Term| graph.canonical_constant(key).filter(|it| !it.has_model_value());
+        let whole = |part: &Term| (*part, Demand::Whole);
+        let mut reads = Reads::new();
+        let parts: Vec<(Term, Demand)> = match (graph.op(term), &children[..]) {
+            (Op::Read(register), _) => return [(self.unprimed(*register), demand.clone())].into(),
+            (Op::Mapped(_) | Op::Prime, &[inner]) => vec![(inner, demand.clone())],
+            (Op::If, &[condition, then, otherwise]) => {
+                vec![whole(&condition), (then, demand.clone()), (otherwise, demand.clone())]
+            }
+            (Op::Index, &[function, key]) => {
+                vec![(function, Demand::at(name(key), demand.clone())), whole(&key)]
+            }
+            (Op::Native(native), &[function]) if native.is(SetOperator::Domain) => {
+                vec![(function, Demand::at(None, Demand::Nothing))]
+            }
+            (Op::Record(fields), values) => {
+                let fields = fields.as_set().expect("the fields are a set").elements().iter();
+                values
+                    .iter()
+                    .zip(fields)
+                    .map(|(&it, &field)| (it, demand.of_point(Some(field))))
+                    .collect()
+            }
+            (Op::Tuple, values) => values
+                .iter()
+                .zip(1..)
+                .map(|(&it, index)| (it, demand.of_point(Some(Value::count(index)))))
+                .collect(),
+            (Op::Function { .. }, &[domain, body]) => {
+                vec![whole(&domain), (body, demand.of_point(None))]
+            }
+            (Op::Except(old), &[function, key, new]) => {
+                reads.clone_from(&self.reads(new, &demand.of_point(name(key))));
+                let of_old = Demand::at(name(key), reads.remove(old).unwrap_or_default());
+                for (part, demand) in [
+                    (function, &demand.without(name(key))),
+                    (function, &of_old),
+                    (key, &Demand::Whole),
+                ] {
+                    add(&mut reads, &self.reads(part, demand));
+                }
+                return reads;
+            }
+            (Op::Enabled, &[action]) => {
+                self.action(action);
+                let names =
+                    graph.facts(term).inputs.iter().filter(|&&it| it >= graph.layout.first_slot());
+                return names.map(|&name| (name, Demand::Whole)).collect();
+            }
+            (op, _) => {
+                let reads_trace = graph.facts(term).effects.contains(Effects::TRACE);
+                let unseen = graph
+                    .facts(term)
+                    .inputs
+                    .iter()
+                    .copied()
+                    .filter(|_| matches!(op, Op::Call(_) | Op::Compose));
+                let unseen = unseen.chain(graph.layout.state().filter(|_| reads_trace));
+                reads.extend(unseen.map(|input| (self.unprimed(input), Demand::Whole)));
+                children.iter().map(whole).collect()
+            }
+        };
+        let bound = graph.op(term).bound();
+        for (index, (part, demand)) in parts.iter().enumerate() {
+            let mut own = Rc::unwrap_or_clone(self.reads(*part, demand));
+            own.retain(|name, _| index + 1 < parts.len() || !bound.contains(name));
+            add(&mut reads, &own);
+        }
+        reads
+    }
+
+    fn unprimed(&self, register: Register) -> Register {
+        self.graph.layout.unprimed(register).unwrap_or(register)
+    }
+}
+
+fn add(reads: &mut Reads, more: &Reads) {
+    more.iter().for_each(|(&register, demand)| reads.entry(register).or_default().add(demand));
+}

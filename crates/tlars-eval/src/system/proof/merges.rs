@@ -1,0 +1,239 @@
+//! Proving a view that hides something which matters: no two states with one view may differ in it.
+//!
+//! A table has, for the fingerprint of each view, a hash of what the first such state hid. Both go
+//! by content, so the table outlasts the codes, and tables from any processes can be joined.
+
+use std::io;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use tlars_check::Code;
+use tlars_operators::{Brief, Settings};
+use tlars_syntax::{Diagnostic, Doubt};
+use tlars_value::{Canonicalizer, Codes, Digester, Heap, Value};
+
+use super::demand::Demand;
+use super::flow::{Hidden, hidden_that_matter};
+use crate::compile::Compiler;
+use crate::ir::Term;
+use crate::system::{Label, Program, lock};
+
+const SHARDS: usize = 256;
+const ENTRY_BYTES: usize = 16;
+/// A map has a byte of its own for each entry, and a spare entry for every seven.
+const BYTES_PER_CAPACITY: usize = (ENTRY_BYTES + 1) * 8 / 7;
+const MOST_REMEMBERED: usize = 1 << 14;
+const MOST_NAMED: usize = 4;
+
+pub(in crate::system) struct ViewProof {
+    label: Label,
+    hidden: Vec<(Box<str>, Hidden)>,
+    shards: Box<[Mutex<FxHashMap<u64, u64>>]>,
+    capacity: AtomicUsize,
+    most_bytes: usize,
+    pub(super) doubt: OnceLock<Diagnostic>,
+}
+
+impl ViewProof {
+    /// Absent if all that the view hides feeds only itself.
+    pub(in crate::system) fn new(
+        compiler: &Compiler,
+        (label, view): &(Label, Term),
+        next: Term,
+        predicates: impl Iterator<Item = Term>,
+        settings: &Settings,
+    ) -> Option<Self> {
+        let hidden = hidden_that_matter(&compiler.graph, *view, next, &Vec::from_iter(predicates));
+        let named = |it: Hidden| (compiler.tables.variable_names[it.column].clone(), it);
+        // A checkpoint without a proof also lacks the steps that only such a view tells apart.
+        let is_of_search = !compiler.graph.facts(*view).effects.is_repeatable();
+        (!hidden.is_empty() || is_of_search).then(|| Self {
+            label: label.clone(),
+            hidden: hidden.into_iter().map(named).collect(),
+            shards: (0..SHARDS).map(|_| Mutex::default()).collect(),
+            capacity: AtomicUsize::new(0),
+            most_bytes: settings.proof_bytes,
+            doubt: OnceLock::new(),
+        })
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.capacity.load(Relaxed) * BYTES_PER_CAPACITY
+    }
+
+    /// Whether every state with this view so far has hidden the same.
+    #[inline]
+    fn agrees(&self, view: u64, hidden: u64) -> bool {
+        let mut shard = lock(&self.shards[(view >> 32) as usize % SHARDS]);
+        let before = shard.capacity();
+        let agrees = *shard.entry(view).or_insert(hidden) == hidden;
+        let growth = shard.capacity() - before;
+        drop(shard);
+        if growth > 0 {
+            self.capacity.fetch_add(growth, Relaxed);
+            if self.bytes() > self.most_bytes {
+                self.give_up(self.unprovable("comparing the states that it merges takes more than an eighth of the memory budget; a larger --memory may do"));
+            }
+        }
+        agrees
+    }
+
+    pub(super) fn save(&self, share: usize, shares: usize, out: &mut Vec<u8>) {
+        for shard in self.shards.iter().skip(share).step_by(shares) {
+            for (view, hidden) in lock(shard).iter() {
+                out.extend([view, hidden].map(|word| word.to_le_bytes()).as_flattened());
+            }
+        }
+    }
+
+    pub(super) fn restore(&self, bytes: &[u8]) -> io::Result<()> {
+        let (entries, []) = bytes.as_chunks::<ENTRY_BYTES>() else {
+            return Err(io::ErrorKind::InvalidData.into());
+        };
+        for entry in entries.iter().take_while(|_| self.doubt.get().is_none()) {
+            let entry = u128::from_le_bytes(*entry);
+            if !self.agrees(entry as u64, (entry >> 64) as u64) {
+                self.give_up(self.unsound(None));
+            }
+        }
+        Ok(())
+    }
+
+    /// The table has no more use.
+    pub(super) fn give_up(&self, doubt: Diagnostic) {
+        if self.doubt.set(doubt).is_ok() {
+            self.shards.iter().for_each(|shard| *lock(shard) = FxHashMap::default());
+            self.capacity.store(0, Relaxed);
+        }
+    }
+
+    pub(super) fn unprovable(&self, reason: &str) -> Diagnostic {
+        self.doubt(format!("the view {} cannot be proved", self.label.name), reason.to_owned())
+    }
+
+    /// With the values of the variables in one of two states that differ, if they are at hand.
+    #[cold]
+    fn unsound(&self, values: Option<Vec<Value>>) -> Diagnostic {
+        let names = self.hidden.iter().take(MOST_NAMED).map(|it| &*it.0);
+        let more = (self.hidden.len() > MOST_NAMED).then_some("another");
+        let names = names.chain(more).collect::<Vec<_>>().join(" or ");
+        let mut reason = format!("two states that count as one differ in {names}");
+        if let Some(values) = values {
+            let show =
+                |(name, it): &(Box<str>, Hidden)| format!("{name} = {}", Brief(values[it.column]));
+            let shown: Vec<_> = self.hidden.iter().take(MOST_NAMED).map(show).collect();
+            reason += &format!("; one has {}", shown.join(", "));
+        }
+        let name = &self.label.name;
+        self.doubt(
+            format!("the view {name} hides something that matters, so errors may have been missed"),
+            reason,
+        )
+    }
+
+    fn doubt(&self, message: String, reason: String) -> Diagnostic {
+        let mut doubt = Diagnostic::doubt(Doubt::View, message);
+        for (name, hidden) in self.hidden.iter().take(MOST_NAMED) {
+            let text = format!("this reads {name}, which the view does not hold");
+            doubt = doubt.label(hidden.reader.unwrap_or(self.label.span), text);
+        }
+        let doubt = if self.hidden.is_empty() { doubt.at(self.label.span) } else { doubt };
+        doubt.help(reason).help("to check without the view, pass --no-view")
+    }
+}
+
+/// One worker's part in the proof.
+pub(in crate::system) struct MergeChecker<'a> {
+    program: &'a Program,
+    proof: &'a ViewProof,
+    digester: Digester,
+    /// For each hidden variable, what matters of its recent values.
+    projections: Vec<FxHashMap<Value, Value>>,
+    hidden: Vec<Value>,
+    /// Made when a symmetry first moves something hidden.
+    joint: Option<(Canonicalizer, Numbered)>,
+}
+
+impl<'a> MergeChecker<'a> {
+    pub(in crate::system) fn new(program: &'a Program) -> Option<Self> {
+        let proof = program.proofs.view.as_ref().filter(|it| !it.hidden.is_empty())?;
+        let projections = vec![FxHashMap::default(); proof.hidden.len()];
+        let (digester, hidden) = Default::default();
+        Some(Self { program, proof, digester, projections, hidden, joint: None })
+    }
+
+    pub(in crate::system) fn bytes(&self) -> usize {
+        self.digester.bytes() + self.joint.as_ref().map_or(0, |joint| joint.0.bytes())
+    }
+
+    /// `key` is the canonical form of `view`, or `view` itself if there is no symmetry.
+    #[inline]
+    pub(in crate::system) fn check(
+        &mut self,
+        heap: &mut Heap,
+        state: &[Code],
+        view: &[Code],
+        key: &[Code],
+    ) {
+        let Self { program, proof, .. } = *self;
+        if proof.doubt.get().is_some() {
+            return;
+        }
+        self.hidden.clear();
+        for ((_, Hidden { column, demand, .. }), known) in
+            proof.hidden.iter().zip(&mut self.projections)
+        {
+            let value = program.columns.value(*column, state[*column]);
+            if known.len() > MOST_REMEMBERED {
+                known.clear();
+            }
+            self.hidden.push(match demand {
+                Demand::Whole => value,
+                _ => *known.entry(value).or_insert_with(|| demand.project(heap, value)),
+            });
+        }
+        if self.hidden.iter().any(|value| value.has_model_value()) {
+            self.canonicalize_with_view(heap, view);
+        }
+        let digests = self.hidden.iter().map(|&value| self.digester.of(value) as u64);
+        // The digests are as good as random, so a polynomial keeps their order apart.
+        let hidden =
+            digests.fold(0u64, |sum, it| sum.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(it));
+        let fingerprint = program.fingerprints.of(key, &program.columns, &mut self.digester);
+        // With its other half in the value, a clash of keys can only raise a doubt.
+        if !proof.agrees(fingerprint as u64, hidden ^ (fingerprint >> 64) as u64) {
+            proof.give_up(proof.unsound(Some(program.values(state))));
+        }
+    }
+
+    /// One renaming must carry both the view and the rest of a state to those of the other.
+    fn canonicalize_with_view(&mut self, heap: &mut Heap, view: &[Code]) {
+        let Program { keys, columns, .. } = self.program;
+        let Some(group) = &keys.group else { return };
+        self.hidden
+            .extend(keys.columns().zip(view).map(|(column, &code)| columns.value(column, code)));
+        self.joint.take_if(|(_, numbered)| numbered.0.len() > 4 * MOST_REMEMBERED);
+        let (canonicalizer, numbered) = self.joint.get_or_insert_with(|| {
+            (Canonicalizer::new(group, self.hidden.len()), Numbered::default())
+        });
+        let codes: Vec<_> = self.hidden.drain(..).map(|value| numbered.code(0, value)).collect();
+        let form = canonicalizer.canonicalize(heap, numbered, &codes);
+        self.hidden.extend(form.iter().map(|&code| numbered.value(0, code)));
+    }
+}
+
+/// Codes of a worker's own, since what matters of a variable has no column.
+#[derive(Default)]
+struct Numbered(IndexSet<Value, FxBuildHasher>);
+
+impl Codes for Numbered {
+    fn value(&self, _: usize, code: Code) -> Value {
+        self.0[code as usize]
+    }
+
+    fn code(&mut self, _: usize, value: Value) -> Code {
+        self.0.insert_full(value).0 as Code
+    }
+}

@@ -1,0 +1,213 @@
+//! What in the text of a model could tell the values of a symmetry apart.
+//!
+//! Every other operator commutes with renaming. So if the checked formulas reach no suspect, the
+//! symmetry is proved, whatever the size of its group.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tlars_model::{Behavior, Expr, Formula};
+use tlars_syntax::Span;
+use tlars_value::{Group, Value};
+
+use super::Subject;
+use crate::compile::{Compiler, order_use};
+use crate::ir::{Graph, NodeId, Op, Term};
+use crate::lower::Lowerer;
+
+/// Of the suspects under one formula, only so many are kept to be blamed.
+const MOST_BLAMED: usize = 8;
+
+/// Something that tells values apart without a tie being noted as the search runs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Suspect {
+    /// A constant that the group moves. A bound name that had to be unrolled has no place.
+    Constant {
+        value: Value,
+        span: Option<Span>,
+        /// The innermost such constant that it is made of.
+        origin: Option<(Span, Value)>,
+    },
+    /// An operator that had a tie while constants were folded.
+    Folded(Span),
+}
+
+#[derive(Default)]
+pub(super) struct Suspects {
+    /// The subjects for which every state must be compared with its images.
+    constant_subjects: Vec<Subject>,
+    /// Whether some operator could have a tie.
+    may_tie: bool,
+    pub(super) all: Vec<Suspect>,
+    /// Some of those under the formula at each place.
+    pub(super) under: FxHashMap<Span, Vec<Suspect>>,
+}
+
+impl Suspects {
+    pub(super) fn find(lowerer: &mut Lowerer, group: &Group) -> Self {
+        let model = lowerer.model;
+        let next = match &model.behavior {
+            Behavior::None => None,
+            Behavior::InitNext { next, .. } => Some((Role::Checked(Subject::Steps), &next.expr)),
+            Behavior::Specification(formula) => Some((Role::Specification, &formula.expr)),
+        };
+        let lists: [(Role, &[Formula]); 4] = [
+            (Role::Checked(Subject::State), &model.invariants),
+            (Role::Checked(Subject::Steps), &model.constraints),
+            (Role::Checked(Subject::Steps), &model.action_constraints),
+            (Role::Property, &model.properties),
+        ];
+        let listed =
+            lists.into_iter().flat_map(|(role, list)| list.iter().map(move |it| (role, &it.expr)));
+        let (roles, formulas): (Vec<Role>, Vec<&Expr>) = next.into_iter().chain(listed).unzip();
+        let Some(terms) = lowerer.outlines(&formulas) else {
+            return Self {
+                constant_subjects: vec![Subject::State, Subject::Steps],
+                ..Self::default()
+            };
+        };
+        let mut finder = Finder {
+            compiler: lowerer.compiler,
+            group,
+            found: Self::default(),
+            known: FxHashMap::default(),
+        };
+        for (role, term) in roles.into_iter().zip(terms) {
+            for (subject, part) in checked_parts(&finder.compiler.graph, role, term) {
+                if finder.reaches_suspect(part) {
+                    finder.found.constant_subjects.push(subject);
+                }
+                finder.under(part);
+            }
+        }
+        finder.found
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.constant_subjects.is_empty() && !self.may_tie
+    }
+
+    pub(super) fn are_always_in(&self, subject: Subject) -> bool {
+        self.constant_subjects.contains(&subject)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Checked(Subject),
+    Specification,
+    Property,
+}
+
+/// Leaves out what is asked only of initial states, which are all taken as they are, and fairness,
+/// since no symmetry is used where that counts.
+fn checked_parts(graph: &Graph, role: Role, formula: Term) -> Vec<(Subject, Term)> {
+    if let Role::Checked(subject) = role {
+        return vec![(subject, formula)];
+    }
+    let (mut parts, mut pending, mut seen) = (Vec::new(), vec![formula], FxHashSet::default());
+    while let Some(term) = pending.pop() {
+        let children = graph.children(term);
+        match graph.op(term) {
+            _ if !graph.facts(term).is_temporal || !seen.insert(term.node) => {}
+            Op::And | Op::Every => pending.extend(children),
+            _ if role == Role::Specification && !has_step_rule(graph, term) => {}
+            Op::Always if graph.reads_primed(term) => parts.push((Subject::Steps, term)),
+            _ if graph.reads_primed(term) => {
+                parts.extend([(Subject::State, term), (Subject::Steps, term)]);
+            }
+            _ => parts.push((Subject::State, term)),
+        }
+    }
+    parts
+}
+
+/// Whether a conjunct of the specification can hold a `[][Next]_v` that the search follows.
+fn has_step_rule(graph: &Graph, term: Term) -> bool {
+    let children = &graph.node(term).children;
+    match graph.op(term) {
+        Op::Fair(_) | Op::Eventually => false,
+        Op::Always => !graph.facts(children[0]).is_temporal,
+        Op::And | Op::Every | Op::ForAll(_) | Op::Implies => {
+            children.iter().any(|&it| graph.facts(it).is_temporal && has_step_rule(graph, it))
+        }
+        _ => true,
+    }
+}
+
+struct Finder<'a> {
+    compiler: &'a mut Compiler,
+    group: &'a Group,
+    found: Suspects,
+    known: FxHashMap<NodeId, Vec<Suspect>>,
+}
+
+impl Finder<'_> {
+    fn reaches_suspect(&mut self, formula: Term) -> bool {
+        let (mut pending, mut seen, mut has_any) = (vec![formula], FxHashSet::default(), false);
+        while let Some(term) = pending.pop() {
+            if seen.insert(term.node) {
+                let own = self.own(term);
+                has_any |= own.is_some();
+                self.found.all.extend(own);
+                pending.extend(self.parts(term));
+            }
+        }
+        has_any
+    }
+
+    /// This serves only to blame, so a recursion may cut it short.
+    fn under(&mut self, term: Term) -> Vec<Suspect> {
+        if self.found.all.is_empty() {
+            return Vec::new();
+        } else if let Some(known) = self.known.get(&term.node) {
+            return known.clone();
+        }
+        self.known.insert(term.node, Vec::new());
+        let mut suspects = Vec::from_iter(self.own(term));
+        for part in self.parts(term) {
+            for suspect in tlars_syntax::with_stack(|| self.under(part)) {
+                if suspects.len() < MOST_BLAMED && !suspects.contains(&suspect) {
+                    suspects.push(suspect);
+                }
+            }
+        }
+        if let Some(span) = self.compiler.graph.node(term).span.filter(|_| !suspects.is_empty()) {
+            self.found.under.insert(span, suspects.clone());
+        }
+        self.known.insert(term.node, suspects.clone());
+        suspects
+    }
+
+    fn own(&mut self, term: Term) -> Option<Suspect> {
+        let Compiler { graph, machine, .. } = &mut *self.compiler;
+        let span = graph.node(term).span;
+        if let Some(value) = graph.constant(term) {
+            let mut is_moved = |term: &Term| {
+                let (mut generators, value) =
+                    (self.group.generators().iter(), graph.constant(*term));
+                value.is_some_and(|value| {
+                    generators.any(|it| it.apply(&mut machine.heap, value) != value)
+                })
+            };
+            let mut origin = Some(term).filter(&mut is_moved)?;
+            while let Some(source) = graph.children(origin).into_iter().find(&mut is_moved) {
+                origin = source;
+            }
+            let origin = graph.node(origin).span.zip(graph.constant(origin));
+            return Some(Suspect::Constant { value, origin, span });
+        }
+        let may_tie = matches!(graph.op(term), Op::Choose(_)) || order_use(graph, term).is_some();
+        self.found.may_tie |= may_tie;
+        let has_tied = |span: &Span| machine.evaluator.ties.sites.iter().any(|it| it.span == *span);
+        span.filter(|span| may_tie && has_tied(span)).map(Suspect::Folded)
+    }
+
+    fn parts(&self, term: Term) -> Vec<Term> {
+        let graph = &self.compiler.graph;
+        let body = match *graph.op(term) {
+            _ if graph.constant(term).is_some() => return Vec::new(),
+            Op::Call(routine) => graph.routine(routine).body,
+            _ => None,
+        };
+        graph.children(term).into_iter().chain(body).collect()
+    }
+}

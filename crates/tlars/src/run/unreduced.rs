@@ -1,0 +1,59 @@
+//! A short search without the symmetry and the view, to show what a doubtful one hides.
+//!
+//! The verdict and the counts stay those of the search that was asked for.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tlars_check::Options;
+use tlars_eval::{Program, Settings, Store};
+use tlars_model::Model;
+use tlars_syntax::Doubt;
+
+use super::{FindingBuilder, Runner, Verdict};
+use crate::report::{self, Unreduced};
+
+const MOST_STATES: u64 = 200_000;
+const MOST_TIME: Duration = Duration::from_secs(3);
+
+impl Runner<'_> {
+    pub(super) fn search_unreduced(&self, model: &Model, settings: &Settings) -> Option<Unreduced> {
+        let Self { job, report, .. } = self;
+        let mut kinds = report.doubts.iter().filter_map(|doubt| doubt.doubt_kind());
+        let is_of_reduction = kinds.any(|kind| matches!(kind, Doubt::Symmetry | Doubt::View));
+        // What writes files or runs programs must not do so twice.
+        if !is_of_reduction || report.verdict() != report::Verdict::Unproved || job.allow_io {
+            return None;
+        }
+        let printer = Arc::new(|_: &str| {});
+        let settings =
+            Settings { use_symmetry: false, use_view: false, printer, ..settings.clone() };
+        #[allow(unsafe_code)]
+        // SAFETY: the program holds the store for as long as it is used, and a finding holds text.
+        let program = Program::compile_in(unsafe { Store::temporary() }, model, &settings).ok()?;
+        let options = Options {
+            workers: settings.workers,
+            check_deadlock: settings.check_deadlock,
+            temporal: program.temporal().map(|temporal| &temporal.problem),
+            max_states: Some(MOST_STATES),
+            max_time: Some(
+                job.time_left(self.started).map_or(MOST_TIME, |it| MOST_TIME.min(it / 2)),
+            ),
+            interrupt: job.interrupt.clone(),
+            memory: job.memory,
+            is_alone_in_process: job.is_alone_in_process,
+            wants_all_states: true,
+            ..Options::default()
+        };
+        let outcome = tlars_check::search(&program, options);
+        if matches!(outcome.verdict, Verdict::Complete) {
+            return Some(Unreduced::NoError { states: outcome.counts.distinct });
+        }
+        let finding =
+            FindingBuilder::new(model, &program, &report.sources).verdict(outcome.verdict);
+        finding
+            .ok()?
+            .filter(|it| it.kind.is_violation())
+            .map(|it| Unreduced::Violation(Box::new(it)))
+    }
+}
