@@ -101,7 +101,7 @@ fn a_simulation_finds_only_fair_behaviors_that_violate_a_property() {
     let body = body.replace("(x = 2)", r#"(TLCGet("level") > 7)"#);
     let run =
         Sandbox::with_model(&body, "SPECIFICATION Spec PROPERTY Settles").run("simulate M.tla");
-    run.complains("may not be a real or a fair one");
+    run.exits(154).complains("cannot be replayed");
 }
 
 #[test]

@@ -427,7 +427,7 @@ fn only_a_complete_search_calls_something_impossible() {
     let run = check(CLOCK, config, "--max-states 2");
     run.exits(152).complains("Never has not been seen so far").never_says("not possible");
     let walks = Sandbox::with_model(CLOCK, config).run("simulate M.tla --traces 1");
-    walks.complains("does not check that Late, Never is possible");
+    walks.exits(10).says("Never was not found on the walks taken");
 }
 
 #[test]

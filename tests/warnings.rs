@@ -111,18 +111,18 @@ fn an_except_outside_the_domain_draws_one_warning_if_it_is_reached() {
 }
 
 #[test]
-fn a_subscript_that_lacks_a_variable_draws_a_warning() {
+fn a_subscript_that_lacks_a_variable_is_doubted() {
     let model = "\
 VARIABLES x, y
 Next == x' = 1 - x /\\ y' = x
 Short == x = 0 /\\ y = 0 /\\ [][Next]_x
 Part == x = 0 /\\ y = 0 /\\ [][Next]_<<x, y % 2>>
 Whole == x = 0 /\\ y = 0 /\\ [][Next]_<<x, <<y>>>>
-Inv == x < 2";
+Inv == y < 2";
     let sandbox = Sandbox::with_model(model, "SPECIFICATION Short INVARIANT Inv");
-    sandbox.run("check M.tla").exits(0).complains("subscript").complains(" y");
+    sandbox.run("check M.tla").exits(154).complains("subscript").complains(" y");
     sandbox.edit("M.cfg", "Short", "Part");
-    sandbox.run("check M.tla").exits(0).complains("lacks y");
+    sandbox.run("check M.tla").exits(154).complains("lacks y");
     sandbox.edit("M.cfg", "Part", "Whole");
     sandbox.run("check M.tla").exits(0).has_no_complaint();
 }

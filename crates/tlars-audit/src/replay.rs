@@ -68,25 +68,64 @@ impl Auditor<'_> {
     }
 
     fn lasso(&mut self, counterexample: &Counterexample) -> Compared {
-        // Under a view, a search's step may lead to another state than the one that stands for it.
-        let is_exact = self.model.view.is_none() || self.program.settings().simulation.is_some();
-        let Some(temporal) = self.program.temporal().filter(|_| is_exact) else {
+        if counterexample.is_only_among_keys {
+            return Ok(());
+        }
+        // A state's place in a lasso is not the level that the search gave it.
+        let states = self.path(&counterexample.trace, Effects::empty())?;
+        self.ending(counterexample, &states)
+    }
+
+    /// Whether a counterexample is real, though the model depends on more than its state.
+    ///
+    /// Its steps were seen, so only a definite answer refutes the way to its end. What is to go on
+    /// for ever must be shown to, without any effect that may turn out otherwise the next time.
+    pub fn confirms(&mut self, counterexample: &Counterexample) -> bool {
+        let Counterexample { trace, ending, .. } = counterexample;
+        if let Err(Disagreement::Difference(_)) = self.path(trace, Effects::LEVEL) {
+            return false;
+        }
+        let effects = match ending {
+            LassoEnd::Open | LassoEnd::Stuttering => Effects::LEVEL,
+            LassoEnd::BackTo { .. } => Effects::empty(),
+        };
+        let states: Vec<_> = trace.iter().map(|step| self.values(&step.state)).collect();
+        let mut confirm = || {
+            self.interpreter()?.refuel(Limits { fuel: REPLAY_FUEL, effects });
+            let mut steps = states[counterexample.loop_start()..].windows(2);
+            steps.try_for_each(|pair| self.step(&pair[0], 0, &pair[1]))?;
+            self.ending(counterexample, &states)
+        };
+        match confirm() {
+            Ok(()) => true,
+            Err(Disagreement::NoAnswer(_)) => *ending == LassoEnd::Open,
+            Err(Disagreement::Difference(_)) => false,
+        }
+    }
+
+    /// Whether staying for ever in the last state of a violation satisfies the specification.
+    pub fn may_stop_after(&mut self, fault: &Fault, trace: &[Step]) -> bool {
+        let steps = trace.iter().chain(&fault.step);
+        let states: Vec<_> = steps.map(|step| self.values(&step.state)).collect();
+        let (Some(loop_start), Ok(interpreter)) = (states.len().checked_sub(1), self.interpreter())
+        else {
+            return false;
+        };
+        interpreter.refuel(Limits { fuel: REPLAY_FUEL, effects: Effects::LEVEL });
+        matches!(interpreter.is_fair(Lasso { states: &states, loop_start }), Ok(true))
+    }
+
+    /// Confirms the step that closes the loop, and that the behavior is a violation.
+    fn ending(&mut self, counterexample: &Counterexample, states: &[Vec<Value>]) -> Compared {
+        let (Some(temporal), Some(last)) = (self.program.temporal(), states.last()) else {
             return Ok(());
         };
-        // A state's place in a lasso is not its level.
-        let states = self.path(&counterexample.trace, Effects::empty())?;
-        let Some(last) = states.last() else { return Ok(()) };
-        let loop_start = match counterexample.ending {
-            LassoEnd::Stuttering => states.len() - 1,
-            LassoEnd::BackTo { index, .. } => index,
-        };
+        let loop_start = counterexample.loop_start();
         self.step(last, 0, &states[loop_start])?;
-        let (lasso, name) = (
-            Lasso { states: &states, loop_start },
-            &temporal.properties[counterexample.property].name,
-        );
+        let (lasso, name) =
+            (Lasso { states, loop_start }, &temporal.properties[counterexample.property].name);
         let subject = "the behavior that loops from this state";
-        if !answer(self.interpreter()?.is_fair(lasso))? {
+        if counterexample.ending != LassoEnd::Open && !answer(self.interpreter()?.is_fair(lasso))? {
             Err(self.differ(subject, &states[loop_start], "it is fair", "it is not"))
         } else if answer(self.interpreter()?.satisfies(name, lasso))? {
             Err(self.differ(subject, &states[loop_start], format!("{name} is false"), "it holds"))

@@ -19,11 +19,13 @@ mod formula;
 mod graph;
 mod lasso;
 mod normal;
+mod prefix;
 mod product;
 mod refine;
 mod tableau;
 #[cfg(test)]
 mod tests;
+mod unchecked;
 
 use std::sync::atomic::AtomicBool;
 
@@ -32,19 +34,29 @@ use rayon::prelude::*;
 use budget::Budget;
 use case_split::{Case, CaseSplit};
 use condition::{Condition, Marks};
-pub use formula::{Formula, Problem};
+pub use formula::{Formula, Prefixes, Problem};
 pub use graph::{Graph, StateLabel, StepLabel};
 use lasso::Path;
 pub use lasso::{Lasso, LoopBack, Visit};
 use product::Product;
 use refine::Refiner;
+pub use unchecked::Unchecked;
 
-/// A fair behavior of which a property is false.
+/// A behavior of which a property is false.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Violation {
     /// An index into [`Problem::properties`].
     pub property: usize,
     pub lasso: Lasso,
+    pub evidence: Evidence,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Evidence {
+    /// The lasso is fair.
+    Lasso,
+    /// The lasso ends in stuttering, which need not be fair. Any other ending would do as well.
+    Prefix,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -65,20 +77,32 @@ pub fn check(
     interrupt: &AtomicBool,
 ) -> Result<Option<Violation>, Error> {
     let prepared = Prepared::new(problem);
-    let checker = Checker::new(graph, &prepared.case_split, interrupt)?;
-    let violation = |case| checker.violation(case, problem, interrupt).transpose();
-    prepared.case_split.cases.par_iter().find_map_first(violation).transpose()
+    prepared.with_prefixes(graph, interrupt, || {
+        let checker = Checker::new(graph, &prepared.case_split, interrupt)?;
+        let violation = |case| checker.violation(case, problem, interrupt).transpose();
+        prepared.case_split.cases.par_iter().find_map_first(violation).transpose()
+    })
 }
 
 /// A problem made ready for many small graphs.
 pub(crate) struct Prepared<'a> {
     pub(crate) problem: &'a Problem,
     case_split: CaseSplit,
+    /// The ways to violate a property, fairly or not.
+    negations: CaseSplit,
+    /// The ways to be fair, if any fairness is assumed.
+    fairness: Option<CaseSplit>,
 }
 
 impl<'a> Prepared<'a> {
     pub(crate) fn new(problem: &'a Problem) -> Self {
-        Self { problem, case_split: CaseSplit::new(&problem.fairness, &problem.properties) }
+        let fairness = unchecked::all_fairness(problem);
+        Self {
+            problem,
+            case_split: CaseSplit::new(&problem.fairness, &problem.properties),
+            negations: CaseSplit::new(&[], &problem.properties),
+            fairness: (!fairness.is_empty()).then(|| CaseSplit::of_fairness(&fairness)),
+        }
     }
 
     /// As [`check`], with one case after another.
@@ -87,9 +111,36 @@ impl<'a> Prepared<'a> {
         graph: &Graph,
         interrupt: &AtomicBool,
     ) -> Result<Option<Violation>, Error> {
-        let checker = Checker::new(graph, &self.case_split, interrupt)?;
-        let violation = |case| checker.violation(case, self.problem, interrupt).transpose();
-        self.case_split.cases.iter().find_map(violation).transpose()
+        self.with_prefixes(graph, interrupt, || {
+            let checker = Checker::new(graph, &self.case_split, interrupt)?;
+            let violation = |case| checker.violation(case, self.problem, interrupt).transpose();
+            self.case_split.cases.iter().find_map(violation).transpose()
+        })
+    }
+
+    /// The states that [`check`] says nothing of, in order.
+    pub(crate) fn unchecked(
+        &self,
+        graph: &Graph,
+        interrupt: &AtomicBool,
+    ) -> Result<Vec<Unchecked>, Error> {
+        let Some(fairness) = &self.fairness else { return Ok(Vec::new()) };
+        let is_passed = unchecked::on_fair_behaviors(graph, fairness, interrupt)?;
+        unchecked::among(graph, &is_passed, &self.negations, interrupt)
+    }
+
+    fn with_prefixes(
+        &self,
+        graph: &Graph,
+        interrupt: &AtomicBool,
+        lasso: impl Fn() -> Result<Option<Violation>, Error>,
+    ) -> Result<Option<Violation>, Error> {
+        let prefix = || prefix::violation(graph, self.problem, &self.negations, interrupt);
+        match self.problem.prefixes {
+            Prefixes::Inconclusive => lasso(),
+            Prefixes::AfterLassos => lasso()?.map_or_else(prefix, |found| Ok(Some(found))),
+            Prefixes::BeforeLassos => prefix()?.map_or_else(lasso, |found| Ok(Some(found))),
+        }
     }
 }
 
@@ -99,7 +150,7 @@ pub fn has_fair_behavior(
     problem: &Problem,
     interrupt: &AtomicBool,
 ) -> Result<bool, Error> {
-    let case_split = CaseSplit::new(&problem.fairness, &[Formula::Constant(false)]);
+    let case_split = CaseSplit::of_fairness(&problem.fairness);
     let checker = Checker::new(graph, &case_split, interrupt)?;
     for case in &case_split.cases {
         if checker.has_behavior(case, &Budget::new(graph, interrupt, None))? {
@@ -141,7 +192,11 @@ impl<'a> Checker<'a> {
         let (property, graph) = (case.property, self.graph);
         let path = self.behavior(case, &Budget::new(graph, interrupt, Some(property)))?;
         let still_violates = |lasso: &Lasso| problem.is_violated_by(property, lasso);
-        Ok(path.map(|path| Violation { property, lasso: path.shorten(graph, still_violates) }))
+        Ok(path.map(|path| Violation {
+            property,
+            lasso: path.shorten(graph, still_violates),
+            evidence: Evidence::Lasso,
+        }))
     }
 
     fn behavior(&self, case: &Case, budget: &Budget) -> Result<Option<Path>, Error> {

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use thiserror::Error;
 
-use crate::liveness::Lasso;
+use crate::liveness::{Evidence, LoopBack, Violation, Visit};
 use crate::successors::{Generated, SuccessorKind};
 use crate::{ActionId, Code, DiskError, Labels, Position, ProcessFailure, States};
 
@@ -24,11 +24,20 @@ pub struct Outcome<Fault> {
     pub counts: Counts,
     /// Indexed by action.
     pub coverage: Vec<Coverage>,
-    /// The temporal properties hold only because no behavior is fair.
-    pub no_fair_behavior: bool,
+    pub vacuity: Option<Vacuity>,
     /// The search stopped early and its checkpoint folder can be resumed from.
     pub resumable: bool,
     pub states: Kept,
+}
+
+/// Why finding no violation of the temporal properties has not shown them.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Vacuity {
+    /// No behavior is fair, and no constraint is to blame.
+    NoFairBehavior,
+    /// A step from this state is discarded, no fair behavior that is left passes through it, and
+    /// the property with this index is still undecided there.
+    CutOff { property: usize, state: Box<[Code]> },
 }
 
 /// What is left of the states after a search.
@@ -95,7 +104,7 @@ pub struct Step {
     pub state: Box<[Code]>,
 }
 
-/// A fair behavior that violates a temporal property.
+/// A fair behavior that violates a temporal property, or a beginning that settles as much.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Counterexample {
     /// The index of the property.
@@ -106,23 +115,51 @@ pub struct Counterexample {
     pub state_labels: Vec<Labels>,
     /// The action predicates that hold of the step that leaves each state of the trace.
     pub step_labels: Vec<Labels>,
+    /// Whether some step only leads to a state with the same key as the next one, and no behavior
+    /// of the system was found to go the same way.
+    pub is_only_among_keys: bool,
 }
 
 impl Counterexample {
-    pub(crate) fn new(property: usize, trace: Trace, ending: LassoEnd, lasso: &Lasso) -> Self {
-        let labels =
-            lasso.visits.iter().map(|it| (it.state_labels.clone(), it.step_labels.clone()));
+    pub(crate) fn new<'a>(
+        property: usize,
+        trace: Trace,
+        ending: LassoEnd,
+        visits: impl IntoIterator<Item = &'a Visit>,
+    ) -> Self {
+        let labels = visits.into_iter().map(|it| (it.state_labels.clone(), it.step_labels.clone()));
         let (state_labels, step_labels) = labels.unzip();
-        Self { property, trace, ending, state_labels, step_labels }
+        Self { property, trace, ending, state_labels, step_labels, is_only_among_keys: false }
+    }
+
+    /// The index of the state that follows the last. An open end counts as stuttering.
+    pub fn loop_start(&self) -> usize {
+        match self.ending {
+            LassoEnd::Open | LassoEnd::Stuttering => self.trace.len() - 1,
+            LassoEnd::BackTo { index, .. } => index,
+        }
     }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum LassoEnd {
+    /// The property is false however the behavior goes on.
+    Open,
     /// The last state repeats for ever.
     Stuttering,
     /// The last state leads back to the state at this index of the trace.
     BackTo { index: usize, action: Option<ActionId> },
+}
+
+impl LassoEnd {
+    /// `action` is that of the step from the lasso's last visit.
+    pub(crate) fn of(violation: &Violation, action: Option<ActionId>) -> Self {
+        match (violation.evidence, violation.lasso.ending) {
+            (Evidence::Prefix, _) => Self::Open,
+            (Evidence::Lasso, LoopBack::Stuttering) => Self::Stuttering,
+            (Evidence::Lasso, LoopBack::BackTo(index)) => Self::BackTo { index, action },
+        }
+    }
 }
 
 /// The figures of TLC's two summary lines.

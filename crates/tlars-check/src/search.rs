@@ -102,7 +102,7 @@ fn outcome_of<Fault, Entry>(
         cut_short,
         counts,
         coverage: ledger.coverage,
-        no_fair_behavior: false,
+        vacuity: None,
         resumable: false,
         states,
     }

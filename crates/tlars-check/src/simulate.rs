@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use crate::liveness::{Prepared, Problem};
 use crate::threads::{self, Halt, REPORT_INTERVAL, share};
-use crate::{Coverage, System, Verdict};
+use crate::{Coverage, System, Trace, Vacuity, Verdict};
 use walk::{SharedWalks, Walker};
 
 /// Runs of walks in a round, for each worker. More of them even out walks of unequal cost.
@@ -52,6 +52,8 @@ pub struct SimulationOptions<'a> {
     pub interrupt: Option<Arc<AtomicBool>>,
     /// Called about ten times a second.
     pub progress: Option<&'a (dyn Fn(SimulationCounts) + Sync)>,
+    /// Given each walk and its number, on the thread that took it.
+    pub on_walk: Option<&'a (dyn Fn(u64, Trace) + Sync)>,
 }
 
 impl Default for SimulationOptions<'_> {
@@ -66,6 +68,7 @@ impl Default for SimulationOptions<'_> {
             max_time: None,
             interrupt: None,
             progress: None,
+            on_walk: None,
         }
     }
 }
@@ -77,6 +80,8 @@ pub struct Simulation<Fault> {
     pub counts: SimulationCounts,
     /// Indexed by action. `found` counts the steps that walks took.
     pub coverage: Vec<Coverage>,
+    /// Of the first walk that has one.
+    pub vacuity: Option<Vacuity>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -93,7 +98,12 @@ pub struct SimulationCounts {
 impl<Fault> Simulation<Fault> {
     fn new(actions: usize) -> Self {
         let coverage = vec![Coverage::default(); actions];
-        Self { verdict: Verdict::Complete, counts: SimulationCounts::default(), coverage }
+        Self {
+            verdict: Verdict::Complete,
+            counts: SimulationCounts::default(),
+            coverage,
+            vacuity: None,
+        }
     }
 
     /// Adds the next run of walks, and fails with its verdict if that ends the simulation.
@@ -102,6 +112,7 @@ impl<Fault> Simulation<Fault> {
         self.counts.states += run.counts.states;
         self.counts.generated += run.counts.generated;
         self.counts.depth = self.counts.depth.max(run.counts.depth);
+        self.vacuity = self.vacuity.take().or(run.vacuity);
         for (total, part) in self.coverage.iter_mut().zip(run.coverage) {
             total.fired += part.fired;
             total.changed += part.changed;

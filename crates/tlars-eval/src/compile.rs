@@ -214,7 +214,7 @@ impl Compiler {
             Op::Sieve(register) => self.sieve(term, register),
             Op::Ways => self.ways(term),
             Op::Prime => self.prime(term),
-            Op::Unchanged | Op::Changed | Op::ActionOrStutter => self.stuttering(term),
+            Op::Unchanged | Op::Changed(_) | Op::ActionOrStutter => self.stuttering(term),
             Op::Enabled => self.enabled(term),
             Op::Compose => self.composition(term),
             Op::Always | Op::Eventually | Op::Fair(_) | Op::Unsupported(_) => run(|_| {

@@ -23,7 +23,7 @@ pub(crate) use facts::{Facts, Hidden};
 pub(crate) use formulas::Goal;
 pub(crate) use meanings::{Meaning, Meanings};
 pub use op::Fairness;
-pub(crate) use op::{Mapping, Op, Recursion};
+pub(crate) use op::{LeftOpen, Mapping, Op, Recursion};
 pub(crate) use paths::{Parts, Path, Paths};
 
 use crate::runtime::{Frame, Layout, Register, Trail};

@@ -44,7 +44,7 @@ pub use atoms::{Atom, Truth};
 pub use explorer::Explorer;
 pub use fault::{Cause, CompileError, Fault, Stage, Violation};
 pub use missing_prime::MissingPrime;
-pub use possible::{Sighting, Sightings};
+pub use possible::{Sighting, Sightings, WalkSeeker};
 pub use temporal::{FairnessCondition, Temporal};
 
 use self::actions::Actions;
@@ -94,6 +94,7 @@ pub struct Program {
     keys: Keys,
     proofs: Proofs,
     temporal: Option<Temporal>,
+    promise: Option<Span>,
     /// The `SPECIFICATION` and each `PROPERTY`, whole.
     temporal_formulas: Vec<Term>,
     alias: Option<Term>,
@@ -142,6 +143,11 @@ impl Program {
     /// The properties that need a search for cycles, if there are any.
     pub fn temporal(&self) -> Option<&Temporal> {
         self.temporal.as_ref()
+    }
+
+    /// A conjunct of the specification, such as `<>P`, that only a check of liveness heeds.
+    pub fn promise(&self) -> Option<Span> {
+        self.promise
     }
 
     pub fn invariants(&self) -> &[Label] {

@@ -140,7 +140,9 @@ impl<'m> Interpreter<'m> {
     pub fn satisfies(&mut self, property: &str, lasso: Lasso) -> Result<bool> {
         let steps = self.steps(lasso);
         let own = self.formulas.properties.iter().filter(|entry| entry.0 == property);
-        all_hold(&mut self.cx, own.map(|entry| &entry.1), &steps, lasso.loop_start)
+        let conjuncts = own.map(|entry| entry.1.clone().conjuncts(&mut self.cx));
+        let conjuncts = conjuncts.collect::<Result<Vec<_>>>()?.concat();
+        all_hold(&mut self.cx, &conjuncts, &steps, lasso.loop_start)
     }
 
     fn solve(&mut self, goal: Goal, check: Check, at: Moment) -> Solutions {
@@ -196,16 +198,20 @@ impl<'m> Interpreter<'m> {
     }
 }
 
+/// One that is false decides, even if another has no value.
 fn all_hold<'f, 'm: 'f>(
     cx: &mut Cx<'m>,
     formulas: impl IntoIterator<Item = &'f Formula<'m>>,
     steps: &[Step<'m>],
     loop_start: usize,
 ) -> Result<bool> {
+    let mut answer = Ok(true);
     for formula in formulas {
-        if !formula.holds(cx, steps, loop_start)?[0] {
-            return Ok(false);
+        match formula.holds(cx, steps, loop_start) {
+            Ok(truths) if truths[0] => {}
+            Ok(_) => return Ok(false),
+            Err(error) => answer = Err(error),
         }
     }
-    Ok(true)
+    answer
 }

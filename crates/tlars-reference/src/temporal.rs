@@ -8,7 +8,7 @@ use crate::evaluate::{arms, constant_truth, of_head, truth, unfold};
 use crate::memory::{Cx, loops, no_opinion};
 use crate::names::{Argument, Env, Head, Term};
 use crate::state::Step;
-use crate::walk::is_satisfiable;
+use crate::walk::can_progress;
 
 #[derive(Clone)]
 pub(crate) enum Formula<'m> {
@@ -31,16 +31,15 @@ pub(crate) enum Atom<'m> {
 
 impl<'m> Atom<'m> {
     pub(crate) fn holds(&self, cx: &mut Cx<'m>, step: &Step<'m>) -> Result<bool> {
-        let changing = |operands: &Vec<_>, env: &Env<'m>| {
-            Head::Primitive(Primitive::ActionAndChange, operands.clone(), env.clone())
-        };
         match self {
             Self::Written(formula) | Self::Decided(formula) => truth(cx, formula, step),
             Self::Enabled(operands, env) => {
-                is_satisfiable(cx, changing(operands, env), &step.opened(env))
+                can_progress(cx, &operands[0], &operands[1], &step.opened(env))
             }
             Self::Taken(operands, env) => {
-                of_head(cx, changing(operands, env), step).and_then(|value| cx.truth(value))
+                let taken =
+                    Head::Primitive(Primitive::ActionAndChange, operands.clone(), env.clone());
+                of_head(cx, taken, step).and_then(|value| cx.truth(value))
             }
         }
     }
@@ -182,6 +181,7 @@ impl<'m> Formula<'m> {
     }
 
     /// Whether the formula holds from each step on, where the last leads back to `loop_start`.
+    /// A step's level is its place among them.
     pub(crate) fn holds(
         &self,
         cx: &mut Cx<'m>,
@@ -190,7 +190,11 @@ impl<'m> Formula<'m> {
     ) -> Result<Vec<bool>> {
         use Primitive as P;
         if let Self::Atom(atom) = self {
-            return steps.iter().map(|step| atom.holds(cx, step)).collect();
+            let at_level = |(level, step)| {
+                cx.host.level = level;
+                atom.holds(cx, step)
+            };
+            return (1..).zip(steps).map(at_level).collect();
         }
         let parts = self.children().iter().map(|part| part.holds(cx, steps, loop_start));
         let parts = parts.collect::<Result<Vec<_>>>()?;

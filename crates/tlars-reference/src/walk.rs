@@ -2,7 +2,7 @@
 //! for each way through it. `then` is whatever is left to do after the formula at hand.
 
 use tlars_model::{Binder, Bound, ExprKind, Primitive};
-use tlars_operators::{Flow, Result};
+use tlars_operators::{Error, Flow, Result};
 use tlars_value::{Form, Value};
 
 use crate::binders::{bind_all, domain, for_each_binding};
@@ -29,6 +29,31 @@ pub(crate) fn is_satisfiable<'m>(
     step: &Step<'m>,
 ) -> Result<bool> {
     Ok(Goal::Enabled.walk_head(cx, action, step, &mut |_, _| Ok(Flow::Stop))? == Flow::Stop)
+}
+
+/// `ENABLED <<action>>_subscript` in a fairness condition. It fails where only a variable that the
+/// action leaves without a value could change the subscript.
+pub(crate) fn can_progress<'m>(
+    cx: &mut Cx<'m>,
+    action: &Argument<'m>,
+    subscript: &Argument<'m>,
+    step: &Step<'m>,
+) -> Result<bool> {
+    let mut changes = |cx: &mut Cx<'m>, step: &Step<'m>| {
+        let mut is_open = false;
+        for component in components(cx, subscript, step)? {
+            match Goal::Enabled.target(cx, &component, true, step)? {
+                Some(_) => is_open = true,
+                None if is_unchanged(cx, &component, step)? => {}
+                None => return Ok(Flow::Stop),
+            }
+        }
+        match is_open {
+            true => Err(Error::new("the action of a fairness condition leaves a variable open")),
+            false => Ok(Flow::Next),
+        }
+    };
+    Ok(Goal::Enabled.walk(cx, action, step, &mut changes)? == Flow::Stop)
 }
 
 /// The parts of a subscript: tuples are taken apart, however they nest.

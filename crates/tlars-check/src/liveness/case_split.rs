@@ -62,6 +62,17 @@ impl CaseSplit {
         case_split
     }
 
+    /// Its cases are the ways to be fair.
+    pub(super) fn of_fairness(fairness: &[Formula]) -> Self {
+        Self::new(fairness, &[Formula::Constant(false)])
+    }
+
+    /// Whether a finite path could be enough to satisfy the case.
+    pub(super) fn can_be_settled(&self, case: &Case) -> bool {
+        matches!(&case.limit, Condition::All(parts) if parts.is_empty())
+            && case.remainder.iter().all(|&term| self.terms.can_be_settled(term))
+    }
+
     /// Works out the marks of each of the graph's letters.
     pub(super) fn marks(&self, graph: &Graph, budget: &Budget) -> Result<Marks, Error> {
         let width = self.marked.len().div_ceil(64).max(1);

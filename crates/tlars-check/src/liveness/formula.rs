@@ -1,6 +1,6 @@
 //! Temporal formulas over numbered predicates, and their meaning on a lasso.
 
-use super::Lasso;
+use super::{Evidence, Lasso, Violation};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Formula {
@@ -23,9 +23,32 @@ pub struct Problem {
     pub properties: Vec<Formula>,
     pub state_predicates: usize,
     pub step_predicates: usize,
+    pub prefixes: Prefixes,
+    /// Whether the system may discard successors.
+    pub has_constraint: bool,
+}
+
+/// When to look for a finite path that refutes a property. That takes fairness which is *machine
+/// closed*: every path can go on to be fair, if perhaps not within the graph.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Prefixes {
+    /// Never, since a path may be the beginning of no behavior.
+    #[default]
+    Inconclusive,
+    AfterLassos,
+    /// For a system that may not be able to repeat a loop of its graph.
+    BeforeLassos,
 }
 
 impl Problem {
+    /// Whether the formulas' definitions bear out what a check has found.
+    pub fn bears_out(&self, Violation { property, lasso, evidence }: &Violation) -> bool {
+        match evidence {
+            Evidence::Lasso => self.is_violated_by(*property, lasso),
+            Evidence::Prefix => !self.properties[*property].holds_on(lasso),
+        }
+    }
+
     /// Whether `lasso` is fair and the property with this index is false of it.
     pub fn is_violated_by(&self, property: usize, lasso: &Lasso) -> bool {
         !self.properties[property].holds_on(lasso)

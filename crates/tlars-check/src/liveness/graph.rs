@@ -256,6 +256,23 @@ impl Edges {
         &self.list[start..self.ends[node]]
     }
 
+    /// Every edge turned round. Each target must be a node.
+    pub(super) fn reversed(&self) -> Self {
+        // Each node's list is filled from its start, so these come to be the ends.
+        let mut ends = vec![0; self.nodes()];
+        self.list.iter().for_each(|edge| ends[edge.target as usize] += 1);
+        ends.iter_mut().fold(0, |start, end| start + std::mem::replace(end, start));
+        let mut list = self.list.clone();
+        for node in 0..self.nodes() as u32 {
+            for edge in self.of(node) {
+                let end = &mut ends[edge.target as usize];
+                list[*end] = Edge { target: node, ..*edge };
+                *end += 1;
+            }
+        }
+        Self { ends, list }
+    }
+
     pub(super) fn nodes(&self) -> usize {
         self.ends.len()
     }

@@ -35,6 +35,11 @@ impl Lasso {
         }
     }
 
+    /// The index of the visit that follows the one with this index.
+    pub fn after(&self, index: usize) -> usize {
+        if index + 1 < self.visits.len() { index + 1 } else { self.loop_start() }
+    }
+
     /// The visits that repeat for ever.
     pub fn cycle(&self) -> &[Visit] {
         &self.visits[self.loop_start()..]

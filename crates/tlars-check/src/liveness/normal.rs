@@ -110,6 +110,17 @@ impl Terms {
         }
     }
 
+    /// Whether a finite path could make the term true, however it goes on.
+    pub(super) fn can_be_settled(&self, id: TermId) -> bool {
+        match self.get(id) {
+            Term::State { .. } | Term::Step { .. } => true,
+            Term::Junction(Quantity::All, parts) => parts.iter().all(|&p| self.can_be_settled(p)),
+            Term::Junction(Quantity::Any, parts) => parts.iter().any(|&p| self.can_be_settled(p)),
+            Term::Temporal(Quantity::All, _) => false,
+            &Term::Temporal(Quantity::Any, inner) => self.can_be_settled(inner),
+        }
+    }
+
     /// The comments speak of `[]`; the rules for `<>` are their duals.
     fn temporal(&mut self, quantity: Quantity, inner: TermId) -> TermId {
         if self.kind(inner) == Kind::Limit || self.is_constant(inner) {

@@ -24,6 +24,8 @@ pub(super) struct Product {
     pub(super) candidates: Vec<u32>,
     nodes: Vec<Node>,
     transitions: Transitions,
+    /// The tableau's state that has no obligation left.
+    fulfilled: Option<u32>,
 }
 
 /// The successors in the tableau, by its state and the graph's letter.
@@ -90,22 +92,50 @@ impl Product {
         }
 
         let (marks, acceptance) = mark(&transitions, graph_marks, &tableau);
-        Ok(Self { edges, marks, acceptance, candidates, nodes: nodes.list, transitions })
+        let (nodes, fulfilled) = (nodes.list, tableau.fulfilled());
+        Ok(Self { edges, marks, acceptance, candidates, nodes, transitions, fulfilled })
+    }
+
+    /// The graph's state in a node.
+    pub(super) fn state(&self, node: u32) -> u32 {
+        self.nodes[node as usize].state
+    }
+
+    /// The states, with repeats, that some run of the tableau reaches and can go on from.
+    pub(super) fn states_with_a_future(&self, graph: &Graph) -> impl Iterator<Item = u32> {
+        let goes_on = |node: &&Node| {
+            !self.transitions[&(node.tableau_state, graph.stutter(node.state).letter)].is_empty()
+        };
+        self.nodes.iter().filter(goes_on).map(|node| node.state)
+    }
+
+    /// A shortest path that leaves the tableau no obligation. It then stutters.
+    pub(super) fn path_to_settled(&self, graph: &Graph) -> Option<Path> {
+        let fulfilled = self.fulfilled?;
+        let node = self.nodes.iter().position(|node| node.tableau_state == fulfilled)? as u32;
+        let from = self.state(node);
+        let cycle = vec![Move { from, letter: graph.stutter(from).letter }];
+        Some(Path { prefix: self.way_to(node), cycle })
     }
 
     /// Leads up to a cycle of the product, and puts it all in the graph's terms.
     pub(super) fn path(&self, cycle: &[Move]) -> Path {
-        let parent = |step: &Move| {
-            Some(self.nodes[step.from as usize].parent).filter(|parent| parent.from != NO_NODE)
-        };
-        let project = |step: Move| {
-            let (_, letter) = self.transitions.keys()[step.letter as usize];
-            Move { from: self.nodes[step.from as usize].state, letter }
-        };
-        let mut prefix: Vec<_> =
-            std::iter::successors(parent(&cycle[0]), parent).map(project).collect();
-        prefix.reverse();
-        Path { prefix, cycle: cycle.iter().copied().map(project).collect() }
+        let cycle_in_graph = cycle.iter().map(|&step| self.project(step)).collect();
+        Path { prefix: self.way_to(cycle[0].from), cycle: cycle_in_graph }
+    }
+
+    fn way_to(&self, node: u32) -> Vec<Move> {
+        let parent =
+            |node: u32| Some(self.nodes[node as usize].parent).filter(|it| it.from != NO_NODE);
+        let backwards = std::iter::successors(parent(node), |step| parent(step.from));
+        let mut way: Vec<_> = backwards.map(|step| self.project(step)).collect();
+        way.reverse();
+        way
+    }
+
+    fn project(&self, step: Move) -> Move {
+        let (_, letter) = self.transitions.keys()[step.letter as usize];
+        Move { from: self.state(step.from), letter }
     }
 }
 

@@ -71,6 +71,13 @@ impl<'a> Refiner<'a> {
         Ok(best)
     }
 
+    /// The nodes of the accepting components. Some that only branching finds may be left out.
+    pub(super) fn accepting_nodes(&self, nodes: Vec<u32>) -> Result<Vec<u32>, Error> {
+        let mut found = Vec::new();
+        self.run(nodes, OnChoice::Branch, |component, _| found.extend(component.nodes))?;
+        Ok(found)
+    }
+
     fn run(
         &self,
         nodes: Vec<u32>,

@@ -57,6 +57,11 @@ impl<'a> Tableau<'a> {
         (0..self.eventualities()).filter(|&index| !obligations.contains(&self.eventualities[index]))
     }
 
+    /// The state that has no obligation left, if it has been reached.
+    pub(super) fn fulfilled(&self) -> Option<u32> {
+        self.states.get_index_of(&Obligations::new()).map(|index| index as u32)
+    }
+
     pub(super) fn successors(
         &mut self,
         state: u32,

@@ -24,7 +24,7 @@ use super::sizer::{Aims, BatchSizer, BatchSizes};
 use crate::checkpoint::Writer;
 use crate::store::{Encoding, Log, Number, Table};
 use crate::threads;
-use crate::{Code, Incomplete, Order, Outcome, Progress, System};
+use crate::{Code, Incomplete, Order, Outcome, Progress, System, Vacuity};
 use batch::Fresh;
 use committed::Committed;
 use spill::Spill;
@@ -41,7 +41,7 @@ pub(super) struct Exact<'a, S: System> {
     seen: Vec<Code>,
     spill: Spill<S::Fault>,
     checkpoints: Option<Writer>,
-    no_fair_behavior: bool,
+    vacuity: Option<Vacuity>,
 
     /// Started by the first batch that is worth it, like all workers but the first.
     pool: Option<Arc<ThreadPool>>,
@@ -71,7 +71,7 @@ impl<'a, S: System> Exact<'a, S> {
             seen: vec![0; shape.state_columns],
             spill: Spill::default(),
             checkpoints: None,
-            no_fair_behavior: false,
+            vacuity: None,
             pool: None,
             thread_states: Vec::new(),
             chunks: Vec::new(),

@@ -7,10 +7,11 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::walk::Walk;
-use crate::liveness::{self, Graph, LoopBack, Prepared, StepLabel, Violation};
+use crate::liveness::{self, Graph, Prepared, StepLabel, Violation};
 use crate::threads::Halt;
 use crate::{
-    ActionId, Code, Counterexample, Labels, LassoEnd, Position, SearchError, Step, Verdict, Worker,
+    ActionId, Code, Counterexample, Labels, LassoEnd, Position, SearchError, Step, Vacuity,
+    Verdict, Worker,
 };
 
 /// The distinct states of a walk, in the order of their first visits.
@@ -22,29 +23,37 @@ struct Node {
     steps: Vec<(u32, Option<ActionId>)>,
 }
 
-/// `position` is that of the walk's end.
+/// `position` is that of the walk's end, where it `is_cut_off` if all its steps were discarded.
 pub(super) fn check<W: Worker>(
     worker: &mut W,
     walk: &Walk,
     position: Position,
+    is_cut_off: bool,
     temporal: &Prepared,
     halt: &Halt,
-) -> Result<(), Verdict<W::Fault>> {
+) -> Result<Option<Vacuity>, Verdict<W::Fault>> {
     let visited = Visited::of(walk);
     let graph = visited
         .graph(worker, position)
         .map_err(|(fault, index)| Verdict::Fault { fault, trace: walk.trace(index + 1) })?;
-    Err(match temporal.check(&graph, halt.flag()) {
-        Ok(None) => return Ok(()),
-        Ok(Some(found)) if temporal.problem.is_violated_by(found.property, &found.lasso) => {
-            Verdict::Liveness(visited.counterexample(&found))
-        }
-        Ok(Some(found)) => Verdict::Error(SearchError::Replay { state: found.lasso.visits.len() }),
-        Err(liveness::Error::Interrupted) => Verdict::Incomplete(halt.reason()),
-        Err(liveness::Error::TooComplex { property }) => {
+    let failure = |error| match error {
+        liveness::Error::Interrupted => Verdict::Incomplete(halt.reason()),
+        liveness::Error::TooComplex { property } => {
             Verdict::Error(SearchError::TooComplex { property })
         }
-    })
+    };
+    match temporal.check(&graph, halt.flag()).map_err(failure)? {
+        Some(found) if temporal.problem.bears_out(&found) => {
+            Err(Verdict::Liveness(visited.counterexample(&found)))
+        }
+        Some(found) => Err(Verdict::Error(SearchError::Replay { state: found.lasso.visits.len() })),
+        None if is_cut_off => {
+            let unchecked = temporal.unchecked(&graph, halt.flag()).map_err(failure)?;
+            let last = unchecked.iter().find(|it| visited.state(it.state) == walk.last());
+            Ok(last.map(|it| Vacuity::CutOff { property: it.property, state: walk.last().into() }))
+        }
+        None => Ok(None),
+    }
 }
 
 impl<'w> Visited<'w> {
@@ -86,7 +95,8 @@ impl<'w> Visited<'w> {
         Ok(graph)
     }
 
-    fn counterexample(&self, Violation { property, lasso }: &Violation) -> Counterexample {
+    fn counterexample(&self, violation: &Violation) -> Counterexample {
+        let Violation { property, lasso, .. } = violation;
         let visits = &lasso.visits;
         let action = |from: usize, to: usize| {
             self.0[visits[from].state as usize].action_to(visits[to].state)
@@ -95,13 +105,8 @@ impl<'w> Visited<'w> {
             action: index.checked_sub(1).and_then(|before| action(before, index)),
             state: self.state(visits[index].state).into(),
         };
-        let ending = match lasso.ending {
-            LoopBack::Stuttering => LassoEnd::Stuttering,
-            LoopBack::BackTo(index) => {
-                LassoEnd::BackTo { index, action: action(visits.len() - 1, index) }
-            }
-        };
-        Counterexample::new(*property, (0..visits.len()).map(step).collect(), ending, lasso)
+        let ending = LassoEnd::of(violation, action(visits.len() - 1, lasso.loop_start()));
+        Counterexample::new(*property, (0..visits.len()).map(step).collect(), ending, visits)
     }
 
     fn state(&self, number: u32) -> &'w [Code] {

@@ -7,7 +7,10 @@ use super::{Simulation, SimulationCounts, SimulationOptions, loops};
 use crate::liveness::Prepared;
 use crate::successors::SuccessorKind;
 use crate::threads::Halt;
-use crate::{ActionId, Checked, Code, Position, Shape, Step, Successors, Trace, Verdict, Worker};
+use crate::{
+    ActionId, Checked, Code, Position, Shape, Step, Successor, Successors, Trace, Vacuity, Verdict,
+    Worker,
+};
 
 const LONG_WALK: usize = 256;
 
@@ -76,6 +79,9 @@ impl<W: Worker> Walker<W> {
         let mut run = Simulation::new(self.shape.actions);
         for number in walks {
             let walked = self.walk(shared, number, before, &mut run);
+            if let Some(observer) = shared.options.on_walk {
+                observer(number, self.trace());
+            }
             run.counts.traces += 1;
             run.counts.depth = run.counts.depth.max(self.walk.len() as u64);
             if let Err(verdict) = walked {
@@ -103,13 +109,13 @@ impl<W: Worker> Walker<W> {
             traces: number + 1,
             ..before
         };
-        loop {
+        let is_cut_off = loop {
             // What a walk after a failing one returns is never looked at.
             if shared.halt.is_set() || shared.first_failure.load(Ordering::Relaxed) < number {
                 return Err(Verdict::Incomplete(shared.halt.reason()));
             }
             if self.walk.len() as u64 >= shared.options.depth {
-                break;
+                break false;
             }
             self.expand(so_far(run), random.0.u64(..), run)?;
             if self.successors.is_empty() && shared.options.check_deadlock {
@@ -120,7 +126,7 @@ impl<W: Worker> Walker<W> {
             let Some(step) =
                 steps.filter(|step| step.successor_kind() == SuccessorKind::Recorded).nth(row)
             else {
-                break;
+                break self.successors.iter().any(|it| matches!(it, Successor::Discarded { .. }));
             };
             run.coverage[step.action().0 as usize].found += 1;
             run.counts.states += 1;
@@ -128,16 +134,24 @@ impl<W: Worker> Walker<W> {
             self.check(so_far(run))?;
             // A walk without a limit may never end.
             if self.walk.len() >= LONG_WALK && self.walk.len().is_power_of_two() {
-                self.check_liveness(shared, so_far(run))?;
+                self.check_liveness(shared, so_far(run), false)?;
             }
-        }
-        self.check_liveness(shared, so_far(run))
+        };
+        let vacuity =
+            self.check_liveness(shared, so_far(run), is_cut_off && run.vacuity.is_none())?;
+        run.vacuity = run.vacuity.take().or(vacuity);
+        Ok(())
     }
 
-    fn check_liveness(&mut self, shared: &SharedWalks, counts: SimulationCounts) -> Walked<W> {
-        let Some(temporal) = &shared.temporal else { return Ok(()) };
+    fn check_liveness(
+        &mut self,
+        shared: &SharedWalks,
+        counts: SimulationCounts,
+        is_cut_off: bool,
+    ) -> Result<Option<Vacuity>, Verdict<W::Fault>> {
+        let Some(temporal) = &shared.temporal else { return Ok(None) };
         let position = self.position(counts);
-        loops::check(&mut self.worker, &self.walk, position, temporal, shared.halt)
+        loops::check(&mut self.worker, &self.walk, position, is_cut_off, temporal, shared.halt)
     }
 
     fn expand(
@@ -201,7 +215,7 @@ impl Walk {
         (0..length).map(step).collect()
     }
 
-    fn last(&self) -> &[Code] {
+    pub(super) fn last(&self) -> &[Code] {
         self.state(self.len() - 1)
     }
 

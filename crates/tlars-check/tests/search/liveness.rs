@@ -1,6 +1,6 @@
 use tlars_check::liveness::{Formula, Problem};
 use tlars_check::{
-    ActionId, Counterexample, Incomplete, LassoEnd, Options, Outcome, Verdict, search,
+    ActionId, Counterexample, Incomplete, LassoEnd, Options, Outcome, Vacuity, Verdict, search,
 };
 
 use crate::spilling::SMALL_MEMORY;
@@ -15,6 +15,7 @@ pub(crate) fn reaches_goal(fair: bool) -> Problem {
         properties: vec![eventually(Formula::State(0))],
         state_predicates: 1,
         step_predicates: 1,
+        ..Problem::default()
     }
 }
 
@@ -34,7 +35,7 @@ fn a_goal_on_the_only_cycle_is_reached_under_fairness_alone() {
     let mut ring = Toy::new(|state| vec![Move::To(0, (state + 1) % 5)]);
     ring.goal = Box::new(|state| state == 3);
     let fair = check(&ring, true, Options::default());
-    assert!(matches!(fair.verdict, Verdict::Complete) && !fair.no_fair_behavior);
+    assert!(matches!(fair.verdict, Verdict::Complete) && fair.vacuity.is_none());
     assert_eq!(lasso(&check(&ring, false, Options::default())).ending, LassoEnd::Stuttering);
 }
 
@@ -49,7 +50,8 @@ fn a_lasso_names_its_actions() {
 #[test]
 fn a_property_that_holds_for_want_of_fair_behaviors_is_flagged() {
     let outcome = check(&Toy::chain(4), true, Options::default());
-    assert!(matches!(outcome.verdict, Verdict::Complete) && outcome.no_fair_behavior);
+    assert!(matches!(outcome.verdict, Verdict::Complete));
+    assert_eq!(outcome.vacuity, Some(Vacuity::NoFairBehavior));
 }
 
 #[test]

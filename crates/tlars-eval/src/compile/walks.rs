@@ -7,7 +7,7 @@ use tlars_operators::SetOperator;
 use tlars_value::Value;
 
 use super::Compiler;
-use crate::ir::{Goal, NodeId, Op, RoutineId, Term};
+use crate::ir::{Goal, LeftOpen, NodeId, Op, RoutineId, Term};
 use crate::runtime::{Compiled, Component, Conjunct, Edge, Walk};
 
 /// The walks compiled so far.
@@ -96,8 +96,8 @@ impl WalkCompiler<'_> {
                 Walk::AssignFrom { target, set: self.placed(subsets, term) }
             }
             (Op::Unchanged, &[subscript], _) => self.unchanged(term, subscript),
-            (Op::Changed, &[subscript], _) if goal == Goal::Enabled => {
-                self.changes(term, subscript)
+            (Op::Changed(left_open), &[subscript], _) if goal == Goal::Enabled => {
+                self.changes(term, subscript, left_open)
             }
             (Op::ActionOrStutter, &[action, subscript], _) => {
                 let stutter = self.compiler.build(Op::Unchanged, &[subscript], span);
@@ -147,7 +147,7 @@ impl WalkCompiler<'_> {
         self.all(&same)
     }
 
-    fn changes(&mut self, term: Term, subscript: Term) -> Walk {
+    fn changes(&mut self, term: Term, subscript: Term, left_open: LeftOpen) -> Walk {
         let layout = self.compiler.graph.layout;
         let components = self.compiler.graph.components(subscript).into_iter().map(|component| {
             let variable =
@@ -158,6 +158,10 @@ impl WalkCompiler<'_> {
                 is_unchanged: self.compiler.step(same),
             }
         });
-        Walk::Changes(components.collect())
+        let components = components.collect();
+        match left_open {
+            LeftOpen::Changes => Walk::Changes(components),
+            LeftOpen::Fails => Walk::Progresses(components, self.compiler.graph.node(term).span),
+        }
     }
 }

@@ -170,7 +170,7 @@ impl Graph {
         match &node.op {
             Op::Read(register) => vec![*register],
             Op::Prime => all().map(prime).collect(),
-            Op::Unchanged | Op::Changed => all().chain(all().map(prime)).collect(),
+            Op::Unchanged | Op::Changed(_) => all().chain(all().map(prime)).collect(),
             Op::ActionOrStutter => all().chain(of(&node.children[1]).map(prime)).collect(),
             Op::Enabled => all().filter(|&input| layout.unprimed(input).is_none()).collect(),
             Op::Compose => all().chain(layout.state()).chain(layout.state().map(prime)).collect(),
@@ -216,7 +216,7 @@ impl Graph {
             (Op::Equal | Op::In | Op::SubsetEq, &[left, _]) => {
                 targets.extend(self.assignable(left).into_iter().chain(self.as_mapped(left)));
             }
-            (Op::Unchanged | Op::Changed | Op::ActionOrStutter, &[.., subscript]) => {
+            (Op::Unchanged | Op::Changed(_) | Op::ActionOrStutter, &[.., subscript]) => {
                 let facts = self.facts(subscript);
                 let mapped = layout.of_instances().filter(|_| facts.has_mapped);
                 let variables = facts.inputs.iter().copied().filter(|&it| layout.is_variable(it));

@@ -85,7 +85,7 @@ impl Builder<'_> {
         let same: Vec<_> = components.map(|component| self.is_unchanged(component, term)).collect();
         let same = self.build(Op::And, &same, span);
         match (self.op(term), &children[..]) {
-            (Op::Changed, _) => self.build(Op::Not, &[same], span),
+            (Op::Changed(_), _) => self.build(Op::Not, &[same], span),
             // A stuttering step needs no look at the action, which is the costly half.
             (_, &[action, _]) if self.is_silent(action) => {
                 self.build(Op::Or, &[same, action], span)

@@ -80,7 +80,7 @@ pub(crate) enum Op {
     Ways,
     Prime,
     Unchanged,
-    Changed,
+    Changed(LeftOpen),
     Enabled,
     Compose,
     /// The action and the subscript.
@@ -99,6 +99,14 @@ pub(crate) enum Op {
 pub(crate) struct Mapping {
     pub(crate) register: Register,
     pub(crate) scope: usize,
+}
+
+/// What `ENABLED <<A>>_v` is, if only a variable to which `A` gives no value could change `v`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum LeftOpen {
+    Changes,
+    /// Fairness would demand steps that nobody has written, and so rule out behaviors unseen.
+    Fails,
 }
 
 /// How the body of a function leads back to the function.

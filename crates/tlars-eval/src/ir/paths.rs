@@ -69,7 +69,7 @@ impl Paths {
             Op::Call(_)
                 | Op::Prime
                 | Op::Unchanged
-                | Op::Changed
+                | Op::Changed(_)
                 | Op::ActionOrStutter
                 | Op::Compose
         );

@@ -6,7 +6,7 @@ use tlars_syntax::Span;
 use tlars_value::Value;
 
 use super::{Lowerer, SubstitutionId};
-use crate::ir::{Fairness, Op, Term};
+use crate::ir::{Fairness, LeftOpen, Op, Term};
 
 impl Lowerer<'_> {
     pub(super) fn primitive(
@@ -48,7 +48,7 @@ impl Lowerer<'_> {
             Primitive::Compose => return self.composition(arguments, within, span),
             Primitive::ActionOrStutter => Op::ActionOrStutter,
             Primitive::ActionAndChange => {
-                let changed = self.build(Op::Changed, &arguments[1..], span);
+                let changed = self.build(Op::Changed(LeftOpen::Changes), &arguments[1..], span);
                 return self.build(Op::And, &[arguments[0], changed], span);
             }
             Primitive::WeakFairness => return self.fair(Fairness::Weak, arguments, within, span),
@@ -75,7 +75,7 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Term {
         let action = arguments[0];
-        let changed = self.build(Op::Changed, &arguments[1..], span);
+        let changed = self.build(Op::Changed(LeftOpen::Fails), &arguments[1..], span);
         let step = self.build(Op::And, &[action, changed], span);
         let enabled = self.enabled(step, within, span);
         // Of a known step, the cheap half can be asked first.

@@ -11,6 +11,7 @@ use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 use tlars_operators::{Error, Flow, Result, Size, size_of_set, too_large};
+use tlars_syntax::Span;
 use tlars_value::Value;
 
 use self::compose::compose;
@@ -37,6 +38,8 @@ pub(crate) enum Walk {
     Keep(Box<[Register]>),
     /// `v' # v` under `ENABLED`, where parts of `v'` may be left open.
     Changes(Box<[Component]>),
+    /// The same in the fairness condition at this place. It fails if only open parts could change.
+    Progresses(Box<[Component]>, Option<Span>),
     All(Box<[Conjunct]>),
     Any(Box<[Edge]>),
     If(Compiled, Edge, Edge),
@@ -199,6 +202,10 @@ fn walk(
         Walk::Changes(components) => {
             let changes = changes(machine, components, continuation)?;
             proceed_if(changes, machine, continuation, sink)
+        }
+        Walk::Progresses(components, span) => {
+            let progresses = progresses(machine, components, *span, continuation)?;
+            proceed_if(progresses, machine, continuation, sink)
         }
         Walk::All(conjuncts) => all(machine, conjuncts, continuation, sink),
         Walk::Any(edges) => {
@@ -433,6 +440,35 @@ fn changes(
         }
     }
     Ok(false)
+}
+
+fn progresses(
+    machine: &mut Machine,
+    components: &[Component],
+    span: Option<Span>,
+    continuation: Continuation,
+) -> Result<bool> {
+    let mut open = None;
+    for component in components {
+        match component.target.filter(|&target| machine.peek(target) == UNASSIGNED) {
+            Some(target) => open = open.or(Some(target)),
+            None if continuation.truth(&component.is_unchanged, machine)? => {}
+            None => return Ok(true),
+        }
+    }
+    open.map_or(Ok(false), |target| Err(continuation.locate(left_open(machine, target).at(span))))
+}
+
+#[cold]
+fn left_open(machine: &Machine, target: Register) -> Error {
+    let variable = machine.evaluator.layout.unprimed(target).unwrap_or(target);
+    let name = &machine.evaluator.variable_names[variable.0 as usize];
+    Error::new(format!("the action of this fairness condition gives no value to {name}")).help(
+        format!(
+            "it changes nothing else here, so fairness would demand a step that changes {name}; \
+             add `/\\ UNCHANGED {name}` to the action, or take {name} out of this subscript"
+        ),
+    )
 }
 
 fn is_done(pending: &Pending) -> bool {

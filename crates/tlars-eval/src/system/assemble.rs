@@ -21,6 +21,7 @@ use super::possible::Possibility;
 use super::predicate::Predicate;
 use super::proof::{Proofs, SymmetryProof, ViewProof};
 use super::rows::Rows;
+use super::temporal::Surroundings;
 use super::{CompileError, Label, Program, Temporal};
 use crate::compile::Compiler;
 use crate::ir::{Goal, Term};
@@ -59,24 +60,33 @@ impl Program {
         (0..model.assumptions.len()).try_for_each(|index| assume(&mut lowerer, index))?;
         let mut lowered = Lowered::new(&mut lowerer)?;
         lowered.view.take_if(|_| !settings.use_view);
-        let mut warnings = lowered.liveness_warnings();
-        warnings.extend(lowered.behavior.iter().flat_map(|it| it.warnings(lowerer.compiler)));
+        let mut warnings = Vec::from_iter(lowered.doubt_about_subscript(lowerer.compiler));
         warnings.extend(model.properties.iter().filter_map(|it| state_property(model, it)));
         let group = lowered.group(lowerer.compiler, settings, &mut warnings)?;
         let group = group.filter(|group| !group.is_trivial()).map(Arc::new);
         let proofs = lowered.proofs(&mut lowerer, group.as_ref(), settings);
         lowered.refuse_elusive_possibilities(&compiler)?;
         let effects = lowered.effects(&compiler);
+        let promise = lowered.behavior.as_ref().and_then(|it| it.promise(&compiler.graph));
+        let surroundings = Surroundings {
+            has_constraint: lowered.constraints.len() + lowered.action_constraints.len() > 0,
+            has_view: lowered.view.is_some(),
+        };
         let Lowered { behavior, properties, .. } = lowered;
 
         let mut lookups = Lookups::new(model.variables.len());
         let actions = behavior.as_ref().map(|Behavior { next, .. }| {
             Actions::new(&mut compiler, &mut lookups, next.1, &next.0)
         });
-        let fairness = behavior.as_ref().map_or(&[][..], |behavior| &behavior.fairness);
         let temporal = match properties.liveness {
             liveness if liveness.is_empty() => None,
-            liveness => Some(Temporal::new(&mut compiler, &mut lookups, fairness, liveness)?),
+            liveness => Some(Temporal::new(
+                &mut compiler,
+                &mut lookups,
+                behavior.as_ref(),
+                liveness,
+                surroundings,
+            )?),
         };
         let initial = behavior
             .map(|Behavior { initial, .. }| (initial.0, compiler.edge(initial.1, Goal::Initial)));
@@ -124,6 +134,7 @@ impl Program {
             keys,
             proofs,
             temporal,
+            promise,
             temporal_formulas: lowered.temporal_formulas,
             alias: lowered.alias.map(|alias| alias.1),
             postconditions: lowered.postconditions,
@@ -265,6 +276,15 @@ impl Lowered {
             .fold(Effects::empty(), |effects, &term| effects | compiler.graph.facts(term).effects)
     }
 
+    fn doubt_about_subscript(&self, compiler: &Compiler) -> Option<Diagnostic> {
+        let behavior = self.behavior.as_ref()?;
+        let Properties { invariants, actions, liveness, .. } = &self.properties;
+        let limits = [&self.constraints, &self.action_constraints];
+        let lists = [invariants, actions, liveness, &self.possibilities].into_iter().chain(limits);
+        let fairness = behavior.fairness.iter().copied().filter(|_| !liveness.is_empty());
+        behavior.doubt_about_subscript(compiler, lists.flatten().map(|it| it.1).chain(fairness))
+    }
+
     /// They are sought after the search, when its counts, registers and draws are gone.
     fn refuse_elusive_possibilities(&self, compiler: &Compiler) -> Result<(), CompileError> {
         let is_elusive = |it: &Labelled| compiler.graph.facts(it.1).effects.needs_one_worker();
@@ -282,21 +302,6 @@ impl Lowered {
             "it, or the steps that it is about, depend on random values, registers or the search's \
              statistics; check its negation as an invariant or an action property",
         )))
-    }
-
-    fn liveness_warnings(&self) -> Vec<Diagnostic> {
-        if self.properties.liveness.is_empty() {
-            return Vec::new();
-        }
-        let warn = |kind: &str, (label, _): &Labelled, reason: &str| {
-            let message =
-                format!("the {kind} {} can hide violations of liveness properties", label.name);
-            Diagnostic::warning(message).at(label.span).help(reason)
-        };
-        let constraint = self.constraints.iter().chain(&self.action_constraints).next().map(|constraint| {
-            warn("constraint", constraint, "a behavior that leaves the constraint is not looked at, and fairness may force all to leave it")
-        });
-        constraint.into_iter().collect()
     }
 
     fn proofs(

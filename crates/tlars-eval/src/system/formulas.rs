@@ -1,5 +1,8 @@
 //! Taking a `SPECIFICATION` and each `PROPERTY` apart into the kinds of thing that are checked.
 
+mod fairness;
+mod subscript;
+
 use rustc_hash::FxHashSet;
 use tlars_model::Level;
 use tlars_syntax::{Diagnostic, Span};
@@ -78,6 +81,13 @@ impl Behavior {
                     let parts = compiler.graph.children(step);
                     next = Some(((Label { span, ..label.clone() }, parts[0]), parts[1]));
                 }
+                Conjunct::Temporal(term) if fairness::restricts_steps(&compiler.graph, term) => {
+                    return Err(refuse(
+                        span,
+                        "has a conjunct that can rule out states or steps, beside its initial \
+                         predicate and its next-state action",
+                    ));
+                }
                 Conjunct::Temporal(term) => fairness.push(term),
             }
         }
@@ -101,52 +111,15 @@ impl Behavior {
         Ok(Some(Self { initial, next, fairness, subscript: Some(subscript) }))
     }
 
-    pub(super) fn warnings(&self, compiler: &Compiler) -> impl Iterator<Item = Diagnostic> {
-        self.incomplete_subscript(compiler).into_iter().chain(self.idle_step_rule(&compiler.graph))
+    /// Whether every finite behavior is sure to have a fair continuation.
+    pub(super) fn is_machine_closed(&self, graph: &Graph) -> bool {
+        fairness::is_machine_closed(graph, &self.fairness, self.next.1)
     }
 
-    fn incomplete_subscript(&self, compiler: &Compiler) -> Option<Diagnostic> {
-        let (graph, names) = (&compiler.graph, &compiler.tables.variable_names);
-        let subscript = self.subscript?;
-        // A part of a variable does not count, since the rest of it can change unseen.
-        let (mut pending, mut whole) = (vec![subscript], Vec::new());
-        let mut seen = rustc_hash::FxHashSet::default();
-        while let Some(part) = pending.pop() {
-            whole.extend(graph.as_read(part));
-            if matches!(graph.op(part), Op::Tuple | Op::Record(_) | Op::Mapped(_)) {
-                pending.extend(graph.children(part).into_iter().filter(|it| seen.insert(it.node)));
-            }
-        }
-        let lacking = graph.layout.state().filter(|variable| !whole.contains(variable));
-        let lacking: Vec<_> = lacking.map(|variable| &*names[variable.0 as usize]).collect();
-        let list = (!lacking.is_empty()).then(|| lacking.join(", "))?;
-        let span = graph.node(subscript).span.unwrap_or(self.next.0.span);
-        let warning =
-            Diagnostic::warning(format!("the subscript of the next-state action lacks {list}"));
-        Some(warning.at(span).help(format!(
-            "add all of {list}: a step that changes nothing else counts as stuttering for every \
-             property and fairness condition with this subscript"
-        )))
-    }
-
-    /// Warns of a `[][A]_v` that looks like a rule for steps but can only be taken as fairness.
-    fn idle_step_rule(&self, graph: &Graph) -> Option<Diagnostic> {
-        let (mut pending, mut seen) = (self.fairness.clone(), FxHashSet::default());
-        while let Some(term) = pending.pop() {
-            let node = graph.node(term);
-            match (&node.op, &*node.children) {
-                _ if !graph.facts(term).is_temporal || !seen.insert(term.node) => {}
-                (Op::Always, &[inner]) if *graph.op(inner) == Op::ActionOrStutter => {
-                    let warning = Diagnostic::warning(
-                        "this formula does not restrict the steps that are explored",
-                    );
-                    return Some(warning.at(node.span?).help("only a `[][Next]_vars` that is a conjunct of the specification itself does"));
-                }
-                (Op::Always | Op::Eventually, _) => {}
-                (_, parts) => pending.extend(parts),
-            }
-        }
-        None
+    /// The place of a conjunct, such as `<>P`, that is neither fairness nor generates states.
+    pub(super) fn promise(&self, graph: &Graph) -> Option<Span> {
+        let promise = self.fairness.iter().find(|&&term| !fairness::is_fairness(graph, term))?;
+        Some(graph.node(*promise).span.unwrap_or(self.next.0.span))
     }
 }
 

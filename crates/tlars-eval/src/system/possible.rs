@@ -2,14 +2,16 @@
 //!
 //! The states are in the order of their discovery, so after a breadth-first search the first
 //! witness is a nearest one. The search itself pays nothing, and a checkpoint need not remember
-//! what was found.
+//! what was found. A simulation keeps no states, so each walk is looked at as it ends.
+
+use std::sync::{Mutex, PoisonError};
 
 use tlars_check::{
     ActionId, Code, DiskError, Position, States, Step, Successor, Successors, System, Trace, Worker,
 };
 
 use super::predicate::Predicate;
-use super::{Explorer, Fault, Label, Program, Stage};
+use super::{Explorer, Fault, Label, Program, Stage, lock};
 
 pub(super) struct Possibility {
     pub(super) label: Label,
@@ -36,9 +38,7 @@ pub struct Sightings<'a> {
 impl Program {
     /// The way by which the search came to the state with this number.
     pub fn trace_to(&self, states: &States, number: usize) -> Result<Trace, DiskError> {
-        let mut seeker = Seeker { program: self, states, explorer: self.worker() };
-        seeker.explorer.silence();
-        seeker.trace(number)
+        Seeker::new(self).trace(states, number)
     }
 
     pub fn seek_possibilities(
@@ -46,11 +46,9 @@ impl Program {
         states: &States,
         must_stop: impl Fn() -> bool,
     ) -> Result<Sightings<'_>, DiskError> {
-        let mut seeker = Seeker { program: self, states, explorer: self.worker() };
-        seeker.explorer.silence();
+        let mut seeker = Seeker::new(self);
         let mut each: Vec<_> =
             self.possibilities.iter().map(|it| (&it.label, Sighting::Unseen)).collect();
-        let mut lacks_steps = false;
         for number in 0..states.len() {
             let sought =
                 self.possibilities.iter().zip(&mut each).map(|(it, found)| (it, &mut found.1));
@@ -58,67 +56,123 @@ impl Program {
             if sought.peek().is_none() {
                 break;
             } else if must_stop() {
-                return Ok(Sightings { each, was_stopped: true, lacks_steps });
+                return Ok(Sightings { each, was_stopped: true, lacks_steps: seeker.lacks_steps });
             }
-            lacks_steps |= !seeker.look_at(number, sought)?;
+            let (state, mut steps) = (states.get(number)?, None);
+            for (possibility, sighting) in sought {
+                if let Some(hit) =
+                    seeker.look(possibility, &state, states.level(number), &mut steps)
+                {
+                    *sighting = hit.after(seeker.trace(states, number)?);
+                }
+            }
         }
-        Ok(Sightings { each, was_stopped: false, lacks_steps })
+        Ok(Sightings { each, was_stopped: false, lacks_steps: seeker.lacks_steps })
+    }
+
+    /// There is none if the model has no possibility.
+    pub fn walk_seeker(&self) -> Option<WalkSeeker<'_>> {
+        let found: Vec<_> =
+            self.possibilities.iter().map(|_| (u64::MAX, Sighting::Unseen)).collect();
+        (!found.is_empty()).then(|| WalkSeeker(Mutex::new((Seeker::new(self), found))))
+    }
+}
+
+/// Keeps each possibility's sighting on the walk with the least number, whichever ends first.
+pub struct WalkSeeker<'a>(Mutex<(Seeker<'a>, Vec<(u64, Sighting)>)>);
+
+impl<'a> WalkSeeker<'a> {
+    pub fn look_at(&self, number: u64, walk: &[Step]) {
+        let (seeker, found) = &mut *lock(&self.0);
+        for (index, step) in walk.iter().enumerate() {
+            let (all, mut steps) = (&seeker.program.possibilities, None);
+            for (possibility, best) in all.iter().zip(&mut *found).filter(|it| it.1.0 > number) {
+                if let Some(hit) =
+                    seeker.look(possibility, &step.state, index as u64 + 1, &mut steps)
+                {
+                    *best = (number, hit.after(walk[..=index].to_vec()));
+                }
+            }
+        }
+    }
+
+    pub fn finish(self) -> Sightings<'a> {
+        let (seeker, found) = self.0.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let labels = seeker.program.possibilities.iter().map(|it| &it.label);
+        let each = labels.zip(found.into_iter().map(|it| it.1)).collect();
+        Sightings { each, was_stopped: false, lacks_steps: seeker.lacks_steps }
     }
 }
 
 struct Seeker<'a> {
     program: &'a Program,
-    states: &'a States,
     explorer: Explorer<'a>,
+    lacks_steps: bool,
 }
 
-impl Seeker<'_> {
-    /// Whether the state's successors could be made, if they were needed.
-    fn look_at<'s>(
-        &mut self,
-        number: usize,
-        sought: impl Iterator<Item = (&'s Possibility, &'s mut Sighting)>,
-    ) -> Result<bool, DiskError> {
-        let (state, level) = (self.states.get(number)?, self.states.level(number));
-        let mut steps = None;
-        for (possibility, sighting) in sought {
-            let mut candidates = Vec::new();
-            if !possibility.is_of_steps {
-                candidates.push((None, level, &*state, &*state));
-            }
-            // Under a view, most states are met only as successors.
-            if possibility.is_of_steps
-                || self.program.keys.has_view && !self.program.shape().sequential
-            {
-                let steps = steps.get_or_insert_with(|| self.steps(&state, level));
-                candidates.extend(steps.iter().flatten().map(|(action, next)| {
-                    match possibility.is_of_steps {
-                        true => (Some(*action), level, &*state, &**next),
-                        false => (Some(*action), level + 1, &**next, &**next),
-                    }
-                }));
-            }
-            for (action, level, from, to) in candidates {
-                let (position, stage) = (Position { level, ..Position::default() }, || {
-                    Stage::Property(possibility.label.clone())
-                });
-                let found = self.explorer.holds(&possibility.predicate, from, to, &position, stage);
-                if !matches!(found, Ok(false)) {
-                    let mut trace = self.trace(number)?;
-                    trace.extend(action.map(|_| Step { action, state: to.into() }));
-                    *sighting = match found {
-                        Ok(_) => Sighting::Seen(trace),
-                        Err(fault) => Sighting::Failed(fault, trace),
-                    };
-                    break;
-                }
-            }
+type Steps = Vec<(ActionId, Box<[Code]>)>;
+
+/// A possibility is true, or fails, in a state or after one more step from it.
+struct Hit {
+    step: Option<Step>,
+    fault: Option<Box<Fault>>,
+}
+
+impl Hit {
+    fn after(self, mut trace: Trace) -> Sighting {
+        trace.extend(self.step);
+        match self.fault {
+            Some(fault) => Sighting::Failed(fault, trace),
+            None => Sighting::Seen(trace),
         }
-        Ok(!matches!(steps, Some(None)))
+    }
+}
+
+impl<'a> Seeker<'a> {
+    fn new(program: &'a Program) -> Self {
+        let mut explorer = program.worker();
+        explorer.silence();
+        Self { program, explorer, lacks_steps: false }
+    }
+
+    /// `steps` keeps those from the state, once they have been needed.
+    fn look(
+        &mut self,
+        possibility: &Possibility,
+        state: &[Code],
+        level: u64,
+        steps: &mut Option<Steps>,
+    ) -> Option<Hit> {
+        let mut candidates = Vec::new();
+        if !possibility.is_of_steps {
+            candidates.push((None, level, state, state));
+        }
+        // Under a view, most states are met only as successors.
+        if possibility.is_of_steps || self.program.keys.has_view && !self.program.shape().sequential
+        {
+            let steps = steps.get_or_insert_with(|| {
+                let steps = self.steps(state, level);
+                self.lacks_steps |= steps.is_none();
+                steps.unwrap_or_default()
+            });
+            candidates.extend(steps.iter().map(|(action, next)| match possibility.is_of_steps {
+                true => (Some(*action), level, state, &**next),
+                false => (Some(*action), level + 1, &**next, &**next),
+            }));
+        }
+        candidates.into_iter().find_map(|(action, level, from, to)| {
+            let position = Position { level, ..Position::default() };
+            let stage = || Stage::Property(possibility.label.clone());
+            let found = self.explorer.holds(&possibility.predicate, from, to, &position, stage);
+            (!matches!(found, Ok(false))).then(|| Hit {
+                step: action.map(|_| Step { action, state: to.into() }),
+                fault: found.err(),
+            })
+        })
     }
 
     /// Those that meet the constraints.
-    fn steps(&mut self, state: &[Code], level: u64) -> Option<Vec<(ActionId, Box<[Code]>)>> {
+    fn steps(&mut self, state: &[Code], level: u64) -> Option<Steps> {
         let mut out = Successors::new(self.program.shape());
         self.explorer
             .successors(state, &Position { level, ..Position::default() }, &mut out)
@@ -131,8 +185,8 @@ impl Seeker<'_> {
         Some(steps.collect())
     }
 
-    fn trace(&mut self, number: usize) -> Result<Trace, DiskError> {
-        let mut trace = self.states.path(number)?;
+    fn trace(&mut self, states: &States, number: usize) -> Result<Trace, DiskError> {
+        let mut trace = states.path(number)?;
         for index in 1..trace.len() {
             let steps = self.steps(&trace[index - 1].state, index as u64).unwrap_or_default();
             trace[index].action = steps.iter().find(|it| it.1 == trace[index].state).map(|it| it.0);

@@ -176,7 +176,7 @@ impl Builder<'_> {
             (Op::If, &[condition, then, otherwise]) => Predicate::If(Box::new(
                 [condition, then, otherwise].map(|part| self.predicate(part)),
             )),
-            (Op::Unchanged | Op::Changed | Op::ActionOrStutter, _) => {
+            (Op::Unchanged | Op::Changed(_) | Op::ActionOrStutter, _) => {
                 let spelled_out = self.compiler.builder().spell_out_stuttering(term);
                 let spelled_out = self.compiler.graph.inside(term, spelled_out);
                 self.predicate(spelled_out)

@@ -1,9 +1,10 @@
 //! Liveness properties and fairness, as formulas over numbered predicates.
 
 use indexmap::IndexMap;
-use tlars_check::liveness::{Formula, Problem};
+use tlars_check::liveness::{Formula, Prefixes, Problem};
 use tlars_syntax::{Diagnostic, Span};
 
+use super::formulas::Behavior;
 use super::lookup::Lookups;
 use super::predicate::Predicate;
 use super::{CompileError, Label};
@@ -20,6 +21,8 @@ pub struct Temporal {
     pub properties: Vec<Label>,
     /// The `WF` and `SF` formulas of the specification.
     pub conditions: Vec<FairnessCondition>,
+    /// Whether the steps and the predicates depend on nothing but the state.
+    pub is_repeatable: bool,
     pub(super) state_predicates: IndexMap<NodeId, Predicate>,
     pub(super) step_predicates: IndexMap<NodeId, Predicate>,
 }
@@ -36,13 +39,25 @@ pub struct FairnessCondition {
     pub taken: usize,
 }
 
+/// What else of the model shapes the graph.
+#[derive(Clone, Copy)]
+pub(super) struct Surroundings {
+    pub(super) has_constraint: bool,
+    pub(super) has_view: bool,
+}
+
 impl Temporal {
     pub(super) fn new(
         compiler: &mut Compiler,
         lookups: &mut Lookups,
-        fairness: &[Term],
+        behavior: Option<&Behavior>,
         properties: Vec<(Label, Term)>,
+        Surroundings { has_constraint, has_view }: Surroundings,
     ) -> Result<Self, CompileError> {
+        let fairness = behavior.map_or(&[][..], |behavior| &behavior.fairness);
+        let steps = behavior.map(|behavior| &behavior.next);
+        let mut terms = properties.iter().chain(steps).map(|it| &it.1).chain(fairness);
+        let is_repeatable = terms.all(|&it| compiler.graph.facts(it).effects.is_repeatable());
         let mut translator = Translator {
             compiler,
             lookups,
@@ -57,15 +72,23 @@ impl Temporal {
         let (labels, terms): (Vec<_>, Vec<_>) = properties.into_iter().unzip();
         let properties = translator.all(&terms, 0)?;
         let Translator { states, steps, .. } = translator;
+        let prefixes = match behavior.is_some_and(|it| it.is_machine_closed(&compiler.graph)) {
+            false => Prefixes::Inconclusive,
+            true if is_repeatable && !has_view => Prefixes::AfterLassos,
+            true => Prefixes::BeforeLassos,
+        };
         Ok(Self {
             problem: Problem {
                 fairness,
                 properties,
                 state_predicates: states.len(),
                 step_predicates: steps.len(),
+                prefixes,
+                has_constraint,
             },
             properties: labels,
             conditions,
+            is_repeatable,
             state_predicates: states,
             step_predicates: steps,
         })
@@ -180,7 +203,7 @@ impl Translator<'_> {
             // `<<A>>_v` is asked of every stuttering step, on which `A` need not make sense.
             let graph = &mut self.compiler.graph;
             let term = match (graph.op(term).clone(), &graph.parts(term)[..]) {
-                (Op::And, &[action, changed]) if *graph.op(changed) == Op::Changed => {
+                (Op::And, &[action, changed]) if matches!(graph.op(changed), Op::Changed(_)) => {
                     graph.add(Op::And, &[changed, action], graph.node(term).span)
                 }
                 _ => term,

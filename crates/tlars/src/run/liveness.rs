@@ -1,5 +1,7 @@
 //! A violated temporal property.
 
+mod doubts;
+
 use tlars_check::Counterexample;
 use tlars_eval::Label;
 use tlars_syntax::Diagnostic;
@@ -15,7 +17,8 @@ impl FindingBuilder<'_> {
         let Label { name, span } = &temporal.properties[counterexample.property];
         let states = self.values(&counterexample.trace);
         let mut trace = self.traces.lasso(counterexample);
-        let mut error = Diagnostic::error(format!("{name} is false of an infinite behavior"));
+        let mut error =
+            Diagnostic::error(format!("{name} is false of this behavior, however it goes on"));
         if let Some(lasso) = trace.as_mut().and_then(|trace| trace.lasso.as_mut()) {
             lasso.decided_by = self.explainer().deciding_states(name, &states);
             let allowed = self.explainer().fair_actions_allow_steps(&states[lasso.start..]);
@@ -26,14 +29,11 @@ impl FindingBuilder<'_> {
                     action.in_loop = InLoop::Idle;
                 }
             }
-            if lasso.decided_by.is_some() {
-                error = Diagnostic::error(format!(
-                    "{name} is false of this behavior, however it goes on"
-                ));
-            } else if let Some(hint) =
-                fairness_hint(self.model, temporal.problem.fairness.is_empty())
-            {
-                error = error.help(hint);
+            if lasso.decided_by.is_none() {
+                error = Diagnostic {
+                    help: fairness_hint(self.model, temporal.problem.fairness.is_empty()),
+                    ..Diagnostic::error(format!("{name} is false of an infinite behavior"))
+                };
             }
         }
         let headline = format!("Temporal property {name} is violated.");

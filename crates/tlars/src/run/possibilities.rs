@@ -2,13 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use tlars_check::{Counts, Incomplete, States, System};
-use tlars_eval::{Label, Program, Sighting};
+use tlars_check::{Counts, Incomplete, States};
+use tlars_eval::{Label, Program, Sighting, Sightings};
 use tlars_model::Model;
-use tlars_syntax::{Diagnostic, Span};
+use tlars_syntax::{Diagnostic, Doubt, Span};
 
 use super::findings::{FindingBuilder, quoted};
-use super::{Runner, SearchSettings};
+use super::{Runner, SearchSettings, warnings};
 use crate::exit;
 use crate::report::{Cut, Finding, Kind, Report, Witness};
 
@@ -38,16 +38,28 @@ impl Runner<'_> {
                 return self.warn(all.map(|it| undecided(&it.name, it.expr.span)));
             }
         };
-        let report = &mut self.report;
         if sightings.was_stopped {
             let reason =
                 if job.is_interrupted() { Incomplete::Interrupted } else { Incomplete::MaxTime };
-            report.cut.get_or_insert(Cut::Incomplete(reason));
+            self.report.cut.get_or_insert(Cut::Incomplete(reason));
         }
+        let has_all = has_all && !sightings.lacks_steps;
+        self.report_sightings(model, program, sightings, has_all);
+    }
+
+    /// What has not been seen is a failure if the run `has_ended` as it was meant to.
+    pub(super) fn report_sightings(
+        &mut self,
+        model: &Model,
+        program: &Program,
+        sightings: Sightings,
+        has_ended: bool,
+    ) {
+        let (job, report) = (self.job, &mut self.report);
         // A search that the specification ends is a success, so a warning would go unheard.
         let is_over =
             matches!(report.cut, Some(Cut::BySpecification)) && report.findings.is_empty();
-        let is_decided = is_over || has_all && report.cut.is_none() && !sightings.lacks_steps;
+        let is_decided = is_over || has_ended && report.cut.is_none();
         let (mut builder, mut warnings) =
             (FindingBuilder::new(model, program, &report.sources), Vec::new());
         for (label, sighting) in sightings.each {
@@ -93,16 +105,16 @@ pub(super) fn has_gone_on(search: &SearchSettings, counts: &Counts, report: &Rep
 
 fn undecided(name: &str, span: Span) -> Diagnostic {
     let message = format!("{} has not been seen so far, but may yet be possible", quoted(name));
-    Diagnostic::warning(message).at(span).help("only a search that goes to its end can tell")
+    Diagnostic::warning(message).at(span).help("only a run that goes to its end can tell")
 }
 
 fn impossible(model: &Model, program: &Program, Label { name, span }: &Label) -> Finding {
     let (mut reductions, mut caveats) = (Vec::new(), Vec::new());
-    if let Some(view) = &model.view {
+    if let Some(view) = &model.view.as_ref().filter(|_| program.settings().use_view) {
         reductions.push(format!("the view {}", view.name));
         caveats.push(
             "the search goes on from only one of the states that a view makes alike, so \
-             it may miss others: to be sure, remove VIEW from the .cfg"
+             it may miss others: to be sure, use --no-view"
                 .to_owned(),
         );
     }
@@ -114,16 +126,28 @@ fn impossible(model: &Model, program: &Program, Label { name, span }: &Label) ->
                 .to_owned(),
         );
     }
-    if program.shape().sequential {
+    if !program.is_repeatable() {
         reductions.push("random draws, TLCGet or TLCSet".to_owned());
         caveats
             .push("the model depends on more than its state, so another run may differ".to_owned());
     }
-    if let Some(bound) = model.constraints.iter().chain(&model.action_constraints).next() {
-        caveats.push(format!("what is outside the constraint {} was not looked at", bound.name));
+    if let Some(constraints) = warnings::constraints(model) {
+        caveats.push(format!("what is outside {} was not looked at", constraints.name));
+        reductions.push(constraints.name);
+    }
+    if program.warnings().iter().any(|it| it.doubt_kind() == Some(Doubt::Subscript)) {
+        reductions.push("a subscript that lacks a variable".to_owned());
     }
     let quoted = quoted(name);
     let (headline, message, label) = match reductions.join(" and ") {
+        _ if program.settings().simulation.is_some() => {
+            caveats = vec!["take more or longer walks, or search with `tlars check`".to_owned()];
+            (
+                format!("{quoted} was not found on the walks taken."),
+                format!("no state or step on those walks makes {quoted} true"),
+                "this is FALSE of each",
+            )
+        }
         all if all.is_empty() => (
             format!("{quoted} is not possible."),
             format!("no reachable state or step makes {quoted} true"),

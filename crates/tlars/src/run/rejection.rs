@@ -61,7 +61,9 @@ impl FindingBuilder<'_> {
             // After a violation, the state that got furthest may not have had its turn.
             Kind::Postcondition => Some(furthest().filter(|&it| states.was_expanded(it))?),
             // The last state to be explored need not be the one that got furthest.
-            Kind::Liveness if finding.trace.as_ref()?.lasso.as_ref()?.is_stuttering => {
+            Kind::Liveness
+                if finding.trace.as_ref()?.lasso.as_ref().is_none_or(|it| it.is_stuttering) =>
+            {
                 let last = place(&shown.last()?.codes);
                 furthest().filter(|&it| progress(it).map(|it| it.0) > last)
             }

@@ -141,6 +141,7 @@ impl Runner<'_> {
         report.checkpointed = checkpointed.into_inner().unwrap_or_else(PoisonError::into_inner);
         let verdicts = std::iter::once(outcome.verdict).chain(outcome.further_violations);
         program.conclude(&outcome.counts, None);
+        let verdicts = self.without_unconfirmed(model, program, verdicts);
         self.explain(model, program, verdicts, &outcome.coverage, states);
         if let Some((sample, states)) = sample.as_mut().zip(states).filter(|_| !is_complete) {
             // If the disk fails here, the sample merely has fewer states.
@@ -159,8 +160,10 @@ impl Runner<'_> {
         if outcome.counts.initial > 0 {
             let complete = is_complete.then_some(&outcome.states);
             self.warn_of_actions(model, program, &outcome.coverage, complete);
-            let is_unfair = is_complete && outcome.no_fair_behavior;
-            self.warn(is_unfair.then(|| warnings::no_fair_behavior(model)));
+            let vacuity = outcome.vacuity.as_ref();
+            self.warn(
+                warnings::liveness_unchecked(model, program, vacuity).filter(|_| is_complete),
+            );
         } else if is_complete && !matches!(model.behavior, Behavior::None) {
             self.warn([warnings::no_initial_state(program, outcome.counts.generated)]);
         }

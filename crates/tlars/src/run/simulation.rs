@@ -1,7 +1,7 @@
 //! Running a simulation.
 
 use tlars_audit::{Recorder, Sample};
-use tlars_check::{Counts, SimulationCounts, SimulationOptions};
+use tlars_check::{Counts, SimulationCounts, SimulationOptions, Trace};
 use tlars_eval::{Program, Settings, Walks};
 use tlars_model::{Behavior, Model};
 
@@ -16,8 +16,9 @@ impl Runner<'_> {
         settings: &Settings,
         walks: &Walks,
     ) {
-        self.warn(warnings::possibilities_in_simulation(model));
         let (job, listener) = (self.job, self.listener);
+        let seeker = program.walk_seeker();
+        let look = |number, walk: Trace| seeker.iter().for_each(|it| it.look_at(number, &walk));
         let options = SimulationOptions {
             workers: settings.workers,
             traces: walks.count,
@@ -28,23 +29,29 @@ impl Runner<'_> {
             max_time: job.time_left(self.started),
             interrupt: job.interrupt.clone(),
             progress: Some(&|counts| listener(Event::Simulation(counts))),
+            on_walk: seeker.is_some().then_some(&look),
         };
         let sample = job.audit.map(Sample::new);
-        let tlars_check::Simulation { verdict, counts, coverage } =
+        let tlars_check::Simulation { verdict, counts, coverage, vacuity } =
             tlars_check::simulate(&Recorder { program, sample: sample.as_ref() }, options);
         listener(Event::Explored);
 
         self.warn(program.slips());
-        let is_doubtful = matches!(verdict, Verdict::Liveness(_)) && !program.is_repeatable();
-        self.warn(is_doubtful.then(warnings::doubtful_lasso));
+        let is_complete = matches!(verdict, Verdict::Complete);
         let has_behavior = !matches!(model.behavior, Behavior::None);
-        if has_behavior && counts.traces == 0 && matches!(verdict, Verdict::Complete) {
+        if has_behavior && counts.traces == 0 && is_complete {
             self.warn([warnings::no_initial_state(program, counts.generated)]);
+        } else if is_complete || vacuity.is_some() {
+            self.warn(warnings::liveness_unchecked(model, program, vacuity.as_ref()));
         }
         self.report.tally = Some(Tally::Simulation { seed: job.seed, counts });
         let SimulationCounts { traces, states: distinct, generated, depth } = counts;
         program.conclude(&Counts { generated, distinct, depth, ..Counts::default() }, Some(traces));
-        self.explain(model, program, [verdict], &coverage, None);
+        let verdicts = self.without_unconfirmed(model, program, [verdict]);
+        self.explain(model, program, verdicts, &coverage, None);
+        if let Some(seeker) = seeker {
+            self.report_sightings(model, program, seeker.finish(), is_complete);
+        }
         self.audit(model, program, sample);
         self.warn_of_actions(model, program, &coverage, None);
     }

@@ -57,6 +57,7 @@ impl<'a> TraceBuilder<'a> {
     pub(super) fn lasso(&mut self, counterexample: Counterexample) -> Option<Trace> {
         self.processes.start_at(&self.program.values(&counterexample.trace.first()?.state));
         let (start, action, is_stuttering) = match counterexample.ending {
+            LassoEnd::Open => return self.trace(counterexample.trace),
             LassoEnd::Stuttering => (counterexample.trace.len().checked_sub(1)?, None, true),
             LassoEnd::BackTo { index, action } => (index, action.map(|id| self.action(id)), false),
         };

@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
+use itertools::Itertools;
+use tlars_check::{Code, Vacuity};
 use tlars_eval::{Program, Settings};
 use tlars_model::{Behavior, Model};
-use tlars_syntax::Diagnostic;
+use tlars_syntax::{Diagnostic, Doubt, Span};
 
 pub(super) fn nothing_to_check(
     model: &Model,
@@ -28,10 +30,13 @@ pub(super) fn nothing_to_check(
 }
 
 pub(super) fn no_initial_state(program: &Program, generated: u64) -> Diagnostic {
-    let warning = Diagnostic::warning("there is no initial state, so every property holds");
-    let text = match generated {
-        0 => "no state satisfies this",
-        _ => "every state that satisfies this is outside the CONSTRAINT",
+    let message = "there is no initial state, so every property holds";
+    let (warning, text) = match generated {
+        0 => (Diagnostic::warning(message), "no state satisfies this"),
+        _ => (
+            Diagnostic::doubt(Doubt::Constraint, message).help("loosen the constraint"),
+            "every state that satisfies this is outside the CONSTRAINT",
+        ),
     };
     match program.initial_predicate() {
         Some(initial) => warning.label(initial.span, text),
@@ -62,25 +67,61 @@ pub(super) fn faulty_checkpoint(folder: &Path) -> Diagnostic {
         )
 }
 
-pub(super) fn no_fair_behavior(model: &Model) -> Diagnostic {
-    let warning = Diagnostic::warning(
-        "the liveness properties hold only because no behavior is fair",
-    )
-    .help("the fairness conditions contradict each other, the next-state relation or a constraint");
+/// What constraints and fairness leave of a check of liveness that has found no violation.
+pub(super) fn liveness_unchecked(
+    model: &Model,
+    program: &Program,
+    vacuity: Option<&Vacuity>,
+) -> Option<Diagnostic> {
+    let temporal = program.temporal()?;
+    match vacuity {
+        Some(Vacuity::NoFairBehavior) => Some(no_fair_behavior(model)),
+        Some(Vacuity::CutOff { property, state }) => {
+            let (name, constraints) = (&temporal.properties[*property].name, constraints(model)?);
+            let message = format!(
+                "no fair behavior through some states stays within {}, so {name} is not checked there",
+                constraints.name
+            );
+            let doubt = Diagnostic::doubt(Doubt::Constraint, message).at(constraints.span);
+            Some(doubt.help(format!("one such state is {}", in_one_line(program, state))).help(
+                "put the bound into the actions' guards instead, so that fairness asks for no \
+                 step past it",
+            ))
+        }
+        None => {
+            let Constraints { name, span } = constraints(model)?;
+            let message = format!("{name} can hide violations of liveness properties");
+            let help = "a behavior that leaves the constraint is not looked at";
+            Some(Diagnostic::warning(message).at(span).help(help))
+        }
+    }
+}
+
+fn no_fair_behavior(model: &Model) -> Diagnostic {
+    let warning =
+        Diagnostic::warning("the liveness properties hold only because no behavior is fair")
+            .help("the fairness conditions contradict each other or the next-state relation");
     match &model.behavior {
         Behavior::Specification(formula) => warning.at(formula.expr.span),
         _ => warning,
     }
 }
 
-pub(super) fn doubtful_lasso() -> Diagnostic {
-    Diagnostic::warning("the behavior that is shown may not be a real or a fair one").help(
-        "the model draws random values or reads TLCGet, so it may do otherwise when it comes back to a state",
-    )
+/// All of a model's constraints, on states or on steps.
+pub(super) struct Constraints {
+    /// Such as `the constraint Small`.
+    pub(super) name: String,
+    span: Span,
 }
 
-pub(super) fn possibilities_in_simulation(model: &Model) -> Option<Diagnostic> {
-    let names: Vec<&str> = model.possibilities.iter().map(|formula| &*formula.name).collect();
-    let message = format!("a simulation does not check that {} is possible", names.join(", "));
-    (!names.is_empty()).then(|| Diagnostic::warning(message).help("only `tlars check` does"))
+pub(super) fn constraints(model: &Model) -> Option<Constraints> {
+    let all: Vec<_> = model.constraints.iter().chain(&model.action_constraints).collect();
+    let noun = if all.len() == 1 { "constraint" } else { "constraints" };
+    let name = format!("the {noun} {}", all.iter().map(|it| &it.name).join(", "));
+    Some(Constraints { name, span: all.first()?.expr.span })
+}
+
+pub(super) fn in_one_line(program: &Program, state: &[Code]) -> String {
+    let pairs = program.variables().iter().zip(program.values(state));
+    pairs.map(|(name, value)| format!("{name} = {value}")).join(" /\\ ")
 }

@@ -10,7 +10,10 @@ use std::sync::atomic::AtomicBool;
 
 use fastrand::Rng;
 
-use super::super::{Formula, Graph, Lasso, Problem, has_fair_behavior};
+use super::super::{
+    Evidence, Formula, Graph, Lasso, LoopBack, Prefixes, Prepared, Problem, Visit, check,
+    has_fair_behavior,
+};
 use super::{always, eventually, labels, leads_to, not, strong, violation, weak};
 use crate::Labels;
 use Formula::{Always, And, Constant, Eventually, Not, Or, State, Step};
@@ -46,6 +49,63 @@ fn verdicts_agree_with_brute_force() {
         }
     }
     assert!((rounds / 4..rounds * 3 / 4).contains(&violated), "{violated} is lopsided");
+}
+
+#[test]
+fn a_prefix_refutes_its_property_however_it_goes_on() {
+    let mut refuted = 0;
+    for seed in 0..1000 {
+        let rng = &mut Rng::with_seed(seed);
+        let (toy, property) = (Toy::random(rng), random_formula(rng, 3, random_atom));
+        let problem = Problem {
+            fairness: vec![Constant(false)],
+            properties: vec![property.clone()],
+            prefixes: Prefixes::AfterLassos,
+            ..Problem::default()
+        };
+        let Some(found) = check(&toy.graph(), &problem, &AtomicBool::new(false)).unwrap() else {
+            continue;
+        };
+        assert!(
+            found.evidence == Evidence::Prefix && toy.has_behavior(&found.lasso),
+            "seed {seed}"
+        );
+        refuted += 1;
+        for _ in 0..8 {
+            let mut visits = found.lasso.visits.clone();
+            let start = visits.len();
+            let mut label = || labels((0..PREDICATES).filter(|_| rng.bool()));
+            visits.extend((0..3).map(|_| Visit {
+                state: 0,
+                state_labels: label(),
+                step_labels: label(),
+            }));
+            let longer = Lasso { visits, ending: LoopBack::BackTo(start + rng.usize(..3)) };
+            assert!(!property.holds_on(&longer), "seed {seed}");
+        }
+    }
+    assert!(refuted > 200, "only {refuted}");
+}
+
+#[test]
+fn a_state_counts_as_checked_only_on_a_fair_behavior() {
+    let mut doubted_needlessly = 0;
+    for seed in 0..500 {
+        let rng = &mut Rng::with_seed(seed);
+        let mut toy = Toy::random(rng);
+        toy.states.iter_mut().enumerate().for_each(|(state, it)| it.set(PREDICATES + state));
+        let fairness: Vec<_> = (0..rng.usize(1..3)).map(|_| random_condition(rng)).collect();
+        let problem = Problem { fairness, properties: vec![Constant(false)], ..Problem::default() };
+        let unchecked = Prepared::new(&problem).unchecked(&toy.graph(), &AtomicBool::new(false));
+        let unchecked: Vec<_> = unchecked.unwrap().iter().map(|it| it.state as usize).collect();
+        for state in 0..toy.states.len() {
+            let passes = eventually(State(PREDICATES + state));
+            let is_passed = toy.can_satisfy(&And(vec![And(problem.fairness.clone()), passes]));
+            assert!(is_passed || unchecked.contains(&state), "seed {seed}");
+            doubted_needlessly += usize::from(is_passed && unchecked.contains(&state));
+        }
+    }
+    assert!(doubted_needlessly < 20, "{doubted_needlessly}");
 }
 
 fn random_condition(rng: &mut Rng) -> Formula {

@@ -31,7 +31,7 @@ impl<S: System> Exact<'_, S> {
         let Committed { log, queue, ledger, .. } = self.committed;
         let states = Kept::All(Box::new(States { shape: self.setting.shape, log, queue }));
         Outcome {
-            no_fair_behavior: self.no_fair_behavior,
+            vacuity: self.vacuity,
             resumable,
             ..outcome_of(verdicts, end, counts, ledger, states)
         }

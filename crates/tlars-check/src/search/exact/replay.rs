@@ -1,5 +1,7 @@
 //! Rebuilds counterexamples, and has the system confirm each of their steps.
 
+use indexmap::IndexSet;
+
 use super::Exact;
 use crate::activity::CallOut;
 use crate::checkpoint::Site;
@@ -10,6 +12,9 @@ use crate::{
     ActionId, Checked, Code, Counterexample, DiskError, Labels, LassoEnd, Position, Progress,
     SearchError, Shape, Step, Successor, Successors, System, Trace, Worker,
 };
+
+/// How long a loop among keys is followed, in the hope that the rest of the state repeats too.
+const MOST_FURTHER_STEPS: usize = 1_000;
 
 pub(super) struct Replay<'a, W: Worker> {
     worker: &'a mut W,
@@ -63,30 +68,62 @@ impl<W: Worker> Replay<'_, W> {
     ) -> Result<Counterexample, Stop> {
         let lasso = &violation.lasso;
         let mut trace = Trace::new();
-        let mut action = None;
+        let (mut action, mut is_only_among_keys) = (None, false);
         for (index, visit) in lasso.visits.iter().enumerate() {
             self.report_step();
             let state = self.load(visit.state)?.0;
             if index == 0 {
                 self.confirm_initial(&state)?;
             }
-            let position = self.position(visit.state);
-            let labelled = self
-                .has_labels(&visit.state_labels, |w, out| w.label_state(&state, &position, out));
-            let next = lasso.visits.get(index + 1).unwrap_or(&lasso.visits[lasso.loop_start()]);
-            let step = self.step(visit, &state, next.state)?;
-            self.confirm(labelled && step.is_some(), index)?;
+            let labelled = self.has_state_labels(visit, &state);
+            let next = lasso.visits[lasso.after(index)].state;
+            let steps = self.steps(visit, &state, next)?;
+            self.confirm(labelled && !steps.is_empty(), index)?;
+            let target = self.load(next)?.0;
+            let exact = steps.iter().find(|step| step.state == target);
+            is_only_among_keys |= exact.is_none() && !steps.is_empty();
             trace.push(Step { action, state });
-            action = step.flatten();
+            action = exact.or(steps.first()).and_then(|step| step.action);
         }
-        if !problem.is_violated_by(violation.property, lasso) {
+        if !problem.bears_out(violation) {
             return Err(SearchError::Replay { state: trace.len() }.into());
         }
-        let ending = match lasso.ending {
-            liveness::LoopBack::Stuttering => LassoEnd::Stuttering,
-            liveness::LoopBack::BackTo(index) => LassoEnd::BackTo { index, action },
-        };
-        Ok(Counterexample::new(violation.property, trace, ending, lasso))
+        if is_only_among_keys && let Some(real) = self.follow(violation)? {
+            return Ok(real);
+        }
+        let ending = LassoEnd::of(violation, action);
+        let found = Counterexample::new(violation.property, trace, ending, &lasso.visits);
+        Ok(Counterexample { is_only_among_keys, ..found })
+    }
+
+    /// Takes real steps with the lasso's keys and labels, until a whole state comes round again.
+    fn follow(&mut self, violation: &liveness::Violation) -> Result<Option<Counterexample>, Stop> {
+        let lasso = &violation.lasso;
+        let mut step = Step { action: None, state: self.load(lasso.visits[0].state)?.0 };
+        let (mut index, mut trace, mut taken) = (0, Trace::new(), IndexSet::new());
+        while trace.len() < lasso.visits.len() + MOST_FURTHER_STEPS {
+            self.report_step();
+            if let (start, false) = taken.insert_full((index, step.state.clone())) {
+                let ending = match LassoEnd::of(violation, step.action) {
+                    LassoEnd::BackTo { action, .. } => LassoEnd::BackTo { index: start, action },
+                    other => other,
+                };
+                let visits = taken.iter().map(|&(index, _)| &lasso.visits[index]);
+                return Ok(Some(Counterexample::new(violation.property, trace, ending, visits)));
+            }
+            let visit = &lasso.visits[index];
+            index = lasso.after(index);
+            let mut steps = self.steps(visit, &step.state, lasso.visits[index].state)?;
+            steps.retain(|next| self.has_state_labels(&lasso.visits[index], &next.state));
+            let Some(next) = steps.into_iter().next() else { break };
+            trace.push(std::mem::replace(&mut step, next));
+        }
+        Ok(None)
+    }
+
+    pub(super) fn has_discarded_successor(&mut self, state: &[Code], number: Number) -> bool {
+        self.expand(state, self.log.levels().of(number));
+        self.successors.iter().any(|successor| matches!(successor, Successor::Discarded { .. }))
     }
 
     /// Raises the fault of a violation again, since a checkpoint holds only its site.
@@ -113,33 +150,40 @@ impl<W: Worker> Replay<'_, W> {
         Ok(Some(fault.ok_or(SearchError::Replay { state })?))
     }
 
-    /// Finds a step with the visit's labels to the state numbered `target`. Stuttering is a
-    /// step without an action.
-    fn step(
+    /// The steps with the visit's labels to the key of the state numbered `target`. Stuttering is
+    /// a step without an action, and the only one if it will do.
+    fn steps(
         &mut self,
         visit: &Visit,
         from: &[Code],
         target: Number,
-    ) -> Result<Option<Option<ActionId>>, DiskError> {
+    ) -> Result<Vec<Step>, DiskError> {
         let (labels, position) = (&visit.step_labels, &self.position(visit.state));
         if target == visit.state
             && self.has_labels(labels, |w, out| w.label_step(from, from, position, out))
         {
-            return Ok(Some(None));
+            return Ok(vec![Step { action: None, state: from.into() }]);
         }
         let (block, row) = self.log.locate(target)?;
         let mut wanted = vec![0; self.shape.columns_of_key()];
         block.key(row, &mut wanted);
         self.expand(from, self.log.levels().of(visit.state));
-        let successors = std::mem::replace(&mut self.successors, Successors::new(self.shape));
-        let action = successors.iter().find_map(|successor| match successor {
-            Successor::State { action, state, key } if key == wanted => self
-                .has_labels(labels, |w, out| w.label_step(from, state, position, out))
-                .then_some(action),
+        let steps = self.successors.iter().filter_map(|successor| match successor {
+            Successor::State { action, state, key } if key == wanted => {
+                Some(Step { action: Some(action), state: state.into() })
+            }
             _ => None,
         });
-        self.successors = successors;
-        Ok(action.map(Some))
+        let mut steps: Vec<_> = steps.collect();
+        steps.retain(|to| {
+            self.has_labels(labels, |w, out| w.label_step(from, &to.state, position, out))
+        });
+        Ok(steps)
+    }
+
+    fn has_state_labels(&mut self, visit: &Visit, state: &[Code]) -> bool {
+        let position = self.position(visit.state);
+        self.has_labels(&visit.state_labels, |w, out| w.label_state(state, &position, out))
     }
 
     fn report_step(&self) {
@@ -189,7 +233,7 @@ impl<W: Worker> Replay<'_, W> {
     }
 
     /// A state and its parent.
-    fn load(&self, number: Number) -> Result<(Box<[Code]>, Number), DiskError> {
+    pub(super) fn load(&self, number: Number) -> Result<(Box<[Code]>, Number), DiskError> {
         let (block, row) = self.log.locate(number)?;
         let mut state = vec![0; self.shape.state_columns].into_boxed_slice();
         block.state(row, &mut state);

@@ -7,12 +7,12 @@ use tlars_memory::has_room_for;
 
 use super::Exact;
 use super::spill::CHECKING_BYTES_PER_STATE;
-use crate::liveness::{self, Graph, Problem};
+use crate::liveness::{self, Graph, Prepared, Problem, Unchecked};
 use crate::search::Stop;
 use crate::search::sizer::BatchSizes;
 use crate::store::Number;
 use crate::threads::share;
-use crate::{Incomplete, Order, Progress, SearchError, System};
+use crate::{Code, Incomplete, Order, Progress, SearchError, System, Vacuity};
 
 /// Smaller graphs are checked only once they are whole.
 const FIRST_CHECK: Number = 1 << 12;
@@ -66,14 +66,48 @@ impl<S: System> Exact<'_, S> {
     pub(super) fn check_liveness_finally(&mut self) -> Result<(), Stop> {
         let Some(problem) = self.setting.options.temporal else { return Ok(()) };
         self.check_liveness(problem)?;
-        if !problem.fairness.is_empty() {
-            self.no_fair_behavior = !self.in_pool(|search| {
-                let Some((graph, _)) = search.graph_in_order() else { return Ok(true) };
-                liveness::has_fair_behavior(&graph, problem, search.setting.halt.flag())
-                    .map_err(|error| search.stop_for(error))
-            })?;
+        if !problem.fairness.is_empty() || problem.has_constraint {
+            self.vacuity = self.in_pool(|search| search.find_vacuity(problem))?;
         }
         Ok(())
+    }
+
+    fn find_vacuity(&mut self, problem: &Problem) -> Result<Option<Vacuity>, Stop> {
+        let Some((graph, numbers)) = self.graph_in_order() else { return Ok(None) };
+        let (states, stop) = (graph.states(), self.setting.halt.flag());
+        let has_fair_behavior = problem.fairness.is_empty()
+            || liveness::has_fair_behavior(&graph, problem, stop)
+                .map_err(|error| self.stop_for(error))?;
+        let vacuity = (!has_fair_behavior).then_some(Vacuity::NoFairBehavior);
+        if !problem.has_constraint {
+            return Ok(vacuity);
+        }
+        let unchecked = Prepared::new(problem).unchecked(&graph, stop);
+        let unchecked = unchecked.map_err(|error| self.stop_for(error))?;
+        let number = |state: u32| numbers.as_ref().map_or(state, |it| it[state as usize]);
+        // The constraint cuts mostly the deepest states.
+        for Unchecked { state, property } in unchecked.into_iter().rev() {
+            if let Some(state) = self.cut_off(number(state))? {
+                return Ok(Some(Vacuity::CutOff { property, state }));
+            }
+        }
+        for state in (0..states).rev().take_while(|_| !has_fair_behavior) {
+            // Every way out of the constraint has then made the properties true.
+            if self.cut_off(number(state))?.is_some() {
+                return Ok(None);
+            }
+        }
+        Ok(vacuity)
+    }
+
+    /// The state with this number, if it may have a successor that was discarded.
+    fn cut_off(&mut self, number: Number) -> Result<Option<Box<[Code]>>, Stop> {
+        self.setting.halt.check()?;
+        // Such a system cannot be asked again unnoticed.
+        let is_unknown = self.setting.shape.sequential || self.setting.system.prints();
+        let mut replay = self.replay();
+        let state = replay.load(number)?.0;
+        Ok((is_unknown || replay.has_discarded_successor(&state, number)).then_some(state))
     }
 
     pub(super) fn check_liveness(&mut self, problem: &Problem) -> Result<(), Stop> {

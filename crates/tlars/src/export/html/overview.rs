@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::report::{Finding, Kind, Report, Requirement, RequirementKind};
+use crate::report::{Finding, Kind, Report, Requirement, RequirementKind, Verdict};
 
 #[derive(Serialize)]
 pub(super) struct Overview<'a> {
@@ -81,11 +81,14 @@ fn outcome(Requirement { kind, name }: &Requirement, report: &Report) -> Outcome
     }
 }
 
-/// Only a search that ran to its end and found nothing shows that something holds.
+/// Only a search that ran to its end and found nothing, with no doubt, shows that something holds.
 fn unless_found(report: &Report, is_violation: impl Fn(&Finding) -> bool) -> Outcome {
     if report.findings.iter().any(is_violation) {
         Outcome::Violated
-    } else if report.findings.is_empty() && report.cut.is_none() && report.counts().is_some() {
+    } else if matches!(report.verdict(), Verdict::Success | Verdict::Warned)
+        && report.cut.is_none()
+        && report.counts().is_some()
+    {
         Outcome::Holds
     } else {
         Outcome::Undecided

@@ -1,0 +1,110 @@
+//! Counterexamples that may be no behavior of the specification.
+
+use tlars_audit::Auditor;
+use tlars_check::{Counterexample, LassoEnd};
+use tlars_eval::{Cause, Program};
+use tlars_model::Model;
+use tlars_syntax::{Diagnostic, Doubt, Span};
+
+use crate::exit;
+use crate::report::{Finding, Kind};
+use crate::run::warnings::in_one_line;
+use crate::run::{FindingBuilder, Runner, Verdict};
+
+/// Of a longer behavior, only the last are shown in a doubt.
+const MOST_STATES_SHOWN: usize = 20;
+
+impl Runner<'_> {
+    /// The verdicts that stand. Each of the others is reported as a doubt or a refusal.
+    pub(in crate::run) fn without_unconfirmed(
+        &mut self,
+        model: &Model,
+        program: &Program,
+        verdicts: impl IntoIterator<Item = Verdict>,
+    ) -> Vec<Verdict> {
+        let (mut auditor, mut standing) = (Auditor::new(model, program), Vec::new());
+        for verdict in verdicts {
+            match (verdict, program.promise()) {
+                (Verdict::Liveness(found), _) => {
+                    let kind = kind_of_doubt(program, &mut auditor, &found, &self.job.trusted);
+                    match kind {
+                        Some(kind) => self.warn([doubt(kind, program, &found)]),
+                        None => standing.push(Verdict::Liveness(found)),
+                    }
+                }
+                (Verdict::Fault { fault, trace }, Some(promise))
+                    if is_of_property(&fault.cause) && !auditor.may_stop_after(&fault, &trace) =>
+                {
+                    let sources = &self.report.sources;
+                    let finding = FindingBuilder::new(model, program, sources).fault(*fault, trace);
+                    self.report.findings.extend(finding.map(|it| refusal(it, promise)));
+                }
+                (verdict, _) => standing.push(verdict),
+            }
+        }
+        standing
+    }
+}
+
+/// Why a violation of a temporal property may not be real, unless it is or the user says so.
+fn kind_of_doubt(
+    program: &Program,
+    auditor: &mut Auditor,
+    found: &Counterexample,
+    trusted: &[Doubt],
+) -> Option<Doubt> {
+    let is_view_in_doubt = program.doubts().any(|it| it.doubt_kind() == Some(Doubt::View));
+    let kind = match program.temporal()? {
+        // Under a view that is proved, the real states go on for ever as their views do.
+        _ if found.is_only_among_keys && is_view_in_doubt => Doubt::View,
+        temporal if temporal.is_repeatable || auditor.confirms(found) => return None,
+        _ => Doubt::Lasso,
+    };
+    (!trusted.contains(&kind)).then_some(kind)
+}
+
+fn doubt(kind: Doubt, program: &Program, found: &Counterexample) -> Diagnostic {
+    let temporal = program.temporal().expect("only a temporal property has a lasso");
+    let property = &temporal.properties[found.property];
+    let (flaw, cause) = match kind {
+        Doubt::View => (
+            "was found only among views",
+            "one of its steps leads to another state with the same view: check with --no-view",
+        ),
+        _ => (
+            "cannot be replayed",
+            "the model draws random values or reads TLCGet, so it may do otherwise when it comes \
+             back to a state: keep what it depends on in variables, and draw with `\\E`",
+        ),
+    };
+    let message = format!("{} seems to be violated, by a behavior that {flaw}", property.name);
+    let skipped = found.trace.len().saturating_sub(MOST_STATES_SHOWN);
+    let states = (1..).zip(&found.trace).skip(skipped);
+    let states =
+        states.map(|(number, it)| format!("state {number}: {}", in_one_line(program, &it.state)));
+    let ending = match found.ending {
+        LassoEnd::Open => None,
+        LassoEnd::Stuttering => Some("then stuttering".to_owned()),
+        LassoEnd::BackTo { index, .. } => Some(format!("then back to state {}", index + 1)),
+    };
+    let lines = states.chain(ending).chain([cause.to_owned()]);
+    lines.fold(Diagnostic::doubt(kind, message).at(property.span), Diagnostic::help)
+}
+
+/// Whether a property is false, which is a claim about the specification's whole behaviors.
+fn is_of_property(cause: &Cause) -> bool {
+    matches!(cause, Cause::Invariant(_) | Cause::InitialProperty(_) | Cause::ActionProperty(_))
+}
+
+fn refusal(violation: Finding, promise: Span) -> Finding {
+    let name = violation.name.as_deref().unwrap_or("a property");
+    let headline =
+        format!("{name} is false of these states, but the specification may rule them out.");
+    let error = Diagnostic::error("tlars cannot tell whether they can go on to meet this conjunct")
+        .at(promise)
+        .help("check safety without it, or make it a condition of the property, as in `Conjunct => []Inv`");
+    Finding {
+        trace: violation.trace,
+        ..Finding::new(Kind::Input, exit::CONFIGURATION, headline).with(error)
+    }
+}
