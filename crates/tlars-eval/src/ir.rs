@@ -4,7 +4,9 @@
 //! stood. That is call by name, and it lets constants flow to where they are used.
 
 mod builder;
+mod demand;
 mod facts;
+mod flow;
 mod formulas;
 mod meanings;
 mod op;
@@ -19,7 +21,9 @@ use tlars_syntax::Span;
 use tlars_value::Value;
 
 pub(crate) use builder::{Builder, FOLDING_FUEL, Folder};
+pub(crate) use demand::Demand;
 pub(crate) use facts::{Facts, Hidden};
+pub(crate) use flow::{Relevant, relevant_beside};
 pub(crate) use formulas::Goal;
 pub(crate) use meanings::{Meaning, Meanings};
 pub use op::Fairness;

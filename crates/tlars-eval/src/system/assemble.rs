@@ -278,11 +278,7 @@ impl Lowered {
 
     fn doubt_about_subscript(&self, compiler: &Compiler) -> Option<Diagnostic> {
         let behavior = self.behavior.as_ref()?;
-        let Properties { invariants, actions, liveness, .. } = &self.properties;
-        let limits = [&self.constraints, &self.action_constraints];
-        let lists = [invariants, actions, liveness, &self.possibilities].into_iter().chain(limits);
-        let fairness = behavior.fairness.iter().copied().filter(|_| !liveness.is_empty());
-        behavior.doubt_about_subscript(compiler, lists.flatten().map(|it| it.1).chain(fairness))
+        behavior.doubt_about_subscript(compiler, self.predicates(behavior))
     }
 
     /// They are sought after the search, when its counts, registers and draws are gone.

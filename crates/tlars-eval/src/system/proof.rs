@@ -3,8 +3,6 @@
 //! Most are proved from the text, before the search. The others are proved as the search goes, and
 //! stay proved unless it raises a doubt.
 
-mod demand;
-mod flow;
 mod merges;
 mod orbit;
 mod suspects;

@@ -81,6 +81,7 @@ impl Generator {
         ];
         config.extend(options.iter().filter(|it| it.0).map(|it| it.1.to_owned()));
         let [inv, inside, allowed, steps] = [3, 2, 2, 3].map(|parts| self.claim(parts, palette));
+        let subscript = if has_view && view < Risk::Real { "<<count, chosen>>" } else { "vars" };
         let module = format!(
             "{DEFINITIONS}
 Init == count = [p \\in P |-> 0] /\\ chosen = {{}} /\\ owner = {start} /\\ tries = 0 /\\ trail = <<>>
@@ -91,7 +92,7 @@ View == {shown}
 Inv == {inv}
 Inside == {inside}
 Allowed == {allowed}' \\/ owner' = owner
-Steps == [][{steps}' \\/ chosen' = chosen]_vars
+Steps == [][{steps}' \\/ chosen' = chosen]_{subscript}
 Live == {} ~> {}",
             actions.join(r" \/ "),
             self.test(palette),
@@ -168,7 +169,7 @@ Live == {} ~> {}",
                 "Picks[chosen]",
                 "Lazily[record.phase]",
                 r"Last(SetToSeq(chosen \cup {owner}))",
-                "FoldSet(LAMBDA q, last : q, Nobody, chosen)",
+                "FoldSet(LAMBDA next, last : next, Nobody, chosen)",
             ];
             forms.extend(palette.has_name.then_some("Other(p)"));
         } else if palette.view == Risk::Real && self.one_in(6) {

@@ -14,10 +14,8 @@ use tlars_operators::{Brief, Settings};
 use tlars_syntax::{Diagnostic, Doubt};
 use tlars_value::{Canonicalizer, Codes, Digester, Heap, Value};
 
-use super::demand::Demand;
-use super::flow::{Hidden, hidden_that_matter};
 use crate::compile::Compiler;
-use crate::ir::Term;
+use crate::ir::{Demand, Relevant, Term, relevant_beside};
 use crate::system::{Label, Program, lock};
 
 const SHARDS: usize = 256;
@@ -29,7 +27,7 @@ const MOST_NAMED: usize = 4;
 
 pub(in crate::system) struct ViewProof {
     label: Label,
-    hidden: Vec<(Box<str>, Hidden)>,
+    hidden: Vec<(Box<str>, Relevant)>,
     shards: Box<[Mutex<FxHashMap<u64, u64>>]>,
     capacity: AtomicUsize,
     most_bytes: usize,
@@ -45,8 +43,8 @@ impl ViewProof {
         predicates: impl Iterator<Item = Term>,
         settings: &Settings,
     ) -> Option<Self> {
-        let hidden = hidden_that_matter(&compiler.graph, *view, next, &Vec::from_iter(predicates));
-        let named = |it: Hidden| (compiler.tables.variable_names[it.column].clone(), it);
+        let hidden = relevant_beside(&compiler.graph, *view, next, &Vec::from_iter(predicates));
+        let named = |it: Relevant| (compiler.tables.variable_names[it.column].clone(), it);
         // A checkpoint without a proof also lacks the steps that only such a view tells apart.
         let is_of_search = !compiler.graph.facts(*view).effects.is_repeatable();
         (!hidden.is_empty() || is_of_search).then(|| Self {
@@ -121,8 +119,9 @@ impl ViewProof {
         let names = names.chain(more).collect::<Vec<_>>().join(" or ");
         let mut reason = format!("two states that count as one differ in {names}");
         if let Some(values) = values {
-            let show =
-                |(name, it): &(Box<str>, Hidden)| format!("{name} = {}", Brief(values[it.column]));
+            let show = |(name, it): &(Box<str>, Relevant)| {
+                format!("{name} = {}", Brief(values[it.column]))
+            };
             let shown: Vec<_> = self.hidden.iter().take(MOST_NAMED).map(show).collect();
             reason += &format!("; one has {}", shown.join(", "));
         }
@@ -182,7 +181,7 @@ impl<'a> MergeChecker<'a> {
             return;
         }
         self.hidden.clear();
-        for ((_, Hidden { column, demand, .. }), known) in
+        for ((_, Relevant { column, demand, .. }), known) in
             proof.hidden.iter().zip(&mut self.projections)
         {
             let value = program.columns.value(*column, state[*column]);

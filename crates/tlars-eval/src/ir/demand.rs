@@ -8,7 +8,7 @@ use tlars_value::{Heap, Value};
 const MOST_DEPTH: usize = 4;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
-pub(super) enum Demand {
+pub(crate) enum Demand {
     #[default]
     Nothing,
     /// Of a function: its domain, so much of the named points, and so much of all others.
@@ -22,7 +22,7 @@ pub(super) enum Demand {
 
 impl Demand {
     /// So much of a function's point at `key`, or of every point.
-    pub(super) fn at(key: Option<Value>, inner: Self) -> Self {
+    pub(crate) fn at(key: Option<Value>, inner: Self) -> Self {
         match key {
             Some(key) => {
                 Self::Points { others: Box::default(), named: [(key.bits(), inner)].into() }
@@ -33,7 +33,7 @@ impl Demand {
     }
 
     /// The same of a function, but nothing of its point at `key`.
-    pub(super) fn without(&self, key: Option<Value>) -> Self {
+    pub(crate) fn without(&self, key: Option<Value>) -> Self {
         let Some(key) = key else { return self.clone() };
         let (others, mut named) = match self.clone() {
             Self::Points { others, named } => (others, named),
@@ -44,14 +44,14 @@ impl Demand {
     }
 
     /// What is needed of the point at `key`, or of a point that may be any.
-    pub(super) fn of_point(&self, key: Option<Value>) -> Self {
+    pub(crate) fn of_point(&self, key: Option<Value>) -> Self {
         let Self::Points { others, named } = self else { return self.clone() };
         let mut demand = key.and_then(|key| named.get(&key.bits())).unwrap_or(others).clone();
         named.values().filter(|_| key.is_none()).for_each(|more| demand.add(more));
         demand
     }
 
-    pub(super) fn add(&mut self, other: &Self) {
+    pub(crate) fn add(&mut self, other: &Self) {
         match (&mut *self, other) {
             (Self::Whole, _) | (_, Self::Nothing) => {}
             (Self::Points { others, named }, Self::Points { others: rest, named: more }) => {
@@ -66,7 +66,7 @@ impl Demand {
     }
 
     /// The interned value with all that is not needed made the same.
-    pub(super) fn project(&self, heap: &mut Heap, value: Value) -> Value {
+    pub(crate) fn project(&self, heap: &mut Heap, value: Value) -> Value {
         match (self, value.as_function()) {
             (Self::Nothing, _) => Value::TRUE,
             (Self::Points { .. }, Some(function)) => {

@@ -10,27 +10,28 @@ use tlars_syntax::Span;
 use tlars_value::Value;
 
 use super::demand::Demand;
-use crate::ir::{Goal, Graph, NodeId, Op, Term};
-use crate::runtime::Register;
+use super::{Goal, Graph, NodeId, Op, Term};
+use crate::runtime::{Native, Register};
 
 /// What is needed of each unprimed variable and bound name.
 type Reads = BTreeMap<Register, Demand>;
 
 /// A variable that matters, and that the view does not hold whole.
-pub(super) struct Hidden {
-    pub(super) column: usize,
-    pub(super) demand: Demand,
+pub(crate) struct Relevant {
+    pub(crate) column: usize,
+    pub(crate) demand: Demand,
     /// The first formula that was found to read it.
-    pub(super) reader: Option<Span>,
+    pub(crate) reader: Option<Span>,
 }
 
-pub(super) fn hidden_that_matter(
+/// `view` is a `VIEW`, or the subscript of `[][Next]_v`: what it lacks the search does not follow.
+pub(crate) fn relevant_beside(
     graph: &Graph,
     view: Term,
     next: Term,
     predicates: &[Term],
-) -> Vec<Hidden> {
-    let shown = shown_variables(graph, view);
+) -> Vec<Relevant> {
+    let shown = held_whole(graph, view);
     let mut flow = Flow {
         graph,
         needed: shown.iter().map(|&variable| (variable, Demand::Whole)).collect(),
@@ -54,21 +55,37 @@ pub(super) fn hidden_that_matter(
     let matters = |variable: Register| {
         let (demand, reader) =
             (flow.needed.get(&variable)?.clone(), flow.readers.get(&variable).copied());
-        Some(Hidden { column: variable.0 as usize, demand, reader })
+        Some(Relevant { column: variable.0 as usize, demand, reader })
     };
     hidden.filter_map(matters).collect()
 }
 
-fn shown_variables(graph: &Graph, view: Term) -> FxHashSet<Register> {
-    let (mut pending, mut seen) = (vec![view], FxHashSet::default());
-    let mut shown = FxHashSet::default();
-    while let Some(part) = pending.pop() {
-        shown.extend(graph.as_read(part));
-        if matches!(graph.op(part), Op::Tuple | Op::Record(_) | Op::Mapped(_)) {
-            pending.extend(graph.children(part).into_iter().filter(|it| seen.insert(it.node)));
-        }
+/// The variables that cannot change unless the term does.
+fn held_whole(graph: &Graph, whole: Term) -> FxHashSet<Register> {
+    let (mut pending, mut held, mut seen) =
+        (vec![whole], FxHashSet::default(), FxHashSet::default());
+    while let Some(term) = pending.pop() {
+        held.extend(graph.as_read(term));
+        let parts = &graph.node(term).children;
+        let keeps_parts_apart = match graph.op(term) {
+            Op::Record(_) | Op::Mapped(_) => true,
+            Op::Set => parts.len() == 1,
+            _ => has_fixed_length(graph, term),
+        };
+        pending.extend(parts.iter().filter(|it| keeps_parts_apart && seen.insert(it.node)));
     }
-    shown
+    held
+}
+
+/// Whether the term is a tuple, or tuples joined by `\o`.
+fn has_fixed_length(graph: &Graph, term: Term) -> bool {
+    match graph.op(term) {
+        Op::Tuple | Op::Constant(_) => true,
+        Op::Native(native) if Native::find("Sequences", "\\o").as_ref() == Some(native) => {
+            graph.node(term).children.iter().all(|&part| has_fixed_length(graph, part))
+        }
+        _ => false,
+    }
 }
 
 struct Flow<'a> {
@@ -129,6 +146,9 @@ impl Flow<'_> {
                 Some(demand) => return self.need(right, &demand, term),
                 None => return self.predicate(term),
             },
+            (Op::In, &[left, set]) if self.assignment(left).is_some() => {
+                return self.need(set, &Demand::Whole, term);
+            }
             (Op::Unchanged, &[subscript]) if graph.kept_variables(subscript).is_some() => return,
             _ => return self.predicate(term),
         };
