@@ -112,7 +112,11 @@ fn a_false_symmetry_is_still_noticed() {
     sandbox.edit(
         "M.tla",
         "/\\ from # to /\\ letter",
-        "/\\ from # to /\\ (n = 1 \\/ bag # <<>> \\/ to = CHOOSE x \\in Node : TRUE) /\\ letter",
+        "/\\ from # to /\\ (n = 1 \\/ Cardinality(DOMAIN bag) < 11 \\/ to = CHOOSE x \\in Node : TRUE) /\\ letter",
     );
-    sandbox.run(&format!("check M.tla {CRAMPED}")).says(NOTE).complains("symmetry is false");
+    sandbox
+        .run(&format!("check M.tla {CRAMPED}"))
+        .exits(154)
+        .says(NOTE)
+        .complains("symmetry is false");
 }

@@ -57,21 +57,6 @@ fn having_nothing_to_check_draws_a_warning() {
 }
 
 #[test]
-fn a_false_symmetry_is_shown_up_and_can_be_switched_off() {
-    let model = "\
-CONSTANT Seat
-VARIABLE taken
-Reserved == CHOOSE s \\in Seat : \\E t \\in Seat : s # t
-Init == taken = {}
-Next == \\E s \\in Seat : taken' = {s}
-Inv == taken \\subseteq {Reserved}";
-    let config = format!("CONSTANT Seat = {{a, b}} SYMMETRY Permutations(Seat) {CONFIG}");
-    let sandbox = Sandbox::with_model(model, &config);
-    sandbox.run("check M.tla").exits(0).complains("symmetry is false").complains("CHOOSE");
-    sandbox.run("check M.tla --no-symmetry").exits(12).has_no_complaint();
-}
-
-#[test]
 fn liveness_under_symmetry_says_that_the_symmetry_is_not_used() {
     let sandbox = Sandbox::new();
     sandbox.edit("TwoPhaseFair.cfg", "PROPERTY", "SYMMETRY Permutations(RM) PROPERTY");

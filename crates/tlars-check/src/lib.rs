@@ -27,7 +27,7 @@ pub use labels::Labels;
 pub use machine::{default_memory, memory_in_use, reachable_memory};
 pub use options::{Checkpointing, Notes, Options, Order, Progress};
 pub use outcome::{
-    Counterexample, Counts, Coverage, Incomplete, Kept, LassoEnd, Obstacle, Outcome, Refusal,
+    Counterexample, Counts, Coverage, Incomplete, LassoEnd, Obstacle, Outcome, Refusal,
     SearchError, Step, Trace, Vacuity, Verdict,
 };
 pub use peers::{Peers, ProcessFailure};

@@ -33,7 +33,7 @@ pub struct Options<'a> {
     pub memory: Option<usize>,
     /// Whether the budget is for all that the process holds, rather than for the search alone.
     pub is_alone_in_process: bool,
-    /// The outcome must have [all the states](crate::Kept::All), even if that ends the search.
+    /// The outcome must have [all the states](crate::Outcome::states), even if that ends the search.
     pub wants_all_states: bool,
     /// States are numbered from here, so that a test can reach the end of 32 bits.
     pub first_number: u32,

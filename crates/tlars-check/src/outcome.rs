@@ -27,7 +27,9 @@ pub struct Outcome<Fault> {
     pub vacuity: Option<Vacuity>,
     /// The search stopped early and its checkpoint folder can be resumed from.
     pub resumable: bool,
-    pub states: Kept,
+    /// Absent if the search compared fingerprints, with a [chance](crate::collision_chance) of
+    /// taking two states for one.
+    pub states: Option<Box<States>>,
 }
 
 /// Why finding no violation of the temporal properties has not shown them.
@@ -38,41 +40,6 @@ pub enum Vacuity {
     /// A step from this state is discarded, no fair behavior that is left passes through it, and
     /// the property with this index is still undecided there.
     CutOff { property: usize, state: Box<[Code]> },
-}
-
-/// What is left of the states after a search.
-#[derive(Debug)]
-pub enum Kept {
-    /// The search compared whole keys.
-    All(Box<States>),
-    /// It compared fingerprints, with a [chance](crate::collision_chance) of taking two states for
-    /// one. Of a system with keys, this has a few states from all depths, each after its level.
-    Sample(Vec<(u64, Vec<Code>)>),
-}
-
-impl Kept {
-    pub fn all(&self) -> Option<&States> {
-        if let Self::All(states) = self { Some(states) } else { None }
-    }
-
-    pub fn into_all(self) -> Option<States> {
-        if let Self::All(states) = self { Some(*states) } else { None }
-    }
-
-    pub fn count(&self) -> usize {
-        match self {
-            Self::All(states) => states.len(),
-            Self::Sample(states) => states.len(),
-        }
-    }
-
-    /// One of those that are counted, after its level. They are in the order of their discovery.
-    pub fn get(&self, index: usize) -> Result<(u64, Vec<Code>), DiskError> {
-        match self {
-            Self::All(states) => Ok((states.level(index), states.get(index)?)),
-            Self::Sample(states) => Ok(states[index].clone()),
-        }
-    }
 }
 
 #[derive(Debug)]

@@ -23,8 +23,8 @@ mod swelling;
 use crate::checkpoint::is_fingerprinted;
 use crate::threads::{self, Halt, StartFailure};
 use crate::{
-    Counterexample, Counts, DiskError, Incomplete, Kept, Options, Outcome, ProcessFailure,
-    SearchError, System, Verdict,
+    Counterexample, Counts, DiskError, Incomplete, Options, Outcome, ProcessFailure, SearchError,
+    States, System, Verdict,
 };
 use exact::Exact;
 use fingerprinted::Fingerprinted;
@@ -49,13 +49,7 @@ pub fn search<S: System>(system: &S, options: Options<'_>) -> Outcome<S::Fault> 
     options.activity.set_has_checkpoints(false);
     outcome.unwrap_or_else(|error| {
         let ledger = Ledger::<()>::new(system.shape(), &options);
-        outcome_of(
-            Vec::new(),
-            Err(error.into()),
-            Counts::default(),
-            ledger,
-            Kept::Sample(Vec::new()),
-        )
+        outcome_of(Vec::new(), Err(error.into()), Counts::default(), ledger, None)
     })
 }
 
@@ -85,7 +79,7 @@ fn outcome_of<Fault, Entry>(
     end: Result<(), Stop>,
     counts: Counts,
     ledger: Ledger<Entry>,
-    states: Kept,
+    states: Option<Box<States>>,
 ) -> Outcome<Fault> {
     let mut cut_short = None;
     match end {

@@ -24,7 +24,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use tlars_audit::{Auditor, Sample};
-use tlars_check::{Code, Incomplete, Kept, Progress, SimulationCounts, States};
+use tlars_check::{Code, Incomplete, Progress, SimulationCounts, States};
 use tlars_eval::{Fault, Program};
 use tlars_model::{Loader, Model};
 use tlars_syntax::{Diagnostic, Sources};
@@ -35,6 +35,7 @@ pub(crate) use cluster::{Member, Venue};
 use findings::of_difference;
 pub(crate) use findings::{FindingBuilder, of_compile_error, of_load_failure};
 use identity::FilesRead;
+use idle::CompleteSearch;
 pub(crate) use job::{Job, Mode, SearchSettings};
 pub(crate) use reasons::point_at;
 pub(crate) use traces::TraceBuilder;
@@ -192,7 +193,7 @@ impl Runner<'_> {
         model: &Model,
         program: &Program,
         coverage: &[tlars_check::Coverage],
-        complete: Option<&Kept>,
+        complete: Option<CompleteSearch>,
     ) {
         if self.report.findings.iter().all(|finding| finding.kind.is_violation()) {
             let sources = &self.report.sources;

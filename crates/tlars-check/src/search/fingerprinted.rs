@@ -17,7 +17,6 @@ mod repeats;
 mod replay;
 mod resume;
 mod round;
-mod sample;
 
 use std::time::{Duration, Instant};
 
@@ -36,7 +35,6 @@ use crate::{Counts, Outcome, Progress, System, threads};
 use company::Company;
 use repeats::Repeats;
 use round::Share;
-use sample::Sample;
 
 /// For each thread. More would spare few further questions.
 const MOST_REPEATS_BYTES: usize = 4 << 20;
@@ -56,7 +54,6 @@ pub(super) struct Fingerprinted<'a, S: System> {
     initial: u64,
     /// Of all processes, when they last told.
     totals: Counts,
-    sample: Sample,
     trouble: Option<Stop>,
     checkpoints: Option<Writer>,
 
@@ -116,7 +113,6 @@ impl<'a, S: System> Fingerprinted<'a, S> {
             ledger: Ledger::new(shape, options),
             initial: 0,
             totals: Counts::default(),
-            sample: Sample::new(shape),
             trouble: None,
             checkpoints: None,
             hands: Vec::new(),

@@ -20,8 +20,7 @@ fn counts_and_traces_are_those_of_a_stack() {
 #[test]
 fn the_states_know_their_levels_and_which_are_still_queued() {
     let tree = Toy::new(|state| (1..3).map(|k| Move::To(0, 2 * state + k)).collect());
-    let states =
-        search(&tree, Options { max_states: Some(7), ..depth_first() }).states.into_all().unwrap();
+    let states = search(&tree, Options { max_states: Some(7), ..depth_first() }).states.unwrap();
     let values: Vec<_> = (0..7).map(|it| tree.decode(&states.get(it).unwrap())).collect();
     assert_eq!(values, [0, 1, 2, 5, 6, 13, 14]);
     assert_eq!(states.level_sizes(), [1, 2, 2, 2]);

@@ -4,7 +4,7 @@ use std::fs;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
-use tlars_check::{Checked, Incomplete, Kept, Obstacle, Options, Order, Refusal, Verdict, search};
+use tlars_check::{Checked, Incomplete, Obstacle, Options, Order, Refusal, Verdict, search};
 
 use crate::checkpoints::{refusal, resuming, saving, stopped_at};
 use crate::oracle::Report;
@@ -25,7 +25,7 @@ fn cramped() -> Options<'static> {
 fn compare(toy: &Toy, options: Options) -> bool {
     let (expected, outcome) = (Report::expected(toy, &options), search(toy, options));
     Report::of(toy, &outcome).assert_results_of(&expected);
-    matches!(outcome.states, Kept::Sample(_))
+    outcome.states.is_none()
 }
 
 #[test]

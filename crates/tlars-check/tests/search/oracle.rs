@@ -31,7 +31,7 @@ impl Report {
             counts: outcome.counts,
             coverage: outcome.coverage[..].try_into().unwrap(),
             violations: violations.collect(),
-            states: (0..outcome.states.all().map_or(0, States::len)).map(state).collect(),
+            states: (0..outcome.states.as_deref().map_or(0, States::len)).map(state).collect(),
         }
     }
 

@@ -154,7 +154,7 @@ fn an_endless_search_stops_at_its_time_limit_or_an_interrupt() {
 #[test]
 fn states_can_be_looked_up_afterwards() {
     let toy = Toy::random(2, 500, 0);
-    let states = search(&toy, Options::default()).states.into_all().unwrap();
+    let states = search(&toy, Options::default()).states.unwrap();
     let index = states.index().unwrap();
     for number in 0..states.len() {
         assert_eq!(index.number(&states.get(number).unwrap()), Some(number));

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use tlars_check::{Coverage, Kept, States};
+use tlars_check::{Coverage, States};
 use tlars_eval::{Action, MissingPrime, Program};
 use tlars_model::{ExprKind, Model, Operator, Replacement};
 use tlars_reference::explain::{DeadAction, DeadGuard, Explainer};
@@ -14,6 +14,11 @@ use super::point_at;
 /// the search has taken.
 const FUEL: std::ops::RangeInclusive<usize> = 150_000..=3_000_000;
 
+/// A search that has found every state. It has not kept them if it went by fingerprints.
+pub(super) struct CompleteSearch<'a> {
+    pub(super) states: Option<&'a States>,
+}
+
 /// An action is judged over all its arguments and disjuncts, since many are idle for some: under
 /// symmetry, one process may do what all of them could.
 ///
@@ -24,7 +29,7 @@ pub(super) fn warnings(
     program: &Program,
     sources: &Sources,
     coverage: &[Coverage],
-    complete: Option<&Kept>,
+    complete: Option<CompleteSearch>,
 ) -> Vec<Diagnostic> {
     let is_complete = complete.is_some();
     let mut totals: HashMap<&str, Coverage> = HashMap::new();
@@ -59,7 +64,7 @@ pub(super) fn warnings(
             ));
         }
     }
-    let Some(states) = complete else { return warnings };
+    let Some(CompleteSearch { states }) = complete else { return warnings };
     let judged =
         actions().filter_map(|(action, _)| Some((action, totals.remove(&*action.definition)?)));
     let idle: Vec<_> = judged.filter(|(_, total)| total.changed == 0).collect();
@@ -70,7 +75,7 @@ pub(super) fn warnings(
     let dead = idle.iter().filter(|it| it.1.fired == 0);
     let dead: Vec<_> =
         dead.map(|it| DeadAction { name: &it.0.definition, is_whole: is_whole(it.0) }).collect();
-    let guards = states.all().map(|states| dead_guards(model, program, sources, &dead, states));
+    let guards = states.map(|states| dead_guards(model, program, sources, &dead, states));
     let mut guards = guards.into_iter().flatten();
     warnings.extend(idle.into_iter().map(|(action, total)| match total.fired {
         0 => never_enabled(action, is_whole(action), guards.next().flatten()),

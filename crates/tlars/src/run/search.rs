@@ -15,6 +15,7 @@ use tlars_syntax::Diagnostic;
 
 use super::cluster::files;
 use super::growth::Growth;
+use super::idle::CompleteSearch;
 use super::possibilities::has_gone_on;
 use super::{Event, Runner, SearchSettings, Verdict, warnings};
 use crate::report::{Cut, Tally};
@@ -132,7 +133,7 @@ impl Runner<'_> {
             outcome.counts != Counts::default() || !matches!(outcome.verdict, Verdict::Error(_));
         let report = &mut self.report;
         report.tally = has_started.then_some(Tally::Search(outcome.counts));
-        let states = outcome.states.all();
+        let states = outcome.states.as_deref();
         report.used_fingerprints = has_started && states.is_none();
         report.findings_left_out = outcome.violations_left_out;
         report.cut = outcome.cut_short.map(Cut::Incomplete);
@@ -158,7 +159,7 @@ impl Runner<'_> {
         }
 
         if outcome.counts.initial > 0 {
-            let complete = is_complete.then_some(&outcome.states);
+            let complete = is_complete.then_some(CompleteSearch { states });
             self.warn_of_actions(model, program, &outcome.coverage, complete);
             let vacuity = outcome.vacuity.as_ref();
             self.warn(
@@ -167,6 +168,6 @@ impl Runner<'_> {
         } else if is_complete && !matches!(model.behavior, Behavior::None) {
             self.warn([warnings::no_initial_state(program, outcome.counts.generated)]);
         }
-        outcome.states.into_all()
+        outcome.states.map(|states| *states)
     }
 }

@@ -4,7 +4,7 @@ use super::Exact;
 use super::committed::Committed;
 use crate::search::findings::Violation;
 use crate::search::{Stop, note_last_checkpoint, outcome_of};
-use crate::{Incomplete, Kept, Outcome, States, System, Verdict};
+use crate::{Incomplete, Outcome, States, System, Verdict};
 
 impl<S: System> Exact<'_, S> {
     pub(super) fn conclude(mut self, mut end: Result<(), Stop>) -> Outcome<S::Fault> {
@@ -29,7 +29,7 @@ impl<S: System> Exact<'_, S> {
 
         let (verdicts, counts) = (self.explain_violations(), self.committed.counts());
         let Committed { log, queue, ledger, .. } = self.committed;
-        let states = Kept::All(Box::new(States { shape: self.setting.shape, log, queue }));
+        let states = Some(Box::new(States { shape: self.setting.shape, log, queue }));
         Outcome {
             vacuity: self.vacuity,
             resumable,

@@ -9,8 +9,6 @@ use crate::search::setting::Setting;
 use crate::store::{Fingerprint, Log, NO_PARENT, Number, StateId, TrailEntry};
 use crate::{System, Worker};
 
-const SAMPLED_OF_THE_LOG: Number = 256;
-
 impl<'a, S: System> Fingerprinted<'a, S> {
     /// Copies the states and the results so far. Only once that is done does it take `checkpoints`.
     pub(in crate::search) fn adopt(
@@ -60,18 +58,8 @@ impl<'a, S: System> Fingerprinted<'a, S> {
                 block.key(row, &mut key);
                 let fingerprint = Fingerprint::new(self.worker().fingerprint(&key));
                 self.trail.push(TrailEntry { parent: self.id_of(parent), fingerprint });
-                let is_sampled = number % log.len().div_ceil(SAMPLED_OF_THE_LOG) == 0;
-                if number >= expanded || is_sampled {
-                    block.state(row, &mut state);
-                }
-                if is_sampled {
-                    self.sample.add(
-                        self.hands[0].as_mut(),
-                        log.levels().of(number),
-                        [&state[..]].into_iter(),
-                    );
-                }
                 if number >= expanded {
+                    block.state(row, &mut state);
                     let id = self.id_of(number);
                     let queue =
                         if number < end_of_level { &mut self.current } else { &mut self.next };

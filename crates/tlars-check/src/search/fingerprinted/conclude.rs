@@ -2,15 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::sample::Sample;
 use super::{Entry, Fingerprinted, total};
 use crate::search::findings::Severity;
 use crate::search::ledger::Ledger;
 use crate::search::{Stop, note_last_checkpoint, outcome_of};
 use crate::store::{Fingerprint, Seen, StateId};
-use crate::{
-    Code, Counts, Coverage, Incomplete, Kept, Outcome, Progress, SearchError, System, Verdict,
-};
+use crate::{Counts, Coverage, Incomplete, Outcome, Progress, SearchError, System, Verdict};
 
 #[derive(Serialize, Deserialize)]
 struct Results {
@@ -18,7 +15,6 @@ struct Results {
     coverage: Vec<Coverage>,
     violations: Vec<Entry>,
     left_out: u64,
-    sample: Sample,
 }
 
 /// A stretch of the way back from a violation.
@@ -38,17 +34,16 @@ impl<S: System> Fingerprinted<'_, S> {
         let is_unfinished =
             !matches!(end, Ok(()) | Err(Stop::Violation)) && self.checkpoints.is_some();
         let mut ledger = Ledger::new(self.setting.shape, self.setting.options);
-        let samples = self.gather(&mut ledger);
+        let gathered = self.gather(&mut ledger);
         if is_unfinished {
             note_last_checkpoint(&mut end, self.write_checkpoint());
         }
 
-        let (mut verdicts, mut sample) = (Vec::new(), Vec::new());
-        match samples.and_then(|samples| Ok((samples, self.ways_to(&ledger.violations)?))) {
-            Ok((samples, ways)) if self.company.place.rank == 0 => {
+        let mut verdicts = Vec::new();
+        match gathered.and_then(|()| self.ways_to(&ledger.violations)) {
+            Ok(ways) if self.company.place.rank == 0 => {
                 self.drop_queues_and_values();
                 verdicts = self.explain(&ledger.violations, &ways);
-                sample = self.open_samples(&samples);
             }
             Ok(_) => {
                 end = Err(end
@@ -63,26 +58,22 @@ impl<S: System> Fingerprinted<'_, S> {
             verdicts.push(Verdict::Error(SearchError::Replay { state: 0 }));
         }
         let resumable = is_unfinished && self.is_resumable();
-        Outcome {
-            resumable,
-            ..outcome_of(verdicts, end, self.totals, ledger, Kept::Sample(sample))
-        }
+        Outcome { resumable, ..outcome_of(verdicts, end, self.totals, ledger, None) }
     }
 
-    /// Makes room for the counterexamples and the samples.
+    /// Makes room for the counterexamples.
     fn drop_queues_and_values(&mut self) {
         (self.current, self.next) = (self.current.another(), self.next.another());
         self.forget_codes();
     }
 
-    /// Adds up the results of all in `ledger`, and returns their samples.
-    fn gather(&mut self, ledger: &mut Ledger<Entry>) -> Result<Vec<Sample>, Stop> {
+    /// Adds up the results of all in `ledger`.
+    fn gather(&mut self, ledger: &mut Ledger<Entry>) -> Result<(), Stop> {
         let all = self.company.tell(&Results {
             counts: self.counts(),
             coverage: self.ledger.coverage.clone(),
             violations: self.ledger.violations.clone(),
             left_out: self.ledger.left_out,
-            sample: std::mem::take(&mut self.sample),
         })?;
         self.totals = total(all.iter().map(|it| it.counts));
         let mut violations = Vec::new();
@@ -97,7 +88,7 @@ impl<S: System> Fingerprinted<'_, S> {
         }
         violations.sort_by_key(|entry: &Entry| (entry.severity == Severity::Failure, entry.level));
         violations.into_iter().for_each(|entry| ledger.add_violation(entry, entry.severity));
-        Ok(all.into_iter().map(|results| results.sample).collect())
+        Ok(())
     }
 
     /// For each violation, the fingerprints from an initial state to where its trace ends. Each
@@ -140,15 +131,5 @@ impl<S: System> Fingerprinted<'_, S> {
             rest = entry.parent;
         }
         Ok(Stretch { violation, fingerprints, rest })
-    }
-
-    fn open_samples(&mut self, samples: &[Sample]) -> Vec<(u64, Vec<Code>)> {
-        let mut states = Vec::new();
-        for sample in samples {
-            // A sample that cannot be read is merely smaller.
-            _ = sample.open(self.worker(), &mut states);
-        }
-        states.sort_by_key(|state| state.0);
-        states
     }
 }

@@ -16,8 +16,6 @@ use crate::store::{Fingerprint, Number, StateId, TrailEntry};
 use crate::threads::share;
 use crate::{Counts, Incomplete, Portion, Progress, Rest, System, Worker};
 
-const SAMPLED_OF_A_LEVEL: usize = 16;
-
 type Bytes = [u8; Fingerprint::BYTES];
 
 /// A chunk, and what its thread asks about it.
@@ -116,8 +114,7 @@ impl<S: System> Fingerprinted<'_, S> {
 
     fn expand(&mut self) -> Result<Batch, Stop> {
         let deadline = self.round_time.and_then(|time| Instant::now().checked_add(time));
-        let is_told = self.pace.take_level(self.level);
-        if is_told {
+        if self.pace.take_level(self.level) {
             self.setting.report(Progress::Level(self.level));
         }
         if self.current.len() == 0 {
@@ -128,12 +125,6 @@ impl<S: System> Fingerprinted<'_, S> {
         sizes.chunks = sizes.chunks.min(sizes.sources);
         self.prepare_for(sizes);
         let (mut ids, codes) = self.current.first_states(sizes.sources);
-        if is_told {
-            let columns = self.setting.shape.state_columns;
-            let rows = (0..sizes.sources).step_by(sizes.sources.div_ceil(SAMPLED_OF_A_LEVEL));
-            let states = rows.map(|row| &codes[row * columns..][..columns]);
-            self.sample.add(self.hands[0].as_mut(), self.level, states);
-        }
 
         let swelling = Swelling::watch(self.setting, sizes);
         let sources = Sources {
