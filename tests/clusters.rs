@@ -45,13 +45,14 @@ fn write_hosts(sandbox: &Sandbox, count: u16) {
     let address = Ipv4Addr::new(127, high | 1, low, PAIRS.fetch_add(1, Ordering::Relaxed));
     let lines = (0..count).map(|rank| format!("{address}:{}\n", 17850 + rank));
     sandbox.write("hosts", lines.collect::<String>());
+    sandbox.write("secret", "the secret of these tests\n");
 }
 
 /// Runs two processes from a hosts file. `adjust` is given each one's rank and command.
 fn pair(sandbox: &Sandbox, line: &str, adjust: impl Fn(usize, &mut Command)) -> [Run; 2] {
     write_hosts(sandbox, 2);
     let start = |rank: usize| {
-        let mut command = sandbox.command(&format!("{line} --hosts hosts"));
+        let mut command = sandbox.command(&format!("{line} --hosts hosts --secret-file secret"));
         command.env("SLURM_PROCID", rank.to_string()).env("SLURM_NTASKS", "2");
         adjust(rank, &mut command);
         Running::start(command)
@@ -167,6 +168,7 @@ fn faulty_flags_and_files_are_explained() {
     let sandbox = Sandbox::new();
     sandbox.write("two", "127.0.0.1:1\n127.0.0.1:2\n");
     sandbox.write("bad", "127.0.0.1\n\n127.0.0.1:port\n");
+    sandbox.write("long", "sixteen bytes or more\n");
     sandbox.write("short", "password\n");
     for (flags, complaint) in [
         ("--processes 0", "a number from 1 to"),
@@ -174,7 +176,8 @@ fn faulty_flags_and_files_are_explained() {
         ("--processes 2 --max-silence 1ms", "at least 1s"),
         ("--hosts bad --rank 0", "line 3: the port"),
         ("--hosts missing --rank 0", "cannot read the file"),
-        ("--hosts two --rank 2", "from 0 to 1"),
+        ("--hosts two --rank 0", "--hosts needs --secret-file"),
+        ("--hosts two --rank 2 --secret-file long", "from 0 to 1"),
         ("--hosts two --rank 0 --secret-file short", "at least 16 bytes"),
         ("--hosts two", "SLURM_NTASKS is 3, but the hosts file lists 2"),
     ] {
@@ -309,9 +312,10 @@ fn all_exit_alike_at_the_time_limit_of_one() {
 fn the_time_limit_ends_the_wait_for_other_processes() {
     let sandbox = Sandbox::new();
     write_hosts(&sandbox, 3);
-    run(&sandbox, "check Grid.tla --hosts hosts --rank 1 --max-time 100ms").exits(152);
+    run(&sandbox, "check Grid.tla --hosts hosts --secret-file secret --rank 1 --max-time 100ms")
+        .exits(152);
 
-    let line = "check Grid.tla --hosts hosts --rank";
+    let line = "check Grid.tla --hosts hosts --secret-file secret --rank";
     let first_after = |seconds: u32| {
         let first = sandbox.command(&format!("{line} 0 --max-wait {}s", 2 * seconds));
         let first = Running::start(first);

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, ErrorKind, Read, Write};
-use std::net::{self, IpAddr};
+use std::net::IpAddr;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -12,6 +12,7 @@ use mio::net::{TcpListener, TcpStream};
 use mio::{Events, Interest, Poll, Token, Waker};
 
 use crate::handshake::{Greeting, Response, Visitor};
+use crate::link::Connection;
 use crate::secret::Secret;
 
 pub(crate) const HANDSHAKE_TIME: Duration = Duration::from_secs(10);
@@ -29,7 +30,7 @@ const CLOSING: Token = Token(1);
 
 pub(crate) enum Visit {
     /// The stream does not block.
-    Admitted(Greeting, net::TcpStream),
+    Admitted(Greeting, Connection),
     WrongSecret(IpAddr),
     /// Nobody can get in, through no fault of a stranger.
     Blocked(io::Error),
@@ -120,7 +121,7 @@ impl<Announce: FnMut(Visit)> Keeper<Announce> {
             accepted => accepted?,
         };
         if self.callers.len() == MAX_CALLERS {
-            let least_likely = self.callers.iter().min_by_key(|it| it.1.visitor.has_greeted());
+            let least_likely = self.callers.iter().min_by_key(|it| it.1.visitor.has_begun());
             least_likely.map(|it| *it.0).and_then(|token| self.callers.remove(&token));
         }
         self.last_token.0 += 1;
@@ -146,16 +147,17 @@ impl<Announce: FnMut(Visit)> Keeper<Announce> {
             };
             let stream = &mut caller.stream;
             match caller.visitor.hear(&message, &self.secret) {
-                Response::Challenge(challenge) if stream.write_all(&challenge).is_ok() => continue,
-                Response::Challenge(_) | Response::Ignore => {}
+                Response::Continue(reply) if stream.write_all(&reply).is_ok() => continue,
+                Response::Continue(_) | Response::Ignore => {}
                 Response::Reject(rejection) => {
                     (self.announce)(Visit::WrongSecret(caller.address));
                     _ = stream.write_all(rejection);
                 }
-                Response::Admit(greeting, proof) => {
+                Response::Admit(greeting, keys, reply) => {
                     let released = self.poll.registry().deregister(stream);
-                    if released.and_then(|()| stream.write_all(&proof)).is_ok() {
-                        (self.announce)(Visit::Admitted(greeting, caller.stream.into()));
+                    if released.and_then(|()| stream.write_all(&reply)).is_ok() {
+                        let connection = Connection { stream: caller.stream.into(), keys };
+                        (self.announce)(Visit::Admitted(greeting, connection));
                     }
                 }
             }

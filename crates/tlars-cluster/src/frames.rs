@@ -1,14 +1,16 @@
 //! What passes over a socket after the handshake: timely's bytes and control messages, in frames.
 //!
-//! A frame is a kind, a length, a CRC-32 and a body. TCP's own checksum lets damage through about
-//! once in some terabytes, which a long search sends.
+//! A frame is a header, with a kind and a length, and a body. The header is a Noise message of its
+//! own, so that nobody waits for a body whose length was changed on the way. The body is as many
+//! more as it takes.
 
-use std::io::{self, BufReader, ErrorKind, IoSlice, Read, Write};
+use std::io::{self, BufReader, ErrorKind, Read, Write};
 
+use crate::cipher::{Decryptor, Encryptor, MAX_PLAIN_BYTES, TAG_BYTES};
 use crate::control::Control;
 
-pub(crate) const MAX_BODY_BYTES: usize = 256 << 10;
-const HEADER_BYTES: usize = 9;
+pub(crate) const MAX_BODY_BYTES: usize = 4 * MAX_PLAIN_BYTES;
+const HEADER_BYTES: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Kind {
@@ -23,32 +25,42 @@ pub(crate) enum Frame {
     Control(Control),
 }
 
+pub(crate) struct FrameWriter<Output> {
+    pub(crate) output: Output,
+    encryptor: Encryptor,
+    encrypted: Vec<u8>,
+}
+
 pub(crate) struct FrameReader<Input> {
     input: BufReader<Input>,
+    decryptor: Decryptor,
+    encrypted: Vec<u8>,
     /// What is left of a frame for which there was no room.
     surplus: io::Cursor<Vec<u8>>,
 }
 
-/// Gives the number of bytes written.
-pub(crate) fn write(mut out: impl Write, kind: Kind, body: &[u8]) -> io::Result<usize> {
-    let mut header = [kind as u8; HEADER_BYTES];
-    header[1..5].copy_from_slice(&(body.len() as u32).to_le_bytes());
-    header[5..].copy_from_slice(&checksum(kind as u8, body));
-    let mut parts = &mut [IoSlice::new(&header), IoSlice::new(body)][..];
-    while !parts.is_empty() {
-        match out.write_vectored(parts) {
-            Ok(0) => return Err(ErrorKind::WriteZero.into()),
-            Ok(written) => IoSlice::advance_slices(&mut parts, written),
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(error),
-        }
+impl<Output: Write> FrameWriter<Output> {
+    pub(crate) fn new(output: Output, encryptor: Encryptor) -> Self {
+        Self { output, encryptor, encrypted: Vec::new() }
     }
-    Ok(HEADER_BYTES + body.len())
+
+    /// Gives the number of bytes written.
+    pub(crate) fn write(&mut self, kind: Kind, body: &[u8]) -> io::Result<usize> {
+        let [low, middle, high, _] = (body.len() as u32).to_le_bytes();
+        self.encrypted.clear();
+        self.encryptor.encrypt(&[kind as u8, low, middle, high], &mut self.encrypted)?;
+        for part in body.chunks(MAX_PLAIN_BYTES) {
+            self.encryptor.encrypt(part, &mut self.encrypted)?;
+        }
+        self.output.write_all(&self.encrypted)?;
+        Ok(self.encrypted.len())
+    }
 }
 
 impl<Input: Read> FrameReader<Input> {
-    pub(crate) fn new(input: Input) -> Self {
-        Self { input: BufReader::new(input), surplus: io::Cursor::default() }
+    pub(crate) fn new(input: Input, decryptor: Decryptor) -> Self {
+        let (encrypted, surplus) = (vec![0; MAX_PLAIN_BYTES + TAG_BYTES], io::Cursor::default());
+        Self { input: BufReader::new(input), decryptor, encrypted, surplus }
     }
 
     /// Data is handed on only once its whole frame has been found sound.
@@ -57,60 +69,73 @@ impl<Input: Read> FrameReader<Input> {
             return Ok(Frame::Data(length));
         }
         let mut header = [0; HEADER_BYTES];
-        self.input.read_exact(&mut header)?;
-        let [kind, a, b, c, d, sum @ ..] = header;
-        let length = u32::from_le_bytes([a, b, c, d]) as usize;
+        self.fill(&mut header)?;
+        let [kind, low, middle, high] = header;
+        let length = u32::from_le_bytes([low, middle, high, 0]) as usize;
         if !(1..=MAX_BODY_BYTES).contains(&length) {
             return Err(ErrorKind::InvalidData.into());
         }
-        let mut read_body = |body: &mut [u8]| {
-            self.input.read_exact(body)?;
-            let is_sound = checksum(kind, body) == sum;
-            is_sound.then_some(()).ok_or(io::Error::from(ErrorKind::InvalidData))
-        };
         let is_data = kind == Kind::Data as u8;
         if let Some(body) = room.get_mut(..length).filter(|_| is_data) {
-            return read_body(body).map(|()| Frame::Data(length));
+            return self.fill(body).map(|()| Frame::Data(length));
         }
         let mut body = vec![0; length];
-        read_body(&mut body)?;
+        self.fill(&mut body)?;
         if is_data {
             self.surplus = io::Cursor::new(body);
             return self.surplus.read(room).map(Frame::Data);
         }
         Control::decode(&body).map(Frame::Control)
     }
-}
 
-fn checksum(kind: u8, body: &[u8]) -> [u8; 4] {
-    let mut hasher = crc32fast::Hasher::new_with_initial(kind.into());
-    hasher.update(body);
-    hasher.finalize().to_le_bytes()
+    fn fill(&mut self, plain: &mut [u8]) -> io::Result<()> {
+        plain.chunks_mut(MAX_PLAIN_BYTES).try_for_each(|part| {
+            let message = &mut self.encrypted[..part.len() + TAG_BYTES];
+            self.input.read_exact(message)?;
+            self.decryptor.decrypt(message, part)
+        })
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::handshake::keys_in_memory;
+
+    /// Writes the frames, and reads what `alter` makes of their bytes.
+    fn pass(
+        frames: &[(Kind, &[u8])],
+        alter: impl Fn(&mut Vec<u8>),
+    ) -> FrameReader<io::Cursor<Vec<u8>>> {
+        let (caller, callee) = keys_in_memory();
+        let mut writer = FrameWriter::new(Vec::new(), caller.encryptor);
+        frames.iter().for_each(|&(kind, body)| _ = writer.write(kind, body).unwrap());
+        alter(&mut writer.output);
+        FrameReader::new(io::Cursor::new(writer.output), callee.decryptor)
+    }
 
     #[test]
     fn data_comes_in_pieces_that_fit_and_control_messages_come_between() {
-        let mut bytes = Vec::new();
-        write(&mut bytes, Kind::Data, b"abcdef").unwrap();
-        write(&mut bytes, Kind::Control, &Control::Stop.encode()).unwrap();
-        let (mut reader, mut room) = (FrameReader::new(&bytes[..]), [0; 4]);
+        let stop = Control::Stop.encode();
+        let mut reader = pass(&[(Kind::Data, b"abcdef"), (Kind::Control, &stop)], |_| {});
+        let mut room = [0; 4];
         assert_eq!((reader.next(&mut room).unwrap(), &room), (Frame::Data(4), b"abcd"));
         assert_eq!((reader.next(&mut room).unwrap(), &room), (Frame::Data(2), b"efcd"));
         assert_eq!(reader.next(&mut room).unwrap(), Frame::Control(Control::Stop));
     }
 
     #[test]
-    fn every_flipped_bit_is_noticed() {
-        let mut sound = Vec::new();
-        write(&mut sound, Kind::Data, b"\0bcdef").unwrap();
-        for bit in 0..8 * sound.len() {
-            let mut bytes = sound.clone();
-            bytes[bit / 8] ^= 1 << (bit % 8);
-            assert!(FrameReader::new(&bytes[..]).next(&mut [0; 16]).is_err(), "bit {bit}");
+    fn a_change_of_any_byte_is_noticed_without_waiting_for_more() {
+        for index in 0..HEADER_BYTES + 6 + 2 * TAG_BYTES {
+            let mut reader = pass(&[(Kind::Data, b"abcdef")], |bytes| bytes[index] ^= 1);
+            assert_eq!(reader.next(&mut [0; 16]).unwrap_err().kind(), ErrorKind::InvalidData);
         }
+    }
+
+    #[test]
+    fn a_frame_that_comes_twice_is_refused() {
+        let mut reader = pass(&[(Kind::Data, b"abc")], |bytes| bytes.extend_from_within(..));
+        assert_eq!(reader.next(&mut [0; 16]).unwrap(), Frame::Data(3));
+        assert_eq!(reader.next(&mut [0; 16]).unwrap_err().kind(), ErrorKind::InvalidData);
     }
 }

@@ -1,31 +1,34 @@
-//! How two processes prove to each other that they hold the secret.
+//! How two processes come by their keys: a Noise handshake, with the secret as its pre-shared key.
 //!
 //! ```text
-//! caller: greeting    signature, protocol, its rank, the rank it calls, a nonce
-//! callee: challenge   protocol, a nonce
-//! caller: proof       HMAC("caller", greeting, challenge)
-//! callee: proof       HMAC("callee", greeting, challenge), or a rejection
+//! caller: signature, Noise's first message
+//! callee: Noise's second message, or a rejection
+//! caller: its protocol, its rank and the rank it calls, encrypted
+//! callee: its protocol, encrypted
 //! ```
 //!
-//! The caller goes first, so a stranger who calls gets nothing to test guesses against. These four
-//! messages must stay as they are, so that any two releases can tell that they differ.
+//! A stranger who calls gets nothing to test guesses against. One who repeats a first message that
+//! it has overheard cannot make the third, and only that admits a caller. These four messages must
+//! stay as they are, so that any two releases can tell that they differ.
 
 use std::io::{self, Read, Write};
 
-use hmac::{Hmac, Mac};
-use sha2::Sha256;
+use snow::{Builder, HandshakeState};
 
-use crate::secret::{Secret, random_bytes};
+use crate::cipher::{Keys, TAG_BYTES};
+use crate::secret::Secret;
 
 /// The version of all that follows the handshake.
-pub(crate) const PROTOCOL: u16 = 1;
+pub(crate) const PROTOCOL: u16 = 2;
 
-const SIGNATURE: &[u8; 10] = b"tlars peer";
-const REJECTION: &Proof = b"that is not the secret I hold.\r\n";
-const GREETING_BYTES: usize = SIGNATURE.len() + 3 * size_of::<u16>() + 32;
-const CHALLENGE_BYTES: usize = size_of::<u16>() + 32;
-
-type Proof = [u8; 32];
+/// AES-GCM is the faster of Noise's ciphers on processors with instructions for it.
+const NOISE: &str = "Noise_NNpsk0_25519_AESGCM_SHA256";
+/// It tells a caller with a wrong secret from any other stranger.
+const SIGNATURE: &[u8; 11] = b"tlars noise";
+/// A public key and a tag.
+const NOISE_BYTES: usize = 32 + TAG_BYTES;
+const REJECTION: &[u8; NOISE_BYTES] = b"that is not the secret that this process holds\r\n";
+const GREETING_BYTES: usize = 3 * size_of::<u16>();
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Greeting {
@@ -34,31 +37,23 @@ pub(crate) struct Greeting {
     pub(crate) callee: usize,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Answer {
-    Accepted { protocol: u16 },
+    Accepted { protocol: u16, keys: Keys },
     WrongSecret,
 }
 
 /// The callee's side. It does no I/O, so that one thread can serve any number of slow callers.
 #[derive(Default)]
 pub(crate) struct Visitor {
-    /// With the bytes of the greeting and the challenge.
-    greeted: Option<(Greeting, Vec<u8>)>,
+    keys: Option<Keys>,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+/// Each with the bytes to send.
 pub(crate) enum Response {
-    Challenge(Vec<u8>),
-    Admit(Greeting, Proof),
-    Reject(&'static Proof),
+    Continue(Vec<u8>),
+    Admit(Greeting, Keys, Vec<u8>),
+    Reject(&'static [u8]),
     Ignore,
-}
-
-#[derive(Clone, Copy)]
-enum Role {
-    Caller,
-    Callee,
 }
 
 /// The caller's side.
@@ -67,69 +62,93 @@ pub(crate) fn call(
     (caller, callee): (usize, usize),
     secret: &Secret,
 ) -> io::Result<Answer> {
-    let numbers = [PROTOCOL, caller as u16, callee as u16].map(u16::to_le_bytes);
-    let mut transcript = [&SIGNATURE[..], numbers.as_flattened(), &random_bytes()?].concat();
-    stream.write_all(&transcript)?;
-    let mut challenge = [0; CHALLENGE_BYTES];
-    stream.read_exact(&mut challenge)?;
-    transcript.extend(challenge);
-    stream.write_all(&Role::Caller.sign(secret, &transcript).finalize().into_bytes())?;
-    let mut proof = Proof::default();
-    stream.read_exact(&mut proof)?;
-    match Role::Callee.sign(secret, &transcript).verify_slice(&proof) {
-        Ok(()) => Ok(Answer::Accepted { protocol: number_at(&challenge, 0) }),
-        Err(_) if proof == *REJECTION => Ok(Answer::WrongSecret),
-        Err(_) => Err(io::Error::other("what answers there does not prove that it has the secret")),
+    let mut noise = start(secret, |builder| builder.build_initiator());
+    let mut message = [0; NOISE_BYTES];
+    noise.write_message(&[], &mut message).map_err(io::Error::other)?;
+    stream.write_all(&[&SIGNATURE[..], &message].concat())?;
+    stream.read_exact(&mut message)?;
+    if message == *REJECTION {
+        return Ok(Answer::WrongSecret);
     }
+    let unproved = || io::Error::other("what answers there does not prove that it has the secret");
+    noise.read_message(&message, &mut []).map_err(|_| unproved())?;
+    let mut keys = finish(noise);
+
+    let numbers = [PROTOCOL, caller as u16, callee as u16].map(u16::to_le_bytes);
+    let mut greeting = Vec::new();
+    keys.encryptor.encrypt(numbers.as_flattened(), &mut greeting)?;
+    stream.write_all(&greeting)?;
+    let (mut admission, mut protocol) = ([0; size_of::<u16>() + TAG_BYTES], [0; size_of::<u16>()]);
+    stream.read_exact(&mut admission)?;
+    keys.decryptor.decrypt(&admission, &mut protocol).map_err(|_| unproved())?;
+    Ok(Answer::Accepted { protocol: u16::from_le_bytes(protocol), keys })
 }
 
 impl Visitor {
-    pub(crate) fn has_greeted(&self) -> bool {
-        self.greeted.is_some()
+    /// Whether its first message was made with the secret.
+    pub(crate) fn has_begun(&self) -> bool {
+        self.keys.is_some()
     }
 
     /// The length of its next message.
     pub(crate) fn bytes_wanted(&self) -> usize {
-        if self.has_greeted() { size_of::<Proof>() } else { GREETING_BYTES }
+        if self.has_begun() { GREETING_BYTES + TAG_BYTES } else { SIGNATURE.len() + NOISE_BYTES }
     }
 
-    /// Only after a challenge is there more to hear.
+    /// Only after [`Response::Continue`] is there more to hear.
     pub(crate) fn hear(&mut self, message: &[u8], secret: &Secret) -> Response {
-        let Some((greeting, transcript)) = self.greeted.take() else {
-            return self.challenge(message).map_or(Response::Ignore, Response::Challenge);
+        let response = match self.keys.take() {
+            None => self.begin(message, secret),
+            Some(keys) => admit(message, keys),
         };
-        match Role::Caller.sign(secret, &transcript).verify_slice(message) {
-            Ok(()) => {
-                let proof = Role::Callee.sign(secret, &transcript).finalize().into_bytes();
-                Response::Admit(greeting, proof.into())
-            }
-            Err(_) => Response::Reject(REJECTION),
+        response.unwrap_or(Response::Ignore)
+    }
+
+    fn begin(&mut self, message: &[u8], secret: &Secret) -> Option<Response> {
+        let message = message.strip_prefix(SIGNATURE)?;
+        let mut noise = start(secret, |builder| builder.build_responder());
+        if noise.read_message(message, &mut []).is_err() {
+            return Some(Response::Reject(REJECTION));
         }
-    }
-
-    fn challenge(&mut self, message: &[u8]) -> Option<Vec<u8>> {
-        let numbers =
-            message.strip_prefix(SIGNATURE).filter(|_| message.len() == GREETING_BYTES)?;
-        let [protocol, caller, callee] = [0, 1, 2].map(|index| number_at(numbers, index));
-        let greeting = Greeting { protocol, caller: caller.into(), callee: callee.into() };
-        let challenge = [&PROTOCOL.to_le_bytes()[..], &random_bytes().ok()?].concat();
-        self.greeted = Some((greeting, [message, &challenge].concat()));
-        Some(challenge)
+        let mut reply = vec![0; NOISE_BYTES];
+        noise.write_message(&[], &mut reply).ok()?;
+        self.keys = Some(finish(noise));
+        Some(Response::Continue(reply))
     }
 }
 
-impl Role {
-    fn sign(self, secret: &Secret, transcript: &[u8]) -> Hmac<Sha256> {
-        let role = match self {
-            Self::Caller => b"caller",
-            Self::Callee => b"callee",
-        };
-        secret.signer().chain_update(role).chain_update(transcript)
-    }
+fn admit(message: &[u8], mut keys: Keys) -> Option<Response> {
+    let (mut numbers, mut admission) = ([[0; size_of::<u16>()]; 3], Vec::new());
+    keys.decryptor.decrypt(message, numbers.as_flattened_mut()).ok()?;
+    keys.encryptor.encrypt(&PROTOCOL.to_le_bytes(), &mut admission).ok()?;
+    let [protocol, caller, callee] = numbers.map(u16::from_le_bytes);
+    let greeting = Greeting { protocol, caller: caller.into(), callee: callee.into() };
+    Some(Response::Admit(greeting, keys, admission))
 }
 
-fn number_at(bytes: &[u8], index: usize) -> u16 {
-    u16::from_le_bytes([bytes[2 * index], bytes[2 * index + 1]])
+fn start(
+    secret: &Secret,
+    side: fn(Builder<'_>) -> Result<HandshakeState, snow::Error>,
+) -> HandshakeState {
+    let key = secret.key();
+    let build = || side(Builder::new(NOISE.parse()?).prologue(SIGNATURE)?.psk(0, &key)?);
+    build().expect("snow is built with these algorithms")
+}
+
+fn finish(noise: HandshakeState) -> Keys {
+    Keys::new(noise.into_stateless_transport_mode().expect("both messages have passed"))
+}
+
+/// The keys of a caller and its callee, for tests and fuzzing.
+pub(crate) fn keys_in_memory() -> (Keys, Keys) {
+    let (secret, mut message) = (Secret::random().expect("random bytes"), [0; NOISE_BYTES]);
+    let mut caller = start(&secret, |builder| builder.build_initiator());
+    let mut callee = start(&secret, |builder| builder.build_responder());
+    let mut pass = |from: &mut HandshakeState, to: &mut HandshakeState| {
+        from.write_message(&[], &mut message).and_then(|_| to.read_message(&message, &mut []))
+    };
+    pass(&mut caller, &mut callee).and_then(|_| pass(&mut callee, &mut caller)).expect("one key");
+    (finish(caller), finish(callee))
 }
 
 #[cfg(test)]
@@ -144,29 +163,30 @@ mod tests {
         secret: Secret,
         heard: Vec<Vec<u8>>,
         unread: VecDeque<u8>,
-        /// What becomes of each message on its way here.
-        alter: fn(&mut [u8]),
+        admitted: Option<Greeting>,
         reflects: bool,
     }
 
     impl Callee {
         fn new(secret: &Secret) -> Self {
-            let (visitor, heard, unread) = Default::default();
-            Self { visitor, secret: secret.clone(), heard, unread, alter: |_| {}, reflects: false }
+            let (visitor, heard, unread, admitted, reflects) = Default::default();
+            Self { visitor, secret: secret.clone(), heard, unread, admitted, reflects }
         }
     }
 
     impl Write for Callee {
         fn write(&mut self, message: &[u8]) -> io::Result<usize> {
-            let mut message = message.to_vec();
-            (self.alter)(&mut message);
-            match self.visitor.hear(&message, &self.secret) {
-                Response::Challenge(challenge) => self.unread.extend(challenge),
-                _ if self.reflects => self.unread.extend(&message),
-                Response::Admit(_, proof) | Response::Reject(&proof) => self.unread.extend(proof),
+            match self.visitor.hear(message, &self.secret) {
+                _ if self.reflects => self.unread.extend(&message[SIGNATURE.len()..]),
+                Response::Continue(reply) => self.unread.extend(reply),
+                Response::Admit(greeting, _, reply) => {
+                    self.admitted = Some(greeting);
+                    self.unread.extend(reply);
+                }
+                Response::Reject(reply) => self.unread.extend(reply),
                 Response::Ignore => {}
             }
-            self.heard.push(message.clone());
+            self.heard.push(message.to_vec());
             Ok(message.len())
         }
 
@@ -184,27 +204,23 @@ mod tests {
     #[test]
     fn only_the_same_secret_is_accepted() {
         let (own, other) = (Secret::random().unwrap(), Secret::random().unwrap());
-        let answer = |secret| call(&mut Callee::new(secret), (1, 0), &own).unwrap();
-        assert_eq!(answer(&own), Answer::Accepted { protocol: PROTOCOL });
-        assert_eq!(answer(&other), Answer::WrongSecret);
+        let (mut friend, mut stranger) = (Callee::new(&own), Callee::new(&other));
+        let answer = call(&mut friend, (2, 1), &own).unwrap();
+        assert!(matches!(answer, Answer::Accepted { protocol: PROTOCOL, .. }));
+        assert_eq!(friend.admitted, Some(Greeting { protocol: PROTOCOL, caller: 2, callee: 1 }));
+        assert!(matches!(call(&mut stranger, (2, 1), &own), Ok(Answer::WrongSecret)));
+        assert_eq!(stranger.admitted, None);
     }
 
     #[test]
-    fn a_proof_is_good_for_one_call_in_one_direction_between_two_ranks() {
+    fn its_messages_are_good_for_one_call_in_one_direction() {
         let secret = Secret::random().unwrap();
-        let mut callee = Callee::new(&secret);
-        call(&mut callee, (1, 0), &secret).unwrap();
-        let mut again = Visitor::default();
-        again.hear(&callee.heard[0], &secret);
-        assert_eq!(again.hear(&callee.heard[1], &secret), Response::Reject(REJECTION));
+        let (mut first, mut again) = (Callee::new(&secret), Callee::new(&secret));
+        call(&mut first, (1, 0), &secret).unwrap();
+        first.heard.iter().for_each(|message| again.write_all(message).unwrap());
+        assert_eq!((again.heard.len(), again.admitted), (2, None));
 
         let mut mirror = Callee { reflects: true, ..Callee::new(&secret) };
         assert!(call(&mut mirror, (1, 0), &secret).is_err());
-
-        let alter = |message: &mut [u8]| {
-            message[SIGNATURE.len() + 2] ^= u8::from(message.starts_with(SIGNATURE));
-        };
-        let mut renamed = Callee { alter, ..Callee::new(&secret) };
-        assert_eq!(call(&mut renamed, (1, 0), &secret).unwrap(), Answer::WrongSecret);
     }
 }

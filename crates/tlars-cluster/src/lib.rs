@@ -1,9 +1,10 @@
 //! The connections between the processes of one search. This crate is internal to tlars.
 //!
 //! Each process opens a [`Meeting`], at which they prove to each other that they hold the
-//! [`Secret`] and compare their [`Terms`]. That leaves one socket between every two of them, and
-//! gives each a [`Cluster`], whose exchanges run on timely dataflow. Nothing here prints.
+//! [`Secret`] and compare their [`Terms`]. That leaves one encrypted socket between every two of
+//! them, and gives each a [`Cluster`], whose exchanges run on timely dataflow. Nothing here prints.
 
+mod cipher;
 mod cluster;
 mod control;
 mod dataflow;
@@ -27,18 +28,23 @@ pub use terms::Terms;
 /// Gives the bytes to everything that decodes what another process or a stranger sends.
 #[doc(hidden)]
 pub fn decode_for_fuzzing(bytes: &[u8]) {
-    let secret = Secret::none();
+    let secret = Secret::from_file(&[1; 32]).expect("it is long enough");
     let mut visitor = handshake::Visitor::default();
     let mut rest = bytes;
     while let Some((part, after)) = rest.split_at_checked(visitor.bytes_wanted()) {
         rest = after;
-        if !matches!(visitor.hear(part, &secret), handshake::Response::Challenge(_)) {
+        if !matches!(visitor.hear(part, &secret), handshake::Response::Continue(_)) {
             break;
         }
     }
-    let (mut frames, mut room) = (frames::FrameReader::new(bytes), [0; 64]);
-    while frames.next(&mut room).is_ok() {}
-    // No fuzzer guesses a frame's checksum.
+    // No fuzzer guesses a tag, so the bytes also go where only a holder of the keys gets them.
+    let (mut caller, callee) = handshake::keys_in_memory();
+    let mut encrypted = Vec::new();
+    for line in bytes.split(|&byte| byte == b'\n') {
+        _ = caller.encryptor.encrypt(line, &mut encrypted);
+    }
+    let mut frames = frames::FrameReader::new(&encrypted[..], callee.decryptor);
+    while frames.next(&mut [0; 64]).is_ok() {}
     dataflow::assemble_for_fuzzing(bytes);
     if let Ok(control::Control::Hello { terms, .. }) = control::Control::decode(bytes) {
         _ = terms.difference(&Terms::new(String::new()));

@@ -7,17 +7,24 @@ use std::io::{self, ErrorKind};
 use std::net::{Shutdown, TcpStream};
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread;
 use std::time::Duration;
 
+use crate::cipher::Keys;
 use crate::control::{Control, End};
-use crate::frames::{self, Frame, FrameReader, Kind, MAX_BODY_BYTES};
+use crate::frames::{Frame, FrameReader, FrameWriter, Kind, MAX_BODY_BYTES};
 use crate::session::Session;
 
 const HEARTBEAT_INTERVAL: Duration = Duration::from_millis(200);
 /// The least that [`Patience::silence`](crate::Patience::silence) may be.
 pub const MIN_SILENCE: Duration = Duration::from_secs(1);
+
+/// A socket on which the handshake has passed.
+pub(crate) struct Connection {
+    pub(crate) stream: TcpStream,
+    pub(crate) keys: Keys,
+}
 
 pub(crate) struct Link {
     /// Of the process at the other end.
@@ -25,7 +32,7 @@ pub(crate) struct Link {
     session: Arc<Session>,
     silence: Duration,
     outbox: Sender<Control>,
-    output: Mutex<TcpStream>,
+    output: Mutex<FrameWriter<TcpStream>>,
     /// Data does not go through the outbox, and must not overtake the messages of the meeting.
     meeting_is_sent: OnceLock<()>,
     /// It is taken when the other end has no more to say.
@@ -37,17 +44,17 @@ impl Link {
     pub(crate) fn start(
         session: &Arc<Session>,
         rank: usize,
-        stream: TcpStream,
+        Connection { stream, keys }: Connection,
         silence: Duration,
     ) -> io::Result<Arc<Self>> {
         stream.set_nonblocking(false)?;
         stream.set_nodelay(true)?;
         stream.set_read_timeout(Some(silence))?;
-        let input = Mutex::new(Some(FrameReader::new(stream.try_clone()?)));
+        let input = Mutex::new(Some(FrameReader::new(stream.try_clone()?, keys.decryptor)));
         let (outbox, messages) = mpsc::channel();
         session.add_link(outbox.clone());
-        let (session, output) = (session.clone(), Mutex::new(stream));
-        let meeting_is_sent = OnceLock::new();
+        let output = Mutex::new(FrameWriter::new(stream, keys.encryptor));
+        let (session, meeting_is_sent) = (session.clone(), OnceLock::new());
         let link =
             Arc::new(Self { rank, session, silence, outbox, output, meeting_is_sent, input });
         let sender = link.clone();
@@ -124,26 +131,30 @@ impl Link {
             }
         }
         _ = self.meeting_is_sent.set(());
-        _ = self.output.lock().unwrap_or_else(PoisonError::into_inner).shutdown(Shutdown::Write);
+        _ = self.frames().output.shutdown(Shutdown::Write);
         self.session.close_direction();
     }
 
     /// An error is left to the receiving side, which may yet read why the other process has left.
     fn send(&self, kind: Kind, body: &[u8]) {
-        let output = self.output.lock().unwrap_or_else(PoisonError::into_inner);
-        match frames::write(&*output, kind, body) {
+        let mut frames = self.frames();
+        match frames.write(kind, body) {
             Ok(bytes) => _ = self.session.bytes_sent.fetch_add(bytes as u64, Ordering::Relaxed),
             // Nothing may follow a part of a frame.
-            Err(_) => _ = output.shutdown(Shutdown::Write),
+            Err(_) => _ = frames.output.shutdown(Shutdown::Write),
         }
+    }
+
+    fn frames(&self) -> MutexGuard<'_, FrameWriter<TcpStream>> {
+        self.output.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 /// Tells a process that holds the secret why it gets no link, and waits a little for it to leave.
-pub(crate) fn turn_away(stream: TcpStream, end: End) -> io::Result<()> {
+pub(crate) fn turn_away(Connection { stream, keys }: Connection, end: End) -> io::Result<()> {
     stream.set_nonblocking(false)?;
     stream.set_read_timeout(Some(MIN_SILENCE))?;
-    frames::write(&stream, Kind::Control, &Control::End(end).encode())?;
+    FrameWriter::new(&stream, keys.encryptor).write(Kind::Control, &Control::End(end).encode())?;
     stream.shutdown(Shutdown::Write)?;
     io::copy(&mut &stream, &mut io::sink()).map(drop)
 }

@@ -58,8 +58,6 @@ pub struct Departure {
 pub enum MeetingError {
     #[error("cannot find the address of {process}: {error}")]
     UnknownHost { process: String, error: io::Error },
-    #[error("{process} is not on loopback, so the processes need a secret")]
-    NoSecret { process: String },
     #[error("{process} has the address {address} here, at which other hosts cannot reach it")]
     OnlyLoopback { process: String, address: SocketAddr },
     #[error("{process} cannot listen at its address: {error}")]
@@ -78,27 +76,24 @@ pub enum MeetingError {
 
 impl Meeting {
     /// The rank must be one of the hosts'.
-    pub fn open(hosts: Hosts, rank: usize, secret: Option<Secret>) -> Result<Self, MeetingError> {
+    pub fn open(hosts: Hosts, rank: usize, secret: Secret) -> Result<Self, MeetingError> {
         let find = |rank| {
             let unknown = |error| MeetingError::UnknownHost { process: hosts.name(rank), error };
             hosts.addresses(rank).map_err(unknown)
         };
         let addresses: Vec<_> = (0..hosts.count()).map(find).collect::<Result<_, _>>()?;
         let is_remote = |address: &SocketAddr| !address.ip().to_canonical().is_loopback();
-        let remote = addresses.iter().position(|all| all.iter().any(is_remote));
-        if let Some(remote) = remote.filter(|_| secret.is_none()) {
-            return Err(MeetingError::NoSecret { process: hosts.name(remote) });
-        }
+        let any_is_remote = addresses.iter().flatten().any(is_remote);
         let process = hosts.name(rank);
         // A machine's own name often stands for a loopback address too, or for that alone.
         let own: Vec<_> =
-            addresses[rank].iter().filter(|it| is_remote(it) || remote.is_none()).collect();
+            addresses[rank].iter().filter(|it| is_remote(it) || !any_is_remote).collect();
         if let ([], &[address, ..]) = (&own[..], &addresses[rank][..]) {
             return Err(MeetingError::OnlyLoopback { process, address });
         }
         let listener =
             listen(&own).map_err(|error| MeetingError::CannotListen { process, error })?;
-        let (port, secret) = (listener.local_addr()?.port(), secret.unwrap_or_else(Secret::none));
+        let port = listener.local_addr()?.port();
         Ok(Self { hosts, rank, secret, addresses, listener, port })
     }
 

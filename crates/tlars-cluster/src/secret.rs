@@ -2,8 +2,7 @@
 
 use std::io;
 
-use hmac::{Hmac, Mac};
-use sha2::Sha256;
+use sha2::{Digest, Sha256};
 
 /// Whoever overhears a handshake can try out guesses at leisure.
 const MIN_BYTES: usize = 16;
@@ -27,7 +26,9 @@ impl Secret {
 
     /// A new secret, which fits on a line.
     pub fn random() -> io::Result<Self> {
-        let digits = random_bytes()?.map(|byte| format!("{byte:02x}"));
+        let mut bytes = [0_u8; 32];
+        getrandom::fill(&mut bytes).map_err(|error| io::Error::other(error.to_string()))?;
+        let digits = bytes.map(|byte| format!("{byte:02x}"));
         Ok(Self(digits.concat().into_bytes()))
     }
 
@@ -35,20 +36,10 @@ impl Secret {
         &self.0
     }
 
-    /// For processes on loopback that were given none.
-    pub(crate) fn none() -> Self {
-        Self(Vec::new())
+    /// Noise takes a key of just this length.
+    pub(crate) fn key(&self) -> [u8; 32] {
+        Sha256::digest(&self.0).into()
     }
-
-    pub(crate) fn signer(&self) -> Hmac<Sha256> {
-        Hmac::new_from_slice(&self.0).expect("HMAC takes a key of any length")
-    }
-}
-
-pub(crate) fn random_bytes() -> io::Result<[u8; 32]> {
-    let mut bytes = [0; 32];
-    getrandom::fill(&mut bytes).map_err(|error| io::Error::other(error.to_string()))?;
-    Ok(bytes)
 }
 
 #[cfg(test)]

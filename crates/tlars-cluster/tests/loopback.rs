@@ -2,8 +2,8 @@
 
 use std::io::{Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -40,8 +40,7 @@ impl Guest {
     fn arrive(&self, rank: usize, first_port: u16) -> Arrival {
         let Self { count, secret, terms, patience, interrupt } = self.clone();
         let cues = StopCues { interrupt, deadline: None };
-        let meeting =
-            Meeting::open(Hosts::on_loopback(count, first_port), rank, Some(secret)).unwrap();
+        let meeting = Meeting::open(Hosts::on_loopback(count, first_port), rank, secret).unwrap();
         let port = meeting.port();
         Arrival {
             port,
@@ -87,9 +86,17 @@ fn exchange_and_check(cluster: &Cluster, lengths: impl IntoIterator<Item = usize
     }
 }
 
-/// Stands between a caller and a port, and passes bytes on until it is told to drop them.
-fn relay(port: u16, is_cut: &Arc<AtomicBool>) -> u16 {
-    let (listener, is_cut) = (TcpListener::bind("127.0.0.1:0").unwrap(), is_cut.clone());
+/// What a relay does to the bytes, and what it has seen.
+#[derive(Default)]
+struct Wire {
+    is_cut: AtomicBool,
+    changes_a_byte: AtomicBool,
+    seen: Mutex<Vec<u8>>,
+}
+
+/// Stands between a caller and a port, and passes bytes on.
+fn relay(port: u16, wire: &Arc<Wire>) -> u16 {
+    let (listener, wire) = (TcpListener::bind("127.0.0.1:0").unwrap(), wire.clone());
     let own_port = listener.local_addr().unwrap().port();
     thread::spawn(move || {
         let (near, far) =
@@ -97,9 +104,11 @@ fn relay(port: u16, is_cut: &Arc<AtomicBool>) -> u16 {
         let pass = |mut from: &TcpStream, mut to: &TcpStream| {
             let mut bytes = [0; 4096];
             while let Ok(length @ 1..) = from.read(&mut bytes) {
-                _ = is_cut.load(Ordering::Relaxed) || to.write_all(&bytes[..length]).is_ok();
+                wire.seen.lock().unwrap().extend(&bytes[..length]);
+                bytes[length / 2] ^= u8::from(wire.changes_a_byte.swap(false, Ordering::Relaxed));
+                _ = wire.is_cut.load(Ordering::Relaxed) || to.write_all(&bytes[..length]).is_ok();
             }
-            _ = is_cut.load(Ordering::Relaxed) || to.shutdown(Shutdown::Write).is_ok();
+            _ = wire.is_cut.load(Ordering::Relaxed) || to.shutdown(Shutdown::Write).is_ok();
         };
         thread::scope(|scope| {
             scope.spawn(|| pass(&near, &far));
@@ -143,7 +152,7 @@ fn an_exchange_costs_one_small_frame_for_each_other_process() {
         exchange_and_check(cluster, [2; 2000]);
         cluster.bytes_sent()
     });
-    assert!(sent.iter().all(|bytes| (10..120).contains(&(bytes / 2000))), "{sent:?}");
+    assert!(sent.iter().all(|bytes| (10..150).contains(&(bytes / 2000))), "{sent:?}");
 }
 
 #[test]
@@ -192,16 +201,56 @@ fn nobody_waits_for_a_process_that_has_finished_too_early() {
 
 #[test]
 fn a_cut_link_ends_even_a_process_whose_own_links_are_sound() {
-    let (guest, is_cut) = (Guest::new(3), Arc::default());
+    let (guest, wire) = (Guest::new(3), Arc::<Wire>::default());
     let hasty =
         Guest { patience: Patience { arrival: LONG, silence: 2 * SECOND }, ..guest.clone() };
     let first = hasty.arrive(0, 0);
-    let others = [guest.arrive(1, first.port), guest.arrive(2, relay(first.port, &is_cut))];
+    let others = [guest.arrive(1, first.port), guest.arrive(2, relay(first.port, &wire))];
     let clusters: Vec<_> = [first].into_iter().chain(others).map(Arrival::cluster).collect();
-    is_cut.store(true, Ordering::Relaxed);
+    wire.is_cut.store(true, Ordering::Relaxed);
     on_each(&clusters, |cluster| {
         let failure = (0..).find_map(|_| cluster.exchange(vec![vec![1]; 3]).err()).unwrap();
         assert!(failure.to_string().starts_with("process 2 (localhost) has been silent for 2s"));
+    });
+}
+
+fn meet_through(wire: &Arc<Wire>, guest: &Guest) -> [Cluster; 2] {
+    let first = guest.arrive(0, 0);
+    let second = guest.arrive(1, relay(first.port, wire));
+    [first, second].map(Arrival::cluster)
+}
+
+#[test]
+fn neither_the_secret_nor_the_terms_nor_a_message_can_be_read_on_the_way() {
+    let (mut guest, wire) = (Guest::new(2), Arc::default());
+    guest.terms.add("the plans of the vault", ["Vault.tla"]);
+    let message = b"the state of the vault ".repeat(5000);
+    let clusters = meet_through(&wire, &guest);
+    on_each(&clusters, |cluster| {
+        assert!(cluster.exchange(vec![message.clone(); 2]).unwrap() == vec![message.clone(); 2]);
+    });
+    clusters[1].fail("has lost the key of the vault");
+    let seen = wire.seen.lock().unwrap();
+    assert!(seen.len() > 2 * message.len());
+    for text in [b"the vault", &guest.secret.as_bytes()[..9]] {
+        assert!(!seen.windows(text.len()).any(|bytes| bytes == text));
+    }
+}
+
+#[test]
+fn one_changed_byte_ends_both_and_is_never_delivered() {
+    let wire = Arc::default();
+    let clusters = meet_through(&wire, &Guest::new(2));
+    wire.changes_a_byte.store(true, Ordering::Relaxed);
+    on_each(&clusters, |cluster| {
+        let messages = vec![vec![7; 1000]; 2];
+        let failure = loop {
+            match cluster.exchange(messages.clone()) {
+                Ok(received) => assert_eq!(received, messages),
+                Err(failure) => break failure.to_string(),
+            }
+        };
+        assert!(failure.ends_with("has sent a message that arrived damaged"), "{failure}");
     });
 }
 
@@ -266,9 +315,9 @@ fn strangers_end_nothing_and_hold_up_nobody() {
     let first = guest.arrive(0, 0);
     let (port, started) = (first.port, Instant::now());
     let strangers = || -> Vec<TcpStream> {
-        let greeting = [&b"tlars peer\x01\0\x01\0\0\0"[..], &[0; 32]].concat();
-        let wrong_proof = [&greeting[..], &[0; 32]].concat();
-        let speeches: [&[u8]; 5] = [b"", b"tlars", &[0xff; 5000], &greeting, &wrong_proof];
+        let half = [&b"tlars noise"[..], &[0; 24]].concat();
+        let wrong_secret = [&half[..], &[0; 24]].concat();
+        let speeches: [&[u8]; 5] = [b"", b"tlars", &[0xff; 5000], &half, &wrong_secret];
         let stranger = |speech: &&[u8]| {
             let mut stream = TcpStream::connect(("127.0.0.1", port)).unwrap();
             _ = stream.write_all(speech);
@@ -290,11 +339,4 @@ fn an_interrupt_ends_the_wait() {
     let first = guest.arrive(0, 0);
     guest.interrupt.store(true, Ordering::Relaxed);
     first.fails_with("interrupted");
-}
-
-#[test]
-fn a_host_off_loopback_needs_a_secret() {
-    // Opening a meeting calls nobody.
-    let hosts = Hosts::parse(b"127.0.0.1\n192.0.2.1").unwrap();
-    assert!(matches!(Meeting::open(hosts, 0, None), Err(MeetingError::NoSecret { .. })));
 }

@@ -15,7 +15,7 @@ use crate::dataflow::Dataflow;
 use crate::door::{Door, Visit};
 use crate::frames::Frame;
 use crate::handshake::{Answer, Greeting, PROTOCOL};
-use crate::link::{Link, turn_away};
+use crate::link::{Connection, Link, turn_away};
 use crate::session::Session;
 use crate::{Cluster, Secret, Terms};
 
@@ -67,11 +67,11 @@ pub(super) fn gather(
     let (events, incoming) = mpsc::channel();
     let visits = events.clone();
     let door = Door::open(listener, secret.clone(), move |visit| {
-        if let Err(SendError(Event::Visit(Visit::Admitted(Greeting { caller, .. }, stream)))) =
+        if let Err(SendError(Event::Visit(Visit::Admitted(Greeting { caller, .. }, connection)))) =
             visits.send(Event::Visit(visit))
         {
             let reason = format!("a search is under way that has a process with rank {caller}");
-            _ = thread::Builder::new().spawn(|| turn_away(stream, End::Refusal(reason)));
+            _ = thread::Builder::new().spawn(|| turn_away(connection, End::Refusal(reason)));
         }
     })?;
     let mut guests: Vec<_> =
@@ -159,11 +159,11 @@ impl<'a> Gathering<'a> {
         match event {
             Event::Visit(Visit::WrongSecret(address)) => self.wrong_secret_from = Some(address),
             Event::Visit(Visit::Blocked(error)) => return Err(error),
-            Event::Visit(Visit::Admitted(greeting, stream)) => {
+            Event::Visit(Visit::Admitted(greeting, connection)) => {
                 self.callers.insert(greeting.caller);
                 match self.objection(greeting) {
-                    Some(reason) => _ = turn_away(stream, self.refuse(reason).clone()),
-                    None => self.link(greeting.caller, stream)?,
+                    Some(reason) => _ = turn_away(connection, self.refuse(reason).clone()),
+                    None => self.link(greeting.caller, connection)?,
                 }
             }
             Event::Unanswered(rank, error) => self.guests[rank].last_error = Some(error),
@@ -171,10 +171,10 @@ impl<'a> Gathering<'a> {
                 let other = session.hosts.name(rank);
                 self.refuse(format!("this process has the wrong secret: {other} has another"));
             }
-            Event::Answered(rank, Answer::Accepted { protocol: PROTOCOL }, stream) => {
-                self.link(rank, stream)?;
+            Event::Answered(rank, Answer::Accepted { protocol: PROTOCOL, keys }, stream) => {
+                self.link(rank, Connection { stream, keys })?;
             }
-            Event::Answered(rank, Answer::Accepted { protocol }, _) => {
+            Event::Answered(rank, Answer::Accepted { protocol, .. }, _) => {
                 self.refuse(self.other_protocol(rank, protocol));
             }
             Event::Heard(rank, Control::Hello { count, port, terms }) if own == 0 => {
@@ -246,9 +246,11 @@ impl<'a> Gathering<'a> {
         let deadline = Instant::now() + LINGERING_TIME.min(self.patience.arrival);
         while self.session.others().any(|rank| !self.callers.contains(&rank)) {
             let Some(left) = deadline.checked_duration_since(Instant::now()) else { return };
-            if let Ok(Event::Visit(Visit::Admitted(greeting, stream))) = events.recv_timeout(left) {
+            if let Ok(Event::Visit(Visit::Admitted(greeting, connection))) =
+                events.recv_timeout(left)
+            {
                 self.callers.insert(greeting.caller);
-                _ = turn_away(stream, end.clone());
+                _ = turn_away(connection, end.clone());
             }
         }
     }
@@ -268,8 +270,8 @@ impl<'a> Gathering<'a> {
     }
 
     /// A thread receives on the new link until the other end is ready. Then timely does.
-    fn link(&mut self, rank: usize, stream: TcpStream) -> io::Result<()> {
-        let link = Link::start(self.session, rank, stream, self.patience.silence)?;
+    fn link(&mut self, rank: usize, connection: Connection) -> io::Result<()> {
+        let link = Link::start(self.session, rank, connection, self.patience.silence)?;
         if let (0, Some(port)) = (rank, self.guests[self.session.rank].port) {
             link.tell(Control::Hello { count: self.guests.len(), port, terms: self.terms.clone() });
         }

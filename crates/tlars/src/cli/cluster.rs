@@ -20,6 +20,8 @@ pub(super) use assistant::assist;
 
 /// No list of hosts and no secret is longer, but `/dev/urandom` is.
 const MAX_FILE_BYTES: u64 = 1 << 20;
+const NO_SECRET: &str = "--hosts needs --secret-file: make one with \
+                         `head -c 32 /dev/urandom | base64 > FILE`, and give it to every process";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Several processes")]
@@ -34,7 +36,7 @@ pub(super) struct Processes {
     /// Which of them, from 0 [default: $SLURM_PROCID]
     #[arg(long, value_name = "K", requires = "hosts", conflicts_with = "processes")]
     rank: Option<usize>,
-    /// The secret that they all hold, which is needed off loopback
+    /// The secret that they all hold, which `--hosts` needs
     #[arg(long, value_name = "FILE", requires = "hosts", conflicts_with = "processes")]
     #[arg(value_parser = secret)]
     secret_file: Option<Secret>,
@@ -55,7 +57,7 @@ pub(super) struct Processes {
 struct Listed {
     hosts: Hosts,
     rank: usize,
-    secret: Option<Secret>,
+    secret: Secret,
     patience: Patience,
 }
 
@@ -72,7 +74,8 @@ impl Processes {
         let (rank, venue): (_, Box<dyn Venue>) = match (self.hosts, self.child) {
             (Some(hosts), _) => {
                 let rank = self.rank.map_or_else(|| rank_under_slurm(count), Ok).map_err(misuse)?;
-                (rank, Box::new(Listed { hosts, rank, secret: self.secret_file, patience }))
+                let secret = self.secret_file.ok_or_else(|| misuse(NO_SECRET.to_owned()))?;
+                (rank, Box::new(Listed { hosts, rank, secret, patience }))
             }
             (None, Some(invitation)) => {
                 let child = local::Child::new(invitation, count, patience).map_err(misuse)?;

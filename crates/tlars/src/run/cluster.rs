@@ -104,10 +104,6 @@ impl Runner<'_> {
 
 fn of_meeting_error(error: &MeetingError) -> Finding {
     let help = match error {
-        MeetingError::NoSecret { .. } => Some(
-            "make one with `head -c 32 /dev/urandom | base64 > FILE`, and give every process \
-             `--secret-file FILE`",
-        ),
         MeetingError::OnlyLoopback { .. } => Some("write its address in the hosts file"),
         MeetingError::CannotListen { error, .. } => match error.kind() {
             ErrorKind::AddrInUse => Some("another process has this rank, or uses this port"),

@@ -107,7 +107,7 @@ impl Venue for Parent {
         // Each child has to compile the model too, perhaps on the same core.
         let arrival = self.patience.arrival + self.started.elapsed() * self.count as u32;
         let secret = Secret::random()?;
-        let meeting = Meeting::open(Hosts::on_loopback(self.count, 0), 0, Some(secret.clone()))?;
+        let meeting = Meeting::open(Hosts::on_loopback(self.count, 0), 0, secret.clone())?;
         let first_port = meeting.port();
         let started = (1..self.count)
             .try_for_each(|rank| self.start_child(Invitation { rank, first_port }, &secret));
@@ -156,7 +156,7 @@ impl Venue for Child {
     }
 
     fn meet(&self, terms: &Terms, cues: StopCues) -> Result<Cluster, MeetingError> {
-        let meeting = Meeting::open(self.hosts.clone(), self.rank, Some(self.secret.clone()))?;
+        let meeting = Meeting::open(self.hosts.clone(), self.rank, self.secret.clone())?;
         match meeting.hold(terms, self.patience, cues, &mut || None) {
             // The first knows of these too, and once is enough to say them.
             Err(MeetingError::Refused(_) | MeetingError::Failed { rank: 1.., .. }) => {
