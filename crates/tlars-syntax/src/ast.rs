@@ -89,6 +89,20 @@ pub struct Definition {
     pub kind: DefinitionKind,
 }
 
+impl Definition {
+    /// From its name to its end.
+    pub fn span(&self) -> Span {
+        self.name.span.to(match &self.kind {
+            DefinitionKind::Operator { body, .. } | DefinitionKind::Function { body, .. } => {
+                body.span
+            }
+            DefinitionKind::Instance { instance, .. } => {
+                instance.substitutions.last().map_or(instance.module.span, |it| it.1.span)
+            }
+        })
+    }
+}
+
 #[derive(Debug)]
 pub enum DefinitionKind {
     /// `F(a, G(_)) == body`, and also `a + b == body`, `-. a == body` and `a^+ == body`.
@@ -258,7 +272,7 @@ pub enum ExprKind {
     },
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Junction {
     And,
     Or,
@@ -279,7 +293,7 @@ pub enum Binder {
     TemporalExists,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Subscripted {
     /// `[A]_v`.
     OrUnchanged,

@@ -12,6 +12,7 @@ mod mismatch;
 mod namesakes;
 mod operators;
 mod render;
+pub mod shape;
 mod source;
 mod text;
 mod tla;
@@ -26,7 +27,9 @@ pub use text::{
     FileKind, Loaded, ModuleText, find_embedded_config, find_modules, load, module_ranges,
     replace_lines, scan,
 };
-pub use tla::{Parsed, parse_expression, parse_module};
+pub use tla::{
+    OTHER_TAB_WIDTHS, Parsed, TAB_WIDTH, has_other_meaning, parse_expression, parse_module,
+};
 
 /// How deeply brackets and other enclosing constructs may nest.
 pub const MAX_NESTING: usize = 500;

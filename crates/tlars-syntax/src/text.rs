@@ -11,7 +11,7 @@ pub(crate) use prepare::{BlankedText, too_deep};
 pub(crate) use scan::{Kind, Token, tokens};
 pub use sections::{ModuleText, find_embedded_config, find_modules, module_ranges};
 
-use crate::{Diagnostic, FileId, Sources, Span};
+use crate::{Diagnostic, FileId, Sources, Span, has_other_meaning};
 
 /// What a file holds, which tells its code from the prose around it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -49,7 +49,10 @@ pub fn load(
                 .help("save the file as UTF-8"),
         );
     }
-    if let Some(space) = repaired.wide_space_before_bullet {
+    let as_it_looks = || repair::repair(&decoded.text.replace('\u{3000}', "  "), kind).text;
+    if let Some(space) = repaired.wide_space_before_bullet
+        && has_other_meaning(sources.file_text(file), &as_it_looks())
+    {
         warnings.push(
             Diagnostic::warning("a full-width space makes the alignment of a bullet ambiguous")
                 .label(Span::new(file, space), "counted as one column, though it looks like two")

@@ -17,10 +17,12 @@ use pest_derive::Parser;
 use rustc_hash::FxHashSet;
 
 use self::builder::{Builder, Node};
+pub use self::layout::{OTHER_TAB_WIDTHS, TAB_WIDTH};
 use crate::{
     Diagnostic, ModuleText, Sources, Span,
     ast::{Expr, Module, Word},
-    mismatch,
+    find_modules, mismatch,
+    shape::Shapes,
     text::{BlankedText, Kind},
 };
 
@@ -59,7 +61,22 @@ pub fn parse_expression(sources: &Sources, span: Span) -> Result<Parsed<Expr>> {
     parse(sources, &code, Rule::whole_expression, |builder, node| builder.expression(node))
 }
 
-fn parse<T>(
+/// Whether `other` holds modules without a syntax error, and those of `text` are not the same.
+pub fn has_other_meaning(text: &str, other: &str) -> bool {
+    let mut shapes = Shapes::default();
+    let mut read = |text: &str| {
+        let mut sources = Sources::default();
+        let file = sources.add("", text);
+        let units = |module: &ModuleText| {
+            let units = parse_module(&sources, module).ok()?.tree.units;
+            Some(units.iter().map(|unit| shapes.unit(unit)).collect::<Vec<_>>())
+        };
+        find_modules(&sources, file).ok()?.iter().map(units).collect::<Option<Vec<_>>>()
+    };
+    read(other).is_some_and(|other| read(text) != Some(other))
+}
+
+fn parse<T: layout::Tree>(
     sources: &Sources,
     code: &BlankedText,
     rule: Rule,

@@ -1,12 +1,17 @@
 //! Columns, which decide where bulleted lists end.
 
 use super::{Parsed, Result, builder::Builder};
-use crate::{Diagnostic, Sources, Span, text::BlankedText};
+use crate::{
+    Diagnostic, Sources, Span,
+    ast::{Expr, Module, Unit},
+    shape::{Shape, Shapes},
+    text::BlankedText,
+};
 
 /// The distance between tab stops in TLC's parser.
-const TAB_WIDTH: u32 = 8;
+pub const TAB_WIDTH: u32 = 8;
 /// What editors commonly show instead.
-const OTHER_TAB_WIDTHS: [u32; 2] = [4, 2];
+pub const OTHER_TAB_WIDTHS: [u32; 2] = [4, 2];
 
 /// The column, from 0, of every byte of a piece of code.
 pub(super) struct Columns(Vec<u32>);
@@ -33,8 +38,31 @@ impl Columns {
     }
 }
 
-/// Builds the tree as TLC would, and tells the user if their editor may show them another.
-pub(super) fn build_with_tab_check<T>(
+/// What the parser builds.
+pub(super) trait Tree {
+    /// Its parts, which no layout can change the number of, each with its place if it has one.
+    fn parts(&self, shapes: &mut Shapes) -> Vec<(Shape, Option<Span>)>;
+}
+
+impl Tree for Expr {
+    fn parts(&self, shapes: &mut Shapes) -> Vec<(Shape, Option<Span>)> {
+        vec![(shapes.expr(self), Some(self.span))]
+    }
+}
+
+impl Tree for Module {
+    fn parts(&self, shapes: &mut Shapes) -> Vec<(Shape, Option<Span>)> {
+        let place = |unit: &Unit| match unit {
+            Unit::Definition(_, definition) => Some(definition.span()),
+            Unit::Assumption(assumption) => Some(assumption.body.span),
+            _ => None,
+        };
+        self.units.iter().map(|unit| (shapes.unit(unit), place(unit))).collect()
+    }
+}
+
+/// Builds the tree as TLC would, and tells the user if their editor may show them another meaning.
+pub(super) fn build_with_tab_check<T: Tree>(
     sources: &Sources,
     code: &BlankedText,
     build: impl Fn(&mut Builder<'_>) -> Result<T>,
@@ -54,9 +82,12 @@ pub(super) fn build_with_tab_check<T>(
         }
         Err(error) => Err(error),
         Ok(tree) => {
-            let difference = others.find_map(|(width, (_, other, _))| {
-                let same = bulleted.iter().zip(&other).take_while(|(a, b)| a == b).count();
-                Some((width, *bulleted.get(same)?))
+            let difference = others.find_map(|(width, (other, other_bulleted, _))| {
+                let part = first_difference(&tree, &other.ok()?)?.unwrap_or(code.span);
+                let is_regrouped = |list: &&Span| {
+                    part.range().contains(&list.range().start) && !other_bulleted.contains(list)
+                };
+                Some((width, *bulleted.iter().find(is_regrouped).unwrap_or(&part)))
             });
             let warning = difference.map(|(width, span)| {
                 Diagnostic::warning("tabs make the alignment of these bullets ambiguous")
@@ -67,4 +98,10 @@ pub(super) fn build_with_tab_check<T>(
             Ok(Parsed { tree, warnings })
         }
     }
+}
+
+fn first_difference<T: Tree>(tree: &T, other: &T) -> Option<Option<Span>> {
+    let mut shapes = Shapes::default();
+    let mut pairs = tree.parts(&mut shapes).into_iter().zip(other.parts(&mut shapes));
+    pairs.find(|(own, other)| own.0 != other.0).map(|((_, place), _)| place)
 }

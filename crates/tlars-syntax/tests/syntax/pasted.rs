@@ -77,10 +77,18 @@ fn a_string_in_a_guessed_encoding_is_warned_about() {
 
 #[test]
 fn tabs_and_wide_spaces_are_warned_about_only_where_they_matter() {
-    let warnings = |units| parse_units(units).unwrap().warnings.len();
+    let warnings = |units: &str| {
+        let all = parse_units(units).unwrap().warnings;
+        all.iter().filter(|it| it.message.ends_with("ambiguous")).count()
+    };
     assert_eq!(warnings("A ==\n\t/\\ p\n\t/\\ q\t=> r"), 0);
-    assert_eq!(warnings("A ==\n\t/\\ p\n        /\\ q => r"), 1);
-    assert_eq!(warnings("A ==\n  /\\ p\n\u{3000}/\\ q"), 1);
+    for (first, second) in [("\t", "        "), ("  ", "\u{3000}")] {
+        let list = format!("A ==\n{first}/\\ p\n{second}/\\ q");
+        assert_eq!(warnings(&list), 0);
+        assert_eq!(warnings(&format!("{list} => r")), 1);
+    }
+    // No other width gives this a meaning at all.
+    assert_eq!(warnings("A ==\n      /\\ p +\n\tq"), 0);
 }
 
 #[test]
