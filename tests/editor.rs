@@ -131,7 +131,7 @@ fn the_simulations_report_progress_and_end() {
 fn warnings_of_the_modules_come_after_the_parser_has_finished() {
     let editor = Editor::new(&format!("{ALGORITHM}\n{COUNTER}"), "INIT Init NEXT Next");
     let run = editor.java(TLC);
-    let (_, after) = run.exits(0).stdout.split_once("SANY finished.").unwrap();
+    let (_, after) = run.exits(154).stdout.split_once("SANY finished.").unwrap();
     assert!(after.contains("1000:3 @!@!@\nthe algorithm is not checked"), "{after}");
 }
 

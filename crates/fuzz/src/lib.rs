@@ -57,6 +57,9 @@ pub fn pluscal(input: &[u8]) {
     match tlars_pluscal::translate(&module) {
         Ok(None) => {}
         Ok(Some(translation)) => {
+            _ = translation.status();
+            let mut losses = translation.present.iter().flat_map(|it| &it.losses);
+            assert!(losses.all(|loss| module.get(loss.range.clone()).is_some()));
             let applied = translation.apply(&module);
             for (start, character) in applied.char_indices().step_by(37) {
                 let origin = translation.original_range(start..start + character.len_utf8());

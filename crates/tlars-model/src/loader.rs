@@ -43,7 +43,9 @@ impl Loader {
 
     /// Loads a model that is ready to be checked.
     pub fn load_model(&mut self, request: &Request) -> Result<Model, Failure> {
-        self.start_afresh().load(request, Completeness::Complete)
+        let model = self.start_afresh().load(request, Completeness::Complete)?;
+        self.workspace.library.reader.judge_translations(&model);
+        Ok(model)
     }
 
     /// Loads a model to evaluate expressions in: constants may lack values, and there need be no

@@ -1,7 +1,7 @@
 //! Writes the translation, with the reference translator's definitions in the reference's order.
 //!
 //! The likeness goes down to the tokens. TLC orders strings by where they first appear and counts
-//! states by the shape of `Next`, and a translation in a file is recognised by comparing tokens.
+//! states by the shape of `Next`.
 
 mod call;
 mod init;
@@ -18,6 +18,7 @@ use crate::options::Options;
 use crate::recursion::restoring_procedures;
 use crate::source::Source;
 use crate::text::Text;
+use crate::units::DEFINE_COMMENT;
 use crate::{Error, Result};
 use scope::Scope;
 
@@ -42,7 +43,7 @@ impl<'a> Generator<'a> {
         options: &'a Options,
         source: &'a Source,
     ) -> Result<Self> {
-        let has_pc = needs_pc(algorithm);
+        let has_pc = options.keeps_pc || needs_pc(algorithm);
         let names = Names::new(algorithm, has_pc)?;
         let restoring = restoring_procedures(algorithm);
         Ok(Generator { algorithm, options, source, names, has_pc, restoring })
@@ -76,7 +77,7 @@ impl<'a> Generator<'a> {
         head.extend(self.variables(0..early));
         let mut units = Vec::from_iter((!head.is_empty()).then(|| Text::lines(head)));
         if !definitions.is_empty() {
-            units.push(Text::from("(* define statement *)").hang(0, definitions.clone()));
+            units.push(Text::from(DEFINE_COMMENT).hang(0, definitions.clone()));
         }
         units.extend(self.variables(early..all));
         units.push(Text::from("vars == ") + self.tuple(0..all));

@@ -3,17 +3,17 @@
 //! The passes, in order: `locate` finds the algorithm and the markers, `parse` builds the tree,
 //! `macros` expands calls, `slips` finds missing separators, `labels` enforces the labelling rules,
 //! `names` settles clashes, `generate` writes the formulas, and `compare` tells whether the module
-//! already has them.
+//! already has them, with the help of `units` and `present`.
 //! `warnings` looks for what is valid but probably not meant.
-//! Expressions are never parsed. They pass through as blocks of tokens (`text`), and the TLA+
-//! parser reports their faults by way of the [`SourceMap`].
+//! To translate, expressions are not parsed. They pass through as blocks of tokens (`text`), and
+//! the TLA+ parser reports their faults by way of the [`SourceMap`].
 //!
 //! ```
 //! let module = "---- MODULE Count ----
 //! (* --algorithm Count { variable n = 0; { step: n := n + 1 } } *)
 //! ====";
 //! let translation = tlars_pluscal::translate(module).unwrap().unwrap();
-//! assert_eq!(translation.status, tlars_pluscal::Status::Missing);
+//! assert_eq!(translation.status(), tlars_pluscal::Status::Missing);
 //! assert!(translation.apply(module).contains("n' = n + 1"));
 //! ```
 
@@ -29,36 +29,50 @@ mod macros;
 mod names;
 mod options;
 mod parse;
+mod present;
 mod recursion;
 mod slips;
 mod source;
 mod source_map;
 mod text;
 mod translation;
+mod units;
 mod warnings;
 
+pub use compare::{Change, Comparison, Difference};
 pub use error::{Error, Warning};
+pub use locate::translated_lines;
+pub use present::Present;
 pub use source_map::SourceMap;
 pub use translation::{Process, Status, Translation};
 
-use ast::Fairness;
-use compare::NormalForm;
+use std::ops::Range;
+
+use ast::Algorithm;
+use compare::Expected;
 use error::Result;
 use generate::Generator;
 use locate::{Location, Slot};
-use options::{FairnessOption, Options};
+use options::Options;
 use source::Source;
 use text::Text;
+use units::Units;
 
 /// Translates the algorithm in `module`, whose lines end in LF. Gives `None` if there is none.
 pub fn translate(module: &str) -> Result<Option<Translation>, Vec<Error>> {
-    translate_with(module, "")
+    translate_in(module, 0..module.len(), "")
 }
 
-/// The same, with `options` added to the module's own `PlusCal options (...)`.
-pub fn translate_with(module: &str, options: &str) -> Result<Option<Translation>, Vec<Error>> {
+/// The same for one module of a file, with `options` added to its `PlusCal options (...)`. All
+/// offsets count from the start of the module.
+pub fn translate_in(
+    file: &str,
+    module: Range<usize>,
+    options: &str,
+) -> Result<Option<Translation>, Vec<Error>> {
+    let module = &file[module];
     let Some(location) = locate::locate(module)? else { return Ok(None) };
-    let options = Options::read(module, options)?;
+    let options = Options::read(file, module, options)?;
     tlars_syntax::with_parser_stack(|| translate_at(module, location, options).map(Some))
 }
 
@@ -72,46 +86,61 @@ fn translate_at(
     let mut found = warnings::capture::find(module, &algorithm);
     macros::expand(&mut algorithm)?;
     slips::check_separators(&algorithm)?;
-    let generate = |options: &Options| {
-        let mut algorithm = algorithm.clone();
-        labels::enforce(&mut algorithm, options)?;
-        Generator::new(&algorithm, options, &source)?.translation()
+
+    let replaces = match &slot {
+        Slot::Marked(lines) => lines.clone(),
+        Slot::Unmarked(offset) => *offset..*offset,
     };
-    let mut present = NormalForm::default();
-    let (text, replaces, status) = match slot {
-        Slot::Marked(lines) => {
-            present = NormalForm::of(&module[lines.clone()]);
-            let (text, status) = retranslate(&generate, &mut options, &present)?;
-            (text, lines, status)
-        }
-        Slot::Unmarked(offset) => {
-            let begin = Text::from("\\* BEGIN TRANSLATION").hang(0, generate(&options)?);
-            let marked = Text::paragraphs([begin, Text::from("\\* END TRANSLATION")]);
-            (marked, offset..offset, Status::Missing)
+    let present = Units::of(&module[replaces.clone()]);
+    let text = retranslate(&algorithm, &mut options, &source, &present)?;
+    let text = match slot {
+        Slot::Marked(_) => text.hang(0, Text::from("")),
+        Slot::Unmarked(_) => {
+            let begin = Text::from("\\* BEGIN TRANSLATION").hang(0, text);
+            Text::paragraphs([begin, Text::from("\\* END TRANSLATION")])
         }
     };
     // Text must start a line of its own, or its columns would shift.
     let text =
         if module[..replaces.start].ends_with('\n') { text } else { Text::from("").hang(0, text) };
     let (text, source_map) = text.render();
+    let fresh = Units::of(&text);
+    let expected = alike(&algorithm, &options, &source, [&fresh, &present]);
+
+    found.extend(warnings::tabs::find(&source, |width| {
+        let other = Source::with_tabs(module, keyword.start..module.len(), width);
+        let mut algorithm = parse::algorithm(&other).ok()?;
+        macros::expand(&mut algorithm).ok()?;
+        // The places in the messages of assertions are to stay as they are.
+        Some(generate(&algorithm, &options, &source).ok()?.render().0)
+    }));
     labels::enforce(&mut algorithm, &options)?;
     found.extend(warnings::old_values::find(&algorithm));
     let names = Generator::new(&algorithm, &options, &source)?.names;
+    let (faulty_actions, faulty_calls) =
+        warnings::tail_calls::find(&algorithm, &names, &present).into_iter().unzip();
+    let translated = present.by_author().0.iter().map(|unit| unit.name.to_owned()).collect();
     Ok(Translation {
+        present: (!present.is_empty()).then(|| Present::new(module, &replaces, &present, &fresh)),
+        expected: Expected {
+            text: expected.unwrap_or_else(|| text.clone()),
+            translated,
+            faulty_actions,
+        },
         text,
         replaces,
-        status,
         algorithm: keyword,
         processes: processes(&algorithm, &names),
         source_map,
         warnings: warnings::tidied(found),
         rebound_variables: slips::rebound_variables(&algorithm, &names),
-        faulty_calls: warnings::tidied(warnings::tail_calls::find(&algorithm, &names, &present)),
+        faulty_calls: warnings::tidied(faulty_calls),
+        shared_sets: warnings::shared_sets::find(&algorithm),
         corrects_tail_calls: !recursion::restoring_procedures(&algorithm).is_empty(),
     })
 }
 
-fn processes(algorithm: &ast::Algorithm, names: &names::Names) -> Vec<Process> {
+fn processes(algorithm: &Algorithm, names: &names::Names) -> Vec<Process> {
     let process = |(index, routine): (usize, &ast::Routine)| {
         let ast::Role::Process { fairness, .. } = routine.role else { return None };
         let name = |label: &ast::Label| names.label(index, &label.name.text).map(str::to_owned);
@@ -126,59 +155,43 @@ fn processes(algorithm: &ast::Algorithm, names: &names::Names) -> Vec<Process> {
     algorithm.routines.iter().enumerate().filter_map(process).collect()
 }
 
-/// The algorithm's translation with these options.
-type Generate<'a> = &'a dyn Fn(&Options) -> Result<Text, Vec<Error>>;
-
-/// Translates, and compares with the translation that the module has.
-///
-/// That one may have been made with options on the reference translator's command line, which leave
-/// no trace in the file, so the usual ones are tried before it is called stale.
-fn retranslate(
-    generate: Generate,
-    options: &mut Options,
-    present: &NormalForm,
-) -> Result<(Text, Status), Vec<Error>> {
-    let text = generate(options).or_else(|errors| {
-        options.add_labels = true;
-        let labelled = generate(options).ok();
-        labelled.filter(|text| recognise(generate, options, text, present).is_some()).ok_or(errors)
-    })?;
-    let status = if present.is_empty() {
-        Status::Missing
-    } else {
-        recognise(generate, options, &text, present).unwrap_or(Status::Stale)
-    };
-    Ok((text.hang(0, Text::from("")), status))
+fn generate(algorithm: &Algorithm, options: &Options, source: &Source) -> Result<Text, Vec<Error>> {
+    let mut algorithm = algorithm.clone();
+    labels::enforce(&mut algorithm, options)?;
+    Generator::new(&algorithm, options, source)?.translation()
 }
 
-/// The status of `present`, if all of it but `Spec` is what one of the two translators writes.
-fn recognise(
-    generate: Generate,
-    options: &Options,
-    text: &Text,
-    present: &NormalForm,
-) -> Option<Status> {
-    let normal = |text: &Text| NormalForm::of(&text.render().0);
-    let fresh = normal(text);
-    if !fresh.same_but_for_spec(present) {
-        if options.faulty_tail_calls {
-            return None;
-        }
-        let faulty = Options { faulty_tail_calls: true, ..options.clone() };
-        return recognise(generate, &faulty, &generate(&faulty).ok()?, present);
-    }
-    let matches_with = |fairness| {
-        let options = Options { fairness: Some(fairness), ..options.clone() };
-        generate(&options).is_ok_and(|text| normal(&text) == *present)
-    };
-    let flags = [Fairness::Weak, Fairness::Strong].map(FairnessOption::Processes);
-    Some(if fresh == *present {
-        if options.faulty_tail_calls { Status::FaultyTailCalls } else { Status::Current }
-    } else if options.fairness.is_none()
-        && flags.into_iter().chain([FairnessOption::Next]).any(matches_with)
-    {
-        Status::ExtraFairness
-    } else {
-        Status::Stale
+/// Translates with the labels that an option has added to `present`, if that is the only way.
+fn retranslate(
+    algorithm: &Algorithm,
+    options: &mut Options,
+    source: &Source,
+    present: &Units,
+) -> Result<Text, Vec<Error>> {
+    generate(algorithm, options, source).or_else(|errors| {
+        *options = present::with_its_labels(options, algorithm, present);
+        let fits = |text: &Text| {
+            let text = text.render().0;
+            Units::of(&text)
+                .definitions()
+                .all(|it| !it.is_label() || present.get(it.name).is_some())
+        };
+        generate(algorithm, options, source).ok().filter(fits).ok_or(errors)
     })
+}
+
+/// The translation that is most like `present`, if that is another than `fresh`.
+fn alike(
+    algorithm: &Algorithm,
+    options: &Options,
+    source: &Source,
+    [fresh, present]: [&Units; 2],
+) -> Option<String> {
+    let labelled = match present::has_names_of(fresh, present) {
+        true => options.clone(),
+        false => present::with_its_labels(options, algorithm, present),
+    };
+    let other = present::with_its_ending(labelled, fresh, present);
+    let is_other = other != *options && !present.is_empty();
+    Some(is_other.then(|| generate(algorithm, &other, source))?.ok()?.render().0)
 }

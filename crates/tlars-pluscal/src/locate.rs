@@ -51,6 +51,11 @@ pub(crate) fn locate(module: &str) -> Result<Option<Location>> {
     Ok(Some(Location { keyword, slot }))
 }
 
+/// The lines between the markers of a module, as bytes, whatever is wrong with its algorithm.
+pub fn translated_lines(module: &str) -> Option<Range<usize>> {
+    Layout::of(module).between_markers(module).ok().flatten()
+}
+
 /// The next line if the comment ends its own, so that no code is split or overtaken.
 fn after_comment(module: &str, end: usize) -> usize {
     let line = module[end..].split_inclusive('\n').next().unwrap_or_default();

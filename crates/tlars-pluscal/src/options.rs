@@ -1,9 +1,14 @@
 //! The `PlusCal options (...)` statement, which may stand anywhere in the file.
 
+use std::iter::once;
+use std::mem::replace;
+
+use tlars_syntax::module_ranges;
+
 use crate::ast::Fairness;
 use crate::{Error, Result};
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Options {
     pub fairness: Option<FairnessOption>,
     pub add_labels: bool,
@@ -11,9 +16,11 @@ pub(crate) struct Options {
     /// Whether `Next` lets a finished algorithm stutter.
     pub done_disjunct: bool,
     pub line_width: usize,
-    /// Translates every tail call as the reference translator does, in order to recognise its text.
-    /// No option in the file sets this.
-    pub faulty_tail_calls: bool,
+    /// Writes `pc` even where nothing needs it, as old versions of the reference translator do.
+    /// No option in the file sets this, or the next.
+    pub keeps_pc: bool,
+    /// Likewise speaks of termination even if a process never ends.
+    pub keeps_ending: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,17 +38,20 @@ const KNOWN: &str = "the options are wf, sf, wfNext, nof, termination, noDoneDis
                      labelRoot NAME and lineWidth NUMBER";
 
 impl Options {
-    pub(crate) fn read(module: &str, added: &str) -> Result<Self> {
+    pub(crate) fn read(file: &str, module: &str, added: &str) -> Result<Self> {
         let mut options = Options {
             fairness: None,
             add_labels: false,
             label_root: "Lbl_".to_owned(),
             done_disjunct: true,
             line_width: 78,
-            faulty_tail_calls: false,
+            keeps_pc: false,
+            keeps_ending: false,
         };
-        let (start, list) = find_list(module).unwrap_or_default();
-        let error = |message: String| Error::new(message, start..start + list.len(), KNOWN);
+        let own = find_list(module);
+        let list = own.map(|(_, list)| list).or_else(|| list_outside_modules(file)).unwrap_or("");
+        let place = own.map_or(0..0, |(start, list)| start..start + list.len());
+        let error = |message: String| Error::new(message, place.clone(), KNOWN);
         let mut termination = false;
         let words = [added, list].into_iter().flat_map(|it| it.split([',', ' ', '\t', '\n']));
         let mut words = words.filter(|word| !word.is_empty());
@@ -89,6 +99,14 @@ fn find_list(module: &str) -> Option<(usize, &str)> {
         let rest = rest.trim_start().strip_prefix('(')?;
         Some((module.len() - rest.len(), rest.split(')').next()?))
     })
+}
+
+fn list_outside_modules(file: &str) -> Option<&str> {
+    let mut start = 0;
+    let ends = module_ranges(file).map(|(_, whole)| whole).chain(once(file.len()..file.len()));
+    ends.map(|module| &file[replace(&mut start, module.end)..module.start])
+        .find_map(find_list)
+        .map(|it| it.1)
 }
 
 fn is_name(word: &str) -> bool {

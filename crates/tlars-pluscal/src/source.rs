@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
+use tlars_syntax::TAB_WIDTH;
 use tlars_syntax::scan::{Kind, tokens};
-
-const TAB_WIDTH: usize = 8;
 
 pub(crate) struct Source {
     start: usize,
@@ -16,6 +15,11 @@ pub(crate) struct Source {
 impl Source {
     /// Reads `range` of the module, or up to the end of the comment in which it starts.
     pub(crate) fn new(module: &str, range: Range<usize>) -> Self {
+        Self::with_tabs(module, range, TAB_WIDTH)
+    }
+
+    pub(crate) fn with_tabs(module: &str, range: Range<usize>, width: u32) -> Self {
+        let advance = |column, character| advance(column, character, width as usize);
         let code = blank_comments(&module[range.clone()]);
         let line_start = module[..range.start].rfind('\n').map_or(0, |newline| newline + 1);
         let mut line = module[..line_start].matches('\n').count();
@@ -46,10 +50,10 @@ impl Source {
     }
 }
 
-fn advance(column: usize, character: char) -> usize {
+fn advance(column: usize, character: char, tab_width: usize) -> usize {
     match character {
         '\n' => 0,
-        '\t' => (column / TAB_WIDTH + 1) * TAB_WIDTH,
+        '\t' => (column / tab_width + 1) * tab_width,
         _ => column + 1,
     }
 }

@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use crate::{Error, SourceMap, Warning};
+use tlars_syntax::ast::Module;
+
+use crate::compare::{self, Expected};
+use crate::{Change, Comparison, Error, Present, SourceMap, Warning};
 
 /// The TLA+ translation of a module's algorithm.
 #[derive(Debug, Clone)]
@@ -13,8 +16,9 @@ pub struct Translation {
     /// The bytes of the module that [`Self::text`] replaces: the lines between the markers, or an
     /// empty range after the algorithm's comment.
     pub replaces: Range<usize>,
-    /// How the translation already in the module relates to the algorithm.
-    pub status: Status,
+    /// There is none without markers, or with only comments between them.
+    pub present: Option<Present>,
+    pub(crate) expected: Expected,
     /// The keyword that opens the algorithm, as bytes of the module.
     pub algorithm: Range<usize>,
     /// Empty for an algorithm without processes.
@@ -28,6 +32,8 @@ pub struct Translation {
     pub rebound_variables: Vec<Error>,
     /// The tail calls that the translation already in the module gets wrong.
     pub faulty_calls: Vec<Warning>,
+    /// The variables whose initial values no translation gives as the algorithm does.
+    pub shared_sets: Vec<Warning>,
     /// Whether [`Self::text`] restores parameters at a tail call, where the reference translator
     /// does not. Only then may its state graph differ from the reference's.
     pub corrects_tail_calls: bool,
@@ -44,6 +50,29 @@ pub struct Process {
 }
 
 impl Translation {
+    /// Takes the tree of the module that was translated.
+    pub fn compare(&self, module: &Module) -> Comparison {
+        self.expected.compare(module)
+    }
+
+    /// Whether the module needs this translation, and why. Nothing else in it has to parse.
+    pub fn status(&self) -> Status {
+        let Some(present) = &self.present else { return Status::Missing };
+        let Comparison { differences, is_complete } =
+            compare::parse(&present.text).map(|it| self.compare(&it)).unwrap_or_default();
+        let has = |change| differences.iter().any(|it| it.change == change);
+        let edits = [Change::Meaning, Change::LessFairness, Change::Printing];
+        if !is_complete || !present.follows_options || edits.into_iter().any(has) {
+            Status::Stale
+        } else if has(Change::MoreFairness) {
+            Status::ExtraFairness
+        } else if has(Change::TailCall) {
+            Status::FaultyTailCalls
+        } else {
+            Status::Current
+        }
+    }
+
     /// The module that was translated, with this translation in it.
     pub fn apply(&self, module: &str) -> String {
         [&module[..self.replaces.start], &self.text, &module[self.replaces.end..]].concat()
@@ -72,9 +101,7 @@ pub enum Status {
     Missing,
     /// The translation says what the algorithm says, whichever translator wrote it.
     Current,
-    /// The translation is current, except that `Spec` has fairness which the algorithm does not
-    /// ask for. Either it was written with a command-line option of the reference translator, such
-    /// as `-wf`, or a `fair` was removed since: the text cannot tell which.
+    /// The translation is current, but for [`Change::MoreFairness`].
     ExtraFairness,
     /// The translation is the reference translator's, which is wrong for this algorithm: see
     /// [`Translation::faulty_calls`].

@@ -3,6 +3,8 @@
 pub(crate) mod capture;
 mod module_names;
 pub(crate) mod old_values;
+pub(crate) mod shared_sets;
+pub(crate) mod tabs;
 pub(crate) mod tail_calls;
 
 use crate::Warning;

@@ -33,7 +33,7 @@ fn status_after(edits: &[(&str, &str)]) -> Status {
         assert!(module.contains(old), "{old} is not in {module}");
         module.replacen(old, new, 1)
     });
-    translation(&edited).status
+    translation(&edited).status()
 }
 
 #[test]
@@ -69,7 +69,7 @@ fn markers_are_kept_and_only_the_lines_between_them_are_replaced() {
     let module =
         LAMP.replace("====", "\\* BEGIN TRANSLATION (sum)\n\\* soon\n\\* END TRANSLATION \n====");
     let found = translation(&module);
-    assert_eq!((found.status, &module[found.replaces]), (Status::Missing, "\\* soon\n"));
+    assert_eq!((found.status(), &module[found.replaces]), (Status::Missing, "\\* soon\n"));
     assert!(!found.text.contains("TRANSLATION"));
 }
 
@@ -106,7 +106,6 @@ fn an_edit_of_the_algorithm_or_the_translation_makes_it_stale() {
         ("--algorithm", "--fair algorithm"),
         ("                  \\/ TRUE", "                     \\/ TRUE"),
         ("Terminating == pc = \"Done\"", "Terminating == pc = \"press\""),
-        ("\\* END", "Mine == 1\n\\* END"),
     ] {
         assert_eq!(status_after(&[edit]), Status::Stale, "{edit:?}");
     }
@@ -125,7 +124,7 @@ fn labels_that_a_flag_added_to_the_present_translation_are_not_missed() {
     assert!(translate(&unlabelled).is_err());
     let flagged = format!("{unlabelled}PlusCal options (label)");
     let translated = translation(&flagged).apply(&unlabelled);
-    assert_eq!(translation(&translated).status, Status::Current);
+    assert_eq!(translation(&translated).status(), Status::Current);
 }
 
 #[test]

@@ -55,11 +55,11 @@ fn elsewhere_they_keep_their_values_as_in_the_reference() {
 fn a_faulty_translation_is_told_from_a_right_and_a_stale_one() {
     let module = module(RECURSIVE);
     let right = translation(&translation(&module).apply(&module));
-    assert_eq!((right.status, right.faulty_calls.len()), (Status::Current, 0));
+    assert_eq!((right.status(), right.faulty_calls.len()), (Status::Current, 0));
 
     let faulty = with_faulty_translation(&module);
     let found = translation(&faulty);
-    assert_eq!((found.status, found.faulty_calls.len()), (Status::FaultyTailCalls, 1));
+    assert_eq!((found.status(), found.faulty_calls.len()), (Status::FaultyTailCalls, 1));
     assert_eq!(&faulty[found.faulty_calls[0].range.clone()], "call Leaf(); return");
     assert_eq!(found.text, right.text);
 }
@@ -68,9 +68,9 @@ fn a_faulty_translation_is_told_from_a_right_and_a_stale_one() {
 fn the_fault_is_also_found_beside_other_differences() {
     let module = module(RECURSIVE);
     let stale = translation(&with_faulty_translation(&module).replacen("P(2)", "P(3)", 1));
-    assert_eq!((stale.status, stale.faulty_calls.len()), (Status::Stale, 1));
+    assert_eq!((stale.status(), stale.faulty_calls.len()), (Status::Stale, 1));
 
     let fair = with_faulty_translation(&module.replace("--algorithm", "--fair algorithm"));
     let unfair = translation(&fair.replace("--fair ", "--"));
-    assert_eq!((unfair.status, unfair.faulty_calls.len()), (Status::ExtraFairness, 1));
+    assert_eq!((unfair.status(), unfair.faulty_calls.len()), (Status::ExtraFairness, 1));
 }

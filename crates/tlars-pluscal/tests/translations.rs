@@ -22,12 +22,12 @@ fn each_algorithm_translates_to_its_snapshot_and_is_then_current() {
     for path in modules {
         let module = std::fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
         let first = translation(&module);
-        assert_eq!(first.status, Status::Missing);
+        assert_eq!(first.status(), Status::Missing);
         insta::assert_snapshot!(path.file_stem().unwrap().to_str().unwrap(), first.text, "");
 
         let translated = first.apply(&module);
         let second = translation(&translated);
-        assert_eq!(second.status, Status::Current, "{}", path.display());
+        assert_eq!(second.status(), Status::Current, "{}", path.display());
         assert_eq!(second.apply(&translated), translated);
     }
 }

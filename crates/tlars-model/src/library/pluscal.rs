@@ -1,12 +1,16 @@
-//! Gives a module that has an algorithm but no translation its translation, in memory.
+//! Gives a module that has an algorithm but no translation its translation, in memory, and holds
+//! a translation that it has to the algorithm.
+
+mod mismatch;
 
 use std::ops::Range;
 
-use tlars_pluscal::{Status, Translation};
+use tlars_pluscal::Translation;
 use tlars_syntax::{Diagnostic, ModuleText, Origin, Parsed, Span, ast};
 
+pub(super) use self::mismatch::Mismatch;
 use super::Reader;
-use crate::{Algorithm, tree::exported_definitions};
+use crate::{Algorithm, Model, tree::exported_definitions};
 
 impl Reader {
     /// The module with its algorithm translated, or `None` if `written` is to be used as it is.
@@ -19,62 +23,58 @@ impl Reader {
         let has_behavior = exported_definitions(written).any(|it| it.name.as_str() == "Next");
         let text = self.sources.text(region);
 
-        let translation = match tlars_pluscal::translate(text) {
+        let translation = match self.translate(region) {
             Ok(None) => return Ok(None),
             Ok(Some(translation)) => translation,
             Err(errors) if has_behavior => {
-                let warning = |error: &tlars_pluscal::Error| {
-                    Diagnostic::warning(format!("the algorithm cannot be translated: {error}"))
-                        .at(region.part(&error.range))
-                        .help("the TLA+ already in the module is checked instead")
-                };
-                self.warnings.extend(errors.first().map(warning));
+                let lines = tlars_pluscal::translated_lines(text).map(|it| region.part(&it));
+                self.note(Mismatch::of_faulty_algorithm(&errors[0], region, lines, written));
                 return Ok(None);
             }
             Err(errors) => return Err(errors.iter().map(|it| it.diagnostic(region)).collect()),
         };
+        self.warnings.extend(translation.warnings.iter().map(|it| it.diagnostic(region)));
 
-        let found = translation.faulty_calls.iter().chain(&translation.warnings);
-        self.warnings.extend(found.map(|it| it.diagnostic(region)));
-
-        if translation.status != Status::Missing || !has_behavior {
+        let name = &module.name;
+        if translation.present.is_some() || !has_behavior {
             let (span, processes) = (region.part(&translation.algorithm), &translation.processes);
             let algorithm = Algorithm { span, processes: processes.clone() };
-            self.algorithms.push((module.name.as_str().into(), algorithm));
+            self.algorithms.push((name.as_str().into(), algorithm));
         }
-        if translation.status != Status::Missing {
-            self.translations.insert(module.name.text.clone(), region.part(&translation.replaces));
+        if translation.present.is_some() {
+            self.translations.insert(name.text.clone(), region.part(&translation.replaces));
         }
-        let (message, help) = match translation.status {
-            Status::Missing if !has_behavior => {
-                self.corrects_tail_calls |= translation.corrects_tail_calls;
-                let derived = translation.apply(text);
-                let pieces = pieces(&translation, region);
-                let file = self.sources.derive(region.file, derived, pieces);
-                let place = shift(&(0..translation.text.len()), translation.replaces.start);
-                self.translations.insert(module.name.text.clone(), Span::new(file, place));
-                let parsed = self.parse_named(file, module.name.as_str());
-                return parsed
-                    .map(Some)
-                    .map_err(|errors| causes(&translation, region).unwrap_or(errors));
-            }
-            Status::Current | Status::FaultyTailCalls => return Ok(None),
-            Status::Missing => (
-                "the algorithm is not checked",
-                "the module defines its own `Next`, which a translation would define again",
-            ),
-            Status::ExtraFairness => (
-                "the translation assumes more fairness than the algorithm asks for",
-                "the translation is what is checked; write `fair` in the algorithm if you mean it",
-            ),
-            Status::Stale => (
-                "the translation no longer matches the algorithm",
-                "the translation is what is checked; `tlars translate` brings it up to date",
-            ),
-        };
-        let place = region.part(&translation.algorithm);
-        self.warnings.push(Diagnostic::warning(message).at(place).help(help));
-        Ok(None)
+        if translation.present.is_some() || has_behavior {
+            Mismatch::all(&translation, region, written).into_iter().for_each(|it| self.note(it));
+            return Ok(None);
+        }
+        self.corrects_tail_calls |= translation.corrects_tail_calls;
+        let derived = translation.apply(text);
+        let file = self.sources.derive(region.file, derived, pieces(&translation, region));
+        let place = shift(&(0..translation.text.len()), translation.replaces.start);
+        self.translations.insert(name.text.clone(), Span::new(file, place));
+        let parsed = self.parse_named(file, name.as_str());
+        let parsed = parsed.map_err(|errors| causes(&translation, region).unwrap_or(errors))?;
+        Mismatch::of_init(&translation, region, &parsed.tree).for_each(|it| self.note(it));
+        Ok(Some(parsed))
+    }
+
+    /// Replaces the warning of each mismatch by what it means for this model, if anything.
+    pub(crate) fn judge_translations(&mut self, model: &Model) {
+        for mismatch in std::mem::take(&mut self.mismatches) {
+            self.warnings.retain(|warning| *warning != mismatch.warning);
+            self.warnings.extend(mismatch.judge(model));
+        }
+    }
+
+    /// The warning stays if no model comes of the modules. It may be the reason.
+    fn note(&mut self, mismatch: Mismatch) {
+        self.warnings.push(mismatch.warning.clone());
+        self.mismatches.push(mismatch);
+    }
+
+    fn translate(&self, region: Span) -> Result<Option<Translation>, Vec<tlars_pluscal::Error>> {
+        tlars_pluscal::translate_in(self.sources.file_text(region.file), region.range(), "")
     }
 
     /// The errors for a module that does not parse: its algorithm's, if its translation has them.
@@ -84,7 +84,7 @@ impl Reader {
         error: Diagnostic,
     ) -> Vec<Diagnostic> {
         let region = self.region(module.span);
-        let translation = tlars_pluscal::translate(self.sources.text(region)).ok().flatten();
+        let translation = self.translate(region).ok().flatten();
         let is_faulty = |translation: &Translation| {
             let lines = region.part(&translation.replaces).range();
             error.span().is_some_and(|span| lines.contains(&span.range().start))

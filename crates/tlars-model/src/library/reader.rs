@@ -10,7 +10,7 @@ use std::{
 
 use tlars_syntax::{Diagnostic, FileId, FileKind, ModuleText, Sources, Span, ast};
 
-use super::imported_names;
+use super::{imported_names, pluscal::Mismatch};
 use crate::{Algorithm, Failure, FailureKind, Files};
 
 pub(crate) struct Reader {
@@ -22,6 +22,7 @@ pub(crate) struct Reader {
     pub(crate) algorithms: Vec<(Box<str>, Algorithm)>,
     /// Where the translation lies in each module just parsed, by the name of the module.
     pub(super) translations: HashMap<Arc<str>, Span>,
+    pub(super) mismatches: Vec<Mismatch>,
 }
 
 /// What to do about a .tla file whose only module has another name altogether.
@@ -41,6 +42,7 @@ impl Reader {
             corrects_tail_calls: false,
             algorithms: Vec::new(),
             translations: HashMap::new(),
+            mismatches: Vec::new(),
         }
     }
 

@@ -22,7 +22,7 @@ impl Scope<'_> {
         return_to: Option<&str>,
         path: &mut Path,
     ) -> Result<()> {
-        let Generator { algorithm, options, restoring, .. } = self.generator;
+        let Generator { algorithm, restoring, .. } = self.generator;
         let range = &procedure.range;
         let callee = self.enter(algorithm.procedure(procedure).ok_or_else(|| {
             let hint = "declare it with `procedure`; a macro is used without `call`";
@@ -40,7 +40,7 @@ impl Scope<'_> {
         if let Some(label) = return_to {
             update(stack, callee.push(string(label), self.read(stack))?);
         } else if callee.index != self.index {
-            let restores = restoring.contains(&self.index) && !options.faulty_tail_calls;
+            let restores = restoring.contains(&self.index);
             let parameters = self.routine.parameters.iter().filter(|_| restores);
             for own in self.routine.locals.iter().chain(parameters) {
                 let id = self.variable(&own.name)?;

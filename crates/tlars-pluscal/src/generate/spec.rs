@@ -16,7 +16,7 @@ impl Generator<'_> {
             }
             false => ("pc = \"Done\"", Text::from("pc = \"Done\" /\\ UNCHANGED vars")),
         };
-        let terminates = may_terminate(self.algorithm);
+        let terminates = self.options.keeps_ending || may_terminate(self.algorithm);
         let mut units = Vec::new();
         let mut disjuncts = self.disjuncts();
         if terminates && self.options.done_disjunct {

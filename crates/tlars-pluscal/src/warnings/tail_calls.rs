@@ -4,26 +4,36 @@
 
 use super::Warning;
 use crate::ast::{Algorithm, Name, Routine, Statement};
-use crate::compare::NormalForm;
 use crate::names::Names;
 use crate::recursion::{hands_over, restoring_procedures};
+use crate::units::Units;
 
-/// Takes an algorithm whose macros are expanded and whose labels are complete.
-pub(crate) fn find(algorithm: &Algorithm, names: &Names, present: &NormalForm) -> Vec<Warning> {
+/// Takes an algorithm whose macros are expanded and whose labels are complete. Gives each call
+/// with the name of its action.
+pub(crate) fn find(
+    algorithm: &Algorithm,
+    names: &Names,
+    present: &Units,
+) -> Vec<(String, Warning)> {
     let mut warnings = Vec::new();
     for index in restoring_procedures(algorithm) {
         let routine = &algorithm.routines[index];
         for (label, call) in tail_calls(routine, &routine.body, &routine.name) {
-            let Some(action) = names.label(index, &label.text) else { continue };
+            let Some(action) = names.label(index, &label.text).and_then(|it| present.get(it))
+            else {
+                continue;
+            };
             // Each way out of the procedure takes `pc` from the frame, and must take the rest too.
-            let exits = present.frame_reads(action, "pc");
+            let exits = action.frame_reads("pc");
             let parameters = routine.parameters.iter().map(|one| one.name.text.as_str());
             let is_lost = |name: &&str| {
                 let variable = names.variable(Some(index), name).map(|id| &names.variables[id]);
-                variable.is_some_and(|one| present.frame_reads(action, &one.name.text) < exits)
+                variable.is_some_and(|one| action.frame_reads(&one.name.text) < exits)
             };
             let lost: Vec<_> = parameters.filter(is_lost).collect();
-            warnings.extend((!lost.is_empty()).then(|| warning(routine, call, &lost)));
+            warnings.extend(
+                (!lost.is_empty()).then(|| (action.name.to_owned(), warning(routine, call, &lost))),
+            );
         }
     }
     warnings
@@ -53,8 +63,8 @@ fn warning(routine: &Routine, call: &Statement, lost: &[&str]) -> Warning {
         ),
         range: call.site(),
         related: Vec::new(),
-        hint: "results may be wrong until `tlars translate` corrects it; if you use `pcal.trans`, \
-               put a label before the `return` and translate again"
+        hint: "`tlars translate` corrects it; if you use `pcal.trans`, put a label before the \
+               `return` and translate again"
             .to_owned(),
     }
 }

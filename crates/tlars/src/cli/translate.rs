@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use tlars_operators::write_atomically;
 use tlars_pluscal::{Status, Translation};
-use tlars_syntax::{Diagnostic, FileId, FileKind, Sources, Span, replace_lines};
+use tlars_syntax::{Diagnostic, FileId, FileKind, Sources, Span, printable, replace_lines};
 
 use super::{arguments, console};
 use crate::exit;
@@ -57,17 +57,17 @@ fn translate(path: &Path, only_check: bool, sources: &mut Sources) -> Result<u8,
     }
     for (region, translation) in &outdated {
         let faulty_calls = translation.faulty_calls.iter().filter(|_| only_check);
-        for warning in faulty_calls.chain(&translation.warnings) {
+        for warning in faulty_calls.chain(&translation.shared_sets).chain(&translation.warnings) {
             console::diagnose(&warning.diagnostic(*region), sources);
         }
     }
-    outdated.retain(|(_, translation)| translation.status != Status::Current);
+    outdated.retain(|(_, translation)| translation.status() != Status::Current);
     let Some((_, first)) = outdated.first() else {
         console::say(&format!("The translation in {name} is current."));
         return Ok(exit::SUCCESS);
     };
     if only_check {
-        let reason = match first.status {
+        let reason = match first.status() {
             Status::Missing => "the algorithm has not been translated",
             Status::ExtraFairness => {
                 "it assumes more fairness than the algorithm asks for. If you mean that, write \
@@ -84,6 +84,7 @@ fn translate(path: &Path, only_check: bool, sources: &mut Sources) -> Result<u8,
         changes(*region, translation).for_each(|warning| console::diagnose(&warning, sources));
     }
     console::say(&format!("Translated the algorithm in {name}."));
+    say_dropped(&outdated);
     Ok(exit::SUCCESS)
 }
 
@@ -91,13 +92,20 @@ pub(super) fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     fs::read(path).map_err(|error| cannot(exit::OTHER, "read", path, &error))
 }
 
-/// `bytes` are what the file held when it was translated.
+/// `bytes` are what the file held when it was translated. Nothing of the user's is deleted.
 pub(super) fn write(
     path: &Path,
     mut bytes: Vec<u8>,
     sources: &Sources,
     translations: &[(Span, Translation)],
 ) -> Result<(), Failure> {
+    let losses = translations.iter().flat_map(|(region, translation)| {
+        translation.present.iter().flat_map(|it| &it.losses).map(|it| it.diagnostic(*region))
+    });
+    let losses: Vec<_> = losses.collect();
+    if !losses.is_empty() {
+        return Err(Failure(exit::MODULE, losses));
+    }
     // From the end, so that no edit moves the lines of the next.
     for (region, translation) in translations.iter().rev() {
         bytes = splice(&bytes, sources, *region, translation)?;
@@ -106,13 +114,20 @@ pub(super) fn write(
     written.map_err(|error| cannot(exit::SYSTEM, "write", path, &error))
 }
 
+pub(super) fn say_dropped(translations: &[(Span, Translation)]) {
+    let present = translations.iter().filter_map(|(_, translation)| translation.present.as_ref());
+    for name in present.flat_map(|it| &it.dropped_operators) {
+        console::say(&printable(&format!("Removed `{name}`, which is not in the `define` block.")));
+    }
+}
+
 fn cannot(code: u8, verb: &str, path: &Path, error: &io::Error) -> Failure {
     Failure(code, vec![Diagnostic::error(format!("cannot {verb} {}: {error}", path.display()))])
 }
 
 /// How the new translation means something else than the old, though the algorithm is the same.
 pub(super) fn changes(region: Span, translation: &Translation) -> impl Iterator<Item = Diagnostic> {
-    let fairness = (translation.status == Status::ExtraFairness).then(|| {
+    let fairness = (translation.status() == Status::ExtraFairness).then(|| {
         Diagnostic::warning("the new translation assumes less fairness than the old")
             .at(region.part(&translation.algorithm))
             .help("write `fair` in the algorithm if you want it back")
@@ -136,9 +151,11 @@ pub(super) fn translations(
 ) -> Result<Vec<(Span, Translation)>, Failure> {
     let translate = |region: Span| {
         let translation =
-            tlars_pluscal::translate_with(sources.text(region), options).map_err(|errors| {
-                Failure(exit::MODULE, errors.iter().map(|it| it.diagnostic(region)).collect())
-            })?;
+            tlars_pluscal::translate_in(sources.file_text(file), region.range(), options).map_err(
+                |errors| {
+                    Failure(exit::MODULE, errors.iter().map(|it| it.diagnostic(region)).collect())
+                },
+            )?;
         Ok::<_, Failure>(translation.map(|translation| (region, translation)))
     };
     let mut translations = Vec::new();

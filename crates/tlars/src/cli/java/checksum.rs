@@ -20,7 +20,7 @@ pub(super) fn warnings(sources: &Sources, file: FileId) -> Vec<Diagnostic> {
         let module = sources.text(*region);
         let (marker, recorded) = recorded(module, translation)?;
         let is_edited = recorded != of(&module[translation.replaces.clone()]);
-        let part = match translation.status {
+        let part = match translation.status() {
             // Nothing would be lost.
             Status::Current | Status::Missing => return None,
             _ if is_edited => "TLA+ translation",

@@ -79,7 +79,7 @@ fn translate(arguments: &Arguments, sources: &mut Sources) -> Result<(), Failure
     if translations.is_empty() {
         return Ok(());
     }
-    translations.retain(|(_, translation)| translation.status != Status::Current);
+    translations.retain(|(_, translation)| translation.status() != Status::Current);
     for (region, translation) in &mut translations {
         checksum::stamp(sources.text(*region), translation);
     }
@@ -89,6 +89,7 @@ fn translate(arguments: &Arguments, sources: &mut Sources) -> Result<(), Failure
     for warning in translations.iter().flat_map(|(region, it)| translate::changes(*region, it)) {
         console::say(&format!("Warning: {}", line(&warning, sources)));
     }
+    translate::say_dropped(&translations);
     console::say("Translation completed.");
     if arguments.wants_config {
         console::say("No .cfg file is written.");
