@@ -16,7 +16,7 @@ fn main() -> ExitCode {
     let mut loader = Loader::new(Disk, Vec::new());
     let start = Instant::now();
     let result = match paths.next() {
-        None => loader.check_modules(&spec),
+        None => loader.check_modules(&spec, Default::default()),
         config => loader.load_model(&Request { spec, config, ..Request::default() }).map(drop),
     };
     println!("{:.1} ms", start.elapsed().as_secs_f64() * 1e3);

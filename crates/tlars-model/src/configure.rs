@@ -4,6 +4,8 @@ mod cycles;
 mod formulas;
 mod ineffective;
 mod levels;
+mod placeholders;
+mod repeats;
 mod replacements;
 mod settings;
 mod starter;
@@ -17,8 +19,8 @@ use tlars_syntax::{Diagnostic, ast::Name, config::Constant, nearest};
 
 pub(crate) use self::settings::Configuration;
 use crate::{
-    Algorithm, Behavior, Failure, FailureKind, Level, Model, ModuleId, Operator, Replacements,
-    Spec, dependencies::Dependencies, workspace::Workspace,
+    Algorithm, Behavior, Failure, FailureKind, Level, Model, ModuleId, Operator, Replacement,
+    Replacements, Spec, dependencies::Dependencies, workspace::Workspace,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -35,12 +37,20 @@ struct Configurer<'a> {
     replacements: Replacements,
     /// The entry that counts for each replaced operator.
     entries: IndexMap<Operator, &'a Constant>,
+    /// What each sound entry says, since several may have one target.
+    given: Vec<Given<'a>>,
     /// The entries `name = value` whose name stands for nothing.
     ignored: Vec<(&'a Constant, ModuleId)>,
     /// The operators whose replacement is of a higher level.
     raised: FxHashSet<Operator>,
     /// Holds every error, and is of the kind of the first.
     failure: Option<Failure>,
+}
+
+struct Given<'a> {
+    entry: &'a Constant,
+    target: Operator,
+    replacement: Replacement,
 }
 
 /// Moves the workspace's tables into the model.
@@ -54,6 +64,7 @@ pub(crate) fn configure(
         settings,
         replacements: IndexMap::new(),
         entries: IndexMap::new(),
+        given: Vec::new(),
         ignored: Vec::new(),
         raised: FxHashSet::default(),
         failure: None,
@@ -71,6 +82,7 @@ pub(crate) fn configure(
     }
     this.recheck_levels(&model);
     this.report_ineffective_entries(&model);
+    this.doubt_placeholders(&model, completeness);
     for error in cycles::find(this.spec(), &this.replacements) {
         this.fail(FailureKind::CyclicReplacement, error);
     }
@@ -115,7 +127,7 @@ impl Configurer<'_> {
             alias: self.alias(),
             symmetry: self.symmetry(),
             corrects_tail_calls: self.workspace.library.reader.corrects_tail_calls,
-            check_deadlock: config.check_deadlock.unwrap_or(true),
+            check_deadlock: self.check_deadlock(),
         }
     }
 

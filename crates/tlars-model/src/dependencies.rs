@@ -3,7 +3,9 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::{DefinitionId, Expr, ExprKind, InstanceId, Operator, Replacement, Replacements, Spec};
+use crate::{
+    DefinitionId, Expr, ExprKind, InstanceId, Model, Operator, Replacement, Replacements, Spec,
+};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Dependencies<'a> {
@@ -36,6 +38,16 @@ impl<'a> Dependencies<'a> {
             }
         }
         order
+    }
+
+    /// The definitions that a run of the model may evaluate.
+    pub(crate) fn used_by(self, model: &Model) -> Vec<DefinitionId> {
+        let nodes = self.in_order(self.within(model.formulas().map(|formula| &formula.expr)));
+        let definition = |node| match node {
+            Node::Definition(id) if !self.is_replaced(id) => Some(id),
+            _ => None,
+        };
+        nodes.into_iter().filter_map(definition).collect()
     }
 
     /// What a node uses directly.

@@ -7,7 +7,9 @@
 //! This crate is internal to tlars, and its API changes without notice.
 
 mod configure;
+mod data_files;
 mod dependencies;
+mod digest;
 mod expr;
 mod failure;
 mod ids;

@@ -4,6 +4,8 @@
 //! identifiers of every module, in the order in which TLC would read them.
 
 pub(crate) mod built_in;
+mod folders;
+mod namesakes;
 mod pluscal;
 mod reader;
 mod registry;
@@ -16,11 +18,12 @@ use std::{
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use tlars_syntax::{
-    Diagnostic, FileId, FileKind, ModuleText, Span,
+    Diagnostic, FileId, FileKind, ModuleText, Namesakes, Span,
     ast::{self, Name, Word},
     nearest, with_stack,
 };
 
+use self::folders::Folders;
 pub(crate) use self::reader::{Reader, Strictness, file_stem};
 use crate::{Failure, FailureKind, ModuleOrigin, tree};
 
@@ -41,16 +44,15 @@ pub(crate) struct ParsedModule {
     pub(crate) tree: ast::Module,
     /// The top-level modules that it names, each with the first place where it does.
     pub(crate) imports: Vec<(Name, ModuleKey)>,
-    /// The built-in module of which this is a user's copy.
-    pub(crate) copy_of: Option<ModuleKey>,
+    /// The built-in module that has the name of this module of the user's.
+    pub(crate) namesake: Option<ModuleKey>,
     /// The part of `tree` that stands for its algorithm.
     pub(crate) translation: Option<Span>,
 }
 
 pub(crate) struct Library {
     pub(crate) reader: Reader,
-    /// The root's folder comes first.
-    folders: Vec<PathBuf>,
+    folders: Folders,
     /// The modules that share a file with one that was loaded.
     neighbours: Vec<ModuleText>,
     finished: IndexSet<ModuleKey>,
@@ -70,7 +72,7 @@ impl Library {
     pub(crate) fn new(reader: Reader, libraries: &[PathBuf]) -> Self {
         Self {
             reader,
-            folders: libraries.to_vec(),
+            folders: Folders::new(libraries),
             neighbours: Vec::new(),
             finished: IndexSet::new(),
             pending: IndexMap::new(),
@@ -85,8 +87,9 @@ impl Library {
         path: &Path,
         file: FileId,
         strictness: Strictness,
+        namesakes: Namesakes,
     ) -> Result<Batch, Failure> {
-        self.folders.insert(0, path.parent().unwrap_or(Path::new("")).to_owned());
+        self.folders.set_root(path, namesakes);
         let tree = self.main_module(path, file, strictness);
         let tree = tree.map_err(|errors| FailureKind::Module.with(errors))?;
         let key = (tree.name.text.clone(), ModuleOrigin::User);
@@ -103,9 +106,10 @@ impl Library {
 
     fn complete(&mut self, root: &ModuleKey) -> Result<Batch, Failure> {
         self.explore(root);
-        // TLC never reads the modules that follow, so their words rank nothing.
+        // TLC reads no further module by another name, so the words of what follows rank nothing.
         let ranked = self.pending.len();
-        self.find_originals();
+        self.find_extended_namesakes();
+        self.find_built_in_namesakes();
         self.report_missing();
 
         let mut order = IndexSet::new();
@@ -154,9 +158,10 @@ impl Library {
             return Some(key);
         }
         let neighbour = self.neighbours.iter().find(|text| text.name.text == name.text).cloned();
-        let tree = match (self.find_file(name), neighbour) {
+        let tree = match (self.find_file(name, neighbour.as_ref()), neighbour) {
             (Some(tree), neighbour) => {
-                self.reader.warnings.extend(neighbour.map(|hidden| hidden_by_file(&hidden.name)));
+                let hidden = neighbour.filter(|_| tree.is_ok());
+                self.reader.warnings.extend(hidden.map(|hidden| hidden_by_file(&hidden.name)));
                 tree
             }
             (None, Some(neighbour)) => self.reader.parse(&neighbour),
@@ -166,16 +171,17 @@ impl Library {
         Some(key)
     }
 
-    fn find_file(&mut self, name: &Name) -> Option<Result<ast::Module, Vec<Diagnostic>>> {
-        for index in 0..self.folders.len() {
-            let path = self.folders[index].join(format!("{name}.tla"));
-            match self.reader.read_if_present(&path, FileKind::Modules) {
-                Ok(None) => {}
-                Ok(Some(file)) => return Some(self.main_module(&path, file, Strictness::Lenient)),
-                Err(failure) => return Some(Err(failure.errors)),
-            }
-        }
-        None
+    fn find_file(
+        &mut self,
+        name: &Name,
+        neighbour: Option<&ModuleText>,
+    ) -> Option<Result<ast::Module, Vec<Diagnostic>>> {
+        let found = self.folders.find(&self.reader, name, neighbour.map(|text| &text.name));
+        Some(found.transpose()?.and_then(|found| {
+            let file = self.reader.load(&found.path, &found.bytes, FileKind::Modules);
+            let file = file.map_err(|failure| failure.errors)?;
+            self.main_module(&found.path, file, Strictness::Lenient)
+        }))
     }
 
     fn find_built_in(&mut self, name: &str) -> Option<ModuleKey> {
@@ -212,26 +218,12 @@ impl Library {
                 key: key.clone(),
                 tree,
                 imports: Vec::new(),
-                copy_of: None,
+                namesake: None,
                 translation,
             })
             .map_err(|errors| self.errors.extend(errors))
             .ok();
         self.pending.insert(key, Pending { module, explored: false });
-    }
-
-    /// Loads the built-in modules whose native definitions stand in for those of users' copies.
-    fn find_originals(&mut self) {
-        for index in 0..self.pending.len() {
-            let Some(module) = &self.pending[index].module else { continue };
-            if module.key.1 == ModuleOrigin::User && built_in::has_copy_in(&module.tree) {
-                let original = self.find_built_in(&module.tree.name.text.clone());
-                original.iter().for_each(|original| self.explore(original));
-                if let Some(module) = &mut self.pending[index].module {
-                    module.copy_of = original;
-                }
-            }
-        }
     }
 
     fn report_missing(&mut self) {
@@ -249,7 +241,7 @@ impl Library {
 
     fn missing_module(&self, name: &Name) -> Diagnostic {
         let neighbours = self.neighbours.iter().map(|text| text.name.as_str());
-        let file = self.folders.first().cloned().unwrap_or_default().join(format!("{name}.tla"));
+        let file = self.folders.beside_root(name);
         let help =
             format!("save it as {}, or name the folder that holds it with `--lib`", file.display());
         let error = Diagnostic::error(format!("cannot find the module `{name}`")).at(name.span);
@@ -265,7 +257,7 @@ impl Library {
         if order.contains(&index) {
             return;
         }
-        let (imports, original) = (module.imports.clone(), module.copy_of.clone());
+        let (imports, namesake) = (module.imports.clone(), module.namesake.clone());
         path.insert(index);
         for (name, import) in imports {
             match self.pending.get_index_of(&import).and_then(|index| path.get_index_of(&index)) {
@@ -273,7 +265,7 @@ impl Library {
                 None => with_stack(|| self.sort(&import, path, order)),
             }
         }
-        original.iter().for_each(|original| self.sort(original, path, order));
+        namesake.iter().for_each(|namesake| self.sort(namesake, path, order));
         path.pop();
         order.insert(index);
     }

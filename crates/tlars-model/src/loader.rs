@@ -6,7 +6,7 @@ use std::{
     rc::Rc,
 };
 
-use tlars_syntax::{Diagnostic, FileKind, Sources};
+use tlars_syntax::{Diagnostic, FileKind, Namesakes, Sources};
 
 use crate::{
     Expr, Failure, Files, Model, Request,
@@ -31,14 +31,14 @@ impl Loader {
 
     /// Checks the syntax, names, arities and levels of a module and all it imports. Unlike the
     /// other entry points, this refuses a .tla file whose one module has an unrelated name.
-    pub fn check_modules(&mut self, spec: &Path) -> Result<(), Failure> {
-        let batch = self.start_afresh().read_modules(spec)?;
+    pub fn check_modules(&mut self, spec: &Path, namesakes: Namesakes) -> Result<(), Failure> {
+        let batch = self.start_afresh().read_modules(spec, namesakes)?;
         self.workspace.resolver.add_root(batch).map(drop)
     }
 
     /// The first half of [`Self::check_modules`]: whether all the modules are found, and parse.
-    pub fn check_syntax(&mut self, spec: &Path) -> Result<(), Failure> {
-        self.start_afresh().read_modules(spec).map(drop)
+    pub fn check_syntax(&mut self, spec: &Path, namesakes: Namesakes) -> Result<(), Failure> {
+        self.start_afresh().read_modules(spec, namesakes).map(drop)
     }
 
     /// Loads a model that is ready to be checked.
@@ -87,6 +87,11 @@ impl Loader {
         names.chain(resolver.model_values.keys().cloned()).collect()
     }
 
+    /// The lines that `modules/digests.txt` lacks, if the modules just loaded are published ones.
+    pub fn missing_digests(&self) -> Vec<String> {
+        self.workspace.resolver.missing_digests()
+    }
+
     pub fn sources(&self) -> &Sources {
         &self.workspace.library.reader.sources
     }
@@ -109,16 +114,17 @@ impl Loader {
 }
 
 impl Workspace {
-    fn read_modules(&mut self, spec: &Path) -> Result<Batch, Failure> {
+    fn read_modules(&mut self, spec: &Path, namesakes: Namesakes) -> Result<Batch, Failure> {
         let file = self.library.reader.read(spec, FileKind::Modules)?;
-        self.library.load_root(spec, file, Strictness::Strict)
+        self.library.load_root(spec, file, Strictness::Strict, namesakes)
     }
 
     fn load(&mut self, request: &Request, completeness: Completeness) -> Result<Model, Failure> {
         let file = self.library.reader.read(&request.spec, FileKind::Modules)?;
         let settings = Configuration::read(&mut self.library.reader, request, file)?;
         settings.prepare(&mut self.resolver);
-        let batch = self.library.load_root(&request.spec, file, Strictness::Lenient)?;
+        let batch =
+            self.library.load_root(&request.spec, file, Strictness::Lenient, request.namesakes)?;
         self.root = self.resolver.add_root(batch)?;
         configure(self, &settings, completeness)
     }

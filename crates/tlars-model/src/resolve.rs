@@ -10,6 +10,7 @@ mod expression;
 mod instance;
 mod label;
 mod module;
+mod natives;
 mod scope;
 mod slips;
 mod subexpression;
@@ -18,6 +19,7 @@ mod unknown;
 
 use std::{mem::take, rc::Rc, sync::Arc};
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tlars_syntax::{Diagnostic, Span, ast};
@@ -31,8 +33,8 @@ use self::{
     subexpression::Subexpression,
 };
 use crate::{
-    DefinitionId, Expr, ExprKind, Failure, FailureKind, InstanceId, Level, LocalId, ModuleId,
-    ModuleOrigin, Operator, Scope, Spec, Symbol,
+    Definition, DefinitionId, Expr, ExprKind, Failure, FailureKind, InstanceId, Level, LocalId,
+    ModuleId, ModuleOrigin, Operator, Scope, Spec, Symbol,
     levels::{Check, Levels},
     library::{Batch, ModuleKey},
 };
@@ -43,7 +45,12 @@ pub(crate) struct Resolver {
     pub(crate) warnings: Vec<Diagnostic>,
     /// The names that the configuration replaces. See [`Self::keep_original`].
     pub(crate) replaced_names: FxHashSet<Arc<str>>,
-    /// Those of the configuration, which an expression that stands alone may name.
+    /// Those, and the names that it replaces within some module.
+    pub(crate) configured_names: FxHashSet<Arc<str>>,
+    /// The user's definitions that are named like a native one, with which they are listed, but are
+    /// evaluated as written.
+    pub(crate) unpublished: IndexMap<DefinitionId, DefinitionId>,
+    /// The model values of the configuration, which an expression that stands alone may name.
     pub(crate) model_values: FxHashMap<String, Symbol>,
     /// Where one was first named.
     pub(crate) first_model_value: Option<Span>,
@@ -181,6 +188,12 @@ impl Resolver {
         found.map(|(_, index)| ModuleId(index))
     }
 
+    /// Whether the configuration may give a definition another meaning.
+    pub(crate) fn is_configured(&self, id: DefinitionId) -> bool {
+        let Definition { name, scope, .. } = &self.spec[id];
+        *scope == Scope::Module && self.configured_names.contains(last_part(name))
+    }
+
     pub(crate) fn level_of(&self, expr: &Expr) -> Level {
         self.levels.level_of(&self.spec, expr)
     }
@@ -213,6 +226,11 @@ impl Resolver {
         Err(FailureKind::Module
             .with(self.errors.drain(..).unique().sorted_by_key(Diagnostic::span)))
     }
+}
+
+/// The `Op` of `I!Op`.
+pub(crate) fn last_part(name: &str) -> &str {
+    name.rsplit('!').next().unwrap_or(name)
 }
 
 fn placeholder(span: Span) -> Expr {

@@ -28,7 +28,8 @@ pub struct Config {
     pub constraints: Vec<Name>,
     pub action_constraints: Vec<Name>,
     pub postconditions: Vec<Name>,
-    pub check_deadlock: Option<bool>,
+    /// Each CHECK_DEADLOCK, with where its value stands.
+    pub check_deadlock: Vec<(bool, Span)>,
     /// `_PERIODIC`.
     pub periodic: Option<Name>,
     /// `_RL_REWARD`.

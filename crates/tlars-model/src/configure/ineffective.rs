@@ -1,17 +1,20 @@
-//! Warnings for entries under `CONSTANT` that do less than they seem to.
+//! Entries under `CONSTANT` that do less than they seem to.
+//!
+//! One that misses something which the model uses is refused, since the model that would be checked
+//! is not the one asked for. One that is merely left over draws a warning.
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tlars_syntax::{
-    Diagnostic, Span,
+    Diagnostic, Severity, Span,
     config::{Binding, Constant, ValueKind},
     nearest,
 };
 
 use super::Configurer;
 use crate::{
-    Body, DefinitionId, Expr, ExprKind, InstanceId, Level, Model, ModuleId, ModuleOrigin, Operator,
-    Replacement, Scope,
+    Body, Definition, DefinitionId, Expr, ExprKind, InstanceId, Level, Model, ModuleId,
+    ModuleOrigin, Operator, Replacement, Scope,
     dependencies::{Dependencies, Node},
 };
 
@@ -35,16 +38,14 @@ impl Configurer<'_> {
         if self.ignored.is_empty() && !self.entries.keys().any(is_wrapper) {
             return;
         }
-        let dependencies = self.dependencies();
-        let formulas = model.formulas().map(|formula| &formula.expr);
-        let used = dependencies.in_order(dependencies.within(formulas));
-        let used = used.into_iter().filter_map(|node| match node {
-            Node::Definition(id) if !dependencies.is_replaced(id) => Some(id),
-            _ => None,
-        });
-        let used: Vec<DefinitionId> = used.collect();
-        let warnings = [self.ignored_entries(&used), self.shallow_entries(&used, &wrappers)];
-        warnings.into_iter().flatten().for_each(|warning| self.warn(warning));
+        let used = self.dependencies().used_by(model);
+        let reports = [self.ignored_entries(&used), self.shallow_entries(&used, &wrappers)];
+        for report in reports.into_iter().flatten() {
+            match report.severity {
+                Severity::Error => self.mismatch(report),
+                _ => self.warn(report),
+            }
+        }
     }
 
     /// The report for an entry whose name `module` lacks.
@@ -64,28 +65,86 @@ impl Configurer<'_> {
     }
 
     fn ignored_entries(&self, used: &[DefinitionId]) -> Vec<Diagnostic> {
-        let spec = self.spec();
-        let used = used.iter().filter(|&&id| self.is_nameable(id)).map(|&id| &spec[id]);
-        let defined: FxHashSet<&str> = used.clone().map(|it| &*it.name).collect();
-        let constant = used.filter(|it| it.level == Level::Constant && it.parameters.is_empty());
-        let declared = self.workspace.resolver.declared_in(self.workspace.root).iter();
-        let open = declared.filter(|it| {
+        let given = self.given_model_values();
+        let report = |&(entry, module): &(&Constant, ModuleId)| {
+            let name = entry.name.as_str();
+            let meant = nearest(name, self.settable(entry, used));
+            // `a = a` is the custom for declaring a model value, unless it was meant for another name.
+            if names_itself(entry)
+                && meant.is_none_or(|it| it != name && given.contains(stem(name)))
+            {
+                return None;
+            }
+            let fails_anyway = |meant: &str| {
+                let mut definitions = used.iter().map(|&id| &self.spec()[id]);
+                meant == name && definitions.all(|it| *it.name != *name || has_no_value(it))
+            };
+            let Some(meant) = meant.filter(|&it| !fails_anyway(it)) else {
+                let warning = self.unknown_target(Diagnostic::warning, entry, module);
+                return Some(warning.help("this entry is ignored"));
+            };
+            let error = self.unknown_target(Diagnostic::error, entry, module);
+            let error = match error.help {
+                Some(_) if meant == name => error,
+                _ => Diagnostic { help: None, ..error }.suggest(Some(meant)),
+            };
+            Some(error.help("if this entry is not needed, remove it"))
+        };
+        let instances = self.entered_instances(used);
+        let substituted = |it: &(&Constant, ModuleId)| self.substituted_constant(it.0, &instances);
+        self.ignored.iter().filter_map(|it| substituted(it).or_else(|| report(it))).collect()
+    }
+
+    /// The names that the model uses, that no entry sets, and that `entry` could be meant for.
+    fn settable(&self, entry: &Constant, used: &[DefinitionId]) -> Vec<&str> {
+        let (spec, resolver) = (self.spec(), &self.workspace.resolver);
+        let is_boolean = matches!(&entry.binding, Binding::Value(it) if matches!(it.kind, ValueKind::Boolean(_)));
+        let fits = |definition: &&Definition| {
+            let has_shape = definition.level == Level::Constant
+                && definition.parameters.len() == entry.arguments.len();
+            *definition.name == *entry.name.as_str() || has_shape || is_boolean
+        };
+        let defined = used.iter().filter(|&&id| self.is_nameable(id)).map(|&id| &spec[id]);
+        let open = resolver.declared_in(self.workspace.root).iter().filter(|it| {
             matches!(it, Operator::Constant(_)) && !self.replacements.contains_key(*it)
         });
-        let settable: Vec<&str> =
-            open.map(|&it| spec.name(it)).chain(constant.map(|it| &*it.name)).collect();
-        let given = self.given_model_values();
-        // `a = a` is the custom for declaring a model value, unless it was meant for another name.
-        let is_declaration = |entry: &Constant| {
-            let name = entry.name.as_str();
-            names_itself(entry)
-                && !defined.contains(name)
-                && (given.contains(stem(name)) || nearest(name, settable.iter().copied()).is_none())
-        };
-        let warning = |&(entry, module): &(&Constant, ModuleId)| {
-            self.unknown_target(Diagnostic::warning, entry, module).help("this entry is ignored")
-        };
-        self.ignored.iter().filter(|(entry, _)| !is_declaration(entry)).map(warning).collect()
+        open.map(|&it| spec.name(it)).chain(defined.filter(fits).map(|it| &*it.name)).collect()
+    }
+
+    fn entered_instances(&self, used: &[DefinitionId]) -> Vec<InstanceId> {
+        let entered = used.iter().filter_map(|&id| entered_by(self.dependencies(), id));
+        entered.map(|(instance, _)| instance).unique().collect()
+    }
+
+    /// The error for an entry that names a constant to which an instance gives another value.
+    fn substituted_constant(
+        &self,
+        entry: &Constant,
+        instances: &[InstanceId],
+    ) -> Option<Diagnostic> {
+        let (spec, name) = (self.spec(), &entry.name);
+        let mut substitutions = instances.iter().flat_map(|&id| &spec[id].substitutions);
+        let (_, value) = substitutions.find(|(declared, _)| {
+            matches!(declared, Operator::Constant(_)) && spec.name(*declared) == name.as_str()
+        })?;
+        let Binding::Value(given) = &entry.binding else { return None };
+        let sources = &self.workspace.library.reader.sources;
+        let named = value.operator().and_then(|operator| {
+            match (self.replacements.get(&operator), operator) {
+                (Some(Replacement::Value(value)), _) => Some(value),
+                (None, Operator::Definition(id)) => spec[id].body.expr(),
+                _ => None,
+            }
+        });
+        let words = |span| sources.text(span).split_whitespace().collect::<String>();
+        let is_harmless =
+            names_itself(entry) || words(given.span) == words(named.unwrap_or(value).span);
+        (!is_harmless).then(|| {
+            Diagnostic::error(format!("`{name}` gets its value from an INSTANCE"))
+                .at(entry.span)
+                .label(value.span, "this is its value")
+                .help("change that, and remove this entry")
+        })
     }
 
     /// The stems of the model values in the entries that do take effect.
@@ -104,12 +163,12 @@ impl Configurer<'_> {
         values.flat_map(Expr::descendants).filter_map(name).collect()
     }
 
-    /// Warns of entries that replace a name outside an instance, while the original is used within.
+    /// Reports entries that replace a name outside an instance, while the original is used within.
     fn shallow_entries(&self, used: &[DefinitionId], wrappers: &Wrappers) -> Vec<Diagnostic> {
         let (dependencies, spec) = (self.dependencies(), self.spec());
         let mut uses = FxHashMap::default();
         uses.insert(Vec::new(), Uses::of(dependencies, wrappers, used.to_vec()));
-        let mut warnings = Vec::new();
+        let mut reports = Vec::new();
         for (&target, entry) in &self.entries {
             let Operator::Definition(mut id) = target else { continue };
             let (mut chain, mut place) = (Vec::new(), None);
@@ -131,10 +190,15 @@ impl Configurer<'_> {
             let name = &entry.name;
             let message =
                 format!("replacing `{name}` does not reach into the instance of `{module}`");
-            let warning = Diagnostic::warning(message).at(entry.span).help(self.advice(entry, id));
-            warnings.push(warning.label(place, "this is still the original"));
+            let original = spec[id].body.expr().map(|body| self.digest(body));
+            let is_harmless = has_no_value(&spec[id])
+                || original.is_some()
+                    && original == self.meaning(&self.replacements[&target], place);
+            let report = if is_harmless { Diagnostic::warning } else { Diagnostic::error };
+            let report = report(message).at(entry.span).help(self.advice(entry, id));
+            reports.push(report.label(place, "this is still the original"));
         }
-        warnings
+        reports
     }
 
     /// How to write `entry` so that it replaces `id` within its own module.
@@ -156,6 +220,12 @@ impl Configurer<'_> {
         definition.scope == Scope::Module
             && self.spec()[definition.module].origin == ModuleOrigin::User
     }
+}
+
+/// `CHOOSE x : P` fails if it is evaluated, so a run that still uses it proves nothing false.
+fn has_no_value(definition: &Definition) -> bool {
+    matches!(definition.body.expr().map(|body| &body.kind),
+        Some(ExprKind::Bind { bounds, .. }) if bounds.iter().all(|bound| bound.set.is_none()))
 }
 
 /// `n3` belongs with `n1` and `n2`, though no set may have it now.

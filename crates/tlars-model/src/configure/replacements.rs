@@ -7,7 +7,7 @@ use tlars_syntax::{
     nearest,
 };
 
-use super::{Configurer, starter, values::predefined};
+use super::{Configurer, Given, starter, values::predefined};
 use crate::{Expr, ModuleId, Operator, Replacement, resolve::arguments};
 
 impl<'a> Configurer<'a> {
@@ -38,6 +38,10 @@ impl<'a> Configurer<'a> {
                     }
                 },
             };
+            if let Some(replacement) = replacement.clone() {
+                self.refuse_repeat(entry, target, &replacement);
+                self.given.push(Given { entry, target, replacement });
+            }
             // A faulty entry still counts as one, so that its constant is not reported again.
             self.record(entry, target, replacement.unwrap_or(Replacement::Points(Vec::new())));
         }
@@ -69,14 +73,7 @@ impl<'a> Configurer<'a> {
         self.entries.insert(target, entry);
         match (self.replacements.get_mut(&target), new) {
             (Some(Replacement::Points(points)), Replacement::Points(more)) => points.extend(more),
-            (known, new) => {
-                // Entries that name different modules may well reach one shared definition.
-                if known.is_some() && entry.module.is_none() {
-                    let warning = Diagnostic::warning(format!("`{}` is given twice", entry.name));
-                    self.warn(warning.label(entry.span, "this is the one that counts"));
-                }
-                self.replacements.insert(target, new);
-            }
+            (_, new) => _ = self.replacements.insert(target, new),
         }
     }
 
@@ -96,9 +93,17 @@ impl<'a> Configurer<'a> {
                 resolver.keep_original(id);
                 return Some(Operator::Definition(id));
             }
-            Some(Operator::Variable(_)) => Diagnostic::error(format!("`{name}` is a variable"))
-                .at(name.span)
-                .help("a configuration gives values only to constants and definitions"),
+            Some(Operator::Variable(_)) => {
+                let error = Diagnostic::error(format!("`{name}` is a variable"))
+                    .at(name.span)
+                    .help("a configuration gives values only to constants and definitions");
+                if if_unknown == Severity::Warning {
+                    let warning = Diagnostic { severity: Severity::Warning, ..error };
+                    self.warn(warning.help("this entry is ignored"));
+                    return None;
+                }
+                error
+            }
             Some(constant) if resolver.declared_in(self.workspace.root).contains(&constant) => {
                 return Some(constant);
             }

@@ -11,7 +11,7 @@ use tlars_syntax::{
 use crate::{
     Failure, FailureKind, Overrides, Request,
     library::{Reader, file_stem},
-    resolve::Resolver,
+    resolve::{Resolver, last_part},
 };
 
 #[derive(Default)]
@@ -53,9 +53,11 @@ impl Configuration {
         for Word::Identifier(text) | Word::String(text) in &self.config.words {
             resolver.spec.intern(text);
         }
-        let names = self.config.constants.iter().filter(|constant| constant.module.is_none());
-        let last_parts = names.filter_map(|constant| constant.name.as_str().rsplit('!').next());
-        resolver.replaced_names.extend(last_parts.map(Into::into));
+        for constant in &self.config.constants {
+            let name = last_part(constant.name.as_str());
+            resolver.configured_names.insert(name.into());
+            resolver.replaced_names.extend(constant.module.is_none().then(|| name.into()));
+        }
     }
 
     fn apply(&mut self, reader: &mut Reader, overrides: &Overrides) -> Result<(), Failure> {

@@ -55,19 +55,31 @@ impl Reader {
         path: &Path,
         kind: FileKind,
     ) -> Result<Option<FileId>, Failure> {
-        let bytes = match self.files.read(path) {
-            Ok(bytes) => bytes,
-            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
-            Err(error) => return Err(unreadable(path, &error.to_string())),
-        };
+        self.bytes_if_present(path)?.map(|bytes| self.load(path, &bytes, kind)).transpose()
+    }
+
+    pub(super) fn bytes_if_present(&self, path: &Path) -> Result<Option<Vec<u8>>, Failure> {
+        match self.files.read(path) {
+            Ok(bytes) => Ok(Some(bytes)),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            Err(error) => Err(unreadable(path, &error.to_string())),
+        }
+    }
+
+    pub(super) fn load(
+        &mut self,
+        path: &Path,
+        bytes: &[u8],
+        kind: FileKind,
+    ) -> Result<FileId, Failure> {
         let failure = match kind {
             FileKind::Modules => FailureKind::Module,
             FileKind::Fragment => FailureKind::ConfigSyntax,
         };
-        let loaded = tlars_syntax::load(&mut self.sources, &path.to_string_lossy(), &bytes, kind)
+        let loaded = tlars_syntax::load(&mut self.sources, &path.to_string_lossy(), bytes, kind)
             .map_err(|error| failure.with([error]))?;
         self.warnings.extend(loaded.warnings);
-        Ok(Some(loaded.file))
+        Ok(loaded.file)
     }
 
     /// Parses text that was typed rather than read. `source` names it in diagnostics.

@@ -53,11 +53,6 @@ pub(super) const LIBRARIES: &[(&str, &str)] = modules![
     FiniteSetsExtTheorems,
     FoldsTheorems,
     BagsTheorems,
-];
-
-/// More modules of libraries, whose natives never stand in for the definitions in a user's file.
-/// Such files were in use before these were built in, and must keep their meaning.
-pub(super) const FALLBACKS: &[(&str, &str)] = modules![
     Apalache,
     Variants,
     Quorum,
@@ -67,4 +62,23 @@ pub(super) const FALLBACKS: &[(&str, &str)] = modules![
     DifferentialEquations,
     QuorumTheorems,
     GraphTheorems,
+];
+
+/// By module, the operators whose published definitions only hold the place of Java.
+pub(super) const PLACEHOLDERS: &[(&str, &str)] = &[
+    ("Naturals", r"Nat + - * ^ < > <= >= % \div .."),
+    ("Integers", "Int"),
+    ("Reals", "Real / Infinity"),
+    ("TLC", "Print PrintT Assert JavaTime TLCGet TLCSet RandomElement Any ToString"),
+    ("Randomization", "RandomSubset RandomSetOfSubsets TestRandomSetOfSubsets"),
+    ("TLCExt", "AssertError TLCGetOrDefault TLCGetAndSet Trace CounterExample ToTrace"),
+    ("TLCExt", "TLCModelValue TLCDefer PickSuccessor TLCFP TLCEvalDefinition"),
+    ("Json", "ToJson ToJsonArray ToJsonObject"),
+    ("Json", "JsonSerialize JsonDeserialize ndJsonSerialize ndJsonDeserialize"),
+    ("Statistics", "ChiSquare"),
+    ("CSV", "CSVWrite CSVWriteRecord CSVRead CSVRecords"),
+    ("IOUtils", "IOSerialize IODeserialize Serialize Deserialize IOEnv"),
+    ("IOUtils", "IOExec IOEnvExec IOExecTemplate IOEnvExecTemplate"),
+    ("SVG", "SVGElemToString NodeOfRingNetwork NodesOfDirectedMultiGraph"),
+    ("GraphViz", "DotDiGraph"),
 ];

@@ -172,7 +172,7 @@ impl Resolver {
                 Body::Expr(this.with_labels(Labels::allowed(), |this| this.expression(body)))
             };
         });
-        let meaning = Target::Operator(Operator::Definition(self.native_twin(id).unwrap_or(id)));
+        let meaning = Target::Operator(Operator::Definition(self.native_if_published(id)));
         if !is_declared {
             self.declare(name, meaning, visibility);
         } else if self.context.scope == Scope::Module {
@@ -232,20 +232,5 @@ impl Resolver {
             self.current_module().names[&name.text].visibility = visibility;
         }
         (id, true)
-    }
-
-    /// The native definition that overrides this one, in a user's copy of a built-in module.
-    fn native_twin(&self, id: DefinitionId) -> Option<DefinitionId> {
-        let copy = &self.spec[id];
-        let original = self.modules[copy.module.0 as usize].copy_of?;
-        let entry = self.modules[original.0 as usize].names.get(&*copy.name)?;
-        let Target::Operator(Operator::Definition(twin_id)) = entry.target else { return None };
-        let twin = &self.spec[twin_id];
-        let arities = |id| self.spec.parameter_arities(Operator::Definition(id));
-        let is_twin = copy.scope == Scope::Module
-            && twin.module == original
-            && matches!(twin.body, Body::Native)
-            && arities(twin_id) == arities(id);
-        is_twin.then_some(twin_id)
     }
 }

@@ -15,7 +15,7 @@ use super::{
     application::Expected,
     arguments,
     label::Labels,
-    placeholder,
+    last_part, placeholder,
     scope::{Entry, Target},
 };
 use crate::{
@@ -133,6 +133,12 @@ impl Resolver {
         }
     }
 
+    /// The replaced definition of which `body` is the original, if no instance leads to that.
+    pub(crate) fn only_name_for(&self, body: DefinitionId) -> Option<DefinitionId> {
+        let (&name, _) = self.originals.iter().find(|&(_, &original)| original == body)?;
+        self.instantiated.keys().all(|&(_, inner)| inner != name).then_some(name)
+    }
+
     /// Each definition that an instance gave rise to, with that instance and what it stands for.
     pub(crate) fn wrappers(&self) -> FxHashMap<DefinitionId, (InstanceId, DefinitionId)> {
         self.instantiated.iter().map(|(&wrapped, &wrapper)| (wrapper, wrapped)).collect()
@@ -152,7 +158,7 @@ impl Resolver {
     }
 
     fn is_replaced(&self, name: &str) -> bool {
-        self.replaced_names.contains(name.rsplit('!').next().unwrap_or(name))
+        self.replaced_names.contains(last_part(name))
     }
 
     fn wrap(&mut self, instance: InstanceId, inner: DefinitionId) -> DefinitionId {

@@ -33,8 +33,8 @@ pub(super) struct ModuleInfo {
     /// Its constants and variables, inherited ones included.
     pub(super) declared: IndexSet<Operator>,
     pub(super) assumptions: Vec<Formula>,
-    /// The built-in module of which it is a copy.
-    pub(super) copy_of: Option<ModuleId>,
+    /// The built-in module that has the name of this module of the user's.
+    pub(super) namesake: Option<ModuleId>,
     /// The text that stands for its algorithm.
     translation: Option<Span>,
 }
@@ -51,7 +51,7 @@ impl Resolver {
         let imports = parsed.imports.into_iter();
         let info = ModuleInfo {
             imports: imports.map(|(name, key)| (name.text, self.top_level[&key])).collect(),
-            copy_of: parsed.copy_of.map(|key| self.top_level[&key]),
+            namesake: parsed.namesake.map(|key| self.top_level[&key]),
             translation: parsed.translation,
             ..ModuleInfo::default()
         };
@@ -174,7 +174,20 @@ impl Resolver {
     pub(super) fn exports(&self, module: ModuleId) -> Vec<(Arc<str>, Entry)> {
         let names = self.modules[module.0 as usize].names.iter();
         let exported = names.filter(|(_, entry)| entry.visibility == Visibility::Exported);
-        exported.map(|(name, entry)| (name.clone(), entry.clone())).collect()
+        let is_built_in = self.spec[module].origin == ModuleOrigin::BuiltIn;
+        let export = |(name, entry): (&Arc<str>, &Entry)| {
+            let own = is_built_in.then(|| self.own_version(name, entry)).flatten();
+            (name.clone(), own.unwrap_or(entry).clone())
+        };
+        exported.map(export).collect()
+    }
+
+    /// What a built-in name means in the user's module that is named like the one it comes from.
+    fn own_version(&self, name: &str, built_in: &Entry) -> Option<&Entry> {
+        let home = &*self.module_of(built_in)?.name;
+        let own = self.enclosing_modules().find_map(|module| module.imports.get(home))?;
+        let own = Some(&self.modules[own.0 as usize]).filter(|module| module.is_closed())?;
+        own.names.get(name).filter(|entry| entry.visibility == Visibility::Exported)
     }
 
     /// Resolves a unit of a module or of a `LET`.

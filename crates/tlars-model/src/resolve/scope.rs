@@ -133,12 +133,21 @@ impl Resolver {
         }
         let is_compatible = self.shape(known) == self.shape(&entry);
         let (first, second) = (self.module_of(known), self.module_of(&entry));
-        let is_namesake = first.zip(second).is_some_and(|(a, b)| a.name == b.name);
+        if let Some((first, second)) = first.zip(second)
+            && first.name == second.name
+            && first.origin != second.origin
+        {
+            // A user's module takes precedence over the built-in one of its name.
+            if second.origin == ModuleOrigin::User {
+                self.insert(name, entry);
+            }
+            return;
+        }
         match (self.library_of(known), self.library_of(&entry)) {
             (Some(_), Some(_)) => {}
-            (Some(library), None) | (None, Some(library)) if is_namesake || !is_compatible => {
+            (Some(library), None) | (None, Some(library)) if !is_compatible => {
                 let is_hidden = self.library_of(known).is_some();
-                self.warnings.extend((!is_namesake).then(|| hides(name, library).at(span)));
+                self.warnings.push(hides(name, library).at(span));
                 if is_hidden {
                     self.insert(name, entry);
                 }
@@ -213,7 +222,7 @@ impl Resolver {
         }
     }
 
-    fn module_of(&self, entry: &Entry) -> Option<&Module> {
+    pub(super) fn module_of(&self, entry: &Entry) -> Option<&Module> {
         match entry.target {
             Target::Operator(Operator::Definition(id)) => Some(&self.spec[self.spec[id].module]),
             _ => None,

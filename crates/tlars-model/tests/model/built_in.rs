@@ -23,17 +23,6 @@ fn tlc_and_sequences_keep_arithmetic_to_themselves() {
 }
 
 #[test]
-fn natives_override_a_users_copy_of_a_standard_module() {
-    let Model { spec, .. } = resolve_files(&[
-        ("M.tla", &module("M", "EXTENDS FiniteSets  A == Cardinality({})  B == Extra")),
-        ("FiniteSets.tla", &module("FiniteSets", "Cardinality(S) == CHOOSE n : TRUE  Extra == 7")),
-    ])
-    .model();
-    assert_eq!(show_definition(&spec, callee(&spec, "A")), "native");
-    assert_eq!(show_definition(&spec, callee(&spec, "B")), "() 7");
-}
-
-#[test]
 fn native_is_an_ordinary_name_in_a_users_module() {
     let Model { spec, .. } = resolve("NATIVE == 1  A == NATIVE").model();
     assert_eq!(show(&spec, body(&spec, "A")), "NATIVE");
@@ -56,34 +45,4 @@ fn a_definition_may_hide_one_of_a_library_with_a_warning() {
     assert!(loaded.report().starts_with("Warning: your `Auto` hides the one in the module TLAPS"));
     let spec = loaded.model().spec;
     assert_eq!(show_definition(&spec, callee(&spec, "A")), "() 5");
-}
-
-#[test]
-fn an_unrelated_namesake_of_a_library_keeps_its_own_meaning() {
-    let Model { spec, .. } = resolve_files(&[
-        ("M.tla", &module("M", "EXTENDS SequencesExt  A == ToSet(1)")),
-        ("SequencesExt.tla", &module("SequencesExt", "ToSet(s) == {s}")),
-    ])
-    .model();
-    assert_eq!(show_definition(&spec, callee(&spec, "A")), "(s) Set(s)");
-}
-
-#[test]
-fn natives_override_a_users_copy_of_a_library() {
-    let copy = include_str!("../../modules/SequencesExt.tla")
-        .replace("== NATIVE", "== 0")
-        .replace("====", "Newer == 7\n====");
-    let root = module("M", "EXTENDS SequencesExt  A == SetToSeq({})  B == Newer");
-    let Model { spec, .. } =
-        resolve_files(&[("M.tla", &root), ("SequencesExt.tla", &copy)]).model();
-    assert_eq!(show_definition(&spec, callee(&spec, "A")), "native");
-    assert_eq!(show_definition(&spec, callee(&spec, "B")), "() 7");
-}
-
-#[test]
-fn a_users_copy_of_a_fallback_keeps_its_own_definitions() {
-    let copy = include_str!("../../modules/Apalache.tla").replace("== NATIVE", "== 0");
-    let root = module("M", "EXTENDS Apalache  A == Gen(1)");
-    let Model { spec, .. } = resolve_files(&[("M.tla", &root), ("Apalache.tla", &copy)]).model();
-    assert_eq!(show_definition(&spec, callee(&spec, "A")), "(bound) 0");
 }

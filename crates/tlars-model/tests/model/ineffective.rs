@@ -8,19 +8,21 @@ fn report(root: &str, config: &str) -> String {
     let inner = module("Inner", "VARIABLE v  Cap == 1  Spare == 2  Low == v = Cap  Any == v = v");
     let middle = module("Middle", "VARIABLE v  INSTANCE Inner");
     let pure = module("Pure", "Cap == 1  Caps == {Cap}");
+    let sized = module("Sized", "CONSTANT Size  None == CHOOSE e : e # Size  Sum == {Size, None}");
     let root = module("M", &format!("VARIABLE v  Big == 9  {root}"));
     let files = [
         ("M.tla", &*root),
         ("Inner.tla", &inner),
         ("Middle.tla", &middle),
         ("Pure.tla", &pure),
+        ("Sized.tla", &sized),
         ("M.cfg", &format!("CONSTANT {config}")),
     ];
     resolve_files(&files).report()
 }
 
 #[test]
-fn a_replacement_that_stops_at_an_instance_draws_a_warning() {
+fn a_replacement_that_stops_at_an_instance_is_refused() {
     let cases = [
         ("INSTANCE Inner", "Cap <- Big INVARIANT Low"),
         ("INSTANCE Middle", "Cap = 3 INVARIANT Low"),
@@ -64,5 +66,62 @@ fn a_misspelt_name_is_not_taken_for_a_model_value() {
         ("Nobody == 0", "Nobdy = nobody"),
     ] {
         assert!(report(root, config).contains("did you mean `Nobody`?"), "{root}: {config}");
+    }
+}
+
+#[test]
+fn an_entry_is_refused_only_if_it_misses_something_that_the_model_uses() {
+    let instance = "I == INSTANCE Sized WITH Size <- Big";
+    for (root, config, start) in [
+        ("Limit == 2", "Limt = 5 VIEW Limit", "ConfigMismatch"),
+        ("Limit == 2", "limit = 5 VIEW Limit", "ConfigMismatch"),
+        ("Limit(n) == 2  A == Limit(1)", "Limt(1) = 5 VIEW A", "ConfigMismatch"),
+        (instance, "Size = 5 VIEW I!Sum", "ConfigMismatch"),
+        ("Limit == 2", "Limt = 5", "Warning"),
+        ("Limit == 2", "Limt = 5 Limit = 3 VIEW Limit", "Warning"),
+        ("Limit == 2", "Spare = 5 VIEW Limit", "Warning"),
+        (instance, "Size = 9 VIEW I!Sum", "Warning"),
+        (instance, "None = None VIEW I!Sum", "Warning"),
+        (instance, "I!None = None VIEW I!Sum", "Warning"),
+        ("INSTANCE Inner", "Cap = 1 INVARIANT Low", "Warning"),
+        ("", "v = 1", "Warning: `v` is a variable"),
+    ] {
+        let report = report(root, config);
+        assert!(report.starts_with(start), "{root}: {config}\n{report}");
+    }
+}
+
+#[test]
+fn entries_may_repeat_but_not_contradict_each_other() {
+    let root = "CONSTANT N, Op(_)  Nine == 9  Small == 1  One(a) == 1  Two(a) == 2";
+    for config in [
+        "N = 1 N = 2",
+        "N = 1 N <- Big",
+        "N <- Small N <- Big",
+        "N = {a} N = {a, b}",
+        "Op(1) = 1 Op(2) = 1 Op(1) = 2",
+        "Op(1) = 1 Op <- Two",
+        "Op <- One Op <- Two",
+        "Big = 1 Big = [M] 2",
+        "N <- Big N <- Nine Nine = 3",
+        "CHECK_DEADLOCK TRUE CHECK_DEADLOCK FALSE",
+    ] {
+        let report = report(root, config);
+        assert!(
+            report.starts_with("ConfigMismatch") && report.contains("is given twice"),
+            "{config}\n{report}"
+        );
+    }
+    for config in [
+        "N = 1 N = 1",
+        "N = {a, b} N = {b, a}",
+        "N = 9 N <- Big",
+        "N <- Big N <- Nine",
+        "Op(1) = 1 Op(2) = 2 Op(1) = 1",
+        "Op <- One Op <- One",
+        "Big = 1 Big = [M] 1",
+        "CHECK_DEADLOCK FALSE CHECK_DEADLOCK FALSE",
+    ] {
+        assert_eq!(report(root, config), "", "{config}");
     }
 }

@@ -7,6 +7,7 @@ mod ineffective;
 mod levels;
 mod modules;
 mod names;
+mod namesakes;
 mod replaced_levels;
 mod scale;
 mod support;

@@ -50,7 +50,10 @@ fn the_root_of_notes_is_the_module_that_no_other_imports() {
 
 #[test]
 fn an_unrelated_module_name_fails_only_a_check_of_the_modules() {
-    let check = |name| loader(&[("M.tla", &module(name, ""))]).check_modules(Path::new("M.tla"));
+    let check = |name| {
+        loader(&[("M.tla", &module(name, ""))])
+            .check_modules(Path::new("M.tla"), Default::default())
+    };
     assert!(check("m").is_ok());
     assert_eq!(check("Other").unwrap_err().kind, FailureKind::Module);
     assert!(resolve_files(&[("M.tla", &module("Other", ""))]).result.is_ok());

@@ -96,7 +96,10 @@ impl<'a> Builder<'a> {
                 self.config.symmetry =
                     entries.iter().map(|entry| self.symmetry(entry)).collect::<Result<_>>()?;
             }
-            _ => self.config.check_deadlock = Some(entries[0].as_str() == "TRUE"),
+            _ => {
+                let value = &entries[0];
+                self.config.check_deadlock.push((value.as_str() == "TRUE", self.code.place(value)));
+            }
         }
         Ok(())
     }

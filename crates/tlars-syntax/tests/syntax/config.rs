@@ -41,7 +41,7 @@ fn lists_repeat_and_end_at_the_next_keyword() {
     assert_eq!(lists.map(join), ["A I!C INITIAL", "P", "Small", "Slow", "Done", "Win"]);
     let singles = [config.init, config.next, config.view, config.alias];
     assert_eq!(singles.map(|name| name.unwrap().to_string()), ["Start", "Step", "Seen", "Shown"]);
-    assert_eq!(config.check_deadlock, Some(false));
+    assert!(matches!(config.check_deadlock[..], [(false, _)]));
 }
 
 #[test]

@@ -1,0 +1,76 @@
+//! What the text of a model tells of the files that a run will read and write.
+
+use rustc_hash::FxHashSet;
+
+use crate::dependencies::Dependencies;
+use crate::{Body, Expr, ExprKind, Model, Operator, Replacement};
+
+/// The native operators that take a path, each with the position of that argument.
+const FILE_OPERATORS: [(&str, usize); 12] = [
+    ("JsonDeserialize", 0),
+    ("ndJsonDeserialize", 0),
+    ("JsonSerialize", 0),
+    ("ndJsonSerialize", 0),
+    ("CSVRead", 2),
+    ("CSVRecords", 0),
+    ("CSVWrite", 2),
+    ("CSVWriteRecord", 3),
+    ("IODeserialize", 0),
+    ("Deserialize", 0),
+    ("IOSerialize", 1),
+    ("Serialize", 1),
+];
+
+impl Model {
+    pub fn may_use_files(&self) -> bool {
+        let mut operators = self.used_exprs().filter_map(Expr::operator);
+        operators.any(|operator| self.path_position(operator).is_some())
+    }
+
+    /// The paths that are written out. A run may compute others.
+    pub fn named_files(&self) -> Vec<&str> {
+        let paths = self.used_exprs().filter_map(|expr| match &expr.kind {
+            ExprKind::Apply(operator, arguments) => arguments.get(self.path_position(*operator)?),
+            _ => None,
+        });
+        let (mut pending, mut seen) = (paths.collect::<Vec<_>>(), FxHashSet::default());
+        let mut names = Vec::new();
+        while let Some(path) = pending.pop() {
+            match &path.kind {
+                ExprKind::String(name) => names.push(&self.spec[*name]),
+                ExprKind::If(parts) => pending.extend(&parts[1..]),
+                ExprKind::Apply(operator, _) if seen.insert(*operator) => {
+                    pending.extend(self.value_of(*operator));
+                }
+                _ => {}
+            }
+        }
+        names
+    }
+
+    fn used_exprs(&self) -> impl Iterator<Item = &Expr> {
+        let uses = Dependencies { spec: &self.spec, replacements: &self.replacements };
+        let formulas = || self.formulas().map(|formula| &formula.expr);
+        let nodes = uses.in_order(uses.within(formulas())).into_iter();
+        nodes.flat_map(move |node| uses.text_of(node)).chain(formulas()).flat_map(Expr::descendants)
+    }
+
+    fn path_position(&self, operator: Operator) -> Option<usize> {
+        let operator = match self.replacements.get(&operator) {
+            Some(&Replacement::Operator(other)) => other,
+            _ => operator,
+        };
+        let Operator::Definition(id) = operator else { return None };
+        let (_, position) = FILE_OPERATORS.iter().find(|it| *it.0 == *self.spec[id].name)?;
+        matches!(self.spec[id].body, Body::Native).then_some(*position)
+    }
+
+    fn value_of(&self, operator: Operator) -> Option<&Expr> {
+        match (self.replacements.get(&operator), operator) {
+            (Some(Replacement::Value(value)), _) => Some(value),
+            (Some(&Replacement::Operator(Operator::Definition(id))), _)
+            | (None, Operator::Definition(id)) => self.spec[id].body.expr(),
+            _ => None,
+        }
+    }
+}
