@@ -261,3 +261,27 @@ fn the_other_tools_go_to_a_real_java_past_every_stand_in() {
     editor.java_with_path(&folders, OUTLINE).says("[-o][-u][M .tla]");
     editor.java_with_path(&folders[..4], OUTLINE).exits(127).complains("needs a real Java");
 }
+
+#[test]
+fn only_a_jar_of_the_users_own_leaves_the_result_unproved() {
+    const INDEX: &str = "tlc2/overrides/TLCOverrides.class";
+    let editor = Editor::new(COUNTER, "INIT Init NEXT Next");
+    let jar = |name: &str, entries: &[&str]| {
+        let mut jar = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+        for entry in entries {
+            jar.start_file(*entry, zip::write::SimpleFileOptions::default()).unwrap();
+        }
+        editor.0.write(name, jar.finish().unwrap().into_inner());
+    };
+    jar("jars/tools.jar", &["tlc2/TLC.class", "tlc2/module/Integers.class", "tlc2/module/M.class"]);
+    jar("jars/community.jar", &[INDEX, "IOUtils.tla", "tlc2/overrides/IOUtils.class"]);
+    let line = "-cp 'jars/*' tlc2.TLC M";
+    editor.java(line).exits(0);
+    for entry in [INDEX, "M.class", "Naturals.tla"] {
+        jar("jars/own.jar", &[entry]);
+        editor.java(line).exits(154).says(&format!("{entry} of jars/own.jar"));
+    }
+    editor.java("-Dtlc2.TLC.stopAfter=1 -cp jars/own.jar tlc2.TLC -simulate M").exits(154);
+    let mut trusting = editor.command(line);
+    Run::from(trusting.env("TLARS_OPTIONS", "--trust override").output().unwrap()).exits(0);
+}

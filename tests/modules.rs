@@ -76,3 +76,20 @@ fn a_postcondition_knows_the_number_of_walks() {
     let sandbox = Sandbox::with_model(body, "INIT Init NEXT Next POSTCONDITION Post");
     sandbox.run("simulate M.tla --traces 4 --depth 3").exits(0);
 }
+
+#[test]
+fn a_class_that_overrides_a_module_leaves_the_result_unproved() {
+    let sandbox = Sandbox::with_model("Weight(n) == 0\nASSUME Weight(1) = 0", "");
+    sandbox.write("M.class", b"\xCA\xFE\xBA\xBE\x00\x06Weight (I)I");
+    sandbox.run("check M.tla").exits(0).never_says("Unproved");
+    let class = b"\xCA\xFE\xBA\xBE\x00\x06Weight Ltlc2/value/impl/Value;";
+    for place in ["lib/M.class", "M.class", "lib/tlc2/module/M.class"] {
+        sandbox.write(place, class);
+        let run = sandbox.run("check M.tla --lib lib");
+        run.exits(154).complains(&format!("the Java of {place}")).complains("Weight(n) == 0");
+        std::fs::remove_file(sandbox.path(place)).unwrap();
+    }
+    sandbox.write("tlc2/overrides/TLCOverrides.class", class);
+    sandbox.run("tlc -nowarning M").exits(154).says("TLCOverrides.class");
+    sandbox.run("tlc --trust override M").exits(0);
+}

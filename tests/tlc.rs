@@ -206,13 +206,13 @@ fn each_worker_takes_the_number_of_walks() {
 }
 
 #[test]
-fn a_search_that_stop_after_cuts_succeeds_but_says_so() {
+fn a_search_that_stop_after_cuts_is_incomplete() {
     let body = "VARIABLE x\nInit == x = 0\nNext == x' = x + 1\nDone == FALSE";
     let sandbox = Sandbox::with_model(body, "INIT Init NEXT Next");
     let line = "tlc -Dtlc2.TLC.stopAfter=1 -nowarning -suppressMessages 1000 M";
-    sandbox.run(line).exits(0).says("The check is incomplete").never_says("No error");
+    sandbox.run(line).exits(152).says("The check is incomplete").never_says("No error");
     sandbox.write("M.cfg", "INIT Init NEXT Next POSTCONDITION Done");
-    sandbox.run(line).exits(152).says("The check is incomplete");
+    sandbox.run(&format!("{line} -simulate")).exits(152).says("The check is incomplete");
 }
 
 #[test]
@@ -270,4 +270,48 @@ fn a_depth_first_search_warns_that_it_writes_no_checkpoint() {
     let run = sandbox.run("tlc -Dtlc2.tool.queue.IStateQueue=StateDeque -checkpoint 5 M");
     run.exits(0).says("Running depth-first search").says("Warning: a depth-first search writes no");
     assert!(!sandbox.path("states").exists());
+}
+
+#[test]
+fn the_flags_of_check_come_from_the_line_or_the_environment() {
+    let body = "CONSTANT N\nVARIABLE x\nInit == x = 0\nNext == x < N /\\ x' = x + 1";
+    let sandbox = Sandbox::with_model(body, "CONSTANT N = 1 INIT Init NEXT Next");
+    let run = |options: &str, line: &str| -> Run {
+        sandbox.command(line).env("TLARS_OPTIONS", options).output().unwrap().into()
+    };
+    run("", "tlc --no-deadlock --const N=4 M --audit=9").exits(0).says("Audited 5 states");
+    run("--const N=4 --inv 'x < 3'", "tlc -deadlock M").exits(12).says("State 4:");
+    run("--const N=9 --max-states 2", "tlc -deadlock M").exits(152);
+    run("--const N=9 --max-states 2", "tlc -deadlock --max-states 20 M").exits(0);
+    run("--const N=9", "tlc --const N=8 M").exits(151).says("`N` is given twice");
+    run("--strict --const N=0", "tlc -deadlock M")
+        .exits(1)
+        .says("the run is strict")
+        .says("or pass -inv");
+    for (options, complaint) in [
+        ("--trust luck", "invalid value 'luck' for '--trust <KIND>'"),
+        ("--html page", "unexpected argument '--html'"),
+        ("--inv 'x", "a quote is not closed"),
+    ] {
+        run(options, "tlc M").exits(1).says(&format!("TLARS_OPTIONS cannot be used: {complaint}"));
+    }
+    run("", "tlc M --memory").exits(1).says("a value is required for '--memory <SIZE>'");
+}
+
+#[test]
+fn the_working_folder_comes_first_unless_the_path_is_absolute() {
+    let sandbox = Sandbox::empty();
+    sandbox.write(
+        "in/M.tla",
+        "---- MODULE M ----\nEXTENDS TLC, H\nCONSTANT C\nASSUME PrintT(<<V, C>>)\n====",
+    );
+    for (folder, value) in [(".", 1), ("in", 2)] {
+        sandbox
+            .write(&format!("{folder}/H.tla"), format!("---- MODULE H ----\nV == {value}\n===="));
+        sandbox.write(&format!("{folder}/X.cfg"), format!("CONSTANT C = {value}"));
+    }
+    sandbox.run("tlc -config X in/M").exits(0).says("<<1, 1>>");
+    let mut command = sandbox.command("tlc -config X");
+    Run::from(command.arg(sandbox.path("in/M")).output().unwrap()).exits(0).says("<<2, 2>>");
+    sandbox.run("check in/M.tla X.cfg").exits(150).complains("two different modules `H`");
 }

@@ -26,7 +26,7 @@ mod watchdog;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -67,14 +67,17 @@ pub fn main() -> ExitCode {
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
     let code = tlars_eval::with_large_stack(|| match java::is_own_name() {
         true => java::run(),
-        false => run(CommandLine::parse()),
+        false => run(&CommandLine::command().get_matches()),
     });
     ExitCode::from(console::exit_code(code))
 }
 
-fn run(CommandLine { command }: CommandLine) -> u8 {
+fn run(matches: &ArgMatches) -> u8 {
+    let CommandLine { command } =
+        CommandLine::from_arg_matches(matches).unwrap_or_else(|it| it.exit());
+    let (_, matches) = matches.subcommand().expect("a subcommand is required");
     match command {
-        Command::Check(arguments) => check::run(*arguments),
+        Command::Check(arguments) => check::run(*arguments, matches),
         Command::Simulate(arguments) => simulate::run(*arguments),
         Command::Parse(arguments) => parse::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),

@@ -18,7 +18,7 @@ use tlars_operators::write_atomically;
 use tlars_syntax::Diagnostic;
 
 use crate::report::Finding;
-use crate::run::{FinishedRun, Job};
+use crate::run::{FinishedRun, Job, Output};
 pub(crate) use dot::Dialect;
 use graph::Graph;
 
@@ -29,8 +29,18 @@ pub(crate) enum Format {
     Dump,
 }
 
+impl Format {
+    fn content(self) -> &'static str {
+        match self {
+            Self::Html => "the page",
+            Self::Dot(_) => "the graph",
+            Self::Dump => "the states",
+        }
+    }
+}
+
 pub(crate) struct Exporter {
-    files: Vec<(Format, PathBuf)>,
+    files: Vec<(Format, Output)>,
     is_exporting: Arc<AtomicBool>,
 }
 
@@ -46,7 +56,8 @@ impl Exporter {
                 printer(text);
             }
         });
-        Self { files, is_exporting }
+        let add = |(format, path): (Format, _)| (format, job.add_output(format.content(), path));
+        Self { files: files.into_iter().map(add).collect(), is_exporting }
     }
 
     /// Each file that cannot be written becomes a finding of the run. Returns a caveat about the
@@ -55,7 +66,8 @@ impl Exporter {
         self.is_exporting.store(true, Ordering::Relaxed);
         let graph = Graph::of(run);
         let mut failures = Vec::new();
-        for (format, path) in &self.files {
+        for (format, output) in &self.files {
+            let Some(path) = output.path_if_free() else { continue };
             let written = match (format, &graph) {
                 (Format::Html, graph) => {
                     write_atomically(path, |out| html::write(out, &run.report, graph.as_ref()))

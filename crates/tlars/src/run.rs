@@ -8,6 +8,8 @@ mod identity;
 mod idle;
 mod job;
 mod liveness;
+mod outputs;
+mod overrides;
 mod overview;
 mod portable;
 mod possibilities;
@@ -37,6 +39,9 @@ pub(crate) use findings::{FindingBuilder, of_compile_error, of_load_failure};
 use identity::FilesRead;
 use idle::CompleteSearch;
 pub(crate) use job::{Job, Mode, SearchSettings};
+use outputs::Knowledge;
+pub(crate) use outputs::{Output, Status, is_source};
+pub(crate) use overrides::jars_in;
 pub(crate) use reasons::point_at;
 pub(crate) use traces::TraceBuilder;
 
@@ -83,13 +88,16 @@ pub(crate) fn run(job: &Job, store: Arc<Store>, listener: Listener) -> FinishedR
     let mut runner = Runner { job, listener, started, files, report };
     runner.warn(warnings);
     let (program, states) = match loaded {
-        Ok(model) => runner.check(&model, store),
+        Ok(model) if runner.guard_outputs(Knowledge::Model(&model)) => runner.check(&model, store),
+        Ok(_) => (None, None),
         Err(failure) => {
             runner.report.starter_config.clone_from(&failure.starter_config);
             runner.report.findings.push(of_load_failure(failure));
+            runner.guard_outputs(Knowledge::Text);
             (None, None)
         }
     };
+    runner.free_outputs();
     FinishedRun { report: Report { elapsed: started.elapsed(), ..runner.report }, program, states }
 }
 
@@ -104,6 +112,7 @@ struct Runner<'a> {
 impl Runner<'_> {
     fn check(&mut self, model: &Model, store: Arc<Store>) -> (Option<Program>, Option<States>) {
         (self.listener)(Event::Loaded(&self.report.sources));
+        self.warn(overrides::doubts(self.job, model));
         let settings = self.job.settings(model);
         let program = match Program::compile_in(store.clone(), model, &settings) {
             Ok(program) => program,
@@ -112,9 +121,16 @@ impl Runner<'_> {
                 let finding =
                     reasons::of_failure_to_compile(error, model, store, &settings, sources);
                 self.report.findings.push(finding);
+                self.guard_outputs(Knowledge::Run(&settings));
                 return (None, None);
             }
         };
+        if !self.guard_outputs(Knowledge::Run(&settings)) {
+            return (None, None);
+        }
+        if !model.may_use_files() {
+            self.free_outputs();
+        }
         self.report.overview = overview::of(model, &program, &self.report.sources);
         self.warn(program.warnings().iter().cloned());
         self.warn(warnings::nothing_to_check(model, &program, &settings));
@@ -130,6 +146,7 @@ impl Runner<'_> {
         };
         self.report.findings.extend(findings::of_awaited_files(&program));
         self.report.unreduced = self.search_unreduced(model, &settings);
+        self.guard_outputs(Knowledge::Run(&settings));
         (Some(program), states)
     }
 

@@ -78,7 +78,7 @@ impl Settings {
             }
             (path, _) => (path, None),
         };
-        first_contents.iter().for_each(|files| files.note_sought(name, &path));
+        self.first_contents.note_sought(name, &path);
         let (name, inputs) = (name.to_owned(), self.inputs.clone());
         Ok(Source { name, path, also_tried, first_contents, inputs })
     }
@@ -103,6 +103,7 @@ impl<E: Evaluator> Context<E> {
             return Err(namesakes("would be two files that differ", name, &path, &other));
         }
         settings.inputs.note_change(Input::File(name.to_owned()));
+        settings.first_contents.note_sought(name, &path);
         Ok(Destination(path))
     }
 

@@ -27,7 +27,7 @@ pub(super) struct Environment {
     #[arg(long = "const", value_name = "NAME=VALUE")]
     constants: Vec<String>,
     #[command(flatten)]
-    libraries: Libraries,
+    pub(super) libraries: Libraries,
     /// Let the specification write files and run programs
     #[arg(long)]
     allow_io: bool,
@@ -42,7 +42,14 @@ pub(super) struct Model {
     #[arg(value_name = "CFG")]
     config: Option<PathBuf>,
     #[command(flatten)]
-    environment: Environment,
+    options: Options,
+}
+
+/// What a search and a simulation both take.
+#[derive(clap::Args)]
+pub(super) struct Options {
+    #[command(flatten)]
+    pub(super) environment: Environment,
     /// Check this invariant too
     #[arg(long = "inv", value_name = "EXPR", allow_hyphen_values = true)]
     invariants: Vec<String>,
@@ -65,9 +72,9 @@ pub(super) struct Model {
     /// Have a second, plain evaluator confirm the answers for up to this many states
     #[arg(long, value_name = "N")]
     audit: Option<NonZero<usize>>,
-    /// The number of threads, or `auto` for one on each core
-    #[arg(long, value_name = "N", default_value = "auto", value_parser = workers)]
-    workers: usize,
+    /// The number of threads, or `auto` for one on each core [default: auto]
+    #[arg(long, value_name = "N", value_parser = workers)]
+    pub(super) workers: Option<usize>,
     /// Stop, incomplete, after this long: 90s, 10m, 2h
     #[arg(long, value_name = "DURATION", value_parser = duration)]
     max_time: Option<Duration>,
@@ -87,14 +94,20 @@ impl Environment {
 
 impl Model {
     pub(super) fn job(self) -> Job {
+        self.options.job(self.spec, self.config)
+    }
+}
+
+impl Options {
+    pub(super) fn job(self, spec: PathBuf, config: Option<PathBuf>) -> Job {
         let mut job = Job {
             check_deadlock: !self.no_deadlock,
             is_strict: self.strict,
             trusted: self.trust,
             audit: self.audit.map(NonZero::get),
-            workers: self.workers,
+            workers: self.workers.unwrap_or(0),
             max_time: self.max_time,
-            ..self.environment.job(self.spec, self.config)
+            ..self.environment.job(spec, config)
         };
         let overrides = &mut job.request.overrides;
         (overrides.invariants, overrides.init, overrides.next) =

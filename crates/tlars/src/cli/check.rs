@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::ArgMatches;
 use tlars_check::{Checkpointing, Order};
 
 use super::arguments::{self, Model};
@@ -26,6 +27,19 @@ Examples:
 pub(super) struct Arguments {
     #[command(flatten)]
     model: Model,
+    #[command(flatten)]
+    search: Search,
+    #[command(flatten)]
+    processes: Processes,
+    #[command(flatten)]
+    reporting: Reporting,
+    #[command(flatten)]
+    exports: Exports,
+}
+
+/// What only a search takes.
+#[derive(clap::Args)]
+pub(super) struct Search {
     /// Show a way to a state or step of which this is true, and fail if there is none
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
     possible: Vec<String>,
@@ -43,12 +57,6 @@ pub(super) struct Arguments {
     depth_first: bool,
     #[command(flatten, next_help_heading = "Long runs")]
     long_run: LongRun,
-    #[command(flatten)]
-    processes: Processes,
-    #[command(flatten)]
-    reporting: Reporting,
-    #[command(flatten)]
-    exports: Exports,
 }
 
 #[derive(clap::Args)]
@@ -74,36 +82,32 @@ struct LongRun {
     resume: Option<PathBuf>,
 }
 
-pub(super) fn run(arguments: Arguments) -> u8 {
-    let order = if arguments.depth_first { Order::DepthFirst } else { Order::BreadthFirst };
-    let Arguments {
-        model,
-        possible,
-        no_symmetry,
-        no_view,
-        keep_going,
-        long_run,
-        processes,
-        reporting,
-        exports,
-        ..
-    } = arguments;
-    let LongRun { max_states, memory, scratch, checkpoint, checkpoint_every, resume } = long_run;
-    let checkpoint = checkpoint.map(|folder| Checkpointing { folder, every: checkpoint_every });
-    let mode = Mode::Search(SearchSettings {
-        order,
-        keep_going,
-        max_states,
-        scratch,
-        checkpoint,
-        resume,
-        checks_liveness_in_overtime: false,
-    });
-    let mut job =
-        Job { mode, use_symmetry: !no_symmetry, use_view: !no_view, memory, ..model.job() };
-    job.request.overrides.possibilities = possible;
+pub(super) fn run(arguments: Arguments, matches: &ArgMatches) -> u8 {
+    let Arguments { model, search, processes, reporting, exports } = arguments;
+    // Of these two files, the arguments keep only the contents.
+    let files = ["hosts", "secret_file"].into_iter().filter_map(|flag| matches.get_raw(flag));
+    let other_inputs = files.flatten().map(PathBuf::from).collect();
+    let mut job = Job { other_inputs, ..search.job(model.job()) };
     if let Err(error) = processes.enrol(&mut job, exports.of_all_states()) {
         error.exit();
     }
     reporting.run(job, exports.files())
+}
+
+impl Search {
+    pub(super) fn job(self, mut job: Job) -> Job {
+        let LongRun { max_states, memory, scratch, checkpoint, checkpoint_every, resume } =
+            self.long_run;
+        let mode = Mode::Search(SearchSettings {
+            order: if self.depth_first { Order::DepthFirst } else { Order::BreadthFirst },
+            keep_going: self.keep_going,
+            max_states,
+            scratch,
+            checkpoint: checkpoint.map(|folder| Checkpointing { folder, every: checkpoint_every }),
+            resume,
+            checks_liveness_in_overtime: false,
+        });
+        job.request.overrides.possibilities = self.possible;
+        Job { mode, use_symmetry: !self.no_symmetry, use_view: !self.no_view, memory, ..job }
+    }
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use tlars_operators::folder_of;
 
 use crate::export::{Dialect, Format};
+use crate::run::is_source;
 
 #[derive(clap::Args)]
 pub(super) struct Exports {
@@ -45,8 +46,7 @@ pub(super) fn output_file(text: &str) -> Result<PathBuf, String> {
 /// A file to write, whose folder need not exist yet.
 pub(super) fn output_name(text: &str) -> Result<PathBuf, String> {
     let path = PathBuf::from(text);
-    let has_extension = |kind| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(kind));
-    if has_extension("tla") || has_extension("cfg") {
+    if is_source(&path) {
         // The option is easily taken for a switch, and put before SPEC or CFG.
         Err("this option names a file to write, which may not be a .tla or .cfg".to_owned())
     } else if path.is_dir() {

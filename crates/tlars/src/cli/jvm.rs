@@ -6,6 +6,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use tlars_check::Order;
+use tlars_operators::folder_of;
+
+use crate::run::jars_in;
 
 const LIBRARY: &str = "TLA-Library";
 const STOP_AFTER: &str = "tlc2.TLC.stopAfter";
@@ -47,10 +50,18 @@ impl Jvm {
         true
     }
 
-    /// The folders to search for modules. Jars are not opened: the usual ones are built in.
+    /// The folders to search for modules. Those of the usual jars are built in.
     pub(super) fn libraries(&self) -> Vec<PathBuf> {
         let lists = self.property(LIBRARY).into_iter().chain([self.class_path.as_str()]);
         lists.flat_map(env::split_paths).filter(|path| path.is_dir()).collect()
+    }
+
+    pub(super) fn jars(&self) -> Vec<PathBuf> {
+        let jars = |path: PathBuf| match path.ends_with("*") {
+            true => jars_in(folder_of(&path)),
+            false => Vec::from_iter(path.is_file().then_some(path)),
+        };
+        env::split_paths(&self.class_path).flat_map(jars).collect()
     }
 
     pub(super) fn time_limit(&self) -> Result<Option<Duration>, String> {
@@ -61,11 +72,13 @@ impl Jvm {
         Ok(seconds.try_into().ok().map(Duration::from_secs))
     }
 
-    pub(super) fn order(&self) -> Result<Order, String> {
-        let Some(class) = self.property(QUEUE) else { return Ok(Order::BreadthFirst) };
+    pub(super) fn order(&self) -> Result<Option<Order>, String> {
+        let Some(class) = self.property(QUEUE) else { return Ok(None) };
         match class.trim_start_matches("tlc2.tool.queue.") {
-            "StateDeque" => Ok(Order::DepthFirst),
-            "MemStateQueue" | "DiskStateQueue" | "DiskByteArrayQueue" => Ok(Order::BreadthFirst),
+            "StateDeque" => Ok(Some(Order::DepthFirst)),
+            "MemStateQueue" | "DiskStateQueue" | "DiskByteArrayQueue" => {
+                Ok(Some(Order::BreadthFirst))
+            }
             _ => Err(refusal(QUEUE, class, "tlars does not know the order of that queue")),
         }
     }

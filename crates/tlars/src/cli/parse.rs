@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use tlars_model::{Disk, Loader};
+use tlars_syntax::Namesakes;
 
 use super::arguments::Libraries;
 use super::console;
@@ -22,7 +23,7 @@ pub(super) struct Arguments {
 pub(super) fn run(Arguments { spec, libraries }: Arguments) -> u8 {
     let spec = super::arguments::with_extension(spec, "tla");
     let mut loader = Loader::new(Disk, libraries.folders);
-    let checked = loader.check_modules(&spec);
+    let checked = loader.check_modules(&spec, Namesakes::MustAgree);
     if let Err(code) = shown(&mut loader, checked) {
         return code;
     }

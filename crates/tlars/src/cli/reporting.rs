@@ -14,7 +14,7 @@ use super::{cluster, console};
 use crate::export::{Exporter, Format};
 use crate::print::{itf, json};
 use crate::report::{Finding, Report};
-use crate::run::{Event, Job};
+use crate::run::{Event, Job, Output};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -49,6 +49,7 @@ impl Reporting {
             return cluster::assist(job, &member);
         }
         let exporter = Exporter::new(exports, &mut job);
+        let trace_out = trace_out.map(|path| job.add_output("the trace", path));
         let (started, meter) = (Instant::now(), Mutex::new(Meter::new(console::can_show_status())));
         let watchdog = Watchdog::start(&mut job, move |report, caveat| {
             caveat.inspect(|caveat| console::diagnose(caveat, &report.sources));
@@ -58,8 +59,8 @@ impl Reporting {
         if let Some(caveat) = exporter.write(run) {
             console::diagnose(&caveat, &run.report.sources);
         }
-        if let Some(path) = trace_out {
-            write_trace(&path, &mut run.report);
+        if let Some(path) = trace_out.as_ref().and_then(Output::path_if_free) {
+            write_trace(path, &mut run.report);
         }
         watchdog.dismiss(run);
         show(&run.report);

@@ -13,7 +13,7 @@ use tlars_model::{Behavior, Model, Request};
 use tlars_operators::folder_of;
 use tlars_syntax::{Diagnostic, Doubt};
 
-use super::Member;
+use super::{Member, Output};
 
 /// The evaluator's caches get one part in this many of the memory budget, up to a most.
 const CACHE_SHARE: usize = 8;
@@ -25,6 +25,11 @@ const PROOF_SHARE: usize = 8;
 pub(crate) struct Job {
     pub(crate) request: Request,
     pub(crate) libraries: Vec<PathBuf>,
+    /// Those on Java's class path.
+    pub(crate) jars: Vec<PathBuf>,
+    pub(crate) outputs: Vec<Output>,
+    /// Files that were read to make this job, which no output may replace.
+    pub(crate) other_inputs: Vec<PathBuf>,
     pub(crate) mode: Mode,
     /// Zero means one for each core.
     pub(crate) workers: usize,
@@ -79,6 +84,9 @@ impl Job {
         Self {
             request,
             libraries: Vec::new(),
+            jars: Vec::new(),
+            outputs: Vec::new(),
+            other_inputs: Vec::new(),
             mode: Mode::Search(SearchSettings::default()),
             workers: 0,
             allow_io: false,

@@ -65,9 +65,9 @@ impl Launch {
                 "--version" => break Target::Version { print: console::say },
                 "-cp" | "-classpath" | "--class-path" => jvm.class_path = value()?,
                 "-jar" => {
-                    // Java then heeds no class path.
-                    jvm.class_path.clear();
-                    break of_jar(value()?);
+                    // Java then heeds no other class path.
+                    jvm.class_path = value()?;
+                    break of_jar(jvm.class_path.clone());
                 }
                 "-m" | "--module" => break Target::Other(value()?),
                 _ if FOR_MODULES.contains(&name) => _ = value()?,

@@ -3,16 +3,19 @@
 use std::path::Path;
 
 use tlars_model::{Disk, Loader};
-use tlars_syntax::printable;
+use tlars_syntax::{Namesakes, printable};
 
 use super::checksum;
 use crate::cli::jvm::Jvm;
+use crate::cli::tlc::OwnFlags;
 use crate::cli::{arguments, console, listing};
 use crate::exit;
 
 /// The exit codes of `-error-codes`.
 const SYNTAX_ERROR: u8 = 2;
 const SEMANTIC_ERROR: u8 = 4;
+
+const NAMESAKES: Namesakes = Namesakes::WorkingFolderWins;
 
 #[derive(Default)]
 struct Options {
@@ -37,8 +40,9 @@ pub(super) fn run(jvm: &Jvm, words: &[String]) -> Result<u8, String> {
     if specs.is_empty() {
         return Err("SANY needs the name of a module".to_owned());
     }
+    let own = OwnFlags::read(&[])?.options.environment.libraries.folders;
     console::say(concat!("****** SANY2 Version tlars-", env!("CARGO_PKG_VERSION"), "\n"));
-    let mut loader = Loader::new(Disk, jvm.libraries());
+    let mut loader = Loader::new(Disk, [own, jvm.libraries()].concat());
     // As in SANY, the first module with an error is the last to be read.
     let mut codes = specs.iter().map(|spec| check(&mut loader, spec, &options));
     Ok(codes.find(|&code| code != exit::SUCCESS).unwrap_or(exit::SUCCESS))
@@ -46,8 +50,8 @@ pub(super) fn run(jvm: &Jvm, words: &[String]) -> Result<u8, String> {
 
 fn check(loader: &mut Loader, spec: &Path, options: &Options) -> u8 {
     let checked = match options.is_syntax_only {
-        true => loader.check_syntax(spec),
-        false => loader.check_modules(spec),
+        true => loader.check_syntax(spec, NAMESAKES),
+        false => loader.check_modules(spec, NAMESAKES),
     };
     let errors = checked.err().map_or(Vec::new(), |failure| failure.errors);
     let mut warnings = loader.take_warnings();
@@ -58,7 +62,7 @@ fn check(loader: &mut Loader, spec: &Path, options: &Options) -> u8 {
     match (errors.is_empty(), options.has_error_codes) {
         (true, _) => exit::SUCCESS,
         (false, false) => exit::OTHER,
-        (false, true) if loader.check_syntax(spec).is_err() => SYNTAX_ERROR,
+        (false, true) if loader.check_syntax(spec, NAMESAKES).is_err() => SYNTAX_ERROR,
         (false, true) => SEMANTIC_ERROR,
     }
 }

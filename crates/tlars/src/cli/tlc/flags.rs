@@ -2,17 +2,17 @@
 //! values, neither of which clap can express.
 
 use std::num::NonZero;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::Duration;
 
 use tlars_check::{Checkpointing, Order};
 use tlars_eval::Walks;
-use tlars_model::{Overrides, Request};
 use tlars_operators::folder_of;
 use tlars_syntax::{Diagnostic, Namesakes};
 
 use super::messages::Message;
+use super::own_flags::OwnFlags;
 use super::values::{Values, codes, depth, minutes, number, with_suffix};
 use crate::cli::arguments;
 use crate::cli::export::output_file;
@@ -42,7 +42,11 @@ Flags:
   -nowarning            Print no warnings
   -suppressMessages N,N Print no information or warning that has one of these codes
   -DNAME=VALUE          Set a property, such as TLA-Library or tlc2.TLC.stopAfter
-  --lib DIR, --allow-io As for `tlars check`
+
+As for `tlars check`, here or in the environment variable TLARS_OPTIONS:
+  --trust --allow-io --lib --const --inv --possible --init --next --no-deadlock
+  --no-symmetry --no-view --continue --depth-first --strict --audit --workers --max-time
+  --max-states --memory --scratch --checkpoint --checkpoint-every --resume
 
 Accepted, and without effect:
   -fp -fpbits -fpmem -lncheck -maxSetSize -cleanup -gzip -modelcheck -debug -terse
@@ -88,8 +92,8 @@ pub(super) struct Flags {
     invariants: Vec<String>,
     spec: Option<PathBuf>,
     config: Option<PathBuf>,
-    libraries: Vec<PathBuf>,
-    allow_io: bool,
+    /// The words that are flags of `tlars check`.
+    own: Vec<String>,
     workers: Option<usize>,
     allow_deadlock: bool,
     keep_going: bool,
@@ -110,6 +114,12 @@ pub(in crate::cli) fn waits_for_debugger(words: &[String]) -> bool {
 
 fn runs_at_once(debugger_options: &str) -> bool {
     debugger_options.split(',').any(|option| option == "nosuspend")
+}
+
+/// An editor may add a flag that the user has given too.
+fn add_once<T: PartialEq>(list: &mut Vec<T>, item: Option<T>) {
+    let new = item.filter(|item| !list.contains(item));
+    list.extend(new);
 }
 
 impl Flags {
@@ -150,8 +160,8 @@ impl Flags {
             "-seed" => self.seed = Some(values.read(number::<i64>)?.cast_unsigned()),
             "-coverage" => self.display.coverage = values.read(number::<u64>).map(|_| true)?,
             "-difftrace" => self.display.difftrace = true,
-            "-dump" => self.dumps.push(values.dump()?),
-            "-dumpTrace" => self.trace_files.extend(values.trace_file()?),
+            "-dump" => add_once(&mut self.dumps, Some(values.dump()?)),
+            "-dumpTrace" => add_once(&mut self.trace_files, values.trace_file()?),
             "-userFile" => self.user_file = Some(values.read(output_file)?),
             "-suppressMessages" => {
                 self.suppressed.extend(values.read(codes)?);
@@ -161,8 +171,6 @@ impl Flags {
             "-metadir" => self.metadir = Some(values.next()?.into()),
             "-checkpoint" => self.checkpoint_every = values.read(minutes)?,
             "-recover" => self.recover = Some(values.next()?.into()),
-            "--lib" => self.libraries.push(values.next()?.into()),
-            "--allow-io" => self.allow_io = true,
             // It is looked for beforehand, since it also applies to errors found here.
             "-tool" => {}
             "-cleanup" | "-debug" | "-gzip" | "-modelcheck" | "-terse" => {}
@@ -174,6 +182,10 @@ impl Flags {
             "-debugger" if values.words.next_if(|word| runs_at_once(word)).is_some() => {}
             flag if self.jvm.take(flag) => {}
             flag => {
+                if let Some(words) = OwnFlags::take(&mut values) {
+                    self.own.extend(words);
+                    return Ok(());
+                }
                 let reason = REFUSED.iter().find(|(name, _)| *name == flag);
                 let reason = reason.map_or(String::new(), |(_, reason)| format!(": {reason}"));
                 return Err(format!("tlars does not support the flag {flag}{reason}."));
@@ -185,68 +197,68 @@ impl Flags {
     /// With a warning, if something that was asked for is left out.
     pub(super) fn job(&self) -> Result<(Job, Option<Diagnostic>), String> {
         let spec = self.spec.clone().ok_or("No module is named.")?;
-        // TLC also looks for the configuration beside the module.
-        let config = self.config.clone().map(|config| {
-            let beside = folder_of(&spec).join(&config);
-            if !config.is_file() && beside.is_file() { beside } else { config }
-        });
-        let overrides = Overrides { invariants: self.invariants.clone(), ..Overrides::default() };
-        let request = Request { spec, config, overrides, namesakes: Namesakes::WorkingFolderWins };
+        let config = self.config.as_deref().map(|config| find_config(config, &spec));
+        let own = OwnFlags::read(&self.own)?;
+        let workers = self.workers.or(own.options.workers);
+        let mut job = own.job(spec, config);
+        job.request.namesakes = Namesakes::WorkingFolderWins;
+        job.request.overrides.invariants.extend(self.invariants.iter().cloned());
         self.jvm.refuse_unsupported(self.simulate)?;
-        let order = self.jvm.order()?;
-        let is_depth_first = order == Order::DepthFirst && !self.simulate;
-        let workers = match self.workers {
+        let Mode::Search(search) = job.mode else { unreachable!("`tlars check` searches") };
+        let mut search = self.search(search, &job.request.spec)?;
+        let is_depth_first = search.order == Order::DepthFirst && !self.simulate;
+        let workers = match workers {
             Some(0) if !is_depth_first => thread::available_parallelism().map_or(1, NonZero::get),
             Some(workers) if !is_depth_first => workers,
             _ => 1,
         };
-        let caveat = (is_depth_first && self.checkpoint_every.is_some())
-            .then(|| Diagnostic::warning("a depth-first search writes no checkpoint"));
+        let caveat = (search.checkpoint.take_if(|_| is_depth_first))
+            .map(|_| Diagnostic::warning("a depth-first search writes no checkpoint"));
         let default_seed = if self.simulate { fastrand::u64(..1 << 63) } else { 0 };
         let job = Job {
             mode: if self.simulate {
-                self.simulation(workers)?
+                self.simulation(&search, workers)?
             } else {
-                self.search(&request, order)
+                Mode::Search(search)
             },
-            libraries: [self.libraries.clone(), self.jvm.libraries()].concat(),
-            allow_io: self.allow_io,
+            libraries: [job.libraries, self.jvm.libraries()].concat(),
+            jars: self.jvm.jars(),
             workers,
-            check_deadlock: !self.allow_deadlock,
+            check_deadlock: job.check_deadlock && !self.allow_deadlock,
             seed: self.seed.unwrap_or(default_seed),
-            max_time: self.jvm.time_limit()?,
+            max_time: self.jvm.time_limit()?.or(job.max_time),
             properties: self.jvm.properties.clone(),
-            ..Job::new(request)
+            ..job
         };
         Ok((job, caveat))
     }
 
-    fn search(&self, request: &Request, order: Order) -> Mode {
-        let checkpoint =
-            self.checkpoint_every.filter(|_| order != Order::DepthFirst).map(|every| {
-                let folder = self.recover.clone().unwrap_or_else(|| {
-                    let states = || folder_of(&request.spec).join("states");
-                    let name = chrono::Local::now().format("%y-%m-%d-%H-%M-%S%.3f").to_string();
-                    self.metadir.clone().unwrap_or_else(states).join(name)
-                });
-                Checkpointing { folder, every }
+    /// Lays TLC's flags over those of `tlars check`.
+    fn search(&self, own: SearchSettings, spec: &Path) -> Result<SearchSettings, String> {
+        let checkpoint = self.checkpoint_every.map(|every| {
+            let named = own.checkpoint.as_ref().map(|it| it.folder.clone());
+            let folder = named.or_else(|| self.recover.clone()).unwrap_or_else(|| {
+                let states = || folder_of(spec).join("states");
+                let name = chrono::Local::now().format("%y-%m-%d-%H-%M-%S%.3f").to_string();
+                self.metadir.clone().unwrap_or_else(states).join(name)
             });
-        let (keep_going, resume) = (self.keep_going, self.recover.clone());
-        Mode::Search(SearchSettings {
-            order,
-            keep_going,
+            Checkpointing { folder, every }
+        });
+        Ok(SearchSettings {
+            order: self.jvm.order()?.unwrap_or(own.order),
+            keep_going: self.keep_going || own.keep_going,
             checks_liveness_in_overtime: true,
-            checkpoint,
-            resume,
-            ..SearchSettings::default()
+            checkpoint: checkpoint.or(own.checkpoint),
+            resume: self.recover.clone().or(own.resume),
+            ..own
         })
     }
 
-    fn simulation(&self, workers: usize) -> Result<Mode, String> {
+    fn simulation(&self, search: &SearchSettings, workers: usize) -> Result<Mode, String> {
         let for_searches = [
             ("-dump", !self.dumps.is_empty()),
-            ("-continue", self.keep_going),
-            ("-recover", self.recover.is_some()),
+            ("-continue", search.keep_going),
+            ("-recover", search.resume.is_some()),
         ];
         if let Some((flag, _)) = for_searches.iter().find(|(_, is_given)| *is_given) {
             return Err(format!("tlars does not support the flag {flag} with -simulate."));
@@ -258,4 +270,11 @@ impl Flags {
             is_called_generate: self.jvm.is_probabilistic(),
         }))
     }
+}
+
+/// TLC starts in the folder of a module whose path is absolute, and else in the working folder.
+fn find_config(config: &Path, spec: &Path) -> PathBuf {
+    let beside = folder_of(spec).join(config);
+    let is_beside = beside.is_file() && (spec.is_absolute() || !config.is_file());
+    if is_beside { beside } else { config.to_owned() }
 }

@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use tlars_audit::Audit;
 use tlars_check::{Counts, Order, Progress, SimulationCounts};
 use tlars_eval::Label;
 use tlars_syntax::{Diagnostic, Sources};
@@ -40,7 +41,7 @@ pub(super) struct Epilogue<'a> {
     pub(super) initial_predicate: Option<&'a Label>,
     /// Where the counterexample was written.
     pub(super) trace_files: &'a [PathBuf],
-    /// Whether the time limit ended the run, and that counts as success.
+    /// Whether the time limit ended a simulation, which is then complete.
     pub(super) is_time_up: bool,
 }
 
@@ -91,7 +92,7 @@ impl Transcript {
     }
 
     pub(super) fn warning(&self, warning: &Diagnostic, sources: &Sources) {
-        if self.display.no_warnings {
+        if self.display.no_warnings && warning.doubt_kind().is_none() {
             return;
         }
         let text = results::describe(warning, sources);
@@ -237,21 +238,24 @@ impl Transcript {
     fn conclude(&self, report: &Report, counts: Option<Counts>, epilogue: &Epilogue) {
         let messages = self.messages;
         match (report.verdict(), &report.cut) {
+            (Verdict::Success, _) if epilogue.is_time_up => messages.info(
+                Message::Success,
+                "Simulation stopped at its time limit. No error has been found on the walks taken.",
+            ),
             (Verdict::Success, _) => messages.info(Message::Success, &report.headline()),
             (Verdict::Unproved, _) => {
                 let reasons = results::outline(&report.reasons_for_doubt(), 1);
                 messages.error(Message::General, &format!("{}{reasons}", report.headline()));
             }
-            _ if epilogue.is_time_up && matches!(self.mode, Mode::Simulation(_)) => messages.info(
-                Message::Success,
-                "Simulation stopped at its time limit. No error has been found on the walks taken.",
-            ),
-            (_, Some(cut)) if epilogue.is_time_up => {
-                messages.warning(&format!("{cut} States not yet reached have not been checked."));
-            }
+            (Verdict::Warned, _) => messages.error(Message::General, &report.headline()),
             (Verdict::StoppedBySpecification, Some(cut)) => messages.warning(&cut.to_string()),
             (_, Some(cut)) => messages.error(Message::General, &cut.to_string()),
             _ => {}
+        }
+        if let Some(Audit { audited, unevaluated, .. }) = &report.audit {
+            messages.bare(&format!(
+                "Audited {audited} states; {unevaluated} more could not be evaluated."
+            ));
         }
         if let Some(note) = fingerprint_note(report) {
             messages.bare(&note);
