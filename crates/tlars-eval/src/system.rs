@@ -31,7 +31,7 @@ mod temporal;
 mod trace;
 
 use std::io;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use tlars_check::{Code, Shape, System};
 use tlars_memory::Replaceable;
@@ -82,6 +82,8 @@ pub struct Program {
     columns: Replaceable<Columns>,
     lookups: Lookups,
     rows: Replaceable<Rows>,
+    /// For the workers that look at renamed states, and note no ties.
+    observers_rows: Replaceable<OnceLock<Rows>>,
     fingerprints: Replaceable<Fingerprints>,
     initial: Option<(Label, Edge)>,
     actions: Actions,
@@ -240,9 +242,10 @@ impl System for Program {
     }
 
     fn resident_bytes(&self) -> usize {
+        let rows = std::iter::once(&*self.rows).chain(self.observers_rows.get());
         self.store.bytes()
             + self.columns.bytes()
-            + self.rows.bytes(self.columns.counts_for_rows(self.width()))
+            + rows.map(|it| it.bytes(self.columns.counts_for_rows(self.width()))).sum::<usize>()
             + self.fingerprints.bytes(&self.columns)
             + self.budget.used()
             + self.footprints.bytes()

@@ -127,7 +127,7 @@ impl<E: Evaluator> Context<E> {
             Kind::Set => context.list_set(value, form, parts),
             _ => context.list_function(value),
         })?;
-        let is_lasting = may_keep && value.is_permanent();
+        let is_lasting = may_keep && self.shares_contents && value.is_permanent();
         Ok(if is_lasting { self.heap.remember_contents(value, listed) } else { listed })
     }
 

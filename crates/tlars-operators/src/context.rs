@@ -56,6 +56,9 @@ pub struct Context<E> {
     /// Set once the order of a symmetry's values has decided something. Until the evaluator has
     /// taken note and cleared it, no result may outlast the evaluation.
     pub has_tie: bool,
+    /// Whether other threads may be given what a lazy value has been found to hold. Not if ties
+    /// go unnoted here, and not there.
+    pub shares_contents: bool,
     hidden_effects: u64,
     pub(crate) memberships: RecentAnswers,
     /// The functions within recursive definitions whose points are being worked out.
@@ -71,6 +74,7 @@ impl<E: Evaluator> Context<E> {
             fuel: u64::MAX,
             most_scratch_bytes: MOST_SCRATCH_BYTES,
             has_tie: false,
+            shares_contents: true,
             hidden_effects: 0,
             memberships: RecentAnswers::default(),
             being_listed: Vec::new(),

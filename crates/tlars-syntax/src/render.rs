@@ -192,7 +192,8 @@ impl SourceCode for Excerpt {
             *contents.span(),
             contents.line(),
             column,
-            contents.line_count(),
+            // miette counts from the start of the file, and would join labels that are far apart.
+            contents.data().split_inclusive(|&byte| byte == b'\n').count(),
         )))
     }
 }

@@ -1,7 +1,8 @@
 //! Code that notes [ties](crate::runtime::Ties), for the proof of a symmetry.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
-use tlars_operators::{Implementation, OrderUse, Result, SetOperator};
+use tlars_operators::{Implementation, OrderUse, Result};
 use tlars_syntax::Span;
 use tlars_value::{Value, View, equal};
 
@@ -128,21 +129,33 @@ pub(crate) fn order_use(graph: &Graph, term: Term) -> Option<OrderUse> {
     })
 }
 
-/// Whether the operator joins its parameter at `index` to the rest in a way that has no order.
+/// Whether the operator does nothing with its parameter at `index` but to add to it, always in the
+/// same way that has no order, or to leave it as it is.
 fn is_commutative(graph: &Graph, operator: Term, index: usize) -> bool {
     let Op::Lambda(parameters) = graph.op(operator) else { return false };
-    let (accumulator, body) = (parameters[index], graph.node(graph.children(operator)[0]));
-    let has_no_order = match &body.op {
-        Op::And | Op::Or => true,
-        Op::Native(native) => {
-            native.is_sum_or_product()
-                || native.is(SetOperator::Union)
-                || native.is(SetOperator::Intersection)
+    let uses = |&part: &Term| graph.facts(part).reads(parameters[index]);
+    let (mut pending, mut seen, mut way) = (graph.children(operator), FxHashSet::default(), None);
+    while let Some(term) = pending.pop() {
+        let (op, children) = (graph.op(term), graph.children(term));
+        let sides = match op {
+            _ if !uses(&term) => return false,
+            _ if !seen.insert(term.node) => continue,
+            Op::Read(_) => continue,
+            Op::If if !uses(&children[0]) => {
+                pending.extend(&children[1..]);
+                continue;
+            }
+            Op::And | Op::Or => &[0, 1],
+            Op::Native(native) => native.commuting_sides(),
+            _ => return false,
+        };
+        let users: Vec<_> = (0..children.len()).filter(|&at| uses(&children[at])).collect();
+        match users[..] {
+            [side] if sides.contains(&side) && *way.get_or_insert(op) == op => {
+                pending.push(children[side])
+            }
+            _ => return false,
         }
-        _ => false,
-    };
-    let mut users = body.children.iter().filter(|&&it| graph.facts(it).reads(accumulator));
-    has_no_order
-        && users.next().is_some_and(|&it| graph.as_read(it).is_some())
-        && users.next().is_none()
+    }
+    true
 }

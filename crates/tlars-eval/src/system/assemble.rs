@@ -118,6 +118,7 @@ impl Program {
                 compiler.tables.registers,
                 settings.cache_bytes / 2,
             )),
+            observers_rows: Replaceable::default(),
             fingerprints: Replaceable::new(Fingerprints::new(&keys)),
             compiler_bytes: compiler.machine.private_bytes(),
             footprints: Footprints::default(),

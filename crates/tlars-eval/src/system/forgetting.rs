@@ -78,6 +78,7 @@ impl Program {
             self.store.roll_back();
             self.columns.replace(self.columns.emptied());
             self.rows.replace(self.rows.emptied());
+            self.observers_rows.replace(Default::default());
             self.fingerprints.replace(super::Fingerprints::new(&self.keys));
         }
         tlars_memory::release_free_memory();

@@ -3,6 +3,7 @@
 //! Most are proved from the text, before the search. The others are proved as the search goes, and
 //! stay proved unless it raises a doubt.
 
+mod changes;
 mod merges;
 mod orbit;
 mod suspects;

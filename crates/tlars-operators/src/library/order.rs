@@ -18,8 +18,17 @@ pub enum OrderUse {
 }
 
 impl<E: Evaluator> Native<E> {
-    pub fn is_sum_or_product(&self) -> bool {
-        self.is_arithmetic() && matches!(self.name, "+" | "*")
+    /// Whether `(a . x) . y` is `(a . y) . x`, and on which sides `a` may stand for that.
+    pub fn commuting_sides(&self) -> &'static [usize] {
+        match (self.module, self.name) {
+            (Some("Naturals" | "Integers"), "+" | "*")
+            | (None, "\\cup" | "\\cap")
+            | (Some("Bags"), "\\oplus") => &[0, 1],
+            (Some("Naturals" | "Integers"), "-")
+            | (None, "\\")
+            | (Some("BagsExt"), "BagAdd" | "BagRemove") => &[0],
+            _ => &[],
+        }
     }
 
     /// Absent if renaming the arguments just renames the result.

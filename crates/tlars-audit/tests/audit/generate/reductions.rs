@@ -190,6 +190,7 @@ Live == {} ~> {}",
             format!("{value} = {other}"),
             format!("Cardinality(chosen) < {bound}"),
             format!("FoldSet(LAMBDA q, sum : sum + count[q], 0, chosen) < {bound}"),
+            format!("FoldSet(LAMBDA q, n : IF q = {value} THEN n ELSE 1 + n, 0, chosen) < {bound}"),
             "record.phase = 0".to_owned(),
         ];
         if palette.symmetry >= Risk::Apparent {
@@ -198,6 +199,9 @@ Live == {} ~> {}",
             forms.push(format!("Len(SetToSeq(chosen)) < {bound}"));
         }
         if palette.symmetry == Risk::Real && self.one_in(3) {
+            forms.push(format!(
+                "FoldSet(LAMBDA q, n : IF q = {value} THEN n * 2 ELSE n + 1, 0, chosen) = 2"
+            ));
             forms.push(r#"ToString(owner) = "b""#.to_owned());
             forms.push(format!(r"ENABLED (owner' = {value} /\ owner' \in chosen)"));
         }

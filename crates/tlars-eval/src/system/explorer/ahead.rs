@@ -101,7 +101,7 @@ impl Explorer<'_> {
             self.set_frame(id, state, state);
             for (column, &code) in state.iter().enumerate().filter(|&(_, &code)| code >= HOT_CODES)
             {
-                self.program.rows.column(column).row(code).prefetch();
+                self.evaluator.rows.column(column).row(code).prefetch();
             }
         }
         Some(count as FrameId)

@@ -86,7 +86,7 @@ impl Explorer<'_> {
         let actions = &self.program.actions;
         actions.ungated.iter().for_each(|&action| open[action].extend(0..count));
         for gate in &actions.gates {
-            let rows = self.program.rows.column(gate.column);
+            let rows = self.evaluator.rows.column(gate.column);
             for id in 0..count {
                 let row = rows.row(self.frames.get(id)[gate.column]);
                 for (actions, slot) in gate.actions.chunks(Code::BITS as usize).zip(gate.slot..) {
@@ -124,7 +124,7 @@ impl Explorer<'_> {
             passed |= 1 << bit;
         }
         if self.evaluator.ties.len() == ties {
-            self.program.rows.column(gate.column).row(frame[gate.column]).set(slot, passed);
+            self.evaluator.rows.column(gate.column).row(frame[gate.column]).set(slot, passed);
         }
         Ok(passed)
     }

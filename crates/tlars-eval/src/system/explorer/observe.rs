@@ -3,7 +3,7 @@
 use tlars_check::{ActionId, Checked, Code, Position, Successor, System, Worker};
 
 use super::{Explorer, Out};
-use crate::runtime::TieSites;
+use crate::runtime::{TieSites, TieWatch};
 use crate::system::proof::Subject;
 use crate::system::{Fault, Program, Stage};
 
@@ -29,9 +29,18 @@ impl Observation {
 
 impl<'a> Explorer<'a> {
     /// It is silent, gives every successor a key, and compares no orbits itself.
-    pub(in crate::system) fn observer(program: &'a Program) -> Self {
+    fn aside(program: &'a Program) -> Self {
         let mut explorer = Self { orbits: None, stutters_count: true, ..Self::new(program) };
         explorer.silence();
+        explorer
+    }
+
+    /// One of those that notes no ties either, and so shares no result with the search's workers.
+    pub(in crate::system) fn observer(program: &'a Program) -> Self {
+        let mut explorer = Self::aside(program);
+        explorer.evaluator.rows = program.observers_rows.get_or_init(|| program.rows.emptied());
+        explorer.evaluator.machine.evaluator.ties.watch = TieWatch::Off;
+        explorer.evaluator.machine.shares_contents = false;
         explorer
     }
 
@@ -69,28 +78,27 @@ impl<'a> Explorer<'a> {
                 (violation.or(failure), !steps.is_empty() || !program.settings.check_deadlock)
             }
         };
-        self.evaluator.ties.clear();
         Observation { fault, goes_on, steps }
     }
 
     /// Where ties are met in a state's predicates or, if any are given, in these actions.
     pub(in crate::system) fn tie_sites(
-        &mut self,
+        program: &'a Program,
         actions: &[usize],
         state: &[Code],
         level: u64,
     ) -> TieSites {
-        let (program, mut out) = (self.program, Out::new(self.program.shape()));
-        self.evaluator.machine.host.level = level;
+        let (mut this, mut out) = (Self::aside(program), Out::new(program.shape()));
+        this.evaluator.machine.host.level = level;
         if actions.is_empty() {
-            _ = program.check_invariants(&mut self.evaluator, state);
-            _ = program.constraints.hold(&mut self.evaluator, state);
+            _ = program.check_invariants(&mut this.evaluator, state);
+            _ = program.constraints.hold(&mut this.evaluator, state);
         }
         for &action in actions {
-            self.set_frame(0, state, state);
-            _ = self.run_alone(&mut out, |it| it.take_action(action));
+            this.set_frame(0, state, state);
+            _ = this.run_alone(&mut out, |it| it.take_action(action));
         }
-        self.evaluator.take_tie(state);
-        self.evaluator.ties.drain(..).flat_map(|tie| tie.sites).collect()
+        this.evaluator.take_tie(state);
+        this.evaluator.ties.drain(..).flat_map(|tie| tie.sites).collect()
     }
 }

@@ -10,10 +10,11 @@ use std::sync::{Mutex, OnceLock};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use tlars_check::Code;
-use tlars_operators::{Brief, Settings};
+use tlars_operators::Settings;
 use tlars_syntax::{Diagnostic, Doubt};
-use tlars_value::{Canonicalizer, Codes, Digester, Heap, Value};
+use tlars_value::{Canonicalizer, Codes, Digester, Group, Heap, Value};
 
+use super::changes::brief;
 use crate::compile::Compiler;
 use crate::ir::{Demand, Relevant, Term, relevant_beside};
 use crate::system::{Label, Program, lock};
@@ -23,7 +24,9 @@ const ENTRY_BYTES: usize = 16;
 /// A map has a byte of its own for each entry, and a spare entry for every seven.
 const BYTES_PER_CAPACITY: usize = (ENTRY_BYTES + 1) * 8 / 7;
 const MOST_REMEMBERED: usize = 1 << 14;
-const MOST_NAMED: usize = 4;
+const MOST_NAMED: usize = 3;
+/// The low bits of a hash are shared out among the hidden variables, to tell which differ.
+const TELLING_BITS: usize = 24;
 
 pub(in crate::system) struct ViewProof {
     label: Label,
@@ -61,12 +64,12 @@ impl ViewProof {
         self.capacity.load(Relaxed) * BYTES_PER_CAPACITY
     }
 
-    /// Whether every state with this view so far has hidden the same.
+    /// The bits in which `hidden` differs from what the first state with this view hid.
     #[inline]
-    fn agrees(&self, view: u64, hidden: u64) -> bool {
+    fn difference(&self, view: u64, hidden: u64) -> u64 {
         let mut shard = lock(&self.shards[(view >> 32) as usize % SHARDS]);
         let before = shard.capacity();
-        let agrees = *shard.entry(view).or_insert(hidden) == hidden;
+        let difference = *shard.entry(view).or_insert(hidden) ^ hidden;
         let growth = shard.capacity() - before;
         drop(shard);
         if growth > 0 {
@@ -75,7 +78,14 @@ impl ViewProof {
                 self.give_up(self.unprovable("comparing the states that it merges takes more than an eighth of the memory budget; a larger --memory may do"));
             }
         }
-        agrees
+        difference
+    }
+
+    /// The bits of a hash that belong to one hidden variable. Of too many, the last have none.
+    #[inline]
+    fn telling_bits(&self, index: usize) -> u64 {
+        let width = (TELLING_BITS / self.hidden.len()).max(1);
+        if (index + 1) * width <= TELLING_BITS { ((1 << width) - 1) << (index * width) } else { 0 }
     }
 
     pub(super) fn save(&self, share: usize, shares: usize, out: &mut Vec<u8>) {
@@ -92,8 +102,8 @@ impl ViewProof {
         };
         for entry in entries.iter().take_while(|_| self.doubt.get().is_none()) {
             let entry = u128::from_le_bytes(*entry);
-            if !self.agrees(entry as u64, (entry >> 64) as u64) {
-                self.give_up(self.unsound(None));
+            if let difference @ 1.. = self.difference(entry as u64, (entry >> 64) as u64) {
+                self.give_up(self.unsound(difference, None));
             }
         }
         Ok(())
@@ -108,37 +118,42 @@ impl ViewProof {
     }
 
     pub(super) fn unprovable(&self, reason: &str) -> Diagnostic {
-        self.doubt(format!("the view {} cannot be proved", self.label.name), reason.to_owned())
+        let message = format!("the view {} cannot be proved", self.label.name);
+        self.doubt(message, &Vec::from_iter(&self.hidden), reason)
     }
 
     /// With the values of the variables in one of two states that differ, if they are at hand.
     #[cold]
-    fn unsound(&self, values: Option<Vec<Value>>) -> Diagnostic {
-        let names = self.hidden.iter().take(MOST_NAMED).map(|it| &*it.0);
-        let more = (self.hidden.len() > MOST_NAMED).then_some("another");
-        let names = names.chain(more).collect::<Vec<_>>().join(" or ");
-        let mut reason = format!("two states that count as one differ in {names}");
+    fn unsound(&self, difference: u64, values: Option<Vec<Value>>) -> Diagnostic {
+        let hidden = self.hidden.iter().enumerate();
+        let known: Vec<_> =
+            hidden.filter(|it| difference & self.telling_bits(it.0) != 0).map(|it| it.1).collect();
+        let (blamed, link) = match known.is_empty() {
+            true => (Vec::from_iter(&self.hidden), " or "),
+            false => (known, " and "),
+        };
+        let names: Vec<_> = blamed.iter().map(|it| &*it.0).collect();
+        let mut reason = format!("two states that count as one differ in {}", names.join(link));
         if let Some(values) = values {
-            let show = |(name, it): &(Box<str>, Relevant)| {
-                format!("{name} = {}", Brief(values[it.column]))
+            let show = |(name, it): &&(Box<str>, Relevant)| {
+                format!("{name} = {}", brief(values[it.column]))
             };
-            let shown: Vec<_> = self.hidden.iter().take(MOST_NAMED).map(show).collect();
+            let shown: Vec<_> = blamed.iter().take(MOST_NAMED).map(show).collect();
             reason += &format!("; one has {}", shown.join(", "));
         }
         let name = &self.label.name;
-        self.doubt(
-            format!("the view {name} hides something that matters, so errors may have been missed"),
-            reason,
-        )
+        let message =
+            format!("the view {name} hides something that matters, so errors may have been missed");
+        self.doubt(message, &blamed, &reason)
     }
 
-    fn doubt(&self, message: String, reason: String) -> Diagnostic {
+    fn doubt(&self, message: String, blamed: &[&(Box<str>, Relevant)], reason: &str) -> Diagnostic {
         let mut doubt = Diagnostic::doubt(Doubt::View, message);
-        for (name, hidden) in self.hidden.iter().take(MOST_NAMED) {
+        for (name, hidden) in blamed.iter().take(MOST_NAMED) {
             let text = format!("this reads {name}, which the view does not hold");
             doubt = doubt.label(hidden.reader.unwrap_or(self.label.span), text);
         }
-        let doubt = if self.hidden.is_empty() { doubt.at(self.label.span) } else { doubt };
+        let doubt = if blamed.is_empty() { doubt.at(self.label.span) } else { doubt };
         doubt.help(reason).help("to check without the view, pass --no-view")
     }
 }
@@ -193,24 +208,32 @@ impl<'a> MergeChecker<'a> {
                 _ => *known.entry(value).or_insert_with(|| demand.project(heap, value)),
             });
         }
-        if self.hidden.iter().any(|value| value.has_model_value()) {
-            self.canonicalize_with_view(heap, view);
+        if let Some(group) = &program.keys.group
+            && self.hidden.iter().any(|&it| group.reaches(it))
+        {
+            self.canonicalize_with_view(heap, group, view);
         }
-        let digests = self.hidden.iter().map(|&value| self.digester.of(value) as u64);
-        // The digests are as good as random, so a polynomial keeps their order apart.
-        let hidden =
-            digests.fold(0u64, |sum, it| sum.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(it));
+        let (mut sum, mut telling) = (0u64, 0);
+        for (index, &value) in self.hidden.iter().enumerate() {
+            let digest = self.digester.of(value);
+            // Digests are as good as random, so a polynomial keeps their order apart.
+            sum = sum.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(digest as u64);
+            if index < proof.hidden.len() {
+                telling |= (digest >> 64) as u64 & proof.telling_bits(index);
+            }
+        }
+        let hidden = sum >> TELLING_BITS << TELLING_BITS | telling;
         let fingerprint = program.fingerprints.of(key, &program.columns, &mut self.digester);
         // With its other half in the value, a clash of keys can only raise a doubt.
-        if !proof.agrees(fingerprint as u64, hidden ^ (fingerprint >> 64) as u64) {
-            proof.give_up(proof.unsound(Some(program.values(state))));
+        let hidden = hidden ^ (fingerprint >> 64) as u64;
+        if let difference @ 1.. = proof.difference(fingerprint as u64, hidden) {
+            proof.give_up(proof.unsound(difference, Some(program.values(state))));
         }
     }
 
     /// One renaming must carry both the view and the rest of a state to those of the other.
-    fn canonicalize_with_view(&mut self, heap: &mut Heap, view: &[Code]) {
+    fn canonicalize_with_view(&mut self, heap: &mut Heap, group: &Group, view: &[Code]) {
         let Program { keys, columns, .. } = self.program;
-        let Some(group) = &keys.group else { return };
         self.hidden
             .extend(keys.columns().zip(view).map(|(column, &code)| columns.value(column, code)));
         self.joint.take_if(|(_, numbered)| numbered.0.len() > 4 * MOST_REMEMBERED);

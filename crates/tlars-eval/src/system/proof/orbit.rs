@@ -132,7 +132,7 @@ impl<'a> OrbitChecker<'a> {
 pub(super) struct Comparer<'a> {
     pub(super) program: &'a Program,
     pub(super) proof: &'a SymmetryProof,
-    pub(super) observer: Explorer<'a>,
+    observer: Explorer<'a>,
     pub(super) heap: Heap,
     recent: RecentCodes,
     /// For each generator, the images of values.

@@ -1,18 +1,17 @@
 //! Telling why a symmetry is false: one swap, what it changes, and the place that is to blame.
 
 use tlars_check::{ActionId, Code};
-use tlars_operators::Brief;
 use tlars_syntax::{Diagnostic, Doubt, Label, Span};
 use tlars_value::Permutation;
 
+use super::changes::{brief, changes};
 use super::orbit::{Comparer, State};
 use super::suspects::Suspect;
 use super::{Subject, Tie};
 use crate::runtime::{TieKind, TieSite};
-use crate::system::{Cause, Fault, Program, Stage};
+use crate::system::{Cause, Explorer, Fault, Program, Stage};
 
 const MOST_PLACES: usize = 3;
-const MOST_VARIABLES: usize = 3;
 
 /// A generator of the group turns `before` into `after`, and the model treats them differently.
 pub(super) struct Witness<'a> {
@@ -39,13 +38,13 @@ impl Comparer<'_> {
             true => format!("{renaming} leaves a state as it is"),
             false => format!(
                 "{renaming} turns a state with {} into one with {}",
-                program.changes(after, before),
-                program.changes(before, after)
+                changes(program, after, before),
+                changes(program, before, after)
             ),
         };
         let step = |action: &ActionId, from, to: &State| {
             let name = &program.actions()[action.0 as usize].name;
-            format!("{name} leads to {}, and no step matches that", program.changes(from, to))
+            format!("{name} leads to {}, and no step matches that", changes(program, from, to))
         };
         let effect = match &witness.difference {
             Difference::Fault(fault) => {
@@ -86,8 +85,8 @@ impl Comparer<'_> {
         let actions = actions.filter(|(_, it)| action.is_none_or(|span| it.span == span));
         let actions: Vec<_> =
             actions.map(|it| it.0).filter(|_| tie.subject == Subject::Steps).collect();
-        let mut sites = self.observer.tie_sites(&actions, witness.before, tie.level);
-        sites.extend(self.observer.tie_sites(&actions, witness.after, tie.level));
+        let mut sites = Explorer::tie_sites(program, &actions, witness.before, tie.level);
+        sites.extend(Explorer::tie_sites(program, &actions, witness.after, tie.level));
 
         let permutation = &self.proof.group.generators()[witness.generator];
         let mut moved = |candidates: &[Suspect]| -> Vec<Suspect> {
@@ -121,7 +120,7 @@ pub(super) fn labels<'a>(
         }
         TieKind::Native => (site.span, by_order.clone()),
     });
-    let singles_out = |(span, value)| (span, format!("this singles out {}", Brief(value)));
+    let singles_out = |(span, value)| (span, format!("this singles out {}", brief(value)));
     let suspects = suspects.into_iter().flat_map(|suspect| match *suspect {
         Suspect::Constant { value, span, origin } => {
             let is_elsewhere = |span: &Span| {
@@ -173,26 +172,6 @@ fn describe(permutation: &Permutation) -> String {
         moves => {
             let moves: Vec<_> = moves.iter().map(|(from, to)| format!("{from} to {to}")).collect();
             format!("renaming {}", moves.join(", "))
-        }
-    }
-}
-
-impl Program {
-    /// The first few variables that `to` has changed, with their values there.
-    fn changes(&self, from: &[Code], to: &[Code]) -> String {
-        let changed: Vec<_> = (0..to.len()).filter(|&column| from[column] != to[column]).collect();
-        let show = |&column: &usize| {
-            format!(
-                "{} = {}",
-                self.variables()[column],
-                Brief(self.columns.value(column, to[column]))
-            )
-        };
-        let shown: Vec<_> = changed.iter().take(MOST_VARIABLES).map(show).collect();
-        match changed.len() {
-            0 => "the same state".to_owned(),
-            1..=MOST_VARIABLES => shown.join(", "),
-            _ => format!("{}, ...", shown.join(", ")),
         }
     }
 }
