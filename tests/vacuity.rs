@@ -265,3 +265,16 @@ fn what_a_constraint_may_hide_is_not_called_impossible() {
     let run = sandbox.run("check M.tla --possible n=6");
     run.exits(10).says("reduced by the constraint Low").never_says("not possible");
 }
+
+#[test]
+fn a_search_that_the_specification_ends_proves_no_invariant() {
+    let body = r#"VARIABLE x
+Init == x = 0
+Next == x' = x + 1 /\ TLCSet("exit", x = 2)
+Low == x < 9"#;
+    let sandbox = Sandbox::with_model(body, "INIT Init NEXT Next CHECK_DEADLOCK FALSE");
+    sandbox.run("check M.tla").exits(0).says("cut the search short");
+    sandbox.run("check M.tla --inv Low").exits(154).says("`--trust exit`");
+    let json = sandbox.run("check M.tla --inv Low --trust exit --json").exits(0).json();
+    assert_eq!(json["verdict"], "stopped_by_spec");
+}

@@ -43,6 +43,8 @@ pub enum Doubt {
     Lasso,
     /// The states of a checkpoint may have come from other files or environment values.
     Checkpoint,
+    /// The specification has ended the search before it had seen every state.
+    Exit,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, thiserror::Error)]

@@ -299,6 +299,7 @@ fn sound_check(kind: Doubt) -> &'static str {
         Doubt::Subscript => "put every variable in the subscript",
         Doubt::Constraint => "bound the model in its actions instead",
         Doubt::Lasso => "check a model whose steps depend only on its state",
+        Doubt::Exit => "let the search go to its end",
         Doubt::Checkpoint => "search again from the start",
     }
 }

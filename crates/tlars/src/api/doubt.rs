@@ -22,6 +22,8 @@ pub enum Doubt {
     Lasso,
     /// The states of a checkpoint may have come from other files or environment values.
     Checkpoint,
+    /// The specification has ended the search before it had seen every state.
+    Exit,
 }
 
 impl Doubt {
@@ -34,6 +36,7 @@ impl Doubt {
             Internal::Subscript => Self::Subscript,
             Internal::Constraint => Self::Constraint,
             Internal::Lasso => Self::Lasso,
+            Internal::Exit => Self::Exit,
             Internal::Checkpoint => Self::Checkpoint,
         }
     }
@@ -47,6 +50,7 @@ impl Doubt {
             Self::Subscript => Internal::Subscript,
             Self::Constraint => Internal::Constraint,
             Self::Lasso => Internal::Lasso,
+            Self::Exit => Internal::Exit,
             Self::Checkpoint => Internal::Checkpoint,
         }
     }

@@ -153,6 +153,10 @@ impl Runner<'_> {
             let growth = growth.into_inner().unwrap_or_else(PoisonError::into_inner);
             self.warn(growth.warning(model, program));
         }
+        if matches!(self.report.cut, Some(Cut::BySpecification)) && self.report.findings.is_empty()
+        {
+            self.warn(warnings::ended_by_specification(model, settings));
+        }
         let has_all = is_complete || has_gone_on(search, &outcome.counts, &self.report);
         if let Some(states) = states {
             self.seek_possibilities(model, program, states, has_all);

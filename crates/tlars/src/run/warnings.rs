@@ -44,6 +44,18 @@ pub(super) fn no_initial_state(program: &Program, generated: u64) -> Diagnostic 
     }
 }
 
+/// A postcondition alone is about what has been explored, however much that is.
+pub(super) fn ended_by_specification(model: &Model, settings: &Settings) -> Option<Diagnostic> {
+    let first = model.invariants.iter().chain(&model.properties).next();
+    let message = "the specification ends the search, so some states have not been checked";
+    let doubt = Diagnostic::doubt(Doubt::Exit, message)
+        .help("to check them all, leave out `TLCSet(\"exit\", TRUE)`");
+    match first {
+        Some(formula) => Some(doubt.label(formula.expr.span, "this may be false of one of those")),
+        None => settings.check_deadlock.then_some(doubt),
+    }
+}
+
 pub(super) fn unreachable_budget(budget: Option<usize>) -> Option<Diagnostic> {
     let reachable = tlars_check::reachable_memory()?;
     let message = format!(

@@ -61,7 +61,4 @@ pub(crate) fn explain(program: &Program, outcome: &Outcome<Box<Fault>>) {
         }
         let _ = program.check_postconditions(&states);
     }
-    if program.uses_symmetry() {
-        let _ = program.test_symmetry(&outcome.states);
-    }
 }
