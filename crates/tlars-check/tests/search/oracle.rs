@@ -26,7 +26,7 @@ impl Report {
             Verdict::Deadlock { trace } => Some((None, toy.decode_trace(trace))),
             other => panic!("the search ended in {other:?}"),
         });
-        let state = |number| toy.decode(&outcome.states.get(number).unwrap().1);
+        let state = |number| toy.decode(&outcome.states.as_ref().unwrap().get(number).unwrap());
         Self {
             counts: outcome.counts,
             coverage: outcome.coverage[..].try_into().unwrap(),
