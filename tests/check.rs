@@ -89,13 +89,6 @@ fn a_model_of_assumptions_alone_has_summary_lines() {
 }
 
 #[test]
-fn a_search_that_the_specification_cuts_succeeds_but_says_so() {
-    let model = "VARIABLE x\nInit == x = 0\nNext == x' = x + 1 /\\ TLCSet(\"exit\", x = 5)";
-    let run = Sandbox::with_model(model, INIT_NEXT).run("check M.tla --inv x<100");
-    run.exits(0).says("cut the search short").never_says("No error");
-}
-
-#[test]
 fn a_search_that_the_specification_ends_is_still_searched_for_cycles() {
     let model = "VARIABLE x\nNext == (x' = (x + 1) % 2 \\/ x' = x + 2) /\\ TLCSet(\"exit\", x > 30)\n\
                  Spec == x = 0 /\\ [][Next]_x /\\ WF_x(x' = (x + 1) % 2)\nFar == <>(x = 100)";

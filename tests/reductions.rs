@@ -108,6 +108,23 @@ fn whatever_tells_values_apart_is_found_and_blamed() {
             "",
             9,
         ),
+        // These values are made afresh, and not interned.
+        (single, r#"ToString(<<taken>>) # "<<{c}>>""#, "", "", 9),
+        (
+            single,
+            r"\A s \in taken : (CHOOSE t \in taken \cup (Seat \ taken) : TRUE) = s",
+            "",
+            "",
+            9,
+        ),
+        (single, r"\A s \in taken : (CHOOSE pair \in Seat \X taken : TRUE) = <<s, s>>", "", "", 9),
+        (
+            single,
+            r#"taken = {} \/ \E s \in Seat : s \in taken \/ Assert(FALSE, "early")"#,
+            "",
+            "",
+            9,
+        ),
         // Comparing under the swaps of neighbours alone would miss {b, c}.
         (ANYONE_SITS, first_of, "", "", 6),
         (
@@ -128,6 +145,72 @@ fn whatever_tells_values_apart_is_found_and_blamed() {
         let run = seats(next, invariant, more, config).run("check M.tla");
         run.exits(154).says(FALSE_SYMMETRY).says(&format!("(M.tla:{line})"));
     }
+}
+
+#[test]
+fn the_invariants_of_a_state_that_is_cut_off_are_compared_too() {
+    let body = r"CONSTANT Seat VARIABLES guest, late
+Swaps == Permutations(Seat)
+Init == guest \in Seat /\ late = 0
+Next == late' = late + 1 /\ UNCHANGED guest
+Early == late < 2
+Inv == late = 2 => guest = CHOOSE s \in Seat : TRUE";
+    let sandbox = Sandbox::with_model(body, &format!("{SYMMETRY} {BEHAVIOR} CONSTRAINT Early"));
+    sandbox.run("check M.tla").exits(154).says(FALSE_SYMMETRY).has_trace_of(3);
+}
+
+#[test]
+fn a_sum_by_recursion_has_no_order_but_a_weighted_one_has() {
+    let many = (1..=30).map(|number| format!("s{number}")).collect::<Vec<_>>().join(",");
+    let any = r"LET s == CHOOSE t \in S : TRUE  one == IF s \in taken THEN 1 ELSE 0 IN";
+    for (sum, definition, code) in [
+        ("Sum(Seat)", r"RECURSIVE Sum(_) Sum(S) == IF S = {} THEN 0 ELSE # one + Sum(S \ {s})", 0),
+        (
+            "Sum(Seat, 0)",
+            r"RECURSIVE Sum(_, _) Sum(S, n) == IF S # {} THEN # Sum(S \ {s}, n + one) ELSE n",
+            0,
+        ),
+        ("Sum[Seat]", r"Sum[S \in SUBSET Seat] == IF S = {} THEN 0 ELSE # Sum[S \ {s}] + one", 0),
+        (
+            "Sum(Seat)",
+            r"RECURSIVE Sum(_) Sum(S) == IF S = {} THEN 0 ELSE # one - Sum(S \ {s})",
+            154,
+        ),
+        (
+            "Sum(Seat)",
+            r"RECURSIVE Sum(_) Sum(S) == IF S = {} THEN 0 ELSE # one * Cardinality(S) + Sum(S \ {s})",
+            154,
+        ),
+    ] {
+        let definition = definition
+            .replace("ELSE #", &format!("ELSE {any}"))
+            .replace("THEN #", &format!("THEN {any}"));
+        let claim = if code == 0 { "> 0" } else { r"\notin {-1, 2}" };
+        let invariant = format!(r"LET {definition} IN taken = {{}} \/ {sum} {claim}");
+        let next =
+            if code == 0 { ANYONE_SITS } else { r"taken = {} /\ \E s \in Seat : taken' = {s}" };
+        seats(next, &invariant, "", "")
+            .run(&format!("check M.tla --const Seat={{{many}}}"))
+            .exits(code);
+    }
+}
+
+#[test]
+fn a_history_may_be_in_a_subscript_if_it_never_changes_alone() {
+    let with_rest = |rest: &str| {
+        let body = format!(
+            r"INSTANCE Sequences
+VARIABLES hour, log
+vars == <<hour, log>>
+Tick == hour < 3 /\ hour' = hour + 1 /\ \E note \in 1..2 : log' = Append(log, note)
+Spec == hour = 0 /\ log = <<>> /\ [][Tick \/ (hour = 3 /\ {rest})]_vars /\ WF_vars(Tick)
+Shown == hour
+Ends == <>(hour = 3) /\ [][hour' >= hour]_vars"
+        );
+        Sandbox::with_model(&body, "SPECIFICATION Spec PROPERTY Ends VIEW Shown").run("check M.tla")
+    };
+    with_rest("UNCHANGED vars").exits(0).has_no_complaint().finishes(8, 4, 4);
+    with_rest(r"hour' = hour /\ log' = <<>>").exits(154).says("the view Shown cannot be proved");
 }
 
 #[test]

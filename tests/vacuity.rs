@@ -189,10 +189,10 @@ fn a_conjunct_that_rules_out_steps_is_refused() {
 }
 
 #[test]
-fn a_violation_must_be_known_to_keep_what_the_specification_promises() {
+fn what_no_prefix_can_rule_out_leaves_safety_as_it_is() {
     with_conjunct("<>(n = 9)", "n < 4").exits(0);
     with_conjunct("<>(n = 1)", "n < 2").exits(12);
-    with_conjunct("n = 1 ~> n = 9", "n < 2").exits(151).has_trace_of(3).complains("cannot tell");
+    with_conjunct("n = 1 ~> n = 9", "n < 2").exits(12).has_trace_of(3);
 }
 
 fn unrepeatable(next: &str, fairness: &str) -> Sandbox {

@@ -103,18 +103,6 @@ impl Auditor<'_> {
         }
     }
 
-    /// Whether staying for ever in the last state of a violation satisfies the specification.
-    pub fn may_stop_after(&mut self, fault: &Fault, trace: &[Step]) -> bool {
-        let steps = trace.iter().chain(&fault.step);
-        let states: Vec<_> = steps.map(|step| self.values(&step.state)).collect();
-        let (Some(loop_start), Ok(interpreter)) = (states.len().checked_sub(1), self.interpreter())
-        else {
-            return false;
-        };
-        interpreter.refuel(Limits { fuel: REPLAY_FUEL, effects: Effects::LEVEL });
-        matches!(interpreter.is_fair(Lasso { states: &states, loop_start }), Ok(true))
-    }
-
     /// Confirms the step that closes the loop, and that the behavior is a violation.
     fn ending(&mut self, counterexample: &Counterexample, states: &[Vec<Value>]) -> Compared {
         let (Some(temporal), Some(last)) = (self.program.temporal(), states.last()) else {

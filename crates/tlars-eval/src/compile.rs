@@ -21,7 +21,6 @@ use tlars_syntax::{Doubt, Span};
 use tlars_value::{Store, Value};
 
 pub(crate) use caching::intern_for_cache;
-pub(crate) use ties::order_use;
 
 use self::caching::Caching;
 use self::depth::Nested;
@@ -197,7 +196,7 @@ impl Compiler {
             Op::Component { index, length } => self.component(term, index, length),
             Op::Except(old) => self.except(term, old),
             Op::InDomain => self.in_domain(term),
-            Op::Native(native) => match order_use(&self.graph, term).filter(|_| self.notes_ties) {
+            Op::Native(native) => match self.graph.order_use(term).filter(|_| self.notes_ties) {
                 Some(order_use) => self.native_with_ties(term, native, order_use),
                 None => self.native(term, native),
             },

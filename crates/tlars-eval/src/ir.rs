@@ -10,6 +10,7 @@ mod flow;
 mod formulas;
 mod meanings;
 mod op;
+mod order;
 mod paths;
 mod sieve;
 
@@ -23,7 +24,7 @@ use tlars_value::Value;
 pub(crate) use builder::{Builder, FOLDING_FUEL, Folder};
 pub(crate) use demand::Demand;
 pub(crate) use facts::{Facts, Hidden};
-pub(crate) use flow::{Relevant, relevant_beside};
+pub(crate) use flow::{Relevance, Relevant, Searched, Subscript, relevant_beside};
 pub(crate) use formulas::Goal;
 pub(crate) use meanings::{Meaning, Meanings};
 pub use op::Fairness;

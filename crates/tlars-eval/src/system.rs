@@ -96,7 +96,6 @@ pub struct Program {
     keys: Keys,
     proofs: Proofs,
     temporal: Option<Temporal>,
-    promise: Option<Span>,
     /// The `SPECIFICATION` and each `PROPERTY`, whole.
     temporal_formulas: Vec<Term>,
     alias: Option<Term>,
@@ -145,11 +144,6 @@ impl Program {
     /// The properties that need a search for cycles, if there are any.
     pub fn temporal(&self) -> Option<&Temporal> {
         self.temporal.as_ref()
-    }
-
-    /// A conjunct of the specification, such as `<>P`, that only a check of liveness heeds.
-    pub fn promise(&self) -> Option<Span> {
-        self.promise
     }
 
     pub fn invariants(&self) -> &[Label] {

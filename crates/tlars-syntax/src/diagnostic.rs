@@ -72,7 +72,7 @@ impl Diagnostic {
         Self { severity: Severity::Warning, ..Self::error(message) }
     }
 
-    /// Its help should name the sound check. Whoever shows it adds the other way on, `--trust`.
+    /// The run that it keeps from success adds the ways on: the sound check, and `--trust`.
     pub fn doubt(kind: Doubt, message: impl Into<String>) -> Self {
         Self { severity: Severity::Doubt(kind), ..Self::error(message) }
     }

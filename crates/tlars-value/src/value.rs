@@ -288,7 +288,24 @@ impl Value {
     /// Whether a permanent value is a model value or has one inside.
     #[inline]
     pub fn has_model_value(self) -> bool {
+        debug_assert!(!self.is_node() || self.is_permanent(), "only the store sets the flag");
         self.is_model_value() || self.is_node() && self.has_flag(code::HAS_MODEL_VALUE)
+    }
+
+    /// Whether any value, even a scratch one, may hold a model value that passes `test`. The code of
+    /// a lazy function may give any.
+    pub fn may_hold(self, test: &impl Fn(Self) -> bool) -> bool {
+        let any = |parts: &[Self]| crate::descend(|| parts.iter().any(|it| it.may_hold(test)));
+        match self.view() {
+            _ if self.is_canonical() && !self.has_model_value() => false,
+            View::ModelValue(_) => test(self),
+            View::Set(set) => any(&set),
+            View::Function(function) => {
+                any(function.values()) || function.explicit_domain().is_some_and(|keys| any(&keys))
+            }
+            View::Lazy(form, parts) => form == Form::Function || any(parts),
+            _ => false,
+        }
     }
 
     /// A word, at first zero, in which the engine may keep a fact about a canonical compound value.

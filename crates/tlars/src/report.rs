@@ -247,8 +247,7 @@ impl Report {
     /// For each doubt that decides the verdict, what it is and where, and under it the ways on.
     pub(crate) fn reasons_for_doubt(&self) -> Vec<Reason> {
         let reason = |doubt: &Diagnostic| {
-            let kind = doubt.doubt_kind()?;
-            let text = format!("{}, or pass `--trust {kind}` to vouch for it", sound_check(kind));
+            let text = ways_on(doubt.doubt_kind()?);
             let details = vec![Reason { text, span: None, details: Vec::new() }];
             let span = doubt.span().map(|span| self.sources.origin(span));
             Some(Reason { text: doubt.message.clone(), span, details })
@@ -290,8 +289,8 @@ impl Report {
     }
 }
 
-fn sound_check(kind: Doubt) -> &'static str {
-    match kind {
+pub(crate) fn ways_on(kind: Doubt) -> String {
+    let sound_check = match kind {
         Doubt::Symmetry => "check with --no-symmetry",
         Doubt::View => "check with --no-view",
         Doubt::Translation => "make the algorithm and its translation agree",
@@ -301,7 +300,8 @@ fn sound_check(kind: Doubt) -> &'static str {
         Doubt::Lasso => "check a model whose steps depend only on its state",
         Doubt::Exit => "let the search go to its end",
         Doubt::Checkpoint => "search again from the start",
-    }
+    };
+    format!("{sound_check}, or pass `--trust {kind}` to vouch for it")
 }
 
 impl Finding {

@@ -1,13 +1,12 @@
 //! Code that notes [ties](crate::runtime::Ties), for the proof of a symmetry.
 
-use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use tlars_operators::{Implementation, OrderUse, Result};
 use tlars_syntax::Span;
 use tlars_value::{Value, View, equal};
 
 use super::{Compiler, run};
-use crate::ir::{Graph, Op, Term};
+use crate::ir::Term;
 use crate::runtime::{
     Compiled, CompiledFn, Machine, Native, Registers, TieKind, TieSite, Ties, Variable, note_tie,
 };
@@ -70,8 +69,8 @@ impl RivalSearch {
         (members, chosen): (Value, Value),
         body: &Compiled,
     ) {
-        if (chosen.has_model_value() || chosen.is_lazy())
-            && machine.evaluator.ties.are_watched()
+        if machine.evaluator.ties.are_watched()
+            && chosen.may_hold(&|_| true)
             && self.may_have_rival(machine, variable, (members, chosen), body)
             && machine.evaluator.ties.concern(members)
         {
@@ -116,46 +115,4 @@ fn has_tied_order(ties: &Ties, collection: Value) -> bool {
         }
         _ => ties.concern(collection),
     }
-}
-
-/// How the native at `term` depends on the order of values. A sum or a union does not.
-pub(crate) fn order_use(graph: &Graph, term: Term) -> Option<OrderUse> {
-    let Op::Native(native) = graph.op(term) else { return None };
-    native.order_use().filter(|order_use| match *order_use {
-        OrderUse::Traversal { accumulator: Some(index), .. } => {
-            !is_commutative(graph, graph.children(term)[0], index)
-        }
-        _ => true,
-    })
-}
-
-/// Whether the operator does nothing with its parameter at `index` but to add to it, always in the
-/// same way that has no order, or to leave it as it is.
-fn is_commutative(graph: &Graph, operator: Term, index: usize) -> bool {
-    let Op::Lambda(parameters) = graph.op(operator) else { return false };
-    let uses = |&part: &Term| graph.facts(part).reads(parameters[index]);
-    let (mut pending, mut seen, mut way) = (graph.children(operator), FxHashSet::default(), None);
-    while let Some(term) = pending.pop() {
-        let (op, children) = (graph.op(term), graph.children(term));
-        let sides = match op {
-            _ if !uses(&term) => return false,
-            _ if !seen.insert(term.node) => continue,
-            Op::Read(_) => continue,
-            Op::If if !uses(&children[0]) => {
-                pending.extend(&children[1..]);
-                continue;
-            }
-            Op::And | Op::Or => &[0, 1],
-            Op::Native(native) => native.commuting_sides(),
-            _ => return false,
-        };
-        let users: Vec<_> = (0..children.len()).filter(|&at| uses(&children[at])).collect();
-        match users[..] {
-            [side] if sides.contains(&side) && *way.get_or_insert(op) == op => {
-                pending.push(children[side])
-            }
-            _ => return false,
-        }
-    }
-    true
 }

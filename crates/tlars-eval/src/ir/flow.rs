@@ -24,25 +24,53 @@ pub(crate) struct Relevant {
     pub(crate) reader: Option<Span>,
 }
 
+/// The formulas that a search evaluates past the initial states.
+pub(crate) struct Searched {
+    pub(crate) next: Term,
+    pub(crate) predicates: Vec<Term>,
+    /// Conjuncts of the specification that ask only for `WF` and `SF` of parts of `next`.
+    pub(crate) fairness: Vec<Term>,
+}
+
+/// A subscript with variables that matter nowhere else. They decide nothing on a step that changes
+/// one of its others.
+pub(crate) struct Subscript {
+    pub(crate) span: Option<Span>,
+    pub(crate) unneeded: Vec<Register>,
+    pub(crate) others: Vec<Register>,
+}
+
+#[derive(Default)]
+pub(crate) struct Relevance {
+    pub(crate) variables: Vec<Relevant>,
+    pub(crate) subscripts: Vec<Subscript>,
+}
+
 /// `view` is a `VIEW`, or the subscript of `[][Next]_v`: what it lacks the search does not follow.
 pub(crate) fn relevant_beside(
     graph: &Graph,
     view: Term,
-    next: Term,
-    predicates: &[Term],
-) -> Vec<Relevant> {
+    searched: impl FnOnce() -> Searched,
+) -> Relevance {
     let shown = held_whole(graph, view);
+    let hidden: Vec<_> = graph.layout.state().filter(|it| !shown.contains(it)).collect();
+    if hidden.is_empty() {
+        return Relevance::default();
+    }
+    let Searched { next, predicates, fairness } = searched();
     let mut flow = Flow {
         graph,
         needed: shown.iter().map(|&variable| (variable, Demand::Whole)).collect(),
         shown,
         readers: FxHashMap::default(),
+        subscripts: BTreeMap::new(),
         walked: FxHashSet::default(),
         known: FxHashMap::default(),
     };
     loop {
         let before = flow.needed.clone();
-        predicates.iter().for_each(|&predicate| flow.predicate(predicate));
+        predicates.iter().for_each(|&it| flow.formula(it, Use::Formula));
+        fairness.iter().for_each(|&it| flow.formula(it, Use::Fairness));
         flow.action(next);
         flow.need(view, &Demand::Whole, view);
         if flow.needed == before {
@@ -51,13 +79,41 @@ pub(crate) fn relevant_beside(
         flow.walked.clear();
         flow.known.clear();
     }
-    let hidden = graph.layout.state().filter(|variable| !flow.shown.contains(variable));
     let matters = |variable: Register| {
-        let (demand, reader) =
-            (flow.needed.get(&variable)?.clone(), flow.readers.get(&variable).copied());
-        Some(Relevant { column: variable.0 as usize, demand, reader })
+        let (demand, reader) = (flow.needed.get(&variable)?.clone(), flow.readers.get(&variable));
+        Some(Relevant { column: variable.0 as usize, demand, reader: reader.copied() })
     };
-    hidden.filter_map(matters).collect()
+    let subscript = |(variables, &span): (&Vec<Register>, _)| {
+        let (others, unneeded): (_, Vec<_>) =
+            variables.iter().partition(|it| flow.needed.get(it) == Some(&Demand::Whole));
+        (!unneeded.is_empty()).then_some(Subscript { span, unneeded, others })
+    };
+    Relevance {
+        variables: hidden.into_iter().filter_map(matters).collect(),
+        subscripts: flow.subscripts.iter().filter_map(subscript).collect(),
+    }
+}
+
+impl Graph {
+    /// Whether the action does anything with the variable's next value but to keep it.
+    pub(crate) fn may_change(&self, action: Term, variable: Register) -> bool {
+        let (mut pending, mut seen) = (vec![action], FxHashSet::default());
+        let primed = self.layout.primed(variable);
+        while let Some(term) = pending.pop() {
+            match (self.op(term), &*self.node(term).children) {
+                _ if !self.facts(term).reads(primed) || !seen.insert(term.node) => {}
+                (Op::Unchanged, &[kept]) if self.kept_variables(kept).is_some() => {}
+                (Op::Equal, &[left, right])
+                    if (self.assignable(left), self.assignable(right))
+                        == (Some(primed), Some(variable)) => {}
+                (Op::And | Op::Every | Op::Or | Op::If | Op::Exists(_) | Op::Let(_), parts) => {
+                    pending.extend(parts)
+                }
+                _ => return true,
+            }
+        }
+        false
+    }
 }
 
 /// The variables that cannot change unless the term does.
@@ -93,17 +149,57 @@ struct Flow<'a> {
     shown: FxHashSet<Register>,
     needed: Reads,
     readers: FxHashMap<Register, Span>,
+    subscripts: BTreeMap<Vec<Register>, Option<Span>>,
     walked: FxHashSet<(NodeId, Use)>,
     known: FxHashMap<(NodeId, Demand), Rc<Reads>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Use {
+    Formula,
+    Fairness,
     Predicate,
     Action,
 }
 
 impl Flow<'_> {
+    /// One that is asked of the very states and steps that the search makes.
+    fn formula(&mut self, term: Term, usage: Use) {
+        let (graph, children) = (self.graph, self.graph.children(term));
+        let is_plain = |subscript| graph.kept_variables(subscript).is_some();
+        let parts = match (graph.op(term), &children[..]) {
+            _ if !self.walked.insert((term.node, usage)) => return,
+            (
+                Op::And
+                | Op::Every
+                | Op::Or
+                | Op::Not
+                | Op::Implies
+                | Op::If
+                | Op::Always
+                | Op::Eventually,
+                parts,
+            ) => parts,
+            (Op::ActionOrStutter | Op::Changed(_) | Op::Unchanged, [action @ .., subscript])
+                if is_plain(*subscript) =>
+            {
+                let variables = graph.kept_variables(*subscript).unwrap_or_default();
+                self.subscripts.entry(variables).or_insert(graph.node(term).span);
+                action
+            }
+            // Each step of the action is made too, so it is of no account which others pass for one.
+            (Op::Fair(_), &[_, taken]) if usage == Use::Fairness && *graph.op(taken) == Op::And => {
+                let [changed, action] = graph.children(taken)[..] else {
+                    return self.predicate(term);
+                };
+                self.formula(changed, usage);
+                return self.action(action);
+            }
+            _ => return self.predicate(term),
+        };
+        parts.iter().for_each(|&part| tlars_syntax::with_stack(|| self.formula(part, usage)));
+    }
+
     /// Conjuncts are taken one by one only so that a reader has a close place.
     fn predicate(&mut self, term: Term) {
         match self.graph.op(term) {
@@ -149,7 +245,11 @@ impl Flow<'_> {
             (Op::In, &[left, set]) if self.assignment(left).is_some() => {
                 return self.need(set, &Demand::Whole, term);
             }
-            (Op::Unchanged, &[subscript]) if graph.kept_variables(subscript).is_some() => return,
+            (Op::Unchanged | Op::ActionOrStutter, [action @ .., subscript])
+                if graph.kept_variables(*subscript).is_some() =>
+            {
+                action
+            }
             _ => return self.predicate(term),
         };
         walked.iter().for_each(|&part| tlars_syntax::with_stack(|| self.action(part)));
@@ -244,6 +344,7 @@ impl Flow<'_> {
             (Op::Native(native), &[function]) if native.is(SetOperator::Domain) => {
                 vec![(function, Demand::at(None, Demand::Nothing))]
             }
+            (Op::Native(native), _) if Native::find("TLC", "PrintT") == Some(*native) => Vec::new(),
             (Op::Record(fields), values) => {
                 let fields = fields.as_set().expect("the fields are a set").elements().iter();
                 values

@@ -81,6 +81,6 @@ fn is_changed_by(graph: &Graph, argument: Term, routine: &Facts) -> bool {
         facts.reads(variable) || facts.has_mapped && graph.layout.is_of_instance(variable)
     };
     routine.assigns.iter().any(is_read)
-        || graph.possible_effects(argument).contains(Effects::SEARCH)
+        || graph.possible_effects(argument).intersects(Effects::SEARCH | Effects::WRITE)
             && (routine.effects | graph.hidden.effects).contains(Effects::WRITE)
 }

@@ -211,7 +211,10 @@ impl Lowerer<'_> {
         let routine = self.compiler.graph.open_routine(parameters, names, captured);
         self.routines.known.insert(signature.clone(), routine);
         self.routines.open.push(signature);
-        let body = body(self, env, reads);
+        let mut body = body(self, env, reads);
+        if self.compiler.notes_ties {
+            body = self.compiler.graph.without_idle_tie(routine, body);
+        }
         self.routines.open.pop();
         self.compiler.graph.close_routine(routine, body);
         if self.routines.open.is_empty() {

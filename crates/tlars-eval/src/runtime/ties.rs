@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use tlars_syntax::Span;
 use tlars_value::{Group, Value};
 
-use super::{Machine, holds_closure};
+use super::Machine;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct TieSite {
@@ -45,7 +45,7 @@ impl Ties {
     pub(crate) fn concern(&self, value: Value) -> bool {
         match &self.watch {
             TieWatch::Off => false,
-            TieWatch::AnyModelValue => value.has_model_value() || holds_closure(value),
+            TieWatch::AnyModelValue => value.may_hold(&|_| true),
             TieWatch::Group(group) => group.reaches(value),
         }
     }

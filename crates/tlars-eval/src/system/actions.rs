@@ -108,7 +108,7 @@ impl Actions {
     }
 }
 
-fn split(compiler: &mut Compiler, next: Term) -> Vec<Term> {
+pub(super) fn split(compiler: &mut Compiler, next: Term) -> Vec<Term> {
     let (mut actions, mut pending) = (Vec::new(), vec![next]);
     while let Some(term) = pending.pop() {
         let has_room = actions.len() + pending.len() < MAX_ACTIONS;

@@ -14,7 +14,7 @@ use super::columns::Columns;
 use super::fingerprints::Fingerprints;
 use super::footprint::Footprints;
 use super::forgetting::Forgetting;
-use super::formulas::{Behavior, Properties};
+use super::formulas::{Behavior, Properties, is_machine_closed};
 use super::keys::{self, Keys};
 use super::lookup::Lookups;
 use super::possible::Possibility;
@@ -24,7 +24,7 @@ use super::rows::Rows;
 use super::temporal::Surroundings;
 use super::{CompileError, Label, Program, Temporal};
 use crate::compile::Compiler;
-use crate::ir::{Goal, Term};
+use crate::ir::{Goal, Graph, Searched, Term, relevant_beside};
 use crate::lower::Lowerer;
 
 type Labelled = (Label, Term);
@@ -67,7 +67,6 @@ impl Program {
         let proofs = lowered.proofs(&mut lowerer, group.as_ref(), settings);
         lowered.refuse_elusive_possibilities(&compiler)?;
         let effects = lowered.effects(&compiler);
-        let promise = lowered.behavior.as_ref().and_then(|it| it.promise(&compiler.graph));
         let surroundings = Surroundings {
             has_constraint: lowered.constraints.len() + lowered.action_constraints.len() > 0,
             has_view: lowered.view.is_some(),
@@ -135,7 +134,6 @@ impl Program {
             keys,
             proofs,
             temporal,
-            promise,
             temporal_formulas: lowered.temporal_formulas,
             alias: lowered.alias.map(|alias| alias.1),
             postconditions: lowered.postconditions,
@@ -279,7 +277,7 @@ impl Lowered {
 
     fn doubt_about_subscript(&self, compiler: &Compiler) -> Option<Diagnostic> {
         let behavior = self.behavior.as_ref()?;
-        behavior.doubt_about_subscript(compiler, self.predicates(behavior))
+        behavior.doubt_about_subscript(compiler, || self.searched(behavior, &compiler.graph))
     }
 
     /// They are sought after the search, when its counts, registers and draws are gone.
@@ -315,14 +313,14 @@ impl Lowered {
             symmetry: symmetry
                 .and_then(|((label, _), group)| SymmetryProof::new(lowerer, label, group)),
             view: view.and_then(|(view, behavior)| {
-                let predicates = self.predicates(behavior);
-                ViewProof::new(lowerer.compiler, view, behavior.next.1, predicates, settings)
+                let graph = &lowerer.compiler.graph;
+                let relevance = relevant_beside(graph, view.1, || self.searched(behavior, graph));
+                ViewProof::new(lowerer.compiler, view, behavior.next.1, relevance, settings)
             }),
         }
     }
 
-    /// What the search asks of the states and steps that it finds.
-    fn predicates<'a>(&'a self, behavior: &'a Behavior) -> impl Iterator<Item = Term> + 'a {
+    fn searched(&self, behavior: &Behavior, graph: &Graph) -> Searched {
         let Properties { invariants, actions, liveness, .. } = &self.properties;
         let lists = [
             invariants,
@@ -332,8 +330,12 @@ impl Lowered {
             &self.action_constraints,
             &self.possibilities,
         ];
-        let fairness = behavior.fairness.iter().filter(|_| !liveness.is_empty());
-        lists.into_iter().flatten().map(|formula| formula.1).chain(fairness.copied())
+        let next = behavior.next.1;
+        let conjuncts = behavior.fairness.iter().filter(|_| !liveness.is_empty());
+        let (fairness, mut predicates): (_, Vec<_>) =
+            conjuncts.partition(|&&it| is_machine_closed(graph, &[it], next));
+        predicates.splice(..0, lists.into_iter().flatten().map(|formula| formula.1));
+        Searched { next, predicates, fairness }
     }
 
     fn group(

@@ -8,6 +8,7 @@ use tlars_model::Level;
 use tlars_syntax::{Diagnostic, Span};
 use tlars_value::Value;
 
+pub(super) use self::fairness::is_machine_closed;
 use super::{CompileError, Label};
 use crate::compile::Compiler;
 use crate::ir::{Graph, Op, Term};
@@ -113,13 +114,7 @@ impl Behavior {
 
     /// Whether every finite behavior is sure to have a fair continuation.
     pub(super) fn is_machine_closed(&self, graph: &Graph) -> bool {
-        fairness::is_machine_closed(graph, &self.fairness, self.next.1)
-    }
-
-    /// The place of a conjunct, such as `<>P`, that is neither fairness nor generates states.
-    pub(super) fn promise(&self, graph: &Graph) -> Option<Span> {
-        let promise = self.fairness.iter().find(|&&term| !fairness::is_fairness(graph, term))?;
-        Some(graph.node(*promise).span.unwrap_or(self.next.0.span))
+        is_machine_closed(graph, &self.fairness, self.next.1)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 use tlars_check::liveness::{Formula, Prefixes, Problem};
+use tlars_operators::Effects;
 use tlars_syntax::{Diagnostic, Span};
 
 use super::formulas::Behavior;
@@ -57,7 +58,9 @@ impl Temporal {
         let fairness = behavior.map_or(&[][..], |behavior| &behavior.fairness);
         let steps = behavior.map(|behavior| &behavior.next);
         let mut terms = properties.iter().chain(steps).map(|it| &it.1).chain(fairness);
-        let is_repeatable = terms.all(|&it| compiler.graph.facts(it).effects.is_repeatable());
+        // What is written decides nothing unless it is read.
+        let is_repeatable =
+            terms.all(|&it| (compiler.graph.facts(it).effects - Effects::WRITE).is_repeatable());
         let mut translator = Translator {
             compiler,
             lookups,

@@ -25,7 +25,7 @@ pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
         Native::general("JavaTime", |context, _, _| Ok(now(context))).with_effects(Effects::NOW),
         Native::unary("TLCGet", |context, key| get(context, key, None))
             .with_effects(Effects::SEARCH),
-        Native::binary("TLCSet", set).with_effects(Effects::UPDATE),
+        Native::binary("TLCSet", set).with_effects(Effects::WRITE),
         Native::binary(":>", single_point),
         Native::binary("@@", merge),
         Native::unary("Permutations", |context, set| context.lazy_set(Form::Permutations, &[set])),

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::classes::Classes;
 use super::permutation::{Permutation, total_order};
 use super::{Point, transposition};
-use crate::{Form, Value, View};
+use crate::Value;
 
 /// Every state is compared with every element of a listed group.
 const MOST_ELEMENTS: usize = 100_000;
@@ -76,19 +76,9 @@ impl Group {
         &self.generators
     }
 
-    /// Whether the value holds a model value that some element moves. A lazy function may.
+    /// Whether the value may hold a model value that some element moves.
     pub fn reaches(&self, value: Value) -> bool {
-        let any = |parts: &[Value]| crate::descend(|| parts.iter().any(|&it| self.reaches(it)));
-        match value.view() {
-            _ if !value.has_model_value() && !value.is_lazy() => false,
-            View::ModelValue(_) => self.points.contains(&value),
-            View::Set(set) => any(&set),
-            View::Function(function) => {
-                any(function.values()) || function.explicit_domain().is_some_and(|keys| any(&keys))
-            }
-            View::Lazy(form, parts) => form == Form::Function || any(parts),
-            _ => false,
-        }
+        value.may_hold(&|name| self.points.contains(&name))
     }
 
     pub fn is_trivial(&self) -> bool {

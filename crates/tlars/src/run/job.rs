@@ -14,6 +14,7 @@ use tlars_operators::folder_of;
 use tlars_syntax::{Diagnostic, Doubt};
 
 use super::{Member, Output};
+use crate::report::ways_on;
 
 /// The evaluator's caches get one part in this many of the memory budget, up to a most.
 const CACHE_SHARE: usize = 8;
@@ -148,12 +149,12 @@ impl Job {
         }
     }
 
-    /// Drops a doubt that the user has answered, and tells of any other how to answer it.
+    /// Drops a doubt that the user has answered, and gives any other the ways on.
     pub(super) fn unless_trusted(&self, warning: Diagnostic) -> Option<Diagnostic> {
         match warning.doubt_kind() {
             None => Some(warning),
             Some(kind) if self.trusted.contains(&kind) => None,
-            Some(kind) => Some(warning.help(format!("to vouch for it, pass `--trust {kind}`"))),
+            Some(kind) => Some(warning.help(ways_on(kind))),
         }
     }
 

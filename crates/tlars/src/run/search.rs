@@ -126,7 +126,7 @@ impl Runner<'_> {
         let slips = self.pool_results(model, program, search, &mut outcome)?;
         self.warn(earlier_slips.into_iter().chain(slips).unique_by(Diagnostic::span));
         let is_news =
-            |doubt: &&Diagnostic| self.report.doubts.iter().all(|it| it.message != doubt.message);
+            |doubt: &&Diagnostic| self.report.doubts.iter().all(|it| it.severity != doubt.severity);
         self.warn(Vec::from_iter(program.doubts().filter(is_news).cloned()));
         let is_complete = matches!(outcome.verdict, Verdict::Complete);
         let has_started =

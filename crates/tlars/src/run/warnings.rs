@@ -48,8 +48,7 @@ pub(super) fn no_initial_state(program: &Program, generated: u64) -> Diagnostic 
 pub(super) fn ended_by_specification(model: &Model, settings: &Settings) -> Option<Diagnostic> {
     let first = model.invariants.iter().chain(&model.properties).next();
     let message = "the specification ends the search, so some states have not been checked";
-    let doubt = Diagnostic::doubt(Doubt::Exit, message)
-        .help("to check them all, leave out `TLCSet(\"exit\", TRUE)`");
+    let doubt = Diagnostic::doubt(Doubt::Exit, message);
     match first {
         Some(formula) => Some(doubt.label(formula.expr.span, "this may be false of one of those")),
         None => settings.check_deadlock.then_some(doubt),

@@ -17,6 +17,9 @@ Other(p) == CHOOSE q \in P : q # p
 Most == CHOOSE p \in P : \A q \in P : count[p] >= count[q]
 RECURSIVE Sum(_)
 Sum(S) == IF S = {} THEN 0 ELSE LET p == CHOOSE q \in S : TRUE IN count[p] + Sum(S \ {p})
+RECURSIVE Weigh(_, _), Largest(_)
+Weigh(S, sum) == IF S = {} THEN sum ELSE LET p == CHOOSE q \in S : TRUE IN Weigh(S \ {p}, 2 * sum + count[p])
+Largest(S) == IF S = {} THEN 0 ELSE LET p == CHOOSE q \in S : TRUE IN Max({count[p], Largest(S \ {p})})
 Lazily == [n \in Nat |-> IF n = 0 THEN Chief ELSE Nobody]
 Picks == [S \in SUBSET P |-> Some(S)]
 Swaps == Permutations(P)
@@ -166,6 +169,10 @@ Live == {} ~> {}",
                 "Most",
                 "Some(chosen)",
                 r"Some(P \ chosen)",
+                r"Some(chosen \cup {owner})",
+                r"(CHOOSE pair \in {<<u, count[u]>> : u \in P} : TRUE)[1]",
+                r"(CHOOSE pair \in (P \ chosen) \X P \cup {<<Nobody, 0, 0>>} : TRUE)[1]",
+                r"Head(SetToSeq({u \in P : count[u] = count[Most]}))",
                 "Picks[chosen]",
                 "Lazily[record.phase]",
                 r"Last(SetToSeq(chosen \cup {owner}))",
@@ -195,6 +202,7 @@ Live == {} ~> {}",
         ];
         if palette.symmetry >= Risk::Apparent {
             forms.push(format!("Sum(chosen) < {bound}"));
+            forms.push(format!("Largest(P) < {bound}"));
             forms.push(format!("count[Most] < {bound}"));
             forms.push(format!("Len(SetToSeq(chosen)) < {bound}"));
         }
@@ -202,7 +210,8 @@ Live == {} ~> {}",
             forms.push(format!(
                 "FoldSet(LAMBDA q, n : IF q = {value} THEN n * 2 ELSE n + 1, 0, chosen) = 2"
             ));
-            forms.push(r#"ToString(owner) = "b""#.to_owned());
+            forms.push(r#"ToString({owner}) = "{b}""#.to_owned());
+            forms.push(format!("Weigh(P, 0) = {bound}"));
             forms.push(format!(r"ENABLED (owner' = {value} /\ owner' \in chosen)"));
         }
         if palette.view == Risk::Real {

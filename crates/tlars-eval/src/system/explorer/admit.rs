@@ -14,6 +14,11 @@ impl Explorer<'_> {
     pub(super) fn emit(&mut self, action: ActionId, ids: &mut [FrameId]) -> Explored {
         let (width, frames, stutters_count) =
             (self.width, self.frames.view(0), self.stutters_count);
+        if let Some(proof) = &self.program.proofs.view {
+            for (from, to) in ids.iter().map(|&id| frames.get(id).split_at(width)) {
+                proof.check_step(self.program, action, from, to);
+            }
+        }
         let changed = partition(ids, |_, id| {
             let (state, successor) = frames.get(id)[..2 * width].split_at(width);
             stutters_count | (state.iter().zip(successor).fold(0, |bits, (a, b)| bits | a ^ b) != 0)

@@ -3,25 +3,29 @@
 //! The specification then lets that variable change in any way while `v` stays, and the search
 //! takes no such step. That matters unless the variable feeds nothing but itself.
 
+use std::collections::BTreeSet;
+
 use tlars_syntax::{Diagnostic, Doubt};
 
 use super::Behavior;
 use crate::compile::Compiler;
-use crate::ir::{Term, relevant_beside};
+use crate::ir::{Relevance, Searched, relevant_beside};
 
 impl Behavior {
-    /// `checked` are all other formulas that the search evaluates past the initial states.
     pub(in crate::system) fn doubt_about_subscript(
         &self,
         compiler: &Compiler,
-        checked: impl Iterator<Item = Term>,
+        searched: impl FnOnce() -> Searched,
     ) -> Option<Diagnostic> {
         let (graph, subscript) = (&compiler.graph, self.subscript?);
-        let lacking = relevant_beside(graph, subscript, self.next.1, &Vec::from_iter(checked));
+        let Relevance { variables, subscripts } = relevant_beside(graph, subscript, searched);
+        let in_subscripts = subscripts.iter().flat_map(|it| &it.unneeded).map(|it| it.0 as usize);
+        let lacking: BTreeSet<_> =
+            variables.iter().map(|it| it.column).chain(in_subscripts).collect();
         if lacking.is_empty() {
             return None;
         }
-        let names = lacking.iter().map(|it| &*compiler.tables.variable_names[it.column]);
+        let names = lacking.iter().map(|&column| &*compiler.tables.variable_names[column]);
         let list = names.collect::<Vec<_>>().join(", ");
         let message = format!("the subscript of the next-state action lacks {list}");
         let span = graph.node(subscript).span.unwrap_or(self.next.0.span);

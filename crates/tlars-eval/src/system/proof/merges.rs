@@ -9,14 +9,15 @@ use std::sync::{Mutex, OnceLock};
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use tlars_check::Code;
+use tlars_check::{ActionId, Code};
 use tlars_operators::Settings;
 use tlars_syntax::{Diagnostic, Doubt};
 use tlars_value::{Canonicalizer, Codes, Digester, Group, Heap, Value};
 
 use super::changes::brief;
 use crate::compile::Compiler;
-use crate::ir::{Demand, Relevant, Term, relevant_beside};
+use crate::ir::{Demand, Relevance, Relevant, Subscript, Term};
+use crate::system::actions::split;
 use crate::system::{Label, Program, lock};
 
 const SHARDS: usize = 256;
@@ -31,6 +32,9 @@ const TELLING_BITS: usize = 24;
 pub(in crate::system) struct ViewProof {
     label: Label,
     hidden: Vec<(Box<str>, Relevant)>,
+    subscripts: Vec<Subscript>,
+    /// For each action, those of which it may change a variable that matters nowhere else.
+    subscripts_of_actions: Vec<Vec<usize>>,
     shards: Box<[Mutex<FxHashMap<u64, u64>>]>,
     capacity: AtomicUsize,
     most_bytes: usize,
@@ -40,19 +44,28 @@ pub(in crate::system) struct ViewProof {
 impl ViewProof {
     /// Absent if all that the view hides feeds only itself.
     pub(in crate::system) fn new(
-        compiler: &Compiler,
+        compiler: &mut Compiler,
         (label, view): &(Label, Term),
         next: Term,
-        predicates: impl Iterator<Item = Term>,
+        Relevance { variables: hidden, subscripts }: Relevance,
         settings: &Settings,
     ) -> Option<Self> {
-        let hidden = relevant_beside(&compiler.graph, *view, next, &Vec::from_iter(predicates));
+        let actions = if subscripts.is_empty() { Vec::new() } else { split(compiler, next) };
+        let changed_by = |action| {
+            let is_changed = |it: &Subscript| {
+                it.unneeded.iter().any(|&it| compiler.graph.may_change(action, it))
+            };
+            (0..subscripts.len()).filter(|&index| is_changed(&subscripts[index])).collect()
+        };
+        let subscripts_of_actions = actions.into_iter().map(changed_by).collect();
         let named = |it: Relevant| (compiler.tables.variable_names[it.column].clone(), it);
         // A checkpoint without a proof also lacks the steps that only such a view tells apart.
         let is_of_search = !compiler.graph.facts(*view).effects.is_repeatable();
-        (!hidden.is_empty() || is_of_search).then(|| Self {
+        (!hidden.is_empty() || !subscripts.is_empty() || is_of_search).then(|| Self {
             label: label.clone(),
             hidden: hidden.into_iter().map(named).collect(),
+            subscripts,
+            subscripts_of_actions,
             shards: (0..SHARDS).map(|_| Mutex::default()).collect(),
             capacity: AtomicUsize::new(0),
             most_bytes: settings.proof_bytes,
@@ -62,6 +75,42 @@ impl ViewProof {
 
     pub(super) fn bytes(&self) -> usize {
         self.capacity.load(Relaxed) * BYTES_PER_CAPACITY
+    }
+
+    /// Raises a doubt if only something hidden can tell whether this step changes a subscript.
+    #[inline]
+    pub(in crate::system) fn check_step(
+        &self,
+        program: &Program,
+        action: ActionId,
+        from: &[Code],
+        to: &[Code],
+    ) {
+        for &index in self.subscripts_of_actions.get(action.0 as usize).into_iter().flatten() {
+            let subscript = &self.subscripts[index];
+            if subscript.others.iter().all(|it| from[it.0 as usize] == to[it.0 as usize])
+                && self.doubt.get().is_none()
+            {
+                self.give_up(self.undecided_step(program, action, subscript));
+            }
+        }
+    }
+
+    #[cold]
+    fn undecided_step(
+        &self,
+        program: &Program,
+        action: ActionId,
+        subscript: &Subscript,
+    ) -> Diagnostic {
+        let names = subscript.unneeded.iter().map(|it| &*program.variables()[it.0 as usize]);
+        let (names, action) =
+            (names.collect::<Vec<_>>().join(", "), &program.actions()[action.0 as usize].name);
+        let message = format!("the view {} cannot be proved", self.label.name);
+        let text = format!("this reads {names}, which the view does not hold");
+        Diagnostic::doubt(Doubt::View, message)
+            .label(subscript.span.unwrap_or(self.label.span), text)
+            .help(format!("a step of {action} may change nothing else in the subscript"))
     }
 
     /// The bits in which `hidden` differs from what the first state with this view hid.
@@ -154,7 +203,7 @@ impl ViewProof {
             doubt = doubt.label(hidden.reader.unwrap_or(self.label.span), text);
         }
         let doubt = if blamed.is_empty() { doubt.at(self.label.span) } else { doubt };
-        doubt.help(reason).help("to check without the view, pass --no-view")
+        doubt.help(reason)
     }
 }
 

@@ -68,14 +68,13 @@ impl SymmetryProof {
 
     fn unprovable_at(&self, labels: Vec<tlars_syntax::Label>, reason: &str) -> Diagnostic {
         let message = format!("the symmetry {} cannot be proved", self.label.name);
-        self.finish(
+        self.placed(
             Diagnostic { labels, ..Diagnostic::doubt(Doubt::Symmetry, message) }.help(reason),
         )
     }
 
-    pub(super) fn finish(&self, doubt: Diagnostic) -> Diagnostic {
-        let doubt = if doubt.labels.is_empty() { doubt.at(self.label.span) } else { doubt };
-        doubt.help("to check without the symmetry, pass --no-symmetry")
+    pub(super) fn placed(&self, doubt: Diagnostic) -> Diagnostic {
+        if doubt.labels.is_empty() { doubt.at(self.label.span) } else { doubt }
     }
 }
 

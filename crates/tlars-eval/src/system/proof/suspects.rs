@@ -9,7 +9,7 @@ use tlars_syntax::Span;
 use tlars_value::{Group, Value};
 
 use super::Subject;
-use crate::compile::{Compiler, order_use};
+use crate::compile::Compiler;
 use crate::ir::{Graph, NodeId, Op, Term};
 use crate::lower::Lowerer;
 
@@ -26,8 +26,9 @@ pub(super) enum Suspect {
         /// The innermost such constant that it is made of.
         origin: Option<(Span, Value)>,
     },
-    /// An operator that had a tie while constants were folded.
-    Folded(Span),
+    /// An operator that had a tie while constants were folded, or a quantifier that may come to an
+    /// `Assert` only if no earlier member has decided it.
+    Order(Span),
 }
 
 #[derive(Default)]
@@ -70,10 +71,13 @@ impl Suspects {
             found: Self::default(),
             known: FxHashMap::default(),
         };
+        let has_constraint = !(model.constraints.is_empty() && model.action_constraints.is_empty());
         for (role, term) in roles.into_iter().zip(terms) {
             for (subject, part) in checked_parts(&finder.compiler.graph, role, term) {
                 if finder.reaches_suspect(part) {
                     finder.found.constant_subjects.push(subject);
+                    // A state that is cut off has its invariants checked as it is made.
+                    finder.found.constant_subjects.extend(has_constraint.then_some(Subject::Steps));
                 }
                 finder.under(part);
             }
@@ -130,6 +134,19 @@ fn has_step_rule(graph: &Graph, term: Term) -> bool {
             children.iter().any(|&it| graph.facts(it).is_temporal && has_step_rule(graph, it))
         }
         _ => true,
+    }
+}
+
+/// Whether the formula may be false, rather than only true or a failed `Assert`.
+fn may_be_false(graph: &Graph, body: Term) -> bool {
+    let mut parts = graph.node(body).children.iter();
+    let may = |&part: &Term| tlars_syntax::with_stack(|| may_be_false(graph, part));
+    match graph.op(body) {
+        Op::Native(native) => !native.is_assert(),
+        Op::And => parts.any(may),
+        Op::Or => parts.all(may),
+        Op::Implies | Op::If | Op::ForAll(_) => parts.skip(1).any(may),
+        _ => graph.constant(body) != Some(Value::TRUE),
     }
 }
 
@@ -195,10 +212,19 @@ impl Finder<'_> {
             let origin = graph.node(origin).span.zip(graph.constant(origin));
             return Some(Suspect::Constant { value, origin, span });
         }
-        let may_tie = matches!(graph.op(term), Op::Choose(_)) || order_use(graph, term).is_some();
+        if let (Op::Exists(_) | Op::ForAll(_), &[_, body]) =
+            (graph.op(term), &*graph.node(term).children)
+            && graph.facts(body).may_assert
+            && !graph.is_action(body)
+            && (matches!(graph.op(term), Op::Exists(_)) || may_be_false(graph, body))
+        {
+            return span.map(Suspect::Order);
+        }
+        let is_choice = matches!(graph.op(term), Op::Choose(_)) && span.is_some();
+        let may_tie = is_choice || graph.order_use(term).is_some();
         self.found.may_tie |= may_tie;
         let has_tied = |span: &Span| machine.evaluator.ties.sites.iter().any(|it| it.span == *span);
-        span.filter(|span| may_tie && has_tied(span)).map(Suspect::Folded)
+        span.filter(|span| may_tie && has_tied(span)).map(Suspect::Order)
     }
 
     fn parts(&self, term: Term) -> Vec<Term> {

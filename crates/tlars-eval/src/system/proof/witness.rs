@@ -66,7 +66,7 @@ impl Comparer<'_> {
             labels: self.blame(tie, witness),
             ..Diagnostic::doubt(Doubt::Symmetry, message)
         };
-        self.proof.finish(doubt.help(change).help(effect))
+        self.proof.placed(doubt.help(change).help(effect))
     }
 
     /// The ties and suspects of the formula that differs, or else of the whole question.
@@ -94,7 +94,7 @@ impl Comparer<'_> {
                 Suspect::Constant { value, .. } => {
                     permutation.apply(&mut self.heap, value) != value
                 }
-                Suspect::Folded(_) => true,
+                Suspect::Order(_) => true,
             };
             candidates.iter().copied().filter(is_moved).collect()
         };
@@ -130,7 +130,7 @@ pub(super) fn labels<'a>(
             };
             [origin, span.filter(is_elsewhere).zip(Some(value))].map(|it| it.map(singles_out))
         }
-        Suspect::Folded(span) => [Some((span, by_order.clone())), None],
+        Suspect::Order(span) => [Some((span, by_order.clone())), None],
     });
     let mut labels: Vec<Label> = Vec::new();
     for (span, text) in ties.chain(suspects.flatten()) {

@@ -2,20 +2,18 @@
 
 use tlars_audit::Auditor;
 use tlars_check::{Counterexample, LassoEnd};
-use tlars_eval::{Cause, Program};
+use tlars_eval::Program;
 use tlars_model::Model;
-use tlars_syntax::{Diagnostic, Doubt, Span};
+use tlars_syntax::{Diagnostic, Doubt};
 
-use crate::exit;
-use crate::report::{Finding, Kind};
 use crate::run::warnings::in_one_line;
-use crate::run::{FindingBuilder, Runner, Verdict};
+use crate::run::{Runner, Verdict};
 
 /// Of a longer behavior, only the last are shown in a doubt.
 const MOST_STATES_SHOWN: usize = 20;
 
 impl Runner<'_> {
-    /// The verdicts that stand. Each of the others is reported as a doubt or a refusal.
+    /// The verdicts that stand. Each of the others is reported as a doubt.
     pub(in crate::run) fn without_unconfirmed(
         &mut self,
         model: &Model,
@@ -24,22 +22,12 @@ impl Runner<'_> {
     ) -> Vec<Verdict> {
         let (mut auditor, mut standing) = (Auditor::new(model, program), Vec::new());
         for verdict in verdicts {
-            match (verdict, program.promise()) {
-                (Verdict::Liveness(found), _) => {
-                    let kind = kind_of_doubt(program, &mut auditor, &found, &self.job.trusted);
-                    match kind {
-                        Some(kind) => self.warn([doubt(kind, program, &found)]),
-                        None => standing.push(Verdict::Liveness(found)),
-                    }
-                }
-                (Verdict::Fault { fault, trace }, Some(promise))
-                    if is_of_property(&fault.cause) && !auditor.may_stop_after(&fault, &trace) =>
-                {
-                    let sources = &self.report.sources;
-                    let finding = FindingBuilder::new(model, program, sources).fault(*fault, trace);
-                    self.report.findings.extend(finding.map(|it| refusal(it, promise)));
-                }
-                (verdict, _) => standing.push(verdict),
+            if let Verdict::Liveness(found) = &verdict
+                && let Some(kind) = kind_of_doubt(program, &mut auditor, found, &self.job.trusted)
+            {
+                self.warn([doubt(kind, program, found)]);
+            } else {
+                standing.push(verdict);
             }
         }
         standing
@@ -69,7 +57,7 @@ fn doubt(kind: Doubt, program: &Program, found: &Counterexample) -> Diagnostic {
     let (flaw, cause) = match kind {
         Doubt::View => (
             "was found only among views",
-            "one of its steps leads to another state with the same view: check with --no-view",
+            "one of its steps leads to another state with the same view",
         ),
         _ => (
             "cannot be replayed",
@@ -89,22 +77,4 @@ fn doubt(kind: Doubt, program: &Program, found: &Counterexample) -> Diagnostic {
     };
     let lines = states.chain(ending).chain([cause.to_owned()]);
     lines.fold(Diagnostic::doubt(kind, message).at(property.span), Diagnostic::help)
-}
-
-/// Whether a property is false, which is a claim about the specification's whole behaviors.
-fn is_of_property(cause: &Cause) -> bool {
-    matches!(cause, Cause::Invariant(_) | Cause::InitialProperty(_) | Cause::ActionProperty(_))
-}
-
-fn refusal(violation: Finding, promise: Span) -> Finding {
-    let name = violation.name.as_deref().unwrap_or("a property");
-    let headline =
-        format!("{name} is false of these states, but the specification may rule them out.");
-    let error = Diagnostic::error("tlars cannot tell whether they can go on to meet this conjunct")
-        .at(promise)
-        .help("check safety without it, or make it a condition of the property, as in `Conjunct => []Inv`");
-    Finding {
-        trace: violation.trace,
-        ..Finding::new(Kind::Input, exit::CONFIGURATION, headline).with(error)
-    }
 }

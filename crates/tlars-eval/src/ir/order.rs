@@ -1,0 +1,171 @@
+//! Sums, unions and their kin, which go through a set in order but do not depend on that order.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tlars_operators::{OrderUse, SetOperator};
+use tlars_syntax::with_stack;
+use tlars_value::Value;
+
+use super::{Graph, NodeId, Op, RoutineId, Term};
+use crate::runtime::Register;
+
+impl Graph {
+    /// How the native at `term` depends on the order of values.
+    pub(crate) fn order_use(&self, term: Term) -> Option<OrderUse> {
+        let Op::Native(native) = self.op(term) else { return None };
+        native.order_use().filter(|order_use| {
+            let OrderUse::Traversal { accumulator: Some(index), .. } = *order_use else {
+                return true;
+            };
+            let operator = self.node(self.children(term)[0]);
+            let Op::Lambda(parameters) = &operator.op else { return true };
+            let is_result = |it| self.as_read(it) == Some(parameters[index]);
+            let has_result = |it| self.facts(it).reads(parameters[index]);
+            self.addends(operator.children[0], is_result, has_result).is_none()
+        })
+    }
+
+    /// The body of a routine. If that takes any member off a set and adds up what each gives, its
+    /// `CHOOSE` has lost its place, which says that it has no tie.
+    pub(crate) fn without_idle_tie(&mut self, routine: RoutineId, body: Term) -> Term {
+        match self.idle_choice(routine, body) {
+            Some(choice) => self.unplace(body, choice, &mut FxHashMap::default()),
+            None => body,
+        }
+    }
+
+    fn idle_choice(&self, routine: RoutineId, body: Term) -> Option<Term> {
+        let (Op::If, &[condition, then, otherwise]) = (self.op(body), &*self.node(body).children)
+        else {
+            return None;
+        };
+        let (test, step) = match self.op(condition) {
+            Op::Not => (self.children(condition)[0], then),
+            _ => (condition, otherwise),
+        };
+        let (Op::Equal, &[set, empty]) = (self.op(test), &*self.node(test).children) else {
+            return None;
+        };
+        let set = self.as_read(set).filter(|_| self.facts(step).effects.is_pure())?;
+        self.constant(empty).and_then(Value::as_set).filter(|it| it.is_empty())?;
+
+        let call = self.descendants(step).find_map(|it| self.arguments_to(routine, it))?;
+        let is_call = |it| self.arguments_to(routine, it).is_some_and(|it| it == call);
+        let has_call = |it| self.descendants(it).any(is_call);
+        let mut addends = self.addends(step, is_call, has_call)?;
+        let (parameters, mut choice, mut sum) = (&self.routine(routine).parameters, None, None);
+        for (&parameter, &argument) in parameters.iter().zip(&call) {
+            if parameter == set {
+                choice = self.member_taken_off(set, argument);
+            } else if self.as_read(argument) != Some(parameter) {
+                // The sum so far is passed on, and the last call's result is the whole.
+                let is_sum = |it| self.as_read(it) == Some(parameter);
+                sum.replace(parameter).is_none().then_some(()).filter(|()| is_call(step))?;
+                addends = self.addends(argument, is_sum, |it| self.facts(it).reads(parameter))?;
+            }
+        }
+        let choice = choice?;
+        addends.iter().all(|&it| self.reads_only_through(choice, set, it)).then_some(choice)
+    }
+
+    /// If `term` does nothing with the result so far but to add to it, always in the same way that
+    /// has no order, or to leave it as it is: all else that it evaluates.
+    fn addends(
+        &self,
+        term: Term,
+        is_result: impl Fn(Term) -> bool,
+        has_result: impl Fn(Term) -> bool,
+    ) -> Option<Vec<Term>> {
+        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
+        let (mut addends, mut way) = (Vec::new(), None);
+        while let Some(term) = pending.pop() {
+            let (op, mut children) = (self.op(term), self.children(term));
+            let sides: &[usize] = match op {
+                _ if is_result(term) || !seen.insert(term.node) => continue,
+                Op::If if !has_result(children[0]) => {
+                    addends.push(children[0]);
+                    pending.extend(&children[1..]);
+                    continue;
+                }
+                Op::And | Op::Or => &[0, 1],
+                Op::Native(native) => native.commuting_sides(),
+                _ => return None,
+            };
+            let side =
+                children.iter().position(|&it| has_result(it)).filter(|it| sides.contains(it))?;
+            pending.push(children.remove(side));
+            if *way.get_or_insert(op) != op || children.iter().any(|&it| has_result(it)) {
+                return None;
+            }
+            addends.extend(children);
+        }
+        Some(addends)
+    }
+
+    /// Of a call, or of an application of the recursive function that the routine computes.
+    fn arguments_to(&self, routine: RoutineId, term: Term) -> Option<Vec<Term>> {
+        match (self.op(term), &*self.node(term).children) {
+            (Op::Call(called), arguments) if *called == routine => Some(arguments.to_vec()),
+            (Op::Let(name), &[argument, checked]) if *self.op(checked) == Op::InDomain => {
+                let [_, _, call] = self.children(checked)[..] else { return None };
+                let [inner] = self.arguments_to(routine, call)?[..] else { return None };
+                (self.as_read(inner) == Some(*name)).then(|| vec![argument])
+            }
+            _ => None,
+        }
+    }
+
+    /// The `CHOOSE` in `set \ {CHOOSE x \in set : TRUE}`.
+    fn member_taken_off(&self, set: Register, rest: Term) -> Option<Term> {
+        let is_difference =
+            matches!(self.op(rest), Op::Native(it) if it.is(SetOperator::Difference));
+        let [whole, taken] = self.children(rest)[..] else { return None };
+        let [choice] = self.children(taken)[..] else { return None };
+        let [members, test] = self.children(choice)[..] else { return None };
+        let is_any_member =
+            matches!(self.op(choice), Op::Choose(_)) && self.constant(test) == Some(Value::TRUE);
+        let are_of_set = [whole, members].iter().all(|&it| self.as_read(it) == Some(set));
+        (is_difference && *self.op(taken) == Op::Set && is_any_member && are_of_set)
+            .then_some(choice)
+    }
+
+    fn reads_only_through(&self, choice: Term, set: Register, term: Term) -> bool {
+        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
+        while let Some(term) = pending.pop() {
+            match self.op(term) {
+                _ if term.node == choice.node || !self.facts(term).reads(set) => {}
+                Op::Read(_) => return false,
+                Op::Call(routine) if self.routine(*routine).facts.reads(set) => return false,
+                _ => pending
+                    .extend(self.children(term).into_iter().filter(|it| seen.insert(it.node))),
+            }
+        }
+        true
+    }
+
+    /// The term and all under it, parents first.
+    fn descendants(&self, term: Term) -> impl Iterator<Item = Term> {
+        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
+        std::iter::from_fn(move || {
+            let term = pending.pop()?;
+            pending.extend(self.children(term).into_iter().filter(|it| seen.insert(it.node)));
+            Some(term)
+        })
+    }
+
+    fn unplace(
+        &mut self,
+        term: Term,
+        choice: Term,
+        copies: &mut FxHashMap<NodeId, NodeId>,
+    ) -> Term {
+        if !copies.contains_key(&term.node) {
+            let node = self.node(term).clone();
+            let children =
+                node.children.iter().map(|&it| with_stack(|| self.unplace(it, choice, copies)));
+            let children: Vec<_> = children.collect();
+            let copy = self.add(node.op, &children, node.span.filter(|_| term.node != choice.node));
+            copies.insert(term.node, copy.node);
+        }
+        Term { node: copies[&term.node], ..term }
+    }
+}
