@@ -1,16 +1,18 @@
 //! Which parts of which variables matter: those that a guard, a predicate or the view reads, and
 //! those that flow into them. Two states that agree in these behave alike for ever.
 
+mod actions;
+mod reads;
+
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tlars_operators::{Effects, SetOperator, Size, size_of_set};
+use tlars_operators::Effects;
 use tlars_syntax::Span;
-use tlars_value::Value;
 
 use super::demand::Demand;
-use super::{Goal, Graph, NodeId, Op, Term};
+use super::{Graph, NodeId, Op, Term};
 use crate::runtime::{Native, Register};
 
 /// What is needed of each unprimed variable and bound name.
@@ -91,28 +93,6 @@ pub(crate) fn relevant_beside(
     Relevance {
         variables: hidden.into_iter().filter_map(matters).collect(),
         subscripts: flow.subscripts.iter().filter_map(subscript).collect(),
-    }
-}
-
-impl Graph {
-    /// Whether the action does anything with the variable's next value but to keep it.
-    pub(crate) fn may_change(&self, action: Term, variable: Register) -> bool {
-        let (mut pending, mut seen) = (vec![action], FxHashSet::default());
-        let primed = self.layout.primed(variable);
-        while let Some(term) = pending.pop() {
-            match (self.op(term), &*self.node(term).children) {
-                _ if !self.facts(term).reads(primed) || !seen.insert(term.node) => {}
-                (Op::Unchanged, &[kept]) if self.kept_variables(kept).is_some() => {}
-                (Op::Equal, &[left, right])
-                    if (self.assignable(left), self.assignable(right))
-                        == (Some(primed), Some(variable)) => {}
-                (Op::And | Op::Every | Op::Or | Op::If | Op::Exists(_) | Op::Let(_), parts) => {
-                    pending.extend(parts)
-                }
-                _ => return true,
-            }
-        }
-        false
     }
 }
 
@@ -213,81 +193,6 @@ impl Flow<'_> {
         }
     }
 
-    /// A formula that is walked, so that `x' = e` may assign rather than test.
-    fn action(&mut self, term: Term) {
-        let graph = self.graph;
-        if !self.walked.insert((term.node, Use::Action)) || self.is_idle(term) {
-            return;
-        }
-        let children = graph.children(term);
-        let walked = match (graph.op(term), &children[..]) {
-            _ if !graph.is_action(term) => return self.predicate(term),
-            (Op::And | Op::Every, parts) => {
-                // Whatever assigns a variable for the second time tests it.
-                let mut assigned = FxHashSet::default();
-                for &part in parts {
-                    let repeats =
-                        graph.facts(part).assigns.iter().filter(|&&it| !assigned.insert(it));
-                    repeats
-                        .for_each(|&target| self.note(self.unprimed(target), &Demand::Whole, part));
-                }
-                parts
-            }
-            (Op::Or | Op::Mapped(_), parts) => parts,
-            (Op::If | Op::Implies | Op::Exists(_) | Op::Let(_), [tested, rest @ ..]) => {
-                self.need(*tested, &Demand::Whole, term);
-                rest
-            }
-            (Op::Equal, &[left, right]) => match self.assignment(left) {
-                Some(demand) => return self.need(right, &demand, term),
-                None => return self.predicate(term),
-            },
-            (Op::In, &[left, set]) if self.assignment(left).is_some() => {
-                return self.need(set, &Demand::Whole, term);
-            }
-            (Op::Unchanged | Op::ActionOrStutter, [action @ .., subscript])
-                if graph.kept_variables(*subscript).is_some() =>
-            {
-                action
-            }
-            _ => return self.predicate(term),
-        };
-        walked.iter().for_each(|&part| tlars_syntax::with_stack(|| self.action(part)));
-    }
-
-    /// What is needed of the variable that `left = ...` would assign.
-    fn assignment(&self, left: Term) -> Option<Demand> {
-        let target = self.graph.target(left, Goal::Enabled)?;
-        Some(self.needed.get(&self.unprimed(target)).cloned().unwrap_or_default())
-    }
-
-    /// Whether an action can always be taken, and changes only what does not matter so far.
-    fn is_idle(&self, term: Term) -> bool {
-        let (graph, facts) = (self.graph, self.graph.facts(term));
-        let matters = |&target: &Register| self.needed.contains_key(&self.unprimed(target));
-        if facts.assigns.iter().any(matters) || self.has_side_effects(term) {
-            return false;
-        }
-        let is_idle = |&part: &Term| tlars_syntax::with_stack(|| self.is_idle(part));
-        let has_member = |set: Term| match graph.constant(set) {
-            Some(set) => matches!(size_of_set(set), Size::Exactly(1..)),
-            None => *graph.op(set) == Op::Set && !graph.children(set).is_empty(),
-        };
-        match (graph.op(term), &*graph.node(term).children) {
-            (Op::Equal, &[left, _]) => self.assignment(left).is_some(),
-            (Op::In, &[left, set]) => self.assignment(left).is_some() && has_member(set),
-            (Op::Unchanged, &[subscript]) => graph.kept_variables(subscript).is_some(),
-            (Op::If, [_, arms @ ..]) => arms.iter().all(is_idle),
-            (Op::Or, ways) => ways.iter().any(is_idle),
-            (Op::Exists(_), &[set, body]) => has_member(set) && is_idle(&body),
-            (Op::And, parts) => {
-                let count = parts.iter().map(|&it| graph.facts(it).assigns.len()).sum::<usize>();
-                count == facts.assigns.len() && parts.iter().all(is_idle)
-            }
-            _ => false,
-        }
-    }
-
     /// Whether evaluating the term can matter even if its value does not.
     fn has_side_effects(&self, term: Term) -> bool {
         let facts = self.graph.facts(term);
@@ -310,102 +215,7 @@ impl Flow<'_> {
         }
     }
 
-    fn reads(&mut self, term: Term, demand: &Demand) -> Rc<Reads> {
-        let facts = self.graph.facts(term);
-        let demand = if self.has_side_effects(term) { &Demand::Whole } else { demand };
-        let is_all_shown = facts.inputs.iter().all(|&it| self.shown.contains(&self.unprimed(it)));
-        let reads_trace = facts.effects.contains(Effects::TRACE);
-        if *demand == Demand::Nothing || is_all_shown && !reads_trace {
-            return Rc::default();
-        }
-        let key = (term.node, demand.clone());
-        if let Some(known) = self.known.get(&key) {
-            return known.clone();
-        }
-        let reads = Rc::new(tlars_syntax::with_stack(|| self.derive_reads(term, demand)));
-        self.known.insert(key, reads.clone());
-        reads
-    }
-
-    fn derive_reads(&mut self, term: Term, demand: &Demand) -> Reads {
-        let (graph, children) = (self.graph, self.graph.children(term));
-        let name = |key: Term| graph.canonical_constant(key).filter(|it| !it.has_model_value());
-        let whole = |part: &Term| (*part, Demand::Whole);
-        let mut reads = Reads::new();
-        let parts: Vec<(Term, Demand)> = match (graph.op(term), &children[..]) {
-            (Op::Read(register), _) => return [(self.unprimed(*register), demand.clone())].into(),
-            (Op::Mapped(_) | Op::Prime, &[inner]) => vec![(inner, demand.clone())],
-            (Op::If, &[condition, then, otherwise]) => {
-                vec![whole(&condition), (then, demand.clone()), (otherwise, demand.clone())]
-            }
-            (Op::Index, &[function, key]) => {
-                vec![(function, Demand::at(name(key), demand.clone())), whole(&key)]
-            }
-            (Op::Native(native), &[function]) if native.is(SetOperator::Domain) => {
-                vec![(function, Demand::at(None, Demand::Nothing))]
-            }
-            (Op::Native(native), _) if Native::find("TLC", "PrintT") == Some(*native) => Vec::new(),
-            (Op::Record(fields), values) => {
-                let fields = fields.as_set().expect("the fields are a set").elements().iter();
-                values
-                    .iter()
-                    .zip(fields)
-                    .map(|(&it, &field)| (it, demand.of_point(Some(field))))
-                    .collect()
-            }
-            (Op::Tuple, values) => values
-                .iter()
-                .zip(1..)
-                .map(|(&it, index)| (it, demand.of_point(Some(Value::count(index)))))
-                .collect(),
-            (Op::Function { .. }, &[domain, body]) => {
-                vec![whole(&domain), (body, demand.of_point(None))]
-            }
-            (Op::Except(old), &[function, key, new]) => {
-                reads.clone_from(&self.reads(new, &demand.of_point(name(key))));
-                let of_old = Demand::at(name(key), reads.remove(old).unwrap_or_default());
-                for (part, demand) in [
-                    (function, &demand.without(name(key))),
-                    (function, &of_old),
-                    (key, &Demand::Whole),
-                ] {
-                    add(&mut reads, &self.reads(part, demand));
-                }
-                return reads;
-            }
-            (Op::Enabled, &[action]) => {
-                self.action(action);
-                let names =
-                    graph.facts(term).inputs.iter().filter(|&&it| it >= graph.layout.first_slot());
-                return names.map(|&name| (name, Demand::Whole)).collect();
-            }
-            (op, _) => {
-                let reads_trace = graph.facts(term).effects.contains(Effects::TRACE);
-                let unseen = graph
-                    .facts(term)
-                    .inputs
-                    .iter()
-                    .copied()
-                    .filter(|_| matches!(op, Op::Call(_) | Op::Compose));
-                let unseen = unseen.chain(graph.layout.state().filter(|_| reads_trace));
-                reads.extend(unseen.map(|input| (self.unprimed(input), Demand::Whole)));
-                children.iter().map(whole).collect()
-            }
-        };
-        let bound = graph.op(term).bound();
-        for (index, (part, demand)) in parts.iter().enumerate() {
-            let mut own = Rc::unwrap_or_clone(self.reads(*part, demand));
-            own.retain(|name, _| index + 1 < parts.len() || !bound.contains(name));
-            add(&mut reads, &own);
-        }
-        reads
-    }
-
     fn unprimed(&self, register: Register) -> Register {
         self.graph.layout.unprimed(register).unwrap_or(register)
     }
-}
-
-fn add(reads: &mut Reads, more: &Reads) {
-    more.iter().for_each(|(&register, demand)| reads.entry(register).or_default().add(demand));
 }

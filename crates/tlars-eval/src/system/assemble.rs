@@ -250,29 +250,27 @@ impl Lowered {
         })
     }
 
+    /// What the search asks of the states and steps that it finds, but for fairness.
+    fn predicates(&self) -> impl Iterator<Item = &Labelled> {
+        let Properties { invariants, actions, liveness, .. } = &self.properties;
+        let Self { constraints, action_constraints, possibilities, .. } = self;
+        [invariants, actions, liveness, constraints, action_constraints, possibilities]
+            .into_iter()
+            .flatten()
+    }
+
+    /// Only liveness properties heed it.
+    fn fairness(&self) -> &[Term] {
+        let behavior = self.behavior.as_ref().filter(|_| !self.properties.liveness.is_empty());
+        behavior.map_or(&[], |behavior| &behavior.fairness)
+    }
+
     fn effects(&self, compiler: &Compiler) -> Effects {
-        let Properties { initial, invariants, actions, liveness } = &self.properties;
-        let lists = [
-            initial,
-            invariants,
-            actions,
-            liveness,
-            &self.constraints,
-            &self.action_constraints,
-            &self.possibilities,
-        ];
-        let behavior =
-            self.behavior.iter().flat_map(|behavior| [&behavior.initial, &behavior.next]);
-        let fairness = self
-            .behavior
-            .iter()
-            .flat_map(|behavior| &behavior.fairness)
-            .filter(|_| !liveness.is_empty());
-        let terms =
-            lists.into_iter().flatten().chain(behavior).chain(&self.view).map(|formula| &formula.1);
-        terms
-            .chain(fairness)
-            .fold(Effects::empty(), |effects, &term| effects | compiler.graph.facts(term).effects)
+        let behavior = self.behavior.iter().flat_map(|it| [&it.initial, &it.next]);
+        let formulas =
+            self.predicates().chain(&self.properties.initial).chain(behavior).chain(&self.view);
+        let terms = formulas.map(|formula| &formula.1).chain(self.fairness());
+        terms.fold(Effects::empty(), |effects, &term| effects | compiler.graph.facts(term).effects)
     }
 
     fn doubt_about_subscript(&self, compiler: &Compiler) -> Option<Diagnostic> {
@@ -321,20 +319,10 @@ impl Lowered {
     }
 
     fn searched(&self, behavior: &Behavior, graph: &Graph) -> Searched {
-        let Properties { invariants, actions, liveness, .. } = &self.properties;
-        let lists = [
-            invariants,
-            actions,
-            liveness,
-            &self.constraints,
-            &self.action_constraints,
-            &self.possibilities,
-        ];
         let next = behavior.next.1;
-        let conjuncts = behavior.fairness.iter().filter(|_| !liveness.is_empty());
-        let (fairness, mut predicates): (_, Vec<_>) =
-            conjuncts.partition(|&&it| is_machine_closed(graph, &[it], next));
-        predicates.splice(..0, lists.into_iter().flatten().map(|formula| formula.1));
+        let (fairness, others): (_, Vec<_>) =
+            self.fairness().iter().partition(|&&it| is_machine_closed(graph, &[it], next));
+        let predicates = self.predicates().map(|formula| formula.1).chain(others).collect();
         Searched { next, predicates, fairness }
     }
 

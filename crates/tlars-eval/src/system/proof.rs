@@ -7,14 +7,16 @@ mod changes;
 mod merges;
 mod orbit;
 mod suspects;
+mod view;
 mod witness;
 
 use std::io;
 
 use tlars_syntax::{Diagnostic, Doubt};
 
-pub(super) use self::merges::{MergeChecker, ViewProof};
+pub(super) use self::merges::MergeChecker;
 pub(super) use self::orbit::{OrbitChecker, Subject, SymmetryProof, Tie};
+pub(super) use self::view::ViewProof;
 use super::Program;
 use crate::runtime::TieWatch;
 

@@ -28,7 +28,11 @@ pub(super) fn of(model: &Model, program: &Program, sources: &Sources) -> Overvie
         constraints: bounds.map(|formula| formula.name.clone()).collect(),
         symmetry: (model.symmetry.as_ref().filter(|_| program.uses_symmetry()))
             .map(|formula| formula.name.clone()),
-        view: model.view.as_ref().map(|formula| formula.name.clone()),
+        view: model
+            .view
+            .as_ref()
+            .filter(|_| program.settings().use_view)
+            .map(|formula| formula.name.clone()),
     }
 }
 

@@ -65,7 +65,7 @@ impl Comparison {
             expectation: Expectation::Cost,
         };
         let verdicts = outcomes.map(|outcome| outcome.to_string());
-        let rows = vec![
+        let mut rows = vec![
             Row { name: "verdict", cells: verdicts, expectation: Expectation::Equal },
             figure("states generated", is_complete, |it| Some(it.counts?.generated)),
             figure("distinct states", is_complete, |it| Some(it.counts?.distinct)),
@@ -74,6 +74,10 @@ impl Comparison {
             cost("time", |run| format!("{:.2} s", run.time.as_secs_f64())),
             cost("peak memory", |run| format!("{} MB", run.peak_memory / 1_000_000)),
         ];
+        if ours.exit_code == Some(exit::UNPROVED.into()) {
+            let cells = ["unproved", "-"].map(str::to_owned);
+            rows.insert(1, Row { name: "doubts", cells, expectation: Expectation::MayDiffer });
+        }
         Self { outcomes, rows }
     }
 
