@@ -99,8 +99,17 @@ fn lacking_fairness_counts_only_in_a_property() {
 
 #[test]
 fn a_print_statement_that_is_not_translated_draws_only_a_warning() {
-    let sandbox = translated(ALGORITHM, &[("{ level :=", "{ print level; level :=")]);
+    let sandbox = translated(ALGORITHM, &[("{ level :=", "{ print <<\"at\", level>>; level :=")]);
     check(&sandbox, SAFETY).exits(0).complains("warning: the translation no longer matches");
+}
+
+#[test]
+fn unless_it_may_fail() {
+    for value in ["<<1>>[level]", "<<level, 1 \\div level>>", "Assert(FALSE, 1)", "Capacity"] {
+        let sandbox =
+            translated(ALGORITHM, &[("{ level :=", &format!("{{ print {value}; level :="))]);
+        check(&sandbox, SAFETY).exits(154);
+    }
 }
 
 #[test]
@@ -122,6 +131,7 @@ fn what_the_user_has_put_between_the_markers_is_checked_and_never_deleted() {
         (END, "Low == level < 9", "`Low`"),
         (END, "  Both(n) == fill \\/ n = 1", "`Both`"),
         ("Init ==", "Half[n \\in Nat] == n \\div 2", "`Half`"),
+        (END, "top ++ pour == top", "`++`"),
         ("VARIABLES", "ASSUME 1 < 2", "`ASSUME`"),
     ] {
         let sandbox = translated(ALGORITHM, &[(place, &format!("{own}\n{place}"))]);
@@ -152,7 +162,6 @@ fn what_a_translator_wrote_is_replaced_whatever_was_renamed() {
             "process (Pump \\in 1..2) {",
             "Wait",
         ),
-        (processes, "define { Spare == 1 }", "", "Spare"),
         (endless, "(Drain =", "(Valve =", "Drain"),
         (
             &ALGORITHM.replace("+ 1", "+ + 1"),
@@ -175,4 +184,20 @@ fn the_stand_in_for_the_reference_translator_refuses_too() {
     let run = sandbox.shell("tlars java-home home && home/bin/java pcal.trans -nocfg Tank.tla");
     run.exits(255).says("definition of `Low`");
     assert_eq!(sandbox.read("Tank.tla"), before);
+}
+
+#[test]
+fn an_operator_that_the_define_block_lacks_is_not_lost() {
+    let own = ("\nvars ==", "\nLow == level < 9\nvars ==");
+    let sandbox = translated(ALGORITHM, &[own, ("fill: ", "pour: ")]);
+    let before = sandbox.read("Tank.tla");
+    sandbox.run("translate Tank.tla").exits(150).complains("`Low`").complains("delete it here too");
+    assert_eq!(sandbox.read("Tank.tla"), before);
+    #[cfg(unix)]
+    {
+        let run = sandbox.shell("tlars java-home home && home/bin/java pcal.trans -nocfg Tank.tla");
+        run.exits(0).says("Tank.old");
+        assert_eq!(sandbox.read("Tank.old"), before);
+        assert!(!sandbox.read("Tank.tla").contains("Low"));
+    }
 }

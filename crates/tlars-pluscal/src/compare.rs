@@ -95,6 +95,7 @@ type Definitions<'a> = HashMap<&'a str, &'a Definition>;
 
 /// Takes the module's definition and the expected one, each with those around it.
 fn change(normal: &mut Normaliser, pair: [(&Definition, &Definitions); 2]) -> Option<Change> {
+    let variables = pair[1].1.get("vars").map_or(Vec::new(), |vars| normal.variables(vars));
     let mut both = |prints| {
         pair.map(|(it, all)| normal.definition(it, all.get("Terminating").copied(), prints))
     };
@@ -102,7 +103,7 @@ fn change(normal: &mut Normaliser, pair: [(&Definition, &Definitions); 2]) -> Op
     if own == expected {
         return None;
     }
-    let [own, expected] = both(Prints::Ignored);
+    let [own, expected] = both(Prints::Ignored(&variables));
     if own == expected {
         Some(Change::Printing)
     } else if pair[0].0.name.as_str() == "Spec" {

@@ -17,8 +17,9 @@ use crate::units::{Unit, Units};
 pub struct Present {
     /// One for each thing in it that the user has added, and that a new translation lacks.
     pub losses: Vec<Error>,
-    /// The operators of its `define` block that the algorithm's does not have.
-    pub dropped_operators: Vec<String>,
+    /// One for each operator of its `define` block that the algorithm's lacks. The algorithm may
+    /// have lost it, or the user may have added it.
+    pub possible_losses: Vec<Error>,
     pub(crate) text: String,
     /// Whether it has the names and the ending that the file's own options give.
     pub(crate) follows_options: bool,
@@ -39,7 +40,7 @@ impl Present {
         let column = module[..lines.start].chars().rev().take_while(|&it| it != '\n').count();
         Self {
             losses: added.filter(is_lost).map(|unit| loss(unit, lines.start)).collect(),
-            dropped_operators: dropped.map(|unit| unit.name.to_owned()).collect(),
+            possible_losses: dropped.map(|unit| possible_loss(unit, lines.start)).collect(),
             text: " ".repeat(column) + &module[lines.clone()],
             follows_options: has_names_of(fresh, units)
                 && (lets_it_end(units) || !lets_it_end(fresh)),
@@ -91,5 +92,14 @@ fn loss(unit: &Unit, offset: usize) -> Error {
         offset + unit.range.start..offset + unit.range.end,
         "move it below `\\* END TRANSLATION`, or above `\\* BEGIN TRANSLATION` if the algorithm \
          uses it; if you do not need it, delete it",
+    )
+}
+
+fn possible_loss(unit: &Unit, offset: usize) -> Error {
+    Error::new(
+        format!("translating would delete `{}`, which is not in the `define` block", unit.name),
+        offset + unit.range.start..offset + unit.range.end,
+        "if you have taken it out of the algorithm, delete it here too; if you need it, move it \
+         into the `define` block or below `\\* END TRANSLATION`",
     )
 }

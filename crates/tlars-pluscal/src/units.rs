@@ -43,19 +43,20 @@ impl<'a> Units<'a> {
         };
         let tokens: Vec<_> = tokens(text).filter(is_code).collect();
         let starts = starts(text, &tokens);
-        let ends = starts.iter().skip(1).copied().chain([tokens.len()]);
-        let unit = |(start, end): (usize, usize)| {
-            let name = tokens[start];
-            let ends_block = matches!(name.text, "VARIABLE" | "VARIABLES" | "vars");
-            define_block.take_if(|&mut at| at < name.start && ends_block);
+        let ends = starts.iter().skip(1).map(|it| it.first).chain([tokens.len()]);
+        let unit = |(start, end): (&Start, usize)| {
+            let range = tokens[start.name.start].start..tokens[start.name.end - 1].range().end;
+            let name = &text[range.clone()];
+            let ends_block = matches!(name, "VARIABLE" | "VARIABLES" | "vars");
+            define_block.take_if(|&mut at| at < range.start && ends_block);
             Unit {
-                name: name.text,
-                range: name.range(),
-                words: tokens[start + 1..end].iter().map(|token| token.text).collect(),
-                is_in_define_block: define_block.is_some_and(|at| at < name.start),
+                name,
+                words: tokens[start.name.end..end].iter().map(|token| token.text).collect(),
+                is_in_define_block: define_block.is_some_and(|at| at < range.start),
+                range,
             }
         };
-        Self(starts.iter().copied().zip(ends).map(unit).collect())
+        Self(starts.iter().zip(ends).map(unit).collect())
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -104,14 +105,26 @@ impl<'a> Units<'a> {
         }
         let labels: HashSet<_> =
             self.definitions().filter(|unit| unit.is_label()).map(|unit| unit.name).collect();
-        let mut actions = HashSet::new();
-        for unit in in_next {
-            let steps = unit.names().filter(|&name| name != "self");
-            if labels.contains(unit.name) {
-                actions.insert(unit.name);
-            } else if steps.clone().count() > 0 && steps.clone().all(|it| labels.contains(it)) {
-                actions.extend(steps.chain([unit.name]));
-            }
+        let steps = |unit: &Unit<'a>| unit.names().filter(|&it| it != "self").collect::<Vec<_>>();
+        let is_routine = |unit: &&Unit<'a>| {
+            !steps(unit).is_empty() && steps(unit).iter().all(|it| labels.contains(it))
+        };
+        let (routines, others): (Vec<_>, Vec<_>) = in_next.partition(is_routine);
+        // Something leads to each label, and each is listed just once.
+        let is_reached = |label: &&str| {
+            let others = self.0.iter().filter(|it| it.name != *label);
+            others.flat_map(|it| &it.words).any(|word| is_string(word, label))
+        };
+        let listings = |label: &str| {
+            let lists = routines.iter().copied().chain(self.get("Next"));
+            lists.filter(|it| it.words.contains(&label)).count()
+        };
+        let own_labels = others.iter().map(|it| it.name).filter(|it| labels.contains(it));
+        let mut actions: HashSet<_> = own_labels.filter(is_reached).collect();
+        for routine in &routines {
+            let steps = steps(routine);
+            actions.extend(steps.iter().all(|it| listings(it) == 1).then_some(routine.name));
+            actions.extend(steps);
         }
         actions
     }
@@ -122,10 +135,11 @@ impl<'a> Unit<'a> {
         !is_keyword(self.name)
     }
 
-    /// A label's action asks for `pc` to be its own name.
+    /// A label's action is a list, of which the first item asks for `pc` to be its own name.
     pub(crate) fn is_label(&self) -> bool {
-        self.words.contains(&"pc")
-            && self.words.iter().any(|it| it.split('"').eq(["", self.name, ""]))
+        let outer = outer_words(self.words.iter().copied()).map(|(_, word)| word);
+        let start: Vec<_> = outer.filter(|word| !opens(word) && !closes(word)).take(5).collect();
+        matches!(start[..], [_, _, "pc", "=", label] if is_string(label, self.name))
     }
 
     /// How often it reads a field of the top frame, as in `Head(stack).pc`.
@@ -143,12 +157,20 @@ impl<'a> Unit<'a> {
     }
 }
 
-/// The position of each unit's name or keyword.
-fn starts(text: &str, tokens: &[Token]) -> Vec<usize> {
+/// Positions among the tokens of a translation.
+struct Start {
+    /// That of a unit's first token.
+    first: usize,
+    /// Those of its name or keyword.
+    name: Range<usize>,
+}
+
+fn starts(text: &str, tokens: &[Token]) -> Vec<Start> {
+    let at = |first| Start { first, name: first..first + 1 };
     let is_sign = |token: &Token| matches!(token.text, "==" | "≜");
-    let (mut starts, mut open_lets) = (Vec::new(), 0_usize);
+    let (mut starts, mut open_lets) = (Vec::<Start>::new(), 0_usize);
     for (index, token) in tokens.iter().enumerate() {
-        let before = &tokens[starts.last().map_or(0, |start| start + 1)..index];
+        let before = &tokens[starts.last().map_or(0, |start| start.name.end)..index];
         // A `LET` without its `IN` must not hide all that follows.
         if token.kind == Kind::Word && text[..token.start].ends_with('\n') {
             open_lets = 0;
@@ -157,12 +179,31 @@ fn starts(text: &str, tokens: &[Token]) -> Vec<usize> {
             "LET" => open_lets += 1,
             "IN" => open_lets = open_lets.saturating_sub(1),
             _ if open_lets > 0 => {}
-            word if is_keyword(word) && !before.last().is_some_and(is_sign) => starts.push(index),
-            _ if is_sign(token) => starts.extend(defined_name(before).map(|back| index - 1 - back)),
+            word if is_keyword(word) && !before.last().is_some_and(is_sign) => {
+                starts.push(at(index))
+            }
+            _ if is_sign(token) => starts.extend(match infix_length(text, before) {
+                Some(length) => {
+                    Some(Start { first: index - length - 2, name: index - length - 1..index - 1 })
+                }
+                None => defined_name(before).map(|back| at(index - 1 - back)),
+            }),
             _ => {}
         }
     }
     starts
+}
+
+/// The number of tokens in the operator, if these end in a line like `a ++ b`.
+fn infix_length(text: &str, tokens: &[Token]) -> Option<usize> {
+    let line = text[..tokens.last()?.start].rfind('\n').unwrap_or(0);
+    let is_name = |token: &Token| is_word(token.text);
+    match &tokens[tokens.partition_point(|token| token.start < line)..] {
+        [left, operator @ .., right] if is_name(left) && is_name(right) => {
+            (!operator.is_empty() && !operator.iter().any(is_name)).then_some(operator.len())
+        }
+        _ => None,
+    }
 }
 
 /// How far from the end of these tokens the name stands that a following `==` defines.
@@ -174,6 +215,10 @@ fn defined_name(tokens: &[Token]) -> Option<usize> {
         depth = depth.saturating_sub(usize::from(opens(token.text)));
         is_outside
     })
+}
+
+fn is_string(word: &str, text: &str) -> bool {
+    word.split('"').eq(["", text, ""])
 }
 
 fn is_keyword(word: &str) -> bool {

@@ -104,6 +104,18 @@ fn an_action_added_to_next_by_hand_is_not_taken_for_a_process() {
 }
 
 #[test]
+fn nor_is_one_that_resembles_the_action_of_a_label() {
+    let bare = "---- MODULE M ----\n(* --algorithm M { variable x = 0; { a: x := 1 } } *)\n====";
+    for body in [r#"pc' = "Crash""#, r#"/\ pc = "Crash" /\ pc' = "a""#, "a"] {
+        let own = format!("Crash == {body}\nNext == Crash \\/ ");
+        let module = translated(bare).replace("Next == ", &own);
+        let losses = translate(&module).unwrap().unwrap().present.unwrap().losses;
+        let names: Vec<_> = losses.into_iter().map(|loss| &module[loss.range]).collect();
+        assert_eq!(names, ["Crash"], "{body}");
+    }
+}
+
+#[test]
 fn a_definition_is_the_users_though_its_name_is_one_that_translators_use() {
     let bare = [&BLINK[..BLINK.find("\\* BEGIN").unwrap()], "===="].concat();
     let module = translated(&bare).replace("\\* END", "Termination == <>on\n\\* END");

@@ -14,10 +14,11 @@ pub(super) struct Normaliser {
     shapes: Shapes,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Prints {
+#[derive(Clone, Copy)]
+pub(super) enum Prints<'a> {
     Count,
-    Ignored,
+    /// But for those that may fail. These are the variables, which can always be printed.
+    Ignored(&'a [Shape]),
 }
 
 impl Normaliser {
@@ -90,7 +91,9 @@ impl Normaliser {
             (Head::Name(name), &[operand]) if &**name == "UNCHANGED" => {
                 return self.unchanged(operand);
             }
-            (Head::Name(name), [_]) if &**name == "PrintT" && prints == Prints::Ignored => {
+            (Head::Name(name), &[value])
+                if &**name == "PrintT" && self.is_ignored(value, prints) =>
+            {
                 return self.conjunction(Vec::new());
             }
             (Head::Name(name), &[_, message]) if &**name == "Assert" => {
@@ -102,6 +105,25 @@ impl Normaliser {
             _ => {}
         }
         self.shapes.make(head, parts)
+    }
+
+    /// The members of the tuple that `vars` is defined as.
+    pub(super) fn variables(&mut self, vars: &Definition) -> Vec<Shape> {
+        let shape = self.shapes.definition(vars);
+        self.shapes.get(self.shapes.get(shape).1[1]).1.to_vec()
+    }
+
+    fn is_ignored(&self, printed: Shape, prints: Prints) -> bool {
+        let Prints::Ignored(variables) = prints else { return false };
+        match self.shapes.get(printed) {
+            (Head::Boolean(_) | Head::Integer(_) | Head::String(_), _) => true,
+            (Head::Tuple, items) => {
+                with_stack(|| items.iter().all(|&it| self.is_ignored(it, prints)))
+            }
+            (Head::Name(name), []) if &**name == "self" => true,
+            (Head::Name(name), [variable]) if &**name == "'" => variables.contains(variable),
+            _ => variables.contains(&printed),
+        }
     }
 
     /// Without `TRUE`, and with each run of unchanged variables in one order.

@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use tlars_operators::write_atomically;
 use tlars_pluscal::{Status, Translation};
-use tlars_syntax::{Diagnostic, FileId, FileKind, Sources, Span, printable, replace_lines};
+use tlars_syntax::{Diagnostic, FileId, FileKind, Sources, Span, replace_lines};
 
 use super::{arguments, console};
 use crate::exit;
@@ -79,17 +79,24 @@ fn translate(path: &Path, only_check: bool, sources: &mut Sources) -> Result<u8,
         console::say(&format!("The translation in {name} is not current: {reason}."));
         return Ok(exit::FAILURE);
     }
-    write(path, bytes, sources, &outdated)?;
+    write(path, bytes, sources, &outdated, PossibleLosses::Refuse)?;
     for (region, translation) in &outdated {
         changes(*region, translation).for_each(|warning| console::diagnose(&warning, sources));
     }
     console::say(&format!("Translated the algorithm in {name}."));
-    say_dropped(&outdated);
     Ok(exit::SUCCESS)
 }
 
 pub(super) fn read(path: &Path) -> Result<Vec<u8>, Failure> {
     fs::read(path).map_err(|error| cannot(exit::OTHER, "read", path, &error))
+}
+
+/// What to do about definitions in a translation that may be the user's.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum PossibleLosses {
+    Refuse,
+    /// In a file with the extension `old`, as the reference translator does.
+    KeepCopy,
 }
 
 /// `bytes` are what the file held when it was translated. Nothing of the user's is deleted.
@@ -98,27 +105,36 @@ pub(super) fn write(
     mut bytes: Vec<u8>,
     sources: &Sources,
     translations: &[(Span, Translation)],
+    possible_losses: PossibleLosses,
 ) -> Result<(), Failure> {
-    let losses = translations.iter().flat_map(|(region, translation)| {
-        translation.present.iter().flat_map(|it| &it.losses).map(|it| it.diagnostic(*region))
-    });
-    let losses: Vec<_> = losses.collect();
+    let (mut losses, mut possible) = (Vec::new(), Vec::new());
+    for (region, Translation { present, .. }) in translations {
+        let Some(present) = present else { continue };
+        losses.extend(present.losses.iter().map(|it| it.diagnostic(*region)));
+        possible.extend(present.possible_losses.iter().map(|it| it.diagnostic(*region)));
+    }
+    if possible_losses == PossibleLosses::Refuse {
+        losses.append(&mut possible);
+    }
     if !losses.is_empty() {
         return Err(Failure(exit::MODULE, losses));
+    }
+    if !possible.is_empty() {
+        let copy = path.with_extension("old");
+        save(&copy, &bytes)?;
+        let copy = copy.display();
+        console::say(&format!("Operators that the `define` block lacks are kept only in {copy}."));
     }
     // From the end, so that no edit moves the lines of the next.
     for (region, translation) in translations.iter().rev() {
         bytes = splice(&bytes, sources, *region, translation)?;
     }
-    let written = write_atomically(path, |out| out.write_all(&bytes));
-    written.map_err(|error| cannot(exit::SYSTEM, "write", path, &error))
+    save(path, &bytes)
 }
 
-pub(super) fn say_dropped(translations: &[(Span, Translation)]) {
-    let present = translations.iter().filter_map(|(_, translation)| translation.present.as_ref());
-    for name in present.flat_map(|it| &it.dropped_operators) {
-        console::say(&printable(&format!("Removed `{name}`, which is not in the `define` block.")));
-    }
+fn save(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
+    let written = write_atomically(path, |out| out.write_all(bytes));
+    written.map_err(|error| cannot(exit::SYSTEM, "write", path, &error))
 }
 
 fn cannot(code: u8, verb: &str, path: &Path, error: &io::Error) -> Failure {

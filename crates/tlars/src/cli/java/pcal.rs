@@ -7,7 +7,7 @@ use tlars_pluscal::Status;
 use tlars_syntax::{Diagnostic, FileKind, Position, Sources, printable};
 
 use super::checksum;
-use crate::cli::translate::{self, Failure};
+use crate::cli::translate::{self, Failure, PossibleLosses};
 use crate::cli::{arguments, console};
 use crate::exit;
 
@@ -84,12 +84,11 @@ fn translate(arguments: &Arguments, sources: &mut Sources) -> Result<(), Failure
         checksum::stamp(sources.text(*region), translation);
     }
     if !translations.is_empty() {
-        translate::write(path, bytes, sources, &translations)?;
+        translate::write(path, bytes, sources, &translations, PossibleLosses::KeepCopy)?;
     }
     for warning in translations.iter().flat_map(|(region, it)| translate::changes(*region, it)) {
         console::say(&format!("Warning: {}", line(&warning, sources)));
     }
-    translate::say_dropped(&translations);
     console::say("Translation completed.");
     if arguments.wants_config {
         console::say("No .cfg file is written.");
