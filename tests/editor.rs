@@ -269,16 +269,20 @@ fn only_a_jar_of_the_users_own_leaves_the_result_unproved() {
     let jar = |name: &str, entries: &[&str]| {
         let mut jar = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
         for entry in entries {
-            jar.start_file(*entry, zip::write::SimpleFileOptions::default()).unwrap();
+            let (entry, contents) = entry.split_once('=').unwrap_or((entry, ""));
+            jar.start_file(entry, zip::write::SimpleFileOptions::default()).unwrap();
+            let class = [b"\xCA\xFE\xBA\xBE", contents.as_bytes()].concat();
+            std::io::Write::write_all(&mut jar, &class).unwrap();
         }
         editor.0.write(name, jar.finish().unwrap().into_inner());
     };
     jar("jars/tools.jar", &["tlc2/TLC.class", "tlc2/module/Integers.class", "tlc2/module/M.class"]);
     jar("jars/community.jar", &[INDEX, "IOUtils.tla", "tlc2/overrides/IOUtils.class"]);
     let line = "-cp 'jars/*' tlc2.TLC M";
+    jar("jars/app.jar", &["M.class=main"]);
     editor.java(line).exits(0);
     for entry in [INDEX, "M.class", "Naturals.tla"] {
-        jar("jars/own.jar", &[entry]);
+        jar("jars/own.jar", &[&format!("{entry}=Ltlc2/value/impl/Value;")]);
         editor.java(line).exits(154).says(&format!("{entry} of jars/own.jar"));
     }
     editor.java("-Dtlc2.TLC.stopAfter=1 -cp jars/own.jar tlc2.TLC -simulate M").exits(154);

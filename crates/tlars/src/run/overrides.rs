@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::fs::{self, File};
-use std::io::BufReader;
+use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
@@ -17,6 +17,8 @@ use super::Job;
 /// It lists classes that may override the operators of any module.
 const INDEX: &str = "tlc2/overrides/TLCOverrides.class";
 const CLASS_MAGIC: &[u8] = b"\xCA\xFE\xBA\xBE";
+/// A small jar may unpack to any size.
+const MAX_CLASS_BYTES: u64 = 1 << 26;
 
 /// A folder or a jar from which TLC loads classes.
 struct Place {
@@ -50,7 +52,7 @@ impl Place {
         if !path.is_file() {
             return Some(Self { path, entries: None });
         }
-        let jar = ZipArchive::new(BufReader::new(File::open(&path).ok()?)).ok()?;
+        let jar = open_jar(&path).ok()?;
         Some(Self { entries: Some(jar.file_names().map(str::to_owned).collect()), path })
     }
 
@@ -89,7 +91,7 @@ impl Place {
         if !self.has(class) {
             return None;
         }
-        let bytes = fs::read(self.path.join(class)).unwrap_or_default();
+        let bytes = self.read(class).unwrap_or_default();
         let mentions = |text: &[u8]| memmem::find(&bytes, text).is_some();
         // An override returns one of TLC's values. This may be the program that the module is about.
         if bytes.starts_with(CLASS_MAGIC) && !mentions(b"tlc2/value/") {
@@ -115,6 +117,15 @@ impl Place {
         })
     }
 
+    fn read(&self, entry: &str) -> io::Result<Vec<u8>> {
+        if self.entries.is_none() {
+            return fs::read(self.path.join(entry));
+        }
+        let mut bytes = Vec::new();
+        open_jar(&self.path)?.by_name(entry)?.take(MAX_CLASS_BYTES).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
     fn has(&self, entry: &str) -> bool {
         match &self.entries {
             Some(entries) => entries.contains(entry),
@@ -130,6 +141,10 @@ impl Place {
             }
         }
     }
+}
+
+fn open_jar(path: &Path) -> io::Result<ZipArchive<BufReader<File>>> {
+    Ok(ZipArchive::new(BufReader::new(File::open(path)?))?)
 }
 
 fn java_doubt(class: &str, replaced: &str) -> Diagnostic {
