@@ -79,7 +79,13 @@ impl Configurer<'_> {
                 let mut definitions = used.iter().map(|&id| &self.spec()[id]);
                 meant == name && definitions.all(|it| *it.name != *name || has_no_value(it))
             };
-            let Some(meant) = meant.filter(|&it| !fails_anyway(it)) else {
+            let has_value = |meant: &str| {
+                let mut definitions = used.iter().map(|&id| &self.spec()[id]);
+                definitions.any(|it| *it.name == *meant && !has_no_value(it))
+            };
+            let is_declaration =
+                |meant: &str| names_itself(entry) && meant != name && has_value(meant);
+            let Some(meant) = meant.filter(|&it| !fails_anyway(it) && !is_declaration(it)) else {
                 let warning = self.unknown_target(Diagnostic::warning, entry, module);
                 return Some(warning.help("this entry is ignored"));
             };
