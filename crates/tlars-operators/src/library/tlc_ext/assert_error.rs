@@ -28,7 +28,7 @@ const TLC_OPENINGS: &[&str] = &[
     "The fourth argument ",
 ];
 
-/// A more particular cause, as phrases of which the message of each checker has one.
+/// A cause, as phrases of which the message of each checker has one.
 struct Cause {
     tlc: &'static [&'static str],
     tlars: &'static [&'static str],
@@ -61,6 +61,23 @@ const CAUSES: &[Cause] = &[
     Cause {
         tlc: &["Overflow", "too many elements"],
         tlars: &["fit in 64 bits", "too large", "this value would"],
+    },
+    Cause { tlc: &["a positive number"], tlars: &["positive"] },
+    Cause {
+        tlc: &["be a natural number", "be a nonnegative"],
+        tlars: &["natural number", "negative"],
+    },
+    Cause { tlc: &["non-boolean", "be a boolean"], tlars: &["expected TRUE or FALSE"] },
+    Cause { tlc: &["be an integer", "IntValue"], tlars: &["expected an integer"] },
+    Cause { tlc: &["be a string", "StringValue"], tlars: &["expected a string"] },
+    Cause { tlc: &["be a sequence", "non-sequence"], tlars: &["expected a sequence"] },
+    Cause {
+        tlc: &["be a function", "non-function", "be a record", "non-record"],
+        tlars: &["expected a function", "expected a record"],
+    },
+    Cause {
+        tlc: &["non-enumerable", "non-set", "be a set", "be a finite set"],
+        tlars: &["expected a set", "infinite"],
     },
 ];
 
@@ -107,5 +124,5 @@ fn has_same_cause(expected: &str, message: &str) -> bool {
         CAUSES.iter().position(|cause| phrases(cause).iter().any(|phrase| text.contains(phrase)))
     };
     TLC_OPENINGS.iter().any(|opening| expected.starts_with(opening))
-        && cause(expected, |it| it.tlc) == cause(message, |it| it.tlars)
+        && cause(expected, |it| it.tlc).is_some_and(|it| Some(it) == cause(message, |it| it.tlars))
 }
