@@ -148,6 +148,11 @@ impl<'a, E: Evaluator> Reader<'a, '_, E> {
     }
 
     fn number(&mut self, word: &str) -> Read<Value> {
+        // Most numbers are plain integers, which need no digits copied.
+        let is_plain = word.trim_start_matches('-').starts_with(|it| matches!(it, '1'..='9'));
+        if is_plain && let Ok(whole) = word.parse() {
+            return Ok(self.context.heap.int(whole));
+        }
         let number = Number::parse(word).ok_or_else(|| self.expected("a value"))?;
         if let Some(whole) = number.as_int() {
             return Ok(self.context.heap.int(whole));
