@@ -49,20 +49,52 @@ fn a_data_file_is_refused_before_the_search() {
 fn a_data_file_that_the_search_comes_to_read_is_kept() {
     let sandbox = reading(r#""data" \o ToString(x)"#);
     for flag in FLAGS {
+        sandbox.write("data2", "");
         let run = sandbox.run(&format!("{flag} data2"));
-        run.exits(12).has_trace_of(4);
+        run.exits(75).has_trace_of(3);
         assert!(format!("{}{}", run.stdout, run.stderr).contains("would replace"), "{flag}");
-        assert_eq!(sandbox.read("data2"), "7", "{flag}");
+        // What is printed goes to an empty file at once.
+        assert_eq!(sandbox.read("data2").is_empty(), !flag.ends_with("userFile"), "{flag}");
     }
-    sandbox.run("check M.tla --allow-io --dump data2").exits(12).complains("would replace");
+    sandbox.write("data2", "");
+    sandbox.run("check M.tla --allow-io --dump data2").exits(75).complains("would replace");
+}
+
+#[test]
+fn a_data_file_is_kept_though_the_run_stops_before_it_computes_the_name() {
+    let sandbox = reading(r#""data" \o ToString(x)"#);
+    sandbox.edit("M.tla", "x < 7", "x < 1");
+    for (index, flag) in FLAGS.iter().enumerate() {
+        let run = sandbox.run(&format!("{flag} data2"));
+        run.exits(if flag.ends_with("userFile") { 12 } else { 153 });
+        assert!(format!("{}{}", run.stdout, run.stderr).contains("may be data"), "{flag}");
+        assert_eq!(sandbox.read("data2"), "7", "{flag}");
+        // An earlier output is replaced.
+        for _ in 0..2 {
+            sandbox.run(&format!("{flag} out{index}")).exits(12);
+        }
+    }
+    sandbox.edit("M.tla", "x < 1", "TRUE");
+    sandbox.edit("M.tla", "x + 1", "(x + 1) % 3");
     sandbox.write("printed", "earlier");
-    sandbox.run("tlc M -userFile printed").exits(12);
+    sandbox.run("tlc M -userFile printed").exits(0);
     assert!(sandbox.read("printed").starts_with("\"begun\"\n0\n1\n2\n"));
 }
 
 #[test]
+fn a_specification_cannot_write_its_own_files() {
+    for file in ["M.tla", "./M.cfg"] {
+        let body = format!("INSTANCE Json\nASSUME JsonSerialize({file:?}, 1)");
+        let sandbox = Sandbox::with_model(&body, "");
+        let before = sandbox.read(file);
+        sandbox.run("check M.tla --allow-io").exits(10).complains("part of the model");
+        assert_eq!(sandbox.read(file), before);
+    }
+}
+
+#[test]
 fn a_configuration_and_data_are_kept_even_if_the_model_does_not_load() {
-    let sandbox = Sandbox::with_model(r#"A == JsonDeserialize("log""#, "");
+    let sandbox = Sandbox::with_model(r#"A == JsonDeserialize(IOEnv.LOG"#, "");
     sandbox.write("log", "7");
     sandbox.run("check M.tla --html log").exits(150).complains("would replace");
     sandbox.write("settings", CONFIG);
@@ -97,7 +129,7 @@ fn two_outputs_do_not_share_a_file() {
     run.exits(153).complains("the trace would be written to the same file");
     sandbox.run("tlc M -dump out -userFile out.dump").exits(153);
     assert!(!sandbox.path("out").exists() && !sandbox.path("out.dump").exists());
-    sandbox.run("tlc M -dumpTrace json out -dumpTrace json out").exits(12);
+    sandbox.run("tlc M -dumpTrace json out -dumpTrace json ./out").exits(12);
 }
 
 #[test]

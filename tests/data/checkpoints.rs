@@ -78,14 +78,43 @@ fn a_property_that_was_read_must_stay() {
 }
 
 #[test]
-fn a_file_that_the_model_writes_may_change() {
+fn a_file_that_the_model_only_writes_may_change() {
     let sandbox = counter("1");
-    let note =
-        r#"(CSVRecords("out") = 0 => CSVWrite("x", <<>>, "out")) /\ CSVWrite("%s", <<x>>, "out")"#;
-    sandbox.edit("M.tla", "x < 20", &format!("x < 20 /\\ {note}"));
+    sandbox.edit("M.tla", "x < 20", r#"x < 20 /\ CSVWrite("%s", <<x>>, "out")"#);
     sandbox.run(&format!("{STOP} --allow-io")).exits(152);
     sandbox.run(&format!("{RESUME} --allow-io")).exits(0).finishes(20, 20, 20);
     sandbox.run(&format!("{RESUME} --allow-io")).exits(0);
+}
+
+#[test]
+fn one_that_it_also_reads_cannot_be_compared() {
+    let (read, write) = (r#"JsonDeserialize("in")"#, r#"JsonSerialize("in", n)"#);
+    for start in [format!("{read} /\\ {write}"), format!("n /\\ {write} /\\ {read} = 1")] {
+        let sandbox = counter(&start);
+        sandbox.write("in", "1");
+        sandbox.run(&format!("{STOP} --allow-io")).exits(152);
+        sandbox.write("in", "2");
+        sandbox.run(&format!("{RESUME} --allow-io")).exits(154).complains("--trust checkpoint");
+    }
+}
+
+#[test]
+fn a_table_that_is_never_written_is_still_missed_after_a_resume() {
+    let sandbox = counter("1");
+    sandbox.edit("M.tla", "x < 20", r#"x < 20 /\ (x = 2 => CSVRecords("in") = 0)"#);
+    sandbox.run(&format!("{STOP} --allow-io")).exits(75);
+    sandbox.run(&format!("{RESUME} --allow-io")).exits(75).complains("never written");
+    let run = sandbox.run(r#"eval --spec M.tla --allow-io 'CSVRecords("other")'"#);
+    run.exits(75).complains("other: it is missing").never_says("0");
+}
+
+#[test]
+fn an_old_checkpoint_may_stem_from_a_native_operator_in_place_of_the_users() {
+    let sandbox = Sandbox::empty();
+    sandbox.copy_in("tests/fixtures/checkpoint-of-namesake", "");
+    sandbox.run("check Model.tla --resume .").exits(154).complains("--trust checkpoint");
+    sandbox.run("check Model.tla --checkpoint saved --max-states 5").exits(152);
+    sandbox.run("check Model.tla --resume saved").exits(0).finishes(20, 20, 20);
 }
 
 #[cfg(unix)]

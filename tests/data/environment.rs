@@ -48,6 +48,13 @@ fn no_failure_shows_another_variable_s_value() {
 }
 
 #[test]
+fn a_name_from_the_domain_can_be_asked_for() {
+    let names = r#"{n \in DOMAIN IOEnv : Len(n) = 4 /\ SubSeq(n, 1, 3) = "SIZ"}"#;
+    let sandbox = with_invariant(&format!(r#"{{IOEnv[name \o ""] : name \in {names}}} = {{"4"}}"#));
+    run_with(&sandbox, &VARIABLES, "check M.tla").exits(0);
+}
+
+#[test]
 fn the_whole_environment_cannot_be_a_state() {
     let sandbox = model("VARIABLE x\nInit == x = IOEnv\nNext == FALSE", "INIT Init NEXT Next");
     let run = run_with(&sandbox, &VARIABLES, "check M.tla");

@@ -44,7 +44,11 @@ fn no_file_is_written_that_would_differ_from_one_in_the_working_folder() {
 fn tlc_s_command_line_uses_only_the_working_folder() {
     let sandbox = assuming(r#"JsonDeserialize("in") = 2 /\ JsonSerialize("out", 3)"#);
     sandbox.write("specs/in", "2");
-    sandbox.run("tlc specs/M.tla --allow-io").exits(10).says("cannot read in");
+    sandbox
+        .run("tlc specs/M.tla --allow-io")
+        .exits(10)
+        .says("cannot read in")
+        .says("there is specs");
     sandbox.write("specs/in", "1");
     sandbox.write("in", "2");
     sandbox.run("tlc specs/M.tla --allow-io").exits(0);
@@ -66,8 +70,25 @@ fn any_line_end_ends_a_row() {
 #[test]
 fn a_quoted_field_is_not_cut_at_its_delimiter() {
     let sandbox = assuming(r#"CSVRead(<<"who", "state">>, ",", "in")[2].state # "lost""#);
-    sandbox.write("in", "\"Bo\",fine\n\"Doe, Al\",lost");
-    sandbox.run("check specs/M.tla").exits(10).complains("line 2 has a delimiter");
+    for cut in [r#""Doe, Al""#, r#""the ""Doe"", Al""#, r#" "Doe, Al""#, r#""5\" Doe, Al""#] {
+        sandbox.write("in", format!("\"Bo\",fine\n{cut},lost"));
+        sandbox.run("check specs/M.tla").exits(10).complains("line 2 has a delimiter");
+    }
+    for whole in [r#""the ""Doe""""#, r#""5\" Doe""#, r#""C:\""#, r#"5" Doe"#] {
+        sandbox.write("in", format!("\"Bo\",fine\n{whole},found"));
+        sandbox.run("check specs/M.tla").exits(0);
+    }
+}
+
+#[test]
+fn tlc_s_command_line_warns_of_a_namesake_that_it_passes_over() {
+    let sandbox = assuming("TRUE");
+    sandbox.write("M.tla", sandbox.read("specs/M.tla"));
+    sandbox.run("tlc specs/M.tla").exits(0).never_says("is used, and not");
+    sandbox.edit("M.tla", "TRUE", "FALSE");
+    sandbox.run("tlc specs/M.tla").exits(0).says("is used, and not M.tla");
+    sandbox.write("M.cfg", "CHECK_DEADLOCK FALSE");
+    sandbox.run("tlc -config M.cfg specs/M.tla").exits(0).says("M.cfg is used, and not specs");
 }
 
 #[test]

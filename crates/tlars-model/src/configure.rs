@@ -107,6 +107,7 @@ impl Configurer<'_> {
             _ => None,
         });
         Model {
+            namesakes_of_natives: self.workspace.resolver.unpublished.keys().copied().collect(),
             spec: Spec::default(),
             replacements: IndexMap::new(),
             variables: variables.collect(),

@@ -21,31 +21,44 @@ const FILE_OPERATORS: [(&str, usize); 12] = [
     ("Serialize", 1),
 ];
 
+#[derive(Default)]
+pub struct DataFiles<'a> {
+    /// The paths that are written out.
+    pub named: Vec<&'a str>,
+    /// Whether a run computes some.
+    pub has_others: bool,
+}
+
 impl Model {
     pub fn may_use_files(&self) -> bool {
         let mut operators = self.used_exprs().filter_map(Expr::operator);
         operators.any(|operator| self.path_position(operator).is_some())
     }
 
-    /// The paths that are written out. A run may compute others.
-    pub fn named_files(&self) -> Vec<&str> {
-        let paths = self.used_exprs().filter_map(|expr| match &expr.kind {
-            ExprKind::Apply(operator, arguments) => arguments.get(self.path_position(*operator)?),
-            _ => None,
-        });
-        let (mut pending, mut seen) = (paths.collect::<Vec<_>>(), FxHashSet::default());
-        let mut names = Vec::new();
-        while let Some(path) = pending.pop() {
-            match &path.kind {
-                ExprKind::String(name) => names.push(&self.spec[*name]),
-                ExprKind::If(parts) => pending.extend(&parts[1..]),
-                ExprKind::Apply(operator, _) if seen.insert(*operator) => {
-                    pending.extend(self.value_of(*operator));
+    pub fn data_files(&self) -> DataFiles<'_> {
+        let (mut files, mut pending) = (DataFiles::default(), Vec::new());
+        for expr in self.used_exprs() {
+            let position = expr.operator().and_then(|operator| self.path_position(operator));
+            match (position, &expr.kind) {
+                (Some(position), ExprKind::Apply(_, arguments)) => {
+                    pending.push(&arguments[position])
                 }
-                _ => {}
+                (position, _) => files.has_others |= position.is_some(),
             }
         }
-        names
+        let mut seen = FxHashSet::default();
+        while let Some(path) = pending.pop() {
+            match &path.kind {
+                ExprKind::String(name) => files.named.push(&self.spec[*name]),
+                ExprKind::If(parts) => pending.extend(&parts[1..]),
+                ExprKind::Apply(operator, _) => match self.value_of(*operator) {
+                    Some(value) => pending.extend(seen.insert(*operator).then_some(value)),
+                    None => files.has_others = true,
+                },
+                _ => files.has_others = true,
+            }
+        }
+        files
     }
 
     fn used_exprs(&self) -> impl Iterator<Item = &Expr> {

@@ -25,6 +25,7 @@ mod spec;
 mod tree;
 mod workspace;
 
+pub use data_files::DataFiles;
 pub use expr::*;
 pub use failure::{Failure, FailureKind};
 pub use ids::*;

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 pub use tlars_pluscal::Process;
 use tlars_syntax::Span;
 
-use crate::{Expr, Operator, Spec, VariableId};
+use crate::{DefinitionId, Expr, Operator, Spec, VariableId};
 
 #[derive(Debug, Clone)]
 pub struct Model {
@@ -32,6 +32,9 @@ pub struct Model {
     /// Whether an algorithm was translated in memory, with other steps for `call P(); return`
     /// than the reference translator gives it.
     pub corrects_tail_calls: bool,
+    /// The user's definitions that have the module and the name of a native operator, but a text
+    /// of their own.
+    pub namesakes_of_natives: Vec<DefinitionId>,
     /// The PlusCal algorithm that the root module's `Next` is the translation of.
     pub algorithm: Option<Algorithm>,
 }

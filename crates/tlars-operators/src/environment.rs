@@ -44,7 +44,8 @@ impl<E: Evaluator> Context<E> {
             return Err(Error::refusal(
                 "this needs the values of environment variables that the specification does not name",
             )
-            .help("they may be secret, so ask for each by its name, as in `IOEnv.NAME`"));
+            .help("they may be secret, so ask for each by its name, as in `IOEnv.NAME`")
+            .help(r#"for a name from `DOMAIN IOEnv`, write `IOEnv[name \o ""]`"#));
         }
         let value = self.host.settings.variable(text).ok_or_else(|| not_set(text))?;
         Ok(self.string(&value))

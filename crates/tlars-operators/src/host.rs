@@ -25,6 +25,8 @@ pub struct Settings {
     /// The specification's folder. A relative path starts there or in the working folder.
     pub directory: PathBuf,
     pub namesakes: Namesakes,
+    /// The files of the modules and the configuration, which the specification may not write.
+    pub sources: Vec<PathBuf>,
     /// The seed of `RandomElement` and its kin.
     pub seed: u64,
     /// The memory that the caches of all workers may take together.
@@ -116,6 +118,7 @@ impl Default for Settings {
             shares_files: false,
             directory: PathBuf::from("."),
             namesakes: Namesakes::default(),
+            sources: Vec::new(),
             seed: 0,
             cache_bytes: 512 << 20,
             proof_bytes: 512 << 20,

@@ -3,7 +3,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Display};
-use std::path::PathBuf;
+use std::mem;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use serde::{Deserialize, Serialize};
@@ -33,10 +34,11 @@ pub struct Inputs(Arc<Mutex<Record>>);
 #[derive(Default)]
 struct Record {
     digests: Digests,
-    /// What the specification or its programs have changed is no input.
+    /// What the specification or its programs have changed has no digest.
     changed: BTreeSet<Input>,
     has_run_program: bool,
-    awaited: BTreeSet<PathBuf>,
+    has_read_changed: bool,
+    awaited: BTreeMap<String, PathBuf>,
 }
 
 impl Inputs {
@@ -44,25 +46,35 @@ impl Inputs {
         self.record().digests.clone()
     }
 
-    /// Nothing tells what a program has read.
-    pub fn has_run_program(&self) -> bool {
-        self.record().has_run_program
+    /// Whether the digests tell all that has been read. None tells what a program has read, or
+    /// what a file held that the specification both reads and writes.
+    pub fn is_complete(&self) -> bool {
+        let record = self.record();
+        !record.has_run_program && !record.has_read_changed
     }
 
     /// The missing files that were taken for empty ones, as the specification might yet have
     /// written them, and that it has not.
-    pub fn awaited_files(&self) -> Vec<PathBuf> {
-        self.record().awaited.iter().filter(|path| !path.exists()).cloned().collect()
+    pub fn awaited_names(&self) -> Vec<String> {
+        let record = self.record();
+        record.awaited.iter().filter(|(_, path)| !path.exists()).map(|it| it.0.clone()).collect()
     }
 
-    pub(crate) fn note_awaited(&self, path: PathBuf) {
-        self.record().awaited.insert(path);
+    /// The paths of those files, which are then awaited no more.
+    pub fn take_awaited_files(&self) -> Vec<PathBuf> {
+        mem::take(&mut self.record().awaited).into_values().filter(|path| !path.exists()).collect()
+    }
+
+    pub(crate) fn note_awaited(&self, name: &str, path: &Path) {
+        self.record().awaited.insert(name.to_owned(), path.to_owned());
     }
 
     /// The first reading counts, unless a program may have changed the input since.
     pub(crate) fn note(&self, input: Input, bytes: Option<&[u8]>) {
-        let Record { digests, changed, has_run_program, .. } = &mut *self.record();
+        let Record { digests, changed, has_run_program, has_read_changed, .. } =
+            &mut *self.record();
         if changed.contains(&input) {
+            *has_read_changed = true;
             return;
         }
         let first = digests.entry(input.clone()).or_insert_with(|| bytes.map(digest));
@@ -74,7 +86,7 @@ impl Inputs {
 
     pub(crate) fn note_change(&self, input: Input) {
         let mut record = self.record();
-        record.digests.remove(&input);
+        record.has_read_changed |= record.digests.remove(&input).is_some();
         record.changed.insert(input);
     }
 

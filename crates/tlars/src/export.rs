@@ -18,7 +18,7 @@ use tlars_operators::write_atomically;
 use tlars_syntax::Diagnostic;
 
 use crate::report::Finding;
-use crate::run::{FinishedRun, Job, Output};
+use crate::run::{Content, FinishedRun, Job, Output};
 pub(crate) use dot::Dialect;
 use graph::Graph;
 
@@ -30,12 +30,13 @@ pub(crate) enum Format {
 }
 
 impl Format {
-    fn content(self) -> &'static str {
-        match self {
-            Self::Html => "the page",
-            Self::Dot(_) => "the graph",
-            Self::Dump => "the states",
-        }
+    fn content(self) -> Content {
+        let (name, openings): (_, &[_]) = match self {
+            Self::Html => ("the page", &["<!doctype html>"]),
+            Self::Dot(_) => ("the graph", &["digraph ", "strict digraph "]),
+            Self::Dump => ("the states", &["State 1:"]),
+        };
+        Content { name, openings }
     }
 }
 

@@ -27,20 +27,21 @@ use std::time::Instant;
 
 use tlars_audit::{Auditor, Sample};
 use tlars_check::{Code, Incomplete, Progress, SimulationCounts, States};
-use tlars_eval::{Fault, Program};
+use tlars_eval::{Fault, Program, Settings};
 use tlars_model::{Loader, Model};
 use tlars_syntax::{Diagnostic, Sources};
 use tlars_value::Store;
 
 use crate::report::{Cut, Finding, Kind, Report};
 pub(crate) use cluster::{Member, Venue};
+pub(crate) use findings::of_awaited_files;
 use findings::of_difference;
 pub(crate) use findings::{FindingBuilder, of_compile_error, of_load_failure};
-use identity::FilesRead;
+pub(crate) use identity::FilesRead;
 use idle::CompleteSearch;
 pub(crate) use job::{Job, Mode, SearchSettings};
 use outputs::Knowledge;
-pub(crate) use outputs::{Output, Status, is_source};
+pub(crate) use outputs::{Content, Output, Status, is_same_file, is_source};
 pub(crate) use overrides::jars_in;
 pub(crate) use reasons::point_at;
 pub(crate) use traces::TraceBuilder;
@@ -88,12 +89,18 @@ pub(crate) fn run(job: &Job, store: Arc<Store>, listener: Listener) -> FinishedR
     let mut runner = Runner { job, listener, started, files, report };
     runner.warn(warnings);
     let (program, states) = match loaded {
-        Ok(model) if runner.guard_outputs(Knowledge::Model(&model)) => runner.check(&model, store),
+        Ok(model) if runner.guard_outputs(Knowledge::Model(&model)) => {
+            let checked = runner.check(&model, store);
+            if runner.report.cut.is_some() || !runner.report.findings.is_empty() {
+                runner.guard_outputs(Knowledge::StoppedEarly(&model));
+            }
+            checked
+        }
         Ok(_) => (None, None),
         Err(failure) => {
             runner.report.starter_config.clone_from(&failure.starter_config);
             runner.report.findings.push(of_load_failure(failure));
-            runner.guard_outputs(Knowledge::Text);
+            runner.guard_outputs(Knowledge::Nothing);
             (None, None)
         }
     };
@@ -113,7 +120,7 @@ impl Runner<'_> {
     fn check(&mut self, model: &Model, store: Arc<Store>) -> (Option<Program>, Option<States>) {
         (self.listener)(Event::Loaded(&self.report.sources));
         self.warn(overrides::doubts(self.job, model));
-        let settings = self.job.settings(model);
+        let settings = Settings { sources: self.files.paths(), ..self.job.settings(model) };
         let program = match Program::compile_in(store.clone(), model, &settings) {
             Ok(program) => program,
             Err(error) => {
@@ -144,7 +151,7 @@ impl Runner<'_> {
                 None
             }
         };
-        self.report.findings.extend(findings::of_awaited_files(&program));
+        self.report.findings.extend(of_awaited_files(&program));
         self.report.unreduced = self.search_unreduced(model, &settings);
         self.guard_outputs(Knowledge::Run(&settings));
         (Some(program), states)

@@ -84,7 +84,15 @@ fn read<E: Evaluator>(
 
 /// Such a field is the first piece of one that has been cut, and all after it are out of place.
 fn opens_quote(field: &str) -> bool {
-    field.starts_with('"') && field.matches('"').count() == 1
+    let field = field.trim();
+    if !field.starts_with('"') {
+        return false;
+    }
+    // Within a field, CSV doubles a quote and TLA+ escapes it.
+    let quotes = field.matches('"').count();
+    let escaped = field.replace(r"\\", "").matches(r#"\""#).count();
+    let [in_csv, in_tla] = [quotes, quotes - escaped].map(|count| count % 2 == 1);
+    if field.ends_with('"') { in_csv && in_tla } else { in_csv || in_tla }
 }
 
 /// TLC takes a delimiter for a regular expression, in which a bar is `\|` and a tab may be `\t`.

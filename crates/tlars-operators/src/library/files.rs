@@ -24,6 +24,8 @@ pub(super) struct Source {
     path: PathBuf,
     /// The other place in which a missing file was sought.
     also_tried: Option<PathBuf>,
+    /// The namesake of a missing file beside the specification, where it was not sought.
+    passed_over: Option<PathBuf>,
     first_contents: Option<FirstContents>,
     inputs: Inputs,
 }
@@ -47,6 +49,11 @@ impl Settings {
         }
     }
 
+    /// Takes over one of the [awaited files](Inputs::awaited_names) of an earlier run.
+    pub fn await_file(&self, name: &str) {
+        self.inputs.note_awaited(name, &self.places(name).0);
+    }
+
     /// Where files are written and programs run.
     fn folder(&self) -> &Path {
         match self.namesakes {
@@ -67,6 +74,7 @@ impl Settings {
     fn seek(&self, name: &str) -> Result<Source> {
         let first_contents = (!self.allow_io).then(|| self.first_contents.clone());
         let known = first_contents.as_ref().and_then(|files| files.path_of(name));
+        let is_known = known.is_some();
         let (path, also_tried) = match known.map_or_else(|| self.places(name), |it| (it, None)) {
             (path, Some(other)) if is_missing(&other) || other.is_dir() => {
                 let also_tried = is_missing(&path).then_some(other);
@@ -79,8 +87,11 @@ impl Settings {
             (path, _) => (path, None),
         };
         self.first_contents.note_sought(name, &path);
+        let passed_over = (!is_known && is_missing(&path))
+            .then(|| self.directory.join(name))
+            .filter(|it| it.is_file());
         let (name, inputs) = (name.to_owned(), self.inputs.clone());
-        Ok(Source { name, path, also_tried, first_contents, inputs })
+        Ok(Source { name, path, also_tried, passed_over, first_contents, inputs })
     }
 }
 
@@ -101,6 +112,12 @@ impl<E: Evaluator> Context<E> {
         self.require_permission(&format!("write the file {}", path.display()))?;
         if let Some(other) = other.filter(|other| other.is_file()) {
             return Err(namesakes("would be two files that differ", name, &path, &other));
+        }
+        let is_it =
+            |whole| settings.sources.iter().flat_map(fs::canonicalize).any(|it| it == whole);
+        if path.canonicalize().is_ok_and(is_it) {
+            let message = format!("cannot write {}: it is part of the model", path.display());
+            return Err(Error::refusal(message).help("name another file"));
         }
         settings.inputs.note_change(Input::File(name.to_owned()));
         settings.first_contents.note_sought(name, &path);
@@ -162,7 +179,7 @@ impl Source {
         let is_awaited = self.first_contents.is_none() && is_missing(&self.path);
         if is_awaited {
             self.inputs.note(Input::File(self.name.clone()), None);
-            self.inputs.note_awaited(self.path.clone());
+            self.inputs.note_awaited(&self.name, &self.path);
         }
         is_awaited
     }
@@ -206,7 +223,14 @@ impl Source {
     }
 
     pub(super) fn error(&self, kind: ErrorKind, reason: impl fmt::Display) -> Error {
-        Error::of_kind(kind, format!("cannot read {self}: {reason}"))
+        let error = Error::of_kind(kind, format!("cannot read {self}: {reason}"));
+        match &self.passed_over {
+            Some(other) => error.help(format!(
+                "there is {}, but TLC reads from the working folder",
+                other.display()
+            )),
+            None => error,
+        }
     }
 }
 

@@ -14,7 +14,7 @@ use super::{cluster, console};
 use crate::export::{Exporter, Format};
 use crate::print::{itf, json};
 use crate::report::{Finding, Report};
-use crate::run::{Event, Job, Output};
+use crate::run::{Content, Event, Job, Output};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -49,7 +49,7 @@ impl Reporting {
             return cluster::assist(job, &member);
         }
         let exporter = Exporter::new(exports, &mut job);
-        let trace_out = trace_out.map(|path| job.add_output("the trace", path));
+        let trace_out = trace_out.map(|path| job.add_output(TRACE, path));
         let (started, meter) = (Instant::now(), Mutex::new(Meter::new(console::can_show_status())));
         let watchdog = Watchdog::start(&mut job, move |report, caveat| {
             caveat.inspect(|caveat| console::diagnose(caveat, &report.sources));
@@ -68,6 +68,8 @@ impl Reporting {
         job.member.map_or(code, |member| member.finish(code))
     }
 }
+
+const TRACE: Content = Content { name: "the trace", openings: &["{\n  \"#meta\":"] };
 
 fn write_trace(path: &Path, report: &mut Report) {
     let Some(trace) = itf::trace(report) else {

@@ -6,15 +6,16 @@ use std::sync::Arc;
 
 use tlars_check::Code;
 use tlars_eval::{ErrorKind, Program, Settings};
-use tlars_model::{Behavior, Disk, Expr, Failure, Loader, Model};
+use tlars_model::{Behavior, Expr, Failure, Loader, Model};
 use tlars_syntax::{Diagnostic, Sources};
 
 use super::arguments::Environment;
 use super::console;
 use crate::exit;
 use crate::print::wrap;
+use crate::report::Finding;
 use crate::report::Value;
-use crate::run::of_compile_error;
+use crate::run::{FilesRead, of_awaited_files, of_compile_error};
 
 pub(super) struct Session {
     loader: Loader,
@@ -38,7 +39,8 @@ impl Session {
     ) -> Result<Self, u8> {
         let has_spec = spec.is_some();
         let job = environment.job(spec.unwrap_or_default(), config);
-        let mut loader = Loader::new(Disk, job.libraries.clone());
+        let files = FilesRead::default();
+        let mut loader = Loader::new(files.clone(), job.libraries.clone());
         if !has_spec && !job.request.overrides.constants.is_empty() {
             let error =
                 Diagnostic::error("--const needs a specification that declares the constant");
@@ -47,14 +49,15 @@ impl Session {
         }
         let loaded = loader.load_partial_model(has_spec.then_some(&job.request));
         let model = steps_only(shown(&mut loader, loaded)?);
-        let settings =
-            Settings { printer: Arc::new(console::print), workers: 1, ..job.settings(&model) };
+        let settings = Settings {
+            printer: Arc::new(console::print),
+            workers: 1,
+            sources: files.paths(),
+            ..job.settings(&model)
+        };
         let compile = |model: &Model| {
-            Program::compile(model, &settings).map_err(|error| {
-                let finding = of_compile_error(error, loader.sources());
-                finding.diagnostics.iter().for_each(|it| console::diagnose(it, loader.sources()));
-                finding.exit_code
-            })
+            Program::compile(model, &settings)
+                .map_err(|error| show(&of_compile_error(error, loader.sources()), loader.sources()))
         };
         if purpose == Purpose::Stepping && !matches!(model.behavior, Behavior::None) {
             match compile(&model) {
@@ -71,6 +74,9 @@ impl Session {
     pub(super) fn print(&mut self, text: &str, state: Option<&[Code]>) -> Result<(), u8> {
         let expr = self.resolve(text)?;
         let value = self.value(&expr, state)?;
+        if let Some(finding) = of_awaited_files(&self.program) {
+            return Err(show(&finding, self.sources()));
+        }
         console::out(|text| {
             let lines = wrap("", &Value::from(value), None, text.style);
             lines.iter().try_for_each(|line| writeln!(text.out, "{}", line.text))
@@ -115,6 +121,12 @@ impl Session {
     pub(super) fn sources(&self) -> &Sources {
         self.loader.sources()
     }
+}
+
+/// Gives its exit code.
+fn show(finding: &Finding, sources: &Sources) -> u8 {
+    finding.diagnostics.iter().for_each(|it| console::diagnose(it, sources));
+    finding.exit_code
 }
 
 /// Shows the warnings and errors of a step of loading, and gives the exit code if it failed.

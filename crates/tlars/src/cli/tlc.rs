@@ -23,7 +23,7 @@ use super::watchdog::Watchdog;
 use crate::exit;
 use crate::export::Exporter;
 use crate::report::{Cut, Finding, Report, RequirementKind};
-use crate::run::{Job, Mode, Output};
+use crate::run::{Content, Job, Mode, Output};
 use flags::Flags;
 pub(super) use flags::waits_for_debugger;
 use messages::{Message, Messages};
@@ -59,12 +59,19 @@ pub(super) fn run_in(jvm: Jvm, words: &[String]) -> u8 {
 }
 
 /// Fails only for a fault of the command line, before anything is printed.
+const PRINTED: Content = Content { name: "what is printed", openings: &[] };
+/// TLC's versions put the fields in different orders.
+const TRACE: Content = Content {
+    name: "the trace",
+    openings: &[r#"{"counterexample":"#, r#"{"vars":"#, r#"{"action":["#, r#"{"state":[["#],
+};
+
 fn check(flags: &Flags, messages: Messages) -> Result<u8, String> {
     let messages = Messages { suppressed: flags.suppressed.clone().leak(), ..messages };
-    let (mut job, caveat) = flags.job()?;
-    let user_file = flags.user_file.clone().map(|path| job.add_output("what is printed", path));
+    let (mut job, caveats) = flags.job()?;
+    let user_file = flags.user_file.clone().map(|path| job.add_output(PRINTED, path));
     let user_file = user_file.map(UserFile::new).transpose()?.map(Arc::new);
-    let trace_files = flags.trace_files.iter().map(|it| job.add_output("the trace", it.clone()));
+    let trace_files = flags.trace_files.iter().map(|it| job.add_output(TRACE, it.clone()));
     let trace_files: Vec<_> = trace_files.collect();
     job.printer = match user_file.clone() {
         Some(file) => Arc::new(move |line| file.print(line)),
@@ -72,7 +79,7 @@ fn check(flags: &Flags, messages: Messages) -> Result<u8, String> {
     };
     let exporter = Exporter::new(flags.dumps.clone(), &mut job);
     let transcript = Arc::new(Transcript::begin(messages, flags.display, &job));
-    caveat.inspect(|caveat| transcript.warning(caveat, &Sources::default()));
+    caveats.iter().for_each(|caveat| transcript.warning(caveat, &Sources::default()));
     let (abandoned, abandoned_file) = (transcript.clone(), user_file.clone());
     let watchdog = Watchdog::start(&mut job, move |report, caveat| {
         caveat.inspect(|caveat| abandoned.warning(caveat, &report.sources));

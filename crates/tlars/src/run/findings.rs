@@ -61,8 +61,8 @@ pub(super) fn of_difference(difference: Difference) -> Finding {
 }
 
 /// For the tables that were taken to be empty because the specification might yet write them.
-pub(super) fn of_awaited_files(program: &Program) -> Option<Finding> {
-    let missing = program.settings().inputs.awaited_files();
+pub(crate) fn of_awaited_files(program: &Program) -> Option<Finding> {
+    let missing = program.settings().inputs.take_awaited_files();
     let errors = missing.iter().map(|path| {
         let path = path.display();
         Diagnostic::error(format!("cannot read {path}: it is missing, and was never written"))

@@ -18,7 +18,7 @@ use super::Job;
 
 /// The file system, remembering what the loader was given so that a later edit cannot slip in.
 #[derive(Clone, Default)]
-pub(super) struct FilesRead(Rc<RefCell<BTreeMap<PathBuf, Vec<u8>>>>);
+pub(crate) struct FilesRead(Rc<RefCell<BTreeMap<PathBuf, Vec<u8>>>>);
 
 impl Files for FilesRead {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
@@ -31,6 +31,10 @@ impl Files for FilesRead {
 impl FilesRead {
     pub(super) fn for_each(&self, mut visit: impl FnMut(&Path, &[u8])) {
         self.0.borrow().iter().for_each(|(path, bytes)| visit(path, bytes));
+    }
+
+    pub(crate) fn paths(&self) -> Vec<PathBuf> {
+        self.0.borrow().keys().cloned().collect()
     }
 
     pub(super) fn identity(&self, job: &Job, model: &Model, program: &Program) -> Vec<u8> {

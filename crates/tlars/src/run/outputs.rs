@@ -1,9 +1,11 @@
 //! Keeps the files that a run writes apart from those that it reads, and from each other.
 //!
 //! Data files may first be read at any time, so the outputs are looked at again whenever more is
-//! known: after loading, after compiling, and at the end.
+//! known: after loading, after compiling, and at the end. A run may also stop before it has
+//! computed a data file's name. Where that can be, only an earlier output is replaced.
 
-use std::fs;
+use std::fs::{self, File};
+use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -21,11 +23,19 @@ const CHECKPOINT_PREFIX: &str = "tlars.";
 /// Symbolic links may form a loop.
 const MAX_LINKS: usize = 40;
 
+/// What goes into an output.
+#[derive(Clone, Copy)]
+pub(crate) struct Content {
+    /// Such as "the trace".
+    pub(crate) name: &'static str,
+    /// Every such file starts with one of these. There are none if it may hold anything.
+    pub(crate) openings: &'static [&'static str],
+}
+
 /// A file that the user has asked for. All copies share what the run has found out about it.
 #[derive(Clone)]
 pub(crate) struct Output {
-    /// What goes into it, such as "the trace".
-    content: &'static str,
+    content: Content,
     path: PathBuf,
     status: Arc<Mutex<Status>>,
 }
@@ -42,15 +52,17 @@ pub(crate) enum Status {
 /// What there is to tell the data files by.
 #[derive(Clone, Copy)]
 pub(super) enum Knowledge<'a> {
-    /// The model does not load, and any string in it may be the name of one.
-    Text,
+    /// The model does not load.
+    Nothing,
     Model(&'a Model),
     /// What has been read so far.
     Run(&'a Settings),
+    /// The run is over, and has not evaluated all that it might have.
+    StoppedEarly(&'a Model),
 }
 
 impl Job {
-    pub(crate) fn add_output(&mut self, content: &'static str, path: PathBuf) -> Output {
+    pub(crate) fn add_output(&mut self, content: Content, path: PathBuf) -> Output {
         let output = Output { content, path, status: Arc::new(Mutex::new(Status::Undecided)) };
         self.outputs.push(output.clone());
         output
@@ -70,6 +82,17 @@ impl Output {
         *self.lock()
     }
 
+    /// Whether its file has contents that no earlier run seems to have written.
+    fn holds_other_data(&self) -> bool {
+        let Content { openings, .. } = self.content;
+        let length = openings.iter().map(|it| it.len()).max().unwrap_or(1);
+        let mut start = Vec::new();
+        let read = |file: File| file.take(length as u64).read_to_end(&mut start);
+        self.path.is_file()
+            && File::open(&self.path).and_then(read).is_ok_and(|count| count > 0)
+            && !openings.iter().any(|opening| start.starts_with(opening.as_bytes()))
+    }
+
     fn lock(&self) -> MutexGuard<'_, Status> {
         self.status.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -84,12 +107,19 @@ impl Runner<'_> {
         }
         let inputs = self.inputs(knowledge);
         for output in job.outputs.iter().filter(|output| output.status() != Status::Refused) {
-            let Some(reason) = obstacle(output, job, &inputs) else { continue };
+            let (reason, help) = match obstacle(output, job, &inputs) {
+                Some(reason) => (reason, "name another file"),
+                None if knowledge.leaves_in_doubt(output) => (
+                    "that would replace what may be data of the model".to_owned(),
+                    "name another file, or remove this one if the model does not read it",
+                ),
+                None => continue,
+            };
             *output.lock() = Status::Refused;
-            let (content, path) = (output.content, output.path.display());
+            let (content, path) = (output.content.name, output.path.display());
             let error = Diagnostic::error(format!("cannot write {content} to {path}: {reason}"));
             let finding = Finding::new(Kind::System, exit::SYSTEM, "A file may not be written.");
-            self.report.findings.push(finding.with(error.help("name another file")));
+            self.report.findings.push(finding.with(error.help(help)));
         }
         job.outputs.iter().all(|output| output.status() != Status::Refused)
     }
@@ -104,16 +134,12 @@ impl Runner<'_> {
         let Job { request, other_inputs, .. } = self.job;
         let given = other_inputs.iter().chain(&request.config).chain([&request.spec]);
         let mut inputs: Vec<_> = given.cloned().collect();
-        self.files.for_each(|path, _| inputs.push(path.to_owned()));
+        inputs.extend(self.files.paths());
         let places = |name: &str| [folder_of(&request.spec).join(name), name.into()];
         match knowledge {
-            Knowledge::Text => self.files.for_each(|_, bytes| {
-                let text = String::from_utf8_lossy(bytes);
-                let strings = text.lines().flat_map(|line| line.split('"').skip(1).step_by(2));
-                inputs.extend(strings.flat_map(places));
-            }),
+            Knowledge::Nothing | Knowledge::StoppedEarly(_) => {}
             Knowledge::Model(model) => {
-                inputs.extend(model.named_files().into_iter().flat_map(places))
+                inputs.extend(model.data_files().named.into_iter().flat_map(places))
             }
             Knowledge::Run(settings) => {
                 settings.first_contents.for_each(|_, path, _| inputs.push(path.to_owned()));
@@ -123,22 +149,34 @@ impl Runner<'_> {
     }
 }
 
+impl Knowledge<'_> {
+    /// Whether the output's file may be one of which the run does not know that it is an input.
+    fn leaves_in_doubt(self, output: &Output) -> bool {
+        // An output that cannot be recognised gets the benefit of the doubt until the run is over.
+        let is_recognisable = !output.content.openings.is_empty();
+        output.holds_other_data()
+            && match self {
+                Self::Nothing => is_recognisable,
+                Self::Model(model) => is_recognisable && model.data_files().has_others,
+                Self::Run(_) => false,
+                Self::StoppedEarly(model) => model.data_files().has_others,
+            }
+    }
+}
+
 fn obstacle(output: &Output, job: &Job, inputs: &[PathBuf]) -> Option<String> {
     let place = resolved(&output.path, MAX_LINKS);
     // A terminal, a pipe or /dev/null loses nothing by being written.
     if output.path.metadata().is_ok_and(|it| !it.is_file()) {
         return None;
     }
-    let is_it = |other: &Path| {
-        resolved(other, MAX_LINKS) == place
-            || other.is_file() && same_file::is_same_file(other, &place).unwrap_or(false)
-    };
+    let is_it = |other: &Path| is_same_file(other, &place);
     if let Some(input) = inputs.iter().find(|input| is_it(input)) {
         return Some(format!("that would replace {}, which this run uses", input.display()));
     }
     let mut others = job.outputs.iter().filter(|it| !Arc::ptr_eq(&it.status, &output.status));
     if let Some(other) = others.find(|other| is_it(&other.path)) {
-        return Some(format!("{} would be written to the same file", other.content));
+        return Some(format!("{} would be written to the same file", other.content.name));
     }
     // A run that fails early has not read all of its modules.
     if is_source(&place) {
@@ -150,6 +188,13 @@ fn obstacle(output: &Output, job: &Job, inputs: &[PathBuf]) -> Option<String> {
         is_it(folder) || files.chain(future).any(|it| is_of_checkpoint(&it) && is_it(&it))
     })?;
     Some(format!("the checkpoint in {} needs that file", folder.display()))
+}
+
+/// By any path or link, and whether it exists or not.
+pub(crate) fn is_same_file(one: &Path, other: &Path) -> bool {
+    let [one, other] = [one, other].map(|path| resolved(path, MAX_LINKS));
+    one == other
+        || one.is_file() && other.is_file() && same_file::is_same_file(one, other).unwrap_or(false)
 }
 
 /// Whether it is named like a module or a configuration.

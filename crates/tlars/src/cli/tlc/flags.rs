@@ -18,7 +18,7 @@ use crate::cli::arguments;
 use crate::cli::export::output_file;
 use crate::cli::jvm::Jvm;
 use crate::export::Format;
-use crate::run::{Job, Mode, SearchSettings};
+use crate::run::{Job, Mode, SearchSettings, is_same_file};
 
 pub(super) const HELP: &str = "\
 Flags:
@@ -117,8 +117,8 @@ fn runs_at_once(debugger_options: &str) -> bool {
 }
 
 /// An editor may add a flag that the user has given too.
-fn add_once<T: PartialEq>(list: &mut Vec<T>, item: Option<T>) {
-    let new = item.filter(|item| !list.contains(item));
+fn add_once<T>(list: &mut Vec<T>, item: Option<T>, is_same: impl Fn(&T, &T) -> bool) {
+    let new = item.filter(|item| !list.iter().any(|other| is_same(item, other)));
     list.extend(new);
 }
 
@@ -160,8 +160,12 @@ impl Flags {
             "-seed" => self.seed = Some(values.read(number::<i64>)?.cast_unsigned()),
             "-coverage" => self.display.coverage = values.read(number::<u64>).map(|_| true)?,
             "-difftrace" => self.display.difftrace = true,
-            "-dump" => add_once(&mut self.dumps, Some(values.dump()?)),
-            "-dumpTrace" => add_once(&mut self.trace_files, values.trace_file()?),
+            "-dump" => add_once(&mut self.dumps, Some(values.dump()?), |a, b| {
+                a.0 == b.0 && is_same_file(&a.1, &b.1)
+            }),
+            "-dumpTrace" => {
+                add_once(&mut self.trace_files, values.trace_file()?, |a, b| is_same_file(a, b))
+            }
             "-userFile" => self.user_file = Some(values.read(output_file)?),
             "-suppressMessages" => {
                 self.suppressed.extend(values.read(codes)?);
@@ -194,10 +198,16 @@ impl Flags {
         Ok(())
     }
 
-    /// With a warning, if something that was asked for is left out.
-    pub(super) fn job(&self) -> Result<(Job, Option<Diagnostic>), String> {
+    /// With a warning for each thing that is left out, or may not be what was meant.
+    pub(super) fn job(&self) -> Result<(Job, Vec<Diagnostic>), String> {
         let spec = self.spec.clone().ok_or("No module is named.")?;
         let config = self.config.as_deref().map(|config| find_config(config, &spec));
+        let root = spec.file_name().filter(|_| spec.is_relative()).map(Path::new);
+        let mut caveats = Vec::from_iter(root.and_then(|it| passed_over(&spec, it)));
+        if let Some((given, found)) = self.config.as_ref().zip(config.as_ref()) {
+            let places = [given.clone(), folder_of(&spec).join(given)];
+            caveats.extend(places.iter().find_map(|it| passed_over(found, it)));
+        }
         let own = OwnFlags::read(&self.own)?;
         let workers = self.workers.or(own.options.workers);
         let mut job = own.job(spec, config);
@@ -230,7 +240,8 @@ impl Flags {
             properties: self.jvm.properties.clone(),
             ..job
         };
-        Ok((job, caveat))
+        caveats.extend(caveat);
+        Ok((job, caveats))
     }
 
     /// Lays TLC's flags over those of `tlars check`.
@@ -277,4 +288,15 @@ fn find_config(config: &Path, spec: &Path) -> PathBuf {
     let beside = folder_of(spec).join(config);
     let is_beside = beside.is_file() && (spec.is_absolute() || !config.is_file());
     if is_beside { beside } else { config.to_owned() }
+}
+
+/// The warning that a file is used, though its name may also mean one with another text.
+fn passed_over(used: &Path, namesake: &Path) -> Option<Diagnostic> {
+    let text = |path: &Path| path.is_file().then(|| std::fs::read_to_string(path).ok()).flatten();
+    let differs = !text(namesake)?.lines().eq(text(used)?.lines());
+    differs.then(|| {
+        let (used, namesake) = (used.display(), namesake.display());
+        Diagnostic::warning(format!("{used} is used, and not {namesake}, which differs from it"))
+            .help("give an absolute path, or remove the one that is not meant")
+    })
 }

@@ -15,13 +15,24 @@ pub(super) struct InputsRead {
     digests: Vec<(Input, Option<String>)>,
     /// Whether the states depend on nothing else.
     is_complete: bool,
+    /// The missing tables that were taken for empty ones.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    awaited: Vec<String>,
 }
 
 impl InputsRead {
     pub(super) fn so_far(program: &Program, has_unknown: bool) -> Self {
         let inputs = &program.settings().inputs;
-        let is_complete = !has_unknown && !inputs.has_run_program();
-        Self { digests: inputs.digests().into_iter().collect(), is_complete }
+        let is_complete = !has_unknown && inputs.is_complete();
+        Self {
+            digests: inputs.digests().into_iter().collect(),
+            is_complete,
+            awaited: inputs.awaited_names(),
+        }
+    }
+
+    pub(super) fn go_on_awaiting(&self, program: &Program) {
+        self.awaited.iter().for_each(|name| program.settings().await_file(name));
     }
 
     /// Fails with the names of those that have changed. It reads them all, so that the search sees
@@ -45,21 +56,22 @@ impl InputsRead {
             }
         }
         let are_all_compared = self.digests.iter().all(|(input, _)| now.contains_key(input));
-        Ok(are_all_compared && (self.is_complete || !may_read_input(model)))
+        Ok(are_all_compared && (self.is_complete || !may_have_had_other_values(model)))
     }
 }
 
 pub(super) fn doubt() -> Diagnostic {
     Diagnostic::doubt(
         Doubt::Checkpoint,
-        "the checkpoint's states may come from other data than the model reads now",
+        "the checkpoint's states may come from other data or definitions than the model has now",
     )
-    .help("it has no record of that if its format is 1 or 2, or if the data comes from a program or a pipe")
+    .help("it has no record of that if its format is 1 or 2, or if the data comes from a program, a pipe or a file that the model writes")
     .help("to be sure, search again from the start")
 }
 
-/// Goes by the text, since what only the initial predicate reads is not read again.
-fn may_read_input(model: &Model) -> bool {
+/// Whether it reads an input, or uses a definition in place of which the writers of formats 1 and 2
+/// ran a native operator. Goes by the text, since the initial predicate is not evaluated again.
+fn may_have_had_other_values(model: &Model) -> bool {
     let spec = &model.spec;
     let mut pending: Vec<&Expr> = model.formulas().map(|formula| &formula.expr).collect();
     pending.extend(spec.instances.iter().flat_map(|it| &it.substitutions).map(|(_, it)| it));
@@ -76,6 +88,7 @@ fn may_read_input(model: &Model) -> bool {
         for operator in [written, replacement] {
             let Operator::Definition(id) = operator else { continue };
             match &spec[id].body {
+                _ if model.namesakes_of_natives.contains(&id) => return true,
                 Body::Native if reads_input(&spec[spec[id].module].name, &spec[id].name) => {
                     return true;
                 }

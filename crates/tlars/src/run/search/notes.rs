@@ -55,6 +55,7 @@ impl tlars_check::Notes for NoteKeeper<'_> {
             _ = self.has_unknown_inputs.set(());
             (self.tell)(inputs::doubt());
         }
+        notes.inputs.go_on_awaiting(self.program);
         _ = self
             .earlier_slips
             .set(notes.slips.into_iter().map(|it| it.diagnostic(self.sources)).collect());
