@@ -197,7 +197,7 @@ fn assert_error_takes_only_tlc_s_words_for_the_cause_of_the_failure() {
         ("Attempted to evaluate a CASE with no conditions true.", "CASE FALSE -> 1"),
         ("Overflow when computing 2^64", "2^64"),
         ("Attempted to apply the operator ~ to a non-boolean", "~1"),
-        ("The second argument of % should be a positive number", "1 % (-1)"),
+        ("The second argument of % should be a positive number", "1 % (0 - 1)"),
         ("The argument of Len should be a sequence", "LET S == INSTANCE Sequences IN S!Len(3)"),
     ];
     let folder = Folder::without_permission();

@@ -46,9 +46,11 @@ const CAUSES: &[Cause] = &[
             "out of domain",
             "out of bounds",
             "nonexistent",
+            "must be in the domain",
         ],
         tlars: &[
             "is not an index of",
+            "not within the indices",
             "has no field",
             "not in the domain",
             "not in the function's domain",
@@ -62,13 +64,17 @@ const CAUSES: &[Cause] = &[
         tlc: &["Overflow", "too many elements"],
         tlars: &["fit in 64 bits", "too large", "this value would"],
     },
-    Cause { tlc: &["a positive number"], tlars: &["positive"] },
+    Cause { tlc: &["a positive number"], tlars: &["must be positive"] },
     Cause {
         tlc: &["be a natural number", "be a nonnegative"],
         tlars: &["natural number", "negative"],
     },
     Cause { tlc: &["non-boolean", "be a boolean"], tlars: &["expected TRUE or FALSE"] },
     Cause { tlc: &["be an integer", "IntValue"], tlars: &["expected an integer"] },
+    Cause {
+        tlc: &["be a bag", "not an element of Nat"],
+        tlars: &["is not a bag", "expected a function"],
+    },
     Cause { tlc: &["be a string", "StringValue"], tlars: &["expected a string"] },
     Cause { tlc: &["be a sequence", "non-sequence"], tlars: &["expected a sequence"] },
     Cause {
@@ -120,9 +126,7 @@ fn is_of_assertion(expected: &str, message: &str) -> bool {
 }
 
 fn has_same_cause(expected: &str, message: &str) -> bool {
-    let cause = |text: &str, phrases: fn(&Cause) -> &[&str]| {
-        CAUSES.iter().position(|cause| phrases(cause).iter().any(|phrase| text.contains(phrase)))
-    };
+    let has_one = |text: &str, phrases: &[&str]| phrases.iter().any(|it| text.contains(it));
     TLC_OPENINGS.iter().any(|opening| expected.starts_with(opening))
-        && cause(expected, |it| it.tlc).is_some_and(|it| Some(it) == cause(message, |it| it.tlars))
+        && CAUSES.iter().any(|it| has_one(expected, it.tlc) && has_one(message, it.tlars))
 }
