@@ -66,7 +66,6 @@ pub(super) fn doubt() -> Diagnostic {
         "the checkpoint's states may come from other data or definitions than the model has now",
     )
     .help("it has no record of that if its format is 1 or 2, or if the data comes from a program, a pipe or a file that the model writes")
-    .help("to be sure, search again from the start")
 }
 
 /// Whether it reads an input, or uses a definition in place of which the writers of formats 1 and 2
