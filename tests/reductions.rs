@@ -125,6 +125,20 @@ fn whatever_tells_values_apart_is_found_and_blamed() {
             "",
             9,
         ),
+        (
+            single,
+            r#"taken = {} \/ FoldSet(LAMBDA s, ok : ok \/ s \in taken \/ Assert(FALSE, ""), FALSE, Seat)"#,
+            "",
+            "",
+            9,
+        ),
+        (
+            single,
+            r#"taken = {} \/ ENABLED \E s \in Seat : Assert(s \in taken, "") /\ taken' = {}"#,
+            "",
+            "",
+            9,
+        ),
         // Comparing under the swaps of neighbours alone would miss {b, c}.
         (ANYONE_SITS, first_of, "", "", 6),
         (
@@ -165,6 +179,7 @@ fn a_sum_by_recursion_has_no_order_but_a_weighted_one_has() {
     let any = r"LET s == CHOOSE t \in S : TRUE  one == IF s \in taken THEN 1 ELSE 0 IN";
     for (sum, definition, code) in [
         ("Sum(Seat)", r"RECURSIVE Sum(_) Sum(S) == IF S = {} THEN 0 ELSE # one + Sum(S \ {s})", 0),
+        ("Sum(taken)", r"RECURSIVE Sum(_) Sum(S) == IF S = {} THEN 0 ELSE # one + Sum(S \ {s})", 0),
         (
             "Sum(Seat, 0)",
             r"RECURSIVE Sum(_, _) Sum(S, n) == IF S # {} THEN # Sum(S \ {s}, n + one) ELSE n",
@@ -214,6 +229,18 @@ Ends == <>(hour = 3) /\ [][hour' >= hour]_vars"
 }
 
 #[test]
+fn fairness_that_is_one_alternative_is_read_in_full() {
+    let body = r"VARIABLES lamp, mode
+Flip == lamp' = 1 - lamp /\ mode' = 0
+Keep == lamp' = 1 - lamp /\ mode' = mode
+Spec == lamp = 0 /\ mode \in {1, 0} /\ [][Flip]_<<lamp, mode>> /\ (WF_lamp(Flip) \/ WF_lamp(Keep))
+Shown == lamp
+Lit == []<>(lamp = 1)";
+    let sandbox = Sandbox::with_model(body, "SPECIFICATION Spec PROPERTY Lit VIEW Shown");
+    sandbox.run("check M.tla").exits(154).says(HIDING_VIEW);
+}
+
+#[test]
 fn a_tie_in_a_cached_result_counts_in_every_state_that_uses_it() {
     let body = r"CONSTANT Seat VARIABLES taken, late, guest
 Swaps == Permutations(Seat)
@@ -232,6 +259,8 @@ fn a_large_symmetry_is_proved_from_the_text_or_not_at_all() {
         seats(ANYONE_SITS, invariant, "", "").run(&format!("check M.tla --const Seat={{{many}}}"))
     };
     seats_of("FoldSet(LAMBDA s, sum : sum + 1, 0, taken) <= 40").exits(0).finishes(1641, 41, 41);
+    let any_free = r"taken = Seat \/ (CHOOSE s \in Seat : s \notin taken) \notin taken";
+    seats_of(any_free).exits(0).has_no_complaint();
     let run = seats_of("Len(SetToSeq(taken)) <= 40");
     run.exits(154).says("the symmetry Swaps cannot be proved  (M.tla:9)").finishes(1641, 41, 41);
 }
@@ -239,7 +268,13 @@ fn a_large_symmetry_is_proved_from_the_text_or_not_at_all() {
 #[test]
 fn a_tie_in_a_model_with_registers_cannot_be_looked_into() {
     let invariant = r"TLCSet(1, 0) /\ Len(SetToSeq(taken)) < 4";
-    seats(ANYONE_SITS, invariant, "", "").run("check M.tla").exits(154).says("cannot be proved");
+    let counting = "FoldSet(LAMBDA s, n : n + (IF TLCSet(1, 0) THEN 1 ELSE 0), 0, taken) < 4";
+    for invariant in [invariant, counting] {
+        seats(ANYONE_SITS, invariant, "", "")
+            .run("check M.tla")
+            .exits(154)
+            .says("cannot be proved");
+    }
 }
 
 #[test]
@@ -269,6 +304,7 @@ fn a_view_that_hides_what_matters_is_unproved() {
     let counting = "other' = (other + 1) % 9";
     for (next, view, invariant) in [
         (counting, "hour", "other < 8"),
+        (counting, "hour", r#"TLCGet("level") < 5"#),
         (counting, "(hour + 4 * other) % 8", "other < 8"),
         (r"other < 5 /\ other' = other + 1", "hour", "hour < 4"),
         (r"other' = other + 1 /\ other' \in 1..5", "hour", "hour < 4"),

@@ -1,5 +1,7 @@
 //! Code that notes [ties](crate::runtime::Ties), for the proof of a symmetry.
 
+use std::cell::RefCell;
+
 use smallvec::SmallVec;
 use tlars_operators::{Implementation, OrderUse, Result};
 use tlars_syntax::Span;
@@ -71,38 +73,50 @@ impl RivalSearch {
     ) {
         if machine.evaluator.ties.are_watched()
             && chosen.may_hold(&|_| true)
-            && self.may_have_rival(machine, variable, (members, chosen), body)
+            && let Some(kind) = self.tie(machine, variable, (members, chosen), body)
             && machine.evaluator.ties.concern(members)
         {
-            let is_set = chosen.as_set().is_some();
-            let kind = if is_set { TieKind::ChoiceOfSet } else { TieKind::Choice };
             note_tie(machine, TieSite { span: self.span, kind });
         }
     }
 
     #[inline(never)]
-    fn may_have_rival(
+    fn tie(
         &self,
         machine: &mut Machine,
         variable: &Variable,
         (mut members, chosen): (Value, Value),
         body: &Compiled,
-    ) -> bool {
+    ) -> Option<TieKind> {
         let fuel = std::mem::replace(&mut machine.fuel, RIVAL_FUEL);
         if let Some(set) = members.as_set() {
             let later = set.iter().position(|&it| it == chosen).map_or(0, |index| index + 1);
             members = machine.heap.sorted_set(&set[later..]);
         }
-        let is_rival = |machine: &mut Machine, member| {
-            let is_other = equal(member, chosen) != Ok(true);
-            Ok(is_other
-                && (!self.is_silent || machine.round(variable, member, |it| body.truth(it))?))
+        // A model value has no scratch space to be freed.
+        let names = RefCell::new(SmallVec::<[Value; 8]>::new());
+        let is_other_rival = |machine: &mut Machine, member: Value| {
+            if equal(member, chosen) == Ok(true) {
+                return Ok(false);
+            }
+            let is_rival =
+                !self.is_silent || machine.round(variable, member, |it| body.truth(it))?;
+            let is_name = self.is_silent && chosen.is_model_value() && member.is_model_value();
+            names.borrow_mut().extend((is_rival && is_name).then_some(member));
+            Ok(is_rival && !is_name)
         };
-        let rival = machine.attempt(|machine| {
-            machine.restoring(variable.register, |machine| machine.find(members, is_rival))
+        let other = machine.attempt(|machine| {
+            machine.restoring(variable.register, |machine| machine.find(members, is_other_rival))
         });
         machine.fuel = fuel;
-        !matches!(rival, Ok(Ok(None)))
+        match (other, names.into_inner()) {
+            (Ok(Ok(None)), names) if names.is_empty() => None,
+            (Ok(Ok(None)), names) => {
+                Some(TieKind::ChoiceOfName([chosen].into_iter().chain(names).collect()))
+            }
+            _ if chosen.as_set().is_some() => Some(TieKind::ChoiceOfSet),
+            _ => Some(TieKind::OtherChoice),
+        }
     }
 }
 

@@ -32,6 +32,8 @@ pub(crate) struct Searched {
     pub(crate) predicates: Vec<Term>,
     /// Conjuncts of the specification that ask only for `WF` and `SF` of parts of `next`.
     pub(crate) fairness: Vec<Term>,
+    /// The first action or property to read the level. A constraint on it only bounds the search.
+    pub(crate) level_reader: Option<Term>,
 }
 
 /// A subscript with variables that matter nowhere else. They decide nothing on a step that changes
@@ -59,7 +61,7 @@ pub(crate) fn relevant_beside(
     if hidden.is_empty() {
         return Relevance::default();
     }
-    let Searched { next, predicates, fairness } = searched();
+    let Searched { next, predicates, fairness, level_reader } = searched();
     let mut flow = Flow {
         graph,
         needed: shown.iter().map(|&variable| (variable, Demand::Whole)).collect(),
@@ -69,6 +71,12 @@ pub(crate) fn relevant_beside(
         walked: FxHashSet::default(),
         known: FxHashMap::default(),
     };
+    // How deep the search goes depends on all that tells states apart.
+    if let Some(reader) =
+        level_reader.filter(|_| !graph.facts(view).effects.contains(Effects::LEVEL))
+    {
+        hidden.iter().for_each(|&variable| flow.note(variable, &Demand::Whole, reader));
+    }
     loop {
         let before = flow.needed.clone();
         predicates.iter().for_each(|&it| flow.formula(it, Use::Formula));
@@ -177,6 +185,9 @@ impl Flow<'_> {
             }
             _ => return self.predicate(term),
         };
+        // Of alternatives, only one need be about a part of the next-state action.
+        let usage =
+            if matches!(graph.op(term), Op::And | Op::Every) { usage } else { Use::Formula };
         parts.iter().for_each(|&part| tlars_syntax::with_stack(|| self.formula(part, usage)));
     }
 

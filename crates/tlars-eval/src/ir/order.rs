@@ -20,7 +20,9 @@ impl Graph {
             let Op::Lambda(parameters) = &operator.op else { return true };
             let is_result = |it| self.as_read(it) == Some(parameters[index]);
             let has_result = |it| self.facts(it).reads(parameters[index]);
-            self.addends(operator.children[0], is_result, has_result).is_none()
+            let body = operator.children[0];
+            !self.possible_effects(body).is_pure()
+                || self.addends(body, is_result, has_result).is_none()
         })
     }
 
@@ -45,7 +47,7 @@ impl Graph {
         let (Op::Equal, &[set, empty]) = (self.op(test), &*self.node(test).children) else {
             return None;
         };
-        let set = self.as_read(set).filter(|_| self.facts(step).effects.is_pure())?;
+        let set = self.as_read(set).filter(|_| self.possible_effects(step).is_pure())?;
         self.constant(empty).and_then(Value::as_set).filter(|it| it.is_empty())?;
 
         let call = self.descendants(step).find_map(|it| self.arguments_to(routine, it))?;
@@ -86,7 +88,6 @@ impl Graph {
                     pending.extend(&children[1..]);
                     continue;
                 }
-                Op::And | Op::Or => &[0, 1],
                 Op::Native(native) => native.commuting_sides(),
                 _ => return None,
             };

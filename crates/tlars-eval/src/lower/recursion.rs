@@ -79,8 +79,13 @@ impl Lowerer<'_> {
         let locals = self.model.spec[id].parameters.iter();
         for (index, (&local, argument)) in locals.zip(arguments).enumerate() {
             let is_affordable = self.routines.can_afford(callee, index, argument);
+            // A sum is known to have no order only if its set is a value from the first call on.
+            let may_fix_variable =
+                is_affordable && !(self.compiler.notes_ties && ends_when_empty(body, local));
             parameters.push(match *argument {
-                Binding::Term(term) if is_affordable && self.compiler.graph.is_variable(term) => {
+                Binding::Term(term)
+                    if may_fix_variable && self.compiler.graph.is_variable(term) =>
+                {
                     Parameter::Fixed(Binding::Term(term.bare()))
                 }
                 Binding::Term(term) => {
@@ -279,4 +284,15 @@ impl Routines {
         let fixed = Parameter::Fixed(argument.clone());
         self.open_for(callee).next().is_none_or(|first| first.parameters.contains(&fixed))
     }
+}
+
+/// Whether the body first of all tests the parameter against `{}`, and so cannot assign to it.
+fn ends_when_empty(body: &Expr, parameter: LocalId) -> bool {
+    let ExprKind::If(parts) = &body.kind else { return false };
+    let ExprKind::Apply(Operator::Primitive(_), sides) = &parts[0].kind else { return false };
+    matches!(
+        &sides[..],
+        [Expr { kind: ExprKind::Apply(tested, _), .. }, Expr { kind: ExprKind::Set(members), .. }]
+            if *tested == Operator::Local(parameter) && members.is_empty()
+    )
 }

@@ -9,16 +9,18 @@ use tlars_value::{Group, Value};
 
 use super::Machine;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct TieSite {
     pub(crate) span: Span,
     pub(crate) kind: TieKind,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum TieKind {
-    Choice,
+    /// With all the witnesses, which are model values.
+    ChoiceOfName(Box<[Value]>),
     ChoiceOfSet,
+    OtherChoice,
     Native,
 }
 
@@ -59,7 +61,9 @@ impl Ties {
 pub(crate) fn note_tie(machine: &mut Machine, site: TieSite) {
     let Ties { watch, sites } = &mut machine.evaluator.ties;
     machine.has_tie = matches!(watch, TieWatch::Group(_));
-    if !sites.contains(&site) {
+    // While constants are folded, only the places matter.
+    let is_known = |known: &TieSite| *known == site || !machine.has_tie && known.span == site.span;
+    if !sites.iter().any(is_known) {
         sites.push(site);
     }
 }

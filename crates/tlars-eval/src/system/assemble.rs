@@ -323,7 +323,11 @@ impl Lowered {
         let (fairness, others): (_, Vec<_>) =
             self.fairness().iter().partition(|&&it| is_machine_closed(graph, &[it], next));
         let predicates = self.predicates().map(|formula| formula.1).chain(others).collect();
-        Searched { next, predicates, fairness }
+        let Properties { invariants, actions, liveness, .. } = &self.properties;
+        let mut readers =
+            [invariants, actions, liveness].into_iter().flatten().map(|it| it.1).chain([next]);
+        let level_reader = readers.find(|&it| graph.facts(it).effects.contains(Effects::LEVEL));
+        Searched { next, predicates, fairness, level_reader }
     }
 
     fn group(

@@ -81,6 +81,14 @@ impl Group {
         value.may_hold(&|name| self.points.contains(&name))
     }
 
+    /// The element that swaps just these two, if there is known to be one.
+    pub fn swap(&self, pair: [Value; 2]) -> Option<Permutation> {
+        let has_both =
+            |orbit: &Range<Point>| pair.iter().all(|it| self.points[orbit.clone()].contains(it));
+        let is_element = matches!(self.elements, Elements::All) && self.orbits.iter().any(has_both);
+        is_element.then(|| Permutation::swap(&pair))
+    }
+
     pub fn is_trivial(&self) -> bool {
         self.points.is_empty()
     }

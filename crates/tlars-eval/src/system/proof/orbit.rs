@@ -136,6 +136,8 @@ pub(super) struct Comparer<'a> {
     recent: RecentCodes,
     /// For each generator, the images of values.
     images: Vec<FxHashMap<Value, Value>>,
+    /// Whether swapping the first two leaves the third as it is.
+    unmoved: FxHashMap<[Value; 3], bool>,
 }
 
 impl<'a> Comparer<'a> {
@@ -146,6 +148,7 @@ impl<'a> Comparer<'a> {
             observer: Explorer::observer(program),
             heap: Heap::new(program.store.clone()),
             recent: RecentCodes::default(),
+            unmoved: FxHashMap::default(),
             images: vec![FxHashMap::default(); proof.group.generators().len()],
         }
     }
@@ -154,6 +157,9 @@ impl<'a> Comparer<'a> {
         let &Tie { subject, level, .. } = tie;
         if self.program.effects.needs_one_worker() || !self.program.can_be_repeated() {
             return Err(self.unprovable(tie, "the model draws random values, or uses registers, its trace, files or the clock, so it cannot be tried with the values swapped"));
+        }
+        if !self.proof.suspects.are_always_in(subject) && self.is_among_equals(tie) {
+            return Ok(());
         }
         let original = self.observer.observe(subject, &tie.state, level);
         if original.fault.is_some() {
@@ -199,6 +205,23 @@ impl<'a> Comparer<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Whether each choice was among values that can be swapped without changing the state, such as
+    /// unused identifiers. Any other order of the values then only renames the successors.
+    fn is_among_equals(&mut self, tie: &Tie) -> bool {
+        if self.unmoved.len() > MOST_REMEMBERED {
+            self.unmoved.clear();
+        }
+        let (group, values) = (&self.proof.group, self.program.values(&tie.state));
+        let mut are_equals = |pair: &[Value]| {
+            let Some(swap) = group.swap([pair[0], pair[1]]) else { return false };
+            values.iter().all(|&value| {
+                let is_unmoved = || swap.apply(&mut self.heap, value) == value;
+                *self.unmoved.entry([pair[0], pair[1], value]).or_insert_with(is_unmoved)
+            })
+        };
+        tie.sites.iter().all(|site| matches!(&site.kind, TieKind::ChoiceOfName(names) if names.windows(2).all(&mut are_equals)))
     }
 
     /// Only an identifier may be any of its like. A step that picks a set must have its very image.

@@ -47,7 +47,7 @@ impl Suspects {
         let model = lowerer.model;
         let next = match &model.behavior {
             Behavior::None => None,
-            Behavior::InitNext { next, .. } => Some((Role::Checked(Subject::Steps), &next.expr)),
+            Behavior::InitNext { next, .. } => Some((Role::Next, &next.expr)),
             Behavior::Specification(formula) => Some((Role::Specification, &formula.expr)),
         };
         let lists: [(Role, &[Formula]); 4] = [
@@ -74,7 +74,7 @@ impl Suspects {
         let has_constraint = !(model.constraints.is_empty() && model.action_constraints.is_empty());
         for (role, term) in roles.into_iter().zip(terms) {
             for (subject, part) in checked_parts(&finder.compiler.graph, role, term) {
-                if finder.reaches_suspect(part) {
+                if finder.reaches_suspect(part, matches!(role, Role::Next | Role::Specification)) {
                     finder.found.constant_subjects.push(subject);
                     // A state that is cut off has its invariants checked as it is made.
                     finder.found.constant_subjects.extend(has_constraint.then_some(Subject::Steps));
@@ -97,6 +97,7 @@ impl Suspects {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
     Checked(Subject),
+    Next,
     Specification,
     Property,
 }
@@ -104,8 +105,10 @@ enum Role {
 /// Leaves out what is asked only of initial states, which are all taken as they are, and fairness,
 /// since no symmetry is used where that counts.
 fn checked_parts(graph: &Graph, role: Role, formula: Term) -> Vec<(Subject, Term)> {
-    if let Role::Checked(subject) = role {
-        return vec![(subject, formula)];
+    match role {
+        Role::Checked(subject) => return vec![(subject, formula)],
+        Role::Next => return vec![(Subject::Steps, formula)],
+        Role::Specification | Role::Property => {}
     }
     let (mut parts, mut pending, mut seen) = (Vec::new(), vec![formula], FxHashSet::default());
     while let Some(term) = pending.pop() {
@@ -158,14 +161,18 @@ struct Finder<'a> {
 }
 
 impl Finder<'_> {
-    fn reaches_suspect(&mut self, formula: Term) -> bool {
-        let (mut pending, mut seen, mut has_any) = (vec![formula], FxHashSet::default(), false);
-        while let Some(term) = pending.pop() {
-            if seen.insert(term.node) {
-                let own = self.own(term);
+    /// The next-state action `is_walked`, which takes every member of its quantifiers.
+    fn reaches_suspect(&mut self, formula: Term, is_walked: bool) -> bool {
+        let (mut pending, mut seen, mut has_any) =
+            (vec![(formula, is_walked)], FxHashSet::default(), false);
+        while let Some((term, is_walked)) = pending.pop() {
+            if seen.insert((term.node, is_walked)) {
+                let own = self.own(term, is_walked);
                 has_any |= own.is_some();
                 self.found.all.extend(own);
-                pending.extend(self.parts(term));
+                let is_walked =
+                    is_walked && !matches!(self.compiler.graph.op(term), Op::Enabled | Op::Not);
+                pending.extend(self.parts(term).into_iter().map(|part| (part, is_walked)));
             }
         }
         has_any
@@ -179,7 +186,7 @@ impl Finder<'_> {
             return known.clone();
         }
         self.known.insert(term.node, Vec::new());
-        let mut suspects = Vec::from_iter(self.own(term));
+        let mut suspects = Vec::from_iter(self.own(term, true));
         for part in self.parts(term) {
             for suspect in tlars_syntax::with_stack(|| self.under(part)) {
                 if suspects.len() < MOST_BLAMED && !suspects.contains(&suspect) {
@@ -194,7 +201,7 @@ impl Finder<'_> {
         suspects
     }
 
-    fn own(&mut self, term: Term) -> Option<Suspect> {
+    fn own(&mut self, term: Term, is_walked: bool) -> Option<Suspect> {
         let Compiler { graph, machine, .. } = &mut *self.compiler;
         let span = graph.node(term).span;
         if let Some(value) = graph.constant(term) {
@@ -215,7 +222,7 @@ impl Finder<'_> {
         if let (Op::Exists(_) | Op::ForAll(_), &[_, body]) =
             (graph.op(term), &*graph.node(term).children)
             && graph.facts(body).may_assert
-            && !graph.is_action(body)
+            && !(is_walked && graph.is_action(body))
             && (matches!(graph.op(term), Op::Exists(_)) || may_be_false(graph, body))
         {
             return span.map(Suspect::Order);

@@ -115,7 +115,7 @@ pub(super) fn labels<'a>(
 ) -> Vec<Label> {
     let by_order = "this goes by the order of the values".to_owned();
     let ties = sites.iter().map(|site| match site.kind {
-        TieKind::Choice | TieKind::ChoiceOfSet => {
+        TieKind::ChoiceOfName(_) | TieKind::ChoiceOfSet | TieKind::OtherChoice => {
             (site.span, "this has several values to choose from".to_owned())
         }
         TieKind::Native => (site.span, by_order.clone()),
