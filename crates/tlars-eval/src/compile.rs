@@ -196,7 +196,7 @@ impl Compiler {
             Op::Component { index, length } => self.component(term, index, length),
             Op::Except(old) => self.except(term, old),
             Op::InDomain => self.in_domain(term),
-            Op::Native(native) => match self.graph.order_use(term).filter(|_| self.notes_ties) {
+            Op::Native(native) => match self.watched_order_use(term) {
                 Some(order_use) => self.native_with_ties(term, native, order_use),
                 None => self.native(term, native),
             },

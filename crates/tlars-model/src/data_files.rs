@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::dependencies::Dependencies;
 use crate::{Body, Expr, ExprKind, Model, Operator, Replacement};
 
 /// The native operators that take a path, each with the position of that argument.
@@ -31,13 +30,13 @@ pub struct DataFiles<'a> {
 
 impl Model {
     pub fn may_use_files(&self) -> bool {
-        let mut operators = self.used_exprs().filter_map(Expr::operator);
+        let mut operators = self.exprs_used_by(self.formulas()).filter_map(Expr::operator);
         operators.any(|operator| self.path_position(operator).is_some())
     }
 
     pub fn data_files(&self) -> DataFiles<'_> {
         let (mut files, mut pending) = (DataFiles::default(), Vec::new());
-        for expr in self.used_exprs() {
+        for expr in self.exprs_used_by(self.formulas()) {
             let position = expr.operator().and_then(|operator| self.path_position(operator));
             match (position, &expr.kind) {
                 (Some(position), ExprKind::Apply(_, arguments)) => {
@@ -59,13 +58,6 @@ impl Model {
             }
         }
         files
-    }
-
-    fn used_exprs(&self) -> impl Iterator<Item = &Expr> {
-        let uses = Dependencies { spec: &self.spec, replacements: &self.replacements };
-        let formulas = || self.formulas().map(|formula| &formula.expr);
-        let nodes = uses.in_order(uses.within(formulas())).into_iter();
-        nodes.flat_map(move |node| uses.text_of(node)).chain(formulas()).flat_map(Expr::descendants)
     }
 
     fn path_position(&self, operator: Operator) -> Option<usize> {

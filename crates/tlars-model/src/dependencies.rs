@@ -4,7 +4,8 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::{
-    DefinitionId, Expr, ExprKind, InstanceId, Model, Operator, Replacement, Replacements, Spec,
+    DefinitionId, Expr, ExprKind, Formula, InstanceId, Model, Operator, Replacement, Replacements,
+    Spec,
 };
 
 #[derive(Clone, Copy)]
@@ -18,6 +19,23 @@ pub(crate) enum Node {
     Definition(DefinitionId),
     /// The substitutions of an instance, which all its definitions share.
     Instance(InstanceId),
+}
+
+impl Model {
+    pub(crate) fn dependencies(&self) -> Dependencies<'_> {
+        Dependencies { spec: &self.spec, replacements: &self.replacements }
+    }
+
+    /// Every expression in these formulas, or in what they lead to.
+    pub(crate) fn exprs_used_by<'a>(
+        &'a self,
+        formulas: impl IntoIterator<Item = &'a Formula>,
+    ) -> impl Iterator<Item = &'a Expr> {
+        let uses = self.dependencies();
+        let own: Vec<&Expr> = formulas.into_iter().map(|formula| &formula.expr).collect();
+        let nodes = uses.in_order(uses.within(own.iter().copied())).into_iter();
+        nodes.flat_map(move |node| uses.text_of(node)).chain(own).flat_map(Expr::descendants)
+    }
 }
 
 impl<'a> Dependencies<'a> {

@@ -1,6 +1,6 @@
 //! The habits of models that validate a program's log.
 
-use crate::dependencies::{Dependencies, Node};
+use crate::dependencies::Node;
 use crate::{Behavior, Body, Expr, ExprKind, Level, Model, Operator, Primitive, VariableId};
 
 const LOG_READER: &str = "ndJsonDeserialize";
@@ -23,7 +23,7 @@ impl Model {
         else {
             return Vec::new();
         };
-        let uses = Dependencies { spec: &self.spec, replacements: &self.replacements };
+        let uses = self.dependencies();
         let nodes = uses.in_order(uses.within([&formula.expr]));
         let mut from_files = rustc_hash::FxHashSet::default();
         for &node in &nodes {

@@ -100,6 +100,14 @@ impl<E: Evaluator> Native<E> {
         self.is_named("TLCExt", "TLCCache")
     }
 
+    pub fn is_print(&self) -> bool {
+        self.is_named("TLC", "PrintT")
+    }
+
+    pub fn is_concatenation(&self) -> bool {
+        self.is_named("Sequences", "\\o")
+    }
+
     /// Whether it takes only numbers, and so never asks a lazy value anything.
     pub fn is_arithmetic(&self) -> bool {
         matches!(self.module, Some("Naturals" | "Integers"))

@@ -34,9 +34,8 @@ use tlars_value::Store;
 
 use crate::report::{Cut, Finding, Kind, Report};
 pub(crate) use cluster::{Member, Venue};
-pub(crate) use findings::of_awaited_files;
 use findings::of_difference;
-pub(crate) use findings::{FindingBuilder, of_compile_error, of_load_failure};
+pub(crate) use findings::{FindingBuilder, of_awaited_files, of_compile_error, of_load_failure};
 pub(crate) use identity::FilesRead;
 use idle::CompleteSearch;
 pub(crate) use job::{Job, Mode, SearchSettings};

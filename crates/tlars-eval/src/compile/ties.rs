@@ -25,10 +25,13 @@ pub(super) struct RivalSearch {
 
 impl Compiler {
     pub(super) fn rival_search(&self, choice: Term) -> Option<RivalSearch> {
-        let body = self.graph.children(choice)[1];
-        let is_silent = self.graph.possible_effects(body).is_pure();
         let span = self.graph.node(choice).span.filter(|_| self.notes_ties)?;
-        Some(RivalSearch { span, is_silent })
+        let body = self.graph.children(choice)[1];
+        Some(RivalSearch { span, is_silent: self.graph.possible_effects(body).is_pure() })
+    }
+
+    pub(super) fn watched_order_use(&self, native: Term) -> Option<OrderUse> {
+        if self.notes_ties { self.graph.order_use(native) } else { None }
     }
 
     pub(super) fn native_with_ties(

@@ -13,7 +13,7 @@ use tlars_syntax::Span;
 
 use super::demand::Demand;
 use super::{Graph, NodeId, Op, Term};
-use crate::runtime::{Native, Register};
+use crate::runtime::Register;
 
 /// What is needed of each unprimed variable and bound name.
 type Reads = BTreeMap<Register, Demand>;
@@ -125,7 +125,7 @@ fn held_whole(graph: &Graph, whole: Term) -> FxHashSet<Register> {
 fn has_fixed_length(graph: &Graph, term: Term) -> bool {
     match graph.op(term) {
         Op::Tuple | Op::Constant(_) => true,
-        Op::Native(native) if Native::find("Sequences", "\\o").as_ref() == Some(native) => {
+        Op::Native(native) if native.is_concatenation() => {
             graph.node(term).children.iter().all(|&part| has_fixed_length(graph, part))
         }
         _ => false,

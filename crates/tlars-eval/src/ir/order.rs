@@ -54,14 +54,18 @@ impl Graph {
         let is_call = |it| self.arguments_to(routine, it).is_some_and(|it| it == call);
         let has_call = |it| self.descendants(it).any(is_call);
         let mut addends = self.addends(step, is_call, has_call)?;
-        let (parameters, mut choice, mut sum) = (&self.routine(routine).parameters, None, None);
+        let (parameters, mut choice, mut has_sum) =
+            (&self.routine(routine).parameters, None, false);
         for (&parameter, &argument) in parameters.iter().zip(&call) {
             if parameter == set {
                 choice = self.member_taken_off(set, argument);
             } else if self.as_read(argument) != Some(parameter) {
                 // The sum so far is passed on, and the last call's result is the whole.
+                if has_sum || !is_call(step) {
+                    return None;
+                }
+                has_sum = true;
                 let is_sum = |it| self.as_read(it) == Some(parameter);
-                sum.replace(parameter).is_none().then_some(()).filter(|()| is_call(step))?;
                 addends = self.addends(argument, is_sum, |it| self.facts(it).reads(parameter))?;
             }
         }

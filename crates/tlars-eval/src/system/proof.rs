@@ -27,6 +27,11 @@ pub(super) struct Proofs {
 }
 
 impl Proofs {
+    /// The proof of the symmetry, until it has a doubt.
+    fn undoubted_symmetry(&self) -> Option<&SymmetryProof> {
+        self.symmetry.as_ref().filter(|proof| proof.doubt.get().is_none())
+    }
+
     pub(super) fn bytes(&self) -> usize {
         self.view.as_ref().map_or(0, ViewProof::bytes)
     }
@@ -81,7 +86,7 @@ impl Program {
     }
 
     pub(super) fn tie_watch(&self) -> TieWatch {
-        let proof = self.proofs.symmetry.as_ref().filter(|proof| proof.doubt.get().is_none());
+        let proof = self.proofs.undoubted_symmetry();
         proof.map_or(TieWatch::Off, |proof| TieWatch::Group(proof.group.clone()))
     }
 }

@@ -13,8 +13,7 @@ use super::arguments::Environment;
 use super::console;
 use crate::exit;
 use crate::print::wrap;
-use crate::report::Finding;
-use crate::report::Value;
+use crate::report::{Finding, Value};
 use crate::run::{FilesRead, of_awaited_files, of_compile_error};
 
 pub(super) struct Session {

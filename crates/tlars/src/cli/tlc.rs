@@ -58,7 +58,6 @@ pub(super) fn run_in(jvm: Jvm, words: &[String]) -> u8 {
     })
 }
 
-/// Fails only for a fault of the command line, before anything is printed.
 const PRINTED: Content = Content { name: "what is printed", openings: &[] };
 /// TLC's versions put the fields in different orders.
 const TRACE: Content = Content {
@@ -66,6 +65,7 @@ const TRACE: Content = Content {
     openings: &[r#"{"counterexample":"#, r#"{"vars":"#, r#"{"action":["#, r#"{"state":[["#],
 };
 
+/// Fails only for a fault of the command line, before anything is printed.
 fn check(flags: &Flags, messages: Messages) -> Result<u8, String> {
     let messages = Messages { suppressed: flags.suppressed.clone().leak(), ..messages };
     let (mut job, caveats) = flags.job()?;

@@ -7,7 +7,6 @@ use tlars_value::Value;
 
 use super::{Flow, Reads};
 use crate::ir::{Demand, Op, Term};
-use crate::runtime::Native;
 
 impl Flow<'_> {
     pub(super) fn reads(&mut self, term: Term, demand: &Demand) -> Rc<Reads> {
@@ -44,7 +43,7 @@ impl Flow<'_> {
             (Op::Native(native), &[function]) if native.is(SetOperator::Domain) => {
                 vec![(function, Demand::at(None, Demand::Nothing))]
             }
-            (Op::Native(native), _) if Native::find("TLC", "PrintT") == Some(*native) => Vec::new(),
+            (Op::Native(native), _) if native.is_print() => Vec::new(),
             (Op::Record(fields), values) => {
                 let fields = fields.as_set().expect("the fields are a set").elements().iter();
                 values

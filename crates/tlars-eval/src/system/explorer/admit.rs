@@ -15,9 +15,8 @@ impl Explorer<'_> {
         let (width, frames, stutters_count) =
             (self.width, self.frames.view(0), self.stutters_count);
         if let Some(proof) = &self.program.proofs.view {
-            for (from, to) in ids.iter().map(|&id| frames.get(id).split_at(width)) {
-                proof.check_step(self.program, action, from, to);
-            }
+            let steps = ids.iter().map(|&id| frames.get(id).split_at(width));
+            proof.check_steps(self.program, action, steps);
         }
         let changed = partition(ids, |_, id| {
             let (state, successor) = frames.get(id)[..2 * width].split_at(width);

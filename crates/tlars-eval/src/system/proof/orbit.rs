@@ -88,8 +88,7 @@ pub(in crate::system) struct OrbitChecker<'a> {
 
 impl<'a> OrbitChecker<'a> {
     pub(in crate::system) fn new(program: &'a Program) -> Option<Self> {
-        let proof = program.proofs.symmetry.as_ref().filter(|it| it.doubt.get().is_none())?;
-        Some(Self { program, proof, comparer: None })
+        Some(Self { program, proof: program.proofs.undoubted_symmetry()?, comparer: None })
     }
 
     #[inline(always)]
@@ -156,7 +155,9 @@ impl<'a> Comparer<'a> {
     fn compare(&mut self, tie: &Tie) -> Result<(), Diagnostic> {
         let &Tie { subject, level, .. } = tie;
         if self.program.effects.needs_one_worker() || !self.program.can_be_repeated() {
-            return Err(self.unprovable(tie, "the model draws random values, or uses registers, its trace, files or the clock, so it cannot be tried with the values swapped"));
+            let reason = "the model draws random values, or uses registers, its trace, files or \
+                          the clock, so it cannot be tried with the values swapped";
+            return Err(self.unprovable(tie, reason));
         }
         if !self.proof.suspects.are_always_in(subject) && self.is_among_equals(tie) {
             return Ok(());
@@ -221,7 +222,10 @@ impl<'a> Comparer<'a> {
                 *self.unmoved.entry([pair[0], pair[1], value]).or_insert_with(is_unmoved)
             })
         };
-        tie.sites.iter().all(|site| matches!(&site.kind, TieKind::ChoiceOfName(names) if names.windows(2).all(&mut are_equals)))
+        tie.sites.iter().all(|site| match &site.kind {
+            TieKind::ChoiceOfName(names) => names.windows(2).all(&mut are_equals),
+            _ => false,
+        })
     }
 
     /// Only an identifier may be any of its like. A step that picks a set must have its very image.

@@ -10,7 +10,7 @@ use std::sync::{Mutex, OnceLock};
 use rustc_hash::FxHashMap;
 use tlars_check::{ActionId, Code};
 use tlars_operators::Settings;
-use tlars_syntax::{Diagnostic, Doubt};
+use tlars_syntax::{Diagnostic, Doubt, Span};
 use tlars_value::Value;
 
 use super::changes::brief;
@@ -75,21 +75,27 @@ impl ViewProof {
         self.capacity.load(Relaxed) * BYTES_PER_CAPACITY
     }
 
-    /// Raises a doubt if only something hidden can tell whether this step changes a subscript.
+    /// Raises a doubt if only something hidden can tell whether one of these steps changes a
+    /// subscript.
     #[inline]
-    pub(in crate::system) fn check_step(
+    pub(in crate::system) fn check_steps<'s>(
         &self,
         program: &Program,
         action: ActionId,
-        from: &[Code],
-        to: &[Code],
+        steps: impl Iterator<Item = (&'s [Code], &'s [Code])>,
     ) {
-        for &index in self.subscripts_of_actions.get(action.0 as usize).into_iter().flatten() {
-            let subscript = &self.subscripts[index];
-            if subscript.others.iter().all(|it| from[it.0 as usize] == to[it.0 as usize])
-                && self.doubt.get().is_none()
-            {
-                self.give_up(self.undecided_step(program, action, subscript));
+        let Some(indices @ [_, ..]) =
+            self.subscripts_of_actions.get(action.0 as usize).map(Vec::as_slice)
+        else {
+            return;
+        };
+        for (from, to) in steps {
+            for subscript in indices.iter().map(|&index| &self.subscripts[index]) {
+                if subscript.others.iter().all(|it| from[it.0 as usize] == to[it.0 as usize])
+                    && self.doubt.get().is_none()
+                {
+                    self.give_up(self.undecided_step(program, action, subscript));
+                }
             }
         }
     }
@@ -104,10 +110,7 @@ impl ViewProof {
         let names = subscript.unneeded.iter().map(|it| &*program.variables()[it.0 as usize]);
         let (names, action) =
             (names.collect::<Vec<_>>().join(", "), &program.actions()[action.0 as usize].name);
-        let message = format!("the view {} cannot be proved", self.label.name);
-        let text = format!("this reads {names}, which the view does not hold");
-        Diagnostic::doubt(Doubt::View, message)
-            .label(subscript.span.unwrap_or(self.label.span), text)
+        self.blame(self.cannot_be_proved(), &names, subscript.span)
             .help(format!("a step of {action} may change nothing else in the subscript"))
     }
 
@@ -122,7 +125,10 @@ impl ViewProof {
         if growth > 0 {
             self.capacity.fetch_add(growth, Relaxed);
             if self.bytes() > self.most_bytes {
-                self.give_up(self.unprovable("comparing the states that it merges takes more than an eighth of the memory budget; a larger --memory may do"));
+                self.give_up(self.unprovable(
+                    "comparing the states that it merges takes more than an eighth of the memory \
+                     budget; a larger --memory may do",
+                ));
             }
         }
         difference
@@ -165,8 +171,11 @@ impl ViewProof {
     }
 
     pub(super) fn unprovable(&self, reason: &str) -> Diagnostic {
-        let message = format!("the view {} cannot be proved", self.label.name);
-        self.doubt(message, &Vec::from_iter(&self.hidden), reason)
+        self.blame_all(self.cannot_be_proved(), &Vec::from_iter(&self.hidden)).help(reason)
+    }
+
+    fn cannot_be_proved(&self) -> Diagnostic {
+        Diagnostic::doubt(Doubt::View, format!("the view {} cannot be proved", self.label.name))
     }
 
     /// With the values of the variables in one of two states that differ, if they are at hand.
@@ -191,16 +200,18 @@ impl ViewProof {
         let name = &self.label.name;
         let message =
             format!("the view {name} hides something that matters, so errors may have been missed");
-        self.doubt(message, &blamed, &reason)
+        self.blame_all(Diagnostic::doubt(Doubt::View, message), &blamed).help(reason)
     }
 
-    fn doubt(&self, message: String, blamed: &[&(Box<str>, Relevant)], reason: &str) -> Diagnostic {
-        let mut doubt = Diagnostic::doubt(Doubt::View, message);
+    fn blame_all(&self, mut doubt: Diagnostic, blamed: &[&(Box<str>, Relevant)]) -> Diagnostic {
         for (name, hidden) in blamed.iter().take(MOST_NAMED) {
-            let text = format!("this reads {name}, which the view does not hold");
-            doubt = doubt.label(hidden.reader.unwrap_or(self.label.span), text);
+            doubt = self.blame(doubt, name, hidden.reader);
         }
-        let doubt = if blamed.is_empty() { doubt.at(self.label.span) } else { doubt };
-        doubt.help(reason)
+        if blamed.is_empty() { doubt.at(self.label.span) } else { doubt }
+    }
+
+    fn blame(&self, doubt: Diagnostic, names: &str, reader: Option<Span>) -> Diagnostic {
+        let text = format!("this reads {names}, which the view does not hold");
+        doubt.label(reader.unwrap_or(self.label.span), text)
     }
 }

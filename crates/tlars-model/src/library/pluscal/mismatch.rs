@@ -5,8 +5,7 @@ use tlars_pluscal::{Change, Comparison, Difference, Error, Translation};
 use tlars_syntax::{Diagnostic, Doubt, Severity, Span, ast};
 
 use crate::{
-    Binder, Expr, ExprKind, Formula, Level, Model, Operator, Primitive, dependencies::Dependencies,
-    tree::exported_definitions,
+    Binder, Expr, ExprKind, Formula, Level, Model, Operator, Primitive, tree::exported_definitions,
 };
 
 pub(crate) struct Mismatch {
@@ -137,11 +136,7 @@ fn suspects(module: &ast::Module, is_suspect: impl Fn(&ast::Name) -> bool) -> Ve
 
 /// The places of all the expressions that these formulas lead to.
 fn places_used<'a>(model: &'a Model, formulas: impl IntoIterator<Item = &'a Formula>) -> Vec<Span> {
-    let dependencies = Dependencies { spec: &model.spec, replacements: &model.replacements };
-    let own: Vec<&Expr> = formulas.into_iter().map(|formula| &formula.expr).collect();
-    let used = dependencies.in_order(dependencies.within(own.iter().copied()));
-    let texts = used.into_iter().flat_map(|node| dependencies.text_of(node)).chain(own);
-    texts.flat_map(Expr::descendants).map(|expr| expr.span).collect()
+    model.exprs_used_by(formulas).map(|expr| expr.span).collect()
 }
 
 /// Whether these are plainly properties that fairness cannot make true.

@@ -50,10 +50,13 @@ pub(super) fn pool(
         slips.extend(results.slips.into_iter().map(|it| it.diagnostic(sources)));
         results.doubts.into_iter().for_each(|it| program.raise(it.diagnostic(sources)));
     }
-    let place = |slip: &Diagnostic| slip.labels.first().map(|label| label.span);
     Ok(Pooled {
         bytes_sent,
-        slips: slips.into_iter().unique_by(place).sorted_by_key(place).collect(),
+        slips: slips
+            .into_iter()
+            .unique_by(Diagnostic::span)
+            .sorted_by_key(Diagnostic::span)
+            .collect(),
     })
 }
 
