@@ -370,6 +370,34 @@ fn what_was_trusted_before_a_checkpoint_is_not_proved_after_it() {
     sandbox.run("check M.tla --resume saved").exits(154).says("the view Shown cannot be proved");
 }
 
+#[test]
+fn a_part_that_a_formula_has_many_times_is_looked_at_once() {
+    // Written out, `F50` has 2^50 parts.
+    let model = |first: &str, rest: &str, config: &str| {
+        let doubled = |n| format!(r"F{} == (x = 0 => F{n}) /\ (x = 1 => F{n})", n + 1);
+        let body = format!(
+            r"CONSTANT Seat VARIABLES x, last, taken
+Swaps == Permutations(Seat)
+Shown == <<x, taken>>
+Next == x' = 1 - x /\ last' = x /\ \E s \in Seat : taken' = {{s}}
+Safe == x = 0 /\ last = 0 /\ taken = {{}} /\ [][Next]_<<x, last, taken>>
+F0 == {first}
+{}
+{rest}",
+            (0..50).map(doubled).collect::<Vec<_>>().join("\n")
+        );
+        Sandbox::with_model(&body, &format!("{SYMMETRY} VIEW Shown {config}"))
+    };
+    let invariant = r"Inv == \A s \in taken : s \in Seat => F50";
+    let asserting = model(r#"Assert(x < 2, "no")"#, invariant, "SPECIFICATION Safe INVARIANT Inv");
+    asserting.run("check M.tla").exits(0).finishes(10, 3, 3);
+
+    let fair = r"Spec == Safe /\ (x = 0 => F50) Live == []<>(x = 1)";
+    model("WF_x(Next)", fair, "SPECIFICATION Spec").run("check M.tla").exits(0).finishes(10, 3, 3);
+    let live = model("WF_x(Next)", fair, "SPECIFICATION Spec PROPERTY Live");
+    live.run("check M.tla").exits(255).complains("a temporal formula of this size");
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn the_proofs_hold_across_processes() {

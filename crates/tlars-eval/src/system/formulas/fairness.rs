@@ -19,7 +19,8 @@ pub(super) fn restricts_steps(graph: &Graph, formula: Term) -> bool {
 /// Whether every finite behavior is sure to have a fair continuation. That is so if all that is
 /// asked for is `WF` and `SF` of actions whose steps `next` allows.
 pub(in crate::system) fn is_machine_closed(graph: &Graph, fairness: &[Term], next: Term) -> bool {
-    let mut prover = Prover { graph, meanings: Meanings::default(), known: FxHashMap::default() };
+    let (meanings, known, met) = Default::default();
+    let mut prover = Prover { graph, meanings, known, met };
     fairness.iter().all(|&formula| prover.can_always_be_met(formula, next))
 }
 
@@ -77,11 +78,21 @@ struct Prover<'a> {
     graph: &'a Graph,
     meanings: Meanings,
     known: FxHashMap<(Meaning, Meaning), bool>,
+    /// For each formula, whether it can always be met.
+    met: FxHashMap<NodeId, bool>,
 }
 
 impl Prover<'_> {
-    /// The formula has been translated, so it is of a modest size and depth.
     fn can_always_be_met(&mut self, formula: Term, next: Term) -> bool {
+        if let Some(&known) = self.met.get(&formula.node) {
+            return known;
+        }
+        let answer = with_stack(|| self.can_be_met_by_parts(formula, next));
+        self.met.insert(formula.node, answer);
+        answer
+    }
+
+    fn can_be_met_by_parts(&mut self, formula: Term, next: Term) -> bool {
         let graph = self.graph;
         match (graph.op(formula), &*graph.node(formula).children) {
             _ if graph.constant(formula) == Some(Value::TRUE) => true,

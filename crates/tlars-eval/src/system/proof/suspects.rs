@@ -70,6 +70,7 @@ impl Suspects {
             group,
             found: Self::default(),
             known: FxHashMap::default(),
+            may_be_false: FxHashMap::default(),
         };
         let has_constraint = !(model.constraints.is_empty() && model.action_constraints.is_empty());
         for (role, term) in roles.into_iter().zip(terms) {
@@ -128,29 +129,37 @@ fn checked_parts(graph: &Graph, role: Role, formula: Term) -> Vec<(Subject, Term
 }
 
 /// Whether a conjunct of the specification can hold a `[][Next]_v` that the search follows.
-fn has_step_rule(graph: &Graph, term: Term) -> bool {
-    let children = &graph.node(term).children;
-    match graph.op(term) {
-        Op::Fair(_) | Op::Eventually => false,
-        Op::Always => !graph.facts(children[0]).is_temporal,
-        Op::And | Op::Every | Op::ForAll(_) | Op::Implies => {
-            children.iter().any(|&it| graph.facts(it).is_temporal && has_step_rule(graph, it))
+fn has_step_rule(graph: &Graph, conjunct: Term) -> bool {
+    let (mut pending, mut seen) = (vec![conjunct], FxHashSet::default());
+    while let Some(term) = pending.pop() {
+        let children = &graph.node(term).children;
+        match graph.op(term) {
+            _ if !graph.facts(term).is_temporal || !seen.insert(term.node) => {}
+            Op::Fair(_) | Op::Eventually => {}
+            Op::Always if graph.facts(children[0]).is_temporal => {}
+            Op::And | Op::Every | Op::ForAll(_) | Op::Implies => pending.extend(children.iter()),
+            _ => return true,
         }
-        _ => true,
     }
+    false
 }
 
 /// Whether the formula may be false, rather than only true or a failed `Assert`.
-fn may_be_false(graph: &Graph, body: Term) -> bool {
+fn may_be_false(graph: &Graph, body: Term, known: &mut FxHashMap<NodeId, bool>) -> bool {
+    if let Some(&answer) = known.get(&body.node) {
+        return answer;
+    }
     let mut parts = graph.node(body).children.iter();
-    let may = |&part: &Term| tlars_syntax::with_stack(|| may_be_false(graph, part));
-    match graph.op(body) {
+    let may = |&part: &Term| tlars_syntax::with_stack(|| may_be_false(graph, part, known));
+    let answer = match graph.op(body) {
         Op::Native(native) => !native.is_assert(),
         Op::And => parts.any(may),
         Op::Or => parts.all(may),
         Op::Implies | Op::If | Op::ForAll(_) => parts.skip(1).any(may),
         _ => graph.constant(body) != Some(Value::TRUE),
-    }
+    };
+    known.insert(body.node, answer);
+    answer
 }
 
 struct Finder<'a> {
@@ -158,6 +167,7 @@ struct Finder<'a> {
     group: &'a Group,
     found: Suspects,
     known: FxHashMap<NodeId, Vec<Suspect>>,
+    may_be_false: FxHashMap<NodeId, bool>,
 }
 
 impl Finder<'_> {
@@ -223,7 +233,8 @@ impl Finder<'_> {
             (graph.op(term), &*graph.node(term).children)
             && graph.facts(body).may_assert
             && !(is_walked && graph.is_action(body))
-            && (matches!(graph.op(term), Op::Exists(_)) || may_be_false(graph, body))
+            && (matches!(graph.op(term), Op::Exists(_))
+                || may_be_false(graph, body, &mut self.may_be_false))
         {
             return span.map(Suspect::Order);
         }
