@@ -11,8 +11,8 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use tlars_model::Request;
+use tlars_run::run::{self, Job, Mode, SearchSettings};
 
-use crate::run::{self, Job, Mode, SearchSettings};
 pub use doubt::Doubt;
 pub use outcome::{Counts, Ending, Outcome, State, Trace, Verdict, Violation};
 

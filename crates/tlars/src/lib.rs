@@ -37,11 +37,6 @@
 
 mod api;
 mod cli;
-mod exit;
-mod export;
-mod print;
-mod report;
-mod run;
 
 pub use api::{Check, Counts, Doubt, Ending, Outcome, State, Trace, Verdict, Violation};
 /// The `tlars` binary. This is no part of the library's API.

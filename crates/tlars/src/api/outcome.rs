@@ -2,10 +2,11 @@
 
 use std::{fmt, io};
 
+use tlars_run::print::Style;
+use tlars_run::print::text::Text;
+use tlars_run::report::{self, Kind, Report};
+
 use super::Doubt;
-use crate::print::Style;
-use crate::print::text::Text;
-use crate::report::{self, Kind, Report};
 
 /// What a check found. It displays as the report of `tlars check`, whose wording may change.
 #[derive(Debug, Clone)]

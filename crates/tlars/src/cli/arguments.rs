@@ -7,9 +7,8 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use strum::VariantNames;
 use tlars_model::{Overrides, Request};
+use tlars_run::run::Job;
 use tlars_syntax::Doubt;
-
-use crate::run::Job;
 
 const MAX_WORKERS: usize = 1024;
 

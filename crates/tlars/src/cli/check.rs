@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use clap::ArgMatches;
 use tlars_check::{Checkpointing, Order};
+use tlars_run::run::{Job, Mode, SearchSettings};
 
 use super::arguments::{self, Model};
 use super::cluster::Processes;
 use super::export::Exports;
 use super::reporting::Reporting;
-use crate::run::{Job, Mode, SearchSettings};
 
 const EXAMPLES: &str = "\
 Examples:

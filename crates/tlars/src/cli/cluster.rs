@@ -13,9 +13,9 @@ use tlars_cluster::{
     Cluster, Hosts, MAX_PROCESSES, MIN_SILENCE, Meeting, MeetingError, Patience, Secret, StopCues,
     Terms,
 };
+use tlars_run::run::{Job, Member, Venue};
 
 use super::arguments;
-use crate::run::{Job, Member, Venue};
 pub(super) use assistant::assist;
 
 /// No list of hosts and no secret is longer, but `/dev/urandom` is.

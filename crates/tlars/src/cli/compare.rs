@@ -13,13 +13,13 @@ use std::{env, fs};
 
 use miette::{Context, IntoDiagnostic, Result, miette};
 use signal_hook::consts::{SIGINT, SIGTERM};
+use tlars_run::exit;
+use tlars_run::report::escape_controls;
 use tlars_syntax::{Diagnostic, Sources, printable};
 use tlars_tlc::{Dump, Job, Measurement, Tlc, measure};
 
 use super::arguments::{Libraries, with_extension};
 use super::console::{self, say};
-use crate::exit;
-use crate::report::escape_controls;
 use agreement::{Comparison, Outcome};
 
 /// The exit code when nothing could be compared.

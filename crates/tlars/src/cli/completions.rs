@@ -2,9 +2,9 @@
 
 use clap::CommandFactory;
 use clap_complete::Shell;
+use tlars_run::exit;
 
 use super::{CommandLine, console};
-use crate::exit;
 
 const EXAMPLES: &str = "\
 Examples:

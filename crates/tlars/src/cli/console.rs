@@ -6,12 +6,11 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, OnceLock};
 
+use tlars_run::exit;
+use tlars_run::print::Style;
+use tlars_run::print::text::Text;
+use tlars_run::report::{Finding, Report, Tally};
 use tlars_syntax::{Diagnostic, Sources, printable};
-
-use crate::exit;
-use crate::print::Style;
-use crate::print::text::Text;
-use crate::report::{Finding, Report, Tally};
 
 const CLEAR_LINE: &str = "\r\x1b[K";
 

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use tlars_run::exit;
+
 use super::arguments::Environment;
 use super::session::{Purpose, Session};
-use crate::exit;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -3,9 +3,8 @@
 use std::path::PathBuf;
 
 use tlars_operators::folder_of;
-
-use crate::export::{Dialect, Format};
-use crate::run::is_source;
+use tlars_run::export::{Dialect, Format};
+use tlars_run::run::is_source;
 
 #[derive(clap::Args)]
 pub(super) struct Exports {

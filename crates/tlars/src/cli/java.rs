@@ -11,11 +11,11 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use clap::CommandFactory;
+use tlars_run::exit;
 use tlars_syntax::printable;
 
 use super::jvm::Jvm;
 use super::{CommandLine, console, tlc};
-use crate::exit;
 use launch::{Launch, Target};
 
 /// Editors want a version in quotes, and one that TLC would run on.

@@ -9,10 +9,10 @@ use std::{env, fs, io};
 use serde_json::json;
 use sha2::{Digest, Sha256};
 use tlars_operators::write_atomically;
+use tlars_run::exit;
 use tlars_syntax::{Diagnostic, Sources};
 
 use super::{console, java};
-use crate::exit;
 
 const RECEIPT: &str = "tlars-java-home.txt";
 const HEADING: &str =

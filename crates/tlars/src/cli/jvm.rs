@@ -7,8 +7,7 @@ use std::time::Duration;
 
 use tlars_check::Order;
 use tlars_operators::folder_of;
-
-use crate::run::jars_in;
+use tlars_run::run::jars_in;
 
 const LIBRARY: &str = "TLA-Library";
 const STOP_AFTER: &str = "tlc2.TLC.stopAfter";

@@ -5,9 +5,8 @@ use std::iter;
 use std::path::{self, Path};
 
 use itertools::Itertools;
+use tlars_run::report::SourceRange;
 use tlars_syntax::{Diagnostic, Sources, Span};
-
-use crate::report::SourceRange;
 
 pub(super) fn of(
     root: &Path,

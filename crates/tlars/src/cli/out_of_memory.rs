@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 use std::{process, thread};
 
-use crate::exit;
+use tlars_run::exit;
 
 const MESSAGE: &str = "error: the system refused more memory; \
     raise any limit set by `ulimit -v` or `ulimit -d`, or make the model smaller\n";

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use tlars_model::{Disk, Loader};
+use tlars_run::exit;
 use tlars_syntax::Namesakes;
 
 use super::arguments::Libraries;
 use super::console;
 use super::session::shown;
-use crate::exit;
 
 /// Check the syntax, names and levels of a module and of those it imports
 #[derive(clap::Args)]

@@ -9,12 +9,12 @@ mod why;
 use std::path::PathBuf;
 
 use strum::{EnumString, VariantNames};
+use tlars_run::exit;
 use tlars_syntax::{Diagnostic, Sources, nearest};
 
 use super::arguments::Environment;
 use super::console;
 use super::session::{Purpose, Session};
-use crate::exit;
 use input::Input;
 use stepper::Stepper;
 

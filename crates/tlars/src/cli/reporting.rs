@@ -7,14 +7,14 @@ use std::time::{Duration, Instant};
 
 use tlars_check::{Counts, Progress};
 use tlars_operators::write_atomically;
+use tlars_run::export::{Exporter, Format};
+use tlars_run::print::{itf, json};
+use tlars_run::report::{Finding, Report};
+use tlars_run::run::{Content, Event, Job, Output};
 
 use super::progress::{Activity, Meter};
 use super::watchdog::Watchdog;
 use super::{cluster, console};
-use crate::export::{Exporter, Format};
-use crate::print::{itf, json};
-use crate::report::{Finding, Report};
-use crate::run::{Content, Event, Job, Output};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]

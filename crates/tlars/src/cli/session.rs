@@ -7,14 +7,14 @@ use std::sync::Arc;
 use tlars_check::Code;
 use tlars_eval::{ErrorKind, Program, Settings};
 use tlars_model::{Behavior, Expr, Failure, Loader, Model};
+use tlars_run::exit;
+use tlars_run::print::wrap;
+use tlars_run::report::{Finding, Value};
+use tlars_run::run::{FilesRead, of_awaited_files, of_compile_error};
 use tlars_syntax::{Diagnostic, Sources};
 
 use super::arguments::Environment;
 use super::console;
-use crate::exit;
-use crate::print::wrap;
-use crate::report::{Finding, Value};
-use crate::run::{FilesRead, of_awaited_files, of_compile_error};
 
 pub(super) struct Session {
     loader: Loader,

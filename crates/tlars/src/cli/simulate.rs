@@ -2,10 +2,10 @@
 
 use clap::value_parser;
 use tlars_eval::Walks;
+use tlars_run::run::{Job, Mode};
 
 use super::arguments::Model;
 use super::reporting::Reporting;
-use crate::run::{Job, Mode};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -15,15 +15,15 @@ use std::sync::Arc;
 
 use tlars_check::Incomplete;
 use tlars_operators::{folder_of, write_atomically};
+use tlars_run::exit;
+use tlars_run::export::Exporter;
+use tlars_run::report::{Cut, Finding, Report, RequirementKind};
+use tlars_run::run::{Content, Job, Mode, Output};
 use tlars_syntax::Sources;
 
 use super::console;
 use super::jvm::Jvm;
 use super::watchdog::Watchdog;
-use crate::exit;
-use crate::export::Exporter;
-use crate::report::{Cut, Finding, Report, RequirementKind};
-use crate::run::{Content, Job, Mode, Output};
 use flags::Flags;
 pub(super) use flags::waits_for_debugger;
 use messages::{Message, Messages};

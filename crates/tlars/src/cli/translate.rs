@@ -5,10 +5,10 @@ use std::{fs, io};
 
 use tlars_operators::write_atomically;
 use tlars_pluscal::{Status, Translation};
+use tlars_run::exit;
 use tlars_syntax::{Diagnostic, FileId, FileKind, Sources, Span, replace_lines};
 
 use super::{arguments, console};
-use crate::exit;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -15,12 +15,12 @@ use std::time::{Duration, Instant};
 use std::{process, thread};
 
 use tlars_check::{Activity, Counts, Incomplete, Progress, SimulationCounts};
+use tlars_run::exit;
+use tlars_run::report::{Cut, Report, Tally};
+use tlars_run::run::{self, Event, FinishedRun, Job, Listener, Mode};
 use tlars_syntax::Diagnostic;
 
 use super::out_of_memory;
-use crate::exit;
-use crate::report::{Cut, Report, Tally};
-use crate::run::{self, Event, FinishedRun, Job, Listener, Mode};
 use cluster::ClusterWatch;
 use signals::Insistence;
 

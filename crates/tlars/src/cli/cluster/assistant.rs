@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use tlars_check::{Incomplete, Peers};
 use tlars_cluster::{Cluster, Ending};
+use tlars_run::report::{Cut, Finding, Report};
+use tlars_run::run::{Event, Job, Member};
 use tlars_syntax::printable;
 
 use crate::cli::console;
 use crate::cli::watchdog::Watchdog;
-use crate::report::{Cut, Finding, Report};
-use crate::run::{Event, Job, Member};
 
 /// Gives the exit code, which is the first's.
 pub(in crate::cli) fn assist(mut job: Job, member: &Arc<Member>) -> u8 {

@@ -13,9 +13,8 @@ use std::{env, thread};
 use tlars_cluster::{
     Cluster, Departure, Ending, Hosts, Meeting, MeetingError, Patience, Secret, StopCues, Terms,
 };
-
-use crate::exit;
-use crate::run::Venue;
+use tlars_run::exit;
+use tlars_run::run::Venue;
 
 /// How long children have to end by themselves, and remove their scratch folders.
 const PARTING_TIME: Duration = Duration::from_secs(3);

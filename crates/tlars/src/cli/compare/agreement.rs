@@ -1,8 +1,7 @@
 //! Which figures of two runs should be equal, and whether they are.
 
+use tlars_run::exit;
 use tlars_tlc::{Measurement, Summary};
-
-use crate::exit;
 
 pub(super) struct Comparison {
     /// Those of tlars, then those of TLC.

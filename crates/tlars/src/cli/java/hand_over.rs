@@ -52,5 +52,5 @@ fn launch(java: &mut Command) -> io::Result<u8> {
 #[cfg(not(unix))]
 fn launch(java: &mut Command) -> io::Result<u8> {
     let code = java.status()?.code().and_then(|code| code.try_into().ok());
-    Ok(code.unwrap_or(crate::exit::OTHER))
+    Ok(code.unwrap_or(tlars_run::exit::OTHER))
 }

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use tlars_pluscal::Status;
+use tlars_run::exit;
 use tlars_syntax::{Diagnostic, FileKind, Position, Sources, printable};
 
 use super::checksum;
 use crate::cli::translate::{self, Failure, PossibleLosses};
 use crate::cli::{arguments, console};
-use crate::exit;
 
 struct Arguments {
     file: PathBuf,

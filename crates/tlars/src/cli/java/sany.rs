@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use tlars_model::{Disk, Loader};
+use tlars_run::exit;
 use tlars_syntax::{Namesakes, printable};
 
 use super::checksum;
 use crate::cli::jvm::Jvm;
 use crate::cli::tlc::OwnFlags;
 use crate::cli::{arguments, console, listing};
-use crate::exit;
 
 /// The exit codes of `-error-codes`.
 const SYNTAX_ERROR: u8 = 2;

@@ -4,14 +4,14 @@ use itertools::Itertools;
 use tlars_check::{Checked, Code, Position, Step, Successor, Successors, System, Worker};
 use tlars_eval::Fault;
 use tlars_model::Behavior;
+use tlars_run::exit;
+use tlars_run::report::{Finding, Trace, Value};
+use tlars_run::run::{FindingBuilder, TraceBuilder};
 use tlars_syntax::printable;
 
 use super::refuse;
 use crate::cli::console;
 use crate::cli::session::Session;
-use crate::exit;
-use crate::report::{Finding, Trace, Value};
-use crate::run::{FindingBuilder, TraceBuilder};
 
 const LISTED_STEPS: usize = 200;
 

@@ -3,13 +3,13 @@
 use tlars_check::Code;
 use tlars_reference::Moment;
 use tlars_reference::explain::{Action, Explanation};
+use tlars_run::run::{FindingBuilder, point_at};
 use tlars_syntax::Diagnostic;
 use tlars_value::Value;
 
 use super::refuse;
 use crate::cli::console;
 use crate::cli::session::Session;
-use crate::run::{FindingBuilder, point_at};
 
 /// `subject` is an action, a formula, or nothing for every action. The state comes with its level.
 pub(super) fn answer(

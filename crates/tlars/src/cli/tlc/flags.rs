@@ -9,6 +9,8 @@ use std::time::Duration;
 use tlars_check::{Checkpointing, Order};
 use tlars_eval::Walks;
 use tlars_operators::folder_of;
+use tlars_run::export::Format;
+use tlars_run::run::{Job, Mode, SearchSettings, is_same_file};
 use tlars_syntax::{Diagnostic, Namesakes};
 
 use super::messages::Message;
@@ -17,8 +19,6 @@ use super::values::{Values, codes, depth, minutes, number, with_suffix};
 use crate::cli::arguments;
 use crate::cli::export::output_file;
 use crate::cli::jvm::Jvm;
-use crate::export::Format;
-use crate::run::{Job, Mode, SearchSettings, is_same_file};
 
 pub(super) const HELP: &str = "\
 Flags:

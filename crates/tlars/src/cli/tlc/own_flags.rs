@@ -5,11 +5,11 @@ use std::env;
 use std::path::PathBuf;
 
 use clap::{CommandFactory, Parser};
+use tlars_run::run::Job;
 
 use super::values::Values;
 use crate::cli::arguments::Options;
 use crate::cli::check::Search;
-use crate::run::Job;
 
 const VARIABLE: &str = "TLARS_OPTIONS";
 

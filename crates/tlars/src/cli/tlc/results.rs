@@ -6,12 +6,12 @@ use std::path::Path;
 use itertools::Itertools;
 use tlars_check::Counts;
 use tlars_reference::explain::Reason;
+use tlars_run::export::conjunct;
+use tlars_run::report::{Finding, Kind, Report, SourceRange, State, Trace};
 use tlars_syntax::{Diagnostic, Sources, Span};
 
 use super::messages::{Message, Messages};
 use crate::cli::listing::{self, place};
-use crate::export::conjunct;
-use crate::report::{Finding, Kind, Report, SourceRange, State, Trace};
 
 pub(super) struct Results<'a> {
     pub(super) messages: Messages,

@@ -1,8 +1,7 @@
 //! A trace in the format of TLC's `-dumpTrace json`.
 
 use serde_json::{Map, Value as Json, json};
-
-use crate::report::{Action, Trace, Value};
+use tlars_run::report::{Action, Trace, Value};
 
 pub(super) fn of(trace: &Trace) -> Json {
     let states: Vec<Json> = (trace.states.iter().zip(1..))

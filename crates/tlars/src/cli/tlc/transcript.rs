@@ -8,16 +8,16 @@ use std::time::{Duration, Instant};
 use tlars_audit::Audit;
 use tlars_check::{Counts, Order, Progress, SimulationCounts};
 use tlars_eval::Label;
+use tlars_run::exit;
+use tlars_run::print::text::{fingerprint_note, summary};
+use tlars_run::report::{Report, Tally, Verdict};
+use tlars_run::run::{Event, Job, Mode, SearchSettings};
 use tlars_syntax::{Diagnostic, Sources};
 
 use super::flags::Display;
 use super::messages::{Message, Messages};
 use super::results::{self, Results};
 use crate::cli::listing::{self, place};
-use crate::exit;
-use crate::print::text::{fingerprint_note, summary};
-use crate::report::{Report, Tally, Verdict};
-use crate::run::{Event, Job, Mode, SearchSettings};
 
 const FIRST_PROGRESS: Duration = Duration::from_secs(3);
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(60);

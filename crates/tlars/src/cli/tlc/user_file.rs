@@ -12,11 +12,11 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use tempfile::SpooledTempFile;
 use tlars_check::{Counts, Progress};
 use tlars_operators::folder_of;
+use tlars_run::report::{Finding, Kind, Report};
+use tlars_run::run::{Event, Output, Status};
 use tlars_syntax::printable;
 
 use super::messages::Messages;
-use crate::report::{Finding, Kind, Report};
-use crate::run::{Event, Output, Status};
 
 const MAX_HELD_IN_MEMORY: usize = 1 << 20;
 

@@ -6,9 +6,10 @@ use std::slice;
 use std::str::FromStr;
 use std::time::Duration;
 
+use tlars_run::export::{Dialect, Format};
+
 use crate::cli::arguments;
 use crate::cli::export::{output_file, output_name};
-use crate::export::{Dialect, Format};
 
 pub(super) struct Values<'a, 'b> {
     pub(super) flag: &'a str,

@@ -4,9 +4,9 @@ use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use tlars_check::Incomplete;
+use tlars_run::run::{Job, Member};
 
 use super::{GRACE, is_request};
-use crate::run::{Job, Member};
 
 pub(super) struct ClusterWatch {
     member: Option<Arc<Member>>,

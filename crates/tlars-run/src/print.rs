@@ -1,23 +1,23 @@
 //! A report as text for people, and as JSON for programs.
 
-pub(crate) mod itf;
-pub(crate) mod json;
-pub(crate) mod text;
+pub mod itf;
+pub mod json;
+pub mod text;
 mod wrap;
 
 use anstyle::AnsiColor;
 use miette::{GraphicalReportHandler, GraphicalTheme, ThemeCharacters, ThemeStyles};
 use tlars_syntax::{Diagnostic, Sources};
 
-pub(crate) use wrap::wrap;
+pub use wrap::wrap;
 
 /// How text is to look. The default suits a file or a pipe, and is the same everywhere.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Style {
-    pub(crate) has_colour: bool,
+pub struct Style {
+    pub has_colour: bool,
     /// Whether a trace leaves out long values that have not changed.
-    pub(crate) folds: bool,
-    pub(crate) width: usize,
+    pub folds: bool,
+    pub width: usize,
 }
 
 const HEADING: anstyle::Style = anstyle::Style::new().bold();
@@ -38,7 +38,7 @@ impl Style {
     }
 
     /// The diagnostic with its source lines. It ends in a line break.
-    pub(crate) fn diagnostic(self, diagnostic: &Diagnostic, sources: &Sources) -> String {
+    pub fn diagnostic(self, diagnostic: &Diagnostic, sources: &Sources) -> String {
         let characters = ThemeCharacters {
             error: "error:".to_owned(),
             warning: diagnostic.doubt_kind().map_or("warning:", |_| "doubt:").to_owned(),

@@ -18,7 +18,7 @@ use super::Job;
 
 /// The file system, remembering what the loader was given so that a later edit cannot slip in.
 #[derive(Clone, Default)]
-pub(crate) struct FilesRead(Rc<RefCell<BTreeMap<PathBuf, Vec<u8>>>>);
+pub struct FilesRead(Rc<RefCell<BTreeMap<PathBuf, Vec<u8>>>>);
 
 impl Files for FilesRead {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
@@ -33,7 +33,7 @@ impl FilesRead {
         self.0.borrow().iter().for_each(|(path, bytes)| visit(path, bytes));
     }
 
-    pub(crate) fn paths(&self) -> Vec<PathBuf> {
+    pub fn paths(&self) -> Vec<PathBuf> {
         self.0.borrow().keys().cloned().collect()
     }
 

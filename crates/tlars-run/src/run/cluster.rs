@@ -17,7 +17,7 @@ use tlars_syntax::Diagnostic;
 use super::{FindingBuilder, Runner, SearchSettings, Verdict};
 use crate::exit;
 use crate::report::{Cut, Finding, Kind, Traffic};
-pub(crate) use member::{Member, Venue};
+pub use member::{Member, Venue};
 
 impl Runner<'_> {
     /// Whether the search can start. If not, the report says why.

@@ -23,65 +23,65 @@ const MAX_CACHE_BYTES: usize = 512 << 20;
 const PROOF_SHARE: usize = 8;
 
 #[derive(Clone)]
-pub(crate) struct Job {
-    pub(crate) request: Request,
-    pub(crate) libraries: Vec<PathBuf>,
+pub struct Job {
+    pub request: Request,
+    pub libraries: Vec<PathBuf>,
     /// Those on Java's class path.
-    pub(crate) jars: Vec<PathBuf>,
-    pub(crate) outputs: Vec<Output>,
+    pub jars: Vec<PathBuf>,
+    pub outputs: Vec<Output>,
     /// Files that were read to make this job, which no output may replace.
-    pub(crate) other_inputs: Vec<PathBuf>,
-    pub(crate) mode: Mode,
+    pub other_inputs: Vec<PathBuf>,
+    pub mode: Mode,
     /// Zero means one for each core.
-    pub(crate) workers: usize,
-    pub(crate) allow_io: bool,
+    pub workers: usize,
+    pub allow_io: bool,
     /// False overrules the configuration. True leaves it to decide.
-    pub(crate) check_deadlock: bool,
-    pub(crate) use_symmetry: bool,
-    pub(crate) use_view: bool,
-    pub(crate) trusted: Vec<Doubt>,
-    pub(crate) is_strict: bool,
+    pub check_deadlock: bool,
+    pub use_symmetry: bool,
+    pub use_view: bool,
+    pub trusted: Vec<Doubt>,
+    pub is_strict: bool,
     /// Java's system properties, which a specification can read.
-    pub(crate) properties: BTreeMap<String, String>,
+    pub properties: BTreeMap<String, String>,
     /// How many states the reference interpreter evaluates again.
-    pub(crate) audit: Option<usize>,
+    pub audit: Option<usize>,
     /// Of a simulation's walks, and of `RandomElement` and its kin.
-    pub(crate) seed: u64,
-    pub(crate) memory: Option<usize>,
+    pub seed: u64,
+    pub memory: Option<usize>,
     /// If so, that is the budget of the whole process.
-    pub(crate) is_alone_in_process: bool,
+    pub is_alone_in_process: bool,
     /// For an export.
-    pub(crate) wants_all_states: bool,
-    pub(crate) max_time: Option<Duration>,
-    pub(crate) interrupt: Option<Arc<AtomicBool>>,
-    pub(crate) activity: Arc<Activity>,
+    pub wants_all_states: bool,
+    pub max_time: Option<Duration>,
+    pub interrupt: Option<Arc<AtomicBool>>,
+    pub activity: Arc<Activity>,
     /// Receives what the specification prints.
-    pub(crate) printer: Printer,
+    pub printer: Printer,
     /// This process's place among several that share the search.
-    pub(crate) member: Option<Arc<Member>>,
+    pub member: Option<Arc<Member>>,
 }
 
 #[derive(Debug, Clone)]
-pub(crate) enum Mode {
+pub enum Mode {
     Search(SearchSettings),
     Simulation(Walks),
 }
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct SearchSettings {
-    pub(crate) order: Order,
-    pub(crate) keep_going: bool,
+pub struct SearchSettings {
+    pub order: Order,
+    pub keep_going: bool,
     /// As TLC does after its `stopAfter`.
-    pub(crate) checks_liveness_in_overtime: bool,
-    pub(crate) max_states: Option<u64>,
-    pub(crate) scratch: Option<PathBuf>,
-    pub(crate) checkpoint: Option<Checkpointing>,
-    pub(crate) resume: Option<PathBuf>,
+    pub checks_liveness_in_overtime: bool,
+    pub max_states: Option<u64>,
+    pub scratch: Option<PathBuf>,
+    pub checkpoint: Option<Checkpointing>,
+    pub resume: Option<PathBuf>,
 }
 
 impl Job {
     /// A complete search on all cores, which drops what the specification prints.
-    pub(crate) fn new(request: Request) -> Self {
+    pub fn new(request: Request) -> Self {
         Self {
             request,
             libraries: Vec::new(),
@@ -110,7 +110,7 @@ impl Job {
         }
     }
 
-    pub(crate) fn settings(&self, model: &Model) -> Settings {
+    pub fn settings(&self, model: &Model) -> Settings {
         let simulation = match self.mode {
             Mode::Simulation(walks) => Some(walks),
             Mode::Search(_) => None,

@@ -13,7 +13,7 @@ const LONGEST_RUN: usize = 2000;
 const COLOURS: usize = 8;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Dialect {
+pub enum Dialect {
     /// Left-aligned labels, and an edge for each action.
     Own,
     /// What scripts written for TLC's files expect.

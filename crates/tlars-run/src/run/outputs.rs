@@ -25,23 +25,23 @@ const MAX_LINKS: usize = 40;
 
 /// What goes into an output.
 #[derive(Clone, Copy)]
-pub(crate) struct Content {
+pub struct Content {
     /// Such as "the trace".
-    pub(crate) name: &'static str,
+    pub name: &'static str,
     /// Every such file starts with one of these. There are none if it may hold anything.
-    pub(crate) openings: &'static [&'static str],
+    pub openings: &'static [&'static str],
 }
 
 /// A file that the user has asked for. All copies share what the run has found out about it.
 #[derive(Clone)]
-pub(crate) struct Output {
+pub struct Output {
     content: Content,
     path: PathBuf,
     status: Arc<Mutex<Status>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Status {
+pub enum Status {
     /// The model may yet read it.
     Undecided,
     Free,
@@ -62,7 +62,7 @@ pub(super) enum Knowledge<'a> {
 }
 
 impl Job {
-    pub(crate) fn add_output(&mut self, content: Content, path: PathBuf) -> Output {
+    pub fn add_output(&mut self, content: Content, path: PathBuf) -> Output {
         let output = Output { content, path, status: Arc::new(Mutex::new(Status::Undecided)) };
         self.outputs.push(output.clone());
         output
@@ -70,15 +70,15 @@ impl Job {
 }
 
 impl Output {
-    pub(crate) fn path(&self) -> &Path {
+    pub fn path(&self) -> &Path {
         &self.path
     }
 
-    pub(crate) fn path_if_free(&self) -> Option<&Path> {
+    pub fn path_if_free(&self) -> Option<&Path> {
         (self.status() == Status::Free).then_some(&self.path)
     }
 
-    pub(crate) fn status(&self) -> Status {
+    pub fn status(&self) -> Status {
         *self.lock()
     }
 
@@ -191,14 +191,14 @@ fn obstacle(output: &Output, job: &Job, inputs: &[PathBuf]) -> Option<String> {
 }
 
 /// By any path or link, and whether it exists or not.
-pub(crate) fn is_same_file(one: &Path, other: &Path) -> bool {
+pub fn is_same_file(one: &Path, other: &Path) -> bool {
     let [one, other] = [one, other].map(|path| resolved(path, MAX_LINKS));
     one == other
         || one.is_file() && other.is_file() && same_file::is_same_file(one, other).unwrap_or(false)
 }
 
 /// Whether it is named like a module or a configuration.
-pub(crate) fn is_source(path: &Path) -> bool {
+pub fn is_source(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();
     extension.eq_ignore_ascii_case("tla") || extension.eq_ignore_ascii_case("cfg")
 }

@@ -7,9 +7,9 @@ use tlars_cluster::{Cluster, Ending, MeetingError, StopCues, Terms};
 
 use crate::exit;
 
-pub(crate) struct Member {
-    pub(crate) rank: usize,
-    pub(crate) count: usize,
+pub struct Member {
+    pub rank: usize,
+    pub count: usize,
     /// The flags given that write every state to a file.
     pub(super) exports_of_all_states: Vec<&'static str>,
     venue: Box<dyn Venue>,
@@ -17,7 +17,7 @@ pub(crate) struct Member {
 }
 
 /// How a process comes by the others.
-pub(crate) trait Venue: Send + Sync {
+pub trait Venue: Send + Sync {
     /// Whether they are the first process and its children.
     fn is_local(&self) -> bool;
 
@@ -28,7 +28,7 @@ pub(crate) trait Venue: Send + Sync {
 }
 
 impl Member {
-    pub(crate) fn new(
+    pub fn new(
         (rank, count): (usize, usize),
         venue: Box<dyn Venue>,
         exports_of_all_states: Vec<&'static str>,
@@ -36,16 +36,16 @@ impl Member {
         Self { rank, count, exports_of_all_states, venue, cluster: OnceLock::new() }
     }
 
-    pub(crate) fn is_first(&self) -> bool {
+    pub fn is_first(&self) -> bool {
         self.rank == 0
     }
 
-    pub(crate) fn is_local(&self) -> bool {
+    pub fn is_local(&self) -> bool {
         self.venue.is_local()
     }
 
     /// This process's part of something that the machine has.
-    pub(crate) fn share_of(&self, whole: usize) -> usize {
+    pub fn share_of(&self, whole: usize) -> usize {
         match self.is_local() {
             true => (whole / self.count + usize::from(self.rank < whole % self.count)).max(1),
             false => whole,
@@ -58,12 +58,12 @@ impl Member {
     }
 
     /// There is none until the processes have met.
-    pub(crate) fn cluster(&self) -> Option<&Cluster> {
+    pub fn cluster(&self) -> Option<&Cluster> {
         self.cluster.get()
     }
 
     /// What an interrupt stands for, or the end of an exchange, if not for itself.
-    pub(crate) fn reason_to_stop(&self) -> Option<Incomplete> {
+    pub fn reason_to_stop(&self) -> Option<Incomplete> {
         let cluster = self.cluster()?;
         match cluster.ending() {
             Some(Ending::Failed { failure, .. }) => Some(failure.into()),
@@ -73,13 +73,13 @@ impl Member {
     }
 
     /// Waits for the others. Takes this process's own exit code, and gives the one to end with.
-    pub(crate) fn finish(&self, code: u8) -> u8 {
+    pub fn finish(&self, code: u8) -> u8 {
         self.cluster().map_or(code, |cluster| self.part(&cluster.finish(code), code))
     }
 
     /// The same without waiting, for a search that has not stopped in good order. `trouble` is why,
     /// unless it was told to stop.
-    pub(crate) fn abandon(&self, trouble: Option<String>, code: u8) -> u8 {
+    pub fn abandon(&self, trouble: Option<String>, code: u8) -> u8 {
         let ending = match (self.cluster(), trouble) {
             (None, _) => {
                 self.venue.clear(&Ending::Interrupted);

@@ -13,7 +13,7 @@ use crate::report::{
     Action, Binding, Coverage, FairAction, InLoop, Lasso, SourceRange, State, Trace, Value,
 };
 
-pub(crate) struct TraceBuilder<'a> {
+pub struct TraceBuilder<'a> {
     program: &'a Program,
     sources: &'a Sources,
     /// Where each definition is and its module, in order. Spans do not know their modules.
@@ -28,7 +28,7 @@ pub(crate) struct TraceBuilder<'a> {
 }
 
 impl<'a> TraceBuilder<'a> {
-    pub(crate) fn new(model: &'a Model, program: &'a Program, sources: &'a Sources) -> Self {
+    pub fn new(model: &'a Model, program: &'a Program, sources: &'a Sources) -> Self {
         let spec = &model.spec;
         let modules: Vec<Arc<str>> = spec.modules.iter().map(|it| (*it.name).into()).collect();
         let mut definitions: Vec<_> = (spec.definitions.iter())
@@ -48,7 +48,7 @@ impl<'a> TraceBuilder<'a> {
     }
 
     /// There is none without a step.
-    pub(crate) fn trace(&mut self, steps: Vec<Step>) -> Option<Trace> {
+    pub fn trace(&mut self, steps: Vec<Step>) -> Option<Trace> {
         let last = steps.len().checked_sub(1)?;
         self.processes.start_at(&self.program.values(&steps[0].state));
         Some(Trace { states: self.states(steps, last), lasso: None })

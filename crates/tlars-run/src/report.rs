@@ -15,59 +15,59 @@ use tlars_check::{Counts, Incomplete, SimulationCounts};
 use tlars_syntax::{Diagnostic, Doubt, Position, Sources, Span};
 
 use crate::exit;
-pub(crate) use overview::{Constant, Overview, Requirement, RequirementKind};
-pub(crate) use tlars_reference::explain::Reason;
-pub(crate) use trace::{Action, Binding, FairAction, InLoop, Lasso, State, Trace};
-pub(crate) use value::{Value, escape_controls};
+pub use overview::{Constant, Overview, Requirement, RequirementKind};
+pub use tlars_reference::explain::Reason;
+pub use trace::{Action, Binding, FairAction, InLoop, Lasso, State, Trace};
+pub use value::{Value, escape_controls};
 
 #[derive(Debug, Default)]
-pub(crate) struct Report {
-    pub(crate) spec: PathBuf,
+pub struct Report {
+    pub spec: PathBuf,
     /// What every span in the report points into.
-    pub(crate) sources: Sources,
+    pub sources: Sources,
     /// Empty if the model could not be compiled.
-    pub(crate) overview: Overview,
+    pub overview: Overview,
     /// The first decides the verdict.
-    pub(crate) findings: Vec<Finding>,
+    pub findings: Vec<Finding>,
     /// One for each possibility that was found to happen.
-    pub(crate) witnesses: Vec<Witness>,
+    pub witnesses: Vec<Witness>,
     /// The violations that `--continue` counted but did not keep.
-    pub(crate) findings_left_out: u64,
+    pub findings_left_out: u64,
     /// Why the run ended early, unless a finding is the reason.
-    pub(crate) cut: Option<Cut>,
+    pub cut: Option<Cut>,
     /// Absent if nothing was explored because of an error.
-    pub(crate) tally: Option<Tally>,
+    pub tally: Option<Tally>,
     /// Whether the search told states apart by hashes, rather than exactly.
-    pub(crate) used_fingerprints: bool,
+    pub used_fingerprints: bool,
     /// Absent unless several processes have met.
-    pub(crate) traffic: Option<Traffic>,
-    pub(crate) coverage: Vec<Coverage>,
+    pub traffic: Option<Traffic>,
+    pub coverage: Vec<Coverage>,
     /// Its difference, if any, is among the findings.
-    pub(crate) audit: Option<Audit>,
-    pub(crate) warnings: Vec<Diagnostic>,
+    pub audit: Option<Audit>,
+    pub warnings: Vec<Diagnostic>,
     /// What keeps "no error" from being a proof.
-    pub(crate) doubts: Vec<Diagnostic>,
+    pub doubts: Vec<Diagnostic>,
     /// Absent unless a reduction is in doubt, and a short search without it came to an end.
-    pub(crate) unreduced: Option<Unreduced>,
+    pub unreduced: Option<Unreduced>,
     /// Whether a warning fails the run.
-    pub(crate) is_strict: bool,
+    pub is_strict: bool,
     /// The checkpoint that the run can be resumed from.
-    pub(crate) resumable_from: Option<PathBuf>,
+    pub resumable_from: Option<PathBuf>,
     /// What it holds, if this run has written it.
-    pub(crate) checkpointed: Option<Counts>,
+    pub checkpointed: Option<Counts>,
     /// A .cfg to start from, if there is none and one is needed.
-    pub(crate) starter_config: Option<String>,
-    pub(crate) elapsed: Duration,
+    pub starter_config: Option<String>,
+    pub elapsed: Duration,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Tally {
+pub enum Tally {
     Search(Counts),
     Simulation { seed: u64, counts: SimulationCounts },
 }
 
 #[derive(Debug)]
-pub(crate) enum Unreduced {
+pub enum Unreduced {
     NoError {
         states: u64,
     },
@@ -77,47 +77,47 @@ pub(crate) enum Unreduced {
 
 /// What the processes of a search have sent each other.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Traffic {
-    pub(crate) processes: usize,
+pub struct Traffic {
+    pub processes: usize,
     /// Unknown if a process was lost.
-    pub(crate) bytes: Option<u64>,
+    pub bytes: Option<u64>,
     /// For each distinct state, unless some of those come from a checkpoint.
-    pub(crate) bytes_per_state: Option<f64>,
+    pub bytes_per_state: Option<f64>,
 }
 
 /// A violation or an error.
 #[derive(Debug)]
-pub(crate) struct Finding {
-    pub(crate) kind: Kind,
-    pub(crate) exit_code: u8,
+pub struct Finding {
+    pub kind: Kind,
+    pub exit_code: u8,
     /// The invariant, property or action at fault.
-    pub(crate) name: Option<Arc<str>>,
+    pub name: Option<Arc<str>>,
     /// One sentence: `Invariant TypeOK is violated.`
-    pub(crate) headline: String,
+    pub headline: String,
     /// For a violation, the formula that is false. Otherwise, the errors.
-    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub diagnostics: Vec<Diagnostic>,
     /// Why it is so. Empty if the explainer has nothing to add.
-    pub(crate) explanation: Vec<Reason>,
+    pub explanation: Vec<Reason>,
     /// Whether that is of an entry in a log, which the verdict alone does not tell.
-    pub(crate) rejects_log: bool,
-    pub(crate) trace: Option<Trace>,
+    pub rejects_log: bool,
+    pub trace: Option<Trace>,
 }
 
 /// A way to a state or a step of which a possibility is true.
 #[derive(Debug)]
-pub(crate) struct Witness {
-    pub(crate) name: Arc<str>,
+pub struct Witness {
+    pub name: Arc<str>,
     /// One sentence: `Done is possible, in 3 steps.`
-    pub(crate) headline: String,
+    pub headline: String,
     /// Whether it was asked for on the command line, by someone who wants to see the way.
-    pub(crate) is_typed: bool,
-    pub(crate) trace: Trace,
+    pub is_typed: bool,
+    pub trace: Trace,
 }
 
 /// `--json` gives the names of the variants, so they cannot change.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Kind {
+pub enum Kind {
     Assumption,
     Deadlock,
     Invariant,
@@ -140,7 +140,7 @@ pub(crate) enum Kind {
 }
 
 #[derive(Debug)]
-pub(crate) enum Cut {
+pub enum Cut {
     Incomplete(Incomplete),
     /// By `TLCSet("exit", TRUE)`.
     BySpecification,
@@ -149,7 +149,7 @@ pub(crate) enum Cut {
 /// `--json` gives the names of the variants, so they cannot change.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Verdict {
+pub enum Verdict {
     Success,
     Violation,
     Error,
@@ -165,40 +165,40 @@ pub(crate) enum Verdict {
 
 /// What one disjunct of the next-state relation did, over all values of its arguments.
 #[derive(Debug, Clone)]
-pub(crate) struct Coverage {
+pub struct Coverage {
     /// The name of its definition, without arguments.
-    pub(crate) name: Arc<str>,
-    pub(crate) place: SourceRange,
-    pub(crate) fired: u64,
+    pub name: Arc<str>,
+    pub place: SourceRange,
+    pub fired: u64,
     /// The steps that changed the state.
-    pub(crate) changed: u64,
+    pub changed: u64,
     /// The new states it found. In a simulation, the steps that walks took.
-    pub(crate) found: u64,
+    pub found: u64,
 }
 
 /// A range of source. It displays as TLC's `line 1, col 2 to line 3, col 4 of module M`.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct SourceRange {
+pub struct SourceRange {
     /// In a file that the user wrote, even for translated PlusCal.
-    pub(crate) span: Span,
-    pub(crate) module: Arc<str>,
-    pub(crate) start: Position,
-    pub(crate) end: Position,
+    pub span: Span,
+    pub module: Arc<str>,
+    pub start: Position,
+    pub end: Position,
 }
 
 impl Report {
-    pub(crate) fn new(spec: &Path) -> Self {
+    pub fn new(spec: &Path) -> Self {
         Self { spec: spec.to_owned(), ..Self::default() }
     }
 
-    pub(crate) fn add_warning(&mut self, warning: Diagnostic) {
+    pub fn add_warning(&mut self, warning: Diagnostic) {
         match warning.doubt_kind() {
             Some(_) => self.doubts.push(warning),
             None => self.warnings.push(warning),
         }
     }
 
-    pub(crate) fn verdict(&self) -> Verdict {
+    pub fn verdict(&self) -> Verdict {
         match (self.findings.first(), &self.cut) {
             (Some(finding), _) if finding.kind.is_violation() => Verdict::Violation,
             (Some(_), _) => Verdict::Error,
@@ -210,7 +210,7 @@ impl Report {
         }
     }
 
-    pub(crate) fn exit_code(&self) -> u8 {
+    pub fn exit_code(&self) -> u8 {
         match (self.findings.first(), &self.cut) {
             (Some(finding), _) => finding.exit_code,
             (None, Some(Cut::Incomplete(Incomplete::Interrupted))) => exit::INTERRUPTED,
@@ -225,7 +225,7 @@ impl Report {
     }
 
     /// The verdict as one sentence.
-    pub(crate) fn headline(&self) -> String {
+    pub fn headline(&self) -> String {
         match (self.findings.first(), &self.cut, self.tally) {
             (Some(finding), ..) => finding.headline.clone(),
             (None, Some(cut @ Cut::Incomplete(_)), _) => cut.to_string(),
@@ -245,7 +245,7 @@ impl Report {
     }
 
     /// For each doubt that decides the verdict, what it is and where, and under it the ways on.
-    pub(crate) fn reasons_for_doubt(&self) -> Vec<Reason> {
+    pub fn reasons_for_doubt(&self) -> Vec<Reason> {
         let reason = |doubt: &Diagnostic| {
             let text = ways_on(doubt.doubt_kind()?);
             let details = vec![Reason { text, span: None, details: Vec::new() }];
@@ -262,13 +262,13 @@ impl Report {
     }
 
     /// A bound on the chance that two states were taken for one. Absent if none can have been.
-    pub(crate) fn collision_chance(&self) -> Option<f64> {
+    pub fn collision_chance(&self) -> Option<f64> {
         let counts = self.counts().filter(|_| self.used_fingerprints)?;
         Some(tlars_check::collision_chance(counts.distinct))
     }
 
     /// What a reduction that is in doubt has hidden.
-    pub(crate) fn hidden_violation(&self) -> Option<&Finding> {
+    pub fn hidden_violation(&self) -> Option<&Finding> {
         match self.unreduced.as_ref()? {
             Unreduced::Violation(finding) => Some(finding),
             Unreduced::NoError { .. } => None,
@@ -276,7 +276,7 @@ impl Report {
     }
 
     /// The counts of a search.
-    pub(crate) fn counts(&self) -> Option<Counts> {
+    pub fn counts(&self) -> Option<Counts> {
         match self.tally? {
             Tally::Search(counts) => Some(counts),
             Tally::Simulation { .. } => None,
@@ -284,12 +284,12 @@ impl Report {
     }
 
     /// The trace of the finding that decides the verdict.
-    pub(crate) fn trace(&self) -> Option<&Trace> {
+    pub fn trace(&self) -> Option<&Trace> {
         self.findings.first()?.trace.as_ref()
     }
 }
 
-pub(crate) fn ways_on(kind: Doubt) -> String {
+pub fn ways_on(kind: Doubt) -> String {
     let sound_check = match kind {
         Doubt::Symmetry => "check with --no-symmetry",
         Doubt::View => "check with --no-view",
@@ -305,7 +305,7 @@ pub(crate) fn ways_on(kind: Doubt) -> String {
 }
 
 impl Finding {
-    pub(crate) fn new(kind: Kind, exit_code: u8, headline: impl Into<String>) -> Self {
+    pub fn new(kind: Kind, exit_code: u8, headline: impl Into<String>) -> Self {
         let headline = headline.into();
         let (diagnostics, explanation, rejects_log) = Default::default();
         Self {
@@ -320,31 +320,31 @@ impl Finding {
         }
     }
 
-    pub(crate) fn unwritable(path: &Path, error: &std::io::Error) -> Self {
+    pub fn unwritable(path: &Path, error: &std::io::Error) -> Self {
         Self::new(Kind::System, exit::SYSTEM, "A file could not be written.")
             .with(Diagnostic::error(format!("cannot write {}: {error}", path.display())))
     }
 
     /// The diagnostics, unless they explain a violation.
-    pub(crate) fn errors(&self) -> &[Diagnostic] {
+    pub fn errors(&self) -> &[Diagnostic] {
         if self.kind.is_violation() { &[] } else { &self.diagnostics }
     }
 
     #[must_use]
-    pub(crate) fn with(mut self, diagnostic: Diagnostic) -> Self {
+    pub fn with(mut self, diagnostic: Diagnostic) -> Self {
         self.diagnostics.push(diagnostic);
         self
     }
 
     #[must_use]
-    pub(crate) fn named(self, name: &Arc<str>) -> Self {
+    pub fn named(self, name: &Arc<str>) -> Self {
         Self { name: Some(name.clone()), ..self }
     }
 }
 
 impl Kind {
     /// Whether the model was checked and is wrong, as opposed to not checked.
-    pub(crate) fn is_violation(self) -> bool {
+    pub fn is_violation(self) -> bool {
         !matches!(self, Self::Unassigned | Self::Evaluation | Self::Input | Self::System)
     }
 }

@@ -11,15 +11,15 @@ use crate::report::{
     Coverage, Cut, Finding, Lasso, Reason, Report, Tally, Trace, Traffic, Verdict, Witness,
 };
 
-pub(crate) struct Text<'a> {
-    pub(crate) out: &'a mut dyn Write,
-    pub(crate) style: Style,
+pub struct Text<'a> {
+    pub out: &'a mut dyn Write,
+    pub style: Style,
 }
 
 impl Text<'_> {
     /// The headline and the trace. A violation is explained here; errors are left to the caller,
     /// who has another stream for them.
-    pub(crate) fn finding(&mut self, finding: &Finding, sources: &Sources) -> io::Result<()> {
+    pub fn finding(&mut self, finding: &Finding, sources: &Sources) -> io::Result<()> {
         self.line(BAD, &finding.headline)?;
         for diagnostic in finding.diagnostics.iter().filter(|_| finding.kind.is_violation()) {
             write!(self.out, "\n{}", self.style.diagnostic(diagnostic, sources))?;
@@ -32,7 +32,7 @@ impl Text<'_> {
     }
 
     /// A line names its place, unless that is the last one named.
-    pub(crate) fn reasons(&mut self, reasons: &[Reason], sources: &Sources) -> io::Result<()> {
+    pub fn reasons(&mut self, reasons: &[Reason], sources: &Sources) -> io::Result<()> {
         let mut pending: Vec<_> = reasons.iter().rev().map(|reason| (1, reason)).collect();
         let mut last_place = String::new();
         while let Some((depth, Reason { text, span, details })) = pending.pop() {
@@ -51,7 +51,7 @@ impl Text<'_> {
         Ok(())
     }
 
-    pub(crate) fn witness(&mut self, witness: &Witness) -> io::Result<()> {
+    pub fn witness(&mut self, witness: &Witness) -> io::Result<()> {
         self.line(GOOD, &witness.headline)?;
         if witness.is_typed {
             self.trace(&witness.trace)?;
@@ -61,7 +61,7 @@ impl Text<'_> {
     }
 
     /// What follows the findings: the verdict if they have not given it, and the counts.
-    pub(crate) fn conclusion(&mut self, report: &Report) -> io::Result<()> {
+    pub fn conclusion(&mut self, report: &Report) -> io::Result<()> {
         if report.findings_left_out > 0 {
             writeln!(self.out, "{} more violations are not shown.", report.findings_left_out)?;
         }
@@ -133,7 +133,7 @@ impl Text<'_> {
         }
     }
 
-    pub(crate) fn coverage(&mut self, rows: &[Coverage], last_column: &str) -> io::Result<()> {
+    pub fn coverage(&mut self, rows: &[Coverage], last_column: &str) -> io::Result<()> {
         let width =
             rows.iter().map(|row| row.name.chars().count()).fold("Action".len(), usize::max);
         let heading = format!("{:width$} {:>12} {last_column:>12}  Where", "Action", "Fired");
@@ -168,7 +168,7 @@ impl Text<'_> {
     }
 
     /// Returns whether anything was folded.
-    pub(crate) fn state(&mut self, trace: &Trace, index: usize) -> io::Result<bool> {
+    pub fn state(&mut self, trace: &Trace, index: usize) -> io::Result<bool> {
         self.line(HEADING, &format!("State {}: <{}>", index + 1, trace.label(index)))?;
         if let Some(process) = trace.states[index].process() {
             self.line(FAINT, &format!("  \\* process {process}"))?;
@@ -208,7 +208,7 @@ impl Text<'_> {
 }
 
 /// TLC's two closing lines, which scripts read.
-pub(crate) fn summary(Counts { generated, distinct, queued, depth, .. }: Counts) -> [String; 2] {
+pub fn summary(Counts { generated, distinct, queued, depth, .. }: Counts) -> [String; 2] {
     let found = format!("{generated} states generated, {distinct} distinct states found");
     [
         format!("{found}, {queued} states left on queue."),
@@ -216,7 +216,7 @@ pub(crate) fn summary(Counts { generated, distinct, queued, depth, .. }: Counts)
     ]
 }
 
-pub(crate) fn fingerprint_note(report: &Report) -> Option<String> {
+pub fn fingerprint_note(report: &Report) -> Option<String> {
     let power = report.collision_chance().filter(|&chance| chance > 0.0)?.log10().floor() + 1.0;
     Some(format!(
         "States were told apart by fingerprints. The chance that one was missed is under 1e{power}."

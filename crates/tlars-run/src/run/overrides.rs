@@ -40,7 +40,7 @@ fn places(job: &Job) -> impl Iterator<Item = Place> {
     paths.unique_by(|path| fs::canonicalize(path).ok()).filter_map(Place::open)
 }
 
-pub(crate) fn jars_in(folder: &Path) -> Vec<PathBuf> {
+pub fn jars_in(folder: &Path) -> Vec<PathBuf> {
     let files = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
     let is_jar = |file: &PathBuf| file.extension().is_some_and(|it| it.eq_ignore_ascii_case("jar"));
     files.filter(is_jar).sorted().collect()

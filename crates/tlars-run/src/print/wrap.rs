@@ -15,14 +15,14 @@ const LEAST_ROOM: usize = 30;
 const FOLDED_RUN: usize = 3;
 
 #[derive(Default)]
-pub(crate) struct Line {
-    pub(crate) text: String,
-    pub(crate) is_changed: bool,
-    pub(crate) is_folded: bool,
+pub struct Line {
+    pub text: String,
+    pub is_changed: bool,
+    pub is_folded: bool,
 }
 
 /// The lines of `value`, the first of which starts with `prefix`.
-pub(crate) fn wrap(prefix: &str, value: &Value, old: Option<&Value>, style: Style) -> Vec<Line> {
+pub fn wrap(prefix: &str, value: &Value, old: Option<&Value>, style: Style) -> Vec<Line> {
     let style = Style { folds: style.folds && old.is_some(), ..style };
     let mut page = Page { style, lines: Vec::new(), line: Line::default(), column: 0 };
     page.write(prefix, false);

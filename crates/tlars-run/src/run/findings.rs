@@ -14,7 +14,7 @@ use crate::report::{Cut, Finding, Kind};
 
 const BAD_CONFIGURATION: &str = "Nothing was checked: the configuration has an error.";
 
-pub(crate) fn of_load_failure(failure: Failure) -> Finding {
+pub fn of_load_failure(failure: Failure) -> Finding {
     let headline = match failure.kind {
         FailureKind::UnreadableFile => "Nothing was checked: a file cannot be read.",
         FailureKind::Module => "Nothing was checked: the specification has an error.",
@@ -25,7 +25,7 @@ pub(crate) fn of_load_failure(failure: Failure) -> Finding {
     Finding { diagnostics: failure.errors, ..finding }
 }
 
-pub(crate) fn of_compile_error(error: CompileError, sources: &Sources) -> Finding {
+pub fn of_compile_error(error: CompileError, sources: &Sources) -> Finding {
     match error {
         CompileError::Configuration(error) | CompileError::FalseInvariant(error, _) => {
             Finding::new(Kind::Input, exit::CONFIGURATION, BAD_CONFIGURATION).with(error)
@@ -61,7 +61,7 @@ pub(super) fn of_difference(difference: Difference) -> Finding {
 }
 
 /// For the tables that were taken to be empty because the specification might yet write them.
-pub(crate) fn of_awaited_files(program: &Program) -> Option<Finding> {
+pub fn of_awaited_files(program: &Program) -> Option<Finding> {
     let missing = program.settings().inputs.take_awaited_files();
     let errors = missing.iter().map(|path| {
         let path = path.display();
@@ -81,17 +81,17 @@ fn of_error(subject: &str, error: &Error, exit_code: u8, sources: &Sources) -> F
 }
 
 /// Puts into words what exploring a program has found.
-pub(crate) struct FindingBuilder<'a> {
+pub struct FindingBuilder<'a> {
     pub(super) model: &'a Model,
     pub(super) program: &'a Program,
     pub(super) sources: &'a Sources,
-    pub(crate) traces: TraceBuilder<'a>,
+    pub traces: TraceBuilder<'a>,
     /// Made when it is first needed.
     explainer: Option<Explainer<'a>>,
 }
 
 impl<'a> FindingBuilder<'a> {
-    pub(crate) fn new(model: &'a Model, program: &'a Program, sources: &'a Sources) -> Self {
+    pub fn new(model: &'a Model, program: &'a Program, sources: &'a Sources) -> Self {
         let traces = TraceBuilder::new(model, program, sources);
         Self { model, program, sources, traces, explainer: None }
     }
@@ -107,7 +107,7 @@ impl<'a> FindingBuilder<'a> {
         }))
     }
 
-    pub(crate) fn fault(&mut self, fault: Fault, mut trace: Vec<Step>) -> Result<Finding, Cut> {
+    pub fn fault(&mut self, fault: Fault, mut trace: Vec<Step>) -> Result<Finding, Cut> {
         trace.extend(fault.step);
         let finding = match &fault.cause {
             Cause::Exit => return Err(Cut::BySpecification),
@@ -124,7 +124,7 @@ impl<'a> FindingBuilder<'a> {
         Ok(Finding { trace: self.traces.trace(trace), ..finding })
     }
 
-    pub(crate) fn explainer(&mut self) -> &mut Explainer<'a> {
+    pub fn explainer(&mut self) -> &mut Explainer<'a> {
         let Self { model, program, sources, .. } = *self;
         let new = || Explainer::new(model, program.store().clone(), program.settings(), sources);
         self.explainer.get_or_insert_with(new)

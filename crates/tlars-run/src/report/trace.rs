@@ -9,67 +9,67 @@ use tlars_eval::Fairness;
 use super::{SourceRange, Value};
 
 #[derive(Debug)]
-pub(crate) struct Trace {
+pub struct Trace {
     /// At least one.
-    pub(crate) states: Vec<State>,
+    pub states: Vec<State>,
     /// How the behavior goes on for ever, if it violates a liveness property.
-    pub(crate) lasso: Option<Lasso>,
+    pub lasso: Option<Lasso>,
 }
 
 #[derive(Debug)]
-pub(crate) struct State {
+pub struct State {
     /// What led here. The first state has none, nor has a step that no action is known for.
-    pub(crate) action: Option<Arc<Action>>,
+    pub action: Option<Arc<Action>>,
     /// The variables in declaration order, or the fields of the `ALIAS`.
-    pub(crate) bindings: Vec<Binding>,
+    pub bindings: Vec<Binding>,
     /// The state as the run's program knows it.
-    pub(crate) codes: Box<[Code]>,
+    pub codes: Box<[Code]>,
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Binding {
-    pub(crate) name: Arc<str>,
-    pub(crate) value: Arc<Value>,
+pub struct Binding {
+    pub name: Arc<str>,
+    pub value: Arc<Value>,
     /// Whether the state before has another value. Never so in the first state.
-    pub(crate) is_changed: bool,
+    pub is_changed: bool,
 }
 
 /// It displays as `Prepare(r1) line 1, col 2 to line 3, col 4 of module M`.
 #[derive(Debug)]
-pub(crate) struct Action {
+pub struct Action {
     /// With its arguments.
-    pub(crate) name: Arc<str>,
+    pub name: Arc<str>,
     /// Empty unless all are constants.
-    pub(crate) arguments: Vec<Value>,
+    pub arguments: Vec<Value>,
     /// The process of a PlusCal algorithm that takes it, such as `Worker = 2`.
-    pub(crate) process: Option<Arc<str>>,
-    pub(crate) place: SourceRange,
+    pub process: Option<Arc<str>>,
+    pub place: SourceRange,
 }
 
 #[derive(Debug)]
-pub(crate) struct Lasso {
+pub struct Lasso {
     /// The index of the state that follows the last. States are shown numbered from one.
-    pub(crate) start: usize,
+    pub start: usize,
     /// What leads back there, if an action is known to.
-    pub(crate) action: Option<Arc<Action>>,
+    pub action: Option<Arc<Action>>,
     /// Whether the last state just repeats, with no action.
-    pub(crate) is_stuttering: bool,
+    pub is_stuttering: bool,
     /// Why each `WF` and `SF` of the specification allows the loop.
-    pub(crate) fairness: Vec<FairAction>,
+    pub fairness: Vec<FairAction>,
     /// How many states break the property, whatever follows them. Then the loop is beside the point.
-    pub(crate) decided_by: Option<usize>,
+    pub decided_by: Option<usize>,
 }
 
 #[derive(Debug)]
-pub(crate) struct FairAction {
-    pub(crate) fairness: Fairness,
-    pub(crate) name: String,
-    pub(crate) in_loop: InLoop,
+pub struct FairAction {
+    pub fairness: Fairness,
+    pub name: String,
+    pub in_loop: InLoop,
 }
 
 /// Each index is of a state of the trace.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum InLoop {
+pub enum InLoop {
     TakenFrom(usize),
     AlwaysDisabled,
     /// It is enabled at times, but only for steps that leave its subscript unchanged.
@@ -81,7 +81,7 @@ pub(crate) enum InLoop {
 
 impl Trace {
     /// What stands between the angle brackets of `State N: <...>`.
-    pub(crate) fn label(&self, index: usize) -> String {
+    pub fn label(&self, index: usize) -> String {
         let state = &self.states[index];
         match (&state.action, index.checked_sub(1)) {
             (Some(action), _) => action.to_string(),
@@ -96,7 +96,7 @@ impl Trace {
 
 impl Lasso {
     /// The heading over the [notes](Self::fairness_notes).
-    pub(crate) fn fairness_heading(&self) -> &'static str {
+    pub fn fairness_heading(&self) -> &'static str {
         match self.is_stuttering {
             true => "Fairness allows staying in the last state for ever:",
             false => "Fairness allows going round this loop for ever:",
@@ -104,7 +104,7 @@ impl Lasso {
     }
 
     /// A line for each condition, such as `WF: Next is disabled`.
-    pub(crate) fn fairness_notes(&self) -> impl Iterator<Item = String> {
+    pub fn fairness_notes(&self) -> impl Iterator<Item = String> {
         self.fairness.iter().map(|FairAction { fairness, name, in_loop }| {
             let reason = match in_loop {
                 InLoop::TakenFrom(index) => format!("is taken from state {}", index + 1),
@@ -122,17 +122,17 @@ impl Lasso {
     }
 
     /// What follows `Back to state N`.
-    pub(crate) fn action_suffix(&self) -> String {
+    pub fn action_suffix(&self) -> String {
         self.action.as_ref().map_or(String::new(), |action| format!(": <{action}>"))
     }
 }
 
 impl State {
-    pub(crate) fn process(&self) -> Option<&str> {
+    pub fn process(&self) -> Option<&str> {
         self.action.as_ref()?.process.as_deref()
     }
 
-    pub(crate) fn value_of(&self, name: &str) -> Option<&Value> {
+    pub fn value_of(&self, name: &str) -> Option<&Value> {
         let binding = self.bindings.iter().find(|binding| &*binding.name == name)?;
         Some(&binding.value)
     }

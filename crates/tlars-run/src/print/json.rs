@@ -192,7 +192,7 @@ struct Location<'a> {
     end_column: u32,
 }
 
-pub(crate) fn report(report: &report::Report) -> impl Serialize {
+pub fn report(report: &report::Report) -> impl Serialize {
     let builder = Builder { sources: &report.sources };
     let further = report.findings.iter().skip(1).map(|finding| builder.further(finding));
     Report {

@@ -19,11 +19,11 @@ use tlars_syntax::Diagnostic;
 
 use crate::report::Finding;
 use crate::run::{Content, FinishedRun, Job, Output};
-pub(crate) use dot::Dialect;
+pub use dot::Dialect;
 use graph::Graph;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Format {
+pub enum Format {
     Html,
     Dot(Dialect),
     Dump,
@@ -40,14 +40,14 @@ impl Format {
     }
 }
 
-pub(crate) struct Exporter {
+pub struct Exporter {
     files: Vec<(Format, Output)>,
     is_exporting: Arc<AtomicBool>,
 }
 
 impl Exporter {
     /// Takes the job before it runs, so that `Print` can be kept from repeating itself afterwards.
-    pub(crate) fn new(files: Vec<(Format, PathBuf)>, job: &mut Job) -> Self {
+    pub fn new(files: Vec<(Format, PathBuf)>, job: &mut Job) -> Self {
         // A page does without the graph if there is none.
         job.wants_all_states = files.iter().any(|(format, _)| *format != Format::Html);
         let is_exporting = Arc::new(AtomicBool::new(false));
@@ -63,7 +63,7 @@ impl Exporter {
 
     /// Each file that cannot be written becomes a finding of the run. Returns a caveat about the
     /// files, if there is one.
-    pub(crate) fn write(self, run: &mut FinishedRun) -> Option<Diagnostic> {
+    pub fn write(self, run: &mut FinishedRun) -> Option<Diagnostic> {
         self.is_exporting.store(true, Ordering::Relaxed);
         let graph = Graph::of(run);
         let mut failures = Vec::new();
@@ -97,7 +97,7 @@ fn write_dump(out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
 }
 
 /// A state as TLC writes it: a variable a line, with bullets if the state has several.
-pub(crate) fn conjunct(name: &str, value: impl Display, variables: usize) -> String {
+pub fn conjunct(name: &str, value: impl Display, variables: usize) -> String {
     let bullet = if variables > 1 { "/\\ " } else { "" };
     format!("{bullet}{name} = {value}")
 }

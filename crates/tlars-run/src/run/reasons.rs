@@ -124,7 +124,7 @@ fn explained(mut finding: Finding, Explanation { reasons, focus, slip }: Explana
 }
 
 /// Gives a diagnostic the slip's advice, and its places if it has any.
-pub(crate) fn point_at(diagnostic: &mut Diagnostic, Slip { labels, help }: Slip) {
+pub fn point_at(diagnostic: &mut Diagnostic, Slip { labels, help }: Slip) {
     diagnostic.help = Some(help);
     if !labels.is_empty() {
         let label = |(span, text)| Label { span, text: Some(text) };

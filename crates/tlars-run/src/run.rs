@@ -33,31 +33,31 @@ use tlars_syntax::{Diagnostic, Sources};
 use tlars_value::Store;
 
 use crate::report::{Cut, Finding, Kind, Report};
-pub(crate) use cluster::{Member, Venue};
+pub use cluster::{Member, Venue};
 use findings::of_difference;
-pub(crate) use findings::{FindingBuilder, of_awaited_files, of_compile_error, of_load_failure};
-pub(crate) use identity::FilesRead;
+pub use findings::{FindingBuilder, of_awaited_files, of_compile_error, of_load_failure};
+pub use identity::FilesRead;
 use idle::CompleteSearch;
-pub(crate) use job::{Job, Mode, SearchSettings};
+pub use job::{Job, Mode, SearchSettings};
 use outputs::Knowledge;
-pub(crate) use outputs::{Content, Output, Status, is_same_file, is_source};
-pub(crate) use overrides::jars_in;
-pub(crate) use reasons::point_at;
-pub(crate) use traces::TraceBuilder;
+pub use outputs::{Content, Output, Status, is_same_file, is_source};
+pub use overrides::jars_in;
+pub use reasons::point_at;
+pub use traces::TraceBuilder;
 
 type Verdict = tlars_check::Verdict<Box<Fault>>;
 
-pub(crate) struct FinishedRun {
-    pub(crate) report: Report,
+pub struct FinishedRun {
+    pub report: Report,
     /// Absent if the model could not be compiled.
-    pub(crate) program: Option<Program>,
+    pub program: Option<Program>,
     /// What a search found, whatever its verdict. A simulation keeps no states, nor does a search by
     /// fingerprints.
-    pub(crate) states: Option<States>,
+    pub states: Option<States>,
 }
 
 /// What is worth telling before the run ends.
-pub(crate) enum Event<'a> {
+pub enum Event<'a> {
     /// The modules and the configuration have been read, and have no error.
     Loaded(&'a Sources),
     /// Each of the report's warnings and doubts is announced once.
@@ -71,10 +71,10 @@ pub(crate) enum Event<'a> {
     Auditing,
 }
 
-pub(crate) type Listener<'a> = &'a (dyn Fn(Event) + Sync);
+pub type Listener<'a> = &'a (dyn Fn(Event) + Sync);
 
 /// Call this, and use its result, within [`tlars_eval::with_large_stack`].
-pub(crate) fn run(job: &Job, store: Arc<Store>, listener: Listener) -> FinishedRun {
+pub fn run(job: &Job, store: Arc<Store>, listener: Listener) -> FinishedRun {
     let started = Instant::now();
     let files = FilesRead::default();
     let mut loader = Loader::new(files.clone(), job.libraries.clone());

@@ -9,7 +9,7 @@ const MAX_DEPTH: usize = 1_000;
 
 /// It displays on one line, in TLC's notation, and with no control character.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(crate) enum Value {
+pub enum Value {
     Bool(bool),
     Int(i64),
     String(Box<str>),
@@ -56,7 +56,7 @@ impl Value {
     }
 
     /// There is none for a value without parts.
-    pub(crate) fn notation(&self) -> Option<Notation<'_, &Self>> {
+    pub fn notation(&self) -> Option<Notation<'_, &Self>> {
         match self {
             Self::Set(items) => Some(Notation::set(items.iter())),
             Self::Sequence(items) => Some(Notation::sequence(items.iter())),
@@ -67,7 +67,7 @@ impl Value {
         }
     }
 
-    pub(crate) fn as_str(&self) -> Option<&str> {
+    pub fn as_str(&self) -> Option<&str> {
         if let Self::String(text) = self { Some(text) } else { None }
     }
 }
@@ -94,7 +94,7 @@ impl Display for Value {
 
 /// Spells out, as in `\u{1b}`, the control characters that TLC's notation leaves in strings, so
 /// that none reaches a terminal. Those that lay text out stay, as strings have their own escapes.
-pub(crate) fn escape_controls(text: String) -> String {
+pub fn escape_controls(text: String) -> String {
     let is_raw =
         |character: char| character.is_control() && !matches!(character, '\n' | '\r' | '\t');
     if !text.contains(is_raw) {
