@@ -3,40 +3,39 @@
 (*                                                                         *)
 (* Several resource managers (RMs) each hold part of a transaction. Either *)
 (* all of them must commit it or none. The problem is stated this way by   *)
-(* Jim Gray and Leslie Lamport in "Consensus on Transaction Commit".       *)
+(* Jim Gray and Leslie Lamport in "Consensus on Transaction Commit", and   *)
+(* the names are those of Lamport's TLA+ Video Course.                     *)
 
 CONSTANT RM
-VARIABLE phase  \* How far each RM has come.
+VARIABLE rmState  \* How far each RM has come.
 
 Phases == {"working", "prepared", "committed", "aborted"}
 
-In(phases) == {r \in RM : phase[r] \in phases}
+In(phases) == {r \in RM : rmState[r] \in phases}
 
-Enter(r, new) == phase' = [phase EXCEPT ![r] = new]
+Enter(r, phase) == rmState' = [rmState EXCEPT ![r] = phase]
 -----------------------------------------------------------------------------
-Init == phase = [r \in RM |-> "working"]
+TCInit == rmState = [r \in RM |-> "working"]
 
 \* An RM promises that it is able to commit.
-Prepare(r) == /\ r \in In({"working"})
-              /\ Enter(r, "prepared")
+Prepare(r) == r \in In({"working"}) /\ Enter(r, "prepared")
 
 \* It may do so once every RM has made that promise.
-Commit(r) == /\ r \in In({"prepared"})
-             /\ In({"working", "aborted"}) = {}
-             /\ Enter(r, "committed")
+canCommit == In({"working", "aborted"}) = {}
 
 \* Until some RM has committed, any may give up.
-Abort(r) == /\ r \in In({"working", "prepared"})
-            /\ In({"committed"}) = {}
-            /\ Enter(r, "aborted")
+notCommitted == In({"committed"}) = {}
 
-Next == \E r \in RM : Prepare(r) \/ Commit(r) \/ Abort(r)
+Decide(r) == \/ r \in In({"prepared"}) /\ canCommit /\ Enter(r, "committed")
+             \/ r \in In({"working", "prepared"}) /\ notCommitted /\ Enter(r, "aborted")
 
-Spec == Init /\ [][Next]_phase
+TCNext == \E r \in RM : Prepare(r) \/ Decide(r)
+
+TCSpec == TCInit /\ [][TCNext]_rmState
 -----------------------------------------------------------------------------
-TypeOK == phase \in [RM -> Phases]
+TCTypeOK == rmState \in [RM -> Phases]
 
-Agreement == In({"committed"}) = {} \/ In({"aborted"}) = {}
+TCConsistent == In({"committed"}) = {} \/ In({"aborted"}) = {}
 
 AllDecided == In({"committed", "aborted"}) = RM
 =============================================================================

@@ -1,94 +1,88 @@
 ------------------------------ MODULE TwoPhase ------------------------------
 (* Two-phase commit, after Jim Gray and Leslie Lamport, "Consensus on      *)
-(* Transaction Commit".                                                    *)
+(* Transaction Commit", with the names of Lamport's TLA+ Video Course.     *)
 (*                                                                         *)
-(* A coordinator collects a vote from each resource manager (RM), and then *)
-(* announces the outcome. A message, once sent, stays in `sent` for ever:  *)
-(* it may be read late, many times, or never.                              *)
+(* A transaction manager (TM) collects a vote from each resource manager   *)
+(* (RM), and then announces the outcome. A message, once sent, stays in    *)
+(* `msgs` for ever: it may be read late, many times, or never.             *)
 EXTENDS TLC
 CONSTANT RM
 
-VARIABLES phase,    \* How far each RM has come.
-          decided,  \* Whether the coordinator has announced an outcome.
-          votes,    \* The RMs that it knows to be prepared.
-          sent      \* Every message so far.
+VARIABLES rmState,     \* How far each RM has come.
+          tmState,     \* "init" until the TM announces an outcome, then "done".
+          tmPrepared,  \* The RMs whose votes the TM has counted.
+          msgs         \* Every message so far.
 
-vars == <<phase, decided, votes, sent>>
+vars == <<rmState, tmState, tmPrepared, msgs>>
 
-Abstract == INSTANCE TCommit
+\* Brings in TCSpec, TCConsistent and the rest, as formulas about our rmState.
+INSTANCE TCommit
 
-Vote(r) == [kind |-> "vote", from |-> r]
-Order(outcome) == [kind |-> "order", outcome |-> outcome]
+Vote(r) == [type |-> "Prepared", rm |-> r]
+Order(outcome) == [type |-> outcome]
 
-Messages == {Vote(r) : r \in RM} \cup {Order("committed"), Order("aborted")}
+Messages == {Vote(r) : r \in RM} \cup {Order("Commit"), Order("Abort")}
 
-Init == /\ phase = [r \in RM |-> "working"]
-        /\ decided = FALSE
-        /\ votes = {}
-        /\ sent = {}
+TPInit == TCInit /\ tmState = "init" /\ tmPrepared = {} /\ msgs = {}
 -----------------------------------------------------------------------------
 \* The steps of an RM.
 
-Prepare(r) == /\ phase[r] = "working"
-              /\ phase' = [phase EXCEPT ![r] = "prepared"]
-              /\ sent' = sent \cup {Vote(r)}
-              /\ UNCHANGED <<decided, votes>>
+RMPrepare(r) == /\ rmState[r] = "working"
+                /\ Enter(r, "prepared")
+                /\ msgs' = msgs \cup {Vote(r)}
+                /\ UNCHANGED <<tmState, tmPrepared>>
+
+\* Only this RM's own state changes.
+Quietly(r, phase) == Enter(r, phase) /\ UNCHANGED <<tmState, tmPrepared, msgs>>
 
 \* It has promised nothing yet, so it need not ask or tell anyone.
-GiveUp(r) == /\ phase[r] = "working"
-             /\ phase' = [phase EXCEPT ![r] = "aborted"]
-             /\ UNCHANGED <<decided, votes, sent>>
+RMChooseToAbort(r) == rmState[r] = "working" /\ Quietly(r, "aborted")
 
-Obey(r, outcome) == /\ Order(outcome) \in sent
-                    /\ phase' = [phase EXCEPT ![r] = outcome]
-                    /\ UNCHANGED <<decided, votes, sent>>
+RMRcvCommitMsg(r) == Order("Commit") \in msgs /\ Quietly(r, "committed")
 
-Learn(r) == Obey(r, "committed") \/ Obey(r, "aborted")
+RMRcvAbortMsg(r) == Order("Abort") \in msgs /\ Quietly(r, "aborted")
+
+RMLearn(r) == RMRcvCommitMsg(r) \/ RMRcvAbortMsg(r)
 -----------------------------------------------------------------------------
-\* The steps of the coordinator.
+\* The steps of the TM.
 
-CountVote(r) == /\ ~decided
-                /\ Vote(r) \in sent
-                /\ votes' = votes \cup {r}
-                /\ UNCHANGED <<phase, decided, sent>>
+TMRcvPrepared(r) == /\ tmState = "init"
+                    /\ Vote(r) \in msgs
+                    /\ tmPrepared' = tmPrepared \cup {r}
+                    /\ UNCHANGED <<rmState, tmState, msgs>>
 
-Announce(outcome) == /\ decided' = TRUE
-                     /\ sent' = sent \cup {Order(outcome)}
-                     /\ UNCHANGED <<phase, votes>>
+Announce(outcome) == /\ tmState' = "done"
+                     /\ msgs' = msgs \cup {Order(outcome)}
+                     /\ UNCHANGED <<rmState, tmPrepared>>
 
-HasEnoughVotes == votes = RM
+HasEnoughVotes == tmPrepared = RM
 
-Commit == ~decided /\ HasEnoughVotes /\ Announce("committed")
+TMCommit == tmState = "init" /\ HasEnoughVotes /\ Announce("Commit")
 
 \* It may lose patience at any time.
-Abort == ~decided /\ Announce("aborted")
+TMAbort == tmState = "init" /\ Announce("Abort")
 
-Decide == Commit \/ Abort
+TMDecide == TMCommit \/ TMAbort
 -----------------------------------------------------------------------------
-Next == \/ \E r \in RM : Prepare(r) \/ GiveUp(r) \/ CountVote(r) \/ Learn(r)
-        \/ Decide
+TPNext == \/ \E r \in RM : RMPrepare(r) \/ RMChooseToAbort(r) \/ TMRcvPrepared(r) \/ RMLearn(r)
+          \/ TMDecide
 
-Spec == Init /\ [][Next]_vars
+TPSpec == TPInit /\ [][TPNext]_vars
 
-\* The coordinator decides in the end, and each RM hears of it.
-FairSpec == /\ Spec
-            /\ WF_vars(Decide)
-            /\ \A r \in RM : WF_vars(Learn(r))
+\* The TM decides in the end, and each RM hears of it.
+TPFairSpec == /\ TPSpec
+              /\ WF_vars(TMDecide)
+              /\ \A r \in RM : WF_vars(RMLearn(r))
 -----------------------------------------------------------------------------
-TypeOK == /\ Abstract!TypeOK
-          /\ decided \in BOOLEAN
-          /\ votes \subseteq RM
-          /\ sent \subseteq Messages
+TPTypeOK == /\ TCTypeOK
+            /\ tmState \in {"init", "done"}
+            /\ tmPrepared \subseteq RM
+            /\ msgs \subseteq Messages
 
-Agreement == Abstract!Agreement
-
-\* Seen through `phase` alone, every behavior is one of TCommit.
-Refinement == Abstract!Spec
-
-Termination == <>Abstract!AllDecided
+Termination == <>AllDecided
 
 Symmetry == Permutations(RM)
 
 \* A mistake, which TwoPhaseHasty.cfg puts in place of HasEnoughVotes.
-HasAnyVote == votes # {}
+HasAnyVote == tmPrepared # {}
 =============================================================================

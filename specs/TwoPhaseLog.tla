@@ -12,14 +12,16 @@ Logged(event) == /\ line <= Len(Log)
                  /\ Log[line].event = event
                  /\ line' = line + 1
 
-LogPrepare == Logged("prepare") /\ Prepare(Log[line].rm)
-LogGiveUp  == Logged("give up") /\ GiveUp(Log[line].rm)
-LogVote    == Logged("vote") /\ CountVote(Log[line].rm)
-LogCommit  == Logged("commit") /\ Commit
-LogAbort   == Logged("abort") /\ Abort
-LogLearn   == Logged("learn") /\ Obey(Log[line].rm, Log[line].outcome)
+LogPrepare == Logged("prepare") /\ RMPrepare(Log[line].rm)
+LogGiveUp  == Logged("give up") /\ RMChooseToAbort(Log[line].rm)
+LogVote    == Logged("vote") /\ TMRcvPrepared(Log[line].rm)
+LogCommit  == Logged("commit") /\ TMCommit
+LogAbort   == Logged("abort") /\ TMAbort
+LogLearn   == /\ Logged("learn")
+              /\ RMLearn(Log[line].rm)
+              /\ rmState'[Log[line].rm] = Log[line].outcome
 
-LogInit == Init /\ line = 1
+LogInit == TPInit /\ line = 1
 LogNext == LogPrepare \/ LogGiveUp \/ LogVote \/ LogCommit \/ LogAbort \/ LogLearn
 
 \* Some behavior has taken a step for each line.

@@ -26,12 +26,12 @@ fn a_correct_model_succeeds_with_its_counts() {
 fn a_violation_has_a_culprit_and_a_trace() {
     let outcome = two_phase("TwoPhaseHasty").constant("RM", "{a, b}").run();
     assert_eq!(outcome.verdict(), Verdict::Violation(Violation::Invariant));
-    assert_eq!((outcome.culprit(), outcome.exit_code()), (Some("Agreement"), 12));
+    assert_eq!((outcome.culprit(), outcome.exit_code()), (Some("TCConsistent"), 12));
     let trace = outcome.trace().unwrap();
     assert_eq!((trace.states().len(), trace.ending()), (6, Ending::Finite));
-    assert_eq!(trace.states()[1].action(), Some("Prepare(a)"));
-    assert_eq!(trace.states()[5].value("phase"), Some(r#"(a :> "committed" @@ b :> "aborted")"#));
-    assert!(outcome.to_string().starts_with("Invariant Agreement is violated."));
+    assert_eq!(trace.states()[1].action(), Some("RMPrepare(a)"));
+    assert_eq!(trace.states()[5].value("rmState"), Some(r#"(a :> "committed" @@ b :> "aborted")"#));
+    assert!(outcome.to_string().starts_with("Invariant TCConsistent is violated."));
 
     let outcome = two_phase("TwoPhaseUnfair").run();
     assert_eq!(outcome.verdict(), Verdict::Violation(Violation::Liveness));

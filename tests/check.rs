@@ -37,7 +37,7 @@ fn the_output_is_the_same_for_any_number_of_workers() {
     for (model, code) in [
         ("TwoPhase.tla --const RM={a,b,c,d}", 0),
         ("TwoPhase.tla TwoPhaseHasty.cfg --const RM={a,b,c,d,e}", 12),
-        ("TwoPhase.tla TwoPhaseSymmetry.cfg --const RM={a,b,c,d,e} --inv votes#RM", 12),
+        ("TwoPhase.tla TwoPhaseSymmetry.cfg --const RM={a,b,c,d,e} --inv tmPrepared#RM", 12),
         ("Grid.tla --const N=20 --inv NotInFarCorner", 12),
         ("Grid.tla GridLoop.cfg", 13),
     ] {

@@ -45,13 +45,13 @@ fn a_checkpoint_outlasts_a_move_other_line_ends_and_other_workers() {
 #[test]
 fn a_checkpoint_is_refused_for_any_other_model() {
     let sandbox = with_checkpoint();
-    for option in ["--const RM={a,b,c}", "--inv votes#RM", "--no-deadlock", "--no-symmetry"] {
+    for option in ["--const RM={a,b,c}", "--inv tmPrepared#RM", "--no-deadlock", "--no-symmetry"] {
         let run = sandbox.run(&format!("{RESUME} {option}"));
         run.exits(153).complains("a different specification").never_says("states generated");
     }
     for (name, old, new) in [
-        ("TCommit.tla", "Agreement ==", "Agreement == TRUE \\/"),
-        ("TwoPhaseSymmetry.cfg", "TypeOK", ""),
+        ("TCommit.tla", "TCConsistent ==", "TCConsistent == TRUE \\/"),
+        ("TwoPhaseSymmetry.cfg", "TPTypeOK", ""),
     ] {
         let sandbox = with_checkpoint();
         sandbox.edit(name, old, new);

@@ -39,7 +39,7 @@ fn eval_sees_a_specification_and_needs_only_the_constants_it_uses() {
     assert_eq!(sandbox.run(messages).exits(0).stdout, "5\n");
     assert_eq!(sandbox.run(&format!("{messages} --const RM={{a}}")).exits(0).stdout, "3\n");
     std::fs::remove_file(sandbox.path("TwoPhase.cfg")).unwrap();
-    sandbox.run("eval --spec TwoPhase.tla Vote(1).kind").exits(0).says("\"vote\"");
+    sandbox.run("eval --spec TwoPhase.tla Vote(1).type").exits(0).says("\"Prepared\"");
     sandbox.run(messages).exits(75).complains("RM");
 }
 

@@ -129,10 +129,10 @@ fn a_refinement_says_what_the_abstract_variables_stand_for() {
 #[test]
 fn a_broken_refinement_names_the_closest_abstract_action() {
     let sandbox = Sandbox::new();
-    sandbox.edit("TwoPhaseHasty.cfg", "INVARIANT", "PROPERTY Refinement \\* ");
+    sandbox.edit("TwoPhaseHasty.cfg", "INVARIANT", "PROPERTY TCSpec \\* ");
     let run = sandbox.run("check TwoPhase.tla TwoPhaseHasty.cfg");
-    run.exits(13).says(r#"the step changes phase[r1] from "prepared" to "committed""#);
-    run.says("the closest of 9 is `Commit(r1)`")
+    run.exits(13).says(r#"the step changes rmState[r1] from "prepared" to "committed""#);
+    run.says("the closest of 9 is `Decide(r1)`")
         .says(r#"`In({"working", "aborted"}) = {}` is FALSE"#);
 }
 
@@ -433,7 +433,7 @@ fn only_a_complete_search_calls_something_impossible() {
 #[test]
 fn naming_a_model_value_switches_symmetry_off() {
     let sandbox = Sandbox::new();
-    let alone = r#"phase[r3] = "prepared" /\ phase[r1] = "working""#;
+    let alone = r#"rmState[r3] = "prepared" /\ rmState[r1] = "working""#;
     let run =
         |flags: String| sandbox.run(&format!("check TwoPhase.tla TwoPhaseSymmetry.cfg {flags}"));
     run(format!("--inv '~({alone})'")).exits(12).has_trace_of(2).complains("is not used");

@@ -31,10 +31,10 @@ fn steps_are_listed_taken_and_taken_back() {
 
 #[test]
 fn a_step_that_is_disabled_ambiguous_or_before_the_start_is_refused() {
-    let input = ":take Commit\n:take Prepare\n:back\n:take Prepare(r2)\n:trace\n";
+    let input = ":take TMCommit\n:take RMPrepare\n:back\n:take RMPrepare(r2)\n:trace\n";
     let run = Sandbox::new().run_with_input("repl TwoPhase.tla TwoPhaseSymmetry.cfg", input);
-    run.exits(1).complains("no step `Commit`").complains("any of 3 steps");
-    run.complains("before the start").says("State 2: <Prepare(r2)").never_says("State 3");
+    run.exits(1).complains("no step `TMCommit`").complains("any of 3 steps");
+    run.complains("before the start").says("State 2: <RMPrepare(r2)").never_says("State 3");
 }
 
 #[test]
@@ -64,10 +64,10 @@ fn an_error_is_shown_in_what_was_typed_and_nothing_else() {
 
 #[test]
 fn why_names_the_guard_of_an_action_and_the_witness_of_a_formula() {
-    let input = ":take Prepare(r2)\n:why Prepare\n:why Prepare(r2)\n:why \\A r \\in RM : phase[r] = phase[r1]\n";
+    let input = ":take RMPrepare(r2)\n:why RMPrepare\n:why RMPrepare(r2)\n:why \\A r \\in RM : rmState[r] = rmState[r1]\n";
     let run = Sandbox::new().run_with_input("repl TwoPhase.tla", input);
-    run.exits(0).says("Prepare(r1), Prepare(r3) can be taken").says("FALSE\n  for r = r2\n");
-    assert_eq!(run.stdout.matches(r#"is FALSE: phase[r2] = "prepared""#).count(), 3);
+    run.exits(0).says("RMPrepare(r1), RMPrepare(r3) can be taken").says("FALSE\n  for r = r2\n");
+    assert_eq!(run.stdout.matches(r#"is FALSE: rmState[r2] = "prepared""#).count(), 3);
 }
 
 #[test]

@@ -94,16 +94,18 @@ Fairness allows going round this loop for ever:
 #[test]
 fn stuttering_without_fairness_comes_with_a_hint() {
     let run = Sandbox::new().run("check TwoPhase.tla TwoPhaseUnfair.cfg");
-    run.exits(13).has_trace_of(1).says("\nStuttering\n").says("`SPECIFICATION FairSpec`");
+    run.exits(13).has_trace_of(1).says("\nStuttering\n").says("`SPECIFICATION TPFairSpec`");
 }
 
 #[test]
 fn an_unassigned_variable_is_named_with_its_action_and_a_trace() {
     let sandbox = Sandbox::new();
-    sandbox.edit("TwoPhase.tla", "UNCHANGED <<phase, decided, sent>>", "UNCHANGED phase");
+    sandbox.edit("TwoPhase.tla", "UNCHANGED <<rmState, tmState, msgs>>", "UNCHANGED tmState");
     let run = sandbox.run("check TwoPhase.tla");
-    run.exits(75).says("The action CountVote(r1) gives no value to decided, sent.").has_trace_of(2);
-    run.complains("UNCHANGED <<decided, sent>>").complains("TwoPhase.tla:");
+    run.exits(75)
+        .says("The action TMRcvPrepared(r1) gives no value to rmState, msgs.")
+        .has_trace_of(2);
+    run.complains("UNCHANGED <<rmState, msgs>>").complains("TwoPhase.tla:");
 }
 
 #[test]

@@ -14,11 +14,11 @@ fn a_slip_in_a_guard_draws_one_warning_that_fails_a_strict_run() {
     let sandbox = Sandbox::new();
     sandbox.edit(
         "TwoPhase.tla",
-        "GiveUp(r) == /\\ phase[r] = \"working\"",
-        "GiveUp(r) == /\\ phase[r] = \"aborted\"",
+        "RMChooseToAbort(r) == rmState[r] = \"working\"",
+        "RMChooseToAbort(r) == rmState[r] = \"aborted\"",
     );
     let run = sandbox.run("check TwoPhase.tla");
-    run.exits(0).complains("the action GiveUp never changes the state");
+    run.exits(0).complains("the action RMChooseToAbort never changes the state");
     assert_eq!(run.stderr.matches("warning:").count(), 1);
     sandbox.run("check TwoPhase.tla --strict").exits(1).says("there are warnings");
 }

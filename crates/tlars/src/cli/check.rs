@@ -16,7 +16,7 @@ const EXAMPLES: &str = "\
 Examples:
   tlars check TwoPhase.tla
   tlars check TwoPhase.tla TwoPhaseSymmetry.cfg --coverage
-  tlars check TwoPhase.tla --const 'RM={r1,r2}' --inv 'decided => sent # {}'
+  tlars check TwoPhase.tla --const 'RM={r1,r2}' --inv 'tmPrepared # {} => msgs # {}'
   tlars check TwoPhase.tla --processes 2
   tlars check TwoPhase.tla --memory 4G --checkpoint saved
   tlars check TwoPhase.tla --memory 4G --checkpoint saved --resume saved";

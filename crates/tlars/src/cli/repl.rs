@@ -22,7 +22,7 @@ const EXAMPLES: &str = "\
 Examples:
   tlars repl
   tlars repl TwoPhase.tla
-  printf ':take Abort\\ndecided\\n' | tlars repl TwoPhase.tla";
+  printf ':take TMAbort\\ntmState\\n' | tlars repl TwoPhase.tla";
 
 const HELP: &str = "\
 EXPR          Print a value. Variables have their values in the current state
