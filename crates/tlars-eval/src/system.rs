@@ -18,24 +18,26 @@ mod formulas;
 mod frames;
 mod inspect;
 mod keys;
+mod layout;
 mod lookup;
+mod machines;
 mod missing_prime;
 mod plan;
 mod possible;
 mod predicate;
 mod proof;
 mod rows;
+mod safety;
 mod state_codec;
 mod tables;
 mod temporal;
 mod trace;
 
 use std::io;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tlars_check::{Code, Shape, System};
-use tlars_memory::Replaceable;
-use tlars_operators::{Effects, Host, Settings};
+use tlars_operators::{Effects, Settings};
 use tlars_syntax::{Diagnostic, Span};
 use tlars_value::{Store, Value};
 
@@ -48,20 +50,16 @@ pub use possible::{Sighting, Sightings, WalkSeeker};
 pub use temporal::{FairnessCondition, Temporal};
 
 use self::actions::Actions;
-use self::checks::Checks;
-use self::columns::Columns;
-use self::fingerprints::Fingerprints;
-use self::footprint::Footprints;
-use self::forgetting::Forgetting;
-use self::keys::Keys;
-use self::lookup::Lookups;
+use self::forgetting::KeptCompiler;
+use self::inspect::Afterwards;
+use self::layout::StateLayout;
+use self::lookup::SharedLookups;
+use self::machines::Machines;
 use self::possible::Possibility;
 use self::proof::Proofs;
-use self::rows::Rows;
+use self::safety::Safety;
 use self::trace::Parents;
-use crate::compile::Compiler;
-use crate::ir::Term;
-use crate::runtime::{Budget, Edge, Tables};
+use crate::runtime::Edge;
 
 /// A formula as a report names it.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -71,64 +69,45 @@ pub struct Label {
 }
 
 pub struct Program {
-    store: Arc<Store>,
     settings: Settings,
-    tables: Tables,
-    budget: Budget,
-    /// What the compiler's machine held once the model was compiled.
-    compiler_bytes: usize,
-    footprints: Footprints,
-    forgetting: Mutex<Forgetting>,
-    columns: Replaceable<Columns>,
-    lookups: Lookups,
-    rows: Replaceable<Rows>,
-    /// For the workers that look at renamed states, and note no ties.
-    observers_rows: Replaceable<OnceLock<Rows>>,
-    fingerprints: Replaceable<Fingerprints>,
-    initial: Option<(Label, Edge)>,
-    actions: Actions,
-    invariants: Checks,
-    constraints: Checks,
-    initial_properties: Checks,
-    action_constraints: Checks,
-    action_properties: Checks,
-    possibilities: Vec<Possibility>,
-    keys: Keys,
-    proofs: Proofs,
-    temporal: Option<Temporal>,
-    /// The `SPECIFICATION` and each `PROPERTY`, whole.
-    temporal_formulas: Vec<Term>,
-    alias: Option<Term>,
-    postconditions: Vec<(Label, Term)>,
     /// Of all that the search evaluates.
     effects: Effects,
     warnings: Vec<Diagnostic>,
-    /// What the specification has stored outside its state. A sequential search borrows it.
-    host: Mutex<Host>,
-    parents: Mutex<Parents>,
-    /// Kept for what is evaluated after the search, by way of `compiler_for_work`.
-    compiler: Mutex<Compiler>,
+
+    layout: StateLayout,
+    machines: Machines,
+    lookups: SharedLookups,
+    parents: Parents,
+    compiler: KeptCompiler,
+
+    initial: Option<(Label, Edge)>,
+    actions: Actions,
+    safety: Safety,
+    possibilities: Vec<Possibility>,
+    temporal: Option<Temporal>,
+    proofs: Proofs,
+    afterwards: Afterwards,
 }
 
 impl Program {
     /// The names of the variables, in declaration order.
     pub fn variables(&self) -> &[Box<str>] {
-        &self.tables.variable_names[..self.width()]
+        self.layout.variables()
     }
 
     /// The values of the variables.
     pub fn values(&self, state: &[Code]) -> Vec<Value> {
-        state.iter().enumerate().map(|(column, &code)| self.columns.value(column, code)).collect()
+        self.layout.values(state)
     }
 
     /// How many values each variable has had so far.
     pub fn value_counts(&self) -> Vec<usize> {
-        self.columns.counts_for_rows(self.width()).take(self.width()).collect()
+        self.layout.code_counts().take(self.layout.width()).collect()
     }
 
     /// One of those, which are roughly in the order in which they were met.
     pub fn value_at(&self, variable: usize, index: usize) -> Value {
-        self.columns.value(variable, index as Code)
+        self.layout.columns.value(variable, index as Code)
     }
 
     /// Indexed by `ActionId`.
@@ -147,23 +126,23 @@ impl Program {
     }
 
     pub fn invariants(&self) -> &[Label] {
-        self.invariants.labels()
+        self.safety.invariants.labels()
     }
 
     pub fn initial_properties(&self) -> &[Label] {
-        self.initial_properties.labels()
+        self.safety.initial_properties.labels()
     }
 
     pub fn action_properties(&self) -> &[Label] {
-        self.action_properties.labels()
+        self.safety.action_properties.labels()
     }
 
     pub fn uses_symmetry(&self) -> bool {
-        self.keys.group.is_some()
+        self.layout.keys.group.is_some()
     }
 
     pub fn store(&self) -> &Arc<Store> {
-        &self.store
+        &self.machines.store
     }
 
     pub fn settings(&self) -> &Settings {
@@ -172,10 +151,9 @@ impl Program {
 
     /// Whether there is an invariant, a property, a postcondition or a possibility.
     pub fn has_properties(&self) -> bool {
-        let safety = [&self.invariants, &self.initial_properties, &self.action_properties];
-        safety.iter().any(|checks| checks.is_declared())
+        self.safety.has_properties()
             || self.temporal.is_some()
-            || !self.postconditions.is_empty()
+            || !self.afterwards.postconditions.is_empty()
             || !self.possibilities.is_empty()
     }
 
@@ -196,7 +174,7 @@ impl Program {
 
     /// Whether `TLCCache` may give another value than its expression has by now.
     pub fn caches_effects(&self) -> bool {
-        !lock(&self.compiler).once_evaluated.is_empty()
+        !self.compiler.read().once_evaluated.is_empty()
     }
 
     /// What users should know about how the model is checked.
@@ -206,11 +184,7 @@ impl Program {
 
     /// Warnings about what has been evaluated so far.
     pub fn slips(&self) -> Vec<Diagnostic> {
-        lock(&self.compiler).slips.warnings()
-    }
-
-    fn width(&self) -> usize {
-        self.tables.layout.state_variables as usize
+        self.compiler.read().slips.warnings()
     }
 }
 
@@ -220,8 +194,8 @@ impl System for Program {
 
     fn shape(&self) -> Shape {
         Shape {
-            state_columns: self.width(),
-            key_columns: self.keys.width(),
+            state_columns: self.layout.width(),
+            key_columns: self.layout.keys.width(),
             actions: self.actions().len(),
             sequential: self.effects.needs_one_worker(),
         }
@@ -236,15 +210,11 @@ impl System for Program {
     }
 
     fn resident_bytes(&self) -> usize {
-        let rows = std::iter::once(&*self.rows).chain(self.observers_rows.get());
-        self.store.bytes()
-            + self.columns.bytes()
-            + rows.map(|it| it.bytes(self.columns.counts_for_rows(self.width()))).sum::<usize>()
-            + self.fingerprints.bytes(&self.columns)
-            + self.budget.used()
-            + self.footprints.bytes()
+        self.layout.bytes()
+            + self.machines.bytes()
+            + self.lookups.bytes(&self.layout)
             + self.proofs.bytes()
-            + self.compiler_bytes
+            + self.compiler.bytes()
     }
 
     fn prints(&self) -> bool {
@@ -252,7 +222,7 @@ impl System for Program {
     }
 
     fn can_forget_codes(&self) -> bool {
-        *lock(&self.forgetting) != Forgetting::Forbidden
+        self.compiler.allows_forgetting()
     }
 
     #[allow(unsafe_code)]
@@ -262,16 +232,15 @@ impl System for Program {
     }
 
     fn save_codes(&self, out: &mut dyn io::Write, memory: usize) -> io::Result<()> {
-        self.columns.save(out, memory)
+        self.layout.columns.save(out, memory)
     }
 
     fn restore_codes(&self, input: &mut dyn io::Read) -> io::Result<()> {
-        self.columns.restore(&self.store, input)
+        self.layout.columns.restore(&self.machines.store, input)
     }
 
     fn knows_codes(&self, state: &[Code], key: &[Code]) -> bool {
-        let mut codes = (0..).zip(state).chain(self.keys.columns().zip(key));
-        codes.all(|(column, &code)| self.columns.has(column, code))
+        self.layout.knows_codes(state, key)
     }
 }
 

@@ -1,8 +1,7 @@
 //! Putting a [`Program`] together from a model.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-use tlars_memory::Replaceable;
 use tlars_model::{Body, ExprKind, Formula, Level, Model, Operator};
 use tlars_operators::{Effects, Error, Settings};
 use tlars_syntax::{Diagnostic, Doubt};
@@ -10,22 +9,24 @@ use tlars_value::{Group, Store, Value};
 
 use super::actions::Actions;
 use super::checks::Checks;
-use super::columns::Columns;
-use super::fingerprints::Fingerprints;
-use super::footprint::Footprints;
-use super::forgetting::Forgetting;
+use super::forgetting::KeptCompiler;
 use super::formulas::{Behavior, Properties, is_machine_closed};
+use super::inspect::Afterwards;
 use super::keys::{self, Keys};
-use super::lookup::Lookups;
+use super::layout::StateLayout;
+use super::lookup::{Lookups, SharedLookups};
+use super::machines::Machines;
 use super::possible::Possibility;
 use super::predicate::Predicate;
 use super::proof::{Proofs, SymmetryProof, ViewProof};
-use super::rows::Rows;
+use super::safety::Safety;
 use super::temporal::Surroundings;
+use super::trace::Parents;
 use super::{CompileError, Label, Program, Temporal};
 use crate::compile::Compiler;
 use crate::ir::{Goal, Graph, Searched, Term, relevant_beside};
 use crate::lower::Lowerer;
+use crate::runtime::Tables;
 
 type Labelled = (Label, Term);
 
@@ -84,6 +85,7 @@ impl Program {
                 &mut lookups,
                 behavior.as_ref(),
                 liveness,
+                lowered.temporal_formulas,
                 surroundings,
             )?),
         };
@@ -91,11 +93,13 @@ impl Program {
             .map(|Behavior { initial, .. }| (initial.0, compiler.edge(initial.1, Goal::Initial)));
         let keys = Keys::new(&mut compiler, &mut lookups, lowered.view.map(|view| view.1), group);
         let mut checks = |formulas| Checks::new(&mut compiler, &mut lookups, formulas);
-        let (invariants, constraints) =
-            (checks(properties.invariants), checks(lowered.constraints));
-        let (action_constraints, action_properties) =
-            (checks(lowered.action_constraints), checks(properties.actions));
-        let initial_properties = checks(properties.initial);
+        let safety = Safety {
+            invariants: checks(properties.invariants),
+            constraints: checks(lowered.constraints),
+            action_constraints: checks(lowered.action_constraints),
+            action_properties: checks(properties.actions),
+            initial_properties: checks(properties.initial),
+        };
         let possibility = |(label, term)| Possibility {
             label,
             is_of_steps: compiler.graph.reads_primed(term),
@@ -106,42 +110,26 @@ impl Program {
         if !effects.needs_one_worker() {
             store.close_ranks();
         }
+        let Tables { variable_names, registers, .. } = &compiler.tables;
         Ok(Self {
-            store,
             settings: settings.clone(),
-            tables: compiler.tables.clone(),
-            budget: compiler.machine.evaluator.budget.share(),
-            columns: Replaceable::new(Columns::new(model.variables.len() + keys.extra_columns())),
-            rows: Replaceable::new(Rows::new(
-                &lookups.row_widths,
-                compiler.tables.registers,
-                settings.cache_bytes / 2,
-            )),
-            observers_rows: Replaceable::default(),
-            fingerprints: Replaceable::new(Fingerprints::new(&keys)),
-            compiler_bytes: compiler.machine.private_bytes(),
-            footprints: Footprints::default(),
-            forgetting: Mutex::new(Forgetting::Forbidden),
-            lookups,
-            initial,
-            actions: actions.unwrap_or_default(),
-            invariants,
-            constraints,
-            initial_properties,
-            action_constraints,
-            action_properties,
-            possibilities,
-            keys,
-            proofs,
-            temporal,
-            temporal_formulas: lowered.temporal_formulas,
-            alias: lowered.alias.map(|alias| alias.1),
-            postconditions: lowered.postconditions,
             effects,
             warnings,
-            host: Mutex::new(compiler.machine.host.clone()),
-            parents: Mutex::default(),
-            compiler: Mutex::new(compiler),
+            layout: StateLayout::new(&variable_names[..model.variables.len()], keys),
+            machines: Machines::new(store, &compiler),
+            lookups: SharedLookups::new(lookups, *registers, settings.cache_bytes / 2),
+            parents: Parents::new(effects),
+            compiler: KeptCompiler::new(compiler),
+            initial,
+            actions: actions.unwrap_or_default(),
+            safety,
+            possibilities,
+            temporal,
+            proofs,
+            afterwards: Afterwards {
+                alias: lowered.alias.map(|alias| alias.1),
+                postconditions: lowered.postconditions,
+            },
         })
     }
 }

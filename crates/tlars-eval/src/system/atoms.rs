@@ -2,7 +2,7 @@
 
 use tlars_value::Value;
 
-use super::{Program, Temporal, lock};
+use super::{Program, Temporal};
 use crate::ir::{Graph, Op, Term};
 
 const MOST_ATOMS: usize = 1_000_000;
@@ -29,9 +29,9 @@ pub enum Truth {
 impl Program {
     /// From left to right, up to a constant that decides a junction.
     pub fn temporal_atoms(&self) -> Vec<Atom> {
-        let (graph, mut atoms) = (&lock(&self.compiler).graph, Vec::new());
+        let (graph, mut atoms) = (&self.compiler.read().graph, Vec::new());
         if let Some(temporal) = &self.temporal {
-            for &formula in &self.temporal_formulas {
+            for &formula in &temporal.formulas {
                 temporal.add_atoms(graph, formula, 0, &mut atoms);
             }
         }

@@ -1,6 +1,6 @@
 //! Invariants, constraints and safety properties, each split into conjuncts that read little.
 
-use tlars_check::Code;
+use tlars_check::{Checked, Code};
 use tlars_operators::Error;
 use tlars_syntax::Span;
 use tlars_value::Value;
@@ -8,7 +8,7 @@ use tlars_value::Value;
 use super::frames::{FrameId, FramesView};
 use super::lookup::{LookupWorker, Lookups};
 use super::predicate::Predicate;
-use super::{Label, Violation};
+use super::{Cause, Fault, Label, Stage, Violation};
 use crate::compile::Compiler;
 use crate::ir::{Op, Term};
 
@@ -24,11 +24,6 @@ struct Piece {
     predicate: Predicate,
     label: usize,
     span: Option<Span>,
-}
-
-pub(super) enum Failure {
-    False(Violation),
-    Failed(Label, Error),
 }
 
 impl Checks {
@@ -81,10 +76,12 @@ impl Checks {
         &self,
         evaluator: &mut LookupWorker,
         frame: &[Code],
-    ) -> Result<(), Box<Failure>> {
+        violated: fn(Violation) -> Cause,
+        stage: fn(Label) -> Stage,
+    ) -> Checked<Box<Fault>> {
         match self.first_unmet(evaluator, frame) {
-            None => Ok(()),
-            Some((piece, error)) => Err(self.failure(piece, error)),
+            None => Checked::Fine,
+            Some((piece, error)) => self.failure(piece, error, violated, stage),
         }
     }
 
@@ -114,12 +111,21 @@ impl Checks {
     }
 
     #[cold]
-    fn failure(&self, piece: &Piece, error: Option<Error>) -> Box<Failure> {
+    fn failure(
+        &self,
+        piece: &Piece,
+        error: Option<Error>,
+        violated: fn(Violation) -> Cause,
+        stage: fn(Label) -> Stage,
+    ) -> Checked<Box<Fault>> {
         let property = self.labels[piece.label].clone();
-        Box::new(match error {
-            Some(error) => Failure::Failed(property, error),
-            None => Failure::False(Violation { property, conjunct: piece.span }),
-        })
+        match error {
+            Some(error) => Checked::Failed(Fault::evaluation(stage(property), error)),
+            None => Checked::Violated(Fault::new(violated(Violation {
+                property,
+                conjunct: piece.span,
+            }))),
+        }
     }
 }
 

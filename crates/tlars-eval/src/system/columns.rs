@@ -142,12 +142,6 @@ impl Columns {
         })
     }
 
-    /// How many codes each variable has, and then the bound names.
-    pub(super) fn counts_for_rows(&self, variables: usize) -> impl Iterator<Item = usize> {
-        let columns = self.columns[..variables].iter().chain([&self.columns[self.of_members()]]);
-        columns.map(|column| column.values.count())
-    }
-
     pub(super) fn bytes(&self) -> usize {
         let values: usize = self.columns.iter().map(|column| column.values.count()).sum();
         values * 2 * size_of::<Value>() + self.mapped.load(Ordering::Relaxed) * MAP_ENTRY_BYTES

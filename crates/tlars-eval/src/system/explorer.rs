@@ -29,7 +29,7 @@ use super::predicate::Predicate;
 use super::proof::{OrbitChecker, Subject};
 use super::state_codec::{self, StateReader};
 use super::tables::ListTable;
-use super::{Cause, Fault, Program, Stage, lock};
+use super::{Cause, Fault, Program, Stage};
 use crate::ir::NodeId;
 use crate::runtime::{Registers, TieWatch};
 
@@ -85,17 +85,15 @@ impl<'a> Explorer<'a> {
 
     pub(super) fn new(program: &'a Program) -> Self {
         let actions = &program.actions;
-        let on_steps =
-            [&program.constraints, &program.action_constraints, &program.action_properties];
-        let keys = program.keys.width().map(|_| KeyMaker::new(program));
+        let keys = program.layout.keys.width().map(|_| KeyMaker::new(program));
         let evaluator = LookupWorker::new(program);
         let mut explorer = Self {
             program,
             digester: Digester::default(),
-            weight: Weight::new(&program.footprints),
+            weight: Weight::new(&program.machines.footprints),
             orbits: OrbitChecker::new(program).map(Box::new),
             frames: Frames::new(evaluator.places.len()),
-            width: program.width(),
+            width: program.layout.width(),
             evaluator,
             lister: Lister::new(&actions.candidates),
             pending: Vec::new(),
@@ -110,12 +108,12 @@ impl<'a> Explorer<'a> {
             spare_ids: Vec::new(),
             solutions: actions.planned_walks.clone(),
             is_plain: keys.is_none()
-                && !on_steps.iter().any(|checks| checks.is_declared())
+                && !program.safety.looks_at_steps()
                 && !program.effects.intersects(Effects::TRACE),
             keys,
             stutters_count: match program.settings.simulation {
                 Some(_) => !program.effects.is_repeatable(),
-                None => program.keys.has_more_than_state,
+                None => program.layout.keys.has_more_than_state,
             },
         };
         explorer.weigh();
@@ -143,7 +141,7 @@ impl<'a> Explorer<'a> {
         // Nothing drawn for one state may be kept for the next, nor the scratch of its trace.
         self.evaluator.machine.forget();
         self.evaluator.load(&[], &[]);
-        let mut shared = lock(&self.program.host);
+        let mut shared = self.program.machines.host();
         std::mem::swap(&mut *shared, &mut self.evaluator.machine.host);
         let host = &mut self.evaluator.machine.host;
         let Position { level, generated, distinct, queued, walks } = *position;
@@ -152,7 +150,7 @@ impl<'a> Explorer<'a> {
         host.statistics =
             Statistics { generated, distinct, queued, diameter, walks, ..host.statistics };
         host.action = state.is_none().then(|| "Init".into());
-        self.program.recall_trace(&mut self.evaluator, state);
+        self.program.parents.recall_trace(&mut self.evaluator, state);
         let result = body(self);
         std::mem::swap(&mut *shared, &mut self.evaluator.machine.host);
         if result.is_ok() && std::mem::take(&mut shared.wants_exit) {
@@ -242,7 +240,7 @@ impl Worker for Explorer<'_> {
         let added = (out.len() - before) as u64;
         if added > 0 {
             // A portion that is asked for again, for a trace, must not lower the count.
-            let count = &mut lock(&self.program.host).statistics.initial_states;
+            let count = &mut self.program.machines.host().statistics.initial_states;
             *count = (portion.skipped + added).max(*count);
         }
         ending
@@ -287,7 +285,7 @@ impl Worker for Explorer<'_> {
     #[inline]
     fn check_state(&mut self, state: &[Code], position: &Position) -> Checked<Box<Fault>> {
         let check = |explorer: &mut Self| {
-            Ok(explorer.program.check_invariants(&mut explorer.evaluator, state))
+            Ok(explorer.program.safety.check_state(&mut explorer.evaluator, state))
         };
         let checked = match self.checked.take(state) {
             Some(_) => Checked::Fine,
@@ -317,7 +315,7 @@ impl Worker for Explorer<'_> {
 
     #[inline]
     fn fingerprint(&mut self, key: &[Code]) -> u128 {
-        self.program.fingerprints.of(key, self.evaluator.columns, &mut self.digester)
+        self.program.layout.fingerprint(key, &mut self.digester)
     }
 
     fn write_states(&mut self, states: &[Code], out: impl io::Write) -> io::Result<()> {

@@ -5,17 +5,23 @@ use tlars_model::{Expr, Model};
 use tlars_operators::{Error, Result, Statistics};
 use tlars_value::Value;
 
-use super::{Cause, Fault, Program, Stage, Violation, lock};
+use super::{Cause, Fault, Label, Program, Stage, Violation};
 use crate::compile::Compiler;
 use crate::ir::Term;
 use crate::lower::Lowerer;
 use crate::runtime::UNASSIGNED;
 
+/// The formulas that are evaluated once the search is over.
+pub(super) struct Afterwards {
+    pub(super) alias: Option<Term>,
+    pub(super) postconditions: Vec<(Label, Term)>,
+}
+
 impl Program {
     /// The value of an expression, in a state if one is given. `model` is the program's own, to
     /// which definitions may have been added.
     pub fn evaluate(&self, model: &Model, expr: &Expr, state: Option<&[Code]>) -> Result<Value> {
-        let compiler = &mut *self.compiler_for_work();
+        let compiler = &mut *self.compiler.for_work();
         let term = Lowerer::new(compiler, model).formula(expr);
         self.evaluate_in(compiler, term, state, None).map_err(|error| error.at(Some(expr.span)))
     }
@@ -29,7 +35,7 @@ impl Program {
         next: &[Code],
         action: Option<ActionId>,
     ) -> Option<Result<Vec<(String, Value)>>> {
-        let (compiler, alias) = (&mut *self.compiler_for_work(), self.alias?);
+        let (compiler, alias) = (&mut *self.compiler.for_work(), self.afterwards.alias?);
         self.show_search(compiler, alias, &trace[..=index]);
         compiler.machine.host.level = index as u64 + 1;
         let name = |ActionId(id)| self.actions()[id as usize].definition.clone();
@@ -48,7 +54,7 @@ impl Program {
     /// Tells the `ALIAS` and the `POSTCONDITION`s how the search or simulation ended.
     pub fn conclude(&self, counts: &Counts, walks: Option<u64>) {
         let Counts { generated, distinct, queued, depth: diameter, initial } = *counts;
-        let statistics = &mut lock(&self.host).statistics;
+        let statistics = &mut self.machines.host().statistics;
         // A simulation does not tell initial states apart.
         let initial_states = if walks.is_some() { statistics.initial_states } else { initial };
         let walks = walks.unwrap_or(0);
@@ -57,8 +63,8 @@ impl Program {
 
     /// Checks the `POSTCONDITION`s, given the counterexample, if there is one.
     pub fn check_postconditions(&self, trace: &[&[Code]]) -> std::result::Result<(), Box<Fault>> {
-        let compiler = &mut *self.compiler_for_work();
-        for (label, term) in &self.postconditions {
+        let compiler = &mut *self.compiler.for_work();
+        for (label, term) in &self.afterwards.postconditions {
             self.show_search(compiler, *term, trace);
             compiler.machine.host.level = 0;
             let error = match self.evaluate_in(compiler, *term, None, None) {
@@ -81,9 +87,10 @@ impl Program {
     fn show_search(&self, compiler: &mut Compiler, term: Term, trace: &[&[Code]]) {
         if !compiler.graph.facts(term).effects.is_pure() {
             let machine = &mut compiler.machine;
-            machine.host = lock(&self.host).clone();
+            machine.host = self.machines.host().clone();
             machine.host.action = None;
-            machine.host.trace = trace.iter().map(|state| self.record(machine, state)).collect();
+            machine.host.trace =
+                trace.iter().map(|state| self.layout.record(machine, state)).collect();
         }
     }
 
@@ -98,7 +105,7 @@ impl Program {
         for variable in layout.state() {
             let column = variable.0 as usize;
             let value = |state: Option<&[Code]>| {
-                state.map_or(UNASSIGNED, |state| self.columns.value(column, state[column]))
+                state.map_or(UNASSIGNED, |state| self.layout.columns.value(column, state[column]))
             };
             compiler.machine.evaluator.bind(variable, value(state));
             compiler.machine.evaluator.bind(layout.primed(variable), value(next));

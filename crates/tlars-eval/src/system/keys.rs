@@ -90,7 +90,7 @@ pub(super) struct KeyMaker<'a> {
 
 impl<'a> KeyMaker<'a> {
     pub(super) fn new(program: &'a Program) -> Self {
-        let Program { keys, settings, .. } = program;
+        let (keys, settings) = (&program.layout.keys, &program.settings);
         let (parts, group) = (&keys.parts[..], keys.group.as_ref());
         let mut canonicalizer = group.map(|group| Canonicalizer::new(group, parts.len()));
         if let Some(canonicalizer) = &mut canonicalizer {

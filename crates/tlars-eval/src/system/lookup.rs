@@ -7,20 +7,24 @@ mod many;
 mod parts;
 mod ties;
 
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashMap;
 use tlars_check::Code;
+use tlars_memory::Replaceable;
 use tlars_operators::Result;
 use tlars_value::Value;
 
 use self::parts::{KeyPart, MOST_PARTS};
+use super::Program;
 use super::columns::{Columns, RecentCodes};
+use super::layout::StateLayout;
 use super::proof::{Subject, Tie};
 use super::rows::Rows;
 use super::tables::Table;
-use super::{Program, lock};
 use crate::compile::Compiler;
 use crate::ir::{Meaning, NodeId, Path, Term};
-use crate::runtime::{self, Engine, Layout, Machine, Register, Registers, UNASSIGNED};
+use crate::runtime::{self, Layout, Machine, Register, Registers, Tables, UNASSIGNED};
 
 const NO_CODE: Code = Code::MAX;
 
@@ -82,7 +86,7 @@ impl Definition {
 
 pub(super) struct Lookups {
     /// The slots in the rows of each variable, and then in those of bound names.
-    pub(super) row_widths: Vec<u32>,
+    row_widths: Vec<u32>,
     definitions: Vec<Definition>,
     /// Empty, for each worker to copy.
     tables: Vec<Table>,
@@ -186,23 +190,58 @@ pub(super) struct Place {
     pub(super) register: Register,
 }
 
-impl Program {
-    pub(super) fn frame_places(&self) -> Box<[Place]> {
-        let layout = self.tables.layout;
-        let of_variable =
-            |variable: Register, register| Place { column: variable.0 as usize, register };
-        let bound = (layout.first_slot().0..self.tables.registers as u32)
-            .map(|slot| Place { column: self.columns.of_members(), register: Register(slot) });
-        (layout.state().map(|it| of_variable(it, it)))
-            .chain(layout.state().map(|it| of_variable(it, layout.primed(it))))
-            .chain(bound)
-            .collect()
+fn frame_places(tables: &Tables, columns: &Columns) -> Box<[Place]> {
+    let layout = tables.layout;
+    let of_variable =
+        |variable: Register, register| Place { column: variable.0 as usize, register };
+    let bound = (layout.first_slot().0..tables.registers as u32)
+        .map(|slot| Place { column: columns.of_members(), register: Register(slot) });
+    (layout.state().map(|it| of_variable(it, it)))
+        .chain(layout.state().map(|it| of_variable(it, layout.primed(it))))
+        .chain(bound)
+        .collect()
+}
+
+/// The lookups of a finished program, with the answers that all its workers share.
+pub(super) struct SharedLookups {
+    lookups: Lookups,
+    rows: Replaceable<Rows>,
+    /// For the workers that look at renamed states, and note no ties.
+    observers_rows: Replaceable<OnceLock<Rows>>,
+}
+
+impl SharedLookups {
+    pub(super) fn new(lookups: Lookups, registers: usize, bytes: usize) -> Self {
+        let rows = Replaceable::new(Rows::new(&lookups.row_widths, registers, bytes));
+        Self { lookups, rows, observers_rows: Replaceable::default() }
+    }
+
+    pub(super) fn observers_rows(&self) -> &Rows {
+        self.observers_rows.get_or_init(|| self.rows.emptied())
+    }
+
+    pub(super) fn bytes(&self, layout: &StateLayout) -> usize {
+        let rows = std::iter::once(&*self.rows).chain(self.observers_rows.get());
+        rows.map(|rows| rows.bytes(layout.code_counts())).sum()
+    }
+
+    /// # Safety
+    ///
+    /// There is no worker, and no other thread uses the lookups meanwhile.
+    #[allow(unsafe_code)]
+    pub(super) unsafe fn forget_answers(&self) {
+        // SAFETY: this is the caller's promise.
+        unsafe {
+            self.rows.replace(self.rows.emptied());
+            self.observers_rows.replace(OnceLock::new());
+        }
     }
 }
 
 /// One worker's means to answer lookups.
 pub(super) struct LookupWorker<'a> {
     pub(super) machine: Machine,
+    pub(super) layout: &'a StateLayout,
     pub(super) columns: &'a Columns,
     pub(super) recent: RecentCodes,
     pub(super) places: Box<[Place]>,
@@ -225,18 +264,18 @@ pub(super) struct LookupWorker<'a> {
 
 impl<'a> LookupWorker<'a> {
     pub(super) fn new(program: &'a Program) -> Self {
-        let mut engine = Engine::new(&program.tables, program.budget.share());
-        engine.ties.watch = program.tie_watch();
-        let machine = Machine::new(program.store.clone(), lock(&program.host).clone(), engine);
-        let places = program.frame_places();
+        let Program { layout, machines, .. } = program;
+        let SharedLookups { lookups, rows, .. } = &program.lookups;
+        let places = frame_places(&machines.tables, &layout.columns);
         Self {
-            machine,
-            columns: &program.columns,
+            machine: machines.make(program.proofs.tie_watch()),
+            layout,
+            columns: &layout.columns,
             recent: RecentCodes::default(),
-            rows: &program.rows,
-            definitions: &program.lookups.definitions,
-            tables: program.lookups.tables.clone().into(),
-            keys: &program.lookups.keys,
+            rows,
+            definitions: &lookups.definitions,
+            tables: lookups.tables.clone().into(),
+            keys: &lookups.keys,
             part_keys: Vec::new(),
             loaded: vec![NO_CODE; places.len()].into(),
             places,

@@ -148,7 +148,8 @@ impl<'a> Seeker<'a> {
             candidates.push((None, level, state, state));
         }
         // Under a view, most states are met only as successors.
-        if possibility.is_of_steps || self.program.keys.has_view && !self.program.shape().sequential
+        if possibility.is_of_steps
+            || self.program.layout.keys.has_view && !self.program.shape().sequential
         {
             let steps = steps.get_or_insert_with(|| {
                 let steps = self.steps(state, level);

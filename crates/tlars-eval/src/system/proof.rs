@@ -32,6 +32,11 @@ impl Proofs {
         self.symmetry.as_ref().filter(|proof| proof.doubt.get().is_none())
     }
 
+    pub(super) fn tie_watch(&self) -> TieWatch {
+        let proof = self.undoubted_symmetry();
+        proof.map_or(TieWatch::Off, |proof| TieWatch::Group(proof.group.clone()))
+    }
+
     pub(super) fn bytes(&self) -> usize {
         self.view.as_ref().map_or(0, ViewProof::bytes)
     }
@@ -83,10 +88,5 @@ impl Program {
     /// Adds one of those shares, from any process.
     pub fn restore_views(&self, bytes: &[u8]) -> io::Result<()> {
         self.proofs.view.as_ref().map_or(Ok(()), |proof| proof.restore(bytes))
-    }
-
-    pub(super) fn tie_watch(&self) -> TieWatch {
-        let proof = self.proofs.undoubted_symmetry();
-        proof.map_or(TieWatch::Off, |proof| TieWatch::Group(proof.group.clone()))
     }
 }

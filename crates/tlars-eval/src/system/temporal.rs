@@ -24,6 +24,8 @@ pub struct Temporal {
     pub conditions: Vec<FairnessCondition>,
     /// Whether the steps and the predicates depend on nothing but the state.
     pub is_repeatable: bool,
+    /// The `SPECIFICATION` and each `PROPERTY`, whole.
+    pub(super) formulas: Vec<Term>,
     pub(super) state_predicates: IndexMap<NodeId, Predicate>,
     pub(super) step_predicates: IndexMap<NodeId, Predicate>,
 }
@@ -53,6 +55,7 @@ impl Temporal {
         lookups: &mut Lookups,
         behavior: Option<&Behavior>,
         properties: Vec<(Label, Term)>,
+        formulas: Vec<Term>,
         Surroundings { has_constraint, has_view }: Surroundings,
     ) -> Result<Self, CompileError> {
         let fairness = behavior.map_or(&[][..], |behavior| &behavior.fairness);
@@ -92,6 +95,7 @@ impl Temporal {
             properties: labels,
             conditions,
             is_repeatable,
+            formulas,
             state_predicates: states,
             step_predicates: steps,
         })

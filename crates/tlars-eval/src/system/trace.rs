@@ -1,19 +1,24 @@
 //! What a specification sees of the way to a state: its level, and `TLCExt!Trace`.
 
+use std::sync::Mutex;
+
 use rustc_hash::FxHashMap;
 use tlars_check::Code;
 use tlars_operators::Effects;
-use tlars_value::Value;
 
+use super::lock;
 use super::lookup::LookupWorker;
-use super::{Program, lock};
-use crate::runtime::Machine;
 
-/// The state that each state was first reached from. Filled only if the model reads its trace.
-#[derive(Default)]
-pub(super) struct Parents(FxHashMap<Box<[Code]>, Option<Box<[Code]>>>);
+type State = Box<[Code]>;
 
-impl Program {
+/// The state that each state was first reached from. Absent unless the model reads its trace.
+pub(super) struct Parents(Option<Mutex<FxHashMap<State, Option<State>>>>);
+
+impl Parents {
+    pub(super) fn new(effects: Effects) -> Self {
+        Self(effects.intersects(Effects::TRACE).then(Mutex::default))
+    }
+
     /// Runs `body` as if `state` had been reached from `source`, where the search now is.
     #[inline(always)]
     pub(super) fn as_reached<'a, T>(
@@ -23,10 +28,10 @@ impl Program {
         state: &[Code],
         body: impl FnOnce(&mut LookupWorker<'a>) -> T,
     ) -> T {
-        let has_trace = self.effects.intersects(Effects::TRACE);
+        let has_trace = self.0.is_some();
         if has_trace {
             self.recall_trace(evaluator, source);
-            let record = self.record(&mut evaluator.machine, state);
+            let record = evaluator.layout.record(&mut evaluator.machine, state);
             evaluator.machine.host.trace.push(record);
         }
         evaluator.machine.host.level += 1;
@@ -39,28 +44,18 @@ impl Program {
     }
 
     #[inline]
-    pub(super) fn note_parent(&self, source: Option<&[Code]>, state: &[Code]) {
-        if self.effects.intersects(Effects::TRACE) {
-            lock(&self.parents).0.entry(state.into()).or_insert_with(|| source.map(Box::from));
+    pub(super) fn note(&self, source: Option<&[Code]>, state: &[Code]) {
+        if let Some(parents) = &self.0 {
+            lock(parents).entry(state.into()).or_insert_with(|| source.map(Box::from));
         }
     }
 
     pub(super) fn recall_trace(&self, evaluator: &mut LookupWorker, state: Option<&[Code]>) {
-        if self.effects.intersects(Effects::TRACE) {
-            let parents = lock(&self.parents);
-            let states = std::iter::successors(state, |&state| parents.0.get(state)?.as_deref());
-            let mut trace: Vec<_> =
-                states.map(|state| self.record(&mut evaluator.machine, state)).collect();
-            trace.reverse();
-            evaluator.machine.host.trace = trace;
-        }
-    }
-
-    /// The state as a permanent record.
-    pub(super) fn record(&self, machine: &mut Machine, state: &[Code]) -> Value {
-        let names = self.variables().iter().map(|name| machine.string(name));
-        let points: Vec<_> = names.zip(self.values(state)).collect();
-        let record = machine.heap.function(&points).expect("strings are comparable");
-        machine.heap.intern(record)
+        let Some(parents) = self.0.as_ref().map(lock) else { return };
+        let LookupWorker { machine, layout, .. } = evaluator;
+        let states = std::iter::successors(state, |&state| parents.get(state)?.as_deref());
+        let mut trace: Vec<_> = states.map(|state| layout.record(machine, state)).collect();
+        trace.reverse();
+        machine.host.trace = trace;
     }
 }

@@ -1,13 +1,11 @@
 //! What happens to each state that is generated: constraints, its key, and properties of steps.
 
-use tlars_check::{ActionId, Checked, Code};
+use tlars_check::{ActionId, Checked};
 
 use super::ahead::take_alone;
 use super::{Explored, Explorer, Out};
-use crate::system::checks::{Checks, Failure};
 use crate::system::frames::{FrameId, partition};
-use crate::system::lookup::LookupWorker;
-use crate::system::{Cause, Fault, Label, Program, Stage, Violation};
+use crate::system::{Fault, Stage};
 
 impl Explorer<'_> {
     /// Hands over the successors in these frames.
@@ -46,7 +44,7 @@ impl Explorer<'_> {
         // The state is recorded already, and every `[A]_v` allows the step. But an action
         // constraint may still fail to evaluate on it.
         let frame = self.frames.get(id);
-        self.program.action_constraints.hold(&mut self.evaluator, frame).map_err(
+        self.program.safety.action_constraints.hold(&mut self.evaluator, frame).map_err(
             |(label, error)| {
                 Fault::evaluation(Stage::Constraint(label), error)
                     .in_step(Some(action), &frame[..self.width])
@@ -60,8 +58,10 @@ impl Explorer<'_> {
     fn admit_all(&mut self, action: ActionId, ids: &mut [FrameId]) -> Option<()> {
         let Self { program, evaluator, width, .. } = self;
         let (steps, states) = (self.frames.view(0), self.frames.view(*width));
-        let inside = evaluator.about_states(|it| program.constraints.test(it, states, ids)).ok()?;
-        let inside = program.action_constraints.test(evaluator, steps, &mut ids[..inside]).ok()?;
+        let inside =
+            evaluator.about_states(|it| program.safety.constraints.test(it, states, ids)).ok()?;
+        let inside =
+            program.safety.action_constraints.test(evaluator, steps, &mut ids[..inside]).ok()?;
         for &id in &ids[..inside] {
             let (out, state) = (&mut self.generated[id as usize], &states.get(id)[..*width]);
             match &mut self.keys {
@@ -71,10 +71,11 @@ impl Explorer<'_> {
         }
         let outside = &mut ids[inside..];
         outside.iter().for_each(|&id| self.generated[id as usize].discard(action));
-        let all_hold =
-            evaluator.about_states(|it| program.invariants.test(it, states, outside)).ok()?
-                == outside.len()
-                && program.action_properties.test(evaluator, steps, ids).ok()? == ids.len();
+        let all_hold = evaluator
+            .about_states(|it| program.safety.invariants.test(it, states, outside))
+            .ok()?
+            == outside.len()
+            && program.safety.action_properties.test(evaluator, steps, ids).ok()? == ids.len();
         all_hold.then_some(())
     }
 
@@ -94,20 +95,21 @@ impl Explorer<'_> {
         let source = action.map(|_| source);
 
         let mut is_inside = program
+            .parents
             .as_reached(evaluator, source, state, |evaluator| {
-                evaluator.about_states(|it| program.constraints.hold(it, state))
+                evaluator.about_states(|it| program.safety.constraints.hold(it, state))
             })
             .map_err(unmet)?;
         if is_inside && action.is_some() {
-            is_inside = program.action_constraints.hold(evaluator, frame).map_err(unmet)?;
+            is_inside = program.safety.action_constraints.hold(evaluator, frame).map_err(unmet)?;
         }
         if !is_inside {
             out.discard(id);
             if let Some(discarded) = &mut self.discarded {
                 discarded.push((id, state.to_vec()));
             }
-            let checked = program.as_reached(evaluator, source, state, |evaluator| {
-                program.check_invariants(evaluator, state)
+            let checked = program.parents.as_reached(evaluator, source, state, |evaluator| {
+                program.safety.check_state(evaluator, state)
             });
             report(checked, in_step, out)?;
         } else if is_unchanged {
@@ -115,7 +117,7 @@ impl Explorer<'_> {
         } else {
             match &mut self.keys {
                 Some(keys) => {
-                    let key = program.as_reached(evaluator, source, state, |evaluator| {
+                    let key = program.parents.as_reached(evaluator, source, state, |evaluator| {
                         keys.key(evaluator, state)
                     });
                     out.push_keyed(
@@ -126,55 +128,13 @@ impl Explorer<'_> {
                 }
                 None => out.push(id, state),
             }
-            program.note_parent(source, state);
+            program.parents.note(source, state);
         }
         let checked = match action {
-            Some(_) => check(
-                &program.action_properties,
-                evaluator,
-                frame,
-                Cause::ActionProperty,
-                Stage::Property,
-            ),
-            None => check(
-                &program.initial_properties,
-                evaluator,
-                state,
-                Cause::InitialProperty,
-                Stage::Property,
-            ),
+            Some(_) => program.safety.check_step(evaluator, frame),
+            None => program.safety.check_initial_state(evaluator, state),
         };
         report(checked, in_step, out)
-    }
-}
-
-impl Program {
-    #[inline(always)]
-    pub(super) fn check_invariants(
-        &self,
-        evaluator: &mut LookupWorker,
-        state: &[Code],
-    ) -> Checked<Box<Fault>> {
-        evaluator.about_states(|it| {
-            check(&self.invariants, it, state, Cause::Invariant, Stage::Invariant)
-        })
-    }
-}
-
-#[inline(always)]
-fn check(
-    checks: &Checks,
-    evaluator: &mut LookupWorker,
-    frame: &[Code],
-    violated: fn(Violation) -> Cause,
-    stage: fn(Label) -> Stage,
-) -> Checked<Box<Fault>> {
-    match checks.check(evaluator, frame).map_err(|failure| *failure) {
-        Ok(()) => Checked::Fine,
-        Err(Failure::False(violation)) => Checked::Violated(Fault::new(violated(violation))),
-        Err(Failure::Failed(label, error)) => {
-            Checked::Failed(Fault::evaluation(stage(label), error))
-        }
     }
 }
 

@@ -59,7 +59,7 @@ impl Explorer<'_> {
     pub(super) fn check_ahead(&mut self, states: &[Code]) {
         let all_hold = self.together(states, |this, count| {
             let (mut ids, frames): (Vec<_>, _) = ((0..count).collect(), this.frames.view(0));
-            let invariants = &this.program.invariants;
+            let invariants = &this.program.safety.invariants;
             let passed = this.evaluator.about_states(|it| invariants.test(it, frames, &mut ids));
             passed.is_ok_and(|passed| passed == ids.len())
         });

@@ -276,7 +276,7 @@ impl Explorer<'_> {
     #[cold]
     fn with_binding(&self, mut fault: Box<Fault>, each: &Each, member: Code) -> Box<Fault> {
         if let Cause::Evaluation { stage: stage @ Stage::Action(_), error } = fault.cause {
-            let columns = &self.program.columns;
+            let columns = &self.program.layout.columns;
             let member = columns.value(columns.of_members(), member);
             let error = error.with_binding(&each.variable.name, member);
             fault.cause = Cause::Evaluation { stage, error };

@@ -50,7 +50,7 @@ impl Selection for Every {
 impl Explorer<'_> {
     pub(super) fn start(&mut self, portion: Portion) -> Explored<Rest> {
         let Some((_, edge)) = &self.program.initial else { return Ok(Rest::None) };
-        let width = self.program.width();
+        let width = self.program.layout.width();
         let open: Vec<_> = (0..width as u32).collect();
         let every_place: Vec<_> = (0..2 * width as u32).collect();
         self.evaluator.unload(&every_place);
@@ -146,7 +146,7 @@ impl Selection for Window<'_> {
         }
         let growth = self.resident_growth.max(machine.heap.interned_bytes() - self.before.interned);
         // Keys are made later, and may need as many new values again.
-        let copies = if self.program.keys.width().is_some() { 2 } else { 1 };
+        let copies = if self.program.layout.keys.width().is_some() { 2 } else { 1 };
         Flow::stop_if(self.row_bytes + copies * growth >= self.portion.bytes)
     }
 

@@ -38,7 +38,7 @@ impl<'a> Explorer<'a> {
     /// One of those that notes no ties either, and so shares no result with the search's workers.
     pub(in crate::system) fn observer(program: &'a Program) -> Self {
         let mut explorer = Self::aside(program);
-        explorer.evaluator.rows = program.observers_rows.get_or_init(|| program.rows.emptied());
+        explorer.evaluator.rows = program.lookups.observers_rows();
         explorer.evaluator.machine.evaluator.ties.watch = TieWatch::Off;
         explorer.evaluator.machine.shares_contents = false;
         explorer
@@ -64,7 +64,7 @@ impl<'a> Explorer<'a> {
             Subject::State => {
                 let checked = self.check_state(state, &position);
                 self.evaluator.machine.host.level = level;
-                match (checked, program.constraints.hold(&mut self.evaluator, state)) {
+                match (checked, program.safety.constraints.hold(&mut self.evaluator, state)) {
                     (Checked::Violated(fault) | Checked::Failed(fault), _) => (Some(fault), false),
                     (_, Err((label, error))) => {
                         (Some(Fault::evaluation(Stage::Constraint(label), error)), false)
@@ -91,8 +91,8 @@ impl<'a> Explorer<'a> {
         let (mut this, mut out) = (Self::aside(program), Out::new(program.shape()));
         this.evaluator.machine.host.level = level;
         if actions.is_empty() {
-            _ = program.check_invariants(&mut this.evaluator, state);
-            _ = program.constraints.hold(&mut this.evaluator, state);
+            _ = program.safety.check_state(&mut this.evaluator, state);
+            _ = program.safety.constraints.hold(&mut this.evaluator, state);
         }
         for &action in actions {
             this.set_frame(0, state, state);

@@ -145,7 +145,7 @@ impl<'a> Comparer<'a> {
             program,
             proof,
             observer: Explorer::observer(program),
-            heap: Heap::new(program.store.clone()),
+            heap: Heap::new(program.machines.store.clone()),
             recent: RecentCodes::default(),
             unmoved: FxHashMap::default(),
             images: vec![FxHashMap::default(); proof.group.generators().len()],
@@ -287,7 +287,7 @@ impl<'a> Comparer<'a> {
         if known.len() > MOST_REMEMBERED {
             known.clear();
         }
-        let columns = &self.program.columns;
+        let columns = &self.program.layout.columns;
         let code = |(column, &code)| {
             let image =
                 permutation.apply_remembering(&mut self.heap, columns.value(column, code), known);
