@@ -6,7 +6,7 @@ use crate::sandbox::{Sandbox, repository};
 fn parse_reports_all_errors_of_names_and_explores_nothing() {
     Sandbox::new().run("parse Stuck.tla").exits(0).has_no_complaint().says("no error");
     let run = Sandbox::with_model("A == one\nB == two", "").run("parse M.tla");
-    run.exits(150).complains("`one`").complains("`two`").complains("[M.tla:4:6]");
+    run.exits(150).complains("`one`").complains("`two`").complains("M.tla:4:6\n");
 }
 
 #[test]

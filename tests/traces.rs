@@ -15,7 +15,7 @@ Small == /\\ y = 0
     run.exits(12)
         .has_no_complaint()
         .says("Invariant Small is violated.")
-        .says("[M.tla:8:13]")
+        .says("M.tla:8:13\n")
         .says(
             "
 State 1: <Initial predicate>
@@ -116,7 +116,7 @@ Share(n) == 6 \\div (2 - n)
 Init == x = 0
 Next == Share(x) > 0 /\\ x' = x + 1";
     let run = Sandbox::with_model(model, "INIT Init NEXT Next").run("check M.tla");
-    run.exits(75).has_trace_of(3).complains("[M.tla:4:13]").complains("in Share");
+    run.exits(75).has_trace_of(3).complains("M.tla:4:13\n").complains("in Share");
 }
 
 #[test]

@@ -9,7 +9,6 @@ mod forge;
 #[path = "../../tlars-eval/tests/engine/hostile/tamper.rs"]
 mod tamper;
 
-use miette::{GraphicalReportHandler, GraphicalTheme};
 use tempfile::TempDir;
 use tlars_eval::{CompileError, with_large_stack};
 use tlars_syntax::{Diagnostic, FileKind, Sources, find_modules, load, parse_config, parse_module};
@@ -120,10 +119,5 @@ fn parse(parser: impl FnOnce(&mut Sources) -> Result<Vec<Diagnostic>, Diagnostic
 }
 
 fn print(sources: &Sources, diagnostics: &[Diagnostic]) {
-    let handler = GraphicalReportHandler::new_themed(GraphicalTheme::none()).with_wrap_lines(false);
-    for diagnostic in diagnostics {
-        let mut text = String::new();
-        handler.render_report(&mut text, &diagnostic.render(sources)).unwrap();
-        assert!(!text.contains("Failed to read contents"), "{text}");
-    }
+    diagnostics.iter().for_each(|diagnostic| _ = diagnostic.render(sources, false));
 }

@@ -6,7 +6,6 @@ pub mod text;
 mod wrap;
 
 use anstyle::AnsiColor;
-use miette::{GraphicalReportHandler, GraphicalTheme, ThemeCharacters, ThemeStyles};
 use tlars_syntax::{Diagnostic, Sources};
 
 pub use wrap::wrap;
@@ -39,22 +38,6 @@ impl Style {
 
     /// The diagnostic with its source lines. It ends in a line break.
     pub fn diagnostic(self, diagnostic: &Diagnostic, sources: &Sources) -> String {
-        let characters = ThemeCharacters {
-            error: "error:".to_owned(),
-            warning: diagnostic.doubt_kind().map_or("warning:", |_| "doubt:").to_owned(),
-            advice: "note:".to_owned(),
-            ..ThemeCharacters::unicode()
-        };
-        let styles = if self.has_colour { ThemeStyles::ansi() } else { ThemeStyles::none() };
-        let mut text = String::new();
-        // A message stays on one line, where a search for it can find it.
-        let rendered = GraphicalReportHandler::new_themed(GraphicalTheme { characters, styles })
-            .with_wrap_lines(false)
-            .with_links(false)
-            .render_report(&mut text, &diagnostic.render(sources));
-        match rendered {
-            Ok(()) => format!("{}\n", text.trim()),
-            Err(_) => format!("{diagnostic}\n"),
-        }
+        diagnostic.render(sources, self.has_colour)
     }
 }

@@ -21,7 +21,7 @@ pub use config::parse::parse_config;
 pub use diagnostic::{Diagnostic, Doubt, Label, Severity, nearest};
 pub use mismatch::expected_but_found;
 pub use namesakes::Namesakes;
-pub use render::{Rendered, printable};
+pub use render::printable;
 pub use source::{FileId, Origin, Position, Sources, Span};
 pub use text::{
     FileKind, Loaded, ModuleText, find_embedded_config, find_modules, load, module_ranges,

@@ -6,7 +6,6 @@
 
 use std::collections::BTreeMap;
 
-use miette::Diagnostic;
 use thiserror::Error;
 
 const MAX_NESTING: usize = 500;
@@ -19,9 +18,8 @@ pub struct Dump<'a> {
     states: BTreeMap<String, (usize, &'a str)>,
 }
 
-#[derive(Debug, Error, Diagnostic)]
+#[derive(Debug, Error)]
 #[error("cannot read a value in state {number} of a dump, at `{rest}`")]
-#[diagnostic(help("compare without --states"))]
 pub struct DumpError {
     number: usize,
     rest: String,

@@ -10,7 +10,6 @@ use std::process::Command;
 use std::sync::atomic::AtomicBool;
 use std::{env, fs, io};
 
-use miette::Diagnostic;
 use thiserror::Error;
 
 use crate::{Measurement, measure};
@@ -36,24 +35,36 @@ pub struct Job<'a> {
     pub interrupt: Option<&'a AtomicBool>,
 }
 
-#[derive(Debug, Error, Diagnostic)]
+#[derive(Debug, Error)]
 pub enum TlcError {
     #[error("no TLC jar was given")]
-    #[diagnostic(help("pass --tlc-jar path/to/tla2tools.jar, or set TLC_JAR"))]
     NoJar,
     #[error("there is no TLC jar at {}", .0.display())]
-    #[diagnostic(help("--tlc-jar and TLC_JAR name the file tla2tools.jar of a TLA+ release"))]
     MissingJar(PathBuf),
     #[error("TLC needs Java, and there is no `java` on the PATH")]
-    #[diagnostic(help("install Java 11 or later"))]
     MissingJava,
     #[error("Java could not start TLC from {}:\n{output}", jar.display())]
-    #[diagnostic(help("check that the file is tla2tools.jar and that `java -version` works"))]
     DidNotStart { jar: PathBuf, output: String },
-    #[error("could not read {}", .0.display())]
-    Unreadable(PathBuf, #[source] io::Error),
-    #[error("could not run TLC")]
+    #[error("could not read {}: {}", .0.display(), .1)]
+    Unreadable(PathBuf, io::Error),
+    #[error("could not run TLC: {0}")]
     Io(#[from] io::Error),
+}
+
+impl TlcError {
+    pub fn help(&self) -> Option<&'static str> {
+        Some(match self {
+            Self::NoJar => "pass --tlc-jar path/to/tla2tools.jar, or set TLC_JAR",
+            Self::MissingJar(_) => {
+                "--tlc-jar and TLC_JAR name the file tla2tools.jar of a TLA+ release"
+            }
+            Self::MissingJava => "install Java 11 or later",
+            Self::DidNotStart { .. } => {
+                "check that the file is tla2tools.jar and that `java -version` works"
+            }
+            Self::Unreadable(..) | Self::Io(_) => return None,
+        })
+    }
 }
 
 impl Tlc {

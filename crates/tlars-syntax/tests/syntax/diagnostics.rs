@@ -1,13 +1,9 @@
-use miette::{GraphicalReportHandler, GraphicalTheme};
 use tlars_syntax::{Diagnostic, Sources, Span};
 
 use crate::{in_module, read_config, read_module};
 
 pub(crate) fn print(sources: &Sources, diagnostic: &Diagnostic) -> String {
-    let handler = GraphicalReportHandler::new_themed(GraphicalTheme::none());
-    let mut text = String::new();
-    handler.with_wrap_lines(false).render_report(&mut text, &diagnostic.render(sources)).unwrap();
-    text
+    diagnostic.render(sources, false)
 }
 
 /// The printed error of each input.

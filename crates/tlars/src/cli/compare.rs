@@ -9,14 +9,13 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::{env, fs};
+use std::{env, fs, io};
 
-use miette::{Context, IntoDiagnostic, Result, miette};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use tlars_run::exit;
 use tlars_run::report::escape_controls;
 use tlars_syntax::{Diagnostic, Sources, printable};
-use tlars_tlc::{Dump, Job, Measurement, Tlc, measure};
+use tlars_tlc::{Dump, Job, Measurement, Tlc, TlcError, measure};
 
 use super::arguments::{Libraries, with_extension};
 use super::console::{self, say};
@@ -70,21 +69,19 @@ pub(super) fn run(arguments: Arguments) -> u8 {
             console::note("The comparison was interrupted.");
             return exit::INTERRUPTED;
         }
-        let help = error.help().map(|help| help.to_string());
-        let error = Diagnostic { help, ..Diagnostic::error(format!("{error:#}")) };
         console::diagnose(&error, &Sources::default());
         TROUBLE
     })
 }
 
-fn compare(arguments: Arguments, interrupt: &AtomicBool) -> Result<u8> {
-    let tlc = Tlc::locate(arguments.tlc_jar.as_deref())?;
+fn compare(arguments: Arguments, interrupt: &AtomicBool) -> Result<u8, Diagnostic> {
+    let tlc = Tlc::locate(arguments.tlc_jar.as_deref()).map_err(tlc_failed)?;
     let spec = with_extension(arguments.spec, "tla");
     let config = match arguments.config {
         Some(config) => with_extension(config, "cfg"),
         None => spec.with_extension("cfg"),
     };
-    let scratch = tempfile::tempdir().into_diagnostic().context("cannot make a scratch folder")?;
+    let scratch = tempfile::tempdir().map_err(failed("cannot make a scratch folder"))?;
     let [our_dump, their_dump] = ["tlars.dump", "tlc.dump"].map(|name| scratch.path().join(name));
     let job = Job {
         libraries: &arguments.libraries.folders,
@@ -93,7 +90,7 @@ fn compare(arguments: Arguments, interrupt: &AtomicBool) -> Result<u8> {
         interrupt: Some(interrupt),
         ..Job::new(&spec, &config, arguments.workers.into())
     };
-    let theirs = tlc.run(&job)?;
+    let theirs = tlc.run(&job).map_err(tlc_failed)?;
     let ours = run_tlars(&Job { dump: arguments.states.then_some(&our_dump), ..job })?;
 
     let comparison = Comparison::new(&ours, &theirs, job.workers);
@@ -111,7 +108,7 @@ fn compare(arguments: Arguments, interrupt: &AtomicBool) -> Result<u8> {
         }
     }
     if let Some(reason) = comparison.obstacle() {
-        Err(miette!("nothing was compared: {reason}"))
+        Err(Diagnostic::error(format!("nothing was compared: {reason}")))
     } else if differences.is_empty() {
         say("tlars and TLC agree.");
         Ok(exit::SUCCESS)
@@ -121,8 +118,8 @@ fn compare(arguments: Arguments, interrupt: &AtomicBool) -> Result<u8> {
     }
 }
 
-fn run_tlars(job: &Job) -> Result<Measurement> {
-    let mut command = Command::new(env::current_exe().into_diagnostic()?);
+fn run_tlars(job: &Job) -> Result<Measurement, Diagnostic> {
+    let mut command = Command::new(env::current_exe().map_err(failed("cannot find tlars"))?);
     command.args(["check", "--workers", &job.workers.to_string()]);
     for folder in job.libraries {
         command.arg("--lib").arg(folder);
@@ -134,18 +131,22 @@ fn run_tlars(job: &Job) -> Result<Measurement> {
         command.arg("--dump").arg(dump);
     }
     command.arg("--").args([job.spec, job.config]);
-    measure(&mut command, job.interrupt).into_diagnostic().context("cannot run tlars")
+    measure(&mut command, job.interrupt).map_err(failed("cannot run tlars"))
 }
 
 /// Lists the states that are in only one of the dumps.
-fn have_same_states(ours: &Path, theirs: &Path) -> Result<bool> {
+fn have_same_states(ours: &Path, theirs: &Path) -> Result<bool, Diagnostic> {
     let read = |path: &Path| {
-        let bytes = fs::read(path).into_diagnostic().context("cannot read a dump of the states")?;
+        let bytes = fs::read(path).map_err(failed("cannot read a dump of the states"))?;
         // TLC's dump has control characters raw.
-        Ok::<_, miette::Report>(escape_controls(String::from_utf8_lossy(&bytes).into_owned()))
+        Ok::<_, Diagnostic>(escape_controls(String::from_utf8_lossy(&bytes).into_owned()))
     };
     let (our_text, their_text) = (read(ours)?, read(theirs)?);
-    let (ours, theirs) = (Dump::parse(&our_text)?, Dump::parse(&their_text)?);
+    let parse = |text| {
+        Dump::parse(text)
+            .map_err(|it| Diagnostic::error(it.to_string()).help("compare without --states"))
+    };
+    let (ours, theirs) = (parse(&our_text)?, parse(&their_text)?);
     let lists = [("tlars", ours.missing_from(&theirs)), ("TLC", theirs.missing_from(&ours))];
     let are_same = lists.iter().all(|(_, states)| states.is_empty());
     if are_same {
@@ -161,4 +162,12 @@ fn have_same_states(ours: &Path, theirs: &Path) -> Result<bool> {
         }
     }
     Ok(are_same)
+}
+
+fn failed(what: &str) -> impl FnOnce(io::Error) -> Diagnostic {
+    move |error| Diagnostic::error(format!("{what}: {error}"))
+}
+
+fn tlc_failed(error: TlcError) -> Diagnostic {
+    error.help().into_iter().fold(Diagnostic::error(error.to_string()), Diagnostic::help)
 }
