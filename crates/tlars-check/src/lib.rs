@@ -3,7 +3,6 @@
 //! The crate searches an abstract transition [`System`]. It knows no syntax or values, and it
 //! prints nothing.
 
-mod activity;
 mod checkpoint;
 mod labels;
 pub mod liveness;
@@ -21,7 +20,6 @@ mod successors;
 mod system;
 mod threads;
 
-pub use activity::Activity;
 pub use checkpoint::checkpoint_identity;
 pub use labels::Labels;
 pub use machine::{default_memory, memory_in_use, reachable_memory};

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use tlars_world::{Native, StopToken, World};
+
 use crate::liveness::Problem;
-use crate::{Activity, Counts, Peers, ProcessFailure};
+use crate::{Counts, Peers, ProcessFailure};
 
 #[derive(Clone)]
 pub struct Options<'a> {
@@ -22,13 +23,10 @@ pub struct Options<'a> {
     pub max_violations: usize,
     /// Stop before the first state whose successors would take the distinct states past this.
     pub max_states: Option<u64>,
-    pub max_time: Option<Duration>,
-    /// When that time is up, still look for a liveness violation in what has been explored.
+    pub world: Arc<dyn World>,
+    pub stop: StopToken,
+    /// When the time is up, still look for a liveness violation in what has been explored.
     pub checks_liveness_in_overtime: bool,
-    /// Stop as soon as this is true.
-    pub interrupt: Option<Arc<AtomicBool>>,
-    /// The search keeps it up to date.
-    pub activity: Arc<Activity>,
     /// The memory budget in bytes. The default is most of what the machine allows.
     pub memory: Option<usize>,
     /// Whether the budget is for all that the process holds, rather than for the search alone.
@@ -67,10 +65,9 @@ impl Default for Options<'_> {
             keep_going: false,
             max_violations: 100,
             max_states: None,
-            max_time: None,
+            world: Arc::new(Native),
+            stop: StopToken::default(),
             checks_liveness_in_overtime: false,
-            interrupt: None,
-            activity: Arc::default(),
             memory: None,
             is_alone_in_process: false,
             wants_all_states: false,

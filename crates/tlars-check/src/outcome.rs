@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 use thiserror::Error;
+use tlars_world::StopReason;
 
 use crate::liveness::{Evidence, LoopBack, Violation, Visit};
 use crate::successors::{Generated, SuccessorKind};
@@ -197,6 +198,16 @@ pub enum Incomplete {
     /// Only the first of several processes learns what the violations are.
     #[error("the first process has the result")]
     LeftToFirst,
+}
+
+impl From<StopReason> for Incomplete {
+    fn from(reason: StopReason) -> Self {
+        match reason {
+            StopReason::Interrupted => Self::Interrupted,
+            StopReason::MemoryRefused => Self::MemoryRefused,
+            StopReason::OutOfTime => Self::MaxTime,
+        }
+    }
 }
 
 /// Why a search cannot go by fingerprints, which it needs to let go of values or to be shared.

@@ -20,8 +20,10 @@ mod setting;
 mod sizer;
 mod swelling;
 
+use tlars_world::StopReason;
+
 use crate::checkpoint::is_fingerprinted;
-use crate::threads::{self, Halt, StartFailure};
+use crate::threads::{self, StartFailure};
 use crate::{
     Counterexample, Counts, DiskError, Incomplete, Options, Outcome, ProcessFailure, SearchError,
     States, System, Verdict,
@@ -33,11 +35,10 @@ use setting::Setting;
 
 /// Explores the system's reachable states, until they run out or something is wrong.
 pub fn search<S: System>(system: &S, options: Options<'_>) -> Outcome<S::Fault> {
-    let halt = Halt::new(options.interrupt.clone(), options.max_time);
-    let halt = halt.showing(options.activity.clone());
-    let workers = threads::worker_count(options.workers, system.shape());
-    let outcome = halt.watch(workers, || {
-        let setting = Setting::new(system, &options, &halt, workers);
+    let (world, stop) = (&*options.world, &options.stop);
+    let workers = threads::worker_count(world, options.workers, system.shape());
+    let outcome = threads::watch(world, stop, workers, || {
+        let setting = Setting::new(system, &options, stop, workers);
         if options.peers.is_some() || options.resume.as_deref().is_some_and(is_fingerprinted) {
             return Fingerprinted::new(&setting).run(Fingerprinted::start);
         }
@@ -46,7 +47,7 @@ pub fn search<S: System>(system: &S, options: Options<'_>) -> Outcome<S::Fault> 
             exact::End::HandedOver(successor) => successor.run(Fingerprinted::take_over),
         }
     });
-    options.activity.set_has_checkpoints(false);
+    stop.set_has_checkpoints(false);
     outcome.unwrap_or_else(|error| {
         let ledger = Ledger::<()>::new(system.shape(), &options);
         outcome_of(Vec::new(), Err(error.into()), Counts::default(), ledger, None)
@@ -113,6 +114,12 @@ fn note_last_checkpoint(end: &mut Result<(), Stop>, written: Result<(), Stop>) -
         *end = Err(failure);
     }
     false
+}
+
+impl From<StopReason> for Stop {
+    fn from(reason: StopReason) -> Self {
+        Self::Incomplete(reason.into())
+    }
 }
 
 impl From<Incomplete> for Stop {

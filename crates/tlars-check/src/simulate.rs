@@ -7,11 +7,12 @@ mod loops;
 mod walk;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::time::{Duration, Instant};
+use std::sync::atomic::AtomicU64;
+
+use tlars_world::{Native, StopToken, World};
 
 use crate::liveness::{Prepared, Problem};
-use crate::threads::{self, Halt, REPORT_INTERVAL, share};
+use crate::threads::{self, REPORT_INTERVAL, share};
 use crate::{Coverage, System, Trace, Vacuity, Verdict};
 use walk::{SharedWalks, Walker};
 
@@ -21,12 +22,12 @@ const RUNS_PER_WORKER: u64 = 8;
 /// Checks every initial state, then walks from them, choosing among those of
 /// [some successors](crate::Worker::some_successors) that leave a state and meet the constraints.
 pub fn simulate<S: System>(system: &S, options: SimulationOptions<'_>) -> Simulation<S::Fault> {
-    let halt = Halt::new(options.interrupt.clone(), options.max_time);
+    let (world, stop) = (&*options.world, &options.stop);
     let mut total = Simulation::new(system.shape().actions);
-    let workers = threads::worker_count(options.workers, system.shape());
-    let finished = halt.watch(workers, || {
-        threads::pool(workers)
-            .map(|pool| pool.install(|| take_walks(system, &options, workers, &halt, &mut total)))
+    let workers = threads::worker_count(world, options.workers, system.shape());
+    let finished = threads::watch(world, stop, workers, || {
+        threads::pool(world, workers)
+            .map(|pool| pool.install(|| take_walks(system, &options, workers, &mut total)))
     });
     total.verdict = match finished.and_then(|finished| finished) {
         Ok(verdict) => verdict.err().unwrap_or(Verdict::Complete),
@@ -47,9 +48,8 @@ pub struct SimulationOptions<'a> {
     pub check_deadlock: bool,
     /// The temporal properties to check on the steps of each walk.
     pub temporal: Option<&'a Problem>,
-    pub max_time: Option<Duration>,
-    /// Stop as soon as this is true.
-    pub interrupt: Option<Arc<AtomicBool>>,
+    pub world: Arc<dyn World>,
+    pub stop: StopToken,
     /// Called about ten times a second.
     pub progress: Option<&'a (dyn Fn(SimulationCounts) + Sync)>,
     /// Given each walk and its number, on the thread that took it.
@@ -65,8 +65,8 @@ impl Default for SimulationOptions<'_> {
             seed: 0,
             check_deadlock: true,
             temporal: None,
-            max_time: None,
-            interrupt: None,
+            world: Arc::new(Native),
+            stop: StopToken::default(),
             progress: None,
             on_walk: None,
         }
@@ -126,20 +126,20 @@ fn take_walks<S: System>(
     system: &S,
     options: &SimulationOptions,
     workers: usize,
-    halt: &Halt,
     total: &mut Simulation<S::Fault>,
 ) -> Result<(), Verdict<S::Fault>> {
     let shape = system.shape();
     let mut walkers: Vec<_> = (0..workers).map(|_| Walker::new(system.worker(), shape)).collect();
-    let initial = walkers[0].initial_states(halt, &mut total.counts)?;
+    let initial = walkers[0].initial_states(&options.stop, &mut total.counts)?;
     let first_failure = AtomicU64::new(u64::MAX);
     let temporal = options.temporal.map(Prepared::new);
-    let shared = SharedWalks { initial, options, temporal, halt, first_failure };
+    let shared = SharedWalks { initial, options, temporal, first_failure };
     let walks = if shared.initial.is_empty() { 0 } else { options.traces.unwrap_or(u64::MAX) };
 
-    let (mut run_length, mut reported) = (1u64, Instant::now());
+    let now = || options.world.clock();
+    let (mut run_length, mut reported) = (1u64, now());
     while total.counts.traces < walks {
-        let (first, started) = (total.counts.traces, Instant::now());
+        let (first, started) = (total.counts.traces, now());
         let boundary = |run: u64| first.saturating_add(run * run_length).min(walks);
         // A sequential system must see the counts of all the walks before.
         let count = if shape.sequential { 1 } else { RUNS_PER_WORKER * workers as u64 };
@@ -151,11 +151,11 @@ fn take_walks<S: System>(
         runs.into_iter().flatten().try_for_each(|run| total.add(run))?;
 
         // A sequential system sees the counts, so its rounds must not follow the clock.
-        if started.elapsed() < REPORT_INTERVAL / 4 && !shape.sequential {
+        if now() - started < REPORT_INTERVAL / 4 && !shape.sequential {
             run_length *= 2;
         }
-        if let Some(listener) = options.progress.filter(|_| reported.elapsed() >= REPORT_INTERVAL) {
-            reported = Instant::now();
+        if let Some(listener) = options.progress.filter(|_| now() - reported >= REPORT_INTERVAL) {
+            reported = now();
             listener(total.counts);
         }
     }

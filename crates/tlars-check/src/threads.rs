@@ -1,133 +1,54 @@
-//! Threads with stacks deep enough for evaluation, and the signal that stops them.
+//! Threads with stacks deep enough for evaluation.
 
 use std::io;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use tlars_memory::{has_room_for, was_refused};
+use tlars_memory::has_room_for;
+use tlars_world::{StopToken, World};
 
-use crate::activity::{Activity, CallOut};
 use crate::stacks::{most_workers, thread_stack_bytes};
 use crate::{Incomplete, SearchError, Shape, Verdict};
 
 /// What else a thread maps as it starts: guard pages, and a stack for signals.
 const BYTES_BESIDE_STACK: usize = 64 << 10;
-const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 
 /// How often a caller hears of progress.
 pub(crate) const REPORT_INTERVAL: Duration = Duration::from_millis(100);
 
-/// Joins an interrupt, a time limit and a refusal of memory into one flag that stays set.
-pub(crate) struct Halt {
-    flag: AtomicBool,
-    interrupt: Option<Arc<AtomicBool>>,
-    deadline: Option<Instant>,
-    activity: Arc<Activity>,
+/// Runs `work` on a deep stack, while this thread looks for a reason to stop. The stack leaves room
+/// for those of `workers` more.
+pub(crate) fn watch<T: Send>(
+    world: &dyn World,
+    stop: &StopToken,
+    workers: usize,
+    work: impl FnOnce() -> T + Send,
+) -> Result<T, StartFailure> {
+    stop.look();
+    let mut result = None;
+    let work = Box::new(|| result = Some(work()));
+    world
+        .run_watched(stack_for(1, workers)?, work, &|| stop.look())
+        .map_err(StartFailure::Other)?;
+    Ok(result.expect("the work has been done"))
 }
 
-impl Halt {
-    pub(crate) fn new(interrupt: Option<Arc<AtomicBool>>, max_time: Option<Duration>) -> Self {
-        let deadline = max_time.and_then(|time| Instant::now().checked_add(time));
-        Self { flag: AtomicBool::new(false), interrupt, deadline, activity: Arc::default() }
-    }
-
-    pub(crate) fn showing(self, activity: Arc<Activity>) -> Self {
-        Self { activity, ..self }
-    }
-
-    /// Marks a stretch of code that may never look at the flag.
-    #[inline]
-    pub(crate) fn call_out(&self) -> CallOut<'_> {
-        self.activity.call_out()
-    }
-
-    /// Runs `work` on a thread with a deep stack, while this thread watches for a reason to halt.
-    /// The stack leaves room for those of `workers` more.
-    pub(crate) fn watch<T: Send>(
-        &self,
-        workers: usize,
-        work: impl FnOnce() -> T + Send,
-    ) -> Result<T, StartFailure> {
-        self.look();
-        let stack = stack_for(1, workers)?;
-        thread::scope(|scope| {
-            let (running, finished) = mpsc::channel::<()>();
-            let builder = thread::Builder::new().stack_size(stack);
-            let thread = builder.spawn_scoped(scope, || {
-                let _running = running;
-                work()
-            });
-            let thread = thread.map_err(StartFailure::Other)?;
-            while finished.recv_timeout(WATCH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                self.look();
-            }
-            Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-        })
-    }
-
-    pub(crate) fn flag(&self) -> &AtomicBool {
-        &self.flag
-    }
-
-    #[inline]
-    pub(crate) fn is_set(&self) -> bool {
-        self.flag.load(Ordering::Relaxed)
-    }
-
-    /// Fails if any thread may have cut its work short, or the interrupt or a refusal has just come.
-    pub(crate) fn check(&self) -> Result<(), Incomplete> {
-        if self.is_set() || self.interrupted() || was_refused() {
-            Err(self.reason())
-        } else {
-            Ok(())
-        }
-    }
-
-    pub(crate) fn reason(&self) -> Incomplete {
-        if self.interrupted() {
-            Incomplete::Interrupted
-        } else if was_refused() {
-            Incomplete::MemoryRefused
-        } else if self.expired() {
-            Incomplete::MaxTime
-        } else {
-            Incomplete::Interrupted
-        }
-    }
-
-    fn look(&self) {
-        if self.interrupted() || self.expired() || was_refused() {
-            self.flag.store(true, Ordering::Relaxed);
-        }
-    }
-
-    fn interrupted(&self) -> bool {
-        self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
-    }
-
-    fn expired(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
-    }
-}
-
-pub(crate) fn worker_count(asked: usize, shape: Shape) -> usize {
+pub(crate) fn worker_count(world: &dyn World, asked: usize, shape: Shape) -> usize {
     let wanted = match asked {
         _ if shape.sequential => 1,
-        0 => thread::available_parallelism().map_or(1, usize::from),
+        0 => world.cores(),
         asked => asked,
     };
     wanted.min(most_workers())
 }
 
-pub(crate) fn pool(workers: usize) -> Result<ThreadPool, StartFailure> {
-    let builder =
-        ThreadPoolBuilder::new().num_threads(workers).stack_size(stack_for(workers, workers)?);
-    let pool = builder.thread_name(|index| format!("worker {index}")).build();
-    pool.map_err(|error| StartFailure::Other(io::Error::other(error)))
+pub(crate) fn pool(world: &dyn World, workers: usize) -> Result<ThreadPool, StartFailure> {
+    let stack = stack_for(workers, workers)?;
+    let pool = ThreadPoolBuilder::new().num_threads(workers).spawn_handler(|thread| {
+        world.spawn(format!("worker {}", thread.index()), stack, Box::new(|| thread.run()))
+    });
+    pool.build().map_err(|error| StartFailure::Other(io::Error::other(error)))
 }
 
 /// Looks for room beforehand, since the system gives one error for too little memory and for too

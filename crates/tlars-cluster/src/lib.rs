@@ -21,7 +21,7 @@ mod terms;
 pub use cluster::{Cluster, Ending};
 pub use hosts::{DEFAULT_PORT, Hosts, HostsError, MAX_PROCESSES};
 pub use link::MIN_SILENCE;
-pub use meeting::{Departure, Meeting, MeetingError, Patience, StopCues};
+pub use meeting::{Departure, Meeting, MeetingError, Patience};
 pub use secret::{Secret, SecretError};
 pub use terms::Terms;
 

@@ -87,7 +87,7 @@ impl Link {
                 Ok(Frame::Control(Control::End(end))) => _ = session.end_with(end),
                 Ok(_) if session.end().is_some() => {}
                 Ok(Frame::Control(Control::OutOfTime)) => session.note_out_of_time(),
-                Ok(Frame::Control(Control::Stop)) => session.interrupt(),
+                Ok(Frame::Control(Control::Stop)) => session.stop.interrupt(),
                 Ok(Frame::Control(Control::Done { exchanges })) => {
                     session.note_done(self.rank, exchanges);
                 }

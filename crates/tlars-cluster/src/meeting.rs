@@ -9,11 +9,11 @@ mod gathering;
 use std::io::{self, ErrorKind};
 use std::net::SocketAddr;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use mio::net::TcpListener;
 use tlars_check::ProcessFailure;
+use tlars_world::StopToken;
 
 use crate::session::Session;
 use crate::{Cluster, Hosts, Secret, Terms};
@@ -35,15 +35,6 @@ pub struct Patience {
     pub arrival: Duration,
     /// After how long without a heartbeat a process counts as lost.
     pub silence: Duration,
-}
-
-/// What tells a process to stop.
-#[derive(Clone, Default)]
-pub struct StopCues {
-    /// A failure after the meeting raises it too.
-    pub interrupt: Arc<AtomicBool>,
-    /// It ends the meeting. After that it is for the caller to watch.
-    pub deadline: Option<Instant>,
 }
 
 /// A process of which the caller knows that it will not come.
@@ -101,15 +92,16 @@ impl Meeting {
         self.port
     }
 
-    /// Waits for the others. `departure` is asked from time to time.
+    /// Waits for the others. `departure` is asked from time to time. The token ends the wait,
+    /// and a failure after the meeting interrupts it.
     pub fn hold(
         self,
         terms: &Terms,
         patience: Patience,
-        cues: StopCues,
+        stop: StopToken,
         departure: &mut dyn FnMut() -> Option<Departure>,
     ) -> Result<Cluster, MeetingError> {
-        let session = Arc::new(Session::new(self.rank, self.hosts.clone(), cues));
+        let session = Arc::new(Session::new(self.rank, self.hosts.clone(), stop));
         gathering::gather(self, &session, terms, patience, departure)
     }
 }

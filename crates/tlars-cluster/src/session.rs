@@ -8,9 +8,10 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use tlars_check::ProcessFailure;
+use tlars_world::StopToken;
 
+use crate::Hosts;
 use crate::control::{Control, End};
-use crate::{Hosts, StopCues};
 
 /// How long the others get to hear the end. One that has stopped never does.
 const CLOSING_TIME: Duration = Duration::from_secs(1);
@@ -27,7 +28,7 @@ pub(crate) struct Session {
     pub(crate) hosts: Hosts,
     pub(crate) bytes_sent: AtomicU64,
     pub(crate) is_out_of_time: AtomicBool,
-    cues: StopCues,
+    pub(crate) stop: StopToken,
     /// It is set while the state is locked.
     end: OnceLock<End>,
     state: Mutex<State>,
@@ -49,7 +50,7 @@ struct State {
 }
 
 impl Session {
-    pub(crate) fn new(rank: usize, hosts: Hosts, cues: StopCues) -> Self {
+    pub(crate) fn new(rank: usize, hosts: Hosts, stop: StopToken) -> Self {
         let state = Mutex::new(State {
             inboxes: vec![VecDeque::new(); hosts.count()],
             last_exchanges: vec![None; hosts.count()],
@@ -59,7 +60,7 @@ impl Session {
             last_collected: Instant::now(),
         });
         let (bytes_sent, is_out_of_time, end, changed) = Default::default();
-        Self { rank, hosts, bytes_sent, is_out_of_time, cues, end, state, changed }
+        Self { rank, hosts, bytes_sent, is_out_of_time, stop, end, state, changed }
     }
 
     pub(crate) fn others(&self) -> impl Iterator<Item = usize> {
@@ -84,7 +85,7 @@ impl Session {
     pub(crate) fn start_interrupting(&self) {
         self.state().interrupts = true;
         if self.end().is_some() {
-            self.interrupt();
+            self.stop.interrupt();
         }
     }
 
@@ -96,23 +97,11 @@ impl Session {
         self.state().tell_all(message);
     }
 
-    pub(crate) fn interrupt(&self) {
-        self.cues.interrupt.store(true, Ordering::Relaxed);
-    }
-
     /// Each process passes this on, so it comes before any end that follows from it.
     pub(crate) fn note_out_of_time(&self) {
         if !self.is_out_of_time.swap(true, Ordering::Relaxed) {
             self.tell_all(&Control::OutOfTime);
         }
-    }
-
-    pub(crate) fn is_interrupted(&self) -> bool {
-        self.cues.interrupt.load(Ordering::Relaxed)
-    }
-
-    pub(crate) fn is_past_deadline(&self) -> bool {
-        self.cues.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     pub(crate) fn end(&self) -> Option<&End> {
@@ -127,7 +116,7 @@ impl Session {
         if is_first {
             state.tell_all(&Control::End(end.clone()));
             if state.interrupts {
-                self.interrupt();
+                self.stop.interrupt();
             }
             self.changed.notify_all();
         }

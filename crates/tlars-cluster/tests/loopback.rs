@@ -8,9 +8,8 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use tlars_check::Peers;
-use tlars_cluster::{
-    Cluster, Ending, Hosts, Meeting, MeetingError, Patience, Secret, StopCues, Terms,
-};
+use tlars_cluster::{Cluster, Ending, Hosts, Meeting, MeetingError, Patience, Secret, Terms};
+use tlars_world::StopToken;
 
 const LONG: Duration = Duration::from_secs(60);
 const SECOND: Duration = Duration::from_secs(1);
@@ -22,7 +21,7 @@ struct Guest {
     secret: Secret,
     terms: Terms,
     patience: Patience,
-    interrupt: Arc<AtomicBool>,
+    stop: StopToken,
 }
 
 struct Arrival {
@@ -34,17 +33,16 @@ impl Guest {
     fn new(count: usize) -> Self {
         let (secret, terms) = (Secret::random().unwrap(), Terms::new("1.0".to_owned()));
         let patience = Patience { arrival: LONG, silence: LONG };
-        Self { count, secret, terms, patience, interrupt: Arc::default() }
+        Self { count, secret, terms, patience, stop: StopToken::default() }
     }
 
     fn arrive(&self, rank: usize, first_port: u16) -> Arrival {
-        let Self { count, secret, terms, patience, interrupt } = self.clone();
-        let cues = StopCues { interrupt, deadline: None };
+        let Self { count, secret, terms, patience, stop } = self.clone();
         let meeting = Meeting::open(Hosts::on_loopback(count, first_port), rank, secret).unwrap();
         let port = meeting.port();
         Arrival {
             port,
-            thread: thread::spawn(move || meeting.hold(&terms, patience, cues, &mut || None)),
+            thread: thread::spawn(move || meeting.hold(&terms, patience, stop, &mut || None)),
         }
     }
 
@@ -126,7 +124,7 @@ fn messages_of_any_length_reach_their_addressees_and_all_get_the_first_exit_code
         cluster.finish(12 + cluster.rank() as u8)
     });
     assert_eq!(endings, vec![Ending::Finished(12); 3]);
-    assert!(!guest.interrupt.load(Ordering::Relaxed));
+    assert!(!guest.stop.is_interrupted());
 }
 
 #[test]
@@ -177,7 +175,7 @@ fn all_name_the_process_that_has_left_and_are_interrupted() {
         }
         assert!(matches!(cluster.finish(0), Ending::Failed { rank: 2, .. }));
     });
-    assert!(guest.interrupt.load(Ordering::Relaxed));
+    assert!(guest.stop.is_interrupted());
 }
 
 #[test]
@@ -187,7 +185,7 @@ fn a_process_that_asks_for_it_is_not_interrupted_by_a_failure() {
     clusters.iter().for_each(Cluster::stop_interrupting);
     drop(clusters.pop());
     assert!(clusters[0].exchange(vec![Vec::new(); 2]).is_err());
-    assert!(!guest.interrupt.load(Ordering::Relaxed));
+    assert!(!guest.stop.is_interrupted());
 }
 
 #[test]
@@ -337,6 +335,6 @@ fn strangers_end_nothing_and_hold_up_nobody() {
 fn an_interrupt_ends_the_wait() {
     let guest = Guest::new(2);
     let first = guest.arrive(0, 0);
-    guest.interrupt.store(true, Ordering::Relaxed);
+    guest.stop.interrupt();
     first.fails_with("interrupted");
 }

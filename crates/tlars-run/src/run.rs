@@ -23,7 +23,6 @@ mod unreduced;
 mod warnings;
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use tlars_audit::{Auditor, Sample};
 use tlars_check::{Code, Incomplete, Progress, SimulationCounts, States};
@@ -33,7 +32,7 @@ use tlars_syntax::{Diagnostic, Sources};
 use tlars_value::Store;
 
 use crate::report::{Cut, Finding, Kind, Report};
-pub use cluster::{Member, Venue};
+pub use cluster::{Membership, NotMet, Terms};
 use findings::of_difference;
 pub use findings::{FindingBuilder, of_awaited_files, of_compile_error, of_load_failure};
 pub use identity::FilesRead;
@@ -75,7 +74,6 @@ pub type Listener<'a> = &'a (dyn Fn(Event) + Sync);
 
 /// Call this, and use its result, within [`tlars_eval::with_large_stack`].
 pub fn run(job: &Job, store: Arc<Store>, listener: Listener) -> FinishedRun {
-    let started = Instant::now();
     let files = FilesRead::default();
     let mut loader = Loader::new(files.clone(), job.libraries.clone());
     let loaded = loader.load_model(&job.request);
@@ -85,7 +83,7 @@ pub fn run(job: &Job, store: Arc<Store>, listener: Listener) -> FinishedRun {
         is_strict: job.is_strict,
         ..Report::new(&job.request.spec)
     };
-    let mut runner = Runner { job, listener, started, files, report };
+    let mut runner = Runner { job, listener, files, report };
     runner.warn(warnings);
     let (program, states) = match loaded {
         Ok(model) if runner.guard_outputs(Knowledge::Model(&model)) => {
@@ -104,13 +102,12 @@ pub fn run(job: &Job, store: Arc<Store>, listener: Listener) -> FinishedRun {
         }
     };
     runner.free_outputs();
-    FinishedRun { report: Report { elapsed: started.elapsed(), ..runner.report }, program, states }
+    FinishedRun { report: Report { elapsed: job.stop.elapsed(), ..runner.report }, program, states }
 }
 
 struct Runner<'a> {
     job: &'a Job,
     listener: Listener<'a>,
-    started: Instant,
     files: FilesRead,
     report: Report,
 }
@@ -159,9 +156,10 @@ impl Runner<'_> {
     fn audit(&mut self, model: &Model, program: &Program, sample: Option<Sample>) {
         let Some(sample) = sample else { return };
         (self.listener)(Event::Auditing);
-        let mut audit = Auditor::new(model, program).audit(sample, || self.job.is_interrupted());
+        let mut audit =
+            Auditor::new(model, program).audit(sample, || self.job.stop.is_interrupted());
         self.report.findings.splice(..0, audit.difference.take().map(of_difference));
-        if self.job.is_interrupted() {
+        if self.job.stop.is_interrupted() {
             self.report.cut.get_or_insert(Cut::Incomplete(Incomplete::Interrupted));
         }
         self.report.audit = Some(audit);

@@ -12,6 +12,7 @@ use std::time::Duration;
 
 use tlars_model::Request;
 use tlars_run::run::{self, Job, Mode, SearchSettings};
+use tlars_world::StopToken;
 
 pub use doubt::Doubt;
 pub use outcome::{Counts, Ending, Outcome, State, Trace, Verdict, Violation};
@@ -22,6 +23,8 @@ pub use outcome::{Counts, Ending, Outcome, State, Trace, Verdict, Violation};
 pub struct Check {
     job: Job,
     search: SearchSettings,
+    max_time: Option<Duration>,
+    interrupt: Arc<AtomicBool>,
 }
 
 impl Check {
@@ -31,6 +34,8 @@ impl Check {
         Self {
             job: Job { is_alone_in_process: false, ..Job::new(request) },
             search: SearchSettings::default(),
+            max_time: None,
+            interrupt: Arc::default(),
         }
     }
 
@@ -108,13 +113,13 @@ impl Check {
 
     /// Stops, [incomplete](Verdict::Incomplete), at the first state after this long.
     pub fn max_time(mut self, limit: Duration) -> Self {
-        self.job.max_time = Some(limit);
+        self.max_time = Some(limit);
         self
     }
 
     /// Stops, [incomplete](Verdict::Incomplete), at the first state after `flag` becomes true.
     pub fn interrupt(mut self, flag: Arc<AtomicBool>) -> Self {
-        self.job.interrupt = Some(flag);
+        self.interrupt = flag;
         self
     }
 
@@ -128,7 +133,8 @@ impl Check {
     ///
     /// A file that is missing or faulty is an outcome like any other: see [`Verdict::Error`].
     pub fn run(&self) -> Outcome {
-        let job = Job { mode: Mode::Search(self.search.clone()), ..self.job.clone() };
+        let stop = StopToken::new(self.job.world.clone(), self.max_time, self.interrupt.clone());
+        let job = Job { stop, mode: Mode::Search(self.search.clone()), ..self.job.clone() };
         #[allow(unsafe_code)]
         // SAFETY: this handle outlives the run, and an outcome holds text rather than values.
         let store = unsafe { tlars_value::Store::temporary() };

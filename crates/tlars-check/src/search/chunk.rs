@@ -4,6 +4,7 @@ use std::ops::{Range, RangeInclusive};
 use std::time::Duration;
 
 use rustc_hash::FxHashSet;
+use tlars_world::StopToken;
 
 use super::findings::{Event, Findings, Origin, Severity, Violation};
 use super::labelling::Labelling;
@@ -12,7 +13,6 @@ use super::swelling::{Lookout, SOURCES_BETWEEN_LOOKS};
 use crate::checkpoint::Site;
 use crate::store::{Block, Encoding, NO_PARENT, Number, Probes, Table};
 use crate::successors::{Generated, SuccessorKind};
-use crate::threads::Halt;
 use crate::{Checked, Code, Labels, Position, Shape, Successors, System, Worker};
 
 /// What a worker may work on at once should stay in the processor's cache.
@@ -92,7 +92,7 @@ pub(super) struct Sources<'a> {
     pub(super) lookout: Option<&'a dyn Lookout>,
     pub(super) check_deadlock: bool,
     pub(super) keep_going: bool,
-    pub(super) halt: &'a Halt,
+    pub(super) halt: &'a StopToken,
 }
 
 impl<'a> Sources<'a> {
@@ -323,7 +323,7 @@ impl<Fault> Findings<Fault> {
         thread: &mut ThreadState<impl Worker<Fault = Fault>>,
         before: Position,
         keep_going: bool,
-        halt: &Halt,
+        halt: &StopToken,
     ) {
         let _evaluating = halt.call_out();
         let ending = self.events.iter().find(|event| event.ends_search(keep_going));

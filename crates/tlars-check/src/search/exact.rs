@@ -201,7 +201,13 @@ impl<'a, S: System> Exact<'a, S> {
     ) -> Result<T, Stop> {
         let pool = match &self.pool {
             Some(pool) => pool.clone(),
-            None => self.pool.insert(Arc::new(threads::pool(self.setting.workers)?)).clone(),
+            None => self
+                .pool
+                .insert(Arc::new(threads::pool(
+                    &*self.setting.options.world,
+                    self.setting.workers,
+                )?))
+                .clone(),
         };
         pool.install(|| work(self))
     }

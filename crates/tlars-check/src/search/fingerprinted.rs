@@ -130,8 +130,10 @@ impl<'a, S: System> Fingerprinted<'a, S> {
     /// `begin` leaves the queues, the trail and the ledger as they are between rounds.
     pub(super) fn run(mut self, begin: fn(&mut Self) -> Result<(), Stop>) -> Outcome<S::Fault> {
         let mut workers = self.setting.workers;
-        let pool =
-            (workers > 1).then(|| threads::pool(workers)).transpose().unwrap_or_else(|failure| {
+        let pool = (workers > 1)
+            .then(|| threads::pool(&*self.setting.options.world, workers))
+            .transpose()
+            .unwrap_or_else(|failure| {
                 (self.trouble, workers) = (Some(failure.into()), 1);
                 None
             });

@@ -5,10 +5,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
 use tlars_memory::keep_less_free_memory;
+use tlars_world::StopToken;
 
 use super::chunk::ThreadState;
 use crate::store::ScratchFolder;
-use crate::threads::{Halt, REPORT_INTERVAL};
+use crate::threads::REPORT_INTERVAL;
 use crate::{
     Counts, Obstacle, Options, Order, Portion, Progress, Rest, Shape, Successors, System, Worker,
     memory_in_use,
@@ -21,7 +22,7 @@ pub(super) struct Setting<'a, S> {
     pub(super) system: &'a S,
     pub(super) shape: Shape,
     pub(super) options: &'a Options<'a>,
-    pub(super) halt: &'a Halt,
+    pub(super) halt: &'a StopToken,
     pub(super) workers: usize,
     pub(super) budget: usize,
     pub(super) scratch: Arc<ScratchFolder>,
@@ -35,7 +36,7 @@ impl<'a, S: System> Setting<'a, S> {
     pub(super) fn new(
         system: &'a S,
         options: &'a Options<'a>,
-        halt: &'a Halt,
+        halt: &'a StopToken,
         mut workers: usize,
     ) -> Self {
         let (shape, budget) =

@@ -5,10 +5,10 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
+use tlars_world::StopToken;
 
 use super::walk::Walk;
 use crate::liveness::{self, Graph, Prepared, StepLabel, Violation};
-use crate::threads::Halt;
 use crate::{
     ActionId, Code, Counterexample, Labels, LassoEnd, Position, SearchError, Step, Vacuity,
     Verdict, Worker,
@@ -30,25 +30,25 @@ pub(super) fn check<W: Worker>(
     position: Position,
     is_cut_off: bool,
     temporal: &Prepared,
-    halt: &Halt,
+    stop: &StopToken,
 ) -> Result<Option<Vacuity>, Verdict<W::Fault>> {
     let visited = Visited::of(walk);
     let graph = visited
         .graph(worker, position)
         .map_err(|(fault, index)| Verdict::Fault { fault, trace: walk.trace(index + 1) })?;
     let failure = |error| match error {
-        liveness::Error::Interrupted => Verdict::Incomplete(halt.reason()),
+        liveness::Error::Interrupted => Verdict::Incomplete(stop.cause().into()),
         liveness::Error::TooComplex { property } => {
             Verdict::Error(SearchError::TooComplex { property })
         }
     };
-    match temporal.check(&graph, halt.flag()).map_err(failure)? {
+    match temporal.check(&graph, stop.flag()).map_err(failure)? {
         Some(found) if temporal.problem.bears_out(&found) => {
             Err(Verdict::Liveness(visited.counterexample(&found)))
         }
         Some(found) => Err(Verdict::Error(SearchError::Replay { state: found.lasso.visits.len() })),
         None if is_cut_off => {
-            let unchecked = temporal.unchecked(&graph, halt.flag()).map_err(failure)?;
+            let unchecked = temporal.unchecked(&graph, stop.flag()).map_err(failure)?;
             let last = unchecked.iter().find(|it| visited.state(it.state) == walk.last());
             Ok(last.map(|it| Vacuity::CutOff { property: it.property, state: walk.last().into() }))
         }

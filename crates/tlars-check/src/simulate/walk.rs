@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use tlars_world::StopToken;
+
 use super::{Simulation, SimulationCounts, SimulationOptions, loops};
 use crate::liveness::Prepared;
 use crate::successors::SuccessorKind;
-use crate::threads::Halt;
 use crate::{
     ActionId, Checked, Code, Position, Shape, Step, Successor, Successors, Trace, Vacuity, Verdict,
     Worker,
@@ -19,7 +20,6 @@ pub(super) struct SharedWalks<'a> {
     pub(super) initial: Vec<Box<[Code]>>,
     pub(super) options: &'a SimulationOptions<'a>,
     pub(super) temporal: Option<Prepared<'a>>,
-    pub(super) halt: &'a Halt,
     /// The lowest number of a walk known to fail. Later walks no longer matter.
     pub(super) first_failure: AtomicU64,
 }
@@ -50,7 +50,7 @@ impl<W: Worker> Walker<W> {
 
     pub(super) fn initial_states(
         &mut self,
-        halt: &Halt,
+        stop: &StopToken,
         counts: &mut SimulationCounts,
     ) -> Result<Vec<Box<[Code]>>, Verdict<W::Fault>> {
         let mut initial = Successors::new(self.shape);
@@ -59,7 +59,7 @@ impl<W: Worker> Walker<W> {
         let states: Vec<Box<[Code]>> =
             (0..initial.recorded).map(|row| initial.state(row).into()).collect();
         for state in &states {
-            halt.check().map_err(Verdict::Incomplete)?;
+            stop.check().map_err(|reason| Verdict::Incomplete(reason.into()))?;
             self.walk.start_at(state);
             self.check(*counts)?;
         }
@@ -111,8 +111,9 @@ impl<W: Worker> Walker<W> {
         };
         let is_cut_off = loop {
             // What a walk after a failing one returns is never looked at.
-            if shared.halt.is_set() || shared.first_failure.load(Ordering::Relaxed) < number {
-                return Err(Verdict::Incomplete(shared.halt.reason()));
+            if shared.options.stop.is_set() || shared.first_failure.load(Ordering::Relaxed) < number
+            {
+                return Err(Verdict::Incomplete(shared.options.stop.cause().into()));
             }
             if self.walk.len() as u64 >= shared.options.depth {
                 break false;
@@ -151,7 +152,14 @@ impl<W: Worker> Walker<W> {
     ) -> Result<Option<Vacuity>, Verdict<W::Fault>> {
         let Some(temporal) = &shared.temporal else { return Ok(None) };
         let position = self.position(counts);
-        loops::check(&mut self.worker, &self.walk, position, is_cut_off, temporal, shared.halt)
+        loops::check(
+            &mut self.worker,
+            &self.walk,
+            position,
+            is_cut_off,
+            temporal,
+            &shared.options.stop,
+        )
     }
 
     fn expand(

@@ -3,10 +3,12 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 
+use tlars_world::StopToken;
+
 use super::parcel::{self, Parcel};
 use super::scratch::{DiskError, Scratch, ScratchFolder};
 use super::trail::StateId;
-use crate::threads::{Halt, share};
+use crate::threads::share;
 use crate::{Code, Incomplete, Worker};
 
 pub(crate) struct Frontier {
@@ -196,7 +198,7 @@ impl Frontier {
     pub(crate) fn spill<T: AsMut<W> + Send, W: Worker>(
         &mut self,
         threads: &mut [T],
-        halt: &Halt,
+        halt: &StopToken,
     ) -> Result<(), Incomplete> {
         let is_spilled = |piece: &Piece| matches!(piece.content, Content::Spilled { .. });
         let pieces = self.pieces.iter().enumerate().filter(|(_, piece)| !is_spilled(piece));

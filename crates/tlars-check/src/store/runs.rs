@@ -8,11 +8,11 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use tlars_memory::Words;
+use tlars_world::StopToken;
 
 use super::fingerprint::Fingerprint;
 use super::scratch::{DiskError, Scratch, ScratchFolder};
 use crate::Incomplete;
-use crate::threads::Halt;
 
 /// How many fingerprints a search reads at once.
 const PAGE: u64 = 256;
@@ -68,7 +68,7 @@ impl Runs {
         &mut self,
         sorted: impl Iterator<Item = Fingerprint>,
         count: u64,
-        halt: &Halt,
+        halt: &StopToken,
     ) -> Result<(), Incomplete> {
         let (mut older, mut total) = (Vec::new(), count);
         while let Some(run) = self.runs.pop_if(|run| run.len < GROWTH * total) {
@@ -97,7 +97,7 @@ impl Run {
     fn write(
         folder: &Arc<ScratchFolder>,
         mut sorted: impl Iterator<Item = Fingerprint>,
-        halt: &Halt,
+        halt: &StopToken,
     ) -> Result<Self, Incomplete> {
         let mut run = Self { file: Scratch::new(folder), len: 0 };
         loop {
@@ -159,7 +159,7 @@ mod tests {
         for count in [9000, 1, 300, 20, 700, 5000, 40] {
             let again = added.iter().copied().step_by(500);
             let new: BTreeSet<_> = (0..count).map(|_| draw()).chain(again).collect();
-            runs.add(new.iter().copied(), new.len() as u64, &Halt::new(None, None)).unwrap();
+            runs.add(new.iter().copied(), new.len() as u64, &StopToken::default()).unwrap();
             added.extend(new);
             assert!(added.iter().all(|&it| runs.contains(it).unwrap()));
             assert!((0..1000).all(|_| !runs.contains(draw()).unwrap()));

@@ -2,12 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 
+use tlars_world::StopToken;
+
 use super::fingerprint::Fingerprint;
 use super::runs::Runs;
 use super::scratch::{DiskError, ScratchFolder};
 use super::shard::{Rehash, Shard};
 use crate::Incomplete;
-use crate::threads::{Halt, share};
+use crate::threads::share;
 
 /// How many fingerprints a thread sorts by shard at once.
 const SLICE: usize = 1 << 13;
@@ -100,7 +102,7 @@ impl Seen {
     }
 
     /// Moves all to disk. After a failure, the set is of no more use.
-    pub(crate) fn spill(&mut self, halt: &Halt) -> Result<(), Incomplete> {
+    pub(crate) fn spill(&mut self, halt: &StopToken) -> Result<(), Incomplete> {
         let count = self.shards.iter().map(Shard::len).sum::<usize>();
         let sorted = self.shards.iter_mut().flat_map(|shard| {
             let shard = std::mem::replace(shard, empty_shard());

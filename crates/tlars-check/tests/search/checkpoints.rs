@@ -292,10 +292,10 @@ fn format_version_1_is_read() {
 fn a_search_with_checkpoints_is_worth_waiting_for_except_while_it_evaluates() {
     let folder = tempdir().unwrap();
     let options = Options { max_states: Some(9), ..saving(folder.path(), Duration::MAX) };
-    let (activity, looks) = (options.activity.clone(), Arc::new(Mutex::new(BTreeSet::new())));
+    let (stop, looks) = (options.stop.clone(), Arc::new(Mutex::new(BTreeSet::new())));
     let look = |during: &'static str| {
-        let (activity, looks) = (activity.clone(), looks.clone());
-        move || _ = looks.lock().unwrap().insert((during, activity.is_worth_waiting_for()))
+        let (stop, looks) = (stop.clone(), looks.clone());
+        move || _ = looks.lock().unwrap().insert((during, stop.is_worth_waiting_for()))
     };
     let (stepping, checking, saving) = (look("step"), look("check"), look("save"));
     let mut toy = Toy::new(move |state| {

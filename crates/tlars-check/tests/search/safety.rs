@@ -1,8 +1,8 @@
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use tlars_check::{Checked, Incomplete, Options, Position, SearchError, Verdict, search};
+use tlars_world::StopToken;
 
 use crate::oracle::compare;
 use crate::toy::{Fault, Move, Toy};
@@ -136,17 +136,17 @@ fn the_limit_on_states_cuts_at_the_same_place_with_any_number_of_workers() {
 
 #[test]
 fn an_endless_search_stops_at_its_time_limit_or_an_interrupt() {
-    let max_time = Some(Duration::from_millis(20));
-    let outcome = search(&Toy::chain(u64::MAX), Options { max_time, ..<_>::default() });
+    let stop = StopToken::default().with_limit(Some(Duration::from_millis(20)));
+    let outcome = search(&Toy::chain(u64::MAX), Options { stop, ..<_>::default() });
     assert!(matches!(outcome.verdict, Verdict::Incomplete(Incomplete::MaxTime)));
 
-    let flag = Arc::new(AtomicBool::new(false));
-    let interrupt = Some(flag.clone());
+    let stop = StopToken::default();
+    let flag = stop.interrupt_flag().clone();
     let toy = Toy::new(move |state| {
         flag.store(state >= 50, Ordering::Relaxed);
         vec![Move::To(0, state + 1)]
     });
-    let outcome = search(&toy, Options { interrupt, ..<_>::default() });
+    let outcome = search(&toy, Options { stop, ..<_>::default() });
     assert!(matches!(outcome.verdict, Verdict::Incomplete(Incomplete::Interrupted)));
     assert_eq!((outcome.counts.distinct, outcome.counts.queued), (51, 1));
 }

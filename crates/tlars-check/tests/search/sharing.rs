@@ -1,15 +1,16 @@
 //! Several searches that share one, with threads for processes and channels for the network.
 
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use std::{fs, thread};
 
 use tlars_check::{
     Incomplete, Options, Outcome, Peers, ProcessFailure, Refusal, SearchError, Verdict, search,
 };
+use tlars_world::StopToken;
 
 use crate::checkpoints::{Noted, refusal, resuming, saving};
 use crate::fingerprints::heavy;
@@ -200,9 +201,10 @@ fn the_trouble_of_one_process_stops_all_with_a_checkpoint() {
         let Verdict::Incomplete(reason) = first.verdict else { panic!("{first:?}") };
         reason.to_string()
     };
-    let interrupt = Some(Arc::new(AtomicBool::new(true)));
+    let interrupted = StopToken::default();
+    interrupted.interrupt();
     assert_eq!(
-        stop(&|it| Options { interrupt: interrupt.clone(), ..it }),
+        stop(&|it| Options { stop: interrupted.clone(), ..it }),
         "the search was interrupted"
     );
     let reason = stop(&|it| Options { scratch: Some(file.path().into()), ..it });

@@ -1,6 +1,7 @@
 use std::time::Duration;
 
 use tlars_check::{ActionId, Checked, Incomplete, LassoEnd, SimulationOptions, Verdict, simulate};
+use tlars_world::StopToken;
 
 use crate::liveness::reaches_goal;
 use crate::toy::{Fault, Move, Toy};
@@ -66,7 +67,8 @@ fn states_that_share_only_a_key_close_no_loop() {
 
 #[test]
 fn an_endless_simulation_stops_at_its_time_limit() {
-    let options = SimulationOptions { max_time: Some(Duration::from_millis(20)), ..<_>::default() };
+    let stop = StopToken::default().with_limit(Some(Duration::from_millis(20)));
+    let options = SimulationOptions { stop, ..<_>::default() };
     let result = simulate(&Toy::random(1, 100, 0), options);
     assert!(matches!(result.verdict, Verdict::Incomplete(Incomplete::MaxTime)));
 }

@@ -124,10 +124,10 @@ impl<'a> Gathering<'a> {
             } else if self.has_said_ready && session.others().all(|it| self.guests[it].is_ready) {
                 let links = self.guests.iter().map(|guest| guest.link.clone()).collect();
                 return Dataflow::start(session, links).map(Ok);
-            } else if session.is_interrupted() && !self.has_said_ready {
+            } else if session.stop.is_interrupted() && !self.has_said_ready {
                 // Later than this the others may have begun, and the search stops in good order.
                 session.end_with(End::Interrupted { rank: session.rank });
-            } else if session.is_past_deadline() && !self.has_said_ready {
+            } else if session.stop.is_out_of_time() && !self.has_said_ready {
                 session.note_out_of_time();
                 session.end_with(End::Interrupted { rank: session.rank });
             } else if let Some(Departure { rank, reason }) = departure().or_else(|| self.absentee())

@@ -1,23 +1,53 @@
 //! A run in one of several processes that share a search: what comes before and after the search.
 
 pub(super) mod files;
-mod member;
 mod refusals;
 mod results;
 mod terms;
 
-use std::io::ErrorKind;
-
-use tlars_check::{Incomplete, Outcome};
-use tlars_cluster::{MeetingError, StopCues};
+use tlars_check::{Incomplete, Outcome, Peers};
 use tlars_eval::{Fault, Program};
 use tlars_model::Model;
 use tlars_syntax::Diagnostic;
+use tlars_world::StopToken;
 
 use super::{FindingBuilder, Runner, SearchSettings, Verdict};
-use crate::exit;
-use crate::report::{Cut, Finding, Kind, Traffic};
-pub use member::{Member, Venue};
+use crate::report::{Cut, Finding, Traffic};
+pub use terms::Terms;
+
+/// This process's place among several that share a search.
+pub trait Membership: Send + Sync {
+    fn is_first(&self) -> bool;
+
+    /// Whether they are the first process and its children.
+    fn is_local(&self) -> bool;
+
+    /// This process's part of something that the machine has.
+    fn share_of(&self, whole: usize) -> usize;
+
+    /// The flags given that write every state to a file.
+    fn exports_of_all_states(&self) -> &[&'static str];
+
+    fn meet(&self, terms: Terms, stop: &StopToken) -> Result<(), NotMet>;
+
+    /// There are none until the processes have met.
+    fn peers(&self) -> Option<&dyn Peers>;
+
+    fn bytes_sent(&self) -> u64;
+
+    /// Why the processes have parted, if they have.
+    fn reason_for_parting(&self) -> Option<Incomplete>;
+
+    /// From here on a failure of another does not interrupt this process.
+    fn stop_interrupting(&self);
+
+    fn stop_exchanging(&self);
+}
+
+pub enum NotMet {
+    Stopped(Incomplete),
+    Failed(Box<Finding>),
+}
 
 impl Runner<'_> {
     /// Whether the search can start. If not, the report says why.
@@ -27,27 +57,16 @@ impl Runner<'_> {
         program: &Program,
         search: &SearchSettings,
     ) -> bool {
-        let Some(member) = &self.job.member else { return true };
+        let Some(member) = self.job.member.as_deref() else { return true };
         if let Some(refusal) = self.refusal(member, model, program, search) {
             self.report.findings.push(refusal);
             return false;
         }
-        let terms = self.terms(member, model, program, search);
-        let cues = StopCues {
-            interrupt: self.job.interrupt.clone().unwrap_or_default(),
-            deadline: self.job.max_time.and_then(|limit| self.started.checked_add(limit)),
-        };
-        let Err(error) = member.meet(&terms, cues) else { return true };
-        let report = &mut self.report;
-        match error {
-            MeetingError::Interrupted => {
-                report.cut = Some(Cut::Incomplete(Incomplete::Interrupted))
-            }
-            MeetingError::OutOfTime => report.cut = Some(Cut::Incomplete(Incomplete::MaxTime)),
-            MeetingError::Failed { failure, .. } => {
-                report.cut = Some(Cut::Incomplete(failure.into()))
-            }
-            error => report.findings.push(of_meeting_error(&error)),
+        let terms = self.terms(model, program, search);
+        match member.meet(terms, &self.job.stop) {
+            Ok(()) => return true,
+            Err(NotMet::Stopped(reason)) => self.report.cut = Some(Cut::Incomplete(reason)),
+            Err(NotMet::Failed(finding)) => self.report.findings.push(*finding),
         }
         false
     }
@@ -62,11 +81,11 @@ impl Runner<'_> {
         outcome: &mut Outcome<Box<Fault>>,
     ) -> Option<Vec<Diagnostic>> {
         let member = self.job.member.as_deref();
-        let Some((member, cluster)) = member.and_then(|it| Some((it, it.cluster()?))) else {
+        let Some((member, peers)) = member.and_then(|it| Some((it, it.peers()?))) else {
             return Some(program.slips());
         };
-        let pooled = results::pool(cluster, program, &self.report.sources)
-            .map_err(|lost| cluster.ending().and(member.reason_to_stop()).unwrap_or(lost.into()));
+        let pooled = results::pool(member, peers, program, &self.report.sources)
+            .map_err(|lost| member.reason_for_parting().unwrap_or(lost.into()));
         if !member.is_first() {
             match std::mem::replace(&mut outcome.verdict, Verdict::Complete) {
                 Verdict::Error(error) => {
@@ -83,11 +102,11 @@ impl Runner<'_> {
             }
             return None;
         }
-        cluster.stop_exchanging();
+        member.stop_exchanging();
         let bytes = pooled.as_ref().ok().map(|pooled| pooled.bytes_sent);
         let states = Some(outcome.counts.distinct).filter(|&it| it > 0 && search.resume.is_none());
         let bytes_per_state = bytes.zip(states).map(|(bytes, states)| bytes as f64 / states as f64);
-        self.report.traffic = Some(Traffic { processes: member.count, bytes, bytes_per_state });
+        self.report.traffic = Some(Traffic { processes: peers.count(), bytes, bytes_per_state });
         let reason = match pooled {
             Ok(pooled) => return Some(pooled.slips),
             Err(reason) => reason,
@@ -100,25 +119,4 @@ impl Runner<'_> {
         }
         Some(program.slips())
     }
-}
-
-fn of_meeting_error(error: &MeetingError) -> Finding {
-    let help = match error {
-        MeetingError::OnlyLoopback { .. } => Some("write its address in the hosts file"),
-        MeetingError::CannotListen { error, .. } => match error.kind() {
-            ErrorKind::AddrInUse => Some("another process has this rank, or uses this port"),
-            ErrorKind::AddrNotAvailable => {
-                Some("the rank must be that of this machine's line in the hosts file, from 0")
-            }
-            _ => None,
-        },
-        _ => None,
-    };
-    let diagnostic = help.into_iter().fold(Diagnostic::error(error.to_string()), Diagnostic::help);
-    Finding::new(
-        Kind::System,
-        exit::SYSTEM,
-        "Nothing was checked: the processes cannot work together.",
-    )
-    .with(diagnostic)
 }

@@ -1,19 +1,16 @@
 //! Everything that a run can be asked to do.
 
 use std::collections::BTreeMap;
-use std::num::NonZero;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
 
-use tlars_check::{Activity, Checkpointing, Order};
+use tlars_check::{Checkpointing, Order};
 use tlars_eval::{Printer, Settings, Walks};
 use tlars_model::{Behavior, Model, Request};
-use tlars_operators::folder_of;
 use tlars_syntax::{Diagnostic, Doubt};
+use tlars_world::{Native, StopToken, World, folder_of};
 
-use super::{Member, Output};
+use super::{Membership, Output};
 use crate::report::ways_on;
 
 /// The evaluator's caches get one part in this many of the memory budget, up to a most.
@@ -52,13 +49,12 @@ pub struct Job {
     pub is_alone_in_process: bool,
     /// For an export.
     pub wants_all_states: bool,
-    pub max_time: Option<Duration>,
-    pub interrupt: Option<Arc<AtomicBool>>,
-    pub activity: Arc<Activity>,
+    pub world: Arc<dyn World>,
+    pub stop: StopToken,
     /// Receives what the specification prints.
     pub printer: Printer,
     /// This process's place among several that share the search.
-    pub member: Option<Arc<Member>>,
+    pub member: Option<Arc<dyn Membership>>,
 }
 
 #[derive(Debug, Clone)]
@@ -102,9 +98,8 @@ impl Job {
             memory: None,
             is_alone_in_process: true,
             wants_all_states: false,
-            max_time: None,
-            interrupt: None,
-            activity: Arc::default(),
+            world: Arc::new(Native),
+            stop: StopToken::default(),
             printer: Arc::new(|_| {}),
             member: None,
         }
@@ -133,7 +128,7 @@ impl Job {
                 _ if is_depth_first => 1,
                 0 if model.assumes_one_worker() => 1,
                 0 => {
-                    let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+                    let cores = self.world.cores();
                     self.member.as_ref().map_or(cores, |member| member.share_of(cores))
                 }
                 workers => workers,
@@ -156,13 +151,5 @@ impl Job {
             Some(kind) if self.trusted.contains(&kind) => None,
             Some(kind) => Some(warning.help(ways_on(kind))),
         }
-    }
-
-    pub(super) fn time_left(&self, started: Instant) -> Option<Duration> {
-        self.max_time.map(|limit| limit.saturating_sub(started.elapsed()))
-    }
-
-    pub(super) fn is_interrupted(&self) -> bool {
-        self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 }

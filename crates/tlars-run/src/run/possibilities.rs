@@ -1,8 +1,8 @@
 //! Whether what is said to be possible has happened.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use tlars_check::{Counts, Incomplete, States};
+use tlars_check::{Counts, States};
 use tlars_eval::{Label, Program, Sighting, Sightings};
 use tlars_model::Model;
 use tlars_syntax::{Diagnostic, Doubt, Span};
@@ -27,9 +27,8 @@ impl Runner<'_> {
         if model.possibilities.is_empty() {
             return;
         }
-        let (job, started, began) = (self.job, self.started, Instant::now());
-        let is_late = || job.time_left(started) == Some(Duration::ZERO);
-        let must_stop = || (job.is_interrupted() || is_late()) && began.elapsed() >= LAST_LOOK;
+        let (stop, began) = (&self.job.stop, self.job.stop.elapsed());
+        let must_stop = || stop.reason().is_some() && stop.elapsed() - began >= LAST_LOOK;
         let sightings = match program.seek_possibilities(states, must_stop) {
             Ok(sightings) => sightings,
             Err(error) => {
@@ -39,9 +38,7 @@ impl Runner<'_> {
             }
         };
         if sightings.was_stopped {
-            let reason =
-                if job.is_interrupted() { Incomplete::Interrupted } else { Incomplete::MaxTime };
-            self.report.cut.get_or_insert(Cut::Incomplete(reason));
+            self.report.cut.get_or_insert(Cut::Incomplete(stop.cause().into()));
         }
         let has_all = has_all && !sightings.lacks_steps;
         self.report_sightings(model, program, sightings, has_all);

@@ -8,7 +8,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use itertools::Itertools;
 use tlars_audit::{Recorder, Sample};
-use tlars_check::{Counts, Options, Peers, Progress, States, checkpoint_identity};
+use tlars_check::{Counts, Options, Progress, States, checkpoint_identity};
 use tlars_eval::{Program, Settings};
 use tlars_model::{Behavior, Model};
 use tlars_syntax::Diagnostic;
@@ -44,7 +44,7 @@ impl Runner<'_> {
             identity.extend(b"corrected tail calls");
         }
         let (growth, sources) = (Mutex::new(Growth::new()), &self.report.sources);
-        let cluster = job.member.as_ref().and_then(|member| member.cluster());
+        let cluster = job.member.as_deref();
         let checkpointed = Mutex::new(None);
         let told = Mutex::new(Vec::new());
         let tell = |warning| {
@@ -69,7 +69,7 @@ impl Runner<'_> {
             }
             listener(Event::Search(progress));
         };
-        let peers = cluster.map(|cluster| cluster as &dyn Peers);
+        let peers = cluster.and_then(|it| it.peers());
         let compare_files = || peers.map_or(Ok(()), |it| files::compare(it, program));
         let notes = NoteKeeper {
             model,
@@ -86,10 +86,9 @@ impl Runner<'_> {
             order: search.order,
             keep_going: search.keep_going,
             max_states: search.max_states,
-            max_time: job.time_left(self.started),
+            world: job.world.clone(),
+            stop: job.stop.clone(),
             checks_liveness_in_overtime: search.checks_liveness_in_overtime,
-            interrupt: job.interrupt.clone(),
-            activity: job.activity.clone(),
             memory: job.memory,
             is_alone_in_process: job.is_alone_in_process,
             wants_all_states: job.wants_all_states

@@ -26,8 +26,8 @@ impl Runner<'_> {
             seed: job.seed,
             check_deadlock: settings.check_deadlock,
             temporal: program.temporal().map(|temporal| &temporal.problem),
-            max_time: job.time_left(self.started),
-            interrupt: job.interrupt.clone(),
+            world: job.world.clone(),
+            stop: job.stop.clone(),
             progress: Some(&|counts| listener(Event::Simulation(counts))),
             on_walk: seeker.is_some().then_some(&look),
         };

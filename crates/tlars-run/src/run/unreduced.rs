@@ -31,15 +31,14 @@ impl Runner<'_> {
         #[allow(unsafe_code)]
         // SAFETY: the program holds the store for as long as it is used, and a finding holds text.
         let program = Program::compile_in(unsafe { Store::temporary() }, model, &settings).ok()?;
+        let time = job.stop.time_left().map_or(MOST_TIME, |it| MOST_TIME.min(it / 2));
         let options = Options {
             workers: settings.workers,
             check_deadlock: settings.check_deadlock,
             temporal: program.temporal().map(|temporal| &temporal.problem),
             max_states: Some(MOST_STATES),
-            max_time: Some(
-                job.time_left(self.started).map_or(MOST_TIME, |it| MOST_TIME.min(it / 2)),
-            ),
-            interrupt: job.interrupt.clone(),
+            world: job.world.clone(),
+            stop: job.stop.with_limit(Some(time)),
             memory: job.memory,
             is_alone_in_process: job.is_alone_in_process,
             wants_all_states: true,

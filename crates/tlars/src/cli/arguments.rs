@@ -9,6 +9,7 @@ use strum::VariantNames;
 use tlars_model::{Overrides, Request};
 use tlars_run::run::Job;
 use tlars_syntax::Doubt;
+use tlars_world::StopToken;
 
 const MAX_WORKERS: usize = 1024;
 
@@ -105,7 +106,7 @@ impl Options {
             trusted: self.trust,
             audit: self.audit.map(NonZero::get),
             workers: self.workers.unwrap_or(0),
-            max_time: self.max_time,
+            stop: StopToken::default().with_limit(self.max_time),
             ..self.environment.job(spec, config)
         };
         let overrides = &mut job.request.overrides;

@@ -88,10 +88,8 @@ pub(super) fn run(arguments: Arguments, matches: &ArgMatches) -> u8 {
     let files = ["hosts", "secret_file"].into_iter().filter_map(|flag| matches.get_raw(flag));
     let other_inputs = files.flatten().map(PathBuf::from).collect();
     let mut job = Job { other_inputs, ..search.job(model.job()) };
-    if let Err(error) = processes.enrol(&mut job, exports.of_all_states()) {
-        error.exit();
-    }
-    reporting.run(job, exports.files())
+    let member = processes.enrol(&mut job, exports.of_all_states()).unwrap_or_else(|it| it.exit());
+    reporting.run(job, member, exports.files())
 }
 
 impl Search {

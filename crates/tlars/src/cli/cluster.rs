@@ -2,6 +2,7 @@
 
 mod assistant;
 mod local;
+mod member;
 
 use std::fs::File;
 use std::io::Read;
@@ -10,13 +11,15 @@ use std::time::Duration;
 
 use clap::error::ErrorKind;
 use tlars_cluster::{
-    Cluster, Hosts, MAX_PROCESSES, MIN_SILENCE, Meeting, MeetingError, Patience, Secret, StopCues,
-    Terms,
+    Cluster, Hosts, MAX_PROCESSES, MIN_SILENCE, Meeting, MeetingError, Patience, Secret, Terms,
 };
-use tlars_run::run::{Job, Member, Venue};
+use tlars_run::run::{Job, Membership};
+use tlars_world::StopToken;
 
 use super::arguments;
 pub(super) use assistant::assist;
+use member::Connector;
+pub(super) use member::Member;
 
 /// No list of hosts and no secret is longer, but `/dev/urandom` is.
 const MAX_FILE_BYTES: u64 = 1 << 20;
@@ -67,11 +70,11 @@ impl Processes {
         self,
         job: &mut Job,
         exports_of_all_states: Vec<&'static str>,
-    ) -> Result<(), clap::Error> {
+    ) -> Result<Option<Arc<Member>>, clap::Error> {
         let misuse = |message| clap::Error::raw(ErrorKind::ValueValidation, format!("{message}\n"));
         let patience = Patience { arrival: self.max_wait, silence: self.max_silence };
         let count = self.hosts.as_ref().map(Hosts::count).or(self.processes).unwrap_or(1);
-        let (rank, venue): (_, Box<dyn Venue>) = match (self.hosts, self.child) {
+        let (rank, connector): (_, Box<dyn Connector>) = match (self.hosts, self.child) {
             (Some(hosts), _) => {
                 let rank = self.rank.map_or_else(|| rank_under_slurm(count), Ok).map_err(misuse)?;
                 let secret = self.secret_file.ok_or_else(|| misuse(NO_SECRET.to_owned()))?;
@@ -89,24 +92,25 @@ impl Processes {
                 "the rank is {rank}, but those of the hosts go from 0 to {last}"
             )));
         } else if count > 1 {
-            let member = Member::new((rank, count), venue, exports_of_all_states);
+            let member = Arc::new(Member::new((rank, count), connector, exports_of_all_states));
             if member.is_local() {
                 job.memory.get_or_insert_with(|| member.share_of(tlars_check::default_memory()));
             }
-            job.member = Some(Arc::new(member));
+            job.member = Some(member.clone());
+            return Ok(Some(member));
         }
-        Ok(())
+        Ok(None)
     }
 }
 
-impl Venue for Listed {
+impl Connector for Listed {
     fn is_local(&self) -> bool {
         false
     }
 
-    fn meet(&self, terms: &Terms, cues: StopCues) -> Result<Cluster, MeetingError> {
+    fn meet(&self, terms: &Terms, stop: StopToken) -> Result<Cluster, MeetingError> {
         let meeting = Meeting::open(self.hosts.clone(), self.rank, self.secret.clone())?;
-        meeting.hold(terms, self.patience, cues, &mut || None)
+        meeting.hold(terms, self.patience, stop, &mut || None)
     }
 }
 

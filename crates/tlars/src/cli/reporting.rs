@@ -10,7 +10,7 @@ use tlars_operators::write_atomically;
 use tlars_run::export::{Exporter, Format};
 use tlars_run::print::{itf, json};
 use tlars_run::report::{Finding, Report};
-use tlars_run::run::{Content, Event, Job, Output};
+use tlars_run::run::{Content, Event, Job, Membership, Output};
 
 use super::progress::{Activity, Meter};
 use super::watchdog::Watchdog;
@@ -35,7 +35,12 @@ pub(super) struct Reporting {
 
 impl Reporting {
     /// Gives the exit code. The `exports` are written before the report is shown.
-    pub(super) fn run(self, mut job: Job, exports: Vec<(Format, PathBuf)>) -> u8 {
+    pub(super) fn run(
+        self,
+        mut job: Job,
+        member: Option<Arc<cluster::Member>>,
+        exports: Vec<(Format, PathBuf)>,
+    ) -> u8 {
         let Self { coverage, full_trace, json, trace_out } = self;
         if full_trace {
             console::stop_folding();
@@ -45,13 +50,13 @@ impl Reporting {
             false => console::report(report, coverage),
         };
         job.printer = Arc::new(if json { console::print_aside } else { console::print });
-        if let Some(member) = job.member.clone().filter(|member| !member.is_first()) {
+        if let Some(member) = member.clone().filter(|member| !member.is_first()) {
             return cluster::assist(job, &member);
         }
         let exporter = Exporter::new(exports, &mut job);
         let trace_out = trace_out.map(|path| job.add_output(TRACE, path));
         let (started, meter) = (Instant::now(), Mutex::new(Meter::new(console::can_show_status())));
-        let watchdog = Watchdog::start(&mut job, move |report, caveat| {
+        let watchdog = Watchdog::start(&job, member.clone(), move |report, caveat| {
             caveat.inspect(|caveat| console::diagnose(caveat, &report.sources));
             show(report);
         });
@@ -65,7 +70,7 @@ impl Reporting {
         watchdog.dismiss(run);
         show(&run.report);
         let code = run.report.exit_code();
-        job.member.map_or(code, |member| member.finish(code))
+        member.map_or(code, |member| member.finish(code))
     }
 }
 

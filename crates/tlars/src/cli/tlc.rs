@@ -81,7 +81,7 @@ fn check(flags: &Flags, messages: Messages) -> Result<u8, String> {
     let transcript = Arc::new(Transcript::begin(messages, flags.display, &job));
     caveats.iter().for_each(|caveat| transcript.warning(caveat, &Sources::default()));
     let (abandoned, abandoned_file) = (transcript.clone(), user_file.clone());
-    let watchdog = Watchdog::start(&mut job, move |report, caveat| {
+    let watchdog = Watchdog::start(&job, None, move |report, caveat| {
         caveat.inspect(|caveat| abandoned.warning(caveat, &report.sources));
         abandoned_file.and_then(|file| file.close(report, messages));
         abandoned.end(report, &Epilogue::default());

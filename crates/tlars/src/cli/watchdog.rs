@@ -9,17 +9,18 @@ mod cluster;
 mod signals;
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 use std::{process, thread};
 
-use tlars_check::{Activity, Counts, Incomplete, Progress, SimulationCounts};
+use tlars_check::{Counts, Incomplete, Progress, SimulationCounts};
 use tlars_run::exit;
 use tlars_run::report::{Cut, Report, Tally};
 use tlars_run::run::{self, Event, FinishedRun, Job, Listener, Mode};
 use tlars_syntax::Diagnostic;
+use tlars_world::StopToken;
 
+use super::cluster::Member;
 use super::out_of_memory;
 use cluster::ClusterWatch;
 use signals::Insistence;
@@ -38,8 +39,7 @@ impl<F: FnOnce(&Report, Option<&Diagnostic>) + Send + 'static> Show for F {}
 pub(super) struct Watchdog(Arc<Watch>);
 
 struct Watch {
-    interrupt: Arc<AtomicBool>,
-    activity: Arc<Activity>,
+    stop: StopToken,
     started: Instant,
     checkpoints: Option<PathBuf>,
     seed: u64,
@@ -61,8 +61,8 @@ struct LastStatus {
 
 impl Watchdog {
     /// Makes the job heed signals.
-    pub(super) fn start(job: &mut Job, show: impl Show) -> Self {
-        let interrupt = job.interrupt.get_or_insert_default().clone();
+    pub(super) fn start(job: &Job, member: Option<Arc<Member>>, show: impl Show) -> Self {
+        let interrupt = job.stop.interrupt_flag();
         let (checkpoints, tally) = match &job.mode {
             Mode::Search(search) => (search.checkpoint.clone(), Tally::Search(Counts::default())),
             Mode::Simulation(_) => {
@@ -70,15 +70,14 @@ impl Watchdog {
             }
         };
         let watch = Arc::new(Watch {
-            interrupt: interrupt.clone(),
-            activity: job.activity.clone(),
+            stop: job.stop.clone(),
             started: Instant::now(),
             checkpoints: checkpoints.map(|checkpoints| checkpoints.folder),
             seed: job.seed,
-            cluster: ClusterWatch::of(job),
+            cluster: ClusterWatch::of(member),
             status: Mutex::new(LastStatus {
                 report: Some(Report { tally: Some(tally), ..Report::new(&job.request.spec) }),
-                time_limit: job.max_time,
+                time_limit: job.stop.time_left(),
                 last_replay_step: None,
                 stopping_since: None,
                 insistence: Insistence::default(),
@@ -87,7 +86,7 @@ impl Watchdog {
         let guard = watch.clone();
         // Without the thread, signals keep their default effect, which at least is prompt.
         if thread::Builder::new().spawn(move || guard.stand_by(show)).is_ok() {
-            signals::raise_on_stop(&interrupt);
+            signals::raise_on_stop(interrupt);
             signals::raise_on_stop(&watch.status().insistence.signal);
             out_of_memory::set_watched(true);
         }
@@ -173,7 +172,7 @@ impl Watch {
             let is_excused = self.cluster.excuses_delay(&reason);
             let reason = self.cluster.true_reason(reason);
             // A search that has lost a thread or a process will write no checkpoint.
-            if is_excused || is_request(&reason) && self.activity.is_worth_waiting_for() {
+            if is_excused || is_request(&reason) && self.stop.is_worth_waiting_for() {
                 status.stopping_since = None;
                 continue;
             }
@@ -194,7 +193,7 @@ impl Watch {
             // Once the run prints its own report, a stranded thread speaks for itself.
             (out_of_memory::is_stranded() && status.report.is_some())
                 .then_some(Incomplete::MemoryRefused),
-            self.interrupt.load(Ordering::Relaxed).then_some(Incomplete::Interrupted),
+            self.stop.is_interrupted().then_some(Incomplete::Interrupted),
             is_late.then_some(Incomplete::MaxTime),
         ];
         reasons.into_iter().flatten().next()

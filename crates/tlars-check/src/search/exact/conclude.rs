@@ -19,8 +19,7 @@ impl<S: System> Exact<'_, S> {
             (&end, self.setting.options.temporal)
             && self.setting.options.checks_liveness_in_overtime
         {
-            let interrupt = self.setting.options.interrupt.clone().unwrap_or_default();
-            end = self.check_liveness_until(problem, &interrupt).and(end);
+            end = self.check_liveness_until(problem, self.setting.halt.interrupt_flag()).and(end);
         }
         // Traces and checkpoints need only the log.
         self.table.clear();

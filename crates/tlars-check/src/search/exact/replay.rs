@@ -1,9 +1,10 @@
 //! Rebuilds counterexamples, and has the system confirm each of their steps.
 
+use tlars_world::CallOut;
+
 use indexmap::IndexSet;
 
 use super::Exact;
-use crate::activity::CallOut;
 use crate::checkpoint::Site;
 use crate::liveness::{self, Problem, Visit};
 use crate::search::Stop;

@@ -18,7 +18,7 @@ impl<'a, S: System> Exact<'a, S> {
             self.resume(folder, writer.as_mut())?;
         }
         // Only now, so that a load cut short never replaces the checkpoint it came from.
-        self.setting.options.activity.set_has_checkpoints(writer.is_some());
+        self.setting.options.stop.set_has_checkpoints(writer.is_some());
         self.checkpoints = writer;
         // A run that is killed early can then be resumed like any other.
         if self.checkpoints.as_ref().is_some_and(|writer| !writer.has_checkpoint()) {

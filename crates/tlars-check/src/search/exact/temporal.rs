@@ -152,7 +152,7 @@ impl<S: System> Exact<'_, S> {
 
     fn stop_for(&self, error: liveness::Error) -> Stop {
         match error {
-            liveness::Error::Interrupted => self.setting.halt.reason().into(),
+            liveness::Error::Interrupted => self.setting.halt.cause().into(),
             liveness::Error::TooComplex { property } => SearchError::TooComplex { property }.into(),
         }
     }

@@ -41,7 +41,7 @@ impl<S: System> Fingerprinted<'_, S> {
         }
         let must_write = self.survey_folder(writer.as_ref())?;
         // Only now, so that a load cut short never replaces the checkpoint it came from.
-        self.setting.options.activity.set_has_checkpoints(writer.is_some());
+        self.setting.options.stop.set_has_checkpoints(writer.is_some());
         self.checkpoints = writer;
         // A run that is killed early can then be resumed like any other.
         if must_write {

@@ -7,6 +7,7 @@ use std::time::Duration;
 use tlars_check::{Code, Options, Outcome, Trace, Verdict};
 use tlars_eval::{Fault, Program, Settings};
 use tlars_model::{Failure, Loader, Model, Request};
+use tlars_world::StopToken;
 
 /// Loads a module, which a line that starts with `config:` divides from its configuration.
 pub(crate) fn load(input: &[u8]) -> (Loader, Result<Model, Failure>) {
@@ -38,7 +39,7 @@ pub(crate) fn tiny_search<'a>(model: &Model, program: &'a Program) -> Options<'a
         check_deadlock: model.check_deadlock,
         temporal: program.temporal().map(|temporal| &temporal.problem),
         max_states: Some(100),
-        max_time: Some(Duration::from_millis(500)),
+        stop: StopToken::default().with_limit(Some(Duration::from_millis(500))),
         memory: Some(1 << 30),
         ..Options::default()
     }

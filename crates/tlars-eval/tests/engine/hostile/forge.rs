@@ -73,7 +73,7 @@ impl Original {
             keep_going: true,
             first_number,
             max_states: Some(8),
-            max_time: None,
+            stop: Default::default(),
             checkpoint: Some(Checkpointing { folder: folder.path().into(), every: Duration::MAX }),
             ..tiny_search(&model, &program)
         };
@@ -101,7 +101,7 @@ impl Original {
         let program = compile(&self.model).unwrap();
         let options = Options {
             keep_going: true,
-            max_time: None,
+            stop: Default::default(),
             first_number: self.first_number,
             resume: Some(folder.into()),
             ..tiny_search(&self.model, &program)

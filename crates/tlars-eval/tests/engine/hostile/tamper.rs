@@ -58,7 +58,7 @@ fn search(model: &Model, line: &Line) -> Verdict<Box<Fault>> {
     let program = compile(model).unwrap();
     let options = Options {
         keep_going: true,
-        max_time: None,
+        stop: Default::default(),
         peers: Some(line),
         ..tiny_search(model, &program)
     };

@@ -8,7 +8,7 @@ use tlars_model::Model;
 use tlars_operators::{Effects, is_stream};
 use tlars_syntax::Diagnostic;
 
-use super::Member;
+use super::Membership;
 use crate::exit;
 use crate::report::{Finding, Kind};
 use crate::run::findings::quoted;
@@ -18,7 +18,7 @@ impl Runner<'_> {
     /// It names everything that is in the way.
     pub(super) fn refusal(
         &self,
-        member: &Member,
+        member: &dyn Membership,
         model: &Model,
         program: &Program,
         search: &SearchSettings,
@@ -27,7 +27,8 @@ impl Runner<'_> {
             (search.order == Order::DepthFirst).then_some("--depth-first"),
             self.job.audit.map(|_| "--audit"),
         ];
-        let flags = flags.into_iter().flatten().chain(member.exports_of_all_states.iter().copied());
+        let flags =
+            flags.into_iter().flatten().chain(member.exports_of_all_states().iter().copied());
         let mut errors: Vec<_> = flags.map(|flag| cannot(&format!("take {flag}"))).collect();
         let properties = program.temporal().into_iter().flat_map(|temporal| &temporal.properties);
         errors.extend(properties.map(|property| {

@@ -4,11 +4,10 @@ use itertools::Itertools;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use tlars_check::{Peers, ProcessFailure};
-use tlars_cluster::Cluster;
 use tlars_eval::Program;
 use tlars_syntax::{Diagnostic, Sources};
 
-use super::files;
+use super::{Membership, files};
 use crate::run::portable::Warning;
 
 pub(super) struct Pooled {
@@ -27,22 +26,23 @@ struct Results {
 /// The last exchanges. What they give is whole only on the first process. They fail if the hosts
 /// differ in a file that has been read.
 pub(super) fn pool(
-    cluster: &Cluster,
+    member: &dyn Membership,
+    peers: &dyn Peers,
     program: &Program,
     sources: &Sources,
 ) -> Result<Pooled, ProcessFailure> {
-    files::compare(cluster, program)?;
-    compare_views(cluster, program)?;
+    files::compare(peers, program)?;
+    compare_views(peers, program)?;
     let own = Results {
-        bytes_sent: cluster.bytes_sent(),
+        bytes_sent: member.bytes_sent(),
         slips: program.slips().into_iter().map(|it| Warning::of(it, sources)).collect(),
         doubts: program.doubts().map(|it| Warning::of(it.clone(), sources)).collect(),
     };
-    let mut messages = vec![Vec::new(); cluster.count()];
+    let mut messages = vec![Vec::new(); peers.count()];
     messages[0] = serde_json::to_vec(&own).expect("its keys are strings");
-    let messages = cluster.exchange(messages)?;
+    let messages = peers.exchange(messages)?;
 
-    let all: Vec<Results> = decode(cluster, if cluster.rank() == 0 { &messages } else { &[] })?;
+    let all: Vec<Results> = decode(peers, if peers.rank() == 0 { &messages } else { &[] })?;
 
     let (mut bytes_sent, mut slips) = (0u64, Vec::new());
     for results in all {

@@ -1,15 +1,12 @@
 //! What the processes compare before they start.
 
 use std::collections::BTreeSet;
-use std::fs::File;
-use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 
-use tlars_cluster::Terms;
 use tlars_eval::Program;
 use tlars_model::Model;
 
-use super::{Member, files};
+use super::files;
 use crate::run::{Runner, SearchSettings};
 
 const MODEL: &str = "the model (the modules, the .cfg, --const, --inv, --init, --next, \
@@ -18,21 +15,19 @@ const MODEL: &str = "the model (the modules, the .cfg, --const, --inv, --init, -
 /// The terms have to fit in one message.
 const MOST_FILES_NAMED: usize = 16;
 
+/// The parts of each thing that must be the same, by what a message calls it.
+#[derive(Default)]
+pub struct Terms(pub Vec<(String, Vec<Vec<u8>>)>);
+
+impl Terms {
+    fn add(&mut self, what: &str, parts: impl IntoIterator<Item = impl Into<Vec<u8>>>) {
+        self.0.push((what.to_owned(), parts.into_iter().map(Into::into).collect()));
+    }
+}
+
 impl Runner<'_> {
-    pub(super) fn terms(
-        &self,
-        member: &Member,
-        model: &Model,
-        program: &Program,
-        search: &SearchSettings,
-    ) -> Terms {
-        let version = env!("CARGO_PKG_VERSION");
-        // A child runs its parent's executable.
-        let build = (!member.is_local()).then(checksum_of_executable).and_then(Result::ok);
-        let mut terms = Terms::new(match build {
-            Some(build) => format!("{version} (build {build:08x})"),
-            None => version.to_owned(),
-        });
+    pub(super) fn terms(&self, model: &Model, program: &Program, search: &SearchSettings) -> Terms {
+        let mut terms = Terms::default();
         terms.add(MODEL, [self.files.identity(self.job, model, program)]);
 
         let mut files = files::digests(program).into_iter();
@@ -68,23 +63,9 @@ impl Runner<'_> {
         let words: BTreeSet<_> = words.filter(|word| word.contains(char::is_alphabetic)).collect();
         let is_named = |name: &str| words.contains(name) || text.contains(&format!("\"{name}\""));
         let is_read = |name: &String| words.contains("IOEnv") && is_named(name);
-        let variables = std::env::vars_os().filter_map(|(name, value)| {
+        let variables = self.job.world.variables().into_iter().filter_map(|(name, value)| {
             Some((name.into_string().ok().filter(is_read)?, value.into_encoded_bytes()))
         });
         variables.collect()
     }
-}
-
-/// Between releases the version stays the same, and the executable does not.
-fn checksum_of_executable() -> io::Result<u32> {
-    // Linux keeps the running one at hand, even if it has been replaced.
-    let file = File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?))?;
-    let (mut input, mut hasher) =
-        (BufReader::with_capacity(1 << 16, file), crc32fast::Hasher::new());
-    while let bytes @ [_, ..] = input.fill_buf()? {
-        let length = bytes.len();
-        hasher.update(bytes);
-        input.consume(length);
-    }
-    Ok(hasher.finalize())
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use tlars_check::{Incomplete, Peers};
 use tlars_cluster::{Cluster, Ending};
 use tlars_run::report::{Cut, Finding, Report};
-use tlars_run::run::{Event, Job, Member};
+use tlars_run::run::{Event, Job, Membership};
 use tlars_syntax::printable;
 
+use super::Member;
 use crate::cli::console;
 use crate::cli::watchdog::Watchdog;
 
@@ -21,7 +22,8 @@ pub(in crate::cli) fn assist(mut job: Job, member: &Arc<Member>) -> u8 {
         }
     });
     let own = member.clone();
-    let watchdog = Watchdog::start(&mut job, move |report, _| complain(report, &own));
+    let watchdog =
+        Watchdog::start(&job, Some(member.clone()), move |report, _| complain(report, &own));
     // The first hears of a doubt from here only at the end, which may be far off.
     let run = watchdog.run(&job, &|event| {
         if let (Event::Warning(warning, _), Some(cluster)) = (event, member.cluster())

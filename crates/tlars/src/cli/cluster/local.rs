@@ -11,10 +11,12 @@ use std::time::{Duration, Instant};
 use std::{env, thread};
 
 use tlars_cluster::{
-    Cluster, Departure, Ending, Hosts, Meeting, MeetingError, Patience, Secret, StopCues, Terms,
+    Cluster, Departure, Ending, Hosts, Meeting, MeetingError, Patience, Secret, Terms,
 };
 use tlars_run::exit;
-use tlars_run::run::Venue;
+use tlars_world::StopToken;
+
+use super::member::Connector;
 
 /// How long children have to end by themselves, and remove their scratch folders.
 const PARTING_TIME: Duration = Duration::from_secs(3);
@@ -97,12 +99,12 @@ impl Parent {
     }
 }
 
-impl Venue for Parent {
+impl Connector for Parent {
     fn is_local(&self) -> bool {
         true
     }
 
-    fn meet(&self, terms: &Terms, cues: StopCues) -> Result<Cluster, MeetingError> {
+    fn meet(&self, terms: &Terms, stop: StopToken) -> Result<Cluster, MeetingError> {
         // Each child has to compile the model too, perhaps on the same core.
         let arrival = self.patience.arrival + self.started.elapsed() * self.count as u32;
         let secret = Secret::random()?;
@@ -112,7 +114,7 @@ impl Venue for Parent {
             .try_for_each(|rank| self.start_child(Invitation { rank, first_port }, &secret));
         let patience = Patience { arrival, ..self.patience };
         let met = started.map_err(MeetingError::from);
-        let met = met.and_then(|()| meeting.hold(terms, patience, cues, &mut || self.departure()));
+        let met = met.and_then(|()| meeting.hold(terms, patience, stop, &mut || self.departure()));
         met.inspect_err(|_| self.end_children(Instant::now()))
     }
 
@@ -149,14 +151,14 @@ impl Child {
     }
 }
 
-impl Venue for Child {
+impl Connector for Child {
     fn is_local(&self) -> bool {
         true
     }
 
-    fn meet(&self, terms: &Terms, cues: StopCues) -> Result<Cluster, MeetingError> {
+    fn meet(&self, terms: &Terms, stop: StopToken) -> Result<Cluster, MeetingError> {
         let meeting = Meeting::open(self.hosts.clone(), self.rank, self.secret.clone())?;
-        match meeting.hold(terms, self.patience, cues, &mut || None) {
+        match meeting.hold(terms, self.patience, stop, &mut || None) {
             // The first knows of these too, and once is enough to say them.
             Err(MeetingError::Refused(_) | MeetingError::Failed { rank: 1.., .. }) => {
                 process::exit(exit::SYSTEM.into())

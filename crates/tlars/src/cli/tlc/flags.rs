@@ -1,9 +1,7 @@
 //! TLC's command line. It is read by hand: its long flags have one dash, and some take optional
 //! values, neither of which clap can express.
 
-use std::num::NonZero;
 use std::path::{Path, PathBuf};
-use std::thread;
 use std::time::Duration;
 
 use tlars_check::{Checkpointing, Order};
@@ -218,7 +216,7 @@ impl Flags {
         let mut search = self.search(search, &job.request.spec)?;
         let is_depth_first = search.order == Order::DepthFirst && !self.simulate;
         let workers = match workers {
-            Some(0) if !is_depth_first => thread::available_parallelism().map_or(1, NonZero::get),
+            Some(0) if !is_depth_first => job.world.cores(),
             Some(workers) if !is_depth_first => workers,
             _ => 1,
         };
@@ -236,7 +234,7 @@ impl Flags {
             workers,
             check_deadlock: job.check_deadlock && !self.allow_deadlock,
             seed: self.seed.unwrap_or(default_seed),
-            max_time: self.jvm.time_limit()?.or(job.max_time),
+            stop: job.stop.with_limit(self.jvm.time_limit()?.or(job.stop.time_left())),
             properties: self.jvm.properties.clone(),
             ..job
         };

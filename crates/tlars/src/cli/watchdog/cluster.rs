@@ -4,9 +4,10 @@ use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use tlars_check::Incomplete;
-use tlars_run::run::{Job, Member};
+use tlars_run::run::Membership;
 
 use super::{GRACE, is_request};
+use crate::cli::cluster::Member;
 
 pub(super) struct ClusterWatch {
     member: Option<Arc<Member>>,
@@ -14,8 +15,8 @@ pub(super) struct ClusterWatch {
 }
 
 impl ClusterWatch {
-    pub(super) fn of(job: &Job) -> Self {
-        Self { member: job.member.clone(), due_to_stop_since: OnceLock::new() }
+    pub(super) fn of(member: Option<Arc<Member>>) -> Self {
+        Self { member, due_to_stop_since: OnceLock::new() }
     }
 
     /// A process that waits for others is not stuck, and they may be writing a checkpoint. If one
