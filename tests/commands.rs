@@ -1,6 +1,6 @@
 //! `parse`, `eval`, `simulate`, `completions` and `--help`.
 
-use crate::sandbox::{Sandbox, repository};
+use crate::sandbox::Sandbox;
 
 #[test]
 fn parse_reports_all_errors_of_names_and_explores_nothing() {
@@ -115,26 +115,5 @@ fn a_random_walk_goes_on_after_a_step_that_changes_nothing() {
 fn completions_know_the_options() {
     for shell in ["bash", "zsh", "fish"] {
         Sandbox::empty().run(&format!("completions {shell}")).exits(0).says("checkpoint-every");
-    }
-}
-
-#[test]
-fn every_command_has_an_example_and_every_option_is_in_the_reference() {
-    let reference = std::fs::read_to_string(repository("docs/commands.md")).unwrap();
-    let sandbox = Sandbox::empty();
-    let help = sandbox.run("--help").exits(0).says("Examples:").stdout.clone();
-    let lines = help.lines().skip_while(|line| *line != "Commands:").skip(1);
-    let commands = lines.map_while(|line| line.split_whitespace().next());
-    for command in commands.filter(|command| *command != "help") {
-        let run = sandbox.run(&format!("help {command}"));
-        run.exits(0).says("Example");
-        assert!(
-            reference.contains(&format!("tlars {command}")),
-            "docs/commands.md lacks {command}"
-        );
-        for option in run.stdout.split_whitespace().filter(|word| word.starts_with("--")) {
-            let option = option.trim_end_matches(|c: char| !c.is_alphabetic());
-            assert!(reference.contains(option), "docs/commands.md lacks {command} {option}");
-        }
     }
 }

@@ -1,29 +1,69 @@
-//! Runs the `console` blocks of the docs and the examples of `--help`, in a copy of `specs/`.
+//! Keeps the manual true: its examples, its links, its length and its list of flags.
 //!
-//! A line that starts with `$ ` is a command, and the lines up to the next are what it prints on
-//! both streams. A line of `...` stands for any number of lines.
+//! The fenced blocks of a page run in order, in a copy of `specs/`:
+//!
+//! - In a `console` block, a line that starts with `$ ` is a command, and the lines up to the next
+//!   are what it prints on both streams. A line of `...` stands for any number of lines.
+//! - A block marked `file=NAME` is saved, and one marked `append=NAME` is added to that file. One
+//!   marked `replace=NAME` takes the place of the paragraph there that has the same first line.
+
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use crate::sandbox::{Sandbox, repository};
 
+const GENERATED: [&str; 2] = ["flags.md", "warnings.md"];
+
 #[test]
 fn the_docs_show_what_their_commands_print() {
-    let files = repository("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let mut count = 0;
-    for path in files.filter(|path| path.extension().is_some_and(|it| it == "md")) {
-        let (page, text) = (path.display(), std::fs::read_to_string(&path).unwrap());
+    let mut results = Vec::new();
+    for page in pages("docs") {
         let sandbox = specs();
-        let blocks =
-            text.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap());
-        let examples: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
-        count += examples.len();
-        for example in examples {
-            let shown: Vec<_> = example.lines().map(str::trim_end).collect();
-            let output = sandbox.shell(&format!("exec 2>&1\n{}", shown[0])).stdout;
-            let printed: Vec<_> = output.lines().map(str::trim_end).collect();
-            assert!(matches(&shown[1..], &printed), "in {page}, `{}` prints\n{output}", shown[0]);
+        for (heading, body) in blocks(&read(&page)) {
+            match heading.rsplit(' ').next().unwrap().split_once('=') {
+                Some((edit, name)) => apply(&sandbox, edit, name, body),
+                None if heading == "console" => {
+                    let examples = body.strip_prefix("$ ").unwrap().split("\n$ ");
+                    results.extend(examples.map(|example| run(&sandbox, &page, example)));
+                }
+                None => {}
+            }
         }
     }
-    assert!(count >= 10, "only {count} examples were found");
+    assert!(results.len() >= 40, "only {} examples were found", results.len());
+    let failures: String = results.into_iter().filter_map(Result::err).collect();
+    assert!(failures.is_empty(), "{failures}");
+}
+
+fn apply(sandbox: &Sandbox, edit: &str, name: &str, body: &str) {
+    match edit {
+        "file" => sandbox.write(name, format!("{body}\n")),
+        "append" => sandbox.write(name, format!("{}{body}\n", sandbox.read(name))),
+        "replace" => {
+            let text = sandbox.read(name);
+            let old = text.split("\n\n").find(|it| it.lines().next() == body.lines().next());
+            sandbox.edit(name, old.expect("a paragraph starts like the block"), body);
+        }
+        _ => panic!("`{edit}` is no way to edit {name}"),
+    }
+}
+
+fn run(sandbox: &Sandbox, page: &Path, example: &str) -> Result<(), String> {
+    let shown: Vec<_> = example.lines().map(str::trim_end).collect();
+    let output = sandbox.shell(&format!("exec 2>&1\n{}", shown[0])).stdout;
+    let printed: Vec<_> = output.lines().map(str::trim_end).collect();
+    match matches(&shown[1..], &printed) {
+        true => Ok(()),
+        false => Err(format!("\nIn {}, `{}` prints\n{output}", page.display(), shown[0])),
+    }
+}
+
+fn matches(shown: &[&str], printed: &[&str]) -> bool {
+    match shown {
+        [] => printed.is_empty(),
+        ["...", rest @ ..] => (0..=printed.len()).any(|skipped| matches(rest, &printed[skipped..])),
+        [line, rest @ ..] => printed.first() == Some(line) && matches(rest, &printed[1..]),
+    }
 }
 
 /// Gives the examples a home folder, and a `java` in which `tlars tlc` stands in for TLC.
@@ -35,17 +75,110 @@ chmod +x bin/java
 HOME=$PWD PATH=$PWD/bin:$PATH bash -ex examples"#;
 
 #[test]
-fn the_examples_of_every_help_text_succeed() {
-    let help = |command: &str| Sandbox::empty().run(&format!("help {command}")).stdout;
-    let overview = help("");
-    let lines = overview.lines().skip_while(|line| *line != "Commands:").skip(1);
-    let commands = lines.map_while(|line| line.split_whitespace().next());
-    for command in commands.filter(|command| *command != "help").chain([""]) {
-        let (sandbox, help) = (specs(), help(command));
+fn every_help_text_has_examples_that_succeed() {
+    for command in commands() {
+        let (sandbox, help) = (specs(), help(&command));
         let (_, examples) = help.split_once("\nExample").unwrap().1.split_once('\n').unwrap();
         sandbox.write("examples", examples);
         sandbox.shell(SETUP).exits(0);
     }
+}
+
+#[test]
+fn the_list_of_flags_is_current() {
+    let mut page = "# Flags\n\n\
+        <!-- Generated by `UPDATE_DOCS=1 cargo test`. Edit crates/tlars/src/cli instead. -->\n\n\
+        This is what `tlars help` prints for each command. [Commands](commands.md) has more.\n"
+        .to_owned();
+    for command in commands() {
+        let title = format!("tlars {command}");
+        page += &format!("\n## {}\n\n```text\n{}```\n", title.trim_end(), help(&command));
+    }
+    let path = repository("docs/reference/flags.md");
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        fs::write(&path, &page).unwrap();
+    }
+    assert!(read(&path) == page, "flags.md is stale: run `UPDATE_DOCS=1 cargo test`");
+}
+
+#[test]
+fn every_link_leads_to_a_file_and_a_heading() {
+    let top = ["README.md", "CHANGELOG.md", "CONTRIBUTING.md"].map(repository);
+    let mut broken = Vec::new();
+    for page in pages("docs").into_iter().chain(top) {
+        let prose = prose(&read(&page));
+        let outside_code = prose.split('`').step_by(2).collect::<String>();
+        let links = outside_code.split("](").skip(1).map(|rest| rest.split(')').next().unwrap());
+        for link in links.filter(|link| !link.starts_with("https://")) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            if !target.exists() || !(anchor.is_empty() || has_heading(&target, anchor)) {
+                broken.push(format!("{}: {link}", page.display()));
+            }
+        }
+    }
+    assert!(broken.is_empty(), "{broken:#?}");
+}
+
+fn has_heading(page: &Path, anchor: &str) -> bool {
+    prose(&read(page)).lines().filter(|line| line.starts_with('#')).any(|heading| {
+        let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        words.replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "") == anchor
+    })
+}
+
+#[test]
+fn the_pages_for_users_stay_short() {
+    let words = |page: &Path| read(page).split_whitespace().count();
+    for guide in pages("docs/guides") {
+        assert!(words(&guide) < 700, "{guide:?} has {} words", words(&guide));
+    }
+    let folders = ["docs/start", "docs/guides", "docs/reference"];
+    let all = folders.into_iter().flat_map(pages).chain([repository("README.md")]);
+    let written = all.filter(|page| !GENERATED.iter().any(|name| page.ends_with(name)));
+    let total: usize = written.map(|page| words(&page)).sum();
+    assert!(total < 15_000, "the pages for users have {total} words");
+}
+
+/// The Markdown files in a folder of the repository, at any depth.
+fn pages(folder: &str) -> Vec<PathBuf> {
+    let (mut folders, mut pages) = (vec![repository(folder)], Vec::new());
+    while let Some(folder) = folders.pop() {
+        for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+            if path.is_dir() {
+                folders.push(path);
+            } else if path.extension().is_some_and(|it| it == "md") {
+                pages.push(path);
+            }
+        }
+    }
+    pages
+}
+
+fn read(page: &Path) -> String {
+    fs::read_to_string(page).unwrap()
+}
+
+/// Each fenced block's opening line and body.
+fn blocks(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    text.split("\n```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap())
+}
+
+/// All that is outside the fenced blocks.
+fn prose(text: &str) -> String {
+    text.split("\n```").step_by(2).collect()
+}
+
+/// The empty name, which stands for `tlars` itself, and then each subcommand.
+fn commands() -> Vec<String> {
+    let overview = help("");
+    let lines = overview.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let names = lines.map_while(|line| line.split_whitespace().next());
+    [""].into_iter().chain(names.filter(|name| *name != "help")).map(str::to_owned).collect()
+}
+
+fn help(command: &str) -> String {
+    Sandbox::empty().run(&format!("help {command}")).exits(0).stdout.clone()
 }
 
 fn specs() -> Sandbox {
@@ -54,12 +187,4 @@ fn specs() -> Sandbox {
     sandbox.copy_in("specs/logs", "logs");
     sandbox.copy_in("specs/procedural", "procedural");
     sandbox
-}
-
-fn matches(shown: &[&str], printed: &[&str]) -> bool {
-    match shown {
-        [] => printed.is_empty(),
-        ["...", rest @ ..] => (0..=printed.len()).any(|skipped| matches(rest, &printed[skipped..])),
-        [line, rest @ ..] => printed.first() == Some(line) && matches(rest, &printed[1..]),
-    }
 }

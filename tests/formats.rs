@@ -64,7 +64,7 @@ fn every_field_of_the_json_is_documented() {
             }
         }
     }
-    let docs = std::fs::read_to_string(repository("docs/formats.md")).unwrap();
+    let docs = std::fs::read_to_string(repository("docs/reference/formats.md")).unwrap();
     let sandbox = Sandbox::new();
     for line in [
         "check Grid.tla GridLoop.cfg --const N=1",

@@ -1,4 +1,4 @@
-//! The files from which a search can be resumed. `docs/contributing/checkpoint-format.md` defines their format.
+//! The files from which a search can be resumed. `docs/internals/checkpoint-format.md` defines their format.
 //!
 //! States are only ever appended to their file, so a checkpoint costs what was found since the
 //! last. A manifest, replaced by renaming, says how much of that file counts. Neither depends on

@@ -1,6 +1,6 @@
 //! Values as bytes that do not depend on the run that wrote them.
 //!
-//! Checkpoints hold these bytes, so the format must stay readable: see `docs/contributing/checkpoint-format.md`.
+//! Checkpoints hold these bytes, so the format must stay readable: see `docs/internals/checkpoint-format.md`.
 
 use std::io::{self, Read, Write};
 

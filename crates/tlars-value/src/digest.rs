@@ -1,6 +1,6 @@
 //! Hashes of what values are, which are the same in every process and every release.
 //!
-//! Checkpoints hold sums of these: see `docs/contributing/checkpoint-format.md`. The order of
+//! Checkpoints hold sums of these: see `docs/internals/checkpoint-format.md`. The order of
 //! members depends on the run, so their digests are added. Each sum is hashed before it is added to
 //! anything else, so no member can move from one value to another unnoticed.
 

@@ -1,4 +1,4 @@
-//! States as bytes that depend on no code: see `docs/contributing/checkpoint-format.md`.
+//! States as bytes that depend on no code: see `docs/internals/checkpoint-format.md`.
 //!
 //! They are written variable by variable. Each state has a number there: zero before a value that
 //! is written out, or `n` to repeat the `n`th of the values written out for this variable.
