@@ -1,37 +1,34 @@
-//! `cargo xtask bench`: whole processes are timed, and a time counts only if the answer is right.
+//! `cargo xtask bench`: tlars beside TLC. Whole processes are timed, and a time counts only if the
+//! answer is right.
 //!
-//! Tables go to standard output as Markdown, a row at a time, so that an interrupted run still
-//! leaves its figures. A wrong answer fails the command; a missed target is only marked.
+//! The table goes to standard output as Markdown, a row at a time, so that an interrupted run still
+//! leaves its figures. A wrong answer fails the command; a missed threshold is only marked.
 
-mod beside_release;
-mod beside_tlc;
-mod generated;
-mod large;
 mod models;
-mod runner;
-mod table;
-mod targets;
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
-use clap::ValueEnum;
-use tlars_tlc::Tlc;
+use tlars_tlc::{Counts, Job, Measurement, Summary, Tlc, measure};
 
 use crate::binary::Binary;
-use models::{Checkout, Model, Models};
-use runner::Runner;
+use models::{Checkout, Model};
+
+/// For both checkers.
+const WORKERS: usize = 2;
+/// A model is not run again once it has taken this many seconds in all.
+const PATIENCE: f64 = 60.0;
+/// How many times as fast as TLC tlars should be, in the geometric mean and on every model.
+const LEAST_MEAN_RATIO: f64 = 20.0;
+const LEAST_RATIO: f64 = 6.0;
+/// The exit code for a view or a symmetry that does not hold, which a public model may have.
+const UNPROVED: i32 = 154;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// What to measure
-    #[arg(value_enum, default_value = "tlc")]
-    sections: Vec<Section>,
-    /// Measure every section
-    #[arg(long, conflicts_with = "sections")]
-    all: bool,
-    /// In `tlc`, `release` and `workers`, only the compared models whose name contains this; may be repeated
+    /// Only the models whose name contains this; may be repeated
     #[arg(long, value_name = "TEXT")]
     only: Vec<String>,
     /// Where a public repository, or a folder of one, is checked out; may be repeated
@@ -40,12 +37,6 @@ pub(crate) struct Arguments {
     /// TLC's tla2tools.jar [default: $TLC_JAR]
     #[arg(long, value_name = "JAR")]
     tlc_jar: Option<PathBuf>,
-    /// For `release`, the binary of an earlier release
-    #[arg(long, value_name = "BINARY")]
-    baseline: Option<PathBuf>,
-    /// For `release` and `values`, a list of large protocols, one JSON object a line
-    #[arg(long, value_name = "FILE")]
-    protocols: Option<PathBuf>,
     /// Take the median of this many runs of tlars (fewer, once they have taken a minute)
     #[arg(long, default_value = "3")]
     runs: NonZeroUsize,
@@ -53,110 +44,86 @@ pub(crate) struct Arguments {
     binary: Binary,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Section {
-    /// Ten models, beside TLC
-    Tlc,
-    /// The same models and any --protocols, beside the --baseline
-    Release,
-    /// TwoPhase with three resource managers
-    Startup,
-    /// Two workers against one
-    Workers,
-    /// Peak memory on TwoPhase9
-    Memory,
-    /// Time per successor on TwoPhase10 against TwoPhase8
-    Scale,
-    /// Symmetry over 8, 12 and 20 values
-    Symmetry,
-    /// TwoPhase9 under `--memory 128M`
-    Spill,
-    /// flexible-raft, of the --protocols, under `--memory 256M`
-    Values,
-    /// Several processes against one
-    Processes,
-    /// `tlars parse` on long and on deeply nested modules
-    Parse,
-    /// A liveness violation whose cycle has up to a million states
-    Liveness,
+struct Cost {
+    seconds: f64,
+    megabytes: f64,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    // Always in this order. Reading the long trace of `liveness` makes this process large, and
-    // Linux would count that into the peak memory of every later child.
-    let mut sections = Section::value_variants().to_vec();
-    sections.retain(|section| arguments.all || arguments.sections.contains(section));
-    if arguments.all && arguments.baseline.is_none() {
-        sections.retain(|&section| section != Section::Release);
-    }
-    if arguments.all && arguments.protocols.is_none() {
-        sections.retain(|&section| section != Section::Values);
-    }
-    let models = Models::new(&arguments.checkout)?;
-    if sections.contains(&Section::Tlc) {
-        // A missing jar or checkout should not wait for the build to be noticed.
-        arguments.tlc()?;
-        models.compared(&arguments.only)?;
-    }
-    if sections.contains(&Section::Release) {
-        arguments.baseline()?;
-        arguments.protocols()?;
-    }
-    let runner = Runner::new(arguments.binary.obtain("release")?, arguments.runs);
+    // A missing jar or checkout should not wait for the build to be noticed.
+    let tlc =
+        Tlc::locate(arguments.tlc_jar.as_deref()).context("pass --tlc-jar, or set TLC_JAR")?;
+    let configs = tempfile::tempdir()?;
+    let models = models::select(&arguments.only, &arguments.checkout, configs.path())?;
+    let tlars = arguments.binary.obtain("release")?;
 
-    let mut failures = 0;
-    for &section in &sections {
-        if let Err(error) = measure(section, arguments, &runner, &models) {
-            eprintln!("error: {error:#}");
-            failures += 1;
-        }
-        println!();
+    println!("| Model | States | TLC s | tlars s | TLC MB | tlars MB | Ratio |");
+    println!("|---|--:|--:|--:|--:|--:|--:|");
+    let mut ratios = Vec::new();
+    for model @ Model { name, distinct, .. } in &models {
+        let ours = time_tlars(&tlars, model, arguments.runs)
+            .with_context(|| format!("tlars on {name}"))?;
+        let theirs = cost(&tlc.run(&Job::new(&model.spec, &model.config, WORKERS))?, model)
+            .with_context(|| format!("TLC on {name}"))?;
+        let ratio = theirs.seconds / ours.seconds;
+        let figures = [theirs.seconds, ours.seconds, theirs.megabytes, ours.megabytes].map(figure);
+        println!(
+            "| {name} | {distinct} | {} | {} |",
+            figures.join(" | "),
+            held(ratio, LEAST_RATIO)
+        );
+        ratios.push(ratio);
     }
-    ensure!(failures == 0, "{failures} of {} sections failed", sections.len());
+    let mean = ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64);
+    println!("| Geometric mean | | | | | | {} |", held(mean, LEAST_MEAN_RATIO));
     Ok(())
 }
 
-fn measure(
-    section: Section,
-    arguments: &Arguments,
-    runner: &Runner,
-    models: &Models,
-) -> Result<()> {
-    let compared = || models.compared(&arguments.only);
-    match section {
-        Section::Tlc => beside_tlc::measure(runner, &arguments.tlc()?, &compared()?),
-        Section::Release => {
-            let baseline = Runner::new(arguments.baseline()?, arguments.runs);
-            let (protocols, mut others) = (arguments.protocols()?, compared()?);
-            others.push(models.named("TwoPhase")?);
-            others.retain(|other| protocols.iter().all(|it| it.name != other.name));
-            beside_release::measure(runner, &baseline, &protocols, &others)
-        }
-        Section::Startup => targets::startup(runner, models),
-        Section::Workers => targets::workers(runner, &compared()?),
-        Section::Memory => targets::memory(runner, models),
-        Section::Scale => targets::scale(runner, models),
-        Section::Symmetry => targets::symmetry(runner, models),
-        Section::Spill => targets::spill(runner, models),
-        Section::Values => large::values(runner, &arguments.protocols()?),
-        Section::Processes => large::processes(runner, models),
-        Section::Parse => generated::parse(runner),
-        Section::Liveness => generated::liveness(runner),
+/// The median time and the highest peak of memory.
+fn time_tlars(tlars: &Path, model: &Model, runs: NonZeroUsize) -> Result<Cost> {
+    let mut command = Command::new(tlars);
+    command.current_dir(model.spec.with_file_name(""));
+    command.arg("check").args([&model.spec, &model.config]);
+    command.args(["--workers", &WORKERS.to_string()]);
+    let (mut times, mut megabytes) = (Vec::new(), 0.0_f64);
+    while times.len() < runs.get() && times.iter().sum::<f64>() < PATIENCE {
+        let cost = cost(&measure(&mut command, None)?, model)?;
+        times.push(cost.seconds);
+        megabytes = megabytes.max(cost.megabytes);
     }
+    Ok(Cost { seconds: median(times), megabytes })
 }
 
-impl Arguments {
-    fn baseline(&self) -> Result<PathBuf> {
-        let path = self.baseline.as_ref().context("the `release` section needs --baseline")?;
-        path.canonicalize().with_context(|| format!("there is no binary {}", path.display()))
-    }
+/// Fails unless a run of either checker found no error, with the model's counts.
+fn cost(run: &Measurement, model: &Model) -> Result<Cost> {
+    ensure!(matches!(run.exit_code, Some(0 | UNPROVED)), "it failed:\n{}", run.last_lines());
+    let counts = Summary::parse(&run.stdout).counts.context("no counts were printed")?;
+    let expected = Counts { generated: model.generated, distinct: model.distinct };
+    ensure!(counts == expected, "expected {expected:?}, found {counts:?}");
+    Ok(Cost { seconds: run.time.as_secs_f64(), megabytes: run.peak_memory as f64 / 1e6 })
+}
 
-    fn protocols(&self) -> Result<Vec<Model>> {
-        self.protocols.as_deref().map_or(Ok(Vec::new()), models::listed_in)
-    }
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
+}
 
-    fn tlc(&self) -> Result<Tlc> {
-        let hint = "the `tlc` section needs --tlc-jar or TLC_JAR";
-        Tlc::locate(self.tlc_jar.as_deref()).map_err(|error| anyhow::anyhow!("{error}: {hint}"))
+/// A ratio, marked if it misses its threshold.
+fn held(ratio: f64, least: f64) -> String {
+    if ratio < least { format!("**{}, below {least}**", figure(ratio)) } else { figure(ratio) }
+}
+
+/// About three significant digits, which is more than a timing can be trusted for.
+fn figure(value: f64) -> String {
+    let decimals = [100.0, 10.0, 1.0].iter().filter(|&&bound| value < bound).count();
+    format!("{value:.decimals$}")
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_median_of_an_even_number_of_runs_lies_between_the_middle_two() {
+        assert_eq!(super::median(vec![9.0, 1.0, 2.0]), 2.0);
+        assert_eq!(super::median(vec![9.0, 1.0, 2.0, 4.0]), 3.0);
     }
 }

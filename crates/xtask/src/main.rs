@@ -14,7 +14,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about = "Chores of the tlars repository")]
 enum Task {
-    /// Time tlars beside TLC, and measure its other performance targets
+    /// Time tlars beside TLC
     Bench(bench::Arguments),
     /// Test a cluster of three hosts, which are network namespaces
     CheckCluster(cluster::Arguments),
