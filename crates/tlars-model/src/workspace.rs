@@ -2,7 +2,7 @@
 
 use std::{path::PathBuf, rc::Rc};
 
-use tlars_syntax::{Diagnostic, FileId, Origin, Span, ast};
+use tlars_syntax::{Span, ast};
 
 use crate::{
     Expr, Failure, FailureKind, Files, ModuleId,
@@ -13,21 +13,17 @@ use crate::{
 /// The modules that an expression may use without the specification extending them.
 const ALWAYS_AT_HAND: &[&str] = &["Integers", "Sequences", "FiniteSets", "TLC", "Bags"];
 
-/// Typed definitions are parsed as those of a `LET`.
-const BEFORE_TYPED: &str = "LET\n";
-
 pub(crate) struct Workspace {
     pub(crate) library: Library,
     pub(crate) resolver: Resolver,
     pub(crate) root: ModuleId,
     /// Definitions that were typed one by one, which every later expression may use.
-    typed: Vec<Typed>,
+    typed: Vec<TypedDefinitions>,
 }
 
 #[derive(Clone)]
-struct Typed {
+struct TypedDefinitions {
     names: Vec<ast::Name>,
-    /// `LET ... IN TRUE`, whose places lead back to what was typed.
     text: Span,
 }
 
@@ -45,67 +41,41 @@ impl Workspace {
 
     /// Adds a definition to those typed, in place of any of the same name.
     pub(crate) fn define(&mut self, source: &str, text: &str) -> Result<(), Failure> {
-        let file = self.library.reader.sources.add(source, text);
-        let text = self.within_let(file, "\nIN TRUE");
-        let (units, whole) = self.parse_definitions(text).map_err(|failure| {
-            self.fault_as_typed(file).map_or(failure, |error| FailureKind::Module.with([error]))
-        })?;
+        let sources = &mut self.library.reader.sources;
+        let file = sources.add(source, text);
+        let text = sources.file_span(file);
+        let units = self.parse_definitions(text)?;
         let names = units.iter().filter_map(|unit| match unit {
             ast::Unit::Definition(_, definition) => Some(definition.name.clone()),
             _ => None,
         });
-        let (new, earlier) = (Typed { names: names.collect(), text }, self.typed.clone());
-        let is_replaced = |old: &&mut Typed| {
+        let (new, earlier) =
+            (TypedDefinitions { names: names.collect(), text }, self.typed.clone());
+        let is_replaced = |old: &&mut TypedDefinitions| {
             old.names.iter().any(|it| new.names.iter().any(|own| own.text == it.text))
         };
         match self.typed.iter_mut().find(is_replaced) {
             Some(old) => *old = new,
             None => self.typed.push(new),
         }
-        self.resolve(whole).map(drop).inspect_err(|_| self.typed = earlier)
+        let anything = ast::Expr { kind: ast::ExprKind::Boolean(true), span: text };
+        self.resolve(anything).map(drop).inspect_err(|_| self.typed = earlier)
     }
 
     pub(crate) fn typed_names(&self) -> impl Iterator<Item = &str> {
         self.typed.iter().flat_map(|typed| &typed.names).map(ast::Name::as_str)
     }
 
-    fn within_let(&mut self, typed: FileId, after: &str) -> Span {
-        let sources = &mut self.library.reader.sources;
-        let text = sources.file_text(typed);
-        let (start, length) = (BEFORE_TYPED.len() as u32, text.len() as u32);
-        let pieces = vec![Origin { derived: start..start + length, original: 0..length }];
-        let whole = sources.derive(typed, format!("{BEFORE_TYPED}{text}{after}"), pieces);
-        sources.file_span(whole)
-    }
-
-    /// The syntax error in definitions, without a word of the `LET` that nobody typed.
-    fn fault_as_typed(&mut self, typed: FileId) -> Option<Diagnostic> {
-        let text = self.within_let(typed, "");
-        let mut error = tlars_syntax::parse_expression(&self.library.reader.sources, text).err()?;
-        let count = error.labels.len();
-        error.labels.retain(|label| label.span.range().start >= BEFORE_TYPED.len());
-        if error.labels.len() < count {
-            error.message = error.message.replace(", `IN` or", " or").replace("`IN` or ", "");
-            error.help.take_if(|help| help.contains("LET"));
-        }
-        Some(error)
-    }
-
-    /// The definitions of a `LET`, and the `LET` without them.
-    fn parse_definitions(&self, text: Span) -> Result<(Vec<ast::Unit>, ast::Expr), Failure> {
-        let parsed = tlars_syntax::parse_expression(&self.library.reader.sources, text);
-        let mut whole = parsed.map_err(|error| FailureKind::Module.with([error]))?.tree;
-        match &mut whole.kind {
-            ast::ExprKind::Let { units, .. } => Ok((std::mem::take(units), whole)),
-            _ => Ok((Vec::new(), whole)),
-        }
+    fn parse_definitions(&self, text: Span) -> Result<Vec<ast::Unit>, Failure> {
+        let parsed = tlars_syntax::parse_definitions(&self.library.reader.sources, text);
+        Ok(parsed.map_err(|error| FailureKind::Module.with([error]))?.tree)
     }
 
     fn resolve(&mut self, mut expr: ast::Expr) -> Result<Expr, Failure> {
         if !self.typed.is_empty() {
             let mut units = Vec::new();
             for typed in &self.typed {
-                units.extend(self.parse_definitions(typed.text)?.0);
+                units.extend(self.parse_definitions(typed.text)?);
             }
             let span = expr.span;
             expr = ast::Expr { kind: ast::ExprKind::Let { units, body: Box::new(expr) }, span };

@@ -24,11 +24,12 @@ pub use namesakes::Namesakes;
 pub use render::printable;
 pub use source::{FileId, Origin, Position, Sources, Span};
 pub use text::{
-    FileKind, Loaded, ModuleText, find_embedded_config, find_modules, load, module_ranges,
-    replace_lines, scan,
+    Decoded, FileKind, Loaded, ModuleText, Undecodable, decode, decode_strictly,
+    find_embedded_config, find_modules, load, module_ranges, replace_lines, scan,
 };
 pub use tla::{
-    OTHER_TAB_WIDTHS, Parsed, TAB_WIDTH, has_other_meaning, parse_expression, parse_module,
+    OTHER_TAB_WIDTHS, Parsed, TAB_WIDTH, Typed, has_other_meaning, parse_definitions,
+    parse_expression, parse_module,
 };
 
 /// How deeply brackets and other enclosing constructs may nest.

@@ -16,7 +16,7 @@ use crate::{
 pub(crate) fn parse<P: Parser<R>, R: RuleType>(
     code: &BlankedText,
     rule: R,
-    explain: fn(&Mismatch<'_, R>) -> Diagnostic,
+    explain: impl FnOnce(&Mismatch<'_, R>) -> Diagnostic,
 ) -> Result<Pairs<'_, R>, Diagnostic> {
     with_parser_stack(|| P::parse(rule, &code.text)).map_err(|error| {
         let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;

@@ -6,12 +6,15 @@ mod repair;
 pub mod scan;
 mod sections;
 
-pub use encoding::replace_lines;
+pub use encoding::{Decoded, Undecodable, decode, decode_strictly, replace_lines};
 pub(crate) use prepare::{BlankedText, too_deep};
 pub(crate) use scan::{Kind, Token, tokens};
 pub use sections::{ModuleText, find_embedded_config, find_modules, module_ranges};
 
 use crate::{Diagnostic, FileId, Sources, Span, has_other_meaning};
+
+/// Keeps every offset within a `u32`, however much decoding expands the text.
+const MAX_FILE_BYTES: usize = 1 << 30;
 
 /// What a file holds, which tells its code from the prose around it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,7 +41,16 @@ pub fn load(
     bytes: &[u8],
     kind: FileKind,
 ) -> Result<Loaded, Diagnostic> {
-    let decoded = encoding::decode(path, bytes)?;
+    if bytes.len() > MAX_FILE_BYTES {
+        return Err(Diagnostic::error(format!("{path} is larger than the limit of 1 GiB")));
+    }
+    let decoded = decode(bytes);
+    if decoded.text.contains('\0') {
+        return Err(Diagnostic::error(format!("{path} is not a text file")).help(
+            "if it is a PDF, a word processor's document, or UTF-16 without a byte-order mark, \
+             save its text as plain UTF-8",
+        ));
+    }
     let repaired = repair::repair(&decoded.text, kind);
     let file = sources.add(path, repaired.text);
     let mut warnings = Vec::new();

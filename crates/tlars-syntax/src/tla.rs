@@ -20,7 +20,7 @@ use self::builder::{Builder, Node};
 pub use self::layout::{OTHER_TAB_WIDTHS, TAB_WIDTH};
 use crate::{
     Diagnostic, ModuleText, Sources, Span,
-    ast::{Expr, Module, Word},
+    ast::{Expr, Module, Unit, Word},
     find_modules, mismatch,
     shape::Shapes,
     text::{BlankedText, Kind},
@@ -59,6 +59,38 @@ pub fn parse_module(sources: &Sources, module: &ModuleText) -> Result<Parsed<Mod
 pub fn parse_expression(sources: &Sources, span: Span) -> Result<Parsed<Expr>> {
     let code = BlankedText::new(sources, span, |_| {})?;
     parse(sources, &code, Rule::whole_expression, |builder, node| builder.expression(node))
+}
+
+/// Parses text that is definitions, as a `LET` holds them.
+pub fn parse_definitions(sources: &Sources, span: Span) -> Result<Parsed<Vec<Unit>>> {
+    let code = BlankedText::new(sources, span, |_| {})?;
+    parse(sources, &code, Rule::whole_definitions, |builder, node| {
+        builder.units(&builder.parts(node)?)
+    })
+}
+
+/// What can be typed at a prompt.
+#[derive(Debug, Clone, Copy)]
+pub enum Typed {
+    Expression,
+    Definitions,
+}
+
+impl Typed {
+    /// Whether the only fault of the text is that more must come.
+    pub fn ends_too_soon(self, sources: &Sources, span: Span) -> bool {
+        let rule = match self {
+            Self::Expression => Rule::whole_expression,
+            Self::Definitions => Rule::whole_definitions,
+        };
+        let Ok(code) = BlankedText::new(sources, span, |_| {}) else { return false };
+        let mut is_at_end = false;
+        _ = mismatch::parse::<Grammar, _>(&code, rule, |mismatch| {
+            is_at_end = mismatch.found.is_none() && habits::recognise(mismatch).is_none();
+            errors::explain(mismatch)
+        });
+        is_at_end
+    }
 }
 
 /// Whether `other` holds modules without a syntax error, and those of `text` are not the same.

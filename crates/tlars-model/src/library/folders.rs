@@ -68,7 +68,7 @@ impl Folders {
 
 impl File {
     fn has_text_of(&self, other: &Self) -> bool {
-        let [own, other] = [self, other].map(|file| String::from_utf8_lossy(&file.bytes));
+        let [own, other] = [self, other].map(|file| tlars_syntax::decode(&file.bytes).text);
         own.lines().eq(other.lines())
     }
 }

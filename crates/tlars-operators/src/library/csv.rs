@@ -114,6 +114,6 @@ fn contents<E: Evaluator>(context: &Context<E>, path: Value) -> Result<String> {
     if file.is_awaited() {
         return Ok(String::new());
     }
-    let text = file.decoded()?;
+    let text = file.text()?;
     Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
 }

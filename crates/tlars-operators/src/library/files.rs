@@ -6,7 +6,6 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 
-use encoding_rs::Encoding;
 use tlars_syntax::Namesakes;
 
 use crate::{
@@ -194,24 +193,9 @@ impl Source {
     }
 
     pub(super) fn text(&self) -> Result<String> {
-        self.utf8(self.bytes()?)
-    }
-
-    /// Text as a program may have saved it: a byte-order mark names its encoding.
-    pub(super) fn decoded(&self) -> Result<String> {
         let bytes = self.bytes()?;
-        let Some((encoding, mark)) = Encoding::for_bom(&bytes) else { return self.utf8(bytes) };
-        let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-        let malformed = || self.unreadable(format!("it is not {} text", encoding.name()));
-        text.map(String::from).ok_or_else(malformed)
-    }
-
-    fn utf8(&self, bytes: Vec<u8>) -> Result<String> {
-        String::from_utf8(bytes).map_err(|error| {
-            let before = &error.as_bytes()[..error.utf8_error().valid_up_to()];
-            let line = before.split(|&byte| byte == b'\n').count();
-            self.unreadable(format!("it is not UTF-8 text at line {line}"))
-        })
+        let text = tlars_syntax::decode_strictly(&bytes).map(String::from);
+        text.map_err(|reason| self.unreadable(reason).help("save the file as UTF-8"))
     }
 
     pub(super) fn unreadable(&self, reason: impl fmt::Display) -> Error {

@@ -110,13 +110,13 @@ fn write_object<E: Evaluator>(
 
 fn load<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Value> {
     let file = context.source(path)?;
-    reader::read(context, &file, &file.decoded()?, 1)
+    reader::read(context, &file, &file.text()?, 1)
 }
 
 fn load_lines<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Value> {
     let file = context.source(path)?;
     let start = context.heap.begin();
-    let text = file.decoded()?;
+    let text = file.text()?;
     let line_end = if text.contains('\n') { '\n' } else { '\r' };
     for (number, line) in (1..).zip(text.split(line_end)) {
         // Logs that were joined have a byte-order mark wherever one began.

@@ -42,7 +42,7 @@ const DESCRIPTIONS: &[(&[Rule], &str)] = &[
     (&[Rule::close_brace], "`}`"),
     (&[Rule::close_angles], "`>>`"),
     (&[Rule::dashes], "`----`"),
-    (&[Rule::definition], "a new definition"),
+    (&[Rule::definition, Rule::definitions], "a new definition"),
     (&[Rule::EOI], "the end of the expression"),
 ];
 

@@ -52,12 +52,18 @@ impl Tree for Expr {
 
 impl Tree for Module {
     fn parts(&self, shapes: &mut Shapes) -> Vec<(Shape, Option<Span>)> {
+        self.units.parts(shapes)
+    }
+}
+
+impl Tree for Vec<Unit> {
+    fn parts(&self, shapes: &mut Shapes) -> Vec<(Shape, Option<Span>)> {
         let place = |unit: &Unit| match unit {
             Unit::Definition(_, definition) => Some(definition.span()),
             Unit::Assumption(assumption) => Some(assumption.body.span),
             _ => None,
         };
-        self.units.iter().map(|unit| (shapes.unit(unit), place(unit))).collect()
+        self.iter().map(|unit| (shapes.unit(unit), place(unit))).collect()
     }
 }
 

@@ -41,8 +41,6 @@ fn pasted_text_gives_the_clean_tree() {
 fn every_encoding_gives_the_clean_tree() {
     let marked = format!("\u{FEFF}{CLEAN}");
     for bytes in [
-        utf16(CLEAN, u16::to_le_bytes),
-        utf16(CLEAN, u16::to_be_bytes),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
         legacy(WINDOWS_1252, &CLEAN.replace("flip", "déjà allumé").replace("\"on\"", "“on”")),
@@ -51,6 +49,14 @@ fn every_encoding_gives_the_clean_tree() {
         legacy(GBK, &CLEAN.replace("flip", "打开这个开关")),
     ] {
         assert_eq!(read(&bytes), read(CLEAN.as_bytes()), "{bytes:?}");
+    }
+}
+
+#[test]
+fn utf16_without_a_byte_order_mark_is_refused_by_name() {
+    for unit in [u16::to_le_bytes, u16::to_be_bytes] {
+        let error = read_module(&mut Sources::default(), &utf16(CLEAN, unit)).unwrap_err();
+        assert!(error.help.unwrap().contains("UTF-16 without a byte-order mark"));
     }
 }
 
@@ -97,7 +103,7 @@ fn replacing_lines_keeps_the_encoding_and_every_other_byte() {
     let encoders: [fn(&str) -> Vec<u8>; 4] = [
         |text| text.into(),
         |text| format!("\u{FEFF}{text}").into(),
-        |text| utf16(text, u16::to_be_bytes),
+        |text| utf16(&format!("\u{FEFF}{text}"), u16::to_be_bytes),
         |text| legacy(WINDOWS_1252, &format!("déjà allumé{text}")),
     ];
     for encode in encoders {

@@ -96,8 +96,8 @@ fn of_jar(jar: String) -> Target {
 
 /// The words of an `@file`.
 fn read(file: &str) -> Result<Vec<String>, String> {
-    let text = fs::read_to_string(file).map_err(|error| format!("cannot read {file}: {error}"))?;
-    let words = split(&text);
+    let bytes = fs::read(file).map_err(|error| format!("cannot read {file}: {error}"))?;
+    let words = split(&tlars_syntax::decode(&bytes).text);
     match words.iter().find(|word| word.starts_with('@')) {
         Some(other) => Err(format!("{file} names {other}, but such files cannot be nested")),
         None => Ok(words),

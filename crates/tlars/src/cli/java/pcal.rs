@@ -66,16 +66,13 @@ impl Arguments {
 fn translate(arguments: &Arguments, sources: &mut Sources) -> Result<(), Failure> {
     let path: &Path = &arguments.file;
     let bytes = translate::read(path)?;
-    let loaded = tlars_syntax::load(sources, &path.to_string_lossy(), &bytes, FileKind::Modules);
-    let text = match &loaded {
-        Ok(loaded) => sources.file_text(loaded.file).into(),
-        Err(_) => String::from_utf8_lossy(&bytes),
-    };
+    let text = tlars_syntax::decode(&bytes).text;
     // Then even a fault of the module is left for the parser to report.
     if !text.contains("--algorithm") && !text.contains("--fair") {
         return Ok(());
     }
-    let mut translations = translate::translations(sources, loaded?.file, &arguments.options)?;
+    let loaded = tlars_syntax::load(sources, &path.to_string_lossy(), &bytes, FileKind::Modules)?;
+    let mut translations = translate::translations(sources, loaded.file, &arguments.options)?;
     if translations.is_empty() {
         return Ok(());
     }

@@ -3,9 +3,9 @@
 //! The parser says whether a text is finished. A script may count on each line that is an entry by
 //! itself being taken as one, so from a pipe no such line is joined to another.
 
-use tlars_syntax::ast::{ExprKind, Unit};
+use tlars_syntax::ast::Unit;
 use tlars_syntax::scan::{Kind, Token, tokens};
-use tlars_syntax::{Sources, parse_expression};
+use tlars_syntax::{Sources, Typed, parse_definitions, parse_expression};
 
 use super::Command;
 
@@ -111,25 +111,20 @@ fn syntax(text: &str) -> Syntax {
     if is_in_comment || is_in_brackets && text.contains('\n') {
         return Syntax::Unfinished;
     }
-    let parse = |text: String| {
-        let mut sources = Sources::default();
-        let file = sources.add("", text);
-        parse_expression(&sources, sources.file_span(file))
+    let mut sources = Sources::default();
+    let file = sources.add("", text);
+    let span = sources.file_span(file);
+    let typed = if is_definition(text) { Typed::Definitions } else { Typed::Expression };
+    let is_finished = match typed {
+        Typed::Definitions => {
+            parse_definitions(&sources, span).map(|it| !lacks_definition(&it.tree))
+        }
+        Typed::Expression => parse_expression(&sources, span).map(|_| true),
     };
-    let attempt = match is_definition(text) {
-        false => parse(text.to_owned()),
-        true => match parse(format!("LET\n{text}\nIN TRUE")).as_ref().map(|it| &it.tree.kind) {
-            Ok(ExprKind::Let { units, .. }) if lacks_definition(units) => {
-                return Syntax::Unfinished;
-            }
-            Ok(_) => return Syntax::Finished,
-            Err(_) => parse(format!("LET\n{text}")),
-        },
-    };
-    match attempt {
-        Ok(_) => Syntax::Finished,
-        Err(error) if error.message.ends_with("the end of the text") => Syntax::Unfinished,
-        Err(_) => Syntax::Faulty,
+    match is_finished {
+        Ok(true) => Syntax::Finished,
+        Err(_) if !typed.ends_too_soon(&sources, span) => Syntax::Faulty,
+        _ => Syntax::Unfinished,
     }
 }
 

@@ -9,7 +9,7 @@ use std::{env, fs, thread};
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Editor};
-use tlars_syntax::printable;
+use tlars_syntax::{decode, printable};
 
 use super::completion::Names;
 use super::entry::{Continuation, looks_like_item};
@@ -116,7 +116,7 @@ fn piped_lines() -> Receiver<String> {
     let (sender, receiver) = mpsc::sync_channel(0);
     thread::spawn(move || {
         let mut lines = io::stdin().lock().split(b'\n').map_while(Result::ok);
-        lines.try_for_each(|it| sender.send(String::from_utf8_lossy(&it).trim_end().to_owned()))
+        lines.try_for_each(|it| sender.send(decode(&it).text.trim_end().to_owned()))
     });
     receiver
 }

@@ -9,7 +9,7 @@ use tlars_eval::Walks;
 use tlars_operators::folder_of;
 use tlars_run::export::Format;
 use tlars_run::run::{Job, Mode, SearchSettings, is_same_file};
-use tlars_syntax::{Diagnostic, Namesakes};
+use tlars_syntax::{Diagnostic, Namesakes, decode};
 
 use super::messages::Message;
 use super::own_flags::OwnFlags;
@@ -290,8 +290,8 @@ fn find_config(config: &Path, spec: &Path) -> PathBuf {
 
 /// The warning that a file is used, though its name may also mean one with another text.
 fn passed_over(used: &Path, namesake: &Path) -> Option<Diagnostic> {
-    let text = |path: &Path| path.is_file().then(|| std::fs::read_to_string(path).ok()).flatten();
-    let differs = !text(namesake)?.lines().eq(text(used)?.lines());
+    let read = |path: &Path| path.is_file().then(|| std::fs::read(path).ok()).flatten();
+    let differs = !decode(&read(namesake)?).text.lines().eq(decode(&read(used)?).text.lines());
     differs.then(|| {
         let (used, namesake) = (used.display(), namesake.display());
         Diagnostic::warning(format!("{used} is used, and not {namesake}, which differs from it"))
