@@ -58,7 +58,7 @@ fn an_entry_goes_on_until_it_is_finished() {
 fn an_error_is_shown_in_what_was_typed_and_nothing_else() {
     let run = Sandbox::empty()
         .run_with_input("repl", "k == 3\nHalf(n) == k \\div n\n1 + nope\nHalf(0)\nhelp");
-    run.complains("[<expression>:1:5]").complains("[<definition>:1:12]").says(":why ACTION");
+    run.complains("<expression>:1:5\n").complains("<definition>:1:12\n").says(":why ACTION");
     assert!(!run.stderr.contains("LET") && !run.stderr.contains("k == 3"));
 }
 

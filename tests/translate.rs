@@ -127,7 +127,7 @@ Ordered == pc = \"Done\" => seen = <<1, 2, 3>>
     sandbox.run("translate Unwind.tla").exits(0).has_no_complaint();
     sandbox.edit("Unwind.tla", "/\\ /\\ n' = Head(stack).n\n           /\\ stack'", "/\\ stack'");
     sandbox.edit("Unwind.tla", "pc' = \"rest\"\n", "pc' = \"rest\"\n        /\\ n' = n\n");
-    sandbox.run(check).exits(12).complains("does not restore `n`").complains("[Unwind.tla:8:");
+    sandbox.run(check).exits(12).complains("does not restore `n`").complains("▸ Unwind.tla:8:");
     sandbox.run("translate Unwind.tla --check").exits(1).says("a tail call does not restore");
     sandbox.run("translate Unwind.tla").exits(0).complains("the old translation did not restore");
     sandbox.run(check).exits(0).has_no_complaint().finishes(12, 11, 11);
@@ -138,7 +138,7 @@ fn an_error_changes_nothing() {
     let sandbox = sandbox();
     sandbox.edit("Count.tla", "n := n + 1", "n := 1; n := 2");
     let before = sandbox.read("Count.tla");
-    sandbox.run("translate Count.tla").exits(150).complains("[Count.tla:5:");
+    sandbox.run("translate Count.tla").exits(150).complains("▸ Count.tla:5:");
     assert_eq!(sandbox.read("Count.tla"), before);
     Sandbox::new().run("translate Grid.tla").exits(150).complains("no PlusCal algorithm");
 }

@@ -68,7 +68,7 @@ fn only_the_definitions_that_a_model_uses_count() {
     sandbox.write("User.tla", user);
     sandbox.run("check User.tla --inv 'level = 2'").exits(0).has_no_complaint();
     sandbox.write("User.cfg", "INIT Init NEXT Next PROPERTY Steps");
-    sandbox.run("check User.tla").exits(154).complains("[Tank.tla:");
+    sandbox.run("check User.tla").exits(154).complains("▸ Tank.tla:");
 }
 
 #[test]
