@@ -6,7 +6,6 @@
 //!
 //! This crate is internal to tlars, and its API changes without notice.
 
-mod atomic_write;
 mod coerce;
 mod comprehension;
 mod context;
@@ -24,7 +23,6 @@ mod random;
 mod sets;
 mod size;
 
-pub use atomic_write::{discard_drafts, folder_of, write_atomically};
 pub use context::{Context, Evaluator, Lambda};
 pub use effects::Effects;
 pub use error::{Brief, Error, ErrorKind, Result};

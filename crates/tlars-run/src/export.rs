@@ -1,4 +1,4 @@
-//! Files that show what was checked: a page, the state graph, and every state.
+//! Files that show what was checked: a page, the state graph, every state, and the trace.
 //!
 //! The search stores no edges, so these cost nothing unless they are asked for. They are written
 //! after it, from its states and by generating their successors again.
@@ -11,81 +11,80 @@ mod layout;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
-use tlars_operators::write_atomically;
-use tlars_syntax::Diagnostic;
+use tlars_world::{World, WriteMode, folder_of};
 
-use crate::report::Finding;
-use crate::run::{Content, FinishedRun, Job, Output};
+use crate::print::{itf, json, tlc_trace};
+use crate::report::Report;
 pub use dot::Dialect;
-use graph::Graph;
+pub(crate) use graph::Graph;
+
+/// A file that the user has asked for.
+#[derive(Debug, Clone)]
+pub struct Output {
+    pub format: Format,
+    pub path: PathBuf,
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Format {
     Html,
     Dot(Dialect),
     Dump,
+    Itf,
+    TlcTrace,
+    /// What the specification prints. It is for the reporter to write.
+    Printed,
 }
 
 impl Format {
-    fn content(self) -> Content {
-        let (name, openings): (_, &[_]) = match self {
-            Self::Html => ("the page", &["<!doctype html>"]),
-            Self::Dot(_) => ("the graph", &["digraph ", "strict digraph "]),
-            Self::Dump => ("the states", &["State 1:"]),
-        };
-        Content { name, openings }
-    }
-}
-
-pub struct Exporter {
-    files: Vec<(Format, Output)>,
-    is_exporting: Arc<AtomicBool>,
-}
-
-impl Exporter {
-    /// Takes the job before it runs, so that `Print` can be kept from repeating itself afterwards.
-    pub fn new(files: Vec<(Format, PathBuf)>, job: &mut Job) -> Self {
-        // A page does without the graph if there is none.
-        job.wants_all_states = files.iter().any(|(format, _)| *format != Format::Html);
-        let is_exporting = Arc::new(AtomicBool::new(false));
-        let (is_quiet, printer) = (is_exporting.clone(), job.printer.clone());
-        job.printer = Arc::new(move |text| {
-            if !is_quiet.load(Ordering::Relaxed) {
-                printer(text);
-            }
-        });
-        let add = |(format, path): (Format, _)| (format, job.add_output(format.content(), path));
-        Self { files: files.into_iter().map(add).collect(), is_exporting }
-    }
-
-    /// Each file that cannot be written becomes a finding of the run. Returns a caveat about the
-    /// files, if there is one.
-    pub fn write(self, run: &mut FinishedRun) -> Option<Diagnostic> {
-        self.is_exporting.store(true, Ordering::Relaxed);
-        let graph = Graph::of(run);
-        let mut failures = Vec::new();
-        for (format, output) in &self.files {
-            let Some(path) = output.path_if_free() else { continue };
-            let written = match (format, &graph) {
-                (Format::Html, graph) => {
-                    write_atomically(path, |out| html::write(out, &run.report, graph.as_ref()))
-                }
-                (Format::Dot(dialect), Some(graph)) => {
-                    write_atomically(path, |out| dot::write(out, graph, *dialect))
-                }
-                (Format::Dump, Some(graph)) => write_atomically(path, |out| write_dump(out, graph)),
-                // There was no search, and the report says why.
-                (_, None) => Ok(()),
-            };
-            failures.extend(written.err().map(|error| Finding::unwritable(path, &error)));
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Html => "the page",
+            Self::Dot(_) => "the graph",
+            Self::Dump => "the states",
+            Self::Itf | Self::TlcTrace => "the trace",
+            Self::Printed => "what is printed",
         }
-        let has_edges = self.files.iter().any(|(format, _)| *format != Format::Dump);
-        let caveat = graph.filter(|_| has_edges).and_then(|graph| graph.caveat());
-        run.report.findings.extend(failures);
-        caveat
+    }
+
+    /// Every such file starts with one of these. There are none if it may hold anything.
+    pub(crate) fn openings(self) -> &'static [&'static str] {
+        match self {
+            Self::Html => &["<!doctype html>"],
+            Self::Dot(_) => &["digraph ", "strict digraph "],
+            Self::Dump => &["State 1:"],
+            Self::Itf => &["{\n  \"#meta\":"],
+            // TLC's versions put the fields in different orders.
+            Self::TlcTrace => {
+                &[r#"{"counterexample":"#, r#"{"vars":"#, r#"{"action":["#, r#"{"state":[["#]
+            }
+            Self::Printed => &[],
+        }
+    }
+}
+
+impl Output {
+    /// Does nothing if the run has nothing to put in the file.
+    pub(crate) fn write(
+        &self,
+        world: &dyn World,
+        report: &Report,
+        graph: Option<&Graph>,
+    ) -> Option<io::Result<()>> {
+        let save =
+            |content: tlars_world::Content| world.write(&self.path, WriteMode::Replace, content);
+        match self.format {
+            Format::Html => Some(save(&|out| html::write(out, report, graph))),
+            Format::Dot(dialect) => graph.map(|it| save(&|out| dot::write(out, it, dialect))),
+            Format::Dump => graph.map(|graph| save(&|out| write_dump(out, graph))),
+            Format::Itf => itf::trace(report).map(|trace| save(&|out| json::write(out, &trace))),
+            Format::TlcTrace => report.trace().map(|trace| {
+                world.create_folder(folder_of(&self.path))?;
+                save(&|out| write!(out, "{}", tlc_trace::of(trace)))
+            }),
+            Format::Printed => None,
+        }
     }
 }
 

@@ -1,8 +1,9 @@
 //! A report as text for people, and as JSON for programs.
 
-pub mod itf;
+pub(crate) mod itf;
 pub mod json;
 pub mod text;
+pub(crate) mod tlc_trace;
 mod wrap;
 
 use anstyle::AnsiColor;

@@ -15,6 +15,7 @@ use tlars_check::{Counts, Incomplete, SimulationCounts};
 use tlars_syntax::{Diagnostic, Doubt, Position, Sources, Span};
 
 use crate::exit;
+use crate::export::Output;
 pub use overview::{Constant, Overview, Requirement, RequirementKind};
 pub use tlars_reference::explain::Reason;
 pub use trace::{Action, Binding, FairAction, InLoop, Lasso, State, Trace};
@@ -57,6 +58,9 @@ pub struct Report {
     pub checkpointed: Option<Counts>,
     /// A .cfg to start from, if there is none and one is needed.
     pub starter_config: Option<String>,
+    pub written: Vec<Output>,
+    /// Whether the run did not stop by itself, so that the counts are merely the last heard.
+    pub is_abandoned: bool,
     pub elapsed: Duration,
 }
 
@@ -92,6 +96,8 @@ pub struct Finding {
     pub exit_code: u8,
     /// The invariant, property or action at fault.
     pub name: Option<Arc<str>>,
+    /// That action without its arguments, if it leaves a variable without a value.
+    pub definition: Option<Arc<str>>,
     /// One sentence: `Invariant TypeOK is violated.`
     pub headline: String,
     /// For a violation, the formula that is false. Otherwise, the errors.
@@ -189,13 +195,6 @@ pub struct SourceRange {
 impl Report {
     pub fn new(spec: &Path) -> Self {
         Self { spec: spec.to_owned(), ..Self::default() }
-    }
-
-    pub fn add_warning(&mut self, warning: Diagnostic) {
-        match warning.doubt_kind() {
-            Some(_) => self.doubts.push(warning),
-            None => self.warnings.push(warning),
-        }
     }
 
     pub fn verdict(&self) -> Verdict {
@@ -312,6 +311,7 @@ impl Finding {
             kind,
             exit_code,
             name: None,
+            definition: None,
             headline,
             diagnostics,
             explanation,

@@ -1,4 +1,4 @@
-//! From a [`Job`] to a [`Report`]: load, compile, explore, explain. Nothing here prints.
+//! From a [`Job`] to a [`Report`]: load, compile, explore, explain, export, report.
 
 mod cluster;
 mod fairness;
@@ -7,6 +7,7 @@ mod growth;
 mod identity;
 mod idle;
 mod job;
+mod journal;
 mod liveness;
 mod outputs;
 mod overrides;
@@ -25,12 +26,14 @@ mod warnings;
 use std::sync::Arc;
 
 use tlars_audit::{Auditor, Sample};
-use tlars_check::{Code, Incomplete, Progress, SimulationCounts, States};
+use tlars_check::{Code, Incomplete, States};
 use tlars_eval::{Fault, Program, Settings};
 use tlars_model::{Loader, Model};
-use tlars_syntax::{Diagnostic, Sources};
+use tlars_syntax::Diagnostic;
 use tlars_value::Store;
+use tlars_world::Phase;
 
+use crate::export::{Format, Graph, Output};
 use crate::report::{Cut, Finding, Kind, Report};
 pub use cluster::{Membership, NotMet, Terms};
 use findings::of_difference;
@@ -38,42 +41,21 @@ pub use findings::{FindingBuilder, of_awaited_files, of_compile_error, of_load_f
 pub use identity::FilesRead;
 use idle::CompleteSearch;
 pub use job::{Job, Mode, SearchSettings};
+pub use journal::{Event, Journal, Reporter};
 use outputs::Knowledge;
-pub use outputs::{Content, Output, Status, is_same_file, is_source};
+pub use outputs::is_source;
 pub use overrides::jars_in;
 pub use reasons::point_at;
 pub use traces::TraceBuilder;
 
 type Verdict = tlars_check::Verdict<Box<Fault>>;
 
-pub struct FinishedRun {
-    pub report: Report,
-    /// Absent if the model could not be compiled.
-    pub program: Option<Program>,
-    /// What a search found, whatever its verdict. A simulation keeps no states, nor does a search by
-    /// fingerprints.
-    pub states: Option<States>,
-}
-
-/// What is worth telling before the run ends.
-pub enum Event<'a> {
-    /// The modules and the configuration have been read, and have no error.
-    Loaded(&'a Sources),
-    /// Each of the report's warnings and doubts is announced once.
-    Warning(&'a Diagnostic, &'a Sources),
-    /// A warning that is none of the report's, since the run may yet prove it wrong.
-    Suspicion(&'a Diagnostic, &'a Sources),
-    Search(Progress),
-    Simulation(SimulationCounts),
-    /// Exploring is over. What remains is to explain the result.
-    Explored,
-    Auditing,
-}
-
-pub type Listener<'a> = &'a (dyn Fn(Event) + Sync);
-
-/// Call this, and use its result, within [`tlars_eval::with_large_stack`].
-pub fn run(job: &Job, store: Arc<Store>, listener: Listener) -> FinishedRun {
+/// Runs the journal's job. Call this within [`tlars_eval::with_large_stack`].
+///
+/// The program is given back since it holds most of the memory, which the operating system takes
+/// back far faster than it can be freed.
+pub fn run(journal: &Arc<Journal>, store: Arc<Store>) -> (Report, Option<Program>) {
+    let job = &journal.job;
     let files = FilesRead::default();
     let mut loader = Loader::new(files.clone(), job.libraries.clone());
     let loaded = loader.load_model(&job.request);
@@ -83,7 +65,8 @@ pub fn run(job: &Job, store: Arc<Store>, listener: Listener) -> FinishedRun {
         is_strict: job.is_strict,
         ..Report::new(&job.request.spec)
     };
-    let mut runner = Runner { job, listener, files, report };
+    let outputs = job.outputs.iter().filter(|_| job.is_first()).collect();
+    let mut runner = Runner { job, journal, files, outputs, report };
     runner.warn(warnings);
     let (program, states) = match loaded {
         Ok(model) if runner.guard_outputs(Knowledge::Model(&model)) => {
@@ -102,21 +85,31 @@ pub fn run(job: &Job, store: Arc<Store>, listener: Listener) -> FinishedRun {
         }
     };
     runner.free_outputs();
-    FinishedRun { report: Report { elapsed: job.stop.elapsed(), ..runner.report }, program, states }
+    runner.export(program.as_ref(), states);
+    journal.end(&mut runner.report);
+    (runner.report, program)
 }
 
 struct Runner<'a> {
     job: &'a Job,
-    listener: Listener<'a>,
+    journal: &'a Arc<Journal>,
     files: FilesRead,
+    /// Those of the job that are not refused.
+    outputs: Vec<&'a Output>,
+    /// Until the search is over, its warnings are only in the journal.
     report: Report,
 }
 
 impl Runner<'_> {
     fn check(&mut self, model: &Model, store: Arc<Store>) -> (Option<Program>, Option<States>) {
-        (self.listener)(Event::Loaded(&self.report.sources));
+        self.journal.tell(Event::Loaded(&self.report.sources));
         self.warn(overrides::doubts(self.job, model));
-        let settings = Settings { sources: self.files.paths(), ..self.job.settings(model) };
+        let journal = self.journal.clone();
+        let settings = Settings {
+            printer: Arc::new(move |line| journal.print(line)),
+            sources: self.files.paths(),
+            ..self.job.settings_for(model)
+        };
         let program = match Program::compile_in(store.clone(), model, &settings) {
             Ok(program) => program,
             Err(error) => {
@@ -148,6 +141,7 @@ impl Runner<'_> {
             }
         };
         self.report.findings.extend(of_awaited_files(&program));
+        self.journal.copy_to(&mut self.report);
         self.report.unreduced = self.search_unreduced(model, &settings);
         self.guard_outputs(Knowledge::Run(&settings));
         (Some(program), states)
@@ -155,7 +149,7 @@ impl Runner<'_> {
 
     fn audit(&mut self, model: &Model, program: &Program, sample: Option<Sample>) {
         let Some(sample) = sample else { return };
-        (self.listener)(Event::Auditing);
+        self.journal.tell(Event::Auditing);
         let mut audit =
             Auditor::new(model, program).audit(sample, || self.job.stop.is_interrupted());
         self.report.findings.splice(..0, audit.difference.take().map(of_difference));
@@ -163,7 +157,7 @@ impl Runner<'_> {
             self.report.cut.get_or_insert(Cut::Incomplete(Incomplete::Interrupted));
         }
         self.report.audit = Some(audit);
-        (self.listener)(Event::Explored);
+        self.journal.tell(Event::Explored);
     }
 
     /// Records the verdicts and the coverage, then checks the postconditions.
@@ -222,10 +216,32 @@ impl Runner<'_> {
         }
     }
 
-    fn warn(&mut self, warnings: impl IntoIterator<Item = Diagnostic>) {
-        for warning in warnings.into_iter().filter_map(|it| self.job.unless_trusted(it)) {
-            (self.listener)(Event::Warning(&warning, &self.report.sources));
-            self.report.add_warning(warning);
+    /// Each file that cannot be written becomes a finding.
+    fn export(&mut self, program: Option<&Program>, states: Option<States>) {
+        self.job.stop.enter(Phase::Untimed);
+        self.journal.copy_to(&mut self.report);
+        self.journal.mute();
+        let report = &self.report;
+        let graph = Graph::of(report, program, states.as_ref());
+        let (mut written, mut failures) = (Vec::new(), Vec::new());
+        for &output in &self.outputs {
+            match output.write(&*self.job.world, report, graph.as_ref()) {
+                Some(Ok(())) => written.push(output.clone()),
+                Some(Err(error)) => failures.push(Finding::unwritable(&output.path, &error)),
+                None if output.format == Format::Itf => self.journal.tell(Event::NoTrace(output)),
+                None => {}
+            }
         }
+        let has_edges =
+            self.outputs.iter().any(|it| matches!(it.format, Format::Html | Format::Dot(_)));
+        if let Some(caveat) = graph.filter(|_| has_edges).and_then(|graph| graph.caveat()) {
+            self.journal.tell(Event::Suspicion(&caveat, &report.sources));
+        }
+        self.report.written = written;
+        self.report.findings.extend(failures);
+    }
+
+    fn warn(&self, warnings: impl IntoIterator<Item = Diagnostic>) {
+        warnings.into_iter().for_each(|it| self.journal.warn(it, &self.report.sources));
     }
 }

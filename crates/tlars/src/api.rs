@@ -10,8 +10,9 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use tlars_eval::Printer;
 use tlars_model::Request;
-use tlars_run::run::{self, Job, Mode, SearchSettings};
+use tlars_run::run::{self, Job, Journal, Mode, Reporter, SearchSettings};
 use tlars_world::StopToken;
 
 pub use doubt::Doubt;
@@ -65,37 +66,37 @@ impl Check {
 
     /// Allows states in which no action is enabled, whatever the configuration says.
     pub fn allow_deadlock(mut self, allow: bool) -> Self {
-        self.job.check_deadlock = !allow;
+        self.job.settings.check_deadlock = !allow;
         self
     }
 
     /// Lets the specification write files and run programs.
     pub fn allow_io(mut self, allow: bool) -> Self {
-        self.job.allow_io = allow;
+        self.job.settings.allow_io = allow;
         self
     }
 
     /// Whether to use the configuration's `SYMMETRY`.
     pub fn use_symmetry(mut self, is_used: bool) -> Self {
-        self.job.use_symmetry = is_used;
+        self.job.settings.use_symmetry = is_used;
         self
     }
 
     /// Whether to use the configuration's `VIEW`.
     pub fn use_view(mut self, is_used: bool) -> Self {
-        self.job.use_view = is_used;
+        self.job.settings.use_view = is_used;
         self
     }
 
     /// Takes it on your word that this is sound, where the verdict would be [`Verdict::Unproved`].
     pub fn trust(mut self, kind: Doubt) -> Self {
-        self.job.trusted.push(kind.internal());
+        self.job.settings.trusted.push(kind.internal());
         self
     }
 
     /// Sets the number of threads. Zero, the default, means one for each core.
     pub fn workers(mut self, count: usize) -> Self {
-        self.job.workers = count;
+        self.job.settings.workers = count;
         self
     }
 
@@ -125,7 +126,7 @@ impl Check {
 
     /// Receives what the specification prints, from any thread. By default that is dropped.
     pub fn on_print(mut self, receiver: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        self.job.printer = Arc::new(receiver);
+        self.job.settings.printer = Arc::new(receiver);
         self
     }
 
@@ -138,8 +139,18 @@ impl Check {
         #[allow(unsafe_code)]
         // SAFETY: this handle outlives the run, and an outcome holds text rather than values.
         let store = unsafe { tlars_value::Store::temporary() };
-        let outcome = || Outcome::new(&run::run(&job, store.clone(), &|_| {}).report);
+        let printer = PrintsOnly(job.settings.printer.clone());
+        let journal = Journal::new(job, Arc::new(printer));
+        let outcome = || Outcome::new(&run::run(&journal, store.clone()).0);
         tlars_eval::with_large_stack(outcome)
+    }
+}
+
+struct PrintsOnly(Printer);
+
+impl Reporter for PrintsOnly {
+    fn print(&self, line: &str) {
+        (self.0)(line);
     }
 }
 

@@ -7,11 +7,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 
 use tlars_syntax::Namesakes;
+use tlars_world::{Native, World, WriteMode};
 
-use crate::{
-    Context, Error, ErrorKind, Evaluator, FirstContents, Input, Inputs, Result, Settings,
-    atomic_write,
-};
+use crate::{Context, Error, ErrorKind, Evaluator, FirstContents, Input, Inputs, Result, Settings};
 use tlars_value::Value;
 
 /// The most that is read from a file or a program, which may have no end.
@@ -236,7 +234,8 @@ impl Destination {
 
     /// Afterwards the file has either all of `contents` or what it had before.
     pub(super) fn replace(&self, contents: &[u8]) -> Result<()> {
-        atomic_write::replace(&self.0, false, |out| out.write_all(contents))
+        Native
+            .write(&self.0, WriteMode::ReplaceUnsynced, &|out| out.write_all(contents))
             .map_err(|error| self.unwritable(error))
     }
 

@@ -8,10 +8,9 @@ use tlars_eval::{Action, Program};
 use tlars_syntax::Diagnostic;
 
 use super::conjunct;
-use crate::report::escape_controls;
-use crate::run::FinishedRun;
+use crate::report::{Report, escape_controls};
 
-pub(super) struct Graph<'a> {
+pub(crate) struct Graph<'a> {
     pub(super) program: &'a Program,
     states: &'a States,
 }
@@ -39,9 +38,13 @@ pub(super) struct Discarded<'a> {
 
 impl<'a> Graph<'a> {
     /// There is none if the run did not get as far as a search.
-    pub(super) fn of(run: &'a FinishedRun) -> Option<Self> {
-        run.report.counts()?;
-        Some(Self { program: run.program.as_ref()?, states: run.states.as_ref()? })
+    pub(crate) fn of(
+        report: &Report,
+        program: Option<&'a Program>,
+        states: Option<&'a States>,
+    ) -> Option<Self> {
+        report.counts()?;
+        Some(Self { program: program?, states: states? })
     }
 
     pub(super) fn len(&self) -> usize {
@@ -114,7 +117,7 @@ impl<'a> Graph<'a> {
     }
 
     /// Why the edges might not be those that the search followed.
-    pub(super) fn caveat(&self) -> Option<Diagnostic> {
+    pub(crate) fn caveat(&self) -> Option<Diagnostic> {
         self.program.shape().sequential.then(|| {
             Diagnostic::warning("the edges of the graph may differ from the steps that were checked")
                 .help("they are generated again after the search, and this model depends on more than its state")

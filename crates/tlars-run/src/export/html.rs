@@ -15,7 +15,6 @@ mod values;
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use itertools::Itertools;
 use serde::Serialize;
 
 use super::graph::Graph;
@@ -118,7 +117,7 @@ impl<'a> Page<'a> {
             overview: Overview::of(report),
             cases,
             doubts: report.doubts.iter().map(|it| excerpts.message(it)).collect(),
-            warnings: report.warnings.iter().unique().map(|it| excerpts.message(it)).collect(),
+            warnings: report.warnings.iter().map(|it| excerpts.message(it)).collect(),
             graph: drawing,
             levels: unreadable.map(Graph::level_sizes).unwrap_or_default(),
             coverage: coverage(report),

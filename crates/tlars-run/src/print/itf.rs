@@ -12,7 +12,7 @@ const PYTHON_KEYWORDS: &str = "False None True and as assert async await break c
     return try while with yield";
 
 #[derive(Serialize)]
-pub struct Trace<'a> {
+pub(crate) struct Trace<'a> {
     #[serde(rename = "#meta")]
     meta: TraceMeta<'a>,
     vars: IndexSet<&'a str>,
@@ -63,7 +63,7 @@ pub(super) enum Value<'a> {
 }
 
 /// The trace that decides the report's verdict, if there is one.
-pub fn trace(report: &Report) -> Option<Trace<'_>> {
+pub(crate) fn trace(report: &Report) -> Option<Trace<'_>> {
     let (trace, description) = match report.trace() {
         Some(trace) => (trace, report.headline()),
         None => {

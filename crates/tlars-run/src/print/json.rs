@@ -3,6 +3,7 @@
 //! The types are the format, and their fields are written in order.
 
 use std::borrow::Cow;
+use std::io::{self, Write};
 
 use indexmap::IndexMap;
 use serde::Serialize;
@@ -190,6 +191,11 @@ struct Location<'a> {
     column: u32,
     end_line: u32,
     end_column: u32,
+}
+
+pub fn write(out: &mut dyn Write, json: &impl Serialize) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, json)?;
+    writeln!(out)
 }
 
 pub fn report(report: &report::Report) -> impl Serialize {

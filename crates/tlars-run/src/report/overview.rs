@@ -1,7 +1,10 @@
 //! What was checked, and of which model.
 
+use tlars_eval::Label;
+
 #[derive(Debug, Default)]
 pub struct Overview {
+    pub initial_predicate: Option<Label>,
     pub constants: Vec<Constant>,
     pub requirements: Vec<Requirement>,
     pub checks_deadlock: bool,

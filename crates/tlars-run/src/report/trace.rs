@@ -37,6 +37,7 @@ pub struct Binding {
 /// It displays as `Prepare(r1) line 1, col 2 to line 3, col 4 of module M`.
 #[derive(Debug)]
 pub struct Action {
+    pub definition: Arc<str>,
     /// With its arguments.
     pub name: Arc<str>,
     /// Empty unless all are constants.

@@ -25,9 +25,6 @@ pub trait Membership: Send + Sync {
     /// This process's part of something that the machine has.
     fn share_of(&self, whole: usize) -> usize;
 
-    /// The flags given that write every state to a file.
-    fn exports_of_all_states(&self) -> &[&'static str];
-
     fn meet(&self, terms: Terms, stop: &StopToken) -> Result<(), NotMet>;
 
     /// There are none until the processes have met.

@@ -161,7 +161,8 @@ impl<'a> FindingBuilder<'a> {
             error = error.at(label.span);
             finding = finding.named(&label.name);
         }
-        finding.with(error)
+        let definition = action.map(|id| self.program.actions()[id.0 as usize].definition.clone());
+        Finding { definition, ..finding.with(error) }
     }
 
     fn evaluation(&self, stage: Stage, error: &Error, trace_length: usize) -> Finding {

@@ -56,10 +56,11 @@ impl FilesRead {
         add(&mut hasher, next);
         // States explored without the deadlock check, or up to symmetry, were checked for less.
         hasher.update(
-            [job.check_deadlock && model.check_deadlock, program.uses_symmetry()].map(u8::from),
+            [job.settings.check_deadlock && model.check_deadlock, program.uses_symmetry()]
+                .map(u8::from),
         );
-        hasher.update(job.seed.to_le_bytes());
-        if !job.use_view && model.view.is_some() {
+        hasher.update(job.settings.seed.to_le_bytes());
+        if !job.settings.use_view && model.view.is_some() {
             hasher.update("no view");
         }
         hasher.finalize().to_vec()

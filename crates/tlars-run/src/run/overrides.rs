@@ -1,15 +1,14 @@
 //! Finds the Java that TLC would run in place of definitions.
 
 use std::collections::HashSet;
-use std::fs::{self, File};
-use std::io::{self, BufReader, Read};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use memchr::memmem;
 use tlars_model::{Model, ModuleOrigin, Scope, Spec};
-use tlars_operators::folder_of;
 use tlars_syntax::{Diagnostic, Doubt};
+use tlars_world::{FileKind, ReadSeek, World, folder_of};
 use zip::ZipArchive;
 
 use super::Job;
@@ -21,7 +20,8 @@ const CLASS_MAGIC: &[u8] = b"\xCA\xFE\xBA\xBE";
 const MAX_CLASS_BYTES: u64 = 1 << 26;
 
 /// A folder or a jar from which TLC loads classes.
-struct Place {
+struct Place<'a> {
+    world: &'a dyn World,
     path: PathBuf,
     /// Those of a jar.
     entries: Option<HashSet<String>>,
@@ -31,29 +31,30 @@ pub(super) fn doubts(job: &Job, model: &Model) -> Vec<Diagnostic> {
     places(job).flat_map(|place| place.doubts(&model.spec)).collect()
 }
 
-fn places(job: &Job) -> impl Iterator<Item = Place> {
+fn places(job: &Job) -> impl Iterator<Item = Place<'_>> {
+    let world = &*job.world;
     let own = folder_of(&job.request.spec);
     let working = job.request.spec.is_relative().then_some(Path::new("."));
     let folders = [own].into_iter().chain(working).map(Path::to_owned);
     // A jar beside the specification is there to be put on the class path.
-    let paths = folders.chain(job.libraries.clone()).chain(job.jars.clone()).chain(jars_in(own));
-    paths.unique_by(|path| fs::canonicalize(path).ok()).filter_map(Place::open)
+    let paths =
+        folders.chain(job.libraries.clone()).chain(job.jars.clone()).chain(jars_in(world, own));
+    paths.unique_by(|path| world.resolve(path)).filter_map(|path| Place::open(world, path))
 }
 
-pub fn jars_in(folder: &Path) -> Vec<PathBuf> {
-    let files = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+pub fn jars_in(world: &dyn World, folder: &Path) -> Vec<PathBuf> {
     let is_jar = |file: &PathBuf| file.extension().is_some_and(|it| it.eq_ignore_ascii_case("jar"));
-    files.filter(is_jar).sorted().collect()
+    world.list(folder).into_iter().filter(is_jar).sorted().collect()
 }
 
-impl Place {
+impl<'a> Place<'a> {
     /// Java too passes over a jar that it cannot read.
-    fn open(path: PathBuf) -> Option<Self> {
-        if !path.is_file() {
-            return Some(Self { path, entries: None });
+    fn open(world: &'a dyn World, path: PathBuf) -> Option<Self> {
+        if world.kind(&path) != FileKind::Plain {
+            return Some(Self { world, path, entries: None });
         }
-        let jar = open_jar(&path).ok()?;
-        Some(Self { entries: Some(jar.file_names().map(str::to_owned).collect()), path })
+        let jar = open_jar(world, &path).ok()?;
+        Some(Self { world, entries: Some(jar.file_names().map(str::to_owned).collect()), path })
     }
 
     fn doubts(&self, spec: &Spec) -> Vec<Diagnostic> {
@@ -119,17 +120,20 @@ impl Place {
 
     fn read(&self, entry: &str) -> io::Result<Vec<u8>> {
         if self.entries.is_none() {
-            return fs::read(self.path.join(entry));
+            return self.world.read(&self.path.join(entry));
         }
         let mut bytes = Vec::new();
-        open_jar(&self.path)?.by_name(entry)?.take(MAX_CLASS_BYTES).read_to_end(&mut bytes)?;
+        open_jar(self.world, &self.path)?
+            .by_name(entry)?
+            .take(MAX_CLASS_BYTES)
+            .read_to_end(&mut bytes)?;
         Ok(bytes)
     }
 
     fn has(&self, entry: &str) -> bool {
         match &self.entries {
             Some(entries) => entries.contains(entry),
-            None => self.path.join(entry).is_file(),
+            None => self.world.kind(&self.path.join(entry)) == FileKind::Plain,
         }
     }
 
@@ -143,8 +147,8 @@ impl Place {
     }
 }
 
-fn open_jar(path: &Path) -> io::Result<ZipArchive<BufReader<File>>> {
-    Ok(ZipArchive::new(BufReader::new(File::open(path)?))?)
+fn open_jar(world: &dyn World, path: &Path) -> io::Result<ZipArchive<Box<dyn ReadSeek>>> {
+    Ok(ZipArchive::new(world.open(path)?)?)
 }
 
 fn java_doubt(class: &str, replaced: &str) -> Diagnostic {

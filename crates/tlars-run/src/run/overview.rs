@@ -22,6 +22,7 @@ pub(super) fn of(model: &Model, program: &Program, sources: &Sources) -> Overvie
     ];
     let bounds = model.constraints.iter().chain(&model.action_constraints);
     Overview {
+        initial_predicate: program.initial_predicate().cloned(),
         constants: constants(model, sources),
         requirements: requirements.concat(),
         checks_deadlock: program.settings().check_deadlock,

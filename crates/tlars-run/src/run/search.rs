@@ -29,7 +29,7 @@ impl Runner<'_> {
         settings: &Settings,
         search: &SearchSettings,
     ) -> Option<States> {
-        let (job, listener) = (self.job, self.listener);
+        let (job, journal) = (self.job, self.journal);
         self.warn(warnings::unreachable_budget(job.memory));
         let uses_checkpoints = search.checkpoint.is_some() || search.resume.is_some();
         let identity = uses_checkpoints.then(|| self.files.identity(job, model, program));
@@ -45,29 +45,18 @@ impl Runner<'_> {
         }
         let (growth, sources) = (Mutex::new(Growth::new()), &self.report.sources);
         let cluster = job.member.as_deref();
-        let checkpointed = Mutex::new(None);
-        let told = Mutex::new(Vec::new());
-        let tell = |warning| {
-            let mut told = told.lock().unwrap_or_else(PoisonError::into_inner);
-            if let Some(warning) = job.unless_trusted(warning).filter(|it| !told.contains(it)) {
-                listener(Event::Warning(&warning, sources));
-                told.push(warning);
-            }
-        };
+        let tell = |warning| journal.warn(warning, sources);
         let follow = |progress| {
             program.doubts().cloned().for_each(tell);
-            if let Progress::Checkpointed(counts) = progress {
-                *checkpointed.lock().unwrap_or_else(PoisonError::into_inner) = Some(counts);
-            }
             if let (Progress::Replaying, Some(cluster)) = (progress, cluster) {
                 // A violation that has been found stands, whatever becomes of the others.
                 cluster.stop_interrupting();
             }
             let mut growth = growth.lock().unwrap_or_else(PoisonError::into_inner);
             if let Some(warning) = growth.follow(progress, model, program) {
-                listener(Event::Suspicion(&warning, sources));
+                journal.tell(Event::Suspicion(&warning, sources));
             }
-            listener(Event::Search(progress));
+            journal.tell(Event::Search(progress));
         };
         let peers = cluster.and_then(|it| it.peers());
         let compare_files = || peers.map_or(Ok(()), |it| files::compare(it, program));
@@ -91,7 +80,7 @@ impl Runner<'_> {
             checks_liveness_in_overtime: search.checks_liveness_in_overtime,
             memory: job.memory,
             is_alone_in_process: job.is_alone_in_process,
-            wants_all_states: job.wants_all_states
+            wants_all_states: job.wants_all_states()
                 || job.audit.is_some()
                 || !model.possibilities.is_empty(),
             scratch: search.scratch.clone(),
@@ -104,7 +93,7 @@ impl Runner<'_> {
             vet_checkpoint: Some(&compare_files),
             progress: Some(&follow),
             on_lock_failure: Some(&|error| {
-                listener(Event::Suspicion(&warnings::unlocked_folder(error), sources));
+                journal.tell(Event::Suspicion(&warnings::unlocked_folder(error), sources));
             }),
             ..Options::default()
         };
@@ -116,14 +105,13 @@ impl Runner<'_> {
         let mut sample = job.audit.map(Sample::new);
         let mut outcome =
             tlars_check::search(&Recorder { program, sample: sample.as_ref() }, options);
-        listener(Event::Search(Progress::Searching(outcome.counts)));
-        listener(Event::Explored);
+        journal.tell(Event::Search(Progress::Searching(outcome.counts)));
+        journal.tell(Event::Explored);
         let earlier_slips = notes.earlier_slips.into_inner().unwrap_or_default();
-        let told = told.into_inner().unwrap_or_else(PoisonError::into_inner);
-        told.into_iter().for_each(|warning| self.report.add_warning(warning));
 
         let slips = self.pool_results(model, program, search, &mut outcome)?;
         self.warn(earlier_slips.into_iter().chain(slips).unique_by(Diagnostic::span));
+        journal.copy_to(&mut self.report);
         let is_news =
             |doubt: &&Diagnostic| self.report.doubts.iter().all(|it| it.severity != doubt.severity);
         self.warn(Vec::from_iter(program.doubts().filter(is_news).cloned()));
@@ -138,7 +126,6 @@ impl Runner<'_> {
         report.cut = outcome.cut_short.map(Cut::Incomplete);
         let checkpoint = search.checkpoint.as_ref().filter(|_| outcome.resumable);
         report.resumable_from = checkpoint.map(|checkpoint| checkpoint.folder.clone());
-        report.checkpointed = checkpointed.into_inner().unwrap_or_else(PoisonError::into_inner);
         let verdicts = std::iter::once(outcome.verdict).chain(outcome.further_violations);
         program.conclude(&outcome.counts, None);
         let verdicts = self.without_unconfirmed(model, program, verdicts);

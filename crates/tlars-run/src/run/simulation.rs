@@ -16,25 +16,25 @@ impl Runner<'_> {
         settings: &Settings,
         walks: &Walks,
     ) {
-        let (job, listener) = (self.job, self.listener);
+        let (job, journal) = (self.job, self.journal);
         let seeker = program.walk_seeker();
         let look = |number, walk: Trace| seeker.iter().for_each(|it| it.look_at(number, &walk));
         let options = SimulationOptions {
             workers: settings.workers,
             traces: walks.count,
             depth: walks.depth.unwrap_or(u64::MAX),
-            seed: job.seed,
+            seed: job.settings.seed,
             check_deadlock: settings.check_deadlock,
             temporal: program.temporal().map(|temporal| &temporal.problem),
             world: job.world.clone(),
             stop: job.stop.clone(),
-            progress: Some(&|counts| listener(Event::Simulation(counts))),
+            progress: Some(&|counts| journal.tell(Event::Simulation(counts))),
             on_walk: seeker.is_some().then_some(&look),
         };
         let sample = job.audit.map(Sample::new);
         let tlars_check::Simulation { verdict, counts, coverage, vacuity } =
             tlars_check::simulate(&Recorder { program, sample: sample.as_ref() }, options);
-        listener(Event::Explored);
+        journal.tell(Event::Explored);
 
         self.warn(program.slips());
         let is_complete = matches!(verdict, Verdict::Complete);
@@ -44,7 +44,7 @@ impl Runner<'_> {
         } else if is_complete || vacuity.is_some() {
             self.warn(warnings::liveness_unchecked(model, program, vacuity.as_ref()));
         }
-        self.report.tally = Some(Tally::Simulation { seed: job.seed, counts });
+        self.report.tally = Some(Tally::Simulation { seed: job.settings.seed, counts });
         let SimulationCounts { traces, states: distinct, generated, depth } = counts;
         program.conclude(&Counts { generated, distinct, depth, ..Counts::default() }, Some(traces));
         let verdicts = self.without_unconfirmed(model, program, [verdict]);

@@ -158,6 +158,7 @@ impl<'a> TraceBuilder<'a> {
         }
         let action = &self.program.actions()[id.0 as usize];
         let action = Arc::new(Action {
+            definition: action.definition.clone(),
             name: action.name.clone(),
             arguments: action.arguments.iter().map(|&value| value.into()).collect(),
             process: self.processes.taking(action),

@@ -88,7 +88,9 @@ impl Environment {
             overrides: Overrides { constants: self.constants, ..Overrides::default() },
             ..Request::default()
         };
-        Job { libraries: self.libraries.folders, allow_io: self.allow_io, ..Job::new(request) }
+        let mut job = Job { libraries: self.libraries.folders, ..Job::new(request) };
+        job.settings.allow_io = self.allow_io;
+        job
     }
 }
 
@@ -101,14 +103,14 @@ impl Model {
 impl Options {
     pub(super) fn job(self, spec: PathBuf, config: Option<PathBuf>) -> Job {
         let mut job = Job {
-            check_deadlock: !self.no_deadlock,
             is_strict: self.strict,
-            trusted: self.trust,
             audit: self.audit.map(NonZero::get),
-            workers: self.workers.unwrap_or(0),
             stop: StopToken::default().with_limit(self.max_time),
             ..self.environment.job(spec, config)
         };
+        job.settings.check_deadlock = !self.no_deadlock;
+        job.settings.trusted = self.trust;
+        job.settings.workers = self.workers.unwrap_or(0);
         let overrides = &mut job.request.overrides;
         (overrides.invariants, overrides.init, overrides.next) =
             (self.invariants, self.init, self.next);

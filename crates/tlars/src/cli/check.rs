@@ -87,9 +87,9 @@ pub(super) fn run(arguments: Arguments, matches: &ArgMatches) -> u8 {
     // Of these two files, the arguments keep only the contents.
     let files = ["hosts", "secret_file"].into_iter().filter_map(|flag| matches.get_raw(flag));
     let other_inputs = files.flatten().map(PathBuf::from).collect();
-    let mut job = Job { other_inputs, ..search.job(model.job()) };
-    let member = processes.enrol(&mut job, exports.of_all_states()).unwrap_or_else(|it| it.exit());
-    reporting.run(job, member, exports.files())
+    let mut job = Job { other_inputs, outputs: exports.outputs(), ..search.job(model.job()) };
+    let member = processes.enrol(&mut job).unwrap_or_else(|it| it.exit());
+    reporting.run(job, member)
 }
 
 impl Search {
@@ -106,6 +106,8 @@ impl Search {
             checks_liveness_in_overtime: false,
         });
         job.request.overrides.possibilities = self.possible;
-        Job { mode, use_symmetry: !self.no_symmetry, use_view: !self.no_view, memory, ..job }
+        job.settings.use_symmetry = !self.no_symmetry;
+        job.settings.use_view = !self.no_view;
+        Job { mode, memory, ..job }
     }
 }

@@ -66,11 +66,7 @@ struct Listed {
 
 impl Processes {
     /// Makes the job that of one process among several, if there are several.
-    pub(super) fn enrol(
-        self,
-        job: &mut Job,
-        exports_of_all_states: Vec<&'static str>,
-    ) -> Result<Option<Arc<Member>>, clap::Error> {
+    pub(super) fn enrol(self, job: &mut Job) -> Result<Option<Arc<Member>>, clap::Error> {
         let misuse = |message| clap::Error::raw(ErrorKind::ValueValidation, format!("{message}\n"));
         let patience = Patience { arrival: self.max_wait, silence: self.max_silence };
         let count = self.hosts.as_ref().map(Hosts::count).or(self.processes).unwrap_or(1);
@@ -92,7 +88,7 @@ impl Processes {
                 "the rank is {rank}, but those of the hosts go from 0 to {last}"
             )));
         } else if count > 1 {
-            let member = Arc::new(Member::new((rank, count), connector, exports_of_all_states));
+            let member = Arc::new(Member::new(rank, count, connector));
             if member.is_local() {
                 job.memory.get_or_insert_with(|| member.share_of(tlars_check::default_memory()));
             }

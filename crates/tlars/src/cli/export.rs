@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use tlars_operators::folder_of;
-use tlars_run::export::{Dialect, Format};
+use tlars_run::export::{Dialect, Format, Output};
 use tlars_run::run::is_source;
+use tlars_world::folder_of;
 
 #[derive(clap::Args)]
 pub(super) struct Exports {
@@ -20,16 +20,10 @@ pub(super) struct Exports {
 }
 
 impl Exports {
-    /// The flags among these that need every state.
-    pub(super) fn of_all_states(&self) -> Vec<&'static str> {
-        let flags = [self.dot.as_ref().map(|_| "--dot"), self.dump.as_ref().map(|_| "--dump")];
-        flags.into_iter().flatten().collect()
-    }
-
-    pub(super) fn files(self) -> Vec<(Format, PathBuf)> {
+    pub(super) fn outputs(self) -> Vec<Output> {
         let formats = [Format::Html, Format::Dot(Dialect::Own), Format::Dump];
-        let paths = [self.html, self.dot, self.dump];
-        formats.into_iter().zip(paths).filter_map(|(format, path)| Some((format, path?))).collect()
+        let files = formats.into_iter().zip([self.html, self.dot, self.dump]);
+        files.filter_map(|(format, path)| Some(Output { format, path: path? })).collect()
     }
 }
 

@@ -8,9 +8,9 @@ use std::{env, fs, io};
 
 use serde_json::json;
 use sha2::{Digest, Sha256};
-use tlars_operators::write_atomically;
 use tlars_run::exit;
 use tlars_syntax::{Diagnostic, Sources};
+use tlars_world::{Native, World, WriteMode};
 
 use super::{console, java};
 
@@ -67,7 +67,7 @@ fn install(folder: &Path) -> io::Result<String> {
     let new = digest(draft.path())?;
     // With both on record, it is true whether or not the launcher can then be replaced.
     let old = old.filter(|old| *old != new).map_or(String::new(), |old| old + "\n");
-    write_atomically(&receipt, |out| write!(out, "{HEADING}{new}\n{old}"))?;
+    Native.write(&receipt, WriteMode::Replace, &|out| write!(out, "{HEADING}{new}\n{old}"))?;
     draft.persist(&launcher).map_err(|failure| failure.error)?;
     Ok(setting.to_owned())
 }

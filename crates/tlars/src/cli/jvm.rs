@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use tlars_check::Order;
-use tlars_operators::folder_of;
 use tlars_run::run::jars_in;
+use tlars_world::{Native, folder_of};
 
 const LIBRARY: &str = "TLA-Library";
 const STOP_AFTER: &str = "tlc2.TLC.stopAfter";
@@ -57,7 +57,7 @@ impl Jvm {
 
     pub(super) fn jars(&self) -> Vec<PathBuf> {
         let jars = |path: PathBuf| match path.ends_with("*") {
-            true => jars_in(folder_of(&path)),
+            true => jars_in(&Native, folder_of(&path)),
             false => Vec::from_iter(path.is_file().then_some(path)),
         };
         env::split_paths(&self.class_path).flat_map(jars).collect()

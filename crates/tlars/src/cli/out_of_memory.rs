@@ -2,10 +2,12 @@
 //! it needs to go on. That thread may hold any lock, and can allocate nothing.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
 use std::time::Duration;
-use std::{process, thread};
 
 use tlars_run::exit;
+
+use super::watchdog::exit_now;
 
 const MESSAGE: &str = "error: the system refused more memory; \
     raise any limit set by `ulimit -v` or `ulimit -d`, or make the model smaller\n";
@@ -28,9 +30,9 @@ pub(super) fn is_stranded() -> bool {
     IS_STRANDED.load(Ordering::Relaxed)
 }
 
-/// Says whether a watchdog looks at [`is_stranded`], and has more to report than one line.
-pub(super) fn set_watched(is_watched: bool) {
-    IS_WATCHED.store(is_watched, Ordering::Relaxed);
+/// From here on a watchdog looks at [`is_stranded`], and has more to report than one line.
+pub(super) fn leave_to_watchdog() {
+    IS_WATCHED.store(true, Ordering::Relaxed);
 }
 
 /// Says in one line that memory has run out.
@@ -55,10 +57,8 @@ fn strand() -> ! {
         thread::sleep(PATIENCE);
     } else {
         complain();
-        tlars_memory::release_last_reserve();
-        tlars_operators::discard_drafts();
     }
-    process::exit(exit::INCOMPLETE.into())
+    exit_now(exit::INCOMPLETE)
 }
 
 /// Stacks are mapped without the allocator. If that fails, `stacker` and the standard library

@@ -2,21 +2,14 @@
 
 use std::time::Duration;
 
-use tlars_check::{Counts, SimulationCounts};
+use tlars_check::{Counts, Progress, SimulationCounts};
+use tlars_run::run::Event;
 
 /// A run that ends sooner shows no progress, which would only flicker.
 const QUIET_START: Duration = Duration::from_millis(300);
 const PLAIN_INTERVAL: Duration = Duration::from_secs(60);
 /// The rate is that of about this long.
 const RATE_INTERVAL: Duration = Duration::from_secs(2);
-
-#[derive(Clone, Copy)]
-pub(super) enum Activity {
-    Searching(Counts),
-    CheckingLiveness(Counts),
-    Simulating(SimulationCounts),
-    Auditing,
-}
 
 #[derive(Default)]
 pub(super) struct Meter {
@@ -41,35 +34,37 @@ impl Meter {
     pub(super) fn line(
         &mut self,
         now: Duration,
-        activity: Activity,
-        bytes: impl FnOnce() -> Option<u64>,
+        event: Event,
+        bytes: impl Fn() -> Option<u64>,
     ) -> Option<String> {
         let is_due =
             if self.is_terminal { now >= QUIET_START } else { now >= self.shown + PLAIN_INTERVAL };
         if !is_due {
             return None;
         }
-        self.shown = now;
         let memory =
-            bytes().map_or(String::new(), |bytes| format!(", {} MiB", grouped(bytes >> 20)));
-        let figures = match activity {
-            Activity::Searching(Counts { distinct, generated, queued, depth, .. }) => format!(
-                "{} distinct, {}/s, depth {}, {} on queue{memory}, {} generated",
-                grouped(distinct),
-                grouped(self.rate(now, distinct)),
-                grouped(depth),
-                grouped(queued),
-                grouped(generated)
+            || bytes().map_or(String::new(), |bytes| format!(", {} MiB", grouped(bytes >> 20)));
+        let figures = match event {
+            Event::Search(Progress::Searching(counts) | Progress::Checkpointed(counts)) => format!(
+                "{} distinct, {}/s, depth {}, {} on queue{}, {} generated",
+                grouped(counts.distinct),
+                grouped(self.rate(now, counts.distinct)),
+                grouped(counts.depth),
+                grouped(counts.queued),
+                memory(),
+                grouped(counts.generated)
             ),
-            Activity::CheckingLiveness(Counts { distinct, .. }) => {
-                format!("checking liveness at {} distinct{memory}", grouped(distinct))
+            Event::Search(Progress::CheckingLiveness(Counts { distinct, .. })) => {
+                format!("checking liveness at {} distinct{}", grouped(distinct), memory())
             }
-            Activity::Simulating(SimulationCounts { traces, states, .. }) => {
-                let rate = grouped(self.rate(now, states));
+            Event::Simulation(SimulationCounts { traces, states, .. }) => {
+                let (rate, memory) = (grouped(self.rate(now, states)), memory());
                 format!("{} traces, {} states, {rate}/s{memory}", grouped(traces), grouped(states))
             }
-            Activity::Auditing => "auditing".to_owned(),
+            Event::Auditing => "auditing".to_owned(),
+            _ => return None,
         };
+        self.shown = now;
         Some(format!("{} s: {figures}", grouped(now.as_secs())))
     }
 
@@ -82,7 +77,8 @@ impl Meter {
     }
 }
 
-fn grouped(number: u64) -> String {
+/// With a comma before each three digits.
+pub(super) fn grouped(number: u64) -> String {
     match number {
         ..1000 => number.to_string(),
         _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
@@ -100,7 +96,11 @@ mod tests {
             let distinct = second * second * 100;
             let counts =
                 Counts { distinct, generated: 5_000_007, queued: 12, depth: 9, initial: 1 };
-            meter.line(Duration::from_secs(second), Activity::Searching(counts), || Some(3 << 30))
+            meter.line(
+                Duration::from_secs(second),
+                Event::Search(Progress::Searching(counts)),
+                || Some(3 << 30),
+            )
         });
         assert_eq!(
             lines.collect::<Vec<_>>(),

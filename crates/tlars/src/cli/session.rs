@@ -52,7 +52,7 @@ impl Session {
             printer: Arc::new(console::print),
             workers: 1,
             sources: files.paths(),
-            ..job.settings(&model)
+            ..job.settings_for(&model)
         };
         let compile = |model: &Model| {
             Program::compile(model, &settings)

@@ -34,10 +34,10 @@ pub(super) struct Arguments {
 const DEFAULT_TRACES: u64 = 10_000;
 
 pub(super) fn run(Arguments { model, traces, depth, seed, reporting }: Arguments) -> u8 {
-    let job = model.job();
+    let mut job = model.job();
     let traces = traces.or(job.stop.time_left().is_none().then_some(DEFAULT_TRACES));
     // Small enough to retype, and for any reader of JSON to keep exact.
-    let seed = seed.unwrap_or_else(|| fastrand::u32(..).into());
+    job.settings.seed = seed.unwrap_or_else(|| fastrand::u32(..).into());
     let walks = Walks { count: traces, depth: Some(depth), is_called_generate: false };
-    reporting.run(Job { mode: Mode::Simulation(walks), seed, ..job }, None, Vec::new())
+    reporting.run(Job { mode: Mode::Simulation(walks), ..job }, None)
 }

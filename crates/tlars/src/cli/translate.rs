@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use tlars_operators::write_atomically;
 use tlars_pluscal::{Status, Translation};
 use tlars_run::exit;
 use tlars_syntax::{Diagnostic, FileId, FileKind, Sources, Span, replace_lines};
+use tlars_world::{Native, World, WriteMode};
 
 use super::{arguments, console};
 
@@ -133,7 +133,7 @@ pub(super) fn write(
 }
 
 fn save(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
-    let written = write_atomically(path, |out| out.write_all(bytes));
+    let written = Native.write(path, WriteMode::Replace, &|out| out.write_all(bytes));
     written.map_err(|error| cannot(exit::SYSTEM, "write", path, &error))
 }
 

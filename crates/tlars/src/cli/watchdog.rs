@@ -1,236 +1,152 @@
 //! Makes signals and the time limit take effect, whatever the specification is doing.
 //!
-//! A search looks for them between states, stops in good order and writes its checkpoint. But one
-//! evaluation can take for ever, and looking within it would slow every other. So a thread stands
-//! by, and if the run has not stopped soon, reports the last counts heard and ends the process.
-//! It does the same for a run that has no memory to go on with.
+//! A thread stands by, and if a run that has been told to stop has not done so soon, reports the
+//! last counts heard and ends the process. It does the same for a run that has no memory to go on
+//! with.
 
-mod cluster;
-mod signals;
+use std::ffi::c_int;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+use std::{mem, process, thread};
 
-use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
-use std::time::{Duration, Instant};
-use std::{process, thread};
-
-use tlars_check::{Counts, Incomplete, Progress, SimulationCounts};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use tlars_check::Incomplete;
 use tlars_run::exit;
-use tlars_run::report::{Cut, Report, Tally};
-use tlars_run::run::{self, Event, FinishedRun, Job, Listener, Mode};
-use tlars_syntax::Diagnostic;
-use tlars_world::StopToken;
+use tlars_run::report::Report;
+use tlars_run::run::{self, Job, Journal, Reporter};
+use tlars_world::{Phase, StopToken};
 
 use super::cluster::Member;
 use super::out_of_memory;
-use cluster::ClusterWatch;
-use signals::Insistence;
 
-/// How long a run has to stop by itself.
+/// How long a run has to stop by itself. One request may also come as several signals within this
+/// time, such as to the process and to its group.
 const GRACE: Duration = Duration::from_secs(1);
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 /// How long the last report may take. Its stream may be a pipe that nobody reads.
 const REPORT_TIME: Duration = Duration::from_millis(500);
 
-/// Prints the report of a run that had to be abandoned, after a warning that has not been shown.
-pub(super) trait Show: FnOnce(&Report, Option<&Diagnostic>) + Send + 'static {}
-
-impl<F: FnOnce(&Report, Option<&Diagnostic>) + Send + 'static> Show for F {}
-
-pub(super) struct Watchdog(Arc<Watch>);
-
-struct Watch {
+struct Watchdog {
     stop: StopToken,
-    started: Instant,
-    checkpoints: Option<PathBuf>,
-    seed: u64,
-    cluster: ClusterWatch,
-    status: Mutex<LastStatus>,
+    journal: Arc<Journal>,
+    member: Option<Arc<Member>>,
 }
 
-/// The last that was heard of the run.
-struct LastStatus {
-    /// What to say if the run is abandoned. It is taken once the run says something itself.
-    report: Option<Report>,
-    time_limit: Option<Duration>,
-    /// When a counterexample last came a step closer, from which the time limit then counts.
-    last_replay_step: Option<Instant>,
-    /// When the run was first seen to be due to stop, or last made progress in stopping.
-    stopping_since: Option<Instant>,
-    insistence: Insistence,
+/// Runs a job to its end, or ends the process. Gives the exit code too.
+pub(super) fn run(
+    job: Job,
+    member: Option<Arc<Member>>,
+    reporter: impl Reporter + 'static,
+) -> (&'static Report, u8) {
+    let (stop, signal) = (job.stop.clone(), Arc::<AtomicBool>::default());
+    let journal = Journal::new(job, Arc::new(reporter));
+    let flags = [stop.interrupt_flag().clone(), signal.clone()];
+    let watchdog = Watchdog { stop, journal: journal.clone(), member: member.clone() };
+    // Without the thread, signals keep their default effect, which at least is prompt.
+    if thread::Builder::new().spawn(move || watchdog.stand_by(&signal)).is_ok() {
+        flags.iter().for_each(raise_on_stop);
+        out_of_memory::leave_to_watchdog();
+    }
+    let (report, program) = run::run(&journal, tlars_value::Store::new());
+    mem::forget(program);
+    let code = report.exit_code();
+    (Box::leak(Box::new(report)), member.map_or(code, |member| member.finish(code)))
+}
+
+/// The one way to end the process without returning from `main`.
+pub(super) fn exit_now(code: u8) -> ! {
+    tlars_memory::release_last_reserve();
+    tlars_world::discard_drafts();
+    process::exit(code.into())
 }
 
 impl Watchdog {
-    /// Makes the job heed signals.
-    pub(super) fn start(job: &Job, member: Option<Arc<Member>>, show: impl Show) -> Self {
-        let interrupt = job.stop.interrupt_flag();
-        let (checkpoints, tally) = match &job.mode {
-            Mode::Search(search) => (search.checkpoint.clone(), Tally::Search(Counts::default())),
-            Mode::Simulation(_) => {
-                (None, Tally::Simulation { seed: job.seed, counts: SimulationCounts::default() })
-            }
-        };
-        let watch = Arc::new(Watch {
-            stop: job.stop.clone(),
-            started: Instant::now(),
-            checkpoints: checkpoints.map(|checkpoints| checkpoints.folder),
-            seed: job.seed,
-            cluster: ClusterWatch::of(member),
-            status: Mutex::new(LastStatus {
-                report: Some(Report { tally: Some(tally), ..Report::new(&job.request.spec) }),
-                time_limit: job.stop.time_left(),
-                last_replay_step: None,
-                stopping_since: None,
-                insistence: Insistence::default(),
-            }),
-        });
-        let guard = watch.clone();
-        // Without the thread, signals keep their default effect, which at least is prompt.
-        if thread::Builder::new().spawn(move || guard.stand_by(show)).is_ok() {
-            signals::raise_on_stop(interrupt);
-            signals::raise_on_stop(&watch.status().insistence.signal);
-            out_of_memory::set_watched(true);
-        }
-        Self(watch)
-    }
-
-    /// The run is never freed: the operating system takes its memory back far faster.
-    pub(super) fn run(&self, job: &Job, listener: Listener) -> &'static mut FinishedRun {
-        let run = run::run(job, tlars_value::Store::new(), &|event| {
-            self.0.hear(&event);
-            listener(event);
-        });
-        self.0.status().time_limit = None;
-        Box::leak(Box::new(run))
-    }
-
-    /// Call this before printing the run's own report, so that there are never two.
-    pub(super) fn dismiss(self, run: &mut FinishedRun) {
-        // Unlike memory, a scratch folder would outlast the process.
-        run.states = None;
-        let mut status = self.0.status();
-        (status.report, status.stopping_since) = (None, None);
-        out_of_memory::set_watched(false);
-    }
-}
-
-impl Watch {
-    fn hear(&self, event: &Event) {
-        let status = &mut *self.status();
-        let Some(report) = &mut status.report else { return };
-        // A check that starts past the limit was asked for, or else ends at once.
-        if matches!(event, Event::Search(Progress::CheckingLiveness(_))) {
-            status.time_limit.take_if(|limit| self.started.elapsed() >= *limit);
-        }
-        match *event {
-            Event::Loaded(..)
-            | Event::Suspicion(..)
-            | Event::Search(Progress::Level(_) | Progress::Forgetting) => {}
-            Event::Warning(warning, sources) => {
-                if report.warnings.is_empty() && report.doubts.is_empty() {
-                    report.sources = sources.clone();
-                }
-                report.add_warning(warning.clone());
-            }
-            Event::Search(Progress::Checkpointed(counts)) => {
-                report.tally = Some(Tally::Search(counts));
-                report.checkpointed = Some(counts);
-                report.resumable_from.clone_from(&self.checkpoints);
-                status.stopping_since = None;
-            }
-            Event::Search(
-                Progress::Searching(counts)
-                | Progress::Resumed(counts)
-                | Progress::Spilling(counts)
-                | Progress::CheckingLiveness(counts),
-            ) => report.tally = Some(Tally::Search(counts)),
-            Event::Simulation(counts) => {
-                report.tally = Some(Tally::Simulation { seed: self.seed, counts });
-            }
-            Event::Explored => status.stopping_since = None,
-            // A violation that has been found is worth the wait. Each step repeats work that fitted
-            // in the time limit, so only one that outlasts the whole limit is stuck.
-            Event::Search(Progress::Replaying) => {
-                status.last_replay_step = Some(Instant::now());
-                if !status.insistence.is_seen() {
-                    status.stopping_since = None;
-                }
-                if self.cluster.leaves_replay_to_another() {
-                    status.time_limit = None;
-                }
-            }
-            // The limit is on the search.
-            Event::Auditing => status.time_limit = None,
-        }
-    }
-
-    fn stand_by(&self, show: impl Show) -> ! {
+    fn stand_by(&self, signal: &AtomicBool) -> ! {
+        let stop = &self.stop;
+        let (mut first_signal, mut first_due, mut waited_until) = (None, None, Duration::ZERO);
+        let mut is_asked_twice = false;
         loop {
             thread::sleep(POLL_INTERVAL);
-            let mut status = self.status();
-            status.insistence.poll();
-            let Some(reason) = self.reason_to_stop(&status) else { continue };
-            let is_excused = self.cluster.excuses_delay(&reason);
-            let reason = self.cluster.true_reason(reason);
-            // A search that has lost a thread or a process will write no checkpoint.
-            if is_excused || is_request(&reason) && self.stop.is_worth_waiting_for() {
-                status.stopping_since = None;
-                continue;
+            let now = stop.elapsed();
+            if signal.swap(false, Ordering::Relaxed) {
+                is_asked_twice |= now - *first_signal.get_or_insert(now) >= GRACE;
             }
-            let is_overdue =
-                status.stopping_since.get_or_insert_with(Instant::now).elapsed() >= GRACE;
-            if is_overdue || matches!(reason, Incomplete::MemoryRefused) {
-                // The lock stays held, so the run cannot go on to print a report of its own.
-                self.abandon(&mut status, reason, show);
+            let request = match () {
+                () if out_of_memory::is_stranded() => self.abandon(Incomplete::MemoryRefused),
+                () if stop.is_interrupted() => Incomplete::Interrupted,
+                () if stop.is_overdue() => Incomplete::MaxTime,
+                () => {
+                    waited_until = now;
+                    continue;
+                }
+            };
+            let is_late = now - *first_due.get_or_insert(now) >= GRACE;
+            let member = self.member.as_deref();
+            let is_excused = member.is_some_and(|it| it.excuses_delay(&request, is_late));
+            // An interrupt may stand for another process's failure, or for its time limit.
+            let reason = member.and_then(Member::reason_to_stop).unwrap_or(request);
+            // A search that has lost a process will write no checkpoint.
+            if is_excused || is_request(&reason) && stop.is_worth_waiting_for() {
+                waited_until = now;
+            } else if !is_asked_twice || stop.phase() != Phase::Replaying {
+                waited_until = waited_until.max(stop.last_progress());
+            }
+            if now > waited_until + GRACE {
+                self.abandon(reason);
             }
         }
     }
 
-    /// The first that applies.
-    fn reason_to_stop(&self, status: &LastStatus) -> Option<Incomplete> {
-        let elapsed = status.last_replay_step.unwrap_or(self.started).elapsed();
-        let is_late = status.time_limit.is_some_and(|limit| elapsed >= limit);
-        let reasons = [
-            // Once the run prints its own report, a stranded thread speaks for itself.
-            (out_of_memory::is_stranded() && status.report.is_some())
-                .then_some(Incomplete::MemoryRefused),
-            self.stop.is_interrupted().then_some(Incomplete::Interrupted),
-            is_late.then_some(Incomplete::MaxTime),
-        ];
-        reasons.into_iter().flatten().next()
-    }
-
-    fn abandon(&self, status: &mut LastStatus, reason: Incomplete, show: impl Show) -> ! {
+    fn abandon(&self, reason: Incomplete) -> ! {
         tlars_memory::release_last_reserve();
-        let (mut code, leave) = (exit::INTERRUPTED, self.cluster.leave(&reason));
-        if let Some(mut report) = status.report.take() {
-            let caveat = status.last_replay_step.map(|_| {
-                Diagnostic::warning(
-                    "a violation or an error was found, but could not be shown in time",
-                )
-            });
-            report.warnings.extend(caveat.clone());
-            let cut = Some(Cut::Incomplete(reason));
-            let report = Report { cut, elapsed: self.started.elapsed(), ..report };
-            code = report.exit_code();
-            let (done, wait) = mpsc::channel();
-            let _ = thread::Builder::new().spawn(move || {
-                show(&report, caveat.as_ref());
-                done.send(())
-            });
-            // The report may have found no memory, or a stream that a stranded thread has locked.
-            if wait.recv_timeout(REPORT_TIME).is_err() && out_of_memory::is_stranded() {
-                out_of_memory::complain();
-            }
+        let trouble = (!is_request(&reason)).then(|| reason.to_string());
+        let report = self.journal.abandon(reason);
+        let is_stranded = out_of_memory::is_stranded();
+        let otherwise = if is_stranded { exit::INCOMPLETE } else { exit::INTERRUPTED };
+        let code = report.as_ref().map_or(otherwise, Report::exit_code);
+        let (journal, (done, wait)) = (self.journal.clone(), mpsc::channel());
+        _ = thread::Builder::new().spawn(move || {
+            journal.show_abandoned(report?);
+            done.send(()).ok()
+        });
+        // The report may have found no memory, or a stream that a stranded thread has locked.
+        if wait.recv_timeout(REPORT_TIME).is_err() && out_of_memory::is_stranded() {
+            out_of_memory::complain();
         }
-        tlars_operators::discard_drafts();
-        process::exit(leave(code).into())
-    }
-
-    fn status(&self) -> MutexGuard<'_, LastStatus> {
-        self.status.lock().unwrap_or_else(PoisonError::into_inner)
+        exit_now(self.member.as_ref().map_or(code, |member| member.abandon(trouble, code)))
     }
 }
 
 fn is_request(reason: &Incomplete) -> bool {
     matches!(reason, Incomplete::Interrupted | Incomplete::MaxTime)
+}
+
+/// Has each signal that asks a run to stop raise `flag` instead of ending the process.
+fn raise_on_stop(flag: &Arc<AtomicBool>) {
+    for signal in of_terminal().chain([SIGTERM]) {
+        let _ = signal_hook::flag::register(signal, flag.clone());
+    }
+}
+
+/// `nohup`, and a script's `&`, shield a run from its terminal by having it ignore these.
+#[cfg(unix)]
+fn of_terminal() -> impl Iterator<Item = c_int> {
+    [SIGINT, signal_hook::consts::SIGHUP].into_iter().filter(|&signal| !is_ignored(signal))
+}
+
+#[cfg(not(unix))]
+fn of_terminal() -> impl Iterator<Item = c_int> {
+    std::iter::once(SIGINT)
+}
+
+#[cfg(unix)]
+#[allow(unsafe_code)]
+fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: zeroes are a valid `sigaction`. Given no new action, the call only fills in the old.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &raw mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    }
 }

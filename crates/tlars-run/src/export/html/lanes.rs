@@ -38,9 +38,7 @@ impl<'a> Lanes<'a> {
         let first = action.arguments.first()?;
         let is_process = match first {
             Value::Model(_) => true,
-            Value::Int(_) | Value::String(_) => {
-                self.definitions.contains(&action.name.split('(').next()?)
-            }
+            Value::Int(_) | Value::String(_) => self.definitions.contains(&&*action.definition),
             _ => false,
         };
         is_process.then(|| first.to_string())

@@ -10,6 +10,7 @@ use tlars_syntax::Diagnostic;
 
 use super::Membership;
 use crate::exit;
+use crate::export::Format;
 use crate::report::{Finding, Kind};
 use crate::run::findings::quoted;
 use crate::run::{Runner, SearchSettings};
@@ -27,8 +28,12 @@ impl Runner<'_> {
             (search.order == Order::DepthFirst).then_some("--depth-first"),
             self.job.audit.map(|_| "--audit"),
         ];
-        let flags =
-            flags.into_iter().flatten().chain(member.exports_of_all_states().iter().copied());
+        let exports = self.job.outputs.iter().map(|output| match output.format {
+            Format::Dot(_) => Some("--dot"),
+            Format::Dump => Some("--dump"),
+            _ => None,
+        });
+        let flags = flags.into_iter().chain(exports).flatten();
         let mut errors: Vec<_> = flags.map(|flag| cannot(&format!("take {flag}"))).collect();
         let properties = program.temporal().into_iter().flat_map(|temporal| &temporal.properties);
         errors.extend(properties.map(|property| {

@@ -23,7 +23,8 @@ impl Runner<'_> {
         let (mut auditor, mut standing) = (Auditor::new(model, program), Vec::new());
         for verdict in verdicts {
             if let Verdict::Liveness(found) = &verdict
-                && let Some(kind) = kind_of_doubt(program, &mut auditor, found, &self.job.trusted)
+                && let Some(kind) =
+                    kind_of_doubt(program, &mut auditor, found, &self.job.settings.trusted)
             {
                 self.warn([doubt(kind, program, found)]);
             } else {

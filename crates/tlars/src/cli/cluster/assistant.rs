@@ -5,38 +5,49 @@ use std::sync::Arc;
 use tlars_check::{Incomplete, Peers};
 use tlars_cluster::{Cluster, Ending};
 use tlars_run::report::{Cut, Finding, Report};
-use tlars_run::run::{Event, Job, Membership};
+use tlars_run::run::{Event, Job, Membership, Reporter};
 use tlars_syntax::printable;
 
 use super::Member;
-use crate::cli::console;
-use crate::cli::watchdog::Watchdog;
+use crate::cli::{console, watchdog};
+
+struct Assistant {
+    member: Arc<Member>,
+    print: fn(&str),
+}
 
 /// Gives the exit code, which is the first's.
-pub(in crate::cli) fn assist(mut job: Job, member: &Arc<Member>) -> u8 {
-    let (printer, own) = (job.printer.clone(), member.clone());
-    // The first shows what constants and assumptions print, and they are evaluated before meeting.
-    job.printer = Arc::new(move |text| {
-        if own.cluster().is_some() {
-            printer(text);
+pub(in crate::cli) fn assist(job: Job, member: Arc<Member>, print: fn(&str)) -> u8 {
+    let assistant = Assistant { member: member.clone(), print };
+    let (report, code) = watchdog::run(job, Some(member.clone()), assistant);
+    complain(report, &member);
+    code
+}
+
+impl Reporter for Assistant {
+    /// The first shows what constants and assumptions print, and they are evaluated before meeting.
+    fn print(&self, line: &str) {
+        if self.member.cluster().is_some() {
+            (self.print)(line);
         }
-    });
-    let own = member.clone();
-    let watchdog =
-        Watchdog::start(&job, Some(member.clone()), move |report, _| complain(report, &own));
-    // The first hears of a doubt from here only at the end, which may be far off.
-    let run = watchdog.run(&job, &|event| {
-        if let (Event::Warning(warning, _), Some(cluster)) = (event, member.cluster())
+    }
+
+    /// The first hears of a doubt from here only at the end, which may be far off.
+    fn event(&self, event: Event) {
+        if let (Event::Warning(warning, _), Some(cluster)) = (event, self.member.cluster())
             && warning.doubt_kind().is_some()
         {
             let process = cluster.name(cluster.rank());
             console::note(&printable(&format!("doubt, from {process}: {warning}")));
         }
-    });
-    watchdog.dismiss(run);
-    let code = member.finish(run.report.exit_code());
-    complain(&run.report, member);
-    code
+    }
+
+    /// Any other run first waits to hear how the others have ended.
+    fn end(&self, report: &mut Report) {
+        if report.is_abandoned {
+            complain(report, &self.member);
+        }
+    }
 }
 
 fn complain(report: &Report, member: &Member) {

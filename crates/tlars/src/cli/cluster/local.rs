@@ -17,6 +17,7 @@ use tlars_run::exit;
 use tlars_world::StopToken;
 
 use super::member::Connector;
+use crate::cli::watchdog::exit_now;
 
 /// How long children have to end by themselves, and remove their scratch folders.
 const PARTING_TIME: Duration = Duration::from_secs(3);
@@ -143,7 +144,7 @@ impl Child {
             Secret::from_file(line.as_bytes()).map_err(|_| "the first process has gone")?;
         let outlast_parent = || {
             _ = io::copy(&mut io::stdin(), &mut io::sink());
-            process::exit(exit::SYSTEM.into())
+            exit_now(exit::SYSTEM)
         };
         thread::Builder::new().spawn(outlast_parent).map_err(|error| error.to_string())?;
         let hosts = Hosts::on_loopback(count, invitation.first_port);
@@ -161,7 +162,7 @@ impl Connector for Child {
         match meeting.hold(terms, self.patience, stop, &mut || None) {
             // The first knows of these too, and once is enough to say them.
             Err(MeetingError::Refused(_) | MeetingError::Failed { rank: 1.., .. }) => {
-                process::exit(exit::SYSTEM.into())
+                exit_now(exit::SYSTEM)
             }
             met => met,
         }

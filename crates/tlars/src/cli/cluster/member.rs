@@ -15,7 +15,6 @@ use tlars_world::StopToken;
 pub(in crate::cli) struct Member {
     rank: usize,
     count: usize,
-    exports_of_all_states: Vec<&'static str>,
     connector: Box<dyn Connector>,
     cluster: OnceLock<Cluster>,
 }
@@ -32,12 +31,8 @@ pub(in crate::cli) trait Connector: Send + Sync {
 }
 
 impl Member {
-    pub(in crate::cli) fn new(
-        (rank, count): (usize, usize),
-        connector: Box<dyn Connector>,
-        exports_of_all_states: Vec<&'static str>,
-    ) -> Self {
-        Self { rank, count, exports_of_all_states, connector, cluster: OnceLock::new() }
+    pub(super) fn new(rank: usize, count: usize, connector: Box<dyn Connector>) -> Self {
+        Self { rank, count, connector, cluster: OnceLock::new() }
     }
 
     /// There is none until the processes have met.
@@ -53,6 +48,20 @@ impl Member {
             _ if cluster.is_out_of_time() => Some(Incomplete::MaxTime),
             ending => ending.map(|_| Incomplete::Interrupted),
         }
+    }
+
+    /// A process that waits for others is not stuck, and they may be writing a checkpoint. If one
+    /// of them is stuck, its own watchdog has to end it, and so must hear that it is time to stop.
+    pub(in crate::cli) fn excuses_delay(&self, request: &Incomplete, is_late: bool) -> bool {
+        let Some(cluster) = self.cluster() else { return false };
+        if matches!(request, Incomplete::MaxTime) {
+            cluster.note_out_of_time();
+        }
+        let is_waiting = cluster.is_waiting();
+        if is_waiting && is_late {
+            cluster.interrupt_others();
+        }
+        is_waiting
     }
 
     /// Waits for the others. Takes this process's own exit code, and gives the one to end with.
@@ -102,10 +111,6 @@ impl Membership for Member {
             true => (whole / self.count + usize::from(self.rank < whole % self.count)).max(1),
             false => whole,
         }
-    }
-
-    fn exports_of_all_states(&self) -> &[&'static str] {
-        &self.exports_of_all_states
     }
 
     fn meet(&self, of_run: run::Terms, stop: &StopToken) -> Result<(), NotMet> {

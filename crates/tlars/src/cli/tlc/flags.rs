@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use tlars_check::{Checkpointing, Order};
 use tlars_eval::Walks;
-use tlars_operators::folder_of;
-use tlars_run::export::Format;
-use tlars_run::run::{Job, Mode, SearchSettings, is_same_file};
+use tlars_run::export::{Format, Output};
+use tlars_run::run::{Job, Mode, SearchSettings};
 use tlars_syntax::{Diagnostic, Namesakes, decode};
+use tlars_world::{Native, World, folder_of};
 
 use super::messages::Message;
 use super::own_flags::OwnFlags;
@@ -82,10 +82,9 @@ pub(super) struct Display {
 #[derive(Default)]
 pub(super) struct Flags {
     pub(super) display: Display,
-    pub(super) dumps: Vec<(Format, PathBuf)>,
-    pub(super) trace_files: Vec<PathBuf>,
     pub(super) user_file: Option<PathBuf>,
     pub(super) suppressed: Vec<u16>,
+    outputs: Vec<Output>,
     jvm: Jvm,
     invariants: Vec<String>,
     spec: Option<PathBuf>,
@@ -112,12 +111,6 @@ pub(in crate::cli) fn waits_for_debugger(words: &[String]) -> bool {
 
 fn runs_at_once(debugger_options: &str) -> bool {
     debugger_options.split(',').any(|option| option == "nosuspend")
-}
-
-/// An editor may add a flag that the user has given too.
-fn add_once<T>(list: &mut Vec<T>, item: Option<T>, is_same: impl Fn(&T, &T) -> bool) {
-    let new = item.filter(|item| !list.iter().any(|other| is_same(item, other)));
-    list.extend(new);
 }
 
 impl Flags {
@@ -158,12 +151,8 @@ impl Flags {
             "-seed" => self.seed = Some(values.read(number::<i64>)?.cast_unsigned()),
             "-coverage" => self.display.coverage = values.read(number::<u64>).map(|_| true)?,
             "-difftrace" => self.display.difftrace = true,
-            "-dump" => add_once(&mut self.dumps, Some(values.dump()?), |a, b| {
-                a.0 == b.0 && is_same_file(&a.1, &b.1)
-            }),
-            "-dumpTrace" => {
-                add_once(&mut self.trace_files, values.trace_file()?, |a, b| is_same_file(a, b))
-            }
+            "-dump" => self.add_output(values.dump()?),
+            "-dumpTrace" => values.trace_file()?.into_iter().for_each(|it| self.add_output(it)),
             "-userFile" => self.user_file = Some(values.read(output_file)?),
             "-suppressMessages" => {
                 self.suppressed.extend(values.read(codes)?);
@@ -196,6 +185,15 @@ impl Flags {
         Ok(())
     }
 
+    /// An editor may add a flag that the user has given too.
+    fn add_output(&mut self, new: Output) {
+        let is_it =
+            |it: &Output| it.format == new.format && Native.is_same_file(&it.path, &new.path);
+        if !self.outputs.iter().any(is_it) {
+            self.outputs.push(new);
+        }
+    }
+
     /// With a warning for each thing that is left out, or may not be what was meant.
     pub(super) fn job(&self) -> Result<(Job, Vec<Diagnostic>), String> {
         let spec = self.spec.clone().ok_or("No module is named.")?;
@@ -223,6 +221,11 @@ impl Flags {
         let caveat = (search.checkpoint.take_if(|_| is_depth_first))
             .map(|_| Diagnostic::warning("a depth-first search writes no checkpoint"));
         let default_seed = if self.simulate { fastrand::u64(..1 << 63) } else { 0 };
+        job.settings.seed = self.seed.unwrap_or(default_seed);
+        job.settings.workers = workers;
+        job.settings.check_deadlock &= !self.allow_deadlock;
+        job.settings.properties = self.jvm.properties.clone();
+        let printed = self.user_file.clone().map(|path| Output { format: Format::Printed, path });
         let job = Job {
             mode: if self.simulate {
                 self.simulation(&search, workers)?
@@ -231,11 +234,8 @@ impl Flags {
             },
             libraries: [job.libraries, self.jvm.libraries()].concat(),
             jars: self.jvm.jars(),
-            workers,
-            check_deadlock: job.check_deadlock && !self.allow_deadlock,
-            seed: self.seed.unwrap_or(default_seed),
+            outputs: printed.into_iter().chain(self.outputs.iter().cloned()).collect(),
             stop: job.stop.with_limit(self.jvm.time_limit()?.or(job.stop.time_left())),
-            properties: self.jvm.properties.clone(),
             ..job
         };
         caveats.extend(caveat);
@@ -265,7 +265,7 @@ impl Flags {
 
     fn simulation(&self, search: &SearchSettings, workers: usize) -> Result<Mode, String> {
         let for_searches = [
-            ("-dump", !self.dumps.is_empty()),
+            ("-dump", self.outputs.iter().any(|it| it.format != Format::TlcTrace)),
             ("-continue", search.keep_going),
             ("-recover", search.resume.is_some()),
         ];

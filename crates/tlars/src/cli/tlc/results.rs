@@ -90,7 +90,7 @@ impl Results<'_> {
                 (Message::AssumptionFalse, format!("Assumption {} is false.", place(span, sources)))
             }
             (Kind::Unassigned, _) if finding.trace.is_some() => {
-                let action = name.split('(').next().unwrap_or(name);
+                let action = finding.definition.as_deref().unwrap_or(name);
                 let text = format!(
                     "Successor state is not completely specified by action {action} of the \
                      next-state relation:\n{errors}\n"

@@ -6,18 +6,21 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use tlars_audit::Audit;
-use tlars_check::{Counts, Order, Progress, SimulationCounts};
+use tlars_check::{Counts, Incomplete, Order, Progress, SimulationCounts};
 use tlars_eval::Label;
 use tlars_run::exit;
+use tlars_run::export::Format;
 use tlars_run::print::text::{fingerprint_note, summary};
-use tlars_run::report::{Report, Tally, Verdict};
-use tlars_run::run::{Event, Job, Mode, SearchSettings};
+use tlars_run::report::{Cut, Report, RequirementKind, Tally, Verdict};
+use tlars_run::run::{Event, Job, Mode, Reporter, SearchSettings};
 use tlars_syntax::{Diagnostic, Sources};
 
 use super::flags::Display;
 use super::messages::{Message, Messages};
 use super::results::{self, Results};
+use super::user_file::UserFile;
 use crate::cli::listing::{self, place};
+use crate::cli::progress::grouped;
 
 const FIRST_PROGRESS: Duration = Duration::from_secs(3);
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(60);
@@ -25,6 +28,7 @@ const PROGRESS_INTERVAL: Duration = Duration::from_secs(60);
 pub(super) struct Transcript {
     messages: Messages,
     display: Display,
+    user_file: Option<UserFile>,
     spec: PathBuf,
     mode: Mode,
     started: Instant,
@@ -35,47 +39,16 @@ pub(super) struct Transcript {
     held_warnings: Mutex<Option<Vec<String>>>,
 }
 
-/// What the last lines say besides the report.
-#[derive(Default)]
-pub(super) struct Epilogue<'a> {
-    pub(super) initial_predicate: Option<&'a Label>,
-    /// Where the counterexample was written.
-    pub(super) trace_files: &'a [PathBuf],
-    /// Whether the time limit ended a simulation, which is then complete.
-    pub(super) is_time_up: bool,
-}
-
-impl Transcript {
-    pub(super) fn begin(messages: Messages, display: Display, job: &Job) -> Self {
-        messages.info(Message::Version, concat!("TLC2 Version tlars-", env!("CARGO_PKG_VERSION")));
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let (code, mode) = match job.mode {
-            Mode::Search(SearchSettings { order: Order::DepthFirst, .. }) => {
-                (Message::SearchMode, "depth-first search Model-Checking with fp 0 and")
-            }
-            Mode::Search(_) => {
-                (Message::SearchMode, "breadth-first search Model-Checking with fp 0 and")
-            }
-            Mode::Simulation(_) => (Message::SimulationMode, "Random Simulation with"),
-        };
-        let (seed, workers) = (job.seed.cast_signed(), plural(job.workers as u64, "worker"));
-        messages
-            .info(code, &format!("Running {mode} seed {seed} with {workers} on {cores} cores."));
-        messages.for_tools(Message::ParsingStart, "Starting SANY...");
-        Self {
-            messages,
-            display,
-            spec: job.request.spec.clone(),
-            mode: job.mode.clone(),
-            started: Instant::now(),
-            is_loaded: AtomicBool::new(false),
-            has_counted_initial_states: AtomicBool::new(false),
-            next_progress: Mutex::new(FIRST_PROGRESS),
-            held_warnings: Mutex::new(Some(Vec::new())),
+impl Reporter for Transcript {
+    fn print(&self, line: &str) {
+        match &self.user_file {
+            Some(file) => file.print(line),
+            None => self.messages.bare(line),
         }
     }
 
-    pub(super) fn event(&self, event: Event) {
+    fn event(&self, event: Event) {
+        self.user_file.iter().for_each(|file| file.hear(event));
         match event {
             Event::Loaded(sources) => self.loaded(sources),
             Event::Warning(warning, sources) | Event::Suspicion(warning, sources) => {
@@ -91,7 +64,56 @@ impl Transcript {
         }
     }
 
-    pub(super) fn warning(&self, warning: &Diagnostic, sources: &Sources) {
+    fn end(&self, report: &mut Report) {
+        let failure = self.user_file.as_ref().and_then(|file| file.close(report, self.messages));
+        report.findings.extend(failure);
+        let is_time_up = is_time_up(report);
+        report.cut.take_if(|_| is_time_up);
+        self.finish(report, is_time_up);
+    }
+}
+
+impl Transcript {
+    pub(super) fn begin(
+        messages: Messages,
+        display: Display,
+        user_file: Option<UserFile>,
+        job: &Job,
+        caveats: &[Diagnostic],
+    ) -> Self {
+        messages.info(Message::Version, concat!("TLC2 Version tlars-", env!("CARGO_PKG_VERSION")));
+        let cores = job.world.cores();
+        let (code, mode) = match job.mode {
+            Mode::Search(SearchSettings { order: Order::DepthFirst, .. }) => {
+                (Message::SearchMode, "depth-first search Model-Checking with fp 0 and")
+            }
+            Mode::Search(_) => {
+                (Message::SearchMode, "breadth-first search Model-Checking with fp 0 and")
+            }
+            Mode::Simulation(_) => (Message::SimulationMode, "Random Simulation with"),
+        };
+        let (seed, workers) =
+            (job.settings.seed.cast_signed(), plural(job.settings.workers as u64, "worker"));
+        messages
+            .info(code, &format!("Running {mode} seed {seed} with {workers} on {cores} cores."));
+        messages.for_tools(Message::ParsingStart, "Starting SANY...");
+        let transcript = Self {
+            user_file,
+            messages,
+            display,
+            spec: job.request.spec.clone(),
+            mode: job.mode.clone(),
+            started: Instant::now(),
+            is_loaded: AtomicBool::new(false),
+            has_counted_initial_states: AtomicBool::new(false),
+            next_progress: Mutex::new(FIRST_PROGRESS),
+            held_warnings: Mutex::new(Some(Vec::new())),
+        };
+        caveats.iter().for_each(|caveat| transcript.warning(caveat, &Sources::default()));
+        transcript
+    }
+
+    fn warning(&self, warning: &Diagnostic, sources: &Sources) {
         if self.display.no_warnings && warning.doubt_kind().is_none() {
             return;
         }
@@ -107,7 +129,7 @@ impl Transcript {
         held.iter().flatten().for_each(|text| self.messages.warning(text));
     }
 
-    pub(super) fn end(&self, report: &Report, epilogue: &Epilogue) {
+    fn finish(&self, report: &Report, is_time_up: bool) {
         let results =
             Results { messages: self.messages, report, difftrace: self.display.difftrace };
         let is_loaded = self.is_loaded.load(Ordering::Relaxed);
@@ -129,10 +151,11 @@ impl Transcript {
                 let text = format!("Finished checking temporal properties in {elapsed} at {now}");
                 self.messages.info(Message::TemporalPropertiesChecked, &text);
             }
-            for path in epilogue.trace_files {
-                self.messages.bare(&format!("\"CounterExample written: {}\"", path.display()));
+            for output in report.written.iter().filter(|it| it.format == Format::TlcTrace) {
+                self.messages
+                    .bare(&format!("\"CounterExample written: {}\"", output.path.display()));
             }
-            self.conclude(report, counts, epilogue);
+            self.conclude(report, counts, is_time_up);
         }
         let elapsed = self.elapsed();
         self.messages.info(Message::Finished, &format!("Finished in {elapsed} at ({})", now()));
@@ -235,10 +258,10 @@ impl Transcript {
         self.messages.info(Message::CheckingTemporalProperties, &text);
     }
 
-    fn conclude(&self, report: &Report, counts: Option<Counts>, epilogue: &Epilogue) {
+    fn conclude(&self, report: &Report, counts: Option<Counts>, is_time_up: bool) {
         let messages = self.messages;
         match (report.verdict(), &report.cut) {
-            (Verdict::Success, _) if epilogue.is_time_up => messages.info(
+            (Verdict::Success, _) if is_time_up => messages.info(
                 Message::Success,
                 "Simulation stopped at its time limit. No error has been found on the walks taken.",
             ),
@@ -264,7 +287,7 @@ impl Transcript {
             messages.bare(&format!("To go on, add `-recover {}`.", folder.display()));
         }
         if let Some(tally) = report.tally.filter(|_| self.display.coverage) {
-            self.coverage(report, tally, epilogue.initial_predicate);
+            self.coverage(report, tally);
         }
         if let Some(counts) = counts {
             if messages.has_codes {
@@ -285,10 +308,10 @@ impl Transcript {
         }
     }
 
-    fn coverage(&self, report: &Report, tally: Tally, initial_predicate: Option<&Label>) {
+    fn coverage(&self, report: &Report, tally: Tally) {
         let messages = self.messages;
         messages.info(Message::CoverageStart, &format!("The coverage statistics at {}", now()));
-        if let Some(Label { name, span }) = initial_predicate {
+        if let Some(Label { name, span }) = &report.overview.initial_predicate {
             let count = match tally {
                 Tally::Search(counts) => counts.initial,
                 Tally::Simulation { counts, .. } => counts.traces,
@@ -318,18 +341,22 @@ impl Transcript {
     }
 }
 
+/// A simulation has no end but the one that it is given, and scripts give it `stopAfter`. But a
+/// question that only the end of a run can answer must not seem to have been answered.
+fn is_time_up(report: &Report) -> bool {
+    let mut kinds = report.overview.requirements.iter().map(|it| it.kind);
+    matches!(report.tally, Some(Tally::Simulation { .. }))
+        && matches!(report.cut, Some(Cut::Incomplete(Incomplete::MaxTime)))
+        && !report.is_abandoned
+        && report.findings.is_empty()
+        && !kinds
+            .any(|it| matches!(it, RequirementKind::Postcondition | RequirementKind::Possibility))
+}
+
 fn now() -> String {
     chrono::Local::now().format("%Y-%m-%d %H:%M:%S").to_string()
 }
 
 fn plural(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// With a comma before each three digits.
-fn grouped(count: u64) -> String {
-    match count {
-        0..1000 => count.to_string(),
-        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
-    }
 }

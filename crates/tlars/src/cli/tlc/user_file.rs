@@ -6,22 +6,25 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Seek, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use tempfile::SpooledTempFile;
 use tlars_check::{Counts, Progress};
-use tlars_operators::folder_of;
+use tlars_run::export::{Format, Output};
 use tlars_run::report::{Finding, Kind, Report};
-use tlars_run::run::{Event, Output, Status};
+use tlars_run::run::Event;
 use tlars_syntax::printable;
+use tlars_world::folder_of;
 
 use super::messages::Messages;
 
 const MAX_HELD_IN_MEMORY: usize = 1 << 20;
 
 pub(super) struct UserFile {
-    output: Output,
+    path: PathBuf,
+    is_free: AtomicBool,
     has_contents: bool,
     sink: Mutex<Sink>,
     failure: OnceLock<io::Error>,
@@ -33,14 +36,14 @@ enum Sink {
 }
 
 impl UserFile {
-    pub(super) fn new(output: Output) -> Result<Self, String> {
-        let path = output.path();
-        try_writing(path).map_err(|error| {
+    pub(super) fn new(path: PathBuf) -> Result<Self, String> {
+        try_writing(&path).map_err(|error| {
             format!("The flag -userFile cannot write {}: {error}.", path.display())
         })?;
         Ok(Self {
             has_contents: path.metadata().is_ok_and(|it| it.len() > 0),
-            output,
+            path,
+            is_free: AtomicBool::new(false),
             sink: Mutex::new(Sink::Held(SpooledTempFile::new(MAX_HELD_IN_MEMORY))),
             failure: OnceLock::new(),
         })
@@ -54,17 +57,16 @@ impl UserFile {
         });
     }
 
-    pub(super) fn hear(&self, event: &Event) {
-        let is_under_way = match *event {
+    pub(super) fn hear(&self, event: Event) {
+        let is_under_way = match event {
+            Event::MayWrite(Output { format: Format::Printed, .. }) => {
+                return self.is_free.store(true, Relaxed);
+            }
             Event::Search(Progress::Searching(counts)) => counts != Counts::default(),
             Event::Search(_) | Event::Simulation(_) => true,
             _ => false,
         };
-        let is_harmless = || match self.output.status() {
-            Status::Undecided => !self.has_contents,
-            status => status == Status::Free,
-        };
-        if is_under_way && is_harmless() {
+        if is_under_way && (!self.has_contents || self.is_free.load(Relaxed)) {
             self.note(self.open());
         }
     }
@@ -77,20 +79,20 @@ impl UserFile {
                 .findings
                 .iter()
                 .all(|it| it.kind.is_violation() || it.kind == Kind::Evaluation);
-        if has_run && self.output.status() == Status::Free {
+        if has_run && self.is_free.load(Relaxed) {
             self.note(self.open());
         }
         if let Sink::Held(held) = &mut *self.sink() {
             self.note(held.rewind());
             BufReader::new(held).lines().map_while(Result::ok).for_each(|it| messages.bare(&it));
         }
-        self.failure.get().map(|error| Finding::unwritable(self.output.path(), error))
+        self.failure.get().map(|error| Finding::unwritable(&self.path, error))
     }
 
     fn open(&self) -> io::Result<()> {
         let sink = &mut *self.sink();
         if let Sink::Held(held) = sink {
-            let mut file = File::create(self.output.path())?;
+            let mut file = File::create(&self.path)?;
             let copied = held.rewind().and_then(|()| io::copy(held, &mut file));
             *sink = Sink::Open(file);
             copied?;

@@ -6,7 +6,7 @@ use std::slice;
 use std::str::FromStr;
 use std::time::Duration;
 
-use tlars_run::export::{Dialect, Format};
+use tlars_run::export::{Dialect, Format, Output};
 
 use crate::cli::arguments;
 use crate::cli::export::{output_file, output_name};
@@ -45,10 +45,13 @@ impl<'a> Values<'a, '_> {
         Ok(walks)
     }
 
-    pub(super) fn dump(&mut self) -> Result<(Format, PathBuf), String> {
+    pub(super) fn dump(&mut self) -> Result<Output, String> {
         let options = self.words.next_if(|word| word.split(',').next() == Some("dot"));
         let Some(options) = options else {
-            return Ok((Format::Dump, self.read(|name| output(name, ".dump"))?));
+            return Ok(Output {
+                format: Format::Dump,
+                path: self.read(|name| output(name, ".dump"))?,
+            });
         };
         let (mut has_colour, mut has_discarded) = (false, false);
         for option in options.split(',') {
@@ -63,18 +66,19 @@ impl<'a> Values<'a, '_> {
             }
         }
         let dialect = Dialect::Tlc { has_colour, has_discarded };
-        Ok((Format::Dot(dialect), self.read(|name| output(name, ".dot"))?))
+        Ok(Output { format: Format::Dot(dialect), path: self.read(|name| output(name, ".dot"))? })
     }
 
     /// There is none for the format `tlc`, which editors ask for with every check. It holds Java's
     /// objects, and only TLC could read it.
-    pub(super) fn trace_file(&mut self) -> Result<Option<PathBuf>, String> {
+    pub(super) fn trace_file(&mut self) -> Result<Option<Output>, String> {
         let is_json = self.read(|format| match format.to_lowercase().as_str() {
             "json" => Ok(true),
             "tlc" => Ok(false),
             _ => Err("tlars writes only json".to_owned()),
         })?;
-        if is_json { self.read(output_name).map(Some) } else { self.next().map(|_| None) }
+        let output = |path| Some(Output { format: Format::TlcTrace, path });
+        if is_json { self.read(output_name).map(output) } else { self.next().map(|_| None) }
     }
 }
 

@@ -1,9 +1,10 @@
 //! A trace in the format of TLC's `-dumpTrace json`.
 
 use serde_json::{Map, Value as Json, json};
-use tlars_run::report::{Action, Trace, Value};
 
-pub(super) fn of(trace: &Trace) -> Json {
+use crate::report::{Action, Trace, Value};
+
+pub(crate) fn of(trace: &Trace) -> Json {
     let states: Vec<Json> = (trace.states.iter().zip(1..))
         .map(|(state, number): (_, u64)| {
             let variables = state.bindings.iter().map(|it| (it.name.to_string(), value(&it.value)));
@@ -22,9 +23,11 @@ pub(super) fn of(trace: &Trace) -> Json {
 }
 
 fn action(action: Option<&Action>) -> Json {
-    let Some(Action { name, place, .. }) = action else { return json!({ "name": "Unknown" }) };
+    let Some(Action { definition, place, .. }) = action else {
+        return json!({ "name": "Unknown" });
+    };
     json!({
-        "name": name.split('(').next(),
+        "name": **definition,
         "location": {
             "beginLine": place.start.line,
             "beginColumn": place.start.column,
