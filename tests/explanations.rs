@@ -189,11 +189,12 @@ fn an_end_is_told_from_a_deadlock_by_evidence() {
         ("0", r"v' \in {n \in 1..3 : n > v}"),
         ("{1, 2}", r"\E t \in v : v' = v \ {t}"),
         ("<<FALSE, FALSE>>", r"\E p \in 1..2 : ~v[p] /\ v' = [v EXCEPT ![p] = TRUE]"),
-        (r#""a""#, r#"(v = "a" /\ v' = "b") \/ (v = "b" /\ v' = "done")"#),
     ] {
         run(first, next).exits(11).says("--no-deadlock");
     }
     for (first, next) in [
+        // How a value is spelt is no evidence.
+        (r#""a""#, r#"(v = "a" /\ v' = "b") \/ (v = "b" /\ v' = "done")"#),
         // A misspelt phase, a barrier that is never reached, and a semaphore that is used up.
         (r#""a""#, r#"(v = "a" /\ v' = "bb") \/ (v = "b" /\ v' = "a")"#),
         ("0", r"(v < 2 /\ v' = v + 1) \/ (v = 3 /\ v' = v + 1)"),

@@ -4,6 +4,8 @@
 
 mod api;
 mod audit;
+#[cfg(unix)]
+mod catalog;
 mod check;
 mod checkpoints;
 #[cfg(target_os = "linux")]

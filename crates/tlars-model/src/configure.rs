@@ -178,21 +178,16 @@ impl Configurer<'_> {
         let root = self.workspace.root;
         let operator = self.workspace.resolver.operator_named(root, name.as_str());
         if operator.is_none() {
-            self.mismatch(self.unknown(Diagnostic::error, root, name));
+            self.mismatch(self.unknown(root, name));
         }
         operator
     }
 
-    fn unknown(
-        &self,
-        report: fn(String) -> Diagnostic,
-        module: ModuleId,
-        name: &Name,
-    ) -> Diagnostic {
+    fn unknown(&self, module: ModuleId, name: &Name) -> Diagnostic {
         let names = self.workspace.resolver.names_in(module).filter(|&it| it != name.as_str());
         let module = &self.spec()[module].name;
         let message = format!("the module `{module}` has no constant or definition `{name}`");
-        report(message).at(name.span).suggest(nearest(name.as_str(), names))
+        Diagnostic::error(message).at(name.span).suggest(nearest(name.as_str(), names))
     }
 
     fn spec(&self) -> &Spec {

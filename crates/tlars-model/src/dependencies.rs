@@ -9,41 +9,61 @@ use crate::{
 };
 
 #[derive(Clone, Copy)]
-pub(crate) struct Dependencies<'a> {
+pub struct Dependencies<'a> {
     pub(crate) spec: &'a Spec,
     pub(crate) replacements: &'a Replacements,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Node {
+pub enum Dependency {
     Definition(DefinitionId),
     /// The substitutions of an instance, which all its definitions share.
     Instance(InstanceId),
 }
 
 impl Model {
-    pub(crate) fn dependencies(&self) -> Dependencies<'_> {
+    pub fn dependencies(&self) -> Dependencies<'_> {
         Dependencies { spec: &self.spec, replacements: &self.replacements }
     }
 
     /// Every expression in these formulas, or in what they lead to.
-    pub(crate) fn exprs_used_by<'a>(
+    pub fn exprs_used_by<'a>(
         &'a self,
         formulas: impl IntoIterator<Item = &'a Formula>,
     ) -> impl Iterator<Item = &'a Expr> {
-        let uses = self.dependencies();
-        let own: Vec<&Expr> = formulas.into_iter().map(|formula| &formula.expr).collect();
-        let nodes = uses.in_order(uses.within(own.iter().copied())).into_iter();
-        nodes.flat_map(move |node| uses.text_of(node)).chain(own).flat_map(Expr::descendants)
+        self.dependencies().exprs_from(formulas.into_iter().map(|formula| &formula.expr))
+    }
+}
+
+impl Replacement {
+    /// All that the configuration has written in it.
+    pub fn values(&self) -> Vec<&Expr> {
+        match self {
+            Self::Value(value) => vec![value],
+            Self::Points(points) => {
+                points.iter().flat_map(|(point, value)| point.iter().chain([value])).collect()
+            }
+            Self::Operator(_) => Vec::new(),
+        }
     }
 }
 
 impl<'a> Dependencies<'a> {
-    /// All that `starts` lead to, each after what it uses as far as cycles allow.
-    pub(crate) fn in_order(
+    /// Every expression in these, or in what they lead to.
+    pub fn exprs_from(
         self,
-        starts: impl IntoIterator<Item = Node>,
-    ) -> IndexSet<Node, FxBuildHasher> {
+        exprs: impl IntoIterator<Item = &'a Expr>,
+    ) -> impl Iterator<Item = &'a Expr> {
+        let own: Vec<&Expr> = exprs.into_iter().collect();
+        let nodes = self.in_order(self.within(own.iter().copied())).into_iter();
+        nodes.flat_map(move |node| self.text_of(node)).chain(own).flat_map(Expr::descendants)
+    }
+
+    /// All that `starts` lead to, each after what it uses as far as cycles allow.
+    pub fn in_order(
+        self,
+        starts: impl IntoIterator<Item = Dependency>,
+    ) -> IndexSet<Dependency, FxBuildHasher> {
         let (mut order, mut entered) = (IndexSet::default(), FxHashSet::default());
         let mut pending: Vec<_> = starts.into_iter().map(|node| (node, false)).collect();
         pending.reverse();
@@ -62,16 +82,16 @@ impl<'a> Dependencies<'a> {
     pub(crate) fn used_by(self, model: &Model) -> Vec<DefinitionId> {
         let nodes = self.in_order(self.within(model.formulas().map(|formula| &formula.expr)));
         let definition = |node| match node {
-            Node::Definition(id) if !self.is_replaced(id) => Some(id),
+            Dependency::Definition(id) if !self.is_replaced(id) => Some(id),
             _ => None,
         };
         nodes.into_iter().filter_map(definition).collect()
     }
 
     /// What a node uses directly.
-    pub(crate) fn of(self, node: Node) -> Vec<Node> {
+    pub fn of(self, node: Dependency) -> Vec<Dependency> {
         match node {
-            Node::Definition(id) if self.is_replaced(id) => {
+            Dependency::Definition(id) if self.is_replaced(id) => {
                 self.replacing(Operator::Definition(id)).into_iter().collect()
             }
             _ => self.within(self.text_of(node)),
@@ -79,21 +99,27 @@ impl<'a> Dependencies<'a> {
     }
 
     /// What these expressions use directly.
-    pub(crate) fn within<'e>(self, exprs: impl IntoIterator<Item = &'e Expr>) -> Vec<Node> {
-        let used = |expr: &Expr| match (&expr.kind, expr.operator()) {
-            (&ExprKind::Instantiated(instance, _), _) => Some(Node::Instance(instance)),
-            (_, Some(Operator::Definition(id))) => Some(Node::Definition(id)),
+    pub fn within<'e>(self, exprs: impl IntoIterator<Item = &'e Expr>) -> Vec<Dependency> {
+        exprs.into_iter().flat_map(Expr::descendants).filter_map(|it| self.named_by(it)).collect()
+    }
+
+    /// What an expression uses itself, whatever its parts do.
+    pub fn named_by(self, expr: &Expr) -> Option<Dependency> {
+        match (&expr.kind, expr.operator()) {
+            (&ExprKind::Instantiated(instance, _), _) => Some(Dependency::Instance(instance)),
+            (_, Some(Operator::Definition(id))) => Some(Dependency::Definition(id)),
             (_, operator) => self.replacing(operator?),
-        };
-        exprs.into_iter().flat_map(Expr::descendants).filter_map(used).collect()
+        }
     }
 
     /// The expressions of a node that can still be evaluated.
-    pub(crate) fn text_of(self, node: Node) -> Vec<&'a Expr> {
+    pub fn text_of(self, node: Dependency) -> Vec<&'a Expr> {
         match node {
-            Node::Definition(id) if self.is_replaced(id) => Vec::new(),
-            Node::Definition(id) => self.spec[id].body.expr().into_iter().collect(),
-            Node::Instance(id) => self.spec[id].substitutions.iter().map(|(_, it)| it).collect(),
+            Dependency::Definition(id) if self.is_replaced(id) => Vec::new(),
+            Dependency::Definition(id) => self.spec[id].body.expr().into_iter().collect(),
+            Dependency::Instance(id) => {
+                self.spec[id].substitutions.iter().map(|(_, it)| it).collect()
+            }
         }
     }
 
@@ -101,9 +127,9 @@ impl<'a> Dependencies<'a> {
         self.replacements.contains_key(&Operator::Definition(id))
     }
 
-    fn replacing(self, operator: Operator) -> Option<Node> {
+    fn replacing(self, operator: Operator) -> Option<Dependency> {
         match *self.replacements.get(&operator)? {
-            Replacement::Operator(Operator::Definition(id)) => Some(Node::Definition(id)),
+            Replacement::Operator(Operator::Definition(id)) => Some(Dependency::Definition(id)),
             Replacement::Operator(other) => self.replacing(other),
             _ => None,
         }

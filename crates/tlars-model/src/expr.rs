@@ -22,7 +22,7 @@ impl Expr {
     }
 
     /// The operator that it applies or passes on.
-    pub(crate) fn operator(&self) -> Option<Operator> {
+    pub fn operator(&self) -> Option<Operator> {
         match self.kind {
             ExprKind::Apply(operator, _) | ExprKind::Operator(operator) => Some(operator),
             _ => None,
@@ -30,7 +30,7 @@ impl Expr {
     }
 
     /// The expression itself, and its subexpressions at any depth.
-    pub(crate) fn descendants(&self) -> impl Iterator<Item = &Expr> {
+    pub fn descendants(&self) -> impl Iterator<Item = &Expr> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
             let expr = pending.pop()?;

@@ -26,6 +26,7 @@ mod tree;
 mod workspace;
 
 pub use data_files::DataFiles;
+pub use dependencies::{Dependencies, Dependency};
 pub use expr::*;
 pub use failure::{Failure, FailureKind};
 pub use ids::*;

@@ -18,7 +18,7 @@ use std::{
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use tlars_syntax::{
-    Diagnostic, FileId, FileKind, ModuleText, Namesakes, Span,
+    Diagnostic, FileId, FileKind, ModuleText, Namesakes, Span, WarningCode,
     ast::{self, Name, Word},
     nearest, with_stack,
 };
@@ -320,7 +320,10 @@ fn strings(module: &ParsedModule) -> impl Iterator<Item = Arc<str>> {
 }
 
 fn hidden_by_file(name: &Name) -> Diagnostic {
-    Diagnostic::warning(format!("this module is not used, because there is a file {name}.tla"))
-        .at(name.span)
-        .help("delete the one you do not mean")
+    Diagnostic::warning(
+        WarningCode::ShadowedFile,
+        format!("this module is not used, because there is a file {name}.tla"),
+    )
+    .at(name.span)
+    .help("delete the one you do not mean")
 }

@@ -1,7 +1,7 @@
 //! The habits of models that validate a program's log.
 
-use crate::dependencies::Node;
-use crate::{Behavior, Body, Expr, ExprKind, Level, Model, Operator, Primitive, VariableId};
+use crate::dependencies::Dependency;
+use crate::{Behavior, Body, Expr, ExprKind, Level, Model, Operator, VariableId};
 
 const LOG_READER: &str = "ndJsonDeserialize";
 /// These more often read a table. It takes a postcondition to suggest that it is a log.
@@ -33,11 +33,10 @@ impl Model {
         }
         let is_log = |log: &Expr| {
             let is_name = matches!(&log.kind, ExprKind::Apply(_, operands) if operands.is_empty());
-            is_name
-                && uses.within([log]).iter().any(|&node| {
-                    matches!(node, Node::Definition(id) if self.spec[id].level == Level::Constant)
-                        && from_files.contains(&node)
-                })
+            is_name && uses.within([log]).iter().any(|&node| {
+                matches!(node, Dependency::Definition(id) if self.spec[id].level == Level::Constant)
+                    && from_files.contains(&node)
+            })
         };
         let texts = nodes.iter().flat_map(|&node| uses.text_of(node));
         let entries = texts.flat_map(Expr::descendants).filter_map(|whole| match &whole.kind {
@@ -49,27 +48,8 @@ impl Model {
         entries.collect()
     }
 
-    /// Whether it assumes `TLCGet("config").worker = 1`, which is TLC's default.
-    pub fn assumes_one_worker(&self) -> bool {
-        let is_text = |expr: &Expr, text: &str| matches!(expr.kind, ExprKind::String(symbol) if self.spec[symbol] == *text);
-        let is_config = |expr: &Expr| {
-            matches!(&expr.kind, ExprKind::Apply(operator, keys)
-                if self.spec.name(*operator) == "TLCGet" && keys.iter().all(|it| is_text(it, "config")))
-        };
-        let is_workers = |expr: &Expr| {
-            matches!(&expr.kind, ExprKind::Index { function, index }
-                if is_config(function) && is_text(index, "worker"))
-        };
-        let mut parts = self.assumptions.iter().flat_map(|formula| formula.expr.descendants());
-        parts.any(|part| {
-            matches!(&part.kind, ExprKind::Apply(Operator::Primitive(Primitive::Equal), sides)
-                if sides.iter().any(is_workers)
-                    && sides.iter().any(|side| matches!(side.kind, ExprKind::Int(1))))
-        })
-    }
-
-    fn is_reader(&self, node: Node) -> bool {
-        let Node::Definition(id) = node else { return false };
+    fn is_reader(&self, node: Dependency) -> bool {
+        let Dependency::Definition(id) = node else { return false };
         let name = &*self.spec[id].name;
         matches!(self.spec[id].body, Body::Native)
             && (name == LOG_READER

@@ -34,6 +34,8 @@ pub struct Settings {
     /// The memory that the proof of a view may take.
     pub proof_bytes: usize,
     pub workers: usize,
+    /// What the specification is told. As in TLC, that is one unless the user has given a number.
+    pub requested_workers: usize,
     /// What `TLCGet("config")` reports.
     pub check_deadlock: bool,
     pub simulation: Option<Walks>,
@@ -123,6 +125,7 @@ impl Default for Settings {
             cache_bytes: 512 << 20,
             proof_bytes: 512 << 20,
             workers: 1,
+            requested_workers: 1,
             check_deadlock: true,
             simulation: None,
             use_symmetry: true,

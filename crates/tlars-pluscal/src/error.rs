@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use tlars_syntax::{Diagnostic, Span};
+use tlars_syntax::{Diagnostic, Span, WarningCode};
 
 use crate::ast::{Name, Routine};
 
@@ -61,6 +61,8 @@ impl Error {
 /// Something that is translated, but probably not as its author meant.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Warning {
+    /// Which warning it is.
+    pub code: WarningCode,
     /// What happens.
     pub message: String,
     /// Where, as bytes of the module.
@@ -74,7 +76,9 @@ pub struct Warning {
 impl Warning {
     /// `module` is where the text that was translated lies.
     pub fn diagnostic(&self, module: Span) -> Diagnostic {
-        let main = Diagnostic::warning(&self.message).at(module.part(&self.range)).help(&self.hint);
+        let main = Diagnostic::warning(self.code, &self.message)
+            .at(module.part(&self.range))
+            .help(&self.hint);
         self.related.iter().fold(main, |all, (range, role)| all.label(module.part(range), role))
     }
 }

@@ -42,7 +42,7 @@ pub(crate) fn value<'m>(
 }
 
 /// Visits the scope of each combination of members. The first name varies fastest.
-pub(crate) fn for_each_binding<'m>(
+pub fn for_each_binding<'m>(
     cx: &mut Cx<'m>,
     bounds: &'m [Bound],
     env: &Env<'m>,
@@ -73,7 +73,7 @@ pub(crate) fn images<'m>(
 }
 
 /// The one set that `bounds` range over together.
-pub(crate) fn domain<'m>(
+pub fn domain<'m>(
     cx: &mut Cx<'m>,
     bounds: &'m [Bound],
     env: &Env<'m>,
@@ -93,7 +93,7 @@ pub(crate) fn domain<'m>(
 }
 
 /// The scope in which the names of `bounds` stand for a member of their [`domain`].
-pub(crate) fn bind_all<'m>(
+pub fn bind_all<'m>(
     cx: &mut Cx<'m>,
     bounds: &[Bound],
     member: Value,

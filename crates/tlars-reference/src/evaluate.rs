@@ -10,7 +10,7 @@ use crate::names::{Argument, Env, Head, Term, call, expand, head};
 use crate::primitives::primitive;
 use crate::state::{Step, read};
 
-pub(crate) fn value<'m>(cx: &mut Cx<'m>, of: &Argument<'m>, step: &Step<'m>) -> Result<Value> {
+pub fn value<'m>(cx: &mut Cx<'m>, of: &Argument<'m>, step: &Step<'m>) -> Result<Value> {
     match of {
         Argument::Value(value) => Ok(*value),
         Argument::Term(term, last) => {
@@ -19,12 +19,12 @@ pub(crate) fn value<'m>(cx: &mut Cx<'m>, of: &Argument<'m>, step: &Step<'m>) -> 
     }
 }
 
-pub(crate) fn truth<'m>(cx: &mut Cx<'m>, of: &Argument<'m>, step: &Step<'m>) -> Result<bool> {
+pub fn truth<'m>(cx: &mut Cx<'m>, of: &Argument<'m>, step: &Step<'m>) -> Result<bool> {
     let value = value(cx, of, step)?;
     cx.truth(value)
 }
 
-pub(crate) fn evaluate<'m>(
+pub fn evaluate<'m>(
     cx: &mut Cx<'m>,
     expr: &'m Expr,
     env: &Env<'m>,
@@ -53,7 +53,7 @@ pub(crate) fn of_head<'m>(cx: &mut Cx<'m>, head: Head<'m>, step: &Step<'m>) -> R
 }
 
 /// The result of `compute`, if it has one and needs no state.
-pub(crate) fn constant<'m>(
+pub fn constant<'m>(
     cx: &mut Cx<'m>,
     compute: impl FnOnce(&mut Cx<'m>) -> Result<Value>,
 ) -> Result<Option<Value>> {
@@ -90,7 +90,7 @@ pub(crate) fn unfold<'m>(cx: &mut Cx<'m>, of: &Argument<'m>) -> Result<Head<'m>>
 type Arms<'m> = (Vec<(&'m Expr, &'m Expr)>, Option<&'m Expr>);
 
 /// The guarded arms of an `IF` or `CASE`, and the one for when no guard holds.
-pub(crate) fn arms(expr: &Expr) -> Option<Arms<'_>> {
+pub fn arms(expr: &Expr) -> Option<Arms<'_>> {
     match &expr.kind {
         ExprKind::If(parts) => Some((vec![(&parts[0], &parts[1])], Some(&parts[2]))),
         ExprKind::Case { arms, other } => {
@@ -102,7 +102,7 @@ pub(crate) fn arms(expr: &Expr) -> Option<Arms<'_>> {
 
 /// The part that an `IF` or `CASE` selects, or the body of a function that is applied where it
 /// is written. That body is evaluated at the one point only.
-pub(crate) fn selected<'m>(
+pub fn selected<'m>(
     cx: &mut Cx<'m>,
     term: &Term<'m>,
     step: &Step<'m>,

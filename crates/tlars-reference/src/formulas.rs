@@ -29,10 +29,10 @@ pub enum Check {
 }
 
 #[derive(Default)]
-pub(crate) struct Formulas<'m> {
-    pub(crate) checks: Vec<(Check, &'m str, Argument<'m>)>,
-    pub(crate) fairness: Vec<Formula<'m>>,
-    pub(crate) properties: Vec<(&'m str, Formula<'m>)>,
+pub struct Formulas<'m> {
+    pub checks: Vec<(Check, &'m str, Argument<'m>)>,
+    pub fairness: Vec<Formula<'m>>,
+    pub properties: Vec<(&'m str, Formula<'m>)>,
     /// Those of the specification, then those of each property.
     pub(crate) atoms: Vec<(usize, Atom<'m>)>,
 }
@@ -47,7 +47,7 @@ enum Conjunct<'m> {
 }
 
 impl<'m> Formulas<'m> {
-    pub(crate) fn new(cx: &mut Cx<'m>, model: &'m Model) -> Result<Self> {
+    pub fn new(cx: &mut Cx<'m>, model: &'m Model) -> Result<Self> {
         let mut this = Self::default();
         this.add(Check::Invariant, &model.invariants);
         this.add(Check::Constraint, &model.constraints);

@@ -18,8 +18,8 @@ use crate::walk::Goal;
 const SCRATCH_BYTES: usize = 1 << 20;
 
 pub struct Interpreter<'m> {
-    pub(crate) cx: Cx<'m>,
-    pub(crate) formulas: Formulas<'m>,
+    pub cx: Cx<'m>,
+    pub formulas: Formulas<'m>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -68,11 +68,7 @@ impl<'m> Interpreter<'m> {
         Ok(this)
     }
 
-    pub(crate) fn without_formulas(
-        model: &'m Model,
-        store: Arc<Store>,
-        settings: &Settings,
-    ) -> Self {
+    pub fn without_formulas(model: &'m Model, store: Arc<Store>, settings: &Settings) -> Self {
         let host = Host::new(Settings { printer: Arc::new(|_| {}), ..settings.clone() });
         let cx = Cx::new(store, host, Memory::new(model, Effects::empty()));
         Self { cx, formulas: Formulas::default() }
@@ -168,7 +164,7 @@ impl<'m> Interpreter<'m> {
         Solutions { states, ending: ending.map(drop) }
     }
 
-    pub(crate) fn begin(&mut self, at: Moment) -> Step<'m> {
+    pub fn begin(&mut self, at: Moment) -> Step<'m> {
         if self.cx.heap.bytes_since(Mark::default()) > SCRATCH_BYTES {
             self.cx.evaluator.forget_scratch();
             #[allow(unsafe_code)]

@@ -11,7 +11,7 @@ use tlars_value::Value;
 use crate::memory::Cx;
 
 #[derive(Clone, Default)]
-pub(crate) struct LastValue(Rc<RefCell<Option<(Occasion, Value)>>>);
+pub struct LastValue(Rc<RefCell<Option<(Occasion, Value)>>>);
 
 /// The two states, and the count of the effects before.
 type Occasion = ([Identity; 2], u64);

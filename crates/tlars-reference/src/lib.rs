@@ -7,8 +7,9 @@
 //! - `evaluate`, `primitives` and `binders` give an expression its value;
 //! - `walk` finds the states that satisfy a formula, in TLC's order and with TLC's repeats;
 //! - `temporal` takes temporal formulas apart, and evaluates them on a lasso;
-//! - `formulas` sorts what a model checks, and `interpreter` answers questions about it;
-//! - [`explain`] says why, for people. Nothing else depends on it.
+//! - `formulas` sorts what a model checks, and `interpreter` answers questions about it.
+//!
+//! The modules are public for the explainer, which follows an evaluation step by step.
 //!
 //! Where tlars may either meet an error or never evaluate the faulty part, the interpreter does
 //! not meet it. So whenever the engine has an answer, the interpreter has the same one, or else
@@ -16,18 +17,17 @@
 //!
 //! This crate is internal to tlars, and its API changes without notice.
 
-mod binders;
-mod evaluate;
-pub mod explain;
-mod formulas;
+pub mod binders;
+pub mod evaluate;
+pub mod formulas;
 mod interpreter;
 mod last_value;
-mod memory;
-mod names;
-mod primitives;
-mod state;
-mod temporal;
-mod walk;
+pub mod memory;
+pub mod names;
+pub mod primitives;
+pub mod state;
+pub mod temporal;
+pub mod walk;
 
 pub use formulas::Check;
 pub use interpreter::{Interpreter, Lasso, Limits, Moment, Solutions};

@@ -11,23 +11,23 @@ use tlars_value::{Form, Heap, Mark, Value};
 
 use crate::names::Term;
 
-pub(crate) type Cx<'m> = Context<Memory<'m>>;
+pub type Cx<'m> = Context<Memory<'m>>;
 
 /// An operator with its scope and its states.
 #[derive(Clone)]
-pub(crate) struct Closure<'m>(Rc<ClosureFn<'m>>);
+pub struct Closure<'m>(Rc<ClosureFn<'m>>);
 
 type ClosureFn<'m> = dyn Fn(&mut Cx<'m>, &[Value]) -> Result<Value> + 'm;
 
-pub(crate) struct Memory<'m> {
-    pub(crate) model: &'m Model,
-    pub(crate) permitted: Effects,
+pub struct Memory<'m> {
+    pub model: &'m Model,
+    pub permitted: Effects,
     /// Present while an expression is tried without a state: whether it has asked for one.
     pub(crate) needs_state: Option<bool>,
     /// TLC evaluates a constant definition once. Absent if it is no constant in that instance.
     pub(crate) constants: FxHashMap<(DefinitionId, Vec<InstanceId>), Option<Value>>,
     /// Present while the explainer follows a name: each expression on the way.
-    pub(crate) expanded: Option<Vec<Term<'m>>>,
+    pub expanded: Option<Vec<Term<'m>>>,
     pub(crate) natives: FxHashMap<DefinitionId, Native<Self>>,
     /// The code of lazy values, by a number that is never used again.
     closures: FxHashMap<i64, Closure<'m>>,
@@ -139,6 +139,6 @@ pub(crate) mod loops {
     }
 }
 
-pub(crate) fn no_opinion(reason: impl Into<String>) -> Error {
+pub fn no_opinion(reason: impl Into<String>) -> Error {
     Error::of_kind(ErrorKind::Exhausted, reason)
 }

@@ -17,13 +17,13 @@ use crate::state::Step;
 
 /// An expression in its scope. This is also what an argument is.
 #[derive(Clone)]
-pub(crate) struct Term<'m> {
-    pub(crate) expr: &'m Expr,
-    pub(crate) env: Env<'m>,
+pub struct Term<'m> {
+    pub expr: &'m Expr,
+    pub env: Env<'m>,
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Env<'m> {
+pub struct Env<'m> {
     locals: im::OrdMap<LocalId, Argument<'m>>,
     instance: Option<Rc<Instance<'m>>>,
     /// The uses of instances in which this code takes the place of a definition or a constant.
@@ -31,13 +31,13 @@ pub(crate) struct Env<'m> {
 }
 
 #[derive(Clone)]
-pub(crate) enum Argument<'m> {
+pub enum Argument<'m> {
     Value(Value),
     Term(Rc<Term<'m>>, LastValue),
 }
 
 /// One use of an `INSTANCE`.
-pub(crate) struct Instance<'m> {
+pub struct Instance<'m> {
     pub(crate) serial: i64,
     id: InstanceId,
     substitutions: &'m [(Operator, Expr)],
@@ -46,7 +46,7 @@ pub(crate) struct Instance<'m> {
 }
 
 /// What an expression comes to once the names at its head are expanded.
-pub(crate) enum Head<'m> {
+pub enum Head<'m> {
     Value(Value),
     Variable(Variable<'m>),
     /// `/\` and `\/` take any number of operands.
@@ -61,23 +61,23 @@ pub(crate) enum Head<'m> {
 }
 
 #[derive(Clone)]
-pub(crate) enum Variable<'m> {
+pub enum Variable<'m> {
     Root { id: VariableId, hosts: im::OrdSet<i64> },
     Instantiated { id: VariableId, instance: Rc<Instance<'m>>, substitute: Argument<'m> },
 }
 
 impl<'m> Term<'m> {
-    pub(crate) fn at_root(expr: &'m Expr) -> Argument<'m> {
+    pub fn at_root(expr: &'m Expr) -> Argument<'m> {
         Env::default().pass(expr)
     }
 
-    pub(crate) fn passed(&self) -> Argument<'m> {
+    pub fn passed(&self) -> Argument<'m> {
         self.env.pass(self.expr)
     }
 }
 
 impl<'m> Env<'m> {
-    pub(crate) fn pass(&self, expr: &'m Expr) -> Argument<'m> {
+    pub fn pass(&self, expr: &'m Expr) -> Argument<'m> {
         Argument::Term(Rc::new(Term { expr, env: self.clone() }), LastValue::default())
     }
 
@@ -90,11 +90,11 @@ impl<'m> Env<'m> {
     }
 
     /// The instances that this scope is inside, innermost first.
-    pub(crate) fn instances(&self) -> impl Iterator<Item = &Rc<Instance<'m>>> {
+    pub fn instances(&self) -> impl Iterator<Item = &Rc<Instance<'m>>> {
         std::iter::successors(self.instance.as_ref(), |instance| instance.outer.instance.as_ref())
     }
 
-    pub(crate) fn local(&self, local: LocalId) -> Option<&Argument<'m>> {
+    pub fn local(&self, local: LocalId) -> Option<&Argument<'m>> {
         self.locals.get(&local)
     }
 
@@ -115,7 +115,7 @@ impl<'m> Env<'m> {
 }
 
 impl<'m> Instance<'m> {
-    pub(crate) fn variables(&self) -> impl Iterator<Item = (VariableId, Argument<'m>)> {
+    pub fn variables(&self) -> impl Iterator<Item = (VariableId, Argument<'m>)> {
         self.substitutions.iter().filter_map(|(name, expr)| match *name {
             Operator::Variable(id) => Some((id, self.outer.pass(expr))),
             _ => None,
@@ -123,7 +123,7 @@ impl<'m> Instance<'m> {
     }
 }
 
-pub(crate) fn head<'m>(cx: &mut Cx<'m>, argument: &Argument<'m>) -> Result<Head<'m>> {
+pub fn head<'m>(cx: &mut Cx<'m>, argument: &Argument<'m>) -> Result<Head<'m>> {
     call(cx, argument, Vec::new())
 }
 

@@ -127,7 +127,7 @@ fn primed<'m>(cx: &mut Cx<'m>, of: &Argument<'m>, step: &Step<'m>) -> Result<Val
     value
 }
 
-pub(crate) fn is_unchanged<'m>(
+pub fn is_unchanged<'m>(
     cx: &mut Cx<'m>,
     subscript: &Argument<'m>,
     step: &Step<'m>,

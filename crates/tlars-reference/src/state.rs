@@ -19,7 +19,7 @@ use crate::names::{Argument, Env, Head, Instance, Variable};
 pub(crate) const ANYTHING_NEW: Value = Value::placeholder(0);
 
 #[derive(Clone, Default)]
-pub(crate) struct State<'m> {
+pub struct State<'m> {
     values: im::OrdMap<Slot, Value>,
     identity: Identity,
     /// The instances whose own variables are part of this state.
@@ -27,16 +27,16 @@ pub(crate) struct State<'m> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Slot {
-    pub(crate) instance: Option<i64>,
-    pub(crate) variable: VariableId,
+pub struct Slot {
+    pub instance: Option<i64>,
+    pub variable: VariableId,
 }
 
 /// Where unprimed and primed variables get their values. Either state may be partial.
 #[derive(Clone, Default)]
-pub(crate) struct Step<'m> {
-    pub(crate) current: State<'m>,
-    pub(crate) next: State<'m>,
+pub struct Step<'m> {
+    pub current: State<'m>,
+    pub next: State<'m>,
 }
 
 pub(crate) enum Location<'m> {
@@ -50,12 +50,12 @@ impl<'m> Step<'m> {
     }
 
     /// Where a primed expression is evaluated.
-    pub(crate) fn primed(&self) -> Self {
+    pub fn primed(&self) -> Self {
         Self { current: self.next.clone(), next: State::default() }
     }
 
     /// Where an `ENABLED` that is written in `env` starts.
-    pub(crate) fn opened(&self, env: &Env<'m>) -> Self {
+    pub fn opened(&self, env: &Env<'m>) -> Self {
         let outer = self.next.instances.iter().chain(&*self.current.instances);
         let instances = env.instances().chain(outer).cloned().collect();
         Self { current: self.current.clone(), next: State { instances, ..State::default() } }
@@ -67,11 +67,11 @@ impl<'m> State<'m> {
         Self { instances: self.instances.clone(), ..Self::default() }
     }
 
-    pub(crate) fn values(&self) -> &im::OrdMap<Slot, Value> {
+    pub fn values(&self) -> &im::OrdMap<Slot, Value> {
         &self.values
     }
 
-    pub(crate) fn assign(&mut self, slot: Slot, value: Value) {
+    pub fn assign(&mut self, slot: Slot, value: Value) {
         self.values.insert(slot, value);
         self.identity = Identity::default();
     }

@@ -11,7 +11,7 @@ use crate::state::Step;
 use crate::walk::can_progress;
 
 #[derive(Clone)]
-pub(crate) enum Formula<'m> {
+pub enum Formula<'m> {
     Atom(Atom<'m>),
     /// A Boolean or temporal operator. A fairness condition has the parts "enabled" and "taken".
     Apply(Primitive, Vec<Self>),
@@ -19,7 +19,7 @@ pub(crate) enum Formula<'m> {
 }
 
 #[derive(Clone)]
-pub(crate) enum Atom<'m> {
+pub enum Atom<'m> {
     Written(Argument<'m>),
     /// It has temporal parts, but only after constants that decide without them.
     Decided(Argument<'m>),
@@ -30,7 +30,7 @@ pub(crate) enum Atom<'m> {
 }
 
 impl<'m> Atom<'m> {
-    pub(crate) fn holds(&self, cx: &mut Cx<'m>, step: &Step<'m>) -> Result<bool> {
+    pub fn holds(&self, cx: &mut Cx<'m>, step: &Step<'m>) -> Result<bool> {
         match self {
             Self::Written(formula) | Self::Decided(formula) => truth(cx, formula, step),
             Self::Enabled(operands, env) => {
@@ -138,7 +138,7 @@ impl<'m> Formula<'m> {
         Ok(Some(Self::Apply(operator, Self::parts(cx, operator, &copies)?)))
     }
 
-    pub(crate) fn children(&self) -> &[Self] {
+    pub fn children(&self) -> &[Self] {
         match self {
             Self::Atom(_) => &[],
             Self::Apply(_, parts) => parts,
@@ -148,7 +148,7 @@ impl<'m> Formula<'m> {
 
     /// The leaves from left to right, each with the number of `[]`, `<>`, fairness conditions and
     /// `IF`s around it.
-    pub(crate) fn add_atoms(&self, depth: usize, atoms: &mut Vec<(usize, Atom<'m>)>) {
+    pub fn add_atoms(&self, depth: usize, atoms: &mut Vec<(usize, Atom<'m>)>) {
         use Primitive as P;
         if let Self::Atom(atom) = self {
             atoms.push((depth, atom.clone()));
@@ -182,7 +182,7 @@ impl<'m> Formula<'m> {
 
     /// Whether the formula holds from each step on, where the last leads back to `loop_start`.
     /// A step's level is its place among them.
-    pub(crate) fn holds(
+    pub fn holds(
         &self,
         cx: &mut Cx<'m>,
         steps: &[Step<'m>],

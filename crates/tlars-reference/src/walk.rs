@@ -13,7 +13,7 @@ use crate::primitives::is_unchanged;
 use crate::state::{ANYTHING_NEW, Location, Slot, State, Step};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Goal {
+pub enum Goal {
     /// Assigning the unprimed variables.
     Initial,
     Successors,
@@ -21,13 +21,9 @@ pub(crate) enum Goal {
     Enabled,
 }
 
-pub(crate) type Then<'a, 'm> = &'a mut dyn FnMut(&mut Cx<'m>, &Step<'m>) -> Result<Flow>;
+pub type Then<'a, 'm> = &'a mut dyn FnMut(&mut Cx<'m>, &Step<'m>) -> Result<Flow>;
 
-pub(crate) fn is_satisfiable<'m>(
-    cx: &mut Cx<'m>,
-    action: Head<'m>,
-    step: &Step<'m>,
-) -> Result<bool> {
+pub fn is_satisfiable<'m>(cx: &mut Cx<'m>, action: Head<'m>, step: &Step<'m>) -> Result<bool> {
     Ok(Goal::Enabled.walk_head(cx, action, step, &mut |_, _| Ok(Flow::Stop))? == Flow::Stop)
 }
 
@@ -160,7 +156,7 @@ impl Goal {
     }
 
     /// Once every variable has a value, a conjunct is merely tested, and no longer branches.
-    pub(crate) fn all<'m>(
+    pub fn all<'m>(
         self,
         cx: &mut Cx<'m>,
         conjuncts: &[Argument<'m>],
@@ -302,7 +298,7 @@ impl Goal {
     }
 
     /// The state that is being built.
-    pub(crate) fn state<'s, 'm>(self, step: &'s Step<'m>) -> &'s State<'m> {
+    pub fn state<'s, 'm>(self, step: &'s Step<'m>) -> &'s State<'m> {
         if self == Self::Initial { &step.current } else { &step.next }
     }
 
@@ -313,7 +309,7 @@ impl Goal {
         step
     }
 
-    pub(crate) fn is_complete(self, cx: &Cx, step: &Step) -> bool {
+    pub fn is_complete(self, cx: &Cx, step: &Step) -> bool {
         let assigned = self.state(step).values().keys().filter(|slot| slot.instance.is_none());
         self != Self::Enabled && assigned.count() == cx.evaluator.model.variables.len()
     }

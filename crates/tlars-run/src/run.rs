@@ -1,11 +1,8 @@
 //! From a [`Job`] to a [`Report`]: load, compile, explore, explain, export, report.
 
 mod cluster;
-mod fairness;
 mod findings;
-mod growth;
 mod identity;
-mod idle;
 mod job;
 mod journal;
 mod liveness;
@@ -14,17 +11,16 @@ mod overrides;
 mod overview;
 mod portable;
 mod possibilities;
-mod processes;
 mod reasons;
 mod rejection;
 mod search;
 mod simulation;
 mod traces;
 mod unreduced;
-mod warnings;
 
 use std::sync::Arc;
 
+use tlars_advice::{CompleteSearch, warnings};
 use tlars_audit::{Auditor, Sample};
 use tlars_check::{Code, Incomplete, States};
 use tlars_eval::{Fault, Program, Settings};
@@ -39,13 +35,11 @@ pub use cluster::{Membership, NotMet, Terms};
 use findings::of_difference;
 pub use findings::{FindingBuilder, of_awaited_files, of_compile_error, of_load_failure};
 pub use identity::FilesRead;
-use idle::CompleteSearch;
 pub use job::{Job, Mode, SearchSettings};
 pub use journal::{Event, Journal, Reporter};
 use outputs::Knowledge;
 pub use outputs::is_source;
 pub use overrides::jars_in;
-pub use reasons::point_at;
 pub use traces::TraceBuilder;
 
 type Verdict = tlars_check::Verdict<Box<Fault>>;
@@ -129,7 +123,7 @@ impl Runner<'_> {
         }
         self.report.overview = overview::of(model, &program, &self.report.sources);
         self.warn(program.warnings().iter().cloned());
-        self.warn(warnings::nothing_to_check(model, &program, &settings));
+        self.warn(warnings::of_model(model, &program));
         let states = match &self.job.mode {
             Mode::Search(search) if self.meet_others(model, &program, search) => {
                 self.search(model, &program, &settings, search)
@@ -212,7 +206,7 @@ impl Runner<'_> {
     ) {
         if self.report.findings.iter().all(|finding| finding.kind.is_violation()) {
             let sources = &self.report.sources;
-            self.warn(idle::warnings(model, program, sources, coverage, complete));
+            self.warn(warnings::of_actions(model, program, sources, coverage, complete));
         }
     }
 

@@ -1,11 +1,14 @@
 //! Errors and warnings as plain data, which any crate can make without knowing how they print.
 
+mod code;
+
 use crate::Span;
+pub use code::WarningCode;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Severity {
     Error,
-    Warning,
+    Warning(WarningCode),
     /// Nothing is known to be wrong, but finding no error would prove nothing.
     Doubt(Doubt),
 }
@@ -68,8 +71,13 @@ impl Diagnostic {
         Self { severity: Severity::Error, message: message.into(), labels: Vec::new(), help: None }
     }
 
-    pub fn warning(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Warning, ..Self::error(message) }
+    pub fn warning(code: WarningCode, message: impl Into<String>) -> Self {
+        Self::error(message).into_warning(code)
+    }
+
+    #[must_use]
+    pub fn into_warning(self, code: WarningCode) -> Self {
+        Self { severity: Severity::Warning(code), ..self }
     }
 
     /// The run that it keeps from success adds the ways on: the sound check, and `--trust`.
@@ -110,8 +118,23 @@ impl Diagnostic {
     pub fn doubt_kind(&self) -> Option<Doubt> {
         match self.severity {
             Severity::Doubt(kind) => Some(kind),
-            Severity::Error | Severity::Warning => None,
+            Severity::Error | Severity::Warning(_) => None,
         }
+    }
+
+    pub fn code(&self) -> Option<WarningCode> {
+        if let Severity::Warning(code) = self.severity { Some(code) } else { None }
+    }
+
+    /// An error or a doubt has no code, so it never is.
+    pub fn is_silenced_by(&self, allowed: &[WarningCode]) -> bool {
+        self.code().is_some_and(|code| allowed.contains(&code))
+    }
+
+    /// The message, and after it the code of a warning.
+    pub fn title(&self) -> String {
+        let code = self.code().map(|code| format!(" [{}]", code.name()));
+        format!("{}{}", self.message, code.unwrap_or_default())
     }
 
     /// The main place, if there is one.

@@ -13,7 +13,7 @@ impl Diagnostic {
     pub fn render(&self, sources: &Sources, has_colour: bool) -> String {
         let level = match self.severity {
             Severity::Error => Level::ERROR,
-            Severity::Warning => Level::WARNING,
+            Severity::Warning(_) => Level::WARNING,
             Severity::Doubt(_) => Level::WARNING.with_name("doubt"),
         };
         let mut by_file: IndexMap<FileId, Vec<_>> = IndexMap::new();
@@ -28,7 +28,7 @@ impl Diagnostic {
                 .path(printable(sources.path(file)))
                 .annotations(annotations)
         });
-        let group = Group::with_title(level.primary_title(printable(&self.message)))
+        let group = Group::with_title(level.primary_title(printable(&self.title())))
             .elements(snippets)
             .elements(self.help.as_deref().map(|help| Level::HELP.message(printable(help))));
         let renderer = if has_colour { Renderer::styled() } else { Renderer::plain() };

@@ -11,7 +11,7 @@ pub(crate) use prepare::{BlankedText, too_deep};
 pub(crate) use scan::{Kind, Token, tokens};
 pub use sections::{ModuleText, find_embedded_config, find_modules, module_ranges};
 
-use crate::{Diagnostic, FileId, Sources, Span, has_other_meaning};
+use crate::{Diagnostic, FileId, Sources, Span, WarningCode, has_other_meaning};
 
 /// Keeps every offset within a `u32`, however much decoding expands the text.
 const MAX_FILE_BYTES: usize = 1 << 30;
@@ -56,9 +56,12 @@ pub fn load(
     let mut warnings = Vec::new();
     if let (Some(encoding), Some(string)) = (decoded.guess, repaired.non_ascii_string) {
         warnings.push(
-            Diagnostic::warning(format!("{path} is not valid UTF-8, so it was read as {encoding}"))
-                .label(Span::new(file, string), "the contents of this string depend on that guess")
-                .help("save the file as UTF-8"),
+            Diagnostic::warning(
+                WarningCode::GuessedEncoding,
+                format!("{path} is not valid UTF-8, so it was read as {encoding}"),
+            )
+            .label(Span::new(file, string), "the contents of this string depend on that guess")
+            .help("save the file as UTF-8"),
         );
     }
     let as_it_looks = || repair::repair(&decoded.text.replace('\u{3000}', "  "), kind).text;
@@ -66,9 +69,12 @@ pub fn load(
         && has_other_meaning(sources.file_text(file), &as_it_looks())
     {
         warnings.push(
-            Diagnostic::warning("a full-width space makes the alignment of a bullet ambiguous")
-                .label(Span::new(file, space), "counted as one column, though it looks like two")
-                .help("replace it with ordinary spaces"),
+            Diagnostic::warning(
+                WarningCode::AmbiguousIndentation,
+                "a full-width space makes the alignment of a bullet ambiguous",
+            )
+            .label(Span::new(file, space), "counted as one column, though it looks like two")
+            .help("replace it with ordinary spaces"),
         );
     }
     Ok(Loaded { file, warnings })

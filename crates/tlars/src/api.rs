@@ -28,6 +28,11 @@ pub struct Check {
     interrupt: Arc<AtomicBool>,
 }
 
+/// A code that no warning has. Its text says what may have been meant.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct UnknownCode(String);
+
 impl Check {
     /// A check of the root module in the file `spec`, with the .cfg file of the same name.
     pub fn new(spec: impl Into<PathBuf>) -> Self {
@@ -92,6 +97,12 @@ impl Check {
     pub fn trust(mut self, kind: Doubt) -> Self {
         self.job.settings.trusted.push(kind.internal());
         self
+    }
+
+    /// Does not give the warning with this code, such as `dead-action`. An error or a doubt has none.
+    pub fn allow(mut self, code: &str) -> Result<Self, UnknownCode> {
+        self.job.allowed.push(tlars_advice::catalog::code_named(code).map_err(UnknownCode)?);
+        Ok(self)
     }
 
     /// Sets the number of threads. Zero, the default, means one for each core.

@@ -8,6 +8,7 @@ mod compare;
 mod completions;
 mod console;
 mod eval;
+mod explain;
 mod export;
 mod java;
 mod java_home;
@@ -56,6 +57,7 @@ enum Command {
     Translate(translate::Arguments),
     Eval(eval::Arguments),
     Repl(repl::Arguments),
+    Explain(explain::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -86,6 +88,7 @@ fn run(matches: &ArgMatches) -> u8 {
         Command::Translate(arguments) => translate::run(arguments),
         Command::Eval(arguments) => eval::run(arguments),
         Command::Repl(arguments) => repl::run(arguments),
+        Command::Explain(arguments) => explain::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),
     }
 }

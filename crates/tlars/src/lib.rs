@@ -38,7 +38,9 @@
 mod api;
 mod cli;
 
-pub use api::{Check, Counts, Doubt, Ending, Outcome, State, Trace, Verdict, Violation};
+pub use api::{
+    Check, Counts, Doubt, Ending, Outcome, State, Trace, UnknownCode, Verdict, Violation,
+};
 /// The `tlars` binary. This is no part of the library's API.
 #[doc(hidden)]
 pub use cli::main as command_line;

@@ -3,10 +3,10 @@
 use std::sync::{Arc, OnceLock};
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashMap;
-use tlars_model::{Body, Expr, ExprKind, Model, ModuleOrigin, Replacement, Symbol};
+use rustc_hash::{FxHashMap, FxHashSet};
+use tlars_model::{ExprKind, Model, Replacement, Symbol};
 use tlars_operators::{Brief, Error, ErrorKind, Result};
-use tlars_syntax::{Diagnostic, Span};
+use tlars_syntax::{Diagnostic, Span, WarningCode};
 use tlars_value::{Store, Value, View};
 
 use crate::ir::FOLDING_FUEL;
@@ -85,8 +85,10 @@ impl Watch {
             None => "EXCEPT cannot add a point; to add one, write `(key :> value) @@ f`".to_owned(),
         });
         let (key, domain) = (Brief(key), Brief(domain));
-        let warning =
-            Diagnostic::warning(format!("{key} is not in the domain, so EXCEPT changes nothing"));
+        let warning = Diagnostic::warning(
+            WarningCode::ExceptOutsideDomain,
+            format!("{key} is not in the domain, so EXCEPT changes nothing"),
+        );
         _ = self
             .warning
             .set(warning.label(self.span, format!("the domain is {domain}")).help(help));
@@ -141,8 +143,9 @@ impl Watch {
             return;
         };
         let message = format!("the string {name:?} is compared with the model value {name}");
-        let warning =
-            Diagnostic::warning(message).label(self.span, "they are never equal").help(format!(
+        let warning = Diagnostic::warning(WarningCode::StringForModelValue, message)
+            .label(self.span, "they are never equal")
+            .help(format!(
                 "to name the model value, declare `CONSTANT {name}` and put `{name} = {name}` in \
                  the .cfg; or use the string in the .cfg too"
             ));
@@ -156,33 +159,17 @@ impl Watch {
 
 /// The names that the configuration makes model values, and that are written as strings too.
 fn spelt_both_ways(model: &Model) -> IndexSet<Symbol> {
-    let spec = &model.spec;
-    let mut pending: Vec<&Expr> = model.formulas().map(|formula| &formula.expr).collect();
-    for replacement in model.replacements.values() {
-        match replacement {
-            Replacement::Value(value) => pending.push(value),
-            Replacement::Points(points) => pending.extend(points.iter().map(|point| &point.1)),
-            Replacement::Operator(_) => {}
-        }
-    }
-    pending.extend(spec.instances.iter().flat_map(|it| &it.substitutions).map(|it| &it.1));
-    for definition in &spec.definitions {
-        if let (Body::Expr(body), ModuleOrigin::User) =
-            (&definition.body, spec[definition.module].origin)
-        {
-            pending.push(body);
-        }
-    }
+    let given = model.replacements.values().flat_map(Replacement::values);
+    let all = model.formulas().map(|formula| &formula.expr).chain(given);
     let (mut strings, mut model_values) = (IndexSet::new(), IndexSet::new());
-    while let Some(expr) = pending.pop() {
+    let mut fields = FxHashSet::default();
+    for expr in model.dependencies().exprs_from(all) {
         match &expr.kind {
-            ExprKind::String(symbol) => _ = strings.insert(*symbol),
-            ExprKind::ModelValue(symbol) => _ = model_values.insert(*symbol),
             // The name of a field is never compared.
-            ExprKind::Index { function, index } if matches!(index.kind, ExprKind::String(_)) => {
-                pending.push(function);
-            }
-            _ => expr.for_each_child(|child| pending.push(child)),
+            ExprKind::Index { index, .. } => _ = fields.insert(index.span),
+            ExprKind::String(symbol) if !fields.contains(&expr.span) => _ = strings.insert(*symbol),
+            ExprKind::ModelValue(symbol) => _ = model_values.insert(*symbol),
+            _ => {}
         }
     }
     &strings & &model_values

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tlars_model::{Body, ExprKind, Formula, Level, Model, Operator};
 use tlars_operators::{Effects, Error, Settings};
-use tlars_syntax::{Diagnostic, Doubt};
+use tlars_syntax::{Diagnostic, Doubt, WarningCode};
 use tlars_value::{Group, Store, Value};
 
 use super::actions::Actions;
@@ -62,7 +62,6 @@ impl Program {
         let mut lowered = Lowered::new(&mut lowerer)?;
         lowered.view.take_if(|_| !settings.use_view);
         let mut warnings = Vec::from_iter(lowered.doubt_about_subscript(lowerer.compiler));
-        warnings.extend(model.properties.iter().filter_map(|it| state_property(model, it)));
         let group = lowered.group(lowerer.compiler, settings, &mut warnings)?;
         let group = group.filter(|group| !group.is_trivial()).map(Arc::new);
         let proofs = lowered.proofs(&mut lowerer, group.as_ref(), settings);
@@ -146,16 +145,6 @@ fn assume(lowerer: &mut Lowerer, index: usize) -> Result<(), CompileError> {
         }
         Err(error) => Err(CompileError::FailedAssumption(label, error)),
     }
-}
-
-fn state_property(model: &Model, property: &Formula) -> Option<Diagnostic> {
-    named_definition(model, property).filter(|definition| definition.level == Level::State)?;
-    let name = &property.name;
-    let warning =
-        Diagnostic::warning(format!("the property {name} is checked only in the initial states"));
-    Some(warning.label(property.expr.span, "a state predicate").help(format!(
-        "to check it in every state, list it under INVARIANT, or make a property of `[]{name}`"
-    )))
 }
 
 fn labelled(lowerer: &mut Lowerer, formula: &Formula) -> Labelled {
@@ -328,10 +317,13 @@ impl Lowered {
             return Ok(None);
         };
         if !self.properties.liveness.is_empty() {
-            let warning = Diagnostic::warning(format!(
-                "the symmetry {} is not used, because there are liveness properties",
-                label.name
-            ));
+            let warning = Diagnostic::warning(
+                WarningCode::UnusedSymmetry,
+                format!(
+                    "the symmetry {} is not used, because there are liveness properties",
+                    label.name
+                ),
+            );
             warnings.push(
                 warning
                     .at(label.span)

@@ -19,12 +19,14 @@ pub struct MissingPrime {
     pub variable: usize,
     /// The conjunct.
     pub span: Span,
+    /// Whether nothing around it gives a variable a value, so that it may as well be a mere guard.
+    pub may_be_guard: bool,
 }
 
 /// Where the text is ambiguous, the last candidate is the best guess: a guard tends to come first.
 /// An action that says that nothing changes gives every variable a value, but no new one.
 pub(super) fn find(graph: &Graph, action: Term, is_stuttering: bool) -> Option<MissingPrime> {
-    let (mut seen, mut guess) = (FxHashSet::default(), None);
+    let (mut seen, mut guesses) = (FxHashSet::default(), Vec::new());
     // Each part comes with what the conjuncts around it may assign.
     let mut pending = vec![(action, BTreeSet::new())];
     while let Some((term, around)) = pending.pop() {
@@ -47,17 +49,20 @@ pub(super) fn find(graph: &Graph, action: Term, is_stuttering: bool) -> Option<M
                 let has_value = |variable| around.contains(&graph.layout.primed(variable));
                 let variable = state_variable(graph, left).filter(|&it| !has_value(it));
                 let (Some(variable), Some(span)) = (variable, node.span) else { continue };
-                let found = Some(MissingPrime { variable: variable.0 as usize, span });
+                let found =
+                    MissingPrime { variable: variable.0 as usize, span, may_be_guard: false };
                 if is_within(graph, left, right, MAX_DEPTH) {
-                    return found;
-                } else if graph.layout.state().any(has_value) {
-                    guess = guess.or(found);
+                    return Some(found);
                 }
+                guesses.push(MissingPrime {
+                    may_be_guard: !graph.layout.state().any(has_value),
+                    ..found
+                });
             }
             _ => {}
         }
     }
-    guess
+    guesses.into_iter().min_by_key(|it| it.may_be_guard)
 }
 
 /// Whether a constant or an `Assert` may end the way, and so excuse it from assigning. Folding

@@ -1,6 +1,6 @@
 //! The entries of a configuration that name formulas.
 
-use tlars_syntax::{Diagnostic, ast::Name, config::Symmetry};
+use tlars_syntax::{Diagnostic, WarningCode, ast::Name, config::Symmetry};
 
 use super::{Configuration, Configurer, values::predefined};
 use crate::{
@@ -86,7 +86,11 @@ impl Configurer<'_> {
         let Some(symmetry) = model.symmetry.take() else { return };
         let message = format!("the symmetry {} is not used", symmetry.name);
         let help = "a formula that singles out a model value must be tested in every state";
-        self.warn(Diagnostic::warning(message).label(span, "this is a model value").help(help));
+        self.warn(
+            Diagnostic::warning(WarningCode::UnusedSymmetry, message)
+                .label(span, "this is a model value")
+                .help(help),
+        );
     }
 
     /// An alias only changes how a trace is printed, so the search can do without it.
@@ -95,7 +99,7 @@ impl Configurer<'_> {
         if self.workspace.resolver.operator_named(root, name.as_str()).is_none() {
             let help =
                 "ALIAS is ignored, and traces show the variables: define it, or remove the entry";
-            self.warn(self.unknown(Diagnostic::warning, root, name).help(help));
+            self.warn(self.unknown(root, name).into_warning(WarningCode::IgnoredEntry).help(help));
             return None;
         }
         self.formula("ALIAS", name, Level::Action)

@@ -6,7 +6,7 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tlars_syntax::{
-    Diagnostic, Severity, Span,
+    Diagnostic, Severity, Span, WarningCode,
     config::{Binding, Constant, ValueKind},
     nearest,
 };
@@ -15,7 +15,7 @@ use super::Configurer;
 use crate::{
     Body, Definition, DefinitionId, Expr, ExprKind, InstanceId, Level, Model, ModuleId,
     ModuleOrigin, Operator, Replacement, Scope,
-    dependencies::{Dependencies, Node},
+    dependencies::{Dependencies, Dependency},
 };
 
 /// For each definition made by an instance, that instance and the definition within it.
@@ -49,13 +49,8 @@ impl Configurer<'_> {
     }
 
     /// The report for an entry whose name `module` lacks.
-    pub(super) fn unknown_target(
-        &self,
-        report: fn(String) -> Diagnostic,
-        entry: &Constant,
-        module: ModuleId,
-    ) -> Diagnostic {
-        let unknown = self.unknown(report, module, &entry.name);
+    pub(super) fn unknown_target(&self, entry: &Constant, module: ModuleId) -> Diagnostic {
+        let unknown = self.unknown(module, &entry.name);
         let mut all = (0..self.spec().definitions.len() as u32).map(DefinitionId);
         match all.find(|&id| *self.spec()[id].name == *entry.name.as_str() && self.is_nameable(id))
         {
@@ -86,10 +81,11 @@ impl Configurer<'_> {
             let is_declaration =
                 |meant: &str| names_itself(entry) && meant != name && has_value(meant);
             let Some(meant) = meant.filter(|&it| !fails_anyway(it) && !is_declaration(it)) else {
-                let warning = self.unknown_target(Diagnostic::warning, entry, module);
+                let warning =
+                    self.unknown_target(entry, module).into_warning(WarningCode::IgnoredEntry);
                 return Some(warning.help("this entry is ignored"));
             };
-            let error = self.unknown_target(Diagnostic::error, entry, module);
+            let error = self.unknown_target(entry, module);
             let error = match error.help {
                 Some(_) if meant == name => error,
                 _ => Diagnostic { help: None, ..error }.suggest(Some(meant)),
@@ -155,13 +151,7 @@ impl Configurer<'_> {
 
     /// The stems of the model values in the entries that do take effect.
     fn given_model_values(&self) -> FxHashSet<&str> {
-        let values = self.replacements.values().flat_map(|replacement| match replacement {
-            Replacement::Value(value) => vec![value],
-            Replacement::Points(points) => {
-                points.iter().flat_map(|(point, value)| point.iter().chain([value])).collect()
-            }
-            Replacement::Operator(_) => Vec::new(),
-        });
+        let values = self.replacements.values().flat_map(Replacement::values);
         let name = |expr: &Expr| match expr.kind {
             ExprKind::ModelValue(symbol) => Some(stem(&self.spec()[symbol])),
             _ => None,
@@ -200,9 +190,13 @@ impl Configurer<'_> {
             let is_harmless = has_no_value(&spec[id])
                 || original.is_some()
                     && original == self.meaning(&self.replacements[&target], place);
-            let report = if is_harmless { Diagnostic::warning } else { Diagnostic::error };
-            let report = report(message).at(entry.span).help(self.advice(entry, id));
-            reports.push(report.label(place, "this is still the original"));
+            let report = Diagnostic::error(message).at(entry.span).help(self.advice(entry, id));
+            let report = report.label(place, "this is still the original");
+            reports.push(if is_harmless {
+                report.into_warning(WarningCode::IgnoredEntry)
+            } else {
+                report
+            });
         }
         reports
     }
@@ -247,11 +241,11 @@ impl Uses {
             if dependencies.is_replaced(id) || !seen.insert(id) {
                 continue;
             }
-            let mut text = dependencies.text_of(Node::Definition(id));
+            let mut text = dependencies.text_of(Dependency::Definition(id));
             if let Some((instance, inner)) = entered_by(dependencies, id) {
                 let entered = uses.entered.entry(instance).or_default();
                 text = match entered[..] {
-                    [] => dependencies.text_of(Node::Instance(instance)),
+                    [] => dependencies.text_of(Dependency::Instance(instance)),
                     _ => Vec::new(),
                 };
                 entered.push(inner);

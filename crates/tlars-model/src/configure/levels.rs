@@ -1,6 +1,6 @@
 //! Checks the levels of a model's formulas, with the replacements in place.
 
-use tlars_syntax::{Diagnostic, Severity, config::Binding};
+use tlars_syntax::{Diagnostic, WarningCode, config::Binding};
 
 use super::{
     Configurer,
@@ -64,7 +64,7 @@ impl Configurer<'_> {
         let error = self.blame(Diagnostic { help: help.map(str::to_owned), ..error }, expr);
         match keyword {
             // TLC objects only when it takes a step, and without initial states it takes none.
-            NEXT => self.warn(Diagnostic { severity: Severity::Warning, ..error }),
+            NEXT => self.warn(error.into_warning(WarningCode::WrongLevel)),
             INVARIANT => self.fail(FailureKind::InvariantLevel, error),
             _ => self.mismatch(error),
         }
@@ -80,8 +80,11 @@ impl Configurer<'_> {
             let level = self.workspace.resolver.level_of(expr);
             if level > Level::Constant {
                 // As in TLC, it fails only if its evaluation does come to a variable.
-                let warning = Diagnostic::warning("this assumption is no longer about constants")
-                    .label(expr.span, format!("this is {}", level.describe()));
+                let warning = Diagnostic::warning(
+                    WarningCode::WrongLevel,
+                    "this assumption is no longer about constants",
+                )
+                .label(expr.span, format!("this is {}", level.describe()));
                 self.warn(self.blame(warning, expr));
             }
         }

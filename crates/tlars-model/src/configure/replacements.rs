@@ -1,7 +1,7 @@
 //! The entries under `CONSTANT`.
 
 use tlars_syntax::{
-    Diagnostic, Severity,
+    Diagnostic, WarningCode,
     ast::Name,
     config::{Binding, Constant},
     nearest,
@@ -22,8 +22,7 @@ impl<'a> Configurer<'a> {
         let mut substitutes = Vec::new();
         for (index, entry) in entries {
             let is_ignorable = index < first_typed && matches!(entry.binding, Binding::Value(_));
-            let if_unknown = if is_ignorable { Severity::Warning } else { Severity::Error };
-            let Some(target) = self.target(entry, if_unknown) else { continue };
+            let Some(target) = self.target(entry, is_ignorable) else { continue };
             let replacement = match &entry.binding {
                 Binding::Value(value) => {
                     let value = self.value(value);
@@ -78,7 +77,7 @@ impl<'a> Configurer<'a> {
     }
 
     /// The constant or definition on the left side.
-    fn target(&mut self, entry: &'a Constant, if_unknown: Severity) -> Option<Operator> {
+    fn target(&mut self, entry: &'a Constant, is_ignorable: bool) -> Option<Operator> {
         let name = &entry.name;
         let module = match &entry.module {
             Some(module) => self.module(module)?,
@@ -97,8 +96,8 @@ impl<'a> Configurer<'a> {
                 let error = Diagnostic::error(format!("`{name}` is a variable"))
                     .at(name.span)
                     .help("a configuration gives values only to constants and definitions");
-                if if_unknown == Severity::Warning {
-                    let warning = Diagnostic { severity: Severity::Warning, ..error };
+                if is_ignorable {
+                    let warning = error.into_warning(WarningCode::IgnoredEntry);
                     self.warn(warning.help("this entry is ignored"));
                     return None;
                 }
@@ -110,11 +109,11 @@ impl<'a> Configurer<'a> {
             Some(_) => {
                 Diagnostic::error(format!("`{name}` gets its value from an INSTANCE")).at(name.span)
             }
-            None if if_unknown == Severity::Warning => {
+            None if is_ignorable => {
                 self.ignored.push((entry, module));
                 return None;
             }
-            None => self.unknown_target(Diagnostic::error, entry, module),
+            None => self.unknown_target(entry, module),
         };
         self.mismatch(error);
         None

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use tlars_syntax::{
-    Diagnostic, FileId, FileKind, Span,
+    Diagnostic, FileId, FileKind, Span, WarningCode,
     ast::{Name, Word},
     config::Config,
 };
@@ -87,9 +87,10 @@ impl Configuration {
             let file = reader.sources.add(source, text);
             *name = Some(Name { text: text.trim().into(), span: reader.sources.file_span(file) });
             reader.warnings.extend(config.specification.take().map(|specification| {
-                Diagnostic::warning(format!(
-                    "`{specification}` is set aside, with any fairness in it"
-                ))
+                Diagnostic::warning(
+                    WarningCode::IgnoredSpecification,
+                    format!("`{specification}` is set aside, with any fairness in it"),
+                )
                 .at(specification.span)
                 .help("`--init` and `--next` say what to check; one left out is `Init` or `Next`")
             }));

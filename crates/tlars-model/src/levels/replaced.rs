@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     DefinitionId, Expr, Level, Operator, Replacement, Replacements, Spec,
-    dependencies::{Dependencies, Node},
+    dependencies::{Dependencies, Dependency},
 };
 
 /// What a replaced operator comes to in the end.
@@ -42,8 +42,8 @@ impl Levels {
         let mut pending: BTreeSet<usize> = (0..order.len()).collect();
         while let Some(rank) = pending.pop_first() {
             let has_changed = match order[rank] {
-                Node::Definition(id) => self.update(spec, id),
-                Node::Instance(_) => true,
+                Dependency::Definition(id) => self.update(spec, id),
+                Dependency::Instance(_) => true,
             };
             if has_changed {
                 pending.extend(&users[rank]);
@@ -126,9 +126,9 @@ fn stand_in(replacements: &Replacements, operator: Operator) -> StandIn {
 fn order_and_users(
     spec: &Spec,
     replacements: &Replacements,
-) -> (IndexSet<Node, FxBuildHasher>, Vec<Vec<usize>>) {
+) -> (IndexSet<Dependency, FxBuildHasher>, Vec<Vec<usize>>) {
     let dependencies = Dependencies { spec, replacements };
-    let all = (0..spec.definitions.len() as u32).map(|id| Node::Definition(DefinitionId(id)));
+    let all = (0..spec.definitions.len() as u32).map(|id| Dependency::Definition(DefinitionId(id)));
     let order = dependencies.in_order(all);
     let mut users = vec![Vec::new(); order.len()];
     for (rank, &node) in order.iter().enumerate() {

@@ -8,7 +8,7 @@ use std::{
     sync::Arc,
 };
 
-use tlars_syntax::{Diagnostic, FileId, FileKind, ModuleText, Sources, Span, ast};
+use tlars_syntax::{Diagnostic, FileId, FileKind, ModuleText, Sources, Span, WarningCode, ast};
 
 use super::{imported_names, pluscal::Mismatch};
 use crate::{Algorithm, Failure, FailureKind, Files};
@@ -134,14 +134,14 @@ impl Reader {
         if path.extension().is_some_and(|extension| extension == "tla") {
             let name = &texts[index].name;
             let is_error = strictness == Strictness::Strict && alike.is_none() && texts.len() == 1;
-            let report = if is_error { Diagnostic::error } else { Diagnostic::warning };
-            let mismatch = report(format!("the module `{name}` is in a file named {stem}.tla"))
-                .at(name.span)
-                .help(format!("rename the module to `{stem}`, or the file to {name}.tla"));
+            let mismatch =
+                Diagnostic::error(format!("the module `{name}` is in a file named {stem}.tla"))
+                    .at(name.span)
+                    .help(format!("rename the module to `{stem}`, or the file to {name}.tla"));
             if is_error {
                 return Err(vec![mismatch]);
             }
-            self.warnings.push(mismatch);
+            self.warnings.push(mismatch.into_warning(WarningCode::MisnamedModule));
         }
         Ok(index)
     }

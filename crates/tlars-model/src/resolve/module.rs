@@ -5,7 +5,7 @@ use std::{mem::replace, rc::Rc, sync::Arc};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use tlars_syntax::{
-    Diagnostic, Span,
+    Diagnostic, Span, WarningCode,
     ast::{self, Name, Unit, Visibility},
     with_stack,
 };
@@ -230,7 +230,11 @@ impl Resolver {
             self.shape(known) == Some((std::mem::discriminant(&new), self.spec.arity(new)))
         });
         if is_repeated {
-            let warning = Diagnostic::warning(format!("`{name}` is declared twice")).at(name.span);
+            let warning = Diagnostic::warning(
+                WarningCode::DuplicateName,
+                format!("`{name}` is declared twice"),
+            )
+            .at(name.span);
             return self.warnings.push(warning.help("both declarations mean the same thing"));
         }
         self.declare(name, Target::Operator(new), Visibility::Exported);

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use tlars_syntax::{
-    Diagnostic, Span,
+    Diagnostic, Span, WarningCode,
     ast::{Name, Visibility},
 };
 
@@ -153,11 +153,11 @@ impl Resolver {
                 }
             }
             _ => {
-                let report = if is_compatible { Diagnostic::warning } else { Diagnostic::error };
-                let clash = report(format!("this brings in a second `{name}`")).at(span);
+                let clash = Diagnostic::error(format!("this brings in a second `{name}`")).at(span);
                 let clash =
                     self.point_at(self.point_at(clash, known, "the first"), &entry, "the second");
                 if is_compatible {
+                    let clash = clash.into_warning(WarningCode::DuplicateName);
                     self.warnings.push(clash.help("the first is the one that counts"));
                 } else {
                     self.errors.push(clash.help("rename one, or use `Name == INSTANCE ...`"));
@@ -243,6 +243,9 @@ impl Resolver {
 }
 
 fn hides(name: &str, library: &str) -> Diagnostic {
-    Diagnostic::warning(format!("your `{name}` hides the one in the module {library}"))
-        .help("TLC refuses this if its copy of that module defines the name too")
+    Diagnostic::warning(
+        WarningCode::HiddenDefinition,
+        format!("your `{name}` hides the one in the module {library}"),
+    )
+    .help("TLC refuses this if its copy of that module defines the name too")
 }

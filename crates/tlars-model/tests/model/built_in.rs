@@ -42,7 +42,11 @@ fn a_users_namesake_does_not_reach_into_built_in_modules() {
 #[test]
 fn a_definition_may_hide_one_of_a_library_with_a_warning() {
     let mut loaded = resolve("EXTENDS TLAPS  Auto == 5  A == Auto");
-    assert!(loaded.report().starts_with("Warning: your `Auto` hides the one in the module TLAPS"));
+    assert!(
+        loaded.report().starts_with(
+            "Warning(HiddenDefinition): your `Auto` hides the one in the module TLAPS"
+        )
+    );
     let spec = loaded.model().spec;
     assert_eq!(show_definition(&spec, callee(&spec, "A")), "() 5");
 }

@@ -82,7 +82,9 @@ fn the_names_that_the_language_defines_may_replace_and_be_checked() {
 fn an_unknown_alias_is_ignored_with_a_warning() {
     let mut loaded = load(CLOCK, "CONSTANTS Hours = {} MaxDay = 1 SPECIFICATION Spec ALIAS Face");
     assert!(
-        loaded.report().starts_with("Warning: the module `M` has no constant or definition `Face`")
+        loaded.report().starts_with(
+            "Warning(IgnoredEntry): the module `M` has no constant or definition `Face`"
+        )
     );
     assert!(loaded.model().alias.is_none());
 }
@@ -157,7 +159,7 @@ fn the_command_line_prevails_over_the_file() {
     };
     let config = "CONSTANTS Hours = {} MaxDay = 1 SPECIFICATION Spec INVARIANT Valid";
     let mut loaded = load_files(&[("M.tla", &module("M", CLOCK)), ("M.cfg", config)], overrides);
-    assert!(loaded.report().starts_with("Warning: `Spec` is set aside"));
+    assert!(loaded.report().starts_with("Warning(IgnoredSpecification): `Spec` is set aside"));
     let model = loaded.model();
     assert_eq!(replacements(&model), ["MaxDay = 1", "Hours = Set(1, 2)"]);
     assert_eq!(behavior(&model), "Valid, Next");

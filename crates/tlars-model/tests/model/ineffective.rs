@@ -87,7 +87,7 @@ fn an_entry_is_refused_only_if_it_misses_something_that_the_model_uses() {
         (instance, "None = None VIEW I!Sum", "Warning"),
         (instance, "I!None = None VIEW I!Sum", "Warning"),
         ("INSTANCE Inner", "Cap = 1 INVARIANT Low", "Warning"),
-        ("", "v = 1", "Warning: `v` is a variable"),
+        ("", "v = 1", "Warning(IgnoredEntry): `v` is a variable"),
     ] {
         let report = report(root, config);
         assert!(report.starts_with(start), "{root}: {config}\n{report}");

@@ -186,7 +186,7 @@ fn configuration<E: Evaluator>(context: &mut Context<E>) -> Result<Value> {
     let mut fields = vec![
         ("mode", context.string(mode)),
         ("deadlock", Value::bool(settings.check_deadlock)),
-        ("worker", Value::count(settings.workers)),
+        ("worker", Value::count(settings.requested_workers)),
         ("seed", context.string(&settings.seed.to_string())),
     ];
     if let Some(walks) = settings.simulation {

@@ -5,6 +5,8 @@
 //! in another macro that this one calls. Where the name can mean nothing else, the capture is how
 //! the author hands over a value, and passes in silence.
 
+use tlars_syntax::WarningCode;
+
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
 
@@ -232,6 +234,7 @@ fn replaced(mention: &Mention, parameter: &Name, call: &Name) -> Warning {
         ("binds", format!("rename the parameter or the bound `{name}`"))
     };
     Warning {
+        code: WarningCode::MacroCapture,
         message: format!(
             "the parameter `{name}` of the macro `{outer}` captures the `{name}` that `{owner}` {verb}"
         ),
@@ -244,6 +247,7 @@ fn replaced(mention: &Mention, parameter: &Name, call: &Name) -> Warning {
 fn captured(binder: &Mention, argument: &Range<usize>) -> Warning {
     let Mention { name, owner, .. } = binder;
     Warning {
+        code: WarningCode::MacroCapture,
         message: format!("the macro `{owner}` captures the `{name}` of this argument"),
         range: argument.clone(),
         related: vec![(binder.range.clone(), format!("in the macro it means this `{name}`"))],

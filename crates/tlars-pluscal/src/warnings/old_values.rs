@@ -3,6 +3,8 @@
 //! The translation primes an assigned variable in the rest of the step, but not inside the
 //! definitions that the step uses. Those go on seeing the old value.
 
+use tlars_syntax::WarningCode;
+
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
 
@@ -115,6 +117,7 @@ impl<'a> OldValueFinder<'a> {
             let call = statement.macro_call.iter().filter(|call| !call.contains(&range.start));
             related.extend(call.map(|call| (call.clone(), "in this call of a macro".to_owned())));
             self.warnings.push(Warning {
+code: WarningCode::OldValue,
                 message: format!(
                     "`{used}` reads the old value of `{variable}`, which this step has already assigned"
                 ),

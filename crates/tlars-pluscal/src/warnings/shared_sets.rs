@@ -3,6 +3,8 @@
 //! In `variables a \in 1..2, b \in 1..a` the reference translator takes the `a` of some process for
 //! that of all, which loses initial states. tlars does the same, so that the state graphs agree.
 
+use tlars_syntax::WarningCode;
+
 use super::Warning;
 use crate::ast::{Algorithm, Relation};
 use crate::expression::identifiers;
@@ -24,6 +26,7 @@ pub(crate) fn find(algorithm: &Algorithm) -> Vec<Warning> {
             let is_chosen = declaration.relation() == Relation::In;
             if let Some(other) = used.filter(|&it| is_chosen && it != "self") {
                 warnings.push(Warning {
+                    code: WarningCode::SharedInitialChoice,
                     message: format!(
                         "the translation lets all these processes choose `{}` by the `{other}` of \
                          just one of them",

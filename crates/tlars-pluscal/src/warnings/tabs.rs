@@ -1,6 +1,6 @@
 //! Tabs whose width decides which bullets of an algorithm line up.
 
-use tlars_syntax::{OTHER_TAB_WIDTHS, TAB_WIDTH, has_other_meaning};
+use tlars_syntax::{OTHER_TAB_WIDTHS, TAB_WIDTH, WarningCode, has_other_meaning};
 
 use super::Warning;
 use crate::compare::as_module;
@@ -19,6 +19,7 @@ pub(crate) fn find(source: &Source, translate: impl Fn(u32) -> Option<String>) -
         |&width: &u32| translate(width).is_some_and(|it| has_other_meaning(&own, &as_module(&it)));
     let width = OTHER_TAB_WIDTHS.into_iter().find(differs)?;
     Some(Warning {
+        code: WarningCode::AmbiguousIndentation,
         message: format!("the algorithm means something else if tabs are {width} columns wide"),
         range: source.range(tab..tab + 1),
         related: Vec::new(),

@@ -2,6 +2,8 @@
 //!
 //! Each action is judged alone, so the fault is also found in a translation that is stale.
 
+use tlars_syntax::WarningCode;
+
 use super::Warning;
 use crate::ast::{Algorithm, Name, Routine, Statement};
 use crate::names::Names;
@@ -57,6 +59,7 @@ fn tail_calls<'a>(
 fn warning(routine: &Routine, call: &Statement, lost: &[&str]) -> Warning {
     let (procedure, lost) = (&routine.name.text, lost.join("`, `"));
     Warning {
+        code: WarningCode::StaleTranslation,
         message: format!(
             "the translation in the file does not restore `{lost}` at this tail call, so an outer \
              call of `{procedure}` goes on with the inner call's arguments"

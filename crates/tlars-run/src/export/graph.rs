@@ -5,7 +5,7 @@ use std::io;
 
 use tlars_check::{Code, Position, States, Successor, Successors, System, Worker};
 use tlars_eval::{Action, Program};
-use tlars_syntax::Diagnostic;
+use tlars_syntax::{Diagnostic, WarningCode};
 
 use super::conjunct;
 use crate::report::{Report, escape_controls};
@@ -119,7 +119,7 @@ impl<'a> Graph<'a> {
     /// Why the edges might not be those that the search followed.
     pub(crate) fn caveat(&self) -> Option<Diagnostic> {
         self.program.shape().sequential.then(|| {
-            Diagnostic::warning("the edges of the graph may differ from the steps that were checked")
+            Diagnostic::warning(WarningCode::UnrepeatableGraph, "the edges of the graph may differ from the steps that were checked")
                 .help("they are generated again after the search, and this model depends on more than its state")
         })
     }

@@ -166,6 +166,9 @@ struct Coverage<'a> {
 
 #[derive(Serialize)]
 struct Diagnostic<'a> {
+    /// Of a warning.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    code: Option<&'static str>,
     message: &'a str,
     help: Option<&'a str>,
     labels: Vec<Label<'a>>,
@@ -354,6 +357,7 @@ impl<'a> Builder<'a> {
             location: self.location(it.span),
         };
         let diagnostics = all.into_iter().map(|it| Diagnostic {
+            code: it.code().map(tlars_syntax::WarningCode::name),
             message: &it.message,
             help: it.help.as_deref(),
             labels: it.labels.iter().map(label).collect(),

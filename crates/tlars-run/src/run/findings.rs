@@ -1,10 +1,10 @@
 //! Puts each way of failing into words, and gives it TLC's exit code.
 
+use tlars_advice::explain::Explainer;
 use tlars_audit::Difference;
 use tlars_check::{ActionId, Refusal, SearchError, Step};
 use tlars_eval::{Cause, CompileError, Error, ErrorKind, Fault, Label, Program, Stage, Violation};
 use tlars_model::{Failure, FailureKind, Model};
-use tlars_reference::explain::Explainer;
 use tlars_syntax::{Diagnostic, Sources};
 use tlars_value::Value;
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tlars_check::{Checkpointing, Order};
 use tlars_eval::{Settings, Walks};
 use tlars_model::{Behavior, Model, Request};
-use tlars_syntax::Diagnostic;
+use tlars_syntax::{Diagnostic, WarningCode};
 use tlars_world::{Native, StopToken, World, folder_of};
 
 use super::Membership;
@@ -32,6 +32,8 @@ pub struct Job {
     /// As the user has asked: zero workers means one for each core, and `check_deadlock` leaves it to
     /// the configuration unless it is false.
     pub settings: Settings,
+    /// The warnings that are not to be given.
+    pub allowed: Vec<WarningCode>,
     pub is_strict: bool,
     /// How many states the reference interpreter evaluates again.
     pub audit: Option<usize>,
@@ -73,6 +75,7 @@ impl Job {
             other_inputs: Vec::new(),
             mode: Mode::Search(SearchSettings::default()),
             settings: Settings { workers: 0, ..Settings::default() },
+            allowed: Vec::new(),
             is_strict: false,
             audit: None,
             memory: None,
@@ -100,9 +103,9 @@ impl Job {
             namesakes: self.request.namesakes,
             cache_bytes: (budget / CACHE_SHARE).min(MAX_CACHE_BYTES),
             proof_bytes: budget / PROOF_SHARE,
+            requested_workers: if is_depth_first { 1 } else { self.settings.workers.max(1) },
             workers: match self.settings.workers {
                 _ if is_depth_first => 1,
-                0 if model.assumes_one_worker() => 1,
                 0 => {
                     let cores = self.world.cores();
                     self.member.as_ref().map_or(cores, |member| member.share_of(cores))
@@ -130,10 +133,10 @@ impl Job {
         self.outputs.iter().any(|it| matches!(it.format, Format::Dot(_) | Format::Dump))
     }
 
-    /// Drops a doubt that the user has answered, and gives any other the ways on.
+    /// Drops what the user has allowed or answered, and gives any other doubt the ways on.
     pub(super) fn unless_trusted(&self, warning: Diagnostic) -> Option<Diagnostic> {
         match warning.doubt_kind() {
-            None => Some(warning),
+            None => Some(warning).filter(|it| !it.is_silenced_by(&self.allowed)),
             Some(kind) if self.settings.trusted.contains(&kind) => None,
             Some(kind) => Some(warning.help(ways_on(kind))),
         }

@@ -4,7 +4,7 @@ use std::mem;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tlars_check::{Counts, Incomplete, Progress, SimulationCounts};
-use tlars_syntax::{Diagnostic, Sources};
+use tlars_syntax::{Diagnostic, Sources, WarningCode};
 use tlars_world::Phase;
 
 use super::{Job, Mode};
@@ -70,7 +70,9 @@ impl Journal {
 
     pub(super) fn tell(&self, event: Event) {
         self.note(event);
-        self.reporter.event(event);
+        if !matches!(event, Event::Suspicion(it, _) if it.is_silenced_by(&self.job.allowed)) {
+            self.reporter.event(event);
+        }
     }
 
     /// Drops a warning that has been given, and a doubt that the user has answered.
@@ -190,5 +192,8 @@ impl Journal {
 }
 
 fn unshown_fault() -> Diagnostic {
-    Diagnostic::warning("a violation or an error was found, but could not be shown in time")
+    Diagnostic::warning(
+        WarningCode::UnshownViolation,
+        "a violation or an error was found, but could not be shown in time",
+    )
 }

@@ -2,11 +2,11 @@
 
 mod doubts;
 
+use tlars_advice::fairness_hint;
 use tlars_check::Counterexample;
 use tlars_eval::Label;
 use tlars_syntax::Diagnostic;
 
-use super::fairness::fairness_hint;
 use super::findings::FindingBuilder;
 use crate::exit;
 use crate::report::{Finding, InLoop, Kind};

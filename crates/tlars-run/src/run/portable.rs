@@ -1,12 +1,13 @@
 //! Warnings and doubts in a form that another run of the same model can read.
 
 use serde::{Deserialize, Serialize};
-use tlars_syntax::{Diagnostic, Label, Severity, Sources, Span};
+use tlars_syntax::{Diagnostic, Label, Severity, Sources, Span, WarningCode};
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Warning {
     /// The kind, if it is a doubt.
     doubt: Option<String>,
+    code: Option<String>,
     message: String,
     help: Option<String>,
     labels: Vec<Place>,
@@ -24,11 +25,12 @@ struct Place {
 impl Warning {
     pub(super) fn of(warning: Diagnostic, sources: &Sources) -> Self {
         let doubt = warning.doubt_kind().map(|kind| kind.to_string());
+        let code = warning.code().map(|code| code.name().to_owned());
         let Diagnostic { message, help, labels, .. } = warning;
         let place = |Label { span: Span { file, start, end }, text }| {
             Some(Place { file: sources.files().position(|it| it == file)?, start, end, text })
         };
-        Self { doubt, message, help, labels: labels.into_iter().filter_map(place).collect() }
+        Self { doubt, code, message, help, labels: labels.into_iter().filter_map(place).collect() }
     }
 
     /// A place that is not in these sources is left out.
@@ -37,9 +39,10 @@ impl Warning {
             let span = Span { file: sources.files().nth(file)?, start, end };
             sources.file_text(span.file).get(span.range()).map(|_| Label { span, text })
         };
-        let Self { doubt, message, help, labels } = self;
+        let Self { doubt, code, message, help, labels } = self;
+        let code = code.and_then(|it| it.parse().ok()).unwrap_or(WarningCode::ResumedWarning);
         let severity =
-            doubt.and_then(|it| it.parse().ok()).map_or(Severity::Warning, Severity::Doubt);
+            doubt.and_then(|it| it.parse().ok()).map_or(Severity::Warning(code), Severity::Doubt);
         Diagnostic {
             severity,
             message,

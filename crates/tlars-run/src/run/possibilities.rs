@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
+use tlars_advice::warnings::constrained_liveness::constraints;
 use tlars_check::{Counts, States};
 use tlars_eval::{Label, Program, Sighting, Sightings};
 use tlars_model::Model;
-use tlars_syntax::{Diagnostic, Doubt, Span};
+use tlars_syntax::{Diagnostic, Doubt, Span, WarningCode};
 
 use super::findings::{FindingBuilder, quoted};
-use super::{Runner, SearchSettings, warnings};
+use super::{Runner, SearchSettings};
 use crate::exit;
 use crate::report::{Cut, Finding, Kind, Report, Witness};
 
@@ -102,7 +103,9 @@ pub(super) fn has_gone_on(search: &SearchSettings, counts: &Counts, report: &Rep
 
 fn undecided(name: &str, span: Span) -> Diagnostic {
     let message = format!("{} has not been seen so far, but may yet be possible", quoted(name));
-    Diagnostic::warning(message).at(span).help("only a run that goes to its end can tell")
+    Diagnostic::warning(WarningCode::UndecidedPossibility, message)
+        .at(span)
+        .help("only a run that goes to its end can tell")
 }
 
 fn impossible(model: &Model, program: &Program, Label { name, span }: &Label) -> Finding {
@@ -128,9 +131,9 @@ fn impossible(model: &Model, program: &Program, Label { name, span }: &Label) ->
         caveats
             .push("the model depends on more than its state, so another run may differ".to_owned());
     }
-    if let Some(constraints) = warnings::constraints(model) {
-        caveats.push(format!("what is outside {} was not looked at", constraints.name));
-        reductions.push(constraints.name);
+    if let Some((name, _)) = constraints(model) {
+        caveats.push(format!("what is outside {} was not looked at", name));
+        reductions.push(name);
     }
     if program.warnings().iter().any(|it| it.doubt_kind() == Some(Doubt::Subscript)) {
         reductions.push("a subscript that lacks a variable".to_owned());

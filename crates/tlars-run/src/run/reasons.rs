@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
+use tlars_advice::Processes;
+use tlars_advice::explain::{Explainer, Explanation, Slip};
+use tlars_advice::warnings::missing_prime;
 use tlars_check::Step;
 use tlars_eval::{Cause, CompileError, Error, Settings, Stage};
 use tlars_model::Model;
-use tlars_reference::explain::{Explainer, Explanation, Slip};
 use tlars_reference::{Check, Moment};
-use tlars_syntax::{Diagnostic, Label, Sources};
+use tlars_syntax::{Diagnostic, Sources};
 use tlars_value::Store;
 
 use super::findings::{FindingBuilder, of_compile_error};
-use super::processes::Processes;
 use crate::exit;
 use crate::report::{Finding, Kind};
 
@@ -71,7 +72,9 @@ impl FindingBuilder<'_> {
                 return Finding { explanation, ..self.with_hint(finding, error, slip) };
             }
             (Cause::Unassigned { .. }, ..) => {
-                let slip = self.explainer().slip_in_assigning(last);
+                let actions = self.program.actions().iter();
+                let missing: Vec<_> = actions.filter_map(|it| it.missing_prime).collect();
+                let slip = self.explainer().slip_in_assigning(last, &missing);
                 return explained(finding, Explanation { slip, ..Explanation::default() });
             }
             _ => return finding,
@@ -91,7 +94,7 @@ impl FindingBuilder<'_> {
         let standstill = self.explainer().deadlock(&earlier, at, &name);
         let mut error = Diagnostic::error("no action is enabled in the last state");
         if standstill.looks_finished
-            && self.program.actions().iter().all(|it| it.missing_prime.is_none())
+            && self.program.actions().iter().all(|it| missing_prime::suspected(it).is_none())
         {
             error = error.help(
                 "the behavior looks finished; if the system is meant to stop there, pass \
@@ -117,17 +120,8 @@ fn explained(mut finding: Finding, Explanation { reasons, focus, slip }: Explana
             label.span = span;
         }
         if let Some(slip) = slip {
-            point_at(error, slip);
+            slip.add_to(error);
         }
     }
     Finding { explanation: reasons, ..finding }
-}
-
-/// Gives a diagnostic the slip's advice, and its places if it has any.
-pub fn point_at(diagnostic: &mut Diagnostic, Slip { labels, help }: Slip) {
-    diagnostic.help = Some(help);
-    if !labels.is_empty() {
-        let label = |(span, text)| Label { span, text: Some(text) };
-        diagnostic.labels = labels.into_iter().map(label).collect();
-    }
 }

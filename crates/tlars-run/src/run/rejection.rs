@@ -3,9 +3,9 @@
 
 use std::cmp::Reverse;
 
+use tlars_advice::explain::{Reason, Rejection};
 use tlars_check::{Code, States};
 use tlars_reference::Moment;
-use tlars_reference::explain::{Reason, Rejection};
 
 use super::findings::FindingBuilder;
 use crate::report::{Finding, Kind};

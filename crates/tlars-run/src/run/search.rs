@@ -7,17 +7,19 @@ mod proofs;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use itertools::Itertools;
+use tlars_advice::CompleteSearch;
+use tlars_advice::warnings::{
+    self, memory_budget, no_initial_state, unbounded_variable::Growth, unreliable_checkpoint,
+};
 use tlars_audit::{Recorder, Sample};
 use tlars_check::{Counts, Options, Progress, States, checkpoint_identity};
 use tlars_eval::{Program, Settings};
 use tlars_model::{Behavior, Model};
-use tlars_syntax::Diagnostic;
+use tlars_syntax::{Diagnostic, Doubt};
 
 use super::cluster::files;
-use super::growth::Growth;
-use super::idle::CompleteSearch;
 use super::possibilities::has_gone_on;
-use super::{Event, Runner, SearchSettings, Verdict, warnings};
+use super::{Event, Runner, SearchSettings, Verdict};
 use crate::report::{Cut, Tally};
 use notes::NoteKeeper;
 
@@ -30,7 +32,7 @@ impl Runner<'_> {
         search: &SearchSettings,
     ) -> Option<States> {
         let (job, journal) = (self.job, self.journal);
-        self.warn(warnings::unreachable_budget(job.memory));
+        self.warn(memory_budget::check(job.memory));
         let uses_checkpoints = search.checkpoint.is_some() || search.resume.is_some();
         let identity = uses_checkpoints.then(|| self.files.identity(job, model, program));
         let (mut identity, mut resume) = (identity.unwrap_or_default(), search.resume.clone());
@@ -39,11 +41,11 @@ impl Runner<'_> {
             // Without this mark, a checkpoint holds the states of the faulty translation.
             let faulty =
                 resume.take_if(|it| checkpoint_identity(it).is_ok_and(|it| it == identity));
-            self.warn(faulty.as_deref().map(warnings::faulty_checkpoint));
+            self.warn(faulty.as_deref().map(unreliable_checkpoint::faulty));
             worthless_identity = Some(identity.clone());
             identity.extend(b"corrected tail calls");
         }
-        let (growth, sources) = (Mutex::new(Growth::new()), &self.report.sources);
+        let (growth, sources) = (Mutex::new(Growth::default()), &self.report.sources);
         let cluster = job.member.as_deref();
         let tell = |warning| journal.warn(warning, sources);
         let follow = |progress| {
@@ -93,7 +95,10 @@ impl Runner<'_> {
             vet_checkpoint: Some(&compare_files),
             progress: Some(&follow),
             on_lock_failure: Some(&|error| {
-                journal.tell(Event::Suspicion(&warnings::unlocked_folder(error), sources));
+                journal.tell(Event::Suspicion(
+                    &unreliable_checkpoint::unlocked_folder(error),
+                    sources,
+                ));
             }),
             ..Options::default()
         };
@@ -141,7 +146,7 @@ impl Runner<'_> {
         }
         if matches!(self.report.cut, Some(Cut::BySpecification)) && self.report.findings.is_empty()
         {
-            self.warn(warnings::ended_by_specification(model, settings));
+            self.warn(ended_by_specification(model, settings));
         }
         let has_all = is_complete || has_gone_on(search, &outcome.counts, &self.report);
         if let Some(states) = states {
@@ -152,12 +157,21 @@ impl Runner<'_> {
             let complete = is_complete.then_some(CompleteSearch { states });
             self.warn_of_actions(model, program, &outcome.coverage, complete);
             let vacuity = outcome.vacuity.as_ref();
-            self.warn(
-                warnings::liveness_unchecked(model, program, vacuity).filter(|_| is_complete),
-            );
+            self.warn(warnings::of_liveness(model, program, vacuity).filter(|_| is_complete));
         } else if is_complete && !matches!(model.behavior, Behavior::None) {
-            self.warn([warnings::no_initial_state(program, outcome.counts.generated)]);
+            self.warn([no_initial_state::warning(program, outcome.counts.generated)]);
         }
         outcome.states.map(|states| *states)
+    }
+}
+
+/// A postcondition alone is about what has been explored, however much that is.
+fn ended_by_specification(model: &Model, settings: &Settings) -> Option<Diagnostic> {
+    let first = model.invariants.iter().chain(&model.properties).next();
+    let message = "the specification ends the search, so some states have not been checked";
+    let doubt = Diagnostic::doubt(Doubt::Exit, message);
+    match first {
+        Some(formula) => Some(doubt.label(formula.expr.span, "this may be false of one of those")),
+        None => settings.check_deadlock.then_some(doubt),
     }
 }

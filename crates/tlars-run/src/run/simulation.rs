@@ -1,11 +1,12 @@
 //! Running a simulation.
 
+use tlars_advice::warnings::{self, no_initial_state};
 use tlars_audit::{Recorder, Sample};
 use tlars_check::{Counts, SimulationCounts, SimulationOptions, Trace};
 use tlars_eval::{Program, Settings, Walks};
 use tlars_model::{Behavior, Model};
 
-use super::{Event, Runner, Verdict, warnings};
+use super::{Event, Runner, Verdict};
 use crate::report::Tally;
 
 impl Runner<'_> {
@@ -40,9 +41,9 @@ impl Runner<'_> {
         let is_complete = matches!(verdict, Verdict::Complete);
         let has_behavior = !matches!(model.behavior, Behavior::None);
         if has_behavior && counts.traces == 0 && is_complete {
-            self.warn([warnings::no_initial_state(program, counts.generated)]);
+            self.warn([no_initial_state::warning(program, counts.generated)]);
         } else if is_complete || vacuity.is_some() {
-            self.warn(warnings::liveness_unchecked(model, program, vacuity.as_ref()));
+            self.warn(warnings::of_liveness(model, program, vacuity.as_ref()));
         }
         self.report.tally = Some(Tally::Simulation { seed: job.settings.seed, counts });
         let SimulationCounts { traces, states: distinct, generated, depth } = counts;

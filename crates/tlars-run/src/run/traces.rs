@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use tlars_advice::Processes;
 use tlars_check::{ActionId, Code, Counterexample, LassoEnd, Step};
 use tlars_eval::{FairnessCondition, Program};
 use tlars_model::Model;
-use tlars_syntax::{Diagnostic, Severity, Sources, Span};
+use tlars_syntax::{Diagnostic, Severity, Sources, Span, WarningCode};
 
-use super::processes::Processes;
 use crate::report::{
     Action, Binding, Coverage, FairAction, InLoop, Lasso, SourceRange, State, Trace, Value,
 };
@@ -136,7 +136,7 @@ impl<'a> TraceBuilder<'a> {
             Ok(fields) => Some(fields.into_iter().map(|(name, it)| (name.into(), it)).collect()),
             Err(error) => {
                 self.alias_failure.get_or_insert_with(|| Diagnostic {
-                    severity: Severity::Warning,
+                    severity: Severity::Warning(WarningCode::FailedAlias),
                     message: format!(
                         "the ALIAS fails in state {}, so its variables are shown: {error}",
                         index + 1

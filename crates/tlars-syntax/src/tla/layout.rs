@@ -2,7 +2,7 @@
 
 use super::{Parsed, Result, builder::Builder};
 use crate::{
-    Diagnostic, Sources, Span,
+    Diagnostic, Sources, Span, WarningCode,
     ast::{Expr, Module, Unit},
     shape::{Shape, Shapes},
     text::BlankedText,
@@ -96,9 +96,12 @@ pub(super) fn build_with_tab_check<T: Tree>(
                 Some((width, *bulleted.iter().find(is_regrouped).unwrap_or(&part)))
             });
             let warning = difference.map(|(width, span)| {
-                Diagnostic::warning("tabs make the alignment of these bullets ambiguous")
-                    .label(span, format!("grouped differently if tabs are {width} columns wide"))
-                    .help(advice)
+                Diagnostic::warning(
+                    WarningCode::AmbiguousIndentation,
+                    "tabs make the alignment of these bullets ambiguous",
+                )
+                .label(span, format!("grouped differently if tabs are {width} columns wide"))
+                .help(advice)
             });
             warnings.extend(warning);
             Ok(Parsed { tree, warnings })

@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use strum::VariantNames;
+use tlars_advice::catalog::code_named;
 use tlars_model::{Overrides, Request};
 use tlars_run::run::Job;
-use tlars_syntax::Doubt;
+use tlars_syntax::{Doubt, WarningCode};
 use tlars_world::StopToken;
 
 const MAX_WORKERS: usize = 1024;
@@ -20,6 +21,13 @@ pub(super) struct Libraries {
     pub(super) folders: Vec<PathBuf>,
 }
 
+#[derive(clap::Args)]
+pub(super) struct Allowed {
+    /// Do not give the warning with this code; `tlars explain` lists them
+    #[arg(long = "allow", value_name = "CODE", value_delimiter = ',', value_parser = code_named)]
+    pub(super) codes: Vec<WarningCode>,
+}
+
 /// What every way of evaluating a specification needs to know.
 #[derive(clap::Args)]
 pub(super) struct Environment {
@@ -28,6 +36,8 @@ pub(super) struct Environment {
     constants: Vec<String>,
     #[command(flatten)]
     pub(super) libraries: Libraries,
+    #[command(flatten)]
+    allowed: Allowed,
     /// Let the specification write files and run programs
     #[arg(long)]
     allow_io: bool,
@@ -88,7 +98,11 @@ impl Environment {
             overrides: Overrides { constants: self.constants, ..Overrides::default() },
             ..Request::default()
         };
-        let mut job = Job { libraries: self.libraries.folders, ..Job::new(request) };
+        let mut job = Job {
+            allowed: self.allowed.codes,
+            libraries: self.libraries.folders,
+            ..Job::new(request)
+        };
         job.settings.allow_io = self.allow_io;
         job
     }

@@ -10,7 +10,7 @@ use tlars_run::exit;
 use tlars_run::print::Style;
 use tlars_run::print::text::Text;
 use tlars_run::report::{Finding, Report, Tally};
-use tlars_syntax::{Diagnostic, Sources, printable};
+use tlars_syntax::{Diagnostic, Sources, WarningCode, printable};
 
 const CLEAR_LINE: &str = "\r\x1b[K";
 
@@ -79,6 +79,12 @@ pub(super) fn exit_code(code: u8) -> u8 {
 
 pub(super) fn diagnose(diagnostic: &Diagnostic, sources: &Sources) {
     note(&style_of(&io::stderr()).diagnostic(diagnostic, sources));
+}
+
+pub(super) fn warn(warning: &Diagnostic, sources: &Sources, allowed: &[WarningCode]) {
+    if !warning.is_silenced_by(allowed) {
+        diagnose(warning, sources);
+    }
 }
 
 /// Everything but the warnings, which are shown as they arise.

@@ -6,7 +6,7 @@ use tlars_model::{Disk, Loader};
 use tlars_run::exit;
 use tlars_syntax::Namesakes;
 
-use super::arguments::Libraries;
+use super::arguments::{Allowed, Libraries};
 use super::console;
 use super::session::shown;
 
@@ -18,13 +18,15 @@ pub(super) struct Arguments {
     spec: PathBuf,
     #[command(flatten)]
     libraries: Libraries,
+    #[command(flatten)]
+    allowed: Allowed,
 }
 
-pub(super) fn run(Arguments { spec, libraries }: Arguments) -> u8 {
+pub(super) fn run(Arguments { spec, libraries, allowed }: Arguments) -> u8 {
     let spec = super::arguments::with_extension(spec, "tla");
     let mut loader = Loader::new(Disk, libraries.folders);
     let checked = loader.check_modules(&spec, Namesakes::MustAgree);
-    if let Err(code) = shown(&mut loader, checked) {
+    if let Err(code) = shown(&mut loader, checked, &allowed.codes) {
         return code;
     }
     console::say(&format!("{} has no error of syntax, names or levels.", spec.display()));

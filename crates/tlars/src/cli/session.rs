@@ -11,7 +11,7 @@ use tlars_run::exit;
 use tlars_run::print::wrap;
 use tlars_run::report::{Finding, Value};
 use tlars_run::run::{FilesRead, of_awaited_files, of_compile_error};
-use tlars_syntax::{Diagnostic, Sources};
+use tlars_syntax::{Diagnostic, Sources, WarningCode};
 
 use super::arguments::Environment;
 use super::console;
@@ -20,6 +20,7 @@ pub(super) struct Session {
     loader: Loader,
     pub(super) model: Model,
     pub(super) program: Program,
+    pub(super) allowed: Vec<WarningCode>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,7 +48,7 @@ impl Session {
             return Err(exit::CONFIGURATION);
         }
         let loaded = loader.load_partial_model(has_spec.then_some(&job.request));
-        let model = steps_only(shown(&mut loader, loaded)?);
+        let model = steps_only(shown(&mut loader, loaded, &job.allowed)?);
         let settings = Settings {
             printer: Arc::new(console::print),
             workers: 1,
@@ -60,13 +61,13 @@ impl Session {
         };
         if purpose == Purpose::Stepping && !matches!(model.behavior, Behavior::None) {
             match compile(&model) {
-                Ok(program) => return Ok(Self { loader, model, program }),
+                Ok(program) => return Ok(Self { loader, model, program, allowed: job.allowed }),
                 Err(_) => console::note("No steps can be taken, but expressions can be evaluated."),
             }
         }
         let model = definitions_only(model);
         let program = compile(&model)?;
-        Ok(Self { loader, model, program })
+        Ok(Self { loader, model, program, allowed: job.allowed })
     }
 
     /// Prints the value of an expression, in a state if one is given.
@@ -102,7 +103,7 @@ impl Session {
 
     pub(super) fn define(&mut self, text: &str) -> Result<(), u8> {
         let defined = self.loader.define(&mut self.model, text);
-        shown(&mut self.loader, defined)
+        shown(&mut self.loader, defined, &self.allowed)
     }
 
     /// All that an expression may name.
@@ -114,7 +115,7 @@ impl Session {
 
     pub(super) fn resolve(&mut self, text: &str) -> Result<Expr, u8> {
         let expr = self.loader.expression(&mut self.model, text);
-        shown(&mut self.loader, expr)
+        shown(&mut self.loader, expr, &self.allowed)
     }
 
     pub(super) fn sources(&self) -> &Sources {
@@ -129,10 +130,14 @@ fn show(finding: &Finding, sources: &Sources) -> u8 {
 }
 
 /// Shows the warnings and errors of a step of loading, and gives the exit code if it failed.
-pub(super) fn shown<T>(loader: &mut Loader, result: Result<T, Failure>) -> Result<T, u8> {
+pub(super) fn shown<T>(
+    loader: &mut Loader,
+    result: Result<T, Failure>,
+    allowed: &[WarningCode],
+) -> Result<T, u8> {
     let warnings = loader.take_warnings();
     let errors = result.as_ref().err().into_iter().flat_map(|failure| &failure.errors);
-    warnings.iter().chain(errors).for_each(|it| console::diagnose(it, loader.sources()));
+    warnings.iter().chain(errors).for_each(|it| console::warn(it, loader.sources(), allowed));
     result.map_err(|failure| failure.kind.exit_code())
 }
 

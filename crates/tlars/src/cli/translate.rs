@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use tlars_pluscal::{Status, Translation};
 use tlars_run::exit;
-use tlars_syntax::{Diagnostic, FileId, FileKind, Sources, Span, replace_lines};
+use tlars_syntax::{Diagnostic, FileId, FileKind, Sources, Span, WarningCode, replace_lines};
 use tlars_world::{Native, World, WriteMode};
 
 use super::{arguments, console};
@@ -24,6 +24,8 @@ pub(super) struct Arguments {
     /// Change nothing, and fail unless the translation is current
     #[arg(long)]
     check: bool,
+    #[command(flatten)]
+    allowed: arguments::Allowed,
 }
 
 /// An exit code, and the errors behind it.
@@ -35,20 +37,26 @@ impl From<Diagnostic> for Failure {
     }
 }
 
-pub(super) fn run(Arguments { file, check }: Arguments) -> u8 {
+pub(super) fn run(Arguments { file, check, allowed }: Arguments) -> u8 {
     let mut sources = Sources::default();
-    let result = translate(&arguments::with_extension(file, "tla"), check, &mut sources);
+    let result =
+        translate(&arguments::with_extension(file, "tla"), check, &allowed.codes, &mut sources);
     result.unwrap_or_else(|Failure(code, errors)| {
         errors.iter().for_each(|error| console::diagnose(error, &sources));
         code
     })
 }
 
-fn translate(path: &Path, only_check: bool, sources: &mut Sources) -> Result<u8, Failure> {
+fn translate(
+    path: &Path,
+    only_check: bool,
+    allowed: &[WarningCode],
+    sources: &mut Sources,
+) -> Result<u8, Failure> {
     let name = path.to_string_lossy();
     let bytes = read(path)?;
     let loaded = tlars_syntax::load(sources, &name, &bytes, FileKind::Modules)?;
-    loaded.warnings.iter().for_each(|warning| console::diagnose(warning, sources));
+    loaded.warnings.iter().for_each(|warning| console::warn(warning, sources, allowed));
 
     let mut outdated = translations(sources, loaded.file, "")?;
     if outdated.is_empty() {
@@ -58,7 +66,7 @@ fn translate(path: &Path, only_check: bool, sources: &mut Sources) -> Result<u8,
     for (region, translation) in &outdated {
         let faulty_calls = translation.faulty_calls.iter().filter(|_| only_check);
         for warning in faulty_calls.chain(&translation.shared_sets).chain(&translation.warnings) {
-            console::diagnose(&warning.diagnostic(*region), sources);
+            console::warn(&warning.diagnostic(*region), sources, allowed);
         }
     }
     outdated.retain(|(_, translation)| translation.status() != Status::Current);
@@ -81,7 +89,7 @@ fn translate(path: &Path, only_check: bool, sources: &mut Sources) -> Result<u8,
     }
     write(path, bytes, sources, &outdated, PossibleLosses::Refuse)?;
     for (region, translation) in &outdated {
-        changes(*region, translation).for_each(|warning| console::diagnose(&warning, sources));
+        changes(*region, translation).for_each(|warning| console::warn(&warning, sources, allowed));
     }
     console::say(&format!("Translated the algorithm in {name}."));
     Ok(exit::SUCCESS)
@@ -144,17 +152,23 @@ fn cannot(code: u8, verb: &str, path: &Path, error: &io::Error) -> Failure {
 /// How the new translation means something else than the old, though the algorithm is the same.
 pub(super) fn changes(region: Span, translation: &Translation) -> impl Iterator<Item = Diagnostic> {
     let fairness = (translation.status() == Status::ExtraFairness).then(|| {
-        Diagnostic::warning("the new translation assumes less fairness than the old")
-            .at(region.part(&translation.algorithm))
-            .help("write `fair` in the algorithm if you want it back")
+        Diagnostic::warning(
+            WarningCode::ChangedTranslation,
+            "the new translation assumes less fairness than the old",
+        )
+        .at(region.part(&translation.algorithm))
+        .help("write `fair` in the algorithm if you want it back")
     });
     let calls = translation.faulty_calls.iter().map(move |call| {
-        Diagnostic::warning("the old translation did not restore the parameters at this tail call")
-            .at(region.part(&call.range))
-            .help(
-                "the new one does, so check the model again; `pcal.trans` brings the fault back \
+        Diagnostic::warning(
+            WarningCode::ChangedTranslation,
+            "the old translation did not restore the parameters at this tail call",
+        )
+        .at(region.part(&call.range))
+        .help(
+            "the new one does, so check the model again; `pcal.trans` brings the fault back \
                  unless you put a label before the `return`",
-            )
+        )
     });
     fairness.into_iter().chain(calls)
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use tlars_pluscal::{Change, Comparison, Difference, Error, Translation};
-use tlars_syntax::{Diagnostic, Doubt, Severity, Span, ast};
+use tlars_syntax::{Diagnostic, Doubt, Severity, Span, WarningCode, ast};
 
 use crate::{
     Binder, Expr, ExprKind, Formula, Level, Model, Operator, Primitive, tree::exported_definitions,
@@ -30,7 +30,12 @@ impl Mismatch {
         };
         let new = |message: &str, help: &str, differences| {
             let place = region.part(&translation.algorithm);
-            Self { warning: Diagnostic::warning(message).at(place).help(help), differences }
+            Self {
+                warning: Diagnostic::warning(WarningCode::StaleTranslation, message)
+                    .at(place)
+                    .help(help),
+                differences,
+            }
         };
         let calls = translation.faulty_calls.iter().map(|call| call.diagnostic(region));
         let mut all: Vec<_> = calls
@@ -85,10 +90,13 @@ impl Mismatch {
         lines: Option<Span>,
         module: &ast::Module,
     ) -> Self {
-        let warning = Diagnostic::warning(format!("the algorithm cannot be translated: {error}"))
-            .at(region.part(&error.range))
-            .help(&error.hint)
-            .help("the TLA+ in the module is what is checked, until `tlars translate` replaces it");
+        let warning = Diagnostic::warning(
+            WarningCode::StaleTranslation,
+            format!("the algorithm cannot be translated: {error}"),
+        )
+        .at(region.part(&error.range))
+        .help(&error.hint)
+        .help("the TLA+ in the module is what is checked, until `tlars translate` replaces it");
         let is_translation = |name: &ast::Name| {
             name.as_str() == "Next" || lines.is_some_and(|lines| covers(lines, name.span))
         };
@@ -118,7 +126,7 @@ impl Mismatch {
         let (effect, first) = effects.max_by_key(|(effect, _)| *effect)?;
         let severity = match effect {
             Effect::None => return None,
-            Effect::Visible => Severity::Warning,
+            Effect::Visible => self.warning.severity,
             Effect::Unsound => Severity::Doubt(Doubt::Translation),
         };
         Some(Diagnostic { severity, ..self.warning }.label(first.name.span, "the model uses this"))

@@ -53,7 +53,7 @@ impl<'a> Excerpts<'a> {
         Message {
             severity: match severity {
                 Severity::Error => "error",
-                Severity::Warning => "warning",
+                Severity::Warning(_) => "warning",
                 Severity::Doubt(_) => "doubt",
             },
             text: message,

@@ -1,12 +1,12 @@
 //! Counterexamples that may be no behavior of the specification.
 
+use tlars_advice::warnings::constrained_liveness::in_one_line;
 use tlars_audit::Auditor;
 use tlars_check::{Counterexample, LassoEnd};
 use tlars_eval::Program;
 use tlars_model::Model;
 use tlars_syntax::{Diagnostic, Doubt};
 
-use crate::run::warnings::in_one_line;
 use crate::run::{Runner, Verdict};
 
 /// Of a longer behavior, only the last are shown in a doubt.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{List, Stray, Strays};
 use crate::{
-    Diagnostic, Span,
+    Diagnostic, Span, WarningCode,
     ast::{Binder, Bound, Expr, ExprKind, Junction, Name, Unit, bound_names},
     text::{Kind, tokens},
     with_stack,
@@ -156,10 +156,13 @@ fn out_of_line(list: List, culprit: Span, column: u32) -> Diagnostic {
     } else {
         ("left", "ends the list")
     };
-    Diagnostic::warning("this bullet almost lines up, and the formula means something else for it")
-        .label(culprit, format!("{distance} too far {side}, so it {effect}"))
-        .label(list.bullet, "the list's bullet")
-        .help("align the bullets, or add parentheses if this grouping is meant")
+    Diagnostic::warning(
+        WarningCode::MisalignedBullet,
+        "this bullet almost lines up, and the formula means something else for it",
+    )
+    .label(culprit, format!("{distance} too far {side}, so it {effect}"))
+    .label(list.bullet, "the list's bullet")
+    .help("align the bullets, or add parentheses if this grouping is meant")
 }
 
 /// Whether its set plainly has an element. Only an empty one makes the reach of a quantifier matter.

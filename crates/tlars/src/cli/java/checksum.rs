@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use tlars_pluscal::{Status, Translation};
-use tlars_syntax::{Diagnostic, FileId, Sources};
+use tlars_syntax::{Diagnostic, FileId, Sources, WarningCode};
 
 use crate::cli::{listing, translate};
 
@@ -30,7 +30,7 @@ pub(super) fn warnings(sources: &Sources, file: FileId) -> Vec<Diagnostic> {
         let span = region.part(&marker);
         let name = listing::place(span, sources).module;
         let text = format!("The {part} in module {name} has changed since its last translation.");
-        Some(Diagnostic::warning(text).at(span))
+        Some(Diagnostic::warning(WarningCode::StaleTranslation, text).at(span))
     });
     warnings.collect()
 }

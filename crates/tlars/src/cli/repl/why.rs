@@ -1,10 +1,10 @@
 //! `:why`
 
+use tlars_advice::explain::{Action, Explanation};
 use tlars_check::Code;
 use tlars_reference::Moment;
-use tlars_reference::explain::{Action, Explanation};
-use tlars_run::run::{FindingBuilder, point_at};
-use tlars_syntax::Diagnostic;
+use tlars_run::run::FindingBuilder;
+use tlars_syntax::{Diagnostic, WarningCode};
 use tlars_value::Value;
 
 use super::refuse;
@@ -58,9 +58,9 @@ pub(super) fn answer(
     }
     console::out(|text| text.reasons(&reasons, session.sources()));
     if let Some(slip) = slip {
-        let mut warning = Diagnostic::warning("this looks like a slip");
-        point_at(&mut warning, slip);
-        console::diagnose(&warning, session.sources());
+        let mut warning = Diagnostic::warning(WarningCode::LikelySlip, "this looks like a slip");
+        slip.add_to(&mut warning);
+        console::warn(&warning, session.sources(), &session.allowed);
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use tlars_check::{Checkpointing, Order};
 use tlars_eval::Walks;
 use tlars_run::export::{Format, Output};
 use tlars_run::run::{Job, Mode, SearchSettings};
-use tlars_syntax::{Diagnostic, Namesakes, decode};
+use tlars_syntax::{Diagnostic, Namesakes, WarningCode, decode};
 use tlars_world::{Native, World, folder_of};
 
 use super::messages::Message;
@@ -218,8 +218,12 @@ impl Flags {
             Some(workers) if !is_depth_first => workers,
             _ => 1,
         };
-        let caveat = (search.checkpoint.take_if(|_| is_depth_first))
-            .map(|_| Diagnostic::warning("a depth-first search writes no checkpoint"));
+        let caveat = (search.checkpoint.take_if(|_| is_depth_first)).map(|_| {
+            Diagnostic::warning(
+                WarningCode::UnreliableCheckpoint,
+                "a depth-first search writes no checkpoint",
+            )
+        });
         let default_seed = if self.simulate { fastrand::u64(..1 << 63) } else { 0 };
         job.settings.seed = self.seed.unwrap_or(default_seed);
         job.settings.workers = workers;
@@ -239,6 +243,7 @@ impl Flags {
             ..job
         };
         caveats.extend(caveat);
+        caveats.retain(|it| !it.is_silenced_by(&job.allowed));
         Ok((job, caveats))
     }
 
@@ -294,7 +299,10 @@ fn passed_over(used: &Path, namesake: &Path) -> Option<Diagnostic> {
     let differs = !decode(&read(namesake)?).text.lines().eq(decode(&read(used)?).text.lines());
     differs.then(|| {
         let (used, namesake) = (used.display(), namesake.display());
-        Diagnostic::warning(format!("{used} is used, and not {namesake}, which differs from it"))
-            .help("give an absolute path, or remove the one that is not meant")
+        Diagnostic::warning(
+            WarningCode::ShadowedFile,
+            format!("{used} is used, and not {namesake}, which differs from it"),
+        )
+        .help("give an absolute path, or remove the one that is not meant")
     })
 }

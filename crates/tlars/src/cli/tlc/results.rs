@@ -4,8 +4,8 @@ use std::fmt::Write;
 use std::path::Path;
 
 use itertools::Itertools;
+use tlars_advice::explain::Reason;
 use tlars_check::Counts;
-use tlars_reference::explain::Reason;
 use tlars_run::export::conjunct;
 use tlars_run::report::{Finding, Kind, Report, SourceRange, State, Trace};
 use tlars_syntax::{Diagnostic, Sources, Span};
@@ -136,7 +136,7 @@ impl Results<'_> {
 
 /// A diagnostic as plain lines, with its places in the form that editors turn into links.
 pub(super) fn describe(diagnostic: &Diagnostic, sources: &Sources) -> String {
-    let mut text = diagnostic.message.clone();
+    let mut text = diagnostic.title();
     for label in &diagnostic.labels {
         let remark = label.text.as_ref().map_or(String::new(), |remark| format!(": {remark}"));
         let _ = write!(text, "\n{}{remark}", link(label.span, sources));

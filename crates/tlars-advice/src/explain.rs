@@ -1,0 +1,278 @@
+//! Why a formula is false, why no step can be taken, and what slip is behind an error.
+//!
+//! It follows the text as the user wrote it. Every question has a budget, and what cannot be
+//! worked out within it is left out: an explanation may be short or absent, but is never a guess.
+
+mod blocked;
+mod closest;
+mod comparison;
+mod dead;
+mod difference;
+mod early_read;
+mod finished;
+mod guards;
+mod inquiry;
+mod inspector;
+mod lasso;
+mod membership;
+mod one_way;
+mod probe;
+mod reads;
+mod reason;
+mod rejection;
+mod slips;
+mod waiting;
+mod written;
+
+use std::sync::Arc;
+
+use tlars_eval::MissingPrime;
+use tlars_model::{Expr, LogEntry, Model};
+use tlars_operators::{Effects, ErrorKind, Settings};
+use tlars_reference::formulas::Formulas;
+use tlars_reference::names::{Argument, Term};
+use tlars_reference::state::Step;
+use tlars_reference::walk::Goal;
+use tlars_reference::{Check, Interpreter, Limits, Moment};
+use tlars_syntax::Sources;
+use tlars_value::{Store, Value};
+
+use self::blocked::blocked;
+use self::inquiry::Inquiry;
+use self::inspector::{Answer, Inspector};
+use self::probe::{End, Ending, Probe};
+use self::slips::SlipFinder;
+pub(crate) use dead::DeadGuard;
+pub use reason::{Explanation, Reason, Slip};
+pub use rejection::Rejection;
+pub(crate) use written::definition_of;
+
+/// The interpreter's steps for one question, which is about a third of a second, and for all.
+const QUESTION_FUEL: u64 = 6_000_000;
+const TOTAL_FUEL: u64 = 5 * QUESTION_FUEL;
+/// The values that one question may make. A step can make a large one.
+const QUESTION_BYTES: usize = 32 << 20;
+/// To say why a log is rejected, all of it must be read and sifted. That is worth many questions.
+const QUESTIONS_FOR_A_LOG: u8 = 10;
+
+pub struct Explainer<'m> {
+    interpreter: Interpreter<'m>,
+    sources: &'m Sources,
+    /// Beside what the interpreter still has.
+    spare_fuel: u64,
+}
+
+/// Why no step can be taken.
+#[derive(Debug, Default)]
+pub struct Standstill {
+    pub explanation: Explanation,
+    /// Whether there is evidence that every action has done all that it had to do.
+    pub looks_finished: bool,
+}
+
+impl<'m> Explainer<'m> {
+    /// The states that it is given have their values in `store`.
+    pub fn new(
+        model: &'m Model,
+        store: Arc<Store>,
+        settings: &Settings,
+        sources: &'m Sources,
+    ) -> Self {
+        let interpreter = Interpreter::without_formulas(model, store, settings);
+        let mut this = Self { interpreter, sources, spare_fuel: TOTAL_FUEL };
+        this.interpreter.cx.fuel = 0;
+        this.interpreter.cx.most_scratch_bytes = QUESTION_BYTES;
+        this.refuel(QUESTION_FUEL);
+        // Without them, an expression can still be explained.
+        this.interpreter.formulas =
+            Formulas::new(&mut this.interpreter.cx, model).unwrap_or_default();
+        this
+    }
+
+    /// Why the formula of this kind and name is false.
+    pub fn violation(&mut self, check: Check, name: &str, at: Moment) -> Explanation {
+        self.named(check, name, at, Answer::False)
+    }
+
+    /// Which part of it cannot be evaluated.
+    pub fn failure(&mut self, check: Check, name: &str, at: Moment) -> Explanation {
+        self.named(check, name, at, Answer::Error)
+    }
+
+    /// Why an expression of the root module is false.
+    pub fn false_formula(&mut self, expr: &'m Expr, at: Moment) -> Explanation {
+        let step = self.begin(at);
+        self.first_with(&[Term::at_root(expr)], &step, Answer::False, None)
+    }
+
+    pub fn true_formula(&mut self, expr: &'m Expr, at: Moment) -> Explanation {
+        let step = self.begin(at);
+        self.first_with(&[Term::at_root(expr)], &step, Answer::True, None)
+    }
+
+    /// Whether the expression speaks of a next state.
+    pub fn is_action(&self, expr: &'m Expr) -> bool {
+        written::is_action(self.interpreter.cx.evaluator.model, &Term::at_root(expr))
+    }
+
+    /// What stops each action, after a behavior that has passed through the `earlier` states.
+    /// `process_name` names the process of an algorithm by its identifier.
+    pub fn deadlock(
+        &mut self,
+        earlier: &[Vec<Value>],
+        at: Moment,
+        process_name: &dyn Fn(Value) -> String,
+    ) -> Standstill {
+        // Beginning a step may free the values that the endings hold.
+        let earlier = self.steps(earlier);
+        let (endings, is_whole) = self.probe(Goal::Successors, None, at, &[]);
+        if !endings.iter().all(Ending::is_blocked) {
+            return Standstill::default();
+        }
+        let inspector = &mut self.inspector();
+        let mut explanation = blocked(inspector, &endings, Some(process_name));
+        let looks_finished = is_whole
+            && explanation.slip.is_none()
+            && finished::looks_finished(inspector, &endings, &earlier);
+        let rest = || Reason::new("the other actions would take too long to explain");
+        explanation.reasons.extend((!is_whole).then(rest));
+        Standstill { explanation, looks_finished }
+    }
+
+    /// Why no action matches the log's next entry. There is none if a step can be taken.
+    pub fn rejection(
+        &mut self,
+        entries: &[LogEntry<'m>],
+        initial: &[Value],
+        at: Moment,
+    ) -> Option<Rejection> {
+        let initial = self.interpreter.begin(Moment { state: initial, level: 1, next: None });
+        let (fuel, step) = (self.interpreter.fuel(), self.interpreter.begin(at));
+        self.interpreter.cx.fuel = QUESTION_FUEL * u64::from(QUESTIONS_FOR_A_LOG);
+        self.interpreter.cx.most_scratch_bytes = QUESTION_BYTES * usize::from(QUESTIONS_FOR_A_LOG);
+        let (endings, is_whole) = self.probe_from(Goal::Successors, None, &step, &[]);
+        let is_stuck = is_whole && endings.iter().all(Ending::is_blocked);
+        let rejection = is_stuck
+            .then(|| rejection::rejection(&mut self.inspector(), entries, &initial, endings));
+        (self.interpreter.cx.fuel, self.interpreter.cx.most_scratch_bytes) = (fuel, QUESTION_BYTES);
+        rejection.flatten()
+    }
+
+    /// Which instances of an action can be taken, and what stops the others.
+    pub fn action(&mut self, action: Action<'_, 'm>, at: Moment) -> Explanation {
+        let (endings, _) = match action {
+            Action::All => self.probe(Goal::Successors, None, at, &[]),
+            Action::Named(name) => self.probe(Goal::Successors, None, at, &[name]),
+            Action::Written(expr) => {
+                self.probe(Goal::Successors, Some(Term::at_root(expr)), at, &[])
+            }
+        };
+        blocked(&mut self.inspector(), &endings, None)
+    }
+
+    /// The slip behind an error in taking a step from `at`, or else in the initial predicate.
+    pub fn slip_in_error(&mut self, at: Option<Moment>) -> Option<Slip> {
+        let (goal, ending) = self.last_ending(at)?;
+        SlipFinder { inspector: self.inspector(), goal, ending: &ending }.cause_of_error()
+    }
+
+    /// Why the condition of the assertion that fails there is false.
+    pub fn failed_assertion(&mut self, at: Option<Moment>) -> Vec<Reason> {
+        match self.last_ending(at) {
+            Some((_, Ending { end: End::Failed(formula, _, error), step, .. }))
+                if error.kind() == ErrorKind::Assertion =>
+            {
+                Inquiry::new(self.inspector()).explain(&formula, &step, Answer::Error, None).reasons
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The slip behind a variable that is left without a value.
+    pub fn slip_in_assigning(
+        &mut self,
+        at: Option<Moment>,
+        missing_primes: &[MissingPrime],
+    ) -> Option<Slip> {
+        let (goal, ending) =
+            self.last_ending(at).filter(|it| matches!(it.1.end, End::Incomplete))?;
+        SlipFinder { inspector: self.inspector(), goal, ending: &ending }
+            .lacking_branch(missing_primes)
+    }
+
+    fn last_ending(&mut self, at: Option<Moment>) -> Option<(Goal, Ending<'m>)> {
+        let goal = if at.is_some() { Goal::Successors } else { Goal::Initial };
+        Some((goal, self.probe(goal, None, at.unwrap_or_default(), &[]).0.pop()?))
+    }
+
+    fn named(&mut self, check: Check, name: &str, at: Moment, answer: Answer) -> Explanation {
+        let (step, entries) = (self.begin(at), self.interpreter.formulas.checks.iter());
+        let own: Vec<_> =
+            entries.filter(|it| (it.0, it.1) == (check, name)).map(|it| it.2.clone()).collect();
+        self.first_with(&own, &step, answer, Some(name))
+    }
+
+    fn first_with(
+        &mut self,
+        formulas: &[Argument<'m>],
+        step: &Step<'m>,
+        wanted: Answer,
+        name: Option<&str>,
+    ) -> Explanation {
+        let found = formulas.iter().find(|it| self.inspector().answer_to(it, step) == Some(wanted));
+        self.refuel(QUESTION_FUEL);
+        let mut inquiry = Inquiry::new(self.inspector()).with_substitutions();
+        found.map(|it| inquiry.explain(it, step, wanted, name)).unwrap_or_default()
+    }
+
+    fn probe(
+        &mut self,
+        goal: Goal,
+        formula: Option<Argument<'m>>,
+        at: Moment,
+        actions: &[&str],
+    ) -> (Vec<Ending<'m>>, bool) {
+        let step = self.begin(at);
+        let found = self.probe_from(goal, formula, &step, actions);
+        self.refuel(QUESTION_FUEL);
+        found
+    }
+
+    /// The ways through the formula, by default the model's own, and whether those are all.
+    fn probe_from(
+        &mut self,
+        goal: Goal,
+        formula: Option<Argument<'m>>,
+        step: &Step<'m>,
+        actions: &[&str],
+    ) -> (Vec<Ending<'m>>, bool) {
+        let Interpreter { cx, formulas } = &mut self.interpreter;
+        let check = if goal == Goal::Initial { Check::Initial } else { Check::Next };
+        let own = formulas.checks.iter().filter(|entry| entry.0 == check);
+        let conjuncts = formula.map_or_else(|| own.map(|it| it.2.clone()).collect(), |it| vec![it]);
+        Probe::run(cx, goal, conjuncts, step, actions)
+    }
+
+    fn begin(&mut self, at: Moment) -> Step<'m> {
+        self.refuel(QUESTION_FUEL);
+        self.interpreter.begin(at)
+    }
+
+    fn refuel(&mut self, most: u64) {
+        let left = self.spare_fuel + self.interpreter.fuel();
+        self.spare_fuel = left.saturating_sub(most);
+        self.interpreter.refuel(Limits { fuel: left.min(most), effects: Effects::LEVEL });
+    }
+
+    fn inspector(&mut self) -> Inspector<'_, 'm> {
+        Inspector::new(&mut self.interpreter.cx, self.sources)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Action<'a, 'm> {
+    All,
+    /// Every use of this definition in the next-state relation.
+    Named(&'a str),
+    Written(&'m Expr),
+}

@@ -1,0 +1,61 @@
+//! Whether a behavior that cannot go on has come to its end, or is stuck.
+//!
+//! A false guard looks the same in both cases. Calling a real deadlock an end hides a fault, so
+//! that takes evidence, of every action.
+
+use tlars_operators::Flow;
+use tlars_reference::names::Argument;
+use tlars_reference::state::Step;
+use tlars_reference::walk::Goal;
+
+use super::inspector::{Answer, Inspector};
+use super::one_way;
+use super::probe::{End, Ending};
+use super::written::is_action;
+
+/// An algorithm that has finished can always stutter, so it is never so of one.
+pub(super) fn looks_finished<'m>(
+    inspector: &mut Inspector<'_, 'm>,
+    endings: &[Ending<'m>],
+    earlier: &[Step<'m>],
+) -> bool {
+    if inspector.model.algorithm.is_some() || earlier.is_empty() {
+        return false;
+    }
+    let one_way = one_way::variables(inspector.model);
+    endings.iter().all(|ending| {
+        false_guards(inspector, ending).iter().any(|guard| {
+            inspector.variables_read(guard).is_subset(&one_way)
+                && has_held(inspector, guard, ending, earlier)
+        })
+    })
+}
+
+/// The one that has stopped the action, and those that would have.
+fn false_guards<'m>(
+    inspector: &mut Inspector<'_, 'm>,
+    Ending { end, path, step }: &Ending<'m>,
+) -> Vec<Argument<'m>> {
+    let End::Blocked(first) = end else { return Vec::new() };
+    let later = path.pending.iter().filter(|it| {
+        !is_action(inspector.model, it) && inspector.answer_to(it, step) == Some(Answer::False)
+    });
+    [first].into_iter().chain(later).cloned().collect()
+}
+
+/// If so, and all that it reads moves one way, the guard is used up, and is not being awaited.
+fn has_held<'m>(
+    inspector: &mut Inspector<'_, 'm>,
+    guard: &Argument<'m>,
+    ending: &Ending<'m>,
+    earlier: &[Step<'m>],
+) -> bool {
+    let is_step = is_action(inspector.model, guard);
+    let assignments = ending.path.held.iter().filter(|it| is_step && !it.1.is_empty());
+    let conjuncts: Vec<_> = assignments.map(|it| it.0.passed()).chain([guard.clone()]).collect();
+    earlier.iter().any(|Step { current, .. }| {
+        let step = Step { current: current.clone(), ..Step::default() };
+        inspector.attempt(|cx| Goal::Enabled.all(cx, &conjuncts, &step, &mut |_, _| Ok(Flow::Stop)))
+            == Some(Flow::Stop)
+    })
+}

@@ -1,0 +1,342 @@
+//! Following a formula down to the smallest parts that decide it.
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+use tlars_model::{Binder, Bound, Expr, Primitive};
+use tlars_operators::{Flow, Result};
+use tlars_reference::binders::for_each_binding;
+use tlars_reference::memory::Cx;
+use tlars_reference::names::{Argument, Env};
+use tlars_reference::state::Step;
+use tlars_syntax::Span;
+
+use super::blocked::disabled;
+use super::difference::changes;
+use super::inspector::{Answer, Inspector, answer_to};
+use super::reads::NAME_CHARACTERS;
+use super::reads::Witnesses;
+use super::written::{
+    Form, Written, definition_of, is_action, operands, shortened, some_of, variable,
+};
+use super::{Explanation, Reason, Slip};
+
+/// Of the parts that decide a formula together.
+const MOST_PARTS: usize = 4;
+/// How many formulas one explanation may look into.
+const MOST_FORMULAS: usize = 60;
+
+pub(super) struct Inquiry<'a, 'm> {
+    pub(super) inspector: Inspector<'a, 'm>,
+    pub(super) witnesses: Witnesses,
+    /// What has been said of the variables of instances. Absent if nothing is to be.
+    substitutions: Option<FxHashSet<String>>,
+    pub(super) slip: Option<Slip>,
+    focus: Option<Span>,
+    /// Whether the formula at hand is to blame alone.
+    is_focused: bool,
+    formulas_left: usize,
+}
+
+impl<'a, 'm> Inquiry<'a, 'm> {
+    pub(super) fn new(inspector: Inspector<'a, 'm>) -> Self {
+        Self {
+            inspector,
+            witnesses: Witnesses::default(),
+            substitutions: None,
+            slip: None,
+            focus: None,
+            is_focused: true,
+            formulas_left: MOST_FORMULAS,
+        }
+    }
+
+    /// It will say what the variables of an instance stand for.
+    pub(super) fn with_substitutions(self) -> Self {
+        Self { substitutions: Some(FxHashSet::default()), ..self }
+    }
+
+    /// `known_as` is a name that the reader has been told already.
+    pub(super) fn explain(
+        &mut self,
+        formula: &Argument<'m>,
+        step: &Step<'m>,
+        answer: Answer,
+        known_as: Option<&str>,
+    ) -> Explanation {
+        let Ok(mut written) = Written::of(self.inspector.cx, formula) else {
+            return Explanation::default();
+        };
+        written.calls.retain(|call| {
+            self.inspector.model.spec[call.definition].name.rsplit('!').next() != known_as
+        });
+        let reasons = self.why_written(&written, step, answer);
+        Explanation { reasons, focus: self.focus.take(), slip: self.slip.take() }
+    }
+
+    pub(super) fn why(
+        &mut self,
+        formula: &Argument<'m>,
+        step: &Step<'m>,
+        answer: Answer,
+    ) -> Vec<Reason> {
+        let written = Written::of(self.inspector.cx, formula);
+        written.map_or(Vec::new(), |written| self.why_written(&written, step, answer))
+    }
+
+    pub(super) fn why_written(
+        &mut self,
+        written: &Written<'m>,
+        step: &Step<'m>,
+        answer: Answer,
+    ) -> Vec<Reason> {
+        if self.is_focused && answer != Answer::True {
+            self.focus = Some(written.span());
+        }
+        let mut reasons = written
+            .calls
+            .iter()
+            .map(|it| self.witnesses.entering(&mut self.inspector, it, step, answer))
+            .collect_vec();
+        reasons.extend(self.new_substitutions(&written.term.env));
+        self.formulas_left = self.formulas_left.saturating_sub(1);
+        let parts = (self.formulas_left > 0).then(|| self.parts(written, step, answer)).flatten();
+        reasons.extend(parts.unwrap_or_else(|| {
+            vec![self.witnesses.leaf(&mut self.inspector, &written.term, step, answer)]
+        }));
+        reasons
+    }
+
+    /// Explains a formula that is only one of several to blame.
+    pub(super) fn aside(
+        &mut self,
+        formula: &Argument<'m>,
+        step: &Step<'m>,
+        answer: Answer,
+    ) -> Vec<Reason> {
+        let (was_focused, witnesses) =
+            (std::mem::take(&mut self.is_focused), self.witnesses.clone());
+        let reasons = self.why(formula, step, answer);
+        self.is_focused = was_focused;
+        self.witnesses.leave_for(&witnesses);
+        reasons
+    }
+
+    /// The same, under one line.
+    fn in_one(
+        &mut self,
+        formula: &Argument<'m>,
+        step: &Step<'m>,
+        answer: Answer,
+    ) -> Option<Reason> {
+        let Argument::Term(term, _) = formula else { return None };
+        let reasons = self.aside(formula, step, answer);
+        Some(self.inspector.statement(term.expr.span, answer).over(reasons))
+    }
+
+    fn parts(
+        &mut self,
+        written: &Written<'m>,
+        step: &Step<'m>,
+        answer: Answer,
+    ) -> Option<Vec<Reason>> {
+        use {Answer::*, Primitive as P};
+        let env = &written.term.env;
+        let (primitive, operands) = match &written.form {
+            Form::Primitive(primitive, operands) => (*primitive, &operands[..]),
+            Form::Choice(arms, other) => return self.choice(arms, *other, env, step, answer),
+            Form::Other => return (answer == Error).then(|| self.assertion(written, step))?,
+            Form::Quantifier(binder, bounds, body) => {
+                return match (binder, answer) {
+                    (Binder::Exists, False) => self.closest(written, step),
+                    (Binder::ForAll, True) => None,
+                    _ => self.witness(bounds, body, env, step, answer),
+                };
+            }
+        };
+        match (primitive, operands, answer) {
+            (P::And, _, False) | (P::Or, _, True) => self.first_with(operands, step, answer),
+            (P::And | P::Or | P::Not | P::Implies | P::Equivalent, _, Error) => {
+                self.first_with(operands, step, Error)
+            }
+            (P::Or, _, False) if is_action(self.inspector.model, &written.term.passed()) => {
+                self.closest(written, step)
+            }
+            (P::And, _, True) => Some(self.each(operands, step, True)),
+            (P::Or, _, False) => {
+                let heading = Reason::new("every alternative is FALSE").at(written.span());
+                Some(vec![heading.with(self.each(operands, step, False))])
+            }
+            (P::Not, [inner], _) => {
+                let heading = self.inspector.statement(written.span(), answer);
+                Some(vec![heading.with(self.aside(inner, step, answer.opposite()))])
+            }
+            (P::Implies, [condition, result], False) => {
+                let mut reasons = vec![self.condition(condition, step, True)?];
+                reasons.extend(self.why(result, step, False));
+                Some(reasons)
+            }
+            (P::Implies, [condition, result], True) => {
+                Some(match self.inspector.answer_to(condition, step)? {
+                    False => vec![self.condition(condition, step, False)?],
+                    _ => self.why(result, step, True),
+                })
+            }
+            (P::Equivalent, _, _) => {
+                let side = |side| {
+                    self.inspector.answer_to(side, step).and_then(|it| self.in_one(side, step, it))
+                };
+                let sides = operands.iter().map(side).collect::<Option<Vec<_>>>()?;
+                Some(vec![self.inspector.statement(written.span(), answer).with(sides)])
+            }
+            (P::Prime, [inner], _) => {
+                let mut reasons = vec![Reason::new("in the next state").at(written.span())];
+                reasons.extend(self.why(inner, &step.primed(), answer));
+                Some(reasons)
+            }
+            (P::ActionOrStutter, [action, subscript], False) => {
+                let changes = changes(&mut self.inspector, subscript, step)?;
+                let mut reasons = vec![Reason::new(format!("the step changes {changes}"))];
+                reasons.extend(self.why(action, step, False));
+                Some(reasons)
+            }
+            (P::ActionOrStutter | P::ActionAndChange, [action, _], _) => {
+                self.first_with(std::slice::from_ref(action), step, answer)
+            }
+            (P::Enabled, [action], False) => {
+                let reasons = disabled(&mut self.inspector, action, &step.opened(env))?;
+                Some(vec![self.inspector.statement(written.span(), False).with(reasons)])
+            }
+            _ => self.comparison(written, primitive, operands, step, answer),
+        }
+    }
+
+    fn assertion(&mut self, written: &Written<'m>, step: &Step<'m>) -> Option<Vec<Reason>> {
+        let id = definition_of(self.inspector.model, written.term.expr)?;
+        let condition = operands(written.term.expr).first();
+        let condition = condition.filter(|_| &*self.inspector.model.spec[id].name == "Assert")?;
+        self.first_with(&[written.term.env.pass(condition)], step, Answer::False)
+    }
+
+    /// The first of the formulas that has this answer.
+    fn first_with(
+        &mut self,
+        formulas: &[Argument<'m>],
+        step: &Step<'m>,
+        wanted: Answer,
+    ) -> Option<Vec<Reason>> {
+        for formula in formulas {
+            if self.inspector.answer_to(formula, step)? == wanted {
+                return Some(self.why(formula, step, wanted));
+            }
+        }
+        None
+    }
+
+    fn each(&mut self, formulas: &[Argument<'m>], step: &Step<'m>, answer: Answer) -> Vec<Reason> {
+        let (first, rest) = formulas.split_at(formulas.len().min(MOST_PARTS));
+        let mut reasons = first.iter().filter_map(|it| self.in_one(it, step, answer)).collect_vec();
+        reasons.extend((!rest.is_empty()).then(|| Reason::new(format!("and {} more", rest.len()))));
+        reasons
+    }
+
+    fn choice(
+        &mut self,
+        arms: &[(&'m Expr, &'m Expr)],
+        other: Option<&'m Expr>,
+        env: &Env<'m>,
+        step: &Step<'m>,
+        answer: Answer,
+    ) -> Option<Vec<Reason>> {
+        let (mut condition, mut chosen) = (None, other);
+        for &(guard, arm) in arms {
+            let guard = env.pass(guard);
+            let found = self.inspector.answer_to(&guard, step)?;
+            if found == Answer::Error {
+                return Some(self.why(&guard, step, found));
+            }
+            condition = Some((guard, found));
+            if found == Answer::True {
+                chosen = Some(arm);
+                break;
+            }
+        }
+        let (guard, found) = condition?;
+        let mut reasons = vec![self.condition(&guard, step, found)?];
+        reasons.extend(self.why(&env.pass(chosen?), step, answer));
+        Some(reasons)
+    }
+
+    fn condition(
+        &mut self,
+        formula: &Argument<'m>,
+        step: &Step<'m>,
+        answer: Answer,
+    ) -> Option<Reason> {
+        let Argument::Term(term, _) = formula else { return None };
+        let reason = self.witnesses.leaf(&mut self.inspector, term, step, answer);
+        Some(Reason { text: format!("the condition {}", reason.text), ..reason })
+    }
+
+    /// The first values of the bound names for which the body has this answer.
+    fn witness(
+        &mut self,
+        bounds: &'m [Bound],
+        body: &'m Expr,
+        env: &Env<'m>,
+        step: &Step<'m>,
+        wanted: Answer,
+    ) -> Option<Vec<Reason>> {
+        let mut found = None;
+        self.inspector.attempt(|cx| {
+            in_reading_order(cx, bounds, env, step, &mut |cx, env| {
+                found = (answer_to(cx, &env.pass(body), step)? == wanted).then(|| env.clone());
+                Ok(Flow::stop_if(found.is_some()))
+            })
+        })?;
+        let env = found?;
+        let mut reasons = vec![Reason::new(format!(
+            "for {}",
+            self.witnesses.bindings(&mut self.inspector, bounds, &env, step)
+        ))];
+        reasons.extend(self.why(&env.pass(body), step, wanted));
+        Some(reasons)
+    }
+
+    /// For each instance around a formula, the variables that do not stand for their namesakes.
+    fn new_substitutions(&mut self, env: &Env<'m>) -> Vec<Reason> {
+        let (spec, mut reasons) = (&self.inspector.model.spec, Vec::new());
+        for instance in env.instances() {
+            let renamed = instance.variables().filter_map(|(id, substitute)| {
+                let Argument::Term(term, _) = substitute else { return None };
+                let (name, text) = (&spec[id].name, self.inspector.text(term.expr.span));
+                let is_namesake = variable(term.expr).is_some_and(|it| spec[it].name == *name)
+                    || definition_of(self.inspector.model, term.expr)
+                        .is_some_and(|it| spec[it].name == *name);
+                (!is_namesake).then(|| {
+                    format!("{name} stands for `{}`", shortened(text, 2 * NAME_CHARACTERS))
+                })
+            });
+            let list = some_of(&renamed.collect_vec(), MOST_PARTS);
+            if !list.is_empty()
+                && self.substitutions.as_mut().is_some_and(|it| it.insert(list.clone()))
+            {
+                reasons.insert(0, Reason::new(format!("in the instance, {list}")));
+            }
+        }
+        reasons
+    }
+}
+
+/// Visits the scope of each combination of members. The last name varies fastest.
+pub(super) fn in_reading_order<'m>(
+    cx: &mut Cx<'m>,
+    bounds: &'m [Bound],
+    env: &Env<'m>,
+    step: &Step<'m>,
+    visit: &mut dyn FnMut(&mut Cx<'m>, &Env<'m>) -> Result<Flow>,
+) -> Result<Flow> {
+    let Some((first, rest)) = bounds.split_at_checked(1) else { return visit(cx, env) };
+    for_each_binding(cx, first, env, step, &mut |cx, env| {
+        in_reading_order(cx, rest, env, step, visit)
+    })
+}

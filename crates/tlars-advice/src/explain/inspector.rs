@@ -1,0 +1,179 @@
+//! Looking at one formula: its value, its text and what it reads. Nothing is remembered.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+use tlars_model::{Binder, Expr, ExprKind, Model, Operator, Primitive, VariableId};
+use tlars_operators::Result;
+use tlars_reference::evaluate::{evaluate, truth};
+use tlars_reference::memory::Cx;
+use tlars_reference::names::{Argument, Env};
+use tlars_reference::state::Step;
+use tlars_syntax::{Sources, Span};
+use tlars_value::Value;
+
+use super::Reason;
+use super::reads::{NAME_CHARACTERS, field, point};
+use super::written::{self, Call, Form, Written, is_action, shown};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
+pub(super) enum Answer {
+    #[strum(to_string = "is TRUE")]
+    True,
+    #[strum(to_string = "is FALSE")]
+    False,
+    #[strum(to_string = "cannot be evaluated")]
+    Error,
+}
+
+impl Answer {
+    pub(super) fn opposite(self) -> Self {
+        match self {
+            Self::True => Self::False,
+            Self::False => Self::True,
+            Self::Error => Self::Error,
+        }
+    }
+}
+
+pub(super) struct Inspector<'a, 'm> {
+    pub(super) cx: &'a mut Cx<'m>,
+    pub(super) model: &'m Model,
+    sources: &'m Sources,
+}
+
+impl<'a, 'm> Inspector<'a, 'm> {
+    pub(super) fn new(cx: &'a mut Cx<'m>, sources: &'m Sources) -> Self {
+        Self { model: cx.evaluator.model, cx, sources }
+    }
+
+    pub(super) fn reborrow(&mut self) -> Inspector<'_, 'm> {
+        Inspector::new(self.cx, self.sources)
+    }
+
+    /// Absent once the budget is spent.
+    pub(super) fn answer_to(&mut self, formula: &Argument<'m>, step: &Step<'m>) -> Option<Answer> {
+        answer_to(self.cx, formula, step).ok()
+    }
+
+    pub(super) fn attempt<T>(&mut self, body: impl FnOnce(&mut Cx<'m>) -> Result<T>) -> Option<T> {
+        attempt(self.cx, body)
+    }
+
+    pub(super) fn text(&self, span: Span) -> String {
+        written::text(self.sources, span)
+    }
+
+    pub(super) fn statement(&self, span: Span, answer: Answer) -> Reason {
+        Reason::new(format!("`{}` {answer}", self.text(span))).at(span)
+    }
+
+    pub(super) fn value_of(
+        &mut self,
+        expr: &'m Expr,
+        env: &Env<'m>,
+        step: &Step<'m>,
+    ) -> Option<Value> {
+        self.attempt(|cx| evaluate(cx, expr, env, step))
+    }
+
+    /// A name and what is selected from it, with the values of the keys: `node[s1].log`.
+    pub(super) fn path(
+        &mut self,
+        expr: &'m Expr,
+        env: &Env<'m>,
+        step: &Step<'m>,
+    ) -> Option<String> {
+        self.cx.check_depth().ok()?;
+        match &expr.kind {
+            ExprKind::Apply(Operator::Primitive(Primitive::Prime), inner) => {
+                Some(self.path(&inner[0], env, &step.primed())? + "'")
+            }
+            ExprKind::Apply(Operator::Primitive(_), _) => None,
+            ExprKind::Apply(operator, operands) if operands.is_empty() => {
+                Some(self.model.spec.name(*operator).to_owned())
+            }
+            ExprKind::Index { function, index } => {
+                let (whole, key) =
+                    (self.path(function, env, step)?, self.value_of(index, env, step)?);
+                let is_field = matches!(index.kind, ExprKind::String(_))
+                    && !self.text(index.span).starts_with('"');
+                Some(if is_field { field(&whole, key) } else { point(&whole, key) })
+            }
+            _ => None,
+        }
+    }
+
+    /// `Prepare(r1)`
+    pub(super) fn call_name(&mut self, call: &Call<'m>, step: &Step<'m>) -> String {
+        let name = &self.model.spec[call.definition].name;
+        let argument = |operand: &'m Expr| match self.value_of(operand, &call.term.env, step) {
+            Some(found) if shown(found).len() <= NAME_CHARACTERS => shown(found),
+            _ => self.text(operand.span),
+        };
+        match call.operands().iter().map(argument).collect::<Vec<_>>().join(", ").as_str() {
+            "" => name.to_string(),
+            arguments => format!("{name}({arguments})"),
+        }
+    }
+
+    /// Of an operator with a name, such as `Len`, rather than a symbol.
+    pub(super) fn is_call(&self, expr: &Expr) -> bool {
+        match expr.kind {
+            ExprKind::Apply(Operator::Primitive(primitive), _) => primitive == Primitive::Prime,
+            ExprKind::Apply(operator, _) => {
+                self.model.spec.name(operator).starts_with(char::is_alphabetic)
+            }
+            ExprKind::Index { .. } => true,
+            _ => false,
+        }
+    }
+
+    /// Of an empty choice, only its sets count.
+    pub(super) fn variables_read(&mut self, guard: &Argument<'m>) -> FxHashSet<VariableId> {
+        let (mut read, mut followed) = (FxHashSet::default(), FxHashSet::default());
+        let Ok(Written { term, form, .. }) = Written::of(self.cx, guard) else { return read };
+        let mut pending = match form {
+            Form::Quantifier(Binder::Exists, bounds, _) if is_action(self.model, guard) => {
+                bounds.iter().filter_map(|it| Some((it.set.as_ref()?, &term.env))).collect()
+            }
+            _ => vec![(term.expr, &term.env)],
+        };
+        while let Some((expr, env)) = pending.pop() {
+            for part in self.model.dependencies().exprs_from([expr]) {
+                read.extend(written::variable(part));
+                if let Some(Operator::Local(id)) = part.operator()
+                    && let Some(Argument::Term(argument, _)) = env.local(id)
+                    && followed.insert(Rc::as_ptr(argument))
+                {
+                    pending.push((argument.expr, &argument.env));
+                }
+            }
+        }
+        read
+    }
+}
+
+/// Absent if it fails, or the budget is spent.
+pub(super) fn attempt<'m, T>(
+    cx: &mut Cx<'m>,
+    body: impl FnOnce(&mut Cx<'m>) -> Result<T>,
+) -> Option<T> {
+    cx.attempt(body).ok()?.ok()
+}
+
+pub(super) fn is_same(cx: &mut Cx, a: Value, b: Value) -> bool {
+    tlars_value::equal(a, b).ok().or_else(|| attempt(cx, |cx| cx.equal(a, b))) == Some(true)
+}
+
+pub(super) fn answer_to<'m>(
+    cx: &mut Cx<'m>,
+    formula: &Argument<'m>,
+    step: &Step<'m>,
+) -> Result<Answer> {
+    Ok(match cx.attempt(|cx| truth(cx, formula, step))? {
+        Ok(true) => Answer::True,
+        Ok(false) => Answer::False,
+        Err(_) => Answer::Error,
+    })
+}
