@@ -13,7 +13,7 @@ const ARENA_SHARE: usize = 16;
 /// It is glibc's own default.
 const LEAST_FREE_BYTES: usize = 128 << 10;
 
-enum Parameter {
+enum MallocOption {
     SmallestMapping,
     FreeBytesOfArena,
     Arenas,
@@ -31,18 +31,18 @@ pub fn release_free_memory() {
 
 /// This affects the whole process, so it is for a binary to call, before it starts a thread.
 pub fn tune_malloc() {
-    set(Parameter::SmallestMapping, smallest_mapping());
+    set(MallocOption::SmallestMapping, smallest_mapping());
     // This no longer follows by itself, and a heap that is trimmed too soon only grows again.
     keep_less_free_memory(usize::MAX);
     if let Some(space) = crate::address_space() {
-        set(Parameter::Arenas, 1 + space / ARENA_SHARE / ARENA_BYTES);
+        set(MallocOption::Arenas, 1 + space / ARENA_SHARE / ARENA_BYTES);
     }
 }
 
 /// Bounds what each thread keeps at the end of its heap, which [`release_free_memory`] does not
 /// reach. This too affects the whole process.
 pub fn keep_less_free_memory(bytes: usize) {
-    set(Parameter::FreeBytesOfArena, bytes.max(LEAST_FREE_BYTES).min(2 * smallest_mapping()));
+    set(MallocOption::FreeBytesOfArena, bytes.max(LEAST_FREE_BYTES).min(2 * smallest_mapping()));
 }
 
 fn smallest_mapping() -> usize {
@@ -50,13 +50,13 @@ fn smallest_mapping() -> usize {
 }
 
 #[allow(unsafe_code, unused_variables)]
-fn set(parameter: Parameter, value: usize) {
+fn set(parameter: MallocOption, value: usize) {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
         let parameter = match parameter {
-            Parameter::SmallestMapping => libc::M_MMAP_THRESHOLD,
-            Parameter::FreeBytesOfArena => libc::M_TRIM_THRESHOLD,
-            Parameter::Arenas => libc::M_ARENA_MAX,
+            MallocOption::SmallestMapping => libc::M_MMAP_THRESHOLD,
+            MallocOption::FreeBytesOfArena => libc::M_TRIM_THRESHOLD,
+            MallocOption::Arenas => libc::M_ARENA_MAX,
         };
         // SAFETY: these parameters only steer later allocations, and any value is allowed.
         unsafe { libc::mallopt(parameter, value.try_into().unwrap_or(libc::c_int::MAX)) };

@@ -7,8 +7,11 @@
 //! nest as deeply as they are long, so a pass that recurses over expressions must wrap its
 //! recursion in [`with_stack`](crate::with_stack).
 
+mod children;
+
 use std::{fmt, sync::Arc};
 
+pub use self::children::domains;
 use crate::{Span, with_stack};
 
 /// An identifier, or an operator symbol in its canonical spelling.

@@ -14,8 +14,8 @@ use rustc_hash::FxBuildHasher;
 
 use crate::{
     ast::{
-        Binder, Bound, Declaration, Definition, DefinitionKind, Expr, ExprKind, Hypothesis,
-        Instance, Junction, Key, Name, Pattern, SelectorKind, Statement, Subscripted, Unit,
+        Binder, Bound, Declaration, Definition, DefinitionKind, Expr, ExprKind, Instance, Junction,
+        Key, Name, Pattern, SelectorKind, Subscripted, Unit,
     },
     with_stack,
 };
@@ -96,8 +96,7 @@ impl Shapes {
             Unit::Variables(names) => self.each(names, Self::name),
             Unit::Definition(_, it) => vec![self.name(&it.name), self.definition(it)],
             Unit::Instance(_, instance) => vec![self.instance(instance)],
-            Unit::Assumption(it) => vec![self.expr(&it.body)],
-            Unit::Theorem(it) => vec![self.statement(&it.statement)],
+            Unit::Assumption(_) | Unit::Theorem(_) => self.each(unit.expressions(), Self::expr),
             Unit::Module(it) => with_stack(|| self.each(&it.units, Self::unit)),
         };
         self.make(Head::Unit(discriminant(unit)), parts)
@@ -134,32 +133,16 @@ impl Shapes {
             ExprKind::Let { .. } => Head::Let,
             other => Head::Expr(discriminant(other)),
         };
-        let parts = with_stack(|| self.parts(&expr.kind));
+        let parts = with_stack(|| self.parts(expr));
         self.make(head, parts)
     }
 
-    fn parts(&mut self, kind: &ExprKind) -> Vec<Shape> {
-        match kind {
-            ExprKind::Boolean(_)
-            | ExprKind::Integer(_)
-            | ExprKind::OtherNumber(_)
-            | ExprKind::String(_)
-            | ExprKind::At => Vec::new(),
-            ExprKind::Apply { arguments: items, .. }
-            | ExprKind::Junction { items, .. }
-            | ExprKind::Product(items)
-            | ExprKind::Set(items)
-            | ExprKind::Tuple(items) => self.each(items, Self::expr),
+    /// Names are parts too, and so is the grouping of what has no fixed number of them.
+    fn parts(&mut self, expr: &Expr) -> Vec<Shape> {
+        match &expr.kind {
             ExprKind::Path(selectors) => self.each(selectors, |this, it| this.selector(&it.kind)),
             ExprKind::Bind { bounds, body, .. } => {
                 vec![self.group(bounds, Self::bound), self.expr(body)]
-            }
-            ExprKind::If { condition, then, otherwise } => {
-                self.each([&**condition, then, otherwise], Self::expr)
-            }
-            ExprKind::Case { arms, other } => {
-                let arms = arms.iter().flat_map(|(guard, value)| [guard, value]);
-                self.each(arms.chain(other.as_deref()), Self::expr)
             }
             ExprKind::Let { units, body } => vec![self.group(units, Self::unit), self.expr(body)],
             ExprKind::Lambda { parameters, body } => {
@@ -167,10 +150,6 @@ impl Shapes {
             }
             ExprKind::Label { name, parameters, body } => {
                 vec![self.name(name), self.group(parameters, Self::name), self.expr(body)]
-            }
-            ExprKind::FunctionSet { domain: first, range: second }
-            | ExprKind::Subscripted { action: first, subscript: second, .. } => {
-                vec![self.expr(first), self.expr(second)]
             }
             ExprKind::Record(fields) | ExprKind::RecordSet(fields) => {
                 self.each(fields, Self::named)
@@ -183,6 +162,7 @@ impl Shapes {
                 }
                 parts
             }
+            _ => self.each(expr.children(), Self::expr),
         }
     }
 
@@ -232,22 +212,6 @@ impl Shapes {
     fn instance(&mut self, instance: &Instance) -> Shape {
         let substitutions = self.each(&instance.substitutions, Self::named);
         self.make(Head::Name(instance.module.text.clone()), substitutions)
-    }
-
-    fn statement(&mut self, statement: &Statement) -> Shape {
-        let sequent = match statement {
-            Statement::Expr(expr) => return self.expr(expr),
-            Statement::AssumeProve(sequent) => sequent,
-        };
-        let mut parts = self.each(&sequent.hypotheses, |this, hypothesis| match hypothesis {
-            Hypothesis::Statement(inner) => with_stack(|| this.statement(inner)),
-            Hypothesis::New { declaration, domain, .. } => {
-                let parts = vec![this.declaration(declaration), this.group(domain, Self::expr)];
-                this.make(Head::Group, parts)
-            }
-        });
-        parts.push(self.expr(&sequent.goal));
-        self.make(Head::Group, parts)
     }
 
     fn each<T>(

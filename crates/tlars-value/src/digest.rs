@@ -13,7 +13,7 @@ const VACANT: Value = Value::placeholder(0);
 
 /// The first byte of what is hashed.
 #[derive(Clone, Copy)]
-enum Kind {
+enum DigestTag {
     Bool = 0,
     Int = 1,
     String = 2,
@@ -34,7 +34,7 @@ pub struct Digester {
 impl Digester {
     /// What a canonical value adds to the fingerprint of a key, as the part with this index.
     pub fn of_part(&mut self, index: usize, value: Value) -> u128 {
-        numbered(Kind::Part, index, self.of(value))
+        numbered(DigestTag::Part, index, self.of(value))
     }
 
     /// The digest of a canonical value.
@@ -61,21 +61,21 @@ impl Digester {
     #[inline(never)]
     fn compute(&mut self, value: Value) -> u128 {
         match value.view() {
-            View::Bool(truth) => XxHash3_128::oneshot(&[Kind::Bool as u8, truth.into()]),
-            View::Int(number) => hash::<9>(Kind::Int, &number.to_le_bytes(), &[]),
-            View::Decimal(number) => of_text(Kind::Decimal, number.digits),
-            View::String(text) => of_text(Kind::String, text),
-            View::ModelValue(name) => of_text(Kind::ModelValue, name),
+            View::Bool(truth) => XxHash3_128::oneshot(&[DigestTag::Bool as u8, truth.into()]),
+            View::Int(number) => hash::<9>(DigestTag::Int, &number.to_le_bytes(), &[]),
+            View::Decimal(number) => of_text(DigestTag::Decimal, number.digits),
+            View::String(text) => of_text(DigestTag::String, text),
+            View::ModelValue(name) => of_text(DigestTag::ModelValue, name),
             View::Set(set) => {
                 let members = set.iter().map(|&member| self.recall(member));
-                numbered(Kind::Set, set.len(), members.fold(0, u128::wrapping_add))
+                numbered(DigestTag::Set, set.len(), members.fold(0, u128::wrapping_add))
             }
             View::Function(function) => {
                 let points = function.points().map(|(key, value)| {
                     let (key, value) = (self.recall(key), self.recall(value));
-                    hash::<33>(Kind::Point, &key.to_le_bytes(), &value.to_le_bytes())
+                    hash::<33>(DigestTag::Point, &key.to_le_bytes(), &value.to_le_bytes())
                 });
-                numbered(Kind::Function, function.len(), points.fold(0, u128::wrapping_add))
+                numbered(DigestTag::Function, function.len(), points.fold(0, u128::wrapping_add))
             }
             View::Lazy(..) | View::Placeholder(_) => unreachable!("a state is written out"),
         }
@@ -83,18 +83,18 @@ impl Digester {
 }
 
 #[inline(always)]
-fn numbered(kind: Kind, number: usize, digest: u128) -> u128 {
+fn numbered(kind: DigestTag, number: usize, digest: u128) -> u128 {
     hash::<25>(kind, &(number as u64).to_le_bytes(), &digest.to_le_bytes())
 }
 
 #[inline(always)]
-fn hash<const LENGTH: usize>(kind: Kind, first: &[u8], second: &[u8]) -> u128 {
+fn hash<const LENGTH: usize>(kind: DigestTag, first: &[u8], second: &[u8]) -> u128 {
     let mut bytes = [kind as u8; LENGTH];
     bytes[1..=first.len()].copy_from_slice(first);
     bytes[1 + first.len()..].copy_from_slice(second);
     XxHash3_128::oneshot(&bytes)
 }
 
-fn of_text(kind: Kind, text: &str) -> u128 {
+fn of_text(kind: DigestTag, text: &str) -> u128 {
     XxHash3_128::oneshot(&[&[kind as u8], text.as_bytes()].concat())
 }

@@ -39,7 +39,7 @@ impl Header {
 
 /// A string or model value. Atoms are boxed, and kept until their store frees them.
 #[repr(align(8))]
-pub(crate) struct Atom {
+pub(crate) struct InternedText {
     pub(crate) rank: u32,
     pub(crate) is_unasked: AtomicBool,
     pub(crate) text: Box<str>,
@@ -47,7 +47,7 @@ pub(crate) struct Atom {
     pub(crate) place: OnceLock<Box<str>>,
 }
 
-impl Atom {
+impl InternedText {
     /// Frees it, so that in a debug build a later use is likely to show.
     pub(crate) fn poison(mut self: Arc<Self>) {
         if let Some(atom) = Arc::get_mut(&mut self).filter(|_| cfg!(debug_assertions)) {
@@ -73,7 +73,7 @@ pub(crate) fn items<'a>(address: usize) -> &'a [Value] {
 }
 
 #[inline]
-pub(crate) fn atom<'a>(address: usize) -> &'a Atom {
+pub(crate) fn atom<'a>(address: usize) -> &'a InternedText {
     // SAFETY: callers take the address from a word tagged as an atom, which points into an
     // allocation that the store keeps.
     unsafe { &*ptr::with_exposed_provenance(address) }
@@ -82,7 +82,7 @@ pub(crate) fn atom<'a>(address: usize) -> &'a Atom {
 /// A bump allocator for nodes.
 #[derive(Default)]
 pub(crate) struct Arena {
-    chunks: Vec<Chunk>,
+    chunks: Vec<ArenaChunk>,
     /// How many chunks are in use. The last of those is being filled.
     used_chunks: usize,
     next: usize,
@@ -143,7 +143,7 @@ impl Arena {
             let usual = (FIRST_CHUNK_WORDS << self.used_chunks.min(16)).min(LARGEST_CHUNK_WORDS);
             self.shrink();
             let words = if IS_POISONING { words } else { usual.max(words) };
-            self.chunks.push(Chunk::new(words));
+            self.chunks.push(ArenaChunk::new(words));
             self.capacity += words;
         }
         let range = self.chunks[self.used_chunks].addresses();
@@ -206,9 +206,9 @@ impl Arena {
     }
 }
 
-struct Chunk(Pages);
+struct ArenaChunk(Pages);
 
-impl Chunk {
+impl ArenaChunk {
     fn new(words: usize) -> Self {
         let pages = Pages::zeroed(words);
         prefer_huge_pages(pages.as_ptr());

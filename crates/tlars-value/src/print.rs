@@ -85,17 +85,17 @@ pub enum Prefix<V> {
 }
 
 /// A value in any representation.
-pub trait Part: Display {
+pub trait Printable: Display {
     fn as_str(&self) -> Option<&str>;
 }
 
-impl Part for Value {
+impl Printable for Value {
     fn as_str(&self) -> Option<&str> {
         Value::as_str(*self)
     }
 }
 
-impl<'a, V: Part + 'a> Notation<'a, V> {
+impl<'a, V: Printable + 'a> Notation<'a, V> {
     pub fn set(elements: impl Iterator<Item = V> + 'a) -> Self {
         Self::list(["{", ",", "}"], elements)
     }
@@ -140,7 +140,7 @@ impl<'a, V: Part + 'a> Notation<'a, V> {
     }
 }
 
-impl<V: Part> Display for Prefix<V> {
+impl<V: Printable> Display for Prefix<V> {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         match self {
             Self::None => Ok(()),

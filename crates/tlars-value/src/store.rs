@@ -10,9 +10,9 @@ use tlars_memory::Replaceable;
 
 use self::roll_back::Baseline;
 use crate::Value;
-use crate::memory::{Arena, Atom};
+use crate::memory::{Arena, InternedText};
 use crate::ranking::{LARGEST_RANKED_SET, Ranking};
-use crate::table::{Table, hash_node};
+use crate::table::{InternTable, hash_node};
 use crate::value::{Tag, code};
 
 /// The rank of atoms that order by their text, after all others.
@@ -21,7 +21,7 @@ pub(crate) const UNRANKED: u32 = u32::MAX;
 const BYTES_PER_ATOM: usize = 184;
 
 pub struct Store {
-    nodes: Replaceable<Table>,
+    nodes: Replaceable<InternTable>,
     pub(crate) ranking: Ranking,
     atoms: Mutex<Atoms>,
     heaps: Mutex<Heaps>,
@@ -32,8 +32,8 @@ pub struct Store {
 
 #[derive(Default)]
 struct Atoms {
-    kept: FxHashMap<Box<str>, Arc<Atom>>,
-    later: FxHashMap<Box<str>, Arc<Atom>>,
+    kept: FxHashMap<Box<str>, Arc<InternedText>>,
+    later: FxHashMap<Box<str>, Arc<InternedText>>,
 }
 
 #[derive(Default)]
@@ -114,8 +114,9 @@ impl Store {
     }
 
     fn atom(&self, text: &str, tag: Tag, is_unasked: bool) -> Value {
-        let value =
-            |atom: &Arc<Atom>| Value::pointing_to(Arc::as_ptr(atom).expose_provenance(), tag);
+        let value = |atom: &Arc<InternedText>| {
+            Value::pointing_to(Arc::as_ptr(atom).expose_provenance(), tag)
+        };
         let Atoms { kept, later } = &mut *lock(&self.atoms);
         if let Some(atom) = kept.get(text).or_else(|| later.get(text)) {
             // Workers read the atom's cache line all the time, so it is written only if need be.
@@ -127,8 +128,12 @@ impl Store {
         let closed = self.ranks_closed.load(Relaxed);
         let rank = if closed { UNRANKED } else { (kept.len() + later.len()) as u32 };
         self.count_bytes(BYTES_PER_ATOM + 2 * text.len());
-        let atom =
-            Atom { rank, is_unasked: is_unasked.into(), text: text.into(), place: OnceLock::new() };
+        let atom = InternedText {
+            rank,
+            is_unasked: is_unasked.into(),
+            text: text.into(),
+            place: OnceLock::new(),
+        };
         value(later.entry(text.into()).or_insert(Arc::new(atom)))
     }
 

@@ -35,7 +35,7 @@ use recent::Recent;
 use rename::Renamer;
 use rustc_hash::FxHashMap;
 pub use variables::Codes;
-use variables::Variable;
+use variables::VariableCache;
 
 use crate::Heap;
 
@@ -63,7 +63,7 @@ impl Canonicalizer {
 
     /// The memory that its caches hold.
     pub fn bytes(&self) -> usize {
-        let variables: usize = self.sorter.variables.iter().map(Variable::bytes).sum();
+        let variables: usize = self.sorter.variables.iter().map(VariableCache::bytes).sum();
         self.recent.bytes() + self.sorter.renamer.bytes() + variables
     }
 
@@ -88,7 +88,7 @@ impl Canonicalizer {
 struct Sorter {
     group: Group,
     renamer: Renamer,
-    variables: Box<[Variable]>,
+    variables: Box<[VariableCache]>,
     /// The variables that hold a point in the state at hand.
     movable: Vec<usize>,
     /// Each point beside its signature, in the order of points until sorted.
@@ -104,7 +104,7 @@ impl Sorter {
         Self {
             group: group.clone(),
             renamer: Renamer::new(group),
-            variables: (0..variables).map(|_| Variable::new(group.points.len())).collect(),
+            variables: (0..variables).map(|_| VariableCache::new(group.points.len())).collect(),
             movable: Vec::new(),
             signatures: Vec::new(),
             ties: Vec::new(),

@@ -23,14 +23,14 @@ const GENERATIONS: usize = 28;
 const VALUE_BITS: u32 = 48;
 
 #[derive(Default)]
-pub(crate) struct Table {
-    shards: [Shard; SHARDS],
+pub(crate) struct InternTable {
+    shards: [InternShard; SHARDS],
     /// Each has twice the slots of the one before.
     generations: [OnceLock<Generation>; GENERATIONS],
 }
 
 #[derive(Default)]
-struct Shard {
+struct InternShard {
     generation: AtomicUsize,
     nodes: NodeCount,
 }
@@ -46,7 +46,7 @@ struct Generation {
     shards_left: AtomicUsize,
 }
 
-impl Table {
+impl InternTable {
     #[inline]
     pub(crate) fn anticipate(&self, hash: u32) {
         let slots = self.slots(shard_of(hash));

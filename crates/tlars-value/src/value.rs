@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use strum::VariantArray;
 
-use crate::memory::{self, Atom, Header};
+use crate::memory::{self, Header, InternedText};
 use crate::{Decimal, Function, Set};
 
 /// The most elements that a set, or points that a function, can have when written out.
@@ -396,7 +396,7 @@ impl Value {
     }
 
     #[inline]
-    pub(crate) fn atom<'a>(self) -> &'a Atom {
+    pub(crate) fn atom<'a>(self) -> &'a InternedText {
         debug_assert!(self.tag() == Tag::String || self.is_model_value());
         memory::atom(self.address())
     }

@@ -11,7 +11,7 @@ use super::{
     Resolver, arguments, placeholder,
     scope::{Entry, Target},
 };
-use crate::{Expr, ExprKind, InstanceId, Operator, Primitive, tree::arguments_of};
+use crate::{Expr, ExprKind, InstanceId, Operator, Primitive};
 
 /// What may stand in a place.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -70,12 +70,11 @@ impl Resolver {
     }
 
     pub(super) fn path(&mut self, selectors: &[Selector], expected: Expected, span: Span) -> Expr {
-        let given: Vec<&ast::Expr> =
-            selectors.iter().flat_map(|it| arguments_of(&it.kind)).collect();
+        let given: Vec<&ast::Expr> = selectors.iter().flat_map(|it| it.kind.arguments()).collect();
         let Some(Reference { operator, arities }) = self.follow(selectors, span) else {
             return self.give_up(&given, span);
         };
-        let count = |selector: &Selector| arguments_of(&selector.kind).len();
+        let count = |selector: &Selector| selector.kind.arguments().len();
         let mismatch = selectors.iter().zip(arities).find(|&(it, arity)| count(it) != arity);
         if let Some((selector, arity)) = mismatch.filter(|_| !given.is_empty()) {
             let message = format!("this part of the name takes {}", arguments(arity));

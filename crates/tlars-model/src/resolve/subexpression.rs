@@ -242,7 +242,7 @@ impl<'a> Part<'a> {
         let expr = |expr| Some(Self::Expr(expr));
         match self {
             Self::Expr(whole) => operands_of(whole),
-            Self::Function(bounds, _) => tree::domains(bounds).map(expr).collect(),
+            Self::Function(bounds, _) => ast::domains(bounds).map(expr).collect(),
             Self::Run(_, [left, right]) => vec![expr(left), expr(right)],
             Self::Run(kind, [left @ .., right]) => vec![Some(Self::Run(kind, left)), expr(right)],
             Self::Key(Key::Index(indices)) => indices.iter().map(expr).collect(),
@@ -273,16 +273,14 @@ impl<'a> Part<'a> {
             let body = self.binder().map(|(_, body)| Self::Expr(body));
             return self.operands().into_iter().flatten().chain(body).collect();
         };
-        let mut children = Vec::new();
-        tree::for_each_child(expr, &mut |child| children.push(Self::Expr(child)));
-        children
+        expr.children().into_iter().map(Self::Expr).collect()
     }
 }
 
 fn operands_of(whole: &ast::Expr) -> Vec<Option<Part<'_>>> {
     let expr = |expr| Some(Part::Expr(expr));
     match &whole.kind {
-        Syntax::Bind { bounds, .. } => tree::domains(bounds).map(expr).collect(),
+        Syntax::Bind { bounds, .. } => ast::domains(bounds).map(expr).collect(),
         Syntax::Junction { kind, bulleted: false, items } => Part::Run(*kind, items).operands(),
         Syntax::Case { arms, other } => {
             let arms = arms.iter().map(|(guard, value)| Part::Arm(Some(guard), value));

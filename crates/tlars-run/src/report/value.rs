@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use tlars_value::{Notation, Part, Quoted, View};
+use tlars_value::{Notation, Printable, Quoted, View};
 
 /// What is nested more deeply becomes text, so that all who take a value apart can recurse.
 const MAX_DEPTH: usize = 1_000;
@@ -72,7 +72,7 @@ impl Value {
     }
 }
 
-impl Part for &Value {
+impl Printable for &Value {
     fn as_str(&self) -> Option<&str> {
         Value::as_str(self)
     }

@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::{Store, lock};
 use crate::Value;
 use crate::ranking::Ranking;
-use crate::table::Table;
+use crate::table::InternTable;
 
 /// What a store held at one time.
 pub(super) struct Baseline {
@@ -66,7 +66,7 @@ impl Store {
         let mut heaps = lock(&self.heaps);
         assert_eq!(heaps.later_alive, 0, "a heap still holds values that are to be freed");
         // SAFETY: only heaps borrow from the table, and none is at work.
-        unsafe { self.nodes.replace(Table::default()) };
+        unsafe { self.nodes.replace(InternTable::default()) };
         for mut arena in std::mem::take(&mut heaps.later_arenas) {
             // SAFETY: this is the caller's promise. Debug builds overwrite what is released.
             unsafe { arena.release(Default::default()) };

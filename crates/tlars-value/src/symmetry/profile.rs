@@ -33,7 +33,7 @@ impl Profile {
 
 /// An element of a set, a point of a function, or a part of a lazy value.
 #[derive(Clone, Copy)]
-pub(super) struct Part {
+pub(super) struct ProfilePart {
     /// The same for all elements of a set.
     pub(super) key: Value,
     pub(super) value: Value,
@@ -169,14 +169,14 @@ impl Profiles {
     }
 }
 
-pub(super) fn parts(value: Value) -> impl Iterator<Item = Part> {
+pub(super) fn parts(value: Value) -> impl Iterator<Item = ProfilePart> {
     let (keys, values, stride) = match value.view() {
         View::Set(set) => (None, set.elements(), 0),
         View::Function(function) => (function.explicit_domain(), function.values(), 1),
         View::Lazy(_, parts) => (None, parts, 1),
         _ => (None, &[][..], 0),
     };
-    values.iter().enumerate().map(move |(index, &value)| Part {
+    values.iter().enumerate().map(move |(index, &value)| ProfilePart {
         key: keys.map_or(Value::count(index * stride), |keys| keys[index]),
         value,
     })

@@ -61,13 +61,13 @@ pub(super) struct Structure {
     /// other vertex after its children, and the state last.
     seeds: Vec<u64>,
     /// In the order of their parents.
-    edges: Vec<Edge>,
+    edges: Vec<StructureEdge>,
     points: usize,
     upward: Vec<u64>,
     downward: Vec<u64>,
 }
 
-struct Edge {
+struct StructureEdge {
     parent: usize,
     child: usize,
     label: u64,
@@ -76,9 +76,10 @@ struct Edge {
 impl Structure {
     pub(super) fn new(profiles: &mut Profiles, state: &[Value], points: usize) -> Self {
         let (seeds, edges) = (vec![0; points], Vec::new());
-        let mut builder = Builder { profiles, vertices: FxHashMap::default(), seeds, edges };
+        let mut builder =
+            StructureBuilder { profiles, vertices: FxHashMap::default(), seeds, edges };
         builder.tuple(0, state);
-        let Builder { seeds, edges, .. } = builder;
+        let StructureBuilder { seeds, edges, .. } = builder;
         Self { upward: seeds.clone(), downward: seeds.clone(), seeds, edges, points }
     }
 
@@ -112,14 +113,14 @@ impl Structure {
     }
 }
 
-struct Builder<'a> {
+struct StructureBuilder<'a> {
     profiles: &'a mut Profiles,
     vertices: FxHashMap<Value, usize>,
     seeds: Vec<u64>,
-    edges: Vec<Edge>,
+    edges: Vec<StructureEdge>,
 }
 
-impl Builder<'_> {
+impl StructureBuilder<'_> {
     /// The vertex for a value, if it holds a point.
     fn value(&mut self, value: Value) -> Option<usize> {
         let profile = value.has_model_value().then(|| self.profiles.of(value))?;
@@ -154,7 +155,11 @@ impl Builder<'_> {
     fn vertex(&mut self, seed: u64, children: &[(u64, usize)]) -> usize {
         let parent = self.seeds.len();
         self.seeds.push(seed);
-        self.edges.extend(children.iter().map(|&(label, child)| Edge { parent, child, label }));
+        self.edges.extend(children.iter().map(|&(label, child)| StructureEdge {
+            parent,
+            child,
+            label,
+        }));
         parent
     }
 }

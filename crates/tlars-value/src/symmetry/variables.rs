@@ -16,7 +16,7 @@ pub trait Codes {
     fn code(&mut self, variable: usize, value: Value) -> u32;
 }
 
-pub(super) struct Variable {
+pub(super) struct VariableCache {
     /// Each entry is a code plus one, whether its value has any point, and each point's signature.
     signatures: Box<[u64]>,
     mask: usize,
@@ -26,7 +26,7 @@ pub(super) struct Variable {
     pub(super) interchangeable: Answers,
 }
 
-impl Variable {
+impl VariableCache {
     pub(super) fn new(points: usize) -> Self {
         let entries = (SIGNATURE_WORDS / (points + 2)).next_power_of_two();
         Self {
