@@ -16,7 +16,7 @@ use std::sync::{Arc, OnceLock};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use tlars_model::Model;
-use tlars_operators::{Error, Host, Result, Settings};
+use tlars_operators::{Error, Host, Misuse, Result, Settings};
 use tlars_syntax::{Doubt, Span};
 use tlars_value::{Store, Value};
 
@@ -178,6 +178,9 @@ impl Compiler {
                 run(move |machine| inner.value(machine))
             }
             Op::Fail(kind, message) => run(move |_| Err(Error::of_kind(kind, &*message))),
+            Op::NoArm => run(|_| {
+                Err(Misuse::NoArmOfCase.error("no arm of this CASE applies, and it has no OTHER"))
+            }),
             Op::Draw(_) => self.draw(term),
             Op::Snapshot => self.snapshot(term),
             Op::Not => self.not(term),

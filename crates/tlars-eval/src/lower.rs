@@ -263,7 +263,7 @@ impl<'a> Lowerer<'a> {
         }
         let last = match other {
             Some(other) => self.lower(other, env),
-            None => self.fail("no arm of this CASE applies, and it has no OTHER", span),
+            None => self.build(Op::NoArm, &[], span),
         };
         open.into_iter()
             .rev()

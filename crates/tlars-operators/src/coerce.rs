@@ -3,16 +3,16 @@
 use tlars_value::{Form, Function, Kind, MAX_ITEMS, Set, Start, Value, View, descend};
 
 use crate::members::{infinite, too_large};
-use crate::{Brief, Context, Error, Evaluator, Result, Size, size_of_set};
+use crate::{Brief, Context, Error, Evaluator, Misuse, Result, Size, Wanted, size_of_set};
 
 impl<E: Evaluator> Context<E> {
     #[inline(always)]
     pub fn int(&self, value: Value) -> Result<i64> {
-        value.as_int().ok_or_else(|| Error::expected("an integer", value))
+        value.as_int().ok_or_else(|| Error::expected(Wanted::Integer, value))
     }
 
     pub fn text(&self, value: Value) -> Result<&'static str> {
-        value.as_str().ok_or_else(|| Error::expected("a string", value))
+        value.as_str().ok_or_else(|| Error::expected(Wanted::String, value))
     }
 
     /// The permanent string with this text.
@@ -44,9 +44,9 @@ impl<E: Evaluator> Context<E> {
     pub fn sequence(&mut self, value: Value) -> Result<&'static [Value]> {
         match value.as_sequence() {
             Some(elements) => Ok(elements),
-            None if value.kind() != Kind::Function => Err(Error::expected("a sequence", value)),
+            None if value.kind() != Kind::Function => Err(Error::expected(Wanted::Sequence, value)),
             None => self.function(value)?.as_sequence().ok_or_else(|| {
-                Error::new(format!(
+                Misuse::Expected(Wanted::Sequence).error(format!(
                     "expected a sequence, but the domain of {} is not 1..n",
                     Brief(value)
                 ))
@@ -78,7 +78,8 @@ impl<E: Evaluator> Context<E> {
         if length <= MAX_ITEMS {
             return Ok(());
         }
-        Err(Error::new(format!("this value would have more than {MAX_ITEMS} elements"))
+        Err(Misuse::TooLarge
+            .error(format!("this value would have more than {MAX_ITEMS} elements"))
             .help("use smaller constants"))
     }
 
@@ -117,7 +118,8 @@ impl<E: Evaluator> Context<E> {
     #[inline(never)]
     fn listed(&mut self, value: Value, kind: Kind) -> Result<Value> {
         let (View::Lazy(form, parts), true) = (value.view(), value.kind() == kind) else {
-            return Err(Error::expected(&kind.to_string(), value));
+            let wanted = if kind == Kind::Set { Wanted::Set } else { Wanted::Function };
+            return Err(Error::expected(wanted, value));
         };
         if let Some(known) = value.known_contents() {
             return Ok(known);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use tlars_value::{Heap, Mark, Store, Value};
 
 use crate::membership::RecentAnswers;
-use crate::{Error, ErrorKind, Host, Result};
+use crate::{Error, ErrorKind, Host, Result, Wanted};
 
 /// Room left for the deepest expression between two checks of the stack.
 const STACK_RESERVE: usize = 1 << 20;
@@ -40,7 +40,7 @@ pub trait Lambda<E> {
 
     fn holds(&self, context: &mut Context<E>, arguments: &[Value]) -> Result<bool> {
         let value = self.call(context, arguments)?;
-        value.as_bool().ok_or_else(|| Error::expected("TRUE or FALSE", value))
+        value.as_bool().ok_or_else(|| Error::expected(Wanted::Boolean, value))
     }
 }
 

@@ -19,6 +19,8 @@ pub struct Error(Box<Details>);
 #[derive(Debug, Clone)]
 struct Details {
     kind: ErrorKind,
+    misuse: Option<Misuse>,
+    /// Of a failed assertion, its own text.
     message: String,
     help: Option<String>,
     span: Option<Span>,
@@ -43,6 +45,54 @@ pub enum ErrorKind {
     Exhausted,
 }
 
+/// The causes that `AssertError` tells apart.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Misuse {
+    Expected(Wanted),
+    NothingToChoose,
+    OutsideDomain,
+    Incomparable,
+    DivisionByZero,
+    EmptySequence,
+    NoArmOfCase,
+    TooLarge,
+    NotPositive,
+    Negative,
+    NotABag,
+    Infinite,
+}
+
+/// The kind of value that an operation needs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
+pub enum Wanted {
+    #[strum(to_string = "TRUE or FALSE")]
+    Boolean,
+    #[strum(to_string = "an integer")]
+    Integer,
+    #[strum(to_string = "a string")]
+    String,
+    #[strum(to_string = "a set")]
+    Set,
+    #[strum(to_string = "a sequence")]
+    Sequence,
+    #[strum(to_string = "a record")]
+    Record,
+    #[strum(to_string = "a function")]
+    Function,
+    /// A noun phrase.
+    #[strum(to_string = "{0}")]
+    Other(&'static str),
+}
+
+impl Misuse {
+    #[cold]
+    pub fn error(self, message: impl Into<String>) -> Error {
+        let mut error = Error::new(message);
+        error.0.misuse = Some(self);
+        error
+    }
+}
+
 impl Error {
     #[cold]
     pub fn new(message: impl Into<String>) -> Self {
@@ -58,6 +108,7 @@ impl Error {
     pub fn of_kind(kind: ErrorKind, message: impl Into<String>) -> Self {
         Self(Box::new(Details {
             kind,
+            misuse: None,
             message: message.into(),
             help: None,
             span: None,
@@ -67,20 +118,22 @@ impl Error {
         }))
     }
 
-    /// `wanted` is a noun phrase such as "a sequence".
     #[cold]
-    pub fn expected(wanted: &str, found: Value) -> Self {
+    pub fn expected(wanted: Wanted, found: Value) -> Self {
         if let Some(error) = Self::of_decimal(found) {
             return error;
         }
-        let error =
-            Self::new(format!("expected {wanted}, but {} is {}", Brief(found), found.kind()));
+        let error = Misuse::Expected(wanted).error(format!(
+            "expected {wanted}, but {} is {}",
+            Brief(found),
+            found.kind()
+        ));
         match (wanted, found.kind()) {
-            ("a set", _) if found.as_sequence().is_some() => error.help(
+            (Wanted::Set, _) if found.as_sequence().is_some() => error.help(
                 "a sequence `<<...>>` is no set: it grows with `Append` or `\\o`, and its items are `{s[i] : i \\in DOMAIN s}`",
             ),
-            ("a set", Kind::Function) => error.help("a function or record is no set; the set of its keys is `DOMAIN f`"),
-            ("a sequence", Kind::Set) => error.help(
+            (Wanted::Set, Kind::Function) => error.help("a function or record is no set; the set of its keys is `DOMAIN f`"),
+            (Wanted::Sequence, Kind::Set) => error.help(
                 "a set `{...}` has no order: it grows with `\\cup`, and its size is `Cardinality(S)`; the empty sequence is `<<>>`",
             ),
             _ => error,
@@ -146,9 +199,18 @@ impl Error {
         self.0.kind
     }
 
+    pub(crate) fn misuse(&self) -> Option<Misuse> {
+        self.0.misuse
+    }
+
+    /// The text that a failed `Assert` was given.
+    pub(crate) fn assertion(&self) -> Option<&str> {
+        (self.0.kind == ErrorKind::Assertion).then_some(&self.0.message)
+    }
+
     pub fn diagnostic(&self, sources: &Sources) -> Diagnostic {
         let details = &self.0;
-        let mut diagnostic = Diagnostic::error(&details.message);
+        let mut diagnostic = Diagnostic::error(self.to_string());
         if let Some(span) = details.span.or(details.calls.first().map(|call| call.1)) {
             diagnostic = diagnostic.label(span, "while evaluating this");
         }
@@ -172,7 +234,10 @@ impl Error {
 
 impl Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.0.message)
+        match self.assertion() {
+            Some(text) => write!(out, "an assertion failed: {text}"),
+            None => out.write_str(&self.0.message),
+        }
     }
 }
 
@@ -185,7 +250,7 @@ impl From<Incomparable> for Error {
         if let Some(error) = Self::of_decimal(a).or_else(|| Self::of_decimal(b)) {
             error
         } else if a.is_model_value() || b.is_model_value() {
-            Self::new(format!("cannot compare {left} with {right}")).help(
+            Misuse::Incomparable.error(format!("cannot compare {left} with {right}")).help(
                 "a model value named like `T_name` has the type T, and can be compared only \
                  with model values of that type or of none",
             )
@@ -193,7 +258,8 @@ impl From<Incomparable> for Error {
             Self::new(format!("cannot decide whether {left} equals {right}"))
                 .help("values are compared by writing them out, and these are too large for that")
         } else {
-            Self::new(format!("cannot compare {left}, {}, with {right}, {}", a.kind(), b.kind()))
+            Misuse::Incomparable
+                .error(format!("cannot compare {left}, {}, with {right}, {}", a.kind(), b.kind()))
                 .help(
                     "TLA+ does not say whether values of different kinds are equal; for a value \
                      such as \"none\" that differs from all others, use a model value",

@@ -1,6 +1,6 @@
 //! Applying and updating functions, tuples and records.
 
-use crate::{Brief, Context, Error, Evaluator, Result};
+use crate::{Brief, Context, Error, Evaluator, Misuse, Result, Wanted};
 use tlars_value::{Form, Function, Value, View, equal};
 
 /// A longer circle of functions ends as a recursion that is too deep.
@@ -44,8 +44,8 @@ impl<E: Evaluator> Context<E> {
                 let function = if self.contains(domain, key)? { first } else { second };
                 self.apply(function, key)
             }
-            _ if key.as_str().is_some() => Err(Error::expected("a record", function)),
-            _ => Err(Error::expected("a function", function)),
+            _ if key.as_str().is_some() => Err(Error::expected(Wanted::Record, function)),
+            _ => Err(Error::expected(Wanted::Function, function)),
         }
     }
 
@@ -64,7 +64,10 @@ impl<E: Evaluator> Context<E> {
             return Ok(());
         }
         let message = format!("{} is not in the function's domain, {}", Brief(key), Brief(domain));
-        Err(self.namesake_hint(domain, key).into_iter().fold(Error::new(message), Error::help))
+        Err(self
+            .namesake_hint(domain, key)
+            .into_iter()
+            .fold(Misuse::OutsideDomain.error(message), Error::help))
     }
 
     /// What to do if `key` is a string and `domain` has the model value of that name, or the
@@ -87,7 +90,7 @@ impl<E: Evaluator> Context<E> {
                 let (first, second) = (self.domain(first)?, self.domain(second)?);
                 self.union(first, second)
             }
-            _ => Err(Error::expected("a function", function)),
+            _ => Err(Error::expected(Wanted::Function, function)),
         }
     }
 
@@ -136,19 +139,23 @@ impl<E: Evaluator> Context<E> {
 fn not_in_domain(function: Function, key: Value) -> Error {
     let (whole, shown) = (Brief(function.value()), Brief(key));
     match (function.explicit_domain(), key.as_str()) {
-        (None, _) => Error::new(format!("{shown} is not an index of the sequence {whole}"))
+        (None, _) => Misuse::OutsideDomain
+            .error(format!("{shown} is not an index of the sequence {whole}"))
             .help(format!("its indices are 1..{}", function.len())),
         (Some(fields), Some(name)) if function.is_record() => {
-            let error = Error::new(format!("the record {whole} has no field {name}"));
+            let error =
+                Misuse::OutsideDomain.error(format!("the record {whole} has no field {name}"));
             match tlars_syntax::nearest(name, fields.iter().filter_map(|field| field.as_str())) {
                 Some(field) => error.help(format!("did you mean {field}?")),
                 None => error,
             }
         }
-        (Some(keys), _) => Error::new(format!("{shown} is not in the domain of {whole}")).help(
-            namesake_hint(keys.elements(), key)
-                .unwrap_or_else(|| format!("the domain is {}", Brief(keys.value()))),
-        ),
+        (Some(keys), _) => {
+            Misuse::OutsideDomain.error(format!("{shown} is not in the domain of {whole}")).help(
+                namesake_hint(keys.elements(), key)
+                    .unwrap_or_else(|| format!("the domain is {}", Brief(keys.value()))),
+            )
+        }
     }
 }
 

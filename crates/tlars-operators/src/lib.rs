@@ -25,7 +25,7 @@ mod size;
 
 pub use context::{Context, Evaluator, Lambda};
 pub use effects::Effects;
-pub use error::{Brief, Error, ErrorKind, Result};
+pub use error::{Brief, Error, ErrorKind, Misuse, Result, Wanted};
 pub use host::{FirstContents, Host, Printer, Settings, Statistics, Walks};
 pub use inputs::{Digests, Input, Inputs, reads_input};
 pub use library::{Implementation, Native, OrderUse, SetOperator, is_stream};

@@ -3,7 +3,7 @@
 use tlars_value::{Form, Heap, Kind, Set, Value, View};
 
 use crate::size::{bounds, subset_size};
-use crate::{Brief, Context, Error, Evaluator, Flow, Result, Size, size_of_set};
+use crate::{Brief, Context, Error, Evaluator, Flow, Misuse, Result, Size, Wanted, size_of_set};
 
 /// A larger set could not be gone through in a lifetime of checking. It may still be searched
 /// for a witness, but only through its first `ENORMOUS_TRIES` members.
@@ -67,7 +67,7 @@ impl<E: Evaluator> Context<E> {
             _ if size == Size::Exactly(0) => Cursor::Listed([].iter()),
             _ if size == Size::Infinite => return Err(infinite(set)),
             View::Lazy(form, parts) if set.kind() == Kind::Set => self.cursor(set, form, parts)?,
-            _ => return Err(Error::expected("a set", set)),
+            _ => return Err(Error::expected(Wanted::Set, set)),
         };
         let is_enormous = matches!(size, Size::Exactly(size) if size > ENORMOUS);
         Ok(Members { set, cursor, tries_left: if is_enormous { ENORMOUS_TRIES } else { u64::MAX } })
@@ -124,7 +124,7 @@ impl<E: Evaluator> Context<E> {
         match criterion {
             Criterion::Predicate(parts) => {
                 let answer = self.run_closure(parts, value)?;
-                answer.as_bool().ok_or_else(|| Error::expected("TRUE or FALSE", answer))
+                self.truth(answer)
             }
             Criterion::Within(set) => self.contains(set, value),
             Criterion::Outside(set) => Ok(!self.contains(set, value)?),
@@ -255,7 +255,7 @@ fn next_digits(digits: &mut [usize], ranges: &[Set]) -> bool {
 
 #[cold]
 pub(crate) fn infinite(set: Value) -> Error {
-    Error::new(format!("cannot enumerate the infinite set {}", Brief(set))).help(
+    Misuse::Infinite.error(format!("cannot enumerate the infinite set {}", Brief(set))).help(
         "an infinite set can only be asked whether it has a value; use a finite one here, or \
          replace it in the .cfg, as in `CONSTANT Nat <- SmallNat`",
     )
@@ -268,6 +268,7 @@ pub fn too_large(set: Value) -> Error {
         Size::Exactly(size) => format!(": it has {size} elements"),
         _ => String::new(),
     };
-    Error::new(format!("the set {} is too large to enumerate{size}", Brief(set)))
+    Misuse::TooLarge
+        .error(format!("the set {} is too large to enumerate{size}", Brief(set)))
         .help("use smaller constants, or build only the elements that are needed")
 }

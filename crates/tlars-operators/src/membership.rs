@@ -5,7 +5,7 @@ use tlars_value::{Form, Function, Incomparable, Kind, Value, View, equal};
 use crate::coerce::can_be_written;
 use crate::members::as_subset;
 use crate::size::{bounds, subset_size};
-use crate::{Brief, Context, Error, Evaluator, Flow, Result, Size, size_of_set};
+use crate::{Brief, Context, Error, Evaluator, Flow, Result, Size, Wanted, size_of_set};
 
 const RECENT_ANSWERS: usize = 1 << 12;
 
@@ -123,7 +123,7 @@ impl<E: Evaluator> Context<E> {
                 return self.any(&listed, |context, element| context.equal(value, element));
             }
             View::Lazy(form, parts) if set.kind() == Kind::Set => (form, parts),
-            _ => return Err(Error::expected("a set", set)),
+            _ => return Err(Error::expected(Wanted::Set, set)),
         };
         self.check_stack()?;
         if let Some((base, criterion)) = as_subset(form, parts) {
@@ -186,7 +186,7 @@ impl<E: Evaluator> Context<E> {
 
     pub fn is_subset(&mut self, part: Value, whole: Value) -> Result<bool> {
         if whole.kind() != Kind::Set {
-            return Err(Error::expected("a set", whole));
+            return Err(Error::expected(Wanted::Set, whole));
         }
         if part.is_lazy() {
             self.check_stack()?;

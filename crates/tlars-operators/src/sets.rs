@@ -1,7 +1,7 @@
 //! The operators that make sets. A result is lazy where TLC's is, since that decides both what
 //! may be infinite and how often `x' \in S` generates a value.
 
-use crate::{Context, Error, Evaluator, Flow, Result, Size, size_of_set};
+use crate::{Context, Error, Evaluator, Flow, Result, Size, Wanted, size_of_set};
 use smallvec::SmallVec;
 use tlars_value::{Form, Kind, Set, Start, Value, View, equal};
 
@@ -153,6 +153,6 @@ fn require_set(value: Value) -> Result<()> {
     if value.as_set().is_some() || value.kind() == Kind::Set {
         Ok(())
     } else {
-        Err(Error::expected("a set", value))
+        Err(Error::expected(Wanted::Set, value))
     }
 }

@@ -1,7 +1,7 @@
 //! Quantifiers and the other constructs that bind names.
 
 use tlars_model::{Binder, Bound, ExprKind, Pattern};
-use tlars_operators::{Error, ErrorKind, Flow, Lambda, Result};
+use tlars_operators::{Error, ErrorKind, Flow, Lambda, Misuse, Result};
 use tlars_value::{Form, Value};
 
 use crate::evaluate::{evaluate, truth};
@@ -31,7 +31,7 @@ pub(crate) fn value<'m>(
         Binder::Choose => {
             let (set, fits) = (domain(cx, bounds, &body.env, step)?, closure(bounds, body, step));
             let chosen = cx.find(set, |cx, member| fits.holds(cx, &[member]))?;
-            chosen.ok_or_else(|| Error::new("CHOOSE finds no element that fits"))
+            chosen.ok_or_else(|| Misuse::NothingToChoose.error("CHOOSE finds no element that fits"))
         }
         Binder::Filter => comprehension(cx, Form::Filter, bounds, body, step),
         Binder::Function => comprehension(cx, Form::Function, bounds, body, step),

@@ -1,7 +1,7 @@
 //! The value of an expression.
 
 use tlars_model::{Binder, DefinitionId, ExceptClause, Expr, ExprKind, Operator, Symbol};
-use tlars_operators::{Effects, Error, Implementation, Native, Result};
+use tlars_operators::{Effects, Error, Implementation, Misuse, Native, Result};
 use tlars_value::Value;
 
 use crate::binders::{self, bind_all, domain, lazy_function};
@@ -124,7 +124,7 @@ pub fn selected<'m>(
             return Ok(Some(env.pass(arm)));
         }
     }
-    let other = other.ok_or_else(|| Error::new("no arm of this CASE applies"))?;
+    let other = other.ok_or_else(|| Misuse::NoArmOfCase.error("no arm of this CASE applies"))?;
     Ok(Some(env.pass(other)))
 }
 

@@ -1,6 +1,6 @@
 //! The constructs that go through a set.
 
-use tlars_operators::{Brief, Error, Flow, Result};
+use tlars_operators::{Brief, Flow, Misuse, Result};
 use tlars_value::{Form, Start, Value};
 
 use super::{Compiler, run};
@@ -42,7 +42,8 @@ impl Compiler {
             })?;
             let Some(chosen) = chosen else {
                 let set = Brief(as_written.value(machine)?);
-                return Err(Error::new(format!("CHOOSE finds no element of {set} that fits")));
+                return Err(Misuse::NothingToChoose
+                    .error(format!("CHOOSE finds no element of {set} that fits")));
             };
             if let Some(rivals) = &rivals {
                 rivals.run(machine, &variable, (members, chosen), &body);

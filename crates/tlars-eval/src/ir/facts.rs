@@ -152,7 +152,7 @@ impl Graph {
                 facts.effects |= native.effects;
                 facts.may_assert |= native.is_assert();
             }
-            Op::Fail(..) | Op::ActionOrStutter => facts.resists_folding = true,
+            Op::Fail(..) | Op::NoArm | Op::ActionOrStutter => facts.resists_folding = true,
             Op::Mapped(_) => facts.has_mapped = true,
             Op::Always | Op::Eventually | Op::Fair(_) | Op::Unsupported(_) => {
                 facts.is_temporal = true

@@ -17,6 +17,8 @@ pub(crate) enum Op {
     Mapped(Mapping),
     /// An error, should evaluation get here.
     Fail(ErrorKind, Arc<str>),
+    /// The same, at the end of a `CASE` without `OTHER`.
+    NoArm,
     /// A random expression that is evaluated once while the other children, all reads, stay bound.
     Draw(usize),
     /// A tuple that takes a register's content as it is, even if that stands for an error.

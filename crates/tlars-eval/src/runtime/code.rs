@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tlars_operators::{Error, Result};
+use tlars_operators::{Error, Result, Wanted};
 use tlars_syntax::Span;
 use tlars_value::Value;
 
@@ -46,7 +46,7 @@ impl Compiled {
     #[inline(always)]
     pub(crate) fn truth(&self, machine: &mut Machine) -> Result<bool> {
         let value = self.value(machine)?;
-        value.as_bool().ok_or_else(|| self.locate(Error::expected("TRUE or FALSE", value)))
+        value.as_bool().ok_or_else(|| self.locate(Error::expected(Wanted::Boolean, value)))
     }
 
     /// The same code, with a place if it had none.
@@ -80,6 +80,6 @@ impl tlars_operators::Lambda<Engine> for Lambda {
 
     fn holds(&self, machine: &mut Machine, arguments: &[Value]) -> Result<bool> {
         let value = self.call(machine, arguments)?;
-        value.as_bool().ok_or_else(|| self.body.locate(Error::expected("TRUE or FALSE", value)))
+        value.as_bool().ok_or_else(|| self.body.locate(Error::expected(Wanted::Boolean, value)))
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use tlars_model::{Body, ExprKind, Formula, Level, Model, Operator};
-use tlars_operators::{Effects, Error, Settings};
+use tlars_operators::{Effects, Error, Settings, Wanted};
 use tlars_syntax::{Diagnostic, Doubt, WarningCode};
 use tlars_value::{Group, Store, Value};
 
@@ -140,7 +140,7 @@ fn assume(lowerer: &mut Lowerer, index: usize) -> Result<(), CompileError> {
         Ok(Value::TRUE) => Ok(()),
         Ok(Value::FALSE) => Err(CompileError::FalseAssumption(label, index)),
         Ok(other) => {
-            let error = Error::expected("TRUE or FALSE", other).at(Some(label.span));
+            let error = Error::expected(Wanted::Boolean, other).at(Some(label.span));
             Err(CompileError::FailedAssumption(label, error))
         }
         Err(error) => Err(CompileError::FailedAssumption(label, error)),

@@ -2,7 +2,7 @@
 
 use tlars_check::{ActionId, Code, Counts};
 use tlars_model::{Expr, Model};
-use tlars_operators::{Error, Result, Statistics};
+use tlars_operators::{Error, Result, Statistics, Wanted};
 use tlars_value::Value;
 
 use super::{Cause, Fault, Label, Program, Stage, Violation};
@@ -75,7 +75,7 @@ impl Program {
                         conjunct: None,
                     })));
                 }
-                Ok(other) => Error::expected("TRUE or FALSE", other).at(Some(label.span)),
+                Ok(other) => Error::expected(Wanted::Boolean, other).at(Some(label.span)),
                 Err(error) => error,
             };
             return Err(Fault::evaluation(Stage::Postcondition(label.clone()), error));

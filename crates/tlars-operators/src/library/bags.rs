@@ -9,7 +9,7 @@ use tlars_value::{Kind, Value, compare};
 use super::Native;
 use super::folds::{fold, result_first};
 use super::support::{add, overflow};
-use crate::{Brief, Context, Error, Evaluator, Lambda, Result};
+use crate::{Brief, Context, Error, Evaluator, Lambda, Misuse, Result};
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
@@ -231,6 +231,7 @@ fn bag_of<E: Evaluator>(context: &mut Context<E>, counts: &[(Value, i64)]) -> Va
 
 #[cold]
 fn no_bag(value: Value) -> Error {
-    Error::new(format!("{} is not a bag", Brief(value)))
+    Misuse::NotABag
+        .error(format!("{} is not a bag", Brief(value)))
         .help("a bag maps each of its elements to a positive number of copies")
 }

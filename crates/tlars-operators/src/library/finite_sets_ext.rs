@@ -5,7 +5,7 @@ use tlars_value::{Form, Value, View};
 use super::Native;
 use super::folds::{fold_members, item_first};
 use super::support::add;
-use crate::{Brief, Context, Error, Evaluator, Flow, Lambda, Result, Size, size_of_set};
+use crate::{Brief, Context, Evaluator, Flow, Lambda, Misuse, Result, Size, size_of_set};
 
 /// The set of `kSubset` is written out up to this size, so that its size is known exactly.
 const LISTED_BASE: u64 = 1 << 12;
@@ -66,7 +66,8 @@ fn extremes<E: Evaluator>(context: &mut Context<E>, set: Value) -> Result<(Value
         _ => context.set(set)?.elements(),
     };
     let (Some(&least), Some(&greatest)) = (ends.first(), ends.last()) else {
-        return Err(Error::new("the empty set has no least or greatest element")
+        return Err(Misuse::NothingToChoose
+            .error("the empty set has no least or greatest element")
             .help("test `S # {}` first, or add a default, as in `Max(S \\cup {0})`"));
     };
     // Only model values mix with other kinds, and they come first.
@@ -92,5 +93,5 @@ fn choose_unique<E: Evaluator>(
         _ => Err(format!("no element of {} that fits", Brief(set[0]))),
     };
     context.heap.abandon(start);
-    chosen.map_err(|what| Error::new(format!("ChooseUnique finds {what}")))
+    chosen.map_err(|what| Misuse::NothingToChoose.error(format!("ChooseUnique finds {what}")))
 }

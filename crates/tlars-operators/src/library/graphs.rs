@@ -2,6 +2,9 @@
 //!
 //! As in TLC, an edge that does not join two nodes of its graph is ignored.
 
+use petgraph::algo::{kosaraju_scc, toposort};
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{Dfs, Walker};
 use tlars_value::{Set, Value};
 
 use super::Native;
@@ -23,10 +26,12 @@ pub(super) fn directed_natives<E: Evaluator>() -> Vec<Native<E>> {
             Ok(Value::bool(Graph::directed(context, graph)?.is_strongly_connected()))
         }),
         Native::unary("HasCycle", |context, graph| {
-            Ok(Value::bool(Graph::directed(context, graph)?.has_cycle()))
+            Ok(Value::bool(toposort(&Graph::directed(context, graph)?.edges, None).is_err()))
         }),
         Native::binary("Ancestors", |context, graph, node| {
-            Graph::directed(context, graph)?.reversed().descendants(context, node)
+            let mut graph = Graph::directed(context, graph)?;
+            graph.edges.reverse();
+            graph.descendants(context, node)
         }),
         Native::binary("Descendants", |context, graph, node| {
             Graph::directed(context, graph)?.descendants(context, node)
@@ -65,7 +70,7 @@ pub(super) fn relation_natives<E: Evaluator>() -> Vec<Native<E>> {
 /// Nodes are named by their positions in `nodes`.
 struct Graph {
     nodes: Set<'static>,
-    successors: Vec<Vec<usize>>,
+    edges: DiGraph<(), ()>,
 }
 
 #[derive(Clone, Copy)]
@@ -106,7 +111,7 @@ impl Graph {
         for (index, &pair) in graph.pairs(context)?.iter().enumerate() {
             let answer = context.apply(relation, pair)?;
             if context.truth(answer)? {
-                graph.successors[index / graph.nodes.len()].push(index % graph.nodes.len());
+                graph.add_edge(index / graph.nodes.len(), index % graph.nodes.len());
             }
         }
         Ok(graph)
@@ -124,22 +129,20 @@ impl Graph {
     }
 
     fn without_edges(nodes: Set<'static>) -> Self {
-        Self { nodes, successors: vec![Vec::new(); nodes.len()] }
+        let mut edges = DiGraph::new();
+        nodes.iter().for_each(|_| _ = edges.add_node(()));
+        Self { nodes, edges }
     }
 
     fn join(&mut self, from: Value, to: Value) -> Result<()> {
         if let (Some(from), Some(to)) = (self.nodes.position(from)?, self.nodes.position(to)?) {
-            self.successors[from].push(to);
+            self.add_edge(from, to);
         }
         Ok(())
     }
 
-    fn reversed(&self) -> Self {
-        let mut reversed = Self::without_edges(self.nodes);
-        for (from, successors) in self.successors.iter().enumerate() {
-            successors.iter().for_each(|&to| reversed.successors[to].push(from));
-        }
-        reversed
+    fn add_edge(&mut self, from: usize, to: usize) {
+        self.edges.add_edge(NodeIndex::new(from), NodeIndex::new(to), ());
     }
 
     fn connects<E: Evaluator>(
@@ -152,7 +155,9 @@ impl Graph {
             return Ok(Value::FALSE);
         };
         let to = self.nodes.position(context.element(to)?)?;
-        Ok(Value::bool(to.is_some_and(|to| self.reached_from(from, Steps::Any)[to])))
+        Ok(Value::bool(
+            to.is_some_and(|to| self.reached_from(from, Steps::Any).any(|it| it.index() == to)),
+        ))
     }
 
     fn descendants<E: Evaluator>(&self, context: &mut Context<E>, node: Value) -> Result<Value> {
@@ -160,14 +165,11 @@ impl Graph {
         let Some(position) = self.nodes.position(node)? else {
             return Err(Error::new(format!("{} is not a node of the graph", Brief(node))));
         };
-        let found = self.visit(&self.successors[position], &mut vec![false; self.nodes.len()]);
-        Ok(self.subset(context, found))
+        Ok(self.subset(context, self.reached_from(position, Steps::OneOrMore).collect()))
     }
 
     fn components<E: Evaluator>(&self, context: &mut Context<E>) -> Result<Value> {
-        let mut seen = vec![false; self.nodes.len()];
-        let components = (0..self.nodes.len()).map(|node| self.visit(&[node], &mut seen));
-        let components = components.filter(|found| !found.is_empty());
+        let components = kosaraju_scc(&self.edges).into_iter();
         let components: Vec<_> = components.map(|found| self.subset(context, found)).collect();
         Ok(context.heap.set(&components)?)
     }
@@ -177,47 +179,32 @@ impl Graph {
         let pairs = self.pairs(context)?;
         let start = context.heap.begin();
         for from in 0..self.nodes.len() {
-            for is_reached in self.reached_from(from, steps) {
-                context.heap.push(Value::bool(is_reached));
-            }
+            let mut row = vec![Value::FALSE; self.nodes.len()];
+            self.reached_from(from, steps).for_each(|to| row[to.index()] = Value::TRUE);
+            context.heap.extend(&row);
         }
         Ok(context.heap.finish_function(start, pairs))
     }
 
     fn is_strongly_connected(&self) -> bool {
-        let first_reaches_all = |graph: &Self| !graph.reached_from(0, Steps::Any).contains(&false);
-        self.nodes.is_empty() || first_reaches_all(self) && first_reaches_all(&self.reversed())
-    }
-
-    /// Removes nodes that no edge leads to, for as long as there are any.
-    fn has_cycle(&self) -> bool {
-        let mut incoming = vec![0_usize; self.nodes.len()];
-        self.successors.iter().flatten().for_each(|&to| incoming[to] += 1);
-        let mut free: Vec<_> = (0..incoming.len()).filter(|&node| incoming[node] == 0).collect();
-        while let Some(node) = free.pop() {
-            for &to in &self.successors[node] {
-                incoming[to] -= 1;
-                free.extend((incoming[to] == 0).then_some(to));
-            }
-        }
-        incoming.iter().any(|&edges| edges > 0)
+        kosaraju_scc(&self.edges).len() <= 1
     }
 
     fn simple_paths<E: Evaluator>(&self, context: &mut Context<E>) -> Result<Value> {
-        let all: Vec<_> = (0..self.nodes.len()).collect();
-        let (mut path, mut is_on_path) = (Vec::new(), vec![false; all.len()]);
+        let (mut path, mut is_on_path) = (Vec::new(), vec![false; self.nodes.len()]);
         // For the start and for each node of the path, what has yet to be tried after it.
-        let mut untried = vec![all.iter()];
+        let mut untried: Vec<Box<dyn Iterator<Item = _>>> =
+            vec![Box::new(self.edges.node_indices())];
         let (paths, mut words) = (context.heap.begin(), 0);
         while let Some(candidates) = untried.last_mut() {
-            let Some(&next) = candidates.find(|&&node| !is_on_path[node]) else {
+            let Some(next) = candidates.find(|node| !is_on_path[node.index()]) else {
                 untried.pop();
                 path.pop().into_iter().for_each(|last: usize| is_on_path[last] = false);
                 continue;
             };
-            path.push(next);
-            is_on_path[next] = true;
-            untried.push(self.successors[next].iter());
+            path.push(next.index());
+            is_on_path[next.index()] = true;
+            untried.push(Box::new(self.edges.neighbors(next)));
 
             words += path.len();
             check_words(words)?;
@@ -230,30 +217,21 @@ impl Graph {
         Ok(context.heap.finish_set(paths)?)
     }
 
-    fn reached_from(&self, node: usize, steps: Steps) -> Vec<bool> {
-        let mut seen = vec![false; self.nodes.len()];
-        match steps {
-            Steps::Any => self.visit(&[node], &mut seen),
-            Steps::OneOrMore => self.visit(&self.successors[node], &mut seen),
-        };
-        seen
-    }
-
-    /// Marks `starts` and all that they lead to, and returns the nodes that were not marked yet.
-    fn visit(&self, starts: &[usize], seen: &mut [bool]) -> Vec<usize> {
-        let (mut found, mut next, mut expanded) = (Vec::new(), starts, 0);
-        loop {
-            found.extend(
-                next.iter().copied().filter(|&node| !std::mem::replace(&mut seen[node], true)),
-            );
-            let Some(&node) = found.get(expanded) else { return found };
-            (next, expanded) = (&self.successors[node], expanded + 1);
+    fn reached_from(&self, node: usize, steps: Steps) -> impl Iterator<Item = NodeIndex> {
+        let mut search = Dfs::new(&self.edges, NodeIndex::new(node));
+        if let Steps::OneOrMore = steps {
+            search.stack = self.edges.neighbors(NodeIndex::new(node)).collect();
         }
+        search.iter(&self.edges)
     }
 
-    fn subset<E: Evaluator>(&self, context: &mut Context<E>, mut positions: Vec<usize>) -> Value {
+    fn subset<E: Evaluator>(
+        &self,
+        context: &mut Context<E>,
+        mut positions: Vec<NodeIndex>,
+    ) -> Value {
         positions.sort_unstable();
-        let nodes: Vec<_> = positions.into_iter().map(|position| self.nodes[position]).collect();
+        let nodes: Vec<_> = positions.into_iter().map(|it| self.nodes[it.index()]).collect();
         context.heap.sorted_set(&nodes)
     }
 

@@ -7,14 +7,14 @@ use tlars_value::{Kind, Value, View};
 
 use super::Native;
 use super::text::{Text, unquoted};
-use crate::{Context, Effects, Error, Evaluator, Result};
+use crate::{Context, Effects, Error, Evaluator, Result, Wanted};
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
         Native::unary("ToJson", to_json),
         Native::unary("ToJsonArray", |context, value| match value.kind() {
             Kind::Set | Kind::Function => to_json(context, value),
-            _ => Err(Error::expected("a sequence or a set", value)),
+            _ => Err(Error::expected(Wanted::Other("a sequence or a set"), value)),
         }),
         Native::unary("ToJsonObject", to_json_object),
         Native::binary("JsonSerialize", |context, path, value| save(context, path, &[value]))
@@ -72,7 +72,9 @@ fn write<E: Evaluator>(context: &mut Context<E>, value: Value, out: &mut Text) -
             Some(elements) => write_array(context, elements, out),
             None => write_object(context, function.points(), out),
         },
-        View::Lazy(..) | View::Placeholder(_) => Err(Error::expected("a finite value", value)),
+        View::Lazy(..) | View::Placeholder(_) => {
+            Err(Error::expected(Wanted::Other("a finite value"), value))
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use tlars_value::{Form, Value};
 
 use super::Native;
-use crate::{Context, Error, Evaluator, Result};
+use crate::{Context, Error, Evaluator, Misuse, Result};
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
@@ -52,7 +52,7 @@ fn arithmetic<E: Evaluator>(
 
 fn divide<E: Evaluator>(context: &mut Context<E>, a: Value, b: Value) -> Result<Value> {
     if b == Value::int(0) {
-        return Err(Error::new(format!("cannot divide {a} by zero")));
+        return Err(Misuse::DivisionByZero.error(format!("cannot divide {a} by zero")));
     }
     arithmetic(context, a, "\\div", b, |a, b| {
         let quotient = a.checked_div(b)?;
@@ -62,7 +62,8 @@ fn divide<E: Evaluator>(context: &mut Context<E>, a: Value, b: Value) -> Result<
 
 fn remainder<E: Evaluator>(context: &mut Context<E>, a: Value, b: Value) -> Result<Value> {
     if context.int(b)? <= 0 {
-        return Err(Error::new(format!("{a} % {b} is undefined: the divisor must be positive")));
+        return Err(Misuse::NotPositive
+            .error(format!("{a} % {b} is undefined: the divisor must be positive")));
     }
     arithmetic(context, a, "%", b, i64::checked_rem_euclid)
 }
@@ -70,7 +71,10 @@ fn remainder<E: Evaluator>(context: &mut Context<E>, a: Value, b: Value) -> Resu
 fn power<E: Evaluator>(context: &mut Context<E>, a: Value, b: Value) -> Result<Value> {
     match (context.int(a)?, context.int(b)?) {
         (0, 0) => Err(Error::new("0^0 is undefined")),
-        (_, ..0) => Err(Error::new(format!("{a}^{b} is not an integer: the exponent is negative"))),
+        (_, ..0) => {
+            Err(Misuse::Negative
+                .error(format!("{a}^{b} is not an integer: the exponent is negative")))
+        }
         // Past 64 only 0, 1 and -1 have a power that fits, and for them only its parity counts.
         _ => arithmetic(context, a, "^", b, |a, b| a.checked_pow(b.min(64 + b % 2) as u32)),
     }
@@ -94,5 +98,5 @@ fn interval<E: Evaluator>(context: &mut Context<E>, low: Value, high: Value) -> 
 
 #[cold]
 fn overflow(a: Value, symbol: &str, b: Value) -> Error {
-    Error::new(format!("{a} {symbol} {b} does not fit in 64 bits"))
+    Misuse::TooLarge.error(format!("{a} {symbol} {b} does not fit in 64 bits"))
 }

@@ -4,7 +4,7 @@
 
 use std::borrow::Cow;
 
-use crate::{Brief, Context, Error, Evaluator, Result};
+use crate::{Brief, Context, Error, Evaluator, Misuse, Result};
 use tlars_value::Value;
 
 pub(super) fn reverse<E: Evaluator>(context: &mut Context<E>, whole: Value) -> Result<Value> {
@@ -38,7 +38,7 @@ pub(super) fn longest_common_prefix<E: Evaluator>(
     set: Value,
 ) -> Result<Value> {
     let Some((&first, others)) = context.set(set)?.elements().split_first() else {
-        return Err(Error::new("the empty set has no longest common prefix"));
+        return Err(Misuse::NothingToChoose.error("the empty set has no longest common prefix"));
     };
     let medium = Medium::of(first);
     let first = medium.items(context, first)?;

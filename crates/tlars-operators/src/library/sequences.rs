@@ -1,9 +1,11 @@
 //! Sequences. As in TLC, `Len`, `\o`, `Tail` and `SubSeq` also take strings.
 
+use std::ops::Range;
+
 use tlars_value::{Form, Value};
 
 use super::Native;
-use crate::{Brief, Context, Error, Evaluator, Lambda, Result};
+use crate::{Brief, Context, Error, Evaluator, Lambda, Misuse, Result};
 
 const MAX_STRING_BYTES: usize = 1 << 26;
 
@@ -82,23 +84,32 @@ fn subsequence<E: Evaluator>(
     _: &[E::Lambda],
 ) -> Result<Value> {
     let (sequence, length) = (arguments[0], length(context, arguments[0])?);
-    match (context.int(arguments[1])?, context.int(arguments[2])?) {
-        (first, last) if first > last => slice(context, sequence, 0..0),
-        (first @ 1.., last) if last <= length as i64 => {
-            slice(context, sequence, first as usize - 1..last as usize)
-        }
-        (first, last) => Err(Error::new(format!(
-            "{first}..{last} is not within the indices of {}",
-            Brief(sequence)
-        ))
-        .help(format!("its indices are 1..{length}"))),
+    let range = positions(context, sequence, length, arguments[1], arguments[2])?;
+    slice(context, sequence, range)
+}
+
+/// Those of the indices `first..last` in a sequence of this length.
+#[inline]
+pub(super) fn positions<E: Evaluator>(
+    context: &Context<E>,
+    sequence: Value,
+    length: usize,
+    first: Value,
+    last: Value,
+) -> Result<Range<usize>> {
+    match (context.int(first)?, context.int(last)?) {
+        (first, last) if first > last => Ok(0..0),
+        (first @ 1.., last) if last <= length as i64 => Ok(first as usize - 1..last as usize),
+        (first, last) => Err(Misuse::OutsideDomain
+            .error(format!("{first}..{last} is not within the indices of {}", Brief(sequence)))
+            .help(format!("its indices are 1..{length}"))),
     }
 }
 
 fn slice<E: Evaluator>(
     context: &mut Context<E>,
     sequence: Value,
-    range: std::ops::Range<usize>,
+    range: Range<usize>,
 ) -> Result<Value> {
     if let Some(text) = sequence.as_str() {
         return Ok(
@@ -126,5 +137,7 @@ fn select<E: Evaluator>(
 
 #[cold]
 fn empty(operator: &str) -> Error {
-    Error::new(format!("the empty sequence has no {operator}")).help("test `s # <<>>` first")
+    Misuse::EmptySequence
+        .error(format!("the empty sequence has no {operator}"))
+        .help("test `s # <<>>` first")
 }

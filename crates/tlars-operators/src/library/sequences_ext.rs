@@ -6,8 +6,9 @@ use itertools::Itertools;
 use tlars_value::{Set, Value};
 
 use super::folds::{fold, item_first, result_first};
+use super::sequences::positions;
 use super::{Native, bags, functions, runs};
-use crate::{Brief, Context, Error, Evaluator, Lambda, Result};
+use crate::{Context, Evaluator, Lambda, Result};
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
@@ -133,14 +134,7 @@ fn window<E: Evaluator>(
 ) -> Result<(&'static [Value], Range<usize>)> {
     let elements = context.sequence(arguments[0])?;
     let &[sequence, first, last] = arguments else { return Ok((elements, 0..elements.len())) };
-    match (context.int(first)?, context.int(last)?) {
-        (first, last) if first > last => Ok((elements, 0..0)),
-        (first @ 1.., last) if last <= elements.len() as i64 => {
-            Ok((elements, first as usize - 1..last as usize))
-        }
-        _ => Err(Error::new(format!("cannot search {first}..{last} in {}", Brief(sequence)))
-            .help(format!("its indices are 1..{}", elements.len()))),
-    }
+    Ok((elements, positions(context, sequence, elements.len(), first, last)?))
 }
 
 fn select<E: Evaluator>(

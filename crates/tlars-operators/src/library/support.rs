@@ -1,6 +1,6 @@
 //! What the natives of several modules share: reading arguments, and bounds on results.
 
-use crate::{Context, Error, ErrorKind, Evaluator, Result};
+use crate::{Context, Error, ErrorKind, Evaluator, Misuse, Result, Wanted};
 use tlars_value::Value;
 
 /// The most words that the parts of one result may take together.
@@ -29,18 +29,19 @@ impl<E: Evaluator> Context<E> {
     }
 
     pub(super) fn natural(&self, value: Value) -> Result<usize> {
-        usize::try_from(self.int(value)?)
-            .map_err(|_| Error::new(format!("expected a natural number, but {value} is negative")))
+        usize::try_from(self.int(value)?).map_err(|_| {
+            Misuse::Negative.error(format!("expected a natural number, but {value} is negative"))
+        })
     }
 
     pub fn truth(&self, value: Value) -> Result<bool> {
-        value.as_bool().ok_or_else(|| Error::expected("TRUE or FALSE", value))
+        value.as_bool().ok_or_else(|| Error::expected(Wanted::Boolean, value))
     }
 
     pub(super) fn pair(&self, value: Value) -> Result<(Value, Value)> {
         match value.as_sequence() {
             Some(&[first, second]) => Ok((first, second)),
-            _ => Err(Error::expected("a pair", value)),
+            _ => Err(Error::expected(Wanted::Other("a pair"), value)),
         }
     }
 
@@ -60,7 +61,8 @@ pub(super) fn check_words(words: usize) -> Result<()> {
     if words <= MAX_WORDS {
         return Ok(());
     }
-    Err(Error::new(format!("this value would take more than {} MB", MAX_WORDS >> 17))
+    Err(Misuse::TooLarge
+        .error(format!("this value would take more than {} MB", MAX_WORDS >> 17))
         .help("use smaller constants"))
 }
 
@@ -70,7 +72,7 @@ pub(super) fn add(a: i64, b: i64) -> Result<i64> {
 
 #[cold]
 pub(super) fn overflow() -> Error {
-    Error::new("the result does not fit in 64 bits")
+    Misuse::TooLarge.error("the result does not fit in 64 bits")
 }
 
 /// For operators that give a failure as a value, which a refusal must never become.

@@ -8,14 +8,13 @@ use super::Native;
 use crate::environment::is_environment;
 use crate::host::RegisterKey;
 use crate::{
-    Brief, Context, Effects, Error, ErrorKind, Evaluator, Host, Input, Lambda, Result, Statistics,
+    Brief, Context, Effects, Error, ErrorKind, Evaluator, Host, Input, Lambda, Misuse, Result,
+    Statistics,
 };
 
 /// April 2026, the age of the TLC whose behavior tlars follows. Specifications ask it in order
 /// to know which features they can use.
 const FOLLOWED_REVISION: i32 = 1_775_001_600;
-
-pub(super) const FAILED_ASSERTION: &str = "an assertion failed: ";
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
@@ -76,13 +75,13 @@ fn assert<E: Evaluator>(
     condition: &[Value],
     message: &[E::Lambda],
 ) -> Result<Value> {
-    if condition[0].as_bool().ok_or_else(|| Error::expected("TRUE or FALSE", condition[0]))? {
+    if context.truth(condition[0])? {
         return Ok(Value::TRUE);
     }
     let message = message[0].call(context, &[])?;
     let message =
         message.as_str().map_or_else(|| shown(context, message), |text| Ok(text.to_owned()))?;
-    Err(Error::of_kind(ErrorKind::Assertion, format!("{FAILED_ASSERTION}{message}")))
+    Err(Error::of_kind(ErrorKind::Assertion, message))
 }
 
 fn now<E: Evaluator>(context: &mut Context<E>) -> Value {
@@ -293,5 +292,7 @@ fn sort<E: Evaluator>(
 }
 
 fn random_element<E: Evaluator>(context: &mut Context<E>, set: Value) -> Result<Value> {
-    context.random_member(set)?.ok_or_else(|| Error::new("the empty set has no element to pick"))
+    context
+        .random_member(set)?
+        .ok_or_else(|| Misuse::NothingToChoose.error("the empty set has no element to pick"))
 }

@@ -6,8 +6,7 @@
 use tlars_value::{Quoted, Value};
 
 use crate::library::support::unless_refused;
-use crate::library::tlc::FAILED_ASSERTION;
-use crate::{Context, Error, ErrorKind, Evaluator, Lambda, Result};
+use crate::{Context, Error, Evaluator, Lambda, Misuse, Result, Wanted};
 
 const TLC_ASSERTION: &str =
     "The first argument of Assert evaluated to FALSE; the second argument was:";
@@ -28,19 +27,11 @@ const TLC_OPENINGS: &[&str] = &[
     "The fourth argument ",
 ];
 
-/// A cause, as phrases of which the message of each checker has one.
-struct Cause {
-    tlc: &'static [&'static str],
-    tlars: &'static [&'static str],
-}
-
-const CAUSES: &[Cause] = &[
-    Cause {
-        tlc: &["no element of S satisfied P"],
-        tlars: &["CHOOSE finds no", "ChooseUnique finds", "the empty set has no"],
-    },
-    Cause {
-        tlc: &[
+/// TLC's message for this cause has one of these.
+fn tlc_phrases(misuse: Misuse) -> &'static [&'static str] {
+    match misuse {
+        Misuse::NothingToChoose => &["no element of S satisfied P"],
+        Misuse::OutsideDomain => &[
             "not in its domain",
             "not in the domain",
             "out of domain",
@@ -48,44 +39,27 @@ const CAUSES: &[Cause] = &[
             "nonexistent",
             "must be in the domain",
         ],
-        tlars: &[
-            "is not an index of",
-            "not within the indices",
-            "has no field",
-            "not in the domain",
-            "not in the function's domain",
-        ],
-    },
-    Cause { tlc: &["check equality of", "Attempted to compare"], tlars: &["cannot compare"] },
-    Cause { tlc: &["\\div is 0"], tlars: &["by zero"] },
-    Cause { tlc: &["to the empty sequence"], tlars: &["the empty sequence has no"] },
-    Cause { tlc: &["a CASE with no"], tlars: &["CASE"] },
-    Cause {
-        tlc: &["Overflow", "too many elements"],
-        tlars: &["fit in 64 bits", "too large", "this value would"],
-    },
-    Cause { tlc: &["a positive number"], tlars: &["must be positive"] },
-    Cause {
-        tlc: &["be a natural number", "be a nonnegative"],
-        tlars: &["natural number", "negative"],
-    },
-    Cause { tlc: &["non-boolean", "be a boolean"], tlars: &["expected TRUE or FALSE"] },
-    Cause { tlc: &["be an integer", "IntValue"], tlars: &["expected an integer"] },
-    Cause {
-        tlc: &["be a bag", "not an element of Nat"],
-        tlars: &["is not a bag", "expected a function"],
-    },
-    Cause { tlc: &["be a string", "StringValue"], tlars: &["expected a string"] },
-    Cause { tlc: &["be a sequence", "non-sequence"], tlars: &["expected a sequence"] },
-    Cause {
-        tlc: &["be a function", "non-function", "be a record", "non-record"],
-        tlars: &["expected a function", "expected a record"],
-    },
-    Cause {
-        tlc: &["non-enumerable", "non-set", "be a set", "be a finite set"],
-        tlars: &["expected a set", "infinite"],
-    },
-];
+        Misuse::Incomparable => &["check equality of", "Attempted to compare"],
+        Misuse::DivisionByZero => &["\\div is 0"],
+        Misuse::EmptySequence => &["to the empty sequence"],
+        Misuse::NoArmOfCase => &["a CASE with no"],
+        Misuse::TooLarge => &["Overflow", "too many elements"],
+        Misuse::NotPositive => &["a positive number"],
+        Misuse::Negative => &["be a natural number", "be a nonnegative"],
+        Misuse::NotABag => &["be a bag", "not an element of Nat"],
+        Misuse::Infinite | Misuse::Expected(Wanted::Set) => {
+            &["non-enumerable", "non-set", "be a set", "be a finite set"]
+        }
+        Misuse::Expected(Wanted::Boolean) => &["non-boolean", "be a boolean"],
+        Misuse::Expected(Wanted::Integer) => &["be an integer", "IntValue"],
+        Misuse::Expected(Wanted::String) => &["be a string", "StringValue"],
+        Misuse::Expected(Wanted::Sequence) => &["be a sequence", "non-sequence"],
+        Misuse::Expected(Wanted::Function | Wanted::Record) => {
+            &["be a function", "non-function", "be a record", "non-record", "be a bag"]
+        }
+        Misuse::Expected(Wanted::Other(_)) => &[],
+    }
+}
 
 pub(super) fn run<E: Evaluator>(
     context: &mut Context<E>,
@@ -95,27 +69,25 @@ pub(super) fn run<E: Evaluator>(
     let expected = context.text(expected[0])?;
     let result = context.attempt(|context| expression[0].call(context, &[]))?;
     let Err(failure) = unless_refused(result)? else { return Ok(Value::FALSE) };
-    let message = failure.to_string();
     if expected.is_empty() {
         Ok(Value::TRUE)
-    } else if failure.kind() == ErrorKind::Assertion {
-        Ok(Value::bool(is_of_assertion(expected, &message)))
+    } else if let Some(own) = failure.assertion() {
+        Ok(Value::bool(is_of_assertion(expected, own)))
     } else if expected.starts_with(TLC_ASSERTION) {
         Ok(Value::FALSE)
-    } else if has_same_cause(expected, &message) {
+    } else if failure.misuse().is_some_and(|misuse| speaks_of(expected, misuse)) {
         Ok(Value::TRUE)
     } else {
         Err(Error::refusal(format!(
             "AssertError expects {}, which tlars does not know as TLC's message for this failure: \
-             {message}",
+             {failure}",
             Quoted(expected)
         ))
         .help("give the message that TLC prints, or \"\" to accept any failure"))
     }
 }
 
-fn is_of_assertion(expected: &str, message: &str) -> bool {
-    let own = message.strip_prefix(FAILED_ASSERTION).unwrap_or(message);
+fn is_of_assertion(expected: &str, own: &str) -> bool {
     expected.strip_prefix(TLC_ASSERTION).map(str::trim).is_some_and(|shown| {
         // TLC breaks a long value into lines.
         let is_compound = own.starts_with(['<', '[', '{', '(']);
@@ -125,8 +97,7 @@ fn is_of_assertion(expected: &str, message: &str) -> bool {
     })
 }
 
-fn has_same_cause(expected: &str, message: &str) -> bool {
-    let has_one = |text: &str, phrases: &[&str]| phrases.iter().any(|it| text.contains(it));
+fn speaks_of(expected: &str, misuse: Misuse) -> bool {
     TLC_OPENINGS.iter().any(|opening| expected.starts_with(opening))
-        && CAUSES.iter().any(|it| has_one(expected, it.tlc) && has_one(message, it.tlars))
+        && tlc_phrases(misuse).iter().any(|phrase| expected.contains(phrase))
 }
