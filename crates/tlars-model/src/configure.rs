@@ -102,16 +102,24 @@ impl Configurer<'_> {
     fn model(&mut self) -> Model {
         let config = &self.settings.config;
         let (resolver, root) = (&self.workspace.resolver, self.workspace.root);
-        let variables = resolver.declared_in(root).iter().filter_map(|declared| match declared {
-            Operator::Variable(id) => Some(*id),
-            _ => None,
-        });
+        let variables =
+            resolver.modules[root].declared.iter().filter_map(|declared| match declared {
+                Operator::Variable(id) => Some(*id),
+                _ => None,
+            });
         Model {
-            namesakes_of_natives: self.workspace.resolver.unpublished.keys().copied().collect(),
+            namesakes_of_natives: self
+                .workspace
+                .resolver
+                .natives
+                .unpublished
+                .keys()
+                .copied()
+                .collect(),
             spec: Spec::default(),
             replacements: IndexMap::new(),
             variables: variables.collect(),
-            assumptions: resolver.assumptions_of(root),
+            assumptions: resolver.modules.assumptions_of(root),
             behavior: self.behavior(),
             invariants: self.invariants(),
             properties: self.formulas("PROPERTY", &config.properties, Level::Temporal),
@@ -184,7 +192,8 @@ impl Configurer<'_> {
     }
 
     fn unknown(&self, module: ModuleId, name: &Name) -> Diagnostic {
-        let names = self.workspace.resolver.names_in(module).filter(|&it| it != name.as_str());
+        let names =
+            self.workspace.resolver.modules[module].names().filter(|&it| it != name.as_str());
         let module = &self.spec()[module].name;
         let message = format!("the module `{module}` has no constant or definition `{name}`");
         Diagnostic::error(message).at(name.span).suggest(nearest(name.as_str(), names))

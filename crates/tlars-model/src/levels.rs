@@ -8,6 +8,8 @@ mod replaced;
 mod summary;
 mod visitor;
 
+use std::mem::take;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use tlars_syntax::Diagnostic;
 
@@ -43,6 +45,9 @@ pub(crate) struct Levels {
     stand_ins: FxHashMap<Operator, StandIn>,
     /// The replaced constants that mean something else within an instance.
     substituted: FxHashSet<Operator>,
+    /// Each follows those it uses, unless `recursive` names them.
+    deferred: Vec<Check>,
+    recursive: Vec<DefinitionId>,
 }
 
 impl Levels {
@@ -55,20 +60,22 @@ impl Levels {
         self.modules.entry(module).or_default().merge(&inherited);
     }
 
-    /// Checks a group from `module`, in which each item follows those it uses unless `recursive`
-    /// names them, and stores the level of each definition.
-    pub(crate) fn check(
-        &mut self,
-        spec: &mut Spec,
-        module: ModuleId,
-        group: &[Check],
-        recursive: &[DefinitionId],
-    ) -> Vec<Diagnostic> {
+    pub(crate) fn defer(&mut self, check: Check) {
+        self.deferred.push(check);
+    }
+
+    /// Lets a definition be used before its own check has been deferred.
+    pub(crate) fn note_recursive(&mut self, id: DefinitionId) {
+        self.recursive.push(id);
+    }
+
+    /// Checks what has been deferred in `module`, and stores the level of each definition.
+    pub(crate) fn check_deferred(&mut self, spec: &mut Spec, module: ModuleId) -> Vec<Diagnostic> {
+        let (mut group, recursive) = (take(&mut self.deferred), take(&mut self.recursive));
         self.definitions.resize_with(spec.definitions.len(), Summary::default);
         let mut errors = Vec::new();
         // Summaries only grow, so repeating settles those that depend on themselves. Going back
         // and forth carries news along a chain in one round, whichever way the chain runs.
-        let mut group: Vec<&Check> = group.iter().collect();
         while self.check_once(spec, module, &group, &mut errors) && !recursive.is_empty() {
             errors.clear();
             group.reverse();
@@ -109,7 +116,7 @@ impl Levels {
     fn store(&mut self, spec: &mut Spec, id: DefinitionId, summary: &Summary) -> bool {
         let has_grown = self.definitions[id.0 as usize].merge(summary);
         let level = self.at_root(spec, &self.definitions[id.0 as usize]);
-        std::mem::replace(&mut spec.definitions[id.0 as usize].level, level) != level || has_grown
+        std::mem::replace(&mut spec[id].level, level) != level || has_grown
     }
 
     /// Returns whether any definition's summary changed.
@@ -117,11 +124,11 @@ impl Levels {
         &mut self,
         spec: &mut Spec,
         module: ModuleId,
-        group: &[&Check],
+        group: &[Check],
         errors: &mut Vec<Diagnostic>,
     ) -> bool {
         let mut changed = false;
-        for &check in group {
+        for check in group {
             let summary = self.summarise(spec, check, errors);
             if Some(module) != self.root {
                 self.modules.entry(module).or_default().absorb_declared(&summary);

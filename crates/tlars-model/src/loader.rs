@@ -62,34 +62,27 @@ impl Loader {
     /// Resolves an expression in the scope of the root module and the standard modules. `model`
     /// is the one this loader gave last; its tables grow, and nothing already in them changes.
     pub fn expression(&mut self, model: &mut Model, text: &str) -> Result<Expr, Failure> {
-        swap(&mut model.spec, &mut self.workspace.resolver.spec);
-        let expr = self.workspace.expression("<expression>", text);
-        swap(&mut model.spec, &mut self.workspace.resolver.spec);
-        expr
+        self.with_tables(model, |workspace| workspace.expression("<expression>", text))
     }
 
     /// Makes a definition that later expressions may use. `model` is as for those.
     pub fn define(&mut self, model: &mut Model, text: &str) -> Result<(), Failure> {
-        swap(&mut model.spec, &mut self.workspace.resolver.spec);
-        let defined = self.workspace.define("<definition>", text);
-        swap(&mut model.spec, &mut self.workspace.resolver.spec);
-        defined
+        self.with_tables(model, |workspace| workspace.define("<definition>", text))
     }
 
     /// The names that an expression may use, but for the variables. Some come twice.
     pub fn names(&mut self, model: &mut Model) -> Vec<String> {
-        swap(&mut model.spec, &mut self.workspace.resolver.spec);
-        let standard = self.workspace.standard_modules().unwrap_or_default();
-        swap(&mut model.spec, &mut self.workspace.resolver.spec);
+        let standard = self.with_tables(model, Workspace::standard_modules).unwrap_or_default();
         let Workspace { resolver, root, .. } = &self.workspace;
-        let defined = standard.iter().chain([root]).flat_map(|&module| resolver.names_in(module));
+        let defined =
+            standard.iter().chain([root]).flat_map(|&module| resolver.modules[module].names());
         let names = defined.chain(self.workspace.typed_names()).map(str::to_owned);
-        names.chain(resolver.model_values.keys().cloned()).collect()
+        names.chain(resolver.model_values.symbols.keys().cloned()).collect()
     }
 
     /// The lines that `modules/digests.txt` lacks, if the modules just loaded are published ones.
     pub fn missing_digests(&self) -> Vec<String> {
-        self.workspace.resolver.missing_digests()
+        self.workspace.resolver.natives.missing_digests(&self.workspace.resolver.spec)
     }
 
     pub fn sources(&self) -> &Sources {
@@ -105,6 +98,14 @@ impl Loader {
         let mut warnings = take(&mut self.workspace.library.reader.warnings);
         warnings.append(&mut self.workspace.resolver.warnings);
         warnings
+    }
+
+    /// Lends the model's tables back to the workspace.
+    fn with_tables<T>(&mut self, model: &mut Model, work: impl FnOnce(&mut Workspace) -> T) -> T {
+        swap(&mut model.spec, &mut self.workspace.resolver.spec);
+        let result = work(&mut self.workspace);
+        swap(&mut model.spec, &mut self.workspace.resolver.spec);
+        result
     }
 
     fn start_afresh(&mut self) -> &mut Workspace {

@@ -1,15 +1,16 @@
 //! Turns syntax trees into the flat tables of a [`Spec`], checking names and arities.
 //!
-//! A module is resolved once. `INSTANCE` copies no expression: it makes a module's names visible,
-//! and the first use of one adds a small definition that puts it under the substitutions.
+//! A module is resolved once. `INSTANCE` copies no expression: it makes a module's names visible.
 //! After an error, resolution goes on with a placeholder, so that all errors show at once.
 
 mod application;
 mod definition;
 mod expression;
 mod instance;
+mod instance_table;
 mod label;
 mod module;
+mod module_table;
 mod natives;
 mod scope;
 mod slips;
@@ -17,69 +18,48 @@ mod subexpression;
 mod theorem;
 mod unknown;
 
-use std::{mem::take, rc::Rc, sync::Arc};
+use std::rc::Rc;
 
-use indexmap::IndexMap;
-use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use tlars_syntax::{Diagnostic, Span, ast};
 
 use self::{
-    definition::DefinitionInfo,
-    instance::InstanceInfo,
+    definition::DefinitionTexts,
+    instance_table::InstanceTable,
     label::Labels,
-    module::ModuleInfo,
+    module_table::{ModuleInfo, ModuleTable},
+    natives::Natives,
     scope::{Locals, Target},
-    subexpression::Subexpression,
+    unknown::Errors,
 };
 use crate::{
-    Definition, DefinitionId, Expr, ExprKind, Failure, FailureKind, InstanceId, Level, LocalId,
-    ModuleId, ModuleOrigin, Operator, Scope, Spec, Symbol,
+    DefinitionId, Expr, ExprKind, Failure, InstanceId, Level, LocalId, ModuleId, ModuleOrigin,
+    Operator, Scope, Spec, Symbol,
     levels::{Check, Levels},
-    library::{Batch, ModuleKey},
+    library::Batch,
 };
 
+/// Walks syntax trees, and fills the tables that it holds.
 #[derive(Default)]
 pub(crate) struct Resolver {
     pub(crate) spec: Spec,
-    pub(crate) warnings: Vec<Diagnostic>,
-    /// The names that the configuration replaces. See [`Self::keep_original`].
-    pub(crate) replaced_names: FxHashSet<Arc<str>>,
-    /// Those, and the names that it replaces within some module.
-    pub(crate) configured_names: FxHashSet<Arc<str>>,
-    /// The user's definitions that are named like a native one, with which they are listed, but are
-    /// evaluated as written.
-    pub(crate) unpublished: IndexMap<DefinitionId, DefinitionId>,
-    /// The model values of the configuration, which an expression that stands alone may name.
-    pub(crate) model_values: FxHashMap<String, Symbol>,
-    /// Where one was first named.
-    pub(crate) first_model_value: Option<Span>,
-    errors: Vec<Diagnostic>,
-
-    // What only resolution needs to know about the entries of the tables in `spec`.
-    modules: Vec<ModuleInfo>,
-    definitions: Vec<DefinitionInfo>,
-    instances: Vec<InstanceInfo>,
-
-    top_level: FxHashMap<ModuleKey, ModuleId>,
-    /// `I!Op`, by `I` and `Op`.
-    instantiated: FxHashMap<(InstanceId, DefinitionId), DefinitionId>,
-    /// Replaced definitions, each with a copy that is not.
-    originals: FxHashMap<DefinitionId, DefinitionId>,
-    /// `Op!1`, by where it is written.
-    selected: FxHashMap<Span, Subexpression>,
-    /// Whether text that was checked before is being resolved again, for such a name. It may
-    /// then clash with names defined since, and its labels lack their surroundings.
-    replaying: bool,
-    /// Names found undefined in the current module, each with the index of its error.
-    unknown: Vec<(Arc<str>, usize)>,
-
+    pub(crate) modules: ModuleTable,
+    pub(crate) instances: InstanceTable,
+    pub(crate) natives: Natives,
     pub(crate) levels: Levels,
-    unchecked: Vec<Check>,
-    /// The recursive definitions among `unchecked`.
-    recursive: Vec<DefinitionId>,
-
+    pub(crate) model_values: ModelValues,
+    pub(crate) warnings: Vec<Diagnostic>,
+    errors: Errors,
+    texts: DefinitionTexts,
     context: Context,
+}
+
+/// Those of the configuration, which an expression that stands alone may name.
+#[derive(Default)]
+pub(crate) struct ModelValues {
+    pub(crate) symbols: FxHashMap<String, Symbol>,
+    /// Where one was first named.
+    pub(crate) first_use: Option<Span>,
 }
 
 /// Where the text being resolved stands.
@@ -98,6 +78,9 @@ struct Context {
     old_value: Option<LocalId>,
     /// Modules whose names are visible unless they mean something else.
     fallback: Vec<ModuleId>,
+    /// Whether text that was checked before is being resolved again, for a name such as `Op!1`. It
+    /// may then clash with names defined since, and its labels lack their surroundings.
+    is_replay: bool,
 }
 
 impl Context {
@@ -111,9 +94,9 @@ impl Resolver {
     pub(crate) fn add_root(&mut self, mut batch: Batch) -> Result<ModuleId, Failure> {
         let root = batch.modules.pop().expect("a batch ends with its root");
         self.add_modules(batch);
-        self.levels.root = Some(ModuleId(self.modules.len() as u32));
+        self.levels.root = Some(ModuleId(self.spec.modules.len() as u32));
         let id = self.top_level_module(root);
-        self.finish(id)
+        self.errors.finish(id)
     }
 
     pub(crate) fn add_empty_root(&mut self) -> ModuleId {
@@ -127,8 +110,8 @@ impl Resolver {
         batch: Batch,
     ) -> Result<Option<ModuleId>, Failure> {
         self.add_modules(batch);
-        let id = self.top_level.get(&(name.into(), ModuleOrigin::BuiltIn)).copied();
-        self.finish(id)
+        let id = self.modules.top_level.get(&(name.into(), ModuleOrigin::BuiltIn)).copied();
+        self.errors.finish(id)
     }
 
     /// Resolves an expression as if it ended `module`.
@@ -140,16 +123,16 @@ impl Resolver {
     ) -> Result<Expr, Failure> {
         self.context = Context { fallback, labels: Labels::allowed(), ..Context::of(module) };
         let resolved = self.expression(expr);
-        self.unchecked.push(Check::Formula(resolved.clone()));
+        self.levels.defer(Check::Formula(resolved.clone()));
         self.check_levels();
-        self.unknown.clear();
-        self.finish(resolved)
+        self.errors.unknown.clear();
+        self.errors.finish(resolved)
     }
 
     /// What a configuration means by `Op` or `I!Op` in `module`.
     pub(crate) fn operator_named(&mut self, module: ModuleId, name: &str) -> Option<Operator> {
         self.context = Context::of(module);
-        let (mut names, mut rest) = (&self.modules[module.0 as usize].names, name);
+        let (mut names, mut rest) = (&self.modules[module].names, name);
         let mut through = Vec::new();
         let entry = loop {
             // Looking first keeps the operator `!!` whole.
@@ -160,7 +143,7 @@ impl Resolver {
             let entry = names.get(first)?;
             let Target::Instance(instance) = entry.target else { return None };
             through.extend(entry.through.iter().copied().chain([instance]));
-            (names, rest) = (&self.modules[self.instance_module(instance).0 as usize].names, after);
+            (names, rest) = (&self.modules[self.instances[instance].module].names, after);
         };
         through.extend(&entry.through);
         let operator = match entry.target {
@@ -174,28 +157,20 @@ impl Resolver {
         Some(operator)
     }
 
-    /// The names visible at the end of `module`, variables apart, in the order they became so.
-    pub(crate) fn names_in(&self, module: ModuleId) -> impl Iterator<Item = &str> {
-        let names = self.modules[module.0 as usize].names.iter();
-        let is_variable = |target| matches!(target, Target::Operator(Operator::Variable(_)));
-        names.filter(move |(_, entry)| !is_variable(entry.target)).map(|(name, _)| &**name)
-    }
-
-    /// The module of that name, a user's rather than a built-in one.
-    pub(crate) fn module_named(&self, name: &str) -> Option<ModuleId> {
-        let modules = self.spec.modules.iter().zip(0..).filter(|(module, _)| &*module.name == name);
-        let found = modules.min_by_key(|(module, _)| module.origin == ModuleOrigin::BuiltIn);
-        found.map(|(_, index)| ModuleId(index))
-    }
-
-    /// Whether the configuration may give a definition another meaning.
-    pub(crate) fn is_configured(&self, id: DefinitionId) -> bool {
-        let Definition { name, scope, .. } = &self.spec[id];
-        *scope == Scope::Module && self.configured_names.contains(last_part(name))
+    /// See [`InstanceTable::keep_original`].
+    pub(crate) fn keep_original(&mut self, id: DefinitionId) {
+        self.instances.keep_original(&mut self.spec, &mut self.levels, id);
+        self.check_levels();
     }
 
     pub(crate) fn level_of(&self, expr: &Expr) -> Level {
         self.levels.level_of(&self.spec, expr)
+    }
+
+    /// A definition as it is seen through instances, the outermost of which comes first.
+    fn instantiate(&mut self, through: &[InstanceId], id: DefinitionId) -> DefinitionId {
+        let Self { instances, spec, modules, levels, .. } = self;
+        through.iter().rfold(id, |id, &it| instances.instantiate(spec, modules, levels, it, id))
     }
 
     fn add_modules(&mut self, batch: Batch) {
@@ -208,23 +183,13 @@ impl Resolver {
     }
 
     fn check_levels(&mut self) {
-        let (group, recursive) = (take(&mut self.unchecked), take(&mut self.recursive));
-        let errors = self.levels.check(&mut self.spec, self.context.module, &group, &recursive);
-        self.errors.extend(errors);
+        self.errors.extend(self.levels.check_deferred(&mut self.spec, self.context.module));
     }
 
     /// Reports an error, and returns an expression to go on with.
     fn fail(&mut self, error: Diagnostic, span: Span) -> Expr {
         self.errors.push(error);
         placeholder(span)
-    }
-
-    fn finish<T>(&mut self, result: T) -> Result<T, Failure> {
-        if self.errors.is_empty() {
-            return Ok(result);
-        }
-        Err(FailureKind::Module
-            .with(self.errors.drain(..).unique().sorted_by_key(Diagnostic::span)))
     }
 }
 

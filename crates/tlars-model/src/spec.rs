@@ -1,6 +1,6 @@
 //! All the modules of a specification as flat tables.
 
-use std::ops::Index;
+use std::ops::{Index, IndexMut};
 
 use indexmap::IndexSet;
 use tlars_syntax::Span;
@@ -27,6 +27,23 @@ impl Spec {
     pub fn intern(&mut self, text: &str) -> Symbol {
         let known = self.symbols.get_index_of(text);
         Symbol(known.unwrap_or_else(|| self.symbols.insert_full(text.into()).0) as u32)
+    }
+
+    pub(crate) fn add_definition(&mut self, definition: Definition) -> DefinitionId {
+        self.definitions.push(definition);
+        DefinitionId(self.definitions.len() as u32 - 1)
+    }
+
+    pub(crate) fn add_local(&mut self, local: Declaration) -> LocalId {
+        self.locals.push(local);
+        LocalId(self.locals.len() as u32 - 1)
+    }
+
+    /// The module of that name, a user's rather than a built-in one.
+    pub(crate) fn module_named(&self, name: &str) -> Option<ModuleId> {
+        let modules = self.modules.iter().zip(0..).filter(|(module, _)| &*module.name == name);
+        let found = modules.min_by_key(|(module, _)| module.origin == ModuleOrigin::BuiltIn);
+        found.map(|(_, index)| ModuleId(index))
     }
 
     pub fn name(&self, operator: Operator) -> &str {
@@ -160,6 +177,12 @@ index_tables! {
     VariableId => variables: Declaration,
     LocalId => locals: Declaration,
     InstanceId => instances: Instance,
+}
+
+impl IndexMut<DefinitionId> for Spec {
+    fn index_mut(&mut self, id: DefinitionId) -> &mut Definition {
+        &mut self.definitions[id.0 as usize]
+    }
 }
 
 impl Index<Symbol> for Spec {

@@ -82,7 +82,7 @@ impl Configurer<'_> {
 
     /// A search up to symmetry sees one state of each kind, and may never see the one with `r2`.
     pub(super) fn give_up_symmetry_if_named(&mut self, model: &mut Model) {
-        let Some(span) = self.workspace.resolver.first_model_value else { return };
+        let Some(span) = self.workspace.resolver.model_values.first_use else { return };
         let Some(symmetry) = model.symmetry.take() else { return };
         let message = format!("the symmetry {} is not used", symmetry.name);
         let help = "a formula that singles out a model value must be tested in every state";

@@ -32,7 +32,7 @@ struct Uses {
 
 impl Configurer<'_> {
     pub(super) fn report_ineffective_entries(&mut self, model: &Model) {
-        let wrappers = self.workspace.resolver.wrappers();
+        let wrappers = self.workspace.resolver.instances.wrappers();
         let is_wrapper =
             |it: &Operator| matches!(it, Operator::Definition(id) if wrappers.contains_key(id));
         if self.ignored.is_empty() && !self.entries.keys().any(is_wrapper) {
@@ -107,7 +107,7 @@ impl Configurer<'_> {
             *definition.name == *entry.name.as_str() || has_shape || is_boolean
         };
         let defined = used.iter().filter(|&&id| self.is_nameable(id)).map(|&id| &spec[id]);
-        let open = resolver.declared_in(self.workspace.root).iter().filter(|it| {
+        let open = resolver.modules[self.workspace.root].declared.iter().filter(|it| {
             matches!(it, Operator::Constant(_)) && !self.replacements.contains_key(*it)
         });
         open.map(|&it| spec.name(it)).chain(defined.filter(fits).map(|it| &*it.name)).collect()

@@ -7,7 +7,7 @@ use crate::{DefinitionId, Model, library::built_in};
 
 impl Configurer<'_> {
     pub(super) fn doubt_placeholders(&mut self, model: &Model, completeness: Completeness) {
-        let (spec, unpublished) = (self.spec(), &self.workspace.resolver.unpublished);
+        let (spec, unpublished) = (self.spec(), &self.workspace.resolver.natives.unpublished);
         let mut suspects: Vec<_> = unpublished.keys().copied().collect();
         suspects
             .retain(|&id| built_in::has_placeholder(&spec[spec[id].module].name, &spec[id].name));

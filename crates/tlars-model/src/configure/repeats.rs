@@ -21,7 +21,7 @@ impl Configurer<'_> {
     /// Reports an entry whose target has another meaning already.
     pub(super) fn refuse_repeat(&mut self, entry: &Constant, target: Operator, new: &Replacement) {
         let name = match target {
-            Operator::Definition(id) => self.workspace.resolver.only_name_for(id),
+            Operator::Definition(id) => self.workspace.resolver.instances.only_name_for(id),
             _ => None,
         };
         let targets = [Some(target), name.map(Operator::Definition)];
@@ -47,7 +47,8 @@ impl Configurer<'_> {
         let (spec, resolver) = (self.spec(), &self.workspace.resolver);
         let body = |operator| match operator {
             Operator::Definition(id)
-                if spec.arity(operator) == 0 && !resolver.is_configured(id) =>
+                if spec.arity(operator) == 0
+                    && !resolver.natives.is_configured(&resolver.spec, id) =>
             {
                 spec[id].body.expr()
             }
@@ -64,7 +65,13 @@ impl Configurer<'_> {
 
     pub(super) fn digest(&self, expr: &Expr) -> Digest {
         let resolver = &self.workspace.resolver;
-        let uses = |id| if resolver.is_configured(id) { Use::Opaque } else { Use::AsWritten };
+        let uses = |id| {
+            if resolver.natives.is_configured(&resolver.spec, id) {
+                Use::Opaque
+            } else {
+                Use::AsWritten
+            }
+        };
         Digests { spec: self.spec(), uses: &uses }.of_expr(expr)
     }
 }

@@ -56,7 +56,7 @@ impl<'a> Configurer<'a> {
     }
 
     pub(super) fn require_values(&mut self) {
-        for declared in self.workspace.resolver.declared_in(self.workspace.root).clone() {
+        for declared in self.workspace.resolver.modules[self.workspace.root].declared.clone() {
             let Operator::Constant(id) = declared else { continue };
             if !self.replacements.contains_key(&declared) {
                 let constant = &self.spec()[id];
@@ -86,7 +86,11 @@ impl<'a> Configurer<'a> {
         let resolver = &mut self.workspace.resolver;
         let error = match resolver.operator_named(module, name.as_str()) {
             Some(Operator::Definition(id)) if entry.module.is_some() => {
-                return Some(Operator::Definition(resolver.shared_body(id)));
+                return Some(Operator::Definition(resolver.instances.shared_body(
+                    &resolver.spec,
+                    &resolver.modules,
+                    id,
+                )));
             }
             Some(Operator::Definition(id)) => {
                 resolver.keep_original(id);
@@ -103,7 +107,9 @@ impl<'a> Configurer<'a> {
                 }
                 error
             }
-            Some(constant) if resolver.declared_in(self.workspace.root).contains(&constant) => {
+            Some(constant)
+                if resolver.modules[self.workspace.root].declared.contains(&constant) =>
+            {
                 return Some(constant);
             }
             Some(_) => {
@@ -120,7 +126,7 @@ impl<'a> Configurer<'a> {
     }
 
     fn module(&mut self, name: &Name) -> Option<ModuleId> {
-        let module = self.workspace.resolver.module_named(name.as_str());
+        let module = self.workspace.resolver.spec.module_named(name.as_str());
         if module.is_none() {
             let names = self.spec().modules.iter().map(|module| &*module.name);
             let error =

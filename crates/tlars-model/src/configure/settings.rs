@@ -55,8 +55,11 @@ impl Configuration {
         }
         for constant in &self.config.constants {
             let name = last_part(constant.name.as_str());
-            resolver.configured_names.insert(name.into());
-            resolver.replaced_names.extend(constant.module.is_none().then(|| name.into()));
+            resolver.natives.configured_names.insert(name.into());
+            resolver
+                .instances
+                .replaced_names
+                .extend(constant.module.is_none().then(|| name.into()));
         }
     }
 

@@ -12,7 +12,7 @@ pub(super) fn config(workspace: &mut Workspace) -> String {
 
     let mut lines = Vec::new();
     let spec = &workspace.resolver.spec;
-    for &declared in workspace.resolver.declared_in(workspace.root) {
+    for &declared in &workspace.resolver.modules[workspace.root].declared {
         if let Operator::Constant(id) = declared {
             lines.push(format!("CONSTANT {}", entry(&spec[id])));
         }
@@ -60,7 +60,7 @@ pub(super) fn entry(Declaration { name, arity, .. }: &Declaration) -> String {
 /// The names and levels of the user's definitions that have no parameters.
 fn definitions(workspace: &mut Workspace) -> Vec<(String, Level)> {
     let (resolver, root) = (&mut workspace.resolver, workspace.root);
-    let names: Vec<String> = resolver.names_in(root).map(str::to_owned).collect();
+    let names: Vec<String> = resolver.modules[root].names().map(str::to_owned).collect();
     let with_level = |name: String| {
         let Operator::Definition(id) = resolver.operator_named(root, &name)? else { return None };
         let definition = &resolver.spec[id];

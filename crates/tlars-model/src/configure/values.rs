@@ -20,7 +20,7 @@ impl Configurer<'_> {
             ValueKind::String(text) => ExprKind::String(spec.intern(text)),
             ValueKind::ModelValue(name) => {
                 let symbol = spec.intern(name);
-                self.workspace.resolver.model_values.insert(name.to_string(), symbol);
+                self.workspace.resolver.model_values.symbols.insert(name.to_string(), symbol);
                 ExprKind::ModelValue(symbol)
             }
             ValueKind::Set(elements) => ExprKind::Set(self.values(elements)),

@@ -57,10 +57,10 @@ impl Resolver {
         let stands_alone = !self.context.fallback.is_empty();
         if stands_alone
             && (expected, given.len()) == (Expected::Value, 0)
-            && self.look_up(name.as_str()).is_none()
-            && let Some(&symbol) = self.model_values.get(name.as_str())
+            && self.visible().look_up(name.as_str()).is_none()
+            && let Some(&symbol) = self.model_values.symbols.get(name.as_str())
         {
-            self.first_model_value.get_or_insert(span);
+            self.model_values.first_use.get_or_insert(span);
             return Expr { kind: ExprKind::ModelValue(symbol), span };
         }
         match self.operator_called(name) {
@@ -113,7 +113,7 @@ impl Resolver {
             }
             _ if given.len() == arity => return Expr { kind: self.call(operator, given), span },
             _ => {
-                let help = self.arity_hint(operator, name, given);
+                let help = self.visible().arity_hint(operator, name, given);
                 let label = format!("given {}", arguments(given.len()));
                 Diagnostic { help, ..Diagnostic::error(takes()).label(span, label) }
             }
@@ -124,7 +124,7 @@ impl Resolver {
 
     /// What a name without `!` stands for. Reports it if that is no operator.
     pub(super) fn operator_called(&mut self, name: &Name) -> Option<Operator> {
-        let Some(entry) = self.look_up(name.as_str()).cloned() else {
+        let Some(entry) = self.visible().look_up(name.as_str()).cloned() else {
             let primitive = Primitive::named(name.as_str());
             if primitive.is_none() {
                 self.report_unknown(name);
@@ -209,7 +209,7 @@ impl Resolver {
             let rest = &selectors[index + 1..];
             match entry.target {
                 Target::Instance(instance) if !rest.is_empty() => {
-                    arities.push(self.instances[instance.0 as usize].parameters.len());
+                    arities.push(self.instances[instance].parameters.len());
                     through.push(instance);
                     within = Some(instance);
                 }
@@ -240,14 +240,14 @@ impl Resolver {
     /// Looks up a name among an instance's definitions, or else in the current scope.
     fn member(&mut self, instance: Option<InstanceId>, name: &Name) -> Option<Entry> {
         let Some(instance) = instance else {
-            let entry = self.look_up(name.as_str()).cloned();
+            let entry = self.visible().look_up(name.as_str()).cloned();
             return entry.or_else(|| {
                 self.report_unknown(name);
                 None
             });
         };
-        let module = self.instance_module(instance);
-        let names = &self.modules[module.0 as usize].names;
+        let module = self.instances[instance].module;
+        let names = &self.modules[module].names;
         let help = match names.get(&name.text) {
             Some(entry) if entry.visibility == Visibility::Local => Some("it is LOCAL".to_owned()),
             Some(entry) if entry.is_declared() => {

@@ -5,31 +5,34 @@ use std::{
     rc::Rc,
 };
 
+use rustc_hash::FxHashMap;
 use tlars_syntax::{
     Diagnostic, Span,
     ast::{self, DefinitionKind, Name, Visibility},
 };
 
-use super::{Resolver, arguments, label::Labels, placeholder, scope::Target};
+use super::{
+    Resolver, arguments, label::Labels, placeholder, scope::Target, subexpression::Subexpression,
+};
 use crate::{
-    Binder, Body, Definition, DefinitionId, Expr, Level, LocalId, ModuleId, Operator, Scope,
-    levels::Check, library::built_in::NATIVE,
+    Binder, Body, Definition, DefinitionId, Expr, Level, LocalId, Operator, Scope, levels::Check,
+    library::built_in::NATIVE,
 };
 
-pub(super) struct DefinitionInfo {
-    /// The module whose constants and variables it may mention.
-    pub(super) home: ModuleId,
-    pub(super) source: Source,
+/// What later text may ask of how definitions are written.
+#[derive(Default)]
+pub(super) struct DefinitionTexts {
+    /// Absent while the text is still being resolved, or if there is none.
+    pub(super) sources: FxHashMap<DefinitionId, DefinitionText>,
     /// The number of arguments of `f[x \in S, y \in T] == ...`, where it is plain to see.
-    pub(super) function_arity: Option<usize>,
+    pub(super) function_arities: FxHashMap<DefinitionId, usize>,
+    /// `Op!1`, by where it is written.
+    pub(super) selected: FxHashMap<Span, Subexpression>,
 }
 
-/// Where to find the text of a definition.
 #[derive(Clone)]
-pub(super) enum Source {
-    /// It has none, or its text is still being resolved.
-    None,
-    /// Its text has errors, which are already reported.
+pub(super) enum DefinitionText {
+    /// It has errors, which are already reported.
     Faulty,
     Within(Rc<ast::Unit>),
 }
@@ -50,16 +53,17 @@ impl Resolver {
             }
         };
         self.remember_source(id, errors);
-        self.unchecked.push(Check::Definition(id));
+        self.levels.defer(Check::Definition(id));
     }
 
     /// `errors` is how many there were before the definition.
     pub(super) fn remember_source(&mut self, id: DefinitionId, errors: usize) {
-        self.definitions[id.0 as usize].source = match &self.context.unit {
-            _ if self.errors.len() > errors => Source::Faulty,
-            Some(unit) => Source::Within(unit.clone()),
-            None => Source::None,
+        let text = match &self.context.unit {
+            _ if self.errors.len() > errors => DefinitionText::Faulty,
+            Some(unit) => DefinitionText::Within(unit.clone()),
+            None => return,
         };
+        self.texts.sources.insert(id, text);
     }
 
     pub(super) fn declare_recursive(&mut self, name: &Name, arity: usize) {
@@ -67,7 +71,7 @@ impl Resolver {
         let id = self.add_definition(name.as_str(), name.span, parameters, placeholder(name.span));
         self.declare(name, Target::Operator(Operator::Definition(id)), Visibility::Exported);
         self.context.undefined.push(id);
-        self.recursive.push(id);
+        self.levels.note_recursive(id);
     }
 
     pub(super) fn report_undefined(&mut self) {
@@ -108,7 +112,7 @@ impl Resolver {
         let arities = self.spec.parameter_arities(like).into_iter();
         let parameters = arities.map(|arity| self.new_local("_", span, arity)).collect();
         let id = self.add_definition(&name, span, parameters, value);
-        self.unchecked.push(Check::Derived(id));
+        self.levels.defer(Check::Derived(id));
         self.check_levels();
         id
     }
@@ -121,8 +125,8 @@ impl Resolver {
         body: Expr,
     ) -> DefinitionId {
         let id = self.add_definition(kind, span, parameters, body);
-        self.spec.definitions[id.0 as usize].scope = Scope::Nested;
-        self.unchecked.push(Check::Definition(id));
+        self.spec[id].scope = Scope::Nested;
+        self.levels.defer(Check::Definition(id));
         id
     }
 
@@ -140,18 +144,7 @@ impl Resolver {
     ) -> DefinitionId {
         let (module, scope) = (self.context.module, self.context.scope);
         let (name, body, level) = (name.into(), Body::Expr(body), Level::Constant);
-        let definition = Definition { name, module, span, parameters, body, scope, level };
-        self.push_definition(definition, module)
-    }
-
-    pub(super) fn push_definition(
-        &mut self,
-        definition: Definition,
-        home: ModuleId,
-    ) -> DefinitionId {
-        self.spec.definitions.push(definition);
-        self.definitions.push(DefinitionInfo { home, source: Source::None, function_arity: None });
-        DefinitionId(self.definitions.len() as u32 - 1)
+        self.spec.add_definition(Definition { name, module, span, parameters, body, scope, level })
     }
 
     fn operator(
@@ -163,16 +156,17 @@ impl Resolver {
     ) -> DefinitionId {
         let (id, is_declared) = self.begin_definition(name, parameters.len(), visibility);
         self.scoped(|this| {
-            this.spec.definitions[id.0 as usize].parameters = this.bind_parameters(parameters);
+            this.spec[id].parameters = this.bind_parameters(parameters);
             let is_native = !this.is_in_user_module()
                 && matches!(&body.kind, ast::ExprKind::Apply { name, .. } if name.as_str() == NATIVE);
-            this.spec.definitions[id.0 as usize].body = if is_native {
+            this.spec[id].body = if is_native {
                 Body::Native
             } else {
                 Body::Expr(this.with_labels(Labels::allowed(), |this| this.expression(body)))
             };
         });
-        let meaning = Target::Operator(Operator::Definition(self.native_if_published(id)));
+        let meaning = self.natives.meaning(&self.spec, &self.modules, &self.context.undefined, id);
+        let meaning = Target::Operator(Operator::Definition(meaning));
         if !is_declared {
             self.declare(name, meaning, visibility);
         } else if self.context.scope == Scope::Module {
@@ -191,15 +185,15 @@ impl Resolver {
         let (id, is_declared) = self.begin_definition(name, 0, visibility);
         let patterns = || bounds.iter().flat_map(|bound| &bound.patterns);
         let is_plain = patterns().all(|pattern| matches!(pattern, ast::Pattern::Name(_)));
-        self.definitions[id.0 as usize].function_arity = is_plain.then(|| patterns().count());
+        self.texts.function_arities.extend(is_plain.then(|| (id, patterns().count())));
         if !is_declared {
             self.declare(name, Target::Operator(Operator::Definition(id)), visibility);
-            self.recursive.push(id);
+            self.levels.note_recursive(id);
         }
         let kind =
             self.with_labels(Labels::allowed(), |this| this.binder(Binder::Function, bounds, body));
         let span = name.span.to(body.span);
-        self.spec.definitions[id.0 as usize].body = Body::Expr(Expr { kind, span });
+        self.spec[id].body = Body::Expr(Expr { kind, span });
         id
     }
 
@@ -210,7 +204,7 @@ impl Resolver {
         arity: usize,
         visibility: Visibility,
     ) -> (DefinitionId, bool) {
-        let meaning = self.look_up(name.as_str()).map(|entry| entry.target);
+        let meaning = self.visible().look_up(name.as_str()).map(|entry| entry.target);
         let is_this =
             |&id: &DefinitionId| meaning == Some(Target::Operator(Operator::Definition(id)));
         let Some(position) = self.context.undefined.iter().position(is_this) else {
@@ -218,7 +212,7 @@ impl Resolver {
             return (self.add_definition(name.as_str(), name.span, Vec::new(), body), false);
         };
         let id = self.context.undefined.remove(position);
-        let declared = &mut self.spec.definitions[id.0 as usize];
+        let declared = &mut self.spec[id];
         if declared.parameters.len() != arity {
             let label = format!("declared with {}", arguments(declared.parameters.len()));
             self.errors.push(

@@ -20,7 +20,7 @@ impl Resolver {
     /// Resolves an expression, or an operator that is passed as an argument.
     pub(super) fn argument(&mut self, expr: &ast::Expr, expected: Expected) -> Expr {
         let span = expr.span;
-        if let Some(error) = self.slip(expr) {
+        if let Some(error) = self.visible().slip(expr) {
             return self.fail(error, span);
         }
         with_stack(|| match (&expr.kind, expected) {
@@ -116,10 +116,10 @@ impl Resolver {
         body: &ast::Expr,
     ) -> ExprKind {
         // Every set is resolved before any name is bound.
-        let unknown = self.unknown.len();
+        let unknown = self.errors.unknown.len();
         let domains = written.iter().map(|bound| bound.domain.as_ref());
         let sets: Vec<_> = domains.map(|domain| domain.map(|it| self.expression(it))).collect();
-        self.explain_dependent_bounds(unknown, written);
+        self.errors.explain_dependent_bounds(unknown, written);
         self.scoped(|this| {
             let mut bounds = Vec::new();
             for (bound, set) in written.iter().zip(sets) {
@@ -190,7 +190,7 @@ impl Resolver {
         // One argument may be a tuple of any length, so only a longer list can be told wrong.
         if let (&ExprKind::Apply(Operator::Definition(id), _), Key::Index(given)) =
             (&function.kind, key)
-            && let Some(arity) = self.definitions[id.0 as usize].function_arity
+            && let Some(&arity) = self.texts.function_arities.get(&id)
             && given.len() > 1
             && given.len() != arity
         {

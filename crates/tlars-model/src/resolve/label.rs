@@ -23,19 +23,15 @@ impl Labels {
     pub(super) fn allowed() -> Self {
         Self { are_allowed: true, ..Self::default() }
     }
-}
 
-impl Resolver {
-    pub(super) fn labelled(&mut self, name: &Name, parameters: &[Name], body: &ast::Expr) -> Expr {
-        let labels = &mut self.context.labels;
-        let bound: Vec<&str> = labels.bound.iter().map(Name::as_str).collect();
+    /// Returns what is wrong with the label, if anything.
+    fn add(&mut self, name: &Name, parameters: &[Name]) -> Option<Diagnostic> {
+        let bound: Vec<&str> = self.bound.iter().map(Name::as_str).collect();
         let lists_all = parameters.len() == bound.len()
             && bound.iter().all(|&bound| parameters.iter().any(|it| it.as_str() == bound));
-        let fault = if self.replaying {
-            None
-        } else if !labels.are_allowed {
+        let fault = if !self.are_allowed {
             Some(Diagnostic::error("a label can stand only in a definition, and outside EXCEPT"))
-        } else if !labels.seen.insert(name.text.clone()) {
+        } else if !self.seen.insert(name.text.clone()) {
             Some(Diagnostic::error(format!("the label `{name}` is used twice in one definition")))
         } else if !lists_all {
             let list =
@@ -45,7 +41,15 @@ impl Resolver {
         } else {
             None
         };
-        self.errors.extend(fault.map(|error| error.at(name.span)));
+        fault.map(|error| error.at(name.span))
+    }
+}
+
+impl Resolver {
+    pub(super) fn labelled(&mut self, name: &Name, parameters: &[Name], body: &ast::Expr) -> Expr {
+        if !self.context.is_replay {
+            self.errors.extend(self.context.labels.add(name, parameters));
+        }
         self.with_labels(Labels::allowed(), |this| this.expression(body))
     }
 

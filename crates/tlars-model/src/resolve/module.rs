@@ -2,73 +2,34 @@
 
 use std::{mem::replace, rc::Rc, sync::Arc};
 
-use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
 use tlars_syntax::{
-    Diagnostic, Span, WarningCode,
+    Diagnostic, WarningCode,
     ast::{self, Name, Unit, Visibility},
     with_stack,
 };
 
 use super::{
     Context, Resolver,
-    scope::{Entry, Names, Target},
+    module_table::ModuleInfo,
+    scope::{Entry, Target},
 };
 use crate::{
-    ConstantId, Declaration, Formula, Module, ModuleId, ModuleOrigin, Operator, VariableId,
+    ConstantId, Declaration, Module, ModuleId, ModuleOrigin, Operator, VariableId,
     library::ParsedModule,
 };
-
-#[derive(Default)]
-pub(super) struct ModuleInfo {
-    pub(super) names: Names,
-    /// The module that this one is nested in.
-    parent: Option<ModuleId>,
-    /// The top-level modules that this one names.
-    imports: FxHashMap<Arc<str>, ModuleId>,
-    /// The modules nested in this one and in those it extends.
-    nested: FxHashMap<Arc<str>, ModuleId>,
-    /// The modules that it extends, directly or not, each after those that it extends itself.
-    extended: IndexSet<ModuleId>,
-    /// Its constants and variables, inherited ones included.
-    pub(super) declared: IndexSet<Operator>,
-    pub(super) assumptions: Vec<Formula>,
-    /// The built-in module that has the name of this module of the user's.
-    pub(super) namesake: Option<ModuleId>,
-    /// The text that stands for its algorithm.
-    translation: Option<Span>,
-}
-
-impl ModuleInfo {
-    /// Whether no substitution can change what its definitions mean.
-    pub(super) fn is_closed(&self) -> bool {
-        self.parent.is_none() && self.declared.is_empty()
-    }
-}
 
 impl Resolver {
     pub(super) fn top_level_module(&mut self, parsed: ParsedModule) -> ModuleId {
         let imports = parsed.imports.into_iter();
         let info = ModuleInfo {
-            imports: imports.map(|(name, key)| (name.text, self.top_level[&key])).collect(),
-            namesake: parsed.namesake.map(|key| self.top_level[&key]),
+            imports: imports.map(|(name, key)| (name.text, self.modules.top_level[&key])).collect(),
+            namesake: parsed.namesake.map(|key| self.modules.top_level[&key]),
             translation: parsed.translation,
             ..ModuleInfo::default()
         };
         let id = self.module(parsed.tree, parsed.key.1, info);
-        self.top_level.insert(parsed.key, id);
+        self.modules.top_level.insert(parsed.key, id);
         id
-    }
-
-    /// The constants and variables of a module, in the order declared.
-    pub(crate) fn declared_in(&self, module: ModuleId) -> &IndexSet<Operator> {
-        &self.modules[module.0 as usize].declared
-    }
-
-    /// The assumptions of a module and of those it extends. TLC checks none of an instance.
-    pub(crate) fn assumptions_of(&self, module: ModuleId) -> Vec<Formula> {
-        let modules = self.modules[module.0 as usize].extended.iter().chain([&module]);
-        modules.flat_map(|id| &self.modules[id.0 as usize].assumptions).cloned().collect()
     }
 
     pub(super) fn new_module(
@@ -78,29 +39,16 @@ impl Resolver {
         info: ModuleInfo,
     ) -> ModuleId {
         self.spec.modules.push(Module { name: name.into(), origin });
-        self.modules.push(info);
-        ModuleId(self.modules.len() as u32 - 1)
+        self.modules.add(info)
     }
 
     pub(super) fn current_module(&mut self) -> &mut ModuleInfo {
-        &mut self.modules[self.context.module.0 as usize]
-    }
-
-    pub(super) fn is_in_translation(&self, span: Span) -> bool {
-        let translation = self.modules[self.context.module.0 as usize].translation;
-        translation
-            .is_some_and(|it| it.file == span.file && it.range().contains(&span.range().start))
-    }
-
-    /// The current module, and then those around it.
-    pub(super) fn enclosing_modules(&self) -> impl Iterator<Item = &ModuleInfo> {
-        let info = |id: ModuleId| &self.modules[id.0 as usize];
-        std::iter::successors(Some(info(self.context.module)), move |inner| inner.parent.map(info))
+        &mut self.modules[self.context.module]
     }
 
     /// Reports the name if it is not that of a module.
     pub(super) fn find_module(&mut self, name: &Name) -> Option<ModuleId> {
-        let found = self.visible_module(name);
+        let found = self.modules.visible_in(self.context.module, name.as_str());
         if found.is_none() {
             let error = Diagnostic::error(format!("the module `{name}` is not visible here"));
             self.errors.push(error.at(name.span).help(
@@ -110,16 +58,10 @@ impl Resolver {
         found
     }
 
-    fn visible_module(&self, name: &Name) -> Option<ModuleId> {
-        self.enclosing_modules()
-            .find_map(|module| module.nested.get(&name.text).or(module.imports.get(&name.text)))
-            .copied()
-    }
-
     fn module(&mut self, tree: ast::Module, origin: ModuleOrigin, info: ModuleInfo) -> ModuleId {
         let id = self.new_module(tree.name.as_str(), origin, info);
         let outer = replace(&mut self.context, Context::of(id));
-        let unknown_outside = std::mem::take(&mut self.unknown);
+        let unknown_outside = std::mem::take(&mut self.errors.unknown);
         tree.extends.iter().for_each(|name| self.extend(name));
         for unit in tree.units {
             match unit {
@@ -137,14 +79,14 @@ impl Resolver {
         self.report_undefined();
         self.check_levels();
         self.explain_late_definitions();
-        (self.context, self.unknown) = (outer, unknown_outside);
+        (self.context, self.errors.unknown) = (outer, unknown_outside);
         id
     }
 
     fn nested_module(&mut self, tree: ast::Module, origin: ModuleOrigin) {
         let name = tree.name.clone();
         self.forbid_within_recursion(&name, "a module");
-        if self.visible_module(&name).is_some() {
+        if self.modules.visible_in(self.context.module, name.as_str()).is_some() {
             let error = Diagnostic::error(format!("there is already a module named `{name}`"));
             self.errors.push(error.at(name.span).help("give this one another name"));
         }
@@ -155,7 +97,7 @@ impl Resolver {
 
     fn extend(&mut self, name: &Name) {
         let Some(id) = self.find_module(name) else { return };
-        let base = &self.modules[id.0 as usize];
+        let base = &self.modules[id];
         let (nested, extended) = (base.nested.clone(), base.extended.clone());
         for (text, entry) in self.exports(id) {
             let (target, is_declared) = (entry.target, entry.is_declared());
@@ -172,7 +114,7 @@ impl Resolver {
     }
 
     pub(super) fn exports(&self, module: ModuleId) -> Vec<(Arc<str>, Entry)> {
-        let names = self.modules[module.0 as usize].names.iter();
+        let names = self.modules[module].names.iter();
         let exported = names.filter(|(_, entry)| entry.visibility == Visibility::Exported);
         let is_built_in = self.spec[module].origin == ModuleOrigin::BuiltIn;
         let export = |(name, entry): (&Arc<str>, &Entry)| {
@@ -184,9 +126,12 @@ impl Resolver {
 
     /// What a built-in name means in the user's module that is named like the one it comes from.
     fn own_version(&self, name: &str, built_in: &Entry) -> Option<&Entry> {
-        let home = &*self.module_of(built_in)?.name;
-        let own = self.enclosing_modules().find_map(|module| module.imports.get(home))?;
-        let own = Some(&self.modules[own.0 as usize]).filter(|module| module.is_closed())?;
+        let home = &*built_in.module(&self.spec)?.name;
+        let own = self
+            .modules
+            .enclosing(self.context.module)
+            .find_map(|module| module.imports.get(home))?;
+        let own = Some(&self.modules[*own]).filter(|module| module.is_closed())?;
         own.names.get(name).filter(|entry| entry.visibility == Visibility::Exported)
     }
 
@@ -226,8 +171,8 @@ impl Resolver {
     /// Declares a constant or a variable.
     fn declare_parameter(&mut self, name: &Name, new: Operator) {
         self.forbid_within_recursion(name, "a declaration");
-        let is_repeated = self.look_up(name.as_str()).is_some_and(|known| {
-            self.shape(known) == Some((std::mem::discriminant(&new), self.spec.arity(new)))
+        let is_repeated = self.visible().look_up(name.as_str()).is_some_and(|known| {
+            known.shape(&self.spec) == Some((std::mem::discriminant(&new), self.spec.arity(new)))
         });
         if is_repeated {
             let warning = Diagnostic::warning(

@@ -10,10 +10,10 @@ use tlars_syntax::{
     ast::{Name, Visibility},
 };
 
-use super::Resolver;
+use super::{Context, Resolver, module_table::ModuleTable};
 use crate::{
     Declaration, InstanceId, Level, LocalId, Module, ModuleOrigin, Operator, Primitive, Scope,
-    library::built_in,
+    Spec, Symbol, library::built_in,
 };
 
 pub(super) type Names = IndexMap<Arc<str>, Entry, FxBuildHasher>;
@@ -41,6 +41,15 @@ pub(super) struct Locals {
     history: Vec<(Arc<str>, Option<Entry>)>,
 }
 
+/// The names that are visible where the text being resolved stands.
+#[derive(Clone, Copy)]
+pub(super) struct Visible<'a> {
+    pub(super) spec: &'a Spec,
+    pub(super) modules: &'a ModuleTable,
+    pub(super) model_values: &'a FxHashMap<String, Symbol>,
+    pub(super) context: &'a Context,
+}
+
 impl Entry {
     pub(super) fn new(target: Target, visibility: Visibility, span: Span) -> Self {
         Self { target, through: SmallVec::new(), visibility, span }
@@ -49,6 +58,29 @@ impl Entry {
     /// Whether it is a constant or a variable.
     pub(super) fn is_declared(&self) -> bool {
         matches!(self.target, Target::Operator(Operator::Constant(_) | Operator::Variable(_)))
+    }
+
+    /// Names of equal shape may hide each other with no more than a warning.
+    pub(super) fn shape(&self, spec: &Spec) -> Option<(std::mem::Discriminant<Operator>, usize)> {
+        match self.target {
+            Target::Operator(it) => Some((std::mem::discriminant(&it), spec.arity(it))),
+            Target::Instance(_) => None,
+        }
+    }
+
+    pub(super) fn module<'a>(&self, spec: &'a Spec) -> Option<&'a Module> {
+        match self.target {
+            Target::Operator(Operator::Definition(id)) => Some(&spec[spec[id].module]),
+            _ => None,
+        }
+    }
+
+    /// The module of a definition, if it is built in but not one of TLC's own.
+    fn library<'a>(&self, spec: &'a Spec) -> Option<&'a str> {
+        let module = self.module(spec)?;
+        let is_library =
+            module.origin == ModuleOrigin::BuiltIn && !built_in::is_standard(&module.name);
+        is_library.then_some(&module.name)
     }
 }
 
@@ -67,18 +99,40 @@ impl Locals {
     }
 }
 
-impl Resolver {
-    pub(super) fn look_up(&self, name: &str) -> Option<&Entry> {
-        let fallback = self.context.fallback.iter().map(|id| &self.modules[id.0 as usize].names);
+impl<'a> Visible<'a> {
+    pub(super) fn look_up(self, name: &str) -> Option<&'a Entry> {
+        let fallback = self.context.fallback.iter().map(|&id| &self.modules[id].names);
         self.look_up_own(name).or_else(|| {
             let mut found = fallback.filter_map(|names| names.get(name));
             found.find(|entry| entry.visibility == Visibility::Exported)
         })
     }
 
-    fn look_up_own(&self, name: &str) -> Option<&Entry> {
+    fn look_up_own(self, name: &str) -> Option<&'a Entry> {
         let local = self.context.locals.visible.get(name);
-        local.or_else(|| self.enclosing_modules().find_map(|module| module.names.get(name)))
+        local.or_else(|| {
+            self.modules.enclosing(self.context.module).find_map(|module| module.names.get(name))
+        })
+    }
+
+    pub(super) fn names(self) -> impl Iterator<Item = &'a str> {
+        let locals = self.context.locals.history.iter().map(|(name, _)| name);
+        let outer =
+            self.modules.enclosing(self.context.module).flat_map(|module| module.names.keys());
+        locals.chain(outer).map(|name| &**name)
+    }
+
+    pub(super) fn is_in_translation(self, span: Span) -> bool {
+        let translation = self.modules[self.context.module].translation;
+        translation
+            .is_some_and(|it| it.file == span.file && it.range().contains(&span.range().start))
+    }
+}
+
+impl Resolver {
+    pub(super) fn visible(&self) -> Visible<'_> {
+        let Self { spec, modules, context, .. } = self;
+        Visible { spec, modules, context, model_values: &self.model_values.symbols }
     }
 
     /// Runs `inner`, and then forgets the names that it bound.
@@ -91,8 +145,7 @@ impl Resolver {
 
     pub(super) fn new_local(&mut self, name: &str, span: Span, arity: usize) -> LocalId {
         let module = self.context.module;
-        self.spec.locals.push(Declaration { name: name.into(), module, span, arity });
-        LocalId(self.spec.locals.len() as u32 - 1)
+        self.spec.add_local(Declaration { name: name.into(), module, span, arity })
     }
 
     /// Binds a name for which an application will supply an argument.
@@ -113,8 +166,11 @@ impl Resolver {
 
     /// Adds a name to the innermost module or `LET`.
     pub(super) fn declare(&mut self, name: &Name, target: Target, visibility: Visibility) {
-        let hidden = self.look_up_own(name.as_str()).and_then(|entry| self.library_of(entry));
-        if let Some(library) = hidden.filter(|_| self.is_in_user_module() && !self.replaying) {
+        let hidden =
+            self.visible().look_up_own(name.as_str()).and_then(|entry| entry.library(&self.spec));
+        if let Some(library) =
+            hidden.filter(|_| self.is_in_user_module() && !self.context.is_replay)
+        {
             self.warnings.push(hides(name.as_str(), library).at(name.span));
         }
         if self.check_unused(name) || self.context.scope == Scope::Nested {
@@ -124,15 +180,15 @@ impl Resolver {
 
     /// Adds a name that an `EXTENDS` or `INSTANCE` at `span` brings along.
     pub(super) fn import(&mut self, name: &Arc<str>, entry: Entry, span: Span) {
-        let Some(known) = self.look_up_own(name) else { return self.insert(name, entry) };
+        let Some(known) = self.visible().look_up_own(name) else { return self.insert(name, entry) };
         if self.is_same(known, &entry) {
             if (known.visibility, entry.visibility) == (Visibility::Local, Visibility::Exported) {
                 self.insert(name, entry);
             }
             return;
         }
-        let is_compatible = self.shape(known) == self.shape(&entry);
-        let (first, second) = (self.module_of(known), self.module_of(&entry));
+        let is_compatible = known.shape(&self.spec) == entry.shape(&self.spec);
+        let (first, second) = (known.module(&self.spec), entry.module(&self.spec));
         if let Some((first, second)) = first.zip(second)
             && first.name == second.name
             && first.origin != second.origin
@@ -143,10 +199,10 @@ impl Resolver {
             }
             return;
         }
-        match (self.library_of(known), self.library_of(&entry)) {
+        match (known.library(&self.spec), entry.library(&self.spec)) {
             (Some(_), Some(_)) => {}
             (Some(library), None) | (None, Some(library)) if !is_compatible => {
-                let is_hidden = self.library_of(known).is_some();
+                let is_hidden = known.library(&self.spec).is_some();
                 self.warnings.push(hides(name, library).at(span));
                 if is_hidden {
                     self.insert(name, entry);
@@ -166,12 +222,6 @@ impl Resolver {
         }
     }
 
-    pub(super) fn visible_names(&self) -> impl Iterator<Item = &str> {
-        let locals = self.context.locals.history.iter().map(|(name, _)| name);
-        let outer = self.enclosing_modules().flat_map(|module| module.names.keys());
-        locals.chain(outer).map(|name| &**name)
-    }
-
     /// Returns whether the name is free to be defined, having reported it if not.
     fn check_unused(&mut self, name: &Name) -> bool {
         let error = if Primitive::named(name.as_str()).is_some() {
@@ -179,9 +229,9 @@ impl Resolver {
                 .at(name.span)
         } else {
             // A library may have gained the name since the user's module was written.
-            let known = self.look_up_own(name.as_str());
-            let Some(known) =
-                known.filter(|entry| !self.replaying && self.library_of(entry).is_none())
+            let known = self.visible().look_up_own(name.as_str());
+            let Some(known) = known
+                .filter(|entry| !self.context.is_replay && entry.library(&self.spec).is_none())
             else {
                 return true;
             };
@@ -195,7 +245,7 @@ impl Resolver {
 
     /// Shows where a name comes from, without quoting a built-in module.
     fn point_at(&self, diagnostic: Diagnostic, entry: &Entry, which: &str) -> Diagnostic {
-        match self.module_of(entry).filter(|module| module.origin == ModuleOrigin::BuiltIn) {
+        match entry.module(&self.spec).filter(|module| module.origin == ModuleOrigin::BuiltIn) {
             Some(module) => diagnostic.help(format!("{which} is in the module {}", module.name)),
             None => diagnostic.label(entry.span, format!("{which} is here")),
         }
@@ -211,30 +261,9 @@ impl Resolver {
     }
 
     fn is_same(&self, first: &Entry, second: &Entry) -> bool {
-        first.target == second.target && self.substituting(first).eq(self.substituting(second))
-    }
-
-    /// Names of equal shape may hide each other with no more than a warning.
-    pub(super) fn shape(&self, entry: &Entry) -> Option<(std::mem::Discriminant<Operator>, usize)> {
-        match entry.target {
-            Target::Operator(it) => Some((std::mem::discriminant(&it), self.spec.arity(it))),
-            Target::Instance(_) => None,
-        }
-    }
-
-    pub(super) fn module_of(&self, entry: &Entry) -> Option<&Module> {
-        match entry.target {
-            Target::Operator(Operator::Definition(id)) => Some(&self.spec[self.spec[id].module]),
-            _ => None,
-        }
-    }
-
-    /// The module of a definition, if it is built in but not one of TLC's own.
-    fn library_of(&self, entry: &Entry) -> Option<&str> {
-        let module = self.module_of(entry)?;
-        let is_library =
-            module.origin == ModuleOrigin::BuiltIn && !built_in::is_standard(&module.name);
-        is_library.then_some(&module.name)
+        let Self { instances, spec, modules, context, .. } = self;
+        let through = |entry| instances.substituting(spec, modules, context.module, entry);
+        first.target == second.target && through(first).eq(through(second))
     }
 
     pub(super) fn is_in_user_module(&self) -> bool {

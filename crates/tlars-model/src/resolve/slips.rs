@@ -6,7 +6,7 @@ use tlars_syntax::{
     ast::{self, ExprKind as Syntax, Key, Name, Unit},
 };
 
-use super::{Resolver, scope::Target};
+use super::scope::{Target, Visible};
 use crate::{Body, ExprKind, Operator, Primitive};
 
 const LOGIC: &str = r"in TLA+, `/\` is and, `\/` is or, and `~` is not";
@@ -57,7 +57,7 @@ pub(super) fn foreign_name(name: &str) -> Option<&'static str> {
     FOREIGN_NAMES.iter().find(|(names, _)| names.contains(&&*name)).map(|&(_, hint)| hint)
 }
 
-impl Resolver {
+impl Visible<'_> {
     /// The one error for an expression that would otherwise draw several, or a misleading one.
     /// Each case holds an undefined name or a double prime, so valid text has none.
     pub(super) fn slip(&self, expr: &ast::Expr) -> Option<Diagnostic> {

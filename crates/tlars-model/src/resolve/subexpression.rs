@@ -14,7 +14,7 @@ use tlars_syntax::{
     with_stack,
 };
 
-use super::{Context, Resolver, definition::Source};
+use super::{Context, Resolver, definition::DefinitionText};
 use crate::{Binder, DefinitionId, Expr, LocalId, Scope, levels::Check, tree};
 
 #[derive(Clone)]
@@ -46,13 +46,13 @@ impl Resolver {
         selectors: &[Selector],
         span: Span,
     ) -> Option<Subexpression> {
-        if let Some(known) = self.selected.get(&span) {
+        if let Some(known) = self.texts.selected.get(&span) {
             return Some(known.clone());
         }
-        let unit = match self.definitions[id.0 as usize].source.clone() {
-            Source::Within(unit) => unit,
-            Source::Faulty => return None,
-            Source::None => {
+        let unit = match self.texts.sources.get(&id).cloned() {
+            Some(DefinitionText::Within(unit)) => unit,
+            Some(DefinitionText::Faulty) => return None,
+            None => {
                 let message = format!("the parts of `{}` cannot be named here", self.spec[id].name);
                 self.errors.push(Diagnostic::error(message).at(span));
                 return None;
@@ -62,15 +62,15 @@ impl Resolver {
         let is_top_level = self.spec[id].scope == Scope::Module;
         let context = Context { unit: Some(unit.clone()), ..Context::of(self.spec[id].module) };
         let outer = is_top_level.then(|| replace(&mut self.context, context));
-        let was_replaying = replace(&mut self.replaying, true);
+        let was_replaying = replace(&mut self.context.is_replay, true);
         let result = self.scoped(|this| this.select(id, &unit, selectors, span));
-        self.replaying = was_replaying;
+        self.context.is_replay = was_replaying;
         if let Some(outer) = outer {
             self.context = outer;
         }
         let result = result.map_err(|error| self.errors.push(error)).ok()?;
         if is_top_level {
-            self.selected.insert(span, result.clone());
+            self.texts.selected.insert(span, result.clone());
         }
         Some(result)
     }
@@ -102,8 +102,8 @@ impl Resolver {
             Diagnostic::error("this part of a definition is not an expression").at(span)
         })?;
         let definition = self.add_definition(&name, body.span, parameters, body);
-        self.spec.definitions[definition.0 as usize].scope = self.spec[id].scope;
-        self.unchecked.push(Check::Derived(definition));
+        self.spec[definition].scope = self.spec[id].scope;
+        self.levels.defer(Check::Derived(definition));
         Ok(Subexpression { definition, arities })
     }
 

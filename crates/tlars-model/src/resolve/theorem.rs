@@ -6,7 +6,7 @@ use tlars_syntax::{
     with_stack,
 };
 
-use super::{Resolver, definition::Source, label::Labels, placeholder, scope::Target};
+use super::{Resolver, definition::DefinitionText, label::Labels, placeholder, scope::Target};
 use crate::{DefinitionId, Expr, Formula, Level, Operator, levels::Check};
 
 impl Resolver {
@@ -20,9 +20,9 @@ impl Resolver {
             expr = Expr::name(Operator::Definition(id), body.span);
         }
         if *is_axiom {
-            return self.unchecked.push(Check::Formula(expr));
+            return self.levels.defer(Check::Formula(expr));
         }
-        self.unchecked.push(Check::Assumption(expr.clone()));
+        self.levels.defer(Check::Assumption(expr.clone()));
         let name = name.as_ref().map_or("ASSUME", Name::as_str).into();
         self.current_module().assumptions.push(Formula { name, expr });
     }
@@ -32,13 +32,13 @@ impl Resolver {
         let expr = self.with_labels(Labels::allowed(), |this| this.statement(&theorem.statement));
         match &theorem.name {
             Some(name) => _ = self.define_fact(name, expr, errors),
-            None => self.unchecked.push(Check::Formula(expr)),
+            None => self.levels.defer(Check::Formula(expr)),
         }
     }
 
     /// Whether this names an `ASSUME ... PROVE`, which is not an expression and has no real body.
     pub(super) fn is_assume_prove(&self, id: DefinitionId) -> bool {
-        let Source::Within(unit) = &self.definitions[id.0 as usize].source else { return false };
+        let Some(DefinitionText::Within(unit)) = self.texts.sources.get(&id) else { return false };
         let ast::Unit::Theorem(ast::Theorem { name, statement, .. }) = &**unit else {
             return false;
         };
@@ -50,7 +50,7 @@ impl Resolver {
         let id = self.add_definition(name.as_str(), name.span, Vec::new(), body);
         self.remember_source(id, errors);
         self.declare(name, Target::Operator(Operator::Definition(id)), Visibility::Exported);
-        self.unchecked.push(Check::Definition(id));
+        self.levels.defer(Check::Definition(id));
         id
     }
 
@@ -62,7 +62,7 @@ impl Resolver {
         self.scoped(|this| {
             sequent.hypotheses.iter().for_each(|it| with_stack(|| this.hypothesis(it)));
             let goal = this.expression(&sequent.goal);
-            this.unchecked.push(Check::Formula(goal));
+            this.levels.defer(Check::Formula(goal));
         });
         placeholder(sequent.span)
     }
@@ -84,12 +84,12 @@ impl Resolver {
                 domain
             }
         };
-        self.unchecked.extend(formula.map(Check::Formula));
+        formula.into_iter().for_each(|formula| self.levels.defer(Check::Formula(formula)));
     }
 
     fn names_assume_prove(&self, expr: &ast::Expr) -> bool {
         let ast::ExprKind::Apply { name, .. } = &expr.kind else { return false };
-        let target = self.look_up(name.as_str()).map(|entry| entry.target);
+        let target = self.visible().look_up(name.as_str()).map(|entry| entry.target);
         matches!(target, Some(Target::Operator(Operator::Definition(id))) if self.is_assume_prove(id))
     }
 }

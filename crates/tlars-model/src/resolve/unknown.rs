@@ -1,5 +1,8 @@
-//! Reports names that are not defined where they are used.
+//! The errors so far, and the hints for names that are not defined where they are used.
 
+use std::sync::Arc;
+
+use itertools::Itertools;
 use tlars_syntax::{
     Diagnostic, Span,
     ast::{self, Name, bound_names},
@@ -8,10 +11,10 @@ use tlars_syntax::{
 
 use super::{
     Resolver,
-    scope::{Entry, Target},
+    scope::{Entry, Target, Visible},
     slips::foreign_name,
 };
-use crate::{Operator, library::built_in};
+use crate::{Failure, FailureKind, Operator, library::built_in};
 
 /// Searching for a similar name takes as long as the module is large, so only the first errors do.
 const HINTED_ERRORS: usize = 100;
@@ -19,22 +22,31 @@ const HINTED_ERRORS: usize = 100;
 /// What a translation defines after the algorithm's `define` block, besides the actions.
 const GENERATED: &[&str] = &["vars", "ProcSet", "Init", "Next", "Spec", "Termination"];
 
-impl Resolver {
-    pub(super) fn report_unknown(&mut self, name: &Name) {
-        let shown =
-            if name.as_str() == "-." { "prefix `-`".to_owned() } else { format!("`{name}`") };
-        let error = Diagnostic::error(format!("{shown} is not defined")).at(name.span);
-        let error = match self.errors.len() {
-            HINTED_ERRORS.. => error,
-            _ => match self.ended_binding(name) {
-                Some(span) => error
-                    .label(span, "this one's scope has ended")
-                    .help("a bound name lasts to the end of its list item or brackets; indent the use further, or move the bracket"),
-                None => Diagnostic { help: self.hint_for(name.as_str()), ..error },
-            },
-        };
-        self.unknown.push((name.text.clone(), self.errors.len()));
-        self.errors.push(error);
+#[derive(Default)]
+pub(super) struct Errors {
+    list: Vec<Diagnostic>,
+    /// Names found undefined in the current module, each with the index of its error.
+    pub(super) unknown: Vec<(Arc<str>, usize)>,
+}
+
+impl Errors {
+    pub(super) fn push(&mut self, error: Diagnostic) {
+        self.list.push(error);
+    }
+
+    pub(super) fn extend(&mut self, errors: impl IntoIterator<Item = Diagnostic>) {
+        self.list.extend(errors);
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.list.len()
+    }
+
+    pub(super) fn finish<T>(&mut self, result: T) -> Result<T, Failure> {
+        if self.list.is_empty() {
+            return Ok(result);
+        }
+        Err(FailureKind::Module.with(self.list.drain(..).unique().sorted_by_key(Diagnostic::span)))
     }
 
     /// Improves the errors, from the `since`th unknown name on, for names that `bounds` bind.
@@ -43,8 +55,7 @@ impl Resolver {
             let binds = |bound: &&ast::Bound| {
                 bound_names(std::slice::from_ref(bound)).any(|it| it.text == *name)
             };
-            let (Some(error), Some(bound)) =
-                (self.errors.get_mut(*index), bounds.iter().find(binds))
+            let (Some(error), Some(bound)) = (self.list.get_mut(*index), bounds.iter().find(binds))
             else {
                 continue;
             };
@@ -60,23 +71,44 @@ impl Resolver {
             }
         }
     }
+}
+
+impl Resolver {
+    pub(super) fn report_unknown(&mut self, name: &Name) {
+        let shown =
+            if name.as_str() == "-." { "prefix `-`".to_owned() } else { format!("`{name}`") };
+        let error = Diagnostic::error(format!("{shown} is not defined")).at(name.span);
+        let error = match self.errors.len() {
+            HINTED_ERRORS.. => error,
+            _ => match self.visible().ended_binding(name) {
+                Some(span) => error
+                    .label(span, "this one's scope has ended")
+                    .help("a bound name lasts to the end of its list item or brackets; indent the use further, or move the bracket"),
+                None => Diagnostic { help: self.visible().hint_for(name.as_str()), ..error },
+            },
+        };
+        self.errors.unknown.push((name.text.clone(), self.errors.len()));
+        self.errors.push(error);
+    }
 
     /// Improves the errors for names that the current module did define in the end.
     pub(super) fn explain_late_definitions(&mut self) {
-        for (name, index) in std::mem::take(&mut self.unknown) {
-            if let Some(entry) = self.modules[self.context.module.0 as usize].names.get(&name)
-                && let Some(used) = self.errors.get(index).and_then(Diagnostic::span)
+        for (name, index) in std::mem::take(&mut self.errors.unknown) {
+            if let Some(entry) = self.modules[self.context.module].names.get(&name)
+                && let Some(used) = self.errors.list.get(index).and_then(Diagnostic::span)
                 && used.file == entry.span.file
             {
-                self.errors[index] =
+                self.errors.list[index] =
                     Diagnostic::error(format!("`{name}` is used before it is defined"))
                         .at(used)
                         .label(entry.span, "defined here")
-                        .help(self.late_hint(&name, entry, used));
+                        .help(self.visible().late_hint(&name, entry, used));
             }
         }
     }
+}
 
+impl Visible<'_> {
     fn late_hint(&self, name: &str, entry: &Entry, used: Span) -> String {
         let is_generated = entry.is_declared() || GENERATED.contains(&name);
         let hint = match (self.is_in_translation(used), self.is_in_translation(entry.span)) {
@@ -145,6 +177,6 @@ impl Resolver {
     }
 
     pub(super) fn similar_name(&self, name: &str) -> Option<&str> {
-        nearest(name, self.visible_names().chain(["TRUE", "FALSE", "BOOLEAN", "STRING"]))
+        nearest(name, self.names().chain(["TRUE", "FALSE", "BOOLEAN", "STRING"]))
     }
 }
