@@ -11,7 +11,7 @@ mod tamper;
 
 use tempfile::TempDir;
 use tlars_eval::{CompileError, with_large_stack};
-use tlars_syntax::{Diagnostic, FileKind, Sources, find_modules, load, parse_config, parse_module};
+use tlars_syntax::{Diagnostic, FileKind, Sources, Span, find_modules, load, parse_config, parse_module};
 
 use forge::{CONFIGURATIONS, Original};
 use tamper::Recording;
@@ -53,23 +53,22 @@ pub fn cfg(input: &[u8]) {
 
 pub fn pluscal(input: &[u8]) {
     let module = String::from_utf8_lossy(input).replace('\r', "");
-    match tlars_pluscal::translate(&module) {
-        Ok(None) => {}
+    let mut sources = Sources::default();
+    let file = sources.add("M.tla", &module);
+    let check = |span: Span| assert!(span.file == file && module.get(span.range()).is_some());
+    let errors = match tlars_pluscal::translate(&sources, sources.file_span(file), "") {
+        Ok(None) => return,
         Ok(Some(translation)) => {
             _ = translation.status();
-            let mut losses = translation.present.iter().flat_map(|it| &it.losses);
-            assert!(losses.all(|loss| module.get(loss.range.clone()).is_some()));
-            let applied = translation.apply(&module);
-            for (start, character) in applied.char_indices().step_by(37) {
-                let origin = translation.original_range(start..start + character.len_utf8());
-                assert!(module.get(origin).is_some());
+            let derived = translation.derive(&mut sources).file;
+            for (start, character) in sources.file_text(derived).char_indices().step_by(37) {
+                check(sources.origin(Span::new(derived, start..start + character.len_utf8())));
             }
+            translation.present.map_or(Vec::new(), |present| present.losses)
         }
-        Err(errors) => {
-            assert!(!errors.is_empty());
-            assert!(errors.into_iter().all(|error| module.get(error.range).is_some()));
-        }
-    }
+        Err(errors) => errors,
+    };
+    errors.iter().for_each(|error| check(error.span().expect("a fault has a place")));
 }
 
 /// The first byte chooses a checkpoint, and the others edit it.

@@ -1,7 +1,7 @@
 //! Ways through a syntax tree that do not depend on what its names mean.
 
 use tlars_syntax::{
-    ast::{Definition, DefinitionKind, Expr, ExprKind, Instance, Module, Unit, Visibility},
+    ast::{Definition, DefinitionKind, Expr, Instance, Module, Unit, Visibility},
     with_stack,
 };
 
@@ -16,9 +16,7 @@ pub(crate) fn exported_definitions(module: &Module) -> impl Iterator<Item = &Def
 pub(crate) fn for_each_unit<'a>(unit: &'a Unit, visit: &mut dyn FnMut(&'a Unit)) {
     fn within<'a>(expr: &'a Expr, visit: &mut dyn FnMut(&'a Unit)) {
         with_stack(|| {
-            if let ExprKind::Let { units, .. } = &expr.kind {
-                units.iter().for_each(|unit| for_each_unit(unit, visit));
-            }
+            expr.units().iter().for_each(|unit| for_each_unit(unit, visit));
             expr.children().into_iter().for_each(|child| within(child, visit));
         });
     }

@@ -1,7 +1,9 @@
-//! The syntax tree of an algorithm. Ranges are bytes of the module.
+//! The syntax tree of an algorithm.
 
-use std::ops::Range;
 use std::slice;
+
+use tlars_syntax::Span;
+pub(crate) use tlars_syntax::ast::Name;
 
 use crate::text::Text;
 
@@ -89,12 +91,6 @@ pub(crate) enum Fairness {
 }
 
 #[derive(Clone)]
-pub(crate) struct Name {
-    pub text: String,
-    pub range: Range<usize>,
-}
-
-#[derive(Clone)]
 pub(crate) struct Declaration {
     pub name: Name,
     pub initial: Option<Binding>,
@@ -104,7 +100,7 @@ impl Declaration {
     pub(crate) fn initial_value(&self) -> Text {
         match &self.initial {
             Some(binding) => binding.value.clone(),
-            None => Text::from(DEFAULT_VALUE).written_at(Some(&self.name.range)),
+            None => Text::from(DEFAULT_VALUE).written_at(self.name.span),
         }
     }
 
@@ -156,9 +152,9 @@ pub(crate) struct Statement {
     pub label: Option<Label>,
     pub kind: Kind,
     /// Where it is written, without its label.
-    pub range: Range<usize>,
+    pub span: Span,
     /// The outermost macro call that it was expanded from.
-    pub macro_call: Option<Range<usize>>,
+    pub macro_call: Option<Span>,
 }
 
 #[derive(Clone)]
@@ -212,8 +208,8 @@ pub(crate) struct Assignment {
 
 impl Statement {
     /// Where it stands in its procedure or process.
-    pub(crate) fn site(&self) -> Range<usize> {
-        self.macro_call.as_ref().unwrap_or(&self.range).clone()
+    pub(crate) fn site(&self) -> Span {
+        self.macro_call.unwrap_or(self.span)
     }
 
     pub(crate) fn blocks(&self) -> &[Block] {

@@ -6,12 +6,14 @@ use std::collections::{HashMap, HashSet, VecDeque};
 
 use tlars_syntax::ast::{Definition, Module, Unit};
 use tlars_syntax::shape::Shape;
-use tlars_syntax::{Sources, Span, find_modules, parse_module};
+use tlars_syntax::{Span, parse_apart};
 
 use normal::{Normaliser, Prints};
 
 /// How the message of an `assert` starts. The rest is a line and a column.
 pub(crate) const ASSERTION_MESSAGE: &str = "Failure of assertion at";
+
+pub(crate) const HEADER: &str = "---- MODULE Translation ----\n";
 
 /// How a module differs from the translation of its algorithm.
 #[derive(Debug, Clone, Default)]
@@ -115,14 +117,11 @@ fn change(normal: &mut Normaliser, pair: [(&Definition, &Definitions); 2]) -> Op
 
 /// Parses units that stand in no module.
 pub(crate) fn parse(units: &str) -> Option<Module> {
-    let mut sources = Sources::default();
-    let file = sources.add("", as_module(units));
-    let module = find_modules(&sources, file).ok()?.into_iter().next()?;
-    Some(parse_module(&sources, &module).ok()?.tree)
+    parse_apart(&as_module(units))?.into_iter().next()
 }
 
 pub(crate) fn as_module(units: &str) -> String {
-    format!("---- MODULE Translation ----\n{units}\n====")
+    format!("{HEADER}{units}\n====")
 }
 
 /// Those of the outermost module that defines `Next`, since a nested one may hold the algorithm.

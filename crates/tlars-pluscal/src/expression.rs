@@ -21,11 +21,6 @@ pub(crate) fn is_word(word: &str) -> bool {
     word.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '_')
 }
 
-pub(crate) fn ends_operand(word: &str) -> bool {
-    let is_keyword = matches!(word, "IF" | "THEN" | "ELSE" | "IN" | "CASE" | "ENABLED");
-    (is_word(word) && !is_keyword) || closes(word) || word.starts_with(['"', '\'', '@'])
-}
-
 /// The words that no bracket encloses, with their positions. Outermost brackets are among them.
 pub(crate) fn outer_words<'a>(
     words: impl Iterator<Item = &'a str>,

@@ -12,14 +12,16 @@ mod step;
 
 use std::collections::HashSet;
 
+use tlars_syntax::Diagnostic;
+
 use crate::ast::{Algorithm, Binding, DEFAULT_VALUE, Kind, Relation, Role, Routine, Statement};
+use crate::code::Code;
+use crate::error::Result;
 use crate::names::{Names, VariableId};
 use crate::options::Options;
 use crate::recursion::restoring_procedures;
-use crate::source::Source;
 use crate::text::Text;
 use crate::units::DEFINE_COMMENT;
-use crate::{Error, Result};
 use scope::Scope;
 
 const DONE: &str = "Done";
@@ -29,7 +31,7 @@ const LIST_MARGIN: usize = 30;
 pub(crate) struct Generator<'a> {
     algorithm: &'a Algorithm,
     options: &'a Options,
-    source: &'a Source,
+    code: &'a Code<'a>,
     pub names: Names,
     has_pc: bool,
     /// The procedures whose tail calls restore their parameters.
@@ -41,15 +43,15 @@ impl<'a> Generator<'a> {
     pub(crate) fn new(
         algorithm: &'a Algorithm,
         options: &'a Options,
-        source: &'a Source,
+        code: &'a Code<'a>,
     ) -> Result<Self> {
         let has_pc = options.keeps_pc || needs_pc(algorithm);
         let names = Names::new(algorithm, has_pc)?;
         let restoring = restoring_procedures(algorithm);
-        Ok(Generator { algorithm, options, source, names, has_pc, restoring })
+        Ok(Generator { algorithm, options, code, names, has_pc, restoring })
     }
 
-    pub(crate) fn translation(&self) -> Result<Text, Vec<Error>> {
+    pub(crate) fn translation(&self) -> Result<Text, Vec<Diagnostic>> {
         let mut units = self.declarations();
         units.push(self.init()?);
         let mut errors = Vec::new();
@@ -112,7 +114,7 @@ impl<'a> Generator<'a> {
         let mut definitions = scope.actions()?;
         if !matches!(routine.role, Role::Main) {
             let steps = self.filled(scope.label_actions(), " \\/ ");
-            let steps = steps.standing_for(routine.name.range.clone());
+            let steps = steps.written_at(routine.name.span);
             definitions.push(scope.routine_action() + " == " + steps);
         }
         Ok(definitions)
@@ -128,7 +130,7 @@ impl<'a> Generator<'a> {
     }
 
     fn variable_list(&self, ids: impl Iterator<Item = VariableId>) -> Text {
-        let declared = |id| self.name(id).written_at(Some(&self.names.variables[id].name.range));
+        let declared = |id| self.name(id).written_at(self.names.variables[id].name.span);
         self.filled(ids.map(declared), ", ")
     }
 
@@ -159,7 +161,8 @@ fn endless_loop(routine: &Routine) -> Option<&Statement> {
 
 /// Whether the translation speaks of termination at all.
 fn may_terminate(algorithm: &Algorithm) -> bool {
-    let stops = |one: &Statement| matches!(&one.kind, Kind::Goto(target) if target.text == DONE);
+    let stops =
+        |one: &Statement| matches!(&one.kind, Kind::Goto(target) if target.as_str() == DONE);
     algorithm.statements().any(stops)
         || algorithm.routines.iter().all(|routine| endless_loop(routine).is_none())
 }

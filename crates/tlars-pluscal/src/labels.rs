@@ -1,22 +1,24 @@
 //! The labelling rules. One walk finds where a label is needed, and adds or demands it.
 
 use std::collections::HashSet;
-use std::ops::Range;
+use std::sync::Arc;
 
-use crate::Error;
+use tlars_syntax::{Diagnostic, Span};
+
 use crate::ast::{AfterCall, Algorithm, Block, Kind, Label, Name, Routine, Statement, descendants};
+use crate::error::fault;
 use crate::options::Options;
 
 /// The names of the variables assigned so far in a step.
-type Assigned = HashSet<String>;
+type Assigned = HashSet<Arc<str>>;
 
-pub(crate) fn enforce(algorithm: &mut Algorithm, options: &Options) -> Result<(), Vec<Error>> {
+pub(crate) fn enforce(algorithm: &mut Algorithm, options: &Options) -> Result<(), Vec<Diagnostic>> {
     let labels = algorithm.routines.iter().flat_map(Routine::labels);
     let taken: HashSet<_> = labels.map(|label| label.name.text.clone()).collect();
     let adds_labels = options.add_labels || (taken.is_empty() && !algorithm.has_processes());
     let mut fresh = (1..)
         .map(|number| format!("{}{number}", options.label_root))
-        .filter(|name| !taken.contains(name));
+        .filter(|name| !taken.contains(name.as_str()));
 
     let mut errors = Vec::new();
     // Added labels are numbered through the processes before the procedures.
@@ -24,11 +26,12 @@ pub(crate) fn enforce(algorithm: &mut Algorithm, options: &Options) -> Result<()
     routines.sort_by_key(|routine| routine.identity().is_none());
     for routine in routines {
         let mut body = std::mem::take(&mut routine.body);
-        let mut walk = Walk { routine, fresh: &mut fresh, adds_labels, errors: &mut errors };
-        walk.block(&mut body, Some(Need::First), &mut Assigned::new());
+        let mut labeller =
+            Labeller { routine, fresh: &mut fresh, adds_labels, errors: &mut errors };
+        labeller.block(&mut body, Some(Need::First), &mut Assigned::new());
         routine.body = body;
     }
-    errors.sort_by_key(|error| error.range.start);
+    errors.sort_by_key(|error| error.span().map(|span| span.start));
     if errors.is_empty() { Ok(()) } else { Err(errors) }
 }
 
@@ -38,7 +41,7 @@ enum Need {
     Loop,
     AfterJump,
     AfterBranching,
-    Reassigns(String),
+    Reassigns(Arc<str>),
 }
 
 impl Need {
@@ -58,14 +61,14 @@ impl Need {
     }
 }
 
-struct Walk<'a> {
+struct Labeller<'a> {
     routine: &'a Routine,
     fresh: &'a mut dyn Iterator<Item = String>,
     adds_labels: bool,
-    errors: &'a mut Vec<Error>,
+    errors: &'a mut Vec<Diagnostic>,
 }
 
-impl Walk<'_> {
+impl Labeller<'_> {
     fn block(&mut self, block: &mut Block, mut need: Option<Need>, assigned: &mut Assigned) {
         for statement in block {
             // A `with` can hold no label, so one that it needs goes before it.
@@ -113,7 +116,7 @@ impl Walk<'_> {
             Kind::With { body, .. } => {
                 let labels = descendants(body).filter_map(|inner| inner.label.as_ref());
                 for Label { name, .. } in labels {
-                    self.refuse_in_with("a `with` cannot contain a label", name.range.clone());
+                    self.refuse_in_with("a `with` cannot contain a label", name.span);
                 }
                 self.inside_with(body, assigned);
             }
@@ -146,9 +149,9 @@ impl Walk<'_> {
         }
     }
 
-    fn refuse_in_with(&mut self, message: &str, range: Range<usize>) {
+    fn refuse_in_with(&mut self, message: &str, span: Span) {
         let hint = "a `with` is part of one step and can hold no label: move this out of it";
-        self.errors.push(Error::new(message, range, hint));
+        self.errors.push(fault(message, span, hint));
     }
 
     /// Labels the statement even when that is an error, so that one slip is reported once.
@@ -163,9 +166,10 @@ impl Walk<'_> {
                 }
                 _ => "write a label such as `next:` before it",
             };
-            self.errors.push(Error::new(need.message(), statement.site(), hint));
+            self.errors.push(fault(need.message(), statement.site(), hint));
         }
-        let name = Name { text: self.fresh.next().unwrap_or_default(), range: statement.site() };
+        let name =
+            Name { text: self.fresh.next().unwrap_or_default().into(), span: statement.site() };
         statement.label = Some(Label { name, modifier: None });
     }
 }

@@ -5,20 +5,21 @@
 //! `names` settles clashes, `generate` writes the formulas, and `compare` tells whether the module
 //! already has them, with the help of `units` and `present`.
 //! `warnings` looks for what is valid but probably not meant.
-//! To translate, expressions are not parsed. They pass through as blocks of tokens (`text`), and
-//! the TLA+ parser reports their faults by way of the [`SourceMap`].
+//! To translate, expressions are not parsed. They pass through as blocks of tokens (`text`), which
+//! keep their origins, so the TLA+ parser reports their faults at the algorithm.
 //!
 //! ```
+//! let mut sources = tlars_syntax::Sources::default();
 //! let module = "---- MODULE Count ----
 //! (* --algorithm Count { variable n = 0; { step: n := n + 1 } } *)
 //! ====";
-//! let translation = tlars_pluscal::translate(module).unwrap().unwrap();
-//! assert_eq!(translation.status(), tlars_pluscal::Status::Missing);
-//! assert!(translation.apply(module).contains("n' = n + 1"));
+//! let file = sources.add("Count.tla", module);
+//! let translation = tlars_pluscal::translate(&sources, sources.file_span(file), "");
+//! assert!(translation.unwrap().unwrap().text.contains("n' = n + 1"));
 //! ```
 
 mod ast;
-mod binders;
+mod code;
 mod compare;
 mod error;
 mod expression;
@@ -32,67 +33,56 @@ mod parse;
 mod present;
 mod recursion;
 mod slips;
-mod source;
-mod source_map;
 mod text;
 mod translation;
+mod tree;
 mod units;
 mod warnings;
 
 pub use compare::{Change, Comparison, Difference};
-pub use error::{Error, Warning};
 pub use locate::translated_lines;
 pub use present::Present;
-pub use source_map::SourceMap;
 pub use translation::{Process, Status, Translation};
 
-use std::ops::Range;
+use tlars_syntax::{Diagnostic, Sources, Span};
 
 use ast::Algorithm;
+use code::Code;
 use compare::Expected;
 use error::Result;
 use generate::Generator;
 use locate::{Location, Slot};
 use options::Options;
-use source::Source;
 use text::Text;
 use units::Units;
 
-/// Translates the algorithm in `module`, whose lines end in LF. Gives `None` if there is none.
-pub fn translate(module: &str) -> Result<Option<Translation>, Vec<Error>> {
-    translate_in(module, 0..module.len(), "")
-}
-
-/// The same for one module of a file, with `options` added to its `PlusCal options (...)`. All
-/// offsets count from the start of the module.
-pub fn translate_in(
-    file: &str,
-    module: Range<usize>,
+/// Translates the algorithm in `region`, which is a module or a whole file, with `options` added to
+/// its `PlusCal options (...)`. Gives `None` if there is no algorithm.
+pub fn translate(
+    sources: &Sources,
+    region: Span,
     options: &str,
-) -> Result<Option<Translation>, Vec<Error>> {
-    let module = &file[module];
-    let Some(location) = locate::locate(module)? else { return Ok(None) };
-    let options = Options::read(file, module, options)?;
-    tlars_syntax::with_parser_stack(|| translate_at(module, location, options).map(Some))
+) -> Result<Option<Translation>, Vec<Diagnostic>> {
+    let Some(location) = locate::locate(sources, region)? else { return Ok(None) };
+    let options = Options::read(sources, region, options)?;
+    tlars_syntax::with_parser_stack(|| translate_at(sources, region, location, options).map(Some))
 }
 
 fn translate_at(
-    module: &str,
+    sources: &Sources,
+    region: Span,
     Location { keyword, slot }: Location,
     mut options: Options,
-) -> Result<Translation, Vec<Error>> {
-    let source = Source::new(module, keyword.start..module.len());
-    let mut algorithm = parse::algorithm(&source)?;
-    let mut found = warnings::capture::find(module, &algorithm);
+) -> Result<Translation, Vec<Diagnostic>> {
+    let code = Code::new(sources, Span { start: keyword.start, ..region });
+    let mut algorithm = parse::algorithm(&code)?;
+    let mut found = warnings::capture::find(sources.text(region), &algorithm);
     macros::expand(&mut algorithm)?;
     slips::check_separators(&algorithm)?;
 
-    let replaces = match &slot {
-        Slot::Marked(lines) => lines.clone(),
-        Slot::Unmarked(offset) => *offset..*offset,
-    };
-    let present = Units::of(&module[replaces.clone()]);
-    let text = retranslate(&algorithm, &mut options, &source, &present)?;
+    let (Slot::Marked(replaces) | Slot::Unmarked(replaces)) = slot;
+    let present = Units::of(sources.text(replaces));
+    let text = retranslate(&algorithm, &mut options, &code, &present)?;
     let text = match slot {
         Slot::Marked(_) => text.hang(0, Text::from("")),
         Slot::Unmarked(_) => {
@@ -102,26 +92,26 @@ fn translate_at(
     };
     // Text must start a line of its own, or its columns would shift.
     let text =
-        if module[..replaces.start].ends_with('\n') { text } else { Text::from("").hang(0, text) };
-    let (text, source_map) = text.render();
+        if sources.start(replaces).column == 1 { text } else { Text::from("").hang(0, text) };
+    let (text, places) = text.render();
     let fresh = Units::of(&text);
-    let expected = alike(&algorithm, &options, &source, [&fresh, &present]);
+    let expected = alike(&algorithm, &options, &code, [&fresh, &present]);
 
-    found.extend(warnings::tabs::find(&source, |width| {
-        let other = Source::with_tabs(module, keyword.start..module.len(), width);
+    found.extend(warnings::tabs::find(&code, |width| {
+        let other = Code::with_tabs(sources, code.span, width);
         let mut algorithm = parse::algorithm(&other).ok()?;
         macros::expand(&mut algorithm).ok()?;
         // The places in the messages of assertions are to stay as they are.
-        Some(generate(&algorithm, &options, &source).ok()?.render().0)
+        Some(generate(&algorithm, &options, &code).ok()?.render().0)
     }));
     labels::enforce(&mut algorithm, &options)?;
     found.extend(warnings::old_values::find(&algorithm));
-    let names = Generator::new(&algorithm, &options, &source)?.names;
+    let names = Generator::new(&algorithm, &options, &code)?.names;
     let (faulty_actions, faulty_calls) =
         warnings::tail_calls::find(&algorithm, &names, &present).into_iter().unzip();
     let translated = present.by_author().0.iter().map(|unit| unit.name.to_owned()).collect();
     Ok(Translation {
-        present: (!present.is_empty()).then(|| Present::new(module, &replaces, &present, &fresh)),
+        present: (!present.is_empty()).then(|| Present::new(sources, replaces, &present, &fresh)),
         expected: Expected {
             text: expected.unwrap_or_else(|| text.clone()),
             translated,
@@ -129,9 +119,10 @@ fn translate_at(
         },
         text,
         replaces,
+        region,
         algorithm: keyword,
         processes: processes(&algorithm, &names),
-        source_map,
+        places,
         warnings: warnings::tidied(found),
         rebound_variables: slips::rebound_variables(&algorithm, &names),
         faulty_calls: warnings::tidied(faulty_calls),
@@ -155,20 +146,24 @@ fn processes(algorithm: &Algorithm, names: &names::Names) -> Vec<Process> {
     algorithm.routines.iter().enumerate().filter_map(process).collect()
 }
 
-fn generate(algorithm: &Algorithm, options: &Options, source: &Source) -> Result<Text, Vec<Error>> {
+fn generate(
+    algorithm: &Algorithm,
+    options: &Options,
+    code: &Code,
+) -> Result<Text, Vec<Diagnostic>> {
     let mut algorithm = algorithm.clone();
     labels::enforce(&mut algorithm, options)?;
-    Generator::new(&algorithm, options, source)?.translation()
+    Generator::new(&algorithm, options, code)?.translation()
 }
 
 /// Translates with the labels that an option has added to `present`, if that is the only way.
 fn retranslate(
     algorithm: &Algorithm,
     options: &mut Options,
-    source: &Source,
+    code: &Code,
     present: &Units,
-) -> Result<Text, Vec<Error>> {
-    generate(algorithm, options, source).or_else(|errors| {
+) -> Result<Text, Vec<Diagnostic>> {
+    generate(algorithm, options, code).or_else(|errors| {
         *options = present::with_its_labels(options, algorithm, present);
         let fits = |text: &Text| {
             let text = text.render().0;
@@ -176,7 +171,7 @@ fn retranslate(
                 .definitions()
                 .all(|it| !it.is_label() || present.get(it.name).is_some())
         };
-        generate(algorithm, options, source).ok().filter(fits).ok_or(errors)
+        generate(algorithm, options, code).ok().filter(fits).ok_or(errors)
     })
 }
 
@@ -184,7 +179,7 @@ fn retranslate(
 fn alike(
     algorithm: &Algorithm,
     options: &Options,
-    source: &Source,
+    code: &Code,
     [fresh, present]: [&Units; 2],
 ) -> Option<String> {
     let labelled = match present::has_names_of(fresh, present) {
@@ -193,5 +188,5 @@ fn alike(
     };
     let other = present::with_its_ending(labelled, fresh, present);
     let is_other = other != *options && !present.is_empty();
-    Some(is_other.then(|| generate(algorithm, &other, source))?.ok()?.render().0)
+    Some(is_other.then(|| generate(algorithm, &other, code))?.ok()?.render().0)
 }

@@ -4,13 +4,15 @@
 //! recursion cannot arise, and a budget stops bodies that double at every level.
 
 use std::collections::HashMap;
-use std::ops::Range;
+use std::sync::Arc;
+
+use tlars_syntax::{Diagnostic, Span};
 
 use crate::ast::{Algorithm, Assignment, Block, Kind, Name, Routine, Statement, descendants};
+use crate::error::{Result, check_arity, declared_twice, fault, too_deep};
 use crate::expression::{enclosed, is_word, outer_words, substitute};
 use crate::parse::MAX_NESTING;
 use crate::text::Text;
-use crate::{Error, Result};
 
 /// Roughly how many bytes of text all expansions together may produce.
 const BUDGET: usize = 2_000_000;
@@ -28,7 +30,7 @@ pub(crate) fn expand(algorithm: &mut Algorithm) -> Result<()> {
         expander.block(&mut definition.body, 0)?;
         let name = definition.name.clone();
         if expander.ready.insert(name.text.clone(), definition).is_some() {
-            return Err(Error::declared_twice(&name));
+            return Err(declared_twice(&name));
         }
     }
     algorithm.routines.iter_mut().try_for_each(|routine| expander.block(&mut routine.body, 0))
@@ -37,24 +39,24 @@ pub(crate) fn expand(algorithm: &mut Algorithm) -> Result<()> {
 fn check_definition(definition: &Routine) -> Result<()> {
     let hint = "a macro is part of one step; use a procedure for several steps";
     if let Some(label) = definition.labels().next() {
-        return Err(Error::new("a macro cannot contain a label", label.name.range.clone(), hint));
+        return Err(fault("a macro cannot contain a label", label.name.span, hint));
     }
     if let Some(one) =
         descendants(&definition.body).find(|one| matches!(one.kind, Kind::While { .. }))
     {
-        return Err(Error::new("a macro cannot contain `while`", one.range.clone(), hint));
+        return Err(fault("a macro cannot contain `while`", one.span, hint));
     }
     if let Some(parameter) = definition.parameters.iter().find(|one| one.initial.is_some()) {
         let message = "a macro's parameter cannot have a value";
-        return Err(Error::new(message, parameter.name.range.clone(), "keep only its name"));
+        return Err(fault(message, parameter.name.span, "keep only its name"));
     }
     Ok(())
 }
 
 struct Expander {
-    ready: HashMap<String, Routine>,
-    declared: Vec<String>,
-    procedures: Vec<String>,
+    ready: HashMap<Arc<str>, Routine>,
+    declared: Vec<Arc<str>>,
+    procedures: Vec<Arc<str>>,
     spent: usize,
 }
 
@@ -69,11 +71,11 @@ impl Expander {
                 continue;
             };
             let definition = self.ready.get(&name.text).ok_or_else(|| self.unknown(name))?;
-            Error::check_arity(name, definition, arguments.len())?;
-            let parameters = definition.parameters.iter().map(|one| one.name.text.as_str());
+            check_arity(name, definition, arguments.len())?;
+            let parameters = definition.parameters.iter().map(|one| one.name.as_str());
             let mut call = Call {
                 arguments: parameters.zip(arguments).collect(),
-                range: &statement.range,
+                span: statement.span,
                 spent: &mut self.spent,
             };
             let mut body = definition.body.clone();
@@ -84,13 +86,13 @@ impl Expander {
         Ok(())
     }
 
-    fn unknown(&self, name: &Name) -> Error {
-        let Name { text, range } = name;
+    fn unknown(&self, name: &Name) -> Diagnostic {
+        let (text, span) = (&name.text, name.span);
         if self.declared.contains(text) {
             let message =
                 format!("the macro `{text}` is called before its declaration is complete");
             let hint = "a macro may call only the macros above it; for recursion use a procedure";
-            return Error::new(message, range.clone(), hint);
+            return fault(message, span, hint);
         }
         let hint = if self.procedures.contains(text) {
             format!("`{text}` is a procedure: write `call {text}(...)`")
@@ -99,20 +101,20 @@ impl Expander {
         } else {
             format!("the macros are {}", self.declared.join(", "))
         };
-        Error::new(format!("unknown macro `{text}`"), range.clone(), hint)
+        fault(format!("unknown macro `{text}`"), span, hint)
     }
 }
 
 struct Call<'a> {
     arguments: HashMap<&'a str, &'a Text>,
-    range: &'a Range<usize>,
+    span: Span,
     spent: &'a mut usize,
 }
 
 impl Call<'_> {
     fn instantiate(&mut self, block: &mut Block, depth: usize) -> Result<()> {
         if depth > MAX_NESTING {
-            return Err(Error::too_deep(self.range.clone(), MAX_NESTING));
+            return Err(too_deep(self.span));
         }
         for statement in block {
             self.statement(statement)?;
@@ -124,7 +126,7 @@ impl Call<'_> {
     }
 
     fn statement(&mut self, statement: &mut Statement) -> Result<()> {
-        statement.macro_call = Some(self.range.clone());
+        statement.macro_call = Some(self.span);
         self.spend(STATEMENT_SIZE)?;
         for expression in statement.expressions_mut() {
             // The copies are paid for before they are made, and their indentation afterwards.
@@ -146,7 +148,7 @@ impl Call<'_> {
 
     /// Makes an assignment to a parameter one to the argument.
     fn retarget(&mut self, assignment: &mut Assignment) -> Result<()> {
-        let Some(&argument) = self.arguments.get(assignment.variable.text.as_str()) else {
+        let Some(&argument) = self.arguments.get(assignment.variable.as_str()) else {
             return Ok(());
         };
         self.spend(argument.size())?;
@@ -157,11 +159,11 @@ impl Call<'_> {
             let message =
                 format!("the macro assigns to `{parameter}`, which is not a variable here");
             let hint = "pass a variable, or a part of one such as `x[i].field`";
-            return Err(Error::new(message, self.range.clone(), hint));
+            return Err(fault(message, self.span, hint));
         }
         let (variable, path) = (&argument.tokens()[0], &argument.tokens()[1..]);
-        let range = variable.origin.clone().unwrap_or_else(|| self.range.clone());
-        assignment.variable = Name { text: variable.text.to_string(), range };
+        let span = variable.origin.unwrap_or(self.span);
+        assignment.variable = Name { text: (*variable.text).into(), span };
         assignment.path = Text::from_tokens(path.to_vec()) + std::mem::take(&mut assignment.path);
         Ok(())
     }
@@ -172,6 +174,6 @@ impl Call<'_> {
             return Ok(());
         }
         let message = "the macros expand to too much text";
-        Err(Error::new(message, self.range.clone(), "move large expressions to the `define` block"))
+        Err(fault(message, self.span, "move large expressions to the `define` block"))
     }
 }

@@ -6,8 +6,10 @@
 
 use std::collections::HashMap;
 
+use tlars_syntax::Diagnostic;
+
 use crate::ast::{Algorithm, Declaration, Name, Relation, Routine};
-use crate::{Error, Result};
+use crate::error::{Result, declared_twice, fault};
 
 #[derive(Default)]
 pub(crate) struct Names {
@@ -43,12 +45,12 @@ impl Names {
     pub(crate) fn new(algorithm: &Algorithm, has_pc: bool) -> Result<Self> {
         let mut names = Names::default();
         let main = &algorithm.routines[0].name;
-        let built_in = |text: &str| Name { text: text.to_owned(), range: main.range.clone() };
+        let built_in = |text: &str| Name { text: text.into(), span: main.span };
         if has_pc {
             names.declare(built_in("pc"), algorithm.has_processes())?;
         }
         for global in &algorithm.globals {
-            if global.name.text == "stack" && algorithm.has_procedures() {
+            if global.name.as_str() == "stack" && algorithm.has_procedures() {
                 return Err(reserved(&global.name));
             }
             names.declare(global.name.clone(), false)?;
@@ -66,10 +68,10 @@ impl Names {
             };
             for Declaration { name, .. } in routine.variables() {
                 if algorithm.globals.iter().any(|global| global.name.text == name.text) {
-                    return Err(Error::declared_twice(name));
+                    return Err(declared_twice(name));
                 }
-                let text = names.translated[&(Space::Variable, index, name.text.clone())].clone();
-                names.declare(Name { text, range: name.range.clone() }, per_process)?;
+                let text = names.translated[&(Space::Variable, index, name.to_string())].clone();
+                names.declare(Name { text: text.into(), span: name.span }, per_process)?;
             }
         }
         Ok(names)
@@ -95,8 +97,8 @@ impl Names {
     }
 
     fn declare(&mut self, name: Name, per_process: bool) -> Result<()> {
-        if self.by_name.insert(name.text.clone(), self.variables.len()).is_some() {
-            let error = if name.text == "pc" { reserved } else { Error::declared_twice };
+        if self.by_name.insert(name.to_string(), self.variables.len()).is_some() {
+            let error = if name.as_str() == "pc" { reserved } else { declared_twice };
             return Err(error(&name));
         }
         self.variables.push(Variable { name, per_process });
@@ -110,18 +112,18 @@ impl Names {
         let mut uses: HashMap<String, usize> = HashMap::new();
         let globals = self.variables.iter().map(|variable| &variable.name);
         for name in globals.chain(symbols.iter().map(|symbol| symbol.name)) {
-            *uses.entry(name.text.clone()).or_default() += 1;
+            *uses.entry(name.to_string()).or_default() += 1;
         }
         for Symbol { space, owner, name, context } in symbols {
             let letters = "_".chars().chain(context.chars()).map(String::from);
             let mut suffixes = letters.chain((1..).map(|number: usize| number.to_string()));
-            let mut text = name.text.clone();
+            let mut text = name.to_string();
             uses.entry(text.clone()).and_modify(|count| *count -= 1);
             while uses.get(&text).is_some_and(|&count| count > 0) {
                 text.extend(suffixes.next());
             }
             *uses.entry(text.clone()).or_default() += 1;
-            if text != name.text {
+            if text != name.as_str() {
                 let kind = match space {
                     Space::Label => "Label",
                     Space::Routine => "Name",
@@ -131,8 +133,8 @@ impl Names {
                 self.renamings
                     .push(format!("\\* {kind} {}{of}{context} changed to {text}", name.text));
             }
-            if self.translated.insert((space, owner, name.text.clone()), text).is_some() {
-                return Err(Error::declared_twice(name));
+            if self.translated.insert((space, owner, name.to_string()), text).is_some() {
+                return Err(declared_twice(name));
             }
         }
         Ok(())
@@ -150,7 +152,7 @@ struct Symbol<'a> {
 fn symbols(algorithm: &Algorithm) -> Vec<Symbol<'_>> {
     let mut ranked = Vec::new();
     for (index, routine) in algorithm.routines.iter().enumerate() {
-        let context = routine.name.text.as_str();
+        let context = routine.name.as_str();
         let inner = |space, name| Symbol { space, owner: index, name, context };
         let locals_rank = if routine.is_procedure() { 3 } else { 2 };
         ranked.extend(routine.labels().map(|label| (0, inner(Space::Label, &label.name))));
@@ -168,7 +170,7 @@ fn symbols(algorithm: &Algorithm) -> Vec<Symbol<'_>> {
     ranked.into_iter().map(|(_, symbol)| symbol).collect()
 }
 
-fn reserved(name: &Name) -> Error {
+fn reserved(name: &Name) -> Diagnostic {
     let message = format!("the translation needs the name `{}` for itself", name.text);
-    Error::new(message, name.range.clone(), "give the variable another name")
+    fault(message, name.span, "give the variable another name")
 }

@@ -3,10 +3,10 @@
 use std::iter::once;
 use std::mem::replace;
 
-use tlars_syntax::module_ranges;
+use tlars_syntax::{Sources, Span, module_ranges};
 
 use crate::ast::Fairness;
-use crate::{Error, Result};
+use crate::error::{Result, fault};
 
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Options {
@@ -38,7 +38,7 @@ const KNOWN: &str = "the options are wf, sf, wfNext, nof, termination, noDoneDis
                      labelRoot NAME and lineWidth NUMBER";
 
 impl Options {
-    pub(crate) fn read(file: &str, module: &str, added: &str) -> Result<Self> {
+    pub(crate) fn read(sources: &Sources, region: Span, added: &str) -> Result<Self> {
         let mut options = Options {
             fairness: None,
             add_labels: false,
@@ -48,10 +48,10 @@ impl Options {
             keeps_pc: false,
             keeps_ending: false,
         };
-        let own = find_list(module);
+        let (file, own) = (sources.file_text(region.file), find_list(sources.text(region)));
         let list = own.map(|(_, list)| list).or_else(|| list_outside_modules(file)).unwrap_or("");
         let place = own.map_or(0..0, |(start, list)| start..start + list.len());
-        let error = |message: String| Error::new(message, place.clone(), KNOWN);
+        let error = |message: String| fault(message, region.part(&place), KNOWN);
         let mut termination = false;
         let words = [added, list].into_iter().flat_map(|it| it.split([',', ' ', '\t', '\n']));
         let mut words = words.filter(|word| !word.is_empty());

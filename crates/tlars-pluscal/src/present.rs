@@ -5,10 +5,11 @@
 //! that it is compared with its like.
 
 use std::collections::HashSet;
-use std::ops::Range;
 
-use crate::Error;
+use tlars_syntax::{Diagnostic, Sources, Span};
+
 use crate::ast::{Algorithm, Routine};
+use crate::error::fault;
 use crate::options::Options;
 use crate::units::{Unit, Units};
 
@@ -16,17 +17,17 @@ use crate::units::{Unit, Units};
 #[derive(Debug, Clone)]
 pub struct Present {
     /// One for each thing in it that the user has added, and that a new translation lacks.
-    pub losses: Vec<Error>,
+    pub losses: Vec<Diagnostic>,
     /// One for each operator of its `define` block that the algorithm's lacks. The algorithm may
     /// have lost it, or the user may have added it.
-    pub possible_losses: Vec<Error>,
+    pub possible_losses: Vec<Diagnostic>,
     pub(crate) text: String,
     /// Whether it has the names and the ending that the file's own options give.
     pub(crate) follows_options: bool,
 }
 
 impl Present {
-    pub(crate) fn new(module: &str, lines: &Range<usize>, units: &Units, fresh: &Units) -> Self {
+    pub(crate) fn new(sources: &Sources, lines: Span, units: &Units, fresh: &Units) -> Self {
         let is_lost = |unit: &&Unit| {
             // What has the name of one of the new actions is an edit of that.
             let is_other = |new: &Unit| {
@@ -37,11 +38,11 @@ impl Present {
         let added = units.by_author().1.into_iter();
         let dropped =
             units.definitions().filter(|it| it.is_in_define_block && fresh.get(it.name).is_none());
-        let column = module[..lines.start].chars().rev().take_while(|&it| it != '\n').count();
+        let column = sources.start(lines).column as usize - 1;
         Self {
-            losses: added.filter(is_lost).map(|unit| loss(unit, lines.start)).collect(),
-            possible_losses: dropped.map(|unit| possible_loss(unit, lines.start)).collect(),
-            text: " ".repeat(column) + &module[lines.clone()],
+            losses: added.filter(is_lost).map(|unit| loss(unit, lines)).collect(),
+            possible_losses: dropped.map(|unit| possible_loss(unit, lines)).collect(),
+            text: " ".repeat(column) + sources.text(lines),
             follows_options: has_names_of(fresh, units)
                 && (lets_it_end(units) || !lets_it_end(fresh)),
         }
@@ -55,7 +56,7 @@ pub(crate) fn with_its_labels(
     present: &Units,
 ) -> Options {
     let labels = algorithm.routines.iter().flat_map(Routine::labels);
-    let written: HashSet<&str> = labels.map(|label| label.name.text.as_str()).collect();
+    let written: HashSet<&str> = labels.map(|label| label.name.as_str()).collect();
     let mut added = present.definitions().filter(|it| it.is_label() && !written.contains(it.name));
     let root = added.find_map(|label| label.name.strip_suffix('1'));
     let label_root = root.unwrap_or(&options.label_root).to_owned();
@@ -84,21 +85,21 @@ pub(crate) fn has_names_of(fresh: &Units, present: &Units) -> bool {
     fresh.definitions().all(|it| it.name == "Terminating" || present.get(it.name).is_some())
 }
 
-/// The refusal to delete what somebody has added to a translation that starts at `offset`.
-fn loss(unit: &Unit, offset: usize) -> Error {
+/// The refusal to delete what somebody has added to the translation in `lines`.
+fn loss(unit: &Unit, lines: Span) -> Diagnostic {
     let what = if unit.is_definition() { "the definition of" } else { "this" };
-    Error::new(
+    fault(
         format!("translating would delete {what} `{}`, which no translator wrote", unit.name),
-        offset + unit.range.start..offset + unit.range.end,
+        lines.part(&unit.range),
         "move it below `\\* END TRANSLATION`, or above `\\* BEGIN TRANSLATION` if the algorithm \
          uses it; if you do not need it, delete it",
     )
 }
 
-fn possible_loss(unit: &Unit, offset: usize) -> Error {
-    Error::new(
+fn possible_loss(unit: &Unit, lines: Span) -> Diagnostic {
+    fault(
         format!("translating would delete `{}`, which is not in the `define` block", unit.name),
-        offset + unit.range.start..offset + unit.range.end,
+        lines.part(&unit.range),
         "if you have taken it out of the algorithm, delete it here too; if you need it, move it \
          into the `define` block or below `\\* END TRANSLATION`",
     )

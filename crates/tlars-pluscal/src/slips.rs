@@ -1,11 +1,13 @@
 //! Slips in expressions, which the TLA+ parser would report in terms of the translation.
 
-use crate::ast::{Algorithm, Declaration, Routine, descendants};
-use crate::binders::bound_names;
+use tlars_syntax::Diagnostic;
+
+use crate::ast::{Algorithm, Declaration, Name, Routine, descendants};
+use crate::error::{Result, fault};
 use crate::expression::{closes, is_word, outer_words};
 use crate::names::Names;
 use crate::text::Text;
-use crate::{Error, Result};
+use crate::tree::bound_names;
 
 /// The words that an operand may follow or precede: TLA+'s, and those mistaken for them.
 const CONNECTIVES: &[&str] = &[
@@ -32,7 +34,7 @@ pub(crate) fn check_separators(algorithm: &Algorithm) -> Result<()> {
         if initial.value.words().next() == Some("=") {
             let message = format!("`{}` is declared as a variable, but with `==`", name.text);
             let hint = "a first value is given with `=`; a definition belongs in a `define` block";
-            return Err(Error::new(message, name.range.clone(), hint));
+            return Err(fault(message, name.span, hint));
         }
         check_end(&initial.value, "`,` or `;`")?;
     }
@@ -50,16 +52,12 @@ fn check_end(expression: &Text, separator: &str) -> Result<()> {
         let last = &tokens[at - 1];
         let is_box = at >= 2 && &*tokens[at - 2].text == "[" && &*last.text == "]";
         let ends = is_name(&last.text) || closes(&last.text) || last.text.starts_with('"');
-        if let Some(range) = &last.origin
+        if let Some(span) = last.origin
             && (last.line < tokens[at].line && ends && !is_box && is_name(word))
         {
             let hint =
                 format!("without it, the `{word}` on the next line continues this expression");
-            return Err(Error::new(
-                format!("expected {separator} after this"),
-                range.clone(),
-                hint,
-            ));
+            return Err(fault(format!("expected {separator} after this"), span, hint));
         }
     }
     Ok(())
@@ -67,25 +65,19 @@ fn check_end(expression: &Text, separator: &str) -> Result<()> {
 
 /// The names that an expression binds although they are variables. The translation primes and
 /// subscripts them all the same.
-pub(crate) fn rebound_variables(algorithm: &Algorithm, names: &Names) -> Vec<Error> {
+pub(crate) fn rebound_variables(algorithm: &Algorithm, names: &Names) -> Vec<Diagnostic> {
     let mut errors = Vec::new();
     for (index, routine) in algorithm.routines.iter().enumerate() {
         let initial = routine.variables().filter_map(|one| Some(&one.initial.as_ref()?.value));
         for text in initial.chain(descendants(&routine.body).flat_map(|one| one.expressions())) {
-            let words: Vec<_> = text.words().collect();
-            // Without a LET, `x == 1` is a comparison gone wrong and binds nothing.
-            if words.contains(&"==") && !words.contains(&"LET") {
-                continue;
-            }
-            errors.extend(bound_names(&words).into_iter().filter_map(|at| {
-                names.variable(Some(index), words[at])?;
-                let message = format!("`{}` is already a variable of the algorithm", words[at]);
+            let is_variable = |name: &Name| names.variable(Some(index), name.as_str()).is_some();
+            errors.extend(bound_names(text).into_iter().filter(is_variable).map(|name| {
                 let hint = "choose another name to bind here: TLA+ has no shadowing";
-                Some(Error::new(message, text.tokens()[at].origin.clone()?, hint))
+                fault(format!("`{name}` is already a variable of the algorithm"), name.span, hint)
             }));
         }
     }
-    errors.sort_by_key(|error| error.range.start);
+    errors.sort_by_key(Diagnostic::span);
     errors.dedup();
     errors
 }

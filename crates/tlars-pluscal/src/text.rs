@@ -7,13 +7,14 @@
 use std::ops::{Add, Range};
 use std::rc::Rc;
 
-use crate::source_map::{Link, SourceMap};
+use tlars_syntax::Span;
+
+/// The bytes of each token in a rendered block, and where it came from.
+pub(crate) type Places = Vec<(Range<usize>, Option<Span>)>;
 
 #[derive(Clone, Default)]
 pub(crate) struct Text {
     tokens: Vec<Token>,
-    /// Runs of tokens that stand for a statement or a step, inner ones first.
-    groups: Vec<Link>,
 }
 
 #[derive(Clone)]
@@ -22,7 +23,7 @@ pub(crate) struct Token {
     pub text: Rc<str>,
     pub line: usize,
     pub column: usize,
-    pub origin: Option<Range<usize>>,
+    pub origin: Option<Span>,
 }
 
 impl Token {
@@ -40,7 +41,7 @@ impl Text {
             token.line -= top;
             token.column -= left;
         }
-        Text { tokens, groups: Vec::new() }
+        Text { tokens }
     }
 
     pub(crate) fn tokens(&self) -> &[Token] {
@@ -109,19 +110,10 @@ impl Text {
         Text::from("(") + self + ")"
     }
 
-    /// Records that the whole block stands for `source`.
-    pub(crate) fn standing_for(mut self, source: Range<usize>) -> Text {
-        if !self.is_empty() {
-            self.groups.push(Link { generated: 0..self.tokens.len(), source });
-        }
-        self
-    }
-
-    /// Gives an origin to the tokens that have none.
-    pub(crate) fn written_at(mut self, origin: Option<&Range<usize>>) -> Text {
-        for token in self.tokens.iter_mut().filter(|token| token.origin.is_none()) {
-            token.origin = origin.cloned();
-        }
+    /// Gives an origin to the tokens that have none. So a generated token stands for the innermost
+    /// statement or step around it.
+    pub(crate) fn written_at(mut self, origin: impl Into<Option<Span>> + Copy) -> Text {
+        self.tokens.iter_mut().for_each(|token| token.origin = token.origin.or(origin.into()));
         self
     }
 
@@ -150,17 +142,17 @@ impl Text {
             };
             anchors.push((token.column, column));
             match replacement(index) {
-                Some(block) => result.place(line, column, block.written_at(token.origin.as_ref())),
+                Some(block) => result.place(line, column, block.written_at(token.origin)),
                 None => result.tokens.push(Token { line, column, ..token.clone() }),
             }
         }
         result
     }
 
-    /// Lays the block out, ending its last line, and maps its bytes to their origins.
-    pub(crate) fn render(&self) -> (String, SourceMap) {
+    /// Lays the block out, ending its last line.
+    pub(crate) fn render(&self) -> (String, Places) {
         let mut output = String::new();
-        let mut ranges = Vec::with_capacity(self.tokens.len());
+        let mut places = Vec::with_capacity(self.tokens.len());
         let (mut line, mut column) = (0, 0);
         for token in &self.tokens {
             if token.line > line {
@@ -168,20 +160,12 @@ impl Text {
                 (line, column) = (token.line, 0);
             }
             output.extend(std::iter::repeat_n(' ', token.column.saturating_sub(column)));
-            ranges.push(output.len()..output.len() + token.text.len());
+            places.push((output.len()..output.len() + token.text.len(), token.origin));
             output.push_str(&token.text);
             column = token.end();
         }
         output.push('\n');
-
-        let tokens = self.tokens.iter().zip(&ranges).filter_map(|(token, range)| {
-            Some(Link { generated: range.clone(), source: token.origin.clone()? })
-        });
-        let groups = self.groups.iter().map(|Link { generated, source }| Link {
-            generated: ranges[generated.start].start..ranges[generated.end - 1].end,
-            source: source.clone(),
-        });
-        (output, SourceMap { tokens: tokens.collect(), groups: groups.collect() })
+        (output, places)
     }
 
     fn below(mut self, distance: usize, indent: usize, block: Text) -> Text {
@@ -191,11 +175,6 @@ impl Text {
     }
 
     fn place(&mut self, line: usize, column: usize, block: Text) {
-        let first = self.tokens.len();
-        self.groups.extend(block.groups.into_iter().map(|Link { generated, source }| Link {
-            generated: first + generated.start..first + generated.end,
-            source,
-        }));
         self.tokens.extend(block.tokens.into_iter().map(|token| Token {
             line: line + token.line,
             column: column + token.column,
@@ -207,7 +186,7 @@ impl Text {
 impl<S: AsRef<str>> From<S> for Text {
     fn from(text: S) -> Self {
         let token = Token { text: text.as_ref().into(), line: 0, column: 0, origin: None };
-        Text { tokens: vec![token], groups: Vec::new() }
+        Text { tokens: vec![token] }
     }
 }
 

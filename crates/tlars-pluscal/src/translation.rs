@@ -1,11 +1,11 @@
-//! The result of translating: the text, its place in the module and its source map.
-
-use std::ops::Range;
+//! The result of translating: the text, its place in the module and the origins of its parts.
 
 use tlars_syntax::ast::Module;
+use tlars_syntax::{Diagnostic, Origin, Sources, Span};
 
 use crate::compare::{self, Expected};
-use crate::{Change, Comparison, Error, Present, SourceMap, Warning};
+use crate::text::Places;
+use crate::{Change, Comparison, Present};
 
 /// The TLA+ translation of a module's algorithm.
 #[derive(Debug, Clone)]
@@ -13,27 +13,29 @@ pub struct Translation {
     /// What to put in place of [`Self::replaces`]: whole lines, with the `BEGIN TRANSLATION` and
     /// `END TRANSLATION` markers if the module has none yet.
     pub text: String,
-    /// The bytes of the module that [`Self::text`] replaces: the lines between the markers, or an
-    /// empty range after the algorithm's comment.
-    pub replaces: Range<usize>,
+    /// What [`Self::text`] replaces: the lines between the markers, or an empty place after the
+    /// algorithm's comment.
+    pub replaces: Span,
+    /// The module that was translated, or all of a file.
+    pub region: Span,
     /// There is none without markers, or with only comments between them.
     pub present: Option<Present>,
     pub(crate) expected: Expected,
-    /// The keyword that opens the algorithm, as bytes of the module.
-    pub algorithm: Range<usize>,
+    /// The keyword that opens the algorithm.
+    pub algorithm: Span,
     /// Empty for an algorithm without processes.
     pub processes: Vec<Process>,
     /// Where the parts of [`Self::text`] come from.
-    pub source_map: SourceMap,
+    pub(crate) places: Places,
     /// Likely slips in the algorithm, whichever translation is used.
-    pub warnings: Vec<Warning>,
-    /// The variables that an expression seems to bind again. They are read off its tokens, so they
-    /// serve to explain a translation that does not parse, and never refuse one that does.
-    pub rebound_variables: Vec<Error>,
+    pub warnings: Vec<Diagnostic>,
+    /// The variables that an expression binds again. They serve to explain a translation that does
+    /// not parse, and never refuse one that does.
+    pub rebound_variables: Vec<Diagnostic>,
     /// The tail calls that the translation already in the module gets wrong.
-    pub faulty_calls: Vec<Warning>,
+    pub faulty_calls: Vec<Diagnostic>,
     /// The variables whose initial values no translation gives as the algorithm does.
-    pub shared_sets: Vec<Warning>,
+    pub shared_sets: Vec<Diagnostic>,
     /// Whether [`Self::text`] restores parameters at a tail call, where the reference translator
     /// does not. Only then may its state graph differ from the reference's.
     pub corrects_tail_calls: bool,
@@ -73,24 +75,22 @@ impl Translation {
         }
     }
 
-    /// The module that was translated, with this translation in it.
-    pub fn apply(&self, module: &str) -> String {
-        [&module[..self.replaces.start], &self.text, &module[self.replaces.end..]].concat()
-    }
-
-    /// Maps bytes of the text that [`Self::apply`] returns to bytes of the original module.
-    /// Generated text maps into the algorithm, and everything else to itself.
-    pub fn original_range(&self, applied: Range<usize>) -> Range<usize> {
-        let start = self.replaces.start;
-        let end = start + self.text.len();
-        if (start..end).contains(&applied.start) {
-            let generated = applied.start - start..applied.end.clamp(applied.start, end) - start;
-            return self.source_map.origin(generated).unwrap_or_else(|| self.algorithm.clone());
-        }
-        let shift = |offset: usize| {
-            if offset < end { offset.min(start) } else { offset - end + self.replaces.end }
-        };
-        shift(applied.start)..shift(applied.end)
+    /// Adds a file that is the region with this translation in it, and gives the translation's
+    /// place there. Its tokens lead back to the algorithm, and all else to itself.
+    pub fn derive(&self, sources: &mut Sources) -> Span {
+        let before = Span { end: self.replaces.start, ..self.region };
+        let after = Span { start: self.replaces.end, ..self.region };
+        let text = [sources.text(before), &self.text, sources.text(after)].concat();
+        let (start, end) = (before.range().len(), text.len() - after.range().len());
+        let generated = self.places.iter().map(|(bytes, origin)| {
+            (start + bytes.start..start + bytes.end, origin.unwrap_or(self.algorithm))
+        });
+        let pieces = [(0..start, before), (end..text.len(), after)].into_iter().chain(generated);
+        let pieces = pieces.map(|(derived, original)| Origin {
+            derived: derived.start as u32..derived.end as u32,
+            original: original.start..original.end,
+        });
+        Span::new(sources.derive(self.region.file, text, pieces.collect()), start..end)
     }
 }
 

@@ -7,11 +7,11 @@ pub(crate) mod shared_sets;
 pub(crate) mod tabs;
 pub(crate) mod tail_calls;
 
-use crate::Warning;
+use tlars_syntax::Diagnostic;
 
 /// Sorts by place, and says a thing once however often a macro repeats it.
-pub(crate) fn tidied(mut warnings: Vec<Warning>) -> Vec<Warning> {
-    warnings.sort_by(|a, b| (a.range.start, &a.message).cmp(&(b.range.start, &b.message)));
-    warnings.dedup_by(|a, b| a.range == b.range && a.message == b.message);
+pub(crate) fn tidied(mut warnings: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    warnings.sort_by(|a, b| (a.span(), &a.message).cmp(&(b.span(), &b.message)));
+    warnings.dedup_by(|a, b| a.span() == b.span() && a.message == b.message);
     warnings
 }

@@ -1,6 +1,9 @@
 //! Translations that are spelled in another way, and those that only seem to be.
 
-use tlars_pluscal::{Status, translate};
+mod common;
+
+use common::{translate, translated};
+use tlars_pluscal::Status;
 
 const QUEUE: &str = r#"---- MODULE Queue ----
 (* --algorithm Queue {
@@ -31,10 +34,6 @@ Spec == Init /\\ [][Next]_vars
 Termination == <>(\\A self \\in ProcSet : pc[self] = \"Done\")
 \\* END TRANSLATION
 ====";
-
-fn translated(module: &str) -> String {
-    translate(module).unwrap().unwrap().apply(module)
-}
 
 fn status(module: &str) -> Status {
     translate(module).unwrap().unwrap().status()
@@ -98,7 +97,7 @@ fn an_action_added_to_next_by_hand_is_not_taken_for_a_process() {
     for module in [translated(&bare), translated(QUEUE)] {
         let module = module.replace("Next == ", "Crash == UNCHANGED vars\nNext == Crash \\/ ");
         let losses = translate(&module).unwrap().unwrap().present.unwrap().losses;
-        let names: Vec<_> = losses.into_iter().map(|loss| &module[loss.range]).collect();
+        let names: Vec<_> = losses.into_iter().map(|loss| &module[common::place(&loss)]).collect();
         assert_eq!(names, ["Crash"]);
     }
 }
@@ -110,7 +109,7 @@ fn nor_is_one_that_resembles_the_action_of_a_label() {
         let own = format!("Crash == {body}\nNext == Crash \\/ ");
         let module = translated(bare).replace("Next == ", &own);
         let losses = translate(&module).unwrap().unwrap().present.unwrap().losses;
-        let names: Vec<_> = losses.into_iter().map(|loss| &module[loss.range]).collect();
+        let names: Vec<_> = losses.into_iter().map(|loss| &module[common::place(&loss)]).collect();
         assert_eq!(names, ["Crash"], "{body}");
     }
 }

@@ -1,8 +1,10 @@
 //! Faulty algorithms get a diagnostic at the right place, and nothing makes the translator fall.
 
+mod common;
+
 use std::fmt::Write;
 
-use tlars_pluscal::translate;
+use common::{origin, place, translate};
 
 /// Named algorithms, each following `--algorithm A` on line 2 of a module.
 const FAULTS: &[(&str, &str)] = &[
@@ -59,8 +61,8 @@ fn faults_are_reported_at_their_lines() {
         let module = module(algorithm);
         writeln!(report, "{name}").unwrap();
         for error in translate(&module).expect_err(name) {
-            let line = module[..error.range.start].matches('\n').count() + 1;
-            let (text, hint) = (&module[error.range.clone()], &error.hint);
+            let line = module[..place(&error).start].matches('\n').count() + 1;
+            let (text, hint) = (&module[place(&error)], error.help.as_ref().unwrap());
             writeln!(report, "  line {line} at `{text}`: {error}\n    hint: {hint}").unwrap();
         }
     }
@@ -145,17 +147,12 @@ fn mutated_modules_give_a_translation_or_errors_inside_the_text() {
             Ok(None) => {}
             Ok(Some(translation)) => {
                 translated += 1;
-                let start = translation.replaces.start + random.usize(..translation.text.len());
-                assert!(
-                    module.get(translation.original_range(start..start + 1)).is_some(),
-                    "{module}"
-                );
+                let start =
+                    translation.replaces.range().start + random.usize(..translation.text.len());
+                assert!(module.get(origin(&module, start..start + 1)).is_some(), "{module}");
             }
             Err(errors) => {
-                assert!(
-                    errors.iter().all(|error| module.get(error.range.clone()).is_some()),
-                    "{module}"
-                );
+                assert!(errors.iter().all(|error| module.get(place(error)).is_some()), "{module}");
             }
         }
     }

@@ -1,6 +1,8 @@
 //! Habits from TLA+ and from programming languages draw a hint that names the slip.
 
-use tlars_pluscal::translate;
+mod common;
+
+use common::translate;
 
 fn module(algorithm: &str) -> String {
     format!("---- MODULE M ----\n(* --algorithm A {algorithm} *)\n====\n")
@@ -12,8 +14,8 @@ fn check(frame: &str, cases: &[(&str, &str, &str)]) {
     for &(text, place, hint) in cases {
         let module = module(&frame.replace('$', text));
         let error = translate(&module).expect_err(text).remove(0);
-        assert_eq!(&module[error.range.clone()], place, "{text}");
-        assert!(error.hint.contains(hint), "{text}: {error:?}");
+        assert_eq!(&module[common::place(&error)], place, "{text}");
+        assert!(error.help.as_ref().unwrap().contains(hint), "{text}: {error:?}");
     }
 }
 

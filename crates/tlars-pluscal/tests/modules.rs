@@ -1,6 +1,9 @@
 //! A translation's place in its module: where it goes, whether it is current, where it points.
 
-use tlars_pluscal::{Status, Translation, translate};
+mod common;
+
+use common::{place, translate, translated, translation};
+use tlars_pluscal::Status;
 
 const LAMP: &str = r#"---- MODULE Lamp ----
 (* --algorithm Lamp {
@@ -19,12 +22,8 @@ After == lit
 ====
 "#;
 
-fn translation(module: &str) -> Translation {
-    translate(module).unwrap().unwrap()
-}
-
 fn translated_lamp() -> String {
-    translation(LAMP).apply(LAMP)
+    translated(LAMP)
 }
 
 /// The status after replacing the first occurrence of each text in the translated module.
@@ -41,7 +40,7 @@ fn the_comment_may_end_in_a_row_of_stars_of_any_length() {
     for end in ["**)", "***)", "^*)"] {
         let module = format!("---- MODULE M ----\n(* --algorithm A {{ {{ skip {end}\n====");
         let errors = translate(&module).unwrap_err();
-        assert!(errors[0].range.end <= module.rfind("*)").unwrap(), "{errors:?}");
+        assert!(place(&errors[0]).end <= module.rfind("*)").unwrap(), "{errors:?}");
     }
 }
 
@@ -60,7 +59,7 @@ fn a_new_translation_goes_on_the_lines_after_the_comment() {
     assert!(translated.ends_with("\n\\* END TRANSLATION\nAfter == lit\n====\n"));
 
     let crowded = LAMP.replace("*)\nAfter", "*) After");
-    let translated = translation(&crowded).apply(&crowded);
+    let translated = common::translated(&crowded);
     assert!(translated.contains("} *)\n\\* BEGIN") && translated.contains("TRANSLATION\n After"));
 }
 
@@ -69,7 +68,7 @@ fn markers_are_kept_and_only_the_lines_between_them_are_replaced() {
     let module =
         LAMP.replace("====", "\\* BEGIN TRANSLATION (sum)\n\\* soon\n\\* END TRANSLATION \n====");
     let found = translation(&module);
-    assert_eq!((found.status(), &module[found.replaces]), (Status::Missing, "\\* soon\n"));
+    assert_eq!((found.status(), &module[found.replaces.range()]), (Status::Missing, "\\* soon\n"));
     assert!(!found.text.contains("TRANSLATION"));
 }
 
@@ -77,7 +76,7 @@ fn markers_are_kept_and_only_the_lines_between_them_are_replaced() {
 fn an_algorithm_may_precede_a_module_that_has_markers() {
     let module = "--algorithm A begin a: skip end algorithm\n---- MODULE M ----\n\
                   \\* BEGIN TRANSLATION\n\\* END TRANSLATION\n====";
-    assert!(translation(module).apply(module).contains("TRANSLATION\nVARIABLE pc\n"));
+    assert!(translated(module).contains("TRANSLATION\nVARIABLE pc\n"));
 }
 
 #[test]
@@ -123,22 +122,22 @@ fn labels_that_a_flag_added_to_the_present_translation_are_not_missed() {
     let unlabelled = LAMP.replace("press: ", "       ");
     assert!(translate(&unlabelled).is_err());
     let flagged = format!("{unlabelled}PlusCal options (label)");
-    let translated = translation(&flagged).apply(&unlabelled);
+    let translated = translated(&flagged).replace("PlusCal options (label)", "");
     assert_eq!(translation(&translated).status(), Status::Current);
 }
 
 #[test]
 fn generated_text_points_at_the_algorithm() {
-    let (found, translated) = (translation(LAMP), translated_lamp());
+    let translated = translated_lamp();
     let origin = |first: &str, last: &str| {
         let start = translated.rfind(first).unwrap();
         let end = start + translated[start..].find(last).unwrap() + last.len();
-        &LAMP[found.original_range(start..end)]
+        &LAMP[common::origin(LAMP, start..end)]
     };
     assert_eq!(origin("Stride", "Stride"), "Stride");
     assert_eq!(origin("presses = 1", "1"), "presses = 1");
     assert_eq!(origin("lit' = ~lit", "~lit"), "lit := ~lit");
-    assert_eq!(origin("presses + Stride", "Stride"), "counter := counter + Stride");
+    assert_eq!(origin("presses + Stride", "presses"), "presses");
     assert_eq!(origin("count ==", "count"), "count");
     assert_eq!(origin("/\\ pc = \"count\"", "lit' = lit"), "count: Bump(presses)");
     assert!(origin("Assert(", ".\")").starts_with("assert /\\ lit"));

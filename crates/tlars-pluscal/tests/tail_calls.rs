@@ -1,6 +1,9 @@
 //! Where `call P(); return` restores the caller's parameters, and translations in which it does not.
 
-use tlars_pluscal::{Status, Translation, translate};
+mod common;
+
+use common::{place, translated, translation};
+use tlars_pluscal::Status;
 
 const RECURSIVE: &str = "procedure P(n) { p: call P(n - 1); q: call Leaf(); return }";
 const RESTORE: &str = "n' = Head(stack).n";
@@ -12,10 +15,6 @@ fn module(procedures: &str) -> String {
     )
 }
 
-fn translation(module: &str) -> Translation {
-    translate(module).expect("a valid algorithm").expect("an algorithm")
-}
-
 fn restores(procedures: &str) -> bool {
     let translation = translation(&module(procedures));
     let step = translation.text.split("\n\n").find(|unit| unit.starts_with("q ==")).unwrap();
@@ -25,7 +24,7 @@ fn restores(procedures: &str) -> bool {
 
 /// The module with the translation that the reference translator writes.
 fn with_faulty_translation(module: &str) -> String {
-    let right = translation(module).apply(module);
+    let right = translated(module);
     let faulty = right.replace("/\\ /\\ n' = Head(stack).n\n        /\\ stack'", "/\\ stack'");
     assert_ne!(faulty, right);
     faulty.replace("/\\ pc' = \"leaf\"\n", "/\\ pc' = \"leaf\"\n     /\\ n' = n\n")
@@ -54,13 +53,13 @@ fn elsewhere_they_keep_their_values_as_in_the_reference() {
 #[test]
 fn a_faulty_translation_is_told_from_a_right_and_a_stale_one() {
     let module = module(RECURSIVE);
-    let right = translation(&translation(&module).apply(&module));
+    let right = translation(&translated(&module));
     assert_eq!((right.status(), right.faulty_calls.len()), (Status::Current, 0));
 
     let faulty = with_faulty_translation(&module);
     let found = translation(&faulty);
     assert_eq!((found.status(), found.faulty_calls.len()), (Status::FaultyTailCalls, 1));
-    assert_eq!(&faulty[found.faulty_calls[0].range.clone()], "call Leaf(); return");
+    assert_eq!(&faulty[place(&found.faulty_calls[0])], "call Leaf(); return");
     assert_eq!(found.text, right.text);
 }
 

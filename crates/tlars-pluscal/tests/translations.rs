@@ -1,13 +1,12 @@
 //! What algorithms translate to. The modules in `algorithms/` have a model each, so that they can
 //! also be checked with either translator.
 
+mod common;
+
 use std::path::Path;
 
-use tlars_pluscal::{Status, Translation, translate};
-
-fn translation(module: &str) -> Translation {
-    translate(module).expect("a valid algorithm").expect("an algorithm")
-}
+use common::{apply, translation};
+use tlars_pluscal::Status;
 
 fn text_of(algorithm: &str) -> String {
     translation(&format!("---- MODULE M ----\n(* --algorithm A {algorithm} *)\n====\n")).text
@@ -25,10 +24,10 @@ fn each_algorithm_translates_to_its_snapshot_and_is_then_current() {
         assert_eq!(first.status(), Status::Missing);
         insta::assert_snapshot!(path.file_stem().unwrap().to_str().unwrap(), first.text, "");
 
-        let translated = first.apply(&module);
+        let translated = apply(&first, &module);
         let second = translation(&translated);
         assert_eq!(second.status(), Status::Current, "{}", path.display());
-        assert_eq!(second.apply(&translated), translated);
+        assert_eq!(apply(&second, &translated), translated);
     }
 }
 

@@ -1,6 +1,8 @@
 //! What is warned about, and what is not. In each algorithm `$` stands before a warning's place.
 
-use tlars_pluscal::translate;
+mod common;
+
+use common::{place, translation};
 
 #[track_caller]
 fn check_in(head: &str, algorithm: &str) {
@@ -9,9 +11,9 @@ fn check_in(head: &str, algorithm: &str) {
          Later == LET hidden == 1 IN hidden\n====\n"
     );
     let module = marked.replace('$', "");
-    let warnings = translate(&module).expect("a valid algorithm").expect("an algorithm").warnings;
+    let warnings = translation(&module).warnings;
     let mut found = module.clone();
-    warnings.iter().rev().for_each(|warning| found.insert(warning.range.start, '$'));
+    warnings.iter().rev().for_each(|warning| found.insert(place(warning).start, '$'));
     assert_eq!(found, marked, "{warnings:#?}");
 }
 

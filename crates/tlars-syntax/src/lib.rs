@@ -28,8 +28,8 @@ pub use text::{
     find_embedded_config, find_modules, load, module_ranges, replace_lines, scan,
 };
 pub use tla::{
-    OTHER_TAB_WIDTHS, Parsed, TAB_WIDTH, Typed, has_other_meaning, parse_definitions,
-    parse_expression, parse_module,
+    Columns, OTHER_TAB_WIDTHS, Parsed, TAB_WIDTH, Typed, has_other_meaning, parse_apart,
+    parse_definitions, parse_expression, parse_module,
 };
 
 /// How deeply brackets and other enclosing constructs may nest.

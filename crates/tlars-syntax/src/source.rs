@@ -32,6 +32,10 @@ impl Span {
         Self::new(self.file, self.start as usize + range.start..self.start as usize + range.end)
     }
 
+    pub fn covers(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
+
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }

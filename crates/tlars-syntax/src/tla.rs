@@ -17,7 +17,7 @@ use pest_derive::Parser;
 use rustc_hash::FxHashSet;
 
 use self::builder::{Builder, Node};
-pub use self::layout::{OTHER_TAB_WIDTHS, TAB_WIDTH};
+pub use self::layout::{Columns, OTHER_TAB_WIDTHS, TAB_WIDTH};
 use crate::{
     Diagnostic, ModuleText, Sources, Span,
     ast::{Expr, Module, Unit, Word},
@@ -93,17 +93,20 @@ impl Typed {
     }
 }
 
+/// The modules of a text that is no file of the run, so that their spans count only in that text.
+pub fn parse_apart(text: &str) -> Option<Vec<Module>> {
+    let mut sources = Sources::default();
+    let file = sources.add("", text);
+    let parse = |module| Some(parse_module(&sources, module).ok()?.tree);
+    find_modules(&sources, file).ok()?.iter().map(parse).collect()
+}
+
 /// Whether `other` holds modules without a syntax error, and those of `text` are not the same.
 pub fn has_other_meaning(text: &str, other: &str) -> bool {
     let mut shapes = Shapes::default();
-    let mut read = |text: &str| {
-        let mut sources = Sources::default();
-        let file = sources.add("", text);
-        let units = |module: &ModuleText| {
-            let units = parse_module(&sources, module).ok()?.tree.units;
-            Some(units.iter().map(|unit| shapes.unit(unit)).collect::<Vec<_>>())
-        };
-        find_modules(&sources, file).ok()?.iter().map(units).collect::<Option<Vec<_>>>()
+    let mut read = |text| {
+        let units = parse_apart(text)?.into_iter().flat_map(|module| module.units);
+        Some(units.map(|unit| shapes.unit(&unit)).collect::<Vec<_>>())
     };
     read(other).is_some_and(|other| read(text) != Some(other))
 }

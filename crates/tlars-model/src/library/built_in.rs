@@ -5,7 +5,7 @@ use std::{
     sync::{Arc, LazyLock},
 };
 
-use tlars_syntax::{Sources, ast};
+use tlars_syntax::parse_apart;
 
 use super::registry::{LIBRARIES, PLACEHOLDERS, STANDARD};
 use crate::tree::exported_definitions;
@@ -42,8 +42,8 @@ pub(super) fn identifiers_in_tlc(module: &str) -> Option<impl Iterator<Item = &'
 pub(crate) fn module_defining(name: &str) -> Option<&'static str> {
     static INDEX: LazyLock<HashMap<Arc<str>, &str>> = LazyLock::new(|| {
         let mut index = HashMap::new();
-        for (module, tree) in names().filter_map(|module| Some((module, parse_apart(module)?))) {
-            for definition in exported_definitions(&tree) {
+        for &(module, text) in all() {
+            for definition in parse_apart(text).iter().flatten().flat_map(exported_definitions) {
                 index.entry(definition.name.text.clone()).or_insert(module);
             }
         }
@@ -62,12 +62,4 @@ pub(crate) fn has_placeholder(module: &str, operator: &str) -> bool {
     PLACEHOLDERS
         .iter()
         .any(|&(it, names)| it == module && names.split(' ').any(|it| it == operator))
-}
-
-/// Parses a module without loading it, so the tree's spans mean nothing.
-fn parse_apart(module: &str) -> Option<ast::Module> {
-    let mut sources = Sources::default();
-    let file = sources.add(module, text(module)?);
-    let found = tlars_syntax::find_modules(&sources, file).ok()?;
-    Some(tlars_syntax::parse_module(&sources, found.first()?).ok()?.tree)
 }

@@ -3,15 +3,15 @@
 //! A procedure's variables are variables of the specification. A call saves their values in a frame
 //! on `stack`, with the label to return to, and `return` puts them back.
 
-use std::ops::Range;
+use tlars_syntax::Span;
 
 use super::scope::Scope;
-use super::step::{Path, Update};
+use super::step::{Update, Way};
 use super::{Generator, string};
 use crate::ast::Name;
+use crate::error::{Result, check_arity, fault};
 use crate::names::VariableId;
 use crate::text::Text;
-use crate::{Error, Result};
 
 impl Scope<'_> {
     /// Without a label to return to it is a tail call: the callee takes over the caller's frame.
@@ -20,18 +20,18 @@ impl Scope<'_> {
         procedure: &Name,
         arguments: &[Text],
         return_to: Option<&str>,
-        path: &mut Path,
+        path: &mut Way,
     ) -> Result<()> {
         let Generator { algorithm, restoring, .. } = self.generator;
-        let range = &procedure.range;
+        let span = procedure.span;
         let callee = self.enter(algorithm.procedure(procedure).ok_or_else(|| {
             let hint = "declare it with `procedure`; a macro is used without `call`";
-            Error::new(format!("unknown procedure `{}`", procedure.text), range.clone(), hint)
+            fault(format!("unknown procedure `{}`", procedure.text), span, hint)
         })?);
-        Error::check_arity(procedure, callee.routine, arguments.len())?;
+        check_arity(procedure, callee.routine, arguments.len())?;
 
         let mut updates = Vec::new();
-        let mut update = |id, value| updates.push(Update::whole(id, value, range));
+        let mut update = |id, value| updates.push(Update::whole(id, value, span));
         for (parameter, argument) in callee.routine.parameters.iter().zip(arguments) {
             let id = callee.variable(&parameter.name)?;
             update(id, self.whole_value(id, argument, &path.assigned));
@@ -53,24 +53,24 @@ impl Scope<'_> {
         for local in &callee.routine.locals {
             let id = callee.variable(&local.name)?;
             let value = callee.whole_value(id, &local.initial_value(), &path.assigned);
-            self.set(id, value, range, path)?;
+            self.set(id, value, span, path)?;
         }
-        self.jump(string(callee.first_label()), range, path)
+        self.jump(string(callee.first_label()), span, path)
     }
 
-    pub(super) fn return_to_caller(&self, range: &Range<usize>, path: &mut Path) -> Result<()> {
-        self.require_procedure(range)?;
+    pub(super) fn return_to_caller(&self, span: Span, path: &mut Way) -> Result<()> {
+        self.require_procedure(span)?;
         for id in [self.built_in("pc")].into_iter().chain(self.frame_variables()?) {
-            self.set(id, self.saved(id), range, path)?;
+            self.set(id, self.saved(id), span, path)?;
         }
-        self.set(self.built_in("stack"), self.popped(), range, path)
+        self.set(self.built_in("stack"), self.popped(), span, path)
     }
 
-    pub(super) fn require_procedure(&self, range: &Range<usize>) -> Result<()> {
+    pub(super) fn require_procedure(&self, span: Span) -> Result<()> {
         if self.routine.is_procedure() {
             return Ok(());
         }
-        Err(Error::new("`return` outside a procedure", range.clone(), "to stop, write `goto Done`"))
+        Err(fault("`return` outside a procedure", span, "to stop, write `goto Done`"))
     }
 
     fn frame_variables(&self) -> Result<Vec<VariableId>> {

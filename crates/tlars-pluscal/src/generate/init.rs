@@ -3,9 +3,9 @@
 use super::scope::{Assigned, Scope};
 use super::{Generator, string};
 use crate::ast::{Binding, Declaration, Relation};
+use crate::error::{Result, fault};
 use crate::expression::right_side;
 use crate::text::Text;
-use crate::{Error, Result};
 
 impl Generator<'_> {
     pub(super) fn init(&self) -> Result<Text> {
@@ -70,7 +70,7 @@ impl Scope<'_> {
             (Relation::In, None) => {
                 let message = "a procedure's variable cannot be initialised with `\\in`";
                 let hint = "give it a value with `=`, or choose one with `with` in the body";
-                return Err(Error::new(message, declaration.name.range.clone(), hint));
+                return Err(fault(message, declaration.name.span, hint));
             }
             (_, None) => self.generator.for_each_process(value),
             (_, Some(Binding { relation: Relation::Equal, .. })) => value,
@@ -97,10 +97,9 @@ impl Scope<'_> {
 }
 
 fn equation(variable: Text, declaration: &Declaration, value: Text) -> Text {
-    let name = &declaration.name.range;
-    let written = declaration.initial_value();
-    let last = written.tokens().last().and_then(|token| token.origin.as_ref()).unwrap_or(name);
-    (variable + declaration.relation().symbol() + value).standing_for(name.start..last.end)
+    let name = declaration.name.span;
+    let last = declaration.initial_value().tokens().last().and_then(|token| token.origin);
+    (variable + declaration.relation().symbol() + value).written_at(name.to(last.unwrap_or(name)))
 }
 
 fn function(domain: Text, value: Text) -> Text {

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use super::outline::steps;
 use super::{DONE, Generator};
 use crate::ast::{Name, Relation, Routine};
-use crate::binders::introduces;
+use crate::error::{Result, fault};
 use crate::expression::{enclosed, right_side, substitute};
 use crate::names::VariableId;
 use crate::text::Text;
-use crate::{Error, Result};
+use crate::tree::bound_names;
 
 /// The variables assigned so far in a step, which later expressions read primed.
 pub(super) type Assigned = BTreeSet<VariableId>;
@@ -60,7 +60,11 @@ impl<'a> Scope<'a> {
         assigned: &Assigned,
     ) -> Text {
         let names = &self.generator.names;
-        let identity = self.own_identity.as_ref().filter(|_| !introduces(text, "self"));
+        let binds_self = || {
+            text.words().any(|word| word == "self")
+                && bound_names(text).iter().any(|name| name.as_str() == "self")
+        };
+        let identity = self.own_identity.as_ref().filter(|_| !binds_self());
         substitute(text, |token| {
             let Some(id) = names.variable(Some(self.index), &token.text) else {
                 return identity.filter(|_| &*token.text == "self").cloned();
@@ -84,7 +88,7 @@ impl<'a> Scope<'a> {
     pub(super) fn variable(&self, name: &Name) -> Result<VariableId> {
         self.generator.names.variable(Some(self.index), &name.text).ok_or_else(|| {
             let message = format!("`{}` is not a variable of the algorithm", name.text);
-            Error::new(message, name.range.clone(), "declare it after `variables`")
+            fault(message, name.span, "declare it after `variables`")
         })
     }
 
@@ -113,12 +117,12 @@ impl<'a> Scope<'a> {
     }
 
     pub(super) fn goto_target(&self, target: &Name) -> Result<&'a str> {
-        if target.text == DONE {
+        if target.as_str() == DONE {
             return Ok(DONE);
         }
         self.generator.names.label(self.index, &target.text).ok_or_else(|| {
             let hint = "`goto` takes a label of the same process or procedure, or `Done`";
-            Error::new(format!("unknown label `{}`", target.text), target.range.clone(), hint)
+            fault(format!("unknown label `{}`", target.text), target.span, hint)
         })
     }
 
@@ -140,7 +144,7 @@ impl<'a> Scope<'a> {
                 Some(process) => Text::from(translated) + process.parenthesised(),
                 None => Text::from(translated),
             };
-        action.written_at(Some(&name.range))
+        action.written_at(name.span)
     }
 }
 

@@ -88,7 +88,7 @@ impl Generator<'_> {
                 Text::from("\\A self \\in ") + identity.value.clone() + " : " + conditions
             }
         };
-        Some(condition.standing_for(scope.routine.name.range.clone()))
+        Some(condition.written_at(scope.routine.name.span))
     }
 }
 

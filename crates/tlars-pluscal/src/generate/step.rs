@@ -1,15 +1,16 @@
 //! Turns the statements from one label to the next into an action.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
+
+use tlars_syntax::Span;
 
 use super::outline::{Step, steps};
 use super::scope::{Assigned, Scope, subscripted};
 use super::{DONE, conjunction, string};
 use crate::ast::{AfterCall, Assignment, Binding, Block, Kind, Name, Relation, Statement};
+use crate::error::{Result, declared_twice, fault};
 use crate::names::VariableId;
 use crate::text::Text;
-use crate::{Error, Result};
 
 /// The label of a procedure that ran past its last statement.
 const ERROR: &str = "Error";
@@ -18,16 +19,16 @@ const SHORT_NAME: usize = 5;
 
 /// One way through a step, so far.
 #[derive(Default)]
-pub(super) struct Path {
+pub(super) struct Way {
     pub conjuncts: Vec<Text>,
     pub assigned: Assigned,
-    /// The end of the last statement passed, as a byte of the module.
-    reach: usize,
+    /// The end of the last statement passed.
+    reach: u32,
 }
 
-impl Path {
-    fn branch(&self) -> Path {
-        Path { conjuncts: Vec::new(), assigned: self.assigned.clone(), reach: self.reach }
+impl Way {
+    fn branch(&self) -> Way {
+        Way { conjuncts: Vec::new(), assigned: self.assigned.clone(), reach: self.reach }
     }
 }
 
@@ -37,7 +38,7 @@ pub(super) struct Update {
     pub path: Text,
     pub value: Text,
     /// The variable's name in the algorithm, or else the statement.
-    pub range: Range<usize>,
+    pub span: Span,
 }
 
 impl<'a> Scope<'a> {
@@ -48,25 +49,24 @@ impl<'a> Scope<'a> {
     }
 
     pub(super) fn loop_without_pc(&self, statement: &'a Statement) -> Result<Text> {
-        let mut path = Path::default();
+        let mut path = Way::default();
         self.sequence(&statement.blocks()[0], None, &mut path)?;
         self.leave_unchanged(&mut path, 0..self.generator.names.variables.len());
-        let start =
-            statement.label.as_ref().map_or(&statement.range, |label| &label.name.range).start;
-        Ok(conjunction(path.conjuncts).standing_for(start..statement.range.end))
+        let start = statement.label.as_ref().map_or(statement.span, |label| label.name.span);
+        Ok(conjunction(path.conjuncts).written_at(start.to(statement.span)))
     }
 
     fn step(&self, &Step { label, first, rest, exit }: &Step<'a>) -> Result<Text> {
-        if [DONE, ERROR].contains(&label.text.as_str()) {
+        if [DONE, ERROR].contains(&label.as_str()) {
             let message = format!("`{}` cannot be used as a label", label.text);
             let hint = "the translation uses it for the end of a body; pick another";
-            return Err(Error::new(message, label.range.clone(), hint));
+            return Err(fault(message, label.span, hint));
         }
         let end_of_body = if self.routine.is_procedure() { ERROR } else { DONE };
         let (here, exit) = (self.label(label), exit.map_or(end_of_body, |exit| self.label(exit)));
         let guard = self.read(self.built_in("pc")) + " = " + string(here);
-        let mut path = Path { reach: label.range.end, ..Path::default() };
-        path.conjuncts.push(guard.standing_for(label.range.clone()));
+        let mut path = Way { reach: label.span.end, ..Way::default() };
+        path.conjuncts.push(guard.written_at(label.span));
         match &first.kind {
             Kind::While { body, .. } if first.loops_forever() => {
                 self.sequence(body, Some(here), &mut path)?;
@@ -74,7 +74,7 @@ impl<'a> Scope<'a> {
             Kind::While { condition, body } => {
                 let branches = [(body.as_slice(), Some(here)), (rest, Some(exit))];
                 let test = self.conditional(condition, branches, &mut path)?;
-                path.conjuncts.push(test.standing_for(first.range.clone()));
+                path.conjuncts.push(test.written_at(first.span));
             }
             _ => {
                 if self.advance(first, rest.first(), Some(exit), &mut path)? {
@@ -83,7 +83,7 @@ impl<'a> Scope<'a> {
             }
         }
         self.leave_unchanged(&mut path, 0..self.generator.names.variables.len());
-        Ok(Text::list("/\\ ", path.conjuncts).standing_for(label.range.start..path.reach))
+        Ok(Text::list("/\\ ", path.conjuncts).written_at(Span { end: path.reach, ..label.span }))
     }
 
     /// Follows a block up to its first label. Without an `exit` the step goes on after the block.
@@ -91,17 +91,17 @@ impl<'a> Scope<'a> {
         &self,
         block: &'a [Statement],
         exit: Option<&'a str>,
-        path: &mut Path,
+        path: &mut Way,
     ) -> Result<()> {
         for (position, statement) in block.iter().enumerate() {
             if let Some(label) = self.label_of(Some(statement)) {
-                return self.jump(string(label), &statement.range, path);
+                return self.jump(string(label), statement.span, path);
             }
             if !self.advance(statement, block.get(position + 1), exit, path)? {
                 return Ok(());
             }
         }
-        exit.map_or(Ok(()), |exit| self.jump(string(exit), &self.routine.name.range, path))
+        exit.map_or(Ok(()), |exit| self.jump(string(exit), self.routine.name.span, path))
     }
 
     /// Adds one statement to the path, and tells whether the step goes on after it.
@@ -110,14 +110,14 @@ impl<'a> Scope<'a> {
         statement: &'a Statement,
         following: Option<&'a Statement>,
         exit: Option<&'a str>,
-        path: &mut Path,
+        path: &mut Way,
     ) -> Result<bool> {
         let ends_step = statement.can_end_step();
         let exit = self.label_of(following).or(exit).filter(|_| ends_step);
         let mut own = path.branch();
         self.statement(statement, exit, &mut own)?;
         let conjuncts = own.conjuncts.into_iter();
-        path.conjuncts.extend(conjuncts.map(|one| one.standing_for(statement.range.clone())));
+        path.conjuncts.extend(conjuncts.map(|one| one.written_at(statement.span)));
         path.assigned = own.assigned;
         let has_inner_steps = ends_step && !statement.blocks().is_empty();
         path.reach = own.reach.max(if has_inner_steps { 0 } else { statement.site().end });
@@ -128,21 +128,21 @@ impl<'a> Scope<'a> {
         &self,
         statement: &'a Statement,
         exit: Option<&'a str>,
-        path: &mut Path,
+        path: &mut Way,
     ) -> Result<()> {
-        let range = &statement.range;
+        let span = statement.span;
         let conjunct = match &statement.kind {
             Kind::Assign(assignments) => {
                 let updates = assignments.iter().map(|one| self.update(one, &path.assigned));
                 return self.assign(updates.collect::<Result<_, _>>()?, path);
             }
-            Kind::Goto(target) => return self.jump(string(self.goto_target(target)?), range, path),
-            Kind::Return => return self.return_to_caller(range, path),
+            Kind::Goto(target) => return self.jump(string(self.goto_target(target)?), span, path),
+            Kind::Return => return self.return_to_caller(span, path),
             Kind::Call { procedure, arguments, after } => {
                 let return_to = match after {
                     AfterCall::Continue => Some(exit.expect("a label follows every call")),
                     AfterCall::Goto(target) => Some(self.goto_target(target)?),
-                    AfterCall::Return => self.require_procedure(range).map(|()| None)?,
+                    AfterCall::Return => self.require_procedure(span).map(|()| None)?,
                 };
                 return self.call(procedure, arguments, return_to, path);
             }
@@ -175,7 +175,7 @@ impl<'a> Scope<'a> {
         &self,
         condition: &Text,
         branches: [(&'a [Statement], Option<&'a str>); 2],
-        path: &mut Path,
+        path: &mut Way,
     ) -> Result<Text> {
         let test = Text::from("IF ") + self.expression(condition, &path.assigned);
         let branches = ["THEN ", "ELSE "].into_iter().zip(self.alternatives(branches, path)?);
@@ -187,7 +187,7 @@ impl<'a> Scope<'a> {
     fn alternatives(
         &self,
         branches: impl IntoIterator<Item = (&'a [Statement], Option<&'a str>)>,
-        path: &mut Path,
+        path: &mut Way,
     ) -> Result<Vec<Text>> {
         let mut ways = Vec::new();
         for (block, exit) in branches {
@@ -202,7 +202,7 @@ impl<'a> Scope<'a> {
             path.assigned.extend(&way.assigned);
             path.reach = path.reach.max(way.reach);
         }
-        let complete = |mut way: Path| {
+        let complete = |mut way: Way| {
             self.leave_unchanged(&mut way, path.assigned.iter().copied());
             Text::list("/\\ ", way.conjuncts)
         };
@@ -214,22 +214,22 @@ impl<'a> Scope<'a> {
         bindings: &[(Name, Binding)],
         body: &'a Block,
         exit: Option<&'a str>,
-        path: &mut Path,
+        path: &mut Way,
     ) -> Result<Text> {
         let mut scope = self.clone();
         let mut text = Text::default();
         for (depth, (name, Binding { relation, value })) in bindings.iter().enumerate() {
             if self.variable(name).is_ok() {
-                return Err(Error::declared_twice(name));
+                return Err(declared_twice(name));
             }
-            let bound = Text::from(&name.text).written_at(Some(&name.range));
+            let bound = Text::from(&name.text).written_at(name.span);
             let value = scope.expression(value, &path.assigned);
             let head = match relation {
                 Relation::Equal => Text::from("LET ") + bound + " == " + value + " IN",
                 Relation::In => Text::from("\\E ") + bound + " \\in " + value + ":",
             };
             text = text.hang(2 * depth, head);
-            scope.own_identity.take_if(|_| name.text == "self");
+            scope.own_identity.take_if(|_| name.as_str() == "self");
         }
         let mut inside = path.branch();
         scope.sequence(body, exit, &mut inside)?;
@@ -241,21 +241,21 @@ impl<'a> Scope<'a> {
         let Assignment { variable: name, path, value } = assignment;
         let variable = self.variable(name)?;
         if self.generator.has_pc && variable == self.built_in("pc") {
-            return Err(Error::new("`pc` cannot be assigned", name.range.clone(), "use `goto`"));
+            return Err(fault("`pc` cannot be assigned", name.span, "use `goto`"));
         }
         if path.is_empty() {
             let value = self.whole_value(variable, value, assigned);
-            return Ok(Update::whole(variable, value, &name.range));
+            return Ok(Update::whole(variable, value, name.span));
         }
         let (path, value) = (self.expression(path, assigned), self.expression(value, assigned));
-        Ok(Update { variable, path, value, range: name.range.clone() })
+        Ok(Update { variable, path, value, span: name.span })
     }
 
     /// Makes the updates at once: one equation for each variable, in the order of their names.
-    pub(super) fn assign(&self, updates: Vec<Update>, path: &mut Path) -> Result<()> {
+    pub(super) fn assign(&self, updates: Vec<Update>, path: &mut Way) -> Result<()> {
         let mut by_name: BTreeMap<&str, Vec<Update>> = BTreeMap::new();
         for update in updates {
-            let name = self.generator.names.variables[update.variable].name.text.as_str();
+            let name = self.generator.names.variables[update.variable].name.as_str();
             let earlier = by_name.entry(name).or_default();
             let clashes = match earlier.first() {
                 Some(first) => first.path.is_empty() || update.path.is_empty(),
@@ -265,7 +265,7 @@ impl<'a> Scope<'a> {
                 let hint =
                     "put a label between the two; `||` may only join parts such as `x[1]`, `x[2]`";
                 let message = format!("`{name}` is assigned twice in one step");
-                return Err(Error::new(message, update.range, hint));
+                return Err(fault(message, update.span, hint));
             }
             earlier.push(update);
         }
@@ -293,17 +293,17 @@ impl<'a> Scope<'a> {
         &self,
         variable: VariableId,
         value: Text,
-        range: &Range<usize>,
-        path: &mut Path,
+        span: Span,
+        path: &mut Way,
     ) -> Result<()> {
-        self.assign(vec![Update::whole(variable, value, range)], path)
+        self.assign(vec![Update::whole(variable, value, span)], path)
     }
 
-    pub(super) fn jump(&self, label: Text, range: &Range<usize>, path: &mut Path) -> Result<()> {
-        self.set(self.built_in("pc"), label, range, path)
+    pub(super) fn jump(&self, label: Text, span: Span, path: &mut Way) -> Result<()> {
+        self.set(self.built_in("pc"), label, span, path)
     }
 
-    fn leave_unchanged(&self, path: &mut Path, variables: impl Iterator<Item = VariableId>) {
+    fn leave_unchanged(&self, path: &mut Way, variables: impl Iterator<Item = VariableId>) {
         let generator = self.generator;
         let rest: Vec<_> = variables.filter(|id| !path.assigned.contains(id)).collect();
         path.conjuncts.push(match rest[..] {
@@ -321,18 +321,18 @@ impl<'a> Scope<'a> {
     }
 
     fn failure(&self, assertion: &Statement) -> String {
-        let place = |range: &Range<usize>| {
-            let (line, column) = self.generator.source.position(range.start);
+        let place = |span: Span| {
+            let (line, column) = self.generator.code.position(span);
             format!("line {}, column {}", line + 1, column + 1)
         };
-        let call = assertion.macro_call.as_ref().map(place);
+        let call = assertion.macro_call.map(place);
         let call = call.map_or(String::new(), |call| format!(" of macro called at {call}"));
-        format!("{} {}{call}.", crate::compare::ASSERTION_MESSAGE, place(&assertion.range))
+        format!("{} {}{call}.", crate::compare::ASSERTION_MESSAGE, place(assertion.span))
     }
 }
 
 impl Update {
-    pub(super) fn whole(variable: VariableId, value: Text, range: &Range<usize>) -> Self {
-        Update { variable, path: Text::default(), value, range: range.clone() }
+    pub(super) fn whole(variable: VariableId, value: Text, span: Span) -> Self {
+        Update { variable, path: Text::default(), value, span: span }
     }
 }

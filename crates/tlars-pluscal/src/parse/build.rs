@@ -1,6 +1,6 @@
 //! Turns pest's pairs into the syntax tree, in which the two syntaxes look the same.
 
-use std::ops::Range;
+use tlars_syntax::Span;
 
 use pest::iterators::Pair;
 
@@ -9,17 +9,17 @@ use crate::ast::{
     AfterCall, Algorithm, Assignment, Binding, Block, Declaration, Fairness, Kind, Label, Modifier,
     Name, Relation, Role, Routine, Statement,
 };
-use crate::source::Source;
+use crate::code::Code;
+use crate::error::{Result, fault};
 use crate::text::Text;
-use crate::{Error, Result};
 
 type Node<'a> = Pair<'a, Rule>;
 
-pub(super) struct Builder<'a> {
-    pub(super) source: &'a Source,
+pub(super) struct AlgorithmBuilder<'a> {
+    pub(super) code: &'a Code<'a>,
 }
 
-impl Builder<'_> {
+impl AlgorithmBuilder<'_> {
     pub(super) fn algorithm(&self, node: Node) -> Result<Algorithm> {
         let mut algorithm = Algorithm::default();
         for part in node.clone().into_inner() {
@@ -32,7 +32,7 @@ impl Builder<'_> {
                     algorithm.routines.push(self.routine(&part)?);
                 }
                 Rule::c_body | Rule::p_body => algorithm.routines.push(Routine {
-                    name: Name { text: String::new(), range: self.name(&node).range },
+                    name: Name { text: "".into(), span: self.name(&node).span },
                     role: Role::Main,
                     parameters: Vec::new(),
                     locals: Vec::new(),
@@ -49,7 +49,7 @@ impl Builder<'_> {
         let is_end = |part: &Node| matches!(part.as_rule(), Rule::close_brace | Rule::kw_end);
         parts.truncate(parts.iter().rposition(is_end).unwrap_or(parts.len()));
         let braced = parts.get(1).is_some_and(|part| part.as_rule() == Rule::open_brace);
-        text_of(parts.into_iter().skip(1 + usize::from(braced)), self.source)
+        text_of(parts.into_iter().skip(1 + usize::from(braced)), self.code)
     }
 
     fn routine(&self, node: &Node) -> Result<Routine> {
@@ -109,7 +109,7 @@ impl Builder<'_> {
                 && let Some(second) = statements[0].label.replace(self.label(&label))
             {
                 let hint = "a statement takes one label: remove one of them";
-                return Err(Error::new("two labels in a row", second.name.range, hint));
+                return Err(fault("two labels in a row", second.name.span, hint));
             }
             statements.into_iter().for_each(|statement| append(&mut block, statement));
         }
@@ -130,7 +130,7 @@ impl Builder<'_> {
         let expression = || self.text(node, Rule::expression);
         let arguments = || {
             let texts = children(node, Rule::expression);
-            texts.map(|argument| text_of(argument.into_inner(), self.source)).collect()
+            texts.map(|argument| text_of(argument.into_inner(), self.code)).collect()
         };
         let kind = match node.as_rule() {
             Rule::c_if | Rule::p_if | Rule::p_elsif => {
@@ -164,7 +164,7 @@ impl Builder<'_> {
             Rule::macro_call => Kind::Macro { name: self.name(node), arguments: arguments() },
             _ => return Ok(None),
         };
-        Ok(Some(Statement { label: None, kind, range: self.range(node), macro_call: None }))
+        Ok(Some(Statement { label: None, kind, span: self.span(node), macro_call: None }))
     }
 
     fn assignment(&self, node: &Node) -> Assignment {
@@ -176,17 +176,17 @@ impl Builder<'_> {
     }
 
     fn text(&self, parent: &Node, rule: Rule) -> Text {
-        text_of(child(parent, rule).into_iter().flat_map(Pair::into_inner), self.source)
+        text_of(child(parent, rule).into_iter().flat_map(Pair::into_inner), self.code)
     }
 
     fn name(&self, parent: &Node) -> Name {
         let node = child(parent, Rule::name).expect("the grammar puts a name here");
-        Name { text: node.as_str().to_owned(), range: self.range(&node) }
+        Name { text: node.as_str().into(), span: self.span(&node) }
     }
 
-    fn range(&self, node: &Node) -> Range<usize> {
+    fn span(&self, node: &Node) -> Span {
         let start = node.as_span().start();
-        self.source.range(start..start + node.as_str().trim_end().len())
+        self.code.span.part(&(start..start + node.as_str().trim_end().len()))
     }
 }
 
@@ -200,11 +200,11 @@ fn append(block: &mut Block, statement: Statement) {
     match block.last_mut() {
         Some(Statement {
             kind: Kind::Call { after: after @ AfterCall::Continue, .. },
-            range,
+            span,
             ..
         }) => {
             *after = continuation;
-            range.end = statement.range.end;
+            span.end = statement.span.end;
         }
         _ => block.push(statement),
     }

@@ -1,29 +1,29 @@
 //! Puts a parse failure into words.
 
 use pest::error::{ErrorVariant, InputLocation};
-use tlars_syntax::expected_but_found;
 use tlars_syntax::scan::tokens;
+use tlars_syntax::{Diagnostic, expected_but_found};
 
-use super::hints::Failure;
-use super::{MAX_NESTING, Rule};
-use crate::Error;
-use crate::source::Source;
+use super::Rule;
+use super::hints::ParseFailure;
+use crate::code::Code;
+use crate::error::{fault, too_deep};
 
-pub(super) fn explain(error: &pest::error::Error<Rule>, source: &Source) -> Error {
+pub(super) fn explain(error: &pest::error::Error<Rule>, code: &Code) -> Diagnostic {
     let (InputLocation::Pos(start) | InputLocation::Span((start, _))) = error.location;
-    let found = tokens(&source.code()[start..]).next();
-    let range = source.range(start..start + found.map_or(0, |token| token.end()));
+    let found = tokens(&code.text[start..]).next();
+    let span = code.span.part(&(start..start + found.map_or(0, |token| token.end())));
     let rules = match &error.variant {
         ErrorVariant::ParsingError { positives, .. } => positives.as_slice(),
         ErrorVariant::CustomError { .. } => &[],
     };
     if rules.contains(&Rule::shallow) {
-        return Error::too_deep(range, MAX_NESTING);
+        return too_deep(span);
     }
-    let failure = Failure::new(source.code(), start, rules);
+    let failure = ParseFailure::new(&code.text, start, rules);
     if let Some(last) = failure.lacks_semicolon() {
         let hint = "every statement needs one before the next, even at the end of a line";
-        return Error::new("expected `;` after this", source.range(last.range()), hint);
+        return fault("expected `;` after this", code.span.part(&last.range()), hint);
     }
 
     let mut expected = Vec::new();
@@ -34,7 +34,7 @@ pub(super) fn explain(error: &pest::error::Error<Rule>, source: &Source) -> Erro
     }
     let expected: Vec<&str> = expected.iter().map(String::as_str).collect();
     let message = expected_but_found(&expected, found, "the end of the algorithm's comment");
-    Error::new(message, range, failure.hint())
+    fault(message, span, failure.hint())
 }
 
 /// Leaves out the ways in which an expression could go on, which would drown the rest.

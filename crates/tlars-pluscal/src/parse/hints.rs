@@ -2,7 +2,7 @@
 
 use tlars_syntax::scan::{Kind, Token, tokens};
 
-use super::Rule;
+use super::{Rule, is_keyword};
 
 const EITHER_OR: &str =
     r"in a condition, or is written `\/`; `or` belongs to `either`, and `||` joins assignments";
@@ -12,42 +12,16 @@ const NO_RESULT: &str =
 const SEQUENCE: &str = "separate statements with `;`, or join assignments made at once with `||`";
 const LOOP: &str =
     r"the only loop is `while`; to set every entry at once, write `f := [i \in S |-> ...]`";
-const KEYWORDS: &[&str] = &[
-    "assert",
-    "await",
-    "begin",
-    "call",
-    "define",
-    "do",
-    "either",
-    "else",
-    "elsif",
-    "end",
-    "goto",
-    "if",
-    "macro",
-    "print",
-    "procedure",
-    "process",
-    "return",
-    "skip",
-    "then",
-    "variable",
-    "variables",
-    "when",
-    "while",
-    "with",
-];
 
 /// The place where the grammar failed.
-pub(super) struct Failure<'a> {
+pub(super) struct ParseFailure<'a> {
     before: Vec<Token<'a>>,
     /// The words from there on.
     rest: Vec<&'a str>,
     expected: &'a [Rule],
 }
 
-impl<'a> Failure<'a> {
+impl<'a> ParseFailure<'a> {
     pub(super) fn new(code: &'a str, offset: usize, expected: &'a [Rule]) -> Self {
         let visible = |text| tokens(text).filter(|token| token.kind != Kind::Space);
         let rest = visible(&code[offset..]).map(|token| token.text).collect();
@@ -61,7 +35,7 @@ impl<'a> Failure<'a> {
             [] => return None,
         };
         let is_operand_end = (matches!(last.kind, Kind::Word | Kind::String)
-            && !KEYWORDS.contains(&last.text))
+            && !is_keyword(last.text))
             || matches!(last.text, ")" | "]" | "}" | ">>");
         let is_swallowed =
             self.found() == ":=" && self.expects(Rule::semicolon) && !self.expects(Rule::kw_do);
@@ -97,7 +71,7 @@ impl<'a> Failure<'a> {
             "int" | "bool" | "var" | "let" => {
                 r"variables have no type, and are declared at the top: `variables x = 0, y \in S;`"
             }
-            _ if lower != word && KEYWORDS.contains(&&*lower) => {
+            _ if lower != word && is_keyword(&lower) => {
                 &format!("PlusCal's keywords are in lower case: write `{lower}`")
             }
             _ => return None,
@@ -149,7 +123,7 @@ impl<'a> Failure<'a> {
             ("return", found)
                 if self.expects(Rule::semicolon)
                     && !found.is_empty()
-                    && !KEYWORDS.contains(&found)
+                    && !is_keyword(found)
                     && !self.is_label_or_target() =>
             {
                 NO_RESULT

@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
+use tlars_syntax::scan::{Kind, tokens};
+
 use crate::ast::{Algorithm, Routine};
-use crate::binders::definitions;
 use crate::expression::{is_word, outer_words};
-use crate::parse;
+use crate::units::Units;
 
 /// Modules whose names nobody would give to a macro's parameter.
 const STANDARD_MODULES: &[&str] =
@@ -22,13 +23,12 @@ impl ModuleNames {
     pub(super) fn of(module: &str, algorithm: &Algorithm) -> Self {
         let mut known = ModuleNames::default();
         let locals = algorithm.routines.iter().flat_map(Routine::variables);
-        known.names.extend(algorithm.globals.iter().chain(locals).map(|one| one.name.text.clone()));
+        known.names.extend(algorithm.globals.iter().chain(locals).map(|one| one.name.to_string()));
         known.names.insert("pc".to_owned());
         known.names.extend(algorithm.has_processes().then(|| "self".to_owned()));
         known.names.extend(algorithm.has_procedures().then(|| "stack".to_owned()));
-        for text in [&parse::tokens(module), &algorithm.definitions] {
-            known.read(&text.words().collect::<Vec<_>>());
-        }
+        known.read(module);
+        known.read(&algorithm.definitions.render().0);
         known
     }
 
@@ -36,8 +36,10 @@ impl ModuleNames {
         self.names.contains(name)
     }
 
-    fn read(&mut self, words: &[&str]) {
-        self.names.extend(definitions(words).iter().map(|one| words[one.name].to_owned()));
+    fn read(&mut self, text: &str) {
+        self.names.extend(Units::of(text).definitions().map(|one| one.name.to_owned()));
+        let code = tokens(text).filter(|token| !matches!(token.kind, Kind::Space | Kind::Comment));
+        let words: Vec<_> = code.map(|token| token.text).collect();
         for (at, &word) in words.iter().enumerate() {
             let mut list = listed(&words[at + 1..]);
             match word {

@@ -3,13 +3,12 @@
 //! In `variables a \in 1..2, b \in 1..a` the reference translator takes the `a` of some process for
 //! that of all, which loses initial states. tlars does the same, so that the state graphs agree.
 
-use tlars_syntax::WarningCode;
+use tlars_syntax::{Diagnostic, WarningCode};
 
-use super::Warning;
 use crate::ast::{Algorithm, Relation};
 use crate::expression::identifiers;
 
-pub(crate) fn find(algorithm: &Algorithm) -> Vec<Warning> {
+pub(crate) fn find(algorithm: &Algorithm) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for routine in &algorithm.routines {
         if routine.identity().is_none_or(|identity| identity.relation != Relation::In) {
@@ -25,19 +24,15 @@ pub(crate) fn find(algorithm: &Algorithm) -> Vec<Warning> {
             let used = varying.iter().copied().find(mentions);
             let is_chosen = declaration.relation() == Relation::In;
             if let Some(other) = used.filter(|&it| is_chosen && it != "self") {
-                warnings.push(Warning {
-                    code: WarningCode::SharedInitialChoice,
-                    message: format!(
-                        "the translation lets all these processes choose `{}` by the `{other}` of \
-                         just one of them",
-                        name.text
-                    ),
-                    range: name.range.clone(),
-                    related: Vec::new(),
-                    hint: "choose it with `with` in the first step of the process".to_owned(),
-                });
+                let message = format!(
+                    "the translation lets all these processes choose `{name}` by the `{other}` of \
+                     just one of them"
+                );
+                let warning = Diagnostic::warning(WarningCode::SharedInitialChoice, message);
+                let hint = "choose it with `with` in the first step of the process";
+                warnings.push(warning.at(name.span).help(hint));
             }
-            varying.extend((is_chosen || used.is_some()).then_some(name.text.as_str()));
+            varying.extend((is_chosen || used.is_some()).then_some(name.as_str()));
         }
     }
     warnings

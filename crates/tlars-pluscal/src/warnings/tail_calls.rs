@@ -2,9 +2,8 @@
 //!
 //! Each action is judged alone, so the fault is also found in a translation that is stale.
 
-use tlars_syntax::WarningCode;
+use tlars_syntax::{Diagnostic, WarningCode};
 
-use super::Warning;
 use crate::ast::{Algorithm, Name, Routine, Statement};
 use crate::names::Names;
 use crate::recursion::{hands_over, restoring_procedures};
@@ -16,7 +15,7 @@ pub(crate) fn find(
     algorithm: &Algorithm,
     names: &Names,
     present: &Units,
-) -> Vec<(String, Warning)> {
+) -> Vec<(String, Diagnostic)> {
     let mut warnings = Vec::new();
     for index in restoring_procedures(algorithm) {
         let routine = &algorithm.routines[index];
@@ -27,7 +26,7 @@ pub(crate) fn find(
             };
             // Each way out of the procedure takes `pc` from the frame, and must take the rest too.
             let exits = action.frame_reads("pc");
-            let parameters = routine.parameters.iter().map(|one| one.name.text.as_str());
+            let parameters = routine.parameters.iter().map(|one| one.name.as_str());
             let is_lost = |name: &&str| {
                 let variable = names.variable(Some(index), name).map(|id| &names.variables[id]);
                 variable.is_some_and(|one| action.frame_reads(&one.name.text) < exits)
@@ -56,18 +55,14 @@ fn tail_calls<'a>(
     calls
 }
 
-fn warning(routine: &Routine, call: &Statement, lost: &[&str]) -> Warning {
+fn warning(routine: &Routine, call: &Statement, lost: &[&str]) -> Diagnostic {
     let (procedure, lost) = (&routine.name.text, lost.join("`, `"));
-    Warning {
-        code: WarningCode::StaleTranslation,
-        message: format!(
-            "the translation in the file does not restore `{lost}` at this tail call, so an outer \
-             call of `{procedure}` goes on with the inner call's arguments"
-        ),
-        range: call.site(),
-        related: Vec::new(),
-        hint: "`tlars translate` corrects it; if you use `pcal.trans`, put a label before the \
-               `return` and translate again"
-            .to_owned(),
-    }
+    let message = format!(
+        "the translation in the file does not restore `{lost}` at this tail call, so an outer call \
+         of `{procedure}` goes on with the inner call's arguments"
+    );
+    Diagnostic::warning(WarningCode::StaleTranslation, message).at(call.site()).help(
+        "`tlars translate` corrects it; if you use `pcal.trans`, put a label before the `return` \
+         and translate again",
+    )
 }

@@ -1,7 +1,8 @@
 //! The expressions directly within a part of the tree, in the order written.
 
 use super::{
-    Bound, DefinitionKind, Expr, ExprKind, Hypothesis, Instance, Key, SelectorKind, Statement, Unit,
+    Bound, DefinitionKind, Expr, ExprKind, Hypothesis, Instance, Key, Name, SelectorKind,
+    Statement, Unit, bound_names,
 };
 
 impl Expr {
@@ -43,9 +44,49 @@ impl Expr {
             }
         }
     }
+
+    /// Its children, after what the definitions of a `LET` hold.
+    pub fn parts(&self) -> Vec<&Self> {
+        self.units().iter().flat_map(Unit::expressions).chain(self.children()).collect()
+    }
+
+    /// Itself and its parts at any depth.
+    pub fn descendants(&self) -> impl Iterator<Item = &Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            pending.pop().inspect(|expr| pending.extend(expr.parts().into_iter().rev()))
+        })
+    }
+
+    /// Those of a `LET`.
+    pub fn units(&self) -> &[Unit] {
+        if let ExprKind::Let { units, .. } = &self.kind { units } else { &[] }
+    }
+
+    /// The names that it binds or defines for its parts.
+    pub fn introduced(&self) -> Vec<&Name> {
+        match &self.kind {
+            ExprKind::Bind { bounds, .. } => bound_names(bounds).collect(),
+            ExprKind::Lambda { parameters, .. } => parameters.iter().collect(),
+            _ => self.units().iter().flat_map(Unit::introduced).collect(),
+        }
+    }
 }
 
 impl Unit {
+    /// The name and the parameters of a definition.
+    pub fn introduced(&self) -> Vec<&Name> {
+        let Self::Definition(_, definition) = self else { return Vec::new() };
+        let name = [&definition.name].into_iter();
+        match &definition.kind {
+            DefinitionKind::Function { bounds, .. } => name.chain(bound_names(bounds)).collect(),
+            DefinitionKind::Operator { parameters, .. }
+            | DefinitionKind::Instance { parameters, .. } => {
+                name.chain(parameters.iter().map(|it| &it.name)).collect()
+            }
+        }
+    }
+
     /// They do not include those of a nested module.
     pub fn expressions(&self) -> Vec<&Expr> {
         match self {

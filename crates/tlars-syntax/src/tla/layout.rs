@@ -14,12 +14,14 @@ pub const TAB_WIDTH: u32 = 8;
 pub const OTHER_TAB_WIDTHS: [u32; 2] = [4, 2];
 
 /// The column, from 0, of every byte of a piece of code.
-pub(super) struct Columns(Vec<u32>);
+pub struct Columns(Vec<u32>);
 
 impl Columns {
-    fn new(sources: &Sources, span: Span, tab_width: u32) -> Self {
-        let mut column = sources.position(span.file, span.start).column - 1;
-        let columns = sources.text(span).bytes().map(|byte| {
+    pub fn new(sources: &Sources, span: Span, tab_width: u32) -> Self {
+        let text = &sources.file_text(span.file)[..span.range().end];
+        let line = text[..span.range().start].rfind('\n').map_or(0, |newline| newline + 1);
+        let mut column = 0_u32;
+        let mut columns = text[line..].bytes().map(|byte| {
             let here = column;
             column = match byte {
                 b'\n' => 0,
@@ -30,10 +32,11 @@ impl Columns {
             };
             here
         });
+        columns.by_ref().take(span.range().start - line).for_each(drop);
         Self(columns.collect())
     }
 
-    pub(super) fn at(&self, offset: usize) -> u32 {
+    pub fn at(&self, offset: usize) -> u32 {
         self.0[offset]
     }
 }

@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use tlars_pluscal::{Status, Translation};
 use tlars_run::exit;
-use tlars_syntax::{Diagnostic, FileId, FileKind, Sources, Span, WarningCode, replace_lines};
+use tlars_syntax::{Diagnostic, FileId, FileKind, Sources, WarningCode, replace_lines};
 use tlars_world::{Native, World, WriteMode};
 
 use super::{arguments, console};
@@ -63,14 +63,14 @@ fn translate(
         let error = Diagnostic::error(format!("{name} has no PlusCal algorithm"));
         return Err(error.help("an algorithm starts with `--algorithm Name`, in a comment").into());
     }
-    for (region, translation) in &outdated {
+    for translation in &outdated {
         let faulty_calls = translation.faulty_calls.iter().filter(|_| only_check);
         for warning in faulty_calls.chain(&translation.shared_sets).chain(&translation.warnings) {
-            console::warn(&warning.diagnostic(*region), sources, allowed);
+            console::warn(warning, sources, allowed);
         }
     }
-    outdated.retain(|(_, translation)| translation.status() != Status::Current);
-    let Some((_, first)) = outdated.first() else {
+    outdated.retain(|translation| translation.status() != Status::Current);
+    let Some(first) = outdated.first() else {
         console::say(&format!("The translation in {name} is current."));
         return Ok(exit::SUCCESS);
     };
@@ -88,9 +88,7 @@ fn translate(
         return Ok(exit::FAILURE);
     }
     write(path, bytes, sources, &outdated, PossibleLosses::Refuse)?;
-    for (region, translation) in &outdated {
-        changes(*region, translation).for_each(|warning| console::warn(&warning, sources, allowed));
-    }
+    outdated.iter().flat_map(changes).for_each(|warning| console::warn(&warning, sources, allowed));
     console::say(&format!("Translated the algorithm in {name}."));
     Ok(exit::SUCCESS)
 }
@@ -112,14 +110,13 @@ pub(super) fn write(
     path: &Path,
     mut bytes: Vec<u8>,
     sources: &Sources,
-    translations: &[(Span, Translation)],
+    translations: &[Translation],
     possible_losses: PossibleLosses,
 ) -> Result<(), Failure> {
     let (mut losses, mut possible) = (Vec::new(), Vec::new());
-    for (region, Translation { present, .. }) in translations {
-        let Some(present) = present else { continue };
-        losses.extend(present.losses.iter().map(|it| it.diagnostic(*region)));
-        possible.extend(present.possible_losses.iter().map(|it| it.diagnostic(*region)));
+    for present in translations.iter().filter_map(|it| it.present.as_ref()) {
+        losses.extend_from_slice(&present.losses);
+        possible.extend_from_slice(&present.possible_losses);
     }
     if possible_losses == PossibleLosses::Refuse {
         losses.append(&mut possible);
@@ -134,8 +131,8 @@ pub(super) fn write(
         console::say(&format!("Operators that the `define` block lacks are kept only in {copy}."));
     }
     // From the end, so that no edit moves the lines of the next.
-    for (region, translation) in translations.iter().rev() {
-        bytes = splice(&bytes, sources, *region, translation)?;
+    for translation in translations.iter().rev() {
+        bytes = splice(&bytes, sources, translation)?;
     }
     save(path, &bytes)
 }
@@ -150,21 +147,21 @@ fn cannot(code: u8, verb: &str, path: &Path, error: &io::Error) -> Failure {
 }
 
 /// How the new translation means something else than the old, though the algorithm is the same.
-pub(super) fn changes(region: Span, translation: &Translation) -> impl Iterator<Item = Diagnostic> {
+pub(super) fn changes(translation: &Translation) -> impl Iterator<Item = Diagnostic> {
     let fairness = (translation.status() == Status::ExtraFairness).then(|| {
         Diagnostic::warning(
             WarningCode::ChangedTranslation,
             "the new translation assumes less fairness than the old",
         )
-        .at(region.part(&translation.algorithm))
+        .at(translation.algorithm)
         .help("write `fair` in the algorithm if you want it back")
     });
-    let calls = translation.faulty_calls.iter().map(move |call| {
+    let calls = translation.faulty_calls.iter().map(|call| {
         Diagnostic::warning(
             WarningCode::ChangedTranslation,
             "the old translation did not restore the parameters at this tail call",
         )
-        .at(region.part(&call.range))
+        .at(call.labels[0].span)
         .help(
             "the new one does, so check the model again; `pcal.trans` brings the fault back \
                  unless you put a label before the `return`",
@@ -173,20 +170,14 @@ pub(super) fn changes(region: Span, translation: &Translation) -> impl Iterator<
     fairness.into_iter().chain(calls)
 }
 
-/// The translation of each module's algorithm, with the text that its offsets count in.
+/// The translation of each module's algorithm.
 pub(super) fn translations(
     sources: &Sources,
     file: FileId,
     options: &str,
-) -> Result<Vec<(Span, Translation)>, Failure> {
-    let translate = |region: Span| {
-        let translation =
-            tlars_pluscal::translate_in(sources.file_text(file), region.range(), options).map_err(
-                |errors| {
-                    Failure(exit::MODULE, errors.iter().map(|it| it.diagnostic(region)).collect())
-                },
-            )?;
-        Ok::<_, Failure>(translation.map(|translation| (region, translation)))
+) -> Result<Vec<Translation>, Failure> {
+    let translate = |region| {
+        tlars_pluscal::translate(sources, region, options).map_err(|it| Failure(exit::MODULE, it))
     };
     let mut translations = Vec::new();
     for module in tlars_syntax::find_modules(sources, file)? {
@@ -203,10 +194,9 @@ pub(super) fn translations(
 fn splice(
     bytes: &[u8],
     sources: &Sources,
-    region: Span,
     translation: &Translation,
 ) -> Result<Vec<u8>, Diagnostic> {
-    let (text, span) = (sources.file_text(region.file), region.part(&translation.replaces));
+    let (text, span) = (sources.file_text(translation.region.file), translation.replaces);
     let line_at = |offset: u32| text[..offset as usize].matches('\n').count();
     let (line, offset) = (line_at(span.start), span.start as usize);
     let before = text[..offset].rsplit('\n').next().unwrap_or_default();

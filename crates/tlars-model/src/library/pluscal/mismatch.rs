@@ -1,7 +1,7 @@
 //! Definitions that differ from their module's algorithm, and whether a model rests on them.
 
 use rustc_hash::FxHashSet;
-use tlars_pluscal::{Change, Comparison, Difference, Error, Translation};
+use tlars_pluscal::{Change, Comparison, Difference, Translation};
 use tlars_syntax::{Diagnostic, Doubt, Severity, Span, WarningCode, ast};
 
 use crate::{
@@ -23,21 +23,16 @@ enum Effect {
 }
 
 impl Mismatch {
-    pub(super) fn all(translation: &Translation, region: Span, module: &ast::Module) -> Vec<Self> {
+    pub(super) fn all(translation: &Translation, module: &ast::Module) -> Vec<Self> {
         let Comparison { differences, is_complete } = translation.compare(module);
         let those = |changes: &[Change]| -> Vec<Difference> {
             differences.iter().filter(|it| changes.contains(&it.change)).cloned().collect()
         };
         let new = |message: &str, help: &str, differences| {
-            let place = region.part(&translation.algorithm);
-            Self {
-                warning: Diagnostic::warning(WarningCode::StaleTranslation, message)
-                    .at(place)
-                    .help(help),
-                differences,
-            }
+            let warning = Diagnostic::warning(WarningCode::StaleTranslation, message);
+            Self { warning: warning.at(translation.algorithm).help(help), differences }
         };
-        let calls = translation.faulty_calls.iter().map(|call| call.diagnostic(region));
+        let calls = translation.faulty_calls.iter().cloned();
         let mut all: Vec<_> = calls
             .map(|warning| Self { warning, differences: those(&[Change::TailCall]) })
             .collect();
@@ -67,38 +62,33 @@ impl Mismatch {
                 fairness,
             ));
         }
-        all.extend(Self::of_init(translation, region, module));
+        all.extend(Self::of_init(translation, module));
         all
     }
 
     /// Those that even a new translation has.
     pub(super) fn of_init(
         translation: &Translation,
-        region: Span,
         module: &ast::Module,
     ) -> impl Iterator<Item = Self> {
         translation.shared_sets.iter().map(move |set| Self {
-            warning: set.diagnostic(region),
+            warning: set.clone(),
             differences: suspects(module, |name| name.as_str() == "Init"),
         })
     }
 
     /// `lines` are those between the markers.
     pub(super) fn of_faulty_algorithm(
-        error: &Error,
-        region: Span,
+        error: &Diagnostic,
         lines: Option<Span>,
         module: &ast::Module,
     ) -> Self {
-        let warning = Diagnostic::warning(
-            WarningCode::StaleTranslation,
-            format!("the algorithm cannot be translated: {error}"),
-        )
-        .at(region.part(&error.range))
-        .help(&error.hint)
-        .help("the TLA+ in the module is what is checked, until `tlars translate` replaces it");
+        let message = format!("the algorithm cannot be translated: {error}");
+        let warning = Diagnostic { message, ..error.clone() }
+            .into_warning(WarningCode::StaleTranslation)
+            .help("the TLA+ in the module is what is checked, until `tlars translate` replaces it");
         let is_translation = |name: &ast::Name| {
-            name.as_str() == "Next" || lines.is_some_and(|lines| covers(lines, name.span))
+            name.as_str() == "Next" || lines.is_some_and(|lines| lines.covers(name.span))
         };
         Self { warning, differences: suspects(module, is_translation) }
     }
@@ -109,7 +99,7 @@ impl Mismatch {
         let in_properties = places_used(model, &model.properties);
         let checks_liveness = !is_safety(model, &model.properties);
         let effect = |difference: &Difference| {
-            let is_in = |places: &[Span]| places.iter().any(|&it| covers(difference.span, it));
+            let is_in = |places: &[Span]| places.iter().any(|&it| difference.span.covers(it));
             match difference.change {
                 _ if !is_in(&in_model) => Effect::None,
                 Change::Meaning | Change::TailCall => Effect::Unsound,
@@ -181,8 +171,4 @@ fn is_safety(model: &Model, properties: &[Formula]) -> bool {
         }
     }
     true
-}
-
-fn covers(outer: Span, inner: Span) -> bool {
-    outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
 }

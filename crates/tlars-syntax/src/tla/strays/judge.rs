@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{List, Stray, Strays};
 use crate::{
     Diagnostic, Span, WarningCode,
-    ast::{Binder, Bound, Expr, ExprKind, Junction, Name, Unit, bound_names},
+    ast::{Binder, Bound, Expr, ExprKind, Junction, Name},
     text::{Kind, tokens},
     with_stack,
 };
@@ -130,21 +130,14 @@ impl Judge<'_> {
     }
 
     fn unbreakable_until(&self, expr: &Expr) -> u32 {
-        let names: Vec<&Name> = match &expr.kind {
-            ExprKind::Bind { bounds, .. } => bound_names(bounds).collect(),
-            ExprKind::Lambda { parameters, .. } => parameters.iter().collect(),
-            ExprKind::Let { units, .. } => units.iter().filter_map(defined_name).collect(),
-            ExprKind::Case { arms, other } => {
-                let last = other.as_deref().or(arms.last().map(|(_, value)| value));
-                return last.map_or(0, |value| value.span.start);
-            }
-            _ => return 0,
-        };
-        let last_use = |name: &&Name| {
+        if let ExprKind::Case { .. } = expr.kind {
+            return expr.children().last().map_or(0, |value| value.span.start);
+        }
+        let last_use = |name: &Name| {
             let offsets = self.words.get(name.as_str())?;
             offsets[..offsets.partition_point(|&offset| offset < expr.span.end)].last().copied()
         };
-        names.iter().filter_map(last_use).max().unwrap_or(0)
+        expr.introduced().into_iter().filter_map(last_use).max().unwrap_or(0)
     }
 }
 
@@ -175,12 +168,5 @@ fn is_inhabited(bound: &Bound) -> bool {
                 if low <= high
         ),
         _ => false,
-    }
-}
-
-fn defined_name(unit: &Unit) -> Option<&Name> {
-    match unit {
-        Unit::Definition(_, definition) => Some(&definition.name),
-        _ => None,
     }
 }

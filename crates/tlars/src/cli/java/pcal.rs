@@ -76,14 +76,12 @@ fn translate(arguments: &Arguments, sources: &mut Sources) -> Result<(), Failure
     if translations.is_empty() {
         return Ok(());
     }
-    translations.retain(|(_, translation)| translation.status() != Status::Current);
-    for (region, translation) in &mut translations {
-        checksum::stamp(sources.text(*region), translation);
-    }
+    translations.retain(|translation| translation.status() != Status::Current);
+    translations.iter_mut().for_each(|translation| checksum::stamp(sources, translation));
     if !translations.is_empty() {
         translate::write(path, bytes, sources, &translations, PossibleLosses::KeepCopy)?;
     }
-    for warning in translations.iter().flat_map(|(region, it)| translate::changes(*region, it)) {
+    for warning in translations.iter().flat_map(translate::changes) {
         console::say(&format!("Warning: {}", line(&warning, sources)));
     }
     console::say("Translation completed.");
