@@ -4,9 +4,8 @@
 //! given only for a name that the specification has written or worked out. That also tells exactly
 //! which variables a model depends on.
 
-use std::env;
-
 use tlars_value::{Form, Value, View};
+use tlars_world::World;
 
 use crate::{Context, Error, Evaluator, Input, Result, Settings};
 
@@ -23,14 +22,14 @@ pub(crate) fn is_environment(mut function: Value) -> bool {
 
 impl Settings {
     pub(crate) fn variable(&self, name: &str) -> Option<String> {
-        let value = env::var_os(name).filter(|_| !name.contains('='));
+        let value = self.world.variable(name);
         let bytes = value.as_ref().map(|value| value.as_encoded_bytes());
         self.inputs.note(Input::Variable(name.to_owned()), bytes);
         value.map(|value| value.to_string_lossy().into_owned())
     }
 
     pub(crate) fn variable_names(&self) -> Vec<String> {
-        let names = sorted_names();
+        let names = sorted_names(&*self.world);
         self.inputs.note(Input::VariableNames, Some(names.join("=").as_bytes()));
         names
     }
@@ -47,7 +46,8 @@ impl<E: Evaluator> Context<E> {
             .help("they may be secret, so ask for each by its name, as in `IOEnv.NAME`")
             .help(r#"for a name from `DOMAIN IOEnv`, write `IOEnv[name \o ""]`"#));
         }
-        let value = self.host.settings.variable(text).ok_or_else(|| not_set(text))?;
+        let settings = &self.host.settings;
+        let value = settings.variable(text).ok_or_else(|| not_set(&*settings.world, text))?;
         Ok(self.string(&value))
     }
 
@@ -59,15 +59,16 @@ impl<E: Evaluator> Context<E> {
     }
 }
 
-fn sorted_names() -> Vec<String> {
-    let mut names: Vec<_> = env::vars_os().map(|it| it.0.to_string_lossy().into_owned()).collect();
+fn sorted_names(world: &dyn World) -> Vec<String> {
+    let mut names: Vec<_> =
+        world.variables().iter().map(|it| it.0.to_string_lossy().into_owned()).collect();
     names.sort();
     names
 }
 
 #[cold]
-fn not_set(name: &str) -> Error {
-    let help = match tlars_syntax::nearest(name, sorted_names().iter().map(String::as_str)) {
+fn not_set(world: &dyn World, name: &str) -> Error {
+    let help = match tlars_syntax::nearest(name, sorted_names(world).iter().map(String::as_str)) {
         Some(other) => format!("did you mean {other}?"),
         None => format!("set it, or test `{name:?} \\in DOMAIN IOEnv` first"),
     };

@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, HashMap};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
-use std::time::Instant;
+use std::time::Duration;
 
 use tlars_syntax::{Doubt, Namesakes};
 use tlars_value::Value;
+use tlars_world::{Native, World};
 
 use crate::Inputs;
 
@@ -17,6 +18,7 @@ pub type Printer = Arc<dyn Fn(&str) + Send + Sync>;
 
 #[derive(Clone)]
 pub struct Settings {
+    pub world: Arc<dyn World>,
     pub printer: Printer,
     /// Whether the specification may write files and run programs.
     pub allow_io: bool,
@@ -115,6 +117,7 @@ pub struct Walks {
 impl Default for Settings {
     fn default() -> Self {
         Self {
+            world: Arc::new(Native),
             printer: Arc::new(|_| {}),
             allow_io: false,
             shares_files: false,
@@ -170,7 +173,7 @@ pub struct Host {
     pub trace: Vec<Value>,
     /// Set by `TLCSet("exit", TRUE)`.
     pub wants_exit: bool,
-    pub(crate) started: Instant,
+    pub(crate) started: Duration,
     pub(crate) random: fastrand::Rng,
     /// The registers of `TLCSet`. They hold permanent values.
     pub(crate) registers: BTreeMap<RegisterKey, Value>,
@@ -182,13 +185,13 @@ impl Host {
     pub fn new(settings: Settings) -> Self {
         Self {
             random: fastrand::Rng::with_seed(settings.seed),
+            started: settings.world.clock(),
             settings,
             level: 0,
             statistics: Statistics::default(),
             action: None,
             trace: Vec::new(),
             wants_exit: false,
-            started: Instant::now(),
             registers: BTreeMap::new(),
             evaluated: HashMap::new(),
         }

@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
+use tlars_world::{FileKind, World};
 
 use crate::Settings;
 
@@ -38,7 +39,18 @@ struct Record {
     changed: BTreeSet<Input>,
     has_run_program: bool,
     has_read_changed: bool,
-    awaited: BTreeMap<String, PathBuf>,
+    awaited: BTreeMap<String, Awaited>,
+}
+
+struct Awaited {
+    world: Arc<dyn World>,
+    path: PathBuf,
+}
+
+impl Awaited {
+    fn is_missing(&self) -> bool {
+        self.world.kind(&self.path) == FileKind::Missing
+    }
 }
 
 impl Inputs {
@@ -57,16 +69,18 @@ impl Inputs {
     /// written them, and that it has not.
     pub fn awaited_names(&self) -> Vec<String> {
         let record = self.record();
-        record.awaited.iter().filter(|(_, path)| !path.exists()).map(|it| it.0.clone()).collect()
+        record.awaited.iter().filter(|it| it.1.is_missing()).map(|it| it.0.clone()).collect()
     }
 
     /// The paths of those files, which are then awaited no more.
     pub fn take_awaited_files(&self) -> Vec<PathBuf> {
-        mem::take(&mut self.record().awaited).into_values().filter(|path| !path.exists()).collect()
+        let awaited = mem::take(&mut self.record().awaited).into_values();
+        awaited.filter(Awaited::is_missing).map(|it| it.path).collect()
     }
 
-    pub(crate) fn note_awaited(&self, name: &str, path: &Path) {
-        self.record().awaited.insert(name.to_owned(), path.to_owned());
+    pub(crate) fn note_awaited(&self, name: &str, path: &Path, world: &Arc<dyn World>) {
+        let file = Awaited { world: world.clone(), path: path.to_owned() };
+        self.record().awaited.insert(name.to_owned(), file);
     }
 
     /// The first reading counts, unless a program may have changed the input since.

@@ -15,7 +15,7 @@
 mod limits;
 mod measure;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use itertools::Itertools;
 use strum::VariantArray;
@@ -41,12 +41,14 @@ const SUGGESTED_ROOM: u64 = 5;
 /// How long a search runs before the first look at it.
 const FIRST_LOOK: Duration = Duration::from_secs(3);
 
+#[derive(Default)]
 pub struct Growth {
     /// How many values each variable had when a level was begun.
     levels: Vec<(u64, Vec<usize>)>,
-    started: Instant,
-    /// Absent once the user has been told.
-    next_look: Option<Duration>,
+    /// By the clock of the world.
+    started: Option<Duration>,
+    /// Since then. Once the user has been told, it is never.
+    next_look: Duration,
     /// What could be told when the search let go of its values. Nothing is learnt after that.
     last_word: Option<Option<Diagnostic>>,
 }
@@ -55,17 +57,6 @@ struct Suspect {
     column: usize,
     measure: Measure,
     peak: Peak,
-}
-
-impl Default for Growth {
-    fn default() -> Self {
-        Self {
-            levels: Vec::new(),
-            started: Instant::now(),
-            next_look: Some(FIRST_LOOK),
-            last_word: None,
-        }
-    }
 }
 
 impl Growth {
@@ -83,9 +74,12 @@ impl Growth {
             Progress::Forgetting => self.last_word = Some(self.warning(model, program)),
             _ => {}
         }
-        self.next_look.filter(|&time| self.started.elapsed() >= time)?;
+        let clock = || program.settings().world.clock();
+        let started = *self.started.get_or_insert_with(clock);
+        (clock() - started >= self.next_look.max(FIRST_LOOK)).then_some(())?;
         let warning = self.warning(model, program);
-        self.next_look = warning.is_none().then(|| self.started.elapsed() * 3 / 2);
+        self.next_look =
+            if warning.is_none() { (clock() - started) * 3 / 2 } else { Duration::MAX };
         warning
     }
 

@@ -1,6 +1,6 @@
 //! The module TLC.
 
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::time::UNIX_EPOCH;
 
 use tlars_value::{Form, Value, View};
 
@@ -85,7 +85,8 @@ fn assert<E: Evaluator>(
 }
 
 fn now<E: Evaluator>(context: &mut Context<E>) -> Value {
-    let seconds = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_secs());
+    let date = context.host.settings.world.date();
+    let seconds = date.duration_since(UNIX_EPOCH).map_or(0, |time| time.as_secs());
     context.heap.int(seconds as i64)
 }
 
@@ -156,7 +157,7 @@ fn statistics(host: &Host) -> Vec<(&'static str, Value)> {
         ("queue", queued),
         // In a simulation, TLC answers with the number of the walk.
         ("diameter", if is_simulation { walks } else { diameter }),
-        ("duration", host.started.elapsed().as_secs()),
+        ("duration", (host.settings.world.clock() - host.started).as_secs()),
         ("initial", initial_states),
         ("worker", 0),
     ];

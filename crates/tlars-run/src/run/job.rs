@@ -98,6 +98,7 @@ impl Job {
         let is_depth_first =
             matches!(&self.mode, Mode::Search(it) if it.order == Order::DepthFirst);
         Settings {
+            world: self.world.clone(),
             shares_files: self.member.as_ref().is_some_and(|member| member.is_local()),
             directory: folder_of(&self.request.spec).to_owned(),
             namesakes: self.request.namesakes,
