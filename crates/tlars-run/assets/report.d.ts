@@ -1,4 +1,4 @@
-// What `src/export/html.rs` and its modules put in the page. The fields are described there.
+// What `src/export/html.rs` and its modules put in the page.
 
 /** An index into `values`. Equal values have equal indices, and a state is a record. */
 type ValueId = number;
@@ -9,6 +9,7 @@ interface PageData {
   model: string;
   tone: "success" | "failure" | "incomplete";
   verdict: string;
+  /** What the verdict leaves unsaid. */
   caveats: string[];
   counts: [name: string, count: number][];
   overview: Overview;
@@ -16,6 +17,7 @@ interface PageData {
   doubts: Message[];
   warnings: Message[];
   graph: Drawing | { absent: string };
+  /** How many states each level has. Empty if the graph can be read. */
   levels: number[];
   coverage: { name: string; place: string; fired: number; found: number }[];
   values: (string | Compound)[];
@@ -38,6 +40,7 @@ type Outcome = "holds" | "violated" | "met" | "possible" | "impossible" | "undec
 
 interface Overview {
   constants: [name: string, setting: string][];
+  /** Freedom from deadlock has no name. */
   checks: { kind: string; name: string | null; outcome: Outcome }[];
   constraints: string[];
   symmetry: string | null;
@@ -70,19 +73,24 @@ interface Reason {
 interface Trace {
   labels: { action: string; process: string | null; excerpt: ExcerptId | null }[];
   steps: Step[];
+  /** The step back to the start of a loop. */
   ending: { label: number; start: number; is_stuttering: boolean } | null;
+  /** `first` is the index in the trace of the first fork. The others follow, to its end. */
   neighbourhood: { first: number; forks: Fork[] } | null;
 }
 
 interface Step {
   label: number;
   state: ValueId;
-  node?: number;
+  /** Its place in the drawing. */
+  node: number | null;
 }
 
 interface Fork {
+  /** Its variables, where the trace may show an `ALIAS`. */
   state: ValueId;
   is_explored: boolean;
+  /** The successors but for the state itself and the one that the trace takes. */
   neighbours: { action: string; state: ValueId; step: number | null }[];
   left_out: number;
 }

@@ -33,7 +33,7 @@ class TraceView {
     const closing = trace?.ending ? [{ ...trace.steps[trace.ending.start], label: trace.ending.label }] : [];
     this.steps = trace?.steps.concat(closing) ?? [];
     byId("trace").hidden = !trace;
-    this.graph?.markTrace(this.steps.map((step) => step.node));
+    this.graph?.markTrace(this.steps.map((step) => step.node ?? undefined));
     this.neighbours.open(trace);
     if (!trace) return;
     const isSmall = (/** @type {Step} */ { state }) => this.tree.values.fits(state, SMALL_STATE);
@@ -76,7 +76,7 @@ class TraceView {
     fill(byId("source"), source ? sourceLines(source) : []);
     this.showState();
     this.list?.show(this.index);
-    this.graph?.select(step.node);
+    this.graph?.select(step.node ?? undefined);
     this.neighbours.follow(this.index);
   }
 

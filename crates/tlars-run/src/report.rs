@@ -16,7 +16,7 @@ use tlars_syntax::{Diagnostic, Doubt, Position, Sources, Span};
 
 use crate::exit;
 use crate::export::Output;
-pub use overview::{Constant, Overview, Requirement, RequirementKind};
+pub use overview::{Overview, Requirement, RequirementKind};
 pub use tlars_advice::explain::Reason;
 pub use trace::{Action, Binding, FairAction, InLoop, Lasso, State, Trace};
 pub use value::{Value, escape_controls};

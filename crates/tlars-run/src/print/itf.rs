@@ -1,69 +1,24 @@
 //! The Informal Trace Format, which comes from Apalache and Quint.
 
-use std::borrow::Cow;
+use indexmap::IndexMap;
+use itertools::Itertools;
+use serde::{Serialize, Serializer};
+use typed_json::json;
 
-use indexmap::{IndexMap, IndexSet};
-use serde::Serialize;
-
-use crate::report::{self, Report};
+use super::json::Joined;
+use crate::report::{Report, State, Value};
 
 const PYTHON_KEYWORDS: &str = "False None True and as assert async await break class continue def \
     del elif else except finally for from global if import in is lambda nonlocal not or pass raise \
     return try while with yield";
 
-#[derive(Serialize)]
-pub(crate) struct Trace<'a> {
-    #[serde(rename = "#meta")]
-    meta: TraceMeta<'a>,
-    vars: IndexSet<&'a str>,
-    states: Vec<State<'a>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    r#loop: Option<usize>,
-}
+/// Whether a key can be a record's field. A function with any other key is a `#map`.
+type IsField = fn(&str) -> bool;
 
-#[derive(Serialize)]
-struct TraceMeta<'a> {
-    format: &'static str,
-    source: Cow<'a, str>,
-    description: String,
-}
-
-#[derive(Serialize)]
-struct State<'a> {
-    #[serde(rename = "#meta")]
-    meta: StateMeta<'a>,
-    #[serde(flatten)]
-    values: IndexMap<&'a str, Value<'a>>,
-}
-
-#[derive(Serialize)]
-struct StateMeta<'a> {
-    index: usize,
-    action: Option<&'a str>,
-}
-
-#[derive(Serialize)]
-pub(super) enum Value<'a> {
-    #[serde(rename = "#bigint")]
-    Int(String),
-    #[serde(rename = "#set")]
-    Set(Vec<Self>),
-    #[serde(rename = "#map")]
-    Map(Vec<(Self, Self)>),
-    #[serde(rename = "#unserializable")]
-    Symbolic(&'a str),
-    #[serde(untagged)]
-    Bool(bool),
-    #[serde(untagged)]
-    String(&'a str),
-    #[serde(untagged)]
-    Sequence(Vec<Self>),
-    #[serde(untagged)]
-    Record(IndexMap<&'a str, Self>),
-}
+struct Encoded<'a>(&'a Value, IsField);
 
 /// The trace that decides the report's verdict, if there is one.
-pub(crate) fn trace(report: &Report) -> Option<Trace<'_>> {
+pub(crate) fn trace(report: &Report) -> Option<impl Serialize> {
     let (trace, description) = match report.trace() {
         Some(trace) => (trace, report.headline()),
         None => {
@@ -72,26 +27,19 @@ pub(crate) fn trace(report: &Report) -> Option<Trace<'_>> {
         }
     };
     let bindings = trace.states.iter().flat_map(|state| &state.bindings);
-    let states = trace.states.iter().enumerate().map(|(index, state)| State {
-        meta: StateMeta { index, action: state.action.as_ref().map(|action| &*action.name) },
-        values: values(state, is_identifier),
+    let states = trace.states.iter().enumerate().map(|(index, state)| {
+        let action = state.action.as_ref().map(|action| &*action.name);
+        let first = json!({ "#meta": { "index": index, "action": action } });
+        Joined { first, rest: values(state, is_identifier) }
     });
     let source = report.spec.to_string_lossy();
-    Some(Trace {
-        meta: TraceMeta { format: "ITF", source, description },
-        vars: bindings.map(|binding| &*binding.name).collect(),
-        states: states.collect(),
-        r#loop: trace.lasso.as_ref().map(|lasso| lasso.start),
-    })
+    let first = json!({
+        "#meta": { "format": "ITF", "source": source, "description": description },
+        "vars": bindings.map(|binding| &*binding.name).unique().collect_vec(),
+        "states": states.collect_vec(),
+    });
+    Some(Joined { first, rest: trace.lasso.as_ref().map(|lasso| json!({ "loop": lasso.start })) })
 }
-
-/// The values of `--json`, in which any string is a field unless it could be one of the tags.
-pub(super) fn json_values(state: &report::State) -> IndexMap<&str, Value<'_>> {
-    values(state, |key| !key.starts_with('#'))
-}
-
-/// Whether a key can be a record's field. A function with any other key is a `#map`.
-type IsField = fn(&str) -> bool;
 
 /// Readers of ITF make a record's fields into names of their own language.
 fn is_identifier(key: &str) -> bool {
@@ -100,26 +48,27 @@ fn is_identifier(key: &str) -> bool {
         && !PYTHON_KEYWORDS.split(' ').any(|keyword| keyword == key)
 }
 
-fn values(state: &report::State, is_field: IsField) -> IndexMap<&str, Value<'_>> {
-    state.bindings.iter().map(|it| (&*it.name, value(&it.value, is_field))).collect()
+pub(super) fn values(state: &State, is_field: IsField) -> IndexMap<&str, impl Serialize> {
+    state.bindings.iter().map(|it| (&*it.name, Encoded(&it.value, is_field))).collect()
 }
 
-fn value(of: &report::Value, is_field: IsField) -> Value<'_> {
-    let part = |it| value(it, is_field);
-    match of {
-        report::Value::Bool(truth) => Value::Bool(*truth),
-        report::Value::Int(number) => Value::Int(number.to_string()),
-        report::Value::String(text) | report::Value::Model(text) => Value::String(text),
-        report::Value::Set(items) => Value::Set(items.iter().map(part).collect()),
-        report::Value::Sequence(items) => Value::Sequence(items.iter().map(part).collect()),
-        report::Value::Record(points) | report::Value::Function(points) => {
-            let names = points.iter().map(|(key, _)| key.as_str().filter(|it| is_field(it)));
-            let values = points.iter().map(|(_, it)| part(it));
-            match names.collect::<Option<Vec<_>>>() {
-                Some(names) => Value::Record(names.into_iter().zip(values).collect()),
-                None => Value::Map(points.iter().map(|(key, _)| part(key)).zip(values).collect()),
+impl Serialize for Encoded<'_> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        let part = |it| Self(it, self.1);
+        match self.0 {
+            Value::Bool(truth) => truth.serialize(out),
+            Value::Int(number) => out.collect_map([("#bigint", number.to_string())]),
+            Value::String(text) | Value::Model(text) => text.serialize(out),
+            Value::Set(items) => out.collect_map([("#set", items.iter().map(part).collect_vec())]),
+            Value::Sequence(items) => out.collect_seq(items.iter().map(part)),
+            Value::Function(points) => {
+                let pairs = points.iter().map(|(key, value)| (part(key), part(value)));
+                match points.iter().all(|(key, _)| key.as_str().is_some_and(self.1)) {
+                    true => out.collect_map(pairs),
+                    false => out.collect_map([("#map", pairs.collect_vec())]),
+                }
             }
+            Value::Symbolic(text) => out.collect_map([("#unserializable", text)]),
         }
-        report::Value::Symbolic(text) => Value::Symbolic(text),
     }
 }

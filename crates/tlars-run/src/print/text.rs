@@ -149,13 +149,12 @@ impl Text<'_> {
         let legend =
             if trace.states.len() > 1 { ", with * beside what each step changes" } else { "" };
         writeln!(self.out, "\nThe behavior{legend}:")?;
-        let decided_by = trace.lasso.as_ref().and_then(|lasso| lasso.decided_by);
         let mut has_folds = false;
-        for index in 0..decided_by.unwrap_or(trace.states.len()) {
+        for index in 0..trace.shown_states().len() {
             writeln!(self.out)?;
             has_folds |= self.state(trace, index)?;
         }
-        if let Some(lasso) = trace.lasso.as_ref().filter(|_| decided_by.is_none()) {
+        if let Some(lasso) = trace.shown_lasso() {
             self.lasso(lasso)?;
         }
         if has_folds {

@@ -44,7 +44,7 @@ fn value(shown: &Value) -> Json {
         Value::Int(number) => json!(number),
         Value::String(text) | Value::Model(text) | Value::Symbolic(text) => json!(text),
         Value::Set(items) | Value::Sequence(items) => items.iter().map(value).collect(),
-        Value::Record(fields) => {
+        Value::Function(fields) if fields.iter().all(|(name, _)| name.as_str().is_some()) => {
             fields.iter().filter_map(|(name, it)| Some((name.as_str()?, value(it)))).collect()
         }
         Value::Function(points) => {

@@ -5,7 +5,8 @@ use tlars_eval::Label;
 #[derive(Debug, Default)]
 pub struct Overview {
     pub initial_predicate: Option<Label>,
-    pub constants: Vec<Constant>,
+    /// Each name that the configuration sets, and what follows it: `= {r1, r2}` or `<- Small`.
+    pub constants: Vec<(Box<str>, String)>,
     pub requirements: Vec<Requirement>,
     pub checks_deadlock: bool,
     /// The names of the constraints, on states and on steps.
@@ -13,14 +14,6 @@ pub struct Overview {
     /// Absent unless it is in use.
     pub symmetry: Option<Box<str>>,
     pub view: Option<Box<str>>,
-}
-
-/// A constant or definition that the configuration sets.
-#[derive(Debug)]
-pub struct Constant {
-    pub name: Box<str>,
-    /// What follows the name in a .cfg: `= {r1, r2}` or `<- Small`.
-    pub setting: String,
 }
 
 #[derive(Debug, Clone)]

@@ -81,6 +81,16 @@ pub enum InLoop {
 }
 
 impl Trace {
+    /// Those that decide the violation, if the first few do.
+    pub fn shown_states(&self) -> &[State] {
+        let decided_by = self.lasso.as_ref().and_then(|lasso| lasso.decided_by);
+        &self.states[..decided_by.unwrap_or(usize::MAX).clamp(1, self.states.len())]
+    }
+
+    pub fn shown_lasso(&self) -> Option<&Lasso> {
+        self.lasso.as_ref().filter(|lasso| lasso.decided_by.is_none())
+    }
+
     /// What stands between the angle brackets of `State N: <...>`.
     pub fn label(&self, index: usize) -> String {
         let state = &self.states[index];

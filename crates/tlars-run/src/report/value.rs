@@ -18,8 +18,6 @@ pub enum Value {
     Set(Vec<Value>),
     /// A function whose domain is `1..n`, the empty one included.
     Sequence(Vec<Value>),
-    /// A function whose domain is a set of strings.
-    Record(Vec<(Value, Value)>),
     Function(Vec<(Value, Value)>),
     /// What cannot be written out, such as `Nat`, or is nested too deeply, as TLA+.
     Symbolic(Box<str>),
@@ -41,16 +39,12 @@ impl Value {
             View::String(text) => Self::String(text.into()),
             View::ModelValue(name) => Self::Model(name.into()),
             View::Set(set) if levels > 0 => Self::Set(all(set.elements())),
-            View::Function(function) if levels > 0 => {
-                let points = || function.points().map(|(k, v)| (part(k), part(v))).collect();
-                match function.as_sequence() {
-                    Some(items) => Self::Sequence(all(items)),
-                    None if function.points().all(|(key, _)| key.as_str().is_some()) => {
-                        Self::Record(points())
-                    }
-                    None => Self::Function(points()),
+            View::Function(function) if levels > 0 => match function.as_sequence() {
+                Some(items) => Self::Sequence(all(items)),
+                None => {
+                    Self::Function(function.points().map(|(k, v)| (part(k), part(v))).collect())
                 }
-            }
+            },
             _ => Self::Symbolic(value.to_string().into()),
         }
     }
@@ -60,7 +54,7 @@ impl Value {
         match self {
             Self::Set(items) => Some(Notation::set(items.iter())),
             Self::Sequence(items) => Some(Notation::sequence(items.iter())),
-            Self::Record(points) | Self::Function(points) => {
+            Self::Function(points) => {
                 Some(Notation::function(|| points.iter().map(|(key, value)| (key, value))))
             }
             _ => None,

@@ -5,7 +5,7 @@ use tlars_eval::{Label, Program};
 use tlars_model::{Expr, Formula, Model, Operator, Replacement};
 use tlars_syntax::Sources;
 
-use crate::report::{Constant, Overview, Requirement, RequirementKind};
+use crate::report::{Overview, Requirement, RequirementKind};
 
 pub(super) fn of(model: &Model, program: &Program, sources: &Sources) -> Overview {
     use RequirementKind as Kind;
@@ -20,6 +20,9 @@ pub(super) fn of(model: &Model, program: &Program, sources: &Sources) -> Overvie
         formulas(Kind::Possibility, &model.possibilities),
         formulas(Kind::Postcondition, &model.postconditions),
     ];
+    let name_if = |formula: &Option<Formula>, is_used: bool| {
+        formula.as_ref().filter(|_| is_used).map(|it| it.name.clone())
+    };
     let bounds = model.constraints.iter().chain(&model.action_constraints);
     Overview {
         initial_predicate: program.initial_predicate().cloned(),
@@ -27,17 +30,12 @@ pub(super) fn of(model: &Model, program: &Program, sources: &Sources) -> Overvie
         requirements: requirements.concat(),
         checks_deadlock: program.settings().check_deadlock,
         constraints: bounds.map(|formula| formula.name.clone()).collect(),
-        symmetry: (model.symmetry.as_ref().filter(|_| program.uses_symmetry()))
-            .map(|formula| formula.name.clone()),
-        view: model
-            .view
-            .as_ref()
-            .filter(|_| program.settings().use_view)
-            .map(|formula| formula.name.clone()),
+        symmetry: name_if(&model.symmetry, program.uses_symmetry()),
+        view: name_if(&model.view, program.settings().use_view),
     }
 }
 
-fn constants(model: &Model, sources: &Sources) -> Vec<Constant> {
+fn constants(model: &Model, sources: &Sources) -> Vec<(Box<str>, String)> {
     let text = |expr: &Expr| sources.text(expr.span).split_whitespace().join(" ");
     let constant = |(&operator, replacement): (&Operator, &Replacement)| {
         let setting = match replacement {
@@ -50,7 +48,7 @@ fn constants(model: &Model, sources: &Sources) -> Vec<Constant> {
                 points.iter().map(point).join(", ")
             }
         };
-        Constant { name: model.spec.name(operator).into(), setting }
+        (model.spec.name(operator).into(), setting)
     };
     model.replacements.iter().map(constant).collect()
 }

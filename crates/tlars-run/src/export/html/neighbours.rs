@@ -7,38 +7,14 @@ use itertools::Itertools;
 use serde::Serialize;
 use tlars_check::{Code, Position, Successor, Successors, System, Worker};
 use tlars_eval::Program;
+use typed_json::json;
 
-use super::values::{ValueId, Values};
+use super::values::Values;
 use crate::report::State;
 
 const STATES_OF_TRACE: usize = 200;
 const STATES_OF_PAGE: usize = 2_000;
 const NEIGHBOURS_OF_STATE: usize = 30;
-
-#[derive(Serialize)]
-pub(super) struct Neighbourhood<'a> {
-    /// The index in the trace of the first fork. The others follow, to the end of the trace.
-    first: usize,
-    forks: Vec<Fork<'a>>,
-}
-
-#[derive(Serialize)]
-struct Fork<'a> {
-    /// Its variables, where the trace may show an `ALIAS`.
-    state: ValueId,
-    is_explored: bool,
-    neighbours: Vec<Neighbour<'a>>,
-    left_out: usize,
-}
-
-/// A successor other than the state itself and the one that the trace takes.
-#[derive(Serialize)]
-struct Neighbour<'a> {
-    action: &'a str,
-    state: ValueId,
-    /// Its index in the trace, if it is there too.
-    step: Option<usize>,
-}
 
 pub(super) struct Surveyor<'a> {
     program: &'a Program,
@@ -56,7 +32,7 @@ impl<'a> Surveyor<'a> {
         states: &[State],
         explores_last: bool,
         values: &mut Values,
-    ) -> Option<Neighbourhood<'a>> {
+    ) -> Option<impl Serialize + use<'a>> {
         let (program, count) = (self.program, states.len().min(STATES_OF_TRACE));
         self.states_left = self.states_left.checked_sub(count)?;
         let first = states.len() - count;
@@ -76,16 +52,17 @@ impl<'a> Surveyor<'a> {
                 _ => None,
             });
             let mut others = others.unique();
-            let shown =
-                others.by_ref().take(NEIGHBOURS_OF_STATE).map(|(action, state)| Neighbour {
-                    action,
-                    state: values.state(program, state),
-                    step: steps.get(state).copied(),
-                });
-            let neighbours = shown.collect();
-            let state = values.state(program, here);
-            Fork { state, is_explored, neighbours, left_out: others.count() }
+            let shown = others.by_ref().take(NEIGHBOURS_OF_STATE).map(|(action, state)| {
+                let (step, state) = (steps.get(state).copied(), values.state(program, state));
+                json!({ "action": action, "state": state, "step": step })
+            });
+            json!({
+                "neighbours": shown.collect_vec(),
+                "left_out": others.count(),
+                "state": values.state(program, here),
+                "is_explored": is_explored,
+            })
         };
-        Some(Neighbourhood { first, forks: (first..states.len()).map(fork).collect() })
+        Some(json!({ "first": first, "forks": (first..states.len()).map(fork).collect_vec() }))
     }
 }

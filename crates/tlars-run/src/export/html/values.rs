@@ -79,7 +79,7 @@ impl Values {
         let entry = match value {
             Value::Set(items) => Entry::Set { items: self.all(items) },
             Value::Sequence(items) => Entry::Sequence { items: self.all(items) },
-            Value::Record(points) | Value::Function(points) => {
+            Value::Function(points) => {
                 let keys = || points.iter().map(|(key, _)| key);
                 let items = self.all(points.iter().map(|(_, item)| item));
                 if keys().all(|key| key.as_str().is_some_and(is_field_name)) {
