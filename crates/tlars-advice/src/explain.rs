@@ -39,13 +39,15 @@ use tlars_value::{Store, Value};
 
 use self::blocked::blocked;
 use self::inquiry::Inquiry;
-use self::inspector::{Answer, Inspector};
+use self::inspector::Inspector;
 use self::probe::{End, Ending, Probe};
 use self::slips::SlipFinder;
 pub(crate) use dead::DeadGuard;
+pub use inspector::Answer;
+pub(crate) use reads::field;
 pub use reason::{Explanation, Reason, Slip};
 pub use rejection::Rejection;
-pub(crate) use written::definition_of;
+pub(crate) use written::{definition_of, primed};
 
 /// The interpreter's steps for one question, which is about a third of a second, and for all.
 const QUESTION_FUEL: u64 = 6_000_000;
@@ -89,25 +91,16 @@ impl<'m> Explainer<'m> {
         this
     }
 
-    /// Why the formula of this kind and name is false.
-    pub fn violation(&mut self, check: Check, name: &str, at: Moment) -> Explanation {
-        self.named(check, name, at, Answer::False)
+    /// Why the formula of this kind and name has this answer.
+    pub fn named(&mut self, check: Check, name: &str, at: Moment, answer: Answer) -> Explanation {
+        let entries = self.interpreter.formulas.checks.iter();
+        let own = entries.filter(|it| (it.0, it.1) == (check, name)).map(|it| it.2.clone());
+        self.first_with(own.collect(), at, answer, Some(name))
     }
 
-    /// Which part of it cannot be evaluated.
-    pub fn failure(&mut self, check: Check, name: &str, at: Moment) -> Explanation {
-        self.named(check, name, at, Answer::Error)
-    }
-
-    /// Why an expression of the root module is false.
-    pub fn false_formula(&mut self, expr: &'m Expr, at: Moment) -> Explanation {
-        let step = self.begin(at);
-        self.first_with(&[Term::at_root(expr)], &step, Answer::False, None)
-    }
-
-    pub fn true_formula(&mut self, expr: &'m Expr, at: Moment) -> Explanation {
-        let step = self.begin(at);
-        self.first_with(&[Term::at_root(expr)], &step, Answer::True, None)
+    /// The same for an expression of the root module.
+    pub fn formula(&mut self, expr: &'m Expr, at: Moment, answer: Answer) -> Explanation {
+        self.first_with(vec![Term::at_root(expr)], at, answer, None)
     }
 
     /// Whether the expression speaks of a next state.
@@ -125,11 +118,11 @@ impl<'m> Explainer<'m> {
     ) -> Standstill {
         // Beginning a step may free the values that the endings hold.
         let earlier = self.steps(earlier);
-        let (endings, is_whole) = self.probe(Goal::Successors, None, at, &[]);
+        let (step, endings, is_whole) = self.probe_at(Goal::Successors, None, at, &[]);
         if !endings.iter().all(Ending::is_blocked) {
             return Standstill::default();
         }
-        let inspector = &mut self.inspector();
+        let inspector = &mut self.inspector(&step);
         let mut explanation = blocked(inspector, &endings, Some(process_name));
         let looks_finished = is_whole
             && explanation.slip.is_none()
@@ -150,96 +143,79 @@ impl<'m> Explainer<'m> {
         let (fuel, step) = (self.interpreter.fuel(), self.interpreter.begin(at));
         self.interpreter.cx.fuel = QUESTION_FUEL * u64::from(QUESTIONS_FOR_A_LOG);
         self.interpreter.cx.most_scratch_bytes = QUESTION_BYTES * usize::from(QUESTIONS_FOR_A_LOG);
-        let (endings, is_whole) = self.probe_from(Goal::Successors, None, &step, &[]);
+        let (endings, is_whole) = self.probe(Goal::Successors, None, &step, &[]);
         let is_stuck = is_whole && endings.iter().all(Ending::is_blocked);
-        let rejection = is_stuck
-            .then(|| rejection::rejection(&mut self.inspector(), entries, &initial, endings));
+        let rejection =
+            is_stuck.then(|| rejection::rejection(&mut self.inspector(&initial), entries, endings));
         (self.interpreter.cx.fuel, self.interpreter.cx.most_scratch_bytes) = (fuel, QUESTION_BYTES);
         rejection.flatten()
     }
 
     /// Which instances of an action can be taken, and what stops the others.
-    pub fn action(&mut self, action: Action<'_, 'm>, at: Moment) -> Explanation {
-        let (endings, _) = match action {
-            Action::All => self.probe(Goal::Successors, None, at, &[]),
-            Action::Named(name) => self.probe(Goal::Successors, None, at, &[name]),
-            Action::Written(expr) => {
-                self.probe(Goal::Successors, Some(Term::at_root(expr)), at, &[])
-            }
-        };
-        blocked(&mut self.inspector(), &endings, None)
+    ///
+    /// It is an expression, or else the next-state relation. With `names`, only those definitions count.
+    pub fn action(&mut self, expr: Option<&'m Expr>, names: &[&str], at: Moment) -> Explanation {
+        let (step, endings, _) = self.probe_at(Goal::Successors, expr, at, names);
+        blocked(&mut self.inspector(&step), &endings, None)
     }
 
-    /// The slip behind an error in taking a step from `at`, or else in the initial predicate.
-    pub fn slip_in_error(&mut self, at: Option<Moment>) -> Option<Slip> {
+    /// The slip behind an error in taking a step from `at`, or else in the initial predicate. Of an
+    /// assertion, also why its condition is false.
+    pub fn error(&mut self, at: Option<Moment>) -> Option<Explanation> {
         let (goal, ending) = self.last_ending(at)?;
-        SlipFinder { inspector: self.inspector(), goal, ending: &ending }.cause_of_error()
-    }
-
-    /// Why the condition of the assertion that fails there is false.
-    pub fn failed_assertion(&mut self, at: Option<Moment>) -> Vec<Reason> {
-        match self.last_ending(at) {
-            Some((_, Ending { end: End::Failed(formula, _, error), step, .. }))
-                if error.kind() == ErrorKind::Assertion =>
-            {
-                Inquiry::new(self.inspector()).explain(&formula, &step, Answer::Error, None).reasons
-            }
+        let End::Failed(formula, _, error) = &ending.end else { return None };
+        let mut inquiry = Inquiry::new(self.inspector(&ending.step));
+        let reasons = match error.kind() {
+            ErrorKind::Assertion => inquiry.explain(formula, Answer::Error, None).reasons,
             _ => Vec::new(),
-        }
+        };
+        let slip =
+            SlipFinder { inspector: inquiry.inspector, goal, ending: &ending }.cause_of_error();
+        Some(Explanation { reasons, focus: None, slip })
     }
 
     /// The slip behind a variable that is left without a value.
-    pub fn slip_in_assigning(
-        &mut self,
-        at: Option<Moment>,
-        missing_primes: &[MissingPrime],
-    ) -> Option<Slip> {
+    pub fn unassigned(&mut self, at: Option<Moment>, missing: &[MissingPrime]) -> Option<Slip> {
         let (goal, ending) =
-            self.last_ending(at).filter(|it| matches!(it.1.end, End::Incomplete))?;
-        SlipFinder { inspector: self.inspector(), goal, ending: &ending }
-            .lacking_branch(missing_primes)
+            &self.last_ending(at).filter(|it| matches!(it.1.end, End::Incomplete))?;
+        SlipFinder { inspector: self.inspector(&ending.step), goal: *goal, ending }
+            .lacking_branch(missing)
     }
 
     fn last_ending(&mut self, at: Option<Moment>) -> Option<(Goal, Ending<'m>)> {
         let goal = if at.is_some() { Goal::Successors } else { Goal::Initial };
-        Some((goal, self.probe(goal, None, at.unwrap_or_default(), &[]).0.pop()?))
-    }
-
-    fn named(&mut self, check: Check, name: &str, at: Moment, answer: Answer) -> Explanation {
-        let (step, entries) = (self.begin(at), self.interpreter.formulas.checks.iter());
-        let own: Vec<_> =
-            entries.filter(|it| (it.0, it.1) == (check, name)).map(|it| it.2.clone()).collect();
-        self.first_with(&own, &step, answer, Some(name))
+        Some((goal, self.probe_at(goal, None, at.unwrap_or_default(), &[]).1.pop()?))
     }
 
     fn first_with(
         &mut self,
-        formulas: &[Argument<'m>],
-        step: &Step<'m>,
+        formulas: Vec<Argument<'m>>,
+        at: Moment,
         wanted: Answer,
         name: Option<&str>,
     ) -> Explanation {
-        let found = formulas.iter().find(|it| self.inspector().answer_to(it, step) == Some(wanted));
+        let step = self.begin(at);
+        let found = formulas.iter().find(|it| self.inspector(&step).answer_to(it) == Some(wanted));
         self.refuel(QUESTION_FUEL);
-        let mut inquiry = Inquiry::new(self.inspector()).with_substitutions();
-        found.map(|it| inquiry.explain(it, step, wanted, name)).unwrap_or_default()
+        let mut inquiry = Inquiry::new(self.inspector(&step)).with_substitutions();
+        found.map(|it| inquiry.explain(it, wanted, name)).unwrap_or_default()
     }
 
-    fn probe(
+    fn probe_at(
         &mut self,
         goal: Goal,
-        formula: Option<Argument<'m>>,
+        formula: Option<&'m Expr>,
         at: Moment,
         actions: &[&str],
-    ) -> (Vec<Ending<'m>>, bool) {
+    ) -> (Step<'m>, Vec<Ending<'m>>, bool) {
         let step = self.begin(at);
-        let found = self.probe_from(goal, formula, &step, actions);
+        let (endings, is_whole) = self.probe(goal, formula.map(Term::at_root), &step, actions);
         self.refuel(QUESTION_FUEL);
-        found
+        (step, endings, is_whole)
     }
 
     /// The ways through the formula, by default the model's own, and whether those are all.
-    fn probe_from(
+    fn probe(
         &mut self,
         goal: Goal,
         formula: Option<Argument<'m>>,
@@ -264,15 +240,7 @@ impl<'m> Explainer<'m> {
         self.interpreter.refuel(Limits { fuel: left.min(most), effects: Effects::LEVEL });
     }
 
-    fn inspector(&mut self) -> Inspector<'_, 'm> {
-        Inspector::new(&mut self.interpreter.cx, self.sources)
+    fn inspector(&mut self, step: &Step<'m>) -> Inspector<'_, 'm> {
+        Inspector::new(&mut self.interpreter.cx, self.sources, step.clone())
     }
-}
-
-#[derive(Clone, Copy)]
-pub enum Action<'a, 'm> {
-    All,
-    /// Every use of this definition in the next-state relation.
-    Named(&'a str),
-    Written(&'m Expr),
 }

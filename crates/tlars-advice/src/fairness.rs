@@ -7,7 +7,6 @@ use tlars_model::{
     Algorithm, Behavior, Definition, DefinitionId, Expr, ExprKind, Level, Model, ModuleOrigin,
     Operator, Primitive,
 };
-use tlars_syntax::Span;
 
 use crate::explain::definition_of;
 
@@ -23,22 +22,18 @@ struct Conjuncts<'a> {
     fair_actions: Vec<&'a Expr>,
 }
 
-#[derive(PartialEq, Eq)]
-enum Identity {
-    Named(DefinitionId),
-    Written(Span),
-}
-
 pub fn fairness_hint(model: &Model, has_none: bool) -> Option<String> {
     if !has_none {
         return exempt_from_fairness(model.algorithm.as_ref()?);
     }
-    let (own, is_init_next) = match &model.behavior {
+    // `whole` is what the specification is called, or else how it would be written.
+    let (own, whole, is_init_next) = match &model.behavior {
         Behavior::None => return None,
-        Behavior::Specification(formula) => (Conjuncts::of(model, &formula.expr), false),
+        Behavior::Specification(it) => (Conjuncts::of(model, &it.expr), it.name.to_string(), false),
         Behavior::InitNext { init, next } => {
             let initial = named(model, &init.expr).into_iter().collect();
-            (Conjuncts { initial, next: vec![&next.expr], ..Conjuncts::default() }, true)
+            let whole = format!("{} /\\ [][{}]_{}", init.name, next.name, subscript(model));
+            (Conjuncts { initial, next: vec![&next.expr], ..Conjuncts::default() }, whole, true)
         }
     };
     let (lack, place) = match is_init_next {
@@ -62,18 +57,9 @@ pub fn fairness_hint(model: &Model, has_none: bool) -> Option<String> {
             if is_init_next { format!("{edit}, and {}", select("Spec")) } else { edit.to_owned() }
         }
         (None, _) => {
-            let (base, next) = match &model.behavior {
-                Behavior::InitNext { init, next } => {
-                    let (init, next) = (&init.name, &*next.name);
-                    let whole = || format!("{init} /\\ [][{next}]_{}", subscript(model));
-                    (unfair.first().map_or_else(whole, |it| it.0.to_owned()), next)
-                }
-                Behavior::Specification(formula) => {
-                    let next = own.next.first().and_then(|it| named(model, it));
-                    (formula.name.to_string(), next.map_or("...", |id| &model.spec[id].name))
-                }
-                Behavior::None => return None,
-            };
+            let base = unfair.first().filter(|_| is_init_next).map_or(&*whole, |it| it.0);
+            let next = own.next.first().and_then(|it| named(model, it));
+            let next = next.map_or("...", |id| &model.spec[id].name);
             let fairness = match formulas.iter().find(|it| it.1.is_fairness_for(model, &own)) {
                 Some((name, _)) => (*name).to_owned(),
                 None => format!("WF_{}({next})", subscript(model)),
@@ -152,8 +138,7 @@ impl<'a> Conjuncts<'a> {
     }
 
     fn steps_like(&self, model: &Model, other: &Self) -> bool {
-        let identity =
-            |it: &&Expr| named(model, it).map_or(Identity::Written(it.span), Identity::Named);
+        let identity = |it: &&Expr| named(model, it).ok_or(it.span);
         !self.next.is_empty() && self.next.iter().map(identity).eq(other.next.iter().map(identity))
     }
 

@@ -3,14 +3,13 @@
 use indexmap::IndexMap;
 use itertools::Itertools;
 use tlars_reference::names::Argument;
-use tlars_reference::state::Step;
 use tlars_reference::walk::Goal;
 use tlars_value::Value;
 
 use super::guards::false_guard;
 use super::inspector::Inspector;
 use super::probe::{End, Ending, Probe};
-use super::reads::with_reads;
+use super::reads::{Read, with_reads};
 use super::slips::assigned_twice;
 use super::waiting::{Whereabouts, finished, whereabouts};
 use super::written::{shortened, some_of};
@@ -39,7 +38,7 @@ struct Group<'e, 'm> {
 struct Line {
     subject: String,
     statement: Reason,
-    reads: Vec<String>,
+    reads: Vec<Read>,
 }
 
 /// With `process_name`, an algorithm is described by its processes rather than its labels.
@@ -66,7 +65,9 @@ pub(super) fn blocked<'m>(
         let furthest =
             own.into_iter().filter(|it| it.is_blocked()).max_set_by_key(|it| it.path.passed);
         for ending in furthest {
-            let (name, label) = match process_name.map(|it| whereabouts(inspector, ending, it)) {
+            let (name, label) = match process_name
+                .map(|it| whereabouts(&mut inspector.at(&ending.step), ending, it))
+            {
                 Some(Whereabouts::Elsewhere) => continue,
                 Some(Whereabouts::At { process, label }) => (process, Some(label)),
                 Some(Whereabouts::Unknown) | None => (name.clone(), None),
@@ -89,11 +90,7 @@ pub(super) fn blocked<'m>(
     let rest = left_out(&counts);
     let slip = groups.values().find_map(|group| assigned_twice(inspector, group.endings[0]));
     reasons.extend(lines(inspector, groups.into_values().collect()).into_iter().chain(rest));
-    reasons.extend(
-        process_name
-            .zip(endings.first())
-            .and_then(|(name, it)| finished(inspector, &it.step, name)),
-    );
+    reasons.extend(process_name.and_then(|name| finished(inspector, name)));
     Explanation { reasons, focus: None, slip }
 }
 
@@ -101,10 +98,9 @@ pub(super) fn blocked<'m>(
 pub(super) fn disabled<'m>(
     inspector: &mut Inspector<'_, 'm>,
     action: &Argument<'m>,
-    step: &Step<'m>,
 ) -> Option<Vec<Reason>> {
     let (endings, is_whole) =
-        Probe::run(inspector.cx, Goal::Enabled, vec![action.clone()], step, &[]);
+        Probe::run(inspector.cx, Goal::Enabled, vec![action.clone()], &inspector.step, &[]);
     let is_clear = is_whole && endings.iter().all(Ending::is_blocked);
     is_clear.then(|| blocked(inspector, &endings, None).reasons)
 }
@@ -114,10 +110,8 @@ fn fault<'m>(inspector: &Inspector<'_, 'm>, name: &str, ending: &Ending<'m>) -> 
     if let End::Failed(_, _, error) = &ending.end {
         return Reason::new(format!("{name} has an error: {error}"));
     }
-    let given = Goal::Successors.state(&ending.step).values();
-    let is_given = |id| given.keys().any(|it| it.instance.is_none() && it.variable == id);
-    let open = inspector.model.variables.iter().filter(|&&id| !is_given(id));
-    let open = open.map(|&id| format!("{}'", inspector.model.spec[id].name)).collect_vec();
+    let open = ending.open_variables(inspector.model, Goal::Successors);
+    let open = open.iter().map(|name| format!("{name}'")).collect_vec();
     Reason::new(format!("nothing stops {name}, but it gives no value to {}", some_of(&open, 8)))
 }
 
@@ -128,7 +122,7 @@ fn action_name<'m>(
     let Some(((own, call), full)) = path.actions.last().zip(path.action_names().last()) else {
         return "the action".to_owned();
     };
-    format!("{}{}", &full[..full.len() - own.len()], inspector.call_name(call, step))
+    format!("{}{}", &full[..full.len() - own.len()], inspector.at(step).call_name(call))
 }
 
 fn lines<'m>(inspector: &mut Inspector<'_, 'm>, groups: Vec<Group<'_, 'm>>) -> Vec<Reason> {
@@ -136,15 +130,13 @@ fn lines<'m>(inspector: &mut Inspector<'_, 'm>, groups: Vec<Group<'_, 'm>>) -> V
     let mut lines = groups.iter().filter_map(|it| line(inspector, it, is_detailed)).collect_vec();
     lines = merged(lines, |line| (line.statement.text.clone(), line.reads.clone()), "");
     if lines.len() > SEPARATE_GUARDS {
-        let key = |line: &Line| match line.reads.is_empty() {
-            true => vec![line.statement.text.clone()],
-            false => line.reads.clone(),
-        };
+        let key =
+            |it: &Line| (it.reads.clone(), it.reads.is_empty().then(|| it.statement.text.clone()));
         lines = merged(lines, key, "each has a false guard; for the first, ");
     }
     let left_out = lines.split_off(lines.len().min(MOST_LINES)).len();
     let reason = |Line { subject, statement, reads }: Line| {
-        let brief = reads.iter().take(2).map(|it| shortened(it.clone(), BRIEF_READ)).join(", ");
+        let brief = reads.iter().take(2).map(|it| shortened(it.to_string(), BRIEF_READ)).join(", ");
         let statement = Reason { text: format!("{subject}: {}", statement.text), ..statement };
         match is_detailed || reads.is_empty() {
             true => with_reads(statement, reads),

@@ -13,7 +13,7 @@ use tlars_reference::state::Step;
 use super::Reason;
 use super::difference::written_components;
 use super::inquiry::{Inquiry, in_reading_order};
-use super::inspector::{Answer, answer_to};
+use super::inspector::{Answer, answer_to, attempt};
 use super::reads::with_reads;
 use super::written::{Call, Form, Written, is_action};
 
@@ -36,13 +36,14 @@ struct Way<'m> {
 type Visit<'a, 'm> = &'a mut dyn FnMut(&mut Cx<'m>, &Way<'m>, Written<'m>) -> Result<()>;
 
 impl<'m> Inquiry<'_, 'm> {
-    pub(super) fn closest(&mut self, whole: &Written<'m>, step: &Step<'m>) -> Option<Vec<Reason>> {
+    pub(super) fn closest(&mut self, whole: &Written<'m>) -> Option<Vec<Reason>> {
         let (formula, mut count, mut best) = (whole.term.passed(), 0, None::<(Distance, _, _)>);
         // Half the budget is kept for explaining the best so far.
         let (kept, bytes) = (self.inspector.cx.fuel / 2, self.inspector.cx.most_scratch_bytes);
         self.inspector.cx.fuel -= kept;
         self.inspector.cx.most_scratch_bytes = bytes / 2;
-        let is_whole = self.inspector.attempt(|cx| {
+        let step = &self.inspector.step;
+        let is_whole = attempt(self.inspector.cx, |cx| {
             for_each_way(cx, &formula, &Way::default(), step, &mut |cx, way, written| {
                 let own = distance(cx, &written, step)?;
                 count += 1;
@@ -55,24 +56,17 @@ impl<'m> Inquiry<'_, 'm> {
         self.inspector.cx.fuel += kept;
         self.inspector.cx.most_scratch_bytes = bytes;
         let Some((_, way, written)) = best else {
-            let (statement, reads) = is_whole
-                .map(|()| self.witnesses.nothing_to_choose(&mut self.inspector, whole, step))?;
+            let (statement, reads) = is_whole.map(|()| self.inspector.nothing_to_choose(whole))?;
             return Some(vec![with_reads(statement, reads)]);
         };
         let is_step = is_action(self.inspector.model, &formula);
-        let call =
-            way.call.iter().map(|call| format!("`{}`", self.inspector.call_name(call, step)));
+        let call = way.call.iter().map(|call| format!("`{}`", self.inspector.call_name(call)));
         let mut names: Vec<_> = call.collect();
-        for &parameter in
-            way.call.iter().flat_map(|it| &self.inspector.model.spec[it.definition].parameters)
-        {
-            self.witnesses.forget(&self.inspector.model.spec[parameter].name);
+        let spec = &self.inspector.model.spec;
+        for &parameter in way.call.iter().flat_map(|it| &spec[it.definition].parameters) {
+            self.inspector.witnesses.forget(&spec[parameter].name);
         }
-        names.extend(
-            way.scopes.iter().map(|(bounds, env)| {
-                self.witnesses.bindings(&mut self.inspector, bounds, env, step)
-            }),
-        );
+        names.extend(way.scopes.iter().map(|(bounds, env)| self.inspector.bindings(bounds, env)));
         if names.is_empty() {
             names.push(format!("`{}`", self.inspector.text(written.span())));
         }
@@ -85,11 +79,11 @@ impl<'m> Inquiry<'_, 'm> {
         let heading = Reason::new(format!("{none}; {which} is {}", names.join(", with ")));
         let (heading, written) =
             (heading.at(written.span()), Written { calls: Vec::new(), ..written });
-        let answer = self.inspector.answer_to(&written.term.passed(), step)?;
+        let answer = self.inspector.answer_to(&written.term.passed())?;
         if is_step {
-            return Some([vec![heading], self.why_written(&written, step, answer)].concat());
+            return Some([vec![heading], self.why_written(&written, answer)].concat());
         }
-        let details = [heading].into_iter().chain(self.aside(&written.term.passed(), step, answer));
+        let details = [heading].into_iter().chain(self.aside(&written.term.passed(), answer));
         Some(vec![self.inspector.statement(whole.span(), Answer::False).with(details)])
     }
 }

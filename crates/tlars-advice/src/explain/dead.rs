@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
-use tlars_model::{Binder, ExprKind, Primitive, VariableId};
+use tlars_model::{ExprKind, Primitive, VariableId};
 use tlars_reference::Moment;
 use tlars_reference::names::Argument;
 use tlars_reference::walk::Goal;
@@ -10,10 +10,10 @@ use tlars_syntax::Span;
 use tlars_value::Value;
 
 use super::difference::written_components;
-use super::inspector::Inspector;
+use super::inspector::{Inspector, attempt};
 use super::probe::{End, Ending};
 use super::slips::assigned_twice;
-use super::written::{Form, Written, is_action, may_assign, operands, primed, variable};
+use super::written::{Form, Written, may_assign, operands, primed, term_of, variable};
 use super::{Explainer, Slip};
 use crate::actions::Tally;
 
@@ -58,7 +58,7 @@ impl Explainer<'_> {
         let has_seen_all = states.into_iter().all(|state| {
             let Some((state, level)) = state else { return false };
             let step = self.interpreter.begin(Moment { state: &state, level, next: None });
-            let (endings, is_whole) = self.probe_from(Goal::Successors, None, &step, &names);
+            let (endings, is_whole) = self.probe(Goal::Successors, None, &step, &names);
             is_whole
                 && endings.iter().all(|ending| {
                     let path: Vec<_> = ending.path.action_names().collect();
@@ -67,7 +67,7 @@ impl Explainer<'_> {
                     let own = names.iter().zip(&mut evidence);
                     own.filter(|it| path.iter().any(|name| name == it.0)).all(|(name, known)| {
                         let is_own = owner.is_some_and(|owner| owner == name);
-                        note(&mut self.inspector(), known, ending, is_own).is_some()
+                        note(&mut self.inspector(&step), known, ending, is_own).is_some()
                     })
                 })
         });
@@ -98,12 +98,10 @@ fn note<'m>(
     if known.suspects.get(&place).is_some_and(|it| it.passed >= path.passed) {
         return Some(());
     }
-    let written = Written::of(inspector.cx, guard).ok()?;
+    let written = inspector.written(guard)?;
     let mut rest = path.pending.clone();
-    let span = match written.form {
-        Form::Quantifier(Binder::Exists, [.., bound], body)
-            if is_action(inspector.model, guard) =>
-        {
+    let span = match written.choice_of_action(inspector.model) {
+        Some(([.., bound], body)) => {
             rest.push(written.term.env.pass(body));
             bound.set.as_ref().map_or(place, |set| Span { end: set.span.end, ..place })
         }
@@ -111,11 +109,10 @@ fn note<'m>(
     };
     let mut assigned: FxHashSet<_> = step.next.values().keys().map(|slot| slot.variable).collect();
     // A guard may itself give a value, as `x' \in S` does.
-    let open = inspector.model.variables.iter().copied();
-    assigned.extend(open.filter(|&it| {
-        span == place
-            && may_assign(inspector.model, Goal::Successors, guard, &inspector.model.spec[it].name)
-    }));
+    let model = inspector.model;
+    let is_given =
+        |id: &&VariableId| may_assign(model, Goal::Successors, guard, &model.spec[**id].name);
+    assigned.extend(model.variables.iter().filter(|_| span == place).filter(is_given));
     let is_last = rest.iter().all(|it| only_assigns(inspector, it, &mut assigned));
     let is_after_others = path.passed > 0
         || path.forks.iter().any(|fork| match fork.whole.expr.kind {
@@ -135,7 +132,7 @@ fn only_assigns<'m>(
     formula: &Argument<'m>,
     assigned: &mut FxHashSet<VariableId>,
 ) -> bool {
-    let Ok(Written { term, form, .. }) = Written::of(inspector.cx, formula) else { return false };
+    let Some(Written { term, form, .. }) = inspector.written(formula) else { return false };
     let model = inspector.model;
     let is_first = |id: Option<VariableId>, assigned: &mut FxHashSet<_>| {
         id.is_some_and(|id| model.variables.contains(&id) && assigned.insert(id))
@@ -148,12 +145,9 @@ fn only_assigns<'m>(
             is_first(operands(term.expr).first().and_then(primed).and_then(variable), assigned)
         }
         Form::Primitive(Primitive::Unchanged, subscript) => {
-            let parts = inspector.attempt(|cx| written_components(cx, &subscript[0]));
-            parts.is_some_and(|parts| {
-                parts.iter().all(|part| {
-                    matches!(part, Argument::Term(it, _) if is_first(variable(it.expr), assigned))
-                })
-            })
+            let parts = attempt(inspector.cx, |cx| written_components(cx, &subscript[0]));
+            let is_open = |part| is_first(term_of(part).and_then(|it| variable(it.expr)), assigned);
+            parts.as_ref().is_some_and(|parts| parts.iter().all(is_open))
         }
         Form::Choice(arms, Some(other)) => {
             let before = assigned.clone();

@@ -3,15 +3,13 @@
 use itertools::Itertools;
 use tlars_model::{ExprKind, Primitive};
 use tlars_operators::Result;
-use tlars_reference::evaluate::value;
 use tlars_reference::memory::Cx;
 use tlars_reference::names::{Argument, Term};
-use tlars_reference::state::Step;
 use tlars_value::{Kind, Value};
 
-use super::inspector::{Inspector, is_same};
+use super::inspector::{Inspector, attempt, is_same};
 use super::reads::field;
-use super::written::{Written, shown, some_of};
+use super::written::{Written, shown, some_of, term_of};
 use super::{Reason, Slip};
 
 /// Two values that are shorter can be compared at a glance.
@@ -21,16 +19,14 @@ const GLANCE_CHARACTERS: usize = 30;
 pub(super) fn changes<'m>(
     inspector: &mut Inspector<'_, 'm>,
     subscript: &Argument<'m>,
-    step: &Step<'m>,
 ) -> Option<String> {
     let mut changes = Vec::new();
-    for part in inspector.attempt(|cx| written_components(cx, subscript))? {
-        let values = |cx: &mut _| Ok((value(cx, &part, step)?, value(cx, &part, &step.primed())?));
-        if let Some((old, new)) =
-            inspector.attempt(values).filter(|&(old, new)| !is_same(inspector.cx, old, new))
-        {
-            let name = name_of(inspector, &part, step)?;
-            let (name, old, new) = narrowed(inspector, name, old, new, true);
+    for part in attempt(inspector.cx, |cx| written_components(cx, subscript))? {
+        let new = inspector.at(&inspector.step.primed()).value(&part);
+        let values = inspector.value(&part).zip(new);
+        if let Some((old, new)) = values.filter(|&(old, new)| !is_same(inspector.cx, old, new)) {
+            let name = name_of(inspector, &part)?;
+            let (name, old, new) = narrowed(inspector.cx, name, old, new, true);
             changes.push(format!("{name} from {} to {}", shown(old), shown(new)));
         }
     }
@@ -40,52 +36,43 @@ pub(super) fn changes<'m>(
 pub(super) fn name_of<'m>(
     inspector: &mut Inspector<'_, 'm>,
     operand: &Argument<'m>,
-    step: &Step<'m>,
 ) -> Option<String> {
-    let Argument::Term(term, _) = operand else { return None };
-    Some(
-        inspector
-            .path(term.expr, &term.env, step)
-            .unwrap_or_else(|| inspector.text(term.expr.span)),
-    )
+    let Term { expr, env } = term_of(operand)?;
+    Some(inspector.path(expr, env).unwrap_or_else(|| inspector.text(expr.span)))
 }
 
 /// The first part in which two values differ. It must be the `only` one, if that is asked for.
-fn narrowed<'m>(
-    inspector: &mut Inspector<'_, 'm>,
+fn narrowed(
+    cx: &mut Cx,
     mut name: String,
     mut a: Value,
     mut b: Value,
     only: bool,
 ) -> (String, Value, Value) {
-    while let Some((f, g)) = a.as_function().zip(b.as_function())
-        && f.has_same_domain_as(g) == Ok(true)
-    {
-        let pairs = f.points().zip(g.values());
-        let mut differing = pairs.filter(|&((_, x), &y)| !is_same(inspector.cx, x, y));
-        let Some(((key, x), &y)) = differing.next() else { break };
-        if only && differing.next().is_some() {
-            break;
-        }
+    while let Some([key, x, y]) = differing_point(cx, a, b, only) {
         (name, a, b) = (field(&name, key), x, y);
     }
     (name, a, b)
 }
 
+/// The first key at which two functions with one domain differ, and their values there.
+pub(super) fn differing_point(cx: &mut Cx, a: Value, b: Value, only: bool) -> Option<[Value; 3]> {
+    let (f, g) = (a.as_function()?, b.as_function()?);
+    f.has_same_domain_as(g).ok().filter(|&is_same| is_same)?;
+    let mut differing = f.points().zip(g.values()).filter(|&((_, x), &y)| !is_same(cx, x, y));
+    let ((key, x), &y) = differing.next()?;
+    (!only || differing.next().is_none()).then_some([key, x, y])
+}
+
 /// `is_shown` says whether the reader has both values before them.
-pub(super) fn difference<'m>(
-    inspector: &mut Inspector<'_, 'm>,
-    a: Value,
-    b: Value,
-    is_shown: bool,
-) -> Option<Reason> {
+pub(super) fn difference(cx: &mut Cx, a: Value, b: Value, is_shown: bool) -> Option<Reason> {
     if is_shown
         && shown(a).len().max(shown(b).len()) <= GLANCE_CHARACTERS
         && a.as_function().is_none()
     {
         return None;
     }
-    let (path, a, b) = narrowed(inspector, String::new(), a, b, false);
+    let (path, a, b) = narrowed(cx, String::new(), a, b, false);
     let place = if path.is_empty() { String::new() } else { format!("at `{path}`, ") };
     // A lazy set may be endless, but any element of it will do against an empty one.
     let is_cheap = |own: Value, other: Value| match other.as_set() {
@@ -94,8 +81,7 @@ pub(super) fn difference<'m>(
     };
     let sides = [("left", a, b), ("right", b, a)].into_iter();
     let stray = sides.filter(|it| is_cheap(it.1, it.2)).find_map(|(side, own, other)| {
-        let element =
-            inspector.attempt(|cx| cx.find(own, |cx, it| Ok(!cx.contains(other, it)?)))??;
+        let element = attempt(cx, |cx| cx.find(own, |cx, it| Ok(!cx.contains(other, it)?)))??;
         Some(format!("{place}only the {side} side has {}", shown(element)))
     });
     let parts = || format!("{place}the left side is {} and the right {}", shown(a), shown(b));
@@ -103,28 +89,26 @@ pub(super) fn difference<'m>(
 }
 
 /// One of `=`, `\in` and `\subseteq` in place of another.
-pub(super) fn other_relation<'m>(
-    inspector: &mut Inspector<'_, 'm>,
+pub(super) fn other_relation(
+    cx: &mut Cx,
     written: Primitive,
     name: &str,
     a: Value,
     b: Value,
 ) -> Option<Slip> {
-    let is_subset =
-        a.as_set().is_some() && inspector.attempt(|cx| cx.is_subset(a, b)) == Some(true);
-    let help =
-        if written != Primitive::In && inspector.attempt(|cx| cx.contains(b, a)) == Some(true) {
-            format!("`{name}` is an element of that set: write `\\in`, not `{}`", written.name())
-        } else if written == Primitive::In && is_same(inspector.cx, a, b) {
-            format!(
-                "`{name}` is that whole set: to give it any one element, write `\\in` where it \
+    let is_subset = a.as_set().is_some() && attempt(cx, |cx| cx.is_subset(a, b)) == Some(true);
+    let help = if written != Primitive::In && attempt(cx, |cx| cx.contains(b, a)) == Some(true) {
+        format!("`{name}` is an element of that set: write `\\in`, not `{}`", written.name())
+    } else if written == Primitive::In && is_same(cx, a, b) {
+        format!(
+            "`{name}` is that whole set: to give it any one element, write `\\in` where it \
              gets its value, not `=`; if it is meant to be a set, write `\\subseteq` here"
-            )
-        } else if written == Primitive::In && is_subset {
-            format!("`{name}` is a subset of that set: write `\\subseteq`, not `\\in`")
-        } else {
-            return None;
-        };
+        )
+    } else if written == Primitive::In && is_subset {
+        format!("`{name}` is a subset of that set: write `\\subseteq`, not `\\in`")
+    } else {
+        return None;
+    };
     Some(Slip::new(help))
 }
 

@@ -1,7 +1,7 @@
 //! The slips by which a variable is read before it has a value.
 
 use itertools::Itertools;
-use tlars_model::{Binder, Expr, ExprKind, Operator, Pattern, Primitive};
+use tlars_model::{Binder, Expr, ExprKind, Pattern, Primitive};
 use tlars_reference::names::{Argument, Term};
 use tlars_reference::walk::Goal;
 use tlars_syntax::Span;
@@ -9,30 +9,21 @@ use tlars_syntax::Span;
 use super::Slip;
 use super::probe::Role;
 use super::slips::SlipFinder;
-use super::written::{Form, Written, may_assign, operands, primed};
+use super::written::{Form, operands, primed, primitive, term_of};
 
 const AS_A_WHOLE: &str = "a variable gets its value as a whole, not part by part";
 
 impl<'m> SlipFinder<'_, 'm> {
     pub(super) fn early_read(&mut self, formula: &Argument<'m>, role: Role) -> Option<Slip> {
-        let Argument::Term(whole, _) = formula else { return None };
-        let written = Written::of(self.inspector.cx, formula).ok()?;
+        let written = self.inspector.written(formula)?;
         let is_negated = matches!(written.form, Form::Primitive(Primitive::Not, _));
         if self.goal == Goal::Initial || role == Role::Conjunct && !is_negated {
             return self.not_an_assignment(written.term).map(Slip::new);
         }
-        let place = whole.expr.span;
-        let names =
-            self.inspector.model.variables.iter().map(|&it| &*self.inspector.model.spec[it].name);
-        let read = names
-            .filter(|name| {
-                !self.has_value(name) && may_assign(self.inspector.model, self.goal, formula, name)
-            })
-            .collect_vec();
-        if let Some((name, later)) =
-            read.iter().find_map(|name| Some((name, self.later_value(name)?)))
-        {
-            let later = later.expr.span;
+        let place = term_of(formula)?.expr.span;
+        let mut read = self.ending.open_variables(self.inspector.model, self.goal);
+        read.retain(|name| self.may_assign(formula, name));
+        if let Some((name, later)) = read.iter().find_map(|it| Some((it, self.later_value(it)?))) {
             let help = format!(
                 "conjuncts are taken in order: move `{}` before this one",
                 self.inspector.text(later)
@@ -41,10 +32,9 @@ impl<'m> SlipFinder<'_, 'm> {
             return Some(slip.label(later, format!("{name}' gets its value only here")));
         }
         let (action, tested) = match &written.form {
-            Form::Primitive(Primitive::Not, inner) => (
-                operands(written.term.expr).first()?.span,
-                Written::of(self.inspector.cx, &inner[0]).ok()?,
-            ),
+            Form::Primitive(Primitive::Not, inner) => {
+                (operands(written.term.expr).first()?.span, self.inspector.written(&inner[0])?)
+            }
             _ => (place, written),
         };
         // `x' > 0` gives no value under `ENABLED` either.
@@ -84,8 +74,7 @@ impl<'m> SlipFinder<'_, 'm> {
                 _ => break,
             };
         }
-        let is =
-            |it| matches!(expr.kind, ExprKind::Apply(Operator::Primitive(own), _) if own == it);
+        let is = |it| primitive(expr) == Some(it);
         let (left, right) = match operands(expr) {
             [Expr { kind: ExprKind::Set(parts), .. }] if is(P::Unchanged) => {
                 let parts = parts.iter().map(|it| self.inspector.text(it.span)).join(", ");
@@ -101,9 +90,9 @@ impl<'m> SlipFinder<'_, 'm> {
                 "each variable gets its value by an equation of its own: write `{equations}`"
             ));
         }
-        let target = |expr| self.open_part(expr);
+        let after_left = self.inspector.text(Span { start: left.span.end, ..expr.span });
         let prime = if self.goal == Goal::Initial { "" } else { "'" };
-        Some(match (target(left), target(right)) {
+        Some(match (self.open_part(left), self.open_part(right)) {
             (Some((name, keys)), _) if !keys.is_empty() && self.goal == Goal::Initial => format!(
                 "{AS_A_WHOLE}: write `{name} = [i \\in S |-> ...]`, or `{name} = [field |-> ...]` \
                  for a record"
@@ -125,12 +114,7 @@ impl<'m> SlipFinder<'_, 'm> {
                 "the variable that gets a value stands on the left: write `{name}{prime} = {}`",
                 self.inspector.text(left.span)
             ),
-            (Some((name, _)), _)
-                if self
-                    .inspector
-                    .text(Span { start: left.span.end, ..expr.span })
-                    .starts_with("<-") =>
-            {
+            (Some((name, _)), _) if after_left.starts_with("<-") => {
                 format!(
                     "`<-` is read as `<` and a minus sign; a value is given by `{name}{prime} = ...`"
                 )
@@ -143,13 +127,7 @@ impl<'m> SlipFinder<'_, 'm> {
                 self.inspector.text(expr.span)
             ),
             (Some((name, _)), _)
-                if self.goal != Goal::Initial
-                    && may_assign(
-                        self.inspector.model,
-                        self.goal,
-                        &whole.env.pass(right),
-                        name,
-                    ) =>
+                if self.goal != Goal::Initial && self.may_assign(&whole.env.pass(right), name) =>
             {
                 format!(
                     "{name}' cannot be worked out from itself: on the right, the old value is \
@@ -179,11 +157,10 @@ impl<'m> SlipFinder<'_, 'm> {
     }
 
     /// The conjunct further on that gives the variable its value.
-    fn later_value(&mut self, name: &str) -> Option<Term<'m>> {
+    fn later_value(&mut self, name: &str) -> Option<Span> {
         use Primitive as P;
         self.ending.path.pending.iter().rev().find_map(|later| {
-            let Argument::Term(term, _) = later else { return None };
-            let written = Written::of(self.inspector.cx, later).ok()?;
+            let written = self.inspector.written(later)?;
             let gives = match written.form {
                 Form::Primitive(P::Equal | P::In | P::SubsetEq, _) => {
                     let target = self.open_part(operands(written.term.expr).first()?);
@@ -191,12 +168,10 @@ impl<'m> SlipFinder<'_, 'm> {
                 }
                 Form::Primitive(P::And | P::Or | P::Unchanged, _)
                 | Form::Choice(..)
-                | Form::Quantifier(Binder::Exists, ..) => {
-                    may_assign(self.inspector.model, self.goal, later, name)
-                }
+                | Form::Quantifier(Binder::Exists, ..) => self.may_assign(later, name),
                 _ => false,
             };
-            gives.then(|| (**term).clone())
+            gives.then_some(term_of(later)?.expr.span)
         })
     }
 
@@ -208,10 +183,7 @@ impl<'m> SlipFinder<'_, 'm> {
     }
 
     fn has_value(&self, name: &str) -> bool {
-        self.goal
-            .state(&self.ending.step)
-            .values()
-            .keys()
-            .any(|slot| *self.inspector.model.spec[slot.variable].name == *name)
+        let mut slots = self.goal.state(&self.ending.step).values().keys();
+        slots.any(|slot| *self.inspector.model.spec[slot.variable].name == *name)
     }
 }

@@ -8,7 +8,7 @@ use tlars_reference::names::Argument;
 use tlars_reference::state::Step;
 use tlars_reference::walk::Goal;
 
-use super::inspector::{Answer, Inspector};
+use super::inspector::{Answer, Inspector, attempt};
 use super::one_way;
 use super::probe::{End, Ending};
 use super::written::is_action;
@@ -38,7 +38,7 @@ fn false_guards<'m>(
 ) -> Vec<Argument<'m>> {
     let End::Blocked(first) = end else { return Vec::new() };
     let later = path.pending.iter().filter(|it| {
-        !is_action(inspector.model, it) && inspector.answer_to(it, step) == Some(Answer::False)
+        !is_action(inspector.model, it) && inspector.at(step).answer_to(it) == Some(Answer::False)
     });
     [first].into_iter().chain(later).cloned().collect()
 }
@@ -55,7 +55,8 @@ fn has_held<'m>(
     let conjuncts: Vec<_> = assignments.map(|it| it.0.passed()).chain([guard.clone()]).collect();
     earlier.iter().any(|Step { current, .. }| {
         let step = Step { current: current.clone(), ..Step::default() };
-        inspector.attempt(|cx| Goal::Enabled.all(cx, &conjuncts, &step, &mut |_, _| Ok(Flow::Stop)))
-            == Some(Flow::Stop)
+        attempt(inspector.cx, |cx| {
+            Goal::Enabled.all(cx, &conjuncts, &step, &mut |_, _| Ok(Flow::Stop))
+        }) == Some(Flow::Stop)
     })
 }

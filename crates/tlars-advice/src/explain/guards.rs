@@ -1,15 +1,13 @@
 //! What is said of one guard that stops several instances of an action, or one in several ways.
 
 use itertools::Itertools;
-use tlars_model::Binder;
 use tlars_reference::names::Argument;
 
 use super::Reason;
 use super::inquiry::Inquiry;
 use super::inspector::{Answer, Inspector};
 use super::probe::{End, Ending};
-use super::reads::{MOST_READS, NAME_CHARACTERS, Witnesses, with_reads};
-use super::written::{Form, Written, is_action};
+use super::reads::{MOST_READS, NAME_CHARACTERS, Read, with_reads};
 
 /// Nothing is said of them all if there are more.
 const MOST_COMPARED: usize = 32;
@@ -18,7 +16,7 @@ const MOST_CASES: usize = 3;
 /// Why the guard is false in one ending.
 struct Case {
     statement: Reason,
-    reads: Vec<String>,
+    reads: Vec<Read>,
     /// Empty if the reads say it all.
     deeper: Vec<Reason>,
 }
@@ -29,7 +27,7 @@ pub(super) fn false_guard<'m>(
     names: &[String],
     endings: &[&Ending<'m>],
     is_detailed: bool,
-) -> Option<(Reason, Vec<String>)> {
+) -> Option<(Reason, Vec<Read>)> {
     let wanted = if endings.len() > MOST_COMPARED { MOST_CASES } else { endings.len() };
     let cases = endings[..wanted].iter().map_while(|it| case(inspector, it)).collect_vec();
     let plain = inspector.statement(endings.first()?.guard_span()?, Answer::False);
@@ -74,24 +72,22 @@ fn case<'m>(
     Ending { end, path, step }: &Ending<'m>,
 ) -> Option<Case> {
     let End::Blocked(guard @ Argument::Term(term, _)) = end else { return None };
-    let (written, mut witnesses) = (Written::of(inspector.cx, guard).ok()?, Witnesses::default());
-    if matches!(written.form, Form::Quantifier(Binder::Exists, ..))
-        && is_action(inspector.model, guard)
-    {
-        let (statement, reads) = witnesses.nothing_to_choose(inspector, &written, step);
+    let inspector = &mut inspector.at(step);
+    let written = inspector.written(guard)?;
+    if written.choice_of_action(inspector.model).is_some() {
+        let (statement, reads) = inspector.nothing_to_choose(&written);
         return Some(Case { statement, reads, deeper: Vec::new() });
     }
-    let mut deeper =
-        Inquiry::new(inspector.reborrow()).explain(guard, step, Answer::False, None).reasons;
-    if deeper == [witnesses.leaf(inspector, term, step, Answer::False)] {
+    let mut deeper = Inquiry::new(inspector.at(step)).explain(guard, Answer::False, None).reasons;
+    if deeper == [inspector.leaf(term, Answer::False)] {
         deeper.clear();
     }
     // The action's name shows its arguments.
     if let Some((_, call)) = path.actions.last() {
-        witnesses.arguments(inspector, call, step, NAME_CHARACTERS);
+        inspector.arguments(call, NAME_CHARACTERS);
     }
     let statement = inspector.statement(term.expr.span, Answer::False);
-    Some(Case { statement, reads: witnesses.reads(inspector, term, step), deeper })
+    Some(Case { statement, reads: inspector.reads(term), deeper })
 }
 
 /// The reasons for a statement that has been made already.
@@ -108,7 +104,7 @@ fn under(heading: Reason, statement: &Reason, mut reasons: Vec<Reason>) -> Reaso
 }
 
 /// One account of all the cases, if that is true of each.
-fn in_common(cases: &[Case], is_detailed: bool) -> Option<(Reason, Vec<String>)> {
+fn in_common(cases: &[Case], is_detailed: bool) -> Option<(Reason, Vec<Read>)> {
     let Case { statement, deeper, .. } = cases.first()?;
     cases.iter().all(|it| it.statement == *statement).then_some(())?;
     let is_alike = cases.iter().all(|it| it.deeper == *deeper);
@@ -123,7 +119,7 @@ fn in_common(cases: &[Case], is_detailed: bool) -> Option<(Reason, Vec<String>)>
         return Some((line, Vec::new()));
     }
     let reads = cases.iter().flat_map(|it| &it.reads).unique().collect_vec();
-    let is_consistent = reads.iter().map(|it| it.split(" = ").next()).all_unique();
+    let is_consistent = reads.iter().map(|it| &it.name).all_unique();
     is_consistent
         .then(|| (statement.clone(), reads.into_iter().take(MOST_READS).cloned().collect()))
 }

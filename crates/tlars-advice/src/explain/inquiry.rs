@@ -12,11 +12,11 @@ use tlars_syntax::Span;
 
 use super::blocked::disabled;
 use super::difference::changes;
-use super::inspector::{Answer, Inspector, answer_to};
+use super::inspector::{Answer, Inspector, answer_to, attempt};
 use super::reads::NAME_CHARACTERS;
-use super::reads::Witnesses;
 use super::written::{
-    Form, Written, definition_of, is_action, operands, shortened, some_of, variable,
+    Decision, Form, Written, definition_of, is_action, operands, shortened, some_of, term_of,
+    variable,
 };
 use super::{Explanation, Reason, Slip};
 
@@ -27,7 +27,6 @@ const MOST_FORMULAS: usize = 60;
 
 pub(super) struct Inquiry<'a, 'm> {
     pub(super) inspector: Inspector<'a, 'm>,
-    pub(super) witnesses: Witnesses,
     /// What has been said of the variables of instances. Absent if nothing is to be.
     substitutions: Option<FxHashSet<String>>,
     pub(super) slip: Option<Slip>,
@@ -41,7 +40,6 @@ impl<'a, 'm> Inquiry<'a, 'm> {
     pub(super) fn new(inspector: Inspector<'a, 'm>) -> Self {
         Self {
             inspector,
-            witnesses: Witnesses::default(),
             substitutions: None,
             slip: None,
             focus: None,
@@ -59,222 +57,148 @@ impl<'a, 'm> Inquiry<'a, 'm> {
     pub(super) fn explain(
         &mut self,
         formula: &Argument<'m>,
-        step: &Step<'m>,
         answer: Answer,
         known_as: Option<&str>,
     ) -> Explanation {
-        let Ok(mut written) = Written::of(self.inspector.cx, formula) else {
+        let Some(mut written) = self.inspector.written(formula) else {
             return Explanation::default();
         };
         written.calls.retain(|call| {
             self.inspector.model.spec[call.definition].name.rsplit('!').next() != known_as
         });
-        let reasons = self.why_written(&written, step, answer);
+        let reasons = self.why_written(&written, answer);
         Explanation { reasons, focus: self.focus.take(), slip: self.slip.take() }
     }
 
-    pub(super) fn why(
-        &mut self,
-        formula: &Argument<'m>,
-        step: &Step<'m>,
-        answer: Answer,
-    ) -> Vec<Reason> {
-        let written = Written::of(self.inspector.cx, formula);
-        written.map_or(Vec::new(), |written| self.why_written(&written, step, answer))
+    pub(super) fn why(&mut self, formula: &Argument<'m>, answer: Answer) -> Vec<Reason> {
+        self.inspector.written(formula).map_or(Vec::new(), |it| self.why_written(&it, answer))
     }
 
-    pub(super) fn why_written(
-        &mut self,
-        written: &Written<'m>,
-        step: &Step<'m>,
-        answer: Answer,
-    ) -> Vec<Reason> {
+    pub(super) fn why_written(&mut self, written: &Written<'m>, answer: Answer) -> Vec<Reason> {
         if self.is_focused && answer != Answer::True {
             self.focus = Some(written.span());
         }
-        let mut reasons = written
-            .calls
-            .iter()
-            .map(|it| self.witnesses.entering(&mut self.inspector, it, step, answer))
-            .collect_vec();
+        let mut reasons =
+            written.calls.iter().map(|it| self.inspector.entering(it, answer)).collect_vec();
         reasons.extend(self.new_substitutions(&written.term.env));
         self.formulas_left = self.formulas_left.saturating_sub(1);
-        let parts = (self.formulas_left > 0).then(|| self.parts(written, step, answer)).flatten();
-        reasons.extend(parts.unwrap_or_else(|| {
-            vec![self.witnesses.leaf(&mut self.inspector, &written.term, step, answer)]
-        }));
+        let parts = (self.formulas_left > 0).then(|| self.parts(written, answer)).flatten();
+        reasons.extend(parts.unwrap_or_else(|| vec![self.inspector.leaf(&written.term, answer)]));
         reasons
     }
 
     /// Explains a formula that is only one of several to blame.
-    pub(super) fn aside(
-        &mut self,
-        formula: &Argument<'m>,
-        step: &Step<'m>,
-        answer: Answer,
-    ) -> Vec<Reason> {
+    pub(super) fn aside(&mut self, formula: &Argument<'m>, answer: Answer) -> Vec<Reason> {
         let (was_focused, witnesses) =
-            (std::mem::take(&mut self.is_focused), self.witnesses.clone());
-        let reasons = self.why(formula, step, answer);
+            (std::mem::take(&mut self.is_focused), self.inspector.witnesses.clone());
+        let reasons = self.why(formula, answer);
         self.is_focused = was_focused;
-        self.witnesses.leave_for(&witnesses);
+        self.inspector.witnesses.leave_for(&witnesses);
         reasons
     }
 
     /// The same, under one line.
-    fn in_one(
-        &mut self,
-        formula: &Argument<'m>,
-        step: &Step<'m>,
-        answer: Answer,
-    ) -> Option<Reason> {
-        let Argument::Term(term, _) = formula else { return None };
-        let reasons = self.aside(formula, step, answer);
-        Some(self.inspector.statement(term.expr.span, answer).over(reasons))
+    fn in_one(&mut self, formula: &Argument<'m>, answer: Answer) -> Option<Reason> {
+        let span = term_of(formula)?.expr.span;
+        let reasons = self.aside(formula, answer);
+        Some(self.inspector.statement(span, answer).over(reasons))
     }
 
-    fn parts(
-        &mut self,
-        written: &Written<'m>,
-        step: &Step<'m>,
-        answer: Answer,
-    ) -> Option<Vec<Reason>> {
+    fn parts(&mut self, written: &Written<'m>, answer: Answer) -> Option<Vec<Reason>> {
         use {Answer::*, Primitive as P};
         let env = &written.term.env;
         let (primitive, operands) = match &written.form {
             Form::Primitive(primitive, operands) => (*primitive, &operands[..]),
-            Form::Choice(arms, other) => return self.choice(arms, *other, env, step, answer),
-            Form::Other => return (answer == Error).then(|| self.assertion(written, step))?,
+            Form::Choice(..) => return self.decision(written, answer),
+            Form::Other => return (answer == Error).then(|| self.assertion(written))?,
             Form::Quantifier(binder, bounds, body) => {
                 return match (binder, answer) {
-                    (Binder::Exists, False) => self.closest(written, step),
+                    (Binder::Exists, False) => self.closest(written),
                     (Binder::ForAll, True) => None,
-                    _ => self.witness(bounds, body, env, step, answer),
+                    _ => self.witness(bounds, body, env, answer),
                 };
             }
         };
         match (primitive, operands, answer) {
-            (P::And, _, False) | (P::Or, _, True) => self.first_with(operands, step, answer),
-            (P::And | P::Or | P::Not | P::Implies | P::Equivalent, _, Error) => {
-                self.first_with(operands, step, Error)
-            }
+            (P::And, _, False) | (P::Or, _, True) => self.first_with(operands, answer),
+            (P::And | P::Or | P::Not | P::Equivalent, _, Error) => self.first_with(operands, Error),
             (P::Or, _, False) if is_action(self.inspector.model, &written.term.passed()) => {
-                self.closest(written, step)
+                self.closest(written)
             }
-            (P::And, _, True) => Some(self.each(operands, step, True)),
+            (P::And, _, True) => Some(self.each(operands, True)),
             (P::Or, _, False) => {
                 let heading = Reason::new("every alternative is FALSE").at(written.span());
-                Some(vec![heading.with(self.each(operands, step, False))])
+                Some(vec![heading.with(self.each(operands, False))])
             }
             (P::Not, [inner], _) => {
                 let heading = self.inspector.statement(written.span(), answer);
-                Some(vec![heading.with(self.aside(inner, step, answer.opposite()))])
+                Some(vec![heading.with(self.aside(inner, (answer == False).into()))])
             }
-            (P::Implies, [condition, result], False) => {
-                let mut reasons = vec![self.condition(condition, step, True)?];
-                reasons.extend(self.why(result, step, False));
-                Some(reasons)
-            }
-            (P::Implies, [condition, result], True) => {
-                Some(match self.inspector.answer_to(condition, step)? {
-                    False => vec![self.condition(condition, step, False)?],
-                    _ => self.why(result, step, True),
-                })
-            }
+            (P::Implies, ..) => self.decision(written, answer),
             (P::Equivalent, _, _) => {
-                let side = |side| {
-                    self.inspector.answer_to(side, step).and_then(|it| self.in_one(side, step, it))
-                };
+                let side =
+                    |side| self.inspector.answer_to(side).and_then(|it| self.in_one(side, it));
                 let sides = operands.iter().map(side).collect::<Option<Vec<_>>>()?;
                 Some(vec![self.inspector.statement(written.span(), answer).with(sides)])
             }
             (P::Prime, [inner], _) => {
-                let mut reasons = vec![Reason::new("in the next state").at(written.span())];
-                reasons.extend(self.why(inner, &step.primed(), answer));
-                Some(reasons)
+                let next = self.inspector.step.primed();
+                let current = std::mem::replace(&mut self.inspector.step, next);
+                let reasons = self.why(inner, answer);
+                self.inspector.step = current;
+                Some([vec![Reason::new("in the next state").at(written.span())], reasons].concat())
             }
             (P::ActionOrStutter, [action, subscript], False) => {
-                let changes = changes(&mut self.inspector, subscript, step)?;
+                let changes = changes(&mut self.inspector, subscript)?;
                 let mut reasons = vec![Reason::new(format!("the step changes {changes}"))];
-                reasons.extend(self.why(action, step, False));
+                reasons.extend(self.why(action, False));
                 Some(reasons)
             }
             (P::ActionOrStutter | P::ActionAndChange, [action, _], _) => {
-                self.first_with(std::slice::from_ref(action), step, answer)
+                self.first_with(std::slice::from_ref(action), answer)
             }
             (P::Enabled, [action], False) => {
-                let reasons = disabled(&mut self.inspector, action, &step.opened(env))?;
+                let reasons =
+                    disabled(&mut self.inspector.at(&self.inspector.step.opened(env)), action)?;
                 Some(vec![self.inspector.statement(written.span(), False).with(reasons)])
             }
-            _ => self.comparison(written, primitive, operands, step, answer),
+            _ => self.comparison(written, primitive, operands, answer),
         }
     }
 
-    fn assertion(&mut self, written: &Written<'m>, step: &Step<'m>) -> Option<Vec<Reason>> {
+    fn assertion(&mut self, written: &Written<'m>) -> Option<Vec<Reason>> {
         let id = definition_of(self.inspector.model, written.term.expr)?;
         let condition = operands(written.term.expr).first();
         let condition = condition.filter(|_| &*self.inspector.model.spec[id].name == "Assert")?;
-        self.first_with(&[written.term.env.pass(condition)], step, Answer::False)
+        self.first_with(&[written.term.env.pass(condition)], Answer::False)
     }
 
     /// The first of the formulas that has this answer.
-    fn first_with(
-        &mut self,
-        formulas: &[Argument<'m>],
-        step: &Step<'m>,
-        wanted: Answer,
-    ) -> Option<Vec<Reason>> {
+    fn first_with(&mut self, formulas: &[Argument<'m>], wanted: Answer) -> Option<Vec<Reason>> {
         for formula in formulas {
-            if self.inspector.answer_to(formula, step)? == wanted {
-                return Some(self.why(formula, step, wanted));
+            if self.inspector.answer_to(formula)? == wanted {
+                return Some(self.why(formula, wanted));
             }
         }
         None
     }
 
-    fn each(&mut self, formulas: &[Argument<'m>], step: &Step<'m>, answer: Answer) -> Vec<Reason> {
+    fn each(&mut self, formulas: &[Argument<'m>], answer: Answer) -> Vec<Reason> {
         let (first, rest) = formulas.split_at(formulas.len().min(MOST_PARTS));
-        let mut reasons = first.iter().filter_map(|it| self.in_one(it, step, answer)).collect_vec();
+        let mut reasons = first.iter().filter_map(|it| self.in_one(it, answer)).collect_vec();
         reasons.extend((!rest.is_empty()).then(|| Reason::new(format!("and {} more", rest.len()))));
         reasons
     }
 
-    fn choice(
-        &mut self,
-        arms: &[(&'m Expr, &'m Expr)],
-        other: Option<&'m Expr>,
-        env: &Env<'m>,
-        step: &Step<'m>,
-        answer: Answer,
-    ) -> Option<Vec<Reason>> {
-        let (mut condition, mut chosen) = (None, other);
-        for &(guard, arm) in arms {
-            let guard = env.pass(guard);
-            let found = self.inspector.answer_to(&guard, step)?;
-            if found == Answer::Error {
-                return Some(self.why(&guard, step, found));
-            }
-            condition = Some((guard, found));
-            if found == Answer::True {
-                chosen = Some(arm);
-                break;
-            }
-        }
-        let (guard, found) = condition?;
-        let mut reasons = vec![self.condition(&guard, step, found)?];
-        reasons.extend(self.why(&env.pass(chosen?), step, answer));
-        Some(reasons)
-    }
-
-    fn condition(
-        &mut self,
-        formula: &Argument<'m>,
-        step: &Step<'m>,
-        answer: Answer,
-    ) -> Option<Reason> {
-        let Argument::Term(term, _) = formula else { return None };
-        let reason = self.witnesses.leaf(&mut self.inspector, term, step, answer);
-        Some(Reason { text: format!("the condition {}", reason.text), ..reason })
+    fn decision(&mut self, written: &Written<'m>, answer: Answer) -> Option<Vec<Reason>> {
+        let Decision { guard, holds, arm } =
+            written.decide(self.inspector.cx, &self.inspector.step).ok()?;
+        let Ok(holds) = holds else { return Some(self.why(&guard, Answer::Error)) };
+        // No arm of a `CASE` applies, which the error says itself.
+        (arm.is_some() || answer != Answer::Error).then_some(())?;
+        let mut condition = self.inspector.leaf(term_of(&guard)?, holds.into());
+        condition.text.insert_str(0, "the condition ");
+        Some([vec![condition], arm.map_or(Vec::new(), |arm| self.why(&arm, answer))].concat())
     }
 
     /// The first values of the bound names for which the body has this answer.
@@ -283,23 +207,18 @@ impl<'a, 'm> Inquiry<'a, 'm> {
         bounds: &'m [Bound],
         body: &'m Expr,
         env: &Env<'m>,
-        step: &Step<'m>,
         wanted: Answer,
     ) -> Option<Vec<Reason>> {
-        let mut found = None;
-        self.inspector.attempt(|cx| {
+        let (mut found, step) = (None, &self.inspector.step);
+        attempt(self.inspector.cx, |cx| {
             in_reading_order(cx, bounds, env, step, &mut |cx, env| {
                 found = (answer_to(cx, &env.pass(body), step)? == wanted).then(|| env.clone());
                 Ok(Flow::stop_if(found.is_some()))
             })
         })?;
         let env = found?;
-        let mut reasons = vec![Reason::new(format!(
-            "for {}",
-            self.witnesses.bindings(&mut self.inspector, bounds, &env, step)
-        ))];
-        reasons.extend(self.why(&env.pass(body), step, wanted));
-        Some(reasons)
+        let heading = Reason::new(format!("for {}", self.inspector.bindings(bounds, &env)));
+        Some([vec![heading], self.why(&env.pass(body), wanted)].concat())
     }
 
     /// For each instance around a formula, the variables that do not stand for their namesakes.
@@ -307,12 +226,12 @@ impl<'a, 'm> Inquiry<'a, 'm> {
         let (spec, mut reasons) = (&self.inspector.model.spec, Vec::new());
         for instance in env.instances() {
             let renamed = instance.variables().filter_map(|(id, substitute)| {
-                let Argument::Term(term, _) = substitute else { return None };
+                let term = term_of(&substitute)?;
                 let (name, text) = (&spec[id].name, self.inspector.text(term.expr.span));
-                let is_namesake = variable(term.expr).is_some_and(|it| spec[it].name == *name)
-                    || definition_of(self.inspector.model, term.expr)
-                        .is_some_and(|it| spec[it].name == *name);
-                (!is_namesake).then(|| {
+                let own = variable(term.expr).map(|it| &spec[it].name);
+                let own =
+                    own.or(definition_of(self.inspector.model, term.expr).map(|it| &spec[it].name));
+                (own != Some(name)).then(|| {
                     format!("{name} stands for `{}`", shortened(text, 2 * NAME_CHARACTERS))
                 })
             });

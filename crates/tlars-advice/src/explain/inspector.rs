@@ -1,11 +1,9 @@
-//! Looking at one formula: its value, its text and what it reads. Nothing is remembered.
-
-use std::rc::Rc;
+//! Looking at one formula in one step: its value, its text and what it reads.
 
 use rustc_hash::FxHashSet;
-use tlars_model::{Binder, Expr, ExprKind, Model, Operator, Primitive, VariableId};
+use tlars_model::{Expr, ExprKind, Model, Operator, Primitive, VariableId};
 use tlars_operators::Result;
-use tlars_reference::evaluate::{evaluate, truth};
+use tlars_reference::evaluate::{evaluate, truth, value};
 use tlars_reference::memory::Cx;
 use tlars_reference::names::{Argument, Env};
 use tlars_reference::state::Step;
@@ -13,11 +11,11 @@ use tlars_syntax::{Sources, Span};
 use tlars_value::Value;
 
 use super::Reason;
-use super::reads::{NAME_CHARACTERS, field, point};
-use super::written::{self, Call, Form, Written, is_action, shown};
+use super::reads::{NAME_CHARACTERS, Witnesses, field, point};
+use super::written::{self, Call, Written, shown};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
-pub(super) enum Answer {
+pub enum Answer {
     #[strum(to_string = "is TRUE")]
     True,
     #[strum(to_string = "is FALSE")]
@@ -26,13 +24,9 @@ pub(super) enum Answer {
     Error,
 }
 
-impl Answer {
-    pub(super) fn opposite(self) -> Self {
-        match self {
-            Self::True => Self::False,
-            Self::False => Self::True,
-            Self::Error => Self::Error,
-        }
+impl From<bool> for Answer {
+    fn from(holds: bool) -> Self {
+        if holds { Self::True } else { Self::False }
     }
 }
 
@@ -40,24 +34,31 @@ pub(super) struct Inspector<'a, 'm> {
     pub(super) cx: &'a mut Cx<'m>,
     pub(super) model: &'m Model,
     sources: &'m Sources,
+    pub(super) step: Step<'m>,
+    pub(super) witnesses: Witnesses,
 }
 
 impl<'a, 'm> Inspector<'a, 'm> {
-    pub(super) fn new(cx: &'a mut Cx<'m>, sources: &'m Sources) -> Self {
-        Self { model: cx.evaluator.model, cx, sources }
+    pub(super) fn new(cx: &'a mut Cx<'m>, sources: &'m Sources, step: Step<'m>) -> Self {
+        Self { model: cx.evaluator.model, cx, sources, step, witnesses: Witnesses::default() }
     }
 
-    pub(super) fn reborrow(&mut self) -> Inspector<'_, 'm> {
-        Inspector::new(self.cx, self.sources)
+    /// One for another step, which has told the reader nothing yet.
+    pub(super) fn at(&mut self, step: &Step<'m>) -> Inspector<'_, 'm> {
+        Inspector::new(self.cx, self.sources, step.clone())
     }
 
     /// Absent once the budget is spent.
-    pub(super) fn answer_to(&mut self, formula: &Argument<'m>, step: &Step<'m>) -> Option<Answer> {
-        answer_to(self.cx, formula, step).ok()
+    pub(super) fn answer_to(&mut self, formula: &Argument<'m>) -> Option<Answer> {
+        answer_to(self.cx, formula, &self.step).ok()
     }
 
-    pub(super) fn attempt<T>(&mut self, body: impl FnOnce(&mut Cx<'m>) -> Result<T>) -> Option<T> {
-        attempt(self.cx, body)
+    pub(super) fn written(&mut self, formula: &Argument<'m>) -> Option<Written<'m>> {
+        Written::of(self.cx, formula).ok()
+    }
+
+    pub(super) fn value(&mut self, of: &Argument<'m>) -> Option<Value> {
+        attempt(self.cx, |cx| value(cx, of, &self.step))
     }
 
     pub(super) fn text(&self, span: Span) -> String {
@@ -68,46 +69,38 @@ impl<'a, 'm> Inspector<'a, 'm> {
         Reason::new(format!("`{}` {answer}", self.text(span))).at(span)
     }
 
-    pub(super) fn value_of(
-        &mut self,
-        expr: &'m Expr,
-        env: &Env<'m>,
-        step: &Step<'m>,
-    ) -> Option<Value> {
-        self.attempt(|cx| evaluate(cx, expr, env, step))
+    pub(super) fn value_of(&mut self, expr: &'m Expr, env: &Env<'m>) -> Option<Value> {
+        attempt(self.cx, |cx| evaluate(cx, expr, env, &self.step))
     }
 
     /// A name and what is selected from it, with the values of the keys: `node[s1].log`.
-    pub(super) fn path(
-        &mut self,
-        expr: &'m Expr,
-        env: &Env<'m>,
-        step: &Step<'m>,
-    ) -> Option<String> {
+    pub(super) fn path(&mut self, expr: &'m Expr, env: &Env<'m>) -> Option<String> {
         self.cx.check_depth().ok()?;
         match &expr.kind {
             ExprKind::Apply(Operator::Primitive(Primitive::Prime), inner) => {
-                Some(self.path(&inner[0], env, &step.primed())? + "'")
+                Some(self.at(&self.step.primed()).path(&inner[0], env)? + "'")
             }
             ExprKind::Apply(Operator::Primitive(_), _) => None,
             ExprKind::Apply(operator, operands) if operands.is_empty() => {
                 Some(self.model.spec.name(*operator).to_owned())
             }
             ExprKind::Index { function, index } => {
-                let (whole, key) =
-                    (self.path(function, env, step)?, self.value_of(index, env, step)?);
-                let is_field = matches!(index.kind, ExprKind::String(_))
-                    && !self.text(index.span).starts_with('"');
-                Some(if is_field { field(&whole, key) } else { point(&whole, key) })
+                let (whole, key) = (self.path(function, env)?, self.value_of(index, env)?);
+                Some(if self.is_field(index) { field(&whole, key) } else { point(&whole, key) })
             }
             _ => None,
         }
     }
 
+    /// Whether the index is written after a dot.
+    pub(super) fn is_field(&self, index: &Expr) -> bool {
+        matches!(index.kind, ExprKind::String(_)) && !self.text(index.span).starts_with('"')
+    }
+
     /// `Prepare(r1)`
-    pub(super) fn call_name(&mut self, call: &Call<'m>, step: &Step<'m>) -> String {
+    pub(super) fn call_name(&mut self, call: &Call<'m>) -> String {
         let name = &self.model.spec[call.definition].name;
-        let argument = |operand: &'m Expr| match self.value_of(operand, &call.term.env, step) {
+        let argument = |operand: &'m Expr| match self.value_of(operand, &call.term.env) {
             Some(found) if shown(found).len() <= NAME_CHARACTERS => shown(found),
             _ => self.text(operand.span),
         };
@@ -132,9 +125,9 @@ impl<'a, 'm> Inspector<'a, 'm> {
     /// Of an empty choice, only its sets count.
     pub(super) fn variables_read(&mut self, guard: &Argument<'m>) -> FxHashSet<VariableId> {
         let (mut read, mut followed) = (FxHashSet::default(), FxHashSet::default());
-        let Ok(Written { term, form, .. }) = Written::of(self.cx, guard) else { return read };
-        let mut pending = match form {
-            Form::Quantifier(Binder::Exists, bounds, _) if is_action(self.model, guard) => {
+        let Some(written @ Written { term, .. }) = &self.written(guard) else { return read };
+        let mut pending = match written.choice_of_action(self.model) {
+            Some((bounds, _)) => {
                 bounds.iter().filter_map(|it| Some((it.set.as_ref()?, &term.env))).collect()
             }
             _ => vec![(term.expr, &term.env)],
@@ -142,12 +135,7 @@ impl<'a, 'm> Inspector<'a, 'm> {
         while let Some((expr, env)) = pending.pop() {
             for part in self.model.dependencies().exprs_from([expr]) {
                 read.extend(written::variable(part));
-                if let Some(Operator::Local(id)) = part.operator()
-                    && let Some(Argument::Term(argument, _)) = env.local(id)
-                    && followed.insert(Rc::as_ptr(argument))
-                {
-                    pending.push((argument.expr, &argument.env));
-                }
+                pending.extend(written::passed_to(part, env, &mut followed));
             }
         }
         read
@@ -171,9 +159,5 @@ pub(super) fn answer_to<'m>(
     formula: &Argument<'m>,
     step: &Step<'m>,
 ) -> Result<Answer> {
-    Ok(match cx.attempt(|cx| truth(cx, formula, step))? {
-        Ok(true) => Answer::True,
-        Ok(false) => Answer::False,
-        Err(_) => Answer::Error,
-    })
+    Ok(cx.attempt(|cx| truth(cx, formula, step))?.map_or(Answer::Error, Answer::from))
 }

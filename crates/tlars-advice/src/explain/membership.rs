@@ -4,7 +4,8 @@ use tlars_reference::memory::Cx;
 use tlars_value::{Form, Function, Value, View};
 
 use super::Reason;
-use super::inspector::{attempt, is_same};
+use super::difference::differing_point;
+use super::inspector::attempt;
 use super::reads::{field, point};
 use super::written::shown;
 
@@ -138,14 +139,9 @@ fn closest_product(cx: &mut Cx, record: Function, set: Value) -> Option<(usize, 
 
 /// For a record, the member that differs from it in just one field.
 fn closest_member(cx: &mut Cx, name: &str, value: Value, members: &[Value]) -> Option<Vec<Reason>> {
-    let record = value.as_function().filter(|it| it.is_record() && it.len() > 1)?;
-    let mut differences = members.iter().take(MOST_MEMBERS).filter_map(|member| {
-        let other = member.as_function().filter(|it| it.has_same_domain_as(record) == Ok(true))?;
-        let pairs = record.points().zip(other.values());
-        let mut differing = pairs.filter(|&((_, own), &other)| !is_same(cx, own, other));
-        differing.next().filter(|_| differing.next().is_none())
-    });
-    let ((key, own), &other) = differences.next()?;
+    value.as_function().filter(|it| it.is_record() && it.len() > 1)?;
+    let mut members = members.iter().take(MOST_MEMBERS);
+    let [key, own, other] = members.find_map(|&it| differing_point(cx, value, it, true))?;
     let (part, whole) = (field("", key), shown(value));
     let text = format!(
         "a member has {} at `{part}`, not {}, and is otherwise the same",

@@ -3,17 +3,16 @@
 //! It takes the interpreter's own order. Conjunctions and branches are followed here, so that they
 //! can be remembered, and all else is left to the interpreter's walk.
 
-use tlars_model::{Binder, Primitive};
+use tlars_model::{Binder, Model, Primitive};
 use tlars_operators::{Error, ErrorKind, Flow, Result};
 use tlars_reference::binders::for_each_binding;
-use tlars_reference::evaluate::truth;
 use tlars_reference::memory::Cx;
 use tlars_reference::names::{Argument, Term};
 use tlars_reference::state::{Slot, Step};
 use tlars_reference::walk::Goal;
 use tlars_syntax::Span;
 
-use super::written::{Call, Form, Written, is_action};
+use super::written::{Call, Decision, Form, Written, is_action, term_of};
 
 const MOST_ENDINGS: usize = 20_000;
 
@@ -67,12 +66,22 @@ pub(super) struct Fork<'m> {
 }
 
 impl Ending<'_> {
+    /// The variables that have been given no value.
+    pub(super) fn open_variables<'m>(&self, model: &'m Model, goal: Goal) -> Vec<&'m str> {
+        let given = goal.state(&self.step).values();
+        let open = model
+            .variables
+            .iter()
+            .filter(|&&variable| !given.contains_key(&Slot { instance: None, variable }));
+        open.map(|&id| &*model.spec[id].name).collect()
+    }
+
     pub(super) fn is_blocked(&self) -> bool {
         matches!(self.end, End::Blocked(_))
     }
 
     pub(super) fn guard_span(&self) -> Option<Span> {
-        if let End::Blocked(guard) = &self.end { span_of(guard) } else { None }
+        if let End::Blocked(guard) = &self.end { Some(term_of(guard)?.expr.span) } else { None }
     }
 }
 
@@ -168,30 +177,16 @@ impl<'a, 'm> Probe<'a, 'm> {
                 path.pending.extend(parts.iter().rev().cloned());
                 self.follow(cx, path, step)
             }
-            Form::Primitive(Primitive::Implies, parts) if is_split => {
-                match cx.attempt(|cx| truth(cx, &parts[0], step))? {
-                    Ok(holds) => take(self, cx, holds.then(|| parts[1].clone()), false),
-                    Err(error) => {
-                        self.end(End::Failed(parts[0].clone(), Role::Condition, error), path, step)
+            Form::Choice(..) | Form::Primitive(Primitive::Implies, _) if is_split => {
+                match written.decide(cx, step)? {
+                    Decision { guard, holds: Err(error), .. } => {
+                        self.end(End::Failed(guard, Role::Condition, error), path, step)
                     }
-                }
-            }
-            Form::Choice(arms, other) if is_split => {
-                for &(guard, arm) in arms {
-                    let guard = env.pass(guard);
-                    match cx.attempt(|cx| truth(cx, &guard, step))? {
-                        Ok(true) => return take(self, cx, Some(env.pass(arm)), false),
-                        Ok(false) => {}
-                        Err(error) => {
-                            return self.end(
-                                End::Failed(guard, Role::Condition, error),
-                                path,
-                                step,
-                            );
-                        }
+                    Decision { arm: None, .. } if matches!(written.form, Form::Choice(..)) => {
+                        Ok(Flow::Stop)
                     }
+                    Decision { arm, .. } => take(self, cx, arm, false),
                 }
-                other.map_or(Ok(Flow::Stop), |other| take(self, cx, Some(env.pass(other)), false))
             }
             _ => {
                 // The action's own name says nothing new.
@@ -220,7 +215,7 @@ impl<'a, 'm> Probe<'a, 'm> {
             }
             let mut path = Path { passed: path.passed + 1, ..path.clone() };
             path.held.push_back((term.clone(), assigned));
-            path.held_at.extend(span_of(&formula));
+            path.held_at.extend(term_of(&formula).map(|it| it.expr.span));
             self.follow(cx, path, step)
         });
         match flow {
@@ -243,8 +238,4 @@ impl<'a, 'm> Probe<'a, 'm> {
         }
         Ok(Flow::stop_if(is_fault || self.endings.len() == MOST_ENDINGS))
     }
-}
-
-fn span_of(formula: &Argument) -> Option<Span> {
-    if let Argument::Term(term, _) = formula { Some(term.expr.span) } else { None }
 }

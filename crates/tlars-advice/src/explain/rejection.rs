@@ -8,7 +8,7 @@ use tlars_value::Value;
 
 use super::Reason;
 use super::blocked::blocked;
-use super::inspector::{Answer, Inspector};
+use super::inspector::{Answer, Inspector, attempt};
 use super::probe::{End, Ending};
 use super::reads::point;
 use super::written::shown;
@@ -25,24 +25,24 @@ pub struct Rejection {
     pub reasons: Vec<Reason>,
 }
 
-/// There is none if the log is used up. All the endings must be blocked.
+/// The inspector is at the initial state. There is none if the log is used up.
+/// All the endings must be blocked.
 pub(super) fn rejection<'m>(
     inspector: &mut Inspector<'_, 'm>,
     entries: &[LogEntry<'m>],
-    initial: &Step<'m>,
     endings: Vec<Ending<'m>>,
 ) -> Option<Rejection> {
     let furthest = endings.iter().max_by_key(|it| it.path.passed)?.step.clone();
     // A model may also look back or ahead. The next entry is at first the first.
     let next = entries.iter().min_by_key(|entry| {
-        match inspector.value_of(entry.index, &Env::default(), initial).and_then(Value::as_int) {
+        match inspector.value_of(entry.index, &Env::default()).and_then(Value::as_int) {
             Some(1) => 0,
             None => 1,
             _ if matches!(entry.index.kind, ExprKind::Apply(Operator::Variable(_), _)) => 2,
             _ => 3,
         }
     })?;
-    let mut rejection = entry(inspector, next, &furthest)?;
+    let mut rejection = entry(&mut inspector.at(&furthest), next)?;
 
     let (for_others, meant): (Vec<_>, Vec<_>) =
         endings.into_iter().partition(|ending| depends_on_log_alone(inspector, ending, entries));
@@ -58,14 +58,10 @@ pub(super) fn rejection<'m>(
     Some(rejection)
 }
 
-fn entry<'m>(
-    inspector: &mut Inspector<'_, 'm>,
-    entry: &LogEntry<'m>,
-    step: &Step<'m>,
-) -> Option<Rejection> {
-    let mut value = |expr| inspector.value_of(expr, &Env::default(), step);
+fn entry<'m>(inspector: &mut Inspector<'_, 'm>, entry: &LogEntry<'m>) -> Option<Rejection> {
+    let mut value = |expr| inspector.value_of(expr, &Env::default());
     let (whole, log, index) = (value(entry.whole)?, value(entry.log)?, value(entry.index)?);
-    let entries = inspector.attempt(|cx| cx.sequence(log))?.len();
+    let entries = attempt(inspector.cx, |cx| cx.sequence(log))?.len();
     let name = point(&inspector.text(entry.log.span), index);
     let mut fields = Vec::new();
     list_fields(String::new(), whole, FIELD_DEPTH, &mut fields);
@@ -92,7 +88,7 @@ fn depends_on_log_alone<'m>(
     };
     let Step { current, next } = &ending.step;
     let step = Step { current: cursors_of(current), next: cursors_of(next) };
-    inspector.answer_to(guard, &step) == Some(Answer::False)
+    inspector.at(&step).answer_to(guard) == Some(Answer::False)
 }
 
 /// A long record becomes `event.state.term = 9` and so on, since one line would cut it short.

@@ -1,7 +1,7 @@
 //! The usual slips in saying what becomes of a variable.
 
 use tlars_eval::MissingPrime;
-use tlars_model::{Expr, ExprKind, Operator, Primitive};
+use tlars_model::{Expr, ExprKind, Primitive};
 use tlars_operators::ErrorKind;
 use tlars_reference::names::{Argument, Term};
 use tlars_reference::primitives::is_unchanged;
@@ -11,9 +11,9 @@ use tlars_value::Kind;
 
 use super::Slip;
 use super::difference::written_components;
-use super::inspector::{Answer, Inspector};
+use super::inspector::{Answer, Inspector, attempt};
 use super::probe::{End, Ending, Fork, Role};
-use super::written::{Form, Written, is_action, may_assign, operands, primed, variable};
+use super::written::{Form, is_action, may_assign, operands, primed, primitive, term_of, variable};
 
 /// Looks at one way through an action, or through the initial predicate.
 pub(super) struct SlipFinder<'a, 'm> {
@@ -23,6 +23,10 @@ pub(super) struct SlipFinder<'a, 'm> {
 }
 
 impl<'m> SlipFinder<'_, 'm> {
+    pub(super) fn may_assign(&self, formula: &Argument, name: &str) -> bool {
+        may_assign(self.inspector.model, self.goal, formula, name)
+    }
+
     pub(super) fn cause_of_error(&mut self) -> Option<Slip> {
         match &self.ending.end {
             End::Failed(formula, role, error) if error.kind() == ErrorKind::Unassigned => {
@@ -38,15 +42,15 @@ impl<'m> SlipFinder<'_, 'm> {
     fn assigned_twice(&mut self) -> Option<Slip> {
         let Ending { end, path, step } = self.ending;
         let End::Blocked(conjunct) = end else { return None };
-        let written = Written::of(self.inspector.cx, conjunct).ok()?;
+        let written = self.inspector.written(conjunct)?;
         let mut keys = String::new();
         let (variable, is_kept) = match &written.form {
             Form::Primitive(Primitive::Unchanged, subscript) => {
-                let parts = self.inspector.attempt(|cx| written_components(cx, &subscript[0]))?;
+                let parts = attempt(self.inspector.cx, |cx| written_components(cx, &subscript[0]))?;
                 let is_changed = |it: &&Argument<'m>| {
-                    self.inspector.attempt(|cx| is_unchanged(cx, it, step)) == Some(false)
+                    attempt(self.inspector.cx, |cx| is_unchanged(cx, it, step)) == Some(false)
                 };
-                let Argument::Term(part, _) = parts.iter().find(is_changed)? else { return None };
+                let part = term_of(parts.iter().find(is_changed)?)?;
                 (self.variable(part.expr)?, true)
             }
             Form::Primitive(Primitive::Equal, _) => {
@@ -62,27 +66,23 @@ impl<'m> SlipFinder<'_, 'm> {
         let new_value = |equation: &'m Expr| operands(equation).get(1);
         let is_update =
             |it| new_value(it).is_some_and(|it| matches!(it.kind, ExprKind::Except { .. }));
-        let remedy = match earlier.expr.kind {
-            ExprKind::Apply(Operator::Primitive(Primitive::Unchanged), _) if !keys.is_empty() => {
-                format!(
-                    "leave {variable} out of UNCHANGED, and write `{variable}' = [{variable} EXCEPT !{keys} = {}]`",
-                    self.inspector.text(new_value(written.term.expr)?.span)
-                )
-            }
+        let are_updates = is_update(earlier.expr) && is_update(written.term.expr);
+        let remedy = match primitive(earlier.expr)? {
+            Primitive::Unchanged if !keys.is_empty() => &format!(
+                "leave {variable} out of UNCHANGED, and write \
+                 `{variable}' = [{variable} EXCEPT !{keys} = {}]`",
+                self.inspector.text(new_value(written.term.expr)?.span)
+            ),
             // A part of a new value may well be tested.
             _ if !keys.is_empty() => return None,
-            ExprKind::Apply(Operator::Primitive(Primitive::Equal), _) if !is_kept => if is_update(
-                earlier.expr,
-            )
-                && is_update(written.term.expr)
-            {
+            Primitive::Equal if !is_kept && are_updates => {
                 "both must hold at once; to change several parts, use one EXCEPT with several `!`"
-            } else {
+            }
+            Primitive::Equal if !is_kept => {
                 "both must hold at once, and the second does not replace the first"
             }
-            .to_owned(),
-            ExprKind::Apply(Operator::Primitive(Primitive::Equal | Primitive::Unchanged), _) => {
-                format!("list only the other variables after UNCHANGED, not {variable}")
+            Primitive::Equal | Primitive::Unchanged => {
+                &format!("list only the other variables after UNCHANGED, not {variable}")
             }
             _ => return None,
         };
@@ -94,18 +94,11 @@ impl<'m> SlipFinder<'_, 'm> {
 
     /// The last fork at which another way would have given the variable a value.
     pub(super) fn lacking_branch(&mut self, missing_primes: &[MissingPrime]) -> Option<Slip> {
-        let Ending { path, step, .. } = self.ending;
-        let has_value = |&variable| {
-            self.goal.state(step).values().contains_key(&Slot { instance: None, variable })
-        };
-        let name = &*self.inspector.model.spec
-            [*self.inspector.model.variables.iter().find(|it| !has_value(it))?]
-        .name;
+        let path = &self.ending.path;
+        let name = *self.ending.open_variables(self.inspector.model, self.goal).first()?;
         let is_to_blame = |Fork { whole, taken }: &&Fork<'m>| {
-            may_assign(self.inspector.model, self.goal, &whole.passed(), name)
-                && !taken
-                    .as_ref()
-                    .is_some_and(|taken| may_assign(self.inspector.model, self.goal, taken, name))
+            self.may_assign(&whole.passed(), name)
+                && !taken.as_ref().is_some_and(|taken| self.may_assign(taken, name))
         };
         let swallows = |(term, slots): &&(Term<'m>, Vec<Slot>)| {
             !slots.is_empty()
@@ -113,7 +106,7 @@ impl<'m> SlipFinder<'_, 'm> {
                     matches!(
                         value.kind,
                         ExprKind::If(_) | ExprKind::Case { .. } | ExprKind::Bind { .. }
-                    ) && may_assign(self.inspector.model, self.goal, &term.env.pass(value), name)
+                    ) && self.may_assign(&term.env.pass(value), name)
                 })
         };
         if let Some((term, _)) = path.held.iter().find(swallows) {
@@ -135,7 +128,7 @@ impl<'m> SlipFinder<'_, 'm> {
             Goal::Initial => format!("add `/\\ {name} = ...`"),
             _ => format!("to keep the old value, add `/\\ UNCHANGED {name}`"),
         };
-        let branch = Written::of(self.inspector.cx, taken).ok()?;
+        let branch = self.inspector.written(taken)?;
         // A whole action is named in the message, and needs no more than that.
         let is_whole = path.actions.last().is_some_and(|it| {
             branch.calls.last().is_some_and(|call| call.definition == it.1.definition)
@@ -164,8 +157,7 @@ impl<'m> SlipFinder<'_, 'm> {
     fn swallowed_by_else(&self, whole: &Term<'m>, name: &str) -> Option<&'m Expr> {
         let ExprKind::If(branches) = &whole.expr.kind else { return None };
         let ExprKind::And(parts) = &branches[2].kind else { return None };
-        let gives =
-            |it: &'m Expr| may_assign(self.inspector.model, self.goal, &whole.env.pass(it), name);
+        let gives = |it: &'m Expr| self.may_assign(&whole.env.pass(it), name);
         let is_bare = branches[2].span.start == parts.first()?.span.start;
         let first = parts.iter().position(gives).filter(|&it| it > 0 && is_bare)?;
         (!gives(&branches[1])).then(|| &parts[first])
@@ -174,9 +166,7 @@ impl<'m> SlipFinder<'_, 'm> {
     /// The hint for one that lies on this way.
     fn missing_prime(&self, missing: &MissingPrime) -> Option<Slip> {
         let (test, _) = self.ending.path.held.iter().find(|it| it.0.expr.span == missing.span)?;
-        let ExprKind::Apply(Operator::Primitive(relation), sides) = &test.expr.kind else {
-            return None;
-        };
+        let (relation, sides) = (primitive(test.expr)?, operands(test.expr));
         let (name, relation) = (self.variable(sides.first()?)?, relation.name());
         let [test, value] = [missing.span, sides.get(1)?.span].map(|it| self.inspector.text(it));
         Some(Slip::new(format!(
@@ -188,11 +178,11 @@ impl<'m> SlipFinder<'_, 'm> {
     /// A guard that is true as a formula, but fails when each disjunct is taken as a step.
     fn both_sides(&mut self, guard: &Argument<'m>) -> Option<Slip> {
         if is_action(self.inspector.model, guard)
-            || self.inspector.answer_to(guard, &self.ending.step)? == Answer::Error
+            || self.inspector.answer_to(guard)? == Answer::Error
         {
             return None;
         }
-        let written = Written::of(self.inspector.cx, guard).ok()?;
+        let written = self.inspector.written(guard)?;
         let help = "in an action, both sides of `\\/` are tried, and every value of `\\E`, even once \
                     one is TRUE; to stop at the first, write `IF A THEN TRUE ELSE B`, or `(...) = TRUE`";
         Some(Slip::new(help).label(written.span(), "every way through this is tried"))
@@ -200,12 +190,10 @@ impl<'m> SlipFinder<'_, 'm> {
 
     /// `x' = [a : 1]`
     fn record_set(&mut self, conjunct: &Argument<'m>) -> Option<Slip> {
-        let Term { expr, env } = Written::of(self.inspector.cx, conjunct).ok()?.term;
+        let Term { expr, env } = self.inspector.written(conjunct)?.term;
         let ExprKind::RecordSet(fields) = &operands(expr).get(1)?.kind else { return None };
         let is_no_set = |field: &&'m (_, Expr)| {
-            self.inspector
-                .value_of(&field.1, &env, &self.ending.step)
-                .is_some_and(|it| it.kind() != Kind::Set)
+            self.inspector.value_of(&field.1, &env).is_some_and(|it| it.kind() != Kind::Set)
         };
         let (name, value) = fields.iter().find(is_no_set)?;
         let (name, value) = (&self.inspector.model.spec[*name], self.inspector.text(value.span));
@@ -222,7 +210,7 @@ impl<'m> SlipFinder<'_, 'm> {
                 (expr, is_primed) = (inner, true);
             } else if let ExprKind::Index { function, index } = &expr.kind {
                 let key = self.inspector.text(index.span);
-                let is_field = matches!(index.kind, ExprKind::String(_)) && !key.starts_with('"');
+                let is_field = self.inspector.is_field(index);
                 keys.insert_str(0, &if is_field { format!(".{key}") } else { format!("[{key}]") });
                 expr = function;
             } else {
@@ -241,5 +229,6 @@ pub(super) fn assigned_twice<'m>(
     inspector: &mut Inspector<'_, 'm>,
     ending: &Ending<'m>,
 ) -> Option<Slip> {
-    SlipFinder { inspector: inspector.reborrow(), goal: Goal::Successors, ending }.assigned_twice()
+    SlipFinder { inspector: inspector.at(&ending.step), goal: Goal::Successors, ending }
+        .assigned_twice()
 }

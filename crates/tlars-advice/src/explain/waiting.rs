@@ -1,14 +1,14 @@
 //! Where the processes of a deadlocked algorithm stand.
 
 use itertools::Itertools;
-use tlars_model::{Expr, ExprKind, Operator, Primitive};
-use tlars_reference::state::{Slot, Step};
+use tlars_model::{Expr, ExprKind, Primitive};
+use tlars_reference::state::Slot;
 use tlars_value::Value;
 
 use super::Reason;
 use super::inspector::Inspector;
 use super::probe::{End, Ending};
-use super::written::{Written, shown, some_of};
+use super::written::{operands, primitive, shown, some_of, variable};
 
 /// What an action of an algorithm says of its process.
 pub(super) enum Whereabouts {
@@ -26,16 +26,16 @@ pub(super) fn whereabouts<'m>(
     ending: &Ending<'m>,
     name: &dyn Fn(Value) -> String,
 ) -> Whereabouts {
-    let Ending { end, path, step } = ending;
+    let Ending { end, path, .. } = ending;
     if let Some((term, _)) = path.held.front()
         && let Some((process, label)) = label_test(inspector, term.expr)
     {
-        let id = process.and_then(|id| inspector.value_of(id, &term.env, step));
+        let id = process.and_then(|id| inspector.value_of(id, &term.env));
         let process = id.map_or("the algorithm".to_owned(), name);
         return Whereabouts::At { process, label: label.to_owned() };
     }
     let is_label_test = matches!(end, End::Blocked(guard)
-        if Written::of(inspector.cx, guard).is_ok_and(|it| label_test(inspector, it.term.expr).is_some()));
+        if inspector.written(guard).is_some_and(|it| label_test(inspector, it.term.expr).is_some()));
     if is_label_test || path.is_within("Terminating") {
         Whereabouts::Elsewhere
     } else {
@@ -46,12 +46,12 @@ pub(super) fn whereabouts<'m>(
 /// The processes that are done.
 pub(super) fn finished<'m>(
     inspector: &Inspector<'_, 'm>,
-    step: &Step<'m>,
     name: &dyn Fn(Value) -> String,
 ) -> Option<Reason> {
     let &variable =
         inspector.model.variables.iter().find(|&&it| &*inspector.model.spec[it].name == "pc")?;
-    let counters = step.current.values().get(&Slot { instance: None, variable })?.as_function()?;
+    let counters =
+        inspector.step.current.values().get(&Slot { instance: None, variable })?.as_function()?;
     let done = counters.points().filter(|it| it.1.as_str() == Some("Done"));
     let names = done.map(|(id, _)| name(id)).collect_vec();
     let verb = if names.len() == 1 { "has" } else { "have" };
@@ -61,7 +61,7 @@ pub(super) fn finished<'m>(
 /// An algorithm whose processes only loop has no `pc`, and one action for each process.
 fn in_loop<'m>(
     inspector: &mut Inspector<'_, 'm>,
-    Ending { path, step, .. }: &Ending<'m>,
+    Ending { path, .. }: &Ending<'m>,
 ) -> Option<Whereabouts> {
     let processes = &inspector.model.algorithm.as_ref()?.processes;
     let (process, call) = path
@@ -69,7 +69,7 @@ fn in_loop<'m>(
         .iter()
         .find_map(|(name, call)| Some((processes.iter().find(|it| it.name == *name)?, call)))?;
     let [label] = &process.labels[..] else { return None };
-    let id = call.operands().first().and_then(|id| inspector.value_of(id, &call.term.env, step));
+    let id = call.operands().first().and_then(|id| inspector.value_of(id, &call.term.env));
     let id = id.map(|id| format!(" = {}", shown(id))).unwrap_or_default();
     let process = format!("process {}{id}", process.name);
     Some(Whereabouts::At { process, label: label.clone() })
@@ -80,20 +80,12 @@ fn label_test<'m>(
     inspector: &Inspector<'_, 'm>,
     expr: &'m Expr,
 ) -> Option<(Option<&'m Expr>, &'m str)> {
-    let ExprKind::Apply(Operator::Primitive(Primitive::Equal), sides) = &expr.kind else {
-        return None;
-    };
+    let sides = (primitive(expr)? == Primitive::Equal).then(|| operands(expr))?;
     let (counter, process) = match &sides[0].kind {
         ExprKind::Index { function, index } => (&**function, Some(&**index)),
         _ => (&sides[0], None),
     };
     let spec = &inspector.model.spec;
-    match (&counter.kind, &sides[1].kind) {
-        (ExprKind::Apply(name @ Operator::Variable(_), _), ExprKind::String(label))
-            if spec.name(*name) == "pc" =>
-        {
-            Some((process, &spec[*label]))
-        }
-        _ => None,
-    }
+    let ExprKind::String(label) = sides[1].kind else { return None };
+    (&*spec[variable(counter)?].name == "pc").then(|| (process, &spec[label]))
 }

@@ -1,16 +1,15 @@
 //! Formulas as they are written: the definitions that lead to one, and its text.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashSet;
 use tlars_model::{
     Binder, Bound, DefinitionId, Expr, ExprKind, Level, Model, ModuleOrigin, Operator, Primitive,
     Replacement, VariableId,
 };
 use tlars_operators::{Brief, Result};
-use tlars_reference::evaluate::arms;
+use tlars_reference::evaluate::{arms, truth};
 use tlars_reference::memory::{Cx, no_opinion};
-use tlars_reference::names::{Argument, Head, Term, head};
+use tlars_reference::names::{Argument, Env, Head, Term, head};
+use tlars_reference::state::Step;
 use tlars_reference::walk::Goal;
 use tlars_syntax::scan::{Kind, Token, tokens};
 use tlars_syntax::{Sources, Span};
@@ -39,6 +38,14 @@ pub(super) enum Form<'m> {
     /// `IF` or `CASE`: each guard with its arm, and the arm for when none holds.
     Choice(Vec<(&'m Expr, &'m Expr)>, Option<&'m Expr>),
     Other,
+}
+
+/// Which way an `IF`, a `CASE` or `=>` goes.
+pub(super) struct Decision<'m> {
+    /// The last that was tested.
+    pub(super) guard: Argument<'m>,
+    pub(super) holds: Result<bool>,
+    pub(super) arm: Option<Argument<'m>>,
 }
 
 impl<'m> Written<'m> {
@@ -77,6 +84,31 @@ impl<'m> Written<'m> {
     pub(super) fn span(&self) -> Span {
         self.term.expr.span
     }
+
+    /// The bounds and the body, if this is an `\E` around an action.
+    pub(super) fn choice_of_action(&self, model: &Model) -> Option<(&'m [Bound], &'m Expr)> {
+        let Form::Quantifier(Binder::Exists, bounds, body) = self.form else { return None };
+        is_action(model, &self.term.passed()).then_some((bounds, body))
+    }
+
+    pub(super) fn decide(&self, cx: &mut Cx<'m>, step: &Step<'m>) -> Result<Decision<'m>> {
+        let pass = |expr| self.term.env.pass(expr);
+        let (mut arms, other) = match &self.form {
+            Form::Choice(arms, other) => {
+                (arms.iter().rev().map(|it| (pass(it.0), pass(it.1))).collect(), other.map(pass))
+            }
+            Form::Primitive(Primitive::Implies, it) => (vec![(it[0].clone(), it[1].clone())], None),
+            _ => (Vec::new(), None),
+        };
+        loop {
+            let (guard, arm) = arms.pop().ok_or_else(|| no_opinion("there is no guard"))?;
+            match cx.attempt(|cx| truth(cx, &guard, step))? {
+                Ok(false) if !arms.is_empty() => {}
+                holds @ Ok(false) => return Ok(Decision { guard, holds, arm: other }),
+                holds => return Ok(Decision { guard, holds, arm: Some(arm) }),
+            }
+        }
+    }
 }
 
 impl<'m> Call<'m> {
@@ -99,10 +131,18 @@ pub(super) fn operands(expr: &Expr) -> &[Expr] {
     if let ExprKind::Apply(_, operands) = &expr.kind { operands } else { &[] }
 }
 
+pub(super) fn primitive(expr: &Expr) -> Option<Primitive> {
+    if let ExprKind::Apply(Operator::Primitive(it), _) = expr.kind { Some(it) } else { None }
+}
+
 /// `e`, of `e'`.
-pub(super) fn primed(expr: &Expr) -> Option<&Expr> {
-    matches!(expr.kind, ExprKind::Apply(Operator::Primitive(Primitive::Prime), _))
-        .then(|| &operands(expr)[0])
+pub(crate) fn primed(expr: &Expr) -> Option<&Expr> {
+    operands(expr).first().filter(|_| primitive(expr) == Some(Primitive::Prime))
+}
+
+/// An argument that is a bare value has none.
+pub(super) fn term_of<'a, 'm>(argument: &'a Argument<'m>) -> Option<&'a Term<'m>> {
+    if let Argument::Term(term, _) = argument { Some(term) } else { None }
 }
 
 pub(super) fn variable(expr: &Expr) -> Option<VariableId> {
@@ -115,31 +155,31 @@ pub(super) fn is_action(model: &Model, formula: &Argument) -> bool {
     let Argument::Term(term, _) = formula else { return false };
     let (mut pending, mut followed) = (vec![(term.expr, &term.env)], FxHashSet::default());
     while let Some((expr, env)) = pending.pop() {
-        match expr.kind {
-            ExprKind::Apply(Operator::Primitive(P::Enabled), _) => continue,
-            ExprKind::Apply(
-                Operator::Primitive(
+        match (primitive(expr), definition_of(model, expr)) {
+            (Some(P::Enabled), _) => continue,
+            (
+                Some(
                     P::Prime | P::Unchanged | P::ActionOrStutter | P::ActionAndChange | P::Compose,
                 ),
                 _,
             ) => return true,
-            ExprKind::Apply(Operator::Local(id), _) => {
-                if let Some(Argument::Term(argument, _)) = env.local(id)
-                    && followed.insert(Rc::as_ptr(argument))
-                {
-                    pending.push((argument.expr, &argument.env));
-                }
-            }
-            _ if definition_of(model, expr)
-                .is_some_and(|it| model.spec[it].level >= Level::Action) =>
-            {
-                return true;
-            }
-            _ => {}
+            (_, Some(id)) if model.spec[id].level >= Level::Action => return true,
+            _ => pending.extend(passed_to(expr, env, &mut followed)),
         }
         expr.for_each_child(|child| pending.push((child, env)));
     }
     false
+}
+
+/// What a parameter stands for, unless that has been `followed` before.
+pub(super) fn passed_to<'a, 'm>(
+    name: &Expr,
+    env: &'a Env<'m>,
+    followed: &mut FxHashSet<*const Term<'m>>,
+) -> Option<(&'m Expr, &'a Env<'m>)> {
+    let Operator::Local(id) = name.operator()? else { return None };
+    let argument = term_of(env.local(id)?)?;
+    followed.insert(argument).then_some((argument.expr, &argument.env))
 }
 
 /// On one line, without comments, and cut short if it is long.
@@ -194,18 +234,14 @@ pub(super) fn may_assign(model: &Model, goal: Goal, formula: &Argument, name: &s
     let (mut pending, mut seen) = (vec![(term.expr, false)], FxHashSet::default());
     while let Some((expr, is_target)) = pending.pop() {
         let definition = definition_of(model, expr).map(|id| (id, &model.spec[id]));
-        match &expr.kind {
+        match primitive(expr) {
             _ if is_target && variable(expr).is_some_and(|id| *model.spec[id].name == *name) => {
                 return true;
             }
-            ExprKind::Apply(Operator::Primitive(P::Equal | P::In), sides)
-                if goal == Goal::Initial =>
-            {
-                pending.push((&sides[0], true));
+            Some(P::Equal | P::In) if goal == Goal::Initial => {
+                pending.push((&operands(expr)[0], true))
             }
-            ExprKind::Apply(Operator::Primitive(P::Prime | P::Unchanged), inner) => {
-                pending.push((&inner[0], true));
-            }
+            Some(P::Prime | P::Unchanged) => pending.push((&operands(expr)[0], true)),
             _ => {
                 // An action may prime its parameter.
                 let is_passed = definition.is_some_and(|it| it.1.level == Level::Action);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use tlars_advice::Processes;
-use tlars_advice::explain::{Explainer, Explanation, Slip};
+use tlars_advice::explain::{Answer, Explainer, Explanation};
 use tlars_advice::warnings::missing_prime;
 use tlars_check::Step;
 use tlars_eval::{Cause, CompileError, Error, Settings, Stage};
@@ -33,7 +33,7 @@ pub(super) fn of_failure_to_compile(
         _ => return of_compile_error(error, sources),
     };
     let mut explainer = Explainer::new(model, store, settings, sources);
-    let explanation = explainer.false_formula(&formula.expr, Moment::default());
+    let explanation = explainer.formula(&formula.expr, Moment::default(), Answer::False);
     // The formula stays the main place, which is the one that TLC names.
     explained(of_compile_error(error, sources), Explanation { focus: None, ..explanation })
 }
@@ -59,27 +59,22 @@ impl FindingBuilder<'_> {
                 Moment { state, level: level - 1, next: Some(next) },
             ),
             (Cause::Evaluation { stage: Stage::Invariant(label), error }, _, Some(at)) => {
-                let Explanation { reasons, slip, .. } =
-                    self.explainer().failure(Check::Invariant, &label.name, at);
-                return Finding { explanation: reasons, ..self.with_hint(finding, error, slip) };
+                let why = self.explainer().named(Check::Invariant, &label.name, at, Answer::Error);
+                return self.with_hint(finding, error, why);
             }
             (Cause::Evaluation { stage: Stage::Action(_) | Stage::Initial, error }, ..) => {
-                let slip = self.explainer().slip_in_error(last);
-                let explanation = match finding.kind {
-                    Kind::Assertion => self.explainer().failed_assertion(last),
-                    _ => Vec::new(),
-                };
-                return Finding { explanation, ..self.with_hint(finding, error, slip) };
+                let why = self.explainer().error(last).unwrap_or_default();
+                return self.with_hint(finding, error, why);
             }
             (Cause::Unassigned { .. }, ..) => {
                 let actions = self.program.actions().iter();
                 let missing: Vec<_> = actions.filter_map(|it| it.missing_prime).collect();
-                let slip = self.explainer().slip_in_assigning(last, &missing);
+                let slip = self.explainer().unassigned(last, &missing);
                 return explained(finding, Explanation { slip, ..Explanation::default() });
             }
             _ => return finding,
         };
-        explained(finding, self.explainer().violation(check, &label.name, at))
+        explained(finding, self.explainer().named(check, &label.name, at, Answer::False))
     }
 
     pub(super) fn deadlock(&mut self, trace: Vec<Step>) -> Finding {
@@ -106,11 +101,12 @@ impl FindingBuilder<'_> {
     }
 
     /// The slip's advice takes the place of the error's general one.
-    fn with_hint(&self, finding: Finding, error: &Error, slip: Option<Slip>) -> Finding {
-        let Some(Slip { labels, help }) = slip else { return finding };
-        let error = error.clone().help(help).diagnostic(self.sources);
-        let error = labels.into_iter().fold(error, |error, (span, text)| error.label(span, text));
-        Finding { diagnostics: vec![error], ..finding }
+    fn with_hint(&self, finding: Finding, error: &Error, why: Explanation) -> Finding {
+        let diagnostics = why.slip.map_or(finding.diagnostics, |slip| {
+            let error = error.clone().help(slip.help).diagnostic(self.sources);
+            vec![slip.labels.into_iter().fold(error, |error, (span, text)| error.label(span, text))]
+        });
+        Finding { diagnostics, explanation: why.reasons, ..finding }
     }
 }
 

@@ -9,6 +9,8 @@ use tlars_model::{
 };
 use tlars_syntax::with_stack;
 
+use crate::explain::primed;
+
 #[derive(Default)]
 pub(super) struct Limits {
     /// Among all numbers, and the sizes of all sets.
@@ -123,10 +125,8 @@ impl Summary {
 /// `x' = e` gives a value, and limits nothing.
 fn is_test(operator: Operator, arguments: &[Expr]) -> bool {
     use Primitive as P;
-    let is_primed =
-        |it: &Expr| matches!(it.kind, ExprKind::Apply(Operator::Primitive(P::Prime), _));
     match operator {
-        Operator::Primitive(P::Equal) => !arguments.first().is_some_and(is_primed),
+        Operator::Primitive(P::Equal) => arguments.first().and_then(primed).is_none(),
         Operator::Primitive(P::NotEqual | P::In | P::NotIn) => true,
         _ => false,
     }

@@ -2,8 +2,9 @@
 
 use strum::VariantArray;
 use tlars_eval::Program;
-use tlars_operators::Brief;
 use tlars_value::{Value, View};
+
+use crate::explain::field;
 
 const SAMPLED_VALUES: usize = 400;
 /// Of all those values together.
@@ -89,11 +90,8 @@ impl Survey {
         let innermost = self.parts.get(index).filter(|_| measure != Measure::Depth);
         let outwards = innermost.and_then(|it| it.within);
         let steps: Vec<_> = std::iter::successors(outwards, |it| self.parts[it.0].within).collect();
-        let step = |(_, key): &(usize, Option<Value>)| match key.map(|key| (key, key.as_str())) {
-            Some((_, Some(field))) => format!(".{field}"),
-            Some((key, None)) => format!("[{}]", Brief(key)),
-            None => "{...}".to_owned(),
-        };
+        let step =
+            |(_, key): &(usize, Option<Value>)| key.map_or("{...}".into(), |it| field("", it));
         let rest = (steps.len() > LONGEST_PATH).then(|| "...".to_owned());
         Peak { size, path: steps.iter().rev().take(LONGEST_PATH).map(step).chain(rest).collect() }
     }

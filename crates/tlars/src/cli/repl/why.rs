@@ -1,11 +1,10 @@
 //! `:why`
 
-use tlars_advice::explain::{Action, Explanation};
+use tlars_advice::explain::Explanation;
 use tlars_check::Code;
 use tlars_reference::Moment;
 use tlars_run::run::FindingBuilder;
 use tlars_syntax::{Diagnostic, WarningCode};
-use tlars_value::Value;
 
 use super::refuse;
 use crate::cli::console;
@@ -25,22 +24,12 @@ pub(super) fn answer(
     let explainer = builder.explainer();
     let explanation = match &expr {
         Some(expr) if !explainer.is_action(expr) => {
-            match session.value(expr, state.map(|it| it.0))? {
-                Value::TRUE => {
-                    console::say("TRUE");
-                    explainer.true_formula(expr, at)
-                }
-                Value::FALSE => {
-                    console::say("FALSE");
-                    explainer.false_formula(expr, at)
-                }
-                _ => {
-                    return Err(refuse(
-                        "that is neither TRUE nor FALSE",
-                        "to see its value, leave out `:why`",
-                    ));
-                }
-            }
+            let value = session.value(expr, state.map(|it| it.0))?;
+            let holds = value.as_bool().ok_or_else(|| {
+                refuse("that is neither TRUE nor FALSE", "to see its value, leave out `:why`")
+            })?;
+            console::say(&value.to_string());
+            explainer.formula(expr, at, holds.into())
         }
         _ if state.is_none() => {
             return Err(refuse(
@@ -48,9 +37,7 @@ pub(super) fn answer(
                 "`:actions` and `:take` lead to one",
             ));
         }
-        Some(expr) => explainer.action(Action::Written(expr), at),
-        None if is_named => explainer.action(Action::Named(subject), at),
-        None => explainer.action(Action::All, at),
+        expr => explainer.action(expr.as_ref(), is_named.then_some(subject).as_slice(), at),
     };
     let Explanation { reasons, slip, .. } = explanation;
     if reasons.is_empty() {
