@@ -4,12 +4,36 @@
 //! orders, TLC breaks lines and writes `1..3`, and a function may appear as a tuple or a record.
 //! Each state is therefore read into a normal form in which equal means equal text.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use pest::Parser;
+use pest::error::InputLocation;
+use pest::iterators::Pair;
 use thiserror::Error;
 
-const MAX_NESTING: usize = 500;
+const MAX_NESTING: usize = 1000;
 const MAX_INTERVAL: u64 = 10_000_000;
+
+/// Both checkers use the same escapes, so strings stay as they are.
+#[derive(pest_derive::Parser)]
+#[grammar_inline = r#"
+WHITESPACE = _{ WHITE_SPACE }
+state = { "State" ~ word ~ ":" ~ variables ~ &("State" | !ANY) }
+// A lone variable has no bullet.
+variables = { ("/\\" ~ variable)+ | variable }
+variable = { word ~ "=" ~ value }
+value = _{ set | tuple | record | function | string | interval | word }
+set = { "{" ~ (value ~ ("," ~ value)*)? ~ "}" }
+tuple = { "<<" ~ (value ~ ("," ~ value)*)? ~ ">>" }
+record = { "[" ~ (field ~ ("," ~ field)*)? ~ "]" }
+field = { word ~ "|->" ~ value }
+function = { "(" ~ point ~ ("@@" ~ point)* ~ ")" }
+point = { value ~ ":>" ~ value }
+interval = { word ~ ".." ~ word }
+string = @{ "\"" ~ ("\\" ~ ANY | !"\"" ~ ANY)* ~ "\"" }
+word = @{ "-"? ~ (ALPHABETIC | NUMBER | "_")+ }
+"#]
+struct Grammar;
 
 /// The distinct states of a dump.
 #[derive(Debug)]
@@ -27,17 +51,25 @@ pub struct DumpError {
 
 impl<'a> Dump<'a> {
     pub fn parse(text: &'a str) -> Result<Self, DumpError> {
-        let mut reader = Reader { rest: text };
-        let mut states = BTreeMap::new();
-        let mut number = 0;
-        while !reader.rest.trim_start().is_empty() {
-            number += 1;
-            let Some((form, text)) = reader.state() else {
-                let rest = reader.rest.lines().next().unwrap_or_default();
-                return Err(DumpError { number, rest: rest.chars().take(60).collect() });
+        let (mut states, mut rest) = (BTreeMap::new(), text.trim_start());
+        for number in 1.. {
+            if rest.is_empty() {
+                break;
+            }
+            let unreadable = |at: usize| {
+                let line = rest[at..].lines().next().unwrap_or_default();
+                DumpError { number, rest: line.chars().take(60).collect() }
             };
+            let state =
+                Grammar::parse(Rule::state, rest).map_err(|error| match error.location {
+                    InputLocation::Pos(at) | InputLocation::Span((at, _)) => unreadable(at),
+                })?;
+            let variables = state.flat_map(Pair::into_inner).last().expect("a state has variables");
+            let span = variables.as_span();
+            let form = normal_form(variables, 0).ok_or_else(|| unreadable(span.start()))?;
             // TLC repeats states when it checks liveness.
-            states.entry(form).or_insert((number, text));
+            states.entry(form).or_insert((number, span.as_str().trim()));
+            rest = rest[span.end()..].trim_start();
         }
         Ok(Self { states })
     }
@@ -55,136 +87,28 @@ impl<'a> Dump<'a> {
     }
 }
 
-/// Its methods return normal forms, or `None` with `rest` at the text that they could not read.
-struct Reader<'a> {
-    rest: &'a str,
+/// There is none for a value that is too deep or too large.
+fn normal_form(pair: Pair<Rule>, depth: usize) -> Option<String> {
+    let (rule, text) = (pair.as_rule(), pair.as_str());
+    let part = |it| (depth < MAX_NESTING).then(|| normal_form(it, depth + 1))?;
+    let parts = pair.into_inner().map(part).collect::<Option<Vec<_>>>()?;
+    Some(match rule {
+        Rule::set => unordered("{", parts, "}"),
+        Rule::record | Rule::function | Rule::variables => unordered("(", parts, ")"),
+        Rule::tuple => unordered("(", (1..).zip(parts).map(|(key, it)| format!("{key}:{it}")), ")"),
+        Rule::field => format!("\"{}\":{}", parts[0], parts[1]),
+        Rule::point | Rule::variable => parts.join(":"),
+        Rule::interval => {
+            let (low, high): (i64, i64) = (parts[0].parse().ok()?, parts[1].parse().ok()?);
+            (high < low || high.abs_diff(low) < MAX_INTERVAL).then_some(())?;
+            unordered("{", (low..=high).map(|number| number.to_string()), "}")
+        }
+        _ => text.to_owned(),
+    })
 }
 
-impl<'a> Reader<'a> {
-    fn state(&mut self) -> Option<(String, &'a str)> {
-        self.expect("State")?;
-        self.word()?;
-        self.expect(":")?;
-        let start = self.rest;
-        let mut variables = Vec::new();
-        // A lone variable has no bullet.
-        let bulleted = self.eat("/\\");
-        let mut length;
-        loop {
-            let name = self.word()?;
-            self.expect("=")?;
-            variables.push((name.to_owned(), self.value(0)?));
-            length = start.len() - self.rest.len();
-            if !(bulleted && self.eat("/\\")) {
-                break;
-            }
-        }
-        Some((function(variables), start[..length].trim()))
-    }
-
-    fn value(&mut self, depth: usize) -> Option<String> {
-        if depth > MAX_NESTING {
-            return None;
-        }
-        let inner = |reader: &mut Self| reader.value(depth + 1);
-        if self.eat("{") {
-            self.list(",", "}", inner).map(set)
-        } else if self.eat("<<") {
-            let items = self.list(",", ">>", inner)?;
-            Some(function((1..).map(|index: u64| index.to_string()).zip(items).collect()))
-        } else if self.eat("[") {
-            let field = |reader: &mut Self| {
-                let name = format!("\"{}\"", reader.word()?);
-                reader.expect("|->")?;
-                Some((name, inner(reader)?))
-            };
-            self.list(",", "]", field).map(function)
-        } else if self.eat("(") {
-            let point = |reader: &mut Self| {
-                let key = inner(reader)?;
-                reader.expect(":>")?;
-                Some((key, inner(reader)?))
-            };
-            self.list("@@", ")", point).map(function)
-        } else if self.rest.trim_start().starts_with('"') {
-            self.string()
-        } else {
-            self.word_or_interval()
-        }
-    }
-
-    fn list<T>(
-        &mut self,
-        separator: &str,
-        close: &str,
-        item: impl Fn(&mut Self) -> Option<T>,
-    ) -> Option<Vec<T>> {
-        let mut items = Vec::new();
-        while !self.eat(close) {
-            if !items.is_empty() {
-                self.expect(separator)?;
-            }
-            items.push(item(self)?);
-        }
-        Some(items)
-    }
-
-    /// Both checkers use the same escapes, so they stay as they are.
-    fn string(&mut self) -> Option<String> {
-        self.rest = self.rest.trim_start();
-        let mut escaped = false;
-        let length = self.rest[1..].find(|character| {
-            let closes = character == '"' && !escaped;
-            escaped = character == '\\' && !escaped;
-            closes
-        })?;
-        Some(self.take(length + 2).to_owned())
-    }
-
-    fn word_or_interval(&mut self) -> Option<String> {
-        let word = self.word()?;
-        if !self.eat("..") {
-            return Some(word.to_owned());
-        }
-        let (low, high): (i64, i64) = (word.parse().ok()?, self.word()?.parse().ok()?);
-        (high < low || high.abs_diff(low) < MAX_INTERVAL)
-            .then(|| set((low..=high).map(|number| number.to_string()).collect()))
-    }
-
-    /// A name or an integer.
-    fn word(&mut self) -> Option<&'a str> {
-        self.rest = self.rest.trim_start();
-        let sign = usize::from(self.rest.starts_with('-'));
-        let body = &self.rest[sign..];
-        let length = body.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(body.len());
-        (length > 0).then(|| self.take(sign + length))
-    }
-
-    fn expect(&mut self, token: &str) -> Option<()> {
-        self.eat(token).then_some(())
-    }
-
-    fn eat(&mut self, token: &str) -> bool {
-        self.rest.trim_start().strip_prefix(token).map(|rest| self.rest = rest).is_some()
-    }
-
-    fn take(&mut self, length: usize) -> &'a str {
-        let taken;
-        (taken, self.rest) = self.rest.split_at(length);
-        taken
-    }
-}
-
-fn set(mut elements: Vec<String>) -> String {
-    elements.sort_unstable();
-    elements.dedup();
-    format!("{{{}}}", elements.join(","))
-}
-
-fn function(mut points: Vec<(String, String)>) -> String {
-    points.sort_unstable();
-    let points: Vec<_> = points.iter().map(|(key, value)| format!("{key}:{value}")).collect();
-    format!("({})", points.join(","))
+fn unordered(open: &str, parts: impl IntoIterator<Item = String>, close: &str) -> String {
+    format!("{open}{}{close}", Vec::from_iter(BTreeSet::from_iter(parts)).join(","))
 }
 
 #[cfg(test)]
@@ -222,7 +146,7 @@ mod tests {
     #[test]
     fn an_unreadable_value_is_an_error_that_names_its_state() {
         let error = Dump::parse("State 1:\nx = 1\nState 2:\nx = [S -> T]").unwrap_err();
-        assert_eq!(error.to_string(), "cannot read a value in state 2 of a dump, at ` -> T]`");
+        assert_eq!(error.to_string(), "cannot read a value in state 2 of a dump, at `S -> T]`");
         assert!(Dump::parse(&format!("State 1:\nx = {}", "{".repeat(100_000))).is_err());
     }
 }

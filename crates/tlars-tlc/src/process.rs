@@ -56,27 +56,14 @@ impl Measurement {
 fn wait(mut child: Child, interrupt: Option<&AtomicBool>) -> io::Result<ResUse> {
     let Some(interrupt) = interrupt else { return child.wait4() };
     while !interrupt.load(Ordering::Relaxed) {
-        if has_exited(&mut child)? {
-            return child.wait4();
+        if let Some(usage) = child.try_wait4()? {
+            return Ok(usage);
         }
         thread::sleep(POLL_INTERVAL);
     }
     child.kill()?;
     child.wait()?;
     Err(io::ErrorKind::Interrupted.into())
-}
-
-/// Unlike `try_wait`, this does not reap the child, which would lose its peak memory.
-#[cfg(unix)]
-fn has_exited(child: &mut Child) -> io::Result<bool> {
-    use rustix::process::{Pid, WaitId, WaitIdOptions, waitid};
-    let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
-    Ok(waitid(WaitId::Pid(Pid::from_child(child)), options)?.is_some())
-}
-
-#[cfg(not(unix))]
-fn has_exited(child: &mut Child) -> io::Result<bool> {
-    Ok(child.try_wait()?.is_some())
 }
 
 fn read_back(mut file: File) -> io::Result<String> {
