@@ -4,9 +4,12 @@
 //! if the warning is found here, and its header is the explanation. It is Markdown if only another
 //! crate can see the fact. The explanation's example is the test: see `tests/catalog.rs`.
 
+pub mod changed_translation;
 pub mod constrained_liveness;
 mod dead_action;
+pub mod failed_alias;
 mod idle_action;
+pub mod likely_slip;
 pub mod memory_budget;
 pub mod missing_prime;
 mod no_fair_behavior;
@@ -15,6 +18,7 @@ mod nothing_to_check;
 mod state_property;
 pub mod unbounded_variable;
 pub mod unreliable_checkpoint;
+pub mod unshown_violation;
 
 use tlars_check::{Coverage, Vacuity};
 use tlars_eval::Program;

@@ -12,7 +12,7 @@ use std::time::Duration;
 use serde::Serialize;
 use tlars_audit::Audit;
 use tlars_check::{Counts, Incomplete, SimulationCounts};
-use tlars_syntax::{Diagnostic, Doubt, Position, Sources, Span};
+use tlars_syntax::{Diagnostic, Position, Sources, Span, ways_on};
 
 use crate::exit;
 use crate::export::Output;
@@ -90,7 +90,7 @@ pub struct Traffic {
 }
 
 /// A violation or an error.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Finding {
     pub kind: Kind,
     pub exit_code: u8,
@@ -121,7 +121,7 @@ pub struct Witness {
 }
 
 /// `--json` gives the names of the variants, so they cannot change.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Kind {
     Assumption,
@@ -142,6 +142,7 @@ pub enum Kind {
     /// The modules or the configuration are faulty, or ask for what tlars cannot check.
     Input,
     /// A checkpoint was refused, a file could not be written, or tlars itself is at fault.
+    #[default]
     System,
 }
 
@@ -246,17 +247,12 @@ impl Report {
     /// For each doubt that decides the verdict, what it is and where, and under it the ways on.
     pub fn reasons_for_doubt(&self) -> Vec<Reason> {
         let reason = |doubt: &Diagnostic| {
-            let text = ways_on(doubt.doubt_kind()?);
-            let details = vec![Reason { text, span: None, details: Vec::new() }];
-            let span = doubt.span().map(|span| self.sources.origin(span));
-            Some(Reason { text: doubt.message.clone(), span, details })
+            let reason =
+                Reason::new(&doubt.message).with([Reason::new(ways_on(doubt.doubt_kind()?))]);
+            Some(Reason { span: doubt.span().map(|span| self.sources.origin(span)), ..reason })
         };
         let doubts = self.doubts.iter().filter(|_| self.verdict() == Verdict::Unproved);
-        let unreduced = self.unreduced.iter().map(|it| Reason {
-            text: it.to_string(),
-            span: None,
-            details: Vec::new(),
-        });
+        let unreduced = self.unreduced.iter().map(|it| Reason::new(it.to_string()));
         doubts.filter_map(reason).chain(unreduced).collect()
     }
 
@@ -288,41 +284,14 @@ impl Report {
     }
 }
 
-pub fn ways_on(kind: Doubt) -> String {
-    let sound_check = match kind {
-        Doubt::Symmetry => "check with --no-symmetry",
-        Doubt::View => "check with --no-view",
-        Doubt::Translation => "make the algorithm and its translation agree",
-        Doubt::Override => "write what the Java does in TLA+ and move the Java away",
-        Doubt::Subscript => "put every variable in the subscript",
-        Doubt::Constraint => "bound the model in its actions instead",
-        Doubt::Lasso => "check a model whose steps depend only on its state",
-        Doubt::Exit => "let the search go to its end",
-        Doubt::Checkpoint => "search again from the start",
-    };
-    format!("{sound_check}, or pass `--trust {kind}` to vouch for it")
-}
-
 impl Finding {
     pub fn new(kind: Kind, exit_code: u8, headline: impl Into<String>) -> Self {
-        let headline = headline.into();
-        let (diagnostics, explanation, rejects_log) = Default::default();
-        Self {
-            kind,
-            exit_code,
-            name: None,
-            definition: None,
-            headline,
-            diagnostics,
-            explanation,
-            rejects_log,
-            trace: None,
-        }
+        Self { kind, exit_code, headline: headline.into(), ..Self::default() }
     }
 
     pub fn unwritable(path: &Path, error: &std::io::Error) -> Self {
-        Self::new(Kind::System, exit::SYSTEM, "A file could not be written.")
-            .with(Diagnostic::error(format!("cannot write {}: {error}", path.display())))
+        let error = Diagnostic::error(format!("cannot write {}: {error}", path.display()));
+        Self::new(Kind::System, exit::SYSTEM, "A file could not be written.").with(error)
     }
 
     /// The diagnostics, unless they explain a violation.

@@ -15,7 +15,7 @@ pub enum Severity {
 
 /// What a result can rest on that tlars cannot show to be sound.
 ///
-/// `--trust` and `--json` use the names of the variants, so they cannot change.
+/// `--trust` and `--json` use the names of the variants, which do not change.
 #[derive(
     Debug,
     Clone,
@@ -29,6 +29,7 @@ pub enum Severity {
     strum::VariantNames,
 )]
 #[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
 pub enum Doubt {
     /// The `SYMMETRY` is false, or cannot be proved.
     Symmetry,
@@ -48,6 +49,22 @@ pub enum Doubt {
     Checkpoint,
     /// The specification has ended the search before it had seen every state.
     Exit,
+}
+
+/// The sound check, and the flag that does without it.
+pub fn ways_on(kind: Doubt) -> String {
+    let sound_check = match kind {
+        Doubt::Symmetry => "check with --no-symmetry",
+        Doubt::View => "check with --no-view",
+        Doubt::Translation => "make the algorithm and its translation agree",
+        Doubt::Override => "write what the Java does in TLA+ and move the Java away",
+        Doubt::Subscript => "put every variable in the subscript",
+        Doubt::Constraint => "bound the model in its actions instead",
+        Doubt::Lasso => "check a model whose steps depend only on its state",
+        Doubt::Exit => "let the search go to its end",
+        Doubt::Checkpoint => "search again from the start",
+    };
+    format!("{sound_check}, or pass `--trust {kind}` to vouch for it")
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, thiserror::Error)]

@@ -18,7 +18,7 @@ mod text;
 mod tla;
 
 pub use config::parse::parse_config;
-pub use diagnostic::{Diagnostic, Doubt, Label, Severity, WarningCode, nearest};
+pub use diagnostic::{Diagnostic, Doubt, Label, Severity, WarningCode, nearest, ways_on};
 pub use mismatch::expected_but_found;
 pub use namesakes::Namesakes;
 pub use render::printable;

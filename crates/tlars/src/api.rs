@@ -1,7 +1,6 @@
 //! The library's API. It is a thin layer of its own types over the internal report, so that what
 //! lies beneath can change freely while this only ever grows.
 
-mod doubt;
 mod outcome;
 
 use std::fmt;
@@ -15,8 +14,8 @@ use tlars_model::Request;
 use tlars_run::run::{self, Job, Journal, Mode, Reporter, SearchSettings};
 use tlars_world::StopToken;
 
-pub use doubt::Doubt;
 pub use outcome::{Counts, Ending, Outcome, State, Trace, Verdict, Violation};
+pub use tlars_syntax::Doubt;
 
 /// A model to check, and how. Each setting has the default of `tlars check`.
 #[derive(Clone)]
@@ -95,7 +94,7 @@ impl Check {
 
     /// Takes it on your word that this is sound, where the verdict would be [`Verdict::Unproved`].
     pub fn trust(mut self, kind: Doubt) -> Self {
-        self.job.settings.trusted.push(kind.internal());
+        self.job.settings.trusted.push(kind);
         self
     }
 

@@ -31,7 +31,7 @@
 //! ```
 //!
 //! The API only grows: later releases may add settings, variants and fields, but keep what is
-//! here. The crates named `tlars-*` are internal, and none of their types shows in it.
+//! here. The crates named `tlars-*` are internal: use only what this one exports.
 
 #![warn(missing_docs)]
 

@@ -5,6 +5,11 @@
 
 use tlars_syntax::{Diagnostic, WarningCode};
 
+pub fn depth_first() -> Diagnostic {
+    let message = "a depth-first search writes no checkpoint";
+    Diagnostic::warning(WarningCode::UnreliableCheckpoint, message)
+}
+
 pub fn unlocked_folder(error: &std::io::Error) -> Diagnostic {
     let message = format!("the checkpoint folder cannot be locked: {error}");
     Diagnostic::warning(WarningCode::UnreliableCheckpoint, message)

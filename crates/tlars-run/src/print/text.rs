@@ -90,11 +90,7 @@ impl Text<'_> {
             let which = if is_current { "A" } else { "An earlier" };
             writeln!(self.out, "{which} checkpoint is saved. To go on from it, add `{flag}`.")?;
         }
-        report.audit.as_ref().map_or(Ok(()), |audit| self.audit(audit))?;
-        report.traffic.map_or(Ok(()), |traffic| self.traffic(traffic))?;
-        if let Some(note) = fingerprint_note(report) {
-            writeln!(self.out, "{note}")?;
-        }
+        notes(report).try_for_each(|note| writeln!(self.out, "{}", printable(&note)))?;
         match report.tally {
             Some(Tally::Search(counts)) => writeln!(self.out, "{}", summary(counts).join("\n")),
             Some(Tally::Simulation { seed, counts }) => {
@@ -107,29 +103,6 @@ impl Text<'_> {
                 )
             }
             None => Ok(()),
-        }
-    }
-
-    fn traffic(&mut self, traffic: Traffic) -> io::Result<()> {
-        write!(self.out, "{} processes took part", traffic.processes)?;
-        if let Some(bytes) = traffic.bytes {
-            write!(self.out, " and sent {bytes} bytes")?;
-        }
-        if let Some(bytes) = traffic.bytes_per_state {
-            write!(self.out, ", {bytes:.1} for each distinct state")?;
-        }
-        writeln!(self.out, ".")
-    }
-
-    fn audit(&mut self, audit: &Audit) -> io::Result<()> {
-        let Audit { audited, unevaluated, .. } = audit;
-        write!(self.out, "Audited {audited} states; {unevaluated} more could not be evaluated")?;
-        if audit.omits_initial_states {
-            write!(self.out, ", nor could the list of initial states")?;
-        }
-        match &audit.obstacle {
-            Some(obstacle) => writeln!(self.out, ": {}.", printable(obstacle)),
-            None => writeln!(self.out, "."),
         }
     }
 
@@ -215,9 +188,22 @@ pub fn summary(Counts { generated, distinct, queued, depth, .. }: Counts) -> [St
     ]
 }
 
-pub fn fingerprint_note(report: &Report) -> Option<String> {
-    let power = report.collision_chance().filter(|&chance| chance > 0.0)?.log10().floor() + 1.0;
-    Some(format!(
-        "States were told apart by fingerprints. The chance that one was missed is under 1e{power}."
-    ))
+/// A sentence each on the audit, the cluster and the fingerprints, where the run had them.
+pub fn notes(report: &Report) -> impl Iterator<Item = String> {
+    let audit = report.audit.as_ref().map(|it @ Audit { audited, unevaluated, .. }| {
+        let initial = it.omits_initial_states.then_some(", nor could the list of initial states");
+        let obstacle = it.obstacle.as_ref().map(|obstacle| format!(": {obstacle}"));
+        let rest = initial.unwrap_or_default().to_owned() + &obstacle.unwrap_or_default();
+        format!("Audited {audited} states; {unevaluated} more could not be evaluated{rest}.")
+    });
+    let traffic = report.traffic.map(|Traffic { processes, bytes, bytes_per_state }| {
+        let sent = bytes.map_or(String::new(), |it| format!(" and sent {it} bytes"));
+        let each = bytes_per_state.map(|it| format!(", {it:.1} for each distinct state"));
+        format!("{processes} processes took part{sent}{}.", each.unwrap_or_default())
+    });
+    let collision = report.collision_chance().filter(|&chance| chance > 0.0).map(|chance| {
+let power = chance.log10().floor() + 1.0;
+format!("States were told apart by fingerprints. The chance that one was missed is under 1e{power}.")
+});
+    [audit, traffic, collision].into_iter().flatten()
 }

@@ -6,12 +6,11 @@ use std::sync::Arc;
 use tlars_check::{Checkpointing, Order};
 use tlars_eval::{Settings, Walks};
 use tlars_model::{Behavior, Model, Request};
-use tlars_syntax::{Diagnostic, WarningCode};
+use tlars_syntax::{Diagnostic, WarningCode, ways_on};
 use tlars_world::{Native, StopToken, World, folder_of};
 
 use super::Membership;
 use crate::export::{Format, Output};
-use crate::report::ways_on;
 
 /// The evaluator's caches get one part in this many of the memory budget, up to a most.
 const CACHE_SHARE: usize = 8;

@@ -3,8 +3,9 @@
 use std::mem;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use tlars_advice::warnings::unshown_violation;
 use tlars_check::{Counts, Incomplete, Progress, SimulationCounts};
-use tlars_syntax::{Diagnostic, Sources, WarningCode};
+use tlars_syntax::{Diagnostic, Sources};
 use tlars_world::Phase;
 
 use super::{Job, Mode};
@@ -132,14 +133,16 @@ impl Journal {
             ..Report::new(&job.request.spec)
         };
         self.copy(&entries, &mut report);
-        report.warnings.extend(entries.has_found_fault.then(unshown_fault));
+        report.warnings.extend(entries.has_found_fault.then(unshown_violation::warning));
         mem::forget(entries);
         Some(report)
     }
 
     /// This may block, on a pipe that nobody reads or a lock that a stuck thread holds.
     pub fn show_abandoned(&self, mut report: Report) {
-        if let Some(warning) = report.warnings.last().filter(|it| **it == unshown_fault()) {
+        if let Some(warning) =
+            report.warnings.last().filter(|it| **it == unshown_violation::warning())
+        {
             self.reporter.event(Event::Warning(warning, &report.sources));
         }
         self.reporter.end(&mut report);
@@ -189,11 +192,4 @@ impl Journal {
     fn entries(&self) -> MutexGuard<'_, Entries> {
         self.entries.lock().unwrap_or_else(PoisonError::into_inner)
     }
-}
-
-fn unshown_fault() -> Diagnostic {
-    Diagnostic::warning(
-        WarningCode::UnshownViolation,
-        "a violation or an error was found, but could not be shown in time",
-    )
 }

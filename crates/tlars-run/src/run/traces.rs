@@ -3,17 +3,21 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use indexmap::IndexMap;
+use itertools::Itertools;
 use tlars_advice::Processes;
+use tlars_advice::warnings::failed_alias;
 use tlars_check::{ActionId, Code, Counterexample, LassoEnd, Step};
 use tlars_eval::{FairnessCondition, Program};
-use tlars_model::Model;
-use tlars_syntax::{Diagnostic, Severity, Sources, Span, WarningCode};
+use tlars_model::{ExprKind, Model, Operator};
+use tlars_syntax::{Diagnostic, Sources, Span};
 
 use crate::report::{
     Action, Binding, Coverage, FairAction, InLoop, Lasso, SourceRange, State, Trace, Value,
 };
 
 pub struct TraceBuilder<'a> {
+    model: &'a Model,
     program: &'a Program,
     sources: &'a Sources,
     /// Where each definition is and its module, in order. Spans do not know their modules.
@@ -36,6 +40,7 @@ impl<'a> TraceBuilder<'a> {
             .collect();
         definitions.sort_by_key(|definition| definition.0);
         Self {
+            model,
             program,
             sources,
             definitions,
@@ -78,11 +83,11 @@ impl<'a> TraceBuilder<'a> {
 
     /// What a translation has made up has no place of its own in the user's file, so it is quoted.
     fn unnamed_action(&self, span: Span) -> String {
-        let text = self.sources.text(span);
-        let is_made_up = text != self.sources.text(self.sources.origin(span));
-        match text.split_once("F_vars(").and_then(|it| it.1.strip_suffix(')')) {
-            Some(action) if is_made_up => {
-                format!("`{}`", action.split_whitespace().collect::<Vec<_>>().join(" "))
+        let is_made_up = self.sources.text(span) != self.sources.text(self.sources.origin(span));
+        let mut used = self.model.exprs_used_by(self.model.behavior.formulas());
+        match used.find(|it| is_made_up && it.span == span).map(|it| &it.kind) {
+            Some(ExprKind::Apply(Operator::Primitive(_), operands)) if operands.len() == 2 => {
+                format!("`{}`", self.sources.text(operands[0].span).split_whitespace().join(" "))
             }
             _ => format!("the action at {}", self.place(span)),
         }
@@ -90,18 +95,17 @@ impl<'a> TraceBuilder<'a> {
 
     /// Adds up the instances of each disjunct.
     pub(super) fn coverage(&self, counts: &[tlars_check::Coverage]) -> Vec<Coverage> {
-        let (mut rows, mut indices) = (Vec::new(), HashMap::new());
+        let mut rows = IndexMap::new();
         for (action, counts) in self.program.actions().iter().zip(counts) {
-            let index = *indices.entry((&action.definition, action.span)).or_insert_with(|| {
+            let row = rows.entry((&action.definition, action.span)).or_insert_with(|| {
                 let (name, place) = (action.definition.clone(), self.place(action.span));
-                rows.push(Coverage { name, place, fired: 0, changed: 0, found: 0 });
-                rows.len() - 1
+                Coverage { name, place, fired: 0, changed: 0, found: 0 }
             });
-            rows[index].fired += counts.fired;
-            rows[index].changed += counts.changed;
-            rows[index].found += counts.found;
+            row.fired += counts.fired;
+            row.changed += counts.changed;
+            row.found += counts.found;
         }
-        rows
+        rows.into_values().collect()
     }
 
     /// The last of the steps is followed by the one at `after_last`.
@@ -135,14 +139,8 @@ impl<'a> TraceBuilder<'a> {
         match self.program.alias(trace, index, next, action)? {
             Ok(fields) => Some(fields.into_iter().map(|(name, it)| (name.into(), it)).collect()),
             Err(error) => {
-                self.alias_failure.get_or_insert_with(|| Diagnostic {
-                    severity: Severity::Warning(WarningCode::FailedAlias),
-                    message: format!(
-                        "the ALIAS fails in state {}, so its variables are shown: {error}",
-                        index + 1
-                    ),
-                    ..error.diagnostic(self.sources)
-                });
+                let warning = || failed_alias::warning(error.diagnostic(self.sources), index + 1);
+                self.alias_failure.get_or_insert_with(warning);
                 None
             }
         }

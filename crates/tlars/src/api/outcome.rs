@@ -115,7 +115,7 @@ impl Outcome {
             trace: report.trace().map(Trace::new),
             warnings: report.warnings.iter().map(warning).collect(),
             doubts: (report.doubts.iter())
-                .filter_map(|it| Some((Doubt::of(it.doubt_kind()?), warning(it))))
+                .filter_map(|it| Some((it.doubt_kind()?, warning(it))))
                 .collect(),
             text: String::from_utf8_lossy(&text).into_owned(),
         }

@@ -13,10 +13,12 @@ use clap::error::ErrorKind;
 use tlars_cluster::{
     Cluster, Hosts, MAX_PROCESSES, MIN_SILENCE, Meeting, MeetingError, Patience, Secret, Terms,
 };
+use tlars_run::exit;
 use tlars_run::run::{Job, Membership};
 use tlars_world::StopToken;
 
 use super::arguments;
+use super::watchdog::exit_now;
 pub(super) use assistant::assist;
 use member::Connector;
 pub(super) use member::Member;
@@ -56,12 +58,14 @@ pub(super) struct Processes {
     child: Option<local::Invitation>,
 }
 
-/// Processes that were started by something else.
+/// A process that starts no others.
 struct Listed {
     hosts: Hosts,
     rank: usize,
     secret: Secret,
     patience: Patience,
+    /// Of the first process.
+    is_child: bool,
 }
 
 impl Processes {
@@ -74,11 +78,12 @@ impl Processes {
             (Some(hosts), _) => {
                 let rank = self.rank.map_or_else(|| rank_under_slurm(count), Ok).map_err(misuse)?;
                 let secret = self.secret_file.ok_or_else(|| misuse(NO_SECRET.to_owned()))?;
-                (rank, Box::new(Listed { hosts, rank, secret, patience }))
+                (rank, Box::new(Listed { hosts, rank, secret, patience, is_child: false }))
             }
-            (None, Some(invitation)) => {
-                let child = local::Child::new(invitation, count, patience).map_err(misuse)?;
-                (invitation.rank, Box::new(child))
+            (None, Some(local::Invitation { rank, first_port })) => {
+                let secret = local::follow_parent().map_err(misuse)?;
+                let hosts = Hosts::on_loopback(count, first_port);
+                (rank, Box::new(Listed { hosts, rank, secret, patience, is_child: true }))
             }
             (None, None) => (0, Box::new(local::Parent::new(count, patience))),
         };
@@ -101,12 +106,20 @@ impl Processes {
 
 impl Connector for Listed {
     fn is_local(&self) -> bool {
-        false
+        self.is_child
     }
 
     fn meet(&self, terms: &Terms, stop: StopToken) -> Result<Cluster, MeetingError> {
         let meeting = Meeting::open(self.hosts.clone(), self.rank, self.secret.clone())?;
-        meeting.hold(terms, self.patience, stop, &mut || None)
+        match meeting.hold(terms, self.patience, stop, &mut || None) {
+            // The first knows of these too, and once is enough to say them.
+            Err(MeetingError::Refused(_) | MeetingError::Failed { rank: 1.., .. })
+                if self.is_child =>
+            {
+                exit_now(exit::SYSTEM)
+            }
+            met => met,
+        }
     }
 }
 

@@ -19,7 +19,7 @@ use tlars_tlc::{Dump, Job, Measurement, Tlc, TlcError, measure};
 
 use super::arguments::{Libraries, with_extension};
 use super::console::{self, say};
-use agreement::{Comparison, Outcome};
+use agreement::{Comparison, ExitClass};
 
 /// The exit code when nothing could be compared.
 const TROUBLE: u8 = 2;
@@ -102,7 +102,7 @@ fn compare(arguments: Arguments, interrupt: &AtomicBool) -> Result<u8, Diagnosti
         differences.push("states");
     }
     for (name, run) in [("tlars", &ours), ("TLC", &theirs)] {
-        if !differences.is_empty() || !Outcome::of(run).is_verdict() {
+        if !differences.is_empty() || !ExitClass::of(run).is_verdict() {
             let end = printable(&run.last_lines());
             console::note(&format!("The end of {name}'s output:\n{end}\n"));
         }

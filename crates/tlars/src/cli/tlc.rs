@@ -38,8 +38,8 @@ pub(super) fn run_in(jvm: Jvm, words: &[String]) -> u8 {
         console::say(&format!("Usage: tlars tlc [FLAGS] SPEC\n\n{}", flags::HELP));
         return exit::SUCCESS;
     }
-    let messages = Messages { has_codes: has("-tool"), suppressed: &[] };
-    Flags::parse(jvm, words).and_then(|flags| check(&flags, messages)).unwrap_or_else(|error| {
+    check(jvm, words).unwrap_or_else(|error| {
+        let messages = Messages { has_codes: has("-tool"), ..Messages::default() };
         let hint = "`tlars tlc -help` lists the flags.";
         messages.error(Message::WrongCommandLine, &format!("{error}\n{hint}"));
         exit::FAILURE
@@ -47,10 +47,10 @@ pub(super) fn run_in(jvm: Jvm, words: &[String]) -> u8 {
 }
 
 /// Fails only for a fault of the command line, before anything is printed.
-fn check(flags: &Flags, messages: Messages) -> Result<u8, String> {
-    let messages = Messages { suppressed: flags.suppressed.clone().leak(), ..messages };
+fn check(jvm: Jvm, words: &[String]) -> Result<u8, String> {
+    let flags = Flags::parse(jvm, words)?;
     let (job, caveats) = flags.job()?;
-    let user_file = flags.user_file.clone().map(UserFile::new).transpose()?;
-    let transcript = Transcript::begin(messages, flags.display, user_file, &job, &caveats);
+    let user_file = flags.user_file.map(UserFile::new).transpose()?;
+    let transcript = Transcript::begin(flags.messages, user_file, &job, &caveats);
     Ok(watchdog::run(job, None, transcript).1)
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use tlars_advice::warnings::changed_translation;
 use tlars_pluscal::{Status, Translation};
 use tlars_run::exit;
 use tlars_syntax::{Diagnostic, FileId, FileKind, Sources, WarningCode, replace_lines};
@@ -88,7 +89,8 @@ fn translate(
         return Ok(exit::FAILURE);
     }
     write(path, bytes, sources, &outdated, PossibleLosses::Refuse)?;
-    outdated.iter().flat_map(changes).for_each(|warning| console::warn(&warning, sources, allowed));
+    let changes = outdated.iter().flat_map(changed_translation::check);
+    changes.for_each(|warning| console::warn(&warning, sources, allowed));
     console::say(&format!("Translated the algorithm in {name}."));
     Ok(exit::SUCCESS)
 }
@@ -144,30 +146,6 @@ fn save(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
 
 fn cannot(code: u8, verb: &str, path: &Path, error: &io::Error) -> Failure {
     Failure(code, vec![Diagnostic::error(format!("cannot {verb} {}: {error}", path.display()))])
-}
-
-/// How the new translation means something else than the old, though the algorithm is the same.
-pub(super) fn changes(translation: &Translation) -> impl Iterator<Item = Diagnostic> {
-    let fairness = (translation.status() == Status::ExtraFairness).then(|| {
-        Diagnostic::warning(
-            WarningCode::ChangedTranslation,
-            "the new translation assumes less fairness than the old",
-        )
-        .at(translation.algorithm)
-        .help("write `fair` in the algorithm if you want it back")
-    });
-    let calls = translation.faulty_calls.iter().map(|call| {
-        Diagnostic::warning(
-            WarningCode::ChangedTranslation,
-            "the old translation did not restore the parameters at this tail call",
-        )
-        .at(call.labels[0].span)
-        .help(
-            "the new one does, so check the model again; `pcal.trans` brings the fault back \
-                 unless you put a label before the `return`",
-        )
-    });
-    fairness.into_iter().chain(calls)
 }
 
 /// The translation of each module's algorithm.

@@ -4,7 +4,7 @@
 //! brings the secret, and then stays open for as long as the parent lives.
 
 use std::io::{self, Write};
-use std::process::{self, Command, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::str::FromStr;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -26,7 +26,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(1);
 #[derive(Clone, Copy)]
 pub(super) struct Invitation {
     pub(super) rank: usize,
-    first_port: u16,
+    pub(super) first_port: u16,
 }
 
 pub(super) struct Parent {
@@ -34,14 +34,7 @@ pub(super) struct Parent {
     patience: Patience,
     started: Instant,
     /// From rank 1 on.
-    children: Mutex<Vec<process::Child>>,
-}
-
-pub(super) struct Child {
-    hosts: Hosts,
-    rank: usize,
-    secret: Secret,
-    patience: Patience,
+    children: Mutex<Vec<Child>>,
 }
 
 impl FromStr for Invitation {
@@ -95,7 +88,7 @@ impl Parent {
         }
     }
 
-    fn children(&self) -> MutexGuard<'_, Vec<process::Child>> {
+    fn children(&self) -> MutexGuard<'_, Vec<Child>> {
         self.children.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -122,49 +115,23 @@ impl Connector for Parent {
     fn clear(&self, ending: &Ending) {
         if let Ending::Failed { rank: rank @ 1.., .. } = *ending {
             // It may be stopped, and would be waited for in vain.
-            _ = self.children().get_mut(rank - 1).map(process::Child::kill);
+            _ = self.children().get_mut(rank - 1).map(Child::kill);
         }
         self.end_children(Instant::now() + PARTING_TIME);
     }
 }
 
-impl Child {
-    /// From here on the process ends when its parent does.
-    pub(super) fn new(
-        invitation: Invitation,
-        count: usize,
-        patience: Patience,
-    ) -> Result<Self, String> {
-        // Unlike the thread below, this works on a process that is stopped.
-        #[cfg(target_os = "linux")]
-        let _ =
-            rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL));
-        let line = io::stdin().lines().next().and_then(Result::ok).unwrap_or_default();
-        let secret =
-            Secret::from_file(line.as_bytes()).map_err(|_| "the first process has gone")?;
-        let outlast_parent = || {
-            _ = io::copy(&mut io::stdin(), &mut io::sink());
-            exit_now(exit::SYSTEM)
-        };
-        thread::Builder::new().spawn(outlast_parent).map_err(|error| error.to_string())?;
-        let hosts = Hosts::on_loopback(count, invitation.first_port);
-        Ok(Self { hosts, rank: invitation.rank, secret, patience })
-    }
-}
-
-impl Connector for Child {
-    fn is_local(&self) -> bool {
-        true
-    }
-
-    fn meet(&self, terms: &Terms, stop: StopToken) -> Result<Cluster, MeetingError> {
-        let meeting = Meeting::open(self.hosts.clone(), self.rank, self.secret.clone())?;
-        match meeting.hold(terms, self.patience, stop, &mut || None) {
-            // The first knows of these too, and once is enough to say them.
-            Err(MeetingError::Refused(_) | MeetingError::Failed { rank: 1.., .. }) => {
-                exit_now(exit::SYSTEM)
-            }
-            met => met,
-        }
-    }
+/// Gives the secret. From here on the process ends when its parent does.
+pub(super) fn follow_parent() -> Result<Secret, String> {
+    // Unlike the thread below, this works on a process that is stopped.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::KILL));
+    let line = io::stdin().lines().next().and_then(Result::ok).unwrap_or_default();
+    let secret = Secret::from_file(line.as_bytes()).map_err(|_| "the first process has gone")?;
+    let outlast_parent = || {
+        _ = io::copy(&mut io::stdin(), &mut io::sink());
+        exit_now(exit::SYSTEM)
+    };
+    thread::Builder::new().spawn(outlast_parent).map_err(|error| error.to_string())?;
+    Ok(secret)
 }

@@ -5,7 +5,7 @@ use tlars_tlc::{Measurement, Summary};
 
 pub(super) struct Comparison {
     /// Those of tlars, then those of TLC.
-    outcomes: [Outcome; 2],
+    classes: [ExitClass; 2],
     rows: Vec<Row>,
 }
 
@@ -26,7 +26,7 @@ enum Expectation {
 /// An exit code, without the distinctions on which versions of TLC differ among themselves.
 #[derive(Clone, Copy, PartialEq, Eq, strum::Display)]
 #[strum(serialize_all = "lowercase")]
-pub(super) enum Outcome {
+pub(super) enum ExitClass {
     #[strum(to_string = "no error")]
     NoError,
     #[strum(to_string = "false assumption")]
@@ -44,13 +44,13 @@ pub(super) enum Outcome {
 impl Comparison {
     pub(super) fn new(ours: &Measurement, theirs: &Measurement, workers: usize) -> Self {
         let runs = [ours, theirs];
-        let outcomes = runs.map(Outcome::of);
+        let classes = runs.map(ExitClass::of);
         let summaries = runs.map(|run| Summary::parse(&run.stdout));
-        let is_complete = outcomes == [Outcome::NoError; 2];
+        let is_complete = classes == [ExitClass::NoError; 2];
         // One TLC worker searches strictly by level, so it finds a shortest finite trace.
         let is_ordered = workers == 1;
         let has_shortest_traces = is_ordered
-            && outcomes.iter().all(|it| matches!(it, Outcome::Deadlock | Outcome::Violation))
+            && classes.iter().all(|it| matches!(it, ExitClass::Deadlock | ExitClass::Violation))
             && summaries.iter().all(|summary| !summary.has_lasso);
 
         let figure = |name, must_be_equal, pick: fn(Summary) -> Option<u64>| Row {
@@ -63,7 +63,7 @@ impl Comparison {
             cells: runs.map(show),
             expectation: Expectation::Cost,
         };
-        let verdicts = outcomes.map(|outcome| outcome.to_string());
+        let verdicts = classes.map(|class| class.to_string());
         let mut rows = vec![
             Row { name: "verdict", cells: verdicts, expectation: Expectation::Equal },
             figure("states generated", is_complete, |it| Some(it.counts?.generated)),
@@ -77,19 +77,19 @@ impl Comparison {
             let cells = ["unproved", "-"].map(str::to_owned);
             rows.insert(1, Row { name: "doubts", cells, expectation: Expectation::MayDiffer });
         }
-        Self { outcomes, rows }
+        Self { classes, rows }
     }
 
     pub(super) fn is_complete(&self) -> bool {
-        self.outcomes == [Outcome::NoError; 2]
+        self.classes == [ExitClass::NoError; 2]
     }
 
     /// Why the runs say nothing about whether the checkers agree.
     pub(super) fn obstacle(&self) -> Option<&'static str> {
-        if self.outcomes.contains(&Outcome::Unfinished) {
+        if self.classes.contains(&ExitClass::Unfinished) {
             Some("a checker did not finish")
-        } else if self.outcomes.contains(&Outcome::Rejected)
-            && !self.outcomes.iter().any(|outcome| outcome.is_verdict())
+        } else if self.classes.contains(&ExitClass::Rejected)
+            && !self.classes.iter().any(|class| class.is_verdict())
         {
             Some("neither checker accepts the model")
         } else {
@@ -119,7 +119,7 @@ impl Comparison {
     }
 }
 
-impl Outcome {
+impl ExitClass {
     pub(super) fn of(run: &Measurement) -> Self {
         match run.exit_code.and_then(|code| u8::try_from(code).ok()) {
             Some(exit::SUCCESS | exit::UNPROVED) => Self::NoError,

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
+use tlars_advice::warnings::changed_translation;
 use tlars_pluscal::Status;
 use tlars_run::exit;
 use tlars_syntax::{Diagnostic, FileKind, Position, Sources, printable};
@@ -81,7 +82,7 @@ fn translate(arguments: &Arguments, sources: &mut Sources) -> Result<(), Failure
     if !translations.is_empty() {
         translate::write(path, bytes, sources, &translations, PossibleLosses::KeepCopy)?;
     }
-    for warning in translations.iter().flat_map(translate::changes) {
+    for warning in translations.iter().flat_map(changed_translation::check) {
         console::say(&format!("Warning: {}", line(&warning, sources)));
     }
     console::say("Translation completed.");

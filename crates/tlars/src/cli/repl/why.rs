@@ -1,10 +1,10 @@
 //! `:why`
 
 use tlars_advice::explain::Explanation;
+use tlars_advice::warnings::likely_slip;
 use tlars_check::Code;
 use tlars_reference::Moment;
 use tlars_run::run::FindingBuilder;
-use tlars_syntax::{Diagnostic, WarningCode};
 
 use super::refuse;
 use crate::cli::console;
@@ -45,9 +45,7 @@ pub(super) fn answer(
     }
     console::out(|text| text.reasons(&reasons, session.sources()));
     if let Some(slip) = slip {
-        let mut warning = Diagnostic::warning(WarningCode::LikelySlip, "this looks like a slip");
-        slip.add_to(&mut warning);
-        console::warn(&warning, session.sources(), &session.allowed);
+        console::warn(&likely_slip::warning(slip), session.sources(), &session.allowed);
     }
     Ok(())
 }

@@ -4,6 +4,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use tlars_advice::warnings::unreliable_checkpoint;
 use tlars_check::{Checkpointing, Order};
 use tlars_eval::Walks;
 use tlars_run::export::{Format, Output};
@@ -11,7 +12,7 @@ use tlars_run::run::{Job, Mode, SearchSettings};
 use tlars_syntax::{Diagnostic, Namesakes, WarningCode, decode};
 use tlars_world::{Native, World, folder_of};
 
-use super::messages::Message;
+use super::messages::{Message, Messages};
 use super::own_flags::OwnFlags;
 use super::values::{Values, codes, depth, minutes, number, with_suffix};
 use crate::cli::arguments;
@@ -71,36 +72,22 @@ const REFUSED: [(&str, &str); 8] = [
 
 const DEFAULT_DEPTH: u64 = 100;
 
-/// The flags that change only what is printed.
-#[derive(Default, Clone, Copy)]
-pub(super) struct Display {
-    pub(super) coverage: bool,
-    pub(super) difftrace: bool,
-    pub(super) no_warnings: bool,
-}
-
 #[derive(Default)]
 pub(super) struct Flags {
-    pub(super) display: Display,
+    pub(super) messages: Messages,
     pub(super) user_file: Option<PathBuf>,
-    pub(super) suppressed: Vec<u16>,
     outputs: Vec<Output>,
     jvm: Jvm,
-    invariants: Vec<String>,
     spec: Option<PathBuf>,
     config: Option<PathBuf>,
-    /// The words that are flags of `tlars check`.
+    /// The flags of `tlars check` that are given, or that one of TLC's stands for.
     own: Vec<String>,
-    workers: Option<usize>,
-    allow_deadlock: bool,
-    keep_going: bool,
     simulate: bool,
     traces: Option<u64>,
     depth: Option<u64>,
     seed: Option<u64>,
     metadir: Option<PathBuf>,
     checkpoint_every: Option<Duration>,
-    recover: Option<PathBuf>,
 }
 
 /// Whether TLC would wait for a debugger to connect before it does anything.
@@ -132,14 +119,15 @@ impl Flags {
         match values.flag {
             "-config" => self.config = Some(with_suffix(values.next()?, &[".cfg", ".tla"])),
             "-workers" => {
-                self.workers = Some(values.read(|word| arguments::workers(&word.to_lowercase()))?);
+                let known =
+                    |word: String| arguments::workers(&word).map(|_| format!("--workers={word}"));
+                self.own.push(values.read(|word| known(word.to_lowercase()))?);
             }
-            "-deadlock" => self.allow_deadlock = true,
-            "-continue" => self.keep_going = true,
-            "-inv" => self.invariants.push(values.next()?.to_owned()),
+            "-deadlock" => self.own.push("--no-deadlock".into()),
+            "-continue" => self.own.push("--continue".into()),
+            "-inv" => self.own.push(format!("--inv={}", values.next()?)),
             "-invlevel" => {
-                self.invariants
-                    .push(format!("TLCGet(\"level\") < {}", values.read(number::<i32>)?));
+                self.own.push(format!("--inv=TLCGet(\"level\") < {}", values.read(number::<i32>)?))
             }
             "-simulate" => (self.simulate, self.traces) = (true, values.walks()?),
             "-generate" => {
@@ -149,21 +137,17 @@ impl Flags {
             "-depth" => self.depth = values.read(depth)?,
             // Java prints seeds as signed numbers.
             "-seed" => self.seed = Some(values.read(number::<i64>)?.cast_unsigned()),
-            "-coverage" => self.display.coverage = values.read(number::<u64>).map(|_| true)?,
-            "-difftrace" => self.display.difftrace = true,
+            "-coverage" => self.messages.has_coverage = values.read(number::<u64>).map(|_| true)?,
+            "-difftrace" => self.messages.has_only_changes = true,
             "-dump" => self.add_output(values.dump()?),
             "-dumpTrace" => values.trace_file()?.into_iter().for_each(|it| self.add_output(it)),
             "-userFile" => self.user_file = Some(values.read(output_file)?),
-            "-suppressMessages" => {
-                self.suppressed.extend(values.read(codes)?);
-                self.display.no_warnings |= self.suppressed.contains(&(Message::General as u16));
-            }
-            "-nowarning" => self.display.no_warnings = true,
+            "-suppressMessages" => self.messages.suppressed.extend(values.read(codes)?),
+            "-nowarning" => self.messages.suppressed.push(Message::General as u16),
             "-metadir" => self.metadir = Some(values.next()?.into()),
             "-checkpoint" => self.checkpoint_every = values.read(minutes)?,
-            "-recover" => self.recover = Some(values.next()?.into()),
-            // It is looked for beforehand, since it also applies to errors found here.
-            "-tool" => {}
+            "-recover" => self.own.push(format!("--resume={}", values.next()?)),
+            "-tool" => self.messages.has_codes = true,
             "-cleanup" | "-debug" | "-gzip" | "-modelcheck" | "-terse" => {}
             "-noGenerateSpecTE" | "-noGenerateSpecTEBin" | "-noTE" | "-noTEBin" => {}
             "-fp" | "-fpbits" | "-fpmem" | "-lncheck" | "-maxSetSize" | "-teSpecOutDir" => {
@@ -205,10 +189,9 @@ impl Flags {
             caveats.extend(places.iter().find_map(|it| passed_over(found, it)));
         }
         let own = OwnFlags::read(&self.own)?;
-        let workers = self.workers.or(own.options.workers);
+        let workers = own.options.workers;
         let mut job = own.job(spec, config);
         job.request.namesakes = Namesakes::WorkingFolderWins;
-        job.request.overrides.invariants.extend(self.invariants.iter().cloned());
         self.jvm.refuse_unsupported(self.simulate)?;
         let Mode::Search(search) = job.mode else { unreachable!("`tlars check` searches") };
         let mut search = self.search(search, &job.request.spec)?;
@@ -218,16 +201,11 @@ impl Flags {
             Some(workers) if !is_depth_first => workers,
             _ => 1,
         };
-        let caveat = (search.checkpoint.take_if(|_| is_depth_first)).map(|_| {
-            Diagnostic::warning(
-                WarningCode::UnreliableCheckpoint,
-                "a depth-first search writes no checkpoint",
-            )
-        });
+        let checkpoint = search.checkpoint.take_if(|_| is_depth_first);
+        caveats.extend(checkpoint.map(|_| unreliable_checkpoint::depth_first()));
         let default_seed = if self.simulate { fastrand::u64(..1 << 63) } else { 0 };
         job.settings.seed = self.seed.unwrap_or(default_seed);
         job.settings.workers = workers;
-        job.settings.check_deadlock &= !self.allow_deadlock;
         job.settings.properties = self.jvm.properties.clone();
         let printed = self.user_file.clone().map(|path| Output { format: Format::Printed, path });
         let job = Job {
@@ -242,7 +220,6 @@ impl Flags {
             stop: job.stop.with_limit(self.jvm.time_limit()?.or(job.stop.time_left())),
             ..job
         };
-        caveats.extend(caveat);
         caveats.retain(|it| !it.is_silenced_by(&job.allowed));
         Ok((job, caveats))
     }
@@ -251,7 +228,7 @@ impl Flags {
     fn search(&self, own: SearchSettings, spec: &Path) -> Result<SearchSettings, String> {
         let checkpoint = self.checkpoint_every.map(|every| {
             let named = own.checkpoint.as_ref().map(|it| it.folder.clone());
-            let folder = named.or_else(|| self.recover.clone()).unwrap_or_else(|| {
+            let folder = named.or_else(|| own.resume.clone()).unwrap_or_else(|| {
                 let states = || folder_of(spec).join("states");
                 let name = chrono::Local::now().format("%y-%m-%d-%H-%M-%S%.3f").to_string();
                 self.metadir.clone().unwrap_or_else(states).join(name)
@@ -260,10 +237,8 @@ impl Flags {
         });
         Ok(SearchSettings {
             order: self.jvm.order()?.unwrap_or(own.order),
-            keep_going: self.keep_going || own.keep_going,
             checks_liveness_in_overtime: true,
             checkpoint: checkpoint.or(own.checkpoint),
-            resume: self.recover.clone().or(own.resume),
             ..own
         })
     }
@@ -295,7 +270,7 @@ fn find_config(config: &Path, spec: &Path) -> PathBuf {
 
 /// The warning that a file is used, though its name may also mean one with another text.
 fn passed_over(used: &Path, namesake: &Path) -> Option<Diagnostic> {
-    let read = |path: &Path| path.is_file().then(|| std::fs::read(path).ok()).flatten();
+    let read = |path: &Path| path.is_file().then(|| Native.read(path).ok()).flatten();
     let differs = !decode(&read(namesake)?).text.lines().eq(decode(&read(used)?).text.lines());
     differs.then(|| {
         let (used, namesake) = (used.display(), namesake.display());

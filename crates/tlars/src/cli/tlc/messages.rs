@@ -60,40 +60,44 @@ enum Class {
     State = 4,
 }
 
-#[derive(Clone, Copy)]
+/// What is printed, and how.
+#[derive(Clone, Default)]
 pub(super) struct Messages {
     pub(super) has_codes: bool,
-    /// The codes of the information to leave out. Errors and traces are always printed.
-    pub(super) suppressed: &'static [u16],
+    pub(super) has_coverage: bool,
+    /// Of the states of a trace after the first.
+    pub(super) has_only_changes: bool,
+    /// The codes of the information and warnings to leave out. Errors, doubts and traces stay.
+    pub(super) suppressed: Vec<u16>,
 }
 
 impl Messages {
-    pub(super) fn info(self, code: Message, text: &str) {
+    pub(super) fn info(&self, code: Message, text: &str) {
         if !self.suppressed.contains(&(code as u16)) {
             self.print(code, Class::Information, text);
         }
     }
 
-    pub(super) fn error(self, code: Message, text: &str) {
+    pub(super) fn error(&self, code: Message, text: &str) {
         self.print(code, Class::Error, text);
     }
 
-    pub(super) fn warning(self, text: &str) {
+    pub(super) fn warning(&self, text: &str) {
         self.print(Message::General, Class::Warning, text);
     }
 
-    pub(super) fn state(self, code: Message, text: &str) {
+    pub(super) fn state(&self, code: Message, text: &str) {
         self.print(code, Class::State, text);
     }
 
     /// A message that people are not shown.
-    pub(super) fn for_tools(self, code: Message, text: &str) {
+    pub(super) fn for_tools(&self, code: Message, text: &str) {
         if self.has_codes {
             self.info(code, text);
         }
     }
 
-    fn print(self, code: Message, class: Class, text: &str) {
+    fn print(&self, code: Message, class: Class, text: &str) {
         if self.has_codes {
             let (code, class, text) = (code as u16, class as u8, inert(text));
             console::say(&format!(
@@ -111,7 +115,7 @@ impl Messages {
     }
 
     /// Text outside any message, such as what the specification prints.
-    pub(super) fn bare(self, text: &str) {
+    pub(super) fn bare(&self, text: &str) {
         console::say(&if self.has_codes { inert(text) } else { printable(text) });
     }
 }

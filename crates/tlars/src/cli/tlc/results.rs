@@ -11,30 +11,17 @@ use tlars_run::report::{Finding, Kind, Report, SourceRange, State, Trace};
 use tlars_syntax::{Diagnostic, Sources, Span};
 
 use super::messages::{Message, Messages};
-use crate::cli::listing::{self, place};
+use crate::cli::listing::place;
 
 pub(super) struct Results<'a> {
-    pub(super) messages: Messages,
+    pub(super) messages: &'a Messages,
     pub(super) report: &'a Report,
-    pub(super) difftrace: bool,
 }
 
 impl Results<'_> {
     /// Whether the search ended at a violation in an initial state.
     pub(super) fn ends_initially(&self, counts: &Counts) -> bool {
         matches!(&self.report.findings[..], [only] if is_initial(only) && counts.generated <= counts.initial + 1)
-    }
-
-    pub(super) fn is_about_liveness(&self) -> bool {
-        self.report.findings.first().is_some_and(|finding| finding.kind == Kind::Liveness)
-    }
-
-    pub(super) fn module_errors(&self) {
-        let Report { spec, sources, findings, .. } = self.report;
-        let errors: Vec<_> = findings.iter().flat_map(|it| it.diagnostics.clone()).collect();
-        self.messages.bare(&listing::of(spec, sources, &errors, &[]));
-        self.messages.for_tools(Message::ParsingEnd, "SANY finished.");
-        self.messages.error(Message::ParsingFailed, "Parsing or semantic analysis failed.");
     }
 
     pub(super) fn findings(&self) {
@@ -129,7 +116,10 @@ impl Results<'_> {
 
     /// Each line ends in a line break.
     fn variables(&self, state: &State, is_first: bool) -> String {
-        let shown = state.bindings.iter().filter(|it| is_first || it.is_changed || !self.difftrace);
+        let shown = state
+            .bindings
+            .iter()
+            .filter(|it| is_first || it.is_changed || !self.messages.has_only_changes);
         shown.map(|it| conjunct(&it.name, &it.value, state.bindings.len()) + "\n").collect()
     }
 }

@@ -1,21 +1,18 @@
 //! The course of a run in TLC's words, from the version line to `Finished in`.
 
-use std::path::PathBuf;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use tlars_audit::Audit;
 use tlars_check::{Counts, Incomplete, Order, Progress, SimulationCounts};
 use tlars_eval::Label;
 use tlars_run::exit;
 use tlars_run::export::Format;
-use tlars_run::print::text::{fingerprint_note, summary};
-use tlars_run::report::{Cut, Report, RequirementKind, Tally, Verdict};
+use tlars_run::print::text::{notes, summary};
+use tlars_run::report::{Cut, Kind, Report, RequirementKind, Tally, Verdict};
 use tlars_run::run::{Event, Job, Mode, Reporter, SearchSettings};
 use tlars_syntax::{Diagnostic, Sources};
 
-use super::flags::Display;
 use super::messages::{Message, Messages};
 use super::results::{self, Results};
 use super::user_file::UserFile;
@@ -27,12 +24,8 @@ const PROGRESS_INTERVAL: Duration = Duration::from_secs(60);
 
 pub(super) struct Transcript {
     messages: Messages,
-    display: Display,
     user_file: Option<UserFile>,
-    spec: PathBuf,
-    mode: Mode,
-    started: Instant,
-    is_loaded: AtomicBool,
+    job: Job,
     has_counted_initial_states: AtomicBool,
     next_progress: Mutex<Duration>,
     /// Present until parsing has ended: editors take all before that for the parser's output.
@@ -65,7 +58,7 @@ impl Reporter for Transcript {
     }
 
     fn end(&self, report: &mut Report) {
-        let failure = self.user_file.as_ref().and_then(|file| file.close(report, self.messages));
+        let failure = self.user_file.as_ref().and_then(|file| file.close(report, &self.messages));
         report.findings.extend(failure);
         let is_time_up = is_time_up(report);
         report.cut.take_if(|_| is_time_up);
@@ -76,7 +69,6 @@ impl Reporter for Transcript {
 impl Transcript {
     pub(super) fn begin(
         messages: Messages,
-        display: Display,
         user_file: Option<UserFile>,
         job: &Job,
         caveats: &[Diagnostic],
@@ -100,11 +92,7 @@ impl Transcript {
         let transcript = Self {
             user_file,
             messages,
-            display,
-            spec: job.request.spec.clone(),
-            mode: job.mode.clone(),
-            started: Instant::now(),
-            is_loaded: AtomicBool::new(false),
+            job: job.clone(),
             has_counted_initial_states: AtomicBool::new(false),
             next_progress: Mutex::new(FIRST_PROGRESS),
             held_warnings: Mutex::new(Some(Vec::new())),
@@ -114,7 +102,9 @@ impl Transcript {
     }
 
     fn warning(&self, warning: &Diagnostic, sources: &Sources) {
-        if self.display.no_warnings && warning.doubt_kind().is_none() {
+        if self.messages.suppressed.contains(&(Message::General as u16))
+            && warning.doubt_kind().is_none()
+        {
             return;
         }
         let text = results::describe(warning, sources);
@@ -124,25 +114,18 @@ impl Transcript {
         }
     }
 
-    fn release_warnings(&self) {
-        let held = self.held_warnings.lock().ok().and_then(|mut held| held.take());
-        held.iter().flatten().for_each(|text| self.messages.warning(text));
-    }
-
     fn finish(&self, report: &Report, is_time_up: bool) {
-        let results =
-            Results { messages: self.messages, report, difftrace: self.display.difftrace };
-        let is_loaded = self.is_loaded.load(Ordering::Relaxed);
-        if !is_loaded && report.exit_code() == exit::MODULE {
-            results.module_errors();
-            self.release_warnings();
+        let results = Results { messages: &self.messages, report };
+        if report.exit_code() == exit::MODULE {
+            let errors: Vec<_> =
+                report.findings.iter().flat_map(|it| it.diagnostics.clone()).collect();
+            self.parsed(&report.sources, &errors);
         } else {
-            if !is_loaded {
-                self.start(&report.sources);
-            }
+            self.parsed(&report.sources, &[]);
             // TLC prints no counts for an error among the initial states.
             let counts = report.counts().filter(|counts| !results.ends_initially(counts));
-            let checked = counts.filter(|_| results.is_about_liveness());
+            let checked = counts
+                .filter(|_| report.findings.first().is_some_and(|it| it.kind == Kind::Liveness));
             counts.inspect(|counts| self.count_initial_states(counts));
             checked.inspect(|counts| self.checking_liveness(counts));
             results.findings();
@@ -162,9 +145,8 @@ impl Transcript {
     }
 
     fn loaded(&self, sources: &Sources) {
-        self.is_loaded.store(true, Ordering::Relaxed);
-        self.start(sources);
-        if let Mode::Search(SearchSettings { resume: Some(folder), .. }) = &self.mode {
+        self.parsed(sources, &[]);
+        if let Mode::Search(SearchSettings { resume: Some(folder), .. }) = &self.job.mode {
             let text = format!("Starting recovery from checkpoint {}", folder.display());
             self.messages.info(Message::RecoveryStart, &text);
             self.has_counted_initial_states.store(true, Ordering::Relaxed);
@@ -173,11 +155,20 @@ impl Transcript {
         }
     }
 
-    fn start(&self, sources: &Sources) {
-        self.messages.bare(&listing::of(&self.spec, sources, &[], &[]));
+    /// Only the first call prints.
+    fn parsed(&self, sources: &Sources, errors: &[Diagnostic]) {
+        let Some(held) = self.held_warnings.lock().ok().and_then(|mut it| it.take()) else {
+            return;
+        };
+        self.messages.bare(&listing::of(&self.job.request.spec, sources, errors, &[]));
         self.messages.for_tools(Message::ParsingEnd, "SANY finished.");
-        self.messages.info(Message::Starting, &format!("Starting... ({})", now()));
-        self.release_warnings();
+        match errors {
+            [] => self.messages.info(Message::Starting, &format!("Starting... ({})", now())),
+            _ => {
+                self.messages.error(Message::ParsingFailed, "Parsing or semantic analysis failed.")
+            }
+        }
+        held.iter().for_each(|text| self.messages.warning(text));
     }
 
     fn count_initial_states(&self, counts: &Counts) {
@@ -190,7 +181,7 @@ impl Transcript {
     }
 
     fn is_progress_due(&self) -> bool {
-        let (Ok(mut next), elapsed) = (self.next_progress.lock(), self.started.elapsed()) else {
+        let (Ok(mut next), elapsed) = (self.next_progress.lock(), self.job.stop.elapsed()) else {
             return false;
         };
         let is_due = elapsed >= *next;
@@ -202,7 +193,7 @@ impl Transcript {
 
     fn progress(&self, counts: Counts) {
         self.count_initial_states(&counts);
-        let minutes = self.started.elapsed().as_secs_f64() / 60.0;
+        let minutes = self.job.stop.elapsed().as_secs_f64() / 60.0;
         let rate = |count| grouped((count as f64 / minutes) as u64);
         let text = format!(
             "Progress({}) at {}: {} states generated ({} s/min), {} distinct states found \
@@ -233,7 +224,7 @@ impl Transcript {
     }
 
     fn checkpointed(&self) {
-        if let Mode::Search(SearchSettings { checkpoint: Some(checkpoint), .. }) = &self.mode {
+        if let Mode::Search(SearchSettings { checkpoint: Some(checkpoint), .. }) = &self.job.mode {
             let text = format!("Checkpointing of run {}", checkpoint.folder.display());
             self.messages.info(Message::CheckpointStart, &text);
             self.messages
@@ -259,7 +250,7 @@ impl Transcript {
     }
 
     fn conclude(&self, report: &Report, counts: Option<Counts>, is_time_up: bool) {
-        let messages = self.messages;
+        let messages = &self.messages;
         match (report.verdict(), &report.cut) {
             (Verdict::Success, _) if is_time_up => messages.info(
                 Message::Success,
@@ -275,18 +266,11 @@ impl Transcript {
             (_, Some(cut)) => messages.error(Message::General, &cut.to_string()),
             _ => {}
         }
-        if let Some(Audit { audited, unevaluated, .. }) = &report.audit {
-            messages.bare(&format!(
-                "Audited {audited} states; {unevaluated} more could not be evaluated."
-            ));
-        }
-        if let Some(note) = fingerprint_note(report) {
-            messages.bare(&note);
-        }
+        notes(report).for_each(|note| messages.bare(&note));
         if let Some(folder) = &report.resumable_from {
             messages.bare(&format!("To go on, add `-recover {}`.", folder.display()));
         }
-        if let Some(tally) = report.tally.filter(|_| self.display.coverage) {
+        if let Some(tally) = report.tally.filter(|_| messages.has_coverage) {
             self.coverage(report, tally);
         }
         if let Some(counts) = counts {
@@ -309,7 +293,7 @@ impl Transcript {
     }
 
     fn coverage(&self, report: &Report, tally: Tally) {
-        let messages = self.messages;
+        let messages = &self.messages;
         messages.info(Message::CoverageStart, &format!("The coverage statistics at {}", now()));
         if let Some(Label { name, span }) = &report.overview.initial_predicate {
             let count = match tally {
@@ -330,7 +314,7 @@ impl Transcript {
     }
 
     fn elapsed(&self) -> String {
-        let elapsed = self.started.elapsed();
+        let elapsed = self.job.stop.elapsed();
         let seconds = elapsed.as_secs();
         match seconds {
             _ if self.messages.has_codes => format!("{}ms", elapsed.as_millis()),

@@ -72,7 +72,7 @@ impl UserFile {
     }
 
     /// Lines that cannot go to the file go to standard output.
-    pub(super) fn close(&self, report: &Report, messages: Messages) -> Option<Finding> {
+    pub(super) fn close(&self, report: &Report, messages: &Messages) -> Option<Finding> {
         // An assumption may print, and then fail.
         let has_run = report.tally.is_some()
             || report
