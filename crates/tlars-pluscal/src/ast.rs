@@ -235,6 +235,11 @@ impl Statement {
         }
     }
 
+    /// Those of a `with`.
+    pub(crate) fn bindings(&self) -> &[(Name, Binding)] {
+        if let Kind::With { bindings, .. } = &self.kind { bindings } else { &[] }
+    }
+
     /// Its own expressions, not those of the statements in it.
     pub(crate) fn expressions(&self) -> Vec<&Text> {
         match &self.kind {

@@ -76,8 +76,9 @@ fn translate_at(
 ) -> Result<Translation, Vec<Diagnostic>> {
     let code = Code::new(sources, Span { start: keyword.start, ..region });
     let mut algorithm = parse::algorithm(&code)?;
-    let mut found = warnings::capture::find(sources.text(region), &algorithm);
-    macros::expand(&mut algorithm)?;
+    let mut captures = warnings::capture::CaptureFinder::new(sources.text(region), &algorithm);
+    macros::expand(&mut algorithm, |call| captures.check(call))?;
+    let mut found = captures.warnings;
     slips::check_separators(&algorithm)?;
 
     let (Slot::Marked(replaces) | Slot::Unmarked(replaces)) = slot;
@@ -100,7 +101,7 @@ fn translate_at(
     found.extend(warnings::tabs::find(&code, |width| {
         let other = Code::with_tabs(sources, code.span, width);
         let mut algorithm = parse::algorithm(&other).ok()?;
-        macros::expand(&mut algorithm).ok()?;
+        macros::expand(&mut algorithm, |_| {}).ok()?;
         // The places in the messages of assertions are to stay as they are.
         Some(generate(&algorithm, &options, &code).ok()?.render().0)
     }));

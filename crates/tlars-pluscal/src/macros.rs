@@ -12,19 +12,27 @@ use crate::ast::{Algorithm, Assignment, Block, Kind, Name, Routine, Statement, d
 use crate::error::{Result, check_arity, declared_twice, fault, too_deep};
 use crate::expression::{enclosed, is_word, outer_words, substitute};
 use crate::parse::MAX_NESTING;
-use crate::text::Text;
+use crate::text::{Text, Token};
 
 /// Roughly how many bytes of text all expansions together may produce.
 const BUDGET: usize = 2_000_000;
 /// What a statement costs besides its expressions.
 const STATEMENT_SIZE: usize = 32;
 
-pub(crate) fn expand(algorithm: &mut Algorithm) -> Result<()> {
+/// Shows each call to `observe`.
+pub(crate) fn expand(algorithm: &mut Algorithm, observe: impl FnMut(&MacroCall)) -> Result<()> {
     let macros = std::mem::take(&mut algorithm.macros);
     let declared = macros.iter().map(|definition| definition.name.text.clone()).collect();
     let procedures = algorithm.routines.iter().filter(|routine| routine.is_procedure());
     let procedures = procedures.map(|procedure| procedure.name.text.clone()).collect();
-    let mut expander = Expander { ready: HashMap::new(), declared, procedures, spent: 0 };
+    let mut expander = Expander {
+        ready: HashMap::new(),
+        declared,
+        procedures,
+        spent: 0,
+        scope: Vec::new(),
+        observe,
+    };
     for mut definition in macros {
         check_definition(&definition)?;
         expander.block(&mut definition.body, 0)?;
@@ -53,33 +61,32 @@ fn check_definition(definition: &Routine) -> Result<()> {
     Ok(())
 }
 
-struct Expander {
+struct Expander<F> {
     ready: HashMap<Arc<str>, Routine>,
     declared: Vec<Arc<str>>,
     procedures: Vec<Arc<str>>,
     spent: usize,
+    scope: Vec<Arc<str>>,
+    observe: F,
 }
 
-impl Expander {
+impl<F: FnMut(&MacroCall)> Expander<F> {
     fn block(&mut self, block: &mut Block, depth: usize) -> Result<()> {
         for mut statement in std::mem::take(block) {
             let Kind::Macro { name, arguments } = &statement.kind else {
-                for inner in statement.blocks_mut() {
-                    self.block(inner, depth + 1)?;
-                }
+                let outer = self.scope.len();
+                self.scope.extend(statement.bindings().iter().map(|(name, _)| name.text.clone()));
+                statement.blocks_mut().iter_mut().try_for_each(|it| self.block(it, depth + 1))?;
+                self.scope.truncate(outer);
                 block.push(statement);
                 continue;
             };
-            let definition = self.ready.get(&name.text).ok_or_else(|| self.unknown(name))?;
-            check_arity(name, definition, arguments.len())?;
-            let parameters = definition.parameters.iter().map(|one| one.name.as_str());
-            let mut call = Call {
-                arguments: parameters.zip(arguments).collect(),
-                span: statement.span,
-                spent: &mut self.spent,
-            };
-            let mut body = definition.body.clone();
-            call.instantiate(&mut body, depth)?;
+            let callee = self.ready.get(&name.text).ok_or_else(|| self.unknown(name))?;
+            check_arity(name, callee, arguments.len())?;
+            let call = MacroCall { callee, arguments, span: statement.span, scope: &self.scope };
+            let mut body = callee.body.clone();
+            Expansion { call: &call, spent: &mut self.spent }.instantiate(&mut body, depth)?;
+            (self.observe)(&call);
             body[0].label = statement.label;
             block.append(&mut body);
         }
@@ -105,16 +112,39 @@ impl Expander {
     }
 }
 
-struct Call<'a> {
-    arguments: HashMap<&'a str, &'a Text>,
+pub(crate) struct MacroCall<'a> {
+    /// The calls in its body are expanded.
+    pub callee: &'a Routine,
+    arguments: &'a [Text],
     span: Span,
+    /// The names that `with` binds around the call.
+    pub scope: &'a [Arc<str>],
+}
+
+impl<'a> MacroCall<'a> {
+    /// Whether this part of the body is written in the callee, and not in a macro that it calls.
+    pub(crate) fn is_own(&self, part: Span) -> bool {
+        self.callee.name.span < part
+    }
+
+    /// The parameter that a word of the body is taken for, and its argument. A word of another macro
+    /// that would be replaced by itself stays, so that it is still known to be that macro's.
+    pub(crate) fn replacing(&self, word: &str, origin: Span) -> Option<(&'a Name, &'a Text)> {
+        let mut given = self.callee.parameters.iter().map(|it| &it.name).zip(self.arguments);
+        let found = given.rfind(|(parameter, _)| parameter.as_str() == word);
+        found.filter(|(_, argument)| self.is_own(origin) || !argument.words().eq([word]))
+    }
+}
+
+struct Expansion<'a> {
+    call: &'a MacroCall<'a>,
     spent: &'a mut usize,
 }
 
-impl Call<'_> {
+impl Expansion<'_> {
     fn instantiate(&mut self, block: &mut Block, depth: usize) -> Result<()> {
         if depth > MAX_NESTING {
-            return Err(too_deep(self.span));
+            return Err(too_deep(self.call.span));
         }
         for statement in block {
             self.statement(statement)?;
@@ -126,18 +156,19 @@ impl Call<'_> {
     }
 
     fn statement(&mut self, statement: &mut Statement) -> Result<()> {
-        statement.macro_call = Some(self.span);
+        statement.macro_call = Some(self.call.span);
         self.spend(STATEMENT_SIZE)?;
+        let call = self.call;
+        let argument = |token: &Token| Some(call.replacing(&token.text, token.origin?)?.1);
         for expression in statement.expressions_mut() {
             // The copies are paid for before they are made, and their indentation afterwards.
-            for word in expression.words() {
-                self.spend(self.arguments.get(word).map_or(0, |argument| argument.size()))?;
-            }
-            let is_alone = expression.tokens().len() == 1;
-            *expression = substitute(expression, |token| {
-                let argument = *self.arguments.get(&*token.text)?;
-                Some(if is_alone { argument.clone() } else { enclosed(argument) })
-            });
+            expression
+                .tokens()
+                .iter()
+                .filter_map(argument)
+                .try_for_each(|it| self.spend(it.size()))?;
+            let fitted = if expression.tokens().len() == 1 { Text::clone } else { enclosed };
+            *expression = substitute(expression, |token| argument(token).map(fitted));
             self.spend(expression.size())?;
         }
         if let Kind::Assign(assignments) = &mut statement.kind {
@@ -148,21 +179,19 @@ impl Call<'_> {
 
     /// Makes an assignment to a parameter one to the argument.
     fn retarget(&mut self, assignment: &mut Assignment) -> Result<()> {
-        let Some(&argument) = self.arguments.get(assignment.variable.as_str()) else {
-            return Ok(());
-        };
+        let Name { text: parameter, span } = &assignment.variable;
+        let Some((_, argument)) = self.call.replacing(parameter, *span) else { return Ok(()) };
         self.spend(argument.size())?;
         let words: Vec<_> = outer_words(argument.words()).map(|(_, word)| word).collect();
         let is_selector = |pair: &[&str]| matches!(pair, ["[", "]"] | [".", _]);
         if !is_word(words[0]) || !words[1..].chunks(2).all(is_selector) {
-            let parameter = &assignment.variable.text;
             let message =
                 format!("the macro assigns to `{parameter}`, which is not a variable here");
             let hint = "pass a variable, or a part of one such as `x[i].field`";
-            return Err(fault(message, self.span, hint));
+            return Err(fault(message, self.call.span, hint));
         }
         let (variable, path) = (&argument.tokens()[0], &argument.tokens()[1..]);
-        let span = variable.origin.unwrap_or(self.span);
+        let span = variable.origin.unwrap_or(self.call.span);
         assignment.variable = Name { text: (*variable.text).into(), span };
         assignment.path = Text::from_tokens(path.to_vec()) + std::mem::take(&mut assignment.path);
         Ok(())
@@ -174,6 +203,6 @@ impl Call<'_> {
             return Ok(());
         }
         let message = "the macros expand to too much text";
-        Err(fault(message, self.span, "move large expressions to the `define` block"))
+        Err(fault(message, self.call.span, "move large expressions to the `define` block"))
     }
 }

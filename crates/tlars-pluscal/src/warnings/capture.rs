@@ -5,226 +5,136 @@
 //! in another macro that this one calls. Where the name can mean nothing else, the capture is how
 //! the author hands over a value, and passes in silence.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::HashSet;
+use std::sync::Arc;
 
 use tlars_syntax::{Diagnostic, Span, WarningCode};
 
 use super::module_names::ModuleNames;
-use crate::ast::{Algorithm, Kind, Name, Routine, Statement, descendants};
+use crate::ast::{Algorithm, Name, Statement, descendants};
 use crate::expression::identifiers;
+use crate::macros::MacroCall;
 use crate::text::Text;
 use crate::tree::bound_names;
 
-/// Takes an algorithm whose macros are not yet expanded.
-pub(crate) fn find(module: &str, algorithm: &Algorithm) -> Vec<Diagnostic> {
-    if algorithm.macros.is_empty() {
-        return Vec::new();
-    }
-    let routines = || algorithm.macros.iter().chain(&algorithm.routines);
-    let statements = routines().flat_map(|routine| descendants(&routine.body));
-    let mut finder = CaptureFinder {
-        known: ModuleNames::of(module, algorithm),
-        chosen: statements.flat_map(with_names).map(|name| name.as_str()).collect(),
-        macros: HashMap::new(),
-        warnings: Vec::new(),
-    };
-    for definition in &algorithm.macros {
-        let expansion = finder.routine(definition, true);
-        finder.macros.insert(&definition.name.text, expansion);
-    }
-    for routine in &algorithm.routines {
-        finder.routine(routine, false);
-    }
-    finder.warnings
+#[derive(Default)]
+pub(crate) struct CaptureFinder {
+    known: ModuleNames,
+    /// The names that any `with` binds.
+    chosen: HashSet<Arc<str>>,
+    macros: Vec<Name>,
+    pub warnings: Vec<Diagnostic>,
 }
 
-/// A name as it is written in some macro.
-#[derive(Clone)]
-struct Mention<'a> {
-    name: &'a str,
-    span: Span,
-    owner: &'a str,
-    kind: MentionKind,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum MentionKind {
-    /// Where a `with` binds it. Expansion replaces the uses and leaves this.
+/// What gives a name in a macro its meaning.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Meaning {
+    /// Expansion replaces the uses and leaves the name after `with`.
     With,
-    /// Where an expression binds it. Expansion replaces this along with the uses.
+    /// An expression binds it. Expansion replaces that place along with the uses.
     Quantified,
     Free,
 }
 
-type Mentions<'a> = BTreeMap<(&'a str, MentionKind), Mention<'a>>;
+/// Outermost first.
+type Bound = [(Name, Meaning)];
 
-fn insert<'a>(mentions: &mut Mentions<'a>, mention: &Mention<'a>) {
-    mentions.entry((mention.name, mention.kind)).or_insert_with(|| mention.clone());
-}
-
-/// What the callers of a macro need to know about its expansion.
-#[derive(Default)]
-struct Expansion<'a> {
-    parameters: Vec<&'a Name>,
-    /// For each parameter that is used, the names bound around its uses.
-    binders: HashMap<&'a str, Mentions<'a>>,
-    /// The names in the expansion that do not stand for a parameter.
-    mentions: Mentions<'a>,
-}
-
-impl Expansion<'_> {
-    fn has_parameter(&self, name: &str) -> bool {
-        self.parameters.iter().any(|parameter| parameter.as_str() == name)
-    }
-}
-
-struct CaptureFinder<'a> {
-    known: ModuleNames,
-    /// The names that any `with` binds.
-    chosen: HashSet<&'a str>,
-    macros: HashMap<&'a str, Expansion<'a>>,
-    warnings: Vec<Diagnostic>,
-}
-
-/// A place in a body, and what was learnt on the way to it.
-struct Surroundings<'a> {
-    owner: &'a str,
-    /// The names bound here, outermost first.
-    scope: Vec<Mention<'a>>,
-    expansion: Expansion<'a>,
-}
-
-impl<'a> CaptureFinder<'a> {
-    fn routine(&mut self, routine: &'a Routine, is_macro: bool) -> Expansion<'a> {
-        let parameters = routine.parameters.iter().filter(|_| is_macro).map(|one| &one.name);
-        let expansion = Expansion { parameters: parameters.collect(), ..Expansion::default() };
-        let mut here = Surroundings { owner: &routine.name.text, scope: Vec::new(), expansion };
-        self.block(&routine.body, &mut here);
-        here.expansion
-    }
-
-    fn block(&mut self, block: &'a [Statement], here: &mut Surroundings<'a>) {
-        for statement in block {
-            let depth = here.scope.len();
-            match &statement.kind {
-                Kind::Macro { name, arguments } => self.call(name, arguments, here),
-                Kind::With { bindings, .. } => {
-                    for (name, binding) in bindings {
-                        here.expression(&binding.value, &Mentions::new());
-                        here.scope.push(here.mention(&name.text, name.span, MentionKind::With));
-                    }
-                }
-                _ => {
-                    for name in statement.assignments().iter().map(|one| &one.variable) {
-                        here.name(&name.text, name.span, &Mentions::new());
-                    }
-                    for expression in statement.expressions() {
-                        here.expression(expression, &Mentions::new());
-                    }
-                }
-            }
-            statement.blocks().iter().for_each(|inner| self.block(inner, here));
-            here.scope.truncate(depth);
+impl CaptureFinder {
+    /// Takes an algorithm whose macros are not yet expanded.
+    pub(crate) fn new(module: &str, algorithm: &Algorithm) -> Self {
+        if algorithm.macros.is_empty() {
+            return Self::default();
+        }
+        let routines = algorithm.macros.iter().chain(&algorithm.routines);
+        let bindings = routines.flat_map(|it| descendants(&it.body)).flat_map(Statement::bindings);
+        Self {
+            known: ModuleNames::of(module, algorithm),
+            chosen: bindings.map(|(name, _)| name.text.clone()).collect(),
+            macros: algorithm.macros.iter().map(|it| it.name.clone()).collect(),
+            warnings: Vec::new(),
         }
     }
 
-    fn call(&mut self, name: &Name, arguments: &'a [Text], here: &mut Surroundings<'a>) {
-        let Some(callee) = self.macros.get(name.as_str()) else { return };
-        let is_visible = |here: &Surroundings, name: &str| {
-            self.known.contains(name) || here.scope.iter().any(|bound| bound.name == name)
-        };
-        for mention in callee.mentions.values() {
-            let mut given = callee.parameters.iter().zip(arguments);
-            let replacement = given.find(|(parameter, _)| parameter.as_str() == mention.name);
-            // A name that is replaced by itself stays, for a macro further out to replace.
-            let Some((parameter, argument)) =
-                replacement.filter(|(_, argument)| !argument.words().eq([mention.name]))
-            else {
-                insert(&mut here.expansion.mentions, mention);
-                continue;
+    pub(crate) fn check(&mut self, call: &MacroCall) {
+        let Self { known, chosen, macros, warnings } = self;
+        let is_visible = |name: &str| known.contains(name) || call.scope.contains(&name.into());
+        let owner =
+            |name: &Name| macros.iter().rfind(|it| it.span < name.span).unwrap_or(&macros[0]);
+        let mut judged = HashSet::new();
+        for_each_name(&call.callee.body, &mut Vec::new(), &mut |used, bound| {
+            let Some((parameter, argument)) = call.replacing(used.as_str(), used.span) else {
+                return;
             };
-            let is_meant = match mention.kind {
-                MentionKind::With => false,
+            let binder = bound.iter().rfind(|(name, _)| name.text == used.text);
+            let (name, meaning) = binder.map_or((used, Meaning::Free), |it| (&it.0, it.1));
+            let is_meant = match meaning {
+                _ if argument.words().eq([name.as_str()]) => true,
+                Meaning::Free if call.is_own(name.span) => true,
+                _ if !judged.insert((name.text.clone(), meaning)) => true,
+                Meaning::With => false,
                 // A new name for a bound one changes nothing.
-                MentionKind::Quantified => matches!(argument.tokens(), [new]
-                    if new.text.starts_with(char::is_alphabetic) && !is_visible(here, &new.text)),
-                MentionKind::Free => {
-                    !self.known.has_imports
-                        && !self.known.contains(mention.name)
-                        && !self.chosen.contains(mention.name)
+                Meaning::Quantified => matches!(argument.tokens(), [new]
+                    if new.text.starts_with(char::is_alphabetic) && !is_visible(&new.text)),
+                Meaning::Free => {
+                    !known.has_imports
+                        && !known.contains(name.as_str())
+                        && !chosen.contains(&name.text)
                 }
             };
-            self.warnings.extend((!is_meant).then(|| replaced(mention, parameter, name)));
-        }
-        for (parameter, argument) in callee.parameters.iter().zip(arguments) {
-            let Some(binders) = callee.binders.get(parameter.as_str()) else { continue };
-            for (word, span) in placed_identifiers(argument) {
-                let binder = binders.values().find(|binder| binder.name == word);
-                let binder = binder.filter(|_| is_visible(here, word));
-                self.warnings.extend(binder.map(|binder| captured(binder, span)));
+            warnings.extend((!is_meant).then(|| replaced(name, meaning, owner, parameter)));
+            for word in placed_identifiers(argument).filter(|word| is_visible(word.as_str())) {
+                let stays = |(name, meaning): &&(Name, Meaning)| {
+                    *meaning == Meaning::With || call.replacing(name.as_str(), name.span).is_none()
+                };
+                let binder = bound.iter().filter(stays).rfind(|(name, _)| name.text == word.text);
+                warnings.extend(binder.map(|(name, _)| captured(name, owner(name), word.span)));
             }
-            here.expression(argument, binders);
-        }
+        });
     }
 }
 
-impl<'a> Surroundings<'a> {
-    /// `around` holds the names that a called macro binds around the expression.
-    ///
-    /// A quantifier counts for its whole expression: TLA+ lets no name hide another, so one of the
-    /// same spelling outside its scope could only be bound as well.
-    fn expression(&mut self, expression: &'a Text, around: &Mentions<'a>) {
-        let mut around = around.clone();
-        for bound in bound_names(expression) {
-            let Some(name) = expression.words().find(|word| *word == bound.as_str()) else {
-                continue;
-            };
-            insert(&mut around, &self.mention(name, bound.span, MentionKind::Quantified));
+/// Visits each name that a block uses, with the names that are bound around it.
+///
+/// A quantifier counts for its whole expression: TLA+ lets no name hide another, so one of the same
+/// spelling outside its scope could only be bound as well.
+fn for_each_name(
+    block: &[Statement],
+    bound: &mut Vec<(Name, Meaning)>,
+    visit: &mut dyn FnMut(&Name, &Bound),
+) {
+    for statement in block {
+        let outer = bound.len();
+        statement.assignments().iter().for_each(|it| visit(&it.variable, bound));
+        for (index, expression) in statement.expressions().into_iter().enumerate() {
+            let quantified = bound_names(expression).into_iter().rev();
+            let all: Vec<_> = bound
+                .iter()
+                .cloned()
+                .chain(quantified.map(|it| (it, Meaning::Quantified)))
+                .collect();
+            placed_identifiers(expression).for_each(|name| visit(&name, &all));
+            bound.extend(statement.bindings().get(index).map(|it| (it.0.clone(), Meaning::With)));
         }
-        for (name, span) in placed_identifiers(expression) {
-            self.name(name, span, &around);
-        }
-    }
-
-    fn name(&mut self, name: &'a str, span: Span, around: &Mentions<'a>) {
-        let bound = || around.values().chain(self.scope.iter().rev());
-        if let Some(binder) = bound().find(|binder| binder.name == name) {
-            insert(&mut self.expansion.mentions, binder);
-        } else if !self.expansion.has_parameter(name) {
-            let free = self.mention(name, span, MentionKind::Free);
-            insert(&mut self.expansion.mentions, &free);
-        }
-        if self.expansion.has_parameter(name) {
-            let is_renamed = |binder: &Mention| {
-                binder.kind == MentionKind::Quantified && self.expansion.has_parameter(binder.name)
-            };
-            let kept: Vec<_> = bound().filter(|binder| !is_renamed(binder)).collect();
-            let binders = self.expansion.binders.entry(name).or_default();
-            kept.into_iter().for_each(|binder| insert(binders, binder));
-        }
-    }
-
-    fn mention(&self, name: &'a str, span: Span, kind: MentionKind) -> Mention<'a> {
-        Mention { name, span: span, owner: self.owner, kind }
+        statement.blocks().iter().for_each(|inner| for_each_name(inner, bound, visit));
+        bound.truncate(outer);
     }
 }
 
-fn with_names(statement: &Statement) -> impl Iterator<Item = &Name> {
-    let bindings = match &statement.kind {
-        Kind::With { bindings, .. } => bindings.as_slice(),
-        _ => &[],
-    };
-    bindings.iter().map(|(name, _)| name)
-}
-
-fn placed_identifiers(expression: &Text) -> impl Iterator<Item = (&str, Span)> {
+fn placed_identifiers(expression: &Text) -> impl Iterator<Item = Name> {
     let tokens = expression.tokens();
-    identifiers(tokens).filter_map(|at| Some((&*tokens[at].text, tokens[at].origin?)))
+    identifiers(tokens)
+        .filter_map(|at| Some(Name { text: (*tokens[at].text).into(), span: tokens[at].origin? }))
 }
 
-fn replaced(mention: &Mention, parameter: &Name, call: &Name) -> Diagnostic {
-    let (Mention { name, owner, .. }, outer) = (mention, &call.text);
-    let (verb, hint) = if mention.kind == MentionKind::Free {
+/// `owner` gives the macro in which a name is written.
+fn replaced<'a>(
+    name: &Name,
+    meaning: Meaning,
+    owner: impl Fn(&Name) -> &'a Name,
+    parameter: &Name,
+) -> Diagnostic {
+    let (outer, owner) = (owner(parameter), owner(name));
+    let (verb, hint) = if meaning == Meaning::Free {
         let hint = format!(
             "rename the parameter; if `{owner}` is meant to get it, pass it as an argument"
         );
@@ -236,16 +146,15 @@ fn replaced(mention: &Mention, parameter: &Name, call: &Name) -> Diagnostic {
         "the parameter `{name}` of the macro `{outer}` captures the `{name}` that `{owner}` {verb}"
     );
     Diagnostic::warning(WarningCode::MacroCapture, message)
-        .at(mention.span)
+        .at(name.span)
         .label(parameter.span, "its argument takes that name's place")
         .help(hint)
 }
 
-fn captured(binder: &Mention, argument: Span) -> Diagnostic {
-    let Mention { name, owner, .. } = binder;
+fn captured(name: &Name, owner: &Name, argument: Span) -> Diagnostic {
     let message = format!("the macro `{owner}` captures the `{name}` of this argument");
     Diagnostic::warning(WarningCode::MacroCapture, message)
         .at(argument)
-        .label(binder.span, format!("in the macro it means this `{name}`"))
+        .label(name.span, format!("in the macro it means this `{name}`"))
         .help(format!("rename the `{name}` that `{owner}` binds"))
 }
