@@ -6,18 +6,10 @@ use std::sync::OnceLock;
 /// first asked. What is mapped counts whether or not it is ever touched.
 pub fn address_space() -> Option<usize> {
     static BYTES: OnceLock<Option<usize>> = OnceLock::new();
-    *BYTES.get_or_init(system::address_space_left)
+    *BYTES.get_or_init(address_space_left)
 }
 
-/// What is left of that just now.
-pub fn address_space_left() -> Option<usize> {
-    system::address_space_left()
-}
-
-/// The bytes that the process has in memory, where the system tells that cheaply.
-pub fn resident_bytes() -> Option<usize> {
-    system::resident_bytes()
-}
+pub use system::{address_space_left, resident_bytes};
 
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
@@ -33,7 +25,8 @@ mod system {
         Writable = 5,
     }
 
-    pub(super) fn address_space_left() -> Option<usize> {
+    /// What is left of [`address_space`](crate::address_space) just now.
+    pub fn address_space_left() -> Option<usize> {
         let left = |(resource, measure)| {
             let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
             // SAFETY: the call only fills in `limit`.
@@ -45,7 +38,8 @@ mod system {
         limits.into_iter().filter_map(left).min()
     }
 
-    pub(super) fn resident_bytes() -> Option<usize> {
+    /// The bytes that the process has in memory, where the system tells that cheaply.
+    pub fn resident_bytes() -> Option<usize> {
         bytes(Measure::Resident)
     }
 
@@ -63,11 +57,11 @@ mod system {
 
 #[cfg(not(target_os = "linux"))]
 mod system {
-    pub(super) fn address_space_left() -> Option<usize> {
+    pub fn address_space_left() -> Option<usize> {
         None
     }
 
-    pub(super) fn resident_bytes() -> Option<usize> {
+    pub fn resident_bytes() -> Option<usize> {
         None
     }
 }

@@ -2,7 +2,7 @@
 
 use tlars_syntax::{Span, with_stack};
 
-use crate::{Binder, ConstantId, DefinitionId, InstanceId, LocalId, Symbol, VariableId};
+use crate::{Binder, ConstantId, DefinitionId, InstanceId, LocalId, Primitive, Symbol, VariableId};
 
 /// An expression. `LET` leaves no trace: its definitions are ordinary
 /// [`Definition`](crate::Definition)s that may mention the locals around them.
@@ -145,50 +145,6 @@ pub enum Operator {
     Primitive(Primitive),
 }
 
-/// An operator of the language itself, as opposed to one of a standard module.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Primitive {
-    /// `/\` passed as an argument; applied, it is [`ExprKind::And`].
-    And,
-    Or,
-    Not,
-    Implies,
-    Equivalent,
-    Equal,
-    NotEqual,
-    In,
-    NotIn,
-    SubsetEq,
-    Union,
-    Intersect,
-    Difference,
-    /// `SUBSET S`.
-    PowerSet,
-    /// `UNION S`.
-    BigUnion,
-    Domain,
-    /// `[S -> T]`.
-    FunctionSet,
-    Booleans,
-    Strings,
-    Prime,
-    Unchanged,
-    Enabled,
-    /// `A \cdot B`.
-    Compose,
-    /// `[A]_v`, with the arguments `A`, `v`, as in the next three.
-    ActionOrStutter,
-    /// `<<A>>_v`.
-    ActionAndChange,
-    WeakFairness,
-    StrongFairness,
-    Always,
-    Eventually,
-    LeadsTo,
-    /// `-+->`.
-    WhilePlus,
-}
-
 #[derive(Debug, Clone)]
 pub struct Bound {
     pub pattern: Pattern,
@@ -196,20 +152,7 @@ pub struct Bound {
     pub set: Option<Expr>,
 }
 
-#[derive(Debug, Clone)]
-pub enum Pattern {
-    Name(LocalId),
-    Tuple(Vec<LocalId>),
-}
-
-impl Pattern {
-    pub fn names(&self) -> &[LocalId] {
-        match self {
-            Self::Name(name) => std::slice::from_ref(name),
-            Self::Tuple(names) => names,
-        }
-    }
-}
+pub type Pattern = tlars_syntax::ast::Pattern<LocalId>;
 
 /// `![a].b = value`.
 #[derive(Debug, Clone)]

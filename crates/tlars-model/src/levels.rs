@@ -102,7 +102,7 @@ impl Levels {
             None => operator,
         };
         match operator {
-            Operator::Primitive(primitive) => Use::of_primitive(primitive, position).1,
+            Operator::Primitive(primitive) => Use::of_operand(primitive, position),
             Operator::Definition(id) => {
                 let summary = &self.definitions[id.0 as usize];
                 let parameter = spec[id].parameters.get(position);

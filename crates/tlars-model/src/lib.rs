@@ -33,6 +33,7 @@ pub use ids::*;
 pub use loader::Loader;
 pub use logs::LogEntry;
 pub use model::*;
+pub use primitive::Primitive;
 pub use request::{Disk, Files, Overrides, Request};
 pub use spec::*;
 pub use tlars_syntax::ast::Binder;

@@ -18,7 +18,7 @@ use std::{
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use tlars_syntax::{
-    Diagnostic, FileId, FileKind, ModuleText, Namesakes, Span, WarningCode,
+    Diagnostic, FileId, FileKind, ModuleText, Namesakes, Sources, Span, WarningCode,
     ast::{self, Name, Word},
     nearest, with_stack,
 };
@@ -31,12 +31,13 @@ use crate::{Failure, FailureKind, ModuleOrigin, tree};
 pub(crate) type ModuleKey = (Arc<str>, ModuleOrigin);
 
 /// Modules that were not loaded before.
-#[derive(Default)]
 pub(crate) struct Batch {
     /// Each after those it imports.
     pub(crate) modules: Vec<ParsedModule>,
     /// Their identifiers and then their strings, in TLC's order.
     pub(crate) words: Vec<Arc<str>>,
+    /// All that has been read so far.
+    pub(crate) sources: Sources,
 }
 
 pub(crate) struct ParsedModule {
@@ -98,10 +99,8 @@ impl Library {
     }
 
     pub(crate) fn load_built_in(&mut self, name: &str) -> Result<Batch, Failure> {
-        match self.find_built_in(name) {
-            Some(key) => self.complete(&key),
-            None => Ok(Batch::default()),
-        }
+        let key = self.find_built_in(name).expect("callers name standard modules");
+        self.complete(&key)
     }
 
     fn complete(&mut self, root: &ModuleKey) -> Result<Batch, Failure> {
@@ -125,7 +124,7 @@ impl Library {
         words.extend(literals.flat_map(strings));
         self.finished.extend(pending.keys().cloned());
         let modules = order.into_iter().filter_map(|index| pending[index].module.take()).collect();
-        Ok(Batch { modules, words })
+        Ok(Batch { modules, words, sources: self.reader.sources.clone() })
     }
 
     /// Reads a module's own imports, and only then theirs.

@@ -1,9 +1,12 @@
-//! How the operators of the language itself are written.
+//! The operators of the language itself, as opposed to those of the standard modules.
 
-use crate::Primitive;
+use crate::Level;
 
-macro_rules! spellings {
-    ($($primitive:ident $name:literal $arity:literal,)*) => {
+macro_rules! primitives {
+    ($($(#[$comment:meta])* $primitive:ident $name:literal $arity:literal $level:ident,)*) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+        pub enum Primitive { $($(#[$comment])* $primitive,)* }
+
         impl Primitive {
             pub fn name(self) -> &'static str {
                 match self { $(Self::$primitive => $name,)* }
@@ -13,6 +16,12 @@ macro_rules! spellings {
                 match self { $(Self::$primitive => $arity,)* }
             }
 
+            /// Its level when applied to constants. Only those above `Constant` evaluate their
+            /// operands in other states.
+            pub fn level(self) -> Level {
+                match self { $(Self::$primitive => Level::$level,)* }
+            }
+
             pub(crate) fn named(name: &str) -> Option<Self> {
                 match name { $($name => Some(Self::$primitive),)* _ => None }
             }
@@ -20,36 +29,38 @@ macro_rules! spellings {
     };
 }
 
-spellings! {
-    And "/\\" 2,
-    Or "\\/" 2,
-    Not "~" 1,
-    Implies "=>" 2,
-    Equivalent "<=>" 2,
-    Equal "=" 2,
-    NotEqual "/=" 2,
-    In "\\in" 2,
-    NotIn "\\notin" 2,
-    SubsetEq "\\subseteq" 2,
-    Union "\\cup" 2,
-    Intersect "\\cap" 2,
-    Difference "\\" 2,
-    PowerSet "SUBSET" 1,
-    BigUnion "UNION" 1,
-    Domain "DOMAIN" 1,
-    FunctionSet "[S -> T]" 2,
-    Booleans "BOOLEAN" 0,
-    Strings "STRING" 0,
-    Prime "'" 1,
-    Unchanged "UNCHANGED" 1,
-    Enabled "ENABLED" 1,
-    Compose "\\cdot" 2,
-    ActionOrStutter "[A]_v" 2,
-    ActionAndChange "<<A>>_v" 2,
-    WeakFairness "WF_v(A)" 2,
-    StrongFairness "SF_v(A)" 2,
-    Always "[]" 1,
-    Eventually "<>" 1,
-    LeadsTo "~>" 2,
-    WhilePlus "-+->" 2,
+primitives! {
+    /// Passed as an argument; applied, it is [`ExprKind::And`](crate::ExprKind::And).
+    And "/\\" 2 Constant,
+    Or "\\/" 2 Constant,
+    Not "~" 1 Constant,
+    Implies "=>" 2 Constant,
+    Equivalent "<=>" 2 Constant,
+    Equal "=" 2 Constant,
+    NotEqual "/=" 2 Constant,
+    In "\\in" 2 Constant,
+    NotIn "\\notin" 2 Constant,
+    SubsetEq "\\subseteq" 2 Constant,
+    Union "\\cup" 2 Constant,
+    Intersect "\\cap" 2 Constant,
+    Difference "\\" 2 Constant,
+    PowerSet "SUBSET" 1 Constant,
+    BigUnion "UNION" 1 Constant,
+    Domain "DOMAIN" 1 Constant,
+    FunctionSet "[S -> T]" 2 Constant,
+    Booleans "BOOLEAN" 0 Constant,
+    Strings "STRING" 0 Constant,
+    Prime "'" 1 Action,
+    Unchanged "UNCHANGED" 1 Action,
+    Enabled "ENABLED" 1 State,
+    Compose "\\cdot" 2 Action,
+    /// With the arguments `A`, `v`, as in the next three.
+    ActionOrStutter "[A]_v" 2 Action,
+    ActionAndChange "<<A>>_v" 2 Action,
+    WeakFairness "WF_v(A)" 2 Temporal,
+    StrongFairness "SF_v(A)" 2 Temporal,
+    Always "[]" 1 Temporal,
+    Eventually "<>" 1 Temporal,
+    LeadsTo "~>" 2 Temporal,
+    WhilePlus "-+->" 2 Temporal,
 }

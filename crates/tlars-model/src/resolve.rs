@@ -21,7 +21,7 @@ mod unknown;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use tlars_syntax::{Diagnostic, Span, ast};
+use tlars_syntax::{Diagnostic, Sources, Span, ast};
 
 use self::{
     definition::DefinitionTexts,
@@ -50,6 +50,8 @@ pub(crate) struct Resolver {
     pub(crate) model_values: ModelValues,
     pub(crate) warnings: Vec<Diagnostic>,
     errors: Errors,
+    /// As of the last batch. Hints quote them.
+    sources: Sources,
     texts: DefinitionTexts,
     context: Context,
 }
@@ -104,14 +106,9 @@ impl Resolver {
     }
 
     /// Resolves the built-in module `name`, given those of its imports that are new.
-    pub(crate) fn add_built_in(
-        &mut self,
-        name: &str,
-        batch: Batch,
-    ) -> Result<Option<ModuleId>, Failure> {
+    pub(crate) fn add_built_in(&mut self, name: &str, batch: Batch) -> Result<ModuleId, Failure> {
         self.add_modules(batch);
-        let id = self.modules.top_level.get(&(name.into(), ModuleOrigin::BuiltIn)).copied();
-        self.errors.finish(id)
+        self.errors.finish(self.modules.top_level[&(name.into(), ModuleOrigin::BuiltIn)])
     }
 
     /// Resolves an expression as if it ended `module`.
@@ -174,6 +171,7 @@ impl Resolver {
     }
 
     fn add_modules(&mut self, batch: Batch) {
+        self.sources = batch.sources;
         for word in &batch.words {
             self.spec.intern(word);
         }

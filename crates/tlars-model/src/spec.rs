@@ -1,6 +1,6 @@
 //! All the modules of a specification as flat tables.
 
-use std::ops::{Index, IndexMut};
+use std::ops::Index;
 
 use indexmap::IndexSet;
 use tlars_syntax::Span;
@@ -158,32 +158,14 @@ pub enum Level {
     Temporal,
 }
 
-macro_rules! index_tables {
-    ($($id:ident => $table:ident: $entry:ty),* $(,)?) => {$(
-        impl Index<$id> for Spec {
-            type Output = $entry;
-
-            fn index(&self, id: $id) -> &$entry {
-                &self.$table[id.0 as usize]
-            }
-        }
-    )*};
-}
-
-index_tables! {
+index_tables!(Spec {
     ModuleId => modules: Module,
     DefinitionId => definitions: Definition,
     ConstantId => constants: Declaration,
     VariableId => variables: Declaration,
     LocalId => locals: Declaration,
     InstanceId => instances: Instance,
-}
-
-impl IndexMut<DefinitionId> for Spec {
-    fn index_mut(&mut self, id: DefinitionId) -> &mut Definition {
-        &mut self.definitions[id.0 as usize]
-    }
-}
+});
 
 impl Index<Symbol> for Spec {
     type Output = str;

@@ -85,11 +85,11 @@ impl Workspace {
     }
 
     pub(crate) fn standard_modules(&mut self) -> Result<Vec<ModuleId>, Failure> {
-        ALWAYS_AT_HAND.iter().filter_map(|name| self.built_in(name).transpose()).collect()
+        ALWAYS_AT_HAND.iter().map(|name| self.built_in(name)).collect()
     }
 
     /// A built-in module, whether or not the specification imports it.
-    pub(crate) fn built_in(&mut self, name: &str) -> Result<Option<ModuleId>, Failure> {
+    pub(crate) fn built_in(&mut self, name: &str) -> Result<ModuleId, Failure> {
         let batch = self.library.load_built_in(name)?;
         self.resolver.add_built_in(name, batch)
     }

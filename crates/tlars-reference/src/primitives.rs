@@ -1,6 +1,6 @@
 //! The operators of the language itself.
 
-use tlars_model::{Binder, ExprKind, Primitive};
+use tlars_model::{Binder, ExprKind, Level, Primitive};
 use tlars_operators::Result;
 use tlars_value::{Form, Value};
 
@@ -47,12 +47,9 @@ pub(crate) fn primitive<'m>(
         P::Compose => {
             is_satisfiable(cx, Head::Primitive(primitive, operands.to_vec(), env.clone()), step)?
         }
-        P::WeakFairness
-        | P::StrongFairness
-        | P::Always
-        | P::Eventually
-        | P::LeadsTo
-        | P::WhilePlus => return Err(no_opinion("a temporal formula has no value in a state")),
+        _ if primitive.level() == Level::Temporal => {
+            return Err(no_opinion("a temporal formula has no value in a state"));
+        }
         _ => return values(cx, operands, step).and_then(|values| strict(cx, primitive, &values)),
     };
     Ok(Value::bool(truth))

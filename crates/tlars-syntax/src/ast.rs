@@ -179,6 +179,20 @@ pub struct Expr {
     pub span: Span,
 }
 
+impl Expr {
+    /// The name that it is, without arguments.
+    pub fn plain_name(&self) -> Option<&Name> {
+        let ExprKind::Apply { name, arguments } = &self.kind else { return None };
+        arguments.is_empty().then_some(name)
+    }
+
+    /// The `e` of `e'`.
+    pub fn primed(&self) -> Option<&Self> {
+        let ExprKind::Apply { name, arguments } = &self.kind else { return None };
+        arguments.first().filter(|_| name.as_str() == "'")
+    }
+}
+
 impl Drop for Expr {
     fn drop(&mut self) {
         let kind = std::mem::replace(&mut self.kind, ExprKind::At);
@@ -315,16 +329,29 @@ pub struct Bound {
 
 /// The names that `bounds` introduce, in order.
 pub fn bound_names(bounds: &[Bound]) -> impl Iterator<Item = &Name> {
-    bounds.iter().flat_map(|bound| &bound.patterns).flat_map(|pattern| match pattern {
-        Pattern::Name(name) => std::slice::from_ref(name),
-        Pattern::Tuple(names) => names,
-    })
+    bounds.iter().flat_map(|bound| &bound.patterns).flat_map(Pattern::names)
 }
 
-#[derive(Debug, Clone)]
-pub enum Pattern {
-    Name(Name),
-    Tuple(Vec<Name>),
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Pattern<N = Name> {
+    Name(N),
+    Tuple(Vec<N>),
+}
+
+impl<N> Pattern<N> {
+    pub fn names(&self) -> &[N] {
+        match self {
+            Self::Name(name) => std::slice::from_ref(name),
+            Self::Tuple(names) => names,
+        }
+    }
+
+    pub fn map<M>(&self, mut new: impl FnMut(&N) -> M) -> Pattern<M> {
+        match self {
+            Self::Name(name) => Pattern::Name(new(name)),
+            Self::Tuple(names) => Pattern::Tuple(names.iter().map(new).collect()),
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -349,20 +376,25 @@ pub struct Selector {
     pub span: Span,
 }
 
-#[derive(Debug)]
+/// It is printed without its arguments.
+#[derive(Debug, strum::Display)]
 pub enum SelectorKind {
     /// An instance, a definition or a label.
+    #[strum(to_string = "{name}")]
     Name { name: Name, arguments: Vec<Expr> },
-    /// `!2`, counted from 1.
+    /// Counted from 1.
+    #[strum(to_string = "{0}")]
     Operand(usize),
-    /// `!<<`.
+    #[strum(to_string = "<<")]
     Left,
-    /// `!>>`.
+    #[strum(to_string = ">>")]
     Right,
     /// `!(a, b)`: the body of a binder, with values for its variables.
+    #[strum(to_string = "@")]
     Bind(Vec<Expr>),
-    /// `!@`: the body of a binder, as an operator.
+    /// The body of a binder, as an operator.
+    #[strum(to_string = "@")]
     At,
-    /// `!:`.
+    #[strum(to_string = ":")]
     Colon,
 }

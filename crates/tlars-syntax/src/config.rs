@@ -4,6 +4,8 @@ pub(crate) mod parse;
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+
 use crate::{
     Span,
     ast::{Name, Word},
@@ -37,7 +39,7 @@ pub struct Config {
     /// `_POSSIBLE`.
     pub possible: Vec<Name>,
     /// The distinct model values, strings and field names of all values, in textual order.
-    pub words: Vec<Word>,
+    pub words: IndexSet<Word>,
 }
 
 /// One entry under CONSTANT.

@@ -15,7 +15,7 @@ use rustc_hash::FxBuildHasher;
 use crate::{
     ast::{
         Binder, Bound, Declaration, Definition, DefinitionKind, Expr, ExprKind, Instance, Junction,
-        Key, Name, Pattern, SelectorKind, Subscripted, Unit,
+        Key, Name, Pattern, Subscripted, Unit, domains,
     },
     with_stack,
 };
@@ -44,15 +44,16 @@ pub enum Head {
     Case,
     /// A group of the units, and the body.
     Let,
-    /// Parts that belong together, such as the patterns and the set of a bound.
+    /// Parts that belong together.
     Group,
+    /// The patterns of each bound. The parts are the sets.
+    Bounds(Vec<Vec<Pattern<Arc<str>>>>),
     /// A name and its number of arguments.
     Declaration(Arc<str>, usize),
-    /// Every other kind of expression, unit, definition or selector.
-    Expr(Discriminant<ExprKind>),
+    /// Every other kind of expression, with all that it has besides its children.
+    Expr(Discriminant<ExprKind>, Vec<String>),
     Unit(Discriminant<Unit>),
     Definition(Discriminant<DefinitionKind>),
-    Selector(Discriminant<SelectorKind>),
 }
 
 impl Shapes {
@@ -79,7 +80,7 @@ impl Shapes {
         }
     }
 
-    /// With `value` wherever `name` stands, be it bound there or the name of a field.
+    /// With `value` wherever `name` stands, even if it is bound there.
     pub fn substituted(&mut self, shape: Shape, name: Shape, value: Shape) -> Shape {
         if shape == name {
             return value;
@@ -108,9 +109,7 @@ impl Shapes {
             DefinitionKind::Operator { parameters, body } => {
                 [self.group(parameters, Self::declaration), self.expr(body)]
             }
-            DefinitionKind::Function { bounds, body } => {
-                [self.group(bounds, Self::bound), self.expr(body)]
-            }
+            DefinitionKind::Function { bounds, body } => [self.bounds(bounds), self.expr(body)],
             DefinitionKind::Instance { parameters, instance } => {
                 [self.group(parameters, Self::declaration), self.instance(instance)]
             }
@@ -131,87 +130,37 @@ impl Shapes {
             ExprKind::Tuple(_) => Head::Tuple,
             ExprKind::Case { .. } => Head::Case,
             ExprKind::Let { .. } => Head::Let,
-            other => Head::Expr(discriminant(other)),
+            other => Head::Expr(discriminant(other), outline(other)),
         };
-        let parts = with_stack(|| self.parts(expr));
-        self.make(head, parts)
-    }
-
-    /// Names are parts too, and so is the grouping of what has no fixed number of them.
-    fn parts(&mut self, expr: &Expr) -> Vec<Shape> {
-        match &expr.kind {
-            ExprKind::Path(selectors) => self.each(selectors, |this, it| this.selector(&it.kind)),
-            ExprKind::Bind { bounds, body, .. } => {
-                vec![self.group(bounds, Self::bound), self.expr(body)]
-            }
+        let parts = with_stack(|| match &expr.kind {
+            ExprKind::Bind { bounds, body, .. } => vec![self.bounds(bounds), self.expr(body)],
             ExprKind::Let { units, body } => vec![self.group(units, Self::unit), self.expr(body)],
-            ExprKind::Lambda { parameters, body } => {
-                vec![self.group(parameters, Self::name), self.expr(body)]
-            }
-            ExprKind::Label { name, parameters, body } => {
-                vec![self.name(name), self.group(parameters, Self::name), self.expr(body)]
-            }
-            ExprKind::Record(fields) | ExprKind::RecordSet(fields) => {
-                self.each(fields, Self::named)
-            }
-            ExprKind::Access { base, key } => vec![self.expr(base), self.key(key)],
-            ExprKind::Except { base, updates } => {
-                let mut parts = vec![self.expr(base)];
-                for update in updates {
-                    parts.extend([self.group(&update.path, Self::key), self.expr(&update.value)]);
-                }
-                parts
-            }
             _ => self.each(expr.children(), Self::expr),
-        }
+        });
+        self.make(head, parts)
     }
 
     fn name(&mut self, name: &Name) -> Shape {
         self.make(Head::Name(name.text.clone()), Vec::new())
     }
 
-    fn named(&mut self, (name, value): &(Name, Expr)) -> Shape {
-        let parts = vec![self.name(name), self.expr(value)];
-        self.make(Head::Group, parts)
-    }
-
     fn declaration(&mut self, Declaration { name, arity }: &Declaration) -> Shape {
         self.make(Head::Declaration(name.text.clone(), *arity), Vec::new())
     }
 
-    fn bound(&mut self, bound: &Bound) -> Shape {
-        let patterns = self.group(&bound.patterns, |this, pattern| match pattern {
-            Pattern::Name(name) => this.name(name),
-            Pattern::Tuple(names) => this.group(names, Self::name),
-        });
-        let parts = vec![patterns, self.group(&bound.domain, Self::expr)];
-        self.make(Head::Group, parts)
-    }
-
-    fn key(&mut self, key: &Key) -> Shape {
-        match key {
-            Key::Index(items) => self.group(items, Self::expr),
-            Key::Field(name) => self.name(name),
-        }
-    }
-
-    fn selector(&mut self, selector: &SelectorKind) -> Shape {
-        let parts = match selector {
-            SelectorKind::Name { name, arguments } => {
-                vec![self.name(name), self.group(arguments, Self::expr)]
-            }
-            SelectorKind::Bind(arguments) => self.each(arguments, Self::expr),
-            SelectorKind::Operand(at) => vec![self.make(Head::Integer(*at as i64), Vec::new())],
-            SelectorKind::Left | SelectorKind::Right | SelectorKind::At | SelectorKind::Colon => {
-                Vec::new()
-            }
-        };
-        self.make(Head::Selector(discriminant(selector)), parts)
+    fn bounds(&mut self, bounds: &[Bound]) -> Shape {
+        let spelt = |pattern: &Pattern| pattern.map(|name| name.text.clone());
+        let patterns = bounds.iter().map(|bound| bound.patterns.iter().map(spelt).collect());
+        let sets = self.each(domains(bounds), Self::expr);
+        self.make(Head::Bounds(patterns.collect()), sets)
     }
 
     fn instance(&mut self, instance: &Instance) -> Shape {
-        let substitutions = self.each(&instance.substitutions, Self::named);
-        self.make(Head::Name(instance.module.text.clone()), substitutions)
+        let pairs = self.each(&instance.substitutions, |this, (name, value)| {
+            let value = this.expr(value);
+            this.make(Head::Name(name.text.clone()), vec![value])
+        });
+        self.make(Head::Name(instance.module.text.clone()), pairs)
     }
 
     fn each<T>(
@@ -229,5 +178,31 @@ impl Shapes {
     ) -> Shape {
         let parts = self.each(items, shape);
         self.make(Head::Group, parts)
+    }
+}
+
+/// The names in an expression itself, and the grouping of what has no fixed number of children.
+fn outline(kind: &ExprKind) -> Vec<String> {
+    let key = |key: &Key| match key {
+        Key::Index(items) => format!("[{}]", items.len()),
+        Key::Field(name) => format!(".{name}"),
+    };
+    match kind {
+        ExprKind::Path(selectors) => selectors
+            .iter()
+            .map(|it| format!("{} {}", it.kind, it.kind.arguments().len()))
+            .collect(),
+        ExprKind::Lambda { parameters, .. } => parameters.iter().map(Name::to_string).collect(),
+        ExprKind::Label { name, parameters, .. } => {
+            parameters.iter().chain([name]).map(Name::to_string).collect()
+        }
+        ExprKind::Record(fields) | ExprKind::RecordSet(fields) => {
+            fields.iter().map(|(name, _)| name.to_string()).collect()
+        }
+        ExprKind::Access { key: only, .. } => vec![key(only)],
+        ExprKind::Except { updates, .. } => {
+            updates.iter().map(|it| it.path.iter().map(key).collect()).collect()
+        }
+        _ => Vec::new(),
     }
 }

@@ -1,6 +1,6 @@
 //! The text of every loaded file, and places in it.
 
-use std::ops::Range;
+use std::{ops::Range, sync::Arc};
 
 /// Columns are counted from a checkpoint at most this many bytes away, however long the line.
 const CHECKPOINT_BYTES: usize = 256;
@@ -57,14 +57,14 @@ pub struct Origin {
     pub original: Range<u32>,
 }
 
-/// All the files of one run.
+/// All the files of one run. Copies share their text.
 #[derive(Debug, Clone, Default)]
 pub struct Sources {
-    files: Vec<File>,
+    files: Vec<Arc<SourceFile>>,
 }
 
 #[derive(Debug, Clone)]
-struct File {
+struct SourceFile {
     path: String,
     text: String,
     line_starts: Vec<u32>,
@@ -83,7 +83,11 @@ struct Derivation {
 impl Sources {
     /// Adds text as it is. Files that users wrote go through [`load`](crate::load) instead.
     pub fn add(&mut self, path: impl Into<String>, text: impl Into<String>) -> FileId {
-        self.files.push(File::new(path.into(), text.into()));
+        self.push(SourceFile::new(path.into(), text.into()))
+    }
+
+    fn push(&mut self, file: SourceFile) -> FileId {
+        self.files.push(Arc::new(file));
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -100,9 +104,8 @@ impl Sources {
                 (piece, verbatim)
             })
             .collect();
-        let id = self.add(self.path(original).to_owned(), text);
-        self.files[id.0 as usize].derivation = Some(Derivation { original, pieces });
-        id
+        let file = SourceFile::new(self.path(original).to_owned(), text);
+        self.push(SourceFile { derivation: Some(Derivation { original, pieces }), ..file })
     }
 
     /// In the order in which they were added.
@@ -163,12 +166,12 @@ impl Sources {
         Position { line: line as u32, column: column + 1 }
     }
 
-    fn file(&self, file: FileId) -> &File {
+    fn file(&self, file: FileId) -> &SourceFile {
         &self.files[file.0 as usize]
     }
 }
 
-impl File {
+impl SourceFile {
     fn new(path: String, text: String) -> Self {
         let after_breaks = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
         let line_starts = std::iter::once(0).chain(after_breaks).collect();

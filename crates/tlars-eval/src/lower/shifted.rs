@@ -2,7 +2,7 @@
 //! call, because they come to stand under a prime, `ENABLED` or the like. It errs towards more.
 
 use rustc_hash::FxHashSet;
-use tlars_model::{Body, Expr, ExprKind, LocalId, Model, Operator, Primitive, Replacement};
+use tlars_model::{Body, Expr, ExprKind, Level, LocalId, Model, Operator, Replacement};
 
 use super::definitions::Definitions;
 
@@ -72,7 +72,7 @@ impl Finder<'_> {
             Operator::Definition(id) => {
                 self.shifted.contains(&self.model.spec[id].parameters[position])
             }
-            Operator::Primitive(primitive) => is_shifting(primitive),
+            Operator::Primitive(primitive) => primitive.level() > Level::Constant,
             _ => self.passes_shifter,
         };
         match self.model.replacements.get(&operator) {
@@ -81,23 +81,4 @@ impl Finder<'_> {
             _ => is_shifted(operator),
         }
     }
-}
-
-fn is_shifting(primitive: Primitive) -> bool {
-    use Primitive::*;
-    matches!(
-        primitive,
-        Prime
-            | Unchanged
-            | Enabled
-            | Compose
-            | ActionOrStutter
-            | ActionAndChange
-            | WeakFairness
-            | StrongFairness
-            | Always
-            | Eventually
-            | LeadsTo
-            | WhilePlus
-    )
 }

@@ -46,7 +46,7 @@ impl Configurer<'_> {
     /// Applies an operator of a standard module, which the specification need not extend.
     pub(super) fn standard(&mut self, module: &str, name: &str, arguments: Vec<Expr>) -> ExprKind {
         let module = self.workspace.built_in(module);
-        let module = self.attempt(module).flatten();
+        let module = self.attempt(module);
         let operator =
             module.and_then(|module| self.workspace.resolver.operator_named(module, name));
         ExprKind::Apply(operator.expect("a standard module defines its operators"), arguments)

@@ -106,22 +106,18 @@ impl Use {
         }
     }
 
-    /// The level of a primitive when applied to constants, and its use of one operand.
-    pub(super) fn of_primitive(primitive: Primitive, position: usize) -> (Level, Self) {
+    pub(super) fn of_operand(primitive: Primitive, position: usize) -> Self {
         use Primitive as P;
-        let shifting = |level, limit| (level, Self { flows: false, limit, shifted: true });
-        let subscripted = if position == 0 { Level::Action } else { Level::State };
-        match primitive {
-            P::And | P::Or | P::Not | P::Implies | P::Equivalent => (Level::Constant, Self::PLAIN),
-            P::Enabled => shifting(Level::State, Level::Action),
-            P::Prime | P::Unchanged => shifting(Level::Action, Level::State),
-            P::Compose => shifting(Level::Action, Level::Action),
-            P::ActionOrStutter | P::ActionAndChange => shifting(Level::Action, subscripted),
-            P::WeakFairness | P::StrongFairness => shifting(Level::Temporal, subscripted),
-            P::Always | P::Eventually | P::LeadsTo | P::WhilePlus => {
-                shifting(Level::Temporal, Level::Temporal)
-            }
-            _ => (Level::Constant, Self::VALUE),
-        }
+        let limit = match primitive {
+            P::And | P::Or | P::Not | P::Implies | P::Equivalent => return Self::PLAIN,
+            _ if primitive.level() == Level::Constant => return Self::VALUE,
+            P::Always | P::Eventually | P::LeadsTo | P::WhilePlus => Level::Temporal,
+            P::Enabled | P::Compose => Level::Action,
+            P::Prime | P::Unchanged => Level::State,
+            // The others have an action and a subscript.
+            _ if position == 0 => Level::Action,
+            _ => Level::State,
+        };
+        Self { flows: false, limit, shifted: true }
     }
 }

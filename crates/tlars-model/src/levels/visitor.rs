@@ -281,10 +281,10 @@ impl<'a> Visitor<'a> {
         operands: &[Expr],
         surroundings: Surroundings,
     ) -> Level {
-        let mut level = self.raise(Use::of_primitive(primitive, 0).0, surroundings);
+        let mut level = self.raise(primitive.level(), surroundings);
         let mut action = None;
         for (position, operand) in operands.iter().enumerate() {
-            let usage = Use::of_primitive(primitive, position).1;
+            let usage = Use::of_operand(primitive, position);
             let found =
                 self.operand(operand, surroundings, usage, format_args!("`{}`", primitive.name()));
             if usage.flows {

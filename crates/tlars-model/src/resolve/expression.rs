@@ -8,9 +8,7 @@ use tlars_syntax::{
 };
 
 use super::{Resolver, application::Expected, arguments, label::Labels};
-use crate::{
-    Binder, Bound, ExceptClause, Expr, ExprKind, Level, Operator, Pattern, Primitive, Symbol,
-};
+use crate::{Binder, Bound, ExceptClause, Expr, ExprKind, Level, Operator, Primitive, Symbol};
 
 impl Resolver {
     pub(super) fn expression(&mut self, expr: &ast::Expr) -> Expr {
@@ -125,13 +123,7 @@ impl Resolver {
             for (bound, set) in written.iter().zip(sets) {
                 let copies = this.share(set, bound.patterns.len());
                 for (pattern, set) in bound.patterns.iter().zip(copies) {
-                    let mut bind = |name| this.bind_fixed(name, 0, Level::Constant);
-                    let pattern = match pattern {
-                        ast::Pattern::Name(name) => Pattern::Name(bind(name)),
-                        ast::Pattern::Tuple(names) => {
-                            Pattern::Tuple(names.iter().map(bind).collect())
-                        }
-                    };
+                    let pattern = pattern.map(|name| this.bind_fixed(name, 0, Level::Constant));
                     bounds.push(Bound { pattern, set });
                 }
             }

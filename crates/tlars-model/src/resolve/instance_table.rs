@@ -1,7 +1,7 @@
 //! The definitions that instances give rise to. The first use of a name through an instance adds
 //! a *wrapper*: a small definition that puts it under the substitutions.
 
-use std::{ops::Index, sync::Arc};
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tlars_syntax::ast::Visibility;
@@ -14,6 +14,7 @@ use super::{
 use crate::{
     Body, Definition, DefinitionId, Expr, ExprKind, InstanceId, Level, LocalId, ModuleId, Operator,
     Scope, Spec,
+    ids::index_tables,
     levels::{Check, Levels},
 };
 
@@ -188,10 +189,4 @@ impl InstanceInfo {
     }
 }
 
-impl Index<InstanceId> for InstanceTable {
-    type Output = InstanceInfo;
-
-    fn index(&self, id: InstanceId) -> &InstanceInfo {
-        &self.instances[id.0 as usize]
-    }
-}
+index_tables!(InstanceTable { InstanceId => instances: InstanceInfo });

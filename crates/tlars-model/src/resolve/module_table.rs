@@ -1,16 +1,13 @@
 //! What each resolved module names, imports and assumes.
 
-use std::{
-    ops::{Index, IndexMut},
-    sync::Arc,
-};
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use tlars_syntax::Span;
 
 use super::scope::{Names, Target};
-use crate::{Formula, ModuleId, Operator, library::ModuleKey};
+use crate::{Formula, ModuleId, Operator, ids::index_tables, library::ModuleKey};
 
 /// It has an entry for each module of the `Spec`.
 #[derive(Default)]
@@ -75,16 +72,4 @@ impl ModuleInfo {
     }
 }
 
-impl Index<ModuleId> for ModuleTable {
-    type Output = ModuleInfo;
-
-    fn index(&self, id: ModuleId) -> &ModuleInfo {
-        &self.modules[id.0 as usize]
-    }
-}
-
-impl IndexMut<ModuleId> for ModuleTable {
-    fn index_mut(&mut self, id: ModuleId) -> &mut ModuleInfo {
-        &mut self.modules[id.0 as usize]
-    }
-}
+index_tables!(ModuleTable { ModuleId => modules: ModuleInfo });

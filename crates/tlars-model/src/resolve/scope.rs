@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 use tlars_syntax::{
-    Diagnostic, Span, WarningCode,
+    Diagnostic, Sources, Span, WarningCode,
     ast::{Name, Visibility},
 };
 
@@ -45,6 +45,7 @@ pub(super) struct Locals {
 #[derive(Clone, Copy)]
 pub(super) struct Visible<'a> {
     pub(super) spec: &'a Spec,
+    pub(super) sources: &'a Sources,
     pub(super) modules: &'a ModuleTable,
     pub(super) model_values: &'a FxHashMap<String, Symbol>,
     pub(super) context: &'a Context,
@@ -123,16 +124,14 @@ impl<'a> Visible<'a> {
     }
 
     pub(super) fn is_in_translation(self, span: Span) -> bool {
-        let translation = self.modules[self.context.module].translation;
-        translation
-            .is_some_and(|it| it.file == span.file && it.range().contains(&span.range().start))
+        self.modules[self.context.module].translation.is_some_and(|it| it.covers(span))
     }
 }
 
 impl Resolver {
     pub(super) fn visible(&self) -> Visible<'_> {
-        let Self { spec, modules, context, .. } = self;
-        Visible { spec, modules, context, model_values: &self.model_values.symbols }
+        let Self { spec, sources, modules, context, .. } = self;
+        Visible { spec, sources, modules, context, model_values: &self.model_values.symbols }
     }
 
     /// Runs `inner`, and then forgets the names that it bound.

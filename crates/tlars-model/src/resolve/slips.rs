@@ -3,15 +3,15 @@
 use itertools::Itertools;
 use tlars_syntax::{
     Diagnostic, Span,
-    ast::{self, ExprKind as Syntax, Key, Name, Unit},
+    ast::{self, ExprKind as Syntax, Name, Unit},
 };
 
 use super::scope::{Target, Visible};
 use crate::{Body, ExprKind, Operator, Primitive};
 
 const LOGIC: &str = r"in TLA+, `/\` is and, `\/` is or, and `~` is not";
-/// How deep a hint goes into the expression that it repeats.
-const SKETCH_DEPTH: usize = 3;
+/// A hint repeats no longer text than this.
+const MOST_QUOTED_BYTES: usize = 60;
 
 /// Names, in lower case, that other languages define.
 const FOREIGN_NAMES: &[(&[&str], &str)] = &[
@@ -83,7 +83,7 @@ impl Visible<'_> {
             _ if !self.is_unknown(name) => return None,
             (":=", [target, value]) => self.assignment_hint(target, value),
             ("/", [left, right]) if matches!(right.kind, Syntax::Set(_)) => {
-                format!(r"the difference of sets is written `{} \ {{...}}`", sketch(left))
+                format!(r"the difference of sets is written `{} \ {{...}}`", self.quoted(left.span))
             }
             ("//", _) => {
                 r"a comment starts with `\*`, and integer division is written `\div`".to_owned()
@@ -97,12 +97,9 @@ impl Visible<'_> {
     }
 
     fn assignment_hint(&self, target: &ast::Expr, value: &ast::Expr) -> String {
-        let (mut base, mut path, value) = (target, String::new(), sketch(value));
-        while let Syntax::Access { base: inner, key } = &base.kind {
-            path.insert_str(0, &sketch_key(key, SKETCH_DEPTH));
-            base = inner;
-        }
-        let variable = sketch(base).replace('\'', "");
+        let (base, value) = (without_keys(target), self.quoted(value.span));
+        let variable = self.quoted(base.span).replace('\'', "");
+        let path = self.quoted(Span { start: base.span.end, ..target.span });
         let is_initial = self.current_definition().is_some_and(|it| it.as_str().ends_with("Init"));
         let equation = match (is_initial, path.is_empty()) {
             (true, true) => format!("{variable} = {value}"),
@@ -114,7 +111,7 @@ impl Visible<'_> {
     }
 
     fn wrong_arrow(&self, domain: &ast::Expr, range: &ast::Expr, span: Span) -> Option<Diagnostic> {
-        let is_new = |expr: &ast::Expr| plain_name(expr).is_some_and(|name| self.is_unknown(name));
+        let is_new = |expr: &ast::Expr| expr.plain_name().is_some_and(|name| self.is_unknown(name));
         let is_pattern = |expr: &ast::Expr| match &expr.kind {
             Syntax::Tuple(names) => names.iter().any(is_new),
             _ => is_new(expr),
@@ -126,7 +123,7 @@ impl Visible<'_> {
                 "function"
             }
             (_, Syntax::Integer(_) | Syntax::Boolean(_) | Syntax::String(_))
-                if is_new(domain) && self.similar_name(plain_name(domain)?.as_str()).is_none() =>
+                if is_new(domain) && self.similar_name(domain.plain_name()?.as_str()).is_none() =>
             {
                 "record"
             }
@@ -135,8 +132,8 @@ impl Visible<'_> {
         let error = Diagnostic::error(format!("a {kind} is written with `|->`, not `->`")).at(span);
         Some(error.help(format!(
             "write `[{} |-> {}]`; `[S -> T]` is the set of all functions from S to T",
-            sketch(domain),
-            sketch(range)
+            self.quoted(domain.span),
+            self.quoted(range.span)
         )))
     }
 
@@ -184,7 +181,7 @@ impl Visible<'_> {
             }
             _ => format!(
                 "a function is applied with square brackets: `{name}[{}]`",
-                given.iter().map(|it| sketch(it)).join(", ")
+                given.iter().map(|it| self.quoted(it.span)).join(", ")
             ),
         })
     }
@@ -197,12 +194,14 @@ impl Visible<'_> {
         }
     }
 
-    fn is_primed_variable(&self, mut expr: &ast::Expr) -> bool {
-        while let Syntax::Access { base, .. } = &expr.kind {
-            expr = base;
-        }
-        let Syntax::Apply { name, arguments } = &expr.kind else { return false };
-        let primed = arguments.first().filter(|_| name.as_str() == "'").and_then(plain_name);
+    /// The user's text, or `...` if that is long.
+    fn quoted(&self, span: Span) -> &str {
+        let text = self.sources.text(span);
+        if text.len() > MOST_QUOTED_BYTES || text.contains('\n') { "..." } else { text }
+    }
+
+    fn is_primed_variable(&self, expr: &ast::Expr) -> bool {
+        let primed = without_keys(expr).primed().and_then(ast::Expr::plain_name);
         let entry = primed.and_then(|name| self.look_up(name.as_str()));
         entry.is_some_and(|it| matches!(it.target, Target::Operator(Operator::Variable(_))))
     }
@@ -225,60 +224,10 @@ fn is_formula(kind: &ExprKind) -> bool {
     }
 }
 
-fn plain_name(expr: &ast::Expr) -> Option<&Name> {
-    match &expr.kind {
-        Syntax::Apply { name, arguments } if arguments.is_empty() => Some(name),
-        _ => None,
+/// The `f` of `f[i].field`.
+fn without_keys(mut expr: &ast::Expr) -> &ast::Expr {
+    while let Syntax::Access { base, .. } = &expr.kind {
+        expr = base;
     }
-}
-
-/// The text of a simple expression, with `...` for any part that is not.
-fn sketch(expr: &ast::Expr) -> String {
-    sketch_within(expr, SKETCH_DEPTH)
-}
-
-fn sketch_within(expr: &ast::Expr, depth: usize) -> String {
-    let inner = |expr: &ast::Expr| sketch_within(expr, depth.saturating_sub(1));
-    // The tree has no parentheses, so only a range may stand bare beside another operator.
-    let operand = |expr: &ast::Expr| match &expr.kind {
-        Syntax::Apply { name, arguments }
-            if arguments.len() == 2 && !is_word(name) && name.as_str() != ".." =>
-        {
-            format!("({})", inner(expr))
-        }
-        _ => inner(expr),
-    };
-    match &expr.kind {
-        Syntax::Integer(value) => value.to_string(),
-        Syntax::Boolean(value) => value.to_string().to_uppercase(),
-        Syntax::String(text) => format!("{text:?}"),
-        Syntax::Apply { name, arguments } if arguments.is_empty() => name.to_string(),
-        _ if depth == 0 => "...".to_owned(),
-        Syntax::Access { base, key } => operand(base) + &sketch_key(key, depth - 1),
-        Syntax::Apply { name, arguments } => match (name.as_str(), &arguments[..]) {
-            ("'", [only]) => operand(only) + "'",
-            ("..", [low, high]) => format!("{}..{}", operand(low), operand(high)),
-            (_, [left, right]) if !is_word(name) => {
-                format!("{} {name} {}", operand(left), operand(right))
-            }
-            _ if name.as_str().contains(char::is_lowercase) && is_word(name) => {
-                format!("{name}({})", arguments.iter().map(inner).join(", "))
-            }
-            _ => "...".to_owned(),
-        },
-        _ => "...".to_owned(),
-    }
-}
-
-fn sketch_key(key: &Key, depth: usize) -> String {
-    match key {
-        Key::Field(name) => format!(".{name}"),
-        Key::Index(all) => {
-            format!("[{}]", all.iter().map(|it| sketch_within(it, depth)).join(", "))
-        }
-    }
-}
-
-fn is_word(name: &Name) -> bool {
-    name.as_str().starts_with(|c: char| c.is_alphanumeric() || c == '_')
+    expr
 }

@@ -26,7 +26,7 @@ pub(super) struct Subexpression {
 
 /// A place that selectors can reach.
 #[derive(Clone, Copy)]
-enum Part<'a> {
+enum Selected<'a> {
     Expr(&'a ast::Expr),
     /// The right side of `f[x \in S] == body`.
     Function(&'a [ast::Bound], &'a ast::Expr),
@@ -96,7 +96,7 @@ impl Resolver {
                 .step(part, &selector.kind, &mut parameters)
                 .ok_or_else(|| no_such_part(selector.span))?;
             arities.push(parameters.len() - count);
-            name = format!("{name}!{}", spelling(&selector.kind));
+            name = format!("{name}!{}", selector.kind);
         }
         let body = self.resolve_part(part).ok_or_else(|| {
             Diagnostic::error("this part of a definition is not an expression").at(span)
@@ -110,10 +110,10 @@ impl Resolver {
     /// Follows one selector, adding the names that it binds to `parameters`.
     fn step<'a>(
         &mut self,
-        part: Part<'a>,
+        part: Selected<'a>,
         selector: &SelectorKind,
         parameters: &mut Vec<LocalId>,
-    ) -> Option<Part<'a>> {
+    ) -> Option<Selected<'a>> {
         let position = match selector {
             SelectorKind::Colon => return Some(part),
             SelectorKind::Name { name, .. } => {
@@ -125,7 +125,7 @@ impl Resolver {
             SelectorKind::Bind(_) | SelectorKind::At => {
                 let (names, body) = part.unlabelled().binder()?;
                 parameters.extend(names.into_iter().map(|name| self.bind_parameter(name, 0)));
-                return Some(Part::Expr(body));
+                return Some(Selected::Expr(body));
             }
             SelectorKind::Operand(number) => number.checked_sub(1)?,
             SelectorKind::Left => 0,
@@ -143,32 +143,32 @@ impl Resolver {
     /// `route` ends with the label.
     fn enter_label<'a>(
         &mut self,
-        route: &[Part<'a>],
+        route: &[Selected<'a>],
         parameters: &mut Vec<LocalId>,
-    ) -> Option<Part<'a>> {
+    ) -> Option<Selected<'a>> {
         let mut bound = Vec::new();
         for (outer, inner) in route.iter().zip(&route[1..]) {
             self.let_units(outer.let_units());
-            if let (Some((names, body)), Part::Expr(inner)) = (outer.binder(), inner)
+            if let (Some((names, body)), Selected::Expr(inner)) = (outer.binder(), inner)
                 && std::ptr::eq(body, *inner)
             {
                 bound.extend(names.iter().map(|it| (it.as_str(), self.bind_parameter(it, 0))));
             }
         }
-        let Part::Expr(label) = *route.last()? else { return route.last().copied() };
+        let Selected::Expr(label) = *route.last()? else { return route.last().copied() };
         let Syntax::Label { parameters: listed, body, .. } = &label.kind else { return None };
         for name in listed {
             parameters.push(bound.iter().find(|(text, _)| *text == name.as_str())?.1);
         }
-        Some(Part::Expr(body))
+        Some(Selected::Expr(body))
     }
 
     fn enter_let_definition<'a>(
         &mut self,
-        part: Part<'a>,
+        part: Selected<'a>,
         name: &Name,
         parameters: &mut Vec<LocalId>,
-    ) -> Option<Part<'a>> {
+    ) -> Option<Selected<'a>> {
         let units = part.let_units();
         let (_, own, body) = units.iter().filter_map(opening).find(|it| it.0.text == name.text)?;
         self.let_units(units);
@@ -176,24 +176,24 @@ impl Resolver {
         Some(body)
     }
 
-    fn resolve_part(&mut self, part: Part) -> Option<Expr> {
+    fn resolve_part(&mut self, part: Selected) -> Option<Expr> {
         match part {
-            Part::Expr(expr) if matches!(expr.kind, Syntax::Lambda { .. }) => None,
-            Part::Expr(expr) => Some(self.expression(expr)),
-            Part::Function(bounds, body) => {
+            Selected::Expr(expr) if matches!(expr.kind, Syntax::Lambda { .. }) => None,
+            Selected::Expr(expr) => Some(self.expression(expr)),
+            Selected::Function(bounds, body) => {
                 Some(Expr { kind: self.binder(Binder::Function, bounds, body), span: body.span })
             }
-            Part::Run(kind, items) => {
+            Selected::Run(kind, items) => {
                 let span = items.first()?.span.to(items.last()?.span);
                 Some(Expr { kind: self.junction(kind, items), span })
             }
-            Part::Key(key) => Some(self.key(key)),
-            Part::Arm(..) | Part::AssumeProve(_) => None,
+            Selected::Key(key) => Some(self.key(key)),
+            Selected::Arm(..) | Selected::AssumeProve(_) => None,
         }
     }
 }
 
-impl<'a> Part<'a> {
+impl<'a> Selected<'a> {
     fn of(statement: &'a Statement) -> Self {
         match statement {
             Statement::Expr(expr) => Self::Expr(expr),
@@ -221,7 +221,7 @@ impl<'a> Part<'a> {
     }
 
     fn let_units(self) -> &'a [Unit] {
-        if let Some(Syntax::Let { units, .. }) = self.syntax() { units } else { &[] }
+        if let Self::Expr(expr) = self { expr.units() } else { &[] }
     }
 
     /// The names that it binds, and the body in which it binds them.
@@ -277,19 +277,19 @@ impl<'a> Part<'a> {
     }
 }
 
-fn operands_of(whole: &ast::Expr) -> Vec<Option<Part<'_>>> {
-    let expr = |expr| Some(Part::Expr(expr));
+fn operands_of(whole: &ast::Expr) -> Vec<Option<Selected<'_>>> {
+    let expr = |expr| Some(Selected::Expr(expr));
     match &whole.kind {
         Syntax::Bind { bounds, .. } => ast::domains(bounds).map(expr).collect(),
-        Syntax::Junction { kind, bulleted: false, items } => Part::Run(*kind, items).operands(),
+        Syntax::Junction { kind, bulleted: false, items } => Selected::Run(*kind, items).operands(),
         Syntax::Case { arms, other } => {
-            let arms = arms.iter().map(|(guard, value)| Part::Arm(Some(guard), value));
-            arms.chain(other.as_deref().map(|value| Part::Arm(None, value))).map(Some).collect()
+            let arms = arms.iter().map(|(guard, value)| Selected::Arm(Some(guard), value));
+            arms.chain(other.as_deref().map(|value| Selected::Arm(None, value))).map(Some).collect()
         }
         Syntax::Access { base, key: Key::Index(indices) } if indices.len() == 1 => {
             vec![expr(base), expr(&indices[0])]
         }
-        Syntax::Access { base, key } => vec![expr(base), Some(Part::Key(key))],
+        Syntax::Access { base, key } => vec![expr(base), Some(Selected::Key(key))],
         Syntax::Except { base, .. } => vec![expr(base)],
         Syntax::Subscripted {
             kind: Subscripted::WeakFairness | Subscripted::StrongFairness,
@@ -297,13 +297,13 @@ fn operands_of(whole: &ast::Expr) -> Vec<Option<Part<'_>>> {
             subscript,
         } => vec![expr(subscript), expr(action)],
         Syntax::Lambda { .. } => Vec::new(),
-        _ => Part::Expr(whole).children().into_iter().map(Some).collect(),
+        _ => Selected::Expr(whole).children().into_iter().map(Some).collect(),
     }
 }
 
 /// The parts from `part` down to the label, which no other label may enclose.
-fn route_to_label<'a>(part: Part<'a>, name: &Name) -> Option<Vec<Part<'a>>> {
-    fn search<'a>(part: Part<'a>, name: &Name, route: &mut Vec<Part<'a>>) -> bool {
+fn route_to_label<'a>(part: Selected<'a>, name: &Name) -> Option<Vec<Selected<'a>>> {
+    fn search<'a>(part: Selected<'a>, name: &Name, route: &mut Vec<Selected<'a>>) -> bool {
         route.push(part);
         // A labelled ASSUME ... PROVE is both the label and its body, so the search may start in one.
         let is_start = route.len() == 1 && part.syntax().is_none();
@@ -321,31 +321,20 @@ fn route_to_label<'a>(part: Part<'a>, name: &Name) -> Option<Vec<Part<'a>>> {
 }
 
 /// The name, parameters and right side of a unit that has them.
-fn opening(unit: &Unit) -> Option<(&Name, &[ast::Declaration], Part<'_>)> {
+fn opening(unit: &Unit) -> Option<(&Name, &[ast::Declaration], Selected<'_>)> {
     match unit {
         Unit::Definition(_, ast::Definition { name, kind, .. }) => match kind {
             DefinitionKind::Operator { parameters, body } => {
-                Some((name, parameters, Part::Expr(body)))
+                Some((name, parameters, Selected::Expr(body)))
             }
             DefinitionKind::Function { bounds, body } => {
-                Some((name, &[], Part::Function(bounds, body)))
+                Some((name, &[], Selected::Function(bounds, body)))
             }
             DefinitionKind::Instance { .. } => None,
         },
-        Unit::Assumption(it) => Some((it.name.as_ref()?, &[], Part::Expr(&it.body))),
-        Unit::Theorem(it) => Some((it.name.as_ref()?, &[], Part::of(&it.statement))),
+        Unit::Assumption(it) => Some((it.name.as_ref()?, &[], Selected::Expr(&it.body))),
+        Unit::Theorem(it) => Some((it.name.as_ref()?, &[], Selected::of(&it.statement))),
         _ => None,
-    }
-}
-
-fn spelling(selector: &SelectorKind) -> String {
-    match selector {
-        SelectorKind::Name { name, .. } => name.to_string(),
-        SelectorKind::Operand(number) => number.to_string(),
-        SelectorKind::Left => "<<".to_owned(),
-        SelectorKind::Right => ">>".to_owned(),
-        SelectorKind::Bind(_) | SelectorKind::At => "@".to_owned(),
-        SelectorKind::Colon => ":".to_owned(),
     }
 }
 

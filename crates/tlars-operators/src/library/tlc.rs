@@ -5,6 +5,7 @@ use std::time::UNIX_EPOCH;
 use tlars_value::{Form, Value, View};
 
 use super::Native;
+use super::text::unquoted;
 use crate::environment::is_environment;
 use crate::host::RegisterKey;
 use crate::{
@@ -79,9 +80,7 @@ fn assert<E: Evaluator>(
         return Ok(Value::TRUE);
     }
     let message = message[0].call(context, &[])?;
-    let message =
-        message.as_str().map_or_else(|| shown(context, message), |text| Ok(text.to_owned()))?;
-    Err(Error::of_kind(ErrorKind::Assertion, message))
+    Err(Error::of_kind(ErrorKind::Assertion, unquoted(context, message)?))
 }
 
 fn now<E: Evaluator>(context: &mut Context<E>) -> Value {

@@ -105,7 +105,8 @@ impl<'a> OldValueFinder<'a> {
     fn expression(&mut self, expression: &Text, statement: &Statement, written: &[Write]) {
         let tree = Tree::of_expression(expression);
         for (used, arguments, _) in unprimed(tree.expressions(), &[]) {
-            let passes_self = arguments.iter().any(|it| plain_name(it) == Some("self"));
+            let passes_self =
+                arguments.iter().any(|it| it.plain_name().is_some_and(|it| it.as_str() == "self"));
             let found = self.old_read(used.as_str(), passes_self, written);
             let Some(((reader, read, write), span)) = found.zip(tree.origin(used)) else {
                 continue;
@@ -169,7 +170,8 @@ fn operators(algorithm: &Algorithm) -> HashMap<Arc<str>, References> {
         for expr in unit.expressions().into_iter().flat_map(Expr::descendants) {
             ignored.extend(expr.introduced().into_iter().map(Name::as_str));
             // An operator that primes a variable is written with both of its values in mind.
-            ignored.extend(primed(expr).and_then(plain_name).filter(|it| variables.contains(it)));
+            let primed = expr.primed().and_then(Expr::plain_name).map(Name::as_str);
+            ignored.extend(primed.filter(|it| variables.contains(it)));
         }
         let mut found = References::default();
         for (name, _, path) in unprimed(unit.expressions(), &parameters) {
@@ -196,7 +198,7 @@ fn unprimed<'a>(
     let mut found = Vec::new();
     while let Some((expr, mut path)) = pending.pop() {
         match &expr.kind {
-            _ if primed(expr).is_some() => continue,
+            _ if expr.primed().is_some() => continue,
             ExprKind::Access { key, .. } => path.insert(0, subscript(key, parameters)),
             ExprKind::Apply { name, arguments } => {
                 found.push((name, &arguments[..], std::mem::take(&mut path)));
@@ -224,23 +226,13 @@ fn subscript(key: &Key, parameters: &[&str]) -> Subscript {
         Key::Index(indices) if indices.len() == 1 => &indices[0],
         Key::Index(_) => return Subscript::Unknown,
     };
-    match (&index.kind, plain_name(index)) {
+    match (&index.kind, index.plain_name().map(Name::as_str)) {
         (ExprKind::String(text), _) => Subscript::Field(text.clone()),
         (&ExprKind::Integer(number), _) => Subscript::Number(number),
         (_, Some(name)) if parameters.contains(&name) => Subscript::Parameter,
         (_, Some("self")) => Subscript::Own,
         _ => Subscript::Unknown,
     }
-}
-
-fn plain_name(expr: &Expr) -> Option<&str> {
-    let ExprKind::Apply { name, arguments } = &expr.kind else { return None };
-    arguments.is_empty().then(|| name.as_str())
-}
-
-fn primed(expr: &Expr) -> Option<&Expr> {
-    let ExprKind::Apply { name, arguments } = &expr.kind else { return None };
-    arguments.first().filter(|_| name.as_str() == "'")
 }
 
 /// A process that writes its own part and asks about another's is the usual shape of a protocol.

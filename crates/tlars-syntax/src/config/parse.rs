@@ -28,10 +28,9 @@ struct Grammar;
 pub fn parse_config(sources: &Sources, span: Span) -> Result<Config> {
     let code = BlankedText::new(sources, span, |_| {})?;
     let nodes = mismatch::parse::<Grammar, _>(&code, Rule::config, explain)?;
-    let mut builder = Builder {
+    let mut builder = ConfigBuilder {
         code: &code,
         config: Config::default(),
-        words: FxHashSet::default(),
         single_keywords: FxHashMap::default(),
     };
     for section in nodes.filter(|node| node.as_rule() == Rule::section) {
@@ -40,10 +39,9 @@ pub fn parse_config(sources: &Sources, span: Span) -> Result<Config> {
     Ok(builder.config)
 }
 
-struct Builder<'a> {
+struct ConfigBuilder<'a> {
     code: &'a BlankedText,
     config: Config,
-    words: FxHashSet<Word>,
     /// Where each keyword that may appear only once did.
     single_keywords: FxHashMap<&'a str, Span>,
 }
@@ -56,7 +54,7 @@ fn children<'a>(node: &Node<'a>) -> Vec<Node<'a>> {
     node.clone().into_inner().filter(|child| !punctuation.contains(&child.as_rule())).collect()
 }
 
-impl<'a> Builder<'a> {
+impl<'a> ConfigBuilder<'a> {
     fn section(&mut self, parts: &[Node<'a>]) -> Result<()> {
         let (keyword, entries) = (&parts[0], &parts[1..]);
         match keyword.as_rule() {
@@ -195,9 +193,7 @@ impl<'a> Builder<'a> {
 
     fn word(&mut self, kind: fn(Arc<str>) -> Word, text: &str) -> Arc<str> {
         let text: Arc<str> = text.into();
-        if self.words.insert(kind(text.clone())) {
-            self.config.words.push(kind(text.clone()));
-        }
+        self.config.words.insert(kind(text.clone()));
         text
     }
 }

@@ -76,11 +76,14 @@ fn symmetry_may_be_a_union_of_permutations() {
 #[test]
 fn only_the_words_of_values_are_listed() {
     let config = parse(r#"INIT Start CONSTANT S = {z, "y", z} T <- U"#);
-    assert_eq!(config.words, [Word::Identifier("z".into()), Word::String("y".into())]);
+    assert_eq!(
+        Vec::from_iter(config.words),
+        [Word::Identifier("z".into()), Word::String("y".into())]
+    );
 }
 
 #[test]
 fn fences_and_curly_quotes_are_repaired() {
     let config = parse("```cfg\r\nCONSTANT\u{A0}Name = “ann”\r\n```\r\n");
-    assert_eq!(config.words, [Word::String("ann".into())]);
+    assert_eq!(Vec::from_iter(config.words), [Word::String("ann".into())]);
 }

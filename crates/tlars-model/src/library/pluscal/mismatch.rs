@@ -141,11 +141,7 @@ fn places_used<'a>(model: &'a Model, formulas: impl IntoIterator<Item = &'a Form
 fn is_safety(model: &Model, properties: &[Formula]) -> bool {
     let is_temporal = |expr: &Expr| match expr.operator() {
         Some(Operator::Definition(id)) => model.spec[id].level == Level::Temporal,
-        Some(Operator::Primitive(primitive)) => {
-            use Primitive::{Always, Eventually, LeadsTo, StrongFairness, WeakFairness, WhilePlus};
-            [Always, Eventually, LeadsTo, WhilePlus, WeakFairness, StrongFairness]
-                .contains(&primitive)
-        }
+        Some(Operator::Primitive(primitive)) => primitive.level() == Level::Temporal,
         _ => false,
     };
     let mut pending: Vec<&Expr> = properties.iter().map(|formula| &formula.expr).collect();
