@@ -13,23 +13,23 @@ use memmap2::MmapMut;
 const STOPPING_SHARE: usize = 12;
 const MOST_STOPPING_BYTES: usize = 256 << 20;
 /// Enough for a thread with the usual stack, and a report without a trace.
-const LAST_WORDS_BYTES: usize = 4 << 20;
+const REPORT_BYTES: usize = 4 << 20;
 
 static FOR_STOPPING: Reserve = Reserve(Mutex::new(None));
-static FOR_LAST_WORDS: Reserve = Reserve(Mutex::new(None));
+static FOR_REPORTING: Reserve = Reserve(Mutex::new(None));
 static WAS_REFUSED: AtomicBool = AtomicBool::new(false);
 static WHEN_STRANDED: OnceLock<fn() -> !> = OnceLock::new();
 
 /// Sets the reserves aside. A stranded thread calls `when_stranded`, which must not allocate.
 pub fn keep_reserves(when_stranded: fn() -> !) {
     WHEN_STRANDED.get_or_init(|| when_stranded);
-    FOR_LAST_WORDS.set(MmapMut::map_anon(LAST_WORDS_BYTES).ok());
+    FOR_REPORTING.set(MmapMut::map_anon(REPORT_BYTES).ok());
     FOR_STOPPING.set(MmapMut::map_anon(stopping_bytes()).ok());
 }
 
 /// The address space that the reserves take.
 pub fn reserved_bytes() -> usize {
-    stopping_bytes() + LAST_WORDS_BYTES
+    stopping_bytes() + REPORT_BYTES
 }
 
 /// Whether the process lives on its reserve, and should stop what it is doing.
@@ -48,7 +48,7 @@ pub fn has_room_for(bytes: usize) -> bool {
 
 /// Makes room to report that a thread is stranded.
 pub fn release_last_reserve() {
-    FOR_LAST_WORDS.set(None);
+    FOR_REPORTING.set(None);
 }
 
 /// Tries again what the system has refused. It fails only in a process that keeps no reserves.

@@ -18,7 +18,7 @@ pub(crate) type Digest = u128;
 
 /// How a definition that is used enters a digest.
 #[derive(Clone, Copy)]
-pub(crate) enum Use {
+pub(crate) enum Treatment {
     /// By its text, or by its name if it is built in.
     AsWritten,
     /// As if that definition were used.
@@ -30,7 +30,7 @@ pub(crate) enum Use {
 #[derive(Clone, Copy)]
 pub(crate) struct Digests<'a> {
     pub(crate) spec: &'a Spec,
-    pub(crate) uses: &'a dyn Fn(DefinitionId) -> Use,
+    pub(crate) uses: &'a dyn Fn(DefinitionId) -> Treatment,
 }
 
 impl<'a> Digests<'a> {
@@ -42,16 +42,16 @@ impl<'a> Digests<'a> {
         self.of(|writer| writer.expr(expr))
     }
 
-    fn of(self, write: impl FnOnce(&mut Writer<'a>)) -> Digest {
+    fn of(self, write: impl FnOnce(&mut DigestWriter<'a>)) -> Digest {
         let (hasher, locals, definitions) = Default::default();
-        let mut writer = Writer { digests: self, hasher, locals, definitions };
+        let mut writer = DigestWriter { digests: self, hasher, locals, definitions };
         write(&mut writer);
         let hash: [u8; 32] = writer.hasher.finalize().into();
         Digest::from_be_bytes(std::array::from_fn(|index| hash[index]))
     }
 }
 
-struct Writer<'a> {
+struct DigestWriter<'a> {
     digests: Digests<'a>,
     hasher: Sha256,
     // Both are known by the order in which they are met.
@@ -59,7 +59,7 @@ struct Writer<'a> {
     definitions: IndexSet<DefinitionId>,
 }
 
-impl Writer<'_> {
+impl DigestWriter<'_> {
     fn word(&mut self, kind: &str, detail: impl Display) {
         let detail = detail.to_string();
         self.hasher.update(format!("{kind} {} {detail}", detail.len()));
@@ -87,12 +87,12 @@ impl Writer<'_> {
         let is_built_in =
             module.origin == ModuleOrigin::BuiltIn && definition.scope == Scope::Module;
         match (self.digests.uses)(id) {
-            Use::Opaque => self.word("opaque", id.0),
-            Use::As(other) => self.definition(other),
-            Use::AsWritten if is_built_in => {
+            Treatment::Opaque => self.word("opaque", id.0),
+            Treatment::As(other) => self.definition(other),
+            Treatment::AsWritten if is_built_in => {
                 self.word("built in", format_args!("{}!{}", module.name, definition.name));
             }
-            Use::AsWritten => self.text_of(id),
+            Treatment::AsWritten => self.text_of(id),
         }
     }
 

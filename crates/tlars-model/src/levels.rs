@@ -15,8 +15,8 @@ use tlars_syntax::Diagnostic;
 
 use self::{
     replaced::StandIn,
-    summary::{Summary, Use},
-    visitor::Visitor,
+    summary::{Summary, Usage},
+    visitor::LevelPass,
 };
 use crate::{Body, DefinitionId, Expr, InstanceId, Level, LocalId, ModuleId, Operator, Spec};
 
@@ -86,7 +86,7 @@ impl Levels {
 
     /// The level of an expression whose definitions have all been checked.
     pub(crate) fn level_of(&self, spec: &Spec, expr: &Expr) -> Level {
-        self.at_root(spec, &Visitor::new(self, spec, &mut Vec::new()).summarise(expr))
+        self.at_root(spec, &LevelPass::new(self, spec, &mut Vec::new()).summarise(expr))
     }
 
     /// The level of what `summary` describes, outside any instance and with constant parameters.
@@ -95,20 +95,22 @@ impl Levels {
         flowing.map(|(&name, _)| self.of_declared(spec, name)).fold(summary.least, Level::max)
     }
 
-    fn parameter_use(&self, spec: &Spec, operator: Operator, position: usize) -> Use {
+    fn parameter_use(&self, spec: &Spec, operator: Operator, position: usize) -> Usage {
         let operator = match self.stand_in_anywhere(operator) {
             Some(StandIn::Operator(other)) => other,
-            Some(StandIn::Values) => return Use::PLAIN,
+            Some(StandIn::Values) => return Usage::PLAIN,
             None => operator,
         };
         match operator {
-            Operator::Primitive(primitive) => Use::of_operand(primitive, position),
+            Operator::Primitive(primitive) => Usage::of_operand(primitive, position),
             Operator::Definition(id) => {
                 let summary = &self.definitions[id.0 as usize];
                 let parameter = spec[id].parameters.get(position);
-                parameter.and_then(|&it| summary.use_of(Operator::Local(it))).unwrap_or(Use::UNUSED)
+                parameter
+                    .and_then(|&it| summary.use_of(Operator::Local(it)))
+                    .unwrap_or(Usage::UNUSED)
             }
-            _ => Use::PLAIN,
+            _ => Usage::PLAIN,
         }
     }
 
@@ -143,7 +145,7 @@ impl Levels {
     fn summarise(&self, spec: &Spec, check: &Check, errors: &mut Vec<Diagnostic>) -> Summary {
         let mut unreported = Vec::new();
         let errors = if matches!(check, Check::Derived(_)) { &mut unreported } else { errors };
-        let visitor = Visitor::new(self, spec, errors);
+        let visitor = LevelPass::new(self, spec, errors);
         match check {
             &(Check::Definition(id) | Check::Derived(id)) => match &spec[id].body {
                 Body::Expr(body) => visitor.summarise(body),
@@ -157,7 +159,7 @@ impl Levels {
 
     fn primed_parameter(&self, spec: &Spec, id: DefinitionId) -> Option<Diagnostic> {
         let summary = &self.definitions[id.0 as usize];
-        let limit = |local| summary.use_of(Operator::Local(local)).unwrap_or(Use::UNUSED).limit;
+        let limit = |local| summary.use_of(Operator::Local(local)).unwrap_or(Usage::UNUSED).limit;
         let &primed = spec[id].parameters.iter().find(|&&local| limit(local) < Level::Action)?;
         let message = format!(
             "the recursive operator `{}` primes its parameter `{}`",

@@ -58,12 +58,12 @@ pub(crate) struct Library {
     neighbours: Vec<ModuleText>,
     finished: IndexSet<ModuleKey>,
     /// In the order read.
-    pending: IndexMap<ModuleKey, Pending>,
+    pending: IndexMap<ModuleKey, Loading>,
     missing: Vec<Name>,
     errors: Vec<Diagnostic>,
 }
 
-struct Pending {
+struct Loading {
     /// Absent after a syntax error.
     module: Option<ParsedModule>,
     explored: bool,
@@ -222,7 +222,7 @@ impl Library {
             })
             .map_err(|errors| self.errors.extend(errors))
             .ok();
-        self.pending.insert(key, Pending { module, explored: false });
+        self.pending.insert(key, Loading { module, explored: false });
     }
 
     fn report_missing(&mut self) {
@@ -249,7 +249,7 @@ impl Library {
 
     /// Adds the indices of pending modules to `order`, imports first.
     fn sort(&mut self, key: &ModuleKey, path: &mut IndexSet<usize>, order: &mut IndexSet<usize>) {
-        let Some((index, _, Pending { module: Some(module), .. })) = self.pending.get_full(key)
+        let Some((index, _, Loading { module: Some(module), .. })) = self.pending.get_full(key)
         else {
             return;
         };

@@ -59,10 +59,10 @@ pub struct Settings {
 /// What each file held when it was first read, unless the specification may write files. So the
 /// workers and the interpreter all see one log, even if it still grows or comes from a pipe.
 #[derive(Clone, Default)]
-pub struct FirstContents(Arc<Mutex<Files>>);
+pub struct FirstContents(Arc<Mutex<SoughtFiles>>);
 
 #[derive(Default)]
-struct Files {
+struct SoughtFiles {
     contents: HashMap<PathBuf, Vec<u8>>,
     /// Where each name that the specification has written was sought.
     paths: BTreeMap<String, PathBuf>,
@@ -71,7 +71,7 @@ struct Files {
 impl FirstContents {
     /// Shows the name, path and contents of each file sought so far. A missing one has no contents.
     pub fn for_each(&self, mut visit: impl FnMut(&str, &Path, Option<&[u8]>)) {
-        let Files { contents, paths } = &*self.files();
+        let SoughtFiles { contents, paths } = &*self.files();
         paths
             .iter()
             .for_each(|(name, path)| visit(name, path, contents.get(path).map(Vec::as_slice)));
@@ -79,7 +79,7 @@ impl FirstContents {
 
     /// Where the file with this name has been read.
     pub(crate) fn path_of(&self, name: &str) -> Option<PathBuf> {
-        let Files { contents, paths } = &*self.files();
+        let SoughtFiles { contents, paths } = &*self.files();
         paths.get(name).filter(|path| contents.contains_key(*path)).cloned()
     }
 
@@ -87,7 +87,7 @@ impl FirstContents {
         self.files().paths.insert(name.to_owned(), path.to_owned());
     }
 
-    fn files(&self) -> MutexGuard<'_, Files> {
+    fn files(&self) -> MutexGuard<'_, SoughtFiles> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 

@@ -30,10 +30,10 @@ pub type Digests = BTreeMap<Input, Option<String>>;
 
 /// All copies share one record.
 #[derive(Clone, Default)]
-pub struct Inputs(Arc<Mutex<Record>>);
+pub struct Inputs(Arc<Mutex<InputLog>>);
 
 #[derive(Default)]
-struct Record {
+struct InputLog {
     digests: Digests,
     /// What the specification or its programs have changed has no digest.
     changed: BTreeSet<Input>,
@@ -85,7 +85,7 @@ impl Inputs {
 
     /// The first reading counts, unless a program may have changed the input since.
     pub(crate) fn note(&self, input: Input, bytes: Option<&[u8]>) {
-        let Record { digests, changed, has_run_program, has_read_changed, .. } =
+        let InputLog { digests, changed, has_run_program, has_read_changed, .. } =
             &mut *self.record();
         if changed.contains(&input) {
             *has_read_changed = true;
@@ -108,7 +108,7 @@ impl Inputs {
         self.record().has_run_program = true;
     }
 
-    fn record(&self) -> MutexGuard<'_, Record> {
+    fn record(&self) -> MutexGuard<'_, InputLog> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -49,14 +49,14 @@ pub enum Change {
 
 /// What a module is compared with.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Expected {
+pub(crate) struct TargetText {
     pub text: String,
     /// The definitions between the module's markers that a translator wrote.
     pub translated: HashSet<String>,
     pub faulty_actions: HashSet<String>,
 }
 
-impl Expected {
+impl TargetText {
     pub(crate) fn compare(&self, module: &Module) -> Comparison {
         let expected = parse(&self.text);
         let wanted = expected.as_ref().map_or(Vec::new(), units);

@@ -48,10 +48,10 @@ use tlars_syntax::{Diagnostic, Sources, Span};
 
 use ast::Algorithm;
 use code::Code;
-use compare::Expected;
+use compare::TargetText;
 use error::Result;
 use generate::Generator;
-use locate::{Location, Slot};
+use locate::{Located, Markers};
 use options::Options;
 use text::Text;
 use units::Units;
@@ -71,7 +71,7 @@ pub fn translate(
 fn translate_at(
     sources: &Sources,
     region: Span,
-    Location { keyword, slot }: Location,
+    Located { keyword, slot }: Located,
     mut options: Options,
 ) -> Result<Translation, Vec<Diagnostic>> {
     let code = Code::new(sources, Span { start: keyword.start, ..region });
@@ -81,12 +81,12 @@ fn translate_at(
     let mut found = captures.warnings;
     slips::check_separators(&algorithm)?;
 
-    let (Slot::Marked(replaces) | Slot::Unmarked(replaces)) = slot;
+    let (Markers::Marked(replaces) | Markers::Unmarked(replaces)) = slot;
     let present = Units::of(sources.text(replaces));
     let text = retranslate(&algorithm, &mut options, &code, &present)?;
     let text = match slot {
-        Slot::Marked(_) => text.hang(0, Text::from("")),
-        Slot::Unmarked(_) => {
+        Markers::Marked(_) => text.hang(0, Text::from("")),
+        Markers::Unmarked(_) => {
             let begin = Text::from("\\* BEGIN TRANSLATION").hang(0, text);
             Text::paragraphs([begin, Text::from("\\* END TRANSLATION")])
         }
@@ -113,7 +113,7 @@ fn translate_at(
     let translated = present.by_author().0.iter().map(|unit| unit.name.to_owned()).collect();
     Ok(Translation {
         present: (!present.is_empty()).then(|| Present::new(sources, replaces, &present, &fresh)),
-        expected: Expected {
+        expected: TargetText {
             text: expected.unwrap_or_else(|| text.clone()),
             translated,
             faulty_actions,

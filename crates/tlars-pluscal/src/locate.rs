@@ -13,20 +13,20 @@ use crate::parse;
 const LOOKAHEAD: usize = 1 << 16;
 const MAX_MENTIONS: usize = 64;
 
-pub(crate) struct Location {
+pub(crate) struct Located {
     /// `--algorithm` or `--fair algorithm`.
     pub keyword: Span,
-    pub slot: Slot,
+    pub slot: Markers,
 }
 
-pub(crate) enum Slot {
+pub(crate) enum Markers {
     /// The lines between the markers.
     Marked(Span),
     /// There are no markers, and they would go at this empty place.
     Unmarked(Span),
 }
 
-pub(crate) fn locate(sources: &Sources, region: Span) -> Result<Option<Location>> {
+pub(crate) fn locate(sources: &Sources, region: Span) -> Result<Option<Located>> {
     let (module, comments) = (sources.text(region), Comments::of(sources, region));
     let Some(found) = comments.keyword(sources) else { return Ok(None) };
     let comment = comments.blocks.iter().find(|comment| comment.contains(&found.start));
@@ -36,14 +36,14 @@ pub(crate) fn locate(sources: &Sources, region: Span) -> Result<Option<Location>
             let hint = "move it above the markers: all that is between them gets replaced";
             return Err(fault("the algorithm is inside its own translation", keyword, hint));
         }
-        (Some(lines), _) => Slot::Marked(lines),
+        (Some(lines), _) => Markers::Marked(lines),
         (None, Some(comment)) if !module[comment.clone()].ends_with("*)") => {
             let hint = "end it with `*)` after the algorithm";
             return Err(fault("the algorithm's comment is never closed", keyword, hint));
         }
         (None, Some(comment)) => {
             let end = after_comment(module, comment.end);
-            Slot::Unmarked(region.part(&(end..end)))
+            Markers::Unmarked(region.part(&(end..end)))
         }
         // Nothing in the module refers to it: it is a leftover.
         (None, None) if found.start >= comments.body.end => return Ok(None),
@@ -53,7 +53,7 @@ pub(crate) fn locate(sources: &Sources, region: Span) -> Result<Option<Location>
             return Err(fault(message, keyword, hint));
         }
     };
-    Ok(Some(Location { keyword, slot }))
+    Ok(Some(Located { keyword, slot }))
 }
 
 /// The lines between the markers of a module, whatever is wrong with its algorithm.

@@ -85,7 +85,7 @@ impl<F: FnMut(&MacroCall)> Expander<F> {
             check_arity(name, callee, arguments.len())?;
             let call = MacroCall { callee, arguments, span: statement.span, scope: &self.scope };
             let mut body = callee.body.clone();
-            Expansion { call: &call, spent: &mut self.spent }.instantiate(&mut body, depth)?;
+            Substituter { call: &call, spent: &mut self.spent }.instantiate(&mut body, depth)?;
             (self.observe)(&call);
             body[0].label = statement.label;
             block.append(&mut body);
@@ -136,12 +136,12 @@ impl<'a> MacroCall<'a> {
     }
 }
 
-struct Expansion<'a> {
+struct Substituter<'a> {
     call: &'a MacroCall<'a>,
     spent: &'a mut usize,
 }
 
-impl Expansion<'_> {
+impl Substituter<'_> {
     fn instantiate(&mut self, block: &mut Block, depth: usize) -> Result<()> {
         if depth > MAX_NESTING {
             return Err(too_deep(self.call.span));

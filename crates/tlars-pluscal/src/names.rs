@@ -114,7 +114,7 @@ impl Names {
         for name in globals.chain(symbols.iter().map(|symbol| symbol.name)) {
             *uses.entry(name.to_string()).or_default() += 1;
         }
-        for Symbol { space, owner, name, context } in symbols {
+        for Renamable { space, owner, name, context } in symbols {
             let letters = "_".chars().chain(context.chars()).map(String::from);
             let mut suffixes = letters.chain((1..).map(|number: usize| number.to_string()));
             let mut text = name.to_string();
@@ -141,7 +141,7 @@ impl Names {
     }
 }
 
-struct Symbol<'a> {
+struct Renamable<'a> {
     space: Space,
     owner: usize,
     name: &'a Name,
@@ -149,17 +149,18 @@ struct Symbol<'a> {
 }
 
 /// Everything that may be renamed, in the order in which it gives way.
-fn symbols(algorithm: &Algorithm) -> Vec<Symbol<'_>> {
+fn symbols(algorithm: &Algorithm) -> Vec<Renamable<'_>> {
     let mut ranked = Vec::new();
     for (index, routine) in algorithm.routines.iter().enumerate() {
         let context = routine.name.as_str();
-        let inner = |space, name| Symbol { space, owner: index, name, context };
+        let inner = |space, name| Renamable { space, owner: index, name, context };
         let locals_rank = if routine.is_procedure() { 3 } else { 2 };
         ranked.extend(routine.labels().map(|label| (0, inner(Space::Label, &label.name))));
         if !context.is_empty() {
             // A procedure and a process may share a name, but two of a kind may not.
             let owner = usize::from(routine.is_procedure());
-            let symbol = Symbol { space: Space::Routine, owner, name: &routine.name, context: "" };
+            let symbol =
+                Renamable { space: Space::Routine, owner, name: &routine.name, context: "" };
             ranked.push((1, symbol));
         }
         for (rank, list) in [(locals_rank, &routine.locals), (4, &routine.parameters)] {

@@ -3,7 +3,7 @@
 use tlars_syntax::ast::Module;
 use tlars_syntax::{Diagnostic, Origin, Sources, Span};
 
-use crate::compare::{self, Expected};
+use crate::compare::{self, TargetText};
 use crate::text::Places;
 use crate::{Change, Comparison, Present};
 
@@ -20,7 +20,7 @@ pub struct Translation {
     pub region: Span,
     /// There is none without markers, or with only comments between them.
     pub present: Option<Present>,
-    pub(crate) expected: Expected,
+    pub(crate) expected: TargetText,
     /// The keyword that opens the algorithm.
     pub algorithm: Span,
     /// Empty for an algorithm without processes.

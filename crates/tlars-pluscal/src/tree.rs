@@ -7,13 +7,13 @@ use crate::compare;
 use crate::text::{Places, Text};
 
 #[derive(Default)]
-pub(crate) struct Tree {
+pub(crate) struct TextTree {
     /// There are none if the text does not parse, which the parser will say of the translation.
     pub units: Vec<Unit>,
     places: Places,
 }
 
-impl Tree {
+impl TextTree {
     pub(crate) fn of_units(text: &Text) -> Self {
         let (text, places) = text.render();
         Self { units: compare::parse(&text).map_or(Vec::new(), |module| module.units), places }
@@ -42,7 +42,7 @@ pub(crate) fn bound_names(expression: &Text) -> Vec<Name> {
     if !expression.words().any(|word| matches!(word, ":" | "|->" | "↦" | "LET")) {
         return Vec::new();
     }
-    let tree = Tree::of_expression(expression);
+    let tree = TextTree::of_expression(expression);
     let names = tree.expressions().flat_map(Expr::descendants).flat_map(Expr::introduced);
     names.filter_map(|name| Some(Name { span: tree.origin(name)?, ..name.clone() })).collect()
 }

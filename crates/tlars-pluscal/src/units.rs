@@ -44,7 +44,7 @@ impl<'a> Units<'a> {
         let tokens: Vec<_> = tokens(text).filter(is_code).collect();
         let starts = starts(text, &tokens);
         let ends = starts.iter().skip(1).map(|it| it.first).chain([tokens.len()]);
-        let unit = |(start, end): (&Start, usize)| {
+        let unit = |(start, end): (&UnitStart, usize)| {
             let range = tokens[start.name.start].start..tokens[start.name.end - 1].range().end;
             let name = &text[range.clone()];
             let ends_block = matches!(name, "VARIABLE" | "VARIABLES" | "vars");
@@ -158,17 +158,17 @@ impl<'a> Unit<'a> {
 }
 
 /// Positions among the tokens of a translation.
-struct Start {
+struct UnitStart {
     /// That of a unit's first token.
     first: usize,
     /// Those of its name or keyword.
     name: Range<usize>,
 }
 
-fn starts(text: &str, tokens: &[Token]) -> Vec<Start> {
-    let at = |first| Start { first, name: first..first + 1 };
+fn starts(text: &str, tokens: &[Token]) -> Vec<UnitStart> {
+    let at = |first| UnitStart { first, name: first..first + 1 };
     let is_sign = |token: &Token| matches!(token.text, "==" | "≜");
-    let (mut starts, mut open_lets) = (Vec::<Start>::new(), 0_usize);
+    let (mut starts, mut open_lets) = (Vec::<UnitStart>::new(), 0_usize);
     for (index, token) in tokens.iter().enumerate() {
         let before = &tokens[starts.last().map_or(0, |start| start.name.end)..index];
         // A `LET` without its `IN` must not hide all that follows.
@@ -183,9 +183,10 @@ fn starts(text: &str, tokens: &[Token]) -> Vec<Start> {
                 starts.push(at(index))
             }
             _ if is_sign(token) => starts.extend(match infix_length(text, before) {
-                Some(length) => {
-                    Some(Start { first: index - length - 2, name: index - length - 1..index - 1 })
-                }
+                Some(length) => Some(UnitStart {
+                    first: index - length - 2,
+                    name: index - length - 1..index - 1,
+                }),
                 None => defined_name(before).map(|back| at(index - 1 - back)),
             }),
             _ => {}

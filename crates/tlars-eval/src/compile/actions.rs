@@ -76,7 +76,7 @@ impl Compiler {
                 let parts: Vec<_> = parts.into_iter().map(|part| count(self, part)).collect();
                 let is_sum = op == Op::Or;
                 run(move |machine| {
-                    let tally = Tally::new(is_sum);
+                    let tally = WayCount::new(is_sum);
                     Flow::until_stop(&parts, |part| tally.add(part.value(machine)?))?;
                     Ok(tally.value())
                 })
@@ -87,7 +87,7 @@ impl Compiler {
                 let (variable, is_sum) = (variable.clone(), matches!(op, Op::Exists(_)));
                 let (set, body) = (self.operand(formula, parts[0]), count(self, parts[1]));
                 run(move |machine| {
-                    let (set, tally) = (set.value(machine)?, Tally::new(is_sum));
+                    let (set, tally) = (set.value(machine)?, WayCount::new(is_sum));
                     machine.for_each_bound(&variable, set, |machine, _| {
                         tally.add(body.value(machine)?)
                     })?;
@@ -98,7 +98,7 @@ impl Compiler {
                 let walk = self.edge(formula, Goal::Count);
                 run(move |machine: &mut Machine| {
                     let outer = std::mem::replace(&mut machine.evaluator.unassigned, u32::MAX);
-                    let tally = Tally::new(true);
+                    let tally = WayCount::new(true);
                     let result = walk.solve(machine, &mut |_| tally.add(Value::TRUE));
                     machine.evaluator.unassigned = outer;
                     result.map(|_| tally.value())
@@ -108,12 +108,12 @@ impl Compiler {
     }
 }
 
-struct Tally {
+struct WayCount {
     is_sum: bool,
     total: Cell<u32>,
 }
 
-impl Tally {
+impl WayCount {
     fn new(is_sum: bool) -> Self {
         Self { is_sum, total: u32::from(!is_sum).into() }
     }

@@ -62,7 +62,7 @@ pub(crate) fn relevant_beside(
         return Relevance::default();
     }
     let Searched { next, predicates, fairness, level_reader } = searched();
-    let mut flow = Flow {
+    let mut flow = DataFlow {
         graph,
         needed: shown.iter().map(|&variable| (variable, Demand::Whole)).collect(),
         shown,
@@ -132,7 +132,7 @@ fn has_fixed_length(graph: &Graph, term: Term) -> bool {
     }
 }
 
-struct Flow<'a> {
+struct DataFlow<'a> {
     graph: &'a Graph,
     shown: FxHashSet<Register>,
     needed: Reads,
@@ -150,7 +150,7 @@ enum Use {
     Action,
 }
 
-impl Flow<'_> {
+impl DataFlow<'_> {
     /// One that is asked of the very states and steps that the search makes.
     fn formula(&mut self, term: Term, usage: Use) {
         let (graph, children) = (self.graph, self.graph.children(term));

@@ -15,11 +15,11 @@ pub(super) struct Reach {
     pub(super) hidden: Hidden,
     /// The parameters of the definitions that may be walked, rather than only evaluated.
     pub(super) walked: FxHashSet<LocalId>,
-    entered: FxHashSet<(DefinitionId, Position)>,
+    entered: FxHashSet<(DefinitionId, Occurrence)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Position {
+enum Occurrence {
     /// All that is used is searched once for the other two.
     Anywhere,
     /// It may end up in the body of a lazy value, or under `TLCCache`.
@@ -27,22 +27,22 @@ enum Position {
     Walked,
 }
 
-type Pending<'m> = Vec<(&'m Expr, Position)>;
+type Pending<'m> = Vec<(&'m Expr, Occurrence)>;
 
 impl Reach {
     pub(super) fn new(model: &Model) -> Self {
         let (spec, mut pending) = (&model.spec, Pending::new());
-        pending.extend(model.formulas().map(|formula| (&formula.expr, Position::Anywhere)));
+        pending.extend(model.formulas().map(|formula| (&formula.expr, Occurrence::Anywhere)));
         for (_, expr) in spec.instances.iter().flat_map(|instance| &instance.substitutions) {
-            let positions = [Position::Anywhere, Position::Captured, Position::Walked];
+            let positions = [Occurrence::Anywhere, Occurrence::Captured, Occurrence::Walked];
             pending.extend(positions.map(|position| (expr, position)));
         }
         match &model.behavior {
             Behavior::None => {}
             Behavior::InitNext { init, next } => {
-                pending.extend([init, next].map(|it| (&it.expr, Position::Walked)));
+                pending.extend([init, next].map(|it| (&it.expr, Occurrence::Walked)));
             }
-            Behavior::Specification(formula) => pending.push((&formula.expr, Position::Walked)),
+            Behavior::Specification(formula) => pending.push((&formula.expr, Occurrence::Walked)),
         }
         let mut reach = Self::default();
         reach.follow(model, pending);
@@ -51,19 +51,19 @@ impl Reach {
 
     /// Takes in an expression that is not the model's.
     pub(super) fn add(&mut self, model: &Model, expr: &Expr) {
-        self.follow(model, vec![(expr, Position::Anywhere)]);
+        self.follow(model, vec![(expr, Occurrence::Anywhere)]);
     }
 
     fn follow<'m>(&mut self, model: &'m Model, mut pending: Pending<'m>) {
         while let Some((expr, position)) = pending.pop() {
-            if position == Position::Anywhere {
+            if position == Occurrence::Anywhere {
                 add_starts(model, expr, &mut pending);
             }
             if let ExprKind::Apply(operator, _) | ExprKind::Operator(operator) = expr.kind {
                 let operators = [operator, replaced(model, operator)];
                 operators.into_iter().for_each(|it| self.enter(model, it, position, &mut pending));
             }
-            if position != Position::Walked || is_walked_into(expr) {
+            if position != Occurrence::Walked || is_walked_into(expr) {
                 expr.for_each_child(|child| pending.push((child, position)));
             }
         }
@@ -73,7 +73,7 @@ impl Reach {
         &mut self,
         model: &'m Model,
         operator: Operator,
-        position: Position,
+        position: Occurrence,
         pending: &mut Pending<'m>,
     ) {
         let Operator::Definition(id) = operator else { return };
@@ -84,9 +84,9 @@ impl Reach {
         if let Body::Expr(body) = &definition.body {
             pending.push((body, position));
         }
-        if position == Position::Walked {
+        if position == Occurrence::Walked {
             self.walked.extend(&definition.parameters);
-        } else if position == Position::Captured
+        } else if position == Occurrence::Captured
             && let Some(native) = native(model, operator).filter(|native| !native.is_cache())
         {
             self.hidden.effects |= native.effects;
@@ -98,19 +98,19 @@ impl Reach {
 /// The parts of `expr` that are captured or walked, wherever it stands.
 fn add_starts<'m>(model: &Model, expr: &'m Expr, pending: &mut Pending<'m>) {
     use Primitive::{Compose, Enabled, StrongFairness, WeakFairness};
-    let (parts, positions): (&[Expr], &[Position]) = match &expr.kind {
+    let (parts, positions): (&[Expr], &[Occurrence]) = match &expr.kind {
         ExprKind::Bind { binder: Binder::Filter | Binder::Function, body, .. } => {
-            (std::slice::from_ref(body), &[Position::Captured])
+            (std::slice::from_ref(body), &[Occurrence::Captured])
         }
         ExprKind::Apply(
             Operator::Primitive(Enabled | Compose | WeakFairness | StrongFairness),
             operands,
-        ) => (operands, &[Position::Walked]),
+        ) => (operands, &[Occurrence::Walked]),
         ExprKind::Apply(Operator::Primitive(_), _) => return,
         ExprKind::Apply(operator, arguments) => match native(model, replaced(model, *operator)) {
-            Some(native) if native.is_cache() => (arguments, &[Position::Captured]),
+            Some(native) if native.is_cache() => (arguments, &[Occurrence::Captured]),
             Some(_) => return,
-            None => (arguments, &[Position::Captured, Position::Walked]),
+            None => (arguments, &[Occurrence::Captured, Occurrence::Walked]),
         },
         _ => return,
     };

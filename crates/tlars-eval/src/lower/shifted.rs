@@ -6,7 +6,7 @@ use tlars_model::{Body, Expr, ExprKind, Level, LocalId, Model, Operator, Replace
 
 use super::definitions::Definitions;
 
-struct Finder<'a> {
+struct ShiftFinder<'a> {
     model: &'a Model,
     definitions: &'a mut Definitions,
     shifted: FxHashSet<LocalId>,
@@ -16,7 +16,7 @@ struct Finder<'a> {
 
 pub(super) fn shifted_locals(model: &Model, definitions: &mut Definitions) -> FxHashSet<LocalId> {
     let mut finder =
-        Finder { model, definitions, shifted: FxHashSet::default(), passes_shifter: false };
+        ShiftFinder { model, definitions, shifted: FxHashSet::default(), passes_shifter: false };
     // What stands for a name of an instantiated module goes wherever that name does.
     let substitutions = model.spec.instances.iter().flat_map(|instance| &instance.substitutions);
     let bodies = model.spec.definitions.iter().filter_map(|definition| match &definition.body {
@@ -36,7 +36,7 @@ pub(super) fn shifted_locals(model: &Model, definitions: &mut Definitions) -> Fx
     }
 }
 
-impl Finder<'_> {
+impl ShiftFinder<'_> {
     fn scan(&mut self, expr: &Expr, is_shifted: bool) {
         let mut pending = vec![(expr, is_shifted)];
         while let Some((expr, is_shifted)) = pending.pop() {

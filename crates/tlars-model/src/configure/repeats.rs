@@ -6,7 +6,7 @@ use tlars_syntax::{Diagnostic, Span, config::Constant};
 use super::Configurer;
 use crate::{
     Expr, Operator, Replacement,
-    digest::{Digest, Digests, Use},
+    digest::{Digest, Digests, Treatment},
 };
 
 impl Configurer<'_> {
@@ -67,9 +67,9 @@ impl Configurer<'_> {
         let resolver = &self.workspace.resolver;
         let uses = |id| {
             if resolver.natives.is_configured(&resolver.spec, id) {
-                Use::Opaque
+                Treatment::Opaque
             } else {
-                Use::AsWritten
+                Treatment::AsWritten
             }
         };
         Digests { spec: self.spec(), uses: &uses }.of_expr(expr)

@@ -9,7 +9,7 @@ use tlars_syntax::Diagnostic;
 use super::{
     Check, Levels,
     summary::{Argument, Summary},
-    visitor::{Visitor, too_high},
+    visitor::{LevelPass, too_high},
 };
 use crate::{
     DefinitionId, Expr, Level, Operator, Replacement, Replacements, Spec,
@@ -60,13 +60,13 @@ impl Levels {
     /// The level errors in the text of `expr`, such as a prime on what has become an action.
     pub(crate) fn errors_in(&self, spec: &Spec, expr: &Expr) -> Vec<Diagnostic> {
         let mut errors = Vec::new();
-        Visitor::new(self, spec, &mut errors).allowing_bare_actions().summarise(expr);
+        LevelPass::new(self, spec, &mut errors).allowing_bare_actions().summarise(expr);
         errors
     }
 
     /// The level errors from those constants whose meaning shows only in a whole formula.
     pub(crate) fn errors_at_root(&self, spec: &Spec, formula: &Expr) -> Vec<Diagnostic> {
-        let summary = Visitor::new(self, spec, &mut Vec::new()).summarise(formula);
+        let summary = LevelPass::new(self, spec, &mut Vec::new()).summarise(formula);
         let of_uses = summary.uses.iter().filter_map(|(&name, usage)| {
             let level = self.of_declared(spec, name);
             too_high(formula.span, level, usage.limit, format!("a use of `{}`", spec.name(name)))

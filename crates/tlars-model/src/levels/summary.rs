@@ -10,13 +10,13 @@ pub(super) struct Summary {
     /// The level when everything in `uses` is a constant, as even a variable may be in an instance.
     pub(super) least: Level,
     /// For parameters, constants and variables.
-    pub(super) uses: IndexMap<Operator, Use, FxBuildHasher>,
+    pub(super) uses: IndexMap<Operator, Usage, FxBuildHasher>,
     pub(super) calls: IndexSet<Call, FxBuildHasher>,
 }
 
 /// How a place in an expression treats what is put there.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Use {
+pub(super) struct Usage {
     /// Whether its level raises that of the whole.
     pub(super) flows: bool,
     /// The highest level it may have.
@@ -41,16 +41,16 @@ pub(super) enum Argument {
 
 impl Summary {
     pub(super) fn of_native(parameters: &[LocalId]) -> Self {
-        let uses = parameters.iter().map(|&local| (Operator::Local(local), Use::PLAIN)).collect();
+        let uses = parameters.iter().map(|&local| (Operator::Local(local), Usage::PLAIN)).collect();
         Self { uses, ..Self::default() }
     }
 
-    pub(super) fn use_of(&self, name: Operator) -> Option<Use> {
+    pub(super) fn use_of(&self, name: Operator) -> Option<Usage> {
         self.uses.get(&name).copied()
     }
 
     /// Returns whether that is news.
-    pub(super) fn record(&mut self, name: Operator, new: Use) -> bool {
+    pub(super) fn record(&mut self, name: Operator, new: Usage) -> bool {
         let known = self.use_of(name);
         let both = known.map_or(new, |known| known.and(new));
         self.uses.insert(name, both) != Some(both)
@@ -78,7 +78,7 @@ impl Summary {
     }
 }
 
-impl Use {
+impl Usage {
     pub(super) const UNUSED: Self = Self { flows: false, limit: Level::Temporal, shifted: false };
     pub(super) const PLAIN: Self = Self { flows: true, ..Self::UNUSED };
     /// An operand of `=`, an element of a set and the like: anything but a temporal formula.

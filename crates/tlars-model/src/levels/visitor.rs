@@ -8,13 +8,13 @@ use tlars_syntax::{Diagnostic, Span, with_stack};
 use super::{
     Levels,
     replaced::StandIn,
-    summary::{Argument, Call, Summary, Use},
+    summary::{Argument, Call, Summary, Usage},
 };
 use crate::{
     Binder, Bound, Expr, ExprKind, InstanceId, Level, ModuleId, Operator, Primitive, Spec,
 };
 
-pub(super) struct Visitor<'a> {
+pub(super) struct LevelPass<'a> {
     levels: &'a Levels,
     spec: &'a Spec,
     errors: &'a mut Vec<Diagnostic>,
@@ -25,7 +25,7 @@ pub(super) struct Visitor<'a> {
 /// Where the expression being visited stands within the whole.
 #[derive(Clone, Copy)]
 struct Surroundings {
-    usage: Use,
+    usage: Usage,
     /// The innermost unknown operator that it is passed to, and at which position.
     passed_to: Option<(Operator, usize)>,
 }
@@ -34,14 +34,14 @@ struct Surroundings {
 type Actuals<'e> = [(Operator, &'e Expr)];
 
 impl Surroundings {
-    const WHOLE: Self = Self { usage: Use::PLAIN, passed_to: None };
+    const WHOLE: Self = Self { usage: Usage::PLAIN, passed_to: None };
 
-    fn inner(self, inner: Use) -> Self {
+    fn inner(self, inner: Usage) -> Self {
         Self { usage: self.usage.around(inner), passed_to: self.passed_to.filter(|_| inner.flows) }
     }
 }
 
-impl<'a> Visitor<'a> {
+impl<'a> LevelPass<'a> {
     pub(super) fn new(levels: &'a Levels, spec: &'a Spec, errors: &'a mut Vec<Diagnostic>) -> Self {
         Self { levels, spec, errors, summary: Summary::default(), allows_bare_actions: false }
     }
@@ -77,7 +77,7 @@ impl<'a> Visitor<'a> {
                 _ if is_constant => Level::Temporal,
                 _ => Level::Constant,
             };
-            let usage = usage.unwrap_or(Use::UNUSED);
+            let usage = usage.unwrap_or(Usage::UNUSED);
             let level = self.visit(actual, Surroundings::WHOLE.inner(usage));
             let role = format!("`{}` of the module `{}`", spec.name(name), spec[module].name);
             self.errors.extend(too_high(actual.span, level, usage.limit.min(limit), &role));
@@ -99,7 +99,8 @@ impl<'a> Visitor<'a> {
             ExprKind::Apply(operator, arguments) => self.apply(*operator, arguments, surroundings),
             ExprKind::Operator(operator) => self.apply(*operator, &[], surroundings),
             ExprKind::Instantiated(instance, body) => {
-                let visitor = Visitor { summary: Summary::default(), errors: self.errors, ..*self };
+                let visitor =
+                    LevelPass { summary: Summary::default(), errors: self.errors, ..*self };
                 let summary = visitor.summarise(body);
                 let mut actuals = substitutions(self.spec, *instance);
                 actuals.retain(|&(name, _)| summary.uses.contains_key(&name));
@@ -113,7 +114,7 @@ impl<'a> Visitor<'a> {
             kind => {
                 let may_be_temporal =
                     matches!(kind, ExprKind::If(_) | ExprKind::Case { .. } | ExprKind::Record(_));
-                let usage = if may_be_temporal { Use::PLAIN } else { Use::VALUE };
+                let usage = if may_be_temporal { Usage::PLAIN } else { Usage::VALUE };
                 let mut level = Level::Constant;
                 expr.for_each_child(|child| {
                     level = level.max(self.operand(child, surroundings, usage, "this place"));
@@ -128,7 +129,7 @@ impl<'a> Visitor<'a> {
         &mut self,
         expr: &Expr,
         surroundings: Surroundings,
-        usage: Use,
+        usage: Usage,
         role: impl Display,
     ) -> Level {
         let level = self.visit(expr, surroundings.inner(usage));
@@ -238,7 +239,7 @@ impl<'a> Visitor<'a> {
         self.summary.calls.extend(summary.calls.iter().filter(is_open));
 
         for (&(_, actual), usage) in actuals.iter().zip(self.uses_given(summary, actuals)) {
-            let usage = usage.unwrap_or(Use::UNUSED);
+            let usage = usage.unwrap_or(Usage::UNUSED);
             let found = self.operand(actual, surroundings, usage, role);
             if usage.flows {
                 level = level.max(found);
@@ -248,7 +249,7 @@ impl<'a> Visitor<'a> {
     }
 
     /// How each actual is used, now that it is known which operators it will be passed to.
-    fn uses_given(&mut self, summary: &Summary, actuals: &Actuals) -> SmallVec<[Option<Use>; 4]> {
+    fn uses_given(&mut self, summary: &Summary, actuals: &Actuals) -> SmallVec<[Option<Usage>; 4]> {
         let mut uses: SmallVec<[_; 4]> = actuals.iter().map(|it| summary.use_of(it.0)).collect();
         let index_of = |name| actuals.iter().position(|actual| actual.0 == name);
         for call in &summary.calls {
@@ -284,7 +285,7 @@ impl<'a> Visitor<'a> {
         let mut level = self.raise(primitive.level(), surroundings);
         let mut action = None;
         for (position, operand) in operands.iter().enumerate() {
-            let usage = Use::of_operand(primitive, position);
+            let usage = Usage::of_operand(primitive, position);
             let found =
                 self.operand(operand, surroundings, usage, format_args!("`{}`", primitive.name()));
             if usage.flows {
@@ -306,15 +307,15 @@ impl<'a> Visitor<'a> {
         surroundings: Surroundings,
     ) -> Level {
         let (least, usage) = match binder {
-            Binder::ForAll | Binder::Exists | Binder::Function => (Level::Constant, Use::PLAIN),
-            Binder::TemporalForAll | Binder::TemporalExists => (Level::Temporal, Use::PLAIN),
-            _ => (Level::Constant, Use::VALUE),
+            Binder::ForAll | Binder::Exists | Binder::Function => (Level::Constant, Usage::PLAIN),
+            Binder::TemporalForAll | Binder::TemporalExists => (Level::Temporal, Usage::PLAIN),
+            _ => (Level::Constant, Usage::VALUE),
         };
         let least = self.raise(least, surroundings);
         let of_body = least.max(self.operand(body, surroundings, usage, "this place"));
         let sets = bounds.iter().filter_map(|bound| bound.set.as_ref());
         sets.fold(of_body, |level, set| {
-            let found = self.operand(set, surroundings, Use::VALUE, "a bound");
+            let found = self.operand(set, surroundings, Usage::VALUE, "a bound");
             if found == Level::Action && of_body == Level::Temporal {
                 let role = "the bound of a temporal formula";
                 self.errors.extend(too_high(set.span, found, Level::State, role));

@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::{last_part, module_table::ModuleTable, scope::Target};
 use crate::{
     Body, DefinitionId, Operator, Scope, Spec,
-    digest::{Digest, Digests, Use},
+    digest::{Digest, Digests, Treatment},
     library::built_in,
 };
 
@@ -41,7 +41,7 @@ impl Natives {
             let is_unknown = undefined.contains(&used)
                 || self.unpublished.contains_key(&used)
                 || self.is_configured(spec, used) && !is_standard;
-            if is_unknown { Use::Opaque } else { Use::AsWritten }
+            if is_unknown { Treatment::Opaque } else { Treatment::AsWritten }
         };
         let digest = Digests { spec, uses: &uses }.of_definition(id);
         if built_in::is_published(&record(spec, native, digest)) {
@@ -58,7 +58,9 @@ impl Natives {
 
     /// The lines of `digests.txt` that would make every such definition a published one.
     pub(crate) fn missing_digests(&self, spec: &Spec) -> Vec<String> {
-        let uses = |used| self.unpublished.get(&used).map_or(Use::AsWritten, |&it| Use::As(it));
+        let uses = |used| {
+            self.unpublished.get(&used).map_or(Treatment::AsWritten, |&it| Treatment::As(it))
+        };
         let digests = Digests { spec, uses: &uses };
         let lines = self.unpublished.iter();
         lines.map(|(&id, &native)| record(spec, native, digests.of_definition(id))).collect()

@@ -17,11 +17,11 @@ pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
         Native::binary("CopiesIn", copies_in).cheap(),
         Native::binary("\\oplus", |context, a, b| {
             let b = counts(context, b)?;
-            combine(context, a, &b, Change::Add)
+            combine(context, a, &b, BagEdit::Add)
         }),
         Native::binary("\\ominus", |context, a, b| {
             let b = counts(context, b)?;
-            combine(context, a, &b, Change::Remove)
+            combine(context, a, &b, BagEdit::Remove)
         }),
         Native::unary("BagUnion", union),
         Native::binary("\\sqsubseteq", is_subbag),
@@ -37,10 +37,10 @@ pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
 pub(super) fn ext_natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
         Native::binary("BagAdd", |context, bag, element| {
-            by_one(context, bag, element, Change::Add)
+            by_one(context, bag, element, BagEdit::Add)
         }),
         Native::binary("BagRemove", |context, bag, element| {
-            by_one(context, bag, element, Change::Remove)
+            by_one(context, bag, element, BagEdit::Remove)
         }),
         Native::general("FoldBag", fold_copies),
         Native::unary("SumBag", sum),
@@ -51,7 +51,7 @@ pub(super) fn ext_natives<E: Evaluator>() -> Vec<Native<E>> {
 type Counts = SmallVec<[(Value, i64); 16]>;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Change {
+enum BagEdit {
     Add,
     Remove,
 }
@@ -90,7 +90,7 @@ fn by_one<E: Evaluator>(
     context: &mut Context<E>,
     bag: Value,
     element: Value,
-    change: Change,
+    change: BagEdit,
 ) -> Result<Value> {
     let element = context.element(element)?;
     combine(context, bag, &[(element, 1)], change)
@@ -101,7 +101,7 @@ fn combine<E: Evaluator>(
     context: &mut Context<E>,
     bag: Value,
     other: &[(Value, i64)],
-    change: Change,
+    change: BagEdit,
 ) -> Result<Value> {
     let own = counts(context, bag)?;
     context.check_length(own.len() + other.len())?;
@@ -111,20 +111,20 @@ fn combine<E: Evaluator>(
         let order = compare(element, other_element)?;
         result.extend(match (order, change) {
             (Ordering::Less, _) => Some((element, count)),
-            (Ordering::Equal, Change::Add) => Some((element, add(count, step)?)),
-            (Ordering::Equal, Change::Remove) => {
+            (Ordering::Equal, BagEdit::Add) => Some((element, add(count, step)?)),
+            (Ordering::Equal, BagEdit::Remove) => {
                 Some((element, count.checked_sub(step).ok_or_else(overflow)?))
             }
-            (Ordering::Greater, Change::Add) => Some((other_element, step)),
-            (Ordering::Greater, Change::Remove) => None,
+            (Ordering::Greater, BagEdit::Add) => Some((other_element, step)),
+            (Ordering::Greater, BagEdit::Remove) => None,
         });
         own = &own[usize::from(order.is_le())..];
         other = &other[usize::from(order.is_ge())..];
     }
     result.extend_from_slice(own);
     match change {
-        Change::Add => result.extend_from_slice(other),
-        Change::Remove => result.retain(|(_, count)| *count > 0),
+        BagEdit::Add => result.extend_from_slice(other),
+        BagEdit::Remove => result.retain(|(_, count)| *count > 0),
     }
     Ok(bag_of(context, &result))
 }

@@ -12,7 +12,7 @@ use tlars_world::{FileKind, Native, World, WriteMode};
 use crate::{Context, Error, ErrorKind, Evaluator, FirstContents, Input, Inputs, Result, Settings};
 use tlars_value::Value;
 
-pub(super) struct Source {
+pub(super) struct InputFile {
     world: Arc<dyn World>,
     /// As the specification has written it.
     name: String,
@@ -63,7 +63,7 @@ impl Settings {
     }
 
     /// Finds the file to read, in either place.
-    fn seek(&self, name: &str) -> Result<Source> {
+    fn seek(&self, name: &str) -> Result<InputFile> {
         let first_contents = (!self.allow_io).then(|| self.first_contents.clone());
         let known = first_contents.as_ref().and_then(|files| files.path_of(name));
         let (is_known, world) = (known.is_some(), self.world.clone());
@@ -84,12 +84,12 @@ impl Settings {
             .then(|| self.directory.join(name))
             .filter(|it| world.kind(it) == FileKind::Plain);
         let (name, inputs) = (name.to_owned(), self.inputs.clone());
-        Ok(Source { world, name, path, also_tried, passed_over, first_contents, inputs })
+        Ok(InputFile { world, name, path, also_tried, passed_over, first_contents, inputs })
     }
 }
 
 impl<E: Evaluator> Context<E> {
-    pub(super) fn source(&self, path: Value) -> Result<Source> {
+    pub(super) fn source(&self, path: Value) -> Result<InputFile> {
         let (name, settings) = (self.text(path)?, &self.host.settings);
         self.uses_io();
         let source = settings.seek(name)?;
@@ -160,7 +160,7 @@ impl<E: Evaluator> Context<E> {
     }
 }
 
-impl Source {
+impl InputFile {
     pub(super) fn name(&self) -> &str {
         &self.name
     }
@@ -212,7 +212,7 @@ impl Source {
     }
 }
 
-impl fmt::Display for Source {
+impl fmt::Display for InputFile {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "{}", self.path.display())?;
         self.also_tried.iter().try_for_each(|other| write!(out, " or {}", other.display()))

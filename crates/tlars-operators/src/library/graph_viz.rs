@@ -4,7 +4,7 @@ use itertools::Itertools;
 use tlars_value::Value;
 
 use super::Native;
-use super::text::{Text, unquoted};
+use super::text::{CappedText, unquoted};
 use crate::{Context, Evaluator, Lambda, Result};
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
@@ -25,7 +25,7 @@ fn dot<E: Evaluator>(
     let all = context.set_of(&all.collect_vec())?;
     let number = |node| all.position(node).map(|found| found.expect("it was just added") + 1);
 
-    let mut text = Text::default();
+    let mut text = CappedText::default();
     text.push("digraph MyGraph {")?;
     for &node in nodes.iter() {
         text.push(&format!("{}{}", number(node)?, label(context, &labels[0], node)?))?;

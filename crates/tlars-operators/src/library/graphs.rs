@@ -14,27 +14,31 @@ use crate::{Brief, Context, Error, Evaluator, Result};
 pub(super) fn directed_natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
         Native::unary("SimplePath", |context, graph| {
-            Graph::directed(context, graph)?.simple_paths(context)
+            ValueGraph::directed(context, graph)?.simple_paths(context)
         }),
         Native::general("AreConnectedIn", |context, arguments, _| {
-            Graph::directed(context, arguments[2])?.connects(context, arguments[0], arguments[1])
+            ValueGraph::directed(context, arguments[2])?.connects(
+                context,
+                arguments[0],
+                arguments[1],
+            )
         }),
         Native::unary("ConnectionsIn", |context, graph| {
-            Graph::directed(context, graph)?.closure(context, Steps::Any)
+            ValueGraph::directed(context, graph)?.closure(context, Steps::Any)
         }),
         Native::unary("IsStronglyConnected", |context, graph| {
-            Ok(Value::bool(Graph::directed(context, graph)?.is_strongly_connected()))
+            Ok(Value::bool(ValueGraph::directed(context, graph)?.is_strongly_connected()))
         }),
         Native::unary("HasCycle", |context, graph| {
-            Ok(Value::bool(toposort(&Graph::directed(context, graph)?.edges, None).is_err()))
+            Ok(Value::bool(toposort(&ValueGraph::directed(context, graph)?.edges, None).is_err()))
         }),
         Native::binary("Ancestors", |context, graph, node| {
-            let mut graph = Graph::directed(context, graph)?;
+            let mut graph = ValueGraph::directed(context, graph)?;
             graph.edges.reverse();
             graph.descendants(context, node)
         }),
         Native::binary("Descendants", |context, graph, node| {
-            Graph::directed(context, graph)?.descendants(context, node)
+            ValueGraph::directed(context, graph)?.descendants(context, node)
         }),
     ]
 }
@@ -42,13 +46,17 @@ pub(super) fn directed_natives<E: Evaluator>() -> Vec<Native<E>> {
 pub(super) fn undirected_natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
         Native::unary("SimplePath", |context, graph| {
-            Graph::undirected(context, graph)?.simple_paths(context)
+            ValueGraph::undirected(context, graph)?.simple_paths(context)
         }),
         Native::general("AreConnectedIn", |context, arguments, _| {
-            Graph::undirected(context, arguments[2])?.connects(context, arguments[0], arguments[1])
+            ValueGraph::undirected(context, arguments[2])?.connects(
+                context,
+                arguments[0],
+                arguments[1],
+            )
         }),
         Native::unary("ConnectedComponents", |context, graph| {
-            Graph::undirected(context, graph)?.components(context)
+            ValueGraph::undirected(context, graph)?.components(context)
         }),
     ]
 }
@@ -56,19 +64,21 @@ pub(super) fn undirected_natives<E: Evaluator>() -> Vec<Native<E>> {
 pub(super) fn relation_natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
         Native::binary("TransitiveClosure", |context, relation, set| {
-            Graph::of_relation(context, relation, set)?.closure(context, Steps::OneOrMore)
+            ValueGraph::of_relation(context, relation, set)?.closure(context, Steps::OneOrMore)
         }),
         Native::binary("ReflexiveTransitiveClosure", |context, relation, set| {
-            Graph::of_relation(context, relation, set)?.closure(context, Steps::Any)
+            ValueGraph::of_relation(context, relation, set)?.closure(context, Steps::Any)
         }),
         Native::binary("IsConnected", |context, relation, set| {
-            Ok(Value::bool(Graph::of_relation(context, relation, set)?.is_strongly_connected()))
+            Ok(Value::bool(
+                ValueGraph::of_relation(context, relation, set)?.is_strongly_connected(),
+            ))
         }),
     ]
 }
 
 /// Nodes are named by their positions in `nodes`.
-struct Graph {
+struct ValueGraph {
     nodes: Set<'static>,
     edges: DiGraph<(), ()>,
 }
@@ -79,7 +89,7 @@ enum Steps {
     OneOrMore,
 }
 
-impl Graph {
+impl ValueGraph {
     fn directed<E: Evaluator>(context: &mut Context<E>, record: Value) -> Result<Self> {
         let (mut graph, edges) = Self::take_apart(context, record)?;
         for &edge in edges.elements() {

@@ -77,13 +77,13 @@ fn save_text<E: Evaluator>(
     _: &[E::Lambda],
 ) -> Result<Value> {
     let (value, file) = (arguments[0], context.destination(arguments[1])?);
-    let options = Options::read(context, arguments[2])?;
+    let options = FileOptions::read(context, arguments[2])?;
     match options.format {
-        Format::Text => match options.write(&file, context.text(value)?) {
+        FileFormat::Text => match options.write(&file, context.text(value)?) {
             Ok(()) => outcome(context, 0, "", ""),
             Err(error) => outcome(context, 1, "", &error.to_string()),
         },
-        Format::JsonLines => {
+        FileFormat::JsonLines => {
             let values = context.sequence(value)?;
             options.write(&file, json::lines(context, values)?.as_str()).map(|()| Value::TRUE)
         }
@@ -91,8 +91,8 @@ fn save_text<E: Evaluator>(
 }
 
 fn load_text<E: Evaluator>(context: &mut Context<E>, path: Value, options: Value) -> Result<Value> {
-    let options = Options::read(context, options)?;
-    if let Format::JsonLines = options.format {
+    let options = FileOptions::read(context, options)?;
+    if let FileFormat::JsonLines = options.format {
         return Err(Error::new("Deserialize reads only the format \"TXT\"")
             .help("use ndJsonDeserialize of the module Json"));
     }
@@ -149,25 +149,25 @@ fn outcome<E: Evaluator>(
     context.record(&[("exitValue", Value::int(code)), ("stdout", stdout), ("stderr", stderr)])
 }
 
-struct Options {
-    format: Format,
+struct FileOptions {
+    format: FileFormat,
     is_ascii: bool,
     appends: bool,
     /// Whether the file must exist beforehand, or must not.
     must_exist: Option<bool>,
 }
 
-enum Format {
+enum FileFormat {
     Text,
     JsonLines,
 }
 
-impl Options {
+impl FileOptions {
     fn read<E: Evaluator>(context: &mut Context<E>, record: Value) -> Result<Self> {
         let format = context.field(record, "format")?;
         let format = match context.text(format)? {
-            "TXT" => Format::Text,
-            "NDJSON" => Format::JsonLines,
+            "TXT" => FileFormat::Text,
+            "NDJSON" => FileFormat::JsonLines,
             other => return Err(unsupported("format", other, "\"TXT\" or \"NDJSON\"")),
         };
         let record = context.function(record)?;

@@ -6,7 +6,7 @@ mod reader;
 use tlars_value::{Kind, Value, View};
 
 use super::Native;
-use super::text::{Text, unquoted};
+use super::text::{CappedText, unquoted};
 use crate::{Context, Effects, Error, Evaluator, Result, Wanted};
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
@@ -30,8 +30,11 @@ pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
 }
 
 /// Each value on a line of its own.
-pub(super) fn lines<E: Evaluator>(context: &mut Context<E>, values: &[Value]) -> Result<Text> {
-    let mut text = Text::default();
+pub(super) fn lines<E: Evaluator>(
+    context: &mut Context<E>,
+    values: &[Value],
+) -> Result<CappedText> {
+    let mut text = CappedText::default();
     for &value in values {
         write(context, value, &mut text)?;
         text.push("\n")?;
@@ -40,7 +43,7 @@ pub(super) fn lines<E: Evaluator>(context: &mut Context<E>, values: &[Value]) ->
 }
 
 fn to_json<E: Evaluator>(context: &mut Context<E>, value: Value) -> Result<Value> {
-    let mut text = Text::default();
+    let mut text = CappedText::default();
     write(context, value, &mut text)?;
     Ok(context.string(text.as_str()))
 }
@@ -49,7 +52,7 @@ fn to_json_object<E: Evaluator>(context: &mut Context<E>, value: Value) -> Resul
     let Some(elements) = context.function(value)?.as_sequence() else {
         return to_json(context, value);
     };
-    let mut text = Text::default();
+    let mut text = CappedText::default();
     write_object(context, (0..).map(Value::count).zip(elements.iter().copied()), &mut text)?;
     Ok(context.string(text.as_str()))
 }
@@ -60,7 +63,7 @@ fn save<E: Evaluator>(context: &mut Context<E>, path: Value, values: &[Value]) -
     file.replace(text.as_str().as_bytes()).map(|()| Value::TRUE)
 }
 
-fn write<E: Evaluator>(context: &mut Context<E>, value: Value, out: &mut Text) -> Result<()> {
+fn write<E: Evaluator>(context: &mut Context<E>, value: Value, out: &mut CappedText) -> Result<()> {
     context.check_depth()?;
     match context.fully_listed(value)?.view() {
         View::Bool(truth) => out.push(&truth.to_string()),
@@ -78,14 +81,14 @@ fn write<E: Evaluator>(context: &mut Context<E>, value: Value, out: &mut Text) -
     }
 }
 
-fn write_string(text: &str, out: &mut Text) -> Result<()> {
+fn write_string(text: &str, out: &mut CappedText) -> Result<()> {
     out.push(&serde_json::Value::from(text).to_string())
 }
 
 fn write_array<E: Evaluator>(
     context: &mut Context<E>,
     elements: &[Value],
-    out: &mut Text,
+    out: &mut CappedText,
 ) -> Result<()> {
     out.push("[")?;
     for (index, &element) in elements.iter().enumerate() {
@@ -98,7 +101,7 @@ fn write_array<E: Evaluator>(
 fn write_object<E: Evaluator>(
     context: &mut Context<E>,
     points: impl Iterator<Item = (Value, Value)>,
-    out: &mut Text,
+    out: &mut CappedText,
 ) -> Result<()> {
     out.push("{")?;
     for (index, (key, value)) in points.enumerate() {

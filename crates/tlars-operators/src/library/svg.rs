@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use tlars_value::Value;
 
 use super::Native;
-use super::text::Text;
+use super::text::CappedText;
 use crate::{Context, Error, Evaluator, Result};
 
 /// The share of the view that the ring of a graph's nodes spans.
@@ -14,7 +14,7 @@ const RING_SHARE: f64 = 0.8;
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
         Native::unary("SVGElemToString", |context, element| {
-            let mut markup = Text::default();
+            let mut markup = CappedText::default();
             write_element(context, element, &mut markup)?;
             Ok(context.string(markup.as_str()))
         }),
@@ -27,7 +27,7 @@ pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
 fn write_element<E: Evaluator>(
     context: &mut Context<E>,
     element: Value,
-    out: &mut Text,
+    out: &mut CappedText,
 ) -> Result<()> {
     context.check_depth()?;
     let [name, attributes, text, children] =

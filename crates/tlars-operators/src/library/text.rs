@@ -9,9 +9,9 @@ use crate::{Context, Error, Evaluator, Result};
 const MAX_TEXT_BYTES: usize = 1 << 28;
 
 #[derive(Default)]
-pub(super) struct Text(String);
+pub(super) struct CappedText(String);
 
-impl Text {
+impl CappedText {
     pub(super) fn push(&mut self, more: &str) -> Result<()> {
         if self.0.len() + more.len() > MAX_TEXT_BYTES {
             return Err(Error::refusal(format!(
@@ -34,8 +34,8 @@ pub(super) fn unquoted<E: Evaluator>(context: &mut Context<E>, value: Value) -> 
 }
 
 /// Fills in the part of Java's format syntax that applies to strings: `%s`, `%2$-5.3s`, `%n`, `%%`.
-pub(super) fn fill(template: &str, arguments: &[String]) -> Result<Text> {
-    let (mut text, mut rest, mut used) = (Text::default(), template, 0);
+pub(super) fn fill(template: &str, arguments: &[String]) -> Result<CappedText> {
+    let (mut text, mut rest, mut used) = (CappedText::default(), template, 0);
     while let Some((plain, directive)) = rest.split_once('%') {
         text.push(plain)?;
         let end = directive.trim_start_matches(|c: char| c.is_ascii_digit() || "$-.".contains(c));
@@ -44,7 +44,7 @@ pub(super) fn fill(template: &str, arguments: &[String]) -> Result<Text> {
             ("", Some('%')) => text.push("%")?,
             ("", Some('n')) => text.push("\n")?,
             (_, Some('s')) => {
-                let field = Field::parse(options).ok_or_else(|| unsupported(template))?;
+                let field = Directive::parse(options).ok_or_else(|| unsupported(template))?;
                 used += usize::from(field.number.is_none());
                 let number = field.number.unwrap_or(used);
                 let argument = number.checked_sub(1).and_then(|position| arguments.get(position));
@@ -63,14 +63,14 @@ pub(super) fn fill(template: &str, arguments: &[String]) -> Result<Text> {
 }
 
 /// What stands between a `%` and its `s`.
-struct Field {
+struct Directive {
     number: Option<usize>,
     is_flush_left: bool,
     width: u16,
     most_characters: usize,
 }
 
-impl Field {
+impl Directive {
     fn parse(options: &str) -> Option<Self> {
         let (number, layout) = match options.split_once('$') {
             Some((number, layout)) => (Some(number.parse().ok()?), layout),

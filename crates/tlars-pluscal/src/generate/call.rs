@@ -6,7 +6,7 @@
 use tlars_syntax::Span;
 
 use super::scope::Scope;
-use super::step::{Update, Way};
+use super::step::{NewValue, Route};
 use super::{Generator, string};
 use crate::ast::Name;
 use crate::error::{Result, check_arity, fault};
@@ -20,7 +20,7 @@ impl Scope<'_> {
         procedure: &Name,
         arguments: &[Text],
         return_to: Option<&str>,
-        path: &mut Way,
+        path: &mut Route,
     ) -> Result<()> {
         let Generator { algorithm, restoring, .. } = self.generator;
         let span = procedure.span;
@@ -31,7 +31,7 @@ impl Scope<'_> {
         check_arity(procedure, callee.routine, arguments.len())?;
 
         let mut updates = Vec::new();
-        let mut update = |id, value| updates.push(Update::whole(id, value, span));
+        let mut update = |id, value| updates.push(NewValue::whole(id, value, span));
         for (parameter, argument) in callee.routine.parameters.iter().zip(arguments) {
             let id = callee.variable(&parameter.name)?;
             update(id, self.whole_value(id, argument, &path.assigned));
@@ -58,7 +58,7 @@ impl Scope<'_> {
         self.jump(string(callee.first_label()), span, path)
     }
 
-    pub(super) fn return_to_caller(&self, span: Span, path: &mut Way) -> Result<()> {
+    pub(super) fn return_to_caller(&self, span: Span, path: &mut Route) -> Result<()> {
         self.require_procedure(span)?;
         for id in [self.built_in("pc")].into_iter().chain(self.frame_variables()?) {
             self.set(id, self.saved(id), span, path)?;

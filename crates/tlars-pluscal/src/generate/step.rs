@@ -19,21 +19,21 @@ const SHORT_NAME: usize = 5;
 
 /// One way through a step, so far.
 #[derive(Default)]
-pub(super) struct Way {
+pub(super) struct Route {
     pub conjuncts: Vec<Text>,
     pub assigned: Assigned,
     /// The end of the last statement passed.
     reach: u32,
 }
 
-impl Way {
-    fn branch(&self) -> Way {
-        Way { conjuncts: Vec::new(), assigned: self.assigned.clone(), reach: self.reach }
+impl Route {
+    fn branch(&self) -> Route {
+        Route { conjuncts: Vec::new(), assigned: self.assigned.clone(), reach: self.reach }
     }
 }
 
 /// A translated assignment.
-pub(super) struct Update {
+pub(super) struct NewValue {
     pub variable: VariableId,
     pub path: Text,
     pub value: Text,
@@ -49,7 +49,7 @@ impl<'a> Scope<'a> {
     }
 
     pub(super) fn loop_without_pc(&self, statement: &'a Statement) -> Result<Text> {
-        let mut path = Way::default();
+        let mut path = Route::default();
         self.sequence(&statement.blocks()[0], None, &mut path)?;
         self.leave_unchanged(&mut path, 0..self.generator.names.variables.len());
         let start = statement.label.as_ref().map_or(statement.span, |label| label.name.span);
@@ -65,7 +65,7 @@ impl<'a> Scope<'a> {
         let end_of_body = if self.routine.is_procedure() { ERROR } else { DONE };
         let (here, exit) = (self.label(label), exit.map_or(end_of_body, |exit| self.label(exit)));
         let guard = self.read(self.built_in("pc")) + " = " + string(here);
-        let mut path = Way { reach: label.span.end, ..Way::default() };
+        let mut path = Route { reach: label.span.end, ..Route::default() };
         path.conjuncts.push(guard.written_at(label.span));
         match &first.kind {
             Kind::While { body, .. } if first.loops_forever() => {
@@ -91,7 +91,7 @@ impl<'a> Scope<'a> {
         &self,
         block: &'a [Statement],
         exit: Option<&'a str>,
-        path: &mut Way,
+        path: &mut Route,
     ) -> Result<()> {
         for (position, statement) in block.iter().enumerate() {
             if let Some(label) = self.label_of(Some(statement)) {
@@ -110,7 +110,7 @@ impl<'a> Scope<'a> {
         statement: &'a Statement,
         following: Option<&'a Statement>,
         exit: Option<&'a str>,
-        path: &mut Way,
+        path: &mut Route,
     ) -> Result<bool> {
         let ends_step = statement.can_end_step();
         let exit = self.label_of(following).or(exit).filter(|_| ends_step);
@@ -128,7 +128,7 @@ impl<'a> Scope<'a> {
         &self,
         statement: &'a Statement,
         exit: Option<&'a str>,
-        path: &mut Way,
+        path: &mut Route,
     ) -> Result<()> {
         let span = statement.span;
         let conjunct = match &statement.kind {
@@ -175,7 +175,7 @@ impl<'a> Scope<'a> {
         &self,
         condition: &Text,
         branches: [(&'a [Statement], Option<&'a str>); 2],
-        path: &mut Way,
+        path: &mut Route,
     ) -> Result<Text> {
         let test = Text::from("IF ") + self.expression(condition, &path.assigned);
         let branches = ["THEN ", "ELSE "].into_iter().zip(self.alternatives(branches, path)?);
@@ -187,7 +187,7 @@ impl<'a> Scope<'a> {
     fn alternatives(
         &self,
         branches: impl IntoIterator<Item = (&'a [Statement], Option<&'a str>)>,
-        path: &mut Way,
+        path: &mut Route,
     ) -> Result<Vec<Text>> {
         let mut ways = Vec::new();
         for (block, exit) in branches {
@@ -202,7 +202,7 @@ impl<'a> Scope<'a> {
             path.assigned.extend(&way.assigned);
             path.reach = path.reach.max(way.reach);
         }
-        let complete = |mut way: Way| {
+        let complete = |mut way: Route| {
             self.leave_unchanged(&mut way, path.assigned.iter().copied());
             Text::list("/\\ ", way.conjuncts)
         };
@@ -214,7 +214,7 @@ impl<'a> Scope<'a> {
         bindings: &[(Name, Binding)],
         body: &'a Block,
         exit: Option<&'a str>,
-        path: &mut Way,
+        path: &mut Route,
     ) -> Result<Text> {
         let mut scope = self.clone();
         let mut text = Text::default();
@@ -237,7 +237,7 @@ impl<'a> Scope<'a> {
         Ok(text.hang(2 * bindings.len(), conjunction(inside.conjuncts)))
     }
 
-    fn update(&self, assignment: &Assignment, assigned: &Assigned) -> Result<Update> {
+    fn update(&self, assignment: &Assignment, assigned: &Assigned) -> Result<NewValue> {
         let Assignment { variable: name, path, value } = assignment;
         let variable = self.variable(name)?;
         if self.generator.has_pc && variable == self.built_in("pc") {
@@ -245,15 +245,15 @@ impl<'a> Scope<'a> {
         }
         if path.is_empty() {
             let value = self.whole_value(variable, value, assigned);
-            return Ok(Update::whole(variable, value, name.span));
+            return Ok(NewValue::whole(variable, value, name.span));
         }
         let (path, value) = (self.expression(path, assigned), self.expression(value, assigned));
-        Ok(Update { variable, path, value, span: name.span })
+        Ok(NewValue { variable, path, value, span: name.span })
     }
 
     /// Makes the updates at once: one equation for each variable, in the order of their names.
-    pub(super) fn assign(&self, updates: Vec<Update>, path: &mut Way) -> Result<()> {
-        let mut by_name: BTreeMap<&str, Vec<Update>> = BTreeMap::new();
+    pub(super) fn assign(&self, updates: Vec<NewValue>, path: &mut Route) -> Result<()> {
+        let mut by_name: BTreeMap<&str, Vec<NewValue>> = BTreeMap::new();
         for update in updates {
             let name = self.generator.names.variables[update.variable].name.as_str();
             let earlier = by_name.entry(name).or_default();
@@ -274,7 +274,7 @@ impl<'a> Scope<'a> {
         Ok(())
     }
 
-    fn equation(&self, mut updates: Vec<Update>) -> Text {
+    fn equation(&self, mut updates: Vec<NewValue>) -> Text {
         let variable = updates[0].variable;
         let (name, subscript) = (self.generator.name(variable), self.subscript(variable));
         let left = name.clone() + "' = ";
@@ -282,10 +282,11 @@ impl<'a> Scope<'a> {
             return left + updates.remove(0).value;
         }
         let last = updates.len() - 1;
-        let clauses = updates.into_iter().enumerate().map(|(index, Update { path, value, .. })| {
-            let clause = subscripted(Text::from("!"), subscript) + path + " = " + value;
-            clause + if index == last { "]" } else { "," }
-        });
+        let clauses =
+            updates.into_iter().enumerate().map(|(index, NewValue { path, value, .. })| {
+                let clause = subscripted(Text::from("!"), subscript) + path + " = " + value;
+                clause + if index == last { "]" } else { "," }
+            });
         left + "[" + name + " EXCEPT " + Text::lines(clauses)
     }
 
@@ -294,16 +295,16 @@ impl<'a> Scope<'a> {
         variable: VariableId,
         value: Text,
         span: Span,
-        path: &mut Way,
+        path: &mut Route,
     ) -> Result<()> {
-        self.assign(vec![Update::whole(variable, value, span)], path)
+        self.assign(vec![NewValue::whole(variable, value, span)], path)
     }
 
-    pub(super) fn jump(&self, label: Text, span: Span, path: &mut Way) -> Result<()> {
+    pub(super) fn jump(&self, label: Text, span: Span, path: &mut Route) -> Result<()> {
         self.set(self.built_in("pc"), label, span, path)
     }
 
-    fn leave_unchanged(&self, path: &mut Way, variables: impl Iterator<Item = VariableId>) {
+    fn leave_unchanged(&self, path: &mut Route, variables: impl Iterator<Item = VariableId>) {
         let generator = self.generator;
         let rest: Vec<_> = variables.filter(|id| !path.assigned.contains(id)).collect();
         path.conjuncts.push(match rest[..] {
@@ -331,8 +332,8 @@ impl<'a> Scope<'a> {
     }
 }
 
-impl Update {
+impl NewValue {
     pub(super) fn whole(variable: VariableId, value: Text, span: Span) -> Self {
-        Update { variable, path: Text::default(), value, span: span }
+        NewValue { variable, path: Text::default(), value, span: span }
     }
 }

@@ -28,7 +28,7 @@ pub(crate) struct CaptureFinder {
 
 /// What gives a name in a macro its meaning.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Meaning {
+enum NameKind {
     /// Expansion replaces the uses and leaves the name after `with`.
     With,
     /// An expression binds it. Expansion replaces that place along with the uses.
@@ -37,7 +37,7 @@ enum Meaning {
 }
 
 /// Outermost first.
-type Bound = [(Name, Meaning)];
+type BoundNames = [(Name, NameKind)];
 
 impl CaptureFinder {
     /// Takes an algorithm whose macros are not yet expanded.
@@ -66,16 +66,16 @@ impl CaptureFinder {
                 return;
             };
             let binder = bound.iter().rfind(|(name, _)| name.text == used.text);
-            let (name, meaning) = binder.map_or((used, Meaning::Free), |it| (&it.0, it.1));
+            let (name, meaning) = binder.map_or((used, NameKind::Free), |it| (&it.0, it.1));
             let is_meant = match meaning {
                 _ if argument.words().eq([name.as_str()]) => true,
-                Meaning::Free if call.is_own(name.span) => true,
+                NameKind::Free if call.is_own(name.span) => true,
                 _ if !judged.insert((name.text.clone(), meaning)) => true,
-                Meaning::With => false,
+                NameKind::With => false,
                 // A new name for a bound one changes nothing.
-                Meaning::Quantified => matches!(argument.tokens(), [new]
+                NameKind::Quantified => matches!(argument.tokens(), [new]
                     if new.text.starts_with(char::is_alphabetic) && !is_visible(&new.text)),
-                Meaning::Free => {
+                NameKind::Free => {
                     !known.has_imports
                         && !known.contains(name.as_str())
                         && !chosen.contains(&name.text)
@@ -83,8 +83,8 @@ impl CaptureFinder {
             };
             warnings.extend((!is_meant).then(|| replaced(name, meaning, owner, parameter)));
             for word in placed_identifiers(argument).filter(|word| is_visible(word.as_str())) {
-                let stays = |(name, meaning): &&(Name, Meaning)| {
-                    *meaning == Meaning::With || call.replacing(name.as_str(), name.span).is_none()
+                let stays = |(name, meaning): &&(Name, NameKind)| {
+                    *meaning == NameKind::With || call.replacing(name.as_str(), name.span).is_none()
                 };
                 let binder = bound.iter().filter(stays).rfind(|(name, _)| name.text == word.text);
                 warnings.extend(binder.map(|(name, _)| captured(name, owner(name), word.span)));
@@ -99,8 +99,8 @@ impl CaptureFinder {
 /// spelling outside its scope could only be bound as well.
 fn for_each_name(
     block: &[Statement],
-    bound: &mut Vec<(Name, Meaning)>,
-    visit: &mut dyn FnMut(&Name, &Bound),
+    bound: &mut Vec<(Name, NameKind)>,
+    visit: &mut dyn FnMut(&Name, &BoundNames),
 ) {
     for statement in block {
         let outer = bound.len();
@@ -110,10 +110,10 @@ fn for_each_name(
             let all: Vec<_> = bound
                 .iter()
                 .cloned()
-                .chain(quantified.map(|it| (it, Meaning::Quantified)))
+                .chain(quantified.map(|it| (it, NameKind::Quantified)))
                 .collect();
             placed_identifiers(expression).for_each(|name| visit(&name, &all));
-            bound.extend(statement.bindings().get(index).map(|it| (it.0.clone(), Meaning::With)));
+            bound.extend(statement.bindings().get(index).map(|it| (it.0.clone(), NameKind::With)));
         }
         statement.blocks().iter().for_each(|inner| for_each_name(inner, bound, visit));
         bound.truncate(outer);
@@ -129,12 +129,12 @@ fn placed_identifiers(expression: &Text) -> impl Iterator<Item = Name> {
 /// `owner` gives the macro in which a name is written.
 fn replaced<'a>(
     name: &Name,
-    meaning: Meaning,
+    meaning: NameKind,
     owner: impl Fn(&Name) -> &'a Name,
     parameter: &Name,
 ) -> Diagnostic {
     let (outer, owner) = (owner(parameter), owner(name));
-    let (verb, hint) = if meaning == Meaning::Free {
+    let (verb, hint) = if meaning == NameKind::Free {
         let hint = format!(
             "rename the parameter; if `{owner}` is meant to get it, pass it as an argument"
         );

@@ -11,7 +11,7 @@ use tlars_syntax::{Diagnostic, Span, WarningCode};
 
 use crate::ast::{Algorithm, Assignment, Kind, Statement};
 use crate::text::Text;
-use crate::tree::Tree;
+use crate::tree::TextTree;
 
 /// Takes an algorithm whose macros are expanded and whose labels are complete.
 pub(crate) fn find(algorithm: &Algorithm) -> Vec<Diagnostic> {
@@ -25,7 +25,7 @@ pub(crate) fn find(algorithm: &Algorithm) -> Vec<Diagnostic> {
 
 /// One step from a value to a part of it.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Subscript {
+enum Selection {
     /// A field, or a subscript that is a string.
     Field(Arc<str>),
     Number(i64),
@@ -40,7 +40,7 @@ enum Subscript {
 }
 
 /// A variable, and the way to the part of it that is read or assigned.
-type VariablePart = (Arc<str>, Vec<Subscript>);
+type VariablePart = (Arc<str>, Vec<Selection>);
 
 /// What the body of an operator refers to unprimed.
 #[derive(Default)]
@@ -103,7 +103,7 @@ impl<'a> OldValueFinder<'a> {
     }
 
     fn expression(&mut self, expression: &Text, statement: &Statement, written: &[Write]) {
-        let tree = Tree::of_expression(expression);
+        let tree = TextTree::of_expression(expression);
         for (used, arguments, _) in unprimed(tree.expressions(), &[]) {
             let passes_self =
                 arguments.iter().any(|it| it.plain_name().is_some_and(|it| it.as_str() == "self"));
@@ -158,7 +158,7 @@ impl<'a> OldValueFinder<'a> {
 
 fn operators(algorithm: &Algorithm) -> HashMap<Arc<str>, References> {
     let variables: HashSet<_> = algorithm.globals.iter().map(|one| one.name.as_str()).collect();
-    let tree = Tree::of_units(&algorithm.definitions);
+    let tree = TextTree::of_units(&algorithm.definitions);
     let references = |unit: &Unit| {
         let Unit::Definition(_, ast::Definition { name, kind }) = unit else { return None };
         // What an instance's operators read is written in another module.
@@ -193,7 +193,7 @@ fn operators(algorithm: &Algorithm) -> HashMap<Arc<str>, References> {
 fn unprimed<'a>(
     roots: impl IntoIterator<Item = &'a Expr>,
     parameters: &[&str],
-) -> Vec<(&'a Name, &'a [Expr], Vec<Subscript>)> {
+) -> Vec<(&'a Name, &'a [Expr], Vec<Selection>)> {
     let mut pending: Vec<_> = roots.into_iter().map(|root| (root, Vec::new())).collect();
     let mut found = Vec::new();
     while let Some((expr, mut path)) = pending.pop() {
@@ -202,7 +202,7 @@ fn unprimed<'a>(
             ExprKind::Access { key, .. } => path.insert(0, subscript(key, parameters)),
             ExprKind::Apply { name, arguments } => {
                 found.push((name, &arguments[..], std::mem::take(&mut path)));
-                path.extend(matches!(name.as_str(), "DOMAIN" | "Len").then_some(Subscript::Domain));
+                path.extend(matches!(name.as_str(), "DOMAIN" | "Len").then_some(Selection::Domain));
             }
             _ => path.clear(),
         }
@@ -215,29 +215,29 @@ fn unprimed<'a>(
 }
 
 fn write(Assignment { variable, path, .. }: &Assignment) -> Write {
-    let tree = Tree::of_expression(&(Text::from(variable.as_str()) + path.clone()));
+    let tree = TextTree::of_expression(&(Text::from(variable.as_str()) + path.clone()));
     let path = unprimed(tree.expressions(), &[]).into_iter().next().map(|(.., path)| path);
     Write { part: (variable.text.clone(), path.unwrap_or_default()), span: variable.span }
 }
 
-fn subscript(key: &Key, parameters: &[&str]) -> Subscript {
+fn subscript(key: &Key, parameters: &[&str]) -> Selection {
     let index = match key {
-        Key::Field(name) => return Subscript::Field(name.text.clone()),
+        Key::Field(name) => return Selection::Field(name.text.clone()),
         Key::Index(indices) if indices.len() == 1 => &indices[0],
-        Key::Index(_) => return Subscript::Unknown,
+        Key::Index(_) => return Selection::Unknown,
     };
     match (&index.kind, index.plain_name().map(Name::as_str)) {
-        (ExprKind::String(text), _) => Subscript::Field(text.clone()),
-        (&ExprKind::Integer(number), _) => Subscript::Number(number),
-        (_, Some(name)) if parameters.contains(&name) => Subscript::Parameter,
-        (_, Some("self")) => Subscript::Own,
-        _ => Subscript::Unknown,
+        (ExprKind::String(text), _) => Selection::Field(text.clone()),
+        (&ExprKind::Integer(number), _) => Selection::Number(number),
+        (_, Some(name)) if parameters.contains(&name) => Selection::Parameter,
+        (_, Some("self")) => Selection::Own,
+        _ => Selection::Unknown,
     }
 }
 
 /// A process that writes its own part and asks about another's is the usual shape of a protocol.
 fn may_overlap(written: &VariablePart, read: &VariablePart, parameter_may_be_own: bool) -> bool {
-    use Subscript::{Domain, Field, Number, Own, Parameter};
+    use Selection::{Domain, Field, Number, Own, Parameter};
     written.0 == read.0
         && written.1.iter().zip(&read.1).all(|pair| match pair {
             (_, Domain) => false,

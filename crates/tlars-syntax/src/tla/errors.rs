@@ -6,7 +6,7 @@ use super::{
     Grammar, Rule,
     habits::{self, LOGIC_HINT},
     hints::hint,
-    runs::Pending,
+    runs::Waiting,
 };
 use crate::{
     Diagnostic,
@@ -128,7 +128,7 @@ pub(super) fn ends_operand(token: &Token<'_>) -> bool {
 
 /// Two operators compete for the operand `between` them.
 #[cold]
-pub(super) fn precedence_conflict(left: Pending, right: Pending, between: &Expr) -> Diagnostic {
+pub(super) fn precedence_conflict(left: Waiting, right: Waiting, between: &Expr) -> Diagnostic {
     let (first, second) = (left.operator.name, right.operator.name);
     let error = Diagnostic::error(format!("`{first}` followed by `{second}` needs parentheses"))
         .at(right.span)

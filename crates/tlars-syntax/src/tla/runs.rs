@@ -24,7 +24,7 @@ pub(super) type FlatExpr<'a> = Pairs<'a, Rule>;
 
 /// An operator that waits for its right operand.
 #[derive(Clone, Copy)]
-pub(super) struct Pending {
+pub(super) struct Waiting {
     pub(super) operator: &'static Operator,
     pub(super) span: Span,
 }
@@ -51,7 +51,7 @@ impl Builder<'_> {
     }
 
     /// Reads as much of the run as binds more tightly than `left`.
-    fn climb(&mut self, run: &mut FlatExpr<'_>, left: Option<Pending>) -> Result<Expr> {
+    fn climb(&mut self, run: &mut FlatExpr<'_>, left: Option<Waiting>) -> Result<Expr> {
         let mut expression = with_stack(|| self.term(run, left))?;
         // The operator at the top of `expression`, if it was applied here and so is unbracketed.
         let mut top = None;
@@ -88,10 +88,10 @@ impl Builder<'_> {
         run.peek().filter(|node| self.is_inside_item(node))
     }
 
-    fn pending(&self, node: &Node<'_>) -> Result<Pending> {
+    fn pending(&self, node: &Node<'_>) -> Result<Waiting> {
         let name = self.name(node);
         match Operator::find(name.as_str()) {
-            Some(operator) => Ok(Pending { operator, span: name.span }),
+            Some(operator) => Ok(Waiting { operator, span: name.span }),
             None => {
                 Err(Diagnostic::error(format!("`{name}` is not an operator of TLA+")).at(name.span))
             }
@@ -99,7 +99,7 @@ impl Builder<'_> {
     }
 
     /// Reads an operand with its prefixes.
-    fn term(&mut self, run: &mut FlatExpr<'_>, left: Option<Pending>) -> Result<Expr> {
+    fn term(&mut self, run: &mut FlatExpr<'_>, left: Option<Waiting>) -> Result<Expr> {
         let node = run.next().expect("the grammar puts an operand after every operator");
         if !self.is_inside_item(&node) {
             return Err(self.misaligned(&node));
@@ -169,7 +169,7 @@ impl Builder<'_> {
         &mut self,
         node: &Node<'_>,
         run: &mut FlatExpr<'_>,
-        left: Option<Pending>,
+        left: Option<Waiting>,
     ) -> Result<Expr> {
         let mut parameters = self.identifiers(&self.parts(node)?);
         let name = parameters.remove(0);
@@ -245,7 +245,7 @@ impl Builder<'_> {
 }
 
 /// Applies an infix operator. If `left` is an unbracketed run of the same one, that may grow.
-fn join(mut left: Expr, infix: Pending, right: Expr, continues: bool) -> Expr {
+fn join(mut left: Expr, infix: Waiting, right: Expr, continues: bool) -> Expr {
     let span = left.span.to(right.span);
     if let (true, ExprKind::Junction { items, .. } | ExprKind::Product(items)) =
         (continues, &mut left.kind)

@@ -16,7 +16,7 @@ const TOLERANCE: u32 = 2;
 #[derive(Default)]
 pub(super) struct Strays {
     /// The lists that a bullet could still be meant for, innermost last.
-    lists: Vec<List>,
+    lists: Vec<OpenList>,
     /// In textual order.
     found: Vec<Stray>,
     /// The column of each other infix operator since the first stray, by its offset.
@@ -24,7 +24,7 @@ pub(super) struct Strays {
 }
 
 #[derive(Clone, Copy)]
-struct List {
+struct OpenList {
     kind: Junction,
     start: u32,
     column: u32,
@@ -37,7 +37,7 @@ struct List {
 /// It may itself be in line, if an earlier one has ended the list.
 struct Stray {
     offset: u32,
-    list: List,
+    list: OpenList,
 }
 
 impl Builder<'_> {
@@ -62,7 +62,7 @@ impl Strays {
     /// Takes note of a list's first bullet, and returns a handle for [`Self::next_item`].
     pub(super) fn open(&mut self, kind: Junction, bullet: Span, column: u32) -> usize {
         self.close_from(column);
-        self.lists.push(List { kind, start: bullet.start, column, bullet, culprit: None });
+        self.lists.push(OpenList { kind, start: bullet.start, column, bullet, culprit: None });
         self.lists.len() - 1
     }
 
@@ -76,7 +76,7 @@ impl Strays {
     /// `kind` is that of a junction at the start of a line.
     fn note(&mut self, kind: Option<Junction>, span: Span, column: u32) {
         self.close_from(column.saturating_add(TOLERANCE + 1));
-        let distance = |list: &List| list.column.abs_diff(column);
+        let distance = |list: &OpenList| list.column.abs_diff(column);
         let near =
             self.lists.iter().enumerate().rev().take_while(|(_, it)| distance(it) <= TOLERANCE);
         let meant = near.filter(|(_, it)| Some(it.kind) == kind).min_by_key(|(_, it)| distance(it));

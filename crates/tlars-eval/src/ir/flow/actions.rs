@@ -3,11 +3,11 @@
 use rustc_hash::FxHashSet;
 use tlars_operators::{Size, size_of_set};
 
-use super::{Flow, Use};
+use super::{DataFlow, Use};
 use crate::ir::{Demand, Goal, Graph, Op, Term};
 use crate::runtime::Register;
 
-impl Flow<'_> {
+impl DataFlow<'_> {
     /// A formula that is walked, so that `x' = e` may assign rather than test.
     pub(super) fn action(&mut self, term: Term) {
         let graph = self.graph;

@@ -5,10 +5,10 @@ use std::rc::Rc;
 use tlars_operators::{Effects, SetOperator};
 use tlars_value::Value;
 
-use super::{Flow, Reads};
+use super::{DataFlow, Reads};
 use crate::ir::{Demand, Op, Term};
 
-impl Flow<'_> {
+impl DataFlow<'_> {
     pub(super) fn reads(&mut self, term: Term, demand: &Demand) -> Rc<Reads> {
         let facts = self.graph.facts(term);
         let demand = if self.has_side_effects(term) { &Demand::Whole } else { demand };

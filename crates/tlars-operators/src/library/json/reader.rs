@@ -6,7 +6,7 @@
 use tlars_value::Value;
 
 use super::number::Number;
-use crate::library::files::Source;
+use crate::library::files::InputFile;
 use crate::{Context, Error, ErrorKind, Evaluator};
 
 const MAX_NESTING: usize = 127;
@@ -14,12 +14,12 @@ const MAX_NESTING: usize = 127;
 /// `first_line` is the number that the first line of `text` has in its file.
 pub(super) fn read<E: Evaluator>(
     context: &mut Context<E>,
-    file: &Source,
+    file: &InputFile,
     text: &str,
     first_line: usize,
 ) -> Result<Value, Error> {
-    let place = Place { rest: text, line: first_line, column: 1 };
-    let mut reader = Reader { context, file, rest: text, place, failure: ErrorKind::Undefined };
+    let place = JsonPlace { rest: text, line: first_line, column: 1 };
+    let mut reader = JsonReader { context, file, rest: text, place, failure: ErrorKind::Undefined };
     reader.document().map_err(|reason| {
         file.error(reader.failure, format!("{reason} at {}", reader.place.move_to(reader.rest)))
     })
@@ -28,16 +28,16 @@ pub(super) fn read<E: Evaluator>(
 /// A failure is its reason.
 type Read<T> = Result<T, String>;
 
-struct Reader<'a, 'c, E> {
+struct JsonReader<'a, 'c, E> {
     context: &'c mut Context<E>,
-    file: &'c Source,
+    file: &'c InputFile,
     rest: &'a str,
-    place: Place<'a>,
+    place: JsonPlace<'a>,
     /// The kind of the error, if reading fails.
     failure: ErrorKind,
 }
 
-impl<'a, E: Evaluator> Reader<'a, '_, E> {
+impl<'a, E: Evaluator> JsonReader<'a, '_, E> {
     fn document(&mut self) -> Read<Value> {
         let value = self.value(0)?;
         self.skip_space();
@@ -197,13 +197,13 @@ impl<'a, E: Evaluator> Reader<'a, '_, E> {
 }
 
 /// The line and column at which the rest of a text begins.
-struct Place<'a> {
+struct JsonPlace<'a> {
     rest: &'a str,
     line: usize,
     column: usize,
 }
 
-impl<'a> Place<'a> {
+impl<'a> JsonPlace<'a> {
     /// Counts on from where it was, since a file may have a fraction in every line.
     fn move_to(&mut self, rest: &'a str) -> String {
         for (at, character) in self.rest[..self.rest.len() - rest.len()].char_indices() {

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, ops::Range};
 
 use rustc_hash::FxHashMap;
 
-use super::{List, Stray, Strays};
+use super::{OpenList, Stray, Strays};
 use crate::{
     Diagnostic, Span, WarningCode,
     ast::{Binder, Bound, Expr, ExprKind, Junction, Name},
@@ -23,14 +23,14 @@ impl Strays {
             words.entry(token.text).or_default().push(expression.span.start + token.start as u32);
         }
         let mut judge =
-            Judge { strays: self, words, unbreakable: Vec::new(), warnings: BTreeMap::new() };
+            StrayWalk { strays: self, words, unbreakable: Vec::new(), warnings: BTreeMap::new() };
         judge.visit(expression, Holders::default());
         judge.warnings.into_values().collect()
     }
 }
 
 /// Walks down to each stray of a run.
-struct Judge<'a> {
+struct StrayWalk<'a> {
     strays: &'a Strays,
     /// The offsets at which each word occurs in the run.
     words: FxHashMap<&'a str, Vec<u32>>,
@@ -59,7 +59,7 @@ impl<'e> Holders<'e> {
     }
 }
 
-impl Judge<'_> {
+impl StrayWalk<'_> {
     fn visit<'e>(&mut self, expr: &'e Expr, holders: Holders<'e>) {
         if self.strays.first_between(expr.span.start, expr.span.end).is_none() {
             return;
@@ -142,7 +142,7 @@ impl Judge<'_> {
 }
 
 #[cold]
-fn out_of_line(list: List, culprit: Span, column: u32) -> Diagnostic {
+fn out_of_line(list: OpenList, culprit: Span, column: u32) -> Diagnostic {
     let distance = if column.abs_diff(list.column) == 1 { "one column" } else { "two columns" };
     let (side, effect) = if column > list.column {
         ("right", "continues the item above")
