@@ -34,7 +34,7 @@ use tlars_reference::names::{Argument, Term};
 use tlars_reference::state::Step;
 use tlars_reference::walk::Goal;
 use tlars_reference::{Check, Interpreter, Limits, Moment};
-use tlars_syntax::Sources;
+use tlars_syntax::{Diagnostic, Sources};
 use tlars_value::{Store, Value};
 
 use self::blocked::blocked;
@@ -42,10 +42,11 @@ use self::inquiry::Inquiry;
 use self::inspector::Inspector;
 use self::probe::{End, Ending, Probe};
 use self::slips::SlipFinder;
+use crate::Processes;
 pub(crate) use dead::DeadGuard;
 pub use inspector::Answer;
 pub(crate) use reads::field;
-pub use reason::{Explanation, Reason, Slip};
+pub use reason::{Explanation, Reason};
 pub use rejection::Rejection;
 pub(crate) use written::{definition_of, primed};
 
@@ -109,12 +110,11 @@ impl<'m> Explainer<'m> {
     }
 
     /// What stops each action, after a behavior that has passed through the `earlier` states.
-    /// `process_name` names the process of an algorithm by its identifier.
     pub fn deadlock(
         &mut self,
         earlier: &[Vec<Value>],
         at: Moment,
-        process_name: &dyn Fn(Value) -> String,
+        processes: &Processes,
     ) -> Standstill {
         // Beginning a step may free the values that the endings hold.
         let earlier = self.steps(earlier);
@@ -123,7 +123,7 @@ impl<'m> Explainer<'m> {
             return Standstill::default();
         }
         let inspector = &mut self.inspector(&step);
-        let mut explanation = blocked(inspector, &endings, Some(process_name));
+        let mut explanation = blocked(inspector, &endings, Some(processes));
         let looks_finished = is_whole
             && explanation.slip.is_none()
             && finished::looks_finished(inspector, &endings, &earlier);
@@ -175,7 +175,11 @@ impl<'m> Explainer<'m> {
     }
 
     /// The slip behind a variable that is left without a value.
-    pub fn unassigned(&mut self, at: Option<Moment>, missing: &[MissingPrime]) -> Option<Slip> {
+    pub fn unassigned(
+        &mut self,
+        at: Option<Moment>,
+        missing: &[MissingPrime],
+    ) -> Option<Diagnostic> {
         let (goal, ending) =
             &self.last_ending(at).filter(|it| matches!(it.1.end, End::Incomplete))?;
         SlipFinder { inspector: self.inspector(&ending.step), goal: *goal, ending }

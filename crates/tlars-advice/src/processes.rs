@@ -32,10 +32,10 @@ impl<'a> Processes<'a> {
         self.started = counters.iter().flat_map(|it| it.points()).filter_map(declared).collect();
     }
 
-    /// Such as `Worker = 2`.
-    pub fn name(&self, id: Value) -> String {
-        let process = self.started.iter().find(|process| process.0 == id);
-        process.map_or_else(|| Brief(id).to_string(), |(_, process)| named(id, process))
+    /// Such as `process Worker = 2`.
+    pub(crate) fn name(&self, id: Value) -> String {
+        let known = self.started.iter().find(|process| process.0 == id);
+        format!("process {}", known.map_or_else(|| Brief(id).to_string(), |it| named(id, it.1)))
     }
 
     pub fn taking(&self, action: &Action) -> Option<Arc<str>> {

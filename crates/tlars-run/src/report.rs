@@ -16,7 +16,8 @@ use tlars_syntax::{Diagnostic, Position, Sources, Span, ways_on};
 
 use crate::exit;
 use crate::export::Output;
-pub use overview::{Overview, Requirement, RequirementKind};
+pub(crate) use overview::overview;
+pub use overview::{Overview, RequirementKind};
 pub use tlars_advice::explain::Reason;
 pub use trace::{Action, Binding, FairAction, InLoop, Lasso, State, Trace};
 pub use value::{Value, escape_controls};
@@ -79,11 +80,12 @@ pub enum Unreduced {
     Violation(Box<Finding>),
 }
 
-/// What the processes of a search have sent each other.
-#[derive(Debug, Clone, Copy, PartialEq)]
+/// What the processes of a search have sent each other. `--json` gives these fields.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 pub struct Traffic {
     pub processes: usize,
     /// Unknown if a process was lost.
+    #[serde(rename = "bytes_sent")]
     pub bytes: Option<u64>,
     /// For each distinct state, unless some of those come from a checkpoint.
     pub bytes_per_state: Option<f64>,

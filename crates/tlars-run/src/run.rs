@@ -8,7 +8,6 @@ mod journal;
 mod liveness;
 mod outputs;
 mod overrides;
-mod overview;
 mod portable;
 mod possibilities;
 mod reasons;
@@ -30,7 +29,7 @@ use tlars_value::Store;
 use tlars_world::Phase;
 
 use crate::export::{Format, Graph, Output};
-use crate::report::{Cut, Finding, Kind, Report};
+use crate::report::{Cut, Finding, Kind, Report, overview};
 pub use cluster::{Membership, NotMet, Terms};
 use findings::of_difference;
 pub use findings::{FindingBuilder, of_awaited_files, of_compile_error, of_load_failure};
@@ -121,7 +120,7 @@ impl Runner<'_> {
         if !model.may_use_files() {
             self.free_outputs();
         }
-        self.report.overview = overview::of(model, &program, &self.report.sources);
+        self.report.overview = overview(model, &program, &self.report.sources);
         self.warn(program.warnings().iter().cloned());
         self.warn(warnings::of_model(model, &program));
         let states = match &self.job.mode {

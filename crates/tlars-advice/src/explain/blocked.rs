@@ -4,7 +4,6 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use tlars_reference::names::Argument;
 use tlars_reference::walk::Goal;
-use tlars_value::Value;
 
 use super::guards::false_guard;
 use super::inspector::Inspector;
@@ -14,6 +13,7 @@ use super::slips::assigned_twice;
 use super::waiting::{Whereabouts, finished, whereabouts};
 use super::written::{shortened, some_of};
 use super::{Explanation, Reason};
+use crate::Processes;
 
 const MOST_NAMES: usize = 3;
 const MOST_GUARDS_OF_AN_ACTION: usize = 3;
@@ -41,13 +41,13 @@ struct Line {
     reads: Vec<Read>,
 }
 
-/// With `process_name`, an algorithm is described by its processes rather than its labels.
+/// With `processes`, an algorithm is described by its processes rather than its labels.
 pub(super) fn blocked<'m>(
     inspector: &mut Inspector<'_, 'm>,
     endings: &[Ending<'m>],
-    process_name: Option<&dyn Fn(Value) -> String>,
+    processes: Option<&Processes>,
 ) -> Explanation {
-    let process_name = process_name.filter(|_| inspector.model.algorithm.is_some());
+    let processes = processes.filter(|_| inspector.model.algorithm.is_some());
     let mut instances: IndexMap<_, Vec<&Ending<'m>>> = IndexMap::new();
     for ending in endings {
         let action = (ending.path.actions.last().map(|it| it.0), action_name(inspector, ending));
@@ -63,9 +63,9 @@ pub(super) fn blocked<'m>(
         let faults = own.iter().filter(|it| !it.is_blocked());
         reasons.extend(faults.map(|it| fault(inspector, &name, it)));
         let furthest =
-            own.into_iter().filter(|it| it.is_blocked()).max_set_by_key(|it| it.path.passed);
+            own.into_iter().filter(|it| it.is_blocked()).max_set_by_key(|it| it.path.held.len());
         for ending in furthest {
-            let (name, label) = match process_name
+            let (name, label) = match processes
                 .map(|it| whereabouts(&mut inspector.at(&ending.step), ending, it))
             {
                 Some(Whereabouts::Elsewhere) => continue,
@@ -90,7 +90,7 @@ pub(super) fn blocked<'m>(
     let rest = left_out(&counts);
     let slip = groups.values().find_map(|group| assigned_twice(inspector, group.endings[0]));
     reasons.extend(lines(inspector, groups.into_values().collect()).into_iter().chain(rest));
-    reasons.extend(process_name.and_then(|name| finished(inspector, name)));
+    reasons.extend(processes.and_then(|it| finished(inspector, it)));
     Explanation { reasons, focus: None, slip }
 }
 

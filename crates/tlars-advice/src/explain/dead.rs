@@ -6,39 +6,34 @@ use tlars_model::{ExprKind, Primitive, VariableId};
 use tlars_reference::Moment;
 use tlars_reference::names::Argument;
 use tlars_reference::walk::Goal;
-use tlars_syntax::Span;
+use tlars_syntax::{Diagnostic, Span};
 use tlars_value::Value;
 
+use super::Explainer;
 use super::difference::written_components;
 use super::inspector::{Inspector, attempt};
 use super::probe::{End, Ending};
 use super::slips::assigned_twice;
 use super::written::{Form, Written, may_assign, operands, primed, term_of, variable};
-use super::{Explainer, Slip};
 use crate::actions::Tally;
 
 /// The furthest guard that an action gets to, and never past.
-#[derive(Debug)]
 pub(crate) struct DeadGuard {
-    pub span: Span,
-    pub text: String,
+    pub(crate) span: Span,
+    pub(crate) text: String,
     /// Whether other conditions come before it.
-    pub is_after_others: bool,
-    pub slip: Option<Slip>,
+    pub(crate) is_after_others: bool,
+    pub(crate) slip: Option<Diagnostic>,
+    passed: usize,
+    /// Whether the action would be enabled if this held.
+    is_last: bool,
 }
 
 /// What the states so far have shown of an action.
 #[derive(Default)]
 struct Evidence {
     held: FxHashSet<Span>,
-    suspects: IndexMap<Span, Suspect>,
-}
-
-struct Suspect {
-    guard: DeadGuard,
-    passed: usize,
-    /// Whether the action would be enabled if this held.
-    is_last: bool,
+    suspects: IndexMap<Span, DeadGuard>,
 }
 
 impl Explainer<'_> {
@@ -73,9 +68,9 @@ impl Explainer<'_> {
         });
         let verdict = |(action, Evidence { held, suspects }): (&&Tally, Evidence)| {
             // Outside the sample, any guard may hold but the last of an action that is dead.
-            let is_sure = |it: &Suspect| has_seen_all || it.is_last && action.is_whole;
+            let is_sure = |it: &DeadGuard| has_seen_all || it.is_last && action.is_whole;
             let sure = suspects.into_iter().filter(|it| !held.contains(&it.0) && is_sure(&it.1));
-            sure.map(|it| it.1).rev().max_by_key(|it| it.passed).map(|it| it.guard)
+            sure.map(|it| it.1).rev().max_by_key(|it| it.passed)
         };
         dead.iter().zip(evidence).map(verdict).collect()
     }
@@ -95,7 +90,7 @@ fn note<'m>(
     let (End::Blocked(guard), Some(place), true) = (end, ending.guard_span(), is_own) else {
         return Some(());
     };
-    if known.suspects.get(&place).is_some_and(|it| it.passed >= path.passed) {
+    if known.suspects.get(&place).is_some_and(|it| it.passed >= path.held.len()) {
         return Some(());
     }
     let written = inspector.written(guard)?;
@@ -114,15 +109,15 @@ fn note<'m>(
         |id: &&VariableId| may_assign(model, Goal::Successors, guard, &model.spec[**id].name);
     assigned.extend(model.variables.iter().filter(|_| span == place).filter(is_given));
     let is_last = rest.iter().all(|it| only_assigns(inspector, it, &mut assigned));
-    let is_after_others = path.passed > 0
+    let is_after_others = !path.held.is_empty()
         || path.forks.iter().any(|fork| match fork.whole.expr.kind {
             ExprKind::Or(_) => false,
             ExprKind::Bind { .. } => !inspector.variables_read(&fork.whole.passed()).is_empty(),
             _ => true,
         });
     let (text, slip) = (inspector.text(span), assigned_twice(inspector, ending));
-    let guard = DeadGuard { span, text, is_after_others, slip };
-    known.suspects.insert(place, Suspect { guard, passed: path.passed, is_last });
+    let passed = path.held.len();
+    known.suspects.insert(place, DeadGuard { span, text, is_after_others, slip, passed, is_last });
     Some(())
 }
 

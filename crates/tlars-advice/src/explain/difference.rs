@@ -5,12 +5,14 @@ use tlars_model::{ExprKind, Primitive};
 use tlars_operators::Result;
 use tlars_reference::memory::Cx;
 use tlars_reference::names::{Argument, Term};
+use tlars_syntax::Diagnostic;
 use tlars_value::{Kind, Value};
 
+use super::Reason;
 use super::inspector::{Inspector, attempt, is_same};
 use super::reads::field;
 use super::written::{Written, shown, some_of, term_of};
-use super::{Reason, Slip};
+use crate::warnings::likely_slip::slip;
 
 /// Two values that are shorter can be compared at a glance.
 const GLANCE_CHARACTERS: usize = 30;
@@ -95,7 +97,7 @@ pub(super) fn other_relation(
     name: &str,
     a: Value,
     b: Value,
-) -> Option<Slip> {
+) -> Option<Diagnostic> {
     let is_subset = a.as_set().is_some() && attempt(cx, |cx| cx.is_subset(a, b)) == Some(true);
     let help = if written != Primitive::In && attempt(cx, |cx| cx.contains(b, a)) == Some(true) {
         format!("`{name}` is an element of that set: write `\\in`, not `{}`", written.name())
@@ -109,7 +111,7 @@ pub(super) fn other_relation(
     } else {
         return None;
     };
-    Some(Slip::new(help))
+    Some(slip(help))
 }
 
 /// The parts of a subscript, but an instance's variables keep their own names.

@@ -4,21 +4,21 @@ use itertools::Itertools;
 use tlars_model::{Binder, Expr, ExprKind, Pattern, Primitive};
 use tlars_reference::names::{Argument, Term};
 use tlars_reference::walk::Goal;
-use tlars_syntax::Span;
+use tlars_syntax::{Diagnostic, Span};
 
-use super::Slip;
 use super::probe::Role;
 use super::slips::SlipFinder;
 use super::written::{Form, operands, primed, primitive, term_of};
+use crate::warnings::likely_slip::slip;
 
 const AS_A_WHOLE: &str = "a variable gets its value as a whole, not part by part";
 
 impl<'m> SlipFinder<'_, 'm> {
-    pub(super) fn early_read(&mut self, formula: &Argument<'m>, role: Role) -> Option<Slip> {
+    pub(super) fn early_read(&mut self, formula: &Argument<'m>, role: Role) -> Option<Diagnostic> {
         let written = self.inspector.written(formula)?;
         let is_negated = matches!(written.form, Form::Primitive(Primitive::Not, _));
         if self.goal == Goal::Initial || role == Role::Conjunct && !is_negated {
-            return self.not_an_assignment(written.term).map(Slip::new);
+            return self.not_an_assignment(written.term).map(slip);
         }
         let place = term_of(formula)?.expr.span;
         let mut read = self.ending.open_variables(self.inspector.model, self.goal);
@@ -28,7 +28,7 @@ impl<'m> SlipFinder<'_, 'm> {
                 "conjuncts are taken in order: move `{}` before this one",
                 self.inspector.text(later)
             );
-            let slip = Slip::new(help).label(place, format!("this reads {name}'"));
+            let slip = slip(help).label(place, format!("this reads {name}'"));
             return Some(slip.label(later, format!("{name}' gets its value only here")));
         }
         let (action, tested) = match &written.form {
@@ -39,7 +39,7 @@ impl<'m> SlipFinder<'_, 'm> {
         };
         // `x' > 0` gives no value under `ENABLED` either.
         if matches!(tested.form, Form::Other | Form::Primitive(Primitive::NotEqual, _)) {
-            return self.not_an_assignment(tested.term).map(Slip::new);
+            return self.not_an_assignment(tested.term).map(slip);
         }
         let role = if is_negated { "under `~`" } else { "as a condition" };
         let help = format!(
@@ -47,7 +47,7 @@ impl<'m> SlipFinder<'_, 'm> {
              could be taken, write `ENABLED ({})`, and take it within the branch",
             self.inspector.text(action)
         );
-        Some(Slip::new(help).label(place, format!("this stands {role}")))
+        Some(slip(help).label(place, format!("this stands {role}")))
     }
 
     /// What to write in place of a conjunct that was meant to give a value.

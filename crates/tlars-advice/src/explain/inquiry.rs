@@ -8,7 +8,7 @@ use tlars_reference::binders::for_each_binding;
 use tlars_reference::memory::Cx;
 use tlars_reference::names::{Argument, Env};
 use tlars_reference::state::Step;
-use tlars_syntax::Span;
+use tlars_syntax::{Diagnostic, Span};
 
 use super::blocked::disabled;
 use super::difference::changes;
@@ -18,7 +18,7 @@ use super::written::{
     Decision, Form, Written, definition_of, is_action, operands, shortened, some_of, term_of,
     variable,
 };
-use super::{Explanation, Reason, Slip};
+use super::{Explanation, Reason};
 
 /// Of the parts that decide a formula together.
 const MOST_PARTS: usize = 4;
@@ -29,7 +29,7 @@ pub(super) struct Inquiry<'a, 'm> {
     pub(super) inspector: Inspector<'a, 'm>,
     /// What has been said of the variables of instances. Absent if nothing is to be.
     substitutions: Option<FxHashSet<String>>,
-    pub(super) slip: Option<Slip>,
+    pub(super) slip: Option<Diagnostic>,
     focus: Option<Span>,
     /// Whether the formula at hand is to blame alone.
     is_focused: bool,

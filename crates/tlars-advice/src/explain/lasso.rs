@@ -75,24 +75,20 @@ fn so_far<'m>(
     let parts = formula.children().iter().map(|part| so_far(cx, part, steps));
     let parts = parts.collect::<Result<Vec<_>>>()?;
     let each = |holds: &dyn Fn(usize) -> Option<bool>| (0..steps.len()).map(holds).collect();
-    let junction = |decisive: bool, values: &mut dyn Iterator<Item = Option<bool>>| {
-        let values: Vec<_> = values.collect();
-        let is_known = !values.contains(&None);
-        if values.contains(&Some(decisive)) {
-            Some(decisive)
-        } else {
-            is_known.then_some(!decisive)
-        }
-    };
+    let junction =
+        |decisive: bool, values: Vec<Option<bool>>| match values.contains(&Some(decisive)) {
+            true => Some(decisive),
+            false => (!values.contains(&None)).then_some(!decisive),
+        };
     let not = |value: Option<bool>| value.map(|holds| !holds);
     Ok(match (formula, &parts[..]) {
         (Formula::If(_), _) => each(&|at| parts[if parts[0][at]? { 1 } else { 2 }][at]),
         (&Formula::Apply(operator @ (P::And | P::Or), _), _) => {
-            each(&|at| junction(operator == P::Or, &mut parts.iter().map(|part| part[at])))
+            each(&|at| junction(operator == P::Or, parts.iter().map(|part| part[at]).collect()))
         }
         (Formula::Apply(P::Not, _), [inner]) => each(&|at| not(inner[at])),
         (Formula::Apply(P::Implies, _), [condition, result]) => {
-            each(&|at| junction(true, &mut [not(condition[at]), result[at]].into_iter()))
+            each(&|at| junction(true, vec![not(condition[at]), result[at]]))
         }
         (Formula::Apply(P::Equivalent, _), [left, right]) => {
             each(&|at| Some(left[at]? == right[at]?))

@@ -51,8 +51,6 @@ pub(super) struct Path<'m> {
     pub(super) held: im::Vector<(Term<'m>, Vec<Slot>)>,
     /// Where they are written, which for a definition is where it is used.
     pub(super) held_at: im::Vector<Span>,
-    /// How many those are.
-    pub(super) passed: usize,
     pub(super) forks: im::Vector<Fork<'m>>,
     /// Whether the next formula is all that there is to an alternative.
     is_alternative: bool,
@@ -135,7 +133,7 @@ impl<'a, 'm> Probe<'a, 'm> {
         let (model, written) = (cx.evaluator.model, Written::of(cx, &formula)?);
         let is_alternative = std::mem::take(&mut path.is_alternative);
         let may_assign = self.goal == Goal::Initial || is_action(model, &formula);
-        let is_outermost = is_alternative && path.passed == 0 && path.pending.is_empty();
+        let is_outermost = is_alternative && path.held.is_empty() && path.pending.is_empty();
         if is_outermost || is_alternative && may_assign {
             let named = |call: &Call<'m>| (&*model.spec[call.definition].name, call.clone());
             path.actions.extend(written.calls.iter().map(named));
@@ -213,7 +211,7 @@ impl<'a, 'm> Probe<'a, 'm> {
             if std::mem::replace(&mut has_held, true) && assigned.is_empty() {
                 return Ok(Flow::Next);
             }
-            let mut path = Path { passed: path.passed + 1, ..path.clone() };
+            let mut path = path.clone();
             path.held.push_back((term.clone(), assigned));
             path.held_at.extend(term_of(&formula).map(|it| it.expr.span));
             self.follow(cx, path, step)

@@ -1,6 +1,6 @@
 //! An explanation as lines of text, with further lines under them.
 
-use tlars_syntax::{Diagnostic, Label, Span};
+use tlars_syntax::{Diagnostic, Span};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Reason {
@@ -44,34 +44,6 @@ pub struct Explanation {
     pub reasons: Vec<Reason>,
     /// The smallest part that is false.
     pub focus: Option<Span>,
-    pub slip: Option<Slip>,
-}
-
-/// What the writer probably got wrong.
-#[derive(Debug, Clone)]
-pub struct Slip {
-    /// Places, each with what is there. The first is the main one.
-    pub labels: Vec<(Span, String)>,
-    pub help: String,
-}
-
-impl Slip {
-    pub(super) fn new(help: impl Into<String>) -> Self {
-        Self { labels: Vec::new(), help: help.into() }
-    }
-
-    #[must_use]
-    pub(super) fn label(mut self, span: Span, text: impl Into<String>) -> Self {
-        self.labels.push((span, text.into()));
-        self
-    }
-
-    /// Gives a diagnostic this advice, and these places if there are any.
-    pub fn add_to(self, diagnostic: &mut Diagnostic) {
-        diagnostic.help = Some(self.help);
-        if !self.labels.is_empty() {
-            let label = |(span, text)| Label { span, text: Some(text) };
-            diagnostic.labels = self.labels.into_iter().map(label).collect();
-        }
-    }
+    /// What the writer probably got wrong: see [`likely_slip`](crate::warnings::likely_slip).
+    pub slip: Option<Diagnostic>,
 }

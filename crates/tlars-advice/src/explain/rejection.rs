@@ -32,7 +32,7 @@ pub(super) fn rejection<'m>(
     entries: &[LogEntry<'m>],
     endings: Vec<Ending<'m>>,
 ) -> Option<Rejection> {
-    let furthest = endings.iter().max_by_key(|it| it.path.passed)?.step.clone();
+    let furthest = endings.iter().max_by_key(|it| it.path.held.len())?.step.clone();
     // A model may also look back or ahead. The next entry is at first the first.
     let next = entries.iter().min_by_key(|entry| {
         match inspector.value_of(entry.index, &Env::default()).and_then(Value::as_int) {
@@ -48,7 +48,7 @@ pub(super) fn rejection<'m>(
         endings.into_iter().partition(|ending| depends_on_log_alone(inspector, ending, entries));
     let (heading, closest) = match meant.is_empty() {
         true => {
-            let closest = for_others.into_iter().max_set_by_key(|it| it.path.passed);
+            let closest = for_others.into_iter().max_set_by_key(|it| it.path.held.len());
             ("the entry meets no action's conditions on the log; these came closest", closest)
         }
         false => ("the state does not allow the actions that are meant for it", meant),

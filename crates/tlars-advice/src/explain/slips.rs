@@ -7,13 +7,14 @@ use tlars_reference::names::{Argument, Term};
 use tlars_reference::primitives::is_unchanged;
 use tlars_reference::state::Slot;
 use tlars_reference::walk::Goal;
+use tlars_syntax::Diagnostic;
 use tlars_value::Kind;
 
-use super::Slip;
 use super::difference::written_components;
 use super::inspector::{Answer, Inspector, attempt};
 use super::probe::{End, Ending, Fork, Role};
 use super::written::{Form, is_action, may_assign, operands, primed, primitive, term_of, variable};
+use crate::warnings::likely_slip::slip;
 
 /// Looks at one way through an action, or through the initial predicate.
 pub(super) struct SlipFinder<'a, 'm> {
@@ -27,7 +28,7 @@ impl<'m> SlipFinder<'_, 'm> {
         may_assign(self.inspector.model, self.goal, formula, name)
     }
 
-    pub(super) fn cause_of_error(&mut self) -> Option<Slip> {
+    pub(super) fn cause_of_error(&mut self) -> Option<Diagnostic> {
         match &self.ending.end {
             End::Failed(formula, role, error) if error.kind() == ErrorKind::Unassigned => {
                 self.early_read(formula, *role)
@@ -39,7 +40,7 @@ impl<'m> SlipFinder<'_, 'm> {
         }
     }
 
-    fn assigned_twice(&mut self) -> Option<Slip> {
+    fn assigned_twice(&mut self) -> Option<Diagnostic> {
         let Ending { end, path, step } = self.ending;
         let End::Blocked(conjunct) = end else { return None };
         let written = self.inspector.written(conjunct)?;
@@ -87,13 +88,13 @@ impl<'m> SlipFinder<'_, 'm> {
             _ => return None,
         };
         let help = format!("the action says in two ways what becomes of {variable}: {remedy}");
-        let slip = Slip::new(help)
-            .label(written.span(), format!("this contradicts the value of {variable}'"));
+        let slip =
+            slip(help).label(written.span(), format!("this contradicts the value of {variable}'"));
         Some(slip.label(earlier.expr.span, format!("{variable}' gets its value here")))
     }
 
     /// The last fork at which another way would have given the variable a value.
-    pub(super) fn lacking_branch(&mut self, missing_primes: &[MissingPrime]) -> Option<Slip> {
+    pub(super) fn lacking_branch(&mut self, missing_primes: &[MissingPrime]) -> Option<Diagnostic> {
         let path = &self.ending.path;
         let name = *self.ending.open_variables(self.inspector.model, self.goal).first()?;
         let is_to_blame = |Fork { whole, taken }: &&Fork<'m>| {
@@ -112,7 +113,7 @@ impl<'m> SlipFinder<'_, 'm> {
         if let Some((term, _)) = path.held.iter().find(swallows) {
             let help = "IF, CASE and CHOOSE reach as far to the right as they can: put parentheses around this one, or write the conjuncts as a list of bullets";
             let label = format!("what is said of {name} has become part of this value");
-            return Some(Slip::new(help).label(operands(term.expr)[1].span, label));
+            return Some(slip(help).label(operands(term.expr)[1].span, label));
         }
         let unprimed = missing_primes.iter().find_map(|it| self.missing_prime(it));
         let Some(Fork { whole, taken }) = path.forks.iter().rev().find(is_to_blame) else {
@@ -122,7 +123,7 @@ impl<'m> SlipFinder<'_, 'm> {
             let help = "`A => B` is TRUE whenever A is FALSE, so it does not guard B: to take the \
                         step only when A holds, write `A /\\ B`, or else use IF with an ELSE";
             let label = format!("this is FALSE, so `=>` holds and {name} gets no value");
-            return Some(Slip::new(help).label(operands(whole.expr).first()?.span, label));
+            return Some(slip(help).label(operands(whole.expr).first()?.span, label));
         };
         let remedy = match self.goal {
             Goal::Initial => format!("add `/\\ {name} = ...`"),
@@ -137,19 +138,17 @@ impl<'m> SlipFinder<'_, 'm> {
             return unprimed;
         }
         let lack =
-            |slip: Slip| slip.label(branch.span(), format!("this branch gives {name} no value"));
+            |it: Diagnostic| it.label(branch.span(), format!("this branch gives {name} no value"));
         if let Some(tail) = self.swallowed_by_else(whole, name) {
             let help = format!(
                 "an ELSE reaches as far to the right as it can: if `{}` is meant for both \
                  branches, put parentheses around the IF; or else, {remedy}",
                 self.inspector.text(tail.span)
             );
-            return Some(
-                lack(Slip::new(help)).label(tail.span, "this has become part of the ELSE"),
-            );
+            return Some(lack(slip(help)).label(tail.span, "this has become part of the ELSE"));
         }
         let general =
-            || Slip::new(format!("every branch must say what becomes of every variable; {remedy}"));
+            || slip(format!("every branch must say what becomes of every variable; {remedy}"));
         Some(lack(unprimed.unwrap_or_else(general)))
     }
 
@@ -164,19 +163,19 @@ impl<'m> SlipFinder<'_, 'm> {
     }
 
     /// The hint for one that lies on this way.
-    fn missing_prime(&self, missing: &MissingPrime) -> Option<Slip> {
+    fn missing_prime(&self, missing: &MissingPrime) -> Option<Diagnostic> {
         let (test, _) = self.ending.path.held.iter().find(|it| it.0.expr.span == missing.span)?;
         let (relation, sides) = (primitive(test.expr)?, operands(test.expr));
         let (name, relation) = (self.variable(sides.first()?)?, relation.name());
         let [test, value] = [missing.span, sides.get(1)?.span].map(|it| self.inspector.text(it));
-        Some(Slip::new(format!(
+        Some(slip(format!(
             "`{test}` only tests the old value: to give a new one, write `{name}' {relation} {value}` \
              with a prime; to keep the old value, add `/\\ UNCHANGED {name}`"
         )))
     }
 
     /// A guard that is true as a formula, but fails when each disjunct is taken as a step.
-    fn both_sides(&mut self, guard: &Argument<'m>) -> Option<Slip> {
+    fn both_sides(&mut self, guard: &Argument<'m>) -> Option<Diagnostic> {
         if is_action(self.inspector.model, guard)
             || self.inspector.answer_to(guard)? == Answer::Error
         {
@@ -185,11 +184,11 @@ impl<'m> SlipFinder<'_, 'm> {
         let written = self.inspector.written(guard)?;
         let help = "in an action, both sides of `\\/` are tried, and every value of `\\E`, even once \
                     one is TRUE; to stop at the first, write `IF A THEN TRUE ELSE B`, or `(...) = TRUE`";
-        Some(Slip::new(help).label(written.span(), "every way through this is tried"))
+        Some(slip(help).label(written.span(), "every way through this is tried"))
     }
 
     /// `x' = [a : 1]`
-    fn record_set(&mut self, conjunct: &Argument<'m>) -> Option<Slip> {
+    fn record_set(&mut self, conjunct: &Argument<'m>) -> Option<Diagnostic> {
         let Term { expr, env } = self.inspector.written(conjunct)?.term;
         let ExprKind::RecordSet(fields) = &operands(expr).get(1)?.kind else { return None };
         let is_no_set = |field: &&'m (_, Expr)| {
@@ -197,7 +196,7 @@ impl<'m> SlipFinder<'_, 'm> {
         };
         let (name, value) = fields.iter().find(is_no_set)?;
         let (name, value) = (&self.inspector.model.spec[*name], self.inspector.text(value.span));
-        Some(Slip::new(format!(
+        Some(slip(format!(
             "`[{name} : S]` is a set of records; one record is written `[{name} |-> {value}]`"
         )))
     }
@@ -228,7 +227,7 @@ impl<'m> SlipFinder<'_, 'm> {
 pub(super) fn assigned_twice<'m>(
     inspector: &mut Inspector<'_, 'm>,
     ending: &Ending<'m>,
-) -> Option<Slip> {
+) -> Option<Diagnostic> {
     SlipFinder { inspector: inspector.at(&ending.step), goal: Goal::Successors, ending }
         .assigned_twice()
 }

@@ -3,12 +3,12 @@
 use itertools::Itertools;
 use tlars_model::{Expr, ExprKind, Primitive};
 use tlars_reference::state::Slot;
-use tlars_value::Value;
 
 use super::Reason;
 use super::inspector::Inspector;
 use super::probe::{End, Ending};
 use super::written::{operands, primitive, shown, some_of, variable};
+use crate::Processes;
 
 /// What an action of an algorithm says of its process.
 pub(super) enum Whereabouts {
@@ -24,14 +24,14 @@ pub(super) enum Whereabouts {
 pub(super) fn whereabouts<'m>(
     inspector: &mut Inspector<'_, 'm>,
     ending: &Ending<'m>,
-    name: &dyn Fn(Value) -> String,
+    processes: &Processes,
 ) -> Whereabouts {
     let Ending { end, path, .. } = ending;
     if let Some((term, _)) = path.held.front()
         && let Some((process, label)) = label_test(inspector, term.expr)
     {
         let id = process.and_then(|id| inspector.value_of(id, &term.env));
-        let process = id.map_or("the algorithm".to_owned(), name);
+        let process = id.map_or("the algorithm".to_owned(), |id| processes.name(id));
         return Whereabouts::At { process, label: label.to_owned() };
     }
     let is_label_test = matches!(end, End::Blocked(guard)
@@ -44,16 +44,13 @@ pub(super) fn whereabouts<'m>(
 }
 
 /// The processes that are done.
-pub(super) fn finished<'m>(
-    inspector: &Inspector<'_, 'm>,
-    name: &dyn Fn(Value) -> String,
-) -> Option<Reason> {
+pub(super) fn finished(inspector: &Inspector, processes: &Processes) -> Option<Reason> {
     let &variable =
         inspector.model.variables.iter().find(|&&it| &*inspector.model.spec[it].name == "pc")?;
     let counters =
         inspector.step.current.values().get(&Slot { instance: None, variable })?.as_function()?;
     let done = counters.points().filter(|it| it.1.as_str() == Some("Done"));
-    let names = done.map(|(id, _)| name(id)).collect_vec();
+    let names = done.map(|(id, _)| processes.name(id)).collect_vec();
     let verb = if names.len() == 1 { "has" } else { "have" };
     (!names.is_empty()).then(|| Reason::new(format!("{} {verb} finished", some_of(&names, 6))))
 }

@@ -59,11 +59,11 @@ fn warning(tally: &Tally, guard: Option<DeadGuard>) -> Diagnostic {
     let warning = Diagnostic::warning(WarningCode::DeadAction, message).help(
         "no reachable state meets its conditions; look for a slip in them, or in the constants",
     );
-    let Some(DeadGuard { span, text, is_after_others, slip }) = guard else {
+    let Some(DeadGuard { span, text, is_after_others, slip, .. }) = guard else {
         return warning.at(tally.actions[0].span);
     };
     let when = if is_after_others { " once the conditions before it hold" } else { "" };
     let mut warning = warning.label(span, format!("`{text}` never holds{when}"));
-    slip.into_iter().for_each(|slip| slip.add_to(&mut warning));
+    slip.into_iter().for_each(|slip| super::likely_slip::advise(&mut warning, slip));
     warning
 }

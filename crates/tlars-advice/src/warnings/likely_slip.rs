@@ -14,10 +14,14 @@
 
 use tlars_syntax::{Diagnostic, WarningCode};
 
-use crate::explain::Slip;
+pub(crate) fn slip(help: impl Into<String>) -> Diagnostic {
+    Diagnostic::warning(WarningCode::LikelySlip, "this looks like a slip").help(help)
+}
 
-pub fn warning(slip: Slip) -> Diagnostic {
-    let mut warning = Diagnostic::warning(WarningCode::LikelySlip, "this looks like a slip");
-    slip.add_to(&mut warning);
-    warning
+/// Gives a diagnostic the slip's advice, and its places if it has any.
+pub fn advise(diagnostic: &mut Diagnostic, slip: Diagnostic) {
+    diagnostic.help = slip.help;
+    if !slip.labels.is_empty() {
+        diagnostic.labels = slip.labels;
+    }
 }

@@ -71,11 +71,7 @@ pub fn report(report: &Report) -> impl Serialize {
             "omits_initial_states": it.omits_initial_states,
             "obstacle": &it.obstacle,
         })),
-        "cluster": report.traffic.map(|it| json!({
-            "processes": it.processes,
-            "bytes_sent": it.bytes,
-            "bytes_per_state": it.bytes_per_state,
-        })),
+        "cluster": report.traffic,
         "finding": findings.first().map(|it| finding(it, sources)),
         "trace": report.trace().map(|it| trace(it, sources)),
         "further_findings": findings.iter().skip(1).map(with_trace).collect_vec(),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tlars_advice::Processes;
 use tlars_advice::explain::{Answer, Explainer, Explanation};
-use tlars_advice::warnings::missing_prime;
+use tlars_advice::warnings::{likely_slip, missing_prime};
 use tlars_check::Step;
 use tlars_eval::{Cause, CompileError, Error, Settings, Stage};
 use tlars_model::Model;
@@ -82,11 +82,10 @@ impl FindingBuilder<'_> {
             [0, trace.len() - 1].map(|index| self.program.values(&trace[index].state));
         let mut processes = Processes::new(self.model, self.program);
         processes.start_at(&first);
-        let name = |id| format!("process {}", processes.name(id));
         let at = Moment { state: &last, level: trace.len() as u64, next: None };
         let way = &trace[..trace.len() - 1];
         let earlier = self.values(&way[..way.len().min(EARLIER_STATES)]);
-        let standstill = self.explainer().deadlock(&earlier, at, &name);
+        let standstill = self.explainer().deadlock(&earlier, at, &processes);
         let mut error = Diagnostic::error("no action is enabled in the last state");
         if standstill.looks_finished
             && self.program.actions().iter().all(|it| missing_prime::suspected(it).is_none())
@@ -103,8 +102,10 @@ impl FindingBuilder<'_> {
     /// The slip's advice takes the place of the error's general one.
     fn with_hint(&self, finding: Finding, error: &Error, why: Explanation) -> Finding {
         let diagnostics = why.slip.map_or(finding.diagnostics, |slip| {
-            let error = error.clone().help(slip.help).diagnostic(self.sources);
-            vec![slip.labels.into_iter().fold(error, |error, (span, text)| error.label(span, text))]
+            let error = slip.help.into_iter().fold(error.clone(), Error::help);
+            let mut error = error.diagnostic(self.sources);
+            error.labels.extend(slip.labels);
+            vec![error]
         });
         Finding { diagnostics, explanation: why.reasons, ..finding }
     }
@@ -115,9 +116,7 @@ fn explained(mut finding: Finding, Explanation { reasons, focus, slip }: Explana
         if let (Some(label), Some(span)) = (error.labels.first_mut(), focus) {
             label.span = span;
         }
-        if let Some(slip) = slip {
-            slip.add_to(error);
-        }
+        slip.into_iter().for_each(|slip| likely_slip::advise(error, slip));
     }
     Finding { explanation: reasons, ..finding }
 }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 use typed_json::json;
 
-use crate::report::{Finding, Kind, Report, Requirement, RequirementKind, Verdict};
+use crate::report::{Finding, Kind, Report, RequirementKind, Verdict};
 
 #[derive(Clone, Copy, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -24,8 +24,8 @@ pub(super) fn of(report: &Report) -> impl Serialize {
     let check =
         |kind: String, name, outcome| json!({ "kind": kind, "name": name, "outcome": outcome });
     let requirements = overview.requirements.iter();
-    let checks =
-        requirements.map(|it| check(it.kind.to_string(), Some(&it.name), standing(it, report)));
+    let checks = requirements
+        .map(|(kind, name)| check(kind.to_string(), Some(name), standing(*kind, name, report)));
     let deadlock = (overview.checks_deadlock && has_states).then(|| {
         check("no deadlock".to_owned(), None, unless_found(report, |it| it.kind == Kind::Deadlock))
     });
@@ -39,7 +39,7 @@ pub(super) fn of(report: &Report) -> impl Serialize {
     })
 }
 
-fn standing(Requirement { kind, name }: &Requirement, report: &Report) -> Standing {
+fn standing(kind: RequirementKind, name: &str, report: &Report) -> Standing {
     let fails = |finding: &Finding| {
         // An assertion bears the name of the formula that was being evaluated.
         let is_verdict = finding.kind.is_violation() && finding.kind != Kind::Assertion;
@@ -49,7 +49,7 @@ fn standing(Requirement { kind, name }: &Requirement, report: &Report) -> Standi
     match kind {
         RequirementKind::Assumption => Standing::Met,
         RequirementKind::Possibility => {
-            if report.witnesses.iter().any(|witness| *witness.name == **name) {
+            if report.witnesses.iter().any(|witness| *witness.name == *name) {
                 Standing::Possible
             } else if report.findings.iter().any(|it| is_impossible(it) && fails(it)) {
                 Standing::Impossible

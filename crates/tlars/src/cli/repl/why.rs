@@ -1,7 +1,6 @@
 //! `:why`
 
 use tlars_advice::explain::Explanation;
-use tlars_advice::warnings::likely_slip;
 use tlars_check::Code;
 use tlars_reference::Moment;
 use tlars_run::run::FindingBuilder;
@@ -44,8 +43,6 @@ pub(super) fn answer(
         console::say("There is no explanation to give.");
     }
     console::out(|text| text.reasons(&reasons, session.sources()));
-    if let Some(slip) = slip {
-        console::warn(&likely_slip::warning(slip), session.sources(), &session.allowed);
-    }
+    slip.iter().for_each(|slip| console::warn(slip, session.sources(), &session.allowed));
     Ok(())
 }

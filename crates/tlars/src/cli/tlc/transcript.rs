@@ -328,7 +328,7 @@ impl Transcript {
 /// A simulation has no end but the one that it is given, and scripts give it `stopAfter`. But a
 /// question that only the end of a run can answer must not seem to have been answered.
 fn is_time_up(report: &Report) -> bool {
-    let mut kinds = report.overview.requirements.iter().map(|it| it.kind);
+    let mut kinds = report.overview.requirements.iter().map(|it| it.0);
     matches!(report.tally, Some(Tally::Simulation { .. }))
         && matches!(report.cut, Some(Cut::Incomplete(Incomplete::MaxTime)))
         && !report.is_abandoned
