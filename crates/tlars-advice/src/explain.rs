@@ -34,7 +34,7 @@ use tlars_reference::names::{Argument, Term};
 use tlars_reference::state::Step;
 use tlars_reference::walk::Goal;
 use tlars_reference::{Check, Interpreter, Limits, Moment};
-use tlars_syntax::{Diagnostic, Sources};
+use tlars_syntax::Sources;
 use tlars_value::{Store, Value};
 
 use self::blocked::blocked;
@@ -63,14 +63,6 @@ pub struct Explainer<'m> {
     sources: &'m Sources,
     /// Beside what the interpreter still has.
     spare_fuel: u64,
-}
-
-/// Why no step can be taken.
-#[derive(Debug, Default)]
-pub struct Standstill {
-    pub explanation: Explanation,
-    /// Whether there is evidence that every action has done all that it had to do.
-    pub looks_finished: bool,
 }
 
 impl<'m> Explainer<'m> {
@@ -110,26 +102,27 @@ impl<'m> Explainer<'m> {
     }
 
     /// What stops each action, after a behavior that has passed through the `earlier` states.
+    /// Without any, it is never taken to have finished.
     pub fn deadlock(
         &mut self,
         earlier: &[Vec<Value>],
         at: Moment,
         processes: &Processes,
-    ) -> Standstill {
+    ) -> Explanation {
         // Beginning a step may free the values that the endings hold.
         let earlier = self.steps(earlier);
         let (step, endings, is_whole) = self.probe_at(Goal::Successors, None, at, &[]);
         if !endings.iter().all(Ending::is_blocked) {
-            return Standstill::default();
+            return Explanation::default();
         }
         let inspector = &mut self.inspector(&step);
         let mut explanation = blocked(inspector, &endings, Some(processes));
-        let looks_finished = is_whole
-            && explanation.slip.is_none()
-            && finished::looks_finished(inspector, &endings, &earlier);
+        if is_whole && explanation.slip.is_none() {
+            explanation.slip = finished::hint(inspector, &endings, &earlier);
+        }
         let rest = || Reason::new("the other actions would take too long to explain");
         explanation.reasons.extend((!is_whole).then(rest));
-        Standstill { explanation, looks_finished }
+        explanation
     }
 
     /// Why no action matches the log's next entry. There is none if a step can be taken.
@@ -160,35 +153,20 @@ impl<'m> Explainer<'m> {
     }
 
     /// The slip behind an error in taking a step from `at`, or else in the initial predicate. Of an
-    /// assertion, also why its condition is false.
-    pub fn error(&mut self, at: Option<Moment>) -> Option<Explanation> {
-        let (goal, ending) = self.last_ending(at)?;
-        let End::Failed(formula, _, error) = &ending.end else { return None };
-        let mut inquiry = Inquiry::new(self.inspector(&ending.step));
-        let reasons = match error.kind() {
-            ErrorKind::Assertion => inquiry.explain(formula, Answer::Error, None).reasons,
+    /// assertion, also why its condition is false. `missing` is given if a variable gets no value.
+    pub fn error(&mut self, at: Option<Moment>, missing: Option<&[MissingPrime]>) -> Explanation {
+        let goal = if at.is_some() { Goal::Successors } else { Goal::Initial };
+        let (_, endings, _) = self.probe_at(goal, None, at.unwrap_or_default(), &[]);
+        let Some(ending) = endings.last() else { return Explanation::default() };
+        let mut finder = SlipFinder { inspector: self.inspector(&ending.step), goal, ending };
+        let slip = finder.slip(missing);
+        let reasons = match &ending.end {
+            End::Failed(formula, _, error) if error.kind() == ErrorKind::Assertion => {
+                Inquiry::new(finder.inspector).explain(formula, Answer::Error, None).reasons
+            }
             _ => Vec::new(),
         };
-        let slip =
-            SlipFinder { inspector: inquiry.inspector, goal, ending: &ending }.cause_of_error();
-        Some(Explanation { reasons, focus: None, slip })
-    }
-
-    /// The slip behind a variable that is left without a value.
-    pub fn unassigned(
-        &mut self,
-        at: Option<Moment>,
-        missing: &[MissingPrime],
-    ) -> Option<Diagnostic> {
-        let (goal, ending) =
-            &self.last_ending(at).filter(|it| matches!(it.1.end, End::Incomplete))?;
-        SlipFinder { inspector: self.inspector(&ending.step), goal: *goal, ending }
-            .lacking_branch(missing)
-    }
-
-    fn last_ending(&mut self, at: Option<Moment>) -> Option<(Goal, Ending<'m>)> {
-        let goal = if at.is_some() { Goal::Successors } else { Goal::Initial };
-        Some((goal, self.probe_at(goal, None, at.unwrap_or_default(), &[]).1.pop()?))
+        Explanation { reasons, focus: None, slip }
     }
 
     fn first_with(

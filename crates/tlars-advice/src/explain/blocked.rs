@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 use tlars_reference::names::Argument;
 use tlars_reference::walk::Goal;
 
@@ -48,9 +49,11 @@ pub(super) fn blocked<'m>(
     processes: Option<&Processes>,
 ) -> Explanation {
     let processes = processes.filter(|_| inspector.model.algorithm.is_some());
+    let lists = lists_of_actions(endings);
     let mut instances: IndexMap<_, Vec<&Ending<'m>>> = IndexMap::new();
     for ending in endings {
-        let action = (ending.path.actions.last().map(|it| it.0), action_name(inspector, ending));
+        let definition = ending.path.actions.last().map(|it| it.0).filter(|it| !lists.contains(it));
+        let action = (definition, action_name(inspector, ending));
         instances.entry(action).or_default().push(ending);
     }
     let (mut reasons, mut groups) = (Vec::new(), IndexMap::new());
@@ -65,9 +68,9 @@ pub(super) fn blocked<'m>(
         let furthest =
             own.into_iter().filter(|it| it.is_blocked()).max_set_by_key(|it| it.path.held.len());
         for ending in furthest {
-            let (name, label) = match processes
-                .map(|it| whereabouts(&mut inspector.at(&ending.step), ending, it))
-            {
+            let place =
+                processes.map(|it| whereabouts(&mut inspector.at(&ending.step), ending, it));
+            let (name, label) = match place {
                 Some(Whereabouts::Elsewhere) => continue,
                 Some(Whereabouts::At { process, label }) => (process, Some(label)),
                 Some(Whereabouts::Unknown) | None => (name.clone(), None),
@@ -81,13 +84,19 @@ pub(super) fn blocked<'m>(
     if !enabled.is_empty() {
         reasons.insert(0, Reason::new(format!("{} can be taken", some_of(&enabled, 8))));
     }
-    let mut counts = IndexMap::new();
+    let (mut counts, mut excess) = (IndexMap::new(), Vec::new());
     groups.retain(|&(definition, _), _| {
-        *counts.entry(definition).and_modify(|count| *count += 1).or_insert(1)
-            <= most_guards(definition)
+        let count = *counts.entry(definition).and_modify(|count| *count += 1).or_insert(1);
+        let left_out = definition.filter(|_| count > MOST_GUARDS_OF_AN_ACTION);
+        excess.extend(left_out.map(str::to_owned));
+        left_out.is_none()
     });
     groups.sort_by_key(|(definition, _), _| counts.get_index_of(definition));
-    let rest = left_out(&counts);
+    let rest = (!excess.is_empty()).then(|| {
+        let (count, names) = (excess.len(), excess.into_iter().unique().collect_vec());
+        let noun = if count == 1 { "guard" } else { "guards" };
+        Reason::new(format!("and {count} more {noun} of {}", some_of(&names, MOST_NAMES)))
+    });
     let slip = groups.values().find_map(|group| assigned_twice(inspector, group.endings[0]));
     reasons.extend(lines(inspector, groups.into_values().collect()).into_iter().chain(rest));
     reasons.extend(processes.and_then(|it| finished(inspector, it)));
@@ -163,21 +172,12 @@ fn line<'m>(
     Some(Line { subject, statement, reads })
 }
 
-/// The disjuncts of `Next` are actions in their own right.
-fn most_guards(definition: Option<&str>) -> usize {
-    if definition.is_none_or(|name| name == "Next") { usize::MAX } else { MOST_GUARDS_OF_AN_ACTION }
-}
-
-/// `counts` has the number of false guards of each definition.
-fn left_out(counts: &IndexMap<Option<&str>, usize>) -> Option<Reason> {
-    let excess = counts.iter().filter_map(|(&definition, count)| {
-        Some((definition?.to_owned(), count.saturating_sub(most_guards(definition))))
-    });
-    let (names, counts): (Vec<_>, Vec<_>) = excess.filter(|it| it.1 > 0).unzip();
-    let count: usize = counts.iter().sum();
-    let noun = if count == 1 { "guard" } else { "guards" };
-    (count > 0)
-        .then(|| Reason::new(format!("and {count} more {noun} of {}", some_of(&names, MOST_NAMES))))
+/// The whole relation, and the definitions without parameters that hold other actions. Their
+/// disjuncts are actions in their own right.
+fn lists_of_actions<'m>(endings: &[Ending<'m>]) -> FxHashSet<&'m str> {
+    let paths = endings.iter().map(|it| &it.path.actions);
+    let outer = paths.flat_map(|path| path.iter().take(path.len().max(2) - 1));
+    outer.filter(|(_, call)| call.operands().is_empty()).map(|it| it.0).collect()
 }
 
 /// Lines with one key become the first of them, with all their subjects.

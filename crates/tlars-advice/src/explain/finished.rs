@@ -7,28 +7,33 @@ use tlars_operators::Flow;
 use tlars_reference::names::Argument;
 use tlars_reference::state::Step;
 use tlars_reference::walk::Goal;
+use tlars_syntax::Diagnostic;
 
 use super::inspector::{Answer, Inspector, attempt};
 use super::one_way;
 use super::probe::{End, Ending};
 use super::written::is_action;
+use crate::warnings::likely_slip::slip;
 
 /// An algorithm that has finished can always stutter, so it is never so of one.
-pub(super) fn looks_finished<'m>(
+pub(super) fn hint<'m>(
     inspector: &mut Inspector<'_, 'm>,
     endings: &[Ending<'m>],
     earlier: &[Step<'m>],
-) -> bool {
+) -> Option<Diagnostic> {
     if inspector.model.algorithm.is_some() || earlier.is_empty() {
-        return false;
+        return None;
     }
     let one_way = one_way::variables(inspector.model);
-    endings.iter().all(|ending| {
+    let is_used_up = |ending| {
         false_guards(inspector, ending).iter().any(|guard| {
             inspector.variables_read(guard).is_subset(&one_way)
                 && has_held(inspector, guard, ending, earlier)
         })
-    })
+    };
+    let help = "the behavior looks finished; if the system is meant to stop there, pass \
+                --no-deadlock or put `CHECK_DEADLOCK FALSE` in the .cfg";
+    endings.iter().all(is_used_up).then(|| slip(help))
 }
 
 /// The one that has stopped the action, and those that would have.

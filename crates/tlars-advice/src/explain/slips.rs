@@ -28,12 +28,13 @@ impl<'m> SlipFinder<'_, 'm> {
         may_assign(self.inspector.model, self.goal, formula, name)
     }
 
-    pub(super) fn cause_of_error(&mut self) -> Option<Diagnostic> {
-        match &self.ending.end {
-            End::Failed(formula, role, error) if error.kind() == ErrorKind::Unassigned => {
+    pub(super) fn slip(&mut self, missing: Option<&[MissingPrime]>) -> Option<Diagnostic> {
+        match (&self.ending.end, missing) {
+            (End::Incomplete, Some(missing)) => self.lacking_branch(missing),
+            (End::Failed(formula, role, error), None) if error.kind() == ErrorKind::Unassigned => {
                 self.early_read(formula, *role)
             }
-            End::Failed(formula, Role::Conjunct, _) => {
+            (End::Failed(formula, Role::Conjunct, _), None) => {
                 self.both_sides(formula).or_else(|| self.record_set(formula))
             }
             _ => None,
@@ -94,7 +95,7 @@ impl<'m> SlipFinder<'_, 'm> {
     }
 
     /// The last fork at which another way would have given the variable a value.
-    pub(super) fn lacking_branch(&mut self, missing_primes: &[MissingPrime]) -> Option<Diagnostic> {
+    fn lacking_branch(&mut self, missing_primes: &[MissingPrime]) -> Option<Diagnostic> {
         let path = &self.ending.path;
         let name = *self.ending.open_variables(self.inspector.model, self.goal).first()?;
         let is_to_blame = |Fork { whole, taken }: &&Fork<'m>| {

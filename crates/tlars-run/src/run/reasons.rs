@@ -63,14 +63,13 @@ impl FindingBuilder<'_> {
                 return self.with_hint(finding, error, why);
             }
             (Cause::Evaluation { stage: Stage::Action(_) | Stage::Initial, error }, ..) => {
-                let why = self.explainer().error(last).unwrap_or_default();
+                let why = self.explainer().error(last, None);
                 return self.with_hint(finding, error, why);
             }
             (Cause::Unassigned { .. }, ..) => {
                 let actions = self.program.actions().iter();
                 let missing: Vec<_> = actions.filter_map(|it| it.missing_prime).collect();
-                let slip = self.explainer().unassigned(last, &missing);
-                return explained(finding, Explanation { slip, ..Explanation::default() });
+                return explained(finding, self.explainer().error(last, Some(&missing)));
             }
             _ => return finding,
         };
@@ -83,20 +82,15 @@ impl FindingBuilder<'_> {
         let mut processes = Processes::new(self.model, self.program);
         processes.start_at(&first);
         let at = Moment { state: &last, level: trace.len() as u64, next: None };
-        let way = &trace[..trace.len() - 1];
-        let earlier = self.values(&way[..way.len().min(EARLIER_STATES)]);
-        let standstill = self.explainer().deadlock(&earlier, at, &processes);
-        let mut error = Diagnostic::error("no action is enabled in the last state");
-        if standstill.looks_finished
-            && self.program.actions().iter().all(|it| missing_prime::suspected(it).is_none())
-        {
-            error = error.help(
-                "the behavior looks finished; if the system is meant to stop there, pass \
-                 --no-deadlock or put `CHECK_DEADLOCK FALSE` in the .cfg",
-            );
-        }
+        // An action that lacks a prime has never had its turn, so the behavior has not finished.
+        let has_slip =
+            self.program.actions().iter().any(|it| missing_prime::suspected(it).is_some());
+        let earlier = if has_slip { 0 } else { EARLIER_STATES.min(trace.len() - 1) };
+        let earlier = self.values(&trace[..earlier]);
+        let why = self.explainer().deadlock(&earlier, at, &processes);
+        let error = Diagnostic::error("no action is enabled in the last state");
         let finding = Finding::new(Kind::Deadlock, exit::DEADLOCK, "Deadlock reached.").with(error);
-        Finding { trace: self.traces.trace(trace), ..explained(finding, standstill.explanation) }
+        Finding { trace: self.traces.trace(trace), ..explained(finding, why) }
     }
 
     /// The slip's advice takes the place of the error's general one.

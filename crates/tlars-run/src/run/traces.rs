@@ -20,8 +20,6 @@ pub struct TraceBuilder<'a> {
     model: &'a Model,
     program: &'a Program,
     sources: &'a Sources,
-    /// Where each definition is and its module, in order. Spans do not know their modules.
-    definitions: Vec<(Span, Arc<str>)>,
     variables: Vec<Arc<str>>,
     processes: Processes<'a>,
     /// A long trace repeats few actions and values, so its states share them.
@@ -33,17 +31,10 @@ pub struct TraceBuilder<'a> {
 
 impl<'a> TraceBuilder<'a> {
     pub fn new(model: &'a Model, program: &'a Program, sources: &'a Sources) -> Self {
-        let spec = &model.spec;
-        let modules: Vec<Arc<str>> = spec.modules.iter().map(|it| (*it.name).into()).collect();
-        let mut definitions: Vec<_> = (spec.definitions.iter())
-            .map(|definition| (definition.span, modules[definition.module.0 as usize].clone()))
-            .collect();
-        definitions.sort_by_key(|definition| definition.0);
         Self {
             model,
             program,
             sources,
-            definitions,
             variables: program.variables().iter().map(|name| (**name).into()).collect(),
             processes: Processes::new(model, program),
             actions: HashMap::new(),
@@ -167,17 +158,17 @@ impl<'a> TraceBuilder<'a> {
     }
 
     fn place(&self, span: Span) -> SourceRange {
-        let before = self
+        // Spans do not know their modules, but the last definition to start before one does.
+        let Self { model: Model { spec, .. }, sources, .. } = self;
+        let before = spec
             .definitions
-            .partition_point(|it| (it.0.file, it.0.start) <= (span.file, span.start));
-        let definition = self.definitions[..before].last().filter(|it| it.0.file == span.file);
-        SourceRange {
-            span: self.sources.origin(span),
-            module: definition
-                .map_or_else(|| self.sources.path(span.file).into(), |it| it.1.clone()),
-            start: self.sources.start(span),
-            end: self.sources.end(span),
-        }
+            .iter()
+            .filter(|it| it.span.file == span.file && it.span.start <= span.start);
+        let module = before
+            .max_by_key(|it| it.span)
+            .map_or(sources.path(span.file), |it| &spec[it.module].name);
+        let (start, end) = (sources.start(span), sources.end(span));
+        SourceRange { span: sources.origin(span), module: module.into(), start, end }
     }
 }
 

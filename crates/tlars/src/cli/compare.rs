@@ -11,7 +11,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{env, fs, io};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
 use tlars_run::exit;
 use tlars_run::report::escape_controls;
 use tlars_syntax::{Diagnostic, Sources, printable};
@@ -19,6 +18,7 @@ use tlars_tlc::{Dump, Job, Measurement, Tlc, TlcError, measure};
 
 use super::arguments::{Libraries, with_extension};
 use super::console::{self, say};
+use super::watchdog;
 use agreement::{Comparison, ExitClass};
 
 /// The exit code when nothing could be compared.
@@ -61,9 +61,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: Arguments) -> u8 {
     // Left to their default, signals would leave TLC running and its states on the disk.
     let interrupt = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
-        let _ = signal_hook::flag::register(signal, interrupt.clone());
-    }
+    watchdog::raise_on_stop(&interrupt);
     compare(arguments, &interrupt).unwrap_or_else(|error| {
         if interrupt.load(Ordering::Relaxed) {
             console::note("The comparison was interrupted.");

@@ -123,7 +123,7 @@ fn is_request(reason: &Incomplete) -> bool {
 }
 
 /// Has each signal that asks a run to stop raise `flag` instead of ending the process.
-fn raise_on_stop(flag: &Arc<AtomicBool>) {
+pub(super) fn raise_on_stop(flag: &Arc<AtomicBool>) {
     for signal in of_terminal().chain([SIGTERM]) {
         let _ = signal_hook::flag::register(signal, flag.clone());
     }

@@ -6,12 +6,13 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use serde::Serialize;
 use tlars_check::Code;
+use tlars_eval::Program;
 use tlars_syntax::Span;
 use typed_json::json;
 
 use super::excerpts::{ExcerptId, Excerpts};
 use super::lanes::Lanes;
-use super::neighbours::Surveyor;
+use super::neighbours::{STATES_OF_PAGE, around};
 use super::values::Values;
 use crate::export::graph::{Graph, Node};
 use crate::report::{Action, Finding, Kind, Report, Trace};
@@ -29,7 +30,9 @@ pub(super) struct Cases<'a, 'page> {
     nodes: HashMap<&'page [Code], usize>,
     initial: Option<Span>,
     lanes: Lanes<'a>,
-    surveyor: Option<Surveyor<'a>>,
+    /// Absent unless traces get their neighbours.
+    program: Option<&'a Program>,
+    states_left: usize,
     values: &'page mut Values,
     excerpts: &'page mut Excerpts<'a>,
 }
@@ -47,7 +50,8 @@ impl<'a, 'page> Cases<'a, 'page> {
             nodes: nodes.iter().map(|node| (&*node.state, node.number)).collect(),
             initial: graph.and_then(|graph| graph.program.initial_predicate()).map(|it| it.span),
             lanes: graph.map(|graph| Lanes::new(graph.program)).unwrap_or_default(),
-            surveyor: unreadable.map(|graph| Surveyor::new(graph.program)),
+            program: unreadable.map(|graph| graph.program),
+            states_left: STATES_OF_PAGE,
             values,
             excerpts,
         }
@@ -99,8 +103,9 @@ impl<'a, 'page> Cases<'a, 'page> {
         });
         // The specification may well make no sense past any other last state.
         let explores_last = is_deadlock || lasso.is_some();
-        let neighbourhood = (self.surveyor.as_mut())
-            .and_then(|surveyor| surveyor.around(states, explores_last, self.values));
+        let neighbourhood = self
+            .program
+            .and_then(|it| around(it, states, explores_last, &mut self.states_left, self.values));
         json!({ "labels": labels, "steps": steps, "ending": ending, "neighbourhood": neighbourhood })
     }
 }
