@@ -440,3 +440,11 @@ fn naming_a_model_value_switches_symmetry_off() {
     run(format!("--inv '~({alone})'")).exits(12).has_trace_of(2).complains("is not used");
     run(format!("--possible '{alone}'")).exits(0).says("in 1 step.");
 }
+
+#[test]
+fn each_disjunct_of_the_relation_is_explained_whatever_its_name() {
+    let disjuncts: String = (1..=5).map(|n| format!("\n  \\/ x = {n} /\\ x' = 0")).collect();
+    let model = format!("VARIABLE x\nInit == x = 0\nStep =={disjuncts}");
+    let run = Sandbox::with_model(&model, "INIT Init NEXT Step").run("check M.tla");
+    run.exits(11).says("`x = 5` is FALSE").never_says("more guards");
+}

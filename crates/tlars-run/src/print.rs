@@ -7,7 +7,6 @@ pub(crate) mod tlc_trace;
 mod wrap;
 
 use anstyle::AnsiColor;
-use tlars_syntax::{Diagnostic, Sources};
 
 pub use wrap::wrap;
 
@@ -35,10 +34,5 @@ impl Default for Style {
 impl Style {
     fn paint(self, paint: anstyle::Style, text: &str) -> String {
         if self.has_colour { format!("{paint}{text}{paint:#}") } else { text.to_owned() }
-    }
-
-    /// The diagnostic with its source lines. It ends in a line break.
-    pub fn diagnostic(self, diagnostic: &Diagnostic, sources: &Sources) -> String {
-        diagnostic.render(sources, self.has_colour)
     }
 }

@@ -21,7 +21,7 @@ const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 
 /// Files, the environment, the clock and threads.
 ///
-/// Only [`read`](Self::read) is required, so a closure is a world. By default it has no folders,
+/// Only [`read`](Self::read) is required. By default a world has no folders,
 /// links, variables or programs, cannot be written to, and has the system's clock and threads.
 pub trait World: Send + Sync {
     /// Fails with [`ErrorKind::NotFound`] if there is no such file.
@@ -108,12 +108,6 @@ pub trait World: Send + Sync {
             thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             Ok(())
         })
-    }
-}
-
-impl<F: Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync> World for F {
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        self(path)
     }
 }
 

@@ -27,7 +27,7 @@ mod watchdog;
 
 use std::process::ExitCode;
 
-use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -69,17 +69,14 @@ pub fn main() -> ExitCode {
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
     let code = tlars_eval::with_large_stack(|| match java::is_own_name() {
         true => java::run(),
-        false => run(&CommandLine::command().get_matches()),
+        false => run(CommandLine::parse()),
     });
     ExitCode::from(console::exit_code(code))
 }
 
-fn run(matches: &ArgMatches) -> u8 {
-    let CommandLine { command } =
-        CommandLine::from_arg_matches(matches).unwrap_or_else(|it| it.exit());
-    let (_, matches) = matches.subcommand().expect("a subcommand is required");
+fn run(CommandLine { command }: CommandLine) -> u8 {
     match command {
-        Command::Check(arguments) => check::run(*arguments, matches),
+        Command::Check(arguments) => check::run(*arguments),
         Command::Simulate(arguments) => simulate::run(*arguments),
         Command::Parse(arguments) => parse::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),

@@ -64,7 +64,7 @@ impl<'m> Inquiry<'_, 'm> {
         let mut names: Vec<_> = call.collect();
         let spec = &self.inspector.model.spec;
         for &parameter in way.call.iter().flat_map(|it| &spec[it.definition].parameters) {
-            self.inspector.witnesses.forget(&spec[parameter].name);
+            self.inspector.told.remove(&*spec[parameter].name);
         }
         names.extend(way.scopes.iter().map(|(bounds, env)| self.inspector.bindings(bounds, env)));
         if names.is_empty() {

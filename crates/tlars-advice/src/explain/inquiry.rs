@@ -1,5 +1,7 @@
 //! Following a formula down to the smallest parts that decide it.
 
+use std::mem;
+
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use tlars_model::{Binder, Bound, Expr, Primitive};
@@ -89,11 +91,11 @@ impl<'a, 'm> Inquiry<'a, 'm> {
 
     /// Explains a formula that is only one of several to blame.
     pub(super) fn aside(&mut self, formula: &Argument<'m>, answer: Answer) -> Vec<Reason> {
-        let (was_focused, witnesses) =
-            (std::mem::take(&mut self.is_focused), self.inspector.witnesses.clone());
+        let (was_focused, outer) = (mem::take(&mut self.is_focused), self.inspector.told.clone());
         let reasons = self.why(formula, answer);
         self.is_focused = was_focused;
-        self.inspector.witnesses.leave_for(&witnesses);
+        // A name that has had another value since is no longer clear.
+        self.inspector.told.retain(|name, value| outer.get(name) == Some(value));
         reasons
     }
 
@@ -143,7 +145,7 @@ impl<'a, 'm> Inquiry<'a, 'm> {
             }
             (P::Prime, [inner], _) => {
                 let next = self.inspector.step.primed();
-                let current = std::mem::replace(&mut self.inspector.step, next);
+                let current = mem::replace(&mut self.inspector.step, next);
                 let reasons = self.why(inner, answer);
                 self.inspector.step = current;
                 Some([vec![Reason::new("in the next state").at(written.span())], reasons].concat())

@@ -1,6 +1,6 @@
 //! Looking at one formula in one step: its value, its text and what it reads.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tlars_model::{Expr, ExprKind, Model, Operator, Primitive, VariableId};
 use tlars_operators::Result;
 use tlars_reference::evaluate::{evaluate, truth, value};
@@ -11,7 +11,7 @@ use tlars_syntax::{Sources, Span};
 use tlars_value::Value;
 
 use super::Reason;
-use super::reads::{NAME_CHARACTERS, Witnesses, field, point};
+use super::reads::{NAME_CHARACTERS, field, point};
 use super::written::{self, Call, Written, shown};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
@@ -35,12 +35,13 @@ pub(super) struct Inspector<'a, 'm> {
     pub(super) model: &'m Model,
     sources: &'m Sources,
     pub(super) step: Step<'m>,
-    pub(super) witnesses: Witnesses,
+    /// The value that each name was last said to have, as it was shown.
+    pub(super) told: FxHashMap<String, String>,
 }
 
 impl<'a, 'm> Inspector<'a, 'm> {
     pub(super) fn new(cx: &'a mut Cx<'m>, sources: &'m Sources, step: Step<'m>) -> Self {
-        Self { model: cx.evaluator.model, cx, sources, step, witnesses: Witnesses::default() }
+        Self { model: cx.evaluator.model, cx, sources, step, told: FxHashMap::default() }
     }
 
     /// One for another step, which has told the reader nothing yet.

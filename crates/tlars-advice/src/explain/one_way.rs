@@ -102,15 +102,12 @@ impl Old<'_> {
             // `{y \in S : y > x}`
             ExprKind::Bind { binder: Binder::Filter, body, .. } => {
                 let ExprKind::Apply(operator, sides) = &body.kind else { return Way::Any };
-                let is_bound =
-                    |it: &Expr| matches!(it.kind, ExprKind::Apply(Operator::Local(_), _));
+                let is_step = |new: &Expr, old| {
+                    matches!(new.kind, ExprKind::Apply(Operator::Local(_), _)) && self.is(old)
+                };
                 match (self.model.spec.name(*operator), &sides[..]) {
-                    (">", [new, old]) | ("<", [old, new]) if is_bound(new) && self.is(old) => {
-                        Way::Up
-                    }
-                    ("<", [new, old]) | (">", [old, new]) if is_bound(new) && self.is(old) => {
-                        Way::Down
-                    }
+                    (">", [new, old]) | ("<", [old, new]) if is_step(new, old) => Way::Up,
+                    ("<", [new, old]) | (">", [old, new]) if is_step(new, old) => Way::Down,
                     _ => Way::Any,
                 }
             }

@@ -3,7 +3,6 @@
 use std::fmt;
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 use tlars_model::Bound;
 use tlars_reference::names::{Env, Term};
 use tlars_value::Value;
@@ -31,40 +30,19 @@ impl fmt::Display for Read {
     }
 }
 
-/// Each name has the value that it was last said to have, as it was shown.
-#[derive(Clone, Default)]
-pub(super) struct Witnesses(FxHashMap<String, String>);
-
-impl Witnesses {
-    fn value(&self, name: &str) -> Option<&str> {
-        self.0.get(name).map(String::as_str)
-    }
-
+impl<'m> Inspector<'_, 'm> {
     /// `p = a`
     fn tell(&mut self, name: &str, value: String) -> String {
-        let binding = format!("{name} = {value}");
-        self.0.insert(name.to_owned(), value);
-        binding
+        self.told.insert(name.to_owned(), value.clone());
+        format!("{name} = {value}")
     }
 
-    /// For a name that is bound again without a word.
-    pub(super) fn forget(&mut self, name: &str) {
-        self.0.remove(name);
-    }
-
-    /// Goes back to an outer scope. A name that has had another value since is no longer clear.
-    pub(super) fn leave_for(&mut self, outer: &Self) {
-        self.0.retain(|name, value| outer.value(name) == Some(value));
-    }
-}
-
-impl<'m> Inspector<'_, 'm> {
     /// `p = a, q = b`
     pub(super) fn bindings(&mut self, bounds: &[Bound], env: &Env<'m>) -> String {
         let names = bounds.iter().flat_map(|bound| bound.pattern.names());
         let binding = |&name| {
             let found = self.value(env.local(name)?)?;
-            Some(self.witnesses.tell(&self.model.spec[name].name, shown(found)))
+            Some(self.tell(&self.model.spec[name].name, shown(found)))
         };
         names.filter_map(binding).join(", ")
     }
@@ -76,13 +54,13 @@ impl<'m> Inspector<'_, 'm> {
             let found =
                 self.value_of(operand, &call.term.env).map(shown).filter(|it| it.len() <= longest);
             let name = &spec[parameter].name;
-            match (found, self.witnesses.value(name)) {
-                (None, _) => self.witnesses.forget(name),
-                (Some(found), Some(known)) if found == known => {}
+            match (found, self.told.get(&**name)) {
+                (None, _) => _ = self.told.remove(&**name),
+                (Some(found), Some(known)) if found == *known => {}
                 (Some(found), known) => {
                     // The text of the call may have the same name, with the value from outside.
                     let own = if known.is_some() { "its own " } else { "" };
-                    arguments.push(format!("{own}{}", self.witnesses.tell(name, found)));
+                    arguments.push(format!("{own}{}", self.tell(name, found)));
                 }
             }
         }
@@ -133,9 +111,8 @@ impl<'m> Inspector<'_, 'm> {
             let found = name.as_ref().and_then(|_| self.value_of(expr, env));
             if let (Some(name), Some(found)) = (name, found.filter(|it| !it.is_lazy())) {
                 let value = shown(found);
-                let is_news = name != whole_text
-                    && name != value
-                    && self.witnesses.value(&name) != Some(&value);
+                let is_news =
+                    name != whole_text && name != value && self.told.get(&name) != Some(&value);
                 let read = Read { name, value };
                 if is_news && !reads.contains(&read) {
                     reads.push(read);

@@ -101,6 +101,6 @@ fn page<'a>(report: &'a Report, graph: Option<&Graph<'a>>) -> impl Serialize + u
         "levels": unreadable.map(Graph::level_sizes).unwrap_or_default(),
         "coverage": coverage.collect_vec(),
         "values": values,
-        "excerpts": excerpts,
+        "excerpts": excerpts.all(),
     })
 }

@@ -22,7 +22,7 @@ impl Text<'_> {
     pub fn finding(&mut self, finding: &Finding, sources: &Sources) -> io::Result<()> {
         self.line(BAD, &finding.headline)?;
         for diagnostic in finding.diagnostics.iter().filter(|_| finding.kind.is_violation()) {
-            write!(self.out, "\n{}", self.style.diagnostic(diagnostic, sources))?;
+            write!(self.out, "\n{}", diagnostic.render(sources, self.style.has_colour))?;
         }
         if !finding.explanation.is_empty() {
             writeln!(self.out, "\nWhy:")?;

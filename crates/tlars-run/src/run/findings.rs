@@ -136,33 +136,23 @@ impl<'a> FindingBuilder<'a> {
 
     fn unassigned(&self, action: Option<ActionId>, variables: &[Box<str>]) -> Finding {
         let (list, first) = (variables.join(", "), &variables[0]);
-        let (subject, label, help) = match action {
-            Some(id) => {
-                let action = &self.program.actions()[id.0 as usize];
-                let tuple = if variables.len() == 1 { list.clone() } else { format!("<<{list}>>") };
-                let help = format!(
-                    "every action must say what becomes of every variable; to keep the old \
-                     value, add `/\\ UNCHANGED {tuple}`"
-                );
-                let label = Label { name: action.name.clone(), span: action.span };
-                (format!("action {}", action.name), Some(label), help)
-            }
-            None => (
-                "initial predicate".to_owned(),
-                self.program.initial_predicate().cloned(),
-                format!("add `/\\ {first} = ...` or `/\\ {first} \\in ...`"),
+        let action = action.map(|id| &self.program.actions()[id.0 as usize]);
+        let subject = action.map_or("initial predicate".into(), |it| format!("action {}", it.name));
+        let tuple = if variables.len() == 1 { list.clone() } else { format!("<<{list}>>") };
+        let help = match action {
+            Some(_) => format!(
+                "every action must say what becomes of every variable; to keep the old value, add \
+                 `/\\ UNCHANGED {tuple}`"
             ),
+            None => format!("add `/\\ {first} = ...` or `/\\ {first} \\in ...`"),
         };
+        let initial = self.program.initial_predicate().map(|it| (it.name.clone(), it.span));
+        let (name, span) = action.map(|it| (it.name.clone(), it.span)).or(initial).unzip();
         let message = format!("{subject} gives no value to {list}");
-        let mut finding =
-            Finding::new(Kind::Unassigned, exit::EVALUATION, format!("The {message}."));
-        let mut error = Diagnostic::error(format!("the {message}")).help(help);
-        if let Some(label) = label {
-            error = error.at(label.span);
-            finding = finding.named(&label.name);
-        }
-        let definition = action.map(|id| self.program.actions()[id.0 as usize].definition.clone());
-        Finding { definition, ..finding.with(error) }
+        let error = Diagnostic::error(format!("the {message}")).help(help);
+        let finding = Finding::new(Kind::Unassigned, exit::EVALUATION, format!("The {message}."));
+        let finding = finding.with(span.into_iter().fold(error, Diagnostic::at));
+        Finding { name, definition: action.map(|it| it.definition.clone()), ..finding }
     }
 
     fn evaluation(&self, stage: Stage, error: &Error, trace_length: usize) -> Finding {

@@ -5,8 +5,7 @@ use std::{fmt, io};
 use tlars_run::print::Style;
 use tlars_run::print::text::Text;
 use tlars_run::report::{self, Kind, Report};
-
-use super::Doubt;
+use tlars_syntax::{Diagnostic, Doubt};
 
 /// What a check found. It displays as the report of `tlars check`, whose wording may change.
 #[derive(Debug, Clone)]
@@ -104,7 +103,7 @@ impl Outcome {
     pub(super) fn new(report: &Report) -> Self {
         let counts = report.counts().unwrap_or_default();
         let tlars_check::Counts { generated, distinct, queued, depth, .. } = counts;
-        let warning = |warning| Style::default().diagnostic(warning, &report.sources);
+        let warning = |warning: &Diagnostic| warning.render(&report.sources, false);
         let mut text = Vec::new();
         write_report(&mut text, report).expect("writing to memory cannot fail");
         Self {
@@ -238,7 +237,7 @@ fn write_report(out: &mut Vec<u8>, report: &Report) -> io::Result<()> {
     let mut text = Text { out, style: Style::default() };
     for finding in &report.findings {
         for error in finding.errors() {
-            writeln!(text.out, "{}", text.style.diagnostic(error, &report.sources))?;
+            writeln!(text.out, "{}", error.render(&report.sources, false))?;
         }
         text.finding(finding, &report.sources)?;
         writeln!(text.out)?;

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::ArgMatches;
 use tlars_check::{Checkpointing, Order};
 use tlars_run::run::{Job, Mode, SearchSettings};
 
@@ -82,12 +81,9 @@ struct LongRun {
     resume: Option<PathBuf>,
 }
 
-pub(super) fn run(arguments: Arguments, matches: &ArgMatches) -> u8 {
+pub(super) fn run(arguments: Arguments) -> u8 {
     let Arguments { model, search, processes, reporting, exports } = arguments;
-    // Of these two files, the arguments keep only the contents.
-    let files = ["hosts", "secret_file"].into_iter().filter_map(|flag| matches.get_raw(flag));
-    let other_inputs = files.flatten().map(PathBuf::from).collect();
-    let mut job = Job { other_inputs, outputs: exports.outputs(), ..search.job(model.job()) };
+    let mut job = Job { outputs: exports.outputs(), ..search.job(model.job()) };
     let member = processes.enrol(&mut job).unwrap_or_else(|it| it.exit());
     reporting.run(job, member)
 }

@@ -6,6 +6,7 @@ mod member;
 
 use std::fs::File;
 use std::io::Read;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -36,15 +37,15 @@ pub(super) struct Processes {
     #[arg(long, value_name = "N", value_parser = process_count)]
     processes: Option<usize>,
     /// Be one of the processes that this file lists, a `host` or `host:port` on each line
-    #[arg(long, value_name = "FILE", value_parser = hosts)]
-    hosts: Option<Hosts>,
+    #[arg(long, value_name = "FILE", value_parser = file_of(Hosts::parse))]
+    hosts: Option<(PathBuf, Hosts)>,
     /// Which of them, from 0 [default: $SLURM_PROCID]
     #[arg(long, value_name = "K", requires = "hosts", conflicts_with = "processes")]
     rank: Option<usize>,
     /// The secret that they all hold, which `--hosts` needs
     #[arg(long, value_name = "FILE", requires = "hosts", conflicts_with = "processes")]
-    #[arg(value_parser = secret)]
-    secret_file: Option<Secret>,
+    #[arg(value_parser = file_of(Secret::from_file))]
+    secret_file: Option<(PathBuf, Secret)>,
     /// Fail if a process has not come after this long
     #[arg(long, value_name = "DURATION", default_value = "5m", requires = "sharing")]
     #[arg(value_parser = arguments::duration)]
@@ -73,11 +74,13 @@ impl Processes {
     pub(super) fn enrol(self, job: &mut Job) -> Result<Option<Arc<Member>>, clap::Error> {
         let misuse = |message| clap::Error::raw(ErrorKind::ValueValidation, format!("{message}\n"));
         let patience = Patience { arrival: self.max_wait, silence: self.max_silence };
-        let count = self.hosts.as_ref().map(Hosts::count).or(self.processes).unwrap_or(1);
-        let (rank, connector): (_, Box<dyn Connector>) = match (self.hosts, self.child) {
+        let ((list, hosts), (key, secret)) = (self.hosts.unzip(), self.secret_file.unzip());
+        job.other_inputs.extend(list.into_iter().chain(key));
+        let count = hosts.as_ref().map(Hosts::count).or(self.processes).unwrap_or(1);
+        let (rank, connector): (_, Box<dyn Connector>) = match (hosts, self.child) {
             (Some(hosts), _) => {
                 let rank = self.rank.map_or_else(|| rank_under_slurm(count), Ok).map_err(misuse)?;
-                let secret = self.secret_file.ok_or_else(|| misuse(NO_SECRET.to_owned()))?;
+                let secret = secret.ok_or_else(|| misuse(NO_SECRET.to_owned()))?;
                 (rank, Box::new(Listed { hosts, rank, secret, patience, is_child: false }))
             }
             (None, Some(local::Invitation { rank, first_port })) => {
@@ -149,19 +152,15 @@ fn silence(text: &str) -> Result<Duration, String> {
     duration.ok_or_else(|| format!("expected at least {MIN_SILENCE:?}"))
 }
 
-fn hosts(path: &str) -> Result<Hosts, String> {
-    Hosts::parse(&short_file(path)?).map_err(|error| error.to_string())
-}
-
-fn secret(path: &str) -> Result<Secret, String> {
-    Secret::from_file(&short_file(path)?).map_err(|error| error.to_string())
-}
-
-fn short_file(path: &str) -> Result<Vec<u8>, String> {
-    let mut bytes = Vec::new();
-    match File::open(path).and_then(|file| file.take(MAX_FILE_BYTES).read_to_end(&mut bytes)) {
-        Ok(length) if (length as u64) < MAX_FILE_BYTES => Ok(bytes),
-        Ok(_) => Err("the file is too long".to_owned()),
-        Err(error) => Err(format!("cannot read the file: {error}")),
+fn file_of<T, E: ToString>(
+    parse: fn(&[u8]) -> Result<T, E>,
+) -> impl Fn(&str) -> Result<(PathBuf, T), String> + Clone {
+    move |path| {
+        let mut bytes = Vec::new();
+        match File::open(path).and_then(|file| file.take(MAX_FILE_BYTES).read_to_end(&mut bytes)) {
+            Ok(length) if length as u64 == MAX_FILE_BYTES => Err("the file is too long".to_owned()),
+            Ok(_) => Ok((path.into(), parse(&bytes).map_err(|error| error.to_string())?)),
+            Err(error) => Err(format!("cannot read the file: {error}")),
+        }
     }
 }

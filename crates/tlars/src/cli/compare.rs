@@ -92,8 +92,8 @@ fn compare(arguments: Arguments, interrupt: &AtomicBool) -> Result<u8, Diagnosti
     let ours = run_tlars(&Job { dump: arguments.states.then_some(&our_dump), ..job })?;
 
     let comparison = Comparison::new(&ours, &theirs, job.workers);
-    say(&comparison.table());
-    let mut differences = comparison.differences();
+    say(&comparison.table);
+    let mut differences = comparison.differences.clone();
     if arguments.states && !comparison.is_complete() {
         say("The states are not compared, since a search ended early.\n");
     } else if arguments.states && !have_same_states(&our_dump, &their_dump)? {

@@ -78,7 +78,7 @@ pub(super) fn exit_code(code: u8) -> u8 {
 }
 
 pub(super) fn diagnose(diagnostic: &Diagnostic, sources: &Sources) {
-    note(&style_of(&io::stderr()).diagnostic(diagnostic, sources));
+    note(&diagnostic.render(sources, style_of(&io::stderr()).has_colour));
 }
 
 pub(super) fn warn(warning: &Diagnostic, sources: &Sources, allowed: &[WarningCode]) {

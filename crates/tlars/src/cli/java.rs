@@ -10,7 +10,7 @@ use std::env;
 use std::ffi::OsString;
 use std::path::Path;
 
-use clap::CommandFactory;
+use clap::Parser;
 use tlars_run::exit;
 use tlars_syntax::printable;
 
@@ -77,8 +77,7 @@ fn repl(words: &[String]) -> Result<u8, String> {
         [expression] => vec!["tlars", "eval", "--", expression],
         _ => return Err("tlc2.REPL takes at most one expression".to_owned()),
     };
-    let matches = CommandLine::command().try_get_matches_from(line);
-    matches.map(|matches| super::run(&matches)).map_err(|error| error.to_string())
+    CommandLine::try_parse_from(line).map(super::run).map_err(|error| error.to_string())
 }
 
 fn refuse(reason: &str, code: u8) -> u8 {

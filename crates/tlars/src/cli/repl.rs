@@ -126,14 +126,7 @@ impl Repl {
         let Self { session, stepper, .. } = self;
         match command {
             Command::Take => stepper.take(session, argument),
-            Command::Why => {
-                let state = stepper.state_for_expressions(session).map(<[_]>::to_vec);
-                why::answer(
-                    session,
-                    argument,
-                    state.as_deref().map(|it| (it, stepper.position().level)),
-                )
-            }
+            Command::Why => why::answer(session, stepper, argument),
             Command::Back if argument.is_empty() => stepper.back(session, 1),
             Command::Back => match argument.parse() {
                 Ok(count) => stepper.back(session, count),

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 use itertools::Itertools;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 use serde_json::{Value as Json, json};
 use tlars_syntax::{Diagnostic, Severity, Sources, Span};
 
@@ -46,6 +46,10 @@ impl<'a> Excerpts<'a> {
         reasons.iter().map(reason).collect()
     }
 
+    pub(super) fn all(&self) -> Json {
+        self.spans.iter().map(|&span| self.excerpt(span)).collect()
+    }
+
     /// A span as the user wrote it, with the rest of its first and last lines.
     fn excerpt(&self, span: Span) -> Json {
         let span = self.sources.origin(span);
@@ -57,11 +61,5 @@ impl<'a> Excerpts<'a> {
             "after": text[range.end..].lines().next().unwrap_or_default(),
             "text": &text[range],
         })
-    }
-}
-
-impl Serialize for Excerpts<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.spans.iter().map(|&span| self.excerpt(span)))
     }
 }

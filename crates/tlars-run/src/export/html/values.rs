@@ -10,6 +10,7 @@ use indexmap::IndexSet;
 use serde::Serialize;
 use tlars_check::Code;
 use tlars_eval::Program;
+use tlars_value::Prefix;
 
 use crate::report::{Binding, Value};
 
@@ -82,7 +83,8 @@ impl Values {
             Value::Function(points) => {
                 let keys = || points.iter().map(|(key, _)| key);
                 let items = self.all(points.iter().map(|(_, item)| item));
-                if keys().all(|key| key.as_str().is_some_and(is_field_name)) {
+                let first = value.notation().and_then(|mut it| it.parts.next());
+                if let Some((Prefix::Field(..), _)) = first {
                     return self.record(keys().filter_map(Value::as_str), items);
                 }
                 let domain = Entry::Set { items: self.all(keys()) };
@@ -106,9 +108,4 @@ impl Values {
     fn insert(&mut self, entry: Entry) -> ValueId {
         ValueId(self.entries.insert_full(entry).0)
     }
-}
-
-fn is_field_name(text: &str) -> bool {
-    text.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_')
-        && text.bytes().any(|it| it.is_ascii_alphabetic())
 }

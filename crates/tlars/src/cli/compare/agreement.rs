@@ -6,13 +6,9 @@ use tlars_tlc::{Measurement, Summary};
 pub(super) struct Comparison {
     /// Those of tlars, then those of TLC.
     classes: [ExitClass; 2],
-    rows: Vec<Row>,
-}
-
-struct Row {
-    name: &'static str,
-    cells: [String; 2],
-    expectation: Expectation,
+    pub(super) table: String,
+    /// The names of the figures that should be equal and are not.
+    pub(super) differences: Vec<&'static str>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,7 +16,7 @@ enum Expectation {
     Equal,
     /// It depends on when, or in which order, a checker looks.
     MayDiffer,
-    Cost,
+    None,
 }
 
 /// An exit code, without the distinctions on which versions of TLC differ among themselves.
@@ -53,31 +49,35 @@ impl Comparison {
             && classes.iter().all(|it| matches!(it, ExitClass::Deadlock | ExitClass::Violation))
             && summaries.iter().all(|summary| !summary.has_lasso);
 
-        let figure = |name, must_be_equal, pick: fn(Summary) -> Option<u64>| Row {
-            name,
-            cells: summaries.map(|it| pick(it).map_or("-".to_owned(), |count| count.to_string())),
-            expectation: if must_be_equal { Expectation::Equal } else { Expectation::MayDiffer },
+        let (mut table, mut differences) = (String::new(), Vec::new());
+        let mut row = |name, [ours, theirs]: [String; 2], expectation| {
+            let remark = match Some(expectation).filter(|_| ours != theirs) {
+                Some(Expectation::Equal) => {
+                    differences.push(name);
+                    "  DIFFERENT"
+                }
+                Some(Expectation::MayDiffer) => "  (need not be equal)",
+                Some(Expectation::None) | None => "",
+            };
+            table += &format!("{name:<16} {ours:>16} {theirs:>16}{remark}\n");
         };
-        let cost = |name, show: fn(&Measurement) -> String| Row {
-            name,
-            cells: runs.map(show),
-            expectation: Expectation::Cost,
+        let figure = |pick: fn(Summary) -> Option<u64>| {
+            summaries.map(|it| pick(it).map_or("-".to_owned(), |count| count.to_string()))
         };
-        let verdicts = classes.map(|class| class.to_string());
-        let mut rows = vec![
-            Row { name: "verdict", cells: verdicts, expectation: Expectation::Equal },
-            figure("states generated", is_complete, |it| Some(it.counts?.generated)),
-            figure("distinct states", is_complete, |it| Some(it.counts?.distinct)),
-            figure("depth", is_complete && is_ordered, |it| it.depth),
-            figure("trace length", has_shortest_traces, |it| it.trace_length),
-            cost("time", |run| format!("{:.2} s", run.time.as_secs_f64())),
-            cost("peak memory", |run| format!("{} MB", run.peak_memory / 1_000_000)),
-        ];
+        let equal_if = |must| if must { Expectation::Equal } else { Expectation::MayDiffer };
+        row("", ["tlars", "TLC"].map(str::to_owned), Expectation::None);
+        row("verdict", classes.map(|class| class.to_string()), Expectation::Equal);
         if ours.exit_code == Some(exit::UNPROVED.into()) {
-            let cells = ["unproved", "-"].map(str::to_owned);
-            rows.insert(1, Row { name: "doubts", cells, expectation: Expectation::MayDiffer });
+            row("doubts", ["unproved", "-"].map(str::to_owned), Expectation::MayDiffer);
         }
-        Self { classes, rows }
+        row("states generated", figure(|it| Some(it.counts?.generated)), equal_if(is_complete));
+        row("distinct states", figure(|it| Some(it.counts?.distinct)), equal_if(is_complete));
+        row("depth", figure(|it| it.depth), equal_if(is_complete && is_ordered));
+        row("trace length", figure(|it| it.trace_length), equal_if(has_shortest_traces));
+        row("time", runs.map(|it| format!("{:.2} s", it.time.as_secs_f64())), Expectation::None);
+        let memory = runs.map(|it| format!("{} MB", it.peak_memory / 1_000_000));
+        row("peak memory", memory, Expectation::None);
+        Self { classes, table, differences }
     }
 
     pub(super) fn is_complete(&self) -> bool {
@@ -95,27 +95,6 @@ impl Comparison {
         } else {
             None
         }
-    }
-
-    /// The names of the figures that should be equal and are not.
-    pub(super) fn differences(&self) -> Vec<&'static str> {
-        let binding = self.rows.iter().filter(|row| row.expectation == Expectation::Equal);
-        binding.filter(|row| row.cells[0] != row.cells[1]).map(|row| row.name).collect()
-    }
-
-    pub(super) fn table(&self) -> String {
-        let line = |name: &str, ours: &str, theirs: &str, remark: &str| {
-            format!("{name:<16} {ours:>16} {theirs:>16}{remark}\n")
-        };
-        let rows = self.rows.iter().map(|Row { name, cells: [ours, theirs], expectation }| {
-            let remark = match expectation {
-                Expectation::Equal if ours != theirs => "  DIFFERENT",
-                Expectation::MayDiffer if ours != theirs => "  (need not be equal)",
-                _ => "",
-            };
-            line(name, ours, theirs, remark)
-        });
-        line("", "tlars", "TLC", "") + &rows.collect::<String>()
     }
 }
 

@@ -1,29 +1,30 @@
 //! `:why`
 
 use tlars_advice::explain::Explanation;
-use tlars_check::Code;
 use tlars_reference::Moment;
 use tlars_run::run::FindingBuilder;
 
 use super::refuse;
+use super::stepper::Stepper;
 use crate::cli::console;
 use crate::cli::session::Session;
 
-/// `subject` is an action, a formula, or nothing for every action. The state comes with its level.
+/// `subject` is an action, a formula, or nothing for every action.  
 pub(super) fn answer(
     session: &mut Session,
+    stepper: &mut Stepper,
     subject: &str,
-    state: Option<(&[Code], u64)>,
 ) -> Result<(), u8> {
+    let state = stepper.state_for_expressions(session).map(<[_]>::to_vec);
     let is_named = session.program.actions().iter().any(|action| &*action.definition == subject);
     let expr = (!is_named && !subject.is_empty()).then(|| session.resolve(subject)).transpose()?;
-    let values = state.map_or(Vec::new(), |(codes, _)| session.program.values(codes));
-    let at = Moment { state: &values, level: state.map_or(0, |it| it.1), next: None };
+    let values = state.as_ref().map_or(Vec::new(), |codes| session.program.values(codes));
+    let at = Moment { state: &values, level: stepper.position().level, next: None };
     let mut builder = FindingBuilder::new(&session.model, &session.program, session.sources());
     let explainer = builder.explainer();
     let explanation = match &expr {
         Some(expr) if !explainer.is_action(expr) => {
-            let value = session.value(expr, state.map(|it| it.0))?;
+            let value = session.value(expr, state.as_deref())?;
             let holds = value.as_bool().ok_or_else(|| {
                 refuse("that is neither TRUE nor FALSE", "to see its value, leave out `:why`")
             })?;
