@@ -11,7 +11,9 @@ mod tamper;
 
 use tempfile::TempDir;
 use tlars_eval::{CompileError, with_large_stack};
-use tlars_syntax::{Diagnostic, FileKind, Sources, Span, find_modules, load, parse_config, parse_module};
+use tlars_syntax::{
+    Diagnostic, FileKind, Sources, Span, find_modules, load, parse_config, parse_module,
+};
 
 use forge::{CONFIGURATIONS, Original};
 use tamper::Recording;

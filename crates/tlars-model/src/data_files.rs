@@ -61,11 +61,7 @@ impl Model {
     }
 
     fn path_position(&self, operator: Operator) -> Option<usize> {
-        let operator = match self.replacements.get(&operator) {
-            Some(&Replacement::Operator(other)) => other,
-            _ => operator,
-        };
-        let Operator::Definition(id) = operator else { return None };
+        let Operator::Definition(id) = self.replaced(operator) else { return None };
         let (_, position) = FILE_OPERATORS.iter().find(|it| *it.0 == *self.spec[id].name)?;
         matches!(self.spec[id].body, Body::Native).then_some(*position)
     }

@@ -47,6 +47,14 @@ pub struct Algorithm {
 }
 
 impl Model {
+    /// The operator that the configuration puts in place of this one, or else itself.
+    pub fn replaced(&self, operator: Operator) -> Operator {
+        match self.replacements.get(&operator) {
+            Some(&Replacement::Operator(other)) => other,
+            _ => operator,
+        }
+    }
+
     /// Every formula that a run may evaluate.
     pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
         let lists = [

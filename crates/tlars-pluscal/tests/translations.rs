@@ -116,3 +116,22 @@ fn without_the_done_disjunct_a_finished_algorithm_deadlocks() {
     let text = text_of("{ { a: skip } } PlusCal options (noDoneDisjunct)");
     assert!(text.contains("Next == a\n\n") && !text.contains("Terminating"), "{text}");
 }
+
+#[test]
+fn an_assertion_counts_lines_from_the_start_of_the_file() {
+    let file = "Notes\n\n---- MODULE M ----\n(* --algorithm A { { assert FALSE } } *)\n====";
+    let mut sources = tlars_syntax::Sources::default();
+    let file = sources.add("M.tla", file);
+    let module = tlars_syntax::find_modules(&sources, file).unwrap()[0].span;
+    let text = tlars_pluscal::translate(&sources, module, "").unwrap().unwrap().text;
+    assert!(text.contains("assertion at line 4, column 22."), "{text}");
+}
+
+#[test]
+fn only_an_expression_that_parses_binds_a_variable_again() {
+    let rebound = |value: &str| {
+        let algorithm = format!("--algorithm A {{ variable x = 0; {{ a: x := {value} }} }}");
+        translation(&format!("---- MODULE M ----\n(* {algorithm} *)\n====")).rebound_variables.len()
+    };
+    assert_eq!((rebound(r"{x \in S : x}"), rebound(r"{y i \in S : x}")), (1, 0));
+}

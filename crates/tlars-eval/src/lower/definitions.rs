@@ -6,9 +6,7 @@ use std::collections::BTreeSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use tlars_model::{
-    Body, DefinitionId, Expr, ExprKind, LocalId, Model, Operator, Primitive, Replacement,
-};
+use tlars_model::{DefinitionId, Expr, ExprKind, LocalId, Model, Operator, Primitive, Replacement};
 
 /// Worked out on demand, one strongly connected component of the call graph at a time.
 pub(super) struct Definitions {
@@ -76,10 +74,8 @@ impl Definitions {
     }
 
     fn visit(&self, model: &Model, id: DefinitionId, graph: &mut CallGraph) {
-        let mut mentions = match &model.spec[id].body {
-            Body::Expr(body) => Mentions::of(model, body),
-            Body::Native => Mentions::default(),
-        };
+        let body = model.spec[id].body.expr();
+        let mut mentions = body.map_or_else(Mentions::default, |body| Mentions::of(model, body));
         mentions.bound.extend(&model.spec[id].parameters);
         graph.calls.add_node(id);
         graph.path.insert(id, false);

@@ -4,7 +4,6 @@
 use rustc_hash::FxHashSet;
 use tlars_model::{
     Behavior, Binder, Body, DefinitionId, Expr, ExprKind, LocalId, Model, Operator, Primitive,
-    Replacement,
 };
 
 use crate::ir::Hidden;
@@ -60,7 +59,7 @@ impl Reach {
                 add_starts(model, expr, &mut pending);
             }
             if let ExprKind::Apply(operator, _) | ExprKind::Operator(operator) = expr.kind {
-                let operators = [operator, replaced(model, operator)];
+                let operators = [operator, model.replaced(operator)];
                 operators.into_iter().for_each(|it| self.enter(model, it, position, &mut pending));
             }
             if position != Occurrence::Walked || is_walked_into(expr) {
@@ -107,7 +106,7 @@ fn add_starts<'m>(model: &Model, expr: &'m Expr, pending: &mut Pending<'m>) {
             operands,
         ) => (operands, &[Occurrence::Walked]),
         ExprKind::Apply(Operator::Primitive(_), _) => return,
-        ExprKind::Apply(operator, arguments) => match native(model, replaced(model, *operator)) {
+        ExprKind::Apply(operator, arguments) => match native(model, model.replaced(*operator)) {
             Some(native) if native.is_cache() => (arguments, &[Occurrence::Captured]),
             Some(_) => return,
             None => (arguments, &[Occurrence::Captured, Occurrence::Walked]),
@@ -123,13 +122,6 @@ fn is_walked_into(expr: &Expr) -> bool {
         expr.kind,
         ExprKind::Apply(Operator::Primitive(Not | Equal | NotEqual | In | NotIn | SubsetEq), _)
     )
-}
-
-fn replaced(model: &Model, operator: Operator) -> Operator {
-    match model.replacements.get(&operator) {
-        Some(&Replacement::Operator(other)) => other,
-        _ => operator,
-    }
 }
 
 fn native(model: &Model, operator: Operator) -> Option<Native> {

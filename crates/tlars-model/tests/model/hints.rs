@@ -18,6 +18,7 @@ fn a_foreign_operator_gets_the_corrected_text() {
         ("A == S / {1}", r"`S \ {...}`"),
         ("A == n := n + 1", "`n' = n + 1`"),
         ("A == n' := (n + 1) * 2", "`n' = (n + 1) * 2`"),
+        ("A == n := (IF n THEN {} ELSE f)", "`n' = (IF n THEN {} ELSE f)`"),
         ("A == f[n].a := 0", "`f' = [f EXCEPT ![n].a = 0]`"),
         ("Init == n := 0", "`n = 0`"),
         ("A == n && f", r"`/\` is and"),
