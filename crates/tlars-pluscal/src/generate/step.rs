@@ -334,6 +334,6 @@ impl<'a> Scope<'a> {
 
 impl NewValue {
     pub(super) fn whole(variable: VariableId, value: Text, span: Span) -> Self {
-        NewValue { variable, path: Text::default(), value, span: span }
+        NewValue { variable, path: Text::default(), value, span }
     }
 }
