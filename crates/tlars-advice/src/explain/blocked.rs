@@ -69,11 +69,11 @@ pub(super) fn blocked<'m>(
             own.into_iter().filter(|it| it.is_blocked()).max_set_by_key(|it| it.path.held.len());
         for ending in furthest {
             let place =
-                processes.map(|it| whereabouts(&mut inspector.at(&ending.step), ending, it));
+                processes.and_then(|it| whereabouts(&mut inspector.at(&ending.step), ending, it));
             let (name, label) = match place {
                 Some(Whereabouts::Elsewhere) => continue,
                 Some(Whereabouts::At { process, label }) => (process, Some(label)),
-                Some(Whereabouts::Unknown) | None => (name.clone(), None),
+                None => (name.clone(), None),
             };
             let group = groups.entry((definition, ending.guard_span()));
             let group = group.or_insert(Group { names: Vec::new(), label, endings: Vec::new() });

@@ -93,15 +93,12 @@ fn depends_on_log_alone<'m>(
 
 /// A long record becomes `event.state.term = 9` and so on, since one line would cut it short.
 fn list_fields(path: String, value: Value, depth: usize, out: &mut Vec<String>) {
-    let function = value.as_function().filter(|_| depth > 0);
-    let fields = function.and_then(|function| {
-        function.points().map(|(key, part)| Some((key.as_str()?, part))).collect::<Option<Vec<_>>>()
-    });
-    match fields.filter(|fields| !fields.is_empty()) {
-        Some(fields) => {
-            for (name, part) in fields {
+    match value.as_function().filter(|it| depth > 0 && it.is_record() && !it.is_empty()) {
+        Some(record) => {
+            for (key, part) in record.points() {
+                let name = key.as_str().unwrap_or_default().escape_debug();
                 let dot = if path.is_empty() { "" } else { "." };
-                list_fields(format!("{path}{dot}{}", name.escape_debug()), part, depth - 1, out);
+                list_fields(format!("{path}{dot}{name}"), part, depth - 1, out);
             }
         }
         None if path.is_empty() => out.push(shown(value)),

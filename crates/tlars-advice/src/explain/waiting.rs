@@ -18,29 +18,25 @@ pub(super) enum Whereabouts {
     },
     /// The process is at another label.
     Elsewhere,
-    Unknown,
 }
 
 pub(super) fn whereabouts<'m>(
     inspector: &mut Inspector<'_, 'm>,
     ending: &Ending<'m>,
     processes: &Processes,
-) -> Whereabouts {
+) -> Option<Whereabouts> {
     let Ending { end, path, .. } = ending;
     if let Some((term, _)) = path.held.front()
         && let Some((process, label)) = label_test(inspector, term.expr)
     {
         let id = process.and_then(|id| inspector.value_of(id, &term.env));
         let process = id.map_or("the algorithm".to_owned(), |id| processes.name(id));
-        return Whereabouts::At { process, label: label.to_owned() };
+        return Some(Whereabouts::At { process, label: label.to_owned() });
     }
     let is_label_test = matches!(end, End::Blocked(guard)
         if inspector.written(guard).is_some_and(|it| label_test(inspector, it.term.expr).is_some()));
-    if is_label_test || path.is_within("Terminating") {
-        Whereabouts::Elsewhere
-    } else {
-        in_loop(inspector, ending).unwrap_or(Whereabouts::Unknown)
-    }
+    let is_elsewhere = is_label_test || path.is_within("Terminating");
+    if is_elsewhere { Some(Whereabouts::Elsewhere) } else { in_loop(inspector, ending) }
 }
 
 /// The processes that are done.

@@ -1,7 +1,7 @@
 //! One of the processes of a search, from before they meet until they have all ended.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, ErrorKind};
+use std::fs;
+use std::io::{self, ErrorKind};
 use std::sync::OnceLock;
 
 use tlars_check::{Incomplete, Peers};
@@ -177,13 +177,6 @@ fn of_meeting_error(error: &MeetingError) -> Finding {
 /// Between releases the version stays the same, and the executable does not.
 fn checksum_of_executable() -> io::Result<u32> {
     // Linux keeps the running one at hand, even if it has been replaced.
-    let file = File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?))?;
-    let (mut input, mut hasher) =
-        (BufReader::with_capacity(1 << 16, file), crc32fast::Hasher::new());
-    while let bytes @ [_, ..] = input.fill_buf()? {
-        let length = bytes.len();
-        hasher.update(bytes);
-        input.consume(length);
-    }
-    Ok(hasher.finalize())
+    let bytes = fs::read("/proc/self/exe").or_else(|_| fs::read(std::env::current_exe()?))?;
+    Ok(crc32fast::hash(&bytes))
 }
