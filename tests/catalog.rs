@@ -8,13 +8,12 @@ use tlars_advice::catalog::{self, LEGEND};
 use crate::sandbox::{Run, Sandbox, repository};
 
 /// These need more than a few lines of text, so they are tested with what they are about.
-const WITHOUT_EXAMPLE: [&str; 7] = [
+const WITHOUT_EXAMPLE: [&str; 6] = [
     "changed-translation",
     "guessed-encoding",
     "memory-budget",
     "resumed-warning",
     "unreliable-checkpoint",
-    "unrepeatable-graph",
     "unshown-violation",
 ];
 

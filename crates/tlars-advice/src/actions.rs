@@ -2,15 +2,16 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
-use tlars_check::{Coverage, States};
+use tlars_check::{Coverage, Sample};
 use tlars_eval::{Action, Program};
 use tlars_model::{ExprKind, Model, Operator, Replacement};
 
 use crate::warnings::missing_prime;
 
-/// A search that has found every state. It has not kept them if it went by fingerprints.
+/// A search that has found every state.
 pub struct CompleteSearch<'a> {
-    pub states: Option<&'a States>,
+    pub states: u64,
+    pub sample: &'a Sample,
 }
 
 /// The steps of a definition over all its arguments and disjuncts, since many are idle for some:

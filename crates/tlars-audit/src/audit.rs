@@ -3,14 +3,14 @@
 //! An error of the engine is not compared: it ends the search anyway, and the interpreter may
 //! rightly get by without the faulty part.
 
-use tlars_check::{Labels, Rest};
-use tlars_eval::{Atom, Truth};
+use tlars_check::{Code, Labels};
+use tlars_eval::Truth;
 use tlars_operators::Effects;
 use tlars_reference::{Check, Limits, Moment, Solutions};
 use tlars_value::Value;
 
 use crate::auditor::{Auditor, Compared, Difference, Disagreement, failure, other_split};
-use crate::sample::{Answer, Generated, Produced, Record, Sample};
+use crate::sample::{Answer, Generated, Produced, Record};
 
 /// The interpreter's steps for one state, and for all the initial states: some seconds each.
 const STATE_LIMITS: Limits = Limits { fuel: 40_000_000, effects: Effects::LEVEL };
@@ -31,32 +31,7 @@ pub struct Audit {
 }
 
 impl Auditor<'_> {
-    pub fn audit(&mut self, mut sample: Sample, is_interrupted: impl Fn() -> bool) -> Audit {
-        let mut audit = Audit::default();
-        if let Some(initial) = sample.take_initial() {
-            let compared = match initial.rest {
-                Rest::None => self.initial_states(&initial.generated),
-                Rest::MaybeMore => Err(Disagreement::NoAnswer(
-                    "the search ended before it had all the initial states".to_owned(),
-                )),
-            };
-            audit.omits_initial_states = !audit.agrees(compared);
-        }
-        let atoms = self.program.temporal_atoms();
-        for (state, record) in sample.into_records() {
-            if audit.difference.is_some() || is_interrupted() {
-                break;
-            }
-            match self.record(&mut audit, &self.values(&state), &record, &atoms) {
-                false if audit.difference.is_none() => audit.unevaluated += 1,
-                _ => audit.audited += 1,
-            }
-        }
-        audit.omits_initial_states &= audit.difference.is_none();
-        audit
-    }
-
-    fn initial_states(&mut self, engine: &Generated) -> Compared {
+    pub(crate) fn initial_states(&mut self, engine: &Generated) -> Compared {
         let interpreter = self.interpreter()?;
         interpreter.refuel(INITIAL_LIMITS);
         let solutions = interpreter.initial_states();
@@ -64,13 +39,8 @@ impl Auditor<'_> {
     }
 
     /// Whether all of it agrees. One part without an answer does not keep the others from theirs.
-    fn record(
-        &mut self,
-        audit: &mut Audit,
-        state: &[Value],
-        record: &Record,
-        atoms: &[Atom],
-    ) -> bool {
+    pub(crate) fn record(&mut self, audit: &mut Audit, state: &[Code], record: &Record) -> bool {
+        let state = &self.values(state);
         let mut agrees = audit.agrees(self.interpreter().map(|it| it.refuel(STATE_LIMITS)));
         let at = |level: &u64| Moment { state, level: *level, next: None };
         if let Some((level, answer)) = &record.invariants {
@@ -81,7 +51,7 @@ impl Auditor<'_> {
             agrees &= audit.agrees(solutions.and_then(|it| self.generated(at(level), engine, &it)));
         }
         if let Some((level, labels)) = &record.labels {
-            agrees &= audit.agrees(self.labels(at(level), labels, record, atoms));
+            agrees &= audit.agrees(self.labels(at(level), labels, record));
         }
         agrees
     }
@@ -186,7 +156,8 @@ impl Auditor<'_> {
         }
     }
 
-    fn labels(&mut self, at: Moment, labels: &Labels, record: &Record, atoms: &[Atom]) -> Compared {
+    fn labels(&mut self, at: Moment, labels: &Labels, record: &Record) -> Compared {
+        let atoms = self.program.temporal_atoms();
         if !self.interpreter()?.atom_depths().eq(atoms.iter().map(|atom| atom.depth)) {
             return Err(other_split());
         }
@@ -217,7 +188,7 @@ impl Auditor<'_> {
 }
 
 impl Audit {
-    fn agrees(&mut self, compared: Compared) -> bool {
+    pub(crate) fn agrees(&mut self, compared: Compared) -> bool {
         match compared {
             Ok(()) => return true,
             Err(Disagreement::NoAnswer(reason)) => _ = self.obstacle.get_or_insert(reason),

@@ -1,18 +1,16 @@
 //! Holds the compiled engine to the reference interpreter.
 //!
-//! A [`Recorder`] stands between the search and the engine, and keeps the engine's answers for a
-//! sample of the states. They are the very answers that the search used, caches and all. An
+//! An [`AuditSample`] observes the search, and keeps the engine's answers for some of the
+//! states. They are the very answers that the search used, caches and all. An
 //! [`Auditor`] then asks the interpreter the same, and also replays counterexamples.
 //!
 //! This crate is internal to tlars, and its API changes without notice.
 
 mod audit;
 mod auditor;
-mod recorder;
 mod replay;
 mod sample;
 
 pub use audit::Audit;
 pub use auditor::{Auditor, Difference};
-pub use recorder::Recorder;
-pub use sample::Sample;
+pub use sample::AuditSample;

@@ -3,7 +3,7 @@
 //! Only a definite answer to the contrary refutes one. What the interpreter cannot evaluate
 //! within its budget rests on the engine, which has replayed every step itself.
 
-use tlars_check::{Counterexample, LassoEnd, Step, Verdict};
+use tlars_check::{Conclusion, Counterexample, LassoEnd, Step};
 use tlars_eval::{Cause, Fault, Violation};
 use tlars_operators::{Effects, Result};
 use tlars_reference::{Check, Lasso, Limits, Moment};
@@ -15,12 +15,12 @@ use crate::auditor::{Auditor, Compared, Difference, Disagreement};
 const REPLAY_FUEL: u64 = 20_000_000;
 
 impl Auditor<'_> {
-    pub fn replay(&mut self, verdict: &Verdict<Box<Fault>>) -> Option<Difference> {
-        let replayed = match verdict {
-            Verdict::Fault { fault, trace } => self.fault(fault, trace),
-            Verdict::Deadlock { trace } => self.deadlock(trace),
-            Verdict::Liveness(counterexample) => self.lasso(counterexample),
-            Verdict::Complete | Verdict::Incomplete(_) | Verdict::Error(_) => return None,
+    pub fn replay(&mut self, conclusion: &Conclusion<Box<Fault>>) -> Option<Difference> {
+        let replayed = match conclusion {
+            Conclusion::Fault { fault, trace } => self.fault(fault, trace),
+            Conclusion::Deadlock { trace } => self.deadlock(trace),
+            Conclusion::Liveness(counterexample) => self.lasso(counterexample),
+            Conclusion::Complete | Conclusion::Incomplete(_) | Conclusion::Error(_) => return None,
         };
         self.replay_fuel = self.interpreter().ok().map(|interpreter| interpreter.fuel());
         match replayed {

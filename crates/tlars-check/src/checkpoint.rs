@@ -3,54 +3,48 @@
 //! States are only ever appended to their file, so a checkpoint costs what was found since the
 //! last. A manifest, replaced by renaming, says how much of that file counts. Neither depends on
 //! how states are packed or hashed in memory.
+//!
+//! Each process has its own part. None publishes its draft until all have written theirs. So wherever
+//! they are killed, all still have the parts of one checkpoint, each as its manifest or as its draft.
 
 mod bytes;
-mod earlier;
-mod fingerprinted;
 mod reader;
+mod summary;
 mod writer;
 
-pub(crate) use fingerprinted::{Part, PartReader, Place, Stamp, is_fingerprinted};
-pub use reader::checkpoint_identity;
-pub(crate) use reader::{Reader, Record};
+pub(crate) use reader::Reader;
+pub use summary::Place;
+pub(crate) use summary::{Kind, Site, Stamp, Summary};
 pub(crate) use writer::Writer;
 
-use serde::{Deserialize, Serialize};
-
 use crate::liveness::Problem;
-use crate::store::{NO_PARENT, Number};
-use crate::{Coverage, Notes, Options, Order, Refusal, Shape};
+use crate::store::Number;
+use crate::{Identity, Notes, Options, Order, Refusal, Shape};
 
 const MAGIC: &[u8; 8] = b"tlars\0ck";
 
-/// The kind of search that made a checkpoint.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Search {
-    Exact,
-    Fingerprinted,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-struct Format {
-    search: Search,
-    has_notes: bool,
-}
+/// A version number. They come in pairs: one for an exact search, and one for fingerprints.
+#[derive(Debug, Clone, Copy)]
+struct Format(u32);
 
 impl Format {
-    /// In the order of their version numbers, from 1.
-    const ALL: [Self; 4] = [
-        Self { search: Search::Exact, has_notes: false },
-        Self { search: Search::Fingerprinted, has_notes: false },
-        Self { search: Search::Exact, has_notes: true },
-        Self { search: Search::Fingerprinted, has_notes: true },
-    ];
+    const EXACT: Self = Self(5);
+    const FINGERPRINTED: Self = Self(6);
 
     fn of_version(version: u32) -> Option<Self> {
-        Self::ALL.get(version.checked_sub(1)? as usize).copied()
+        (1..=Self::FINGERPRINTED.0).contains(&version).then_some(Self(version))
     }
 
-    fn version(self) -> u32 {
-        (1..).zip(Self::ALL).find(|it| it.1 == self).expect("every format is listed").0
+    fn is_exact(self) -> bool {
+        self.0 % 2 == 1
+    }
+
+    fn has_notes(self) -> bool {
+        self.0 >= 3
+    }
+
+    fn has_named_identity(self) -> bool {
+        self.0 >= 5
     }
 }
 
@@ -62,7 +56,7 @@ const STATE_FILES: [&str; 2] = ["tlars.states-0", "tlars.states-1"];
 
 /// What must be the same for a checkpoint to be resumed.
 pub(crate) struct Model<'a> {
-    pub(crate) identity: &'a [u8],
+    pub(crate) identity: &'a Identity,
     pub(crate) shape: Shape,
     pub(crate) check_deadlock: bool,
     pub(crate) temporal: Option<&'a Problem>,
@@ -86,10 +80,6 @@ impl<'a> Model<'a> {
         })
     }
 
-    fn resume_notes(&self, saved: Option<&[u8]>) -> Result<(), Refusal> {
-        self.notes.map_or(Ok(()), |notes| notes.resume(saved)).map_err(Refusal::Notes)
-    }
-
     fn outline(&self) -> [u64; 6] {
         let plus_one = |count: Option<usize>| count.map_or(0, |count| count as u64 + 1);
         [
@@ -100,66 +90,6 @@ impl<'a> Model<'a> {
             plus_one(self.temporal.map(|problem| problem.state_predicates)),
             plus_one(self.temporal.map(|problem| problem.step_predicates)),
         ]
-    }
-}
-
-/// How far a search has come.
-pub(crate) struct Summary {
-    pub(crate) expanded: Number,
-    pub(crate) generated: u64,
-    pub(crate) coverage: Vec<Coverage>,
-    pub(crate) violations: Vec<Site>,
-    pub(crate) left_out: u64,
-}
-
-/// Where a violation is, which is enough to raise it again.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub(crate) enum Site<Id = Number> {
-    State(Id),
-    Deadlock(Id),
-    /// One of the violations reported with the successors of `source`, or with the initial
-    /// states if that is the parent which they have.
-    Step {
-        source: Id,
-        index: usize,
-    },
-}
-
-impl<Id: Copy> Site<Id> {
-    /// The state at which the trace ends, or the parent of initial states.
-    pub(crate) fn end(self) -> Id {
-        let (Self::State(id) | Self::Deadlock(id) | Self::Step { source: id, .. }) = self;
-        id
-    }
-
-    pub(crate) fn map<Other>(self, change: impl FnOnce(Id) -> Other) -> Site<Other> {
-        match self {
-            Self::State(id) => Site::State(change(id)),
-            Self::Deadlock(id) => Site::Deadlock(change(id)),
-            Self::Step { source, index } => Site::Step { source: change(source), index },
-        }
-    }
-
-    fn kind(self) -> u64 {
-        match self {
-            Self::State(_) => 0,
-            Self::Deadlock(_) => 1,
-            Self::Step { index, .. } => 2 + index as u64,
-        }
-    }
-
-    fn of_kind(kind: usize, id: Id) -> Self {
-        match kind {
-            0 => Self::State(id),
-            1 => Self::Deadlock(id),
-            _ => Self::Step { source: id, index: kind - 2 },
-        }
-    }
-}
-
-impl Site {
-    pub(crate) fn state(self) -> Option<Number> {
-        Some(self.end()).filter(|&number| number != NO_PARENT)
     }
 }
 

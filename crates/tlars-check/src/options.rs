@@ -7,7 +7,7 @@ use std::time::Duration;
 use tlars_world::{Native, StopToken, World};
 
 use crate::liveness::Problem;
-use crate::{Counts, Peers, ProcessFailure};
+use crate::{Counts, Group, Identity, Peers, ProcessFailure, ScratchFolder};
 
 #[derive(Clone)]
 pub struct Options<'a> {
@@ -31,25 +31,19 @@ pub struct Options<'a> {
     pub memory: Option<usize>,
     /// Whether the budget is for all that the process holds, rather than for the search alone.
     pub is_alone_in_process: bool,
-    /// The outcome must have [all the states](crate::Outcome::states), even if that ends the search.
-    pub wants_all_states: bool,
-    /// States are numbered from here, so that a test can reach the end of 32 bits.
-    pub first_number: u32,
-    /// Where states go past the budget. The default is the system's temporary folder.
-    pub scratch: Option<PathBuf>,
+    /// Past this, states are told apart by fingerprints. Exact ones have numbers of 32 bits.
+    pub most_exact_states: u32,
+    /// Where states go past the budget.
+    pub scratch: Arc<ScratchFolder>,
     pub checkpoint: Option<Checkpointing>,
     /// The folder of a checkpoint to go on from. The system must not have handed out a code.
     pub resume: Option<PathBuf>,
-    /// Names the specification and configuration. A checkpoint resumes only under the same.
-    pub identity: Vec<u8>,
-    /// A checkpoint with this identity is known to be wrong, and so may be replaced.
-    pub worthless_identity: Option<Vec<u8>>,
+    pub identity: Identity,
     pub notes: Option<&'a dyn Notes>,
     /// The processes that share the search, if it is shared.
     pub peers: Option<&'a dyn Peers>,
-    /// Every process calls it before a checkpoint. It must fail in all or in none, and if it fails
-    /// the search ends without that checkpoint.
-    pub vet_checkpoint: Option<&'a (dyn Fn() -> Result<(), ProcessFailure> + Sync)>,
+    /// Every process calls it on each occasion. It must fail in all or in none.
+    pub compare_with_others: Option<&'a Comparison<'a>>,
     pub progress: Option<&'a (dyn Fn(Progress) + Sync)>,
     /// Told why, if the search goes on with a checkpoint folder that it could not lock.
     pub on_lock_failure: Option<&'a (dyn Fn(&std::io::Error) + Sync)>,
@@ -70,20 +64,29 @@ impl Default for Options<'_> {
             checks_liveness_in_overtime: false,
             memory: None,
             is_alone_in_process: false,
-            wants_all_states: false,
-            first_number: 0,
-            scratch: None,
+            // The rest is for the batch that passes this.
+            most_exact_states: 4_000_000_000,
+            scratch: ScratchFolder::new(None),
             checkpoint: None,
             resume: None,
-            identity: Vec::new(),
-            worthless_identity: None,
+            identity: Identity::default(),
             notes: None,
             peers: None,
-            vet_checkpoint: None,
+            compare_with_others: None,
             progress: None,
             on_lock_failure: None,
         }
     }
+}
+
+pub type Comparison<'a> = dyn Fn(&mut Group, Occasion) -> Result<(), ProcessFailure> + Sync + 'a;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Occasion {
+    /// After a failure, the search ends without this checkpoint.
+    Checkpoint,
+    /// The last exchanges. What a failure makes of the result is for the caller to say.
+    End,
 }
 
 /// Which of the queued states is expanded next.

@@ -1,61 +1,72 @@
 //! A search whose result is that of one thread taking one state at a time.
 //!
-//! A level is taken in *batches* small enough to stay in cache, and a batch in *chunks* of
-//! consecutive states. Threads expand chunks, then find which successors are new, then check
-//! those (`chunk`). Nothing counts until the chunks' `findings` enter the `ledger` in order, which
-//! stops exactly where a single thread would have. So the sizes of batches and chunks may follow
-//! the clock (`sizer`) without showing in any result.
+//! The `driver` takes a level in `batches` small enough to stay in cache, and a batch in chunks of
+//! consecutive states. Threads expand chunks, find which successors are new, and check those
+//! (`chunk`). Nothing counts until the chunks enter the `ledger` in order, which stops exactly
+//! where a single thread would have. So the sizes of batches and chunks may follow the clock
+//! (`sizer`) without showing in any result.
 //!
-//! The two kinds of search differ in how they keep states. The `exact` one compares their codes,
-//! and so must keep all values. The `fingerprinted` one takes over from it when those no longer
-//! fit, and is the one that processes can share.
+//! The states `seen` are kept in one of two ways. They are `exact` while all values fit in
+//! `memory`, and `fingerprinted` past that or when processes share the search.
 
+mod batches;
 mod chunk;
+mod conclude;
+mod driver;
 mod exact;
-mod findings;
 mod fingerprinted;
+mod history;
 mod labelling;
 mod ledger;
+mod memory;
+mod observed;
+mod replay;
+mod resume;
+mod seen;
 mod setting;
 mod sizer;
-mod swelling;
 
 use tlars_world::StopReason;
 
-use crate::checkpoint::is_fingerprinted;
+use crate::observer::Observers;
 use crate::threads::{self, StartFailure};
 use crate::{
-    Counterexample, Counts, DiskError, Incomplete, Options, Outcome, ProcessFailure, SearchError,
-    States, System, Verdict,
+    Conclusion, Counterexample, DiskError, Incomplete, Observer, Options, ProcessFailure,
+    SearchError, SearchResult, System,
 };
-use exact::Exact;
-use fingerprinted::Fingerprinted;
-use ledger::Ledger;
+use driver::Search;
+pub use history::History;
 use setting::Setting;
 
 /// Explores the system's reachable states, until they run out or something is wrong.
-pub fn search<S: System>(system: &S, options: Options<'_>) -> Outcome<S::Fault> {
+pub fn search<S: System>(system: &S, options: Options<'_>) -> SearchResult<S::Fault> {
+    search_observed(system, options, Vec::new())
+}
+
+/// In a shared search, observers see only the states of their own process.
+pub fn search_observed<S: System>(
+    system: &S,
+    options: Options<'_>,
+    observers: Vec<&mut (dyn Observer<S> + '_)>,
+) -> SearchResult<S::Fault> {
     let (world, stop) = (&*options.world, &options.stop);
     let workers = threads::worker_count(world, options.workers, system.shape());
-    let outcome = threads::watch(world, stop, workers, || {
-        let setting = Setting::new(system, &options, stop, workers);
-        if options.peers.is_some() || options.resume.as_deref().is_some_and(is_fingerprinted) {
-            return Fingerprinted::new(&setting).run(Fingerprinted::start);
-        }
-        match Exact::new(&setting).run() {
-            exact::End::Outcome(outcome) => *outcome,
-            exact::End::HandedOver(successor) => successor.run(Fingerprinted::take_over),
+    let result = threads::watch(world, stop, workers, || {
+        let setting = Setting::new(system, &options, workers);
+        let run = || Ok(Search::new(&setting, Observers::new(system, observers))?.run());
+        // The check of liveness would otherwise start a pool of its own.
+        match setting.workers > 1 || options.temporal.is_some() {
+            true => threads::pool(world, setting.workers)?.install(run),
+            false => run(),
         }
     });
     stop.set_has_checkpoints(false);
-    outcome.unwrap_or_else(|error| {
-        let ledger = Ledger::<()>::new(system.shape(), &options);
-        outcome_of(Vec::new(), Err(error.into()), Counts::default(), ledger, None)
-    })
+    let result = result.unwrap_or_else(|failure| Err(failure.into()));
+    result.unwrap_or_else(|stop: Stop| SearchResult::new(stop.into(), system.shape()))
 }
 
 /// Why a search ends before it is complete.
-enum Stop {
+pub(crate) enum Stop {
     /// It is in the ledger.
     Violation,
     Liveness(Counterexample),
@@ -63,57 +74,16 @@ enum Stop {
     Error(SearchError),
 }
 
-impl Stop {
-    fn into_verdict<Fault>(self) -> Verdict<Fault> {
-        match self {
-            Self::Liveness(counterexample) => Verdict::Liveness(counterexample),
-            Self::Incomplete(reason) => Verdict::Incomplete(reason),
-            Self::Error(error) => Verdict::Error(error),
-            Self::Violation => unreachable!("violations are explained from the ledger"),
+impl<Fault> From<Stop> for Conclusion<Fault> {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::Liveness(counterexample) => Self::Liveness(counterexample),
+            Stop::Incomplete(reason) => Self::Incomplete(reason),
+            Stop::Error(error) => Self::Error(error),
+            // One that the ledger has is explained from there.
+            Stop::Violation => Self::Error(SearchError::Replay { state: 0 }),
         }
     }
-}
-
-/// `verdicts` are those of the ledger's violations.
-fn outcome_of<Fault, Entry>(
-    mut verdicts: Vec<Verdict<Fault>>,
-    end: Result<(), Stop>,
-    counts: Counts,
-    ledger: Ledger<Entry>,
-    states: Option<Box<States>>,
-) -> Outcome<Fault> {
-    let mut cut_short = None;
-    match end {
-        Ok(()) => {}
-        Err(Stop::Violation) => assert!(!verdicts.is_empty(), "the violation has a verdict"),
-        Err(Stop::Incomplete(reason)) if !verdicts.is_empty() => cut_short = Some(reason),
-        Err(stop) => verdicts.push(stop.into_verdict()),
-    }
-    let mut verdicts = verdicts.into_iter();
-    Outcome {
-        verdict: verdicts.next().unwrap_or(Verdict::Complete),
-        further_violations: verdicts.collect(),
-        violations_left_out: ledger.left_out,
-        cut_short,
-        counts,
-        coverage: ledger.coverage,
-        vacuity: None,
-        resumable: false,
-        states,
-    }
-}
-
-/// Whether the checkpoint of a search that is ending was `written`. If not, that is why it ends.
-fn note_last_checkpoint(end: &mut Result<(), Stop>, written: Result<(), Stop>) -> bool {
-    let Err(failure) = written else { return true };
-    // The first failure of a disk or a process is the one that explains the rest.
-    if !matches!(
-        end,
-        Err(Stop::Error(_) | Stop::Incomplete(Incomplete::Disk(_) | Incomplete::Process(_)))
-    ) {
-        *end = Err(failure);
-    }
-    false
 }
 
 impl From<StopReason> for Stop {

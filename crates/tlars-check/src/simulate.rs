@@ -6,14 +6,15 @@
 mod loops;
 mod walk;
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, Mutex};
 
 use tlars_world::{Native, StopToken, World};
 
 use crate::liveness::{Prepared, Problem};
+use crate::observer::Observers;
 use crate::threads::{self, REPORT_INTERVAL, share};
-use crate::{Coverage, System, Trace, Vacuity, Verdict};
+use crate::{Conclusion, Coverage, Observer, System, Trace, Vacuity};
 use walk::{SharedWalks, Walker};
 
 /// Runs of walks in a round, for each worker. More of them even out walks of unequal cost.
@@ -22,15 +23,25 @@ const RUNS_PER_WORKER: u64 = 8;
 /// Checks every initial state, then walks from them, choosing among those of
 /// [some successors](crate::Worker::some_successors) that leave a state and meet the constraints.
 pub fn simulate<S: System>(system: &S, options: SimulationOptions<'_>) -> Simulation<S::Fault> {
+    simulate_observed(system, options, Vec::new())
+}
+
+/// Observers see the walks of all threads, also some that come after a failing one.
+pub fn simulate_observed<S: System>(
+    system: &S,
+    options: SimulationOptions<'_>,
+    observers: Vec<&mut (dyn Observer<S> + '_)>,
+) -> Simulation<S::Fault> {
     let (world, stop) = (&*options.world, &options.stop);
     let mut total = Simulation::new(system.shape().actions);
     let workers = threads::worker_count(world, options.workers, system.shape());
     let finished = threads::watch(world, stop, workers, || {
-        threads::pool(world, workers)
-            .map(|pool| pool.install(|| take_walks(system, &options, workers, &mut total)))
+        threads::pool(world, workers).map(|pool| {
+            pool.install(|| take_walks(system, &options, observers, workers, &mut total))
+        })
     });
-    total.verdict = match finished.and_then(|finished| finished) {
-        Ok(verdict) => verdict.err().unwrap_or(Verdict::Complete),
+    total.conclusion = match finished.and_then(|finished| finished) {
+        Ok(conclusion) => conclusion.err().unwrap_or(Conclusion::Complete),
         Err(failure) => failure.into(),
     };
     total
@@ -76,7 +87,7 @@ impl Default for SimulationOptions<'_> {
 #[derive(Debug)]
 pub struct Simulation<Fault> {
     /// `Complete` means only that every walk asked for was taken and found nothing.
-    pub verdict: Verdict<Fault>,
+    pub conclusion: Conclusion<Fault>,
     pub counts: SimulationCounts,
     /// Indexed by action. `found` counts the steps that walks took.
     pub coverage: Vec<Coverage>,
@@ -99,37 +110,36 @@ impl<Fault> Simulation<Fault> {
     fn new(actions: usize) -> Self {
         let coverage = vec![Coverage::default(); actions];
         Self {
-            verdict: Verdict::Complete,
+            conclusion: Conclusion::Complete,
             counts: SimulationCounts::default(),
             coverage,
             vacuity: None,
         }
     }
 
-    /// Adds the next run of walks, and fails with its verdict if that ends the simulation.
-    fn add(&mut self, run: Self) -> Result<(), Verdict<Fault>> {
+    /// Adds the next run of walks, and fails with its conclusion if that ends the simulation.
+    fn add(&mut self, run: Self) -> Result<(), Conclusion<Fault>> {
         self.counts.traces += run.counts.traces;
         self.counts.states += run.counts.states;
         self.counts.generated += run.counts.generated;
         self.counts.depth = self.counts.depth.max(run.counts.depth);
         self.vacuity = self.vacuity.take().or(run.vacuity);
-        for (total, part) in self.coverage.iter_mut().zip(run.coverage) {
-            total.fired += part.fired;
-            total.changed += part.changed;
-            total.found += part.found;
-        }
-        if matches!(run.verdict, Verdict::Complete) { Ok(()) } else { Err(run.verdict) }
+        self.coverage.iter_mut().zip(&run.coverage).for_each(|(total, part)| total.add(part));
+        if matches!(run.conclusion, Conclusion::Complete) { Ok(()) } else { Err(run.conclusion) }
     }
 }
 
 fn take_walks<S: System>(
     system: &S,
     options: &SimulationOptions,
+    observers: Vec<&mut (dyn Observer<S> + '_)>,
     workers: usize,
     total: &mut Simulation<S::Fault>,
-) -> Result<(), Verdict<S::Fault>> {
+) -> Result<(), Conclusion<S::Fault>> {
     let shape = system.shape();
-    let mut walkers: Vec<_> = (0..workers).map(|_| Walker::new(system.worker(), shape)).collect();
+    let observers = (!observers.is_empty()).then(|| Mutex::new(Observers::new(system, observers)));
+    let mut walkers: Vec<_> =
+        (0..workers).map(|_| Walker::new(system, observers.as_ref())).collect();
     let initial = walkers[0].initial_states(&options.stop, &mut total.counts)?;
     let first_failure = AtomicU64::new(u64::MAX);
     let temporal = options.temporal.map(Prepared::new);

@@ -14,6 +14,8 @@ pub struct Successors<Fault> {
     /// One row for each recorded step, if the shape has keys.
     keys: Vec<Code>,
     pub(crate) recorded: usize,
+    /// One row for each discarded step.
+    discarded: Vec<Code>,
     /// Each with the number of steps generated before it was raised.
     pub(crate) violations: Vec<(usize, Fault)>,
 }
@@ -32,6 +34,7 @@ pub enum Successor<'a> {
     },
     Discarded {
         action: ActionId,
+        state: &'a [Code],
     },
 }
 
@@ -43,6 +46,7 @@ impl<Fault> Successors<Fault> {
             states: Vec::new(),
             keys: Vec::new(),
             recorded: 0,
+            discarded: Vec::new(),
             violations: Vec::new(),
         }
     }
@@ -71,7 +75,8 @@ impl<Fault> Successors<Fault> {
     /// Adds a state outside the constraints. It counts and prevents deadlock, but is not
     /// recorded, so the system must check its invariants.
     #[inline]
-    pub fn discard(&mut self, action: ActionId) {
+    pub fn discard(&mut self, action: ActionId, state: &[Code]) {
+        self.discarded.extend_from_slice(state);
         self.steps.push(Generated::new(action, SuccessorKind::Discarded));
     }
 
@@ -111,6 +116,7 @@ impl<Fault> Successors<Fault> {
         self.steps.append(&mut other.steps);
         self.states.append(&mut other.states);
         self.keys.append(&mut other.keys);
+        self.discarded.append(&mut other.discarded);
         self.recorded += std::mem::take(&mut other.recorded);
     }
 
@@ -118,12 +124,13 @@ impl<Fault> Successors<Fault> {
         self.steps.clear();
         self.states.clear();
         self.keys.clear();
+        self.discarded.clear();
         self.recorded = 0;
         self.violations.clear();
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Successor<'_>> {
-        let mut rows = 0;
+        let (mut rows, mut discarded) = (0, &self.discarded[..]);
         self.steps.iter().map(move |step| {
             let action = step.action();
             match step.successor_kind() {
@@ -136,7 +143,10 @@ impl<Fault> Successors<Fault> {
                     }
                 }
                 SuccessorKind::Unchanged => Successor::Unchanged { action },
-                SuccessorKind::Discarded => Successor::Discarded { action },
+                SuccessorKind::Discarded => {
+                    let state = discarded.split_off(..self.shape.state_columns);
+                    Successor::Discarded { action, state: state.expect("each has its row") }
+                }
             }
         })
     }
@@ -159,7 +169,7 @@ impl<Fault> Successors<Fault> {
             }
             Successor::State { action, state, .. } => self.push(action, state),
             Successor::Unchanged { action } => self.push_unchanged(action),
-            Successor::Discarded { action } => self.discard(action),
+            Successor::Discarded { action, state } => self.discard(action, state),
         }
     }
 
@@ -169,7 +179,8 @@ impl<Fault> Successors<Fault> {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        (self.steps.capacity() + self.states.capacity() + self.keys.capacity()) * size_of::<Code>()
+        let rows = [&self.states, &self.keys, &self.discarded].map(Vec::capacity);
+        (self.steps.capacity() + rows.iter().sum::<usize>()) * size_of::<Code>()
     }
 
     #[inline]

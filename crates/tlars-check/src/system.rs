@@ -82,16 +82,19 @@ pub trait Worker: Send {
     ) -> Result<(), Self::Fault>;
 
     /// Adds some of the successors, chosen by `seed`, so that each has a chance. Unless a state is
-    /// recorded among them, they are all.
+    /// recorded among them, they are all. If there may be more, the state may be expanded again.
     fn some_successors(
         &mut self,
         state: &[Code],
         position: &Position,
         _seed: u64,
         out: &mut Successors<Self::Fault>,
-    ) -> Result<(), Self::Fault> {
-        self.successors(state, position, out)
+    ) -> Result<Rest, Self::Fault> {
+        self.successors(state, position, out).map(|()| Rest::None)
     }
+
+    /// From here on it prints nothing, since its work is no part of the search.
+    fn silence(&mut self) {}
 
     /// A hint that these states, which are end to end, are the next to be expanded.
     fn anticipate_successors(&mut self, _states: &[Code]) {}
@@ -142,7 +145,7 @@ pub struct Portion {
     pub bytes: usize,
 }
 
-/// What is left after a [`Portion`].
+/// What is left after some were taken.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rest {
     None,
@@ -157,6 +160,15 @@ pub enum Checked<Fault> {
     Failed(Fault),
 }
 
+impl<Fault> Checked<Fault> {
+    pub fn fault(self) -> Option<Fault> {
+        match self {
+            Self::Fine => None,
+            Self::Violated(fault) | Self::Failed(fault) => Some(fault),
+        }
+    }
+}
+
 /// Where the search is. Unless the system is sequential, only `level` is exact.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Position {
@@ -167,4 +179,11 @@ pub struct Position {
     pub queued: u64,
     /// The walks that a simulation has begun.
     pub walks: u64,
+}
+
+impl Position {
+    /// For work beside the search, which knows only the level.
+    pub fn at(level: u64) -> Self {
+        Self { level, ..Self::default() }
+    }
 }

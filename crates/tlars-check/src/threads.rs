@@ -9,7 +9,7 @@ use tlars_memory::has_room_for;
 use tlars_world::{StopToken, World};
 
 use crate::stacks::{most_workers, thread_stack_bytes};
-use crate::{Incomplete, SearchError, Shape, Verdict};
+use crate::{Conclusion, Incomplete, SearchError, Shape};
 
 /// What else a thread maps as it starts: guard pages, and a stack for signals.
 const BYTES_BESIDE_STACK: usize = 64 << 10;
@@ -65,7 +65,7 @@ pub(crate) enum StartFailure {
     Other(io::Error),
 }
 
-impl<Fault> From<StartFailure> for Verdict<Fault> {
+impl<Fault> From<StartFailure> for Conclusion<Fault> {
     fn from(failure: StartFailure) -> Self {
         match failure {
             StartFailure::NoRoom => Self::Incomplete(Incomplete::MemoryRefused),

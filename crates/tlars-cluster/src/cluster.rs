@@ -1,21 +1,21 @@
 //! The processes of a search, once they have met.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use tlars_check::{Peers, ProcessFailure};
+use tlars_check::{Dataflow, Owner, Peers, ProcessFailure};
 
 use crate::control::{Control, End};
-use crate::dataflow::Dataflow;
+use crate::dataflow::TimelyDataflow;
 use crate::door::Door;
+use crate::link::Link;
 use crate::session::Session;
 
 /// To drop it before it has [finished](Self::finish) is to fail.
 pub struct Cluster {
     session: Arc<Session>,
-    dataflow: Dataflow,
-    exchanges: AtomicU64,
-    is_waiting: AtomicBool,
+    /// By rank, until the dataflow takes them.
+    links: Mutex<Option<Vec<Option<Arc<Link>>>>>,
     /// It keeps the port, and turns away a second process with a rank that is taken.
     _door: Door,
 }
@@ -34,10 +34,9 @@ pub enum Ending {
 }
 
 impl Cluster {
-    pub(crate) fn new(session: Arc<Session>, dataflow: Dataflow, door: Door) -> Self {
+    pub(crate) fn new(session: Arc<Session>, links: Vec<Option<Arc<Link>>>, door: Door) -> Self {
         session.start_interrupting();
-        let (exchanges, is_waiting) = Default::default();
-        Self { session, dataflow, exchanges, is_waiting, _door: door }
+        Self { session, links: Mutex::new(Some(links)), _door: door }
     }
 
     /// By this process since the handshakes, without the headers of TCP.
@@ -47,7 +46,7 @@ impl Cluster {
 
     /// Whether this process is waiting for others, all of which seem to be alive.
     pub fn is_waiting(&self) -> bool {
-        self.is_waiting.load(Ordering::Relaxed)
+        self.session.is_waiting.load(Ordering::Relaxed)
     }
 
     pub fn ending(&self) -> Option<Ending> {
@@ -77,7 +76,7 @@ impl Cluster {
     /// Says that this process takes part in no more exchanges. No failure interrupts it after that.
     pub fn stop_exchanging(&self) {
         self.stop_interrupting();
-        let exchanges = self.exchanges.load(Ordering::Relaxed);
+        let exchanges = self.session.exchanges.load(Ordering::Relaxed);
         self.session.note_done(self.rank(), exchanges);
         self.session.tell_all(&Control::Done { exchanges });
     }
@@ -85,7 +84,8 @@ impl Cluster {
     /// Waits for all to finish, and closes the links. Only the first's exit code counts.
     pub fn finish(&self, exit_code: u8) -> Ending {
         self.stop_exchanging();
-        self.is_waiting.store(true, Ordering::Relaxed);
+        self.session.set_waiting(true);
+        self.listen();
         if self.rank() == 0 {
             self.session.wait_until_all_are_done();
             self.session.end_with(End::Finished { exit_code });
@@ -108,8 +108,14 @@ impl Cluster {
     }
 
     fn close(&self, end: &End) -> Ending {
+        self.listen();
         self.session.wait_for_links_to_close();
         self.ending_of(end)
+    }
+
+    /// Only a dataflow hears what the others say, so one is started if the search never did.
+    fn listen(&self) {
+        _ = self.start(Box::new(|_| Vec::new()));
     }
 
     fn ending_of(&self, end: &End) -> Ending {
@@ -136,17 +142,15 @@ impl Peers for Cluster {
         self.session.hosts.name(rank)
     }
 
-    fn exchange(&self, mut messages: Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>, ProcessFailure> {
-        assert_eq!(messages.len(), self.count(), "there is one message for each process");
-        let own = std::mem::take(&mut messages[self.rank()]);
-        let number = self.exchanges.fetch_add(1, Ordering::Relaxed) + 1;
-        self.dataflow.send(messages);
-        self.is_waiting.store(true, Ordering::Relaxed);
-        let received = self.session.collect(number);
-        self.is_waiting.store(false, Ordering::Relaxed);
-        let mut received = received.map_err(|end| self.session.failure(end))?;
-        received[self.rank()] = own;
-        Ok(received)
+    fn start(&self, owner: Owner) -> Result<Box<dyn Dataflow + '_>, ProcessFailure> {
+        let links = self.links.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let name = || self.name(self.rank());
+        let used = || ProcessFailure { process: name(), reason: "has had its search".to_owned() };
+        let dataflow = TimelyDataflow::start(&self.session, links.ok_or_else(used)?, owner);
+        Ok(Box::new(dataflow.map_err(|error| {
+            let reason = format!("cannot set up its connections: {error}");
+            self.session.failure(self.session.fail(self.rank(), reason))
+        })?))
     }
 }
 

@@ -1,120 +1,216 @@
-//! The exchange as a timely dataflow: an input, an exchange by addressee, and a sink.
+//! A shared search as a timely dataflow.
 //!
-//! Each process hears from each other once in an exchange, and in order, so it can tell by itself
-//! when it has everything. Time therefore never advances, which spares timely's progress messages.
+//! Questions are exchanged by owner, an operator answers them, and the answers are exchanged back.
+//! Time is the level, and how many exchanges of messages there have been within it. A process that
+//! has done its part sends its messages and gives up the time. Once the frontier has passed that,
+//! all have done theirs, every question has its answer, and every message is here.
 
 mod channel;
-mod segment;
 
+use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::io;
+use std::rc::Rc;
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
-use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
+use serde::{Deserialize, Serialize};
 use timely::WorkerConfig;
 use timely::communication::Hooks;
-use timely::communication::allocator::zero_copy::allocator::TcpBuilder;
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
 use timely::communication::allocator::{Allocator, ProcessBuilder};
 use timely::container::CapacityContainerBuilder;
-use timely::dataflow::channels::pact::DistributorPact;
-use timely::dataflow::operators::Operator;
-use timely::dataflow::operators::core::UnorderedInput;
+use timely::dataflow::ProbeHandle;
+use timely::dataflow::operators::ActivateCapability;
+use timely::dataflow::operators::core::unordered_input::UnorderedHandle;
+use timely::dataflow::operators::core::{Exchange, Map, Probe, UnorderedInput};
 use timely::worker::Worker;
+use tlars_check::{Dataflow, Owner, ProcessFailure, Urgency};
 
 use crate::link::Link;
 use crate::session::Session;
 use channel::Channel;
-pub(crate) use segment::assemble_for_fuzzing;
-use segment::{Assembler, Assembly, ByAddressee, Segment};
 
 /// How many idle buffers of a megabyte timely keeps for each direction of a link.
 const SPARE_BUFFERS: usize = 1;
 
-pub(crate) struct Dataflow {
-    /// Nothing stands for the request to stop.
-    requests: Sender<Option<Vec<Vec<u8>>>>,
-    worker: Thread,
+/// How long a process keeps its core while it waits, giving way to any other thread. Most waits are
+/// shorter, and a core that has gone idle can take as long again to come back, above all in a
+/// virtual machine.
+const WAKEFUL_TIME: Duration = Duration::from_millis(20);
+
+/// On a busy machine, to give way is to lose the core for some milliseconds. So a process that has
+/// worked for less than this since its last wait sleeps at once.
+const WORK_BEFORE_WAKEFULNESS: Duration = Duration::from_millis(1);
+
+/// Nothing wakes a process when its session ends.
+const LONGEST_SLEEP: Duration = Duration::from_millis(10);
+
+/// The level is in the high half, and the exchanges within it are in the low one.
+type Time = u128;
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Letter {
+    kind: Kind,
+    sender: usize,
+    addressee: usize,
+    #[serde(with = "serde_bytes")]
+    bytes: Vec<u8>,
 }
 
-/// Ends the session if the worker stops first, since no exchange could finish.
-struct Alarm(Arc<Session>);
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+enum Kind {
+    Question,
+    Answer,
+    Message,
+    UrgentMessage,
+}
 
-impl Dataflow {
-    /// The links are indexed by rank.
-    pub(crate) fn start(session: &Arc<Session>, links: Vec<Option<Arc<Link>>>) -> io::Result<Self> {
+/// What has come, by sender.
+struct Inbox {
+    answers: Vec<VecDeque<Vec<u8>>>,
+    /// A process can be one exchange ahead of this one.
+    messages: Vec<VecDeque<Letter>>,
+}
+
+pub(crate) struct TimelyDataflow {
+    session: Arc<Session>,
+    worker: Worker,
+    input: UnorderedHandle<Time, CapacityContainerBuilder<Vec<Letter>>>,
+    time: ActivateCapability<Time>,
+    probe: ProbeHandle<Time>,
+    inbox: Rc<RefCell<Inbox>>,
+    /// When the last wait ended, and until when the present one keeps its core.
+    last_wait: Instant,
+    wakeful_until: Instant,
+}
+
+impl TimelyDataflow {
+    /// The links are indexed by rank. From here on they are listened to, even after this is dropped.
+    pub(crate) fn start(
+        session: &Arc<Session>,
+        links: Vec<Option<Arc<Link>>>,
+        mut owner: Owner,
+    ) -> io::Result<Self> {
         let mut hooks = Hooks::default();
         hooks.refill.limit = Some(SPARE_BUFFERS);
         let local = ProcessBuilder::new_typed_vector(1, hooks.refill.clone(), None);
-        let channels = links.into_iter().map(|link| link.map(Channel)).collect();
+        let (count, channels) =
+            (links.len(), links.into_iter().map(|it| it.map(Channel)).collect());
         let (mut builders, threads) =
             initialize_networking_from_sockets(local, channels, session.rank, 1, hooks)?;
         // Dropping this would wait for the threads that receive, and those never end.
         std::mem::forget(threads);
-        let (builder, alarm) = (builders.remove(0), Alarm(session.clone()));
-        let (requests, incoming) = mpsc::channel();
-        let thread = thread::Builder::new().name("timely:worker".to_owned());
-        let worker = thread.spawn(move || work(builder, &alarm.0, &incoming))?.thread().clone();
-        Ok(Self { requests, worker })
-    }
+        // A worker without a clock never parks.
+        let (config, now) = (WorkerConfig::default().idle_spin(Duration::ZERO), Instant::now());
+        let mut worker = Worker::new(config, Allocator::Tcp(builders.remove(0).build()), Some(now));
 
-    /// The messages are indexed by rank. This process's own is not sent.
-    pub(crate) fn send(&self, messages: Vec<Vec<u8>>) {
-        _ = self.requests.send(Some(messages));
-        self.worker.unpark();
-    }
-}
-
-impl Drop for Dataflow {
-    fn drop(&mut self) {
-        _ = self.requests.send(None);
-        self.worker.unpark();
-    }
-}
-
-impl Drop for Alarm {
-    fn drop(&mut self) {
-        self.0.fail(self.0.rank, "has met an internal error");
-    }
-}
-
-fn work(builder: TcpBuilder, session: &Arc<Session>, requests: &Receiver<Option<Vec<Vec<u8>>>>) {
-    // Spinning would take the core from the search. A worker without a clock never parks.
-    let config = WorkerConfig::default().idle_spin(Duration::ZERO);
-    let mut worker = Worker::new(config, Allocator::Tcp(builder.build()), Some(Instant::now()));
-    let (mut input, time_zero) = worker.dataflow::<u64, _, _>(|scope| {
-        let (input, segments) = scope.new_unordered_input::<CapacityContainerBuilder<Segment>>();
-        let (session, mut assembler) = (session.clone(), Assembler::new(session.hosts.count()));
-        segments.sink(DistributorPact(|_| ByAddressee), "Deliver", move |(segments, _)| {
-            segments.for_each(|_, segment| match assembler.add(&std::mem::take(segment)) {
-                Assembly::Unfinished => {}
-                Assembly::Whole { sender, message } => session.deliver(sender, message),
-                Assembly::Nonsense => {
-                    session.fail(session.rank, "has received a message that makes no sense");
-                }
-            });
+        let (answers, messages) = (vec![VecDeque::new(); count], vec![VecDeque::new(); count]);
+        let (inbox, probe) =
+            (Rc::new(RefCell::new(Inbox { answers, messages })), ProbeHandle::new());
+        let (input, time) = worker.dataflow::<Time, _, _>(|scope| {
+            let (input, letters) =
+                scope.new_unordered_input::<CapacityContainerBuilder<Vec<Letter>>>();
+            let inbox = inbox.clone();
+            letters
+                .exchange(|letter| letter.addressee as u64)
+                .map::<Vec<_>, _, _>(move |letter: Letter| letter.answered_by(&mut owner))
+                .exchange(|letter| letter.addressee as u64)
+                .flat_map::<Vec<()>, _, _>(move |letter| {
+                    inbox.borrow_mut().add(letter);
+                    None::<()>
+                })
+                .probe_with(&probe);
+            input
         });
-        input
-    });
-    // Timely keeps quiet about progress at a time for as long as an earlier one is held.
-    let time_one = time_zero.delayed(&1);
-    loop {
-        match requests.try_recv() {
-            Ok(Some(mut messages)) => {
-                // Each starts with its own neighbour, so that they do not all send to one at once.
-                let (rank, count) = (session.rank, messages.len());
-                let mut input = input.activate();
-                let mut output = input.session(&time_one);
-                for addressee in (1..count).map(|step| (rank + step) % count) {
-                    let message = std::mem::take(&mut messages[addressee]);
-                    for mut segment in Segment::split(rank, addressee, message) {
-                        output.give_container(&mut segment);
-                    }
-                }
-            }
-            Err(TryRecvError::Empty) => _ = worker.step_or_park(None),
-            Ok(None) | Err(TryRecvError::Disconnected) => return,
+        let (session, last_wait, wakeful_until) = (session.clone(), now, now);
+        Ok(Self { session, worker, input, time, probe, inbox, last_wait, wakeful_until })
+    }
+
+    fn send(&mut self, kind: Kind, letters: impl IntoIterator<Item = (usize, Vec<u8>)>) {
+        let sender = self.session.rank;
+        let letter = |(addressee, bytes)| Letter { kind, sender, addressee, bytes };
+        self.input.activate().session(&self.time).give_iterator(letters.into_iter().map(letter));
+    }
+}
+
+impl Dataflow for TimelyDataflow {
+    fn ask(&mut self, owner: usize, question: Vec<u8>) {
+        self.send(Kind::Question, [(owner, question)]);
+    }
+
+    fn take_answer(&mut self, owner: usize) -> Option<Vec<u8>> {
+        let answer = self.inbox.borrow_mut().answers[owner].pop_front();
+        answer.inspect(|_| self.session.set_waiting(false))
+    }
+
+    fn step(&mut self) -> Result<(), ProcessFailure> {
+        self.worker.step();
+        self.session.check()
+    }
+
+    fn wait(&mut self) -> Result<(), ProcessFailure> {
+        self.session.set_waiting(true);
+        let now = Instant::now();
+        if now - self.last_wait >= WORK_BEFORE_WAKEFULNESS {
+            self.wakeful_until = now + WAKEFUL_TIME;
+        }
+        if now < self.wakeful_until {
+            std::thread::yield_now();
+        } else {
+            self.worker.step_or_park(Some(LONGEST_SLEEP));
+        }
+        let stepped = self.step();
+        self.last_wait = Instant::now();
+        stepped
+    }
+
+    fn is_summoned(&self) -> bool {
+        let messages = &self.inbox.borrow().messages;
+        messages.iter().filter_map(VecDeque::front).any(|it| it.kind == Kind::UrgentMessage)
+    }
+
+    fn exchange(
+        &mut self,
+        messages: Vec<Vec<u8>>,
+        urgency: Urgency,
+    ) -> Result<Vec<Vec<u8>>, ProcessFailure> {
+        let kind = if urgency == Urgency::Now { Kind::UrgentMessage } else { Kind::Message };
+        self.send(kind, messages.into_iter().enumerate());
+        let time = *self.time.time();
+        self.time.downgrade(&(time + 1));
+        let mut stepped = self.step();
+        while stepped.is_ok() && self.probe.less_equal(&time) {
+            stepped = self.wait();
+        }
+        self.session.set_waiting(false);
+        stepped?;
+        self.session.count_exchange();
+        let messages = &mut self.inbox.borrow_mut().messages;
+        Ok(messages
+            .iter_mut()
+            .map(|it| it.pop_front().map(|it| it.bytes).unwrap_or_default())
+            .collect())
+    }
+
+    fn enter_level(&mut self, level: u64) {
+        self.time.downgrade(&(Time::from(level) << u64::BITS).max(*self.time.time()));
+    }
+}
+
+impl Letter {
+    /// Anything but a question has arrived, and stays as it is.
+    fn answered_by(self, owner: &mut Owner) -> Self {
+        let Self { kind: Kind::Question, sender, addressee, bytes } = &self else { return self };
+        Self { kind: Kind::Answer, sender: *addressee, addressee: *sender, bytes: owner(bytes) }
+    }
+}
+
+impl Inbox {
+    fn add(&mut self, letter: Letter) {
+        match letter.kind {
+            Kind::Answer => self.answers[letter.sender].push_back(letter.bytes),
+            _ => self.messages[letter.sender].push_back(letter),
         }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Each process opens a [`Meeting`], at which they prove to each other that they hold the
 //! [`Secret`] and compare their [`Terms`]. That leaves one encrypted socket between every two of
-//! them, and gives each a [`Cluster`], whose exchanges run on timely dataflow. Nothing here prints.
+//! them, and gives each a [`Cluster`], on which the search runs as a timely dataflow. Nothing here prints.
 
 mod cipher;
 mod cluster;
@@ -45,8 +45,7 @@ pub fn decode_for_fuzzing(bytes: &[u8]) {
     }
     let mut frames = frames::FrameReader::new(&encrypted[..], callee.decryptor);
     while frames.next(&mut [0; 64]).is_ok() {}
-    dataflow::assemble_for_fuzzing(bytes);
     if let Ok(control::Control::Hello { terms, .. }) = control::Control::decode(bytes) {
-        _ = terms.difference(&Terms::new(String::new()));
+        _ = terms.difference(&Terms::default());
     }
 }

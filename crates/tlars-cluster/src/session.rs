@@ -1,11 +1,9 @@
-//! What the threads of one process share: the messages that have come, and how it all has ended.
+//! What the threads of one process share: how far the others have come, and how it all has ended.
 
-use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc::Sender;
 use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use tlars_check::ProcessFailure;
 use tlars_world::StopToken;
@@ -15,19 +13,14 @@ use crate::control::{Control, End};
 
 /// How long the others get to hear the end. One that has stopped never does.
 const CLOSING_TIME: Duration = Duration::from_secs(1);
-/// How long a process keeps its core while it waits for messages, giving way to any other thread.
-/// Most waits are shorter, and a core that has gone idle can take as long again to come back, above
-/// all in a virtual machine.
-const WAKEFUL_TIME: Duration = Duration::from_millis(20);
-/// On a busy machine, to give way is to lose the core for some milliseconds. So a process that has
-/// worked for less than this since its last wait sleeps at once.
-const WORK_BEFORE_WAKEFULNESS: Duration = Duration::from_millis(1);
-
 pub(crate) struct Session {
     pub(crate) rank: usize,
     pub(crate) hosts: Hosts,
     pub(crate) bytes_sent: AtomicU64,
     pub(crate) is_out_of_time: AtomicBool,
+    pub(crate) is_waiting: AtomicBool,
+    /// How many this process has finished.
+    pub(crate) exchanges: AtomicU64,
     pub(crate) stop: StopToken,
     /// It is set while the state is locked.
     end: OnceLock<End>,
@@ -36,8 +29,6 @@ pub(crate) struct Session {
 }
 
 struct State {
-    /// By sender. A process can be one exchange ahead of this one.
-    inboxes: Vec<VecDeque<Vec<u8>>>,
     /// How many exchanges each process took part in, once it is done.
     last_exchanges: Vec<Option<u64>>,
     /// For each link, what is to be sent on it.
@@ -46,21 +37,29 @@ struct State {
     open_directions: usize,
     /// Whether an end raises the interrupt flag.
     interrupts: bool,
-    last_collected: Instant,
 }
 
 impl Session {
     pub(crate) fn new(rank: usize, hosts: Hosts, stop: StopToken) -> Self {
         let state = Mutex::new(State {
-            inboxes: vec![VecDeque::new(); hosts.count()],
             last_exchanges: vec![None; hosts.count()],
             outboxes: Vec::new(),
             open_directions: 0,
             interrupts: false,
-            last_collected: Instant::now(),
         });
-        let (bytes_sent, is_out_of_time, end, changed) = Default::default();
-        Self { rank, hosts, bytes_sent, is_out_of_time, stop, end, state, changed }
+        let (bytes_sent, is_out_of_time, is_waiting, exchanges, end, changed) = Default::default();
+        Self {
+            rank,
+            hosts,
+            bytes_sent,
+            is_out_of_time,
+            is_waiting,
+            exchanges,
+            stop,
+            end,
+            state,
+            changed,
+        }
     }
 
     pub(crate) fn others(&self) -> impl Iterator<Item = usize> {
@@ -138,44 +137,21 @@ impl Session {
         ProcessFailure { process: self.hosts.name(rank), reason }
     }
 
-    pub(crate) fn deliver(&self, sender: usize, message: Vec<u8>) {
-        let mut state = self.state();
-        state.inboxes[sender].push_back(message);
-        let is_whole = self.others().all(|rank| !state.inboxes[rank].is_empty());
-        drop(state);
-        if is_whole {
-            self.changed.notify_all();
-        }
+    /// Fails after the end, or if another process is done and so will not come to the next exchange.
+    pub(crate) fn check(&self) -> Result<(), ProcessFailure> {
+        let finished = self.exchanges.load(Ordering::Relaxed);
+        let has_left = |last: &Option<u64>| last.is_some_and(|last| last <= finished);
+        let left = self.state().last_exchanges.iter().position(has_left);
+        let end = left.map(|rank| self.fail(rank, "has left the search")).or(self.end());
+        end.map_or(Ok(()), |end| Err(self.failure(end)))
     }
 
-    /// Waits for the messages of the exchange with this number, from one. Its own is left empty.
-    pub(crate) fn collect(&self, exchange: u64) -> Result<Vec<Vec<u8>>, &End> {
-        let (mut state, started) = (self.state(), Instant::now());
-        let is_wakeful = started - state.last_collected >= WORK_BEFORE_WAKEFULNESS;
-        loop {
-            let has_left =
-                |&rank: &usize| state.last_exchanges[rank].is_some_and(|it| it < exchange);
-            if let Some(end) = self.end() {
-                return Err(end);
-            } else if self.others().all(|rank| !state.inboxes[rank].is_empty()) {
-                state.last_collected = Instant::now();
-                return Ok(state
-                    .inboxes
-                    .iter_mut()
-                    .map(|it| it.pop_front().unwrap_or_default())
-                    .collect());
-            } else if let Some(rank) = self.others().find(has_left) {
-                drop(state);
-                return Err(self.fail(rank, "has left the search"));
-            }
-            if is_wakeful && started.elapsed() < WAKEFUL_TIME {
-                drop(state);
-                thread::yield_now();
-                state = self.state();
-            } else {
-                state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
-            }
-        }
+    pub(crate) fn count_exchange(&self) {
+        self.exchanges.fetch_add(1, Ordering::Relaxed);
+    }
+
+    pub(crate) fn set_waiting(&self, is_waiting: bool) {
+        self.is_waiting.store(is_waiting, Ordering::Relaxed);
     }
 
     pub(crate) fn note_done(&self, rank: usize, exchanges: u64) {

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use tlars_check::Peers;
+use tlars_check::{Dataflow, Peers, Urgency};
 use tlars_cluster::{Cluster, Ending, Hosts, Meeting, MeetingError, Patience, Secret, Terms};
 use tlars_world::StopToken;
 
@@ -31,7 +31,8 @@ struct Arrival {
 
 impl Guest {
     fn new(count: usize) -> Self {
-        let (secret, terms) = (Secret::random().unwrap(), Terms::new("1.0".to_owned()));
+        let (secret, terms) =
+            (Secret::random().unwrap(), Terms { release: "1.0".to_owned(), ..Terms::default() });
         let patience = Patience { arrival: LONG, silence: LONG };
         Self { count, secret, terms, patience, stop: StopToken::default() }
     }
@@ -73,13 +74,20 @@ fn on_each<T: Send>(clusters: &[Cluster], work: impl Fn(&Cluster) -> T + Sync) -
     })
 }
 
+/// Its owner answers with the question backwards.
+fn start(cluster: &Cluster) -> Box<dyn Dataflow + '_> {
+    cluster.start(Box::new(|question| question.iter().rev().copied().collect())).unwrap()
+}
+
 fn exchange_and_check(cluster: &Cluster, lengths: impl IntoIterator<Item = usize>) {
+    let mut flow = start(cluster);
     for (round, length) in lengths.into_iter().enumerate() {
         let message = |from: usize, to: usize| -> Vec<u8> {
             [from, to, round, 7, 11].map(|it| it as u8).repeat(length)
         };
         let (own, ranks) = (cluster.rank(), || 0..cluster.count());
-        let received = cluster.exchange(ranks().map(|to| message(own, to)).collect()).unwrap();
+        let received =
+            flow.exchange(ranks().map(|to| message(own, to)).collect(), Urgency::Now).unwrap();
         assert!(received.into_iter().eq(ranks().map(|from| message(from, own))), "round {round}");
     }
 }
@@ -145,12 +153,39 @@ fn an_exchange_can_follow_the_meeting_at_once() {
 }
 
 #[test]
-fn an_exchange_costs_one_small_frame_for_each_other_process() {
-    let sent = on_each(&Guest::new(2).meet_all(), |cluster| {
-        exchange_and_check(cluster, [2; 2000]);
-        cluster.bytes_sent()
+fn a_level_is_over_only_when_every_question_has_its_answer() {
+    on_each(&Guest::new(3).meet_all(), |cluster| {
+        let (mut flow, owner) = (start(cluster), (cluster.rank() + 1) % 3);
+        for level in 1..20 {
+            flow.enter_level(level.into());
+            // The first has nothing to ask, and only answers.
+            let questions = 0..50 * cluster.rank() as u8;
+            questions.clone().for_each(|index| flow.ask(owner, vec![level, index]));
+            flow.exchange(vec![Vec::new(); 3], Urgency::Eventually).unwrap();
+            let answers = std::iter::from_fn(|| flow.take_answer(owner));
+            assert!(answers.eq(questions.map(|index| vec![index, level])));
+        }
     });
-    assert!(sent.iter().all(|bytes| (10..150).contains(&(bytes / 2000))), "{sent:?}");
+}
+
+#[test]
+fn only_an_urgent_exchange_summons_a_process_that_is_still_at_work() {
+    on_each(&Guest::new(2).meet_all(), |cluster| {
+        let mut flow = start(cluster);
+        if cluster.rank() == 1 {
+            flow.ask(0, vec![1]);
+            while flow.take_answer(0).is_none() {
+                flow.wait().unwrap();
+            }
+            assert!(!flow.is_summoned());
+        }
+        flow.exchange(vec![Vec::new(); 2], Urgency::Eventually).unwrap();
+        while cluster.rank() == 1 && !flow.is_summoned() {
+            flow.wait().unwrap();
+        }
+        flow.exchange(vec![Vec::new(); 2], Urgency::Now).unwrap();
+        assert!(!flow.is_summoned());
+    });
 }
 
 #[test]
@@ -169,8 +204,9 @@ fn all_name_the_process_that_has_left_and_are_interrupted() {
     let mut clusters = guest.meet_all();
     drop(clusters.remove(2));
     on_each(&clusters, |cluster| {
+        let mut flow = start(cluster);
         for _ in 0..2 {
-            let failure = cluster.exchange(vec![Vec::new(); 4]).unwrap_err();
+            let failure = flow.exchange(vec![Vec::new(); 4], Urgency::Now).unwrap_err();
             assert_eq!(failure.to_string(), "process 2 (localhost) has left the search");
         }
         assert!(matches!(cluster.finish(0), Ending::Failed { rank: 2, .. }));
@@ -184,14 +220,17 @@ fn a_process_that_asks_for_it_is_not_interrupted_by_a_failure() {
     let mut clusters = guest.meet_all();
     clusters.iter().for_each(Cluster::stop_interrupting);
     drop(clusters.pop());
-    assert!(clusters[0].exchange(vec![Vec::new(); 2]).is_err());
+    assert!(start(&clusters[0]).exchange(vec![Vec::new(); 2], Urgency::Now).is_err());
     assert!(!guest.stop.is_interrupted());
 }
 
 #[test]
 fn nobody_waits_for_a_process_that_has_finished_too_early() {
     let endings = on_each(&Guest::new(2).meet_all(), |cluster| {
-        assert!(cluster.rank() == 1 || cluster.exchange(vec![Vec::new(); 2]).is_err());
+        assert!(
+            cluster.rank() == 1
+                || start(cluster).exchange(vec![Vec::new(); 2], Urgency::Now).is_err()
+        );
         cluster.finish(0)
     });
     assert!(endings.iter().all(|it| matches!(it, Ending::Failed { rank: 1, .. })), "{endings:?}");
@@ -207,7 +246,9 @@ fn a_cut_link_ends_even_a_process_whose_own_links_are_sound() {
     let clusters: Vec<_> = [first].into_iter().chain(others).map(Arrival::cluster).collect();
     wire.is_cut.store(true, Ordering::Relaxed);
     on_each(&clusters, |cluster| {
-        let failure = (0..).find_map(|_| cluster.exchange(vec![vec![1]; 3]).err()).unwrap();
+        let mut flow = start(cluster);
+        let failure =
+            (0..).find_map(|_| flow.exchange(vec![vec![1]; 3], Urgency::Now).err()).unwrap();
         assert!(failure.to_string().starts_with("process 2 (localhost) has been silent for 2s"));
     });
 }
@@ -221,11 +262,12 @@ fn meet_through(wire: &Arc<Wire>, guest: &Guest) -> [Cluster; 2] {
 #[test]
 fn neither_the_secret_nor_the_terms_nor_a_message_can_be_read_on_the_way() {
     let (mut guest, wire) = (Guest::new(2), Arc::default());
-    guest.terms.add("the plans of the vault", ["Vault.tla"]);
+    guest.terms.digests.add("the plans of the vault", ["Vault.tla"]);
     let message = b"the state of the vault ".repeat(5000);
     let clusters = meet_through(&wire, &guest);
     on_each(&clusters, |cluster| {
-        assert!(cluster.exchange(vec![message.clone(); 2]).unwrap() == vec![message.clone(); 2]);
+        let messages = vec![message.clone(); 2];
+        assert!(start(cluster).exchange(messages.clone(), Urgency::Now).unwrap() == messages);
     });
     clusters[1].fail("has lost the key of the vault");
     let seen = wire.seen.lock().unwrap();
@@ -241,9 +283,9 @@ fn one_changed_byte_ends_both_and_is_never_delivered() {
     let clusters = meet_through(&wire, &Guest::new(2));
     wire.changes_a_byte.store(true, Ordering::Relaxed);
     on_each(&clusters, |cluster| {
-        let messages = vec![vec![7; 1000]; 2];
+        let (mut flow, messages) = (start(cluster), vec![vec![7; 1000]; 2]);
         let failure = loop {
-            match cluster.exchange(messages.clone()) {
+            match flow.exchange(messages.clone(), Urgency::Now) {
                 Ok(received) => assert_eq!(received, messages),
                 Err(failure) => break failure.to_string(),
             }
@@ -256,8 +298,9 @@ fn one_changed_byte_ends_both_and_is_never_delivered() {
 fn a_difference_is_told_to_all_even_to_one_that_comes_late() {
     let usual = Guest::new(3);
     let mut other_model = usual.clone();
-    other_model.terms.add("the model", ["another"]);
-    let other_release = Guest { terms: Terms::new("2.0".to_owned()), ..usual.clone() };
+    other_model.terms.digests.add("the model", ["another"]);
+    let other_release =
+        Guest { terms: Terms { release: "2.0".to_owned(), ..Terms::default() }, ..usual.clone() };
     for (odd, what) in [
         (other_model, "the model"),
         (other_release, "the release of tlars: 1.0 and 2.0"),

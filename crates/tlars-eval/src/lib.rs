@@ -22,7 +22,7 @@ mod system;
 pub use ir::Fairness;
 pub use system::{
     Action, Atom, Cause, CompileError, Explorer, FairnessCondition, Fault, Label, MissingPrime,
-    Program, Sighting, Sightings, Stage, Temporal, Truth, Violation, WalkSeeker,
+    Program, Seeker, Sighting, Stage, Temporal, Truth, Violation, WalkSeeker,
 };
 pub use tlars_operators::{Error, ErrorKind, Printer, Settings, Walks};
 pub use tlars_value::Store;

@@ -46,7 +46,7 @@ pub use atoms::{Atom, Truth};
 pub use explorer::Explorer;
 pub use fault::{Cause, CompileError, Fault, Stage, Violation};
 pub use missing_prime::MissingPrime;
-pub use possible::{Sighting, Sightings, WalkSeeker};
+pub use possible::{Seeker, Sighting, WalkSeeker};
 pub use temporal::{FairnessCondition, Temporal};
 
 use self::actions::Actions;

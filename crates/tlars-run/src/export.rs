@@ -1,7 +1,7 @@
 //! Files that show what was checked: a page, the state graph, every state, and the trace.
 //!
-//! The search stores no edges, so these cost nothing unless they are asked for. They are written
-//! after it, from its states and by generating their successors again.
+//! They cost nothing unless they are asked for. Then a [`Graph`] observes the search, and they are
+//! written after it.
 
 mod dot;
 mod graph;
@@ -12,6 +12,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use tlars_eval::Program;
 use tlars_world::{World, WriteMode, folder_of};
 
 use crate::print::{itf, json, tlc_trace};
@@ -70,14 +71,16 @@ impl Output {
         &self,
         world: &dyn World,
         report: &Report,
-        graph: Option<&Graph>,
+        graph: Option<(&Graph, &Program)>,
     ) -> Option<io::Result<()>> {
         let save =
             |content: tlars_world::Content| world.write(&self.path, WriteMode::Replace, content);
         match self.format {
             Format::Html => Some(save(&|out| html::write(out, report, graph))),
-            Format::Dot(dialect) => graph.map(|it| save(&|out| dot::write(out, it, dialect))),
-            Format::Dump => graph.map(|graph| save(&|out| write_dump(out, graph))),
+            Format::Dot(dialect) => {
+                graph.map(|(graph, program)| save(&|out| dot::write(out, graph, program, dialect)))
+            }
+            Format::Dump => graph.map(|(graph, _)| save(&|out| write_dump(out, graph))),
             Format::Itf => itf::trace(report).map(|trace| save(&|out| json::write(out, &trace))),
             Format::TlcTrace => report.trace().map(|trace| {
                 world.create_folder(folder_of(&self.path))?;
@@ -89,10 +92,9 @@ impl Output {
 }
 
 fn write_dump(out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
-    for number in 0..graph.len() {
-        writeln!(out, "State {}:\n{}\n", number + 1, graph.text(&graph.state(number)?))?;
-    }
-    Ok(())
+    (1..)
+        .zip(graph.texts()?)
+        .try_for_each(|(number, it)| writeln!(out, "State {number}:\n{}\n", it?))
 }
 
 /// A state as TLC writes it: a variable a line, with bullets if the state has several.

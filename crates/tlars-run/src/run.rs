@@ -20,8 +20,8 @@ mod unreduced;
 use std::sync::Arc;
 
 use tlars_advice::{CompleteSearch, warnings};
-use tlars_audit::{Auditor, Sample};
-use tlars_check::{Code, Incomplete, States};
+use tlars_audit::{AuditSample, Auditor};
+use tlars_check::{Code, Incomplete};
 use tlars_eval::{Fault, Program, Settings};
 use tlars_model::{Loader, Model};
 use tlars_syntax::Diagnostic;
@@ -30,7 +30,7 @@ use tlars_world::Phase;
 
 use crate::export::{Format, Graph, Output};
 use crate::report::{Cut, Finding, Kind, Report, overview};
-pub use cluster::{Membership, NotMet, Terms};
+pub use cluster::{Membership, NotMet};
 use findings::of_difference;
 pub use findings::{FindingBuilder, of_awaited_files, of_compile_error, of_load_failure};
 pub use identity::FilesRead;
@@ -39,9 +39,10 @@ pub use journal::{Event, Journal, Reporter};
 use outputs::Knowledge;
 pub use outputs::is_source;
 pub use overrides::jars_in;
+use rejection::LogProgress;
 pub use traces::TraceBuilder;
 
-type Verdict = tlars_check::Verdict<Box<Fault>>;
+type Conclusion = tlars_check::Conclusion<Box<Fault>>;
 
 /// Runs the journal's job. Call this within [`tlars_eval::with_large_stack`].
 ///
@@ -61,7 +62,7 @@ pub fn run(journal: &Arc<Journal>, store: Arc<Store>) -> (Report, Option<Program
     let outputs = job.outputs.iter().filter(|_| job.is_first()).collect();
     let mut runner = Runner { job, journal, files, outputs, report };
     runner.warn(warnings);
-    let (program, states) = match loaded {
+    let (program, graph) = match loaded {
         Ok(model) if runner.guard_outputs(Knowledge::Model(&model)) => {
             let checked = runner.check(&model, store);
             if runner.report.cut.is_some() || !runner.report.findings.is_empty() {
@@ -78,7 +79,7 @@ pub fn run(journal: &Arc<Journal>, store: Arc<Store>) -> (Report, Option<Program
         }
     };
     runner.free_outputs();
-    runner.export(program.as_ref(), states);
+    runner.export(graph.as_ref().zip(program.as_ref()));
     journal.end(&mut runner.report);
     (runner.report, program)
 }
@@ -94,7 +95,7 @@ struct Runner<'a> {
 }
 
 impl Runner<'_> {
-    fn check(&mut self, model: &Model, store: Arc<Store>) -> (Option<Program>, Option<States>) {
+    fn check(&mut self, model: &Model, store: Arc<Store>) -> (Option<Program>, Option<Graph>) {
         self.journal.tell(Event::Loaded(&self.report.sources));
         self.warn(overrides::doubts(self.job, model));
         let journal = self.journal.clone();
@@ -123,7 +124,7 @@ impl Runner<'_> {
         self.report.overview = overview(model, &program, &self.report.sources);
         self.warn(program.warnings().iter().cloned());
         self.warn(warnings::of_model(model, &program));
-        let states = match &self.job.mode {
+        let graph = match &self.job.mode {
             Mode::Search(search) if self.meet_others(model, &program, search) => {
                 self.search(model, &program, &settings, search)
             }
@@ -137,14 +138,13 @@ impl Runner<'_> {
         self.journal.copy_to(&mut self.report);
         self.report.unreduced = self.search_unreduced(model, &settings);
         self.guard_outputs(Knowledge::Run(&settings));
-        (Some(program), states)
+        (Some(program), graph)
     }
 
-    fn audit(&mut self, model: &Model, program: &Program, sample: Option<Sample>) {
+    fn audit(&mut self, sample: Option<AuditSample>) {
         let Some(sample) = sample else { return };
         self.journal.tell(Event::Auditing);
-        let mut audit =
-            Auditor::new(model, program).audit(sample, || self.job.stop.is_interrupted());
+        let mut audit = sample.finish();
         self.report.findings.splice(..0, audit.difference.take().map(of_difference));
         if self.job.stop.is_interrupted() {
             self.report.cut.get_or_insert(Cut::Incomplete(Incomplete::Interrupted));
@@ -153,21 +153,21 @@ impl Runner<'_> {
         self.journal.tell(Event::Explored);
     }
 
-    /// Records the verdicts and the coverage, then checks the postconditions.
+    /// Records the conclusions and the coverage, then checks the postconditions.
     fn explain(
         &mut self,
         model: &Model,
         program: &Program,
-        verdicts: impl IntoIterator<Item = Verdict>,
+        conclusions: impl IntoIterator<Item = Conclusion>,
         coverage: &[tlars_check::Coverage],
-        states: Option<&States>,
+        log: Option<LogProgress>,
     ) {
         let Report { sources, findings, cut, .. } = &mut self.report;
         let mut builder = FindingBuilder::new(model, program, sources);
         let mut auditor = Auditor::new(model, program);
-        for verdict in verdicts {
-            findings.splice(..0, auditor.replay(&verdict).map(of_difference));
-            match builder.verdict(verdict) {
+        for conclusion in conclusions {
+            findings.splice(..0, auditor.replay(&conclusion).map(of_difference));
+            match builder.conclusion(conclusion) {
                 Ok(finding) => findings.extend(finding),
                 Err(reason) => *cut = Some(reason),
             }
@@ -185,8 +185,8 @@ impl Runner<'_> {
         let may_reject = |finding: &&mut Finding| {
             matches!(finding.kind, Kind::Deadlock | Kind::Liveness | Kind::Postcondition)
         };
-        if let Some((finding, states)) = findings.iter_mut().find(may_reject).zip(states) {
-            builder.explain_rejection(finding, states);
+        if let Some((finding, log)) = findings.iter_mut().find(may_reject).zip(log) {
+            builder.explain_rejection(finding, log);
         }
         let alias_failure = builder.traces.alias_failure.take();
         let coverage = builder.traces.coverage(coverage);
@@ -210,25 +210,19 @@ impl Runner<'_> {
     }
 
     /// Each file that cannot be written becomes a finding.
-    fn export(&mut self, program: Option<&Program>, states: Option<States>) {
+    fn export(&mut self, graph: Option<(&Graph, &Program)>) {
         self.job.stop.enter(Phase::Untimed);
         self.journal.copy_to(&mut self.report);
         self.journal.mute();
         let report = &self.report;
-        let graph = Graph::of(report, program, states.as_ref());
         let (mut written, mut failures) = (Vec::new(), Vec::new());
         for &output in &self.outputs {
-            match output.write(&*self.job.world, report, graph.as_ref()) {
+            match output.write(&*self.job.world, report, graph) {
                 Some(Ok(())) => written.push(output.clone()),
                 Some(Err(error)) => failures.push(Finding::unwritable(&output.path, &error)),
                 None if output.format == Format::Itf => self.journal.tell(Event::NoTrace(output)),
                 None => {}
             }
-        }
-        let has_edges =
-            self.outputs.iter().any(|it| matches!(it.format, Format::Html | Format::Dot(_)));
-        if let Some(caveat) = graph.filter(|_| has_edges).and_then(|graph| graph.caveat()) {
-            self.journal.tell(Event::Suspicion(&caveat, &report.sources));
         }
         self.report.written = written;
         self.report.findings.extend(failures);

@@ -14,7 +14,6 @@
 //! warning: the action Reset is never enabled
 //! ```
 
-use tlars_check::States;
 use tlars_eval::Program;
 use tlars_model::Model;
 use tlars_syntax::{Diagnostic, Sources, WarningCode};
@@ -24,34 +23,27 @@ use crate::explain::{DeadGuard, Explainer};
 
 /// The explainer's steps for finding the guards: a little at least, and else a small part of what
 /// the search has taken.
-const FUEL: std::ops::RangeInclusive<usize> = 150_000..=3_000_000;
+const FUEL: std::ops::RangeInclusive<u64> = 150_000..=3_000_000;
 
 pub(super) fn check(
     model: &Model,
     program: &Program,
     sources: &Sources,
     tallies: &[Tally],
-    CompleteSearch { states }: CompleteSearch,
+    CompleteSearch { states, sample }: CompleteSearch,
 ) -> Vec<Diagnostic> {
     let dead: Vec<_> = tallies.iter().filter(|tally| tally.fired == 0).collect();
-    let guards = states.filter(|_| !dead.is_empty()).map(|states| {
+    let guards = (!dead.is_empty()).then(|| {
         let all: Vec<_> = program.actions().iter().map(|it| &*it.definition).collect();
-        let fuel = states.len().clamp(*FUEL.start(), *FUEL.end()) as u64;
+        let fuel = states.clamp(*FUEL.start(), *FUEL.end());
         let mut explainer =
             Explainer::new(model, program.store().clone(), program.settings(), sources);
-        let state = |it| Some((program.values(&states.get(it).ok()?), states.level(it)));
-        explainer.dead_guards(&dead, &all, spread(states).map(state), fuel)
+        let sampled = sample.states(program).map(|(it, level)| Some((program.values(&it), level)));
+        let rest = (sample.count() != states).then_some(None);
+        explainer.dead_guards(&dead, &all, sampled.chain(rest), fuel)
     });
     let mut guards = guards.into_iter().flatten();
     dead.iter().map(|tally| warning(tally, guards.next().flatten())).collect()
-}
-
-/// The numbers of all states. Reversing the bits spreads every first few over the whole search.
-fn spread(states: &States) -> impl Iterator<Item = usize> {
-    let bits = states.len().next_power_of_two().ilog2();
-    let spread =
-        (0..1usize << bits).map(move |it| it.reverse_bits().unbounded_shr(usize::BITS - bits));
-    spread.filter_map(|it| (states.len() - 1).checked_sub(it))
 }
 
 fn warning(tally: &Tally, guard: Option<DeadGuard>) -> Diagnostic {

@@ -15,12 +15,3 @@ pub fn unlocked_folder(error: &std::io::Error) -> Diagnostic {
     Diagnostic::warning(WarningCode::UnreliableCheckpoint, message)
         .help("checkpoints are still written, but a second search in that folder would spoil them")
 }
-
-pub fn faulty(folder: &std::path::Path) -> Diagnostic {
-    let folder = folder.display();
-    Diagnostic::warning(
-        WarningCode::UnreliableCheckpoint,
-        format!("the states in {folder} are wrong, so the search starts again"),
-    )
-    .help("they come from a translation that lost a procedure's parameters at `call P(); return`")
-}

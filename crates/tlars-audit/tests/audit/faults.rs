@@ -29,10 +29,10 @@ fn judge(text: &str, right: &str, wrong: &str, size: usize) -> (Audit, Option<Di
     let misread = load(&text.replace(right, wrong), CONFIG).unwrap().1;
     with_large_stack(|| {
         let program = Program::compile(&misread, &Settings::default()).unwrap();
-        let (outcome, sample) = search(&program, size);
+        let (outcome, audit) = search(&model, &program, size);
         let mut auditor = Auditor::new(&model, &program);
-        let refutation = auditor.replay(&outcome.verdict);
-        (auditor.audit(sample, || false), refutation)
+        let refutation = auditor.replay(&outcome.conclusion);
+        (audit, refutation)
     })
 }
 

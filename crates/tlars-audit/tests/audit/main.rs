@@ -4,7 +4,7 @@
 mod faults;
 mod generate;
 mod oracle;
-mod portions;
+mod past_memory;
 mod properties;
 mod reductions;
 mod run;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use tlars_audit::Auditor;
-use tlars_check::{Outcome, SimulationOptions, Verdict, simulate};
+use tlars_check::{Conclusion, SearchResult, SimulationOptions, simulate};
 use tlars_eval::{Cause, Fault, Program, Settings, Walks, with_large_stack};
 use tlars_model::Model;
 use tlars_operators::{Effects, ErrorKind};
@@ -58,7 +58,9 @@ fn expressions_have_the_value_that_the_interpreter_gives_them() {
         };
         with_large_stack(|| {
             let program = Program::compile(&model, &Settings::default()).unwrap();
-            let Verdict::Deadlock { trace } = search(&program, 0).0.verdict else { panic!() };
+            let Conclusion::Deadlock { trace } = search(&model, &program, 0).0.conclusion else {
+                panic!()
+            };
             let mut interpreter = interpreter(&model, &program);
             for step in &trace {
                 interpreter.refuel(Limits { fuel: LIMITS.fuel / 100, ..LIMITS });
@@ -116,10 +118,10 @@ fn the_lassos_of_a_simulation_are_confirmed_by_the_interpreter() {
             let (temporal, traces) = (Some(&temporal.problem), Some(10));
             let options = SimulationOptions { traces, depth: 12, temporal, ..<_>::default() };
             let options = SimulationOptions { workers: 1, check_deadlock: false, ..options };
-            let verdict = simulate(&program, options).verdict;
+            let verdict = simulate(&program, options).conclusion;
             let difference = Auditor::new(&model, &program).replay(&verdict);
             assert!(difference.is_none(), "seed {seed}: {difference:#?}\n{module}\n{config}");
-            lassos += usize::from(matches!(verdict, Verdict::Liveness(_)));
+            lassos += usize::from(matches!(verdict, Conclusion::Liveness(_)));
         });
     }
     assert!(lassos >= 3, "only {lassos} lassos");
@@ -138,18 +140,18 @@ fn compare(model: &Model, seed: u64) -> Result<&'static str, String> {
         Err(error) if error.kind() == ErrorKind::Exhausted => return Ok("no opinion"),
         result => result.unwrap_or(Summary::Error),
     };
-    let (outcome, sample) = search(&program, AUDITED_STATES);
+    let (outcome, audit) = search(model, &program, AUDITED_STATES);
     let mut auditor = Auditor::new(model, &program);
-    let refutation = auditor.replay(&outcome.verdict);
-    if let Some(difference) = refutation.or(auditor.audit(sample, || false).difference) {
+    let refutation = auditor.replay(&outcome.conclusion);
+    if let Some(difference) = refutation.or(audit.difference) {
         return Err(format!("{difference:#?}"));
     }
-    Ok(match (summary(&outcome), &outcome.verdict) {
+    Ok(match (summary(&outcome), &outcome.conclusion) {
         (Summary::Error, _) if expected == Summary::Error => "error",
-        (Summary::Error, Verdict::Fault { fault, .. }) => skipped_error(seed, &fault.cause),
+        (Summary::Error, Conclusion::Fault { fault, .. }) => skipped_error(seed, &fault.cause),
         (found, _) if found != expected => return Err(format!("{found:?}, not {expected:?}")),
         (Summary::Violated(..), _) => "violation",
-        (_, Verdict::Liveness(_)) => "liveness violation",
+        (_, Conclusion::Liveness(_)) => "liveness violation",
         _ if oracle.refutes("Live").unwrap_or(false) => return Err("Live is false".to_owned()),
         _ => "no error",
     })
@@ -165,13 +167,13 @@ fn interpreter<'m>(model: &'m Model, program: &Program) -> Interpreter<'m> {
     Interpreter::new(model, program.store().clone(), program.settings(), LIMITS).unwrap()
 }
 
-fn summary(Outcome { verdict, counts, .. }: &Outcome<Box<Fault>>) -> Summary {
-    match verdict {
-        Verdict::Complete | Verdict::Liveness(_) => {
+fn summary(SearchResult { conclusion, counts, .. }: &SearchResult<Box<Fault>>) -> Summary {
+    match conclusion {
+        Conclusion::Complete | Conclusion::Liveness(_) => {
             Summary::Safe(counts.generated, counts.distinct)
         }
-        Verdict::Deadlock { trace } => Summary::Violated("deadlock".into(), trace.len() as u64),
-        Verdict::Fault { fault, trace } => match &fault.cause {
+        Conclusion::Deadlock { trace } => Summary::Violated("deadlock".into(), trace.len() as u64),
+        Conclusion::Fault { fault, trace } => match &fault.cause {
             Cause::Invariant(broken) | Cause::ActionProperty(broken) => {
                 let length = trace.len() + usize::from(fault.step.is_some());
                 Summary::Violated(broken.property.name.to_string(), length as u64)

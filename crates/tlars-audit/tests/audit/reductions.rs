@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use tlars_check::Verdict;
+use tlars_check::Conclusion;
 use tlars_eval::{Cause, Program, Settings, with_large_stack};
 use tlars_model::Model;
 
@@ -54,10 +54,10 @@ fn no_success_hides_a_violation_and_no_sound_reduction_is_doubted() {
 fn answer(model: &Model, settings: &Settings) -> Answer {
     with_large_stack(|| {
         let program = Program::compile(model, settings).unwrap();
-        match search(&program, 0).0.verdict {
-            Verdict::Complete if program.doubts().next().is_some() => Answer::Unproved,
-            Verdict::Complete => Answer::Success,
-            Verdict::Fault { fault, .. } if matches!(fault.cause, Cause::Evaluation { .. }) => {
+        match search(model, &program, 0).0.conclusion {
+            Conclusion::Complete if program.doubts().next().is_some() => Answer::Unproved,
+            Conclusion::Complete => Answer::Success,
+            Conclusion::Fault { fault, .. } if matches!(fault.cause, Cause::Evaluation { .. }) => {
                 panic!("{fault:?}")
             }
             _ => Answer::Violation,

@@ -3,8 +3,8 @@
 use std::io;
 use std::path::Path;
 
-use tlars_audit::{Recorder, Sample};
-use tlars_check::{Options, Outcome};
+use tlars_audit::{Audit, AuditSample};
+use tlars_check::{Options, SearchResult};
 use tlars_eval::{Fault, Program};
 use tlars_model::{Failure, Loader, Model, Request};
 
@@ -24,14 +24,29 @@ pub(crate) fn load(body: &str, config: &str) -> Result<(Loader, Model), Failure>
     Ok((loader, model))
 }
 
-/// A search, and the engine's answers for up to `size` states.
-pub(crate) fn search(program: &Program, size: usize) -> (Outcome<Box<Fault>>, Sample) {
+/// A search, and its audit on up to `size` states by an interpreter that reads `model`.
+pub(crate) fn search(
+    model: &Model,
+    program: &Program,
+    size: usize,
+) -> (SearchResult<Box<Fault>>, Audit) {
+    search_within(None, model, program, size)
+}
+
+pub(crate) fn search_within(
+    memory: Option<usize>,
+    model: &Model,
+    program: &Program,
+    size: usize,
+) -> (SearchResult<Box<Fault>>, Audit) {
     let options = Options {
         workers: program.settings().workers,
         check_deadlock: program.settings().check_deadlock,
         temporal: program.temporal().map(|temporal| &temporal.problem),
+        memory,
         ..Options::default()
     };
-    let sample = Sample::new(size);
-    (tlars_check::search(&Recorder { program, sample: Some(&sample) }, options), sample)
+    let stop = options.stop.clone();
+    let mut sample = AuditSample::new(model, program, &stop, size);
+    (tlars_check::search_observed(program, options, vec![&mut sample]), sample.finish())
 }

@@ -1,8 +1,7 @@
 //! Every kind of loop, over values that are made as it goes. `.ci/memcheck` runs this with each
 //! round's scratch values freed at once.
 
-use tlars_audit::Auditor;
-use tlars_check::Verdict;
+use tlars_check::Conclusion;
 use tlars_eval::{Program, Settings, with_large_stack};
 
 use crate::run::{load, search};
@@ -41,9 +40,8 @@ fn loops_keep_what_they_still_need() {
     let (_, model) = load(MODULE, "INIT Init NEXT Next INVARIANT Inv").unwrap();
     with_large_stack(|| {
         let program = Program::compile(&model, &Settings::default()).unwrap();
-        let (outcome, sample) = search(&program, 3);
-        assert!(matches!(outcome.verdict, Verdict::Complete), "{:?}", outcome.verdict);
-        let audit = Auditor::new(&model, &program).audit(sample, || false);
+        let (outcome, audit) = search(&model, &program, 3);
+        assert!(matches!(outcome.conclusion, Conclusion::Complete), "{:?}", outcome.conclusion);
         assert!(audit.difference.is_none() && audit.audited == 3, "{audit:?}");
     });
 }

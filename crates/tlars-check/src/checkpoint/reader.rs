@@ -2,115 +2,158 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Take};
-use std::path::Path;
-
-use smallvec::SmallVec;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use super::bytes::{TRUNCATED, checksum, get};
-use super::{Extent, Format, MAGIC, MANIFEST, Model, STATE_FILES, Search, Site, Summary};
+use super::{DRAFT, Extent, Format, MAGIC, MANIFEST, Model, Place, STATE_FILES, Summary, Writer};
 use crate::liveness::Graph;
-use crate::store::Number;
-use crate::{Code, Coverage, Refusal, Shape, System};
+use crate::store::{Number, Parcel, StateId, TrailEntry};
+use crate::{Code, Digests, DiskError, Refusal, Shape, System};
 
 pub(super) const INCONSISTENT: Refusal = Refusal::Damaged("its parts contradict each other");
 
 pub(super) type Input = BufReader<Take<File>>;
 
-/// The states of a checkpoint that are still to be read.
+/// One process's part of a checkpoint, of which all past the summary is still to be read.
 pub(crate) struct Reader {
-    input: Input,
-    shape: Shape,
-    expanded: Number,
-    read: Number,
-    len: Number,
-    pub(crate) extent: Extent,
-}
-
-pub(crate) struct Record {
-    pub(crate) parent: Number,
-    /// The state, then its key if it has one.
-    codes: SmallVec<[Code; 8]>,
-    state_columns: usize,
-    key_start: usize,
-}
-
-impl Record {
-    pub(crate) fn state(&self) -> &[Code] {
-        &self.codes[..self.state_columns]
-    }
-
-    pub(crate) fn key(&self) -> &[Code] {
-        &self.codes[self.key_start..]
-    }
+    pub(crate) summary: Summary,
+    notes: Option<Vec<u8>>,
+    folder: PathBuf,
+    is_draft: bool,
+    extent: Extent,
+    manifest: Input,
+    states: Input,
+    states_read: u64,
 }
 
 impl Reader {
-    /// Reads the manifest, and gives the system back the meanings of its codes.
-    pub(crate) fn open(
-        folder: &Path,
-        model: &Model,
-        system: &impl System,
-    ) -> Result<(Self, Summary, Option<Graph>), Refusal> {
-        let (mut manifest, format, extent) = open_manifest(folder, MANIFEST)?;
-        if format.search != Search::Exact {
-            return Err(INCONSISTENT);
-        }
-        let notes = read_model(&mut manifest, format, model)?;
-        let len = extent.states.try_into().map_err(|_| INCONSISTENT)?;
-        let summary = read_summary(&mut manifest, model.shape, len)?;
-        let input = open_states(folder, extent)?;
-        model.resume_notes(notes.as_deref())?;
-
-        let mut graph = None;
-        if model.temporal.is_some() && summary.expanded > 0 {
-            let restored = Graph::restore(&mut manifest).map_err(content_error)?;
-            if restored.states() != summary.expanded {
-                return Err(INCONSISTENT);
+    /// The parts that this process could go on from, the later first. There is one at least.
+    pub(crate) fn open(folder: &Path, place: Place, model: &Model) -> Result<Vec<Self>, Refusal> {
+        let open = |place: Place, name| Self::open_file(place.folder_in(folder), name, model);
+        let published = match open(place, MANIFEST) {
+            Err(Refusal::Missing) if place == Place::ALONE => {
+                open(Place { rank: 0, processes: 2 }, MANIFEST)
             }
-            graph = Some(restored);
+            Err(Refusal::Missing) if folder.join(MANIFEST).exists() => Err(Refusal::Processes(1)),
+            other => other,
+        };
+        // Beside a sound draft, the manifest may be that of whatever the folder held before.
+        match [open(place, DRAFT), published].map(|reader| reader?.made_at(place)) {
+            [Err(_), Err(refusal)] => Err(refusal),
+            readers => Ok(readers.into_iter().flatten().collect()),
         }
-        system.restore_codes(&mut manifest).map_err(content_error)?;
-        let reader =
-            Self { input, shape: model.shape, expanded: summary.expanded, read: 0, len, extent };
-        Ok((reader, summary, graph))
     }
 
-    /// Replaces `records` with up to `most` further states. None are left at the end.
-    pub(crate) fn read_states(
+    fn made_at(self, place: Place) -> Result<Self, Refusal> {
+        match self.summary.place {
+            Place { processes, .. } if processes != place.processes => {
+                Err(Refusal::Processes(processes))
+            }
+            Place { rank, .. } if rank != place.rank => {
+                Err(Refusal::Rank { holder: place.rank, maker: rank })
+            }
+            _ => Ok(self),
+        }
+    }
+
+    pub(super) fn open_file(folder: PathBuf, name: &str, model: &Model) -> Result<Self, Refusal> {
+        let (mut manifest, format, extent) = open_manifest(&folder, name)?;
+        let identity = read_bytes(&mut manifest)?;
+        let differences = match format.has_named_identity() {
+            true => postcard::from_bytes::<Digests>(&identity)
+                .map(|saved| saved.differences(&model.identity.fields))
+                .map_err(|_| INCONSISTENT)?,
+            false => Vec::new(),
+        };
+        let mut is_same = format.has_named_identity() || identity == model.identity.unnamed;
+        for expected in model.outline() {
+            is_same &= get::<u64>(&mut manifest)? == expected;
+        }
+        if !is_same || !differences.is_empty() {
+            return Err(Refusal::Mismatched(differences));
+        }
+        let notes = format.has_notes().then(|| read_bytes(&mut manifest)).transpose()?;
+        let summary = Summary::read(&mut manifest, format.is_exact(), model.shape, extent.states)?;
+        let trail_bytes = extent.states.checked_mul(TrailEntry::BYTES as u64);
+        let is_sound = match format.is_exact() {
+            true => extent.states < Number::MAX.into(),
+            false => trail_bytes == Some(extent.bytes - MAGIC.len() as u64),
+        };
+        let states = is_sound.then(|| open_states(&folder, extent)).ok_or(INCONSISTENT)??;
+        let is_draft = name == DRAFT;
+        Ok(Self { summary, notes, folder, is_draft, extent, manifest, states, states_read: 0 })
+    }
+
+    /// Hands the notes back to the caller of the search.
+    pub(crate) fn resume_notes(&self, model: &Model) -> Result<(), Refusal> {
+        let resumed = model.notes.map_or(Ok(()), |notes| notes.resume(self.notes.as_deref()));
+        resumed.map_err(Refusal::Notes)
+    }
+
+    /// Its number of states, unless its notes say that it is of another search.
+    pub(super) fn states_of_same_search(&self, model: &Model) -> Result<u64, Refusal> {
+        let compared = model.notes.map_or(Ok(()), |notes| notes.compare(self.notes.as_deref()));
+        compared.map(|()| self.extent.states).map_err(Refusal::Notes)
+    }
+
+    /// Of an exact search. It gives the system back the meanings of its codes.
+    pub(crate) fn read_graph_and_values(
         &mut self,
-        most: usize,
-        records: &mut Vec<Record>,
-    ) -> Result<(), Refusal> {
-        records.clear();
-        let Shape { state_columns, key_columns, .. } = self.shape;
-        while records.len() < most && self.read < self.len {
-            // A parent was found before its child, and has been expanded.
-            let link = self.extent.link.checked_add(get(&mut self.input)?);
-            let link = link.filter(|&link| link <= self.read.min(self.expanded));
-            self.extent.link = link.ok_or(INCONSISTENT)?;
-            let mut codes = SmallVec::new();
-            for _ in 0..state_columns + key_columns.unwrap_or(0) {
-                codes.push(get(&mut self.input)?);
-            }
-            let parent = self.extent.link.wrapping_sub(1);
-            let key_start = key_columns.map_or(0, |_| state_columns);
-            records.push(Record { parent, codes, state_columns, key_start });
-            self.read += 1;
-        }
-        if records.is_empty() && !self.input.fill_buf()?.is_empty() {
-            return Err(INCONSISTENT);
-        }
-        Ok(())
+        has_graph: bool,
+        system: &impl System,
+    ) -> Result<Option<Graph>, Refusal> {
+        let graph = has_graph.then(|| Graph::restore(&mut self.manifest)).transpose();
+        let graph = graph.map_err(content_error)?;
+        system.restore_codes(&mut self.manifest).map(|()| graph).map_err(content_error)
     }
-}
 
-/// The [`Options::identity`](crate::Options::identity) of the search that wrote to this folder.
-pub fn checkpoint_identity(folder: &Path) -> Result<Vec<u8>, Refusal> {
-    read_bytes(&mut open_manifest(folder, MANIFEST)?.0)
-}
+    /// Of an exact search. Replaces `codes` with a state and any key, and returns the parent.
+    pub(crate) fn next_state(
+        &mut self,
+        shape: Shape,
+        expanded: Number,
+        codes: &mut Vec<Code>,
+    ) -> Result<Option<Number>, Refusal> {
+        if self.states_read == self.extent.states {
+            return if self.states.fill_buf()?.is_empty() { Ok(None) } else { Err(INCONSISTENT) };
+        }
+        // A parent was found before its child, and has been expanded.
+        let link = self.extent.link.checked_add(get(&mut self.states)?);
+        let link = link.filter(|&link| link <= expanded && u64::from(link) <= self.states_read);
+        self.extent.link = link.ok_or(INCONSISTENT)?;
+        codes.clear();
+        for _ in 0..shape.state_columns + shape.key_columns.unwrap_or(0) {
+            codes.push(get(&mut self.states)?);
+        }
+        self.states_read += 1;
+        Ok(Some(self.extent.link.wrapping_sub(1)))
+    }
 
-pub(super) fn state_file_in_use(folder: &Path) -> Result<usize, Refusal> {
-    Ok(open_manifest(folder, MANIFEST)?.2.file)
+    /// Of a search by fingerprints. Absent at the end of each of the two queues.
+    pub(crate) fn next_parcel(&mut self) -> Result<Option<Parcel>, Refusal> {
+        let input = &mut self.manifest;
+        let len @ 1.. = get::<usize>(input)? else { return Ok(None) };
+        let parcel = Parcel { first: StateId(get(input)?), len, bytes: read_bytes(input)? };
+        if parcel.has_sound_length() { Ok(Some(parcel)) } else { Err(INCONSISTENT) }
+    }
+
+    /// Of a search by fingerprints.
+    pub(crate) fn next_entry(&mut self) -> Result<Option<TrailEntry>, Refusal> {
+        if self.states.fill_buf()?.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(TrailEntry::from_bytes(read_array(&mut self.states).map_err(content_error)?)))
+    }
+
+    /// Has the writer go on from this part, if that is in its folder.
+    pub(crate) fn hand_to(self, writer: &mut Writer) -> Result<(), DiskError> {
+        let Self { folder, is_draft, extent, manifest, .. } = self;
+        drop(manifest);
+        writer.continue_from(&folder, extent);
+        // The next draft would replace the only copy of this part.
+        if is_draft && writer.writes_to(&folder) { writer.publish(Instant::now()) } else { Ok(()) }
+    }
 }
 
 pub(super) fn open_manifest(folder: &Path, name: &str) -> Result<(Input, Format, Extent), Refusal> {
@@ -140,7 +183,7 @@ pub(super) fn open_manifest(folder: &Path, name: &str) -> Result<(Input, Format,
     Ok((input, format, extent))
 }
 
-pub(super) fn read_bytes(input: &mut Input) -> Result<Vec<u8>, Refusal> {
+fn read_bytes(input: &mut Input) -> Result<Vec<u8>, Refusal> {
     let (length, mut bytes) = (get(input)?, Vec::new());
     if input.take(length).read_to_end(&mut bytes)? as u64 == length {
         Ok(bytes)
@@ -149,58 +192,7 @@ pub(super) fn read_bytes(input: &mut Input) -> Result<Vec<u8>, Refusal> {
     }
 }
 
-/// Returns the notes, if the checkpoint is of this model and its format has them.
-pub(super) fn read_model(
-    input: &mut Input,
-    format: Format,
-    model: &Model,
-) -> Result<Option<Vec<u8>>, Refusal> {
-    if read_bytes(input)? != model.identity {
-        return Err(Refusal::Mismatched);
-    }
-    for expected in model.outline() {
-        if get::<u64>(input)? != expected {
-            return Err(Refusal::Mismatched);
-        }
-    }
-    format.has_notes.then(|| read_bytes(input)).transpose()
-}
-
-/// A count that no search could reach would overflow when added to.
-pub(super) fn count(input: &mut Input) -> Result<u64, Refusal> {
-    get::<i64>(input).map(i64::unsigned_abs)
-}
-
-pub(super) fn read_coverage(input: &mut Input, shape: Shape) -> Result<Vec<Coverage>, Refusal> {
-    let of_action =
-        |_| Ok(Coverage { fired: count(input)?, changed: count(input)?, found: count(input)? });
-    (0..shape.actions).map(of_action).collect()
-}
-
-fn read_summary(input: &mut Input, shape: Shape, states: Number) -> Result<Summary, Refusal> {
-    let (expanded, generated) = (get(input)?, count(input)?);
-    let coverage = read_coverage(input, shape)?;
-    let left_out = count(input)?;
-    let mut violations = Vec::new();
-    for _ in 0..count(input)? {
-        let link: Number = get(input)?;
-        let site = Site::of_kind(get(input)?, link.wrapping_sub(1));
-        if link > states || link == 0 && !matches!(site, Site::Step { .. }) {
-            return Err(INCONSISTENT);
-        }
-        violations.push(site);
-    }
-    if expanded > states {
-        return Err(INCONSISTENT);
-    }
-    // Without states the search starts over, and would count these a second time.
-    if states == 0 {
-        return Ok(Summary { expanded, generated: 0, coverage, violations: vec![], left_out: 0 });
-    }
-    Ok(Summary { expanded, generated, coverage, violations, left_out })
-}
-
-pub(super) fn open_states(folder: &Path, extent: Extent) -> Result<Input, Refusal> {
+fn open_states(folder: &Path, extent: Extent) -> Result<Input, Refusal> {
     let missing = Refusal::Damaged("its file of states is missing");
     let file = open(&folder.join(STATE_FILES[extent.file]), missing)?;
     if checksum(&file, extent.bytes)? != extent.checksum {
@@ -223,11 +215,11 @@ fn section(mut file: File, start: u64, end: u64) -> io::Result<Input> {
     Ok(BufReader::with_capacity(1 << 16, file.take(end - start)))
 }
 
-fn read_array<const LENGTH: usize>(file: &mut File) -> io::Result<[u8; LENGTH]> {
+fn read_array<const LENGTH: usize>(file: &mut impl Read) -> io::Result<[u8; LENGTH]> {
     let mut bytes = [0; LENGTH];
     file.read_exact(&mut bytes).map(|()| bytes)
 }
 
-pub(super) fn content_error(error: io::Error) -> Refusal {
+fn content_error(error: io::Error) -> Refusal {
     if error.kind() == io::ErrorKind::UnexpectedEof { TRUNCATED } else { error.into() }
 }

@@ -8,17 +8,16 @@ use std::time::{Duration, Instant};
 use fs4::TryLockError;
 
 use super::bytes::{Summing, put, put_all};
-use super::earlier::earlier_states;
-use super::reader::state_file_in_use;
-use super::{
-    DRAFT, Extent, Format, LOCK, MAGIC, MANIFEST, Model, Place, STATE_FILES, Search, Summary,
-};
+use super::reader::{Reader, open_manifest};
+use super::{DRAFT, Extent, Format, LOCK, MAGIC, MANIFEST, Model, Place, STATE_FILES, Summary};
 use crate::liveness::Graph;
-use crate::store::{Log, Number};
-use crate::{Coverage, DiskError, Notes, Options, Refusal, SearchError, Shape};
+use crate::store::{Frontier, Log, Number, Parcel, Trail};
+use crate::{DiskError, Notes, Options, Refusal, SearchError, Shape, Worker};
+
+const ENTRIES_AT_ONCE: u64 = 1 << 12;
 
 pub(crate) struct Writer {
-    pub(super) folder: PathBuf,
+    folder: PathBuf,
     every: Duration,
     due: Option<Instant>,
     /// What the state file holds so far.
@@ -43,8 +42,7 @@ impl Writer {
                 Self::claim(place.folder_in(&settings.folder), settings.every, options)?;
             // What is resumed is refused, and so left as it is, unless it is of this model.
             if !options.resume.as_ref().is_some_and(|it| writer.writes_to(&place.folder_in(it))) {
-                let worthless = options.worthless_identity.as_deref();
-                let earlier = earlier_states(&writer.folder, &model, worthless)?;
+                let earlier = earlier_states(&writer.folder, &model)?;
                 (writer.earlier_states, writer.has_checkpoint) =
                     (earlier.unwrap_or(0), earlier.is_some());
             }
@@ -65,7 +63,7 @@ impl Writer {
         let lock_file =
             File::options().create(true).read(true).append(true).open(folder.join(LOCK))?;
         let lock_failure = lock(|| fs4::FileExt::try_lock(&lock_file))?;
-        let file = state_file_in_use(&folder).map_or(0, |file| 1 - file);
+        let file = open_manifest(&folder, MANIFEST).map_or(0, |(.., extent)| 1 - extent.file);
         if let Some((error, tell)) = lock_failure.zip(options.on_lock_failure) {
             tell(&error);
         }
@@ -84,14 +82,20 @@ impl Writer {
         self.has_checkpoint
     }
 
-    pub(crate) fn is_due(&self, now: Instant) -> bool {
-        self.due.is_some_and(|due| now >= due)
+    pub(crate) fn is_due(&self) -> bool {
+        self.due.is_some_and(|due| Instant::now() >= due)
     }
 
     /// The states of a checkpoint that an earlier search of this model left. Until this search has
     /// as many, that must not be lost because someone forgot to resume from it.
     pub(crate) fn earlier_states(&self) -> u64 {
         self.earlier_states
+    }
+
+    /// How many processes made that checkpoint, if it has a state.
+    pub(crate) fn earlier_processes(&self, model: &Model) -> Option<usize> {
+        let open = || Reader::open_file(self.folder.clone(), MANIFEST, model).ok();
+        Some((self.earlier_states > 0).then(open)??.summary.place.processes)
     }
 
     /// Appends to the states just read, if they came from this writer's folder.
@@ -118,7 +122,7 @@ impl Writer {
         }
     }
 
-    pub(crate) fn write(
+    pub(crate) fn draft_exact(
         &mut self,
         model: &Model,
         summary: &Summary,
@@ -126,14 +130,31 @@ impl Writer {
         graph: Option<&Graph>,
         save_codes: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), DiskError> {
-        let started = Instant::now();
         self.append_states(model.shape, log)?;
-        self.write_draft(Search::Exact, model, |out| {
-            out.write_all(&summary.to_bytes())?;
+        self.write_draft(Format::EXACT, model, summary, |out| {
             graph.map_or(Ok(()), |graph| graph.save(out))?;
             save_codes(out)
+        })
+    }
+
+    /// The queues are those of the summary's level and of the next.
+    pub(crate) fn draft_fingerprinted(
+        &mut self,
+        model: &Model,
+        summary: &Summary,
+        trail: &Trail,
+        queues: [&Frontier; 2],
+        worker: &mut impl Worker,
+    ) -> Result<(), DiskError> {
+        self.append(trail.len(), |extent, bytes| {
+            let entries = trail.read(extent.states..extent.states + ENTRIES_AT_ONCE)?;
+            extent.states += entries.len() as u64;
+            entries.for_each(|entry| bytes.extend(entry.to_bytes()));
+            Ok(())
         })?;
-        self.publish(started)
+        self.write_draft(Format::FINGERPRINTED, model, summary, |out| {
+            queues.into_iter().try_for_each(|queue| write_queue(out, queue, worker))
+        })
     }
 
     /// Makes the draft the checkpoint, on which work began when it `started`.
@@ -169,7 +190,7 @@ impl Writer {
     }
 
     /// Brings the state file up to this many states. Each call of `encode` gives and counts some.
-    pub(super) fn append(
+    fn append(
         &mut self,
         states: u64,
         mut encode: impl FnMut(&mut Extent, &mut Vec<u8>) -> Result<(), DiskError>,
@@ -203,23 +224,25 @@ impl Writer {
         Ok(out)
     }
 
-    /// Writes the next manifest, of which `body` gives what follows the model.
-    pub(super) fn write_draft(
+    /// Writes the next manifest, of which `body` gives what follows the summary.
+    fn write_draft(
         &self,
-        search: Search,
+        format: Format,
         model: &Model,
+        summary: &Summary,
         body: impl FnOnce(&mut Draft) -> io::Result<()>,
     ) -> Result<(), DiskError> {
         let path = self.folder.join(DRAFT);
         let write = || {
             let file = Summing::new(File::create(&path)?, 0, 0);
             let mut out = BufWriter::with_capacity(1 << 16, file);
-            out.write_all(&self.header(search, model))?;
+            out.write_all(&self.header(format, model))?;
+            out.write_all(&summary.to_bytes())?;
             body(&mut out)?;
             let mut out = out.into_inner()?;
             let checksum = out.checksum();
             out.write_all(&checksum.to_le_bytes())?;
-            out.inner.sync_all()
+            out.inner.sync_all().map(|()| self.sync_folder())
         };
         write().map_err(|error| {
             let _ = fs::remove_file(&path);
@@ -227,13 +250,12 @@ impl Writer {
         })
     }
 
-    fn header(&self, search: Search, model: &Model) -> Vec<u8> {
-        let version = Format { search, has_notes: true }.version();
+    fn header(&self, Format(version): Format, model: &Model) -> Vec<u8> {
         let mut out = [&MAGIC[..], &version.to_le_bytes()].concat();
         let Extent { file, bytes, checksum, states, .. } = self.extent;
-        let identity = model.identity.len() as u64;
-        put_all(&mut out, [file as u64, bytes, checksum.into(), states, identity]);
-        out.extend_from_slice(model.identity);
+        let identity = model.identity.fields.to_bytes();
+        put_all(&mut out, [file as u64, bytes, checksum.into(), states, identity.len() as u64]);
+        out.extend(identity);
         put_all(&mut out, model.outline());
         let notes = model.notes.map(Notes::write).unwrap_or_default();
         put(&mut out, notes.len() as u64);
@@ -242,7 +264,7 @@ impl Writer {
     }
 
     /// Makes the names of files survive a power cut, where folders can be synced.
-    pub(super) fn sync_folder(&self) {
+    fn sync_folder(&self) {
         let _ = File::open(&self.folder).and_then(|folder| folder.sync_all());
     }
 
@@ -251,7 +273,7 @@ impl Writer {
     }
 }
 
-pub(super) type Draft = BufWriter<Summing<File>>;
+type Draft = BufWriter<Summing<File>>;
 
 impl Extent {
     fn empty(file: usize) -> Self {
@@ -259,21 +281,35 @@ impl Extent {
     }
 }
 
-impl Summary {
-    fn to_bytes(&self) -> Vec<u8> {
-        let mut out = Vec::new();
-        put_all(&mut out, [self.expanded.into(), self.generated]);
-        put_coverage(&mut out, &self.coverage);
-        put_all(&mut out, [self.left_out, self.violations.len() as u64]);
-        for site in &self.violations {
-            put_all(&mut out, [site.end().wrapping_add(1).into(), site.kind()]);
-        }
-        out
+fn write_queue(out: &mut Draft, queue: &Frontier, worker: &mut impl Worker) -> io::Result<()> {
+    for parcel in queue.parcels(worker) {
+        let (Parcel { first, len, bytes }, mut head) =
+            (parcel.map_err(io::Error::other)?, Vec::new());
+        put_all(&mut head, [len as u64, first.0, bytes.len() as u64]);
+        out.write_all(&head)?;
+        out.write_all(&bytes)?;
     }
+    out.write_all(&[0])
 }
 
-pub(super) fn put_coverage(out: &mut Vec<u8>, coverage: &[Coverage]) {
-    put_all(out, coverage.iter().flat_map(|it| [it.fired, it.changed, it.found]));
+/// The number of states in the folder's checkpoint, if that is of this search. To write to the
+/// folder would destroy what it holds, so this fails unless all that is of this search or is empty.
+fn earlier_states(folder: &Path, model: &Model) -> Result<Option<u64>, Refusal> {
+    let states_in = |name| {
+        let reader = Reader::open_file(folder.into(), name, model);
+        match reader.and_then(|reader| reader.states_of_same_search(model)) {
+            Err(Refusal::Missing) => Ok(None),
+            Err(_) if open_manifest(folder, name).is_ok_and(|it| it.2.states == 0) => Ok(None),
+            other => other.map(Some),
+        }
+    };
+    let published = states_in(MANIFEST)?;
+    // A whole draft may be a process's only copy of its part. Any other was cut short.
+    let drafted = match states_in(DRAFT) {
+        Err(Refusal::Damaged(_)) => None,
+        drafted => drafted?,
+    };
+    Ok(published.map(|states| states.max(drafted.unwrap_or(0))))
 }
 
 /// Waits a little, since a process that has just been killed may still be holding the lock.

@@ -37,7 +37,7 @@ struct Task<'a> {
     chosen: Vec<&'a Condition>,
 }
 
-enum Verdict<'a> {
+enum Judgement<'a> {
     Accepting,
     Hopeless,
     Open(Demands<'a>),
@@ -102,24 +102,24 @@ impl<'a> Refiner<'a> {
                     Some(letter) => {
                         let known = &mut good_letters[letter as usize];
                         let is_good = *known.get_or_insert_with(|| self.holds(component.marks));
-                        if is_good { Verdict::Accepting } else { Verdict::Hopeless }
+                        if is_good { Judgement::Accepting } else { Judgement::Hopeless }
                     }
                     None => self.judge(component.marks, &task),
                 };
                 match verdict {
-                    Verdict::Hopeless => {}
-                    Verdict::Open(demands) if demands.avoid != task.avoid => {
+                    Judgement::Hopeless => {}
+                    Judgement::Open(demands) if demands.avoid != task.avoid => {
                         let (nodes, chosen) = (component.nodes.to_vec(), task.chosen.clone());
                         tasks.push(Task { nodes, avoid: demands.avoid, chosen });
                     }
-                    Verdict::Open(demands) if on_choice == OnChoice::Branch => {
+                    Judgement::Open(demands) if on_choice == OnChoice::Branch => {
                         tasks.extend(demands.choice.iter().rev().map(|&alternative| Task {
                             nodes: component.nodes.to_vec(),
                             avoid: task.avoid.clone(),
                             chosen: [&task.chosen[..], &[alternative]].concat(),
                         }));
                     }
-                    Verdict::Accepting | Verdict::Open(_) => {
+                    Judgement::Accepting | Judgement::Open(_) => {
                         has_reported = true;
                         report(&component, &task.avoid);
                     }
@@ -129,18 +129,18 @@ impl<'a> Refiner<'a> {
         Ok(())
     }
 
-    fn judge(&self, marks: &[u64], task: &Task<'a>) -> Verdict<'a> {
+    fn judge(&self, marks: &[u64], task: &Task<'a>) -> Judgement<'a> {
         if self.holds(marks) {
-            return Verdict::Accepting;
+            return Judgement::Accepting;
         }
         // The latest choice comes first, so that it is carried out before another is made.
         let conditions = || task.chosen.iter().rev().chain(&self.conditions);
         if !conditions().all(|condition| condition.may_hold_within(marks)) {
-            return Verdict::Hopeless;
+            return Judgement::Hopeless;
         }
         let mut demands = Demands { avoid: task.avoid.clone(), ..Demands::default() };
         conditions().for_each(|condition| condition.demand(marks, &mut demands));
-        Verdict::Open(demands)
+        Judgement::Open(demands)
     }
 
     fn holds(&self, marks: &[u64]) -> bool {

@@ -1,19 +1,19 @@
 //! What one thread does with a run of consecutive states.
 
 use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
 use std::time::Duration;
 
 use rustc_hash::FxHashSet;
-use tlars_world::StopToken;
 
-use super::findings::{Event, Findings, Origin, Severity, Violation};
+use super::fingerprinted::{Candidates, Repeats};
 use super::labelling::Labelling;
-use super::setting::Setting;
-use super::swelling::{Lookout, SOURCES_BETWEEN_LOOKS};
+use super::ledger::{Cut, Event, Severity};
+use super::sizer::{GrowthWatch, SOURCES_BETWEEN_LOOKS};
 use crate::checkpoint::Site;
-use crate::store::{Block, Encoding, NO_PARENT, Number, Probes, Table};
+use crate::store::{Block, NO_PARENT, Number, Probes, StateId, Table};
 use crate::successors::{Generated, SuccessorKind};
-use crate::{Checked, Code, Labels, Position, Shape, Successors, System, Worker};
+use crate::{ActionId, Checked, Code, Labels, Options, Position, Shape, Successors, Worker};
 
 /// What a worker may work on at once should stay in the processor's cache.
 const UPCOMING_CODES: usize = 1 << 12;
@@ -23,97 +23,81 @@ const UPCOMING_STATES: RangeInclusive<usize> = 32..=256;
 #[repr(align(128))]
 pub(super) struct ThreadState<W> {
     pub(super) worker: W,
-    pub(super) state: Vec<Code>,
-    /// The states that the worker was last told are coming, end to end.
+    /// A thread takes chunks in order, so what it has asked about cannot be new again.
+    pub(super) repeats: Option<Repeats>,
+    /// How many states the worker is told of at once.
+    window: usize,
+    /// The states that it was last told are to be checked, end to end.
     upcoming: Vec<Code>,
-    pub(super) labels: Labels,
-    pub(super) probes: Probes,
+    labels: Labels,
     /// Indexed by [`Generated`]. All zero between chunks.
     tally: Vec<u32>,
     /// For each recorded successor of a chunk, its index among all those generated.
     steps_of_rows: Vec<u32>,
-    /// A bit for each recorded successor that is new.
-    fresh: Vec<u64>,
+    /// Some of the recorded successors of a chunk, in order.
+    pub(super) rows: Vec<u32>,
 }
 
 impl<W> ThreadState<W> {
     pub(super) fn new(worker: W, shape: Shape) -> Self {
-        Self {
-            worker,
-            state: vec![0; shape.state_columns],
-            upcoming: Vec::new(),
-            labels: Labels::default(),
-            probes: Probes::default(),
-            tally: vec![0; 4 * shape.actions],
-            steps_of_rows: Vec::new(),
-            fresh: Vec::new(),
-        }
-    }
-
-    /// Makes the state at `row` the one at hand. Every so often, `tell` hears of the next of `rows`.
-    #[inline]
-    fn take_up(&mut self, states: Rows, rows: Range<usize>, row: usize, tell: fn(&mut W, &[Code])) {
-        let columns = self.state.len();
-        let most = (UPCOMING_CODES / columns.max(1))
+        let window = (UPCOMING_CODES / shape.state_columns.max(1))
             .clamp(*UPCOMING_STATES.start(), *UPCOMING_STATES.end());
-        let offset = (row - rows.start) % most;
-        if offset == 0 {
-            let count = most.min(rows.end - row);
-            self.upcoming.resize(count * columns, 0);
-            match states {
-                Rows::Packed(block) => (0..count).for_each(|index| {
-                    block.state(row + index, &mut self.upcoming[index * columns..][..columns]);
-                }),
-                Rows::Plain(codes) => {
-                    self.upcoming.copy_from_slice(&codes[row * columns..][..count * columns])
-                }
-            }
-            tell(&mut self.worker, &self.upcoming);
-        }
-        self.state.copy_from_slice(&self.upcoming[offset * columns..][..columns]);
+        let (repeats, upcoming, labels, steps_of_rows, rows) = Default::default();
+        let tally = vec![0; 4 * shape.actions];
+        Self { worker, repeats, window, upcoming, labels, tally, steps_of_rows, rows }
     }
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum Rows<'a> {
-    Packed(&'a Block),
-    /// End to end.
-    Plain(&'a [Code]),
+impl<W> AsMut<W> for ThreadState<W> {
+    fn as_mut(&mut self) -> &mut W {
+        &mut self.worker
+    }
 }
 
-/// What all the chunks of a batch are expanded from.
-pub(super) struct Sources<'a> {
-    pub(super) states: Rows<'a>,
-    /// The number of the first of those.
+/// The states that a batch expands. Its chunks number them from `first`.
+#[derive(Default)]
+pub(super) struct Sources {
+    pub(super) len: usize,
     pub(super) first: Number,
+    /// Empty if those numbers are their ids.
+    pub(super) ids: Vec<StateId>,
+    /// A block that has them from this row on. Without one, they are `plain`, end to end.
+    pub(super) packed: Option<(Arc<Block>, usize)>,
+    pub(super) plain: Vec<Code>,
+}
+
+impl Sources {
+    pub(super) fn id(&self, source: Number) -> StateId {
+        self.ids.get(source as usize).copied().unwrap_or_else(|| StateId::of_number(source))
+    }
+
+    /// The log appends in place only to a block that nobody else holds.
+    pub(super) fn release_states(&mut self) {
+        (self.packed, self.plain) = Default::default();
+    }
+
+    fn copy(&self, rows: Range<usize>, columns: usize, out: &mut Vec<Code>) {
+        out.resize(rows.len() * columns, 0);
+        match &self.packed {
+            Some((block, first)) => rows.enumerate().for_each(|(index, row)| {
+                block.state(first + row, &mut out[index * columns..][..columns]);
+            }),
+            None => out.copy_from_slice(&self.plain[rows.start * columns..rows.end * columns]),
+        }
+    }
+}
+
+/// What all the chunks of a batch are expanded by.
+pub(super) struct Expansion<'a> {
+    pub(super) sources: &'a Sources,
     pub(super) position: Position,
     /// Present if the position must be exact, and so a chunk has one source.
     pub(super) known: Option<&'a Table>,
-    pub(super) lookout: Option<&'a dyn Lookout>,
-    pub(super) check_deadlock: bool,
-    pub(super) keep_going: bool,
-    pub(super) halt: &'a StopToken,
+    pub(super) growth: Option<&'a GrowthWatch<'a>>,
+    pub(super) options: &'a Options<'a>,
 }
 
-impl<'a> Sources<'a> {
-    pub(super) fn new(
-        setting: &'a Setting<impl System>,
-        states: Rows<'a>,
-        first: Number,
-        position: Position,
-    ) -> Self {
-        Self {
-            states,
-            first,
-            position,
-            known: None,
-            lookout: None,
-            check_deadlock: setting.options.check_deadlock,
-            keep_going: setting.options.keep_going,
-            halt: setting.halt,
-        }
-    }
-
+impl Expansion<'_> {
     /// The position once these successors are counted and queued.
     fn position_after<Fault>(&self, successors: &Successors<Fault>) -> Position {
         let Some(known) = self.known else { return self.position };
@@ -128,118 +112,142 @@ impl<'a> Sources<'a> {
     }
 }
 
-/// Buffers that are reused from batch to batch.
+/// Its buffers are reused from batch to batch.
 #[repr(align(128))]
 pub(super) struct Chunk<Fault> {
+    /// The numbers of its sources. A chunk of initial states has none.
+    pub(super) sources: Range<Number>,
+    /// Their codes, end to end.
+    source_codes: Vec<Code>,
     pub(super) successors: Successors<Fault>,
     /// For each source, how many steps had been generated once it was expanded.
     pub(super) ends: Vec<u32>,
-    pub(super) probes: Probes,
-    /// The bits that states use in each column, when the probes hold only their keys.
-    pub(super) seen: Vec<Code>,
     pub(super) labelling: Option<Labelling>,
-    pub(super) findings: Findings<Fault>,
+    /// In the order in which one thread would meet them.
+    pub(super) events: Vec<Event<Fault>>,
+    /// The new states, in order.
+    pub(super) fresh: Vec<Fresh>,
+    /// How many of the steps count, and how often each kind is among them.
+    pub(super) generated: usize,
+    pub(super) tally: Vec<(Generated, u32)>,
+    /// Where the search ends within it.
+    pub(super) cut: Option<Cut>,
     pub(super) busy: Duration,
+    /// For an exact set: the successors' keys, the bits that their states use, and the new ones.
+    pub(super) probes: Probes,
+    pub(super) bits_used: Vec<Code>,
+    pub(super) packed: Option<Block>,
+    /// For a set of fingerprints.
+    pub(super) candidates: Candidates,
+}
+
+/// A successor that is new.
+#[derive(Clone, Copy)]
+pub(super) struct Fresh {
+    /// Its index among those recorded, and among all those generated.
+    pub(super) row: u32,
+    pub(super) step: u32,
+    pub(super) source: Number,
+    pub(super) action: ActionId,
 }
 
 impl<Fault> Chunk<Fault> {
-    pub(super) fn new(shape: Shape, encoding: &Encoding, labelled: bool) -> Self {
+    pub(super) fn new(shape: Shape, is_labelled: bool) -> Self {
         Self {
+            sources: 0..0,
+            source_codes: Vec::new(),
             successors: Successors::new(shape),
             ends: Vec::new(),
-            probes: Probes::default(),
-            seen: vec![0; shape.state_columns],
-            labelling: labelled.then(Labelling::default),
-            findings: Findings::new(encoding),
+            labelling: is_labelled.then(Labelling::default),
+            events: Vec::new(),
+            fresh: Vec::new(),
+            generated: 0,
+            tally: Vec::new(),
+            cut: None,
             busy: Duration::ZERO,
+            probes: Probes::default(),
+            bits_used: vec![0; shape.state_columns],
+            packed: None,
+            candidates: Candidates::default(),
         }
     }
 
-    /// Starts afresh. A chunk of initial states has no sources.
-    pub(super) fn reset(&mut self, sources: Range<Number>) {
+    fn reset(&mut self, sources: Range<Number>) {
+        self.sources = sources;
         self.successors.clear();
         self.ends.clear();
-        self.findings.sources = sources;
-        self.findings.events.clear();
-        self.busy = Duration::ZERO;
-        if let Some(labelling) = &mut self.labelling {
-            labelling.clear();
-        }
+        self.events.clear();
+        self.labelling.iter_mut().for_each(Labelling::clear);
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.successors.bytes() + self.probes.bytes() + self.findings.bytes()
+        let own = size_of_val(&self.source_codes[..]) + self.fresh.capacity() * size_of::<Fresh>();
+        let of_sets = self.probes.bytes() + self.packed.as_ref().map_or(0, Block::bytes);
+        own + of_sets + self.successors.bytes() + self.candidates.bytes()
     }
 
-    /// Generates the successors of the chunk's sources, up to one that ends the search.
+    /// The source with this index in the chunk.
+    pub(super) fn source(&self, index: usize) -> &[Code] {
+        let columns = self.bits_used.len();
+        &self.source_codes[index * columns..][..columns]
+    }
+
+    /// Generates the successors of these rows of the sources, up to one that ends the search.
     pub(super) fn expand(
         &mut self,
         thread: &mut ThreadState<impl Worker<Fault = Fault>>,
-        from: &Sources,
+        by: &Expansion,
+        rows: Range<usize>,
     ) {
-        let _evaluating = from.halt.call_out();
-        let sources = self.findings.sources.clone();
-        let row_of = |source: Number| (source - from.first) as usize;
-        let all = row_of(sources.start)..row_of(sources.end);
-        for source in sources.clone() {
+        let Options { stop, check_deadlock, keep_going, .. } = by.options;
+        let (_evaluating, columns) = (stop.call_out(), self.bits_used.len());
+        self.reset(by.sources.first + rows.start as Number..by.sources.first + rows.end as Number);
+        by.sources.copy(rows, columns, &mut self.source_codes);
+        let ThreadState { worker, window, labels, .. } = thread;
+        let mut anticipated = 0;
+        for (index, source) in self.sources.clone().enumerate() {
             let is_time_to_look = (source as usize).is_multiple_of(SOURCES_BETWEEN_LOOKS);
-            if from.halt.is_set()
-                || is_time_to_look && from.lookout.is_some_and(Lookout::must_give_up)
+            if stop.is_set() || is_time_to_look && by.growth.is_some_and(GrowthWatch::is_excessive)
             {
                 return;
             }
-            thread.take_up(from.states, all.clone(), row_of(source), Worker::anticipate_successors);
-            let (steps, rows) = (self.successors.len(), self.successors.recorded);
-            let mut result =
-                thread.worker.successors(&thread.state, &from.position, &mut self.successors);
-            self.ends.push(self.successors.len() as u32);
-            let deadlock = from.check_deadlock && self.successors.len() == steps && result.is_ok();
-            if let (Some(labelling), Ok(())) = (&mut self.labelling, &result) {
-                let position = from.position_after(&self.successors);
-                result = labelling.label(thread, &position, &self.successors, rows);
+            let rest = &self.source_codes[index * columns..];
+            if index == anticipated {
+                worker.anticipate_successors(&rest[..rest.len().min(*window * columns)]);
+                anticipated += *window;
             }
-            if deadlock || result.is_err() || !self.successors.violations.is_empty() {
-                let fatal = result.is_err();
-                let events = &mut self.findings.events;
-                note_events(events, source, &mut self.successors, deadlock, result);
-                if fatal || !from.keep_going {
+            let (state, out) = (&rest[..columns], &mut self.successors);
+            let (steps, rows) = (out.len(), out.recorded);
+            let mut result = worker.successors(state, &by.position, out);
+            self.ends.push(out.len() as u32);
+            let deadlock = *check_deadlock && out.len() == steps && result.is_ok();
+            if let (Some(labelling), Ok(())) = (&mut self.labelling, &result) {
+                result = labelling.label(worker, labels, state, &by.position_after(out), out, rows);
+            }
+            if deadlock || result.is_err() || !out.violations.is_empty() {
+                let is_fatal = result.is_err();
+                note_events(&mut self.events, source, 0, out, deadlock, result);
+                if is_fatal || !keep_going {
                     return;
                 }
             }
         }
     }
 
-    /// Packs the successors at `rows`, which the table had not seen, and counts the steps.
-    pub(super) fn gather<W>(
-        &mut self,
-        thread: &mut ThreadState<W>,
-        encoding: &Encoding,
-        rows: impl Iterator<Item = u32>,
-    ) {
+    /// Takes the successors at the thread's `rows` for the new ones, and counts the steps.
+    pub(super) fn take_new<W>(&mut self, thread: &mut ThreadState<W>) {
         self.count_steps(thread);
-        thread.fresh.clear();
-        thread.fresh.resize(self.successors.recorded.div_ceil(64), 0);
-        rows.for_each(|row| thread.fresh[row as usize / 64] |= 1 << (row % 64));
-
-        let Findings { sources, states, origins, .. } = &mut self.findings;
-        states.reset(encoding);
-        origins.clear();
+        self.fresh.clear();
         let mut finished = 0;
-        for (index, mut bits) in thread.fresh.iter().copied().enumerate() {
-            while bits != 0 {
-                let row = index * 64 + bits.trailing_zeros() as usize;
-                bits &= bits - 1;
-                let step = thread.steps_of_rows[row];
-                while self.ends.get(finished).is_some_and(|&end| end <= step) {
-                    finished += 1;
-                }
-                let parent =
-                    if self.ends.is_empty() { NO_PARENT } else { sources.start + finished as u32 };
-                states.push(parent, self.successors.state(row), self.successors.key(row));
-                origins
-                    .push(Origin { step, action: self.successors.steps[step as usize].action() });
+        self.fresh.extend(thread.rows.iter().map(|&row| {
+            let step = thread.steps_of_rows[row as usize];
+            while self.ends.get(finished).is_some_and(|&end| end <= step) {
+                finished += 1;
             }
-        }
+            let source =
+                if self.ends.is_empty() { NO_PARENT } else { self.sources.start + finished as u32 };
+            Fresh { row, step, source, action: self.successors.steps[step as usize].action() }
+        }));
     }
 
     fn count_steps<W>(&mut self, thread: &mut ThreadState<W>) {
@@ -250,13 +258,12 @@ impl<Fault> Chunk<Fault> {
             steps_of_rows[row] = index as u32;
             row += usize::from(step.successor_kind() == SuccessorKind::Recorded);
         };
-        self.findings.generated = steps.len();
-        let tally = &mut self.findings.tally;
-        tally.clear();
+        self.generated = steps.len();
+        self.tally.clear();
         if self.ends.is_empty() || steps.len() < thread.tally.len() {
             steps.iter().enumerate().for_each(|(index, &step)| note_row(index, step));
             if !self.ends.is_empty() {
-                tally.extend(steps.iter().map(|&step| (step, 1)));
+                self.tally.extend(steps.iter().map(|&step| (step, 1)));
             }
             return;
         }
@@ -266,28 +273,79 @@ impl<Fault> Chunk<Fault> {
             counts[step.0 as usize] += 1;
         }
         for (step, count) in counts.iter_mut().enumerate().filter(|(_, count)| **count > 0) {
-            tally.push((Generated(step as u32), std::mem::take(count)));
+            self.tally.push((Generated(step as u32), std::mem::take(count)));
+        }
+    }
+
+    /// Checks the invariants of the new states. `before` is the position ahead of the chunk.
+    pub(super) fn check(
+        &mut self,
+        thread: &mut ThreadState<impl Worker<Fault = Fault>>,
+        before: Position,
+        Options { stop, keep_going, .. }: &Options,
+    ) {
+        let _evaluating = stop.call_out();
+        let ending = self.events.iter().find(|event| event.severity.ends_search(*keep_going));
+        let (steps, events) = (ending.map_or(usize::MAX, |event| event.after), self.events.len());
+        let ThreadState { worker, window, upcoming, .. } = thread;
+        let (columns, mut offset) = (self.bits_used.len(), *window);
+        for (index, &Fresh { step, source, .. }) in self.fresh.iter().enumerate() {
+            let after = step as usize + 1;
+            if after > steps || stop.is_set() {
+                break;
+            }
+            if offset == *window {
+                upcoming.clear();
+                let rows = self.fresh[index..].iter().take(*window).map(|it| it.row as usize);
+                rows.for_each(|row| upcoming.extend_from_slice(self.successors.state(row)));
+                worker.anticipate_checks(upcoming);
+                offset = 0;
+            }
+            let state = &upcoming[offset * columns..][..columns];
+            offset += 1;
+            let position = Position {
+                level: before.level + 1,
+                generated: before.generated + after as u64,
+                distinct: before.distinct + index as u64 + 1,
+                queued: before.queued + index as u64,
+                ..before
+            };
+            let (severity, fault) = match worker.check_state(state, &position) {
+                Checked::Fine => continue,
+                Checked::Violated(fault) => (Severity::Violation, Some(fault)),
+                Checked::Failed(fault) => (Severity::Failure, Some(fault)),
+            };
+            let site = Site::State(index as Number);
+            self.events.push(Event { source, after, severity, site, fault });
+            if severity.ends_search(*keep_going) {
+                break;
+            }
+        }
+        if self.events.len() > events {
+            self.events.sort_by_key(|event| (event.after, !matches!(event.site, Site::State(_))));
         }
     }
 }
 
-/// Shares initial states, and what went wrong in generating them, among chunks.
-pub(super) fn deal_initial_states<'a, Fault: 'a>(
+/// Shares initial states, and what went wrong in generating them, among chunks. Earlier portions
+/// have raised this many faults.
+pub(super) fn deal_initial_states<Fault>(
     mut initial: Successors<Fault>,
     result: Result<(), Fault>,
-    chunks: impl ExactSizeIterator<Item = &'a mut Chunk<Fault>>,
+    chunks: &mut [Chunk<Fault>],
+    earlier_faults: usize,
 ) {
     let mut events = Vec::new();
-    note_events(&mut events, NO_PARENT, &mut initial, false, result);
+    note_events(&mut events, NO_PARENT, earlier_faults, &mut initial, false, result);
     let (mut steps, mut events, count) =
         (initial.iter(), events.into_iter().peekable(), chunks.len());
-    for (index, chunk) in chunks.enumerate() {
+    for (index, chunk) in chunks.iter_mut().enumerate() {
         let [start, end] = [index, index + 1].map(|index| index * initial.len() / count);
         chunk.reset(0..0);
         steps.by_ref().take(end - start).for_each(|step| chunk.successors.add(step));
         while let Some(mut event) = events.next_if(|event| event.after <= end) {
             event.after -= start;
-            chunk.findings.events.push(event);
+            chunk.events.push(event);
         }
     }
 }
@@ -297,15 +355,15 @@ pub(super) fn deal_initial_states<'a, Fault: 'a>(
 fn note_events<Fault>(
     events: &mut Vec<Event<Fault>>,
     source: Number,
+    first_index: usize,
     successors: &mut Successors<Fault>,
     deadlock: bool,
     result: Result<(), Fault>,
 ) {
     let end = successors.len();
-    let mut note = |after, severity, site, fault| {
-        events.push(Event { source, after, severity, violation: Violation { site, fault } });
-    };
-    for (index, (after, fault)) in successors.take_violations().enumerate() {
+    let mut note =
+        |after, severity, site, fault| events.push(Event { source, after, severity, site, fault });
+    for (index, (after, fault)) in (first_index..).zip(successors.take_violations()) {
         note(after, Severity::Violation, Site::Step { source, index }, Some(fault));
     }
     if deadlock {
@@ -313,56 +371,5 @@ fn note_events<Fault>(
     }
     if let Err(fault) = result {
         note(end, Severity::Failure, Site::Step { source, index: 0 }, Some(fault));
-    }
-}
-
-impl<Fault> Findings<Fault> {
-    /// Checks the invariants of the new states. `before` is the position ahead of the chunk.
-    pub(super) fn check(
-        &mut self,
-        thread: &mut ThreadState<impl Worker<Fault = Fault>>,
-        before: Position,
-        keep_going: bool,
-        halt: &StopToken,
-    ) {
-        let _evaluating = halt.call_out();
-        let ending = self.events.iter().find(|event| event.ends_search(keep_going));
-        let steps = ending.map_or(usize::MAX, |event| event.after);
-        let events = self.events.len();
-        for (row, origin) in self.origins.iter().enumerate() {
-            let after = origin.step as usize + 1;
-            if after > steps || halt.is_set() {
-                break;
-            }
-            thread.take_up(
-                Rows::Packed(&self.states),
-                0..self.origins.len(),
-                row,
-                Worker::anticipate_checks,
-            );
-            let position = Position {
-                level: before.level + 1,
-                generated: before.generated + after as u64,
-                distinct: before.distinct + row as u64 + 1,
-                queued: before.queued + row as u64,
-                ..before
-            };
-            let (severity, fault) = match thread.worker.check_state(&thread.state, &position) {
-                Checked::Fine => continue,
-                Checked::Violated(fault) => (Severity::Violation, fault),
-                Checked::Failed(fault) => (Severity::Failure, fault),
-            };
-            let violation = Violation { site: Site::State(row as Number), fault: Some(fault) };
-            let event = Event { source: self.states.parents()[row], after, severity, violation };
-            let ends_search = event.ends_search(keep_going);
-            self.events.push(event);
-            if ends_search {
-                break;
-            }
-        }
-        if self.events.len() > events {
-            let is_state = |event: &Event<Fault>| matches!(event.violation.site, Site::State(_));
-            self.events.sort_by_key(|event| (event.after, !is_state(event)));
-        }
     }
 }

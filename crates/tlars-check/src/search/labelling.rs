@@ -5,10 +5,9 @@ use std::ops::Range;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::chunk::ThreadState;
 use crate::liveness::Graph;
 use crate::store::Number;
-use crate::{Labels, Position, Successors, Worker};
+use crate::{Code, Labels, Position, Successors, Worker};
 
 /// The nodes and edges of one chunk. Labels are numbered within the chunk.
 #[derive(Default)]
@@ -27,8 +26,9 @@ type LabelSet = IndexSet<Labels, FxBuildHasher>;
 struct Node {
     label: u32,
     stutter: u32,
-    /// Where the node's rows end and, once they are resolved, where its edges do.
-    end: usize,
+    rows: Range<usize>,
+    /// Once the rows are resolved.
+    end_of_edges: usize,
 }
 
 impl Labelling {
@@ -40,15 +40,16 @@ impl Labelling {
         self.edges.clear();
     }
 
-    /// Labels the thread's state and the steps to its successors, which start at `first_row`.
+    /// Labels a state and the steps to its successors, which start at `first_row`.
     pub(super) fn label<W: Worker>(
         &mut self,
-        thread: &mut ThreadState<W>,
+        worker: &mut W,
+        labels: &mut Labels,
+        state: &[Code],
         position: &Position,
         successors: &Successors<W::Fault>,
         first_row: usize,
     ) -> Result<(), W::Fault> {
-        let ThreadState { worker, state, labels, .. } = thread;
         let label =
             intern(&mut self.state_labels, labels, |out| worker.label_state(state, position, out))?;
         let mut label_step = |to| {
@@ -58,8 +59,29 @@ impl Labelling {
         for row in first_row..successors.recorded {
             self.labels_of_rows.push(label_step(successors.state(row))?);
         }
-        self.nodes.push(Node { label, stutter, end: successors.recorded });
+        self.nodes.push(Node {
+            label,
+            stutter,
+            rows: first_row..successors.recorded,
+            end_of_edges: 0,
+        });
         Ok(())
+    }
+
+    /// The labels of the node with this index, then those of its step to each state.
+    pub(super) fn of<'a, Fault>(
+        &'a self,
+        index: usize,
+        state: &'a [Code],
+        successors: &'a Successors<Fault>,
+    ) -> impl Iterator<Item = (Option<&'a [Code]>, &'a Labels)> {
+        self.nodes.get(index).into_iter().flat_map(move |node| {
+            let steps =
+                node.rows.clone().map(|row| (successors.state(row), self.labels_of_rows[row]));
+            let steps = [(state, node.stutter)].into_iter().chain(steps);
+            let steps = steps.map(|(to, label)| (Some(to), &self.step_labels[label as usize]));
+            [(None, &self.state_labels[node.label as usize])].into_iter().chain(steps)
+        })
     }
 
     /// Adds the first nodes to the graph, which have these numbers.
@@ -68,7 +90,7 @@ impl Labelling {
         let steps: Vec<_> = self.step_labels.iter().map(|l| graph.step_label(l)).collect();
         let mut start = 0;
         for (number, node) in numbers.zip(&self.nodes) {
-            let edges = self.edges[start..node.end].iter();
+            let edges = self.edges[start..node.end_of_edges].iter();
             let edges = edges.map(|&(target, label)| (target, steps[label as usize]));
             graph.push_numbered(
                 number,
@@ -76,17 +98,15 @@ impl Labelling {
                 steps[node.stutter as usize],
                 edges,
             );
-            start = node.end;
+            start = node.end_of_edges;
         }
     }
 
     /// Turns rows into edges, keeping the first of each that are equal.
     pub(super) fn resolve(&mut self) {
-        let mut start = 0;
         let mut distinct = IndexSet::with_hasher(FxBuildHasher);
         for node in &mut self.nodes {
-            let rows = start..node.end;
-            start = node.end;
+            let rows = node.rows.clone();
             let edges = rows.clone().map(|row| (self.targets[row], self.labels_of_rows[row]));
             if rows.len() > 32 {
                 distinct.extend(edges);
@@ -99,7 +119,7 @@ impl Labelling {
                     }
                 }
             }
-            node.end = self.edges.len();
+            node.end_of_edges = self.edges.len();
         }
     }
 }

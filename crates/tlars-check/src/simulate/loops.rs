@@ -10,9 +10,12 @@ use tlars_world::StopToken;
 use super::walk::Walk;
 use crate::liveness::{self, Graph, Prepared, StepLabel, Violation};
 use crate::{
-    ActionId, Code, Counterexample, Labels, LassoEnd, Position, SearchError, Step, Vacuity,
-    Verdict, Worker,
+    ActionId, Code, Conclusion, Counterexample, Labels, LassoEnd, Position, Reached, SearchError,
+    Step, Vacuity, Worker,
 };
+
+/// Hears of the labels of a state, or of its step to another.
+type Show<'a> = &'a dyn Fn(Reached, Option<&[Code]>, &Labels);
 
 /// The distinct states of a walk, in the order of their first visits.
 struct Visited<'w>(IndexMap<&'w [Code], Node, FxBuildHasher>);
@@ -26,27 +29,30 @@ struct Node {
 /// `position` is that of the walk's end, where it `is_cut_off` if all its steps were discarded.
 pub(super) fn check<W: Worker>(
     worker: &mut W,
+    show: Show,
     walk: &Walk,
     position: Position,
     is_cut_off: bool,
     temporal: &Prepared,
     stop: &StopToken,
-) -> Result<Option<Vacuity>, Verdict<W::Fault>> {
+) -> Result<Option<Vacuity>, Conclusion<W::Fault>> {
     let visited = Visited::of(walk);
     let graph = visited
-        .graph(worker, position)
-        .map_err(|(fault, index)| Verdict::Fault { fault, trace: walk.trace(index + 1) })?;
+        .graph(worker, show, position)
+        .map_err(|(fault, index)| Conclusion::Fault { fault, trace: walk.trace(index + 1) })?;
     let failure = |error| match error {
-        liveness::Error::Interrupted => Verdict::Incomplete(stop.cause().into()),
+        liveness::Error::Interrupted => Conclusion::Incomplete(stop.cause().into()),
         liveness::Error::TooComplex { property } => {
-            Verdict::Error(SearchError::TooComplex { property })
+            Conclusion::Error(SearchError::TooComplex { property })
         }
     };
     match temporal.check(&graph, stop.flag()).map_err(failure)? {
         Some(found) if temporal.problem.bears_out(&found) => {
-            Err(Verdict::Liveness(visited.counterexample(&found)))
+            Err(Conclusion::Liveness(visited.counterexample(&found)))
         }
-        Some(found) => Err(Verdict::Error(SearchError::Replay { state: found.lasso.visits.len() })),
+        Some(found) => {
+            Err(Conclusion::Error(SearchError::Replay { state: found.lasso.visits.len() }))
+        }
         None if is_cut_off => {
             let unchecked = temporal.unchecked(&graph, stop.flag()).map_err(failure)?;
             let last = unchecked.iter().find(|it| visited.state(it.state) == walk.last());
@@ -74,17 +80,26 @@ impl<'w> Visited<'w> {
     }
 
     /// A fault comes with its place in the walk.
-    fn graph<W: Worker>(&self, worker: &mut W, end: Position) -> Result<Graph, (W::Fault, usize)> {
+    fn graph<W: Worker>(
+        &self,
+        worker: &mut W,
+        show: Show,
+        end: Position,
+    ) -> Result<Graph, (W::Fault, usize)> {
         let (mut graph, mut labels) = (Graph::new(1), Labels::default());
         for (&state, node) in &self.0 {
             let position = Position { level: node.first_visit as u64 + 1, ..end };
             let here = |fault| (fault, node.first_visit);
+            let reached =
+                Reached { number: position.level - 1, level: position.level, codes: state };
             labels.clear();
             worker.label_state(state, &position, &mut labels).map_err(here)?;
+            show(reached, None, &labels);
             let label = graph.state_label(&labels);
             let mut label_step = |to| -> Result<StepLabel, _> {
                 labels.clear();
                 worker.label_step(state, to, &position, &mut labels).map_err(here)?;
+                show(reached, Some(to), &labels);
                 Ok(graph.step_label(&labels))
             };
             let stutter = label_step(state)?;

@@ -2,15 +2,17 @@
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use tlars_world::StopToken;
 
 use super::{Simulation, SimulationCounts, SimulationOptions, loops};
 use crate::liveness::Prepared;
+use crate::observer::{Observers, Origin};
 use crate::successors::SuccessorKind;
 use crate::{
-    ActionId, Checked, Code, Position, Shape, Step, Successor, Successors, Trace, Vacuity, Verdict,
-    Worker,
+    ActionId, Code, Conclusion, Observation, Position, Reached, Rest, Shape, Step, StepsEnd,
+    Successor, Successors, System, Trace, Vacuity, Worker,
 };
 
 const LONG_WALK: usize = 256;
@@ -25,10 +27,11 @@ pub(super) struct SharedWalks<'a> {
 }
 
 #[repr(align(128))]
-pub(super) struct Walker<W: Worker> {
-    worker: W,
+pub(super) struct Walker<'a, 'o, S: System> {
+    worker: S::Worker<'a>,
+    observers: Option<&'a Mutex<Observers<'o, S>>>,
     shape: Shape,
-    successors: Successors<W::Fault>,
+    successors: Successors<S::Fault>,
     walk: Walk,
 }
 
@@ -39,32 +42,35 @@ pub(super) struct Walk {
     actions: Vec<Option<ActionId>>,
 }
 
-type Walked<W> = Result<(), Verdict<<W as Worker>::Fault>>;
+type Walked<S> = Result<(), Conclusion<<S as System>::Fault>>;
 
-impl<W: Worker> Walker<W> {
-    pub(super) fn new(worker: W, shape: Shape) -> Self {
+impl<'a, 'o, S: System> Walker<'a, 'o, S> {
+    pub(super) fn new(system: &'a S, observers: Option<&'a Mutex<Observers<'o, S>>>) -> Self {
+        let (worker, shape) = (system.worker(), system.shape());
         let successors = Successors::new(shape);
         let walk = Walk { columns: shape.state_columns, states: Vec::new(), actions: Vec::new() };
-        Self { worker, shape, successors, walk }
+        Self { worker, observers, shape, successors, walk }
     }
 
     pub(super) fn initial_states(
         &mut self,
         stop: &StopToken,
         counts: &mut SimulationCounts,
-    ) -> Result<Vec<Box<[Code]>>, Verdict<W::Fault>> {
+    ) -> Result<Vec<Box<[Code]>>, Conclusion<S::Fault>> {
         let mut initial = Successors::new(self.shape);
         let result = self.worker.initial_states(&mut initial);
+        let end = StepsEnd::of(&result);
+        observe(self.observers, |it| it.show_steps(Origin::Initial(Rest::None), &initial, end));
         counts.generated = initial.len() as u64;
         let states: Vec<Box<[Code]>> =
             (0..initial.recorded).map(|row| initial.state(row).into()).collect();
         for state in &states {
-            stop.check().map_err(|reason| Verdict::Incomplete(reason.into()))?;
+            stop.check().map_err(|reason| Conclusion::Incomplete(reason.into()))?;
             self.walk.start_at(state);
             self.check(*counts)?;
         }
         match initial.take_violations().next().map(|(_, fault)| fault).or(result.err()) {
-            Some(fault) => Err(Verdict::Fault { fault, trace: Trace::new() }),
+            Some(fault) => Err(Conclusion::Fault { fault, trace: Trace::new() }),
             None => Ok(states),
         }
     }
@@ -75,7 +81,7 @@ impl<W: Worker> Walker<W> {
         shared: &SharedWalks,
         walks: Range<u64>,
         before: SimulationCounts,
-    ) -> Simulation<W::Fault> {
+    ) -> Simulation<S::Fault> {
         let mut run = Simulation::new(self.shape.actions);
         for number in walks {
             let walked = self.walk(shared, number, before, &mut run);
@@ -84,9 +90,9 @@ impl<W: Worker> Walker<W> {
             }
             run.counts.traces += 1;
             run.counts.depth = run.counts.depth.max(self.walk.len() as u64);
-            if let Err(verdict) = walked {
+            if let Err(conclusion) = walked {
                 shared.first_failure.fetch_min(number, Ordering::Relaxed);
-                run.verdict = verdict;
+                run.conclusion = conclusion;
                 break;
             }
         }
@@ -98,12 +104,12 @@ impl<W: Worker> Walker<W> {
         shared: &SharedWalks,
         number: u64,
         before: SimulationCounts,
-        run: &mut Simulation<W::Fault>,
-    ) -> Walked<W> {
+        run: &mut Simulation<S::Fault>,
+    ) -> Walked<S> {
         let mut random = Random::new(shared.options.seed, number);
         self.walk.start_at(&shared.initial[random.below(shared.initial.len())]);
         run.counts.states += 1;
-        let so_far = |run: &Simulation<W::Fault>| SimulationCounts {
+        let so_far = |run: &Simulation<S::Fault>| SimulationCounts {
             generated: before.generated + run.counts.generated,
             states: before.states + run.counts.states,
             traces: number + 1,
@@ -113,14 +119,14 @@ impl<W: Worker> Walker<W> {
             // What a walk after a failing one returns is never looked at.
             if shared.options.stop.is_set() || shared.first_failure.load(Ordering::Relaxed) < number
             {
-                return Err(Verdict::Incomplete(shared.options.stop.cause().into()));
+                return Err(Conclusion::Incomplete(shared.options.stop.cause().into()));
             }
             if self.walk.len() as u64 >= shared.options.depth {
                 break false;
             }
             self.expand(so_far(run), random.0.u64(..), run)?;
             if self.successors.is_empty() && shared.options.check_deadlock {
-                return Err(Verdict::Deadlock { trace: self.trace() });
+                return Err(Conclusion::Deadlock { trace: self.trace() });
             }
             let row = random.below(self.successors.recorded);
             let steps = self.successors.steps.iter();
@@ -149,11 +155,16 @@ impl<W: Worker> Walker<W> {
         shared: &SharedWalks,
         counts: SimulationCounts,
         is_cut_off: bool,
-    ) -> Result<Option<Vacuity>, Verdict<W::Fault>> {
+    ) -> Result<Option<Vacuity>, Conclusion<S::Fault>> {
         let Some(temporal) = &shared.temporal else { return Ok(None) };
         let position = self.position(counts);
         loops::check(
             &mut self.worker,
+            &|state, to, labels| {
+                observe(self.observers, |it| {
+                    it.show(|| Observation::Labelled { state, to, labels })
+                })
+            },
             &self.walk,
             position,
             is_cut_off,
@@ -166,31 +177,42 @@ impl<W: Worker> Walker<W> {
         &mut self,
         counts: SimulationCounts,
         seed: u64,
-        run: &mut Simulation<W::Fault>,
-    ) -> Walked<W> {
+        run: &mut Simulation<S::Fault>,
+    ) -> Walked<S> {
         self.successors.clear();
-        let state = self.walk.last();
+        let (state, position) = (self.walk.reached(), self.position(counts));
         let result =
-            self.worker.some_successors(state, &self.position(counts), seed, &mut self.successors);
+            self.worker.some_successors(state.codes, &position, seed, &mut self.successors);
+        if self.observers.is_some() {
+            // Observers get them all, which must not change the walk.
+            let mut all = Successors::new(self.shape);
+            let (all, end) = match result {
+                Ok(Rest::MaybeMore) => {
+                    let end =
+                        StepsEnd::of(&self.worker.successors(state.codes, &position, &mut all));
+                    (&all, end)
+                }
+                _ => (&self.successors, StepsEnd::of(&result)),
+            };
+            observe(self.observers, |it| it.show_steps(Origin::State(state), all, end));
+        }
         run.counts.generated += self.successors.len() as u64;
         for &step in &self.successors.steps {
             run.coverage[step.action().0 as usize].count(step, 1);
         }
         let violation = self.successors.take_violations().next().map(|(_, fault)| fault);
         match violation.or(result.err()) {
-            Some(fault) => Err(Verdict::Fault { fault, trace: self.trace() }),
+            Some(fault) => Err(Conclusion::Fault { fault, trace: self.trace() }),
             None => Ok(()),
         }
     }
 
-    fn check(&mut self, counts: SimulationCounts) -> Walked<W> {
-        let state = self.walk.last();
-        match self.worker.check_state(state, &self.position(counts)) {
-            Checked::Fine => Ok(()),
-            Checked::Violated(fault) | Checked::Failed(fault) => {
-                Err(Verdict::Fault { fault, trace: self.trace() })
-            }
-        }
+    fn check(&mut self, counts: SimulationCounts) -> Walked<S> {
+        let state = self.walk.reached();
+        let fault = self.worker.check_state(state.codes, &self.position(counts)).fault();
+        let found = || Observation::Found { state, key: state.codes, fault: fault.as_ref() };
+        observe(self.observers, |it| it.show(found));
+        fault.map_or(Ok(()), |fault| Err(Conclusion::Fault { fault, trace: self.trace() }))
     }
 
     fn position(&self, counts: SimulationCounts) -> Position {
@@ -204,7 +226,21 @@ impl<W: Worker> Walker<W> {
     }
 }
 
+#[inline]
+fn observe<'o, S: System>(
+    observers: Option<&Mutex<Observers<'o, S>>>,
+    show: impl FnOnce(&mut Observers<'o, S>),
+) {
+    if let Some(observers) = observers {
+        show(&mut observers.lock().unwrap_or_else(PoisonError::into_inner));
+    }
+}
+
 impl Walk {
+    fn reached(&self) -> Reached<'_> {
+        Reached { number: self.len() as u64 - 1, level: self.len() as u64, codes: self.last() }
+    }
+
     pub(super) fn len(&self) -> usize {
         self.actions.len()
     }

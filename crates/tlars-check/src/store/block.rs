@@ -31,12 +31,6 @@ impl Encoding {
         }
     }
 
-    /// For states with any codes, and without their keys.
-    pub(crate) fn widest(shape: Shape) -> Self {
-        let states = Arc::new(Layout::fitting(&vec![Code::MAX; shape.state_columns], 0));
-        Self { states, keys: None }
-    }
-
     /// Follows the table's layout, and makes room for states with the bits in `seen`, which
     /// matter only when keys differ from states.
     pub(crate) fn update(&mut self, table: &Table, seen: &[Code]) {
@@ -104,6 +98,11 @@ impl Block {
         self.words.capacity() * size_of::<u64>() + self.parents.capacity() * size_of::<Number>()
     }
 
+    /// Those of a state, and of its key.
+    pub(super) fn columns(&self) -> (usize, usize) {
+        (self.encoding.states.columns(), self.encoding.keys().columns())
+    }
+
     pub(crate) fn parents(&self) -> &[Number] {
         &self.parents
     }
@@ -163,18 +162,6 @@ impl Block {
     pub(crate) fn truncate(&mut self, len: usize) {
         self.words.truncate(len * self.encoding.stride());
         self.parents.truncate(len);
-    }
-
-    /// Removes the rows whose flag is set.
-    pub(crate) fn remove(&mut self, flags: &[bool]) {
-        let stride = self.encoding.stride();
-        let mut kept = 0;
-        for row in (0..self.len()).filter(|&row| !flags[row]) {
-            self.words.copy_within(row * stride..(row + 1) * stride, kept * stride);
-            self.parents[kept] = self.parents[row];
-            kept += 1;
-        }
-        self.truncate(kept);
     }
 
     pub(super) fn shrink_to_fit(&mut self) {

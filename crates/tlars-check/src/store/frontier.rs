@@ -1,6 +1,7 @@
 //! A queue of whole states that can outlast their codes, and move to another process.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use tlars_world::StopToken;
@@ -147,14 +148,17 @@ impl Frontier {
         Ok(states.min(wanted))
     }
 
-    /// The ids of the first states, which must be [loaded](Self::load), and their codes end to end.
-    pub(crate) fn first_states(&self, count: usize) -> (Vec<StateId>, Vec<Code>) {
-        let (mut ids, mut codes) =
-            (Vec::with_capacity(count), Vec::with_capacity(count * self.columns));
+    /// The ids of these states, which must be [loaded](Self::load), and their codes end to end.
+    pub(crate) fn states(&self, wanted: Range<usize>) -> (Vec<StateId>, Vec<Code>) {
+        let (mut ids, mut codes) = (Vec::new(), Vec::with_capacity(wanted.len() * self.columns));
+        let mut before = 0;
         for piece in &self.pieces {
-            let len @ 1.. = piece.len.min(count - ids.len()) else { break };
-            ids.extend((0..len).map(|row| piece.first.plus(row)));
-            codes.extend(&piece.rows(self.columns).expect("they are loaded")[..len * self.columns]);
+            let end @ 1.. = piece.len.min(wanted.end.saturating_sub(before)) else { break };
+            let start = wanted.start.saturating_sub(before).min(end);
+            ids.extend((start..end).map(|row| piece.first.plus(row)));
+            let rows = piece.rows(self.columns).expect("they are loaded");
+            codes.extend(&rows[start * self.columns..end * self.columns]);
+            before += piece.len;
         }
         (ids, codes)
     }
@@ -194,24 +198,35 @@ impl Frontier {
         })
     }
 
+    /// Spills if that would free more than this.
+    #[inline]
+    pub(crate) fn spill_past<T: AsMut<W> + Send, W: Worker>(
+        &mut self,
+        bytes: usize,
+        threads: &mut [T],
+        stop: &StopToken,
+    ) -> Result<(), Incomplete> {
+        if self.held_bytes > bytes { self.spill(threads, stop) } else { Ok(()) }
+    }
+
     /// Moves all to disk, after which no state needs a code. A failure loses nothing.
     pub(crate) fn spill<T: AsMut<W> + Send, W: Worker>(
         &mut self,
         threads: &mut [T],
-        halt: &StopToken,
+        stop: &StopToken,
     ) -> Result<(), Incomplete> {
         let is_spilled = |piece: &Piece| matches!(piece.content, Content::Spilled { .. });
         let pieces = self.pieces.iter().enumerate().filter(|(_, piece)| !is_spilled(piece));
         let mut spilled: Vec<_> = pieces.map(|(index, _)| (index, Vec::new())).collect();
         let failure = OnceLock::new();
-        let jobs = spilled.iter_mut().take_while(|_| !halt.is_set() && failure.get().is_none());
+        let jobs = spilled.iter_mut().take_while(|_| !stop.is_set() && failure.get().is_none());
         share(threads, jobs, |thread, (index, spilled)| {
             match self.spill_piece(&self.pieces[*index], thread.as_mut()) {
                 Ok(pieces) => *spilled = pieces,
                 Err(error) => drop(failure.set(error)),
             }
         });
-        halt.check()?;
+        stop.check()?;
         failure.into_inner().map_or(Ok(()), Err)?;
 
         let start = spilled.first().map_or(self.pieces.len(), |first| first.0);

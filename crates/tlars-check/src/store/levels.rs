@@ -37,16 +37,6 @@ impl Levels {
         self.firsts.get(level as usize).copied().unwrap_or(self.len)
     }
 
-    pub(crate) fn sizes(&self) -> Vec<usize> {
-        let Some(each) = &self.each else {
-            let size = |level| (self.end_of(level + 1) - self.end_of(level)) as usize;
-            return (0..self.depth()).map(size).collect();
-        };
-        let mut sizes = vec![0; self.firsts.len()];
-        each.iter().for_each(|&level| sizes[level as usize - 1] += 1);
-        sizes
-    }
-
     pub(super) fn bytes(&self) -> usize {
         size_of::<Number>() * (self.firsts.len() + self.each.as_ref().map_or(0, Vec::capacity))
     }

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::block::{Block, Encoding, NO_PARENT, Number};
 use super::levels::Levels;
 use super::scratch::{Scratch, ScratchFolder};
-use crate::{DiskError, Order, Step, Trace};
+use crate::{Code, DiskError, Order};
 
 #[derive(Debug)]
 pub(crate) struct Log {
@@ -71,6 +71,7 @@ impl Log {
 
     /// In breadth-first order, their parents must not precede those of the states before them.
     pub(crate) fn append(&mut self, states: &Block) {
+        assert!(states.len() < (NO_PARENT - self.len) as usize, "the numbers have run out");
         self.levels.extend(states.parents());
         let capacity = (self.block_bytes / states.encoding().row_bytes()).max(1);
         let mut done = 0;
@@ -89,17 +90,29 @@ impl Log {
         Ok((self.block(index)?, (number - self.blocks[index].0) as usize))
     }
 
-    /// The states from an initial one to this one, each the parent of the next.
-    pub(crate) fn path(&self, mut number: Number, columns: usize) -> Result<Trace, DiskError> {
-        let mut trace = Trace::new();
-        while number != NO_PARENT {
-            let ((block, row), mut state) = (self.locate(number)?, vec![0; columns]);
-            block.state(row, &mut state);
-            trace.push(Step { action: None, state: state.into() });
-            number = block.parents()[row];
+    /// A state and its parent.
+    pub(crate) fn get(&self, number: Number) -> Result<(Vec<Code>, Number), DiskError> {
+        let (block, row) = self.locate(number)?;
+        let mut state = vec![0; block.columns().0];
+        block.state(row, &mut state);
+        Ok((state, block.parents()[row]))
+    }
+
+    /// Gives `visit` the number, the parent, the codes and the key of each state in turn.
+    pub(crate) fn for_each<Error: From<DiskError>>(
+        &self,
+        mut visit: impl FnMut(Number, Number, &[Code], &[Code]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        for (index, &(first, _)) in self.blocks.iter().enumerate() {
+            let block = self.block(index)?;
+            let (mut state, mut key) = (vec![0; block.columns().0], vec![0; block.columns().1]);
+            for (row, &parent) in block.parents().iter().enumerate() {
+                block.state(row, &mut state);
+                block.key(row, &mut key);
+                visit(first + row as Number, parent, &state, &key)?;
+            }
         }
-        trace.reverse();
-        Ok(trace)
+        Ok(())
     }
 
     /// How many blocks hold a state numbered below `end`.

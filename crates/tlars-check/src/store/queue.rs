@@ -25,11 +25,6 @@ impl Queue {
         })
     }
 
-    pub(crate) fn contains(&self, number: Number) -> bool {
-        let index = self.runs.partition_point(|run| run.end <= number);
-        self.runs.get(index).is_some_and(|run| run.contains(&number))
-    }
-
     /// Takes off the states that were next, and adds those that they led to.
     pub(crate) fn advance(&mut self, expanded: Number, found: Range<Number>) {
         if let Some(run) = self.runs.last_mut() {

@@ -68,7 +68,7 @@ impl Runs {
         &mut self,
         sorted: impl Iterator<Item = Fingerprint>,
         count: u64,
-        halt: &StopToken,
+        stop: &StopToken,
     ) -> Result<(), Incomplete> {
         let (mut older, mut total) = (Vec::new(), count);
         while let Some(run) = self.runs.pop_if(|run| run.len < GROWTH * total) {
@@ -85,7 +85,7 @@ impl Runs {
         let is_before = |a: &Read, b: &Read| a.as_ref().ok() <= b.as_ref().ok();
         let old = older.iter().map(Run::iter).kmerge_by(is_before);
         let merged = new.map(Ok).merge_by(old, is_before);
-        let run = merged.process_results(|all| Run::write(&self.folder, all.dedup(), halt))??;
+        let run = merged.process_results(|all| Run::write(&self.folder, all.dedup(), stop))??;
         self.runs.push(run);
         Ok(())
     }
@@ -97,11 +97,11 @@ impl Run {
     fn write(
         folder: &Arc<ScratchFolder>,
         mut sorted: impl Iterator<Item = Fingerprint>,
-        halt: &StopToken,
+        stop: &StopToken,
     ) -> Result<Self, Incomplete> {
         let mut run = Self { file: Scratch::new(folder), len: 0 };
         loop {
-            halt.check()?;
+            stop.check()?;
             let stretch: Vec<_> = sorted.by_ref().take(STRETCH).collect();
             if stretch.is_empty() {
                 return Ok(run);
@@ -152,7 +152,7 @@ mod tests {
 
     #[test]
     fn all_that_was_added_is_found_and_nothing_else_however_uneven() {
-        let folder = ScratchFolder::new(std::env::temp_dir());
+        let folder = ScratchFolder::new(None);
         let (mut runs, mut added) = (Runs::new(&folder, 8), BTreeSet::new());
         let mut random = fastrand::Rng::with_seed(1);
         let mut draw = || Fingerprint::new(random.u128(..) >> (random.u8(..4) / 3 * 20));

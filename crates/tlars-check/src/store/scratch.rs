@@ -24,14 +24,16 @@ impl DiskError {
 
 /// Made when it is first needed, and then removed after the last of its files.
 #[derive(Debug)]
-pub(crate) struct ScratchFolder {
+pub struct ScratchFolder {
     path: PathBuf,
     /// The folders that were missing, innermost first.
     created: OnceLock<Vec<PathBuf>>,
 }
 
 impl ScratchFolder {
-    pub(crate) fn new(path: PathBuf) -> Arc<Self> {
+    /// The default is the system's temporary folder.
+    pub fn new(path: Option<PathBuf>) -> Arc<Self> {
+        let path = path.unwrap_or_else(std::env::temp_dir);
         Arc::new(Self { path, created: OnceLock::new() })
     }
 
@@ -110,7 +112,7 @@ mod tests {
 
     #[test]
     fn a_full_disk_is_reported_as_such() {
-        let scratch = Scratch::new(&ScratchFolder::new("scratch".into()));
+        let scratch = Scratch::new(&ScratchFolder::new(None));
         scratch.file.set(File::options().write(true).open("/dev/full").unwrap()).unwrap();
         assert!(scratch.append(&[b"state"]).unwrap_err().is_full());
     }

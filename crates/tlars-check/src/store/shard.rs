@@ -48,10 +48,6 @@ impl Shard {
         self.len
     }
 
-    pub(super) fn capacity(&self) -> usize {
-        self.geometry.capacity
-    }
-
     /// The size of the shard once it holds `more` further keys.
     pub(super) fn bytes_with(&self, more: usize) -> usize {
         self.capacity_with(more) * self.geometry.stride * size_of::<u64>()

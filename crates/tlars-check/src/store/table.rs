@@ -3,7 +3,6 @@
 //! Shards take insertions in parallel and grow one at a time, which keeps peak memory low.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::prelude::*;
 use smallvec::SmallVec;
@@ -23,9 +22,6 @@ pub(crate) struct Table {
     /// The changes of layout since the table last doubled, and its size then.
     widenings: (u32, usize),
 }
-
-/// One bit for each slot of a table that is not being changed.
-pub(crate) struct Marks(Vec<Vec<AtomicU64>>);
 
 impl Table {
     /// A numbered table also holds each key's state number.
@@ -94,8 +90,8 @@ impl Table {
         true
     }
 
-    /// Inserts the keys of consecutive states on this thread, and returns how many were new.
-    pub(crate) fn load(&mut self, keys: &[Code], count: usize, first: Number) -> usize {
+    /// Inserts the keys of consecutive states on this thread.
+    pub(crate) fn load(&mut self, keys: &[Code], count: usize, first: Number) {
         let mut probes = Probes::default();
         self.prepare(keys, count, &mut probes);
         if self.admit([probes.seen()].into_iter()) {
@@ -111,7 +107,6 @@ impl Table {
                 self.set_number(&keys[row * columns..][..columns], first + row as Number);
             }
         }
-        fresh.len()
     }
 
     pub(crate) fn number(&self, key: &[Code]) -> Option<Number> {
@@ -128,29 +123,6 @@ impl Table {
     pub(crate) fn numbers(&self, probes: &Probes, numbers: &mut [Number]) {
         for (index, shard) in self.shards.iter().enumerate() {
             shard.find_all(probes.bucket(index), |row, slot| numbers[row] = shard.number(slot));
-        }
-    }
-
-    pub(crate) fn no_marks(&self) -> Marks {
-        let bits = |shard: &Shard| (0..shard.capacity().div_ceil(64)).map(|_| 0.into()).collect();
-        Marks(self.shards.iter().map(bits).collect())
-    }
-
-    /// Marks those of the keys that are present.
-    pub(crate) fn mark(&self, probes: &Probes, marks: &Marks) {
-        for (index, (shard, bits)) in self.shards.iter().zip(&marks.0).enumerate() {
-            shard.find_all(probes.bucket(index), |_, slot| {
-                bits[slot / 64].fetch_or(1 << (slot % 64), Ordering::Relaxed);
-            });
-        }
-    }
-
-    /// Stores whether each key that is present is marked at the key's row in `marked`.
-    pub(crate) fn read_marks(&self, probes: &Probes, marks: &Marks, marked: &mut [bool]) {
-        for (index, (shard, bits)) in self.shards.iter().zip(&marks.0).enumerate() {
-            shard.find_all(probes.bucket(index), |row, slot| {
-                marked[row] = bits[slot / 64].load(Ordering::Relaxed) >> (slot % 64) & 1 == 1;
-            });
         }
     }
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::block::{NO_PARENT, Number};
 use super::fingerprint::Fingerprint;
 use super::scratch::{DiskError, Scratch, ScratchFolder};
 
@@ -22,6 +23,12 @@ impl StateId {
 
     pub(crate) fn new(process: usize, number: u64) -> Self {
         Self((process as u64) << NUMBER_BITS | number)
+    }
+
+    /// That of a state in a lone process's log, or of none.
+    #[inline]
+    pub(crate) fn of_number(number: Number) -> Self {
+        if number == NO_PARENT { Self::NONE } else { Self(number.into()) }
     }
 
     pub(crate) fn process(self) -> usize {
@@ -56,6 +63,7 @@ impl TrailEntry {
     }
 }
 
+#[derive(Debug)]
 pub(crate) struct Trail {
     first: StateId,
     file: Scratch,
@@ -72,11 +80,6 @@ impl Trail {
 
     pub(crate) fn len(&self) -> u64 {
         self.spilled + self.recent.len() as u64
-    }
-
-    /// That of the entry with this index, which may be the next.
-    pub(crate) fn id(&self, index: u64) -> StateId {
-        StateId(self.first.0 + index)
     }
 
     pub(crate) fn bytes(&self) -> usize {

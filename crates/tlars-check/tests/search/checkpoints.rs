@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use tempfile::{TempDir, tempdir};
 use tlars_check::{
-    Checked, Checkpointing, Incomplete, Notes, Options, Progress, Refusal, SearchError, Verdict,
-    search,
+    Checked, Checkpointing, Conclusion, Identity, Incomplete, Notes, Options, Progress, Refusal,
+    SearchError, search,
 };
 
 use crate::liveness::{lasso, reaches_goal};
@@ -18,6 +18,12 @@ use crate::toy::{Move, Toy};
 
 const MANIFEST: &str = "tlars.checkpoint";
 const STATES: &str = "tlars.states-0";
+
+pub(crate) fn identity(text: &str) -> Identity {
+    let mut identity = Identity::default();
+    identity.fields.add("the text", [text]);
+    identity
+}
 
 pub(crate) fn saving(folder: &Path, every: Duration) -> Options<'static> {
     let checkpoint = Some(Checkpointing { folder: folder.to_owned(), every });
@@ -37,9 +43,9 @@ pub(crate) fn stopped_at(states: u64, toy: &Toy, options: Options) -> TempDir {
 }
 
 pub(crate) fn refusal(toy: &Toy, options: Options) -> Refusal {
-    match search(toy, options).verdict {
-        Verdict::Error(SearchError::Resume { reason, .. })
-        | Verdict::Error(SearchError::Checkpoint { reason, .. }) => reason,
+    match search(toy, options).conclusion {
+        Conclusion::Error(SearchError::Resume { reason, .. })
+        | Conclusion::Error(SearchError::Checkpoint { reason, .. }) => reason,
         other => panic!("{other:?}"),
     }
 }
@@ -128,7 +134,7 @@ fn violations_found_before_a_checkpoint_are_not_lost() {
     let folder = stopped_at(150, &toy(), Options { keep_going: true, ..<_>::default() });
     let report = compare(&toy(), Options { keep_going: true, ..resuming(folder.path()) });
     assert!(report.violations.len() > 3);
-    assert!(matches!(search(&toy(), resuming(folder.path())).verdict, Verdict::Fault { .. }));
+    assert!(matches!(search(&toy(), resuming(folder.path())).conclusion, Conclusion::Fault { .. }));
 }
 
 #[test]
@@ -166,10 +172,10 @@ fn any_truncation_or_changed_byte_is_refused() {
 #[test]
 fn a_checkpoint_of_another_model_or_none_at_all_is_refused() {
     let folder = stopped_at(6, &Toy::chain(20), Options::default());
-    let other = Options { identity: b"other".into(), ..resuming(folder.path()) };
+    let other = Options { identity: identity("other"), ..resuming(folder.path()) };
     let laxer = Options { check_deadlock: false, ..resuming(folder.path()) };
     for options in [other, laxer] {
-        assert!(matches!(refusal(&Toy::chain(20), options), Refusal::Mismatched));
+        assert!(matches!(refusal(&Toy::chain(20), options), Refusal::Mismatched(_)));
     }
     let absent = resuming(&folder.path().join("absent"));
     assert!(matches!(refusal(&Toy::chain(20), absent), Refusal::Missing));
@@ -187,16 +193,12 @@ fn the_caller_gets_its_notes_back_and_may_refuse() {
 }
 
 #[test]
-fn only_an_empty_or_worthless_checkpoint_of_another_model_is_replaced() {
+fn only_an_empty_checkpoint_of_another_model_is_replaced() {
     let other =
-        |folder: &Path| Options { identity: b"other".into(), ..saving(folder, Duration::ZERO) };
+        |folder: &Path| Options { identity: identity("other"), ..saving(folder, Duration::ZERO) };
     let folder = stopped_at(6, &Toy::chain(20), Options::default());
-    assert!(matches!(refusal(&Toy::chain(20), other(folder.path())), Refusal::Mismatched));
+    assert!(matches!(refusal(&Toy::chain(20), other(folder.path())), Refusal::Mismatched(_)));
     compare(&Toy::chain(20), resuming(folder.path()));
-    compare(
-        &Toy::chain(20),
-        Options { worthless_identity: Some(Vec::new()), ..other(folder.path()) },
-    );
 
     let empty = tempdir().unwrap();
     compare(&Toy::chain(20), saving(empty.path(), Duration::MAX));
@@ -263,7 +265,9 @@ fn a_full_disk_stops_the_search_and_spares_the_last_checkpoint() {
         let writes = AtomicU32::new(0);
         toy.disk_is_full = Box::new(move || writes.fetch_add(1, Ordering::Relaxed) >= successes);
         let outcome = search(&toy, saving(folder.path(), Duration::ZERO));
-        assert!(matches!(outcome.verdict, Verdict::Incomplete(Incomplete::Disk(e)) if e.is_full()));
+        assert!(
+            matches!(outcome.conclusion, Conclusion::Incomplete(Incomplete::Disk(e)) if e.is_full())
+        );
         compare(&Toy::chain(20), resuming(folder.path()));
     }
 }
@@ -283,8 +287,11 @@ fn format_version_1_is_read() {
     manifest.extend(crc32fast::hash(&manifest).to_le_bytes());
     fs::write(folder.path().join(STATES), states).unwrap();
     fs::write(folder.path().join(MANIFEST), manifest).unwrap();
-    let options =
-        Options { identity: b"id".into(), notes: Some(&Noted("none")), ..resuming(folder.path()) };
+    let options = Options {
+        identity: identity("id"),
+        notes: Some(&Noted("none")),
+        ..resuming(folder.path())
+    };
     assert_eq!(compare(&Toy::chain(4), options).counts.distinct, 5);
 }
 
@@ -314,7 +321,7 @@ fn a_search_with_checkpoints_is_worth_waiting_for_except_while_it_evaluates() {
     // Now there is a counterexample to replay.
     let moves = toy.moves;
     toy.moves = Box::new(move |state| if state < 5 { moves(state) } else { Vec::new() });
-    assert!(matches!(search(&toy, options).verdict, Verdict::Deadlock { .. }));
+    assert!(matches!(search(&toy, options).conclusion, Conclusion::Deadlock { .. }));
     look("end")();
     let expected = [("check", false), ("end", false), ("save", true), ("step", false)];
     assert_eq!(*looks.lock().unwrap(), expected.into());

@@ -1,6 +1,7 @@
-use tlars_check::{LassoEnd, Options, Order, Verdict, search};
+use tlars_check::{Conclusion, LassoEnd, Options, Order, search, search_observed};
 
 use crate::liveness::{lasso, reaches_goal};
+use crate::observers::Notebook;
 use crate::oracle::compare;
 use crate::toy::{Move, Toy};
 
@@ -18,13 +19,13 @@ fn counts_and_traces_are_those_of_a_stack() {
 }
 
 #[test]
-fn the_states_know_their_levels_and_which_are_still_queued() {
+fn an_observer_sees_the_levels_and_the_order_of_expansion() {
     let tree = Toy::new(|state| (1..3).map(|k| Move::To(0, 2 * state + k)).collect());
-    let states = search(&tree, Options { max_states: Some(7), ..depth_first() }).states.unwrap();
-    let values: Vec<_> = (0..7).map(|it| tree.decode(&states.get(it).unwrap())).collect();
-    assert_eq!(values, [0, 1, 2, 5, 6, 13, 14]);
-    assert_eq!(states.level_sizes(), [1, 2, 2, 2]);
-    assert_eq!((0..7).filter(|&it| states.was_expanded(it)).collect::<Vec<_>>(), [0, 2, 4]);
+    let (options, mut seen) =
+        (Options { max_states: Some(7), ..depth_first() }, Notebook::default());
+    search_observed(&tree, options, vec![&mut seen]);
+    assert_eq!(seen.states, [0, 1, 2, 5, 6, 13, 14]);
+    assert_eq!((seen.levels, seen.expanded), (vec![1, 2, 2, 3, 3, 4, 4], vec![0, 2, 4]));
 }
 
 #[test]
@@ -35,10 +36,10 @@ fn liveness_has_the_same_verdict_in_either_order() {
         toy.goal = Box::new(move |state| !(state + seed).is_multiple_of(3));
         let [by_levels, by_stack] = [Order::BreadthFirst, Order::DepthFirst].map(|order| {
             match search(&toy, Options { order, temporal: Some(&problem), ..<_>::default() })
-                .verdict
+                .conclusion
             {
-                Verdict::Complete => false,
-                Verdict::Liveness(_) => true,
+                Conclusion::Complete => false,
+                Conclusion::Liveness(_) => true,
                 other => panic!("{other:?}"),
             }
         });

@@ -4,10 +4,12 @@ use std::fs;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
-use tlars_check::{Checked, Incomplete, Obstacle, Options, Order, Refusal, Verdict, search};
+use tlars_check::{
+    Checked, Conclusion, Incomplete, Obstacle, Options, Order, ScratchFolder, search,
+};
 
-use crate::checkpoints::{refusal, resuming, saving, stopped_at};
-use crate::oracle::Report;
+use crate::checkpoints::{resuming, saving, stopped_at};
+use crate::oracle::compare_fully;
 use crate::spilling::SMALL_MEMORY;
 use crate::toy::{Fault, HUGE_FROM, Move, Toy};
 
@@ -17,22 +19,20 @@ pub(crate) fn heavy(mut toy: Toy) -> Toy {
     toy
 }
 
-fn cramped() -> Options<'static> {
+pub(crate) fn cramped() -> Options<'static> {
     Options { memory: SMALL_MEMORY, max_violations: usize::MAX, ..<_>::default() }
 }
 
 /// Holds the search to the oracle, and returns whether it went by fingerprints.
 fn compare(toy: &Toy, options: Options) -> bool {
-    let (expected, outcome) = (Report::expected(toy, &options), search(toy, options));
-    Report::of(toy, &outcome).assert_results_of(&expected);
-    outcome.states.is_none()
+    compare_fully(toy, options).1
 }
 
 #[test]
 fn letting_go_of_values_changes_no_result_and_leaves_nothing_behind() {
     for (seed, workers) in [(0, 1), (1, 2), (2, 8), (3, 2)] {
         let (toy, folder) = (heavy(Toy::random(seed, 3000, 0)), tempfile::tempdir().unwrap());
-        let scratch = Some(folder.path().join("made/here"));
+        let scratch = ScratchFolder::new(Some(folder.path().join("made/here")));
         assert!(compare(&toy, Options { workers, scratch, ..cramped() }));
         assert!(toy.times_forgotten.into_inner() > 20);
         assert_eq!(folder.path().read_dir().unwrap().count(), 0);
@@ -75,7 +75,7 @@ fn initial_states_come_in_portions_with_their_violations_and_failure() {
 #[test]
 fn a_batch_that_is_suddenly_far_larger_is_taken_again_in_small_ones() {
     const MEMORY: usize = 64 << 20;
-    for first_number in [0, u32::MAX - 50] {
+    for most_exact_states in [u32::MAX, 50] {
         // A tree whose leaves have successors outside it, each of which adds to the memory.
         let mut toy = Toy::new(|it| match it {
             ..4095 => vec![Move::To(0, 2 * it + 1), Move::To(1, 2 * it + 2)],
@@ -85,7 +85,7 @@ fn a_batch_that_is_suddenly_far_larger_is_taken_again_in_small_ones() {
         toy.value_bytes = 1;
         assert!(compare(
             &toy,
-            Options { memory: Some(MEMORY), first_number, workers: 2, ..<_>::default() }
+            Options { memory: Some(MEMORY), most_exact_states, workers: 2, ..<_>::default() }
         ));
         assert!(toy.peak_bytes.into_inner() < MEMORY);
     }
@@ -97,7 +97,7 @@ fn the_limit_on_states_cuts_where_it_does_in_memory() {
         let counts = |memory| {
             let options = Options { max_states: Some(most), memory, ..<_>::default() };
             let outcome = search(&heavy(Toy::random(1, 3000, 0)), options);
-            assert!(matches!(outcome.verdict, Verdict::Incomplete(Incomplete::MaxStates)));
+            assert!(matches!(outcome.conclusion, Conclusion::Incomplete(Incomplete::MaxStates)));
             (outcome.counts, outcome.coverage)
         };
         assert_eq!(counts(SMALL_MEMORY), counts(None));
@@ -105,9 +105,9 @@ fn the_limit_on_states_cuts_where_it_does_in_memory() {
 }
 
 #[test]
-fn numbers_pass_32_bits_also_in_traces_and_checkpoints() {
+fn a_search_that_runs_out_of_exact_numbers_goes_on_by_fingerprints() {
     let near_the_end = || Options {
-        first_number: u32::MAX - 300,
+        most_exact_states: 300,
         keep_going: true,
         max_violations: usize::MAX,
         ..<_>::default()
@@ -117,32 +117,26 @@ fn numbers_pass_32_bits_also_in_traces_and_checkpoints() {
     let folder = stopped_at(600, &toy(), near_the_end());
     assert!(compare(&toy(), Options { resume: Some(folder.path().into()), ..near_the_end() }));
 
-    let options = Options { wants_all_states: true, ..near_the_end() };
+    let options = Options { order: Order::DepthFirst, ..near_the_end() };
     let outcome = search(&heavy(Toy::random(5, 2000, 0)), options);
-    let Verdict::Incomplete(Incomplete::TooManyStates { obstacle }) = outcome.verdict else {
+    let Conclusion::Incomplete(Incomplete::TooManyStates { most: 300, obstacle }) =
+        outcome.conclusion
+    else {
         panic!("{outcome:?}")
     };
-    assert_eq!(obstacle, Some(Obstacle::StatesWanted));
+    assert_eq!(obstacle, Obstacle::DepthFirst);
 }
 
 #[test]
 fn a_search_that_needs_its_values_says_why() {
-    let obstacle = |options| match search(&heavy(Toy::random(1, 3000, 0)), options).verdict {
-        Verdict::Incomplete(Incomplete::OutOfMemory { obstacle, .. }) => obstacle,
+    let obstacle = |options| match search(&heavy(Toy::random(1, 3000, 0)), options).conclusion {
+        Conclusion::Incomplete(Incomplete::OutOfMemory { obstacle, .. }) => obstacle,
         other => panic!("{other:?}"),
     };
-    assert_eq!(
-        obstacle(Options { wants_all_states: true, ..cramped() }),
-        Some(Obstacle::StatesWanted)
-    );
     assert_eq!(
         obstacle(Options { order: Order::DepthFirst, ..cramped() }),
         Some(Obstacle::DepthFirst)
     );
-
-    let folder = stopped_at(1000, &heavy(Toy::random(1, 3000, 0)), cramped());
-    let options = Options { wants_all_states: true, ..resuming(folder.path()) };
-    assert!(matches!(refusal(&Toy::random(1, 3000, 0), options), Refusal::Fingerprinted(_)));
 }
 
 #[test]
@@ -188,8 +182,9 @@ fn every_periodic_checkpoint_can_be_resumed() {
 fn an_unusable_scratch_folder_leaves_an_exact_checkpoint() {
     let (file, folder) = (tempfile::NamedTempFile::new().unwrap(), tempfile::tempdir().unwrap());
     let checkpoint = saving(folder.path(), Duration::MAX).checkpoint;
-    let options = Options { scratch: Some(file.path().into()), checkpoint, ..cramped() };
+    let options =
+        Options { scratch: ScratchFolder::new(Some(file.path().into())), checkpoint, ..cramped() };
     let outcome = search(&heavy(Toy::random(1, 3000, 0)), options);
-    assert!(matches!(outcome.verdict, Verdict::Incomplete(Incomplete::Disk(_))));
+    assert!(matches!(outcome.conclusion, Conclusion::Incomplete(Incomplete::Disk(_))));
     assert!(!compare(&Toy::random(1, 3000, 0), resuming(folder.path())));
 }

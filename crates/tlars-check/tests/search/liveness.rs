@@ -1,6 +1,7 @@
 use tlars_check::liveness::{Formula, Problem};
 use tlars_check::{
-    ActionId, Counterexample, Incomplete, LassoEnd, Options, Outcome, Vacuity, Verdict, search,
+    ActionId, Conclusion, Counterexample, Incomplete, LassoEnd, Options, SearchResult, Vacuity,
+    search,
 };
 
 use crate::spilling::SMALL_MEMORY;
@@ -19,14 +20,14 @@ pub(crate) fn reaches_goal(fair: bool) -> Problem {
     }
 }
 
-pub(crate) fn lasso(outcome: &Outcome<Fault>) -> &Counterexample {
-    match &outcome.verdict {
-        Verdict::Liveness(counterexample) => counterexample,
+pub(crate) fn lasso(outcome: &SearchResult<Fault>) -> &Counterexample {
+    match &outcome.conclusion {
+        Conclusion::Liveness(counterexample) => counterexample,
         other => panic!("{other:?}"),
     }
 }
 
-fn check(toy: &Toy, fair: bool, options: Options) -> Outcome<Fault> {
+fn check(toy: &Toy, fair: bool, options: Options) -> SearchResult<Fault> {
     search(toy, Options { temporal: Some(&reaches_goal(fair)), check_deadlock: false, ..options })
 }
 
@@ -35,7 +36,7 @@ fn a_goal_on_the_only_cycle_is_reached_under_fairness_alone() {
     let mut ring = Toy::new(|state| vec![Move::To(0, (state + 1) % 5)]);
     ring.goal = Box::new(|state| state == 3);
     let fair = check(&ring, true, Options::default());
-    assert!(matches!(fair.verdict, Verdict::Complete) && fair.vacuity.is_none());
+    assert!(matches!(fair.conclusion, Conclusion::Complete) && fair.vacuity.is_none());
     assert_eq!(lasso(&check(&ring, false, Options::default())).ending, LassoEnd::Stuttering);
 }
 
@@ -50,7 +51,7 @@ fn a_lasso_names_its_actions() {
 #[test]
 fn a_property_that_holds_for_want_of_fair_behaviors_is_flagged() {
     let outcome = check(&Toy::chain(4), true, Options::default());
-    assert!(matches!(outcome.verdict, Verdict::Complete));
+    assert!(matches!(outcome.conclusion, Conclusion::Complete));
     assert_eq!(outcome.vacuity, Some(Vacuity::NoFairBehavior));
 }
 
@@ -71,5 +72,5 @@ fn a_violation_is_found_early_and_equally_with_any_number_of_workers() {
 fn a_graph_past_the_budget_leaves_the_search_incomplete() {
     let options = Options { memory: SMALL_MEMORY, ..<_>::default() };
     let outcome = check(&Toy::random(1, 5000, 0), true, options);
-    assert!(matches!(outcome.verdict, Verdict::Incomplete(Incomplete::OutOfMemory { .. })));
+    assert!(matches!(outcome.conclusion, Conclusion::Incomplete(Incomplete::OutOfMemory { .. })));
 }

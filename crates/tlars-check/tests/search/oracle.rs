@@ -2,8 +2,11 @@
 
 use std::collections::{HashSet, VecDeque};
 
-use tlars_check::{Checked, Counts, Coverage, Options, Order, Outcome, States, Verdict, search};
+use tlars_check::{
+    Checked, Conclusion, Counts, Coverage, Options, Order, SearchResult, search_observed,
+};
 
+use crate::observers::Notebook;
 use crate::toy::{ACTIONS, Fault, Move, Toy};
 
 /// A fault, or none for a deadlock, and its trace of actions and states.
@@ -18,20 +21,19 @@ pub(crate) struct Report {
 }
 
 impl Report {
-    pub(crate) fn of(toy: &Toy, outcome: &Outcome<Fault>) -> Self {
-        let verdicts = [&outcome.verdict].into_iter().chain(&outcome.further_violations);
-        let violations = verdicts.filter_map(|verdict| match verdict {
-            Verdict::Complete => None,
-            Verdict::Fault { fault, trace } => Some((Some(*fault), toy.decode_trace(trace))),
-            Verdict::Deadlock { trace } => Some((None, toy.decode_trace(trace))),
+    pub(crate) fn of(toy: &Toy, outcome: &SearchResult<Fault>) -> Self {
+        let conclusions = [&outcome.conclusion].into_iter().chain(&outcome.further_violations);
+        let violations = conclusions.filter_map(|conclusion| match conclusion {
+            Conclusion::Complete => None,
+            Conclusion::Fault { fault, trace } => Some((Some(*fault), toy.decode_trace(trace))),
+            Conclusion::Deadlock { trace } => Some((None, toy.decode_trace(trace))),
             other => panic!("the search ended in {other:?}"),
         });
-        let state = |number| toy.decode(&outcome.states.as_ref().unwrap().get(number).unwrap());
         Self {
             counts: outcome.counts,
             coverage: outcome.coverage[..].try_into().unwrap(),
             violations: violations.collect(),
-            states: (0..outcome.states.as_deref().map_or(0, States::len)).map(state).collect(),
+            states: Vec::new(),
         }
     }
 
@@ -67,11 +69,17 @@ impl Report {
 
 /// Runs the real search, holds it to the oracle, and returns what both found.
 pub(crate) fn compare(toy: &Toy, options: Options) -> Report {
-    let expected = Report::expected(toy, &options);
-    let actual = Report::of(toy, &search(toy, Options { max_violations: usize::MAX, ..options }));
-    actual.assert_results_of(&expected);
-    assert!(actual.states == expected.states, "the states or their order differ");
-    actual
+    compare_fully(toy, options).0
+}
+
+/// Also returns whether it went by fingerprints.
+pub(crate) fn compare_fully(toy: &Toy, options: Options) -> (Report, bool) {
+    let (expected, mut notebook) = (Report::expected(toy, &options), Notebook::default());
+    let options = Options { max_violations: usize::MAX, ..options };
+    let result = search_observed(toy, options, vec![&mut notebook]);
+    Report::of(toy, &result).assert_results_of(&expected);
+    assert!(notebook.has_missed || notebook.states == expected.states, "the states differ");
+    (expected, result.history.unwrap().has_only_fingerprints())
 }
 
 struct Oracle<'a> {

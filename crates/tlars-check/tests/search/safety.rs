@@ -1,7 +1,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use tlars_check::{Checked, Incomplete, Options, Position, SearchError, Verdict, search};
+use tlars_check::{Checked, Conclusion, Incomplete, Options, Position, SearchError, search};
 use tlars_world::StopToken;
 
 use crate::oracle::compare;
@@ -42,7 +42,7 @@ fn violations_past_the_bound_are_counted() {
     let mut toy = Toy::chain(9);
     toy.check = Box::new(|state| Checked::Violated(Fault::Invariant(state)));
     let outcome = search(&toy, Options { keep_going: true, max_violations: 3, ..<_>::default() });
-    assert!(matches!(outcome.verdict, Verdict::Fault { fault: Fault::Invariant(0), .. }));
+    assert!(matches!(outcome.conclusion, Conclusion::Fault { fault: Fault::Invariant(0), .. }));
     // Ten states and the deadlock.
     assert_eq!((outcome.further_violations.len(), outcome.violations_left_out), (2, 8));
 }
@@ -78,7 +78,7 @@ fn a_deadlock_ends_a_long_chain_unless_it_is_allowed() {
     let toy = Toy::chain(5000);
     assert_eq!(compare(&toy, Options::default()).violations[0].1.len(), 5001);
     let outcome = search(&toy, Options { check_deadlock: false, ..<_>::default() });
-    assert!(matches!(outcome.verdict, Verdict::Complete));
+    assert!(matches!(outcome.conclusion, Conclusion::Complete));
     assert_eq!(outcome.counts.depth, 5001);
 }
 
@@ -112,9 +112,9 @@ fn a_trace_that_does_not_replay_is_an_error_unless_the_system_is_sequential() {
             _ => vec![],
         });
         toy.sequential = sequential;
-        match search(&toy, Options::default()).verdict {
-            Verdict::Error(SearchError::Replay { state: 2 }) => assert!(!sequential),
-            Verdict::Deadlock { trace } if sequential => {
+        match search(&toy, Options::default()).conclusion {
+            Conclusion::Error(SearchError::Replay { state: 2 }) => assert!(!sequential),
+            Conclusion::Deadlock { trace } if sequential => {
                 assert_eq!(toy.decode_trace(&trace), [(None, 0), (None, 1)]);
             }
             other => panic!("{other:?}"),
@@ -127,7 +127,7 @@ fn the_limit_on_states_cuts_at_the_same_place_with_any_number_of_workers() {
     let counts = [1, 2, 8].map(|workers| {
         let options = Options { workers, max_states: Some(1000), ..<_>::default() };
         let outcome = search(&Toy::random(1, 3000, 0), options);
-        assert!(matches!(outcome.verdict, Verdict::Incomplete(Incomplete::MaxStates)));
+        assert!(matches!(outcome.conclusion, Conclusion::Incomplete(Incomplete::MaxStates)));
         (outcome.counts, outcome.coverage)
     });
     assert!((995..=1000).contains(&counts[0].0.distinct));
@@ -138,7 +138,7 @@ fn the_limit_on_states_cuts_at_the_same_place_with_any_number_of_workers() {
 fn an_endless_search_stops_at_its_time_limit_or_an_interrupt() {
     let stop = StopToken::default().with_limit(Some(Duration::from_millis(20)));
     let outcome = search(&Toy::chain(u64::MAX), Options { stop, ..<_>::default() });
-    assert!(matches!(outcome.verdict, Verdict::Incomplete(Incomplete::MaxTime)));
+    assert!(matches!(outcome.conclusion, Conclusion::Incomplete(Incomplete::MaxTime)));
 
     let stop = StopToken::default();
     let flag = stop.interrupt_flag().clone();
@@ -147,18 +147,6 @@ fn an_endless_search_stops_at_its_time_limit_or_an_interrupt() {
         vec![Move::To(0, state + 1)]
     });
     let outcome = search(&toy, Options { stop, ..<_>::default() });
-    assert!(matches!(outcome.verdict, Verdict::Incomplete(Incomplete::Interrupted)));
+    assert!(matches!(outcome.conclusion, Conclusion::Incomplete(Incomplete::Interrupted)));
     assert_eq!((outcome.counts.distinct, outcome.counts.queued), (51, 1));
-}
-
-#[test]
-fn states_can_be_looked_up_afterwards() {
-    let toy = Toy::random(2, 500, 0);
-    let states = search(&toy, Options::default()).states.unwrap();
-    let index = states.index().unwrap();
-    for number in 0..states.len() {
-        assert_eq!(index.number(&states.get(number).unwrap()), Some(number));
-    }
-    assert_eq!(index.number(&toy.encode(777)), None);
-    assert_eq!((states.level(3), states.level(4)), (1, 2));
 }

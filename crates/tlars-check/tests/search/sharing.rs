@@ -1,18 +1,17 @@
 //! Several searches that share one, with threads for processes and channels for the network.
 
 use std::path::Path;
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 use std::{fs, thread};
 
 use tlars_check::{
-    Incomplete, Options, Outcome, Peers, ProcessFailure, Refusal, SearchError, Verdict, search,
+    Checked, Conclusion, Incomplete, Options, Peers, Refusal, ScratchFolder, SearchError,
+    SearchResult, search,
 };
 use tlars_world::StopToken;
 
-use crate::checkpoints::{Noted, refusal, resuming, saving};
+use crate::channels::Channels;
+use crate::checkpoints::{Noted, identity, refusal, resuming, saving};
 use crate::fingerprints::heavy;
 use crate::oracle::Report;
 use crate::spilling::SMALL_MEMORY;
@@ -20,45 +19,10 @@ use crate::toy::{Fault, Move, Toy};
 
 const MANIFEST: &str = "tlars.checkpoint";
 
-struct Channels {
-    rank: usize,
-    senders: Vec<Sender<Vec<u8>>>,
-    receivers: Mutex<Vec<Receiver<Vec<u8>>>>,
-    /// The process dies after this many exchanges.
-    exchanges_left: AtomicUsize,
-}
-
-impl Peers for Channels {
-    fn rank(&self) -> usize {
-        self.rank
-    }
-
-    fn count(&self) -> usize {
-        self.senders.len()
-    }
-
-    fn name(&self, rank: usize) -> String {
-        format!("process {rank}")
-    }
-
-    fn exchange(&self, messages: Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>, ProcessFailure> {
-        let lost = |rank| ProcessFailure { process: self.name(rank), reason: "is gone".into() };
-        let left = self.exchanges_left.fetch_sub(1, Ordering::Relaxed);
-        // With its last breath it reaches only some of the others.
-        let reached = if left == 0 { 1 } else { self.count() };
-        self.senders.iter().zip(messages).take(reached).for_each(|(to, it)| _ = to.send(it));
-        if left == 0 {
-            return Err(lost(self.rank));
-        }
-        let receivers = self.receivers.lock().unwrap();
-        receivers.iter().enumerate().map(|(rank, it)| it.recv().map_err(|_| lost(rank))).collect()
-    }
-}
-
 struct Cluster<'a> {
     processes: usize,
     toy: &'a (dyn Fn() -> Toy + Sync),
-    /// How many exchanges the last process lives for.
+    /// How many letters the last process sends before it dies.
     lifetime: usize,
 }
 
@@ -67,36 +31,19 @@ impl<'a> Cluster<'a> {
         Self { processes, toy, lifetime: usize::MAX }
     }
 
-    fn run<'b>(&self, options: impl Fn(usize) -> Options<'b> + Sync) -> Vec<(Toy, Outcome<Fault>)> {
-        let mut receivers: Vec<Vec<_>> = (0..self.processes).map(|_| Vec::new()).collect();
-        let mut connect = || {
-            let to = |own: &mut Vec<_>| {
-                let (sender, receiver) = channel();
-                own.push(receiver);
-                sender
-            };
-            receivers.iter_mut().map(to).collect()
-        };
-        let senders: Vec<_> = (0..self.processes).map(|_| connect()).collect();
-        let run = |rank, (senders, receivers)| {
-            let lifetime = if rank + 1 == self.processes { self.lifetime } else { usize::MAX };
-            let peers = Channels {
-                rank,
-                senders,
-                receivers: Mutex::new(receivers),
-                exchanges_left: lifetime.into(),
-            };
-            let toy = (self.toy)();
-            let outcome = search(
-                &toy,
-                Options { peers: Some(&peers), max_violations: usize::MAX, ..options(rank) },
-            );
-            (toy, outcome)
+    fn run<'b>(
+        &self,
+        options: impl Fn(usize) -> Options<'b> + Sync,
+    ) -> Vec<(Toy, SearchResult<Fault>)> {
+        let run = |peers: Channels| {
+            let (toy, own) = ((self.toy)(), options(peers.rank()));
+            let result =
+                search(&toy, Options { peers: Some(&peers), max_violations: usize::MAX, ..own });
+            (toy, result)
         };
         thread::scope(|scope| {
-            let ends = senders.into_iter().zip(receivers).enumerate();
-            let threads: Vec<_> =
-                ends.map(|(rank, ends)| scope.spawn(move || run(rank, ends))).collect();
+            let all = Channels::connect(self.processes, self.lifetime).into_iter();
+            let threads: Vec<_> = all.map(|peers| scope.spawn(move || run(peers))).collect();
             threads.into_iter().map(|thread| thread.join().unwrap()).collect()
         })
     }
@@ -105,7 +52,7 @@ impl<'a> Cluster<'a> {
         let mut results = self.run(|_| options.clone());
         for (_, outcome) in &results[1..] {
             assert!(
-                matches!(outcome.verdict, Verdict::Incomplete(Incomplete::LeftToFirst)),
+                matches!(outcome.conclusion, Conclusion::Incomplete(Incomplete::LeftToFirst)),
                 "{outcome:?}"
             );
         }
@@ -163,17 +110,17 @@ fn a_counterexample_is_a_shortest_one_in_any_order() {
 fn wherever_a_process_dies_none_succeeds_and_the_checkpoint_resumes() {
     let toy = || Toy::random(2, 60, 0);
     let (healthy, mut resumed) = (Cluster::new(3, &toy), 0);
-    for lifetime in 0.. {
+    for lifetime in (0..).step_by(2) {
         let folder = tempfile::tempdir().unwrap();
         let options = Options { workers: 1, ..saving(folder.path(), Duration::ZERO) };
         let results = Cluster { lifetime, ..Cluster::new(3, &toy) }.run(|_| options.clone());
-        if matches!(results[0].1.verdict, Verdict::Complete) {
+        if matches!(results[0].1.conclusion, Conclusion::Complete) {
             assert_eq!(results[0].1.counts, Report::expected(&toy(), &options).counts);
             break;
         }
         for (_, outcome) in &results {
             assert!(
-                matches!(outcome.verdict, Verdict::Incomplete(Incomplete::Process(_))),
+                matches!(outcome.conclusion, Conclusion::Incomplete(Incomplete::Process(_))),
                 "{outcome:?}"
             );
         }
@@ -198,7 +145,7 @@ fn the_trouble_of_one_process_stops_all_with_a_checkpoint() {
             .remove(0);
         assert!(first.resumable);
         cluster.assert_complete(&saving_and_resuming(folder.path(), Duration::MAX));
-        let Verdict::Incomplete(reason) = first.verdict else { panic!("{first:?}") };
+        let Conclusion::Incomplete(reason) = first.conclusion else { panic!("{first:?}") };
         reason.to_string()
     };
     let interrupted = StopToken::default();
@@ -207,7 +154,8 @@ fn the_trouble_of_one_process_stops_all_with_a_checkpoint() {
         stop(&|it| Options { stop: interrupted.clone(), ..it }),
         "the search was interrupted"
     );
-    let reason = stop(&|it| Options { scratch: Some(file.path().into()), ..it });
+    let reason =
+        stop(&|it| Options { scratch: ScratchFolder::new(Some(file.path().into())), ..it });
     assert!(reason.starts_with("process 1 cannot go on: cannot use"), "{reason}");
 }
 
@@ -217,12 +165,12 @@ fn no_cluster_replaces_the_parts_of_another_model() {
     let options = Options { max_states: Some(500), ..saving(folder.path(), Duration::ZERO) };
     Cluster::new(3, &toy).run(|_| options.clone());
     for processes in 2..=4 {
-        let other = Options { identity: b"another".into(), ..options.clone() };
+        let other = Options { identity: identity("another"), ..options.clone() };
         let (_, first) = Cluster::new(processes, &toy).run(|_| other.clone()).remove(0);
-        let Verdict::Error(SearchError::Checkpoint { reason, .. }) = first.verdict else {
+        let Conclusion::Error(SearchError::Checkpoint { reason, .. }) = first.conclusion else {
             panic!("{first:?}")
         };
-        assert!(matches!(reason, Refusal::Mismatched) && !first.resumable);
+        assert!(matches!(reason, Refusal::Mismatched(_)) && !first.resumable);
     }
     Cluster::new(3, &toy).assert_complete(&resuming(folder.path()));
 }
@@ -234,11 +182,11 @@ fn each_process_gets_its_own_notes_back() {
     let run = |options: Options<'static>, owners: [usize; 2]| {
         let with_notes =
             |rank: usize| Options { notes: Some(&NOTES[owners[rank]]), ..options.clone() };
-        Cluster::new(2, &toy).run(with_notes).remove(0).1.verdict
+        Cluster::new(2, &toy).run(with_notes).remove(0).1.conclusion
     };
     run(Options { max_states: Some(500), ..saving(folder.path(), Duration::MAX) }, [0, 1]);
-    assert!(matches!(run(resuming(folder.path()), [0, 1]), Verdict::Complete));
-    let Verdict::Incomplete(reason) = run(resuming(folder.path()), [0, 0]) else { panic!() };
+    assert!(matches!(run(resuming(folder.path()), [0, 1]), Conclusion::Complete));
+    let Conclusion::Incomplete(reason) = run(resuming(folder.path()), [0, 0]) else { panic!() };
     assert!(reason.to_string().ends_with("second"), "{reason}");
 }
 
@@ -257,9 +205,9 @@ fn a_checkpoint_needs_as_many_processes_and_its_own_parts() {
         .run(|_| resuming(folder.path()))
         .remove(0)
         .1
-        .verdict
+        .conclusion
     {
-        Verdict::Error(SearchError::Resume { reason, .. }) => reason,
+        Conclusion::Error(SearchError::Resume { reason, .. }) => reason,
         other => panic!("{other:?}"),
     };
     assert!(matches!(refused(3), Refusal::Processes(2)));
@@ -267,7 +215,7 @@ fn a_checkpoint_needs_as_many_processes_and_its_own_parts() {
     for processes in [2, 3] {
         let options = Options { max_states: Some(10), ..saving(folder.path(), Duration::MAX) };
         let (_, first) = Cluster::new(processes, &toy).run(|_| options.clone()).remove(0);
-        assert_eq!(matches!(first.verdict, Verdict::Error(_)), processes == 3);
+        assert_eq!(matches!(first.conclusion, Conclusion::Error(_)), processes == 3);
     }
     let options = Options { max_states: Some(20), ..resuming(folder.path()) };
     assert!(Cluster::new(2, &toy).run(|_| options.clone())[0].1.counts.distinct > 490);
@@ -287,16 +235,59 @@ fn a_draft_counts_beside_the_manifest_of_another_model() {
     let (toy, folders) =
         (|| Toy::random(1, 3000, 0), [(); 2].map(|()| tempfile::tempdir().unwrap()));
     let [new, old] = folders.each_ref().map(|it| it.path());
-    for (folder, identity) in [(new, &b""[..]), (old, b"another")] {
-        let options = Options {
-            max_states: Some(500),
-            identity: identity.into(),
-            ..saving(folder, Duration::MAX)
-        };
+    for (folder, identity) in [(new, <_>::default()), (old, identity("another"))] {
+        let options = Options { max_states: Some(500), identity, ..saving(folder, Duration::MAX) };
         Cluster::new(2, &toy).run(|_| options.clone());
     }
     let [new_part, old_part] = [new, old].map(|folder| folder.join("process-1"));
     fs::rename(new_part.join(MANIFEST), new_part.join("tlars.checkpoint.new")).unwrap();
     fs::copy(old_part.join(MANIFEST), new_part.join(MANIFEST)).unwrap();
     Cluster::new(2, &toy).assert_complete(&saving_and_resuming(new, Duration::MAX));
+}
+
+/// Its levels double, so that the processes share them.
+fn tree(end: u64) -> Toy {
+    Toy::new(move |it| {
+        vec![Move::To(0, (2 * it + 1) % end), Move::To(1, (2 * it + 2) % end), Move::To(2, it / 3)]
+    })
+}
+
+#[test]
+fn the_limit_on_states_holds_while_all_processes_work() {
+    let toy = || tree(40_000);
+    for most in [9_000, 20_001, 39_999] {
+        let folder = tempfile::tempdir().unwrap();
+        let options = Options { max_states: Some(most), ..saving(folder.path(), Duration::MAX) };
+        let (_, first) = Cluster::new(3, &toy).run(|_| options.clone()).remove(0);
+        assert!(matches!(first.conclusion, Conclusion::Incomplete(Incomplete::MaxStates)));
+        assert!((most - 2..=most).contains(&first.counts.distinct), "{:?}", first.counts);
+        Cluster::new(3, &toy).assert_complete(&resuming(folder.path()));
+    }
+    Cluster::new(3, &toy).assert_complete(&Options { max_states: Some(40_000), ..<_>::default() });
+}
+
+#[test]
+fn of_violations_that_several_find_at_once_one_counts_unless_all_do() {
+    let toy = || {
+        let mut toy = tree(40_000);
+        let is_bad = |it: u64| (16_383..32_767).contains(&it) && it.is_multiple_of(500);
+        toy.check = Box::new(move |it| match is_bad(it) {
+            true => Checked::Violated(Fault::Invariant(it)),
+            false => Checked::Fine,
+        });
+        toy
+    };
+    for (keep_going, count) in [(false, 1), (true, 33)] {
+        let report = Cluster::new(3, &toy).report(&Options { keep_going, ..<_>::default() });
+        assert_eq!(report.violations.len(), count);
+        assert!(report.violations.iter().all(|it| it.1.len() == 15));
+    }
+}
+
+#[test]
+fn a_checkpoint_after_every_batch_leaves_pending_ones_to_be_done_again() {
+    let (toy, folder) = (|| tree(40_000), tempfile::tempdir().unwrap());
+    let options = Options { workers: 1, ..saving(folder.path(), Duration::ZERO) };
+    Cluster::new(2, &toy).assert_complete(&options);
+    Cluster::new(2, &toy).assert_complete(&resuming(folder.path()));
 }

@@ -1,6 +1,8 @@
 use std::time::Duration;
 
-use tlars_check::{ActionId, Checked, Incomplete, LassoEnd, SimulationOptions, Verdict, simulate};
+use tlars_check::{
+    ActionId, Checked, Conclusion, Incomplete, LassoEnd, SimulationOptions, simulate,
+};
 use tlars_world::StopToken;
 
 use crate::liveness::reaches_goal;
@@ -16,7 +18,7 @@ fn a_seed_gives_the_same_failing_walk_with_any_number_of_workers() {
         });
         let result =
             simulate(&toy, SimulationOptions { seed, workers, depth: 8, ..<_>::default() });
-        let Verdict::Fault { fault, trace } = result.verdict else { panic!() };
+        let Conclusion::Fault { fault, trace } = result.conclusion else { panic!() };
         let trace = toy.decode_trace(&trace);
         assert_eq!(fault, Fault::Invariant(trace.last().unwrap().1));
         assert!(trace.windows(2).all(|w| w[1].1 == w[0].1 * 3 + u64::from(w[1].0.unwrap())));
@@ -33,10 +35,10 @@ fn a_seed_gives_the_same_failing_walk_with_any_number_of_workers() {
 fn walks_end_at_their_depth_or_in_a_deadlock() {
     let options = |depth| SimulationOptions { traces: Some(100), depth, ..<_>::default() };
     let short = simulate(&Toy::chain(9), options(5));
-    assert!(matches!(short.verdict, Verdict::Complete));
+    assert!(matches!(short.conclusion, Conclusion::Complete));
     assert_eq!((short.counts.traces, short.counts.states, short.counts.depth), (100, 500, 5));
     let long = simulate(&Toy::chain(9), options(50));
-    assert!(matches!(long.verdict, Verdict::Deadlock { trace } if trace.len() == 10));
+    assert!(matches!(long.conclusion, Conclusion::Deadlock { trace } if trace.len() == 10));
 }
 
 #[test]
@@ -46,13 +48,13 @@ fn a_walk_violates_liveness_only_by_a_fair_loop() {
         simulate(toy, SimulationOptions { traces: Some(3), depth, temporal, ..<_>::default() })
     };
     let toy = Toy::new(|state| vec![Move::To(state as u32, state % 2 + 1)]);
-    let Verdict::Liveness(found) = run(&toy, true, 9).verdict else { panic!() };
+    let Conclusion::Liveness(found) = run(&toy, true, 9).conclusion else { panic!() };
     assert_eq!(toy.decode_trace(&found.trace), [(None, 0), (Some(0), 1), (Some(1), 2)]);
     assert_eq!(found.ending, LassoEnd::BackTo { index: 1, action: Some(ActionId(2)) });
 
     // Cut short before its loop, the walk could only stutter.
-    assert!(matches!(run(&toy, true, 3).verdict, Verdict::Complete));
-    let Verdict::Liveness(found) = run(&toy, false, 3).verdict else { panic!() };
+    assert!(matches!(run(&toy, true, 3).conclusion, Conclusion::Complete));
+    let Conclusion::Liveness(found) = run(&toy, false, 3).conclusion else { panic!() };
     assert_eq!(found.ending, LassoEnd::Stuttering);
 }
 
@@ -62,7 +64,7 @@ fn states_that_share_only_a_key_close_no_loop() {
     toy.modulus = Some(2);
     let temporal = Some(&reaches_goal(true));
     let options = SimulationOptions { traces: Some(1), depth: 20, temporal, ..<_>::default() };
-    assert!(matches!(simulate(&toy, options).verdict, Verdict::Complete));
+    assert!(matches!(simulate(&toy, options).conclusion, Conclusion::Complete));
 }
 
 #[test]
@@ -70,5 +72,5 @@ fn an_endless_simulation_stops_at_its_time_limit() {
     let stop = StopToken::default().with_limit(Some(Duration::from_millis(20)));
     let options = SimulationOptions { stop, ..<_>::default() };
     let result = simulate(&Toy::random(1, 100, 0), options);
-    assert!(matches!(result.verdict, Verdict::Incomplete(Incomplete::MaxTime)));
+    assert!(matches!(result.conclusion, Conclusion::Incomplete(Incomplete::MaxTime)));
 }

@@ -1,8 +1,8 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use tlars_check::{Incomplete, Options, Progress, Verdict, search};
+use tlars_check::{Conclusion, Incomplete, Options, Progress, ScratchFolder, search};
 
-use crate::oracle::{Report, compare};
+use crate::oracle::{Report, compare, compare_fully};
 use crate::toy::Toy;
 
 /// Holds a few hundred states.
@@ -21,7 +21,7 @@ fn compare_spilled(toy: &Toy, workers: usize, keep_going: bool) -> (Report, u64)
         workers,
         keep_going,
         memory: SMALL_MEMORY,
-        scratch: Some(folder.path().join("made/here")),
+        scratch: ScratchFolder::new(Some(folder.path().join("made/here"))),
         progress: Some(&listener),
         ..<_>::default()
     };
@@ -51,10 +51,10 @@ fn violations_after_spilling_have_the_same_counts_and_traces() {
 #[test]
 fn an_unusable_scratch_folder_leaves_the_search_incomplete() {
     let file = tempfile::NamedTempFile::new().unwrap();
-    let scratch = Some(file.path().to_owned());
+    let scratch = ScratchFolder::new(Some(file.path().to_owned()));
     let options = Options { memory: SMALL_MEMORY, scratch, ..<_>::default() };
     let outcome = search(&Toy::random(1, 5000, 0), options);
-    assert!(matches!(outcome.verdict, Verdict::Incomplete(Incomplete::Disk(_))));
+    assert!(matches!(outcome.conclusion, Conclusion::Incomplete(Incomplete::Disk(_))));
     assert!(outcome.counts.queued > 0);
 }
 
@@ -64,5 +64,12 @@ fn a_system_that_fills_the_budget_leaves_the_search_incomplete() {
     toy.value_bytes = 1 << 20;
     toy.is_pinned = true;
     let outcome = search(&toy, Options { memory: Some(1 << 20), ..<_>::default() });
-    assert!(matches!(outcome.verdict, Verdict::Incomplete(Incomplete::OutOfMemory { .. })));
+    assert!(matches!(outcome.conclusion, Conclusion::Incomplete(Incomplete::OutOfMemory { .. })));
+}
+
+#[test]
+fn a_system_that_cannot_forget_goes_on_by_fingerprints_when_only_the_table_is_too_large() {
+    let mut toy = Toy::random(1, 5000, 0);
+    toy.is_pinned = true;
+    assert!(compare_fully(&toy, Options { memory: SMALL_MEMORY, ..<_>::default() }).1);
 }

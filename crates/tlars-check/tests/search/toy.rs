@@ -157,7 +157,7 @@ impl Toy {
                     out.push_keyed(ActionId(action), &self.encode(to), &key);
                 }
                 Move::To(action, to) => out.push(ActionId(action), &self.encode(to)),
-                Move::Discard(action) => out.discard(ActionId(action)),
+                Move::Discard(action) => out.discard(ActionId(action), &vec![0; self.columns]),
                 Move::Violation => out.violation(Fault::Step(from)),
                 Move::Fail => return Err(Fault::Failure(from)),
             }

@@ -11,7 +11,6 @@ use std::{io, thread};
 use super::calls::call_until_answered;
 use super::{Departure, Meeting, MeetingError, Patience};
 use crate::control::{Control, End};
-use crate::dataflow::Dataflow;
 use crate::door::{Door, Visit};
 use crate::frames::Frame;
 use crate::handshake::{Answer, Greeting, PROTOCOL};
@@ -91,7 +90,7 @@ pub(super) fn gather(
         has_said_ready: false,
     };
     let end = match gathering.run(&incoming, departure) {
-        Ok(Ok(dataflow)) => return Ok(Cluster::new(session.clone(), dataflow, door)),
+        Ok(Ok(links)) => return Ok(Cluster::new(session.clone(), links, door)),
         Ok(Err(end)) => end,
         Err(error) => session.fail(rank, format!("cannot set up its connections: {error}")),
     };
@@ -112,7 +111,7 @@ impl<'a> Gathering<'a> {
         &mut self,
         events: &Receiver<Event>,
         departure: &mut dyn FnMut() -> Option<Departure>,
-    ) -> io::Result<Result<Dataflow, &'a End>> {
+    ) -> io::Result<Result<Vec<Option<Arc<Link>>>, &'a End>> {
         let session = self.session;
         if session.rank > 0 {
             self.call(0)?;
@@ -122,8 +121,7 @@ impl<'a> Gathering<'a> {
             if let Some(end) = session.end() {
                 return Ok(Err(end));
             } else if self.has_said_ready && session.others().all(|it| self.guests[it].is_ready) {
-                let links = self.guests.iter().map(|guest| guest.link.clone()).collect();
-                return Dataflow::start(session, links).map(Ok);
+                return Ok(Ok(self.guests.iter().map(|guest| guest.link.clone()).collect()));
             } else if session.stop.is_interrupted() && !self.has_said_ready {
                 // Later than this the others may have begun, and the search stops in good order.
                 session.end_with(End::Interrupted { rank: session.rank });

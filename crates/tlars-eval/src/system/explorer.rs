@@ -11,9 +11,7 @@ mod weight;
 use std::io;
 
 use indexmap::IndexMap;
-use tlars_check::{
-    ActionId, Checked, Code, Labels, Portion, Position, Rest, Successors, System, Worker,
-};
+use tlars_check::{Checked, Code, Labels, Portion, Position, Rest, Successors, System, Worker};
 use tlars_operators::{Effects, Statistics};
 use tlars_value::Digester;
 
@@ -72,17 +70,9 @@ pub struct Explorer<'a> {
     /// Whether a step that changes nothing is a step like any other. It is if a walk through an
     /// impure model may go elsewhere from the same state the next time, or the view holds the level.
     stutters_count: bool,
-    /// Present if someone wants the successors that the constraints cut off.
-    discarded: Option<Vec<(ActionId, Vec<Code>)>>,
 }
 
 impl<'a> Explorer<'a> {
-    /// The successors that the constraints have cut off since the last call. They are kept only
-    /// from the first call on, and only of states that were not anticipated.
-    pub fn take_discarded(&mut self) -> Vec<(ActionId, Vec<Code>)> {
-        self.discarded.replace(Vec::new()).unwrap_or_default()
-    }
-
     pub(super) fn new(program: &'a Program) -> Self {
         let actions = &program.actions;
         let keys = program.layout.keys.width().map(|_| KeyMaker::new(program));
@@ -97,7 +87,6 @@ impl<'a> Explorer<'a> {
             evaluator,
             lister: Lister::new(&actions.candidates),
             pending: Vec::new(),
-            discarded: None,
             generated: vec![Out::new(program.shape())],
             alone: None,
             expanded: Anticipated::default(),
@@ -118,11 +107,6 @@ impl<'a> Explorer<'a> {
         };
         explorer.weigh();
         explorer
-    }
-
-    /// Keeps `Print` quiet, for work that is no part of the search.
-    pub(super) fn silence(&mut self) {
-        self.evaluator.machine.host.settings.printer = std::sync::Arc::new(|_| {});
     }
 
     /// Runs `body` at a place in the search. A sequential search has one host, whichever worker
@@ -265,12 +249,17 @@ impl Worker for Explorer<'_> {
         position: &Position,
         seed: u64,
         out: &mut Out,
-    ) -> Explored {
+    ) -> Explored<Rest> {
         if !self.program.is_pure() {
-            return self.successors(state, position, out);
+            return self.successors(state, position, out).map(|()| Rest::None);
         }
         self.set_frame(0, state, state);
-        self.at(position, Some(state), |it| it.run_alone(out, |it| it.sample(seed)))
+        self.at(position, Some(state), |it| it.run_alone(out, |it| it.sample(seed)))?;
+        Ok(Rest::MaybeMore)
+    }
+
+    fn silence(&mut self) {
+        self.evaluator.machine.host.settings.printer = std::sync::Arc::new(|_| {});
     }
 
     fn anticipate_successors(&mut self, states: &[Code]) {

@@ -1,17 +1,15 @@
-//! Looking among the states that a search has found for those of which a `_POSSIBLE` is true.
+//! Looking for a state or step of which a `_POSSIBLE` is true.
 //!
-//! The states are in the order of their discovery, so after a breadth-first search the first
-//! witness is a nearest one. The search itself pays nothing, and a checkpoint need not remember
-//! what was found. A simulation keeps no states, so each walk is looked at as it ends.
-
-use std::sync::{Mutex, PoisonError};
+//! A search shows its states in the order of their discovery, so in a breadth-first one the first
+//! witness is a nearest one. Each walk of a simulation is looked at as it ends.
 
 use tlars_check::{
-    ActionId, Code, DiskError, Position, States, Step, Successor, Successors, System, Trace, Worker,
+    Code, Conclusion, History, Interest, Observation, Observer, Position, SearchError, SpareWorker,
+    Step, Successor, Successors, System, Trace, Worker,
 };
 
 use super::predicate::Predicate;
-use super::{Explorer, Fault, Label, Program, Stage, lock};
+use super::{Explorer, Fault, Label, Program, Stage};
 
 pub(super) struct Possibility {
     pub(super) label: Label,
@@ -19,98 +17,22 @@ pub(super) struct Possibility {
     pub(super) is_of_steps: bool,
 }
 
-pub enum Sighting {
-    /// The search's way to such a state or step.
-    Seen(Trace),
-    Unseen,
-    /// The predicate has no value at the end of this behavior.
-    Failed(Box<Fault>, Trace),
-}
+/// The way to such a state or step, if one was seen. A predicate that has no value there is a fault.
+pub type Sighting = Option<Result<Trace, Conclusion<Box<Fault>>>>;
 
-pub struct Sightings<'a> {
-    pub each: Vec<(&'a Label, Sighting)>,
-    /// Whether it was told to stop before it had looked at all the states that it needed.
-    pub was_stopped: bool,
-    /// Whether the steps from some state were needed and could not be made.
-    pub lacks_steps: bool,
-}
-
-impl Program {
-    /// The way by which the search came to the state with this number.
-    pub fn trace_to(&self, states: &States, number: usize) -> Result<Trace, DiskError> {
-        Seeker::new(self).trace(states, number)
-    }
-
-    pub fn seek_possibilities(
-        &self,
-        states: &States,
-        must_stop: impl Fn() -> bool,
-    ) -> Result<Sightings<'_>, DiskError> {
-        let mut seeker = Seeker::new(self);
-        let mut each: Vec<_> =
-            self.possibilities.iter().map(|it| (&it.label, Sighting::Unseen)).collect();
-        for number in 0..states.len() {
-            let sought =
-                self.possibilities.iter().zip(&mut each).map(|(it, found)| (it, &mut found.1));
-            let mut sought = sought.filter(|it| matches!(it.1, Sighting::Unseen)).peekable();
-            if sought.peek().is_none() {
-                break;
-            } else if must_stop() {
-                return Ok(Sightings { each, was_stopped: true, lacks_steps: seeker.lacks_steps });
-            }
-            let (state, mut steps) = (states.get(number)?, None);
-            for (possibility, sighting) in sought {
-                if let Some(hit) =
-                    seeker.look(possibility, &state, states.level(number), &mut steps)
-                {
-                    *sighting = hit.after(seeker.trace(states, number)?);
-                }
-            }
-        }
-        Ok(Sightings { each, was_stopped: false, lacks_steps: seeker.lacks_steps })
-    }
-
-    /// There is none if the model has no possibility.
-    pub fn walk_seeker(&self) -> Option<WalkSeeker<'_>> {
-        let found: Vec<_> =
-            self.possibilities.iter().map(|_| (u64::MAX, Sighting::Unseen)).collect();
-        (!found.is_empty()).then(|| WalkSeeker(Mutex::new((Seeker::new(self), found))))
-    }
+/// Observes a search for all of a program's possibilities.
+pub struct Seeker<'a> {
+    program: &'a Program,
+    /// For each, the number of the state at or after which it was first true. The hit does not
+    /// outlast the codes, and is then found again from that state.
+    found: Vec<Option<(u64, Option<Hit>)>>,
 }
 
 /// Keeps each possibility's sighting on the walk with the least number, whichever ends first.
-pub struct WalkSeeker<'a>(Mutex<(Seeker<'a>, Vec<(u64, Sighting)>)>);
-
-impl<'a> WalkSeeker<'a> {
-    pub fn look_at(&self, number: u64, walk: &[Step]) {
-        let (seeker, found) = &mut *lock(&self.0);
-        for (index, step) in walk.iter().enumerate() {
-            let (all, mut steps) = (&seeker.program.possibilities, None);
-            for (possibility, best) in all.iter().zip(&mut *found).filter(|it| it.1.0 > number) {
-                if let Some(hit) =
-                    seeker.look(possibility, &step.state, index as u64 + 1, &mut steps)
-                {
-                    *best = (number, hit.after(walk[..=index].to_vec()));
-                }
-            }
-        }
-    }
-
-    pub fn finish(self) -> Sightings<'a> {
-        let (seeker, found) = self.0.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let labels = seeker.program.possibilities.iter().map(|it| &it.label);
-        let each = labels.zip(found.into_iter().map(|it| it.1)).collect();
-        Sightings { each, was_stopped: false, lacks_steps: seeker.lacks_steps }
-    }
+pub struct WalkSeeker<'a> {
+    spare: SpareWorker<'a, Program>,
+    found: Vec<(u64, Sighting)>,
 }
-
-struct Seeker<'a> {
-    program: &'a Program,
-    explorer: Explorer<'a>,
-    lacks_steps: bool,
-}
-
-type Steps = Vec<(ActionId, Box<[Code]>)>;
 
 /// A possibility is true, or fails, in a state or after one more step from it.
 struct Hit {
@@ -118,80 +40,135 @@ struct Hit {
     fault: Option<Box<Fault>>,
 }
 
-impl Hit {
-    fn after(self, mut trace: Trace) -> Sighting {
-        trace.extend(self.step);
-        match self.fault {
-            Some(fault) => Sighting::Failed(fault, trace),
-            None => Sighting::Seen(trace),
-        }
+impl Program {
+    pub fn possibilities(&self) -> impl Iterator<Item = &Label> {
+        self.possibilities.iter().map(|it| &it.label)
     }
 }
 
 impl<'a> Seeker<'a> {
-    fn new(program: &'a Program) -> Self {
-        let mut explorer = program.worker();
-        explorer.silence();
-        Self { program, explorer, lacks_steps: false }
+    pub fn new(program: &'a Program) -> Self {
+        Self { program, found: program.possibilities().map(|_| None).collect() }
     }
 
-    /// `steps` keeps those from the state, once they have been needed.
-    fn look(
-        &mut self,
-        possibility: &Possibility,
-        state: &[Code],
-        level: u64,
-        steps: &mut Option<Steps>,
-    ) -> Option<Hit> {
-        let mut candidates = Vec::new();
-        if !possibility.is_of_steps {
-            candidates.push((None, level, state, state));
+    /// In the order of the possibilities.
+    pub fn sightings(self, history: &History) -> Vec<Sighting> {
+        let (program, mut spare) = (self.program, SpareWorker::new(self.program));
+        let mut explain = |possibility: &Possibility, (number, hit): (u64, Option<Hit>)| {
+            let trace = history.trace_to(program, number)?;
+            let lost = Conclusion::Error(SearchError::Replay { state: trace.len() });
+            hit.or_else(|| possibility.at_end_of(&trace, &mut spare)).ok_or(lost)?.after(trace)
+        };
+        let each = program.possibilities.iter().zip(self.found);
+        each.map(|(possibility, found)| Some(explain(possibility, found?))).collect()
+    }
+}
+
+impl Observer<Program> for Seeker<'_> {
+    fn observe(&mut self, seen: Observation<'_, Box<Fault>>, spare: &mut SpareWorker<'_, Program>) {
+        for (possibility, found) in self.program.possibilities.iter().zip(&mut self.found) {
+            let (state, hit) = match (&seen, &mut *found) {
+                (Observation::Forgetting, Some((_, hit))) => {
+                    *hit = None;
+                    continue;
+                }
+                (Observation::Found { state, .. }, None) => {
+                    (state, possibility.in_state(state.codes, state.level, spare.get()))
+                }
+                (Observation::Expanded { state, steps }, None) => {
+                    let steps = steps.successors.iter().copied();
+                    (state, possibility.in_steps(state.codes, state.level, steps, spare))
+                }
+                _ => continue,
+            };
+            *found = hit.map(|hit| (state.number, Some(hit)));
         }
-        // Under a view, most states are met only as successors.
-        if possibility.is_of_steps
-            || self.program.layout.keys.has_view && !self.program.shape().sequential
-        {
-            let steps = steps.get_or_insert_with(|| {
-                let steps = self.steps(state, level);
-                self.lacks_steps |= steps.is_none();
-                steps.unwrap_or_default()
-            });
-            candidates.extend(steps.iter().map(|(action, next)| match possibility.is_of_steps {
-                true => (Some(*action), level, state, &**next),
-                false => (Some(*action), level + 1, &**next, &**next),
-            }));
+    }
+
+    fn interest(&self) -> Interest {
+        let mut each = self.program.possibilities.iter().zip(&self.found);
+        let steps = each.any(|(it, found)| found.is_none() && it.needs_steps(self.program));
+        let is_over = self.found.iter().all(Option::is_some);
+        if is_over { Interest::NONE } else { Interest { steps, ..Interest::ALL } }
+    }
+}
+
+impl<'a> WalkSeeker<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        let found = program.possibilities().map(|_| (u64::MAX, None)).collect();
+        Self { spare: SpareWorker::new(program), found }
+    }
+
+    pub fn look_at(&mut self, number: u64, walk: &[Step]) {
+        let each = self.spare.system().possibilities.iter().zip(&mut self.found);
+        for (possibility, best) in each.filter(|(_, best)| best.0 > number) {
+            let mut beginnings = (1..=walk.len()).map(|length| &walk[..length]);
+            let hit = |it| Some(possibility.at_end_of(it, &mut self.spare)?.after(it.to_vec()));
+            if let Some(sighting) = beginnings.find_map(hit) {
+                *best = (number, Some(sighting));
+            }
         }
-        candidates.into_iter().find_map(|(action, level, from, to)| {
-            let position = Position { level, ..Position::default() };
-            let stage = || Stage::Property(possibility.label.clone());
-            let found = self.explorer.holds(&possibility.predicate, from, to, &position, stage);
-            (!matches!(found, Ok(false))).then(|| Hit {
-                step: action.map(|_| Step { action, state: to.into() }),
-                fault: found.err(),
-            })
+    }
+
+    /// In the order of the possibilities.
+    pub fn sightings(self) -> Vec<Sighting> {
+        self.found.into_iter().map(|it| it.1).collect()
+    }
+}
+
+impl Possibility {
+    /// Under a view, most states are met only as successors.
+    fn needs_steps(&self, program: &Program) -> bool {
+        self.is_of_steps || program.layout.keys.has_view && !program.shape().sequential
+    }
+
+    /// Looks at the last state, and generates the steps from it.
+    fn at_end_of(&self, trace: &[Step], spare: &mut SpareWorker<Program>) -> Option<Hit> {
+        let (state, level, program) = (&trace.last()?.state, trace.len() as u64, spare.system());
+        self.in_state(state, level, spare.get()).or_else(|| {
+            let mut out = self.needs_steps(program).then(|| Successors::new(program.shape()))?;
+            _ = spare.get().successors(state, &Position::at(level), &mut out);
+            self.in_steps(state, level, out.iter(), spare)
         })
     }
 
-    /// Those that meet the constraints.
-    fn steps(&mut self, state: &[Code], level: u64) -> Option<Steps> {
-        let mut out = Successors::new(self.program.shape());
-        self.explorer
-            .successors(state, &Position { level, ..Position::default() }, &mut out)
-            .ok()?;
-        let steps = out.iter().filter_map(|successor| match successor {
-            Successor::State { action, state, .. } => Some((action, state.into())),
-            Successor::Unchanged { action } => Some((action, state.into())),
-            Successor::Discarded { .. } => None,
-        });
-        Some(steps.collect())
+    fn in_state(&self, state: &[Code], level: u64, explorer: &mut Explorer) -> Option<Hit> {
+        if self.is_of_steps { None } else { self.test(state, state, level, explorer) }
     }
 
-    fn trace(&mut self, states: &States, number: usize) -> Result<Trace, DiskError> {
-        let mut trace = states.path(number)?;
-        for index in 1..trace.len() {
-            let steps = self.steps(&trace[index - 1].state, index as u64).unwrap_or_default();
-            trace[index].action = steps.iter().find(|it| it.1 == trace[index].state).map(|it| it.0);
+    fn in_steps<'s>(
+        &self,
+        from: &'s [Code],
+        level: u64,
+        steps: impl Iterator<Item = Successor<'s>>,
+        spare: &mut SpareWorker<Program>,
+    ) -> Option<Hit> {
+        let mut steps = self.needs_steps(spare.system()).then_some(steps)?;
+        steps.find_map(|successor| {
+            let (action, to) = match successor {
+                Successor::State { action, state, .. } => (action, state),
+                Successor::Unchanged { action } => (action, from),
+                Successor::Discarded { .. } => return None,
+            };
+            let (from, level) = if self.is_of_steps { (from, level) } else { (to, level + 1) };
+            let hit = self.test(from, to, level, spare.get())?;
+            Some(Hit { step: Some(Step { action: Some(action), state: to.into() }), ..hit })
+        })
+    }
+
+    fn test(&self, from: &[Code], to: &[Code], level: u64, explorer: &mut Explorer) -> Option<Hit> {
+        let stage = || Stage::Property(self.label.clone());
+        let holds = explorer.holds(&self.predicate, from, to, &Position::at(level), stage);
+        (!matches!(holds, Ok(false))).then(|| Hit { step: None, fault: holds.err() })
+    }
+}
+
+impl Hit {
+    fn after(self, mut trace: Trace) -> Result<Trace, Conclusion<Box<Fault>>> {
+        trace.extend(self.step);
+        match self.fault {
+            Some(fault) => Err(Conclusion::Fault { fault, trace }),
+            None => Ok(trace),
         }
-        Ok(trace)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use tlars_check::Verdict;
+use tlars_check::Conclusion;
 use tlars_eval::{Cause, Settings};
 
 use crate::run::Loaded;
@@ -34,7 +34,9 @@ fn error_in(next: &str) -> String {
     );
     let loaded = Loaded::new(&body, "INIT Init NEXT Next");
     let (_, outcome) = loaded.search(&Settings::default()).unwrap();
-    let Verdict::Fault { fault, .. } = outcome.verdict else { panic!("{next} does not fail") };
+    let Conclusion::Fault { fault, .. } = outcome.conclusion else {
+        panic!("{next} does not fail")
+    };
     let Cause::Evaluation { error, .. } = fault.cause else { panic!("{fault:?}") };
     let sources = loaded.loader.sources();
     let diagnostic = error.diagnostic(sources);

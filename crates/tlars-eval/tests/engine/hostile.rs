@@ -7,7 +7,7 @@ mod forge;
 mod tamper;
 
 use fastrand::Rng;
-use tlars_check::{Incomplete, Refusal, SearchError, Verdict};
+use tlars_check::{Conclusion, Incomplete, Refusal, SearchError};
 use tlars_eval::with_large_stack;
 
 use forge::{CONFIGURATIONS, Original};
@@ -54,10 +54,10 @@ fn edited_checkpoints_with_repaired_checksums_are_refused_or_resumed() {
         for configuration in CONFIGURATIONS {
             let original = Original::new(configuration);
             let unedited = original.resume_edited(&[], folder.path());
-            assert!(!matches!(unedited, Verdict::Error(_)), "{configuration:?}: {unedited:?}");
+            assert!(!matches!(unedited, Conclusion::Error(_)), "{configuration:?}: {unedited:?}");
             for _ in 0..30 {
                 let verdict = original.resume_edited(&random.u32(..).to_le_bytes(), folder.path());
-                if let Verdict::Error(SearchError::Resume { reason, .. }) = verdict
+                if let Conclusion::Error(SearchError::Resume { reason, .. }) = verdict
                     && let Refusal::Damaged(reason) = reason
                 {
                     reasons.push(reason);
@@ -74,7 +74,7 @@ fn edited_checkpoints_with_repaired_checksums_are_refused_or_resumed() {
 fn edited_messages_are_refused_or_taken_at_their_word() {
     let mut random = Rng::with_seed(1);
     let is_refusal =
-        |verdict: &Verdict<_>| matches!(verdict, Verdict::Incomplete(Incomplete::Process(_)));
+        |verdict: &Conclusion<_>| matches!(verdict, Conclusion::Incomplete(Incomplete::Process(_)));
     with_large_stack(|| {
         for configuration in tamper::CONFIGURATIONS {
             let recording = tamper::Recording::new(configuration);

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use tlars_check::{Counts, Options, Outcome, Verdict};
+use tlars_check::{Conclusion, Counts, Options, SearchResult};
 use tlars_eval::{Cause, CompileError, Fault, Program, Settings, with_large_stack};
 use tlars_model::{Loader, Model, Request};
 
@@ -34,7 +34,7 @@ impl Loaded {
     pub(crate) fn search(
         &self,
         settings: &Settings,
-    ) -> Result<(Program, Outcome<Box<Fault>>), CompileError> {
+    ) -> Result<(Program, SearchResult<Box<Fault>>), CompileError> {
         with_large_stack(|| {
             let program = Program::compile(&self.model, settings)?;
             let options = Options {
@@ -51,24 +51,25 @@ impl Loaded {
 
     /// The verdict in one line, with the counts wherever TLC's are reproducible.
     pub(crate) fn summary(&self, settings: &Settings) -> String {
-        let (program, Outcome { verdict, counts, .. }) = match self.search(settings) {
-            Ok(result) => result,
-            Err(error) => return refusal(&error),
-        };
+        let (program, SearchResult { conclusion: verdict, counts, .. }) =
+            match self.search(settings) {
+                Ok(result) => result,
+                Err(error) => return refusal(&error),
+            };
         match verdict {
-            Verdict::Complete => match with_large_stack(|| program.check_postconditions(&[])) {
+            Conclusion::Complete => match with_large_stack(|| program.check_postconditions(&[])) {
                 Ok(()) => format!("ok; {}", tally(counts)),
                 Err(fault) => cause(&fault.cause),
             },
-            Verdict::Deadlock { trace } => violation("deadlock", trace.len(), counts),
-            Verdict::Fault { fault, trace } => match fault.cause {
+            Conclusion::Deadlock { trace } => violation("deadlock", trace.len(), counts),
+            Conclusion::Fault { fault, trace } => match fault.cause {
                 Cause::Invariant(_) | Cause::ActionProperty(_) => {
                     let length = trace.len() + usize::from(fault.step.is_some());
                     violation(&cause(&fault.cause), length, counts)
                 }
                 other => cause(&other),
             },
-            Verdict::Liveness(lasso) => {
+            Conclusion::Liveness(lasso) => {
                 let properties = &program.temporal().expect("there are properties").properties;
                 format!("liveness {}", properties[lasso.property].name)
             }

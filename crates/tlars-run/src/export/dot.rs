@@ -1,11 +1,12 @@
 //! The state graph in Graphviz's language. States have the numbers that they have in a dump.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::io::{self, Write};
 
+use tlars_eval::Program;
 use tlars_syntax::printable;
 
-use super::graph::{Discarded, Graph};
+use super::graph::{Edge, Graph};
 
 /// Graphviz refuses a string with 16 KiB on one line, and ignores an escaped line break.
 const LONGEST_RUN: usize = 2000;
@@ -24,7 +25,12 @@ pub enum Dialect {
     },
 }
 
-pub(super) fn write(out: &mut dyn Write, graph: &Graph, dialect: Dialect) -> io::Result<()> {
+pub(super) fn write(
+    out: &mut dyn Write,
+    graph: &Graph,
+    program: &Program,
+    dialect: Dialect,
+) -> io::Result<()> {
     let (header, line_end, label_end) = match dialect {
         Dialect::Own => {
             let header = "digraph States {\nnode [shape=box,style=rounded,fontname=monospace]";
@@ -37,39 +43,34 @@ pub(super) fn write(out: &mut dyn Write, graph: &Graph, dialect: Dialect) -> io:
     writeln!(out, "{header}")?;
     let has_colour = matches!(dialect, Dialect::Tlc { has_colour: true, .. });
     let has_discarded = matches!(dialect, Dialect::Tlc { has_discarded: true, .. });
-    let (mut colours, mut outside) = (HashMap::new(), HashMap::new());
-    for node in graph.nodes_with(has_discarded)? {
-        let node = node?;
-        let (id, label) = (node.number + 1, escape(&graph.text(&node.state), line_end));
-        let style = match (node.level, node.is_explored) {
-            (1, _) => ",style = filled",
-            (_, false) => ",style = dashed",
-            _ => "",
+    for (number, text) in graph.texts()?.enumerate() {
+        let style = match number < graph.levels[0] {
+            true => ",style = filled",
+            false if graph.is_explored(number) => "",
+            false => ",style = dashed",
         };
-        writeln!(out, "{id} [label=\"{label}{label_end}\"{style}];")?;
-        let mut edges: Vec<_> = node.edges.iter().map(|&(to, action)| (to, action, "")).collect();
-        let mut seen = HashSet::new();
-        for Discarded { action, state, number } in node.discarded {
-            let unused = graph.len() + outside.len();
-            let target = number.unwrap_or_else(|| *outside.entry(state.clone()).or_insert(unused));
-            if target == unused {
-                let (id, label) = (target + 1, escape(&graph.text(&state), line_end));
-                writeln!(out, "{id} [label=\"{label}\",style=\"filled\",fillcolor=lightyellow];")?;
+        let label = escape(&text?, line_end);
+        writeln!(out, "{} [label=\"{label}{label_end}\"{style}];", number + 1)?;
+    }
+    let mut colours = HashMap::new();
+    let outside =
+        graph.for_each_edge(program, |Edge { source, target, action, is_discarded }| {
+            if is_discarded && !has_discarded {
+                return Ok(());
             }
-            if seen.insert((target, &action.name)) {
-                edges.push((target, action, ",style=dotted"));
-            }
-        }
-        for (target, action, style) in edges {
+            let style = if is_discarded { ",style=dotted" } else { "" };
             let label = escape(&action.name, line_end);
-            write!(out, "{id} -> {} [label=\"{label}\"{style}", target + 1)?;
+            write!(out, "{} -> {} [label=\"{label}\"{style}", source + 1, target + 1)?;
             if has_colour {
                 let unused = colours.len() % COLOURS + 1;
                 let colour = colours.entry(&action.definition).or_insert(unused);
                 write!(out, ",color=\"/dark28/{colour}\",fontcolor=\"/dark28/{colour}\"")?;
             }
-            writeln!(out, "];")?;
-        }
+            writeln!(out, "];")
+        })?;
+    for (id, text) in (graph.len() + 1..).zip(outside).filter(|_| has_discarded) {
+        let label = escape(text, line_end);
+        writeln!(out, "{id} [label=\"{label}\",style=\"filled\",fillcolor=lightyellow];")?;
     }
     writeln!(out, "}}")
 }

@@ -1,126 +1,251 @@
-//! The state graph of a finished search, read a state at a time so that it need not fit in memory.
+//! Observes a search for the files that show its states. What can be large goes to scratch files.
 
-use std::collections::HashSet;
-use std::io;
+use std::collections::{HashMap, HashSet};
+use std::io::{self, BufRead, Read};
+use std::sync::Arc;
 
-use tlars_check::{Code, Position, States, Successor, Successors, System, Worker};
-use tlars_eval::{Action, Program};
-use tlars_syntax::{Diagnostic, WarningCode};
+use indexmap::IndexMap;
+use tlars_check::{
+    ActionId, Budget, Code, Earlier, Interest, Observation, Observer, Reached, ScratchFolder,
+    SpareWorker, Spool, Steps, StepsEnd, Successor, System, Worker,
+};
+use tlars_eval::{Action, Fault, Program};
 
-use super::conjunct;
-use crate::report::{Report, escape_controls};
+use super::{Dialect, Format, conjunct};
+use crate::report::escape_controls;
 
-pub(crate) struct Graph<'a> {
-    pub(super) program: &'a Program,
-    states: &'a States,
+/// A page draws no graph with more.
+const MOST_DRAWN_STATES: usize = 2_000;
+const MOST_DRAWN_STEPS: usize = 200_000;
+
+/// What the map from keys to numbers takes for each, with its empty slots.
+const BYTES_FOR_EACH_KEY: usize = 80;
+
+/// In place of a key, for a step that changes nothing.
+const SAME_STATE: u128 = 0;
+
+pub(crate) struct Graph {
+    /// How many states each level has.
+    pub(super) levels: Vec<usize>,
+    /// The level and the codes of each state, or else why a page cannot draw them.
+    pub(super) drawable: Result<Vec<(u64, Box<[Code]>)>, Undrawn>,
+    /// Each state as text, before a zero byte.
+    texts: Option<Spool>,
+    edges: Edges,
+    /// The fingerprint of each state's key.
+    keys: Spool,
+    /// Each is a source's number, a target's key, and an action with whether it was discarded.
+    steps: Spool,
+    step_count: usize,
+    /// For each state, whether all its successors within the constraints were reached.
+    explored: Vec<bool>,
+    /// The text and the key of each state that a discarded step leads to.
+    outside: IndexMap<String, u128>,
+    keys_in_a_pass: usize,
 }
 
-pub(super) struct Node<'a> {
-    /// From zero, in the order of discovery.
-    pub(super) number: usize,
-    /// Initial states have level 1.
-    pub(super) level: u64,
-    pub(super) state: Vec<Code>,
-    /// The number of each successor, once for each name of an action that leads to it.
-    pub(super) edges: Vec<(usize, &'a Action)>,
-    /// The successors that the constraints cut off, if they were asked for.
-    pub(super) discarded: Vec<Discarded<'a>>,
-    /// Whether the edges are all of its successors within the constraints.
-    pub(super) is_explored: bool,
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Edges {
+    WhileDrawable,
+    All,
+    WithDiscarded,
 }
 
-pub(super) struct Discarded<'a> {
+#[derive(Clone, Copy)]
+pub(super) enum Undrawn {
+    Unwanted,
+    Over(usize, &'static str),
+    NotInMemory,
+}
+
+/// One for each name of an action that leads from a state to another. States are numbered from zero.
+pub(super) struct Edge<'a> {
+    pub(super) source: usize,
+    pub(super) target: usize,
     pub(super) action: &'a Action,
-    pub(super) state: Vec<Code>,
-    /// The state's number, if another step is known to reach it.
-    pub(super) number: Option<usize>,
+    pub(super) is_discarded: bool,
 }
 
-impl<'a> Graph<'a> {
-    /// There is none if the run did not get as far as a search.
-    pub(crate) fn of(
-        report: &Report,
-        program: Option<&'a Program>,
-        states: Option<&'a States>,
+impl Graph {
+    /// There is none unless one of the formats shows states.
+    pub(crate) fn new(
+        formats: &[Format],
+        scratch: &Arc<ScratchFolder>,
+        budget: Budget,
     ) -> Option<Self> {
-        report.counts()?;
-        Some(Self { program: program?, states: states? })
+        let edges = |format: &Format| match format {
+            Format::Dot(Dialect::Tlc { has_discarded: true, .. }) => Edges::WithDiscarded,
+            Format::Dot(_) => Edges::All,
+            _ => Edges::WhileDrawable,
+        };
+        let has_texts = formats.iter().any(|it| matches!(it, Format::Dot(_) | Format::Dump));
+        let has_page = formats.contains(&Format::Html);
+        Some(Self {
+            levels: Vec::new(),
+            drawable: if has_page { Ok(Vec::new()) } else { Err(Undrawn::Unwanted) },
+            texts: has_texts.then(|| Spool::new(scratch)),
+            edges: formats.iter().map(edges).max().filter(|_| has_texts || has_page)?,
+            keys: Spool::new(scratch),
+            steps: Spool::new(scratch),
+            step_count: 0,
+            explored: Vec::new(),
+            outside: IndexMap::new(),
+            keys_in_a_pass: budget.export() / BYTES_FOR_EACH_KEY,
+        })
     }
 
     pub(super) fn len(&self) -> usize {
-        self.states.len()
+        self.levels.iter().sum()
     }
 
-    pub(super) fn state(&self, number: usize) -> io::Result<Vec<Code>> {
-        self.states.get(number).map_err(io::Error::other)
+    pub(super) fn is_explored(&self, number: usize) -> bool {
+        self.explored[number]
     }
 
-    pub(super) fn level_sizes(&self) -> Vec<usize> {
-        self.states.level_sizes()
+    /// Of each state in turn.
+    pub(super) fn texts(&self) -> io::Result<impl Iterator<Item = io::Result<String>>> {
+        let all = self.texts.as_ref().expect("the format was told of").read()?.split(0);
+        Ok(all.map(|bytes| String::from_utf8(bytes?).map_err(io::Error::other)))
     }
 
-    pub(super) fn text(&self, state: &[Code]) -> String {
-        let names = self.program.variables();
-        let bindings = names.iter().zip(self.program.values(state));
-        let lines = bindings.map(|(name, value)| conjunct(name, value, names.len()));
-        escape_controls(lines.collect::<Vec<_>>().join("\n"))
-    }
-
-    pub(super) fn nodes(&self) -> io::Result<impl Iterator<Item = io::Result<Node<'a>>>> {
-        self.nodes_with(false)
-    }
-
-    pub(super) fn nodes_with(
+    /// Numbers the targets in as many passes as the budget needs. Returns the texts of the states
+    /// that only discarded steps lead to, which have the numbers after all others.
+    pub(super) fn for_each_edge<'a>(
         &self,
-        has_discarded: bool,
-    ) -> io::Result<impl Iterator<Item = io::Result<Node<'a>>>> {
-        let program = self.program;
-        let index = self.states.index().map_err(io::Error::other)?;
-        let mut worker = program.worker();
-        if has_discarded {
-            worker.take_discarded();
+        program: &'a Program,
+        mut visit: impl FnMut(Edge<'a>) -> io::Result<()>,
+    ) -> io::Result<Vec<&str>> {
+        let (mut keys, mut outside) = (self.keys.read()?, Vec::from_iter(&self.outside));
+        for first in (0..self.len()).step_by(self.keys_in_a_pass) {
+            let own = first..self.len().min(first + self.keys_in_a_pass);
+            let key = |number| Ok((u128::from_le_bytes(take(&mut keys)?), number));
+            let numbers = own.clone().map(key).collect::<io::Result<HashMap<_, _>>>()?;
+            outside.retain(|(_, key)| !numbers.contains_key(key));
+            let number = |source, key| match key {
+                SAME_STATE => own.contains(&source).then_some(source),
+                key => numbers.get(&key).copied(),
+            };
+            self.pass(program, number, &mut visit)?;
         }
-        let mut successors = Successors::new(program.shape());
-        Ok((0..self.len()).map(move |number| {
-            let (state, level) = (self.state(number)?, self.states.level(number));
-            let position = Position { level, ..Position::default() };
-            successors.clear();
-            // The specification may well make no sense past a violation.
-            let mut is_explored = self.states.was_expanded(number)
-                && worker.successors(&state, &position, &mut successors).is_ok();
-            let (mut edges, mut seen) = (Vec::new(), HashSet::new());
-            for successor in successors.iter() {
-                let (target, action) = match successor {
-                    Successor::State { action, key, .. } => (index.number(key), action),
-                    Successor::Unchanged { action } => (Some(number), action),
-                    Successor::Discarded { .. } => continue,
-                };
-                let action = &program.actions()[action.0 as usize];
-                is_explored &= target.is_some();
-                let target = target.filter(|&target| seen.insert((target, &action.name)));
-                edges.extend(target.map(|target| (target, action)));
-            }
-            let discarded = if has_discarded { worker.take_discarded() } else { Vec::new() };
-            let discarded = (discarded.into_iter())
-                .map(|(action, state)| Discarded {
-                    action: &program.actions()[action.0 as usize],
-                    // Under a view or a symmetry, the index knows only keys.
-                    number: program
-                        .shape()
-                        .key_columns
-                        .map_or_else(|| index.number(&state), |_| None),
-                    state,
-                })
-                .collect();
-            Ok(Node { number, level, state, edges, discarded, is_explored })
-        }))
+        let numbers: HashMap<_, _> = outside.iter().map(|it| *it.1).zip(self.len()..).collect();
+        if !numbers.is_empty() {
+            self.pass(program, |_, key| numbers.get(&key).copied(), &mut visit)?;
+        }
+        Ok(outside.into_iter().map(|it| &**it.0).collect())
     }
 
-    /// Why the edges might not be those that the search followed.
-    pub(crate) fn caveat(&self) -> Option<Diagnostic> {
-        self.program.shape().sequential.then(|| {
-            Diagnostic::warning(WarningCode::UnrepeatableGraph, "the edges of the graph may differ from the steps that were checked")
-                .help("they are generated again after the search, and this model depends on more than its state")
-        })
+    fn pass<'a>(
+        &self,
+        program: &'a Program,
+        number: impl Fn(usize, u128) -> Option<usize>,
+        visit: &mut impl FnMut(Edge<'a>) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let (mut steps, mut last_source, mut seen) = (self.steps.read()?, 0, HashSet::new());
+        for _ in 0..self.step_count {
+            let source = u64::from_le_bytes(take(&mut steps)?) as usize;
+            let key = u128::from_le_bytes(take(&mut steps)?);
+            let action = &program.actions()[u32::from_le_bytes(take(&mut steps)?) as usize];
+            let is_discarded = take(&mut steps)? == [1];
+            if std::mem::replace(&mut last_source, source) != source {
+                seen.clear();
+            }
+            let is_new = |&target: &usize| seen.insert((target, &action.name, is_discarded));
+            if let Some(target) = number(source, key).filter(is_new) {
+                visit(Edge { source, target, action, is_discarded })?;
+            }
+        }
+        Ok(())
     }
+
+    fn has_edges(&self) -> bool {
+        self.edges > Edges::WhileDrawable || self.drawable.is_ok()
+    }
+
+    fn add_state(&mut self, state: Reached, key: &[Code], spare: &mut SpareWorker<Program>) {
+        self.levels.resize(self.levels.len().max(state.level as usize), 0);
+        self.levels[state.level as usize - 1] += 1;
+        if let Some(texts) = &mut self.texts {
+            texts.push(format!("{}\0", text(spare.system(), state.codes)).as_bytes());
+        }
+        match &mut self.drawable {
+            Ok(states) if states.len() < MOST_DRAWN_STATES => {
+                states.push((state.level, state.codes.into()))
+            }
+            Ok(_) => self.drawable = Err(Undrawn::Over(MOST_DRAWN_STATES, "states")),
+            Err(_) => {}
+        }
+        if self.has_edges() {
+            self.keys.push(&spare.get().fingerprint(key).to_le_bytes());
+            self.explored.push(false);
+        }
+    }
+
+    fn add_steps(
+        &mut self,
+        source: u64,
+        steps: Steps<Box<Fault>>,
+        spare: &mut SpareWorker<Program>,
+    ) {
+        self.explored[source as usize] = steps.end == StepsEnd::Whole;
+        for &successor in steps.successors {
+            let (ActionId(action), key) = match successor {
+                Successor::State { action, key, .. } => (action, spare.get().fingerprint(key)),
+                Successor::Unchanged { action } => (action, SAME_STATE),
+                Successor::Discarded { action, state } if self.edges == Edges::WithDiscarded => {
+                    // Under a view or a symmetry it has no key, and is taken for no other state.
+                    let key = match spare.system().shape().key_columns {
+                        None => spare.get().fingerprint(state),
+                        Some(_) => self.outside.len() as u128 + 1,
+                    };
+                    (action, *self.outside.entry(text(spare.system(), state)).or_insert(key))
+                }
+                Successor::Discarded { .. } => continue,
+            };
+            let flag = [u8::from(matches!(successor, Successor::Discarded { .. }))];
+            let fields =
+                [&source.to_le_bytes()[..], &key.to_le_bytes(), &action.to_le_bytes(), &flag];
+            fields.into_iter().for_each(|field| self.steps.push(field));
+            self.step_count += 1;
+        }
+        if self.step_count > MOST_DRAWN_STEPS && self.drawable.is_ok() {
+            self.drawable = Err(Undrawn::Over(MOST_DRAWN_STEPS, "edges"));
+        }
+    }
+}
+
+impl Observer<Program> for Graph {
+    fn observe(&mut self, seen: Observation<'_, Box<Fault>>, spare: &mut SpareWorker<'_, Program>) {
+        match seen {
+            Observation::Found { state, key, .. }
+                if self.levels.len() as u64 + 1 >= state.level =>
+            {
+                self.add_state(state, key, spare);
+            }
+            Observation::Expanded { state, steps } if self.has_edges() => {
+                self.add_steps(state.number, steps, spare);
+            }
+            Observation::Missed | Observation::Forgetting if self.drawable.is_ok() => {
+                self.drawable = Err(Undrawn::NotInMemory);
+            }
+            _ => {}
+        }
+    }
+
+    /// A page does without the states if there are none.
+    fn interest(&self) -> Interest {
+        let earlier = if self.texts.is_some() { Earlier::Needed } else { Earlier::Wanted };
+        Interest { stride: 1, steps: self.has_edges(), earlier }
+    }
+}
+
+fn text(program: &Program, state: &[Code]) -> String {
+    let names = program.variables();
+    let bindings = names.iter().zip(program.values(state));
+    let lines = bindings.map(|(name, value)| conjunct(name, value, names.len()));
+    escape_controls(lines.collect::<Vec<_>>().join("\n"))
+}
+
+fn take<const LENGTH: usize>(input: &mut impl Read) -> io::Result<[u8; LENGTH]> {
+    let mut bytes = [0; LENGTH];
+    input.read_exact(&mut bytes).map(|()| bytes)
 }

@@ -16,6 +16,7 @@ use std::io::{self, Write};
 
 use itertools::Itertools;
 use serde::Serialize;
+use tlars_eval::Program;
 use typed_json::json;
 
 use super::graph::Graph;
@@ -49,7 +50,11 @@ const SCRIPT: &str = concat!(
     include_str!("../../assets/main.js"),
 );
 
-pub(super) fn write(out: &mut dyn Write, report: &Report, graph: Option<&Graph>) -> io::Result<()> {
+pub(super) fn write(
+    out: &mut dyn Write,
+    report: &Report,
+    graph: Option<(&Graph, &Program)>,
+) -> io::Result<()> {
     // Without a `<`, nothing can end the script element or open a comment in it.
     let data = serde_json::to_string(&page(report, graph))?.replace('<', "\\u003c");
     // The data goes in last, so that it is never searched for a placeholder.
@@ -57,14 +62,24 @@ pub(super) fn write(out: &mut dyn Write, report: &Report, graph: Option<&Graph>)
     out.write_all(page.replacen("/* report */", &data, 1).as_bytes())
 }
 
-fn page<'a>(report: &'a Report, graph: Option<&Graph<'a>>) -> impl Serialize + use<'a> {
+fn page<'a>(
+    report: &'a Report,
+    graph: Option<(&'a Graph, &'a Program)>,
+) -> impl Serialize + use<'a> {
     let (mut values, mut excerpts) = (Values::default(), Excerpts::new(&report.sources));
     let drawable = drawing::nodes(report, graph);
     let nodes = drawable.as_deref().unwrap_or_default();
-    let unreadable = graph.filter(|it| it.len() > READABLE_STATES || nodes.is_empty());
-    let cases = Cases::new(graph, unreadable, nodes, &mut values, &mut excerpts).of(report);
+    let unreadable = graph.filter(|it| it.0.len() > READABLE_STATES || nodes.is_empty());
+    let cases = Cases::new(
+        graph.map(|it| it.1),
+        unreadable.map(|it| it.1),
+        nodes,
+        &mut values,
+        &mut excerpts,
+    )
+    .of(report);
     let drawn = graph.filter(|_| drawable.is_ok());
-    let drawn = drawn.map(|graph| drawing::of(graph.program, nodes, &mut values));
+    let drawn = drawn.map(|(_, program)| drawing::of(program, nodes, &mut values));
     let tone = match report.verdict() {
         Verdict::Success => "success",
         Verdict::Violation | Verdict::Error | Verdict::Warned => "failure",
@@ -98,7 +113,7 @@ fn page<'a>(report: &'a Report, graph: Option<&Graph<'a>>) -> impl Serialize + u
         "doubts": excerpts.messages(&report.doubts),
         "warnings": excerpts.messages(&report.warnings),
         "graph": Joined { first: drawn, rest: drawable.err().map(|why| json!({ "absent": why })) },
-        "levels": unreadable.map(Graph::level_sizes).unwrap_or_default(),
+        "levels": unreadable.map(|it| it.0.levels.clone()).unwrap_or_default(),
         "coverage": coverage.collect_vec(),
         "values": values,
         "excerpts": excerpts.all(),

@@ -6,8 +6,20 @@
 //! no bends, which is what keeps thousands of states to a fraction of a second.
 
 use rust_sugiyama::configure::{Config, RankingType};
+use tlars_check::Code;
+use tlars_eval::Action;
 
-use super::graph::Node;
+pub(super) struct Node<'a> {
+    /// From zero, in the order of discovery.
+    pub(super) number: usize,
+    /// Initial states have level 1.
+    pub(super) level: u64,
+    pub(super) state: &'a [Code],
+    /// The number of each successor, once for each name of an action that leads to it.
+    pub(super) edges: Vec<(usize, &'a Action)>,
+    /// Whether the edges are all of its successors within the constraints.
+    pub(super) is_explored: bool,
+}
 
 /// Further edges into a state would cost time and hardly move it.
 const PARENTS_CONSIDERED: usize = 6;

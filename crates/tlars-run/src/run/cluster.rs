@@ -2,18 +2,18 @@
 
 pub(super) mod files;
 mod refusals;
-mod results;
+pub(super) mod results;
 mod terms;
 
-use tlars_check::{Incomplete, Outcome, Peers};
+use tlars_check::{Digests, Incomplete, Peers, ProcessFailure, SearchResult};
 use tlars_eval::{Fault, Program};
 use tlars_model::Model;
 use tlars_syntax::Diagnostic;
 use tlars_world::StopToken;
 
-use super::{FindingBuilder, Runner, SearchSettings, Verdict};
+use super::{Conclusion, FindingBuilder, Runner, SearchSettings};
 use crate::report::{Cut, Finding, Traffic};
-pub use terms::Terms;
+use results::Pooled;
 
 /// This process's place among several that share a search.
 pub trait Membership: Send + Sync {
@@ -25,7 +25,7 @@ pub trait Membership: Send + Sync {
     /// This process's part of something that the machine has.
     fn share_of(&self, whole: usize) -> usize;
 
-    fn meet(&self, terms: Terms, stop: &StopToken) -> Result<(), NotMet>;
+    fn meet(&self, terms: Digests, stop: &StopToken) -> Result<(), NotMet>;
 
     /// There are none until the processes have met.
     fn peers(&self) -> Option<&dyn Peers>;
@@ -69,50 +69,51 @@ impl Runner<'_> {
     }
 
     /// Gives the run-time warnings of all processes, unless it is for another to report the result.
-    /// An outcome that not all have lived to see is made incomplete.
-    pub(super) fn pool_results(
+    /// A result that not all have lived to see is made incomplete.
+    pub(super) fn take_pooled(
         &mut self,
         model: &Model,
         program: &Program,
         search: &SearchSettings,
-        outcome: &mut Outcome<Box<Fault>>,
+        result: &mut SearchResult<Box<Fault>>,
+        pooled: Option<Result<Pooled, ProcessFailure>>,
     ) -> Option<Vec<Diagnostic>> {
         let member = self.job.member.as_deref();
         let Some((member, peers)) = member.and_then(|it| Some((it, it.peers()?))) else {
             return Some(program.slips());
         };
-        let pooled = results::pool(member, peers, program, &self.report.sources)
-            .map_err(|lost| member.reason_for_parting().unwrap_or(lost.into()));
+        let Some(pooled) = pooled else { return Some(program.slips()) };
+        let pooled = pooled.map_err(|lost| member.reason_for_parting().unwrap_or(lost.into()));
         if !member.is_first() {
-            match std::mem::replace(&mut outcome.verdict, Verdict::Complete) {
-                Verdict::Error(error) => {
+            match std::mem::replace(&mut result.conclusion, Conclusion::Complete) {
+                Conclusion::Error(error) => {
                     let finding = FindingBuilder::new(model, program, &self.report.sources)
                         .search_error(&error);
                     self.report.findings.push(finding);
                 }
                 // The other process may have left only because it was told to stop.
-                Verdict::Incomplete(lost @ Incomplete::Process(_)) => {
+                Conclusion::Incomplete(lost @ Incomplete::Process(_)) => {
                     self.report.cut = Some(Cut::Incomplete(pooled.err().unwrap_or(lost)))
                 }
-                Verdict::Incomplete(reason) => self.report.cut = Some(Cut::Incomplete(reason)),
+                Conclusion::Incomplete(reason) => self.report.cut = Some(Cut::Incomplete(reason)),
                 _ => {}
             }
             return None;
         }
         member.stop_exchanging();
         let bytes = pooled.as_ref().ok().map(|pooled| pooled.bytes_sent);
-        let states = Some(outcome.counts.distinct).filter(|&it| it > 0 && search.resume.is_none());
+        let states = Some(result.counts.distinct).filter(|&it| it > 0 && search.resume.is_none());
         let bytes_per_state = bytes.zip(states).map(|(bytes, states)| bytes as f64 / states as f64);
         self.report.traffic = Some(Traffic { processes: peers.count(), bytes, bytes_per_state });
         let reason = match pooled {
-            Ok(pooled) => return Some(pooled.slips),
+            Ok(pooled) => return Some([pooled.slips, program.slips()].concat()),
             Err(reason) => reason,
         };
-        match outcome.verdict {
-            Verdict::Complete | Verdict::Incomplete(_) => {
-                outcome.verdict = Verdict::Incomplete(reason)
+        match result.conclusion {
+            Conclusion::Complete | Conclusion::Incomplete(_) => {
+                result.conclusion = Conclusion::Incomplete(reason)
             }
-            _ => outcome.cut_short = Some(reason),
+            _ => result.cut_short = Some(reason),
         }
         Some(program.slips())
     }

@@ -8,7 +8,7 @@ use tlars_model::{Failure, FailureKind, Model};
 use tlars_syntax::{Diagnostic, Sources};
 use tlars_value::Value;
 
-use super::{TraceBuilder, Verdict};
+use super::{Conclusion, TraceBuilder};
 use crate::exit;
 use crate::report::{Cut, Finding, Kind};
 
@@ -96,14 +96,14 @@ impl<'a> FindingBuilder<'a> {
         Self { model, program, sources, traces, explainer: None }
     }
 
-    pub(super) fn verdict(&mut self, verdict: Verdict) -> Result<Option<Finding>, Cut> {
-        Ok(Some(match verdict {
-            Verdict::Complete => return Ok(None),
-            Verdict::Incomplete(reason) => return Err(Cut::Incomplete(reason)),
-            Verdict::Fault { fault, trace } => self.fault(*fault, trace)?,
-            Verdict::Deadlock { trace } => self.deadlock(trace),
-            Verdict::Liveness(counterexample) => self.liveness(counterexample),
-            Verdict::Error(error) => self.search_error(&error),
+    pub(super) fn conclusion(&mut self, conclusion: Conclusion) -> Result<Option<Finding>, Cut> {
+        Ok(Some(match conclusion {
+            Conclusion::Complete => return Ok(None),
+            Conclusion::Incomplete(reason) => return Err(Cut::Incomplete(reason)),
+            Conclusion::Fault { fault, trace } => self.fault(*fault, trace)?,
+            Conclusion::Deadlock { trace } => self.deadlock(trace),
+            Conclusion::Liveness(counterexample) => self.liveness(counterexample),
+            Conclusion::Error(error) => self.search_error(&error),
         }))
     }
 
@@ -182,7 +182,7 @@ impl<'a> FindingBuilder<'a> {
         let mut diagnostic = Diagnostic::error(error.to_string());
         let (kind, code, headline) = match error {
             SearchError::Resume { reason, .. } => {
-                if matches!(reason, Refusal::Mismatched) {
+                if matches!(reason, Refusal::Mismatched(names) if names.is_empty()) {
                     diagnostic = diagnostic.help(
                         "the modules, the .cfg, --const, --inv, --init, --next, --no-deadlock, \
                          --no-symmetry and --no-view must be as they were",

@@ -3,20 +3,14 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use tlars_check::{Checkpointing, Order};
+use tlars_check::{Budget, Checkpointing, Order};
 use tlars_eval::{Settings, Walks};
 use tlars_model::{Behavior, Model, Request};
 use tlars_syntax::{Diagnostic, WarningCode, ways_on};
 use tlars_world::{Native, StopToken, World, folder_of};
 
 use super::Membership;
-use crate::export::{Format, Output};
-
-/// The evaluator's caches get one part in this many of the memory budget, up to a most.
-const CACHE_SHARE: usize = 8;
-const MAX_CACHE_BYTES: usize = 512 << 20;
-/// So does the proof of a view.
-const PROOF_SHARE: usize = 8;
+use crate::export::Output;
 
 #[derive(Clone)]
 pub struct Job {
@@ -91,8 +85,6 @@ impl Job {
             Mode::Simulation(walks) => Some(walks),
             Mode::Search(_) => None,
         };
-        let budget = self.memory.unwrap_or_else(tlars_check::default_memory);
-        let budget = budget.min(tlars_check::reachable_memory().unwrap_or(usize::MAX));
         let has_behavior = !matches!(model.behavior, Behavior::None);
         let is_depth_first =
             matches!(&self.mode, Mode::Search(it) if it.order == Order::DepthFirst);
@@ -101,8 +93,8 @@ impl Job {
             shares_files: self.member.as_ref().is_some_and(|member| member.is_local()),
             directory: folder_of(&self.request.spec).to_owned(),
             namesakes: self.request.namesakes,
-            cache_bytes: (budget / CACHE_SHARE).min(MAX_CACHE_BYTES),
-            proof_bytes: budget / PROOF_SHARE,
+            cache_bytes: self.budget().caches(),
+            proof_bytes: self.budget().proofs(),
             requested_workers: if is_depth_first { 1 } else { self.settings.workers.max(1) },
             workers: match self.settings.workers {
                 _ if is_depth_first => 1,
@@ -123,14 +115,14 @@ impl Job {
         }
     }
 
+    pub(super) fn budget(&self) -> Budget {
+        let bytes = self.memory.unwrap_or_else(tlars_check::default_memory);
+        Budget(bytes.min(tlars_check::reachable_memory().unwrap_or(usize::MAX)))
+    }
+
     /// Whether this process has the result.
     pub fn is_first(&self) -> bool {
         self.member.as_ref().is_none_or(|member| member.is_first())
-    }
-
-    /// A page does without the graph if there is none.
-    pub(super) fn wants_all_states(&self) -> bool {
-        self.outputs.iter().any(|it| matches!(it.format, Format::Dot(_) | Format::Dump))
     }
 
     /// Drops what the user has allowed or answered, and gives any other doubt the ways on.

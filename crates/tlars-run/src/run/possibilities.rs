@@ -1,10 +1,8 @@
 //! Whether what is said to be possible has happened.
 
-use std::time::Duration;
-
 use tlars_advice::warnings::constrained_liveness::constraints;
-use tlars_check::{Counts, States};
-use tlars_eval::{Label, Program, Sighting, Sightings};
+use tlars_check::Counts;
+use tlars_eval::{Label, Program, Sighting};
 use tlars_model::Model;
 use tlars_syntax::{Diagnostic, Doubt, Span, WarningCode};
 
@@ -13,44 +11,13 @@ use super::{Runner, SearchSettings};
 use crate::exit;
 use crate::report::{Cut, Finding, Kind, Report, Witness};
 
-/// For a search that has been told to stop, and should not be long about it.
-const LAST_LOOK: Duration = Duration::from_millis(400);
-
 impl Runner<'_> {
-    /// Only a search that `has_all` the states can show that something is impossible.
-    pub(super) fn seek_possibilities(
-        &mut self,
-        model: &Model,
-        program: &Program,
-        states: &States,
-        has_all: bool,
-    ) {
-        if model.possibilities.is_empty() {
-            return;
-        }
-        let (stop, began) = (&self.job.stop, self.job.stop.elapsed());
-        let must_stop = || stop.reason().is_some() && stop.elapsed() - began >= LAST_LOOK;
-        let sightings = match program.seek_possibilities(states, must_stop) {
-            Ok(sightings) => sightings,
-            Err(error) => {
-                self.report.cut = Some(Cut::Incomplete(error.into()));
-                let all = model.possibilities.iter();
-                return self.warn(all.map(|it| undecided(&it.name, it.expr.span)));
-            }
-        };
-        if sightings.was_stopped {
-            self.report.cut.get_or_insert(Cut::Incomplete(stop.cause().into()));
-        }
-        let has_all = has_all && !sightings.lacks_steps;
-        self.report_sightings(model, program, sightings, has_all);
-    }
-
     /// What has not been seen is a failure if the run `has_ended` as it was meant to.
     pub(super) fn report_sightings(
         &mut self,
         model: &Model,
         program: &Program,
-        sightings: Sightings,
+        sightings: Vec<Sighting>,
         has_ended: bool,
     ) {
         let (job, report) = (self.job, &mut self.report);
@@ -60,9 +27,9 @@ impl Runner<'_> {
         let is_decided = is_over || has_ended && report.cut.is_none();
         let (mut builder, mut warnings) =
             (FindingBuilder::new(model, program, &report.sources), Vec::new());
-        for (label, sighting) in sightings.each {
+        for (label, sighting) in program.possibilities().zip(sightings) {
             match sighting {
-                Sighting::Seen(steps) => {
+                Some(Ok(steps)) => {
                     let headline = match steps.len() - 1 {
                         0 => format!("{} is possible, in an initial state.", quoted(&label.name)),
                         1 => format!("{} is possible, in 1 step.", quoted(&label.name)),
@@ -78,13 +45,12 @@ impl Runner<'_> {
                         |trace| Witness { name: label.name.clone(), headline, is_typed, trace };
                     report.witnesses.extend(builder.traces.trace(steps).map(witness));
                 }
-                Sighting::Failed(fault, steps) => {
-                    report.findings.extend(builder.fault(*fault, steps).ok())
-                }
-                Sighting::Unseen if is_decided => {
-                    report.findings.push(impossible(model, program, label))
-                }
-                Sighting::Unseen => warnings.push(undecided(&label.name, label.span)),
+                Some(Err(failure)) => match builder.conclusion(failure) {
+                    Ok(finding) => report.findings.extend(finding),
+                    Err(cut) => _ = report.cut.get_or_insert(cut),
+                },
+                None if is_decided => report.findings.push(impossible(model, program, label)),
+                None => warnings.push(undecided(&label.name, label.span)),
             }
         }
         drop(builder);

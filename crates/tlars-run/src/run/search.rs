@@ -11,17 +11,43 @@ use tlars_advice::CompleteSearch;
 use tlars_advice::warnings::{
     self, memory_budget, no_initial_state, unbounded_variable::Growth, unreliable_checkpoint,
 };
-use tlars_audit::{Recorder, Sample};
-use tlars_check::{Counts, Options, Progress, States, checkpoint_identity};
-use tlars_eval::{Program, Settings};
+use tlars_audit::AuditSample;
+use tlars_check::{
+    Counts, Group, History, Observer, Occasion, Options, Progress, Sample, ScratchFolder,
+    SearchResult, search_observed,
+};
+use tlars_eval::{Fault, Program, Seeker, Settings};
 use tlars_model::{Behavior, Model};
 use tlars_syntax::{Diagnostic, Doubt};
 
-use super::cluster::files;
+use super::cluster::{files, results};
 use super::possibilities::has_gone_on;
-use super::{Event, Runner, SearchSettings, Verdict};
+use super::rejection::LogWatch;
+use super::{Conclusion, Event, Runner, SearchSettings};
+use crate::export::Graph;
 use crate::report::{Cut, Tally};
 use notes::NoteKeeper;
+
+/// All that wants to see the states of a search.
+struct Observers<'a> {
+    audit: Option<AuditSample<'a>>,
+    graph: Option<Graph>,
+    seeker: Seeker<'a>,
+    log: Option<LogWatch>,
+    /// For the guard that stops a dead action.
+    sample: Sample,
+}
+
+impl Observers<'_> {
+    fn all(&mut self) -> Vec<&mut dyn Observer<Program>> {
+        let Self { audit, graph, seeker, log, sample } = self;
+        let mut all: Vec<&mut dyn Observer<Program>> = vec![seeker, sample];
+        all.extend(audit.as_mut().map(|it| it as _));
+        all.extend(graph.as_mut().map(|it| it as _));
+        all.extend(log.as_mut().map(|it| it as _));
+        all
+    }
+}
 
 impl Runner<'_> {
     pub(super) fn search(
@@ -30,21 +56,11 @@ impl Runner<'_> {
         program: &Program,
         settings: &Settings,
         search: &SearchSettings,
-    ) -> Option<States> {
+    ) -> Option<Graph> {
         let (job, journal) = (self.job, self.journal);
         self.warn(memory_budget::check(job.memory));
         let uses_checkpoints = search.checkpoint.is_some() || search.resume.is_some();
         let identity = uses_checkpoints.then(|| self.files.identity(job, model, program));
-        let (mut identity, mut resume) = (identity.unwrap_or_default(), search.resume.clone());
-        let mut worthless_identity = None;
-        if model.corrects_tail_calls {
-            // Without this mark, a checkpoint holds the states of the faulty translation.
-            let faulty =
-                resume.take_if(|it| checkpoint_identity(it).is_ok_and(|it| it == identity));
-            self.warn(faulty.as_deref().map(unreliable_checkpoint::faulty));
-            worthless_identity = Some(identity.clone());
-            identity.extend(b"corrected tail calls");
-        }
         let (growth, sources) = (Mutex::new(Growth::default()), &self.report.sources);
         let cluster = job.member.as_deref();
         let tell = |warning| journal.warn(warning, sources);
@@ -61,7 +77,15 @@ impl Runner<'_> {
             journal.tell(Event::Search(progress));
         };
         let peers = cluster.and_then(|it| it.peers());
-        let compare_files = || peers.map_or(Ok(()), |it| files::compare(it, program));
+        let pooled = OnceLock::new();
+        let compare = |group: &mut Group, occasion| match (cluster, occasion) {
+            (None, _) => Ok(()),
+            (Some(_), Occasion::Checkpoint) => files::compare(group, program),
+            (Some(member), Occasion::End) => {
+                let pooled = pooled.get_or_init(|| results::pool(member, group, program, sources));
+                pooled.as_ref().map(drop).map_err(Clone::clone)
+            }
+        };
         let notes = NoteKeeper {
             model,
             program,
@@ -82,17 +106,13 @@ impl Runner<'_> {
             checks_liveness_in_overtime: search.checks_liveness_in_overtime,
             memory: job.memory,
             is_alone_in_process: job.is_alone_in_process,
-            wants_all_states: job.wants_all_states()
-                || job.audit.is_some()
-                || !model.possibilities.is_empty(),
-            scratch: search.scratch.clone(),
+            scratch: ScratchFolder::new(search.scratch.clone()),
             checkpoint: search.checkpoint.clone(),
-            resume,
-            identity,
-            worthless_identity,
+            resume: search.resume.clone(),
+            identity: identity.unwrap_or_default(),
             notes: Some(&notes),
             peers,
-            vet_checkpoint: Some(&compare_files),
+            compare_with_others: Some(&compare),
             progress: Some(&follow),
             on_lock_failure: Some(&|error| {
                 journal.tell(Event::Suspicion(
@@ -103,65 +123,79 @@ impl Runner<'_> {
             ..Options::default()
         };
         #[allow(unsafe_code)]
-        // SAFETY: during the search only `follow` looks at values, between batches, and keeps none.
+        // SAFETY: during the search only `follow` and the observers look at values, between batches.
+        // None keeps one past being told that they are forgotten.
         unsafe {
             program.allow_forgetting();
         }
-        let mut sample = job.audit.map(Sample::new);
-        let mut outcome =
-            tlars_check::search(&Recorder { program, sample: sample.as_ref() }, options);
-        journal.tell(Event::Search(Progress::Searching(outcome.counts)));
+        let formats = self.outputs.iter().map(|output| output.format).collect_vec();
+        let mut observers = Observers {
+            audit: job.audit.map(|size| AuditSample::new(model, program, &job.stop, size)),
+            graph: Graph::new(&formats, &options.scratch, job.budget()).filter(|_| peers.is_none()),
+            seeker: Seeker::new(program),
+            log: LogWatch::new(model).filter(|_| peers.is_none()),
+            sample: Sample::default(),
+        };
+        let mut result = search_observed(program, options, observers.all());
+        journal.tell(Event::Search(Progress::Searching(result.counts)));
         journal.tell(Event::Explored);
         let earlier_slips = notes.earlier_slips.into_inner().unwrap_or_default();
 
-        let slips = self.pool_results(model, program, search, &mut outcome)?;
+        let slips = self.take_pooled(model, program, search, &mut result, pooled.into_inner())?;
         self.warn(earlier_slips.into_iter().chain(slips).unique_by(Diagnostic::span));
         journal.copy_to(&mut self.report);
         let is_news =
             |doubt: &&Diagnostic| self.report.doubts.iter().all(|it| it.severity != doubt.severity);
         self.warn(Vec::from_iter(program.doubts().filter(is_news).cloned()));
-        let is_complete = matches!(outcome.verdict, Verdict::Complete);
-        let has_started =
-            outcome.counts != Counts::default() || !matches!(outcome.verdict, Verdict::Error(_));
-        let report = &mut self.report;
-        report.tally = has_started.then_some(Tally::Search(outcome.counts));
-        let states = outcome.states.as_deref();
-        report.used_fingerprints = has_started && states.is_none();
-        report.findings_left_out = outcome.violations_left_out;
-        report.cut = outcome.cut_short.map(Cut::Incomplete);
-        let checkpoint = search.checkpoint.as_ref().filter(|_| outcome.resumable);
-        report.resumable_from = checkpoint.map(|checkpoint| checkpoint.folder.clone());
-        let verdicts = std::iter::once(outcome.verdict).chain(outcome.further_violations);
-        program.conclude(&outcome.counts, None);
-        let verdicts = self.without_unconfirmed(model, program, verdicts);
-        self.explain(model, program, verdicts, &outcome.coverage, states);
-        if let Some((sample, states)) = sample.as_mut().zip(states).filter(|_| !is_complete) {
-            // If the disk fails here, the sample merely has fewer states.
-            _ = sample.restrict_to(states);
-        }
-        self.audit(model, program, sample.filter(|_| has_started));
-        if matches!(self.report.cut, Some(Cut::Incomplete(_))) {
-            let growth = growth.into_inner().unwrap_or_else(PoisonError::into_inner);
-            self.warn(growth.warning(model, program));
-        }
-        if matches!(self.report.cut, Some(Cut::BySpecification)) && self.report.findings.is_empty()
-        {
-            self.warn(ended_by_specification(model, settings));
-        }
-        let has_all = is_complete || has_gone_on(search, &outcome.counts, &self.report);
-        if let Some(states) = states {
-            self.seek_possibilities(model, program, states, has_all);
-        }
+        let growth = growth.into_inner().unwrap_or_else(PoisonError::into_inner);
+        self.report_search(model, program, search, result, observers, growth)
+    }
 
-        if outcome.counts.initial > 0 {
-            let complete = is_complete.then_some(CompleteSearch { states });
-            self.warn_of_actions(model, program, &outcome.coverage, complete);
-            let vacuity = outcome.vacuity.as_ref();
+    fn report_search(
+        &mut self,
+        model: &Model,
+        program: &Program,
+        search: &SearchSettings,
+        result: SearchResult<Box<Fault>>,
+        Observers { audit, graph, seeker, log, sample }: Observers,
+        growth: Growth,
+    ) -> Option<Graph> {
+        let (counts, coverage) = (&result.counts, &result.coverage);
+        let is_complete = matches!(result.conclusion, Conclusion::Complete);
+        let has_started =
+            *counts != Counts::default() || !matches!(result.conclusion, Conclusion::Error(_));
+        let (report, history) = (&mut self.report, result.history.as_ref().filter(|_| has_started));
+        report.tally = has_started.then_some(Tally::Search(*counts));
+        report.used_fingerprints = history.is_some_and(History::has_only_fingerprints);
+        report.findings_left_out = result.violations_left_out;
+        report.cut = result.cut_short.map(Cut::Incomplete);
+        let checkpoint = search.checkpoint.as_ref().filter(|_| result.resumable);
+        report.resumable_from = checkpoint.map(|checkpoint| checkpoint.folder.clone());
+        let conclusions = std::iter::once(result.conclusion).chain(result.further_violations);
+        program.conclude(counts, None);
+        let conclusions = self.without_unconfirmed(model, program, conclusions);
+        self.explain(model, program, conclusions, coverage, log.as_ref().zip(history));
+        self.audit(audit.filter(|_| has_started));
+        match self.report.cut {
+            Some(Cut::Incomplete(_)) => self.warn(growth.warning(model, program)),
+            Some(Cut::BySpecification) if self.report.findings.is_empty() => {
+                self.warn(ended_by_specification(model, program.settings()));
+            }
+            _ => {}
+        }
+        if let Some(history) = history {
+            let has_all = is_complete || has_gone_on(search, counts, &self.report);
+            self.report_sightings(model, program, seeker.sightings(history), has_all);
+        }
+        if counts.initial > 0 {
+            let complete = CompleteSearch { states: counts.distinct, sample: &sample };
+            self.warn_of_actions(model, program, coverage, is_complete.then_some(complete));
+            let vacuity = result.vacuity.as_ref();
             self.warn(warnings::of_liveness(model, program, vacuity).filter(|_| is_complete));
         } else if is_complete && !matches!(model.behavior, Behavior::None) {
-            self.warn([no_initial_state::warning(program, outcome.counts.generated)]);
+            self.warn([no_initial_state::warning(program, counts.generated)]);
         }
-        outcome.states.map(|states| *states)
+        graph.filter(|_| has_started)
     }
 }
 

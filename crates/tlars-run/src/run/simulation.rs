@@ -1,12 +1,14 @@
 //! Running a simulation.
 
+use std::sync::{Mutex, PoisonError};
+
 use tlars_advice::warnings::{self, no_initial_state};
-use tlars_audit::{Recorder, Sample};
+use tlars_audit::AuditSample;
 use tlars_check::{Counts, SimulationCounts, SimulationOptions, Trace};
-use tlars_eval::{Program, Settings, Walks};
+use tlars_eval::{Program, Settings, WalkSeeker, Walks};
 use tlars_model::{Behavior, Model};
 
-use super::{Event, Runner, Verdict};
+use super::{Conclusion, Event, Runner};
 use crate::report::Tally;
 
 impl Runner<'_> {
@@ -18,8 +20,10 @@ impl Runner<'_> {
         walks: &Walks,
     ) {
         let (job, journal) = (self.job, self.journal);
-        let seeker = program.walk_seeker();
-        let look = |number, walk: Trace| seeker.iter().for_each(|it| it.look_at(number, &walk));
+        let seeker = Mutex::new(WalkSeeker::new(program));
+        let look = |number, walk: Trace| {
+            seeker.lock().unwrap_or_else(PoisonError::into_inner).look_at(number, &walk);
+        };
         let options = SimulationOptions {
             workers: settings.workers,
             traces: walks.count,
@@ -30,15 +34,16 @@ impl Runner<'_> {
             world: job.world.clone(),
             stop: job.stop.clone(),
             progress: Some(&|counts| journal.tell(Event::Simulation(counts))),
-            on_walk: seeker.is_some().then_some(&look),
+            on_walk: (!model.possibilities.is_empty()).then_some(&look),
         };
-        let sample = job.audit.map(Sample::new);
-        let tlars_check::Simulation { verdict, counts, coverage, vacuity } =
-            tlars_check::simulate(&Recorder { program, sample: sample.as_ref() }, options);
+        let mut sample = job.audit.map(|size| AuditSample::new(model, program, &job.stop, size));
+        let observers = sample.iter_mut().map(|it| it as _).collect();
+        let tlars_check::Simulation { conclusion, counts, coverage, vacuity } =
+            tlars_check::simulate_observed(program, options, observers);
         journal.tell(Event::Explored);
 
         self.warn(program.slips());
-        let is_complete = matches!(verdict, Verdict::Complete);
+        let is_complete = matches!(conclusion, Conclusion::Complete);
         let has_behavior = !matches!(model.behavior, Behavior::None);
         if has_behavior && counts.traces == 0 && is_complete {
             self.warn([no_initial_state::warning(program, counts.generated)]);
@@ -48,12 +53,11 @@ impl Runner<'_> {
         self.report.tally = Some(Tally::Simulation { seed: job.settings.seed, counts });
         let SimulationCounts { traces, states: distinct, generated, depth } = counts;
         program.conclude(&Counts { generated, distinct, depth, ..Counts::default() }, Some(traces));
-        let verdicts = self.without_unconfirmed(model, program, [verdict]);
-        self.explain(model, program, verdicts, &coverage, None);
-        if let Some(seeker) = seeker {
-            self.report_sightings(model, program, seeker.finish(), is_complete);
-        }
-        self.audit(model, program, sample);
+        let conclusions = self.without_unconfirmed(model, program, [conclusion]);
+        self.explain(model, program, conclusions, &coverage, None);
+        let sightings = seeker.into_inner().unwrap_or_else(PoisonError::into_inner).sightings();
+        self.report_sightings(model, program, sightings, is_complete);
+        self.audit(sample);
         self.warn_of_actions(model, program, &coverage, None);
     }
 }

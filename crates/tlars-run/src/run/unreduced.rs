@@ -10,7 +10,7 @@ use tlars_eval::{Program, Settings, Store};
 use tlars_model::Model;
 use tlars_syntax::Doubt;
 
-use super::{FindingBuilder, Runner, Verdict};
+use super::{Conclusion, FindingBuilder, Runner};
 use crate::report::{self, Unreduced};
 
 const MOST_STATES: u64 = 200_000;
@@ -44,15 +44,14 @@ impl Runner<'_> {
             stop: job.stop.with_limit(Some(time)),
             memory: job.memory,
             is_alone_in_process: job.is_alone_in_process,
-            wants_all_states: true,
             ..Options::default()
         };
-        let outcome = tlars_check::search(&program, options);
-        if matches!(outcome.verdict, Verdict::Complete) {
-            return Some(Unreduced::NoError { states: outcome.counts.distinct });
+        let result = tlars_check::search(&program, options);
+        if matches!(result.conclusion, Conclusion::Complete) {
+            return Some(Unreduced::NoError { states: result.counts.distinct });
         }
         let finding =
-            FindingBuilder::new(model, &program, &report.sources).verdict(outcome.verdict);
+            FindingBuilder::new(model, &program, &report.sources).conclusion(result.conclusion);
         finding
             .ok()?
             .filter(|it| it.kind.is_violation())

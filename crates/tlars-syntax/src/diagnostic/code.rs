@@ -37,7 +37,6 @@ pub enum WarningCode {
     UnboundedVariable,
     UndecidedPossibility,
     UnreliableCheckpoint,
-    UnrepeatableGraph,
     UnshownViolation,
     UnusedSymmetry,
     WrongLevel,

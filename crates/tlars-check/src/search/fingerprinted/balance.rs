@@ -1,66 +1,84 @@
 //! Evens out a level among the processes, and keeps its order: each gets one stretch of it.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
 use super::Fingerprinted;
-use crate::System;
+use crate::group::Group;
 use crate::search::Stop;
+use crate::search::seen::Threads;
 use crate::store::{Frontier, Parcel};
+use crate::{DiskError, System, Urgency, Worker};
 
 /// Moving a state costs about as much as expanding it, so a process may have a little too many.
 const TOLERATED_PERCENT: u128 = 103;
-const MOST_BYTES_IN_AN_EXCHANGE: usize = 8 << 20;
 
-#[derive(Default, Serialize, Deserialize)]
+/// A level below both of these stays where it is. So a small model is searched by the first process
+/// alone, with the counterexample that a lone one would find.
+const LEAST_STATES: u64 = 2048;
+const LEAST_TIME: Duration = Duration::from_secs(1);
+
+#[derive(Clone, Default, Serialize, Deserialize)]
 struct Delivery {
     parcels: Vec<Parcel>,
     /// Whether the sender has more for anyone.
     is_followed: bool,
 }
 
-impl<S: System> Fingerprinted<'_, S> {
-    /// `sizes` are those of each process's queue. Trouble ends the moving, and loses no state.
-    pub(super) fn balance(&mut self, sizes: &[u64]) -> Result<(), Stop> {
-        let rank = self.company.place.rank;
-        let Some(ends) = stretch_ends(sizes, rank) else { return Ok(()) };
+impl<'a, S: System> Fingerprinted<'a, S> {
+    /// `sizes` are those of each process's queue, and `time` is what one would take for them all.
+    /// Trouble ends the moving, and loses no state.
+    pub(in crate::search) fn balance(
+        &mut self,
+        sizes: &[u64],
+        time: Duration,
+        threads: Threads<'_, 'a, S>,
+        group: &mut Group,
+    ) -> Result<(), Stop> {
+        let is_small = sizes.iter().all(|&size| size < LEAST_STATES) && time < LEAST_TIME;
+        let rank = self.setting.place.rank;
+        let Some(ends) = stretch_ends(sizes, rank).filter(|_| !is_small) else { return Ok(()) };
         let len = self.current.len();
         let mut cut =
             |end: u64| self.current.split_front(end.saturating_sub(len - self.current.len()));
         let mut outgoing: Vec<_> = ends.into_iter().map(&mut cut).collect();
         let mut incoming: Vec<_> = sizes.iter().map(|_| self.current.another()).collect();
         std::mem::swap(&mut outgoing[rank], &mut incoming[rank]);
-
-        let result = self.deliver(&mut outgoing, &mut incoming);
+        let result = self.deliver(&mut outgoing, &mut incoming, threads, group);
         incoming.into_iter().chain(outgoing).for_each(|queue| self.current.append(queue));
         result
     }
 
     fn deliver(
-        &mut self,
+        &self,
         outgoing: &mut [Frontier],
         incoming: &mut [Frontier],
+        threads: Threads<'_, 'a, S>,
+        group: &mut Group,
     ) -> Result<(), Stop> {
-        let (rank, most) =
-            (self.company.place.rank, (self.setting.budget / 64).min(MOST_BYTES_IN_AN_EXCHANGE));
+        let (budget, stop) = (self.setting.budget, self.setting.stop);
         loop {
-            self.attempt(|search| Ok(search.setting.halt.check()?));
-            let mut deliveries: Vec<_> =
-                outgoing.iter_mut().map(|queue| self.pack(queue, most / 2)).collect();
-            let is_followed =
-                self.trouble.is_none() && outgoing.iter().any(|queue| queue.len() > 0);
+            group.note(stop.check());
+            let mut deliveries = vec![Delivery::default(); outgoing.len()];
+            for (queue, delivery) in outgoing.iter_mut().zip(&mut deliveries) {
+                if !group.is_in_trouble() {
+                    group.note(delivery.fill(queue, budget.delivery(), &mut threads[0].worker));
+                }
+            }
+            let is_followed = !group.is_in_trouble() && outgoing.iter().any(|it| it.len() > 0);
             deliveries.iter_mut().for_each(|delivery| delivery.is_followed = is_followed);
-
-            let deliveries = self.company.trade(&deliveries)?;
+            let deliveries = group.send(deliveries, Urgency::Eventually)?;
             let goes_on = deliveries.iter().any(|delivery| delivery.is_followed);
             for (sender, (delivery, queue)) in
                 deliveries.into_iter().zip(&mut *incoming).enumerate()
             {
                 if !delivery.parcels.iter().all(Parcel::has_sound_length) {
-                    return Err(self.company.disown(sender).into());
+                    return Err(group.disown(sender).into());
                 }
                 delivery.parcels.into_iter().for_each(|parcel| queue.push_parcel(parcel));
-                if sender != rank && queue.spillable_bytes() > self.setting.budget / 32 {
-                    self.attempt(|search| Ok(queue.spill(&mut search.hands, search.setting.halt)?));
+                if sender != self.setting.place.rank && !group.is_in_trouble() {
+                    group.note(queue.spill_past(budget.filling_queue(), threads, stop));
                 }
             }
             if !goes_on {
@@ -68,19 +86,25 @@ impl<S: System> Fingerprinted<'_, S> {
             }
         }
     }
+}
 
+impl Delivery {
     /// Takes about this many bytes of states off the queue.
-    fn pack(&mut self, queue: &mut Frontier, most_bytes: usize) -> Delivery {
-        let (mut parcels, mut bytes) = (Vec::new(), 0);
+    fn fill(
+        &mut self,
+        queue: &mut Frontier,
+        most_bytes: usize,
+        worker: &mut impl Worker,
+    ) -> Result<(), DiskError> {
+        let mut bytes = 0;
         while bytes <= most_bytes
-            && let Some(Some(parcel)) =
-                self.attempt(|search| Ok(queue.parcels(search.worker()).next().transpose()?))
+            && let Some(parcel) = { queue.parcels(worker).next().transpose()? }
         {
             queue.advance(parcel.len);
             bytes += size_of::<Parcel>() + parcel.bytes.len();
-            parcels.push(parcel);
+            self.parcels.push(parcel);
         }
-        Delivery { parcels, is_followed: false }
+        Ok(())
     }
 }
 

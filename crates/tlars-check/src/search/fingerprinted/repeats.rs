@@ -8,7 +8,7 @@ use crate::Code;
 const LOOKAHEAD: usize = 16;
 
 /// A key's slot holds the last key that had it. No column has the code that fills the empty ones.
-pub(super) struct Repeats {
+pub(in crate::search) struct Repeats {
     slots: Box<[Code]>,
     columns: usize,
     slot_bits: u32,
@@ -17,7 +17,7 @@ pub(super) struct Repeats {
 }
 
 impl Repeats {
-    pub(super) fn new(columns: usize, bytes: usize) -> Self {
+    pub(in crate::search) fn new(columns: usize, bytes: usize) -> Self {
         let slot_bits = (bytes / size_of::<Code>() / columns.max(1)).max(2).ilog2();
         Self {
             slots: vec![Code::MAX; columns << slot_bits].into(),
@@ -27,17 +27,12 @@ impl Repeats {
         }
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(in crate::search) fn bytes(&self) -> usize {
         size_of_val(&*self.slots)
     }
 
-    /// For keys that were not asked about after all.
-    pub(super) fn clear(&mut self) {
-        self.slots.fill(Code::MAX);
-    }
-
     /// Replaces `rows` with those of the `count` keys that are not known to have come before.
-    pub(super) fn sift(&mut self, keys: &[Code], count: usize, rows: &mut Vec<u32>) {
+    pub(in crate::search) fn sift(&mut self, keys: &[Code], count: usize, rows: &mut Vec<u32>) {
         self.places.resize(count, 0);
         rows.clear();
         // Constant sizes let the compiler drop the loops over columns.

@@ -70,7 +70,9 @@ impl Explorer<'_> {
             }
         }
         let outside = &mut ids[inside..];
-        outside.iter().for_each(|&id| self.generated[id as usize].discard(action));
+        for &id in &*outside {
+            self.generated[id as usize].discard(action, &states.get(id)[..*width]);
+        }
         let all_hold = evaluator
             .about_states(|it| program.safety.invariants.test(it, states, outside))
             .ok()?
@@ -104,10 +106,7 @@ impl Explorer<'_> {
             is_inside = program.safety.action_constraints.hold(evaluator, frame).map_err(unmet)?;
         }
         if !is_inside {
-            out.discard(id);
-            if let Some(discarded) = &mut self.discarded {
-                discarded.push((id, state.to_vec()));
-            }
+            out.discard(id, state);
             let checked = program.parents.as_reached(evaluator, source, state, |evaluator| {
                 program.safety.check_state(evaluator, state)
             });

@@ -99,7 +99,7 @@ impl Memory {
 impl<'a> Window<'a> {
     fn new(program: &'a Program, machine: &mut Machine, portion: Portion, out: &Out) -> Self {
         let mut one_row = Out::new(program.shape());
-        one_row.discard(ActionId(0));
+        one_row.push_unchanged(ActionId(0));
         let silence = || std::mem::replace(&mut machine.host.settings.printer, Arc::new(|_| {}));
         Self {
             program,

@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
-use tlars_check::{Code, Options, Outcome, Trace, Verdict};
+use tlars_check::{Code, Conclusion, Options, SearchResult, Trace};
 use tlars_eval::{Fault, Program, Settings};
 use tlars_model::{Failure, Loader, Model, Request};
 use tlars_world::StopToken;
@@ -46,13 +46,13 @@ pub(crate) fn tiny_search<'a>(model: &Model, program: &'a Program) -> Options<'a
 }
 
 /// Evaluates and prints what a report on the outcome would.
-pub(crate) fn explain(program: &Program, outcome: &Outcome<Box<Fault>>) {
-    let mut verdicts = vec![&outcome.verdict];
+pub(crate) fn explain(program: &Program, outcome: &SearchResult<Box<Fault>>) {
+    let mut verdicts = vec![&outcome.conclusion];
     verdicts.extend(&outcome.further_violations);
     for verdict in verdicts {
         let trace = match verdict {
-            Verdict::Deadlock { trace } | Verdict::Fault { trace, .. } => trace,
-            Verdict::Liveness(lasso) => &lasso.trace,
+            Conclusion::Deadlock { trace } | Conclusion::Fault { trace, .. } => trace,
+            Conclusion::Liveness(lasso) => &lasso.trace,
             _ => &Trace::new(),
         };
         let states: Vec<&[Code]> = trace.iter().map(|step| &*step.state).collect();

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::time::Duration;
 
-use tlars_check::{Checkpointing, Options, Verdict};
+use tlars_check::{Checkpointing, Conclusion, Options};
 use tlars_eval::Fault;
 use tlars_model::Model;
 
@@ -39,28 +39,28 @@ config: SPECIFICATION Spec CONSTANT Clerks = {a, b} "#;
 
 /// Each with the number of the first state. Near the end of 32 bits, a search goes on by fingerprints.
 pub(crate) const CONFIGURATIONS: [(&str, u32); 9] = [
-    ("", 0),
-    ("INVARIANT Short PROPERTY Rises", 0),
-    ("PROPERTY Returns", 0),
-    ("PROPERTY Finishes", 0),
-    ("SYMMETRY Alike INVARIANT Short", 0),
-    ("VIEW Outline PROPERTY Finishes", 0),
-    ("", u32::MAX - 3),
-    ("INVARIANT Short PROPERTY Rises", u32::MAX - 3),
-    ("SYMMETRY Alike INVARIANT Short", u32::MAX - 3),
+    ("", u32::MAX),
+    ("INVARIANT Short PROPERTY Rises", u32::MAX),
+    ("PROPERTY Returns", u32::MAX),
+    ("PROPERTY Finishes", u32::MAX),
+    ("SYMMETRY Alike INVARIANT Short", u32::MAX),
+    ("VIEW Outline PROPERTY Finishes", u32::MAX),
+    ("", 3),
+    ("INVARIANT Short PROPERTY Rises", 3),
+    ("SYMMETRY Alike INVARIANT Short", 3),
 ];
 
 /// A checkpoint from the middle of a search, without the parts that are derived from the rest.
 pub(crate) struct Original {
     model: Model,
-    first_number: u32,
+    most_exact_states: u32,
     preamble: Vec<u8>,
     /// The manifest from the number of states on, then the states.
     parts: [Vec<u8>; 2],
 }
 
 impl Original {
-    pub(crate) fn new((configuration, first_number): (&str, u32)) -> Self {
+    pub(crate) fn new((configuration, most_exact_states): (&str, u32)) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let model = load(format!("{MODULE}{configuration}").as_bytes()).1.unwrap();
         let program = compile(&model).unwrap();
@@ -71,7 +71,7 @@ impl Original {
         }
         let options = Options {
             keep_going: true,
-            first_number,
+            most_exact_states,
             max_states: Some(8),
             stop: Default::default(),
             checkpoint: Some(Checkpointing { folder: folder.path().into(), every: Duration::MAX }),
@@ -87,11 +87,11 @@ impl Original {
             rest = &rest[rest.iter().position(|&byte| byte < 0x80).unwrap() + 1..];
         }
         let parts = [rest.to_vec(), states[MAGIC.len()..].to_vec()];
-        Self { model, first_number, preamble: preamble.to_vec(), parts }
+        Self { model, most_exact_states, preamble: preamble.to_vec(), parts }
     }
 
     /// Resumes from a copy in `folder`. Each four bytes of `edits` change it in one place.
-    pub(crate) fn resume_edited(&self, edits: &[u8], folder: &Path) -> Verdict<Box<Fault>> {
+    pub(crate) fn resume_edited(&self, edits: &[u8], folder: &Path) -> Conclusion<Box<Fault>> {
         let mut parts = self.parts.clone();
         for &[how, high, low, byte] in edits.as_chunks().0 {
             edit(&mut parts[usize::from(how % 4 == 0)], [how, high, low, byte]);
@@ -102,13 +102,13 @@ impl Original {
         let options = Options {
             keep_going: true,
             stop: Default::default(),
-            first_number: self.first_number,
+            most_exact_states: self.most_exact_states,
             resume: Some(folder.into()),
             ..tiny_search(&self.model, &program)
         };
         let outcome = tlars_check::search(&program, options);
         explain(&program, &outcome);
-        outcome.verdict
+        outcome.conclusion
     }
 
     fn write(&self, [rest, states]: &[Vec<u8>; 2], folder: &Path) {

@@ -14,7 +14,7 @@ use super::excerpts::{ExcerptId, Excerpts};
 use super::lanes::Lanes;
 use super::neighbours::{STATES_OF_PAGE, around};
 use super::values::Values;
-use crate::export::graph::{Graph, Node};
+use crate::export::layout::Node;
 use crate::report::{Action, Finding, Kind, Report, Trace};
 
 /// What took a step. A long trace has few of these.
@@ -38,19 +38,19 @@ pub(super) struct Cases<'a, 'page> {
 }
 
 impl<'a, 'page> Cases<'a, 'page> {
-    /// Traces get their neighbours if there is an `unreadable` graph.
+    /// Traces get their neighbours if the graph is too large to read.
     pub(super) fn new(
-        graph: Option<&Graph<'a>>,
-        unreadable: Option<&Graph<'a>>,
+        program: Option<&'a Program>,
+        of_unreadable_graph: Option<&'a Program>,
         nodes: &'page [Node],
         values: &'page mut Values,
         excerpts: &'page mut Excerpts<'a>,
     ) -> Self {
         Self {
-            nodes: nodes.iter().map(|node| (&*node.state, node.number)).collect(),
-            initial: graph.and_then(|graph| graph.program.initial_predicate()).map(|it| it.span),
-            lanes: graph.map(|graph| Lanes::new(graph.program)).unwrap_or_default(),
-            program: unreadable.map(|graph| graph.program),
+            nodes: nodes.iter().map(|node| (node.state, node.number)).collect(),
+            initial: program.and_then(Program::initial_predicate).map(|it| it.span),
+            lanes: program.map(Lanes::new).unwrap_or_default(),
+            program: of_unreadable_graph,
             states_left: STATES_OF_PAGE,
             values,
             excerpts,

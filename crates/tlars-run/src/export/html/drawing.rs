@@ -7,12 +7,9 @@ use tlars_eval::Program;
 use typed_json::json;
 
 use super::values::Values;
-use crate::export::graph::{Graph, Node};
-use crate::export::layout;
+use crate::export::graph::{Graph, Undrawn};
+use crate::export::layout::{self, Node};
 use crate::report::Report;
-
-const MAX_STATES: usize = 2_000;
-const MAX_EDGES: usize = 100_000;
 
 pub(super) fn of<'a>(
     program: &Program,
@@ -26,7 +23,7 @@ pub(super) fn of<'a>(
             "level": node.level,
             "slot": slot,
             "explored": node.is_explored,
-            "state": values.state(program, &node.state),
+            "state": values.state(program, node.state),
             "edges": edges.collect_vec(),
         })
     });
@@ -36,32 +33,31 @@ pub(super) fn of<'a>(
 /// All nodes, or a sentence on why they are not drawn.
 pub(super) fn nodes<'a>(
     report: &Report,
-    graph: Option<&Graph<'a>>,
+    graph: Option<(&'a Graph, &'a Program)>,
 ) -> Result<Vec<Node<'a>>, String> {
-    let too_large = |limit: usize, things: &str| {
-        format!(
-            "The whole graph is not drawn, since it has over {limit} {things}. Check a smaller \
-             model, or write it with `--dot`."
-        )
-    };
     if report.traffic.is_some() {
         return Err("There is no graph, since no process has all the states.".to_owned());
     }
-    let graph = graph.ok_or("There is no graph, since no search was made.")?;
-    match graph.len() {
-        0 => return Err("There is no graph, since no state was found.".to_owned()),
-        1..=MAX_STATES => {}
-        _ => return Err(too_large(MAX_STATES, "states")),
-    }
-    let unreadable = |error| format!("There is no graph, since reading it failed: {error}.");
-    let (mut nodes, mut edges) = (Vec::new(), 0);
-    for node in graph.nodes().map_err(unreadable)? {
-        let node = node.map_err(unreadable)?;
-        edges += node.edges.len();
-        if edges > MAX_EDGES {
-            return Err(too_large(MAX_EDGES, "edges"));
+    let (graph, program) = graph.ok_or("There is no graph, since no search was made.")?;
+    let states = match &graph.drawable {
+        Ok(states) if !states.is_empty() => states,
+        Ok(_) => return Err("There is no graph, since no state was found.".to_owned()),
+        Err(Undrawn::Over(limit, things)) => {
+            return Err(format!(
+                "The whole graph is not drawn, since it has over {limit} {things}. Check a smaller \
+                 model, or write it with `--dot`."
+            ));
         }
-        nodes.push(node);
-    }
-    Ok(nodes)
+        Err(_) => return Err("There is no graph, since the states have left memory.".to_owned()),
+    };
+    let node = |(number, (level, state)): (_, &'a (_, Box<_>))| {
+        let is_explored = graph.is_explored(number);
+        Node { number, level: *level, state, edges: Vec::new(), is_explored }
+    };
+    let mut nodes = states.iter().enumerate().map(node).collect_vec();
+    let added = graph.for_each_edge(program, |edge| {
+        nodes[edge.source].edges.extend((!edge.is_discarded).then_some((edge.target, edge.action)));
+        Ok(())
+    });
+    added.map(|_| nodes).map_err(|it| format!("There is no graph, since reading it failed: {it}."))
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use itertools::Itertools;
-use tlars_check::{Peers, ProcessFailure};
+use tlars_check::{Group, ProcessFailure};
 use tlars_eval::Program;
 use tlars_operators::Input;
 
@@ -22,13 +22,14 @@ pub(super) fn digests(program: &Program) -> BTreeMap<String, Option<Vec<u8>>> {
 
 /// Has every process read what any has, and fails if they differ. It is chance which process comes
 /// to read an input, so each host's copy could have been the one that counted.
-pub(in crate::run) fn compare(peers: &dyn Peers, program: &Program) -> Result<(), ProcessFailure> {
-    let tell = || {
+pub(in crate::run) fn compare(group: &mut Group, program: &Program) -> Result<(), ProcessFailure> {
+    let mut tell = || {
         let mut own: Digests = program.settings().inputs.digests().into_iter().collect();
         // No two processes have the same list.
         own.retain(|(input, _)| *input != Input::VariableNames);
         let own = serde_json::to_vec(&own).expect("it has no map");
-        decode::<Digests>(peers, &peers.exchange(vec![own; peers.count()])?)
+        let all = group.exchange(vec![own; group.place().processes])?;
+        decode::<Digests>(group, &all)
     };
     let read_so_far = tell()?;
     let inputs = read_so_far.iter().flatten().map(|(input, _)| input);
@@ -39,8 +40,8 @@ pub(in crate::run) fn compare(peers: &dyn Peers, program: &Program) -> Result<()
         for (input, digest) in digests {
             let &mut (first, expected) = firsts.entry(input).or_insert((rank, digest));
             if digest != expected {
-                let reason = format!("and {} differ in {input}", peers.name(first));
-                return Err(ProcessFailure { process: peers.name(rank), reason });
+                let reason = format!("and {} differ in {input}", group.name(first));
+                return Err(ProcessFailure { process: group.name(rank), reason });
             }
         }
     }

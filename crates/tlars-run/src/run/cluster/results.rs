@@ -3,14 +3,14 @@
 use itertools::Itertools;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use tlars_check::{Peers, ProcessFailure};
+use tlars_check::{Group, ProcessFailure};
 use tlars_eval::Program;
 use tlars_syntax::{Diagnostic, Sources};
 
 use super::{Membership, files};
 use crate::run::portable::Warning;
 
-pub(super) struct Pooled {
+pub(in crate::run) struct Pooled {
     pub(super) bytes_sent: u64,
     /// One for each place, in the order of the text.
     pub(super) slips: Vec<Diagnostic>,
@@ -25,24 +25,25 @@ struct Results {
 
 /// The last exchanges. What they give is whole only on the first process. They fail if the hosts
 /// differ in a file that has been read.
-pub(super) fn pool(
+pub(in crate::run) fn pool(
     member: &dyn Membership,
-    peers: &dyn Peers,
+    group: &mut Group,
     program: &Program,
     sources: &Sources,
 ) -> Result<Pooled, ProcessFailure> {
-    files::compare(peers, program)?;
-    compare_views(peers, program)?;
+    files::compare(group, program)?;
+    compare_views(group, program)?;
     let own = Results {
         bytes_sent: member.bytes_sent(),
         slips: program.slips().into_iter().map(|it| Warning::of(it, sources)).collect(),
         doubts: program.doubts().map(|it| Warning::of(it.clone(), sources)).collect(),
     };
-    let mut messages = vec![Vec::new(); peers.count()];
+    let mut messages = vec![Vec::new(); group.place().processes];
     messages[0] = serde_json::to_vec(&own).expect("its keys are strings");
-    let messages = peers.exchange(messages)?;
+    let messages = group.exchange(messages)?;
 
-    let all: Vec<Results> = decode(peers, if peers.rank() == 0 { &messages } else { &[] })?;
+    let own = if group.place().rank == 0 { &messages[..] } else { &[] };
+    let all: Vec<Results> = decode(group, own)?;
 
     let (mut bytes_sent, mut slips) = (0u64, Vec::new());
     for results in all {
@@ -62,31 +63,24 @@ pub(super) fn pool(
 
 /// States with one view may have been met by different processes, so each gets all that is known of
 /// its share of the views.
-fn compare_views(peers: &dyn Peers, program: &Program) -> Result<(), ProcessFailure> {
-    let mut messages = vec![Vec::new(); peers.count()];
-    for (rank, out) in messages.iter_mut().enumerate().filter(|it| it.0 != peers.rank()) {
-        program.save_views(rank, peers.count(), out);
+fn compare_views(group: &mut Group, program: &Program) -> Result<(), ProcessFailure> {
+    let mut messages = vec![Vec::new(); group.place().processes];
+    for (rank, out) in messages.iter_mut().enumerate().filter(|it| it.0 != group.place().rank) {
+        program.save_views(rank, group.place().processes, out);
     }
-    for (rank, views) in peers.exchange(messages)?.iter().enumerate() {
-        program.restore_views(views).map_err(|_| out_of_step(peers, rank))?;
+    for (rank, views) in group.exchange(messages)?.iter().enumerate() {
+        program.restore_views(views).map_err(|_| group.disown(rank))?;
     }
     Ok(())
 }
 
-fn out_of_step(peers: &dyn Peers, rank: usize) -> ProcessFailure {
-    ProcessFailure {
-        process: peers.name(rank),
-        reason: "is out of step with the others".to_owned(),
-    }
-}
-
 /// The messages are indexed by rank.
 pub(super) fn decode<T: DeserializeOwned>(
-    peers: &dyn Peers,
+    group: &mut Group,
     messages: &[Vec<u8>],
 ) -> Result<Vec<T>, ProcessFailure> {
     let decode = |(rank, message): (_, &Vec<u8>)| {
-        serde_json::from_slice(message).map_err(|_| out_of_step(peers, rank))
+        serde_json::from_slice(message).map_err(|_| group.disown(rank))
     };
     messages.iter().enumerate().map(decode).collect()
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use tlars_check::Digests;
 use tlars_eval::Program;
 use tlars_model::Model;
 
@@ -15,20 +16,15 @@ const MODEL: &str = "the model (the modules, the .cfg, --const, --inv, --init, -
 /// The terms have to fit in one message.
 const MOST_FILES_NAMED: usize = 16;
 
-/// The parts of each thing that must be the same, by what a message calls it.
-#[derive(Default)]
-pub struct Terms(pub Vec<(String, Vec<Vec<u8>>)>);
-
-impl Terms {
-    fn add(&mut self, what: &str, parts: impl IntoIterator<Item = impl Into<Vec<u8>>>) {
-        self.0.push((what.to_owned(), parts.into_iter().map(Into::into).collect()));
-    }
-}
-
 impl Runner<'_> {
-    pub(super) fn terms(&self, model: &Model, program: &Program, search: &SearchSettings) -> Terms {
-        let mut terms = Terms::default();
-        terms.add(MODEL, [self.files.identity(self.job, model, program)]);
+    pub(super) fn terms(
+        &self,
+        model: &Model,
+        program: &Program,
+        search: &SearchSettings,
+    ) -> Digests {
+        let mut terms = Digests::default();
+        terms.add(MODEL, [self.files.identity(self.job, model, program).fields.to_bytes()]);
 
         let mut files = files::digests(program).into_iter();
         for (name, digest) in files.by_ref().take(MOST_FILES_NAMED) {

@@ -7,28 +7,28 @@ use tlars_eval::Program;
 use tlars_model::Model;
 use tlars_syntax::{Diagnostic, Doubt};
 
-use crate::run::{Runner, Verdict};
+use crate::run::{Conclusion, Runner};
 
 /// Of a longer behavior, only the last are shown in a doubt.
 const MOST_STATES_SHOWN: usize = 20;
 
 impl Runner<'_> {
-    /// The verdicts that stand. Each of the others is reported as a doubt.
+    /// The conclusions that stand. Each of the others is reported as a doubt.
     pub(in crate::run) fn without_unconfirmed(
         &mut self,
         model: &Model,
         program: &Program,
-        verdicts: impl IntoIterator<Item = Verdict>,
-    ) -> Vec<Verdict> {
+        conclusions: impl IntoIterator<Item = Conclusion>,
+    ) -> Vec<Conclusion> {
         let (mut auditor, mut standing) = (Auditor::new(model, program), Vec::new());
-        for verdict in verdicts {
-            if let Verdict::Liveness(found) = &verdict
+        for conclusion in conclusions {
+            if let Conclusion::Liveness(found) = &conclusion
                 && let Some(kind) =
                     kind_of_doubt(program, &mut auditor, found, &self.job.settings.trusted)
             {
                 self.warn([doubt(kind, program, found)]);
             } else {
-                standing.push(verdict);
+                standing.push(conclusion);
             }
         }
         standing

@@ -4,11 +4,11 @@ use std::fs;
 use std::io::{self, ErrorKind};
 use std::sync::OnceLock;
 
-use tlars_check::{Incomplete, Peers};
+use tlars_check::{Digests, Incomplete, Peers};
 use tlars_cluster::{Cluster, Ending, MeetingError, Terms};
 use tlars_run::exit;
 use tlars_run::report::{Finding, Kind};
-use tlars_run::run::{self, Membership, NotMet};
+use tlars_run::run::{Membership, NotMet};
 use tlars_syntax::Diagnostic;
 use tlars_world::StopToken;
 
@@ -113,15 +113,15 @@ impl Membership for Member {
         }
     }
 
-    fn meet(&self, of_run: run::Terms, stop: &StopToken) -> Result<(), NotMet> {
+    fn meet(&self, digests: Digests, stop: &StopToken) -> Result<(), NotMet> {
         let version = env!("CARGO_PKG_VERSION");
         // A child runs its parent's executable.
         let build = (!self.is_local()).then(checksum_of_executable).and_then(Result::ok);
-        let mut terms = Terms::new(match build {
+        let release = match build {
             Some(build) => format!("{version} (build {build:08x})"),
             None => version.to_owned(),
-        });
-        of_run.0.into_iter().for_each(|(what, parts)| terms.add(&what, parts));
+        };
+        let terms = Terms { release, digests };
         let cluster = self.connector.meet(&terms, stop.clone()).map_err(|error| match error {
             MeetingError::Interrupted => NotMet::Stopped(Incomplete::Interrupted),
             MeetingError::OutOfTime => NotMet::Stopped(Incomplete::MaxTime),

@@ -16,19 +16,12 @@ const SLICE: usize = 1 << 13;
 
 type Bytes = [u8; Fingerprint::BYTES];
 
-pub(crate) struct Seen {
+pub(crate) struct FingerprintSet {
     /// In the order of their fingerprints.
     shards: Vec<Shard>,
     runs: Runs,
     /// For each slice and each shard, its entries. Kept only for the memory.
     buckets: Vec<Vec<Vec<u64>>>,
-}
-
-/// Some of the fingerprints of one list.
-struct Slice<'a> {
-    list: usize,
-    first: usize,
-    fingerprints: &'a [Bytes],
 }
 
 struct SlotHash;
@@ -40,7 +33,7 @@ impl Rehash for SlotHash {
     }
 }
 
-impl Seen {
+impl FingerprintSet {
     pub(crate) fn new(workers: usize, folder: &Arc<ScratchFolder>, filter_bytes: usize) -> Self {
         let shards = (0..(workers * 2).clamp(16, 256)).map(|_| empty_shard()).collect();
         Self { shards, runs: Runs::new(folder, filter_bytes), buckets: Vec::new() }
@@ -58,22 +51,14 @@ impl Seen {
         self.runs.bytes() + words * size_of::<u64>()
     }
 
-    /// Inserts the lists in order. Returns for each a bit for each item, set if that was new.
-    pub(crate) fn insert<T: Send>(
-        &mut self,
-        threads: &mut [T],
-        lists: &[&[Bytes]],
-    ) -> Result<Vec<Vec<u8>>, DiskError> {
-        let mut slices = Vec::new();
-        for (list, items) in lists.iter().enumerate() {
-            let slice = |(index, fingerprints)| Slice { list, first: index * SLICE, fingerprints };
-            slices.extend(items.chunks(SLICE).enumerate().map(slice));
-        }
+    /// Inserts them in order. Returns a bit for each, set if it was new.
+    pub(crate) fn insert(&mut self, all: &[Bytes], threads: usize) -> Result<Vec<u8>, DiskError> {
+        let (slices, threads) = (all.chunks(SLICE), &mut vec![(); threads][..]);
         let count = self.shards.len();
         self.buckets.resize(slices.len().max(self.buckets.len()), vec![Vec::new(); count]);
-        share(threads, slices.iter().zip(&mut self.buckets), |_, (slice, buckets)| {
+        share(threads, slices.clone().zip(&mut self.buckets), |_, (slice, buckets)| {
             buckets.iter_mut().for_each(Vec::clear);
-            for (row, &bytes) in slice.fingerprints.iter().enumerate() {
+            for (row, &bytes) in slice.iter().enumerate() {
                 let fingerprint = Fingerprint::from_bytes(bytes);
                 let key = fingerprint.words();
                 let entry = [SlotHash.hash_of(&key) | row as u64, key[0], key[1]];
@@ -85,25 +70,25 @@ impl Seen {
         let shards = self.shards.iter_mut().zip(&mut fresh).enumerate();
         share(threads, shards, |_, (index, (shard, fresh))| {
             let mut rows = Vec::new();
-            for (slice, buckets) in slices.iter().zip(&self.buckets) {
+            for (first, buckets) in (0..all.len()).step_by(SLICE).zip(&self.buckets) {
                 shard.insert_all(&SlotHash, &buckets[index], &mut rows);
-                for row in rows.drain(..).map(|row| row as usize) {
-                    match self.runs.contains(Fingerprint::from_bytes(slice.fingerprints[row])) {
+                for row in rows.drain(..).map(|row| first + row as usize) {
+                    match self.runs.contains(Fingerprint::from_bytes(all[row])) {
                         Ok(true) => {}
-                        Ok(false) => fresh.push((slice.list, slice.first + row)),
+                        Ok(false) => fresh.push(row),
                         Err(error) => return drop(failure.set(error)),
                     }
                 }
             }
         });
-        let mut bits: Vec<_> = lists.iter().map(|list| vec![0; list.len().div_ceil(8)]).collect();
-        fresh.iter().flatten().for_each(|&(list, item)| bits[list][item / 8] |= 1 << (item % 8));
+        let mut bits = vec![0; all.len().div_ceil(8)];
+        fresh.iter().flatten().for_each(|row| bits[row / 8] |= 1 << (row % 8));
         failure.into_inner().map_or(Ok(bits), Err)
     }
 
     /// Moves all to disk. After a failure, the set is of no more use.
-    pub(crate) fn spill(&mut self, halt: &StopToken) -> Result<(), Incomplete> {
-        let count = self.shards.iter().map(Shard::len).sum::<usize>();
+    pub(crate) fn spill(&mut self, stop: &StopToken) -> Result<(), Incomplete> {
+        let count @ 1.. = self.shards.iter().map(Shard::len).sum::<usize>() else { return Ok(()) };
         let sorted = self.shards.iter_mut().flat_map(|shard| {
             let shard = std::mem::replace(shard, empty_shard());
             let mut fingerprints = Vec::with_capacity(shard.len());
@@ -111,7 +96,7 @@ impl Seen {
             fingerprints.sort_unstable();
             fingerprints
         });
-        self.runs.add(sorted, count as u64, halt)
+        self.runs.add(sorted, count as u64, stop)
     }
 }
 

@@ -9,18 +9,18 @@ use tlars_world::StopReason;
 
 use crate::liveness::{Evidence, LoopBack, Violation, Visit};
 use crate::successors::{Generated, SuccessorKind};
-use crate::{ActionId, Code, DiskError, Labels, Position, ProcessFailure, States};
+use crate::{ActionId, Code, DiskError, History, Labels, Position, ProcessFailure, Shape};
 
 #[derive(Debug)]
-pub struct Outcome<Fault> {
+pub struct SearchResult<Fault> {
     /// Under keep-going, a violation takes precedence over an incomplete search.
-    pub verdict: Verdict<Fault>,
-    /// Under keep-going, what was found after the verdict's violation, in order. Each is a
+    pub conclusion: Conclusion<Fault>,
+    /// Under keep-going, what was found after the conclusion's violation, in order. Each is a
     /// `Fault`, a `Deadlock` or a `Liveness`. One that ended the search comes last.
-    pub further_violations: Vec<Verdict<Fault>>,
+    pub further_violations: Vec<Conclusion<Fault>>,
     /// The violations past [`Options::max_violations`](crate::Options::max_violations).
     pub violations_left_out: u64,
-    /// Why the search was cut short, when the verdict is a violation found before that.
+    /// Why the search was cut short, when the conclusion is a violation found before that.
     pub cut_short: Option<Incomplete>,
     pub counts: Counts,
     /// Indexed by action.
@@ -28,9 +28,25 @@ pub struct Outcome<Fault> {
     pub vacuity: Option<Vacuity>,
     /// The search stopped early and its checkpoint folder can be resumed from.
     pub resumable: bool,
-    /// Absent if the search compared fingerprints, with a [chance](crate::collision_chance) of
-    /// taking two states for one.
-    pub states: Option<Box<States>>,
+    /// Absent if the search could not start.
+    pub history: Option<History>,
+}
+
+impl<Fault> SearchResult<Fault> {
+    /// Of a search that has found nothing.
+    pub(crate) fn new(conclusion: Conclusion<Fault>, shape: Shape) -> Self {
+        Self {
+            conclusion,
+            further_violations: Vec::new(),
+            violations_left_out: 0,
+            cut_short: None,
+            counts: Counts::default(),
+            coverage: vec![Coverage::default(); shape.actions],
+            vacuity: None,
+            resumable: false,
+            history: None,
+        }
+    }
 }
 
 /// Why finding no violation of the temporal properties has not shown them.
@@ -44,7 +60,7 @@ pub enum Vacuity {
 }
 
 #[derive(Debug)]
-pub enum Verdict<Fault> {
+pub enum Conclusion<Fault> {
     /// Every reachable state was explored and nothing is wrong.
     Complete,
     /// The trace ends at the state checked, or at the source of the step being generated.
@@ -142,6 +158,27 @@ pub struct Counts {
 }
 
 impl Counts {
+    /// With those of another process. They come from outside, so the sum leaves room to count on.
+    pub(crate) fn plus(self, other: Self) -> Self {
+        let sum = self.combine(other, |own, other| own.saturating_add(other).min(u64::MAX / 2));
+        Self { depth: self.depth.max(other.depth), ..sum }
+    }
+
+    /// Without those of one process, but as deep.
+    pub(crate) fn less(self, own: Self) -> Self {
+        self.combine(own, u64::saturating_sub)
+    }
+
+    fn combine(self, other: Self, by: impl Fn(u64, u64) -> u64) -> Self {
+        Self {
+            generated: by(self.generated, other.generated),
+            distinct: by(self.distinct, other.distinct),
+            queued: by(self.queued, other.queued),
+            initial: by(self.initial, other.initial),
+            ..self
+        }
+    }
+
     /// The position once the next state, which is at this level, has left the queue.
     pub(crate) fn position(self, level: u64) -> Position {
         let Self { generated, distinct, queued, .. } = self;
@@ -160,6 +197,12 @@ pub struct Coverage {
 }
 
 impl Coverage {
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.fired = self.fired.saturating_add(other.fired);
+        self.changed = self.changed.saturating_add(other.changed);
+        self.found = self.found.saturating_add(other.found);
+    }
+
     #[inline]
     pub(crate) fn count(&mut self, step: Generated, times: u64) {
         self.fired += times;
@@ -187,10 +230,10 @@ pub enum Incomplete {
          give a lower --memory"
     )]
     MemoryRefused,
-    #[error("the initial states do not fit in the {} allowed{}", size(*budget), because(*obstacle))]
-    TooManyInitialStates { budget: usize, obstacle: Option<Obstacle> },
-    #[error("the model has more than {} distinct states{}", u32::MAX, because(*obstacle))]
-    TooManyStates { obstacle: Option<Obstacle> },
+    #[error("the initial states do not fit in the {} allowed{}", size(*budget), because(Some(*obstacle)))]
+    TooManyInitialStates { budget: usize, obstacle: Obstacle },
+    #[error("the model has more than {most} distinct states{}", because(Some(*obstacle)))]
+    TooManyStates { most: u32, obstacle: Obstacle },
     #[error(transparent)]
     Disk(#[from] DiskError),
     #[error(transparent)]
@@ -221,7 +264,7 @@ pub enum Obstacle {
     Sequential,
     #[error("a depth-first search")]
     DepthFirst,
-    #[error("a search whose states are all needed for an export, an audit or a possibility")]
+    #[error("an export or a possibility, which needs them all")]
     StatesWanted,
     #[error("a search of a model that reads the clock, or uses files or programs under --allow-io")]
     Unrepeatable,
@@ -229,6 +272,11 @@ pub enum Obstacle {
 
 fn because(obstacle: Option<Obstacle>) -> String {
     obstacle.map_or_else(String::new, |it| format!(", and {it} cannot go on by fingerprints"))
+}
+
+fn listing(differences: &[String]) -> String {
+    let list = differences.join(", and in ");
+    if list.is_empty() { list } else { format!(": they differ in {list}") }
 }
 
 fn size(bytes: usize) -> String {
@@ -282,8 +330,9 @@ pub enum Refusal {
     Version(u32),
     #[error("the checkpoint is damaged: {0}")]
     Damaged(&'static str),
-    #[error("the checkpoint was made for a different specification or configuration")]
-    Mismatched,
+    /// With the names of what differs, if the checkpoint has them.
+    #[error("the checkpoint was made for a different specification or configuration{}", listing(.0))]
+    Mismatched(Vec<String>),
     /// The caller's reason.
     #[error("{0}")]
     Notes(String),
@@ -295,6 +344,9 @@ impl Refusal {
     /// Whether it tells of a checkpoint that is in the folder.
     pub fn is_of_another_checkpoint(&self) -> bool {
         use Refusal::{Damaged, Mismatched, MixedParts, Notes, Processes, Version};
-        matches!(self, Damaged(_) | Mismatched | MixedParts | Notes(_) | Processes(_) | Version(_))
+        matches!(
+            self,
+            Damaged(_) | Mismatched(_) | MixedParts | Notes(_) | Processes(_) | Version(_)
+        )
     }
 }
