@@ -50,7 +50,7 @@ type Conclusion = tlars_check::Conclusion<Box<Fault>>;
 /// back far faster than it can be freed.
 pub fn run(journal: &Arc<Journal>, store: Arc<Store>) -> (Report, Option<Program>) {
     let job = &journal.job;
-    let files = FilesRead::default();
+    let files = FilesRead::new(job);
     let mut loader = Loader::new(files.clone(), job.libraries.clone());
     let loaded = loader.load_model(&job.request);
     let warnings = loader.take_warnings();

@@ -9,37 +9,46 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 use tlars_check::{Digests, Identity};
 use tlars_eval::Program;
 use tlars_model::{Files, Model, ModuleOrigin, Overrides};
+use tlars_world::World;
 
 use super::Job;
 
-/// The file system, remembering what the loader was given so that a later edit cannot slip in.
-#[derive(Clone, Default)]
-pub struct FilesRead(Rc<RefCell<BTreeMap<PathBuf, Vec<u8>>>>);
+/// The world's files, remembering what the loader was given so that a later edit cannot slip in.
+#[derive(Clone)]
+pub struct FilesRead {
+    world: Arc<dyn World>,
+    contents: Rc<RefCell<BTreeMap<PathBuf, Vec<u8>>>>,
+}
 
 impl Files for FilesRead {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let bytes = tlars_model::Disk.read(path)?;
-        self.0.borrow_mut().insert(path.to_owned(), bytes.clone());
+        let bytes = self.world.read(path)?;
+        self.contents.borrow_mut().insert(path.to_owned(), bytes.clone());
         Ok(bytes)
     }
 }
 
 impl FilesRead {
+    pub fn new(job: &Job) -> Self {
+        Self { world: job.world.clone(), contents: Rc::default() }
+    }
+
     pub(super) fn for_each(&self, mut visit: impl FnMut(&Path, &[u8])) {
-        self.0.borrow().iter().for_each(|(path, bytes)| visit(path, bytes));
+        self.contents.borrow().iter().for_each(|(path, bytes)| visit(path, bytes));
     }
 
     pub fn paths(&self) -> Vec<PathBuf> {
-        self.0.borrow().keys().cloned().collect()
+        self.contents.borrow().keys().cloned().collect()
     }
 
     pub(super) fn identity(&self, job: &Job, model: &Model, program: &Program) -> Identity {
-        let files = self.0.borrow();
+        let files = self.contents.borrow();
         let texts: BTreeSet<_> = files.values().map(|bytes| without_crlf(bytes)).collect();
         // One file may hold several modules, and its name chooses among them.
         let modules = model.spec.modules.iter().filter(|it| it.origin == ModuleOrigin::User);

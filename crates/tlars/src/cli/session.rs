@@ -39,7 +39,7 @@ impl Session {
     ) -> Result<Self, u8> {
         let has_spec = spec.is_some();
         let job = environment.job(spec.unwrap_or_default(), config);
-        let files = FilesRead::default();
+        let files = FilesRead::new(&job);
         let mut loader = Loader::new(files.clone(), job.libraries.clone());
         if !has_spec && !job.request.overrides.constants.is_empty() {
             let error =
