@@ -158,7 +158,7 @@ pub enum Cut {
 /// `--json` gives the names of the variants, so they cannot change.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Verdict {
+pub enum Status {
     Success,
     Violation,
     Error,
@@ -200,15 +200,15 @@ impl Report {
         Self { spec: spec.to_owned(), ..Self::default() }
     }
 
-    pub fn verdict(&self) -> Verdict {
+    pub fn verdict(&self) -> Status {
         match (self.findings.first(), &self.cut) {
-            (Some(finding), _) if finding.kind.is_violation() => Verdict::Violation,
-            (Some(_), _) => Verdict::Error,
-            (None, Some(Cut::Incomplete(_))) => Verdict::Incomplete,
-            _ if !self.doubts.is_empty() => Verdict::Unproved,
-            _ if self.is_strict && !self.warnings.is_empty() => Verdict::Warned,
-            (None, Some(Cut::BySpecification)) => Verdict::StoppedBySpecification,
-            (None, None) => Verdict::Success,
+            (Some(finding), _) if finding.kind.is_violation() => Status::Violation,
+            (Some(_), _) => Status::Error,
+            (None, Some(Cut::Incomplete(_))) => Status::Incomplete,
+            _ if !self.doubts.is_empty() => Status::Unproved,
+            _ if self.is_strict && !self.warnings.is_empty() => Status::Warned,
+            (None, Some(Cut::BySpecification)) => Status::StoppedBySpecification,
+            (None, None) => Status::Success,
         }
     }
 
@@ -220,8 +220,8 @@ impl Report {
                 exit::SYSTEM
             }
             (None, Some(Cut::Incomplete(_))) => exit::INCOMPLETE,
-            _ if self.verdict() == Verdict::Unproved => exit::UNPROVED,
-            _ if self.verdict() == Verdict::Warned => exit::FAILURE,
+            _ if self.verdict() == Status::Unproved => exit::UNPROVED,
+            _ if self.verdict() == Status::Warned => exit::FAILURE,
             _ => exit::SUCCESS,
         }
     }
@@ -231,11 +231,11 @@ impl Report {
         match (self.findings.first(), &self.cut, self.tally) {
             (Some(finding), ..) => finding.headline.clone(),
             (None, Some(cut @ Cut::Incomplete(_)), _) => cut.to_string(),
-            _ if self.verdict() == Verdict::Unproved => {
+            _ if self.verdict() == Status::Unproved => {
                 "Unproved: the result rests on something that tlars cannot show to be sound."
                     .to_owned()
             }
-            _ if self.verdict() == Verdict::Warned => {
+            _ if self.verdict() == Status::Warned => {
                 "No error has been found, but there are warnings and the run is strict.".to_owned()
             }
             (None, Some(cut), _) => cut.to_string(),
@@ -253,7 +253,7 @@ impl Report {
                 Reason::new(&doubt.message).with([Reason::new(ways_on(doubt.doubt_kind()?))]);
             Some(Reason { span: doubt.span().map(|span| self.sources.origin(span)), ..reason })
         };
-        let doubts = self.doubts.iter().filter(|_| self.verdict() == Verdict::Unproved);
+        let doubts = self.doubts.iter().filter(|_| self.verdict() == Status::Unproved);
         let unreduced = self.unreduced.iter().map(|it| Reason::new(it.to_string()));
         doubts.filter_map(reason).chain(unreduced).collect()
     }

@@ -21,7 +21,7 @@ use typed_json::json;
 
 use super::graph::Graph;
 use crate::print::json::Joined;
-use crate::report::{Report, Verdict};
+use crate::report::{Report, Status};
 use cases::Cases;
 use excerpts::Excerpts;
 use values::Values;
@@ -81,9 +81,9 @@ fn page<'a>(
     let drawn = graph.filter(|_| drawable.is_ok());
     let drawn = drawn.map(|(_, program)| drawing::of(program, nodes, &mut values));
     let tone = match report.verdict() {
-        Verdict::Success => "success",
-        Verdict::Violation | Verdict::Error | Verdict::Warned => "failure",
-        Verdict::Incomplete | Verdict::Unproved | Verdict::StoppedBySpecification => "incomplete",
+        Status::Success => "success",
+        Status::Violation | Status::Error | Status::Warned => "failure",
+        Status::Incomplete | Status::Unproved | Status::StoppedBySpecification => "incomplete",
     };
     let cut = report.cut.iter().map(ToString::to_string).filter(|it| *it != report.headline());
     let left_out = (report.findings_left_out > 0).then(|| {

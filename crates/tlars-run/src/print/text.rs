@@ -8,7 +8,7 @@ use tlars_syntax::{Sources, printable};
 
 use super::{BAD, CHANGED, FAINT, GOOD, HEADING, Style, wrap};
 use crate::report::{
-    Coverage, Cut, Finding, Lasso, Reason, Report, Tally, Trace, Traffic, Verdict, Witness,
+    Coverage, Cut, Finding, Lasso, Reason, Report, Status, Tally, Trace, Traffic, Witness,
 };
 
 pub struct Text<'a> {
@@ -71,8 +71,8 @@ impl Text<'_> {
             writeln!(self.out)?;
         }
         match (report.verdict(), &report.cut) {
-            (Verdict::Success, _) => self.line(GOOD, &report.headline())?,
-            (Verdict::Warned | Verdict::Unproved, _) => self.line(BAD, &report.headline())?,
+            (Status::Success, _) => self.line(GOOD, &report.headline())?,
+            (Status::Warned | Status::Unproved, _) => self.line(BAD, &report.headline())?,
             _ => {}
         }
         self.reasons(&report.reasons_for_doubt(), &report.sources)?;

@@ -22,9 +22,7 @@ impl Runner<'_> {
         let mut kinds = report.doubts.iter().filter_map(|doubt| doubt.doubt_kind());
         let is_of_reduction = kinds.any(|kind| matches!(kind, Doubt::Symmetry | Doubt::View));
         // What writes files or runs programs must not do so twice.
-        if !is_of_reduction
-            || report.verdict() != report::Verdict::Unproved
-            || job.settings.allow_io
+        if !is_of_reduction || report.verdict() != report::Status::Unproved || job.settings.allow_io
         {
             return None;
         }

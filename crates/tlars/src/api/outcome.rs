@@ -216,7 +216,7 @@ impl State {
 fn verdict(report: &Report) -> Verdict {
     let Some(finding) = report.findings.first() else {
         return match report.verdict() {
-            report::Verdict::Unproved => Verdict::Unproved,
+            report::Status::Unproved => Verdict::Unproved,
             _ if report.cut.is_some() => Verdict::Incomplete,
             _ => Verdict::Success,
         };

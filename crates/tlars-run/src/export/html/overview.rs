@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 use typed_json::json;
 
-use crate::report::{Finding, Kind, Report, RequirementKind, Verdict};
+use crate::report::{Finding, Kind, Report, RequirementKind, Status};
 
 #[derive(Clone, Copy, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -65,7 +65,7 @@ fn standing(kind: RequirementKind, name: &str, report: &Report) -> Standing {
 fn unless_found(report: &Report, is_violation: impl Fn(&Finding) -> bool) -> Standing {
     if report.findings.iter().any(is_violation) {
         Standing::Violated
-    } else if matches!(report.verdict(), Verdict::Success | Verdict::Warned)
+    } else if matches!(report.verdict(), Status::Success | Status::Warned)
         && report.cut.is_none()
         && report.counts().is_some()
     {

@@ -9,7 +9,7 @@ use tlars_eval::Label;
 use tlars_run::exit;
 use tlars_run::export::Format;
 use tlars_run::print::text::{notes, summary};
-use tlars_run::report::{Cut, Kind, Report, RequirementKind, Tally, Verdict};
+use tlars_run::report::{Cut, Kind, Report, RequirementKind, Status, Tally};
 use tlars_run::run::{Event, Job, Mode, Reporter, SearchSettings};
 use tlars_syntax::{Diagnostic, Sources};
 
@@ -252,17 +252,17 @@ impl Transcript {
     fn conclude(&self, report: &Report, counts: Option<Counts>, is_time_up: bool) {
         let messages = &self.messages;
         match (report.verdict(), &report.cut) {
-            (Verdict::Success, _) if is_time_up => messages.info(
+            (Status::Success, _) if is_time_up => messages.info(
                 Message::Success,
                 "Simulation stopped at its time limit. No error has been found on the walks taken.",
             ),
-            (Verdict::Success, _) => messages.info(Message::Success, &report.headline()),
-            (Verdict::Unproved, _) => {
+            (Status::Success, _) => messages.info(Message::Success, &report.headline()),
+            (Status::Unproved, _) => {
                 let reasons = results::outline(&report.reasons_for_doubt(), 1);
                 messages.error(Message::General, &format!("{}{reasons}", report.headline()));
             }
-            (Verdict::Warned, _) => messages.error(Message::General, &report.headline()),
-            (Verdict::StoppedBySpecification, Some(cut)) => messages.warning(&cut.to_string()),
+            (Status::Warned, _) => messages.error(Message::General, &report.headline()),
+            (Status::StoppedBySpecification, Some(cut)) => messages.warning(&cut.to_string()),
             (_, Some(cut)) => messages.error(Message::General, &cut.to_string()),
             _ => {}
         }
