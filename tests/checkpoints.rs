@@ -22,7 +22,7 @@ fn a_violation_found_after_spilling_is_the_one_found_in_memory() {
     let line = "check Grid.tla --const N=22 --inv NotInFarCorner --coverage";
     let spilled = sandbox.run(&format!("{line} --memory 256K --scratch spill"));
     spilled.exits(12).has_trace_of(67).complains("Going on with the disk");
-    assert_eq!(spilled.stdout, sandbox.run(line).stdout);
+    assert_eq!(results(&spilled), results(&sandbox.run(line)));
     assert!(!sandbox.path("spill").exists());
 }
 
@@ -100,18 +100,33 @@ fn the_checkpoints_of_earlier_releases_still_resume() {
         let run = sandbox.run(&format!("check Model.tla --resume . {flags} {processes}"));
         run.complains("Resuming from depth");
         let fresh = sandbox.run(&format!("check Model.tla {flags}"));
-        assert_eq!(results(&run), results(&fresh), "{name}");
+        let [mut found, mut expected] = [&run, &fresh].map(results);
+        // Processes that share a level may find other traces of the same lengths, in another order.
+        for (_, lines) in [&mut found, &mut expected].into_iter().filter(|_| !processes.is_empty())
+        {
+            lines.retain(|line| !line.contains("/\\"));
+            lines.iter_mut().for_each(|line| *line = line.split('<').next().unwrap());
+            lines.sort_unstable();
+        }
+        assert_eq!(found, expected, "{name}");
         assert!(matches!(fresh.code, Some(0 | 12 | 13)), "{name}");
         resumed += 1;
     }
-    assert!(resumed >= 6);
+    assert!(resumed >= 11);
 }
 
 #[test]
-fn a_checkpoint_of_a_faulty_translation_leads_to_the_right_verdict() {
+fn a_checkpoint_of_a_faulty_translation_is_refused() {
     let sandbox = Sandbox::empty();
     sandbox.copy_in("tests/fixtures/faulty-checkpoint", "");
-    let resume = "check Model.tla --resume . --checkpoint .";
-    sandbox.run(&format!("{resume} --max-states 5")).exits(152).complains("starts again");
-    sandbox.run(resume).exits(0).complains("Resuming from depth").finishes(12, 11, 11);
+    sandbox.run("check Model.tla --resume .").exits(153).complains("a different specification");
+}
+
+#[test]
+fn a_refusal_names_what_differs() {
+    let sandbox = with_checkpoint();
+    let run = sandbox.run(&format!("{RESUME} --inv TRUE --no-symmetry"));
+    run.exits(153).complains("they differ in --inv, and in whether a symmetry is used\n");
+    sandbox.write("TCommit.tla", sandbox.read("TCommit.tla") + "\n");
+    sandbox.run(RESUME).exits(153).complains("they differ in the module TCommit\n");
 }

@@ -1,5 +1,7 @@
 //! Searches whose values outgrow the budget.
 
+use std::collections::BTreeSet;
+
 use crate::sandbox::{Run, Sandbox};
 
 const NOTE: &str = "States were told apart by fingerprints";
@@ -15,6 +17,8 @@ Send(from, to, n) == LET letter == [from |-> from, to |-> {to}, n |-> n] IN
     /\ bag' = bag @@ (letter :> n)
     /\ last' = ToString(Cardinality(DOMAIN bag)) \o ToString(n)
 Next == \E from, to \in Node, n \in 1..2 : Send(from, to, n)
+Late == last = "82"
+Later == last' = "91"
 Alike == Permutations(Node)
 HasRoom == \E from, to \in Node : from # to /\ \A l \in DOMAIN bag : l.n = 1 \/ l.from # from \/ to \notin l.to"#;
     let body = format!("INSTANCE Sequences\nINSTANCE FiniteSets\n{body}");
@@ -54,12 +58,18 @@ fn json_gives_the_chance_of_a_collision_only_if_there_is_one() {
 }
 
 #[test]
-fn what_needs_all_the_states_stops_and_says_so() {
-    let sandbox = mail("CHECK_DEADLOCK FALSE");
-    for flag in ["--dump states", "--audit 5", "--possible FALSE"] {
-        let run = sandbox.run(&format!("check M.tla {CRAMPED} {flag}"));
-        run.exits(152).says("an export, an audit or a possibility cannot go on by fingerprints");
-    }
+fn what_observes_the_search_gives_the_same_past_memory() {
+    let sandbox = mail("CHECK_DEADLOCK FALSE CONSTRAINT HasRoom");
+    let flags = "--audit 50 --possible Late --possible Later --possible FALSE";
+    let run = |name: &str, memory: &str| {
+        sandbox.run(&format!("check M.tla {flags} --dump {name} --dot {name}.dot {memory}"))
+    };
+    let (cramped, roomy) = (run("cramped", CRAMPED), run("roomy", ""));
+    cramped.exits(10).says(NOTE).says("is possible, in 9 steps").says("is possible, in 10 steps");
+    assert_eq!(results(&cramped), results(roomy.never_says(NOTE)));
+    assert!(sandbox.read("cramped") == sandbox.read("roomy"));
+    let lines = |name| sandbox.read(name).lines().map(str::to_owned).collect::<BTreeSet<_>>();
+    assert!(lines("cramped.dot") == lines("roomy.dot"));
     sandbox.run(&format!("check M.tla {CRAMPED} --html page.html")).exits(0).says(NOTE);
     assert!(sandbox.read("page.html").contains("No error has been found"));
 }

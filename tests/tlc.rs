@@ -252,7 +252,7 @@ fn a_constrained_graph_shows_the_steps_that_are_cut_off() {
     sandbox.run("tlc -dump dot plain -dump dot,constrained whole M").exits(0);
     let (plain, whole) = (sandbox.read("plain.dot"), sandbox.read("whole.dot"));
     let added: Vec<_> = whole.lines().filter(|line| !plain.lines().any(|it| it == *line)).collect();
-    let [node, edge] = added[..] else { panic!("{whole}") };
+    let [edge, node] = added[..] else { panic!("{whole}") };
     assert!(
         node.starts_with("3 [label=\"/\\\\ x = 2") && node.ends_with("lightyellow];"),
         "{node}"

@@ -127,7 +127,9 @@ impl Dataflow for Flow<'_> {
                     Ok(Letter::Message(it, urgency)) => {
                         self.messages[rank].push_back((it, urgency))
                     }
-                    Err(TryRecvError::Disconnected) if self.messages[rank].is_empty() => {
+                    Err(TryRecvError::Disconnected)
+                        if self.messages[rank].is_empty() || self.unanswered > 0 =>
+                    {
                         return Err(self.lost(rank));
                     }
                     Err(_) => break,

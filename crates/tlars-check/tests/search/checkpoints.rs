@@ -288,7 +288,7 @@ fn format_version_1_is_read() {
     fs::write(folder.path().join(STATES), states).unwrap();
     fs::write(folder.path().join(MANIFEST), manifest).unwrap();
     let options = Options {
-        identity: identity("id"),
+        identity: Identity { unnamed: b"id".into(), ..Identity::default() },
         notes: Some(&Noted("none")),
         ..resuming(folder.path())
     };

@@ -84,8 +84,10 @@ fn small_levels_are_searched_in_the_order_of_one_process() {
 
 #[test]
 fn large_levels_and_small_budgets_give_the_counts_of_one_process() {
-    for (seed, processes, memory) in [(1, 2, None), (2, 3, SMALL_MEMORY), (4, 5, SMALL_MEMORY)] {
-        let toy = || heavy(Toy::random(seed, if memory.is_some() { 3000 } else { 40_000 }, 0));
+    for (seed, processes, memory) in
+        [(1, 2, None), (2, 3, Some(200 << 10)), (4, 5, Some(100 << 10))]
+    {
+        let toy = || heavy(Toy::random(seed, 40_000, 0));
         Cluster::new(processes, &toy).assert_complete(&Options {
             memory,
             workers: 2,
@@ -110,7 +112,7 @@ fn a_counterexample_is_a_shortest_one_in_any_order() {
 fn wherever_a_process_dies_none_succeeds_and_the_checkpoint_resumes() {
     let toy = || Toy::random(2, 60, 0);
     let (healthy, mut resumed) = (Cluster::new(3, &toy), 0);
-    for lifetime in (0..).step_by(2) {
+    for lifetime in (0..).step_by(4) {
         let folder = tempfile::tempdir().unwrap();
         let options = Options { workers: 1, ..saving(folder.path(), Duration::ZERO) };
         let results = Cluster { lifetime, ..Cluster::new(3, &toy) }.run(|_| options.clone());

@@ -214,6 +214,7 @@ pub(crate) fn describe(
             Successor::State { state, key, .. } => {
                 format!("{:?} {:x}", program.values(state), worker.fingerprint(key))
             }
+            Successor::Discarded { state, .. } => format!("discarded {:?}", program.values(state)),
             other => format!("{other:?}"),
         });
         let violations = out.violations().filter(|violation| violation.0 == index + 1);
