@@ -5,6 +5,7 @@
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 use crate::checkpoint::Place;
 use crate::search::Stop;
@@ -31,6 +32,9 @@ pub(crate) enum Reason {
     MaxTime,
     Interrupted,
 }
+
+/// By rank. A lone process meets at every level, and allocates nothing for it.
+type Heard<T> = SmallVec<[T; 1]>;
 
 /// From an owner: a bit for each fingerprint, set if it was new.
 pub(crate) type Answer = Result<serde_bytes::ByteBuf, Reason>;
@@ -91,7 +95,7 @@ impl<'a> Group<'a> {
     }
 
     /// Tells every process the message, or stops them all if any is in trouble.
-    pub(crate) fn meet<T: Message>(&mut self, own: T, urgency: Urgency) -> Result<Vec<T>, Stop> {
+    pub(crate) fn meet<T: Message>(&mut self, own: T, urgency: Urgency) -> Result<Heard<T>, Stop> {
         match self.trouble.take() {
             Some(stop) => self.agree(Err(stop), Urgency::Now),
             None => self.agree(Ok(own), urgency),
@@ -103,9 +107,9 @@ impl<'a> Group<'a> {
         &mut self,
         own: Result<T, Stop>,
         urgency: Urgency,
-    ) -> Result<Vec<T>, Stop> {
+    ) -> Result<Heard<T>, Stop> {
         if self.others.is_none() {
-            return Ok(vec![own?]);
+            return Ok([own?].into());
         }
         let told = own.as_ref().cloned().map_err(Reason::of);
         let heard = self.send(vec![told.clone(); self.place().processes], urgency);

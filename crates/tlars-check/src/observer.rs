@@ -63,7 +63,7 @@ pub enum StepsEnd {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Interest {
-    /// It wants to see the states found whose numbers are multiples of this.
+    /// It wants to see the states found whose numbers are multiples of this power of two.
     pub stride: u64,
     /// Whether it wants the steps and their labels.
     pub steps: bool,
@@ -82,7 +82,7 @@ pub enum Earlier {
 
 impl Interest {
     pub const ALL: Self = Self { stride: 1, steps: true, earlier: Earlier::Needed };
-    pub const NONE: Self = Self { stride: u64::MAX, steps: false, earlier: Earlier::Ignored };
+    pub const NONE: Self = Self { stride: 1 << 63, steps: false, earlier: Earlier::Ignored };
 }
 
 /// A worker for what is no part of the search. It prints nothing, and is made when first needed.

@@ -9,11 +9,11 @@ use std::time::Duration;
 use super::Stop;
 use super::chunk::{Chunk, Expansion, Sources, deal_initial_states};
 use super::driver::Search;
-use super::seen::Seen;
+use super::seen::{Census, Seen};
 use super::sizer::{BatchSizes, GrowthWatch};
 use crate::observer::Origin;
 use crate::threads::share;
-use crate::{Incomplete, Portion, Progress, Rest, StepsEnd, Successors, System, Worker};
+use crate::{Incomplete, Portion, Position, Progress, Rest, StepsEnd, Successors, System, Worker};
 
 /// Enough to work on while an owner is busy with a batch of its own.
 const MOST_PENDING: usize = 6;
@@ -54,10 +54,16 @@ impl<S: System> Search<'_, S> {
         }
     }
 
-    pub(super) fn can_begin_batch(&self) -> bool {
+    pub(super) fn has_room_for_batch(&self) -> bool {
         // A portion of the initial states starts where the counts say that the last one ended.
-        let most = if self.seen.census().level == 0 { 1 } else { MOST_PENDING };
-        self.pending.len() < most && self.has_sources()
+        self.pending
+            .back()
+            .is_none_or(|it| it.sizes.sources > 0 && self.pending.len() < MOST_PENDING)
+    }
+
+    fn position(&self) -> Position {
+        let census = self.seen.census();
+        self.ledger.counts(census).plus(self.ledger.others).position(census.level)
     }
 
     fn pending_sources(&self) -> usize {
@@ -76,7 +82,7 @@ impl<S: System> Search<'_, S> {
         Ok(())
     }
 
-    fn generate_initial(&mut self) -> Result<Batch<S::Fault>, Stop> {
+    fn generate_initial(&mut self) -> Result<Box<Batch<S::Fault>>, Stop> {
         let setting = self.setting;
         let portion = Portion { skipped: self.ledger.generated, bytes: setting.portion_bytes() };
         let (mut initial, evaluating) = (Successors::new(setting.shape), setting.stop.call_out());
@@ -103,7 +109,7 @@ impl<S: System> Search<'_, S> {
     }
 
     /// There is no batch if it has made the system grow too much.
-    fn expand(&mut self, level: u64) -> Result<Option<Batch<S::Fault>>, Stop> {
+    fn expand(&mut self, level: u64) -> Result<Option<Box<Batch<S::Fault>>>, Stop> {
         if self.pace.take_level(level) {
             self.setting.report(Progress::Level(level));
         }
@@ -121,7 +127,7 @@ impl<S: System> Search<'_, S> {
         let growth = GrowthWatch::new(setting, sizes, &system_bytes);
         let expansion = Expansion {
             sources: &sources,
-            position: self.totals().position(level),
+            position: self.position(),
             known: match &self.seen {
                 Seen::Exact(exact) if setting.shape.sequential => Some(exact.table()),
                 _ => None,
@@ -146,14 +152,16 @@ impl<S: System> Search<'_, S> {
         Ok(Some(batch))
     }
 
-    fn new_batch(&mut self, sizes: BatchSizes) -> Batch<S::Fault> {
+    fn new_batch(&mut self, sizes: BatchSizes) -> Box<Batch<S::Fault>> {
         self.add_threads(sizes.threads);
-        let (mut chunks, answers) =
-            self.spare.pop().map(|it| (it.chunks, it.answers)).unwrap_or_default();
+        let mut batch = self.spare.pop().unwrap_or_else(|| {
+            let (sources, chunks, answers, awaited) = Default::default();
+            Box::new(Batch { sizes, sources, chunks, answers, awaited, is_checked: false })
+        });
+        (batch.sizes, batch.is_checked) = (sizes, false);
         let new = || Chunk::new(self.setting.shape, self.setting.options.temporal.is_some());
-        chunks.resize_with(sizes.chunks.max(chunks.len()), new);
-        let (sources, awaited) = Default::default();
-        Batch { sizes, sources, chunks, answers, awaited, is_checked: false }
+        batch.chunks.resize_with(sizes.chunks.max(batch.chunks.len()), new);
+        batch
     }
 
     /// Checks and commits the pending batches, as far as that can be done without waiting.
@@ -172,11 +180,12 @@ impl<S: System> Search<'_, S> {
                 self.check(&mut batch)?;
             }
             let found = batch.chunks().iter().map(|chunk| chunk.fresh.len() as u64).sum::<u64>();
-            if !self.ledger.quota.allows(self.seen.census().distinct + found) {
+            let census = self.seen.census();
+            if !self.ledger.quota.allows(census.distinct + found) {
                 self.pending.push_front(batch);
                 return Ok(Backlog::Held);
             }
-            self.commit(&mut batch)?;
+            self.commit(&mut batch, census)?;
             // The buffers for initial states can be far larger than a batch will need.
             if batch.sizes.sources > 0 {
                 self.sizer.record(batch.sizes.sources, batch.chunks());
@@ -198,7 +207,7 @@ impl<S: System> Search<'_, S> {
 
     fn check(&mut self, batch: &mut Batch<S::Fault>) -> Result<(), Stop> {
         let (setting, sizes) = (self.setting, batch.sizes);
-        let position = self.totals().position(self.seen.census().level);
+        let position = self.position();
         let (threads, seen) = (&mut self.threads[..sizes.threads], &*self.seen);
         let chunks = batch.chunks[..sizes.chunks].iter_mut().enumerate();
         share(threads, chunks, |thread, (index, chunk)| {
@@ -215,16 +224,16 @@ impl<S: System> Search<'_, S> {
         Ok(())
     }
 
-    fn commit(&mut self, batch: &mut Batch<S::Fault>) -> Result<(), Stop> {
-        let level = self.seen.census().level;
+    fn commit(&mut self, batch: &mut Batch<S::Fault>, before: Census) -> Result<(), Stop> {
+        let Census { level, mut distinct, .. } = before;
         for chunk in &mut batch.chunks[..batch.sizes.chunks] {
-            let distinct = self.seen.census().distinct;
             self.ledger.cut(chunk, distinct);
             let observing = self.setting.stop.call_out();
             self.observers.show_chunk(chunk, &batch.sources, distinct, level);
             drop(observing);
             self.seen.append(chunk, &batch.sources);
             self.ledger.count(chunk, &batch.sources, self.setting.place.state(distinct), level)?;
+            distinct += chunk.fresh.len() as u64;
         }
         Ok(())
     }

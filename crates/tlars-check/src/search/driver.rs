@@ -36,9 +36,13 @@ pub(super) struct Search<'a, S: System> {
     /// Each but the first is added by the first batch that is worth it.
     pub(super) threads: Vec<ThreadState<S::Worker<'a>>>,
     /// The batches that have been inserted and do not count yet, the oldest first.
-    pub(super) pending: VecDeque<Batch<S::Fault>>,
+    pub(super) pending: VecDeque<Box<Batch<S::Fault>>>,
     /// Kept for their buffers.
-    pub(super) spare: Vec<Batch<S::Fault>>,
+    #[allow(
+        clippy::vec_box,
+        reason = "along a chain, moving a batch would cost as much as a state"
+    )]
+    pub(super) spare: Vec<Box<Batch<S::Fault>>>,
     /// What this process has left to generate of the initial states.
     pub(super) initial_states: Rest,
     pub(super) sizer: BatchSizer,
@@ -164,7 +168,7 @@ impl<'a, S: System> Search<'a, S> {
         }
         let mut began = None;
         loop {
-            if self.can_begin_batch() {
+            if self.has_room_for_batch() && self.has_sources() {
                 self.begin_batch()?;
             }
             let backlog = self.finish_batches()?;
@@ -173,7 +177,8 @@ impl<'a, S: System> Search<'a, S> {
                 return Ok((Urgency::Eventually, true));
             }
             self.between_batches(now)?;
-            let (has_sources, can_begin) = (self.has_sources(), self.can_begin_batch());
+            let has_sources = self.has_sources();
+            let can_begin = has_sources && self.has_room_for_batch();
             if let Some(dataflow) = self.group.dataflow() {
                 self.setting.stop.check()?;
                 if backlog == Backlog::Unanswered && !can_begin {
@@ -198,7 +203,8 @@ impl<'a, S: System> Search<'a, S> {
         }
         let census = self.seen.census();
         // Where nothing more will be stored, memory cannot matter.
-        let is_over = census.queued == 0 && !self.has_sources() && self.group.dataflow().is_none();
+        let is_over =
+            census.queued == 0 && !self.has_sources() && self.setting.place.processes == 1;
         let is_due = report_is_due
             || census.level == 0
             || self.has_too_many_states(census)

@@ -33,14 +33,14 @@ impl<S: System> Observers<'_, S> {
         for observer in &mut self.all {
             let interest = observer.interest();
             wants_steps |= interest.steps;
-            let skipped = first.checked_next_multiple_of(interest.stride).map(|it| it - first);
-            let indices = skipped.unwrap_or(u64::MAX)..chunk.fresh.len() as u64;
-            for index in indices.step_by(interest.stride as usize) {
+            let mut index = first.wrapping_neg() & (interest.stride - 1);
+            while index < chunk.fresh.len() as u64 {
                 let row = chunk.fresh[index as usize].row as usize;
                 let (codes, key) = (chunk.successors.state(row), chunk.successors.key(row));
                 let state = Reached { number: first + index, level: level + 1, codes };
                 let fault = faults.get(&(index as usize)).copied();
                 observer.observe(Observation::Found { state, key, fault }, &mut self.spare);
+                index += interest.stride;
             }
         }
         if wants_steps {

@@ -1,15 +1,15 @@
 //! The keys that one thread has lately asked about. Most successors repeat one of those, and then
 //! need neither a fingerprint nor a message.
 
-use tlars_memory::prefetch;
+use tlars_memory::{Words, prefetch};
 
 use crate::Code;
 
-const LOOKAHEAD: usize = 16;
+const LOOKAHEAD: usize = 64;
 
 /// A key's slot holds the last key that had it. No column has the code that fills the empty ones.
 pub(in crate::search) struct Repeats {
-    slots: Box<[Code]>,
+    slots: Words,
     columns: usize,
     slot_bits: u32,
     /// The slot of each key at hand.
@@ -19,16 +19,14 @@ pub(in crate::search) struct Repeats {
 impl Repeats {
     pub(in crate::search) fn new(columns: usize, bytes: usize) -> Self {
         let slot_bits = (bytes / size_of::<Code>() / columns.max(1)).max(2).ilog2();
-        Self {
-            slots: vec![Code::MAX; columns << slot_bits].into(),
-            columns,
-            slot_bits,
-            places: Vec::new(),
-        }
+        // These have huge pages, which most lookups would otherwise miss.
+        let mut slots = Words::zeroed((columns << slot_bits).div_ceil(2));
+        slots.get_mut().fill(u64::MAX);
+        Self { slots, columns, slot_bits, places: Vec::new() }
     }
 
     pub(in crate::search) fn bytes(&self) -> usize {
-        size_of_val(&*self.slots)
+        size_of_val(self.slots.get())
     }
 
     /// Replaces `rows` with those of the `count` keys that are not known to have come before.
@@ -52,7 +50,8 @@ impl Repeats {
     /// for it.
     #[inline(always)]
     fn sift_columns(&mut self, columns: usize, keys: &[Code], rows: &mut Vec<u32>) {
-        let (slots, places) = (&mut *self.slots, &mut self.places[..]);
+        let slots: &mut [Code] = bytemuck::cast_slice_mut(self.slots.get_mut());
+        let places = &mut self.places[..];
         let mix = |hash: u64, &code| (hash ^ u64::from(code)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         for (place, key) in places.iter_mut().zip(keys.chunks_exact(columns)) {
             *place = (key.iter().fold(0, mix) >> (u64::BITS - self.slot_bits)) as u32;
