@@ -75,6 +75,19 @@ fn what_observes_the_search_gives_the_same_past_memory() {
 }
 
 #[test]
+fn a_checkpoint_of_fingerprints_remembers_the_possibilities_that_were_sought() {
+    let sandbox = mail("CHECK_DEADLOCK FALSE _POSSIBLE Later");
+    let line = format!(r#"check M.tla {CRAMPED} --possible last="32" --possible FALSE"#);
+    sandbox.run(&format!("{line} --max-states 3000 --checkpoint saved")).exits(152).says(NOTE);
+    let resumed = sandbox.run(&format!("{line} --resume saved"));
+    assert_eq!(results(resumed.exits(10).says("in 4 steps")), results(&sandbox.run(&line)));
+    for flag in ["--possible Late", "--dump states"] {
+        let run = sandbox.run(&format!("{line} --resume saved {flag}"));
+        run.exits(153).complains("only fingerprints");
+    }
+}
+
+#[test]
 fn a_variable_that_grows_is_named_though_its_values_are_gone() {
     let sandbox =
         Sandbox::with_model("VARIABLE x\nInit == x = 0\nNext == x' = x + 1", "INIT Init NEXT Next");

@@ -264,7 +264,7 @@ pub enum Obstacle {
     Sequential,
     #[error("a depth-first search")]
     DepthFirst,
-    #[error("an export or a possibility, which needs them all")]
+    #[error("--dot, --dump, or a possibility that was not sought when it was made")]
     StatesWanted,
     #[error("a search of a model that reads the clock, or uses files or programs under --allow-io")]
     Unrepeatable,

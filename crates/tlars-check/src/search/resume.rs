@@ -75,6 +75,7 @@ impl<'a, S: System> Search<'a, S> {
         let refuse = |reason| setting.refuse_to_resume(reason);
         let Summary { kind, generated, coverage, left_out, violations, .. } =
             reader.summary.clone();
+        self.model().and_then(|model| reader.resume_notes(&model)).map_err(refuse)?;
         let needs_states =
             self.observers.all.iter().any(|it| it.interest().earlier == Earlier::Needed);
         let obstacle =
@@ -82,7 +83,6 @@ impl<'a, S: System> Search<'a, S> {
         if let (Kind::Fingerprinted { .. }, Some(obstacle)) = (kind, obstacle) {
             return Err(refuse(Refusal::Fingerprinted(obstacle)));
         }
-        self.model().and_then(|model| reader.resume_notes(&model)).map_err(refuse)?;
         if let Kind::Fingerprinted { .. } = kind {
             self.add_threads(1);
             if let Seen::Exact(_) = self.seen {

@@ -3,13 +3,16 @@
 //! A search shows its states in the order of their discovery, so in a breadth-first one the first
 //! witness is a nearest one. Each walk of a simulation is looked at as it ends.
 
+use std::collections::BTreeMap;
+use std::sync::{Mutex, OnceLock};
+
 use tlars_check::{
-    Code, Conclusion, History, Interest, Observation, Observer, Position, SearchError, SpareWorker,
-    Step, Successor, Successors, System, Trace, Worker,
+    Code, Conclusion, Earlier, History, Interest, Observation, Observer, Position, SearchError,
+    SpareWorker, Step, Successor, Successors, System, Trace, Worker,
 };
 
 use super::predicate::Predicate;
-use super::{Explorer, Fault, Label, Program, Stage};
+use super::{Explorer, Fault, Label, Program, Stage, lock};
 
 pub(super) struct Possibility {
     pub(super) label: Label,
@@ -23,10 +26,15 @@ pub type Sighting = Option<Result<Trace, Conclusion<Box<Fault>>>>;
 /// Observes a search for all of a program's possibilities.
 pub struct Seeker<'a> {
     program: &'a Program,
-    /// For each, the number of the state at or after which it was first true. The hit does not
-    /// outlast the codes, and is then found again from that state.
-    found: Vec<Option<(u64, Option<Hit>)>>,
+    /// A checkpoint's notes read it while the search has this observer.
+    found: Mutex<Vec<Found>>,
+    /// Set if those of a resumed checkpoint have told of all.
+    is_up_to_date: OnceLock<()>,
 }
+
+/// The number of the state at or after which a possibility was first true. The hit does not outlast
+/// the codes, and is then found again from that state.
+type Found = Option<(u64, Option<Hit>)>;
 
 /// Keeps each possibility's sighting on the walk with the least number, whichever ends first.
 pub struct WalkSeeker<'a> {
@@ -48,25 +56,41 @@ impl Program {
 
 impl<'a> Seeker<'a> {
     pub fn new(program: &'a Program) -> Self {
-        Self { program, found: program.possibilities().map(|_| None).collect() }
+        let found = Mutex::new(program.possibilities().map(|_| None).collect());
+        Self { program, found, is_up_to_date: OnceLock::new() }
+    }
+
+    /// By the possibility's name, the number of the state at which it was found, if it was.
+    pub fn so_far(&self) -> BTreeMap<String, Option<u64>> {
+        let names = self.program.possibilities().map(|label| label.name.to_string());
+        names.zip(lock(&self.found).iter().map(|it| Some(it.as_ref()?.0))).collect()
+    }
+
+    /// Unless they are all there, the earlier states have to be looked at again.
+    pub fn go_on_from(&self, saved: &BTreeMap<String, Option<u64>>) {
+        let of = |label: &Label| Some(saved.get(&*label.name)?.map(|number| (number, None)));
+        if let Some(found) = self.program.possibilities().map(of).collect() {
+            *lock(&self.found) = found;
+            _ = self.is_up_to_date.set(());
+        }
     }
 
     /// In the order of the possibilities.
-    pub fn sightings(self, history: &History) -> Vec<Sighting> {
+    pub fn sightings(&self, history: &History) -> Vec<Sighting> {
         let (program, mut spare) = (self.program, SpareWorker::new(self.program));
         let mut explain = |possibility: &Possibility, (number, hit): (u64, Option<Hit>)| {
             let trace = history.trace_to(program, number)?;
             let lost = Conclusion::Error(SearchError::Replay { state: trace.len() });
             hit.or_else(|| possibility.at_end_of(&trace, &mut spare)).ok_or(lost)?.after(trace)
         };
-        let each = program.possibilities.iter().zip(self.found);
+        let each = program.possibilities.iter().zip(std::mem::take(&mut *lock(&self.found)));
         each.map(|(possibility, found)| Some(explain(possibility, found?))).collect()
     }
 }
 
-impl Observer<Program> for Seeker<'_> {
+impl Observer<Program> for &Seeker<'_> {
     fn observe(&mut self, seen: Observation<'_, Box<Fault>>, spare: &mut SpareWorker<'_, Program>) {
-        for (possibility, found) in self.program.possibilities.iter().zip(&mut self.found) {
+        for (possibility, found) in self.program.possibilities.iter().zip(&mut *lock(&self.found)) {
             let (state, hit) = match (&seen, &mut *found) {
                 (Observation::Forgetting, Some((_, hit))) => {
                     *hit = None;
@@ -86,10 +110,12 @@ impl Observer<Program> for Seeker<'_> {
     }
 
     fn interest(&self) -> Interest {
-        let mut each = self.program.possibilities.iter().zip(&self.found);
+        let found = lock(&self.found);
+        let mut each = self.program.possibilities.iter().zip(&*found);
         let steps = each.any(|(it, found)| found.is_none() && it.needs_steps(self.program));
-        let is_over = self.found.iter().all(Option::is_some);
-        if is_over { Interest::NONE } else { Interest { steps, ..Interest::ALL } }
+        let earlier = self.is_up_to_date.get().map_or(Earlier::Needed, |()| Earlier::Ignored);
+        let is_over = found.iter().all(Option::is_some);
+        if is_over { Interest::NONE } else { Interest { stride: 1, steps, earlier } }
     }
 }
 

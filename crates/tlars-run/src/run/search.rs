@@ -32,7 +32,7 @@ use notes::NoteKeeper;
 struct Observers<'a> {
     audit: Option<AuditSample<'a>>,
     graph: Option<Graph>,
-    seeker: Seeker<'a>,
+    seeker: Option<&'a Seeker<'a>>,
     log: Option<LogWatch>,
     /// For the guard that stops a dead action.
     sample: Sample,
@@ -41,7 +41,8 @@ struct Observers<'a> {
 impl Observers<'_> {
     fn all(&mut self) -> Vec<&mut dyn Observer<Program>> {
         let Self { audit, graph, seeker, log, sample } = self;
-        let mut all: Vec<&mut dyn Observer<Program>> = vec![seeker, sample];
+        let mut all: Vec<&mut dyn Observer<Program>> = vec![sample];
+        all.extend(seeker.as_mut().map(|it| it as _));
         all.extend(audit.as_mut().map(|it| it as _));
         all.extend(graph.as_mut().map(|it| it as _));
         all.extend(log.as_mut().map(|it| it as _));
@@ -86,7 +87,9 @@ impl Runner<'_> {
                 pooled.as_ref().map(drop).map_err(Clone::clone)
             }
         };
+        let seeker = Seeker::new(program);
         let notes = NoteKeeper {
+            seeker: &seeker,
             model,
             program,
             sources,
@@ -132,7 +135,7 @@ impl Runner<'_> {
         let mut observers = Observers {
             audit: job.audit.map(|size| AuditSample::new(model, program, &job.stop, size)),
             graph: Graph::new(&formats, &options.scratch, job.budget()).filter(|_| peers.is_none()),
-            seeker: Seeker::new(program),
+            seeker: (!model.possibilities.is_empty()).then_some(&seeker),
             log: LogWatch::new(model).filter(|_| peers.is_none()),
             sample: Sample::default(),
         };
@@ -183,7 +186,7 @@ impl Runner<'_> {
             }
             _ => {}
         }
-        if let Some(history) = history {
+        if let Some((seeker, history)) = seeker.zip(history) {
             let has_all = is_complete || has_gone_on(search, counts, &self.report);
             self.report_sightings(model, program, seeker.sightings(history), has_all);
         }

@@ -4,11 +4,12 @@
 //! version as long as its default is right for the checkpoints that lack it. The table of a view's
 //! proof can be large, and follows the JSON as it is.
 
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
-use tlars_eval::Program;
+use tlars_eval::{Program, Seeker};
 use tlars_model::Model;
 use tlars_syntax::{Diagnostic, Sources};
 
@@ -24,12 +25,14 @@ struct Notes {
     proofs: ProofsSoFar,
     /// The warnings about what has been evaluated, which a resumed search may not meet again.
     slips: Vec<Warning>,
+    possibilities: BTreeMap<String, Option<u64>>,
 }
 
 /// Writes a search's notes, and takes them back.
 pub(super) struct NoteKeeper<'a> {
     pub(super) model: &'a Model,
     pub(super) program: &'a Program,
+    pub(super) seeker: &'a Seeker<'a>,
     pub(super) sources: &'a Sources,
     pub(super) tell: &'a (dyn Fn(Diagnostic) + Sync),
     /// Set if the search has been resumed with inputs that could not be compared.
@@ -43,8 +46,13 @@ impl tlars_check::Notes for NoteKeeper<'_> {
         let earlier = self.earlier_slips.get().into_iter().flatten().cloned();
         let slips = earlier.chain(self.program.slips()).unique_by(Diagnostic::span);
         let slips = slips.map(|slip| Warning::of(slip, self.sources)).collect();
-        let notes = Notes { inputs, proofs: ProofsSoFar::of(self.program, self.sources), slips };
-        let mut bytes = serde_json::to_vec(&notes).expect("it has no map");
+        let notes = Notes {
+            inputs,
+            proofs: ProofsSoFar::of(self.program, self.sources),
+            slips,
+            possibilities: self.seeker.so_far(),
+        };
+        let mut bytes = serde_json::to_vec(&notes).expect("its keys are strings");
         self.program.save_views(0, 1, &mut bytes);
         bytes
     }
@@ -59,6 +67,7 @@ impl tlars_check::Notes for NoteKeeper<'_> {
         _ = self
             .earlier_slips
             .set(notes.slips.into_iter().map(|it| it.diagnostic(self.sources)).collect());
+        self.seeker.go_on_from(&notes.possibilities);
         notes.proofs.resume(self.program, self.sources);
         self.program.restore_views(views).map_err(|error| unreadable(&error))?;
         Ok(())
