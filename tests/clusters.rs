@@ -355,7 +355,7 @@ fn a_process_that_waits_for_another_leaves_its_core_free() {
 fn too_few_file_descriptors_are_an_error_and_no_wait() {
     let sandbox = Sandbox::new();
     // Which call finds none left depends on the limit, and on what the test has inherited.
-    for limit in 12..=19 {
+    for limit in 9..=13 {
         let line = format!("ulimit -n {limit} && exec \"$0\" check Grid.tla --processes 6");
         let mut command = sandbox.program("sh");
         command.args(["-c", &line, TLARS]);

@@ -3,14 +3,24 @@
 //! A frame is a header, with a kind and a length, and a body. The header is a Noise message of its
 //! own, so that nobody waits for a body whose length was changed on the way. The body is as many
 //! more as it takes.
+//!
+//! Each direction counts its messages, and the count is the nonce. So a message that is dropped,
+//! repeated or moved is refused like one that is changed.
 
 use std::io::{self, BufReader, ErrorKind, Read, Write};
+use std::sync::Arc;
 
-use crate::cipher::{Decryptor, Encryptor, MAX_PLAIN_BYTES, TAG_BYTES};
 use crate::control::Control;
 
+/// What encryption adds to a message.
+pub(crate) const TAG_BYTES: usize = 16;
+/// The most that Noise allows in one message.
+const MAX_PLAIN_BYTES: usize = u16::MAX as usize - TAG_BYTES;
 pub(crate) const MAX_BODY_BYTES: usize = 4 * MAX_PLAIN_BYTES;
 const HEADER_BYTES: usize = 4;
+
+/// What a handshake leaves: one for each direction.
+pub(crate) type Keys = Arc<snow::StatelessTransportState>;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Kind {
@@ -25,42 +35,51 @@ pub(crate) enum Frame {
     Control(Control),
 }
 
-pub(crate) struct FrameWriter<Output> {
-    pub(crate) output: Output,
-    encryptor: Encryptor,
+pub(crate) struct FrameWriter {
+    keys: Keys,
+    nonce: u64,
     encrypted: Vec<u8>,
 }
 
 pub(crate) struct FrameReader<Input> {
     input: BufReader<Input>,
-    decryptor: Decryptor,
+    keys: Keys,
+    nonce: u64,
     encrypted: Vec<u8>,
     /// What is left of a frame for which there was no room.
     surplus: io::Cursor<Vec<u8>>,
 }
 
-impl<Output: Write> FrameWriter<Output> {
-    pub(crate) fn new(output: Output, encryptor: Encryptor) -> Self {
-        Self { output, encryptor, encrypted: Vec::new() }
+impl FrameWriter {
+    pub(crate) fn new(keys: Keys) -> Self {
+        Self { keys, nonce: 0, encrypted: Vec::new() }
     }
 
     /// Gives the number of bytes written.
-    pub(crate) fn write(&mut self, kind: Kind, body: &[u8]) -> io::Result<usize> {
+    pub(crate) fn write(
+        &mut self,
+        mut out: impl Write,
+        kind: Kind,
+        body: &[u8],
+    ) -> io::Result<usize> {
         let [low, middle, high, _] = (body.len() as u32).to_le_bytes();
+        let header = [kind as u8, low, middle, high];
         self.encrypted.clear();
-        self.encryptor.encrypt(&[kind as u8, low, middle, high], &mut self.encrypted)?;
-        for part in body.chunks(MAX_PLAIN_BYTES) {
-            self.encryptor.encrypt(part, &mut self.encrypted)?;
+        for part in [&header[..]].into_iter().chain(body.chunks(MAX_PLAIN_BYTES)) {
+            let start = self.encrypted.len();
+            self.encrypted.resize(start + part.len() + TAG_BYTES, 0);
+            let message = &mut self.encrypted[start..];
+            self.keys.write_message(self.nonce, part, message).map_err(io::Error::other)?;
+            self.nonce += 1;
         }
-        self.output.write_all(&self.encrypted)?;
-        Ok(self.encrypted.len())
+        out.write_all(&self.encrypted).map(|()| self.encrypted.len())
     }
 }
 
 impl<Input: Read> FrameReader<Input> {
-    pub(crate) fn new(input: Input, decryptor: Decryptor) -> Self {
+    pub(crate) fn new(input: Input, keys: Keys) -> Self {
         let (encrypted, surplus) = (vec![0; MAX_PLAIN_BYTES + TAG_BYTES], io::Cursor::default());
-        Self { input: BufReader::new(input), decryptor, encrypted, surplus }
+        Self { input: BufReader::new(input), keys, nonce: 0, encrypted, surplus }
     }
 
     /// Data is handed on only once its whole frame has been found sound.
@@ -92,7 +111,9 @@ impl<Input: Read> FrameReader<Input> {
         plain.chunks_mut(MAX_PLAIN_BYTES).try_for_each(|part| {
             let message = &mut self.encrypted[..part.len() + TAG_BYTES];
             self.input.read_exact(message)?;
-            self.decryptor.decrypt(message, part)
+            self.keys.read_message(self.nonce, message, part).or(Err(ErrorKind::InvalidData))?;
+            self.nonce += 1;
+            Ok(())
         })
     }
 }
@@ -108,10 +129,10 @@ mod tests {
         alter: impl Fn(&mut Vec<u8>),
     ) -> FrameReader<io::Cursor<Vec<u8>>> {
         let (caller, callee) = keys_in_memory();
-        let mut writer = FrameWriter::new(Vec::new(), caller.encryptor);
-        frames.iter().for_each(|&(kind, body)| _ = writer.write(kind, body).unwrap());
-        alter(&mut writer.output);
-        FrameReader::new(io::Cursor::new(writer.output), callee.decryptor)
+        let (mut writer, mut bytes) = (FrameWriter::new(caller), Vec::new());
+        frames.iter().for_each(|&(kind, body)| _ = writer.write(&mut bytes, kind, body).unwrap());
+        alter(&mut bytes);
+        FrameReader::new(io::Cursor::new(bytes), callee)
     }
 
     #[test]

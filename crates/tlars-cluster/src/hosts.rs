@@ -1,6 +1,5 @@
 //! The list of processes: where each listens, and what messages call it.
 
-use std::fmt;
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs};
 
@@ -9,7 +8,7 @@ pub const DEFAULT_PORT: u16 = 7850;
 pub const MAX_PROCESSES: usize = 256;
 
 /// Indexed by rank.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Hosts(Vec<Host>);
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -47,7 +46,7 @@ impl Hosts {
                 .any(|it| it.name.eq_ignore_ascii_case(&host.name) && it.port == host.port)
             {
                 return Err(error(format!(
-                    "{host} is listed twice; give each process on a host a port of its own"
+                    "{entry} is listed twice; give each process on a host a port of its own"
                 )));
             } else if hosts.len() == MAX_PROCESSES {
                 return Err(error(format!("there can be at most {MAX_PROCESSES} processes")));
@@ -74,7 +73,7 @@ impl Hosts {
     /// What a message calls a process. A rank from elsewhere need not be in the list.
     pub fn name(&self, rank: usize) -> String {
         match self.0.get(rank) {
-            Some(host) => format!("process {rank} ({host})"),
+            Some(host) => format!("process {rank} ({})", host.as_written),
             None => format!("process {rank}"),
         }
     }
@@ -112,12 +111,6 @@ impl Host {
             Some(_) => return Err(format!("the port of {name} must be a number from 1 to 65535")),
         };
         Ok(Self { name: name.to_owned(), port, as_written: entry.to_owned() })
-    }
-}
-
-impl fmt::Display for Host {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.as_written)
     }
 }
 

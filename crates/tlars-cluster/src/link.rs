@@ -3,17 +3,16 @@
 //! Heartbeats share the socket with the data, so they test the very path that the data takes, and
 //! a thread of the link's own sends them, whatever the process is busy with.
 
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Read};
 use std::net::{Shutdown, TcpStream};
 use std::sync::atomic::Ordering;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use crate::cipher::Keys;
-use crate::control::{Control, End};
-use crate::frames::{Frame, FrameReader, FrameWriter, Kind, MAX_BODY_BYTES};
+use crate::control::{Control, Ending};
+use crate::frames::{Frame, FrameReader, FrameWriter, Keys, Kind, MAX_BODY_BYTES};
 use crate::session::Session;
 
 const HEARTBEAT_INTERVAL: Duration = Duration::from_millis(200);
@@ -22,21 +21,24 @@ pub const MIN_SILENCE: Duration = Duration::from_secs(1);
 
 /// A socket on which the handshake has passed.
 pub(crate) struct Connection {
-    pub(crate) stream: TcpStream,
-    pub(crate) keys: Keys,
+    stream: Arc<TcpStream>,
+    reader: FrameReader<SharedStream>,
+    writer: FrameWriter,
 }
+
+struct SharedStream(Arc<TcpStream>);
 
 pub(crate) struct Link {
     /// Of the process at the other end.
     pub(crate) rank: usize,
     session: Arc<Session>,
     silence: Duration,
-    outbox: Sender<Control>,
-    output: Mutex<FrameWriter<TcpStream>>,
+    stream: Arc<TcpStream>,
+    writer: Mutex<FrameWriter>,
     /// Data does not go through the outbox, and must not overtake the messages of the meeting.
     meeting_is_sent: OnceLock<()>,
     /// It is taken when the other end has no more to say.
-    input: Mutex<Option<FrameReader<TcpStream>>>,
+    reader: Mutex<Option<FrameReader<SharedStream>>>,
 }
 
 impl Link {
@@ -44,34 +46,29 @@ impl Link {
     pub(crate) fn start(
         session: &Arc<Session>,
         rank: usize,
-        Connection { stream, keys }: Connection,
+        Connection { stream, reader, writer }: Connection,
         silence: Duration,
     ) -> io::Result<Arc<Self>> {
-        stream.set_nonblocking(false)?;
         stream.set_nodelay(true)?;
         stream.set_read_timeout(Some(silence))?;
-        let input = Mutex::new(Some(FrameReader::new(stream.try_clone()?, keys.decryptor)));
         let (outbox, messages) = mpsc::channel();
-        session.add_link(outbox.clone());
-        let output = Mutex::new(FrameWriter::new(stream, keys.encryptor));
+        _ = outbox.send(Control::Heartbeat);
+        session.add_link(outbox);
+        let (reader, writer) = (Mutex::new(Some(reader)), Mutex::new(writer));
         let (session, meeting_is_sent) = (session.clone(), OnceLock::new());
         let link =
-            Arc::new(Self { rank, session, silence, outbox, output, meeting_is_sent, input });
+            Arc::new(Self { rank, session, silence, stream, writer, meeting_is_sent, reader });
         let sender = link.clone();
         let thread = thread::Builder::new().name(format!("control-{rank}"));
         thread.spawn(move || sender.send_control(&messages))?;
         Ok(link)
     }
 
-    pub(crate) fn tell(&self, message: Control) {
-        _ = self.outbox.send(message);
-    }
-
     /// Gives how many of the bytes are dealt with. After the end, that is to drop them.
     pub(crate) fn send_data(&self, bytes: &[u8]) -> usize {
         let body = &bytes[..bytes.len().min(MAX_BODY_BYTES)];
         self.meeting_is_sent.wait();
-        if self.session.end().is_none() && !body.is_empty() {
+        if self.session.ending().is_none() && !body.is_empty() {
             self.send(Kind::Data, body);
         }
         body.len()
@@ -79,13 +76,13 @@ impl Link {
 
     /// The next data, or message of the meeting. There is none once the session has ended.
     pub(crate) fn receive(&self, room: &mut [u8]) -> Option<Frame> {
-        let mut input = self.input.lock().unwrap_or_else(PoisonError::into_inner);
-        let (frames, session) = (input.as_mut()?, &self.session);
+        let mut reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
+        let (frames, session) = (reader.as_mut()?, &self.session);
         let error = loop {
             match frames.next(room) {
                 Ok(Frame::Control(Control::Heartbeat)) => {}
                 Ok(Frame::Control(Control::End(end))) => _ = session.end_with(end),
-                Ok(_) if session.end().is_some() => {}
+                Ok(_) if session.ending().is_some() => {}
                 Ok(Frame::Control(Control::OutOfTime)) => session.note_out_of_time(),
                 Ok(Frame::Control(Control::Stop)) => session.stop.interrupt(),
                 Ok(Frame::Control(Control::Done { exchanges })) => {
@@ -95,7 +92,7 @@ impl Link {
                 Err(error) => break error,
             }
         };
-        *input = None;
+        *reader = None;
         session.fail(self.rank, self.reason(&error));
         session.close_direction();
         None
@@ -131,30 +128,46 @@ impl Link {
             }
         }
         _ = self.meeting_is_sent.set(());
-        _ = self.frames().output.shutdown(Shutdown::Write);
+        _ = self.stream.shutdown(Shutdown::Write);
         self.session.close_direction();
     }
 
     /// An error is left to the receiving side, which may yet read why the other process has left.
     fn send(&self, kind: Kind, body: &[u8]) {
-        let mut frames = self.frames();
-        match frames.write(kind, body) {
+        let mut writer = self.writer.lock().unwrap_or_else(PoisonError::into_inner);
+        match writer.write(&*self.stream, kind, body) {
             Ok(bytes) => _ = self.session.bytes_sent.fetch_add(bytes as u64, Ordering::Relaxed),
             // Nothing may follow a part of a frame.
-            Err(_) => _ = frames.output.shutdown(Shutdown::Write),
+            Err(_) => _ = self.stream.shutdown(Shutdown::Write),
         }
-    }
-
-    fn frames(&self) -> MutexGuard<'_, FrameWriter<TcpStream>> {
-        self.output.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-/// Tells a process that holds the secret why it gets no link, and waits a little for it to leave.
-pub(crate) fn turn_away(Connection { stream, keys }: Connection, end: End) -> io::Result<()> {
-    stream.set_nonblocking(false)?;
-    stream.set_read_timeout(Some(MIN_SILENCE))?;
-    FrameWriter::new(&stream, keys.encryptor).write(Kind::Control, &Control::End(end).encode())?;
-    stream.shutdown(Shutdown::Write)?;
-    io::copy(&mut &stream, &mut io::sink()).map(drop)
+impl Connection {
+    pub(crate) fn new(stream: Arc<TcpStream>, keys: Keys) -> Self {
+        let reader = FrameReader::new(SharedStream(stream.clone()), keys.clone());
+        Self { stream, reader, writer: FrameWriter::new(keys) }
+    }
+
+    pub(crate) fn send(&mut self, message: &Control) -> io::Result<()> {
+        self.writer.write(&*self.stream, Kind::Control, &message.encode()).map(drop)
+    }
+
+    pub(crate) fn receive(&mut self) -> io::Result<Control> {
+        match self.reader.next(&mut [0])? {
+            Frame::Control(message) => Ok(message),
+            Frame::Data(_) => Err(ErrorKind::InvalidData.into()),
+        }
+    }
+
+    /// Tells a caller why it gets no link. It has no more to say, so closing loses nothing.
+    pub(crate) fn turn_away(mut self, ending: &Ending) {
+        _ = self.send(&Control::End(ending.clone()));
+    }
+}
+
+impl Read for SharedStream {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        (&*self.0).read(out)
+    }
 }

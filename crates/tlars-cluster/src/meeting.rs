@@ -7,16 +7,15 @@ mod calls;
 mod gathering;
 
 use std::io::{self, ErrorKind};
-use std::net::SocketAddr;
+use std::net::{SocketAddr, TcpListener};
 use std::sync::Arc;
 use std::time::Duration;
 
-use mio::net::TcpListener;
-use tlars_check::ProcessFailure;
+use tlars_check::Incomplete;
 use tlars_world::StopToken;
 
 use crate::session::Session;
-use crate::{Cluster, Hosts, Secret, Terms};
+use crate::{Cluster, Ending, Hosts, Secret, Terms};
 
 /// A process that listens at its address, and has yet to meet the others.
 pub struct Meeting {
@@ -37,14 +36,6 @@ pub struct Patience {
     pub silence: Duration,
 }
 
-/// A process of which the caller knows that it will not come.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Departure {
-    pub rank: usize,
-    /// The rest of a sentence that starts with its name.
-    pub reason: String,
-}
-
 #[derive(Debug, thiserror::Error)]
 pub enum MeetingError {
     #[error("cannot find the address of {process}: {error}")]
@@ -53,14 +44,9 @@ pub enum MeetingError {
     OnlyLoopback { process: String, address: SocketAddr },
     #[error("{process} cannot listen at its address: {error}")]
     CannotListen { process: String, error: io::Error },
-    #[error("{0}")]
-    Refused(String),
-    #[error("{failure}")]
-    Failed { rank: usize, failure: ProcessFailure },
-    #[error("the processes were interrupted")]
-    Interrupted,
-    #[error("a process has reached its time limit")]
-    OutOfTime,
+    /// How it has ended, and why this process stops.
+    #[error("{1}")]
+    Ended(Ending, Incomplete),
     #[error("cannot set up the connections: {0}")]
     System(#[from] io::Error),
 }
@@ -92,14 +78,14 @@ impl Meeting {
         self.port
     }
 
-    /// Waits for the others. `departure` is asked from time to time. The token ends the wait,
-    /// and a failure after the meeting interrupts it.
+    /// Waits for the others. `departure` is asked from time to time whether one will not come. The
+    /// token ends the wait, and a failure after the meeting interrupts it.
     pub fn hold(
         self,
         terms: &Terms,
         patience: Patience,
         stop: StopToken,
-        departure: &mut dyn FnMut() -> Option<Departure>,
+        departure: &mut dyn FnMut() -> Option<Ending>,
     ) -> Result<Cluster, MeetingError> {
         let session = Arc::new(Session::new(self.rank, self.hosts.clone(), stop));
         gathering::gather(self, &session, terms, patience, departure)

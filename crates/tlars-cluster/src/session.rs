@@ -5,29 +5,32 @@ use std::sync::mpsc::Sender;
 use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
-use tlars_check::ProcessFailure;
+use tlars_check::{Incomplete, ProcessFailure};
 use tlars_world::StopToken;
 
 use crate::Hosts;
-use crate::control::{Control, End};
+use crate::control::{Control, Ending};
 
 /// How long the others get to hear the end. One that has stopped never does.
 const CLOSING_TIME: Duration = Duration::from_secs(1);
+
+#[derive(Default)]
 pub(crate) struct Session {
     pub(crate) rank: usize,
     pub(crate) hosts: Hosts,
     pub(crate) bytes_sent: AtomicU64,
-    pub(crate) is_out_of_time: AtomicBool,
+    is_out_of_time: AtomicBool,
     pub(crate) is_waiting: AtomicBool,
     /// How many this process has finished.
     pub(crate) exchanges: AtomicU64,
     pub(crate) stop: StopToken,
     /// It is set while the state is locked.
-    end: OnceLock<End>,
+    end: OnceLock<Ending>,
     state: Mutex<State>,
     changed: Condvar,
 }
 
+#[derive(Default)]
 struct State {
     /// How many exchanges each process took part in, once it is done.
     last_exchanges: Vec<Option<u64>>,
@@ -41,25 +44,8 @@ struct State {
 
 impl Session {
     pub(crate) fn new(rank: usize, hosts: Hosts, stop: StopToken) -> Self {
-        let state = Mutex::new(State {
-            last_exchanges: vec![None; hosts.count()],
-            outboxes: Vec::new(),
-            open_directions: 0,
-            interrupts: false,
-        });
-        let (bytes_sent, is_out_of_time, is_waiting, exchanges, end, changed) = Default::default();
-        Self {
-            rank,
-            hosts,
-            bytes_sent,
-            is_out_of_time,
-            is_waiting,
-            exchanges,
-            stop,
-            end,
-            state,
-            changed,
-        }
+        let state = State { last_exchanges: vec![None; hosts.count()], ..State::default() };
+        Self { rank, hosts, stop, state: Mutex::new(state), ..Self::default() }
     }
 
     pub(crate) fn others(&self) -> impl Iterator<Item = usize> {
@@ -68,7 +54,7 @@ impl Session {
 
     pub(crate) fn add_link(&self, outbox: Sender<Control>) {
         let mut state = self.state();
-        if let Some(end) = self.end() {
+        if let Some(end) = self.ending() {
             _ = outbox.send(Control::End(end.clone()));
         }
         state.outboxes.push(outbox);
@@ -80,16 +66,12 @@ impl Session {
         self.changed.notify_all();
     }
 
-    /// From here on an end interrupts the process.
-    pub(crate) fn start_interrupting(&self) {
-        self.state().interrupts = true;
-        if self.end().is_some() {
+    /// Whether an end, even one that has come already, interrupts the process.
+    pub(crate) fn set_interrupting(&self, interrupts: bool) {
+        self.state().interrupts = interrupts;
+        if interrupts && self.ending().is_some() {
             self.stop.interrupt();
         }
-    }
-
-    pub(crate) fn stop_interrupting(&self) {
-        self.state().interrupts = false;
     }
 
     pub(crate) fn tell_all(&self, message: &Control) {
@@ -103,14 +85,14 @@ impl Session {
         }
     }
 
-    pub(crate) fn end(&self) -> Option<&End> {
+    pub(crate) fn ending(&self) -> Option<&Ending> {
         self.end.get()
     }
 
     /// Only the first end counts, and it is given back.
-    pub(crate) fn end_with(&self, end: End) -> &End {
+    pub(crate) fn end_with(&self, end: Ending) -> &Ending {
         let state = self.state();
-        let is_first = self.end().is_none();
+        let is_first = self.ending().is_none();
         let end = self.end.get_or_init(|| end);
         if is_first {
             state.tell_all(&Control::End(end.clone()));
@@ -122,19 +104,30 @@ impl Session {
         end
     }
 
-    pub(crate) fn fail(&self, rank: usize, reason: impl Into<String>) -> &End {
-        self.end_with(End::Failure { rank, reason: reason.into() })
+    pub(crate) fn fail(&self, rank: usize, reason: impl Into<String>) -> &Ending {
+        self.end_with(Ending::Failed { rank, reason: reason.into() })
     }
 
     /// What an exchange that comes after the end fails with.
-    pub(crate) fn failure(&self, end: &End) -> ProcessFailure {
+    pub(crate) fn failure(&self, end: &Ending) -> ProcessFailure {
         let (rank, reason) = match end {
-            End::Finished { .. } => (0, "has ended".to_owned()),
-            End::Interrupted { rank } => (*rank, "was interrupted".to_owned()),
-            End::Failure { rank, reason } => (*rank, reason.clone()),
-            End::Refusal(reason) => (self.rank, format!("is refused: {reason}")),
+            Ending::Finished(_) => (0, "has ended".to_owned()),
+            Ending::Interrupted { rank } => (*rank, "was interrupted".to_owned()),
+            Ending::Failed { rank, reason } => (*rank, reason.clone()),
+            Ending::Refused(reason) => (self.rank, format!("is refused: {reason}")),
         };
         ProcessFailure { process: self.hosts.name(rank), reason }
+    }
+
+    /// What an interrupt stands for, or the end of an exchange, if not for itself.
+    pub(crate) fn reason_to_stop(&self) -> Option<Incomplete> {
+        match self.ending() {
+            Some(end @ (Ending::Failed { .. } | Ending::Refused(_))) => {
+                Some(self.failure(end).into())
+            }
+            _ if self.is_out_of_time.load(Ordering::Relaxed) => Some(Incomplete::MaxTime),
+            end => end.map(|_| Incomplete::Interrupted),
+        }
     }
 
     /// Fails after the end, or if another process is done and so will not come to the next exchange.
@@ -142,7 +135,7 @@ impl Session {
         let finished = self.exchanges.load(Ordering::Relaxed);
         let has_left = |last: &Option<u64>| last.is_some_and(|last| last <= finished);
         let left = self.state().last_exchanges.iter().position(has_left);
-        let end = left.map(|rank| self.fail(rank, "has left the search")).or(self.end());
+        let end = left.map(|rank| self.fail(rank, "has left the search")).or(self.ending());
         end.map_or(Ok(()), |end| Err(self.failure(end)))
     }
 
@@ -161,11 +154,11 @@ impl Session {
 
     pub(crate) fn wait_until_all_are_done(&self) {
         let goes_on =
-            |state: &mut State| self.end().is_none() && state.last_exchanges.contains(&None);
+            |state: &mut State| self.ending().is_none() && state.last_exchanges.contains(&None);
         drop(self.changed.wait_while(self.state(), goes_on));
     }
 
-    pub(crate) fn wait_for_end(&self) -> &End {
+    pub(crate) fn wait_for_end(&self) -> &Ending {
         self.end.wait()
     }
 

@@ -16,7 +16,7 @@ const SECOND: Duration = Duration::from_secs(1);
 
 /// What one process brings to a meeting.
 #[derive(Clone)]
-struct Guest {
+struct Process {
     count: usize,
     secret: Secret,
     terms: Terms,
@@ -29,7 +29,7 @@ struct Arrival {
     thread: JoinHandle<Result<Cluster, MeetingError>>,
 }
 
-impl Guest {
+impl Process {
     fn new(count: usize) -> Self {
         let (secret, terms) =
             (Secret::random().unwrap(), Terms { release: "1.0".to_owned(), ..Terms::default() });
@@ -126,26 +126,26 @@ fn relay(port: u16, wire: &Arc<Wire>) -> u16 {
 
 #[test]
 fn messages_of_any_length_reach_their_addressees_and_all_get_the_first_exit_code() {
-    let guest = Guest::new(3);
-    let endings = on_each(&guest.meet_all(), |cluster| {
+    let process = Process::new(3);
+    let endings = on_each(&process.meet_all(), |cluster| {
         exchange_and_check(cluster, [0, 1, 52_224, 0, 1_500_000, 3].into_iter().chain(0..300));
-        cluster.finish(12 + cluster.rank() as u8)
+        cluster.finish(12 + cluster.rank() as u8).clone()
     });
     assert_eq!(endings, vec![Ending::Finished(12); 3]);
-    assert!(!guest.stop.is_interrupted());
+    assert!(!process.stop.is_interrupted());
 }
 
 #[test]
 fn an_exchange_can_follow_the_meeting_at_once() {
     for _ in 0..20 {
-        let guest = Guest::new(3);
-        let first = guest.arrive(0, 0);
+        let process = Process::new(3);
+        let first = process.arrive(0, 0);
         thread::scope(|scope| {
-            for arrival in [guest.arrive(1, first.port), guest.arrive(2, first.port), first] {
+            for arrival in [process.arrive(1, first.port), process.arrive(2, first.port), first] {
                 scope.spawn(|| {
                     let cluster = arrival.cluster();
                     exchange_and_check(&cluster, [1]);
-                    assert_eq!(cluster.finish(0), Ending::Finished(0));
+                    assert_eq!(cluster.finish(0), &Ending::Finished(0));
                 });
             }
         });
@@ -154,7 +154,7 @@ fn an_exchange_can_follow_the_meeting_at_once() {
 
 #[test]
 fn a_level_is_over_only_when_every_question_has_its_answer() {
-    on_each(&Guest::new(3).meet_all(), |cluster| {
+    on_each(&Process::new(3).meet_all(), |cluster| {
         let (mut flow, owner) = (start(cluster), (cluster.rank() + 1) % 3);
         for level in 1..20 {
             flow.enter_level(level.into());
@@ -170,7 +170,7 @@ fn a_level_is_over_only_when_every_question_has_its_answer() {
 
 #[test]
 fn only_an_urgent_exchange_summons_a_process_that_is_still_at_work() {
-    on_each(&Guest::new(2).meet_all(), |cluster| {
+    on_each(&Process::new(2).meet_all(), |cluster| {
         let mut flow = start(cluster);
         if cluster.rank() == 1 {
             flow.ask(0, vec![1]);
@@ -190,9 +190,9 @@ fn only_an_urgent_exchange_summons_a_process_that_is_still_at_work() {
 
 #[test]
 fn a_process_that_is_busy_for_long_is_not_lost() {
-    let guest =
-        Guest { patience: Patience { arrival: LONG, silence: 2 * SECOND }, ..Guest::new(2) };
-    on_each(&guest.meet_all(), |cluster| {
+    let process =
+        Process { patience: Patience { arrival: LONG, silence: 2 * SECOND }, ..Process::new(2) };
+    on_each(&process.meet_all(), |cluster| {
         thread::sleep(3 * SECOND * cluster.rank() as u32);
         exchange_and_check(cluster, [1]);
     });
@@ -200,8 +200,8 @@ fn a_process_that_is_busy_for_long_is_not_lost() {
 
 #[test]
 fn all_name_the_process_that_has_left_and_are_interrupted() {
-    let guest = Guest::new(4);
-    let mut clusters = guest.meet_all();
+    let process = Process::new(4);
+    let mut clusters = process.meet_all();
     drop(clusters.remove(2));
     on_each(&clusters, |cluster| {
         let mut flow = start(cluster);
@@ -211,38 +211,38 @@ fn all_name_the_process_that_has_left_and_are_interrupted() {
         }
         assert!(matches!(cluster.finish(0), Ending::Failed { rank: 2, .. }));
     });
-    assert!(guest.stop.is_interrupted());
+    assert!(process.stop.is_interrupted());
 }
 
 #[test]
 fn a_process_that_asks_for_it_is_not_interrupted_by_a_failure() {
-    let guest = Guest::new(2);
-    let mut clusters = guest.meet_all();
+    let process = Process::new(2);
+    let mut clusters = process.meet_all();
     clusters.iter().for_each(Cluster::stop_interrupting);
     drop(clusters.pop());
     assert!(start(&clusters[0]).exchange(vec![Vec::new(); 2], Urgency::Now).is_err());
-    assert!(!guest.stop.is_interrupted());
+    assert!(!process.stop.is_interrupted());
 }
 
 #[test]
 fn nobody_waits_for_a_process_that_has_finished_too_early() {
-    let endings = on_each(&Guest::new(2).meet_all(), |cluster| {
+    let endings = on_each(&Process::new(2).meet_all(), |cluster| {
         assert!(
             cluster.rank() == 1
                 || start(cluster).exchange(vec![Vec::new(); 2], Urgency::Now).is_err()
         );
-        cluster.finish(0)
+        cluster.finish(0).clone()
     });
     assert!(endings.iter().all(|it| matches!(it, Ending::Failed { rank: 1, .. })), "{endings:?}");
 }
 
 #[test]
 fn a_cut_link_ends_even_a_process_whose_own_links_are_sound() {
-    let (guest, wire) = (Guest::new(3), Arc::<Wire>::default());
+    let (process, wire) = (Process::new(3), Arc::<Wire>::default());
     let hasty =
-        Guest { patience: Patience { arrival: LONG, silence: 2 * SECOND }, ..guest.clone() };
+        Process { patience: Patience { arrival: LONG, silence: 2 * SECOND }, ..process.clone() };
     let first = hasty.arrive(0, 0);
-    let others = [guest.arrive(1, first.port), guest.arrive(2, relay(first.port, &wire))];
+    let others = [process.arrive(1, first.port), process.arrive(2, relay(first.port, &wire))];
     let clusters: Vec<_> = [first].into_iter().chain(others).map(Arrival::cluster).collect();
     wire.is_cut.store(true, Ordering::Relaxed);
     on_each(&clusters, |cluster| {
@@ -253,18 +253,18 @@ fn a_cut_link_ends_even_a_process_whose_own_links_are_sound() {
     });
 }
 
-fn meet_through(wire: &Arc<Wire>, guest: &Guest) -> [Cluster; 2] {
-    let first = guest.arrive(0, 0);
-    let second = guest.arrive(1, relay(first.port, wire));
+fn meet_through(wire: &Arc<Wire>, process: &Process) -> [Cluster; 2] {
+    let first = process.arrive(0, 0);
+    let second = process.arrive(1, relay(first.port, wire));
     [first, second].map(Arrival::cluster)
 }
 
 #[test]
 fn neither_the_secret_nor_the_terms_nor_a_message_can_be_read_on_the_way() {
-    let (mut guest, wire) = (Guest::new(2), Arc::default());
-    guest.terms.digests.add("the plans of the vault", ["Vault.tla"]);
+    let (mut process, wire) = (Process::new(2), Arc::default());
+    process.terms.digests.add("the plans of the vault", ["Vault.tla"]);
     let message = b"the state of the vault ".repeat(5000);
-    let clusters = meet_through(&wire, &guest);
+    let clusters = meet_through(&wire, &process);
     on_each(&clusters, |cluster| {
         let messages = vec![message.clone(); 2];
         assert!(start(cluster).exchange(messages.clone(), Urgency::Now).unwrap() == messages);
@@ -272,7 +272,7 @@ fn neither_the_secret_nor_the_terms_nor_a_message_can_be_read_on_the_way() {
     clusters[1].fail("has lost the key of the vault");
     let seen = wire.seen.lock().unwrap();
     assert!(seen.len() > 2 * message.len());
-    for text in [b"the vault", &guest.secret.as_bytes()[..9]] {
+    for text in [b"the vault", &process.secret.as_bytes()[..9]] {
         assert!(!seen.windows(text.len()).any(|bytes| bytes == text));
     }
 }
@@ -280,7 +280,7 @@ fn neither_the_secret_nor_the_terms_nor_a_message_can_be_read_on_the_way() {
 #[test]
 fn one_changed_byte_ends_both_and_is_never_delivered() {
     let wire = Arc::default();
-    let clusters = meet_through(&wire, &Guest::new(2));
+    let clusters = meet_through(&wire, &Process::new(2));
     wire.changes_a_byte.store(true, Ordering::Relaxed);
     on_each(&clusters, |cluster| {
         let (mut flow, messages) = (start(cluster), vec![vec![7; 1000]; 2]);
@@ -296,15 +296,15 @@ fn one_changed_byte_ends_both_and_is_never_delivered() {
 
 #[test]
 fn a_difference_is_told_to_all_even_to_one_that_comes_late() {
-    let usual = Guest::new(3);
+    let usual = Process::new(3);
     let mut other_model = usual.clone();
     other_model.terms.digests.add("the model", ["another"]);
     let other_release =
-        Guest { terms: Terms { release: "2.0".to_owned(), ..Terms::default() }, ..usual.clone() };
+        Process { terms: Terms { release: "2.0".to_owned(), ..Terms::default() }, ..usual.clone() };
     for (odd, what) in [
         (other_model, "the model"),
         (other_release, "the release of tlars: 1.0 and 2.0"),
-        (Guest { count: 4, ..usual.clone() }, "the number of processes: 3 and 4"),
+        (Process { count: 4, ..usual.clone() }, "the number of processes: 3 and 4"),
     ] {
         let reason = format!("process 0 (localhost) and process 2 (localhost) differ in {what}");
         let first = usual.arrive(0, 0);
@@ -316,33 +316,33 @@ fn a_difference_is_told_to_all_even_to_one_that_comes_late() {
 
 #[test]
 fn two_processes_with_one_rank_are_refused() {
-    let guest = Guest::new(3);
-    let first = guest.arrive(0, 0);
-    for arrival in [guest.arrive(1, first.port), guest.arrive(1, first.port)] {
+    let process = Process::new(3);
+    let first = process.arrive(0, 0);
+    for arrival in [process.arrive(1, first.port), process.arrive(1, first.port)] {
         arrival.fails_with("two processes have rank 1");
     }
-    for arrival in [guest.arrive(2, first.port), first] {
+    for arrival in [process.arrive(2, first.port), first] {
         arrival.fails_with("two processes have rank 1");
     }
 }
 
 #[test]
 fn a_rank_that_comes_again_during_the_search_ends_only_itself() {
-    let guest = Guest::new(2);
-    let first = guest.arrive(0, 0);
+    let process = Process::new(2);
+    let first = process.arrive(0, 0);
     let port = first.port;
-    let clusters = [guest.arrive(1, port), first].map(Arrival::cluster);
-    guest.arrive(1, port).fails_with("a search is under way that has a process with rank 1");
+    let clusters = [process.arrive(1, port), first].map(Arrival::cluster);
+    process.arrive(1, port).fails_with("a search is under way that has a process with rank 1");
     on_each(&clusters, |cluster| exchange_and_check(cluster, [1]));
 }
 
 #[test]
 fn a_wrong_secret_ends_its_holder_at_once_and_the_others_when_it_has_never_come() {
-    let guest =
-        Guest { patience: Patience { arrival: 3 * SECOND, silence: LONG }, ..Guest::new(3) };
-    let first = guest.arrive(0, 0);
-    let second = guest.arrive(1, first.port);
-    Guest::new(3).arrive(2, first.port).fails_with("this process has the wrong secret");
+    let process =
+        Process { patience: Patience { arrival: 3 * SECOND, silence: LONG }, ..Process::new(3) };
+    let first = process.arrive(0, 0);
+    let second = process.arrive(1, first.port);
+    Process::new(3).arrive(2, first.port).fails_with("this process has the wrong secret");
     for arrival in [first, second] {
         arrival.fails_with(
             "process 2 (localhost) never came, in 3s; a connection with a wrong secret",
@@ -351,9 +351,39 @@ fn a_wrong_secret_ends_its_holder_at_once_and_the_others_when_it_has_never_come(
 }
 
 #[test]
+fn a_call_that_is_played_back_admits_nobody() {
+    let (process, wire) = (Process::new(2), Arc::default());
+    let _earlier = meet_through(&wire, &process);
+    // The signature and the first message, the callee's answer, and then the caller's first frame.
+    let seen = wire.seen.lock().unwrap().clone();
+    let first = process.arrive(0, 0);
+    let mut stream = TcpStream::connect(("127.0.0.1", first.port)).unwrap();
+    stream.write_all(&seen[..59]).unwrap();
+    stream.read_exact(&mut [0; 48]).unwrap();
+    stream.write_all(&seen[59 + 48..]).unwrap();
+    assert!(!matches!(stream.read(&mut [0]), Ok(1)));
+    drop([process.arrive(1, first.port), first].map(Arrival::cluster));
+}
+
+#[test]
+fn what_echoes_a_call_is_not_taken_for_a_process() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let process =
+        Process { patience: Patience { arrival: SECOND, silence: LONG }, ..Process::new(2) };
+    let second = process.arrive(1, listener.local_addr().unwrap().port());
+    thread::spawn(move || {
+        for mut stream in listener.incoming().flatten() {
+            let mut call = [0; 59];
+            _ = stream.read_exact(&mut call).and_then(|()| stream.write_all(&call[11..]));
+        }
+    });
+    second.fails_with("does not prove that it has the secret");
+}
+
+#[test]
 fn strangers_end_nothing_and_hold_up_nobody() {
-    let guest = Guest::new(2);
-    let first = guest.arrive(0, 0);
+    let process = Process::new(2);
+    let first = process.arrive(0, 0);
     let (port, started) = (first.port, Instant::now());
     let strangers = || -> Vec<TcpStream> {
         let half = [&b"tlars noise"[..], &[0; 24]].concat();
@@ -367,7 +397,7 @@ fn strangers_end_nothing_and_hold_up_nobody() {
         speeches.iter().cycle().take(250).map(stranger).collect()
     };
     let early = strangers();
-    let clusters = [guest.arrive(1, port), first].map(Arrival::cluster);
+    let clusters = [process.arrive(1, port), first].map(Arrival::cluster);
     assert!(started.elapsed() < 10 * SECOND, "a stranger's time had to run out");
     drop(early);
     let _late = strangers();
@@ -376,8 +406,8 @@ fn strangers_end_nothing_and_hold_up_nobody() {
 
 #[test]
 fn an_interrupt_ends_the_wait() {
-    let guest = Guest::new(2);
-    let first = guest.arrive(0, 0);
-    guest.stop.interrupt();
+    let process = Process::new(2);
+    let first = process.arrive(0, 0);
+    process.stop.interrupt();
     first.fails_with("interrupted");
 }

@@ -31,7 +31,7 @@ pub(crate) fn run(Arguments { corpus, more }: &Arguments) -> Result<()> {
     }
     corpus.add("messages", b"# Hosts\na.example:1\n[::1]:2\r\n::2\n")?;
     corpus.add("messages", &[&b"tlars noise"[..], &[1; 70]].concat())?;
-    corpus.add("messages", b"\x01\x03\0\0\nabc\n\x02\x01\0\0\n\0")?;
+    corpus.add("messages", b"\x01\n\x02\0\x03abc\n\x03\x01\x09")?;
     (0..6).try_for_each(|choice| corpus.add("rounds", &[choice, 9, 13, 0, 4, 1]))?;
     (0..9).try_for_each(|choice| corpus.add("checkpoint", &[choice, 13, 0, 40, 1]))
 }

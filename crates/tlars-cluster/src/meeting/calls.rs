@@ -5,8 +5,10 @@ use std::net::{SocketAddr, TcpStream};
 use std::thread;
 use std::time::Duration;
 
-use crate::door::HANDSHAKE_TIME;
-use crate::handshake::{self, Answer};
+use crate::control::{Control, Ending, Hello};
+use crate::handshake;
+use crate::link::Connection;
+use crate::listener::HANDSHAKE_TIME;
 use crate::secret::Secret;
 use crate::session::Session;
 
@@ -14,41 +16,53 @@ const CONNECTING_TIME: Duration = Duration::from_secs(3);
 const FIRST_PAUSE: Duration = Duration::from_millis(10);
 const LONGEST_PAUSE: Duration = Duration::from_millis(250);
 
-/// Tries until there is an answer, or the session has ended.
-pub(super) fn call_until_answered(
+/// Tries until this process is admitted, or the session has ended. Tells how each try went.
+pub(super) fn call_until_admitted(
     session: &Session,
-    callee: usize,
+    hello: &Hello,
     addresses: &[SocketAddr],
     secret: &Secret,
-    mut note_error: impl FnMut(io::Error),
-) -> Option<(Answer, TcpStream)> {
+    tell: impl Fn(io::Result<Connection>),
+) {
     let mut pause = FIRST_PAUSE;
-    while session.end().is_none() {
+    while session.ending().is_none() {
         for address in addresses {
-            match call(address, (session.rank, callee), secret) {
-                Ok(answered) => return Some(answered),
+            match call(session, hello, address, secret) {
+                Ok(Ok(connection)) => return tell(Ok(connection)),
+                Ok(Err(ending)) => {
+                    session.end_with(ending);
+                    return;
+                }
                 Err(error)
                     if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::UnexpectedEof) =>
                 {
-                    note_error(io::Error::other(
-                        "what listens there does not answer as tlars does",
-                    ));
+                    tell(Err(io::Error::other("what listens there does not answer as tlars does")));
                 }
-                Err(error) => note_error(error),
+                Err(error) => tell(Err(error)),
             }
         }
         thread::sleep(pause);
         pause = LONGEST_PAUSE.min(2 * pause);
     }
-    None
 }
 
 fn call(
+    session: &Session,
+    hello: &Hello,
     address: &SocketAddr,
-    ranks: (usize, usize),
     secret: &Secret,
-) -> io::Result<(Answer, TcpStream)> {
-    let mut stream = TcpStream::connect_timeout(address, CONNECTING_TIME)?;
+) -> io::Result<Result<Connection, Ending>> {
+    let stream = TcpStream::connect_timeout(address, CONNECTING_TIME)?;
     stream.set_read_timeout(Some(HANDSHAKE_TIME))?;
-    Ok((handshake::call(&mut stream, ranks, secret)?, stream))
+    let Some(keys) = handshake::call(&stream, secret)? else {
+        let other = session.hosts.name(hello.callee);
+        let reason = format!("this process has the wrong secret: {other} has another");
+        return Ok(Err(Ending::Refused(reason)));
+    };
+    let mut connection = Connection::new(stream.into(), keys);
+    connection.send(&Control::Hello(hello.clone()))?;
+    Ok(match connection.receive()? {
+        Control::End(ending) => Err(ending),
+        _ => Ok(connection),
+    })
 }

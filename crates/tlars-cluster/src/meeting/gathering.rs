@@ -1,20 +1,18 @@
 //! One process's part in a meeting: a loop over what its other threads report.
 
 use std::collections::BTreeSet;
-use std::net::{IpAddr, SocketAddr, TcpStream};
+use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, Receiver, SendError, Sender};
 use std::time::{Duration, Instant};
 use std::{io, thread};
 
-use super::calls::call_until_answered;
-use super::{Departure, Meeting, MeetingError, Patience};
-use crate::control::{Control, End};
-use crate::door::{Door, Visit};
+use super::calls::call_until_admitted;
+use super::{Meeting, MeetingError, Patience};
+use crate::control::{Control, Ending, Hello};
 use crate::frames::Frame;
-use crate::handshake::{Answer, Greeting, PROTOCOL};
-use crate::link::{Connection, Link, turn_away};
+use crate::link::{Connection, Link};
+use crate::listener::{self, Call};
 use crate::session::Session;
 use crate::{Cluster, Secret, Terms};
 
@@ -23,20 +21,20 @@ const POLL_INTERVAL: Duration = Duration::from_millis(50);
 const LINGERING_TIME: Duration = Duration::from_secs(5);
 
 enum Event {
-    Visit(Visit),
-    Answered(usize, Answer, TcpStream),
-    Unanswered(usize, io::Error),
+    Call(Call),
+    Answer(usize, io::Result<Connection>),
     Heard(usize, Control),
 }
 
 struct Gathering<'a> {
     session: &'a Arc<Session>,
     terms: &'a Terms,
+    port: u16,
     patience: Patience,
     secret: Secret,
     events: Sender<Event>,
     /// By rank.
-    guests: Vec<Guest>,
+    peers: Vec<Peer>,
     /// The ranks that have called, whether or not they got a link.
     callers: BTreeSet<usize>,
     wrong_secret_from: Option<IpAddr>,
@@ -46,7 +44,7 @@ struct Gathering<'a> {
 }
 
 #[derive(Default)]
-struct Guest {
+struct Peer {
     addresses: Vec<SocketAddr>,
     /// What it has said that it listens at.
     port: Option<u16>,
@@ -60,88 +58,91 @@ pub(super) fn gather(
     session: &Arc<Session>,
     terms: &Terms,
     patience: Patience,
-    departure: &mut dyn FnMut() -> Option<Departure>,
+    departure: &mut dyn FnMut() -> Option<Ending>,
 ) -> Result<Cluster, MeetingError> {
     let Meeting { secret, addresses, listener, port, rank, .. } = meeting;
     let (events, incoming) = mpsc::channel();
-    let visits = events.clone();
-    let door = Door::open(listener, secret.clone(), move |visit| {
-        if let Err(SendError(Event::Visit(Visit::Admitted(Greeting { caller, .. }, connection)))) =
-            visits.send(Event::Visit(visit))
+    let (calls, own_session, own_secret) = (events.clone(), session.clone(), secret.clone());
+    let tell = move |call| {
+        if let Err(SendError(Event::Call(Call::Proved(Hello { caller, .. }, connection)))) =
+            calls.send(Event::Call(call))
+            && own_session.ending().is_none()
         {
             let reason = format!("a search is under way that has a process with rank {caller}");
-            _ = thread::Builder::new().spawn(|| turn_away(connection, End::Refusal(reason)));
+            connection.turn_away(&Ending::Refused(reason));
         }
-    })?;
-    let mut guests: Vec<_> =
-        addresses.into_iter().map(|addresses| Guest { addresses, ..Guest::default() }).collect();
-    guests[rank].port = Some(port);
+    };
+    thread::Builder::new().spawn(move || listener::serve(&listener, &own_secret, tell))?;
+    let mut peers: Vec<_> =
+        addresses.into_iter().map(|addresses| Peer { addresses, ..Peer::default() }).collect();
+    peers[rank].port = Some(port);
     let mut gathering = Gathering {
         session,
         terms,
+        port,
         patience,
         secret,
         events,
-        guests,
+        peers,
         callers: BTreeSet::new(),
         wrong_secret_from: None,
         started: Instant::now(),
         welcomed: None,
         has_said_ready: false,
     };
-    let end = match gathering.run(&incoming, departure) {
-        Ok(Ok(links)) => return Ok(Cluster::new(session.clone(), links, door)),
-        Ok(Err(end)) => end,
-        Err(error) => session.fail(rank, format!("cannot set up its connections: {error}")),
+    if let Err(error) = gathering.run(&incoming, departure) {
+        session.fail(rank, format!("cannot set up its connections: {error}"));
+    }
+    let Some(ending) = session.ending() else {
+        return Ok(Cluster::new(
+            session.clone(),
+            gathering.peers.into_iter().map(|it| it.link).collect(),
+        ));
     };
-    if rank == 0 && matches!(end, End::Refusal(_)) {
-        gathering.linger(&incoming, end);
+    if rank == 0 && matches!(ending, Ending::Refused(_)) {
+        gathering.linger(&incoming, ending);
     }
     session.wait_for_links_to_close();
-    Err(match *end {
-        End::Refusal(ref reason) => MeetingError::Refused(reason.clone()),
-        End::Failure { rank, .. } => MeetingError::Failed { rank, failure: session.failure(end) },
-        _ if session.is_out_of_time.load(Ordering::Relaxed) => MeetingError::OutOfTime,
-        End::Interrupted { .. } | End::Finished { .. } => MeetingError::Interrupted,
-    })
+    Err(MeetingError::Ended(ending.clone(), session.reason_to_stop().expect("it has ended")))
 }
 
-impl<'a> Gathering<'a> {
+impl Gathering<'_> {
     fn run(
         &mut self,
         events: &Receiver<Event>,
-        departure: &mut dyn FnMut() -> Option<Departure>,
-    ) -> io::Result<Result<Vec<Option<Arc<Link>>>, &'a End>> {
+        departure: &mut dyn FnMut() -> Option<Ending>,
+    ) -> io::Result<()> {
         let session = self.session;
         if session.rank > 0 {
             self.call(0)?;
         }
-        loop {
-            self.advance();
-            if let Some(end) = session.end() {
-                return Ok(Err(end));
-            } else if self.has_said_ready && session.others().all(|it| self.guests[it].is_ready) {
-                return Ok(Ok(self.guests.iter().map(|guest| guest.link.clone()).collect()));
-            } else if session.stop.is_interrupted() && !self.has_said_ready {
+        self.advance();
+        while session.ending().is_none() && !self.is_complete() {
+            if session.stop.is_interrupted() && !self.has_said_ready {
                 // Later than this the others may have begun, and the search stops in good order.
-                session.end_with(End::Interrupted { rank: session.rank });
+                session.end_with(Ending::Interrupted { rank: session.rank });
             } else if session.stop.is_out_of_time() && !self.has_said_ready {
                 session.note_out_of_time();
-                session.end_with(End::Interrupted { rank: session.rank });
-            } else if let Some(Departure { rank, reason }) = departure().or_else(|| self.absentee())
-            {
-                session.fail(rank, reason);
+                session.end_with(Ending::Interrupted { rank: session.rank });
+            } else if let Some(ending) = departure().or_else(|| self.absentee()) {
+                session.end_with(ending);
             } else if let Ok(event) = events.recv_timeout(POLL_INTERVAL) {
                 self.handle(event)?;
+                self.advance();
             }
         }
+        Ok(())
+    }
+
+    fn is_complete(&self) -> bool {
+        self.has_said_ready && self.session.others().all(|rank| self.peers[rank].is_ready)
     }
 
     fn advance(&mut self) {
         let session = self.session;
         if session.rank == 0
             && self.welcomed.is_none()
-            && let Some(ports) = self.guests.iter().map(|guest| guest.port).collect()
+            && let Some(ports) = self.peers.iter().map(|peer| peer.port).collect()
         {
             session.tell_all(&Control::Welcome { ports });
             self.welcomed = Some(Instant::now());
@@ -155,66 +156,56 @@ impl<'a> Gathering<'a> {
     fn handle(&mut self, event: Event) -> io::Result<()> {
         let (session, own) = (self.session, self.session.rank);
         match event {
-            Event::Visit(Visit::WrongSecret(address)) => self.wrong_secret_from = Some(address),
-            Event::Visit(Visit::Blocked(error)) => return Err(error),
-            Event::Visit(Visit::Admitted(greeting, connection)) => {
-                self.callers.insert(greeting.caller);
-                match self.objection(greeting) {
-                    Some(reason) => _ = turn_away(connection, self.refuse(reason).clone()),
-                    None => self.link(greeting.caller, connection)?,
+            Event::Call(Call::WrongSecret(address)) => self.wrong_secret_from = Some(address),
+            Event::Call(Call::Blocked(error)) => return Err(error),
+            Event::Call(Call::Proved(hello, connection)) => {
+                self.callers.insert(hello.caller);
+                if let Some(reason) = self.objection(&hello) {
+                    connection.turn_away(session.end_with(Ending::Refused(reason)));
+                } else {
+                    self.peers[hello.caller].port = Some(hello.port);
+                    self.link(hello.caller, connection)?;
                 }
             }
-            Event::Unanswered(rank, error) => self.guests[rank].last_error = Some(error),
-            Event::Answered(rank, Answer::WrongSecret, _) => {
-                let other = session.hosts.name(rank);
-                self.refuse(format!("this process has the wrong secret: {other} has another"));
-            }
-            Event::Answered(rank, Answer::Accepted { protocol: PROTOCOL, keys }, stream) => {
-                self.link(rank, Connection { stream, keys })?;
-            }
-            Event::Answered(rank, Answer::Accepted { protocol, .. }, _) => {
-                self.refuse(self.other_protocol(rank, protocol));
-            }
-            Event::Heard(rank, Control::Hello { count, port, terms }) if own == 0 => {
-                let own_count = self.guests.len();
-                let other_count = || format!("the number of processes: {own_count} and {count}");
-                match (count != own_count).then(other_count).or(self.terms.difference(&terms)) {
-                    Some(what) => _ = self.refuse(self.differ(rank, &what)),
-                    None => self.guests[rank].port = Some(port),
-                }
-            }
+            Event::Answer(rank, Ok(connection)) => self.link(rank, connection)?,
+            Event::Answer(rank, Err(error)) => self.peers[rank].last_error = Some(error),
             Event::Heard(0, Control::Welcome { ports }) if self.welcomed.is_none() => {
                 self.welcomed = Some(Instant::now());
                 for (rank, port) in (0..own).zip(ports).skip(1) {
-                    let open = self.guests[rank].addresses.iter_mut().filter(|it| it.port() == 0);
+                    let open = self.peers[rank].addresses.iter_mut().filter(|it| it.port() == 0);
                     open.for_each(|address| address.set_port(port));
                     self.call(rank)?;
                 }
             }
-            Event::Heard(rank, Control::Ready) => self.guests[rank].is_ready = true,
+            Event::Heard(rank, Control::Ready) => self.peers[rank].is_ready = true,
             Event::Heard(rank, _) => _ = session.fail(rank, "has sent a message out of turn"),
         }
         Ok(())
     }
 
-    fn objection(&self, Greeting { protocol, caller, callee }: Greeting) -> Option<String> {
-        let (own, count) = (self.session.rank, self.guests.len());
-        if protocol != PROTOCOL {
-            Some(self.other_protocol(caller, protocol))
-        } else if caller >= count {
-            Some(self.differ(caller, &format!("the number of processes: {count} and more")))
-        } else if callee != own || caller < own {
-            Some(self.differ(caller, "the order of the hosts"))
-        } else if caller == own || self.guests[caller].link.is_some() {
-            Some(format!("two processes have rank {caller}"))
+    fn objection(&self, hello: &Hello) -> Option<String> {
+        let Hello { caller, callee, count, terms: Terms { ref release, ref digests }, .. } = *hello;
+        let (own, hosts) = (self.session.rank, &self.session.hosts);
+        let differences = self.terms.digests.differences(digests);
+        let what = if count != hosts.count() {
+            format!("the number of processes: {} and {count}", hosts.count())
+        } else if callee != own || !(own..count).contains(&caller) {
+            "the order of the hosts".to_owned()
+        } else if caller == own || self.peers[caller].link.is_some() {
+            return Some(format!("two processes have rank {caller}"));
+        } else if *release != self.terms.release {
+            format!("the release of tlars: {} and {release}", self.terms.release)
+        } else if !differences.is_empty() {
+            differences.join(", and in ")
         } else {
-            None
-        }
+            return None;
+        };
+        Some(format!("{} and {} differ in {what}", hosts.name(own), hosts.name(caller)))
     }
 
     /// The process for which this one has waited too long. Once it has reached the first, it
     /// leaves it to that to say who has not come.
-    fn absentee(&self) -> Option<Departure> {
+    fn absentee(&self) -> Option<Ending> {
         let Patience { arrival, silence } = self.patience;
         let own = self.session.rank;
         let rank = self.unlinked().next()?;
@@ -228,7 +219,7 @@ impl<'a> Gathering<'a> {
             }
             _ => return None,
         };
-        if let Some(error) = &self.guests[rank].last_error {
+        if let Some(error) = &self.peers[rank].last_error {
             reason += &format!(": {error}");
         }
         for other in self.unlinked().skip(1).filter(|_| own == 0) {
@@ -237,43 +228,34 @@ impl<'a> Gathering<'a> {
         if let Some(address) = self.wrong_secret_from {
             reason += &format!("; a connection with a wrong secret was seen, from {address}");
         }
-        Some(Departure { rank, reason })
+        Some(Ending::Failed { rank, reason })
     }
 
-    fn linger(&mut self, events: &Receiver<Event>, end: &End) {
+    fn linger(&mut self, events: &Receiver<Event>, ending: &Ending) {
         let deadline = Instant::now() + LINGERING_TIME.min(self.patience.arrival);
         while self.session.others().any(|rank| !self.callers.contains(&rank)) {
             let Some(left) = deadline.checked_duration_since(Instant::now()) else { return };
-            if let Ok(Event::Visit(Visit::Admitted(greeting, connection))) =
-                events.recv_timeout(left)
-            {
-                self.callers.insert(greeting.caller);
-                _ = turn_away(connection, end.clone());
+            if let Ok(Event::Call(Call::Proved(hello, connection))) = events.recv_timeout(left) {
+                self.callers.insert(hello.caller);
+                connection.turn_away(ending);
             }
         }
     }
 
-    fn call(&self, rank: usize) -> io::Result<()> {
+    fn call(&self, callee: usize) -> io::Result<()> {
         let (session, events) = (self.session.clone(), self.events.clone());
-        let (addresses, secret) = (self.guests[rank].addresses.clone(), self.secret.clone());
-        let call = move || {
-            let note = |error| _ = events.send(Event::Unanswered(rank, error));
-            if let Some((answer, stream)) =
-                call_until_answered(&session, rank, &addresses, &secret, note)
-            {
-                _ = events.send(Event::Answered(rank, answer, stream));
-            }
-        };
+        let (addresses, secret) = (self.peers[callee].addresses.clone(), self.secret.clone());
+        let (count, terms) = (self.peers.len(), self.terms.clone());
+        let hello = Hello { caller: session.rank, callee, count, port: self.port, terms };
+        let tell = move |answer| _ = events.send(Event::Answer(callee, answer));
+        let call = move || call_until_admitted(&session, &hello, &addresses, &secret, tell);
         thread::Builder::new().spawn(call).map(drop)
     }
 
     /// A thread receives on the new link until the other end is ready. Then timely does.
     fn link(&mut self, rank: usize, connection: Connection) -> io::Result<()> {
         let link = Link::start(self.session, rank, connection, self.patience.silence)?;
-        if let (0, Some(port)) = (rank, self.guests[self.session.rank].port) {
-            link.tell(Control::Hello { count: self.guests.len(), port, terms: self.terms.clone() });
-        }
-        self.guests[rank].link = Some(link.clone());
+        self.peers[rank].link = Some(link.clone());
         let events = self.events.clone();
         let listen = move || {
             while let Some(frame) = link.receive(&mut [0]) {
@@ -292,19 +274,6 @@ impl<'a> Gathering<'a> {
     }
 
     fn unlinked(&self) -> impl Iterator<Item = usize> {
-        self.session.others().filter(|&rank| self.guests[rank].link.is_none())
-    }
-
-    fn refuse(&self, reason: String) -> &'a End {
-        self.session.end_with(End::Refusal(reason))
-    }
-
-    fn differ(&self, rank: usize, what: &str) -> String {
-        let hosts = &self.session.hosts;
-        format!("{} and {} differ in {what}", hosts.name(self.session.rank), hosts.name(rank))
-    }
-
-    fn other_protocol(&self, rank: usize, protocol: u16) -> String {
-        self.differ(rank, &format!("the release of tlars: protocol {PROTOCOL} and {protocol}"))
+        self.session.others().filter(|&rank| self.peers[rank].link.is_none())
     }
 }

@@ -7,22 +7,17 @@ mod member;
 use std::fs::File;
 use std::io::Read;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use clap::error::ErrorKind;
-use tlars_cluster::{
-    Cluster, Hosts, MAX_PROCESSES, MIN_SILENCE, Meeting, MeetingError, Patience, Secret, Terms,
-};
-use tlars_run::exit;
+use tlars_cluster::{Hosts, MAX_PROCESSES, MIN_SILENCE, Patience, Secret};
 use tlars_run::run::{Job, Membership};
-use tlars_world::StopToken;
 
 use super::arguments;
-use super::watchdog::exit_now;
 pub(super) use assistant::assist;
-use member::Connector;
 pub(super) use member::Member;
+use member::Role;
 
 /// No list of hosts and no secret is longer, but `/dev/urandom` is.
 const MAX_FILE_BYTES: u64 = 1 << 20;
@@ -59,16 +54,6 @@ pub(super) struct Processes {
     child: Option<local::Invitation>,
 }
 
-/// A process that starts no others.
-struct Listed {
-    hosts: Hosts,
-    rank: usize,
-    secret: Secret,
-    patience: Patience,
-    /// Of the first process.
-    is_child: bool,
-}
-
 impl Processes {
     /// Makes the job that of one process among several, if there are several.
     pub(super) fn enrol(self, job: &mut Job) -> Result<Option<Arc<Member>>, clap::Error> {
@@ -77,18 +62,16 @@ impl Processes {
         let ((list, hosts), (key, secret)) = (self.hosts.unzip(), self.secret_file.unzip());
         job.other_inputs.extend(list.into_iter().chain(key));
         let count = hosts.as_ref().map(Hosts::count).or(self.processes).unwrap_or(1);
-        let (rank, connector): (_, Box<dyn Connector>) = match (hosts, self.child) {
+        let (rank, hosts, role) = match (hosts, self.child) {
             (Some(hosts), _) => {
                 let rank = self.rank.map_or_else(|| rank_under_slurm(count), Ok).map_err(misuse)?;
-                let secret = secret.ok_or_else(|| misuse(NO_SECRET.to_owned()))?;
-                (rank, Box::new(Listed { hosts, rank, secret, patience, is_child: false }))
+                (rank, hosts, Role::Listed(secret.ok_or_else(|| misuse(NO_SECRET.to_owned()))?))
             }
             (None, Some(local::Invitation { rank, first_port })) => {
                 let secret = local::follow_parent().map_err(misuse)?;
-                let hosts = Hosts::on_loopback(count, first_port);
-                (rank, Box::new(Listed { hosts, rank, secret, patience, is_child: true }))
+                (rank, Hosts::on_loopback(count, first_port), Role::Child(secret))
             }
-            (None, None) => (0, Box::new(local::Parent::new(count, patience))),
+            (None, None) => (0, Hosts::on_loopback(count, 0), Role::Parent(local::Children::new())),
         };
         if rank >= count {
             let last = count - 1;
@@ -96,7 +79,7 @@ impl Processes {
                 "the rank is {rank}, but those of the hosts go from 0 to {last}"
             )));
         } else if count > 1 {
-            let member = Arc::new(Member::new(rank, count, connector));
+            let member = Arc::new(Member { rank, hosts, role, patience, cluster: OnceLock::new() });
             if member.is_local() {
                 job.memory.get_or_insert_with(|| member.share_of(tlars_check::default_memory()));
             }
@@ -104,25 +87,6 @@ impl Processes {
             return Ok(Some(member));
         }
         Ok(None)
-    }
-}
-
-impl Connector for Listed {
-    fn is_local(&self) -> bool {
-        self.is_child
-    }
-
-    fn meet(&self, terms: &Terms, stop: StopToken) -> Result<Cluster, MeetingError> {
-        let meeting = Meeting::open(self.hosts.clone(), self.rank, self.secret.clone())?;
-        match meeting.hold(terms, self.patience, stop, &mut || None) {
-            // The first knows of these too, and once is enough to say them.
-            Err(MeetingError::Refused(_) | MeetingError::Failed { rank: 1.., .. })
-                if self.is_child =>
-            {
-                exit_now(exit::SYSTEM)
-            }
-            met => met,
-        }
     }
 }
 

@@ -82,10 +82,10 @@ impl Watchdog {
                 }
             };
             let is_late = now - *first_due.get_or_insert(now) >= GRACE;
-            let member = self.member.as_deref();
-            let is_excused = member.is_some_and(|it| it.excuses_delay(&request, is_late));
+            let cluster = self.member.as_deref().and_then(Member::cluster);
+            let is_excused = cluster.is_some_and(|it| it.excuses_delay(&request, is_late));
             // An interrupt may stand for another process's failure, or for its time limit.
-            let reason = member.and_then(Member::reason_to_stop).unwrap_or(request);
+            let reason = cluster.and_then(|it| it.reason_to_stop()).unwrap_or(request);
             // A search that has lost a process will write no checkpoint.
             if is_excused || is_request(&reason) && stop.is_worth_waiting_for() {
                 waited_until = now;

@@ -63,9 +63,9 @@ fn complain(report: &Report, member: &Member) {
     for error in report.findings.iter().flat_map(Finding::errors) {
         console::diagnose(error, &report.sources);
     }
-    match (ending, &report.cut) {
-        (Some(Ending::Failed { failure, .. }), _) => say(&failure),
-        (Some(Ending::Interrupted), _) => {}
+    match (member.reason_for_parting(), &report.cut) {
+        (Some(failure @ Incomplete::Process(_)), _) => say(&failure),
+        _ if matches!(ending, Some(Ending::Interrupted { .. })) => {}
         (_, Some(Cut::Incomplete(reason))) if is_error(reason) => say(reason),
         _ => {}
     }

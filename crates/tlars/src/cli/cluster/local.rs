@@ -10,13 +10,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
-use tlars_cluster::{
-    Cluster, Departure, Ending, Hosts, Meeting, MeetingError, Patience, Secret, Terms,
-};
+use tlars_cluster::{Ending, Secret};
 use tlars_run::exit;
-use tlars_world::StopToken;
 
-use super::member::Connector;
 use crate::cli::watchdog::exit_now;
 
 /// How long children have to end by themselves, and remove their scratch folders.
@@ -29,12 +25,10 @@ pub(super) struct Invitation {
     pub(super) first_port: u16,
 }
 
-pub(super) struct Parent {
-    count: usize,
-    patience: Patience,
-    started: Instant,
+pub(super) struct Children {
+    parent_started: Instant,
     /// From rank 1 on.
-    children: Mutex<Vec<Child>>,
+    all: Mutex<Vec<Child>>,
 }
 
 impl FromStr for Invitation {
@@ -48,39 +42,49 @@ impl FromStr for Invitation {
     }
 }
 
-impl Parent {
-    pub(super) fn new(count: usize, patience: Patience) -> Self {
-        Self { count, patience, started: Instant::now(), children: Mutex::default() }
+impl Children {
+    pub(super) fn new() -> Self {
+        Self { parent_started: Instant::now(), all: Mutex::default() }
     }
 
-    fn start_child(
+    /// Starts all but the first of `count` processes, and gives the time that they need to compile
+    /// the model too, perhaps on the same core.
+    pub(super) fn start(
         &self,
-        Invitation { rank, first_port }: Invitation,
+        count: usize,
+        first_port: u16,
         secret: &Secret,
-    ) -> io::Result<()> {
-        let mut command = Command::new(env::current_exe()?);
-        command
-            .arg("check")
-            .arg(format!("--child={rank}:{first_port}"))
-            .args(env::args_os().skip(2));
-        let mut child = command.stdin(Stdio::piped()).spawn()?;
-        // If the child has ended already, the meeting will say so.
-        _ = child.stdin.as_mut().map(|pipe| pipe.write_all(&[secret.as_bytes(), b"\n"].concat()));
-        self.children().push(child);
-        Ok(())
+    ) -> io::Result<Duration> {
+        let compiling_time = self.parent_started.elapsed() * count as u32;
+        for rank in 1..count {
+            let mut command = Command::new(env::current_exe()?);
+            command.args(["check", &format!("--child={rank}:{first_port}")]);
+            let mut child = command.args(env::args_os().skip(2)).stdin(Stdio::piped()).spawn()?;
+            // If the child has ended already, the meeting will say so.
+            _ = child
+                .stdin
+                .as_mut()
+                .map(|pipe| pipe.write_all(&[secret.as_bytes(), b"\n"].concat()));
+            self.all().push(child);
+        }
+        Ok(compiling_time)
     }
 
-    fn departure(&self) -> Option<Departure> {
-        (1..).zip(self.children().iter_mut()).find_map(|(rank, child)| {
+    pub(super) fn departure(&self) -> Option<Ending> {
+        (1..).zip(self.all().iter_mut()).find_map(|(rank, child)| {
             let status = child.try_wait().ok()??;
-            Some(Departure { rank, reason: format!("has died before the search ({status})") })
+            Some(Ending::Failed { rank, reason: format!("has died before the search ({status})") })
         })
     }
 
-    /// Kills those that have not ended by the deadline.
-    fn end_children(&self, deadline: Instant) {
-        for mut child in self.children().drain(..) {
-            while Instant::now() < deadline && matches!(child.try_wait(), Ok(None)) {
+    /// Returns once they are gone. They get time to end by themselves if they have had an ending.
+    pub(super) fn end(&self, ending: Option<&Ending>) {
+        let deadline = Instant::now() + PARTING_TIME;
+        for (own, mut child) in (1..).zip(self.all().drain(..)) {
+            // One that has failed may be stopped, and would be waited for in vain.
+            let may_end =
+                ending.is_some_and(|it| !matches!(*it, Ending::Failed { rank, .. } if rank == own));
+            while may_end && Instant::now() < deadline && matches!(child.try_wait(), Ok(None)) {
                 thread::sleep(POLL_INTERVAL);
             }
             _ = child.kill();
@@ -88,36 +92,8 @@ impl Parent {
         }
     }
 
-    fn children(&self) -> MutexGuard<'_, Vec<Child>> {
-        self.children.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Connector for Parent {
-    fn is_local(&self) -> bool {
-        true
-    }
-
-    fn meet(&self, terms: &Terms, stop: StopToken) -> Result<Cluster, MeetingError> {
-        // Each child has to compile the model too, perhaps on the same core.
-        let arrival = self.patience.arrival + self.started.elapsed() * self.count as u32;
-        let secret = Secret::random()?;
-        let meeting = Meeting::open(Hosts::on_loopback(self.count, 0), 0, secret.clone())?;
-        let first_port = meeting.port();
-        let started = (1..self.count)
-            .try_for_each(|rank| self.start_child(Invitation { rank, first_port }, &secret));
-        let patience = Patience { arrival, ..self.patience };
-        let met = started.map_err(MeetingError::from);
-        let met = met.and_then(|()| meeting.hold(terms, patience, stop, &mut || self.departure()));
-        met.inspect_err(|_| self.end_children(Instant::now()))
-    }
-
-    fn clear(&self, ending: &Ending) {
-        if let Ending::Failed { rank: rank @ 1.., .. } = *ending {
-            // It may be stopped, and would be waited for in vain.
-            _ = self.children().get_mut(rank - 1).map(Child::kill);
-        }
-        self.end_children(Instant::now() + PARTING_TIME);
+    fn all(&self) -> MutexGuard<'_, Vec<Child>> {
+        self.all.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -5,94 +5,79 @@ use std::io::{self, ErrorKind};
 use std::sync::OnceLock;
 
 use tlars_check::{Digests, Incomplete, Peers};
-use tlars_cluster::{Cluster, Ending, MeetingError, Terms};
+use tlars_cluster::{Cluster, Ending, Hosts, Meeting, MeetingError, Patience, Secret, Terms};
 use tlars_run::exit;
 use tlars_run::report::{Finding, Kind};
 use tlars_run::run::{Membership, NotMet};
 use tlars_syntax::Diagnostic;
 use tlars_world::StopToken;
 
+use super::local::Children;
+use crate::cli::watchdog::exit_now;
+
 pub(in crate::cli) struct Member {
-    rank: usize,
-    count: usize,
-    connector: Box<dyn Connector>,
-    cluster: OnceLock<Cluster>,
+    pub(super) rank: usize,
+    pub(super) hosts: Hosts,
+    pub(super) role: Role,
+    pub(super) patience: Patience,
+    pub(super) cluster: OnceLock<Cluster>,
 }
 
-/// How a process comes by the others.
-pub(in crate::cli) trait Connector: Send + Sync {
-    /// Whether they are the first process and its children.
-    fn is_local(&self) -> bool;
-
-    fn meet(&self, terms: &Terms, stop: StopToken) -> Result<Cluster, MeetingError>;
-
-    /// Returns once the processes that this one has started are gone.
-    fn clear(&self, _ending: &Ending) {}
+pub(super) enum Role {
+    /// One of those that `--hosts` lists.
+    Listed(Secret),
+    /// The first of `--processes`, which starts the others.
+    Parent(Children),
+    Child(Secret),
 }
 
 impl Member {
-    pub(super) fn new(rank: usize, count: usize, connector: Box<dyn Connector>) -> Self {
-        Self { rank, count, connector, cluster: OnceLock::new() }
-    }
-
     /// There is none until the processes have met.
     pub(in crate::cli) fn cluster(&self) -> Option<&Cluster> {
         self.cluster.get()
     }
 
-    /// What an interrupt stands for, or the end of an exchange, if not for itself.
-    pub(in crate::cli) fn reason_to_stop(&self) -> Option<Incomplete> {
-        let cluster = self.cluster()?;
-        match cluster.ending() {
-            Some(Ending::Failed { failure, .. }) => Some(failure.into()),
-            _ if cluster.is_out_of_time() => Some(Incomplete::MaxTime),
-            ending => ending.map(|_| Incomplete::Interrupted),
-        }
-    }
-
-    /// A process that waits for others is not stuck, and they may be writing a checkpoint. If one
-    /// of them is stuck, its own watchdog has to end it, and so must hear that it is time to stop.
-    pub(in crate::cli) fn excuses_delay(&self, request: &Incomplete, is_late: bool) -> bool {
-        let Some(cluster) = self.cluster() else { return false };
-        if matches!(request, Incomplete::MaxTime) {
-            cluster.note_out_of_time();
-        }
-        let is_waiting = cluster.is_waiting();
-        if is_waiting && is_late {
-            cluster.interrupt_others();
-        }
-        is_waiting
-    }
-
     /// Waits for the others. Takes this process's own exit code, and gives the one to end with.
     pub(in crate::cli) fn finish(&self, code: u8) -> u8 {
-        self.cluster().map_or(code, |cluster| self.part(&cluster.finish(code), code))
+        self.cluster().map_or(code, |cluster| self.part(Some(cluster.finish(code)), code))
     }
 
     /// The same without waiting, for a search that has not stopped in good order. `trouble` is why,
     /// unless it was told to stop.
     pub(in crate::cli) fn abandon(&self, trouble: Option<String>, code: u8) -> u8 {
-        let ending = match (self.cluster(), trouble) {
-            (None, _) => {
-                self.connector.clear(&Ending::Interrupted);
-                return code;
-            }
-            (Some(cluster), None) => cluster.abandon(code),
-            (Some(cluster), Some(trouble)) => cluster.fail(&format!("cannot go on: {trouble}")),
-        };
-        self.part(&ending, code)
+        let ending = self.cluster().map(|cluster| match trouble {
+            None => cluster.abandon(code),
+            Some(trouble) => cluster.fail(&format!("cannot go on: {trouble}")),
+        });
+        self.part(ending, code)
     }
 
-    fn part(&self, ending: &Ending, own_code: u8) -> u8 {
-        self.connector.clear(ending);
-        match *ending {
-            _ if self.is_first() => own_code,
-            Ending::Finished(code) => code,
-            Ending::Interrupted if self.cluster().is_some_and(Cluster::is_out_of_time) => {
-                exit::INCOMPLETE
+    fn part(&self, ending: Option<&Ending>, own_code: u8) -> u8 {
+        if let Role::Parent(children) = &self.role {
+            children.end(ending);
+        }
+        match (ending.filter(|_| !self.is_first()), self.reason_for_parting()) {
+            (None, _) => own_code,
+            (Some(&Ending::Finished(code)), _) => code,
+            (_, Some(Incomplete::MaxTime)) => exit::INCOMPLETE,
+            (_, Some(Incomplete::Interrupted)) => exit::INTERRUPTED,
+            _ => exit::SYSTEM,
+        }
+    }
+
+    fn connect(&self, terms: &Terms, stop: StopToken) -> Result<Cluster, MeetingError> {
+        let open = |secret: &Secret| Meeting::open(self.hosts.clone(), self.rank, secret.clone());
+        let mut patience = self.patience;
+        match &self.role {
+            Role::Listed(secret) | Role::Child(secret) => {
+                open(secret)?.hold(terms, patience, stop, &mut || None)
             }
-            Ending::Interrupted => exit::INTERRUPTED,
-            Ending::Failed { .. } => exit::SYSTEM,
+            Role::Parent(children) => {
+                let secret = Secret::random()?;
+                let meeting = open(&secret)?;
+                patience.arrival += children.start(self.hosts.count(), meeting.port(), &secret)?;
+                meeting.hold(terms, patience, stop, &mut || children.departure())
+            }
         }
     }
 }
@@ -103,12 +88,13 @@ impl Membership for Member {
     }
 
     fn is_local(&self) -> bool {
-        self.connector.is_local()
+        !matches!(self.role, Role::Listed(_))
     }
 
     fn share_of(&self, whole: usize) -> usize {
+        let count = self.hosts.count();
         match self.is_local() {
-            true => (whole / self.count + usize::from(self.rank < whole % self.count)).max(1),
+            true => (whole / count + usize::from(self.rank < whole % count)).max(1),
             false => whole,
         }
     }
@@ -121,12 +107,20 @@ impl Membership for Member {
             Some(build) => format!("{version} (build {build:08x})"),
             None => version.to_owned(),
         };
-        let terms = Terms { release, digests };
-        let cluster = self.connector.meet(&terms, stop.clone()).map_err(|error| match error {
-            MeetingError::Interrupted => NotMet::Stopped(Incomplete::Interrupted),
-            MeetingError::OutOfTime => NotMet::Stopped(Incomplete::MaxTime),
-            MeetingError::Failed { failure, .. } => NotMet::Stopped(failure.into()),
-            error => NotMet::Failed(Box::new(of_meeting_error(&error))),
+        let met = self.connect(&Terms { release, digests }, stop.clone());
+        if let (Err(_), Role::Parent(children)) = (&met, &self.role) {
+            children.end(None);
+        }
+        let cluster = met.map_err(|error| match error {
+            // The first knows of these too, and once is enough to say them.
+            MeetingError::Ended(Ending::Refused(_) | Ending::Failed { rank: 1.., .. }, _)
+                if matches!(self.role, Role::Child(_)) =>
+            {
+                exit_now(exit::SYSTEM)
+            }
+            MeetingError::Ended(Ending::Refused(reason), _) => not_met(Diagnostic::error(reason)),
+            MeetingError::Ended(_, reason) => NotMet::Stopped(reason),
+            error => not_met(explain(&error)),
         })?;
         _ = self.cluster.set(cluster);
         Ok(())
@@ -141,7 +135,7 @@ impl Membership for Member {
     }
 
     fn reason_for_parting(&self) -> Option<Incomplete> {
-        self.cluster()?.ending().and(self.reason_to_stop())
+        self.cluster().filter(|it| it.ending().is_some())?.reason_to_stop()
     }
 
     fn stop_interrupting(&self) {
@@ -153,7 +147,7 @@ impl Membership for Member {
     }
 }
 
-fn of_meeting_error(error: &MeetingError) -> Finding {
+fn explain(error: &MeetingError) -> Diagnostic {
     let help = match error {
         MeetingError::OnlyLoopback { .. } => Some("write its address in the hosts file"),
         MeetingError::CannotListen { error, .. } => match error.kind() {
@@ -165,13 +159,12 @@ fn of_meeting_error(error: &MeetingError) -> Finding {
         },
         _ => None,
     };
-    let diagnostic = help.into_iter().fold(Diagnostic::error(error.to_string()), Diagnostic::help);
-    Finding::new(
-        Kind::System,
-        exit::SYSTEM,
-        "Nothing was checked: the processes cannot work together.",
-    )
-    .with(diagnostic)
+    help.into_iter().fold(Diagnostic::error(error.to_string()), Diagnostic::help)
+}
+
+fn not_met(error: Diagnostic) -> NotMet {
+    let headline = "Nothing was checked: the processes cannot work together.";
+    NotMet::Failed(Box::new(Finding::new(Kind::System, exit::SYSTEM, headline).with(error)))
 }
 
 /// Between releases the version stays the same, and the executable does not.
