@@ -30,7 +30,7 @@ use crate::ir::{
     Builder, Folder, Goal, Graph, Meaning, Meanings, NodeId, Op, Paths, RoutineId, Term,
 };
 use crate::runtime::{
-    Budget, Compiled, CompiledFn, Edge, Engine, Layout, Machine, Register, Registers, Site, Tables,
+    Budget, Compiled, CompiledFn, Edge, Engine, Layout, Machine, Register, Registers, Tables,
     TieWatch, variables_in_order,
 };
 
@@ -131,10 +131,7 @@ impl Compiler {
     }
 
     fn code(&mut self, term: Term, caching: Caching) -> Compiled {
-        let site = Arc::new(Site {
-            span: self.graph.node(term).span,
-            trail: self.graph.trail(term).clone(),
-        });
+        let site = Arc::new(self.graph.site(term));
         match (self.graph.constant(term), self.graph.as_read(term)) {
             (Some(value), _) => Compiled::Constant(value, site),
             (_, Some(register)) => Compiled::Read(register, site),

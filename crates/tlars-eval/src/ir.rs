@@ -13,6 +13,7 @@ mod op;
 mod order;
 mod paths;
 mod sieve;
+mod traversal;
 
 use std::sync::Arc;
 
@@ -30,8 +31,9 @@ pub(crate) use meanings::{Meaning, Meanings};
 pub use op::Fairness;
 pub(crate) use op::{LeftOpen, Mapping, Op, Recursion};
 pub(crate) use paths::{Parts, Path, Paths};
+pub(crate) use traversal::memoized;
 
-use crate::runtime::{Frame, Layout, Register, Trail};
+use crate::runtime::{Frame, Layout, Register, Site, Trail};
 
 /// A part keeps only the innermost frames of its whole, so that long chains stay linear.
 const INHERITED_FRAMES: usize = 16;
@@ -76,6 +78,7 @@ pub(crate) struct Routine {
     pub(crate) facts: Facts,
 }
 
+#[derive(Default)]
 pub(crate) struct Graph {
     pub(crate) layout: Layout,
     pub(crate) hidden: Hidden,
@@ -94,18 +97,7 @@ pub(crate) struct Graph {
 
 impl Graph {
     pub(crate) fn new(layout: Layout) -> Self {
-        Self {
-            layout,
-            hidden: Hidden::default(),
-            is_outline: false,
-            nodes: IndexSet::default(),
-            facts: Vec::new(),
-            uses: Vec::new(),
-            links: IndexSet::default(),
-            trails: vec![Trail::default()],
-            routines: Vec::new(),
-            unsettled: None,
-        }
+        Self { layout, trails: vec![Trail::default()], ..Self::default() }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -142,6 +134,18 @@ impl Graph {
         &self.node(term).op
     }
 
+    pub(crate) fn form(&self, term: Term) -> (&Op, &[Term]) {
+        (self.op(term), &self.node(term).children)
+    }
+
+    pub(crate) fn span(&self, term: Term) -> Option<Span> {
+        self.node(term).span
+    }
+
+    pub(crate) fn site(&self, term: Term) -> Site {
+        Site { span: self.span(term), trail: self.trail(term).clone() }
+    }
+
     pub(crate) fn children(&self, term: Term) -> Vec<Term> {
         self.node(term).children.to_vec()
     }
@@ -156,6 +160,15 @@ impl Graph {
 
     pub(crate) fn constant(&self, term: Term) -> Option<Value> {
         self.facts(term).constant
+    }
+
+    pub(crate) fn truth(&self, term: Term) -> Option<bool> {
+        self.constant(term)?.as_bool()
+    }
+
+    /// The unprimed variable that the term is.
+    pub(crate) fn as_variable(&self, term: Term) -> Option<Register> {
+        self.as_read(term).filter(|&read| self.layout.is_variable(read))
     }
 
     pub(crate) fn as_read(&self, term: Term) -> Option<Register> {

@@ -252,7 +252,7 @@ impl<'a> Lowerer<'a> {
         for (guard, arm) in arms {
             let guard_span = guard.span;
             let guard = self.lower(guard, env);
-            match self.compiler.graph.constant(guard).and_then(Value::as_bool) {
+            match self.compiler.graph.truth(guard) {
                 Some(true) => {
                     other = Some(arm);
                     break;
@@ -297,7 +297,9 @@ impl<'a> Lowerer<'a> {
         let graph = &self.compiler.graph;
         let go_together = |(a, first): &(Term, &ExceptClause),
                            (b, second): &(Term, &ExceptClause)| {
-            graph.is_same(*a, *b) && first.path.len().min(second.path.len()) > depth + 1
+            graph.is_silent(*a)
+                && graph.is_alike(*a, *b)
+                && first.path.len().min(second.path.len()) > depth + 1
         };
         for run in keyed.chunk_by(go_together).collect::<Vec<_>>() {
             let (key, clause) = run[0];

@@ -17,4 +17,4 @@ pub(crate) use machine::{
 };
 pub(crate) use ties::{TieKind, TieSite, TieSites, TieWatch, Ties, note_tie};
 pub(crate) use trail::{Call, Frame, Trail};
-pub(crate) use walk::{Component, Conjunct, Edge, MOST_SOLUTIONS, Walk};
+pub(crate) use walk::{Component, Conjunct, Edge, MOST_SOLUTIONS, Walk, as_ways};

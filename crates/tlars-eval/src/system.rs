@@ -8,17 +8,16 @@ mod assemble;
 mod atoms;
 mod candidates;
 mod checks;
+mod codebook;
 mod columns;
 mod explorer;
 mod fault;
 mod fingerprints;
-mod footprint;
 mod forgetting;
 mod formulas;
 mod frames;
 mod inspect;
 mod keys;
-mod layout;
 mod lookup;
 mod machines;
 mod missing_prime;
@@ -27,7 +26,6 @@ mod possible;
 mod predicate;
 mod proof;
 mod rows;
-mod safety;
 mod state_codec;
 mod tables;
 mod temporal;
@@ -37,6 +35,7 @@ use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tlars_check::{Code, Shape, System};
+use tlars_memory::Replaceable;
 use tlars_operators::{Effects, Settings};
 use tlars_syntax::{Diagnostic, Span};
 use tlars_value::{Store, Value};
@@ -50,16 +49,17 @@ pub use possible::{Seeker, Sighting, WalkSeeker};
 pub use temporal::{FairnessCondition, Temporal};
 
 use self::actions::Actions;
+use self::checks::Safety;
+use self::codebook::Codebook;
 use self::forgetting::KeptCompiler;
-use self::inspect::Afterwards;
-use self::layout::StateLayout;
-use self::lookup::SharedLookups;
+use self::keys::Keys;
+use self::lookup::Lookups;
 use self::machines::Machines;
 use self::possible::Possibility;
 use self::proof::Proofs;
-use self::safety::Safety;
 use self::trace::Parents;
-use crate::runtime::Edge;
+use crate::ir::Term;
+use crate::runtime::{Edge, Machine};
 
 /// A formula as a report names it.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -68,15 +68,19 @@ pub struct Label {
     pub span: Span,
 }
 
+type Labelled = (Label, Term);
+
 pub struct Program {
     settings: Settings,
     /// Of all that the search evaluates.
     effects: Effects,
     warnings: Vec<Diagnostic>,
 
-    layout: StateLayout,
+    variables: Box<[Box<str>]>,
+    keys: Keys,
+    codes: Replaceable<Codebook>,
     machines: Machines,
-    lookups: SharedLookups,
+    lookups: Lookups,
     parents: Parents,
     compiler: KeptCompiler,
 
@@ -86,28 +90,41 @@ pub struct Program {
     possibilities: Vec<Possibility>,
     temporal: Option<Temporal>,
     proofs: Proofs,
-    afterwards: Afterwards,
+    alias: Option<Term>,
+    postconditions: Vec<Labelled>,
 }
 
 impl Program {
     /// The names of the variables, in declaration order.
     pub fn variables(&self) -> &[Box<str>] {
-        self.layout.variables()
+        &self.variables
     }
 
     /// The values of the variables.
     pub fn values(&self, state: &[Code]) -> Vec<Value> {
-        self.layout.values(state)
+        state
+            .iter()
+            .enumerate()
+            .map(|(column, &code)| self.codes.columns.value(column, code))
+            .collect()
+    }
+
+    /// The state as a permanent record.
+    fn record(&self, machine: &mut Machine, state: &[Code]) -> Value {
+        let names = self.variables.iter().map(|name| machine.string(name));
+        let points: Vec<_> = names.zip(self.values(state)).collect();
+        let record = machine.heap.function(&points).expect("strings are comparable");
+        machine.heap.intern(record)
     }
 
     /// How many values each variable has had so far.
     pub fn value_counts(&self) -> Vec<usize> {
-        self.layout.code_counts().take(self.layout.width()).collect()
+        (0..self.variables.len()).map(|column| self.codes.columns.count(column)).collect()
     }
 
     /// One of those, which are roughly in the order in which they were met.
     pub fn value_at(&self, variable: usize, index: usize) -> Value {
-        self.layout.columns.value(variable, index as Code)
+        self.codes.columns.value(variable, index as Code)
     }
 
     /// Indexed by `ActionId`.
@@ -126,19 +143,19 @@ impl Program {
     }
 
     pub fn invariants(&self) -> &[Label] {
-        self.safety.invariants.labels()
+        &self.safety.invariants.labels
     }
 
     pub fn initial_properties(&self) -> &[Label] {
-        self.safety.initial_properties.labels()
+        &self.safety.initial_properties.labels
     }
 
     pub fn action_properties(&self) -> &[Label] {
-        self.safety.action_properties.labels()
+        &self.safety.action_properties.labels
     }
 
     pub fn uses_symmetry(&self) -> bool {
-        self.layout.keys.group.is_some()
+        self.keys.group.is_some()
     }
 
     pub fn store(&self) -> &Arc<Store> {
@@ -151,25 +168,16 @@ impl Program {
 
     /// Whether there is an invariant, a property, a postcondition or a possibility.
     pub fn has_properties(&self) -> bool {
-        self.safety.has_properties()
+        let safety = [self.invariants(), self.initial_properties(), self.action_properties()];
+        safety.iter().any(|labels| !labels.is_empty())
             || self.temporal.is_some()
-            || !self.afterwards.postconditions.is_empty()
+            || !self.postconditions.is_empty()
             || !self.possibilities.is_empty()
-    }
-
-    /// Whether nobody can tell in what order, or how often, the search evaluates anything.
-    pub fn is_pure(&self) -> bool {
-        self.effects.is_pure()
     }
 
     /// Of all that the search evaluates.
     pub fn effects(&self) -> Effects {
         self.effects
-    }
-
-    /// Whether a state always has the same successors and properties.
-    pub fn is_repeatable(&self) -> bool {
-        self.effects.is_repeatable()
     }
 
     /// Whether `TLCCache` may give another value than its expression has by now.
@@ -194,8 +202,8 @@ impl System for Program {
 
     fn shape(&self) -> Shape {
         Shape {
-            state_columns: self.layout.width(),
-            key_columns: self.layout.keys.width(),
+            state_columns: self.variables.len(),
+            key_columns: self.keys.width(),
             actions: self.actions().len(),
             sequential: self.effects.needs_one_worker(),
         }
@@ -210,11 +218,7 @@ impl System for Program {
     }
 
     fn resident_bytes(&self) -> usize {
-        self.layout.bytes()
-            + self.machines.bytes()
-            + self.lookups.bytes(&self.layout)
-            + self.proofs.bytes()
-            + self.compiler.bytes()
+        self.codes.bytes() + self.machines.bytes() + self.proofs.bytes() + self.compiler.bytes
     }
 
     fn prints(&self) -> bool {
@@ -232,15 +236,16 @@ impl System for Program {
     }
 
     fn save_codes(&self, out: &mut dyn io::Write, memory: usize) -> io::Result<()> {
-        self.layout.columns.save(out, memory)
+        self.codes.columns.save(out, memory)
     }
 
     fn restore_codes(&self, input: &mut dyn io::Read) -> io::Result<()> {
-        self.layout.columns.restore(&self.machines.store, input)
+        self.codes.columns.restore(&self.machines.store, input)
     }
 
     fn knows_codes(&self, state: &[Code], key: &[Code]) -> bool {
-        self.layout.knows_codes(state, key)
+        let mut codes = (0..).zip(state).chain(self.keys.columns().zip(key));
+        codes.all(|(column, &code)| (code as usize) < self.codes.columns.count(column))
     }
 }
 

@@ -8,7 +8,7 @@ use tlars_value::Value;
 
 use super::{Compiler, run};
 use crate::ir::{Goal, Op, Term};
-use crate::runtime::{CompiledFn, Machine, Registers, UNASSIGNED};
+use crate::runtime::{CompiledFn, Registers, UNASSIGNED, as_ways};
 
 impl Compiler {
     /// `e'` runs the code of `e` on the primed variables, and so shares its memos.
@@ -96,12 +96,10 @@ impl Compiler {
             }
             _ => {
                 let walk = self.edge(formula, Goal::Count);
-                run(move |machine: &mut Machine| {
-                    let outer = std::mem::replace(&mut machine.evaluator.unassigned, u32::MAX);
+                run(move |machine| {
                     let tally = WayCount::new(true);
-                    let result = walk.solve(machine, &mut |_| tally.add(Value::TRUE));
-                    machine.evaluator.unassigned = outer;
-                    result.map(|_| tally.value())
+                    walk.solve_in_part(machine, &mut |_| tally.add(Value::TRUE))?;
+                    Ok(tally.value())
                 })
             }
         }
@@ -120,8 +118,7 @@ impl WayCount {
 
     #[inline(always)]
     fn add(&self, ways: Value) -> Result<Flow> {
-        let ways = ways.as_int().map_or(u32::from(ways == Value::TRUE), |ways| ways as u32);
-        let total = self.total.get();
+        let (ways, total) = (as_ways(ways), self.total.get());
         let total = if self.is_sum { total.checked_add(ways) } else { total.checked_mul(ways) };
         self.total.set(total.ok_or_else(too_many_ways)?);
         Ok(Flow::stop_if(!self.is_sum && total == Some(0)))

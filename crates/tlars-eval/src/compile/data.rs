@@ -90,7 +90,7 @@ impl Compiler {
     pub(super) fn except(&mut self, term: Term, old: Register) -> CompiledFn {
         let reads_old = self.graph.facts(self.graph.children(term)[2]).reads(old);
         let [function, argument, new] = self.array(term);
-        let watch = self.slips.watch(self.graph.node(term).span);
+        let watch = self.slips.watch(self.graph.span(term));
         run(move |machine| {
             let (function, argument) = (function.value(machine)?, argument.value(machine)?);
             let changed = machine.update(function, argument, |machine, value| {

@@ -17,9 +17,7 @@ const RANKED_SET: usize = 4;
 impl Compiler {
     pub(super) fn not(&mut self, term: Term) -> CompiledFn {
         let inner = self.graph.children(term)[0];
-        if *self.graph.op(inner) == Op::Equal
-            && self.graph.node(inner).span == self.graph.node(term).span
-        {
+        if *self.graph.op(inner) == Op::Equal && self.graph.span(inner) == self.graph.span(term) {
             return self.equality::<false>(inner);
         }
         let [inner] = self.array(term);
@@ -67,7 +65,7 @@ impl Compiler {
 
     pub(super) fn equality<const EQUAL: bool>(&mut self, term: Term) -> CompiledFn {
         let [left, right] = self.array(term);
-        let watch = self.slips.watch_comparison(self.graph.node(term).span);
+        let watch = self.slips.watch_comparison(self.graph.span(term));
         run(move |machine| {
             let (left, right) = (left.value(machine)?, right.value(machine)?);
             watch.iter().for_each(|watch| watch.equality(left, right));
@@ -78,7 +76,7 @@ impl Compiler {
     pub(super) fn membership(&mut self, term: Term) -> CompiledFn {
         let [element, set] = self.graph.children(term)[..] else { unreachable!("two operands") };
         let element = self.operand(term, element);
-        let watch = self.slips.watch_comparison(self.graph.node(term).span);
+        let watch = self.slips.watch_comparison(self.graph.span(term));
         let parts = |this: &mut Self| {
             let parts = this.graph.parts(set).into_iter();
             parts.map(|part| this.operand(term, part)).collect::<Vec<_>>()
@@ -133,7 +131,7 @@ impl Compiler {
 
     pub(super) fn inclusion(&mut self, term: Term) -> CompiledFn {
         let [part, whole] = self.array(term);
-        let watch = self.slips.watch_comparison(self.graph.node(term).span);
+        let watch = self.slips.watch_comparison(self.graph.span(term));
         run(move |machine| {
             let (part, whole) = (part.value(machine)?, whole.value(machine)?);
             watch.iter().for_each(|watch| watch.equality(part, whole));
@@ -202,7 +200,7 @@ impl Compiler {
             Implementation::Binary(operation) => {
                 let [left, right] = self.array(term);
                 if (native.is(SetOperator::Difference) || native.is(SetOperator::Intersection))
-                    && let Some(watch) = self.slips.watch_comparison(self.graph.node(term).span)
+                    && let Some(watch) = self.slips.watch_comparison(self.graph.span(term))
                 {
                     return run(move |machine| {
                         let (left, right) = (left.value(machine)?, right.value(machine)?);

@@ -25,7 +25,7 @@ pub(super) struct RivalSearch {
 
 impl Compiler {
     pub(super) fn rival_search(&self, choice: Term) -> Option<RivalSearch> {
-        let span = self.graph.node(choice).span.filter(|_| self.notes_ties)?;
+        let span = self.graph.span(choice).filter(|_| self.notes_ties)?;
         let body = self.graph.children(choice)[1];
         Some(RivalSearch { span, is_silent: self.graph.possible_effects(body).is_pure() })
     }
@@ -41,7 +41,7 @@ impl Compiler {
         order_use: OrderUse,
     ) -> CompiledFn {
         let (operands, operators) = self.native_arguments(term);
-        let span = self.graph.node(term).span.expect("a module's operator is applied somewhere");
+        let span = self.graph.span(term).expect("a module's operator is applied somewhere");
         run(move |machine| {
             let values = operands.iter().map(|operand| operand.value(machine));
             let values = values.collect::<Result<SmallVec<[Value; 4]>>>()?;

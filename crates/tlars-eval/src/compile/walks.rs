@@ -7,7 +7,7 @@ use tlars_operators::SetOperator;
 use tlars_value::Value;
 
 use super::Compiler;
-use crate::ir::{Goal, LeftOpen, NodeId, Op, RoutineId, Term};
+use crate::ir::{Goal, LeftOpen, NodeId, Op, RoutineId, Term, memoized};
 use crate::runtime::{Compiled, Component, Conjunct, Edge, Walk};
 
 /// The walks compiled so far.
@@ -25,12 +25,8 @@ pub(super) struct WalkCompiler<'a> {
 
 impl WalkCompiler<'_> {
     pub(super) fn edge(&mut self, term: Term) -> Edge {
-        let goal = self.goal;
-        let walk = match self.compiler.walks.nodes.get(&(term.node, goal)) {
-            Some(walk) => walk.clone(),
-            None => Arc::new(tlars_syntax::with_stack(|| self.walk(term.bare()))),
-        };
-        self.compiler.walks.nodes.insert((term.node, goal), walk.clone());
+        let (key, new) = ((term.node, self.goal), |it: &mut Self| Arc::new(it.walk(term.bare())));
+        let walk = memoized(self, |it| &mut it.compiler.walks.nodes, key, new);
         Edge { walk, trail: self.compiler.graph.trail(term).clone() }
     }
 
@@ -44,8 +40,7 @@ impl WalkCompiler<'_> {
                 return Walk::Repeat(self.compiler.step(ways));
             }
         }
-        let (span, children) =
-            (self.compiler.graph.node(term).span, self.compiler.graph.children(term));
+        let (span, children) = (self.compiler.graph.span(term), self.compiler.graph.children(term));
         let target = children.first().and_then(|&left| self.compiler.graph.target(left, goal));
         match (self.compiler.graph.op(term).clone(), &children[..], target) {
             (Op::And | Op::Every | Op::Mapped(_), ..) => {
@@ -113,7 +108,7 @@ impl WalkCompiler<'_> {
 
     /// Code for a part of `whole`. A constant or variable has no place of its own to be blamed at.
     fn placed(&mut self, part: Term, whole: Term) -> Compiled {
-        self.compiler.step(part).or_at(self.compiler.graph.node(whole).span)
+        self.compiler.step(part).or_at(self.compiler.graph.span(whole))
     }
 
     fn all(&mut self, conjuncts: &[Term]) -> Walk {
@@ -150,8 +145,7 @@ impl WalkCompiler<'_> {
     fn changes(&mut self, term: Term, subscript: Term, left_open: LeftOpen) -> Walk {
         let layout = self.compiler.graph.layout;
         let components = self.compiler.graph.components(subscript).into_iter().map(|component| {
-            let variable =
-                self.compiler.graph.as_read(component).filter(|&read| layout.is_variable(read));
+            let variable = self.compiler.graph.as_variable(component);
             let same = self.compiler.builder().is_unchanged(component, term);
             Component {
                 target: variable.map(|variable| layout.primed(variable)),
@@ -161,7 +155,7 @@ impl WalkCompiler<'_> {
         let components = components.collect();
         match left_open {
             LeftOpen::Changes => Walk::Changes(components),
-            LeftOpen::Fails => Walk::Progresses(components, self.compiler.graph.node(term).span),
+            LeftOpen::Fails => Walk::Progresses(components, self.compiler.graph.span(term)),
         }
     }
 }

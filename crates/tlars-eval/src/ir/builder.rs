@@ -93,16 +93,15 @@ impl Builder<'_> {
     }
 
     fn rewrite(&mut self, op: &Op, children: &[Term], span: Option<Span>) -> Option<Term> {
-        let truth = |this: &Self, term| this.constant(term).and_then(Value::as_bool);
         if children.iter().any(|&child| self.facts(child).is_temporal) {
             return None;
         }
         match (op, children) {
             (Op::And | Op::Every, _) => self.rewrite_conjunction(op, children, span),
-            (Op::Implies, &[condition, _]) if truth(self, condition) == Some(false) => {
+            (Op::Implies, &[condition, _]) if self.truth(condition) == Some(false) => {
                 Some(self.literal(Value::TRUE))
             }
-            (Op::Implies, &[condition, result]) if truth(self, condition) == Some(true) => {
+            (Op::Implies, &[condition, result]) if self.truth(condition) == Some(true) => {
                 Some(self.build(Op::And, &[result], span))
             }
             (Op::Prime, &[inner]) => self.rewrite_prime(inner, span),
@@ -161,7 +160,7 @@ impl Builder<'_> {
                 let parts = self.parts(inner).into_iter();
                 let parts: Vec<_> =
                     parts.map(|part| self.build(Op::Prime, &[part], span)).collect();
-                Some(self.build(op, &parts, self.node(inner).span))
+                Some(self.build(op, &parts, self.span(inner)))
             }
             _ => None,
         }

@@ -13,7 +13,7 @@ const LOOP_ROUNDS: u32 = 5;
 const CALL_COST: u32 = 40;
 const ARITHMETIC_DEPTH: usize = 4;
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Facts {
     /// The registers that the value may depend on, in order.
     pub(crate) inputs: Arc<[Register]>,
@@ -49,19 +49,7 @@ impl Facts {
     fn reading(mut inputs: Vec<Register>) -> Self {
         inputs.sort_unstable();
         inputs.dedup();
-        Self {
-            inputs: inputs.into(),
-            effects: Effects::empty(),
-            constant: None,
-            branches: false,
-            assigns: Arc::default(),
-            is_temporal: false,
-            may_assert: false,
-            is_provisional: false,
-            resists_folding: false,
-            has_mapped: false,
-            cost: 0,
-        }
+        Self { inputs: inputs.into(), ..Self::default() }
     }
 
     pub(super) fn provisional(captured: Vec<Register>) -> Self {
@@ -111,15 +99,12 @@ impl Graph {
         self.possible_effects(term).is_pure() && !self.facts(term).is_provisional
     }
 
-    /// Whether the terms are sure to have one value, wherever each was written.
-    pub(crate) fn is_same(&self, a: Term, b: Term) -> bool {
-        match (self.node(a), self.node(b)) {
-            (Node { op: Op::Constant(_) | Op::Read(_), .. }, _) => a.node == b.node,
-            (Node { op: Op::Index, children: own, .. }, Node { op: Op::Index, children, .. }) => {
-                self.is_silent(a) && own.iter().zip(children).all(|(&a, &b)| self.is_same(a, b))
-            }
-            _ => a.node == b.node && self.is_silent(a),
-        }
+    /// Whether the terms are one, or the same part of one, wherever each was written.
+    pub(crate) fn is_alike(&self, a: Term, b: Term) -> bool {
+        let ((Op::Index, own), (Op::Index, others)) = (self.form(a), self.form(b)) else {
+            return a.node == b.node;
+        };
+        a.node == b.node || own.iter().zip(others).all(|(&a, &b)| self.is_alike(a, b))
     }
 
     pub(crate) fn may_assert(&self, term: Term) -> bool {

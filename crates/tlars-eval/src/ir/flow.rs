@@ -106,19 +106,11 @@ pub(crate) fn relevant_beside(
 
 /// The variables that cannot change unless the term does.
 fn held_whole(graph: &Graph, whole: Term) -> FxHashSet<Register> {
-    let (mut pending, mut held, mut seen) =
-        (vec![whole], FxHashSet::default(), FxHashSet::default());
-    while let Some(term) = pending.pop() {
-        held.extend(graph.as_read(term));
-        let parts = &graph.node(term).children;
-        let keeps_parts_apart = match graph.op(term) {
-            Op::Record(_) | Op::Mapped(_) => true,
-            Op::Set => parts.len() == 1,
-            _ => has_fixed_length(graph, term),
-        };
-        pending.extend(parts.iter().filter(|it| keeps_parts_apart && seen.insert(it.node)));
-    }
-    held
+    let keeps_parts_apart = |term| match graph.form(term) {
+        (Op::Record(_) | Op::Mapped(_), _) | (Op::Set, [_]) => true,
+        _ => has_fixed_length(graph, term),
+    };
+    graph.leaves(whole, keeps_parts_apart).filter_map(|part| graph.as_read(part)).collect()
 }
 
 /// Whether the term is a tuple, or tuples joined by `\o`.
@@ -154,25 +146,15 @@ impl DataFlow<'_> {
     /// One that is asked of the very states and steps that the search makes.
     fn formula(&mut self, term: Term, usage: Use) {
         let (graph, children) = (self.graph, self.graph.children(term));
-        let is_plain = |subscript| graph.kept_variables(subscript).is_some();
+        let kept = || graph.kept_variables(*children.last()?);
         let parts = match (graph.op(term), &children[..]) {
             _ if !self.walked.insert((term.node, usage)) => return,
-            (
-                Op::And
-                | Op::Every
-                | Op::Or
-                | Op::Not
-                | Op::Implies
-                | Op::If
-                | Op::Always
-                | Op::Eventually,
-                parts,
-            ) => parts,
-            (Op::ActionOrStutter | Op::Changed(_) | Op::Unchanged, [action @ .., subscript])
-                if is_plain(*subscript) =>
+            (Op::And | Op::Every | Op::Or | Op::Not | Op::Implies | Op::If, parts)
+            | (Op::Always | Op::Eventually, parts) => parts,
+            (Op::ActionOrStutter | Op::Changed(_) | Op::Unchanged, [action @ .., _])
+                if kept().is_some() =>
             {
-                let variables = graph.kept_variables(*subscript).unwrap_or_default();
-                self.subscripts.entry(variables).or_insert(graph.node(term).span);
+                self.subscripts.entry(kept().unwrap_or_default()).or_insert(graph.span(term));
                 action
             }
             // Each step of the action is made too, so it is of no account which others pass for one.
@@ -220,7 +202,7 @@ impl DataFlow<'_> {
     fn note(&mut self, register: Register, demand: &Demand, reader: Term) {
         if self.graph.layout.is_variable(register) {
             self.needed.entry(register).or_default().add(demand);
-            if let Some(span) = self.graph.node(reader).span {
+            if let Some(span) = self.graph.span(reader) {
                 self.readers.entry(register).or_insert(span);
             }
         }

@@ -1,6 +1,5 @@
 //! Formulas as a walk sees them: their conjuncts, their subscripts and what they assign.
 
-use rustc_hash::FxHashSet;
 use tlars_operators::Effects;
 
 use super::{Builder, Graph, Op, Term};
@@ -55,31 +54,54 @@ impl Graph {
 
     /// The parts of a subscript: tuples are taken apart, however they nest.
     pub(crate) fn components(&self, subscript: Term) -> Vec<Term> {
-        let (mut components, mut pending) = (Vec::new(), vec![subscript]);
-        let mut seen = FxHashSet::default();
-        while let Some(term) = pending.pop() {
-            match self.op(term) {
-                _ if !seen.insert(term.node) => {}
-                Op::Tuple | Op::Mapped(_) => pending.extend(self.children(term).into_iter().rev()),
-                _ => components.push(term),
-            }
-        }
-        components
+        self.leaves(subscript, |term| matches!(self.op(term), Op::Tuple | Op::Mapped(_))).collect()
     }
 
     /// The variables that `UNCHANGED` names, if it names nothing else.
     pub(crate) fn kept_variables(&self, subscript: Term) -> Option<Vec<Register>> {
-        let components = self.components(subscript).into_iter();
-        let variable =
-            |component| self.as_read(component).filter(|&read| self.layout.is_variable(read));
-        components.map(variable).collect()
+        self.components(subscript).into_iter().map(|it| self.as_variable(it)).collect()
+    }
+
+    /// Whether the action does anything with the variable's next value but to keep it.
+    pub(crate) fn may_change(&self, action: Term, variable: Register) -> bool {
+        let reads = |term| self.facts(term).reads(self.layout.primed(variable));
+        let is_open = |it| {
+            matches!(
+                self.op(it),
+                Op::And | Op::Every | Op::Or | Op::If | Op::Exists(_) | Op::Let(_)
+            )
+        };
+        self.leaves(action, |it| reads(it) && is_open(it)).any(|it| reads(it) && !self.keeps(it))
+    }
+
+    /// Whether the action says in so many words that every variable is unchanged.
+    pub(crate) fn is_stuttering(&self, action: Term) -> bool {
+        let is_open =
+            |it| matches!(self.op(it), Op::And | Op::Every | Op::Exists(_) | Op::ForAll(_));
+        let is_idle =
+            |it| !self.reads_primed(it) || *self.op(it) == Op::Unchanged || self.keeps(it);
+        self.reads_primed(action)
+            && self.layout.state().all(|it| self.facts(action).reads(self.layout.primed(it)))
+            && self.leaves(action, |it| self.reads_primed(it) && is_open(it)).all(is_idle)
+    }
+
+    /// Whether the term is `x' = x`, or `UNCHANGED` of variables.
+    fn keeps(&self, term: Term) -> bool {
+        match self.form(term) {
+            (Op::Unchanged, &[subscript]) => self.kept_variables(subscript).is_some(),
+            (Op::Equal, &[left, right]) => {
+                let variable = self.assignable(left).and_then(|it| self.layout.unprimed(it));
+                variable.is_some() && variable == self.assignable(right)
+            }
+            _ => false,
+        }
     }
 }
 
 impl Builder<'_> {
     /// `UNCHANGED v`, its negation or `[A]_v`, in terms of equations.
     pub(crate) fn spell_out_stuttering(&mut self, term: Term) -> Term {
-        let (span, children) = (self.node(term).span, self.children(term));
+        let (span, children) = (self.span(term), self.children(term));
         let subscript = *children.last().expect("there is a subscript");
         let components = self.components(subscript).into_iter();
         let same: Vec<_> = components.map(|component| self.is_unchanged(component, term)).collect();
@@ -96,7 +118,7 @@ impl Builder<'_> {
     }
 
     pub(crate) fn is_unchanged(&mut self, component: Term, within: Term) -> Term {
-        let span = self.node(within).span;
+        let span = self.span(within);
         let primed = self.build(Op::Prime, &[component], span);
         self.build(Op::Equal, &[primed, component], span)
     }
@@ -108,7 +130,7 @@ impl Builder<'_> {
         if op == Op::And && is_boolean {
             return formula;
         }
-        let span = self.node(formula).span;
+        let span = self.span(formula);
         self.build(op, &[formula], span)
     }
 }

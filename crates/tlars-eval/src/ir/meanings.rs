@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use tlars_syntax::Span;
 
-use super::{Graph, NodeId, Op, Term};
+use super::{Graph, NodeId, Op, Term, memoized};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Meaning(usize);
@@ -25,15 +25,17 @@ impl Meanings {
         term: Term,
         may_warn: &impl Fn(&Op) -> bool,
     ) -> Meaning {
-        if let Some(&meaning) = self.of_nodes.get(&term.node) {
-            return meaning;
-        }
-        let node = graph.node(term);
-        let children = node.children.iter().map(|&child| self.of(graph, child, may_warn));
-        let children = tlars_syntax::with_stack(|| children.collect());
-        let span = node.span.filter(|_| may_warn(&node.op));
-        let meaning = Meaning(self.all.insert_full((node.op.clone(), children, span)).0);
-        self.of_nodes.insert(term.node, meaning);
-        meaning
+        memoized(
+            self,
+            |it| &mut it.of_nodes,
+            term.node,
+            |this| {
+                let node = graph.node(term);
+                let children =
+                    node.children.iter().map(|&it| this.of(graph, it, may_warn)).collect();
+                let span = node.span.filter(|_| may_warn(&node.op));
+                Meaning(this.all.insert_full((node.op.clone(), children, span)).0)
+            },
+        )
     }
 }

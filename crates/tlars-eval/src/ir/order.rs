@@ -2,10 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tlars_operators::{OrderUse, SetOperator};
-use tlars_syntax::with_stack;
 use tlars_value::Value;
 
-use super::{Graph, NodeId, Op, RoutineId, Term};
+use super::{Graph, NodeId, Op, RoutineId, Term, memoized};
 use crate::runtime::Register;
 
 impl Graph {
@@ -36,23 +35,23 @@ impl Graph {
     }
 
     fn idle_choice(&self, routine: RoutineId, body: Term) -> Option<Term> {
-        let (Op::If, &[condition, then, otherwise]) = (self.op(body), &*self.node(body).children)
-        else {
+        let (Op::If, &[condition, then, otherwise]) = self.form(body) else {
             return None;
         };
         let (test, step) = match self.op(condition) {
             Op::Not => (self.children(condition)[0], then),
             _ => (condition, otherwise),
         };
-        let (Op::Equal, &[set, empty]) = (self.op(test), &*self.node(test).children) else {
+        let (Op::Equal, &[set, empty]) = self.form(test) else {
             return None;
         };
         let set = self.as_read(set).filter(|_| self.possible_effects(step).is_pure())?;
         self.constant(empty).and_then(Value::as_set).filter(|it| it.is_empty())?;
 
-        let call = self.descendants(step).find_map(|it| self.arguments_to(routine, it))?;
+        let call = self.leaves(step, |it| self.arguments_to(routine, it).is_none()).next()?;
+        let call = self.arguments_to(routine, call)?;
         let is_call = |it| self.arguments_to(routine, it).is_some_and(|it| it == call);
-        let has_call = |it| self.descendants(it).any(is_call);
+        let has_call = |it| self.leaves(it, |part| !is_call(part)).next().is_some();
         let mut addends = self.addends(step, is_call, has_call)?;
         let (parameters, mut choice, mut has_sum) =
             (&self.routine(routine).parameters, None, false);
@@ -108,7 +107,7 @@ impl Graph {
 
     /// Of a call, or of an application of the recursive function that the routine computes.
     fn arguments_to(&self, routine: RoutineId, term: Term) -> Option<Vec<Term>> {
-        match (self.op(term), &*self.node(term).children) {
+        match self.form(term) {
             (Op::Call(called), arguments) if *called == routine => Some(arguments.to_vec()),
             (Op::Let(name), &[argument, checked]) if *self.op(checked) == Op::InDomain => {
                 let [_, _, call] = self.children(checked)[..] else { return None };
@@ -134,27 +133,13 @@ impl Graph {
     }
 
     fn reads_only_through(&self, choice: Term, set: Register, term: Term) -> bool {
-        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
-        while let Some(term) = pending.pop() {
-            match self.op(term) {
-                _ if term.node == choice.node || !self.facts(term).reads(set) => {}
-                Op::Read(_) => return false,
-                Op::Call(routine) if self.routine(*routine).facts.reads(set) => return false,
-                _ => pending
-                    .extend(self.children(term).into_iter().filter(|it| seen.insert(it.node))),
-            }
-        }
-        true
-    }
-
-    /// The term and all under it, parents first.
-    fn descendants(&self, term: Term) -> impl Iterator<Item = Term> {
-        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
-        std::iter::from_fn(move || {
-            let term = pending.pop()?;
-            pending.extend(self.children(term).into_iter().filter(|it| seen.insert(it.node)));
-            Some(term)
-        })
+        let is_harmless = |it: Term| it.node == choice.node || !self.facts(it).reads(set);
+        let is_open = |it| match *self.op(it) {
+            Op::Read(_) => false,
+            Op::Call(routine) => !self.routine(routine).facts.reads(set),
+            _ => true,
+        };
+        self.leaves(term, |it| !is_harmless(it) && is_open(it)).all(is_harmless)
     }
 
     fn unplace(
@@ -163,14 +148,17 @@ impl Graph {
         choice: Term,
         copies: &mut FxHashMap<NodeId, NodeId>,
     ) -> Term {
-        if !copies.contains_key(&term.node) {
-            let node = self.node(term).clone();
-            let children =
-                node.children.iter().map(|&it| with_stack(|| self.unplace(it, choice, copies)));
-            let children: Vec<_> = children.collect();
-            let copy = self.add(node.op, &children, node.span.filter(|_| term.node != choice.node));
-            copies.insert(term.node, copy.node);
-        }
-        Term { node: copies[&term.node], ..term }
+        let node = memoized(
+            copies,
+            |it| it,
+            term.node,
+            |copies| {
+                let node = self.node(term).clone();
+                let children: Vec<_> =
+                    node.children.iter().map(|&it| self.unplace(it, choice, copies)).collect();
+                self.add(node.op, &children, node.span.filter(|_| term.node != choice.node)).node
+            },
+        );
+        Term { node, ..term }
     }
 }

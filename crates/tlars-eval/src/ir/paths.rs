@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use tlars_value::Value;
 
-use super::{Graph, NodeId, Op, Term};
+use super::{Graph, NodeId, Op, Term, memoized};
 use crate::runtime::Register;
 
 /// More parts of one input count as the part that holds them all.
@@ -51,12 +51,7 @@ pub(crate) struct Paths(FxHashMap<NodeId, Arc<[Parts]>>);
 
 impl Paths {
     pub(crate) fn of(&mut self, graph: &Graph, term: Term) -> Arc<[Parts]> {
-        if let Some(parts) = self.0.get(&term.node) {
-            return parts.clone();
-        }
-        let parts = tlars_syntax::with_stack(|| self.derive(graph, term));
-        self.0.insert(term.node, parts.clone());
-        parts
+        memoized(self, |it| &mut it.0, term.node, |it| it.derive(graph, term))
     }
 
     fn derive(&mut self, graph: &Graph, term: Term) -> Arc<[Parts]> {
@@ -94,7 +89,7 @@ impl Graph {
         as_key: impl Fn(Term) -> Option<Key>,
     ) -> Option<(Register, Box<[Key]>)> {
         let mut keys = Vec::new();
-        while let (Op::Index, &[function, key]) = (self.op(term), &*self.node(term).children) {
+        while let (Op::Index, &[function, key]) = self.form(term) {
             keys.push(as_key(key)?);
             term = function;
         }

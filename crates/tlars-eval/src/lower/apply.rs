@@ -49,7 +49,7 @@ impl Lowerer<'_> {
         }
         let term = self.lower(argument, env);
         // Without their trails, equal arguments let an expansion be shared.
-        let is_leaf = self.compiler.graph.node(term).span.is_none();
+        let is_leaf = self.compiler.graph.span(term).is_none();
         Binding::Term(if is_leaf { term.bare() } else { term })
     }
 

@@ -78,6 +78,6 @@ impl Lowerer<'_> {
         let mut children = vec![term];
         children.extend((first.0..end.0).map(|slot| graph.read(Register(slot))));
         self.draws.serials += 1;
-        graph.add(Op::Draw(self.draws.serials), &children, graph.node(term).span)
+        graph.add(Op::Draw(self.draws.serials), &children, graph.span(term))
     }
 }

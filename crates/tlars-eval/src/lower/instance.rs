@@ -33,7 +33,7 @@ impl Lowerer<'_> {
                 && let Some(&register) = self.variables.get(&(Some(instance), id))
             {
                 let graph = &mut self.compiler.graph;
-                match graph.as_read(*term).filter(|&read| graph.layout.is_variable(read)) {
+                match graph.as_variable(*term) {
                     Some(variable) if !is_exposed && !renamed.contains(&variable) => {
                         renamed.push(variable);
                     }

@@ -42,7 +42,7 @@ impl Lowerer<'_> {
 
     /// A constant that has just been folded keeps those that it came from, to be blamed.
     pub(super) fn folded_from(&mut self, term: Term, children: &[Term], span: Span) -> Term {
-        match self.compiler.graph.node(term).span {
+        match self.compiler.graph.span(term) {
             None => self.with_sources(term, children, span),
             Some(_) => term,
         }

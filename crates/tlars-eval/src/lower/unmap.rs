@@ -79,7 +79,7 @@ impl Unmapper {
         term: Term,
         unmapping: &mut Unmapping,
     ) -> Term {
-        let span = compiler.graph.node(term).span;
+        let span = compiler.graph.span(term);
         let op = match compiler.graph.op(term).clone() {
             Op::Mapped(mapping) if unmapping.mappings.contains(&mapping) => {
                 return compiler.graph.read(mapping.register);

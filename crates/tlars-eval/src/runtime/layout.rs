@@ -15,7 +15,7 @@ pub(crate) struct Variable {
 pub(crate) struct Register(pub(crate) u32);
 
 /// The registers are the variables, the primed variables, then the bound names.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Layout {
     /// The root module's variables, which come first.
     pub(crate) state_variables: u32,

@@ -20,6 +20,12 @@ use super::{Compiled, Machine, Register, Registers, Trail, UNASSIGNED, Variable}
 /// All the solutions of one walk are held in memory.
 pub(crate) const MOST_SOLUTIONS: usize = 100_000_000;
 
+/// A number of ways, for which a Boolean may stand.
+#[inline(always)]
+pub(crate) fn as_ways(ways: Value) -> u32 {
+    ways.as_int().map_or(u32::from(ways == Value::TRUE), |ways| ways as u32)
+}
+
 pub(crate) enum Walk {
     Test(Compiled),
     /// A formula that assigns nothing, as the number of ways in which it holds.
@@ -137,12 +143,16 @@ impl Edge {
         self.follow(machine, Continuation { pending: &Pending::Done, trails: None }, sink)
     }
 
-    /// Whether there is a solution. Variables may be left without a value.
-    pub(crate) fn is_satisfiable(&self, machine: &mut Machine) -> Result<bool> {
+    /// The same, but variables may be left without a value.
+    pub(crate) fn solve_in_part(&self, machine: &mut Machine, sink: &mut Sink) -> Result<Flow> {
         let outer = std::mem::replace(&mut machine.evaluator.unassigned, u32::MAX);
-        let flow = self.solve(machine, &mut |_| Ok(Flow::Stop));
+        let flow = self.solve(machine, sink);
         machine.evaluator.unassigned = outer;
-        Ok(flow? == Flow::Stop)
+        flow
+    }
+
+    pub(crate) fn is_satisfiable(&self, machine: &mut Machine) -> Result<bool> {
+        Ok(self.solve_in_part(machine, &mut |_| Ok(Flow::Stop))? == Flow::Stop)
     }
 
     #[inline(always)]

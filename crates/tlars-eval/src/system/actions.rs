@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
 use tlars_syntax::Span;
 use tlars_value::Value;
 
@@ -11,10 +10,10 @@ use super::Label;
 use super::candidates::Candidates;
 use super::lookup::Lookups;
 use super::missing_prime::{self, MissingPrime};
-use super::plan::{Plan, Planner};
+use super::plan::{Plan, Planner, Step};
 use super::tables::ListTable;
 use crate::compile::Compiler;
-use crate::ir::{Goal, Op, Term};
+use crate::ir::{Op, Term};
 
 /// The conjuncts that may be planned for all actions together, and the least and most for one.
 const PLANNED_CONJUNCTS: usize = 40_000;
@@ -81,20 +80,14 @@ impl Actions {
         let mut gates = BTreeMap::<usize, Vec<usize>>::new();
         let plans = terms.iter().enumerate().map(|(index, &term)| {
             let plan = planner.plan(term, allowance);
-            let guard = |step: &super::plan::Step| {
-                step.lookup.only_input().filter(|_| step.assigns.is_none())
-            };
+            let guard = |step: &Step| step.lookup.only_input().filter(|_| step.assigns.is_none());
             let column = plan.steps.first().and_then(guard);
             match column {
                 Some(column) => gates.entry(column).or_default().push(index),
                 None => ungated.extend((!plan.is_impossible()).then_some(index)),
             }
-            let guards = plan
-                .steps
-                .iter()
-                .take_while(|step| column.is_some() && guard(step) == column)
-                .count();
-            GatedPlan { plan, guards }
+            let is_gated = |step: &&Step| column.is_some() && guard(step) == column;
+            GatedPlan { guards: plan.steps.iter().take_while(is_gated).count(), plan }
         });
         let plans = plans.collect();
         let Planner { planned_walks, candidates, .. } = planner;
@@ -123,29 +116,16 @@ pub(super) fn split(compiler: &mut Compiler, next: Term) -> Vec<Term> {
 }
 
 fn describe(compiler: &mut Compiler, mut term: Term, whole: &Label) -> Action {
-    let is_stuttering = is_stuttering(compiler, term);
+    let is_stuttering = compiler.graph.is_stuttering(term);
     let missing_prime = missing_prime::find(&compiler.graph, term, is_stuttering);
     // A quantifier that was not unrolled should not hide the name of the action under it.
-    while let (Op::Exists(_), &[_, body]) =
-        (compiler.graph.op(term), &*compiler.graph.node(term).children)
+    while let (Op::Exists(_), &[_, body]) = compiler.graph.form(term)
         && (compiler.graph.trail(body).calls().next().is_some()
             || matches!(compiler.graph.op(body), Op::Exists(_)))
     {
         term = compiler.graph.inside(term, body);
     }
     let calls: Vec<_> = compiler.graph.trail(term).calls().collect();
-    let Some(last) = calls.last() else {
-        let span = compiler.graph.node(term).span.unwrap_or(whole.span);
-        return Action {
-            name: "Action".into(),
-            definition: "Action".into(),
-            enclosing: Box::default(),
-            arguments: Box::default(),
-            span,
-            is_stuttering,
-            missing_prime,
-        };
-    };
     let (mut prefix, mut enclosing) = (String::new(), Vec::new());
     for (index, call) in calls.iter().enumerate() {
         match call.name.rsplit_once('!') {
@@ -156,32 +136,14 @@ fn describe(compiler: &mut Compiler, mut term: Term, whole: &Label) -> Action {
             None => {}
         }
     }
+    let last = calls.last();
     Action {
-        name: format!("{prefix}{last}").into(),
-        definition: format!("{prefix}{}", last.name).into(),
+        name: last.map_or("Action".into(), |it| format!("{prefix}{it}").into()),
+        definition: last.map_or("Action".into(), |it| format!("{prefix}{}", it.name).into()),
         enclosing: enclosing.into(),
-        arguments: last.arguments.clone(),
-        span: compiler.graph.node(term).span.unwrap_or(last.body),
+        arguments: last.map(|it| it.arguments.clone()).unwrap_or_default(),
+        span: compiler.graph.span(term).unwrap_or(last.map_or(whole.span, |it| it.body)),
         is_stuttering,
         missing_prime,
     }
-}
-
-fn is_stuttering(compiler: &Compiler, action: Term) -> bool {
-    let graph = &compiler.graph;
-    let (mut pending, mut seen) = (vec![action], FxHashSet::default());
-    while let Some(term) = pending.pop() {
-        match (graph.op(term), &*graph.node(term).children) {
-            _ if !graph.reads_primed(term) || !seen.insert(term.node) => {}
-            (Op::Unchanged, _) => {}
-            (Op::And | Op::Every | Op::Exists(_) | Op::ForAll(_), parts) => pending.extend(parts),
-            (Op::Equal, &[left, right])
-                if compiler.graph.target(left, Goal::Step).is_some_and(|target| {
-                    graph.layout.unprimed(target) == graph.as_read(right)
-                }) => {}
-            _ => return false,
-        }
-    }
-    let is_kept = |variable| graph.facts(action).reads(graph.layout.primed(variable));
-    graph.reads_primed(action) && graph.layout.state().all(is_kept)
 }

@@ -2,44 +2,42 @@
 
 use std::sync::Arc;
 
-use tlars_model::{Body, ExprKind, Formula, Level, Model, Operator};
-use tlars_operators::{Effects, Error, Settings, Wanted};
+use tlars_memory::Replaceable;
+use tlars_model::{Body, Definition, ExprKind, Formula, Level, Model, Operator};
+use tlars_operators::{Effects, Settings};
 use tlars_syntax::{Diagnostic, Doubt, WarningCode};
 use tlars_value::{Group, Store, Value};
 
 use super::actions::Actions;
-use super::checks::Checks;
+use super::checks::{Checks, Safety};
+use super::codebook::Codebook;
 use super::forgetting::KeptCompiler;
 use super::formulas::{Behavior, Properties, is_machine_closed};
-use super::inspect::Afterwards;
 use super::keys::{self, Keys};
-use super::layout::StateLayout;
-use super::lookup::{Lookups, SharedLookups};
+use super::lookup::Lookups;
 use super::machines::Machines;
 use super::possible::Possibility;
 use super::predicate::Predicate;
 use super::proof::{Proofs, SymmetryProof, ViewProof};
-use super::safety::Safety;
-use super::temporal::Surroundings;
+use super::rows::Rows;
 use super::trace::Parents;
-use super::{CompileError, Label, Program, Temporal};
+use super::{CompileError, Label, Labelled, Program, Stage, Temporal};
 use crate::compile::Compiler;
 use crate::ir::{Goal, Graph, Searched, Term, relevant_beside};
 use crate::lower::Lowerer;
 use crate::runtime::Tables;
 
-type Labelled = (Label, Term);
-
 /// The model's formulas as terms.
-struct Lowered {
-    behavior: Option<Behavior>,
-    properties: Properties,
-    temporal_formulas: Vec<Term>,
-    constraints: Vec<Labelled>,
-    action_constraints: Vec<Labelled>,
+pub(super) struct Lowered {
+    pub(super) behavior: Option<Behavior>,
+    pub(super) properties: Properties,
+    /// The `SPECIFICATION` and each `PROPERTY`, whole.
+    pub(super) temporal_formulas: Vec<Term>,
+    pub(super) constraints: Vec<Labelled>,
+    pub(super) action_constraints: Vec<Labelled>,
     postconditions: Vec<Labelled>,
     possibilities: Vec<Labelled>,
-    view: Option<Labelled>,
+    pub(super) view: Option<Labelled>,
     alias: Option<Labelled>,
     symmetry: Option<Labelled>,
 }
@@ -61,43 +59,33 @@ impl Program {
         (0..model.assumptions.len()).try_for_each(|index| assume(&mut lowerer, index))?;
         let mut lowered = Lowered::new(&mut lowerer)?;
         lowered.view.take_if(|_| !settings.use_view);
-        let mut warnings = Vec::from_iter(lowered.doubt_about_subscript(lowerer.compiler));
+        let mut warnings = Vec::from_iter(lowered.behavior.as_ref().and_then(|it| {
+            it.doubt_about_subscript(lowerer.compiler, || {
+                lowered.searched(it, &lowerer.compiler.graph)
+            })
+        }));
         let group = lowered.group(lowerer.compiler, settings, &mut warnings)?;
         let group = group.filter(|group| !group.is_trivial()).map(Arc::new);
         let proofs = lowered.proofs(&mut lowerer, group.as_ref(), settings);
         lowered.refuse_elusive_possibilities(&compiler)?;
         let effects = lowered.effects(&compiler);
-        let surroundings = Surroundings {
-            has_constraint: lowered.constraints.len() + lowered.action_constraints.len() > 0,
-            has_view: lowered.view.is_some(),
-        };
-        let Lowered { behavior, properties, .. } = lowered;
-
         let mut lookups = Lookups::new(model.variables.len());
-        let actions = behavior.as_ref().map(|Behavior { next, .. }| {
+        let actions = lowered.behavior.as_ref().map(|Behavior { next, .. }| {
             Actions::new(&mut compiler, &mut lookups, next.1, &next.0)
         });
-        let temporal = match properties.liveness {
-            liveness if liveness.is_empty() => None,
-            liveness => Some(Temporal::new(
-                &mut compiler,
-                &mut lookups,
-                behavior.as_ref(),
-                liveness,
-                lowered.temporal_formulas,
-                surroundings,
-            )?),
-        };
+        let temporal = Temporal::new(&mut compiler, &mut lookups, &lowered)?;
+        let Lowered { behavior, properties, .. } = lowered;
         let initial = behavior
             .map(|Behavior { initial, .. }| (initial.0, compiler.edge(initial.1, Goal::Initial)));
         let keys = Keys::new(&mut compiler, &mut lookups, lowered.view.map(|view| view.1), group);
-        let mut checks = |formulas| Checks::new(&mut compiler, &mut lookups, formulas);
+        let mut checks =
+            |formulas, stage| Checks::new(&mut compiler, &mut lookups, formulas, stage);
         let safety = Safety {
-            invariants: checks(properties.invariants),
-            constraints: checks(lowered.constraints),
-            action_constraints: checks(lowered.action_constraints),
-            action_properties: checks(properties.actions),
-            initial_properties: checks(properties.initial),
+            invariants: checks(properties.invariants, Stage::Invariant),
+            constraints: checks(lowered.constraints, Stage::Constraint),
+            action_constraints: checks(lowered.action_constraints, Stage::Constraint),
+            action_properties: checks(properties.actions, Stage::Property),
+            initial_properties: checks(properties.initial, Stage::Property),
         };
         let possibility = |(label, term)| Possibility {
             label,
@@ -110,13 +98,16 @@ impl Program {
             store.close_ranks();
         }
         let Tables { variable_names, registers, .. } = &compiler.tables;
+        let rows = Rows::new(&lookups.row_widths, *registers, settings.cache_bytes / 2);
         Ok(Self {
             settings: settings.clone(),
             effects,
             warnings,
-            layout: StateLayout::new(&variable_names[..model.variables.len()], keys),
+            variables: variable_names[..model.variables.len()].into(),
+            codes: Replaceable::new(Codebook::new(model.variables.len(), &keys, rows)),
+            keys,
             machines: Machines::new(store, &compiler),
-            lookups: SharedLookups::new(lookups, *registers, settings.cache_bytes / 2),
+            lookups,
             parents: Parents::new(effects),
             compiler: KeptCompiler::new(compiler),
             initial,
@@ -125,10 +116,8 @@ impl Program {
             possibilities,
             temporal,
             proofs,
-            afterwards: Afterwards {
-                alias: lowered.alias.map(|alias| alias.1),
-                postconditions: lowered.postconditions,
-            },
+            alias: lowered.alias.map(|alias| alias.1),
+            postconditions: lowered.postconditions,
         })
     }
 }
@@ -136,13 +125,9 @@ impl Program {
 fn assume(lowerer: &mut Lowerer, index: usize) -> Result<(), CompileError> {
     let assumption = &lowerer.model.assumptions[index];
     let (label, term) = (label(lowerer.model, assumption), lowerer.assumption(&assumption.expr));
-    match lowerer.compiler.evaluate(term) {
-        Ok(Value::TRUE) => Ok(()),
-        Ok(Value::FALSE) => Err(CompileError::FalseAssumption(label, index)),
-        Ok(other) => {
-            let error = Error::expected(Wanted::Boolean, other).at(Some(label.span));
-            Err(CompileError::FailedAssumption(label, error))
-        }
+    match label.truth(lowerer.compiler.evaluate(term)) {
+        Ok(true) => Ok(()),
+        Ok(false) => Err(CompileError::FalseAssumption(label, index)),
         Err(error) => Err(CompileError::FailedAssumption(label, error)),
     }
 }
@@ -160,16 +145,11 @@ fn label(model: &Model, formula: &Formula) -> Label {
     Label { name: (*formula.name).into(), span }
 }
 
-fn named_definition<'a>(
-    model: &'a Model,
-    formula: &Formula,
-) -> Option<&'a tlars_model::Definition> {
-    match &formula.expr.kind {
-        ExprKind::Apply(Operator::Definition(id), arguments) if arguments.is_empty() => {
-            Some(&model.spec[*id])
-        }
-        _ => None,
-    }
+fn named_definition<'a>(model: &'a Model, formula: &Formula) -> Option<&'a Definition> {
+    let ExprKind::Apply(Operator::Definition(id), arguments) = &formula.expr.kind else {
+        return None;
+    };
+    arguments.is_empty().then(|| &model.spec[*id])
 }
 
 impl Lowered {
@@ -250,11 +230,6 @@ impl Lowered {
         terms.fold(Effects::empty(), |effects, &term| effects | compiler.graph.facts(term).effects)
     }
 
-    fn doubt_about_subscript(&self, compiler: &Compiler) -> Option<Diagnostic> {
-        let behavior = self.behavior.as_ref()?;
-        behavior.doubt_about_subscript(compiler, || self.searched(behavior, &compiler.graph))
-    }
-
     /// They are sought after the search, when its counts, registers and draws are gone.
     fn refuse_elusive_possibilities(&self, compiler: &Compiler) -> Result<(), CompileError> {
         let is_elusive = |it: &Labelled| compiler.graph.facts(it.1).effects.needs_one_worker();
@@ -317,17 +292,12 @@ impl Lowered {
             return Ok(None);
         };
         if !self.properties.liveness.is_empty() {
-            let warning = Diagnostic::warning(
-                WarningCode::UnusedSymmetry,
-                format!(
-                    "the symmetry {} is not used, because there are liveness properties",
-                    label.name
-                ),
-            );
+            let name = &label.name;
+            let message =
+                format!("the symmetry {name} is not used, because there are liveness properties");
+            let warning = Diagnostic::warning(WarningCode::UnusedSymmetry, message).at(label.span);
             warnings.push(
-                warning
-                    .at(label.span)
-                    .help("merging symmetric states could hide a violation or invent one"),
+                warning.help("merging symmetric states could hide a violation or invent one"),
             );
             return Ok(None);
         }

@@ -1,7 +1,5 @@
 //! The temporal formulas in the order written, for an audit to find the predicates' numbers.
 
-use tlars_value::Value;
-
 use super::{Program, Temporal};
 use crate::ir::{Graph, Op, Term};
 
@@ -42,7 +40,7 @@ impl Program {
 impl Temporal {
     /// Returns whether the term is a single atom.
     fn add_atoms(&self, graph: &Graph, term: Term, depth: usize, atoms: &mut Vec<Atom>) -> bool {
-        let constant = |term| graph.constant(term).and_then(Value::as_bool);
+        let constant = |term| graph.truth(term);
         if atoms.len() > MOST_ATOMS {
             return false;
         } else if !graph.facts(term).is_temporal {

@@ -8,16 +8,26 @@ use tlars_value::Value;
 use super::frames::{FrameId, FramesView};
 use super::lookup::{LookupWorker, Lookups};
 use super::predicate::Predicate;
-use super::{Cause, Fault, Label, Stage, Violation};
+use super::{Cause, Fault, Label, Labelled, Stage, Violation};
 use crate::compile::Compiler;
 use crate::ir::{Op, Term};
 
 const MAX_PIECES: usize = 256;
 
-#[derive(Default)]
+/// What each state and step is held to as it is found.
+pub(super) struct Safety {
+    pub(super) invariants: Checks,
+    pub(super) constraints: Checks,
+    pub(super) initial_properties: Checks,
+    pub(super) action_constraints: Checks,
+    pub(super) action_properties: Checks,
+}
+
 pub(super) struct Checks {
     pieces: Vec<Piece>,
-    labels: Vec<Label>,
+    pub(super) labels: Vec<Label>,
+    /// What an error is said to be in.
+    stage: fn(Label) -> Stage,
 }
 
 struct Piece {
@@ -26,20 +36,38 @@ struct Piece {
     span: Option<Span>,
 }
 
+impl Safety {
+    /// Whether a successor must be looked at before it is handed over.
+    pub(super) fn looks_at_steps(&self) -> bool {
+        let checks = [&self.constraints, &self.action_constraints, &self.action_properties];
+        checks.iter().any(|it| !it.labels.is_empty())
+    }
+
+    #[inline(always)]
+    pub(super) fn check_state(
+        &self,
+        evaluator: &mut LookupWorker,
+        state: &[Code],
+    ) -> Checked<Box<Fault>> {
+        evaluator.about_states(|it| self.invariants.check(it, state, Cause::Invariant))
+    }
+}
+
 impl Checks {
     pub(super) fn new(
         compiler: &mut Compiler,
         lookups: &mut Lookups,
-        formulas: Vec<(Label, Term)>,
+        formulas: Vec<Labelled>,
+        stage: fn(Label) -> Stage,
     ) -> Self {
-        let mut checks = Self::default();
+        let mut checks = Self { pieces: Vec::new(), labels: Vec::new(), stage };
         for (label, term) in formulas {
             let mut allowance = MAX_PIECES;
             for piece in split(compiler, term, &mut allowance) {
                 checks.pieces.push(Piece {
                     predicate: Predicate::new(compiler, lookups, piece),
                     label: checks.labels.len(),
-                    span: compiler.graph.node(piece).span,
+                    span: compiler.graph.span(piece),
                 });
             }
             checks.labels.push(label);
@@ -47,28 +75,21 @@ impl Checks {
         checks
     }
 
-    pub(super) fn labels(&self) -> &[Label] {
-        &self.labels
-    }
-
-    pub(super) fn is_declared(&self) -> bool {
-        !self.labels.is_empty()
-    }
-
-    /// The first piece that is false or fails, with the error if it fails.
+    /// The first piece that is false.
     #[inline(always)]
-    fn first_unmet(
+    fn first_false(
         &self,
         evaluator: &mut LookupWorker,
         frame: &[Code],
-    ) -> Option<(&Piece, Option<Error>)> {
+    ) -> Result<Option<&Piece>, Box<Fault>> {
         for piece in &self.pieces {
-            match piece.predicate.holds(evaluator, frame) {
-                Ok(true) => {}
-                unmet => return Some((piece, unmet.err())),
+            let failed =
+                |error| Fault::evaluation((self.stage)(self.labels[piece.label].clone()), error);
+            if !piece.predicate.holds(evaluator, frame).map_err(failed)? {
+                return Ok(Some(piece));
             }
         }
-        None
+        Ok(None)
     }
 
     #[inline(always)]
@@ -77,11 +98,14 @@ impl Checks {
         evaluator: &mut LookupWorker,
         frame: &[Code],
         violated: fn(Violation) -> Cause,
-        stage: fn(Label) -> Stage,
     ) -> Checked<Box<Fault>> {
-        match self.first_unmet(evaluator, frame) {
-            None => Checked::Fine,
-            Some((piece, error)) => self.failure(piece, error, violated, stage),
+        match self.first_false(evaluator, frame) {
+            Ok(None) => Checked::Fine,
+            Ok(Some(&Piece { label, span: conjunct, .. })) => {
+                let property = self.labels[label].clone();
+                Checked::Violated(Fault::new(violated(Violation { property, conjunct })))
+            }
+            Err(fault) => Checked::Failed(fault),
         }
     }
 
@@ -103,29 +127,8 @@ impl Checks {
         &self,
         evaluator: &mut LookupWorker,
         frame: &[Code],
-    ) -> Result<bool, (Label, Error)> {
-        match self.first_unmet(evaluator, frame) {
-            Some((piece, Some(error))) => Err((self.labels[piece.label].clone(), error)),
-            unmet => Ok(unmet.is_none()),
-        }
-    }
-
-    #[cold]
-    fn failure(
-        &self,
-        piece: &Piece,
-        error: Option<Error>,
-        violated: fn(Violation) -> Cause,
-        stage: fn(Label) -> Stage,
-    ) -> Checked<Box<Fault>> {
-        let property = self.labels[piece.label].clone();
-        match error {
-            Some(error) => Checked::Failed(Fault::evaluation(stage(property), error)),
-            None => Checked::Violated(Fault::new(violated(Violation {
-                property,
-                conjunct: piece.span,
-            }))),
-        }
+    ) -> Result<bool, Box<Fault>> {
+        Ok(self.first_false(evaluator, frame)?.is_none())
     }
 }
 
@@ -145,10 +148,6 @@ fn split(compiler: &mut Compiler, term: Term, allowance: &mut usize) -> Vec<Term
         return vec![term];
     }
     *allowance -= children.len();
-    compiler
-        .graph
-        .parts(term)
-        .into_iter()
-        .flat_map(|part| split(compiler, part, allowance))
-        .collect()
+    let parts = compiler.graph.parts(term).into_iter();
+    parts.flat_map(|part| split(compiler, part, allowance)).collect()
 }

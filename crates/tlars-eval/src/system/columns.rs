@@ -59,11 +59,6 @@ impl Columns {
         }
     }
 
-    /// As many columns, without codes.
-    pub(super) fn emptied(&self) -> Self {
-        Self::new(self.of_members())
-    }
-
     /// How many codes the column has.
     pub(super) fn count(&self, column: usize) -> usize {
         self.columns[column].values.count()
@@ -72,10 +67,6 @@ impl Columns {
     #[inline]
     pub(super) fn value(&self, column: usize, code: Code) -> Value {
         self.columns[column].values[code as usize]
-    }
-
-    pub(super) fn has(&self, column: usize, code: Code) -> bool {
-        (code as usize) < self.count(column)
     }
 
     /// The column of bound names. No state has its codes, so it is not saved.

@@ -25,7 +25,7 @@ use super::keys::KeyMaker;
 use super::lookup::LookupWorker;
 use super::predicate::Predicate;
 use super::proof::{OrbitChecker, Subject};
-use super::state_codec::{self, StateReader};
+use super::state_codec;
 use super::tables::ListTable;
 use super::{Cause, Fault, Program, Stage};
 use crate::ir::NodeId;
@@ -41,7 +41,7 @@ pub struct Explorer<'a> {
     lister: Lister<'a>,
     solutions: Vec<ListTable>,
     digester: Digester,
-    weight: Weight<'a>,
+    weight: Weight,
     /// Present while a symmetry is being proved, unless this worker serves that proof.
     orbits: Option<Box<OrbitChecker<'a>>>,
 
@@ -75,15 +75,15 @@ pub struct Explorer<'a> {
 impl<'a> Explorer<'a> {
     pub(super) fn new(program: &'a Program) -> Self {
         let actions = &program.actions;
-        let keys = program.layout.keys.width().map(|_| KeyMaker::new(program));
+        let keys = program.keys.width().map(|_| KeyMaker::new(program));
         let evaluator = LookupWorker::new(program);
         let mut explorer = Self {
             program,
             digester: Digester::default(),
-            weight: Weight::new(&program.machines.footprints),
+            weight: Weight::new(program.machines.weight.clone()),
             orbits: OrbitChecker::new(program).map(Box::new),
             frames: Frames::new(evaluator.places.len()),
-            width: program.layout.width(),
+            width: program.variables.len(),
             evaluator,
             lister: Lister::new(&actions.candidates),
             pending: Vec::new(),
@@ -102,7 +102,7 @@ impl<'a> Explorer<'a> {
             keys,
             stutters_count: match program.settings.simulation {
                 Some(_) => !program.effects.is_repeatable(),
-                None => program.layout.keys.has_more_than_state,
+                None => program.keys.has_more_than_state,
             },
         };
         explorer.weigh();
@@ -184,16 +184,25 @@ impl<'a> Explorer<'a> {
         }
     }
 
-    fn label(&mut self, predicates: &IndexMap<NodeId, Predicate>, out: &mut Labels) -> Explored {
-        for (index, predicate) in predicates.values().enumerate() {
-            if predicate
-                .holds(&mut self.evaluator, self.frames.get(0))
-                .map_err(|error| Fault::evaluation(Stage::Temporal, error))?
-            {
-                out.set(index);
+    /// Sets those that hold of a step, or of the state `from`.
+    #[inline]
+    fn label(
+        &mut self,
+        predicates: &IndexMap<NodeId, Predicate>,
+        [from, to]: [&[Code]; 2],
+        position: &Position,
+        out: &mut Labels,
+    ) -> Explored {
+        self.set_frame(0, from, to);
+        self.at(position, Some(from), |it| {
+            for (index, predicate) in predicates.values().enumerate() {
+                let holds = predicate.holds(&mut it.evaluator, it.frames.get(0));
+                if holds.map_err(|error| Fault::evaluation(Stage::Temporal, error))? {
+                    out.set(index);
+                }
             }
-        }
-        Ok(())
+            Ok(())
+        })
     }
 
     #[inline(always)]
@@ -250,7 +259,7 @@ impl Worker for Explorer<'_> {
         seed: u64,
         out: &mut Out,
     ) -> Explored<Rest> {
-        if !self.program.is_pure() {
+        if !self.program.effects.is_pure() {
             return self.successors(state, position, out).map(|()| Rest::None);
         }
         self.set_frame(0, state, state);
@@ -286,8 +295,7 @@ impl Worker for Explorer<'_> {
 
     fn label_state(&mut self, state: &[Code], position: &Position, out: &mut Labels) -> Explored {
         let Some(temporal) = &self.program.temporal else { return Ok(()) };
-        self.set_frame(0, state, state);
-        self.at(position, Some(state), |explorer| explorer.label(&temporal.state_predicates, out))
+        self.label(&temporal.state_predicates, [state, state], position, out)
     }
 
     fn label_step(
@@ -298,13 +306,12 @@ impl Worker for Explorer<'_> {
         out: &mut Labels,
     ) -> Explored {
         let Some(temporal) = &self.program.temporal else { return Ok(()) };
-        self.set_frame(0, from, to);
-        self.at(position, Some(from), |explorer| explorer.label(&temporal.step_predicates, out))
+        self.label(&temporal.step_predicates, [from, to], position, out)
     }
 
     #[inline]
     fn fingerprint(&mut self, key: &[Code]) -> u128 {
-        self.program.layout.fingerprint(key, &mut self.digester)
+        self.program.codes.fingerprint(key, &mut self.digester)
     }
 
     fn write_states(&mut self, states: &[Code], out: impl io::Write) -> io::Result<()> {
@@ -312,9 +319,7 @@ impl Worker for Explorer<'_> {
     }
 
     fn read_states(&mut self, bytes: &[u8], count: usize, out: &mut Vec<Code>) -> io::Result<()> {
-        let LookupWorker { machine, columns, recent, .. } = &mut self.evaluator;
-        let reader = StateReader { columns, width: self.width, heap: &mut machine.heap, recent };
-        let ending = reader.read(bytes, count, out);
+        let ending = state_codec::read(&mut self.evaluator, bytes, count, out);
         self.weigh();
         ending
     }

@@ -3,7 +3,7 @@
 //! Workers' caches go with the workers. What else can hold a code or a later value:
 //!
 //! - The store, with its ranks and notes, is rolled back.
-//! - Columns, rows and fingerprints are replaced.
+//! - The codebook is replaced.
 //! - The shared host and the parents change only in a sequential search, which never forgets.
 //! - The compiler keeps constants and results. If it has been used, no value so far is freed.
 //! - A listener to the search is told first, and must drop the codes and counts that it has noted.
@@ -11,44 +11,32 @@
 #![allow(unsafe_code)]
 
 use std::ops::Deref;
-use std::sync::{Mutex, MutexGuard};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use tlars_operators::Effects;
 
-use super::{Program, lock};
+use super::{Codebook, Program, lock};
 use crate::compile::Compiler;
 
 /// The compiler, for what is evaluated beside the search, and what its use leaves free to forget.
 pub(super) struct KeptCompiler {
     compiler: Mutex<Compiler>,
     /// What its machine held once the model was compiled.
-    bytes: usize,
-    forgetting: Mutex<Forgetting>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Forgetting {
-    Forbidden,
-    Allowed,
-    /// The compiler may hold values that the store has not been told to keep.
-    AllowedForCodesAlone,
+    pub(super) bytes: usize,
+    allows_forgetting: AtomicBool,
+    /// Whether it may hold values that the store has not been told to keep.
+    has_worked: AtomicBool,
 }
 
 impl KeptCompiler {
     pub(super) fn new(compiler: Compiler) -> Self {
-        Self {
-            bytes: compiler.machine.private_bytes(),
-            compiler: Mutex::new(compiler),
-            forgetting: Mutex::new(Forgetting::Forbidden),
-        }
-    }
-
-    pub(super) fn bytes(&self) -> usize {
-        self.bytes
+        let (bytes, compiler) = (compiler.machine.private_bytes(), Mutex::new(compiler));
+        Self { compiler, bytes, allows_forgetting: false.into(), has_worked: false.into() }
     }
 
     pub(super) fn allows_forgetting(&self) -> bool {
-        *lock(&self.forgetting) != Forgetting::Forbidden
+        self.allows_forgetting.load(SeqCst)
     }
 
     pub(super) fn read(&self) -> impl Deref<Target = Compiler> {
@@ -57,11 +45,7 @@ impl KeptCompiler {
 
     /// For lowering or evaluating anything more.
     pub(super) fn for_work(&self) -> MutexGuard<'_, Compiler> {
-        let mut forgetting = lock(&self.forgetting);
-        if *forgetting == Forgetting::Allowed {
-            *forgetting = Forgetting::AllowedForCodesAlone;
-        }
-        drop(forgetting);
+        self.has_worked.store(true, SeqCst);
         lock(&self.compiler)
     }
 }
@@ -76,13 +60,10 @@ impl Program {
     /// program or its store, and no other thread is using either. No worker or interpreter of the
     /// program that exists now is used again.
     pub unsafe fn allow_forgetting(&self) {
-        let mut forgetting = lock(&self.compiler.forgetting);
-        if *forgetting == Forgetting::Forbidden
-            && !self.effects.needs_one_worker()
-            && self.can_be_repeated()
-        {
+        let is_possible = !self.effects.needs_one_worker() && self.can_be_repeated();
+        if is_possible && !self.compiler.allows_forgetting.swap(true, SeqCst) {
+            self.compiler.has_worked.store(false, SeqCst);
             self.machines.store.keep_present_values();
-            *forgetting = Forgetting::Allowed;
         }
     }
 
@@ -95,20 +76,17 @@ impl Program {
     ///
     /// As for [`System::forget_codes`](tlars_check::System::forget_codes).
     pub(super) unsafe fn forget(&self) {
-        let mut forgetting = lock(&self.compiler.forgetting);
-        assert!(self.machines.footprints.is_empty(), "a worker still holds codes");
-        match *forgetting {
-            Forgetting::Forbidden => panic!("the program may not forget its codes"),
-            Forgetting::Allowed => {}
-            Forgetting::AllowedForCodesAlone => self.machines.store.keep_present_values(),
+        assert!(Arc::strong_count(&self.machines.weight) == 1, "a worker still holds codes");
+        assert!(self.compiler.allows_forgetting(), "the program may not forget its codes");
+        if self.compiler.has_worked.swap(false, SeqCst) {
+            self.machines.store.keep_present_values();
         }
-        *forgetting = Forgetting::Allowed;
+        let empty = Codebook::new(self.variables.len(), &self.keys, self.codes.rows.emptied());
         // SAFETY: there is no worker, the compiler holds only values that are kept, and whoever
         // allowed forgetting vouches for all other values and threads.
         unsafe {
             self.machines.store.roll_back();
-            self.layout.forget_codes();
-            self.lookups.forget_answers();
+            self.codes.replace(empty);
         }
         tlars_memory::release_free_memory();
     }

@@ -9,13 +9,13 @@ use tlars_syntax::{Diagnostic, Span};
 use tlars_value::Value;
 
 pub(super) use self::fairness::is_machine_closed;
-use super::{CompileError, Label};
+use super::{CompileError, Label, Labelled};
 use crate::compile::Compiler;
-use crate::ir::{Graph, Op, Term};
+use crate::ir::{Op, Term};
 
 pub(super) struct Behavior {
-    pub(super) initial: (Label, Term),
-    pub(super) next: (Label, Term),
+    pub(super) initial: Labelled,
+    pub(super) next: Labelled,
     pub(super) fairness: Vec<Term>,
     /// The `v` of `[][Next]_v`.
     pub(super) subscript: Option<Term>,
@@ -23,10 +23,10 @@ pub(super) struct Behavior {
 
 #[derive(Default)]
 pub(super) struct Properties {
-    pub(super) initial: Vec<(Label, Term)>,
-    pub(super) invariants: Vec<(Label, Term)>,
-    pub(super) actions: Vec<(Label, Term)>,
-    pub(super) liveness: Vec<(Label, Term)>,
+    pub(super) initial: Vec<Labelled>,
+    pub(super) invariants: Vec<Labelled>,
+    pub(super) actions: Vec<Labelled>,
+    pub(super) liveness: Vec<Labelled>,
 }
 
 enum Conjunct {
@@ -55,66 +55,47 @@ impl Behavior {
             )
         };
         for (conjunct, span) in conjuncts(compiler, term, label.span) {
-            match conjunct {
-                Conjunct::State(term) if is_constantly_false(compiler, term) => {
-                    return Err(refuse(
-                        span,
-                        "has a conjunct that mentions no variable and is FALSE",
-                    ));
+            let problem = match conjunct {
+                Conjunct::State(term) if !is_constantly_false(compiler, term) => {
+                    initial.push(term);
+                    continue;
                 }
-                Conjunct::State(term) => initial.push(term),
-                Conjunct::Action => {
-                    return Err(refuse(span, "has an action that is not inside `[][...]_vars`"));
-                }
-                Conjunct::AlwaysState(_) => {
-                    return Err(refuse(
-                        span,
-                        "has a conjunct `[]P`, which cannot be used to generate states",
-                    ));
-                }
-                Conjunct::AlwaysAction(_) if next.is_some() => {
-                    return Err(refuse(
-                        span,
-                        "has more than one conjunct of the form `[][Next]_vars`",
-                    ));
-                }
-                Conjunct::AlwaysAction(step) => {
+                Conjunct::AlwaysAction(step) if next.is_none() => {
                     let parts = compiler.graph.children(step);
                     next = Some(((Label { span, ..label.clone() }, parts[0]), parts[1]));
+                    continue;
                 }
-                Conjunct::Temporal(term) if fairness::restricts_steps(&compiler.graph, term) => {
-                    return Err(refuse(
-                        span,
-                        "has a conjunct that can rule out states or steps, beside its initial \
-                         predicate and its next-state action",
-                    ));
+                Conjunct::Temporal(term) if !fairness::restricts_steps(&compiler.graph, term) => {
+                    fairness.push(term);
+                    continue;
                 }
-                Conjunct::Temporal(term) => fairness.push(term),
-            }
+                Conjunct::State(_) => "has a conjunct that mentions no variable and is FALSE",
+                Conjunct::Action => "has an action that is not inside `[][...]_vars`",
+                Conjunct::AlwaysState(_) => {
+                    "has a conjunct `[]P`, which cannot be used to generate states"
+                }
+                Conjunct::AlwaysAction(_) => {
+                    "has more than one conjunct of the form `[][Next]_vars`"
+                }
+                Conjunct::Temporal(_) => {
+                    "has a conjunct that can rule out states or steps, beside its initial \
+                     predicate and its next-state action"
+                }
+            };
+            return Err(refuse(span, problem));
         }
         let (next, subscript) =
             next.ok_or_else(|| refuse(label.span, "has no conjunct of the form `[][Next]_vars`"))?;
         let Some(&first) = initial.first() else {
-            let has_variables = compiler.graph.layout.state_variables > 0;
-            return if has_variables {
-                Err(refuse(label.span, "has no initial predicate"))
-            } else {
-                Ok(None)
+            return match compiler.graph.layout.state_variables {
+                0 => Ok(None),
+                _ => Err(refuse(label.span, "has no initial predicate")),
             };
         };
-        let named = compiler
-            .graph
-            .trail(first)
-            .calls()
-            .last()
-            .map(|call| Label { name: call.name.clone(), span: call.body });
+        let call = compiler.graph.trail(first).calls().last();
+        let named = call.map(|call| Label { name: call.name.clone(), span: call.body });
         let initial = (named.unwrap_or(label), compiler.graph.add(Op::And, &initial, None));
         Ok(Some(Self { initial, next, fairness, subscript: Some(subscript) }))
-    }
-
-    /// Whether every finite behavior is sure to have a fair continuation.
-    pub(super) fn is_machine_closed(&self, graph: &Graph) -> bool {
-        is_machine_closed(graph, &self.fairness, self.next.1)
     }
 }
 
@@ -190,7 +171,7 @@ fn conjuncts(compiler: &mut Compiler, formula: Term, whole: Span) -> Vec<(Conjun
             (Op::Always, &[inner]) if !graph.reads_primed(inner) => Conjunct::AlwaysState(inner),
             _ => Conjunct::Temporal(term),
         };
-        conjuncts.push((conjunct, graph.node(term).span.unwrap_or(whole)));
+        conjuncts.push((conjunct, graph.span(term).unwrap_or(whole)));
     }
     conjuncts
 }

@@ -11,12 +11,6 @@ use crate::ir::Term;
 use crate::lower::Lowerer;
 use crate::runtime::UNASSIGNED;
 
-/// The formulas that are evaluated once the search is over.
-pub(super) struct Afterwards {
-    pub(super) alias: Option<Term>,
-    pub(super) postconditions: Vec<(Label, Term)>,
-}
-
 impl Program {
     /// The value of an expression, in a state if one is given. `model` is the program's own, to
     /// which definitions may have been added.
@@ -35,20 +29,16 @@ impl Program {
         next: &[Code],
         action: Option<ActionId>,
     ) -> Option<Result<Vec<(String, Value)>>> {
-        let (compiler, alias) = (&mut *self.compiler.for_work(), self.afterwards.alias?);
+        let (compiler, alias) = (&mut *self.compiler.for_work(), self.alias?);
         self.show_search(compiler, alias, &trace[..=index]);
         compiler.machine.host.level = index as u64 + 1;
         let name = |ActionId(id)| self.actions()[id as usize].definition.clone();
         compiler.machine.host.action = Some(action.map_or_else(|| "Init".into(), name));
-        match self.evaluate_in(compiler, alias, Some(trace[index]), Some(next)) {
-            Ok(record) => {
-                let fields = record.as_function().filter(|function| function.is_record())?.points();
-                Some(Ok(fields
-                    .map(|(name, value)| (name.as_str().unwrap_or_default().to_owned(), value))
-                    .collect()))
-            }
-            Err(error) => Some(Err(error)),
-        }
+        let fields = |record: Value| {
+            let points = record.as_function().filter(|function| function.is_record())?.points();
+            Some(points.map(|(name, it)| (name.as_str().unwrap_or_default().into(), it)).collect())
+        };
+        self.evaluate_in(compiler, alias, Some(trace[index]), Some(next)).map(fields).transpose()
     }
 
     /// Tells the `ALIAS` and the `POSTCONDITION`s how the search or simulation ended.
@@ -64,21 +54,14 @@ impl Program {
     /// Checks the `POSTCONDITION`s, given the counterexample, if there is one.
     pub fn check_postconditions(&self, trace: &[&[Code]]) -> std::result::Result<(), Box<Fault>> {
         let compiler = &mut *self.compiler.for_work();
-        for (label, term) in &self.afterwards.postconditions {
+        for (label, term) in &self.postconditions {
             self.show_search(compiler, *term, trace);
             compiler.machine.host.level = 0;
-            let error = match self.evaluate_in(compiler, *term, None, None) {
-                Ok(Value::TRUE) => continue,
-                Ok(Value::FALSE) => {
-                    return Err(Fault::new(Cause::Postcondition(Violation {
-                        property: label.clone(),
-                        conjunct: None,
-                    })));
-                }
-                Ok(other) => Error::expected(Wanted::Boolean, other).at(Some(label.span)),
-                Err(error) => error,
-            };
-            return Err(Fault::evaluation(Stage::Postcondition(label.clone()), error));
+            let failed = |error| Fault::evaluation(Stage::Postcondition(label.clone()), error);
+            if !label.truth(self.evaluate_in(compiler, *term, None, None)).map_err(failed)? {
+                let violation = Violation { property: label.clone(), conjunct: None };
+                return Err(Fault::new(Cause::Postcondition(violation)));
+            }
         }
         Ok(())
     }
@@ -89,8 +72,7 @@ impl Program {
             let machine = &mut compiler.machine;
             machine.host = self.machines.host().clone();
             machine.host.action = None;
-            machine.host.trace =
-                trace.iter().map(|state| self.layout.record(machine, state)).collect();
+            machine.host.trace = trace.iter().map(|state| self.record(machine, state)).collect();
         }
     }
 
@@ -105,7 +87,7 @@ impl Program {
         for variable in layout.state() {
             let column = variable.0 as usize;
             let value = |state: Option<&[Code]>| {
-                state.map_or(UNASSIGNED, |state| self.layout.columns.value(column, state[column]))
+                state.map_or(UNASSIGNED, |state| self.codes.columns.value(column, state[column]))
             };
             compiler.machine.evaluator.bind(variable, value(state));
             compiler.machine.evaluator.bind(layout.primed(variable), value(next));
@@ -113,5 +95,13 @@ impl Program {
         let value = compiler.evaluate(term)?;
         let value = compiler.machine.element(value)?;
         Ok(compiler.machine.heap.intern(value))
+    }
+}
+
+impl Label {
+    /// Whether the formula holds, given what its evaluation has come to.
+    pub(super) fn truth(&self, value: Result<Value>) -> Result<bool> {
+        let wrong = |value| Error::expected(Wanted::Boolean, value).at(Some(self.span));
+        value.and_then(|value| value.as_bool().ok_or_else(|| wrong(value)))
     }
 }

@@ -39,26 +39,17 @@ impl Keys {
         group: Option<Arc<Group>>,
     ) -> Self {
         let width = compiler.graph.layout.state_variables as usize;
-        let mut columns = width..;
-        let parts = match view {
-            None => (0..width).map(|column| Part { column, lookup: None }).collect(),
-            Some(view) => {
-                let parts = compiler.graph.components(view).into_iter().map(|part| match compiler
-                    .graph
-                    .as_read(part)
-                {
-                    Some(variable) => Part { column: variable.0 as usize, lookup: None },
-                    None => {
-                        let column = columns.next().expect("the range has no end");
-                        Part {
-                            column,
-                            lookup: Some(lookups.add(compiler, part, Answer::Column(column))),
-                        }
-                    }
-                });
-                parts.collect()
-            }
-        };
+        let (mut parts, mut columns) = (Vec::new(), width..);
+        for part in view.map(|view| compiler.graph.components(view)).unwrap_or_default() {
+            let variable = compiler.graph.as_read(part).map(|variable| variable.0 as usize);
+            let column = variable.or_else(|| columns.next()).expect("the range has no end");
+            let lookup =
+                variable.is_none().then(|| lookups.add(compiler, part, Answer::Column(column)));
+            parts.push(Part { column, lookup });
+        }
+        if view.is_none() {
+            parts.extend((0..width).map(|column| Part { column, lookup: None }));
+        }
         let has_more_than_state =
             view.is_some_and(|view| !compiler.graph.facts(view).effects.is_repeatable());
         Self { parts, has_view: view.is_some(), has_more_than_state, group }
@@ -90,7 +81,7 @@ pub(super) struct KeyMaker<'a> {
 
 impl<'a> KeyMaker<'a> {
     pub(super) fn new(program: &'a Program) -> Self {
-        let (keys, settings) = (&program.layout.keys, &program.settings);
+        let (keys, settings) = (&program.keys, &program.settings);
         let (parts, group) = (&keys.parts[..], keys.group.as_ref());
         let mut canonicalizer = group.map(|group| Canonicalizer::new(group, parts.len()));
         if let Some(canonicalizer) = &mut canonicalizer {

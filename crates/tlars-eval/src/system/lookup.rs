@@ -7,18 +7,14 @@ mod many;
 mod parts;
 mod ties;
 
-use std::sync::OnceLock;
-
 use rustc_hash::FxHashMap;
 use tlars_check::Code;
-use tlars_memory::Replaceable;
 use tlars_operators::Result;
 use tlars_value::Value;
 
 use self::parts::{KeyPart, MOST_PARTS};
 use super::Program;
 use super::columns::{Columns, RecentCodes};
-use super::layout::StateLayout;
 use super::proof::{Subject, Tie};
 use super::rows::Rows;
 use super::tables::Table;
@@ -84,9 +80,10 @@ impl Definition {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Lookups {
     /// The slots in the rows of each variable, and then in those of bound names.
-    row_widths: Vec<u32>,
+    pub(super) row_widths: Vec<u32>,
     definitions: Vec<Definition>,
     /// Empty, for each worker to copy.
     tables: Vec<Table>,
@@ -100,15 +97,7 @@ pub(super) struct Lookups {
 
 impl Lookups {
     pub(super) fn new(variables: usize) -> Self {
-        Self {
-            row_widths: vec![0; variables + 1],
-            definitions: Vec::new(),
-            tables: Vec::new(),
-            keys: Vec::new(),
-            part_slots: FxHashMap::default(),
-            known: FxHashMap::default(),
-            memories: FxHashMap::default(),
-        }
+        Self { row_widths: vec![0; variables + 1], ..Self::default() }
     }
 
     fn add_table(&mut self, key: Option<&[u32]>, parts: Box<[KeyPart]>) -> TableId {
@@ -202,46 +191,10 @@ fn frame_places(tables: &Tables, columns: &Columns) -> Box<[Place]> {
         .collect()
 }
 
-/// The lookups of a finished program, with the answers that all its workers share.
-pub(super) struct SharedLookups {
-    lookups: Lookups,
-    rows: Replaceable<Rows>,
-    /// For the workers that look at renamed states, and note no ties.
-    observers_rows: Replaceable<OnceLock<Rows>>,
-}
-
-impl SharedLookups {
-    pub(super) fn new(lookups: Lookups, registers: usize, bytes: usize) -> Self {
-        let rows = Replaceable::new(Rows::new(&lookups.row_widths, registers, bytes));
-        Self { lookups, rows, observers_rows: Replaceable::default() }
-    }
-
-    pub(super) fn observers_rows(&self) -> &Rows {
-        self.observers_rows.get_or_init(|| self.rows.emptied())
-    }
-
-    pub(super) fn bytes(&self, layout: &StateLayout) -> usize {
-        let rows = std::iter::once(&*self.rows).chain(self.observers_rows.get());
-        rows.map(|rows| rows.bytes(layout.code_counts())).sum()
-    }
-
-    /// # Safety
-    ///
-    /// There is no worker, and no other thread uses the lookups meanwhile.
-    #[allow(unsafe_code)]
-    pub(super) unsafe fn forget_answers(&self) {
-        // SAFETY: this is the caller's promise.
-        unsafe {
-            self.rows.replace(self.rows.emptied());
-            self.observers_rows.replace(OnceLock::new());
-        }
-    }
-}
-
 /// One worker's means to answer lookups.
 pub(super) struct LookupWorker<'a> {
     pub(super) machine: Machine,
-    pub(super) layout: &'a StateLayout,
+    pub(super) program: &'a Program,
     pub(super) columns: &'a Columns,
     pub(super) recent: RecentCodes,
     pub(super) places: Box<[Place]>,
@@ -264,15 +217,14 @@ pub(super) struct LookupWorker<'a> {
 
 impl<'a> LookupWorker<'a> {
     pub(super) fn new(program: &'a Program) -> Self {
-        let Program { layout, machines, .. } = program;
-        let SharedLookups { lookups, rows, .. } = &program.lookups;
-        let places = frame_places(&machines.tables, &layout.columns);
+        let Program { codes, machines, lookups, .. } = program;
+        let places = frame_places(&machines.tables, &codes.columns);
         Self {
             machine: machines.make(program.proofs.tie_watch()),
-            layout,
-            columns: &layout.columns,
+            program,
+            columns: &codes.columns,
             recent: RecentCodes::default(),
-            rows,
+            rows: &codes.rows,
             definitions: &lookups.definitions,
             tables: lookups.tables.clone().into(),
             keys: &lookups.keys,
@@ -356,10 +308,7 @@ impl<'a> LookupWorker<'a> {
         let (code, machine) = (&definition.code, &mut self.machine);
         match definition.answer {
             Answer::Truth => Ok(code.truth(machine)?.into()),
-            Answer::Count => {
-                let ways = code.value(machine)?;
-                Ok(ways.as_int().map_or((ways == Value::TRUE).into(), |ways| ways as Code))
-            }
+            Answer::Count => code.value(machine).map(runtime::as_ways),
             Answer::Column(column) => {
                 let value = definition.value(machine)?;
                 Ok(self.code(column, value))

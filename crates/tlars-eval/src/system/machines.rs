@@ -1,11 +1,11 @@
 //! What the machines of all workers start from and share.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use tlars_operators::Host;
 use tlars_value::Store;
 
-use super::footprint::Footprints;
 use super::lock;
 use crate::compile::Compiler;
 use crate::runtime::{Budget, Engine, Machine, Tables, TieWatch};
@@ -13,7 +13,9 @@ use crate::runtime::{Budget, Engine, Machine, Tables, TieWatch};
 pub(super) struct Machines {
     pub(super) store: Arc<Store>,
     pub(super) tables: Tables,
-    pub(super) footprints: Footprints,
+    /// The memory that workers hold beside their values and their budgeted caches. Each worker has
+    /// a reference to it.
+    pub(super) weight: Arc<AtomicUsize>,
     budget: Budget,
     host: Mutex<Host>,
 }
@@ -24,7 +26,7 @@ impl Machines {
         Self {
             store,
             tables: compiler.tables.clone(),
-            footprints: Footprints::default(),
+            weight: Arc::default(),
             budget: compiler.machine.evaluator.budget.share(),
             host: Mutex::new(compiler.machine.host.clone()),
         }
@@ -43,6 +45,6 @@ impl Machines {
 
     /// Their values, caches and buffers.
     pub(super) fn bytes(&self) -> usize {
-        self.store.bytes() + self.budget.used() + self.footprints.bytes()
+        self.store.bytes() + self.budget.used() + self.weight.load(Relaxed)
     }
 }

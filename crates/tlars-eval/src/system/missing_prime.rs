@@ -96,16 +96,7 @@ fn is_within(graph: &Graph, part: Term, whole: Term, depth: usize) -> bool {
         return graph.facts(whole).reads(variable);
     }
     let is_in = |&child: &Term| is_within(graph, part, child, depth - 1);
-    is_same(graph, part, whole) || depth > 0 && graph.node(whole).children.iter().any(is_in)
-}
-
-/// Whether two parts of variables are written alike.
-fn is_same(graph: &Graph, a: Term, b: Term) -> bool {
-    let (left, right) = (graph.node(a), graph.node(b));
-    let mut pairs = left.children.iter().zip(&right.children);
-    a.node == b.node
-        || (&left.op, &right.op) == (&Op::Index, &Op::Index)
-            && pairs.all(|(&a, &b)| is_same(graph, a, b))
+    graph.is_alike(part, whole) || depth > 0 && graph.node(whole).children.iter().any(is_in)
 }
 
 /// Adds to each conjunct's context what those before it may assign.

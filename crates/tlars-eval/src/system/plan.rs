@@ -15,7 +15,7 @@ use super::candidates::{Candidates, ListId};
 use super::lookup::{Answer, Lookup, Lookups, places};
 use super::tables::ListTable;
 use crate::compile::Compiler;
-use crate::ir::{Goal, NodeId, Op, Term};
+use crate::ir::{Goal, NodeId, Op, Term, memoized};
 use crate::runtime::{Edge, Register, Site, Variable};
 
 pub(super) struct Plan {
@@ -134,7 +134,7 @@ impl<'a> Planner<'a> {
             Some(Value::TRUE) if !branches => return None,
             _ => {}
         }
-        self.span = graph.node(term).span.or(self.span);
+        self.span = graph.span(term).or(self.span);
         let is_known = self.is_known(term, path);
         let is_whole = is_known && (self.allowance == 0 || graph.facts(term).inputs.len() <= 1);
         if matches!(op, Op::And | Op::Every | Op::Mapped(_)) && !is_whole && self.conjunctions > 0 {
@@ -257,12 +257,8 @@ impl<'a> Planner<'a> {
     }
 
     fn step(&mut self, term: Term, answer: Answer) -> Step {
-        let lookup = self.lookups.add(self.compiler, term, answer);
-        Step {
-            lookup,
-            assigns: None,
-            site: Site { span: self.span, trail: self.compiler.graph.trail(term).clone() },
-        }
+        let site = Site { span: self.span, ..self.compiler.graph.site(term) };
+        Step { lookup: self.lookups.add(self.compiler, term, answer), assigns: None, site }
     }
 
     fn walk(&mut self, path: &Path) -> End {
@@ -306,32 +302,29 @@ impl<'a> Planner<'a> {
     /// What a walk reads or assigns other than by `UNCHANGED`. A variable that it does nothing
     /// but keep has no bearing on its solutions.
     fn exposed(&mut self, term: Term) -> BTreeSet<Register> {
-        if let Some(exposed) = self.exposed.get(&term.node) {
-            return exposed.clone();
-        }
-        let children = self.compiler.graph.children(term);
-        let evaluated = match self.compiler.graph.op(term) {
-            Op::And | Op::Every | Op::Or => Some(0),
-            Op::If | Op::Implies | Op::Exists(_) | Op::ForAll(_) => Some(1),
-            _ => None,
-        };
-        let is_keep = *self.compiler.graph.op(term) == Op::Unchanged
-            && self.compiler.graph.kept_variables(children[0]).is_some();
-        let mut exposed = BTreeSet::new();
-        match evaluated {
-            Some(count) => {
-                for &child in &children[..count] {
-                    exposed.extend(&*self.compiler.graph.facts(child).inputs);
-                }
-                for &child in &children[count..] {
-                    exposed.append(&mut tlars_syntax::with_stack(|| self.exposed(child)));
-                }
-            }
-            None if is_keep => {}
-            None => exposed.extend(&*self.compiler.graph.facts(term).inputs),
-        }
-        self.exposed.insert(term.node, exposed.clone());
-        exposed
+        memoized(
+            self,
+            |it| &mut it.exposed,
+            term.node,
+            |this| {
+                let graph = &this.compiler.graph;
+                let (evaluated, walked) = match graph.form(term) {
+                    (Op::And | Op::Every | Op::Or, parts) => (None, parts),
+                    (Op::If | Op::Implies | Op::Exists(_) | Op::ForAll(_), [first, rest @ ..]) => {
+                        (Some(*first), rest)
+                    }
+                    (Op::Unchanged, &[kept]) if graph.kept_variables(kept).is_some() => {
+                        (None, &[][..])
+                    }
+                    _ => (Some(term), &[][..]),
+                };
+                let inputs = evaluated.iter().flat_map(|&it| &*graph.facts(it).inputs);
+                let (mut exposed, walked): (BTreeSet<_>, _) =
+                    (inputs.copied().collect(), walked.to_vec());
+                walked.into_iter().for_each(|part| exposed.append(&mut this.exposed(part)));
+                exposed
+            },
+        )
     }
 }
 

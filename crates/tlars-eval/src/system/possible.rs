@@ -145,7 +145,7 @@ impl<'a> WalkSeeker<'a> {
 impl Possibility {
     /// Under a view, most states are met only as successors.
     fn needs_steps(&self, program: &Program) -> bool {
-        self.is_of_steps || program.layout.keys.has_view && !program.shape().sequential
+        self.is_of_steps || program.keys.has_view && !program.shape().sequential
     }
 
     /// Looks at the last state, and generates the steps from it.

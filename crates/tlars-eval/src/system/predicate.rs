@@ -5,7 +5,7 @@
 
 use tlars_check::Code;
 use tlars_operators::Result;
-use tlars_value::{Value, equal};
+use tlars_value::equal;
 
 use super::frames::{FrameId, FramesView, partition};
 use super::lookup::{Answer, Lookup, LookupWorker, Lookups};
@@ -141,15 +141,15 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn predicate(&mut self, term: Term) -> Predicate {
-        match self.compiler.graph.constant(term).and_then(Value::as_bool) {
+        match self.compiler.graph.truth(term) {
             Some(truth) => Predicate::Constant(truth),
-            None => self.taken_apart(term).unwrap_or_else(|| {
-                Predicate::Lookup(
-                    self.lookups.add(self.compiler, term, Answer::Truth),
-                    self.site(term),
-                )
-            }),
+            None => self.taken_apart(term).unwrap_or_else(|| self.lookup(term)),
         }
+    }
+
+    fn lookup(&mut self, term: Term) -> Predicate {
+        let lookup = self.lookups.add(self.compiler, term, Answer::Truth);
+        Predicate::Lookup(lookup, self.compiler.graph.site(term))
     }
 
     fn taken_apart(&mut self, term: Term) -> Option<Predicate> {
@@ -209,7 +209,7 @@ impl Builder<'_> {
         let graph = &self.compiler.graph;
         let [left, right] = graph.children(equation)[..] else { return None };
         let variable = graph.layout.unprimed(graph.as_read(left)?)?;
-        let (column, site) = (variable.0 as usize, self.site(equation));
+        let (column, site) = (variable.0 as usize, graph.site(equation));
         // Only a value that some action assigns is sure to be fit for a state.
         let value = match graph.as_read(right) {
             Some(read) if read == variable => None,
@@ -222,46 +222,27 @@ impl Builder<'_> {
     /// and it distributes over a leading disjunction.
     fn enabled(&mut self, mut pending: Vec<Term>, whole: Term) -> Predicate {
         let mut parts = Vec::new();
-        while let Some(&first) = pending.last() {
+        while let Some(first) = pending.pop() {
             let graph = &mut self.compiler.graph;
-            let Some(allowance) =
-                self.allowance.checked_sub(graph.node(first).children.len().max(1))
-            else {
-                break;
-            };
-            self.allowance = allowance;
-            if !graph.reads_primed(first) {
-                pending.pop();
-                parts.push(self.predicate(first));
-            } else if *graph.op(first) == Op::And {
-                pending.pop();
-                pending.extend(graph.parts(first).into_iter().rev());
-            } else if *graph.op(first) == Op::Or {
-                pending.pop();
-                let rest = std::mem::take(&mut pending);
-                let ways = graph.parts(first).into_iter();
-                let ways =
-                    ways.map(|way| self.enabled([&rest[..], &[way]].concat(), whole)).collect();
-                parts.push(Predicate::Junction { decisive: true, parts: ways });
-            } else {
-                break;
+            let allowance = self.allowance.checked_sub(graph.node(first).children.len().max(1));
+            self.allowance = allowance.unwrap_or(self.allowance);
+            match (allowance, graph.op(first)) {
+                (Some(_), _) if !graph.reads_primed(first) => parts.push(self.predicate(first)),
+                (Some(_), Op::And) => pending.extend(graph.parts(first).into_iter().rev()),
+                (Some(_), Op::Or) => {
+                    let (rest, ways) = (std::mem::take(&mut pending), graph.parts(first));
+                    let ways =
+                        ways.iter().map(|&way| self.enabled([&rest[..], &[way]].concat(), whole));
+                    parts.push(Predicate::Junction { decisive: true, parts: ways.collect() });
+                }
+                _ => {
+                    let rest: Vec<_> = [first].into_iter().chain(pending.drain(..).rev()).collect();
+                    let action = graph.add(Op::And, &rest, None);
+                    let rest = graph.add(Op::Enabled, &[action], graph.span(whole));
+                    parts.push(self.lookup(rest));
+                }
             }
         }
-        if !pending.is_empty() {
-            pending.reverse();
-            let graph = &mut self.compiler.graph;
-            let action = graph.add(Op::And, &pending, None);
-            let rest = graph.add(Op::Enabled, &[action], graph.node(whole).span);
-            parts.push(Predicate::Lookup(
-                self.lookups.add(self.compiler, rest, Answer::Truth),
-                self.site(rest),
-            ));
-        }
         Predicate::Junction { decisive: false, parts: parts.into() }
-    }
-
-    fn site(&self, term: Term) -> Site {
-        let graph = &self.compiler.graph;
-        Site { span: graph.node(term).span, trail: graph.trail(term).clone() }
     }
 }

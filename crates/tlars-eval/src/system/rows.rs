@@ -10,6 +10,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use tlars_check::Code;
 use tlars_memory::{HUGE_PAGE, Pages, prefer_huge_pages, prefetch};
 
+use super::columns::Columns;
+
 /// For one column. Where codes are more, each is in use only for a short while.
 const MOST_SLOTS: usize = 1 << 21;
 /// A small model should not pay for clearing a huge page for each variable.
@@ -84,8 +86,9 @@ impl Rows {
         ColumnRows { slots: self.slots.words(), table: self.tables[place] }
     }
 
-    /// The memory in use, given how many codes each column has.
-    pub(super) fn bytes(&self, codes: impl Iterator<Item = usize>) -> usize {
+    /// The memory in use for the codes so far.
+    pub(super) fn bytes(&self, columns: &Columns) -> usize {
+        let codes = (0..self.variables).chain([columns.of_members()]).map(|it| columns.count(it));
         let slots = |(codes, table): (usize, &Table)| {
             let used = codes * table.width as usize;
             // Further on, a whole huge page is taken at a time.

@@ -6,9 +6,10 @@
 use std::io;
 
 use tlars_check::Code;
-use tlars_value::{Decoder, Encoder, Heap};
+use tlars_value::{Decoder, Encoder};
 
-use super::columns::{Columns, RecentCodes};
+use super::columns::Columns;
+use super::lookup::LookupWorker;
 
 const WRITTEN_OUT: u64 = 0;
 
@@ -41,41 +42,37 @@ pub(super) fn write(
     })
 }
 
-/// One worker's means to give codes to the values that it reads.
-pub(super) struct StateReader<'a> {
-    pub(super) columns: &'a Columns,
-    pub(super) width: usize,
-    pub(super) heap: &'a mut Heap,
-    pub(super) recent: &'a mut RecentCodes,
+/// After an error, `out` is as it was.
+pub(super) fn read(
+    worker: &mut LookupWorker,
+    bytes: &[u8],
+    count: usize,
+    out: &mut Vec<Code>,
+) -> io::Result<()> {
+    let codes = count.checked_mul(worker.program.variables.len()).filter(|&it| it <= bytes.len());
+    let codes = codes.ok_or_else(|| invalid("there are too few bytes for the states"))?;
+    let start = out.len();
+    out.resize(start + codes, 0);
+    fill(worker, bytes, &mut out[start..]).inspect_err(|_| out.truncate(start))
 }
 
-impl StateReader<'_> {
-    /// After an error, `out` is as it was.
-    pub(super) fn read(self, bytes: &[u8], count: usize, out: &mut Vec<Code>) -> io::Result<()> {
-        let codes = count.checked_mul(self.width).filter(|&codes| codes <= bytes.len());
-        let codes = codes.ok_or_else(|| invalid("there are too few bytes for the states"))?;
-        let start = out.len();
-        out.resize(start + codes, 0);
-        self.fill(bytes, &mut out[start..]).inspect_err(|_| out.truncate(start))
-    }
-
-    fn fill(self, mut bytes: &[u8], states: &mut [Code]) -> io::Result<()> {
-        let (mut decoder, mut codes) = (Decoder::new(&mut bytes, self.heap), Vec::new());
-        for column in 0..self.width {
-            codes.clear();
-            for code in states.iter_mut().skip(column).step_by(self.width) {
-                let number = decoder.number()?;
-                if number == WRITTEN_OUT {
-                    *code = self.columns.code(column, decoder.value()?, self.recent);
-                    codes.push(*code);
-                } else {
-                    let earlier = usize::try_from(number - 1).ok().and_then(|at| codes.get(at));
-                    *code = *earlier.ok_or_else(|| invalid("a value is missing"))?;
-                }
+fn fill(worker: &mut LookupWorker, mut bytes: &[u8], states: &mut [Code]) -> io::Result<()> {
+    let (mut decoder, mut codes) = (Decoder::new(&mut bytes, &mut worker.machine.heap), Vec::new());
+    let width = worker.program.variables.len();
+    for column in 0..width {
+        codes.clear();
+        for code in states.iter_mut().skip(column).step_by(width) {
+            let number = decoder.number()?;
+            if number == WRITTEN_OUT {
+                *code = worker.columns.code(column, decoder.value()?, &mut worker.recent);
+                codes.push(*code);
+            } else {
+                let earlier = usize::try_from(number - 1).ok().and_then(|at| codes.get(at));
+                *code = *earlier.ok_or_else(|| invalid("a value is missing"))?;
             }
         }
-        if bytes.is_empty() { Ok(()) } else { Err(invalid("bytes follow the last state")) }
     }
+    if bytes.is_empty() { Ok(()) } else { Err(invalid("bytes follow the last state")) }
 }
 
 fn invalid(reason: &'static str) -> io::Error {

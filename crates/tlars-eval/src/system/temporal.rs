@@ -5,7 +5,8 @@ use tlars_check::liveness::{Formula, Prefixes, Problem};
 use tlars_operators::Effects;
 use tlars_syntax::{Diagnostic, Span};
 
-use super::formulas::Behavior;
+use super::assemble::Lowered;
+use super::formulas::is_machine_closed;
 use super::lookup::Lookups;
 use super::predicate::Predicate;
 use super::{CompileError, Label};
@@ -42,22 +43,15 @@ pub struct FairnessCondition {
     pub taken: usize,
 }
 
-/// What else of the model shapes the graph.
-#[derive(Clone, Copy)]
-pub(super) struct Surroundings {
-    pub(super) has_constraint: bool,
-    pub(super) has_view: bool,
-}
-
 impl Temporal {
+    /// Absent unless there are liveness properties.
     pub(super) fn new(
         compiler: &mut Compiler,
         lookups: &mut Lookups,
-        behavior: Option<&Behavior>,
-        properties: Vec<(Label, Term)>,
-        formulas: Vec<Term>,
-        Surroundings { has_constraint, has_view }: Surroundings,
-    ) -> Result<Self, CompileError> {
+        model: &Lowered,
+    ) -> Result<Option<Self>, CompileError> {
+        let (behavior, properties) = (model.behavior.as_ref(), &model.properties.liveness);
+        let Some(&(Label { span, .. }, _)) = properties.first() else { return Ok(None) };
         let fairness = behavior.map_or(&[][..], |behavior| &behavior.fairness);
         let steps = behavior.map(|behavior| &behavior.next);
         let mut terms = properties.iter().chain(steps).map(|it| &it.1).chain(fairness);
@@ -70,35 +64,37 @@ impl Temporal {
             states: IndexMap::new(),
             steps: IndexMap::new(),
             conditions: Vec::new(),
-            span: properties[0].0.span,
+            span,
             size: 0,
         };
         let fairness = translator.all(fairness, 0)?;
         let conditions = std::mem::take(&mut translator.conditions);
-        let (labels, terms): (Vec<_>, Vec<_>) = properties.into_iter().unzip();
+        let (labels, terms): (Vec<_>, Vec<_>) = properties.iter().cloned().unzip();
         let properties = translator.all(&terms, 0)?;
         let Translator { states, steps, .. } = translator;
-        let prefixes = match behavior.is_some_and(|it| it.is_machine_closed(&compiler.graph)) {
+        let is_closed =
+            behavior.is_some_and(|it| is_machine_closed(&compiler.graph, &it.fairness, it.next.1));
+        let prefixes = match is_closed {
             false => Prefixes::Inconclusive,
-            true if is_repeatable && !has_view => Prefixes::AfterLassos,
+            true if is_repeatable && model.view.is_none() => Prefixes::AfterLassos,
             true => Prefixes::BeforeLassos,
         };
-        Ok(Self {
+        Ok(Some(Self {
             problem: Problem {
                 fairness,
                 properties,
                 state_predicates: states.len(),
                 step_predicates: steps.len(),
                 prefixes,
-                has_constraint,
+                has_constraint: model.constraints.len() + model.action_constraints.len() > 0,
             },
             properties: labels,
             conditions,
             is_repeatable,
-            formulas,
+            formulas: model.temporal_formulas.clone(),
             state_predicates: states,
             step_predicates: steps,
-        })
+        }))
     }
 }
 
@@ -120,77 +116,59 @@ impl Translator<'_> {
 
     fn formula(&mut self, term: Term, depth: usize) -> Result<Formula, CompileError> {
         let graph = &self.compiler.graph;
-        self.span = graph.node(term).span.unwrap_or(self.span);
-        self.size += 1;
-        if self.size > MAX_FORMULA_SIZE || depth > MAX_FORMULA_DEPTH {
-            return Err(self.refuse("a temporal formula of this size"));
-        }
-        if let Some(truth) = graph.constant(term).and_then(|value| value.as_bool()) {
+        self.span = graph.span(term).unwrap_or(self.span);
+        self.grow(1, depth)?;
+        let (graph, size) = (&self.compiler.graph, self.size);
+        if let Some(truth) = graph.truth(term) {
             return Ok(Formula::Constant(truth));
-        } else if !graph.facts(term).is_temporal {
-            let is_step = graph.reads_primed(term);
-            return Ok(if is_step {
-                Formula::Step(self.step(term))
-            } else {
-                Formula::State(self.state(term))
-            });
         }
         let (op, children) = (graph.op(term).clone(), graph.children(term));
-        match op {
-            Op::Fair(fairness) => return Ok(self.fair(fairness, children[0], children[1])),
-            Op::And
-            | Op::Every
-            | Op::Or
-            | Op::Not
-            | Op::Implies
-            | Op::Equivalent
-            | Op::If
-            | Op::Always
-            | Op::Eventually => {}
-            Op::Unsupported(what) => return Err(self.refuse(what)),
-            Op::Call(_) => return Err(self.refuse("a recursive temporal operator")),
-            Op::ForAll(_) | Op::Exists(_) => {
-                return Err(self.refuse(
-                    "a temporal formula under a quantifier whose set is not a finite constant",
-                ));
-            }
-            _ => return Err(self.refuse("a temporal formula in this position")),
-        }
-        let size_before = self.size;
-        let mut parts = self.all(&children, depth)?;
-        if matches!(op, Op::Equivalent | Op::If) {
-            // These two copy their parts.
-            self.size += self.size - size_before;
-            if self.size > MAX_FORMULA_SIZE {
-                return Err(self.refuse("a temporal formula of this size"));
-            }
-        }
-        let mut next = || parts.remove(0);
+        let part = |this: &mut Self, index: usize| this.formula(children[index], depth + 1);
         Ok(match op {
-            Op::Not => not(next()),
-            Op::Always => Formula::Always(Box::new(next())),
-            Op::Eventually => Formula::Eventually(Box::new(next())),
-            Op::Implies => Formula::Or(vec![not(next()), next()]),
-            Op::Equivalent => {
-                let (left, right) = (next(), next());
-                choice(left, right.clone(), not(right))
+            _ if !graph.facts(term).is_temporal => match graph.reads_primed(term) {
+                true => Formula::Step(self.step(term)),
+                false => Formula::State(self.state(term)),
+            },
+            Op::Fair(fairness) => self.fair(fairness, children[0], children[1]),
+            Op::And | Op::Every => Formula::And(self.all(&children, depth)?),
+            Op::Or => Formula::Or(self.all(&children, depth)?),
+            Op::Not => not(part(self, 0)?),
+            Op::Always => Formula::Always(Box::new(part(self, 0)?)),
+            Op::Eventually => Formula::Eventually(Box::new(part(self, 0)?)),
+            Op::Implies => Formula::Or(vec![not(part(self, 0)?), part(self, 1)?]),
+            Op::Equivalent | Op::If => {
+                let (condition, then) = (part(self, 0)?, part(self, 1)?);
+                let otherwise = (op == Op::If).then(|| part(self, 2)).transpose()?;
+                // These two copy their parts.
+                self.grow(self.size - size, depth)?;
+                let otherwise = otherwise.unwrap_or_else(|| not(then.clone()));
+                let then = Formula::Or(vec![not(condition.clone()), then]);
+                Formula::And(vec![then, Formula::Or(vec![condition, otherwise])])
             }
-            Op::If => choice(next(), next(), next()),
-            Op::Or => Formula::Or(parts),
-            _ => Formula::And(parts),
+            Op::Unsupported(what) => return self.refuse(what),
+            Op::Call(_) => return self.refuse("a recursive temporal operator"),
+            Op::ForAll(_) | Op::Exists(_) => {
+                return self.refuse(
+                    "a temporal formula under a quantifier whose set is not a finite constant",
+                );
+            }
+            _ => return self.refuse("a temporal formula in this position"),
         })
+    }
+
+    fn grow(&mut self, size: usize, depth: usize) -> Result<(), CompileError> {
+        self.size += size;
+        if self.size > MAX_FORMULA_SIZE || depth > MAX_FORMULA_DEPTH {
+            return self.refuse("a temporal formula of this size");
+        }
+        Ok(())
     }
 
     fn fair(&mut self, fairness: Fairness, enabled: Term, taken: Term) -> Formula {
         let action = self.compiler.graph.trail(taken).calls().next().map(ToString::to_string);
         let (enabled, taken) = (self.state(enabled), self.step(taken));
-        self.conditions.push(FairnessCondition {
-            fairness,
-            action,
-            span: self.span,
-            enabled,
-            taken,
-        });
+        let span = self.span;
+        self.conditions.push(FairnessCondition { fairness, action, span, enabled, taken });
         let again_and_again =
             |formula| Formula::Always(Box::new(Formula::Eventually(Box::new(formula))));
         let disabled = not(Formula::State(enabled));
@@ -211,7 +189,7 @@ impl Translator<'_> {
             let graph = &mut self.compiler.graph;
             let term = match (graph.op(term).clone(), &graph.parts(term)[..]) {
                 (Op::And, &[action, changed]) if matches!(graph.op(changed), Op::Changed(_)) => {
-                    graph.add(Op::And, &[changed, action], graph.node(term).span)
+                    graph.add(Op::And, &[changed, action], graph.span(term))
                 }
                 _ => term,
             };
@@ -219,10 +197,9 @@ impl Translator<'_> {
         })
     }
 
-    fn refuse(&self, what: &str) -> CompileError {
-        CompileError::Unsupported(
-            Diagnostic::error(format!("tlars cannot check {what}")).at(self.span),
-        )
+    fn refuse<T>(&self, what: &str) -> Result<T, CompileError> {
+        let error = Diagnostic::error(format!("tlars cannot check {what}"));
+        Err(CompileError::Unsupported(error.at(self.span)))
     }
 }
 
@@ -237,11 +214,4 @@ fn number(
 
 fn not(formula: Formula) -> Formula {
     Formula::Not(Box::new(formula))
-}
-
-fn choice(condition: Formula, then: Formula, otherwise: Formula) -> Formula {
-    Formula::And(vec![
-        Formula::Or(vec![not(condition.clone()), then]),
-        Formula::Or(vec![condition, otherwise]),
-    ])
 }

@@ -31,7 +31,7 @@ impl Parents {
         let has_trace = self.0.is_some();
         if has_trace {
             self.recall_trace(evaluator, source);
-            let record = evaluator.layout.record(&mut evaluator.machine, state);
+            let record = evaluator.program.record(&mut evaluator.machine, state);
             evaluator.machine.host.trace.push(record);
         }
         evaluator.machine.host.level += 1;
@@ -52,9 +52,9 @@ impl Parents {
 
     pub(super) fn recall_trace(&self, evaluator: &mut LookupWorker, state: Option<&[Code]>) {
         let Some(parents) = self.0.as_ref().map(lock) else { return };
-        let LookupWorker { machine, layout, .. } = evaluator;
+        let LookupWorker { machine, program, .. } = evaluator;
         let states = std::iter::successors(state, |&state| parents.get(state)?.as_deref());
-        let mut trace: Vec<_> = states.map(|state| layout.record(machine, state)).collect();
+        let mut trace: Vec<_> = states.map(|state| program.record(machine, state)).collect();
         trace.reverse();
         machine.host.trace = trace;
     }

@@ -92,7 +92,7 @@ fn impossible(model: &Model, program: &Program, Label { name, span }: &Label) ->
                 .to_owned(),
         );
     }
-    if !program.is_repeatable() {
+    if !program.effects().is_repeatable() {
         reductions.push("random draws, TLCGet or TLCSet".to_owned());
         caveats
             .push("the model depends on more than its state, so another run may differ".to_owned());

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use tlars_operators::{Size, size_of_set};
 
 use super::{DataFlow, Use};
-use crate::ir::{Demand, Goal, Graph, Op, Term};
+use crate::ir::{Demand, Goal, Op, Term};
 use crate::runtime::Register;
 
 impl DataFlow<'_> {
@@ -68,7 +68,7 @@ impl DataFlow<'_> {
             Some(set) => matches!(size_of_set(set), Size::Exactly(1..)),
             None => *graph.op(set) == Op::Set && !graph.children(set).is_empty(),
         };
-        match (graph.op(term), &*graph.node(term).children) {
+        match graph.form(term) {
             (Op::Equal, &[left, _]) => self.assignment(left).is_some(),
             (Op::In, &[left, set]) => self.assignment(left).is_some() && has_member(set),
             (Op::Unchanged, &[subscript]) => graph.kept_variables(subscript).is_some(),
@@ -81,27 +81,5 @@ impl DataFlow<'_> {
             }
             _ => false,
         }
-    }
-}
-
-impl Graph {
-    /// Whether the action does anything with the variable's next value but to keep it.
-    pub(crate) fn may_change(&self, action: Term, variable: Register) -> bool {
-        let (mut pending, mut seen) = (vec![action], FxHashSet::default());
-        let primed = self.layout.primed(variable);
-        while let Some(term) = pending.pop() {
-            match (self.op(term), &*self.node(term).children) {
-                _ if !self.facts(term).reads(primed) || !seen.insert(term.node) => {}
-                (Op::Unchanged, &[kept]) if self.kept_variables(kept).is_some() => {}
-                (Op::Equal, &[left, right])
-                    if (self.assignable(left), self.assignable(right))
-                        == (Some(primed), Some(variable)) => {}
-                (Op::And | Op::Every | Op::Or | Op::If | Op::Exists(_) | Op::Let(_), parts) => {
-                    pending.extend(parts)
-                }
-                _ => return true,
-            }
-        }
-        false
     }
 }

@@ -6,7 +6,7 @@ use tlars_operators::{Effects, SetOperator};
 use tlars_value::Value;
 
 use super::{DataFlow, Reads};
-use crate::ir::{Demand, Op, Term};
+use crate::ir::{Demand, Op, Term, memoized};
 
 impl DataFlow<'_> {
     pub(super) fn reads(&mut self, term: Term, demand: &Demand) -> Rc<Reads> {
@@ -18,12 +18,7 @@ impl DataFlow<'_> {
             return Rc::default();
         }
         let key = (term.node, demand.clone());
-        if let Some(known) = self.known.get(&key) {
-            return known.clone();
-        }
-        let reads = Rc::new(tlars_syntax::with_stack(|| self.derive_reads(term, demand)));
-        self.known.insert(key, reads.clone());
-        reads
+        memoized(self, |it| &mut it.known, key, |it| Rc::new(it.derive_reads(term, demand)))
     }
 
     fn derive_reads(&mut self, term: Term, demand: &Demand) -> Reads {
@@ -46,11 +41,8 @@ impl DataFlow<'_> {
             (Op::Native(native), _) if native.is_print() => Vec::new(),
             (Op::Record(fields), values) => {
                 let fields = fields.as_set().expect("the fields are a set").elements().iter();
-                values
-                    .iter()
-                    .zip(fields)
-                    .map(|(&it, &field)| (it, demand.of_point(Some(field))))
-                    .collect()
+                let need = |(&it, &field)| (it, demand.of_point(Some(field)));
+                values.iter().zip(fields).map(need).collect()
             }
             (Op::Tuple, values) => values
                 .iter()
@@ -79,13 +71,10 @@ impl DataFlow<'_> {
                 return names.map(|&name| (name, Demand::Whole)).collect();
             }
             (op, _) => {
-                let reads_trace = graph.facts(term).effects.contains(Effects::TRACE);
-                let unseen = graph
-                    .facts(term)
-                    .inputs
-                    .iter()
-                    .copied()
-                    .filter(|_| matches!(op, Op::Call(_) | Op::Compose));
+                let (facts, hides_reads) =
+                    (graph.facts(term), matches!(op, Op::Call(_) | Op::Compose));
+                let reads_trace = facts.effects.contains(Effects::TRACE);
+                let unseen = facts.inputs.iter().copied().filter(|_| hides_reads);
                 let unseen = unseen.chain(graph.layout.state().filter(|_| reads_trace));
                 reads.extend(unseen.map(|input| (self.unprimed(input), Demand::Whole)));
                 children.iter().map(whole).collect()

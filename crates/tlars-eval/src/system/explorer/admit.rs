@@ -5,7 +5,8 @@ use tlars_check::{ActionId, Checked};
 use super::ahead::take_alone;
 use super::{Explored, Explorer, Out};
 use crate::system::frames::{FrameId, partition};
-use crate::system::{Fault, Stage};
+use crate::system::lookup::LookupWorker;
+use crate::system::{Cause, Fault, Program, Stage};
 
 impl Explorer<'_> {
     /// Hands over the successors in these frames.
@@ -44,12 +45,8 @@ impl Explorer<'_> {
         // The state is recorded already, and every `[A]_v` allows the step. But an action
         // constraint may still fail to evaluate on it.
         let frame = self.frames.get(id);
-        self.program.safety.action_constraints.hold(&mut self.evaluator, frame).map_err(
-            |(label, error)| {
-                Fault::evaluation(Stage::Constraint(label), error)
-                    .in_step(Some(action), &frame[..self.width])
-            },
-        )?;
+        let holds = self.program.safety.action_constraints.hold(&mut self.evaluator, frame);
+        holds.map_err(|fault| fault.in_step(Some(action), &frame[..self.width]))?;
         self.generated[id as usize].push_unchanged(action);
         Ok(())
     }
@@ -88,50 +85,40 @@ impl Explorer<'_> {
         is_unchanged: bool,
         frame: FrameId,
     ) -> Explored {
-        let program = self.program;
+        let Program { safety, parents, .. } = self.program;
         let (evaluator, out) = (&mut self.evaluator, &mut self.generated[frame as usize]);
         let (frame, id) = (self.frames.get(frame), action.unwrap_or(ActionId(0)));
         let (source, state) = frame[..2 * self.width].split_at(self.width);
         let in_step = |fault: Box<Fault>| fault.in_step(action, state);
-        let unmet = |(label, error)| in_step(Fault::evaluation(Stage::Constraint(label), error));
         let source = action.map(|_| source);
-
-        let mut is_inside = program
-            .parents
-            .as_reached(evaluator, source, state, |evaluator| {
-                evaluator.about_states(|it| program.safety.constraints.hold(it, state))
-            })
-            .map_err(unmet)?;
-        if is_inside && action.is_some() {
-            is_inside = program.safety.action_constraints.hold(evaluator, frame).map_err(unmet)?;
-        }
+        let constrain =
+            |it: &mut LookupWorker| it.about_states(|it| safety.constraints.hold(it, state));
+        let is_inside = parents.as_reached(evaluator, source, state, constrain).map_err(in_step)?
+            && (action.is_none()
+                || safety.action_constraints.hold(evaluator, frame).map_err(in_step)?);
         if !is_inside {
             out.discard(id, state);
-            let checked = program.parents.as_reached(evaluator, source, state, |evaluator| {
-                program.safety.check_state(evaluator, state)
-            });
+            let checked =
+                parents.as_reached(evaluator, source, state, |it| safety.check_state(it, state));
             report(checked, in_step, out)?;
         } else if is_unchanged {
             out.push_unchanged(id);
         } else {
             match &mut self.keys {
                 Some(keys) => {
-                    let key = program.parents.as_reached(evaluator, source, state, |evaluator| {
-                        keys.key(evaluator, state)
-                    });
-                    out.push_keyed(
-                        id,
-                        state,
-                        key.map_err(|error| in_step(Fault::evaluation(Stage::View, error)))?,
-                    );
+                    let key =
+                        parents.as_reached(evaluator, source, state, |it| keys.key(it, state));
+                    let key =
+                        key.map_err(|error| in_step(Fault::evaluation(Stage::View, error)))?;
+                    out.push_keyed(id, state, key);
                 }
                 None => out.push(id, state),
             }
-            program.parents.note(source, state);
+            parents.note(source, state);
         }
         let checked = match action {
-            Some(_) => program.safety.check_step(evaluator, frame),
-            None => program.safety.check_initial_state(evaluator, state),
+            Some(_) => safety.action_properties.check(evaluator, frame, Cause::ActionProperty),
+            None => safety.initial_properties.check(evaluator, state, Cause::InitialProperty),
         };
         report(checked, in_step, out)
     }

@@ -93,7 +93,7 @@ impl Explorer<'_> {
     /// The number of states, if there are several and the order of evaluation cannot show.
     fn set_frames(&mut self, states: &[Code]) -> Option<FrameId> {
         let count = states.len().checked_div(self.width)?;
-        if count < 2 || !self.program.is_pure() {
+        if count < 2 || !self.program.effects.is_pure() {
             return None;
         }
         self.frames.reserve(count);

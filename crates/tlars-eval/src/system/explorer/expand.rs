@@ -28,12 +28,10 @@ impl Explorer<'_> {
     /// Expands the states in the first `count` frames.
     pub(super) fn expand(&mut self, count: FrameId) -> Explored {
         let (program, mut open) = (self.program, std::mem::take(&mut self.open_frames));
-        self.pending.clear();
-        self.rounds.clear();
         let is_gated =
             !program.effects.needs_one_worker() && self.pass_gates(count, &mut open).is_ok();
         let mut ending = Ok(());
-        for (index, (gated, ids)) in program.actions.plans.iter().zip(&mut open).enumerate() {
+        for (index, ids) in open.iter_mut().enumerate() {
             if !is_gated {
                 // Taking every action in full meets an error in its turn.
                 self.evaluator.machine.host.action =
@@ -42,8 +40,7 @@ impl Explorer<'_> {
                 ids.extend(0..count);
             }
             if !ids.is_empty() && ending.is_ok() {
-                let steps = &gated.plan.steps[if is_gated { gated.guards } else { 0 }..];
-                ending = self.run(steps, &gated.plan.end, ActionId(index as u32), ids);
+                ending = self.take_action(index, is_gated, ids);
             }
             ids.clear();
         }
@@ -53,8 +50,7 @@ impl Explorer<'_> {
 
     /// Takes actions in a random order, until one leads to a state that a walk could go on from.
     pub(super) fn sample(&mut self, seed: u64) -> Explored {
-        let (plans, mut open) =
-            (&self.program.actions.plans, std::mem::take(&mut self.open_frames));
+        let mut open = std::mem::take(&mut self.open_frames);
         let is_gated = self.pass_gates(1, &mut open).is_ok();
         let mut untried = SmallVec::<[usize; 64]>::new();
         for (action, ids) in open.iter_mut().enumerate() {
@@ -62,23 +58,26 @@ impl Explorer<'_> {
         }
         self.open_frames = open;
         let (recorded, mut random) = (self.generated[0].recorded(), fastrand::Rng::with_seed(seed));
-        self.pending.clear();
-        self.rounds.clear();
         while !untried.is_empty() && self.generated[0].recorded() == recorded {
             let action = untried.swap_remove(random.u32(..untried.len() as u32) as usize);
-            let GatedPlan { plan, guards } = &plans[action];
-            let steps = &plan.steps[if is_gated { *guards } else { 0 }..];
-            self.run(steps, &plan.end, ActionId(action as u32), &mut [0])?;
+            self.take_action(action, is_gated, &mut [0])?;
         }
         Ok(())
     }
 
-    /// Takes just this action from the state in the first frame.
-    pub(super) fn take_action(&mut self, action: usize) -> Explored {
+    /// If the frames have come through the action's gate, its first guards are left out.
+    #[inline(always)]
+    pub(super) fn take_action(
+        &mut self,
+        action: usize,
+        is_gated: bool,
+        ids: &mut [FrameId],
+    ) -> Explored {
         self.pending.clear();
         self.rounds.clear();
-        let plan = &self.program.actions.plans[action].plan;
-        self.run(&plan.steps, &plan.end, ActionId(action as u32), &mut [0])
+        let GatedPlan { plan, guards } = &self.program.actions.plans[action];
+        let steps = &plan.steps[if is_gated { *guards } else { 0 }..];
+        self.run(steps, &plan.end, ActionId(action as u32), ids)
     }
 
     /// Lists for each action the frames in which its first guards hold.
@@ -129,7 +128,7 @@ impl Explorer<'_> {
         Ok(passed)
     }
 
-    pub(super) fn run(
+    fn run(
         &mut self,
         steps: &[Step],
         end: &End,
@@ -276,7 +275,7 @@ impl Explorer<'_> {
     #[cold]
     fn with_binding(&self, mut fault: Box<Fault>, each: &Each, member: Code) -> Box<Fault> {
         if let Cause::Evaluation { stage: stage @ Stage::Action(_), error } = fault.cause {
-            let columns = &self.program.layout.columns;
+            let columns = self.evaluator.columns;
             let member = columns.value(columns.of_members(), member);
             let error = error.with_binding(&each.variable.name, member);
             fault.cause = Cause::Evaluation { stage, error };

@@ -17,47 +17,17 @@ const STATES_BETWEEN_MEASUREMENTS: u64 = 256;
 
 pub(super) const EVERYTHING: Portion = Portion { skipped: 0, bytes: usize::MAX };
 
-/// Which of a walk's solutions are wanted.
-pub(super) trait Selection {
-    /// Whether to pass over the solution that has just been found.
-    fn skips(&mut self, machine: &mut Machine) -> bool;
-
-    /// Whether to go on, once a solution has its codes.
-    fn after_taking(&mut self, machine: &Machine) -> Flow;
-
-    fn skipped(&self) -> u64;
-}
-
-pub(super) struct Every;
-
-impl Selection for Every {
-    #[inline(always)]
-    fn skips(&mut self, _: &mut Machine) -> bool {
-        false
-    }
-
-    #[inline(always)]
-    fn after_taking(&mut self, _: &Machine) -> Flow {
-        Flow::Next
-    }
-
-    #[inline(always)]
-    fn skipped(&self) -> u64 {
-        0
-    }
-}
-
 impl Explorer<'_> {
     pub(super) fn start(&mut self, portion: Portion) -> Explored<Rest> {
         let Some((_, edge)) = &self.program.initial else { return Ok(Rest::None) };
-        let width = self.program.layout.width();
+        let width = self.width;
         let open: Vec<_> = (0..width as u32).collect();
         let every_place: Vec<_> = (0..2 * width as u32).collect();
         self.evaluator.unload(&every_place);
         self.pending.clear();
         let machine = &mut self.evaluator.machine;
         let mut window = Window::new(self.program, machine, portion, &self.generated[0]);
-        let ending = self.solve(edge, None, &open, &open, &mut window);
+        let ending = self.solve(edge, None, &open, &open, Some(&mut window));
         window.restore_printer(&mut self.evaluator.machine);
         self.evaluator.take_tie(self.frames.get(0));
         let codes = std::mem::take(&mut self.pending);
@@ -71,10 +41,10 @@ impl Explorer<'_> {
 }
 
 /// The solutions of one portion.
-struct Window<'a> {
+pub(super) struct Window<'a> {
     program: &'a Program,
     portion: Portion,
-    skipped: u64,
+    pub(super) skipped: u64,
     taken: u64,
     /// Set aside while the walk does what earlier portions have done.
     printer: Option<Printer>,
@@ -119,11 +89,9 @@ impl<'a> Window<'a> {
             machine.host.settings.printer = printer;
         }
     }
-}
-
-impl Selection for Window<'_> {
+    /// Whether to pass over the solution that has just been found.
     #[inline]
-    fn skips(&mut self, machine: &mut Machine) -> bool {
+    pub(super) fn skips(&mut self, machine: &mut Machine) -> bool {
         if self.skipped == self.portion.skipped {
             return false;
         }
@@ -136,8 +104,9 @@ impl Selection for Window<'_> {
         true
     }
 
+    /// Whether to go on, once a solution has its codes.
     #[inline]
-    fn after_taking(&mut self, machine: &Machine) -> Flow {
+    pub(super) fn after_taking(&mut self, machine: &Machine) -> Flow {
         self.taken += 1;
         self.row_bytes += self.bytes_per_row;
         if self.taken.is_multiple_of(STATES_BETWEEN_MEASUREMENTS) {
@@ -146,11 +115,7 @@ impl Selection for Window<'_> {
         }
         let growth = self.resident_growth.max(machine.heap.interned_bytes() - self.before.interned);
         // Keys are made later, and may need as many new values again.
-        let copies = if self.program.layout.keys.width().is_some() { 2 } else { 1 };
+        let copies = if self.program.keys.width().is_some() { 2 } else { 1 };
         Flow::stop_if(self.row_bytes + copies * growth >= self.portion.bytes)
-    }
-
-    fn skipped(&self) -> u64 {
-        self.skipped
     }
 }

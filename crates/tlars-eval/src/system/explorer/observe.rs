@@ -1,11 +1,11 @@
 //! What the search would learn of states that it has not reached, for the proof of a symmetry.
 
-use tlars_check::{ActionId, Checked, Code, Position, Successor, System, Worker};
+use tlars_check::{ActionId, Code, Position, Successor, System, Worker};
 
 use super::{Explorer, Out};
 use crate::runtime::{TieSites, TieWatch};
 use crate::system::proof::Subject;
-use crate::system::{Fault, Program, Stage};
+use crate::system::{Fault, Program};
 
 pub(in crate::system) struct Observation {
     /// A violation, or a failed evaluation.
@@ -38,7 +38,7 @@ impl<'a> Explorer<'a> {
     /// One of those that notes no ties either, and so shares no result with the search's workers.
     pub(in crate::system) fn observer(program: &'a Program) -> Self {
         let mut explorer = Self::aside(program);
-        explorer.evaluator.rows = program.lookups.observers_rows();
+        explorer.evaluator.rows = program.codes.observers_rows();
         explorer.evaluator.machine.evaluator.ties.watch = TieWatch::Off;
         explorer.evaluator.machine.shares_contents = false;
         explorer
@@ -58,18 +58,16 @@ impl<'a> Explorer<'a> {
         state: &[Code],
         level: u64,
     ) -> Observation {
-        let (program, position) = (self.program, Position { level, ..Position::default() });
+        let (program, position) = (self.program, Position::at(level));
         let mut steps = Out::new(program.shape());
         let (fault, goes_on) = match subject {
             Subject::State => {
                 let checked = self.check_state(state, &position);
                 self.evaluator.machine.host.level = level;
-                match (checked, program.safety.constraints.hold(&mut self.evaluator, state)) {
-                    (Checked::Violated(fault) | Checked::Failed(fault), _) => (Some(fault), false),
-                    (_, Err((label, error))) => {
-                        (Some(Fault::evaluation(Stage::Constraint(label), error)), false)
-                    }
-                    (Checked::Fine, Ok(is_inside)) => (None, is_inside),
+                match (checked.fault(), program.safety.constraints.hold(&mut self.evaluator, state))
+                {
+                    (Some(fault), _) | (_, Err(fault)) => (Some(fault), false),
+                    (None, Ok(is_inside)) => (None, is_inside),
                 }
             }
             Subject::Steps => {
@@ -96,7 +94,7 @@ impl<'a> Explorer<'a> {
         }
         for &action in actions {
             this.set_frame(0, state, state);
-            _ = this.run_alone(&mut out, |it| it.take_action(action));
+            _ = this.run_alone(&mut out, |it| it.take_action(action, false, &mut [0]));
         }
         this.evaluator.take_tie(state);
         this.evaluator.ties.drain(..).flat_map(|tie| tie.sites).collect()

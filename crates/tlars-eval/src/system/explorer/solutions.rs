@@ -4,7 +4,7 @@ use tlars_check::ActionId;
 use tlars_operators::{Error, Flow};
 
 use super::expand::Rounds;
-use super::initial::{Every, Selection};
+use super::initial::Window;
 use super::{Explored, Explorer};
 use crate::runtime::{Edge, MOST_SOLUTIONS, Registers, UNASSIGNED};
 use crate::system::frames::FrameId;
@@ -45,30 +45,25 @@ impl Explorer<'_> {
         self.evaluator.load(&walk.inputs, frame);
         self.evaluator.unload(&walk.open);
         let (start, fuel) = (self.pending.len(), self.evaluator.machine.fuel);
-        self.solve(&walk.edge, Some(action), &walk.open, &walk.outputs, &mut Every)?;
-        if self.evaluator.take_tie(self.frames.get(id)) {
-            return Ok(());
+        self.solve(&walk.edge, Some(action), &walk.open, &walk.outputs, None)?;
+        let frame = self.frames.get(id);
+        if !self.evaluator.take_tie(frame) {
+            let machine = &self.evaluator.machine;
+            let (steps, budget) = (fuel - machine.fuel, &machine.evaluator.budget);
+            self.solutions[walk.index].insert(frame, &self.pending[start..], steps, budget);
         }
-        let machine = &self.evaluator.machine;
-        let (steps, budget) = (fuel - machine.fuel, &machine.evaluator.budget);
-        self.solutions[walk.index].insert(
-            self.frames.get(id),
-            &self.pending[start..],
-            steps,
-            budget,
-        );
         Ok(())
     }
 
     /// Pushes the number of solutions, and the codes at `outputs` for each. Those before an error
-    /// count. The result is `Stop` if the selection ended the walk.
+    /// count. The result is `Stop` if the window ended the walk.
     pub(super) fn solve(
         &mut self,
         edge: &Edge,
         action: Option<ActionId>,
         open: &[u32],
         outputs: &[u32],
-        selection: &mut impl Selection,
+        mut window: Option<&mut Window>,
     ) -> Explored<Flow> {
         let LookupWorker { machine, columns, recent, places, .. } = &mut self.evaluator;
         let (start, codes, mut missing) = (self.pending.len(), &mut self.pending, None);
@@ -81,7 +76,7 @@ impl Explorer<'_> {
                 let names = open.map(|it| machine.evaluator.variable_names[it.column].clone());
                 missing = Some(names.collect());
                 return Ok(Flow::Stop);
-            } else if selection.skips(machine) {
+            } else if window.as_mut().is_some_and(|it| it.skips(machine)) {
                 return Ok(Flow::Next);
             }
             for Place { column, register } in outputs.iter().map(|&place| places[place as usize]) {
@@ -89,12 +84,11 @@ impl Explorer<'_> {
                 codes.push(columns.code(column, machine.heap.intern(value), recent));
             }
             codes[start] += 1;
-            let is_too_many = selection.skipped() + u64::from(codes[start]) > MOST_SOLUTIONS as u64;
-            if is_too_many {
-                Err(too_many_solutions())
-            } else {
-                Ok(selection.after_taking(machine))
+            let skipped = window.as_ref().map_or(0, |it| it.skipped);
+            if skipped + u64::from(codes[start]) > MOST_SOLUTIONS as u64 {
+                return Err(too_many_solutions());
             }
+            Ok(window.as_mut().map_or(Flow::Next, |it| it.after_taking(machine)))
         });
         match (walked, missing) {
             (Ok(_), Some(variables)) => Err(Fault::new(Cause::Unassigned { action, variables })),

@@ -1,24 +1,34 @@
 //! Telling the program how much memory a worker holds.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use tlars_check::Code;
 
 use super::expand::Rounds;
 use super::{Explorer, Out};
-use crate::system::footprint::{Footprint, Footprints};
 
 /// States that are taken alone may be too cheap to weigh the worker after each.
 const STATES_BETWEEN_WEIGHINGS: u32 = 64;
 
-pub(super) struct Weight<'a> {
-    footprint: Footprint<'a>,
+/// One worker's share of a total, which counts until it is dropped.
+pub(super) struct Weight {
+    total: Arc<AtomicUsize>,
+    bytes: usize,
     /// The most that the buffers of successors have held, as they do not shrink.
     staged_bytes: usize,
     states_since: u32,
 }
 
-impl<'a> Weight<'a> {
-    pub(super) fn new(footprints: &'a Footprints) -> Self {
-        Self { footprint: footprints.add(), staged_bytes: 0, states_since: 0 }
+impl Weight {
+    pub(super) fn new(total: Arc<AtomicUsize>) -> Self {
+        Self { total, bytes: 0, staged_bytes: 0, states_since: 0 }
+    }
+}
+
+impl Drop for Weight {
+    fn drop(&mut self) {
+        self.total.fetch_sub(self.bytes, Relaxed);
     }
 }
 
@@ -44,6 +54,9 @@ impl Explorer<'_> {
         let caches = self.evaluator.private_bytes()
             + self.keys.as_ref().map_or(0, |keys| keys.bytes())
             + self.digester.bytes();
-        self.weight.footprint.set(buffers + caches);
+        let before = std::mem::replace(&mut self.weight.bytes, buffers + caches);
+        if self.weight.bytes != before {
+            self.weight.total.fetch_add(self.weight.bytes.wrapping_sub(before), Relaxed);
+        }
     }
 }

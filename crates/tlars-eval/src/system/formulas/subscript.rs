@@ -28,7 +28,7 @@ impl Behavior {
         let names = lacking.iter().map(|&column| &*compiler.tables.variable_names[column]);
         let list = names.collect::<Vec<_>>().join(", ");
         let message = format!("the subscript of the next-state action lacks {list}");
-        let span = graph.node(subscript).span.unwrap_or(self.next.0.span);
+        let span = graph.span(subscript).unwrap_or(self.next.0.span);
         Some(Diagnostic::doubt(Doubt::Subscript, message).at(span).help(format!(
             "the specification allows any step that leaves the subscript unchanged, and those are \
              not explored: add all of {list} to it"

@@ -8,7 +8,6 @@ use tlars_value::{Canonicalizer, Codes, Digester, Group, Heap, Value};
 use super::view::{TELLING_BITS, ViewProof};
 use crate::ir::{Demand, Relevant};
 use crate::system::Program;
-use crate::system::layout::StateLayout;
 
 const MOST_REMEMBERED: usize = 1 << 14;
 
@@ -53,7 +52,7 @@ impl<'a> MergeChecker<'a> {
         for ((_, Relevant { column, demand, .. }), known) in
             proof.hidden.iter().zip(&mut self.projections)
         {
-            let value = program.layout.columns.value(*column, state[*column]);
+            let value = program.codes.columns.value(*column, state[*column]);
             if known.len() > MOST_REMEMBERED {
                 known.clear();
             }
@@ -62,7 +61,7 @@ impl<'a> MergeChecker<'a> {
                 _ => *known.entry(value).or_insert_with(|| demand.project(heap, value)),
             });
         }
-        if let Some(group) = &program.layout.keys.group
+        if let Some(group) = &program.keys.group
             && self.hidden.iter().any(|&it| group.reaches(it))
         {
             self.canonicalize_with_view(heap, group, view);
@@ -77,7 +76,7 @@ impl<'a> MergeChecker<'a> {
             }
         }
         let hidden = sum >> TELLING_BITS << TELLING_BITS | telling;
-        let fingerprint = program.layout.fingerprint(key, &mut self.digester);
+        let fingerprint = program.codes.fingerprint(key, &mut self.digester);
         // With its other half in the value, a clash of keys can only raise a doubt.
         let hidden = hidden ^ (fingerprint >> 64) as u64;
         if let difference @ 1.. = proof.difference(fingerprint as u64, hidden) {
@@ -87,7 +86,7 @@ impl<'a> MergeChecker<'a> {
 
     /// One renaming must carry both the view and the rest of a state to those of the other.
     fn canonicalize_with_view(&mut self, heap: &mut Heap, group: &Group, view: &[Code]) {
-        let StateLayout { keys, columns, .. } = &self.program.layout;
+        let (keys, columns) = (&self.program.keys, &self.program.codes.columns);
         self.hidden
             .extend(keys.columns().zip(view).map(|(column, &code)| columns.value(column, code)));
         self.joint.take_if(|(_, numbered)| numbered.0.len() > 4 * MOST_REMEMBERED);

@@ -112,7 +112,7 @@ impl<'a> OrbitChecker<'a> {
         let mut questions = IndexMap::<_, TieSites, FxBuildHasher>::default();
         for Tie { subject, state, level, sites } in ties.drain(..) {
             // Only a model with effects has kept the level up.
-            let level = if program.is_pure() { 0 } else { level };
+            let level = if program.effects.is_pure() { 0 } else { level };
             questions.entry((subject, state, level)).or_default().extend(sites);
         }
         let comparer = self.comparer.get_or_insert_with(|| Comparer::new(program, proof));
@@ -287,7 +287,7 @@ impl<'a> Comparer<'a> {
         if known.len() > MOST_REMEMBERED {
             known.clear();
         }
-        let columns = &self.program.layout.columns;
+        let columns = &self.program.codes.columns;
         let code = |(column, &code)| {
             let image =
                 permutation.apply_remembering(&mut self.heap, columns.value(column, code), known);

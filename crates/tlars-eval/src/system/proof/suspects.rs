@@ -10,7 +10,7 @@ use tlars_value::{Group, Value};
 
 use super::Subject;
 use crate::compile::Compiler;
-use crate::ir::{Graph, NodeId, Op, Term};
+use crate::ir::{Graph, NodeId, Op, Term, memoized};
 use crate::lower::Lowerer;
 
 /// Of the suspects under one formula, only so many are kept to be blamed.
@@ -111,12 +111,11 @@ fn checked_parts(graph: &Graph, role: Role, formula: Term) -> Vec<(Subject, Term
         Role::Next => return vec![(Subject::Steps, formula)],
         Role::Specification | Role::Property => {}
     }
-    let (mut parts, mut pending, mut seen) = (Vec::new(), vec![formula], FxHashSet::default());
-    while let Some(term) = pending.pop() {
-        let children = graph.children(term);
+    let is_temporal = |term: &Term| graph.facts(*term).is_temporal;
+    let is_conjunction = |term| is_temporal(&term) && matches!(graph.op(term), Op::And | Op::Every);
+    let mut parts = Vec::new();
+    for term in graph.leaves(formula, is_conjunction).filter(is_temporal) {
         match graph.op(term) {
-            _ if !graph.facts(term).is_temporal || !seen.insert(term.node) => {}
-            Op::And | Op::Every => pending.extend(children),
             _ if role == Role::Specification && !has_step_rule(graph, term) => {}
             Op::Always if graph.reads_primed(term) => parts.push((Subject::Steps, term)),
             _ if graph.reads_primed(term) => {
@@ -130,36 +129,32 @@ fn checked_parts(graph: &Graph, role: Role, formula: Term) -> Vec<(Subject, Term
 
 /// Whether a conjunct of the specification can hold a `[][Next]_v` that the search follows.
 fn has_step_rule(graph: &Graph, conjunct: Term) -> bool {
-    let (mut pending, mut seen) = (vec![conjunct], FxHashSet::default());
-    while let Some(term) = pending.pop() {
-        let children = &graph.node(term).children;
-        match graph.op(term) {
-            _ if !graph.facts(term).is_temporal || !seen.insert(term.node) => {}
-            Op::Fair(_) | Op::Eventually => {}
-            Op::Always if graph.facts(children[0]).is_temporal => {}
-            Op::And | Op::Every | Op::ForAll(_) | Op::Implies => pending.extend(children.iter()),
-            _ => return true,
-        }
-    }
-    false
+    let is_open = |it| matches!(graph.op(it), Op::And | Op::Every | Op::ForAll(_) | Op::Implies);
+    graph.leaves(conjunct, is_open).any(|term| match graph.form(term) {
+        (Op::Fair(_) | Op::Eventually, _) => false,
+        (Op::Always, &[inner]) => !graph.facts(inner).is_temporal,
+        _ => graph.facts(term).is_temporal,
+    })
 }
 
 /// Whether the formula may be false, rather than only true or a failed `Assert`.
 fn may_be_false(graph: &Graph, body: Term, known: &mut FxHashMap<NodeId, bool>) -> bool {
-    if let Some(&answer) = known.get(&body.node) {
-        return answer;
-    }
-    let mut parts = graph.node(body).children.iter();
-    let may = |&part: &Term| tlars_syntax::with_stack(|| may_be_false(graph, part, known));
-    let answer = match graph.op(body) {
-        Op::Native(native) => !native.is_assert(),
-        Op::And => parts.any(may),
-        Op::Or => parts.all(may),
-        Op::Implies | Op::If | Op::ForAll(_) => parts.skip(1).any(may),
-        _ => graph.constant(body) != Some(Value::TRUE),
-    };
-    known.insert(body.node, answer);
-    answer
+    memoized(
+        known,
+        |it| it,
+        body.node,
+        |known| {
+            let mut parts = graph.node(body).children.iter();
+            let may = |&part: &Term| may_be_false(graph, part, known);
+            match graph.op(body) {
+                Op::Native(native) => !native.is_assert(),
+                Op::And => parts.any(may),
+                Op::Or => parts.all(may),
+                Op::Implies | Op::If | Op::ForAll(_) => parts.skip(1).any(may),
+                _ => graph.constant(body) != Some(Value::TRUE),
+            }
+        },
+    )
 }
 
 struct Finder<'a> {
@@ -204,7 +199,7 @@ impl Finder<'_> {
                 }
             }
         }
-        if let Some(span) = self.compiler.graph.node(term).span.filter(|_| !suspects.is_empty()) {
+        if let Some(span) = self.compiler.graph.span(term).filter(|_| !suspects.is_empty()) {
             self.found.under.insert(span, suspects.clone());
         }
         self.known.insert(term.node, suspects.clone());
@@ -213,7 +208,7 @@ impl Finder<'_> {
 
     fn own(&mut self, term: Term, is_walked: bool) -> Option<Suspect> {
         let Compiler { graph, machine, .. } = &mut *self.compiler;
-        let span = graph.node(term).span;
+        let span = graph.span(term);
         if let Some(value) = graph.constant(term) {
             let mut is_moved = |term: &Term| {
                 let (mut generators, value) =
@@ -226,11 +221,10 @@ impl Finder<'_> {
             while let Some(source) = graph.children(origin).into_iter().find(&mut is_moved) {
                 origin = source;
             }
-            let origin = graph.node(origin).span.zip(graph.constant(origin));
+            let origin = graph.span(origin).zip(graph.constant(origin));
             return Some(Suspect::Constant { value, origin, span });
         }
-        if let (Op::Exists(_) | Op::ForAll(_), &[_, body]) =
-            (graph.op(term), &*graph.node(term).children)
+        if let (Op::Exists(_) | Op::ForAll(_), &[_, body]) = graph.form(term)
             && graph.facts(body).may_assert
             && !(is_walked && graph.is_action(body))
             && (matches!(graph.op(term), Op::Exists(_))
