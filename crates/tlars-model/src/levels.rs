@@ -168,25 +168,3 @@ impl Levels {
         Some(Diagnostic::error(message).at(spec[primed].span).help("pass the primed value instead"))
     }
 }
-
-impl Level {
-    /// A noun phrase for an expression of this level.
-    pub(crate) fn describe(self) -> &'static str {
-        match self {
-            Self::Constant => "a constant expression",
-            Self::State => "a state expression (it depends on variables)",
-            Self::Action => "an action (it has primes or UNCHANGED)",
-            Self::Temporal => "a temporal formula",
-        }
-    }
-
-    /// A noun phrase for the expressions of this level or a lower one.
-    pub(crate) fn describe_at_most(self) -> &'static str {
-        match self {
-            Self::Constant => "a constant expression",
-            Self::State => "an expression about one state",
-            Self::Action => "an expression about one state or one step",
-            Self::Temporal => "any expression",
-        }
-    }
-}

@@ -19,13 +19,13 @@ use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use tlars_syntax::{
     Diagnostic, FileId, FileKind, ModuleText, Namesakes, Sources, Span, WarningCode,
-    ast::{self, Name, Word},
+    ast::{self, Name},
     nearest, with_stack,
 };
 
 use self::folders::Folders;
 pub(crate) use self::reader::{Reader, Strictness, file_stem};
-use crate::{Failure, FailureKind, ModuleOrigin, tree};
+use crate::{Failure, FailureKind, ModuleOrigin};
 
 /// Tells top-level modules apart. A user's module and a built-in one may share a name.
 pub(crate) type ModuleKey = (Arc<str>, ModuleOrigin);
@@ -121,7 +121,7 @@ impl Library {
         let module = |index: usize| pending[index].module.as_ref();
         let mut words: Vec<_> = (0..ranked).filter_map(module).flat_map(identifiers).collect();
         let literals = order.iter().filter(|&&index| index < ranked).filter_map(|&i| module(i));
-        words.extend(literals.flat_map(strings));
+        words.extend(literals.flat_map(|it| it.tree.strings.clone()));
         self.finished.extend(pending.keys().cloned());
         let modules = order.into_iter().filter_map(|index| pending[index].module.take()).collect();
         Ok(Batch { modules, words, sources: self.reader.sources.clone() })
@@ -289,10 +289,9 @@ fn imported_names(module: &ast::Module) -> Vec<Name> {
             of_nested.extend(imported.into_iter().filter(|name| !nested.contains(&name.text)));
             nested.insert(inner.name.text.clone());
         }
-        tree::for_each_unit(unit, &mut |unit| {
-            let name = tree::instance_in(unit).map(|instance| &instance.module);
-            names.extend(name.filter(|name| !nested.contains(&name.text)).cloned());
-        });
+        let instances = unit.with_nested().filter_map(ast::Unit::instance);
+        let imported = instances.map(|it| &it.module).sorted_by_key(|name| name.span);
+        names.extend(imported.filter(|name| !nested.contains(&name.text)).cloned());
     }
     names.into_iter().chain(of_nested).unique_by(|name| name.text.clone()).collect()
 }
@@ -304,18 +303,7 @@ fn identifiers(module: &ParsedModule) -> Vec<Arc<str>> {
     {
         return words.map(Arc::from).collect();
     }
-    let identifier = |word: &Word| match word {
-        Word::Identifier(text) => Some(text.clone()),
-        Word::String(_) => None,
-    };
-    module.tree.words.iter().filter_map(identifier).collect()
-}
-
-fn strings(module: &ParsedModule) -> impl Iterator<Item = Arc<str>> {
-    module.tree.words.iter().filter_map(|word| match word {
-        Word::String(text) => Some(text.clone()),
-        Word::Identifier(_) => None,
-    })
+    module.tree.words.clone()
 }
 
 fn hidden_by_file(name: &Name) -> Diagnostic {

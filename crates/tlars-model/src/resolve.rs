@@ -126,6 +126,12 @@ impl Resolver {
         self.errors.finish(resolved)
     }
 
+    /// Resolves a value of the configuration. `module` defines the operators in it.
+    pub(crate) fn literal(&mut self, value: &ast::Expr, module: ModuleId) -> Expr {
+        self.context = Context::of(module);
+        self.expression(value)
+    }
+
     /// What a configuration means by `Op` or `I!Op` in `module`.
     pub(crate) fn operator_named(&mut self, module: ModuleId, name: &str) -> Option<Operator> {
         self.context = Context::of(module);

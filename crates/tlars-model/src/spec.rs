@@ -5,7 +5,7 @@ use std::ops::Index;
 use indexmap::IndexSet;
 use tlars_syntax::Span;
 
-use crate::{Expr, ExprKind, Operator, ids::*};
+use crate::{Expr, ExprKind, Level, Operator, ids::*};
 
 #[derive(Debug, Default, Clone)]
 pub struct Spec {
@@ -147,15 +147,6 @@ pub struct Declaration {
 pub struct Instance {
     /// Every constant and variable of the module, with what replaces it, written or implied.
     pub substitutions: Vec<(Operator, Expr)>,
-}
-
-#[derive(Debug, Default, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Level {
-    #[default]
-    Constant,
-    State,
-    Action,
-    Temporal,
 }
 
 index_tables!(Spec {

@@ -45,10 +45,7 @@ impl Workspace {
         let file = sources.add(source, text);
         let text = sources.file_span(file);
         let units = self.parse_definitions(text)?;
-        let names = units.iter().filter_map(|unit| match unit {
-            ast::Unit::Definition(_, definition) => Some(definition.name.clone()),
-            _ => None,
-        });
+        let names = units.iter().filter_map(ast::Unit::definition).map(|it| it.name.clone());
         let (new, earlier) =
             (TypedDefinitions { names: names.collect(), text }, self.typed.clone());
         let is_replaced = |old: &&mut TypedDefinitions| {

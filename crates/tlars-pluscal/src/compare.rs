@@ -4,7 +4,7 @@ mod normal;
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use tlars_syntax::ast::{Definition, Module, Unit};
+use tlars_syntax::ast::{Definition, FactKind, Module, Unit};
 use tlars_syntax::shape::Shape;
 use tlars_syntax::{Span, parse_apart};
 
@@ -63,7 +63,7 @@ impl TargetText {
         let found = units(module);
         let mut normal = Normaliser::default();
         let mut outline = |units: &[&Unit]| -> Vec<Shape> {
-            let needed = units.iter().filter(|unit| !definition(unit).is_some_and(is_optional));
+            let needed = units.iter().filter(|unit| !unit.definition().is_some_and(is_optional));
             needed.map(|unit| normal.outline(unit)).collect()
         };
         let (wanted_outline, found_outline) = (outline(&wanted), outline(&found));
@@ -72,7 +72,8 @@ impl TargetText {
             expected.is_some() && wanted_outline.iter().all(|unit| rest.any(|it| it == unit));
         // No definition shows that an `ASSUME` or `INSTANCE` of the `define` block has changed.
         let is_unfounded = wanted.iter().any(|unit| {
-            matches!(unit, Unit::Assumption(_) | Unit::Instance(..))
+            (matches!(unit, Unit::Instance(..))
+                || matches!(unit, Unit::Fact(it) if it.kind != FactKind::Theorem))
                 && !found_outline.contains(&normal.outline(unit))
         });
 
@@ -88,7 +89,7 @@ impl TargetText {
             };
             Some(Difference { name: own.name.clone(), span: own.span(), change: change? })
         };
-        let differences = found.iter().copied().filter_map(definition).filter_map(difference);
+        let differences = found.iter().copied().filter_map(Unit::definition).filter_map(difference);
         Comparison { differences: differences.collect(), is_complete }
     }
 }
@@ -128,7 +129,7 @@ pub(crate) fn as_module(units: &str) -> String {
 fn units(module: &Module) -> Vec<&Unit> {
     let mut modules = VecDeque::from([module]);
     while let Some(Module { units, .. }) = modules.pop_front() {
-        if units.iter().filter_map(definition).any(|it| it.name.as_str() == "Next") {
+        if units.iter().filter_map(Unit::definition).any(|it| it.name.as_str() == "Next") {
             return units.iter().collect();
         }
         modules.extend(units.iter().filter_map(|unit| match unit {
@@ -139,12 +140,8 @@ fn units(module: &Module) -> Vec<&Unit> {
     module.units.iter().collect()
 }
 
-fn definition(unit: &Unit) -> Option<&Definition> {
-    if let Unit::Definition(_, definition) = unit { Some(definition) } else { None }
-}
-
 fn by_name<'a>(units: &[&'a Unit]) -> Definitions<'a> {
-    units.iter().copied().filter_map(definition).map(|it| (it.name.as_str(), it)).collect()
+    units.iter().copied().filter_map(Unit::definition).map(|it| (it.name.as_str(), it)).collect()
 }
 
 /// Old versions of the reference translator leave these names to the user.

@@ -2,6 +2,7 @@
 //!
 //! Every application, whether written `F(a, b)`, `a + b`, `~a` or `a'`, is one
 //! [`ExprKind::Apply`], because users may define or replace most symbols like any other name.
+//! Forms such as `[S -> T]` and `WF_v(A)` apply the name of their [`Primitive`].
 //!
 //! Runs of `/\`, `\/` and `\X` are flat. Other runs (`1 + 1 + ...`, `ELSE IF ... ELSE IF ...`)
 //! nest as deeply as they are long, so a pass that recurses over expressions must wrap its
@@ -12,7 +13,7 @@ mod children;
 use std::{fmt, sync::Arc};
 
 pub use self::children::domains;
-use crate::{Span, with_stack};
+use crate::{Level, Primitive, Span, with_stack};
 
 /// An identifier, or an operator symbol in its canonical spelling.
 ///
@@ -31,6 +32,10 @@ impl Name {
     pub fn as_str(&self) -> &str {
         &self.text
     }
+
+    pub fn primitive(&self) -> Option<Primitive> {
+        Primitive::named(&self.text)
+    }
 }
 
 impl fmt::Display for Name {
@@ -39,23 +44,22 @@ impl fmt::Display for Name {
     }
 }
 
-/// A token that can fix the rank of a string in TLC's order of values.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub enum Word {
-    /// Any token but a string: a name, a keyword, a number or a symbol.
-    Identifier(Arc<str>),
-    /// The contents of a string literal.
-    String(Arc<str>),
-}
-
 #[derive(Debug)]
 pub struct Module {
     pub name: Name,
     pub extends: Vec<Name>,
     pub units: Vec<Unit>,
-    /// Each distinct word in order of first occurrence, proofs included and comments excluded.
-    /// Empty in a nested module, whose words are listed by the outermost one.
-    pub words: Vec<Word>,
+    /// The distinct tokens but for strings, in order of first occurrence, proofs included. They and
+    /// the `strings` fix TLC's order of values. The outermost module lists those of a nested one.
+    pub words: Vec<Arc<str>>,
+    pub strings: Vec<Arc<str>>,
+}
+
+impl Module {
+    pub fn exported_definitions(&self) -> impl Iterator<Item = &Definition> {
+        let is_exported = |unit: &&Unit| matches!(unit, Unit::Definition(Visibility::Exported, _));
+        self.units.iter().filter(is_exported).filter_map(Unit::definition)
+    }
 }
 
 /// A top-level item. `USE`, `HIDE` and separator lines leave no unit.
@@ -66,10 +70,7 @@ pub enum Unit {
     Recursive(Vec<Declaration>),
     Definition(Visibility, Definition),
     Instance(Visibility, Instance),
-    /// `ASSUME`, `ASSUMPTION` or `AXIOM`.
-    Assumption(Assumption),
-    /// `THEOREM`, `LEMMA`, `PROPOSITION` or `COROLLARY`, without its proof.
-    Theorem(Theorem),
+    Fact(Fact),
     Module(Module),
 }
 
@@ -89,6 +90,7 @@ pub struct Declaration {
 #[derive(Debug)]
 pub struct Definition {
     pub name: Name,
+    pub parameters: Vec<Declaration>,
     pub kind: DefinitionKind,
 }
 
@@ -96,10 +98,8 @@ impl Definition {
     /// From its name to its end.
     pub fn span(&self) -> Span {
         self.name.span.to(match &self.kind {
-            DefinitionKind::Operator { body, .. } | DefinitionKind::Function { body, .. } => {
-                body.span
-            }
-            DefinitionKind::Instance { instance, .. } => {
+            DefinitionKind::Operator(body) | DefinitionKind::Function(body) => body.span,
+            DefinitionKind::Instance(instance) => {
                 instance.substitutions.last().map_or(instance.module.span, |it| it.1.span)
             }
         })
@@ -109,11 +109,11 @@ impl Definition {
 #[derive(Debug)]
 pub enum DefinitionKind {
     /// `F(a, G(_)) == body`, and also `a + b == body`, `-. a == body` and `a^+ == body`.
-    Operator { parameters: Vec<Declaration>, body: Expr },
-    /// `f[x \in S] == body`.
-    Function { bounds: Vec<Bound>, body: Expr },
+    Operator(Expr),
+    /// `f[x \in S] == body`, as `[x \in S |-> body]`.
+    Function(Expr),
     /// `I(a) == INSTANCE M WITH ...`.
-    Instance { parameters: Vec<Declaration>, instance: Instance },
+    Instance(Instance),
 }
 
 /// `INSTANCE M WITH a <- e`.
@@ -124,52 +124,26 @@ pub struct Instance {
 }
 
 #[derive(Debug)]
-pub struct Assumption {
+pub struct Fact {
+    pub kind: FactKind,
     pub name: Option<Name>,
     pub body: Expr,
-    /// Written with `AXIOM`, which TLC does not check.
-    pub is_axiom: bool,
 }
 
-#[derive(Debug)]
-pub struct Theorem {
-    pub name: Option<Name>,
-    pub statement: Statement,
-}
-
-#[derive(Debug)]
-pub enum Statement {
-    Expr(Expr),
-    AssumeProve(AssumeProve),
-}
-
-#[derive(Debug)]
-pub struct AssumeProve {
-    /// The label of a nested `lab :: ASSUME ... PROVE ...`.
-    pub label: Option<Name>,
-    pub hypotheses: Vec<Hypothesis>,
-    pub goal: Expr,
-    pub span: Span,
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum FactKind {
+    /// The only kind that TLC checks.
+    Assumption,
+    Axiom,
+    /// `THEOREM`, `LEMMA`, `PROPOSITION` or `COROLLARY`, without its proof.
+    Theorem,
 }
 
 #[derive(Debug)]
 pub enum Hypothesis {
-    Statement(Statement),
-    /// `NEW x \in S`, `NEW VARIABLE v`, `ACTION A(_)`.
-    New {
-        kind: NewKind,
-        declaration: Declaration,
-        domain: Option<Expr>,
-    },
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum NewKind {
-    Constant,
-    Variable,
-    State,
-    Action,
-    Temporal,
+    Formula(Expr),
+    /// `NEW x \in S`, `NEW VARIABLE v` or `ACTION A(_)`, with its set if it has one.
+    New(Level, Declaration, Option<Expr>),
 }
 
 /// An expression. Parentheses leave no node: they widen the span of what they enclose.
@@ -188,8 +162,19 @@ impl Expr {
 
     /// The `e` of `e'`.
     pub fn primed(&self) -> Option<&Self> {
+        self.operands_of(Primitive::Prime)?.first()
+    }
+
+    pub fn operands_of(&self, primitive: Primitive) -> Option<&[Self]> {
         let ExprKind::Apply { name, arguments } = &self.kind else { return None };
-        arguments.first().filter(|_| name.as_str() == "'")
+        (name.as_str() == primitive.name()).then_some(arguments)
+    }
+
+    pub fn unlabelled(mut self: &Self) -> &Self {
+        while let ExprKind::Label { body, .. } = &self.kind {
+            self = body;
+        }
+        self
     }
 }
 
@@ -208,6 +193,8 @@ pub enum ExprKind {
     OtherNumber(Arc<str>),
     /// With its escapes decoded.
     String(Arc<str>),
+    /// Written only in a configuration.
+    ModelValue(Arc<str>),
     /// A name or symbol with its arguments or operands, if any. A symbol passed as an operator,
     /// as in `Fold(+, 0, s)`, has none.
     Apply {
@@ -231,11 +218,7 @@ pub enum ExprKind {
         bounds: Vec<Bound>,
         body: Box<Expr>,
     },
-    If {
-        condition: Box<Expr>,
-        then: Box<Expr>,
-        otherwise: Box<Expr>,
-    },
+    If(Box<[Expr; 3]>),
     /// Arms are (guard, value).
     Case {
         arms: Vec<(Expr, Expr)>,
@@ -260,19 +243,14 @@ pub enum ExprKind {
     Set(Vec<Expr>),
     /// `<<a, b>>`.
     Tuple(Vec<Expr>),
-    /// `[domain -> range]`.
-    FunctionSet {
-        domain: Box<Expr>,
-        range: Box<Expr>,
-    },
     /// `[a |-> 1]`.
     Record(Vec<(Name, Expr)>),
     /// `[a : S]`.
     RecordSet(Vec<(Name, Expr)>),
-    /// `f[a, b]` or `r.field`.
+    /// `f[a]`. `f[a, b]` has a tuple without brackets as its index, and `r.field` a string.
     Access {
         base: Box<Expr>,
-        key: Key,
+        index: Box<Expr>,
     },
     /// `[base EXCEPT ![a].b = e]`.
     Except {
@@ -281,11 +259,10 @@ pub enum ExprKind {
     },
     /// `@`.
     At,
-    /// `[A]_v`, `<<A>>_v`, `WF_v(A)` or `SF_v(A)`.
-    Subscripted {
-        kind: Subscripted,
-        action: Box<Expr>,
-        subscript: Box<Expr>,
+    /// Only as a theorem or a hypothesis, where it may have a label.
+    AssumeProve {
+        hypotheses: Vec<Hypothesis>,
+        goal: Box<Expr>,
     },
 }
 
@@ -308,16 +285,6 @@ pub enum Binder {
     Function,
     TemporalForAll,
     TemporalExists,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Subscripted {
-    /// `[A]_v`.
-    OrUnchanged,
-    /// `<<A>>_v`.
-    AndChanged,
-    WeakFairness,
-    StrongFairness,
 }
 
 /// `x, y \in S` or `<<x, y>> \in S`. Only quantifiers and `CHOOSE` may lack the domain.
@@ -354,17 +321,10 @@ impl<N> Pattern<N> {
     }
 }
 
-#[derive(Debug)]
-pub enum Key {
-    /// `[a]`, or `[a, b]`, which stands for `[<<a, b>>]`.
-    Index(Vec<Expr>),
-    Field(Name),
-}
-
 /// `![a].b = value`.
 #[derive(Debug)]
 pub struct Update {
-    pub path: Vec<Key>,
+    pub path: Vec<Expr>,
     pub value: Expr,
     pub span: Span,
 }

@@ -8,14 +8,14 @@ use indexmap::IndexSet;
 
 use crate::{
     Span,
-    ast::{Name, Word},
+    ast::{Expr, Name},
 };
 
 /// A configuration. Names of the form `I!Op` are one [`Name`], spelt without spaces.
 ///
 /// The parser refuses a repeated INIT, NEXT and the like; how the entries fit each other
 /// (SPECIFICATION beside INIT, say) and the specification is for its caller to check.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Default)]
 pub struct Config {
     pub constants: Vec<Constant>,
     pub init: Option<Name>,
@@ -39,57 +39,38 @@ pub struct Config {
     /// `_POSSIBLE`.
     pub possible: Vec<Name>,
     /// The distinct model values, strings and field names of all values, in textual order.
-    pub words: IndexSet<Word>,
+    pub words: IndexSet<Arc<str>>,
 }
 
 /// One entry under CONSTANT.
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub struct Constant {
     pub name: Name,
     /// The point defined by `Op(1, 2) = v`; otherwise empty.
-    pub arguments: Vec<Value>,
+    pub arguments: Vec<Expr>,
     /// The module of `F <-[Mod] D` or `F = [Mod] v`.
     pub module: Option<Name>,
     pub binding: Binding,
     pub span: Span,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub enum Binding {
-    /// `= value`.
-    Value(Value),
+    /// `= value`, which is made of literals, model values and `..`. As in TLC, the escapes of a
+    /// string are not decoded.
+    Value(Expr),
     /// `<- Definition`.
     Replacement(Name),
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug)]
 pub enum Symmetry {
     /// A definition whose value is a set of permutations.
     Definition(Name),
     /// `Permutations(RM)`, of a constant or a definition.
     PermutationsOf(Name),
     /// `Permutations({a, b})`.
-    PermutationsOfValue(Value),
-}
-
-#[derive(Debug, Clone)]
-pub struct Value {
-    pub kind: ValueKind,
-    pub span: Span,
-}
-
-#[derive(Debug, Clone)]
-pub enum ValueKind {
-    Boolean(bool),
-    Integer(i64),
-    /// As in TLC, escapes are not decoded.
-    String(Arc<str>),
-    ModelValue(Arc<str>),
-    Set(Vec<Value>),
-    Tuple(Vec<Value>),
-    Record(Vec<(Name, Value)>),
-    /// `low..high`.
-    Range(i64, i64),
+    PermutationsOfValue(Expr),
 }
 
 /// The keyword that `word` may be a misspelling of.

@@ -11,6 +11,7 @@ mod diagnostic;
 mod mismatch;
 mod namesakes;
 mod operators;
+mod primitive;
 mod render;
 pub mod shape;
 mod source;
@@ -21,6 +22,7 @@ pub use config::parse::parse_config;
 pub use diagnostic::{Diagnostic, Doubt, Label, Severity, WarningCode, nearest, ways_on};
 pub use mismatch::expected_but_found;
 pub use namesakes::Namesakes;
+pub use primitive::{Level, Primitive};
 pub use render::printable;
 pub use source::{FileId, Origin, Position, Sources, Span};
 pub use text::{

@@ -14,8 +14,8 @@ use rustc_hash::FxBuildHasher;
 
 use crate::{
     ast::{
-        Binder, Bound, Declaration, Definition, DefinitionKind, Expr, ExprKind, Instance, Junction,
-        Key, Name, Pattern, Subscripted, Unit, domains,
+        Binder, Bound, Declaration, Definition, DefinitionKind, Expr, ExprKind, FactKind, Instance,
+        Junction, Name, Pattern, Unit, domains,
     },
     with_stack,
 };
@@ -38,7 +38,6 @@ pub enum Head {
     Junction(Junction),
     /// The bounds, and then the body.
     Bind(Binder),
-    Subscripted(Subscripted),
     Tuple,
     /// Guards and values in turn, and the value of `OTHER` if there is one.
     Case,
@@ -53,6 +52,7 @@ pub enum Head {
     /// Every other kind of expression, with all that it has besides its children.
     Expr(Discriminant<ExprKind>, Vec<String>),
     Unit(Discriminant<Unit>),
+    Fact(FactKind),
     Definition(Discriminant<DefinitionKind>),
 }
 
@@ -97,7 +97,10 @@ impl Shapes {
             Unit::Variables(names) => self.each(names, Self::name),
             Unit::Definition(_, it) => vec![self.name(&it.name), self.definition(it)],
             Unit::Instance(_, instance) => vec![self.instance(instance)],
-            Unit::Assumption(_) | Unit::Theorem(_) => self.each(unit.expressions(), Self::expr),
+            Unit::Fact(fact) => {
+                let body = self.expr(&fact.body);
+                return self.make(Head::Fact(fact.kind), vec![body]);
+            }
             Unit::Module(it) => with_stack(|| self.each(&it.units, Self::unit)),
         };
         self.make(Head::Unit(discriminant(unit)), parts)
@@ -105,16 +108,12 @@ impl Shapes {
 
     /// Its parts are a group of the parameters, and the body.
     pub fn definition(&mut self, definition: &Definition) -> Shape {
-        let parts = match &definition.kind {
-            DefinitionKind::Operator { parameters, body } => {
-                [self.group(parameters, Self::declaration), self.expr(body)]
-            }
-            DefinitionKind::Function { bounds, body } => [self.bounds(bounds), self.expr(body)],
-            DefinitionKind::Instance { parameters, instance } => {
-                [self.group(parameters, Self::declaration), self.instance(instance)]
-            }
+        let body = match &definition.kind {
+            DefinitionKind::Operator(body) | DefinitionKind::Function(body) => self.expr(body),
+            DefinitionKind::Instance(instance) => self.instance(instance),
         };
-        self.make(Head::Definition(discriminant(&definition.kind)), parts.into())
+        let parts = vec![self.group(&definition.parameters, Self::declaration), body];
+        self.make(Head::Definition(discriminant(&definition.kind)), parts)
     }
 
     pub fn expr(&mut self, expr: &Expr) -> Shape {
@@ -126,7 +125,6 @@ impl Shapes {
             ExprKind::Apply { name, .. } => Head::Name(name.text.clone()),
             ExprKind::Junction { kind, .. } => Head::Junction(*kind),
             ExprKind::Bind { binder, .. } => Head::Bind(*binder),
-            ExprKind::Subscripted { kind, .. } => Head::Subscripted(*kind),
             ExprKind::Tuple(_) => Head::Tuple,
             ExprKind::Case { .. } => Head::Case,
             ExprKind::Let { .. } => Head::Let,
@@ -183,10 +181,6 @@ impl Shapes {
 
 /// The names in an expression itself, and the grouping of what has no fixed number of children.
 fn outline(kind: &ExprKind) -> Vec<String> {
-    let key = |key: &Key| match key {
-        Key::Index(items) => format!("[{}]", items.len()),
-        Key::Field(name) => format!(".{name}"),
-    };
     match kind {
         ExprKind::Path(selectors) => selectors
             .iter()
@@ -199,9 +193,8 @@ fn outline(kind: &ExprKind) -> Vec<String> {
         ExprKind::Record(fields) | ExprKind::RecordSet(fields) => {
             fields.iter().map(|(name, _)| name.to_string()).collect()
         }
-        ExprKind::Access { key: only, .. } => vec![key(only)],
         ExprKind::Except { updates, .. } => {
-            updates.iter().map(|it| it.path.iter().map(key).collect()).collect()
+            updates.iter().map(|it| it.path.len().to_string()).collect()
         }
         _ => Vec::new(),
     }

@@ -20,10 +20,11 @@ use self::builder::{Builder, Node};
 pub use self::layout::{Columns, OTHER_TAB_WIDTHS, TAB_WIDTH};
 use crate::{
     Diagnostic, ModuleText, Sources, Span,
-    ast::{Expr, Module, Unit, Word},
+    ast::{Expr, Module, Unit},
     find_modules, mismatch,
     shape::Shapes,
     text::{BlankedText, Kind},
+    with_stack,
 };
 
 type Result<T> = std::result::Result<T, Diagnostic>;
@@ -42,31 +43,34 @@ pub struct Parsed<T> {
 /// Parses a module found by [`find_modules`](crate::find_modules).
 pub fn parse_module(sources: &Sources, module: &ModuleText) -> Result<Parsed<Module>> {
     let mut seen = FxHashSet::default();
-    let mut words = Vec::new();
+    let (mut words, mut strings) = (Vec::new(), Vec::new());
     let code = BlankedText::new(sources, module.span, |token| match token.kind {
         _ if !seen.insert(token.text) => {}
         // A bad escape is reported when the tree is built.
-        Kind::String => words.extend(operands::unquote(token.text).ok().map(Word::String)),
-        _ => words.push(Word::Identifier(token.text.into())),
+        Kind::String => strings.extend(operands::unquote(token.text).ok()),
+        _ => words.push(token.text.into()),
     })?;
-    let mut parsed =
-        parse(sources, &code, Rule::whole_module, |builder, node| builder.module(node))?;
-    parsed.tree.words = words;
-    Ok(parsed)
+    let Parsed { tree, warnings } = parse(
+        sources,
+        &code,
+        Rule::whole_module,
+        |it, node| it.module(node),
+        |it| roots(&it.units),
+    )?;
+    Ok(Parsed { tree: Module { words, strings, ..tree }, warnings })
 }
 
 /// Parses text that is one expression, such as all of [`Sources::file_span`].
 pub fn parse_expression(sources: &Sources, span: Span) -> Result<Parsed<Expr>> {
     let code = BlankedText::new(sources, span, |_| {})?;
-    parse(sources, &code, Rule::whole_expression, |builder, node| builder.expression(node))
+    parse(sources, &code, Rule::whole_expression, |it, node| it.expression(node), |it| vec![it])
 }
 
 /// Parses text that is definitions, as a `LET` holds them.
 pub fn parse_definitions(sources: &Sources, span: Span) -> Result<Parsed<Vec<Unit>>> {
     let code = BlankedText::new(sources, span, |_| {})?;
-    parse(sources, &code, Rule::whole_definitions, |builder, node| {
-        builder.units(&builder.parts(node)?)
-    })
+    let build = |builder: &mut Builder<'_>, node: &Node<'_>| builder.units(&builder.parts(node)?);
+    parse(sources, &code, Rule::whole_definitions, build, |it| roots(it))
 }
 
 /// What can be typed at a prompt.
@@ -111,13 +115,23 @@ pub fn has_other_meaning(text: &str, other: &str) -> bool {
     read(other).is_some_and(|other| read(text) != Some(other))
 }
 
-fn parse<T: layout::Tree>(
+fn parse<T>(
     sources: &Sources,
     code: &BlankedText,
     rule: Rule,
     build: impl Fn(&mut Builder<'_>, &Node<'_>) -> Result<T>,
+    roots: fn(&T) -> Vec<&Expr>,
 ) -> Result<Parsed<T>> {
     let mut nodes = mismatch::parse::<Grammar, _>(code, rule, errors::explain)?;
     let root = nodes.next().expect("a match has a root");
-    layout::build_with_tab_check(sources, code, |builder| build(builder, &root))
+    layout::build_with_tab_check(sources, code, |builder| build(builder, &root), roots)
+}
+
+/// The outermost expressions, of nested modules too.
+fn roots(units: &[Unit]) -> Vec<&Expr> {
+    let each = units.iter().map(|unit| match unit {
+        Unit::Module(inner) => with_stack(|| roots(&inner.units)),
+        _ => unit.expressions().collect(),
+    });
+    each.flatten().collect()
 }

@@ -151,8 +151,10 @@ impl Configurer<'_> {
                 Formula { name, expr: self.value(value) }
             }
         };
-        let span = set.expr.span;
-        let expr = Expr { kind: self.standard("TLC", "Permutations", vec![set.expr]), span };
+        let (span, module) = (set.expr.span, self.standard("TLC"));
+        let operator = self.workspace.resolver.operator_named(module, "Permutations");
+        let operator = operator.expect("the module TLC defines it");
+        let expr = Expr { kind: ExprKind::Apply(operator, vec![set.expr]), span };
         Some(Formula { name: format!("Permutations({})", set.name).into(), expr })
     }
 

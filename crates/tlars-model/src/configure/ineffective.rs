@@ -7,7 +7,8 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tlars_syntax::{
     Diagnostic, Severity, Span, WarningCode,
-    config::{Binding, Constant, ValueKind},
+    ast::ExprKind as Syntax,
+    config::{Binding, Constant},
     nearest,
 };
 
@@ -100,7 +101,8 @@ impl Configurer<'_> {
     /// The names that the model uses, that no entry sets, and that `entry` could be meant for.
     fn settable(&self, entry: &Constant, used: &[DefinitionId]) -> Vec<&str> {
         let (spec, resolver) = (self.spec(), &self.workspace.resolver);
-        let is_boolean = matches!(&entry.binding, Binding::Value(it) if matches!(it.kind, ValueKind::Boolean(_)));
+        let is_boolean =
+            matches!(&entry.binding, Binding::Value(it) if matches!(it.kind, Syntax::Boolean(_)));
         let fits = |definition: &&Definition| {
             let has_shape = definition.level == Level::Constant
                 && definition.parameters.len() == entry.arguments.len();
@@ -279,5 +281,5 @@ fn names_itself(entry: &Constant) -> bool {
     let Binding::Value(value) = &entry.binding else { return false };
     entry.module.is_none()
         && entry.arguments.is_empty()
-        && matches!(&value.kind, ValueKind::ModelValue(name) if *name == entry.name.text)
+        && matches!(&value.kind, Syntax::ModelValue(name) if *name == entry.name.text)
 }

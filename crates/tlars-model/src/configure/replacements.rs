@@ -150,7 +150,8 @@ impl<'a> Configurer<'a> {
                 Some(Replacement::Operator(Operator::Definition(constant)))
             }
             _ if arity == given => {
-                Some(Replacement::Points(vec![(self.values(&entry.arguments), value)]))
+                let point = entry.arguments.iter().map(|it| self.value(it)).collect();
+                Some(Replacement::Points(vec![(point, value)]))
             }
             _ => {
                 let error =

@@ -2,11 +2,7 @@
 
 use std::path::Path;
 
-use tlars_syntax::{
-    Diagnostic, FileId, FileKind, Span, WarningCode,
-    ast::{Name, Word},
-    config::Config,
-};
+use tlars_syntax::{Diagnostic, FileId, FileKind, Span, WarningCode, ast::Name, config::Config};
 
 use crate::{
     Failure, FailureKind, Overrides, Request,
@@ -50,7 +46,7 @@ impl Configuration {
 
     /// Tells the resolver what it must know before it sees a module.
     pub(crate) fn prepare(&self, resolver: &mut Resolver) {
-        for Word::Identifier(text) | Word::String(text) in &self.config.words {
+        for text in &self.config.words {
             resolver.spec.intern(text);
         }
         for constant in &self.config.constants {

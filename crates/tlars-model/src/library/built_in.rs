@@ -5,10 +5,9 @@ use std::{
     sync::{Arc, LazyLock},
 };
 
-use tlars_syntax::parse_apart;
+use tlars_syntax::{ast::Module, parse_apart};
 
 use super::registry::{LIBRARIES, PLACEHOLDERS, STANDARD};
-use crate::tree::exported_definitions;
 
 /// The body that marks a definition as the evaluator's.
 pub(crate) const NATIVE: &str = "NATIVE";
@@ -43,7 +42,9 @@ pub(crate) fn module_defining(name: &str) -> Option<&'static str> {
     static INDEX: LazyLock<HashMap<Arc<str>, &str>> = LazyLock::new(|| {
         let mut index = HashMap::new();
         for &(module, text) in all() {
-            for definition in parse_apart(text).iter().flatten().flat_map(exported_definitions) {
+            for definition in
+                parse_apart(text).iter().flatten().flat_map(Module::exported_definitions)
+            {
                 index.entry(definition.name.text.clone()).or_insert(module);
             }
         }

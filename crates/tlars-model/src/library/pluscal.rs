@@ -8,7 +8,7 @@ use tlars_syntax::{Diagnostic, ModuleText, Parsed, Span, ast};
 
 pub(super) use self::mismatch::Mismatch;
 use super::Reader;
-use crate::{Algorithm, Model, tree::exported_definitions};
+use crate::{Algorithm, Model};
 
 impl Reader {
     /// The module with its algorithm translated, or `None` if `written` is to be used as it is.
@@ -18,7 +18,7 @@ impl Reader {
         written: &ast::Module,
     ) -> Result<Option<Parsed<ast::Module>>, Vec<Diagnostic>> {
         let region = self.region(module.span);
-        let has_behavior = exported_definitions(written).any(|it| it.name.as_str() == "Next");
+        let has_behavior = written.exported_definitions().any(|it| it.name.as_str() == "Next");
 
         let translation = match translate(&self.sources, region, "") {
             Ok(None) => return Ok(None),

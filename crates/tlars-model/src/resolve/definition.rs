@@ -15,7 +15,7 @@ use super::{
     Resolver, arguments, label::Labels, placeholder, scope::Target, subexpression::Subexpression,
 };
 use crate::{
-    Binder, Body, Definition, DefinitionId, Expr, Level, LocalId, Operator, Scope, levels::Check,
+    Body, Definition, DefinitionId, Expr, Level, LocalId, Operator, Scope, levels::Check,
     library::built_in::NATIVE,
 };
 
@@ -39,18 +39,14 @@ pub(super) enum DefinitionText {
 
 impl Resolver {
     pub(super) fn definition(&mut self, definition: &ast::Definition, visibility: Visibility) {
-        let name = &definition.name;
+        let ast::Definition { name, parameters, kind } = definition;
         let errors = self.errors.len();
-        let id = match &definition.kind {
-            DefinitionKind::Instance { parameters, instance } => {
-                return self.named_instance(name, parameters, instance, visibility);
+        let id = match kind {
+            DefinitionKind::Instance(it) => {
+                return self.named_instance(name, parameters, it, visibility);
             }
-            DefinitionKind::Operator { parameters, body } => {
-                self.operator(name, parameters, body, visibility)
-            }
-            DefinitionKind::Function { bounds, body } => {
-                self.function(name, bounds, body, visibility)
-            }
+            DefinitionKind::Operator(body) => self.operator(name, parameters, body, visibility),
+            DefinitionKind::Function(body) => self.function(name, body, visibility),
         };
         self.remember_source(id, errors);
         self.levels.defer(Check::Definition(id));
@@ -175,14 +171,11 @@ impl Resolver {
         id
     }
 
-    fn function(
-        &mut self,
-        name: &Name,
-        bounds: &[ast::Bound],
-        body: &ast::Expr,
-        visibility: Visibility,
-    ) -> DefinitionId {
+    fn function(&mut self, name: &Name, body: &ast::Expr, visibility: Visibility) -> DefinitionId {
         let (id, is_declared) = self.begin_definition(name, 0, visibility);
+        let ast::ExprKind::Bind { bounds, .. } = &body.kind else {
+            unreachable!("a function binds")
+        };
         let patterns = || bounds.iter().flat_map(|bound| &bound.patterns);
         let is_plain = patterns().all(|pattern| matches!(pattern, ast::Pattern::Name(_)));
         self.texts.function_arities.extend(is_plain.then(|| (id, patterns().count())));
@@ -190,10 +183,8 @@ impl Resolver {
             self.declare(name, Target::Operator(Operator::Definition(id)), visibility);
             self.levels.note_recursive(id);
         }
-        let kind =
-            self.with_labels(Labels::allowed(), |this| this.binder(Binder::Function, bounds, body));
-        let span = name.span.to(body.span);
-        self.spec[id].body = Body::Expr(Expr { kind, span });
+        let body = self.with_labels(Labels::allowed(), |this| this.expression(body));
+        self.spec[id].body = Body::Expr(body);
         id
     }
 

@@ -3,12 +3,12 @@
 use rustc_hash::FxHashMap;
 use tlars_syntax::{
     Diagnostic, Span,
-    ast::{self, ExprKind as Syntax, Junction, Key, Name, Subscripted, bound_names},
+    ast::{self, ExprKind as Syntax, Junction, Name, bound_names},
     with_stack,
 };
 
 use super::{Resolver, application::Expected, arguments, label::Labels};
-use crate::{Binder, Bound, ExceptClause, Expr, ExprKind, Level, Operator, Primitive, Symbol};
+use crate::{Binder, Bound, ExceptClause, Expr, ExprKind, Level, Operator, Symbol};
 
 impl Resolver {
     pub(super) fn expression(&mut self, expr: &ast::Expr) -> Expr {
@@ -54,44 +54,33 @@ impl Resolver {
             Syntax::Integer(value) => ExprKind::Int(*value),
             Syntax::OtherNumber(_) => ExprKind::UnsupportedNumber,
             Syntax::String(text) => ExprKind::String(self.spec.intern(text)),
+            Syntax::ModelValue(name) => {
+                let symbol = self.spec.intern(name);
+                self.model_values.symbols.insert(name.to_string(), symbol);
+                ExprKind::ModelValue(symbol)
+            }
             Syntax::Junction { kind, items, .. } => self.junction(*kind, items),
             Syntax::Product(factors) => ExprKind::Product(self.expressions(factors)),
             Syntax::Set(elements) => ExprKind::Set(self.expressions(elements)),
             Syntax::Tuple(elements) => ExprKind::Tuple(self.expressions(elements)),
             Syntax::Bind { binder, bounds, body } => self.binder(*binder, bounds, body),
-            Syntax::If { condition, then, otherwise } => {
-                ExprKind::If(Box::new([condition, then, otherwise].map(|it| self.expression(it))))
+            Syntax::If(parts) => {
+                ExprKind::If(parts.each_ref().map(|it| self.expression(it)).into())
             }
             Syntax::Case { arms, other } => {
-                let arms = arms
-                    .iter()
-                    .map(|it| (self.expression(&it.0), self.expression(&it.1)))
-                    .collect();
-                ExprKind::Case {
-                    arms,
-                    other: other.as_ref().map(|it| Box::new(self.expression(it))),
-                }
-            }
-            Syntax::FunctionSet { domain, range } => {
-                self.primitive(Primitive::FunctionSet, [domain, range])
+                let arms = arms.iter().map(|it| (self.expression(&it.0), self.expression(&it.1)));
+                let arms = arms.collect();
+                ExprKind::Case { arms, other: other.as_ref().map(|it| self.expression(it).into()) }
             }
             Syntax::Record(fields) => ExprKind::Record(self.fields(fields)),
             Syntax::RecordSet(fields) => ExprKind::RecordSet(self.fields(fields)),
-            Syntax::Access { base, key } => self.access(base, key, span),
+            Syntax::Access { base, index } => self.access(base, index, span),
             Syntax::Except { base, updates } => ExprKind::Except {
                 function: Box::new(self.expression(base)),
                 clauses: updates.iter().map(|update| self.except_clause(update)).collect(),
             },
             Syntax::At => self.old_value(span),
-            Syntax::Subscripted { kind, action, subscript } => {
-                let primitive = match kind {
-                    Subscripted::OrUnchanged => Primitive::ActionOrStutter,
-                    Subscripted::AndChanged => Primitive::ActionAndChange,
-                    Subscripted::WeakFairness => Primitive::WeakFairness,
-                    Subscripted::StrongFairness => Primitive::StrongFairness,
-                };
-                self.primitive(primitive, [action, subscript])
-            }
+            Syntax::AssumeProve { hypotheses, goal } => self.assume_prove(hypotheses, goal),
             Syntax::Apply { .. }
             | Syntax::Path(_)
             | Syntax::Lambda { .. }
@@ -107,12 +96,7 @@ impl Resolver {
         }
     }
 
-    pub(super) fn binder(
-        &mut self,
-        binder: Binder,
-        written: &[ast::Bound],
-        body: &ast::Expr,
-    ) -> ExprKind {
+    fn binder(&mut self, binder: Binder, written: &[ast::Bound], body: &ast::Expr) -> ExprKind {
         // Every set is resolved before any name is bound.
         let unknown = self.errors.unknown.len();
         let domains = written.iter().map(|bound| bound.domain.as_ref());
@@ -139,28 +123,8 @@ impl Resolver {
         std::iter::repeat_n(set, count)
     }
 
-    pub(super) fn key(&mut self, key: &Key) -> Expr {
-        match key {
-            Key::Field(name) => {
-                Expr { kind: ExprKind::String(self.spec.intern(name.as_str())), span: name.span }
-            }
-            Key::Index(indices) => match &indices[..] {
-                [first, .., last] => {
-                    let span = first.span.to(last.span);
-                    Expr { kind: ExprKind::Tuple(self.expressions(indices)), span }
-                }
-                _ => self.expression(&indices[0]),
-            },
-        }
-    }
-
     fn expressions(&mut self, exprs: &[ast::Expr]) -> Vec<Expr> {
         exprs.iter().map(|expr| self.expression(expr)).collect()
-    }
-
-    fn primitive(&mut self, primitive: Primitive, operands: [&ast::Expr; 2]) -> ExprKind {
-        let operands = operands.map(|operand| self.expression(operand));
-        ExprKind::Apply(Operator::Primitive(primitive), operands.into())
     }
 
     fn fields(&mut self, fields: &[(Name, ast::Expr)]) -> Vec<(Symbol, Expr)> {
@@ -177,13 +141,13 @@ impl Resolver {
         resolved
     }
 
-    fn access(&mut self, base: &ast::Expr, key: &Key, span: Span) -> ExprKind {
+    fn access(&mut self, base: &ast::Expr, index: &ast::Expr, span: Span) -> ExprKind {
         let function = Box::new(self.expression(base));
         // One argument may be a tuple of any length, so only a longer list can be told wrong.
-        if let (&ExprKind::Apply(Operator::Definition(id), _), Key::Index(given)) =
-            (&function.kind, key)
+        if let (&ExprKind::Apply(Operator::Definition(id), _), Syntax::Tuple(given)) =
+            (&function.kind, &index.kind)
             && let Some(&arity) = self.texts.function_arities.get(&id)
-            && given.len() > 1
+            && given.first().is_some_and(|first| first.span.start == index.span.start)
             && given.len() != arity
         {
             let message =
@@ -191,11 +155,11 @@ impl Resolver {
             let label = format!("given {}", arguments(given.len()));
             self.errors.push(Diagnostic::error(message).label(span, label));
         }
-        ExprKind::Index { function, index: Box::new(self.key(key)) }
+        ExprKind::Index { function, index: Box::new(self.expression(index)) }
     }
 
     fn except_clause(&mut self, update: &ast::Update) -> ExceptClause {
-        let path = update.path.iter().map(|key| self.key(key)).collect();
+        let path = self.expressions(&update.path);
         let old_value = self.new_local("@", update.span, 0);
         self.levels.fix(old_value, Level::Constant);
         let outer = self.context.old_value.replace(old_value);

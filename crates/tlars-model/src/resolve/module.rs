@@ -157,8 +157,7 @@ impl Resolver {
             }
             Unit::Definition(visibility, definition) => self.definition(definition, *visibility),
             Unit::Instance(visibility, instance) => self.unnamed_instance(instance, *visibility),
-            Unit::Assumption(assumption) => self.assumption(assumption),
-            Unit::Theorem(theorem) => self.theorem(theorem),
+            Unit::Fact(fact) => self.fact(fact),
             Unit::Module(_) => unreachable!("only a module holds modules, and it takes them out"),
         }
     }

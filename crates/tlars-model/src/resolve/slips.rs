@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use tlars_syntax::{
     Diagnostic, Span,
-    ast::{self, ExprKind as Syntax, Name, Unit},
+    ast::{self, ExprKind as Syntax, Name},
 };
 
 use super::scope::{Target, Visible};
@@ -61,9 +61,11 @@ impl Visible<'_> {
     /// The one error for an expression that would otherwise draw several, or a misleading one.
     /// Each case holds an undefined name or a double prime, so valid text has none.
     pub(super) fn slip(&self, expr: &ast::Expr) -> Option<Diagnostic> {
+        if let Some([domain, range]) = expr.operands_of(Primitive::FunctionSet) {
+            return self.wrong_arrow(domain, range, expr.span);
+        }
         match &expr.kind {
             Syntax::Apply { name, arguments } => self.foreign_application(name, arguments),
-            Syntax::FunctionSet { domain, range } => self.wrong_arrow(domain, range, expr.span),
             Syntax::Set(elements) if elements.len() == 1 => self.bar_for_colon(&elements[0]),
             _ => None,
         }
@@ -188,10 +190,7 @@ impl Visible<'_> {
 
     /// The name that the unit being resolved defines.
     pub(super) fn current_definition(&self) -> Option<&Name> {
-        match self.context.unit.as_deref()? {
-            Unit::Definition(_, definition) => Some(&definition.name),
-            _ => None,
-        }
+        Some(&self.context.unit.as_deref()?.definition()?.name)
     }
 
     /// The user's text, or `...` if that is long.

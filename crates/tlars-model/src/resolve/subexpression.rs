@@ -7,15 +7,12 @@ use std::mem::replace;
 
 use tlars_syntax::{
     Diagnostic, Span,
-    ast::{
-        self, DefinitionKind, ExprKind as Syntax, Hypothesis, Junction, Key, Name, Selector,
-        SelectorKind, Statement, Subscripted, Unit,
-    },
+    ast::{self, ExprKind as Syntax, Hypothesis, Junction, Name, Selector, SelectorKind, Unit},
     with_stack,
 };
 
 use super::{Context, Resolver, definition::DefinitionText};
-use crate::{Binder, DefinitionId, Expr, LocalId, Scope, levels::Check, tree};
+use crate::{DefinitionId, Expr, LocalId, Primitive, Scope, levels::Check};
 
 #[derive(Clone)]
 pub(super) struct Subexpression {
@@ -28,14 +25,10 @@ pub(super) struct Subexpression {
 #[derive(Clone, Copy)]
 enum Selected<'a> {
     Expr(&'a ast::Expr),
-    /// The right side of `f[x \in S] == body`.
-    Function(&'a [ast::Bound], &'a ast::Expr),
     /// The start of an infix run, which nests to the left.
     Run(Junction, &'a [ast::Expr]),
-    Key(&'a Key),
     /// An arm of a `CASE`. `OTHER` has no guard.
     Arm(Option<&'a ast::Expr>, &'a ast::Expr),
-    AssumeProve(&'a ast::AssumeProve),
 }
 
 impl Resolver {
@@ -82,10 +75,8 @@ impl Resolver {
         selectors: &[Selector],
         span: Span,
     ) -> Result<Subexpression, Diagnostic> {
-        let mut found = None;
-        tree::for_each_unit(unit, &mut |unit| {
-            found = found.or(opening(unit).filter(|(name, ..)| name.span == self.spec[id].span));
-        });
+        let found =
+            unit.with_nested().filter_map(opening).find(|it| it.0.span == self.spec[id].span);
         let (_, own, mut part) = found.ok_or_else(|| no_such_part(span))?;
         let mut parameters = self.bind_parameters(own);
         let mut arities = Vec::new();
@@ -155,8 +146,9 @@ impl Resolver {
                 bound.extend(names.iter().map(|it| (it.as_str(), self.bind_parameter(it, 0))));
             }
         }
-        let Selected::Expr(label) = *route.last()? else { return route.last().copied() };
-        let Syntax::Label { parameters: listed, body, .. } = &label.kind else { return None };
+        let Syntax::Label { parameters: listed, body, .. } = route.last()?.syntax()? else {
+            return None;
+        };
         for name in listed {
             parameters.push(bound.iter().find(|(text, _)| *text == name.as_str())?.1);
         }
@@ -178,46 +170,30 @@ impl Resolver {
 
     fn resolve_part(&mut self, part: Selected) -> Option<Expr> {
         match part {
-            Selected::Expr(expr) if matches!(expr.kind, Syntax::Lambda { .. }) => None,
-            Selected::Expr(expr) => Some(self.expression(expr)),
-            Selected::Function(bounds, body) => {
-                Some(Expr { kind: self.binder(Binder::Function, bounds, body), span: body.span })
+            _ if matches!(
+                part.unlabelled().syntax(),
+                Some(Syntax::Lambda { .. } | Syntax::AssumeProve { .. })
+            ) =>
+            {
+                None
             }
+            Selected::Expr(expr) => Some(self.expression(expr)),
             Selected::Run(kind, items) => {
                 let span = items.first()?.span.to(items.last()?.span);
                 Some(Expr { kind: self.junction(kind, items), span })
             }
-            Selected::Key(key) => Some(self.key(key)),
-            Selected::Arm(..) | Selected::AssumeProve(_) => None,
+            Selected::Arm(..) => None,
         }
     }
 }
 
 impl<'a> Selected<'a> {
-    fn of(statement: &'a Statement) -> Self {
-        match statement {
-            Statement::Expr(expr) => Self::Expr(expr),
-            Statement::AssumeProve(sequent) => Self::AssumeProve(sequent),
-        }
-    }
-
     fn syntax(self) -> Option<&'a Syntax> {
         if let Self::Expr(expr) = self { Some(&expr.kind) } else { None }
     }
 
-    fn label(self) -> Option<&'a Name> {
-        match (self, self.syntax()) {
-            (_, Some(Syntax::Label { name, .. })) => Some(name),
-            (Self::AssumeProve(sequent), _) => sequent.label.as_ref(),
-            _ => None,
-        }
-    }
-
-    fn unlabelled(mut self) -> Self {
-        while let Some(Syntax::Label { body, .. }) = self.syntax() {
-            self = Self::Expr(body);
-        }
-        self
+    fn unlabelled(self) -> Self {
+        if let Self::Expr(expr) = self { Self::Expr(expr.unlabelled()) } else { self }
     }
 
     fn let_units(self) -> &'a [Unit] {
@@ -226,15 +202,11 @@ impl<'a> Selected<'a> {
 
     /// The names that it binds, and the body in which it binds them.
     fn binder(self) -> Option<(Vec<&'a Name>, &'a ast::Expr)> {
-        let (bounds, body) = match (self, self.syntax()) {
-            (_, Some(Syntax::Lambda { parameters, body })) => {
-                return Some((parameters.iter().collect(), body));
-            }
-            (_, Some(Syntax::Bind { bounds, body, .. })) => (&bounds[..], &**body),
-            (Self::Function(bounds, body), _) => (bounds, body),
-            _ => return None,
+        let Self::Expr(whole) = self else { return None };
+        let (Syntax::Lambda { body, .. } | Syntax::Bind { body, .. }) = &whole.kind else {
+            return None;
         };
-        Some((ast::bound_names(bounds).collect(), body))
+        Some((whole.introduced(), body))
     }
 
     /// What `!1`, `!2` and so on select. Some operands have a number but cannot be named.
@@ -242,38 +214,21 @@ impl<'a> Selected<'a> {
         let expr = |expr| Some(Self::Expr(expr));
         match self {
             Self::Expr(whole) => operands_of(whole),
-            Self::Function(bounds, _) => ast::domains(bounds).map(expr).collect(),
             Self::Run(_, [left, right]) => vec![expr(left), expr(right)],
             Self::Run(kind, [left @ .., right]) => vec![Some(Self::Run(kind, left)), expr(right)],
-            Self::Key(Key::Index(indices)) => indices.iter().map(expr).collect(),
-            Self::Run(_, []) | Self::Key(Key::Field(_)) => Vec::new(),
+            Self::Run(_, []) => Vec::new(),
             Self::Arm(guard, value) => vec![guard.map(Self::Expr), expr(value)],
-            Self::AssumeProve(sequent) => {
-                // What follows a `NEW` may mention it, and so means nothing outside.
-                let mut operands = Vec::new();
-                for hypothesis in &sequent.hypotheses {
-                    match hypothesis {
-                        Hypothesis::Statement(statement) => {
-                            operands.push(Some(Self::of(statement)))
-                        }
-                        Hypothesis::New { domain, .. } => {
-                            operands.push(domain.as_ref().map(Self::Expr));
-                            return operands;
-                        }
-                    }
-                }
-                operands.into_iter().chain([expr(&sequent.goal)]).collect()
-            }
         }
     }
 
     /// The parts directly within, in which a label may stand.
     fn children(self) -> Vec<Self> {
-        let Self::Expr(expr) = self else {
-            let body = self.binder().map(|(_, body)| Self::Expr(body));
-            return self.operands().into_iter().flatten().chain(body).collect();
-        };
-        expr.children().into_iter().map(Self::Expr).collect()
+        match self {
+            Self::Expr(expr) if !matches!(expr.kind, Syntax::AssumeProve { .. }) => {
+                expr.children().into_iter().map(Self::Expr).collect()
+            }
+            _ => self.operands().into_iter().flatten().collect(),
+        }
     }
 }
 
@@ -286,16 +241,21 @@ fn operands_of(whole: &ast::Expr) -> Vec<Option<Selected<'_>>> {
             let arms = arms.iter().map(|(guard, value)| Selected::Arm(Some(guard), value));
             arms.chain(other.as_deref().map(|value| Selected::Arm(None, value))).map(Some).collect()
         }
-        Syntax::Access { base, key: Key::Index(indices) } if indices.len() == 1 => {
-            vec![expr(base), expr(&indices[0])]
-        }
-        Syntax::Access { base, key } => vec![expr(base), Some(Selected::Key(key))],
         Syntax::Except { base, .. } => vec![expr(base)],
-        Syntax::Subscripted {
-            kind: Subscripted::WeakFairness | Subscripted::StrongFairness,
-            action,
-            subscript,
-        } => vec![expr(subscript), expr(action)],
+        Syntax::Apply { name, arguments }
+            if matches!(
+                name.primitive(),
+                Some(Primitive::WeakFairness | Primitive::StrongFairness)
+            ) =>
+        {
+            arguments.iter().rev().map(expr).collect()
+        }
+        Syntax::AssumeProve { hypotheses, goal } => {
+            // What follows a `NEW` may mention it, and so means nothing outside.
+            let new = hypotheses.iter().position(|it| matches!(it, Hypothesis::New(..)));
+            let parts = hypotheses.iter().map(Hypothesis::expression).chain([Some(&**goal)]);
+            parts.take(new.map_or(usize::MAX, |at| at + 1)).map(|it| expr(it?)).collect()
+        }
         Syntax::Lambda { .. } => Vec::new(),
         _ => Selected::Expr(whole).children().into_iter().map(Some).collect(),
     }
@@ -305,11 +265,9 @@ fn operands_of(whole: &ast::Expr) -> Vec<Option<Selected<'_>>> {
 fn route_to_label<'a>(part: Selected<'a>, name: &Name) -> Option<Vec<Selected<'a>>> {
     fn search<'a>(part: Selected<'a>, name: &Name, route: &mut Vec<Selected<'a>>) -> bool {
         route.push(part);
-        // A labelled ASSUME ... PROVE is both the label and its body, so the search may start in one.
-        let is_start = route.len() == 1 && part.syntax().is_none();
-        let is_found = match part.label().filter(|_| !is_start) {
-            Some(label) => label.text == name.text,
-            None => part.children().into_iter().any(|it| with_stack(|| search(it, name, route))),
+        let is_found = match part.syntax() {
+            Some(Syntax::Label { name: label, .. }) => label.text == name.text,
+            _ => part.children().into_iter().any(|it| with_stack(|| search(it, name, route))),
         };
         if !is_found {
             route.pop();
@@ -322,19 +280,10 @@ fn route_to_label<'a>(part: Selected<'a>, name: &Name) -> Option<Vec<Selected<'a
 
 /// The name, parameters and right side of a unit that has them.
 fn opening(unit: &Unit) -> Option<(&Name, &[ast::Declaration], Selected<'_>)> {
+    let body = Selected::Expr(unit.body()?);
     match unit {
-        Unit::Definition(_, ast::Definition { name, kind, .. }) => match kind {
-            DefinitionKind::Operator { parameters, body } => {
-                Some((name, parameters, Selected::Expr(body)))
-            }
-            DefinitionKind::Function { bounds, body } => {
-                Some((name, &[], Selected::Function(bounds, body)))
-            }
-            DefinitionKind::Instance { .. } => None,
-        },
-        Unit::Assumption(it) => Some((it.name.as_ref()?, &[], Selected::Expr(&it.body))),
-        Unit::Theorem(it) => Some((it.name.as_ref()?, &[], Selected::of(&it.statement))),
-        _ => None,
+        Unit::Fact(fact) => Some((fact.name.as_ref()?, &[], body)),
+        _ => unit.definition().map(|it| (&it.name, &it.parameters[..], body)),
     }
 }
 

@@ -3,9 +3,9 @@
 //! Each rewrite keeps the meaning. The order of conjuncts stays, because it decides whether an
 //! `assert` or an error is reached.
 
-use tlars_syntax::ast::{Binder, Definition, Junction, Subscripted, Unit};
+use tlars_syntax::ast::{Binder, Definition, Junction, Unit};
 use tlars_syntax::shape::{Head, Shape, Shapes};
-use tlars_syntax::with_stack;
+use tlars_syntax::{Primitive, with_stack};
 
 use super::{ASSERTION_MESSAGE, Change};
 
@@ -69,10 +69,9 @@ impl Normaliser {
     /// The strong form of a fairness condition. Any other formula has none.
     fn strengthened(&mut self, formula: Shape) -> Option<Shape> {
         let (head, mut parts) = self.open(formula);
-        let head = match head {
-            Head::Subscripted(Subscripted::WeakFairness | Subscripted::StrongFairness) => {
-                Head::Subscripted(Subscripted::StrongFairness)
-            }
+        let fairness = [Primitive::WeakFairness, Primitive::StrongFairness].map(Primitive::name);
+        let head = match &head {
+            Head::Name(name) if fairness.contains(&&**name) => Head::Name(fairness[1].into()),
             Head::Bind(Binder::ForAll) => {
                 parts[1] = with_stack(|| self.strengthened(parts[1]))?;
                 head

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
-use tlars_syntax::ast::{self, DefinitionKind, Expr, ExprKind, Key, Name, Unit};
+use tlars_syntax::ast::{Expr, ExprKind, Name, Unit};
 use tlars_syntax::{Diagnostic, Span, WarningCode};
 
 use crate::ast::{Algorithm, Assignment, Kind, Statement};
@@ -160,14 +160,11 @@ fn operators(algorithm: &Algorithm) -> HashMap<Arc<str>, References> {
     let variables: HashSet<_> = algorithm.globals.iter().map(|one| one.name.as_str()).collect();
     let tree = TextTree::of_units(&algorithm.definitions);
     let references = |unit: &Unit| {
-        let Unit::Definition(_, ast::Definition { name, kind }) = unit else { return None };
         // What an instance's operators read is written in another module.
-        if let DefinitionKind::Instance { .. } = kind {
-            return None;
-        }
+        let name = &unit.definition().filter(|_| unit.instance().is_none())?.name;
         let parameters: Vec<_> = unit.introduced().into_iter().map(Name::as_str).collect();
         let mut ignored = parameters.clone();
-        for expr in unit.expressions().into_iter().flat_map(Expr::descendants) {
+        for expr in unit.expressions().flat_map(Expr::descendants) {
             ignored.extend(expr.introduced().into_iter().map(Name::as_str));
             // An operator that primes a variable is written with both of its values in mind.
             let primed = expr.primed().and_then(Expr::plain_name).map(Name::as_str);
@@ -199,7 +196,7 @@ fn unprimed<'a>(
     while let Some((expr, mut path)) = pending.pop() {
         match &expr.kind {
             _ if expr.primed().is_some() => continue,
-            ExprKind::Access { key, .. } => path.insert(0, subscript(key, parameters)),
+            ExprKind::Access { index, .. } => path.insert(0, subscript(index, parameters)),
             ExprKind::Apply { name, arguments } => {
                 found.push((name, &arguments[..], std::mem::take(&mut path)));
                 path.extend(matches!(name.as_str(), "DOMAIN" | "Len").then_some(Selection::Domain));
@@ -220,12 +217,7 @@ fn write(Assignment { variable, path, .. }: &Assignment) -> Write {
     Write { part: (variable.text.clone(), path.unwrap_or_default()), span: variable.span }
 }
 
-fn subscript(key: &Key, parameters: &[&str]) -> Selection {
-    let index = match key {
-        Key::Field(name) => return Selection::Field(name.text.clone()),
-        Key::Index(indices) if indices.len() == 1 => &indices[0],
-        Key::Index(_) => return Selection::Unknown,
-    };
+fn subscript(index: &Expr, parameters: &[&str]) -> Selection {
     match (&index.kind, index.plain_name().map(Name::as_str)) {
         (ExprKind::String(text), _) => Selection::Field(text.clone()),
         (&ExprKind::Integer(number), _) => Selection::Number(number),

@@ -1,8 +1,8 @@
 //! The expressions directly within a part of the tree, in the order written.
 
 use super::{
-    Bound, DefinitionKind, Expr, ExprKind, Hypothesis, Instance, Key, Name, SelectorKind,
-    Statement, Unit, bound_names,
+    Bound, Definition, DefinitionKind, Expr, ExprKind, Hypothesis, Instance, Name, SelectorKind,
+    Unit, bound_names,
 };
 
 impl Expr {
@@ -13,6 +13,7 @@ impl Expr {
             | ExprKind::Integer(_)
             | ExprKind::OtherNumber(_)
             | ExprKind::String(_)
+            | ExprKind::ModelValue(_)
             | ExprKind::At => Vec::new(),
             ExprKind::Bind { bounds, body, .. } => domains(bounds).chain([&**body]).collect(),
             ExprKind::Apply { arguments: items, .. }
@@ -23,23 +24,22 @@ impl Expr {
             ExprKind::Path(selectors) => {
                 selectors.iter().flat_map(|it| it.kind.arguments()).collect()
             }
-            ExprKind::If { condition, then, otherwise } => vec![condition, then, otherwise],
+            ExprKind::If(parts) => parts.iter().collect(),
             ExprKind::Case { arms, other } => {
                 arms.iter().flat_map(|arm| [&arm.0, &arm.1]).chain(other.as_deref()).collect()
             }
             ExprKind::Let { body, .. }
             | ExprKind::Lambda { body, .. }
             | ExprKind::Label { body, .. } => vec![body],
-            ExprKind::FunctionSet { domain: first, range: second }
-            | ExprKind::Subscripted { action: first, subscript: second, .. } => vec![first, second],
             ExprKind::Record(fields) | ExprKind::RecordSet(fields) => {
                 fields.iter().map(|(_, value)| value).collect()
             }
-            ExprKind::Access { base, key } => [&**base].into_iter().chain(key.indices()).collect(),
+            ExprKind::Access { base, index } => vec![base, index],
+            ExprKind::AssumeProve { hypotheses, goal } => {
+                hypotheses.iter().filter_map(Hypothesis::expression).chain([&**goal]).collect()
+            }
             ExprKind::Except { base, updates } => {
-                let updates = updates
-                    .iter()
-                    .flat_map(|it| it.path.iter().flat_map(Key::indices).chain([&it.value]));
+                let updates = updates.iter().flat_map(|it| it.path.iter().chain([&it.value]));
                 [&**base].into_iter().chain(updates).collect()
             }
         }
@@ -74,56 +74,59 @@ impl Expr {
 }
 
 impl Unit {
+    pub fn definition(&self) -> Option<&Definition> {
+        if let Self::Definition(_, definition) = self { Some(definition) } else { None }
+    }
+
+    /// With a name or without.
+    pub fn instance(&self) -> Option<&Instance> {
+        match self {
+            Self::Instance(_, it)
+            | Self::Definition(_, Definition { kind: DefinitionKind::Instance(it), .. }) => {
+                Some(it)
+            }
+            _ => None,
+        }
+    }
+
     /// The name and the parameters of a definition.
     pub fn introduced(&self) -> Vec<&Name> {
-        let Self::Definition(_, definition) = self else { return Vec::new() };
-        let name = [&definition.name].into_iter();
-        match &definition.kind {
-            DefinitionKind::Function { bounds, .. } => name.chain(bound_names(bounds)).collect(),
-            DefinitionKind::Operator { parameters, .. }
-            | DefinitionKind::Instance { parameters, .. } => {
-                name.chain(parameters.iter().map(|it| &it.name)).collect()
-            }
+        let Some(Definition { name, parameters, kind }) = self.definition() else { return vec![] };
+        let own = match kind {
+            DefinitionKind::Function(function) => function.introduced(),
+            _ => parameters.iter().map(|it| &it.name).collect(),
+        };
+        [vec![name], own].concat()
+    }
+
+    /// The right side of an operator or a function, or what a fact says.
+    pub fn body(&self) -> Option<&Expr> {
+        match (self, self.definition().map(|it| &it.kind)) {
+            (Self::Fact(fact), _) => Some(&fact.body),
+            (_, Some(DefinitionKind::Operator(it) | DefinitionKind::Function(it))) => Some(it),
+            _ => None,
         }
     }
 
     /// They do not include those of a nested module.
-    pub fn expressions(&self) -> Vec<&Expr> {
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let substitutions = self.instance().into_iter().flat_map(|it| &it.substitutions);
+        substitutions.map(|(_, value)| value).chain(self.body())
+    }
+
+    /// Itself and the units of the `LET`s in it, at any depth.
+    pub fn with_nested(&self) -> impl Iterator<Item = &Self> {
+        let nested = self.expressions().flat_map(Expr::descendants).flat_map(Expr::units);
+        [self].into_iter().chain(nested)
+    }
+}
+
+impl Hypothesis {
+    pub fn expression(&self) -> Option<&Expr> {
         match self {
-            Self::Definition(_, definition) => match &definition.kind {
-                DefinitionKind::Operator { body, .. } => vec![body],
-                DefinitionKind::Function { bounds, body } => {
-                    domains(bounds).chain([body]).collect()
-                }
-                DefinitionKind::Instance { instance, .. } => instance.expressions(),
-            },
-            Self::Instance(_, instance) => instance.expressions(),
-            Self::Assumption(assumption) => vec![&assumption.body],
-            Self::Theorem(theorem) => theorem.statement.expressions(),
-            Self::Constants(_) | Self::Variables(_) | Self::Recursive(_) | Self::Module(_) => {
-                Vec::new()
-            }
+            Self::Formula(formula) => Some(formula),
+            Self::New(_, _, set) => set.as_ref(),
         }
-    }
-}
-
-impl Instance {
-    fn expressions(&self) -> Vec<&Expr> {
-        self.substitutions.iter().map(|(_, value)| value).collect()
-    }
-}
-
-impl Statement {
-    fn expressions(&self) -> Vec<&Expr> {
-        let sequent = match self {
-            Self::Expr(expr) => return vec![expr],
-            Self::AssumeProve(sequent) => sequent,
-        };
-        let hypotheses = sequent.hypotheses.iter().flat_map(|hypothesis| match hypothesis {
-            Hypothesis::Statement(inner) => crate::with_stack(|| inner.expressions()),
-            Hypothesis::New { domain, .. } => domain.iter().collect(),
-        });
-        hypotheses.chain([&sequent.goal]).collect()
     }
 }
 
@@ -133,12 +136,6 @@ impl SelectorKind {
             Self::Name { arguments, .. } | Self::Bind(arguments) => arguments,
             _ => &[],
         }
-    }
-}
-
-impl Key {
-    fn indices(&self) -> &[Expr] {
-        if let Self::Index(indices) = self { indices } else { &[] }
     }
 }
 

@@ -6,10 +6,10 @@ use pest::iterators::Pair;
 use pest_derive::Parser;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Binding, Config, Constant, Symmetry, Value, ValueKind, nearest_keyword};
+use super::{Binding, Config, Constant, Symmetry, nearest_keyword};
 use crate::{
     Diagnostic, Sources, Span,
-    ast::{Name, Word},
+    ast::{Expr, ExprKind, Name},
     mismatch::{self, Mismatch},
     operators::canonical,
     text::BlankedText,
@@ -147,34 +147,37 @@ impl<'a> ConfigBuilder<'a> {
         Name { text: parts.join("!").into(), span }
     }
 
-    fn values(&mut self, node: &Node<'_>) -> Result<Vec<Value>> {
+    fn values(&mut self, node: &Node<'_>) -> Result<Vec<Expr>> {
         with_stack(|| children(node).iter().map(|child| self.value(child)).collect())
     }
 
-    fn value(&mut self, node: &Node<'_>) -> Result<Value> {
-        let text = node.as_str();
-        let kind = match node.as_rule() {
-            Rule::boolean => ValueKind::Boolean(text == "TRUE"),
-            Rule::integer => ValueKind::Integer(self.integer(node)?),
-            Rule::string => ValueKind::String(self.word(Word::String, &text[1..text.len() - 1])),
-            Rule::model_value => ValueKind::ModelValue(self.word(Word::Identifier, text)),
-            Rule::set => ValueKind::Set(self.values(node)?),
-            Rule::tuple => ValueKind::Tuple(self.values(node)?),
-            Rule::range => {
-                let ends = children(node);
-                ValueKind::Range(self.integer(&ends[0])?, self.integer(&ends[1])?)
-            }
-            _ => ValueKind::Record(with_stack(|| self.fields(node))?),
-        };
-        Ok(Value { kind, span: self.code.place(node) })
+    fn value(&mut self, node: &Node<'_>) -> Result<Expr> {
+        let (text, span) = (node.as_str(), self.code.place(node));
+        let kind =
+            match node.as_rule() {
+                Rule::boolean => ExprKind::Boolean(text == "TRUE"),
+                Rule::integer => ExprKind::Integer(text.parse().map_err(|_| {
+                    Diagnostic::error("this number does not fit in 64 bits").at(span)
+                })?),
+                Rule::string => ExprKind::String(self.word(&text[1..text.len() - 1])),
+                Rule::model_value => ExprKind::ModelValue(self.word(text)),
+                Rule::set => ExprKind::Set(self.values(node)?),
+                Rule::tuple => ExprKind::Tuple(self.values(node)?),
+                Rule::range => {
+                    let name = Name { text: "..".into(), span };
+                    ExprKind::Apply { name, arguments: self.values(node)? }
+                }
+                _ => ExprKind::Record(with_stack(|| self.fields(node))?),
+            };
+        Ok(Expr { kind, span })
     }
 
-    fn fields(&mut self, record: &Node<'_>) -> Result<Vec<(Name, Value)>> {
+    fn fields(&mut self, record: &Node<'_>) -> Result<Vec<(Name, Expr)>> {
         let mut seen = FxHashSet::default();
         let mut fields = Vec::new();
         for field in children(record) {
             let sides = children(&field);
-            let text = self.word(Word::Identifier, sides[0].as_str());
+            let text = self.word(sides[0].as_str());
             let name = Name { text, span: self.code.place(&sides[0]) };
             if !seen.insert(name.text.clone()) {
                 let error = Diagnostic::error(format!("the field `{name}` is given twice"));
@@ -185,15 +188,9 @@ impl<'a> ConfigBuilder<'a> {
         Ok(fields)
     }
 
-    fn integer(&self, node: &Node<'_>) -> Result<i64> {
-        node.as_str().parse().map_err(|_| {
-            Diagnostic::error("this number does not fit in 64 bits").at(self.code.place(node))
-        })
-    }
-
-    fn word(&mut self, kind: fn(Arc<str>) -> Word, text: &str) -> Arc<str> {
+    fn word(&mut self, text: &str) -> Arc<str> {
         let text: Arc<str> = text.into();
-        self.config.words.insert(kind(text.clone()));
+        self.config.words.insert(text.clone());
         text
     }
 }

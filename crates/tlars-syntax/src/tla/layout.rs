@@ -1,12 +1,7 @@
 //! Columns, which decide where bulleted lists end.
 
 use super::{Parsed, Result, builder::Builder};
-use crate::{
-    Diagnostic, Sources, Span, WarningCode,
-    ast::{Expr, Module, Unit},
-    shape::{Shape, Shapes},
-    text::BlankedText,
-};
+use crate::{Diagnostic, Sources, Span, WarningCode, ast::Expr, shape::Shapes, text::BlankedText};
 
 /// The distance between tab stops in TLC's parser.
 pub const TAB_WIDTH: u32 = 8;
@@ -41,40 +36,13 @@ impl Columns {
     }
 }
 
-/// What the parser builds.
-pub(super) trait Tree {
-    /// Its parts, which no layout can change the number of, each with its place if it has one.
-    fn parts(&self, shapes: &mut Shapes) -> Vec<(Shape, Option<Span>)>;
-}
-
-impl Tree for Expr {
-    fn parts(&self, shapes: &mut Shapes) -> Vec<(Shape, Option<Span>)> {
-        vec![(shapes.expr(self), Some(self.span))]
-    }
-}
-
-impl Tree for Module {
-    fn parts(&self, shapes: &mut Shapes) -> Vec<(Shape, Option<Span>)> {
-        self.units.parts(shapes)
-    }
-}
-
-impl Tree for Vec<Unit> {
-    fn parts(&self, shapes: &mut Shapes) -> Vec<(Shape, Option<Span>)> {
-        let place = |unit: &Unit| match unit {
-            Unit::Definition(_, definition) => Some(definition.span()),
-            Unit::Assumption(assumption) => Some(assumption.body.span),
-            _ => None,
-        };
-        self.iter().map(|unit| (shapes.unit(unit), place(unit))).collect()
-    }
-}
-
 /// Builds the tree as TLC would, and tells the user if their editor may show them another meaning.
-pub(super) fn build_with_tab_check<T: Tree>(
+/// `roots` gives its outermost expressions, which no layout can change the number of.
+pub(super) fn build_with_tab_check<T>(
     sources: &Sources,
     code: &BlankedText,
     build: impl Fn(&mut Builder<'_>) -> Result<T>,
+    roots: fn(&T) -> Vec<&Expr>,
 ) -> Result<Parsed<T>> {
     let attempt = |tab_width| {
         let mut builder = Builder::new(code, Columns::new(sources, code.span, tab_width));
@@ -92,7 +60,9 @@ pub(super) fn build_with_tab_check<T: Tree>(
         Err(error) => Err(error),
         Ok(tree) => {
             let difference = others.find_map(|(width, (other, other_bulleted, _))| {
-                let part = first_difference(&tree, &other.ok()?)?.unwrap_or(code.span);
+                let (other, mut shapes) = (other.ok()?, Shapes::default());
+                let mut pairs = roots(&tree).into_iter().zip(roots(&other));
+                let part = pairs.find(|(a, b)| shapes.expr(a) != shapes.expr(b))?.0.span;
                 let is_regrouped = |list: &&Span| {
                     part.range().contains(&list.range().start) && !other_bulleted.contains(list)
                 };
@@ -110,10 +80,4 @@ pub(super) fn build_with_tab_check<T: Tree>(
             Ok(Parsed { tree, warnings })
         }
     }
-}
-
-fn first_difference<T: Tree>(tree: &T, other: &T) -> Option<Option<Span>> {
-    let mut shapes = Shapes::default();
-    let mut pairs = tree.parts(&mut shapes).into_iter().zip(other.parts(&mut shapes));
-    pairs.find(|(own, other)| own.0 != other.0).map(|((_, place), _)| place)
 }

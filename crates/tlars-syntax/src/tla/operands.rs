@@ -8,8 +8,8 @@ use super::{
     runs::apply,
 };
 use crate::{
-    Diagnostic,
-    ast::{Binder, Expr, ExprKind, Key, Name, Selector, SelectorKind, Subscripted, Update},
+    Diagnostic, Primitive, Span,
+    ast::{Binder, Expr, ExprKind, Name, Selector, SelectorKind, Update},
 };
 
 impl Builder<'_> {
@@ -24,11 +24,13 @@ impl Builder<'_> {
             }
             Rule::reference => self.reference(&parts.0)?,
             Rule::braces => self.braces(&parts)?,
-            Rule::brackets => self.brackets(&parts)?,
+            Rule::brackets => self.brackets(&parts, span)?,
             Rule::angles if parts.has(Rule::close_angles) => {
                 ExprKind::Tuple(self.expressions(&parts)?)
             }
-            Rule::angles => self.subscripted(Subscripted::AndChanged, node, parts.last())?,
+            Rule::angles => {
+                self.subscripted(Primitive::ActionAndChange, node, parts.last(), span)?
+            }
             Rule::fairness => self.fairness(node, &parts)?,
             _ => {
                 let mut inner = self.sole_expression(node, "a tuple is written `<<a, b>>`")?;
@@ -118,7 +120,7 @@ impl Builder<'_> {
         })
     }
 
-    fn brackets(&mut self, parts: &Parts<'_>) -> Result<ExprKind> {
+    fn brackets(&mut self, parts: &Parts<'_>, span: Span) -> Result<ExprKind> {
         const HINT: &str = r"only a function `[x \in S, y \in T |-> e]` has a list in this place";
         const ARROW_HINT: &str = r"a function is written `[x \in S, y \in T |-> e]`, and a set of functions `[S \X T -> U]`";
         let first = &parts.0[1];
@@ -134,15 +136,16 @@ impl Builder<'_> {
                 bounds: self.bounds(Binder::Function, first)?,
                 body: self.boxed(parts.get(Rule::expression))?,
             },
-            (_, Rule::arrow) => ExprKind::FunctionSet {
-                domain: Box::new(self.sole_expression(first, ARROW_HINT)?),
-                range: self.boxed(parts.get(Rule::expression))?,
-            },
+            (_, Rule::arrow) => {
+                let domain = self.sole_expression(first, ARROW_HINT)?;
+                let range = self.expression(parts.get(Rule::expression))?;
+                form(Primitive::FunctionSet, [domain, range], span)
+            }
             (_, Rule::EXCEPT) => ExprKind::Except {
                 base: Box::new(self.sole_expression(first, HINT)?),
                 updates: self.each(parts, Rule::update, Self::update)?,
             },
-            _ => self.subscripted(Subscripted::OrUnchanged, first, parts.last())?,
+            _ => self.subscripted(Primitive::ActionOrStutter, first, parts.last(), span)?,
         })
     }
 
@@ -159,29 +162,35 @@ impl Builder<'_> {
         Ok(Update { path, value: self.expression(parts.last())?, span: self.span(node) })
     }
 
-    pub(super) fn key(&mut self, node: &Node<'_>) -> Result<Key> {
+    pub(super) fn key(&mut self, node: &Node<'_>) -> Result<Expr> {
         let parts = self.parts(node)?;
-        Ok(match parts.find(Rule::field) {
-            Some(field) => Key::Field(self.name(field)),
-            None => Key::Index(self.expressions(&parts)?),
+        if let Some(Name { text, span }) = parts.find(Rule::field).map(|it| self.name(it)) {
+            return Ok(Expr { kind: ExprKind::String(text), span });
+        }
+        let mut items = self.expressions(&parts)?;
+        Ok(match &items[..] {
+            [first, .., last] => {
+                Expr { span: first.span.to(last.span), kind: ExprKind::Tuple(items) }
+            }
+            _ => items.remove(0),
         })
     }
 
     fn subscripted(
         &mut self,
-        kind: Subscripted,
+        kind: Primitive,
         action: &Node<'_>,
         subscript: &Node<'_>,
+        span: Span,
     ) -> Result<ExprKind> {
-        let action = Box::new(self.sole_expression(action, "a subscript belongs to one action")?);
-        let subscript = Box::new(self.nested(subscript, |builder| builder.operand(subscript))?);
-        Ok(ExprKind::Subscripted { kind, action, subscript })
+        let action = self.sole_expression(action, "a subscript belongs to one action")?;
+        Ok(form(kind, [action, self.nested(subscript, |it| it.operand(subscript))?], span))
     }
 
     fn fairness(&mut self, node: &Node<'_>, parts: &Parts<'_>) -> Result<ExprKind> {
         let kind = match node.as_str().starts_with("WF_") {
-            true => Subscripted::WeakFairness,
-            false => Subscripted::StrongFairness,
+            true => Primitive::WeakFairness,
+            false => Primitive::StrongFairness,
         };
         let (action, subscript) = (parts.last(), &parts.0[..parts.0.len() - 1]);
         let is_call = |part: &Node<'_>| part.as_rule() == Rule::arguments;
@@ -191,12 +200,19 @@ impl Builder<'_> {
                 .help("write `WF_vars(Action)`"));
         }
         if subscript[0].as_rule() != Rule::identifier {
-            return self.subscripted(kind, action, &subscript[0]);
+            return self.subscripted(kind, action, &subscript[0], self.span(node));
         }
         let span = self.span(&subscript[0]).to(self.span(&subscript[subscript.len() - 1]));
-        let subscript = Box::new(Expr { kind: self.reference(subscript)?, span });
-        let action = Box::new(self.sole_expression(action, "fairness is of one action")?);
-        Ok(ExprKind::Subscripted { kind, action, subscript })
+        let subscript = Expr { kind: self.reference(subscript)?, span };
+        let action = self.sole_expression(action, "fairness is of one action")?;
+        Ok(form(kind, [action, subscript], self.span(node)))
+    }
+}
+
+fn form(primitive: Primitive, operands: [Expr; 2], span: Span) -> ExprKind {
+    ExprKind::Apply {
+        name: Name { text: primitive.name().into(), span },
+        arguments: operands.into(),
     }
 }
 

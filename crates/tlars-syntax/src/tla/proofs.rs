@@ -1,12 +1,12 @@
-//! Builds the statements of theorems, and checks the syntax of their proofs.
+//! Builds assumptions and theorems, and checks the syntax of their proofs.
 
 use super::{
     Result, Rule,
     builder::{Builder, Node, Parts},
 };
 use crate::{
-    Diagnostic,
-    ast::{AssumeProve, ExprKind, Hypothesis, NewKind, Statement, Theorem},
+    Diagnostic, Level,
+    ast::{Expr, ExprKind, Fact, FactKind, Hypothesis},
 };
 
 /// A sequence of steps that may still go on.
@@ -17,10 +17,15 @@ struct OpenProof {
 }
 
 impl Builder<'_> {
-    pub(super) fn theorem(&mut self, node: &Node<'_>) -> Result<Theorem> {
+    pub(super) fn fact(&mut self, node: &Node<'_>) -> Result<Fact> {
         let parts = self.parts(node)?;
-        let name = self.naming(&parts);
-        let statement = self.statement(&parts.0[1 + usize::from(name.is_some())])?;
+        let kind = match parts.0[0].as_rule() {
+            Rule::ASSUME => FactKind::Assumption,
+            Rule::AXIOM => FactKind::Axiom,
+            _ => FactKind::Theorem,
+        };
+        let name = parts.find(Rule::naming).and_then(|it| it.clone().into_inner().next());
+        let body = self.statement(&parts.0[1 + usize::from(name.is_some())])?;
         let warnings = self.warnings.len();
         for proof in parts.all(Rule::leaf_proof).chain(parts.all(Rule::step)) {
             self.check_and_discard(proof)?;
@@ -28,12 +33,12 @@ impl Builder<'_> {
         // Proofs are ignored, so their layout cannot change a result.
         self.warnings.truncate(warnings);
         self.check_levels(&parts)?;
-        Ok(Theorem { name, statement })
+        Ok(Fact { kind, name: name.map(|it| self.name(&it)), body })
     }
 
-    fn statement(&mut self, node: &Node<'_>) -> Result<Statement> {
+    fn statement(&mut self, node: &Node<'_>) -> Result<Expr> {
         if node.as_rule() == Rule::expression {
-            return self.expression(node).map(Statement::Expr);
+            return self.expression(node);
         }
         let parts = self.parts(node)?;
         let mut hypotheses = Vec::new();
@@ -41,33 +46,28 @@ impl Builder<'_> {
             hypotheses.push(match part.as_rule() {
                 Rule::new => self.new_symbol(part)?,
                 Rule::expression | Rule::assume_prove => {
-                    Hypothesis::Statement(self.nested(part, |builder| builder.statement(part))?)
+                    Hypothesis::Formula(self.nested(part, |builder| builder.statement(part))?)
                 }
                 _ => continue,
             });
         }
-        Ok(Statement::AssumeProve(AssumeProve {
-            label: self.identifiers(&parts).pop(),
-            hypotheses,
-            goal: self.expression(parts.last())?,
-            span: self.span(node),
-        }))
+        let (goal, span) = (self.boxed(parts.last())?, self.span(node));
+        let body = Expr { kind: ExprKind::AssumeProve { hypotheses, goal }, span };
+        let Some(name) = self.identifiers(&parts).pop() else { return Ok(body) };
+        Ok(Expr { kind: ExprKind::Label { name, parameters: Vec::new(), body: body.into() }, span })
     }
 
     fn new_symbol(&mut self, node: &Node<'_>) -> Result<Hypothesis> {
         let parts = self.parts(node)?;
-        let kind = parts.0.iter().find_map(|part| match part.as_rule() {
-            Rule::VARIABLE => Some(NewKind::Variable),
-            Rule::STATE => Some(NewKind::State),
-            Rule::ACTION => Some(NewKind::Action),
-            Rule::TEMPORAL => Some(NewKind::Temporal),
+        let level = parts.0.iter().find_map(|part| match part.as_rule() {
+            Rule::VARIABLE | Rule::STATE => Some(Level::State),
+            Rule::ACTION => Some(Level::Action),
+            Rule::TEMPORAL => Some(Level::Temporal),
             _ => None,
         });
-        Ok(Hypothesis::New {
-            kind: kind.unwrap_or(NewKind::Constant),
-            declaration: self.declaration(parts.get(Rule::declaration))?,
-            domain: self.each(&parts, Rule::expression, Self::expression)?.pop(),
-        })
+        let declaration = self.declaration(parts.get(Rule::declaration))?;
+        let set = self.each(&parts, Rule::expression, Self::expression)?.pop();
+        Ok(Hypothesis::New(level.unwrap_or_default(), declaration, set))
     }
 
     /// Builds what is inside a part of a proof only for the errors that brings to light.

@@ -162,7 +162,8 @@ impl Builder<'_> {
             return Ok(apply(self.name(node), vec![base]));
         }
         let span = base.span.to(self.span(node));
-        Ok(Expr { kind: ExprKind::Access { base: Box::new(base), key: self.key(node)? }, span })
+        let (base, index) = (Box::new(base), Box::new(self.key(node)?));
+        Ok(Expr { kind: ExprKind::Access { base, index }, span })
     }
 
     fn labelled(
@@ -215,11 +216,11 @@ impl Builder<'_> {
             Ok::<_, Diagnostic>(Box::new(body))
         };
         let kind = match node.as_rule() {
-            Rule::if_then => ExprKind::If {
-                condition: self.boxed(&parts.0[1])?,
-                then: self.boxed(&parts.0[3])?,
-                otherwise: body(self)?,
-            },
+            Rule::if_then => {
+                let (condition, then) =
+                    (self.expression(&parts.0[1])?, self.expression(&parts.0[3])?);
+                ExprKind::If(Box::new([condition, then, *body(self)?]))
+            }
             Rule::let_in => ExprKind::Let { units: self.units(&parts)?, body: body(self)? },
             Rule::lambda => {
                 ExprKind::Lambda { parameters: self.identifiers(&parts), body: body(self)? }

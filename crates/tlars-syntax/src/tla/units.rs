@@ -7,7 +7,7 @@ use super::{
 use crate::{
     Diagnostic,
     ast::{
-        Assumption, Binder, Declaration, Definition, DefinitionKind, Instance, Module, Name, Unit,
+        Binder, Declaration, Definition, DefinitionKind, Expr, ExprKind, Instance, Module, Unit,
         Visibility,
     },
 };
@@ -24,6 +24,7 @@ impl Builder<'_> {
             extends,
             units: self.nested(node, |builder| builder.units(&parts))?,
             words: Vec::new(),
+            strings: Vec::new(),
         })
     }
 
@@ -41,8 +42,7 @@ impl Builder<'_> {
             Rule::variables => Unit::Variables(self.identifiers(&self.parts(node)?)),
             Rule::constants => Unit::Constants(self.declarations(node)?),
             Rule::recursive => Unit::Recursive(self.declarations(node)?),
-            Rule::assumption => Unit::Assumption(self.assumption(node)?),
-            Rule::theorem => Unit::Theorem(self.theorem(node)?),
+            Rule::assumption | Rule::theorem => Unit::Fact(self.fact(node)?),
             Rule::module => Unit::Module(self.module(node)?),
             Rule::use_or_hide if node.as_str().starts_with("HIDE") => {
                 return self.check_hidden(node).map(|()| None);
@@ -74,21 +74,24 @@ impl Builder<'_> {
             (self.name(&head.0[0]), self.declarations(head_node)?)
         };
         let kind = match (head.find(Rule::index), body.as_rule()) {
-            (None, Rule::instance) => {
-                DefinitionKind::Instance { parameters, instance: self.instance(body)? }
-            }
-            (None, _) => DefinitionKind::Operator { parameters, body: self.expression(body)? },
+            (None, Rule::instance) => DefinitionKind::Instance(self.instance(body)?),
+            (None, _) => DefinitionKind::Operator(self.expression(body)?),
             (Some(index), Rule::instance) => {
                 return Err(Diagnostic::error("an instance cannot be a function")
                     .at(self.span(index))
                     .help(format!("give it parameters instead: `{name}(x) == INSTANCE ...`")));
             }
-            (Some(index), _) => DefinitionKind::Function {
-                bounds: self.bounds(Binder::Function, index)?,
-                body: self.expression(body)?,
-            },
+            (Some(index), _) => {
+                let binder = Binder::Function;
+                let (bounds, body) = (self.bounds(binder, index)?, self.boxed(body)?);
+                let span = name.span.to(body.span);
+                DefinitionKind::Function(Expr {
+                    kind: ExprKind::Bind { binder, bounds, body },
+                    span,
+                })
+            }
         };
-        Ok(Definition { name, kind })
+        Ok(Definition { name, parameters, kind })
     }
 
     fn instance(&mut self, node: &Node<'_>) -> Result<Instance> {
@@ -98,19 +101,5 @@ impl Builder<'_> {
             Ok((builder.name(&sides.0[0]), builder.argument(sides.last())?))
         })?;
         Ok(Instance { module: self.name(parts.get(Rule::identifier)), substitutions })
-    }
-
-    fn assumption(&mut self, node: &Node<'_>) -> Result<Assumption> {
-        let parts = self.parts(node)?;
-        Ok(Assumption {
-            name: self.naming(&parts),
-            body: self.expression(parts.last())?,
-            is_axiom: parts.has(Rule::AXIOM),
-        })
-    }
-
-    /// The `Name ==` of an assumption or a theorem.
-    pub(super) fn naming(&self, parts: &Parts<'_>) -> Option<Name> {
-        Some(self.name(&parts.find(Rule::naming)?.clone().into_inner().next()?))
     }
 }

@@ -1,25 +1,13 @@
 use tlars_syntax::{
     Sources,
-    ast::{Name, Word},
-    config::{Binding, Config, Symmetry, Value, ValueKind},
+    ast::Name,
+    config::{Binding, Config, Symmetry},
 };
 
-use crate::read_config;
+use crate::{outline::expr as show, read_config};
 
 fn parse(text: &str) -> Config {
     read_config(&mut Sources::default(), text.as_bytes()).unwrap()
-}
-
-fn show(value: &Value) -> String {
-    let list = |values: &[Value]| values.iter().map(show).collect::<Vec<_>>().join(" ");
-    match &value.kind {
-        ValueKind::Set(values) => format!("Set[{}]", list(values)),
-        ValueKind::Tuple(values) => format!("Tuple[{}]", list(values)),
-        ValueKind::Record(fields) => {
-            fields.iter().map(|(name, value)| format!("{name}:{};", show(value))).collect()
-        }
-        simple => format!("{simple:?}"),
-    }
 }
 
 #[test]
@@ -76,14 +64,11 @@ fn symmetry_may_be_a_union_of_permutations() {
 #[test]
 fn only_the_words_of_values_are_listed() {
     let config = parse(r#"INIT Start CONSTANT S = {z, "y", z} T <- U"#);
-    assert_eq!(
-        Vec::from_iter(config.words),
-        [Word::Identifier("z".into()), Word::String("y".into())]
-    );
+    assert_eq!(Vec::from_iter(config.words), ["z".into(), "y".into()]);
 }
 
 #[test]
 fn fences_and_curly_quotes_are_repaired() {
     let config = parse("```cfg\r\nCONSTANT\u{A0}Name = “ann”\r\n```\r\n");
-    assert_eq!(Vec::from_iter(config.words), [Word::String("ann".into())]);
+    assert_eq!(Vec::from_iter(config.words), ["ann".into()]);
 }

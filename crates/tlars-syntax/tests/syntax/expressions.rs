@@ -38,7 +38,7 @@ fn operators_group_by_precedence() {
         ("a - b - c + d", "(+ (- (- a b) c) d)"),
         (r"-a \div b + 1", r"(+ (-. (\div a b)) 1)"),
         (r"~ a = b /\ c => d", "(=> (and (~ (= a b)) c) d)"),
-        (r"SUBSET a \cup DOMAIN f[1]", r"(\cup (SUBSET a) (DOMAIN (access f (index 1))))"),
+        (r"SUBSET a \cup DOMAIN f[1]", r"(\cup (SUBSET a) (DOMAIN (access f 1)))"),
         ("k :> 1 @@ g", "(@@ (:> k 1) g)"),
         ("n'.size..-1", "(.. (access (' n) .size) (-. 1))"),
         ("[]<>p ~> q", "(~> ([] (<> p)) q)"),
@@ -70,7 +70,7 @@ fn spellings_become_canonical() {
     check(&[
         ("∀ n ∈ ℕ : ¬ (n ≤ 1 ⇔ n ≠ 2)", "(ForAll (bind n in Nat) (~ (<=> (<= n 1) (/= n 2))))"),
         (r"(a \union b) (+) (c \circ d)", r"(\oplus (\cup a b) (\o c d))"),
-        ("□[⟨p⟩ ∧ q]_v", "([] (OrUnchanged (and (tuple p) q) v))"),
+        ("□[⟨p⟩ ∧ q]_v", "([] ([A]_v (and (tuple p) q) v))"),
     ]);
 }
 
@@ -117,21 +117,21 @@ fn brackets_are_told_apart_by_what_follows() {
         (r"{n + m : n, m \in S}", "(map (+ n m) (bind n m in S))"),
         (r"{<<n, 1>> \in S : n \in T}", r"(map (\in (tuple n 1) S) (bind n in T))"),
         (r"[n \in S, m \in T |-> 0]", "(function (bind n in S) (bind m in T) 0)"),
-        (r"[n \in S]_<<n>>", r"(OrUnchanged (\in n S) (tuple n))"),
-        ("[k :> 1 -> [id : S, IN : T]]", "(functions (:> k 1) (records id S IN T))"),
+        (r"[n \in S]_<<n>>", r"([A]_v (\in n S) (tuple n))"),
+        ("[k :> 1 -> [id : S, IN : T]]", "([S -> T] (:> k 1) (records id S IN T))"),
         ("[id |-> {}, to |-> <<>>]", "(record id (set) to (tuple))"),
-        ("[f EXCEPT ![1, 2].n = @, !.m = 0]", "(except f (update (index 1 2) .n @) (update .m 0))"),
-        ("<<Step>>_I!vars", "(AndChanged Step (path I vars))"),
+        ("[f EXCEPT ![1, 2].n = @, !.m = 0]", "(except f (update (tuple 1 2) .n @) (update .m 0))"),
+        ("<<Step>>_I!vars", "(<<A>>_v Step (path I vars))"),
     ]);
 }
 
 #[test]
 fn fairness_separates_its_subscript_from_its_action() {
     check(&[
-        ("WF_v(Go(1))", "(WeakFairness (Go 1) v)"),
-        ("SF_<<v, w>>(Go)", "(StrongFairness Go (tuple v w))"),
-        ("WF_I(1)!v(I(1)!Go)", "(WeakFairness (path (I 1) Go) (path (I 1) v))"),
-        ("WF_View(1)(Go)", "(WeakFairness Go (View 1))"),
+        ("WF_v(Go(1))", "(WF_v(A) (Go 1) v)"),
+        ("SF_<<v, w>>(Go)", "(SF_v(A) Go (tuple v w))"),
+        ("WF_I(1)!v(I(1)!Go)", "(WF_v(A) (path (I 1) Go) (path (I 1) v))"),
+        ("WF_View(1)(Go)", "(WF_v(A) Go (View 1))"),
     ]);
 }
 

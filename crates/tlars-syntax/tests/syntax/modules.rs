@@ -1,4 +1,4 @@
-use tlars_syntax::{Sources, ast::Word, find_embedded_config, find_modules, parse_module};
+use tlars_syntax::{Sources, find_embedded_config, find_modules, parse_module};
 
 use crate::{outline, parse_units};
 
@@ -62,13 +62,9 @@ fn proof_steps_must_nest_and_conclude() {
 #[test]
 fn words_come_in_textual_order_with_proofs_and_without_comments() {
     let module = parse_units("z == WF_y(\"s\\\"\") + z (* hidden *)\nTHEOREM 7 BY x").unwrap().tree;
-    let words: Vec<_> = (module.words.iter())
-        .map(|word| match word {
-            Word::Identifier(text) => text.to_string(),
-            Word::String(text) => format!("<{text}>"),
-        })
-        .collect();
-    assert_eq!(words[3..words.len() - 1].join(" "), "z == WF_ y ( <s\"> ) + THEOREM 7 BY x");
+    let words = &module.words[3..module.words.len() - 1];
+    assert_eq!(words.join(" "), "z == WF_ y ( ) + THEOREM 7 BY x");
+    assert_eq!(module.strings, ["s\"".into()]);
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! Writes trees as S-expressions, in which grouping is plain to see.
 
 use tlars_syntax::ast::{
-    Binder, Bound, Declaration, DefinitionKind, Expr, ExprKind, Hypothesis, Instance, Junction,
-    Key, Module, Name, Pattern, SelectorKind, Statement, Unit, Visibility,
+    Binder, Bound, Declaration, DefinitionKind, Expr, ExprKind, FactKind, Hypothesis, Instance,
+    Junction, Module, Name, Pattern, SelectorKind, Unit, Visibility,
 };
 
 pub(crate) fn module(module: &Module) -> String {
@@ -23,27 +23,22 @@ pub(crate) fn unit(unit: &Unit) -> String {
         Unit::Variables(list) => form("variables", names(list)),
         Unit::Recursive(list) => form("recursive", list.iter().map(declaration)),
         Unit::Instance(visibility, it) => scoped(visibility, instance(it)),
-        Unit::Assumption(it) => {
-            named(if it.is_axiom { "axiom" } else { "assume" }, &it.name, expr(&it.body))
+        Unit::Fact(it) => {
+            let head = match it.kind {
+                FactKind::Assumption => "assume",
+                FactKind::Axiom => "axiom",
+                FactKind::Theorem => "theorem",
+            };
+            named(head, &it.name, expr(&it.body))
         }
-        Unit::Theorem(it) => named("theorem", &it.name, statement(&it.statement)),
         Unit::Module(inner) => module(inner),
         Unit::Definition(visibility, definition) => {
-            let (head, body): (Vec<_>, _) = match &definition.kind {
-                DefinitionKind::Operator { parameters, body } => {
-                    (parameters.iter().map(declaration).collect(), expr(body))
-                }
-                DefinitionKind::Function { bounds, body } => {
-                    (bounds.iter().map(bound).collect(), expr(body))
-                }
-                DefinitionKind::Instance { parameters, instance: it } => {
-                    (parameters.iter().map(declaration).collect(), instance(it))
-                }
+            let head = definition.parameters.iter().map(declaration);
+            let body = match &definition.kind {
+                DefinitionKind::Operator(body) | DefinitionKind::Function(body) => expr(body),
+                DefinitionKind::Instance(it) => instance(it),
             };
-            scoped(
-                visibility,
-                form(&format!("def {}", definition.name), head.into_iter().chain([body])),
-            )
+            scoped(visibility, form(&format!("def {}", definition.name), head.chain([body])))
         }
     }
 }
@@ -78,9 +73,8 @@ pub(crate) fn expr(e: &Expr) -> String {
             Binder::Map => form("map", [expr(body)].into_iter().chain(bounds.iter().map(bound))),
             quantifier => binder(&format!("{quantifier:?}"), bounds, body),
         },
-        ExprKind::If { condition, then, otherwise } => {
-            form("if", [condition, then, otherwise].map(|e| expr(e)))
-        }
+        ExprKind::If(parts) => all("if", &parts[..]),
+        ExprKind::ModelValue(name) => format!("&{name}"),
         ExprKind::Case { arms, other } => {
             let arms = arms.iter().map(|(guard, value)| form("arm", [expr(guard), expr(value)]));
             form("case", arms.chain(other.as_deref().map(expr)))
@@ -92,18 +86,17 @@ pub(crate) fn expr(e: &Expr) -> String {
         ExprKind::Label { name, parameters, body } => {
             form(&format!("label {name}"), names(parameters).chain([expr(body)]))
         }
-        ExprKind::FunctionSet { domain, range } => form("functions", [expr(domain), expr(range)]),
         ExprKind::Record(list) => fields("record", list),
         ExprKind::RecordSet(list) => fields("records", list),
-        ExprKind::Access { base, key: at } => form("access", [expr(base), key(at)]),
+        ExprKind::Access { base, index } => form("access", [expr(base), expr(index)]),
         ExprKind::Except { base, updates } => {
             let updates = updates
                 .iter()
-                .map(|it| form("update", it.path.iter().map(key).chain([expr(&it.value)])));
+                .map(|it| form("update", it.path.iter().map(expr).chain([expr(&it.value)])));
             form("except", [expr(base)].into_iter().chain(updates))
         }
-        ExprKind::Subscripted { kind, action, subscript } => {
-            form(&format!("{kind:?}"), [expr(action), expr(subscript)])
+        ExprKind::AssumeProve { hypotheses, goal } => {
+            form("prove", hypotheses.iter().map(hypothesis).chain([expr(goal)]))
         }
     }
 }
@@ -135,18 +128,13 @@ fn instance(instance: &Instance) -> String {
     form(&format!("instance {}", instance.module), pairs)
 }
 
-fn statement(stated: &Statement) -> String {
-    let sequent = match stated {
-        Statement::Expr(e) => return expr(e),
-        Statement::AssumeProve(sequent) => sequent,
-    };
-    let hypotheses = sequent.hypotheses.iter().map(|hypothesis| match hypothesis {
-        Hypothesis::Statement(inner) => statement(inner),
-        Hypothesis::New { kind, declaration: it, domain } => {
-            form(&format!("new {kind:?} {}", declaration(it)), domain.iter().map(expr))
+fn hypothesis(hypothesis: &Hypothesis) -> String {
+    match hypothesis {
+        Hypothesis::Formula(inner) => expr(inner),
+        Hypothesis::New(level, it, set) => {
+            form(&format!("new {level:?} {}", declaration(it)), set.iter().map(expr))
         }
-    });
-    form("prove", hypotheses.chain([expr(&sequent.goal)]))
+    }
 }
 
 fn bound(bound: &Bound) -> String {
@@ -155,13 +143,6 @@ fn bound(bound: &Bound) -> String {
         Pattern::Tuple(list) => form("tuple", names(list)),
     });
     form("bind", patterns.chain(bound.domain.iter().map(|domain| format!("in {}", expr(domain)))))
-}
-
-fn key(key: &Key) -> String {
-    match key {
-        Key::Field(name) => format!(".{name}"),
-        Key::Index(items) => form("index", items.iter().map(expr)),
-    }
 }
 
 fn selector(selector: &SelectorKind) -> String {

@@ -4,9 +4,7 @@ use rustc_hash::FxHashSet;
 use tlars_pluscal::{Change, Comparison, Difference, Translation};
 use tlars_syntax::{Diagnostic, Doubt, Severity, Span, WarningCode, ast};
 
-use crate::{
-    Binder, Expr, ExprKind, Formula, Level, Model, Operator, Primitive, tree::exported_definitions,
-};
+use crate::{Binder, Expr, ExprKind, Formula, Level, Model, Operator, Primitive};
 
 pub(crate) struct Mismatch {
     pub(super) warning: Diagnostic,
@@ -129,7 +127,7 @@ fn suspects(module: &ast::Module, is_suspect: impl Fn(&ast::Name) -> bool) -> Ve
         span: it.span(),
         change: Change::Meaning,
     };
-    exported_definitions(module).filter(|it| is_suspect(&it.name)).map(difference).collect()
+    module.exported_definitions().filter(|it| is_suspect(&it.name)).map(difference).collect()
 }
 
 /// The places of all the expressions that these formulas lead to.

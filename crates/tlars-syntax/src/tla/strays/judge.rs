@@ -93,9 +93,8 @@ impl StrayWalk<'_> {
                 self.visit(body, if bounds.iter().all(is_inhabited) { holders } else { within });
             }
             ExprKind::Let { body, .. } | ExprKind::Label { body, .. } => self.visit(body, holders),
-            ExprKind::If { otherwise: body, .. } | ExprKind::Lambda { body, .. } => {
-                self.visit(body, held)
-            }
+            ExprKind::If(parts) => self.visit(&parts[2], held),
+            ExprKind::Lambda { body, .. } => self.visit(body, held),
             ExprKind::Case { arms, other } => {
                 let values = arms.iter().map(|(_, value)| value).chain(other.as_deref());
                 values.for_each(|value| self.visit(value, held));

@@ -1,6 +1,35 @@
-//! The operators of the language itself, as opposed to those of the standard modules.
+//! The operators of the language itself, as opposed to those of the standard modules, and levels.
 
-use crate::Level;
+#[derive(Debug, Default, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Level {
+    #[default]
+    Constant,
+    State,
+    Action,
+    Temporal,
+}
+
+impl Level {
+    /// A noun phrase for an expression of this level.
+    pub fn describe(self) -> &'static str {
+        match self {
+            Self::Constant => "a constant expression",
+            Self::State => "a state expression (it depends on variables)",
+            Self::Action => "an action (it has primes or UNCHANGED)",
+            Self::Temporal => "a temporal formula",
+        }
+    }
+
+    /// A noun phrase for the expressions of this level or a lower one.
+    pub fn describe_at_most(self) -> &'static str {
+        match self {
+            Self::Constant => "a constant expression",
+            Self::State => "an expression about one state",
+            Self::Action => "an expression about one state or one step",
+            Self::Temporal => "any expression",
+        }
+    }
+}
 
 macro_rules! primitives {
     ($($(#[$comment:meta])* $primitive:ident $name:literal $arity:literal $level:ident,)*) => {
@@ -22,7 +51,7 @@ macro_rules! primitives {
                 match self { $(Self::$primitive => Level::$level,)* }
             }
 
-            pub(crate) fn named(name: &str) -> Option<Self> {
+            pub fn named(name: &str) -> Option<Self> {
                 match name { $($name => Some(Self::$primitive),)* _ => None }
             }
         }
@@ -30,7 +59,7 @@ macro_rules! primitives {
 }
 
 primitives! {
-    /// Passed as an argument; applied, it is [`ExprKind::And`](crate::ExprKind::And).
+    /// Passed as an argument; applied, it is a junction.
     And "/\\" 2 Constant,
     Or "\\/" 2 Constant,
     Not "~" 1 Constant,
