@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 use tlars_check::{Coverage, Sample};
 use tlars_eval::{Action, Program};
-use tlars_model::{ExprKind, Model, Operator, Replacement};
+use tlars_model::{ExprKind, Model};
 
 use crate::warnings::missing_prime;
 
@@ -68,15 +68,9 @@ impl<'a> Tally<'a> {
 /// By `Action <- FALSE` in the .cfg, or by a replacement that is defined as `FALSE`.
 fn is_switched_off(model: &Model, action: &Action) -> bool {
     let last_name = |name| str::rsplit(name, '!').next();
-    model.replacements.iter().any(|(&replaced, replacement)| {
-        let (operator, body) = match *replacement {
-            Replacement::Value(ref value) => (replaced, Some(value)),
-            Replacement::Operator(other @ Operator::Definition(id)) => {
-                (other, model.spec[id].body.expr())
-            }
-            _ => return false,
-        };
-        body.is_some_and(|body| matches!(body.kind, ExprKind::Bool(false)))
-            && last_name(model.spec.name(operator)) == last_name(&action.definition)
+    model.replacements.keys().any(|&replaced| {
+        let value = model.dependencies().value_of(replaced);
+        value.is_some_and(|value| matches!(value.kind, ExprKind::Bool(false)))
+            && last_name(model.spec.name(model.replaced(replaced))) == last_name(&action.definition)
     })
 }

@@ -19,8 +19,8 @@ use tlars_syntax::{Diagnostic, ast::Name, config::Constant, nearest};
 
 pub(crate) use self::settings::Configuration;
 use crate::{
-    Algorithm, Behavior, Failure, FailureKind, Level, Model, ModuleId, Operator, Replacement,
-    Replacements, Spec, dependencies::Dependencies, workspace::Workspace,
+    Algorithm, Behavior, Failure, FailureKind, Level, Loader, Model, ModuleId, Operator,
+    Replacement, Replacements, Spec, dependencies::Dependencies,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,7 +32,7 @@ pub(crate) enum Completeness {
 }
 
 struct Configurer<'a> {
-    workspace: &'a mut Workspace,
+    loader: &'a mut Loader,
     settings: &'a Configuration,
     replacements: Replacements,
     /// The entry that counts for each replaced operator.
@@ -53,14 +53,14 @@ struct Given<'a> {
     replacement: Replacement,
 }
 
-/// Moves the workspace's tables into the model.
+/// Moves the loader's tables into the model.
 pub(crate) fn configure(
-    workspace: &mut Workspace,
+    loader: &mut Loader,
     settings: &Configuration,
     completeness: Completeness,
 ) -> Result<Model, Failure> {
     let mut this = Configurer {
-        workspace,
+        loader,
         settings,
         replacements: IndexMap::new(),
         entries: IndexMap::new(),
@@ -88,40 +88,35 @@ pub(crate) fn configure(
     }
     if let Some(mut failure) = this.failure.take() {
         if !settings.has_file && failure.kind == FailureKind::ConfigMismatch {
-            failure.starter_config = Some(starter::config(this.workspace));
+            failure.starter_config = Some(starter::config(this.loader));
         }
         return Err(failure);
     }
     model.replacements = this.replacements;
-    model.spec = take(&mut workspace.resolver.spec);
+    model.spec = take(&mut loader.resolver.spec);
     Ok(model)
 }
 
 impl Configurer<'_> {
     /// The model, less its tables and replacements.
     fn model(&mut self) -> Model {
-        let config = &self.settings.config;
-        let (resolver, root) = (&self.workspace.resolver, self.workspace.root);
+        let Configuration { config, overrides, .. } = self.settings;
+        let (inv, possible) =
+            (("<--inv>", &*overrides.invariants), ("<--possible>", &*overrides.possibilities));
+        let (resolver, root) = (&self.loader.resolver, self.loader.root);
         let variables =
             resolver.modules[root].declared.iter().filter_map(|declared| match declared {
                 Operator::Variable(id) => Some(*id),
                 _ => None,
             });
         Model {
-            namesakes_of_natives: self
-                .workspace
-                .resolver
-                .natives
-                .unpublished
-                .keys()
-                .copied()
-                .collect(),
+            namesakes_of_natives: resolver.natives.unpublished.keys().copied().collect(),
             spec: Spec::default(),
             replacements: IndexMap::new(),
             variables: variables.collect(),
             assumptions: resolver.modules.assumptions_of(root),
             behavior: self.behavior(),
-            invariants: self.invariants(),
+            invariants: self.with_typed(formulas::INVARIANT, &config.invariants, inv, Level::State),
             properties: self.formulas("PROPERTY", &config.properties, Level::Temporal),
             constraints: self.formulas("CONSTRAINT", &config.constraints, Level::State),
             action_constraints: self.formulas(
@@ -130,18 +125,18 @@ impl Configurer<'_> {
                 Level::Action,
             ),
             postconditions: self.formulas("POSTCONDITION", &config.postconditions, Level::Action),
-            possibilities: self.possibilities(),
+            possibilities: self.with_typed("_POSSIBLE", &config.possible, possible, Level::Action),
             algorithm: self.algorithm(),
             view: config.view.as_ref().and_then(|it| self.formula("VIEW", it, Level::State)),
             alias: self.alias(),
             symmetry: self.symmetry(),
-            corrects_tail_calls: self.workspace.library.reader.corrects_tail_calls,
+            corrects_tail_calls: self.loader.library.reader.corrects_tail_calls,
             check_deadlock: self.check_deadlock(),
         }
     }
 
     fn algorithm(&mut self) -> Option<Algorithm> {
-        let Workspace { resolver, library, root, .. } = &mut *self.workspace;
+        let Loader { resolver, library, root, .. } = &mut *self.loader;
         let Operator::Definition(next) = resolver.operator_named(*root, "Next")? else {
             return None;
         };
@@ -183,8 +178,8 @@ impl Configurer<'_> {
 
     /// The operator that a name stands for in the root module. Reports the name if there is none.
     fn operator(&mut self, name: &Name) -> Option<Operator> {
-        let root = self.workspace.root;
-        let operator = self.workspace.resolver.operator_named(root, name.as_str());
+        let root = self.loader.root;
+        let operator = self.loader.resolver.operator_named(root, name.as_str());
         if operator.is_none() {
             self.mismatch(self.unknown(root, name));
         }
@@ -192,15 +187,14 @@ impl Configurer<'_> {
     }
 
     fn unknown(&self, module: ModuleId, name: &Name) -> Diagnostic {
-        let names =
-            self.workspace.resolver.modules[module].names().filter(|&it| it != name.as_str());
+        let names = self.loader.resolver.modules[module].names().filter(|&it| it != name.as_str());
         let module = &self.spec()[module].name;
         let message = format!("the module `{module}` has no constant or definition `{name}`");
         Diagnostic::error(message).at(name.span).suggest(nearest(name.as_str(), names))
     }
 
     fn spec(&self) -> &Spec {
-        &self.workspace.resolver.spec
+        &self.loader.resolver.spec
     }
 
     fn dependencies(&self) -> Dependencies<'_> {
@@ -223,6 +217,6 @@ impl Configurer<'_> {
     }
 
     fn warn(&mut self, warning: Diagnostic) {
-        self.workspace.resolver.warnings.push(warning);
+        self.loader.resolver.warnings.push(warning);
     }
 }

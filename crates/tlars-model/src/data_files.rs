@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::{Body, Expr, ExprKind, Model, Operator, Replacement};
+use crate::{Body, Expr, ExprKind, Model, Operator};
 
 /// The native operators that take a path, each with the position of that argument.
 const FILE_OPERATORS: [(&str, usize); 12] = [
@@ -50,7 +50,7 @@ impl Model {
             match &path.kind {
                 ExprKind::String(name) => files.named.push(&self.spec[*name]),
                 ExprKind::If(parts) => pending.extend(&parts[1..]),
-                ExprKind::Apply(operator, _) => match self.value_of(*operator) {
+                ExprKind::Apply(operator, _) => match self.dependencies().value_of(*operator) {
                     Some(value) => pending.extend(seen.insert(*operator).then_some(value)),
                     None => files.has_others = true,
                 },
@@ -64,14 +64,5 @@ impl Model {
         let Operator::Definition(id) = self.replaced(operator) else { return None };
         let (_, position) = FILE_OPERATORS.iter().find(|it| *it.0 == *self.spec[id].name)?;
         matches!(self.spec[id].body, Body::Native).then_some(*position)
-    }
-
-    fn value_of(&self, operator: Operator) -> Option<&Expr> {
-        match (self.replacements.get(&operator), operator) {
-            (Some(Replacement::Value(value)), _) => Some(value),
-            (Some(&Replacement::Operator(Operator::Definition(id))), _)
-            | (None, Operator::Definition(id)) => self.spec[id].body.expr(),
-            _ => None,
-        }
     }
 }

@@ -21,6 +21,12 @@ pub enum Dependency {
     Instance(InstanceId),
 }
 
+impl Dependency {
+    pub(crate) fn definition(self) -> Option<DefinitionId> {
+        if let Self::Definition(id) = self { Some(id) } else { None }
+    }
+}
+
 impl Model {
     pub fn dependencies(&self) -> Dependencies<'_> {
         Dependencies { spec: &self.spec, replacements: &self.replacements }
@@ -81,11 +87,11 @@ impl<'a> Dependencies<'a> {
     /// The definitions that a run of the model may evaluate.
     pub(crate) fn used_by(self, model: &Model) -> Vec<DefinitionId> {
         let nodes = self.in_order(self.within(model.formulas().map(|formula| &formula.expr)));
-        let definition = |node| match node {
-            Dependency::Definition(id) if !self.is_replaced(id) => Some(id),
-            _ => None,
-        };
-        nodes.into_iter().filter_map(definition).collect()
+        nodes
+            .into_iter()
+            .filter_map(Dependency::definition)
+            .filter(|&id| !self.is_replaced(id))
+            .collect()
     }
 
     /// What a node uses directly.
@@ -120,6 +126,16 @@ impl<'a> Dependencies<'a> {
             Dependency::Instance(id) => {
                 self.spec[id].substitutions.iter().map(|(_, it)| it).collect()
             }
+        }
+    }
+
+    /// The expression that an operator stands for.
+    pub fn value_of(self, operator: Operator) -> Option<&'a Expr> {
+        match self.replacements.get(&operator) {
+            Some(Replacement::Value(value)) => Some(value),
+            Some(&Replacement::Operator(other)) => self.spec.body(other),
+            Some(Replacement::Points(_)) => None,
+            None => self.spec.body(operator),
         }
     }
 

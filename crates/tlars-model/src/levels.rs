@@ -71,15 +71,9 @@ impl Levels {
 
     /// Checks what has been deferred in `module`, and stores the level of each definition.
     pub(crate) fn check_deferred(&mut self, spec: &mut Spec, module: ModuleId) -> Vec<Diagnostic> {
-        let (mut group, recursive) = (take(&mut self.deferred), take(&mut self.recursive));
+        let (group, recursive) = (take(&mut self.deferred), take(&mut self.recursive));
         self.definitions.resize_with(spec.definitions.len(), Summary::default);
-        let mut errors = Vec::new();
-        // Summaries only grow, so repeating settles those that depend on themselves. Going back
-        // and forth carries news along a chain in one round, whichever way the chain runs.
-        while self.check_once(spec, module, &group, &mut errors) && !recursive.is_empty() {
-            errors.clear();
-            group.reverse();
-        }
+        let mut errors = self.settle(spec, Some(module), group, !recursive.is_empty());
         errors.extend(recursive.iter().filter_map(|&id| self.primed_parameter(spec, id)));
         errors
     }
@@ -121,25 +115,31 @@ impl Levels {
         std::mem::replace(&mut spec[id].level, level) != level || has_grown
     }
 
-    /// Returns whether any definition's summary changed.
-    fn check_once(
+    /// Summaries only grow, so repeating settles those that depend on themselves. Going back and
+    /// forth carries news along a chain in one round, whichever way the chain runs.
+    fn settle(
         &mut self,
         spec: &mut Spec,
-        module: ModuleId,
-        group: &[Check],
-        errors: &mut Vec<Diagnostic>,
-    ) -> bool {
-        let mut changed = false;
-        for check in group {
-            let summary = self.summarise(spec, check, errors);
-            if Some(module) != self.root {
-                self.modules.entry(module).or_default().absorb_declared(&summary);
+        module: Option<ModuleId>,
+        mut group: Vec<Check>,
+        may_recur: bool,
+    ) -> Vec<Diagnostic> {
+        loop {
+            let (mut has_changed, mut errors) = (false, Vec::new());
+            for check in &group {
+                let summary = self.summarise(spec, check, &mut errors);
+                if let Some(module) = module.filter(|_| module != self.root) {
+                    self.modules.entry(module).or_default().absorb_declared(&summary);
+                }
+                if let &(Check::Definition(id) | Check::Derived(id)) = check {
+                    has_changed |= self.store(spec, id, &summary);
+                }
             }
-            if let &(Check::Definition(id) | Check::Derived(id)) = check {
-                changed |= self.store(spec, id, &summary);
+            if !(has_changed && may_recur) {
+                return errors;
             }
+            group.reverse();
         }
-        changed
     }
 
     fn summarise(&self, spec: &Spec, check: &Check, errors: &mut Vec<Diagnostic>) -> Summary {
@@ -147,6 +147,9 @@ impl Levels {
         let errors = if matches!(check, Check::Derived(_)) { &mut unreported } else { errors };
         let visitor = LevelPass::new(self, spec, errors);
         match check {
+            &Check::Derived(id) if self.stand_ins.contains_key(&Operator::Definition(id)) => {
+                visitor.summarise(&spec.pass(Operator::Definition(id), spec[id].span))
+            }
             &(Check::Definition(id) | Check::Derived(id)) => match &spec[id].body {
                 Body::Expr(body) => visitor.summarise(body),
                 Body::Native => Summary::of_native(&spec[id].parameters),

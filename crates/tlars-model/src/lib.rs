@@ -21,7 +21,6 @@ mod model;
 mod request;
 mod resolve;
 mod spec;
-mod workspace;
 
 pub use data_files::DataFiles;
 pub use dependencies::{Dependencies, Dependency};

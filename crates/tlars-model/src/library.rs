@@ -82,6 +82,11 @@ impl Library {
         }
     }
 
+    /// One that looks in the same places, and has read nothing.
+    pub(crate) fn emptied(&self) -> Self {
+        Self::new(Reader::new(self.reader.files.clone()), &self.folders.libraries)
+    }
+
     /// Loads the main module of a file that `path` was read into. It is the last of the batch.
     pub(crate) fn load_root(
         &mut self,

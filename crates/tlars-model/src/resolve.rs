@@ -18,7 +18,7 @@ mod subexpression;
 mod theorem;
 mod unknown;
 
-use std::rc::Rc;
+use std::{rc::Rc, sync::Arc};
 
 use rustc_hash::FxHashMap;
 use tlars_syntax::{Diagnostic, Sources, Span, ast};
@@ -29,7 +29,7 @@ use self::{
     label::Labels,
     module_table::{ModuleInfo, ModuleTable},
     natives::Natives,
-    scope::{Locals, Target},
+    scope::{Entry, Target},
     unknown::Errors,
 };
 use crate::{
@@ -70,7 +70,8 @@ struct Context {
     module: ModuleId,
     /// The top-level unit, kept so that `Op!1` can come back to it.
     unit: Option<Rc<ast::Unit>>,
-    locals: Locals,
+    /// The names bound within that unit.
+    locals: im::OrdMap<Arc<str>, Entry>,
     /// Where a definition made now belongs.
     scope: Scope,
     /// Declared `RECURSIVE` in the innermost module or `LET`, and not yet defined.

@@ -66,6 +66,11 @@ impl Spec {
         }
     }
 
+    /// The text of a definition that has one, whatever replaces it.
+    pub(crate) fn body(&self, operator: Operator) -> Option<&Expr> {
+        if let Operator::Definition(id) = operator { self[id].body.expr() } else { None }
+    }
+
     /// For each parameter, how many arguments it takes itself.
     pub(crate) fn parameter_arities(&self, operator: Operator) -> Vec<usize> {
         match operator {

@@ -1,7 +1,6 @@
 //! The syntax tree of an algorithm.
 
-use std::slice;
-
+use itertools::Itertools;
 use tlars_syntax::Span;
 pub(crate) use tlars_syntax::ast::Name;
 
@@ -151,6 +150,10 @@ pub(crate) type Block = Vec<Statement>;
 pub(crate) struct Statement {
     pub label: Option<Label>,
     pub kind: Kind,
+    /// Its own, in the order written: a condition, a value or arguments.
+    pub expressions: Vec<Text>,
+    /// Its branches, or its body.
+    pub blocks: Vec<Block>,
     /// Where it is written, without its label.
     pub span: Span,
     /// The outermost macro call that it was expanded from.
@@ -159,36 +162,25 @@ pub(crate) struct Statement {
 
 #[derive(Clone)]
 pub(crate) enum Kind {
-    Assign(Vec<Assignment>),
+    /// Each variable has two expressions: the subscripts and fields before `:=`, and its value.
+    Assign(Vec<Name>),
     /// There are two branches, of which the second may be empty.
-    If {
-        condition: Text,
-        branches: Vec<Block>,
-    },
-    Either(Vec<Block>),
-    While {
-        condition: Text,
-        body: Block,
-    },
-    With {
-        bindings: Vec<(Name, Binding)>,
-        body: Block,
-    },
-    Await(Text),
-    Print(Text),
-    Assert(Text),
+    If,
+    Either,
+    While,
+    /// Each name has an expression.
+    With(Vec<(Name, Relation)>),
+    Await,
+    Print,
+    Assert,
     Skip,
     Goto(Name),
     Return,
     Call {
         procedure: Name,
-        arguments: Vec<Text>,
         after: AfterCall,
     },
-    Macro {
-        name: Name,
-        arguments: Vec<Text>,
-    },
+    Macro(Name),
 }
 
 #[derive(Clone)]
@@ -198,13 +190,8 @@ pub(crate) enum AfterCall {
     Goto(Name),
 }
 
-#[derive(Clone)]
-pub(crate) struct Assignment {
-    pub variable: Name,
-    /// The subscripts and fields between the variable and `:=`.
-    pub path: Text,
-    pub value: Text,
-}
+/// A variable, with its path and its value.
+pub(crate) type Assignment<'a> = (&'a Name, (&'a Text, &'a Text));
 
 impl Statement {
     /// Where it stands in its procedure or process.
@@ -212,77 +199,26 @@ impl Statement {
         self.macro_call.unwrap_or(self.span)
     }
 
-    pub(crate) fn blocks(&self) -> &[Block] {
-        match &self.kind {
-            Kind::If { branches, .. } | Kind::Either(branches) => branches,
-            Kind::While { body, .. } | Kind::With { body, .. } => slice::from_ref(body),
-            _ => &[],
-        }
-    }
-
-    pub(crate) fn blocks_mut(&mut self) -> &mut [Block] {
-        match &mut self.kind {
-            Kind::If { branches, .. } | Kind::Either(branches) => branches,
-            Kind::While { body, .. } | Kind::With { body, .. } => slice::from_mut(body),
-            _ => &mut [],
-        }
-    }
-
-    pub(crate) fn assignments(&self) -> &[Assignment] {
-        match &self.kind {
-            Kind::Assign(all) => all,
-            _ => &[],
-        }
+    pub(crate) fn assignments(&self) -> impl Iterator<Item = Assignment<'_>> {
+        let variables = if let Kind::Assign(all) = &self.kind { &all[..] } else { &[] };
+        variables.iter().zip(self.expressions.iter().tuples())
     }
 
     /// Those of a `with`.
-    pub(crate) fn bindings(&self) -> &[(Name, Binding)] {
-        if let Kind::With { bindings, .. } = &self.kind { bindings } else { &[] }
-    }
-
-    /// Its own expressions, not those of the statements in it.
-    pub(crate) fn expressions(&self) -> Vec<&Text> {
-        match &self.kind {
-            Kind::Assign(all) => all.iter().flat_map(|one| [&one.path, &one.value]).collect(),
-            Kind::If { condition, .. } | Kind::While { condition, .. } => vec![condition],
-            Kind::Await(value) | Kind::Print(value) | Kind::Assert(value) => vec![value],
-            Kind::With { bindings, .. } => {
-                bindings.iter().map(|(_, binding)| &binding.value).collect()
-            }
-            Kind::Call { arguments, .. } | Kind::Macro { arguments, .. } => {
-                arguments.iter().collect()
-            }
-            Kind::Either(_) | Kind::Skip | Kind::Goto(_) | Kind::Return => Vec::new(),
-        }
-    }
-
-    pub(crate) fn expressions_mut(&mut self) -> Vec<&mut Text> {
-        match &mut self.kind {
-            Kind::Assign(all) => {
-                all.iter_mut().flat_map(|one| [&mut one.path, &mut one.value]).collect()
-            }
-            Kind::If { condition, .. } | Kind::While { condition, .. } => vec![condition],
-            Kind::Await(value) | Kind::Print(value) | Kind::Assert(value) => vec![value],
-            Kind::With { bindings, .. } => {
-                bindings.iter_mut().map(|(_, binding)| &mut binding.value).collect()
-            }
-            Kind::Call { arguments, .. } | Kind::Macro { arguments, .. } => {
-                arguments.iter_mut().collect()
-            }
-            Kind::Either(_) | Kind::Skip | Kind::Goto(_) | Kind::Return => Vec::new(),
-        }
+    pub(crate) fn bindings(&self) -> &[(Name, Relation)] {
+        if let Kind::With(bindings) = &self.kind { bindings } else { &[] }
     }
 
     /// Whether a step can end inside this statement.
     pub(crate) fn can_end_step(&self) -> bool {
         matches!(self.kind, Kind::Goto(_) | Kind::Return | Kind::Call { .. })
-            || self.blocks().iter().flatten().any(|one| one.label.is_some() || one.can_end_step())
+            || self.blocks.iter().flatten().any(|one| one.label.is_some() || one.can_end_step())
     }
 
-    /// Whether this is `while (TRUE)`.
-    pub(crate) fn loops_forever(&self) -> bool {
-        let Kind::While { condition, .. } = &self.kind else { return false };
-        condition.words().eq(["TRUE"]) || condition.words().eq(["(", "TRUE", ")"])
+    /// Whether this is a `while` with that condition.
+    pub(crate) fn is_while(&self, condition: &[&str]) -> bool {
+        matches!(self.kind, Kind::While)
+            && self.expressions[0].words().eq(condition.iter().copied())
     }
 }
 
@@ -291,7 +227,7 @@ pub(crate) fn descendants(block: &[Statement]) -> impl Iterator<Item = &Statemen
     let mut pending: Vec<_> = block.iter().rev().collect();
     std::iter::from_fn(move || {
         let statement = pending.pop()?;
-        pending.extend(statement.blocks().iter().flatten().rev());
+        pending.extend(statement.blocks.iter().flatten().rev());
         Some(statement)
     })
 }

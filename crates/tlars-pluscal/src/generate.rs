@@ -155,8 +155,7 @@ fn needs_pc(algorithm: &Algorithm) -> bool {
 /// The `while (TRUE)` that is the whole body of a process or of the algorithm.
 fn endless_loop(routine: &Routine) -> Option<&Statement> {
     let [statement] = routine.body.as_slice() else { return None };
-    let Kind::While { condition, .. } = &statement.kind else { return None };
-    (!routine.is_procedure() && condition.words().eq(["TRUE"])).then_some(statement)
+    (!routine.is_procedure() && statement.is_while(&["TRUE"])).then_some(statement)
 }
 
 /// Whether the translation speaks of termination at all.

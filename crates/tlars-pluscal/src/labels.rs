@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tlars_syntax::{Diagnostic, Span};
 
-use crate::ast::{AfterCall, Algorithm, Block, Kind, Label, Name, Routine, Statement, descendants};
+use crate::ast::{AfterCall, Algorithm, Block, Kind, Label, Name, Routine, Statement};
 use crate::error::fault;
 use crate::options::Options;
 
@@ -26,8 +26,13 @@ pub(crate) fn enforce(algorithm: &mut Algorithm, options: &Options) -> Result<()
     routines.sort_by_key(|routine| routine.identity().is_none());
     for routine in routines {
         let mut body = std::mem::take(&mut routine.body);
-        let mut labeller =
-            Labeller { routine, fresh: &mut fresh, adds_labels, errors: &mut errors };
+        let mut labeller = Labeller {
+            routine,
+            fresh: &mut fresh,
+            adds_labels,
+            is_in_with: false,
+            errors: &mut errors,
+        };
         labeller.block(&mut body, Some(Need::First), &mut Assigned::new());
         routine.body = body;
     }
@@ -65,87 +70,61 @@ struct Labeller<'a> {
     routine: &'a Routine,
     fresh: &'a mut dyn Iterator<Item = String>,
     adds_labels: bool,
+    is_in_with: bool,
     errors: &'a mut Vec<Diagnostic>,
 }
 
 impl Labeller<'_> {
     fn block(&mut self, block: &mut Block, mut need: Option<Need>, assigned: &mut Assigned) {
         for statement in block {
+            let is_loop = matches!(statement.kind, Kind::While);
+            let is_whole = matches!(statement.kind, Kind::With(_)) && !self.is_in_with;
+            let mut own = self.assigned_by(statement);
             // A `with` can hold no label, so one that it needs goes before it.
-            let mut own = Assigned::new();
-            self.indivisible(statement, &mut own);
-            if matches!(statement.kind, Kind::While { .. }) {
+            if is_whole {
+                self.is_in_with = true;
+                self.block(&mut statement.blocks[0], None, &mut own);
+                self.is_in_with = false;
+            }
+            if is_loop && self.is_in_with {
+                self.refuse_in_with("a `with` cannot contain `while`", statement.site());
+            } else if is_loop {
                 need.get_or_insert(Need::Loop);
             }
-            if let Some(need) = need.or_else(|| reassignment(assigned, &own)) {
-                self.require(statement, &need);
+            match (&statement.label, need.or_else(|| reassignment(assigned, &own))) {
+                (Some(label), _) if self.is_in_with => {
+                    self.refuse_in_with("a `with` cannot contain a label", label.name.span)
+                }
+                (None, Some(need)) if self.is_in_with => {
+                    self.refuse_in_with(&need.message(), statement.site())
+                }
+                (None, Some(need)) => self.require(statement, &need),
+                _ => {}
             }
             if statement.label.is_some() {
                 assigned.clear();
             }
             assigned.extend(own);
 
-            match &mut statement.kind {
-                Kind::While { body, .. } => self.block(body, None, &mut Assigned::new()),
-                Kind::If { branches, .. } | Kind::Either(branches) => {
-                    let before = assigned.clone();
-                    for branch in branches {
-                        let mut inside = before.clone();
-                        self.block(branch, None, &mut inside);
-                        assigned.extend(inside);
-                    }
-                }
-                _ => {}
-            }
-            need = need_after(statement);
-        }
-    }
-
-    /// Collects what a statement assigns in a way that no label inside it could split.
-    fn indivisible(&mut self, statement: &Statement, assigned: &mut Assigned) {
-        let Routine { name, parameters, locals, .. } = self.routine;
-        let own_variables = parameters.iter().chain(locals).map(|one| one.name.text.clone());
-        match &statement.kind {
-            Kind::Assign(all) => assigned.extend(all.iter().map(|one| one.variable.text.clone())),
-            Kind::Return | Kind::Call { after: AfterCall::Return, .. } => {
-                assigned.extend(own_variables);
-            }
-            Kind::Call { procedure, .. } if procedure.text == name.text => {
-                assigned.extend(own_variables);
-            }
-            Kind::With { body, .. } => {
-                let labels = descendants(body).filter_map(|inner| inner.label.as_ref());
-                for Label { name, .. } in labels {
-                    self.refuse_in_with("a `with` cannot contain a label", name.span);
-                }
-                self.inside_with(body, assigned);
-            }
-            _ => {}
-        }
-    }
-
-    fn inside_with(&mut self, block: &Block, assigned: &mut Assigned) {
-        let mut need = None;
-        for statement in block {
-            let mut own = Assigned::new();
-            if let Kind::While { .. } = statement.kind {
-                self.refuse_in_with("a `with` cannot contain `while`", statement.site());
-            } else if statement.blocks().is_empty() {
-                self.indivisible(statement, &mut own);
-            }
-            if let Some(need) = need.or_else(|| reassignment(assigned, &own))
-                && statement.label.is_none()
-            {
-                self.refuse_in_with(&need.message(), statement.site());
-            }
             let before = assigned.clone();
-            for branch in statement.blocks() {
+            for branch in statement.blocks.iter_mut().filter(|_| !is_whole) {
                 let mut inside = before.clone();
-                self.inside_with(branch, &mut inside);
-                own.extend(inside);
+                self.block(branch, None, &mut inside);
+                // What follows a loop is in the step that finds its condition false.
+                assigned.extend(inside.into_iter().filter(|_| !is_loop));
             }
-            assigned.extend(own);
             need = need_after(statement);
+        }
+    }
+
+    fn assigned_by(&self, statement: &Statement) -> Assigned {
+        let variables = self.routine.variables().map(|one| one.name.text.clone());
+        match &statement.kind {
+            Kind::Return | Kind::Call { after: AfterCall::Return, .. } => variables.collect(),
+            Kind::Call { procedure, .. } if procedure.text == self.routine.name.text => {
+                variables.collect()
+            }
+            _ => statement.assignments().map(|(variable, _)| variable.text.clone()).collect(),
         }
     }
 
@@ -156,9 +135,6 @@ impl Labeller<'_> {
 
     /// Labels the statement even when that is an error, so that one slip is reported once.
     fn require(&mut self, statement: &mut Statement, need: &Need) {
-        if statement.label.is_some() {
-            return;
-        }
         if !self.adds_labels {
             let hint = match need {
                 Need::Reassigns(_) => {
@@ -180,7 +156,7 @@ fn reassignment(before: &Assigned, now: &Assigned) -> Option<Need> {
 
 fn need_after(statement: &Statement) -> Option<Need> {
     match statement.kind {
-        Kind::While { .. } => None,
+        Kind::While => None,
         Kind::Goto(_) | Kind::Return | Kind::Call { .. } => Some(Need::AfterJump),
         _ => statement.can_end_step().then_some(Need::AfterBranching),
     }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use tlars_syntax::{Diagnostic, Span};
 
-use crate::ast::{Algorithm, Assignment, Block, Kind, Name, Routine, Statement, descendants};
+use crate::ast::{Algorithm, Block, Kind, Name, Routine, Statement, descendants};
 use crate::error::{Result, check_arity, declared_twice, fault, too_deep};
 use crate::expression::{enclosed, is_word, outer_words, substitute};
 use crate::parse::MAX_NESTING;
@@ -49,9 +49,7 @@ fn check_definition(definition: &Routine) -> Result<()> {
     if let Some(label) = definition.labels().next() {
         return Err(fault("a macro cannot contain a label", label.name.span, hint));
     }
-    if let Some(one) =
-        descendants(&definition.body).find(|one| matches!(one.kind, Kind::While { .. }))
-    {
+    if let Some(one) = descendants(&definition.body).find(|one| matches!(one.kind, Kind::While)) {
         return Err(fault("a macro cannot contain `while`", one.span, hint));
     }
     if let Some(parameter) = definition.parameters.iter().find(|one| one.initial.is_some()) {
@@ -73,15 +71,16 @@ struct Expander<F> {
 impl<F: FnMut(&MacroCall)> Expander<F> {
     fn block(&mut self, block: &mut Block, depth: usize) -> Result<()> {
         for mut statement in std::mem::take(block) {
-            let Kind::Macro { name, arguments } = &statement.kind else {
+            let Kind::Macro(name) = &statement.kind else {
                 let outer = self.scope.len();
                 self.scope.extend(statement.bindings().iter().map(|(name, _)| name.text.clone()));
-                statement.blocks_mut().iter_mut().try_for_each(|it| self.block(it, depth + 1))?;
+                statement.blocks.iter_mut().try_for_each(|it| self.block(it, depth + 1))?;
                 self.scope.truncate(outer);
                 block.push(statement);
                 continue;
             };
             let callee = self.ready.get(&name.text).ok_or_else(|| self.unknown(name))?;
+            let arguments = &statement.expressions;
             check_arity(name, callee, arguments.len())?;
             let call = MacroCall { callee, arguments, span: statement.span, scope: &self.scope };
             let mut body = callee.body.clone();
@@ -148,7 +147,7 @@ impl Substituter<'_> {
         }
         for statement in block {
             self.statement(statement)?;
-            for inner in statement.blocks_mut() {
+            for inner in &mut statement.blocks {
                 self.instantiate(inner, depth + 1)?;
             }
         }
@@ -160,7 +159,7 @@ impl Substituter<'_> {
         self.spend(STATEMENT_SIZE)?;
         let call = self.call;
         let argument = |token: &Token| Some(call.replacing(&token.text, token.origin?)?.1);
-        for expression in statement.expressions_mut() {
+        for expression in &mut statement.expressions {
             // The copies are paid for before they are made, and their indentation afterwards.
             expression
                 .tokens()
@@ -171,15 +170,16 @@ impl Substituter<'_> {
             *expression = substitute(expression, |token| argument(token).map(fitted));
             self.spend(expression.size())?;
         }
-        if let Kind::Assign(assignments) = &mut statement.kind {
-            assignments.iter_mut().try_for_each(|assignment| self.retarget(assignment))?;
+        if let Kind::Assign(variables) = &mut statement.kind {
+            let paths = statement.expressions.iter_mut().step_by(2);
+            variables.iter_mut().zip(paths).try_for_each(|(it, path)| self.retarget(it, path))?;
         }
         Ok(())
     }
 
     /// Makes an assignment to a parameter one to the argument.
-    fn retarget(&mut self, assignment: &mut Assignment) -> Result<()> {
-        let Name { text: parameter, span } = &assignment.variable;
+    fn retarget(&mut self, target: &mut Name, path: &mut Text) -> Result<()> {
+        let Name { text: parameter, span } = &*target;
         let Some((_, argument)) = self.call.replacing(parameter, *span) else { return Ok(()) };
         self.spend(argument.size())?;
         let words: Vec<_> = outer_words(argument.words()).map(|(_, word)| word).collect();
@@ -190,10 +190,10 @@ impl Substituter<'_> {
             let hint = "pass a variable, or a part of one such as `x[i].field`";
             return Err(fault(message, self.call.span, hint));
         }
-        let (variable, path) = (&argument.tokens()[0], &argument.tokens()[1..]);
+        let (variable, prefix) = (&argument.tokens()[0], &argument.tokens()[1..]);
         let span = variable.origin.unwrap_or(self.call.span);
-        assignment.variable = Name { text: (*variable.text).into(), span };
-        assignment.path = Text::from_tokens(path.to_vec()) + std::mem::take(&mut assignment.path);
+        *target = Name { text: (*variable.text).into(), span };
+        *path = Text::from_tokens(prefix.to_vec()) + std::mem::take(path);
         Ok(())
     }
 

@@ -6,6 +6,7 @@ mod hints;
 
 use pest::Parser;
 use pest::iterators::Pair;
+use tlars_syntax::mismatch;
 
 use crate::Result;
 use crate::ast::Algorithm;
@@ -19,10 +20,12 @@ pub(crate) const MAX_NESTING: usize = 200;
 #[grammar = "parse/pluscal.pest"]
 struct Grammar;
 
+type Mismatch<'a> = mismatch::Mismatch<'a, Rule>;
+
 /// Parses the algorithm that `code` starts with, ignoring what follows it.
 pub(crate) fn algorithm(code: &Code) -> Result<Algorithm> {
-    let mut pairs = Grammar::parse(Rule::algorithm, &code.text)
-        .map_err(|error| expected::explain(&error, code))?;
+    let explain = |mismatch: &Mismatch| expected::explain(mismatch, code);
+    let mut pairs = mismatch::parse::<Grammar, _>(&code.text, code.span, Rule::algorithm, explain)?;
     build::AlgorithmBuilder { code }
         .algorithm(pairs.next().expect("a successful parse yields its rule"))
 }

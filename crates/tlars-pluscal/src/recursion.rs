@@ -32,16 +32,10 @@ fn is_reentered(algorithm: &Algorithm, index: usize) -> bool {
     reachable(algorithm, awaited.map(|(callee, _)| callee).collect()).contains(&index)
 }
 
-/// Extends a list of routines by the procedures that they call, directly or not.
-pub(crate) fn reachable(algorithm: &Algorithm, mut found: Vec<usize>) -> Vec<usize> {
-    let mut visited = 0;
-    while let Some(&caller) = found.get(visited) {
-        for (callee, _) in calls(algorithm, caller) {
-            found.extend((!found.contains(&callee)).then_some(callee));
-        }
-        visited += 1;
-    }
-    found
+/// These routines, and the procedures that they call, directly or not.
+pub(crate) fn reachable(algorithm: &Algorithm, starts: Vec<usize>) -> Vec<usize> {
+    let callees = |&caller: &usize| calls(algorithm, caller).map(|(callee, _)| callee);
+    Vec::from_iter(tlars_syntax::reachable(starts, callees))
 }
 
 fn calls(algorithm: &Algorithm, caller: usize) -> impl Iterator<Item = (usize, &AfterCall)> {

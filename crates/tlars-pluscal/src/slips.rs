@@ -1,6 +1,6 @@
 //! Slips in expressions, which the TLA+ parser would report in terms of the translation.
 
-use tlars_syntax::Diagnostic;
+use tlars_syntax::{Diagnostic, is_keyword};
 
 use crate::ast::{Algorithm, Declaration, Name, Routine, descendants};
 use crate::error::{Result, fault};
@@ -9,22 +9,8 @@ use crate::names::Names;
 use crate::text::Text;
 use crate::tree::bound_names;
 
-/// The words that an operand may follow or precede: TLA+'s, and those mistaken for them.
-const CONNECTIVES: &[&str] = &[
-    "IF",
-    "THEN",
-    "ELSE",
-    "CHOOSE",
-    "DOMAIN",
-    "SUBSET",
-    "UNION",
-    "ENABLED",
-    "UNCHANGED",
-    "LAMBDA",
-    "and",
-    "not",
-    "in",
-];
+/// The words that are mistaken for operators of TLA+.
+const CONNECTIVES: [&str; 3] = ["and", "not", "in"];
 
 /// An expression runs to the next `;`, so it swallows what follows if that is missing.
 pub(crate) fn check_separators(algorithm: &Algorithm) -> Result<()> {
@@ -38,13 +24,14 @@ pub(crate) fn check_separators(algorithm: &Algorithm) -> Result<()> {
         }
         check_end(&initial.value, "`,` or `;`")?;
     }
-    algorithm.statements().flat_map(|one| one.expressions()).try_for_each(|it| check_end(it, "`;`"))
+    algorithm.statements().flat_map(|one| &one.expressions).try_for_each(|it| check_end(it, "`;`"))
 }
 
 /// Looks for a line that starts with an operand, after one that ends with one.
 fn check_end(expression: &Text, separator: &str) -> Result<()> {
-    let is_name =
-        |word: &str| is_word(word) && !CONNECTIVES.contains(&word) && !word.ends_with('_');
+    let is_name = |word: &str| {
+        is_word(word) && !is_keyword(word) && !CONNECTIVES.contains(&word) && !word.ends_with('_')
+    };
     let tokens = expression.tokens();
     // The definitions of a LET and the arms of a CASE do follow one another like that.
     let outer = outer_words(expression.words());
@@ -69,7 +56,7 @@ pub(crate) fn rebound_variables(algorithm: &Algorithm, names: &Names) -> Vec<Dia
     let mut errors = Vec::new();
     for (index, routine) in algorithm.routines.iter().enumerate() {
         let initial = routine.variables().filter_map(|one| Some(&one.initial.as_ref()?.value));
-        for text in initial.chain(descendants(&routine.body).flat_map(|one| one.expressions())) {
+        for text in initial.chain(descendants(&routine.body).flat_map(|one| &one.expressions)) {
             let is_variable = |name: &Name| names.variable(Some(index), name.as_str()).is_some();
             errors.extend(bound_names(text).into_iter().filter(is_variable).map(|name| {
                 let hint = "choose another name to bind here: TLA+ has no shadowing";

@@ -16,11 +16,11 @@ pub(crate) const DEFINE_COMMENT: &str = "(* define statement *)";
 const FIXED_NAMES: [&str; 7] =
     ["vars", "ProcSet", "Init", "Terminating", "Next", "Spec", "Termination"];
 /// The words that start a unit which is no definition.
-const KEYWORDS: &str = "VARIABLE VARIABLES CONSTANT CONSTANTS RECURSIVE INSTANCE ASSUME \
+const KEYWORDS: &str = "EXTENDS VARIABLE VARIABLES CONSTANT CONSTANTS RECURSIVE INSTANCE ASSUME \
                         ASSUMPTION AXIOM THEOREM LEMMA PROPOSITION COROLLARY";
 
 #[derive(Default)]
-pub(crate) struct Units<'a>(Vec<Unit<'a>>);
+pub(crate) struct Units<'a>(pub Vec<Unit<'a>>);
 
 pub(crate) struct Unit<'a> {
     /// The name that it defines, or its keyword.

@@ -8,7 +8,7 @@
 pub mod ast;
 pub mod config;
 mod diagnostic;
-mod mismatch;
+pub mod mismatch;
 mod namesakes;
 mod operators;
 mod primitive;
@@ -18,9 +18,12 @@ mod source;
 mod text;
 mod tla;
 
+use std::hash::Hash;
+
+use indexmap::IndexSet;
+
 pub use config::parse::parse_config;
 pub use diagnostic::{Diagnostic, Doubt, Label, Severity, WarningCode, nearest, ways_on};
-pub use mismatch::expected_but_found;
 pub use namesakes::Namesakes;
 pub use primitive::{Level, Primitive};
 pub use render::printable;
@@ -30,8 +33,8 @@ pub use text::{
     find_embedded_config, find_modules, load, module_ranges, replace_lines, scan,
 };
 pub use tla::{
-    Columns, OTHER_TAB_WIDTHS, Parsed, TAB_WIDTH, Typed, has_other_meaning, parse_apart,
-    parse_definitions, parse_expression, parse_module,
+    Columns, OTHER_TAB_WIDTHS, Parsed, TAB_WIDTH, Typed, has_other_meaning, is_keyword,
+    parse_apart, parse_definitions, parse_expression, parse_module,
 };
 
 /// How deeply brackets and other enclosing constructs may nest.
@@ -47,4 +50,17 @@ pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {
 /// caller has. Only the pages in use cost anything.
 pub fn with_parser_stack<T>(parse: impl FnOnce() -> T) -> T {
     stacker::grow(32 << 20, parse)
+}
+
+/// The `starts` and all that `next` leads to from them, the nearest first.
+pub fn reachable<T: Hash + Eq, Next: IntoIterator<Item = T>>(
+    starts: impl IntoIterator<Item = T>,
+    mut next: impl FnMut(&T) -> Next,
+) -> IndexSet<T> {
+    let (mut found, mut visited) = (IndexSet::from_iter(starts), 0);
+    while let Some(node) = found.get_index(visited) {
+        found.extend(next(node));
+        visited += 1;
+    }
+    found
 }

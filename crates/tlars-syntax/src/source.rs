@@ -86,6 +86,11 @@ impl Sources {
         self.push(SourceFile::new(path.into(), text.into()))
     }
 
+    /// The same, and gives all of it.
+    pub fn add_typed(&mut self, source: &str, text: &str) -> Span {
+        Span::new(self.add(source, text), 0..text.len())
+    }
+
     fn push(&mut self, file: SourceFile) -> FileId {
         self.files.push(Arc::new(file));
         FileId(self.files.len() as u32 - 1)

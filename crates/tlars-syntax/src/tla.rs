@@ -13,6 +13,7 @@ mod runs;
 mod strays;
 mod units;
 
+use pest::Parser as _;
 use pest_derive::Parser;
 use rustc_hash::FxHashSet;
 
@@ -89,7 +90,7 @@ impl Typed {
         };
         let Ok(code) = BlankedText::new(sources, span, |_| {}) else { return false };
         let mut is_at_end = false;
-        _ = mismatch::parse::<Grammar, _>(&code, rule, |mismatch| {
+        _ = mismatch::parse::<Grammar, _>(&code.text, span, rule, |mismatch| {
             is_at_end = mismatch.found.is_none() && habits::recognise(mismatch).is_none();
             errors::explain(mismatch)
         });
@@ -115,6 +116,11 @@ pub fn has_other_meaning(text: &str, other: &str) -> bool {
     read(other).is_some_and(|other| read(text) != Some(other))
 }
 
+/// Whether the word is reserved, and is no value.
+pub fn is_keyword(word: &str) -> bool {
+    Grammar::parse(Rule::keyword, word).is_ok() && !matches!(word, "TRUE" | "FALSE")
+}
+
 fn parse<T>(
     sources: &Sources,
     code: &BlankedText,
@@ -122,7 +128,7 @@ fn parse<T>(
     build: impl Fn(&mut Builder<'_>, &Node<'_>) -> Result<T>,
     roots: fn(&T) -> Vec<&Expr>,
 ) -> Result<Parsed<T>> {
-    let mut nodes = mismatch::parse::<Grammar, _>(code, rule, errors::explain)?;
+    let mut nodes = mismatch::parse::<Grammar, _>(&code.text, code.span, rule, errors::explain)?;
     let root = nodes.next().expect("a match has a root");
     layout::build_with_tab_check(sources, code, |builder| build(builder, &root), roots)
 }

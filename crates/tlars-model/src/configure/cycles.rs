@@ -6,7 +6,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
-use tlars_syntax::{Diagnostic, Span};
+use tlars_syntax::{Diagnostic, Span, reachable};
 
 use crate::{
     Body, Expr, ExprKind, InstanceId, Operator, Primitive, Replacement, Replacements, Spec,
@@ -27,28 +27,15 @@ pub(super) fn find(spec: &Spec, replacements: &Replacements) -> Vec<Diagnostic> 
         .collect();
     let error = |&target: &Operator| {
         let name = spec.name(target);
+        let next = |it: &Operator| mentions.get(it).into_iter().flat_map(|it| it.keys().copied());
+        let &way_back =
+            reachable([target], next).iter().find_map(|it| mentions.get(it)?.get(&target))?;
         let error = Diagnostic::error(format!("what replaces `{name}` uses `{name}` itself"))
-            .label(way_back(&mentions, target)?, "this is replaced too, without end")
+            .label(way_back, "this is replaced too, without end")
             .help(format!("to reach the original, write `Old == INSTANCE ...` and `Old!{name}`"));
         Some(error)
     };
     mentions.keys().filter_map(error).collect()
-}
-
-/// The place where following replacements from `start` meets it again.
-fn way_back(
-    mentions: &IndexMap<Operator, IndexMap<Operator, Span>>,
-    start: Operator,
-) -> Option<Span> {
-    let mut reached = IndexSet::from([start]);
-    for index in 0.. {
-        let Some(mentioned) = mentions.get(reached.get_index(index)?) else { continue };
-        if let Some(&span) = mentioned.get(&start) {
-            return Some(span);
-        }
-        reached.extend(mentioned.keys());
-    }
-    None
 }
 
 /// The replaced operators that evaluating `start` goes straight to, each with a place.
@@ -57,14 +44,10 @@ fn replaced_within(
     replacements: &Replacements,
     start: Operator,
 ) -> IndexMap<Operator, Span> {
-    let body = |operator| match operator {
-        Operator::Definition(id) => spec[id].body.expr(),
-        _ => None,
-    };
     let mut found = IndexMap::new();
     let mut environments: IndexSet<(InstanceId, Environment)> = IndexSet::new();
     let mut seen = FxHashSet::default();
-    let start = body(start).filter(|_| !replacements.contains_key(&start));
+    let start = spec.body(start).filter(|_| !replacements.contains_key(&start));
     let mut work: Vec<(&Expr, Environment)> = start.map(|body| (body, None)).into_iter().collect();
     while let Some((expr, mut environment)) = work.pop() {
         match expr.kind {
@@ -83,7 +66,7 @@ fn replaced_within(
                 if substitute.is_none() && replacements.contains_key(&operator) {
                     found.entry(operator).or_insert(expr.span);
                 } else {
-                    work.extend(substitute.or(body(operator).map(|body| (body, environment))));
+                    work.extend(substitute.or(spec.body(operator).map(|body| (body, environment))));
                 }
             }
             _ => {}

@@ -2,13 +2,12 @@
 
 use tlars_syntax::{Diagnostic, WarningCode, ast::Name, config::Symmetry};
 
-use super::{Configuration, Configurer, values::predefined};
+use super::{Configurer, values::predefined};
 use crate::{
     Behavior, Expr, ExprKind, Formula, Level, Model, Operator, Primitive, resolve::arguments,
 };
 
 pub(super) const INVARIANT: &str = "INVARIANT";
-const POSSIBLE: &str = "_POSSIBLE";
 pub(super) const NEXT: &str = "NEXT";
 
 impl Configurer<'_> {
@@ -16,7 +15,7 @@ impl Configurer<'_> {
         let settings = self.settings;
         let (mut init, mut next) = (settings.config.init.clone(), settings.config.next.clone());
         let mut specification = settings.config.specification.clone();
-        if settings.has_typed_behavior {
+        if settings.overrides.init.is_some() || settings.overrides.next.is_some() {
             init = init.or_else(|| self.conventional("Init"));
             next = next.or_else(|| self.conventional("Next"));
         } else if !settings.has_file {
@@ -50,39 +49,26 @@ impl Configurer<'_> {
         Behavior::None
     }
 
-    pub(super) fn invariants(&mut self) -> Vec<Formula> {
-        let Configuration { config, typed_invariants: typed, .. } = self.settings;
-        let mut invariants = self.formulas(INVARIANT, &config.invariants, Level::State);
-        invariants.extend(self.typed(INVARIANT, "<--inv>", typed, Level::State));
-        invariants
-    }
-
-    pub(super) fn possibilities(&mut self) -> Vec<Formula> {
-        let Configuration { config, typed_possibilities: typed, .. } = self.settings;
-        let mut possibilities = self.formulas(POSSIBLE, &config.possible, Level::Action);
-        possibilities.extend(self.typed(POSSIBLE, "<--possible>", typed, Level::Action));
-        possibilities
-    }
-
-    /// Formulas from the command line are named by their text.
-    fn typed(
+    /// Those of the configuration, and those of the command line, which are named by their text.
+    pub(super) fn with_typed(
         &mut self,
         keyword: &str,
-        source: &str,
-        texts: &[String],
+        names: &[Name],
+        (flag, texts): (&str, &[String]),
         limit: Level,
     ) -> Vec<Formula> {
-        let formula = |text: &String| {
-            let expr = self.workspace.expression(source, text);
+        let mut formulas = self.formulas(keyword, names, limit);
+        formulas.extend(texts.iter().filter_map(|text| {
+            let expr = self.loader.typed_expression(flag, text);
             let formula = Formula { name: text.trim().into(), expr: self.attempt(expr)? };
             self.has_level(keyword, &formula, limit).then_some(formula)
-        };
-        texts.iter().filter_map(formula).collect()
+        }));
+        formulas
     }
 
     /// A search up to symmetry sees one state of each kind, and may never see the one with `r2`.
     pub(super) fn give_up_symmetry_if_named(&mut self, model: &mut Model) {
-        let Some(span) = self.workspace.resolver.model_values.first_use else { return };
+        let Some(span) = self.loader.resolver.model_values.first_use else { return };
         let Some(symmetry) = model.symmetry.take() else { return };
         let message = format!("the symmetry {} is not used", symmetry.name);
         let help = "a formula that singles out a model value must be tested in every state";
@@ -95,8 +81,8 @@ impl Configurer<'_> {
 
     /// An alias only changes how a trace is printed, so the search can do without it.
     pub(super) fn alias(&mut self) -> Option<Formula> {
-        let (name, root) = (self.settings.config.alias.as_ref()?, self.workspace.root);
-        if self.workspace.resolver.operator_named(root, name.as_str()).is_none() {
+        let (name, root) = (self.settings.config.alias.as_ref()?, self.loader.root);
+        if self.loader.resolver.operator_named(root, name.as_str()).is_none() {
             let help =
                 "ALIAS is ignored, and traces show the variables: define it, or remove the entry";
             self.warn(self.unknown(root, name).into_warning(WarningCode::IgnoredEntry).help(help));
@@ -147,12 +133,12 @@ impl Configurer<'_> {
             Symmetry::Definition(name) => return self.formula("SYMMETRY", name, Level::Constant),
             Symmetry::PermutationsOf(name) => self.formula("SYMMETRY", name, Level::Constant)?,
             Symmetry::PermutationsOfValue(value) => {
-                let name = self.workspace.library.reader.sources.text(value.span).into();
+                let name = self.loader.library.reader.sources.text(value.span).into();
                 Formula { name, expr: self.value(value) }
             }
         };
-        let (span, module) = (set.expr.span, self.standard("TLC"));
-        let operator = self.workspace.resolver.operator_named(module, "Permutations");
+        let (span, module) = (set.expr.span, self.loader.built_in("TLC"));
+        let operator = self.loader.resolver.operator_named(module, "Permutations");
         let operator = operator.expect("the module TLC defines it");
         let expr = Expr { kind: ExprKind::Apply(operator, vec![set.expr]), span };
         Some(Formula { name: format!("Permutations({})", set.name).into(), expr })
@@ -160,7 +146,7 @@ impl Configurer<'_> {
 
     /// The definition of this name, as if a configuration had named it.
     fn conventional(&mut self, name: &str) -> Option<Name> {
-        let operator = self.workspace.resolver.operator_named(self.workspace.root, name)?;
+        let operator = self.loader.resolver.operator_named(self.loader.root, name)?;
         let Operator::Definition(id) = operator else { return None };
         let span = self.spec()[id].span;
         self.spec()[id].parameters.is_empty().then(|| Name { text: name.into(), span })

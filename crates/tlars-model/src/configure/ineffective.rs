@@ -33,7 +33,7 @@ struct Uses {
 
 impl Configurer<'_> {
     pub(super) fn report_ineffective_entries(&mut self, model: &Model) {
-        let wrappers = self.workspace.resolver.instances.wrappers();
+        let wrappers = self.loader.resolver.instances.wrappers();
         let is_wrapper =
             |it: &Operator| matches!(it, Operator::Definition(id) if wrappers.contains_key(id));
         if self.ignored.is_empty() && !self.entries.keys().any(is_wrapper) {
@@ -100,7 +100,7 @@ impl Configurer<'_> {
 
     /// The names that the model uses, that no entry sets, and that `entry` could be meant for.
     fn settable(&self, entry: &Constant, used: &[DefinitionId]) -> Vec<&str> {
-        let (spec, resolver) = (self.spec(), &self.workspace.resolver);
+        let (spec, resolver) = (self.spec(), &self.loader.resolver);
         let is_boolean =
             matches!(&entry.binding, Binding::Value(it) if matches!(it.kind, Syntax::Boolean(_)));
         let fits = |definition: &&Definition| {
@@ -109,7 +109,7 @@ impl Configurer<'_> {
             *definition.name == *entry.name.as_str() || has_shape || is_boolean
         };
         let defined = used.iter().filter(|&&id| self.is_nameable(id)).map(|&id| &spec[id]);
-        let open = resolver.modules[self.workspace.root].declared.iter().filter(|it| {
+        let open = resolver.modules[self.loader.root].declared.iter().filter(|it| {
             matches!(it, Operator::Constant(_)) && !self.replacements.contains_key(*it)
         });
         open.map(|&it| spec.name(it)).chain(defined.filter(fits).map(|it| &*it.name)).collect()
@@ -132,14 +132,8 @@ impl Configurer<'_> {
             matches!(declared, Operator::Constant(_)) && spec.name(*declared) == name.as_str()
         })?;
         let Binding::Value(given) = &entry.binding else { return None };
-        let sources = &self.workspace.library.reader.sources;
-        let named = value.operator().and_then(|operator| {
-            match (self.replacements.get(&operator), operator) {
-                (Some(Replacement::Value(value)), _) => Some(value),
-                (None, Operator::Definition(id)) => spec[id].body.expr(),
-                _ => None,
-            }
-        });
+        let sources = &self.loader.library.reader.sources;
+        let named = value.operator().and_then(|it| self.dependencies().value_of(it));
         let words = |span| sources.text(span).split_whitespace().collect::<String>();
         let is_harmless =
             names_itself(entry) || words(given.span) == words(named.unwrap_or(value).span);
@@ -205,7 +199,7 @@ impl Configurer<'_> {
 
     /// How to write `entry` so that it replaces `id` within its own module.
     fn advice(&self, entry: &Constant, id: DefinitionId) -> String {
-        let (spec, sources) = (self.spec(), &self.workspace.library.reader.sources);
+        let (spec, sources) = (self.spec(), &self.loader.library.reader.sources);
         let (name, module) = (&spec[id].name, &spec[spec[id].module].name);
         let point = entry.arguments.iter().map(|it| sources.text(it.span)).join(", ");
         let point = if point.is_empty() { point } else { format!("({point})") };

@@ -18,7 +18,7 @@ impl Configurer<'_> {
             _ => Level::Constant,
         };
         let before: Vec<Level> = self.replacements.keys().map(written).collect();
-        let resolver = &mut self.workspace.resolver;
+        let resolver = &mut self.loader.resolver;
         resolver.levels.replace(&mut resolver.spec, &self.replacements);
 
         let mut errors = Vec::new();
@@ -48,7 +48,7 @@ impl Configurer<'_> {
     /// Returns whether a formula's level lets it be used, having reported it if not.
     pub(super) fn has_level(&mut self, keyword: &str, formula: &Formula, limit: Level) -> bool {
         let Formula { name, expr } = formula;
-        let level = self.workspace.resolver.level_of(expr);
+        let level = self.loader.resolver.level_of(expr);
         if level <= limit {
             return true;
         }
@@ -73,11 +73,11 @@ impl Configurer<'_> {
 
     /// Checks again what was checked in the modules, as far as the model uses it.
     pub(super) fn recheck_levels(&mut self, model: &Model) {
-        if !self.workspace.resolver.levels.can_change_levels() {
+        if !self.loader.resolver.levels.can_change_levels() {
             return;
         }
         for Formula { expr, .. } in &model.assumptions {
-            let level = self.workspace.resolver.level_of(expr);
+            let level = self.loader.resolver.level_of(expr);
             if level > Level::Constant {
                 // As in TLC, it fails only if its evaluation does come to a variable.
                 let warning = Diagnostic::warning(
@@ -92,7 +92,7 @@ impl Configurer<'_> {
     }
 
     fn first_level_error(&self, model: &Model) -> Option<Diagnostic> {
-        let (levels, spec) = (&self.workspace.resolver.levels, self.spec());
+        let (levels, spec) = (&self.loader.resolver.levels, self.spec());
         let dependencies = self.dependencies();
         let formulas = || model.formulas().map(|formula| &formula.expr);
         let used = dependencies.in_order(dependencies.within(formulas()));
@@ -107,8 +107,7 @@ impl Configurer<'_> {
     /// Points at a replacement that raises the level of `expr`, if there is one.
     fn blame(&self, diagnostic: Diagnostic, expr: &Expr) -> Diagnostic {
         let errors = self.failure.as_ref().map_or(0, |failure| failure.errors.len());
-        if self.raised.is_empty() || errors + self.workspace.resolver.warnings.len() > BLAMED_ERRORS
-        {
+        if self.raised.is_empty() || errors + self.loader.resolver.warnings.len() > BLAMED_ERRORS {
             return diagnostic;
         }
         let dependencies = self.dependencies();
@@ -117,7 +116,7 @@ impl Configurer<'_> {
         let mentioned = text.flat_map(Expr::descendants).filter_map(Expr::operator);
         let level = |target: &Operator| match self.replacements[target] {
             Replacement::Operator(other) => {
-                self.workspace.resolver.level_of(&self.spec().pass(other, expr.span))
+                self.loader.resolver.level_of(&self.spec().pass(other, expr.span))
             }
             _ => Level::Constant,
         };

@@ -7,7 +7,7 @@ use crate::{DefinitionId, Model, library::built_in};
 
 impl Configurer<'_> {
     pub(super) fn doubt_placeholders(&mut self, model: &Model, completeness: Completeness) {
-        let (spec, unpublished) = (self.spec(), &self.workspace.resolver.natives.unpublished);
+        let (spec, unpublished) = (self.spec(), &self.loader.resolver.natives.unpublished);
         let mut suspects: Vec<_> = unpublished.keys().copied().collect();
         suspects
             .retain(|&id| built_in::has_placeholder(&spec[spec[id].module].name, &spec[id].name));
@@ -31,6 +31,6 @@ impl Configurer<'_> {
                 ))
         };
         let doubts: Vec<_> = suspects.into_iter().map(doubt).collect();
-        self.workspace.resolver.warnings.extend(doubts);
+        self.loader.resolver.warnings.extend(doubts);
     }
 }

@@ -21,7 +21,7 @@ impl Configurer<'_> {
     /// Reports an entry whose target has another meaning already.
     pub(super) fn refuse_repeat(&mut self, entry: &Constant, target: Operator, new: &Replacement) {
         let name = match target {
-            Operator::Definition(id) => self.workspace.resolver.instances.only_name_for(id),
+            Operator::Definition(id) => self.loader.resolver.instances.only_name_for(id),
             _ => None,
         };
         let targets = [Some(target), name.map(Operator::Definition)];
@@ -44,16 +44,8 @@ impl Configurer<'_> {
     }
 
     pub(super) fn meaning(&self, replacement: &Replacement, span: Span) -> Option<Digest> {
-        let (spec, resolver) = (self.spec(), &self.workspace.resolver);
-        let body = |operator| match operator {
-            Operator::Definition(id)
-                if spec.arity(operator) == 0
-                    && !resolver.natives.is_configured(&resolver.spec, id) =>
-            {
-                spec[id].body.expr()
-            }
-            _ => None,
-        };
+        let spec = self.spec();
+        let body = |it| spec.body(it).filter(|_| spec.arity(it) == 0 && !self.is_configured(it));
         match replacement {
             Replacement::Value(value) => Some(self.digest(value)),
             &Replacement::Operator(other) => {
@@ -64,15 +56,16 @@ impl Configurer<'_> {
     }
 
     pub(super) fn digest(&self, expr: &Expr) -> Digest {
-        let resolver = &self.workspace.resolver;
-        let uses = |id| {
-            if resolver.natives.is_configured(&resolver.spec, id) {
-                Treatment::Opaque
-            } else {
-                Treatment::AsWritten
-            }
+        let uses = |id| match self.is_configured(Operator::Definition(id)) {
+            true => Treatment::Opaque,
+            false => Treatment::AsWritten,
         };
         Digests { spec: self.spec(), uses: &uses }.of_expr(expr)
+    }
+
+    fn is_configured(&self, operator: Operator) -> bool {
+        let natives = &self.loader.resolver.natives;
+        matches!(operator, Operator::Definition(id) if natives.is_configured(self.spec(), id))
     }
 }
 

@@ -13,7 +13,7 @@ use crate::{Expr, ModuleId, Operator, Replacement, resolve::arguments};
 impl<'a> Configurer<'a> {
     pub(super) fn replace_constants(&mut self) {
         let constants = &self.settings.config.constants;
-        let first_typed = constants.len() - self.settings.typed_constants;
+        let first_typed = constants.len() - self.settings.overrides.constants.len();
         // As in TLC, `<-` prevails over `=`, and what names a module comes last.
         let mut entries: Vec<_> = constants.iter().enumerate().collect();
         entries.sort_by_key(|(_, it)| {
@@ -56,7 +56,7 @@ impl<'a> Configurer<'a> {
     }
 
     pub(super) fn require_values(&mut self) {
-        for declared in self.workspace.resolver.modules[self.workspace.root].declared.clone() {
+        for declared in self.loader.resolver.modules[self.loader.root].declared.clone() {
             let Operator::Constant(id) = declared else { continue };
             if !self.replacements.contains_key(&declared) {
                 let constant = &self.spec()[id];
@@ -81,9 +81,9 @@ impl<'a> Configurer<'a> {
         let name = &entry.name;
         let module = match &entry.module {
             Some(module) => self.module(module)?,
-            None => self.workspace.root,
+            None => self.loader.root,
         };
-        let resolver = &mut self.workspace.resolver;
+        let resolver = &mut self.loader.resolver;
         let error = match resolver.operator_named(module, name.as_str()) {
             Some(Operator::Definition(id)) if entry.module.is_some() => {
                 return Some(Operator::Definition(resolver.instances.shared_body(
@@ -107,9 +107,7 @@ impl<'a> Configurer<'a> {
                 }
                 error
             }
-            Some(constant)
-                if resolver.modules[self.workspace.root].declared.contains(&constant) =>
-            {
+            Some(constant) if resolver.modules[self.loader.root].declared.contains(&constant) => {
                 return Some(constant);
             }
             Some(_) => {
@@ -126,7 +124,7 @@ impl<'a> Configurer<'a> {
     }
 
     fn module(&mut self, name: &Name) -> Option<ModuleId> {
-        let module = self.workspace.resolver.spec.module_named(name.as_str());
+        let module = self.loader.resolver.spec.module_named(name.as_str());
         if module.is_none() {
             let names = self.spec().modules.iter().map(|module| &*module.name);
             let error =
@@ -146,7 +144,7 @@ impl<'a> Configurer<'a> {
         match (arity, given) {
             (0, 0) => Some(Replacement::Value(value)),
             (_, 0) => {
-                let constant = self.workspace.resolver.constant_operator(target, value);
+                let constant = self.loader.resolver.constant_operator(target, value);
                 Some(Replacement::Operator(Operator::Definition(constant)))
             }
             _ if arity == given => {

@@ -15,12 +15,8 @@ pub(crate) struct Configuration {
     pub(super) config: Config,
     /// Whether a configuration was found, as opposed to made up from the command line alone.
     pub(super) has_file: bool,
-    /// How many of the last entries of `config.constants` come from the command line.
-    pub(super) typed_constants: usize,
-    /// Whether the command line names an initial predicate or a next-state action.
-    pub(super) has_typed_behavior: bool,
-    pub(super) typed_invariants: Vec<String>,
-    pub(super) typed_possibilities: Vec<String>,
+    /// Its constants are the last entries of `config.constants`.
+    pub(super) overrides: Overrides,
 }
 
 impl Configuration {
@@ -38,7 +34,7 @@ impl Configuration {
         let mut settings = Self {
             has_file: config.is_some(),
             config: config.unwrap_or_default(),
-            ..Self::default()
+            overrides: request.overrides.clone(),
         };
         settings.apply(reader, &request.overrides)?;
         Ok(settings)
@@ -62,8 +58,7 @@ impl Configuration {
     fn apply(&mut self, reader: &mut Reader, overrides: &Overrides) -> Result<(), Failure> {
         let mut typed = Vec::new();
         for text in &overrides.constants {
-            let file = reader.sources.add("<--const>", format!("CONSTANT {text}"));
-            let span = reader.sources.file_span(file);
+            let span = reader.sources.add_typed("<--const>", &format!("CONSTANT {text}"));
             let Config { constants, words, .. } = parse(reader, span)?;
             let end = constants.last().map_or(0, |constant| constant.span.end as usize);
             if constants.len() != 1 || !reader.sources.text(span)[end..].trim().is_empty() {
@@ -74,7 +69,6 @@ impl Configuration {
             self.config.words.extend(words);
         }
         self.config.constants.retain(|old| typed.iter().all(|new| new.name.text != old.name.text));
-        self.typed_constants = typed.len();
         self.config.constants.append(&mut typed);
 
         let config = &mut self.config;
@@ -83,8 +77,10 @@ impl Configuration {
             ("<--next>", &overrides.next, &mut config.next),
         ] {
             let Some(text) = text else { continue };
-            let file = reader.sources.add(source, text);
-            *name = Some(Name { text: text.trim().into(), span: reader.sources.file_span(file) });
+            *name = Some(Name {
+                text: text.trim().into(),
+                span: reader.sources.add_typed(source, text),
+            });
             reader.warnings.extend(config.specification.take().map(|specification| {
                 Diagnostic::warning(
                     WarningCode::IgnoredSpecification,
@@ -93,10 +89,7 @@ impl Configuration {
                 .at(specification.span)
                 .help("`--init` and `--next` say what to check; one left out is `Init` or `Next`")
             }));
-            self.has_typed_behavior = true;
         }
-        self.typed_invariants.clone_from(&overrides.invariants);
-        self.typed_possibilities.clone_from(&overrides.possibilities);
         Ok(())
     }
 }

@@ -1,9 +1,9 @@
 //! A configuration to start from, for a specification that has none.
 
-use crate::{Declaration, Level, ModuleOrigin, Operator, workspace::Workspace};
+use crate::{Declaration, Level, Loader, ModuleOrigin, Operator};
 
-pub(super) fn config(workspace: &mut Workspace) -> String {
-    let definitions = definitions(workspace);
+pub(super) fn config(loader: &mut Loader) -> String {
+    let definitions = definitions(loader);
     let of_level = |level| definitions.iter().filter(move |it| it.1 == level).map(|it| &*it.0);
     let like = |level, word: &str| {
         let mut names = of_level(level).filter(|name| name.contains(word));
@@ -11,8 +11,8 @@ pub(super) fn config(workspace: &mut Workspace) -> String {
     };
 
     let mut lines = Vec::new();
-    let spec = &workspace.resolver.spec;
-    for &declared in &workspace.resolver.modules[workspace.root].declared {
+    let spec = &loader.resolver.spec;
+    for &declared in &loader.resolver.modules[loader.root].declared {
         if let Operator::Constant(id) = declared {
             lines.push(format!("CONSTANT {}", entry(&spec[id])));
         }
@@ -58,8 +58,8 @@ pub(super) fn entry(Declaration { name, arity, .. }: &Declaration) -> String {
 }
 
 /// The names and levels of the user's definitions that have no parameters.
-fn definitions(workspace: &mut Workspace) -> Vec<(String, Level)> {
-    let (resolver, root) = (&mut workspace.resolver, workspace.root);
+fn definitions(loader: &mut Loader) -> Vec<(String, Level)> {
+    let (resolver, root) = (&mut loader.resolver, loader.root);
     let names: Vec<String> = resolver.modules[root].names().map(str::to_owned).collect();
     let with_level = |name: String| {
         let Operator::Definition(id) = resolver.operator_named(root, &name)? else { return None };

@@ -3,19 +3,14 @@
 use tlars_syntax::ast::{self, Name};
 
 use super::Configurer;
-use crate::{Expr, ExprKind, ModuleId, Operator};
+use crate::{Expr, ExprKind, Operator};
 
 impl Configurer<'_> {
     pub(super) fn value(&mut self, value: &ast::Expr) -> Expr {
         let has_range =
             value.descendants().any(|it| matches!(it.kind, ast::ExprKind::Apply { .. }));
-        let module = if has_range { self.standard("Naturals") } else { self.workspace.root };
-        self.workspace.resolver.literal(value, module)
-    }
-
-    /// The specification need not extend it.
-    pub(super) fn standard(&mut self, module: &str) -> ModuleId {
-        self.workspace.built_in(module).expect("a standard module has no error")
+        let module = if has_range { self.loader.built_in("Naturals") } else { self.loader.root };
+        self.loader.resolver.literal(value, module)
     }
 }
 

@@ -1,9 +1,5 @@
 //! Levels once the configuration's replacements are in place, which may raise or lower them.
 
-use std::collections::BTreeSet;
-
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
 use tlars_syntax::Diagnostic;
 
 use super::{
@@ -34,21 +30,13 @@ impl Levels {
         if !self.can_change_levels() {
             return;
         }
-        let (order, users) = order_and_users(spec, replacements);
         // Summaries only grow, so they must start from nothing if a level is to come down.
         self.definitions.fill(Summary::default());
         spec.definitions.iter_mut().for_each(|definition| definition.level = Level::Constant);
-        // Taking the earliest first settles each cycle before its users are looked at.
-        let mut pending: BTreeSet<usize> = (0..order.len()).collect();
-        while let Some(rank) = pending.pop_first() {
-            let has_changed = match order[rank] {
-                Dependency::Definition(id) => self.update(spec, id),
-                Dependency::Instance(_) => true,
-            };
-            if has_changed {
-                pending.extend(&users[rank]);
-            }
-        }
+        let all = (0..spec.definitions.len() as u32).map(DefinitionId).map(Dependency::Definition);
+        let order = Dependencies { spec, replacements }.in_order(all).into_iter();
+        let group = order.filter_map(Dependency::definition).map(Check::Derived).collect();
+        self.settle(spec, None, group, true);
     }
 
     /// Whether the configuration does more than give values to constants.
@@ -100,18 +88,6 @@ impl Levels {
             _ => Level::Constant,
         }
     }
-
-    /// Returns whether the definition's summary or level changed.
-    fn update(&mut self, spec: &mut Spec, id: DefinitionId) -> bool {
-        let operator = Operator::Definition(id);
-        let check = if self.stand_ins.contains_key(&operator) {
-            Check::Formula(spec.pass(operator, spec[id].span))
-        } else {
-            Check::Derived(id)
-        };
-        let summary = self.summarise(spec, &check, &mut Vec::new());
-        self.store(spec, id, &summary)
-    }
 }
 
 fn stand_in(replacements: &Replacements, operator: Operator) -> StandIn {
@@ -120,21 +96,4 @@ fn stand_in(replacements: &Replacements, operator: Operator) -> StandIn {
         Some(_) => StandIn::Values,
         None => StandIn::Operator(operator),
     }
-}
-
-/// All definitions, each after those it uses as far as cycles allow, and the ranks of its users.
-fn order_and_users(
-    spec: &Spec,
-    replacements: &Replacements,
-) -> (IndexSet<Dependency, FxBuildHasher>, Vec<Vec<usize>>) {
-    let dependencies = Dependencies { spec, replacements };
-    let all = (0..spec.definitions.len() as u32).map(|id| Dependency::Definition(DefinitionId(id)));
-    let order = dependencies.in_order(all);
-    let mut users = vec![Vec::new(); order.len()];
-    for (rank, &node) in order.iter().enumerate() {
-        for used in dependencies.of(node) {
-            users[order.get_index_of(&used).expect("the order holds all that is used")].push(rank);
-        }
-    }
-    (order, users)
 }

@@ -7,25 +7,23 @@ use std::{
 
 use tlars_syntax::{ast::Module, parse_apart};
 
-use super::registry::{LIBRARIES, PLACEHOLDERS, STANDARD};
+use super::registry::{FILES, PLACEHOLDERS, STANDARD};
 
 /// The body that marks a definition as the evaluator's.
 pub(crate) const NATIVE: &str = "NATIVE";
 
-fn all() -> impl Iterator<Item = &'static (&'static str, &'static str)> {
-    STANDARD.iter().chain(LIBRARIES)
-}
-
 pub(super) fn text(module: &str) -> Option<&'static str> {
-    all().find(|(name, _)| *name == module).map(|&(_, text)| text)
+    FILES.get_file(format!("{module}.tla"))?.contents_utf8()
 }
 
+/// The standard ones come first.
 pub(crate) fn names<'a>() -> impl Iterator<Item = &'a str> {
-    all().map(|&(name, _)| name)
+    let all = FILES.files().filter_map(|file| file.path().to_str()?.strip_suffix(".tla"));
+    STANDARD.iter().copied().chain(all.filter(|name| !is_standard(name)))
 }
 
 pub(crate) fn is_standard(module: &str) -> bool {
-    STANDARD.iter().any(|&(name, _)| name == module)
+    STANDARD.contains(&module)
 }
 
 /// The identifiers of TLC's copy of a module, which rank the strings spelt like them.
@@ -41,10 +39,9 @@ pub(super) fn identifiers_in_tlc(module: &str) -> Option<impl Iterator<Item = &'
 pub(crate) fn module_defining(name: &str) -> Option<&'static str> {
     static INDEX: LazyLock<HashMap<Arc<str>, &str>> = LazyLock::new(|| {
         let mut index = HashMap::new();
-        for &(module, text) in all() {
-            for definition in
-                parse_apart(text).iter().flatten().flat_map(Module::exported_definitions)
-            {
+        for module in names() {
+            let trees = text(module).and_then(parse_apart).unwrap_or_default();
+            for definition in trees.iter().flat_map(Module::exported_definitions) {
                 index.entry(definition.name.text.clone()).or_insert(module);
             }
         }

@@ -11,7 +11,7 @@ pub(super) struct Folders {
     /// How the working folder ranks, if it is searched besides the root's.
     working: Option<Namesakes>,
     root: PathBuf,
-    libraries: Vec<PathBuf>,
+    pub(super) libraries: Vec<PathBuf>,
 }
 
 pub(super) struct File {

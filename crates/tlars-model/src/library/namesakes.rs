@@ -1,7 +1,7 @@
 //! A user's modules that are named like built-in ones.
 
 use indexmap::IndexSet;
-use tlars_syntax::ast::Name;
+use tlars_syntax::{ast::Name, reachable};
 
 use super::{Library, ModuleKey, ParsedModule};
 use crate::ModuleOrigin;
@@ -53,12 +53,7 @@ impl Library {
         start: &ModuleKey,
         next: impl Fn(&ParsedModule) -> Vec<ModuleKey>,
     ) -> IndexSet<ModuleKey> {
-        let (mut found, mut index) = (IndexSet::from([start.clone()]), 0);
-        while let Some(key) = found.get_index(index) {
-            found.extend(self.parsed(key).map(&next).unwrap_or_default());
-            index += 1;
-        }
-        found
+        reachable([start.clone()], |key| self.parsed(key).map(&next).unwrap_or_default())
     }
 
     fn parsed(&self, key: &ModuleKey) -> Option<&ParsedModule> {

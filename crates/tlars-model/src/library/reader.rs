@@ -14,7 +14,7 @@ use super::{imported_names, pluscal::Mismatch};
 use crate::{Algorithm, Failure, FailureKind, Files};
 
 pub(crate) struct Reader {
-    files: Rc<dyn Files>,
+    pub(super) files: Rc<dyn Files>,
     pub(crate) sources: Sources,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) corrects_tail_calls: bool,
@@ -80,19 +80,6 @@ impl Reader {
             .map_err(|error| failure.with([error]))?;
         self.warnings.extend(loaded.warnings);
         Ok(loaded.file)
-    }
-
-    /// Parses text that was typed rather than read. `source` names it in diagnostics.
-    pub(crate) fn parse_expression(
-        &mut self,
-        source: &str,
-        text: &str,
-    ) -> Result<ast::Expr, Failure> {
-        let file = self.sources.add(source, text);
-        let parsed = tlars_syntax::parse_expression(&self.sources, self.sources.file_span(file))
-            .map_err(|error| FailureKind::Module.with([error]))?;
-        self.warnings.extend(parsed.warnings);
-        Ok(parsed.tree)
     }
 
     pub(super) fn parse(&mut self, text: &ModuleText) -> Result<ast::Module, Vec<Diagnostic>> {

@@ -1,67 +1,25 @@
-//! The list of built-in modules. To add one, put `modules/Name.tla` in place and name it here.
+//! The built-in modules. To add one, put `modules/Name.tla` in place.
 //!
 //! In these modules a definition whose body is the word `NATIVE` is left to the evaluator.
 
-macro_rules! modules {
-    ($($name:ident),* $(,)?) => {
-        &[$((stringify!($name), include_str!(concat!("../../modules/", stringify!($name), ".tla")))),*]
-    };
-}
+use include_dir::{Dir, include_dir};
 
-/// The names and texts of the modules that ship with TLC. A hint suggests the first module that
-/// defines a name.
-pub(super) const STANDARD: &[(&str, &str)] = modules![
-    Naturals,
-    Integers,
-    Reals,
-    Sequences,
-    FiniteSets,
-    TLC,
-    Bags,
-    RealTime,
-    Randomization,
-    TLCExt,
-    Json,
-];
+pub(super) static FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/modules");
 
-/// The modules that come from libraries, whose contents vary by release.
-pub(super) const LIBRARIES: &[(&str, &str)] = modules![
-    Folds,
-    Functions,
-    FiniteSetsExt,
-    SequencesExt,
-    BagsExt,
-    Bitwise,
-    Combinatorics,
-    DyadicRationals,
-    Relation,
-    Graphs,
-    UndirectedGraphs,
-    Statistics,
-    VectorClocks,
-    CSV,
-    IOUtils,
-    SVG,
-    Toolbox,
-    TLAPS,
-    NaturalsInduction,
-    WellFoundedInduction,
-    FunctionTheorems,
-    FiniteSetTheorems,
-    SequenceTheorems,
-    SequencesExtTheorems,
-    FiniteSetsExtTheorems,
-    FoldsTheorems,
-    BagsTheorems,
-    Apalache,
-    Variants,
-    Quorum,
-    GraphViz,
-    HTML,
-    ShiViz,
-    DifferentialEquations,
-    QuorumTheorems,
-    GraphTheorems,
+/// The modules that ship with TLC. The others come from libraries, whose contents vary by release.
+/// A hint suggests the first module that defines a name.
+pub(super) const STANDARD: &[&str] = &[
+    "Naturals",
+    "Integers",
+    "Reals",
+    "Sequences",
+    "FiniteSets",
+    "TLC",
+    "Bags",
+    "RealTime",
+    "Randomization",
+    "TLCExt",
+    "Json",
 ];
 
 /// By module, the operators whose published definitions only hold the place of Java.

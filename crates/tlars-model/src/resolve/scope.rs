@@ -33,14 +33,6 @@ pub(super) enum Target {
     Instance(InstanceId),
 }
 
-/// The names bound within a unit.
-#[derive(Default)]
-pub(super) struct Locals {
-    visible: FxHashMap<Arc<str>, Entry>,
-    /// Each name bound, with what it hid.
-    history: Vec<(Arc<str>, Option<Entry>)>,
-}
-
 /// The names that are visible where the text being resolved stands.
 #[derive(Clone, Copy)]
 pub(super) struct Visible<'a> {
@@ -85,21 +77,6 @@ impl Entry {
     }
 }
 
-impl Locals {
-    fn bind(&mut self, name: &Arc<str>, entry: Entry) {
-        self.history.push((name.clone(), self.visible.insert(name.clone(), entry)));
-    }
-
-    fn forget_after(&mut self, count: usize) {
-        for (name, hidden) in self.history.drain(count..).rev() {
-            match hidden {
-                Some(entry) => self.visible.insert(name, entry),
-                None => self.visible.remove(&name),
-            };
-        }
-    }
-}
-
 impl<'a> Visible<'a> {
     pub(super) fn look_up(self, name: &str) -> Option<&'a Entry> {
         let fallback = self.context.fallback.iter().map(|&id| &self.modules[id].names);
@@ -110,14 +87,14 @@ impl<'a> Visible<'a> {
     }
 
     fn look_up_own(self, name: &str) -> Option<&'a Entry> {
-        let local = self.context.locals.visible.get(name);
+        let local = self.context.locals.get(name);
         local.or_else(|| {
             self.modules.enclosing(self.context.module).find_map(|module| module.names.get(name))
         })
     }
 
     pub(super) fn names(self) -> impl Iterator<Item = &'a str> {
-        let locals = self.context.locals.history.iter().map(|(name, _)| name);
+        let locals = self.context.locals.keys();
         let outer =
             self.modules.enclosing(self.context.module).flat_map(|module| module.names.keys());
         locals.chain(outer).map(|name| &**name)
@@ -136,9 +113,9 @@ impl Resolver {
 
     /// Runs `inner`, and then forgets the names that it bound.
     pub(super) fn scoped<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
-        let count = self.context.locals.history.len();
+        let outer = self.context.locals.clone();
         let result = inner(self);
-        self.context.locals.forget_after(count);
+        self.context.locals = outer;
         result
     }
 
@@ -152,7 +129,8 @@ impl Resolver {
         let local = self.new_local(name.as_str(), name.span, arity);
         self.check_unused(name);
         let target = Target::Operator(Operator::Local(local));
-        self.context.locals.bind(&name.text, Entry::new(target, Visibility::Local, name.span));
+        let entry = Entry::new(target, Visibility::Local, name.span);
+        self.context.locals.insert(name.text.clone(), entry);
         local
     }
 
@@ -252,11 +230,9 @@ impl Resolver {
 
     fn insert(&mut self, name: &Arc<str>, entry: Entry) {
         match self.context.scope {
-            Scope::Nested => self.context.locals.bind(name, entry),
-            Scope::Module => {
-                self.current_module().names.insert(name.clone(), entry);
-            }
-        }
+            Scope::Nested => self.context.locals.insert(name.clone(), entry),
+            Scope::Module => self.current_module().names.insert(name.clone(), entry),
+        };
     }
 
     fn is_same(&self, first: &Entry, second: &Entry) -> bool {

@@ -26,14 +26,14 @@ fn collect<'a>(block: &'a [Statement], exit: Option<&'a Name>, steps: &mut Vec<S
         let rest = &block[position + 1..];
         steps.extend(label_of(first).map(|label| Step { label, first, rest, exit }));
         let inner_exit = match first.kind {
-            Kind::While { .. } => label_of(first),
+            Kind::While => label_of(first),
             _ => rest.first().and_then(label_of).or(exit),
         };
-        if let Kind::Either(branches) = &first.kind {
-            branches.iter().for_each(|branch| collect(branch, inner_exit, steps));
+        if let Kind::Either = first.kind {
+            first.blocks.iter().for_each(|branch| collect(branch, inner_exit, steps));
             continue;
         }
-        let halves = first.blocks().iter().map(|inner| {
+        let halves = first.blocks.iter().map(|inner| {
             inner.split_at(inner.iter().take_while(|one| one.label.is_none()).count())
         });
         for (_, labelled) in halves.clone() {

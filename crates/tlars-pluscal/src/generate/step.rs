@@ -7,7 +7,7 @@ use tlars_syntax::Span;
 use super::outline::{Step, steps};
 use super::scope::{Assigned, Scope, subscripted};
 use super::{DONE, conjunction, string};
-use crate::ast::{AfterCall, Assignment, Binding, Block, Kind, Name, Relation, Statement};
+use crate::ast::{AfterCall, Assignment, Kind, Relation, Statement};
 use crate::error::{Result, declared_twice, fault};
 use crate::names::VariableId;
 use crate::text::Text;
@@ -50,7 +50,7 @@ impl<'a> Scope<'a> {
 
     pub(super) fn loop_without_pc(&self, statement: &'a Statement) -> Result<Text> {
         let mut path = Route::default();
-        self.sequence(&statement.blocks()[0], None, &mut path)?;
+        self.sequence(&statement.blocks[0], None, &mut path)?;
         self.leave_unchanged(&mut path, 0..self.generator.names.variables.len());
         let start = statement.label.as_ref().map_or(statement.span, |label| label.name.span);
         Ok(conjunction(path.conjuncts).written_at(start.to(statement.span)))
@@ -68,12 +68,12 @@ impl<'a> Scope<'a> {
         let mut path = Route { reach: label.span.end, ..Route::default() };
         path.conjuncts.push(guard.written_at(label.span));
         match &first.kind {
-            Kind::While { body, .. } if first.loops_forever() => {
-                self.sequence(body, Some(here), &mut path)?;
+            _ if first.is_while(&["TRUE"]) || first.is_while(&["(", "TRUE", ")"]) => {
+                self.sequence(&first.blocks[0], Some(here), &mut path)?;
             }
-            Kind::While { condition, body } => {
-                let branches = [(body.as_slice(), Some(here)), (rest, Some(exit))];
-                let test = self.conditional(condition, branches, &mut path)?;
+            Kind::While => {
+                let branches = [(&first.blocks[0][..], Some(here)), (rest, Some(exit))];
+                let test = self.conditional(&first.expressions[0], branches, &mut path)?;
                 path.conjuncts.push(test.written_at(first.span));
             }
             _ => {
@@ -119,7 +119,7 @@ impl<'a> Scope<'a> {
         let conjuncts = own.conjuncts.into_iter();
         path.conjuncts.extend(conjuncts.map(|one| one.written_at(statement.span)));
         path.assigned = own.assigned;
-        let has_inner_steps = ends_step && !statement.blocks().is_empty();
+        let has_inner_steps = ends_step && !statement.blocks.is_empty();
         path.reach = own.reach.max(if has_inner_steps { 0 } else { statement.site().end });
         Ok(!ends_step)
     }
@@ -130,40 +130,40 @@ impl<'a> Scope<'a> {
         exit: Option<&'a str>,
         path: &mut Route,
     ) -> Result<()> {
-        let span = statement.span;
+        let &Statement { span, ref expressions, ref blocks, .. } = statement;
+        let operand = || self.expression(&expressions[0], &path.assigned);
         let conjunct = match &statement.kind {
-            Kind::Assign(assignments) => {
-                let updates = assignments.iter().map(|one| self.update(one, &path.assigned));
+            Kind::Assign(_) => {
+                let updates = statement.assignments().map(|one| self.update(one, &path.assigned));
                 return self.assign(updates.collect::<Result<_, _>>()?, path);
             }
             Kind::Goto(target) => return self.jump(string(self.goto_target(target)?), span, path),
             Kind::Return => return self.return_to_caller(span, path),
-            Kind::Call { procedure, arguments, after } => {
+            Kind::Call { procedure, after } => {
                 let return_to = match after {
                     AfterCall::Continue => Some(exit.expect("a label follows every call")),
                     AfterCall::Goto(target) => Some(self.goto_target(target)?),
                     AfterCall::Return => self.require_procedure(span).map(|()| None)?,
                 };
-                return self.call(procedure, arguments, return_to, path);
+                return self.call(procedure, expressions, return_to, path);
             }
-            Kind::If { condition, branches } => {
-                self.conditional(condition, [(&branches[0], exit), (&branches[1], exit)], path)?
+            Kind::If => {
+                self.conditional(&expressions[0], [(&blocks[0], exit), (&blocks[1], exit)], path)?
             }
-            Kind::Either(branches) => {
-                let branches = branches.iter().map(|branch| (branch.as_slice(), exit));
+            Kind::Either => {
+                let branches = blocks.iter().map(|branch| (branch.as_slice(), exit));
                 Text::list("\\/ ", self.alternatives(branches, path)?)
             }
-            Kind::With { bindings, body } => self.with(bindings, body, exit, path)?,
-            Kind::Await(condition) => self.expression(condition, &path.assigned),
-            Kind::Print(value) => {
-                Text::from("PrintT(") + self.expression(value, &path.assigned) + ")"
-            }
-            Kind::Assert(condition) => {
-                let condition = self.expression(condition, &path.assigned) + ",";
-                Text::from("Assert(") + condition.hang(0, string(&self.failure(statement))) + ")"
+            Kind::With(_) => self.with(statement, exit, path)?,
+            Kind::Await => operand(),
+            Kind::Print => Text::from("PrintT(") + operand() + ")",
+            Kind::Assert => {
+                Text::from("Assert(")
+                    + (operand() + ",").hang(0, string(&self.failure(statement)))
+                    + ")"
             }
             Kind::Skip => Text::from("TRUE"),
-            Kind::While { .. } | Kind::Macro { .. } => {
+            Kind::While | Kind::Macro(_) => {
                 unreachable!("a loop starts its step, and macros are expanded")
             }
         };
@@ -211,19 +211,19 @@ impl<'a> Scope<'a> {
 
     fn with(
         &self,
-        bindings: &[(Name, Binding)],
-        body: &'a Block,
+        statement: &'a Statement,
         exit: Option<&'a str>,
         path: &mut Route,
     ) -> Result<Text> {
         let mut scope = self.clone();
         let mut text = Text::default();
-        for (depth, (name, Binding { relation, value })) in bindings.iter().enumerate() {
+        let bindings = statement.bindings();
+        for (depth, (name, relation)) in bindings.iter().enumerate() {
             if self.variable(name).is_ok() {
                 return Err(declared_twice(name));
             }
             let bound = Text::from(&name.text).written_at(name.span);
-            let value = scope.expression(value, &path.assigned);
+            let value = scope.expression(&statement.expressions[depth], &path.assigned);
             let head = match relation {
                 Relation::Equal => Text::from("LET ") + bound + " == " + value + " IN",
                 Relation::In => Text::from("\\E ") + bound + " \\in " + value + ":",
@@ -232,13 +232,13 @@ impl<'a> Scope<'a> {
             scope.own_identity.take_if(|_| name.as_str() == "self");
         }
         let mut inside = path.branch();
-        scope.sequence(body, exit, &mut inside)?;
+        scope.sequence(&statement.blocks[0], exit, &mut inside)?;
         (path.assigned, path.reach) = (inside.assigned, inside.reach);
         Ok(text.hang(2 * bindings.len(), conjunction(inside.conjuncts)))
     }
 
-    fn update(&self, assignment: &Assignment, assigned: &Assigned) -> Result<NewValue> {
-        let Assignment { variable: name, path, value } = assignment;
+    fn update(&self, assignment: Assignment, assigned: &Assigned) -> Result<NewValue> {
+        let (name, (path, value)) = assignment;
         let variable = self.variable(name)?;
         if self.generator.has_pc && variable == self.built_in("pc") {
             return Err(fault("`pc` cannot be assigned", name.span, "use `goto`"));

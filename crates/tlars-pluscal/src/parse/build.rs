@@ -6,8 +6,8 @@ use pest::iterators::Pair;
 
 use super::{Rule, text_of};
 use crate::ast::{
-    AfterCall, Algorithm, Assignment, Binding, Block, Declaration, Fairness, Kind, Label, Modifier,
-    Name, Relation, Role, Routine, Statement,
+    AfterCall, Algorithm, Binding, Block, Declaration, Fairness, Kind, Label, Modifier, Name,
+    Relation, Role, Routine, Statement,
 };
 use crate::code::Code;
 use crate::error::{Result, fault};
@@ -82,7 +82,7 @@ impl AlgorithmBuilder<'_> {
 
     fn binding(&self, node: &Node) -> Binding {
         let relation = child(node, Rule::member).map_or(Relation::Equal, |_| Relation::In);
-        Binding { relation, value: self.text(node, Rule::expression) }
+        Binding { relation, value: self.expressions(node).remove(0) }
     }
 
     /// The blocks directly under `node`, an `elsif` being a block with one `if` in it.
@@ -127,56 +127,42 @@ impl AlgorithmBuilder<'_> {
 
     /// Gives `None` for a node that is not a statement, such as punctuation.
     fn statement(&self, node: &Node) -> Result<Option<Statement>> {
-        let expression = || self.text(node, Rule::expression);
-        let arguments = || {
-            let texts = children(node, Rule::expression);
-            texts.map(|argument| text_of(argument.into_inner(), self.code)).collect()
-        };
         let kind = match node.as_rule() {
-            Rule::c_if | Rule::p_if | Rule::p_elsif => {
-                let mut blocks = self.blocks(node)?;
-                blocks.resize_with(2, Block::new);
-                Kind::If { condition: expression(), branches: blocks }
-            }
-            Rule::c_either | Rule::p_either => Kind::Either(self.blocks(node)?),
-            Rule::c_while | Rule::p_while => {
-                Kind::While { condition: expression(), body: self.blocks(node)?.remove(0) }
-            }
+            Rule::c_if | Rule::p_if | Rule::p_elsif => Kind::If,
+            Rule::c_either | Rule::p_either => Kind::Either,
+            Rule::c_while | Rule::p_while => Kind::While,
             Rule::c_with | Rule::p_with => {
-                let bindings = children(node, Rule::binding);
-                let bindings = bindings.map(|one| (self.name(&one), self.binding(&one))).collect();
-                Kind::With { bindings, body: self.blocks(node)?.remove(0) }
+                let bound = |one| (self.name(&one), self.binding(&one).relation);
+                Kind::With(children(node, Rule::binding).map(bound).collect())
             }
-            Rule::assignments => Kind::Assign(
-                children(node, Rule::assignment).map(|one| self.assignment(&one)).collect(),
-            ),
-            Rule::await_statement => Kind::Await(expression()),
-            Rule::print_statement => Kind::Print(expression()),
-            Rule::assert_statement => Kind::Assert(expression()),
+            Rule::assignments => {
+                Kind::Assign(children(node, Rule::assignment).map(|one| self.name(&one)).collect())
+            }
+            Rule::await_statement => Kind::Await,
+            Rule::print_statement => Kind::Print,
+            Rule::assert_statement => Kind::Assert,
             Rule::goto_statement => Kind::Goto(self.name(node)),
             Rule::kw_skip => Kind::Skip,
             Rule::kw_return => Kind::Return,
-            Rule::call_statement => Kind::Call {
-                procedure: self.name(node),
-                arguments: arguments(),
-                after: AfterCall::Continue,
-            },
-            Rule::macro_call => Kind::Macro { name: self.name(node), arguments: arguments() },
+            Rule::call_statement => {
+                Kind::Call { procedure: self.name(node), after: AfterCall::Continue }
+            }
+            Rule::macro_call => Kind::Macro(self.name(node)),
             _ => return Ok(None),
         };
-        Ok(Some(Statement { label: None, kind, span: self.span(node), macro_call: None }))
+        let (expressions, mut blocks) = (self.expressions(node), self.blocks(node)?);
+        blocks.extend((matches!(kind, Kind::If) && blocks.len() == 1).then(Block::new));
+        let span = self.span(node);
+        Ok(Some(Statement { label: None, kind, expressions, blocks, span, macro_call: None }))
     }
 
-    fn assignment(&self, node: &Node) -> Assignment {
-        Assignment {
-            variable: self.name(node),
-            path: self.text(node, Rule::path),
-            value: self.text(node, Rule::expression),
-        }
-    }
-
-    fn text(&self, parent: &Node, rule: Rule) -> Text {
-        text_of(child(parent, rule).into_iter().flat_map(Pair::into_inner), self.code)
+    fn expressions(&self, node: &Node) -> Vec<Text> {
+        let each = node.clone().into_inner().map(|part| match part.as_rule() {
+            Rule::expression | Rule::path => vec![text_of(part.into_inner(), self.code)],
+            Rule::assignment | Rule::binding => self.expressions(&part),
+            _ => Vec::new(),
+        });
+        each.flatten().collect()
     }
 
     fn name(&self, parent: &Node) -> Name {

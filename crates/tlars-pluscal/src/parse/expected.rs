@@ -1,40 +1,26 @@
 //! Puts a parse failure into words.
 
-use pest::error::{ErrorVariant, InputLocation};
-use tlars_syntax::scan::tokens;
-use tlars_syntax::{Diagnostic, expected_but_found};
+use itertools::Itertools;
+use tlars_syntax::Diagnostic;
 
-use super::Rule;
-use super::hints::ParseFailure;
+use super::{Mismatch, Rule, hints};
 use crate::code::Code;
 use crate::error::{fault, too_deep};
 
-pub(super) fn explain(error: &pest::error::Error<Rule>, code: &Code) -> Diagnostic {
-    let (InputLocation::Pos(start) | InputLocation::Span((start, _))) = error.location;
-    let found = tokens(&code.text[start..]).next();
-    let span = code.span.part(&(start..start + found.map_or(0, |token| token.end())));
-    let rules = match &error.variant {
-        ErrorVariant::ParsingError { positives, .. } => positives.as_slice(),
-        ErrorVariant::CustomError { .. } => &[],
-    };
-    if rules.contains(&Rule::shallow) {
+pub(super) fn explain(mismatch: &Mismatch, code: &Code) -> Diagnostic {
+    let (end, rules) = (code.text.len(), mismatch.expected);
+    let span = code.span.part(&mismatch.found.map_or(end..end, |token| token.range()));
+    if mismatch.expects(Rule::shallow) {
         return too_deep(span);
     }
-    let failure = ParseFailure::new(&code.text, start, rules);
-    if let Some(last) = failure.lacks_semicolon() {
+    if let Some(last) = hints::lacks_semicolon(mismatch) {
         let hint = "every statement needs one before the next, even at the end of a line";
-        return fault("expected `;` after this", code.span.part(&last.range()), hint);
+        return fault("expected `;` after this", mismatch.span(&last), hint);
     }
-
-    let mut expected = Vec::new();
-    for description in rules.iter().filter_map(|&rule| describe(rule, rules)) {
-        if !expected.contains(&description) {
-            expected.push(description);
-        }
-    }
-    let expected: Vec<&str> = expected.iter().map(String::as_str).collect();
-    let message = expected_but_found(&expected, found, "the end of the algorithm's comment");
-    fault(message, span, failure.hint())
+    let expected = rules.iter().filter_map(|&rule| describe(rule, rules)).unique().collect_vec();
+    let expected = expected.iter().map(String::as_str).collect_vec();
+    let message = mismatch.message(&expected, "the end of the algorithm's comment");
+    fault(message, span, hints::hint(mismatch))
 }
 
 /// Leaves out the ways in which an expression could go on, which would drown the rest.
@@ -46,7 +32,7 @@ fn describe(rule: Rule, all: &[Rule]) -> Option<String> {
             return None;
         }
         Rule::open_paren => "`(`",
-        Rule::open_brace => "`{`",
+        Rule::open_brace | Rule::c_body => "`{`",
         Rule::comma => "`,`",
         Rule::close_paren => "`)`",
         Rule::close_bracket => "`]`",
@@ -59,7 +45,6 @@ fn describe(rule: Rule, all: &[Rule]) -> Option<String> {
         Rule::expression => "an expression",
         Rule::name | Rule::word | Rule::declaration | Rule::binding => "a name",
         Rule::c_statement | Rule::c_branch | Rule::p_statement | Rule::p_body => "a statement",
-        Rule::c_body => "`{`",
         Rule::c_process | Rule::p_process => "a process",
         _ => return format!("{rule:?}").strip_prefix("kw_").map(|keyword| format!("`{keyword}`")),
     };

@@ -104,8 +104,8 @@ fn for_each_name(
 ) {
     for statement in block {
         let outer = bound.len();
-        statement.assignments().iter().for_each(|it| visit(&it.variable, bound));
-        for (index, expression) in statement.expressions().into_iter().enumerate() {
+        statement.assignments().for_each(|(variable, _)| visit(variable, bound));
+        for (index, expression) in statement.expressions.iter().enumerate() {
             let quantified = bound_names(expression).into_iter().rev();
             let all: Vec<_> = bound
                 .iter()
@@ -115,7 +115,7 @@ fn for_each_name(
             placed_identifiers(expression).for_each(|name| visit(&name, &all));
             bound.extend(statement.bindings().get(index).map(|it| (it.0.clone(), NameKind::With)));
         }
-        statement.blocks().iter().for_each(|inner| for_each_name(inner, bound, visit));
+        statement.blocks.iter().for_each(|inner| for_each_name(inner, bound, visit));
         bound.truncate(outer);
     }
 }

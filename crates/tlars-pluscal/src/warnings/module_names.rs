@@ -2,10 +2,7 @@
 
 use std::collections::HashSet;
 
-use tlars_syntax::scan::{Kind, tokens};
-
 use crate::ast::{Algorithm, Routine};
-use crate::expression::{is_word, outer_words};
 use crate::units::Units;
 
 /// Modules whose names nobody would give to a macro's parameter.
@@ -37,32 +34,18 @@ impl ModuleNames {
     }
 
     fn read(&mut self, text: &str) {
-        self.names.extend(Units::of(text).definitions().map(|one| one.name.to_owned()));
-        let code = tokens(text).filter(|token| !matches!(token.kind, Kind::Space | Kind::Comment));
-        let words: Vec<_> = code.map(|token| token.text).collect();
-        for (at, &word) in words.iter().enumerate() {
-            let mut list = listed(&words[at + 1..]);
-            match word {
-                "CONSTANT" | "CONSTANTS" | "VARIABLE" | "VARIABLES" => {
-                    self.names.extend(list.map(String::from));
+        for unit in Units::of(text).0 {
+            self.names.extend(unit.is_definition().then(|| unit.name.to_owned()));
+            for (&before, &word) in [unit.name].iter().chain(&unit.words).zip(&unit.words) {
+                let is_listed = !unit.is_definition() && [unit.name, ","].contains(&before);
+                if before == "INSTANCE" || is_listed && unit.name == "EXTENDS" {
+                    self.has_imports |= !STANDARD_MODULES.contains(&word);
+                } else if is_listed
+                    && matches!(unit.name.trim_end_matches('S'), "CONSTANT" | "VARIABLE")
+                {
+                    self.names.insert(word.to_owned());
                 }
-                "EXTENDS" | "INSTANCE" => {
-                    self.has_imports |= list.any(|name| !STANDARD_MODULES.contains(&name));
-                }
-                _ => {}
             }
         }
     }
-}
-
-/// The names of the list, such as `A, B(_), C`, that the words start with.
-fn listed<'a>(words: &'a [&str]) -> impl Iterator<Item = &'a str> {
-    let outer = outer_words(words.iter().copied()).map(|(_, word)| word);
-    let mut outer = outer.filter(|word| !matches!(*word, "(" | ")"));
-    let mut goes_on = true;
-    std::iter::from_fn(move || {
-        let name = outer.next().filter(|word| goes_on && is_word(word))?;
-        goes_on = outer.next() == Some(",");
-        Some(name)
-    })
 }

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use tlars_syntax::ast::{Expr, ExprKind, Name, Unit};
-use tlars_syntax::{Diagnostic, Span, WarningCode};
+use tlars_syntax::{Diagnostic, Span, WarningCode, reachable};
 
 use crate::ast::{Algorithm, Assignment, Kind, Statement};
 use crate::text::Text;
@@ -77,7 +77,7 @@ impl<'a> OldValueFinder<'a> {
     }
 
     fn statement(&mut self, statement: &'a Statement, written: &mut Vec<Write>) {
-        let mut expressions = statement.expressions();
+        let mut expressions = Vec::from_iter(&statement.expressions);
         // A call also gives the callee's variables their initial values.
         if let Kind::Call { procedure, .. } = &statement.kind
             && let Some(callee) = self.algorithm.procedure(procedure)
@@ -88,16 +88,16 @@ impl<'a> OldValueFinder<'a> {
         if !written.is_empty() {
             expressions.into_iter().for_each(|one| self.expression(one, statement, written));
         }
-        written.extend(statement.assignments().iter().map(write));
+        written.extend(statement.assignments().map(write));
 
         let before = written.len();
         let mut in_branches = Vec::new();
-        for inner in statement.blocks() {
+        for inner in &statement.blocks {
             self.block(inner, written);
             in_branches.extend(written.drain(before..));
         }
         // What follows a loop is in the step that finds its condition false.
-        if !matches!(statement.kind, Kind::While { .. }) {
+        if !matches!(statement.kind, Kind::While) {
             written.append(&mut in_branches);
         }
     }
@@ -137,22 +137,14 @@ impl<'a> OldValueFinder<'a> {
         passes_self: bool,
         written: &'w [Write],
     ) -> Option<(Arc<str>, Span, &'w Write)> {
-        let mut pending = vec![self.operators.get_key_value(used)?.0];
-        let mut seen = HashSet::new();
-        while let Some(name) = pending.pop() {
-            let Some(operator) = self.operators.get(name).filter(|_| seen.insert(name)) else {
-                continue;
-            };
-            for (part, &span) in &operator.reads {
-                let may_be_own = passes_self || **name != *used;
-                let overlaps = |write: &&Write| may_overlap(&write.part, part, may_be_own);
-                if let Some(write) = written.iter().find(overlaps) {
-                    return Some((name.clone(), span, write));
-                }
-            }
-            pending.extend(operator.uses.iter().rev());
-        }
-        None
+        let uses = |name: &&Arc<str>| self.operators.get(*name).into_iter().flat_map(|it| &it.uses);
+        reachable([self.operators.get_key_value(used)?.0], uses).into_iter().find_map(|name| {
+            let may_be_own = passes_self || **name != *used;
+            self.operators.get(name)?.reads.iter().find_map(|(part, &span)| {
+                let write = written.iter().find(|it| may_overlap(&it.part, part, may_be_own))?;
+                Some((name.clone(), span, write))
+            })
+        })
     }
 }
 
@@ -211,7 +203,7 @@ fn unprimed<'a>(
     found
 }
 
-fn write(Assignment { variable, path, .. }: &Assignment) -> Write {
+fn write((variable, (path, _)): Assignment) -> Write {
     let tree = TextTree::of_expression(&(Text::from(variable.as_str()) + path.clone()));
     let path = unprimed(tree.expressions(), &[]).into_iter().next().map(|(.., path)| path);
     Write { part: (variable.text.clone(), path.unwrap_or_default()), span: variable.span }

@@ -50,7 +50,7 @@ fn tail_calls<'a>(
     for statement in block {
         label = statement.label.as_ref().map_or(label, |own| &own.name);
         calls.extend(hands_over(routine, statement).then_some((label, statement)));
-        calls.extend(statement.blocks().iter().flat_map(|inner| tail_calls(routine, inner, label)));
+        calls.extend(statement.blocks.iter().flat_map(|inner| tail_calls(routine, inner, label)));
     }
     calls
 }

@@ -27,7 +27,7 @@ struct Grammar;
 /// [`find_embedded_config`](crate::find_embedded_config) found.
 pub fn parse_config(sources: &Sources, span: Span) -> Result<Config> {
     let code = BlankedText::new(sources, span, |_| {})?;
-    let nodes = mismatch::parse::<Grammar, _>(&code, Rule::config, explain)?;
+    let nodes = mismatch::parse::<Grammar, _>(&code.text, span, Rule::config, explain)?;
     let mut builder = ConfigBuilder {
         code: &code,
         config: Config::default(),

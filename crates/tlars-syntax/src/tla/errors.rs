@@ -6,6 +6,7 @@ use super::{
     Grammar, Rule,
     habits::{self, LOGIC_HINT},
     hints::hint,
+    is_keyword,
     runs::Waiting,
 };
 use crate::{
@@ -121,7 +122,7 @@ pub(super) fn is_reserved(token: &Token<'_>) -> bool {
 
 pub(super) fn ends_operand(token: &Token<'_>) -> bool {
     match token.kind {
-        Kind::Word => !is_reserved(token) || matches!(token.text, "TRUE" | "FALSE"),
+        Kind::Word => !is_keyword(token.text),
         kind => kind == Kind::String || matches!(token.text, ")" | "]" | "}" | ">>" | "'" | "@"),
     }
 }

@@ -80,12 +80,11 @@ fn after_declaration(mismatch: &Mismatch<'_>) -> Option<String> {
 
 /// Habits from programming languages.
 fn foreign_symbol(mismatch: &Mismatch<'_>) -> Option<&'static str> {
-    let previous = mismatch.before.last().map_or("", |token| token.text);
     let found = mismatch.found?;
     let is_first = wants_expression(mismatch);
     let is_outermost = mismatch.expects(Rule::definition) || mismatch.expects(Rule::EOI);
     let is_on_line = |text| mismatch.last_lines().any(|token| token.text == text);
-    Some(match (previous, found.text) {
+    Some(match (mismatch.previous_text(), found.text) {
         (_, "!=") | ("/=" | "~", "=") | ("=", "/=") | (_, "<>") => INEQUALITY_HINT,
         ("&&" | "||", _) | (_, "&&" | "||") => LOGIC_HINT,
         (_, "!") if is_first => LOGIC_HINT,
@@ -222,7 +221,7 @@ fn general_hint(mismatch: &Mismatch<'_>) -> Option<String> {
     };
     let wants_name = mismatch.expects(Rule::identifier)
         || mismatch.expects(Rule::declaration)
-        || mismatch.following(&found).next().is_some_and(|next| next.text == "==");
+        || mismatch.rest().nth(1) == Some("==");
     let is_foreign = |character: char| character.is_alphabetic() && !character.is_ascii();
     let hint = if found.text.contains(is_foreign) {
         "names are made of the letters A to Z, digits and `_`"

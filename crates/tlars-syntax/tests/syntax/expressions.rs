@@ -40,7 +40,7 @@ fn operators_group_by_precedence() {
         (r"~ a = b /\ c => d", "(=> (and (~ (= a b)) c) d)"),
         (r"SUBSET a \cup DOMAIN f[1]", r"(\cup (SUBSET a) (DOMAIN (access f 1)))"),
         ("k :> 1 @@ g", "(@@ (:> k 1) g)"),
-        ("n'.size..-1", "(.. (access (' n) .size) (-. 1))"),
+        ("n'.size..-1", r#"(.. (access (' n) "size") (-. 1))"#),
         ("[]<>p ~> q", "(~> ([] (<> p)) q)"),
     ]);
 }
@@ -120,7 +120,10 @@ fn brackets_are_told_apart_by_what_follows() {
         (r"[n \in S]_<<n>>", r"([A]_v (\in n S) (tuple n))"),
         ("[k :> 1 -> [id : S, IN : T]]", "([S -> T] (:> k 1) (records id S IN T))"),
         ("[id |-> {}, to |-> <<>>]", "(record id (set) to (tuple))"),
-        ("[f EXCEPT ![1, 2].n = @, !.m = 0]", "(except f (update (tuple 1 2) .n @) (update .m 0))"),
+        (
+            "[f EXCEPT ![1, 2].n = @, !.m = 0]",
+            r#"(except f (update (tuple 1 2) "n" @) (update "m" 0))"#,
+        ),
         ("<<Step>>_I!vars", "(<<A>>_v Step (path I vars))"),
     ]);
 }
