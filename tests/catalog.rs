@@ -133,7 +133,7 @@ fn a_strict_run_fails_only_for_what_is_not_allowed() {
 #[test]
 fn a_doubt_cannot_be_allowed() {
     let sandbox = with_two_warnings();
-    sandbox.run("check M.tla --allow view").exits(2).complains("only by `--trust view`");
+    sandbox.run("check M.tla --allow view").exits(2).complains("vouch for it with `--trust view`");
     sandbox.run("check M.tla --allow dead").exits(2).complains("`dead-action`");
     sandbox.edit("M.tla", "Init ==", "None == x > 9\nInit ==");
     sandbox.edit("M.cfg", "INIT", "CONSTRAINT None INIT");

@@ -38,7 +38,8 @@ pub fn code_named(name: &str) -> Result<WarningCode, String> {
     name.parse().map_err(|_| {
         if name.parse::<Doubt>().is_ok() {
             return format!(
-                "`{name}` is a doubt, not a warning: it can be answered only by `--trust {name}`"
+                "`{name}` is a doubt, not a warning: make the sound check that its help names, \
+                 or vouch for it with `--trust {name}`"
             );
         }
         let names = || codes().map(WarningCode::name);

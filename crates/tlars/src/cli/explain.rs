@@ -23,6 +23,7 @@ pub(super) fn run(Arguments { code }: Arguments) -> u8 {
     };
     let text = catalog::explanation(code);
     let legend = if text.contains("```") { format!("{LEGEND}\n") } else { String::new() };
+    let text = text.lines().filter(|line| !line.starts_with("```")).collect::<Vec<_>>().join("\n");
     console::say(&format!("{text}\n\n{legend}To silence it, pass `--allow {}`.", code.name()));
     exit::SUCCESS
 }
