@@ -15,16 +15,14 @@ pub trait Observer<S: System>: Send {
     fn observe(&mut self, observation: Observation<'_, S::Fault>, spare: &mut SpareWorker<'_, S>);
 
     /// Asked again every so often. An observer may be shown more, if another wants that.
-    fn interest(&self) -> Interest {
-        Interest::ALL
-    }
+    fn interest(&self) -> Interest;
 }
 
 pub enum Observation<'a, Fault> {
     /// A portion of what the initial predicate generates. The new ones are then `Found`.
     Initial { steps: Steps<'a, Fault>, rest: Rest },
-    /// A new state, with its key and any fault of its invariants. A walk has no keys, and
-    /// may find a state again.
+    /// A new state, with its key and any fault of its invariants. Under a symmetry or a view it
+    /// stands for all states with that key. A walk has no keys, and may find a state again.
     Found { state: Reached<'a>, key: &'a [Code], fault: Option<&'a Fault> },
     /// The steps from a state that was `Found` earlier. Their targets may be `Found` later.
     Expanded { state: Reached<'a>, steps: Steps<'a, Fault> },

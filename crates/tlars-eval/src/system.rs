@@ -122,7 +122,7 @@ impl Program {
         (0..self.variables.len()).map(|column| self.codes.columns.count(column)).collect()
     }
 
-    /// One of those, which are roughly in the order in which they were met.
+    /// The value that this code stands for. Codes are roughly in the order in which they were met.
     pub fn value_at(&self, variable: usize, index: usize) -> Value {
         self.codes.columns.value(variable, index as Code)
     }

@@ -117,7 +117,8 @@ impl<'m> Call<'m> {
     }
 }
 
-/// The definition that an expression applies, once the configuration has had its say.
+/// The definition that an expression applies, once the configuration has had its say. For
+/// `a < b` that is `<`.
 pub(crate) fn definition_of(model: &Model, expr: &Expr) -> Option<DefinitionId> {
     let ExprKind::Apply(operator, _) = expr.kind else { return None };
     match (model.replacements.get(&operator), operator) {

@@ -76,6 +76,11 @@ impl<S: System> Observers<'_, S> {
         }
     }
 
+    pub(super) fn show_missed(&mut self) {
+        let wanting = self.all.iter_mut().filter(|it| it.interest().earlier != Earlier::Ignored);
+        wanting.for_each(|it| it.observe(Observation::Missed, &mut self.spare));
+    }
+
     /// Shows a checkpoint's states, of which the first so many have been expanded, to those that
     /// want them. Steps are generated again.
     pub(super) fn show_earlier(

@@ -12,10 +12,7 @@ use super::fingerprinted::Fingerprinted;
 use super::ledger::{Severity, Violation};
 use super::seen::Seen;
 use crate::checkpoint::{Kind, Model, Reader, Stamp, Summary, Writer};
-use crate::{
-    Counts, Earlier, Observation, Obstacle, Occasion, Progress, Refusal, SearchError, System,
-    Urgency,
-};
+use crate::{Counts, Earlier, Obstacle, Occasion, Progress, Refusal, SearchError, System, Urgency};
 
 /// What one process finds in the folder that it is to write to.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -97,7 +94,7 @@ impl<'a, S: System> Search<'a, S> {
             (Kind::Fingerprinted { level, initial }, Seen::Fingerprinted(seen)) => {
                 seen.load(&mut reader, (level, initial), &mut self.threads, refuse)?;
                 if level > 0 {
-                    self.observers.show(|| Observation::Missed);
+                    self.observers.show_missed();
                 }
             }
             _ => return Err(refuse(Refusal::Processes(1))),
