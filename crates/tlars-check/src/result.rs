@@ -146,7 +146,7 @@ impl LassoEnd {
     }
 }
 
-/// The figures of TLC's two summary lines.
+/// The figures of TLC's two summary lines. `--json` gives these fields.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Counts {
     pub generated: u64,

@@ -95,7 +95,8 @@ pub struct Simulation<Fault> {
     pub vacuity: Option<Vacuity>,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+/// `--json` gives these fields.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize)]
 pub struct SimulationCounts {
     /// The walks taken, a failing one included.
     pub traces: u64,

@@ -273,22 +273,27 @@ pub struct Brief(pub Value);
 
 impl Display for Brief {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        struct Bounded(String);
-
-        impl Write for Bounded {
-            fn write_str(&mut self, text: &str) -> fmt::Result {
-                for character in text.chars() {
-                    if self.0.len() >= SHOWN_CHARACTERS {
-                        return Err(fmt::Error);
-                    }
-                    self.0.push(character);
-                }
-                Ok(())
-            }
+        match clipped(self.0, SHOWN_CHARACTERS) {
+            Ok(whole) => out.write_str(&whole),
+            Err(start) => write!(out, "{start} ..."),
         }
-
-        let mut text = Bounded(String::new());
-        let ending = if write!(text, "{}", self.0).is_ok() { "" } else { " ..." };
-        write!(out, "{}{ending}", text.0)
     }
+}
+
+/// The text of a value, or else as much of it as there is `room` for. A large one costs no more.
+pub fn clipped(value: Value, room: usize) -> std::result::Result<String, String> {
+    struct Bounded(String, usize);
+
+    impl Write for Bounded {
+        fn write_str(&mut self, text: &str) -> fmt::Result {
+            for character in text.chars() {
+                self.1 = self.1.checked_sub(1).ok_or(fmt::Error)?;
+                self.0.push(character);
+            }
+            Ok(())
+        }
+    }
+
+    let mut text = Bounded(String::new(), room);
+    if write!(text, "{value}").is_ok() { Ok(text.0) } else { Err(text.0) }
 }

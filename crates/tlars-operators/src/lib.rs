@@ -25,10 +25,10 @@ mod size;
 
 pub use context::{Context, Evaluator, Lambda};
 pub use effects::Effects;
-pub use error::{Brief, Error, ErrorKind, Misuse, Result, Wanted};
+pub use error::{Brief, Error, ErrorKind, Misuse, Result, Wanted, clipped};
 pub use host::{FirstContents, Host, Printer, Settings, Statistics, Walks};
 pub use inputs::{Digests, Input, Inputs, reads_input};
-pub use library::{Implementation, Native, OrderUse, SetOperator, is_stream};
+pub use library::{Implementation, Json, Native, OrderUse, SetOperator, is_stream};
 pub use loops::Flow;
 pub use members::too_large;
 pub use size::{Size, size_of_set};

@@ -41,6 +41,7 @@ use std::hash::{Hash, Hasher};
 use tlars_value::Value;
 
 pub use files::is_stream;
+pub use json::Json;
 pub use language::SetOperator;
 pub use order::OrderUse;
 

@@ -84,7 +84,7 @@ impl Output {
             Format::Itf => itf::trace(report).map(|trace| save(&|out| json::write(out, &trace))),
             Format::TlcTrace => report.trace().map(|trace| {
                 world.create_folder(folder_of(&self.path))?;
-                save(&|out| write!(out, "{}", tlc_trace::of(trace)))
+                save(&|out| Ok(serde_json::to_writer(out, &tlc_trace::of(trace))?))
             }),
             Format::Printed => None,
         }

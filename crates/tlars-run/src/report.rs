@@ -1,4 +1,6 @@
-//! What a run found, as owned data that knows nothing of how it will be shown.
+//! What a run found, as data that knows nothing of how it will be shown.
+//!
+//! Its values are permanent ones, and last as long as the store that the run was given.
 
 mod overview;
 mod trace;
@@ -13,6 +15,7 @@ use serde::Serialize;
 use tlars_audit::Audit;
 use tlars_check::{Counts, Incomplete, SimulationCounts};
 use tlars_syntax::{Diagnostic, Position, Sources, Span, ways_on};
+use tlars_value::Store;
 
 use crate::exit;
 use crate::export::Output;
@@ -20,9 +23,10 @@ pub(crate) use overview::overview;
 pub use overview::{Overview, RequirementKind};
 pub use tlars_advice::explain::Reason;
 pub use trace::{Action, Binding, FairAction, InLoop, Lasso, State, Trace};
-pub use value::{Value, escape_controls};
+pub(crate) use value::MAX_DEPTH;
+pub use value::escaped;
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Report {
     pub spec: PathBuf,
     /// What every span in the report points into.
@@ -71,13 +75,12 @@ pub enum Tally {
     Simulation { seed: u64, counts: SimulationCounts },
 }
 
-#[derive(Debug)]
 pub enum Unreduced {
     NoError {
         states: u64,
     },
-    /// The codes in its trace are not those of the report's other states.
-    Violation(Box<Finding>),
+    /// The codes and values in its trace are those of another store, which this keeps.
+    Violation(Box<Finding>, Arc<Store>),
 }
 
 /// What the processes of a search have sent each other. `--json` gives these fields.
@@ -267,7 +270,7 @@ impl Report {
     /// What a reduction that is in doubt has hidden.
     pub fn hidden_violation(&self) -> Option<&Finding> {
         match self.unreduced.as_ref()? {
-            Unreduced::Violation(finding) => Some(finding),
+            Unreduced::Violation(finding, _) => Some(finding),
             Unreduced::NoError { .. } => None,
         }
     }
@@ -340,7 +343,7 @@ impl fmt::Display for Unreduced {
         out.write_str("A short search with no symmetry and no view ")?;
         match self {
             Self::NoError { states } => write!(out, "finds no error in all {states} states."),
-            Self::Violation(finding) => write!(out, "does find an error: {}", finding.headline),
+            Self::Violation(finding, _) => write!(out, "does find an error: {}", finding.headline),
         }
     }
 }

@@ -66,7 +66,7 @@ pub use function::Function;
 pub use heap::{Heap, Start};
 pub use memory::{IS_POISONING, Mark};
 pub use order::{Incomparable, compare, equal};
-pub use print::{Notation, Prefix, Printable, Quoted};
+pub use print::{Notation, Prefix, Quoted};
 pub use set::Set;
 pub use store::Store;
 pub use symmetry::{Canonicalizer, Codes, Group, GroupError, Permutation};

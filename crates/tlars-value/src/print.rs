@@ -1,10 +1,8 @@
 //! Values in TLC's notation, which is TLA+ that reads back as the same value.
-//!
-//! [`Notation`] and [`Quoted`] also print the copies of values that a report holds.
 
 use std::fmt::{self, Debug, Display, Formatter, Write};
 
-use crate::{Form, Kind, Value, View, descend};
+use crate::{Form, Function, Kind, Value, View, descend};
 
 impl Display for Value {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
@@ -14,11 +12,9 @@ impl Display for Value {
             View::Decimal(number) => out.write_str(number.digits),
             View::String(text) => Quoted(text).fmt(out),
             View::ModelValue(name) => out.write_str(name),
-            View::Set(set) => Notation::set(set.iter().copied()).write(out),
-            View::Function(function) => match function.as_sequence() {
-                Some(values) => Notation::sequence(values.iter().copied()).write(out),
-                None => Notation::function(|| function.points()).write(out),
-            },
+            View::Set(_) | View::Function(_) => {
+                Notation::of(*self).expect("it has parts").write(out)
+            }
             View::Lazy(form, parts) => write_lazy(out, form, parts),
             View::Placeholder(_) => out.write_str("null"),
         })
@@ -68,53 +64,41 @@ impl Display for Quoted<'_> {
 }
 
 /// How a compound value is written: each part after its prefix, such as `name |-> `.
-pub struct Notation<'a, V> {
+pub struct Notation<'a> {
     pub open: &'static str,
     /// It is followed by a space or a line break.
     pub separator: &'static str,
     pub close: &'static str,
     /// Lazy, so that printing the start of a large value costs little.
-    pub parts: Box<dyn Iterator<Item = (Prefix<V>, V)> + 'a>,
+    pub parts: Box<dyn Iterator<Item = (Prefix, Value)> + 'a>,
 }
 
-pub enum Prefix<V> {
+pub enum Prefix {
     None,
     /// A string to write without its quotes, and the arrow after it.
-    Field(V, &'static str),
-    Key(V),
+    Field(Value, &'static str),
+    Key(Value),
 }
 
-/// A value in any representation.
-pub trait Printable: Display {
-    fn as_str(&self) -> Option<&str>;
-}
-
-impl Printable for Value {
-    fn as_str(&self) -> Option<&str> {
-        Value::as_str(*self)
-    }
-}
-
-impl<'a, V: Printable + 'a> Notation<'a, V> {
-    pub fn set(elements: impl Iterator<Item = V> + 'a) -> Self {
-        Self::list(["{", ",", "}"], elements)
-    }
-
-    pub fn sequence(items: impl Iterator<Item = V> + 'a) -> Self {
-        Self::list(["<<", ",", ">>"], items)
-    }
-
-    /// For a function that is not a sequence.
-    pub fn function<I: Iterator<Item = (V, V)> + 'a>(points: impl Fn() -> I) -> Self {
-        if points().all(|(key, _)| key.as_str().is_some_and(is_field_name)) {
-            return Self::fields(points(), "|->");
+impl<'a> Notation<'a> {
+    /// There is none for a value without parts, or a lazy one.
+    pub fn of(value: Value) -> Option<Self> {
+        if let Some(set) = value.as_set() {
+            return Some(Self::list(["{", ",", "}"], set.elements()));
         }
-        let parts = Box::new(points().map(|(key, value)| (Prefix::Key(key), value)));
-        Self { open: "(", separator: " @@", close: ")", parts }
+        let function = value.as_function()?;
+        Some(if let Some(items) = function.as_sequence() {
+            Self::list(["<<", ",", ">>"], items)
+        } else if function.points().all(|(key, _)| key.as_str().is_some_and(is_field_name)) {
+            Self::fields(function, "|->")
+        } else {
+            let parts = Box::new(function.points().map(|(key, value)| (Prefix::Key(key), value)));
+            Self { open: "(", separator: " @@", close: ")", parts }
+        })
     }
 
     /// Writes it on one line.
-    pub fn write(self, out: &mut Formatter) -> fmt::Result {
+    fn write(self, out: &mut Formatter) -> fmt::Result {
         out.write_str(self.open)?;
         for (index, (prefix, part)) in self.parts.enumerate() {
             if index > 0 {
@@ -122,25 +106,23 @@ impl<'a, V: Printable + 'a> Notation<'a, V> {
                 out.write_char(' ')?;
             }
             prefix.fmt(out)?;
-            part.fmt(out)?;
+            Display::fmt(&part, out)?;
         }
         out.write_str(self.close)
     }
 
-    fn list(
-        [open, separator, close]: [&'static str; 3],
-        items: impl Iterator<Item = V> + 'a,
-    ) -> Self {
-        Self { open, separator, close, parts: Box::new(items.map(|item| (Prefix::None, item))) }
+    fn list([open, separator, close]: [&'static str; 3], items: &'a [Value]) -> Self {
+        let parts = Box::new(items.iter().map(|&item| (Prefix::None, item)));
+        Self { open, separator, close, parts }
     }
 
-    fn fields(points: impl Iterator<Item = (V, V)> + 'a, arrow: &'static str) -> Self {
-        let parts = Box::new(points.map(move |(key, value)| (Prefix::Field(key, arrow), value)));
+    fn fields(record: Function<'a>, arrow: &'static str) -> Self {
+        let parts = Box::new(record.points().map(move |(key, it)| (Prefix::Field(key, arrow), it)));
         Self { open: "[", separator: ",", close: "]", parts }
     }
 }
 
-impl<V: Printable> Display for Prefix<V> {
+impl Display for Prefix {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         match self {
             Self::None => Ok(()),
@@ -158,7 +140,7 @@ fn is_field_name(text: &str) -> bool {
 
 fn write_lazy(out: &mut Formatter, form: Form, parts: &[Value]) -> fmt::Result {
     let infix = |out: &mut Formatter, operator, parts: &[Value]| {
-        Notation::list(["(", operator, ")"], parts.iter().copied()).write(out)
+        Notation::list(["(", operator, ")"], parts).write(out)
     };
     match form {
         Form::Interval => write!(out, "{}..{}", parts[0], parts[1]),
@@ -175,7 +157,7 @@ fn write_lazy(out: &mut Formatter, form: Form, parts: &[Value]) -> fmt::Result {
             let factors = parts[0].as_function().expect("the factors are a function");
             match factors.as_sequence() {
                 Some(factors) => infix(out, " \\X", factors),
-                None => Notation::fields(factors.points(), ":").write(out),
+                None => Notation::fields(factors, ":").write(out),
             }
         }
         Form::Union if parts.is_empty() => out.write_str("{}"),

@@ -3,10 +3,12 @@
 mod number;
 mod reader;
 
-use tlars_value::{Kind, Value, View};
+use serde::{Serialize, Serializer, ser};
+use serde_json::value::RawValue;
+use tlars_value::{Kind, Value, View, descend};
 
 use super::Native;
-use super::text::{CappedText, unquoted};
+use super::text::CappedText;
 use crate::{Context, Effects, Error, Evaluator, Result, Wanted};
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
@@ -27,6 +29,28 @@ pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
         Native::unary("JsonDeserialize", load).with_effects(Effects::FILE),
         Native::unary("ndJsonDeserialize", load_lines).with_effects(Effects::FILE),
     ]
+}
+
+/// A value as TLC writes it in JSON. What is lazy becomes a string of TLA+.
+pub struct Json(pub Value);
+
+impl Serialize for Json {
+    fn serialize<S: Serializer>(&self, out: S) -> std::result::Result<S::Ok, S::Error> {
+        let name = |key: Value| key.as_str().map_or_else(|| key.to_string(), str::to_owned);
+        descend(|| match self.0.view() {
+            View::Bool(truth) => truth.serialize(out),
+            View::Int(number) => number.serialize(out),
+            View::Decimal(number) => RawValue::from_string(number.digits.into())
+                .map_err(ser::Error::custom)?
+                .serialize(out),
+            View::Set(set) => out.collect_seq(set.iter().copied().map(Self)),
+            View::Function(function) => match function.as_sequence() {
+                Some(items) => out.collect_seq(items.iter().copied().map(Self)),
+                None => out.collect_map(function.points().map(|(key, it)| (name(key), Self(it)))),
+            },
+            _ => name(self.0).serialize(out),
+        })
+    }
 }
 
 /// Each value on a line of its own.
@@ -52,9 +76,9 @@ fn to_json_object<E: Evaluator>(context: &mut Context<E>, value: Value) -> Resul
     let Some(elements) = context.function(value)?.as_sequence() else {
         return to_json(context, value);
     };
-    let mut text = CappedText::default();
-    write_object(context, (0..).map(Value::count).zip(elements.iter().copied()), &mut text)?;
-    Ok(context.string(text.as_str()))
+    let points: Vec<_> = (0..).map(Value::count).zip(elements.iter().copied()).collect();
+    let object = context.heap.function(&points)?;
+    to_json(context, object)
 }
 
 fn save<E: Evaluator>(context: &mut Context<E>, path: Value, values: &[Value]) -> Result<Value> {
@@ -64,53 +88,12 @@ fn save<E: Evaluator>(context: &mut Context<E>, path: Value, values: &[Value]) -
 }
 
 fn write<E: Evaluator>(context: &mut Context<E>, value: Value, out: &mut CappedText) -> Result<()> {
-    context.check_depth()?;
-    match context.fully_listed(value)?.view() {
-        View::Bool(truth) => out.push(&truth.to_string()),
-        View::Int(number) => out.push(&number.to_string()),
-        View::Decimal(number) => out.push(number.digits),
-        View::String(text) | View::ModelValue(text) => write_string(text, out),
-        View::Set(set) => write_array(context, &set, out),
-        View::Function(function) => match function.as_sequence() {
-            Some(elements) => write_array(context, elements, out),
-            None => write_object(context, function.points(), out),
-        },
-        View::Lazy(..) | View::Placeholder(_) => {
-            Err(Error::expected(Wanted::Other("a finite value"), value))
-        }
+    let (value, before) = (context.fully_listed(value)?, out.len());
+    if value.is_placeholder() {
+        return Err(Error::expected(Wanted::Other("a finite value"), value));
     }
-}
-
-fn write_string(text: &str, out: &mut CappedText) -> Result<()> {
-    out.push(&serde_json::Value::from(text).to_string())
-}
-
-fn write_array<E: Evaluator>(
-    context: &mut Context<E>,
-    elements: &[Value],
-    out: &mut CappedText,
-) -> Result<()> {
-    out.push("[")?;
-    for (index, &element) in elements.iter().enumerate() {
-        out.push(if index == 0 { "" } else { "," })?;
-        write(context, element, out)?;
-    }
-    out.push("]")
-}
-
-fn write_object<E: Evaluator>(
-    context: &mut Context<E>,
-    points: impl Iterator<Item = (Value, Value)>,
-    out: &mut CappedText,
-) -> Result<()> {
-    out.push("{")?;
-    for (index, (key, value)) in points.enumerate() {
-        out.push(if index == 0 { "" } else { "," })?;
-        write_string(&unquoted(context, key)?, out)?;
-        out.push(":")?;
-        write(context, value, out)?;
-    }
-    out.push("}")
+    serde_json::to_writer(&mut *out, &Json(value)).map_err(|it| Error::refusal(it.to_string()))?;
+    context.spend(out.len() - before)
 }
 
 fn load<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Value> {

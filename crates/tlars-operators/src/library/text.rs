@@ -1,5 +1,7 @@
 //! Making text of values: a string of bounded length, and the templates of CSV and IOUtils.
 
+use std::io;
+
 use tlars_value::Value;
 
 use super::tlc::shown;
@@ -9,22 +11,33 @@ use crate::{Context, Error, Evaluator, Result};
 const MAX_TEXT_BYTES: usize = 1 << 28;
 
 #[derive(Default)]
-pub(super) struct CappedText(String);
+pub(super) struct CappedText(Vec<u8>);
 
 impl CappedText {
     pub(super) fn push(&mut self, more: &str) -> Result<()> {
-        if self.0.len() + more.len() > MAX_TEXT_BYTES {
-            return Err(Error::refusal(format!(
-                "this text would be longer than {} MB",
-                MAX_TEXT_BYTES >> 20
-            )));
-        }
-        self.0.push_str(more);
-        Ok(())
+        io::Write::write_all(self, more.as_bytes()).map_err(|it| Error::refusal(it.to_string()))
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.0.len()
     }
 
     pub(super) fn as_str(&self) -> &str {
-        &self.0
+        str::from_utf8(&self.0).expect("only text is written")
+    }
+}
+
+impl io::Write for CappedText {
+    fn write(&mut self, more: &[u8]) -> io::Result<usize> {
+        if self.0.len() + more.len() > MAX_TEXT_BYTES {
+            let most = MAX_TEXT_BYTES >> 20;
+            return Err(io::Error::other(format!("this text would be longer than {most} MB")));
+        }
+        self.0.write(more)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

@@ -12,7 +12,7 @@ use tlars_check::{
 use tlars_eval::{Action, Fault, Program};
 
 use super::{Dialect, Format, conjunct};
-use crate::report::escape_controls;
+use crate::report::escaped;
 
 /// A page draws no graph with more.
 const MOST_DRAWN_STATES: usize = 2_000;
@@ -242,7 +242,7 @@ fn text(program: &Program, state: &[Code]) -> String {
     let names = program.variables();
     let bindings = names.iter().zip(program.values(state));
     let lines = bindings.map(|(name, value)| conjunct(name, value, names.len()));
-    escape_controls(lines.collect::<Vec<_>>().join("\n"))
+    escaped(lines.collect::<Vec<_>>().join("\n"))
 }
 
 fn take<const LENGTH: usize>(input: &mut impl Read) -> io::Result<[u8; LENGTH]> {

@@ -3,10 +3,11 @@
 use indexmap::IndexMap;
 use itertools::Itertools;
 use serde::{Serialize, Serializer};
+use tlars_value::{Value, View};
 use typed_json::json;
 
 use super::json::Joined;
-use crate::report::{Report, State, Value};
+use crate::report::{MAX_DEPTH, Report, State};
 
 const PYTHON_KEYWORDS: &str = "False None True and as assert async await break class continue def \
     del elif else except finally for from global if import in is lambda nonlocal not or pass raise \
@@ -15,7 +16,12 @@ const PYTHON_KEYWORDS: &str = "False None True and as assert async await break c
 /// Whether a key can be a record's field. A function with any other key is a `#map`.
 type IsField = fn(&str) -> bool;
 
-struct Encoded<'a>(&'a Value, IsField);
+#[derive(Clone, Copy)]
+struct Encoded {
+    value: Value,
+    is_field: IsField,
+    depth: usize,
+}
 
 /// The trace that decides the report's verdict, if there is one.
 pub(crate) fn trace(report: &Report) -> Option<impl Serialize> {
@@ -49,26 +55,34 @@ fn is_identifier(key: &str) -> bool {
 }
 
 pub(super) fn values(state: &State, is_field: IsField) -> IndexMap<&str, impl Serialize> {
-    state.bindings.iter().map(|it| (&*it.name, Encoded(&it.value, is_field))).collect()
+    state
+        .bindings
+        .iter()
+        .map(|it| (&*it.name, Encoded { value: it.value, is_field, depth: 0 }))
+        .collect()
 }
 
-impl Serialize for Encoded<'_> {
+impl Serialize for Encoded {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let part = |it| Self(it, self.1);
-        match self.0 {
-            Value::Bool(truth) => truth.serialize(out),
-            Value::Int(number) => out.collect_map([("#bigint", number.to_string())]),
-            Value::String(text) | Value::Model(text) => text.serialize(out),
-            Value::Set(items) => out.collect_map([("#set", items.iter().map(part).collect_vec())]),
-            Value::Sequence(items) => out.collect_seq(items.iter().map(part)),
-            Value::Function(points) => {
-                let pairs = points.iter().map(|(key, value)| (part(key), part(value)));
-                match points.iter().all(|(key, _)| key.as_str().is_some_and(self.1)) {
-                    true => out.collect_map(pairs),
-                    false => out.collect_map([("#map", pairs.collect_vec())]),
+        let part = |value| Self { value, depth: self.depth + 1, ..*self };
+        match self.value.view() {
+            View::Bool(truth) => truth.serialize(out),
+            View::Int(number) => out.collect_map([("#bigint", number.to_string())]),
+            View::String(text) | View::ModelValue(text) => text.serialize(out),
+            View::Set(set) if self.depth < MAX_DEPTH => {
+                out.collect_map([("#set", set.iter().copied().map(part).collect_vec())])
+            }
+            View::Function(function) if self.depth < MAX_DEPTH => {
+                let pairs = function.points().map(|(key, value)| (part(key), part(value)));
+                if let Some(items) = function.as_sequence() {
+                    out.collect_seq(items.iter().copied().map(part))
+                } else if function.points().all(|it| it.0.as_str().is_some_and(self.is_field)) {
+                    out.collect_map(pairs)
+                } else {
+                    out.collect_map([("#map", pairs.collect_vec())])
                 }
             }
-            Value::Symbolic(text) => out.collect_map([("#unserializable", text)]),
+            _ => out.collect_map([("#unserializable", self.value.to_string())]),
         }
     }
 }

@@ -11,7 +11,9 @@ use tlars_syntax::{Diagnostic, Sources, Span, WarningCode};
 use typed_json::json;
 
 use super::itf;
-use crate::report::{Action, Cut, FairAction, Finding, InLoop, Reason, Report, Tally, Trace};
+use crate::report::{
+    Action, Cut, FairAction, Finding, InLoop, Reason, Report, Tally, Trace, escaped,
+};
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -56,13 +58,7 @@ pub fn report(report: &Report) -> impl Serialize {
         "exit_code": report.exit_code(),
         "message": report.headline(),
         "spec": report.spec.to_string_lossy(),
-        "counts": report.counts().map(|it| json!({
-            "generated": it.generated,
-            "distinct": it.distinct,
-            "queued": it.queued,
-            "depth": it.depth,
-            "initial": it.initial,
-        })),
+        "counts": report.counts(),
         "collision_chance": report.collision_chance(),
         "simulation": report.tally.and_then(simulation),
         "audit": report.audit.as_ref().map(|it| json!({
@@ -91,13 +87,7 @@ pub fn report(report: &Report) -> impl Serialize {
 
 fn simulation(tally: Tally) -> Option<impl Serialize> {
     let Tally::Simulation { seed, counts } = tally else { return None };
-    Some(json!({
-        "seed": seed,
-        "traces": counts.traces,
-        "states": counts.states,
-        "generated": counts.generated,
-        "depth": counts.depth,
-    }))
+    Some(Joined { first: json!({ "seed": seed }), rest: counts })
 }
 
 fn stopped(cut: &Cut) -> impl Serialize {
@@ -143,7 +133,7 @@ fn reasons(all: &[Reason], sources: &Sources) -> serde_json::Value {
 fn trace(trace: &Trace, sources: &Sources) -> impl Serialize {
     let states = trace.states.iter().enumerate().map(|(index, state)| {
         let bindings = || state.bindings.iter();
-        let text: IndexMap<_, _> = bindings().map(|it| (&*it.name, it.value.to_string())).collect();
+        let text: IndexMap<_, _> = bindings().map(|it| (&*it.name, escaped(it.value))).collect();
         json!({
             "number": index + 1,
             "action": state.action.as_ref().map(|it| action(it, sources)),

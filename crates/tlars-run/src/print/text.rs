@@ -151,7 +151,7 @@ impl Text<'_> {
             let before = index.checked_sub(1).filter(|_| binding.is_changed || style.folds);
             let old = before.and_then(|before| trace.states[before].value_of(&binding.name));
             let prefix = format!("/\\ {} = ", printable(&binding.name));
-            for line in wrap(&prefix, &binding.value, old, style) {
+            for line in wrap(&prefix, binding.value, old, style) {
                 let is_marked = line.is_changed || (binding.is_changed && old.is_none());
                 let mark = if is_marked { style.paint(CHANGED, "*") } else { " ".to_owned() };
                 writeln!(self.out, "{mark} {}", line.text)?;

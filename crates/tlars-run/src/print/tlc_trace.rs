@@ -1,28 +1,32 @@
 //! A trace in the format of TLC's `-dumpTrace json`.
 
-use serde_json::{Map, Value as Json, json};
+use indexmap::IndexMap;
+use itertools::Itertools;
+use serde::Serialize;
+use serde_json::json;
+use tlars_operators::Json;
 
-use crate::report::{Action, Trace, Value};
+use crate::report::{Action, Trace};
 
-pub(crate) fn of(trace: &Trace) -> Json {
-    let states: Vec<Json> = (trace.states.iter().zip(1..))
-        .map(|(state, number): (_, u64)| {
-            let variables = state.bindings.iter().map(|it| (it.name.to_string(), value(&it.value)));
-            json!([number, Map::from_iter(variables)])
-        })
-        .collect();
-    let step =
-        |from: usize, by: Option<&Action>, to: usize| json!([states[from], action(by), states[to]]);
-    let mut steps: Vec<Json> =
-        (1..states.len()).map(|to| step(to - 1, trace.states[to].action.as_deref(), to)).collect();
+pub(crate) fn of(trace: &Trace) -> impl Serialize {
+    let state = |index: usize| {
+        let variables = trace.states[index].bindings.iter().map(|it| (&*it.name, Json(it.value)));
+        (index + 1, variables.collect::<IndexMap<_, _>>())
+    };
+    let step = |from, by: Option<&Action>, to| (state(from), action(by), state(to));
+    let count = trace.states.len();
+    let mut steps =
+        (1..count).map(|to| step(to - 1, trace.states[to].action.as_deref(), to)).collect_vec();
     if let Some(lasso) = trace.lasso.as_ref().filter(|lasso| !lasso.is_stuttering) {
-        steps.push(step(states.len() - 1, lasso.action.as_deref(), lasso.start));
+        steps.push(step(count - 1, lasso.action.as_deref(), lasso.start));
     }
-    let variables: Vec<&str> = trace.states[0].bindings.iter().map(|it| &*it.name).collect();
-    json!({ "counterexample": { "action": steps, "state": states }, "vars": variables })
+    typed_json::json!({
+        "counterexample": { "action": steps, "state": (0..count).map(state).collect_vec() },
+        "vars": trace.states[0].bindings.iter().map(|it| &*it.name).collect_vec(),
+    })
 }
 
-fn action(action: Option<&Action>) -> Json {
+fn action(action: Option<&Action>) -> serde_json::Value {
     let Some(Action { definition, place, .. }) = action else {
         return json!({ "name": "Unknown" });
     };
@@ -36,19 +40,4 @@ fn action(action: Option<&Action>) -> Json {
             "module": *place.module,
         },
     })
-}
-
-fn value(shown: &Value) -> Json {
-    match shown {
-        Value::Bool(truth) => json!(truth),
-        Value::Int(number) => json!(number),
-        Value::String(text) | Value::Model(text) | Value::Symbolic(text) => json!(text),
-        Value::Set(items) | Value::Sequence(items) => items.iter().map(value).collect(),
-        Value::Function(fields) if fields.iter().all(|(name, _)| name.as_str().is_some()) => {
-            fields.iter().filter_map(|(name, it)| Some((name.as_str()?, value(it)))).collect()
-        }
-        Value::Function(points) => {
-            points.iter().map(|(key, it)| (key.to_string(), value(it))).collect()
-        }
-    }
 }

@@ -4,10 +4,12 @@
 //! bracket, except that a list of plain values fills each line. The result is still TLA+,
 //! unless the style folds what has not changed.
 
-use std::collections::{HashMap, HashSet};
+use itertools::Itertools;
+use tlars_operators::clipped;
+use tlars_value::{Notation, Prefix, Value, View};
 
 use super::{CHANGED, FAINT, Style};
-use crate::report::Value;
+use crate::report::{MAX_DEPTH, escaped};
 
 /// However deep the indentation, a part gets this much room before it is broken up.
 const LEAST_ROOM: usize = 30;
@@ -22,62 +24,50 @@ pub struct Line {
 }
 
 /// The lines of `value`, the first of which starts with `prefix`.
-pub fn wrap(prefix: &str, value: &Value, old: Option<&Value>, style: Style) -> Vec<Line> {
+pub fn wrap(prefix: &str, value: Value, old: Option<Value>, style: Style) -> Vec<Line> {
     let style = Style { folds: style.folds && old.is_some(), ..style };
     let mut page = Page { style, lines: Vec::new(), line: Line::default(), column: 0 };
     page.write(prefix, false);
-    page.value(value, old.map_or(Change::None, |old| Change::between(old, value)), false);
+    page.value(value, old.map_or(Change::None, |old| Change::between(old, value)), false, 0);
     page.lines.push(page.line);
     page.lines
 }
 
-/// Each part after the text of its prefix.
-fn parts_of(value: &Value) -> Vec<(String, &Value)> {
-    let parts = value.notation().into_iter().flat_map(|notation| notation.parts);
-    parts.map(|(prefix, part)| (prefix.to_string(), part)).collect()
-}
-
-#[derive(Clone, Copy)]
-enum Change<'a> {
+#[derive(Clone, Copy, PartialEq)]
+enum Change {
     None,
     Whole,
-    /// The earlier value differs, but is of the same kind, so the parts can be compared.
-    From(&'a Value),
+    /// The earlier value differs, but has the same brackets, so the parts can be compared.
+    From(Value),
 }
 
-impl<'a> Change<'a> {
-    fn between(old: &'a Value, new: &Value) -> Self {
-        if old == new {
-            Self::None
-        } else if std::mem::discriminant(old) == std::mem::discriminant(new) {
-            Self::From(old)
-        } else {
-            Self::Whole
+impl Change {
+    fn between(old: Value, new: Value) -> Self {
+        let brackets = |value| Notation::of(value).map(|it| it.open);
+        match old == new {
+            true => Self::None,
+            false if brackets(old) == brackets(new) => Self::From(old),
+            false => Self::Whole,
         }
     }
 
-    /// What happened to each part of `new`, and whether any part has gone.
-    fn of_parts(self, new: &Value, parts: &[(String, &Value)]) -> (Vec<Self>, bool) {
-        let Self::From(old) = self else { return (vec![self; parts.len()], false) };
-        let before = parts_of(old);
-        let compare =
-            |old: Option<&'a Value>, new| old.map_or(Self::Whole, |it| Self::between(it, new));
-        let changes: Vec<_> = match new {
-            Value::Set(_) => {
-                let known: HashSet<&Value> = before.iter().map(|part| part.1).collect();
-                parts.iter().map(|part| compare(known.get(part.1).copied(), part.1)).collect()
+    /// What happened to each of the `count` parts of `new`, and whether any part has gone.
+    fn of_parts(self, new: Value, count: usize) -> (Vec<Self>, bool) {
+        let Self::From(old) = self else { return (vec![self; count], false) };
+        let since = |old: Option<Value>, new| old.map_or(Self::Whole, |it| Self::between(it, new));
+        let (changes, old_count) = match (old.view(), new.view()) {
+            (View::Set(old), View::Set(new)) => {
+                let change = |&it| since((old.contains(it) == Ok(true)).then_some(it), it);
+                (new.iter().map(change).collect_vec(), old.len())
             }
-            Value::Sequence(_) => (parts.iter().enumerate())
-                .map(|(index, part)| compare(before.get(index).map(|it| it.1), part.1))
-                .collect(),
-            _ => {
-                let known: HashMap<&String, &Value> =
-                    before.iter().map(|it| (&it.0, it.1)).collect();
-                parts.iter().map(|part| compare(known.get(&part.0).copied(), part.1)).collect()
+            (View::Function(old), View::Function(new)) => {
+                let change = |(key, it)| since(old.get(key).ok().flatten(), it);
+                (new.points().map(change).collect(), old.len())
             }
+            _ => unreachable!("both have the same brackets"),
         };
-        let has_shrunk = changes.iter().all(|change| matches!(change, Self::None));
-        (changes, has_shrunk || parts.len() < before.len())
+        let has_shrunk = count < old_count || changes.iter().all(|&it| it == Self::None);
+        (changes, has_shrunk)
     }
 }
 
@@ -89,19 +79,19 @@ struct Page {
 }
 
 impl Page {
-    fn value(&mut self, value: &Value, change: Change, is_flat: bool) {
-        let Some(notation) = value.notation() else {
-            return self.write(&value.to_string(), !matches!(change, Change::None));
+    fn value(&mut self, value: Value, change: Change, is_flat: bool, depth: usize) {
+        let Some(notation) = Notation::of(value).filter(|_| depth < MAX_DEPTH) else {
+            return self.write(&escaped(value), change != Change::None);
         };
         let is_flat = is_flat || self.fits(0, value);
         if self.style.folds && !is_flat && matches!(change, Change::None) {
             return self.fold(&format!("{}...{}", notation.open, notation.close));
         }
-        let parts = parts_of(value);
+        let parts = notation.parts.collect_vec();
         let is_plain =
-            |(prefix, part): &(String, &Value)| prefix.is_empty() && part.notation().is_none();
+            |it: &(Prefix, Value)| matches!(it.0, Prefix::None) && Notation::of(it.1).is_none();
         let fills = !is_flat && parts.iter().all(is_plain);
-        let (changes, has_shrunk) = change.of_parts(value, &parts);
+        let (changes, has_shrunk) = change.of_parts(value, parts.len());
         let is_whole = matches!(change, Change::Whole);
 
         self.write(notation.open, is_whole || has_shrunk);
@@ -110,7 +100,7 @@ impl Page {
         while let Some((prefix, part)) = parts.get(index) {
             if index > 0 {
                 self.write(notation.separator, is_whole);
-                if is_flat || (fills && self.fits(1, part)) {
+                if is_flat || (fills && self.fits(1, *part)) {
                     self.write(" ", false);
                 } else {
                     self.lines.push(std::mem::take(&mut self.line));
@@ -126,8 +116,8 @@ impl Page {
                     run
                 }
                 _ => {
-                    self.write(prefix, matches!(changes[index], Change::Whole));
-                    self.value(part, changes[index], is_flat);
+                    self.write(&escaped(prefix), changes[index] == Change::Whole);
+                    self.value(*part, changes[index], is_flat, depth + 1);
                     1
                 }
             };
@@ -136,21 +126,9 @@ impl Page {
     }
 
     /// Whether the value fits on this line after a gap, with room for what may follow it.
-    fn fits(&self, gap: usize, value: &Value) -> bool {
-        use std::fmt::Write;
-
-        /// Stops counting once the room is used up, so that large values cost little.
-        struct Room(usize);
-
-        impl Write for Room {
-            fn write_str(&mut self, text: &str) -> std::fmt::Result {
-                self.0 = self.0.checked_sub(text.chars().count()).ok_or(std::fmt::Error)?;
-                Ok(())
-            }
-        }
-
+    fn fits(&self, gap: usize, value: Value) -> bool {
         let room = self.style.width.saturating_sub(self.column + gap + " @@".len());
-        write!(Room(if gap == 0 { room.max(LEAST_ROOM) } else { room }), "{value}").is_ok()
+        clipped(value, if gap == 0 { room.max(LEAST_ROOM) } else { room }).is_ok()
     }
 
     fn fold(&mut self, text: &str) {
@@ -176,15 +154,18 @@ mod tests {
 
     #[test]
     fn only_what_is_long_and_unchanged_is_folded() {
-        let row = |first| Value::Sequence((first..first + 20).map(Value::Int).collect());
-        let old = Value::Sequence([0, 100, 200, 300, 400].map(row).into());
-        let new = Value::Sequence(vec![row(0), Value::Int(7), row(200), row(300), row(400)]);
+        let mut heap = tlars_value::Heap::new(tlars_value::Store::new());
+        let mut rows = [0, 100, 200, 300, 400]
+            .map(|first| heap.tuple(&(first..first + 20).map(Value::int).collect_vec()));
+        let old = heap.tuple(&rows);
+        rows[1] = Value::int(7);
+        let [old, new] = [old, heap.tuple(&rows)].map(|it| heap.intern(it));
         let text = |value, old, folds| {
             let lines = wrap("", value, old, Style { has_colour: false, folds, width: 40 });
             lines.into_iter().map(|line| line.text).collect::<Vec<_>>()
         };
-        assert_eq!(text(&new, Some(&old), true), ["<<<<...>>,", "  7,", "  ... 3 unchanged>>"]);
-        assert_eq!(text(&old, Some(&old), true), ["<<...>>"]);
-        assert_eq!(text(&new, None, true), text(&new, Some(&old), false));
+        assert_eq!(text(new, Some(old), true), ["<<<<...>>,", "  7,", "  ... 3 unchanged>>"]);
+        assert_eq!(text(old, Some(old), true), ["<<...>>"]);
+        assert_eq!(text(new, None, true), text(new, Some(old), false));
     }
 }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use tlars_check::Code;
 use tlars_eval::Fairness;
+use tlars_value::Value;
 
-use super::{SourceRange, Value};
+use super::SourceRange;
 
 #[derive(Debug)]
 pub struct Trace {
@@ -29,7 +30,7 @@ pub struct State {
 #[derive(Debug, Clone)]
 pub struct Binding {
     pub name: Arc<str>,
-    pub value: Arc<Value>,
+    pub value: Value,
     /// Whether the state before has another value. Never so in the first state.
     pub is_changed: bool,
 }
@@ -143,9 +144,8 @@ impl State {
         self.action.as_ref()?.process.as_deref()
     }
 
-    pub fn value_of(&self, name: &str) -> Option<&Value> {
-        let binding = self.bindings.iter().find(|binding| &*binding.name == name)?;
-        Some(&binding.value)
+    pub fn value_of(&self, name: &str) -> Option<Value> {
+        self.bindings.iter().find(|binding| &*binding.name == name).map(|binding| binding.value)
     }
 }
 

@@ -11,9 +11,10 @@ use tlars_check::{ActionId, Code, Counterexample, LassoEnd, Step};
 use tlars_eval::{FairnessCondition, Program};
 use tlars_model::{ExprKind, Model, Operator};
 use tlars_syntax::{Diagnostic, Sources, Span};
+use tlars_value::Value;
 
 use crate::report::{
-    Action, Binding, Coverage, FairAction, InLoop, Lasso, SourceRange, State, Trace, Value,
+    Action, Binding, Coverage, FairAction, InLoop, Lasso, SourceRange, State, Trace,
 };
 
 pub struct TraceBuilder<'a> {
@@ -22,9 +23,8 @@ pub struct TraceBuilder<'a> {
     sources: &'a Sources,
     variables: Vec<Arc<str>>,
     processes: Processes<'a>,
-    /// A long trace repeats few actions and values, so its states share them.
+    /// A long trace repeats few actions, so its states share them.
     actions: HashMap<u32, Arc<Action>>,
-    values: HashMap<u64, Arc<Value>>,
     /// A warning about the first state whose `ALIAS` could not be evaluated.
     pub(super) alias_failure: Option<Diagnostic>,
 }
@@ -38,7 +38,6 @@ impl<'a> TraceBuilder<'a> {
             variables: program.variables().iter().map(|name| (**name).into()).collect(),
             processes: Processes::new(model, program),
             actions: HashMap::new(),
-            values: HashMap::new(),
             alias_failure: None,
         }
     }
@@ -109,8 +108,7 @@ impl<'a> TraceBuilder<'a> {
                 self.variables.iter().cloned().zip(self.program.values(&step.state)).collect()
             });
             let binding = |(name, value): (Arc<str>, _)| {
-                let value = self.value(value);
-                let is_changed = states.last().is_some_and(|it| it.value_of(&name) != Some(&value));
+                let is_changed = states.last().is_some_and(|it| it.value_of(&name) != Some(value));
                 Binding { name, value, is_changed }
             };
             let bindings = shown.into_iter().map(binding).collect();
@@ -126,7 +124,7 @@ impl<'a> TraceBuilder<'a> {
         index: usize,
         next: &[Code],
         action: Option<ActionId>,
-    ) -> Option<Vec<(Arc<str>, tlars_value::Value)>> {
+    ) -> Option<Vec<(Arc<str>, Value)>> {
         match self.program.alias(trace, index, next, action)? {
             Ok(fields) => Some(fields.into_iter().map(|(name, it)| (name.into(), it)).collect()),
             Err(error) => {
@@ -137,10 +135,6 @@ impl<'a> TraceBuilder<'a> {
         }
     }
 
-    fn value(&mut self, value: tlars_value::Value) -> Arc<Value> {
-        self.values.entry(value.bits()).or_insert_with(|| Arc::new(value.into())).clone()
-    }
-
     fn action(&mut self, id: ActionId) -> Arc<Action> {
         if let Some(known) = self.actions.get(&id.0) {
             return known.clone();
@@ -149,7 +143,7 @@ impl<'a> TraceBuilder<'a> {
         let action = Arc::new(Action {
             definition: action.definition.clone(),
             name: action.name.clone(),
-            arguments: action.arguments.iter().map(|&value| value.into()).collect(),
+            arguments: action.arguments.to_vec(),
             process: self.processes.taking(action),
             place: self.place(action.span),
         });

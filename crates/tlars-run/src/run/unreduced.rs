@@ -30,7 +30,7 @@ impl Runner<'_> {
         let settings =
             Settings { use_symmetry: false, use_view: false, printer, ..settings.clone() };
         #[allow(unsafe_code)]
-        // SAFETY: the program holds the store for as long as it is used, and a finding holds text.
+        // SAFETY: the program holds the store, and so does the result that has values of it.
         let program = Program::compile_in(unsafe { Store::temporary() }, model, &settings).ok()?;
         let time = job.stop.time_left().map_or(MOST_TIME, |it| MOST_TIME.min(it / 2));
         let options = Options {
@@ -50,9 +50,7 @@ impl Runner<'_> {
         }
         let finding =
             FindingBuilder::new(model, &program, &report.sources).conclusion(result.conclusion);
-        finding
-            .ok()?
-            .filter(|it| it.kind.is_violation())
-            .map(|it| Unreduced::Violation(Box::new(it)))
+        let finding = finding.ok()?.filter(|it| it.kind.is_violation())?;
+        Some(Unreduced::Violation(Box::new(finding), program.store().clone()))
     }
 }

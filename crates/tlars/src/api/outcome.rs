@@ -174,7 +174,7 @@ impl Trace {
         let state = |state: &report::State| State {
             action: state.action.as_ref().map(|action| action.name.to_string()),
             values: (state.bindings.iter())
-                .map(|binding| (binding.name.to_string(), binding.value.to_string()))
+                .map(|binding| (binding.name.to_string(), report::escaped(binding.value)))
                 .collect(),
         };
         let ending = match &trace.lasso {

@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::{env, fs, io};
 
 use tlars_run::exit;
-use tlars_run::report::escape_controls;
+use tlars_run::report::escaped;
 use tlars_syntax::{Diagnostic, Sources, printable};
 use tlars_tlc::{Dump, Job, Measurement, Tlc, TlcError, measure};
 
@@ -137,7 +137,7 @@ fn have_same_states(ours: &Path, theirs: &Path) -> Result<bool, Diagnostic> {
     let read = |path: &Path| {
         let bytes = fs::read(path).map_err(failed("cannot read a dump of the states"))?;
         // TLC's dump has control characters raw.
-        Ok::<_, Diagnostic>(escape_controls(String::from_utf8_lossy(&bytes).into_owned()))
+        Ok::<_, Diagnostic>(escaped(String::from_utf8_lossy(&bytes)))
     };
     let (our_text, their_text) = (read(ours)?, read(theirs)?);
     let parse = |text| {

@@ -9,9 +9,10 @@ use tlars_eval::{ErrorKind, Program, Settings};
 use tlars_model::{Behavior, Expr, Failure, Loader, Model};
 use tlars_run::exit;
 use tlars_run::print::wrap;
-use tlars_run::report::{Finding, Value};
+use tlars_run::report::Finding;
 use tlars_run::run::{FilesRead, of_awaited_files, of_compile_error};
 use tlars_syntax::{Diagnostic, Sources, WarningCode};
+use tlars_value::Value;
 
 use super::arguments::Environment;
 use super::console;
@@ -78,17 +79,13 @@ impl Session {
             return Err(show(&finding, self.sources()));
         }
         console::out(|text| {
-            let lines = wrap("", &Value::from(value), None, text.style);
+            let lines = wrap("", value, None, text.style);
             lines.iter().try_for_each(|line| writeln!(text.out, "{}", line.text))
         });
         Ok(())
     }
 
-    pub(super) fn value(
-        &self,
-        expr: &Expr,
-        state: Option<&[Code]>,
-    ) -> Result<tlars_value::Value, u8> {
+    pub(super) fn value(&self, expr: &Expr, state: Option<&[Code]>) -> Result<Value, u8> {
         self.program.evaluate(&self.model, expr, state).map_err(|error| {
             let mut diagnostic = error.diagnostic(self.sources());
             if state.is_none() && error.kind() == ErrorKind::Unassigned {

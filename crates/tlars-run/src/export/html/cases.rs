@@ -92,7 +92,7 @@ impl<'a, 'page> Cases<'a, 'page> {
             let initial = self.initial.filter(|_| index == 0);
             json!({
                 "label": label(state.action.as_deref(), &|| trace.label(index), initial),
-                "state": self.values.bindings(&state.bindings),
+                "state": self.values.record(state.bindings.iter().map(|it| (&*it.name, it.value)), 0),
                 "node": self.nodes.get(&*state.codes).copied(),
             })
         });

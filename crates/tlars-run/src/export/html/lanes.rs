@@ -4,8 +4,9 @@ use std::collections::{BTreeSet, HashMap};
 
 use itertools::Itertools;
 use tlars_eval::Program;
+use tlars_value::View;
 
-use crate::report::{Action, Value};
+use crate::report::{Action, escaped};
 
 /// More numbers or strings than this are taken for data.
 const FEW: usize = 8;
@@ -36,11 +37,11 @@ impl<'a> Lanes<'a> {
 
     fn by_argument(&self, action: &Action) -> Option<String> {
         let first = action.arguments.first()?;
-        let is_process = match first {
-            Value::Model(_) => true,
-            Value::Int(_) | Value::String(_) => self.definitions.contains(&&*action.definition),
+        let is_process = match first.view() {
+            View::ModelValue(_) => true,
+            View::Int(_) | View::String(_) => self.definitions.contains(&&*action.definition),
             _ => false,
         };
-        is_process.then(|| first.to_string())
+        is_process.then(|| escaped(first))
     }
 }

@@ -4,15 +4,14 @@
 //! finds what a step changed by comparing indices.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use indexmap::IndexSet;
 use serde::Serialize;
 use tlars_check::Code;
 use tlars_eval::Program;
-use tlars_value::Prefix;
+use tlars_value::{Notation, Prefix, Value, View};
 
-use crate::report::{Binding, Value};
+use crate::report::{MAX_DEPTH, escaped};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize)]
 pub(super) struct ValueId(usize);
@@ -21,11 +20,9 @@ pub(super) struct ValueId(usize);
 #[serde(transparent)]
 pub(super) struct Values {
     entries: IndexSet<Entry>,
-    /// These two spare walking through a large value again for each state that has it.
+    /// By value and depth. It spares walking through a large one again for each state that has it.
     #[serde(skip)]
-    by_address: HashMap<*const Value, ValueId>,
-    #[serde(skip)]
-    by_bits: HashMap<u64, ValueId>,
+    known: HashMap<(Value, usize), ValueId>,
 }
 
 /// A domain is the set of the keys, in the order of the items. A record's are bare names.
@@ -52,57 +49,51 @@ enum Entry {
 }
 
 impl Values {
-    /// A state of a trace, as a record. The bindings must outlive this table.
-    pub(super) fn bindings(&mut self, bindings: &[Binding]) -> ValueId {
-        let shared = |Binding { value, .. }: &Binding| {
-            let known = self.by_address.get(&Arc::as_ptr(value)).copied();
-            let id = known.unwrap_or_else(|| self.value(value));
-            self.by_address.insert(Arc::as_ptr(value), id);
-            id
-        };
-        let items = bindings.iter().map(shared).collect();
-        self.record(bindings.iter().map(|binding| &*binding.name), items)
-    }
-
     /// A state of the search, as a record.
     pub(super) fn state(&mut self, program: &Program, state: &[Code]) -> ValueId {
-        let shared = |value: tlars_value::Value| {
-            let known = self.by_bits.get(&value.bits()).copied();
-            let id = known.unwrap_or_else(|| self.value(&value.into()));
-            self.by_bits.insert(value.bits(), id);
-            id
-        };
-        let items = program.values(state).into_iter().map(shared).collect();
-        self.record(program.variables().iter().map(|name| &**name), items)
+        self.record(program.variables().iter().map(|name| &**name).zip(program.values(state)), 0)
     }
 
-    fn value(&mut self, value: &Value) -> ValueId {
-        let entry = match value {
-            Value::Set(items) => Entry::Set { items: self.all(items) },
-            Value::Sequence(items) => Entry::Sequence { items: self.all(items) },
-            Value::Function(points) => {
-                let keys = || points.iter().map(|(key, _)| key);
-                let items = self.all(points.iter().map(|(_, item)| item));
-                let first = value.notation().and_then(|mut it| it.parts.next());
-                if let Some((Prefix::Field(..), _)) = first {
-                    return self.record(keys().filter_map(Value::as_str), items);
-                }
-                let domain = Entry::Set { items: self.all(keys()) };
-                Entry::Function { domain: self.insert(domain), items }
-            }
-            _ => Entry::Atom(value.to_string()),
-        };
-        self.insert(entry)
-    }
-
-    fn all<'a>(&mut self, values: impl IntoIterator<Item = &'a Value>) -> Vec<ValueId> {
-        values.into_iter().map(|value| self.value(value)).collect()
-    }
-
-    fn record<'a>(&mut self, names: impl Iterator<Item = &'a str>, items: Vec<ValueId>) -> ValueId {
-        let names = names.map(|name| self.insert(Entry::Atom(name.to_owned()))).collect();
+    /// `depth` is that of the fields.
+    pub(super) fn record<'a>(
+        &mut self,
+        fields: impl Iterator<Item = (&'a str, Value)>,
+        depth: usize,
+    ) -> ValueId {
+        let field =
+            |(name, it): (&str, _)| (self.insert(Entry::Atom(name.into())), self.value(it, depth));
+        let (names, items) = fields.map(field).unzip();
         let domain = self.insert(Entry::Set { items: names });
         self.insert(Entry::Record { domain, items })
+    }
+
+    fn value(&mut self, value: Value, depth: usize) -> ValueId {
+        let known = self.known.get(&(value, depth)).copied();
+        let id = known.unwrap_or_else(|| self.take_apart(value, depth + 1));
+        *self.known.entry((value, depth)).or_insert(id)
+    }
+
+    fn take_apart(&mut self, value: Value, depth: usize) -> ValueId {
+        let mut all = |parts: &[Value]| parts.iter().map(|&it| self.value(it, depth)).collect();
+        let first = Notation::of(value).and_then(|mut it| it.parts.next());
+        let entry = match (value.view(), first) {
+            _ if depth > MAX_DEPTH => Entry::Atom(escaped(value)),
+            (View::Set(set), _) => Entry::Set { items: all(&set) },
+            (View::Function(record), Some((Prefix::Field(..), _))) => {
+                let fields = record.points().filter_map(|(name, it)| Some((name.as_str()?, it)));
+                return self.record(fields, depth);
+            }
+            (View::Function(function), _) => {
+                match (function.explicit_domain(), all(function.values())) {
+                    (Some(keys), items) => {
+                        Entry::Function { domain: self.value(keys.value(), depth - 1), items }
+                    }
+                    (None, items) => Entry::Sequence { items },
+                }
+            }
+            _ => Entry::Atom(escaped(value)),
+        };
+        self.insert(entry)
     }
 
     fn insert(&mut self, entry: Entry) -> ValueId {

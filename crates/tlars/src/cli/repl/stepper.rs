@@ -5,7 +5,7 @@ use tlars_check::{Checked, Code, Position, Step, Successor, Successors, System, 
 use tlars_eval::Fault;
 use tlars_model::Behavior;
 use tlars_run::exit;
-use tlars_run::report::{Finding, Trace, Value};
+use tlars_run::report::{Finding, Trace, escaped};
 use tlars_run::run::{FindingBuilder, TraceBuilder};
 use tlars_syntax::printable;
 
@@ -153,7 +153,7 @@ impl Stepper {
         let bindings = program.variables().iter().zip(program.values(&step.state)).enumerate();
         let changes = bindings
             .filter(|&(column, _)| before.is_none_or(|state| state[column] != step.state[column]))
-            .map(|(_, (name, value))| format!("{name}{prime} = {}", Value::from(value)))
+            .map(|(_, (name, value))| format!("{name}{prime} = {}", escaped(value)))
             .join(", ");
         let changes = if changes.is_empty() { "no change".to_owned() } else { changes };
         match step.action {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use tlars_advice::explain::Reason;
 use tlars_check::Counts;
 use tlars_run::export::conjunct;
-use tlars_run::report::{Finding, Kind, Report, SourceRange, State, Trace};
+use tlars_run::report::{Finding, Kind, Report, SourceRange, State, Trace, escaped};
 use tlars_syntax::{Diagnostic, Sources, Span};
 
 use super::messages::{Message, Messages};
@@ -120,7 +120,7 @@ impl Results<'_> {
             .bindings
             .iter()
             .filter(|it| is_first || it.is_changed || !self.messages.has_only_changes);
-        shown.map(|it| conjunct(&it.name, &it.value, state.bindings.len()) + "\n").collect()
+        shown.map(|it| conjunct(&it.name, escaped(it.value), state.bindings.len()) + "\n").collect()
     }
 }
 
