@@ -10,5 +10,5 @@ RandomSubset(k, S) == NATIVE
 RandomSetOfSubsets(k, n, S) == NATIVE
 
 \* How many different subsets five such samples have.
-TestRandomSetOfSubsets(k, n, S) == NATIVE
+TestRandomSetOfSubsets(k, n, S) == [i \in 1..5 |-> Cardinality(RandomSetOfSubsets(k, n, S))]
 ====

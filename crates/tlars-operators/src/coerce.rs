@@ -137,17 +137,10 @@ impl<E: Evaluator> Context<E> {
         match size_of_set(set) {
             Size::Infinite => return Err(infinite(set)),
             Size::Exactly(size) if size > MAX_ITEMS as u64 => return Err(too_large(set)),
+            _ if form == Form::Union => return self.listed_union(parts),
             _ => {}
         }
         let start = self.heap.begin();
-        if form == Form::Union {
-            for &part in parts {
-                let part = self.set(part)?;
-                self.heap.extend(&part);
-                self.check_length(self.heap.pushed(start).len())?;
-            }
-            return Ok(self.heap.finish_set(start)?);
-        }
         let mut members = self.members_afresh(set)?;
         while let Some(member) = members.next(self)? {
             self.push(start, member)?;
@@ -158,13 +151,7 @@ impl<E: Evaluator> Context<E> {
 
     fn list_function(&mut self, function: Value) -> Result<Value> {
         let domain = self.domain(function)?;
-        let domain = self.set(domain)?;
-        let start = self.heap.begin();
-        for &key in domain.elements() {
-            let value = self.apply(function, key)?;
-            self.heap.push(value);
-        }
-        Ok(self.heap.finish_function(start, domain))
+        self.tabulate(domain, |context, key| context.apply(function, key))
     }
 }
 

@@ -1,12 +1,11 @@
 //! What a specification can reach beyond its own values: output, files, registers, the search.
 
-use std::collections::hash_map::Entry;
-use std::collections::{BTreeMap, HashMap};
-use std::io;
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
+use rustc_hash::FxHashMap;
 use tlars_syntax::{Doubt, Namesakes};
 use tlars_value::Value;
 use tlars_world::{Native, World};
@@ -49,58 +48,7 @@ pub struct Settings {
     pub trusted: Vec<Doubt>,
     /// What `-Dname=value` gave, which `TLCGet("-Dname")` reads.
     pub properties: BTreeMap<String, String>,
-    /// All copies share these.
-    pub first_contents: FirstContents,
     pub inputs: Inputs,
-    /// Set when a file is read or written, or a program is run, under `allow_io`.
-    pub has_used_io: Arc<OnceLock<()>>,
-}
-
-/// What each file held when it was first read, unless the specification may write files. So the
-/// workers and the interpreter all see one log, even if it still grows or comes from a pipe.
-#[derive(Clone, Default)]
-pub struct FirstContents(Arc<Mutex<SoughtFiles>>);
-
-#[derive(Default)]
-struct SoughtFiles {
-    contents: HashMap<PathBuf, Vec<u8>>,
-    /// Where each name that the specification has written was sought.
-    paths: BTreeMap<String, PathBuf>,
-}
-
-impl FirstContents {
-    /// Shows the name, path and contents of each file sought so far. A missing one has no contents.
-    pub fn for_each(&self, mut visit: impl FnMut(&str, &Path, Option<&[u8]>)) {
-        let SoughtFiles { contents, paths } = &*self.files();
-        paths
-            .iter()
-            .for_each(|(name, path)| visit(name, path, contents.get(path).map(Vec::as_slice)));
-    }
-
-    /// Where the file with this name has been read.
-    pub(crate) fn path_of(&self, name: &str) -> Option<PathBuf> {
-        let SoughtFiles { contents, paths } = &*self.files();
-        paths.get(name).filter(|path| contents.contains_key(*path)).cloned()
-    }
-
-    pub(crate) fn note_sought(&self, name: &str, path: &Path) {
-        self.files().paths.insert(name.to_owned(), path.to_owned());
-    }
-
-    fn files(&self) -> MutexGuard<'_, SoughtFiles> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub(crate) fn or_else(
-        &self,
-        path: &Path,
-        read: impl FnOnce() -> io::Result<Vec<u8>>,
-    ) -> io::Result<Vec<u8>> {
-        Ok(match self.files().contents.entry(path.to_owned()) {
-            Entry::Occupied(known) => known.get().clone(),
-            Entry::Vacant(unknown) => unknown.insert(read()?).clone(),
-        })
-    }
 }
 
 /// What a simulation was asked for.
@@ -135,17 +83,9 @@ impl Default for Settings {
             use_view: true,
             trusted: Vec::new(),
             properties: BTreeMap::new(),
-            first_contents: FirstContents::default(),
             inputs: Inputs::default(),
-            has_used_io: Arc::default(),
         }
     }
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum RegisterKey {
-    Number(i64),
-    Name(Box<str>),
 }
 
 /// What `TLCGet` tells of the progress of a search or a simulation.
@@ -175,10 +115,10 @@ pub struct Host {
     pub wants_exit: bool,
     pub(crate) started: Duration,
     pub(crate) random: fastrand::Rng,
-    /// The registers of `TLCSet`. They hold permanent values.
-    pub(crate) registers: BTreeMap<RegisterKey, Value>,
+    /// The registers of `TLCSet`. Keys and values are permanent.
+    pub(crate) registers: FxHashMap<Value, Value>,
     /// What `TLCCache` has evaluated, by its key. Both are permanent.
-    pub(crate) evaluated: HashMap<Value, Value>,
+    pub(crate) evaluated: FxHashMap<Value, Value>,
 }
 
 impl Host {
@@ -192,8 +132,8 @@ impl Host {
             action: None,
             trace: Vec::new(),
             wants_exit: false,
-            registers: BTreeMap::new(),
-            evaluated: HashMap::new(),
+            registers: FxHashMap::default(),
+            evaluated: FxHashMap::default(),
         }
     }
 }

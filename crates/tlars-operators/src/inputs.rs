@@ -1,15 +1,16 @@
 //! What a specification has read beside its own text. Two runs that differ in any of it are of
 //! different models, so checkpoints and the processes of a cluster compare it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fmt::{self, Display};
-use std::mem;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
-use tlars_world::{FileKind, World};
+use tlars_world::FileKind;
 
 use crate::Settings;
 
@@ -39,18 +40,13 @@ struct InputLog {
     changed: BTreeSet<Input>,
     has_run_program: bool,
     has_read_changed: bool,
-    awaited: BTreeMap<String, Awaited>,
-}
-
-struct Awaited {
-    world: Arc<dyn World>,
-    path: PathBuf,
-}
-
-impl Awaited {
-    fn is_missing(&self) -> bool {
-        self.world.kind(&self.path) == FileKind::Missing
-    }
+    has_used_io: bool,
+    /// Where each name that the specification has written was sought.
+    paths: BTreeMap<String, PathBuf>,
+    /// What each file held when it was first read, unless the specification may write files. So the
+    /// workers and the interpreter all see one log, even if it still grows or comes from a pipe.
+    contents: HashMap<PathBuf, Vec<u8>>,
+    awaited: BTreeMap<String, PathBuf>,
 }
 
 impl Inputs {
@@ -65,22 +61,28 @@ impl Inputs {
         !record.has_run_program && !record.has_read_changed
     }
 
-    /// The missing files that were taken for empty ones, as the specification might yet have
-    /// written them, and that it has not.
-    pub fn awaited_names(&self) -> Vec<String> {
-        let record = self.record();
-        record.awaited.iter().filter(|it| it.1.is_missing()).map(|it| it.0.clone()).collect()
+    /// Whether a file has been read or written, or a program run, under `allow_io`.
+    pub fn has_used_io(&self) -> bool {
+        self.record().has_used_io
     }
 
-    /// The paths of those files, which are then awaited no more.
-    pub fn take_awaited_files(&self) -> Vec<PathBuf> {
-        let awaited = mem::take(&mut self.record().awaited).into_values();
-        awaited.filter(Awaited::is_missing).map(|it| it.path).collect()
+    /// Of each file sought so far.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.record().paths.values().cloned().collect()
     }
 
-    pub(crate) fn note_awaited(&self, name: &str, path: &Path, world: &Arc<dyn World>) {
-        let file = Awaited { world: world.clone(), path: path.to_owned() };
-        self.record().awaited.insert(name.to_owned(), file);
+    pub fn stop_awaiting(&self) {
+        self.record().awaited.clear();
+    }
+
+    /// Where the file with this name has been read, if its contents are kept.
+    pub(crate) fn path_of(&self, name: &str) -> Option<PathBuf> {
+        let InputLog { contents, paths, .. } = &*self.record();
+        paths.get(name).filter(|path| contents.contains_key(*path)).cloned()
+    }
+
+    pub(crate) fn note_sought(&self, name: &str, path: &Path) {
+        self.record().paths.insert(name.to_owned(), path.to_owned());
     }
 
     /// The first reading counts, unless a program may have changed the input since.
@@ -124,6 +126,38 @@ impl Settings {
         }
     }
 
+    /// Takes a missing file for an empty one, as the specification may yet write it.
+    pub fn await_file(&self, name: &str) {
+        self.inputs.record().awaited.insert(name.to_owned(), self.places(name).0);
+    }
+
+    /// The names and paths of those that it has not written.
+    pub fn awaited_files(&self) -> BTreeMap<String, PathBuf> {
+        let mut awaited = self.inputs.record().awaited.clone();
+        awaited.retain(|_, path| self.world.kind(path) == FileKind::Missing);
+        awaited
+    }
+
+    /// Whether `--allow-io` is given. To ask is to make use of it.
+    pub(crate) fn uses_io(&self) -> bool {
+        self.inputs.record().has_used_io |= self.allow_io;
+        self.allow_io
+    }
+
+    pub(crate) fn read(&self, name: &str, path: &Path) -> io::Result<Vec<u8>> {
+        let bytes = match self.allow_io {
+            true => self.world.read(path),
+            false => match self.inputs.record().contents.entry(path.to_owned()) {
+                Entry::Occupied(known) => Ok(known.get().clone()),
+                Entry::Vacant(unknown) => {
+                    self.world.read(path).map(|it| unknown.insert(it).clone())
+                }
+            },
+        };
+        self.inputs.note(Input::File(name.to_owned()), bytes.as_deref().ok());
+        bytes
+    }
+
     pub(crate) fn property(&self, name: &str) -> Option<&str> {
         let value = self.properties.get(name).map(String::as_str);
         self.inputs.note(Input::Property(name.to_owned()), value.map(str::as_bytes));
@@ -143,7 +177,7 @@ pub fn reads_input(module: &str, name: &str) -> bool {
 }
 
 fn digest(bytes: &[u8]) -> String {
-    format!("{:x}", Sha256::digest(bytes))
+    hex::encode(Sha256::digest(bytes))
 }
 
 impl Display for Input {

@@ -26,7 +26,7 @@ mod size;
 pub use context::{Context, Evaluator, Lambda};
 pub use effects::Effects;
 pub use error::{Brief, Error, ErrorKind, Misuse, Result, Wanted, clipped};
-pub use host::{FirstContents, Host, Printer, Settings, Statistics, Walks};
+pub use host::{Host, Printer, Settings, Statistics, Walks};
 pub use inputs::{Digests, Input, Inputs, reads_input};
 pub use library::{Implementation, Json, Native, OrderUse, SetOperator, is_stream};
 pub use loops::Flow;

@@ -35,9 +35,7 @@ mod tlc;
 mod tlc_ext;
 mod vector_clocks;
 
-use std::fmt;
-use std::hash::{Hash, Hasher};
-
+use derive_where::derive_where;
 use tlars_value::Value;
 
 pub use files::is_stream;
@@ -51,10 +49,12 @@ use crate::{Context, Effects, Evaluator, Result};
 const LINEAR_COST: u32 = 8;
 const HIGHER_ORDER_COST: u32 = 25;
 
+#[derive_where(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Native<E: Evaluator> {
     /// Absent for an operator of TLA+ itself.
     module: Option<&'static str>,
     name: &'static str,
+    #[derive_where(skip)]
     pub implementation: Implementation<E>,
     /// Any keeps it, and all that uses it, out of caches.
     pub effects: Effects,
@@ -69,6 +69,7 @@ type Binary<E> = fn(&mut Context<E>, Value, Value) -> Result<Value>;
 type General<E> = fn(&mut Context<E>, &[Value], &[<E as Evaluator>::Lambda]) -> Result<Value>;
 type Natives<E> = fn() -> Vec<Native<E>>;
 
+#[derive_where(Clone, Copy)]
 pub enum Implementation<E: Evaluator> {
     Unary(Unary<E>),
     Binary(Binary<E>),
@@ -190,39 +191,4 @@ fn modules<E: Evaluator>() -> Vec<(&'static str, Natives<E>)> {
         ("GraphViz", graph_viz::natives),
         ("Apalache", apalache::natives),
     ]
-}
-
-// Deriving these would ask the same of `E`.
-impl<E: Evaluator> Copy for Implementation<E> {}
-impl<E: Evaluator> Copy for Native<E> {}
-impl<E: Evaluator> Eq for Native<E> {}
-
-impl<E: Evaluator> Clone for Implementation<E> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<E: Evaluator> Clone for Native<E> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<E: Evaluator> PartialEq for Native<E> {
-    fn eq(&self, other: &Self) -> bool {
-        (self.module, self.name, self.effects) == (other.module, other.name, other.effects)
-    }
-}
-
-impl<E: Evaluator> Hash for Native<E> {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.name.hash(state);
-    }
-}
-
-impl<E: Evaluator> fmt::Debug for Native<E> {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(self.name)
-    }
 }

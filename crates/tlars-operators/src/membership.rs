@@ -232,7 +232,7 @@ impl<E: Evaluator> Context<E> {
     }
 
     #[inline]
-    fn any(
+    pub(crate) fn any(
         &mut self,
         values: &[Value],
         mut test: impl FnMut(&mut Self, Value) -> Result<bool>,

@@ -75,8 +75,8 @@ impl<E: Evaluator> Context<E> {
     pub fn intersection(&mut self, a: Value, b: Value) -> Result<Value> {
         match (self.plain_set(a)?, self.plain_set(b)?) {
             (Some(a), Some(b)) => Ok(self.heap.intersection(a, b)?),
-            (Some(a), None) => self.retain(a, |context, element| context.contains(b, element)),
-            (None, Some(b)) => self.retain(b, |context, element| context.contains(a, element)),
+            (Some(a), None) => self.select(a.value(), |context, it| context.contains(b, it)),
+            (None, Some(b)) => self.select(b.value(), |context, it| context.contains(a, it)),
             (None, None) => Ok(self.heap.lazy(Form::Intersection, &[a, b])),
         }
     }
@@ -86,9 +86,7 @@ impl<E: Evaluator> Context<E> {
         require_set(b)?;
         match (self.plain_set(a)?, b.as_set().filter(|_| !b.is_lazy())) {
             (Some(a), Some(b)) => Ok(self.heap.difference(a, b)?),
-            (Some(a), None) => {
-                self.retain(a, |context, element| Ok(!context.contains(b, element)?))
-            }
+            (Some(a), None) => self.select(a.value(), |context, it| Ok(!context.contains(b, it)?)),
             (None, _) => Ok(self.heap.lazy(Form::Difference, &[a, b])),
         }
     }
@@ -109,6 +107,10 @@ impl<E: Evaluator> Context<E> {
             parts.dedup_by(|a, b| equal(*a, *b) == Ok(true));
             return Ok(self.heap.lazy(Form::Union, &parts));
         }
+        self.listed_union(sets)
+    }
+
+    pub(crate) fn listed_union(&mut self, sets: &[Value]) -> Result<Value> {
         let start = self.heap.begin();
         for &set in sets {
             let set = self.set(set)?;
@@ -131,20 +133,6 @@ impl<E: Evaluator> Context<E> {
             }
             _ => require_set(value).map(|()| None),
         }
-    }
-
-    fn retain(
-        &mut self,
-        set: Set,
-        mut keep: impl FnMut(&mut Self, Value) -> Result<bool>,
-    ) -> Result<Value> {
-        let start = self.heap.begin();
-        for &element in set.elements() {
-            if keep(self, element)? {
-                self.heap.push(element);
-            }
-        }
-        Ok(self.heap.finish_unless_same(start, set))
     }
 }
 

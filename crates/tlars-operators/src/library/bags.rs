@@ -197,17 +197,9 @@ fn sum<E: Evaluator>(context: &mut Context<E>, bag: Value) -> Result<Value> {
 
 /// As in TLC, most operators take any function to integers for a bag.
 fn counts<E: Evaluator>(context: &mut Context<E>, bag: Value) -> Result<Counts> {
+    let fault = |count| Error::of_decimal(count).unwrap_or_else(|| no_bag(bag));
     let points = context.function(bag)?.points();
-    points
-        .map(|(element, count)| {
-            Ok((
-                element,
-                count
-                    .as_int()
-                    .ok_or_else(|| Error::of_decimal(count).unwrap_or_else(|| no_bag(bag)))?,
-            ))
-        })
-        .collect()
+    points.map(|(it, count)| Ok((it, count.as_int().ok_or_else(|| fault(count))?))).collect()
 }
 
 fn positive_counts<E: Evaluator>(context: &mut Context<E>, bag: Value) -> Result<Counts> {

@@ -111,9 +111,9 @@ fn unescaped(delimiter: &str) -> String {
 /// With LF for each CRLF and each lone CR, which also ends a row.
 fn contents<E: Evaluator>(context: &Context<E>, path: Value) -> Result<String> {
     let file = context.source(path)?;
-    if file.is_awaited() {
+    if file.is_awaited(&context.host.settings) {
         return Ok(String::new());
     }
-    let text = file.text()?;
+    let text = file.text(&context.host.settings)?;
     Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
 }

@@ -9,20 +9,17 @@ use std::sync::Arc;
 use tlars_syntax::Namesakes;
 use tlars_world::{FileKind, Native, World, WriteMode};
 
-use crate::{Context, Error, ErrorKind, Evaluator, FirstContents, Input, Inputs, Result, Settings};
+use crate::{Context, Error, ErrorKind, Evaluator, Input, Result, Settings};
 use tlars_value::Value;
 
 pub(super) struct InputFile {
-    world: Arc<dyn World>,
     /// As the specification has written it.
-    name: String,
+    pub(super) name: String,
     path: PathBuf,
     /// The other place in which a missing file was sought.
     also_tried: Option<PathBuf>,
     /// The namesake of a missing file beside the specification, where it was not sought.
     passed_over: Option<PathBuf>,
-    first_contents: Option<FirstContents>,
-    inputs: Inputs,
 }
 
 /// A file that the user has allowed to be written.
@@ -36,14 +33,9 @@ impl Settings {
     pub(crate) fn read_file_ahead(&self, name: &str) {
         match self.seek(name) {
             Ok(source) if self.world.kind(&source.path) == FileKind::Stream => {}
-            Ok(source) => _ = source.bytes(),
+            Ok(source) => _ = self.read(name, &source.path),
             Err(_) => self.inputs.note(Input::File(name.to_owned()), None),
         }
-    }
-
-    /// Takes over one of the [awaited files](Inputs::awaited_names) of an earlier run.
-    pub fn await_file(&self, name: &str) {
-        self.inputs.note_awaited(name, &self.places(name).0, &self.world);
     }
 
     /// Where files are written and programs run.
@@ -55,7 +47,7 @@ impl Settings {
     }
 
     /// The path of a file in that folder, and in the working folder if that is another file.
-    fn places(&self, name: &str) -> (PathBuf, Option<PathBuf>) {
+    pub(crate) fn places(&self, name: &str) -> (PathBuf, Option<PathBuf>) {
         let (world, path) = (&self.world, self.folder().join(name));
         let is_another =
             path != Path::new(name) && world.resolve(&path) != world.resolve(name.as_ref());
@@ -64,9 +56,8 @@ impl Settings {
 
     /// Finds the file to read, in either place.
     fn seek(&self, name: &str) -> Result<InputFile> {
-        let first_contents = (!self.allow_io).then(|| self.first_contents.clone());
-        let known = first_contents.as_ref().and_then(|files| files.path_of(name));
-        let (is_known, world) = (known.is_some(), self.world.clone());
+        let known = self.inputs.path_of(name);
+        let (is_known, world) = (known.is_some(), &*self.world);
         let is_missing = |path: &Path| world.kind(path) == FileKind::Missing;
         let (path, also_tried) = match known.map_or_else(|| self.places(name), |it| (it, None)) {
             (path, Some(other)) if is_missing(&other) || world.kind(&other) == FileKind::Folder => {
@@ -74,24 +65,23 @@ impl Settings {
                 (path, also_tried)
             }
             (path, Some(_)) if is_missing(&path) => (name.into(), None),
-            (path, Some(other)) if !have_same_contents(&*world, &path, &other) => {
+            (path, Some(other)) if !have_same_contents(world, &path, &other) => {
                 return Err(namesakes("are two files that differ", name, &path, &other));
             }
             (path, _) => (path, None),
         };
-        self.first_contents.note_sought(name, &path);
+        self.inputs.note_sought(name, &path);
         let passed_over = (!is_known && is_missing(&path))
             .then(|| self.directory.join(name))
             .filter(|it| world.kind(it) == FileKind::Plain);
-        let (name, inputs) = (name.to_owned(), self.inputs.clone());
-        Ok(InputFile { world, name, path, also_tried, passed_over, first_contents, inputs })
+        Ok(InputFile { name: name.to_owned(), path, also_tried, passed_over })
     }
 }
 
 impl<E: Evaluator> Context<E> {
     pub(super) fn source(&self, path: Value) -> Result<InputFile> {
         let (name, settings) = (self.text(path)?, &self.host.settings);
-        self.uses_io();
+        settings.uses_io();
         let source = settings.seek(name)?;
         if settings.shares_files && is_stream(&source.path) {
             return Err(source.refusal("it is no ordinary file, so only one process could"));
@@ -112,7 +102,7 @@ impl<E: Evaluator> Context<E> {
             return Err(Error::refusal(message).help("name another file"));
         }
         settings.inputs.note_change(Input::File(name.to_owned()));
-        settings.first_contents.note_sought(name, &path);
+        settings.inputs.note_sought(name, &path);
         Ok(Destination { world, path })
     }
 
@@ -142,17 +132,8 @@ impl<E: Evaluator> Context<E> {
         })
     }
 
-    /// Whether `--allow-io` is given. To ask is to make use of it.
-    fn uses_io(&self) -> bool {
-        let settings = &self.host.settings;
-        if settings.allow_io {
-            _ = settings.has_used_io.set(());
-        }
-        settings.allow_io
-    }
-
     fn require_permission(&self, deed: &str) -> Result<()> {
-        if self.uses_io() {
+        if self.host.settings.uses_io() {
             return Ok(());
         }
         Err(Error::refusal(format!("the specification may not {deed} without `--allow-io`"))
@@ -161,33 +142,23 @@ impl<E: Evaluator> Context<E> {
 }
 
 impl InputFile {
-    pub(super) fn name(&self) -> &str {
-        &self.name
-    }
-
     /// Whether the file is missing, but the specification may yet write it. If it never does, the
     /// run fails at its end.
-    pub(super) fn is_awaited(&self) -> bool {
-        let is_awaited =
-            self.first_contents.is_none() && self.world.kind(&self.path) == FileKind::Missing;
+    pub(super) fn is_awaited(&self, settings: &Settings) -> bool {
+        let is_awaited = settings.allow_io && settings.world.kind(&self.path) == FileKind::Missing;
         if is_awaited {
-            self.inputs.note(Input::File(self.name.clone()), None);
-            self.inputs.note_awaited(&self.name, &self.path, &self.world);
+            settings.inputs.note(Input::File(self.name.clone()), None);
+            settings.await_file(&self.name);
         }
         is_awaited
     }
 
-    pub(super) fn bytes(&self) -> Result<Vec<u8>> {
-        let bytes = match &self.first_contents {
-            Some(files) => files.or_else(&self.path, || self.world.read(&self.path)),
-            None => self.world.read(&self.path),
-        };
-        self.inputs.note(Input::File(self.name.clone()), bytes.as_deref().ok());
-        bytes.map_err(|error| self.error(kind_of(&error), error))
+    pub(super) fn bytes(&self, settings: &Settings) -> Result<Vec<u8>> {
+        settings.read(&self.name, &self.path).map_err(|error| self.error(kind_of(&error), error))
     }
 
-    pub(super) fn text(&self) -> Result<String> {
-        let bytes = self.bytes()?;
+    pub(super) fn text(&self, settings: &Settings) -> Result<String> {
+        let bytes = self.bytes(settings)?;
         let text = tlars_syntax::decode_strictly(&bytes).map(String::from);
         text.map_err(|reason| self.unreadable(reason).help("save the file as UTF-8"))
     }
@@ -201,21 +172,11 @@ impl InputFile {
     }
 
     pub(super) fn error(&self, kind: ErrorKind, reason: impl fmt::Display) -> Error {
-        let error = Error::of_kind(kind, format!("cannot read {self}: {reason}"));
-        match &self.passed_over {
-            Some(other) => error.help(format!(
-                "there is {}, but TLC reads from the working folder",
-                other.display()
-            )),
-            None => error,
-        }
-    }
-}
-
-impl fmt::Display for InputFile {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "{}", self.path.display())?;
-        self.also_tried.iter().try_for_each(|other| write!(out, " or {}", other.display()))
+        let also = self.also_tried.as_ref().map(|other| format!(" or {}", other.display()));
+        let (path, also) = (self.path.display(), also.unwrap_or_default());
+        let error = Error::of_kind(kind, format!("cannot read {path}{also}: {reason}"));
+        let Some(other) = &self.passed_over else { return error };
+        error.help(format!("there is {}, but TLC reads from the working folder", other.display()))
     }
 }
 

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use tlars_value::Value;
 
 use super::Native;
+use super::graphs::nodes_and_edges;
 use super::text::{CappedText, unquoted};
 use crate::{Context, Evaluator, Lambda, Result};
 
@@ -16,9 +17,7 @@ fn dot<E: Evaluator>(
     graph: &[Value],
     labels: &[E::Lambda],
 ) -> Result<Value> {
-    let [nodes, edges] = ["node", "edge"]
-        .map(|field| context.field(graph[0], field).and_then(|set| context.set(set)));
-    let (nodes, edges) = (nodes?, edges?);
+    let (nodes, edges) = nodes_and_edges(context, graph[0])?;
     let ends: Vec<_> = edges.iter().map(|&edge| context.pair(edge)).try_collect()?;
     // An end that is no node needs a number too. Graphviz adds a node for it.
     let all = nodes.iter().copied().chain(ends.iter().flat_map(|&(from, to)| [from, to]));

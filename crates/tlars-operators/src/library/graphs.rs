@@ -2,7 +2,7 @@
 //!
 //! As in TLC, an edge that does not join two nodes of its graph is ignored.
 
-use petgraph::algo::{kosaraju_scc, toposort};
+use petgraph::algo::{has_path_connecting, kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Walker};
 use tlars_value::{Set, Value};
@@ -13,50 +13,38 @@ use crate::{Brief, Context, Error, Evaluator, Result};
 
 pub(super) fn directed_natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
-        Native::unary("SimplePath", |context, graph| {
-            ValueGraph::directed(context, graph)?.simple_paths(context)
-        }),
-        Native::general("AreConnectedIn", |context, arguments, _| {
-            ValueGraph::directed(context, arguments[2])?.connects(
-                context,
-                arguments[0],
-                arguments[1],
-            )
-        }),
+        Native::unary("SimplePath", |context, graph| simple_paths(context, graph, Edges::Pairs)),
+        Native::general("AreConnectedIn", |context, it, _| connects(context, it, Edges::Pairs)),
         Native::unary("ConnectionsIn", |context, graph| {
-            ValueGraph::directed(context, graph)?.closure(context, Steps::Any)
+            ValueGraph::new(context, graph, Edges::Pairs)?.closure(context, Steps::Any)
         }),
         Native::unary("IsStronglyConnected", |context, graph| {
-            Ok(Value::bool(ValueGraph::directed(context, graph)?.is_strongly_connected()))
+            Ok(ValueGraph::new(context, graph, Edges::Pairs)?.is_strongly_connected())
         }),
         Native::unary("HasCycle", |context, graph| {
-            Ok(Value::bool(toposort(&ValueGraph::directed(context, graph)?.edges, None).is_err()))
+            let graph = ValueGraph::new(context, graph, Edges::Pairs)?;
+            Ok(Value::bool(toposort(&graph.edges, None).is_err()))
         }),
         Native::binary("Ancestors", |context, graph, node| {
-            let mut graph = ValueGraph::directed(context, graph)?;
+            let mut graph = ValueGraph::new(context, graph, Edges::Pairs)?;
             graph.edges.reverse();
             graph.descendants(context, node)
         }),
         Native::binary("Descendants", |context, graph, node| {
-            ValueGraph::directed(context, graph)?.descendants(context, node)
+            ValueGraph::new(context, graph, Edges::Pairs)?.descendants(context, node)
         }),
     ]
 }
 
 pub(super) fn undirected_natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
-        Native::unary("SimplePath", |context, graph| {
-            ValueGraph::undirected(context, graph)?.simple_paths(context)
-        }),
-        Native::general("AreConnectedIn", |context, arguments, _| {
-            ValueGraph::undirected(context, arguments[2])?.connects(
-                context,
-                arguments[0],
-                arguments[1],
-            )
-        }),
+        Native::unary("SimplePath", |context, graph| simple_paths(context, graph, Edges::Sets)),
+        Native::general("AreConnectedIn", |context, it, _| connects(context, it, Edges::Sets)),
         Native::unary("ConnectedComponents", |context, graph| {
-            ValueGraph::undirected(context, graph)?.components(context)
+            let graph = ValueGraph::new(context, graph, Edges::Sets)?;
+            let components = kosaraju_scc(&graph.edges).into_iter();
+            let components: Vec<_> = components.map(|found| graph.subset(context, found)).collect();
+            Ok(context.heap.set(&components)?)
         }),
     ]
 }
@@ -70,9 +58,7 @@ pub(super) fn relation_natives<E: Evaluator>() -> Vec<Native<E>> {
             ValueGraph::of_relation(context, relation, set)?.closure(context, Steps::Any)
         }),
         Native::binary("IsConnected", |context, relation, set| {
-            Ok(Value::bool(
-                ValueGraph::of_relation(context, relation, set)?.is_strongly_connected(),
-            ))
+            Ok(ValueGraph::of_relation(context, relation, set)?.is_strongly_connected())
         }),
     ]
 }
@@ -84,29 +70,34 @@ struct ValueGraph {
 }
 
 #[derive(Clone, Copy)]
+enum Edges {
+    Pairs,
+    /// They lead both ways. Loops are left out, since they connect nothing.
+    Sets,
+}
+
+#[derive(Clone, Copy)]
 enum Steps {
     Any,
     OneOrMore,
 }
 
 impl ValueGraph {
-    fn directed<E: Evaluator>(context: &mut Context<E>, record: Value) -> Result<Self> {
-        let (mut graph, edges) = Self::take_apart(context, record)?;
+    fn new<E: Evaluator>(context: &mut Context<E>, record: Value, kind: Edges) -> Result<Self> {
+        let (nodes, edges) = nodes_and_edges(context, record)?;
+        let mut graph = Self::without_edges(nodes);
         for &edge in edges.elements() {
-            if let Some(&[from, to]) = context.function(edge)?.as_sequence() {
-                graph.join(from, to)?;
-            }
-        }
-        Ok(graph)
-    }
-
-    /// Loops are left out, since they connect nothing.
-    fn undirected<E: Evaluator>(context: &mut Context<E>, record: Value) -> Result<Self> {
-        let (mut graph, edges) = Self::take_apart(context, record)?;
-        for &edge in edges.elements() {
-            if let &[a, b] = context.set(edge)?.elements() {
-                graph.join(a, b)?;
-                graph.join(b, a)?;
+            let ends = match kind {
+                Edges::Pairs => context.function(edge)?.as_sequence(),
+                Edges::Sets => Some(context.set(edge)?.elements()),
+            };
+            if let Some(&[from, to]) = ends
+                && let (Some(from), Some(to)) = (nodes.position(from)?, nodes.position(to)?)
+            {
+                graph.add_edge(from, to);
+                if let Edges::Sets = kind {
+                    graph.add_edge(to, from);
+                }
             }
         }
         Ok(graph)
@@ -127,47 +118,14 @@ impl ValueGraph {
         Ok(graph)
     }
 
-    /// A graph with the record's nodes, and the edges yet to be added.
-    fn take_apart<E: Evaluator>(
-        context: &mut Context<E>,
-        record: Value,
-    ) -> Result<(Self, Set<'static>)> {
-        let (nodes, edges) = (context.field(record, "node")?, context.field(record, "edge")?);
-        let (nodes, edges) = (context.set(nodes)?, context.set(edges)?);
-        context.spend(nodes.len() + edges.len())?;
-        Ok((Self::without_edges(nodes), edges))
-    }
-
     fn without_edges(nodes: Set<'static>) -> Self {
         let mut edges = DiGraph::new();
         nodes.iter().for_each(|_| _ = edges.add_node(()));
         Self { nodes, edges }
     }
 
-    fn join(&mut self, from: Value, to: Value) -> Result<()> {
-        if let (Some(from), Some(to)) = (self.nodes.position(from)?, self.nodes.position(to)?) {
-            self.add_edge(from, to);
-        }
-        Ok(())
-    }
-
     fn add_edge(&mut self, from: usize, to: usize) {
         self.edges.add_edge(NodeIndex::new(from), NodeIndex::new(to), ());
-    }
-
-    fn connects<E: Evaluator>(
-        &self,
-        context: &mut Context<E>,
-        from: Value,
-        to: Value,
-    ) -> Result<Value> {
-        let Some(from) = self.nodes.position(context.element(from)?)? else {
-            return Ok(Value::FALSE);
-        };
-        let to = self.nodes.position(context.element(to)?)?;
-        Ok(Value::bool(
-            to.is_some_and(|to| self.reached_from(from, Steps::Any).any(|it| it.index() == to)),
-        ))
     }
 
     fn descendants<E: Evaluator>(&self, context: &mut Context<E>, node: Value) -> Result<Value> {
@@ -176,12 +134,6 @@ impl ValueGraph {
             return Err(Error::new(format!("{} is not a node of the graph", Brief(node))));
         };
         Ok(self.subset(context, self.reached_from(position, Steps::OneOrMore).collect()))
-    }
-
-    fn components<E: Evaluator>(&self, context: &mut Context<E>) -> Result<Value> {
-        let components = kosaraju_scc(&self.edges).into_iter();
-        let components: Vec<_> = components.map(|found| self.subset(context, found)).collect();
-        Ok(context.heap.set(&components)?)
     }
 
     /// The function that says of each pair of nodes whether the first leads to the second.
@@ -196,35 +148,8 @@ impl ValueGraph {
         Ok(context.heap.finish_function(start, pairs))
     }
 
-    fn is_strongly_connected(&self) -> bool {
-        kosaraju_scc(&self.edges).len() <= 1
-    }
-
-    fn simple_paths<E: Evaluator>(&self, context: &mut Context<E>) -> Result<Value> {
-        let (mut path, mut is_on_path) = (Vec::new(), vec![false; self.nodes.len()]);
-        // For the start and for each node of the path, what has yet to be tried after it.
-        let mut untried: Vec<Box<dyn Iterator<Item = _>>> =
-            vec![Box::new(self.edges.node_indices())];
-        let (paths, mut words) = (context.heap.begin(), 0);
-        while let Some(candidates) = untried.last_mut() {
-            let Some(next) = candidates.find(|node| !is_on_path[node.index()]) else {
-                untried.pop();
-                path.pop().into_iter().for_each(|last: usize| is_on_path[last] = false);
-                continue;
-            };
-            path.push(next.index());
-            is_on_path[next.index()] = true;
-            untried.push(Box::new(self.edges.neighbors(next)));
-
-            words += path.len();
-            check_words(words)?;
-            context.spend(path.len())?;
-            let start = context.heap.begin();
-            path.iter().for_each(|&node| context.heap.push(self.nodes[node]));
-            let sequence = context.heap.finish_tuple(start);
-            context.push(paths, sequence)?;
-        }
-        Ok(context.heap.finish_set(paths)?)
+    fn is_strongly_connected(&self) -> Value {
+        Value::bool(kosaraju_scc(&self.edges).len() <= 1)
     }
 
     fn reached_from(&self, node: usize, steps: Steps) -> impl Iterator<Item = NodeIndex> {
@@ -252,4 +177,49 @@ impl ValueGraph {
         let pairs = context.product(factors)?;
         context.set(pairs)
     }
+}
+
+pub(super) fn nodes_and_edges<E: Evaluator>(
+    context: &mut Context<E>,
+    graph: Value,
+) -> Result<(Set<'static>, Set<'static>)> {
+    let (nodes, edges) = (context.field(graph, "node")?, context.field(graph, "edge")?);
+    let (nodes, edges) = (context.set(nodes)?, context.set(edges)?);
+    context.spend(nodes.len() + edges.len()).map(|()| (nodes, edges))
+}
+
+fn connects<E: Evaluator>(context: &mut Context<E>, given: &[Value], kind: Edges) -> Result<Value> {
+    let ValueGraph { nodes, edges } = ValueGraph::new(context, given[2], kind)?;
+    let Some(from) = nodes.position(context.element(given[0])?)? else { return Ok(Value::FALSE) };
+    let to = nodes.position(context.element(given[1])?)?.map(NodeIndex::new);
+    Ok(Value::bool(
+        to.is_some_and(|to| has_path_connecting(&edges, NodeIndex::new(from), to, None)),
+    ))
+}
+
+fn simple_paths<E: Evaluator>(context: &mut Context<E>, of: Value, kind: Edges) -> Result<Value> {
+    let ValueGraph { nodes, edges } = ValueGraph::new(context, of, kind)?;
+    let (mut path, mut is_on_path) = (Vec::new(), vec![false; nodes.len()]);
+    // For the start and for each node of the path, what has yet to be tried after it.
+    let mut untried: Vec<Box<dyn Iterator<Item = _>>> = vec![Box::new(edges.node_indices())];
+    let (paths, mut words) = (context.heap.begin(), 0);
+    while let Some(candidates) = untried.last_mut() {
+        let Some(next) = candidates.find(|node| !is_on_path[node.index()]) else {
+            untried.pop();
+            path.pop().into_iter().for_each(|last: usize| is_on_path[last] = false);
+            continue;
+        };
+        path.push(next.index());
+        is_on_path[next.index()] = true;
+        untried.push(Box::new(edges.neighbors(next)));
+
+        words += path.len();
+        check_words(words)?;
+        context.spend(path.len())?;
+        let start = context.heap.begin();
+        path.iter().for_each(|&node| context.heap.push(nodes[node]));
+        let sequence = context.heap.finish_tuple(start);
+        context.push(paths, sequence)?;
+    }
+    Ok(context.heap.finish_set(paths)?)
 }

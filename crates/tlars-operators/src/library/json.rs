@@ -76,6 +76,9 @@ fn to_json_object<E: Evaluator>(context: &mut Context<E>, value: Value) -> Resul
     let Some(elements) = context.function(value)?.as_sequence() else {
         return to_json(context, value);
     };
+    if elements.is_empty() {
+        return Ok(context.string("{}"));
+    }
     let points: Vec<_> = (0..).map(Value::count).zip(elements.iter().copied()).collect();
     let object = context.heap.function(&points)?;
     to_json(context, object)
@@ -98,13 +101,13 @@ fn write<E: Evaluator>(context: &mut Context<E>, value: Value, out: &mut CappedT
 
 fn load<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Value> {
     let file = context.source(path)?;
-    reader::read(context, &file, &file.text()?, 1)
+    reader::read(context, &file, &file.text(&context.host.settings)?, 1)
 }
 
 fn load_lines<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Value> {
     let file = context.source(path)?;
     let start = context.heap.begin();
-    let text = file.text()?;
+    let text = file.text(&context.host.settings)?;
     let line_end = if text.contains('\n') { '\n' } else { '\r' };
     for (number, line) in (1..).zip(text.split(line_end)) {
         // Logs that were joined have a byte-order mark wherever one began.

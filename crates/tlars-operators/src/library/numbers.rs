@@ -6,34 +6,29 @@ use super::Native;
 use crate::{Context, Error, Evaluator, Misuse, Result};
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
-    vec![
+    let sets = [
         Native::general("Nat", |context, _, _| context.lazy_set(Form::Nat, &[])),
         Native::general("Int", |context, _, _| context.lazy_set(Form::Int, &[])),
         Native::general("Real", |context, _, _| context.lazy_set(Form::Real, &[])),
-        Native::binary("+", |context, a, b| arithmetic(context, a, "+", b, i64::checked_add))
-            .cheap(),
-        Native::binary("-", |context, a, b| arithmetic(context, a, "-", b, i64::checked_sub))
-            .cheap(),
-        Native::binary("*", |context, a, b| arithmetic(context, a, "*", b, i64::checked_mul))
-            .cheap(),
+    ];
+    let operators = [
+        Native::binary("+", |context, a, b| arithmetic(context, a, "+", b, i64::checked_add)),
+        Native::binary("-", |context, a, b| arithmetic(context, a, "-", b, i64::checked_sub)),
+        Native::binary("*", |context, a, b| arithmetic(context, a, "*", b, i64::checked_mul)),
         Native::unary("-.", |context, a| {
             arithmetic(context, Value::int(0), "-", a, i64::checked_sub)
-        })
-        .cheap(),
-        Native::binary("\\div", divide).cheap(),
-        Native::binary("%", remainder).cheap(),
-        Native::binary("^", power).cheap(),
-        Native::binary("/", exact_quotient).cheap(),
-        Native::binary("<", |context, a, b| Ok(Value::bool(context.int(a)? < context.int(b)?)))
-            .cheap(),
-        Native::binary(">", |context, a, b| Ok(Value::bool(context.int(a)? > context.int(b)?)))
-            .cheap(),
-        Native::binary("<=", |context, a, b| Ok(Value::bool(context.int(a)? <= context.int(b)?)))
-            .cheap(),
-        Native::binary(">=", |context, a, b| Ok(Value::bool(context.int(a)? >= context.int(b)?)))
-            .cheap(),
-        Native::binary("..", interval).cheap(),
-    ]
+        }),
+        Native::binary("\\div", divide),
+        Native::binary("%", remainder),
+        Native::binary("^", power),
+        Native::binary("/", exact_quotient),
+        Native::binary("<", |context, a, b| Ok(Value::bool(context.int(a)? < context.int(b)?))),
+        Native::binary(">", |context, a, b| Ok(Value::bool(context.int(a)? > context.int(b)?))),
+        Native::binary("<=", |context, a, b| Ok(Value::bool(context.int(a)? <= context.int(b)?))),
+        Native::binary(">=", |context, a, b| Ok(Value::bool(context.int(a)? >= context.int(b)?))),
+        Native::binary("..", interval),
+    ];
+    sets.into_iter().chain(operators.map(Native::cheap)).collect()
 }
 
 #[inline(always)]

@@ -1,21 +1,16 @@
 //! The module Randomization.
 
-use tlars_value::{Set, Value};
+use tlars_value::Value;
 
 use super::Native;
 use super::support::check_words;
 use crate::{Context, Effects, Error, Evaluator, Result, Size, size_of_set};
 
-const TRIALS: usize = 5;
-
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
         Native::binary("RandomSubset", subset).with_effects(Effects::RANDOM),
-        Native::general("RandomSetOfSubsets", |context, arguments, _| {
-            Ok(subsets(context, arguments)?.value())
-        })
-        .with_effects(Effects::RANDOM),
-        Native::general("TestRandomSetOfSubsets", sample_sizes).with_effects(Effects::RANDOM),
+        Native::general("RandomSetOfSubsets", |context, arguments, _| subsets(context, arguments))
+            .with_effects(Effects::RANDOM),
     ]
 }
 
@@ -42,7 +37,7 @@ fn subset<E: Evaluator>(context: &mut Context<E>, size: Value, set: Value) -> Re
     Ok(chosen.value())
 }
 
-fn subsets<E: Evaluator>(context: &mut Context<E>, arguments: &[Value]) -> Result<Set<'static>> {
+fn subsets<E: Evaluator>(context: &mut Context<E>, arguments: &[Value]) -> Result<Value> {
     let (draws, average) = (context.natural(arguments[0])?, context.natural(arguments[1])?);
     let set = context.set(arguments[2])?;
     if average > set.len() || draws > 2_usize.saturating_pow(set.len() as u32) {
@@ -59,15 +54,5 @@ fn subsets<E: Evaluator>(context: &mut Context<E>, arguments: &[Value]) -> Resul
         subset.retain(|_| context.host.random.usize(..set.len()) < average);
         subsets.push(context.heap.sorted_set(&subset));
     }
-    context.set_of(&subsets)
-}
-
-fn sample_sizes<E: Evaluator>(
-    context: &mut Context<E>,
-    arguments: &[Value],
-    _: &[E::Lambda],
-) -> Result<Value> {
-    let sizes = (0..TRIALS).map(|_| Ok(Value::count(subsets(context, arguments)?.len())));
-    let sizes = sizes.collect::<Result<Vec<_>>>()?;
-    Ok(context.heap.tuple(&sizes))
+    Ok(context.heap.set(&subsets)?)
 }

@@ -1,6 +1,6 @@
 //! The module SequencesExt. The operators that also take strings are in [`super::runs`].
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 use tlars_value::{Set, Value};
@@ -30,12 +30,17 @@ pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
             arrangements(context, set, 0..=set.len())
         }),
         Native::unary("AllSubSeqs", scattered_subsequences),
-        Native::binary("Contains", contains),
+        Native::binary("Contains", |context, sequence, wanted| {
+            let elements = context.sequence(sequence)?;
+            context
+                .any(elements, |context, element| context.equal(element, wanted))
+                .map(Value::bool)
+        }),
         Native::unary("Reverse", runs::reverse),
-        Native::general("SelectInSeq", first_index),
-        Native::general("SelectInSubSeq", first_index),
-        Native::general("SelectLastInSeq", last_index),
-        Native::general("SelectLastInSubSeq", last_index),
+        Native::general("SelectInSeq", index_of_match::<E, false>),
+        Native::general("SelectInSubSeq", index_of_match::<E, false>),
+        Native::general("SelectLastInSeq", index_of_match::<E, true>),
+        Native::general("SelectLastInSubSeq", index_of_match::<E, true>),
         Native::general("FoldSeq", functions::fold_values),
         Native::general("FoldLeft", |context, arguments, op| {
             let elements = context.sequence(arguments[1])?.iter().copied();
@@ -96,55 +101,19 @@ fn scattered_subsequences<E: Evaluator>(
     Ok(context.set_of(&subsequences)?.value())
 }
 
-fn contains<E: Evaluator>(
-    context: &mut Context<E>,
-    sequence: Value,
-    wanted: Value,
-) -> Result<Value> {
-    for &element in context.sequence(sequence)? {
-        if context.equal(element, wanted)? {
-            return Ok(Value::TRUE);
-        }
-    }
-    Ok(Value::FALSE)
-}
-
-fn first_index<E: Evaluator>(
+/// Two indices may follow the sequence, between which to look.
+fn index_of_match<E: Evaluator, const FROM_END: bool>(
     context: &mut Context<E>,
     arguments: &[Value],
     test: &[E::Lambda],
 ) -> Result<Value> {
-    let (elements, positions) = window(context, arguments)?;
-    select(context, elements, positions, &test[0])
-}
-
-fn last_index<E: Evaluator>(
-    context: &mut Context<E>,
-    arguments: &[Value],
-    test: &[E::Lambda],
-) -> Result<Value> {
-    let (elements, positions) = window(context, arguments)?;
-    select(context, elements, positions.rev(), &test[0])
-}
-
-/// A sequence, and the positions between the two indices that may follow it.
-fn window<E: Evaluator>(
-    context: &mut Context<E>,
-    arguments: &[Value],
-) -> Result<(&'static [Value], Range<usize>)> {
     let elements = context.sequence(arguments[0])?;
-    let &[sequence, first, last] = arguments else { return Ok((elements, 0..elements.len())) };
-    Ok((elements, positions(context, sequence, elements.len(), first, last)?))
-}
-
-fn select<E: Evaluator>(
-    context: &mut Context<E>,
-    elements: &[Value],
-    positions: impl Iterator<Item = usize>,
-    test: &E::Lambda,
-) -> Result<Value> {
-    for position in positions {
-        if test.holds(context, &[elements[position]])? {
+    let mut untried = match *arguments {
+        [sequence, first, last] => positions(context, sequence, elements.len(), first, last)?,
+        _ => 0..elements.len(),
+    };
+    while let Some(position) = if FROM_END { untried.next_back() } else { untried.next() } {
+        if test[0].holds(context, &[elements[position]])? {
             return Ok(Value::count(position + 1));
         }
     }

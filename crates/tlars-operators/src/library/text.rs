@@ -57,16 +57,19 @@ pub(super) fn fill(template: &str, arguments: &[String]) -> Result<CappedText> {
             ("", Some('%')) => text.push("%")?,
             ("", Some('n')) => text.push("\n")?,
             (_, Some('s')) => {
-                let field = Directive::parse(options).ok_or_else(|| unsupported(template))?;
-                used += usize::from(field.number.is_none());
-                let number = field.number.unwrap_or(used);
-                let argument = number.checked_sub(1).and_then(|position| arguments.get(position));
-                text.push(&field.laid_out(argument.ok_or_else(|| {
-                    Error::new(format!(
-                        "the template {template:?} asks for value {number} of {}",
-                        arguments.len()
-                    ))
-                })?))?;
+                let (number, layout) = match options.split_once('$') {
+                    Some((number, layout)) => (number.parse().ok(), layout),
+                    None => (Some(used + 1), options),
+                };
+                used += usize::from(layout == options);
+                let number: usize = number.ok_or_else(|| unsupported(template))?;
+                let Some(argument) = arguments.get(number.wrapping_sub(1)) else {
+                    let count = arguments.len();
+                    let message =
+                        format!("the template {template:?} asks for value {number} of {count}");
+                    return Err(Error::new(message));
+                };
+                text.push(&laid_out(argument, layout).ok_or_else(|| unsupported(template))?)?;
             }
             _ => return Err(unsupported(template)),
         }
@@ -75,42 +78,19 @@ pub(super) fn fill(template: &str, arguments: &[String]) -> Result<CappedText> {
     text.push(rest).map(|()| text)
 }
 
-/// What stands between a `%` and its `s`.
-struct Directive {
-    number: Option<usize>,
-    is_flush_left: bool,
-    width: u16,
-    most_characters: usize,
-}
-
-impl Directive {
-    fn parse(options: &str) -> Option<Self> {
-        let (number, layout) = match options.split_once('$') {
-            Some((number, layout)) => (Some(number.parse().ok()?), layout),
-            None => (None, options),
-        };
-        let (width, most_characters) = match layout.split_once('.') {
-            Some((width, most)) => (width, most.parse().ok()?),
-            None => (layout, usize::MAX),
-        };
-        let digits = width.strip_prefix('-').unwrap_or(width);
-        Some(Self {
-            number,
-            is_flush_left: width.starts_with('-'),
-            // A leading zero asks for padding with zeroes, which only numbers can have.
-            width: match width {
-                "" => 0,
-                _ => digits.parse().ok().filter(|_| !digits.starts_with('0'))?,
-            },
-            most_characters,
-        })
-    }
-
-    fn laid_out(&self, text: &str) -> String {
-        let text: String = text.chars().take(self.most_characters).collect();
-        let width = usize::from(self.width);
-        if self.is_flush_left { format!("{text:<width$}") } else { format!("{text:>width$}") }
-    }
+/// `layout` is a width and a precision, as in `-5.3`.
+fn laid_out(text: &str, layout: &str) -> Option<String> {
+    let (width, text) = match layout.split_once('.') {
+        Some((width, most)) => (width, text.chars().take(most.parse().ok()?).collect()),
+        None => (layout, text.to_owned()),
+    };
+    // A leading zero asks for padding with zeroes, which only numbers can have.
+    let columns = |digits: &str| digits.parse::<u16>().ok().filter(|_| !digits.starts_with('0'));
+    Some(match width.strip_prefix('-') {
+        Some(digits) => format!("{text:<0$}", columns(digits)?.into()),
+        None if width.is_empty() => text,
+        None => format!("{text:>0$}", columns(width)?.into()),
+    })
 }
 
 #[cold]

@@ -2,12 +2,11 @@
 
 use std::time::UNIX_EPOCH;
 
-use tlars_value::{Form, Value, View};
+use tlars_value::{Form, Kind, Value, View};
 
 use super::Native;
 use super::text::unquoted;
 use crate::environment::is_environment;
-use crate::host::RegisterKey;
 use crate::{
     Brief, Context, Effects, Error, ErrorKind, Evaluator, Host, Input, Lambda, Misuse, Result,
     Statistics,
@@ -89,12 +88,8 @@ fn now<E: Evaluator>(context: &mut Context<E>) -> Value {
     context.heap.int(seconds as i64)
 }
 
-fn register_key(key: Value) -> Option<RegisterKey> {
-    match key.view() {
-        View::Int(number @ 0..) => Some(RegisterKey::Number(number)),
-        View::String(name) if name.starts_with("s:") => Some(RegisterKey::Name(name.into())),
-        _ => None,
-    }
+fn is_register(key: Value) -> bool {
+    matches!(key.as_int(), Some(0..)) || key.as_str().is_some_and(|name| name.starts_with("s:"))
 }
 
 /// The name in a key such as `"-Dname"`.
@@ -108,8 +103,8 @@ pub(super) fn get<E: Evaluator>(
     key: Value,
     default: Option<Value>,
 ) -> Result<Value> {
-    if let Some(register) = register_key(key) {
-        let value = context.host.registers.get(&register).copied();
+    if is_register(key) {
+        let value = context.host.registers.get(&context.heap.intern(key)).copied();
         return value.or(default).ok_or_else(|| {
             Error::new(format!("TLCGet({key}) is read before any TLCSet({key}, ...)"))
         });
@@ -136,8 +131,8 @@ pub(super) fn get<E: Evaluator>(
             ("date", context.string("2026-04-01T00:00:00.0Z")),
             ("calver", context.string("2026.04.01.000000")),
         ]),
-        "all" => all_registers(context, |key| matches!(key, RegisterKey::Number(_))),
-        "all:named" => all_registers(context, |key| matches!(key, RegisterKey::Name(_))),
+        "all" => all_registers(context, Kind::Int),
+        "all:named" => all_registers(context, Kind::String),
         name @ ("generated" | "distinct" | "queue" | "diameter" | "duration") => {
             let field = statistics(&context.host).into_iter().find(|field| field.0 == name);
             Ok(field.expect("each of these is a field").1)
@@ -201,18 +196,9 @@ fn configuration<E: Evaluator>(context: &mut Context<E>) -> Result<Value> {
 }
 
 /// Each register's values, as a sequence with an entry for the one worker.
-fn all_registers<E: Evaluator>(
-    context: &mut Context<E>,
-    is_wanted: fn(&RegisterKey) -> bool,
-) -> Result<Value> {
-    let mut points = Vec::new();
-    for (key, value) in context.host.registers.clone().into_iter().filter(|it| is_wanted(&it.0)) {
-        let key = match key {
-            RegisterKey::Number(number) => context.heap.int(number),
-            RegisterKey::Name(name) => context.string(&name),
-        };
-        points.push((key, context.heap.tuple(&[value])));
-    }
+fn all_registers<E: Evaluator>(context: &mut Context<E>, keys: Kind) -> Result<Value> {
+    let registers = context.host.registers.iter().filter(|it| it.0.kind() == keys);
+    let points: Vec<_> = registers.map(|(&key, &it)| (key, context.heap.tuple(&[it]))).collect();
     Ok(context.heap.function(&points)?)
 }
 
@@ -221,10 +207,10 @@ pub(super) fn set<E: Evaluator>(
     key: Value,
     value: Value,
 ) -> Result<Value> {
-    if let Some(register) = register_key(key) {
+    if is_register(key) {
         let value = context.element(value)?;
         let value = context.heap.intern(value);
-        context.host.registers.insert(register, value);
+        context.host.registers.insert(context.heap.intern(key), value);
     } else if let Some(name) = property_name(key) {
         let text = shown(context, value)?;
         context.host.settings.inputs.note_change(Input::Property(name.clone()));

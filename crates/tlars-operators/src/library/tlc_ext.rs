@@ -13,7 +13,8 @@ pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
         Native::binary("AssertEq", assert_equal).with_effects(Effects::PRINT),
         Native::general("AssertError", assert_error::run).unevaluated(&[1]),
-        Native::binary("TLCGetOrDefault", get_or_default).with_effects(Effects::SEARCH),
+        Native::binary("TLCGetOrDefault", |context, key, or| tlc::get(context, key, Some(or)))
+            .with_effects(Effects::SEARCH),
         Native::general("TLCGetAndSet", get_and_set).with_effects(Effects::UPDATE),
         Native::general("Trace", |context, _, _| Ok(context.heap.tuple(&context.host.trace)))
             .with_effects(Effects::TRACE),
@@ -36,20 +37,12 @@ fn assert_equal<E: Evaluator>(context: &mut Context<E>, a: Value, b: Value) -> R
     Ok(Value::FALSE)
 }
 
-fn get_or_default<E: Evaluator>(
-    context: &mut Context<E>,
-    key: Value,
-    default: Value,
-) -> Result<Value> {
-    tlc::get(context, key, Some(default))
-}
-
 fn get_and_set<E: Evaluator>(
     context: &mut Context<E>,
     arguments: &[Value],
     op: &[E::Lambda],
 ) -> Result<Value> {
-    let old = get_or_default(context, arguments[0], arguments[2])?;
+    let old = tlc::get(context, arguments[0], Some(arguments[2]))?;
     let new = op[0].call(context, &[old, arguments[1]])?;
     tlc::set(context, arguments[0], new).map(|_| old)
 }

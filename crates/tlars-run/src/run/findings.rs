@@ -62,8 +62,9 @@ pub(super) fn of_difference(difference: Difference) -> Finding {
 
 /// For the tables that were taken to be empty because the specification might yet write them.
 pub fn of_awaited_files(program: &Program) -> Option<Finding> {
-    let missing = program.settings().inputs.take_awaited_files();
-    let errors = missing.iter().map(|path| {
+    let missing = program.settings().awaited_files();
+    program.settings().inputs.stop_awaiting();
+    let errors = missing.values().map(|path| {
         let path = path.display();
         Diagnostic::error(format!("cannot read {path}: it is missing, and was never written"))
     });

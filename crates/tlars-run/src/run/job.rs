@@ -108,9 +108,7 @@ impl Job {
             simulation,
             // Walks never compare states.
             use_symmetry: self.settings.use_symmetry && simulation.is_none(),
-            first_contents: Default::default(),
             inputs: Default::default(),
-            has_used_io: Default::default(),
             ..self.settings.clone()
         }
     }

@@ -74,9 +74,7 @@ impl Runner<'_> {
             Knowledge::Model(model) => {
                 inputs.extend(model.data_files().named.into_iter().flat_map(places))
             }
-            Knowledge::Run(settings) => {
-                settings.first_contents.for_each(|_, path, _| inputs.push(path.to_owned()));
-            }
+            Knowledge::Run(settings) => inputs.extend(settings.inputs.paths()),
         }
         inputs
     }

@@ -91,5 +91,5 @@ fn digest(launcher: &Path) -> io::Result<String> {
         Err(_) if launcher.is_file() => fs::read(launcher)?,
         Err(_) => Vec::new(),
     };
-    Ok(format!("{:x}", Sha256::digest(bytes)))
+    Ok(hex::encode(Sha256::digest(bytes)))
 }

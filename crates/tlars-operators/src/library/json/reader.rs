@@ -157,7 +157,7 @@ impl<'a, E: Evaluator> JsonReader<'a, '_, E> {
         if let Some(whole) = number.as_int() {
             return Ok(self.context.heap.int(whole));
         }
-        let place = || format!("{} at {}", self.file.name(), self.place.move_to(self.rest));
+        let place = || format!("{} at {}", self.file.name, self.place.move_to(self.rest));
         Ok(self.context.heap.decimal(&number.to_string(), place))
     }
 

@@ -27,7 +27,7 @@ impl InputsRead {
         Self {
             digests: inputs.digests().into_iter().collect(),
             is_complete,
-            awaited: inputs.awaited_names(),
+            awaited: program.settings().awaited_files().into_keys().collect(),
         }
     }
 
