@@ -8,11 +8,10 @@ use tlars_advice::catalog::{self, LEGEND};
 use crate::sandbox::{Run, Sandbox, repository};
 
 /// These need more than a few lines of text, so they are tested with what they are about.
-const WITHOUT_EXAMPLE: [&str; 6] = [
+const WITHOUT_EXAMPLE: [&str; 5] = [
     "changed-translation",
     "guessed-encoding",
     "memory-budget",
-    "resumed-warning",
     "unreliable-checkpoint",
     "unshown-violation",
 ];

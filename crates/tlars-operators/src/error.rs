@@ -16,7 +16,7 @@ const SHOWN_BINDINGS: usize = 8;
 #[derive(Debug, Clone)]
 pub struct Error(Box<Details>);
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 struct Details {
     kind: ErrorKind,
     misuse: Option<Misuse>,
@@ -30,9 +30,10 @@ struct Details {
     bindings: Vec<String>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum ErrorKind {
     /// The expression has no value, or none that can be computed.
+    #[default]
     Undefined,
     /// A variable was read that has no value yet.
     Unassigned,
@@ -106,16 +107,7 @@ impl Error {
 
     #[cold]
     pub fn of_kind(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details {
-            kind,
-            misuse: None,
-            message: message.into(),
-            help: None,
-            span: None,
-            calls: Vec::new(),
-            omitted_calls: 0,
-            bindings: Vec::new(),
-        }))
+        Self(Box::new(Details { kind, message: message.into(), ..Details::default() }))
     }
 
     #[cold]

@@ -40,7 +40,7 @@ use outputs::Knowledge;
 pub use outputs::is_source;
 pub use overrides::jars_in;
 use rejection::LogProgress;
-pub use traces::TraceBuilder;
+use traces::TraceBuilder;
 
 type Conclusion = tlars_check::Conclusion<Box<Fault>>;
 
@@ -126,11 +126,11 @@ impl Runner<'_> {
         self.warn(warnings::of_model(model, &program));
         let graph = match &self.job.mode {
             Mode::Search(search) if self.meet_others(model, &program, search) => {
-                self.search(model, &program, &settings, search)
+                self.search(model, &program, search)
             }
             Mode::Search(_) => None,
             Mode::Simulation(simulation) => {
-                self.simulate(model, &program, &settings, simulation);
+                self.simulate(model, &program, simulation);
                 None
             }
         };

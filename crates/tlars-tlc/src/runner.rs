@@ -36,34 +36,15 @@ pub struct Job<'a> {
 }
 
 #[derive(Debug, Error)]
-pub enum TlcError {
-    #[error("no TLC jar was given")]
-    NoJar,
-    #[error("there is no TLC jar at {}", .0.display())]
-    MissingJar(PathBuf),
-    #[error("TLC needs Java, and there is no `java` on the PATH")]
-    MissingJava,
-    #[error("Java could not start TLC from {}:\n{output}", jar.display())]
-    DidNotStart { jar: PathBuf, output: String },
-    #[error("could not read {}: {}", .0.display(), .1)]
-    Unreadable(PathBuf, io::Error),
-    #[error("could not run TLC: {0}")]
-    Io(#[from] io::Error),
+#[error("{message}")]
+pub struct TlcError {
+    pub message: String,
+    pub help: Option<&'static str>,
 }
 
-impl TlcError {
-    pub fn help(&self) -> Option<&'static str> {
-        Some(match self {
-            Self::NoJar => "pass --tlc-jar path/to/tla2tools.jar, or set TLC_JAR",
-            Self::MissingJar(_) => {
-                "--tlc-jar and TLC_JAR name the file tla2tools.jar of a TLA+ release"
-            }
-            Self::MissingJava => "install Java 11 or later",
-            Self::DidNotStart { .. } => {
-                "check that the file is tla2tools.jar and that `java -version` works"
-            }
-            Self::Unreadable(..) | Self::Io(_) => return None,
-        })
+impl From<io::Error> for TlcError {
+    fn from(error: io::Error) -> Self {
+        Self { message: format!("could not run TLC: {error}"), help: None }
     }
 }
 
@@ -72,9 +53,12 @@ impl Tlc {
     pub fn locate(jar: Option<&Path>) -> Result<Self, TlcError> {
         let from_environment = || env::var_os("TLC_JAR").filter(|jar| !jar.is_empty());
         let jar = jar.map(Path::to_owned).or_else(|| from_environment().map(PathBuf::from));
-        let jar = jar.ok_or(TlcError::NoJar)?;
+        let help = Some("pass --tlc-jar path/to/tla2tools.jar, or set TLC_JAR");
+        let jar = jar.ok_or(TlcError { message: "no TLC jar was given".into(), help })?;
         if !jar.is_file() {
-            return Err(TlcError::MissingJar(jar));
+            let message = format!("there is no TLC jar at {}", jar.display());
+            let help = "--tlc-jar and TLC_JAR name the file tla2tools.jar of a TLA+ release";
+            return Err(TlcError { message, help: Some(help) });
         }
         Ok(Self { jar: path::absolute(jar)? })
     }
@@ -84,11 +68,17 @@ impl Tlc {
         let scratch = tempfile::Builder::new().prefix("tlars-tlc-").tempdir()?;
         let mut command = self.command(job, scratch.path())?;
         let run = measure(&mut command, job.interrupt).map_err(|error| match error.kind() {
-            io::ErrorKind::NotFound => TlcError::MissingJava,
-            _ => TlcError::Io(error),
+            io::ErrorKind::NotFound => TlcError {
+                message: "TLC needs Java, and there is no `java` on the PATH".into(),
+                help: Some("install Java 11 or later"),
+            },
+            _ => error.into(),
         })?;
         if !run.stdout.contains("TLC2 Version") {
-            return Err(TlcError::DidNotStart { jar: self.jar.clone(), output: run.last_lines() });
+            let (jar, output) = (self.jar.display(), run.last_lines());
+            let message = format!("Java could not start TLC from {jar}:\n{output}");
+            let help = "check that the file is tla2tools.jar and that `java -version` works";
+            return Err(TlcError { message, help: Some(help) });
         }
         Ok(run)
     }
@@ -141,7 +131,8 @@ impl<'a> Job<'a> {
 }
 
 fn copy(file: &Path, destination: &Path) -> Result<(), TlcError> {
-    let bytes = fs::read(file).map_err(|error| TlcError::Unreadable(file.to_owned(), error))?;
+    let message = |error| format!("could not read {}: {error}", file.display());
+    let bytes = fs::read(file).map_err(|it| TlcError { message: message(it), help: None })?;
     Ok(fs::write(destination, bytes)?)
 }
 

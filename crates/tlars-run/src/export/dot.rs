@@ -46,7 +46,7 @@ pub(super) fn write(
     for (number, text) in graph.texts()?.enumerate() {
         let style = match number < graph.levels[0] {
             true => ",style = filled",
-            false if graph.is_explored(number) => "",
+            false if graph.explored[number] => "",
             false => ",style = dashed",
         };
         let label = escape(&text?, line_end);

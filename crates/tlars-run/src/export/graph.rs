@@ -27,8 +27,8 @@ const SAME_STATE: u128 = 0;
 pub(crate) struct Graph {
     /// How many states each level has.
     pub(super) levels: Vec<usize>,
-    /// The level and the codes of each state, or else why a page cannot draw them.
-    pub(super) drawable: Result<Vec<(u64, Box<[Code]>)>, Undrawn>,
+    /// The level and the codes of each state, or else a sentence on why no page draws them.
+    pub(super) drawable: Result<Vec<(u64, Box<[Code]>)>, String>,
     /// Each state as text, before a zero byte.
     texts: Option<Spool>,
     edges: Edges,
@@ -38,7 +38,7 @@ pub(crate) struct Graph {
     steps: Spool,
     step_count: usize,
     /// For each state, whether all its successors within the constraints were reached.
-    explored: Vec<bool>,
+    pub(super) explored: Vec<bool>,
     /// The text and the key of each state that a discarded step leads to.
     outside: IndexMap<String, u128>,
     keys_in_a_pass: usize,
@@ -49,13 +49,6 @@ enum Edges {
     WhileDrawable,
     All,
     WithDiscarded,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Undrawn {
-    Unwanted,
-    Over(usize, &'static str),
-    NotInMemory,
 }
 
 /// One for each name of an action that leads from a state to another. States are numbered from zero.
@@ -82,7 +75,7 @@ impl Graph {
         let has_page = formats.contains(&Format::Html);
         Some(Self {
             levels: Vec::new(),
-            drawable: if has_page { Ok(Vec::new()) } else { Err(Undrawn::Unwanted) },
+            drawable: if has_page { Ok(Vec::new()) } else { Err(String::new()) },
             texts: has_texts.then(|| Spool::new(scratch)),
             edges: formats.iter().map(edges).max().filter(|_| has_texts || has_page)?,
             keys: Spool::new(scratch),
@@ -96,10 +89,6 @@ impl Graph {
 
     pub(super) fn len(&self) -> usize {
         self.levels.iter().sum()
-    }
-
-    pub(super) fn is_explored(&self, number: usize) -> bool {
-        self.explored[number]
     }
 
     /// Of each state in turn.
@@ -171,7 +160,7 @@ impl Graph {
             Ok(states) if states.len() < MOST_DRAWN_STATES => {
                 states.push((state.level, state.codes.into()))
             }
-            Ok(_) => self.drawable = Err(Undrawn::Over(MOST_DRAWN_STATES, "states")),
+            Ok(_) => self.drawable = Err(too_many(MOST_DRAWN_STATES, "states")),
             Err(_) => {}
         }
         if self.has_edges() {
@@ -208,7 +197,7 @@ impl Graph {
             self.step_count += 1;
         }
         if self.step_count > MOST_DRAWN_STEPS && self.drawable.is_ok() {
-            self.drawable = Err(Undrawn::Over(MOST_DRAWN_STEPS, "edges"));
+            self.drawable = Err(too_many(MOST_DRAWN_STEPS, "edges"));
         }
     }
 }
@@ -225,7 +214,7 @@ impl Observer<Program> for Graph {
                 self.add_steps(state.number, steps, spare);
             }
             Observation::Missed | Observation::Forgetting if self.drawable.is_ok() => {
-                self.drawable = Err(Undrawn::NotInMemory);
+                self.drawable = Err("There is no graph, since the states have left memory.".into());
             }
             _ => {}
         }
@@ -243,6 +232,13 @@ fn text(program: &Program, state: &[Code]) -> String {
     let bindings = names.iter().zip(program.values(state));
     let lines = bindings.map(|(name, value)| conjunct(name, value, names.len()));
     escaped(lines.collect::<Vec<_>>().join("\n"))
+}
+
+fn too_many(limit: usize, things: &str) -> String {
+    format!(
+        "The whole graph is not drawn, since it has over {limit} {things}. Check a smaller model, \
+         or write it with `--dot`."
+    )
 }
 
 fn take<const LENGTH: usize>(input: &mut impl Read) -> io::Result<[u8; LENGTH]> {

@@ -24,6 +24,7 @@ use crate::print::json::Joined;
 use crate::report::{Report, Status};
 use cases::Cases;
 use excerpts::Excerpts;
+use lanes::Lanes;
 use values::Values;
 
 /// A larger graph is also shown by its levels, and by what lies next to the trace.
@@ -70,13 +71,14 @@ fn page<'a>(
     let drawable = drawing::nodes(report, graph);
     let nodes = drawable.as_deref().unwrap_or_default();
     let unreadable = graph.filter(|it| it.0.len() > READABLE_STATES || nodes.is_empty());
-    let cases = Cases::new(
-        graph.map(|it| it.1),
-        unreadable.map(|it| it.1),
-        nodes,
-        &mut values,
-        &mut excerpts,
-    )
+    let cases = Cases {
+        nodes: nodes.iter().map(|node| node.state).zip(0..).collect(),
+        lanes: graph.map(|it| Lanes::new(it.1)).unwrap_or_default(),
+        program: unreadable.map(|it| it.1),
+        states_left: neighbours::STATES_OF_PAGE,
+        values: &mut values,
+        excerpts: &mut excerpts,
+    }
     .of(report);
     let drawn = graph.filter(|_| drawable.is_ok());
     let drawn = drawn.map(|(_, program)| drawing::of(program, nodes, &mut values));

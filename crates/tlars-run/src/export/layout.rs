@@ -9,9 +9,8 @@ use rust_sugiyama::configure::{Config, RankingType};
 use tlars_check::Code;
 use tlars_eval::Action;
 
+/// Nodes are numbered from zero, in the order of discovery.
 pub(super) struct Node<'a> {
-    /// From zero, in the order of discovery.
-    pub(super) number: usize,
     /// Initial states have level 1.
     pub(super) level: u64,
     pub(super) state: &'a [Code],
@@ -47,17 +46,17 @@ pub(super) fn slots(nodes: &[Node]) -> Vec<f64> {
 /// One more vertex, above the initial states, holds the graph in one piece.
 fn forward_edges(nodes: &[Node]) -> Vec<(u32, u32)> {
     let mut parents = vec![Vec::new(); nodes.len()];
-    for node in nodes {
+    for (number, node) in nodes.iter().enumerate() {
         if node.level == 1 {
-            parents[node.number].push(nodes.len());
+            parents[number].push(nodes.len());
         }
         for &(target, _) in &node.edges {
             let known = &mut parents[target];
             if nodes[target].level == node.level + 1
                 && known.len() < PARENTS_CONSIDERED
-                && !known.contains(&node.number)
+                && !known.contains(&number)
             {
-                known.push(node.number);
+                known.push(number);
             }
         }
     }

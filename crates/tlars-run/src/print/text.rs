@@ -202,8 +202,9 @@ pub fn notes(report: &Report) -> impl Iterator<Item = String> {
         format!("{processes} processes took part{sent}{}.", each.unwrap_or_default())
     });
     let collision = report.collision_chance().filter(|&chance| chance > 0.0).map(|chance| {
-let power = chance.log10().floor() + 1.0;
-format!("States were told apart by fingerprints. The chance that one was missed is under 1e{power}.")
-});
+        let (how, power) =
+            ("States were told apart by fingerprints.", chance.log10().floor() + 1.0);
+        format!("{how} The chance that one was missed is under 1e{power}.")
+    });
     [audit, traffic, collision].into_iter().flatten()
 }

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use tlars_check::{Budget, Checkpointing, Order};
-use tlars_eval::{Settings, Walks};
+use tlars_check::{Budget, Checkpointing, Options, Order};
+use tlars_eval::{Program, Settings, Walks};
 use tlars_model::{Behavior, Model, Request};
 use tlars_syntax::{Diagnostic, WarningCode, ways_on};
 use tlars_world::{Native, StopToken, World, folder_of};
@@ -110,6 +110,20 @@ impl Job {
             use_symmetry: self.settings.use_symmetry && simulation.is_none(),
             inputs: Default::default(),
             ..self.settings.clone()
+        }
+    }
+
+    /// Those of a plain and complete search.
+    pub(super) fn options_for<'a>(&self, program: &'a Program) -> Options<'a> {
+        Options {
+            workers: program.settings().workers,
+            check_deadlock: program.settings().check_deadlock,
+            temporal: program.temporal().map(|temporal| &temporal.problem),
+            world: self.world.clone(),
+            stop: self.stop.clone(),
+            memory: self.memory,
+            is_alone_in_process: self.is_alone_in_process,
+            ..Options::default()
         }
     }
 

@@ -28,10 +28,8 @@ pub trait Reporter: Send + Sync {
 pub enum Event<'a> {
     /// The modules and the configuration have been read, and have no error.
     Loaded(&'a Sources),
-    /// Each of the report's warnings and doubts is announced once.
+    /// Each of the report's warnings and doubts is announced once, and so is a suspicion.
     Warning(&'a Diagnostic, &'a Sources),
-    /// A warning that is none of the report's, since the run may yet prove it wrong.
-    Suspicion(&'a Diagnostic, &'a Sources),
     /// The model can read no further file, and has not read this one.
     MayWrite(&'a Output),
     Search(Progress),
@@ -70,9 +68,45 @@ impl Journal {
     }
 
     pub(super) fn tell(&self, event: Event) {
-        self.note(event);
-        if !matches!(event, Event::Suspicion(it, _) if it.is_silenced_by(&self.job.allowed)) {
-            self.reporter.event(event);
+        let (mut entries, stop) = (self.entries(), &self.job.stop);
+        match event {
+            Event::Search(Progress::Checkpointed(counts)) => {
+                (entries.counts, entries.checkpointed) = (counts, Some(counts));
+                stop.enter(Phase::Working);
+            }
+            Event::Search(Progress::Replaying) => {
+                entries.has_found_fault = true;
+                // The first process replays, and keeps the time.
+                if !self.job.is_first() {
+                    stop.enter(Phase::Untimed);
+                }
+                stop.enter(Phase::Replaying);
+            }
+            Event::Search(Progress::CheckingLiveness(counts)) => {
+                entries.counts = counts;
+                // A check that starts past the limit was asked for, or else ends at once.
+                if stop.is_overdue() {
+                    stop.enter(Phase::Untimed);
+                }
+            }
+            Event::Search(
+                Progress::Searching(counts)
+                | Progress::Resumed(counts)
+                | Progress::Spilling(counts),
+            ) => entries.counts = counts,
+            Event::Simulation(counts) => entries.walks = counts,
+            Event::Explored => stop.enter(Phase::Working),
+            Event::Auditing => stop.enter(Phase::Untimed),
+            _ => {}
+        }
+        drop(entries);
+        self.reporter.event(event);
+    }
+
+    /// Gives a warning that is none of the report's, since the run may yet prove it wrong.
+    pub(super) fn suspect(&self, warning: &Diagnostic, sources: &Sources) {
+        if !warning.is_silenced_by(&self.job.allowed) {
+            self.tell(Event::Warning(warning, sources));
         }
     }
 
@@ -146,40 +180,6 @@ impl Journal {
             self.reporter.event(Event::Warning(warning, &report.sources));
         }
         self.reporter.end(&mut report);
-    }
-
-    fn note(&self, event: Event) {
-        let (mut entries, stop) = (self.entries(), &self.job.stop);
-        match event {
-            Event::Search(Progress::Checkpointed(counts)) => {
-                (entries.counts, entries.checkpointed) = (counts, Some(counts));
-                stop.enter(Phase::Working);
-            }
-            Event::Search(Progress::Replaying) => {
-                entries.has_found_fault = true;
-                // The first process replays, and keeps the time.
-                if !self.job.is_first() {
-                    stop.enter(Phase::Untimed);
-                }
-                stop.enter(Phase::Replaying);
-            }
-            Event::Search(Progress::CheckingLiveness(counts)) => {
-                entries.counts = counts;
-                // A check that starts past the limit was asked for, or else ends at once.
-                if stop.is_overdue() {
-                    stop.enter(Phase::Untimed);
-                }
-            }
-            Event::Search(
-                Progress::Searching(counts)
-                | Progress::Resumed(counts)
-                | Progress::Spilling(counts),
-            ) => entries.counts = counts,
-            Event::Simulation(counts) => entries.walks = counts,
-            Event::Explored => stop.enter(Phase::Working),
-            Event::Auditing => stop.enter(Phase::Untimed),
-            _ => {}
-        }
     }
 
     fn copy(&self, entries: &Entries, report: &mut Report) {

@@ -1,6 +1,6 @@
 //! Finds the Java that TLC would run in place of definitions.
 
-use std::collections::HashSet;
+use std::cell::RefCell;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -23,8 +23,7 @@ const MAX_CLASS_BYTES: u64 = 1 << 26;
 struct Place<'a> {
     world: &'a dyn World,
     path: PathBuf,
-    /// Those of a jar.
-    entries: Option<HashSet<String>>,
+    jar: Option<RefCell<ZipArchive<Box<dyn ReadSeek>>>>,
 }
 
 pub(super) fn doubts(job: &Job, model: &Model) -> Vec<Diagnostic> {
@@ -51,10 +50,10 @@ impl<'a> Place<'a> {
     /// Java too passes over a jar that it cannot read.
     fn open(world: &'a dyn World, path: PathBuf) -> Option<Self> {
         if world.kind(&path) != FileKind::Plain {
-            return Some(Self { world, path, entries: None });
+            return Some(Self { world, path, jar: None });
         }
-        let jar = open_jar(world, &path).ok()?;
-        Some(Self { world, entries: Some(jar.file_names().map(str::to_owned).collect()), path })
+        let jar = ZipArchive::new(world.open(&path).ok()?).ok()?;
+        Some(Self { world, path, jar: Some(jar.into()) })
     }
 
     fn doubts(&self, spec: &Spec) -> Vec<Diagnostic> {
@@ -85,7 +84,7 @@ impl<'a> Place<'a> {
         let name = self.path.file_name().unwrap_or_default().to_string_lossy();
         self.has("tlc2/TLC.class")
             || self.has("IOUtils.tla") && self.has("tlc2/overrides/IOUtils.class")
-            || self.entries.is_some() && name.starts_with("CommunityModules")
+            || self.jar.is_some() && name.starts_with("CommunityModules")
     }
 
     fn class_doubt(&self, class: &str, module: &str, spec: &Spec) -> Option<Diagnostic> {
@@ -110,7 +109,7 @@ impl<'a> Place<'a> {
     /// For a built-in module of which a jar has a version of its own.
     fn module_doubt(&self, module: &str) -> Option<Diagnostic> {
         let file = format!("{module}.tla");
-        self.entries.as_ref()?.contains(&file).then(|| {
+        (self.jar.is_some() && self.has(&file)).then(|| {
             let message =
                 format!("TLC would use {} in place of the built-in module", self.name_of(&file));
             Diagnostic::doubt(Doubt::Override, message)
@@ -119,36 +118,27 @@ impl<'a> Place<'a> {
     }
 
     fn read(&self, entry: &str) -> io::Result<Vec<u8>> {
-        if self.entries.is_none() {
-            return self.world.read(&self.path.join(entry));
-        }
+        let Some(jar) = &self.jar else { return self.world.read(&self.path.join(entry)) };
         let mut bytes = Vec::new();
-        open_jar(self.world, &self.path)?
-            .by_name(entry)?
-            .take(MAX_CLASS_BYTES)
-            .read_to_end(&mut bytes)?;
+        jar.borrow_mut().by_name(entry)?.take(MAX_CLASS_BYTES).read_to_end(&mut bytes)?;
         Ok(bytes)
     }
 
     fn has(&self, entry: &str) -> bool {
-        match &self.entries {
-            Some(entries) => entries.contains(entry),
+        match &self.jar {
+            Some(jar) => jar.borrow().index_for_name(entry).is_some(),
             None => self.world.kind(&self.path.join(entry)) == FileKind::Plain,
         }
     }
 
     fn name_of(&self, entry: &str) -> String {
-        match self.entries {
+        match self.jar {
             Some(_) => format!("{entry} of {}", self.path.display()),
             None => {
                 self.path.strip_prefix(".").unwrap_or(&self.path).join(entry).display().to_string()
             }
         }
     }
-}
-
-fn open_jar(world: &dyn World, path: &Path) -> io::Result<ZipArchive<Box<dyn ReadSeek>>> {
-    Ok(ZipArchive::new(world.open(path)?)?)
 }
 
 fn java_doubt(class: &str, replaced: &str) -> Diagnostic {

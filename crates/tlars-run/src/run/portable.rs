@@ -40,7 +40,8 @@ impl Warning {
             sources.file_text(span.file).get(span.range()).map(|_| Label { span, text })
         };
         let Self { doubt, code, message, help, labels } = self;
-        let code = code.and_then(|it| it.parse().ok()).unwrap_or(WarningCode::ResumedWarning);
+        // Notes that lack the code have at most two kinds of warning, of which this is the usual.
+        let code = code.and_then(|it| it.parse().ok()).unwrap_or(WarningCode::ExceptOutsideDomain);
         let severity =
             doubt.and_then(|it| it.parse().ok()).map_or(Severity::Warning(code), Severity::Doubt);
         Diagnostic {

@@ -2,7 +2,6 @@
 
 mod inputs;
 mod notes;
-mod proofs;
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
@@ -55,7 +54,6 @@ impl Runner<'_> {
         &mut self,
         model: &Model,
         program: &Program,
-        settings: &Settings,
         search: &SearchSettings,
     ) -> Option<Graph> {
         let (job, journal) = (self.job, self.journal);
@@ -73,7 +71,7 @@ impl Runner<'_> {
             }
             let mut growth = growth.lock().unwrap_or_else(PoisonError::into_inner);
             if let Some(warning) = growth.follow(progress, model, program) {
-                journal.tell(Event::Suspicion(&warning, sources));
+                journal.suspect(&warning, sources);
             }
             journal.tell(Event::Search(progress));
         };
@@ -98,17 +96,10 @@ impl Runner<'_> {
             earlier_slips: OnceLock::new(),
         };
         let options = Options {
-            workers: settings.workers,
-            check_deadlock: settings.check_deadlock,
-            temporal: program.temporal().map(|temporal| &temporal.problem),
             order: search.order,
             keep_going: search.keep_going,
             max_states: search.max_states,
-            world: job.world.clone(),
-            stop: job.stop.clone(),
             checks_liveness_in_overtime: search.checks_liveness_in_overtime,
-            memory: job.memory,
-            is_alone_in_process: job.is_alone_in_process,
             scratch: ScratchFolder::new(search.scratch.clone()),
             checkpoint: search.checkpoint.clone(),
             resume: search.resume.clone(),
@@ -118,12 +109,9 @@ impl Runner<'_> {
             compare_with_others: Some(&compare),
             progress: Some(&follow),
             on_lock_failure: Some(&|error| {
-                journal.tell(Event::Suspicion(
-                    &unreliable_checkpoint::unlocked_folder(error),
-                    sources,
-                ));
+                journal.suspect(&unreliable_checkpoint::unlocked_folder(error), sources);
             }),
-            ..Options::default()
+            ..job.options_for(program)
         };
         #[allow(unsafe_code)]
         // SAFETY: during the search only `follow` and the observers look at values, between batches.

@@ -5,21 +5,15 @@ use std::sync::{Mutex, PoisonError};
 use tlars_advice::warnings::{self, no_initial_state};
 use tlars_audit::AuditSample;
 use tlars_check::{Counts, SimulationCounts, SimulationOptions, Trace};
-use tlars_eval::{Program, Settings, WalkSeeker, Walks};
+use tlars_eval::{Program, WalkSeeker, Walks};
 use tlars_model::{Behavior, Model};
 
 use super::{Conclusion, Event, Runner};
 use crate::report::Tally;
 
 impl Runner<'_> {
-    pub(super) fn simulate(
-        &mut self,
-        model: &Model,
-        program: &Program,
-        settings: &Settings,
-        walks: &Walks,
-    ) {
-        let (job, journal) = (self.job, self.journal);
+    pub(super) fn simulate(&mut self, model: &Model, program: &Program, walks: &Walks) {
+        let (job, journal, settings) = (self.job, self.journal, program.settings());
         let seeker = Mutex::new(WalkSeeker::new(program));
         let look = |number, walk: Trace| {
             seeker.lock().unwrap_or_else(PoisonError::into_inner).look_at(number, &walk);

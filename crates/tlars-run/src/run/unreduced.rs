@@ -34,15 +34,9 @@ impl Runner<'_> {
         let program = Program::compile_in(unsafe { Store::temporary() }, model, &settings).ok()?;
         let time = job.stop.time_left().map_or(MOST_TIME, |it| MOST_TIME.min(it / 2));
         let options = Options {
-            workers: settings.workers,
-            check_deadlock: settings.check_deadlock,
-            temporal: program.temporal().map(|temporal| &temporal.problem),
             max_states: Some(MOST_STATES),
-            world: job.world.clone(),
             stop: job.stop.with_limit(Some(time)),
-            memory: job.memory,
-            is_alone_in_process: job.is_alone_in_process,
-            ..Options::default()
+            ..job.options_for(&program)
         };
         let result = tlars_check::search(&program, options);
         if matches!(result.conclusion, Conclusion::Complete) {

@@ -28,7 +28,6 @@ pub enum WarningCode {
     NoInitialState,
     NothingToCheck,
     OldValue,
-    ResumedWarning,
     ShadowedFile,
     SharedInitialChoice,
     StaleTranslation,

@@ -167,5 +167,5 @@ fn failed(what: &str) -> impl FnOnce(io::Error) -> Diagnostic {
 }
 
 fn tlc_failed(error: TlcError) -> Diagnostic {
-    error.help().into_iter().fold(Diagnostic::error(error.to_string()), Diagnostic::help)
+    error.help.into_iter().fold(Diagnostic::error(error.message), Diagnostic::help)
 }

@@ -15,7 +15,7 @@ use tlars_syntax::{Diagnostic, Sources, nearest};
 use super::arguments::Environment;
 use super::console;
 use super::session::{Purpose, Session};
-use input::Input;
+use input::EntryReader;
 use stepper::Stepper;
 
 const EXAMPLES: &str = "\
@@ -57,7 +57,7 @@ pub(super) struct Arguments {
 /// Where two start alike, the earlier has the short form.
 #[derive(Clone, Copy, PartialEq, Eq, EnumString, VariantNames)]
 #[strum(serialize_all = "lowercase")]
-enum Command {
+enum ReplCommand {
     Actions,
     Take,
     Back,
@@ -69,7 +69,7 @@ enum Command {
     Quit,
 }
 
-impl Command {
+impl ReplCommand {
     fn starting_with(word: &str) -> Option<Self> {
         Self::VARIANTS.iter().find(|name| !word.is_empty() && name.starts_with(word))?.parse().ok()
     }
@@ -80,19 +80,28 @@ pub(super) fn run(Arguments { spec, config, environment }: Arguments) -> u8 {
         Ok(session) => session,
         Err(code) => return code,
     };
-    let mut repl = Repl { session, stepper: Stepper::default() };
-    let mut input = Input::open();
+    let mut stepper = Stepper::new(session);
+    let mut input = EntryReader::open();
     let mut first_failure = None;
-    while let Some(line) = input.entry(|| repl.session.names()) {
-        let command = line.trim().strip_prefix(':').or_else(|| repl.bare_command(line.trim()));
+    while let Some(line) = input.entry(|| stepper.session.names()) {
+        let command = line
+            .trim()
+            .strip_prefix(':')
+            .or_else(|| bare_command(&mut stepper.session, line.trim()));
         let result = match command.map(parse_command) {
-            Some(Ok((Command::Quit, _))) => break,
-            Some(Ok((Command::Why, _))) if line.contains('\n') => {
-                repl.obey(Command::Why, &entry::formula_in(&line).unwrap_or_default())
+            Some(Ok((ReplCommand::Quit, _))) => break,
+            Some(Ok((ReplCommand::Why, _))) if line.contains('\n') => {
+                obey(&mut stepper, ReplCommand::Why, &entry::formula_in(&line).unwrap_or_default())
             }
-            Some(parsed) => parsed.and_then(|(command, argument)| repl.obey(command, argument)),
+            Some(parsed) => {
+                parsed.and_then(|(command, argument)| obey(&mut stepper, command, argument))
+            }
             None if entry::is_blank(&line) => Ok(()),
-            None => repl.enter(&line),
+            None if entry::is_definition(&line) => stepper.session.define(&line),
+            None => {
+                let state = stepper.state_for_expressions();
+                stepper.session.print(&line, state.as_deref())
+            }
         };
         first_failure = first_failure.or(result.err());
     }
@@ -100,10 +109,10 @@ pub(super) fn run(Arguments { spec, config, environment }: Arguments) -> u8 {
     first_failure.filter(|_| !input.is_interactive()).unwrap_or(exit::SUCCESS)
 }
 
-fn parse_command(text: &str) -> Result<(Command, &str), u8> {
+fn parse_command(text: &str) -> Result<(ReplCommand, &str), u8> {
     let (word, argument) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
-    let Some(command) = Command::starting_with(word) else {
-        let meant = nearest(word, Command::VARIANTS.iter().copied());
+    let Some(command) = ReplCommand::starting_with(word) else {
+        let meant = nearest(word, ReplCommand::VARIANTS.iter().copied());
         let help = meant.map_or("`:help` lists them".into(), |it| format!("did you mean `:{it}`?"));
         return Err(refuse(format!("there is no command `:{word}`"), &help));
     };
@@ -116,51 +125,33 @@ fn refuse(message: impl Into<String>, help: &str) -> u8 {
     exit::FAILURE
 }
 
-struct Repl {
-    session: Session,
-    stepper: Stepper,
+fn obey(stepper: &mut Stepper, command: ReplCommand, argument: &str) -> Result<(), u8> {
+    match command {
+        ReplCommand::Take => stepper.take(argument),
+        ReplCommand::Why => why::answer(stepper, argument),
+        ReplCommand::Back if argument.is_empty() => stepper.back(1),
+        ReplCommand::Back => match argument.parse() {
+            Ok(count) => stepper.back(count),
+            Err(_) => Err(refuse("`:back` takes a number of steps", "for example, `:back 2`")),
+        },
+        _ if !argument.is_empty() => Err(refuse("this command takes no argument", "see `:help`")),
+        ReplCommand::Actions => stepper.list(),
+        ReplCommand::State => stepper.show_state(),
+        ReplCommand::Trace => stepper.show_trace(),
+        ReplCommand::Reset => stepper.reset(),
+        ReplCommand::Help | ReplCommand::Quit => {
+            console::say(HELP);
+            Ok(())
+        }
+    }
 }
 
-impl Repl {
-    fn obey(&mut self, command: Command, argument: &str) -> Result<(), u8> {
-        let Self { session, stepper, .. } = self;
-        match command {
-            Command::Take => stepper.take(session, argument),
-            Command::Why => why::answer(session, stepper, argument),
-            Command::Back if argument.is_empty() => stepper.back(session, 1),
-            Command::Back => match argument.parse() {
-                Ok(count) => stepper.back(session, count),
-                Err(_) => Err(refuse("`:back` takes a number of steps", "for example, `:back 2`")),
-            },
-            _ if !argument.is_empty() => {
-                Err(refuse("this command takes no argument", "see `:help`"))
-            }
-            Command::Actions => stepper.list(session),
-            Command::State => stepper.show_state(session),
-            Command::Trace => stepper.show_trace(session),
-            Command::Reset => stepper.reset(session),
-            Command::Help | Command::Quit => {
-                console::say(HELP);
-                Ok(())
-            }
-        }
-    }
-
-    /// What people try first, unless the model has such a name.
-    fn bare_command(&mut self, word: &str) -> Option<&'static str> {
-        let command = match word.trim_end_matches("()") {
-            "help" | "?" => "help",
-            "exit" | "quit" => "quit",
-            _ => return None,
-        };
-        self.session.names().iter().all(|name| name != word).then_some(command)
-    }
-
-    fn enter(&mut self, text: &str) -> Result<(), u8> {
-        if entry::is_definition(text) {
-            return self.session.define(text);
-        }
-        let state = self.stepper.state_for_expressions(&self.session);
-        self.session.print(text, state)
-    }
+/// What people try first, unless the model has such a name.
+fn bare_command(session: &mut Session, word: &str) -> Option<&'static str> {
+    let command = match word.trim_end_matches("()") {
+        "help" | "?" => "help",
+        "exit" | "quit" => "quit",
+        _ => return None,
+    };
+    session.names().iter().all(|name| name != word).then_some(command)
 }

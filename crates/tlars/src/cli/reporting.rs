@@ -35,10 +35,9 @@ struct Terminal {
     stop: StopToken,
     meter: Mutex<Meter>,
     shows_coverage: bool,
+    /// If so, standard output has the report alone.
+    is_json: bool,
 }
-
-/// Standard output has the report alone.
-struct Json(Terminal);
 
 impl Reporting {
     /// Gives the exit code.
@@ -49,30 +48,30 @@ impl Reporting {
         }
         job.outputs.extend(trace_out.map(|path| Output { format: Format::Itf, path }));
         let meter = Mutex::new(Meter::new(console::can_show_status()));
-        let terminal = Terminal { stop: job.stop.clone(), meter, shows_coverage: coverage };
+        let terminal =
+            Terminal { stop: job.stop.clone(), meter, shows_coverage: coverage, is_json: json };
         match member {
-            Some(member) if !job.is_first() => cluster::assist(
-                job,
-                member,
-                if json { console::print_aside } else { console::print },
-            ),
-            _ if json => watchdog::run(job, member, Json(terminal)).1,
+            Some(member) if !job.is_first() => cluster::assist(job, member, terminal.printer()),
             _ => watchdog::run(job, member, terminal).1,
         }
     }
 }
 
+impl Terminal {
+    fn printer(&self) -> fn(&str) {
+        if self.is_json { console::print_aside } else { console::print }
+    }
+}
+
 impl Reporter for Terminal {
     fn print(&self, line: &str) {
-        console::print(line);
+        self.printer()(line);
     }
 
     fn event(&self, event: Event) {
         let meter = || self.meter.lock().unwrap_or_else(PoisonError::into_inner);
         match event {
-            Event::Warning(warning, sources) | Event::Suspicion(warning, sources) => {
-                console::diagnose(warning, sources);
-            }
+            Event::Warning(warning, sources) => console::diagnose(warning, sources),
             Event::Search(Progress::Resumed(Counts { depth, distinct, .. })) => {
                 meter().resume(self.stop.elapsed(), distinct);
                 console::note(&format!(
@@ -95,20 +94,9 @@ impl Reporter for Terminal {
     }
 
     fn end(&self, report: &mut Report) {
-        console::report(report, self.shows_coverage);
-    }
-}
-
-impl Reporter for Json {
-    fn print(&self, line: &str) {
-        console::print_aside(line);
-    }
-
-    fn event(&self, event: Event) {
-        self.0.event(event);
-    }
-
-    fn end(&self, report: &mut Report) {
-        console::out(|text| json::write(text.out, &json::report(report)));
+        match self.is_json {
+            true => console::out(|text| json::write(text.out, &json::report(report))),
+            false => console::report(report, self.shows_coverage),
+        }
     }
 }

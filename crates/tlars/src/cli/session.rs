@@ -10,7 +10,7 @@ use tlars_model::{Behavior, Expr, Failure, Loader, Model};
 use tlars_run::exit;
 use tlars_run::print::wrap;
 use tlars_run::report::Finding;
-use tlars_run::run::{FilesRead, of_awaited_files, of_compile_error};
+use tlars_run::run::{FilesRead, FindingBuilder, of_awaited_files, of_compile_error};
 use tlars_syntax::{Diagnostic, Sources, WarningCode};
 use tlars_value::Value;
 
@@ -113,6 +113,10 @@ impl Session {
     pub(super) fn resolve(&mut self, text: &str) -> Result<Expr, u8> {
         let expr = self.loader.expression(&mut self.model, text);
         shown(&mut self.loader, expr, &self.allowed)
+    }
+
+    pub(super) fn findings(&self) -> FindingBuilder<'_> {
+        FindingBuilder::new(&self.model, &self.program, self.sources())
     }
 
     pub(super) fn sources(&self) -> &Sources {

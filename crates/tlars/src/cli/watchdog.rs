@@ -4,7 +4,6 @@
 //! last counts heard and ends the process. It does the same for a run that has no memory to go on
 //! with.
 
-use std::ffi::c_int;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
@@ -124,25 +123,19 @@ fn is_request(reason: &Incomplete) -> bool {
 
 /// Has each signal that asks a run to stop raise `flag` instead of ending the process.
 pub(super) fn raise_on_stop(flag: &Arc<AtomicBool>) {
-    for signal in of_terminal().chain([SIGTERM]) {
+    #[cfg(not(unix))]
+    let of_terminal = [SIGINT].into_iter();
+    // `nohup`, and a script's `&`, shield a run from its terminal by having it ignore these.
+    #[cfg(unix)]
+    let of_terminal = [SIGINT, libc::SIGHUP].into_iter().filter(|&signal| !is_ignored(signal));
+    for signal in of_terminal.chain([SIGTERM]) {
         let _ = signal_hook::flag::register(signal, flag.clone());
     }
 }
 
-/// `nohup`, and a script's `&`, shield a run from its terminal by having it ignore these.
-#[cfg(unix)]
-fn of_terminal() -> impl Iterator<Item = c_int> {
-    [SIGINT, signal_hook::consts::SIGHUP].into_iter().filter(|&signal| !is_ignored(signal))
-}
-
-#[cfg(not(unix))]
-fn of_terminal() -> impl Iterator<Item = c_int> {
-    std::iter::once(SIGINT)
-}
-
 #[cfg(unix)]
 #[allow(unsafe_code)]
-fn is_ignored(signal: c_int) -> bool {
+fn is_ignored(signal: libc::c_int) -> bool {
     // SAFETY: zeroes are a valid `sigaction`. Given no new action, the call only fills in the old.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();

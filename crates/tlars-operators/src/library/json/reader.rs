@@ -5,7 +5,7 @@
 
 use tlars_value::Value;
 
-use super::number::Number;
+use super::number::normal_form;
 use crate::library::files::InputFile;
 use crate::{Context, Error, ErrorKind, Evaluator};
 
@@ -153,12 +153,12 @@ impl<'a, E: Evaluator> JsonReader<'a, '_, E> {
         if is_plain && let Ok(whole) = word.parse() {
             return Ok(self.context.heap.int(whole));
         }
-        let number = Number::parse(word).ok_or_else(|| self.expected("a value"))?;
-        if let Some(whole) = number.as_int() {
+        let number = normal_form(word).ok_or_else(|| self.expected("a value"))?;
+        if let Ok(whole) = number.parse() {
             return Ok(self.context.heap.int(whole));
         }
         let place = || format!("{} at {}", self.file.name, self.place.move_to(self.rest));
-        Ok(self.context.heap.decimal(&number.to_string(), place))
+        Ok(self.context.heap.decimal(&number, place))
     }
 
     /// The number or name that comes next, and the text after it.

@@ -12,9 +12,8 @@ use typed_json::json;
 
 use super::excerpts::{ExcerptId, Excerpts};
 use super::lanes::Lanes;
-use super::neighbours::{STATES_OF_PAGE, around};
+use super::neighbours::around;
 use super::values::Values;
-use crate::export::layout::Node;
 use crate::report::{Action, Finding, Kind, Report, Trace};
 
 /// What took a step. A long trace has few of these.
@@ -27,37 +26,18 @@ struct Label {
 
 pub(super) struct Cases<'a, 'page> {
     /// The number of each state that is drawn.
-    nodes: HashMap<&'page [Code], usize>,
-    initial: Option<Span>,
-    lanes: Lanes<'a>,
-    /// Absent unless traces get their neighbours.
-    program: Option<&'a Program>,
-    states_left: usize,
-    values: &'page mut Values,
-    excerpts: &'page mut Excerpts<'a>,
+    pub(super) nodes: HashMap<&'page [Code], usize>,
+    pub(super) lanes: Lanes<'a>,
+    /// Absent unless traces get their neighbours, as they do if the graph is too large to read.
+    pub(super) program: Option<&'a Program>,
+    pub(super) states_left: usize,
+    pub(super) values: &'page mut Values,
+    pub(super) excerpts: &'page mut Excerpts<'a>,
 }
 
-impl<'a, 'page> Cases<'a, 'page> {
-    /// Traces get their neighbours if the graph is too large to read.
-    pub(super) fn new(
-        program: Option<&'a Program>,
-        of_unreadable_graph: Option<&'a Program>,
-        nodes: &'page [Node],
-        values: &'page mut Values,
-        excerpts: &'page mut Excerpts<'a>,
-    ) -> Self {
-        Self {
-            nodes: nodes.iter().map(|node| (node.state, node.number)).collect(),
-            initial: program.and_then(Program::initial_predicate).map(|it| it.span),
-            lanes: program.map(Lanes::new).unwrap_or_default(),
-            program: of_unreadable_graph,
-            states_left: STATES_OF_PAGE,
-            values,
-            excerpts,
-        }
-    }
-
+impl<'a> Cases<'a, '_> {
     pub(super) fn of(mut self, report: &'a Report) -> Vec<impl Serialize + use<'a>> {
+        let initial = report.overview.initial_predicate.as_ref().map(|it| it.span);
         let findings = report.findings.iter().map(|it| (&it.headline, it.trace.as_ref(), Some(it)));
         let typed_first = report.witnesses.iter().sorted_by_key(|witness| !witness.is_typed);
         let witnesses = typed_first.map(|it| (&it.headline, Some(&it.trace), None));
@@ -70,13 +50,18 @@ impl<'a, 'page> Cases<'a, 'page> {
                 "messages": self.excerpts.messages(finding.map_or(&[], |it| &it.diagnostics)),
                 "reasons": self.excerpts.reasons(finding.map_or(&[], |it| &it.explanation)),
                 "fairness": fair.map(|it| (it.fairness_heading(), it.fairness_notes().collect_vec())),
-                "trace": trace.map(|it| self.trace(it, is_deadlock)),
+                "trace": trace.map(|it| self.trace(it, initial, is_deadlock)),
             })
         };
         findings.chain(witnesses).map(case).collect()
     }
 
-    fn trace(&mut self, trace: &'a Trace, is_deadlock: bool) -> impl Serialize + use<'a> {
+    fn trace(
+        &mut self,
+        trace: &'a Trace,
+        initial: Option<Span>,
+        is_deadlock: bool,
+    ) -> impl Serialize + use<'a> {
         let (states, lasso, mut labels) =
             (trace.shown_states(), trace.shown_lasso(), IndexSet::new());
         let mut label = |action: Option<&Action>, unnamed: &dyn Fn() -> String, span: Option<_>| {
@@ -89,7 +74,7 @@ impl<'a, 'page> Cases<'a, 'page> {
             labels.insert_full(label).0
         };
         let steps = states.iter().enumerate().map(|(index, state)| {
-            let initial = self.initial.filter(|_| index == 0);
+            let initial = initial.filter(|_| index == 0);
             json!({
                 "label": label(state.action.as_deref(), &|| trace.label(index), initial),
                 "state": self.values.record(state.bindings.iter().map(|it| (&*it.name, it.value)), 0),

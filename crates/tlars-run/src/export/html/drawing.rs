@@ -7,7 +7,7 @@ use tlars_eval::Program;
 use typed_json::json;
 
 use super::values::Values;
-use crate::export::graph::{Graph, Undrawn};
+use crate::export::graph::Graph;
 use crate::export::layout::{self, Node};
 use crate::report::Report;
 
@@ -39,22 +39,19 @@ pub(super) fn nodes<'a>(
         return Err("There is no graph, since no process has all the states.".to_owned());
     }
     let (graph, program) = graph.ok_or("There is no graph, since no search was made.")?;
-    let states = match &graph.drawable {
-        Ok(states) if !states.is_empty() => states,
-        Ok(_) => return Err("There is no graph, since no state was found.".to_owned()),
-        Err(Undrawn::Over(limit, things)) => {
-            return Err(format!(
-                "The whole graph is not drawn, since it has over {limit} {things}. Check a smaller \
-                 model, or write it with `--dot`."
-            ));
-        }
-        Err(_) => return Err("There is no graph, since the states have left memory.".to_owned()),
-    };
-    let node = |(number, (level, state)): (_, &'a (_, Box<_>))| {
-        let is_explored = graph.is_explored(number);
-        Node { number, level: *level, state, edges: Vec::new(), is_explored }
-    };
-    let mut nodes = states.iter().enumerate().map(node).collect_vec();
+    let states = graph.drawable.as_ref()?;
+    if states.is_empty() {
+        return Err("There is no graph, since no state was found.".to_owned());
+    }
+    let nodes = states.iter().zip(&graph.explored);
+    let mut nodes = nodes
+        .map(|((level, state), &is_explored)| Node {
+            level: *level,
+            state,
+            edges: vec![],
+            is_explored,
+        })
+        .collect_vec();
     let added = graph.for_each_edge(program, |edge| {
         nodes[edge.source].edges.extend((!edge.is_discarded).then_some((edge.target, edge.action)));
         Ok(())

@@ -14,7 +14,6 @@ use tlars_model::Model;
 use tlars_syntax::{Diagnostic, Sources};
 
 use super::inputs::{self, InputsRead};
-use super::proofs::ProofsSoFar;
 use crate::run::portable::Warning;
 
 /// The default stands for the notes of a checkpoint from before there were any.
@@ -26,6 +25,14 @@ struct Notes {
     /// The warnings about what has been evaluated, which a resumed search may not meet again.
     slips: Vec<Warning>,
     possibilities: BTreeMap<String, Option<u64>>,
+}
+
+/// Of a symmetry and a view.
+#[derive(Default, Serialize, Deserialize)]
+struct ProofsSoFar {
+    /// The kinds of reduction that have been proved of all the states so far.
+    proved: Vec<String>,
+    doubts: Vec<Warning>,
 }
 
 /// Writes a search's notes, and takes them back.
@@ -42,14 +49,19 @@ pub(super) struct NoteKeeper<'a> {
 
 impl tlars_check::Notes for NoteKeeper<'_> {
     fn write(&self) -> Vec<u8> {
-        let inputs = InputsRead::so_far(self.program, self.has_unknown_inputs.get().is_some());
+        let Self { program, sources, .. } = *self;
+        let portable = |warning| Warning::of(warning, sources);
+        let is_proved = |&kind: &_| program.doubts().all(|it| it.doubt_kind() != Some(kind));
+        let proved = program.running_proofs().filter(is_proved).map(|it| it.to_string()).collect();
         let earlier = self.earlier_slips.get().into_iter().flatten().cloned();
-        let slips = earlier.chain(self.program.slips()).unique_by(Diagnostic::span);
-        let slips = slips.map(|slip| Warning::of(slip, self.sources)).collect();
+        let slips = earlier.chain(program.slips()).unique_by(Diagnostic::span);
         let notes = Notes {
-            inputs,
-            proofs: ProofsSoFar::of(self.program, self.sources),
-            slips,
+            inputs: InputsRead::so_far(program, self.has_unknown_inputs.get().is_some()),
+            proofs: ProofsSoFar {
+                proved,
+                doubts: program.doubts().cloned().map(portable).collect(),
+            },
+            slips: slips.map(portable).collect(),
             possibilities: self.seeker.so_far(),
         };
         let mut bytes = serde_json::to_vec(&notes).expect("its keys are strings");
@@ -64,11 +76,18 @@ impl tlars_check::Notes for NoteKeeper<'_> {
             (self.tell)(inputs::doubt());
         }
         notes.inputs.go_on_awaiting(self.program);
-        _ = self
-            .earlier_slips
-            .set(notes.slips.into_iter().map(|it| it.diagnostic(self.sources)).collect());
+        let restored = |warning: Warning| warning.diagnostic(self.sources);
+        _ = self.earlier_slips.set(notes.slips.into_iter().map(restored).collect());
         self.seeker.go_on_from(&notes.possibilities);
-        notes.proofs.resume(self.program, self.sources);
+        let ProofsSoFar { proved, doubts } = notes.proofs;
+        doubts.into_iter().for_each(|doubt| self.program.raise(restored(doubt)));
+        for kind in self.program.running_proofs().filter(|it| !proved.contains(&it.to_string())) {
+            self.program.abandon_proof(
+                kind,
+                "the checkpoint's states were found without this proof, under --trust or in \
+                 format 1 or 2; a search from the start would make it",
+            );
+        }
         self.program.restore_views(views).map_err(|error| unreadable(&error))?;
         Ok(())
     }

@@ -8,17 +8,17 @@ use rustyline::validate::Validator;
 use rustyline::{Context, Helper};
 use strum::VariantNames;
 
-use super::Command;
+use super::ReplCommand;
 
 #[derive(Default)]
-pub(super) struct Names(pub(super) Vec<String>);
+pub(super) struct NameCompleter(pub(super) Vec<String>);
 
-impl Names {
+impl NameCompleter {
     /// Where the word at the end of `typed` starts, and what it could become.
     fn completions(&self, typed: &str) -> (usize, Vec<String>) {
         let before = typed.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_');
         let known = match before.trim_start() {
-            ":" => Command::VARIANTS.to_vec(),
+            ":" => ReplCommand::VARIANTS.to_vec(),
             _ => self.0.iter().map(String::as_str).collect(),
         };
         let word = &typed[before.len()..];
@@ -29,7 +29,7 @@ impl Names {
     }
 }
 
-impl Completer for Names {
+impl Completer for NameCompleter {
     type Candidate = String;
 
     fn complete(
@@ -42,21 +42,21 @@ impl Completer for Names {
     }
 }
 
-impl Hinter for Names {
+impl Hinter for NameCompleter {
     type Hint = String;
 }
 
-impl Highlighter for Names {}
-impl Validator for Names {}
-impl Helper for Names {}
+impl Highlighter for NameCompleter {}
+impl Validator for NameCompleter {}
+impl Helper for NameCompleter {}
 
 #[cfg(test)]
 mod tests {
-    use super::Names;
+    use super::NameCompleter;
 
     #[test]
     fn commands_and_names_are_completed_from_the_start_of_the_last_word() {
-        let names = Names(["Prepare", "Pred", "r1", "Pred", "+"].map(str::to_owned).into());
+        let names = NameCompleter(["Prepare", "Pred", "r1", "Pred", "+"].map(str::to_owned).into());
         assert_eq!(names.completions(":why ~Pre"), (6, vec!["Pred".into(), "Prepare".into()]));
         assert_eq!(names.completions(":t"), (1, vec!["take".into(), "trace".into()]));
         assert_eq!(names.completions("é ∧ r"), (7, vec!["r1".into()]));

@@ -7,13 +7,13 @@ use tlars_syntax::ast::Unit;
 use tlars_syntax::scan::{Kind, Token, tokens};
 use tlars_syntax::{Sources, Typed, parse_definitions, parse_expression};
 
-use super::Command;
+use super::ReplCommand;
 
 const BULLETS: [&str; 4] = ["/\\", "\\/", "∧", "∨"];
 
 /// Which next lines belong to the entry. An empty line or a command never does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Continuation {
+pub(super) enum FurtherLines {
     None,
     /// Those that could not begin an entry, such as `+ 2` or an arm of a `CASE`.
     Fragments,
@@ -30,7 +30,7 @@ enum Syntax {
     Faulty,
 }
 
-impl Continuation {
+impl FurtherLines {
     pub(super) fn of(entry: &str, is_piped: bool) -> Self {
         let Some(formula) = formula_in(entry) else { return Self::None };
         let is_one_line = !entry.contains('\n');
@@ -97,7 +97,7 @@ pub(super) fn formula_in(entry: &str) -> Option<String> {
         None => entry.to_owned(),
         Some(command) => {
             let (word, subject) = command.split_at(command.find(char::is_whitespace)?);
-            Command::starting_with(word).filter(|&it| it == Command::Why)?;
+            ReplCommand::starting_with(word).filter(|&it| it == ReplCommand::Why)?;
             " ".repeat(entry.len() - subject.len()) + subject
         }
     };

@@ -11,72 +11,63 @@ use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Editor};
 use tlars_syntax::{decode, printable};
 
-use super::completion::Names;
-use super::entry::{Continuation, looks_like_item};
+use super::completion::NameCompleter;
+use super::entry::{FurtherLines, looks_like_item};
 use crate::cli::console;
 
 /// How long a finished line waits for one that continues it. Whoever writes to the pipe may be
 /// waiting for the answer.
 const PATIENCE: Duration = Duration::from_millis(250);
 
-pub(super) struct Input {
-    source: Source,
+pub(super) struct EntryReader {
+    source: LineSource,
     /// A line that turned out to begin the next entry.
     ahead: Option<String>,
 }
 
-enum Source {
+enum LineSource {
     Terminal(Box<Terminal>),
     Pipe(Receiver<String>),
 }
 
 struct Terminal {
-    editor: Editor<Names, DefaultHistory>,
+    editor: Editor<NameCompleter, DefaultHistory>,
     history: Option<PathBuf>,
 }
 
-enum Line {
-    Text(String),
-    Cancelled,
-    End,
-}
-
-impl Input {
+impl EntryReader {
     pub(super) fn open() -> Self {
         let source = match io::stdin().is_terminal().then(Terminal::open).flatten() {
-            Some(terminal) => Source::Terminal(Box::new(terminal)),
-            None => Source::Pipe(piped_lines()),
+            Some(terminal) => LineSource::Terminal(Box::new(terminal)),
+            None => LineSource::Pipe(piped_lines()),
         };
         Self { source, ahead: None }
     }
 
     pub(super) fn is_interactive(&self) -> bool {
-        matches!(self.source, Source::Terminal(_))
+        matches!(self.source, LineSource::Terminal(_))
     }
 
     /// There is none at the end of the input. `names` are for completion.
     pub(super) fn entry(&mut self, names: impl FnOnce() -> Vec<String>) -> Option<String> {
-        if let Source::Terminal(terminal) = &mut self.source {
-            terminal.editor.set_helper(Some(Names(names())));
+        if let LineSource::Terminal(terminal) = &mut self.source {
+            terminal.editor.set_helper(Some(NameCompleter(names())));
         }
         let mut entry = match self.line("tla> ", Duration::MAX) {
-            Line::Text(line) => line,
-            Line::Cancelled => String::new(),
-            Line::End => return None,
+            Err(ReadlineError::Interrupted) => String::new(),
+            line => line.ok()?,
         };
         loop {
-            let continuation = Continuation::of(&entry, !self.is_interactive());
+            let continuation = FurtherLines::of(&entry, !self.is_interactive());
             let patience = match continuation {
-                Continuation::None => break,
-                Continuation::Fragments => PATIENCE,
-                Continuation::Block | Continuation::Any => Duration::MAX,
+                FurtherLines::None => break,
+                FurtherLines::Fragments => PATIENCE,
+                FurtherLines::Block | FurtherLines::Any => Duration::MAX,
             };
             match self.line("...> ", patience) {
-                Line::Text(line) if continuation.takes(&entry, &line) => {
-                    entry = format!("{entry}\n{line}")
-                }
-                Line::Text(line) => {
-                    if continuation == Continuation::Fragments && looks_like_item(&entry, &line) {
+                Ok(line) if continuation.takes(&entry, &line) => entry = format!("{entry}\n{line}"),
+                Ok(line) => {
+                    if continuation == FurtherLines::Fragments && looks_like_item(&entry, &line) {
                         console::note(&format!(
                             "`{}` is an entry of its own. A list of several lines starts on the \
                              line after `==`.",
@@ -86,28 +77,24 @@ impl Input {
                     self.ahead = Some(line);
                     break;
                 }
-                Line::Cancelled => return Some(String::new()),
-                Line::End => break,
+                Err(ReadlineError::Interrupted) => return Some(String::new()),
+                Err(_) => break,
             }
         }
-        if let Source::Terminal(terminal) = &mut self.source {
+        if let LineSource::Terminal(terminal) = &mut self.source {
             terminal.remember(&entry);
         }
         Some(entry)
     }
 
     /// A person is waited for, whatever the `patience`.
-    fn line(&mut self, prompt: &str, patience: Duration) -> Line {
+    fn line(&mut self, prompt: &str, patience: Duration) -> rustyline::Result<String> {
         if let Some(line) = self.ahead.take() {
-            return Line::Text(line);
+            return Ok(line);
         }
         match &mut self.source {
-            Source::Pipe(lines) => lines.recv_timeout(patience).map_or(Line::End, Line::Text),
-            Source::Terminal(terminal) => match terminal.editor.readline(prompt) {
-                Ok(line) => Line::Text(line),
-                Err(ReadlineError::Interrupted) => Line::Cancelled,
-                Err(_) => Line::End,
-            },
+            LineSource::Pipe(lines) => lines.recv_timeout(patience).or(Err(ReadlineError::Eof)),
+            LineSource::Terminal(terminal) => terminal.editor.readline(prompt),
         }
     }
 }

@@ -2,25 +2,20 @@
 
 use tlars_advice::explain::Explanation;
 use tlars_reference::Moment;
-use tlars_run::run::FindingBuilder;
 
 use super::refuse;
 use super::stepper::Stepper;
 use crate::cli::console;
-use crate::cli::session::Session;
 
-/// `subject` is an action, a formula, or nothing for every action.  
-pub(super) fn answer(
-    session: &mut Session,
-    stepper: &mut Stepper,
-    subject: &str,
-) -> Result<(), u8> {
-    let state = stepper.state_for_expressions(session).map(<[_]>::to_vec);
+/// `subject` is an action, a formula, or nothing for every action.
+pub(super) fn answer(stepper: &mut Stepper, subject: &str) -> Result<(), u8> {
+    let (state, level) = (stepper.state_for_expressions(), stepper.position().level);
+    let session = &mut stepper.session;
     let is_named = session.program.actions().iter().any(|action| &*action.definition == subject);
     let expr = (!is_named && !subject.is_empty()).then(|| session.resolve(subject)).transpose()?;
     let values = state.as_ref().map_or(Vec::new(), |codes| session.program.values(codes));
-    let at = Moment { state: &values, level: stepper.position().level, next: None };
-    let mut builder = FindingBuilder::new(&session.model, &session.program, session.sources());
+    let at = Moment { state: &values, level, next: None };
+    let mut builder = session.findings();
     let explainer = builder.explainer();
     let explanation = match &expr {
         Some(expr) if !explainer.is_action(expr) => {

@@ -44,9 +44,7 @@ impl Reporter for Transcript {
         self.user_file.iter().for_each(|file| file.hear(event));
         match event {
             Event::Loaded(sources) => self.loaded(sources),
-            Event::Warning(warning, sources) | Event::Suspicion(warning, sources) => {
-                self.warning(warning, sources)
-            }
+            Event::Warning(warning, sources) => self.warning(warning, sources),
             Event::Search(Progress::Searching(counts)) if self.is_progress_due() => {
                 self.progress(counts);
             }
