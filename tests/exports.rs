@@ -97,7 +97,7 @@ fn text_from_a_spec_stays_text_in_the_graph_and_the_page() {
     assert!(sandbox.read("graph").contains(label), "{}", sandbox.read("graph"));
     let page = sandbox.read("page.html");
     assert_eq!((page.matches("</script>").count(), page.matches("<!--").count()), (2, 0));
-    assert_eq!(page_data(&sandbox)["values"][0], r#""</script><!-- \"&amp; \\n""#);
+    assert_eq!(page_data(&sandbox)["values"][1], r#""</script><!-- \"&amp; \\n""#);
 }
 
 #[test]

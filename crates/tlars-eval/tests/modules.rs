@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 use tlars_eval::{CompileError, Program, Settings, with_large_stack};
-use tlars_model::{Disk, Loader, Request};
+use tlars_model::{Loader, Request};
 
 macro_rules! assumptions_hold {
     ($($test:ident: $module:ident),* $(,)?) => {
@@ -289,7 +289,7 @@ impl Folder {
         let properties = [("given".to_owned(), "yes".to_owned())].into();
         let settings =
             Settings { allow_io: self.allow_io, directory, properties, ..Settings::default() };
-        let mut loader = Loader::new(Disk, Vec::new());
+        let mut loader = Loader::new(|path: &std::path::Path| std::fs::read(path), Vec::new());
         let request = Request { spec: spec.to_owned(), ..Request::default() };
         let model = loader.load_model(&request).unwrap_or_else(|failure| panic!("{failure:#?}"));
         assert!(!model.assumptions.is_empty());

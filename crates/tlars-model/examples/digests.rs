@@ -4,7 +4,7 @@
 
 use std::{fs, io, path::Path};
 
-use tlars_model::{Disk, Failure, Loader};
+use tlars_model::{Failure, Loader};
 use tlars_syntax::Namesakes;
 
 fn main() -> Result<(), Failure> {
@@ -15,7 +15,10 @@ fn main() -> Result<(), Failure> {
             true => fs::read(path),
             false => Err(io::ErrorKind::NotFound.into()),
         };
-        for mut loader in [Loader::new(Disk, Vec::new()), Loader::new(alone, Vec::new())] {
+        for mut loader in [
+            Loader::new(|path: &Path| std::fs::read(path), Vec::new()),
+            Loader::new(alone, Vec::new()),
+        ] {
             loader.check_modules(path, Namesakes::MustAgree)?;
             loader.missing_digests().iter().for_each(|line| println!("{line}"));
         }

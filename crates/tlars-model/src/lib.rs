@@ -30,6 +30,6 @@ pub use ids::*;
 pub use loader::Loader;
 pub use logs::LogEntry;
 pub use model::*;
-pub use request::{Disk, Files, Overrides, Request};
+pub use request::{Files, Overrides, Request};
 pub use spec::*;
 pub use tlars_syntax::{Level, Primitive, ast::Binder};

@@ -43,13 +43,3 @@ impl<F: Fn(&Path) -> io::Result<Vec<u8>>> Files for F {
         self(path)
     }
 }
-
-/// The real file system.
-#[derive(Debug, Clone, Copy)]
-pub struct Disk;
-
-impl Files for Disk {
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        std::fs::read(path)
-    }
-}

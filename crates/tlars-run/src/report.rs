@@ -231,22 +231,21 @@ impl Report {
 
     /// The verdict as one sentence.
     pub fn headline(&self) -> String {
-        match (self.findings.first(), &self.cut, self.tally) {
-            (Some(finding), ..) => finding.headline.clone(),
-            (None, Some(cut @ Cut::Incomplete(_)), _) => cut.to_string(),
-            _ if self.verdict() == Status::Unproved => {
+        let sentence = match (self.findings.first(), self.verdict(), &self.cut, self.tally) {
+            (Some(finding), ..) => &finding.headline,
+            (_, Status::Unproved, ..) => {
                 "Unproved: the result rests on something that tlars cannot show to be sound."
-                    .to_owned()
             }
-            _ if self.verdict() == Status::Warned => {
-                "No error has been found, but there are warnings and the run is strict.".to_owned()
+            (_, Status::Warned, ..) => {
+                "No error has been found, but there are warnings and the run is strict."
             }
-            (None, Some(cut), _) => cut.to_string(),
-            (None, None, Some(Tally::Simulation { .. })) => {
-                "Simulation completed. No error has been found on the walks taken.".to_owned()
+            (_, _, Some(cut), _) => &cut.to_string(),
+            (.., Some(Tally::Simulation { .. })) => {
+                "Simulation completed. No error has been found on the walks taken."
             }
-            (None, None, _) => "Model checking completed. No error has been found.".to_owned(),
-        }
+            _ => "Model checking completed. No error has been found.",
+        };
+        sentence.to_owned()
     }
 
     /// For each doubt that decides the verdict, what it is and where, and under it the ways on.

@@ -40,7 +40,6 @@ use outputs::Knowledge;
 pub use outputs::is_source;
 pub use overrides::jars_in;
 use rejection::LogProgress;
-use traces::TraceBuilder;
 
 type Conclusion = tlars_check::Conclusion<Box<Fault>>;
 
@@ -153,7 +152,7 @@ impl Runner<'_> {
         self.journal.tell(Event::Explored);
     }
 
-    /// Records the conclusions and the coverage, then checks the postconditions.
+    /// Records the conclusions that are not in doubt and the coverage, then checks the postconditions.
     fn explain(
         &mut self,
         model: &Model,
@@ -162,10 +161,14 @@ impl Runner<'_> {
         coverage: &[tlars_check::Coverage],
         log: Option<LogProgress>,
     ) {
-        let Report { sources, findings, cut, .. } = &mut self.report;
+        let Report { sources, findings, cut, coverage: rows, .. } = &mut self.report;
         let mut builder = FindingBuilder::new(model, program, sources);
         let mut auditor = Auditor::new(model, program);
         for conclusion in conclusions {
+            if let Some(doubt) = liveness::doubt(model, program, &conclusion) {
+                self.journal.warn(doubt, sources);
+                continue;
+            }
             findings.splice(..0, auditor.replay(&conclusion).map(of_difference));
             match builder.conclusion(conclusion) {
                 Ok(finding) => findings.extend(finding),
@@ -188,11 +191,8 @@ impl Runner<'_> {
         if let Some((finding, log)) = findings.iter_mut().find(may_reject).zip(log) {
             builder.explain_rejection(finding, log);
         }
-        let alias_failure = builder.traces.alias_failure.take();
-        let coverage = builder.traces.coverage(coverage);
-        drop(builder);
-        self.report.coverage = coverage;
-        self.warn(alias_failure);
+        *rows = builder.coverage(coverage);
+        builder.alias_failure.into_iter().for_each(|it| self.journal.warn(it, sources));
     }
 
     /// An action that has left a variable without a value has an error of its own.

@@ -1,22 +1,19 @@
 //! The module Combinatorics.
 
-use tlars_value::Value;
-
 use super::Native;
+use super::support::overflow;
+use crate::Evaluator;
 use crate::size::binomial;
-use crate::{Context, Evaluator, Result};
 
 pub(super) fn natives<E: Evaluator>() -> Vec<Native<E>> {
     vec![
         Native::unary("ProductUpTo", |context, n| {
             let product = (1..=context.int(n)?).try_fold(1, i64::checked_mul);
-            context.fitting(product)
+            Ok(context.heap.int(product.ok_or_else(overflow)?))
         }),
-        Native::binary("choose", choose),
+        Native::binary("choose", |context, n, k| {
+            let ways = binomial(context.natural(n)?, context.natural(k)?);
+            Ok(context.heap.int(ways.ok_or_else(overflow)?))
+        }),
     ]
-}
-
-fn choose<E: Evaluator>(context: &mut Context<E>, n: Value, k: Value) -> Result<Value> {
-    let (n, k) = (context.natural(n)?, context.natural(k)?);
-    context.fitting(binomial(n, k))
 }

@@ -2,6 +2,7 @@
 //! quoting, and a string is written with the quotes of its TLA+ notation.
 
 use tlars_value::Value;
+use tlars_world::WriteMode;
 
 use super::Native;
 use super::text::{fill, unquoted};
@@ -29,7 +30,7 @@ fn write<E: Evaluator>(
     let values = context.sequence(arguments[1])?;
     let mut row = fill(template, &fields(context, values)?)?;
     row.push("\n")?;
-    file.append(row.as_str().as_bytes()).map(|()| Value::TRUE)
+    file.write(WriteMode::Append, row.as_str().as_bytes())
 }
 
 fn write_record<E: Evaluator>(
@@ -45,7 +46,7 @@ fn write_record<E: Evaluator>(
     }
     rows.push(fields(context, record.values())?);
     let text: String = rows.iter().map(|row| row.join(delimiter) + "\n").collect();
-    file.append(text.as_bytes()).map(|()| Value::TRUE)
+    file.write(WriteMode::Append, text.as_bytes())
 }
 
 fn fields<E: Evaluator>(context: &mut Context<E>, values: &[Value]) -> Result<Vec<String>> {

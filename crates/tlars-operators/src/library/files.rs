@@ -191,19 +191,10 @@ impl Destination {
             .map_err(|error| self.unwritable(error))
     }
 
-    /// Afterwards the file has either all of `contents` or what it had before.
-    pub(super) fn replace(&self, contents: &[u8]) -> Result<()> {
-        self.write(WriteMode::ReplaceUnsynced, contents)
-    }
-
-    /// One write, so that the lines of different workers do not mix.
-    pub(super) fn append(&self, contents: &[u8]) -> Result<()> {
-        self.write(WriteMode::Append, contents)
-    }
-
-    fn write(&self, mode: WriteMode, contents: &[u8]) -> Result<()> {
+    /// One write, so that the lines which different workers append do not mix. Gives TRUE.
+    pub(super) fn write(&self, mode: WriteMode, contents: &[u8]) -> Result<Value> {
         let written = self.world.write(&self.path, mode, &|out| out.write_all(contents));
-        written.map_err(|error| self.unwritable(error))
+        written.map(|()| Value::TRUE).map_err(|error| self.unwritable(error))
     }
 
     pub(super) fn unwritable(&self, reason: impl fmt::Display) -> Error {

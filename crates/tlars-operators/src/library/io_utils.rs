@@ -4,6 +4,7 @@
 //! missing permission is an error all the same: a specification cannot go on without noticing.
 
 use tlars_value::{Decoder, Encoder, Form, Value};
+use tlars_world::WriteMode;
 
 use super::files::Destination;
 use super::support::unless_refused;
@@ -57,7 +58,7 @@ fn save_value<E: Evaluator>(
     Encoder::new(&mut bytes)
         .value(context.heap.intern(value))
         .map_err(|error| file.unwritable(error))?;
-    file.replace(&bytes).map(|()| Value::TRUE)
+    file.write(WriteMode::ReplaceUnsynced, &bytes)
 }
 
 fn load_value<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Value> {
@@ -80,12 +81,12 @@ fn save_text<E: Evaluator>(
     let options = FileOptions::read(context, arguments[2])?;
     match options.format {
         FileFormat::Text => match options.write(&file, context.text(value)?) {
-            Ok(()) => outcome(context, 0, "", ""),
+            Ok(_) => outcome(context, 0, "", ""),
             Err(error) => outcome(context, 1, "", &error.to_string()),
         },
         FileFormat::JsonLines => {
             let values = context.sequence(value)?;
-            options.write(&file, json::lines(context, values)?.as_str()).map(|()| Value::TRUE)
+            options.write(&file, json::lines(context, values)?.as_str())
         }
     }
 }
@@ -199,15 +200,15 @@ impl FileOptions {
         Ok(Self { format, is_ascii, appends, must_exist })
     }
 
-    fn write(&self, file: &Destination, text: &str) -> Result<()> {
+    fn write(&self, file: &Destination, text: &str) -> Result<Value> {
         match (self.must_exist, file.exists()) {
             (Some(true), false) => {
                 Err(file.unwritable("it does not exist, and \"CREATE\" is not among the options"))
             }
             (Some(false), true) => Err(file.unwritable("it exists already")),
             _ if self.is_ascii && !text.is_ascii() => Err(file.unwritable(NOT_ASCII)),
-            _ if self.appends => file.append(text.as_bytes()),
-            _ => file.replace(text.as_bytes()),
+            _ if self.appends => file.write(WriteMode::Append, text.as_bytes()),
+            _ => file.write(WriteMode::ReplaceUnsynced, text.as_bytes()),
         }
     }
 }

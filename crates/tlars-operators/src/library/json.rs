@@ -6,6 +6,7 @@ mod reader;
 use serde::{Serialize, Serializer, ser};
 use serde_json::value::RawValue;
 use tlars_value::{Kind, Value, View, descend};
+use tlars_world::WriteMode;
 
 use super::Native;
 use super::text::CappedText;
@@ -87,7 +88,7 @@ fn to_json_object<E: Evaluator>(context: &mut Context<E>, value: Value) -> Resul
 fn save<E: Evaluator>(context: &mut Context<E>, path: Value, values: &[Value]) -> Result<Value> {
     let (file, text) = (context.destination(path)?, lines(context, values)?);
     file.create_folder()?;
-    file.replace(text.as_str().as_bytes()).map(|()| Value::TRUE)
+    file.write(WriteMode::ReplaceUnsynced, text.as_str().as_bytes())
 }
 
 fn write<E: Evaluator>(context: &mut Context<E>, value: Value, out: &mut CappedText) -> Result<()> {

@@ -17,11 +17,6 @@ impl<E: Evaluator> Context<E> {
         self.spend(words)
     }
 
-    /// The result of checked arithmetic.
-    pub(super) fn fitting(&mut self, number: Option<i64>) -> Result<Value> {
-        Ok(self.heap.int(number.ok_or_else(overflow)?))
-    }
-
     pub(super) fn sum(&mut self, numbers: &[Value]) -> Result<Value> {
         self.spend(numbers.len())?;
         let sum = numbers.iter().try_fold(0, |sum, &number| add(sum, self.int(number)?))?;

@@ -41,8 +41,8 @@ pub struct Action {
     pub definition: Arc<str>,
     /// With its arguments.
     pub name: Arc<str>,
-    /// Empty unless all are constants.
-    pub arguments: Vec<Value>,
+    /// Absent unless all are constants.
+    pub first_argument: Option<Value>,
     /// The process of a PlusCal algorithm that takes it, such as `Worker = 2`.
     pub process: Option<Arc<str>>,
     pub place: SourceRange,

@@ -1,5 +1,9 @@
 //! Puts each way of failing into words, and gives it TLC's exit code.
 
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use tlars_advice::Processes;
 use tlars_advice::explain::Explainer;
 use tlars_audit::Difference;
 use tlars_check::{ActionId, Refusal, SearchError, Step};
@@ -8,9 +12,9 @@ use tlars_model::{Failure, FailureKind, Model};
 use tlars_syntax::{Diagnostic, Sources};
 use tlars_value::Value;
 
-use super::{Conclusion, TraceBuilder};
+use super::Conclusion;
 use crate::exit;
-use crate::report::{Cut, Finding, Kind};
+use crate::report::{Action, Cut, Finding, Kind};
 
 const BAD_CONFIGURATION: &str = "Nothing was checked: the configuration has an error.";
 
@@ -86,15 +90,22 @@ pub struct FindingBuilder<'a> {
     pub(super) model: &'a Model,
     pub(super) program: &'a Program,
     pub(super) sources: &'a Sources,
-    pub traces: TraceBuilder<'a>,
+    pub(super) variables: Vec<Arc<str>>,
+    pub(super) processes: Processes<'a>,
+    /// A long trace repeats few actions, so its states share them.
+    pub(super) actions: HashMap<u32, Arc<Action>>,
+    /// A warning about the first state whose `ALIAS` could not be evaluated.
+    pub(super) alias_failure: Option<Diagnostic>,
     /// Made when it is first needed.
     explainer: Option<Explainer<'a>>,
 }
 
 impl<'a> FindingBuilder<'a> {
     pub fn new(model: &'a Model, program: &'a Program, sources: &'a Sources) -> Self {
-        let traces = TraceBuilder::new(model, program, sources);
-        Self { model, program, sources, traces, explainer: None }
+        let variables = program.variables().iter().map(|name| (**name).into()).collect();
+        let processes = Processes::new(model, program);
+        let (actions, alias_failure, explainer) = Default::default();
+        Self { model, program, sources, variables, processes, actions, alias_failure, explainer }
     }
 
     pub(super) fn conclusion(&mut self, conclusion: Conclusion) -> Result<Option<Finding>, Cut> {
@@ -122,7 +133,7 @@ impl<'a> FindingBuilder<'a> {
             }
         };
         let finding = self.with_reasons(finding, &fault.cause, &trace);
-        Ok(Finding { trace: self.traces.trace(trace), ..finding })
+        Ok(Finding { trace: self.trace(trace), ..finding })
     }
 
     pub fn explainer(&mut self) -> &mut Explainer<'a> {

@@ -10,13 +10,14 @@ use tlars_syntax::Diagnostic;
 use super::findings::FindingBuilder;
 use crate::exit;
 use crate::report::{Finding, InLoop, Kind};
+pub(super) use doubts::doubt;
 
 impl FindingBuilder<'_> {
     pub(super) fn liveness(&mut self, counterexample: Counterexample) -> Finding {
         let temporal = self.program.temporal().expect("only a temporal property has a lasso");
         let Label { name, span } = &temporal.properties[counterexample.property];
         let states = self.values(&counterexample.trace);
-        let mut trace = self.traces.lasso(counterexample);
+        let mut trace = self.lasso(counterexample);
         let mut error =
             Diagnostic::error(format!("{name} is false of this behavior, however it goes on"));
         if let Some(lasso) = trace.as_mut().and_then(|trace| trace.lasso.as_mut()) {

@@ -4,7 +4,7 @@ use tlars_advice::warnings::constrained_liveness::constraints;
 use tlars_check::Counts;
 use tlars_eval::{Label, Program, Sighting};
 use tlars_model::Model;
-use tlars_syntax::{Diagnostic, Doubt, Span, WarningCode};
+use tlars_syntax::{Diagnostic, Doubt, WarningCode};
 
 use super::findings::{FindingBuilder, quoted};
 use super::{Runner, SearchSettings};
@@ -25,8 +25,7 @@ impl Runner<'_> {
         let is_over =
             matches!(report.cut, Some(Cut::BySpecification)) && report.findings.is_empty();
         let is_decided = is_over || has_ended && report.cut.is_none();
-        let (mut builder, mut warnings) =
-            (FindingBuilder::new(model, program, &report.sources), Vec::new());
+        let mut builder = FindingBuilder::new(model, program, &report.sources);
         for (label, sighting) in program.possibilities().zip(sightings) {
             match sighting {
                 Some(Ok(steps)) => {
@@ -35,26 +34,20 @@ impl Runner<'_> {
                         1 => format!("{} is possible, in 1 step.", quoted(&label.name)),
                         count => format!("{} is possible, in {count} steps.", quoted(&label.name)),
                     };
-                    let is_typed = job
-                        .request
-                        .overrides
-                        .possibilities
-                        .iter()
-                        .any(|it| it.trim() == &*label.name);
+                    let typed = &job.request.overrides.possibilities;
+                    let is_typed = typed.iter().any(|it| it.trim() == &*label.name);
                     let witness =
                         |trace| Witness { name: label.name.clone(), headline, is_typed, trace };
-                    report.witnesses.extend(builder.traces.trace(steps).map(witness));
+                    report.witnesses.extend(builder.trace(steps).map(witness));
                 }
                 Some(Err(failure)) => match builder.conclusion(failure) {
                     Ok(finding) => report.findings.extend(finding),
                     Err(cut) => _ = report.cut.get_or_insert(cut),
                 },
                 None if is_decided => report.findings.push(impossible(model, program, label)),
-                None => warnings.push(undecided(&label.name, label.span)),
+                None => self.journal.warn(undecided(label), &report.sources),
             }
         }
-        drop(builder);
-        self.warn(warnings);
     }
 }
 
@@ -67,10 +60,10 @@ pub(super) fn has_gone_on(search: &SearchSettings, counts: &Counts, report: &Rep
         && report.findings.iter().all(loses_nothing)
 }
 
-fn undecided(name: &str, span: Span) -> Diagnostic {
+fn undecided(Label { name, span }: &Label) -> Diagnostic {
     let message = format!("{} has not been seen so far, but may yet be possible", quoted(name));
     Diagnostic::warning(WarningCode::UndecidedPossibility, message)
-        .at(span)
+        .at(*span)
         .help("only a run that goes to its end can tell")
 }
 

@@ -90,7 +90,7 @@ impl FindingBuilder<'_> {
         let why = self.explainer().deadlock(&earlier, at, &processes);
         let error = Diagnostic::error("no action is enabled in the last state");
         let finding = Finding::new(Kind::Deadlock, exit::DEADLOCK, "Deadlock reached.").with(error);
-        Finding { trace: self.traces.trace(trace), ..explained(finding, why) }
+        Finding { trace: self.trace(trace), ..explained(finding, why) }
     }
 
     /// The slip's advice takes the place of the error's general one.

@@ -14,6 +14,7 @@ const OTHER_BEHAVIORS: &str = "another behavior may match more of the log: pass 
                                and say by a POSTCONDITION when the log is accepted";
 
 /// Observes how far into its log a search gets.
+#[derive(Default)]
 pub(super) struct LogWatch {
     /// That of the variable which holds the place in the log.
     column: usize,
@@ -32,8 +33,7 @@ impl LogWatch {
     pub(super) fn new(model: &Model) -> Option<Self> {
         let cursor = model.log_entries().first()?.cursor;
         let column = model.variables.iter().position(|&it| it == cursor)?;
-        let (furthest, was_furthest_expanded, has_branched, has_missed_states) = Default::default();
-        Some(Self { column, furthest, was_furthest_expanded, has_branched, has_missed_states })
+        Some(Self { column, ..Self::default() })
     }
 
     fn place(&self, program: &Program, state: &[Code]) -> Option<i64> {
@@ -80,7 +80,7 @@ impl FindingBuilder<'_> {
             None => "in the last state",
         };
         if let Some(trace) = further.filter(|_| is_postcondition) {
-            finding.trace = self.traces.trace(trace);
+            finding.trace = self.trace(trace);
         }
         let summary = format!("{place}, no action matches entry {entry} of the log's {entries}");
         finding.explanation = [Reason::new(summary)].into_iter().chain(reasons).collect();

@@ -164,7 +164,6 @@ impl Runner<'_> {
         report.resumable_from = checkpoint.map(|checkpoint| checkpoint.folder.clone());
         let conclusions = std::iter::once(result.conclusion).chain(result.further_violations);
         program.conclude(counts, None);
-        let conclusions = self.without_unconfirmed(model, program, conclusions);
         self.explain(model, program, conclusions, coverage, log.as_ref().zip(history));
         self.audit(audit.filter(|_| has_started));
         match self.report.cut {

@@ -47,8 +47,7 @@ impl Runner<'_> {
         self.report.tally = Some(Tally::Simulation { seed: job.settings.seed, counts });
         let SimulationCounts { traces, states: distinct, generated, depth } = counts;
         program.conclude(&Counts { generated, distinct, depth, ..Counts::default() }, Some(traces));
-        let conclusions = self.without_unconfirmed(model, program, [conclusion]);
-        self.explain(model, program, conclusions, &coverage, None);
+        self.explain(model, program, [conclusion], &coverage, None);
         let sightings = seeker.into_inner().unwrap_or_else(PoisonError::into_inner).sightings();
         self.report_sightings(model, program, sightings, is_complete);
         self.audit(sample);

@@ -1,47 +1,22 @@
 //! Turns the search's codes and numbers into names, places and values.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
-use tlars_advice::Processes;
 use tlars_advice::warnings::failed_alias;
 use tlars_check::{ActionId, Code, Counterexample, LassoEnd, Step};
-use tlars_eval::{FairnessCondition, Program};
+use tlars_eval::FairnessCondition;
 use tlars_model::{ExprKind, Model, Operator};
-use tlars_syntax::{Diagnostic, Sources, Span};
+use tlars_syntax::Span;
 use tlars_value::Value;
 
+use super::FindingBuilder;
 use crate::report::{
     Action, Binding, Coverage, FairAction, InLoop, Lasso, SourceRange, State, Trace,
 };
 
-pub struct TraceBuilder<'a> {
-    model: &'a Model,
-    program: &'a Program,
-    sources: &'a Sources,
-    variables: Vec<Arc<str>>,
-    processes: Processes<'a>,
-    /// A long trace repeats few actions, so its states share them.
-    actions: HashMap<u32, Arc<Action>>,
-    /// A warning about the first state whose `ALIAS` could not be evaluated.
-    pub(super) alias_failure: Option<Diagnostic>,
-}
-
-impl<'a> TraceBuilder<'a> {
-    pub fn new(model: &'a Model, program: &'a Program, sources: &'a Sources) -> Self {
-        Self {
-            model,
-            program,
-            sources,
-            variables: program.variables().iter().map(|name| (**name).into()).collect(),
-            processes: Processes::new(model, program),
-            actions: HashMap::new(),
-            alias_failure: None,
-        }
-    }
-
+impl FindingBuilder<'_> {
     /// There is none without a step.
     pub fn trace(&mut self, steps: Vec<Step>) -> Option<Trace> {
         let last = steps.len().checked_sub(1)?;
@@ -136,19 +111,17 @@ impl<'a> TraceBuilder<'a> {
     }
 
     fn action(&mut self, id: ActionId) -> Arc<Action> {
-        if let Some(known) = self.actions.get(&id.0) {
-            return known.clone();
-        }
         let action = &self.program.actions()[id.0 as usize];
-        let action = Arc::new(Action {
-            definition: action.definition.clone(),
-            name: action.name.clone(),
-            arguments: action.arguments.to_vec(),
-            process: self.processes.taking(action),
-            place: self.place(action.span),
+        let known = self.actions.get(&id.0).cloned().unwrap_or_else(|| {
+            Arc::new(Action {
+                definition: action.definition.clone(),
+                name: action.name.clone(),
+                first_argument: action.arguments.first().copied(),
+                process: self.processes.taking(action),
+                place: self.place(action.span),
+            })
         });
-        self.actions.insert(id.0, action.clone());
-        action
+        self.actions.entry(id.0).or_insert(known).clone()
     }
 
     fn place(&self, span: Span) -> SourceRange {

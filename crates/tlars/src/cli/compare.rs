@@ -94,7 +94,7 @@ fn compare(arguments: Arguments, interrupt: &AtomicBool) -> Result<u8, Diagnosti
     let comparison = Comparison::new(&ours, &theirs, job.workers);
     say(&comparison.table);
     let mut differences = comparison.differences.clone();
-    if arguments.states && !comparison.is_complete() {
+    if arguments.states && !comparison.is_complete {
         say("The states are not compared, since a search ended early.\n");
     } else if arguments.states && !have_same_states(&our_dump, &their_dump)? {
         differences.push("states");

@@ -1,10 +1,11 @@
 //! `tlars parse`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use tlars_model::{Disk, Loader};
+use tlars_model::Loader;
 use tlars_run::exit;
 use tlars_syntax::Namesakes;
+use tlars_world::{Native, World};
 
 use super::arguments::{Allowed, Libraries};
 use super::console;
@@ -24,7 +25,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(Arguments { spec, libraries, allowed }: Arguments) -> u8 {
     let spec = super::arguments::with_extension(spec, "tla");
-    let mut loader = Loader::new(Disk, libraries.folders);
+    let mut loader = Loader::new(|path: &Path| Native.read(path), libraries.folders);
     let checked = loader.check_modules(&spec, Namesakes::MustAgree);
     if let Err(code) = shown(&mut loader, checked, &allowed.codes) {
         return code;

@@ -36,7 +36,7 @@ impl<'a> Lanes<'a> {
     }
 
     fn by_argument(&self, action: &Action) -> Option<String> {
-        let first = action.arguments.first()?;
+        let first = action.first_argument?;
         let is_process = match first.view() {
             View::ModelValue(_) => true,
             View::Int(_) | View::String(_) => self.definitions.contains(&&*action.definition),

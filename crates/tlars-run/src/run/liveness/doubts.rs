@@ -2,58 +2,34 @@
 
 use tlars_advice::warnings::constrained_liveness::in_one_line;
 use tlars_audit::Auditor;
-use tlars_check::{Counterexample, LassoEnd};
+use tlars_check::LassoEnd;
 use tlars_eval::Program;
 use tlars_model::Model;
 use tlars_syntax::{Diagnostic, Doubt};
 
-use crate::run::{Conclusion, Runner};
+use crate::run::Conclusion;
 
 /// Of a longer behavior, only the last are shown in a doubt.
 const MOST_STATES_SHOWN: usize = 20;
 
-impl Runner<'_> {
-    /// The conclusions that stand. Each of the others is reported as a doubt.
-    pub(in crate::run) fn without_unconfirmed(
-        &mut self,
-        model: &Model,
-        program: &Program,
-        conclusions: impl IntoIterator<Item = Conclusion>,
-    ) -> Vec<Conclusion> {
-        let (mut auditor, mut standing) = (Auditor::new(model, program), Vec::new());
-        for conclusion in conclusions {
-            if let Conclusion::Liveness(found) = &conclusion
-                && let Some(kind) =
-                    kind_of_doubt(program, &mut auditor, found, &self.job.settings.trusted)
-            {
-                self.warn([doubt(kind, program, found)]);
-            } else {
-                standing.push(conclusion);
-            }
-        }
-        standing
-    }
-}
-
 /// Why a violation of a temporal property may not be real, unless it is or the user says so.
-fn kind_of_doubt(
+pub(in crate::run) fn doubt(
+    model: &Model,
     program: &Program,
-    auditor: &mut Auditor,
-    found: &Counterexample,
-    trusted: &[Doubt],
-) -> Option<Doubt> {
-    let is_view_in_doubt = program.doubts().any(|it| it.doubt_kind() == Some(Doubt::View));
-    let kind = match program.temporal()? {
-        // Under a view that is proved, the real states go on for ever as their views do.
-        _ if found.is_only_among_keys && is_view_in_doubt => Doubt::View,
-        temporal if temporal.is_repeatable || auditor.confirms(found) => return None,
-        _ => Doubt::Lasso,
+    conclusion: &Conclusion,
+) -> Option<Diagnostic> {
+    let (Conclusion::Liveness(found), temporal) = (conclusion, program.temporal()?) else {
+        return None;
     };
-    (!trusted.contains(&kind)).then_some(kind)
-}
-
-fn doubt(kind: Doubt, program: &Program, found: &Counterexample) -> Diagnostic {
-    let temporal = program.temporal().expect("only a temporal property has a lasso");
+    // Under a view that is proved, the real states go on for ever as their views do.
+    let is_view_in_doubt = program.doubts().any(|it| it.doubt_kind() == Some(Doubt::View));
+    let kind =
+        if found.is_only_among_keys && is_view_in_doubt { Doubt::View } else { Doubt::Lasso };
+    let is_real = kind == Doubt::Lasso
+        && (temporal.is_repeatable || Auditor::new(model, program).confirms(found));
+    if is_real || program.settings().trusted.contains(&kind) {
+        return None;
+    }
     let property = &temporal.properties[found.property];
     let (flaw, cause) = match kind {
         Doubt::View => (
@@ -77,5 +53,5 @@ fn doubt(kind: Doubt, program: &Program, found: &Counterexample) -> Diagnostic {
         LassoEnd::BackTo { index, .. } => Some(format!("then back to state {}", index + 1)),
     };
     let lines = states.chain(ending).chain([cause.to_owned()]);
-    lines.fold(Diagnostic::doubt(kind, message).at(property.span), Diagnostic::help)
+    Some(lines.fold(Diagnostic::doubt(kind, message).at(property.span), Diagnostic::help))
 }

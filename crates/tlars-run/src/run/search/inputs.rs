@@ -1,12 +1,10 @@
 //! Whether the files, environment variables and properties behind a checkpoint's states are still
 //! what they were.
 
-use std::collections::HashSet;
-
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use tlars_eval::Program;
-use tlars_model::{Body, Expr, ExprKind, Model, Operator, Replacement};
+use tlars_model::{Body, Expr, Model, Operator};
 use tlars_operators::{Input, reads_input};
 use tlars_syntax::{Diagnostic, Doubt};
 
@@ -72,28 +70,12 @@ pub(super) fn doubt() -> Diagnostic {
 /// ran a native operator. Goes by the text, since the initial predicate is not evaluated again.
 fn may_have_had_other_values(model: &Model) -> bool {
     let spec = &model.spec;
-    let mut pending: Vec<&Expr> = model.formulas().map(|formula| &formula.expr).collect();
-    pending.extend(spec.instances.iter().flat_map(|it| &it.substitutions).map(|(_, it)| it));
-    let mut entered = HashSet::new();
-    while let Some(expr) = pending.pop() {
-        expr.for_each_child(|child| pending.push(child));
-        let (ExprKind::Apply(written, _) | ExprKind::Operator(written)) = expr.kind else {
-            continue;
-        };
-        let replacement = match model.replacements.get(&written) {
-            Some(&Replacement::Operator(other)) => other,
-            _ => written,
-        };
-        for operator in [written, replacement] {
-            let Operator::Definition(id) = operator else { continue };
-            match &spec[id].body {
-                _ if model.namesakes_of_natives.contains(&id) => return true,
-                Body::Native if reads_input(&spec[spec[id].module].name, &spec[id].name) => {
-                    return true;
-                }
-                body => pending.extend(body.expr().filter(|_| entered.insert(id))),
-            }
-        }
-    }
-    false
+    let may_differ = |operator| {
+        let Operator::Definition(id) = operator else { return false };
+        let (own, module) = (&spec[id], &spec[spec[id].module]);
+        model.namesakes_of_natives.contains(&id)
+            || matches!(own.body, Body::Native) && reads_input(&module.name, &own.name)
+    };
+    let mut used = model.exprs_used_by(model.formulas()).filter_map(Expr::operator);
+    used.any(|written| may_differ(written) || may_differ(model.replaced(written)))
 }

@@ -6,6 +6,7 @@ use tlars_tlc::{Measurement, Summary};
 pub(super) struct Comparison {
     /// Those of tlars, then those of TLC.
     classes: [ExitClass; 2],
+    pub(super) is_complete: bool,
     pub(super) table: String,
     /// The names of the figures that should be equal and are not.
     pub(super) differences: Vec<&'static str>,
@@ -77,11 +78,7 @@ impl Comparison {
         row("time", runs.map(|it| format!("{:.2} s", it.time.as_secs_f64())), Expectation::None);
         let memory = runs.map(|it| format!("{} MB", it.peak_memory / 1_000_000));
         row("peak memory", memory, Expectation::None);
-        Self { classes, table, differences }
-    }
-
-    pub(super) fn is_complete(&self) -> bool {
-        self.classes == [ExitClass::NoError; 2]
+        Self { classes, is_complete, table, differences }
     }
 
     /// Why the runs say nothing about whether the checkers agree.

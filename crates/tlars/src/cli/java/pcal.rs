@@ -12,16 +12,10 @@ use super::checksum;
 use crate::cli::translate::{self, Failure, PossibleLosses};
 use crate::cli::{arguments, console};
 
-struct Arguments {
-    file: PathBuf,
-    /// As in a `PlusCal options (...)` statement.
-    options: String,
-    wants_config: bool,
-}
-
 pub(super) fn run(words: &[String]) -> Result<u8, String> {
-    let (arguments, mut sources) = (Arguments::parse(words)?, Sources::default());
-    let Err(Failure(_, errors)) = translate(&arguments, &mut sources) else {
+    let (file, options) = parse(words)?;
+    let mut sources = Sources::default();
+    let Err(Failure(_, errors)) = translate(&file, &options, &mut sources) else {
         return Ok(exit::SUCCESS);
     };
     for error in &errors {
@@ -30,42 +24,35 @@ pub(super) fn run(words: &[String]) -> Result<u8, String> {
     Ok(exit::OTHER)
 }
 
-impl Arguments {
-    fn parse(words: &[String]) -> Result<Self, String> {
-        let (mut files, mut options, mut words) = (Vec::new(), Vec::new(), words.iter());
-        while let Some(word) = words.next() {
-            match word.as_str() {
-                "-nocfg" | "-wf" | "-sf" | "-wfNext" | "-nof" | "-termination" | "-label"
-                | "-reportLabels" | "-noDoneDisjunct" | "-noDoneDisj" | "-unixEOL" | "-debug" => {
-                    options.push(word.as_str());
-                }
-                "-labelRoot" | "-lineWidth" => {
-                    let value = words.next().ok_or(format!("the option {word} needs a value"))?;
-                    options.extend([word.as_str(), value]);
-                }
-                _ if word.starts_with('-') => {
-                    return Err(format!("the translator's option {word} is not supported"));
-                }
-                _ => files.push(word),
+/// The module, and the options as in a `PlusCal options (...)` statement.
+fn parse(words: &[String]) -> Result<(PathBuf, Vec<&str>), String> {
+    let (mut files, mut options, mut words) = (Vec::new(), Vec::new(), words.iter());
+    while let Some(word) = words.next() {
+        match word.as_str() {
+            "-nocfg" | "-wf" | "-sf" | "-wfNext" | "-nof" | "-termination" | "-label"
+            | "-reportLabels" | "-noDoneDisjunct" | "-noDoneDisj" | "-unixEOL" | "-debug" => {
+                options.push(word.as_str());
             }
+            "-labelRoot" | "-lineWidth" => {
+                let value = words.next().ok_or(format!("the option {word} needs a value"))?;
+                options.extend([word.as_str(), value]);
+            }
+            _ if word.starts_with('-') => {
+                return Err(format!("the translator's option {word} is not supported"));
+            }
+            _ => files.push(word),
         }
-        let [file] = files[..] else { return Err("pcal.trans needs one module".to_owned()) };
-        let wants_config = !options.contains(&"-nocfg");
-        if wants_config && options.contains(&"-termination") {
-            return Err(
-                "-termination would write a .cfg, which is not supported: add -nocfg, and \
-                        put `PROPERTY Termination` in yours"
-                    .to_owned(),
-            );
-        }
-        let file = arguments::with_extension(file.into(), "tla");
-        Ok(Self { file, options: options.join(" "), wants_config })
     }
+    let [file] = files[..] else { return Err("pcal.trans needs one module".to_owned()) };
+    if options.contains(&"-termination") && !options.contains(&"-nocfg") {
+        let advice = "add -nocfg, and put `PROPERTY Termination` in yours";
+        return Err(format!("-termination would write a .cfg, which is not supported: {advice}"));
+    }
+    Ok((arguments::with_extension(file.into(), "tla"), options))
 }
 
 /// An editor runs this on every module, so without an algorithm it says and does nothing.
-fn translate(arguments: &Arguments, sources: &mut Sources) -> Result<(), Failure> {
-    let path: &Path = &arguments.file;
+fn translate(path: &Path, options: &[&str], sources: &mut Sources) -> Result<(), Failure> {
     let bytes = translate::read(path)?;
     let text = tlars_syntax::decode(&bytes).text;
     // Then even a fault of the module is left for the parser to report.
@@ -73,7 +60,7 @@ fn translate(arguments: &Arguments, sources: &mut Sources) -> Result<(), Failure
         return Ok(());
     }
     let loaded = tlars_syntax::load(sources, &path.to_string_lossy(), &bytes, FileKind::Modules)?;
-    let mut translations = translate::translations(sources, loaded.file, &arguments.options)?;
+    let mut translations = translate::translations(sources, loaded.file, &options.join(" "))?;
     if translations.is_empty() {
         return Ok(());
     }
@@ -86,7 +73,7 @@ fn translate(arguments: &Arguments, sources: &mut Sources) -> Result<(), Failure
         console::say(&format!("Warning: {}", line(&warning, sources)));
     }
     console::say("Translation completed.");
-    if arguments.wants_config {
+    if !options.contains(&"-nocfg") {
         console::say("No .cfg file is written.");
     }
     Ok(())

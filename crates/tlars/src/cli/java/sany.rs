@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use tlars_model::{Disk, Loader};
+use tlars_model::Loader;
 use tlars_run::exit;
 use tlars_syntax::{Namesakes, printable};
+use tlars_world::{Native, World};
 
 use super::checksum;
 use crate::cli::jvm::Jvm;
@@ -42,7 +43,7 @@ pub(super) fn run(jvm: &Jvm, words: &[String]) -> Result<u8, String> {
     }
     let own = OwnFlags::read(&[])?.options.environment.libraries.folders;
     console::say(concat!("****** SANY2 Version tlars-", env!("CARGO_PKG_VERSION"), "\n"));
-    let mut loader = Loader::new(Disk, [own, jvm.libraries()].concat());
+    let mut loader = Loader::new(|path: &Path| Native.read(path), [own, jvm.libraries()].concat());
     // As in SANY, the first module with an error is the last to be read.
     let mut codes = specs.iter().map(|spec| check(&mut loader, spec, &options));
     Ok(codes.find(|&code| code != exit::SUCCESS).unwrap_or(exit::SUCCESS))

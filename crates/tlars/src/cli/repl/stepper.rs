@@ -169,7 +169,7 @@ impl Stepper {
 
     fn trace(&mut self) -> Result<Option<Trace>, u8> {
         self.start()?;
-        Ok(self.session.findings().traces.trace(self.path.clone()))
+        Ok(self.session.findings().trace(self.path.clone()))
     }
 
     pub(super) fn position(&self) -> Position {
