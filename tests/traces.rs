@@ -125,3 +125,21 @@ fn a_specification_cannot_send_escape_sequences_to_the_terminal() {
     let run = Sandbox::with_model(model, "INIT Init NEXT Next").run("check M.tla");
     run.exits(11).says("[2J").never_says("\x1b");
 }
+
+#[test]
+fn every_format_shows_a_value_that_is_nested_very_deeply() {
+    let model = "RECURSIVE Nest(_)
+Nest(n) == IF n = 0 THEN {} ELSE <<Nest(n - 1)>>
+VARIABLE x
+Init == x = Nest(3000)
+Next == x' = <<x>>
+Shallow == x = <<>>";
+    let sandbox = Sandbox::with_model(model, "INIT Init NEXT Next INVARIANT Shallow");
+    let whole = format!("{}{{}}{}", "<<".repeat(3000), ">>".repeat(3000));
+    sandbox.run("check M.tla --html page --trace-out itf").exits(12).says(&whole);
+    let rest = &whole[2 * 1000..whole.len() - 2 * 1000];
+    assert!(sandbox.read("itf").contains(&format!("\"#unserializable\": \"{rest}\"")));
+    assert!(sandbox.read("page").contains(&format!("\"{}\"", rest.replace('<', "\\u003c"))));
+    sandbox.run("tlc M -dumpTrace json trace").exits(12);
+    assert!(sandbox.read("trace").contains(&format!("\"x\":{}]", "[".repeat(3001))));
+}

@@ -40,7 +40,7 @@ impl Warning {
             sources.file_text(span.file).get(span.range()).map(|_| Label { span, text })
         };
         let Self { doubt, code, message, help, labels } = self;
-        // Notes that lack the code have at most two kinds of warning, of which this is the usual.
+        // A warning that was saved without its code is most likely this one.
         let code = code.and_then(|it| it.parse().ok()).unwrap_or(WarningCode::ExceptOutsideDomain);
         let severity =
             doubt.and_then(|it| it.parse().ok()).map_or(Severity::Warning(code), Severity::Doubt);
