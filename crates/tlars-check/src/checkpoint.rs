@@ -17,9 +17,8 @@ pub use summary::Place;
 pub(crate) use summary::{Kind, Site, Stamp, Summary};
 pub(crate) use writer::Writer;
 
-use crate::liveness::Problem;
 use crate::store::Number;
-use crate::{Identity, Notes, Options, Order, Refusal, Shape};
+use crate::{Options, Order, Refusal, Shape};
 
 const MAGIC: &[u8; 8] = b"tlars\0ck";
 
@@ -56,11 +55,8 @@ const STATE_FILES: [&str; 2] = ["tlars.states-0", "tlars.states-1"];
 
 /// What must be the same for a checkpoint to be resumed.
 pub(crate) struct Model<'a> {
-    pub(crate) identity: &'a Identity,
-    pub(crate) shape: Shape,
-    pub(crate) check_deadlock: bool,
-    pub(crate) temporal: Option<&'a Problem>,
-    notes: Option<&'a dyn Notes>,
+    shape: Shape,
+    options: &'a Options<'a>,
 }
 
 impl<'a> Model<'a> {
@@ -70,14 +66,7 @@ impl<'a> Model<'a> {
         } else if options.order == Order::DepthFirst {
             return Err(Refusal::DepthFirst);
         }
-        let Options { identity, check_deadlock, temporal, notes, .. } = options;
-        Ok(Self {
-            identity,
-            shape,
-            check_deadlock: *check_deadlock,
-            temporal: *temporal,
-            notes: *notes,
-        })
+        Ok(Self { shape, options })
     }
 
     fn outline(&self) -> [u64; 6] {
@@ -86,9 +75,9 @@ impl<'a> Model<'a> {
             self.shape.state_columns as u64,
             plus_one(self.shape.key_columns),
             self.shape.actions as u64,
-            self.check_deadlock.into(),
-            plus_one(self.temporal.map(|problem| problem.state_predicates)),
-            plus_one(self.temporal.map(|problem| problem.step_predicates)),
+            self.options.check_deadlock.into(),
+            plus_one(self.options.temporal.map(|problem| problem.state_predicates)),
+            plus_one(self.options.temporal.map(|problem| problem.step_predicates)),
         ]
     }
 }

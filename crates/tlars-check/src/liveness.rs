@@ -39,7 +39,7 @@ pub use graph::{Graph, StateLabel, StepLabel};
 use lasso::Path;
 pub use lasso::{Lasso, LoopBack, Visit};
 use product::Product;
-use refine::Refiner;
+use refine::{OnChoice, Refiner};
 pub use unchecked::Unchecked;
 
 /// A behavior of which a property is false.
@@ -76,12 +76,7 @@ pub fn check(
     problem: &Problem,
     interrupt: &AtomicBool,
 ) -> Result<Option<Violation>, Error> {
-    let prepared = Prepared::new(problem);
-    prepared.with_prefixes(graph, interrupt, || {
-        let checker = Checker::new(graph, &prepared.case_split, interrupt)?;
-        let violation = |case| checker.violation(case, problem, interrupt).transpose();
-        prepared.case_split.cases.par_iter().find_map_first(violation).transpose()
-    })
+    Prepared::new(problem).check(graph, 1, interrupt)
 }
 
 /// A problem made ready for many small graphs.
@@ -105,17 +100,25 @@ impl<'a> Prepared<'a> {
         }
     }
 
-    /// As [`check`], with one case after another.
+    /// As [`check`], but no thread takes fewer cases than this.
     pub(crate) fn check(
         &self,
         graph: &Graph,
+        cases_per_thread: usize,
         interrupt: &AtomicBool,
     ) -> Result<Option<Violation>, Error> {
-        self.with_prefixes(graph, interrupt, || {
+        let lasso = || {
             let checker = Checker::new(graph, &self.case_split, interrupt)?;
             let violation = |case| checker.violation(case, self.problem, interrupt).transpose();
-            self.case_split.cases.iter().find_map(violation).transpose()
-        })
+            let cases = self.case_split.cases.par_iter().with_min_len(cases_per_thread);
+            cases.find_map_first(violation).transpose()
+        };
+        let prefix = || prefix::violation(graph, self.problem, &self.negations, interrupt);
+        match self.problem.prefixes {
+            Prefixes::Inconclusive => lasso(),
+            Prefixes::AfterLassos => lasso()?.map_or_else(prefix, |found| Ok(Some(found))),
+            Prefixes::BeforeLassos => prefix()?.map_or_else(lasso, |found| Ok(Some(found))),
+        }
     }
 
     /// The states that [`check`] says nothing of, in order.
@@ -127,20 +130,6 @@ impl<'a> Prepared<'a> {
         let Some(fairness) = &self.fairness else { return Ok(Vec::new()) };
         let is_passed = unchecked::on_fair_behaviors(graph, fairness, interrupt)?;
         unchecked::among(graph, &is_passed, &self.negations, interrupt)
-    }
-
-    fn with_prefixes(
-        &self,
-        graph: &Graph,
-        interrupt: &AtomicBool,
-        lasso: impl Fn() -> Result<Option<Violation>, Error>,
-    ) -> Result<Option<Violation>, Error> {
-        let prefix = || prefix::violation(graph, self.problem, &self.negations, interrupt);
-        match self.problem.prefixes {
-            Prefixes::Inconclusive => lasso(),
-            Prefixes::AfterLassos => lasso()?.map_or_else(prefix, |found| Ok(Some(found))),
-            Prefixes::BeforeLassos => prefix()?.map_or_else(lasso, |found| Ok(Some(found))),
-        }
     }
 }
 
@@ -179,7 +168,7 @@ impl<'a> Checker<'a> {
         let marks = case_split.marks(graph, &budget)?;
         let conditions = vec![&case_split.fairness];
         let refiner = Refiner { edges: graph.edges(), marks: &marks, conditions, budget: &budget };
-        let fair_states = refiner.candidates((0..graph.states()).collect())?;
+        let fair_states = refiner.nodes((0..graph.states()).collect(), OnChoice::Report)?;
         Ok(Self { graph, case_split, marks, fair_states })
     }
 
@@ -200,8 +189,9 @@ impl<'a> Checker<'a> {
     }
 
     fn behavior(&self, case: &Case, budget: &Budget) -> Result<Option<Path>, Error> {
-        let candidates =
-            self.search(&case.necessary, budget).candidates(self.fair_states.clone())?;
+        let candidates = self
+            .search(&case.necessary, budget)
+            .nodes(self.fair_states.clone(), OnChoice::Report)?;
         if candidates.is_empty() {
             return Ok(None);
         }

@@ -1,7 +1,7 @@
 //! Threads with stacks deep enough for evaluation.
 
 use std::io;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -95,4 +95,17 @@ pub(crate) fn share<ThreadState: Send, Item>(
         }
         drain(own);
     });
+}
+
+/// The same for work that can fail. After a failure, no further item is begun.
+pub(crate) fn try_share<ThreadState: Send, Item, Error: Send + Sync>(
+    thread_states: &mut [ThreadState],
+    items: impl Iterator<Item = Item> + Send,
+    work: impl Fn(&mut ThreadState, Item) -> Result<(), Error> + Sync,
+) -> Result<(), Error> {
+    let failure = OnceLock::new();
+    share(thread_states, items.take_while(|_| failure.get().is_none()), |thread, item| {
+        work(thread, item).unwrap_or_else(|error| drop(failure.set(error)));
+    });
+    failure.into_inner().map_or(Ok(()), Err)
 }

@@ -10,74 +10,16 @@ mod process;
 mod replaceable;
 mod reserve;
 
-use std::alloc::{Layout, handle_alloc_error};
 use std::sync::atomic::AtomicU64;
-
-use memmap2::MmapMut;
 
 pub use allocator::AllocatorWithReserve;
 pub use malloc::{keep_less_free_memory, release_free_memory, tune_malloc};
-pub use pages::Pages;
+pub use pages::{Pages, Words};
 pub use process::{address_space, address_space_left, resident_bytes};
 pub use replaceable::Replaceable;
 pub use reserve::{has_room_for, keep_reserves, release_last_reserve, reserved_bytes, was_refused};
 
-/// Zeroed words. Large runs are mapped, so that they can use huge pages and go straight back
-/// to the system when dropped.
-#[derive(Debug)]
-pub enum Words {
-    Heap(Box<[u64]>),
-    Mapped(MmapMut),
-}
-
 pub const HUGE_PAGE: usize = 2 << 20;
-const SMALLEST_MAPPING: usize = 64 << 10;
-
-impl Words {
-    pub fn zeroed(count: usize) -> Self {
-        let words = Self::allocate(count).or_else(|| reserve::retry(|| Self::allocate(count)));
-        words.unwrap_or_else(|| {
-            handle_alloc_error(Layout::array::<u64>(count).expect("a table's size fits a word"))
-        })
-    }
-
-    /// For a caller that can do without until the search has stopped, and so spares the reserve.
-    pub fn try_zeroed(count: usize) -> Option<Self> {
-        let words = if was_refused() { None } else { Self::allocate(count) };
-        if words.is_none() {
-            reserve::note_refusal();
-        }
-        words
-    }
-
-    fn allocate(count: usize) -> Option<Self> {
-        let bytes = count * size_of::<u64>();
-        if bytes < SMALLEST_MAPPING {
-            return Some(Self::Heap(vec![0; count].into()));
-        }
-        let mapping = MmapMut::map_anon(bytes).ok()?;
-        // Only advice: without huge pages the table is slower and still right.
-        #[cfg(target_os = "linux")]
-        let _ = mapping.advise(memmap2::Advice::HugePage);
-        Some(Self::Mapped(mapping))
-    }
-
-    #[inline]
-    pub fn get(&self) -> &[u64] {
-        match self {
-            Self::Heap(words) => words,
-            Self::Mapped(bytes) => bytemuck::cast_slice(bytes),
-        }
-    }
-
-    #[inline]
-    pub fn get_mut(&mut self) -> &mut [u64] {
-        match self {
-            Self::Heap(words) => words,
-            Self::Mapped(bytes) => bytemuck::cast_slice_mut(bytes),
-        }
-    }
-}
 
 /// Pushes onto a vector that may fill much of memory. Where address space is limited, it grows by
 /// steps that the reserve can cover, and maps little more than it holds.

@@ -9,11 +9,15 @@ use std::alloc::{self, Layout};
 use std::ptr::NonNull;
 use std::sync::atomic::AtomicU64;
 
+use crate::reserve;
+
 /// Zeroed words that never move. A run of a huge page or more begins at one.
-pub struct Pages {
-    start: NonNull<AtomicU64>,
-    count: usize,
-}
+#[derive(Debug)]
+pub struct Pages(NonNull<[AtomicU64]>);
+
+/// The same for a table that is written by one thread at a time. It prefers huge pages.
+#[derive(Debug)]
+pub struct Words(Pages);
 
 // SAFETY: it owns its words, which are atomic.
 unsafe impl Send for Pages {}
@@ -22,26 +26,24 @@ unsafe impl Sync for Pages {}
 
 impl Pages {
     pub fn zeroed(count: usize) -> Self {
-        let layout = layout(count);
-        let start = match layout.size() {
+        let pages = Self::allocate(count).or_else(|| reserve::retry(|| Self::allocate(count)));
+        pages.unwrap_or_else(|| alloc::handle_alloc_error(layout(count)))
+    }
+
+    fn allocate(count: usize) -> Option<Self> {
+        let start = match layout(count).size() {
             #[cfg(target_os = "linux")]
-            bytes @ mapping::GRAIN.. => {
-                let map = || NonNull::new(mapping::map(bytes));
-                map()
-                    .or_else(|| crate::reserve::retry(map))
-                    .map_or(std::ptr::null_mut(), NonNull::as_ptr)
-            }
+            bytes @ mapping::GRAIN.. => mapping::map(bytes),
             // SAFETY: the size is not zero.
-            _ => unsafe { alloc::alloc_zeroed(layout) },
+            _ => unsafe { alloc::alloc_zeroed(layout(count)) },
         };
-        let start = NonNull::new(start).unwrap_or_else(|| alloc::handle_alloc_error(layout));
-        Self { start: start.cast(), count }
+        Some(Self(NonNull::slice_from_raw_parts(NonNull::new(start)?.cast(), count)))
     }
 
     /// For an owner that keeps other things than atomic words here.
     #[inline]
     pub fn as_ptr(&self) -> *mut [AtomicU64] {
-        std::ptr::slice_from_raw_parts_mut(self.start.as_ptr(), self.count)
+        self.0.as_ptr()
     }
 
     #[inline(always)]
@@ -53,14 +55,51 @@ impl Pages {
 
 impl Drop for Pages {
     fn drop(&mut self) {
-        let (start, layout) = (self.start.as_ptr().cast(), layout(self.count));
+        let (start, layout) = (self.as_ptr().cast(), layout(self.0.len()));
         match layout.size() {
             #[cfg(target_os = "linux")]
-            // SAFETY: `zeroed` mapped these bytes, and nothing borrows them any more.
+            // SAFETY: `allocate` mapped these bytes, and nothing borrows them any more.
             bytes @ mapping::GRAIN.. => unsafe { mapping::unmap(start, bytes) },
-            // SAFETY: `zeroed` allocated this pointer with this layout.
+            // SAFETY: `allocate` got this pointer with this layout.
             _ => unsafe { alloc::dealloc(start, layout) },
         }
+    }
+}
+
+impl Words {
+    pub fn zeroed(count: usize) -> Self {
+        Self::on(Pages::zeroed(count))
+    }
+
+    /// For a caller that can do without until the search has stopped, and so spares the reserve.
+    pub fn try_zeroed(count: usize) -> Option<Self> {
+        let pages = if reserve::was_refused() { None } else { Pages::allocate(count) };
+        if pages.is_none() {
+            reserve::note_refusal();
+        }
+        pages.map(Self::on)
+    }
+
+    /// Even a run that is shorter than a huge page can share one with its neighbours.
+    fn on(pages: Pages) -> Self {
+        #[cfg(target_os = "linux")]
+        if let bytes @ mapping::GRAIN.. = size_of_val(pages.words()) {
+            // SAFETY: this advice changes no byte of any page.
+            unsafe { libc::madvise(pages.as_ptr().cast(), bytes, libc::MADV_HUGEPAGE) };
+        }
+        Self(pages)
+    }
+
+    #[inline]
+    pub fn get(&self) -> &[u64] {
+        // SAFETY: nothing else reaches these pages, so they change only through `get_mut`.
+        unsafe { &*(self.0.as_ptr() as *const [u64]) }
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self) -> &mut [u64] {
+        // SAFETY: as above.
+        unsafe { &mut *(self.0.as_ptr() as *mut [u64]) }
     }
 }
 

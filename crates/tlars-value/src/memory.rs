@@ -82,7 +82,7 @@ pub(crate) fn atom<'a>(address: usize) -> &'a InternedText {
 /// A bump allocator for nodes.
 #[derive(Default)]
 pub(crate) struct Arena {
-    chunks: Vec<ArenaChunk>,
+    chunks: Vec<Pages>,
     /// How many chunks are in use. The last of those is being filled.
     used_chunks: usize,
     next: usize,
@@ -139,14 +139,16 @@ impl Arena {
 
     #[cold]
     fn open_chunk(&mut self, words: usize) {
-        if self.chunks.get(self.used_chunks).is_none_or(|chunk| chunk.words() < words) {
+        if self.chunks.get(self.used_chunks).is_none_or(|chunk| chunk.as_ptr().len() < words) {
             let usual = (FIRST_CHUNK_WORDS << self.used_chunks.min(16)).min(LARGEST_CHUNK_WORDS);
             self.shrink();
             let words = if IS_POISONING { words } else { usual.max(words) };
-            self.chunks.push(ArenaChunk::new(words));
+            let chunk = Pages::zeroed(words);
+            prefer_huge_pages(chunk.as_ptr());
+            self.chunks.push(chunk);
             self.capacity += words;
         }
-        let range = self.chunks[self.used_chunks].addresses();
+        let range = addresses(&self.chunks[self.used_chunks]);
         (self.next, self.end) = (range.start, range.end);
         self.used_chunks += 1;
     }
@@ -172,7 +174,7 @@ impl Arena {
     /// Frees the chunks that hold no node.
     pub(crate) fn shrink(&mut self) {
         let unused = self.chunks.drain(self.used_chunks..);
-        self.capacity -= unused.map(|chunk| chunk.words()).sum::<usize>();
+        self.capacity -= unused.map(|chunk| chunk.as_ptr().len()).sum::<usize>();
     }
 
     /// # Safety
@@ -189,7 +191,7 @@ impl Arena {
         }
         if self.used_chunks != mark.used_chunks {
             self.used_chunks = mark.used_chunks;
-            self.end = self.chunks[..mark.used_chunks].last().map_or(0, |c| c.addresses().end);
+            self.end = self.chunks[..mark.used_chunks].last().map_or(0, |c| addresses(c).end);
         }
         (self.next, self.words) = (mark.next, mark.words);
         if IS_POISONING {
@@ -199,28 +201,14 @@ impl Arena {
 
     fn ranges_after(&self, mark: Mark) -> impl Iterator<Item = std::ops::Range<usize>> {
         (mark.used_chunks.saturating_sub(1)..self.used_chunks).map(move |index| {
-            let whole = self.chunks[index].addresses();
+            let whole = addresses(&self.chunks[index]);
             let start = if index + 1 == mark.used_chunks { mark.next } else { whole.start };
             start..if index + 1 == self.used_chunks { self.next } else { whole.end }
         })
     }
 }
 
-struct ArenaChunk(Pages);
-
-impl ArenaChunk {
-    fn new(words: usize) -> Self {
-        let pages = Pages::zeroed(words);
-        prefer_huge_pages(pages.as_ptr());
-        Self(pages)
-    }
-
-    fn words(&self) -> usize {
-        self.0.as_ptr().len()
-    }
-
-    fn addresses(&self) -> std::ops::Range<usize> {
-        let start = self.0.as_ptr().expose_provenance();
-        start..start + self.words() * WORD
-    }
+fn addresses(chunk: &Pages) -> std::ops::Range<usize> {
+    let start = chunk.as_ptr().expose_provenance();
+    start..start + chunk.as_ptr().len() * WORD
 }

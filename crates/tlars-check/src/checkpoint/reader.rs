@@ -62,11 +62,11 @@ impl Reader {
         let identity = read_bytes(&mut manifest)?;
         let differences = match format.has_named_identity() {
             true => postcard::from_bytes::<Digests>(&identity)
-                .map(|saved| saved.differences(&model.identity.fields))
+                .map(|saved| saved.differences(&model.options.identity.fields))
                 .map_err(|_| INCONSISTENT)?,
             false => Vec::new(),
         };
-        let mut is_same = format.has_named_identity() || identity == model.identity.unnamed;
+        let mut is_same = format.has_named_identity() || identity == model.options.identity.unnamed;
         for expected in model.outline() {
             is_same &= get::<u64>(&mut manifest)? == expected;
         }
@@ -87,13 +87,15 @@ impl Reader {
 
     /// Hands the notes back to the caller of the search.
     pub(crate) fn resume_notes(&self, model: &Model) -> Result<(), Refusal> {
-        let resumed = model.notes.map_or(Ok(()), |notes| notes.resume(self.notes.as_deref()));
+        let resumed =
+            model.options.notes.map_or(Ok(()), |notes| notes.resume(self.notes.as_deref()));
         resumed.map_err(Refusal::Notes)
     }
 
     /// Its number of states, unless its notes say that it is of another search.
     pub(super) fn states_of_same_search(&self, model: &Model) -> Result<u64, Refusal> {
-        let compared = model.notes.map_or(Ok(()), |notes| notes.compare(self.notes.as_deref()));
+        let compared =
+            model.options.notes.map_or(Ok(()), |notes| notes.compare(self.notes.as_deref()));
         compared.map(|()| self.extent.states).map_err(Refusal::Notes)
     }
 

@@ -253,11 +253,11 @@ impl Writer {
     fn header(&self, Format(version): Format, model: &Model) -> Vec<u8> {
         let mut out = [&MAGIC[..], &version.to_le_bytes()].concat();
         let Extent { file, bytes, checksum, states, .. } = self.extent;
-        let identity = model.identity.fields.to_bytes();
+        let identity = model.options.identity.fields.to_bytes();
         put_all(&mut out, [file as u64, bytes, checksum.into(), states, identity.len() as u64]);
         out.extend(identity);
         put_all(&mut out, model.outline());
-        let notes = model.notes.map(Notes::write).unwrap_or_default();
+        let notes = model.options.notes.map(Notes::write).unwrap_or_default();
         put(&mut out, notes.len() as u64);
         out.extend(notes);
         out

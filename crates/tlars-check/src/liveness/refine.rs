@@ -44,17 +44,18 @@ enum Judgement<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum OnChoice {
+pub(super) enum OnChoice {
+    /// Reports only accepting components. Some that only branching finds may be left out.
     Branch,
-    /// Reports the component as it is, although it may hold no good cycle.
+    /// Reports the component as it is, although it may hold no good cycle. None is lost.
     Report,
 }
 
 impl<'a> Refiner<'a> {
-    /// Narrows `nodes` down as far as it can without branching. No good cycle is lost.
-    pub(super) fn candidates(&self, nodes: Vec<u32>) -> Result<Vec<u32>, Error> {
+    /// Narrows `nodes` down to those of the components that are reported.
+    pub(super) fn nodes(&self, nodes: Vec<u32>, on_choice: OnChoice) -> Result<Vec<u32>, Error> {
         let mut found = Vec::new();
-        self.run(nodes, OnChoice::Report, |component, _| found.extend(component.nodes))?;
+        self.run(nodes, on_choice, |component, _| found.extend(component.nodes))?;
         Ok(found)
     }
 
@@ -69,13 +70,6 @@ impl<'a> Refiner<'a> {
             }
         })?;
         Ok(best)
-    }
-
-    /// The nodes of the accepting components. Some that only branching finds may be left out.
-    pub(super) fn accepting_nodes(&self, nodes: Vec<u32>) -> Result<Vec<u32>, Error> {
-        let mut found = Vec::new();
-        self.run(nodes, OnChoice::Branch, |component, _| found.extend(component.nodes))?;
-        Ok(found)
     }
 
     fn run(

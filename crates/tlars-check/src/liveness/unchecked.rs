@@ -9,7 +9,7 @@ use super::budget::Budget;
 use super::case_split::CaseSplit;
 use super::graph::Edges;
 use super::product::Product;
-use super::refine::Refiner;
+use super::refine::{OnChoice, Refiner};
 use super::tableau::Tableau;
 use super::{Error, Formula, Graph, Problem};
 
@@ -61,7 +61,7 @@ pub(super) fn on_fair_behaviors(
         let product = Product::build(graph, &marks, tableau, &all, budget)?;
         let conditions = vec![&case.limit, &product.acceptance, &fairness.fairness];
         let search = Refiner { edges: &product.edges, marks: &product.marks, conditions, budget };
-        let accepting = search.accepting_nodes(product.candidates.clone())?;
+        let accepting = search.nodes(product.candidates.clone(), OnChoice::Branch)?;
         for node in ancestors(&product.edges, accepting) {
             is_passed[product.state(node) as usize] = true;
         }

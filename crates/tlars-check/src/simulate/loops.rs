@@ -46,7 +46,8 @@ pub(super) fn check<W: Worker>(
             Conclusion::Error(SearchError::TooComplex { property })
         }
     };
-    match temporal.check(&graph, stop.flag()).map_err(failure)? {
+    // The other threads have walks of their own.
+    match temporal.check(&graph, usize::MAX, stop.flag()).map_err(failure)? {
         Some(found) if temporal.problem.bears_out(&found) => {
             Err(Conclusion::Liveness(visited.counterexample(&found)))
         }

@@ -1,6 +1,6 @@
 //! The set of fingerprints seen: the recent ones in memory, and the rest on disk.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use tlars_world::StopToken;
 
@@ -9,7 +9,7 @@ use super::runs::Runs;
 use super::scratch::{DiskError, ScratchFolder};
 use super::shard::{Rehash, Shard};
 use crate::Incomplete;
-use crate::threads::share;
+use crate::threads::{share, try_share};
 
 /// How many fingerprints a thread sorts by shard at once.
 const SLICE: usize = 1 << 13;
@@ -66,24 +66,23 @@ impl FingerprintSet {
             }
         });
 
-        let (mut fresh, failure) = (vec![Vec::new(); count], OnceLock::new());
+        let mut fresh = vec![Vec::new(); count];
         let shards = self.shards.iter_mut().zip(&mut fresh).enumerate();
-        share(threads, shards, |_, (index, (shard, fresh))| {
+        try_share(threads, shards, |_, (index, (shard, fresh))| {
             let mut rows = Vec::new();
             for (first, buckets) in (0..all.len()).step_by(SLICE).zip(&self.buckets) {
                 shard.insert_all(&SlotHash, &buckets[index], &mut rows);
                 for row in rows.drain(..).map(|row| first + row as usize) {
-                    match self.runs.contains(Fingerprint::from_bytes(all[row])) {
-                        Ok(true) => {}
-                        Ok(false) => fresh.push(row),
-                        Err(error) => return drop(failure.set(error)),
+                    if !self.runs.contains(Fingerprint::from_bytes(all[row]))? {
+                        fresh.push(row);
                     }
                 }
             }
-        });
+            Ok(())
+        })?;
         let mut bits = vec![0; all.len().div_ceil(8)];
         fresh.iter().flatten().for_each(|row| bits[row / 8] |= 1 << (row % 8));
-        failure.into_inner().map_or(Ok(bits), Err)
+        Ok(bits)
     }
 
     /// Moves all to disk. After a failure, the set is of no more use.

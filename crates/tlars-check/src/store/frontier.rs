@@ -2,14 +2,14 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use tlars_world::StopToken;
 
 use super::parcel::{self, Parcel};
 use super::scratch::{DiskError, Scratch, ScratchFolder};
 use super::trail::StateId;
-use crate::threads::share;
+use crate::threads::try_share;
 use crate::{Code, Incomplete, Worker};
 
 pub(crate) struct Frontier {
@@ -133,17 +133,14 @@ impl Frontier {
             }
         }
         if !closed.is_empty() {
-            let held =
-                |pieces: &[&mut Piece]| pieces.iter().map(|it| it.held_bytes()).sum::<usize>();
-            let (before, failure) = (held(&closed), OnceLock::new());
-            share(threads, closed.iter_mut(), |thread, piece| {
-                match piece.open(thread.as_mut(), &self.folder) {
-                    Ok(rows) => piece.content = Content::Rows(rows),
-                    Err(error) => drop(failure.set(error)),
-                }
+            self.held_bytes -= closed.iter().map(|piece| piece.held_bytes()).sum::<usize>();
+            let opened = try_share(threads, closed.iter_mut(), |thread, piece| {
+                let rows = piece.parcel()?.open(thread.as_mut());
+                piece.content = Content::Rows(rows.map_err(|error| self.folder.failure(error))?);
+                Ok(())
             });
-            self.held_bytes = self.held_bytes - before + held(&closed);
-            failure.into_inner().map_or(Ok(()), Err)?;
+            self.held_bytes += closed.iter().map(|piece| piece.held_bytes()).sum::<usize>();
+            opened?;
         }
         Ok(states.min(wanted))
     }
@@ -218,16 +215,16 @@ impl Frontier {
         let is_spilled = |piece: &Piece| matches!(piece.content, Content::Spilled { .. });
         let pieces = self.pieces.iter().enumerate().filter(|(_, piece)| !is_spilled(piece));
         let mut spilled: Vec<_> = pieces.map(|(index, _)| (index, Vec::new())).collect();
-        let failure = OnceLock::new();
-        let jobs = spilled.iter_mut().take_while(|_| !stop.is_set() && failure.get().is_none());
-        share(threads, jobs, |thread, (index, spilled)| {
-            match self.spill_piece(&self.pieces[*index], thread.as_mut()) {
-                Ok(pieces) => *spilled = pieces,
-                Err(error) => drop(failure.set(error)),
+        try_share(threads, spilled.iter_mut(), |thread, (index, spilled)| {
+            stop.check()?;
+            for parcel in self.parcels_of(self.pieces.range(*index..=*index), thread.as_mut()) {
+                let Parcel { first, len, bytes } = parcel?;
+                let (file, offset) = (self.file.clone(), self.file.append(&[&bytes])?);
+                let content = Content::Spilled { file, offset, bytes: bytes.len() };
+                spilled.push(Piece { first, len, content });
             }
-        });
-        stop.check()?;
-        failure.into_inner().map_or(Ok(()), Err)?;
+            Ok::<_, Incomplete>(())
+        })?;
 
         let start = spilled.first().map_or(self.pieces.len(), |first| first.0);
         let mut spilled = spilled.into_iter().map(|(_, pieces)| pieces);
@@ -239,18 +236,6 @@ impl Frontier {
         }
         self.held_bytes = 0;
         Ok(())
-    }
-
-    fn spill_piece(
-        &self,
-        piece: &Piece,
-        worker: &mut impl Worker,
-    ) -> Result<Vec<Piece>, DiskError> {
-        let spill = |Parcel { first, len, bytes }| {
-            let (file, offset) = (self.file.clone(), self.file.append(&[&bytes])?);
-            Ok(Piece { first, len, content: Content::Spilled { file, offset, bytes: bytes.len() } })
-        };
-        self.parcels_of([piece].into_iter(), worker).map(|parcel| spill(parcel?)).collect()
     }
 
     fn push_piece(&mut self, piece: Piece) {
@@ -302,14 +287,6 @@ impl Piece {
             Content::Parcel(bytes) => Some(bytes.len()),
             Content::Spilled { bytes, .. } => Some(*bytes),
         }
-    }
-
-    fn open(
-        &self,
-        worker: &mut impl Worker,
-        folder: &ScratchFolder,
-    ) -> Result<Vec<Code>, DiskError> {
-        self.parcel()?.open(worker).map_err(|error| folder.failure(error))
     }
 
     /// Of a piece whose states have no codes.
