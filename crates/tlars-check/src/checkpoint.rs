@@ -83,7 +83,7 @@ impl<'a> Model<'a> {
 }
 
 /// The part of a state file that belongs to a checkpoint.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Extent {
     /// An index into [`STATE_FILES`].
     file: usize,

@@ -41,7 +41,7 @@ pub use result::{
 };
 pub use search::{History, search, search_observed};
 pub use shape::{ActionId, Code, Shape};
-pub use simulate::{Simulation, SimulationCounts, SimulationOptions, simulate, simulate_observed};
+pub use simulate::{Simulation, SimulationCounts, SimulationOptions, simulate};
 pub use stacks::caller_stack_bytes;
 pub use store::{DiskError, ScratchFolder, Spool, collision_chance};
 pub use successors::{Successor, Successors};

@@ -22,12 +22,8 @@ const RUNS_PER_WORKER: u64 = 8;
 
 /// Checks every initial state, then walks from them, choosing among those of
 /// [some successors](crate::Worker::some_successors) that leave a state and meet the constraints.
-pub fn simulate<S: System>(system: &S, options: SimulationOptions<'_>) -> Simulation<S::Fault> {
-    simulate_observed(system, options, Vec::new())
-}
-
 /// Observers see the walks of all threads, also some that come after a failing one.
-pub fn simulate_observed<S: System>(
+pub fn simulate<S: System>(
     system: &S,
     options: SimulationOptions<'_>,
     observers: Vec<&mut (dyn Observer<S> + '_)>,

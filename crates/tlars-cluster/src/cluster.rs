@@ -68,11 +68,7 @@ impl Cluster {
         self.stop_exchanging();
         self.session.set_waiting(true);
         self.listen();
-        if self.rank() == 0 {
-            self.session.wait_until_all_are_done();
-            self.session.end_with(Ending::Finished(exit_code));
-        }
-        self.close(self.session.wait_for_end())
+        self.close(self.session.finish(exit_code))
     }
 
     /// Ends the search for all without waiting for them, because this process was told to stop.

@@ -7,7 +7,7 @@ use std::io::{self, ErrorKind, Read};
 use std::net::{Shutdown, TcpStream};
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
 
@@ -35,8 +35,6 @@ pub(crate) struct Link {
     silence: Duration,
     stream: Arc<TcpStream>,
     writer: Mutex<FrameWriter>,
-    /// Data does not go through the outbox, and must not overtake the messages of the meeting.
-    meeting_is_sent: OnceLock<()>,
     /// It is taken when the other end has no more to say.
     reader: Mutex<Option<FrameReader<SharedStream>>>,
 }
@@ -52,22 +50,25 @@ impl Link {
         stream.set_nodelay(true)?;
         stream.set_read_timeout(Some(silence))?;
         let (outbox, messages) = mpsc::channel();
-        _ = outbox.send(Control::Heartbeat);
         session.add_link(outbox);
         let (reader, writer) = (Mutex::new(Some(reader)), Mutex::new(writer));
-        let (session, meeting_is_sent) = (session.clone(), OnceLock::new());
-        let link =
-            Arc::new(Self { rank, session, silence, stream, writer, meeting_is_sent, reader });
+        let session = session.clone();
+        let link = Arc::new(Self { rank, session, silence, stream, writer, reader });
+        link.tell(&Control::Heartbeat);
         let sender = link.clone();
         let thread = thread::Builder::new().name(format!("control-{rank}"));
         thread.spawn(move || sender.send_control(&messages))?;
         Ok(link)
     }
 
+    /// Sends it at once, and so before any data that follows.
+    pub(crate) fn tell(&self, message: &Control) {
+        self.send(Kind::Control, &message.encode());
+    }
+
     /// Gives how many of the bytes are dealt with. After the end, that is to drop them.
     pub(crate) fn send_data(&self, bytes: &[u8]) -> usize {
         let body = &bytes[..bytes.len().min(MAX_BODY_BYTES)];
-        self.meeting_is_sent.wait();
         if self.session.ending().is_none() && !body.is_empty() {
             self.send(Kind::Data, body);
         }
@@ -120,14 +121,11 @@ impl Link {
                 Err(RecvTimeoutError::Timeout) => Control::Heartbeat,
                 Err(RecvTimeoutError::Disconnected) => break,
             };
-            self.send(Kind::Control, &message.encode());
-            match message {
-                Control::Ready => _ = self.meeting_is_sent.set(()),
-                Control::End(_) => break,
-                _ => {}
+            self.tell(&message);
+            if matches!(message, Control::End(_)) {
+                break;
             }
         }
-        _ = self.meeting_is_sent.set(());
         _ = self.stream.shutdown(Shutdown::Write);
         self.session.close_direction();
     }

@@ -152,14 +152,15 @@ impl Session {
         self.changed.notify_all();
     }
 
-    pub(crate) fn wait_until_all_are_done(&self) {
+    /// The first process gives the exit code, once all are done.
+    pub(crate) fn finish(&self, exit_code: u8) -> &Ending {
+        if self.rank != 0 {
+            return self.end.wait();
+        }
         let goes_on =
             |state: &mut State| self.ending().is_none() && state.last_exchanges.contains(&None);
         drop(self.changed.wait_while(self.state(), goes_on));
-    }
-
-    pub(crate) fn wait_for_end(&self) -> &Ending {
-        self.end.wait()
+        self.end_with(Ending::Finished(exit_code))
     }
 
     /// A socket that is closed with bytes unread is reset, and what was sent on it can be lost.

@@ -3,7 +3,7 @@
 //! A function is its domain followed by its values in the domain's order. The domain `1..n` is
 //! always a marker, never a set, so a tuple has one form however it was written.
 
-use crate::set::SCAN_LIMIT;
+use crate::set::{SCAN_LIMIT, search};
 use crate::value::code;
 use crate::{Heap, Incomparable, Set, Start, Value, equal};
 
@@ -191,7 +191,7 @@ impl Heap {
         value: Value,
     ) -> Result<Value, Incomparable> {
         let domain = Set::new(self.domain(function));
-        let Err(place) = domain.search(key)? else { return Ok(function.value) };
+        let Err(place) = search(&domain, key)? else { return Ok(function.value) };
         let start = self.spliced(&domain, place, key);
         let domain = Set::new(self.finish_sorted_set(start));
         let start = self.spliced(function.values, place, value);

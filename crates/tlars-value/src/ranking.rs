@@ -12,9 +12,10 @@ use std::cmp::Ordering;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use crate::set::search;
 use crate::store::lock;
 use crate::value::Tag;
-use crate::{Kind, Value, compare};
+use crate::{Kind, Value};
 
 /// The members of a larger set are too many to be met again and again.
 pub(crate) const LARGEST_RANKED_SET: usize = 256;
@@ -109,7 +110,7 @@ impl Ranking {
                 families.push(Family::default());
             }
             let family = &mut families[number as usize - 1];
-            let Some(index) = family.index_for(value) else { continue };
+            let Ok(Err(index)) = search(&family.members, value) else { continue };
             if family.members.len() == LARGEST_FAMILY
                 || family.insert(number, index, value).is_none()
             {
@@ -122,15 +123,6 @@ impl Ranking {
 }
 
 impl Family {
-    /// Absent if the value cannot be compared with its neighbours.
-    fn index_for(&self, value: Value) -> Option<usize> {
-        let mut is_comparable = true;
-        let index = self.members.partition_point(|&member| {
-            compare(member, value).inspect_err(|_| is_comparable = false).is_ok_and(Ordering::is_lt)
-        });
-        is_comparable.then_some(index)
-    }
-
     /// Fails once the epochs have run out.
     fn insert(&mut self, number: u32, index: usize, value: Value) -> Option<()> {
         let place = |index| self.members.get(index).map(|&member| Rank::of(member).place());

@@ -71,7 +71,7 @@ impl<'a> Set<'a> {
         if self.len() <= SCAN_LIMIT && self.is_all_like(element) {
             return Ok(None);
         }
-        Ok(self.search(element)?.ok())
+        Ok(search(&self, element)?.ok())
     }
 
     /// Whether `element` differs, with no error, from any other word here.
@@ -83,20 +83,6 @@ impl<'a> Set<'a> {
             tag @ (Tag::Int | Tag::String) => self.last().is_none_or(|last| last.tag() == tag),
             _ => self.has_family_of(element),
         }
-    }
-
-    /// Where the element is, or where it would go.
-    pub(crate) fn search(self, element: Value) -> Result<Result<usize, usize>, Incomparable> {
-        let (mut low, mut high) = (0, self.len());
-        while low < high {
-            let middle = low.midpoint(high);
-            match compare(element, self[middle])? {
-                Ordering::Less => high = middle,
-                Ordering::Equal => return Ok(Ok(middle)),
-                Ordering::Greater => low = middle + 1,
-            }
-        }
-        Ok(Err(low))
     }
 }
 
@@ -157,7 +143,7 @@ impl Heap {
         if set.scan(element).is_some() {
             return Ok(set.value);
         }
-        let Err(place) = set.search(element)? else { return Ok(set.value) };
+        let Err(place) = search(&set, element)? else { return Ok(set.value) };
         let start = self.spliced(&set, place, element);
         Ok(self.finish_sorted_set(start))
     }
@@ -212,6 +198,23 @@ impl Heap {
             self.finish_sorted_set(start)
         }
     }
+}
+
+/// Where the element is among sorted ones, or where it would go.
+pub(crate) fn search(
+    sorted: &[Value],
+    element: Value,
+) -> Result<Result<usize, usize>, Incomparable> {
+    let (mut low, mut high) = (0, sorted.len());
+    while low < high {
+        let middle = low.midpoint(high);
+        match compare(element, sorted[middle])? {
+            Ordering::Less => high = middle,
+            Ordering::Equal => return Ok(Ok(middle)),
+            Ordering::Greater => low = middle + 1,
+        }
+    }
+    Ok(Err(low))
 }
 
 fn merge(

@@ -7,8 +7,6 @@ mod cluster;
 mod page;
 mod seeds;
 
-use std::process::ExitCode;
-
 use clap::Parser;
 
 #[derive(Parser)]
@@ -26,19 +24,12 @@ enum Task {
     FuzzSeeds(seeds::Arguments),
 }
 
-fn main() -> ExitCode {
-    let result = match Task::parse() {
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
         Task::Bench(arguments) => bench::run(&arguments),
         Task::CheckCluster(arguments) => cluster::run(&arguments),
         Task::CheckPage(arguments) => page::run(&arguments),
         Task::CheckTlc(arguments) => agreement::run(&arguments),
         Task::FuzzSeeds(arguments) => seeds::run(&arguments),
-    };
-    match result {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error:#}");
-            ExitCode::FAILURE
-        }
     }
 }

@@ -3,9 +3,9 @@
 //! A script is appended to each page. It presses keys, clicks and drags as a reader would, and
 //! leaves its result in the document, which Chromium then prints. No driver is needed.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{env, fs};
 
 use anyhow::{Context, Result, bail, ensure};
 use tlars_tlc::measure;
@@ -47,7 +47,11 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let chromium = arguments.chromium.clone().map_or_else(find_chromium, Ok)?;
+    let runs = |name: &PathBuf| Command::new(name).arg("--version").output().is_ok();
+    let usual = ["chromium", "chromium-browser", "google-chrome"].map(PathBuf::from);
+    let chromium = arguments.chromium.clone().or_else(|| usual.into_iter().find(runs));
+    let chromium =
+        chromium.context("no Chromium is on the PATH: install it, or pass --chromium")?;
     let tlars = arguments.binary.obtain("dev")?;
     let folder = tempfile::tempdir()?;
     let folder = folder.path();
@@ -95,16 +99,6 @@ fn open(chromium: &Path, page: &Path) -> Result<()> {
     let Some((result, _)) = result else { bail!("the checks did not run:\n{}", run.stderr) };
     ensure!(result == "passed", "{}", result.replace("&quot;", "\""));
     Ok(())
-}
-
-fn find_chromium() -> Result<PathBuf> {
-    let folders: Vec<PathBuf> =
-        env::split_paths(&env::var_os("PATH").unwrap_or_default()).collect();
-    ["chromium", "chromium-browser", "google-chrome"]
-        .iter()
-        .flat_map(|name| folders.iter().map(move |folder| folder.join(name)))
-        .find(|path| path.is_file())
-        .context("there is no Chromium on the PATH: install it, or pass --chromium")
 }
 
 #[cfg(unix)]

@@ -118,7 +118,7 @@ fn the_lassos_of_a_simulation_are_confirmed_by_the_interpreter() {
             let (temporal, traces) = (Some(&temporal.problem), Some(10));
             let options = SimulationOptions { traces, depth: 12, temporal, ..<_>::default() };
             let options = SimulationOptions { workers: 1, check_deadlock: false, ..options };
-            let verdict = simulate(&program, options).conclusion;
+            let verdict = simulate(&program, options, Vec::new()).conclusion;
             let difference = Auditor::new(&model, &program).replay(&verdict);
             assert!(difference.is_none(), "seed {seed}: {difference:#?}\n{module}\n{config}");
             lassos += usize::from(matches!(verdict, Conclusion::Liveness(_)));

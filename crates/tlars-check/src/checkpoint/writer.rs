@@ -71,7 +71,7 @@ impl Writer {
             folder,
             every,
             due: Instant::now().checked_add(every),
-            extent: Extent::empty(file),
+            extent: Extent { file, ..Extent::default() },
             earlier_states: 0,
             has_checkpoint: false,
             _lock: lock_file,
@@ -118,7 +118,7 @@ impl Writer {
     /// The next checkpoint is of another version, and shares nothing with the last.
     pub(crate) fn start_afresh(&mut self) {
         if self.extent.bytes > 0 {
-            self.extent = Extent::empty(1 - self.extent.file);
+            self.extent = Extent { file: 1 - self.extent.file, ..Extent::default() };
         }
     }
 
@@ -274,12 +274,6 @@ impl Writer {
 }
 
 type Draft = BufWriter<Summing<File>>;
-
-impl Extent {
-    fn empty(file: usize) -> Self {
-        Self { file, bytes: 0, checksum: 0, states: 0, link: 0 }
-    }
-}
 
 fn write_queue(out: &mut Draft, queue: &Frontier, worker: &mut impl Worker) -> io::Result<()> {
     for parcel in queue.parcels(worker) {

@@ -48,17 +48,8 @@ impl Graph {
         StepLabel(intern(&mut self.step_labels, labels))
     }
 
-    /// Adds state number `self.states()`, the label of its stuttering step, and its successors.
-    pub fn push_state(
-        &mut self,
-        label: StateLabel,
-        stutter: StepLabel,
-        successors: impl IntoIterator<Item = (u32, StepLabel)>,
-    ) {
-        self.push_numbered(self.states(), label, stutter, successors);
-    }
-
-    /// Adds a state out of its turn. The graph must then be [sorted](Self::sorted) to be checked.
+    /// Adds a state, the label of its stuttering step, and its successors. Unless the numbers come
+    /// in order, the graph must be [sorted](Self::sorted) to be checked.
     pub(crate) fn push_numbered(
         &mut self,
         state: u32,

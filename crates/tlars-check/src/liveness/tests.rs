@@ -154,7 +154,7 @@ fn push(graph: &mut Graph, predicates: &[usize], successors: Successors) {
     let mut step = |predicates: &[usize]| graph.step_label(&labels(predicates.iter().copied()));
     let stutter = step(&[]);
     let successors: Vec<_> = successors.iter().map(|&(to, holding)| (to, step(holding))).collect();
-    graph.push_state(label, stutter, successors);
+    graph.push_numbered(graph.states(), label, stutter, successors);
 }
 
 fn labels(indices: impl Iterator<Item = usize>) -> Labels {

@@ -106,7 +106,7 @@ impl<'w> Visited<'w> {
             let stutter = label_step(state)?;
             let edges = node.steps.iter().map(|&(to, _)| Ok((to, label_step(self.state(to))?)));
             let edges = edges.collect::<Result<Vec<_>, _>>()?;
-            graph.push_state(label, stutter, edges);
+            graph.push_numbered(graph.states(), label, stutter, edges);
         }
         Ok(graph)
     }

@@ -16,8 +16,11 @@ fn a_seed_gives_the_same_failing_walk_with_any_number_of_workers() {
             499 => Checked::Violated(Fault::Invariant(state)),
             _ => Checked::Fine,
         });
-        let result =
-            simulate(&toy, SimulationOptions { seed, workers, depth: 8, ..<_>::default() });
+        let result = simulate(
+            &toy,
+            SimulationOptions { seed, workers, depth: 8, ..<_>::default() },
+            Vec::new(),
+        );
         let Conclusion::Fault { fault, trace } = result.conclusion else { panic!() };
         let trace = toy.decode_trace(&trace);
         assert_eq!(fault, Fault::Invariant(trace.last().unwrap().1));
@@ -34,10 +37,10 @@ fn a_seed_gives_the_same_failing_walk_with_any_number_of_workers() {
 #[test]
 fn walks_end_at_their_depth_or_in_a_deadlock() {
     let options = |depth| SimulationOptions { traces: Some(100), depth, ..<_>::default() };
-    let short = simulate(&Toy::chain(9), options(5));
+    let short = simulate(&Toy::chain(9), options(5), Vec::new());
     assert!(matches!(short.conclusion, Conclusion::Complete));
     assert_eq!((short.counts.traces, short.counts.states, short.counts.depth), (100, 500, 5));
-    let long = simulate(&Toy::chain(9), options(50));
+    let long = simulate(&Toy::chain(9), options(50), Vec::new());
     assert!(matches!(long.conclusion, Conclusion::Deadlock { trace } if trace.len() == 10));
 }
 
@@ -45,7 +48,11 @@ fn walks_end_at_their_depth_or_in_a_deadlock() {
 fn a_walk_violates_liveness_only_by_a_fair_loop() {
     let run = |toy: &Toy, fair, depth| {
         let temporal = Some(&reaches_goal(fair));
-        simulate(toy, SimulationOptions { traces: Some(3), depth, temporal, ..<_>::default() })
+        simulate(
+            toy,
+            SimulationOptions { traces: Some(3), depth, temporal, ..<_>::default() },
+            Vec::new(),
+        )
     };
     let toy = Toy::new(|state| vec![Move::To(state as u32, state % 2 + 1)]);
     let Conclusion::Liveness(found) = run(&toy, true, 9).conclusion else { panic!() };
@@ -64,13 +71,13 @@ fn states_that_share_only_a_key_close_no_loop() {
     toy.modulus = Some(2);
     let temporal = Some(&reaches_goal(true));
     let options = SimulationOptions { traces: Some(1), depth: 20, temporal, ..<_>::default() };
-    assert!(matches!(simulate(&toy, options).conclusion, Conclusion::Complete));
+    assert!(matches!(simulate(&toy, options, Vec::new()).conclusion, Conclusion::Complete));
 }
 
 #[test]
 fn an_endless_simulation_stops_at_its_time_limit() {
     let stop = StopToken::default().with_limit(Some(Duration::from_millis(20)));
     let options = SimulationOptions { stop, ..<_>::default() };
-    let result = simulate(&Toy::random(1, 100, 0), options);
+    let result = simulate(&Toy::random(1, 100, 0), options, Vec::new());
     assert!(matches!(result.conclusion, Conclusion::Incomplete(Incomplete::MaxTime)));
 }

@@ -94,10 +94,8 @@ pub(super) fn gather(
         session.fail(rank, format!("cannot set up its connections: {error}"));
     }
     let Some(ending) = session.ending() else {
-        return Ok(Cluster::new(
-            session.clone(),
-            gathering.peers.into_iter().map(|it| it.link).collect(),
-        ));
+        let links = gathering.peers.into_iter().map(|peer| peer.link).collect();
+        return Ok(Cluster::new(session.clone(), links));
     };
     if rank == 0 && matches!(ending, Ending::Refused(_)) {
         gathering.linger(&incoming, ending);
@@ -139,16 +137,15 @@ impl Gathering<'_> {
     }
 
     fn advance(&mut self) {
-        let session = self.session;
-        if session.rank == 0
+        if self.session.rank == 0
             && self.welcomed.is_none()
             && let Some(ports) = self.peers.iter().map(|peer| peer.port).collect()
         {
-            session.tell_all(&Control::Welcome { ports });
+            self.tell_all(&Control::Welcome { ports });
             self.welcomed = Some(Instant::now());
         }
         if self.welcomed.is_some() && !self.has_said_ready && self.unlinked().next().is_none() {
-            session.tell_all(&Control::Ready);
+            self.tell_all(&Control::Ready);
             self.has_said_ready = true;
         }
     }
@@ -271,6 +268,10 @@ impl Gathering<'_> {
             }
         };
         thread::Builder::new().spawn(listen).map(drop)
+    }
+
+    fn tell_all(&self, message: &Control) {
+        self.peers.iter().flat_map(|peer| &peer.link).for_each(|link| link.tell(message));
     }
 
     fn unlinked(&self) -> impl Iterator<Item = usize> {

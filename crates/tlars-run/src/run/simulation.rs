@@ -33,7 +33,7 @@ impl Runner<'_> {
         let mut sample = job.audit.map(|size| AuditSample::new(model, program, &job.stop, size));
         let observers = sample.iter_mut().map(|it| it as _).collect();
         let tlars_check::Simulation { conclusion, counts, coverage, vacuity } =
-            tlars_check::simulate_observed(program, options, observers);
+            tlars_check::simulate(program, options, observers);
         journal.tell(Event::Explored);
 
         self.warn(program.slips());

@@ -51,7 +51,8 @@ pub(super) struct Processes {
     max_silence: Duration,
     /// What `--processes` gives to those that it starts
     #[arg(long, value_name = "RANK:PORT", hide = true, requires = "processes")]
-    child: Option<local::Invitation>,
+    #[arg(value_delimiter = ':')]
+    child: Vec<u16>,
 }
 
 impl Processes {
@@ -62,16 +63,16 @@ impl Processes {
         let ((list, hosts), (key, secret)) = (self.hosts.unzip(), self.secret_file.unzip());
         job.other_inputs.extend(list.into_iter().chain(key));
         let count = hosts.as_ref().map(Hosts::count).or(self.processes).unwrap_or(1);
-        let (rank, hosts, role) = match (hosts, self.child) {
+        let (rank, hosts, role) = match (hosts, &self.child[..]) {
             (Some(hosts), _) => {
                 let rank = self.rank.map_or_else(|| rank_under_slurm(count), Ok).map_err(misuse)?;
                 (rank, hosts, Role::Listed(secret.ok_or_else(|| misuse(NO_SECRET.to_owned()))?))
             }
-            (None, Some(local::Invitation { rank, first_port })) => {
+            (None, &[rank, first_port]) => {
                 let secret = local::follow_parent().map_err(misuse)?;
-                (rank, Hosts::on_loopback(count, first_port), Role::Child(secret))
+                (rank.into(), Hosts::on_loopback(count, first_port), Role::Child(secret))
             }
-            (None, None) => (0, Hosts::on_loopback(count, 0), Role::Parent(local::Children::new())),
+            (None, _) => (0, Hosts::on_loopback(count, 0), Role::Parent(local::Children::new())),
         };
         if rank >= count {
             let last = count - 1;

@@ -181,7 +181,7 @@ impl Toy {
             let leaving = self.edges.iter().filter(|edge| edge.from == state);
             let edges: Vec<_> = leaving.map(|e| (e.to, graph.step_label(&e.step))).collect();
             let label = graph.state_label(label);
-            graph.push_state(label, edges[0].1, edges[1..].iter().copied());
+            graph.push_numbered(graph.states(), label, edges[0].1, edges[1..].iter().copied());
         }
         graph
     }

@@ -1,11 +1,10 @@
 //! `--processes`: the first process and its children, on loopback.
 //!
-//! A child has its parent's command line and an invitation. Its standard input is a pipe that
+//! A child has its parent's command line and `--child`. Its standard input is a pipe that
 //! brings the secret, and then stays open for as long as the parent lives.
 
 use std::io::{self, Write};
 use std::process::{Child, Command, Stdio};
-use std::str::FromStr;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use std::{env, thread};
@@ -19,27 +18,10 @@ use crate::cli::watchdog::exit_now;
 const PARTING_TIME: Duration = Duration::from_secs(3);
 const POLL_INTERVAL: Duration = Duration::from_millis(1);
 
-#[derive(Clone, Copy)]
-pub(super) struct Invitation {
-    pub(super) rank: usize,
-    pub(super) first_port: u16,
-}
-
 pub(super) struct Children {
     parent_started: Instant,
     /// From rank 1 on.
     all: Mutex<Vec<Child>>,
-}
-
-impl FromStr for Invitation {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let parse = |(rank, port): (&str, &str)| {
-            Some(Self { rank: rank.parse().ok()?, first_port: port.parse().ok()? })
-        };
-        text.split_once(':').and_then(parse).ok_or("expected a rank and a port")
-    }
 }
 
 impl Children {
