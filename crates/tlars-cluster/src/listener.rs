@@ -24,7 +24,7 @@ const LEAST_STAY: Duration = Duration::from_secs(1);
 const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(50);
 
 pub(crate) enum Call {
-    Proved(Hello, Connection),
+    Proved(Hello, Box<Connection>),
     WrongSecret(IpAddr),
     /// Nobody can call, through no fault of a stranger.
     Blocked(io::Error),
@@ -88,7 +88,7 @@ impl Caller {
         let mut connection = Connection::new(self.stream.clone(), keys);
         let Control::Hello(hello) = connection.receive().ok()? else { return None };
         // Once it is no longer shared, it cannot be pushed out.
-        Arc::into_inner(self).map(|_| Call::Proved(hello, connection))
+        Arc::into_inner(self).map(|_| Call::Proved(hello, connection.into()))
     }
 }
 

@@ -161,7 +161,7 @@ impl Gathering<'_> {
                     connection.turn_away(session.end_with(Ending::Refused(reason)));
                 } else {
                     self.peers[hello.caller].port = Some(hello.port);
-                    self.link(hello.caller, connection)?;
+                    self.link(hello.caller, *connection)?;
                 }
             }
             Event::Answer(rank, Ok(connection)) => self.link(rank, connection)?,
