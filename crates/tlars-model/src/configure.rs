@@ -69,7 +69,10 @@ pub(crate) fn configure(
         raised: FxHashSet::default(),
         failure: None,
     };
-    this.refuse_unsupported();
+    for (keyword, name) in &settings.config.unsupported {
+        let error = Diagnostic::error(format!("tlars does not support {keyword}"));
+        this.fail(FailureKind::Unsupported, error.at(name.span).help("remove this entry"));
+    }
     this.replace_constants();
     this.recompute_levels();
     if completeness == Completeness::Complete {
@@ -136,24 +139,11 @@ impl Configurer<'_> {
     }
 
     fn algorithm(&mut self) -> Option<Algorithm> {
-        let Loader { resolver, library, root, .. } = &mut *self.loader;
+        let Loader { resolver, root, .. } = &mut *self.loader;
         let Operator::Definition(next) = resolver.operator_named(*root, "Next")? else {
             return None;
         };
-        let module = &resolver.spec[resolver.spec[next].module].name;
-        library.reader.algorithms.iter().find(|it| it.0 == *module).map(|it| it.1.clone())
-    }
-
-    fn refuse_unsupported(&mut self) {
-        let config = &self.settings.config;
-        let entries =
-            [("_PERIODIC", config.periodic.as_ref()), ("_RL_REWARD", config.reward.as_ref())];
-        for (keyword, name) in entries {
-            if let Some(name) = name {
-                let error = Diagnostic::error(format!("tlars does not support {keyword}"));
-                self.fail(FailureKind::Unsupported, error.at(name.span).help("remove this entry"));
-            }
-        }
+        resolver.modules[resolver.spec[next].module].algorithm.clone()
     }
 
     fn require_no_behavior(&mut self, model: &Model) {

@@ -18,14 +18,14 @@ use std::{
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use tlars_syntax::{
-    Diagnostic, FileId, FileKind, ModuleText, Namesakes, Sources, Span, WarningCode,
+    Diagnostic, FileId, FileKind, ModuleText, Namesakes, Sources, WarningCode,
     ast::{self, Name},
     nearest, with_stack,
 };
 
 use self::folders::Folders;
 pub(crate) use self::reader::{Reader, Strictness, file_stem};
-use crate::{Failure, FailureKind, ModuleOrigin};
+use crate::{Algorithm, Failure, FailureKind, ModuleOrigin};
 
 /// Tells top-level modules apart. A user's module and a built-in one may share a name.
 pub(crate) type ModuleKey = (Arc<str>, ModuleOrigin);
@@ -47,8 +47,8 @@ pub(crate) struct ParsedModule {
     pub(crate) imports: Vec<(Name, ModuleKey)>,
     /// The built-in module that has the name of this module of the user's.
     pub(crate) namesake: Option<ModuleKey>,
-    /// The part of `tree` that stands for its algorithm.
-    pub(crate) translation: Option<Span>,
+    is_explored: bool,
+    pub(crate) algorithm: Option<Algorithm>,
 }
 
 pub(crate) struct Library {
@@ -57,16 +57,10 @@ pub(crate) struct Library {
     /// The modules that share a file with one that was loaded.
     neighbours: Vec<ModuleText>,
     finished: IndexSet<ModuleKey>,
-    /// In the order read.
-    pending: IndexMap<ModuleKey, Loading>,
+    /// In the order read. A module is absent after a syntax error, and while it is being explored.
+    pending: IndexMap<ModuleKey, Option<ParsedModule>>,
     missing: Vec<Name>,
     errors: Vec<Diagnostic>,
-}
-
-struct Loading {
-    /// Absent after a syntax error.
-    module: Option<ParsedModule>,
-    explored: bool,
 }
 
 impl Library {
@@ -123,22 +117,20 @@ impl Library {
             return Err(FailureKind::Module.with(self.errors.drain(..)));
         }
 
-        let module = |index: usize| pending[index].module.as_ref();
+        let module = |index: usize| pending[index].as_ref();
         let mut words: Vec<_> = (0..ranked).filter_map(module).flat_map(identifiers).collect();
         let literals = order.iter().filter(|&&index| index < ranked).filter_map(|&i| module(i));
         words.extend(literals.flat_map(|it| it.tree.strings.clone()));
         self.finished.extend(pending.keys().cloned());
-        let modules = order.into_iter().filter_map(|index| pending[index].module.take()).collect();
+        let modules = order.into_iter().filter_map(|index| pending[index].take()).collect();
         Ok(Batch { modules, words, sources: self.reader.sources.clone() })
     }
 
     /// Reads a module's own imports, and only then theirs.
     fn explore(&mut self, key: &ModuleKey) {
-        let Some(pending) = self.pending.get_mut(key).filter(|pending| !pending.explored) else {
-            return;
-        };
-        pending.explored = true;
-        let Some(mut module) = pending.module.take() else { return };
+        let unexplored = self.pending.get_mut(key).and_then(|it| it.take_if(|it| !it.is_explored));
+        let Some(mut module) = unexplored else { return };
+        module.is_explored = true;
         for name in imported_names(&module.tree) {
             // A built-in module means the same whatever files lie around.
             let found = match key.1 {
@@ -153,7 +145,7 @@ impl Library {
         for (_, import) in &module.imports {
             with_stack(|| self.explore(import));
         }
-        self.pending[key].module = Some(module);
+        self.pending[key] = Some(module);
     }
 
     fn find(&mut self, name: &Name) -> Option<ModuleKey> {
@@ -216,24 +208,23 @@ impl Library {
     }
 
     fn admit(&mut self, key: ModuleKey, tree: Result<ast::Module, Vec<Diagnostic>>) {
-        let translation = self.reader.translations.remove(&key.0);
-        let module = tree
-            .map(|tree| ParsedModule {
-                key: key.clone(),
-                tree,
-                imports: Vec::new(),
-                namesake: None,
-                translation,
-            })
-            .map_err(|errors| self.errors.extend(errors))
-            .ok();
-        self.pending.insert(key, Loading { module, explored: false });
+        let (algorithm, imports) = (self.reader.algorithms.remove(&key.0), Vec::new());
+        let tree = tree.map_err(|errors| self.errors.extend(errors)).ok();
+        let module = |tree| ParsedModule {
+            key: key.clone(),
+            tree,
+            imports,
+            namesake: None,
+            is_explored: false,
+            algorithm,
+        };
+        self.pending.insert(key.clone(), tree.map(module));
     }
 
     fn report_missing(&mut self) {
         for name in std::mem::take(&mut self.missing) {
             // `EXTENDS` passes nested modules on. Resolution will tell whether this one is visible.
-            let modules = self.pending.values().filter_map(|pending| pending.module.as_ref());
+            let modules = self.pending.values().flatten();
             let is_nested = modules.flat_map(|module| &module.tree.units).any(
                 |unit| matches!(unit, ast::Unit::Module(nested) if nested.name.text == name.text),
             );
@@ -254,8 +245,7 @@ impl Library {
 
     /// Adds the indices of pending modules to `order`, imports first.
     fn sort(&mut self, key: &ModuleKey, path: &mut IndexSet<usize>, order: &mut IndexSet<usize>) {
-        let Some((index, _, Loading { module: Some(module), .. })) = self.pending.get_full(key)
-        else {
+        let Some((index, _, Some(module))) = self.pending.get_full(key) else {
             return;
         };
         if order.contains(&index) {

@@ -44,6 +44,8 @@ pub struct Algorithm {
     /// The keyword that opens it.
     pub span: Span,
     pub processes: Vec<Process>,
+    /// The text that stands for it.
+    pub(crate) translation: Span,
 }
 
 impl Model {

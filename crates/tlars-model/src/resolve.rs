@@ -20,6 +20,7 @@ mod unknown;
 
 use std::{rc::Rc, sync::Arc};
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use tlars_syntax::{Diagnostic, Sources, Span, ast};
 
@@ -30,11 +31,10 @@ use self::{
     module_table::{ModuleInfo, ModuleTable},
     natives::Natives,
     scope::{Entry, Target},
-    unknown::Errors,
 };
 use crate::{
-    DefinitionId, Expr, ExprKind, Failure, InstanceId, Level, LocalId, ModuleId, ModuleOrigin,
-    Operator, Scope, Spec, Symbol,
+    DefinitionId, Expr, ExprKind, Failure, FailureKind, InstanceId, Level, LocalId, ModuleId,
+    ModuleOrigin, Operator, Scope, Spec, Symbol,
     levels::{Check, Levels},
     library::Batch,
 };
@@ -49,7 +49,7 @@ pub(crate) struct Resolver {
     pub(crate) levels: Levels,
     pub(crate) model_values: ModelValues,
     pub(crate) warnings: Vec<Diagnostic>,
-    errors: Errors,
+    errors: Vec<Diagnostic>,
     /// As of the last batch. Hints quote them.
     sources: Sources,
     texts: DefinitionTexts,
@@ -77,6 +77,8 @@ struct Context {
     /// Declared `RECURSIVE` in the innermost module or `LET`, and not yet defined.
     undefined: Vec<DefinitionId>,
     labels: Labels,
+    /// Names found undefined in the module, each with the index of its error.
+    unknown: Vec<(Arc<str>, usize)>,
     /// What `@` stands for.
     old_value: Option<LocalId>,
     /// Modules whose names are visible unless they mean something else.
@@ -99,7 +101,7 @@ impl Resolver {
         self.add_modules(batch);
         self.levels.root = Some(ModuleId(self.spec.modules.len() as u32));
         let id = self.top_level_module(root);
-        self.errors.finish(id)
+        self.finish(id)
     }
 
     pub(crate) fn add_empty_root(&mut self) -> ModuleId {
@@ -109,7 +111,7 @@ impl Resolver {
     /// Resolves the built-in module `name`, given those of its imports that are new.
     pub(crate) fn add_built_in(&mut self, name: &str, batch: Batch) -> Result<ModuleId, Failure> {
         self.add_modules(batch);
-        self.errors.finish(self.modules.top_level[&(name.into(), ModuleOrigin::BuiltIn)])
+        self.finish(self.modules.top_level[&(name.into(), ModuleOrigin::BuiltIn)])
     }
 
     /// Resolves an expression as if it ended `module`.
@@ -123,8 +125,7 @@ impl Resolver {
         let resolved = self.expression(expr);
         self.levels.defer(Check::Formula(resolved.clone()));
         self.check_levels();
-        self.errors.unknown.clear();
-        self.errors.finish(resolved)
+        self.finish(resolved)
     }
 
     /// Resolves a value of the configuration. `module` defines the operators in it.
@@ -187,6 +188,11 @@ impl Resolver {
         }
     }
 
+    fn finish<T>(&mut self, result: T) -> Result<T, Failure> {
+        let errors = self.errors.drain(..).unique().sorted_by_key(Diagnostic::span);
+        if errors.len() == 0 { Ok(result) } else { Err(FailureKind::Module.with(errors)) }
+    }
+
     fn check_levels(&mut self) {
         self.errors.extend(self.levels.check_deferred(&mut self.spec, self.context.module));
     }
@@ -214,4 +220,9 @@ pub(crate) fn arguments(count: usize) -> String {
         1 => "1 argument".to_owned(),
         _ => format!("{count} arguments"),
     }
+}
+
+pub(crate) fn miscounted(subject: &str, arity: usize, given: usize, span: Span) -> Diagnostic {
+    Diagnostic::error(format!("{subject} takes {}", arguments(arity)))
+        .label(span, format!("given {}", arguments(given)))
 }

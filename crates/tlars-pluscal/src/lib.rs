@@ -51,7 +51,7 @@ use code::Code;
 use compare::TargetText;
 use error::Result;
 use generate::Generator;
-use locate::{Located, Markers};
+use locate::Located;
 use options::Options;
 use text::Text;
 use units::Units;
@@ -71,7 +71,7 @@ pub fn translate(
 fn translate_at(
     sources: &Sources,
     region: Span,
-    Located { keyword, slot }: Located,
+    Located { keyword, replaces, has_markers }: Located,
     mut options: Options,
 ) -> Result<Translation, Vec<Diagnostic>> {
     let code = Code::new(sources, Span { start: keyword.start, ..region });
@@ -81,12 +81,11 @@ fn translate_at(
     let mut found = captures.warnings;
     slips::check_separators(&algorithm)?;
 
-    let (Markers::Marked(replaces) | Markers::Unmarked(replaces)) = slot;
     let present = Units::of(sources.text(replaces));
     let text = retranslate(&algorithm, &mut options, &code, &present)?;
-    let text = match slot {
-        Markers::Marked(_) => text.hang(0, Text::from("")),
-        Markers::Unmarked(_) => {
+    let text = match has_markers {
+        true => text.hang(0, Text::from("")),
+        false => {
             let begin = Text::from("\\* BEGIN TRANSLATION").hang(0, text);
             Text::paragraphs([begin, Text::from("\\* END TRANSLATION")])
         }

@@ -16,14 +16,9 @@ const MAX_MENTIONS: usize = 64;
 pub(crate) struct Located {
     /// `--algorithm` or `--fair algorithm`.
     pub keyword: Span,
-    pub slot: Markers,
-}
-
-pub(crate) enum Markers {
-    /// The lines between the markers.
-    Marked(Span),
-    /// There are no markers, and they would go at this empty place.
-    Unmarked(Span),
+    /// The lines between the markers, or else the empty place where those would go.
+    pub replaces: Span,
+    pub has_markers: bool,
 }
 
 pub(crate) fn locate(sources: &Sources, region: Span) -> Result<Option<Located>> {
@@ -31,19 +26,20 @@ pub(crate) fn locate(sources: &Sources, region: Span) -> Result<Option<Located>>
     let Some(found) = comments.keyword(sources) else { return Ok(None) };
     let comment = comments.blocks.iter().find(|comment| comment.contains(&found.start));
     let keyword = region.part(&found);
-    let slot = match (comments.between_markers(module)?, comment) {
+    let lines = comments.between_markers(module)?;
+    let replaces = match (lines, comment) {
         (Some(lines), _) if lines.range().contains(&keyword.range().start) => {
             let hint = "move it above the markers: all that is between them gets replaced";
             return Err(fault("the algorithm is inside its own translation", keyword, hint));
         }
-        (Some(lines), _) => Markers::Marked(lines),
+        (Some(lines), _) => lines,
         (None, Some(comment)) if !module[comment.clone()].ends_with("*)") => {
             let hint = "end it with `*)` after the algorithm";
             return Err(fault("the algorithm's comment is never closed", keyword, hint));
         }
         (None, Some(comment)) => {
             let end = after_comment(module, comment.end);
-            Markers::Unmarked(region.part(&(end..end)))
+            region.part(&(end..end))
         }
         // Nothing in the module refers to it: it is a leftover.
         (None, None) if found.start >= comments.body.end => return Ok(None),
@@ -53,7 +49,7 @@ pub(crate) fn locate(sources: &Sources, region: Span) -> Result<Option<Located>>
             return Err(fault(message, keyword, hint));
         }
     };
-    Ok(Some(Located { keyword, slot }))
+    Ok(Some(Located { keyword, replaces, has_markers: lines.is_some() }))
 }
 
 /// The lines between the markers of a module, whatever is wrong with its algorithm.

@@ -1,7 +1,7 @@
 //! The result of translating: the text, its place in the module and the origins of its parts.
 
 use tlars_syntax::ast::Module;
-use tlars_syntax::{Diagnostic, Origin, Sources, Span};
+use tlars_syntax::{Diagnostic, Sources, Span};
 
 use crate::compare::{self, TargetText};
 use crate::text::Places;
@@ -86,10 +86,7 @@ impl Translation {
             (start + bytes.start..start + bytes.end, origin.unwrap_or(self.algorithm))
         });
         let pieces = [(0..start, before), (end..text.len(), after)].into_iter().chain(generated);
-        let pieces = pieces.map(|(derived, original)| Origin {
-            derived: derived.start as u32..derived.end as u32,
-            original: original.start..original.end,
-        });
+        let pieces = pieces.map(|(derived, original)| (derived, original.range()));
         Span::new(sources.derive(self.region.file, text, pieces.collect()), start..end)
     }
 }

@@ -32,10 +32,8 @@ pub struct Config {
     pub postconditions: Vec<Name>,
     /// Each CHECK_DEADLOCK, with where its value stands.
     pub check_deadlock: Vec<(bool, Span)>,
-    /// `_PERIODIC`.
-    pub periodic: Option<Name>,
-    /// `_RL_REWARD`.
-    pub reward: Option<Name>,
+    /// `_PERIODIC` and `_RL_REWARD`, each with what follows it.
+    pub unsupported: Vec<(String, Name)>,
     /// `_POSSIBLE`.
     pub possible: Vec<Name>,
     /// The distinct model values, strings and field names of all values, in textual order.

@@ -27,14 +27,14 @@ pub use diagnostic::{Diagnostic, Doubt, Label, Severity, WarningCode, nearest, w
 pub use namesakes::Namesakes;
 pub use primitive::{Level, Primitive};
 pub use render::printable;
-pub use source::{FileId, Origin, Position, Sources, Span};
+pub use source::{FileId, Position, Sources, Span};
 pub use text::{
     Decoded, FileKind, Loaded, ModuleText, Undecodable, decode, decode_strictly,
     find_embedded_config, find_modules, load, module_ranges, replace_lines, scan,
 };
 pub use tla::{
-    Columns, OTHER_TAB_WIDTHS, Parsed, TAB_WIDTH, Typed, has_other_meaning, is_keyword,
-    parse_apart, parse_definitions, parse_expression, parse_module,
+    COMMENT_HINT, Columns, LOGIC_HINT, OTHER_TAB_WIDTHS, Parsed, TAB_WIDTH, Typed,
+    has_other_meaning, is_keyword, parse_apart, parse_definitions, parse_expression, parse_module,
 };
 
 /// How deeply brackets and other enclosing constructs may nest.

@@ -48,14 +48,10 @@ pub struct Position {
     pub column: u32,
 }
 
-/// Where a piece of a derived file came from.
+/// Bytes of a derived file, and those of the original that they came from.
 ///
 /// A piece whose text equals the original's maps byte for byte; any other maps as a whole.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Origin {
-    pub derived: Range<u32>,
-    pub original: Range<u32>,
-}
+type Piece = (Range<usize>, Range<usize>);
 
 /// All the files of one run. Copies share their text.
 #[derive(Debug, Clone, Default)]
@@ -77,7 +73,7 @@ struct SourceFile {
 struct Derivation {
     original: FileId,
     /// In order, each with whether it is a verbatim copy.
-    pieces: Vec<(Origin, bool)>,
+    pieces: Vec<(Piece, bool)>,
 }
 
 impl Sources {
@@ -98,17 +94,11 @@ impl Sources {
 
     /// Adds a file generated from `original`. The pieces must not overlap in the derived text;
     /// text that no piece covers maps to the end of the piece before it.
-    pub fn derive(&mut self, original: FileId, text: String, mut pieces: Vec<Origin>) -> FileId {
-        pieces.sort_by_key(|piece| (piece.derived.start, piece.derived.end));
-        let bytes = |range: &Range<u32>| range.start as usize..range.end as usize;
+    pub fn derive(&mut self, original: FileId, text: String, mut pieces: Vec<Piece>) -> FileId {
+        pieces.sort_by_key(|(derived, _)| (derived.start, derived.end));
         let old = self.file_text(original);
-        let pieces = pieces
-            .into_iter()
-            .map(|piece| {
-                let verbatim = text.get(bytes(&piece.derived)) == old.get(bytes(&piece.original));
-                (piece, verbatim)
-            })
-            .collect();
+        let is_verbatim = |it: &Piece| text.get(it.0.clone()) == old.get(it.1.clone());
+        let pieces = pieces.iter().map(|piece| (piece.clone(), is_verbatim(piece))).collect();
         let file = SourceFile::new(self.path(original).to_owned(), text);
         self.push(SourceFile { derivation: Some(Derivation { original, pieces }), ..file })
     }
@@ -139,14 +129,14 @@ impl Sources {
     /// The place in a file the user wrote that `span` stands for.
     pub fn origin(&self, span: Span) -> Span {
         let Some(derivation) = &self.file(span.file).derivation else { return span };
-        let first = derivation.original_of_byte(span.start);
+        let first = derivation.original_of_byte(span.range().start);
         let last = if span.start < span.end {
-            derivation.original_of_byte(span.end - 1)
+            derivation.original_of_byte(span.range().end - 1)
         } else {
             first.start..first.start
         };
         let (start, end) = (first.start.min(last.start), last.end.max(first.start));
-        self.origin(Span { file: derivation.original, start, end })
+        self.origin(Span::new(derivation.original, start..end))
     }
 
     /// The position of the first character of the span's origin.
@@ -202,16 +192,18 @@ fn count_characters(utf8: &[u8]) -> u32 {
 }
 
 impl Derivation {
-    fn original_of_byte(&self, offset: u32) -> Range<u32> {
-        let before = self.pieces.partition_point(|(piece, _)| piece.derived.start <= offset);
-        let Some((piece, verbatim)) = self.pieces[..before].last() else { return 0..0 };
-        if !piece.derived.contains(&offset) {
-            piece.original.end..piece.original.end
+    fn original_of_byte(&self, offset: usize) -> Range<usize> {
+        let before = self.pieces.partition_point(|((derived, _), _)| derived.start <= offset);
+        let Some(((derived, original), verbatim)) = self.pieces[..before].last() else {
+            return 0..0;
+        };
+        if !derived.contains(&offset) {
+            original.end..original.end
         } else if *verbatim {
-            let start = piece.original.start + (offset - piece.derived.start);
+            let start = original.start + (offset - derived.start);
             start..start + 1
         } else {
-            piece.original.clone()
+            original.clone()
         }
     }
 }

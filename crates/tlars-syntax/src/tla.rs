@@ -18,6 +18,7 @@ use pest_derive::Parser;
 use rustc_hash::FxHashSet;
 
 use self::builder::{Builder, Node};
+pub use self::habits::{COMMENT_HINT, LOGIC_HINT};
 pub use self::layout::{Columns, OTHER_TAB_WIDTHS, TAB_WIDTH};
 use crate::{
     Diagnostic, ModuleText, Sources, Span,

@@ -110,10 +110,7 @@ impl Configurer<'_> {
         if self.raised.is_empty() || errors + self.loader.resolver.warnings.len() > BLAMED_ERRORS {
             return diagnostic;
         }
-        let dependencies = self.dependencies();
-        let used = dependencies.in_order(dependencies.within([expr]));
-        let text = used.iter().flat_map(|&node| dependencies.text_of(node)).chain([expr]);
-        let mentioned = text.flat_map(Expr::descendants).filter_map(Expr::operator);
+        let mentioned = self.dependencies().exprs_from([expr]).filter_map(Expr::operator);
         let level = |target: &Operator| match self.replacements[target] {
             Replacement::Operator(other) => {
                 self.loader.resolver.level_of(&self.spec().pass(other, expr.span))

@@ -8,7 +8,10 @@ use tlars_syntax::{
 };
 
 use super::{Configurer, Given, starter, values::predefined};
-use crate::{Expr, ModuleId, Operator, Replacement, resolve::arguments};
+use crate::{
+    Expr, ModuleId, Operator, Replacement,
+    resolve::{arguments, miscounted},
+};
 
 impl<'a> Configurer<'a> {
     pub(super) fn replace_constants(&mut self) {
@@ -152,9 +155,7 @@ impl<'a> Configurer<'a> {
                 Some(Replacement::Points(vec![(point, value)]))
             }
             _ => {
-                let error =
-                    Diagnostic::error(format!("`{}` takes {}", entry.name, arguments(arity)));
-                self.mismatch(error.label(entry.span, format!("given {}", arguments(given))));
+                self.mismatch(miscounted(&format!("`{}`", entry.name), arity, given, entry.span));
                 None
             }
         }

@@ -30,7 +30,7 @@ impl Library {
         for key in own.cloned().collect::<Vec<_>>() {
             let namesake = self.find_built_in(&key.0);
             namesake.iter().for_each(|namesake| self.explore(namesake));
-            if let Some(module) = &mut self.pending[&key].module {
+            if let Some(module) = &mut self.pending[&key] {
                 module.namesake = namesake;
             }
         }
@@ -42,7 +42,7 @@ impl Library {
         let imports =
             |module: &ParsedModule| module.imports.iter().map(|it| it.1.clone()).collect();
         let closes_cycle = self.reachable(&own, imports).contains(importer);
-        if let Some(module) = self.pending[importer].module.as_mut().filter(|_| !closes_cycle) {
+        if let Some(module) = self.pending[importer].as_mut().filter(|_| !closes_cycle) {
             module.imports.push((name, own));
         }
     }
@@ -57,7 +57,7 @@ impl Library {
     }
 
     fn parsed(&self, key: &ModuleKey) -> Option<&ParsedModule> {
-        self.pending.get(key)?.module.as_ref()
+        self.pending.get(key)?.as_ref()
     }
 }
 

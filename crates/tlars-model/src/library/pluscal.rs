@@ -32,22 +32,18 @@ impl Reader {
         };
         self.warnings.extend(translation.warnings.iter().cloned());
 
-        let name = &module.name;
-        if translation.present.is_some() || !has_behavior {
-            let processes = translation.processes.clone();
-            let algorithm = Algorithm { span: translation.algorithm, processes };
-            self.algorithms.push((name.as_str().into(), algorithm));
-        }
-        if translation.present.is_some() {
-            self.translations.insert(name.text.clone(), translation.replaces);
-        }
+        let (name, processes) = (&module.name, translation.processes.clone());
+        let algorithm =
+            |place| Algorithm { span: translation.algorithm, processes, translation: place };
         if translation.present.is_some() || has_behavior {
+            let present = translation.present.as_ref().map(|_| algorithm(translation.replaces));
+            self.algorithms.extend(present.map(|it| (name.text.clone(), it)));
             Mismatch::all(&translation, written).into_iter().for_each(|it| self.note(it));
             return Ok(None);
         }
         self.corrects_tail_calls |= translation.corrects_tail_calls;
         let place = translation.derive(&mut self.sources);
-        self.translations.insert(name.text.clone(), place);
+        self.algorithms.insert(name.text.clone(), algorithm(place));
         let parsed = self.parse_named(place.file, name.as_str());
         let parsed = parsed.map_err(|errors| causes(&translation).unwrap_or(errors))?;
         Mismatch::of_init(&translation, &parsed.tree).for_each(|it| self.note(it));

@@ -8,7 +8,7 @@ use std::{
     sync::Arc,
 };
 
-use tlars_syntax::{Diagnostic, FileId, FileKind, ModuleText, Sources, Span, WarningCode, ast};
+use tlars_syntax::{Diagnostic, FileId, FileKind, ModuleText, Sources, WarningCode, ast};
 
 use super::{imported_names, pluscal::Mismatch};
 use crate::{Algorithm, Failure, FailureKind, Files};
@@ -18,10 +18,8 @@ pub(crate) struct Reader {
     pub(crate) sources: Sources,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) corrects_tail_calls: bool,
-    /// Each with the name of its module.
-    pub(crate) algorithms: Vec<(Box<str>, Algorithm)>,
-    /// Where the translation lies in each module just parsed, by the name of the module.
-    pub(super) translations: HashMap<Arc<str>, Span>,
+    /// Of the modules just parsed, by their names.
+    pub(super) algorithms: HashMap<Arc<str>, Algorithm>,
     pub(super) mismatches: Vec<Mismatch>,
 }
 
@@ -40,8 +38,7 @@ impl Reader {
             sources,
             warnings: Vec::new(),
             corrects_tail_calls: false,
-            algorithms: Vec::new(),
-            translations: HashMap::new(),
+            algorithms: HashMap::new(),
             mismatches: Vec::new(),
         }
     }

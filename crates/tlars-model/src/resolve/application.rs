@@ -8,7 +8,7 @@ use tlars_syntax::{
 };
 
 use super::{
-    Resolver, arguments, placeholder,
+    Resolver, arguments, miscounted, placeholder,
     scope::{Entry, Target},
 };
 use crate::{Expr, ExprKind, InstanceId, Operator, Primitive};
@@ -77,9 +77,12 @@ impl Resolver {
         let count = |selector: &Selector| selector.kind.arguments().len();
         let mismatch = selectors.iter().zip(arities).find(|&(it, arity)| count(it) != arity);
         if let Some((selector, arity)) = mismatch.filter(|_| !given.is_empty()) {
-            let message = format!("this part of the name takes {}", arguments(arity));
-            let label = format!("given {}", arguments(count(selector)));
-            self.errors.push(Diagnostic::error(message).label(selector.span, label));
+            self.errors.push(miscounted(
+                "this part of the name",
+                arity,
+                count(selector),
+                selector.span,
+            ));
             return self.give_up(&given, span);
         }
         let name = self.spec.name(operator).to_owned();
@@ -114,8 +117,7 @@ impl Resolver {
             _ if given.len() == arity => return Expr { kind: self.call(operator, given), span },
             _ => {
                 let help = self.visible().arity_hint(operator, name, given);
-                let label = format!("given {}", arguments(given.len()));
-                Diagnostic { help, ..Diagnostic::error(takes()).label(span, label) }
+                Diagnostic { help, ..miscounted(&format!("`{name}`"), arity, given.len(), span) }
             }
         };
         self.errors.push(error);
@@ -124,13 +126,11 @@ impl Resolver {
 
     /// What a name without `!` stands for. Reports it if that is no operator.
     pub(super) fn operator_called(&mut self, name: &Name) -> Option<Operator> {
-        let Some(entry) = self.visible().look_up(name.as_str()).cloned() else {
-            let primitive = Primitive::named(name.as_str());
-            if primitive.is_none() {
-                self.report_unknown(name);
-            }
-            return primitive.map(Operator::Primitive);
-        };
+        // No module can define the name of a primitive.
+        if let Some(primitive) = name.primitive() {
+            return Some(Operator::Primitive(primitive));
+        }
+        let entry = self.member(None, name)?;
         self.whole_operator(name, entry.target, &entry.through)
     }
 

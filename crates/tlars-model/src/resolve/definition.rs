@@ -91,7 +91,8 @@ impl Resolver {
     pub(super) fn lambda(&mut self, names: &[Name], body: &ast::Expr, span: Span) -> DefinitionId {
         let (parameters, body) = self.scoped(|this| {
             let parameters = names.iter().map(|name| this.bind_parameter(name, 0)).collect();
-            (parameters, this.with_bound_names(names.iter(), |this| this.expression(body)))
+            this.context.labels.bound.extend_from_slice(names);
+            (parameters, this.expression(body))
         });
         self.add_nameless("LAMBDA", span, parameters, body)
     }

@@ -7,7 +7,7 @@ use tlars_syntax::{
     with_stack,
 };
 
-use super::{Resolver, application::Expected, arguments, label::Labels};
+use super::{Resolver, application::Expected, label::Labels, miscounted};
 use crate::{Binder, Bound, ExceptClause, Expr, ExprKind, Level, Operator, Symbol};
 
 impl Resolver {
@@ -98,10 +98,10 @@ impl Resolver {
 
     fn binder(&mut self, binder: Binder, written: &[ast::Bound], body: &ast::Expr) -> ExprKind {
         // Every set is resolved before any name is bound.
-        let unknown = self.errors.unknown.len();
+        let unknown = self.context.unknown.len();
         let domains = written.iter().map(|bound| bound.domain.as_ref());
         let sets: Vec<_> = domains.map(|domain| domain.map(|it| self.expression(it))).collect();
-        self.errors.explain_dependent_bounds(unknown, written);
+        self.explain_dependent_bounds(unknown, written);
         self.scoped(|this| {
             let mut bounds = Vec::new();
             for (bound, set) in written.iter().zip(sets) {
@@ -111,8 +111,8 @@ impl Resolver {
                     bounds.push(Bound { pattern, set });
                 }
             }
-            let body = this.with_bound_names(bound_names(written), |this| this.expression(body));
-            ExprKind::Bind { binder, bounds, body: Box::new(body) }
+            this.context.labels.bound.extend(bound_names(written).cloned());
+            ExprKind::Bind { binder, bounds, body: Box::new(this.expression(body)) }
         })
     }
 
@@ -150,10 +150,8 @@ impl Resolver {
             && given.first().is_some_and(|first| first.span.start == index.span.start)
             && given.len() != arity
         {
-            let message =
-                format!("the function `{}` takes {}", self.spec[id].name, arguments(arity));
-            let label = format!("given {}", arguments(given.len()));
-            self.errors.push(Diagnostic::error(message).label(span, label));
+            let subject = format!("the function `{}`", self.spec[id].name);
+            self.errors.push(miscounted(&subject, arity, given.len(), span));
         }
         ExprKind::Index { function, index: Box::new(self.expression(index)) }
     }

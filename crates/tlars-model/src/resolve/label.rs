@@ -16,7 +16,8 @@ use crate::Expr;
 pub(super) struct Labels {
     are_allowed: bool,
     seen: IndexSet<std::sync::Arc<str>>,
-    bound: Vec<Name>,
+    /// The names that a label must list as its parameters.
+    pub(super) bound: Vec<Name>,
 }
 
 impl Labels {
@@ -61,19 +62,6 @@ impl Resolver {
         let outer = replace(&mut self.context.labels, labels);
         let result = inner(self);
         self.context.labels = outer;
-        result
-    }
-
-    /// Runs `inner` where a label must list `names` among its parameters.
-    pub(super) fn with_bound_names<'a, T>(
-        &mut self,
-        names: impl Iterator<Item = &'a Name>,
-        inner: impl FnOnce(&mut Self) -> T,
-    ) -> T {
-        let count = self.context.labels.bound.len();
-        self.context.labels.bound.extend(names.cloned());
-        let result = inner(self);
-        self.context.labels.bound.truncate(count);
         result
     }
 }

@@ -24,7 +24,7 @@ impl Resolver {
         let info = ModuleInfo {
             imports: imports.map(|(name, key)| (name.text, self.modules.top_level[&key])).collect(),
             namesake: parsed.namesake.map(|key| self.modules.top_level[&key]),
-            translation: parsed.translation,
+            algorithm: parsed.algorithm,
             ..ModuleInfo::default()
         };
         let id = self.module(parsed.tree, parsed.key.1, info);
@@ -61,7 +61,6 @@ impl Resolver {
     fn module(&mut self, tree: ast::Module, origin: ModuleOrigin, info: ModuleInfo) -> ModuleId {
         let id = self.new_module(tree.name.as_str(), origin, info);
         let outer = replace(&mut self.context, Context::of(id));
-        let unknown_outside = std::mem::take(&mut self.errors.unknown);
         tree.extends.iter().for_each(|name| self.extend(name));
         for unit in tree.units {
             match unit {
@@ -79,7 +78,7 @@ impl Resolver {
         self.report_undefined();
         self.check_levels();
         self.explain_late_definitions();
-        (self.context, self.errors.unknown) = (outer, unknown_outside);
+        self.context = outer;
         id
     }
 

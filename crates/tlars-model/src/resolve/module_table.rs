@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
-use tlars_syntax::Span;
 
 use super::scope::{Names, Target};
-use crate::{Formula, ModuleId, Operator, ids::index_tables, library::ModuleKey};
+use crate::{Algorithm, Formula, ModuleId, Operator, ids::index_tables, library::ModuleKey};
 
 /// It has an entry for each module of the `Spec`.
 #[derive(Default)]
@@ -32,8 +31,7 @@ pub(crate) struct ModuleInfo {
     pub(super) assumptions: Vec<Formula>,
     /// The built-in module that has the name of this module of the user's.
     pub(super) namesake: Option<ModuleId>,
-    /// The text that stands for its algorithm.
-    pub(super) translation: Option<Span>,
+    pub(crate) algorithm: Option<Algorithm>,
 }
 
 impl ModuleTable {

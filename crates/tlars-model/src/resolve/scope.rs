@@ -12,8 +12,8 @@ use tlars_syntax::{
 
 use super::{Context, Resolver, module_table::ModuleTable};
 use crate::{
-    Declaration, InstanceId, Level, LocalId, Module, ModuleOrigin, Operator, Primitive, Scope,
-    Spec, Symbol, library::built_in,
+    Declaration, InstanceId, Level, LocalId, Module, ModuleOrigin, Operator, Scope, Spec, Symbol,
+    library::built_in,
 };
 
 pub(super) type Names = IndexMap<Arc<str>, Entry, FxBuildHasher>;
@@ -101,7 +101,7 @@ impl<'a> Visible<'a> {
     }
 
     pub(super) fn is_in_translation(self, span: Span) -> bool {
-        self.modules[self.context.module].translation.is_some_and(|it| it.covers(span))
+        self.modules[self.context.module].algorithm.iter().any(|it| it.translation.covers(span))
     }
 }
 
@@ -113,9 +113,10 @@ impl Resolver {
 
     /// Runs `inner`, and then forgets the names that it bound.
     pub(super) fn scoped<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.context.locals.clone();
+        let (outer, bound) = (self.context.locals.clone(), self.context.labels.bound.len());
         let result = inner(self);
         self.context.locals = outer;
+        self.context.labels.bound.truncate(bound);
         result
     }
 
@@ -201,7 +202,7 @@ impl Resolver {
 
     /// Returns whether the name is free to be defined, having reported it if not.
     fn check_unused(&mut self, name: &Name) -> bool {
-        let error = if Primitive::named(name.as_str()).is_some() {
+        let error = if name.primitive().is_some() {
             Diagnostic::error(format!("`{name}` is part of TLA+ and cannot be redefined"))
                 .at(name.span)
         } else {

@@ -2,20 +2,19 @@
 
 use itertools::Itertools;
 use tlars_syntax::{
-    Diagnostic, Span,
+    Diagnostic, LOGIC_HINT, Span,
     ast::{self, ExprKind as Syntax, Name},
 };
 
 use super::scope::{Target, Visible};
 use crate::{Body, ExprKind, Operator, Primitive};
 
-const LOGIC: &str = r"in TLA+, `/\` is and, `\/` is or, and `~` is not";
 /// A hint repeats no longer text than this.
 const MOST_QUOTED_BYTES: usize = 60;
 
 /// Names, in lower case, that other languages define.
 const FOREIGN_NAMES: &[(&[&str], &str)] = &[
-    (&["&&", "||", "not", "and", "or"], LOGIC),
+    (&["&&", "||", "not", "and", "or"], LOGIC_HINT),
     (&["&"], r"`/\` is and; for the and of bits, add `EXTENDS Bitwise`"),
     (&["|"], r"`\/` is or, and `:` is such that; for the or of bits, add `EXTENDS Bitwise`"),
     (
@@ -207,7 +206,7 @@ impl Visible<'_> {
 
     fn is_unknown(&self, name: &Name) -> bool {
         self.look_up(name.as_str()).is_none()
-            && Primitive::named(name.as_str()).is_none()
+            && name.primitive().is_none()
             && name.as_str() != r"\X"
             && (self.context.fallback.is_empty() || !self.model_values.contains_key(name.as_str()))
     }

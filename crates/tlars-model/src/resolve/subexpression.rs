@@ -108,7 +108,9 @@ impl Resolver {
         let position = match selector {
             SelectorKind::Colon => return Some(part),
             SelectorKind::Name { name, .. } => {
-                return match route_to_label(part, name) {
+                // The labels within an `ASSUME ... PROVE` can be named without its own.
+                let body = Some(part.unlabelled()).filter(|it| it.is_assume_prove());
+                return match route_to_label(part, name).or_else(|| route_to_label(body?, name)) {
                     Some(route) => self.enter_label(&route, parameters),
                     None => self.enter_let_definition(part.unlabelled(), name, parameters),
                 };
@@ -192,6 +194,10 @@ impl<'a> Selected<'a> {
         if let Self::Expr(expr) = self { Some(&expr.kind) } else { None }
     }
 
+    fn is_assume_prove(self) -> bool {
+        matches!(self.syntax(), Some(Syntax::AssumeProve { .. }))
+    }
+
     fn unlabelled(self) -> Self {
         if let Self::Expr(expr) = self { Self::Expr(expr.unlabelled()) } else { self }
     }
@@ -224,7 +230,7 @@ impl<'a> Selected<'a> {
     /// The parts directly within, in which a label may stand.
     fn children(self) -> Vec<Self> {
         match self {
-            Self::Expr(expr) if !matches!(expr.kind, Syntax::AssumeProve { .. }) => {
+            Self::Expr(expr) if !self.is_assume_prove() => {
                 expr.children().into_iter().map(Self::Expr).collect()
             }
             _ => self.operands().into_iter().flatten().collect(),

@@ -1,8 +1,5 @@
-//! The errors so far, and the hints for names that are not defined where they are used.
+//! The hints for names that are not defined where they are used.
 
-use std::sync::Arc;
-
-use itertools::Itertools;
 use tlars_syntax::{
     Diagnostic, Span,
     ast::{self, Name, bound_names},
@@ -14,7 +11,7 @@ use super::{
     scope::{Entry, Target, Visible},
     slips::foreign_name,
 };
-use crate::{Failure, FailureKind, Operator, library::built_in};
+use crate::{Operator, library::built_in};
 
 /// Searching for a similar name takes as long as the module is large, so only the first errors do.
 const HINTED_ERRORS: usize = 100;
@@ -22,40 +19,15 @@ const HINTED_ERRORS: usize = 100;
 /// What a translation defines after the algorithm's `define` block, besides the actions.
 const GENERATED: &[&str] = &["vars", "ProcSet", "Init", "Next", "Spec", "Termination"];
 
-#[derive(Default)]
-pub(super) struct Errors {
-    list: Vec<Diagnostic>,
-    /// Names found undefined in the current module, each with the index of its error.
-    pub(super) unknown: Vec<(Arc<str>, usize)>,
-}
-
-impl Errors {
-    pub(super) fn push(&mut self, error: Diagnostic) {
-        self.list.push(error);
-    }
-
-    pub(super) fn extend(&mut self, errors: impl IntoIterator<Item = Diagnostic>) {
-        self.list.extend(errors);
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.list.len()
-    }
-
-    pub(super) fn finish<T>(&mut self, result: T) -> Result<T, Failure> {
-        if self.list.is_empty() {
-            return Ok(result);
-        }
-        Err(FailureKind::Module.with(self.list.drain(..).unique().sorted_by_key(Diagnostic::span)))
-    }
-
+impl Resolver {
     /// Improves the errors, from the `since`th unknown name on, for names that `bounds` bind.
     pub(super) fn explain_dependent_bounds(&mut self, since: usize, bounds: &[ast::Bound]) {
-        for (name, index) in self.unknown.iter().skip(since) {
+        for (name, index) in self.context.unknown.iter().skip(since) {
             let binds = |bound: &&ast::Bound| {
                 bound_names(std::slice::from_ref(bound)).any(|it| it.text == *name)
             };
-            let (Some(error), Some(bound)) = (self.list.get_mut(*index), bounds.iter().find(binds))
+            let (Some(error), Some(bound)) =
+                (self.errors.get_mut(*index), bounds.iter().find(binds))
             else {
                 continue;
             };
@@ -71,9 +43,7 @@ impl Errors {
             }
         }
     }
-}
 
-impl Resolver {
     pub(super) fn report_unknown(&mut self, name: &Name) {
         let shown =
             if name.as_str() == "-." { "prefix `-`".to_owned() } else { format!("`{name}`") };
@@ -87,18 +57,18 @@ impl Resolver {
                 None => Diagnostic { help: self.visible().hint_for(name.as_str()), ..error },
             },
         };
-        self.errors.unknown.push((name.text.clone(), self.errors.len()));
+        self.context.unknown.push((name.text.clone(), self.errors.len()));
         self.errors.push(error);
     }
 
     /// Improves the errors for names that the current module did define in the end.
     pub(super) fn explain_late_definitions(&mut self) {
-        for (name, index) in std::mem::take(&mut self.errors.unknown) {
+        for (name, index) in std::mem::take(&mut self.context.unknown) {
             if let Some(entry) = self.modules[self.context.module].names.get(&name)
-                && let Some(used) = self.errors.list.get(index).and_then(Diagnostic::span)
+                && let Some(used) = self.errors.get(index).and_then(Diagnostic::span)
                 && used.file == entry.span.file
             {
-                self.errors.list[index] =
+                self.errors[index] =
                     Diagnostic::error(format!("`{name}` is used before it is defined"))
                         .at(used)
                         .label(entry.span, "defined here")

@@ -140,3 +140,13 @@ fn faulty_labels_and_selections_are_reported() {
         "A == <<A!1>>  B == A!1",
     ]));
 }
+
+#[test]
+fn a_label_within_a_labelled_hypothesis_has_two_names() {
+    let theorem = "THEOREM T == ASSUME outer :: ASSUME inner :: 1 PROVE 2 PROVE 3";
+    let model = resolve(&format!("{theorem}  A == <<T!outer!inner, T!1!inner>>")).model();
+    for name in ["T!outer!inner", "T!1!inner"] {
+        let body = definition(&model.spec, name).body.expr().unwrap();
+        assert!(matches!(body.kind, tlars_model::ExprKind::Int(1)), "{name}");
+    }
+}

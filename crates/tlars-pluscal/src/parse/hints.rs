@@ -1,12 +1,12 @@
 //! Guesses what was meant where an algorithm does not parse.
 
+use tlars_syntax::COMMENT_HINT;
 use tlars_syntax::scan::{Kind, Token};
 
 use super::{Mismatch, Rule, is_keyword};
 
 const EITHER_OR: &str =
     r"in a condition, or is written `\/`; `or` belongs to `either`, and `||` joins assignments";
-const COMMENT: &str = r"comments are written `\* to the end of the line` or `(* like this *)`";
 const NO_RESULT: &str =
     "a procedure returns no value: let it assign to a variable, and read that after the `call`";
 const SEQUENCE: &str = "separate statements with `;`, or join assignments made at once with `||`";
@@ -98,8 +98,10 @@ fn misplaced_token(mismatch: &Mismatch) -> Option<&'static str> {
         || ["await", "when", "assert"].iter().any(|word| is_after(mismatch, word, ";"))
         || (mismatch.expects(Rule::close_paren) && has_braces(mismatch));
     Some(match (mismatch.previous_text(), mismatch.found_text()) {
-        (_, "//" | "#") | ("/", "*") => COMMENT,
-        (_, "/") if mismatch.rest().nth(1).is_some_and(|next| next.starts_with('*')) => COMMENT,
+        (_, "//" | "#") | ("/", "*") => COMMENT_HINT,
+        (_, "/") if mismatch.rest().nth(1).is_some_and(|next| next.starts_with('*')) => {
+            COMMENT_HINT
+        }
         (_, "if") if mismatch.expects(Rule::expression) => {
             "inside an expression, write `IF condition THEN a ELSE b`, in capitals"
         }

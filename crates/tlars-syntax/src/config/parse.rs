@@ -85,8 +85,7 @@ impl<'a> ConfigBuilder<'a> {
                     "SPECIFICATION" => self.config.specification = name,
                     "VIEW" => self.config.view = name,
                     "ALIAS" => self.config.alias = name,
-                    "_PERIODIC" => self.config.periodic = name,
-                    _ => self.config.reward = name,
+                    other => self.config.unsupported.extend(name.map(|it| (other.into(), it))),
                 }
             }
             Rule::symmetry_keyword => {

@@ -11,12 +11,12 @@ use crate::{
 };
 
 pub(super) const CASE_HINT: &str = "write `CASE p -> a [] q -> b [] OTHER -> c`";
-pub(super) const COMMENT_HINT: &str =
+pub const COMMENT_HINT: &str =
     r"comments are written `\* to the end of the line` or `(* like this *)`";
 pub(super) const IF_HINT: &str =
     "write `IF condition THEN a ELSE b`, with the keywords in capitals";
 pub(super) const INEQUALITY_HINT: &str = "inequality is written `#` or `/=`";
-pub(super) const LOGIC_HINT: &str = r"in TLA+, `/\` is and, `\/` is or, and `~` is not";
+pub const LOGIC_HINT: &str = r"in TLA+, `/\` is and, `\/` is or, and `~` is not";
 
 /// Words, in lower case, that follow an operand in other languages.
 const AFTER_OPERAND: &[(&[&str], &str)] = &[

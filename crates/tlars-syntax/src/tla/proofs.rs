@@ -83,7 +83,10 @@ impl Builder<'_> {
     /// Only for a `HIDE` among a module's units: within a proof, nothing but syntax is checked.
     pub(super) fn check_hidden(&mut self, hide: &Node<'_>) -> Result<()> {
         for fact in self.parts(hide)?.all(Rule::expression) {
-            if !matches!(self.expression(fact)?.kind, ExprKind::Apply { .. } | ExprKind::Path(_)) {
+            let kind = &self.expression(fact)?.kind;
+            let is_name =
+                matches!(kind, ExprKind::Apply { name, .. } if name.primitive().is_none());
+            if !is_name && !matches!(kind, ExprKind::Path(_)) {
                 return Err(Diagnostic::error("only a named fact or definition can be hidden")
                     .at(self.span(fact)));
             }

@@ -1,4 +1,4 @@
-use tlars_syntax::{Origin, Position, Sources, Span};
+use tlars_syntax::{Position, Sources, Span};
 
 #[test]
 fn columns_count_characters_on_lines_of_any_length() {
@@ -15,7 +15,6 @@ fn spans_of_a_derived_file_lead_back_to_the_original() {
     let mut sources = Sources::default();
     let original = sources.add("M.tla", "head\nx := 1;\ntail");
     let pieces = [(0..5, 0..5), (5..11, 5..11), (12..16, 13..17)];
-    let pieces = pieces.map(|(derived, original)| Origin { derived, original });
     let derived = sources.derive(original, "head\nx' = 1\ntail".into(), pieces.into());
     let origin = |range| sources.text(sources.origin(Span::new(derived, range)));
     assert_eq!([origin(1..3), origin(6..7), origin(10..14)], ["ea", "x := 1", "x := 1;\nta"]);
