@@ -28,7 +28,7 @@ use std::sync::Arc;
 
 use tlars_eval::MissingPrime;
 use tlars_model::{Expr, LogEntry, Model};
-use tlars_operators::{Effects, ErrorKind, Settings};
+use tlars_operators::{Effects, ErrorKind, Host};
 use tlars_reference::formulas::Formulas;
 use tlars_reference::names::{Argument, Term};
 use tlars_reference::state::Step;
@@ -67,13 +67,8 @@ pub struct Explainer<'m> {
 
 impl<'m> Explainer<'m> {
     /// The states that it is given have their values in `store`.
-    pub fn new(
-        model: &'m Model,
-        store: Arc<Store>,
-        settings: &Settings,
-        sources: &'m Sources,
-    ) -> Self {
-        let interpreter = Interpreter::without_formulas(model, store, settings);
+    pub fn new(model: &'m Model, store: Arc<Store>, host: &Host, sources: &'m Sources) -> Self {
+        let interpreter = Interpreter::without_formulas(model, store, host);
         let mut this = Self { interpreter, sources, spare_fuel: TOTAL_FUEL };
         this.interpreter.cx.fuel = 0;
         this.interpreter.cx.most_scratch_bytes = QUESTION_BYTES;
@@ -133,7 +128,7 @@ impl<'m> Explainer<'m> {
         at: Moment,
     ) -> Option<Rejection> {
         let initial = self.interpreter.begin(Moment { state: initial, level: 1, next: None });
-        let (fuel, step) = (self.interpreter.fuel(), self.interpreter.begin(at));
+        let (fuel, step) = (self.interpreter.cx.fuel, self.interpreter.begin(at));
         self.interpreter.cx.fuel = QUESTION_FUEL * u64::from(QUESTIONS_FOR_A_LOG);
         self.interpreter.cx.most_scratch_bytes = QUESTION_BYTES * usize::from(QUESTIONS_FOR_A_LOG);
         let (endings, is_whole) = self.probe(Goal::Successors, None, &step, &[]);
@@ -217,7 +212,7 @@ impl<'m> Explainer<'m> {
     }
 
     fn refuel(&mut self, most: u64) {
-        let left = self.spare_fuel + self.interpreter.fuel();
+        let left = self.spare_fuel + self.interpreter.cx.fuel;
         self.spare_fuel = left.saturating_sub(most);
         self.interpreter.refuel(Limits { fuel: left.min(most), effects: Effects::LEVEL });
     }

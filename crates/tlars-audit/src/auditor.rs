@@ -53,7 +53,7 @@ impl<'a> Auditor<'a> {
             ));
         }
         let limits = Limits { fuel: SETUP_FUEL, effects: Effects::LEVEL };
-        let new = || Interpreter::new(model, program.store().clone(), program.settings(), limits);
+        let new = || Interpreter::new(model, program.store().clone(), program.host(), limits);
         let made = self.interpreter.get_or_insert_with(new);
         made.as_mut().map_err(|error| Disagreement::NoAnswer(error.to_string()))
     }

@@ -22,7 +22,7 @@ impl Auditor<'_> {
             Conclusion::Liveness(counterexample) => self.lasso(counterexample),
             Conclusion::Complete | Conclusion::Incomplete(_) | Conclusion::Error(_) => return None,
         };
-        self.replay_fuel = self.interpreter().ok().map(|interpreter| interpreter.fuel());
+        self.replay_fuel = self.interpreter().ok().map(|interpreter| interpreter.cx.fuel);
         match replayed {
             Err(Disagreement::Difference(difference)) => Some(difference),
             _ => None,

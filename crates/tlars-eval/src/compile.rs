@@ -16,7 +16,7 @@ use std::sync::{Arc, OnceLock};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use tlars_model::Model;
-use tlars_operators::{Error, Host, Misuse, Result, Settings};
+use tlars_operators::{Error, Host, Misuse, Result};
 use tlars_syntax::{Doubt, Span};
 use tlars_value::{Store, Value};
 
@@ -57,19 +57,14 @@ pub(crate) struct Compiler {
 }
 
 impl Compiler {
-    pub(crate) fn new(store: Arc<Store>, model: &Model, settings: &Settings) -> Self {
+    pub(crate) fn new(store: Arc<Store>, model: &Model, host: Host) -> Self {
+        let settings = &host.settings;
         let names: Arc<[_]> =
             variables_in_order(model).map(|(_, id)| model.spec[id].name.clone()).collect();
         let layout =
             Layout { state_variables: model.variables.len() as u32, variables: names.len() as u32 };
-        let tables = Tables {
-            layout,
-            variable_names: names,
-            registers: layout.first_slot().0 as usize,
-            cells: 0,
-            memos: Vec::new(),
-            closures: Vec::new(),
-        };
+        let registers = layout.first_slot().0 as usize;
+        let tables = Tables { layout, variable_names: names, registers, ..Tables::default() };
         // The symbols come in TLC's order, and the store ranks text as it first sees it.
         model.spec.symbols.iter().for_each(|text| _ = store.string(text));
         let budget = Budget::new(settings.cache_bytes, settings.workers);
@@ -82,7 +77,7 @@ impl Compiler {
             graph: Graph::new(layout),
             slips: Slips::new(model, &store),
             once_evaluated: IndexSet::new(),
-            machine: Machine::new(store, Host::new(settings.clone()), engine),
+            machine: Machine::new(store, host, engine),
             tables,
             notes_ties,
             runs: FxHashMap::default(),

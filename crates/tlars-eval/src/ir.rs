@@ -222,6 +222,17 @@ impl Graph {
         self.uses[term.node.0 as usize] > 1
     }
 
+    /// The bound names that the term reads.
+    pub(crate) fn slots(&self, term: Term) -> &[Register] {
+        let inputs = &self.facts(term).inputs;
+        &inputs[inputs.partition_point(|&input| input < self.layout.first_slot())..]
+    }
+
+    /// Whether the term reads a variable of some module, primed or not.
+    pub(crate) fn reads_variable(&self, term: Term) -> bool {
+        self.facts(term).has_mapped || self.slots(term).len() < self.facts(term).inputs.len()
+    }
+
     pub(crate) fn reads_primed(&self, term: Term) -> bool {
         self.facts(term).inputs.iter().any(|&input| self.layout.unprimed(input).is_some())
     }
@@ -242,11 +253,8 @@ impl Graph {
     /// A part of `whole`, reached through the frames of both.
     pub(crate) fn inside(&mut self, whole: Term, part: Term) -> Term {
         let frames: Vec<_> = self.trail(whole).frames().cloned().collect();
-        frames
-            .into_iter()
-            .rev()
-            .take(INHERITED_FRAMES)
-            .fold(part, |term, frame| self.entered(frame, term))
+        let innermost = frames.into_iter().rev().take(INHERITED_FRAMES);
+        innermost.fold(part, |term, frame| self.entered(frame, term))
     }
 
     /// The children, each reached through the frames of `term` as well as its own.
@@ -258,6 +266,10 @@ impl Graph {
         &self.routines[id.0 as usize]
     }
 
+    pub(crate) fn body(&self, id: RoutineId) -> Term {
+        self.routine(id).body.expect("the routine is closed")
+    }
+
     /// Starts a routine that may read the bound names in `captured`.
     pub(crate) fn open_routine(
         &mut self,
@@ -266,12 +278,8 @@ impl Graph {
         captured: Vec<Register>,
     ) -> RoutineId {
         self.unsettled.get_or_insert((0, self.nodes.len(), self.routines.len())).0 += 1;
-        self.routines.push(Routine {
-            parameters,
-            names,
-            body: None,
-            facts: Facts::provisional(captured),
-        });
+        let facts = Facts::provisional(captured);
+        self.routines.push(Routine { parameters, names, body: None, facts });
         RoutineId(self.routines.len() as u32 - 1)
     }
 

@@ -24,7 +24,7 @@ pub use system::{
     Action, Atom, Cause, CompileError, Explorer, FairnessCondition, Fault, Label, MissingPrime,
     Program, Seeker, Sighting, Stage, Temporal, Truth, Violation, WalkSeeker,
 };
-pub use tlars_operators::{Error, ErrorKind, Printer, Settings, Walks};
+pub use tlars_operators::{Error, ErrorKind, Host, Printer, Settings, Walks};
 pub use tlars_value::Store;
 
 pub fn with_large_stack<T>(body: impl FnOnce() -> T) -> T {

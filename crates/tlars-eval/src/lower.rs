@@ -30,6 +30,7 @@ use tlars_value::Value;
 
 use self::definitions::Definitions;
 use self::draws::Draws;
+use self::passing::Passing;
 use self::reach::Reach;
 use self::recursion::Routines;
 use self::unmap::Unmapper;
@@ -88,6 +89,7 @@ pub(crate) struct Lowerer<'a> {
     instantiated: FxHashMap<(InstanceId, SubstitutionId, Vec<Binding>), SubstitutionId>,
     expanded: IndexMap<(Callee, Vec<Binding>), Term, FxBuildHasher>,
     routines: Routines,
+    passing: Passing,
     unmapper: Unmapper,
     unrolling: Unrolling,
     /// The definitions being expanded.
@@ -105,7 +107,7 @@ impl<'a> Lowerer<'a> {
         let known = compiler.graph.layout.variables as usize;
         Self {
             variables: variables_in_order(model).take(known).zip((0..).map(Register)).collect(),
-            definitions: Definitions::new(model),
+            definitions: Definitions::default(),
             draws: Draws::default(),
             reach: Reach::new(model),
             compiler,
@@ -114,6 +116,7 @@ impl<'a> Lowerer<'a> {
             instantiated: FxHashMap::default(),
             expanded: IndexMap::default(),
             routines: Routines::default(),
+            passing: Passing::default(),
             unmapper: Unmapper::default(),
             unrolling: Unrolling::default(),
             depth: 0,
@@ -192,12 +195,9 @@ impl<'a> Lowerer<'a> {
                 let [condition, then, otherwise] = &**parts;
                 self.cases([(condition, then)], Some(otherwise), env, span)
             }
-            ExprKind::Case { arms, other } => self.cases(
-                arms.iter().map(|(guard, arm)| (guard, arm)),
-                other.as_deref(),
-                env,
-                span,
-            ),
+            ExprKind::Case { arms, other } => {
+                self.cases(arms.iter().map(|it| (&it.0, &it.1)), other.as_deref(), env, span)
+            }
             ExprKind::Bind { binder, bounds, body } => {
                 self.binder(*binder, bounds, body, env, span)
             }
@@ -327,11 +327,8 @@ impl<'a> Lowerer<'a> {
         let locals: im::OrdMap<_, _> = locals.into_iter().collect();
         let free_slot = self.slots(substitution, locals.values()).into_iter().max();
         let first = self.compiler.graph.layout.first_slot();
-        Env {
-            locals,
-            substitution,
-            free_slot: free_slot.map_or(first, |last| Register(last.0 + 1)),
-        }
+        let free_slot = free_slot.map_or(first, |last| Register(last.0 + 1));
+        Env { locals, substitution, free_slot }
     }
 
     /// The bound names that a scope reads.
@@ -344,13 +341,9 @@ impl<'a> Lowerer<'a> {
         let mut slots = self.substitutions[substitution.0].slots.clone();
         for binding in bindings {
             match binding {
-                Binding::Term(term) => {
-                    let inputs = graph.facts(*term).inputs.iter();
-                    slots.extend(inputs.filter(|&&input| input >= graph.layout.first_slot()));
-                }
+                Binding::Term(term) => slots.extend(graph.slots(*term)),
                 Binding::Operator(callee) => {
-                    let captured: Vec<_> =
-                        callee.captured.iter().map(|(_, binding)| binding).collect();
+                    let captured: Vec<_> = callee.captured.iter().map(|it| &it.1).collect();
                     slots.extend(self.slots(callee.substitution, captured));
                 }
             }

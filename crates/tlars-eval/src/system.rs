@@ -36,7 +36,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tlars_check::{Code, Shape, System};
 use tlars_memory::Replaceable;
-use tlars_operators::{Effects, Settings};
+use tlars_operators::{Effects, Host, Settings};
 use tlars_syntax::{Diagnostic, Span};
 use tlars_value::{Store, Value};
 
@@ -71,7 +71,8 @@ pub struct Label {
 type Labelled = (Label, Term);
 
 pub struct Program {
-    settings: Settings,
+    /// As it was before anything was evaluated.
+    host: Host,
     /// Of all that the search evaluates.
     effects: Effects,
     warnings: Vec<Diagnostic>,
@@ -163,7 +164,12 @@ impl Program {
     }
 
     pub fn settings(&self) -> &Settings {
-        &self.settings
+        &self.host.settings
+    }
+
+    /// For another evaluator of the model. It shares the record of what has been read.
+    pub fn host(&self) -> &Host {
+        &self.host
     }
 
     /// Whether there is an invariant, a property, a postcondition or a possibility.

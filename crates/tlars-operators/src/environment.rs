@@ -7,7 +7,7 @@
 use tlars_value::{Form, Value, View};
 use tlars_world::World;
 
-use crate::{Context, Error, Evaluator, Input, Result, Settings};
+use crate::{Context, Error, Evaluator, Host, Input, Result};
 
 /// More than any system allows.
 pub(crate) const MOST_VARIABLES: u64 = 1 << 20;
@@ -20,16 +20,16 @@ pub(crate) fn is_environment(mut function: Value) -> bool {
     matches!(function.view(), View::Lazy(Form::Environment | Form::Merged, _))
 }
 
-impl Settings {
+impl Host {
     pub(crate) fn variable(&self, name: &str) -> Option<String> {
-        let value = self.world.variable(name);
+        let value = self.settings.world.variable(name);
         let bytes = value.as_ref().map(|value| value.as_encoded_bytes());
         self.inputs.note(Input::Variable(name.to_owned()), bytes);
         value.map(|value| value.to_string_lossy().into_owned())
     }
 
     pub(crate) fn variable_names(&self) -> Vec<String> {
-        let names = sorted_names(&*self.world);
+        let names = sorted_names(&*self.settings.world);
         self.inputs.note(Input::VariableNames, Some(names.join("=").as_bytes()));
         names
     }
@@ -46,14 +46,14 @@ impl<E: Evaluator> Context<E> {
             .help("they may be secret, so ask for each by its name, as in `IOEnv.NAME`")
             .help(r#"for a name from `DOMAIN IOEnv`, write `IOEnv[name \o ""]`"#));
         }
-        let settings = &self.host.settings;
-        let value = settings.variable(text).ok_or_else(|| not_set(&*settings.world, text))?;
+        let value =
+            self.host.variable(text).ok_or_else(|| not_set(&*self.host.settings.world, text))?;
         Ok(self.string(&value))
     }
 
     /// `DOMAIN IOEnv`, written out.
     pub(crate) fn variable_names(&mut self) -> Result<Value> {
-        let names = self.host.settings.variable_names();
+        let names = self.host.variable_names();
         let names: Vec<_> = names.iter().map(|it| self.heap.store().unasked_string(it)).collect();
         Ok(self.heap.set(&names)?)
     }

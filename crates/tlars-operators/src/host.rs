@@ -48,7 +48,6 @@ pub struct Settings {
     pub trusted: Vec<Doubt>,
     /// What `-Dname=value` gave, which `TLCGet("-Dname")` reads.
     pub properties: BTreeMap<String, String>,
-    pub inputs: Inputs,
 }
 
 /// What a simulation was asked for.
@@ -83,7 +82,6 @@ impl Default for Settings {
             use_view: true,
             trusted: Vec::new(),
             properties: BTreeMap::new(),
-            inputs: Inputs::default(),
         }
     }
 }
@@ -103,6 +101,7 @@ pub struct Statistics {
 #[derive(Clone)]
 pub struct Host {
     pub settings: Settings,
+    pub inputs: Inputs,
     /// The level of the state at hand. Initial states have level 1.
     pub level: u64,
     pub statistics: Statistics,
@@ -127,6 +126,7 @@ impl Host {
             random: fastrand::Rng::with_seed(settings.seed),
             started: settings.world.clock(),
             settings,
+            inputs: Inputs::default(),
             level: 0,
             statistics: Statistics::default(),
             action: None,
@@ -135,5 +135,10 @@ impl Host {
             registers: FxHashMap::default(),
             evaluated: FxHashMap::default(),
         }
+    }
+
+    /// Returns the printer that it had.
+    pub fn silence(&mut self) -> Printer {
+        std::mem::replace(&mut self.settings.printer, Arc::new(|_| {}))
     }
 }

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 use tlars_world::FileKind;
 
-use crate::Settings;
+use crate::Host;
 
 /// Checkpoints hold these by the names of the variants, which therefore cannot change.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -115,7 +115,7 @@ impl Inputs {
     }
 }
 
-impl Settings {
+impl Host {
     /// Reads an input as if the specification had asked for it.
     pub fn read_ahead(&self, input: &Input) {
         match input {
@@ -134,23 +134,23 @@ impl Settings {
     /// The names and paths of those that it has not written.
     pub fn awaited_files(&self) -> BTreeMap<String, PathBuf> {
         let mut awaited = self.inputs.record().awaited.clone();
-        awaited.retain(|_, path| self.world.kind(path) == FileKind::Missing);
+        awaited.retain(|_, path| self.settings.world.kind(path) == FileKind::Missing);
         awaited
     }
 
     /// Whether `--allow-io` is given. To ask is to make use of it.
     pub(crate) fn uses_io(&self) -> bool {
-        self.inputs.record().has_used_io |= self.allow_io;
-        self.allow_io
+        self.inputs.record().has_used_io |= self.settings.allow_io;
+        self.settings.allow_io
     }
 
     pub(crate) fn read(&self, name: &str, path: &Path) -> io::Result<Vec<u8>> {
-        let bytes = match self.allow_io {
-            true => self.world.read(path),
+        let bytes = match self.settings.allow_io {
+            true => self.settings.world.read(path),
             false => match self.inputs.record().contents.entry(path.to_owned()) {
                 Entry::Occupied(known) => Ok(known.get().clone()),
                 Entry::Vacant(unknown) => {
-                    self.world.read(path).map(|it| unknown.insert(it).clone())
+                    self.settings.world.read(path).map(|it| unknown.insert(it).clone())
                 }
             },
         };
@@ -159,7 +159,7 @@ impl Settings {
     }
 
     pub(crate) fn property(&self, name: &str) -> Option<&str> {
-        let value = self.properties.get(name).map(String::as_str);
+        let value = self.settings.properties.get(name).map(String::as_str);
         self.inputs.note(Input::Property(name.to_owned()), value.map(str::as_bytes));
         value
     }

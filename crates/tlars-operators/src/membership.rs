@@ -139,7 +139,7 @@ impl<E: Evaluator> Context<E> {
             (Form::Nat, View::Int(number)) => Ok(number >= 0),
             (Form::Int | Form::Real, View::Int(_)) | (Form::Strings, View::String(_)) => Ok(true),
             (Form::VariableNames, View::String(name)) => {
-                Ok(value.is_unasked() || self.host.settings.variable(name).is_some())
+                Ok(value.is_unasked() || self.host.variable(name).is_some())
             }
             (Form::PowerSet, _) if value.kind() == Kind::Set => self.is_subset(value, parts[0]),
             (Form::SubsetsOfSize, _) if value.kind() == Kind::Set => {

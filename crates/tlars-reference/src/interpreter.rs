@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use tlars_model::{Expr, Model};
-use tlars_operators::{Effects, Error, Flow, Host, Result, Settings};
+use tlars_operators::{Effects, Error, Flow, Host, Result};
 use tlars_value::{Mark, Store, Value};
 
 use crate::evaluate::{truth, value};
@@ -56,21 +56,16 @@ pub struct Solutions {
 
 impl<'m> Interpreter<'m> {
     /// Its values are in `store`, which must know the model's strings in their order.
-    pub fn new(
-        model: &'m Model,
-        store: Arc<Store>,
-        settings: &Settings,
-        limits: Limits,
-    ) -> Result<Self> {
-        let mut this = Self::without_formulas(model, store, settings);
+    pub fn new(model: &'m Model, store: Arc<Store>, host: &Host, limits: Limits) -> Result<Self> {
+        let mut this = Self::without_formulas(model, store, host);
         this.refuel(limits);
         this.formulas = Formulas::new(&mut this.cx, model)?;
         Ok(this)
     }
 
-    pub fn without_formulas(model: &'m Model, store: Arc<Store>, settings: &Settings) -> Self {
-        let host = Host::new(Settings { printer: Arc::new(|_| {}), ..settings.clone() });
-        let cx = Cx::new(store, host, Memory::new(model, Effects::empty()));
+    pub fn without_formulas(model: &'m Model, store: Arc<Store>, host: &Host) -> Self {
+        let mut cx = Cx::new(store, host.clone(), Memory::new(model));
+        cx.host.silence();
         Self { cx, formulas: Formulas::default() }
     }
 
@@ -79,10 +74,6 @@ impl<'m> Interpreter<'m> {
         // Unless the specification may change them, files are as they were when first read.
         permitted.set(Effects::FILE, !self.cx.host.settings.allow_io);
         (self.cx.fuel, self.cx.evaluator.permitted) = (limits.fuel, permitted);
-    }
-
-    pub fn fuel(&self) -> u64 {
-        self.cx.fuel
     }
 
     /// The value of an expression of the root module, written out and permanent.
@@ -195,9 +186,9 @@ impl<'m> Interpreter<'m> {
 }
 
 /// One that is false decides, even if another has no value.
-fn all_hold<'f, 'm: 'f>(
+fn all_hold<'m>(
     cx: &mut Cx<'m>,
-    formulas: impl IntoIterator<Item = &'f Formula<'m>>,
+    formulas: &[Formula<'m>],
     steps: &[Step<'m>],
     loop_start: usize,
 ) -> Result<bool> {

@@ -38,10 +38,10 @@ pub struct Memory<'m> {
 }
 
 impl<'m> Memory<'m> {
-    pub(crate) fn new(model: &'m Model, permitted: Effects) -> Self {
+    pub(crate) fn new(model: &'m Model) -> Self {
         Self {
             model,
-            permitted,
+            permitted: Effects::empty(),
             needs_state: None,
             constants: FxHashMap::default(),
             expanded: None,

@@ -1,6 +1,6 @@
 //! Temporal formulas, as trees whose leaves speak of one state or one step.
 
-use tlars_model::{Binder, Expr, ExprKind, Level, Operator, Primitive, Replacement};
+use tlars_model::{Binder, ExprKind, Level, Operator, Primitive};
 use tlars_operators::{Flow, Result};
 
 use crate::binders::{bind_all, domain};
@@ -235,27 +235,17 @@ impl<'m> Formula<'m> {
 
 /// Errs towards yes, as for a temporal argument that is never used.
 fn may_be_temporal<'m>(cx: &mut Cx<'m>, formula: &Argument<'m>) -> Result<bool> {
-    use Primitive as P;
     let model = cx.evaluator.model;
     let Argument::Term(term, _) = formula else { return Ok(false) };
-    let mut pending: Vec<&Expr> = vec![term.expr];
-    while let Some(expr) = pending.pop() {
+    for expr in term.expr.descendants() {
         cx.check_depth()?;
-        expr.for_each_child(|child| pending.push(child));
-        let (ExprKind::Apply(operator, _) | ExprKind::Operator(operator)) = expr.kind else {
-            continue;
-        };
-        let is_temporal = match (model.replacements.get(&operator), operator) {
-            (Some(&Replacement::Operator(Operator::Definition(id))), _)
-            | (None, Operator::Definition(id)) => model.spec[id].level == Level::Temporal,
-            (_, Operator::Local(id)) => match term.env.local(id) {
+        let is_temporal = match expr.operator().map(|operator| model.replaced(operator)) {
+            Some(Operator::Definition(id)) => model.spec[id].level == Level::Temporal,
+            Some(Operator::Local(id)) => match term.env.local(id) {
                 Some(argument) => may_be_temporal(cx, argument)?,
                 None => false,
             },
-            (_, Operator::Primitive(primitive)) => matches!(
-                primitive,
-                P::Always | P::Eventually | P::LeadsTo | P::WeakFairness | P::StrongFairness
-            ),
+            Some(Operator::Primitive(primitive)) => primitive.level() == Level::Temporal,
             _ => false,
         };
         if is_temporal {

@@ -22,7 +22,7 @@ use std::sync::Arc;
 use tlars_advice::{CompleteSearch, warnings};
 use tlars_audit::{AuditSample, Auditor};
 use tlars_check::{Code, Incomplete};
-use tlars_eval::{Fault, Program, Settings};
+use tlars_eval::{Fault, Host, Program, Settings};
 use tlars_model::{Loader, Model};
 use tlars_syntax::Diagnostic;
 use tlars_value::Store;
@@ -98,23 +98,22 @@ impl Runner<'_> {
         self.journal.tell(Event::Loaded(&self.report.sources));
         self.warn(overrides::doubts(self.job, model));
         let journal = self.journal.clone();
-        let settings = Settings {
+        let host = Host::new(Settings {
             printer: Arc::new(move |line| journal.print(line)),
             sources: self.files.paths(),
             ..self.job.settings_for(model)
-        };
-        let program = match Program::compile_in(store.clone(), model, &settings) {
+        });
+        let program = match Program::compile_in(store.clone(), model, &host) {
             Ok(program) => program,
             Err(error) => {
                 let sources = &self.report.sources;
-                let finding =
-                    reasons::of_failure_to_compile(error, model, store, &settings, sources);
+                let finding = reasons::of_failure_to_compile(error, model, store, &host, sources);
                 self.report.findings.push(finding);
-                self.guard_outputs(Knowledge::Run(&settings));
+                self.guard_outputs(Knowledge::Run(&host.inputs));
                 return (None, None);
             }
         };
-        if !self.guard_outputs(Knowledge::Run(&settings)) {
+        if !self.guard_outputs(Knowledge::Run(&host.inputs)) {
             return (None, None);
         }
         if !model.may_use_files() {
@@ -135,8 +134,8 @@ impl Runner<'_> {
         };
         self.report.findings.extend(of_awaited_files(&program));
         self.journal.copy_to(&mut self.report);
-        self.report.unreduced = self.search_unreduced(model, &settings);
-        self.guard_outputs(Knowledge::Run(&settings));
+        self.report.unreduced = self.search_unreduced(model, &host);
+        self.guard_outputs(Knowledge::Run(&host.inputs));
         (Some(program), graph)
     }
 

@@ -36,8 +36,7 @@ pub(super) fn check(
     let guards = (!dead.is_empty()).then(|| {
         let all: Vec<_> = program.actions().iter().map(|it| &*it.definition).collect();
         let fuel = states.clamp(*FUEL.start(), *FUEL.end());
-        let mut explainer =
-            Explainer::new(model, program.store().clone(), program.settings(), sources);
+        let mut explainer = Explainer::new(model, program.store().clone(), program.host(), sources);
         let sampled = sample.states(program).map(|(it, level)| Some((program.values(&it), level)));
         let rest = (sample.count() != states).then_some(None);
         explainer.dead_guards(&dead, &all, sampled.chain(rest), fuel)

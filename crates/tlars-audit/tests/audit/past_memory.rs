@@ -14,7 +14,9 @@ fn audit(text: &str, right: &str, wrong: &str) -> Audit {
         #[allow(unsafe_code)]
         // SAFETY: no value is taken out of the program.
         let program = unsafe {
-            let program = Program::compile_in(Store::temporary(), &misread, &settings).unwrap();
+            let program =
+                Program::compile_in(Store::temporary(), &misread, &tlars_eval::Host::new(settings))
+                    .unwrap();
             program.allow_forgetting();
             program
         };

@@ -164,7 +164,7 @@ fn skipped_error(seed: u64, error: &impl std::fmt::Debug) -> &'static str {
 }
 
 fn interpreter<'m>(model: &'m Model, program: &Program) -> Interpreter<'m> {
-    Interpreter::new(model, program.store().clone(), program.settings(), LIMITS).unwrap()
+    Interpreter::new(model, program.store().clone(), program.host(), LIMITS).unwrap()
 }
 
 fn summary(SearchResult { conclusion, counts, .. }: &SearchResult<Box<Fault>>) -> Summary {

@@ -57,9 +57,8 @@ impl Compiler {
         let (outer, inner) = (self.graph.facts(parent), self.graph.facts(child));
         let is_body = self.graph.node(parent).children.last() == Some(&child);
         let is_repeated = is_body && self.graph.op(parent).is_loop();
-        // Bound names come last among the inputs, the innermost last of all.
-        let innermost = outer.inputs.last().filter(|&&last| last >= self.graph.layout.first_slot());
-        let is_invariant = match innermost {
+        // The innermost bound name comes last.
+        let is_invariant = match self.graph.slots(parent).last() {
             _ if is_repeated => {
                 !self.graph.op(parent).bound().iter().any(|&bound| inner.reads(bound))
             }

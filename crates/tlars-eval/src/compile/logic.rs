@@ -52,15 +52,10 @@ impl Compiler {
 
     pub(super) fn conditional(&mut self, term: Term) -> CompiledFn {
         let [condition, then, otherwise] = self.array(term);
-        run(
-            move |machine| {
-                if condition.truth(machine)? {
-                    then.value(machine)
-                } else {
-                    otherwise.value(machine)
-                }
-            },
-        )
+        run(move |machine| match condition.truth(machine)? {
+            true => then.value(machine),
+            false => otherwise.value(machine),
+        })
     }
 
     pub(super) fn equality<const EQUAL: bool>(&mut self, term: Term) -> CompiledFn {
@@ -163,16 +158,16 @@ impl Compiler {
                 values.push(machine.argument(argument)?);
             }
             let body = body.get().expect("an operator is compiled before it runs");
-            machine
-                .call(|machine| {
-                    machine.with_all(&parameters, &values, |machine| body.value(machine))
-                })
-                .map_err(|error| {
-                    names.iter().zip(&values).fold(error, |error, (name, &value)| match name {
-                        Some(name) => error.with_binding(name, value),
-                        None => error,
-                    })
-                })
+            let evaluate = |machine: &mut Machine| body.value(machine);
+            machine.call(|machine| machine.with_all(&parameters, &values, evaluate)).map_err(
+                |error| {
+                    let named = names
+                        .iter()
+                        .zip(&values)
+                        .filter_map(|(name, it)| name.as_ref().zip(Some(it)));
+                    named.fold(error, |error, (name, &value)| error.with_binding(name, value))
+                },
+            )
         })
     }
 
@@ -181,9 +176,8 @@ impl Compiler {
             return code.clone();
         }
         let code = self.routines.entry(routine).or_default().clone();
-        let body = self.graph.routine(routine).body.expect("only finished routines are compiled");
         // Each call is memoised where it is made.
-        let body = self.code(body, Caching::NONE);
+        let body = self.code(self.graph.body(routine), Caching::NONE);
         code.get_or_init(|| body);
         code
     }

@@ -124,9 +124,7 @@ impl WalkCompiler<'_> {
             return edge.clone();
         }
         let edge = self.compiler.walks.routines.entry((routine, self.goal)).or_default().clone();
-        let body =
-            self.compiler.graph.routine(routine).body.expect("only finished routines are compiled");
-        let body = self.edge(body);
+        let body = self.edge(self.compiler.graph.body(routine));
         edge.get_or_init(|| body);
         edge
     }

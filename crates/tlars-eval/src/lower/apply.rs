@@ -30,12 +30,10 @@ impl Lowerer<'_> {
             Binding::Operator(callee) => {
                 let mut arguments: Vec<_> =
                     arguments.iter().map(|argument| self.binding(argument, env)).collect();
-                if matches!(callee.operator, Operator::Definition(id) if matches!(self.model.spec[id].body, Body::Expr(_)))
-                {
-                    for argument in &mut arguments {
-                        if let Binding::Term(term) = argument {
-                            *term = self.drawn_argument(*term);
-                        }
+                let is_expanded = matches!(callee.operator, Operator::Definition(id) if self.model.spec[id].body.expr().is_some());
+                for argument in arguments.iter_mut().filter(|_| is_expanded) {
+                    if let Binding::Term(term) = argument {
+                        *term = self.drawn_argument(*term);
                     }
                 }
                 self.apply(&callee, arguments, env, span)
@@ -64,18 +62,15 @@ impl Lowerer<'_> {
                 return self.resolve(*other, &self.env(SubstitutionId::default(), []), span);
             }
             (Some(_), _) | (None, Operator::Constant(_) | Operator::Primitive(_)) => {}
-            (None, Operator::Local(id)) => {
-                return env.locals.get(&id).cloned().unwrap_or_else(|| {
-                    Binding::Term(
-                        self.fail(&format!("{} has no value here", model.spec[id].name), span),
-                    )
-                });
+            (None, Operator::Local(id)) if env.locals.contains_key(&id) => {
+                return env.locals[&id].clone();
             }
-            (None, Operator::Variable(id)) => {
-                return Binding::Term(match self.variables.get(&(None, id)) {
-                    Some(&register) => self.compiler.graph.read(register),
-                    None => self.fail(&format!("{} has no value here", model.spec[id].name), span),
-                });
+            (None, Operator::Variable(id)) if self.variables.contains_key(&(None, id)) => {
+                return Binding::Term(self.compiler.graph.read(self.variables[&(None, id)]));
+            }
+            (None, Operator::Local(_) | Operator::Variable(_)) => {
+                let message = format!("{} has no value here", model.spec.name(operator));
+                return Binding::Term(self.fail(&message, span));
             }
             (None, Operator::Definition(id)) => {
                 let free = self.definitions.get(model, id).free_locals.iter();
@@ -161,10 +156,8 @@ impl Lowerer<'_> {
         let spec = &self.model.spec;
         let module = &spec[definition.module].name;
         let Some(native) = Native::find(module, &definition.name) else {
-            return self.refuse(
-                &format!("tlars cannot evaluate {} of module {module}", definition.name),
-                span,
-            );
+            let message = format!("tlars cannot evaluate {} of module {module}", definition.name);
+            return self.refuse(&message, span);
         };
         if native.is_cache() {
             let arguments = self.terms(arguments, env, span);
@@ -191,11 +184,8 @@ impl Lowerer<'_> {
             });
         }
         let first = children.first().and_then(|&first| self.compiler.graph.constant(first));
-        self.build(
-            Op::Native(first.map_or(native, |first| native.for_first_argument(first))),
-            &children,
-            span,
-        )
+        let native = first.map_or(native, |first| native.for_first_argument(first));
+        self.build(Op::Native(native), &children, span)
     }
 
     /// `TLCCache(expression, key)`. Evaluating an expression again shows only if it has effects.
@@ -272,7 +262,7 @@ impl Lowerer<'_> {
     }
 
     fn is_routine(&mut self, id: DefinitionId) -> bool {
-        self.definitions.get(self.model, id).closes_cycle
+        self.definitions.closes_cycle(self.model, id)
     }
 
     fn expand(

@@ -28,30 +28,27 @@ impl Lowerer<'_> {
         env: &Env,
         span: Span,
     ) -> Term {
-        let mut inner = env.clone();
+        let (mut inner, mut children) = (env.clone(), Vec::new());
         let op = match binder {
-            Binder::TemporalForAll => {
-                return self.build(Op::Unsupported("the temporal operator `\\AA`"), &[], span);
-            }
-            Binder::TemporalExists => {
-                return self.build(Op::Unsupported("the temporal operator `\\EE`"), &[], span);
-            }
+            Binder::TemporalForAll => Op::Unsupported("the temporal operator `\\AA`"),
+            Binder::TemporalExists => Op::Unsupported("the temporal operator `\\EE`"),
             Binder::ForAll | Binder::Exists => {
                 let sets = self.sets(bounds, env, span);
                 return self.quantifier(binder, bounds, &sets, body, env, span);
             }
             Binder::Map => return self.images(Op::Map, bounds, body, env, span),
-            Binder::Choose => Op::Choose(self.variable(bounds, &mut inner, span)),
-            Binder::Filter => Op::Filter(self.variable(bounds, &mut inner, span)),
-            Binder::Function => {
+            Binder::Choose | Binder::Filter | Binder::Function => {
                 let variable = self.variable(bounds, &mut inner, span);
-                let children = [self.domain(bounds, env, span), self.body(body, &inner, span)];
+                children = vec![self.domain(bounds, env, span), self.body(body, &inner, span)];
                 let may_recur = self.compiler.graph.facts(children[1]).is_provisional;
                 let recursion = if may_recur { Recursion::Possible } else { Recursion::None };
-                return self.build(Op::Function { variable, recursion }, &children, span);
+                match binder {
+                    Binder::Choose => Op::Choose(variable),
+                    Binder::Filter => Op::Filter(variable),
+                    _ => Op::Function { variable, recursion },
+                }
             }
         };
-        let children = [self.domain(bounds, env, span), self.body(body, &inner, span)];
         self.build(op, &children, span)
     }
 

@@ -64,17 +64,13 @@ impl Lowerer<'_> {
     }
 
     fn draw(&mut self, term: Term, scope: Option<usize>) -> Term {
-        let graph = &self.compiler.graph;
-        let is_formula = graph.facts(term).is_temporal || self.compiler.graph.is_action(term);
-        if !self.compiler.graph.is_random(term)
-            || is_formula
-            || matches!(graph.op(term), Op::Draw(_))
-        {
+        let graph = &mut self.compiler.graph;
+        let is_formula = graph.facts(term).is_temporal || graph.is_action(term);
+        if !graph.is_random(term) || is_formula || matches!(graph.op(term), Op::Draw(_)) {
             return term;
         }
         let first = graph.layout.first_slot();
         let end = scope.map_or(first, |scope| self.draws.scopes[scope].free_slot);
-        let graph = &mut self.compiler.graph;
         let mut children = vec![term];
         children.extend((first.0..end.0).map(|slot| graph.read(Register(slot))));
         self.draws.serials += 1;

@@ -57,11 +57,7 @@ impl Lowerer<'_> {
     fn exposes_variables(&mut self, body: &Expr, env: &Env) -> bool {
         let (entry, graph) = (self.definitions.of_expr(self.model, body), &self.compiler.graph);
         let may_have_variable = |binding: &Binding| match *binding {
-            Binding::Term(term) => {
-                let facts = graph.facts(term);
-                let is_variable = |input: &_| *input < graph.layout.first_slot();
-                facts.has_mapped || facts.is_provisional || facts.inputs.iter().any(is_variable)
-            }
+            Binding::Term(term) => graph.facts(term).is_provisional || graph.reads_variable(term),
             Binding::Operator(_) => true,
         };
         let mut arguments = entry.free_locals.iter().filter_map(|local| env.locals.get(local));
@@ -70,7 +66,8 @@ impl Lowerer<'_> {
 
     pub(super) fn enabled(&mut self, action: Term, within: SubstitutionId, span: Span) -> Term {
         let mapped = self.substitutions[within.0].mapped.clone();
-        let action = self.unmapper.unmap(self.compiler, action, mapped.iter().map(|entry| entry.0));
+        let action =
+            self.unmapper.unmap(self.compiler, action, mapped.iter().map(|it| it.0).collect());
         let enabled = self.build(Op::Enabled, &[action], span);
         mapped.into_iter().fold(enabled, |body, (Mapping { register, .. }, value)| {
             let facts = self.compiler.graph.facts(body);

@@ -1,8 +1,6 @@
 //! An *outline* is a formula lowered to be looked at rather than run. No quantifier is unrolled, so
 //! each constant in it is one of the specification's own, and those with model values have a place.
 
-use std::sync::Arc;
-
 use tlars_model::{Body, Expr, Operator};
 use tlars_syntax::Span;
 
@@ -13,8 +11,7 @@ use crate::runtime::holds_closure;
 impl Lowerer<'_> {
     /// Absent if they are too large to be expanded in full.
     pub(crate) fn outlines(&mut self, formulas: &[&Expr]) -> Option<Vec<Term>> {
-        let printer = &mut self.compiler.machine.host.settings.printer;
-        let printer = std::mem::replace(printer, Arc::new(|_| {}));
+        let printer = self.compiler.machine.host.silence();
         self.compiler.graph.is_outline = true;
         let mut outliner = Lowerer::new(self.compiler, self.model);
         // Named constants keep their values, which may have been dear, or drawn at random.

@@ -8,12 +8,11 @@
 //! - sets a register, or reads one where the operator may set one.
 
 use rustc_hash::FxHashSet;
-use tlars_model::{LocalId, Model};
+use tlars_model::LocalId;
 use tlars_operators::Effects;
 use tlars_syntax::Span;
 
-use super::definitions::Definitions;
-use super::reach::Reach;
+use super::Lowerer;
 use super::shifted::shifted_locals;
 use crate::ir::{Facts, Graph, RoutineId, Term};
 
@@ -25,51 +24,41 @@ pub(super) struct Passing {
     /// Worked out for the first recursive call.
     shifted: Option<FxHashSet<LocalId>>,
     /// Those that are passed by value although not all is known of them and their routine.
-    unconfirmed: Vec<(Use, Term, RoutineId)>,
+    pub(super) unconfirmed: Vec<(Use, Term, RoutineId)>,
     /// Those for which that has proved wrong.
     refuted: FxHashSet<Use>,
 }
 
-impl Passing {
+impl Lowerer<'_> {
     /// Whether nothing that is known so far speaks against passing the argument's value.
-    pub(super) fn allows_value(
-        &mut self,
-        model: &Model,
-        definitions: &mut Definitions,
-        (graph, reach): (&Graph, &Reach),
-        usage: Use,
-        argument: Term,
-    ) -> bool {
-        self.shifted.get_or_insert_with(|| shifted_locals(model, definitions));
-        !self.refuted.contains(&usage) && !self.needs_name(graph, reach, usage.0, argument)
+    pub(super) fn allows_value(&mut self, usage: Use, argument: Term) -> bool {
+        self.passing
+            .shifted
+            .get_or_insert_with(|| shifted_locals(self.model, &mut self.definitions));
+        !self.passing.refuted.contains(&usage) && !self.needs_name(usage.0, argument)
     }
 
-    pub(super) fn note_value(&mut self, usage: Use, argument: Term, routine: RoutineId) {
-        self.unconfirmed.push((usage, argument, routine));
-    }
-
-    /// Whether every value that was noted will do, now that no routine is open.
-    pub(super) fn confirm(&mut self, graph: &Graph, reach: &Reach) -> bool {
-        let before = self.refuted.len();
-        for (usage, argument, routine) in std::mem::take(&mut self.unconfirmed) {
-            if self.needs_name(graph, reach, usage.0, argument)
+    /// Whether every value that was passed will do, now that no routine is open.
+    pub(super) fn confirm_values(&mut self) -> bool {
+        let (graph, before) = (&self.compiler.graph, self.passing.refuted.len());
+        for (usage, argument, routine) in std::mem::take(&mut self.passing.unconfirmed) {
+            if self.needs_name(usage.0, argument)
                 || is_changed_by(graph, argument, &graph.routine(routine).facts)
             {
-                self.refuted.insert(usage);
+                self.passing.refuted.insert(usage);
             }
         }
-        self.refuted.len() == before
+        self.passing.refuted.len() == before
     }
 
-    fn needs_name(&self, graph: &Graph, reach: &Reach, parameter: LocalId, argument: Term) -> bool {
+    fn needs_name(&self, parameter: LocalId, argument: Term) -> bool {
+        let graph = &self.compiler.graph;
         let (facts, effects) = (graph.facts(argument), graph.possible_effects(argument));
         let is_formula = facts.branches || !facts.assigns.is_empty();
-        let is_of_state = facts.inputs.iter().any(|&input| input < graph.layout.first_slot())
-            || facts.has_mapped
-            || !effects.can_happen_once();
-        let is_shifted = self.shifted.as_ref().is_some_and(|locals| locals.contains(&parameter));
+        let is_of_state = graph.reads_variable(argument) || !effects.can_happen_once();
+        let is_shifted = self.passing.shifted.as_ref().is_some_and(|it| it.contains(&parameter));
         facts.is_temporal
-            || is_formula && (is_shifted || reach.walked.contains(&parameter))
+            || is_formula && (is_shifted || self.reach.walked.contains(&parameter))
             || is_of_state && is_shifted
             || effects.contains(Effects::WRITE)
     }

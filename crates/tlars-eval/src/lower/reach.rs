@@ -58,7 +58,7 @@ impl Reach {
             if position == Occurrence::Anywhere {
                 add_starts(model, expr, &mut pending);
             }
-            if let ExprKind::Apply(operator, _) | ExprKind::Operator(operator) = expr.kind {
+            if let Some(operator) = expr.operator() {
                 let operators = [operator, model.replaced(operator)];
                 operators.into_iter().for_each(|it| self.enter(model, it, position, &mut pending));
             }
@@ -80,9 +80,7 @@ impl Reach {
             return;
         }
         let definition = &model.spec[id];
-        if let Body::Expr(body) = &definition.body {
-            pending.push((body, position));
-        }
+        pending.extend(definition.body.expr().map(|body| (body, position)));
         if position == Occurrence::Walked {
             self.walked.extend(&definition.parameters);
         } else if position == Occurrence::Captured

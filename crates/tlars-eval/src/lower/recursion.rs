@@ -11,7 +11,6 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use tlars_model::{DefinitionId, Expr, ExprKind, Level, LocalId, Operator};
 use tlars_syntax::Span;
 
-use super::passing::Passing;
 use super::thunks::Thunks;
 use super::{Binding, Callee, Env, Lowerer};
 use crate::ir::{Op, Recursion, RoutineId, Term};
@@ -31,7 +30,6 @@ pub(super) struct Routines {
     older: usize,
     /// For the parameters of those.
     thunks: FxHashMap<LocalId, Thunks>,
-    passing: Passing,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -57,9 +55,7 @@ impl Lowerer<'_> {
         let (expanded, known) = (self.expanded.len(), self.routines.known.len());
         loop {
             let term = build(self);
-            if !self.routines.open.is_empty()
-                || self.routines.passing.confirm(&self.compiler.graph, &self.reach)
-            {
+            if !self.routines.open.is_empty() || self.confirm_values() {
                 return term;
             }
             self.expanded.truncate(expanded);
@@ -88,32 +84,18 @@ impl Lowerer<'_> {
                 {
                     Parameter::Fixed(Binding::Term(term.bare()))
                 }
-                Binding::Term(term) => {
-                    let (graph, passing) = (&self.compiler.graph, &mut self.routines.passing);
-                    let (model, definitions) = (self.model, &mut self.definitions);
-                    if passing.allows_value(
-                        model,
-                        definitions,
-                        (graph, &self.reach),
-                        (local, span),
-                        term,
-                    ) {
-                        passed.push(term);
-                        early.push((local, term));
-                        Parameter::Value
-                    } else if is_affordable
-                        && (self.routines.may_fix(callee, argument)
-                            || graph.is_subscript(term) && self.routines.has_room_for(callee))
-                    {
-                        Parameter::Fixed(argument.clone())
-                    } else {
-                        let thunks = self.routines.thunks.entry(local);
-                        let thunks = thunks.or_insert_with(|| Thunks::open(self.compiler));
-                        passed.push(thunks.suspend(self.compiler, term));
-                        Parameter::Thunk(thunks.runner())
-                    }
+                Binding::Term(term) if self.allows_value((local, span), term) => {
+                    passed.push(term);
+                    early.push((local, term));
+                    Parameter::Value
                 }
-                Binding::Operator(_) => Parameter::Fixed(argument.clone()),
+                Binding::Term(term) if !(is_affordable && self.may_fix(callee, term)) => {
+                    let thunks = self.routines.thunks.entry(local);
+                    let thunks = thunks.or_insert_with(|| Thunks::open(self.compiler));
+                    passed.push(thunks.suspend(self.compiler, term));
+                    Parameter::Thunk(thunks.runner)
+                }
+                _ => Parameter::Fixed(argument.clone()),
             });
         }
         let signature = Signature { callee: callee.clone(), parameters };
@@ -121,9 +103,19 @@ impl Lowerer<'_> {
             return self.endless_recursion(span);
         };
         for (local, term) in early {
-            self.routines.passing.note_value((local, span), term, routine);
+            self.passing.unconfirmed.push(((local, span), term, routine));
         }
         self.build(Op::Call(routine), &passed, span)
+    }
+
+    /// Whether specialising to the argument comes to an end: it is given from outside the
+    /// recursion, or merely handed on. A thunk hides the variables of a tuple from `UNCHANGED`, so
+    /// a tuple is built in until it seems to grow for ever.
+    fn may_fix(&self, callee: &Callee, argument: Term) -> bool {
+        let (fixed, open) =
+            (Parameter::Fixed(Binding::Term(argument)), || self.routines.open_for(callee));
+        open().next().is_none_or(|first| first.parameters.contains(&fixed))
+            || self.compiler.graph.is_subscript(argument) && open().count() < MAX_OPEN_ROUTINES
     }
 
     fn operator_routine(
@@ -186,11 +178,8 @@ impl Lowerer<'_> {
         let variable = Variable { register: self.new_slot(&mut env), name: self.names(bounds) };
         let argument = self.compiler.graph.read(variable.register);
         let call = self.build(Op::Call(routine), &[argument], function.span);
-        self.build(
-            Op::Function { variable, recursion: Recursion::Direct },
-            &[domain, call],
-            function.span,
-        )
+        let op = Op::Function { variable, recursion: Recursion::Direct };
+        self.build(op, &[domain, call], function.span)
     }
 
     fn routine(
@@ -268,21 +257,8 @@ impl Routines {
             || made.filter(|it| it.callee.operator == callee.operator).count() < MAX_SPECIALISATIONS
     }
 
-    /// A thunk hides the variables of a tuple from `UNCHANGED`, so a tuple is built in until it
-    /// seems to grow for ever.
-    fn has_room_for(&self, callee: &Callee) -> bool {
-        self.open_for(callee).count() < MAX_OPEN_ROUTINES
-    }
-
     fn open_for(&self, callee: &Callee) -> impl Iterator<Item = &Signature> {
         self.open.iter().filter(|open| open.callee.operator == callee.operator)
-    }
-
-    /// Whether specialising to the argument comes to an end: it is given from outside the
-    /// recursion, or merely handed on.
-    fn may_fix(&self, callee: &Callee, argument: &Binding) -> bool {
-        let fixed = Parameter::Fixed(argument.clone());
-        self.open_for(callee).next().is_none_or(|first| first.parameters.contains(&fixed))
     }
 }
 

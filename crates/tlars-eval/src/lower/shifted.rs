@@ -2,7 +2,7 @@
 //! call, because they come to stand under a prime, `ENABLED` or the like. It errs towards more.
 
 use rustc_hash::FxHashSet;
-use tlars_model::{Body, Expr, ExprKind, Level, LocalId, Model, Operator, Replacement};
+use tlars_model::{Expr, ExprKind, Level, LocalId, Model, Operator};
 
 use super::definitions::Definitions;
 
@@ -19,10 +19,7 @@ pub(super) fn shifted_locals(model: &Model, definitions: &mut Definitions) -> Fx
         ShiftFinder { model, definitions, shifted: FxHashSet::default(), passes_shifter: false };
     // What stands for a name of an instantiated module goes wherever that name does.
     let substitutions = model.spec.instances.iter().flat_map(|instance| &instance.substitutions);
-    let bodies = model.spec.definitions.iter().filter_map(|definition| match &definition.body {
-        Body::Expr(body) => Some((body, false)),
-        Body::Native => None,
-    });
+    let bodies = model.spec.definitions.iter().filter_map(|it| Some((it.body.expr()?, false)));
     let mut roots: Vec<_> = bodies.chain(substitutions.map(|(_, expr)| (expr, true))).collect();
     roots.extend(model.invariants.iter().map(|invariant| (&invariant.expr, false)));
     loop {
@@ -75,10 +72,7 @@ impl ShiftFinder<'_> {
             Operator::Primitive(primitive) => primitive.level() > Level::Constant,
             _ => self.passes_shifter,
         };
-        match self.model.replacements.get(&operator) {
-            // A constant of the root module may be one of an instantiated module as well.
-            Some(&Replacement::Operator(other)) => is_shifted(other) || is_shifted(operator),
-            _ => is_shifted(operator),
-        }
+        // A constant of the root module may be one of an instantiated module as well.
+        is_shifted(self.model.replaced(operator)) || is_shifted(operator)
     }
 }

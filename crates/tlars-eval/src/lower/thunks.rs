@@ -9,11 +9,10 @@ use tlars_value::Value;
 
 use crate::compile::Compiler;
 use crate::ir::{Op, RoutineId, Term};
-use crate::runtime::Register;
 
 /// The thunks of one parameter.
 pub(super) struct Thunks {
-    runner: RoutineId,
+    pub(super) runner: RoutineId,
     /// Each expression, as a routine whose parameters are the bound names that it reads.
     expressions: Vec<RoutineId>,
 }
@@ -26,18 +25,13 @@ impl Thunks {
         Self { runner, expressions: Vec::new() }
     }
 
-    pub(super) fn runner(&self) -> RoutineId {
-        self.runner
-    }
-
     /// The thunk that stands for `argument`.
     pub(super) fn suspend(&mut self, compiler: &mut Compiler, argument: Term) -> Term {
         let graph = &mut compiler.graph;
         if *graph.op(argument) == Op::Call(self.runner) {
             return graph.children(argument)[0];
         }
-        let mut slots: Vec<Register> = graph.facts(argument).inputs.to_vec();
-        slots.retain(|&input| input >= graph.layout.first_slot());
+        let slots = graph.slots(argument).to_vec();
         let mut parts = vec![graph.literal(Value::count(self.expressions.len()))];
         parts.extend(slots.iter().map(|&slot| graph.read(slot)));
         let names = slots.iter().map(|_| None).collect();

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use crate::compile::Compiler;
-use crate::ir::{Mapping, NodeId, Op, RoutineId, Term};
+use crate::ir::{Mapping, NodeId, Op, RoutineId, Term, memoized};
 
 type Mappings = BTreeSet<Mapping>;
 
@@ -19,7 +19,9 @@ pub(super) struct Unmapper {
     finished: usize,
 }
 
-struct Unmapping {
+struct Unmapping<'a> {
+    compiler: &'a mut Compiler,
+    made: &'a mut IndexMap<(RoutineId, Mappings), RoutineId>,
     mappings: Mappings,
     nodes: FxHashMap<NodeId, Term>,
 }
@@ -30,14 +32,13 @@ impl Unmapper {
         &mut self,
         compiler: &mut Compiler,
         term: Term,
-        mappings: impl Iterator<Item = Mapping>,
+        mappings: Mappings,
     ) -> Term {
-        let mut unmapping = Unmapping { mappings: mappings.collect(), nodes: FxHashMap::default() };
-        if unmapping.mappings.is_empty() {
+        if mappings.is_empty() {
             return term;
         }
-        let is_settled = compiler.graph.is_settled();
-        let term = self.unmap_term(compiler, term, &mut unmapping);
+        let (is_settled, made) = (compiler.graph.is_settled(), &mut self.made);
+        let term = Unmapping { compiler, made, mappings, nodes: FxHashMap::default() }.term(term);
         if is_settled {
             self.finish(compiler);
         }
@@ -47,65 +48,45 @@ impl Unmapper {
     /// Gives the copies their bodies. Every other routine must have its own by now.
     pub(super) fn finish(&mut self, compiler: &mut Compiler) {
         while let Some((key, &copy)) = self.made.get_index(self.finished) {
-            let body = compiler.graph.routine(key.0).body.expect("the original is closed");
-            let mut unmapping = Unmapping { mappings: key.1.clone(), nodes: FxHashMap::default() };
-            let body = self.unmap_term(compiler, body, &mut unmapping);
+            let (body, mappings, made) =
+                (compiler.graph.body(key.0), key.1.clone(), &mut self.made);
+            let body =
+                Unmapping { compiler, made, mappings, nodes: FxHashMap::default() }.term(body);
             self.finished += 1;
             compiler.graph.close_routine(copy, body);
         }
     }
+}
 
-    fn unmap_term(
-        &mut self,
-        compiler: &mut Compiler,
-        term: Term,
-        unmapping: &mut Unmapping,
-    ) -> Term {
-        let facts = compiler.graph.facts(term);
+impl Unmapping<'_> {
+    fn term(&mut self, term: Term) -> Term {
+        let facts = self.compiler.graph.facts(term);
         if !facts.has_mapped && !facts.is_provisional {
             return term;
         }
-        let new = match unmapping.nodes.get(&term.node) {
-            Some(&new) => new,
-            None => tlars_syntax::with_stack(|| self.unmap_node(compiler, term, unmapping)),
-        };
-        unmapping.nodes.insert(term.node, new);
-        compiler.graph.inside(term, new)
+        let new = memoized(self, |it| &mut it.nodes, term.node, |it| it.node(term));
+        self.compiler.graph.inside(term, new)
     }
 
-    fn unmap_node(
-        &mut self,
-        compiler: &mut Compiler,
-        term: Term,
-        unmapping: &mut Unmapping,
-    ) -> Term {
-        let span = compiler.graph.span(term);
-        let op = match compiler.graph.op(term).clone() {
-            Op::Mapped(mapping) if unmapping.mappings.contains(&mapping) => {
-                return compiler.graph.read(mapping.register);
+    fn node(&mut self, term: Term) -> Term {
+        let node = self.compiler.graph.node(term).clone();
+        let op = match node.op {
+            Op::Mapped(mapping) if self.mappings.contains(&mapping) => {
+                return self.compiler.graph.read(mapping.register);
             }
-            Op::Call(routine) => {
-                Op::Call(self.unmap_routine(compiler, routine, &unmapping.mappings))
-            }
+            Op::Call(routine) => Op::Call(self.routine(routine)),
             op => op,
         };
-        let children = compiler.graph.children(term).into_iter();
-        let children: Vec<_> =
-            children.map(|child| self.unmap_term(compiler, child, unmapping)).collect();
-        compiler.build(op, &children, span)
+        let children: Vec<_> = node.children.iter().map(|&child| self.term(child)).collect();
+        self.compiler.build(op, &children, node.span)
     }
 
-    fn unmap_routine(
-        &mut self,
-        compiler: &mut Compiler,
-        routine: RoutineId,
-        mappings: &Mappings,
-    ) -> RoutineId {
+    fn routine(&mut self, routine: RoutineId) -> RoutineId {
         let key = match self.made.iter().find(|entry| *entry.1 == routine) {
-            Some(((original, earlier), _)) => (*original, earlier | mappings),
-            None => (routine, mappings.clone()),
+            Some(((original, earlier), _)) => (*original, earlier | &self.mappings),
+            None => (routine, self.mappings.clone()),
         };
-        let graph = &mut compiler.graph;
+        let graph = &mut self.compiler.graph;
         *self.made.entry(key).or_insert_with(|| {
             let original = graph.routine(routine);
             let mut captured = original.facts.inputs.to_vec();

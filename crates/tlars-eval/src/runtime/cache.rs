@@ -89,6 +89,7 @@ impl Savings {
 
 /// The memory that all workers' caches may take together: a quarter of the limit for their tables,
 /// a quarter for values that only they need, and the rest left for the shared rows.
+#[derive(Default)]
 pub(crate) struct Budget {
     limit: usize,
     light: usize,

@@ -25,7 +25,7 @@ pub(crate) type Machine = Context<Engine>;
 pub(crate) type Native = tlars_operators::Native<Engine>;
 
 /// What a machine must know of the code that it runs. Compiling only ever adds to it.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Tables {
     pub(crate) layout: Layout,
     pub(crate) variable_names: Arc<[Box<str>]>,
@@ -67,6 +67,7 @@ pub(crate) struct Stamped {
 const EMPTY: Stamped = Stamped { value: UNASSIGNED, stamp: 0 };
 
 /// The part of a machine that only compiled code needs.
+#[derive(Default)]
 pub(crate) struct Engine {
     pub(crate) layout: Layout,
     pub(crate) variable_names: Arc<[Box<str>]>,
@@ -91,22 +92,9 @@ pub(crate) struct Engine {
 
 impl Engine {
     pub(crate) fn new(tables: &Tables, budget: Budget) -> Self {
-        let mut engine = Self {
-            layout: tables.layout,
-            variable_names: tables.variable_names.clone(),
-            memos: Vec::new(),
-            budget,
-            unassigned: 0,
-            ties: Ties::default(),
-            registers: Vec::new(),
-            clock: 1,
-            epoch: 1,
-            cells: Vec::new(),
-            call_time: 0,
-            overwritten: Vec::new(),
-            deferred: Vec::new(),
-            closures: Vec::new(),
-        };
+        let (layout, variable_names) = (tables.layout, tables.variable_names.clone());
+        let mut engine =
+            Self { layout, variable_names, budget, clock: 1, epoch: 1, ..Self::default() };
         engine.catch_up(tables);
         engine
     }
@@ -181,73 +169,20 @@ unsafe impl Evaluator for Engine {
 }
 
 /// What compiled code does with a machine's registers and cells.
-pub(crate) trait Registers {
+#[easy_ext::ext(Registers)]
+pub(crate) impl Machine {
+    /// Empties the cells, so that nothing is kept from earlier evaluations.
+    #[inline]
+    fn forget(&mut self) {
+        self.evaluator.epoch = self.evaluator.tick();
+    }
+
     /// Frees all scratch values if that is due. Until then, cells stay valid from one evaluation
     /// to the next.
     ///
     /// # Safety
     ///
     /// No evaluation is under way, and the results of earlier ones are permanent or not used again.
-    unsafe fn tidy(&mut self);
-
-    /// Empties the cells, so that nothing is kept from earlier evaluations.
-    fn forget(&mut self);
-
-    /// What the register holds, which may be a placeholder.
-    fn peek(&self, register: Register) -> Value;
-
-    fn read(&self, register: Register) -> Result<Value>;
-
-    /// Runs `body`, which may bind the register as often as it likes.
-    fn restoring<T>(&mut self, register: Register, body: impl FnOnce(&mut Self) -> T) -> T;
-
-    /// One round of a loop, within [`restoring`](Self::restoring).
-    fn round<T>(
-        &mut self,
-        variable: &Variable,
-        member: Value,
-        body: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<T>;
-
-    fn for_each_bound(
-        &mut self,
-        variable: &Variable,
-        set: Value,
-        body: impl Fn(&mut Self, Value) -> Result<Flow>,
-    ) -> Result<Flow>;
-
-    fn with<T>(&mut self, register: Register, value: Value, body: impl FnOnce(&mut Self) -> T)
-    -> T;
-
-    fn with_all<T>(
-        &mut self,
-        registers: &[Register],
-        values: &[Value],
-        body: impl FnOnce(&mut Self) -> T,
-    ) -> T;
-
-    /// Runs the body of a recursive operator.
-    fn call<T>(&mut self, body: impl FnOnce(&mut Self) -> Result<T>) -> Result<T>;
-
-    /// The value in `cell` if none of `inputs` has been bound since, or else a new one.
-    /// `compute` also says whether its value may be kept.
-    fn once(
-        &mut self,
-        cell: usize,
-        inputs: &[Register],
-        compute: impl FnOnce(&mut Self) -> Result<(Value, bool)>,
-    ) -> Result<Value>;
-
-    /// Evaluates an argument that may never be used, and then must not fail.
-    fn argument(&mut self, code: &Compiled) -> Result<Value>;
-}
-
-impl Registers for Machine {
-    #[inline]
-    fn forget(&mut self) {
-        self.evaluator.epoch = self.evaluator.tick();
-    }
-
     #[inline]
     unsafe fn tidy(&mut self) {
         let is_full = self.heap.bytes_since(Mark::default()) > SCRATCH_BYTES;
@@ -259,6 +194,7 @@ impl Registers for Machine {
         }
     }
 
+    /// What the register holds, which may be a placeholder.
     #[inline(always)]
     fn peek(&self, register: Register) -> Value {
         self.evaluator.registers[register.0 as usize].value
@@ -274,6 +210,7 @@ impl Registers for Machine {
         }
     }
 
+    /// Runs `body`, which may bind the register as often as it likes.
     #[inline(always)]
     fn restoring<T>(&mut self, register: Register, body: impl FnOnce(&mut Self) -> T) -> T {
         let saved = *self.evaluator.register(register);
@@ -282,6 +219,7 @@ impl Registers for Machine {
         result
     }
 
+    /// One round of a loop, within [`restoring`](Self::restoring).
     #[inline(always)]
     fn round<T>(
         &mut self,
@@ -338,6 +276,7 @@ impl Registers for Machine {
         result
     }
 
+    /// Runs the body of a recursive operator.
     #[inline]
     fn call<T>(&mut self, body: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.check_depth()?;
@@ -354,6 +293,8 @@ impl Registers for Machine {
         result
     }
 
+    /// The value in `cell` if none of `inputs` has been bound since, or else a new one.
+    /// `compute` also says whether its value may be kept.
     #[inline(always)]
     fn once(
         &mut self,
@@ -378,6 +319,7 @@ impl Registers for Machine {
         Ok(value)
     }
 
+    /// Evaluates an argument that may never be used, and then must not fail.
     #[inline]
     fn argument(&mut self, code: &Compiled) -> Result<Value> {
         Ok(self.attempt(|machine| code.value(machine))?.unwrap_or_else(|error| {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tlars_memory::Replaceable;
 use tlars_model::{Body, Definition, ExprKind, Formula, Level, Model, Operator};
-use tlars_operators::{Effects, Settings};
+use tlars_operators::{Effects, Host, Settings};
 use tlars_syntax::{Diagnostic, Doubt, WarningCode};
 use tlars_value::{Group, Store, Value};
 
@@ -45,16 +45,13 @@ pub(super) struct Lowered {
 impl Program {
     /// Compiles a model, having checked its assumptions. Its store is never freed.
     pub fn compile(model: &Model, settings: &Settings) -> Result<Self, CompileError> {
-        Self::compile_in(Store::new(), model, settings)
+        Self::compile_in(Store::new(), model, &Host::new(settings.clone()))
     }
 
     /// The same, with its values in `store`, which must be empty.
-    pub fn compile_in(
-        store: Arc<Store>,
-        model: &Model,
-        settings: &Settings,
-    ) -> Result<Self, CompileError> {
-        let mut compiler = Compiler::new(store.clone(), model, settings);
+    pub fn compile_in(store: Arc<Store>, model: &Model, host: &Host) -> Result<Self, CompileError> {
+        let (mut compiler, settings) =
+            (Compiler::new(store.clone(), model, host.clone()), &host.settings);
         let mut lowerer = Lowerer::new(&mut compiler, model);
         (0..model.assumptions.len()).try_for_each(|index| assume(&mut lowerer, index))?;
         let mut lowered = Lowered::new(&mut lowerer)?;
@@ -100,7 +97,7 @@ impl Program {
         let Tables { variable_names, registers, .. } = &compiler.tables;
         let rows = Rows::new(&lookups.row_widths, *registers, settings.cache_bytes / 2);
         Ok(Self {
-            settings: settings.clone(),
+            host: host.clone(),
             effects,
             warnings,
             variables: variable_names[..model.variables.len()].into(),

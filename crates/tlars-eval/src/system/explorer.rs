@@ -100,7 +100,7 @@ impl<'a> Explorer<'a> {
                 && !program.safety.looks_at_steps()
                 && !program.effects.intersects(Effects::TRACE),
             keys,
-            stutters_count: match program.settings.simulation {
+            stutters_count: match program.settings().simulation {
                 Some(_) => !program.effects.is_repeatable(),
                 None => program.keys.has_more_than_state,
             },
@@ -268,7 +268,7 @@ impl Worker for Explorer<'_> {
     }
 
     fn silence(&mut self) {
-        self.evaluator.machine.host.settings.printer = std::sync::Arc::new(|_| {});
+        self.evaluator.machine.host.silence();
     }
 
     fn anticipate_successors(&mut self, states: &[Code]) {

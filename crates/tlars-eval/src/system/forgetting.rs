@@ -68,7 +68,7 @@ impl Program {
     }
 
     pub(super) fn can_be_repeated(&self) -> bool {
-        let may_write = self.settings.allow_io && self.effects.contains(Effects::FILE);
+        let may_write = self.settings().allow_io && self.effects.contains(Effects::FILE);
         !(may_write || self.effects.contains(Effects::TIME))
     }
 

@@ -81,7 +81,7 @@ pub(super) struct KeyMaker<'a> {
 
 impl<'a> KeyMaker<'a> {
     pub(super) fn new(program: &'a Program) -> Self {
-        let (keys, settings) = (&program.keys, &program.settings);
+        let (keys, settings) = (&program.keys, program.settings());
         let (parts, group) = (&keys.parts[..], keys.group.as_ref());
         let mut canonicalizer = group.map(|group| Canonicalizer::new(group, parts.len()));
         if let Some(canonicalizer) = &mut canonicalizer {

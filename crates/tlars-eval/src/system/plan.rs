@@ -285,9 +285,8 @@ impl<'a> Planner<'a> {
                 key.push(primed);
             }
         }
-        for names in [&mut inputs, &mut key] {
-            names.extend(facts.inputs.iter().filter(|&&input| input >= layout.first_slot()));
-        }
+        inputs.extend(self.compiler.graph.slots(term));
+        key.extend(self.compiler.graph.slots(term));
         let key = facts.effects.is_pure().then(|| places(layout, &key));
         self.planned_walks.push(ListTable::new(key.as_deref()));
         End::PlannedWalk(Box::new(PlannedWalk {

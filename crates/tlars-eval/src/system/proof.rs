@@ -72,7 +72,7 @@ impl Program {
     pub fn abandon_proof(&self, kind: Doubt, reason: &str) {
         let Proofs { symmetry, view } = &self.proofs;
         let doubt = match kind {
-            Doubt::Symmetry => symmetry.as_ref().map(|proof| proof.unprovable(reason)),
+            Doubt::Symmetry => symmetry.as_ref().map(|it| it.unprovable(Vec::new(), reason)),
             Doubt::View => view.as_ref().map(|proof| proof.unprovable(reason)),
             _ => None,
         };

@@ -112,9 +112,9 @@ fn unescaped(delimiter: &str) -> String {
 /// With LF for each CRLF and each lone CR, which also ends a row.
 fn contents<E: Evaluator>(context: &Context<E>, path: Value) -> Result<String> {
     let file = context.source(path)?;
-    if file.is_awaited(&context.host.settings) {
+    if file.is_awaited(&context.host) {
         return Ok(String::new());
     }
-    let text = file.text(&context.host.settings)?;
+    let text = file.text(&context.host)?;
     Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
 }

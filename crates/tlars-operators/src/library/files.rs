@@ -9,7 +9,7 @@ use std::sync::Arc;
 use tlars_syntax::Namesakes;
 use tlars_world::{FileKind, Native, World, WriteMode};
 
-use crate::{Context, Error, ErrorKind, Evaluator, Input, Result, Settings};
+use crate::{Context, Error, ErrorKind, Evaluator, Host, Input, Result};
 use tlars_value::Value;
 
 pub(super) struct InputFile {
@@ -28,11 +28,11 @@ pub(super) struct Destination {
     path: PathBuf,
 }
 
-impl Settings {
+impl Host {
     /// What is no plain file, such as a pipe, is left unread.
     pub(crate) fn read_file_ahead(&self, name: &str) {
         match self.seek(name) {
-            Ok(source) if self.world.kind(&source.path) == FileKind::Stream => {}
+            Ok(source) if self.settings.world.kind(&source.path) == FileKind::Stream => {}
             Ok(source) => _ = self.read(name, &source.path),
             Err(_) => self.inputs.note(Input::File(name.to_owned()), None),
         }
@@ -40,15 +40,15 @@ impl Settings {
 
     /// Where files are written and programs run.
     fn folder(&self) -> &Path {
-        match self.namesakes {
-            Namesakes::MustAgree => &self.directory,
+        match self.settings.namesakes {
+            Namesakes::MustAgree => &self.settings.directory,
             Namesakes::WorkingFolderWins => Path::new(""),
         }
     }
 
     /// The path of a file in that folder, and in the working folder if that is another file.
     pub(crate) fn places(&self, name: &str) -> (PathBuf, Option<PathBuf>) {
-        let (world, path) = (&self.world, self.folder().join(name));
+        let (world, path) = (&self.settings.world, self.folder().join(name));
         let is_another =
             path != Path::new(name) && world.resolve(&path) != world.resolve(name.as_ref());
         (path, is_another.then(|| world.resolve(".".as_ref()).join(name)))
@@ -57,7 +57,7 @@ impl Settings {
     /// Finds the file to read, in either place.
     fn seek(&self, name: &str) -> Result<InputFile> {
         let known = self.inputs.path_of(name);
-        let (is_known, world) = (known.is_some(), &*self.world);
+        let (is_known, world) = (known.is_some(), &*self.settings.world);
         let is_missing = |path: &Path| world.kind(path) == FileKind::Missing;
         let (path, also_tried) = match known.map_or_else(|| self.places(name), |it| (it, None)) {
             (path, Some(other)) if is_missing(&other) || world.kind(&other) == FileKind::Folder => {
@@ -72,7 +72,7 @@ impl Settings {
         };
         self.inputs.note_sought(name, &path);
         let passed_over = (!is_known && is_missing(&path))
-            .then(|| self.directory.join(name))
+            .then(|| self.settings.directory.join(name))
             .filter(|it| world.kind(it) == FileKind::Plain);
         Ok(InputFile { name: name.to_owned(), path, also_tried, passed_over })
     }
@@ -80,29 +80,29 @@ impl Settings {
 
 impl<E: Evaluator> Context<E> {
     pub(super) fn source(&self, path: Value) -> Result<InputFile> {
-        let (name, settings) = (self.text(path)?, &self.host.settings);
-        settings.uses_io();
-        let source = settings.seek(name)?;
-        if settings.shares_files && is_stream(&source.path) {
+        let (name, host) = (self.text(path)?, &self.host);
+        host.uses_io();
+        let source = host.seek(name)?;
+        if host.settings.shares_files && is_stream(&source.path) {
             return Err(source.refusal("it is no ordinary file, so only one process could"));
         }
         Ok(source)
     }
 
     pub(super) fn destination(&self, path: Value) -> Result<Destination> {
-        let (name, settings) = (self.text(path)?, &self.host.settings);
-        let (world, (path, other)) = (settings.world.clone(), settings.places(name));
+        let (name, host) = (self.text(path)?, &self.host);
+        let (world, (path, other)) = (host.settings.world.clone(), host.places(name));
         self.require_permission(&format!("write the file {}", path.display()))?;
         if let Some(other) = other.filter(|other| world.kind(other) == FileKind::Plain) {
             return Err(namesakes("would be two files that differ", name, &path, &other));
         }
         let whole = world.resolve(&path);
-        if settings.sources.iter().any(|it| world.resolve(it) == whole) {
+        if host.settings.sources.iter().any(|it| world.resolve(it) == whole) {
             let message = format!("cannot write {}: it is part of the model", path.display());
             return Err(Error::refusal(message).help("name another file"));
         }
-        settings.inputs.note_change(Input::File(name.to_owned()));
-        settings.inputs.note_sought(name, &path);
+        host.inputs.note_change(Input::File(name.to_owned()));
+        host.inputs.note_sought(name, &path);
         Ok(Destination { world, path })
     }
 
@@ -118,9 +118,9 @@ impl<E: Evaluator> Context<E> {
             );
         };
         self.require_permission(&format!("run the program {program}"))?;
-        self.host.settings.inputs.note_program();
+        self.host.inputs.note_program();
         let run = || {
-            let directory = std::path::absolute(Path::new(".").join(self.host.settings.folder()))?;
+            let directory = std::path::absolute(Path::new(".").join(self.host.folder()))?;
             let is_path = program.contains(std::path::is_separator);
             let mut command =
                 Command::new(if is_path { directory.join(program) } else { program.into() });
@@ -133,7 +133,7 @@ impl<E: Evaluator> Context<E> {
     }
 
     fn require_permission(&self, deed: &str) -> Result<()> {
-        if self.host.settings.uses_io() {
+        if self.host.uses_io() {
             return Ok(());
         }
         Err(Error::refusal(format!("the specification may not {deed} without `--allow-io`"))
@@ -144,21 +144,22 @@ impl<E: Evaluator> Context<E> {
 impl InputFile {
     /// Whether the file is missing, but the specification may yet write it. If it never does, the
     /// run fails at its end.
-    pub(super) fn is_awaited(&self, settings: &Settings) -> bool {
-        let is_awaited = settings.allow_io && settings.world.kind(&self.path) == FileKind::Missing;
+    pub(super) fn is_awaited(&self, host: &Host) -> bool {
+        let is_awaited =
+            host.settings.allow_io && host.settings.world.kind(&self.path) == FileKind::Missing;
         if is_awaited {
-            settings.inputs.note(Input::File(self.name.clone()), None);
-            settings.await_file(&self.name);
+            host.inputs.note(Input::File(self.name.clone()), None);
+            host.await_file(&self.name);
         }
         is_awaited
     }
 
-    pub(super) fn bytes(&self, settings: &Settings) -> Result<Vec<u8>> {
-        settings.read(&self.name, &self.path).map_err(|error| self.error(kind_of(&error), error))
+    pub(super) fn bytes(&self, host: &Host) -> Result<Vec<u8>> {
+        host.read(&self.name, &self.path).map_err(|error| self.error(kind_of(&error), error))
     }
 
-    pub(super) fn text(&self, settings: &Settings) -> Result<String> {
-        let bytes = self.bytes(settings)?;
+    pub(super) fn text(&self, host: &Host) -> Result<String> {
+        let bytes = self.bytes(host)?;
         let text = tlars_syntax::decode_strictly(&bytes).map(String::from);
         text.map_err(|reason| self.unreadable(reason).help("save the file as UTF-8"))
     }

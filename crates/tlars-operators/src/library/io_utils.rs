@@ -63,7 +63,7 @@ fn save_value<E: Evaluator>(
 
 fn load_value<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Value> {
     let file = context.source(path)?;
-    let bytes = file.bytes(&context.host.settings)?;
+    let bytes = file.bytes(&context.host)?;
     let encoded = bytes.strip_prefix(SIGNATURE).ok_or_else(|| {
         file.refusal("it was not written by the IOSerialize of tlars").help(
             "TLC has a binary format of its own; exchange values with it through the module Json",
@@ -98,7 +98,7 @@ fn load_text<E: Evaluator>(context: &mut Context<E>, path: Value, options: Value
             .help("use ndJsonDeserialize of the module Json"));
     }
     let file = context.source(path)?;
-    match unless_refused(file.text(&context.host.settings))? {
+    match unless_refused(file.text(&context.host))? {
         Ok(text) if options.is_ascii && !text.is_ascii() => {
             outcome(context, 1, "", &file.unreadable(NOT_ASCII).to_string())
         }

@@ -102,13 +102,13 @@ fn write<E: Evaluator>(context: &mut Context<E>, value: Value, out: &mut CappedT
 
 fn load<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Value> {
     let file = context.source(path)?;
-    reader::read(context, &file, &file.text(&context.host.settings)?, 1)
+    reader::read(context, &file, &file.text(&context.host)?, 1)
 }
 
 fn load_lines<E: Evaluator>(context: &mut Context<E>, path: Value) -> Result<Value> {
     let file = context.source(path)?;
     let start = context.heap.begin();
-    let text = file.text(&context.host.settings)?;
+    let text = file.text(&context.host)?;
     let line_end = if text.contains('\n') { '\n' } else { '\r' };
     for (number, line) in (1..).zip(text.split(line_end)) {
         // Logs that were joined have a byte-order mark wherever one began.

@@ -110,7 +110,7 @@ pub(super) fn get<E: Evaluator>(
         });
     }
     if let Some(name) = property_name(key) {
-        let value = context.host.settings.property(&name).map(|text| context.string(text));
+        let value = context.host.property(&name).map(|text| context.string(text));
         return Ok(value.or(default).unwrap_or(key));
     }
     match key.as_str().unwrap_or_default() {
@@ -213,7 +213,7 @@ pub(super) fn set<E: Evaluator>(
         context.host.registers.insert(context.heap.intern(key), value);
     } else if let Some(name) = property_name(key) {
         let text = shown(context, value)?;
-        context.host.settings.inputs.note_change(Input::Property(name.clone()));
+        context.host.inputs.note_change(Input::Property(name.clone()));
         context.host.settings.properties.insert(name, text);
     } else {
         match key.as_str() {

@@ -66,8 +66,8 @@ pub(super) fn of_difference(difference: Difference) -> Finding {
 
 /// For the tables that were taken to be empty because the specification might yet write them.
 pub fn of_awaited_files(program: &Program) -> Option<Finding> {
-    let missing = program.settings().awaited_files();
-    program.settings().inputs.stop_awaiting();
+    let missing = program.host().awaited_files();
+    program.host().inputs.stop_awaiting();
     let errors = missing.values().map(|path| {
         let path = path.display();
         Diagnostic::error(format!("cannot read {path}: it is missing, and was never written"))
@@ -138,7 +138,7 @@ impl<'a> FindingBuilder<'a> {
 
     pub fn explainer(&mut self) -> &mut Explainer<'a> {
         let Self { model, program, sources, .. } = *self;
-        let new = || Explainer::new(model, program.store().clone(), program.settings(), sources);
+        let new = || Explainer::new(model, program.store().clone(), program.host(), sources);
         self.explainer.get_or_insert_with(new)
     }
 

@@ -108,7 +108,6 @@ impl Job {
             simulation,
             // Walks never compare states.
             use_symmetry: self.settings.use_symmetry && simulation.is_none(),
-            inputs: Default::default(),
             ..self.settings.clone()
         }
     }

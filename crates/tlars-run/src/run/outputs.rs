@@ -8,8 +8,8 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::ptr;
 
-use tlars_eval::Settings;
 use tlars_model::Model;
+use tlars_operators::Inputs;
 use tlars_syntax::Diagnostic;
 use tlars_world::{FileKind, World, folder_of};
 
@@ -28,7 +28,7 @@ pub(super) enum Knowledge<'a> {
     Nothing,
     Model(&'a Model),
     /// What has been read so far.
-    Run(&'a Settings),
+    Run(&'a Inputs),
     /// The run is over, and has not evaluated all that it might have.
     StoppedEarly(&'a Model),
 }
@@ -74,7 +74,7 @@ impl Runner<'_> {
             Knowledge::Model(model) => {
                 inputs.extend(model.data_files().named.into_iter().flat_map(places))
             }
-            Knowledge::Run(settings) => inputs.extend(settings.inputs.paths()),
+            Knowledge::Run(read) => inputs.extend(read.paths()),
         }
         inputs
     }

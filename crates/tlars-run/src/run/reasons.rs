@@ -6,7 +6,7 @@ use tlars_advice::Processes;
 use tlars_advice::explain::{Answer, Explainer, Explanation};
 use tlars_advice::warnings::{likely_slip, missing_prime};
 use tlars_check::Step;
-use tlars_eval::{Cause, CompileError, Error, Settings, Stage};
+use tlars_eval::{Cause, CompileError, Error, Host, Stage};
 use tlars_model::Model;
 use tlars_reference::{Check, Moment};
 use tlars_syntax::{Diagnostic, Sources};
@@ -24,7 +24,7 @@ pub(super) fn of_failure_to_compile(
     error: CompileError,
     model: &Model,
     store: Arc<Store>,
-    settings: &Settings,
+    host: &Host,
     sources: &Sources,
 ) -> Finding {
     let formula = match error {
@@ -32,7 +32,7 @@ pub(super) fn of_failure_to_compile(
         CompileError::FalseInvariant(_, index) => &model.invariants[index],
         _ => return of_compile_error(error, sources),
     };
-    let mut explainer = Explainer::new(model, store, settings, sources);
+    let mut explainer = Explainer::new(model, store, host, sources);
     let explanation = explainer.formula(&formula.expr, Moment::default(), Answer::False);
     // The formula stays the main place, which is the one that TLC names.
     explained(of_compile_error(error, sources), Explanation { focus: None, ..explanation })

@@ -2,11 +2,10 @@
 //!
 //! The verdict and the counts stay those of the search that was asked for.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use tlars_check::Options;
-use tlars_eval::{Program, Settings, Store};
+use tlars_eval::{Host, Program, Store};
 use tlars_model::Model;
 use tlars_syntax::Doubt;
 
@@ -17,7 +16,7 @@ const MOST_STATES: u64 = 200_000;
 const MOST_TIME: Duration = Duration::from_secs(3);
 
 impl Runner<'_> {
-    pub(super) fn search_unreduced(&self, model: &Model, settings: &Settings) -> Option<Unreduced> {
+    pub(super) fn search_unreduced(&self, model: &Model, host: &Host) -> Option<Unreduced> {
         let Self { job, report, .. } = self;
         let mut kinds = report.doubts.iter().filter_map(|doubt| doubt.doubt_kind());
         let is_of_reduction = kinds.any(|kind| matches!(kind, Doubt::Symmetry | Doubt::View));
@@ -26,12 +25,12 @@ impl Runner<'_> {
         {
             return None;
         }
-        let printer = Arc::new(|_: &str| {});
-        let settings =
-            Settings { use_symmetry: false, use_view: false, printer, ..settings.clone() };
+        let mut host = host.clone();
+        (host.settings.use_symmetry, host.settings.use_view) = (false, false);
+        host.silence();
         #[allow(unsafe_code)]
         // SAFETY: the program holds the store, and so does the result that has values of it.
-        let program = Program::compile_in(unsafe { Store::temporary() }, model, &settings).ok()?;
+        let program = Program::compile_in(unsafe { Store::temporary() }, model, &host).ok()?;
         let time = job.stop.time_left().map_or(MOST_TIME, |it| MOST_TIME.min(it / 2));
         let options = Options {
             max_states: Some(MOST_STATES),

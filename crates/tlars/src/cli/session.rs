@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use tlars_check::Code;
-use tlars_eval::{ErrorKind, Program, Settings};
+use tlars_eval::{ErrorKind, Host, Program, Settings, Store};
 use tlars_model::{Behavior, Expr, Failure, Loader, Model};
 use tlars_run::exit;
 use tlars_run::print::wrap;
@@ -50,14 +50,14 @@ impl Session {
         }
         let loaded = loader.load_partial_model(has_spec.then_some(&job.request));
         let model = steps_only(shown(&mut loader, loaded, &job.allowed)?);
-        let settings = Settings {
+        let host = Host::new(Settings {
             printer: Arc::new(console::print),
             workers: 1,
             sources: files.paths(),
             ..job.settings_for(&model)
-        };
+        });
         let compile = |model: &Model| {
-            Program::compile(model, &settings)
+            Program::compile_in(Store::new(), model, &host)
                 .map_err(|error| show(&of_compile_error(error, loader.sources()), loader.sources()))
         };
         if purpose == Purpose::Stepping && !matches!(model.behavior, Behavior::None) {

@@ -55,20 +55,14 @@ impl DataFlow<'_> {
             (Op::Except(old), &[function, key, new]) => {
                 reads.clone_from(&self.reads(new, &demand.of_point(name(key))));
                 let of_old = Demand::at(name(key), reads.remove(old).unwrap_or_default());
-                for (part, demand) in [
-                    (function, &demand.without(name(key))),
-                    (function, &of_old),
-                    (key, &Demand::Whole),
-                ] {
-                    add(&mut reads, &self.reads(part, demand));
-                }
+                add(&mut reads, &self.reads(function, &demand.without(name(key))));
+                add(&mut reads, &self.reads(function, &of_old));
+                add(&mut reads, &self.reads(key, &Demand::Whole));
                 return reads;
             }
             (Op::Enabled, &[action]) => {
                 self.action(action);
-                let names =
-                    graph.facts(term).inputs.iter().filter(|&&it| it >= graph.layout.first_slot());
-                return names.map(|&name| (name, Demand::Whole)).collect();
+                return graph.slots(term).iter().map(|&name| (name, Demand::Whole)).collect();
             }
             (op, _) => {
                 let (facts, hides_reads) =

@@ -3,8 +3,6 @@
 //! A walk cannot be put aside, so each portion walks from the start. All its solutions are found
 //! before any is admitted, since both need the machine.
 
-use std::sync::Arc;
-
 use tlars_check::{ActionId, Portion, Rest, System};
 use tlars_operators::{Flow, Printer};
 
@@ -70,13 +68,12 @@ impl<'a> Window<'a> {
     fn new(program: &'a Program, machine: &mut Machine, portion: Portion, out: &Out) -> Self {
         let mut one_row = Out::new(program.shape());
         one_row.push_unchanged(ActionId(0));
-        let silence = || std::mem::replace(&mut machine.host.settings.printer, Arc::new(|_| {}));
         Self {
             program,
             portion,
             skipped: 0,
             taken: 0,
-            printer: (portion.skipped > 0).then(silence),
+            printer: (portion.skipped > 0).then(|| machine.host.silence()),
             row_bytes: out.bytes_in_search(),
             bytes_per_row: one_row.bytes_in_search(),
             before: Memory::now(program, machine),

@@ -73,7 +73,7 @@ impl<'a> Explorer<'a> {
             Subject::Steps => {
                 let failure = self.successors(state, &position, &mut steps).err();
                 let violation = steps.take_violations().next().map(|(_, fault)| fault);
-                (violation.or(failure), !steps.is_empty() || !program.settings.check_deadlock)
+                (violation.or(failure), !steps.is_empty() || !program.settings().check_deadlock)
             }
         };
         Observation { fault, goes_on, steps }

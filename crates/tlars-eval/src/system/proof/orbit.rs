@@ -62,18 +62,13 @@ impl SymmetryProof {
         Some(Self { label: label.clone(), group: group.clone(), suspects, doubt: OnceLock::new() })
     }
 
-    pub(super) fn unprovable(&self, reason: &str) -> Diagnostic {
-        self.unprovable_at(Vec::new(), reason)
+    pub(super) fn unprovable(&self, labels: Vec<tlars_syntax::Label>, reason: &str) -> Diagnostic {
+        self.doubt_at(labels, format!("the symmetry {} cannot be proved", self.label.name))
+            .help(reason)
     }
 
-    fn unprovable_at(&self, labels: Vec<tlars_syntax::Label>, reason: &str) -> Diagnostic {
-        let message = format!("the symmetry {} cannot be proved", self.label.name);
-        self.placed(
-            Diagnostic { labels, ..Diagnostic::doubt(Doubt::Symmetry, message) }.help(reason),
-        )
-    }
-
-    pub(super) fn placed(&self, doubt: Diagnostic) -> Diagnostic {
+    pub(super) fn doubt_at(&self, labels: Vec<tlars_syntax::Label>, message: String) -> Diagnostic {
+        let doubt = Diagnostic { labels, ..Diagnostic::doubt(Doubt::Symmetry, message) };
         if doubt.labels.is_empty() { doubt.at(self.label.span) } else { doubt }
     }
 }
@@ -239,10 +234,8 @@ impl<'a> Comparer<'a> {
                 steps.find(|step| !present.contains(&*self.image(generator, step.1)))
             {
                 let difference = Difference::StepOnlyBefore(action, next.into());
-                return Err(self.false_symmetry(
-                    tie,
-                    &Witness { generator, before: &tie.state, after: &image, difference },
-                ));
+                let witness = Witness { generator, before: &tie.state, after: &image, difference };
+                return Err(self.false_symmetry(tie, &witness));
             }
         }
         Ok(())
@@ -278,7 +271,7 @@ impl<'a> Comparer<'a> {
 
     fn unprovable(&mut self, tie: &Tie, reason: &str) -> Diagnostic {
         let suspects = self.proof.suspects.all.iter().filter(|_| tie.sites.is_empty());
-        self.proof.unprovable_at(super::witness::labels(&tie.sites, suspects), reason)
+        self.proof.unprovable(super::witness::labels(&tie.sites, suspects), reason)
     }
 
     fn image(&mut self, generator: usize, state: &[Code]) -> State {

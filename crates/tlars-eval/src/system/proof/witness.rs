@@ -1,7 +1,7 @@
 //! Telling why a symmetry is false: one swap, what it changes, and the place that is to blame.
 
 use tlars_check::{ActionId, Code};
-use tlars_syntax::{Diagnostic, Doubt, Label, Span};
+use tlars_syntax::{Diagnostic, Label, Span};
 use tlars_value::Permutation;
 
 use super::changes::{brief, changes};
@@ -62,11 +62,7 @@ impl Comparer<'_> {
             Difference::GoingOn => "only one of the two is a deadlock".to_owned(),
         };
         let message = "the declared symmetry is false, so errors may have been missed";
-        let doubt = Diagnostic {
-            labels: self.blame(tie, witness),
-            ..Diagnostic::doubt(Doubt::Symmetry, message)
-        };
-        self.proof.placed(doubt.help(change).help(effect))
+        self.proof.doubt_at(self.blame(tie, witness), message.to_owned()).help(change).help(effect)
     }
 
     /// The ties and suspects of the formula that differs, or else of the whole question.

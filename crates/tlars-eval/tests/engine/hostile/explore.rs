@@ -30,7 +30,11 @@ pub(crate) fn compile(model: &Model) -> Result<Program, tlars_eval::CompileError
     let settings = Settings { allow_io: false, cache_bytes: 1 << 20, ..Settings::default() };
     #[allow(unsafe_code)]
     // SAFETY: no value is taken out of the program. A fuzzer could not afford to keep them all.
-    Program::compile_in(unsafe { tlars_eval::Store::temporary() }, model, &settings)
+    Program::compile_in(
+        unsafe { tlars_eval::Store::temporary() },
+        model,
+        &tlars_eval::Host::new(settings),
+    )
 }
 
 pub(crate) fn tiny_search<'a>(model: &Model, program: &'a Program) -> Options<'a> {

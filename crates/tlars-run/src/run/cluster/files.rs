@@ -17,14 +17,14 @@ pub(super) fn digests(program: &Program) -> BTreeMap<String, Option<Vec<u8>>> {
         Input::File(name) => Some((name, digest.map(String::into_bytes))),
         _ => None,
     };
-    program.settings().inputs.digests().into_iter().filter_map(of_file).collect()
+    program.host().inputs.digests().into_iter().filter_map(of_file).collect()
 }
 
 /// Has every process read what any has, and fails if they differ. It is chance which process comes
 /// to read an input, so each host's copy could have been the one that counted.
 pub(in crate::run) fn compare(group: &mut Group, program: &Program) -> Result<(), ProcessFailure> {
     let mut tell = || {
-        let mut own: Digests = program.settings().inputs.digests().into_iter().collect();
+        let mut own: Digests = program.host().inputs.digests().into_iter().collect();
         // No two processes have the same list.
         own.retain(|(input, _)| *input != Input::VariableNames);
         let own = serde_json::to_vec(&own).expect("it has no map");
@@ -33,7 +33,7 @@ pub(in crate::run) fn compare(group: &mut Group, program: &Program) -> Result<()
     };
     let read_so_far = tell()?;
     let inputs = read_so_far.iter().flatten().map(|(input, _)| input);
-    inputs.unique().for_each(|input| program.settings().read_ahead(input));
+    inputs.unique().for_each(|input| program.host().read_ahead(input));
 
     let (all, mut firsts) = (tell()?, HashMap::new());
     for (rank, digests) in all.iter().enumerate() {

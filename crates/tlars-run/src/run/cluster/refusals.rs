@@ -56,7 +56,7 @@ impl Runner<'_> {
                 }
             };
             self.files.for_each(|path, _| refuse_pipe(path));
-            program.settings().inputs.paths().iter().for_each(|path| refuse_pipe(path));
+            program.host().inputs.paths().iter().for_each(|path| refuse_pipe(path));
         }
         errors.dedup();
         let last = errors.pop()?.help("one process can, without --processes and --hosts");
@@ -69,7 +69,7 @@ impl Runner<'_> {
 /// What the model does that depends on the order of the search, or would be done many times.
 fn habits(program: &Program) -> impl Iterator<Item = &'static str> {
     let (effects, settings) = (program.effects(), program.settings());
-    let uses_io = settings.inputs.has_used_io() || effects.contains(Effects::FILE);
+    let uses_io = program.host().inputs.has_used_io() || effects.contains(Effects::FILE);
     let habits = [
         (effects.contains(Effects::WRITE), "sets registers, or stops the search, with TLCSet"),
         (

@@ -20,17 +20,17 @@ pub(super) struct InputsRead {
 
 impl InputsRead {
     pub(super) fn so_far(program: &Program, has_unknown: bool) -> Self {
-        let inputs = &program.settings().inputs;
+        let inputs = &program.host().inputs;
         let is_complete = !has_unknown && inputs.is_complete();
         Self {
             digests: inputs.digests().into_iter().collect(),
             is_complete,
-            awaited: program.settings().awaited_files().into_keys().collect(),
+            awaited: program.host().awaited_files().into_keys().collect(),
         }
     }
 
     pub(super) fn go_on_awaiting(&self, program: &Program) {
-        self.awaited.iter().for_each(|name| program.settings().await_file(name));
+        self.awaited.iter().for_each(|name| program.host().await_file(name));
     }
 
     /// Fails with the names of those that have changed. It reads them all, so that the search sees
@@ -40,9 +40,8 @@ impl InputsRead {
         model: &Model,
         program: &Program,
     ) -> Result<bool, String> {
-        let settings = program.settings();
-        self.digests.iter().for_each(|(input, _)| settings.read_ahead(input));
-        let now = settings.inputs.digests();
+        self.digests.iter().for_each(|(input, _)| program.host().read_ahead(input));
+        let now = program.host().inputs.digests();
         let changed =
             self.digests.iter().filter(|(input, then)| now.get(input).is_some_and(|it| it != then));
         match &changed.map(|(input, _)| input).collect_vec()[..] {
