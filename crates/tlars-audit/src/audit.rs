@@ -9,7 +9,9 @@ use tlars_operators::Effects;
 use tlars_reference::{Check, Limits, Moment, Solutions};
 use tlars_value::Value;
 
-use crate::auditor::{Auditor, Compared, Difference, Disagreement, failure, other_split};
+use crate::auditor::{
+    Auditor, Compared, Difference, Disagreement, failure, no_answer, other_split,
+};
 use crate::sample::{Answer, Generated, Produced, Record};
 
 /// The interpreter's steps for one state, and for all the initial states: some seconds each.
@@ -30,7 +32,7 @@ pub struct Audit {
     pub difference: Option<Difference>,
 }
 
-impl Auditor<'_> {
+impl<'a> Auditor<'a> {
     pub(crate) fn initial_states(&mut self, engine: &Generated) -> Compared {
         let interpreter = self.interpreter()?;
         interpreter.refuel(INITIAL_LIMITS);
@@ -40,7 +42,7 @@ impl Auditor<'_> {
 
     /// Whether all of it agrees. One part without an answer does not keep the others from theirs.
     pub(crate) fn record(&mut self, audit: &mut Audit, state: &[Code], record: &Record) -> bool {
-        let state = &self.values(state);
+        let state = &self.program.values(state);
         let mut agrees = audit.agrees(self.interpreter().map(|it| it.refuel(STATE_LIMITS)));
         let at = |level: &u64| Moment { state, level: *level, next: None };
         if let Some((level, answer)) = &record.invariants {
@@ -61,7 +63,7 @@ impl Auditor<'_> {
         let shared = engine.states.iter().zip(&own.states);
         let subject = |index: usize| format!("{noun} number {}", index + 1);
         for (index, (produced, state)) in shared.clone().enumerate() {
-            let found = produced.state.as_ref().map(|codes| self.values(codes));
+            let found = produced.state.as_ref().map(|codes| self.program.values(codes));
             if let Some(found) = found.filter(|found| found != state) {
                 let (found, state) = (self.show(&found), self.show(state));
                 return Err(self.differ(&subject(index), from.state, found, state));
@@ -69,7 +71,9 @@ impl Auditor<'_> {
         }
         let count = shared.len();
         let found = match engine.states.get(count) {
-            Some(Produced { state: Some(codes), .. }) => Some(self.show(&self.values(codes))),
+            Some(Produced { state: Some(codes), .. }) => {
+                Some(self.show(&self.program.values(codes)))
+            }
             Some(_) => Some("a state outside the constraints".to_owned()),
             None if engine.has_failed => return Err(engine_failed()),
             None => None,
@@ -103,25 +107,17 @@ impl Auditor<'_> {
             if excluded.is_some() == engine.state.is_some() {
                 let subject = format!("the constraints on {}", self.show(state));
                 let found = if engine.state.is_some() { "all hold" } else { "one is false" };
-                return Err(self.differ(
-                    &subject,
-                    from.state,
-                    found,
-                    describe(excluded.as_deref()),
-                ));
+                return Err(self.differ(&subject, from.state, found, describe(excluded)));
             }
         }
         if engine.state.is_none() {
             self.check(Check::Invariant, reached, &engine.invariants)?;
         }
-        match is_initial {
-            true => self.check(
-                Check::InitialProperty,
-                Moment { level: 0, ..reached },
-                &engine.properties,
-            ),
-            false => self.check(Check::ActionProperty, step, &engine.properties),
-        }
+        let (check, at) = match is_initial {
+            true => (Check::InitialProperty, Moment { level: 0, ..reached }),
+            false => (Check::ActionProperty, step),
+        };
+        self.check(check, at, &engine.properties)
     }
 
     fn check(&mut self, check: Check, at: Moment, engine: &Answer) -> Compared {
@@ -132,21 +128,18 @@ impl Auditor<'_> {
             Answer::Failed => return Err(engine_failed()),
         };
         let expected = self.first_false(check, at, &describe(found))?;
-        if expected.as_deref() == found {
+        if expected == found {
             return Ok(());
         }
         let subject = self.subject(check, at);
-        Err(self.differ(&subject, at.state, describe(found), describe(expected.as_deref())))
+        Err(self.differ(&subject, at.state, describe(found), describe(expected)))
     }
 
     /// `engine` is what to set beside an error of the interpreter.
-    fn first_false(&mut self, check: Check, at: Moment, engine: &str) -> Compared<Option<String>> {
-        match self.interpreter()?.first_false(check, at) {
-            Ok(name) => Ok(name.map(str::to_owned)),
-            Err(error) => {
-                Err(self.differ(&self.subject(check, at), at.state, engine, failure(&error)?))
-            }
-        }
+    fn first_false(&mut self, check: Check, at: Moment, engine: &str) -> Compared<Option<&'a str>> {
+        self.interpreter()?.first_false(check, at).or_else(|error| {
+            Err(self.differ(&self.subject(check, at), at.state, engine, failure(&error)?))
+        })
     }
 
     fn subject(&self, check: Check, at: Moment) -> String {
@@ -161,7 +154,8 @@ impl Auditor<'_> {
         if !self.interpreter()?.atom_depths().eq(atoms.iter().map(|atom| atom.depth)) {
             return Err(other_split());
         }
-        let steps: Vec<_> = record.step_labels.iter().map(|it| (self.values(it.0), it.1)).collect();
+        let steps: Vec<_> =
+            record.step_labels.iter().map(|it| (self.program.values(it.0), it.1)).collect();
         for (index, atom) in atoms.iter().enumerate() {
             match atom.truth {
                 Truth::State(label) => self.atom(index, at, at.state, labels.contains(label))?,
@@ -205,5 +199,5 @@ fn describe(first_false: Option<&str>) -> String {
 }
 
 fn engine_failed() -> Disagreement {
-    Disagreement::NoAnswer("the search met an error there".to_owned())
+    no_answer("the search met an error there")
 }

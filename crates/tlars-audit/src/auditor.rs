@@ -1,7 +1,6 @@
 //! An engine and an interpreter for one model, and what can come of comparing them.
 
 use itertools::Itertools;
-use tlars_check::Code;
 use tlars_eval::Program;
 use tlars_model::Model;
 use tlars_operators::{Effects, Error, ErrorKind};
@@ -48,14 +47,12 @@ impl<'a> Auditor<'a> {
     pub(crate) fn interpreter(&mut self) -> Compared<&mut Interpreter<'a>> {
         let (model, program) = (self.model, self.program);
         if program.caches_effects() {
-            return Err(Disagreement::NoAnswer(
-                "TLCCache keeps a value from the search".to_owned(),
-            ));
+            return Err(no_answer("TLCCache keeps a value from the search"));
         }
         let limits = Limits { fuel: SETUP_FUEL, effects: Effects::LEVEL };
         let new = || Interpreter::new(model, program.store().clone(), program.host(), limits);
         let made = self.interpreter.get_or_insert_with(new);
-        made.as_mut().map_err(|error| Disagreement::NoAnswer(error.to_string()))
+        made.as_mut().map_err(no_answer)
     }
 
     /// Fails unless both evaluators check the same formulas in this way. They may see different
@@ -69,10 +66,6 @@ impl<'a> Auditor<'a> {
         };
         let names = labels.iter().map(|label| &*label.name).dedup();
         if self.interpreter()?.names(check).dedup().eq(names) { Ok(()) } else { Err(other_split()) }
-    }
-
-    pub(crate) fn values(&self, state: &[Code]) -> Vec<Value> {
-        self.program.values(state)
     }
 
     pub(crate) fn show(&self, state: &[Value]) -> String {
@@ -96,16 +89,18 @@ impl<'a> Auditor<'a> {
     }
 }
 
+pub(crate) fn no_answer(reason: impl ToString) -> Disagreement {
+    Disagreement::NoAnswer(reason.to_string())
+}
+
 pub(crate) fn other_split() -> Disagreement {
-    Disagreement::NoAnswer(
-        "the two evaluators take the temporal formulas apart differently".to_owned(),
-    )
+    no_answer("the two evaluators take the temporal formulas apart differently")
 }
 
 /// The interpreter's error in words, if it is one of the model's.
 pub(crate) fn failure(error: &Error) -> Compared<String> {
     match error.kind() {
-        ErrorKind::Exhausted => Err(Disagreement::NoAnswer(error.to_string())),
+        ErrorKind::Exhausted => Err(no_answer(error)),
         _ => Ok(format!("an error: {error}")),
     }
 }

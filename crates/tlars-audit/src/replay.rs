@@ -4,12 +4,12 @@
 //! within its budget rests on the engine, which has replayed every step itself.
 
 use tlars_check::{Conclusion, Counterexample, LassoEnd, Step};
-use tlars_eval::{Cause, Fault, Violation};
-use tlars_operators::{Effects, Result};
+use tlars_eval::{Cause, Fault};
+use tlars_operators::Effects;
 use tlars_reference::{Check, Lasso, Limits, Moment};
 use tlars_value::Value;
 
-use crate::auditor::{Auditor, Compared, Difference, Disagreement};
+use crate::auditor::{Auditor, Compared, Difference, Disagreement, no_answer};
 
 /// The interpreter's steps for all the counterexamples of a run: about a second.
 const REPLAY_FUEL: u64 = 20_000_000;
@@ -19,7 +19,11 @@ impl Auditor<'_> {
         let replayed = match conclusion {
             Conclusion::Fault { fault, trace } => self.fault(fault, trace),
             Conclusion::Deadlock { trace } => self.deadlock(trace),
-            Conclusion::Liveness(counterexample) => self.lasso(counterexample),
+            Conclusion::Liveness(lasso) if lasso.is_only_among_keys => Ok(()),
+            // A state's place in a lasso is not the level that the search gave it.
+            Conclusion::Liveness(lasso) => {
+                self.path(&lasso.trace, Effects::empty()).and_then(|it| self.ending(lasso, &it))
+            }
             Conclusion::Complete | Conclusion::Incomplete(_) | Conclusion::Error(_) => return None,
         };
         self.replay_fuel = self.interpreter().ok().map(|interpreter| interpreter.cx.fuel);
@@ -35,23 +39,18 @@ impl Auditor<'_> {
             let index = states.len().checked_sub(back + 1)?;
             Some(Moment { state: &states[index], level: index as u64 + 1, next: None })
         };
-        match (&fault.cause, last(1), last(0)) {
-            (Cause::Invariant(broken), _, Some(at)) => self.violated(Check::Invariant, at, broken),
-            (Cause::InitialProperty(broken), _, Some(at)) => {
-                self.violated(Check::InitialProperty, Moment { level: 0, ..at }, broken)
+        let (check, violation, at) = match (&fault.cause, last(1), last(0)) {
+            (Cause::Invariant(it), _, Some(at)) => (Check::Invariant, it, at),
+            (Cause::InitialProperty(it), _, Some(at)) => {
+                (Check::InitialProperty, it, Moment { level: 0, ..at })
             }
-            (Cause::ActionProperty(broken), Some(from), Some(to)) => self.violated(
-                Check::ActionProperty,
-                Moment { next: Some(to.state), ..from },
-                broken,
-            ),
-            _ => Ok(()),
-        }
-    }
-
-    fn violated(&mut self, check: Check, at: Moment, violation: &Violation) -> Compared {
+            (Cause::ActionProperty(it), Some(from), Some(to)) => {
+                (Check::ActionProperty, it, Moment { next: Some(to.state), ..from })
+            }
+            _ => return Ok(()),
+        };
         self.require_same_formulas(check)?;
-        if answer(self.interpreter()?.first_false(check, at))?.is_some() {
+        if self.interpreter()?.first_false(check, at).map_err(no_answer)?.is_some() {
             return Ok(());
         }
         let found = format!("{} is false", violation.property.name);
@@ -67,15 +66,6 @@ impl Auditor<'_> {
         }
     }
 
-    fn lasso(&mut self, counterexample: &Counterexample) -> Compared {
-        if counterexample.is_only_among_keys {
-            return Ok(());
-        }
-        // A state's place in a lasso is not the level that the search gave it.
-        let states = self.path(&counterexample.trace, Effects::empty())?;
-        self.ending(counterexample, &states)
-    }
-
     /// Whether a counterexample is real, though the model depends on more than its state.
     ///
     /// Its steps were seen, so only a definite answer refutes the way to its end. What is to go on
@@ -89,7 +79,7 @@ impl Auditor<'_> {
             LassoEnd::Open | LassoEnd::Stuttering => Effects::LEVEL,
             LassoEnd::BackTo { .. } => Effects::empty(),
         };
-        let states: Vec<_> = trace.iter().map(|step| self.values(&step.state)).collect();
+        let states: Vec<_> = trace.iter().map(|step| self.program.values(&step.state)).collect();
         let mut confirm = || {
             self.interpreter()?.refuel(Limits { fuel: REPLAY_FUEL, effects });
             let mut steps = states[counterexample.loop_start()..].windows(2);
@@ -113,9 +103,11 @@ impl Auditor<'_> {
         let (lasso, name) =
             (Lasso { states, loop_start }, &temporal.properties[counterexample.property].name);
         let subject = "the behavior that loops from this state";
-        if counterexample.ending != LassoEnd::Open && !answer(self.interpreter()?.is_fair(lasso))? {
+        if counterexample.ending != LassoEnd::Open
+            && !self.interpreter()?.is_fair(lasso).map_err(no_answer)?
+        {
             Err(self.differ(subject, &states[loop_start], "it is fair", "it is not"))
-        } else if answer(self.interpreter()?.satisfies(name, lasso))? {
+        } else if self.interpreter()?.satisfies(name, lasso).map_err(no_answer)? {
             Err(self.differ(subject, &states[loop_start], format!("{name} is false"), "it holds"))
         } else {
             Ok(())
@@ -128,7 +120,8 @@ impl Auditor<'_> {
         steps: impl IntoIterator<Item = &'s Step>,
         effects: Effects,
     ) -> Compared<Vec<Vec<Value>>> {
-        let states: Vec<_> = steps.into_iter().map(|step| self.values(&step.state)).collect();
+        let states: Vec<_> =
+            steps.into_iter().map(|step| self.program.values(&step.state)).collect();
         let fuel = self.replay_fuel.unwrap_or(REPLAY_FUEL);
         let interpreter = self.interpreter()?;
         interpreter.refuel(Limits { fuel, effects });
@@ -139,7 +132,7 @@ impl Auditor<'_> {
         if !matches!(tested, Ok(None)) {
             let initial = interpreter.initial_states();
             if !initial.states.contains(first) {
-                answer(initial.ending)?;
+                initial.ending.map_err(no_answer)?;
                 return Err(self.differ("the initial predicate", first, "TRUE", "FALSE"));
             }
         }
@@ -159,11 +152,7 @@ impl Auditor<'_> {
         if successors.states.iter().any(|successor| successor == next) {
             return Ok(());
         }
-        answer(successors.ending)?;
+        successors.ending.map_err(no_answer)?;
         Err(self.differ("the successors", state, self.show(next), "that is none of them"))
     }
-}
-
-fn answer<T>(result: Result<T>) -> Compared<T> {
-    result.map_err(|error| Disagreement::NoAnswer(error.to_string()))
 }

@@ -17,7 +17,7 @@ use tlars_eval::{Cause, Fault, Program};
 use tlars_model::Model;
 use tlars_world::StopToken;
 
-use crate::auditor::Disagreement;
+use crate::auditor::no_answer;
 use crate::{Audit, Auditor};
 
 pub(crate) type State = Box<[Code]>;
@@ -106,7 +106,7 @@ impl<'a> AuditSample<'a> {
         if let InitialStates::SoFar(generated, rest) = &self.initial {
             audit.omits_initial_states = !audit.agrees(match rest {
                 Rest::None => auditor.initial_states(generated),
-                Rest::MaybeMore => Err(Disagreement::NoAnswer(excuse.to_owned())),
+                Rest::MaybeMore => Err(no_answer(excuse)),
             });
             self.initial = InitialStates::Compared;
         }

@@ -25,13 +25,13 @@ pub(crate) use caching::intern_for_cache;
 use self::caching::Caching;
 use self::depth::Nested;
 use self::slips::Slips;
-use self::walks::{WalkCompiler, Walks};
+use self::walks::WalkCompiler;
 use crate::ir::{
     Builder, Folder, Goal, Graph, Meaning, Meanings, NodeId, Op, Paths, RoutineId, Term,
 };
 use crate::runtime::{
     Budget, Compiled, CompiledFn, Edge, Engine, Layout, Machine, Register, Registers, Tables,
-    TieWatch, variables_in_order,
+    TieWatch, Walk, variables_in_order,
 };
 
 pub(crate) struct Compiler {
@@ -50,10 +50,11 @@ pub(crate) struct Compiler {
     paths: Paths,
     meanings: Meanings,
     memos: FxHashMap<Meaning, usize>,
-    walks: Walks,
+    walks: FxHashMap<(NodeId, Goal), Arc<Walk>>,
     /// A routine's code holds the cell that holds it, so these are never freed. That is the
     /// price of a call that touches no reference count.
     routines: FxHashMap<RoutineId, Arc<OnceLock<Compiled>>>,
+    routine_walks: FxHashMap<(RoutineId, Goal), Arc<OnceLock<Edge>>>,
 }
 
 impl Compiler {
@@ -85,7 +86,8 @@ impl Compiler {
             paths: Paths::default(),
             meanings: Meanings::default(),
             memos: FxHashMap::default(),
-            walks: Walks::default(),
+            walks: FxHashMap::default(),
+            routine_walks: FxHashMap::default(),
             routines: FxHashMap::default(),
         }
     }

@@ -37,15 +37,6 @@ pub struct Formulas<'m> {
     pub(crate) atoms: Vec<(usize, Atom<'m>)>,
 }
 
-/// A conjunct of a specification or a property.
-enum Conjunct<'m> {
-    State(Argument<'m>),
-    AlwaysState(Argument<'m>),
-    /// `[][A]_v`, as `[A]_v` and `A`.
-    AlwaysAction(Argument<'m>, Argument<'m>),
-    Temporal(Formula<'m>),
-}
-
 impl<'m> Formulas<'m> {
     pub fn new(cx: &mut Cx<'m>, model: &'m Model) -> Result<Self> {
         let mut this = Self::default();
@@ -65,12 +56,7 @@ impl<'m> Formulas<'m> {
             let formula = Formula::new(cx, &Term::at_root(&property.expr))?;
             this.properties.push((name, formula.clone()));
             for conjunct in this.conjuncts(cx, formula)? {
-                this.checks.push(match conjunct {
-                    Conjunct::State(it) => (Check::InitialProperty, name, it),
-                    Conjunct::AlwaysState(it) => (Check::Invariant, name, it),
-                    Conjunct::AlwaysAction(it, _) => (Check::ActionProperty, name, it),
-                    Conjunct::Temporal(_) => continue,
-                });
+                this.checks.extend(as_check(cx, &conjunct)?.map(|(check, it)| (check, name, it)));
             }
         }
         Ok(this)
@@ -89,12 +75,14 @@ impl<'m> Formulas<'m> {
         let mut next = None;
         let formula = Formula::new(cx, &Term::at_root(&whole.expr))?;
         for conjunct in self.conjuncts(cx, formula)? {
-            match conjunct {
-                Conjunct::State(it) => self.checks.push((Check::Initial, &whole.name, it)),
+            match as_check(cx, &conjunct)? {
+                Some((Check::InitialProperty, it)) => {
+                    self.checks.push((Check::Initial, &whole.name, it))
+                }
                 // The engine has refused a second one, unless it is the same.
-                Conjunct::AlwaysAction(_, action) => next = Some(action),
-                Conjunct::Temporal(it) => self.fairness.push(it),
-                Conjunct::AlwaysState(_) => return Err(no_opinion("[]P generates no states")),
+                Some((Check::ActionProperty, step)) => next = action_of(cx, &step)?,
+                Some(_) => return Err(no_opinion("[]P generates no states")),
+                None => self.fairness.push(conjunct),
             }
         }
         let next = next.ok_or_else(|| no_opinion("the specification has no next-state action"))?;
@@ -102,24 +90,28 @@ impl<'m> Formulas<'m> {
         Ok(())
     }
 
-    fn conjuncts(&mut self, cx: &mut Cx<'m>, formula: Formula<'m>) -> Result<Vec<Conjunct<'m>>> {
+    fn conjuncts(&mut self, cx: &mut Cx<'m>, formula: Formula<'m>) -> Result<Vec<Formula<'m>>> {
         formula.add_atoms(0, &mut self.atoms);
-        let conjuncts = formula.conjuncts(cx)?.into_iter().map(|conjunct| {
-            let inner = match &conjunct {
-                Formula::Atom(Atom::Written(it)) => return Ok(Conjunct::State(it.clone())),
-                Formula::Apply(Primitive::Always, parts) => parts.first(),
-                _ => None,
-            };
-            let Some(Formula::Atom(Atom::Written(inner))) = inner else {
-                return Ok(Conjunct::Temporal(conjunct));
-            };
-            Ok(match unfold(cx, inner)? {
-                Head::Primitive(Primitive::ActionOrStutter, operands, _) => {
-                    Conjunct::AlwaysAction(inner.clone(), operands[0].clone())
-                }
-                _ => Conjunct::AlwaysState(inner.clone()),
-            })
-        });
-        conjuncts.collect()
+        formula.conjuncts(cx)
     }
+}
+
+/// What a conjunct of the form `P`, `[]P` or `[][A]_v` asks of states or steps.
+fn as_check<'m>(cx: &mut Cx<'m>, conjunct: &Formula<'m>) -> Result<Option<(Check, Argument<'m>)>> {
+    Ok(match (conjunct, conjunct.children()) {
+        (Formula::Atom(Atom::Written(it)), _) => Some((Check::InitialProperty, it.clone())),
+        (Formula::Apply(Primitive::Always, _), [Formula::Atom(Atom::Written(it))]) => {
+            let check = action_of(cx, it)?.map_or(Check::Invariant, |_| Check::ActionProperty);
+            Some((check, it.clone()))
+        }
+        _ => None,
+    })
+}
+
+/// The `A` of `[A]_v`.
+fn action_of<'m>(cx: &mut Cx<'m>, step: &Argument<'m>) -> Result<Option<Argument<'m>>> {
+    let Head::Primitive(Primitive::ActionOrStutter, operands, _) = unfold(cx, step)? else {
+        return Ok(None);
+    };
+    Ok(operands.into_iter().next())
 }

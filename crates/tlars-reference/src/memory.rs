@@ -30,7 +30,7 @@ pub struct Memory<'m> {
     pub expanded: Option<Vec<Term<'m>>>,
     pub(crate) natives: FxHashMap<DefinitionId, Native<Self>>,
     /// The code of lazy values, by a number that is never used again.
-    closures: FxHashMap<i64, Closure<'m>>,
+    pub(crate) closures: FxHashMap<i64, Closure<'m>>,
     /// Counts what can change a value though the states are the same.
     pub(crate) effects: u64,
     /// Numbers closures and the uses of instances.
@@ -50,10 +50,6 @@ impl<'m> Memory<'m> {
             effects: 0,
             serial: 0,
         }
-    }
-
-    pub(crate) fn closure_count(&self) -> usize {
-        self.closures.len()
     }
 
     /// Forgets all that may refer to scratch values.

@@ -249,7 +249,7 @@ fn named_constant<'m>(
         return Ok(known);
     }
     let (term, closures) =
-        (Term { expr: body, env: env.without_locals() }, cx.evaluator.closure_count());
+        (Term { expr: body, env: env.without_locals() }, cx.evaluator.closures.len());
     let found = constant(cx, |cx| match body.kind {
         ExprKind::Bind { binder: Binder::Function, .. } => {
             lazy_function(cx, &term, &Step::default())
@@ -257,7 +257,7 @@ fn named_constant<'m>(
         _ => value(cx, &term.env.pass(body), &Step::default()),
     })?;
     let found = match found {
-        Some(found) if !found.is_lazy() || cx.evaluator.closure_count() == closures => {
+        Some(found) if !found.is_lazy() || cx.evaluator.closures.len() == closures => {
             Some(cx.heap.intern(found))
         }
         // An instance may have put a variable where the lazy part has a constant.

@@ -10,55 +10,56 @@ use crate::runtime::{Compiled, CompiledFn, Machine, Register, Registers};
 
 impl Compiler {
     pub(super) fn set(&mut self, term: Term) -> CompiledFn {
-        let elements = self.operands(term);
-        run(move |machine| {
-            let start = machine.heap.begin();
-            for element in &elements {
-                let element = element.value(machine)?;
-                let element = machine.element(element)?;
-                machine.heap.push(element);
-            }
-            Ok(machine.heap.finish_set(start)?)
-        })
+        let element = |code: &Compiled, machine: &mut Machine| {
+            code.value(machine).and_then(|value| machine.element(value))
+        };
+        self.gathered(term, element, |machine, start| Ok(machine.heap.finish_set(start)?))
     }
 
     pub(super) fn union_of_list(&mut self, term: Term) -> CompiledFn {
-        let sets = self.operands(term);
-        run(move |machine| {
-            let start = push_values(machine, &sets)?;
-            machine.finish_union(start)
-        })
+        self.gathered(term, |code, it| code.value(it), Machine::finish_union)
     }
 
     pub(super) fn tuple(&mut self, term: Term) -> CompiledFn {
-        let values = self.operands(term);
-        run(move |machine| {
-            let start = push_values(machine, &values)?;
-            Ok(machine.heap.finish_tuple(start))
-        })
+        self.gathered(
+            term,
+            |code, it| code.value(it),
+            |machine, start| Ok(machine.heap.finish_tuple(start)),
+        )
     }
 
     pub(super) fn snapshot(&mut self, term: Term) -> CompiledFn {
-        let parts = self.operands(term);
-        run(move |machine| {
-            let start = machine.heap.begin();
-            for part in &parts {
-                let content = match part {
-                    Compiled::Read(register, _) => machine.peek(*register),
-                    _ => part.value(machine)?,
-                };
-                machine.heap.push(content);
-            }
-            Ok(machine.heap.finish_tuple(start))
-        })
+        let content = |code: &Compiled, machine: &mut Machine| match code {
+            Compiled::Read(register, _) => Ok(machine.peek(*register)),
+            _ => code.value(machine),
+        };
+        self.gathered(term, content, |machine, start| Ok(machine.heap.finish_tuple(start)))
     }
 
     pub(super) fn record(&mut self, term: Term, fields: Value) -> CompiledFn {
-        let values = self.operands(term);
         let fields = fields.as_set().expect("the fields are a set");
+        self.gathered(
+            term,
+            |code, it| code.value(it),
+            move |it, start| Ok(it.heap.finish_function(start, fields)),
+        )
+    }
+
+    /// Pushes a part for each operand, and makes one value of them.
+    fn gathered(
+        &mut self,
+        term: Term,
+        part: impl Fn(&Compiled, &mut Machine) -> Result<Value> + Send + Sync + 'static,
+        finish: impl Fn(&mut Machine, Start) -> Result<Value> + Send + Sync + 'static,
+    ) -> CompiledFn {
+        let operands = self.operands(term);
         run(move |machine| {
-            let start = push_values(machine, &values)?;
-            Ok(machine.heap.finish_function(start, fields))
+            let start = machine.heap.begin();
+            for operand in &operands {
+                let part = part(operand, machine)?;
+                machine.heap.push(part);
+            }
+            finish(machine, start)
         })
     }
 
@@ -115,14 +116,4 @@ impl Compiler {
             result.value(machine)
         })
     }
-}
-
-#[inline(always)]
-fn push_values(machine: &mut Machine, codes: &[Compiled]) -> Result<Start> {
-    let start = machine.heap.begin();
-    for code in codes {
-        let value = code.value(machine)?;
-        machine.heap.push(value);
-    }
-    Ok(start)
 }

@@ -2,20 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashMap;
 use tlars_operators::SetOperator;
 use tlars_value::Value;
 
 use super::Compiler;
-use crate::ir::{Goal, LeftOpen, NodeId, Op, RoutineId, Term, memoized};
+use crate::ir::{Goal, LeftOpen, Op, RoutineId, Term, memoized};
 use crate::runtime::{Compiled, Component, Conjunct, Edge, Walk};
-
-/// The walks compiled so far.
-#[derive(Default)]
-pub(super) struct Walks {
-    nodes: FxHashMap<(NodeId, Goal), Arc<Walk>>,
-    routines: FxHashMap<(RoutineId, Goal), Arc<OnceLock<Edge>>>,
-}
 
 /// Compiles walks for one goal. What they evaluate on the way is the compiler's job.
 pub(super) struct WalkCompiler<'a> {
@@ -26,7 +18,7 @@ pub(super) struct WalkCompiler<'a> {
 impl WalkCompiler<'_> {
     pub(super) fn edge(&mut self, term: Term) -> Edge {
         let (key, new) = ((term.node, self.goal), |it: &mut Self| Arc::new(it.walk(term.bare())));
-        let walk = memoized(self, |it| &mut it.compiler.walks.nodes, key, new);
+        let walk = memoized(self, |it| &mut it.compiler.walks, key, new);
         Edge { walk, trail: self.compiler.graph.trail(term).clone() }
     }
 
@@ -120,10 +112,10 @@ impl WalkCompiler<'_> {
     }
 
     fn routine_walk(&mut self, routine: RoutineId) -> Arc<OnceLock<Edge>> {
-        if let Some(edge) = self.compiler.walks.routines.get(&(routine, self.goal)) {
+        if let Some(edge) = self.compiler.routine_walks.get(&(routine, self.goal)) {
             return edge.clone();
         }
-        let edge = self.compiler.walks.routines.entry((routine, self.goal)).or_default().clone();
+        let edge = self.compiler.routine_walks.entry((routine, self.goal)).or_default().clone();
         let body = self.edge(self.compiler.graph.body(routine));
         edge.get_or_init(|| body);
         edge

@@ -97,7 +97,7 @@ impl Lowerer<'_> {
             }
             (Some(Replacement::Value(value)), _) => {
                 let term = self.at_root(value);
-                self.placed(term, span)
+                self.placed(term, &[], span)
             }
             (Some(Replacement::Points(points)), _) => self.points(points, &arguments, env, span),
             (_, Operator::Primitive(primitive)) => {

@@ -23,7 +23,7 @@ impl Lowerer<'_> {
                 && callee.substitution == SubstitutionId::default()
                 && outliner.compiler.graph.constant(term).is_some_and(|it| !holds_closure(it))
             {
-                let term = outliner.placed(term, body.span);
+                let term = outliner.placed(term, &[], body.span);
                 outliner.expanded.insert(key.clone(), term);
             }
         }
@@ -33,19 +33,15 @@ impl Lowerer<'_> {
         (self.compiler.graph.len() <= super::apply::MAX_NODES).then_some(terms)
     }
 
-    pub(super) fn placed(&mut self, term: Term, span: Span) -> Term {
-        self.with_sources(term, &[], span)
-    }
-
     /// A constant that has just been folded keeps those that it came from, to be blamed.
     pub(super) fn folded_from(&mut self, term: Term, children: &[Term], span: Span) -> Term {
         match self.compiler.graph.span(term) {
-            None => self.with_sources(term, children, span),
+            None => self.placed(term, children, span),
             Some(_) => term,
         }
     }
 
-    fn with_sources(&mut self, term: Term, parts: &[Term], span: Span) -> Term {
+    pub(super) fn placed(&mut self, term: Term, parts: &[Term], span: Span) -> Term {
         let graph = &mut self.compiler.graph;
         match *graph.op(term) {
             Op::Constant(value) if graph.is_outline && value.has_model_value() => {

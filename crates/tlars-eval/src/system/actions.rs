@@ -40,19 +40,13 @@ pub struct Action {
 #[derive(Default)]
 pub(super) struct Actions {
     pub(super) descriptions: Vec<Action>,
-    pub(super) plans: Vec<GatedPlan>,
+    pub(super) plans: Vec<Plan>,
     pub(super) gates: Vec<Gate>,
     /// The actions that are behind no gate.
     pub(super) ungated: Vec<usize>,
     /// An empty table for the solutions of each walk in the plans.
     pub(super) planned_walks: Vec<ListTable>,
     pub(super) candidates: Candidates,
-}
-
-pub(super) struct GatedPlan {
-    pub(super) plan: Plan,
-    /// How many of its first steps its gate has tested.
-    pub(super) guards: usize,
 }
 
 /// The actions whose first guards read only one variable. One lookup by that variable's code
@@ -87,7 +81,7 @@ impl Actions {
                 None => ungated.extend((!plan.is_impossible()).then_some(index)),
             }
             let is_gated = |step: &&Step| column.is_some() && guard(step) == column;
-            GatedPlan { guards: plan.steps.iter().take_while(is_gated).count(), plan }
+            Plan { guards: plan.steps.iter().take_while(is_gated).count(), ..plan }
         });
         let plans = plans.collect();
         let Planner { planned_walks, candidates, .. } = planner;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tlars_memory::Replaceable;
 use tlars_model::{Body, Definition, ExprKind, Formula, Level, Model, Operator};
-use tlars_operators::{Effects, Host, Settings};
+use tlars_operators::{Effects, Error, Host, Settings};
 use tlars_syntax::{Diagnostic, Doubt, WarningCode};
 use tlars_value::{Group, Store, Value};
 
@@ -207,10 +207,8 @@ impl Lowered {
     /// What the search asks of the states and steps that it finds, but for fairness.
     fn predicates(&self) -> impl Iterator<Item = &Labelled> {
         let Properties { invariants, actions, liveness, .. } = &self.properties;
-        let Self { constraints, action_constraints, possibilities, .. } = self;
-        [invariants, actions, liveness, constraints, action_constraints, possibilities]
-            .into_iter()
-            .flatten()
+        let others = [&self.constraints, &self.action_constraints, &self.possibilities];
+        [invariants, actions, liveness].into_iter().chain(others).flatten()
     }
 
     /// Only liveness properties heed it.
@@ -300,8 +298,7 @@ impl Lowered {
         }
         let group =
             compiler.evaluate(*term).and_then(|set| keys::group(&mut compiler.machine, set));
-        group
-            .map(Some)
-            .map_err(|error| CompileError::Evaluation(label.clone(), error.at(Some(label.span))))
+        let failed = |it: Error| CompileError::Evaluation(label.clone(), it.at(Some(label.span)));
+        group.map(Some).map_err(failed)
     }
 }

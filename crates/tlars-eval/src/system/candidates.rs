@@ -26,7 +26,7 @@ pub(super) const UNLISTED: &[Code] = &[Code::MAX];
 const NARROW_INPUTS: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct ListId(usize);
+pub(super) struct ListId(pub(super) usize);
 
 #[derive(Default)]
 pub(super) struct Candidates {
@@ -84,7 +84,7 @@ impl Candidates {
 /// One worker's means to list candidates.
 pub(super) struct Lister<'a> {
     lists: &'a [List],
-    caches: Box<[ListTable]>,
+    pub(super) caches: Box<[ListTable]>,
     new_members: Box<[usize]>,
 }
 
@@ -103,15 +103,11 @@ impl<'a> Lister<'a> {
     pub(super) fn worthwhile(&mut self, mut list: ListId, frames: usize) -> (ListId, usize) {
         let mut left_out = 0;
         while let Source::Narrowed(wider, ..) = self.lists[list.0].source
-            && self.caches[list.0].sleeps_through(frames)
+            && self.caches[list.0].starts.cache.sleeps_through(frames)
         {
             (list, left_out) = (wider, left_out + 1);
         }
         (list, left_out)
-    }
-
-    pub(super) fn table(&mut self, id: ListId) -> &mut ListTable {
-        &mut self.caches[id.0]
     }
 
     /// Appends the candidates to `out`. If that fails, a walk must take over. It meets any error

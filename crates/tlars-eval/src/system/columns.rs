@@ -45,11 +45,7 @@ impl Default for RecentCodes {
     }
 }
 
-impl RecentCodes {
-    pub(super) fn bytes(&self) -> usize {
-        size_of_val(&*self.0)
-    }
-}
+pub(super) const RECENT_BYTES: usize = RECENT_CODES * size_of::<(Value, u32, Code)>();
 
 impl Columns {
     pub(super) fn new(count: usize) -> Self {

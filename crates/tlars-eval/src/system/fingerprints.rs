@@ -17,9 +17,8 @@ use super::keys::Keys;
 const FIRST_TERMS: u64 = 1 << 8;
 const BUCKETS: usize = (Code::BITS + 1 - FIRST_TERMS.ilog2()) as usize;
 
-pub(super) struct Fingerprints {
-    parts: Box<[Terms]>,
-}
+/// For each part of a key.
+pub(super) struct Fingerprints(Box<[Terms]>);
 
 struct Terms {
     column: usize,
@@ -30,13 +29,13 @@ struct Terms {
 impl Fingerprints {
     pub(super) fn new(keys: &Keys) -> Self {
         let terms = |column| Terms { column, buckets: Default::default() };
-        Self { parts: keys.columns().map(terms).collect() }
+        Self(keys.columns().map(terms).collect())
     }
 
     #[inline]
     pub(super) fn of(&self, key: &[Code], columns: &Columns, digester: &mut Digester) -> u128 {
-        debug_assert_eq!(key.len(), self.parts.len());
-        let terms = self.parts.iter().zip(key).enumerate().map(|(index, (terms, &code))| {
+        debug_assert_eq!(key.len(), self.0.len());
+        let terms = self.0.iter().zip(key).enumerate().map(|(index, (terms, &code))| {
             terms.known(code).unwrap_or_else(|| terms.learn(index, code, columns, digester))
         });
         terms.fold(0, u128::wrapping_add)
@@ -45,7 +44,7 @@ impl Fingerprints {
     /// Only the pages of the codes in use are ever touched.
     pub(super) fn bytes(&self, columns: &Columns) -> usize {
         let is_used = |terms: &&Terms| terms.buckets.iter().any(|bucket| bucket.get().is_some());
-        let codes = self.parts.iter().filter(is_used).map(|terms| columns.count(terms.column));
+        let codes = self.0.iter().filter(is_used).map(|terms| columns.count(terms.column));
         codes.sum::<usize>() * size_of::<u128>()
     }
 }

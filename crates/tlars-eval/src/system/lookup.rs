@@ -14,7 +14,7 @@ use tlars_value::Value;
 
 use self::parts::{KeyPart, MOST_PARTS};
 use super::Program;
-use super::columns::{Columns, RecentCodes};
+use super::columns::{Columns, RECENT_BYTES, RecentCodes};
 use super::proof::{Subject, Tie};
 use super::rows::Rows;
 use super::tables::Table;
@@ -243,7 +243,7 @@ impl<'a> LookupWorker<'a> {
         self.machine.private_bytes()
             + size_of_val(&*self.machine.evaluator.memos)
             + size_of_val(&*self.tables)
-            + self.recent.bytes()
+            + RECENT_BYTES
     }
 
     #[inline(always)]

@@ -21,6 +21,8 @@ use crate::runtime::{Edge, Register, Site, Variable};
 pub(super) struct Plan {
     pub(super) steps: Box<[Step]>,
     pub(super) end: End,
+    /// How many of its first steps a gate or a list of candidates tests in its place.
+    pub(super) guards: usize,
 }
 
 pub(super) struct Step {
@@ -45,9 +47,8 @@ pub(super) enum End {
 pub(super) struct Each {
     pub(super) variable: Variable,
     pub(super) place: u32,
-    /// Narrowed by the body's first `guards` steps.
+    /// Narrowed by the body's guards.
     pub(super) candidates: ListId,
-    pub(super) guards: usize,
     pub(super) body: Plan,
     /// For when the candidates cannot be listed.
     pub(super) otherwise: End,
@@ -121,7 +122,7 @@ impl<'a> Planner<'a> {
                 break end;
             }
         };
-        Plan { steps: steps.into(), end }
+        Plan { steps: steps.into(), end, guards: 0 }
     }
 
     /// Adds the steps for one conjunct, or ends the plan with it.
@@ -204,22 +205,15 @@ impl<'a> Planner<'a> {
             && rest.all(|facts| facts.effects.is_pure() && !facts.reads(variable.register))
     }
 
-    fn each(&mut self, variable: Variable, set: Term, body: Plan, whole: &Path) -> End {
+    fn each(&mut self, variable: Variable, set: Term, mut body: Plan, whole: &Path) -> End {
         let place = places(self.compiler.graph.layout, &[variable.register])[0];
-        let (mut candidates, mut guards) = (self.candidates.of_set(self.compiler, set), 0);
+        let mut candidates = self.candidates.of_set(self.compiler, set);
         for step in body.steps.iter().take_while(|step| step.assigns.is_none()) {
             let fewer = self.candidates.narrow(self.lookups, candidates, place, step.lookup);
             let Some(fewer) = fewer else { break };
-            (candidates, guards) = (fewer, guards + 1);
+            (candidates, body.guards) = (fewer, body.guards + 1);
         }
-        End::Each(Box::new(Each {
-            variable,
-            place,
-            candidates,
-            guards,
-            body,
-            otherwise: self.walk(whole),
-        }))
+        End::Each(Box::new(Each { variable, place, candidates, body, otherwise: self.walk(whole) }))
     }
 
     fn branch(&mut self, path: &Path, first: Option<Term>) -> Plan {

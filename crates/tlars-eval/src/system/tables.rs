@@ -59,7 +59,7 @@ enum Width {
 
 #[derive(Clone)]
 pub(super) struct Table {
-    cache: Cache<Code>,
+    pub(super) cache: Cache<Code>,
     places: [u16; MAX_KEY_WIDTH],
     width: Width,
 }
@@ -105,10 +105,6 @@ impl Table {
         with_key!(self, |key| self.cache.get_all(frames.map(key), answers))
     }
 
-    pub(super) fn sleeps_through(&mut self, uses: usize) -> bool {
-        self.cache.sleeps_through(uses)
-    }
-
     /// Records the answer after a miss.
     #[inline]
     pub(super) fn insert(&mut self, frame: &[Code], answer: Code, steps: u64, budget: &Budget) {
@@ -122,7 +118,7 @@ impl Table {
 #[derive(Clone)]
 pub(super) struct ListTable {
     /// Where in `codes` a list is. There it has its length in front.
-    starts: Table,
+    pub(super) starts: Table,
     /// The empty list comes first.
     codes: Vec<Code>,
     /// How many codes the budget has been charged for.
@@ -156,10 +152,6 @@ impl ListTable {
             }
             starts[index] == Code::MAX
         })
-    }
-
-    pub(super) fn sleeps_through(&mut self, uses: usize) -> bool {
-        self.starts.sleeps_through(uses)
     }
 
     #[inline(always)]

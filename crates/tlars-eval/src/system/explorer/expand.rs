@@ -10,7 +10,7 @@ use tlars_operators::{Error, Result};
 use super::solutions::too_many_solutions;
 use super::{Explored, Explorer};
 use crate::runtime::MOST_SOLUTIONS;
-use crate::system::actions::{Gate, GatedPlan};
+use crate::system::actions::Gate;
 use crate::system::candidates::UNLISTED;
 use crate::system::frames::{FrameId, partition};
 use crate::system::plan::{Each, End, Step};
@@ -75,8 +75,8 @@ impl Explorer<'_> {
     ) -> Explored {
         self.pending.clear();
         self.rounds.clear();
-        let GatedPlan { plan, guards } = &self.program.actions.plans[action];
-        let steps = &plan.steps[if is_gated { *guards } else { 0 }..];
+        let plan = &self.program.actions.plans[action];
+        let steps = &plan.steps[if is_gated { plan.guards } else { 0 }..];
         self.run(steps, &plan.end, ActionId(action as u32), ids)
     }
 
@@ -114,8 +114,8 @@ impl Explorer<'_> {
         let (frame, mut passed) = (self.frames.get(id), 0);
         let ties = self.evaluator.ties.len();
         'actions: for (bit, &action) in actions.iter().enumerate() {
-            let gated = &self.program.actions.plans[action];
-            for guard in &gated.plan.steps[..gated.guards] {
+            let plan = &self.program.actions.plans[action];
+            for guard in &plan.steps[..plan.guards] {
                 if !self.evaluator.holds(guard.lookup, frame)? {
                     continue 'actions;
                 }
@@ -188,11 +188,8 @@ impl Explorer<'_> {
                 let (ways, first) =
                     (ways.map_err(|it| failed(step, action, it))?, self.rounds.len());
                 let rounds = ids.iter().zip(ways).filter(|(_, ways)| **ways > 0);
-                self.rounds.extend(rounds.map(|(&id, &ways)| Rounds {
-                    id,
-                    start: 0,
-                    count: ways as usize,
-                }));
+                let rounds = rounds.map(|(&id, &it)| Rounds { id, start: 0, count: it as usize });
+                self.rounds.extend(rounds);
                 self.keep_small(self.rounds[first..].iter().map(|it| it.count).max().unwrap_or(0))?;
                 self.go_round(first, &[], |this, ids| this.run(&plan.steps, &plan.end, action, ids))
             }
@@ -203,7 +200,7 @@ impl Explorer<'_> {
         let Self { lister, evaluator, frames, pending, rounds, .. } = self;
         let (outer, first, place) = (pending.len(), rounds.len(), each.place as usize);
         let (candidates, left_out) = lister.worthwhile(each.candidates, ids.len());
-        let missing = lister.table(candidates).get_all(frames.view(0), ids, |id, list| {
+        let missing = lister.caches[candidates.0].get_all(frames.view(0), ids, |id, list| {
             if list != UNLISTED {
                 rounds.push(Rounds { id, start: pending.len(), count: list.len() });
                 pending.extend_from_slice(list);
@@ -219,7 +216,7 @@ impl Explorer<'_> {
         });
         self.go_round(first, &[each.place], |this, ids| {
             let member = this.frames.get(ids[0])[place];
-            this.run(&each.body.steps[each.guards - left_out..], &each.body.end, action, ids)
+            this.run(&each.body.steps[each.body.guards - left_out..], &each.body.end, action, ids)
                 .map_err(|fault| this.with_binding(fault, each, member))
         })?;
         self.pending.truncate(outer);

@@ -48,20 +48,9 @@ pub(super) struct Window<'a> {
     printer: Option<Printer>,
     row_bytes: usize,
     bytes_per_row: usize,
-    before: Memory,
+    resident_before: usize,
+    interned_before: usize,
     resident_growth: usize,
-}
-
-#[derive(Clone, Copy)]
-struct Memory {
-    resident: usize,
-    interned: usize,
-}
-
-impl Memory {
-    fn now(program: &Program, machine: &Machine) -> Self {
-        Self { resident: program.resident_bytes(), interned: machine.heap.interned_bytes() }
-    }
 }
 
 impl<'a> Window<'a> {
@@ -76,7 +65,8 @@ impl<'a> Window<'a> {
             printer: (portion.skipped > 0).then(|| machine.host.silence()),
             row_bytes: out.bytes_in_search(),
             bytes_per_row: one_row.bytes_in_search(),
-            before: Memory::now(program, machine),
+            resident_before: program.resident_bytes(),
+            interned_before: machine.heap.interned_bytes(),
             resident_growth: 0,
         }
     }
@@ -96,7 +86,8 @@ impl<'a> Window<'a> {
         if self.skipped == self.portion.skipped {
             self.restore_printer(machine);
             // What the caches took on the way has its own limit, and must not shorten the portion.
-            self.before = Memory::now(self.program, machine);
+            self.resident_before = self.program.resident_bytes();
+            self.interned_before = machine.heap.interned_bytes();
         }
         true
     }
@@ -108,9 +99,9 @@ impl<'a> Window<'a> {
         self.row_bytes += self.bytes_per_row;
         if self.taken.is_multiple_of(STATES_BETWEEN_MEASUREMENTS) {
             self.resident_growth =
-                self.program.resident_bytes().saturating_sub(self.before.resident);
+                self.program.resident_bytes().saturating_sub(self.resident_before);
         }
-        let growth = self.resident_growth.max(machine.heap.interned_bytes() - self.before.interned);
+        let growth = self.resident_growth.max(machine.heap.interned_bytes() - self.interned_before);
         // Keys are made later, and may need as many new values again.
         let copies = if self.program.keys.width().is_some() { 2 } else { 1 };
         Flow::stop_if(self.row_bytes + copies * growth >= self.portion.bytes)

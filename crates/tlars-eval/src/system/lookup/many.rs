@@ -56,7 +56,7 @@ impl LookupWorker<'_> {
                 }
             }
             Memory::Table(table) | Memory::Parts(table)
-                if self.tables[table.0 as usize].sleeps_through(ids.len()) =>
+                if self.tables[table.0 as usize].cache.sleeps_through(ids.len()) =>
             {
                 self.answers[..ids.len()].fill(NO_CODE);
                 self.fill_gaps(lookup, frames, ids, |_| None)?;

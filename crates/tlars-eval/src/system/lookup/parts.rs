@@ -63,7 +63,7 @@ impl LookupWorker<'_> {
         frame: &[Code],
     ) -> Result<Code> {
         // Parts that keep being new must not keep getting codes.
-        if self.tables[table.0 as usize].sleeps_through(1) {
+        if self.tables[table.0 as usize].cache.sleeps_through(1) {
             return self.evaluate(&self.definitions[lookup.index as usize], frame);
         }
         let parts = &self.keys[table.0 as usize];
