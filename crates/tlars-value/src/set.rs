@@ -110,16 +110,10 @@ impl Heap {
     }
 
     pub fn finish_set(&mut self, start: Start) -> Result<Value, Incomparable> {
-        match sort_distinct(&mut self.stack[start.0..]) {
-            Ok(length) => {
-                self.stack.truncate(start.0 + length);
-                Ok(self.finish_sorted_set(start))
-            }
-            Err(error) => {
-                self.abandon(start);
-                Err(error)
-            }
-        }
+        let length =
+            sort_distinct(&mut self.stack[start.0..]).inspect_err(|_| self.abandon(start))?;
+        self.stack.truncate(start.0 + length);
+        Ok(self.finish_sorted_set(start))
     }
 
     #[inline]

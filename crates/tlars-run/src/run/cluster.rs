@@ -12,7 +12,7 @@ use tlars_syntax::Diagnostic;
 use tlars_world::StopToken;
 
 use super::{Conclusion, FindingBuilder, Runner, SearchSettings};
-use crate::report::{Cut, Finding, Traffic};
+use crate::report::{Cut, Finding, Kind, Traffic};
 use results::Pooled;
 
 /// This process's place among several that share a search.
@@ -43,7 +43,7 @@ pub trait Membership: Send + Sync {
 
 pub enum NotMet {
     Stopped(Incomplete),
-    Failed(Box<Finding>),
+    Failed(Diagnostic),
 }
 
 impl Runner<'_> {
@@ -63,7 +63,11 @@ impl Runner<'_> {
         match member.meet(terms, &self.job.stop) {
             Ok(()) => return true,
             Err(NotMet::Stopped(reason)) => self.report.cut = Some(Cut::Incomplete(reason)),
-            Err(NotMet::Failed(finding)) => self.report.findings.push(*finding),
+            Err(NotMet::Failed(error)) => {
+                let headline = "Nothing was checked: the processes cannot work together.";
+                let finding = Finding::new(Kind::System, crate::exit::SYSTEM, headline);
+                self.report.findings.push(finding.with(error));
+            }
         }
         false
     }

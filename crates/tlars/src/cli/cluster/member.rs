@@ -7,7 +7,6 @@ use std::sync::OnceLock;
 use tlars_check::{Digests, Incomplete, Peers};
 use tlars_cluster::{Cluster, Ending, Hosts, Meeting, MeetingError, Patience, Secret, Terms};
 use tlars_run::exit;
-use tlars_run::report::{Finding, Kind};
 use tlars_run::run::{Membership, NotMet};
 use tlars_syntax::Diagnostic;
 use tlars_world::StopToken;
@@ -118,9 +117,11 @@ impl Membership for Member {
             {
                 exit_now(exit::SYSTEM)
             }
-            MeetingError::Ended(Ending::Refused(reason), _) => not_met(Diagnostic::error(reason)),
+            MeetingError::Ended(Ending::Refused(reason), _) => {
+                NotMet::Failed(Diagnostic::error(reason))
+            }
             MeetingError::Ended(_, reason) => NotMet::Stopped(reason),
-            error => not_met(explain(&error)),
+            error => NotMet::Failed(explain(&error)),
         })?;
         _ = self.cluster.set(cluster);
         Ok(())
@@ -160,11 +161,6 @@ fn explain(error: &MeetingError) -> Diagnostic {
         _ => None,
     };
     help.into_iter().fold(Diagnostic::error(error.to_string()), Diagnostic::help)
-}
-
-fn not_met(error: Diagnostic) -> NotMet {
-    let headline = "Nothing was checked: the processes cannot work together.";
-    NotMet::Failed(Box::new(Finding::new(Kind::System, exit::SYSTEM, headline).with(error)))
 }
 
 /// Between releases the version stays the same, and the executable does not.
