@@ -82,3 +82,10 @@ fn several_modules_may_share_a_file_or_a_page_of_notes() {
     sandbox.write("both.md", format!("{commit}{}", specs.read("Grid.tla")));
     sandbox.run("check both.md TwoPhase.cfg").exits(150).complains("ambiguous");
 }
+
+#[test]
+fn escapes_in_comments_do_not_make_ascii_another_encoding() {
+    let body =
+        "VARIABLE X\nInit == X = 2\nNext == X' = X\nInv == X >= 0 (*\x1b(I*)/\\X<2(*\x1b(B*)";
+    Sandbox::with_model(body, "INIT Init NEXT Next INVARIANT Inv").run("check M.tla").exits(12);
+}

@@ -83,14 +83,17 @@ pub(crate) struct Produced {
 }
 
 impl<'a> AuditSample<'a> {
-    /// An interrupt cuts the comparing short.
+    /// The token cuts the comparing short, though after the search only an interrupt does.
     pub fn new(model: &'a Model, program: &'a Program, stop: &'a StopToken, size: usize) -> Self {
         let (entries, audit) = Default::default();
         Self { model, program, stop, size, era: 0, entries, initial: InitialStates::None, audit }
     }
 
     pub fn finish(mut self) -> Audit {
-        self.compare("the search ended before it had all the initial states");
+        self.compare(
+            "the search ended before it had all the initial states",
+            StopToken::is_interrupted,
+        );
         for entry in self.entries.values() {
             self.audit.audited += u64::from(matches!(entry, Entry::Compared(true)));
             self.audit.unevaluated += u64::from(matches!(entry, Entry::Compared(false)));
@@ -101,10 +104,13 @@ impl<'a> AuditSample<'a> {
 
     /// Has the interpreter answer all that has been recorded. The `excuse` is for a mere part of
     /// the initial states.
-    fn compare(&mut self, excuse: &str) {
+    fn compare(&mut self, excuse: &str, must_stop: fn(&StopToken) -> bool) {
         let (mut auditor, audit) = (Auditor::new(self.model, self.program), &mut self.audit);
         if let InitialStates::SoFar(generated, rest) = &self.initial {
             audit.omits_initial_states = !audit.agrees(match rest {
+                _ if must_stop(self.stop) => {
+                    Err(Disagreement::NoAnswer("the run was stopped".to_owned()))
+                }
                 Rest::None => auditor.initial_states(generated),
                 Rest::MaybeMore => Err(no_answer(excuse)),
             });
@@ -119,7 +125,7 @@ impl<'a> AuditSample<'a> {
         entries.sort_by_key(|(_, entry)| level(entry));
         for ((_, state), entry) in entries {
             let Entry::Recorded(record) = entry else { continue };
-            if audit.difference.is_none() && !self.stop.is_interrupted() {
+            if audit.difference.is_none() && !must_stop(self.stop) {
                 let agrees = auditor.record(audit, state, record);
                 *entry = Entry::Compared(agrees || audit.difference.is_some());
             }
@@ -175,7 +181,7 @@ impl Observer<Program> for AuditSample<'_> {
                 None => _ = record.labels.get_or_insert_with(|| (state.level, labels.clone())),
             }),
             Observation::Forgetting => {
-                self.compare("the initial states do not all fit in memory");
+                self.compare("the initial states do not all fit in memory", StopToken::is_set);
                 self.era += 1;
             }
             Observation::Missed => {}

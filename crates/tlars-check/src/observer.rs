@@ -16,6 +16,12 @@ pub trait Observer<S: System>: Send {
 
     /// Asked again every so often. An observer may be shown more, if another wants that.
     fn interest(&self) -> Interest;
+
+    /// The states whose [traces](crate::History::trace_to) it will ask for. Their initial states
+    /// are found while the search can still keep to its budget.
+    fn wanted_traces(&self) -> Vec<u64> {
+        Vec::new()
+    }
 }
 
 pub enum Observation<'a, Fault> {

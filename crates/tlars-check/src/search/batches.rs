@@ -9,6 +9,7 @@ use std::time::Duration;
 use super::Stop;
 use super::chunk::{Chunk, Expansion, Sources, deal_initial_states};
 use super::driver::Search;
+use super::ledger::Cut;
 use super::seen::{Census, Seen};
 use super::sizer::{BatchSizes, GrowthWatch};
 use crate::observer::Origin;
@@ -228,11 +229,15 @@ impl<S: System> Search<'_, S> {
         let Census { level, mut distinct, .. } = before;
         for chunk in &mut batch.chunks[..batch.sizes.chunks] {
             self.ledger.cut(chunk, distinct);
-            let observing = self.setting.stop.call_out();
-            self.observers.show_chunk(chunk, &batch.sources, distinct, level);
-            drop(observing);
-            self.seen.append(chunk, &batch.sources);
-            self.ledger.count(chunk, &batch.sources, self.setting.place.state(distinct), level)?;
+            let (sources, stop) = (&batch.sources, self.setting.stop);
+            let shown = self.observers.show_chunk(chunk, sources, (distinct, level), stop);
+            if let Err(source) = shown {
+                self.ledger.cut_at(chunk, Some(Cut::Limit(source)));
+            }
+            self.seen.append(chunk, sources);
+            let end = self.ledger.count(chunk, sources, self.setting.place.state(distinct), level);
+            shown.map_err(|_| stop.cause())?;
+            end?;
             distinct += chunk.fresh.len() as u64;
         }
         Ok(())

@@ -8,6 +8,7 @@ use super::history::{History, Parents};
 use super::ledger::Violation;
 use super::replay::Replay;
 use super::seen::Seen;
+use crate::store::StateId;
 use crate::{
     Conclusion, Counts, Coverage, Incomplete, Occasion, Progress, SearchResult, System, Vacuity,
 };
@@ -136,24 +137,37 @@ impl<S: System> Search<'_, S> {
         result: &mut SearchResult<S::Fault>,
     ) -> Result<Vec<Conclusion<S::Fault>>, Stop> {
         let setting = self.setting;
-        // This makes room for the counterexamples.
-        match self.seen {
-            Seen::Fingerprinted(_) if setting.place.rank == 0 => self.forget_codes(),
-            _ => self.threads.clear(),
-        }
+        // A request to stop is no violation, and its trace is not worth a wait.
         let is_mere_request = self.ledger.violations.len() == 1 && self.was_asked_to_stop();
+        let has_violation = !self.ledger.violations.is_empty() && !is_mere_request;
         let report_step =
-            || (!is_mere_request).then(|| setting.report(Progress::Replaying)).unwrap_or(());
+            || has_violation.then(|| setting.report(Progress::Replaying)).unwrap_or(());
+        report_step();
+        // This makes room for the counterexamples.
+        let can_forget =
+            matches!(self.seen, Seen::Fingerprinted(_)) && setting.system.can_forget_codes();
+        match can_forget && setting.place.rank == 0 {
+            true => self.forget_codes(),
+            false => self.threads.clear(),
+        }
         let Self { seen, ledger, mut group, mut observers, .. } = self;
         let parents = match seen {
             Seen::Exact(exact) => Parents::Log(exact.log),
             Seen::Fingerprinted(seen) => Parents::Trail(seen.trail),
         };
         let (depth, portion_bytes) = (result.counts.depth, setting.portion_bytes());
-        let history = result.history.insert(History { parents, depth, portion_bytes });
+        let history = result.history.insert(History {
+            parents,
+            depth,
+            portion_bytes,
+            initial_states: Default::default(),
+        });
         (result.coverage, result.violations_left_out) = (ledger.coverage, ledger.left_out);
 
-        let ends = ledger.violations.iter().map(|it| it.0.site.end()).collect();
+        let wanted = observers.all.iter().flat_map(|it| it.wanted_traces()).map(StateId);
+        let ends = ledger.violations.iter().map(|it| it.0.site.end());
+        let ends =
+            ends.chain(wanted.filter(|_| can_forget && setting.place.processes == 1)).collect();
         let ways = gathered.and_then(|()| history.ways_to(ends, &mut group, report_step));
         if let Some(compare) = setting.options.compare_with_others {
             // It is for the caller to say what a failure makes of the result.
@@ -163,7 +177,6 @@ impl<S: System> Search<'_, S> {
         if setting.place.rank > 0 || ways.is_empty() {
             return Ok(Vec::new());
         }
-        report_step();
         let mut forget = || {
             observers.forget();
             #[allow(unsafe_code)]
@@ -173,9 +186,12 @@ impl<S: System> Search<'_, S> {
                 setting.system.forget_codes();
             }
         };
-        let can_forget = history.has_only_fingerprints() && setting.system.can_forget_codes();
         let (mut replay, _evaluating) =
             (Replay::new(setting.system, portion_bytes, &report_step), setting.stop.call_out());
-        Ok(replay.explain(ledger.violations, &ways, can_forget.then_some(&mut forget as _)))
+        replay.is_silent = ledger.violations.is_empty();
+        let (conclusions, initial_states) =
+            replay.explain(ledger.violations, &ways, can_forget.then_some(&mut forget as _));
+        history.initial_states = initial_states;
+        Ok(conclusions)
     }
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::Stop;
-use super::replay::Replay;
+use super::replay::{InitialStates, Replay};
 use crate::group::Group;
 use crate::store::{Fingerprint, Log, Number, StateId, Trail};
 use crate::{Code, Conclusion, DiskError, SearchError, System, Trace, Urgency, Worker};
@@ -16,6 +16,8 @@ pub struct History {
     /// The length of the longest way.
     pub(super) depth: u64,
     pub(super) portion_bytes: usize,
+    /// Those that have been found again.
+    pub(super) initial_states: InitialStates,
 }
 
 #[derive(Debug)]
@@ -25,7 +27,7 @@ pub(super) enum Parents {
 }
 
 /// What a state is known by on the way to a violation.
-#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) enum Mark {
     Fingerprint(Fingerprint),
     /// Only a lone process has these.
@@ -66,9 +68,12 @@ impl History {
     ) -> Result<Trace, Conclusion<S::Fault>> {
         let ways = self.ways_to(vec![StateId(number)], &mut Group::alone(), || {})?;
         let mut replay = Replay::new(system, self.portion_bytes, &|| {});
-        replay.worker().silence();
-        let beginnings = replay.find_beginnings(&ways, &[], None);
-        replay.trace(&ways[0], &beginnings).map_err(Conclusion::Error)
+        replay.is_silent = true;
+        let is_known = ways[0].first().is_some_and(|mark| self.initial_states.contains_key(mark));
+        let found = (!is_known).then(|| replay.find_beginnings(&ways, &[], None).states);
+        replay
+            .trace(&ways[0], found.as_ref().unwrap_or(&self.initial_states))
+            .map_err(Conclusion::Error)
     }
 
     /// For each of the `ends`, the marks from an initial state to it. Each process follows the

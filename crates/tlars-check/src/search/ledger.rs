@@ -66,7 +66,7 @@ pub(super) enum Quota {
 pub(super) enum Cut {
     /// At the event with this index.
     Event(usize),
-    /// Before this source, whose successors pass the limit on states.
+    /// Before this source, whose successors pass the limit on states or came too late.
     Limit(Number),
 }
 
@@ -106,8 +106,12 @@ impl<Fault> Ledger<Fault> {
         let within = |event: &&Event<Fault>| limit.is_none_or(|limit| event.source < limit);
         let mut events = chunk.events.iter().take_while(within);
         let event = events.position(|event| event.severity.ends_search(self.keep_going));
-        chunk.cut = event.map(Cut::Event).or(limit.map(Cut::Limit));
+        self.cut_at(chunk, event.map(Cut::Event).or(limit.map(Cut::Limit)));
+    }
 
+    /// It may replace a later cut.
+    pub(super) fn cut_at(&mut self, chunk: &mut Chunk<Fault>, cut: Option<Cut>) {
+        chunk.cut = cut;
         let mut blamed = None;
         match chunk.cut {
             None => return,

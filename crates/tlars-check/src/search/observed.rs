@@ -1,6 +1,9 @@
 //! Shows the observers what a chunk has found, or what a checkpoint holds.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
+use tlars_world::StopToken;
 
 use super::Stop;
 use super::chunk::{Chunk, Sources};
@@ -9,49 +12,59 @@ use super::setting::Setting;
 use crate::checkpoint::Site;
 use crate::observer::{Observers, Origin};
 use crate::store::{Log, Number};
-use crate::{Earlier, Observation, Position, Reached, Steps, StepsEnd, Successors, System, Worker};
+use crate::{
+    Earlier, Interest, Observation, Position, Reached, Steps, StepsEnd, Successors, System, Worker,
+};
 
 impl<S: System> Observers<'_, S> {
-    /// `first` is the number of its first new state, and `level` that of its sources.
+    /// `first` is the number of its first new state, and `level` that of its sources. Observers may
+    /// be slow, so this fails with the first source that is not shown if the search must stop.
     pub(super) fn show_chunk(
         &mut self,
         chunk: &Chunk<S::Fault>,
         sources: &Sources,
-        first: u64,
-        level: u64,
-    ) {
+        (first, level): (u64, u64),
+        stop: &StopToken,
+    ) -> Result<(), Number> {
+        let _observing = stop.call_out();
         let of_state = |event: &'_ Event<_>| match event.site {
-            Site::State(index) => Some(index as usize),
+            Site::State(index) => Some(index as u64),
             _ => None,
         };
-        let faults: FxHashMap<_, _> = chunk
-            .events
-            .iter()
-            .filter_map(|it| Some((of_state(it)?, it.fault.as_ref()?)))
-            .collect();
-        let mut wants_steps = false;
-        for observer in &mut self.all {
-            let interest = observer.interest();
-            wants_steps |= interest.steps;
-            let mut index = first.wrapping_neg() & (interest.stride - 1);
-            while index < chunk.fresh.len() as u64 {
-                let row = chunk.fresh[index as usize].row as usize;
-                let (codes, key) = (chunk.successors.state(row), chunk.successors.key(row));
-                let state = Reached { number: first + index, level: level + 1, codes };
-                let fault = faults.get(&(index as usize)).copied();
-                observer.observe(Observation::Found { state, key, fault }, &mut self.spare);
-                index += interest.stride;
+        let faults = chunk.events.iter().filter_map(|it| Some((of_state(it)?, it.fault.as_ref()?)));
+        let faults: FxHashMap<_, _> = faults.collect();
+        let show_found = |this: &mut Self, indices: Range<u64>| {
+            for observer in &mut this.all {
+                let (stride, mut index) = (observer.interest().stride, indices.start);
+                index += (first + index).wrapping_neg() & (stride - 1);
+                while index < indices.end {
+                    let row = chunk.fresh[index as usize].row as usize;
+                    let (codes, key) = (chunk.successors.state(row), chunk.successors.key(row));
+                    let state = Reached { number: first + index, level: level + 1, codes };
+                    let fault = faults.get(&index).copied();
+                    observer.observe(Observation::Found { state, key, fault }, &mut this.spare);
+                    index += stride;
+                }
             }
+        };
+        let wants_much = |interest: Interest| interest.steps || interest.stride == 1;
+        if chunk.sources.is_empty() || !self.all.iter().any(|it| wants_much(it.interest())) {
+            show_found(self, 0..chunk.fresh.len() as u64);
+            return Ok(());
         }
-        if wants_steps {
-            self.show_sources(chunk, sources, level);
-        }
-    }
-
-    fn show_sources(&mut self, chunk: &Chunk<S::Fault>, sources: &Sources, level: u64) {
         let (mut all, mut successors, mut start) = (chunk.successors.iter(), Vec::new(), 0);
-        let mut events = chunk.events.iter().peekable();
+        let (mut events, mut found, wants_steps) =
+            (chunk.events.iter().peekable(), 0, self.want_steps());
         for (index, (source, &end)) in chunk.sources.clone().zip(&chunk.ends).enumerate() {
+            if stop.is_set() {
+                return Err(source);
+            }
+            let own = chunk.fresh[found..].iter().take_while(|it| it.source == source).count();
+            show_found(self, found as u64..(found + own) as u64);
+            found += own;
+            if !wants_steps {
+                continue;
+            }
             let state = Reached { number: sources.id(source).0, level, codes: chunk.source(index) };
             successors.clear();
             successors.extend(all.by_ref().take(end as usize - start));
@@ -74,6 +87,7 @@ impl<S: System> Observers<'_, S> {
             }
             start = end as usize;
         }
+        Ok(())
     }
 
     pub(super) fn show_missed(&mut self) {

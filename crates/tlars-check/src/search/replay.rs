@@ -18,11 +18,15 @@ pub(super) struct Replay<'a, S: System> {
     pub(super) successors: Successors<S::Fault>,
     portion_bytes: usize,
     pub(super) report_step: &'a dyn Fn(),
+    pub(super) is_silent: bool,
 }
+
+/// By their marks. One is absent if the system no longer generates it.
+pub(super) type InitialStates = FxHashMap<Mark, Option<KeptState>>;
 
 /// What the counterexamples need of the initial states.
 pub(super) struct Beginnings<Fault> {
-    states: FxHashMap<Mark, Option<KeptState>>,
+    pub(super) states: InitialStates,
     /// Those raised in generating them, by their index. A failure has none.
     faults: FxHashMap<Option<usize>, Option<Fault>>,
 }
@@ -30,25 +34,32 @@ pub(super) struct Beginnings<Fault> {
 impl<'a, S: System> Replay<'a, S> {
     pub(super) fn new(system: &'a S, portion_bytes: usize, report_step: &'a dyn Fn()) -> Self {
         let successors = Successors::new(system.shape());
-        Self { system, worker: None, successors, portion_bytes, report_step }
+        Self { system, worker: None, successors, portion_bytes, report_step, is_silent: false }
     }
 
     pub(super) fn worker(&mut self) -> &mut S::Worker<'a> {
-        self.worker.get_or_insert_with(|| self.system.worker())
+        self.worker.get_or_insert_with(|| {
+            let mut worker = self.system.worker();
+            if self.is_silent {
+                worker.silence();
+            }
+            worker
+        })
     }
 
-    /// Each violation has its way. `forget_codes` makes room between portions of initial states.
+    /// Each violation has its way, and the initial states of any further ways are returned too.
+    /// `forget_codes` makes room between portions of initial states.
     pub(super) fn explain(
         &mut self,
         violations: Vec<(Violation, Option<S::Fault>)>,
         ways: &[Vec<Mark>],
         forget_codes: Option<&mut dyn FnMut()>,
-    ) -> Vec<Conclusion<S::Fault>> {
+    ) -> (Vec<Conclusion<S::Fault>>, InitialStates) {
         let lost = violations.iter().filter(|it| it.1.is_none()).map(|it| it.0);
         let of_initial: Vec<_> = lost.filter_map(index_among_initial_faults).collect();
         let mut beginnings = self.find_beginnings(ways, &of_initial, forget_codes);
         let mut explain = |(violation, fault): (Violation, Option<S::Fault>), way: &Vec<_>| {
-            let trace = self.trace(way, &beginnings)?;
+            let trace = self.trace(way, &beginnings.states)?;
             let fault = match (violation.site, trace.last()) {
                 _ if fault.is_some() => fault,
                 (Site::Deadlock(_), Some(_)) => return Ok(Conclusion::Deadlock { trace }),
@@ -60,8 +71,9 @@ impl<'a, S: System> Replay<'a, S> {
             Ok(Conclusion::Fault { fault, trace })
         };
         let all = violations.into_iter().zip(ways);
-        all.map(|(violation, way)| explain(violation, way).unwrap_or_else(Conclusion::Error))
-            .collect()
+        let all =
+            all.map(|(violation, way)| explain(violation, way).unwrap_or_else(Conclusion::Error));
+        (all.collect(), beginnings.states)
     }
 
     /// Generates initial states until it has the first of each way, and the wanted faults.
@@ -118,13 +130,13 @@ impl<'a, S: System> Replay<'a, S> {
     pub(super) fn trace(
         &mut self,
         way: &[Mark],
-        beginnings: &Beginnings<S::Fault>,
+        initial_states: &InitialStates,
     ) -> Result<Trace, SearchError> {
         let mut trace = Trace::new();
         for (level, mark) in way.iter().enumerate() {
             (self.report_step)();
             let step = match trace.last() {
-                None => (beginnings.states[mark].as_ref())
+                None => (initial_states[mark].as_ref())
                     .map(|kept| Step { action: None, state: kept.codes(self.worker()) }),
                 Some(last) => self.step_to(mark, &last.state, level as u64),
             };
@@ -164,9 +176,10 @@ impl<'a, S: System> Replay<'a, S> {
     }
 
     pub(super) fn expand(&mut self, state: &[Code], level: u64) -> Result<(), S::Fault> {
-        self.successors.clear();
-        let worker = self.worker.get_or_insert_with(|| self.system.worker());
-        worker.successors(state, &Position::at(level), &mut self.successors)
+        let mut out = Successors::new(self.system.shape());
+        let result = self.worker().successors(state, &Position::at(level), &mut out);
+        self.successors = out;
+        result
     }
 }
 

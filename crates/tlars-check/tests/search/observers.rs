@@ -1,13 +1,16 @@
 //! What observers are shown. [`compare`] holds every search to the oracle through a [`Notebook`].
 
+use std::time::Duration;
+
 use tlars_check::{
     Earlier, Interest, Observation, Observer, Options, Refusal, Sample, SearchError, SpareWorker,
     StepsEnd, Successor, search_observed,
 };
+use tlars_world::StopToken;
 
-use crate::checkpoints::{resuming, stopped_at};
+use crate::checkpoints::{resuming, saving, stopped_at};
 use crate::fingerprints::{cramped, heavy};
-use crate::oracle::Report;
+use crate::oracle::{Report, compare};
 use crate::toy::{Fault, Move, Toy};
 
 /// Writes down the states by their values, and checks the steps against the toy's.
@@ -111,5 +114,32 @@ fn a_sample_is_even_and_outlasts_the_codes() {
         kept.sort_unstable();
         expected.sort_unstable();
         assert_eq!(kept, expected);
+    }
+}
+
+#[test]
+fn a_search_that_is_stopped_amid_observing_counts_just_what_was_shown() {
+    struct Stopper(StopToken, Notebook);
+    impl Observer<Toy> for Stopper {
+        fn observe(&mut self, seen: Observation<'_, Fault>, spare: &mut SpareWorker<'_, Toy>) {
+            self.1.observe(seen, spare);
+            if self.1.expanded.len() == 1234 {
+                self.0.interrupt();
+                self.0.look();
+            }
+        }
+
+        fn interest(&self) -> Interest {
+            Interest::ALL
+        }
+    }
+    for memory in [None, cramped().memory] {
+        let (toy, folder) = (|| heavy(Toy::random(1, 3000, 0)), tempfile::tempdir().unwrap());
+        let options = Options { memory, ..saving(folder.path(), Duration::MAX) };
+        let mut stopper = Stopper(options.stop.clone(), Notebook::default());
+        let counts = search_observed(&toy(), options, vec![&mut stopper]).counts;
+        assert_eq!(counts.distinct, stopper.1.states.len() as u64);
+        assert_eq!(counts.distinct - counts.queued, 1234);
+        compare(&toy(), resuming(folder.path()));
     }
 }

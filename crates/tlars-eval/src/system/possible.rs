@@ -109,6 +109,10 @@ impl Observer<Program> for &Seeker<'_> {
         }
     }
 
+    fn wanted_traces(&self) -> Vec<u64> {
+        self.so_far().into_values().flatten().collect()
+    }
+
     fn interest(&self) -> Interest {
         let found = lock(&self.found);
         let mut each = self.program.possibilities.iter().zip(&*found);

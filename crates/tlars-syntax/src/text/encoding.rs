@@ -3,7 +3,7 @@
 use std::{borrow::Cow, ops::Range};
 
 use chardetng::EncodingDetector;
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::Diagnostic;
 
@@ -71,7 +71,8 @@ fn likely_encoding(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new();
     // The file may have been cut short within a character.
     detector.feed(bytes, false);
-    detector.guess(None, true)
+    // That one is plain ASCII, in which escapes in two comments would hide what is between them.
+    Some(detector.guess(None, true)).filter(|&it| it != ISO_2022_JP).unwrap_or(UTF_8)
 }
 
 fn encode(encoding: &'static Encoding, text: &str) -> Result<Vec<u8>, Diagnostic> {

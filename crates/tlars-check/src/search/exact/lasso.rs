@@ -46,7 +46,7 @@ impl<'a, S: System> LassoReplay<'a, S> {
         (self.replay.report_step)();
         let start = [vec![Mark::State(self.state(lasso.visits[0].state)?[..].into())]];
         let beginnings = self.replay.find_beginnings(&start, &[], None);
-        self.replay.trace(&start[0], &beginnings)?;
+        self.replay.trace(&start[0], &beginnings.states)?;
 
         let (mut trace, mut action, mut is_only_among_keys) = (Trace::new(), None, false);
         for (index, visit) in lasso.visits.iter().enumerate() {
