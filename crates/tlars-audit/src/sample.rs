@@ -108,9 +108,7 @@ impl<'a> AuditSample<'a> {
         let (mut auditor, audit) = (Auditor::new(self.model, self.program), &mut self.audit);
         if let InitialStates::SoFar(generated, rest) = &self.initial {
             audit.omits_initial_states = !audit.agrees(match rest {
-                _ if must_stop(self.stop) => {
-                    Err(Disagreement::NoAnswer("the run was stopped".to_owned()))
-                }
+                _ if must_stop(self.stop) => Err(no_answer("the run was stopped")),
                 Rest::None => auditor.initial_states(generated),
                 Rest::MaybeMore => Err(no_answer(excuse)),
             });

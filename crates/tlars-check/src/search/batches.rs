@@ -26,9 +26,17 @@ pub(super) struct Batch<Fault> {
     pub(super) chunks: Vec<Chunk<Fault>>,
     /// By owner, a bit for each fingerprint that was asked about.
     pub(super) answers: Vec<Vec<u8>>,
-    /// The owners that have yet to answer, and how many fingerprints each was asked about.
-    pub(super) awaited: Vec<(usize, usize)>,
+    pub(super) awaited: Vec<Awaited>,
     is_checked: bool,
+    /// What is left of the initial states after it.
+    rest: Rest,
+}
+
+/// An owner that has yet to answer, and how many fingerprints it was asked about.
+#[derive(Clone, Copy)]
+pub(super) struct Awaited {
+    pub(super) owner: usize,
+    pub(super) asked: usize,
 }
 
 /// Why the oldest pending batch does not count yet.
@@ -95,9 +103,9 @@ impl<S: System> Search<'_, S> {
                 Incomplete::TooManyInitialStates { budget: setting.budget.0, obstacle }.into()
             );
         }
-        self.initial_states = rest;
         self.observers.show_steps(Origin::Initial(rest), &initial, StepsEnd::of(&result));
         let mut batch = self.new_batch(self.sizer.initial_sizes(initial.len()));
+        batch.rest = rest;
         deal_initial_states(
             initial,
             result.map(drop),
@@ -157,7 +165,15 @@ impl<S: System> Search<'_, S> {
         self.add_threads(sizes.threads);
         let mut batch = self.spare.pop().unwrap_or_else(|| {
             let (sources, chunks, answers, awaited) = Default::default();
-            Box::new(Batch { sizes, sources, chunks, answers, awaited, is_checked: false })
+            Box::new(Batch {
+                sizes,
+                sources,
+                chunks,
+                answers,
+                awaited,
+                is_checked: false,
+                rest: Rest::None,
+            })
         });
         (batch.sizes, batch.is_checked) = (sizes, false);
         let new = || Chunk::new(self.setting.shape, self.setting.options.temporal.is_some());
@@ -169,7 +185,7 @@ impl<S: System> Search<'_, S> {
     pub(super) fn finish_batches(&mut self) -> Result<Backlog, Stop> {
         self.group.dataflow().map_or(Ok(()), |dataflow| dataflow.step())?;
         while let Some(batch) = self.pending.front_mut() {
-            while let Some(&(owner, asked)) = batch.awaited.last() {
+            while let Some(&Awaited { owner, asked }) = batch.awaited.last() {
                 let Some(bits) = self.group.answer(owner, asked)? else {
                     return Ok(Backlog::Unanswered);
                 };
@@ -187,6 +203,7 @@ impl<S: System> Search<'_, S> {
                 return Ok(Backlog::Held);
             }
             self.commit(&mut batch, census)?;
+            self.initial_states = batch.rest;
             // The buffers for initial states can be far larger than a batch will need.
             if batch.sizes.sources > 0 {
                 self.sizer.record(batch.sizes.sources, batch.chunks());

@@ -140,8 +140,11 @@ impl<S: System> Search<'_, S> {
         // A request to stop is no violation, and its trace is not worth a wait.
         let is_mere_request = self.ledger.violations.len() == 1 && self.was_asked_to_stop();
         let has_violation = !self.ledger.violations.is_empty() && !is_mere_request;
-        let report_step =
-            || has_violation.then(|| setting.report(Progress::Replaying)).unwrap_or(());
+        let report_step = || {
+            if has_violation {
+                setting.report(Progress::Replaying);
+            }
+        };
         report_step();
         // This makes room for the counterexamples.
         let can_forget =

@@ -43,7 +43,7 @@ pub(super) struct Search<'a, S: System> {
         reason = "along a chain, moving a batch would cost as much as a state"
     )]
     pub(super) spare: Vec<Box<Batch<S::Fault>>>,
-    /// What this process has left to generate of the initial states.
+    /// What this process has yet to count of the initial states.
     pub(super) initial_states: Rest,
     pub(super) sizer: BatchSizer,
     pub(super) pace: Pace,

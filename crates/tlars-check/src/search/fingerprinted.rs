@@ -10,7 +10,7 @@ mod repeats;
 use std::ops::Range;
 
 use super::Stop;
-use super::batches::Batch;
+use super::batches::{Awaited, Batch};
 use super::chunk::{Chunk, Sources, ThreadState};
 use super::exact::Exact;
 use super::seen::{Census, StateSet, Threads, Usage};
@@ -168,19 +168,18 @@ impl<'a, S: System> Fingerprinted<'a, S> {
             && self.setting.system.can_forget_codes()
     }
 
-    /// Asks each owner its question. Returns this process's own answer, and who has yet to answer
-    /// how many.
+    /// Asks each owner its question. Returns this process's own answer, and who has yet to answer.
     fn ask(
         &mut self,
         mut questions: Vec<Vec<u8>>,
         group: &mut Group,
-    ) -> Result<(Vec<u8>, Vec<(usize, usize)>), Stop> {
+    ) -> Result<(Vec<u8>, Vec<Awaited>), Stop> {
         let own = std::mem::take(&mut questions[self.setting.place.rank]);
         let mut awaited = Vec::new();
         if let Some(dataflow) = group.dataflow() {
             for (owner, question) in questions.into_iter().enumerate().filter(|it| !it.1.is_empty())
             {
-                awaited.push((owner, question.len() / Fingerprint::BYTES));
+                awaited.push(Awaited { owner, asked: question.len() / Fingerprint::BYTES });
                 dataflow.ask(owner, question);
             }
         }
@@ -294,7 +293,7 @@ impl<'a, S: System> StateSet<'a, S> for Fingerprinted<'a, S> {
             let owner = fingerprint.owner(questions.len());
             questions[owner].extend(fingerprint.to_bytes());
         }
-        for (owner, asked) in self.ask(questions, group)?.1 {
+        for Awaited { owner, asked } in self.ask(questions, group)?.1 {
             while group.answer(owner, asked)?.is_none() {
                 group.dataflow().map_or(Ok(()), |dataflow| dataflow.wait())?;
             }

@@ -10,9 +10,11 @@ use super::Stop;
 use super::driver::Search;
 use super::fingerprinted::Fingerprinted;
 use super::ledger::{Severity, Violation};
-use super::seen::Seen;
+use super::seen::{Census, Seen};
 use crate::checkpoint::{Kind, Model, Reader, Stamp, Summary, Writer};
-use crate::{Counts, Earlier, Obstacle, Occasion, Progress, Refusal, SearchError, System, Urgency};
+use crate::{
+    Counts, Earlier, Obstacle, Occasion, Progress, Refusal, Rest, SearchError, System, Urgency,
+};
 
 /// What one process finds in the folder that it is to write to.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -20,6 +22,16 @@ struct Survey {
     is_missing: bool,
     /// How many made its part, if that has states of this model and is not being resumed.
     earlier_processes: Option<usize>,
+}
+
+/// What a process tells the others before a checkpoint.
+#[derive(Clone, Serialize, Deserialize)]
+struct Readiness {
+    states: u64,
+    earlier_states: u64,
+    has_generated: bool,
+    has_initial_states_left: bool,
+    stamp: Stamp,
 }
 
 impl<'a, S: System> Search<'a, S> {
@@ -132,28 +144,35 @@ impl<'a, S: System> Search<'a, S> {
 
     /// Whether a resumed search would keep any of this one's work.
     pub(super) fn is_resumable(&self) -> bool {
-        !self.is_amid_initial_states()
-            && self.checkpoints.as_ref().is_some_and(Writer::has_checkpoint)
-    }
-
-    /// No checkpoint is written there, since a later release may generate them in another order.
-    fn is_amid_initial_states(&self) -> bool {
-        self.seen.census().level == 0 && self.totals().generated > 0
+        let is_amid_initial_states = self.seen.census().level == 0 && self.totals().generated > 0;
+        !is_amid_initial_states && self.checkpoints.as_ref().is_some_and(Writer::has_checkpoint)
     }
 
     /// Leaves the last one in place if that is the better one to resume from.
     pub(super) fn write_checkpoint(&mut self) -> Result<(), Stop> {
-        let (census, is_too_early) = (self.seen.census(), self.is_amid_initial_states());
         let spare_bytes = self.checkpoints.as_ref().map_or(0, |_| self.spare_bytes());
         let (Ok(model), Some(writer)) = (self.model(), &mut self.checkpoints) else {
             return Ok(());
         };
-        let (started, stamp) = (Instant::now(), Stamp(fastrand::u64(..)));
-        let told =
-            self.group.tell((census.distinct, writer.earlier_states(), is_too_early, stamp))?;
+        let (started, Census { level, distinct, .. }) = (Instant::now(), self.seen.census());
+        let told = self.group.tell(Readiness {
+            states: distinct,
+            earlier_states: writer.earlier_states(),
+            has_generated: self.ledger.generated > 0,
+            has_initial_states_left: self.initial_states == Rest::MaybeMore,
+            stamp: Stamp(fastrand::u64(..)),
+        })?;
         writer.postpone();
-        let states: u128 = told.iter().map(|it| u128::from(it.0)).sum();
-        if states < told.iter().map(|it| u128::from(it.1)).sum() || told.iter().any(|it| it.2) {
+        if level == 0 && told.iter().all(|it| !it.has_initial_states_left) {
+            self.seen.begin_level();
+        }
+        let census = self.seen.census();
+        let sum = |count: fn(&Readiness) -> u64| {
+            told.iter().map(|it| u128::from(count(it))).sum::<u128>()
+        };
+        // A later release may generate the initial states in another order.
+        let is_amid_initial_states = census.level == 0 && told.iter().any(|it| it.has_generated);
+        if is_amid_initial_states || sum(|it| it.states) < sum(|it| it.earlier_states) {
             return Ok(());
         }
         if let Some(compare) = self.setting.options.compare_with_others {
@@ -163,7 +182,7 @@ impl<'a, S: System> Search<'a, S> {
         let summary = |kind| Summary {
             kind,
             place: self.setting.place,
-            stamp: told[0].3,
+            stamp: told[0].stamp,
             generated: ledger.generated,
             coverage: ledger.coverage.clone(),
             left_out: ledger.left_out,

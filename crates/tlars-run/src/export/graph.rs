@@ -24,11 +24,14 @@ const BYTES_FOR_EACH_KEY: usize = 80;
 /// In place of a key, for a step that changes nothing.
 const SAME_STATE: u128 = 0;
 
+/// Its level and its codes.
+type DrawnState = (u64, Box<[Code]>);
+
 pub(crate) struct Graph {
     /// How many states each level has.
     pub(super) levels: Vec<usize>,
-    /// The level and the codes of each state, or else a sentence on why no page draws them.
-    pub(super) drawable: Result<Vec<(u64, Box<[Code]>)>, String>,
+    /// Each state, or else a sentence on why no page draws them.
+    pub(super) drawable: Result<Vec<DrawnState>, String>,
     /// Each state as text, before a zero byte.
     texts: Option<Spool>,
     edges: Edges,
