@@ -287,7 +287,7 @@ fn the_flags_of_check_come_from_the_line_or_the_environment() {
     run("--strict --const N=0", "tlc -deadlock M")
         .exits(1)
         .says("the run is strict")
-        .says("or pass --inv");
+        .says("or pass -inv");
     for (options, complaint) in [
         ("--trust luck", "invalid value 'luck' for '--trust <KIND>'"),
         ("--html page", "unexpected argument '--html'"),

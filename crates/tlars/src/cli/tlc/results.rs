@@ -131,7 +131,19 @@ pub(super) fn describe(diagnostic: &Diagnostic, sources: &Sources) -> String {
         let remark = label.text.as_ref().map_or(String::new(), |remark| format!(": {remark}"));
         let _ = write!(text, "\n{}{remark}", link(label.span, sources));
     }
-    diagnostic.help.iter().fold(text, |text, help| format!("{text}\n{help}"))
+    let help = diagnostic.help.as_deref().map(with_tlc_flags);
+    help.iter().fold(text, |text, help| format!("{text}\n{help}"))
+}
+
+/// Any flag that a hint names is accepted, but TLC's own also works in a run that goes to TLC.
+fn with_tlc_flags(hint: &str) -> String {
+    const FLAGS: [(&str, &str); 4] = [
+        ("--inv", "-inv"),
+        ("--workers", "-workers"),
+        ("--no-deadlock", "-deadlock"),
+        ("--resume", "-recover"),
+    ];
+    FLAGS.iter().fold(hint.to_owned(), |hint, (own, tlc)| hint.replace(own, tlc))
 }
 
 fn is_initial(finding: &Finding) -> bool {
