@@ -1,7 +1,7 @@
-//! `cargo xtask bench`: tlars beside TLC. Whole processes are timed, and a time counts only if the
+//! `cargo xtask bench`: tlars beside TLC, and beside itself with other options. Whole processes are timed, and a time counts only if the
 //! answer is right.
 //!
-//! The table goes to standard output as Markdown, a row at a time, so that an interrupted run still
+//! The tables go to standard output as Markdown, a row at a time, so that an interrupted run still
 //! leaves its figures. A wrong answer fails the command; a missed threshold is only marked.
 
 mod models;
@@ -23,6 +23,15 @@ const PATIENCE: f64 = 60.0;
 /// How many times as fast as TLC tlars should be, in the geometric mean and on every model.
 const LEAST_MEAN_RATIO: f64 = 20.0;
 const LEAST_RATIO: f64 = 6.0;
+/// A model, some options, and how many times as fast as with `--workers 1` they should make it.
+const GAINS: [(&str, &str, f64); 6] = [
+    ("PaxosCommit", "--workers 2", 1.5),
+    ("TwoPhase9", "--workers 2", 1.5),
+    ("PaxosCommit", "--workers 1 --processes 2", 1.5),
+    ("TwoPhase9", "--workers 1 --processes 2", 1.5),
+    ("PaxosCommit", "--workers 1 --memory 128M", 0.4),
+    ("TwoPhase9", "--workers 1 --memory 128M", 0.4),
+];
 /// The exit code for a view or a symmetry that does not hold, which a public model may have.
 const UNPROVED: i32 = 154;
 
@@ -60,8 +69,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     println!("| Model | States | TLC s | tlars s | TLC MB | tlars MB | Ratio |");
     println!("|---|--:|--:|--:|--:|--:|--:|");
     let mut ratios = Vec::new();
-    for model @ Model { name, distinct, .. } in &models {
-        let ours = time_tlars(&tlars, model, arguments.runs)
+    for model @ Model { name, distinct, .. } in models.iter().filter(|it| !it.is_too_slow_in_tlc) {
+        let ours = time_tlars(&tlars, model, &format!("--workers {WORKERS}"), arguments.runs)
             .with_context(|| format!("tlars on {name}"))?;
         let theirs = cost(&tlc.run(&Job::new(&model.spec, &model.config, WORKERS))?, model)
             .with_context(|| format!("TLC on {name}"))?;
@@ -76,15 +85,25 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     }
     let mean = ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64);
     println!("| Geometric mean | | | | | | {} |", held(mean, LEAST_MEAN_RATIO));
+
+    println!("\n| Model | Options | One worker, s | With them, s | Gain |");
+    println!("|---|---|--:|--:|--:|");
+    for (name, options, least) in GAINS {
+        let Some(model) = models.iter().find(|model| model.name == name) else { continue };
+        let time = |options| time_tlars(&tlars, model, options, arguments.runs).context(name);
+        let (before, after) = (time("--workers 1")?.seconds, time(options)?.seconds);
+        let gain = held(before / after, least);
+        println!("| {name} | `{options}` | {} | {} | {gain} |", figure(before), figure(after));
+    }
     Ok(())
 }
 
 /// The median time and the highest peak of memory.
-fn time_tlars(tlars: &Path, model: &Model, runs: NonZeroUsize) -> Result<Cost> {
+fn time_tlars(tlars: &Path, model: &Model, options: &str, runs: NonZeroUsize) -> Result<Cost> {
     let mut command = Command::new(tlars);
     command.current_dir(model.spec.with_file_name(""));
     command.arg("check").args([&model.spec, &model.config]);
-    command.args(["--workers", &WORKERS.to_string()]);
+    command.args(options.split(' '));
     let (mut times, mut megabytes) = (Vec::new(), 0.0_f64);
     while times.len() < runs.get() && times.iter().sum::<f64>() < PATIENCE {
         let cost = cost(&measure(&mut command, None)?, model)?;

@@ -20,6 +20,8 @@ pub(super) struct Model {
     pub(super) config: PathBuf,
     /// Replaces the three of a two-phase commit configuration.
     resource_managers: Option<usize>,
+    #[serde(default)]
+    pub(super) is_too_slow_in_tlc: bool,
     pub(super) generated: u64,
     pub(super) distinct: u64,
 }
