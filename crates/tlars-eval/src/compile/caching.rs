@@ -109,7 +109,7 @@ impl Compiler {
         let parts = inputs
             .iter()
             .zip(&*paths)
-            .map(|(&register, read)| Part { register, keys: read.enclosing().into() });
+            .map(|(&register, read)| KeyAccess { register, keys: read.enclosing().into() });
         let memo = Memo { index: self.memo(term, inputs.len().max(1), savings), savings, inner };
         match inputs.len() {
             0 => run(move |machine| match machine.evaluator.memos[memo.index].is_asleep() {
@@ -150,7 +150,7 @@ fn in_cell(
     })
 }
 
-type Part = Access<Value>;
+type KeyAccess = Access<Value>;
 
 struct Memo {
     index: usize,
@@ -159,8 +159,8 @@ struct Memo {
 }
 
 impl Memo {
-    fn keyed<const WIDTH: usize>(self, parts: impl Iterator<Item = Part>) -> CompiledFn {
-        let parts: [Part; WIDTH] = parts
+    fn keyed<const WIDTH: usize>(self, parts: impl Iterator<Item = KeyAccess>) -> CompiledFn {
+        let parts: [KeyAccess; WIDTH] = parts
             .collect::<Vec<_>>()
             .try_into()
             .unwrap_or_else(|_| unreachable!("one part for each input"));

@@ -18,14 +18,14 @@ use crate::runtime::Machine;
 const SYMMETRY_SHARE: usize = 8;
 
 pub(super) struct Keys {
-    parts: Vec<Part>,
+    parts: Vec<KeyPart>,
     pub(super) has_view: bool,
     /// Whether one state can have several keys, as when the view holds the level.
     pub(super) has_more_than_state: bool,
     pub(super) group: Option<Arc<Group>>,
 }
 
-struct Part {
+struct KeyPart {
     column: usize,
     /// Absent if the part is the variable of that column.
     lookup: Option<Lookup>,
@@ -45,10 +45,10 @@ impl Keys {
             let column = variable.or_else(|| columns.next()).expect("the range has no end");
             let lookup =
                 variable.is_none().then(|| lookups.add(compiler, part, Answer::Column(column)));
-            parts.push(Part { column, lookup });
+            parts.push(KeyPart { column, lookup });
         }
         if view.is_none() {
-            parts.extend((0..width).map(|column| Part { column, lookup: None }));
+            parts.extend((0..width).map(|column| KeyPart { column, lookup: None }));
         }
         let has_more_than_state =
             view.is_some_and(|view| !compiler.graph.facts(view).effects.is_repeatable());
@@ -73,7 +73,7 @@ impl Keys {
 
 /// One worker's means to compute keys.
 pub(super) struct KeyMaker<'a> {
-    parts: &'a [Part],
+    parts: &'a [KeyPart],
     canonicalizer: Option<Canonicalizer>,
     view: Option<Vec<Code>>,
     merges: Option<MergeChecker<'a>>,
@@ -126,7 +126,7 @@ impl<'a> KeyMaker<'a> {
 }
 
 struct KeyCodes<'a> {
-    parts: &'a [Part],
+    parts: &'a [KeyPart],
     columns: &'a Columns,
     recent: &'a mut RecentCodes,
 }

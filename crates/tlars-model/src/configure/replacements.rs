@@ -63,7 +63,7 @@ impl<'a> Configurer<'a> {
             let Operator::Constant(id) = declared else { continue };
             if !self.replacements.contains_key(&declared) {
                 let constant = &self.spec()[id];
-                let (name, entry) = (&constant.name, starter::entry(constant));
+                let (name, entry) = (&constant.name, starter::entry(self.spec(), id));
                 let error = Diagnostic::error(format!("the constant `{name}` has no value"));
                 let help = format!("add a line such as `CONSTANT {entry}` to the .cfg");
                 self.mismatch(error.at(constant.span).help(help));

@@ -1,6 +1,6 @@
 //! A configuration to start from, for a specification that has none.
 
-use crate::{Declaration, Level, Loader, ModuleOrigin, Operator};
+use crate::{ConstantId, Declaration, Expr, ExprKind, Level, Loader, ModuleOrigin, Operator, Spec};
 
 pub(super) fn config(loader: &mut Loader) -> String {
     let definitions = definitions(loader);
@@ -14,7 +14,7 @@ pub(super) fn config(loader: &mut Loader) -> String {
     let spec = &loader.resolver.spec;
     for &declared in &loader.resolver.modules[loader.root].declared {
         if let Operator::Constant(id) = declared {
-            lines.push(format!("CONSTANT {}", entry(&spec[id])));
+            lines.push(format!("CONSTANT {}", entry(spec, id)));
         }
     }
     if !lines.is_empty() {
@@ -42,10 +42,18 @@ pub(super) fn config(loader: &mut Loader) -> String {
     lines.into_iter().map(|line| line + "\n").collect()
 }
 
-/// A guess at a constant's value, from how such names tend to be used.
-pub(super) fn entry(Declaration { name, arity, .. }: &Declaration) -> String {
+/// A guess at a constant's value, from its uses and from how such names tend to be used.
+pub(super) fn entry(spec: &Spec, id: ConstantId) -> String {
+    let Declaration { name, arity, .. } = &spec[id];
+    let is_arithmetic_on_it = |expr: &Expr| {
+        matches!(&expr.kind, ExprKind::Apply(operator, arguments)
+            if ["+", "-", "*", "%", "<", ">", ".."].contains(&spec.name(*operator))
+                && arguments.iter().any(|it| it.operator() == Some(Operator::Constant(id))))
+    };
+    let bodies = spec.definitions.iter().filter_map(|definition| definition.body.expr());
     let lower = name.to_lowercase();
-    let is_number = ["n", "m", "k"].contains(&&*lower)
+    let is_number = bodies.flat_map(Expr::descendants).any(is_arithmetic_on_it)
+        || ["n", "m", "k"].contains(&&*lower)
         || ["max", "min", "num"].iter().any(|word| lower.starts_with(word))
         || ["size", "count", "limit", "capacity"].iter().any(|word| lower.ends_with(word));
     let is_marker = ["null", "nil", "none", "defaultinitvalue"].contains(&&*lower);

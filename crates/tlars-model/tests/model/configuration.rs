@@ -150,6 +150,14 @@ fn the_starter_configuration_loads() {
 }
 
 #[test]
+fn the_starter_gives_a_number_to_a_constant_that_is_used_in_arithmetic() {
+    let body = "EXTENDS Naturals\nCONSTANTS Term, Node\nEnd(now) == [n \\in Node |-> now + Term]";
+    let loaded = load_files(&[("M.tla", &module("M", body))], Overrides::default());
+    let starter = loaded.result.unwrap_err().starter_config.unwrap();
+    assert!(starter.contains("Term = 3\nCONSTANT Node = {node1, node2}"), "{starter}");
+}
+
+#[test]
 fn the_command_line_prevails_over_the_file() {
     let overrides = Overrides {
         constants: vec!["Hours={1, 2}".into()],
