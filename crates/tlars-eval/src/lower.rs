@@ -107,7 +107,7 @@ impl<'a> Lowerer<'a> {
         let known = compiler.graph.layout.variables as usize;
         Self {
             variables: variables_in_order(model).take(known).zip((0..).map(Register)).collect(),
-            definitions: Definitions::default(),
+            definitions: Definitions::new(model),
             draws: Draws::default(),
             reach: Reach::new(model),
             compiler,

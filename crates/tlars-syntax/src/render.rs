@@ -3,7 +3,7 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet, renderer::DecorStyle};
 use indexmap::IndexMap;
 
-use crate::{Diagnostic, FileId, Severity, Sources};
+use crate::{Diagnostic, FileId, Severity, Sources, Span};
 
 /// A longer line is cut to the surroundings of its labels.
 const LINE_WIDTH: usize = 200;
@@ -20,11 +20,23 @@ impl Diagnostic {
         for (index, label) in self.labels.iter().enumerate() {
             let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
             let span = sources.origin(label.span);
-            let annotation = kind.span(span.range()).label(label.text.as_deref().map(printable));
-            by_file.entry(span.file).or_default().push(annotation);
+            by_file.entry(span.file).or_default().push((kind, span.range(), &label.text));
         }
-        let snippets = by_file.into_iter().map(|(file, annotations)| {
-            Snippet::source(printable(sources.file_text(file)))
+        let snippets = by_file.into_iter().map(|(file, labels)| {
+            // The renderer reads all that it is given, so it gets only the lines with labels.
+            let text = sources.file_text(file);
+            let first = labels.iter().map(|it| it.1.start).min().unwrap_or(0);
+            let last = labels.iter().map(|it| it.1.end).max().unwrap_or(0);
+            // The end of the file is shown after its last line.
+            let first = first.min(text.strip_suffix('\n').unwrap_or(text).len());
+            let start = text[..first].rfind('\n').map_or(0, |newline| newline + 1);
+            let end = text[last..].find('\n').map_or(text.len(), |newline| last + newline + 1);
+            let annotations = labels.into_iter().map(move |(kind, range, label)| {
+                kind.span(range.start - start..range.end - start)
+                    .label(label.as_deref().map(printable))
+            });
+            Snippet::source(printable(&text[start..end]))
+                .line_start(sources.start(Span::new(file, start..start)).line as usize)
                 .path(printable(sources.path(file)))
                 .annotations(annotations)
         });

@@ -262,7 +262,7 @@ impl Lowerer<'_> {
     }
 
     fn is_routine(&mut self, id: DefinitionId) -> bool {
-        self.definitions.closes_cycle(self.model, id)
+        self.definitions.get(self.model, id).closes_cycle
     }
 
     fn expand(

@@ -55,6 +55,6 @@ impl Lowerer<'_> {
     /// Whether lowering the expression could go on with a recursion that is being unrolled.
     pub(super) fn goes_on_unrolling(&mut self, expr: &Expr) -> bool {
         let Some(&id) = self.unrolling.open.last() else { return false };
-        self.definitions.of_expr(self.model, expr).recursions.contains(&id)
+        self.definitions.leads_back(self.model, expr, id)
     }
 }

@@ -19,6 +19,7 @@ ASSUME Fails(Max({})) /\ Fails(Min(2..1)) /\ Fails(Max({"k", "l"})) /\ Fails(Max
 ASSUME Choices({{1, 9}, {9, 4}}) = {{1, 9}, {1, 4}, {9}, {4, 9}} /\ Choices({}) = {{}} /\ Choices({{}}) = {}
 ASSUME ChooseUnique(SUBSET (1..3), LAMBDA T : SumSet(T) = 4) = {1, 3}
 ASSUME Fails(ChooseUnique(1..3, LAMBDA n : n > 1)) /\ Fails(ChooseUnique(1..3, LAMBDA n : n > 3))
+ASSUME Fails(ChooseUnique(1..2000000000, LAMBDA n : n < 3))
 
 \* These leave enough garbage to have it freed on the way.
 ASSUME FoldSet(LAMBDA T, sum : sum + Len(<<T, T, T, T>>), 0, SUBSET (1..13)) = 4 * 2^13

@@ -1,5 +1,7 @@
 //! Levels once the configuration's replacements are in place, which may raise or lower them.
 
+use std::collections::BTreeSet;
+
 use tlars_syntax::Diagnostic;
 
 use super::{
@@ -34,9 +36,24 @@ impl Levels {
         self.definitions.fill(Summary::default());
         spec.definitions.iter_mut().for_each(|definition| definition.level = Level::Constant);
         let all = (0..spec.definitions.len() as u32).map(DefinitionId).map(Dependency::Definition);
-        let order = Dependencies { spec, replacements }.in_order(all).into_iter();
-        let group = order.filter_map(Dependency::definition).map(Check::Derived).collect();
-        self.settle(spec, None, group, true);
+        let dependencies = Dependencies { spec, replacements };
+        let order = dependencies.in_order(all);
+        let mut users = vec![Vec::new(); order.len()];
+        for (rank, &node) in order.iter().enumerate() {
+            for used in dependencies.of(node) {
+                users[order.get_index_of(&used).expect("the order holds all that is used")]
+                    .push(rank);
+            }
+        }
+        // Taking the earliest first settles each cycle before its users are looked at.
+        let mut pending: BTreeSet<usize> = (0..order.len()).collect();
+        while let Some(rank) = pending.pop_first() {
+            let has_changed = order[rank].definition().is_none_or(|id| {
+                let summary = self.summarise(spec, &Check::Derived(id), &mut Vec::new());
+                self.store(spec, id, &summary)
+            });
+            pending.extend(users[rank].iter().filter(|_| has_changed));
+        }
     }
 
     /// Whether the configuration does more than give values to constants.

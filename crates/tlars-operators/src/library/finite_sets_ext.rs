@@ -5,7 +5,7 @@ use tlars_value::{Form, Value, View};
 use super::Native;
 use super::folds::{fold_members, item_first};
 use super::support::add;
-use crate::{Brief, Context, Evaluator, Lambda, Misuse, Result, Size, size_of_set};
+use crate::{Brief, Context, Evaluator, Flow, Lambda, Misuse, Result, Size, size_of_set};
 
 /// The set of `kSubset` is written out up to this size, so that its size is known exactly.
 const LISTED_BASE: u64 = 1 << 12;
@@ -80,8 +80,16 @@ fn choose_unique<E: Evaluator>(
     set: &[Value],
     test: &[E::Lambda],
 ) -> Result<Value> {
-    let fitting = context.select(set[0], |context, member| test[0].holds(context, &[member]))?;
-    let found = match *context.set(fitting)?.elements() {
+    let start = context.heap.begin();
+    context.for_each(set[0], |context, member| {
+        if test[0].holds(context, &[member])? {
+            context.heap.push(member);
+        }
+        Ok(Flow::stop_if(context.heap.pushed(start).len() == 2))
+    })?;
+    let fitting = context.heap.pushed(start).to_vec();
+    context.heap.abandon(start);
+    let found = match fitting[..] {
         [only] => return Ok(only),
         [first, second, ..] => format!("that both {} and {} fit", Brief(first), Brief(second)),
         [] => format!("no element of {} that fits", Brief(set[0])),

@@ -98,7 +98,9 @@ fn load_text<E: Evaluator>(context: &mut Context<E>, path: Value, options: Value
             .help("use ndJsonDeserialize of the module Json"));
     }
     let file = context.source(path)?;
-    match unless_refused(file.text(&context.host))? {
+    // The specification has named the charset, and gets every character.
+    let decode = |bytes| String::from_utf8(bytes).map_err(|error| file.unreadable(error));
+    match unless_refused(file.bytes(&context.host).and_then(decode))? {
         Ok(text) if options.is_ascii && !text.is_ascii() => {
             outcome(context, 1, "", &file.unreadable(NOT_ASCII).to_string())
         }
