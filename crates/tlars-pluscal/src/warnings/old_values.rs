@@ -3,6 +3,7 @@
 //! The translation primes an assigned variable in the rest of the step, but not inside the
 //! definitions that the step uses. Those go on seeing the old value.
 
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
@@ -10,13 +11,15 @@ use tlars_syntax::ast::{Expr, ExprKind, Name, Unit};
 use tlars_syntax::{Diagnostic, Span, WarningCode, reachable};
 
 use crate::ast::{Algorithm, Assignment, Kind, Statement};
+use crate::expression::is_word;
 use crate::text::Text;
 use crate::tree::TextTree;
 
 /// Takes an algorithm whose macros are expanded and whose labels are complete.
 pub(crate) fn find(algorithm: &Algorithm) -> Vec<Diagnostic> {
-    let mut finder =
-        OldValueFinder { algorithm, operators: operators(algorithm), warnings: Vec::new() };
+    let operators = operators(algorithm);
+    let has_symbols = operators.keys().any(|name| !is_word(name));
+    let mut finder = OldValueFinder { algorithm, operators, has_symbols, warnings: Vec::new() };
     for routine in algorithm.routines.iter().filter(|_| !algorithm.definitions.is_empty()) {
         finder.block(&routine.body, &mut Vec::new());
     }
@@ -50,20 +53,23 @@ struct References {
     uses: Vec<Arc<str>>,
 }
 
-struct Write {
-    part: VariablePart,
-    span: Span,
+struct Write<'a> {
+    variable: &'a Name,
+    path: &'a Text,
+    /// Parsed when first needed, since most assignments meet no operator that reads them.
+    selections: OnceCell<Vec<Selection>>,
 }
 
 struct OldValueFinder<'a> {
     algorithm: &'a Algorithm,
     operators: HashMap<Arc<str>, References>,
+    has_symbols: bool,
     warnings: Vec<Diagnostic>,
 }
 
 impl<'a> OldValueFinder<'a> {
     /// `written` holds what any way through the step may have assigned so far.
-    fn block(&mut self, block: &'a [Statement], written: &mut Vec<Write>) {
+    fn block(&mut self, block: &'a [Statement], written: &mut Vec<Write<'a>>) {
         // What was assigned before a label stays in the list, for the block's sibling branches.
         let mut after_label = Vec::new();
         let mut has_label = false;
@@ -76,7 +82,7 @@ impl<'a> OldValueFinder<'a> {
         }
     }
 
-    fn statement(&mut self, statement: &'a Statement, written: &mut Vec<Write>) {
+    fn statement(&mut self, statement: &'a Statement, written: &mut Vec<Write<'a>>) {
         let mut expressions = Vec::from_iter(&statement.expressions);
         // A call also gives the callee's variables their initial values.
         if let Kind::Call { procedure, .. } = &statement.kind
@@ -88,6 +94,11 @@ impl<'a> OldValueFinder<'a> {
         if !written.is_empty() {
             expressions.into_iter().for_each(|one| self.expression(one, statement, written));
         }
+        let write = |(variable, (path, _)): Assignment<'a>| Write {
+            variable,
+            path,
+            selections: OnceCell::new(),
+        };
         written.extend(statement.assignments().map(write));
 
         let before = written.len();
@@ -103,6 +114,11 @@ impl<'a> OldValueFinder<'a> {
     }
 
     fn expression(&mut self, expression: &Text, statement: &Statement, written: &[Write]) {
+        // Parsing costs far more than this look. A symbol has several spellings.
+        let is_suspect = |word| self.old_read(word, true, written).is_some();
+        if !self.has_symbols && !expression.words().any(is_suspect) {
+            return;
+        }
         let tree = TextTree::of_expression(expression);
         for (used, arguments, _) in unprimed(tree.expressions(), &[]) {
             let passes_self =
@@ -111,13 +127,13 @@ impl<'a> OldValueFinder<'a> {
             let Some(((reader, read, write), span)) = found.zip(tree.origin(used)) else {
                 continue;
             };
-            let variable = &write.part.0;
+            let variable = write.variable;
             let message = format!(
                 "`{used}` reads the old value of `{variable}`, which this step has already assigned"
             );
             let warning = Diagnostic::warning(WarningCode::OldValue, message)
                 .at(span)
-                .label(write.span, format!("`{variable}` is assigned here"))
+                .label(variable.span, format!("`{variable}` is assigned here"))
                 .label(read, format!("`{reader}` reads it as it was before the step"))
                 .help(format!(
                     "for the new value, pass `{variable}` to `{used}` as an argument; if the old \
@@ -135,13 +151,13 @@ impl<'a> OldValueFinder<'a> {
         &self,
         used: &str,
         passes_self: bool,
-        written: &'w [Write],
-    ) -> Option<(Arc<str>, Span, &'w Write)> {
+        written: &'w [Write<'w>],
+    ) -> Option<(Arc<str>, Span, &'w Write<'w>)> {
         let uses = |name: &&Arc<str>| self.operators.get(*name).into_iter().flat_map(|it| &it.uses);
         reachable([self.operators.get_key_value(used)?.0], uses).into_iter().find_map(|name| {
             let may_be_own = passes_self || **name != *used;
             self.operators.get(name)?.reads.iter().find_map(|(part, &span)| {
-                let write = written.iter().find(|it| may_overlap(&it.part, part, may_be_own))?;
+                let write = written.iter().find(|it| may_overlap(it, part, may_be_own))?;
                 Some((name.clone(), span, write))
             })
         })
@@ -203,10 +219,15 @@ fn unprimed<'a>(
     found
 }
 
-fn write((variable, (path, _)): Assignment) -> Write {
-    let tree = TextTree::of_expression(&(Text::from(variable.as_str()) + path.clone()));
-    let path = unprimed(tree.expressions(), &[]).into_iter().next().map(|(.., path)| path);
-    Write { part: (variable.text.clone(), path.unwrap_or_default()), span: variable.span }
+impl Write<'_> {
+    fn selections(&self) -> &[Selection] {
+        self.selections.get_or_init(|| {
+            let tree =
+                TextTree::of_expression(&(Text::from(self.variable.as_str()) + self.path.clone()));
+            let first = unprimed(tree.expressions(), &[]).into_iter().next();
+            first.map(|(.., path)| path).unwrap_or_default()
+        })
+    }
 }
 
 fn subscript(index: &Expr, parameters: &[&str]) -> Selection {
@@ -220,10 +241,10 @@ fn subscript(index: &Expr, parameters: &[&str]) -> Selection {
 }
 
 /// A process that writes its own part and asks about another's is the usual shape of a protocol.
-fn may_overlap(written: &VariablePart, read: &VariablePart, parameter_may_be_own: bool) -> bool {
+fn may_overlap(written: &Write, read: &VariablePart, parameter_may_be_own: bool) -> bool {
     use Selection::{Domain, Field, Number, Own, Parameter};
-    written.0 == read.0
-        && written.1.iter().zip(&read.1).all(|pair| match pair {
+    written.variable.text == read.0
+        && written.selections().iter().zip(&read.1).all(|pair| match pair {
             (_, Domain) => false,
             (Own, Parameter) => parameter_may_be_own,
             (Field(_) | Number(_), Field(_) | Number(_)) => pair.0 == pair.1,
