@@ -160,22 +160,13 @@ pub struct Counts {
 impl Counts {
     /// With those of another process. They come from outside, so the sum leaves room to count on.
     pub(crate) fn plus(self, other: Self) -> Self {
-        let sum = self.combine(other, |own, other| own.saturating_add(other).min(u64::MAX / 2));
-        Self { depth: self.depth.max(other.depth), ..sum }
-    }
-
-    /// Without those of one process, but as deep.
-    pub(crate) fn less(self, own: Self) -> Self {
-        self.combine(own, u64::saturating_sub)
-    }
-
-    fn combine(self, other: Self, by: impl Fn(u64, u64) -> u64) -> Self {
+        let sum = |own: u64, other| own.saturating_add(other).min(u64::MAX / 2);
         Self {
-            generated: by(self.generated, other.generated),
-            distinct: by(self.distinct, other.distinct),
-            queued: by(self.queued, other.queued),
-            initial: by(self.initial, other.initial),
-            ..self
+            generated: sum(self.generated, other.generated),
+            distinct: sum(self.distinct, other.distinct),
+            queued: sum(self.queued, other.queued),
+            depth: self.depth.max(other.depth),
+            initial: sum(self.initial, other.initial),
         }
     }
 

@@ -72,7 +72,7 @@ impl<S: System> Search<'_, S> {
 
     fn position(&self) -> Position {
         let census = self.seen.census();
-        self.ledger.counts(census).plus(self.ledger.others).position(census.level)
+        self.ledger.totals(census).position(census.level)
     }
 
     fn pending_sources(&self) -> usize {

@@ -119,9 +119,8 @@ impl<S: System> Search<'_, S> {
             violations: ledger.violations.iter().map(|it| it.0).collect(),
             left_out: ledger.left_out,
         })?;
-        ledger.others = Counts::default();
+        ledger.note_counts(all.iter().map(|it| it.counts), self.setting.place.rank);
         for (_, other) in all.iter().enumerate().filter(|it| it.0 != self.setting.place.rank) {
-            ledger.others = ledger.others.plus(other.counts);
             ledger.left_out = ledger.left_out.saturating_add(other.left_out);
             ledger.coverage.iter_mut().zip(&other.coverage).for_each(|(sum, it)| sum.add(it));
         }

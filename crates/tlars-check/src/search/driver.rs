@@ -14,7 +14,7 @@ use super::chunk::ThreadState;
 use super::exact::Exact;
 use super::fingerprinted::Fingerprinted;
 use super::ledger::{Ledger, Quota};
-use super::seen::Seen;
+use super::seen::{Seen, StateSet};
 use super::setting::Setting;
 use super::sizer::BatchSizer;
 use crate::checkpoint::Writer;
@@ -99,13 +99,14 @@ impl<'a, S: System> Search<'a, S> {
         let (mut urgency, mut is_held) = (Urgency::Eventually, false);
         loop {
             let all = self.group.meet(self.standing(is_held), urgency)?;
-            let totals = all.iter().fold(Counts::default(), |sum, it| sum.plus(it.counts));
-            self.ledger.others = totals.less(all[self.setting.place.rank].counts);
+            let rank = self.setting.place.rank;
+            self.ledger.note_counts(all.iter().map(|it| it.counts), rank);
+            let totals = all[rank].counts.plus(self.ledger.others);
             if all.iter().all(|it| !it.has_work) {
                 if totals.queued == 0 {
                     return Ok(());
                 }
-                self.begin_level(&all)?;
+                self.begin_level(&all, totals.queued)?;
             }
             if all.iter().any(|it| it.checkpoint_is_due) {
                 self.write_checkpoint()?;
@@ -127,18 +128,17 @@ impl<'a, S: System> Search<'a, S> {
         }
     }
 
-    fn begin_level(&mut self, all: &[Standing]) -> Result<(), Stop> {
+    fn begin_level(&mut self, all: &[Standing], queued: u64) -> Result<(), Stop> {
         self.seen.begin_level();
         let Seen::Fingerprinted(seen) = &mut self.seen else { return Ok(()) };
         if let Some(dataflow) = self.group.dataflow() {
-            dataflow.enter_level(seen.level());
+            dataflow.enter_level(seen.census().level);
             let sizes: Vec<_> = all.iter().map(|it| it.counts.queued).collect();
             let time =
                 all.iter().fold(Duration::ZERO, |sum, it| sum.saturating_add(it.queued_time));
             seen.balance(&sizes, time, &mut self.threads, &mut self.group)?;
             // The states that it has passed on are still queued somewhere.
-            let all = sizes.iter().fold(0u64, |sum, &size| sum.saturating_add(size));
-            self.ledger.others.queued = all.saturating_sub(self.seen.census().queued);
+            self.ledger.others.queued = queued.saturating_sub(self.seen.census().queued);
         }
         let dropped = self.drop_dead_values();
         self.group.note(dropped);
@@ -223,7 +223,7 @@ impl<'a, S: System> Search<'a, S> {
 
     /// With those of the other processes, when they last told.
     pub(super) fn totals(&self) -> Counts {
-        self.counts().plus(self.ledger.others)
+        self.ledger.totals(self.seen.census())
     }
 
     pub(super) fn add_threads(&mut self, count: usize) {

@@ -124,10 +124,6 @@ impl<'a, S: System> Fingerprinted<'a, S> {
         Ok(())
     }
 
-    pub(super) fn level(&self) -> u64 {
-        self.level
-    }
-
     pub(super) fn owner(&self) -> Owner {
         self.set.owner()
     }

@@ -90,6 +90,17 @@ impl<Fault> Ledger<Fault> {
         Counts { generated: self.generated, distinct, queued, depth, initial }
     }
 
+    /// With those of the other processes, when they last told.
+    pub(super) fn totals(&self, census: Census) -> Counts {
+        self.counts(census).plus(self.others)
+    }
+
+    /// Takes the counts of all processes in order, of which this one has `rank`.
+    pub(super) fn note_counts(&mut self, all: impl Iterator<Item = Counts>, rank: usize) {
+        let others = all.enumerate().filter(|it| it.0 != rank).map(|it| it.1);
+        self.others = others.fold(Counts::default(), Counts::plus);
+    }
+
     /// How many violations were raised in generating initial states.
     pub(super) fn initial_faults(&self) -> usize {
         self.violations.iter().filter(|it| it.0.site.end() == StateId::NONE).count()

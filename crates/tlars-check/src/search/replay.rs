@@ -14,8 +14,6 @@ use crate::{
 pub(super) struct Replay<'a, S: System> {
     system: &'a S,
     worker: Option<S::Worker<'a>>,
-    /// Those of the state that was expanded last.
-    pub(super) successors: Successors<S::Fault>,
     portion_bytes: usize,
     pub(super) report_step: &'a dyn Fn(),
     pub(super) is_silent: bool,
@@ -33,8 +31,7 @@ pub(super) struct Beginnings<Fault> {
 
 impl<'a, S: System> Replay<'a, S> {
     pub(super) fn new(system: &'a S, portion_bytes: usize, report_step: &'a dyn Fn()) -> Self {
-        let successors = Successors::new(system.shape());
-        Self { system, worker: None, successors, portion_bytes, report_step, is_silent: false }
+        Self { system, worker: None, portion_bytes, report_step, is_silent: false }
     }
 
     pub(super) fn worker(&mut self) -> &mut S::Worker<'a> {
@@ -153,9 +150,8 @@ impl<'a, S: System> Replay<'a, S> {
 
     fn step_to(&mut self, mark: &Mark, from: &[Code], level: u64) -> Option<Step> {
         // A failure here may be the very fault being reported. What came before it still counts.
-        _ = self.expand(from, level);
-        let worker = self.worker.as_mut()?;
-        self.successors.iter().find_map(|successor| match successor {
+        let (successors, worker) = (self.expand(from, level).0, self.worker());
+        successors.iter().find_map(|successor| match successor {
             Successor::State { action, state, key } if mark.like(worker, state, key) == *mark => {
                 Some(Step { action: Some(action), state: state.into() })
             }
@@ -168,18 +164,21 @@ impl<'a, S: System> Replay<'a, S> {
         let Site::Step { index, .. } = violation.site else {
             return self.worker().check_state(state, &Position::at(level)).fault();
         };
-        let result = self.expand(state, level);
+        let (mut successors, result) = self.expand(state, level);
         match violation.severity {
             Severity::Failure => result.err(),
-            Severity::Violation => self.successors.take_violations().nth(index).map(|it| it.1),
+            Severity::Violation => successors.take_violations().nth(index).map(|it| it.1),
         }
     }
 
-    pub(super) fn expand(&mut self, state: &[Code], level: u64) -> Result<(), S::Fault> {
+    pub(super) fn expand(
+        &mut self,
+        state: &[Code],
+        level: u64,
+    ) -> (Successors<S::Fault>, Result<(), S::Fault>) {
         let mut out = Successors::new(self.system.shape());
         let result = self.worker().successors(state, &Position::at(level), &mut out);
-        self.successors = out;
-        result
+        (out, result)
     }
 }
 

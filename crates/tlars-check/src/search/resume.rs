@@ -12,9 +12,7 @@ use super::fingerprinted::Fingerprinted;
 use super::ledger::{Severity, Violation};
 use super::seen::{Census, Seen};
 use crate::checkpoint::{Kind, Model, Reader, Stamp, Summary, Writer};
-use crate::{
-    Counts, Earlier, Obstacle, Occasion, Progress, Refusal, Rest, SearchError, System, Urgency,
-};
+use crate::{Earlier, Obstacle, Occasion, Progress, Refusal, Rest, SearchError, System, Urgency};
 
 /// What one process finds in the folder that it is to write to.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -73,8 +71,7 @@ impl<'a, S: System> Search<'a, S> {
         let loaded = self.load(reader.ok_or_else(|| refuse(Refusal::MixedParts))?, writer);
         self.group.note(loaded);
         let all = self.group.meet(self.counts(), Urgency::Now)?;
-        self.ledger.others =
-            all.into_iter().fold(Counts::default(), Counts::plus).less(self.counts());
+        self.ledger.note_counts(all.into_iter(), self.setting.place.rank);
         self.setting.report(Progress::Resumed(self.totals()));
         Ok(())
     }

@@ -117,8 +117,8 @@ impl<'a, S: System> LassoReplay<'a, S> {
         let (block, row) = self.log.locate(target)?;
         let mut wanted = vec![0; self.shape.columns_of_key()];
         block.key(row, &mut wanted);
-        _ = self.replay.expand(from, position.level);
-        let steps = self.replay.successors.iter().filter_map(|successor| match successor {
+        let (successors, _) = self.replay.expand(from, position.level);
+        let steps = successors.iter().filter_map(|successor| match successor {
             Successor::State { action, state, key } if key == wanted => {
                 Some(Step { action: Some(action), state: state.into() })
             }

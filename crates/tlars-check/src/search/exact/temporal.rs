@@ -114,8 +114,8 @@ impl<'a, S: System> Exact<'a, S> {
             let (state, _evaluating) = (self.log.get(number)?.0, setting.stop.call_out());
             // Such a system cannot be asked again unnoticed.
             let is_cut_off = setting.shape.sequential || setting.system.prints() || {
-                _ = replay.expand(&state, self.log.levels().of(number));
-                replay.successors.iter().any(|it| matches!(it, Successor::Discarded { .. }))
+                let (successors, _) = replay.expand(&state, self.log.levels().of(number));
+                successors.iter().any(|it| matches!(it, Successor::Discarded { .. }))
             };
             Ok::<_, Stop>(is_cut_off.then_some(state))
         };
